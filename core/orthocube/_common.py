@@ -1,0 +1,89 @@
+"""Types, limits and argument checks that the whole library shares."""
+
+import difflib
+import numbers
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from orthocube.errors import LimitError, OrthocubeError
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Seed: TypeAlias = int | np.random.Generator | None
+Progress: TypeAlias = Callable[[float], None]
+"""Called with the share of the work that is done, from 0 to 1."""
+
+MAX_RUNS = 10_000_000
+MAX_INPUTS = 1_000
+MAX_VALUES = 250_000_000
+"""The most coordinates that one call returns: 2 GB of them."""
+
+T = TypeVar("T")
+A = TypeVar("A", bound=NDArray[Any])
+
+
+def whole(name: str, value: object, low: int = 1, high: int | None = None) -> int:
+    """Return ``value`` as an int, or say which rule it breaks."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < low:
+        raise OrthocubeError(f"{name} must be a whole number of at least {low:,}; got {value!r}.")
+    if high is not None and int(value) > high:
+        raise LimitError(f"{name}={int(value):,} is past the limit of {high:,}; use that or less.")
+    return int(value)
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    """Return the generator that ``rng`` stands for, as SciPy does."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise OrthocubeError(
+            f"rng must be a whole number from 0 or a numpy.random.Generator; got {rng!r}."
+        ) from None
+
+
+def choose(what: str, name: object, options: Mapping[str, T]) -> T:
+    """Look ``name`` up in a registry, or list what the registry holds."""
+    if isinstance(name, str) and name in options:
+        return options[name]
+    close = difflib.get_close_matches(str(name).lower(), list(options), n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    raise OrthocubeError(f"{what} must be one of {', '.join(options)}; got {name!r}.{hint}")
+
+
+def floats(name: str, values: ArrayLike) -> Floats:
+    """Return ``values`` as an array of floats, or say that they are not numbers."""
+    try:
+        return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise OrthocubeError(f"{name} must hold only numbers, in rows of equal length.") from None
+
+
+def unit_points(points: ArrayLike, d: int | None = None) -> Floats:
+    """Return ``points`` as an (n, d) array, having checked that they lie in the unit cube."""
+    array = floats("points", points)
+    if array.ndim != 2 or array.size == 0 or d not in (None, array.shape[1]):
+        raise OrthocubeError(f"points must have shape (n, {d or 'd'}), one run a row; got {array.shape}.")
+    if not (array.min() >= 0 and array.max() <= 1):
+        row, column = np.argwhere(~((array >= 0) & (array <= 1)))[0]
+        raise OrthocubeError(
+            f"points must lie in the unit cube, but points[{row}, {column}] is {array[row, column]:g}; "
+            "scale each column to [0, 1] first."
+        )
+    return array
+
+
+def read_only(array: A) -> A:
+    """Lock an array that a frozen object or a cache will hold."""
+    array.flags.writeable = False
+    return array
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    """Join items as prose: "1, 2 and 3", or "1, 2 and 40 more"."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -1,0 +1,47 @@
+"""One way for results to print: aligned text in a terminal, a table in a notebook."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import NamedTuple
+
+
+class Summary(NamedTuple):
+    """A title, an optional table and closing remarks."""
+
+    title: str
+    header: Sequence[str] = ()
+    rows: Sequence[Sequence[object]] = ()
+    notes: Sequence[str] = ()
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return "-"
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+class Printable:
+    """Gives a result its text and HTML forms. Declare the dataclass with ``repr=False``."""
+
+    def _summary(self) -> Summary:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        title, header, rows, notes = self._summary()
+        table = [[_cell(value) for value in row] for row in (header, *rows) if row]
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        lines = [
+            "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
+            for row in table
+        ]
+        return "\n".join([title, *lines, *notes])
+
+    def _repr_html_(self) -> str:
+        title, header, rows, notes = self._summary()
+
+        def line(tag: str, row: Sequence[object]) -> str:
+            return "<tr>" + "".join(f"<{tag}>{escape(_cell(value))}</{tag}>" for value in row) + "</tr>"
+
+        table = line("th", header) + "".join(line("td", row) for row in rows)
+        remarks = "".join(f"<p>{escape(note)}</p>" for note in notes)
+        return f"<p><b>{escape(title)}</b></p><table>{table}</table>{remarks}"

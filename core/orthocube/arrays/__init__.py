@@ -1,0 +1,1 @@
+"""Orthogonal arrays: finite fields, constructions, the finder, and counting."""

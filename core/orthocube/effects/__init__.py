@@ -1,0 +1,1 @@
+"""ANOVA decompositions: exact, fitted to a function, or fitted to runs."""

@@ -1,0 +1,1 @@
+"""Inputs, formulas and the catalogue of test functions."""

@@ -1,0 +1,1 @@
+"""The methods and results of the four papers, one module or package a paper."""

@@ -1,0 +1,1 @@
+"""Predicted and measured variance of the estimated mean."""

@@ -1,0 +1,1 @@
+"""The Orthocube dashboard and command line."""

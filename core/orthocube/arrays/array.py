@@ -1,0 +1,166 @@
+"""An orthogonal array: a table of symbols, and the balance that counting found in it."""
+
+import numbers
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from orthocube._common import MAX_INPUTS, MAX_RUNS, Ints, read_only, whole
+from orthocube._display import Printable, Summary
+from orthocube.arrays.counting import agreeing_pairs, count_strength
+from orthocube.errors import OrthocubeError
+
+_SHOWN_ROWS, _SHOWN_COLUMNS = 18, 16
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def levels_label(levels: Sequence[int]) -> str:
+    """Levels as powers: "2¹3⁷" is one column of two levels and seven of three."""
+    return "".join(f"{q}{str(k).translate(_SUPERSCRIPTS)}" for q, k in Counter(levels).items())
+
+
+def array_label(n: int, levels: Sequence[int], strength: int) -> str:
+    """Owen's OA(n, d, q, t), or OA(n, levels, t) when the levels are mixed."""
+    shape = f"{len(levels)}, {levels[0]}" if len(set(levels)) == 1 else levels_label(levels)
+    return f"OA({n}, {shape}, {strength})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OrthogonalArray(Printable):
+    """A table in which every ``strength`` columns hold each combination of symbols equally often.
+
+    Get one from `orthogonal_array`, `find_arrays` or `from_table`; the constructor counts nothing.
+
+    Attributes:
+        table: (n, d) integers from 0, read-only.
+        levels: how many symbols each column has.
+        strength: the largest such number of columns; 0 if even one column is unbalanced.
+        construction: the construction that made it, or ``"given"`` for anyone's table.
+        rows_alike: whether every row is known to match the other rows in the same patterns of columns,
+            so that counting from one row is enough.
+    """
+
+    table: Ints
+    levels: tuple[int, ...]
+    strength: int
+    construction: str = "given"
+    rows_alike: bool = field(default=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "table", read_only(np.ascontiguousarray(self.table, np.int64).view()))
+        if (set(self.levels) == {self.n} and self.strength) or self._has_index_one():
+            object.__setattr__(self, "rows_alike", True)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, table=read_only(state["table"]))
+
+    def _has_index_one(self) -> bool:
+        return len(set(self.levels)) == 1 and self.levels[0] ** self.strength == self.n
+
+    @classmethod
+    def from_table(cls, table: ArrayLike) -> "OrthogonalArray":
+        """Take anyone's table, one run a row, and count its levels and strength.
+
+        Symbols may be whole numbers or text. Each column's are sorted and numbered from 0.
+        """
+        symbols = _symbols(table)
+        codes = np.column_stack([_numbered(column, j) for j, column in enumerate(symbols.T)])
+        levels = tuple(int(top) + 1 for top in codes.max(axis=0))
+        return cls(codes, levels, count_strength(codes, levels))
+
+    @property
+    def n(self) -> int:
+        """The number of rows, or runs."""
+        return int(self.table.shape[0])
+
+    @property
+    def d(self) -> int:
+        """The number of columns."""
+        return int(self.table.shape[1])
+
+    @property
+    def label(self) -> str:
+        """Such as "OA(49, 4, 7, 2)": runs, columns, levels, strength; or "OA(18, 2¹3⁷, 2)"."""
+        return array_label(self.n, self.levels, self.strength)
+
+    @cached_property
+    def has_coincidence_defect(self) -> bool:
+        """Whether two rows agree in ``strength`` + 1 columns (Owen 1994, §1.2)."""
+        if self.rows_alike:
+            return bool(((self.table[1:] == self.table[0]).sum(axis=1) > self.strength).any())
+        return any(agreeing_pairs(self.table, self.levels, self.strength + 1))
+
+    def select(self, columns: Iterable[int]) -> "OrthogonalArray":
+        """The array of these columns, numbered from 0, in this order. Its strength is counted afresh."""
+        chosen = checked_columns(columns, self.d)
+        if not chosen:
+            raise OrthocubeError("columns is empty; choose at least one.")
+        if chosen == list(range(self.d)):
+            return self
+        table, levels = self.table[:, chosen], tuple(self.levels[j] for j in chosen)
+        strength = count_strength(table, levels, known=min(self.strength, len(chosen)))
+        return OrthogonalArray(table, levels, strength, self.construction, rows_alike=self.rows_alike)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.table, dtype=dtype, copy=copy)
+
+    def _summary(self) -> Summary:
+        shown = self.table[:_SHOWN_ROWS, :_SHOWN_COLUMNS]
+        return Summary(
+            f"{self.label}, {self.construction}",
+            ["run", *(f"x{j + 1}" for j in range(shown.shape[1]))],
+            [[i + 1, *row] for i, row in enumerate(shown.tolist())],
+            ["... the rest is in .table"] if shown.shape != self.table.shape else [],
+        )
+
+
+def checked_columns(columns: Iterable[int], d: int) -> list[int]:
+    """Return ``columns`` as a list, having checked that they are different columns among ``d``."""
+    if not isinstance(columns, Iterable):
+        raise OrthocubeError(f"columns must be a list of column numbers; got {columns!r}.")
+    chosen = [whole("Each column", j, 0) for j in columns]
+    if len(set(chosen)) < len(chosen) or max(chosen, default=0) >= d:
+        raise OrthocubeError(f"columns must be different numbers from 0 to {d - 1}; got {chosen}.")
+    return chosen
+
+
+def _symbols(table: ArrayLike) -> NDArray[Any]:
+    try:
+        symbols = np.asarray(table)
+    except ValueError:
+        raise OrthocubeError("The table's rows differ in length; give each one symbol a column.") from None
+    if symbols.ndim != 2 or symbols.size == 0:
+        raise OrthocubeError(f"The table must have shape (n, d), one run a row; got {symbols.shape}.")
+    whole("n", symbols.shape[0], high=MAX_RUNS)
+    whole("d", symbols.shape[1], high=MAX_INPUTS)
+    # NumPy turns the numbers beside text into text, which would sort 10 before 2 and hide a NaN.
+    return np.asarray(table, dtype=object) if symbols.dtype.kind == "U" else symbols
+
+
+def _is_symbol(value: object) -> bool:
+    if isinstance(value, str | bytes):
+        return bool(value.strip())
+    return isinstance(value, numbers.Integral) or (isinstance(value, numbers.Real) and value % 1 == 0)
+
+
+def _numbered(column: NDArray[Any], j: int) -> Ints:
+    """Number one column's symbols from 0, in sorted order."""
+    if column.dtype.kind == "f":
+        good = np.isfinite(column) & (column == np.round(column))
+    else:
+        good = np.array(column.dtype.kind in "biu" or [_is_symbol(value) for value in column.tolist()])
+    if not good.all():
+        row = int(np.argmin(good))
+        raise OrthocubeError(
+            f"An array's symbols must be whole numbers or text, but table[{row}, {j}] is "
+            f"{column.tolist()[row]!r}; to check a design's points, use audit."
+        )
+    try:
+        return np.unique(column, return_inverse=True)[1]
+    except TypeError:
+        return np.unique(column.astype(str), return_inverse=True)[1]

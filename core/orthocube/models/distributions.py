@@ -1,0 +1,193 @@
+"""The distributions that an input can have: their parameters, rules and quantiles."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from orthocube._common import Floats
+
+# An unbounded input is read at these probabilities instead of 0 and 1, so that it stays finite.
+_EDGE = 2.0**-53
+_LARGEST_EXPONENT = 700.0
+_LARGEST_INTEGER = 1e15
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """One family of distributions.
+
+    Attributes:
+        name: the word that selects it, in Python and in files.
+        parameters: each parameter's name and its meaning, in the order that they are given.
+        defaults: valid values for the parameters, to start a form with.
+    """
+
+    name: str
+    parameters: Mapping[str, str]
+    defaults: tuple[float | str, ...]
+    ppf: Callable[..., Floats] = field(repr=False)
+    cdf: Callable[..., Floats] = field(repr=False)
+    support: Callable[..., tuple[float, float]] = field(repr=False)
+    fault: Callable[..., str | None] = field(repr=False)
+    """Says which rule the parameters break, if any."""
+
+
+def _range_fault(low: float, high: float) -> str | None:
+    if not low < high:
+        return f"low must be below high; got {low:g} and {high:g}"
+    return None if math.isfinite(high - low) else "low and high are too far apart; use larger units"
+
+
+def _positive_fault(**values: float) -> str | None:
+    return next((f"{name} must be above 0; got {x:g}" for name, x in values.items() if x <= 0), None)
+
+
+def _standard_normal(u: Floats) -> Floats:
+    return np.asarray(special.ndtri(np.clip(u, _EDGE, 1 - _EDGE)))
+
+
+def _between(share: Floats, low: float, high: float) -> Floats:
+    return np.minimum(low + share * (high - low), high)
+
+
+def _share(x: Floats, low: float, high: float) -> Floats:
+    return np.asarray((np.clip(x, low, high) - low) / (high - low))
+
+
+def _truncated(mean: float, sd: float, low: float, high: float) -> Any:
+    from scipy import stats  # Slow to import, and no other family needs it.
+
+    return stats.truncnorm((low - mean) / sd, (high - mean) / sd, mean, sd)
+
+
+def _truncated_fault(mean: float, sd: float, low: float, high: float) -> str | None:
+    if fault := _positive_fault(sd=sd) or _range_fault(low, high):
+        return fault
+    if max(low - mean, mean - high) > 30 * sd:
+        return "low and high leave no probability: they lie over 30 sd from the mean"
+    return "sd is so large that this is a uniform input; use that" if sd > 1e6 * (high - low) else None
+
+
+def _lognormal_fault(mu: float, sigma: float) -> str | None:
+    if abs(mu) + 9 * sigma > _LARGEST_EXPONENT:
+        return f"mu={mu:g} and sigma={sigma:g} overflow; give the mean and sd of the logarithm"
+    return _positive_fault(sigma=sigma)
+
+
+def _triangular_ppf(u: Floats, low: float, mode: float, high: float) -> Floats:
+    peak = (mode - low) / (high - low)
+    return _between(np.where(u < peak, np.sqrt(u * peak), 1 - np.sqrt((1 - u) * (1 - peak))), low, high)
+
+
+def _triangular_cdf(x: Floats, low: float, mode: float, high: float) -> Floats:
+    peak, share = (mode - low) / (high - low), _share(x, low, high)
+    return np.where(share < peak, share**2 / (peak or 1), 1 - (1 - share) ** 2 / (1 - peak or 1))
+
+
+def _triangular_fault(low: float, mode: float, high: float) -> str | None:
+    outside = f"mode must lie between low and high; got {mode:g} outside {low:g} to {high:g}"
+    return _range_fault(low, high) or (None if low <= mode <= high else outside)
+
+
+def _integers_fault(low: float, high: float) -> str | None:
+    if low % 1 or high % 1 or max(abs(low), abs(high)) > _LARGEST_INTEGER:
+        return f"low and high must be whole numbers of at most 15 digits; got {low:g} and {high:g}"
+    return _range_fault(low, high)
+
+
+def _atom(u: Floats, count: float) -> Floats:
+    return np.minimum(np.floor(u * count), count - 1)
+
+
+def _bounds(*parameters: float) -> tuple[float, float]:
+    return parameters[-2], parameters[-1]
+
+
+_RANGE = {"low": "the smallest value", "high": "the largest value"}
+
+_FAMILIES = (
+    Distribution("uniform", _RANGE, (0, 1), _between, _share, _bounds, _range_fault),
+    Distribution(
+        "normal",
+        {"mean": "the mean", "sd": "the standard deviation"},
+        (0, 1),
+        lambda u, mean, sd: mean + sd * _standard_normal(u),
+        lambda x, mean, sd: special.ndtr((x - mean) / sd),
+        lambda mean, sd: (-math.inf, math.inf),
+        lambda mean, sd: _positive_fault(sd=sd) or _range_fault(mean - 9 * sd, mean + 9 * sd),
+    ),
+    Distribution(
+        "truncated-normal",
+        {"mean": "the mean before truncation", "sd": "the standard deviation before truncation", **_RANGE},
+        (0, 1, -2, 2),
+        lambda u, *p: np.clip(_truncated(*p).ppf(u), *_bounds(*p)),
+        lambda x, *p: _truncated(*p).cdf(x),
+        _bounds,
+        _truncated_fault,
+    ),
+    Distribution(
+        "lognormal",
+        {"mu": "the mean of the natural logarithm", "sigma": "the standard deviation of the logarithm"},
+        (0, 0.5),
+        lambda u, mu, sigma: np.exp(mu + sigma * _standard_normal(u)),
+        lambda x, mu, sigma: special.ndtr((np.log(np.maximum(x, 5e-324)) - mu) / sigma),
+        lambda mu, sigma: (0.0, math.inf),
+        _lognormal_fault,
+    ),
+    Distribution(
+        "log-uniform",
+        _RANGE,
+        (1, 100),
+        lambda u, low, high: np.clip(np.exp(_between(u, math.log(low), math.log(high))), low, high),
+        lambda x, low, high: _share(np.log(np.maximum(x, low)), math.log(low), math.log(high)),
+        _bounds,
+        lambda low, high: _positive_fault(low=low) or _range_fault(low, high),
+    ),
+    Distribution(
+        "triangular",
+        {"low": _RANGE["low"], "mode": "the most likely value", "high": _RANGE["high"]},
+        (0, 0.5, 1),
+        _triangular_ppf,
+        _triangular_cdf,
+        lambda low, mode, high: (low, high),
+        _triangular_fault,
+    ),
+    Distribution(
+        "beta",
+        {"alpha": "the first shape parameter", "beta": "the second shape parameter", **_RANGE},
+        (2, 2, 0, 1),
+        lambda u, a, b, low, high: _between(special.betaincinv(a, b, u), low, high),
+        lambda x, a, b, low, high: special.betainc(a, b, _share(x, low, high)),
+        _bounds,
+        lambda a, b, low, high: _positive_fault(alpha=a, beta=b) or _range_fault(low, high),
+    ),
+    Distribution(
+        "integers",
+        {"low": "the smallest whole number", "high": "the largest whole number, which is included"},
+        (1, 5),
+        lambda u, low, high: low + _atom(u, high - low + 1),
+        lambda x, low, high: _share(np.floor(x), low - 1, high),
+        _bounds,
+        _integers_fault,
+    ),
+    # The functions of a categorical input take the numbers that stand for its labels, in rising order.
+    Distribution(
+        "categories",
+        {"labels": "two or more equally likely choices"},
+        ("a", "b"),
+        lambda u, *codes: np.where(
+            np.isnan(u), u, np.take(codes, _atom(np.nan_to_num(u), len(codes)).astype(int))
+        ),
+        lambda x, *codes: np.where(np.isnan(x), x, np.searchsorted(codes, x, side="right") / len(codes)),
+        lambda *codes: (codes[0], codes[-1]),
+        lambda *codes: None if len(codes) > 1 else "give at least two labels",
+    ),
+)
+
+DISTRIBUTIONS: Mapping[str, Distribution] = MappingProxyType({family.name: family for family in _FAMILIES})
+"""Every family that an ``Input`` can have, by name."""

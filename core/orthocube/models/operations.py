@@ -1,0 +1,86 @@
+"""Everything that a formula can do. A parsed formula holds only keys of these tables."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+
+class Operation(NamedTuple):
+    """A vectorised function and how many arguments it takes; ``most`` is None for any number."""
+
+    apply: Callable[..., Any]
+    fewest: int = 1
+    most: int | None = 1
+
+
+def _truth(test: Callable[[Any, Any], Any]) -> Operation:
+    """A test that gives 1 or 0, and NaN for NaN: a failed run must not pass for a false one."""
+    return Operation(lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, test(a, b)), 2, 2)
+
+
+def _where(condition: Any, if_true: Any, if_false: Any) -> Any:
+    return np.where(np.isnan(condition), np.nan, np.where(condition != 0, if_true, if_false))
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    return np.where(np.isnan(base) | np.isnan(exponent), np.nan, np.power(base, exponent))
+
+
+def _over_all(pairwise: Callable[[Any, Any], Any]) -> Operation:
+    return Operation(lambda *values: functools.reduce(pairwise, values), 2, None)
+
+
+CONSTANTS = {"pi": math.pi, "π": math.pi, "e": math.e}
+
+FUNCTIONS: dict[str, Operation] = {
+    **{
+        name: Operation(getattr(np, name))
+        for name in (
+            *("abs", "sqrt", "cbrt", "exp", "expm1", "log", "log2", "log10", "log1p"),
+            *("sin", "cos", "tan", "asin", "acos", "atan", "arcsin", "arccos", "arctan"),
+            *("sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
+            *("floor", "ceil", "round", "sign", "radians", "degrees"),
+        )
+    },
+    "ln": Operation(np.log),
+    "erf": Operation(special.erf),
+    "erfc": Operation(special.erfc),
+    "gamma": Operation(special.gamma),
+    "atan2": Operation(np.arctan2, 2, 2),
+    "mod": Operation(np.mod, 2, 2),
+    "pow": Operation(_power, 2, 2),
+    "hypot": _over_all(np.hypot),
+    "min": _over_all(np.minimum),
+    "max": _over_all(np.maximum),
+    "clip": Operation(np.clip, 3, 3),
+    "if": Operation(_where, 3, 3),
+    "where": Operation(_where, 3, 3),
+}
+
+COMPARISONS: dict[str, Operation] = {
+    "<": _truth(np.less),
+    "<=": _truth(np.less_equal),
+    ">": _truth(np.greater),
+    ">=": _truth(np.greater_equal),
+    "==": _truth(np.equal),
+    "!=": _truth(np.not_equal),
+}
+
+OPERATIONS: dict[str, Operation] = {
+    **FUNCTIONS,
+    **COMPARISONS,
+    "+": Operation(np.add, 2, 2),
+    "-": Operation(np.subtract, 2, 2),
+    "*": Operation(np.multiply, 2, 2),
+    "/": Operation(np.divide, 2, 2),
+    "%": FUNCTIONS["mod"],
+    "^": FUNCTIONS["pow"],
+    "and": _truth(np.logical_and),
+    "or": _truth(np.logical_or),
+    "not": Operation(lambda a: _where(a, 0.0, 1.0)),
+    "negate": Operation(np.negative),
+}

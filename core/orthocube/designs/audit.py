@@ -1,0 +1,198 @@
+"""Check anyone's points: what they balance, where they do not, and how well they fill the cube."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orthocube._common import Floats, Ints, listed, read_only, unit_points
+from orthocube._display import Printable, Summary
+from orthocube.arrays.array import OrthogonalArray
+from orthocube.designs import measures
+from orthocube.designs.design import Design
+from orthocube.designs.strata import balanced_cells, cells, decimals, tolerances
+from orthocube.designs.underlying import underlying_array
+
+_PRINTED_RUNS, _NOTED_INPUTS = 5_000, 5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Audit(Printable):
+    """What a set of points achieves. Each measure is computed when it is first read.
+
+    Runs, inputs and strata count from 0 in attributes and from 1 in ``notes``.
+    A measure that is undefined, such as the distance between the runs of a one-run design, is None.
+
+    Attributes:
+        points: (n, d) in the unit cube.
+        strata: (n, d), which of its input's n strata each value is in.
+        latin_inputs: for each input, whether every one of its n strata holds one run.
+        tolerance: for each input, the rounding error that was allowed for.
+    """
+
+    points: Floats
+    strata: Ints
+    latin_inputs: tuple[bool, ...]
+    tolerance: Floats
+
+    @property
+    def n(self) -> int:
+        """The number of runs."""
+        return int(self.points.shape[0])
+
+    @property
+    def d(self) -> int:
+        """The number of inputs."""
+        return int(self.points.shape[1])
+
+    @property
+    def is_latin(self) -> bool:
+        """Whether every input has one run in each of its n strata."""
+        return all(self.latin_inputs)
+
+    @cached_property
+    def empty(self) -> tuple[tuple[int, ...], ...]:
+        """For each input, the strata that hold no run."""
+        return tuple(tuple(np.flatnonzero(self._counts(j) == 0).tolist()) for j in range(self.d))
+
+    @cached_property
+    def crowded(self) -> tuple[dict[int, tuple[int, ...]], ...]:
+        """For each input, the strata that hold several runs, each with its runs."""
+        found = []
+        for j, strata in enumerate(self.strata.T):
+            runs: dict[int, list[int]] = {}
+            for run in np.flatnonzero(self._counts(j)[strata] > 1).tolist():
+                runs.setdefault(int(strata[run]), []).append(run)
+            found.append({stratum: tuple(runs[stratum]) for stratum in sorted(runs)})
+        return tuple(found)
+
+    @cached_property
+    def array(self) -> OrthogonalArray | None:
+        """The runs' cells on the finest grid where they have strength 2 or more; else None."""
+        return underlying_array(self.points, self.tolerance)
+
+    @property
+    def strength(self) -> int:
+        """The counted strength of ``array``; without one, 1 if the points are Latin and else 0."""
+        return int(self.is_latin) if self.array is None else self.array.strength
+
+    @cached_property
+    def design(self) -> Design:
+        """The points, unchanged, as a design that carries the guarantees found here."""
+        return Design(self.points, array=self.array, is_latin=self.is_latin, notes=self.notes)
+
+    @cached_property
+    def correlations(self) -> Floats:
+        """(d, d) Pearson correlations; NaN for an input that never varies."""
+        return read_only(measures.correlations(self.points))
+
+    @property
+    def max_correlation(self) -> float | None:
+        """The largest absolute correlation between two inputs."""
+        return measures.largest_correlation(self.correlations)
+
+    @cached_property
+    def distances(self) -> Floats | None:
+        """Each run's Euclidean distance to its nearest neighbour."""
+        return measures.nearest_distances(self.points)
+
+    @property
+    def min_distance(self) -> float | None:
+        """The distance between the two closest runs."""
+        return None if self.distances is None else float(self.distances.min())
+
+    @cached_property
+    def discrepancy(self) -> float:
+        """The squared centred L2 discrepancy. Lower is more uniform."""
+        return measures.squared_discrepancy(self.points)
+
+    @cached_property
+    def discrepancies(self) -> dict[str, float]:
+        """The squared L2 discrepancies: ``"centered"``, ``"wrap-around"`` and ``"mixture"``."""
+        others = {
+            kind: measures.squared_discrepancy(self.points, kind) for kind in ("wrap-around", "mixture")
+        }
+        return {"centered": self.discrepancy, **others}
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """In words: the strata that break the Latin property, and any rounding."""
+        broken = [j for j, latin in enumerate(self.latin_inputs) if not latin]
+        notes = [self._fault(j) for j in broken[:_NOTED_INPUTS]]
+        if rest := broken[_NOTED_INPUTS:]:
+            notes.append(f"Also not Latin: input {listed(j + 1 for j in rest)}.")
+        places = [decimals(column) for column in self.points.T]
+        if self.tolerance.any():
+            rounded = [p for p in places if p is not None]
+            how = f"look rounded to {max(rounded)} decimals" if len(rounded) == self.d else "are rounded"
+            notes.append(
+                f"The values {how}; rounding of up to {self.tolerance.max():.2g} across the boundary "
+                "of a stratum was allowed for."
+            )
+        if any((p := places[j]) is not None and p > 1 and 10**p < 5 * self.n for j in broken):
+            notes.append(
+                f"Some values have too few decimals to tell {self.n:,} strata apart; "
+                "if they were rounded, check the unrounded ones."
+            )
+        return tuple(notes)
+
+    def _counts(self, j: int) -> Ints:
+        return np.bincount(self.strata[:, j], minlength=self.n)
+
+    def _fault(self, j: int) -> str:
+        def name(strata: Ints) -> str:
+            return (
+                f"stratum {strata[0] + 1} is" if len(strata) == 1 else f"strata {listed(strata + 1, 4)} are"
+            )
+
+        counts = self._counts(j)
+        crowded = np.flatnonzero(counts > 1)
+        runs = np.flatnonzero(self.strata[:, j] == crowded[0])
+        return (
+            f"Input {j + 1} is not Latin: {name(np.flatnonzero(counts == 0))} empty and {name(crowded)} "
+            f"crowded (runs {listed(runs + 1, 4)} share stratum {crowded[0] + 1})."
+        )
+
+    def _summary(self) -> Summary:
+        rows: list[tuple[str, object]] = [
+            ("Latin", "yes" if self.is_latin else "no"),
+            ("largest correlation", self.max_correlation),
+        ]
+        notes = list(self.notes)
+        if self.n <= _PRINTED_RUNS and self.n**2 * self.d <= measures.MAX_PAIR_WORK:
+            rows += [
+                ("underlying array", "none" if self.array is None else self.array.label),
+                ("smallest distance", self.min_distance),
+                *(
+                    (f"squared {kind.replace('centered', 'centred')} discrepancy", value)
+                    for kind, value in self.discrepancies.items()
+                ),
+            ]
+        else:
+            notes.append("At this size .array, .min_distance and .discrepancy are computed only when read.")
+        shown = [(name, "undefined" if value is None else value) for name, value in rows]
+        return Summary(f"Audit of {self.n:,} runs of {self.d} inputs", ("measure", "value"), shown, notes)
+
+
+def audit(points: ArrayLike | Design, *, tolerance: ArrayLike | None = None) -> Audit:
+    """Count what ``points`` balance, whatever they claim.
+
+    Values on the boundaries of strata, such as k/n, pass. So does a Latin hypercube whose values
+    were rounded, with a note.
+
+    Args:
+        points: (n, d) in the unit cube, or a design.
+        tolerance: how far rounding may have moved the values, as one number or one for each input.
+            By default it is read from their decimals; give it if they were rounded in other units.
+    """
+    values = read_only(unit_points(points).copy(order="F"))
+    n, d = values.shape
+    errors = tolerances(values, tolerance)
+    strata = np.empty((n, d), dtype=np.int64, order="F")
+    latin = []
+    for j, column in enumerate(values.T):
+        found = balanced_cells(column, n, float(errors[j]))
+        strata[:, j] = cells(column, n) if found is None else found
+        latin.append(found is not None)
+    return Audit(values, read_only(strata), tuple(latin), read_only(errors))

@@ -1,0 +1,185 @@
+"""Latin hypercubes for dependent inputs: by rank correlation, or by the ranks of a joint sample."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from orthocube._common import Floats, Ints, Seed, floats, generator
+from orthocube.designs.audit import audit
+from orthocube.designs.design import Design
+from orthocube.designs.measures import correlations
+from orthocube.errors import OrthocubeError
+
+_TINY = 1e-8
+_ROUNDS = 30
+_CLOSE = 0.05
+
+
+def induce_correlation(design: Design | ArrayLike, matrix: ArrayLike, *, rng: Seed = None) -> Design:
+    """Reorder each input's values so that their rank correlations come close to ``matrix``.
+
+    Every input keeps its values, so a Latin design stays Latin; the balance of pairs is lost.
+    This is the method of Iman and Conover (1982), repeated to correct what its first pass misses.
+    The notes say how close the result is.
+
+    Args:
+        design: a design, or points in the unit cube.
+        matrix: the (d, d) Spearman correlations wanted.
+        rng: a seed or generator.
+    """
+    start = design if isinstance(design, Design) else audit(design).design
+    n, d = start.n, start.d
+    target = _correlation_matrix(matrix, d)
+    random = generator(rng)
+    # An input correlated ±1 with an earlier one follows that input's ranks.
+    leader = np.argmax(np.abs(target) > 1 - _TINY, axis=0)
+    free, source = np.unique(leader, return_inverse=True)
+    if n <= len(free):
+        raise OrthocubeError(
+            f"n={n} is too small to set the correlations of {d} inputs; use at least {len(free) + 1} runs."
+        )
+    ranks = _ranks_with_correlation(n, target[np.ix_(free, free)], random)[:, source]
+    ranks = np.where(target[leader, np.arange(d)] < 0, n - 1 - ranks, ranks)
+    points = np.take_along_axis(np.sort(start.points, axis=0), ranks, axis=0)
+
+    miss = _miss(points, target)
+    notes = [
+        f"Reordered towards the target rank correlations (largest miss {miss:.3f}). "
+        "Variances predicted for independent inputs do not apply."
+    ]
+    if miss > _CLOSE:
+        notes.append("The target is missed by over 0.05; more runs, or more distinct values, would help.")
+    if start.strength > 1:
+        notes.append(f"Each input keeps its values, but strength {start.strength} is lost.")
+    return Design(
+        points,
+        method=start.method,
+        is_latin=start.is_latin,
+        centered=start.centered,
+        notes=(*start.notes, *notes),
+    )
+
+
+def _correlation_matrix(matrix: ArrayLike, d: int) -> Floats:
+    target = floats("matrix", matrix)
+    if target.shape != (d, d):
+        raise OrthocubeError(f"matrix must be {d} × {d}, a row for each input; got shape {target.shape}.")
+    if not np.all(np.abs(target) <= 1 + _TINY):
+        raise OrthocubeError("Correlations must be numbers from -1 to 1; check the entries of matrix.")
+    if np.abs(np.diag(target) - 1).max() > _TINY:
+        raise OrthocubeError("matrix must have 1 all along its diagonal: each input agrees with itself.")
+    if np.abs(target - target.T).max() > _TINY:
+        i, j = np.argwhere(np.abs(target - target.T) > _TINY)[0]
+        raise OrthocubeError(
+            f"matrix must be symmetric, but inputs {i + 1} and {j + 1} have both "
+            f"{target[i, j]:g} and {target[j, i]:g}."
+        )
+    lowest = np.linalg.eigvalsh(target)[0]
+    if lowest < -_TINY:
+        raise OrthocubeError(
+            "No inputs can have all of these correlations at once: they contradict one another. "
+            f"Weaken them; multiplying each by {np.floor(100 / (1 - lowest)) / 100:g} would do."
+        )
+    return target
+
+
+def _ranks(values: Floats) -> Ints:
+    return np.argsort(np.argsort(values, axis=0, kind="stable"), axis=0)
+
+
+def _power(matrix: Floats, exponent: float) -> Floats:
+    """Raise a symmetric matrix to a power, leaving out directions in which it is not positive."""
+    values, vectors = np.linalg.eigh(matrix)
+    keep = values > _TINY
+    result: Floats = (vectors[:, keep] * values[keep] ** exponent) @ vectors[:, keep].T
+    return result
+
+
+def _ranks_with_correlation(n: int, target: Floats, random: np.random.Generator) -> Ints:
+    d = len(target)
+    scores = ndtri(np.arange(1, n + 1) / (n + 1))
+    if d == 1:
+        return random.permutation(n)[:, None]
+    white = scores[_ranks(random.random((n, d)))]
+    white = white @ _power(np.corrcoef(white.T), -0.5)
+    # Normal scores need this Pearson correlation to have the target's Spearman correlation.
+    aim = 2 * np.sin(np.pi * target / 6)
+    best, least = _ranks(white), np.inf
+    for step in range(_ROUNDS):
+        ranks = _ranks(white @ _power(aim, 0.5))
+        error = target - np.corrcoef(ranks.T)
+        if (miss := np.abs(error).max()) < least:
+            best, least = ranks, miss
+        if least < 1e-3:
+            break
+        aim = aim + error / (1 + step / 5)
+    return best
+
+
+def _miss(points: Floats, target: Floats) -> float:
+    from scipy.stats import rankdata
+
+    achieved = np.nan_to_num(correlations(rankdata(points, axis=0).astype(np.float64)))
+    return float(np.abs(np.triu(achieved - target, 1)).max())
+
+
+def dependent_lhs(draws: ArrayLike, marginals: Sequence[Any] | None = None, *, rng: Seed = None) -> Floats:
+    """Return a Latin hypercube, in the inputs' own units, with the same ranks as ``draws``.
+
+    This is equation (10) of Stein (1987). It keeps any shape of dependence, not only a monotone one.
+    Each input has exactly its marginal, but at small n the joint distribution is distorted, which
+    biases estimates. Equal draws are ranked at random.
+
+    Args:
+        draws: (n, d) independent draws from the joint distribution, or a batch (replicates, n, d).
+        marginals: for each input, a distribution with ``ppf`` or ``icdf``, a uniform ``(low, high)``
+            pair, or a 1-D array of samples. None, for one input or for all, takes the draws as the
+            samples, pooled over a batch; a single set of draws then comes back as it is.
+        rng: a seed or generator.
+    """
+    values = floats("draws", draws)
+    if values.ndim not in (2, 3) or values.size == 0:
+        raise OrthocubeError(f"draws must have shape (n, d) or (replicates, n, d); got {values.shape}.")
+    if not np.isfinite(values).all():
+        where = ", ".join(map(str, np.argwhere(~np.isfinite(values))[0]))
+        raise OrthocubeError(f"draws must be finite, but draws[{where}] is not; remove or redraw that run.")
+    n, d = values.shape[-2:]
+    if marginals is None:
+        marginals = [None] * d
+    if not isinstance(marginals, Sequence | np.ndarray) or len(marginals) != d:
+        raise OrthocubeError(f"marginals must be a list of {d}, one for each column of draws.")
+    random = generator(rng)
+    result = np.empty(values.shape)
+    for j, marginal in enumerate(marginals):
+        column = values[..., j]
+        ranks = np.argsort(np.lexsort((random.random(column.shape), column)), axis=-1)
+        shares = np.clip((ranks + random.random(column.shape)) / n, 2.0**-53, 1 - 2.0**-53)
+        result[..., j] = _quantiles(
+            f"marginals[{j}]", column.ravel() if marginal is None else marginal, shares
+        )
+    return result
+
+
+def _quantiles(name: str, marginal: Any, shares: Floats) -> Floats:
+    inverse = getattr(marginal, "ppf", None) or getattr(marginal, "icdf", None)
+    if inverse is not None:
+        try:
+            with np.errstate(all="ignore"):
+                values = np.asarray(inverse(shares.ravel()), dtype=np.float64).reshape(shares.shape)
+        except (TypeError, ValueError):
+            values = np.array(np.nan)
+        if not np.isfinite(values).all():
+            raise OrthocubeError(f"{name} does not give finite numbers; check its parameters.")
+        return values
+    samples = floats(name, marginal)
+    if samples.ndim != 1 or samples.size == 0 or not np.isfinite(samples).all():
+        raise OrthocubeError(f"{name} must be a distribution, a (low, high) pair or finite samples in 1-D.")
+    if samples.size == 2 and not isinstance(marginal, np.ndarray):
+        low, high = map(float, samples)
+        if low >= high:
+            raise OrthocubeError(f"{name} must have low below high; got ({low:g}, {high:g}).")
+        return low + (high - low) * shares
+    return np.sort(samples)[np.minimum((shares * samples.size).astype(np.int64), samples.size - 1)]

@@ -19,14 +19,17 @@ _SHOWN_ROWS, _SHOWN_COLUMNS = 18, 16
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def levels_label(levels: Sequence[int]) -> str:
-    """Levels as powers: "2¹3⁷" is one column of two levels and seven of three."""
-    return "".join(f"{q}{str(k).translate(_SUPERSCRIPTS)}" for q, k in Counter(levels).items())
+def levels_label(groups: Iterable[tuple[int, int]]) -> str:
+    """Pairs of (levels, columns) as powers: "2¹3⁷" is one column of two levels and seven of three."""
+    totals: Counter[int] = Counter()
+    for q, count in groups:
+        totals[q] += count
+    return "".join(f"{q}{str(count).translate(_SUPERSCRIPTS)}" for q, count in totals.items())
 
 
-def array_label(n: int, levels: Sequence[int], strength: int) -> str:
+def array_label(n: int, groups: Sequence[tuple[int, int]], strength: int) -> str:
     """Owen's OA(n, d, q, t), or OA(n, levels, t) when the levels are mixed."""
-    shape = f"{len(levels)}, {levels[0]}" if len(set(levels)) == 1 else levels_label(levels)
+    shape = f"{groups[0][1]}, {groups[0][0]}" if len(groups) == 1 else levels_label(groups)
     return f"OA({n}, {shape}, {strength})"
 
 
@@ -86,7 +89,7 @@ class OrthogonalArray(Printable):
     @property
     def label(self) -> str:
         """Such as "OA(49, 4, 7, 2)": runs, columns, levels, strength; or "OA(18, 2¹3⁷, 2)"."""
-        return array_label(self.n, self.levels, self.strength)
+        return array_label(self.n, list(Counter(self.levels).items()), self.strength)
 
     @cached_property
     def has_coincidence_defect(self) -> bool:

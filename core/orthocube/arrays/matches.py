@@ -1,0 +1,162 @@
+"""Where an array's rows agree, and where it falls short of a claimed strength."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orthocube._common import Ints, whole
+from orthocube.arrays.array import OrthogonalArray, checked_columns
+from orthocube.arrays.counting import agreeing_pairs, group_rows, unbalanced_sets
+from orthocube.errors import LimitError, OrthocubeError
+
+MAX_PATTERNS = 200_000
+MAX_CELLS = 1_000_000
+_MAX_NANOSECONDS = 2e9  # by the rough costs in match_patterns; no clock is read
+_BLOCK = 1 << 18
+
+Patterns = tuple[NDArray[np.bool_], Ints]
+
+
+def match_patterns(array: OrthogonalArray, columns: Iterable[int]) -> Patterns:
+    """Group the ordered pairs of different rows by which of ``columns`` they agree in.
+
+    Returns:
+        patterns: (P, len(columns)) booleans, true where the two rows hold the same symbol.
+        counts: (P,) how many pairs show each pattern; they sum to n(n − 1).
+
+    Raises:
+        LimitError: past about two seconds of work, or `MAX_PATTERNS` patterns.
+    """
+    chosen = checked_columns(columns, array.d)
+    table, n, k = array.table[:, chosen], array.n, len(chosen)
+    if n == 1 or k == 0:
+        return np.zeros((int(n > 1), k), dtype=bool), np.full(int(n > 1), n * (n - 1))
+    if array.rows_alike:
+        patterns, counts = _tally([_packed(table[1:] == table[0])], k, array)
+        return patterns, counts * n
+    by_sets, by_pairs = 2**k * (40 * n + 30_000), n * n // 2 * (k + (20 if k <= 64 else 600))
+    if min(by_sets, by_pairs) > _MAX_NANOSECONDS:
+        raise LimitError(
+            f"Matching every pair of {n:,} rows in {k} columns is past the limit of about two seconds; "
+            "use fewer rows or columns."
+        )
+    if by_sets < by_pairs:
+        return _from_sets(table, [array.levels[j] for j in chosen])
+    patterns, counts = _tally(_pair_codes(table), k, array)
+    return patterns, counts * 2
+
+
+def _packed(agree: NDArray[np.bool_]) -> NDArray[np.generic]:
+    """One sortable value a pattern: a 64-bit number where that is enough, else raw bytes."""
+    size = max(8, math.ceil(agree.shape[1] / 8))
+    bits = np.zeros((len(agree), size), dtype=np.uint8)
+    bits[:, : math.ceil(agree.shape[1] / 8)] = np.packbits(agree, axis=1)
+    return bits.view(np.uint64 if size == 8 else f"V{size}").ravel()
+
+
+def _pair_codes(table: Ints) -> Iterable[NDArray[np.generic]]:
+    """The packed pattern of each unordered pair, a block at a time."""
+    small = np.ascontiguousarray(table, dtype=np.min_scalar_type(table.max()))
+    step = max(1, _BLOCK // len(small))
+    for start in range(0, len(small) - 1, step):
+        rows = range(start, min(start + step, len(small) - 1))
+        yield _packed(np.concatenate([small[i + 1 :] == small[i] for i in rows]))
+
+
+def _tally(blocks: Iterable[NDArray[np.generic]], k: int, array: OrthogonalArray) -> Patterns:
+    codes, counts = _packed(np.zeros((0, k), dtype=bool)), np.zeros(0, dtype=np.int64)
+    for block in blocks:
+        new, more = np.unique(block, return_counts=True)
+        codes, places = np.unique(np.concatenate([codes, new]), return_inverse=True)
+        if len(codes) > MAX_PATTERNS:
+            raise LimitError(
+                f"The rows of {array.label} match in more than the limit of {MAX_PATTERNS:,} patterns; "
+                "use fewer columns."
+            )
+        weights, counts = np.concatenate([counts, more]), np.zeros(len(codes), dtype=np.int64)
+        np.add.at(counts, places, weights)
+    bits = np.unpackbits(codes.view(np.uint8).reshape(len(codes), -1), axis=1, count=k)
+    return bits.astype(bool), counts
+
+
+def _from_sets(table: Ints, levels: list[int]) -> Patterns:
+    """Count the pairs that agree in at least each set of columns, then take away the larger sets'."""
+    n, k = table.shape
+    table, counts = np.asfortranarray(table), np.zeros((2,) * k, dtype=np.int64)
+    for pattern in np.ndindex(counts.shape):
+        sizes = np.unique(group_rows(table, levels, np.flatnonzero(pattern).tolist()), return_counts=True)[1]
+        counts[pattern] = sizes @ sizes - n
+    for axis in range(k):
+        view = np.moveaxis(counts, axis, 0)
+        view[0] -= view[1]
+    return np.argwhere(counts).astype(bool), counts[counts > 0]
+
+
+@dataclass(frozen=True)
+class Coincidence:
+    """Two rows, and all the columns in which they agree. Both are numbered from 0."""
+
+    rows: tuple[int, int]
+    columns: tuple[int, ...]
+
+
+def coincidences(array: OrthogonalArray, *, most: int = 100) -> list[Coincidence]:
+    """Up to ``most`` of the row pairs that agree in more columns than the strength (Owen 1994, §1.2)."""
+    most, table = whole("most", most), array.table
+    if not array.has_coincidence_defect:
+        return []
+    pairs = islice(agreeing_pairs(table, array.levels, array.strength + 1), most)
+    return [Coincidence((i, k), tuple(np.flatnonzero(table[i] == table[k]).tolist())) for i, k in pairs]
+
+
+@dataclass(frozen=True, eq=False)
+class Imbalance:
+    """Columns whose cells do not all hold the same number of rows.
+
+    Attributes:
+        columns: the columns, from 0.
+        counts: the rows in each cell, with one axis a column.
+        expected: the rows that each cell would hold if they were balanced.
+        rows: the rows, from 0, that lie in a cell with more than that.
+    """
+
+    columns: tuple[int, ...]
+    counts: Ints
+    expected: float
+    rows: Ints
+
+    @property
+    def crowded(self) -> Ints:
+        """The symbols of each cell with too many rows, one cell a row."""
+        return np.argwhere(self.counts > self.expected)
+
+    @property
+    def short(self) -> Ints:
+        """The symbols of each cell with too few rows, one cell a row."""
+        return np.argwhere(self.counts < self.expected)
+
+
+def imbalances(array: OrthogonalArray, strength: int, *, most: int = 20) -> list[Imbalance]:
+    """Up to ``most`` of the sets of columns that break a claim of ``strength``; none if the claim holds."""
+    strength, most = whole("strength", strength), whole("most", most)
+    if strength > array.d:
+        raise OrthocubeError(f"strength={strength} is more than the array's {array.d} columns; claim less.")
+    if strength <= array.strength:
+        return []
+    found = []
+    for columns in islice(unbalanced_sets(array.table, array.levels, strength), most):
+        shape = [array.levels[j] for j in columns]
+        if (cells := math.prod(shape)) > MAX_CELLS or strength > MAX_CELLS.bit_length():
+            raise LimitError(
+                f"Columns {columns} have more than the limit of {MAX_CELLS:,} cells; claim less."
+            )
+        codes = group_rows(array.table, array.levels, columns)
+        counts, expected = np.bincount(codes, minlength=cells), array.n / cells
+        found.append(
+            Imbalance(columns, counts.reshape(shape), expected, np.flatnonzero(counts[codes] > expected))
+        )
+    return found

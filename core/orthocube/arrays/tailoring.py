@@ -1,0 +1,82 @@
+"""Arrays made to order for given levels, by collapsing, reordering and crossing the catalogue's."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import islice
+
+import numpy as np
+
+from orthocube._common import Ints
+from orthocube.arrays.constructions import full_factorial
+from orthocube.arrays.field import factorize
+from orthocube.arrays.plan import Plan, grouped
+from orthocube.arrays.registry import catalogue
+
+
+def _assign(parent: Plan, levels: Sequence[int]) -> list[int] | None:
+    """For each wanted column, a different one of the parent's whose levels it divides, if there are any."""
+    free, start = [], 0
+    for q, count in parent.groups:
+        free.append((q, iter(range(start, start + count))))
+        start += count
+    free.sort(key=lambda group: group[0])
+    chosen = [0] * len(levels)
+    for j in sorted(range(len(levels)), key=lambda j: -levels[j]):
+        source = next((k for q, spare in free if q % levels[j] == 0 for k in spare), None)
+        if source is None:
+            return None
+        chosen[j] = source
+    return chosen
+
+
+def _collapsed_columns(parent: Plan, chosen: Sequence[int], levels: Sequence[int]) -> Iterator[Ints]:
+    wanted = set(chosen)
+    columns = {k: c for k, c in enumerate(islice(parent.columns(), max(chosen) + 1)) if k in wanted}
+    return (columns.pop(k) % q for k, q in zip(chosen, levels, strict=True))
+
+
+def _collapsed(levels: tuple[int, ...], strength: int, limit: int) -> Iterator[Plan]:
+    """Merging a column's symbols into equal groups keeps the strength."""
+    groups, multiple = grouped(levels), math.lcm(*levels)
+    for parent in catalogue(limit):
+        if parent.n % multiple or parent.strength < strength or parent.width < len(levels):
+            continue
+        if chosen := _assign(parent, levels):
+            columns = partial(_collapsed_columns, parent, chosen, levels)
+            yield Plan("mixed", parent.n, groups, min(parent.strength, len(levels)), columns, alike=0)
+
+
+def _crossed_columns(parts: Sequence[tuple[Plan, tuple[int, ...]]]) -> Iterator[Ints]:
+    sources = [iter(plan.columns()) for plan, _ in parts]
+    for j in range(len(parts[0][1])):
+        column = np.zeros(1, dtype=np.int64)
+        for source, (plan, shares) in zip(sources, parts, strict=True):
+            part = next(source) if shares[j] > 1 else np.zeros(plan.n, dtype=np.int64)
+            column = np.add.outer(column * shares[j], part).ravel()
+        yield column
+
+
+def _crossed(levels: tuple[int, ...], strength: int, limit: int) -> Iterator[Plan]:
+    """The product of one array for each prime, which carries that prime's share of every column."""
+    primes = sorted({p for q in set(levels) for p, _ in factorize(q)})
+    if len(primes) == 1:
+        return
+    parts = []
+    for p in primes:
+        shares = tuple(p ** dict(factorize(q)).get(p, 0) for q in levels)
+        own = tuple(q for q in shares if q > 1)
+        plans = tailored(own, min(strength, len(own)), limit)
+        if not plans:
+            return
+        parts.append((min(plans, key=lambda plan: plan.n), shares))
+    if (n := math.prod(plan.n for plan, _ in parts)) <= limit:
+        proven = min((plan.strength for plan, _ in parts if plan.strength < plan.width), default=len(levels))
+        alike = min(plan.alike for plan, _ in parts)
+        yield Plan("mixed", n, grouped(levels), proven, partial(_crossed_columns, parts), alike=alike)
+
+
+def tailored(levels: tuple[int, ...], strength: int, limit: int) -> list[Plan]:
+    """Arrays of up to ``limit`` runs with exactly these levels, in this order, and at least this strength."""
+    factorial = [full_factorial.plan(levels)] if math.prod(levels) <= limit else []
+    return [*factorial, *_collapsed(levels, strength, limit), *_crossed(levels, strength, limit)]

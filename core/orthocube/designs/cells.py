@@ -1,0 +1,84 @@
+"""Which cell each run occupies in one column, for a batch of independent replicates.
+
+Every function here returns integers of shape (replicates, n).
+"""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Cells = NDArray[np.unsignedinteger[Any]]
+
+_NARROW_BITS = 10
+
+
+def random_words(rng: np.random.Generator, count: int, n: int, dtype: type[np.unsignedinteger[Any]]) -> Cells:
+    """Uniform random words. Drawing 64 bits at a time and splitting them halves the cost of 32."""
+    per_draw = 8 // np.dtype(dtype).itemsize
+    draws = rng.integers(2**64, size=-(-count * n // per_draw), dtype=np.uint64)
+    return draws.view(dtype)[: count * n].reshape(count, n)
+
+
+def shuffled(rng: np.random.Generator, count: int, n: int, blocks: int = 1) -> Cells:
+    """Positions 0..m-1 in random order within each of ``blocks`` equal stretches of m = n / blocks.
+
+    Each word holds its block, then random bits, then its position, so one vectorised sort does every
+    shuffle. That is several times faster than ``Generator.permuted``. Two words tie in their random
+    bits with probability 2⁻²² at most, which no simulation can detect.
+    """
+    size = n // blocks
+    position_bits, block_bits = (size - 1).bit_length(), (blocks - 1).bit_length()
+    dtype = np.uint32 if position_bits + block_bits <= _NARROW_BITS else np.uint64
+    top = 8 * np.dtype(dtype).itemsize - block_bits
+    block, position = np.divmod(np.arange(n, dtype=dtype), dtype(size))
+    words = random_words(rng, count, n, dtype)
+    words &= dtype((1 << top) - (1 << position_bits))
+    words |= position | block << dtype(top) if block_bits else position
+    words.sort(axis=1)
+    words &= dtype((1 << position_bits) - 1)
+    return words
+
+
+def permuted_symbols(rng: np.random.Generator, count: int, symbols: NDArray[Any], levels: int) -> Cells:
+    """An array's column with its symbols relabelled at random: Owen (1994), equation (2.1)."""
+    return shuffled(rng, count, levels).take(symbols, axis=1)
+
+
+def spread_symbols(rng: np.random.Generator, count: int, slots: NDArray[Any], levels: int) -> Cells:
+    """A balanced column, relabelled and then spread over all n strata: Tang (1993), section 2.
+
+    ``slots`` gives each row's place when the rows are sorted by their symbol.
+    """
+    n = len(slots)
+    size = n // levels
+    cells = shuffled(rng, count, n, levels)
+    cells += np.repeat(shuffled(rng, count, levels) * cells.dtype.type(size), size, axis=1)
+    return cells.take(slots, axis=1)
+
+
+@lru_cache(maxsize=32)
+def sobol_directions(n: int, d: int) -> NDArray[np.uint32]:
+    """(log₂ n, d): the cells of the points whose exclusive-ors make up SciPy's first n Sobol' points."""
+    from scipy.stats import qmc
+
+    engine = qmc.Sobol(d, scramble=False)
+    rows = [engine.fast_forward(2**k - engine.num_generated).random(1)[0] for k in range(n.bit_length() - 1)]
+    return (np.reshape(rows, (-1, d)) * n).astype(np.uint32)
+
+
+def scrambled_net(rng: np.random.Generator, count: int, directions: NDArray[np.uint32]) -> Cells:
+    """One Sobol' coordinate under a random linear scramble and digital shift (Matoušek 1998)."""
+    digits = len(directions)
+    bit = np.uint32(1) << np.arange(digits, dtype=np.uint32)
+    noise = random_words(rng, count, digits + 1, np.uint32)
+    # Each digit keeps itself and flips a random choice of the finer ones.
+    flips = bit | noise[:, :digits] & (bit - np.uint32(1))
+    uses = (directions[:, None] & bit) > 0
+    scrambled = np.bitwise_xor.reduce(flips[:, None, :] * uses, axis=2)
+    cells = np.empty((count, 1 << digits), dtype=np.uint32)
+    cells[:, 0] = noise[:, digits] & np.uint32((1 << digits) - 1)
+    for k in range(digits):
+        np.bitwise_xor(cells[:, : 1 << k], scrambled[:, k, None], out=cells[:, 1 << k : 2 << k])
+    return cells

@@ -1,0 +1,96 @@
+"""Drawing designs: cells from the method, then a place within each cell."""
+
+from typing import Unpack
+
+import numpy as np
+
+from orthocube._common import MAX_VALUES, Floats, Seed, generator, whole
+from orthocube.designs.cells import Cells, random_words
+from orthocube.designs.design import Design
+from orthocube.designs.plan import DesignOptions, Plan, make_plan
+from orthocube.errors import LimitError
+
+_CHUNK = 1 << 15
+"""Values drawn at a time: the temporaries then stay in the processor's cache."""
+
+
+def sample(
+    method: str,
+    n: int | None = None,
+    d: int | None = None,
+    *,
+    rng: Seed = None,
+    **options: Unpack[DesignOptions],
+) -> Design:
+    """Draw n runs of d inputs. Unless ``centered``, each run is uniform on the unit cube.
+
+    Args:
+        method: ``"random"``, ``"stratified"`` or ``"lhs"`` (McKay, Beckman and Conover 1979), ``"oa"``
+            (Owen 1994), ``"oa-lhs"`` (Tang 1993) or ``"sobol"``.
+        n, d: runs and inputs. With ``array`` they may be left out, and a smaller d takes its first columns.
+        rng: a seed or a ``numpy.random.Generator``.
+        array: the array for ``"oa"`` and ``"oa-lhs"``. By default, the one of n rows with the most levels.
+        strength: the strength of that default array; 2 unless given.
+        centered: put each run at the centre of its cell. ``"random"`` has no cells, and ignores it.
+        per_cell: runs in each cell of a ``"stratified"`` grid; 1 unless given.
+
+    Raises:
+        OrthocubeError: if the method cannot have this size. The message names the nearest that it can.
+    """
+    plan = make_plan(method, n, d, **options)
+    points = draw(plan, 1, generator(rng))[0]
+    return Design(
+        points, method=method, array=plan.array, is_latin=plan.method.is_latin, centered=plan.centered
+    )
+
+
+def replicate(
+    method: str,
+    n: int | None = None,
+    d: int | None = None,
+    *,
+    replicates: int,
+    rng: Seed = None,
+    **options: Unpack[DesignOptions],
+) -> Floats:
+    """Draw independent designs in one batch, of shape (replicates, n, d). Arguments are as in ``sample``."""
+    return draw(make_plan(method, n, d, **options), whole("replicates", replicates), generator(rng))
+
+
+def draw(plan: Plan, replicates: int, rng: np.random.Generator) -> Floats:
+    """(replicates, n, d) points. Each input is contiguous in memory, which suits vectorised functions."""
+    n, d = plan.n, plan.d
+    if replicates * n * d > MAX_VALUES:
+        raise LimitError(
+            f"{replicates:,} × {n:,} runs of {d} inputs is past the limit of {MAX_VALUES:,} values in one "
+            "call; draw fewer at a time, or use estimate(), which works in chunks."
+        )
+    points = np.empty((d, replicates, n))
+    if plan.method._column is None:
+        rng.random(out=points)
+    else:
+        step = max(1, _CHUNK // n)
+        for j in range(d):
+            levels, draw_cells = plan.method._column(n, d, plan.array, j)
+            for start in range(0, replicates, step):
+                block = points[j, start : start + step]
+                _place(draw_cells(rng, len(block)), levels, None if plan.centered else rng, block)
+    return points.transpose(1, 2, 0)
+
+
+def _place(cells: Cells, levels: int, rng: np.random.Generator | None, out: Floats) -> None:
+    """Put a point in each cell: uniformly, or at its centre if there is no generator."""
+    if rng is None:
+        np.add(cells, 0.5, out=out)
+        out /= levels
+        return
+    # An odd multiple of 2^-bits is strictly inside its cell, by a margin that rounding cannot close.
+    # So no point is on an edge, and no inverse distribution function meets 0 or 1.
+    bits = min(32, 50 - levels.bit_length())
+    offsets = random_words(rng, *cells.shape, np.uint32)
+    if bits < 32:
+        offsets >>= np.uint32(32 - bits)
+    offsets |= np.uint32(1)
+    np.multiply(offsets, 2.0**-bits, out=out)
+    out += cells
+    out *= 1 / levels

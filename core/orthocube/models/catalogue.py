@@ -1,0 +1,77 @@
+"""The registry of test functions."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sized
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any
+
+from orthocube._common import MAX_INPUTS, choose, listed, whole
+from orthocube.errors import OrthocubeError
+from orthocube.models import classic, engineering, genz, teaching
+from orthocube.models.model import Model
+
+
+@dataclass(frozen=True)
+class CatalogueEntry:
+    """A test function that ``get_model`` knows.
+
+    Attributes:
+        name: what ``get_model`` calls it.
+        title: what people call it.
+        group: the family that it is listed under.
+        min_d: the fewest inputs it takes.
+        fixed_size: whether inputs beyond ``min_d`` are inert.
+    """
+
+    name: str
+    title: str
+    group: str
+    _build: Callable[..., Model] = field(repr=False)
+    min_d: int = 1
+    fixed_size: bool = False
+
+
+_ENTRIES = (
+    CatalogueEntry("sobol-g", "Sobol' g", "Classic", classic.sobol_g),
+    CatalogueEntry("ishigami", "Ishigami", "Classic", classic.ishigami, 3, True),
+    CatalogueEntry("friedman", "Friedman", "Classic", classic.friedman, 5, True),
+    CatalogueEntry("additive", "Purely additive", "Teaching", teaching.additive),
+    CatalogueEntry("pairs", "Pure pairs", "Teaching", teaching.pairs, 2),
+    CatalogueEntry("triples", "Pure triples", "Teaching", teaching.triples, 3),
+    CatalogueEntry("mixer", "Mixer", "Teaching", teaching.mixer, 3),
+    CatalogueEntry("failure", "Failure indicator", "Teaching", teaching.failure),
+    CatalogueEntry("borehole", "Borehole", "Engineering", engineering.borehole, 8, True),
+    CatalogueEntry("otl-circuit", "OTL circuit", "Engineering", engineering.otl_circuit, 6, True),
+    CatalogueEntry("piston", "Piston", "Engineering", engineering.piston, 7, True),
+    CatalogueEntry("wing-weight", "Wing weight", "Engineering", engineering.wing_weight, 10, True),
+    CatalogueEntry("genz-oscillatory", "Genz oscillatory", "Genz", genz.oscillatory),
+    CatalogueEntry("genz-product-peak", "Genz product peak", "Genz", genz.product_peak),
+    CatalogueEntry("genz-corner-peak", "Genz corner peak", "Genz", genz.corner_peak),
+    CatalogueEntry("genz-gaussian", "Genz Gaussian", "Genz", genz.gaussian),
+    CatalogueEntry("genz-continuous", "Genz continuous", "Genz", genz.continuous),
+    CatalogueEntry("genz-discontinuous", "Genz discontinuous", "Genz", genz.discontinuous),
+)
+
+MODELS: Mapping[str, CatalogueEntry] = MappingProxyType({entry.name: entry for entry in _ENTRIES})
+
+_DEFAULT_D = 4
+
+
+def get_model(name: str, *, d: int | None = None, **options: Any) -> Model:
+    """A test function by name; ``MODELS`` lists them.
+
+    A function of any size has 4 inputs unless ``d`` or a per-input option says otherwise. For a function
+    of fixed size, a larger ``d`` adds inert inputs.
+    """
+    entry = choose("The test function", name, MODELS)
+    known = [option for option in inspect.signature(entry._build).parameters if option != "d"]
+    if unknown := sorted(set(options) - set(known)):
+        raise OrthocubeError(f"{name} has no option {listed(unknown)}; it takes {listed(['d', *known])}.")
+    if d is None:
+        per_input = options.get("a")
+        flexible = len(per_input) if isinstance(per_input, Sized) else _DEFAULT_D
+        d = entry.min_d if entry.fixed_size else flexible
+    d = whole(f"d for {name}", d, low=entry.min_d, high=MAX_INPUTS)
+    model = entry._build(**options).with_inert_inputs(d) if entry.fixed_size else entry._build(d, **options)
+    return model._with(name=entry.title)

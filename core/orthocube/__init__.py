@@ -1,3 +1,57 @@
-"""Sampling designs, their exact variance, and the ANOVA that explains it."""
+"""Sampling designs, their exact variance, and the ANOVA that explains it.
+
+The names here are public, with those of ``orthocube.files``, ``orthocube.planning`` and the four modules
+of ``orthocube.papers``. Everything else may change.
+"""
+
+from orthocube.arrays.array import OrthogonalArray
+from orthocube.arrays.finder import ArraySpec, array_by_key, find_arrays, orthogonal_array
+from orthocube.designs.audit import audit
+from orthocube.designs.dependence import dependent_lhs, induce_correlation
+from orthocube.designs.design import Design
+from orthocube.designs.ladders import array_family, study_sizes
+from orthocube.designs.methods import METHODS
+from orthocube.designs.sampling import replicate, sample
+from orthocube.effects.decomposition import Anova, anova
+from orthocube.errors import LimitError, ModelError, OrthocubeError
+from orthocube.models.catalogue import MODELS, get_model
+from orthocube.models.inputs import Input
+from orthocube.models.model import Model
+from orthocube.variance.estimate import Estimate, estimate
+from orthocube.variance.predict import Prediction, predict_variance
+from orthocube.variance.study import Measurement, VarianceStudy, variance_study
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "METHODS",
+    "MODELS",
+    "Anova",
+    "ArraySpec",
+    "Design",
+    "Estimate",
+    "Input",
+    "LimitError",
+    "Measurement",
+    "Model",
+    "ModelError",
+    "OrthocubeError",
+    "OrthogonalArray",
+    "Prediction",
+    "VarianceStudy",
+    "anova",
+    "array_by_key",
+    "array_family",
+    "audit",
+    "dependent_lhs",
+    "estimate",
+    "find_arrays",
+    "get_model",
+    "induce_correlation",
+    "orthogonal_array",
+    "predict_variance",
+    "replicate",
+    "sample",
+    "study_sizes",
+    "variance_study",
+]

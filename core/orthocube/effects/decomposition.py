@@ -1,0 +1,185 @@
+"""The ANOVA decomposition of a function of independent inputs: Owen (1994), section 1.3."""
+
+import itertools
+import math
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orthocube._common import Floats, floats, read_only, unit_points, whole
+from orthocube._display import Printable, Summary
+from orthocube.effects.expansion import expand
+from orthocube.effects.moments import moments
+from orthocube.effects.surrogate import fit_surrogate
+from orthocube.errors import OrthocubeError
+from orthocube.models.model import Model, as_model
+from orthocube.models.products import ProductSum, Values
+
+_MOST_LISTED = 1100
+_REMEMBERED = 32
+
+
+class Anova(Printable):
+    """A function's variance, split among the subsets of its inputs. Get one from ``anova``.
+
+    Attributes:
+        names: the inputs, in column order.
+        basis: ``"exact"``, or ``"surrogate"`` when the effects are those of a fit.
+        mean, variance: of the output.
+        by_order: the variance of all effects of order 1, 2, ..., d.
+        unexplained: the share of the variance that the fit leaves, and no effect holds; 0 when exact.
+        is_constant: whether the output does not vary. Every index is then 0.
+    """
+
+    def __init__(self, names: Sequence[str], terms: ProductSum, basis: str, left: float = 0.0) -> None:
+        self.names, self.basis = tuple(names), basis
+        self._terms = terms
+        self._whole = [moments(column) for column in terms.bases]
+        self._expansion = expand(terms, self._whole)
+        self._kernels = [self._expansion.gather(j, column.within) for j, column in enumerate(self._whole)]
+        orders = np.maximum(self._expansion.by_order(self._kernels, len(self._whole)), 0)
+        self.mean = self._expansion.mean
+        self.is_constant = bool(math.sqrt(orders.sum() + left) <= 1e-14 * abs(self.mean))
+        self.variance = 0.0 if self.is_constant else float(orders.sum() + left)
+        self.by_order = read_only(self._padded(orders * (not self.is_constant)))
+        self.unexplained = left / self.variance if self.variance else 0.0
+
+    @cached_property
+    def effects(self) -> Mapping[tuple[int, ...], float]:
+        """The variance of each effect, by its inputs' column numbers: ``effects[(0, 2)]``.
+
+        Any subset can be looked up. Iterating gives every subset of up to ten active inputs, and with
+        more inputs the lowest orders alone.
+        """
+        return _Effects(self)
+
+    @cached_property
+    def first_order(self) -> Floats:
+        """(d,): the share of the variance that each input explains alone."""
+        return self._shares([self.effects[j,] for j in range(len(self._whole))])
+
+    @cached_property
+    def total(self) -> Floats:
+        """(d,): the share of the variance in all of the effects that involve each input."""
+        either = self._expansion.means + np.array(self._kernels)
+        totals = [
+            (self._expansion.weights * kernel @ np.delete(either, j, axis=0).prod(axis=0)).real
+            for j, kernel in enumerate(self._kernels)
+        ]
+        return self._shares(totals)
+
+    @cached_property
+    def second_order(self) -> Floats:
+        """(d, d), symmetric: the share of the variance in each pair's interaction; 0 on the diagonal."""
+        shares = np.zeros((len(self.names),) * 2)
+        for pair in itertools.combinations(range(len(self._whole)), 2):
+            shares[pair] = self.effects[pair] / (self.variance or 1)
+        return read_only(shares + shares.T)
+
+    def main_effect(self, column: int, u: ArrayLike) -> Floats:
+        """One input's effect, E[f | that input] − mean, at places ``u`` in the unit interval."""
+        (column,) = self._subset([column])
+        values, (factor,) = self._factors([column], u)
+        return np.asarray((values @ factor).real)
+
+    def pair_effect(self, first: int, second: int, u: ArrayLike) -> Floats:
+        """Two inputs' interaction on the grid ``u`` × ``u``; the first input runs down the rows."""
+        self._subset([first, second])
+        values, (rows, columns) = self._factors([first, second], u)
+        return np.asarray(((rows.T * values) @ columns).real)
+
+    def _factors(self, inputs: Sequence[int], u: ArrayLike) -> tuple[Values, list[Values]]:
+        """Each term averaged over the other inputs, and its centred factors of these inputs at ``u``."""
+        places = unit_points(floats("u", u).reshape(-1, 1))[:, 0]
+        index, values = self._terms.index, self._terms.coefficients
+        factors = dict.fromkeys(inputs, np.zeros((len(index), len(places))))
+        for j, (basis, column) in enumerate(zip(self._terms.bases, self._whole, strict=True)):
+            if j in factors:
+                factors[j] = (basis.evaluate(places) - column.mean[:, None])[index[:, j]]
+            else:
+                values = values * column.mean[index[:, j]]
+        return values, list(factors.values())
+
+    def _subset(self, inputs: Sequence[int]) -> list[int]:
+        chosen = [whole("An input's column", j, 0) for j in inputs]
+        if not chosen or len(set(chosen)) < len(chosen) or max(chosen) >= len(self.names):
+            raise OrthocubeError(f"Give different columns from 0 to {len(self.names) - 1}; got {chosen}.")
+        return chosen
+
+    def _padded(self, values: ArrayLike) -> Floats:
+        active = np.asarray(values, dtype=np.float64)
+        return np.pad(active, (0, len(self.names) - len(active)))
+
+    def _shares(self, variances: ArrayLike) -> Floats:
+        return read_only(np.clip(self._padded(variances) / (self.variance or math.inf), 0, 1))
+
+    def _summary(self) -> Summary:
+        title = f"ANOVA ({self.basis}): mean {self.mean:.6g}, variance {self.variance:.6g}"
+        if self.is_constant:
+            return Summary(title, notes=["The function is constant, so there is no variance to split."])
+        rows = zip(self.names, self.first_order, self.total, strict=True)
+        orders = enumerate(self.by_order / self.variance, start=1)
+        notes = ["By order: " + ", ".join(f"{k}: {share:.2%}" for k, share in orders if share >= 5e-5)]
+        if self.basis != "exact":
+            notes.append(f"The fit leaves a share of {self.unexplained:.1e} unexplained.")
+        table = [[name, f"{first:.4f}", f"{total:.4f}"] for name, first, total in rows]
+        return Summary(title, ["input", "first order", "total"], table, notes)
+
+
+class _Effects(Mapping[tuple[int, ...], float]):
+    """Computes an effect when it is asked for: there are 2^d of them."""
+
+    def __init__(self, parts: Anova) -> None:
+        self._parts = parts
+        active = len(parts._whole)
+        counts = itertools.accumulate(math.comb(active, k) for k in range(1, active + 1))
+        self._orders = range(1, 1 + max(2, sum(count <= _MOST_LISTED for count in counts)))
+
+    def __getitem__(self, inputs: tuple[int, ...]) -> float:
+        parts = self._parts
+        try:
+            subset = parts._subset(inputs)
+        except (OrthocubeError, TypeError):
+            raise KeyError(inputs) from None
+        if parts.is_constant or max(subset) >= len(parts._whole):
+            return 0.0
+        return max(parts._expansion.effect(subset, parts._kernels), 0.0)
+
+    def __iter__(self) -> Iterator[tuple[int, ...]]:
+        for order in self._orders:
+            yield from itertools.combinations(range(len(self._parts._whole)), order)
+
+    def __len__(self) -> int:
+        return sum(math.comb(len(self._parts._whole), order) for order in self._orders)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+_recent: dict[tuple[str, tuple[str, ...]], Anova] = {}
+_recent_lock = threading.Lock()
+
+
+def anova(model: Model) -> Anova:
+    """Split a model's variance among its inputs and their interactions.
+
+    The result is exact for the catalogue's sums of products. Any other function is run at 6,144 points
+    and replaced by a sparse polynomial; ``unexplained`` then says how much of the variance that leaves.
+    Recent results are remembered, so predictions at many sizes share one fit.
+    """
+    key = (as_model(model)._token, model.names)
+    if (parts := _recent.get(key)) is None:
+        if model._terms is not None:
+            parts = Anova(model.names, model._terms, "exact")
+        else:
+            terms, left = fit_surrogate(model)
+            parts = Anova(model.names, terms, "surrogate", left)
+    with _recent_lock:
+        _recent.pop(key, None)
+        _recent[key] = parts
+        if len(_recent) > _REMEMBERED:
+            del _recent[next(iter(_recent))]
+    return parts

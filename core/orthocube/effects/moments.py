@@ -1,0 +1,78 @@
+"""Integrals of one input's functions over the unit interval and over its equal cells."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from orthocube._common import Floats
+from orthocube.models.products import Basis, Values
+
+_PANELS = 64
+_CELLS_AT_A_TIME = 1 << 14
+_TOWARDS_ZERO = 0.5 ** np.arange(7, 51)
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    """One input's functions, split into a mean, a mean in each cell, and what varies within cells.
+
+    Attributes:
+        mean: (size,).
+        cell_means: (size, cells), less the mean.
+        within: (size, size), the covariance within a cell, averaged over the cells.
+    """
+
+    mean: Values
+    cell_means: Values
+    within: Values
+
+    def between(self, groups: int | None = None) -> Values:
+        """The covariance of the cell means, after pooling neighbouring cells into so many groups."""
+        means = self.cell_means
+        if groups is not None:
+            means = means.reshape(len(means), groups, -1).mean(axis=2)
+        return np.asarray(means @ means.T / means.shape[1])
+
+
+@cache
+def _gauss_rule(order: int) -> tuple[Floats, Floats]:
+    nodes, weights = np.polynomial.legendre.leggauss(order)
+    return (nodes + 1) / 2, weights / 2
+
+
+def quadrature(basis: Basis, cell_edges: Floats, order: int) -> tuple[Floats, Floats]:
+    """Gauss nodes and weights on panels that end at every cell edge, kink and jump."""
+    extra = np.concatenate([np.arange(_PANELS) / _PANELS, basis.breaks])
+    if basis.steep_ends:
+        extra = np.concatenate([extra, _TOWARDS_ZERO, 1 - _TOWARDS_ZERO])
+    edges = np.union1d(cell_edges, extra[(extra > cell_edges[0]) & (extra < cell_edges[-1])])
+    widths = np.diff(edges)[:, None]
+    nodes, weights = _gauss_rule(order)
+    return (edges[:-1, None] + widths * nodes).ravel(), (widths * weights).ravel()
+
+
+def moments(basis: Basis, cells: int = 1, centered: bool = False) -> Moments:
+    """Moments under the uniform measure or, if ``centered``, under equal weights on the cell centres."""
+    if centered:
+        means = basis.evaluate((np.arange(cells) + 0.5) / cells)
+        within = np.zeros((len(means), len(means)))
+    else:
+        parts = [_cell_moments(basis, cells, first) for first in range(0, cells, _CELLS_AT_A_TIME)]
+        means, within = np.hstack([part[0] for part in parts]), np.sum([part[1] for part in parts], axis=0)
+    mean = means.mean(axis=1)
+    deviations = means - mean[:, None]
+    mean[0], deviations[0], within[0], within[:, 0] = 1, 0, 0, 0
+    return Moments(mean, deviations, within)
+
+
+def _cell_moments(basis: Basis, cells: int, first: int) -> tuple[Values, Values]:
+    edges = np.arange(first, min(first + _CELLS_AT_A_TIME, cells) + 1) / cells
+    order = 12 if cells <= 256 else 6 if cells <= 4096 else 3
+    nodes, weights = quadrature(basis, edges, order)
+    # A panel is placed by its middle node: in a sliver between two edges, the others may round onto them.
+    starts = np.searchsorted(nodes[order // 2 :: order], edges[:-1]) * order
+    values = basis.evaluate(nodes)
+    means = np.add.reduceat(values * weights, starts, axis=1) / np.add.reduceat(weights, starts)
+    values = values - np.repeat(means, np.diff(starts, append=len(nodes)), axis=1)
+    return means, (values * weights) @ values.T

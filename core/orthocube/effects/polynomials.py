@@ -1,0 +1,70 @@
+"""Polynomials that are orthonormal under one input's distribution."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from orthocube._common import Floats
+from orthocube.effects.moments import quadrature
+from orthocube.models.marginals import UNIT, Marginal
+from orthocube.models.products import Basis
+
+_HIGHEST_DEGREE = 24
+_HIGHEST_UNBOUNDED_DEGREE = 8
+"""Beyond this, a polynomial's variance lies in tails that a few thousand points never visit."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Recurrence:
+    """p[k + 1] = ((z − shifts[k]) p[k] − scales[k − 1] p[k − 1]) / scales[k], at z = variable(u)."""
+
+    variable: Callable[[Floats], Floats]
+    shifts: tuple[float, ...]
+    scales: tuple[float, ...]
+
+    def __call__(self, u: Floats) -> Floats:
+        z = self.variable(u)
+        table = np.ones((len(self.shifts) + 1, len(u)))
+        for k, (shift, scale) in enumerate(zip(self.shifts, self.scales, strict=True)):
+            np.multiply(z - shift, table[k], out=table[k + 1])
+            if k:
+                table[k + 1] -= self.scales[k - 1] * table[k - 1]
+            table[k + 1] /= scale
+        return table
+
+
+def _variable(marginal: Marginal) -> Marginal:
+    """The scale on which functions of this input tend to be smooth."""
+    if marginal.jumps is not None:
+        return marginal
+    if not marginal.bounded:
+        return Marginal(ndtri, bounded=False)
+    low, middle, near, nearer, high = marginal(np.array([0, 0.5, 1 - 1e-5, 1 - 1e-6, 1]))
+    spans_decades = middle - low < 0.2 * (high - low) and high - nearer < 0.11 * (high - near)
+    return UNIT if spans_decades else marginal
+
+
+def polynomial_basis(marginal: Marginal = UNIT, degree: int = _HIGHEST_DEGREE) -> Basis:
+    """Polynomials of degree 0, 1, ... up to ``degree``, or as far as the input can tell them apart.
+
+    They are Legendre's for a uniform input, and Hermite's in the normal score for an unbounded one.
+    """
+    variable = _variable(marginal)
+    jumps = marginal.jumps
+    degree = min(degree, _HIGHEST_DEGREE if marginal.bounded else _HIGHEST_UNBOUNDED_DEGREE)
+    if jumps is not None:
+        degree = min(degree, len(jumps))
+    steep = jumps is None and not variable.is_uniform
+    nodes, weights = quadrature(Basis(np.ones_like, jumps or (), steep), np.array([0.0, 1.0]), 12)
+    z = variable(nodes)
+    shifts: list[float] = []
+    scales: list[float] = []
+    previous, current = np.zeros_like(z), np.ones_like(z)
+    for _ in range(degree):
+        shifts.append(float(weights @ (z * current**2)))
+        following = (z - shifts[-1]) * current - (scales[-1] if scales else 0) * previous
+        scales.append(float(np.sqrt(weights @ following**2)))
+        previous, current = current, following / scales[-1]
+    return Basis(_Recurrence(variable, tuple(shifts), tuple(scales)), jumps or (), steep)

@@ -1,0 +1,121 @@
+"""The mean of a model's output, with an interval from independent replicates of the design."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Unpack
+
+import numpy as np
+from scipy.special import stdtrit
+
+from orthocube._common import MAX_RUNS, Floats, Progress, Seed, generator, read_only, whole
+from orthocube._display import Printable, Summary
+from orthocube.designs.plan import DesignOptions, make_plan
+from orthocube.designs.sampling import draw
+from orthocube.errors import LimitError
+from orthocube.models.model import Model, as_model, require_finite
+from orthocube.variance.tasks import in_order
+
+MAX_EVALUATIONS = 10**10
+
+_BATCH_VALUES = 1 << 18
+_PIECES = {True: 16, False: 256}
+"""Tasks to a batch, for a vectorised function and for one that takes a run at a time."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate(Printable):
+    """An estimated mean. For a model that returns a curve, each number is a (T,) array instead.
+
+    Attributes:
+        mean: over all runs.
+        standard_error: from the spread of the replicates' means. None with one replicate: the i.i.d.
+            formula is wrong for a stratified design of any kind.
+        interval: (low, high) at 95 %, from Student's t; None with one replicate.
+        replicate_means: each replicate's own mean.
+        method, n: the design of each replicate.
+        centered: whether it was centred, in which case the interval leaves out its bias.
+    """
+
+    mean: Any
+    standard_error: Any
+    interval: tuple[Any, Any] | None
+    replicate_means: Floats
+    method: str
+    n: int
+    centered: bool
+
+    def _summary(self) -> Summary:
+        title = f"Estimate from {len(self.replicate_means):,} × {self.n:,} runs ({self.method})"
+        notes = ["The design is centred: the interval leaves out its bias."] if self.centered else []
+        if np.ndim(self.mean):
+            return Summary(f"{title}: a curve of {len(self.mean)} values, in .mean", notes=notes)
+        if self.interval is None:
+            return Summary(f"{title}: {self.mean:.6g}", notes=["An interval needs two or more replicates."])
+        numbers = [f"{value:.6g}" for value in (self.mean, self.standard_error, *self.interval)]
+        return Summary(title, ["mean", "standard error", "95 % from", "to"], [numbers], notes)
+
+
+def estimate(
+    model: Model,
+    method: str,
+    n: int | None = None,
+    *,
+    replicates: int = 10,
+    rng: Seed = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    **options: Unpack[DesignOptions],
+) -> Estimate:
+    """Run the model on independent designs of n runs each: Stein (1987), section 4.
+
+    An ``executor`` shares out the runs; a seed gives the same numbers with any executor or none.
+    ``progress`` is called with the share that is done. Other options are as in ``sample``.
+
+    Raises:
+        ModelError: if the function raises or any run gives no finite output. It says which.
+    """
+    plan = make_plan(method, n, as_model(model).d, **options)
+    replicates, random = whole("replicates", replicates, high=MAX_RUNS), generator(rng)
+    check_evaluations(replicates * plan.n)
+    batches: deque[Floats] = deque()
+
+    def tasks() -> Iterator[Callable[[], Floats]]:
+        step = max(1, _BATCH_VALUES // (plan.n * plan.d))
+        for start in range(0, replicates, step):
+            points = draw(plan, min(step, replicates - start), random).reshape(-1, plan.d)
+            batches.append(points)
+            for piece in np.array_split(points, min(len(points), _PIECES[model.vectorized])):
+                yield partial(model, piece)
+
+    means, pieces, done = [], [], 0
+    for piece in in_order(tasks(), executor):
+        pieces.append(piece)
+        done += len(piece)
+        if sum(map(len, pieces)) == len(batches[0]):
+            outputs = require_finite(model, batches.popleft(), np.concatenate(pieces))
+            means.append(outputs.reshape(-1, plan.n, *outputs.shape[1:]).mean(axis=1))
+            pieces.clear()
+        if progress is not None:
+            progress(done / (replicates * plan.n))
+    each = read_only(np.concatenate(means))
+    mean = _plain(each.mean(axis=0))
+    if replicates == 1:
+        return Estimate(mean, None, None, each, method, plan.n, plan.centered)
+    error = _plain(each.std(axis=0, ddof=1) / np.sqrt(replicates))
+    margin = float(stdtrit(replicates - 1, 0.975)) * error
+    return Estimate(mean, error, (mean - margin, mean + margin), each, method, plan.n, plan.centered)
+
+
+def check_evaluations(count: int) -> None:
+    """Refuse at once a job that would run for hours."""
+    if count > MAX_EVALUATIONS:
+        raise LimitError(
+            f"That takes {count:,} runs in all, past the limit of {MAX_EVALUATIONS:,}; use fewer replicates."
+        )
+
+
+def _plain(values: Floats) -> Any:
+    return values if values.ndim else float(values)

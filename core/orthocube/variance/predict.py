@@ -1,0 +1,161 @@
+"""The exact variance of the estimated mean at finite n.
+
+This is Owen's (1994) Theorem 2, extended from cell centres to jittered points and to Tang's designs.
+docs/mathematics.md derives it.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Unpack
+
+import numpy as np
+
+from orthocube._common import Floats, whole
+from orthocube._display import Printable, Summary
+from orthocube.arrays.matches import match_patterns
+from orthocube.designs.plan import DesignOptions, Plan, make_plan
+from orthocube.effects.decomposition import Anova, anova
+from orthocube.effects.expansion import Expansion, expand
+from orthocube.effects.moments import Moments, moments
+from orthocube.errors import LimitError, OrthocubeError
+from orthocube.models.model import Model, as_model
+
+_ORDERS = 4
+_MOST_CELLS = 2_000_000
+_MOST_WORK = 100_000_000
+"""Match patterns × pairs of terms × inputs: a few seconds."""
+_MOST_LEFT = 0.025
+"""The most that the surrogate's residual, taken as noise, may add to a prediction. It is a quarter of the
+10 % that is tolerated, to leave room for the residual's covariance with the fit."""
+
+
+@dataclass(frozen=True, repr=False)
+class Prediction(Printable):
+    """What theory expects of the mean of one design's outputs.
+
+    Attributes:
+        variance: of that mean, over the design's randomization.
+        bias: its expectation less the true mean; 0 unless the design is centred.
+        basis: ``"exact"``; ``"surrogate"``, exact for a close fit to the function; or ``"asymptotic"``,
+            the variance of the effects that the design does not balance, over n.
+        by_order: the parts of ``variance`` due to effects of order 1, 2, 3, and 4 or more.
+        note: why the basis is asymptotic, when it is.
+    """
+
+    variance: float
+    bias: float
+    basis: str
+    by_order: tuple[float, ...]
+    note: str = ""
+
+    @property
+    def rmse(self) -> float:
+        """The root mean squared error, which counts both variance and bias."""
+        return math.sqrt(self.variance + self.bias**2)
+
+    def _summary(self) -> Summary:
+        numbers = f"variance {self.variance:.6g}, bias {self.bias:.3g}, RMSE {self.rmse:.4g}"
+        return Summary(f"Prediction ({self.basis}): {numbers}", notes=[self.note] if self.note else [])
+
+
+def predict_variance(
+    model: Model, method: str, n: int | None = None, **options: Unpack[DesignOptions]
+) -> Prediction:
+    """The variance and bias of the mean over one design, without drawing any. Options are as in ``sample``."""
+    return predict(model, make_plan(method, n, as_model(model).d, **options))
+
+
+def predict(model: Model, plan: Plan) -> Prediction:
+    """``predict_variance`` for a request that is already checked."""
+    if not plan.method.is_predictable:
+        raise OrthocubeError(f"{plan.method.name!r} has no predicted variance; measure it with estimate().")
+    parts = anova(model)
+    if parts.is_constant:
+        return Prediction(0.0, 0.0, parts.basis, (0.0,) * _ORDERS)
+    if plan.array is None and not plan.method.is_latin:
+        return Prediction(parts.variance / plan.n, 0.0, parts.basis, _effects_above(parts, 0, plan.n))
+    bases = parts._terms.bases
+    cells = (plan.n,) * plan.d if plan.method.is_latin or plan.array is None else plan.array.levels
+    whole("n for a prediction", max(cells), high=_MOST_CELLS)
+    columns = [moments(basis, count, plan.centered) for basis, count in zip(bases, cells, strict=False)]
+    expansion = expand(parts._terms, parts._whole, columns) if plan.centered else parts._expansion
+    bias = expansion.mean - parts.mean
+    if abs(bias) < 1e-13 * (abs(parts.mean) + math.sqrt(parts.variance)):
+        bias = 0.0
+    try:
+        orders = _within_cells(expansion, columns, plan.n) + _between_cells(expansion, columns, plan)
+    except LimitError:
+        return _asymptote(parts, plan, bias, "This array's rows match in too many patterns to count.")
+    orders[orders < 1e-26 * parts.variance] = 0
+    left = parts.unexplained * parts.variance / plan.n
+    if parts.unexplained > 1e-18 and left > _MOST_LEFT * orders.sum() and not _is_fixed(plan, len(bases)):
+        reason = (
+            f"The fit leaves {parts.unexplained:.2g} of the variance, too much for a prediction this small."
+        )
+        return _asymptote(parts, plan, bias, reason)
+    return Prediction(float(orders.sum()), bias, parts.basis, tuple(orders.tolist()))
+
+
+def _strength(plan: Plan) -> int:
+    return 1 if plan.array is None else plan.array.strength
+
+
+def _is_fixed(plan: Plan, active: int) -> bool:
+    """Whether every draw gives the same runs, so that the variance is 0 whatever the function."""
+    return plan.centered and (1 if plan.method.is_latin else _strength(plan)) >= active
+
+
+def _effects_above(parts: Anova, strength: int, n: int) -> tuple[float, ...]:
+    orders = np.pad(parts.by_order, (0, _ORDERS)) / n
+    orders[:strength] = 0
+    rest = orders[_ORDERS - 1 :].sum() + parts.unexplained * parts.variance / n
+    return (*orders[: _ORDERS - 1].tolist(), float(rest))
+
+
+def _asymptote(parts: Anova, plan: Plan, bias: float, reason: str) -> Prediction:
+    orders = _effects_above(parts, _strength(plan), plan.n)
+    return Prediction(sum(orders), bias, "asymptotic", orders, f"{reason} This is the limit for large n.")
+
+
+def _within_cells(expansion: Expansion, columns: Sequence[Moments], n: int) -> Floats:
+    """Each point's place within its cell is independent of every other's."""
+    between = [expansion.gather(j, column.between()) for j, column in enumerate(columns)]
+    within = [expansion.gather(j, column.within) for j, column in enumerate(columns)]
+    both = [coarse + fine for coarse, fine in zip(between, within, strict=True)]
+    orders = expansion.by_order(both, _ORDERS) - expansion.by_order(between, _ORDERS)
+    # Main effects shrink as n⁻³, which that difference would lose to rounding.
+    orders[0] = expansion.by_order(within, 2)[0]
+    return orders / n
+
+
+def _between_cells(expansion: Expansion, columns: Sequence[Moments], plan: Plan) -> Floats:
+    """The choice of cells: a sum over pairs of rows, grouped by the columns in which they match."""
+    n, active, is_latin = plan.n, len(columns), plan.method.is_latin
+    balanced = 1 if is_latin else _strength(plan)
+    if balanced >= active or n == 1:
+        return np.zeros(_ORDERS)
+    if plan.array is None:
+        levels, patterns, counts = (n,) * active, np.zeros((1, active), dtype=bool), np.array([n * (n - 1)])
+    else:
+        levels, (patterns, counts) = plan.array.levels, match_patterns(plan.array, range(active))
+    pairs = len(expansion.weights)
+    if len(patterns) * pairs * active > _MOST_WORK:
+        raise LimitError("Too many match patterns.")
+    same_row, choices = [], []
+    for j, column in enumerate(columns):
+        q = levels[j]
+        fine, coarse = expansion.gather(j, column.between()), expansion.gather(j, column.between(q))
+        sharing = coarse - (fine - coarse) / (n // q - 1) if is_latin and q < n else coarse
+        same_row.append(fine)
+        choices.append(np.array([-coarse / max(q - 1, 1), sharing]))
+    own = n * expansion.by_order(same_row, _ORDERS)
+    orders, step = own.copy(), max(1, 8192 // pairs)
+    for start in range(0, len(patterns), step):
+        chunk = patterns[start : start + step].astype(np.intp)
+        kernels = [choice[chunk[:, j]] for j, choice in enumerate(choices)]
+        orders += expansion.by_order(kernels, _ORDERS) @ counts[start : start + step]
+    # Balanced orders cancel exactly in theory, but only to rounding in the sum.
+    orders[: min(balanced, _ORDERS - 1)] = 0
+    orders[orders < 1e-13 * own] = 0
+    return orders / n**2

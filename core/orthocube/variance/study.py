@@ -1,0 +1,234 @@
+"""Measuring the variance of the mean over methods and sizes, beside what theory predicts."""
+
+import math
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+from scipy.special import stdtrit
+
+from orthocube._common import MAX_RUNS, Floats, Seed, choose, generator, read_only, whole
+from orthocube._display import Printable, Summary
+from orthocube.arrays.array import OrthogonalArray
+from orthocube.arrays.finder import ArraySpec
+from orthocube.designs.ladders import study_sizes
+from orthocube.designs.methods import METHODS
+from orthocube.designs.plan import Plan, make_plan
+from orthocube.designs.sampling import draw
+from orthocube.effects.decomposition import anova
+from orthocube.errors import OrthocubeError
+from orthocube.models.model import Model, as_model, scalar_outputs
+from orthocube.variance.estimate import check_evaluations
+from orthocube.variance.predict import Prediction, predict
+from orthocube.variance.tally import Tally
+from orthocube.variance.tasks import in_order
+
+Size: TypeAlias = int | ArraySpec | OrthogonalArray
+
+_FIRST_REPLICATES = 16
+_TASK_VALUES = {True: 1 << 20, False: 1 << 12}
+"""The most coordinates in a task, for a vectorised function and for one that takes a run at a time."""
+_BATCH_VALUES = 1 << 16
+_ROUNDING = 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """One method at one size.
+
+    Attributes:
+        replicates: how many independent designs have been run so far.
+        mean, variance: of their estimates of the mean.
+        variance_interval: (low, high) at 95 %, allowing for the estimates' own kurtosis.
+        estimates: the first 1,000 of them.
+        prediction: what theory expects, once it is computed; None for a method that has no formula.
+    """
+
+    method: str
+    n: int
+    replicates: int
+    mean: float
+    variance: float
+    variance_interval: tuple[float, float]
+    estimates: Floats
+    prediction: Prediction | None
+
+    def rmse(self, true_mean: float) -> float:
+        """The measured root mean squared error about the true mean, which includes any bias."""
+        bias = self.mean - true_mean
+        spread = self.variance * (1 - 1 / self.replicates)
+        return math.sqrt(spread + (bias**2 if abs(bias) > _ROUNDING * abs(true_mean) else 0))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class VarianceStudy(Printable):
+    """A variance study as it stands.
+
+    Attributes:
+        model: the function's name.
+        measurements: by method and then size; each appears once it has two replicates.
+        true_mean, true_variance: the function's own, from its ANOVA; None until that is done.
+        progress: the share of the runs that is done, from 0 to 1.
+    """
+
+    model: str
+    measurements: tuple[Measurement, ...]
+    true_mean: float | None
+    true_variance: float | None
+    progress: float
+
+    def records(self) -> list[dict[str, str | float | None]]:
+        """One flat row for each measurement, ready for a CSV file, JSON or a data frame."""
+        return [
+            {
+                "method": row.method,
+                "n": row.n,
+                "replicates": row.replicates,
+                "mean": row.mean,
+                "variance": row.variance,
+                "variance_low": row.variance_interval[0],
+                "variance_high": row.variance_interval[1],
+                "rmse": None if self.true_mean is None else row.rmse(self.true_mean),
+                "predicted_variance": row.prediction.variance if row.prediction else None,
+                "predicted_bias": row.prediction.bias if row.prediction else None,
+                "basis": row.prediction.basis if row.prediction else None,
+            }
+            for row in self.measurements
+        ]
+
+    def _summary(self) -> Summary:
+        header = ["method", "n", "replicates", "variance", "predicted_variance", "basis", "rmse"]
+        rows = [[record[key] for key in header] for record in self.records()]
+        state = "" if self.progress == 1 else f", {self.progress:.0%} done"
+        return Summary(f"Variance of the mean of {self.model}{state}", header, rows)
+
+
+def variance_study(
+    model: Model,
+    methods: Sequence[str] = ("random", "lhs", "oa", "oa-lhs"),
+    sizes: Sequence[Size] | Mapping[str, Sequence[Size]] | None = None,
+    *,
+    replicates: int = 1000,
+    rng: Seed = None,
+    executor: Executor | None = None,
+    strength: int | None = None,
+    centered: bool = False,
+) -> Iterator[VarianceStudy]:
+    """Yield the study each time it grows; the last is complete. Close the iterator to stop the work.
+
+    Every method and size gets a few replicates first, then the predictions come, then the rest.
+    A seed gives the same numbers with any executor or none, whichever other methods and sizes are there.
+
+    Args:
+        sizes: for all methods, or for each by name; by default ``study_sizes``. An array may stand in for
+            its number of runs.
+        strength: of the arrays, for the methods that take one.
+    """
+    names = list(dict.fromkeys([methods] if isinstance(methods, str) else methods))
+    d = as_model(model).d
+    plans = [plan for name in names for plan in _plans(name, d, sizes, strength, centered)]
+    if not plans:
+        raise OrthocubeError("A study needs at least one method and one size.")
+    replicates = whole("replicates", replicates, low=2, high=MAX_RUNS)
+    check_evaluations(replicates * sum(plan.n for plan in plans))
+    return _run(model, plans, replicates, int(generator(rng).integers(2**63)), executor)
+
+
+def _plans(
+    method: str,
+    d: int,
+    sizes: Sequence[Size] | Mapping[str, Sequence[Size]] | None,
+    strength: int | None,
+    centered: bool,
+) -> list[Plan]:
+    takes_array = choose("method", method, METHODS).takes_array
+    strength = strength if takes_array else None
+    given = sizes.get(method) if isinstance(sizes, Mapping) else sizes
+    if given is not None and not isinstance(given, Iterable):
+        raise OrthocubeError(f"sizes must be a list of sizes, such as [25, 49]; got {given!r}.")
+    plans = {}
+    for size in study_sizes(method, d, strength=strength) if given is None else given:
+        n, array = (size.n, size) if isinstance(size, ArraySpec | OrthogonalArray) else (size, None)
+        array = (array.build() if isinstance(array, ArraySpec) else array) if takes_array else None
+        plan = make_plan(method, n, d, array=array, strength=strength, centered=centered)
+        plans[plan.n] = plan
+    return [plans[n] for n in sorted(plans)]
+
+
+@dataclass(frozen=True)
+class _Measured:
+    place: int
+    estimates: Floats
+
+
+@dataclass(frozen=True)
+class _Predicted:
+    mean: float
+    variance: float
+    predictions: list[Prediction | None]
+
+
+def _measure(model: Model, plan: Plan, place: int, count: int, seed: tuple[int, ...]) -> _Measured:
+    rng, step = np.random.default_rng(seed), max(1, _BATCH_VALUES // (plan.n * plan.d))
+    batches = (draw(plan, min(step, count - start), rng) for start in range(0, count, step))
+    outputs = (scalar_outputs(model, points.reshape(-1, plan.d)) for points in batches)
+    return _Measured(place, np.concatenate([batch.reshape(-1, plan.n).mean(axis=1) for batch in outputs]))
+
+
+def _predict(model: Model, plans: Sequence[Plan]) -> _Predicted:
+    parts = anova(model)
+    predictions = [predict(model, plan) if plan.method.is_predictable else None for plan in plans]
+    return _Predicted(parts.mean, parts.variance, predictions)
+
+
+def _tasks(
+    model: Model, plans: Sequence[Plan], replicates: int, seed: int
+) -> Iterator[Callable[[], _Measured | _Predicted]]:
+    """Rounds that double the replicates of every plan, cut into tasks of bounded size."""
+    done = 0
+    while done < replicates:
+        target = min(max(_FIRST_REPLICATES, 2 * done), replicates)
+        for place, plan in enumerate(plans):
+            step = max(1, _TASK_VALUES[model.vectorized] // (plan.n * plan.d))
+            for start in range(done, target, step):
+                key = (seed, zlib.crc32(plan.method.name.encode()), plan.n, start)
+                yield partial(_measure, model, plan, place, min(step, target - start), key)
+        if not done:
+            yield partial(_predict, model, plans)
+        done = target
+
+
+def _run(
+    model: Model, plans: Sequence[Plan], replicates: int, seed: int, executor: Executor | None
+) -> Iterator[VarianceStudy]:
+    tallies = [Tally()] * len(plans)
+    rows: dict[int, Measurement] = {}
+    theory: _Predicted | None = None
+    runs, total = 0, replicates * sum(plan.n for plan in plans) + 1
+    for result in in_order(_tasks(model, plans, replicates, seed), executor):
+        if isinstance(result, _Predicted):
+            theory, changed = result, list(rows)
+            runs += 1
+        else:
+            tallies[result.place], changed = tallies[result.place].plus(result.estimates), [result.place]
+            runs += len(result.estimates) * plans[result.place].n
+        for place in changed:
+            if tallies[place].count > 1:
+                rows[place] = _row(
+                    plans[place], tallies[place], theory.predictions[place] if theory else None
+                )
+        truth = (theory.mean, theory.variance) if theory else (None, None)
+        yield VarianceStudy(model.name, tuple(rows[place] for place in sorted(rows)), *truth, runs / total)
+
+
+def _row(plan: Plan, tally: Tally, prediction: Prediction | None) -> Measurement:
+    variance, error = tally.variance()
+    # The logarithm of a sample variance is nearer to normal than the variance itself.
+    factor = math.exp(float(stdtrit(tally.count - 1, 0.975)) * error / variance) if variance else 1.0
+    interval = (variance / factor, variance * factor)
+    name, kept = plan.method.name, read_only(tally.first)
+    return Measurement(name, plan.n, tally.count, tally.mean, variance, interval, kept, prediction)

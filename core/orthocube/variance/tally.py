@@ -1,0 +1,50 @@
+"""Running moments of a stream of estimates, in memory that does not grow with the stream."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from orthocube._common import Floats
+
+KEPT = 1000
+"""How many of the first estimates are kept, for histograms."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """Sums of powers about the first estimate, in units of the first batch's range, to keep their digits."""
+
+    origin: float = 0.0
+    unit: float = 1.0
+    sums: Floats = field(default_factory=lambda: np.zeros(5))
+    first: Floats = field(default_factory=lambda: np.empty(0))
+
+    def plus(self, estimates: Floats) -> "Tally":
+        """This tally with more estimates."""
+        origin, unit = self.origin, self.unit
+        if not self.count:
+            origin, unit = float(estimates[0]), float(np.ptp(estimates)) or abs(float(estimates[0])) or 1.0
+        sums = self.sums + np.vander((estimates - origin) / unit, 5, increasing=True).sum(axis=0)
+        return Tally(origin, unit, sums, np.concatenate([self.first, estimates[: KEPT - len(self.first)]]))
+
+    @property
+    def count(self) -> int:
+        """How many estimates there have been."""
+        return int(self.sums[0])
+
+    @property
+    def mean(self) -> float:
+        """Their mean."""
+        return self.origin + self.unit * float(self.sums[1]) / self.count
+
+    def variance(self) -> tuple[float, float]:
+        """Their sample variance, and its standard error by their own fourth moment."""
+        count = self.count
+        _, m1, m2, m3, m4 = (self.sums / count).tolist()
+        second = m2 - m1**2
+        if count < 2 or self.unit * math.sqrt(max(second, 0)) <= 1e-14 * abs(self.mean):
+            return 0.0, 0.0
+        kurtosis = (m4 - 4 * m3 * m1 + 6 * m2 * m1**2 - 3 * m1**4) / second**2
+        variance = second * self.unit**2 * count / (count - 1)
+        return variance, variance * math.sqrt(max(kurtosis - (count - 3) / (count - 1), 0) / count)

@@ -72,7 +72,7 @@ def unbalanced_sets(table: Ints, levels: Sequence[int], size: int) -> Iterator[t
 
 def count_strength(table: Ints, levels: Sequence[int], *, known: int = 0) -> int:
     """The largest t for which every t columns are balanced, given that it is at least ``known``."""
-    n, d = table.shape
+    n, d = len(table), len(levels)
     if known < d and n % math.prod(levels) == 0:
         cells = np.bincount(group_rows(table, levels, range(d)))
         if cells.max() == n // math.prod(levels):

@@ -57,7 +57,7 @@ def _matrix(order: int) -> Ints:
     """A Hadamard matrix whose first row and column are all ones."""
     signs = _recipes()[order]()
     signs = signs * signs[:, :1]
-    return signs * signs[0]
+    return signs * signs[:1]
 
 
 def columns(order: int) -> Iterator[Ints]:

@@ -76,7 +76,7 @@ def balanced_cells(column: Floats, levels: int, tolerance: float = 0.0) -> Ints 
         # boundaries than rounding explains: 0.25, 0.25, 0.75, 0.75 is two levels, not four.
         scaled = ordered * levels
         near = int(np.sum(np.abs(scaled - scaled.round()) <= (tolerance + _NOISE) * levels))
-        if near == n < 100 or bdtrc(near - 1, n, min(1.0, 2 * tolerance * levels)) < 1e-3:
+        if near == n < 100 or bdtrc(near - 1, n, min(1.0, 4 * tolerance * levels)) < 1e-3:
             return None
     strata = np.empty(n, dtype=np.int64)
     strata[order] = wanted

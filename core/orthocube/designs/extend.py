@@ -1,0 +1,95 @@
+"""Add runs to a design that has already been run."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orthocube._common import MAX_RUNS, MAX_VALUES, Floats, Ints, Seed, generator, listed, whole
+from orthocube.arrays.array import OrthogonalArray
+from orthocube.designs.audit import Audit, audit
+from orthocube.designs.design import Design
+from orthocube.designs.strata import array_cells, cells
+from orthocube.errors import OrthocubeError
+
+_MARGIN = 1e-6
+"""New points keep this share of a stratum's width away from its edges."""
+
+
+def extend(design: Design | ArrayLike, *, n: int, rng: Seed = None) -> Design:
+    """Return a design of ``n`` runs whose first rows are those of ``design``, unchanged.
+
+    Each input's new values go into its empty strata. The result is Latin whenever it can be: when no
+    two old runs share one of the n strata, as is certain if a Latin design grows by a whole multiple.
+    A multiple keeps the strength too. The notes say what holds.
+
+    Args:
+        design: a design, or points in the unit cube.
+        n: the number of runs, old and new together.
+        rng: a seed or generator.
+    """
+    old = design if isinstance(design, Design) else audit(design).design
+    n = whole("n", n, high=min(MAX_RUNS, MAX_VALUES // old.d))
+    if n < old.n:
+        raise OrthocubeError(f"n counts the old runs too, so it must be at least {old.n:,}; got {n:,}.")
+    random = generator(rng)
+    if n == old.n:
+        return old
+    table = _stacked_table(old, n, random)
+    points = np.empty((n, old.d))
+    points[: old.n] = old.points
+    for j in range(old.d):
+        symbols = np.zeros(n, dtype=np.int64) if table is None else table[:, j]
+        points[old.n :, j] = _new_values(old.points[:, j], symbols, random)
+    array = None if table is None else OrthogonalArray.from_table(table)
+    found = audit(points, tolerance=0)
+    notes = (*old.notes, *_what_holds(old, found, array))
+    return Design(points, method=old.method, array=array, is_latin=found.is_latin, notes=notes)
+
+
+def _stacked_table(old: Design, n: int, random: np.random.Generator) -> Ints | None:
+    """The old runs' cells, followed by copies whose symbols are permuted afresh."""
+    if old.array is None or old.strength == 0 or n % old.n:
+        return None
+    table = array_cells(old.points, old.levels)
+    columns = []
+    for column, q in zip(table.T, old.levels, strict=True):
+        relabelled = random.permuted(np.tile(np.arange(q), (n // old.n - 1, 1)), axis=1)
+        columns.append(np.concatenate([column, relabelled[:, column].ravel()]))
+    return np.column_stack(columns)
+
+
+def _new_values(old: Floats, symbols: Ints, random: np.random.Generator) -> Floats:
+    """Give each new run an empty one of the n strata, inside the coarse stratum that its symbol names."""
+    n, levels = len(symbols), int(symbols.max()) + 1
+    size, added = n // levels, n - len(old)
+    first = symbols[: len(old)] * size
+    occupied = np.clip(cells(old, n), first, first + size - 1)
+    counts = np.bincount(occupied, minlength=n).reshape(levels, size)
+    # With more empty strata than new runs, fill those at which the running count has fallen behind.
+    # The sweep goes either way with equal chance, so that neither end is favoured.
+    sweep = slice(None, None, int(random.choice([1, -1])))
+    behind = np.where(counts[:, sweep] == 0, np.cumsum(1 - counts[:, sweep], axis=1), 0)
+    filled = np.maximum.accumulate(behind, axis=1).clip(0, added // levels)
+    chosen = np.flatnonzero(np.diff(filled, axis=1, prepend=0)[:, sweep])
+    values = np.empty(added)
+    order = np.lexsort((random.random(added), symbols[len(old) :]))
+    values[order] = (chosen + random.uniform(_MARGIN, 1 - _MARGIN, added)) / n
+    return values
+
+
+def _what_holds(old: Design, found: Audit, array: OrthogonalArray | None) -> list[str]:
+    n = found.n
+    notes = [f"Extended from {old.n:,} to {n:,} runs; the first {old.n:,} are unchanged."]
+    multiple = (n // old.n + 1) * old.n
+    if not found.is_latin:
+        broken = [j + 1 for j, latin in enumerate(found.latin_inputs) if not latin]
+        way_out = f" {multiple:,} runs would be Latin." if old.is_latin and n % old.n else ""
+        notes.append(
+            f"It is not Latin: old runs share a stratum in input {listed(broken)}, so up to "
+            f"{max(map(len, found.empty)):,} of an input's {n:,} strata stay empty.{way_out}"
+        )
+    if old.strength > 1 and array is None:
+        notes.append(f"Strength {old.strength} is lost; {multiple:,} runs would keep it.")
+    if old.method == "sobol":
+        notes.append("The new runs do not continue the Sobol' sequence.")
+    notes.append("Variances predicted for a fresh design of this size do not apply exactly.")
+    return notes

@@ -1,0 +1,124 @@
+"""Improve a design by exchanges that keep it Latin and keep its strength."""
+
+import math
+import numbers
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orthocube._common import Floats, Ints, Progress, Seed, choose, generator
+from orthocube.designs.audit import audit
+from orthocube.designs.criteria import CRITERIA, Search
+from orthocube.designs.design import Design
+from orthocube.designs.strata import array_cells
+from orthocube.errors import LimitError, OrthocubeError
+
+MAX_OPTIMIZED_RUNS = 10_000
+MAX_EFFORT = 100
+_REPORTS = 50
+
+
+def optimize(
+    design: Design | ArrayLike,
+    *,
+    criterion: str = "maximin",
+    rng: Seed = None,
+    effort: float = 1.0,
+    progress: Progress | None = None,
+) -> Design:
+    """Return a design that is at least as good by ``criterion``, and as Latin and as strong.
+
+    Every input keeps its values. They are exchanged between runs in the same stratum of the array,
+    or between whole strata, so the array's balance survives. The result is no longer a random draw:
+    its mean need not be unbiased, and predicted variances do not apply to it.
+
+    Args:
+        design: a design, or points in the unit cube; up to 10,000 runs.
+        criterion: ``"maximin"`` raises the smallest distance between runs, ``"discrepancy"`` lowers
+            the centred L2 discrepancy, and ``"correlation"`` lowers the correlations between inputs.
+        rng: a seed or generator. The same seed gives the same design, however busy the machine.
+        effort: multiplies the length of the search; up to 100.
+        progress: called with the share of the work that is done.
+    """
+    kind = choose("criterion", criterion, CRITERIA)
+    if (
+        isinstance(effort, bool)
+        or not isinstance(effort, numbers.Real)
+        or not 0 < float(effort) <= MAX_EFFORT
+    ):
+        raise OrthocubeError(f"effort must be a number above 0 and up to {MAX_EFFORT}; got {effort!r}.")
+    random = generator(rng)
+    source = design if isinstance(design, Design) else audit(design)
+    if source.n > MAX_OPTIMIZED_RUNS:
+        raise LimitError(f"optimize takes up to {MAX_OPTIMIZED_RUNS:,} runs; got {source.n:,}. Use fewer.")
+    start = source if isinstance(source, Design) else source.design
+    report = progress or (lambda share: None)
+    report(0.0)
+    points = start.points
+    if start.n > 1 and start.d > 1:
+        points = _improved(start, kind, float(effort), random, report)
+    report(1.0)
+    if np.array_equal(points, start.points):
+        return replace(start, notes=(*start.notes, f"No exchange improved the {criterion} criterion."))
+    notes = [
+        f"Optimised for {criterion}. It is no longer a random draw, so its mean is not guaranteed "
+        "to be unbiased and predicted variances do not apply."
+    ]
+    if start.method == "sobol":
+        notes.append("The joint balance of the Sobol' points is lost.")
+    return replace(start, points=points, notes=(*start.notes, *notes))
+
+
+def _improved(
+    start: Design, kind: type[Search], effort: float, random: np.random.Generator, report: Progress
+) -> Floats:
+    n, d = start.n, start.d
+    points = start.points.copy(order="F")
+    strata = np.zeros((n, d), dtype=np.int64)
+    if start.array is not None:
+        strata = array_cells(points, start.array.levels)
+        # A column with a level for every run is only Latin, which any exchange keeps.
+        strata[:, np.array(start.array.levels) == n] = 0
+        _exchange_strata(points, strata, kind, int(effort * min(10 * d, 2e7 / (n * n * d))), random)
+    search = kind(points)
+    best, least = points.copy(), search.score()
+    steps = math.ceil(effort * search.steps)
+    for step in range(steps):
+        if step % d == 0:
+            inputs = random.permutation(d)
+        j = int(inputs[step % d])
+        rows = _block(strata[:, j], search.focus(random), search.block, random)
+        search.step(j, rows, strata[rows, j], random)
+        if (score := search.score()) < least - 1e-12 * abs(least):
+            best[:], least = points, score
+        if step % (1 + steps // _REPORTS) == 0:
+            report(step / steps)
+    return best
+
+
+def _block(strata: Ints, first: int, size: int, random: np.random.Generator) -> Ints:
+    """Choose runs that can exchange values: ``first``, then others of its stratum, then other strata."""
+    keys = (strata - strata[first]) % len(strata) + random.random(len(strata))
+    keys[first] = -1
+    return np.argpartition(keys, (0, size - 1))[:size]
+
+
+def _exchange_strata(
+    points: Floats, strata: Ints, kind: type[Search], trials: int, random: np.random.Generator
+) -> None:
+    """Swap two symbols of a column wherever that helps; a centred array has no other freedom."""
+    if not trials:
+        return
+    measure = kind(points).measure
+    least = measure(points)
+    for j in random.integers(points.shape[1], size=trials):
+        symbols = random.choice(strata[:, j], size=2)
+        first, second = (np.flatnonzero(strata[:, j] == symbol) for symbol in symbols)
+        if symbols[0] == symbols[1] or len(first) != len(second):
+            continue
+        rows, swapped = np.concatenate([first, second]), np.concatenate([second, first])
+        trial = points.copy()
+        trial[rows, j] = points[swapped, j]
+        if (score := measure(trial)) < least - 1e-12 * abs(least):
+            least, points[:], strata[rows, j] = score, trial, strata[swapped, j]

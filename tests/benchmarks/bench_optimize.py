@@ -1,0 +1,71 @@
+"""The optimiser beside SciPy's, SMT's and OpenTURNS's, in quality and in processor time."""
+
+import time
+
+import numpy as np
+from scipy.spatial.distance import pdist
+from scipy.stats import qmc
+
+from orthocube.designs.optimize import optimize
+from orthocube.designs.sampling import sample
+
+SIZES = ((49, 4), (100, 10))
+SEEDS = range(5)
+
+
+def ours(criterion, n, d, seed):
+    return optimize(sample("lhs", n=n, d=d, rng=seed), criterion=criterion, rng=seed).points
+
+
+def scipy_random_cd(criterion, n, d, seed):
+    return qmc.LatinHypercube(d, optimization="random-cd", rng=seed).random(n)
+
+
+def smt_ese(criterion, n, d, seed):
+    from smt.sampling_methods import LHS
+
+    return LHS(xlimits=np.array([[0.0, 1.0]] * d), criterion="ese", seed=seed)(n)
+
+
+def openturns_annealing(criterion, n, d, seed):
+    import openturns as ot
+
+    ot.RandomGenerator.SetSeed(seed)
+    start = ot.LHSExperiment(ot.JointDistribution([ot.Uniform(0, 1)] * d), n, True, True)
+    filling = ot.SpaceFillingC2() if criterion == "discrepancy" else ot.SpaceFillingPhiP()
+    return np.array(ot.SimulatedAnnealingLHS(start, filling, ot.GeometricProfile()).generate())
+
+
+CONTESTS = (
+    ("discrepancy", "squared centred discrepancy", qmc.discrepancy, -1, "SciPy random-cd", scipy_random_cd),
+    ("maximin", "smallest distance", lambda points: pdist(points).min(), 1, "SMT ese", smt_ese),
+)
+
+
+def run(method, criterion, measure, n, d):
+    """The mean quality and mean seconds over the seeds, after a small run that pays for imports."""
+    method(criterion, 5, 2, 0)
+    start = time.process_time()
+    designs = [method(criterion, n, d, seed) for seed in SEEDS]
+    seconds = (time.process_time() - start) / len(SEEDS)
+    return float(np.mean([measure(np.array(points, order="C")) for points in designs])), seconds
+
+
+def main():
+    print(
+        f"Means over {len(SEEDS)} seeds, in processor time. Target: better than the peer, in no more time.\n"
+    )
+    print("| Measure | n, d | Orthocube | Peer | OpenTURNS annealing | Target |")
+    print("|---|---|---|---|---|---|")
+    for criterion, label, measure, sign, name, peer in CONTESTS:
+        for n, d in SIZES:
+            results = [run(method, criterion, measure, n, d) for method in (ours, peer, openturns_annealing)]
+            (quality, seconds), (peer_quality, peer_seconds), _ = results
+            met = sign * quality > sign * peer_quality and seconds <= peer_seconds
+            cells = [f"{value:.4g} in {1000 * took:,.0f} ms" for value, took in results]
+            verdict = "met" if met else "missed"
+            print(f"| {label} | {n}, {d} | {cells[0]} | {name}: {cells[1]} | {cells[2]} | {verdict} |")
+
+
+if __name__ == "__main__":
+    main()

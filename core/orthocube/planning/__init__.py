@@ -1,1 +1,6 @@
-"""From a budget to a design, and from its results to an answer."""
+"""A study of one's own: choose a design for a budget, then read the results."""
+
+from orthocube.planning.analysis import Analysis, analyze
+from orthocube.planning.recommendation import Option, Recommendation, recommend
+
+__all__ = ["Analysis", "Option", "Recommendation", "analyze", "recommend"]

@@ -1,0 +1,68 @@
+"""The error of a study's mean, by the best method that its runs allow."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from orthocube._common import Floats, Ints
+from orthocube.designs.audit import Audit
+from orthocube.designs.strata import cells
+from orthocube.errors import OrthocubeError
+from orthocube.models.inputs import Input
+from orthocube.variance.single_design import Grid, joint_grids, main_grids, residual_estimate
+
+_FEWEST_RUNS = 5
+
+
+class Uncertainty(NamedTuple):
+    """A standard error, if there is one, and where it comes from."""
+
+    basis: str
+    label: str
+    standard_error: float | None = None
+    degrees_of_freedom: int = 0
+
+
+def from_replicates(outputs: Floats, replicate: Ints) -> Uncertainty | None:
+    """From the spread of the replicates' means, weighted by their sizes; None with only one."""
+    group = np.unique(replicate, return_inverse=True)[1]
+    totals = np.bincount(group, outputs - outputs.mean())
+    count = len(totals)
+    if count < 2:
+        return None
+    error = math.sqrt(count / (count - 1) * float(totals @ totals)) / len(outputs)
+    return Uncertainty("replicates", f"from {count:,} independent replicates", error, count - 1)
+
+
+def as_independent(outputs: Floats, reason: str) -> Uncertainty:
+    """The i.i.d. formula."""
+    n = len(outputs)
+    if n < _FEWEST_RUNS:
+        return Uncertainty("none", f"no interval: it takes at least {_FEWEST_RUNS} runs")
+    error = float(outputs.std(ddof=1)) / math.sqrt(n)
+    return Uncertainty("iid", f"from the formula for independent runs, since {reason}", error, n - 1)
+
+
+def from_one_design(found: Audit, outputs: Floats, inputs: Sequence[Input]) -> Uncertainty:
+    """Owen's (4.1) on what the points balance, or the i.i.d. formula if they balance nothing."""
+    main, joint = main_grids(found), joint_grids(found)
+    latin = list(found.latin_inputs)
+    for j, item in enumerate(inputs):
+        if (atoms := item.atoms) is not None and atoms < found.n:
+            strata = cells(found.points[:, j], atoms)
+            # A Latin hypercube gives each value its share of the runs, but for a stratum at either end.
+            if np.abs(np.bincount(strata, minlength=atoms) - found.n / atoms).max() < 2:
+                main[j], latin[j] = Grid(atoms, strata, item.labels is None), True
+    if not all(latin) and not joint:
+        return as_independent(outputs, "the design is not Latin")
+    try:
+        estimate = residual_estimate(main, joint, outputs, found.strength if joint else 1)
+    except OrthocubeError:
+        return as_independent(
+            outputs, "there are too few to credit the design's balance; it errs on the wide side"
+        )
+    fitted = "main effects" if estimate.order < 2 else "main effects and balanced interactions"
+    label = f"from one design by Owen's (4.1), allowing for {fitted}; it usually errs on the wide side"
+    return Uncertainty("owen", label, estimate.standard_error, estimate.degrees_of_freedom)

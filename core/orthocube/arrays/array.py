@@ -122,6 +122,18 @@ class OrthogonalArray(Printable):
         )
 
 
+def as_array(array: object, d: int | None = None) -> OrthogonalArray:
+    """Return ``array``, or its first ``d`` columns, or say what is wrong with it."""
+    if not isinstance(array, OrthogonalArray):
+        raise OrthocubeError(
+            f"array must be an OrthogonalArray; got {type(array).__name__}. "
+            "Use OrthogonalArray.from_table(table), or .build() on what find_arrays returns."
+        )
+    if d is not None and d > array.d:
+        raise OrthocubeError(f"d={d} is more than the {array.d} columns of {array.label}; use a wider one.")
+    return array if d is None else array.select(range(d))
+
+
 def checked_columns(columns: Iterable[int], d: int) -> list[int]:
     """Return ``columns`` as a list, having checked that they are different columns among ``d``."""
     if not isinstance(columns, Iterable):

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orthocube._common import Ints, whole
-from orthocube.arrays.array import OrthogonalArray, checked_columns
+from orthocube.arrays.array import OrthogonalArray, as_array, checked_columns
 from orthocube.arrays.counting import agreeing_pairs, group_rows, unbalanced_sets
 from orthocube.errors import LimitError, OrthocubeError
 
@@ -38,7 +38,7 @@ def match_patterns(array: OrthogonalArray, columns: Iterable[int]) -> Patterns:
     if array.rows_alike:
         patterns, counts = _tally([_packed(table[1:] == table[0])], k, array)
         return patterns, counts * n
-    by_sets, by_pairs = 2**k * (40 * n + 30_000), n * n // 2 * (k + (20 if k <= 64 else 600))
+    by_sets, by_pairs = 2**k * (20 * n + 30_000), n * n // 2 * (k + (45 if k <= 64 else 600))
     if min(by_sets, by_pairs) > _MAX_NANOSECONDS:
         raise LimitError(
             f"Matching every pair of {n:,} rows in {k} columns is past the limit of about two seconds; "
@@ -106,7 +106,7 @@ class Coincidence:
 
 def coincidences(array: OrthogonalArray, *, most: int = 100) -> list[Coincidence]:
     """Up to ``most`` of the row pairs that agree in more columns than the strength (Owen 1994, §1.2)."""
-    most, table = whole("most", most), array.table
+    most, table = whole("most", most), as_array(array).table
     if not array.has_coincidence_defect:
         return []
     pairs = islice(agreeing_pairs(table, array.levels, array.strength + 1), most)
@@ -143,7 +143,7 @@ class Imbalance:
 def imbalances(array: OrthogonalArray, strength: int, *, most: int = 20) -> list[Imbalance]:
     """Up to ``most`` of the sets of columns that break a claim of ``strength``; none if the claim holds."""
     strength, most = whole("strength", strength), whole("most", most)
-    if strength > array.d:
+    if strength > as_array(array).d:
         raise OrthocubeError(f"strength={strength} is more than the array's {array.d} columns; claim less.")
     if strength <= array.strength:
         return []

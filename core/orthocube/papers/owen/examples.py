@@ -1,0 +1,73 @@
+"""The arrays of section 3, and the closed forms of their variance."""
+
+from collections.abc import Callable
+
+from orthocube._common import MAX_INPUTS, MAX_RUNS, MAX_VALUES, choose, whole
+from orthocube.arrays.array import OrthogonalArray
+from orthocube.arrays.constructions import bose, owen
+from orthocube.arrays.plan import Plan
+from orthocube.errors import OrthocubeError
+
+_MAX_LEVELS = 3_162  # so that q² is within the limit on runs
+
+_CLOSED_FORMS: dict[str, tuple[int, Callable[[int, int, int], float]]] = {
+    "3.2": (1, lambda k, q, index: q - 1),
+    "3.3": (1, lambda k, q, index: index * q - 1 - q * k * (index - 1)),
+    "3.4": (2, lambda k, q, index: (q - 1) * (q + 1 - q * k)),
+    "3.6": (2, lambda k, q, index: q * q * (k - 1) * (k - 4) / 2 + q * k - 1),
+}
+"""Each equation's strength, and the c for which an effect of order k has weight 1 + c / (1 − q)^k."""
+
+
+def closed_form_weight(equation: str, order: int, q: int, *, index: int = 2) -> float:
+    """The weight of an effect of ``order`` inputs, as in `ArrayVariance.weights`, by a closed form.
+
+    Args:
+        equation: ``"3.2"`` for OA(q, d, q, 1); ``"3.3"`` for OA(λq, d, q, 1); ``"3.4"`` for OA(q², d, q, 2),
+            of which (3.5) is order 3; ``"3.6"`` for OA(2q², d, q, 2). None may have the coincidence defect.
+        index: the λ of (3.3).
+    """
+    strength, excess = choose("equation", equation, _CLOSED_FORMS)
+    order, q = whole("order", order, high=MAX_INPUTS), whole("q", q, 2, MAX_RUNS)
+    index = whole("index", index, high=MAX_RUNS)
+    return 0.0 if order <= strength else 1 + excess(order, q, index) * (1 / (1 - q)) ** order
+
+
+def diagonal_array(q: int, d: int) -> OrthogonalArray:
+    """Example 2's diagonal construction of OA(2q, d, q, 1), for any q ≥ d. No two rows agree twice."""
+    return _first(owen.diagonal(whole("q", q, 2, _MAX_LEVELS)), d)
+
+
+def subarray(q: int, d: int, *, index: int = 2) -> OrthogonalArray:
+    """Example 2's second construction: OA(λq, d, q, 1), cut from Bose's array. No two rows agree twice.
+
+    ``index`` is λ, at most q. A prime power q allows up to q columns, and any other q two.
+    """
+    q, index = whole("q", q, 2, _MAX_LEVELS), whole("index", index)
+    if index > q:
+        raise OrthocubeError(f"index={index} is more than q={q}; use {q} or less.")
+    return _first(owen.subarray(q, index), d)
+
+
+def joined_array(q: int, orthogonal: int, latin: int) -> OrthogonalArray:
+    """Example 5: q² runs, with ``orthogonal`` strength-2 columns of q levels, then ``latin`` of q² levels.
+
+    The Latin columns are identical in the table; permuting their symbols makes them independent.
+    """
+    q, orthogonal = whole("q", q, 2, _MAX_LEVELS), whole("orthogonal", orthogonal)
+    if orthogonal > bose.width(q):
+        raise OrthocubeError(
+            f"Bose's array at q={q} has {bose.width(q)} columns, not {orthogonal}; "
+            "use fewer, or a larger prime power."
+        )
+    plan = owen.joined(q, orthogonal, whole("latin", latin, high=MAX_INPUTS))
+    return _first(plan, plan.width)
+
+
+def _first(plan: Plan, d: int) -> OrthogonalArray:
+    if whole("d", d, high=min(MAX_INPUTS, MAX_VALUES // plan.n)) > plan.width:
+        raise OrthocubeError(
+            f"At q={plan.groups[0][0]} this construction has {plan.width} columns, but d={d}; "
+            "use fewer, or a larger prime power."
+        )
+    return plan.build(d)

@@ -1,0 +1,81 @@
+"""Patterson's (1954) variance formula, and what an inert input does to it: section 1.5."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from orthocube._common import Floats, Ints, Seed, generator, read_only, whole
+from orthocube._display import Printable, Summary
+from orthocube.arrays.array import OrthogonalArray, as_array
+from orthocube.errors import OrthocubeError
+from orthocube.models.model import Model, as_model
+from orthocube.papers.owen.discrete import MAX_INPUTS, discrete_anova
+from orthocube.papers.owen.theorems import array_variance
+from orthocube.variance.estimate import estimate
+from orthocube.variance.tally import Tally
+
+
+def patterson_variance(model: Model, array: OrthogonalArray, *, customary: bool = False) -> float:
+    """Formula (1.7), Σ σᵤ² (1 − λq^(t − |u|)) / n over the sources of more than t inputs.
+
+    With the components of (1.2) and (1.4), as Owen reads it, the formula is right when t = d − 1 and in
+    general wrong otherwise: each inert input divides it by q. With ``customary`` mean squares (see
+    `discrete_anova`) it equals Theorem 1, so the fault lies in how the mean squares are scaled.
+    Either way it assumes equal levels and no coincidence defect.
+    """
+    array = as_array(array, as_model(model).d)
+    if len(set(array.levels)) > 1:
+        raise OrthocubeError(
+            f"Patterson's formula needs equal levels, unlike {array.label}; use array_variance."
+        )
+    components = discrete_anova(model, array.levels, customary=customary).components
+    n, q = array.n, array.levels[0]
+    return (
+        math.fsum(value * (1 - n / q ** len(u)) for u, value in components.items() if len(u) > array.strength)
+        / n
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class InertInputs(Printable):
+    """The variance of the mean as inputs that change nothing are added. Each array has one entry a step.
+
+    Attributes:
+        d: the number of inputs, inert ones included.
+        exact: by Theorem 1.
+        patterson: by (1.7), with the mean squares of (1.2).
+        customary: by (1.7), with the mean squares of a textbook ANOVA table.
+        simulated, standard_error: the measured variance.
+    """
+
+    d: Ints
+    exact: Floats
+    patterson: Floats
+    customary: Floats
+    simulated: Floats
+    standard_error: Floats
+
+    def _summary(self) -> Summary:
+        header = ["d", "exact", "patterson", "customary", "simulated", "standard_error"]
+        rows = list(zip(*(getattr(self, name).tolist() for name in header), strict=True))
+        return Summary("Variance of the mean as inert inputs are added", header, rows)
+
+
+def inert_inputs(
+    model: Model, array: OrthogonalArray, *, replicates: int = 2_000, rng: Seed = None
+) -> InertInputs:
+    """Add inert inputs one at a time, until every column of ``array`` is used, and compare the formulas."""
+    as_array(array, as_model(model).d)
+    whole("The array's number of columns", array.d, high=MAX_INPUTS)
+    replicates, random = whole("replicates", replicates, low=2), generator(rng)
+    sizes, rows = range(model.d, array.d + 1), []
+    for wider in map(model.with_inert_inputs, sizes):
+        formulas = [
+            array_variance(wider, array).variance,
+            patterson_variance(wider, array),
+            patterson_variance(wider, array, customary=True),
+        ]
+        runs = estimate(wider, "oa", array=array, centered=True, replicates=replicates, rng=random)
+        rows.append([*formulas, *Tally().plus(runs.replicate_means).variance()])
+    return InertInputs(read_only(np.array(sizes)), *read_only(np.array(rows).T))

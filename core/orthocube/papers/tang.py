@@ -1,0 +1,232 @@
+"""Tang (1993), "Orthogonal array-based Latin hypercubes": the examples, Corollary 2 and Theorem 2.
+
+The designs themselves, which Tang calls U designs, come from ``sample("oa-lhs", ...)``.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from orthocube._common import Floats, Ints, Seed, generator, read_only, whole
+from orthocube._display import Printable, Summary
+from orthocube.arrays.array import OrthogonalArray, as_array
+from orthocube.arrays.counting import count_strength
+from orthocube.arrays.finder import find_arrays, orthogonal_array
+from orthocube.designs.design import Design
+from orthocube.designs.sampling import sample
+from orthocube.effects.decomposition import anova
+from orthocube.effects.moments import moments
+from orthocube.errors import OrthocubeError
+from orthocube.models.model import Model, as_model
+from orthocube.variance.estimate import estimate
+from orthocube.variance.predict import predict_variance
+from orthocube.variance.tally import Tally
+
+__all__ = [
+    "AdditiveGap",
+    "ExampleDesign",
+    "VarianceLimit",
+    "additive_gap",
+    "example",
+    "printed_example",
+    "variance_limit",
+]
+
+_EXAMPLES: dict[int, list[tuple[str, int, tuple[int, ...]]]] = {
+    1: [("oa-lhs", 4, (2, 2)), ("lhs", 4, (2, 2))],
+    2: [("oa-lhs", 9, (3, 3)), ("oa-lhs", 8, (2, 2))],
+    3: [("oa-lhs", 49, (7,) * 8), ("lhs", 49, (7,) * 8)],
+    4: [("oa-lhs", 6, (2, 3)), ("lhs", 6, (2, 3))],
+}
+_MOST_INTERACTION = 1e-6
+_MOST_RUNS = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class ExampleDesign:
+    """A Latin hypercube, and the coarse grid on which Tang judges it.
+
+    Attributes:
+        title: what it is, in a few words.
+        design: its points, at the centres of their strata.
+        levels: the coarse grid, as strata for each input.
+    """
+
+    title: str
+    design: Design
+    levels: tuple[int, ...]
+
+    @property
+    def ranks(self) -> Ints:
+        """(n, d): the design as Tang writes it, each column a permutation of 1 to n."""
+        return (self.design.points * self.design.n).astype(np.int64) + 1
+
+    @property
+    def cells(self) -> Ints:
+        """(n, d): each run's coarse cell. This is the mapping Z of equation (1), less 1."""
+        return (self.ranks - 1) * np.array(self.levels, dtype=np.int64) // self.design.n
+
+    @property
+    def is_u_design(self) -> bool:
+        """Whether counting finds every pair of inputs balanced on the coarse grid."""
+        return count_strength(self.cells, self.levels) >= 2
+
+
+def example(number: int, *, rng: Seed = None) -> tuple[ExampleDesign, ExampleDesign]:
+    """A fresh draw of the two designs that Example 1, 2, 3 or 4 sets side by side.
+
+    1. A U design from OA(4, 2, 2, 2), and a Latin hypercube that is not one (Figure 1).
+    2. U designs from OA(9, 2, 3, 2) and OA(8, 2, 2, 2) (Figure 2).
+    3. A U design from OA(49, 8, 7, 2), and a Latin hypercube (Figures 3 and 4).
+    4. A U design with 2 × 3 levels in six runs, and a Latin hypercube that is not one (Figure 5).
+    """
+    if whole("number", number) not in _EXAMPLES:
+        raise OrthocubeError(f"Tang's examples are numbered 1 to 4; got {number}.")
+    random = generator(rng)
+    first, second = (_draw(*row, random) for row in _EXAMPLES[number])
+    return first, second
+
+
+def _draw(method: str, n: int, levels: tuple[int, ...], rng: np.random.Generator) -> ExampleDesign:
+    if method == "oa-lhs":
+        array = orthogonal_array(levels=levels, n=n)
+        design = sample(method, array=array, centered=True, rng=rng)
+        return ExampleDesign(f"U design from {array.label}", design, levels)
+    while True:  # a small Latin hypercube is often a U design by luck
+        drawn = ExampleDesign(
+            "Latin hypercube", sample(method, n, len(levels), centered=True, rng=rng), levels
+        )
+        if not drawn.is_u_design:
+            return drawn
+
+
+def printed_example() -> tuple[ExampleDesign, ExampleDesign]:
+    """Example 1's own U and L. They are the only designs that the paper gives as numbers."""
+    u, latin = ((np.array([[1, 2, 3, 4], ranks]).T - 0.5) / 4 for ranks in ([2, 4, 1, 3], [1, 2, 4, 3]))
+    array = orthogonal_array(2, n=4)
+    return (
+        ExampleDesign(
+            "Tang's U", Design(u, method="oa-lhs", array=array, is_latin=True, centered=True), (2, 2)
+        ),
+        ExampleDesign("Tang's L", Design(latin, method="lhs", is_latin=True, centered=True), (2, 2)),
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class VarianceLimit(Printable):
+    """n times the variance of the mean, as n grows, beside the value that it tends to.
+
+    Attributes:
+        sizes: each n.
+        scaled_variance: n times U sampling's predicted variance at each.
+        bases: the basis of each prediction. An ``"asymptotic"`` one is the limit itself, so no evidence.
+        limit: Corollary 2's: the variance left after main effects and pair interactions.
+        latin_limit: Stein's, for a plain Latin hypercube: the variance left after main effects.
+        random_limit: the whole variance, which random sampling keeps.
+    """
+
+    sizes: Ints
+    scaled_variance: Floats
+    bases: tuple[str, ...]
+    limit: float
+    latin_limit: float
+    random_limit: float
+
+    def _summary(self) -> Summary:
+        rows = list(zip(self.sizes.tolist(), self.scaled_variance.tolist(), self.bases, strict=True))
+        return Summary(
+            f"Corollary 2: n × variance tends to {self.limit:.4g}", ["n", "n × variance", "basis"], rows
+        )
+
+
+def variance_limit(model: Model, levels: Iterable[int] | None = None) -> VarianceLimit:
+    """Corollary 2: as n grows, U sampling from OA(q², d, q, 2) removes main effects and pair interactions.
+
+    ``levels`` lists the values of q; by default, the first twelve prime powers with enough columns.
+    """
+    d = whole("The model's number of inputs", as_model(model).d, low=2)
+    if levels is None:
+        specs = find_arrays(max(d, 4), construction="bose", max_runs=(2 * d + 30) ** 2)
+        levels = [spec.levels[0] for spec in specs[:12]]
+    if not isinstance(levels, Iterable):
+        raise OrthocubeError(f"levels must be a list, such as [5, 7, 11]; got {levels!r}.")
+    arrays = (orthogonal_array(d, levels=q, n=whole("levels", q, 2) ** 2) for q in levels)
+    found = [(array.n, predict_variance(model, "oa-lhs", array=array)) for array in arrays]
+    parts = anova(model)
+    left = parts.unexplained * parts.variance
+    return VarianceLimit(
+        read_only(np.array([n for n, _ in found], dtype=np.int64)),
+        read_only(np.array([n * prediction.variance for n, prediction in found])),
+        tuple(prediction.basis for _, prediction in found),
+        float(parts.by_order[2:].sum() + left),
+        float(parts.by_order[1:].sum() + left),
+        parts.variance,
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AdditiveGap(Printable):
+    """How much more the mean varies under Owen's jittered array than under U sampling.
+
+    Attributes:
+        predicted: V₂ − V₁ by Theorem 2.
+        by_input: each input's term of that sum.
+        measured, standard_error: the same difference by simulation.
+        u_variance, array_variance: the measured V₁ and V₂.
+    """
+
+    predicted: float
+    by_input: Floats
+    measured: float
+    standard_error: float
+    u_variance: float
+    array_variance: float
+
+    def _summary(self) -> Summary:
+        return Summary(
+            f"Theorem 2: predicted gap {self.predicted:.4g}, "
+            f"measured {self.measured:.4g} ± {self.standard_error:.2g}",
+            ["design", "measured variance"],
+            [["jittered array", self.array_variance], ["U sampling", self.u_variance]],
+        )
+
+
+def additive_gap(
+    model: Model, array: OrthogonalArray, *, replicates: int = 2_000, rng: Seed = None
+) -> AdditiveGap:
+    """Theorem 2: on an additive function, U sampling beats the jittered array that it is built from.
+
+    The gap is, over n, the sum over inputs of the variance among the fine strata's means of that input's
+    effect within a coarse stratum. It holds for any array of strength 1 or more, mixed levels too.
+    """
+    array, parts = as_array(array, as_model(model).d), anova(model)
+    if (interaction := parts.by_order[1:].sum()) > _MOST_INTERACTION * parts.variance:
+        raise OrthocubeError(
+            f"Theorem 2 needs an additive function, but interactions hold "
+            f"{100 * interaction / parts.variance:.2g} % of the variance of {model.name}; "
+            "compare the two designs with predict_variance instead."
+        )
+    replicates, random = whole("replicates", replicates, low=2), generator(rng)
+    n = whole("The array's n", array.n, high=_MOST_RUNS)
+    (u_variance, u_error), (array_variance, array_error) = (
+        Tally()
+        .plus(estimate(model, method, array=array, replicates=replicates, rng=random).replicate_means)
+        .variance()
+        for method in ("oa-lhs", "oa")
+    )
+    within = []
+    for j, basis in enumerate(parts._terms.bases):
+        fine = moments(basis, n)
+        within.append(parts._expansion.gather(j, fine.between() - fine.between(array.levels[j])))
+    terms = np.zeros(model.d)
+    terms[: len(within)] = [max(parts._expansion.effect([j], within), 0) / n for j in range(len(within))]
+    return AdditiveGap(
+        float(terms.sum()),
+        read_only(terms),
+        array_variance - u_variance,
+        math.hypot(u_error, array_error),
+        u_variance,
+        array_variance,
+    )

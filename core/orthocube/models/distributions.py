@@ -161,7 +161,7 @@ _FAMILIES = (
         "beta",
         {"alpha": "the first shape parameter", "beta": "the second shape parameter", **_RANGE},
         (2, 2, 0, 1),
-        lambda u, a, b, low, high: _between(special.betaincinv(a, b, u), low, high),
+        lambda u, a, b, low, high: _between(np.asarray(special.betaincinv(a, b, u)), low, high),
         lambda x, a, b, low, high: special.betainc(a, b, _share(x, low, high)),
         _bounds,
         lambda a, b, low, high: _positive_fault(alpha=a, beta=b) or _range_fault(low, high),

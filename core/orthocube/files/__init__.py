@@ -1,0 +1,27 @@
+"""Reading and writing users' files: inputs, arrays, designs, results, saved studies and Python models."""
+
+from orthocube.files.designs import DesignFile, read_design
+from orthocube.files.disk import write_file
+from orthocube.files.export import export_design, export_inputs, export_table
+from orthocube.files.inputs import InputsFile, read_inputs
+from orthocube.files.options import AmbiguousFileError, ReadOptions
+from orthocube.files.python import load_model
+from orthocube.files.results import ResultsFile, read_results
+from orthocube.files.study import SavedStudy
+
+__all__ = [
+    "AmbiguousFileError",
+    "DesignFile",
+    "InputsFile",
+    "ReadOptions",
+    "ResultsFile",
+    "SavedStudy",
+    "export_design",
+    "export_inputs",
+    "export_table",
+    "load_model",
+    "read_design",
+    "read_inputs",
+    "read_results",
+    "write_file",
+]

@@ -1,0 +1,206 @@
+"""Anyone's array or design, read from a file and counted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from orthocube._common import Floats, Ints, listed
+from orthocube._display import Printable, Summary
+from orthocube.arrays.array import OrthogonalArray
+from orthocube.designs.audit import audit
+from orthocube.designs.design import Design
+from orthocube.files import roles
+from orthocube.files.cells import quoted
+from orthocube.files.disk import Source, read_bytes
+from orthocube.files.faults import Cell, breaking_cells
+from orthocube.files.inputs import embedded_inputs
+from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
+from orthocube.files.placing import holds_labels, in_unit_cube, input_names, labels, numbers, place
+from orthocube.files.table import Column, Table, read_table
+from orthocube.models.inputs import Input
+
+_MOST_CHECKED_REPLICATES = 1000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DesignFile(Printable):
+    """What a file of runs holds.
+
+    Attributes:
+        kind: ``"array"`` for a table of levels, ``"design"`` for points.
+        names: the inputs' names.
+        design: the points in the unit cube, with the guarantees that counting found. An array's are
+            the centres of its cells.
+        array: the array itself, or the one beneath a design that has strength 2 or more; else None.
+        symbols: for an array, each column's levels as the file wrote them; else None.
+        inputs: for a design, the given or assumed distributions; else None.
+        values: for a design, (n, d) in the inputs' own units; else None.
+        replicates: each run's replicate, from 1, if the file says; else None.
+        broken: the (run, input) cells, from 0, that keep an array from strength 2 or a design from being Latin.
+        notes: what was skipped, assumed and found.
+    """
+
+    kind: str
+    names: tuple[str, ...]
+    design: Design
+    symbols: tuple[tuple[str, ...], ...] | None
+    inputs: tuple[Input, ...] | None
+    values: Floats | None
+    replicates: Ints | None
+    broken: tuple[Cell, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def n(self) -> int:
+        """The number of runs."""
+        return self.design.n
+
+    @property
+    def d(self) -> int:
+        """The number of inputs."""
+        return self.design.d
+
+    @property
+    def array(self) -> OrthogonalArray | None:
+        """See the class."""
+        return self.design.array
+
+    @property
+    def levels(self) -> tuple[int, ...]:
+        """Each input's levels: the array's, else n for a Latin design, else 1."""
+        return self.design.levels
+
+    @property
+    def strength(self) -> int:
+        """The counted strength on the grid of ``levels``."""
+        return self.design.strength
+
+    @property
+    def is_latin(self) -> bool:
+        """Whether every input has one run in each of n strata."""
+        return self.design.is_latin
+
+    def _summary(self) -> Summary:
+        what = "An array" if self.kind == "array" else "A design"
+        label = f"; {self.array.label}" if self.array else ""
+        title = (
+            f"{what} of {self.n:,} runs and {self.d} inputs: strength {self.strength}, "
+            f"{'Latin' if self.is_latin else 'not Latin'}{label}"
+        )
+        return Summary(
+            title, ["input", "levels"], list(zip(self.names, self.levels, strict=True)), self.notes
+        )
+
+
+def read_design(
+    source: Source, inputs: Sequence[Input] | None = None, options: ReadOptions = DEFAULT_OPTIONS
+) -> DesignFile:
+    """Read an array or a design, and count its levels, its strength and whether it is Latin.
+
+    A design in real units is placed in the unit cube by ``inputs``, matched to its columns by name.
+    Without them, the notes say what was assumed. Run numbers and outputs are set aside.
+    """
+    data = read_bytes(source, options.max_bytes)
+    table = read_table(data, options)
+    notes = list(table.notes)
+    inputs = inputs or embedded_inputs(data, options, notes)
+    stated = roles.stated_columns(table, inputs, options.columns)
+    by_name = stated is not None and options.columns is None
+    replicate = roles.replicate_column(table, stated or [])
+    replicate = replicate if len(table.columns) > 1 else None
+    groups = roles.replicate_groups(table, replicate)
+    columns = stated or roles.guessed_columns(table, [replicate] if replicate else [], groups, notes)
+    if stated and (unused := [c.title for c in table.columns if c not in stated and c is not replicate]):
+        notes.append(f"Set aside {listed(unused)}: not among the inputs.")
+    replicates = groups + 1 if replicate else None
+    if options.kind == "array" or (options.kind is None and not by_name and _is_array(columns)):
+        return _array(table, columns, replicates, notes)
+
+    in_cube = in_unit_cube(columns) and (roles.has_generic_names(columns) or table.n < 8)
+    if inputs and not by_name:
+        notes += roles.paired_by_position(columns, inputs, chosen=stated is not None)
+    if (
+        inputs
+        and not by_name
+        and in_cube
+        and not all(0 <= i.support()[0] < i.support()[1] <= 1 for i in inputs)
+    ):
+        notes.append("Every value lies from 0 to 1, so they were taken as points of the unit cube.")
+        placed = place(table, columns, [Input(item.name) for item in inputs], groups)
+        values = np.column_stack([item.ppf(u) for item, u in zip(inputs, placed.points.T, strict=True)])
+        placed = replace(placed, inputs=tuple(inputs), values=values)
+    else:
+        placed = place(table, columns, inputs, groups, in_cube=in_cube)
+    notes += placed.notes
+    found = audit(placed.points, tolerance=placed.tolerance)
+    broken: list[Cell] = []
+    if replicate and 0 < groups.max() < _MOST_CHECKED_REPLICATES:
+        parts = [
+            audit(placed.points[groups == k], tolerance=placed.tolerance) for k in range(groups.max() + 1)
+        ]
+        notes.append(
+            f"The runs form {len(parts)} replicates, of which {sum(part.is_latin for part in parts)} are Latin; "
+            f"the weakest has strength {min(part.strength for part in parts)}. The other figures are for all runs together."
+        )
+    elif found.array is None:
+        broken = _crowded_cells(found.strata)
+    if len(set(groups.tolist())) == 1 or not replicate:
+        notes += found.notes
+    names = tuple(item.name for item in placed.inputs)
+    return DesignFile(
+        "design",
+        names,
+        found.design,
+        None,
+        placed.inputs,
+        placed.values,
+        replicates,
+        tuple(broken),
+        tuple(notes),
+    )
+
+
+def _crowded_cells(strata: Ints, most: int = 100_000) -> list[Cell]:
+    shared = np.column_stack([np.bincount(column)[column] > 1 for column in strata.T])
+    return [(run, j) for run, j in np.argwhere(shared)[:most].tolist()]
+
+
+def _is_array(columns: Sequence[Column]) -> bool:
+    """Whether every column holds a few symbols, or a few settings that come up equally often."""
+    if not all(map(roles.is_level_column, columns)):
+        return False
+    measured = [
+        c for c in columns if not holds_labels(c) and np.nanmax(np.abs(c.values - np.round(c.values))) > 0
+    ]
+    even = all(np.ptp(np.unique(column.values, return_counts=True)[1]) == 0 for column in measured)
+    return not measured or (even and not in_unit_cube(columns))
+
+
+def _array(table: Table, columns: Sequence[Column], replicates: Ints | None, notes: list[str]) -> DesignFile:
+    symbols, codes = [], []
+    for column in columns:
+        if holds_labels(column):
+            written, positions = labels(table, column)
+        else:
+            levels, positions = np.unique(numbers(table, column), return_inverse=True)
+            written = [repr(level).removesuffix(".0") for level in levels.tolist()]
+        symbols.append(tuple(written))
+        codes.append(positions)
+    array, names = OrthogonalArray.from_table(np.column_stack(codes)), tuple(input_names(columns))
+    broken, mends = breaking_cells(array)
+    if mends:
+        cells = listed(f"run {run + 1} of {quoted(names[j])}" for run, j in broken)
+        notes.append(f"It would have strength 2 with a different level in {cells}.")
+    elif broken:
+        which = listed(quoted(names[j]) for j in sorted({j for _, j in broken}))
+        what = "pairs of levels" if array.strength else "levels"
+        runs = listed(sorted({run + 1 for run, _ in broken}))
+        notes.append(
+            f"It lacks strength {array.strength + 1}: the {what} of {which} in runs {runs} come up too often."
+        )
+    is_latin = set(array.levels) == {array.n}
+    design = Design((array.table + 0.5) / array.levels, array=array, is_latin=is_latin, centered=True)
+    return DesignFile(
+        "array", names, design, tuple(symbols), None, None, replicates, tuple(broken), tuple(notes)
+    )

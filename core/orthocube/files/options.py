@@ -1,0 +1,80 @@
+"""What a caller can tell the reader, and the error that asks for it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from orthocube._common import choose, whole
+from orthocube.errors import OrthocubeError
+
+DELIMITERS = {
+    "tab": "\t",
+    "semicolon": ";",
+    "comma": ",",
+    "bar": "|",
+    "space": " ",
+    "none": "",
+    "characters": "",
+}
+
+
+class AmbiguousFileError(OrthocubeError):
+    """A file can be read in several ways.
+
+    To answer, read it again with ``dataclasses.replace(options, **{error.option: value})``.
+
+    Attributes:
+        question: what is unclear, in one sentence.
+        option: the field of `ReadOptions` that settles it.
+        choices: each value that the field can take here, and a label for it.
+    """
+
+    def __init__(self, question: str, option: str, choices: Mapping[str, str]) -> None:
+        super().__init__(question, option, dict(choices))
+        self.question, self.option, self.choices = question, option, dict(choices)
+
+    def __str__(self) -> str:
+        offers = (f"{self.option}={value!r} ({label})" for value, label in self.choices.items())
+        return f"{self.question} Choose {' or '.join(offers)}."
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """How to read a file. Whatever is None is worked out from the file.
+
+    Attributes:
+        max_bytes: the largest file. A workbook may unpack to five times as much.
+        encoding: a Python codec, such as ``"cp1251"``.
+        delimiter: ``"comma"``, ``"semicolon"``, ``"tab"``, ``"bar"``, ``"space"``, ``"none"`` for one column,
+            or ``"characters"`` for symbols that are run together.
+        decimal: ``"point"`` or ``"comma"``, for columns whose own numbers do not settle it.
+        sheet: the name of a workbook's sheet.
+        table: which of several tables, from ``"1"``, or ``"all"`` to join them.
+        header: ``"yes"`` if the table's first row holds names, ``"no"`` if it is a run.
+        columns: the columns that are inputs, by name or by number from 1, separated by commas.
+        kind: ``"array"`` to take values as levels, ``"design"`` to take them as points.
+    """
+
+    max_bytes: int = 200_000_000
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    table: str | None = None
+    header: str | None = None
+    columns: str | None = None
+    kind: str | None = None
+
+    def __post_init__(self) -> None:
+        whole("max_bytes", self.max_bytes)
+        allowed = {
+            "delimiter": DELIMITERS,
+            "decimal": ("point", "comma"),
+            "header": ("yes", "no"),
+            "kind": ("array", "design"),
+        }
+        for name, values in allowed.items():
+            if getattr(self, name) is not None:
+                choose(name, getattr(self, name), dict.fromkeys(values))
+
+
+DEFAULT_OPTIONS = ReadOptions()

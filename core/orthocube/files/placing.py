@@ -1,0 +1,162 @@
+"""From a table's columns, in their own units, to points in the unit cube."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from orthocube._common import Floats, Ints, listed
+from orthocube.designs import strata
+from orthocube.files.assuming import guess, ranks_within, rounding
+from orthocube.files.cells import BLANK, NUMBER, TEXT, folded, quoted
+from orthocube.files.table import Column, Table
+from orthocube.models.inputs import Input
+
+
+@dataclass(frozen=True)
+class Placed:
+    """Runs in the inputs' own units and in the unit cube.
+
+    Attributes:
+        tolerance: for each input, how far rounding may have moved its points.
+        doubtful: the inputs whose assumed distribution does not suit their values.
+    """
+
+    inputs: tuple[Input, ...]
+    values: Floats
+    points: Floats
+    tolerance: Floats
+    doubtful: tuple[int, ...]
+    notes: tuple[str, ...]
+
+
+def input_names(columns: Sequence[Column]) -> list[str]:
+    """The columns' names, with x1, x2, ... for those that have none."""
+    taken, names = {column.name for column in columns}, []
+    for j, column in enumerate(columns, 1):
+        name = column.name or f"x{j}"
+        while name in names or (not column.name and name in taken):
+            name += "'"
+        names.append(name)
+    return names
+
+
+def holds_labels(column: Column) -> bool:
+    """Whether the column is words, or a few recurring numbers and words such as 1, 2, many."""
+    if not column.is_numeric:
+        return True
+    words = int(np.sum(column.states == TEXT))
+    return words > 1 and 2 * words * len(set(column.text)) >= len(column.text) >= 2 * len(set(column.text))
+
+
+def labels(table: Table, column: Column) -> tuple[list[str], Ints]:
+    """A column's distinct labels in order, and each run's position among them."""
+    if (blank := column.states == BLANK).any():
+        raise table.fault(column, int(blank.argmax()), "which is an input; fill it in or remove the run")
+    spelling: dict[str, str] = {}
+    for text in dict.fromkeys(column.text):
+        if (first := spelling.setdefault(folded(text).rstrip("."), text)) != text and len(text) > 1:
+            problem = f"but other runs have {quoted(first)}; spell each level one way"
+            raise table.fault(column, column.text.index(text), problem)
+    found = sorted(set(column.text), key=lambda text: (text != "-", text))
+    position = {text: k for k, text in enumerate(found)}
+    return found, np.array([position[text] for text in column.text])
+
+
+def numbers(table: Table, column: Column) -> Floats:
+    """A column's values, which must all be finite numbers."""
+    bad = (column.states != NUMBER) | ~np.isfinite(column.values)
+    if bad.any():
+        raise table.fault(
+            column, int(bad.argmax()), "where an input needs a number; correct it or remove the run"
+        )
+    return column.values
+
+
+def in_unit_cube(columns: Sequence[Column]) -> bool:
+    """Whether every value lies from 0 to 1."""
+    return all(bool(np.all((column.values >= 0) & (column.values <= 1))) for column in columns)
+
+
+def place(
+    table: Table,
+    columns: Sequence[Column],
+    inputs: Sequence[Input] | None,
+    groups: Ints,
+    *,
+    in_cube: bool = False,
+) -> Placed:
+    """Place the runs by the distributions of ``inputs``, or by assumed ones if there are none."""
+    found, doubtful, placed = [], [], []
+    for j, (name, column) in enumerate(zip(input_names(columns), columns, strict=True)):
+        if inputs is not None:
+            item = inputs[j]
+        elif holds_labels(column):
+            item = Input(name, "categories", labels(table, column)[0])
+        else:
+            item, _, plausible = guess(name, numbers(table, column), groups, in_cube=in_cube)
+            doubtful += [] if plausible else [j]
+        found.append(item)
+        values = _positions(table, column, item) if item.is_text else numbers(table, column)
+        placed.append(
+            (values, *(_discrete if item.atoms else _continuous)(table, column, item, values, groups))
+        )
+    own, points, tolerance = (np.array(part).T for part in zip(*placed, strict=True))
+    notes = () if inputs is not None else (_assumed(found),)
+    return Placed(tuple(found), own, points, tolerance, tuple(doubtful), notes)
+
+
+def _assumed(inputs: Sequence[Input]) -> str:
+    if {item.description for item in inputs} == {Input("x").description}:
+        return "No inputs were given, so each was assumed to be uniform from 0 to 1."
+    each = listed((f"{item.name} is {item.description[:80]}" for item in inputs), 12)
+    return f"No inputs were given, so it was assumed from the values that {each}."
+
+
+def _positions(table: Table, column: Column, item: Input) -> Floats:
+    choices = item.labels or ()
+    loose = {folded(label): k for k, label in enumerate(choices)}
+    exact = {label: k for k, label in enumerate(choices)}
+    found = {text: exact.get(text, loose.get(folded(text))) for text in dict.fromkeys(column.text)}
+    for text, position in found.items():
+        if position is None:
+            problem = f"but its categories are {listed(map(quoted, choices))}; correct one or the other"
+            raise table.fault(column, column.text.index(text), problem)
+    return np.array([found[text] for text in column.text], dtype=np.float64)
+
+
+def _refuse_impossible(table: Table, column: Column, item: Input, impossible: Ints) -> None:
+    if impossible.size:
+        problem = f"which is impossible for {item.description[:80]}; correct the value or the input"
+        raise table.fault(column, int(impossible[0]), problem)
+
+
+def _continuous(
+    table: Table, column: Column, item: Input, values: Floats, groups: Ints
+) -> tuple[Floats, float]:
+    low, high = item.support()
+    error = rounding(values)
+    # A value may have been rounded past a bound, but not by a noticeable share of the range.
+    beyond = np.minimum(error, 0.01 * float(np.ptp(item.ppf([0.01, 0.99])))) + 1e-12 * np.abs(values)
+    _refuse_impossible(
+        table, column, item, np.flatnonzero((values + beyond < low) | (values - beyond > high))
+    )
+    points = item.cdf(values)
+    if item == Input(item.name):
+        return points, strata.rounding(points)
+    moved = float(np.max(item.cdf(values + error) - item.cdf(values - error))) / 2
+    return points, moved if moved > 1e-12 and moved * np.bincount(groups).max() <= 0.25 else 0.0
+
+
+def _discrete(
+    table: Table, column: Column, item: Input, values: Floats, groups: Ints
+) -> tuple[Floats, float]:
+    """Spread equal values over the strata that give that value, if the column can be Latin that way."""
+    atoms = item.atoms or 1
+    atom = np.round(item.cdf(values) * atoms).clip(1) - 1
+    _refuse_impossible(table, column, item, np.flatnonzero(item.ppf((atom + 0.5) / atoms) != values))
+    # Ties go in a scrambled order, so that the order of the rows does not correlate the columns.
+    scrambled = np.random.default_rng(column.position).random(len(values))
+    ranks, sizes = ranks_within(atom + scrambled / 2, groups)
+    start, end = np.maximum(ranks / sizes, atom / atoms), np.minimum((ranks + 1) / sizes, (atom + 1) / atoms)
+    return ((start + end) / 2 if np.all(end - start > 1e-13) else (atom + 0.5) / atoms), 0.0

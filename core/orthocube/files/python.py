@@ -1,0 +1,220 @@
+"""A user's own Python function, as a model that can travel to processes which lack its file."""
+
+import hashlib
+import inspect
+import pickle
+import sys
+import threading
+import traceback
+import types
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from importlib.util import decode_source
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from orthocube._common import Floats, listed
+from orthocube.errors import ModelError, OrthocubeError
+from orthocube.files.disk import read_bytes
+from orthocube.models.inputs import Input
+from orthocube.models.model import Model
+
+_MAX_BYTES = 20_000_000
+_LOADING = threading.RLock()
+
+
+@dataclass(frozen=True)
+class _Script:
+    """A file's text. Each process runs it once, when it is first needed."""
+
+    path: str
+    source: str = field(repr=False)
+
+    @property
+    def module_name(self) -> str:
+        return "_orthocube_script_" + hashlib.sha256(repr((self.path, self.source)).encode()).hexdigest()[:16]
+
+    def module(self) -> types.ModuleType:
+        name = self.module_name
+        with _LOADING:
+            if name not in sys.modules:
+                sys.modules[name] = module = types.ModuleType(name)
+                module.__file__ = self.path
+                if (folder := str(Path(self.path).parent)) not in sys.path:
+                    sys.path.append(folder)
+                try:
+                    exec(compile(self.source, self.path, "exec", dont_inherit=True), vars(module))
+                except BaseException as error:
+                    del sys.modules[name]
+                    if isinstance(error, KeyboardInterrupt):
+                        raise
+                    raise ModelError(
+                        f"Loading {Path(self.path).name} raised {self.describe(error)}"
+                    ) from error
+            return sys.modules[name]
+
+    def describe(self, error: BaseException) -> str:
+        lines = [
+            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == self.path
+        ]
+        place = f" at line {lines[-1]}" if lines else ""
+        return f"{type(error).__name__}{place}: {' '.join(str(error).split())[:200].rstrip('.')}."
+
+
+@dataclass(frozen=True)
+class _Function:
+    """Calls a script's function on (n, d) or (d,) values, passing them as its signature wants."""
+
+    script: _Script
+    name: str
+    keywords: tuple[str, ...] | None = None
+    spread: bool = False
+
+    def __call__(self, values: Floats) -> Any:
+        found = getattr(self.script.module(), self.name)
+        function = found.function if isinstance(found, Model) else found
+        columns = values.T if values.ndim == 2 else values.tolist()
+        try:
+            if self.keywords:
+                return function(**dict(zip(self.keywords, columns, strict=True)))
+            return function(*columns) if self.spread else function(values)
+        except SystemExit as error:
+            raise RuntimeError(f"it called exit({error.code!r})") from None
+
+
+@dataclass(frozen=True)
+class _Distribution:
+    """Stands in for a distribution that pickle cannot carry out of its script."""
+
+    script: _Script
+    owner: str
+    key: str
+
+    def ppf(self, u: Floats) -> Any:
+        owner = getattr(self.script.module(), self.owner)
+        found = (owner.inputs if isinstance(owner, Model) else owner)[self.key]
+        return (getattr(found, "ppf", None) or found.icdf)(u)
+
+
+def load_model(spec: str, inputs: Mapping[str, Any] | Sequence[Input] | None = None) -> Model:
+    """Run the Python file in ``"FILE.py:NAME"`` and return NAME as a model. Load only files that you trust.
+
+    NAME is a `Model`, or a function of one array or of one argument for each input. A few trial runs
+    show whether it takes many runs at once; set ``VECTORIZED`` in the file to skip them.
+
+    Args:
+        inputs: as for `Model`. By default a model's own, else the file's ``inputs`` or ``INPUTS``, else
+            a uniform range from 0 to 1 for each argument, which the model's ``description`` then states.
+    """
+    path, _, name = str(spec).rpartition(":")
+    if not path or not name.isidentifier():
+        raise OrthocubeError(f"A model is given as FILE.py:NAME, such as beam.py:deflection; got {spec!r}.")
+    data = read_bytes(path, _MAX_BYTES)
+    try:
+        script = _Script(str(Path(path).resolve()), decode_source(data))
+    except (SyntaxError, ValueError):
+        raise OrthocubeError(f"{path!r} is not Python text; save it as UTF-8.") from None
+    defined = vars(script.module())
+    found = defined.get(name)
+    if not callable(found):
+        own = [
+            k
+            for k, v in defined.items()
+            if isinstance(v, Model) or getattr(v, "__globals__", None) is defined
+        ]
+        raise OrthocubeError(
+            f"{path!r} has no function or Model called {name!r}; it has {listed(own) or 'none'}."
+        )
+    if isinstance(found, Model):
+        return _carried(found, _Function(script, name), inputs)
+
+    description = ""
+    owner = next(
+        (key for key in ("inputs", "INPUTS") if isinstance(defined.get(key), Mapping | list | tuple)), None
+    )
+    if inputs is None and owner:
+        inputs = _portable(script, owner, defined[owner])
+    required, accepted = _arguments(found)
+    if inputs is None:
+        if len(required) < 2:
+            raise OrthocubeError(
+                f"The inputs of {name} are unknown; add a line such as inputs = {{'load': (4, 6)}} to {path!r}, "
+                "or give a file of inputs."
+            )
+        inputs = dict.fromkeys(required, (0.0, 1.0))
+        description = f"No inputs were given, so {listed(required)} were each assumed uniform from 0 to 1."
+    model = Model(found, inputs, name=name, description=description)
+    function = _Function(script, name)
+    if set(required) <= set(model.names) <= set(accepted) and (model.d > 1 or required != ["x"]):
+        function = replace(function, keywords=model.names)
+    elif len(required) > 1:
+        if len(required) != model.d or set(required) & set(model.names):
+            raise OrthocubeError(
+                f"{name} takes {listed(required)}, but the inputs are {listed(model.names)}."
+            )
+        function = replace(function, spread=True)
+    model = model._with(function=function)
+    stated = defined.get("VECTORIZED")
+    return model._with(vectorized=stated if isinstance(stated, bool) else _is_vectorized(model, script))
+
+
+def _carried(model: Model, function: _Function, inputs: Mapping[str, Any] | Sequence[Input] | None) -> Model:
+    """The file's own model, with the function and any new inputs put in their place."""
+    if inputs is None and model._terms is not None:
+        return model
+    other = Model(function, inputs or _portable(function.script, function.name, model.inputs))
+    if set(other.names) != set(model.names):
+        raise OrthocubeError(f"The model's inputs are {listed(model.names)}; got {listed(other.names)}.")
+    other = Model(function, {name: other.inputs[name] for name in model.names})
+    changes = {key: getattr(other, key) for key in ("function", "inputs", "_marginals", "_terms", "_token")}
+    return model._with(**changes)
+
+
+def _portable(script: _Script, owner: str, inputs: Any) -> Any:
+    def travels(distribution: object) -> bool:
+        try:
+            return script.module_name.encode() not in pickle.dumps(distribution)
+        except Exception:
+            return False
+
+    if not isinstance(inputs, Mapping):
+        return inputs
+    return {key: item if travels(item) else _Distribution(script, owner, key) for key, item in inputs.items()}
+
+
+def _arguments(function: Callable[..., Any]) -> tuple[list[str], list[str]]:
+    """The names of the arguments that it needs, and of all that it takes by keyword."""
+    try:
+        parameters = list(inspect.signature(function).parameters.values())
+    except (TypeError, ValueError):
+        return [], []
+    named = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
+    return [p.name for p in named if p.default is p.empty], [
+        p.name for p in named if p.kind != p.POSITIONAL_ONLY
+    ]
+
+
+def _is_vectorized(model: Model, script: _Script) -> bool:
+    """Trust a batch only if it gives what the same runs give one at a time, or they give nothing."""
+    # A square batch would hide a function that indexes runs where it means inputs.
+    count = 3 if model.d == 2 else 2
+    points = 0.3 + 0.4 * (np.arange(1, count * model.d + 1) * 0.618 % 1).reshape(count, model.d)
+    outcomes: dict[bool, Floats | ModelError] = {}
+    for vectorized in (False, True):
+        try:
+            outcomes[vectorized] = model._with(vectorized=vectorized)(points)
+        except ModelError as error:
+            outcomes[vectorized] = error
+    single, batch = outcomes[False], outcomes[True]
+    if isinstance(single, ModelError) and isinstance(batch, ModelError):
+        one, many = (script.describe(e.__cause__) if e.__cause__ else str(e) for e in (single, batch))
+        reasons = one if one == many else f"On one run: {one} On several: {many}"
+        raise ModelError(f"{model.name} fails near the middle of its inputs' ranges. {reasons}")
+    if isinstance(single, ModelError) or isinstance(batch, ModelError):
+        return isinstance(single, ModelError)
+    one_by_one = single[:, 0] if single.ndim > 2 else single
+    return one_by_one.shape == batch.shape and np.allclose(
+        one_by_one, batch, rtol=1e-9, atol=0, equal_nan=True
+    )

@@ -1,0 +1,162 @@
+"""Runs with their outputs, read from a file."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from orthocube._common import Floats, Ints, listed, read_only
+from orthocube._display import Printable, Summary
+from orthocube.designs.audit import audit
+from orthocube.designs.design import Design
+from orthocube.errors import OrthocubeError
+from orthocube.files import roles
+from orthocube.files.cells import BLANK, TEXT
+from orthocube.files.disk import Source, read_bytes
+from orthocube.files.inputs import embedded_inputs
+from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
+from orthocube.files.placing import Placed, place
+from orthocube.files.table import Column, Table, read_table
+from orthocube.models.inputs import Input
+
+_FAILURE = re.compile(r"fail|err|crash|abort|timed? ?out|diverge|converge", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ResultsFile(Printable):
+    """What a file of results holds.
+
+    Attributes:
+        inputs: the given or assumed distributions.
+        values: (n, d) in the inputs' own units.
+        design: the runs in the unit cube, with the guarantees that counting found.
+        outputs: (n,), NaN for each run that failed.
+        output_name: the name of their column.
+        replicates: each run's replicate, from 1, if the file says; else None.
+        notes: what was skipped and assumed, and which runs failed.
+    """
+
+    inputs: tuple[Input, ...]
+    values: Floats
+    design: Design
+    outputs: Floats
+    output_name: str
+    replicates: Ints | None
+    notes: tuple[str, ...]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The inputs' names."""
+        return tuple(item.name for item in self.inputs)
+
+    @property
+    def failed(self) -> tuple[int, ...]:
+        """The runs, from 0, that have no finite output."""
+        return tuple(np.flatnonzero(np.isnan(self.outputs)).tolist())
+
+    def _summary(self) -> Summary:
+        rows = [[item.name, item.description] for item in self.inputs]
+        return Summary(
+            f"{self.design.n:,} runs of {self.output_name}", ["input", "distribution"], rows, self.notes
+        )
+
+
+def read_results(
+    source: Source,
+    inputs: Sequence[Input] | None = None,
+    options: ReadOptions = DEFAULT_OPTIONS,
+    *,
+    output: str | None = None,
+) -> ResultsFile:
+    """Read runs and their outputs. Failed runs are kept, with an output of NaN.
+
+    Args:
+        inputs: matched to the columns by name. Without them, the notes say what was assumed.
+        output: the output's column, by name or by number from 1; by default the last that could be one.
+    """
+    data = read_bytes(source, options.max_bytes)
+    table = read_table(data, options)
+    notes = list(table.notes)
+    inputs = inputs or embedded_inputs(data, options, notes)
+    stated = roles.stated_columns(table, inputs, options.columns)
+    replicate = roles.replicate_column(table, stated or [])
+    groups = roles.replicate_groups(table, replicate)
+    taken = [replicate] if replicate else []
+    target = _output_column(table, output, [*taken, *(stated or [])], groups)
+    if len(table.columns) == len(taken) + 1 or table.n < 2:
+        raise OrthocubeError("Results need at least two runs, and a column for each input beside the output.")
+    columns = stated or roles.guessed_columns(table, [*taken, target], groups, notes)
+    if stated and (unused := [c.title for c in table.columns if c not in (*stated, *taken, target)]):
+        notes.append(f"Took {target.title} as the output, and set aside {listed(unused)}.")
+    if inputs and (stated is None or options.columns is not None):
+        notes += roles.paired_by_position(columns, inputs, chosen=stated is not None)
+    if output is None and not inputs and target.name and roles.has_generic_names([*columns, target]):
+        notes.append(f"Took {target.title} as the output, though it is named like an input.")
+    placed = place(table, columns, inputs, groups)
+    notes += placed.notes
+    outputs = _outputs(table, target, notes)
+    design = (
+        _by_rank(placed, notes)
+        if placed.doubtful
+        else audit(placed.points, tolerance=placed.tolerance).design
+    )
+    replicates = read_only(groups + 1) if replicate else None
+    return ResultsFile(
+        placed.inputs, placed.values, design, outputs, target.name or "y", replicates, tuple(notes)
+    )
+
+
+def _output_column(table: Table, name: str | None, taken: Sequence[Column], groups: Ints) -> Column:
+    if name is not None:
+        column = roles.named_column(table, name)
+        if column in taken:
+            raise OrthocubeError(
+                f"The {column.title} is an input or labels replicates; choose another output."
+            )
+        return column
+    for column in reversed(table.columns):
+        words = (
+            not column.is_numeric and (column.states == TEXT).any() and not np.isfinite(column.values).any()
+        )
+        remarks = (column.states == BLANK).all() and column.name.lower().startswith(
+            ("note", "comment", "remark")
+        )
+        if column not in taken and not (
+            words or remarks or (column.is_numeric and roles.is_run_label(column, [], groups))
+        ):
+            return column
+    raise OrthocubeError(
+        "The file has no column of outputs; add one beside the inputs, with a number for each run."
+    )
+
+
+def _outputs(table: Table, column: Column, notes: list[str]) -> Floats:
+    for run in np.flatnonzero(column.states == TEXT).tolist():
+        text = column.text[run]
+        if any(c.isdigit() for c in text) and not _FAILURE.search(text):
+            raise table.fault(
+                column, run, "which is not a plain number; correct it, or write NaN for a failed run"
+            )
+    failed = np.flatnonzero(~np.isfinite(column.values))
+    if len(failed) == table.n:
+        raise OrthocubeError(
+            f"The output, {column.title}, holds no numbers; fill it in, or choose another output. "
+            "If it holds formulas, save the workbook from a spreadsheet first."
+        )
+    if len(failed):
+        notes.append(f"No finite output on line {listed(table.lines[failed])}: those runs count as failed.")
+    return read_only(np.where(np.isfinite(column.values), column.values, np.nan))
+
+
+def _by_rank(placed: Placed, notes: list[str]) -> Design:
+    """Ranks make any column look Latin, so this design claims nothing."""
+    points = placed.points.copy()
+    for j in placed.doubtful:
+        _, position, counts = np.unique(placed.values[:, j], return_inverse=True, return_counts=True)
+        points[:, j] = (np.cumsum(counts) - counts / 2)[position] / len(points)
+    names = listed(placed.inputs[j].name for j in placed.doubtful)
+    notes.append(
+        f"No common distribution suits {names}, so ranks were used in its place; give the inputs to avoid that."
+    )
+    return Design(points)

@@ -1,0 +1,178 @@
+"""The one reader: it finds the table in a file, and says what it skipped and assumed."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orthocube._common import Floats, Ints, listed
+from orthocube.errors import OrthocubeError
+from orthocube.files.cells import BLANK, NUMBER, quoted, tidy
+from orthocube.files.disk import Source, read_bytes
+from orthocube.files.grid import Grid, text_grid
+from orthocube.files.header import split_header
+from orthocube.files.layout import NoTableError, column_cells, find_body, scan
+from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions
+from orthocube.files.workbook import INPUTS_SHEET, is_workbook, sheet_grids
+
+T = TypeVar("T")
+
+FORMAT_COLUMN = "orthocube_format"
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One column of a table.
+
+    Attributes:
+        name: as in the header; empty if it has none.
+        position: its place among the table's columns, from 1.
+        values: each cell's number, or NaN.
+        is_numeric: whether most of its cells are numbers.
+    """
+
+    name: str
+    position: int
+    values: Floats
+    is_numeric: bool
+    states: NDArray[np.uint8] = field(repr=False)
+    _cells: Callable[[], list[list[str]]] = field(repr=False)
+
+    @cached_property
+    def text(self) -> tuple[str, ...]:
+        """Each cell as it was written, without surrounding blanks."""
+        cells = self._cells()[0]
+        tidied = {cell: tidy(cell) for cell in set(cells)}
+        return tuple(tidied[cell] for cell in cells)
+
+    @property
+    def title(self) -> str:
+        """How a message refers to it."""
+        return f"column {quoted(self.name) if self.name else self.position}"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The runs in a file.
+
+    Attributes:
+        columns: every column that has a name or a value.
+        lines: each run's line in the file, or row in the sheet, from 1.
+        notes: what was skipped or assumed.
+    """
+
+    columns: tuple[Column, ...]
+    lines: Ints
+    notes: tuple[str, ...]
+
+    @property
+    def n(self) -> int:
+        """The number of runs."""
+        return len(self.lines)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The columns' names."""
+        return tuple(column.name for column in self.columns)
+
+    def fault(self, column: Column, run: int, problem: str) -> OrthocubeError:
+        """An error that points at one cell."""
+        cell = quoted(column.text[run]) if column.text[run] else "nothing"
+        return OrthocubeError(
+            f"Line {self.lines[run]:,} (run {run + 1:,}) has {cell} in {column.title}, {problem}."
+        )
+
+
+def read_table(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> Table:
+    """Find the table in a text file or an xlsx workbook, given as a path or as bytes.
+
+    Raises:
+        AmbiguousFileError: the file can be read in several ways; the error holds the choices.
+    """
+    return from_grid(read_bytes(source, options.max_bytes), options, partial(_table, options=options))
+
+
+def from_grid(data: bytes, options: ReadOptions, read: Callable[[Grid], T]) -> T:
+    """Apply ``read`` to a text file, or to the one sheet for which it raises no `NoTableError`."""
+    if not is_workbook(data):
+        return read(text_grid(data, options))
+    sheets = sheet_grids(data, options.max_bytes)
+    if options.sheet is not None and options.sheet not in sheets:
+        raise OrthocubeError(f"No sheet with data is called {options.sheet!r}; choose from {listed(sheets)}.")
+    names = [options.sheet] if options.sheet else [name for name in sheets if name != INPUTS_SHEET]
+    outcomes: dict[str, T | OrthocubeError] = {}
+    absent: OrthocubeError = OrthocubeError("The workbook is empty; export it again.")
+    for name in names:
+        others = [quoted(other) for other in sheets if other not in (name, INPUTS_SHEET)]
+        notes = (f"Read sheet {quoted(name)}, and not {listed(others)}.",) if others else ()
+        try:
+            outcomes[name] = read(replace(sheets[name], notes=notes))
+        except NoTableError as error:
+            absent = error
+        except OrthocubeError as error:
+            outcomes[name] = error
+    if len(outcomes) > 1:
+        sizes = {name: f"{len(sheets[name].rows):,} rows" for name in outcomes}
+        raise AmbiguousFileError("Several sheets hold a table.", "sheet", sizes)
+    outcome = next(iter(outcomes.values()), absent)
+    if isinstance(outcome, OrthocubeError):
+        raise outcome
+    return outcome
+
+
+def skipped_note(grid: Grid, rows: list[int]) -> list[str]:
+    """Say which rows were left out, quoting the first of each stretch."""
+    stretches = np.split(np.array(rows), np.flatnonzero(np.diff(rows) > 1) + 1) if rows else []
+    parts = [
+        f"{grid.place(first)}{f' to {grid.lines[rest[-1]]:,}' if rest else ''} ({quoted(grid.text(first))})"
+        for first, *rest in (stretch.tolist() for stretch in stretches[:4])
+    ]
+    more = [f"{sum(map(len, stretches[4:])):,} more"] if stretches[4:] else []
+    return [f"Skipped {listed(parts + more)}: not part of the table."] if parts else []
+
+
+def _table(grid: Grid, options: ReadOptions) -> Table:
+    found = scan(grid, options.decimal)
+    names, header_row, body = split_header(found, find_body(found, options), options.header)
+    if not len(body):
+        raise NoTableError
+    left_out = np.ones(len(grid.rows), bool)
+    left_out[body] = False
+    notes = [*grid.notes]
+    if header_row is not None:
+        left_out[header_row] = False
+        if (found.states[header_row] == NUMBER).any():
+            notes.append(
+                f"Took {grid.place(header_row)}, {quoted(grid.text(header_row))}, as the columns' names."
+            )
+    notes += skipped_note(grid, np.flatnonzero(left_out).tolist())
+    if "comma" in found.decimals:
+        notes.append("Read commas in numbers as decimal marks.")
+    columns: list[Column] = []
+    for j, name in enumerate(names or [""] * grid.width):
+        states = found.states[body, j]
+        if name or (states != BLANK).any():
+            numeric = bool(found.numeric[j] or (states == NUMBER).all())
+            cells = partial(column_cells, grid, body, np.array([j]))
+            columns.append(Column(name, len(columns) + 1, found.values[body, j], numeric, states, cells))
+    if any(column.name == FORMAT_COLUMN for column in columns):
+        raise OrthocubeError(
+            "This file is a list of inputs, or a table from a newer Orthocube; give a table of runs, or upgrade."
+        )
+    return Table(_distinct(columns, notes), np.asarray(grid.lines)[body], tuple(notes))
+
+
+def _distinct(columns: list[Column], notes: list[str]) -> tuple[Column, ...]:
+    counts = Counter(column.name for column in columns)
+    if repeated := [quoted(name) for name, count in counts.items() if name and count > 1]:
+        notes.append(f"Several columns are called {listed(repeated)}; each was given its number too.")
+    return tuple(
+        replace(column, name=f"{column.name} ({column.position})")
+        if column.name and counts[column.name] > 1
+        else column
+        for column in columns
+    )

@@ -104,7 +104,7 @@ def _ranks_with_correlation(n: int, target: Floats, random: np.random.Generator)
     if d == 1:
         return random.permutation(n)[:, None]
     white = scores[_ranks(random.random((n, d)))]
-    white = white @ _power(np.corrcoef(white.T), -0.5)
+    white = white @ _power(correlations(white), -0.5)
     # Normal scores need this Pearson correlation to have the target's Spearman correlation.
     aim = 2 * np.sin(np.pi * target / 6)
     best, least = _ranks(white), np.inf

@@ -24,6 +24,7 @@ from orthocube.planning.uncertainty import Uncertainty, as_independent, from_one
 _FEWEST_FITTED = 8
 _RUNS_AN_INPUT = 5
 _GOOD_FIT = 0.8
+_MOST_CATEGORIES = 25
 _LARGEST_OUTPUT = 1e100
 _CHANCE = 1e-3
 """How often independent, uniform inputs may set off a warning that they are not."""
@@ -91,7 +92,8 @@ class Analysis(Printable):
         )
         notes = [f"{self.interval_label[0].upper()}{self.interval_label[1:]}."]
         if self.interval is not None:
-            notes = ["95 % interval: {:.6g} to {:.6g}, {}.".format(*self.interval, self.interval_label)]
+            low, high = self.interval
+            notes = [f"95 % interval: {low:.6g} to {high:.6g}, {self.interval_label}."]
         title = f"Mean of {runs}: {self.mean:.6g}"
         if self.effects is None:
             return Summary(title, notes=[*notes, *self.warnings])
@@ -260,7 +262,11 @@ def _fit(
         return None, [f"The runs are too few to estimate effects: {d} inputs take at least {least}, not {n}."]
     marginals = [marginal(item.name, item) for item in inputs]
     fit = fit_runs(points, outputs, names, marginals, [item.labels is not None for item in inputs])
-    doubts = []
+    doubts = [
+        f"The fit can tell only {_MOST_CATEGORIES} categories apart, so it understates the effect of {name}."
+        for item, name in zip(inputs, names, strict=True)
+        if len(item.labels or ()) > _MOST_CATEGORIES
+    ]
     if n < (enough := _RUNS_AN_INPUT * max(d, 4)):
         doubts.append(f"{n} runs are too few to trust small effects; aim for {enough} or more.")
     if fit.q_squared < _GOOD_FIT:
@@ -295,6 +301,6 @@ def _sampling_doubts(
             "distribution; the mean is of the runs as made, and the indices may mislead."
         )
     distinct = 1 + np.count_nonzero(np.diff(ordered, axis=0), axis=0)
-    centred = np.abs(points * distinct % 1 - 0.5).max(axis=0) < 1e-6
+    centred = (np.abs(points * distinct % 1 - 0.5).max(axis=0) < 1e-6) & (distinct > 1)
     if any(is_centred and item.atoms is None for is_centred, item in zip(centred, inputs, strict=True)):
         yield "The runs sit at the centres of their strata; the interval leaves out the bias of that."

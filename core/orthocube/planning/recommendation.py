@@ -158,14 +158,14 @@ def _levels(spec: ArraySpec) -> str:
 
 
 def _typical_variance(option: Option) -> float:
-    """The variance of the mean, up to a factor, if pairs hold 85 % of the interactions and triples the rest.
+    """The variance of the mean, up to a factor, if pairs hold 95 % of the interactions.
 
     A grid of q levels resolves 1 − 1/q² of a straight line and 1 − 5/q² of a parabola; this takes 2/q².
     """
     left = 1.0
     if option.array is not None:
         resolved = float(np.mean(1 - 2 / np.square(option.array.levels)))
-        left -= 0.85 * resolved**2 + 0.15 * resolved**3 * (option.array.strength > 2)
+        left -= 0.95 * resolved**2 + 0.05 * resolved**3 * (option.array.strength > 2)
     return (left + 10 / option.n**2) / option.runs
 
 
@@ -176,8 +176,10 @@ def _option(spec: ArraySpec, replicates: int = 1) -> Option:
 def _with_arrays(specs: Sequence[ArraySpec], budget: int) -> list[Option]:
     """The best three sizes within the budget, and the first beyond it that is clearly better still."""
     ranked = sorted((_option(s) for s in specs if budget / 2 <= s.n <= budget), key=_typical_variance)
+    # The best of each strength comes first: which of them wins depends on the function.
+    leaders = {option.array.strength: option for option in reversed(ranked) if option.array is not None}
     within: dict[int, Option] = {}
-    for option in ranked:
+    for option in [*sorted(leaders.values(), key=_typical_variance)[:2], *ranked]:
         within.setdefault(option.n, option)
     over = sorted((_option(s) for s in specs if s.n > budget), key=lambda o: (o.n, _typical_variance(o)))
     bar = 0.9 * _typical_variance(ranked[0]) if ranked else math.inf
@@ -210,7 +212,7 @@ def _reason(best: Option, plain: Option, correlated: bool) -> str:
         versus = f", against {plain.standard_error:.3g} for a plain Latin hypercube of {plain.runs:,} runs"
         return f"{words}{versus * (best != plain)}.{left}"
     if correlated:
-        return "Inducing correlations undoes an array's balance, so one Latin hypercube makes the most of the runs."
+        return "Correlations would undo an array's balance, so one Latin hypercube uses the runs best."
     if best.array is None:
         return "No array within the budget would balance more than a Latin hypercube of all the runs does."
     return (

@@ -58,7 +58,7 @@ def from_one_design(found: Audit, outputs: Floats, inputs: Sequence[Input]) -> U
     if not all(latin) and not joint:
         return as_independent(outputs, "the design is not Latin")
     try:
-        estimate = residual_estimate(main, joint, outputs, found.strength if joint else 1)
+        estimate = residual_estimate(main, joint, outputs, found.strength if joint else 1, cautious=True)
     except OrthocubeError:
         return as_independent(
             outputs, "there are too few to credit the design's balance; it errs on the wide side"

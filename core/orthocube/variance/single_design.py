@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from orthocube.designs.design import Design
 from orthocube.designs.strata import finest_cells
 from orthocube.effects.polynomials import polynomial_basis
 from orthocube.errors import LimitError, OrthocubeError
+from orthocube.models.products import Basis
 
 _HIGHEST_DEGREE, _DEFAULT_DEGREE = 24, 8
 _SPARE_RUNS = 3
@@ -57,11 +59,16 @@ class SingleDesignVariance(Printable):
 
     def _summary(self) -> Summary:
         return Summary(
-            f"Owen's (4.1), with {self.terms} basis functions and {self.degrees_of_freedom} degrees of freedom",
+            f"Owen's (4.1), with {self.terms} terms and {self.degrees_of_freedom} degrees of freedom",
             ["mean", "standard error", "95 % from", "to"],
             [[f"{value:.6g}" for value in (self.mean, self.standard_error, *self.interval)]],
             ["It is usually too high, since the fit misses part of what the design balances."],
         )
+
+
+@cache
+def _legendre(degree: int) -> Basis:
+    return polynomial_basis(degree=degree)
 
 
 class Grid(NamedTuple):
@@ -73,14 +80,10 @@ class Grid(NamedTuple):
 
     def contrasts(self, degree: int) -> Floats:
         """(functions, n): the functions of the stratum that have this degree, each with mean zero."""
-        if not self.is_ordered:
-            table = np.eye(self.levels)[1:]
-        else:
-            table = polynomial_basis(degree=degree).evaluate((np.arange(self.levels) + 0.5) / self.levels)[
-                -1:
-            ]
-        values: Floats = (table - table.mean(axis=1, keepdims=True))[:, self.strata]
-        return values
+        if self.is_ordered:
+            table = _legendre(degree).evaluate((np.arange(self.levels) + 0.5) / self.levels)[-1:]
+            return np.asarray((table - table.mean())[:, self.strata])
+        return np.asarray((np.arange(1, self.levels)[:, None] == self.strata) - 1 / self.levels)
 
     def count(self, degree: int) -> int:
         """How many such functions there are."""
@@ -101,8 +104,8 @@ def single_design_variance(
         points: (n, d) in the unit cube, or a design. Their balance is counted.
         outputs: (n,), all finite.
         order: the most inputs in one basis function: 1 for a Latin hypercube, up to an array's strength.
-        degree: the highest total degree. By default degrees up to 8 are added, lowest first, while
-            they take at most half of the runs.
+        degree: the highest total degree. By default degrees up to √(n/3), and 8 at most, are added,
+            lowest first, while they take at most half of the runs.
     """
     found = audit(points)
     values = floats("outputs", outputs)
@@ -136,9 +139,19 @@ def joint_grids(found: Audit) -> list[Grid]:
 
 
 def residual_estimate(
-    main: Sequence[Grid], joint: Sequence[Grid], outputs: Floats, order: int, degree: int | None = None
+    main: Sequence[Grid],
+    joint: Sequence[Grid],
+    outputs: Floats,
+    order: int,
+    degree: int | None = None,
+    *,
+    cautious: bool = False,
 ) -> SingleDesignVariance:
-    """Owen's (4.1) on given grids. Where one is not quite balanced, the error that causes is added."""
+    """Owen's (4.1) on given grids.
+
+    With ``cautious``, the variance is raised for two things that (4.1) overlooks: residuals that are
+    largest where the fit follows the runs most closely, and grids that are not quite balanced.
+    """
     n = len(outputs)
     chosen = _chosen_groups(main, joint, n, order, degree)
     rows = [np.empty((0, n))]
@@ -153,12 +166,19 @@ def residual_estimate(
     basis = np.vstack(rows).T
     mean, imbalance = float(outputs.mean()), basis.mean(axis=0)
     basis -= imbalance
-    coefficients, _, rank, _ = np.linalg.lstsq(basis, outputs - mean, rcond=1e-9)
-    freedom = n - 1 - int(rank)
-    residual = float(np.square(outputs - mean - basis @ coefficients).sum()) / freedom
-    variance = residual / n + float(imbalance @ coefficients) ** 2
+    axes, scales, turn = np.linalg.svd(basis, full_matrices=False)
+    rank = int(np.sum(scales > 1e-9 * scales.max(initial=0)))
+    axes, freedom = axes[:, :rank], n - 1 - rank
+    along = (outputs - mean) @ axes
+    squares = np.square(outputs - mean - axes @ along)
+    residual = float(squares.sum()) / freedom
+    variance = residual / n
+    if cautious:
+        unfitted = np.maximum(1 - 1 / n - np.square(axes).sum(axis=1), 1e-3)
+        variance = max(variance, float(np.mean(squares / unfitted)) / n)
+        variance += float(turn[:rank] @ imbalance @ (along / scales[:rank])) ** 2
     used = max((size for size, _ in chosen), default=0)
-    return SingleDesignVariance(mean, residual, variance, freedom, int(rank), used)
+    return SingleDesignVariance(mean, residual, variance, freedom, rank, used)
 
 
 def _splits(total: int, parts: int) -> list[tuple[int, ...]]:
@@ -184,7 +204,8 @@ def _chosen_groups(
     main: Sequence[Grid], joint: Sequence[Grid], n: int, order: int, degree: int | None
 ) -> list[tuple[int, int]]:
     """The (number of inputs, total degree) of each group of basis functions to fit."""
-    totals = range(1, (degree or _DEFAULT_DEGREE) + 1)
+    # A higher degree would bend to fit the few runs near the edges, and hide their share of the error.
+    totals = range(1, (degree or min(_DEFAULT_DEGREE, max(1, math.isqrt(n // 3)))) + 1)
     groups = [(size, total) for total in totals for size in range(1, min(order, total) + 1)]
     counts = {group: _count(main, joint, *group) for group in groups}
     needed = sum(counts.values()) if degree else counts[1, 1]

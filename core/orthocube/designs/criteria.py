@@ -180,7 +180,8 @@ class Discrepancy(Search):
         mine = offset[rows, None]
         kernel: Floats = np.sign(mine) * offset + 1
         np.maximum(kernel, 1, out=kernel)
-        return np.minimum(kernel, 1 + np.abs(mine), out=kernel)
+        np.minimum(kernel, 1 + np.abs(mine), out=kernel)
+        return kernel
 
 
 class Correlation(Search):

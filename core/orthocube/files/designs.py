@@ -17,7 +17,7 @@ from orthocube.files.faults import Cell, breaking_cells
 from orthocube.files.inputs import embedded_inputs
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
 from orthocube.files.placing import holds_labels, in_unit_cube, input_names, labels, numbers, place
-from orthocube.files.table import Column, Table, read_table
+from orthocube.files.table import Column, Table, read_table, titles
 from orthocube.models.inputs import Input
 
 _MOST_CHECKED_REPLICATES = 1000
@@ -32,12 +32,11 @@ class DesignFile(Printable):
         names: the inputs' names.
         design: the points in the unit cube, with the guarantees that counting found. An array's are
             the centres of its cells.
-        array: the array itself, or the one beneath a design that has strength 2 or more; else None.
         symbols: for an array, each column's levels as the file wrote them; else None.
         inputs: for a design, the given or assumed distributions; else None.
         values: for a design, (n, d) in the inputs' own units; else None.
         replicates: each run's replicate, from 1, if the file says; else None.
-        broken: the (run, input) cells, from 0, that keep an array from strength 2 or a design from being Latin.
+        broken: the (run, input) cells, from 0, that deny an array strength 2 or a design the Latin property.
         notes: what was skipped, assumed and found.
     """
 
@@ -63,7 +62,7 @@ class DesignFile(Printable):
 
     @property
     def array(self) -> OrthogonalArray | None:
-        """See the class."""
+        """The array itself, or the one beneath a design that has strength 2 or more; else None."""
         return self.design.array
 
     @property
@@ -111,8 +110,8 @@ def read_design(
     replicate = replicate if len(table.columns) > 1 else None
     groups = roles.replicate_groups(table, replicate)
     columns = stated or roles.guessed_columns(table, [replicate] if replicate else [], groups, notes)
-    if stated and (unused := [c.title for c in table.columns if c not in stated and c is not replicate]):
-        notes.append(f"Set aside {listed(unused)}: not among the inputs.")
+    if stated and (unused := [c for c in table.columns if c not in stated and c is not replicate]):
+        notes.append(f"Set aside {titles(unused)}: not among the inputs.")
     replicates = groups + 1 if replicate else None
     if options.kind == "array" or (options.kind is None and not by_name and _is_array(columns)):
         return _array(table, columns, replicates, notes)
@@ -140,8 +139,9 @@ def read_design(
             audit(placed.points[groups == k], tolerance=placed.tolerance) for k in range(groups.max() + 1)
         ]
         notes.append(
-            f"The runs form {len(parts)} replicates, of which {sum(part.is_latin for part in parts)} are Latin; "
-            f"the weakest has strength {min(part.strength for part in parts)}. The other figures are for all runs together."
+            f"The runs form {len(parts)} replicates, of which {sum(p.is_latin for p in parts)} are Latin; "
+            f"the weakest has strength {min(p.strength for p in parts)}. "
+            "The other figures are for all of the runs together."
         )
     elif found.array is None:
         broken = _crowded_cells(found.strata)

@@ -48,9 +48,10 @@ class Grid:
         found = self.rows[row]
         return found.strip() if isinstance(found, str) else " ".join(found).strip()
 
-    def place(self, row: int) -> str:
-        """Such as "line 7"."""
-        return f"{'row' if self.delimiter == 'sheet' else 'line'} {self.lines[row]:,}"
+    def place(self, *rows: int) -> str:
+        """Such as "line 7", or "lines 7 to 9" for a first and a last row."""
+        word = "row" if self.delimiter == "sheet" else "line"
+        return f"{word}{'s' * (len(rows) > 1)} {' to '.join(f'{self.lines[row]:,}' for row in rows)}"
 
 
 def sample(rows: Sequence[T]) -> list[T]:

@@ -20,7 +20,8 @@ _CHUNK_CELLS = 20_000
 _COMMENT = re.compile(r"(#(?![A-Z/0]+[!?]|N/A)|%|//|```)")
 _RULE = re.compile(r"[-=_+|:*, \t;]*")
 _SUMMARY = re.compile(
-    r"(grand )?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|count|variance|s\.?d\.?|std?\.? ?(dev)?",
+    r"(grand )?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?"
+    r"|count|variance|s\.?d\.?|std?\.? ?(dev)?",
     re.IGNORECASE,
 )
 
@@ -77,8 +78,8 @@ def scan(grid: Grid, decimal: str | None) -> Scan:
             if len(row) != width:
                 widths[start + i] = len(row) if "".join(row[width:]).strip() else min(len(row), width)
                 rows[i] = row[:width] + [""] * (width - len(row))
-        for j, cells in enumerate(zip(*rows, strict=True)):
-            values[start : start + step, j], states[start : start + step, j] = convert(cells, decimals[j])
+        for j, column in enumerate(zip(*rows, strict=True)):
+            values[start : start + step, j], states[start : start + step, j] = convert(column, decimals[j])
 
     asides, rules = np.zeros(n, bool), np.zeros(n, bool)
     if grid.delimiter != "characters":
@@ -91,7 +92,7 @@ def scan(grid: Grid, decimal: str | None) -> Scan:
     numeric = (numbers > 0) & (numbers >= texts) & (grid.delimiter != "characters")
     fits = (states == NUMBER) & numeric
     labelled = np.flatnonzero(~numeric & (states != BLANK).any(axis=0))
-    for j, labels in zip(labelled, column_cells(grid, np.flatnonzero(whole), labelled), strict=True):
+    for j, labels in zip(labelled.tolist(), column_cells(grid, np.flatnonzero(whole), labelled), strict=True):
         counts = Counter(labels)
         recurs = np.array([counts[label] > 1 and label != "" for label in labels], bool)
         fits[whole, j] = recurs & (2 * recurs.sum() >= len(labels))
@@ -221,7 +222,7 @@ def _refuse_ragged(found: Scan, rows: Ints, shaped: Flags, numbers: Flags) -> No
 def _ragged(found: Scan, row: int) -> OrthocubeError:
     grid = found.grid
     return OrthocubeError(
-        f"{grid.place(row).capitalize()} has {found.widths[row]} cells where the other rows have {grid.width}: "
+        f"{grid.place(row).capitalize()} has {found.widths[row]} cells where the others have {grid.width}: "
         f"{quoted(grid.text(row))}. Correct it, writing NaN for an output that is missing."
     )
 

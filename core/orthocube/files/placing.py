@@ -109,8 +109,12 @@ def place(
 def _assumed(inputs: Sequence[Input]) -> str:
     if {item.description for item in inputs} == {Input("x").description}:
         return "No inputs were given, so each was assumed to be uniform from 0 to 1."
-    each = listed((f"{item.name} is {item.description[:80]}" for item in inputs), 12)
-    return f"No inputs were given, so it was assumed from the values that {each}."
+    sharing: dict[str, list[str]] = {}
+    for item in inputs:
+        sharing.setdefault(item.description[:80], []).append(item.name)
+    each = [f"{listed(names)}: {description}" for description, names in sharing.items()]
+    more = f"; {len(each) - 12} more" if len(each) > 12 else ""
+    return f"No inputs were given, so these were assumed from the values. {'; '.join(each[:12])}{more}."
 
 
 def _positions(table: Table, column: Column, item: Input) -> Floats:
@@ -145,7 +149,11 @@ def _continuous(
     if item == Input(item.name):
         return points, strata.rounding(points)
     moved = float(np.max(item.cdf(values + error) - item.cdf(values - error))) / 2
-    return points, moved if moved > 1e-12 and moved * np.bincount(groups).max() <= 0.25 else 0.0
+    n = int(np.bincount(groups).max())
+    if moved * n < 1e-4:  # Too little to matter, except to values that were meant to lie on boundaries.
+        nearest = np.round(points * n) / n
+        return np.where(np.abs(points - nearest) <= moved + 1e-15, nearest, points), 0.0
+    return points, moved if moved * n <= 0.25 else 0.0
 
 
 def _discrete(

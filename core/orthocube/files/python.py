@@ -140,7 +140,7 @@ def load_model(spec: str, inputs: Mapping[str, Any] | Sequence[Input] | None = N
     if inputs is None:
         if len(required) < 2:
             raise OrthocubeError(
-                f"The inputs of {name} are unknown; add a line such as inputs = {{'load': (4, 6)}} to {path!r}, "
+                f"The inputs of {name} are unknown; add inputs = {{'load': (4, 6)}} to {path!r}, "
                 "or give a file of inputs."
             )
         inputs = dict.fromkeys(required, (0.0, 1.0))

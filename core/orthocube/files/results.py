@@ -1,5 +1,6 @@
 """Runs with their outputs, read from a file."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,8 +18,9 @@ from orthocube.files.disk import Source, read_bytes
 from orthocube.files.inputs import embedded_inputs
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
 from orthocube.files.placing import Placed, place
-from orthocube.files.table import Column, Table, read_table
+from orthocube.files.table import Column, Table, read_table, titles
 from orthocube.models.inputs import Input
+from orthocube.planning.analysis import Analysis, analyze
 
 _FAILURE = re.compile(r"fail|err|crash|abort|timed? ?out|diverge|converge", re.IGNORECASE)
 
@@ -34,6 +36,7 @@ class ResultsFile(Printable):
         outputs: (n,), NaN for each run that failed.
         output_name: the name of their column.
         replicates: each run's replicate, from 1, if the file says; else None.
+        tolerance: for each input, how far rounding in the file may have moved its points.
         notes: what was skipped and assumed, and which runs failed.
     """
 
@@ -43,6 +46,7 @@ class ResultsFile(Printable):
     outputs: Floats
     output_name: str
     replicates: Ints | None
+    tolerance: Floats
     notes: tuple[str, ...]
 
     @property
@@ -54,6 +58,18 @@ class ResultsFile(Printable):
     def failed(self) -> tuple[int, ...]:
         """The runs, from 0, that have no finite output."""
         return tuple(np.flatnonzero(np.isnan(self.outputs)).tolist())
+
+    def analyze(self, *, design: Design | None = None, correlated: bool = False) -> Analysis:
+        """What the runs say about the output. The arguments are those of `orthocube.planning.analyze`."""
+        return analyze(
+            self.design.points,
+            self.outputs,
+            inputs=self.inputs,
+            replicate=self.replicates,
+            design=design,
+            correlated=correlated,
+            tolerance=self.tolerance,
+        )
 
     def _summary(self) -> Summary:
         rows = [[item.name, item.description] for item in self.inputs]
@@ -87,8 +103,8 @@ def read_results(
     if len(table.columns) == len(taken) + 1 or table.n < 2:
         raise OrthocubeError("Results need at least two runs, and a column for each input beside the output.")
     columns = stated or roles.guessed_columns(table, [*taken, target], groups, notes)
-    if stated and (unused := [c.title for c in table.columns if c not in (*stated, *taken, target)]):
-        notes.append(f"Took {target.title} as the output, and set aside {listed(unused)}.")
+    if stated and (unused := [c for c in table.columns if c not in (*stated, *taken, target)]):
+        notes.append(f"Took {target.title} as the output, and set aside {titles(unused)}.")
     if inputs and (stated is None or options.columns is not None):
         notes += roles.paired_by_position(columns, inputs, chosen=stated is not None)
     if output is None and not inputs and target.name and roles.has_generic_names([*columns, target]):
@@ -96,14 +112,16 @@ def read_results(
     placed = place(table, columns, inputs, groups)
     notes += placed.notes
     outputs = _outputs(table, target, notes)
-    design = (
-        _by_rank(placed, notes)
-        if placed.doubtful
-        else audit(placed.points, tolerance=placed.tolerance).design
-    )
-    replicates = read_only(groups + 1) if replicate else None
+    found = audit(_by_quantile(placed, notes), tolerance=placed.tolerance)
     return ResultsFile(
-        placed.inputs, placed.values, design, outputs, target.name or "y", replicates, tuple(notes)
+        inputs=placed.inputs,
+        values=placed.values,
+        design=Design(found.points, array=found.array, is_latin=found.is_latin),
+        outputs=outputs,
+        output_name=target.name or "y",
+        replicates=read_only(groups + 1) if replicate else None,
+        tolerance=placed.tolerance,
+        notes=tuple(notes),
     )
 
 
@@ -149,14 +167,14 @@ def _outputs(table: Table, column: Column, notes: list[str]) -> Floats:
     return read_only(np.where(np.isfinite(column.values), column.values, np.nan))
 
 
-def _by_rank(placed: Placed, notes: list[str]) -> Design:
-    """Ranks make any column look Latin, so this design claims nothing."""
+def _by_quantile(placed: Placed, notes: list[str]) -> Floats:
+    """Place doubtful inputs by their own quantiles. Ranks would make any column look Latin."""
     points = placed.points.copy()
+    shares = np.linspace(0, 1, 2 + math.isqrt(len(points)))
     for j in placed.doubtful:
-        _, position, counts = np.unique(placed.values[:, j], return_inverse=True, return_counts=True)
-        points[:, j] = (np.cumsum(counts) - counts / 2)[position] / len(points)
-    names = listed(placed.inputs[j].name for j in placed.doubtful)
-    notes.append(
-        f"No common distribution suits {names}, so ranks were used in its place; give the inputs to avoid that."
-    )
-    return Design(points)
+        points[:, j] = np.interp(placed.values[:, j], np.quantile(placed.values[:, j], shares), shares)
+    if names := listed(placed.inputs[j].name for j in placed.doubtful):
+        notes.append(
+            f"That fits {names} badly, so the values' own quantiles were used; better, give the inputs."
+        )
+    return points

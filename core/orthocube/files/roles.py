@@ -11,7 +11,7 @@ from orthocube.errors import OrthocubeError
 from orthocube.files.assuming import MOST_LEVELS, guess
 from orthocube.files.cells import BLANK, NUMBER, folded, quoted
 from orthocube.files.placing import holds_labels, in_unit_cube, labels
-from orthocube.files.table import Column, Table
+from orthocube.files.table import Column, Table, titles
 from orthocube.models.inputs import Input
 
 REPLICATE = "replicate"
@@ -36,8 +36,7 @@ def named_column(table: Table, name: str) -> Column:
     numbered = {str(column.position): column for column in table.columns}
     if column := find_column(table, name.strip()) or numbered.get(name.strip()):
         return column
-    known = listed(quoted(column.name) if column.name else column.position for column in table.columns)
-    raise OrthocubeError(f"There is no column {quoted(name)}; the columns are {known}.")
+    raise OrthocubeError(f"There is no column {quoted(name)}; the file has {titles(table.columns)}.")
 
 
 def has_generic_names(columns: Sequence[Column]) -> bool:
@@ -105,7 +104,7 @@ def is_run_label(column: Column, others: Sequence[Column], groups: Ints) -> bool
     """Whether the column only numbers or names the runs."""
     n, values = len(groups), column.values
     if _RUN.fullmatch(folded(column.name)) and (not column.is_numeric or np.all(values == np.round(values))):
-        return _distinct(column) >= n / (groups.max() + 1)
+        return _distinct(column) >= n / int(groups.max() + 1)
     if not column.is_numeric:
         return n > 3 and 2 * _distinct(column) > n + 1
     if column.position > 2 or not others or n < 3 or _in_family(column, others):
@@ -138,7 +137,7 @@ def guessed_columns(table: Table, taken: Sequence[Column], groups: Ints, notes: 
     def set_aside(aside: list[Column], reason: str) -> None:
         if aside and len(aside) < len(columns):
             columns[:] = [column for column in columns if column not in aside]
-            notes.append(f"Set aside {listed(column.title for column in aside)}: {reason}.")
+            notes.append(f"Set aside {titles(aside)}: {reason}.")
 
     set_aside([c for c in columns if np.mean(c.states == BLANK) > 0.5], "mostly blank")
     labelling = [c for c in columns if is_run_label(c, [o for o in columns[:40] if o is not c], groups)]

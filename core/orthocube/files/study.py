@@ -20,6 +20,7 @@ from orthocube.files.options import DEFAULT_OPTIONS
 from orthocube.models.catalogue import get_model
 from orthocube.models.formula import parse_formula
 from orthocube.models.inputs import Input
+from orthocube.planning.analysis import Analysis, analyze
 
 FORMAT, VERSION = "orthocube-study", 1
 _KINDS = {dict: "an object", list: "a list", str: "text", bool: "true or false", int: "a whole number"}
@@ -83,6 +84,15 @@ class SavedStudy:
             )
         return values
 
+    def analyze(self) -> Analysis:
+        """What the study's runs say about its output."""
+        if self.design is None or self.outputs is None:
+            raise OrthocubeError("The study has no outputs yet; run its design and add the results.")
+        correlated = self.correlations is not None
+        return analyze(
+            self.design, self.outputs, inputs=self.inputs, replicate=self.replicates, correlated=correlated
+        )
+
     def to_json(self) -> bytes:
         """The study as strict JSON, in which a failed run's output is null."""
         outputs = None if self.outputs is None else [None if y != y else y for y in self.outputs.tolist()]
@@ -118,7 +128,7 @@ class SavedStudy:
             raise OrthocubeError("The file is JSON but not a saved study; choose one that Orthocube saved.")
         if (version := data.get("version")) != VERSION:
             raise OrthocubeError(
-                f"The study has format version {str(version)[:20]}, and this Orthocube reads {VERSION}; upgrade it."
+                f"The study has version {str(version)[:20]}, but this Orthocube reads {VERSION}; upgrade it."
             )
         try:
             design = _part(data, "design", dict, optional=True)

@@ -1,7 +1,7 @@
 """The one reader: it finds the table in a file, and says what it skipped and assumed."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import TypeVar
@@ -52,7 +52,13 @@ class Column:
     @property
     def title(self) -> str:
         """How a message refers to it."""
-        return f"column {quoted(self.name) if self.name else self.position}"
+        return titles([self])
+
+
+def titles(columns: Sequence[Column]) -> str:
+    """Such as "columns 'a' and 3"."""
+    names = listed(quoted(column.name) if column.name else column.position for column in columns)
+    return f"column{'s' * (len(columns) > 1)} {names}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +134,7 @@ def skipped_note(grid: Grid, rows: list[int]) -> list[str]:
     """Say which rows were left out, quoting the first of each stretch."""
     stretches = np.split(np.array(rows), np.flatnonzero(np.diff(rows) > 1) + 1) if rows else []
     parts = [
-        f"{grid.place(first)}{f' to {grid.lines[rest[-1]]:,}' if rest else ''} ({quoted(grid.text(first))})"
+        f"{grid.place(first, *rest[-1:])} ({quoted(grid.text(first))})"
         for first, *rest in (stretch.tolist() for stretch in stretches[:4])
     ]
     more = [f"{sum(map(len, stretches[4:])):,} more"] if stretches[4:] else []
@@ -161,7 +167,7 @@ def _table(grid: Grid, options: ReadOptions) -> Table:
             columns.append(Column(name, len(columns) + 1, found.values[body, j], numeric, states, cells))
     if any(column.name == FORMAT_COLUMN for column in columns):
         raise OrthocubeError(
-            "This file is a list of inputs, or a table from a newer Orthocube; give a table of runs, or upgrade."
+            "This file lists inputs or is from a newer Orthocube; give a table of runs, or upgrade."
         )
     return Table(_distinct(columns, notes), np.asarray(grid.lines)[body], tuple(notes))
 

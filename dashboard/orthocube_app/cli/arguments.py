@@ -1,0 +1,126 @@
+"""Flags that several commands share, and what they stand for."""
+
+import argparse
+import secrets
+import sys
+from collections.abc import Callable
+
+import orthocube as oc
+from orthocube import files
+
+_READING = {
+    "encoding": ("NAME", "such as utf-8 or cp1251"),
+    "delimiter": (
+        "NAME",
+        "comma, semicolon, tab, bar, space, none (one column) or characters (run together)",
+    ),
+    "decimal": ("MARK", "point or comma"),
+    "sheet": ("NAME", "which sheet of a workbook"),
+    "table": ("K", "which of several tables, from 1, or all"),
+    "header": ("ANSWER", "yes if the first row holds names, no if it is a run"),
+    "columns": ("A,B,...", "the columns that are inputs, by name or by number from 1"),
+    "kind": ("KIND", "array (levels) or design (points)"),
+}
+
+
+def whole(low: int, high: int | None = None) -> Callable[[str], int]:
+    """A parser of whole numbers in a range."""
+
+    def parse(text: str) -> int:
+        if not (text.isdecimal() and len(text) < 100 and low <= int(text) <= (high or int(text))):
+            rule = f"from {low} to {high:,}" if high else f"of at least {low}"
+            raise argparse.ArgumentTypeError(f"must be a whole number {rule}; got {text[:30]!r}")
+        return int(text)
+
+    return parse
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def add_inputs(parser: argparse.ArgumentParser) -> None:
+    """``--inputs``, and the flags that settle how a file is read."""
+    parser.add_argument("--inputs", metavar="FILE", help="names and distributions: our CSV or a SALib file")
+    group = parser.add_argument_group("reading a file (each is worked out unless given)")
+    for name, (metavar, text) in _READING.items():
+        group.add_argument(f"--{name}", metavar=metavar, help=text)
+
+
+def add_function(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_mutually_exclusive_group()
+    group.add_argument("--model", metavar="NAME", help="a test function such as ishigami, or FILE.py:NAME")
+    group.add_argument("--formula", metavar="TEXT", help="a formula in the names of --inputs")
+
+
+def read_options(args: argparse.Namespace) -> files.ReadOptions:
+    return files.ReadOptions(**{name: getattr(args, name) for name in _READING})
+
+
+def source(path: str) -> str | bytes:
+    """A path, or the contents of standard input for "-"."""
+    return sys.stdin.buffer.read(files.ReadOptions().max_bytes + 1) if path == "-" else path
+
+
+def read_inputs(
+    args: argparse.Namespace, notes: list[str], *, is_main: bool = True
+) -> files.InputsFile | None:
+    """The file of ``--inputs``. Beside a file of runs, it shares only the encoding and decimal mark."""
+    if args.inputs is None:
+        return None
+    options = (
+        read_options(args) if is_main else files.ReadOptions(encoding=args.encoding, decimal=args.decimal)
+    )
+    try:
+        found = files.read_inputs(source(args.inputs), options)
+    except oc.OrthocubeError as error:
+        if isinstance(error, files.AmbiguousFileError) and (
+            is_main or error.option in ("encoding", "decimal")
+        ):
+            raise
+        raise oc.OrthocubeError(f"--inputs: {error}") from None
+    notes += [f"{args.inputs}: {note}" for note in found.notes]
+    return found
+
+
+def function(
+    args: argparse.Namespace, given: files.InputsFile | None, notes: list[str], d: int | None = None
+) -> oc.Model | None:
+    """The model of ``--model`` or ``--formula``, if there is one, on the given inputs."""
+    inputs = given.inputs if given else None
+    if args.formula is not None:
+        if inputs is None and d is None:
+            raise oc.OrthocubeError(
+                "--formula needs --inputs FILE, or -d for inputs x1, x2, ... from 0 to 1."
+            )
+        model = oc.Model.from_formula(args.formula, inputs or [oc.Input(f"x{j + 1}") for j in range(d or 0)])
+    elif args.model is None:
+        return None
+    elif ":" in args.model or args.model.endswith(".py"):
+        model = files.load_model(args.model, inputs)
+        notes += [model.description] if model.description else []
+    else:
+        model = oc.get_model(args.model, d=len(inputs) if inputs else d)
+        model = _on_inputs(model, inputs, notes) if inputs else model
+    if d not in (None, model.d):
+        raise oc.OrthocubeError(f"-d {d} differs from the function's {model.d} inputs; leave it out.")
+    return model
+
+
+def _on_inputs(model: oc.Model, inputs: tuple[oc.Input, ...], notes: list[str]) -> oc.Model:
+    by_name = {item.name: item for item in inputs}
+    if set(by_name) != set(model.names):
+        raise oc.OrthocubeError(
+            f"{model.name} has the inputs {', '.join(model.names)}; give those, or no --inputs."
+        )
+    notes.append(f"{model.name} takes its distributions from the file of inputs.")
+    return oc.Model(model.function, [by_name[name] for name in model.names], name=model.name)
+
+
+def seed(args: argparse.Namespace, notes: list[str]) -> int:
+    """``--seed``, or a fresh one that is reported, so that any result can be had again."""
+    if args.seed is not None:
+        return int(args.seed)
+    fresh = secrets.randbelow(10**9)
+    notes.append(f"Add --seed {fresh} to get the same again.")
+    return fresh

@@ -1,0 +1,70 @@
+"""Measure the variance of the mean over methods and sizes, beside what theory predicts."""
+
+import argparse
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, closing, nullcontext
+from typing import Any
+
+import orthocube as oc
+from orthocube import files
+from orthocube_app.cli import arguments, terminal
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add, whole = parser.add_argument, arguments.whole
+    arguments.add_function(parser)
+    add("-d", type=whole(1, 1000), help="inputs, for a test function of any size")
+    add(
+        "--methods",
+        nargs="+",
+        choices=oc.METHODS,
+        default=["random", "lhs", "oa-lhs"],
+        metavar="METHOD",
+        help=f"any of {', '.join(oc.METHODS)}; default: random lhs oa-lhs",
+    )
+    add("-n", "--sizes", nargs="+", type=whole(1), metavar="N", help="default: about eight, up to 1,000 runs")
+    add("--replicates", type=whole(2), default=1000, metavar="R", help="designs at each size; default: 1000")
+    add("--seed", type=whole(0), metavar="S", help="default: a fresh one, which is reported")
+    add("--strength", type=whole(1), metavar="T", help="of the arrays; default: 2")
+    add("--centered", action="store_true", help="put each run at the centre of its cell")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add("-o", metavar="FILE", help="also write the rows here, as CSV")
+    arguments.add_json(parser)
+    arguments.add_inputs(parser)
+
+
+def run(args: argparse.Namespace) -> str:
+    notes: list[str] = []
+    given = arguments.read_inputs(args, notes)
+    model = arguments.function(args, given, notes, args.d)
+    if model is None:
+        raise oc.OrthocubeError("Give a function: --model ishigami, --model FILE.py:NAME or --formula TEXT.")
+    if given and given.correlations is not None:
+        raise oc.OrthocubeError("A variance study needs independent inputs; remove the file's correlations.")
+    seed = arguments.seed(args, notes)
+    options = {key: getattr(args, key) for key in ("replicates", "strength", "centered")}
+    with _executor(args.scheduler) as executor, terminal.progress_bar("Measuring") as report:
+        stages: Any = oc.variance_study(
+            model, args.methods, args.sizes, rng=seed, executor=executor, **options
+        )
+        with closing(stages):
+            for study in stages:
+                report(study.progress)
+    rows = study.records()
+    if args.o:
+        files.write_file(args.o, files.export_table(list(rows[0]), [list(row.values()) for row in rows]))
+    terminal.say(notes)
+    if not args.json:
+        return repr(study)
+    truth = {"true_mean": study.true_mean, "true_variance": study.true_variance}
+    return terminal.as_json(
+        {"model": study.model, "inputs": model.names, "seed": seed, **truth, "rows": rows}
+    )
+
+
+def _executor(address: str | None) -> AbstractContextManager[Executor | None]:
+    if address is None:
+        return nullcontext()
+    from orthocube_app.cluster import connect
+
+    return connect(address)

@@ -1,0 +1,81 @@
+"""Results go to standard output; notes and progress go to standard error."""
+
+import json
+import math
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+import orthocube as oc
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_BAR_WIDTH = 30
+
+
+def emit(result: str | bytes | None) -> None:
+    """Write a command's result: bytes as they are, text as one or more lines."""
+    if result is None:
+        return
+    data = memoryview(result if isinstance(result, bytes) else _encoded(result, sys.stdout.encoding) + b"\n")
+    try:
+        sys.stdout.flush()
+        while data:  # An unbuffered stream may take only a part.
+            data = data[sys.stdout.buffer.write(data) :]
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise oc.OrthocubeError(f"Cannot write the output: {error.strerror}.") from None
+
+
+def say(notes: Iterable[str]) -> None:
+    """Write each note once, on its own line."""
+    for note in dict.fromkeys(notes):
+        print(_CONTROL.sub("?", note), file=sys.stderr)
+
+
+def _encoded(text: str, encoding: str | None) -> bytes:
+    """A name from a file must not steer the terminal, or fail in a locale that lacks its letters."""
+    return _CONTROL.sub("?", text).encode(encoding or "utf-8", "backslashreplace")
+
+
+def as_json(data: Mapping[str, object]) -> str:
+    """Strict JSON, one key a line, with null for a number that is not finite."""
+    lines = (
+        f"  {json.dumps(key)}: {json.dumps(_plain(value), allow_nan=False)}" for key, value in data.items()
+    )
+    return "{\n" + ",\n".join(lines) + "\n}"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """A function that shows the share done, if standard error is a terminal. The bar is erased at the end."""
+    shown = ""
+
+    def report(share: float) -> None:
+        nonlocal shown
+        line = f"{label} [{'#' * int(share * _BAR_WIDTH):-<{_BAR_WIDTH}}] {share:4.0%}"
+        if line != shown and sys.stderr.isatty():
+            shown = line
+            print(f"\r{line}", end="", file=sys.stderr, flush=True)
+
+    try:
+        report(0.0)
+        yield report
+    finally:
+        if shown:
+            print(f"\r{'':{len(shown)}}\r", end="", file=sys.stderr, flush=True)

@@ -8,7 +8,7 @@ from typing import Any
 
 from orthocube._common import MAX_INPUTS, choose, listed, whole
 from orthocube.errors import OrthocubeError
-from orthocube.models import classic, engineering, genz, teaching
+from orthocube.models import actuator, blowdown, classic, engineering, genz, teaching
 from orthocube.models.model import Model
 
 
@@ -51,6 +51,17 @@ _ENTRIES = (
     CatalogueEntry("genz-gaussian", "Genz Gaussian", "Genz", genz.gaussian),
     CatalogueEntry("genz-continuous", "Genz continuous", "Genz", genz.continuous),
     CatalogueEntry("genz-discontinuous", "Genz discontinuous", "Genz", genz.discontinuous),
+    CatalogueEntry(
+        "pipe-blowdown", "Pipe blowdown (re-creation)", "Re-creations", blowdown.pipe_blowdown, 4, True
+    ),
+    CatalogueEntry(
+        "printer-actuator",
+        "Printer actuator (re-creation)",
+        "Re-creations",
+        actuator.printer_actuator,
+        6,
+        True,
+    ),
 )
 
 MODELS: Mapping[str, CatalogueEntry] = MappingProxyType({entry.name: entry for entry in _ENTRIES})

@@ -1,0 +1,111 @@
+"""The experiment of Figures 1-6, on the re-created pipe blowdown."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from orthocube._common import Floats, Seed, generator, read_only, whole
+from orthocube._display import Printable, Summary
+from orthocube.designs.sampling import replicate, sample
+from orthocube.models.blowdown import MOST_VARIABLE_TIME, TIMES, pipe_blowdown
+from orthocube.papers.mckay.estimators import distribution_function, moment, sample_variance
+
+_METHODS = ("random", "stratified", "lhs")
+_REFERENCE_RUNS = 8192
+_MOST_CURVES = 200_000
+_LEVELS = 101
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Printable):
+    """One estimator under each method, over the repeats: a pair of the paper's figures.
+
+    Attributes:
+        x: (m,), the horizontal axis: times in ms, or pressures in MPa.
+        truth: (m,), what is being estimated, from 8,192 Sobol' runs.
+        average, deviation: by method, the (m,) mean and standard deviation of the estimates.
+    """
+
+    x: Floats
+    truth: Floats
+    average: Mapping[str, Floats]
+    deviation: Mapping[str, Floats]
+
+    @property
+    def ratio(self) -> Mapping[str, float]:
+        """By method, the standard deviation averaged along ``x``, relative to that of random sampling."""
+        random = self.deviation["random"].mean()
+        return {method: float(values.mean() / random) for method, values in self.deviation.items()}
+
+    def _summary(self) -> Summary:
+        return Summary(
+            "Standard deviation relative to random sampling", list(self.ratio), [[*self.ratio.values()]]
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Experiment(Printable):
+    """Three estimators under ``"random"``, ``"stratified"`` and ``"lhs"`` sampling.
+
+    Each is a record of ``x``, ``truth``, and by method ``average``, ``deviation`` and ``ratio``.
+
+    Attributes:
+        mean: the estimator (3.1) against time: Figures 1 and 2.
+        variance: the estimator (4.1) against time: Figures 3 and 4.
+        distribution: the estimator (5.1) against pressure, at ``time``: Figures 5 and 6.
+        time: when the pressure varies most, in ms.
+        n, repeats: the runs in each design, and the designs of each method.
+    """
+
+    mean: Comparison
+    variance: Comparison
+    distribution: Comparison
+    time: float
+    n: int
+    repeats: int
+
+    def _summary(self) -> Summary:
+        estimators = {"mean": self.mean, "variance": self.variance, "distribution": self.distribution}
+        return Summary(
+            f"Pipe blowdown (re-creation): {self.repeats:,} repeats of {self.n:,} runs",
+            ["estimator", *_METHODS],
+            [[name, *each.ratio.values()] for name, each in estimators.items()],
+            ["Standard deviations relative to random sampling. The paper has about 0.25 for the lhs mean."],
+        )
+
+
+def blowdown_experiment(*, n: int = 16, repeats: int = 50, rng: Seed = None) -> Experiment:
+    """Estimate the pressure's mean, variance and distribution by three methods, many times over.
+
+    The defaults are the paper's: the stratified design then cuts each of the four inputs at its median.
+    """
+    n, repeats, random = whole("n", n, low=2), whole("repeats", repeats, low=2), generator(rng)
+    whole("n × repeats", n * repeats, high=_MOST_CURVES)
+    model, at = pipe_blowdown(curve=True), int(np.argmin(np.abs(TIMES - MOST_VARIABLE_TIME)))
+    designs = {method: replicate(method, n, model.d, replicates=repeats, rng=random) for method in _METHODS}
+    reference = model(sample("sobol", _REFERENCE_RUNS, model.d, rng=1).points)
+    levels = read_only(np.linspace(reference[:, at].min(), reference[:, at].max(), _LEVELS))
+
+    means, variances, distributions = {}, {}, {}
+    for method, points in designs.items():
+        curves = model(points.swapaxes(0, 1).reshape(-1, model.d)).reshape(n, repeats, -1)
+        means[method], variances[method] = moment(curves), sample_variance(curves)
+        distributions[method] = distribution_function(curves[..., at], levels).T
+    return Experiment(
+        _compare(TIMES, moment(reference), means),
+        _compare(TIMES, sample_variance(reference), variances),
+        _compare(levels, distribution_function(reference[:, at], levels), distributions),
+        MOST_VARIABLE_TIME,
+        n,
+        repeats,
+    )
+
+
+def _compare(x: Floats, truth: Floats, estimates: Mapping[str, Floats]) -> Comparison:
+    return Comparison(
+        x,
+        read_only(truth),
+        {method: read_only(each.mean(axis=0)) for method, each in estimates.items()},
+        {method: read_only(each.std(axis=0, ddof=1)) for method, each in estimates.items()},
+    )

@@ -1,0 +1,145 @@
+"""Stratified sampling with strata of any size and any number of runs in each: section 8.2."""
+
+import itertools
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orthocube._common import MAX_RUNS, MAX_VALUES, Floats, Ints, Seed, floats, generator, read_only, whole
+from orthocube._display import Printable, Summary
+from orthocube.errors import OrthocubeError
+
+_MOST_STRATA = 4096
+_ROUNDING = 1e-9
+_SHOWN = 16
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Strata(Printable):
+    """Boxes that fill the unit cube without overlapping. A box's volume is its probability.
+
+    Args:
+        lower, upper: (strata, d), each box's opposite corners.
+    """
+
+    lower: Floats
+    upper: Floats
+
+    def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
+        low, high = floats("lower", lower).copy(), floats("upper", upper).copy()
+        if low.ndim != 2 or low.size == 0 or low.shape != high.shape:
+            raise OrthocubeError(
+                f"lower and upper must both have shape (strata, d); got {low.shape} and {high.shape}."
+            )
+        whole("The number of strata", len(low), high=_MOST_STRATA)
+        if not (proper := ((low >= 0) & (low < high) & (high <= 1)).all(axis=1)).all():
+            raise OrthocubeError(
+                f"Stratum {np.argmin(proper)} is not a box in the unit cube; "
+                "every input needs 0 ≤ lower < upper ≤ 1."
+            )
+        for i in range(len(low) - 1):
+            shared = np.minimum(high[i], high[i + 1 :]) - np.maximum(low[i], low[i + 1 :])
+            if (meets := (shared > _ROUNDING).all(axis=1)).any():
+                raise OrthocubeError(
+                    f"Strata {i} and {i + 1 + np.argmax(meets)} overlap; move an edge until they only touch."
+                )
+        vars(self).update(lower=read_only(low), upper=read_only(high))
+        if abs((total := self.probabilities.sum()) - 1) > _ROUNDING:
+            raise OrthocubeError(
+                f"The strata's probabilities must sum to one, but sum to {total:.10g}; "
+                "add or resize strata until they fill the unit cube."
+            )
+
+    @classmethod
+    def grid(cls, shares: Iterable[ArrayLike]) -> "Strata":
+        """Cut each input into intervals of the given probabilities: ``[[0.9, 0.1], [1]]`` makes two strata.
+
+        The last input changes fastest from one stratum to the next.
+        """
+        columns = [floats("shares", column) for column in shares] if isinstance(shares, Iterable) else []
+        if not columns or any(column.ndim != 1 or not (column > 0).all() for column in columns):
+            raise OrthocubeError(
+                "shares must list positive probabilities for each input, as in [[0.9, 0.1], [1]]."
+            )
+        whole("The number of strata", math.prod(map(len, columns)), low=0, high=_MOST_STRATA)
+        intervals = []
+        for j, column in enumerate(columns):
+            if abs(column.sum() - 1) > _ROUNDING:
+                raise OrthocubeError(
+                    f"shares[{j}] must sum to one, but sums to {column.sum():.10g}; change or add a share."
+                )
+            intervals.append(list(itertools.pairwise([0.0, *np.cumsum(column[:-1]), 1.0])))
+        boxes = np.array(list(itertools.product(*intervals)))
+        return cls(boxes[..., 0], boxes[..., 1])
+
+    @property
+    def probabilities(self) -> Floats:
+        """(strata,): the paper's pᵢ."""
+        return np.asarray((self.upper - self.lower).prod(axis=1))
+
+    def _summary(self) -> Summary:
+        rows = [
+            [i, " × ".join(f"[{a:g}, {b:g}]" for a, b in zip(self.lower[i], self.upper[i], strict=True)), p]
+            for i, p in enumerate(self.probabilities[:_SHOWN])
+        ]
+        notes = ["... the rest is in .lower and .upper"] if len(self.lower) > _SHOWN else []
+        return Summary(f"{len(self.lower):,} strata", ["stratum", "box", "probability"], rows, notes)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StratifiedSample(Printable):
+    """Runs drawn stratum by stratum. Their plain mean is biased unless the allocation is proportional.
+
+    Attributes:
+        points: (n, d) in the unit cube, or (replicates, n, d).
+        weights: (n,), pᵢ/nᵢ for each run. Pass them to the estimators.
+        stratum: (n,), the stratum of each run, from 0.
+    """
+
+    points: Floats
+    weights: Floats
+    stratum: Ints
+
+    def _summary(self) -> Summary:
+        return Summary(
+            f"Stratified sample: {len(self.weights):,} runs in {self.stratum[-1] + 1:,} strata",
+            notes=[f"Weights run from {self.weights.min():.4g} to {self.weights.max():.4g}."],
+        )
+
+
+def stratified_sample(
+    strata: Strata, counts: ArrayLike = 1, *, replicates: int | None = None, rng: Seed = None
+) -> StratifiedSample:
+    """Draw ``counts[i]`` independent uniform runs in stratum i; one number stands for all strata.
+
+    ``moment(model(drawn.points), weights=drawn.weights)`` is then the unbiased estimator of section 8.2.
+    With ``replicates``, the points are a batch of so many independent samples.
+    """
+    runs = allocation(strata, counts)
+    stratum = np.repeat(np.arange(len(runs)), runs)
+    batch = () if replicates is None else (whole("replicates", replicates),)
+    shape = (*batch, len(stratum), strata.lower.shape[1])
+    whole("replicates × runs × inputs", math.prod(shape), high=MAX_VALUES)
+    points = strata.lower[stratum] + (strata.upper - strata.lower)[stratum] * generator(rng).random(shape)
+    weights = (strata.probabilities / runs)[stratum]
+    return StratifiedSample(read_only(points), read_only(weights), read_only(stratum))
+
+
+def allocation(strata: Strata, counts: ArrayLike) -> Ints:
+    """(strata,): the runs in each stratum, checked."""
+    if not isinstance(strata, Strata):
+        raise OrthocubeError("strata must be a Strata; use Strata(lower, upper) or Strata.grid(shares).")
+    runs, size = floats("counts", counts), len(strata.lower)
+    if (
+        runs.shape not in ((), (size,))
+        or not (np.isfinite(runs) & (runs >= 1) & (runs == runs.round())).all()
+    ):
+        raise OrthocubeError(
+            f"counts must be {size:,} whole numbers from 1, since every stratum needs a run, or one for all."
+        )
+    runs = np.broadcast_to(runs, size)
+    whole("The number of runs", int(runs.sum()), high=MAX_RUNS)
+    return runs.astype(np.int64)

@@ -1,0 +1,134 @@
+"""Replicated Latin hypercubes: an error bar that is right (section 4), and its price (A.11)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaln, stdtrit
+
+from orthocube._common import MAX_RUNS, Floats, Ints, Seed, generator, listed, read_only, whole
+from orthocube._display import Printable, Summary
+from orthocube.designs.sampling import replicate
+from orthocube.effects.decomposition import anova
+from orthocube.errors import OrthocubeError
+from orthocube.models.model import Model, as_model, scalar_outputs
+from orthocube.papers.stein.additive import variance_terms
+from orthocube.variance.estimate import check_evaluations
+
+_BATCH_VALUES = 1 << 18
+_MOST_SPLITS = 50
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Coverage(Printable):
+    """Many independent studies, each with two 95 % intervals about the same estimate.
+
+    Attributes:
+        truth: the mean that they should cover.
+        estimates: (trials,).
+        margins: (trials,), the half-widths from the spread of the replicates' means (8).
+        iid_margins: (trials,), the half-widths from treating every run as independent, which is wrong.
+    """
+
+    truth: float
+    estimates: Floats
+    margins: Floats
+    iid_margins: Floats
+
+    @property
+    def coverage(self) -> float:
+        """The share of the replicate intervals that hold the truth."""
+        return float(np.mean(np.abs(self.estimates - self.truth) <= self.margins))
+
+    @property
+    def iid_coverage(self) -> float:
+        """The share of the i.i.d. intervals that do. They are usually too wide, so it is usually near 1."""
+        return float(np.mean(np.abs(self.estimates - self.truth) <= self.iid_margins))
+
+    def _summary(self) -> Summary:
+        rows = [
+            ["from replicates", self.coverage, self.margins.mean()],
+            ["as if i.i.d.", self.iid_coverage, self.iid_margins.mean()],
+        ]
+        title = f"95 % intervals in {len(self.estimates):,} trials"
+        return Summary(title, ["interval", "coverage", "mean half-width"], rows)
+
+
+def interval_coverage(
+    model: Model, n: int, *, replicates: int = 10, trials: int = 1000, rng: Seed = None
+) -> Coverage:
+    """Repeat a study of ``replicates`` Latin hypercubes of n runs, and see how often its intervals are right.
+
+    The paper's (8) lacks a factor α as printed. Here it is the sample variance of the replicates' means,
+    divided by their number. The truth is the mean of the model's ``anova``.
+    """
+    n, replicates = whole("n", n), whole("replicates", replicates, low=2)
+    trials, random, runs = whole("trials", trials, high=MAX_RUNS), generator(rng), n * replicates
+    check_evaluations(trials * runs)
+    truth, d = anova(model).mean, model.d
+    estimates, errors, iid_errors = np.empty((3, trials))
+    step = max(1, _BATCH_VALUES // (runs * d))
+    for start in range(0, trials, step):
+        count, batch = min(step, trials - start), slice(start, start + step)
+        points = replicate("lhs", n, d, replicates=count * replicates, rng=random)
+        outputs = scalar_outputs(model, points.reshape(-1, d)).reshape(count, replicates, n)
+        means = outputs.mean(axis=2)
+        estimates[batch] = means.mean(axis=1)
+        errors[batch] = means.std(axis=1, ddof=1) / np.sqrt(replicates)
+        iid_errors[batch] = outputs.std(axis=(1, 2), ddof=1) / np.sqrt(runs)
+    margins, iid_margins = errors * stdtrit(replicates - 1, 0.975), iid_errors * stdtrit(runs - 1, 0.975)
+    return Coverage(truth, read_only(estimates), read_only(margins), read_only(iid_margins))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SplittingCost(Printable):
+    """A budget of runs, split into α Latin hypercubes. Each array has one entry for each α.
+
+    Attributes:
+        runs: the budget, N.
+        replicates: α.
+        variance: of the overall mean, by (A.11).
+        predicted: the same from ``predict_variance``, which also holds when the hypercubes are small.
+        random: the variance of the mean of N random runs.
+    """
+
+    runs: int
+    replicates: Ints
+    variance: Floats
+    predicted: Floats
+    random: float
+
+    @property
+    def margin(self) -> Floats:
+        """The expected half-width of the 95 % interval if the replicates' means are normal; NaN for α = 1."""
+        freedom = np.where(self.replicates > 1, self.replicates - 1, np.nan)
+        # A sample standard deviation is too small on average, by this factor.
+        shrinkage = np.sqrt(2 / freedom) * np.exp(gammaln((freedom + 1) / 2) - gammaln(freedom / 2))
+        return np.asarray(stdtrit(freedom, 0.975) * shrinkage * np.sqrt(self.predicted))
+
+    def _summary(self) -> Summary:
+        columns = zip(self.replicates, self.variance, self.predicted, self.margin, strict=True)
+        return Summary(
+            f"{self.runs:,} runs split into Latin hypercubes",
+            ["replicates", "runs each", "(A.11)", "predicted", "95 % half-width"],
+            [[a, self.runs // a, v, p, margin if a > 1 else None] for a, v, p, margin in columns],
+            [f"Random sampling has variance {self.random:.4g}."],
+        )
+
+
+def splitting_cost(model: Model, runs: int, *, replicates: Iterable[int] | None = None) -> SplittingCost:
+    """What splitting ``runs`` into so many equal ``replicates`` costs; by default, each divisor up to 50."""
+    model, runs = as_model(model), whole("runs", runs)
+    divisors = [a for a in range(1, _MOST_SPLITS + 1) if runs % a == 0]
+    if replicates is None:
+        replicates = divisors
+    splits = [whole("replicates", a) for a in replicates] if isinstance(replicates, Iterable) else []
+    if not splits or any(runs % a for a in splits):
+        raise OrthocubeError(
+            f"replicates must list numbers that divide runs={runs:,}, such as {listed(divisors[:8])}; "
+            f"got {splits or replicates!r}."
+        )
+    terms = [variance_terms(model, runs // a) for a in splits]
+    alpha = read_only(np.array(splits, dtype=np.int64))
+    variance, predicted = np.array([[each.total, each.predicted] for each in terms]).T / alpha
+    return SplittingCost(runs, alpha, read_only(variance), read_only(predicted), anova(model).variance / runs)

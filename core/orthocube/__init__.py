@@ -6,11 +6,13 @@ of ``orthocube.papers``. Everything else may change.
 
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.arrays.finder import ArraySpec, array_by_key, find_arrays, orthogonal_array
-from orthocube.designs.audit import audit
+from orthocube.designs.audit import Audit, audit
 from orthocube.designs.dependence import dependent_lhs, induce_correlation
 from orthocube.designs.design import Design
+from orthocube.designs.extend import extend
 from orthocube.designs.ladders import array_family, study_sizes
 from orthocube.designs.methods import METHODS
+from orthocube.designs.optimize import optimize
 from orthocube.designs.sampling import replicate, sample
 from orthocube.effects.decomposition import Anova, anova
 from orthocube.errors import LimitError, ModelError, OrthocubeError
@@ -28,6 +30,7 @@ __all__ = [
     "MODELS",
     "Anova",
     "ArraySpec",
+    "Audit",
     "Design",
     "Estimate",
     "Input",
@@ -45,9 +48,11 @@ __all__ = [
     "audit",
     "dependent_lhs",
     "estimate",
+    "extend",
     "find_arrays",
     "get_model",
     "induce_correlation",
+    "optimize",
     "orthogonal_array",
     "predict_variance",
     "replicate",

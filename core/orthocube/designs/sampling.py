@@ -87,7 +87,7 @@ def _place(cells: Cells, levels: int, rng: np.random.Generator | None, out: Floa
     # An odd multiple of 2^-bits is strictly inside its cell, by a margin that rounding cannot close.
     # So no point is on an edge, and no inverse distribution function meets 0 or 1.
     bits = min(32, 50 - levels.bit_length())
-    offsets = random_words(rng, *cells.shape, np.uint32)
+    offsets = random_words(rng, len(cells), cells.shape[1], np.uint32)
     if bits < 32:
         offsets >>= np.uint32(32 - bits)
     offsets |= np.uint32(1)

@@ -10,7 +10,7 @@ from scipy.linalg import cho_factor, cho_solve
 from orthocube._common import Floats, Ints, whole
 from orthocube.effects.polynomials import polynomial_basis
 from orthocube.models.model import Model, scalar_outputs
-from orthocube.models.products import ProductSum, term_values
+from orthocube.models.products import ProductSum, Values, term_values
 
 FITTED_POINTS, HELD_OUT_POINTS = 4096, 2048
 
@@ -28,7 +28,7 @@ def is_constant(outputs: Floats) -> bool:
 
 
 def fit_surrogate(model: Model) -> tuple[ProductSum, float]:
-    """The fit, and the variance that it leaves on points it has not seen. The same model gives the same fit."""
+    """The fit, and the variance that it leaves on points it has not seen."""
     from scipy.stats import qmc
 
     d = whole("d for a fitted ANOVA", model._active, high=_MOST_INPUTS)
@@ -78,7 +78,7 @@ def _grow(tables: Sequence[Floats], outputs: Floats) -> tuple[Ints, Floats, floa
     return best
 
 
-def _gains(tables: Sequence[Floats], candidates: Ints, residual: Floats) -> Floats:
+def _gains(tables: Sequence[Values], candidates: Ints, residual: Floats) -> Floats:
     """How much of the residual each candidate would explain alone."""
     unit = (residual / (np.abs(residual).max() or 1)).astype(np.float32)
     gains = []

@@ -39,7 +39,7 @@ def _vee(x: Floats, a: float | Floats) -> Floats:
 
 
 def _sobol_g(x: Floats, a: Floats) -> Floats:
-    return np.prod(_vee(x, a), axis=1)
+    return np.asarray(_vee(x, a).prod(axis=1))
 
 
 def sobol_g(d: int, a: ArrayLike | None = None) -> Model:
@@ -49,13 +49,14 @@ def sobol_g(d: int, a: ArrayLike | None = None) -> Model:
     return exact_model(
         partial(_sobol_g, a=weights),
         terms,
-        "A product of V-shaped factors, (|4x − 2| + a) / (1 + a). The larger its a, the less an input matters.",
+        "A product of V-shaped factors, (|4x − 2| + a) / (1 + a). The larger a, the less x matters.",
         "Saltelli and Sobol' (1995)",
     )
 
 
 def _friedman(x: Floats) -> Floats:
-    return 10 * np.sin(np.pi * x[:, 0] * x[:, 1]) + 20 * (x[:, 2] - 0.5) ** 2 + 10 * x[:, 3] + 5 * x[:, 4]
+    x1, x2, x3, x4, x5 = x.T
+    return np.asarray(10 * np.sin(np.pi * x1 * x2) + 20 * (x3 - 0.5) ** 2 + 10 * x4 + 5 * x5)
 
 
 def friedman() -> Model:

@@ -30,7 +30,7 @@ def _shift(w: ArrayLike, count: int) -> Floats:
 
 
 def _exponential(x: Floats, rate: complex) -> Values:
-    return np.exp(rate * x)
+    return np.asarray(np.exp(rate * x))
 
 
 def _oscillatory(x: Floats, a: Floats, phase: float) -> Floats:

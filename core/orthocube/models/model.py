@@ -135,7 +135,7 @@ class Model(Printable):
             return np.full(n, outputs)
         if outputs.ndim not in (1, 2) or len(outputs) != n:
             raise ModelError(
-                f"The function returned shape {outputs.shape} for {n} runs; it must return ({n},) or ({n}, T). "
+                f"The function returned shape {outputs.shape} for {n} runs, not ({n},) or ({n}, T). "
                 "If it takes one run at a time, pass vectorized=False."
             )
         return outputs[:, 0] if outputs.shape[1:] == (1,) else outputs
@@ -199,6 +199,6 @@ def as_model(model: object) -> Model:
     """Return ``model``, or say how to make one."""
     if not isinstance(model, Model):
         raise OrthocubeError(
-            f"model must be a Model; got {type(model).__name__}. Use get_model(name) or Model(function, inputs)."
+            f"model must be a Model; got {type(model).__name__}. Use get_model or Model to make one."
         )
     return model

@@ -62,7 +62,7 @@ class Prediction(Printable):
 def predict_variance(
     model: Model, method: str, n: int | None = None, **options: Unpack[DesignOptions]
 ) -> Prediction:
-    """The variance and bias of the mean over one design, without drawing any. Options are as in ``sample``."""
+    """The variance and bias of the mean over one design, by theory alone. Options are as in ``sample``."""
     return predict(model, make_plan(method, n, as_model(model).d, **options))
 
 

@@ -221,8 +221,10 @@ def _run(
                 rows[place] = _row(
                     plans[place], tallies[place], theory.predictions[place] if theory else None
                 )
-        truth = (theory.mean, theory.variance) if theory else (None, None)
-        yield VarianceStudy(model.name, tuple(rows[place] for place in sorted(rows)), *truth, runs / total)
+        mean, variance = (theory.mean, theory.variance) if theory else (None, None)
+        yield VarianceStudy(
+            model.name, tuple(rows[place] for place in sorted(rows)), mean, variance, runs / total
+        )
 
 
 def _row(plan: Plan, tally: Tally, prediction: Prediction | None) -> Measurement:

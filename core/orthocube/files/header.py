@@ -119,7 +119,7 @@ def _as_names(found: Scan, body: Ints, row: int, *, nearest: bool) -> list[str] 
         elif grid.delimiter != "space" and width > 2:
             names.append("")
     if len(names) != width:
-        terse = all(name and name.count(" ") < 2 for name in names)
+        terse = all(name and name.count(" ") < 2 and not is_number(name) for name in names)
         if (
             nearest
             and terse

@@ -16,7 +16,7 @@ from orthocube.errors import OrthocubeError
 from orthocube.files.cells import decimal_marks, folded, is_number, number, quoted, tidy
 from orthocube.files.disk import Source, read_bytes
 from orthocube.files.grid import Grid
-from orthocube.files.layout import NoTableError
+from orthocube.files.layout import SUMMARY, NoTableError
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
 from orthocube.files.table import FORMAT_COLUMN, from_grid, skipped_note
 from orthocube.files.workbook import INPUTS_SHEET, is_workbook, sheet_grids
@@ -145,7 +145,11 @@ def _inputs(grid: Grid, options: ReadOptions) -> InputsFile:
             if header is not None:
                 item = _own(rows[header], rows[i], decimal, links)
             else:
-                item = _salib(rows[i], decimal, started=bool(inputs))
+                item = _salib(
+                    rows[i],
+                    decimal,
+                    strict=bool(inputs) or (len(rows[i]) == grid.width and not is_number(rows[i][0])),
+                )
         except OrthocubeError as error:
             raise OrthocubeError(f"{grid.place(i).capitalize()}: {error}") from None
         inputs |= {i: item} if item else {}
@@ -187,7 +191,7 @@ def _number(cell: str, decimal: str | None, what: str) -> float:
 def _own(
     header: list[str], row: list[str], decimal: str | None, links: dict[tuple[str, str], float]
 ) -> Input | None:
-    """One row of our table; None for a remark. Adds its correlations to ``links``."""
+    """One row of our table; None for a remark, units or totals. Adds its correlations to ``links``."""
     if any(row[len(header) :]):
         raise OrthocubeError(
             "it has more cells than the header; put quotes round a cell that holds the delimiter."
@@ -198,6 +202,13 @@ def _own(
     if record.pop(FORMAT_COLUMN, FORMAT) != FORMAT:
         raise OrthocubeError(f"its format is not {FORMAT}; upgrade Orthocube to read it.")
     name = record.pop("name", "")
+    is_total = (
+        SUMMARY.fullmatch(name) and "distribution" in map(_heading, header) and "distribution" not in record
+    )
+    if is_total or not (
+        any(map(str.isalnum, name)) or any(map(is_number, row)) or any(map(family_name, row))
+    ):
+        return None
     for key in [key for key in record if key.startswith(_CORRELATION)]:
         links[name, key[len(_CORRELATION) :]] = _number(record.pop(key), decimal, f"the {key}")
     implied = "categories" if "labels" in record else "normal" if "sd" in record else "uniform"
@@ -217,14 +228,14 @@ def _own(
     return Input(name, kind, defaults | values)
 
 
-def _salib(row: list[str], decimal: str | None, *, started: bool) -> Input | None:
+def _salib(row: list[str], decimal: str | None, *, strict: bool) -> Input | None:
     """One row of name, two numbers, then a group and a distribution if there are any; None for a remark."""
     name, *rest = row[next((j for j, cell in enumerate(row) if cell), 0) :]
     count = next((j for j, cell in enumerate(rest) if not is_number(cell)), len(rest))
     words = [cell for cell in rest[count:] if cell]
     if is_number(name) or count < 2:
-        if started and (count or any(map(family_name, words))):
-            raise OrthocubeError("it needs a name and two numbers, as the lines above have.")
+        if strict and (count or any(map(family_name, words))):
+            raise OrthocubeError("it needs a name and two numbers, as in: load 4 6.")
         return None
     kind = words[-1] if len(words) > 1 or (words and family_name(words[0])) else "unif"
     values = [_number(cell, decimal, "a bound") for cell in rest[:count]]

@@ -19,7 +19,7 @@ MAX_COLUMNS = 2 * MAX_INPUTS
 _CHUNK_CELLS = 20_000
 _COMMENT = re.compile(r"(#(?![A-Z/0]+[!?]|N/A)|%|//|```)")
 _RULE = re.compile(r"[-=_+|:*, \t;]*")
-_SUMMARY = re.compile(
+SUMMARY = re.compile(
     r"(grand )?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?"
     r"|count|variance|s\.?d\.?|std?\.? ?(dev)?",
     re.IGNORECASE,
@@ -89,7 +89,7 @@ def scan(grid: Grid, decimal: str | None) -> Scan:
             asides[i] = rules[i] or (grid.delimiter != "sheet" and bool(_COMMENT.match(text)))
     whole = (widths == width) & ~asides
     numbers, texts = (np.sum(states[whole] == state, axis=0) for state in (NUMBER, TEXT))
-    numeric = (numbers > 0) & (numbers >= texts) & (grid.delimiter != "characters")
+    numeric = (numbers > 0) & (numbers >= texts) & (grid.delimiter != "characters" or not texts.any())
     fits = (states == NUMBER) & numeric
     labelled = np.flatnonzero(~numeric & (states != BLANK).any(axis=0))
     for j, labels in zip(labelled.tolist(), column_cells(grid, np.flatnonzero(whole), labelled), strict=True):
@@ -220,10 +220,10 @@ def _refuse_ragged(found: Scan, rows: Ints, shaped: Flags, numbers: Flags) -> No
 
 
 def _ragged(found: Scan, row: int) -> OrthocubeError:
-    grid = found.grid
+    grid, count = found.grid, int(found.widths[row])
     return OrthocubeError(
-        f"{grid.place(row).capitalize()} has {found.widths[row]} cells where the others have {grid.width}: "
-        f"{quoted(grid.text(row))}. Correct it, writing NaN for an output that is missing."
+        f"{grid.place(row).capitalize()} has {count} cell{'s' * (count != 1)} where the others have "
+        f"{grid.width}: {quoted(grid.text(row))}. Correct it, with NaN for a missing output."
     )
 
 
@@ -231,7 +231,7 @@ def _without_summaries(found: Scan, body: Ints) -> Ints:
     """Leave out rows such as "Mean" and "Total" beneath the runs."""
     while len(body) > 1 and not found.fits[body[-1], 0]:
         label = next((cell for cell in found.grid.cells(body[-1]) if cell.strip()), "")
-        if not _SUMMARY.fullmatch(label.strip(" :")):
+        if not SUMMARY.fullmatch(label.strip(" :")):
             break
         body = body[:-1]
     return body

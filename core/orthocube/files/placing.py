@@ -1,5 +1,6 @@
 """From a table's columns, in their own units, to points in the unit cube."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,6 +12,8 @@ from orthocube.files.assuming import guess, ranks_within, rounding
 from orthocube.files.cells import BLANK, NUMBER, TEXT, folded, quoted
 from orthocube.files.table import Column, Table
 from orthocube.models.inputs import Input
+
+_DRESSED_NUMBER = re.compile(r"[^\w#]{0,3}\d+([.,]\d+)?([eE][-+]?\d+)? ?([^\d\s][^\d]{0,6}\d?)?")
 
 
 @dataclass(frozen=True)
@@ -41,10 +44,18 @@ def input_names(columns: Sequence[Column]) -> list[str]:
     return names
 
 
+def holds_measurements(column: Column) -> bool:
+    """Whether the column is numbers, even if they are written as "5 kN" or "(0.2)" and cannot be read."""
+    if column.is_numeric:
+        return True
+    some = column.text[:200]
+    return 2 * len({text for text in some if _DRESSED_NUMBER.fullmatch(text[:60])}) > len(some)
+
+
 def holds_labels(column: Column) -> bool:
     """Whether the column is words, or a few recurring numbers and words such as 1, 2, many."""
     if not column.is_numeric:
-        return True
+        return not holds_measurements(column)
     words = int(np.sum(column.states == TEXT))
     return words > 1 and 2 * words * len(set(column.text)) >= len(column.text) >= 2 * len(set(column.text))
 
@@ -68,7 +79,7 @@ def numbers(table: Table, column: Column) -> Floats:
     bad = (column.states != NUMBER) | ~np.isfinite(column.values)
     if bad.any():
         raise table.fault(
-            column, int(bad.argmax()), "where an input needs a number; correct it or remove the run"
+            column, int(bad.argmax()), "where an input needs a plain number; correct it or remove the run"
         )
     return column.values
 

@@ -208,6 +208,8 @@ def _is_vectorized(model: Model, script: _Script) -> bool:
         except ModelError as error:
             outcomes[vectorized] = error
     single, batch = outcomes[False], outcomes[True]
+    if isinstance(batch, ModelError) and not isinstance(single, ModelError) and np.isnan(single).all():
+        single = ModelError("it gave no number; if that is expected, set VECTORIZED = False in the file.")
     if isinstance(single, ModelError) and isinstance(batch, ModelError):
         one, many = (script.describe(e.__cause__) if e.__cause__ else str(e) for e in (single, batch))
         reasons = one if one == many else f"On one run: {one} On several: {many}"

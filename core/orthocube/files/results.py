@@ -17,7 +17,7 @@ from orthocube.files.cells import BLANK, TEXT
 from orthocube.files.disk import Source, read_bytes
 from orthocube.files.inputs import embedded_inputs
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
-from orthocube.files.placing import Placed, place
+from orthocube.files.placing import Placed, holds_measurements, place
 from orthocube.files.table import Column, Table, read_table, titles
 from orthocube.models.inputs import Input
 from orthocube.planning.analysis import Analysis, analyze
@@ -104,11 +104,11 @@ def read_results(
         raise OrthocubeError("Results need at least two runs, and a column for each input beside the output.")
     columns = stated or roles.guessed_columns(table, [*taken, target], groups, notes)
     if stated and (unused := [c for c in table.columns if c not in (*stated, *taken, target)]):
-        notes.append(f"Took {target.title} as the output, and set aside {titles(unused)}.")
+        notes.append(f"Set aside {titles(unused)}: not among the inputs.")
+    if output is None and _is_in_doubt(table, target, columns, known=bool(inputs)):
+        notes.append(f"Took {target.title} as the output; name another if that is wrong.")
     if inputs and (stated is None or options.columns is not None):
         notes += roles.paired_by_position(columns, inputs, chosen=stated is not None)
-    if output is None and not inputs and target.name and roles.has_generic_names([*columns, target]):
-        notes.append(f"Took {target.title} as the output, though it is named like an input.")
     placed = place(table, columns, inputs, groups)
     notes += placed.notes
     outputs = _outputs(table, target, notes)
@@ -134,9 +134,8 @@ def _output_column(table: Table, name: str | None, taken: Sequence[Column], grou
             )
         return column
     for column in reversed(table.columns):
-        words = (
-            not column.is_numeric and (column.states == TEXT).any() and not np.isfinite(column.values).any()
-        )
+        words = (column.states == TEXT).any() and not holds_measurements(column)
+        words = words and not np.isfinite(column.values).any()
         remarks = (column.states == BLANK).all() and column.name.lower().startswith(
             ("note", "comment", "remark")
         )
@@ -147,6 +146,15 @@ def _output_column(table: Table, name: str | None, taken: Sequence[Column], grou
     raise OrthocubeError(
         "The file has no column of outputs; add one beside the inputs, with a number for each run."
     )
+
+
+def _is_in_doubt(table: Table, target: Column, columns: Sequence[Column], *, known: bool) -> bool:
+    """Whether the names or the order of the columns suggest another output."""
+    if known:
+        return len(table.columns) > len(columns) + 1
+    if target.name and roles.has_generic_names([*columns, target]):
+        return True
+    return target is not table.columns[-1] or roles.is_named_as_output(table.columns[0])
 
 
 def _outputs(table: Table, column: Column, notes: list[str]) -> Floats:

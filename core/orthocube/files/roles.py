@@ -39,6 +39,11 @@ def named_column(table: Table, name: str) -> Column:
     raise OrthocubeError(f"There is no column {quoted(name)}; the file has {titles(table.columns)}.")
 
 
+def is_named_as_output(column: Column) -> bool:
+    """Whether it has a name such as "y" or "Response2"."""
+    return bool(_RESPONSE.fullmatch(folded(column.name)))
+
+
 def has_generic_names(columns: Sequence[Column]) -> bool:
     """Whether the names are absent or say nothing, as x1 and V2 do."""
     return all(_GENERIC.fullmatch(folded(column.name)) for column in columns)
@@ -106,7 +111,7 @@ def is_run_label(column: Column, others: Sequence[Column], groups: Ints) -> bool
     if _RUN.fullmatch(folded(column.name)) and (not column.is_numeric or np.all(values == np.round(values))):
         return _distinct(column) >= n / int(groups.max() + 1)
     if not column.is_numeric:
-        return n > 3 and 2 * _distinct(column) > n + 1
+        return n > 3 and 2 * _distinct(column) > n + 1 and holds_labels(column)
     if column.position > 2 or not others or n < 3 or _in_family(column, others):
         return False
     if not column.name and all(other.name for other in others):
@@ -154,17 +159,19 @@ def guessed_columns(table: Table, taken: Sequence[Column], groups: Ints, notes: 
 
 
 def _named_responses(columns: Sequence[Column]) -> list[Column]:
-    """The last columns, if they have names like "y" and "Response2" and the first do not."""
+    """The columns at either end that have names like "y" and "Response2"."""
     names = [folded(column.name) for column in columns]
     start = len(columns)
-    while start and _RESPONSE.fullmatch(names[start - 1]):
+    while start and is_named_as_output(columns[start - 1]):
         start -= 1
     # A single letter may only continue the inputs' names: x, y or e, f.
     if 0 < start < len(names) and len(names[start]) == len(names[start - 1]) == 1:
         start += ord(names[start]) - ord(names[start - 1]) == 1
     if "x1" in names and names[start:] == ["y1"] and start == 1:
         return []
-    return list(columns[start:])
+    leads = start > 1 and len(names[1]) > 1 and is_named_as_output(columns[0])
+    first = [columns[0]] if leads and not _in_family(columns[0], columns[1:]) and names[0][0] != "f" else []
+    return [*first, *columns[start:]]
 
 
 def _trailing_responses(columns: Sequence[Column], groups: Ints) -> list[Column]:
@@ -176,10 +183,14 @@ def _trailing_responses(columns: Sequence[Column], groups: Ints) -> list[Column]
         complete = np.isfinite(column.values).all() and np.ptp(column.values) > 0
         return bool(complete) and guess(column.name or "x", column.values, groups).is_latin
 
+    # A short column of outputs is often Latin by chance, between bounds that are free to suit it.
+    small_array = len(groups) < 16 and all(map(is_level_column, columns[:3]))
     start = len(columns)
     while start > 2:
         last = columns[start - 1]
-        if holds_labels(last) or is_level_column(last) or _in_family(last, columns[:1]) or is_latin(last):
+        if holds_labels(last) or is_level_column(last) or _in_family(last, columns[:1]):
+            break
+        if not small_array and is_latin(last):
             break
         start -= 1
     leading, rest = columns[:start], list(columns[start:])

@@ -118,9 +118,11 @@ class SavedStudy:
     @classmethod
     def load(cls, source: Source, *, max_bytes: int = DEFAULT_OPTIONS.max_bytes) -> "SavedStudy":
         """Read a study from a path or from bytes. Every part is checked, its guarantees included."""
-        text = decode(read_bytes(source, max_bytes), None, [])
+        contents = read_bytes(source, max_bytes)
         try:
-            data = json.loads(text)
+            data = json.loads(decode(contents, None, []))
+        except OrthocubeError:
+            raise OrthocubeError("The file is not a saved study, which is JSON in UTF-8.") from None
         except (ValueError, RecursionError) as error:
             place = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
             raise OrthocubeError(f"The file is not a saved study: its JSON breaks{place}.") from None
@@ -128,7 +130,7 @@ class SavedStudy:
             raise OrthocubeError("The file is JSON but not a saved study; choose one that Orthocube saved.")
         if (version := data.get("version")) != VERSION:
             raise OrthocubeError(
-                f"The study has version {str(version)[:20]}, but this Orthocube reads {VERSION}; upgrade it."
+                f"The study has version {version!r:.20}, but this Orthocube reads {VERSION}; upgrade it."
             )
         try:
             design = _part(data, "design", dict, optional=True)
@@ -187,9 +189,10 @@ def _design(data: Mapping[str, Any]) -> Design:
     )
     if array is not None and array.table.shape != design.points.shape:
         raise OrthocubeError("its array and its points differ in size.")
-    # A design that came from a rounded file may lie up to half a stratum astray.
+    # A design that came from a rounded file may lie a little astray.
     centres = (np.arange(design.n)[:, None] + 0.5) / design.n
-    if design.is_latin and np.abs(np.sort(design.points, axis=0) - centres).max() > (1 + 1e-9) / design.n:
+    reach = (0.5 + np.clip(0.005 * design.n, 0.25, 0.5) + 1e-9) / design.n
+    if design.is_latin and np.abs(np.sort(design.points, axis=0) - centres).max() > reach:
         raise OrthocubeError("its points are said to be Latin, but are not.")
     claimed = _part(data, "strength", int)
     strength = design.strength

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -44,6 +45,10 @@ def _finite(value: Any) -> float | None:
     return number if math.isfinite(number) and "_" not in str(value) else None
 
 
+def _tidy(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
 def _shown(value: float | str) -> str:
     return value if isinstance(value, str) else repr(float(value)).removesuffix(".0")
 
@@ -71,7 +76,7 @@ class Input:
     ) -> None:
         if not isinstance(name, str) or not name.strip():
             raise OrthocubeError(f"An input needs a name that is text and not blank; got {name!r}.")
-        object.__setattr__(self, "name", " ".join(name.split()))
+        object.__setattr__(self, "name", _tidy(name))
         what = f"The distribution of input {self.name!r}"
         family = choose(what, family_name(distribution) or distribution, DISTRIBUTIONS)
         object.__setattr__(self, "distribution", family.name)
@@ -171,7 +176,7 @@ class Input:
         return tuple(map(float, values))
 
     def _labels(self, values: list[Any]) -> tuple[str, ...]:
-        labels = [" ".join((_shown(x) if isinstance(x, float) else str(x)).split()) for x in values]
+        labels = [_tidy(_shown(x) if isinstance(x, float) else str(x)) for x in values]
         if not all(labels) or any(value is None for value in values):
             raise self._error("a label is blank; name it or remove it")
         if all(_finite(label) is not None for label in labels):

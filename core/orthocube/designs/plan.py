@@ -7,7 +7,7 @@ from typing import TypedDict
 import numpy as np
 
 from orthocube._common import MAX_INPUTS, MAX_RUNS, choose, listed, whole
-from orthocube.arrays.array import OrthogonalArray
+from orthocube.arrays.array import OrthogonalArray, as_array
 from orthocube.arrays.finder import orthogonal_array
 from orthocube.designs.methods import METHODS, Method
 from orthocube.errors import OrthocubeError
@@ -84,19 +84,9 @@ def _fitted(
     method: Method, array: OrthogonalArray, n: int | None, d: int | None, strength: int | None
 ) -> OrthogonalArray:
     """The first d columns of the caller's array, once it agrees with the other arguments."""
-    if not isinstance(array, OrthogonalArray):
-        raise OrthocubeError(
-            f"array must be an OrthogonalArray; got {type(array).__name__}. "
-            "Use OrthogonalArray.from_table(table), or .build() on what find_arrays returns."
-        )
+    array = as_array(array, None if d is None else whole("d", d))
     if n is not None and whole("n", n) != array.n:
         raise OrthocubeError(f"n={n} differs from the {array.n} rows of {array.label}; leave n out.")
-    if d is not None and whole("d", d) != array.d:
-        if d > array.d:
-            raise OrthocubeError(
-                f"d={d} is more than the {array.d} columns of {array.label}; use a wider one."
-            )
-        array = array.select(range(d))
     if strength is not None and whole("strength", strength) > array.strength:
         raise OrthocubeError(f"strength={strength} is more than {array.label} has; leave strength out.")
     if method.is_latin and array.strength == 0:

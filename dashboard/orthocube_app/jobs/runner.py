@@ -1,0 +1,134 @@
+"""One visitor's background work. Only the newest job under each name is ever shown."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import CancelledError, Executor
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import orthocube as oc
+from orthocube_app.jobs.pool import Job, Pool
+
+T = TypeVar("T")
+
+Schedule = Callable[[Callable[[], None], float], None]
+"""Callable from any thread: run a callback on the page's own loop, after so many seconds."""
+
+_UPDATE_SECONDS = 0.2
+_NOTHING = object()
+
+_log = logging.getLogger("orthocube")
+
+
+def message_for(error: BaseException) -> str:
+    """What to tell a visitor. An error that is not theirs is logged for whoever runs the server."""
+    if isinstance(error, oc.OrthocubeError):
+        return str(error)
+    _log.error("Unexpected error", exc_info=error)
+    return "Something went wrong inside Orthocube. Your settings are unchanged; the server's log has the details."
+
+
+@dataclass(eq=False)
+class _Run:
+    name: str
+    job: Job
+    show: Callable[[Any], None]
+    done: Callable[[str | None], None]
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    latest: Any = _NOTHING
+    finished: bool = False
+    error: str | None = None
+    scheduled: bool = False
+    shown_at: float = 0.0
+
+
+class Runner:
+    """Runs each job in a thread that mostly waits on the pool, and hands results to the page's loop."""
+
+    _everyone: "set[_Run]" = set()  # noqa: RUF012
+
+    def __init__(self, pool: Pool, schedule: Schedule, report: Callable[[str], None]) -> None:
+        self._pool, self._schedule, self._report = pool, schedule, report
+        self._runs: dict[str, _Run] = {}
+
+    def start(
+        self,
+        name: str,
+        work: Callable[[Executor], Iterable[T]],
+        show: Callable[[T], None],
+        done: Callable[[str | None], None] | None = None,
+    ) -> None:
+        """Replace the job of this name.
+
+        Args:
+            work: runs in a thread, so it must touch no widget and leave heavy calls to the executor.
+            show: gets the newest item that ``work`` has yielded, a few times a second, and always the last.
+            done: called at the end with the error message, if any; by default the page shows that.
+        """
+        self.stop(name)
+        run = self._runs[name] = _Run(name, self._pool.job(), show, done or self._report_any)
+        threading.Thread(target=self._drive, args=(run, work), name="orthocube-job", daemon=True).start()
+
+    def call(
+        self,
+        name: str,
+        task: Callable[[], T],
+        show: Callable[[T], None],
+        done: Callable[[str | None], None] | None = None,
+    ) -> None:
+        """Run one picklable call in the pool. Its result is cached, so it must carry its own seed."""
+        self.start(name, lambda executor: [executor.submit(task).result()], show, done)
+
+    def stop(self, name: str) -> bool:
+        """Cancel the job of this name, and say whether there was one. Nothing more of it will show."""
+        run = self._runs.pop(name, None)
+        if run is not None:
+            run.job.cancel()
+        return run is not None
+
+    def stop_all(self) -> None:
+        """Cancel every job."""
+        for name in list(self._runs):
+            self.stop(name)
+
+    def _report_any(self, error: str | None) -> None:
+        if error is not None:
+            self._report(error)
+
+    def _drive(self, run: _Run, work: Callable[[Executor], Iterable[Any]]) -> None:
+        self._everyone.add(run)
+        try:
+            for item in work(run.job):
+                if run.job.cancelled:
+                    return
+                with run.lock:
+                    run.latest = item
+                    if not run.scheduled:
+                        run.scheduled = True
+                        # With many jobs each is drawn less often, so the loop's load stays the same.
+                        pause = _UPDATE_SECONDS * len(self._everyone) - (time.monotonic() - run.shown_at)
+                        self._schedule(lambda: self._deliver(run), max(pause, 0.02))
+        except CancelledError:
+            return
+        except Exception as error:
+            run.error = message_for(error)
+        finally:
+            self._everyone.discard(run)
+            run.job.cancel()
+        run.finished = True
+        self._schedule(lambda: self._deliver(run), 0)
+
+    def _deliver(self, run: _Run) -> None:
+        if self._runs.get(run.name) is not run:
+            return
+        with run.lock:
+            finished, item, run.latest = run.finished, run.latest, _NOTHING
+            run.scheduled, run.shown_at = False, time.monotonic()
+        if finished:
+            del self._runs[run.name]
+        if item is not _NOTHING:
+            run.show(item)
+        if finished:
+            run.done(run.error)

@@ -1,0 +1,40 @@
+"""What the tabs ask of the pool. Workers import this module, so it must not import Panel or Bokeh."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+import orthocube as oc
+
+_MOST_EFFECTS = 7
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """A decomposition, its largest effects with their shares, and each method's predicted variance."""
+
+    parts: oc.Anova
+    effects: list[tuple[tuple[int, ...], float]]
+    predictions: dict[str, oc.Prediction]
+
+
+def explain(model: oc.Model, n: int, methods: Mapping[str, Mapping[str, Any]]) -> Explanation:
+    """Everything that the ANOVA tab shows. ``methods`` gives each method's design options."""
+    parts = oc.anova(model)
+    _ = parts.total, parts.second_order  # They are cached in the object, so the page need not compute them.
+    predictions = {name: oc.predict_variance(model, name, n, **options) for name, options in methods.items()}
+    return Explanation(parts, largest_effects(parts), predictions)
+
+
+def largest_effects(parts: oc.Anova) -> list[tuple[tuple[int, ...], float]]:
+    """The few effects that matter most, with their shares of the variance."""
+    shares = [(inputs, variance / (parts.variance or 1)) for inputs, variance in parts.effects.items()]
+    ranked = sorted(shares, key=lambda effect: -round(effect[1], 12))
+    return [effect for effect in ranked[:_MOST_EFFECTS] if effect[1] >= 5e-5]
+
+
+def mean_over(model: oc.Model, points: ArrayLike) -> float:
+    """One design's estimate of the mean."""
+    return float(model(points).mean())

@@ -1,0 +1,207 @@
+"""Every pair of inputs in one figure: one design below the diagonal and another above it."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bokeh.models import BoxSelectTool, CustomJS, LinearColorMapper, Range1d
+
+import orthocube as oc
+from orthocube_app.plots.occupancy import (
+    EMPTY,
+    STATE_COLOURS,
+    Occupancy,
+    coarse_levels,
+    fine_strata,
+    occupancy,
+    strata_of,
+)
+from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, name_ticks
+
+_MOST_BARS = 128
+_MOST_GRID_LINES = 100
+
+# A source holds panel after panel of the same n runs, so run i is at i, i + n, i + 2n, ...
+_BRUSH = """
+const n = source.tags[0], picked = source.selected.indices
+const runs = new Set(picked.map((i) => i % n)), panels = source.data.x.length / n
+if (picked.length < runs.size * panels) {
+  source.selected.indices = [...runs].flatMap((run) => Array.from({length: panels}, (_, k) => run + k * n))
+}
+"""
+
+
+@dataclass(frozen=True)
+class Balance:
+    """One design's half of the matrix, in numbers."""
+
+    levels: tuple[int, ...]
+    pairs: int
+    balanced_pairs: int
+    empty_share: float
+    latin_inputs: int
+
+
+class MatrixPlot(Plot):
+    """All panels of a design are one glyph, which is what makes a redraw quick. Panel (r, c) is a unit square."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "projections", x_range=Range1d(0, 1), y_range=Range1d(0, 1), output_backend="webgl",
+            min_border_left=34, min_border_bottom=50, min_border_top=16, min_border_right=32,
+            outline_line_color=None,
+        )  # fmt: skip
+        plot = self.figure
+        plot.grid.visible = False
+        plot.axis.axis_line_width = 0
+        plot.yaxis.major_label_orientation = "vertical"
+        self._cells = empty_source("image", "x", "y", name="matrix-cells")
+        self._lines = empty_source("x0", "y0", "x1", "y1", "alpha")
+        self._bars = empty_source("xs", "ys", "colour")
+        self._verdicts = empty_source("x", "y", "text", name="matrix-verdicts")
+        self._points = [empty_source("x", "y", name=name) for name in ("matrix-points", "matrix-rival")]
+        shades = LinearColorMapper(palette=["#00000000", STATE_COLOURS[EMPTY]], low=0, high=1)
+        plot.image("image", "x", "y", dw=1, dh=1, source=self._cells, color_mapper=shades)
+        plot.segment("x0", "y0", "x1", "y1", source=self._lines, color=GREY, alpha="alpha")
+        plot.patches("xs", "ys", source=self._bars, fill_color="colour", line_color=None)
+        self._marks = [
+            plot.scatter("x", "y", source=source, line_color=None, nonselection_alpha=0.13)
+            for source in self._points
+        ]
+        for source in self._points:
+            source.selected.js_on_change("indices", CustomJS(args={"source": source}, code=_BRUSH))
+        self._words = self.write(self._verdicts, text_baseline="bottom", text_align="right")
+        plot.add_tools(brush := BoxSelectTool(renderers=self._marks, visible=False))
+        plot.toolbar.active_drag = brush
+        self._shown: Sequence[int] = ()
+        self._pitch = 1.0
+        self._frame: object = None
+
+    def update(
+        self, design: oc.Design, rival: oc.Design | None, names: Sequence[str], shown: Sequence[int]
+    ) -> list[Balance]:
+        """Draw these inputs of one or two designs, and return how balanced each is."""
+        designs = [design] if rival is None else [design, rival]
+        grids = [coarse_levels(one, *designs) for one in designs]
+        frame = ([(one.method, one.n) for one in designs], grids, list(names), list(shown))
+        if frame != self._frame:
+            self._frame = frame
+            self._lay_out(designs, grids, names, shown)
+        cells: dict[str, list[Any]] = {"image": [], "x": [], "y": []}
+        verdicts: dict[str, list[Any]] = {"x": [], "y": [], "text": []}
+        bars: dict[str, list[Any]] = {"xs": [], "ys": [], "colour": []}
+        balances = []
+        for half, (one, levels) in enumerate(zip(designs, grids, strict=True)):
+            pairs = self._draw_pairs(half, one, levels, cells, verdicts)
+            latin = self._draw_inputs(half, one, bars, verdicts)
+            empty = sum(pair.empty for pair in pairs) / sum(pair.counts.size for pair in pairs)
+            balanced = sum(pair.is_balanced for pair in pairs)
+            balances.append(Balance(tuple(levels[j] for j in shown), len(pairs), balanced, empty, latin))
+        self._cells.data, self._verdicts.data, self._bars.data = cells, verdicts, bars
+        return balances
+
+    def panel_at(self, x: float, y: float) -> tuple[int, int] | None:
+        """The inputs across and up in the panel at these figure coordinates, if it shows a pair."""
+        k = len(self._shown)
+        column, row = int(x // self._pitch), k - 1 - int(y // self._pitch)
+        if not (0 <= column < k and 0 <= row < k) or row == column:
+            return None
+        return self._shown[column], self._shown[row]
+
+    def _corner(self, row: int, column: int) -> tuple[float, float]:
+        return column * self._pitch, (len(self._shown) - 1 - row) * self._pitch
+
+    def _panels(self, half: int) -> list[tuple[int, int]]:
+        """(row, column) of each panel below the diagonal, or above it."""
+        return [(a, b) if half else (b, a) for a, b in itertools.combinations(range(len(self._shown)), 2)]
+
+    def _lay_out(
+        self,
+        designs: Sequence[oc.Design],
+        grids: Sequence[Sequence[int]],
+        names: Sequence[str],
+        shown: Sequence[int],
+    ) -> None:
+        k, n, plot = len(shown), designs[0].n, self.figure
+        self._shown, self._pitch = shown, 1.04 + 0.03 * k
+        plot.x_range.update(start=(1 - self._pitch) / 2, end=k * self._pitch + (1 - self._pitch) / 2)
+        plot.y_range.update(start=-0.01, end=k * self._pitch - 0.01)
+        middles = [round(j * self._pitch + 0.5, 4) for j in range(k)]
+        name_ticks(plot.xaxis[0], middles, [names[j] for j in shown], 60 // k)
+        name_ticks(plot.yaxis[0], middles[::-1], [names[j] for j in shown], 60 // k)
+        self._words.text_font_size = f"{1.9 - 0.07 * k:.2f}vmin"
+        lines: list[tuple[float, ...]] = []
+        for half, (design, levels) in enumerate(zip(designs, grids, strict=True)):
+            style, size = METHOD_STYLES[design.method], np.clip(165 / k / np.sqrt(n), 1.4, 11)
+            look = {
+                "marker": style.marker if size > 3 else "circle",
+                "size": size,
+                "fill_color": style.colour,
+            }
+            self._marks[half].glyph.update(**look)
+            self._marks[half].nonselection_glyph.update(**look)
+            self._points[half].tags, self._points[half].selected.indices = [n], []
+            for row, column in self._panels(half):
+                lines += self._rules(row, column, levels[shown[column]], levels[shown[row]])
+        self._marks[1].visible = len(designs) > 1
+        self._lines.data = dict(zip(self._lines.data, np.array(lines, dtype=np.float32).T, strict=True))
+
+    def _rules(self, row: int, column: int, across: int, up: int) -> list[tuple[float, ...]]:
+        """A panel's frame and, where there is room to see it, its coarse grid."""
+        x, y = self._corner(row, column)
+        if max(across, up) * len(self._shown) > _MOST_GRID_LINES:
+            across = up = 1
+        rules = [(x + i / across, y, x + i / across, y + 1, i % across) for i in range(across + 1)]
+        rules += [(x, y + i / up, x + 1, y + i / up, i % up) for i in range(up + 1)]
+        return [(*ends, 0.3 if inner else 0.9) for *ends, inner in rules]
+
+    def _draw_pairs(
+        self,
+        half: int,
+        design: oc.Design,
+        levels: Sequence[int],
+        cells: dict[str, list[Any]],
+        verdicts: dict[str, list[Any]],
+    ) -> list[Occupancy]:
+        panels = self._panels(half)
+        inputs = np.array(self._shown)[panels]
+        corners = np.array([self._corner(*panel) for panel in panels], dtype=np.float32)
+        points = design.points.T.astype(np.float32)
+        self._points[half].data = {
+            "x": (points[inputs[:, 1]] + corners[:, :1]).ravel(),
+            "y": (points[inputs[:, 0]] + corners[:, 1:]).ravel(),
+        }
+        strata = strata_of(design.points, levels)
+        pairs = [occupancy(strata[:, pair], [levels[j] for j in pair]) for pair in inputs]
+        for pair, (x, y) in zip(pairs, corners.tolist(), strict=True):
+            _append(verdicts, x=x + 1, y=y + 1, text=pair.verdict)
+            if pair.empty:
+                _append(cells, image=(pair.counts == 0).astype(np.uint8), x=x, y=y)
+        return pairs
+
+    def _draw_inputs(
+        self, half: int, design: oc.Design, bars: dict[str, list[Any]], verdicts: dict[str, list[Any]]
+    ) -> int:
+        """On the diagonal, the runs in each of an input's n strata: level if it is Latin."""
+        n, fine, latin = design.n, fine_strata(design), 0
+        strips = min(n, _MOST_BARS)
+        strip_of = np.arange(n) * strips // n
+        edges = np.repeat(np.linspace(0, 1, strips + 1, dtype=np.float32), 2)
+        for place, j in enumerate(self._shown):
+            counted = occupancy(fine[:, [j]], [n])
+            latin += counted.is_balanced
+            heights = np.bincount(strip_of, counted.counts) / np.bincount(strip_of)
+            x, y = self._corner(place, place)
+            base = y + 0.56 * half
+            tops = np.pad(np.repeat(heights * 0.24 / max(heights.max(), 2.5), 2), 1).astype(np.float32)
+            _append(bars, xs=edges + x, ys=tops + base, colour=METHOD_STYLES[design.method].colour)
+            top = base + float(tops.max()) + 0.01
+            _append(verdicts, x=x + 1, y=top, text="Latin ✓" if counted.is_balanced else counted.verdict)
+        return latin
+
+
+def _append(columns: dict[str, list[Any]], **row: Any) -> None:
+    for name, value in row.items():
+        columns[name].append(value)

@@ -1,0 +1,83 @@
+"""Counting runs in the cells of a grid, and judging the counts against what a design would promise."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+import orthocube as oc
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+
+EMPTY, SHORT, PROMISED, CROWDED = range(4)
+STATE_COLOURS = ("#e0413a55", "#e0413a26", "#3aa76d1f", "#7b52d166")
+"""Translucent, so that they suit both themes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Occupancy:
+    """How many runs each cell holds, and how many an even spread would give it."""
+
+    counts: Ints
+    expected: float
+
+    @property
+    def states(self) -> NDArray[np.uint8]:
+        """EMPTY, SHORT, PROMISED or CROWDED for each cell. A fractional share may round either way."""
+        counts = self.counts
+        states = np.full(counts.shape, PROMISED, dtype=np.uint8)
+        states[counts < math.floor(self.expected)] = SHORT
+        states[counts > math.ceil(self.expected)] = CROWDED
+        states[counts == 0] = EMPTY
+        return states
+
+    @property
+    def empty(self) -> int:
+        """How many cells hold no run."""
+        return int(self.counts.size - np.count_nonzero(self.counts))
+
+    @property
+    def is_balanced(self) -> bool:
+        """Whether every cell holds its share."""
+        low, high = max(math.floor(self.expected), 1), math.ceil(self.expected)
+        return bool(self.counts.min() >= low and self.counts.max() <= high)
+
+    @property
+    def verdict(self) -> str:
+        """A few characters for a panel's corner."""
+        return "✓" if self.is_balanced else f"{self.empty:,} empty" if self.empty else "uneven"
+
+
+def occupancy(strata: Ints, levels: Sequence[int], expected: float | None = None) -> Occupancy:
+    """Count (n, k) strata on the grid with these levels."""
+    cells = math.prod(levels)
+    counts = np.bincount(np.ravel_multi_index(tuple(strata.T), tuple(levels)), minlength=cells)
+    return Occupancy(counts.reshape(levels), len(strata) / cells if expected is None else expected)
+
+
+def strata_of(points: Floats, levels: Sequence[int] | int) -> Ints:
+    """The stratum that each coordinate falls in. One on an edge, such as k/49, counts as above it."""
+    return np.minimum((points * levels + 1e-11).astype(np.int64), np.subtract(levels, 1))
+
+
+def fine_strata(design: oc.Design) -> Ints:
+    """Each run's place among n strata. In a Latin design that is its rank, even if a file rounded it."""
+    strata = strata_of(design.points, design.n)
+    if design.is_latin and design.method == "given":
+        return design.points.argsort(axis=0, kind="stable").argsort(axis=0)
+    return strata
+
+
+def coarse_levels(*designs: oc.Design) -> tuple[int, ...]:
+    """The grid to judge pairs on: the first array among the designs, else about one run to a cell."""
+    n, d = designs[0].n, designs[0].d
+    side = max(2, math.isqrt(n) if n & (n - 1) else 2 ** (n.bit_length() - 1 >> 1))
+    array = next((design.array for design in designs if design.array is not None), None)
+    if array is None:
+        return (side,) * d
+    # A Latin column of an array would make a grid with far more cells than runs.
+    return tuple(q if 1 < q < n and q * q <= max(4 * n, 256) else side for q in array.levels)

@@ -1,0 +1,176 @@
+"""One pair of inputs on its coarse and fine grids, and the stages by which a design is built."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from bokeh.models import CustomJS, FixedTicker, HoverTool, LinearColorMapper, Range1d
+from numpy.typing import NDArray
+
+import orthocube as oc
+from orthocube_app.plots.occupancy import (
+    PROMISED,
+    STATE_COLOURS,
+    Floats,
+    Ints,
+    Occupancy,
+    coarse_levels,
+    fine_strata,
+    occupancy,
+    strata_of,
+)
+from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, plain
+
+_MOST_FINE_LINES = 128
+_MOST_NUMBERED_SIDE = 17
+_STRIP_FROM, _STRIP_WIDTH = -0.055, 0.04
+
+_HOVER = """
+const over = cb_data.index.indices.slice(0, 1)
+if (over[0] !== source.selected.indices[0]) source.selected.indices = over
+"""
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """A design part-way built: where its runs are, and the integers that put them there."""
+
+    points: Floats
+    integers: Ints
+    is_fine: bool
+    """Whether the integers number the n fine strata, not the coarse ones."""
+
+
+def stages(design: oc.Design) -> dict[str, Stage]:
+    """The steps from array to points that this design went through, by their names in the settings."""
+    n, array, built = design.n, design.array, {}
+    if array is None and design.method == "lhs":
+        levels, table, symbols = np.array(n), np.tile(np.arange(n)[:, None], design.d), fine_strata(design)
+    elif array is not None and design.method != "given":
+        levels, table, symbols = np.array(array.levels), array.table, design.strata
+    else:
+        whole = fine_strata(design) if design.is_latin else strata_of(design.points, coarse_levels(design))
+        return {"points": Stage(design.points, whole, design.is_latin)}
+    built["array"] = Stage((table + 0.5) / levels, table, array is None)
+    last = built["permuted"] = Stage((symbols + 0.5) / levels, symbols, array is None)
+    if array is not None and design.is_latin:
+        fine = fine_strata(design)
+        built["latin"] = Stage((fine + 0.5) / n, fine, True)
+    return {**built, "points": Stage(design.points, last.integers, last.is_fine)}
+
+
+@dataclass(frozen=True, eq=False)
+class Counted:
+    """What the figure shows, in numbers."""
+
+    cells: Occupancy
+    edges: list[Occupancy]
+    in_slice: NDArray[np.bool_]
+
+
+class StrataPlot(Plot):
+    """Cells are shaded by their counts; a count that breaks the promise is also written in its cell."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "strata", x_range=Range1d(-0.06, 1.01), y_range=Range1d(-0.06, 1.01), outline_line_color=None,
+            min_border_left=66, min_border_bottom=66, min_border_top=32, min_border_right=32,
+            toolbar_location="above",
+        )  # fmt: skip
+        plot = self.figure
+        plot.grid.visible = False
+        plot.axis.axis_line_width = 0
+        plot.axis.ticker = FixedTicker(ticks=[0, 0.5, 1])
+        self._cells = empty_source("image", "x", "y", "dw", "dh", name="strata-cells")
+        self._lines = empty_source("x0", "y0", "x1", "y1", "alpha", "width")
+        self._numbers = empty_source("x", "y", "text")
+        self._ticks = empty_source("x0", "y0", "x1", "y1")
+        self._rings = empty_source("x", "y", name="strata-lit")
+        self.points = empty_source("x", "y", "alpha", name="strata-points")
+        shades = LinearColorMapper(palette=list(STATE_COLOURS), low=-0.5, high=len(STATE_COLOURS) - 0.5)
+        plot.image("image", "x", "y", "dw", "dh", source=self._cells, color_mapper=shades)
+        plot.segment(
+            "x0", "y0", "x1", "y1", source=self._lines, color=GREY, alpha="alpha", line_width="width"
+        )
+        self._rug = plot.segment("x0", "y0", "x1", "y1", source=self._ticks, line_width=1.5).glyph
+        self.write(self._numbers, text_baseline="top", x_offset=3, y_offset=3, text_font_size="12px")
+        self._marks = plot.scatter("x", "y", source=self.points, fill_alpha="alpha", line_color=None)
+        self._marks.nonselection_glyph = None
+        self._marks.selection_glyph = self.inked(
+            self._marks.glyph.clone(size=20, line_width=2.5), "line_color"
+        )
+        plot.scatter(
+            "x", "y", source=self._rings, size=24, fill_color=None, line_color="#d55e00", line_width=3
+        )
+        link = CustomJS(args={"source": self.points}, code=_HOVER)
+        plot.add_tools(HoverTool(renderers=[self._marks], tooltips=None, callback=link, visible=False))
+        self._frame: object = None
+
+    def update(
+        self,
+        design: oc.Design,
+        names: Sequence[str],
+        pair: Sequence[int] = (0, 1),
+        *,
+        stage: Stage | None = None,
+        levels: Sequence[int] | None = None,
+        slice_at: tuple[int, int] | None = None,
+        lit: Sequence[int] = (),
+    ) -> Counted:
+        """Draw a pair at some stage, on a grid of ``levels``, within one (input, stratum) slice, with runs ringed."""
+        n, pair = design.n, list(pair)
+        points = design.points if stage is None else stage.points
+        levels = levels or coarse_levels(design)
+        across, up = levels[pair[0]], levels[pair[1]]
+        strata = strata_of(points, levels)
+        inside = np.full(n, True) if slice_at is None else strata[:, slice_at[0]] == slice_at[1]
+        share = n / (across * up * (1 if slice_at is None else levels[slice_at[0]]))
+        cells = occupancy(strata[inside][:, pair], (across, up), share)
+        fine = fine_strata(design) if points is design.points else strata_of(points, n)
+        edges = [occupancy(fine[:, [j]], [n]) for j in pair]
+        if (frame := (design.method, n, across, up, [names[j] for j in pair])) != self._frame:
+            self._frame = frame
+            self._lay_out(*frame)
+        self._cells.data = {
+            "image": [cells.states.T.copy(), edges[0].states[None, :], edges[1].states[:, None]],
+            "x": [0, 0, _STRIP_FROM],
+            "y": [0, _STRIP_FROM, 0],
+            "dw": [1, 1, _STRIP_WIDTH],
+            "dh": [1, _STRIP_WIDTH, 1],
+        }
+        x, y = points[:, pair].T.copy()
+        self.points.data = {"x": x, "y": y, "alpha": np.where(inside, 1, 0.16)}
+        self._rings.data = {"x": x[list(lit)], "y": y[list(lit)]}
+        self._draw_numbers(cells)
+        self._draw_rug(x, y)
+        return Counted(cells, edges, inside)
+
+    def _lay_out(self, method: str, n: int, across: int, up: int, names: Sequence[str]) -> None:
+        style = METHOD_STYLES[method]
+        self._marks.glyph.update(
+            marker=style.marker, fill_color=style.colour, size=np.clip(75 / n**0.5, 2, 15)
+        )
+        self._marks.selection_glyph.update(marker=style.marker, fill_color=style.colour)
+        self._rug.line_color = style.colour
+        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = map(plain, names)
+        rules: list[tuple[float, ...]] = []
+        if n <= _MOST_FINE_LINES:
+            for at in np.arange(n + 1) / n:
+                rules += [(at, _STRIP_FROM, at, 1, 0.2, 1), (_STRIP_FROM, at, 1, at, 0.2, 1)]
+        width = 1.5 if max(across, up) <= _MOST_NUMBERED_SIDE else 0.5
+        rules += [(at, 0, at, 1, 0.9, width) for at in np.arange(across + 1) / across]
+        rules += [(0, at, 1, at, 0.9, width) for at in np.arange(up + 1) / up]
+        self._lines.data = dict(zip(self._lines.data, np.array(rules).T, strict=True))
+
+    def _draw_numbers(self, cells: Occupancy) -> None:
+        across, up = cells.counts.shape
+        worth_a_number = (cells.states != PROMISED) | (cells.counts > 1)
+        i, j = np.nonzero(worth_a_number & (max(across, up) <= _MOST_NUMBERED_SIDE))
+        self._numbers.data = {"x": i / across, "y": (j + 1) / up, "text": list(map(str, cells.counts[i, j]))}
+
+    def _draw_rug(self, x: Floats, y: Floats) -> None:
+        if len(x) > _MOST_FINE_LINES:
+            x = y = x[:0]
+        near, far = (np.full(len(x), _STRIP_FROM + part * _STRIP_WIDTH) for part in (0.25, 0.75))
+        ends = {"x0": (x, near), "y0": (near, y), "x1": (x, far), "y1": (far, y)}
+        self._ticks.data = {name: np.concatenate(parts) for name, parts in ends.items()}

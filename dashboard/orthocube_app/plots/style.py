@@ -1,0 +1,100 @@
+"""The colours, markers and frame that every figure shares."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from bokeh.models import ColumnDataSource, FixedTicker, SaveTool
+from bokeh.plotting import figure
+
+
+class Style(NamedTuple):
+    """How one method looks everywhere: a colour of Okabe and Ito's safe set, and a marker of its own."""
+
+    label: str
+    colour: str
+    marker: str
+    symbol: str
+
+
+METHOD_STYLES = {
+    "random": Style("Random", "#8a8a8a", "plus", "✚"),
+    "stratified": Style("Stratified", "#cc79a7", "square", "■"),
+    "lhs": Style("Latin hypercube", "#dd9200", "triangle", "▲"),
+    "oa": Style("Randomized array", "#009e73", "diamond", "◆"),
+    "oa-lhs": Style("OA-based Latin", "#1f83d0", "circle", "●"),
+    "sobol": Style("Sobol'", "#d55e00", "inverted_triangle", "▼"),
+    "given": Style("Your design", "#8e6bd1", "hex", "⬢"),
+}
+
+ORDER_NAMES = ("Main effects", "Pairs", "Triples", "Higher")
+ORDER_COLOURS = ("#6f54b5", "#2fa7b8", "#b5b53c", "#a58d7f")
+
+GREY = "#8a8a8a"
+TRUTH = {"line_dash": "dashed", "line_width": 2}
+"""The true value is always a dashed line, drawn in ink."""
+
+FONT = "Roboto, sans-serif"
+
+
+def ink(dark: bool) -> str:
+    """The colour of text, and of the truth."""
+    return "#eeeeee" if dark else "#222222"
+
+
+class Plot:
+    """A Bokeh figure that fills its container and can be saved as a picture.
+
+    The page themes axes, titles and legends by itself. What a plot draws in ink, it lists with ``inked``.
+    """
+
+    def __init__(self, name: str, **options: Any) -> None:
+        options = {"toolbar_location": "right", "sizing_mode": "stretch_both", **options}
+        self.figure = figure(name=name, tools=[SaveTool(filename=f"orthocube-{name}.png")], **options)
+        self.figure.toolbar.logo = None
+        self._inked: list[tuple[Any, str]] = []
+
+    def inked(self, model: Any, *attributes: str) -> Any:
+        """Keep these colours of a Bokeh model in ink, and return the model."""
+        for attribute in attributes:
+            self._inked.append((model, attribute))
+            setattr(model, attribute, ink(False))
+        return model
+
+    def write(self, source: Any, **options: Any) -> Any:
+        """Draw a source's ``text`` at its ``x`` and ``y``, in ink, and return the glyph."""
+        options = {
+            "text_font_size": "13px",
+            "text_baseline": "middle",
+            "text_font": {"value": FONT},
+            **options,
+        }
+        return self.inked(self.figure.text("x", "y", "text", source=source, **options).glyph, "text_color")
+
+    def set_dark(self, dark: bool) -> None:
+        """Suit the ink to the page's theme."""
+        for model, attribute in self._inked:
+            setattr(model, attribute, ink(dark))
+
+
+def name_ticks(axis: Any, places: Sequence[float], names: Sequence[str], longest: int = 14) -> None:
+    """Label an axis with names at fixed places, in place of numbers."""
+    if not isinstance(axis.ticker, FixedTicker):
+        axis.ticker, axis.major_tick_line_width = FixedTicker(), 0
+    ticks = [int(place) if place % 1 == 0 else float(place) for place in places]
+    axis.ticker.ticks = ticks
+    axis.major_label_overrides = {tick: plain(name, longest) for tick, name in zip(ticks, names, strict=True)}
+
+
+def plain(text: str, longest: int = 40) -> str:
+    """A name fit for a label: cut to length, and never taken for TeX, which Bokeh looks for."""
+    text = text if len(text) <= longest else text[: longest - 1] + "…"
+    for opening in ("$$", "\\[", "\\("):
+        text = text.replace(opening, "\u200b".join(opening))
+    return text
+
+
+def empty_source(*columns: str, name: str | None = None) -> Any:
+    """A data source that waits for its data, and keeps its selection in the browser."""
+    source = ColumnDataSource({column: [] for column in columns}, name=name)
+    source.selected.syncable = False
+    return source

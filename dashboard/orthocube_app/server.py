@@ -1,0 +1,166 @@
+"""Serving the page: the socket, the shared pool, and one ``Visit`` for each visitor."""
+
+import asyncio
+import errno
+import gc
+import os
+import secrets
+import signal
+import socket
+import threading
+import webbrowser
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+from panel.io.state import set_curdoc
+from tornado.ioloop import IOLoop
+
+import orthocube as oc
+from orthocube_app import cluster
+from orthocube_app.jobs.pool import Pool, Slot
+from orthocube_app.jobs.worker import Worker
+from orthocube_app.page import Dashboard
+from orthocube_app.state.settings import MAX_INPUTS
+from orthocube_app.state.visit import Visit
+
+_MOST_WORKERS = 4
+_REMOTE_SLOTS = 16
+_MESSAGE_BYTES = 64_000_000
+"""Room for the largest upload once it is encoded, so that one past the limit is refused in words."""
+
+
+def serve(
+    *,
+    port: int = 5006,
+    address: str = "127.0.0.1",
+    open_browser: bool = True,
+    model: oc.Model | None = None,
+    scheduler: str | None = None,
+    origins: Sequence[str] = (),
+    prefix: str = "",
+    workers: int | None = None,
+    basic_auth: str | None = None,
+) -> None:
+    """Serve the app until Ctrl-C. docs/serving.md explains the arguments, which are the command's flags."""
+    if model is not None and model.d > MAX_INPUTS:
+        raise oc.LimitError(f"The page takes up to {MAX_INPUTS} inputs, and this model has {model.d}.")
+    if workers is not None and workers < 1:
+        raise oc.OrthocubeError(f"--workers must be at least 1; got {workers}.")
+    port = _free_port(address, port)
+    prefix = f"/{prefix.strip('/')}".rstrip("/")
+    pn.config.respect_explicit_sizing = True
+    with _pool(scheduler, workers) as pool:
+        asyncio.set_event_loop(asyncio.new_event_loop())
+        server = pn.io.server.get_server(
+            {"/": lambda: _page(pool, model)},
+            port=port,
+            address=address,
+            prefix=prefix,
+            websocket_origin=[*_own_origins(address, port), *origins],
+            websocket_max_message_size=_MESSAGE_BYTES,
+            loop=IOLoop.current(),
+            title="Orthocube",
+            location=False,
+            warm=True,
+            check_unused_sessions_milliseconds=5000,
+            **_authentication(basic_auth),
+        )
+        # What is loaded by now lives for good. Sparing it from collection shortens the pauses of a busy room.
+        gc.collect()
+        gc.freeze()
+        url = f"http://{_host(address)}:{port}{prefix}/"
+        loop = asyncio.get_event_loop()
+        for stop in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop, lambda *_: loop.call_soon_threadsafe(loop.stop))
+        server.start()
+        print(f"Orthocube is at {url}  (Ctrl-C stops it)", flush=True)
+        if open_browser:
+            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+        loop.run_forever()
+
+
+def _free_port(address: str, port: int) -> int:
+    """Check the address before the slow start, and let the system choose if the port is 0."""
+    try:
+        family = socket.AF_INET6 if ":" in address else socket.AF_INET
+        with socket.create_server((address, port), family=family) as probe:
+            return int(probe.getsockname()[1])
+    except (OSError, OverflowError) as error:
+        if getattr(error, "errno", None) == errno.EADDRINUSE:
+            raise oc.OrthocubeError(
+                f"Port {port} is in use. Stop what is using it, or choose another, as in --port {port + 1}."
+            ) from None
+        raise oc.OrthocubeError(
+            f"Cannot listen on {address!r}, port {port}: {error}. Check --address and --port."
+        ) from None
+
+
+def _host(address: str) -> str:
+    if address in ("0.0.0.0", "::"):
+        return "localhost"
+    return f"[{address}]" if ":" in address else address
+
+
+def _own_origins(address: str, port: int) -> list[str]:
+    hosts = {"localhost", "127.0.0.1", *([] if ":" in address else [address])}
+    return [f"{host}:{port}" for host in sorted(hosts)]
+
+
+def _authentication(basic_auth: str | None) -> dict[str, Any]:
+    if not basic_auth:
+        return {}
+    return {
+        "basic_auth": basic_auth,
+        "cookie_secret": secrets.token_urlsafe(32),
+        "login_template": str(Path(__file__).parent / "web" / "login.html"),
+    }
+
+
+@contextmanager
+def _pool(scheduler: str | None, workers: int | None) -> Iterator[Pool]:
+    with ExitStack() as stack:
+        slots: list[Slot]
+        if scheduler:
+            slots = [cluster.RemoteSlot(stack.enter_context(cluster.connect(scheduler)))] * (
+                workers or _REMOTE_SLOTS
+            )
+        else:
+            for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+                os.environ.setdefault(variable, "1")
+            slots = [Worker() for _ in range(workers or min(os.cpu_count() or 1, _MOST_WORKERS))]
+        pool = Pool(slots)
+        stack.callback(pool.close)
+        yield pool
+
+
+def _page(pool: Pool, model: oc.Model | None) -> Any:
+    document, loop = pn.state.curdoc, asyncio.get_event_loop()
+    query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
+    loaded = asyncio.Event()
+
+    def enter(callback: Callable[[], None]) -> None:
+        """Run a callback under the document's lock, once the browser is there to see what it does."""
+        session = getattr(document.session_context, "session", None)
+        if session is None or (loaded.is_set() and not session.connection_count):
+            visit.runner.stop_all()
+        elif loaded.is_set():
+            document.add_next_tick_callback(partial(_with_document, document, callback))
+        else:
+            loop.call_later(0.05, enter, callback)
+
+    def schedule(callback: Callable[[], None], delay: float) -> None:
+        loop.call_soon_threadsafe(loop.call_later, delay, enter, callback)
+
+    visit = Visit(pool, schedule, query, model)
+    pn.state.onload(loaded.set)
+    pn.state.on_session_destroyed(lambda _: visit.runner.stop_all())
+    return Dashboard(visit).page
+
+
+def _with_document(document: Any, callback: Callable[[], None]) -> None:
+    with set_curdoc(document):
+        callback()

@@ -1,0 +1,137 @@
+"""Settings as the query of a link. docs/app.md gives the format.
+
+A link names every setting that the sidebar holds, so that it survives a change of the opening example.
+The other settings are left out when they equal version 1's defaults, which therefore must not change.
+"""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import asdict
+from typing import Any
+from urllib.parse import urlencode
+
+import orthocube as oc
+from orthocube_app.state import rules
+from orthocube_app.state.settings import MEASURES, OWN, REPLICATES, STAGES, TABS, Own, Settings
+
+VERSION = "1"
+
+_ALWAYS = ("tab", "method", "n", "d", "array", "function", "seed")
+_NOT_OURS = {"v", "theme"}
+_FROM_ONE = {"shown", "pair", "effect", "slice_by", "slice_at"}
+"""Links number inputs and strata from 1, as the page does."""
+
+
+def _one_of(options: Collection[Any]) -> Callable[[str], Any]:
+    def read(text: str) -> Any:
+        for option in options:
+            if str(option) == text:
+                return option
+        raise ValueError(f"one of {', '.join(map(str, options))}")
+
+    return read
+
+
+def _whole(text: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,12}", text):
+        raise ValueError("a whole number")
+    return int(text)
+
+
+def _place(text: str) -> int:
+    if _whole(text) < 1:
+        raise ValueError("a number from 1")
+    return int(text) - 1
+
+
+def _several(read: Callable[[str], Any], count: int | None = None) -> Callable[[str], tuple[Any, ...]]:
+    def read_all(text: str) -> tuple[Any, ...]:
+        parts = text.split(",") if text else []
+        if count not in (None, len(parts)):
+            raise ValueError(f"{count} values with commas between")
+        return tuple(map(read, parts))
+
+    return read_all
+
+
+def _percent(text: str) -> int:
+    if _whole(text) > 100:
+        raise ValueError("percentages up to 100")
+    return int(text)
+
+
+def _array(text: str) -> str:
+    try:
+        return text if text == OWN else oc.array_by_key(text, 1).key
+    except oc.OrthocubeError:
+        raise ValueError(f"an array's key, such as {Settings.array}") from None
+
+
+def _lesson(text: str) -> str:
+    if not re.fullmatch(r"[a-z0-9.-]{1,80}", text):
+        raise ValueError("a lesson's name and step")
+    return text
+
+
+_READERS: Mapping[str, Callable[[str], Any]] = {
+    "tab": _one_of(TABS),
+    "method": _one_of([*oc.METHODS, OWN]),
+    "n": _whole,
+    "d": _whole,
+    "array": _array,
+    "function": _one_of([*oc.MODELS, OWN]),
+    "seed": _whole,
+    "centered": lambda text: bool(_one_of((0, 1))(text)),
+    "shares": _several(_percent, 3),
+    "compare": _one_of(oc.METHODS),
+    "shown": _several(_place),
+    "pair": _several(_place, 2),
+    "slice_by": _place,
+    "slice_at": _place,
+    "stage": _one_of(STAGES),
+    "curves": _several(_one_of(oc.METHODS)),
+    "measure": _one_of(MEASURES),
+    "replicates": _one_of(REPLICATES),
+    "effect": _several(_place, 2),
+    "lesson": _lesson,
+}
+
+
+def encode(settings: Settings) -> str:
+    """The query, without its question mark."""
+    defaults, fields = asdict(Settings()), {"v": VERSION}
+    for name, value in asdict(settings).items():
+        if name in _ALWAYS or value != defaults[name]:
+            parts = value if isinstance(value, tuple) else (value,)
+            shift = int(name in _FROM_ONE)
+            fields[name] = ",".join(part if isinstance(part, str) else str(part + shift) for part in parts)
+    return urlencode(fields, safe=",")
+
+
+def decode(query: Mapping[str, str], own: Own) -> tuple[Settings, list[str]]:
+    """The settings of a query, and notes on anything that had to move.
+
+    Raises:
+        OrthocubeError: naming what is wrong with the link. No part of it is then used.
+    """
+    if query.get("v", VERSION) != VERSION:
+        raise oc.OrthocubeError(f"Its version is {_quoted(query['v'])}, and this Orthocube reads {VERSION}.")
+    changes, faults = {}, []
+    for name, text in query.items():
+        if name in _READERS:
+            try:
+                changes[name] = _READERS[name](text)
+            except ValueError as rule:
+                faults.append(f"{name} must be {rule}, not {_quoted(text)}.")
+    if faults:
+        raise oc.OrthocubeError(" ".join(faults[:3]))
+    settings, notes = rules.changed(Settings(), own, **changes)
+    if unknown := sorted(set(query) - set(_READERS) - _NOT_OURS):
+        notes.append(
+            f"The link's {', '.join(map(_quoted, unknown[:3]))} means nothing here, and was ignored."
+        )
+    return settings, notes
+
+
+def _quoted(text: str) -> str:
+    return repr(text if len(text) <= 40 else text[:40] + "…")

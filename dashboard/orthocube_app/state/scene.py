@@ -1,0 +1,149 @@
+"""What follows from the settings: the function, the designs, and the code that reproduces them."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import orthocube as oc
+from orthocube_app.state import rules
+from orthocube_app.state.settings import MAX_RUNS, MAX_SHOWN, OWN, Own, Settings
+
+
+@lru_cache(maxsize=64)
+def _built_in(function: str, d: int, shares: tuple[int, ...]) -> oc.Model:
+    """One object for all visitors, so that their identical tasks pickle alike and share the pool's cache."""
+    return oc.get_model(function, d=d, **({"shares": shares} if shares else {}))
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """Valid settings and what they imply. Each part is computed when a view first asks for it."""
+
+    settings: Settings
+    own: Own
+
+    @cached_property
+    def model(self) -> oc.Model:
+        """The test function, with d inputs."""
+        now = self.settings
+        if now.function == OWN and self.own.model is not None:
+            return self.own.model.with_inert_inputs(now.d)
+        return _built_in(now.function, now.d, now.shares if now.function == "mixer" else ())
+
+    @property
+    def function_key(self) -> tuple[object, ...]:
+        """Equal for two scenes exactly when their functions are."""
+        now = self.settings
+        return (self.own.model if now.function == OWN else now.function, now.d, now.shares)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """What the design's columns are called."""
+        own_names = self.own.design_names if self.settings.method == OWN else ()
+        return own_names or self.model.names
+
+    @property
+    def shown(self) -> tuple[int, ...]:
+        """The inputs in the matrix of projections."""
+        return self.settings.shown or tuple(range(min(self.settings.d, MAX_SHOWN)))
+
+    @cached_property
+    def array(self) -> oc.OrthogonalArray | oc.ArraySpec:
+        """The array that the array methods use: a description, or a table of the visitor's."""
+        design = self.own.design
+        if self.settings.method == OWN and design is not None and design.array is not None:
+            return design.array
+        if self.settings.array != OWN:
+            return rules.array_spec(self.settings.array, self.settings.d)
+        if self.own.array is not None and self.own.array.d >= self.settings.d:
+            return self.own.array
+        return min(oc.find_arrays(self.settings.d, construction="bose"), key=lambda spec: spec.n)
+
+    @property
+    def method(self) -> str:
+        """The chosen method or, for the visitor's design, the one that gives the same guarantees."""
+        if self.settings.method != OWN:
+            return self.settings.method
+        if self.design.array is not None:
+            return "oa-lhs" if self.design.is_latin else "oa"
+        return "lhs" if self.design.is_latin else "random"
+
+    @property
+    def methods_at_this_size(self) -> list[str]:
+        """The methods that have a design of these n runs."""
+        usual = rules.methods_at_this_size(self.settings, self.own)
+        return [name for name in oc.METHODS if name in usual or name == self.method]
+
+    @cached_property
+    def design(self) -> oc.Design:
+        """The design on screen."""
+        if self.settings.method == OWN and self.own.design is not None:
+            return self.own.design
+        return self._sample(self.settings.method)
+
+    @cached_property
+    def rival(self) -> oc.Design:
+        """The design that Projections compares it with."""
+        return self._sample(self.settings.compare)
+
+    @property
+    def design_key(self) -> tuple[object, ...]:
+        """Equal for two scenes when their designs are."""
+        now = self.settings
+        return (self.own.design, now.method, now.n, now.d, self.array, now.centered, now.seed)
+
+    def options(self, method: str) -> dict[str, Any]:
+        """The arguments, besides the method and n, that the library needs for a design of these settings."""
+        options: dict[str, Any] = {"centered": self.settings.centered}
+        if rules.takes_array(method):
+            options["array"] = self.array.build() if isinstance(self.array, oc.ArraySpec) else self.array
+        return options
+
+    def _sample(self, method: str) -> oc.Design:
+        now = self.settings
+        return oc.sample(method, now.n, now.d, rng=now.seed, **self.options(method))
+
+    def study_sizes(self) -> tuple[dict[str, list[Any]], list[str]]:
+        """The sizes of each curve in Variance, and the methods that have none within the page's limit."""
+        now, array = self.settings, self.array
+        sizes: dict[str, list[Any]] = {}
+        for name, method in oc.METHODS.items():
+            if name not in (*now.curves, self.method):
+                continue
+            if method.takes_array and isinstance(array, oc.OrthogonalArray):
+                sizes[name] = [array] if array.strength or not method.is_latin else []
+            elif method.takes_array and isinstance(array, oc.ArraySpec):
+                sizes[name] = oc.study_sizes(name, now.d, through=now.n, array=array)
+            elif method.sizes(now.d, max_runs=MAX_RUNS):
+                sizes[name] = oc.study_sizes(name, now.d, through=now.n)
+            else:
+                sizes[name] = []
+        return {name: some for name, some in sizes.items() if some}, [m for m in sizes if not sizes[m]]
+
+    @property
+    def study_key(self) -> tuple[object, ...]:
+        """Equal for two scenes when their predictions are."""
+        now = self.settings
+        return (self.function_key, self.method, now.n, self.array, now.centered)
+
+    def code(self) -> str:
+        """Python that gives the points on screen."""
+        now, lines = self.settings, ["import orthocube as oc", ""]
+        if now.method == OWN:
+            lines.append(f"design = oc.Design({self.design.points.tolist()!r})")
+        else:
+            arguments = f'"{now.method}", n={now.n}, d={now.d}'
+            if rules.takes_array(now.method):
+                arguments += ", array=array"
+                if isinstance(self.array, oc.ArraySpec):
+                    lines.append(f"# {self.array.label}")
+                    lines.append(f'array = oc.array_by_key("{self.array.key}", d={now.d}).build()')
+                else:
+                    lines.append(f"array = oc.OrthogonalArray.from_table({self.array.table.tolist()!r})")
+            lines.append(f"design = oc.sample({arguments}{', centered=True' * now.centered}, rng={now.seed})")
+        lines.append("print(design.points)")
+        if now.function != OWN:
+            shares = f", shares={now.shares}" if now.function == "mixer" else ""
+            lines += ["", f'model = oc.get_model("{now.function}", d={now.d}{shares})']
+            lines.append("print(model(design.points).mean())")
+        return "\n".join(lines) + "\n"

@@ -1,0 +1,72 @@
+"""Everything that decides what the page shows."""
+
+from dataclasses import dataclass
+
+import orthocube as oc
+
+MAX_RUNS, MAX_INPUTS, MAX_SHOWN = 10_000, 32, 10
+MAX_SEED = 2**32 - 1
+
+OWN = "own"
+"""Stands for the visitor's own function, array or design, where a built-in one's name would be."""
+
+TABS = {
+    "projections": "Projections",
+    "strata": "Strata",
+    "variance": "Variance",
+    "anova": "ANOVA",
+    "lessons": "Lessons",
+    "study": "Your study",
+}
+STAGES = ("array", "permuted", "latin", "points")
+MEASURES = {"variance": "Variance", "rmse": "RMSE", "factor": "Reduction factor"}
+REPLICATES = (100, 1000, 10_000)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The defaults are the opening example. Inputs are numbered from 0.
+
+    Attributes:
+        array: the key of the array that the array methods use. It is kept while other methods are chosen.
+        shares: the mixer's percentages of order 1, 2 and 3.
+        compare: the method above the diagonal in Projections.
+        shown: the inputs in Projections; empty for the first ten.
+        pair: the inputs across and up in Strata.
+        slice_by, slice_at: a third input to slice Strata by, and which of its strata.
+        stage: how far Strata's stepper has built the design.
+        curves: the methods in Variance, besides the chosen one.
+        effect: the pair whose interaction ANOVA draws; empty for the strongest.
+        lesson: the lesson and its step; empty for the first.
+    """
+
+    tab: str = "projections"
+    method: str = "oa-lhs"
+    n: int = 49
+    d: int = 4
+    array: str = "bose-49-7x8-2"
+    function: str = "sobol-g"
+    seed: int = 1
+    centered: bool = False
+    shares: tuple[int, ...] = (60, 30, 10)
+    compare: str = "lhs"
+    shown: tuple[int, ...] = ()
+    pair: tuple[int, ...] = (0, 1)
+    slice_by: int | None = None
+    slice_at: int = 0
+    stage: str = "points"
+    curves: tuple[str, ...] = ("random", "lhs", "oa", "oa-lhs")
+    measure: str = "variance"
+    replicates: int = 1000
+    effect: tuple[int, ...] = ()
+    lesson: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Own:
+    """What the visitor has brought, or the server was started with. Links do not carry it."""
+
+    model: oc.Model | None = None
+    array: oc.OrthogonalArray | None = None
+    design: oc.Design | None = None
+    design_names: tuple[str, ...] = ()

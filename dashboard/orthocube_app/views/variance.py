@@ -1,0 +1,214 @@
+"""The Variance tab: a live study of how the error of the mean falls with n."""
+
+from functools import partial
+
+import numpy as np
+import panel_material_ui as pmui
+
+import orthocube as oc
+from orthocube.files import export_table
+from orthocube_app.jobs.tasks import mean_over
+from orthocube_app.plots.curves import CurvesPlot
+from orthocube_app.plots.spread import SpreadPlot
+from orthocube_app.plots.style import METHOD_STYLES
+from orthocube_app.state.settings import MAX_RUNS, MEASURES, REPLICATES
+from orthocube_app.state.visit import Visit
+from orthocube_app.views.base import HEIGHT, View, box, button, select, set_options, wrap
+from orthocube_app.web import words
+from orthocube_app.web.components import Text
+
+_PLOT_HEIGHT = f"calc({HEIGHT} - 205px)"
+
+
+class VarianceView(View):
+    """The study starts by itself, and starts again whenever a setting that it depends on changes."""
+
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        self._curves, self._spread = CurvesPlot(), SpreadPlot()
+        self._headline, self._caption = Text(styles={"min-height": "3.3em"}), Text()
+        self._status = Text(styles={"flex": "1 1 120px"}, align="center")
+        self._methods = pmui.CheckButtonGroup(size="small", margin=(4, 10), sx={"whiteSpace": "nowrap"})
+        self._measure = pmui.RadioButtonGroup(
+            options={label: name for name, label in MEASURES.items()},
+            size="small",
+            margin=(6, 10),
+            sx={"whiteSpace": "nowrap"},
+        )
+        self._replicates = select(
+            "Replicates",
+            options={f"{count:,}": count for count in REPLICATES},
+            sizing_mode=None,
+            width=104,
+            margin=(6, 10),
+        )
+        self._stop, download = (
+            button("Stop", width=72, align="center"),
+            button("Download study", align="center"),
+        )
+        visit.on(self._methods, lambda methods: visit.change(curves=tuple(methods)))
+        visit.bind(self._measure, "measure")
+        visit.bind(self._replicates, "replicates")
+        visit.on_click(self._stop, self._stop_or_start)
+        visit.on_click(download, self._download)
+        spread_caption = "Each heap is many estimates of the mean. The marker is the design on screen."
+        self.layout = box(
+            self._headline,
+            wrap(
+                box(
+                    self.pane(self._curves, width="100%", height=_PLOT_HEIGHT),
+                    self._caption,
+                    flex="7 1 480px",
+                    min_width="0",
+                ),
+                box(
+                    self.pane(self._spread, width="100%", height=_PLOT_HEIGHT),
+                    Text(words.paragraph(spread_caption, "caption")),
+                    flex="4 1 280px",
+                    min_width="0",
+                ),
+            ),
+            wrap(self._methods, self._status),
+            wrap(self._measure, self._replicates, self._stop, download),
+        )
+        self._study: oc.VarianceStudy | None = None
+        self._mine: tuple[str, float] | None = None
+        self._key: object = None
+        self._left_out: list[str] = []
+        self._state, self._error = "running", ""
+
+    def update(self) -> None:
+        scene, now = self.visit.scene, self.visit.settings
+        options = {METHOD_STYLES[name].label: name for name in oc.METHODS}
+        drawn = [name for name in oc.METHODS if name in (*now.curves, scene.method)]
+        set_options(self._methods, options, drawn)
+        self._measure.value, self._replicates.value = now.measure, now.replicates
+        if (key := (scene.study_key, scene.design_key, drawn, now.replicates)) != self._key:
+            self._key = key
+            self._start()
+        self._draw()
+
+    def leave(self) -> None:
+        if self.visit.runner.stop("study"):
+            self._key = None
+
+    def _start(self) -> None:
+        scene, now = self.visit.scene, self.visit.settings
+        sizes, self._left_out = scene.study_sizes()
+        self._study, self._mine, self._state = None, None, "running"
+        work = partial(
+            oc.variance_study,
+            scene.model,
+            list(sizes),
+            sizes,
+            replicates=now.replicates,
+            rng=now.seed,
+            centered=now.centered,
+        )
+        self.visit.runner.start("study", lambda executor: work(executor=executor), self._show, self._finish)
+        # If the function fails, the study says so; this job has nothing to add.
+        mine = partial(mean_over, scene.model, scene.design.points)
+        self.visit.runner.call("estimate", mine, partial(self._mark, scene.method), lambda _: None)
+
+    def _show(self, study: oc.VarianceStudy) -> None:
+        self._study = study
+        self._draw()
+
+    def _mark(self, method: str, estimate: float) -> None:
+        self._mine = (method, estimate) if np.isfinite(estimate) else None
+        if self._state != "running":
+            self._draw()
+
+    def _finish(self, error: str | None) -> None:
+        self._state, self._error = "failed" if error else "done", error or ""
+        self._draw_words()
+
+    def _stop_or_start(self) -> None:
+        if self.visit.runner.stop("study"):
+            self._state = "stopped"
+        else:
+            self._start()
+        self._draw()
+
+    def _download(self) -> None:
+        if self._study is None or not self._study.measurements:
+            raise oc.OrthocubeError("The study has no results yet; download it once its points appear.")
+        records = self._study.records()
+        table = export_table(list(records[0]), [list(record.values()) for record in records])
+        self.visit.bridge.download("orthocube-study.csv", table)
+
+    def _draw(self) -> None:
+        now = self.visit.settings
+        self._curves.update(self._study, now.measure, now.n)
+        self._spread.update(self._study, now.n, self._mine)
+        self._draw_words()
+
+    def _draw_words(self) -> None:
+        scene, now, study = self.visit.scene, self.visit.settings, self._study
+        if self._state == "failed":
+            self._headline.html = words.paragraph(self._error, "warning")
+        else:
+            self._headline.html = headline(study, scene.method, now.n, now.centered)
+        self._caption.html = words.paragraph(caption(study, now.measure, self._left_out), "caption")
+        share = study.progress if study else 0
+        status = {
+            "running": words.progress_bar(share),
+            "done": f"Finished: {now.replicates:,} replicates.",
+            "stopped": f"Stopped at {words.percent(share)}.",
+            "failed": "The study failed.",
+        }[self._state]
+        self._status.html = words.paragraph(status, "caption")
+        self._stop.param.update(
+            label="Stop" if self._state in ("running", "done") else "Start", disabled=self._state == "done"
+        )
+
+
+def headline(study: oc.VarianceStudy | None, method: str, n: int, centered: bool) -> words.Html:
+    """How many random runs the chosen design is worth, by theory where there is one."""
+    rows = study.measurements if study else ()
+    row = next((row for row in rows if (row.method, row.n) == (method, n)), None)
+    if study is None or row is None or study.true_variance is None or study.true_mean is None:
+        return words.say("<h2>Drawing designs…</h2>")
+    theory, label = row.prediction, METHOD_STYLES[method].label
+    error = (theory.rmse if theory else row.rmse(study.true_mean)) ** 2
+    if study.true_variance == 0:
+        claim = "This function is constant, so every design gives its mean exactly."
+    elif error == 0:
+        claim = f"These {n:,} runs give the mean exactly."
+    elif method == "random":
+        claim = f"These {n:,} random runs are the yardstick for the other methods."
+    else:
+        worth = study.true_variance / error
+        claim = f"These {n:,} runs are worth " + (
+            f"about {words.roughly(worth)} random ones." if worth >= 1.5 else "one random run at most."
+        )
+    detail = words.say("{} on {}: variance {} measured", label, study.model, f"{row.variance:.3g}")
+    if theory:
+        basis = words.say(
+            {"exact": "exact", "surrogate": "from a [surrogate]", "asymptotic": "asymptotic"}[theory.basis]
+        )
+        detail = words.say("{}, {} predicted ({})", detail, f"{theory.variance:.3g}", basis)
+    if centered and method != "random":
+        bias = theory.bias if theory else row.mean - study.true_mean
+        detail = words.say("{}; [bias] {}, which the worth allows for", detail, f"{bias:.2g}")
+    return words.say("<h2>{}</h2><p>{}.</p>", claim, detail)
+
+
+def caption(study: oc.VarianceStudy | None, measure: str, left_out: list[str]) -> words.Html:
+    """How to read the curves, with a word on each kind of line that is there."""
+    theories = [row.prediction for row in study.measurements if row.prediction] if study else []
+    parts = [
+        words.say("Markers are measured over [replicates], with 95 % bands. Lines are theory, not fits.")
+    ]
+    if measure == "rmse":
+        parts.append(words.say("The [RMSE] includes any [bias]."))
+    if measure == "variance" and any(theory.bias for theory in theories):
+        parts.append(words.say("Dotted: the squared [bias]."))
+    if any(theory.basis == "asymptotic" for theory in theories):
+        parts.append(words.say("Dash-dotted: only the large-n limit, at some sizes."))
+    if study and any(row.method == "sobol" for row in study.measurements):
+        parts.append(words.say("Sobol' has no formula."))
+    if left_out:
+        labels = " and ".join(METHOD_STYLES[name].label for name in left_out)
+        parts.append(words.say("{}: no such design within {} runs.", labels, f"{MAX_RUNS:,}"))
+    return words.join(parts, " ")

@@ -1,0 +1,100 @@
+"""Building the page's HTML. Every value passes through ``escape``, so users' text stays text."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from html import escape
+
+GLOSSARY = {
+    "ANOVA": "Analysis of variance: splitting a function's variance among its inputs and their combinations.",
+    "balanced": "Every cell of the grid holds the same number of runs, as nearly as n allows.",
+    "bias": "How far the estimate is from the true mean on average, over many designs.",
+    "coarse": "The grid that an orthogonal array balances: one stratum for each of its levels.",
+    "coincidence defect": "Two rows of the array agree in more columns than its strength.",
+    "fine": "The grid of n strata an input, which a Latin hypercube fills with one run each.",
+    "interaction": "What inputs do together beyond the sum of what each does alone.",
+    "Latin": "Each input has exactly one run in each of its n equal strata.",
+    "main effect": "How the output's average changes with one input, all others averaged out.",
+    "order": "How many inputs an effect involves: 1 for a main effect, 2 for a pair, and so on.",
+    "replicates": "Independent random draws of the whole design.",
+    "RMSE": "Root mean squared error: the typical miss, counting both variance and bias.",
+    "strata": "Slices of an input's range that have equal probability.",
+    "strength": "How many inputs at a time an array balances: 2 means every pair.",
+    "surrogate": "A polynomial fitted to the function, which theory can treat exactly.",
+    "total index": "The share of the variance in all of the effects that involve an input.",
+}
+
+_TERM = re.compile(r"\[([^\]]+)\]")
+
+
+class Html(str):
+    """Text that is already safe HTML."""
+
+    __slots__ = ()
+
+
+def safe(value: object) -> Html:
+    """Escape anything that is not already HTML."""
+    return value if isinstance(value, Html) else Html(escape(str(value)))
+
+
+def say(template: str, *values: object) -> Html:
+    """Fill our own template's ``{}`` with escaped values. A [term] in it gets its glossary tooltip."""
+
+    def explained(match: re.Match[str]) -> str:
+        term = match[1]
+        forms = (term, term.lower(), term.removesuffix("s"), term.lower().removesuffix("s"))
+        meaning = GLOSSARY[next(form for form in forms if form in GLOSSARY)]
+        return f'<abbr tabindex="0" title="{escape(meaning)}">{term}</abbr>'
+
+    return Html(_TERM.sub(explained, template).format(*map(safe, values)))
+
+
+def join(parts: Iterable[object], separator: str = "") -> Html:
+    """Several pieces as one, leaving out the empty ones."""
+    return Html(separator.join(safe(part) for part in parts if part))
+
+
+def paragraph(content: object, kind: str = "") -> Html:
+    """A paragraph, plain or of the kind "caption", "note" or "warning"; nothing if it is empty."""
+    return Html(f'<p class="{kind}">{safe(content)}</p>' if content else "")
+
+
+def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> Html:
+    """A table with one header row."""
+
+    def line(tag: str, cells: Sequence[object]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{safe(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    return Html(f"<table>{line('th', header)}{''.join(line('td', row) for row in rows)}</table>")
+
+
+def swatch(colour: str, label: object, mark: str = "") -> Html:
+    """One entry of a key."""
+    return say(
+        '<span class="key"><span class="swatch" style="background:{}">{}</span> {}</span>',
+        colour,
+        mark,
+        label,
+    )
+
+
+def progress_bar(share: float | None) -> Html:
+    """A bar that is this far along, or of unknown length."""
+    value = "" if share is None else f' value="{share:.3f}"'
+    return Html(f'<progress aria-label="Progress"{value}></progress>')
+
+
+def roughly(value: float) -> str:
+    """Two significant figures: "3,400", "0.071", "1.2e-07"."""
+    rounded = float(f"{value:.2g}")
+    return f"{rounded:,.0f}" if 10 <= abs(rounded) < 1e12 and math.isfinite(rounded) else f"{rounded:.2g}"
+
+
+def percent(share: float) -> str:
+    """A share as a percentage, with a decimal where it is small: "24 %", "1.4 %", "<0.1 %"."""
+    if share < 1e-12:
+        return "0 %"
+    if share < 0.0005:
+        return "<0.1 %"
+    return f"{100 * share:.1f} %" if share < 0.0995 or 0.995 <= share < 0.9995 else f"{100 * share:.0f} %"

@@ -1,0 +1,161 @@
+"""Starting the app and driving it in Chromium as a user would. Tests, benchmarks and screenshots share it."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlparse
+
+from playwright.sync_api import expect
+
+TIMEOUT = 60_000
+expect.set_options(timeout=TIMEOUT)
+
+NO_CHROMIUM = (
+    "No Chromium found. Install one (apt install chromium, or `playwright install chromium`), "
+    "or set ORTHOCUBE_CHROMIUM to its path."
+)
+
+_SOURCE = """(name) => {
+  const source = [...window.Bokeh?.documents[0]?.all_models ?? []].find((model) => model.name === name)
+  const plain = (value) => value?.length === undefined || typeof value === "string" ? value : Array.from(value, plain)
+  return source ? Object.fromEntries(Object.entries(source.data).map(([key, column]) => [key, plain(column)])) : null
+}"""
+
+
+def find_chromium(playwright):
+    """The setting, then PATH, then Playwright's own download; None if there is none."""
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    found = [
+        os.environ.get("ORTHOCUBE_CHROMIUM"),
+        *map(shutil.which, names),
+        playwright.chromium.executable_path,
+    ]
+    return next((path for path in found if path and Path(path).exists()), None)
+
+
+def launch(playwright):
+    path = find_chromium(playwright)
+    if path is None:
+        raise SystemExit(NO_CHROMIUM)
+    return playwright.chromium.launch(
+        executable_path=path, args=["--disable-quic", "--enable-unsafe-swiftshader"]
+    )
+
+
+class Server:
+    """A server process on a free loopback port. ORTHOCUBE_COMMAND names another install's `orthocube`."""
+
+    def __init__(self, *flags, command=None):
+        installed = os.environ.get("ORTHOCUBE_COMMAND")
+        command = command or [
+            *([installed] if installed else [sys.executable, "-m", "orthocube_app"]),
+            "--no-browser",
+            "--port",
+            "0",
+        ]
+        self._folder = tempfile.TemporaryDirectory()
+        self._log = Path(self._folder.name, "server.log")
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(
+                [*command, *map(str, flags)], stdout=log, stderr=log, cwd=self._folder.name
+            )
+        deadline = time.monotonic() + 120
+        while not (found := re.search(r"is at (http\S+)", self.log)):
+            if self.process.poll() is not None or time.monotonic() > deadline:
+                self.process.kill()
+                raise RuntimeError(f"The server did not start:\n{self.log}")
+            time.sleep(0.05)
+        self.url = found[1]
+
+    @property
+    def log(self):
+        return self._log.read_text()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.send_signal(signal.SIGINT)
+        try:
+            self.process.wait(20)
+        finally:
+            self.process.kill()
+            self._folder.cleanup()
+
+
+class App:
+    """One browser tab on the app. `faults` gathers console errors and requests to any other host."""
+
+    def __init__(self, page, url):
+        self.page, self.url, self.faults = page, url, []
+        page.set_default_timeout(TIMEOUT)
+        page.on("console", lambda line: self.faults.append(line.text) if line.type == "error" else None)
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("request", self._note_request)
+
+    def _note_request(self, request):
+        target = urlparse(request.url)
+        if target.scheme in ("http", "https") and target.netloc != urlparse(self.url).netloc:
+            self.faults.append(f"outside request: {request.url}")
+
+    def open(self, query=""):
+        self.page.goto(f"{self.url}?{query}" if query else self.url)
+        expect(self.page.get_by_role("tab", name="Projections")).to_be_visible()
+        self.page.wait_for_function("() => Bokeh.documents[0]?.is_idle")
+        return self
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name, exact=True).click()
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).locator("visible=true").first.click()
+        self.page.get_by_role("option", name=option, exact=isinstance(option, str)).click()
+        expect(self.page.get_by_role("listbox")).to_have_count(0)
+
+    def field(self, label):
+        return self.page.get_by_role("textbox", name=label).locator("visible=true").first
+
+    def type(self, label, text):
+        self.field(label).fill(str(text))
+        self.field(label).press("Enter")
+
+    def click(self, name):
+        self.page.get_by_role("button", name=name, exact=True).locator("visible=true").first.click()
+
+    def see(self, text):
+        expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.click(name)
+        return Path(started.value.path()).read_bytes()
+
+    def source(self, name):
+        """The columns of the ColumnDataSource of this name, as lists."""
+        return self.page.evaluate(_SOURCE, name)
+
+    def wait_for(self, name, condition=lambda data: any(data.values())):
+        """That source's columns, once they meet the condition."""
+        deadline = time.monotonic() + TIMEOUT / 1000
+        while not ((data := self.source(name)) and condition(data)):
+            assert time.monotonic() < deadline, f"{name} never met its condition: {str(data)[:500]}"
+            self.page.wait_for_timeout(50)
+        return data
+
+
+@contextmanager
+def new_tab(browser, url, size=(1280, 720)):
+    context = browser.new_context(
+        viewport={"width": size[0], "height": size[1]}, permissions=["clipboard-read", "clipboard-write"]
+    )
+    try:
+        yield App(context.new_page(), url)
+    finally:
+        context.close()

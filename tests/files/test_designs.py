@@ -5,7 +5,15 @@ import numpy as np
 import pytest
 
 import orthocube as oc
-from orthocube.files import ReadOptions, export_design, export_table, read_design, read_inputs, read_results
+from orthocube.files import (
+    ReadOptions,
+    SavedStudy,
+    export_design,
+    export_table,
+    read_design,
+    read_inputs,
+    read_results,
+)
 
 SAMPLES = Path(__file__).parents[3] / "shared" / "samples"
 EXPECTED = json.loads((SAMPLES / "expected.json").read_text()) if SAMPLES.exists() else []
@@ -178,6 +186,20 @@ def test_another_output_is_not_taken_for_an_input():
     assert [read_results(data, output=name).names for name in (None, "stress")] == [
         ("load", "span", "gap")
     ] * 2
+
+
+def test_a_second_output_of_random_runs_is_set_aside():
+    x = np.random.default_rng(0).uniform(1, 3, (200, 3))
+    found = read_results(text(np.column_stack([x, x.sum(axis=1), x.prod(axis=1)]), "a,b,c,mass,cost"))
+    assert (found.names, found.output_name) == (("a", "b", "c"), "cost")
+
+
+def test_a_rounded_file_gives_the_same_answer_once_saved():
+    found = read_results(
+        text(np.column_stack([VALUES, VALUES.prod(axis=1)]), "load,span,gap,y", "{:.4f}"), RANGES
+    )
+    saved = SavedStudy(inputs=found.inputs, design=found.design, outputs=found.outputs).to_json()
+    assert SavedStudy.load(saved).analyze().interval == found.analyze().interval
 
 
 def test_skewed_random_inputs_get_true_indices_and_no_false_balance():

@@ -155,6 +155,8 @@ def test_limits(tmp_path):
         archive.writestr("padding.xml", bytes(6_000_000))
     with pytest.raises(LimitError, match="unpacks to 6 MB, past the limit of 5 MB"):
         read_table(stream.getvalue(), ReadOptions(max_bytes=1_000_000))
+    with pytest.raises(LimitError, match="50,000 rows"):
+        read_table(b"1,2\n" * 60_000, ReadOptions(max_bytes=1_000_000))
     with pytest.raises(LimitError, match="columns"):
         read_table(b"1," * 5000)
 

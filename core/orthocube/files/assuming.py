@@ -78,6 +78,8 @@ def guess(name: str, values: Floats, groups: Ints, *, in_cube: bool = False) -> 
         raise OrthocubeError(f"The values of {name!r} reach past 1e150; give them in larger units.")
     if in_cube and low == high:
         return Guess(Input(name), False)
+    if high - low < 1e-150:
+        raise OrthocubeError(f"Input {name!r} does not vary, so its range is unknown; give the inputs.")
     ranks, sizes = ranks_within(values, groups)
     below, above = ranks / sizes, (ranks + 1) / sizes
     slack = np.minimum(rounding(values), 0.25 * (high - low) / n)

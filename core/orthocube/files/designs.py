@@ -170,9 +170,7 @@ def _is_array(columns: Sequence[Column]) -> bool:
     """Whether every column holds a few symbols, or a few settings that come up equally often."""
     if not all(map(roles.is_level_column, columns)):
         return False
-    measured = [
-        c for c in columns if not holds_labels(c) and np.nanmax(np.abs(c.values - np.round(c.values))) > 0
-    ]
+    measured = [c for c in columns if not holds_labels(c) and np.any(c.values > np.floor(c.values))]
     even = all(np.ptp(np.unique(column.values, return_counts=True)[1]) == 0 for column in measured)
     return not measured or (even and not in_unit_cube(columns))
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
-from orthocube.errors import OrthocubeError
+from orthocube.errors import LimitError, OrthocubeError
 from orthocube.files.cells import is_number
 from orthocube.files.decoding import decode
 from orthocube.files.options import DELIMITERS, AmbiguousFileError, ReadOptions
@@ -18,6 +18,8 @@ T = TypeVar("T")
 _RUN_TOGETHER = re.compile(r"[0-9]{2,}|[-+0]{2,}")
 _QUOTED_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _SAMPLE, _SCORED_CELLS, _LONGEST_CELL_LINES = 120, 40, 20
+_BYTES_A_LINE, _SPARE_LINES = 20, 1000
+"""A very short line costs as much to read as one of this length, so the size limit also limits rows."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,10 @@ def sample(rows: Sequence[T]) -> list[T]:
 def text_grid(data: bytes, options: ReadOptions) -> Grid:
     """Decode a text file and find what separates its cells."""
     notes: list[str] = []
-    rows, lines = _records(decode(data, options.encoding, notes))
+    text, most = decode(data, options.encoding, notes), options.max_bytes // _BYTES_A_LINE + _SPARE_LINES
+    if text.count("\n") > most:
+        raise LimitError(f"The file is past the limit of {most - _SPARE_LINES:,} rows; use fewer.")
+    rows, lines = _records(text)
     delimiter = options.delimiter
     if rows and (declared := re.fullmatch(r'"?sep=([,;|\t])"? *', rows[0])):
         delimiter = delimiter or next(name for name, mark in DELIMITERS.items() if mark == declared[1])

@@ -42,7 +42,8 @@ class ReadOptions:
     """How to read a file. Whatever is None is worked out from the file.
 
     Attributes:
-        max_bytes: the largest file. A workbook may unpack to five times as much.
+        max_bytes: the largest file. Text may have a row for every 20 of these bytes, and a workbook
+            may unpack to five times as many.
         encoding: a Python codec, such as ``"cp1251"``.
         delimiter: ``"comma"``, ``"semicolon"``, ``"tab"``, ``"bar"``, ``"space"``, ``"none"`` for one column,
             or ``"characters"`` for symbols that are run together.

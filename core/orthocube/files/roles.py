@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import fdtrc
 
-from orthocube._common import MAX_INPUTS, Floats, Ints, listed, whole
+from orthocube._common import MAX_INPUTS, Ints, listed, whole
 from orthocube.errors import OrthocubeError
 from orthocube.files.assuming import MOST_LEVELS, guess
 from orthocube.files.cells import BLANK, NUMBER, folded, quoted
@@ -97,8 +97,9 @@ def replicate_groups(table: Table, column: Column | None) -> Ints:
 
 
 def _counts_runs(column: Column, groups: Ints) -> bool:
-    steps = np.diff(column.values)
-    return column.values[0] in (0, 1) and bool(np.all((steps == 1) | (np.diff(groups) != 0) & (steps < 0)))
+    before, after = column.values[:-1], column.values[1:]
+    restarts = (np.diff(groups) != 0) & (after < before)
+    return column.values[0] in (0, 1) and bool(np.all((after == before + 1) | restarts))
 
 
 def _distinct(column: Column) -> int:
@@ -151,7 +152,10 @@ def guessed_columns(table: Table, taken: Sequence[Column], groups: Ints, notes: 
         cube = in_unit_cube(columns) and not all(map(is_level_column, columns))
         set_aside([c for c in columns if _distinct(c) == 1 and not cube], "the same in every run")
     set_aside(_named_responses(columns), "named as outputs")
+    set_aside(_after_numbered(columns), "named unlike the numbered inputs")
     set_aside(_trailing_responses(columns, groups), "outputs, to judge by the values")
+    if table.n > 3 and not columns[0].name and len(columns) > 1 and _counts_runs(columns[0], groups):
+        notes.append("Column 1 was kept as an input; if it only numbers the runs, choose the other columns.")
     whole("The number of inputs", len(columns), high=MAX_INPUTS)
     if table.n > 1 and (constant := [c for c in columns if _distinct(c) == 1 and not in_unit_cube(columns)]):
         raise table.fault(constant[0], 0, "and so has every run; an input must vary")
@@ -174,13 +178,21 @@ def _named_responses(columns: Sequence[Column]) -> list[Column]:
     return [*first, *columns[start:]]
 
 
+def _after_numbered(columns: Sequence[Column]) -> list[Column]:
+    """Measurements that follow x1, x2, ... in the unit cube, and lie outside it."""
+    count = next((j for j, column in enumerate(columns) if not _in_family(column, columns[:1])), 0)
+    if count < 2 or not in_unit_cube(columns[:count]):
+        return []
+    return [c for c in columns[count:] if c.is_numeric and not (in_unit_cube([c]) or is_level_column(c))]
+
+
 def _trailing_responses(columns: Sequence[Column], groups: Ints) -> list[Column]:
-    """Columns without a design's structure, after columns that all have one."""
+    """The last columns, if they lack a design's structure and seem to follow from the others."""
     if len(columns) < 3 or len(groups) < 4 or in_unit_cube(columns):
         return []
 
     def is_latin(column: Column) -> bool:
-        complete = np.isfinite(column.values).all() and np.ptp(column.values) > 0
+        complete = np.all(np.abs(column.values) < 1e150) and np.ptp(column.values) > 1e-150
         return bool(complete) and guess(column.name or "x", column.values, groups).is_latin
 
     # A short column of outputs is often Latin by chance, between bounds that are free to suit it.
@@ -196,10 +208,13 @@ def _trailing_responses(columns: Sequence[Column], groups: Ints) -> list[Column]
     leading, rest = columns[:start], list(columns[start:])
     if not rest or all(map(is_level_column, leading)):
         return rest if rest and all(map(_is_even, leading)) else []
-    if not all(is_level_column(column) or is_latin(column) for column in leading):
-        return []
-    numeric = [column.values for column in leading if column.is_numeric]
-    return [column for column in rest if _depends_on(column.values, numeric)]
+    if all(is_level_column(column) or is_latin(column) for column in leading):
+        return [column for column in rest if _depends_on(column, leading, 0.0)]
+    # Among random runs, only a dependence stronger than any usual correlation marks an output.
+    end = len(columns)
+    while end > start and _depends_on(columns[end - 1], columns[: end - 1], 0.9):
+        end -= 1
+    return list(columns[end:])
 
 
 def _is_even(column: Column) -> bool:
@@ -207,8 +222,9 @@ def _is_even(column: Column) -> bool:
     return bool(counts.max() <= 2 * counts.min())
 
 
-def _depends_on(y: Floats, inputs: list[Floats]) -> bool:
-    """Whether additive polynomials in the inputs' ranks explain y far better than chance would."""
+def _depends_on(column: Column, others: Sequence[Column], share: float) -> bool:
+    """Whether additive polynomials in the others' ranks explain this share of it, and not by chance."""
+    y, inputs = column.values, [other.values for other in others[:100] if other.is_numeric]
     rows = np.flatnonzero(np.isfinite(y))[:2000]
     if len(rows) < 4 or not inputs:
         return False
@@ -219,6 +235,7 @@ def _depends_on(y: Floats, inputs: list[Floats]) -> bool:
         if free < 3:
             break
         left = np.var(ranks[:, 0] - basis @ np.linalg.lstsq(basis, ranks[:, 0])[0]) + 1e-30
-        if fdtrc(used, free, max(np.var(ranks[:, 0]) / left - 1, 0) * free / used) < 1e-4:
+        ratio = np.var(ranks[:, 0]) / left
+        if 1 - len(rows) / (free * ratio) > share and fdtrc(used, free, (ratio - 1) * free / used) < 1e-4:
             return True
     return False

@@ -89,8 +89,15 @@ class SavedStudy:
         if self.design is None or self.outputs is None:
             raise OrthocubeError("The study has no outputs yet; run its design and add the results.")
         correlated = self.correlations is not None
+        # Points from a rounded file keep the balance that was found when they were read.
+        tolerance = 0.25 / self.design.n if self.design.strength else None
         return analyze(
-            self.design, self.outputs, inputs=self.inputs, replicate=self.replicates, correlated=correlated
+            self.design,
+            self.outputs,
+            inputs=self.inputs,
+            replicate=self.replicates,
+            correlated=correlated,
+            tolerance=tolerance,
         )
 
     def to_json(self) -> bytes:

@@ -1,0 +1,136 @@
+"""What a step shows, as plain data that a worker can send back."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import orthocube as oc
+from orthocube_app.jobs.tasks import Explanation
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One thing in a chart. A NaN breaks a line.
+
+    Attributes:
+        kind: ``"marked"`` is a line with markers, ``"faint"`` a thin one for crowds of curves, ``"area"``
+            is filled down to 0, ``"band"`` from ``low`` up to y, and ``"bars"`` run from 0 across to x.
+        look: a method's name, ``"truth"``, ``"theory"``, or ``"first"`` or ``"second"`` for anything else.
+        label: its entry in the legend, if it has one. Series with one label share an entry.
+    """
+
+    kind: Literal["line", "dotted", "faint", "marked", "points", "area", "band", "bars"]
+    x: ArrayLike
+    y: ArrayLike
+    look: str
+    label: str = ""
+    low: ArrayLike = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """Series on one pair of axes.
+
+    Attributes:
+        log: which axes are logarithmic: ``""``, ``"x"``, ``"y"`` or ``"xy"``.
+        rows: names for y = 0, −1, −2, ..., in place of numbers.
+    """
+
+    series: Sequence[Series]
+    x_label: str
+    y_label: str = ""
+    title: str = ""
+    log: str = ""
+    x_range: tuple[float, float] | None = None
+    y_range: tuple[float, float] | None = None
+    x_ticks: Sequence[float] = ()
+    rows: Sequence[str] = ()
+    is_square: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A pair of inputs on its strata, as in the Strata tab, with the runs in ``lit`` ringed."""
+
+    design: oc.Design
+    title: str
+    levels: Sequence[int] | None = None
+    pair: tuple[int, int] = (0, 1)
+    stage: str = "points"
+    lit: Sequence[int] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Every pair of inputs of two designs, as in the Projections tab."""
+
+    design: oc.Design
+    rival: oc.Design
+
+
+@dataclass(frozen=True, eq=False)
+class StudyPart:
+    """One of the Variance tab's two plots."""
+
+    kind: Literal["curves", "spread"]
+    study: oc.VarianceStudy
+    n: int
+
+
+@dataclass(frozen=True, eq=False)
+class AnovaPart:
+    """One of the ANOVA tab's plots."""
+
+    kind: Literal["effects", "removal", "main-effects", "interaction"]
+    explanation: Explanation
+    n: int
+    pair: tuple[int, ...] = (0, 1)
+
+
+Picture: TypeAlias = Chart | Grid | Matrix | StudyPart | AnovaPart
+
+
+@dataclass(frozen=True, eq=False)
+class Exhibit:
+    """A step's evidence.
+
+    Attributes:
+        pictures: one or two, side by side.
+        numbers: what the prose may quote, by name. They are complete once ``progress`` is 1.
+        table: rows, of which the first is the header; or nothing.
+        is_random: whether another seed changes anything.
+    """
+
+    pictures: Sequence[Picture]
+    numbers: Mapping[str, float] = field(default_factory=dict)
+    table: Sequence[Sequence[str | float]] = ()
+    is_random: bool = True
+    progress: float = 1.0
+
+
+def heap(values: ArrayLike, look: str, label: str = "", *, bins: int = 40) -> Series:
+    """A histogram, scaled as a density."""
+    heights, edges = np.histogram(np.asarray(values), bins, density=True)
+    return Series("area", np.repeat(edges, 2), np.pad(np.repeat(heights, 2), 1), look, label)
+
+
+def upright(x: float, heaps: Sequence[Series], label: str = "True mean") -> Series:
+    """The truth, as a vertical line as tall as these heaps."""
+    return Series("line", [x, x], [0, 1.05 * max(np.max(each.y) for each in heaps)], "truth", label)
+
+
+def level(y: float, x: ArrayLike, label: str, look: str = "truth") -> Series:
+    """A horizontal line across these places."""
+    return Series("line" if look == "truth" else "dotted", [np.min(x), np.max(x)], [y, y], look, label)
+
+
+def strands(x: ArrayLike, y: ArrayLike) -> tuple[ArrayLike, ArrayLike]:
+    """Many curves, one a row, as the x and y of one broken line."""
+    across, up = (
+        np.pad(np.asarray(part, float), ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+        for part in np.broadcast_arrays(x, y)
+    )
+    return across, up

@@ -1,0 +1,98 @@
+"""Stein's printer actuator, re-created: the model, the regression transform, and Tables 2 and 3."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+import orthocube as oc
+from orthocube.papers import mckay, stein
+from orthocube_app.lessons.exhibit import Chart, Exhibit, Series, heap, strands
+from orthocube_app.lessons.figures.common import LABELS, outputs
+from orthocube_app.plots.occupancy import Floats
+from orthocube_app.state.scene import Scene
+
+_LIMITS = (12, 14)
+_ENERGY = "Impact energy (kiloergs)"
+_FUNCTIONS = {
+    "energy-outside": "Energy outside",
+    "energy-error": "Energy error²",
+    "time-outside": "Time outside",
+    "time-error": "Time error²",
+}
+_CURVES_SHOWN = 15
+
+
+def _limits(top: float) -> Series:
+    return Series("dotted", *strands(np.array(_LIMITS)[:, None], [[0, top]]), "theory", "Tolerance")
+
+
+def _outside(energy: Floats) -> NDArray[np.bool_]:
+    return (energy < _LIMITS[0]) | (energy > _LIMITS[1])
+
+
+def tolerance(scene: Scene, *, hammers: int = 20_000) -> Exhibit:
+    """The spread of the impact energy, and each input's share of it."""
+    energy = scene.model(oc.sample("random", hammers, scene.model.d, rng=scene.settings.seed).points)
+    parts, made = oc.anova(scene.model), heap(energy, "random", "Hammers", bins=60)
+    bars = Series("bars", 100 * parts.first_order, -np.arange(scene.model.d), "first")
+    pictures = [
+        Chart([made, _limits(np.max(made.y))], _ENERGY, "Density", "Printer actuator (re-creation)"),
+        Chart([bars], "Share of the variance (%)", title="Each input alone", rows=parts.names),
+    ]
+    numbers = {"mean": energy.mean(), "sd": energy.std(), "outside": _outside(energy).mean()}
+    numbers |= {"additive": parts.first_order.sum(), "low": _LIMITS[0], "high": _LIMITS[1]}
+    return Exhibit(pictures, numbers)
+
+
+def transform(scene: Scene, *, pilot: int = 10, trials: int = 400) -> Exhibit:
+    """The energy's estimated distribution function, from plain and from transformed Latin hypercubes."""
+    n, model, rng = scene.settings.n, scene.model, np.random.default_rng(scene.settings.seed)
+    fitted = stein.regression_transform(model, pilot_runs=pilot, rng=rng)
+    samples = {
+        "lhs": outputs(model, oc.replicate("lhs", n, model.d, replicates=trials, rng=rng)),
+        "first": fitted.outputs(n, replicates=trials, rng=rng),
+    }
+    y, pictures = np.linspace(10.5, 15.5, 200), []
+    for (look, runs), title in zip(
+        samples.items(), ("Latin in the inputs", "Latin in the fitted energy"), strict=True
+    ):
+        curves = mckay.distribution_function(runs[:_CURVES_SHOWN].T, y).T
+        series = [Series("faint", *strands(y, curves), look, f"{_CURVES_SHOWN} samples"), _limits(1)]
+        pictures.append(Chart(series, _ENERGY, "Share of runs below it", title))
+    plain, transformed = (_outside(runs).mean(axis=1).std(ddof=1) for runs in samples.values())
+    return Exhibit(pictures, {"fit": fitted.r_squared[0], "plain": plain, "transformed": transformed})
+
+
+def actuator_table(scene: Scene, *, number: int, trials: int = 400) -> Exhibit:
+    """Table 2 or 3 beside the paper's, with the gain over random sampling as bars."""
+    found = stein.actuator_tables(replicates=trials, rng=scene.settings.seed)
+    columns = (
+        {"mean": "Mean", "random_variance": "Random variance", "lhs_variance": "Latin variance"}
+        if number == 2
+        else {
+            "transformed_mean": "Mean",
+            "lhs_variance": "Latin variance",
+            "transformed_mse": "Transformed MSE",
+        }
+    )
+    sources, error = {"paper": found.paper, "ours": found.ours}, list(columns)[-1]
+    table: list[list[str | float]] = [
+        [f"Table {number}", *(f"{title}: {by}" for title in columns.values() for by in sources)]
+    ]
+    for name, label in _FUNCTIONS.items():
+        table.append([label, *(getattr(rows[name], each) for each in columns for rows in sources.values())])
+    series, numbers, y = [], {}, -np.arange(len(_FUNCTIONS))
+    look = "lhs" if number == 2 else "first"
+    for by, rows in sources.items():
+        left = {name: getattr(rows[name], error) / rows[name].random_variance for name in _FUNCTIONS}
+        numbers |= {f"{by}_{name.replace('-', '_')}": share for name, share in left.items()}
+        shares = list(left.values())
+        series.append(
+            Series("bars", shares, y, look, "Our re-creation")
+            if by == "ours"
+            else Series("points", shares, y, "theory", "The paper")
+        )
+    what = f"{LABELS['lhs']} variance" if number == 2 else "Transformed MSE"
+    chart = Chart(
+        series[::-1], f"{what}, relative to random sampling", rows=[*_FUNCTIONS.values()], x_range=(0, 1.1)
+    )
+    return Exhibit([chart], numbers, table)

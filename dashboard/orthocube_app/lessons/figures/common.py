@@ -1,0 +1,56 @@
+"""What several figures need."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from typing import Any, TypeVar
+
+import numpy as np
+
+import orthocube as oc
+from orthocube_app.plots.occupancy import Floats, Occupancy, occupancy, strata_of
+
+T = TypeVar("T")
+
+LABELS = {
+    "random": "Random",
+    "stratified": "Stratified",
+    "lhs": "Latin hypercube",
+    "oa": "Randomized array",
+    "oa-lhs": "OA-based Latin",
+    "sobol": "Sobol'",
+}
+
+
+def call(executor: Executor | None, function: Callable[..., T], *arguments: object) -> T:
+    """Run a function in the executor and wait for it, or run it here if there is none."""
+    return function(*arguments) if executor is None else executor.submit(function, *arguments).result()
+
+
+def key(method: str, what: str) -> str:
+    """The name by which the prose quotes one method's number: ``oa_lhs_empty``."""
+    return f"{method.replace('-', '_')}_{what}"
+
+
+def cells(points: Floats, levels: tuple[int, ...]) -> Occupancy:
+    """The runs in each cell of a grid over the first inputs."""
+    return occupancy(strata_of(points[:, : len(levels)], levels), levels)
+
+
+def gaps(points: Floats) -> int:
+    """How many of the inputs' own n strata are empty, over all inputs."""
+    return sum(cells(column[:, None], (len(points),)).empty for column in points.T)
+
+
+def outputs(model: oc.Model, points: Floats) -> Floats:
+    """The model at (replicates, n, d) points, as (replicates, n)."""
+    return np.asarray(model(points.reshape(-1, model.d))).reshape(points.shape[:2])
+
+
+def estimates(model: oc.Model, method: str, n: int | None, **options: Any) -> Floats:
+    """Each replicate's estimate of the mean."""
+    return outputs(model, oc.replicate(method, n, model.d, **options)).mean(axis=1)
+
+
+def latin_array(q: int, d: int) -> oc.OrthogonalArray:
+    """OA(q, d, q, 1), which permuting turns into a Latin hypercube."""
+    return oc.OrthogonalArray.from_table(np.tile(np.arange(q)[:, None], d))

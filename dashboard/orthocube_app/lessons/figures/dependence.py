@@ -1,0 +1,92 @@
+"""Latin hypercubes for inputs that depend on each other."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+import orthocube as oc
+from orthocube.papers import stein
+from orthocube_app.lessons.exhibit import Chart, Exhibit, Series
+from orthocube_app.lessons.figures.common import gaps
+from orthocube_app.plots.occupancy import Floats
+from orthocube_app.state.scene import Scene
+
+
+def _rank_correlation(points: Floats) -> float:
+    return float(np.corrcoef(points.argsort(axis=0).argsort(axis=0).T)[0, 1])
+
+
+def _along_u(points: Floats, title: str, look: str = "lhs") -> Chart:
+    x = np.linspace(-1, 1, 81)
+    series = [Series("line", x, x**2, "truth", "y = x²"), Series("points", *points.T[:2], look, "Runs")]
+    return Chart(series, "x", "y", title, x_range=(-1.04, 1.04), y_range=(-0.03, 1.03), is_square=True)
+
+
+def _gaps_in_u(points: Floats) -> int:
+    """Empty strata of equal probability: x is uniform on (−1, 1), and so is √y on (0, 1)."""
+    return gaps(np.column_stack([(points[:, 0] + 1) / 2, np.sqrt(points[:, 1])]))
+
+
+def correlation(scene: Scene, *, target: float) -> Exhibit:
+    """A Latin hypercube before and after Iman and Conover's reordering."""
+    before = scene.design
+    after = oc.induce_correlation(before, [[1, target], [target, 1]], rng=scene.settings.seed)
+    pictures = [
+        Chart(
+            [Series("points", design.points[:, 0], design.points[:, 1], "lhs")],
+            "x1", "x2", title, x_range=(-0.02, 1.02), y_range=(-0.02, 1.02), is_square=True,
+        )
+        for title, design in (("As drawn", before), ("Reordered by Iman and Conover", after))
+    ]  # fmt: skip
+    numbers = {"before": _rank_correlation(before.points), "after": _rank_correlation(after.points)}
+    return Exhibit(pictures, {**numbers, "gaps": gaps(after.points)})
+
+
+def u_shape(scene: Scene) -> Exhibit:
+    """A U-shaped dependence, after Stein's rank method and after Iman and Conover's."""
+    found = stein.u_shape(scene.settings.n, rng=scene.settings.seed)
+    pictures = [
+        _along_u(found.stein, "Stein: every rank kept"),
+        _along_u(found.iman_conover, "Iman and Conover"),
+    ]
+    return Exhibit(pictures, {**found.scatter, "truth": found.truth, "correlation": found.rank_correlation})
+
+
+def marginals(scene: Scene, *, records: int) -> Exhibit:
+    """The rank method when each input's distribution is known only through many records of it."""
+    rng = np.random.default_rng(scene.settings.seed)
+    found, pool = stein.u_shape(scene.settings.n, rng=rng), stein.u_shape(records, rng=rng).draws
+    latin = oc.dependent_lhs(found.draws, list(pool.T), rng=rng)
+    pictures = [
+        _along_u(found.draws, "Independent draws", "random"),
+        _along_u(latin, "Moved to the records' strata"),
+    ]
+    numbers = {
+        "strata": 2 * scene.settings.n,
+        "drawn": _gaps_in_u(found.draws),
+        "empirical": _gaps_in_u(latin),
+        "known": _gaps_in_u(found.stein),
+        "reordered": np.count_nonzero(latin.argsort(axis=0) != found.draws.argsort(axis=0)),
+    }
+    return Exhibit(pictures, numbers)
+
+
+def rank_bias(scene: Scene, *, sizes: Sequence[int], trials: int = 2000) -> Exhibit:
+    """The rank method's bias and error at small n."""
+    found = stein.dependence_bias(sizes, replicates=trials, rng=scene.settings.seed)
+    series = [
+        Series("marked", sizes, found.rmse, "lhs", "Rank method: RMSE"),
+        Series("marked", sizes, found.bias, "first", "Rank method: bias"),
+        Series("marked", sizes, found.random_rmse, "random", "Plain draws: RMSE"),
+    ]
+    numbers = {
+        "truth": found.truth,
+        "few": sizes[0],
+        "many": sizes[-1],
+        "few_bias": found.bias[0],
+        "many_bias": found.bias[-1],
+        "constant": np.mean(found.bias * sizes),
+        "rmse": found.rmse[-1],
+        "random_rmse": found.random_rmse[-1],
+    }
+    return Exhibit([Chart(series, "Sample size n", "Error in the scatter", log="xy", x_ticks=sizes)], numbers)

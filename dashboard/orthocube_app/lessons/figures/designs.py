@@ -1,0 +1,60 @@
+"""Small designs on their grids."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+import orthocube as oc
+from orthocube_app.lessons.exhibit import Exhibit, Grid
+from orthocube_app.lessons.figures.common import LABELS, cells, gaps, key
+from orthocube_app.plots.occupancy import strata_of
+from orthocube_app.state.scene import Scene
+
+
+def grids(scene: Scene, *, methods: Sequence[str], trials: int = 20_000) -> Exhibit:
+    """One design of each method on a square grid, with its empty cells and strata counted."""
+    now, side = scene.settings, math.isqrt(scene.settings.n)
+    pictures, numbers = [], dict[str, float](cells=side**2, strata=2 * now.n, trials=trials)
+    for method in methods:
+        options = {"rng": now.seed, **scene.options(method)}
+        design = oc.sample(method, now.n, now.d, **options)
+        many = oc.replicate(method, now.n, now.d, replicates=trials, **options)
+        places = strata_of(many[..., :2], side) @ [side, 1]
+        filled = 1 + np.count_nonzero(np.diff(np.sort(places)), axis=1)
+        pictures.append(Grid(design, LABELS[method], (side,) * now.d))
+        numbers[key(method, "empty")] = cells(design.points, (side, side)).empty
+        numbers[key(method, "gaps")] = gaps(design.points[:, :2])
+        numbers[key(method, "usual")] = side**2 - filled.mean()
+        numbers[key(method, "full")] = np.mean(filled == side**2)
+    return Exhibit(pictures, numbers)
+
+
+def diagonal(scene: Scene) -> Exhibit:
+    """The Latin hypercube whose inputs all rise together, beside the one that the seed gives."""
+    n, side, shuffled = scene.settings.n, math.isqrt(scene.settings.n), scene.design
+    line = oc.Design(np.sort(shuffled.points, axis=0), method="lhs", is_latin=True)
+    numbers = {
+        "gaps": gaps(line.points),
+        "empty": cells(line.points, (side, side)).empty,
+        "cells": side**2,
+        "correlation": np.corrcoef(line.points.T)[0, 1],
+        "pairings": math.factorial(n),
+    }
+    return Exhibit(
+        [Grid(line, "Paired in order"), Grid(shuffled, "The same values, paired at random")], numbers
+    )
+
+
+def construction(scene: Scene) -> Exhibit:
+    """An OA-based Latin hypercube before and after its runs are spread over the fine strata."""
+    design = scene.design
+    numbers = {
+        "levels": design.levels[0],
+        "sharing": design.n // design.levels[0],
+        "before": gaps((design.strata[:, :2] + 0.5) / design.levels[:2]),
+        "after": gaps(design.points[:, :2]),
+        "empty": cells(design.points, design.levels[:2]).empty,
+    }
+    titles = {"permuted": "The array, symbols permuted", "latin": "Each symbol spread over its strata"}
+    return Exhibit([Grid(design, title, stage=stage) for stage, title in titles.items()], numbers)

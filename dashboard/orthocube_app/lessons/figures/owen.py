@@ -1,0 +1,253 @@
+"""Owen's exact variance, his arrays, and his remarks on error bars and centring."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+import orthocube as oc
+from orthocube.papers import owen
+from orthocube_app.lessons.exhibit import Chart, Exhibit, Grid, Matrix, Series, heap, level, upright
+from orthocube_app.lessons.figures.common import cells, estimates, latin_array, outputs
+from orthocube_app.state.scene import Scene
+
+Rows = list[list[str | float]]
+
+
+def _array(scene: Scene) -> oc.OrthogonalArray:
+    array: oc.OrthogonalArray = scene.options("oa")["array"]
+    return array
+
+
+def discrete_anova(scene: Scene) -> Exhibit:
+    """The effects, mean squares and variance components on the grid of the array's cell centres."""
+    model, levels = scene.model, _array(scene).levels
+    found = owen.discrete_anova(model, levels)
+    names = [" × ".join(model.names[j] for j in source) for source in found.effects]
+    table: Rows = [
+        ["Source", *names],
+        ["Effect", *found.effects.values()],
+        ["Mean square", *found.mean_squares.values()],
+        ["Component", *found.components.values()],
+    ]
+    centres, y = (np.indices(levels).reshape(model.d, -1).T + 0.5) / levels, -np.arange(len(names))
+    series = [
+        Series("bars", list(found.effects.values()), y, "oa", "On the grid"),
+        Series(
+            "points", [oc.anova(model).effects[u] for u in found.effects], y, "theory", "Over the whole cube"
+        ),
+    ]
+    numbers = {
+        "levels": levels[0],
+        "centres": len(centres),
+        "direct": model(centres).var(),
+        "total": found.variance,
+        "whole": oc.anova(model).variance,
+        "lowest": min(found.components.values()),
+    }
+    return Exhibit([Chart(series, "Variance of the effect", rows=names)], numbers, table, is_random=False)
+
+
+def matches(scene: Scene) -> Exhibit:
+    """Four arrays' match counts, and the weights that they give, beside the closed forms (3.2)-(3.6)."""
+    d, q = scene.model.d, _array(scene).levels[0]
+    arrays = {
+        "3.2": (latin_array(q, d), "lhs"),
+        "3.3": (owen.subarray(q, d), "first"),
+        "3.4": (_array(scene), "oa"),
+        "3.6": (oc.orthogonal_array(d, levels=q, n=2 * q * q), "second"),
+    }
+    orders, series, numbers, misses = range(1, d + 1), [], {}, []
+    table: Rows = [["Row pairs that agree in", "0 of 3 columns", "1", "2", "all 3", "Weight of that triple"]]
+    for equation, (array, look) in arrays.items():
+        weights = owen.array_variance(scene.model, array).weights
+        counted = [weights[tuple(range(k))] for k in orders]
+        closed = [owen.closed_form_weight(equation, k, q) for k in orders]
+        series += [
+            Series("line", orders, closed, look, array.label),
+            Series("points", orders, counted, look, array.label),
+        ]
+        table.append(
+            [f"{array.label}, ({equation})", *owen.match_counts(array, range(3)).tolist(), counted[2]]
+        )
+        misses.append(np.abs(np.subtract(counted, closed)).max())
+        numbers |= {f"pair_{array.n}": counted[1], f"triple_{array.n}": counted[2]}
+    chart = Chart(series, "Inputs in the effect", "Weight", x_ticks=orders)
+    return Exhibit([chart], {**numbers, "miss": max(misses)}, table, is_random=False)
+
+
+def enumeration(scene: Scene, *, rows: int = 7) -> Exhibit:
+    """Theorems 1 and 2 against every permutation of three tiny arrays, one of them a random table."""
+    model, rng = scene.model, np.random.default_rng(scene.settings.seed)
+    uneven = np.column_stack([rng.permutation(np.arange(rows) % q) for q in (3, 4, 4)])
+    arrays = {
+        "Equal levels": _array(scene),
+        "Mixed levels": oc.orthogonal_array(levels=(4, 2, 2), n=8),
+        "A random table": oc.OrthogonalArray.from_table(uneven),
+    }
+    table: Rows = [["Array", "Strength", "Permutations", "Variance over them all", "By the theorem"]]
+    misses = []
+    for title, array in arrays.items():
+        means, theory = owen.enumerate_means(model, array), owen.array_variance(model, array)
+        table.append([f"{title}, {array.label}", array.strength, len(means), means.var(), theory.variance])
+        misses.append(abs(means.var() - theory.variance))
+    every = heap(means, "oa", "Every permutation of the random table")
+    chart = Chart([every, upright(theory.mean, [every], "Mean over the grid")], "Estimated mean", "Density")
+    numbers = {
+        "count": len(means),
+        "strength": array.strength,
+        "counted": means.var(),
+        "theory": theory.variance,
+    }
+    return Exhibit([chart], {**numbers, "rows": rows, "miss": max(misses)}, table)
+
+
+def patterson(scene: Scene, *, columns: int, trials: int = 4000) -> Exhibit:
+    """Patterson's formula under both scalings of the mean squares, as inert inputs are added."""
+    array = oc.array_by_key(scene.settings.array, columns).build()
+    found = owen.inert_inputs(scene.model, array, replicates=trials, rng=scene.settings.seed)
+    inert = found.d - scene.model.d
+    series = [
+        Series("line", inert, found.exact, "oa", "Theorem 1"),
+        Series("points", inert, found.simulated, "oa", "Simulated"),
+        Series("marked", inert, found.patterson, "first", "(1.7), Owen's scaling"),
+        Series("dotted", inert, found.customary, "theory", "(1.7), textbook scaling"),
+    ]
+    table: Rows = [
+        ["Inert inputs", *inert.tolist()],
+        ["Theorem 1", *found.exact],
+        ["Simulated", *found.simulated],
+        ["(1.7), Owen's scaling", *found.patterson],
+        ["(1.7), textbook scaling", *found.customary],
+    ]
+    numbers = {"exact": found.exact[1], "simulated": found.simulated[1], "customary": found.customary[1]}
+    numbers |= {"patterson": found.patterson[1], "factor": round(found.patterson[0] / found.patterson[1])}
+    chart = Chart(series, "Inert inputs added", "Variance of the mean", x_ticks=inert.tolist())
+    return Exhibit([chart], numbers, table)
+
+
+def thin_arrays(scene: Scene) -> Exhibit:
+    """Example 2's two constructions of OA(2q, d, q, 1)."""
+    now, q = scene.settings, _array(scene).levels[0]
+    arrays = {
+        "Diagonal construction": owen.diagonal_array(q, now.d),
+        "Cut from Bose's array": owen.subarray(q, now.d),
+    }
+    designs = [oc.sample("oa", array=array, centered=True, rng=now.seed) for array in arrays.values()]
+    weights = [owen.array_variance(scene.model, array).weights[0, 1] for array in arrays.values()]
+    numbers = {
+        "levels": q,
+        "square": q * q,
+        "sharing": now.n // q,
+        "most": max(cells(design.points, (q, q)).counts.max() for design in designs),
+        "diagonal": weights[0],
+        "cut": weights[1],
+        "closed": owen.closed_form_weight("3.3", 2, q),
+        "latin": owen.closed_form_weight("3.2", 2, now.n),
+    }
+    return Exhibit(
+        [Grid(design, title, design.levels) for design, title in zip(designs, arrays, strict=True)], numbers
+    )
+
+
+def joined_array(scene: Scene, *, trials: int = 4000) -> Exhibit:
+    """Example 5: strength-2 columns joined to Latin ones, with (3.7) beside the exact variance."""
+    now, model, array = scene.settings, scene.model, _array(scene)
+    theory = owen.array_variance(model, array)
+    numbers = {
+        "approximate": theory.unbalanced,
+        "exact": theory.variance,
+        "simulated": estimates(
+            model, "oa", None, array=array, centered=True, replicates=trials, rng=now.seed
+        ).var(ddof=1),
+        "latin": oc.predict_variance(model, "lhs", now.n, centered=True).variance,
+    }
+    titles = ("By (3.7)", "By Theorem 2", "Simulated", "Latin hypercube")
+    table: Rows = [["Variance of the mean", ""], *map(list, zip(titles, numbers.values(), strict=True))]
+    orthogonal = array.levels.count(array.levels[0])
+    numbers |= {"orthogonal": orthogonal, "others": now.d - orthogonal}
+    return Exhibit([Matrix(scene.design, scene.rival)], numbers, table)
+
+
+def coincidence(scene: Scene) -> Exhibit:
+    """Two rows that agree in more columns than the strength, and what that costs."""
+    array, design = _array(scene), scene.design
+    found = owen.coincidences(array)
+    pair = found[scene.settings.seed % len(found)]
+    table: Rows = [["Run", *scene.names]]
+    for i in pair.rows:
+        symbols = enumerate(array.table[i].tolist())
+        table.append([i + 1, *(f"**{symbol}** ◀" if j in pair.columns else symbol for j, symbol in symbols)])
+    weights, order = owen.array_variance(scene.model, array).weights, array.strength + 1
+    numbers = {
+        "first": pair.rows[0] + 1,
+        "second": pair.rows[1] + 1,
+        "agree": len(pair.columns),
+        "found": len(found),
+        "weight": weights[pair.columns[:order]],
+        "sound": owen.closed_form_weight("3.6", order, array.levels[0]),
+        "without": len(owen.coincidences(array.select(range(array.d - 1)))),
+    }
+    first, second, third = pair.columns[:3]
+    pictures = [
+        Grid(design, f"One cell in {scene.names[first]} and {scene.names[j]}", pair=(first, j), lit=pair.rows)
+        for j in (second, third)
+    ]
+    return Exhibit(pictures, numbers, table)
+
+
+def single_design(scene: Scene, *, trials: int = 200) -> Exhibit:
+    """Standard errors by (4.1) and by the i.i.d. formula, each from one design alone."""
+    now, model = scene.settings, scene.model
+    points = oc.replicate(now.method, now.n, now.d, replicates=trials, rng=now.seed)
+    runs, truth = outputs(model, points), oc.predict_variance(model, now.method, now.n).variance ** 0.5
+    found = [owen.single_design_variance(*each) for each in zip(points, runs, strict=True)]
+    errors, iid = [each.standard_error for each in found], runs.std(axis=1, ddof=1) / now.n**0.5
+    heaps = [
+        heap(errors, now.method, "By (4.1)", bins=16),
+        heap(iid, "random", "By the i.i.d. formula", bins=16),
+    ]
+    numbers = {"truth": truth, "fitted": np.mean(errors), "iid": iid.mean(), "terms": found[0].terms}
+    chart = Chart(
+        [*heaps, upright(truth, heaps, "True standard error")],
+        "Standard error, judged from one design", "Density", x_range=(0, 1.05 * iid.max()),
+    )  # fmt: skip
+    return Exhibit([chart], numbers)
+
+
+def centring(scene: Scene, *, trials: int = 10_000) -> Exhibit:
+    """The running average of many estimates, with the runs jittered and with them centred."""
+    now, model = scene.settings, scene.model
+    x, truth = np.unique(np.geomspace(10, trials, 200).round().astype(int)), oc.anova(model).mean
+    series, numbers = [level(truth, x, "True mean")], {"truth": truth}
+    for name, look in (("jittered", now.method), ("centred", "first")):
+        options = {"replicates": trials, "rng": now.seed, "centered": name == "centred"}
+        running = estimates(model, now.method, now.n, **options).cumsum()[x - 1] / x
+        series.append(Series("marked", x, running, look, name.capitalize()))
+        numbers[name] = running[-1]
+    theory = oc.predict_variance(model, now.method, now.n, centered=True)
+    chart = Chart(
+        series, "Designs averaged", "Average of their estimates", log="x", x_ticks=[10, 100, 1000, 10_000]
+    )
+    return Exhibit([chart], {**numbers, "bias": theory.bias, "variance": theory.variance})
+
+
+def gauss_levels(scene: Scene, *, levels: Sequence[int]) -> Exhibit:
+    """A design at Gauss-rule levels, and the bias of centres and of those levels."""
+    now, found = scene.settings, owen.centring_bias(scene.model, levels)
+    design = owen.gauss_design(latin_array(now.n, now.d), rng=now.seed)
+    centred, gauss = np.abs(found.centered), np.abs(found.gauss)
+    series = [
+        Series("marked", levels, centred, "first", "Centres"),
+        Series("marked", levels, gauss, "oa", "Gauss rule"),
+    ]
+    chart = Chart(
+        series, "Strata for each input", "Size of the bias", log="xy", x_ticks=levels, is_square=True
+    )
+    here = levels.index(now.n)
+    numbers = {
+        "centred": centred[here],
+        "gauss": gauss[here],
+        "centred_fall": centred[-2] / centred[-1],
+        "gauss_fall": gauss[-2] / gauss[-1],
+    }
+    return Exhibit([Grid(design, "Runs at Gauss-rule levels", design.levels), chart], numbers)

@@ -1,0 +1,75 @@
+"""Many draws of a design, and the ANOVA that explains their spread: the Variance and ANOVA tabs in small."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from typing import Literal
+
+import numpy as np
+
+import orthocube as oc
+from orthocube.papers import mckay, stein
+from orthocube_app.jobs.tasks import explain
+from orthocube_app.lessons.exhibit import AnovaPart, Chart, Exhibit, Grid, Series, StudyPart, level
+from orthocube_app.lessons.figures.common import LABELS, call, estimates, key
+from orthocube_app.state.scene import Scene
+
+
+def draws(scene: Scene, *, count: int = 20) -> Exhibit:
+    """One design and its estimate of the mean, then the estimates from more designs like it."""
+    now, model = scene.settings, scene.model
+    first, truth = float(model(scene.design.points).mean()), oc.anova(model).mean
+    others = estimates(model, now.method, now.n, replicates=count - 1, rng=now.seed + 1)
+    x, found = np.arange(1, count + 1), np.append(first, others)
+    series = [level(truth, x, "True mean"), Series("points", x, found, now.method, "Estimate")]
+    numbers = {"first": first, "truth": truth, "lowest": found.min(), "highest": found.max()}
+    chart = Chart(series, "Draw", "Estimated mean", f"{count} draws", is_square=True)
+    return Exhibit([Grid(scene.design, f"Draw 1: {LABELS[now.method].lower()} runs"), chart], numbers)
+
+
+def study(
+    scene: Scene, executor: Executor | None, *, show: Literal["curves", "spread"], sizes: Sequence[int] = ()
+) -> Iterator[Exhibit]:
+    """A live variance study of the methods in the setting ``curves``, at n and any other ``sizes``."""
+    now = scene.settings
+    growing = oc.variance_study(
+        scene.model, now.curves, [*sizes, now.n], replicates=now.replicates, rng=now.seed, executor=executor
+    )
+    for found in growing:
+        numbers = _study_numbers(found, now.n) if found.progress == 1 else {}
+        if numbers and "lhs" in now.curves:
+            numbers["covariance"] = call(executor, mckay.lhs_covariance, scene.model, now.n)
+        yield Exhibit([StudyPart(show, found, now.n)], numbers, progress=found.progress)
+
+
+def _study_numbers(found: oc.VarianceStudy, n: int) -> dict[str, float]:
+    assert found.true_mean is not None and found.true_variance is not None
+    numbers = {"truth": found.true_mean}
+    for row in (row for row in found.measurements if row.n == n):
+        variance = row.prediction.variance if row.prediction else row.variance
+        numbers[key(row.method, "mean")] = row.mean
+        numbers[key(row.method, "sd")] = row.variance**0.5
+        numbers[key(row.method, "measured")] = row.variance
+        numbers[key(row.method, "variance")] = variance
+        numbers[key(row.method, "worth")] = found.true_variance / variance if variance else np.inf
+    return numbers
+
+
+def effects(
+    scene: Scene, *, show: Sequence[Literal["effects", "removal", "main-effects", "interaction"]]
+) -> Exhibit:
+    """Plots of the ANOVA tab, with the shares by order and what each method in ``curves`` leaves."""
+    now, fit = scene.settings, stein.additive_fit(scene.model)
+    found = explain(scene.model, now.n, {method: scene.options(method) for method in now.curves})
+    shares = np.pad(found.parts.by_order, (0, 2)) / fit.variance
+    numbers = {
+        "variance": fit.variance,
+        "residual": fit.residual_variance,
+        "additive": fit.additive_share,
+        "interactions": 1 - fit.additive_share,
+        "pairs": shares[1],
+        "triples": shares[2],
+    }
+    for method, theory in found.predictions.items():
+        numbers[key(method, "left")] = theory.variance * now.n / fit.variance
+    pictures = [AnovaPart(kind, found, now.n, now.effect or (0, 1)) for kind in show]
+    return Exhibit(pictures, numbers, is_random=False)

@@ -1,0 +1,93 @@
+"""Tang's examples, his Corollary 2 and his Theorem 2."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+import orthocube as oc
+from orthocube.papers import tang
+from orthocube_app.lessons.exhibit import Chart, Exhibit, Grid, Matrix, Picture, Series, level
+from orthocube_app.lessons.figures.common import LABELS, cells, estimates, gaps
+from orthocube_app.state.scene import Scene
+
+
+def tang_example(scene: Scene, *, number: int) -> Exhibit:
+    """The two designs of one example. Example 1's are the paper's own; the others are drawn afresh."""
+    pair = tang.printed_example() if number == 1 else tang.example(number, rng=scene.settings.seed)
+    numbers: dict[str, float] = {}
+    for name, each in zip(("first", "second"), pair, strict=True):
+        counted = [
+            cells(each.design.points[:, [i, j]], (each.levels[i], each.levels[j]))
+            for i, j in itertools.combinations(range(each.design.d), 2)
+        ]
+        numbers |= {
+            "pairs": len(counted),
+            f"{name}_cells": sum(grid.counts.size for grid in counted),
+            f"{name}_empty": sum(grid.empty for grid in counted),
+            f"{name}_most": max(grid.counts.max() for grid in counted),
+            f"{name}_balanced": sum(grid.is_balanced for grid in counted),
+            f"{name}_gaps": gaps(each.design.points),
+        }
+    numbers["second_share"] = numbers["second_empty"] / numbers["second_cells"]
+    pictures: Sequence[Picture] = (
+        [Grid(each.design, each.title, each.levels) for each in pair]
+        if pair[0].design.d == 2
+        else [Matrix(pair[0].design, pair[1].design)]
+    )
+    return Exhibit(pictures, numbers, is_random=number != 1)
+
+
+def variance_limit(scene: Scene, *, levels: Sequence[int], trials: int = 2000) -> Exhibit:
+    """Corollary 2: n times the variance of U sampling, and the limits of three methods."""
+    model, rng = scene.model, np.random.default_rng(scene.settings.seed)
+    found = tang.variance_limit(model, levels)
+    n = found.sizes
+    measured = [
+        estimates(model, "oa-lhs", size, replicates=trials, rng=rng).var(ddof=1) for size in n.tolist()
+    ]
+    series = [
+        level(found.random_limit, n, "Random", "random"),
+        level(found.latin_limit, n, "Latin hypercube's limit", "lhs"),
+        level(found.limit, n, "Corollary 2", "theory"),
+        Series("line", n, found.scaled_variance, "oa-lhs", LABELS["oa-lhs"]),
+        Series("points", n, n * measured, "oa-lhs", LABELS["oa-lhs"]),
+    ]
+    numbers = {"limit": found.limit, "latin": found.latin_limit, "random": found.random_limit}
+    numbers |= {
+        "few": n[0],
+        "many": n[-1],
+        "at_few": found.scaled_variance[0],
+        "at_many": found.scaled_variance[-1],
+    }
+    chart = Chart(
+        series,
+        "Sample size n",
+        "n × variance",
+        log="x",
+        x_ticks=n.tolist(),
+        y_range=(0, 1.08 * found.random_limit),
+    )
+    return Exhibit([chart], numbers)
+
+
+def additive_gap(scene: Scene, *, levels: Sequence[int], trials: int = 2000) -> Exhibit:
+    """Theorem 2: the variance of the jittered array and of U sampling, and the gap between them."""
+    rng, sizes = np.random.default_rng(scene.settings.seed), [q * q for q in levels]
+    arrays = [oc.orthogonal_array(scene.model.d, levels=q, n=q * q) for q in levels]
+    found = [tang.additive_gap(scene.model, array, replicates=trials, rng=rng) for array in arrays]
+    variances = [
+        Series("marked", sizes, [gap.array_variance for gap in found], "oa", LABELS["oa"]),
+        Series("marked", sizes, [gap.u_variance for gap in found], "oa-lhs", LABELS["oa-lhs"]),
+    ]
+    differences = [
+        Series("line", sizes, [gap.predicted for gap in found], "theory", "Theorem 2"),
+        Series("points", sizes, [gap.measured for gap in found], "first", "Simulated"),
+    ]
+    pictures = [
+        Chart(variances, "Sample size n", "Simulated variance", log="xy", x_ticks=sizes),
+        Chart(differences, "Sample size n", "Gap between the two variances", log="xy", x_ticks=sizes),
+    ]
+    here = found[sizes.index(scene.settings.n)]
+    numbers = {"predicted": here.predicted, "measured": here.measured, "error": here.standard_error}
+    return Exhibit(pictures, {**numbers, "times": here.array_variance / here.u_variance})

@@ -1,0 +1,56 @@
+"""A lesson's text as HTML: live {numbers}, **bold**, glossary [terms], and $formulas$."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from html import escape
+from numbers import Integral
+
+import orthocube as oc
+from orthocube_app.lessons.mathml import mathml
+from orthocube_app.web import words
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_FIELD = re.compile(r"\{(\w+)(?::([%~]))?\}")
+
+
+def number(value: float) -> str:
+    """A count in full, and anything else to three figures: "1,024", "−0.0712", "3.16×10⁻⁵"."""
+    if isinstance(value, Integral) or value == 0:
+        text = f"{int(value):,}"
+    elif 1e-3 <= abs(rounded := float(f"{value:.3g}")) < 1e6:
+        text = f"{rounded:,.{max(0, 2 - math.floor(math.log10(abs(rounded))))}f}"
+    else:
+        digits, _, power = f"{value:.2e}".partition("e")
+        text = f"{digits}×10{str(int(power)).translate(_RAISED)}" if power else digits
+    return text.replace("-", "−")
+
+
+def sentence(text: str, numbers: Mapping[str, float]) -> words.Html:
+    """Fill {name} to three figures, {name:~} to two, and {name:%} as a percentage."""
+
+    def filled(field: re.Match[str]) -> str:
+        if field[1] not in numbers:
+            raise oc.OrthocubeError(f"The lesson quotes {field[0]}, but has only {', '.join(numbers)}.")
+        return {"%": words.percent, "~": words.roughly, None: number}[field[2]](numbers[field[1]])
+
+    parts = " ".join(text.split()).split("$")
+    parts[1::2] = map(mathml, parts[1::2])
+    parts[::2] = (words.say(escape(_FIELD.sub(filled, part), quote=False)) for part in parts[::2])
+    return words.Html(re.sub(r"\*\*(.+?)\*\*", r"<b>\1</b>", "".join(parts)).replace(" %", "\u00a0%"))
+
+
+def paragraphs(text: str, numbers: Mapping[str, float], kind: str = "") -> words.Html:
+    """Blank lines part paragraphs. A line that starts and ends with $$ is a displayed formula."""
+    parts = text.split("$$")
+    return words.join(
+        words.Html(mathml(block, display=True)) if k % 2 else words.paragraph(sentence(block, numbers), kind)
+        for k, part in enumerate(parts)
+        for block in part.split("\n\n")
+    )
+
+
+def table(rows: Sequence[Sequence[str | float]]) -> words.Html:
+    """An exhibit's table, whose first row is its header."""
+    cells = [[sentence(cell, {}) if isinstance(cell, str) else number(cell) for cell in row] for row in rows]
+    return words.table(cells[0], cells[1:]) if cells else words.Html()

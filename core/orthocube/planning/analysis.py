@@ -48,6 +48,7 @@ class Analysis(Printable):
             are the indices, if the output is constant or the runs are too few.
         q_squared: the share of the variance that the fit predicts in runs it has not seen.
         warnings: reasons to doubt the numbers. They count runs from 1.
+        design_rows: each run's row in the design that was given; None if the runs are not a design's.
     """
 
     n: int
@@ -64,6 +65,7 @@ class Analysis(Printable):
     effects: Anova | None
     q_squared: float | None
     warnings: tuple[str, ...]
+    design_rows: Ints | None
 
     @property
     def first_order(self) -> Floats | None:
@@ -151,7 +153,8 @@ def analyze(
             f"{len(failed):,} of {n:,} runs failed: run {listed(failed + 1, 20)}. The mean and all else "
             "describe the survivors, and are biased if failure depends on the inputs."
         )
-    drawn = None if design is None else _drawn_points(design, unit, described)
+    rows = None if design is None else _design_rows(design, unit, described)
+    drawn = None if design is None or rows is None else design.points[rows]
     if design is not None and drawn is None:
         warnings.append("The runs are not the design's, so their balance was counted from their own values.")
     placed = unit if drawn is None else drawn
@@ -185,6 +188,7 @@ def analyze(
         effects=None if fit is None else fit.effects,
         q_squared=None if fit is None else fit.q_squared,
         warnings=tuple(warnings),
+        design_rows=None if rows is None else read_only(rows),
     )
 
 
@@ -225,8 +229,8 @@ def _groups(replicate: ArrayLike, n: int) -> Ints:
     return np.unique(text, return_inverse=True)[1]
 
 
-def _drawn_points(design: Design, unit: Floats, inputs: Sequence[Input]) -> Floats | None:
-    """The design's points in the order of the runs, or None if they are other points."""
+def _design_rows(design: Design, unit: Floats, inputs: Sequence[Input]) -> Ints | None:
+    """Each run's row in the design, or None if they are other points."""
     if not isinstance(design, Design):
         raise OrthocubeError(
             f"design must be a Design; got {type(design).__name__}. Use audit(points).design."
@@ -244,7 +248,7 @@ def _drawn_points(design: Design, unit: Floats, inputs: Sequence[Input]) -> Floa
     matched[np.lexsort(ours.T[keys])] = np.lexsort(theirs.T[keys])
     for rows in (np.arange(len(unit)), matched):
         if np.abs(theirs[rows] - ours).max() <= 0.5 / len(unit):
-            return design.points[rows]
+            return rows
     return None
 
 

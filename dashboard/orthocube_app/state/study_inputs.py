@@ -1,0 +1,130 @@
+"""A study's inputs as the text of a table, which may be wrong for a while as it is edited."""
+
+import itertools
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+import orthocube as oc
+from orthocube.files import SavedStudy
+from orthocube_app.jobs.study_files import Floats, within_limit
+
+_LABEL = re.compile(r"(?:\\.|[^|])+")
+
+
+def parameters_of(distribution: str) -> dict[str, str]:
+    """A distribution's parameters in order, and what each means."""
+    return dict(oc.DISTRIBUTIONS[distribution].parameters)
+
+
+@dataclass
+class Row:
+    """One input as typed. ``texts`` remembers the parameters of distributions chosen earlier too."""
+
+    name: str
+    distribution: str
+    texts: dict[str, str]
+
+    @classmethod
+    def of(cls, item: oc.Input) -> "Row":
+        """The row that gives this input."""
+        return cls(item.name, item.distribution, _texts(item.distribution, item.parameters))
+
+    def choose(self, distribution: str) -> None:
+        """Change the distribution, keeping the parameters that both have."""
+        self.texts = _texts(distribution, oc.DISTRIBUTIONS[distribution].defaults) | self.texts
+        self.distribution = distribution
+
+    def parse(self) -> oc.Input:
+        """The input, or an error that names it and its bad parameter."""
+        if self.distribution == "categories":
+            labels = [re.sub(r"\\([\\|])", r"\1", label) for label in _LABEL.findall(self.texts["labels"])]
+            return oc.Input(self.name, self.distribution, labels)
+        numbers = [self.texts[name].replace("−", "-") for name in parameters_of(self.distribution)]
+        return oc.Input(self.name, self.distribution, numbers)
+
+
+def _texts(distribution: str, parameters: Sequence[float | str]) -> dict[str, str]:
+    if distribution == "categories":
+        return {"labels": " | ".join(re.sub(r"([\\|])", r"\\\1", str(label)) for label in parameters)}
+    return dict(zip(parameters_of(distribution), map(_number_text, parameters), strict=True))
+
+
+def _number_text(value: float | str) -> str:
+    return repr(float(value)).removesuffix(".0")
+
+
+@dataclass
+class Link:
+    """A rank correlation as typed, between two rows."""
+
+    first: int
+    second: int
+    text: str
+
+
+@dataclass
+class Draft:
+    """The table of inputs and the list of their correlations."""
+
+    rows: list[Row]
+    links: list[Link] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, study: SavedStudy) -> "Draft":
+        """The draft that gives this study's inputs."""
+        matrix = np.zeros((0, 0)) if study.correlations is None else np.triu(study.correlations, 1)
+        links = [Link(i, j, _number_text(matrix[i, j])) for i, j in np.argwhere(matrix).tolist()]
+        return cls([Row.of(item) for item in study.inputs], links)
+
+    def add_row(self) -> None:
+        """Add a uniform input with a name of its own."""
+        taken = {row.name for row in self.rows}
+        name = next(f"x{j}" for j in itertools.count(len(self.rows) + 1) if f"x{j}" not in taken)
+        within_limit([*self.rows, name])
+        self.rows.append(Row.of(oc.Input(name)))
+
+    def remove_row(self, j: int) -> None:
+        """Remove an input and its correlations."""
+        within_limit(self.rows[1:])
+        del self.rows[j]
+        self.links = [
+            Link(link.first - (link.first > j), link.second - (link.second > j), link.text)
+            for link in self.links
+            if j not in (link.first, link.second)
+        ]
+
+    def add_link(self) -> None:
+        """Add a correlation of 0 for the first pair that has none."""
+        taken = [{link.first, link.second} for link in self.links]
+        free = (pair for pair in itertools.combinations(range(len(self.rows)), 2) if set(pair) not in taken)
+        if (pair := next(free, None)) is None:
+            raise oc.OrthocubeError("No pair of inputs is left to correlate; add an input first.")
+        self.links.append(Link(*pair, "0"))
+
+    def parse(self) -> SavedStudy:
+        """A study of just these inputs, or an error that names the first fault."""
+        return SavedStudy(inputs=tuple(row.parse() for row in self.rows), correlations=self._matrix())
+
+    def _matrix(self) -> Floats:
+        matrix, seen = np.eye(len(self.rows)), set[frozenset[int]]()
+        for link in self.links:
+            pair = frozenset((link.first, link.second))
+            what = f"The correlation of {self.rows[link.first].name!r} with {self.rows[link.second].name!r}"
+            if len(pair) < 2 or pair in seen:
+                raise oc.OrthocubeError(f"{what} repeats an input or a pair; choose another, or remove it.")
+            seen.add(pair)
+            if not abs(value := _number(link.text)) <= 1:
+                raise oc.OrthocubeError(f"{what} must be a number from -1 to 1; got {link.text[:30]!r}.")
+            matrix[link.first, link.second] = matrix[link.second, link.first] = value
+        return matrix
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text.replace("−", "-"))
+    except ValueError:
+        return math.nan

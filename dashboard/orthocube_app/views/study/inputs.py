@@ -1,0 +1,167 @@
+"""Step 1: the inputs and their rank correlations."""
+
+from collections.abc import Callable
+from functools import partial
+
+import orthocube as oc
+from orthocube import files
+from orthocube_app.jobs.study_files import read_inputs, value_text
+from orthocube_app.state.desk import Desk
+from orthocube_app.state.study_inputs import Draft, Link, Row, parameters_of
+from orthocube_app.state.study_models import inputs_of
+from orthocube_app.views.study.step import Action, Step, counted
+from orthocube_app.views.study.uploads import Upload
+from orthocube_app.web import form, words
+
+
+class InputsStep(Step):
+    """Each edit goes into the study at once, or waits in the table until the table is right again."""
+
+    title, heading = "Inputs", "What is uncertain?"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._upload = Upload(desk, lambda _, data, choices: partial(read_inputs, data, choices), self._take)
+        self._draft, self._base, self._error = Draft.of(desk.study), _inputs_key(desk.study), ""
+        self._notes: tuple[str, ...] = () if desk.served is None else inputs_of(desk.served)[1]
+        edits: dict[str, Action] = {
+            "name": lambda text, j: setattr(self._draft.rows[j], "name", text),
+            "distribution": lambda name, j: self._draft.rows[j].choose(name),
+            "parameter": self._set_parameter,
+            "add": lambda _: self._draft.add_row(),
+            "remove": lambda _, j: self._draft.remove_row(j),
+            "clear": self._clear,
+            "link": lambda _: self._draft.add_link(),
+            "unlink": lambda _, k: self._draft.links.__delitem__(k),
+            "first": lambda j, k: setattr(self._draft.links[k], "first", int(j)),
+            "second": lambda j, k: setattr(self._draft.links[k], "second", int(j)),
+            "correlation": lambda text, k: setattr(self._draft.links[k], "text", text),
+        }
+        self.actions = {
+            **{name: partial(self._edit, change) for name, change in edits.items()},
+            **self._upload.actions,
+            "download": self._download,
+        }
+
+    def _follow_study(self) -> None:
+        if self._base != _inputs_key(self.desk.study):
+            self._reset()
+
+    def _reset(self) -> None:
+        study = self.desk.study
+        self._draft, self._base, self._error, self._notes = Draft.of(study), _inputs_key(study), "", ()
+
+    def _edit(self, change: Callable[..., None], value: str, *places: int) -> None:
+        try:
+            change(value, *places)
+        except IndexError:  # The row went while this edit was on its way.
+            return
+        try:
+            parsed = self._draft.parse()
+        except oc.OrthocubeError as error:
+            self._error = f"{error} Until then the study keeps the inputs that it had."
+            return
+        self._error, self._base = "", _inputs_key(parsed)
+        self.desk.set_inputs(parsed.inputs, parsed.correlations)
+
+    def _set_parameter(self, text: str, j: int, k: int) -> None:
+        row = self._draft.rows[j]
+        row.texts[list(parameters_of(row.distribution))[k]] = text
+
+    def _clear(self, _: str) -> None:
+        self._draft, self._notes = Draft([Row.of(oc.Input("x1"))]), ()
+
+    def _take(self, found: files.InputsFile) -> None:
+        self.desk.set_inputs(found.inputs, found.correlations)
+        self._reset()
+        self._notes = (
+            f"Read {counted(len(found.inputs), 'input')} from {self._upload.filename}.",
+            *found.notes,
+        )
+
+    def _download(self, _: str) -> None:
+        study = self.desk.study
+        self.desk.visit.bridge.download("inputs.csv", files.export_inputs(study.inputs, study.correlations))
+
+    def status(self) -> str:
+        self._follow_study()
+        study = self.desk.study
+        if self._error:
+            return "⚠ Last edit not taken"
+        return counted(len(study.inputs), "input") + ", correlated" * (study.correlations is not None)
+
+    def html(self) -> words.Html:
+        self._follow_study()
+        header = ["Name", "Distribution", "Parameters", "Middle 90 % of values", ""]
+        rows = [_row(j, row) for j, row in enumerate(self._draft.rows)]
+        example = (
+            "This example is the sag of a timber beam. Edit it, clear it, or read your inputs from a file."
+        )
+        hint = example if self.desk.is_example else "Rest the pointer on a parameter to see what it means."
+        return form.group(
+            form.caption(hint),
+            form.group(words.table(header, rows), kind="editor"),
+            form.controls(
+                form.button("Add an input", "add"),
+                form.button("Clear the table", "clear"),
+                form.upload("Upload inputs", "upload"),
+                form.button("Download inputs", "download"),
+                form.caption("A file is a table like the download, or a SALib parameter file."),
+            ),
+            form.alert(words.paragraph(self._error, "warning")),
+            self._upload.html(),
+            form.remarks(self._notes),
+            form.fold(
+                "Rank correlations",
+                form.caption(
+                    "Spearman's, from −1 to 1, for inputs that rise or fall together. Others have 0."
+                ),
+                form.group(*(self._link(k, link) for k, link in enumerate(self._draft.links))),
+                form.controls(form.button("Add a correlation", "link")),
+                is_open=bool(self._draft.links),
+            ),
+        )
+
+    def _link(self, k: int, link: Link) -> words.Html:
+        names = {str(j): row.name[:30] for j, row in enumerate(self._draft.rows)}
+        which = f"correlation {k + 1}"
+        return form.controls(
+            form.choice("Between", f"first {k}", names, str(link.first), name=f"First input of {which}"),
+            form.choice("and", f"second {k}", names, str(link.second), name=f"Second input of {which}"),
+            form.field("is", f"correlation {k}", link.text, kind="short", name=f"Value of {which}"),
+            form.button("✕", f"unlink {k}", kind="quiet", name=f"Remove {which}"),
+        )
+
+
+def _inputs_key(study: files.SavedStudy) -> object:
+    return study.inputs, None if study.correlations is None else study.correlations.tolist()
+
+
+def _row(j: int, row: Row) -> list[object]:
+    which = f"input {j + 1}"
+    try:
+        item = row.parse()
+        ends = (value_text(item, value, 3) for value in item.ppf([0.05, 0.95]))
+        spread, bad = counted(len(item.labels), "choice") if item.labels else " to ".join(ends), False
+    except oc.OrthocubeError:
+        spread, bad = "⚠ See below", True
+    parameters = (
+        form.field(
+            "labels, with | between" if name == "labels" else name,
+            f"parameter {j} {k}",
+            row.texts[name],
+            kind="wide" if name == "labels" else "short",
+            name=f"{name} of {which}",
+            hint=meaning.capitalize(),
+            bad=bad,
+        )
+        for k, (name, meaning) in enumerate(parameters_of(row.distribution).items())
+    )
+    families = {name: name.replace("d-n", "d n").capitalize() for name in oc.DISTRIBUTIONS}
+    return [
+        form.field("", f"name {j}", row.name, name=f"Name of {which}", bad=not row.name.strip()),
+        form.choice("", f"distribution {j}", families, row.distribution, name=f"Distribution of {which}"),
+        form.controls(*parameters),
+        spread,
+        form.button("✕", f"remove {j}", kind="quiet", name=f"Remove {which}"),
+    ]

@@ -1,0 +1,153 @@
+"""The left half of step 3: the designs that a budget can buy."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from functools import partial
+
+import orthocube as oc
+from orthocube import planning
+from orthocube_app.jobs.study_runs import draw
+from orthocube_app.state.desk import Desk
+from orthocube_app.state.settings import MAX_RUNS, MAX_SEED
+from orthocube_app.views.study.step import Action, whole_number
+from orthocube_app.web import form, words
+
+
+def seed_of(desk: Desk) -> int:
+    """The seed in its field."""
+    return whole_number("The seed", desk.fields["seed"], 0, MAX_SEED)
+
+
+class Options:
+    """The list comes at once. Predicted errors follow, since a slow function may take long to give them."""
+
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+        self._key: object = None
+        self._advice: planning.Recommendation | None = None
+        self._error, self._is_working = "", False
+        self.actions: dict[str, Action] = {
+            "budget": partial(self._type, "budget"),
+            "seed": partial(self._type, "seed"),
+            "take": self._take,
+            "skip": lambda _: self._stop(),
+        }
+
+    def leave(self) -> None:
+        """Stop predicting, and start again when the step is next on show."""
+        if self._is_working:
+            self._stop()
+            self._key = None
+
+    def _stop(self) -> None:
+        self._desk.visit.runner.stop("advice")
+        self._is_working = False
+
+    def _type(self, name: str, text: str) -> None:
+        self._desk.fields[name] = text
+        self._desk.keep()
+
+    def _take(self, label: str) -> None:
+        desk = self._desk
+        self._refresh()
+        option = next((o for o in (self._advice.options if self._advice else ()) if o.label == label), None)
+        if option is None:
+            raise oc.OrthocubeError("The list of designs has changed; choose from the new one.")
+        if option.runs > MAX_RUNS:
+            raise oc.LimitError(f"The page draws up to {MAX_RUNS:,} runs; the command line goes further.")
+        lost = "The new design set aside the old one" + " and its results" * (desk.study.outputs is not None)
+        take = partial(desk.commit, lost=f"{lost}." if desk.study.design else "")
+        desk.call("Drawing the design…", partial(draw, desk.study, option, seed_of(desk)), take)
+
+    def _refresh(self) -> None:
+        desk = self._desk
+        d, model, correlated = len(desk.study.inputs), desk.model, desk.study.correlations is not None
+        if (key := (d, model, correlated, desk.fields["budget"])) == self._key:
+            return
+        self._stop()
+        self._key, self._advice, self._error = key, None, ""
+        try:
+            budget = whole_number("The budget", desk.fields["budget"], 2, MAX_RUNS)
+        except oc.OrthocubeError as error:
+            self._error = str(error)
+            return
+
+        def work(executor: Executor) -> Iterator[planning.Recommendation]:
+            for function in dict.fromkeys((None, model)):
+                yield executor.submit(
+                    planning.recommend, d, budget, model=function, correlated=correlated
+                ).result()
+
+        self._is_working = True
+        desk.visit.runner.start("advice", work, self._show, self._finish)
+
+    def _show(self, advice: planning.Recommendation) -> None:
+        self._advice = advice
+        self._desk.redraw()
+
+    def _finish(self, error: str | None) -> None:
+        self._error, self._is_working = error or "", False
+        self._desk.redraw()
+
+    def html(self) -> words.Html:
+        """The budget, and the designs near it."""
+        self._refresh()
+        fields, advice = self._desk.fields, self._advice
+        working = words.Html()
+        if self._is_working:
+            told = form.caption(
+                "{} {}", "Predicting errors…" if advice else "Finding designs…", words.progress_bar(None)
+            )
+            working = words.join(
+                [told, form.button("Skip", "skip", name="Skip the predictions") if advice else ""]
+            )
+        return form.group(
+            form.controls(
+                form.field("Budget in runs", "budget", fields["budget"], kind="short"),
+                form.field(
+                    "Seed", "seed", fields["seed"], kind="short", hint="Another seed draws other points."
+                ),
+                working,
+            ),
+            form.alert(words.paragraph(self._error, "warning")),
+            "" if advice is None else _listed(advice),
+            kind="larger",
+        )
+
+
+def _listed(advice: planning.Recommendation) -> words.Html:
+    is_predicted = advice.recommended.standard_error is not None
+    options = sorted(advice.options, key=lambda option: option != advice.recommended)
+    rows = words.join(_row(option, advice, is_predicted) for option in options)
+    head = words.say("<th>Predicted error</th>") if is_predicted else ""
+    about = "The predicted error is the standard deviation of the estimated mean, if your function is right."
+    if any(option.basis == "asymptotic" for option in options):
+        about += " ≈ marks a large-n limit."
+    if any(option.basis == "surrogate" for option in options):
+        about += " It comes from a [surrogate]."
+    return form.group(
+        words.say(
+            '<table class="choices"><tr><th>Design and guarantee</th>{}<th></th></tr>{}</table>', head, rows
+        ),
+        form.caption(
+            about if is_predicted else "With a function in step 2, each design's error is predicted."
+        ),
+        form.remarks(advice.notes),
+    )
+
+
+def _row(option: planning.Option, advice: planning.Recommendation, is_predicted: bool) -> words.Html:
+    is_best = option == advice.recommended
+    verdict = "★ Recommended" if is_best else "Over budget" * (option.runs > advice.budget)
+    told = words.join(
+        [
+            words.join([words.say("<b>{}</b>", option.label), verdict], " · "),
+            form.caption("{}", option.guarantee),
+            form.caption("<b>Why:</b> {}", advice.reason) if is_best else "",
+        ]
+    )
+    error = f"{'≈ ' * (option.basis == 'asymptotic')}{option.standard_error:.3g}" if is_predicted else ""
+    name = "Take the recommended design" if is_best else f"Take {option.label}"
+    take = form.button("Take", "take", option.label, kind="main" * is_best, name=name)
+    cells = words.join(words.say("<td>{}</td>", cell) for cell in (told, error, take) if cell)
+    return words.say('<tr class="{}">{}</tr>', "recommended" * is_best, cells)

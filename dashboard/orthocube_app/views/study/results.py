@@ -1,0 +1,185 @@
+"""Step 4: the outputs, and what they say."""
+
+from functools import partial
+
+import numpy as np
+
+import orthocube as oc
+from orthocube import planning
+from orthocube.files import SavedStudy
+from orthocube_app.jobs import study_runs
+from orthocube_app.jobs.study_files import Results, read_results
+from orthocube_app.jobs.study_runs import Answer
+from orthocube_app.state.desk import Desk
+from orthocube_app.views.study.step import Step, counted, runs_table
+from orthocube_app.views.study.uploads import Upload
+from orthocube_app.web import form, words
+
+_LISTED_FAILURES, _LISTED_PAIRS = 200, 10
+_WIDE = (
+    "Expect it to be wider than step 3's predicted error suggests: one design cannot tell all that it "
+    "balanced from noise. On 49 runs of the borehole function it is about four times as wide. "
+    "A design with [replicates] measures its own error."
+)
+
+
+class ResultsStep(Step):
+    """``answer`` is always that of the study as it stands, or None."""
+
+    title, heading = "Results", "What did the runs give?"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._upload = Upload(
+            desk,
+            lambda _, data, choices: partial(read_results, data, choices, desk.study),
+            self._take,
+            ("output", "columns", "inputs"),
+        )
+        self._read: tuple[oc.Design | None, tuple[str, ...]] = (None, ())
+        self._analysed: SavedStudy | None = None
+        self._answer: Answer | None = None
+        self._error = ""
+        self.actions = {**self._upload.actions, "evaluate": lambda _: self._evaluate()}
+
+    @property
+    def answer(self) -> Answer | None:
+        """What the outputs say, once that is known."""
+        return self._answer if self._analysed is self.desk.study else None
+
+    def _take(self, found: Results) -> None:
+        desk, lost = self.desk, ""
+        if found.study.inputs != desk.study.inputs:
+            lost = "" if desk.is_example else "The file's inputs and runs set aside the study that was here."
+        elif desk.study.design is not None and not found.is_same_design:
+            lost = "The file's runs set aside the design that was here."
+        elif desk.study.outputs is not None:
+            lost = "The file's outputs set aside the earlier ones."
+        desk.commit(found.study, lost=lost, values=desk.values if found.is_same_design else found.values)
+        told = f"Read the output {found.study.output_name!r} from {self._upload.filename}."
+        self._read = (found.study.design, (told, *found.notes) if found.notes else ())
+
+    def _evaluate(self) -> None:
+        desk = self.desk
+        if desk.study.design is None or (model := desk.model) is None:
+            raise oc.OrthocubeError("That needs a function from step 2 and a design from step 3.")
+        lost = "The function's outputs set aside the earlier ones." * (desk.study.outputs is not None)
+        take = partial(desk.commit, lost=lost, values=desk.values)
+        desk.call("Running the function…", partial(study_runs.evaluate, desk.study, model), take)
+
+    def _analyse(self) -> None:
+        study, runner = self.desk.study, self.desk.visit.runner
+        if study is not self._analysed:
+            self._analysed, self._answer, self._error = study, None, ""
+            runner.stop("answer")
+            if study.outputs is not None:
+                runner.call(
+                    "answer",
+                    partial(study_runs.answer, study),
+                    partial(setattr, self, "_answer"),
+                    self._finish,
+                )
+
+    def _finish(self, error: str | None) -> None:
+        self._error = error or ""
+        self.desk.redraw()
+
+    def status(self) -> str:
+        if (outputs := self.desk.study.outputs) is None:
+            return "None yet"
+        missing = int(np.isnan(outputs).sum())
+        return counted(len(outputs) - missing, "output") + f", {missing:,} missing" * bool(missing)
+
+    def html(self) -> words.Html:
+        self._analyse()
+        study, answer = self.desk.study, self.answer
+        can_evaluate = study.design is not None and self.desk.model is not None
+        if answer is not None:
+            body = _findings(answer.analysis, study.output_name)
+        elif self._error:
+            body = words.paragraph(self._error, "warning")
+        elif study.outputs is not None:
+            body = form.caption("Analysing the runs… {}", words.progress_bar(None))
+        else:
+            body = words.say(
+                "<p>You will get the output's mean with a 95 % interval, its distribution, and how much each "
+                "input and each pair matters, from those runs alone.</p><p>To try it with no simulator, take "
+                "a design in step 3 and let the function of step 2 give the outputs.</p>"
+            )
+        return form.group(
+            form.controls(
+                form.upload("Upload results", "upload", kind="main" * (study.outputs is None)),
+                form.button("Use the function's outputs", "evaluate") if can_evaluate else "",
+                form.caption(
+                    "The design's file with a last column of outputs, as CSV or xlsx, up to 20 MB. "
+                    "Leave a failed run's output blank."
+                ),
+            ),
+            self._upload.html(),
+            form.remarks(self._read[1] if self._read[0] is study.design else ()),
+            body,
+        )
+
+    def tables(self) -> words.Html:
+        """The numbers behind the figures, and the runs that failed."""
+        if self.answer is None:
+            return words.Html()
+        analysis, parts = self.answer.analysis, []
+        if (effects := analysis.effects) is not None:
+            indices = zip(analysis.names, effects.first_order, effects.total, strict=True)
+            header = ["Input", words.say("First order: its [main effect]"), words.say("[Total index]")]
+            rows = [[name[:60], f"{first:.3f}", f"{total:.3f}"] for name, first, total in indices]
+            parts.append(form.group(words.table(header, rows)))
+            shares = np.triu(effects.second_order)
+            pairs = sorted(np.argwhere(shares >= 5e-4).tolist(), key=lambda pair: -shares[tuple(pair)])
+            rows = [
+                [f"{analysis.names[i][:30]} × {analysis.names[j][:30]}", f"{shares[i, j]:.3f}"]
+                for i, j in pairs[:_LISTED_PAIRS]
+            ]
+            table = words.table(["Strongest pairs", words.say("Index of their [interaction]")], rows)
+            parts.append(form.group(table if rows else form.caption("The fit found no pair that interacts.")))
+        failures = words.Html()
+        if failed := analysis.failed:
+            more = f"The first {_LISTED_FAILURES} are here; step 3's download marks them all."
+            failures = form.group(
+                words.say("<h3>{} with no output</h3>", counted(len(failed), "run")),
+                form.caption(more) if len(failed) > _LISTED_FAILURES else "",
+                runs_table("Failed runs", self.desk.study, failed[:_LISTED_FAILURES]),
+            )
+        return words.join([form.group(*parts, kind="columns"), failures])
+
+
+def _findings(analysis: planning.Analysis, output: str) -> words.Html:
+    mean, interval = f"{analysis.mean:.6g}", analysis.interval_label.capitalize() + "."
+    if analysis.interval is not None:
+        low, high = analysis.interval
+        # Enough figures to tell the ends apart, and no more.
+        size = max(abs(low), abs(high)) / (high - low) if high > low else 1e3
+        figures = int(np.clip(np.ceil(np.log10(size)) + 2, 3, 15))
+        mean, first, last = (f"{float(f'{x:.{figures}g}'):.15g}" for x in (analysis.mean, low, high))
+        mean += f" (95 % interval {first} to {last})"
+        interval = f"The interval is {analysis.interval_label}."
+    level = form.group(
+        words.say("<h2>The mean of {} is {}</h2>", output[:60], mean),
+        form.caption("{} {}", interval, words.say(_WIDE) if analysis.interval_basis == "owen" else ""),
+        kind="larger",
+    )
+    drivers = words.Html()
+    if (shares := analysis.first_order) is not None and analysis.q_squared is not None:
+        top = int(shares.argmax())
+        claim = words.say(
+            "{} matters most: {} of the variance", analysis.names[top][:60], words.percent(shares[top])
+        )
+        drivers = form.group(
+            words.say(
+                "<h2>{}</h2>", claim if shares[top] >= 0.005 else "No input matters on its own in this fit"
+            ),
+            form.caption(
+                "The effects come from a fit to these runs. Its Q² is {}: the share of the variance that it "
+                "predicts in runs that it has not seen, where 1 is perfect.",
+                f"{analysis.q_squared:.3f}",
+            ),
+        )
+    return words.join(
+        [form.group(level, drivers, kind="columns"), form.remarks(analysis.warnings, "warning")]
+    )

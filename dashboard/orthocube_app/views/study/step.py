@@ -1,0 +1,69 @@
+"""What the steps of the tab have in common."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import ClassVar
+
+import orthocube as oc
+from orthocube.files import SavedStudy
+from orthocube_app.jobs.study_files import value_text
+from orthocube_app.state.desk import Desk
+from orthocube_app.state.settings import TABS
+from orthocube_app.web import form, words
+
+Action = Callable[..., None]
+"""Takes the control's value, then any numbers that follow the action's name."""
+
+
+class Step:
+    """One screen of the tab. Its controls name its ``actions``, after which it is drawn again.
+
+    Attributes:
+        title: its name in the row of steps.
+        heading: what to do in it.
+    """
+
+    title: ClassVar[str]
+    heading: ClassVar[str]
+
+    def __init__(self, desk: Desk) -> None:
+        self.desk = desk
+        self.actions: Mapping[str, Action] = {}
+
+    def status(self) -> str:
+        """A few words on where it stands, for the row of steps."""
+        raise NotImplementedError
+
+    def html(self) -> words.Html:
+        """The step as the study stands. It starts whatever work it needs for that."""
+        raise NotImplementedError
+
+
+def counted(count: int, thing: str) -> str:
+    """Such as "1 run" and "1,000 runs"."""
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def whole_number(label: str, text: str, low: int, high: int) -> int:
+    """The number in a field, or an error that states its limits."""
+    digits = text.strip().replace(",", "")
+    if not (digits.isdecimal() and len(digits) < 20 and low <= int(digits) <= high):
+        raise oc.OrthocubeError(
+            f"{label} must be a whole number from {low:,} to {high:,} in the page; got {text[:30]!r}."
+        )
+    return int(digits)
+
+
+def tab_buttons(action: str, tabs: Sequence[str]) -> words.Html:
+    """A way into each of these tabs."""
+    return words.join(form.button(f"Open in {TABS[tab]}", action, tab) for tab in tabs)
+
+
+def runs_table(name: str, study: SavedStudy, runs: Sequence[int]) -> words.Html:
+    """These runs of the study's design, in the inputs' own units."""
+    assert study.design is not None
+    columns = [
+        [value_text(item, value, 4) for value in item.ppf(u)]
+        for item, u in zip(study.inputs, study.design.points[list(runs)].T, strict=True)
+    ]
+    header = ["Run", *(item.name[:40] for item in study.inputs)]
+    return form.scrolling(name, header, zip([run + 1 for run in runs], *columns, strict=True))

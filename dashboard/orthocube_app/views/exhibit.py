@@ -54,7 +54,7 @@ class _Slot:
 
 
 class ExhibitBox:
-    """A table goes beside a lone square plot, and under anything else. The plots take the room that is left."""
+    """A table goes beside a lone square plot, and under anything else. Plots take the rest."""
 
     def __init__(self, **styles: str) -> None:
         self._slots = [_Slot(), _Slot()]

@@ -16,7 +16,7 @@ _BLOWDOWN = {
     "variance": ("Time (ms)", "variance (MPa²)", 3, ("about 1", "clearly below 1")),
     "distribution": ("Pressure (MPa)", "share below it", 5, ("no figure given", "the lowest")),
 }
-"""Each estimator's axes, its first figure in the paper, and what the paper reports of stratified and Latin."""
+"""Each estimator's axes and first figure, and the paper's verdict on stratified and Latin."""
 
 
 def estimators(scene: Scene, *, trials: int = 4000) -> Exhibit:

@@ -1,0 +1,121 @@
+import os
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+from orthocube_app.lessons import course
+
+# For each plot on show: its size, and how many of its frame's pixels are in a colour, which no grid line is.
+_PLOTS = """() => [...Bokeh.index.all_views()].filter((view) => view.frame && view.canvas_view).flatMap((view) => {
+  const box = view.el.getBoundingClientRect()
+  if (!view.el.isConnected || !box.width) return []
+  const canvas = view.export("png", false).canvas, {left, top, width, height} = view.frame.bbox
+  const pixels = canvas.getContext("2d").getImageData(left, top, width || 1, height || 1).data
+  let coloured = 0
+  for (let i = 0; i < pixels.length; i += 4) {
+    const rgb = [pixels[i], pixels[i + 1], pixels[i + 2]]
+    const grey = Math.max(...rgb) - Math.min(...rgb) < 25
+    coloured += pixels[i + 3] > 0 && (!grey || Math.abs(rgb[0] - 150) < 45)
+  }
+  return [{width, height, coloured, bottom: box.bottom, right: box.right}]
+})"""
+
+_SCROLLING = """() => {
+  const found = [], look = (root) => root.querySelectorAll("*").forEach((element) => {
+    const scrolls = /auto|scroll/.test(getComputedStyle(element).overflowY)
+    const shown = element.clientHeight > 0 && element.getBoundingClientRect().right > 0 && element.clientWidth > 0
+    if (scrolls && shown && element.checkVisibility({visibilityProperty: true})) {
+      const over = Math.max(element.scrollHeight - element.clientHeight, element.scrollWidth - element.clientWidth)
+      if (over > 1) found.push(`${element.className} by ${over}px`)
+    }
+    if (element.shadowRoot) look(element.shadowRoot)
+  })
+  look(document)
+  return found
+}"""
+
+
+def answer(app):
+    return app.page.locator(".MuiAccordion-root").filter(has_text="Answer").locator(".text").last
+
+
+def settle(app, link):
+    expect(app.page.get_by_role("heading", name=course.steps()[link].claim)).to_be_visible()
+    expect(answer(app)).not_to_be_empty()
+    expect(app.page.locator("progress").locator("visible=true")).to_have_count(0)
+
+
+def test_every_step_has_its_figures_and_fits_a_projector(app):
+    """Set ORTHOCUBE_SHOTS to a folder to keep a screenshot of each."""
+    app.open("tab=lessons")
+    for k, (link, step) in enumerate(course.steps().items()):
+        if k:
+            app.click("Next")
+        settle(app, link)
+        count = len(list(step.run(1))[-1].pictures)
+        app.page.wait_for_function(
+            f"""() => {{
+              const plots = ({_PLOTS})()
+              return plots.length == {count} && plots.every((p) => p.coloured > 200 && p.height > 150 && p.width > 200)
+            }}""",
+            polling=100,
+        )
+        if folder := os.environ.get("ORTHOCUBE_SHOTS"):
+            app.page.wait_for_timeout(400)
+            app.page.screenshot(path=Path(folder, f"{k:02}-{link}.png"))
+        assert all(plot["bottom"] <= 720 and plot["right"] <= 1280 for plot in app.page.evaluate(_PLOTS)), (
+            link
+        )
+        assert app.page.evaluate(_SCROLLING) == [], link
+        assert not k or f"lesson={link}" in app.page.url
+        expect(app.page.get_by_role("alert").locator("visible=true")).to_have_count(0)
+        if "re-creation" in course.lesson_of(step).title:
+            app.see("A re-creation:")
+    expect(app.page.get_by_role("button", name="Next", exact=True)).to_be_disabled()
+
+
+def test_a_lecturer_folds_the_answer_redraws_and_shares_the_step(app):
+    app.open("tab=lessons&lesson=many-draws.1")
+    settle(app, "many-draws.1")
+    first, points = answer(app).inner_text(), app.wait_for("strata-points")
+    app.click("Redraw")
+    expect(answer(app)).not_to_have_text(first, use_inner_text=True)
+    settle(app, "many-draws.1")
+    redrawn = answer(app).inner_text()
+    assert app.source("strata-points")["x"] != points["x"]
+
+    app.click("Copy link")
+    app.see("Copied.")
+    link = app.page.evaluate("navigator.clipboard.readText()")
+    app.page.get_by_label("Fold answers").click()
+    app.click("Previous")
+    settle(app, "nine-points.4")
+    expect(answer(app)).to_be_hidden()
+    app.click("Answer")
+    expect(answer(app)).to_be_visible()
+
+    app.open(link.split("?")[1])
+    expect(answer(app)).to_have_text(redrawn, use_inner_text=True)
+    formula = app.page.locator("math mfrac").first
+    expect(formula).to_be_hidden()
+    app.click("Formulas")
+    expect(formula).to_be_visible()
+    top, bottom = (formula.locator("> *").nth(k).bounding_box() for k in (0, 1))
+    assert top["y"] + top["height"] <= bottom["y"]
+    assert not app.page.evaluate("performance.getEntries().some((entry) => /mathjax/i.test(entry.name))")
+
+
+def test_a_step_leads_into_another_tab_and_back(app):
+    app.open("tab=lessons&lesson=no-such.9&seed=7")
+    app.see("There is no step “no-such.9”, so this is the first.")
+    settle(app, "nine-points.1")
+    app.choose("Lesson", "8. What an array removes")
+    settle(app, "pairs.1")
+    expect(app.page.get_by_text("There is no step")).to_have_count(0)
+    app.click("Open in Strata")
+    app.see("each of the 4 × 4 coarse cells holds exactly one run")
+    assert all(part in app.page.url for part in ("method=oa-lhs", "n=16", "seed=7", "stage=latin"))
+    app.tab("Lessons")
+    settle(app, "pairs.1")
+    app.click("3")
+    settle(app, "pairs.3")

@@ -17,6 +17,8 @@ from orthocube.designs.sampling import replicate, sample
 from orthocube.effects.decomposition import Anova, anova
 from orthocube.errors import LimitError, ModelError, OrthocubeError
 from orthocube.models.catalogue import MODELS, get_model
+from orthocube.models.distributions import DISTRIBUTIONS
+from orthocube.models.formula import FormulaError
 from orthocube.models.inputs import Input
 from orthocube.models.model import Model
 from orthocube.variance.estimate import Estimate, estimate
@@ -26,6 +28,7 @@ from orthocube.variance.study import Measurement, VarianceStudy, variance_study
 __version__ = "0.1.0"
 
 __all__ = [
+    "DISTRIBUTIONS",
     "METHODS",
     "MODELS",
     "Anova",
@@ -33,6 +36,7 @@ __all__ = [
     "Audit",
     "Design",
     "Estimate",
+    "FormulaError",
     "Input",
     "LimitError",
     "Measurement",

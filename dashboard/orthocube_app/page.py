@@ -5,6 +5,7 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
+from panel.util import edit_readonly
 
 from orthocube_app.state.settings import TABS
 from orthocube_app.state.visit import Visit
@@ -77,6 +78,9 @@ class Dashboard:
             sidebar=self._sidebar.objects, main=[main], sidebar_width=292, sidebar_resizable=False,
             busy_indicator=None, theme_config=_THEME, sx=_PAGE_STYLE,
         )  # fmt: skip
+        # A Page follows one busy flag for the whole server, so every click would be sent to every visitor.
+        with edit_readonly(self.page):
+            self.page.busy = False
         visit.dark = self.page.dark_theme
         visit.on(self._menu, lambda place: visit.change(tab=list(TABS)[place]), "active")
         visit.on(self.page, self._set_dark, "dark_theme")

@@ -32,7 +32,7 @@ def induce_correlation(design: Design | ArrayLike, matrix: ArrayLike, *, rng: Se
     """
     start = design if isinstance(design, Design) else audit(design).design
     n, d = start.n, start.d
-    target = _correlation_matrix(matrix, d)
+    target = correlation_matrix(matrix, d)
     random = generator(rng)
     # An input correlated ±1 with an earlier one follows that input's ranks.
     leader = np.argmax(np.abs(target) > 1 - _TINY, axis=0)
@@ -63,7 +63,7 @@ def induce_correlation(design: Design | ArrayLike, matrix: ArrayLike, *, rng: Se
     )
 
 
-def _correlation_matrix(matrix: ArrayLike, d: int) -> Floats:
+def correlation_matrix(matrix: ArrayLike, d: int) -> Floats:
     target = floats("matrix", matrix)
     if target.shape != (d, d):
         raise OrthocubeError(f"matrix must be {d} × {d}, a row for each input; got shape {target.shape}.")

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from orthocube._common import MAX_INPUTS, Floats, listed, read_only, whole
 from orthocube._display import Printable, Summary
-from orthocube.designs.dependence import _correlation_matrix
+from orthocube.designs.dependence import correlation_matrix
 from orthocube.errors import OrthocubeError
 from orthocube.files.cells import decimal_marks, folded, is_number, number, quoted, tidy
 from orthocube.files.disk import Source, read_bytes
@@ -100,7 +100,7 @@ def checked_inputs(inputs: Sequence[Input]) -> tuple[Input, ...]:
 
 def checked_correlations(matrix: ArrayLike | None, d: int) -> Floats | None:
     """Return a possible matrix of rank correlations, or None if it says that there are none."""
-    checked = None if matrix is None else _correlation_matrix(matrix, d) if d else None
+    checked = None if matrix is None else correlation_matrix(matrix, d) if d else None
     return None if checked is None or np.array_equal(checked, np.eye(d)) else read_only(checked.copy())
 
 

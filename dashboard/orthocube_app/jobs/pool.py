@@ -38,7 +38,7 @@ class _Task:
 
 
 class Pool:
-    """Runs tasks in its slots, one from each waiting job in turn. Tasks must depend on their arguments alone."""
+    """Runs one task from each waiting job in turn. A task must depend on its arguments alone."""
 
     def __init__(self, slots: Sequence[Slot], cache_bytes: int = CACHE_BYTES) -> None:
         self._slots = slots

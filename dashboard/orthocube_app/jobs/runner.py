@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError, Executor
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import orthocube as oc
 from orthocube_app.jobs.pool import Job, Pool
@@ -27,7 +27,7 @@ def message_for(error: BaseException) -> str:
     if isinstance(error, oc.OrthocubeError):
         return str(error)
     _log.error("Unexpected error", exc_info=error)
-    return "Something went wrong inside Orthocube. Your settings are unchanged; the server's log has the details."
+    return "Something went wrong inside Orthocube. Try again or reload; the server's log has the details."
 
 
 @dataclass(eq=False)
@@ -47,7 +47,7 @@ class _Run:
 class Runner:
     """Runs each job in a thread that mostly waits on the pool, and hands results to the page's loop."""
 
-    _everyone: "set[_Run]" = set()  # noqa: RUF012
+    _everyone: ClassVar[set[_Run]] = set()
 
     def __init__(self, pool: Pool, schedule: Schedule, report: Callable[[str], None]) -> None:
         self._pool, self._schedule, self._report = pool, schedule, report

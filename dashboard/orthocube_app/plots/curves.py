@@ -1,14 +1,13 @@
 """Error against sample size on log axes: measured markers and bands on predicted lines."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import Any
 
 from bokeh.models import CustomJSTickFormatter, HoverTool, Legend, LegendItem, Range1d, Span
 
 import orthocube as oc
-from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source
+from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, fill
 
 AXIS_LABELS = {
     "variance": "Variance of the estimated mean",
@@ -87,91 +86,74 @@ class CurvesPlot(Plot):
         """Draw the study as it stands, with the size n marked; or clear the figure."""
         self.figure.yaxis.axis_label = AXIS_LABELS[measure]
         self._chosen.location = n
-        sources = (self._bands, self._lines, self._points)
-        bands, lines, points = ({name: [] for name in source.data} for source in sources)  # type: ignore[var-annotated]
-        zero = []
-        for method, group in groupby(study.measurements if study else (), key=lambda row: row.method):
-            assert study is not None
-            rows = list(group)
-            self._add_measured(study, rows, measure, bands, points)
-            self._add_predicted(study, rows, measure, lines)
-            if any(
-                row.variance == 0 and (measure == "variance" or not _bias_squared(study, row)) for row in rows
-            ):
-                zero.append(METHOD_STYLES[method].label)
-        self._bands.data, self._lines.data, self._points.data = bands, lines, points
-        self._legend.ncols = 3 if len(set(points["method"])) > 4 else 4
-        values = [y for ys in (points["y"], *lines["ys"]) for y in ys if y > 0]
-        if study is not None and study.measurements:
-            sizes = [row.n for row in study.measurements]
+        curves = [] if study is None else _curves(study, measure)
+        fill(self._points, [point for curve in curves for point in curve.points()])
+        fill(self._bands, [curve.band() for curve in curves if curve.drawn])
+        fill(self._lines, [line for curve in curves for line in curve.lines()])
+        self._legend.ncols = 3 if len(curves) > 4 else 4
+        zero = [curve.style.label for curve in curves if curve.has_zero]
+        if sizes := [row.n for curve in curves for row in curve.rows]:
             self.figure.x_range.update(start=min(sizes) / 1.25, end=max(sizes) * 1.25)
-        if values:
+        if values := [y for ys in (self._points.data["y"], *self._lines.data["ys"]) for y in ys if y > 0]:
             # Ends on half decades, so that the axis holds still while the markers settle.
-            low, high = (
-                math.floor(2 * math.log10(min(values)) - 0.3),
-                math.ceil(2 * math.log10(max(values)) + 0.2),
-            )
-            self.figure.y_range.update(start=10 ** ((low - bool(zero)) / 2), end=10 ** (high / 2))
+            low = math.floor(2 * math.log10(min(values)) - 0.3) - bool(zero)
+            high = math.ceil(2 * math.log10(max(values)) + 0.2)
+            self.figure.y_range.update(start=10 ** (low / 2), end=10 ** (high / 2))
         what = "variance" if measure == "variance" else "error"
-        remarks = [f"Not drawn where the {what} is exactly 0:\n{', '.join(zero)}"] if zero else []
-        corner = {"x": self.figure.x_range.start, "y": self.figure.y_range.start}
-        self._remark.data = {"text": remarks, **{name: [at] * len(remarks) for name, at in corner.items()}}
+        remark = f"Not drawn where the {what} is exactly 0:\n{', '.join(zero)}"
+        fill(self._remark, [(self.figure.x_range.start, self.figure.y_range.start, remark)] if zero else [])
 
-    @staticmethod
-    def _add_measured(
-        study: oc.VarianceStudy,
-        rows: Sequence[oc.Measurement],
-        measure: str,
-        bands: dict[str, list[Any]],
-        points: dict[str, list[Any]],
-    ) -> None:
-        style, sizes, lows, highs = METHOD_STYLES[rows[0].method], [], [], []
-        for row in rows:
-            low, value, high = (
-                _as_measure(measure, study, row.n, variance, _bias_squared(study, row))
-                for variance in (row.variance_interval[0], row.variance, row.variance_interval[1])
-            )
-            if math.isnan(value):
-                continue
-            sizes.append(row.n)
-            lows.append(low)
-            highs.append(high)
+
+def _curves(study: oc.VarianceStudy, measure: str) -> "list[_Curve]":
+    by_method = groupby(study.measurements, key=lambda row: row.method)
+    return [_Curve(study, list(rows), measure) for _, rows in by_method]
+
+
+class _Curve:
+    """One method's measurements, as rows for the figure's sources."""
+
+    def __init__(self, study: oc.VarianceStudy, rows: Sequence[oc.Measurement], measure: str) -> None:
+        self.study, self.rows, self.measure = study, rows, measure
+        self.method = rows[0].method
+        self.style = METHOD_STYLES[self.method]
+        self.drawn = [row for row in rows if self._measured(row, row.variance) > 0]
+        self.has_zero = study.true_mean is not None and len(self.drawn) < len(rows)
+
+    def _measured(self, row: oc.Measurement, variance: float) -> float:
+        return _as_measure(self.measure, self.study, row.n, variance, _bias_squared(self.study, row))
+
+    def _predicted(self, n: int, theory: oc.Prediction) -> float:
+        return _as_measure(self.measure, self.study, n, theory.variance, theory.bias**2)
+
+    def points(self) -> Iterator[tuple[object, ...]]:
+        look = (self.style.colour, self.style.marker, self.style.label, self.method)
+        for row in self.drawn:
             theory = row.prediction
-            predicted = theory and _as_measure(measure, study, row.n, theory.variance, theory.bias**2)
-            entry = (row.n, value, style.colour, style.marker, style.label, row.method)
-            told = f"{predicted:.3g} ({theory.basis})" if theory else "none"
-            for column, item in zip(points.values(), (*entry, told, row.replicates), strict=True):
-                column.append(item)
-        if len(sizes) == 1:
-            sizes, lows, highs = [sizes[0] / 1.06, sizes[0] * 1.06], lows * 2, highs * 2
-        if sizes:
-            for column, part in zip(
-                bands.values(), (sizes + sizes[::-1], lows + highs[::-1], style.colour), strict=True
-            ):
-                column.append(part)
+            told = f"{self._predicted(row.n, theory):.3g} ({theory.basis})" if theory else "none"
+            yield row.n, self._measured(row, row.variance), *look, told, row.replicates
 
-    @staticmethod
-    def _add_predicted(
-        study: oc.VarianceStudy, rows: Sequence[oc.Measurement], measure: str, lines: dict[str, list[Any]]
-    ) -> None:
-        known = [(row.n, row.prediction) for row in rows if row.prediction]
-        if not known:
-            return
-        method, sizes = rows[0].method, [float(n) for n, _ in known]
-        is_limit = any(theory.basis == "asymptotic" for _, theory in known)
-        curves = {
-            "dotdash" if is_limit else "solid": [
-                _as_measure(measure, study, n, p.variance, p.bias**2) for n, p in known
-            ]
-        }
-        if measure == "variance" and any(theory.bias for _, theory in known):
-            curves["dotted"] = [theory.bias**2 or math.nan for _, theory in known]
+    def band(self) -> tuple[object, ...]:
+        sizes = [row.n for row in self.drawn]
+        (xs, lows), (_, highs) = (
+            _visible(sizes, [self._measured(row, row.variance_interval[end]) for row in self.drawn], 1.06)
+            for end in (0, 1)
+        )
+        return xs + xs[::-1], lows + highs[::-1], self.style.colour
+
+    def lines(self) -> Iterator[tuple[object, ...]]:
+        known = {row.n: row.prediction for row in self.rows if row.prediction}
+        is_limit = any(theory.basis == "asymptotic" for theory in known.values())
+        curves = {"dotdash" if is_limit else "solid": [self._predicted(*item) for item in known.items()]}
+        if self.measure == "variance":
+            curves["dotted"] = [theory.bias**2 or math.nan for theory in known.values()]
         for dash, values in curves.items():
-            xs, ys = (sizes, values) if len(sizes) > 1 else ([sizes[0] / 1.15, sizes[0] * 1.15], values * 2)
-            for column, part in zip(
-                lines.values(), (xs, ys, METHOD_STYLES[method].colour, dash, method), strict=True
-            ):
-                column.append(part)
+            if any(value > 0 for value in values):
+                yield *_visible(list(known), values, 1.15), self.style.colour, dash, self.method
+
+
+def _visible(sizes: Sequence[int], values: list[float], reach: float) -> tuple[list[float], list[float]]:
+    """A line through one size has no length, so stretch it a little to either side."""
+    return (list(sizes), values) if len(sizes) > 1 else ([sizes[0] / reach, sizes[0] * reach], values * 2)
 
 
 def _bias_squared(study: oc.VarianceStudy, row: oc.Measurement) -> float:

@@ -1,7 +1,6 @@
 """The ANOVA as bars: the largest effects, and what each method leaves of each order."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 from bokeh.models import Legend, LegendItem, NumeralTickFormatter, Range1d
@@ -13,6 +12,7 @@ from orthocube_app.plots.style import (
     ORDER_NAMES,
     Plot,
     empty_source,
+    fill,
     name_ticks,
 )
 from orthocube_app.web.words import percent
@@ -85,23 +85,18 @@ class RemovalBars(Plot):
         shares, random = order_shares(parts), parts.variance / n or 1
         starts = np.cumsum([0, *shares]).tolist()
         places = [-k for k in range(len(predictions))]
-        rows: list[tuple[Any, ...]] = [
-            (y, starts[k], starts[k + 1], starts[k] + min(theory.by_order[k] / random, share), ORDER_COLOURS[k], f"{ORDER_NAMES[k]} {percent(share)}")
-            for y, theory in zip(places, predictions.values(), strict=True)
-            for k, share in enumerate(shares)
-            if share >= 5e-5
-        ]  # fmt: skip
-        self._parts.data = {name: [row[k] for row in rows] for k, name in enumerate(self._parts.data)}
-        left = [
-            f"{'about ' if theory.basis == 'asymptotic' else ''}{percent(theory.variance / random)} left"
-            for theory in predictions.values()
-        ]
-        self._totals.data = {"x": [1.07] * len(places), "y": places, "text": left}
+        segments, totals = [], []
+        for y, theory in zip(places, predictions.values(), strict=True):
+            for k, share in enumerate(shares):
+                if share >= 5e-5:
+                    kept = starts[k] + min(theory.by_order[k] / random, share)
+                    order = f"{ORDER_NAMES[k]} {percent(share)}"
+                    segments.append((y, starts[k], starts[k + 1], kept, ORDER_COLOURS[k], order))
+            about = "about " if theory.basis == "asymptotic" else ""
+            totals.append((1.07, y, f"{about}{percent(theory.variance / random)} left"))
         styles = [METHOD_STYLES[method] for method in predictions]
-        self._marks.data = {
-            "y": places,
-            "marker": [s.marker for s in styles],
-            "colour": [s.colour for s in styles],
-        }
+        fill(self._parts, segments)
+        fill(self._totals, totals)
+        fill(self._marks, [(y, style.marker, style.colour) for y, style in zip(places, styles, strict=True)])
         name_ticks(self.figure.yaxis[0], places, [style.label for style in styles], 20)
         self.figure.y_range.update(start=0.45 - max(len(places), 2), end=0.55)

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from bokeh.models import BoxSelectTool, CustomJS, LinearColorMapper, Range1d
@@ -18,7 +18,7 @@ from orthocube_app.plots.occupancy import (
     occupancy,
     strata_of,
 )
-from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, name_ticks
+from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, fill, name_ticks
 
 _MOST_BARS = 128
 _MOST_GRID_LINES = 100
@@ -44,8 +44,16 @@ class Balance:
     latin_inputs: int
 
 
+class _Drawn(NamedTuple):
+    """Rows that both designs add to."""
+
+    cells: list[tuple[object, ...]]
+    verdicts: list[tuple[object, ...]]
+    bars: list[tuple[object, ...]]
+
+
 class MatrixPlot(Plot):
-    """All panels of a design are one glyph, which is what makes a redraw quick. Panel (r, c) is a unit square."""
+    """Each panel is a unit square. All panels of a design are one glyph, which makes a redraw quick."""
 
     def __init__(self) -> None:
         super().__init__(
@@ -72,7 +80,7 @@ class MatrixPlot(Plot):
         ]
         for source in self._points:
             source.selected.js_on_change("indices", CustomJS(args={"source": source}, code=_BRUSH))
-        self._words = self.write(self._verdicts, text_baseline="bottom", text_align="right")
+        self._words = self.write(self._verdicts, text_baseline="alphabetic", text_align="right", y_offset=-3)
         plot.add_tools(brush := BoxSelectTool(renderers=self._marks, visible=False))
         plot.toolbar.active_drag = brush
         self._shown: Sequence[int] = ()
@@ -85,21 +93,22 @@ class MatrixPlot(Plot):
         """Draw these inputs of one or two designs, and return how balanced each is."""
         designs = [design] if rival is None else [design, rival]
         grids = [coarse_levels(one, *designs) for one in designs]
+        self._shown, self._pitch = shown, 1.04 + 0.03 * len(shown)
+        drawn = _Drawn([], [], [])
+        balances = []
+        for half, (one, levels) in enumerate(zip(designs, grids, strict=True)):
+            pairs = self._draw_pairs(half, one, levels, drawn)
+            latin = self._draw_inputs(half, one, drawn)
+            empty = sum(pair.empty for pair in pairs) / sum(pair.counts.size for pair in pairs)
+            balanced = sum(pair.is_balanced for pair in pairs)
+            balances.append(Balance(tuple(levels[j] for j in shown), len(pairs), balanced, empty, latin))
+        fill(self._cells, drawn.cells)
+        fill(self._verdicts, drawn.verdicts)
+        fill(self._bars, drawn.bars)
         frame = ([(one.method, one.n) for one in designs], grids, list(names), list(shown))
         if frame != self._frame:
             self._frame = frame
             self._lay_out(designs, grids, names, shown)
-        cells: dict[str, list[Any]] = {"image": [], "x": [], "y": []}
-        verdicts: dict[str, list[Any]] = {"x": [], "y": [], "text": []}
-        bars: dict[str, list[Any]] = {"xs": [], "ys": [], "colour": []}
-        balances = []
-        for half, (one, levels) in enumerate(zip(designs, grids, strict=True)):
-            pairs = self._draw_pairs(half, one, levels, cells, verdicts)
-            latin = self._draw_inputs(half, one, bars, verdicts)
-            empty = sum(pair.empty for pair in pairs) / sum(pair.counts.size for pair in pairs)
-            balanced = sum(pair.is_balanced for pair in pairs)
-            balances.append(Balance(tuple(levels[j] for j in shown), len(pairs), balanced, empty, latin))
-        self._cells.data, self._verdicts.data, self._bars.data = cells, verdicts, bars
         return balances
 
     def panel_at(self, x: float, y: float) -> tuple[int, int] | None:
@@ -125,7 +134,6 @@ class MatrixPlot(Plot):
         shown: Sequence[int],
     ) -> None:
         k, n, plot = len(shown), designs[0].n, self.figure
-        self._shown, self._pitch = shown, 1.04 + 0.03 * k
         plot.x_range.update(start=(1 - self._pitch) / 2, end=k * self._pitch + (1 - self._pitch) / 2)
         plot.y_range.update(start=-0.01, end=k * self._pitch - 0.01)
         middles = [round(j * self._pitch + 0.5, 4) for j in range(k)]
@@ -158,12 +166,7 @@ class MatrixPlot(Plot):
         return [(*ends, 0.3 if inner else 0.9) for *ends, inner in rules]
 
     def _draw_pairs(
-        self,
-        half: int,
-        design: oc.Design,
-        levels: Sequence[int],
-        cells: dict[str, list[Any]],
-        verdicts: dict[str, list[Any]],
+        self, half: int, design: oc.Design, levels: Sequence[int], drawn: _Drawn
     ) -> list[Occupancy]:
         panels = self._panels(half)
         inputs = np.array(self._shown)[panels]
@@ -176,14 +179,12 @@ class MatrixPlot(Plot):
         strata = strata_of(design.points, levels)
         pairs = [occupancy(strata[:, pair], [levels[j] for j in pair]) for pair in inputs]
         for pair, (x, y) in zip(pairs, corners.tolist(), strict=True):
-            _append(verdicts, x=x + 1, y=y + 1, text=pair.verdict)
+            drawn.verdicts.append((x + 1, y + 1, pair.verdict))
             if pair.empty:
-                _append(cells, image=(pair.counts == 0).astype(np.uint8), x=x, y=y)
+                drawn.cells.append(((pair.counts == 0).astype(np.uint8), x, y))
         return pairs
 
-    def _draw_inputs(
-        self, half: int, design: oc.Design, bars: dict[str, list[Any]], verdicts: dict[str, list[Any]]
-    ) -> int:
+    def _draw_inputs(self, half: int, design: oc.Design, drawn: _Drawn) -> int:
         """On the diagonal, the runs in each of an input's n strata: level if it is Latin."""
         n, fine, latin = design.n, fine_strata(design), 0
         strips = min(n, _MOST_BARS)
@@ -196,12 +197,7 @@ class MatrixPlot(Plot):
             x, y = self._corner(place, place)
             base = y + 0.56 * half
             tops = np.pad(np.repeat(heights * 0.24 / max(heights.max(), 2.5), 2), 1).astype(np.float32)
-            _append(bars, xs=edges + x, ys=tops + base, colour=METHOD_STYLES[design.method].colour)
+            drawn.bars.append((edges + x, tops + base, METHOD_STYLES[design.method].colour))
             top = base + float(tops.max()) + 0.01
-            _append(verdicts, x=x + 1, y=top, text="Latin ✓" if counted.is_balanced else counted.verdict)
+            drawn.verdicts.append((x + 1, top, "Latin ✓" if counted.is_balanced else counted.verdict))
         return latin
-
-
-def _append(columns: dict[str, list[Any]], **row: Any) -> None:
-    for name, value in row.items():
-        columns[name].append(value)

@@ -1,15 +1,17 @@
 """The spread of many estimates of the mean at one sample size, a histogram for each method."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from bokeh.models import Range1d, Span
 
 import orthocube as oc
-from orthocube_app.plots.style import METHOD_STYLES, TRUTH, Plot, empty_source
+from orthocube_app.plots.style import METHOD_STYLES, TRUTH, Plot, empty_source, fill
 
 _BINS = 31
 _HEIGHT = 0.72
+_REACH = 3.6
+"""Standard deviations on either side of a heap's middle."""
 
 
 class SpreadPlot(Plot):
@@ -41,33 +43,30 @@ class SpreadPlot(Plot):
         rows = [row for row in study.measurements if row.n == n] if study else []
         truth = study.true_mean if study else None
         self._truth.location = truth
-        heaps: dict[str, list[Any]] = {"xs": [], "ys": [], "colour": []}
-        labels: dict[str, list[Any]] = {"x": [], "y": [], "text": []}
-        marked: dict[str, list[Any]] = {"x": [], "y": [], "marker": [], "colour": []}
-        if rows:
-            centre = rows[0].mean if truth is None else truth
-            reach = max(abs(row.mean - centre) + 3.6 * row.variance**0.5 for row in rows)
-            reach = max(reach, abs(mine[1] - centre) * 1.1 if mine else 0)
-            reach = float(f"{reach:.1e}") if reach > 1e-12 * abs(centre) else abs(centre) / 10 or 1.0
-            self.figure.x_range.update(start=centre - reach, end=centre + reach)
-            self.figure.y_range.update(start=-0.15, end=len(rows) + 0.12)
-            for base, row in zip(range(len(rows) - 1, -1, -1), rows, strict=True):
-                style, half = METHOD_STYLES[row.method], max(3.6 * row.variance**0.5, reach / 40)
-                bins = _BINS if row.variance else 1
-                counts, edges = np.histogram(row.estimates, bins, (row.mean - half, row.mean + half))
-                heaps["xs"].append(np.repeat(edges, 2))
-                heaps["ys"].append(base + np.pad(np.repeat(counts / counts.max() * _HEIGHT, 2), 1))
-                heaps["colour"].append(style.colour)
-                for column, value in zip(
-                    labels.values(),
-                    (centre - reach, base + 0.95, f"{style.label}\nsd {row.variance**0.5:.2g}"),
-                    strict=True,
-                ):
-                    column.append(value)
-                if mine and mine[0] == row.method:
-                    marked = {"x": [mine[1]], "y": [base], "marker": [style.marker], "colour": [style.colour]}
-        self._heaps.data, self._labels.data, self._mine.data = heaps, labels, marked
-        told = [(truth, len(rows) + 0.1, "true mean")] if rows and truth is not None else []
-        self._truth_label.data = {
-            name: [entry[k] for entry in told] for k, name in enumerate(("x", "y", "text"))
-        }
+        heaps, labels, marked = [], [], []
+        left = self._fit_axes(rows, truth, mine[1] if mine else None) if rows else 0
+        for base, row in enumerate(reversed(rows)):
+            style, deviation = METHOD_STYLES[row.method], row.variance**0.5
+            half = max(_REACH * deviation, (self.figure.x_range.end - left) / 80)
+            counts, edges = np.histogram(
+                row.estimates, _BINS if deviation else 1, (row.mean - half, row.mean + half)
+            )
+            tops = np.pad(np.repeat(counts / counts.max() * _HEIGHT, 2), 1)
+            heaps.append((np.repeat(edges, 2), base + tops, style.colour))
+            labels.append((left, base + 0.95, f"{style.label}\nsd {deviation:.2g}"))
+            if mine and mine[0] == row.method:
+                marked.append((mine[1], base, style.marker, style.colour))
+        fill(self._heaps, heaps)
+        fill(self._labels, labels)
+        fill(self._mine, marked)
+        fill(self._truth_label, [(truth, len(rows) + 0.1, "true mean")] if rows and truth is not None else [])
+
+    def _fit_axes(self, rows: Sequence[oc.Measurement], truth: float | None, mine: float | None) -> float:
+        """Centre the axis on the truth, with a reach rounded to hold still, and return its left end."""
+        centre = rows[0].mean if truth is None else truth
+        reach = max(abs(row.mean - centre) + _REACH * row.variance**0.5 for row in rows)
+        reach = max(reach, 0 if mine is None else 1.1 * abs(mine - centre))
+        reach = float(f"{reach:.1e}") if reach > 1e-12 * abs(centre) else abs(centre) / 10 or 1.0
+        self.figure.x_range.update(start=centre - reach, end=centre + reach)
+        self.figure.y_range.update(start=-0.15, end=len(rows) + 0.12)
+        return centre - reach

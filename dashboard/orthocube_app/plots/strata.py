@@ -21,7 +21,7 @@ from orthocube_app.plots.occupancy import (
 )
 from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, plain
 
-_MOST_FINE_LINES = 128
+_MOST_FINE_LINES = 100
 _MOST_NUMBERED_SIDE = 17
 _STRIP_FROM, _STRIP_WIDTH = -0.055, 0.04
 
@@ -117,7 +117,7 @@ class StrataPlot(Plot):
         slice_at: tuple[int, int] | None = None,
         lit: Sequence[int] = (),
     ) -> Counted:
-        """Draw a pair at some stage, on a grid of ``levels``, within one (input, stratum) slice, with runs ringed."""
+        """Draw a pair on a grid of ``levels``, within an (input, stratum) slice, with ``lit`` runs ringed."""
         n, pair = design.n, list(pair)
         points = design.points if stage is None else stage.points
         levels = levels or coarse_levels(design)
@@ -128,9 +128,6 @@ class StrataPlot(Plot):
         cells = occupancy(strata[inside][:, pair], (across, up), share)
         fine = fine_strata(design) if points is design.points else strata_of(points, n)
         edges = [occupancy(fine[:, [j]], [n]) for j in pair]
-        if (frame := (design.method, n, across, up, [names[j] for j in pair])) != self._frame:
-            self._frame = frame
-            self._lay_out(*frame)
         self._cells.data = {
             "image": [cells.states.T.copy(), edges[0].states[None, :], edges[1].states[:, None]],
             "x": [0, 0, _STRIP_FROM],
@@ -143,6 +140,9 @@ class StrataPlot(Plot):
         self._rings.data = {"x": x[list(lit)], "y": y[list(lit)]}
         self._draw_numbers(cells)
         self._draw_rug(x, y)
+        if (frame := (design.method, n, across, up, [names[j] for j in pair])) != self._frame:
+            self._frame = frame
+            self._lay_out(*frame)
         return Counted(cells, edges, inside)
 
     def _lay_out(self, method: str, n: int, across: int, up: int, names: Sequence[str]) -> None:

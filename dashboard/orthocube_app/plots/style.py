@@ -44,6 +44,9 @@ def ink(dark: bool) -> str:
 class Plot:
     """A Bokeh figure that fills its container and can be saved as a picture.
 
+    In an update, change a source's data before any property of its glyphs. In the other order BokehJS
+    redraws the glyph with the old number of rows, and throws.
+
     The page themes axes, titles and legends by itself. What a plot draws in ink, it lists with ``inked``.
     """
 
@@ -98,3 +101,8 @@ def empty_source(*columns: str, name: str | None = None) -> Any:
     source = ColumnDataSource({column: [] for column in columns}, name=name)
     source.selected.syncable = False
     return source
+
+
+def fill(source: Any, rows: Sequence[Sequence[Any]]) -> None:
+    """Give a source these rows, each with its values in the order of the source's columns."""
+    source.data = {name: [row[k] for row in rows] for k, name in enumerate(source.data)}

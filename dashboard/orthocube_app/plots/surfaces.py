@@ -1,5 +1,6 @@
 """The ANOVA's shapes: main-effect curves, the table of pairs, and one pair's interaction."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -8,6 +9,7 @@ from bokeh.models import BasicTicker, ColorBar, FixedTicker, HoverTool, LinearCo
 from bokeh.palettes import interp_palette
 
 import orthocube as oc
+from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.style import GREY, ORDER_COLOURS, Plot, empty_source, name_ticks, plain
 from orthocube_app.web.words import percent
 
@@ -20,7 +22,13 @@ def _leading(parts: oc.Anova, shares: Sequence[float], most: int) -> list[int]:
     return sorted(sorted(range(len(parts.names)), key=lambda j: -round(shares[j], 9))[:most])
 
 
-def _places(count: int) -> np.ndarray[tuple[int], np.dtype[np.float64]]:
+def ranked_pairs(parts: oc.Anova) -> list[tuple[int, int]]:
+    """Every pair of inputs, the strongest interaction first."""
+    shares = parts.second_order.round(9)
+    return sorted(itertools.combinations(range(len(shares)), 2), key=lambda pair: -shares[pair])
+
+
+def _places(count: int) -> Floats:
     return np.linspace(0.5 / count, 1 - 0.5 / count, count)
 
 
@@ -125,8 +133,8 @@ class PairSurface(Plot):
 
     def __init__(self) -> None:
         super().__init__(
-            "interaction", x_range=Range1d(0, 1), y_range=Range1d(0, 1), min_border_left=56, min_border_bottom=56,
-            min_border_right=102, min_border_top=4, frame_align=False,
+            "interaction", x_range=Range1d(0, 1), y_range=Range1d(0, 1), min_border_left=56,
+            min_border_bottom=56, min_border_right=102, min_border_top=4, frame_align=False,
         )  # fmt: skip
         plot = self.figure
         plot.grid.visible = False

@@ -1,16 +1,14 @@
 """The ANOVA tab: where a function's variance lies, and which parts each method removes."""
 
-import itertools
 from functools import partial
 from typing import ClassVar
 
-import numpy as np
 from bokeh.events import Tap
 
 import orthocube as oc
 from orthocube_app.jobs.tasks import Explanation, explain
 from orthocube_app.plots.effects import EffectBars, RemovalBars, order_shares
-from orthocube_app.plots.surfaces import MainEffects, PairSurface, PairTable
+from orthocube_app.plots.surfaces import MainEffects, PairSurface, PairTable, ranked_pairs
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import HEIGHT, View, box, numbered, select, set_options, wrap
 from orthocube_app.web import words
@@ -98,9 +96,7 @@ class AnovaView(View):
 
     def _show_pair(self, parts: oc.Anova) -> None:
         shares, names = parts.second_order, list(numbered(parts.names))
-        ranked = sorted(
-            itertools.combinations(range(len(names)), 2), key=lambda pair: -np.round(shares[pair], 9)
-        )
+        ranked = ranked_pairs(parts)
         pair = self.visit.settings.effect or ranked[0]
         listed = dict.fromkeys([*ranked[:_LISTED_PAIRS], pair])
         set_options(

@@ -10,6 +10,7 @@ import panel_material_ui as pmui
 
 from orthocube_app.plots.style import Plot
 from orthocube_app.state.visit import Visit
+from orthocube_app.web.components import Select
 
 HEIGHT = "max(100vh - 84px, 480px)"
 """The height that a tab can fill without scrolling."""
@@ -67,12 +68,26 @@ def square(room_beside: int) -> dict[str, str]:
 def select(label: str, description: str = "", **params: Any) -> Any:
     """A compact drop-down list, with a tooltip if there is a description."""
     params = {"sizing_mode": "stretch_width", "margin": (8, 10), **params}
-    return pmui.Select(label=label, description=description or None, size="small", **params)
+    return Select(label=label, description=description, **params)
 
 
 def button(label: str, **params: Any) -> Any:
     """A compact button."""
     return pmui.Button(label=label, **{"variant": "outlined", "size": "small", "margin": (6, 10), **params})
+
+
+def toggles(**params: Any) -> Any:
+    """Buttons of which any may be pressed. They wrap, and a pressed one is ticked as well as tinted."""
+    style = {
+        "flexWrap": "wrap",
+        "gap": "4px",
+        "& .MuiToggleButton-root.MuiToggleButtonGroup-grouped": {
+            "flex": "none", "width": "auto", "m": 0, "px": 1, "py": 0.4, "border": "1px solid #8888",
+            "borderRadius": "4px", "whiteSpace": "nowrap",
+        },
+        "& .Mui-selected::before": {"content": '"✓\u00a0"'},
+    }  # fmt: skip
+    return pmui.CheckButtonGroup(size="small", sx=style, **{"margin": (4, 10), **params})
 
 
 def folded(title: str, content: Any) -> Any:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import panel_material_ui as pmui
 from bokeh.events import Tap
 
 from orthocube_app.plots.matrix import Balance, MatrixPlot
@@ -12,7 +11,7 @@ from orthocube_app.plots.style import METHOD_STYLES
 from orthocube_app.state import rules
 from orthocube_app.state.settings import MAX_SHOWN
 from orthocube_app.state.visit import Visit
-from orthocube_app.views.base import View, box, numbered, select, set_options, square, wrap
+from orthocube_app.views.base import View, box, numbered, select, set_options, square, toggles, wrap
 from orthocube_app.web import words
 from orthocube_app.web.components import Text
 
@@ -20,9 +19,9 @@ _CAPTION = words.join(
     [
         words.paragraph(
             words.say(
-                "Each panel is one pair of inputs: ✓ if it is [balanced], {} if not. On the diagonal, the runs "
-                "in each input's n [strata].",
-                words.swatch(STATE_COLOURS[EMPTY], "empty cells"),
+                "Each panel is a pair of inputs, ticked if it is [balanced]. The diagonal counts the runs "
+                "in each input's n [strata]. {}",
+                words.swatch(STATE_COLOURS[EMPTY], "empty cell"),
             ),
             "caption",
         ),
@@ -40,19 +39,19 @@ class ProjectionsView(View):
         super().__init__(visit)
         self._plot = MatrixPlot()
         self._plot.figure.on_event(Tap, lambda event: visit.guard(lambda: self._open(event.x, event.y))())
-        self._text = Text(styles={"min-height": "17em"})
+        self._text = Text(styles={"min-height": "16em"})
         self._compare = select(
             "Compare with", "The method above the diagonal. Only those with this n are listed."
         )
-        self._shown = pmui.MultiChoice(
-            label=f"Inputs shown (up to {MAX_SHOWN})", sizing_mode="stretch_width", margin=(8, 10)
-        )
+        self._shown = toggles(sizing_mode="stretch_width")
+        heading = Text(words.paragraph(f"Inputs shown, up to {MAX_SHOWN}:", "caption"), margin=(0, 10))
+        self._chooser = box(heading, self._shown)
         visit.bind(self._compare, "compare")
         visit.on(self._shown, lambda inputs: visit.change(shown=tuple(inputs)))
         side = box(
             self._text,
             self._compare,
-            self._shown,
+            self._chooser,
             Text(_CAPTION),
             flex="1 1 280px",
             max_width="560px",
@@ -66,7 +65,7 @@ class ProjectionsView(View):
         others = [name for name in rules.methods_at_this_size(now, scene.own) if name != now.method]
         set_options(self._compare, {rules.method_title(name): name for name in others}, now.compare)
         set_options(self._shown, numbered(scene.names), list(scene.shown))
-        self._shown.visible = now.d > 4
+        self._chooser.visible = now.d > 4
         if (drawn := (scene.design_key, now.compare, scene.shown, scene.names)) != self._drawn:
             self._drawn = drawn
             balances = self._plot.update(scene.design, scene.rival, scene.names, scene.shown)

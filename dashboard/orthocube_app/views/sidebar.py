@@ -20,22 +20,39 @@ from orthocube_app.web import words
 from orthocube_app.web.components import Text, copy_on_click
 
 _NO_ARRAY = "none"
-_LISTED_BOSE, _LISTED_OTHERS = 18, 2
-_ORDER_LABELS = ("Main effects", "Pairs", "Triples")
+_LISTED = {"bose": 18, "mixed": 18, "bush": 4}
+_ORDER_LABELS = ("Main", "Pairs", "Triples")
+
+
+_ARRAY_GROUPS = (
+    "Strength 2, one run in a cell",
+    "Strength 2, more columns",
+    "Strength 3 and above",
+    "Mixed levels",
+    "Owen's examples",
+)
+
+
+def _group(spec: oc.ArraySpec) -> str:
+    if spec.construction.startswith("owen"):
+        return _ARRAY_GROUPS[4]
+    if spec.construction == "mixed" or len(set(spec.levels)) > 1:
+        return _ARRAY_GROUPS[3]
+    return _ARRAY_GROUPS[2 if spec.strength > 2 else int(spec.n > spec.levels[0] ** 2)]
 
 
 @lru_cache(maxsize=256)
-def _listed_arrays(d: int, n: int, current: str) -> dict[str, str]:
-    """Hundreds of arrays fit. List Bose's, and the nearest two of each other kind; stepping n reaches the rest."""
-    found = oc.find_arrays(d, strength=None, max_runs=MAX_RUNS)
-    seen: Counter[tuple[str, int]] = Counter()
+def _listed_arrays(d: int, n: int, current: str) -> tuple[dict[str, str], dict[str, str]]:
+    """Keys and groups by label. Hundreds fit, so only the nearest of each kind; stepping n reaches more."""
+    seen: Counter[tuple[str, str]] = Counter()
     listed = {current: rules.array_spec(current, d)} if current != OWN else {}
-    for spec in sorted(found, key=lambda spec: abs(math.log(spec.n / n))):
-        kind = (spec.construction, min(spec.strength, 3))
+    for spec in sorted(oc.find_arrays(d, strength=None), key=lambda spec: abs(math.log(spec.n / n))):
+        kind = (spec.construction, _group(spec))
         seen[kind] += 1
-        if seen[kind] <= (_LISTED_BOSE if spec.construction in ("bose", "mixed", "tang") else _LISTED_OTHERS):
+        if seen[kind] <= _LISTED.get(spec.construction, 2):
             listed[spec.key] = spec
-    return {spec.label: spec.key for spec in sorted(listed.values(), key=lambda spec: spec.n)}
+    specs = sorted(listed.values(), key=lambda spec: (_ARRAY_GROUPS.index(_group(spec)), spec.n))
+    return {spec.label: spec.key for spec in specs}, {spec.label: _group(spec) for spec in specs}
 
 
 class _Stepper:
@@ -118,7 +135,10 @@ class Sidebar:
             "OA(runs, columns, levels, strength). With strength 2, any two columns hold every pair of "
             "levels equally often. The first d columns are used.",
         )
-        self._function = select("Test function", "The function whose mean the runs estimate.")
+        families = {entry.title: entry.group for entry in oc.MODELS.values()}
+        self._function = select(
+            "Test function", "The function whose mean the runs estimate.", groups=families
+        )
         self._shares = [
             pmui.IntSlider(
                 label=label,
@@ -127,11 +147,13 @@ class Sidebar:
                 step=5,
                 size="small",
                 sizing_mode="stretch_width",
-                margin=(0, 18),
+                margin=(0, 12),
+                styles={"min-width": "0"},
+                stylesheets=[".MuiFormLabel-root { font-size: 13px !important }"],
             )
             for label in _ORDER_LABELS
         ]
-        self._mixer = pn.Column(sizing_mode="stretch_width", margin=0)
+        self._mixer = pn.Row(sizing_mode="stretch_width", margin=0)
         self._seed = pmui.TextInput(
             label="Seed", size="small", sizing_mode="stretch_width", margin=(8, 4, 8, 10)
         )
@@ -177,7 +199,7 @@ class Sidebar:
         set_options(self._method, {rules.method_title(name): name for name in methods}, now.method)
         self._size.show(now.n, rules.sizes(now))
         self._inputs.show(now.d, range(2, MAX_INPUTS + 1))
-        arrays = dict(_listed_arrays(now.d, now.n, now.array))
+        arrays, self._array.groups = _listed_arrays(now.d, now.n, now.array)
         if own.array is not None:
             arrays = {f"{own.array.label} · Yours": OWN, **arrays}
         if rules.takes_array(now.method):

@@ -13,7 +13,7 @@ from orthocube_app.plots.spread import SpreadPlot
 from orthocube_app.plots.style import METHOD_STYLES
 from orthocube_app.state.settings import MAX_RUNS, MEASURES, REPLICATES
 from orthocube_app.state.visit import Visit
-from orthocube_app.views.base import HEIGHT, View, box, button, select, set_options, wrap
+from orthocube_app.views.base import HEIGHT, View, box, button, select, set_options, toggles, wrap
 from orthocube_app.web import words
 from orthocube_app.web.components import Text
 
@@ -28,7 +28,7 @@ class VarianceView(View):
         self._curves, self._spread = CurvesPlot(), SpreadPlot()
         self._headline, self._caption = Text(styles={"min-height": "3.3em"}), Text()
         self._status = Text(styles={"flex": "1 1 120px"}, align="center")
-        self._methods = pmui.CheckButtonGroup(size="small", margin=(4, 10), sx={"whiteSpace": "nowrap"})
+        self._methods = toggles(sizing_mode="stretch_width")
         self._measure = pmui.RadioButtonGroup(
             options={label: name for name, label in MEASURES.items()},
             size="small",
@@ -68,8 +68,8 @@ class VarianceView(View):
                     min_width="0",
                 ),
             ),
-            wrap(self._methods, self._status),
-            wrap(self._measure, self._replicates, self._stop, download),
+            self._methods,
+            wrap(self._measure, self._replicates, self._stop, download, self._status),
         )
         self._study: oc.VarianceStudy | None = None
         self._mine: tuple[str, float] | None = None

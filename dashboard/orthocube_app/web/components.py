@@ -30,6 +30,45 @@ class Text(JSComponent):
         super().__init__(html=html, **{"margin": (4, 10), **params})
 
 
+class Select(JSComponent):
+    """A drop-down list made of the browser's own. pmui's cannot be opened from the keyboard."""
+
+    label = param.String(default="")
+    description = param.String(default="", doc="The label's tooltip.")
+    disabled = param.Boolean(default=False)
+    options = param.Parameter(default={}, precedence=-1, doc="Values by their labels, or a list of labels.")
+    value = param.Parameter(default=None, precedence=-1)
+    groups = param.Dict(default={}, doc="The heading, if any, under which each label is listed.")
+    choices = param.List(default=[], doc="The labels, which is all that the browser sees of the options.")
+    choice = param.String(default="", doc="The label of the value.")
+
+    _rename: ClassVar[dict[str, str | None]] = {"options": None, "value": None}
+    _esm = _source("select.js")
+    _stylesheets: ClassVar[list[str]] = [_source("select.css")]
+
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)
+        self.param.watch(self._show, ["options", "value"])
+        self.param.watch(self._take, "choice")
+        self._show()
+
+    @property
+    def _values(self) -> dict[str, Any]:
+        return self.options if isinstance(self.options, dict) else {str(item): item for item in self.options}
+
+    def _show(self, *_: Any) -> None:
+        values = self._values
+        label = next(
+            (label for label, value in values.items() if value == self.value), next(iter(values), "")
+        )
+        self.param.update(choices=list(values), choice=label)
+        self._take()
+
+    def _take(self, *_: Any) -> None:
+        if (value := self._values.get(self.choice, self.value)) != self.value:
+            self.value = value
+
+
 class RunTable(JSComponent):
     """A design's integers, one run a row. It draws only the rows in view, and shares a plot's selection."""
 

@@ -14,7 +14,7 @@ from urllib.parse import urlparse
 
 from playwright.sync_api import expect
 
-TIMEOUT = 60_000
+TIMEOUT = int(os.environ.get("ORTHOCUBE_TEST_TIMEOUT_MS", 60_000))
 expect.set_options(timeout=TIMEOUT)
 
 NO_CHROMIUM = (
@@ -24,8 +24,8 @@ NO_CHROMIUM = (
 
 _SOURCE = """(name) => {
   const source = [...window.Bokeh?.documents[0]?.all_models ?? []].find((model) => model.name === name)
-  const plain = (value) => value?.length === undefined || typeof value === "string" ? value : Array.from(value, plain)
-  return source ? Object.fromEntries(Object.entries(source.data).map(([key, column]) => [key, plain(column)])) : null
+  const plain = (value) => typeof value === "object" && value?.length >= 0 ? Array.from(value, plain) : value
+  return source && Object.fromEntries(Object.entries(source.data).map(([key, rows]) => [key, plain(rows)]))
 }"""
 
 
@@ -115,9 +115,9 @@ class App:
         self.page.get_by_role("tab", name=name, exact=True).click()
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).locator("visible=true").first.click()
-        self.page.get_by_role("option", name=option, exact=isinstance(option, str)).click()
-        expect(self.page.get_by_role("listbox")).to_have_count(0)
+        field = self.page.get_by_role("combobox", name=label, exact=True).locator("visible=true").first
+        field.click()
+        field.get_by_role("option", name=option, exact=isinstance(option, str)).click()
 
     def field(self, label):
         return self.page.get_by_role("textbox", name=label).locator("visible=true").first

@@ -1,0 +1,43 @@
+# Each target makes the environment that it needs. PYTHON must be 3.11 or later.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint bench screenshots check-install check-lowest
+
+run: $(VENV)/.with-app
+	$(BIN)/orthocube $(ARGS)
+
+test: $(VENV)/.with-test
+	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+lint: $(VENV)/.with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.with-bench
+	$(BIN)/python -m tests.benchmarks.run $(ARGS)
+
+screenshots: $(VENV)/.with-test
+	$(BIN)/python -m tests.browser.screenshots $(ARGS)
+
+# A wheel and a git URL, each installed in a clean environment and driven in the browser.
+check-install: $(VENV)/.with-test
+	$(BIN)/python -m tests.installs wheel git
+
+# The tests against the lowest versions that pyproject.toml allows.
+check-lowest: $(VENV)/.with-test
+	$(BIN)/python -m tests.installs lowest
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Orthocube needs Python 3.11 or later: make PYTHON=python3.12 ...")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.with-app: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+$(VENV)/.with-%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	@touch $@

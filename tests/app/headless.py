@@ -1,0 +1,77 @@
+"""The page's own objects with no server or browser: tasks run in threads, and callbacks when asked."""
+
+import math
+import queue
+
+import numpy as np
+import panel as pn
+
+from orthocube_app.jobs.pool import Pool
+from orthocube_app.jobs.worker import run_task
+from orthocube_app.page import Dashboard
+from orthocube_app.state.visit import Visit
+
+SOURCES = {
+    "projections": ["matrix-points", "matrix-rival", "matrix-verdicts"],
+    "strata": ["strata-points", "strata-cells"],
+    "variance": ["variance-measured", "spread-heaps"],
+    "anova": ["anova-effects", "anova-removal", "anova-curves", "anova-pairs", "anova-surface"],
+}
+
+
+def is_drawn(data):
+    """Whether a source has rows, and no number in it is missing."""
+
+    def sound(value):
+        if isinstance(value, np.ndarray):
+            return value.size > 0 and np.isfinite(value).all()
+        if isinstance(value, list):
+            return len(value) > 0 and all(map(sound, value))
+        return isinstance(value, str) or (value is not None and math.isfinite(value))
+
+    return all(map(sound, data.values()))
+
+
+class InThread:
+    def run(self, task, is_wanted):
+        return run_task(task)
+
+    def close(self):
+        pass
+
+
+class Headless:
+    def __init__(self, query=None, model=None):
+        pn.config.respect_explicit_sizing = True
+        self._callbacks = queue.SimpleQueue()
+        self._pool = Pool([InThread()])
+        self.visit = Visit(
+            self._pool, lambda callback, delay: self._callbacks.put(callback), query or {}, model
+        )
+        self.dashboard = Dashboard(self.visit)
+
+    def __enter__(self):
+        return self.settle()
+
+    def __exit__(self, *_):
+        self._pool.close()
+
+    def settle(self):
+        while self.visit.runner._runs:
+            self._callbacks.get(timeout=120)()
+        return self
+
+    def change(self, **changes):
+        self.visit.change(**changes)
+        return self.settle()
+
+    @property
+    def view(self):
+        return self.dashboard._views[self.visit.settings.tab]
+
+    def source(self, name):
+        renderers = (renderer for plot in self.view.plots for renderer in plot.figure.renderers)
+        return next(renderer.data_source.data for renderer in renderers if renderer.data_source.name == name)
+
+    def text(self):
+        return " ".join(part.html for part in self.view.layout.select(lambda part: hasattr(part, "html")))

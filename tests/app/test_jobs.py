@@ -1,0 +1,113 @@
+import os
+import pickle
+import queue
+import threading
+import time
+from concurrent.futures import CancelledError
+from functools import partial
+
+import psutil
+import pytest
+
+import orthocube as oc
+from orthocube_app.jobs.pool import Pool
+from orthocube_app.jobs.runner import Runner
+from orthocube_app.jobs.worker import Worker, run_task
+
+
+class Gated:
+    """A slot that records what it runs, and starts only when it is opened."""
+
+    def __init__(self):
+        self.open, self.busy, self.ran = threading.Event(), threading.Event(), []
+
+    def run(self, task, is_wanted):
+        self.busy.set()
+        self.open.wait(30)
+        self.ran.append(pickle.loads(task).args[0])
+        return run_task(task)
+
+    def close(self):
+        self.open.set()
+
+
+@pytest.fixture
+def slot():
+    return Gated()
+
+
+@pytest.fixture
+def pool(slot):
+    pool = Pool([slot], cache_bytes=4000)
+    yield pool
+    pool.close()
+
+
+def test_a_small_job_does_not_wait_behind_a_huge_one(pool, slot):
+    huge, small = pool.job(), pool.job()
+    futures = [huge.submit(str, f"huge {k}") for k in range(50)] + [small.submit(str, k) for k in range(2)]
+    slot.open.set()
+    assert [future.result(30) for future in futures][-2:] == ["0", "1"]
+    assert slot.ran.index(1) <= 4
+
+
+def test_identical_tasks_run_once_even_if_the_first_visitor_leaves(pool, slot):
+    first, second = pool.job(), pool.job()
+    first.submit(list, "block")
+    assert slot.busy.wait(30)
+    dropped, shared = first.submit(list, "only mine"), [job.submit(list, "ab") for job in (first, second)]
+    first.cancel()
+    slot.open.set()
+    assert shared[1].result(30) == ["a", "b"]
+    again = pool.job().submit(list, "ab").result(30)
+    assert again == ["a", "b"]
+    assert again is not shared[1].result()
+    assert dropped.cancelled()
+    assert slot.ran == ["block", "ab"]
+    with pytest.raises(CancelledError):
+        first.submit(list, "more")
+
+
+def test_the_cache_forgets_the_oldest_and_keeps_no_failure(pool, slot):
+    slot.open.set()
+    job = pool.job()
+    for size in [*range(500, 520), 519, 500]:
+        job.submit(bytes, size).result(30)
+    assert (slot.ran.count(500), slot.ran.count(519)) == (2, 1)
+    for _ in range(2):
+        with pytest.raises(oc.OrthocubeError, match="ValueError"):
+            job.submit(int, "x").result(30)
+    assert slot.ran.count("x") == 2
+
+
+def test_a_killed_worker_fails_its_own_task_alone_and_an_abandoned_one_is_stopped():
+    pool = Pool([Worker()])
+    try:
+        victim, bystander = pool.job().submit(os._exit, 1), pool.job().submit(os.getpid)
+        with pytest.raises(oc.OrthocubeError, match="stopped unexpectedly"):
+            victim.result(60)
+        worker = psutil.Process(bystander.result(60))
+        endless = pool.job()
+        endless.submit(time.sleep, 3600)
+        while not any(task.taken for task in pool._unfinished.values()):
+            time.sleep(0.01)
+        endless.cancel()
+        assert pool.job().submit(abs, -3).result(60) == 3
+        assert not worker.is_running()
+    finally:
+        pool.close()
+
+
+def test_only_the_newest_job_is_shown_and_an_error_is_reported(pool, slot):
+    callbacks, shown, reported = queue.SimpleQueue(), [], []
+    runner = Runner(pool, lambda callback, delay: callbacks.put(callback), reported.append)
+    slot.open.set()
+    runner.call("work", partial(str, "old"), shown.append)
+    ready_to_show = callbacks.get(timeout=30)
+    runner.start("work", lambda executor: executor.map(int, ["1", "2", "x"]), shown.append)
+    ready_to_show()
+    while not reported:
+        callbacks.get(timeout=30)()
+    assert shown[-1] == 2
+    assert "old" not in shown
+    assert "invalid literal" in reported[0]

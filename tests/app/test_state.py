@@ -1,0 +1,148 @@
+from dataclasses import replace
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import orthocube as oc
+from orthocube_app.state import links, rules
+from orthocube_app.state.scene import Scene
+from orthocube_app.state.settings import Own, Settings
+
+NOTHING = Own()
+ARRAYS = [spec.key for spec in oc.find_arrays(2, strength=None, max_runs=130)]
+CHOICES = st.one_of(
+    st.fixed_dictionaries({name: values})
+    for name, values in {
+        "method": st.sampled_from(list(oc.METHODS)),
+        "n": st.integers(2, 10_000),
+        "d": st.integers(2, 32),
+        "array": st.sampled_from(ARRAYS),
+        "function": st.sampled_from(list(oc.MODELS)),
+        "centered": st.booleans(),
+        "compare": st.sampled_from(list(oc.METHODS)),
+        "pair": st.tuples(st.integers(0, 8), st.integers(0, 8)),
+        "slice_by": st.integers(0, 8),
+        "shown": st.lists(st.integers(0, 31), max_size=10).map(tuple),
+    }.items()
+)
+
+
+def decode(query):
+    return links.decode(dict(parse_qsl(query, keep_blank_values=True)), NOTHING)
+
+
+@given(st.lists(CHOICES, max_size=6))
+def test_no_choice_is_a_dead_end_and_links_and_code_reproduce_it(choices):
+    settings = Settings()
+    for choice in choices:
+        before, (settings, notes) = settings, rules.changed(settings, NOTHING, **choice)
+        moved = [
+            name
+            for name in ("method", "n", "d", "function")
+            if getattr(settings, name) != choice.get(name, getattr(before, name))
+        ]
+        assert notes or not moved or ("array" in choice and moved == ["n"])
+    scene = Scene(settings, NOTHING)
+    assert scene.design.points.shape == scene.rival.points.shape == (settings.n, scene.model.d)
+    assert settings.n in [getattr(size, "n", size) for size in scene.study_sizes()[0][settings.method]]
+    assert decode(links.encode(settings)) == (settings, [])
+    names = {"print": lambda _: None}
+    exec(scene.code(), names)
+    assert np.array_equal(names["design"].points, scene.design.points)
+
+
+@pytest.mark.parametrize(
+    ("start", "choice", "expected", "note"),
+    [
+        ({"method": "lhs", "n": 50}, {"method": "oa-lhs"}, {"n": 49}, "n moved from 50 to 49 = 7²."),
+        ({}, {"method": "sobol"}, {"n": 64}, "n moved from 49 to 64 = 2⁶."),
+        ({}, {"method": "stratified"}, {"n": 81}, "n moved from 49 to 81 = 3⁴."),
+        ({}, {"d": 9}, {"n": 64}, "The array is now OA(64, 9, 8, 2) · Bose."),
+        ({}, {"function": "borehole"}, {"d": 8}, "d moved from 4 to 8"),
+        ({"function": "ishigami"}, {"d": 2}, {"function": "sobol-g"}, "needs 3 inputs"),
+        ({"d": 20}, {"method": "stratified"}, {"d": 13, "n": 8192}, "d moved from 20 to 13"),
+        ({"method": "stratified"}, {"d": 20}, {"method": "lhs"}, "needs over 10,000 runs"),
+        ({"method": "lhs"}, {"array": "bose-25-5x6-2"}, {"method": "oa-lhs", "n": 25}, "uses an array"),
+    ],
+)
+def test_what_a_choice_forces_is_said(start, choice, expected, note):
+    settings, notes = rules.changed(rules.changed(Settings(), NOTHING, **start)[0], NOTHING, **choice)
+    assert replace(settings, **expected, **choice) == settings
+    assert note in " ".join(notes)
+
+
+def test_a_version_1_link_opens_whole():
+    query = (
+        "v=1&tab=strata&method=oa&n=125&d=6&array=bush-125-5x6-3&function=mixer&seed=77&centered=1"
+        "&shares=10,20,70&compare=random&shown=1,3,6&pair=6,2&slice_by=3&slice_at=5&stage=permuted"
+        "&curves=lhs,sobol&measure=rmse&replicates=100&effect=2,4&lesson=nine-points.2"
+    )
+    expected = Settings(
+        tab="strata", method="oa", n=125, d=6, array="bush-125-5x6-3", function="mixer", seed=77,
+        centered=True, shares=(10, 20, 70), compare="random", shown=(0, 2, 5), pair=(5, 1), slice_by=2,
+        slice_at=4, stage="permuted", curves=("lhs", "sobol"), measure="rmse", replicates=100,
+        effect=(1, 3), lesson="nine-points.2",
+    )  # fmt: skip
+    assert decode(query) == (expected, [])
+    assert links.encode(expected) == query
+
+
+def test_what_a_version_1_link_leaves_out_and_what_its_seed_draws():
+    """Links hold a seed, not points: a change to the defaults or to the random stream would break them."""
+    settings, _ = decode(
+        "v=1&tab=projections&method=oa-lhs&n=49&d=4&array=bose-49-7x8-2&function=sobol-g&seed=1"
+    )
+    left_out = (settings.centered, settings.shares, settings.compare, settings.pair, settings.replicates)
+    assert left_out == (False, (60, 30, 10), "lhs", (0, 1), 1000)
+    assert (settings.curves, settings.measure) == (("random", "lhs", "oa", "oa-lhs"), "variance")
+    last_runs = {
+        method: Scene(decode(f"v=1&method={method}&n=16&d=2&seed=1")[0], NOTHING)
+        .design.points[-1]
+        .round(6)
+        .tolist()
+        for method in ("random", "stratified", "lhs", "oa", "oa-lhs", "sobol")
+    }
+    assert last_runs == {
+        "random": [0.453498, 0.115866],
+        "stratified": [0.75689, 0.065578],
+        "lhs": [0.215844, 0.944742],
+        "oa": [0.75689, 0.065578],
+        "oa-lhs": [0.212695, 0.557331],
+        "sobol": [0.797095, 0.455026],
+    }
+
+
+@pytest.mark.parametrize(
+    ("query", "told"),
+    [
+        ("v=2", "version is '2'"),
+        ("n=many", "n must be a whole number"),
+        ("n=10001", "from 2 to 10,000"),
+        ("seed=99999999999", "Seed runs from 0"),
+        ("array=bose-50-7x8-2", "an array's key"),
+        ("pair=0,1", "a number from 1"),
+        ("function=own", "No function of your own"),
+        ("shares=0,0,0", "cannot all be 0"),
+        ("d=12&shown=1,2,3,4,5,6,7,8,9,10,11", "up to 10 inputs"),
+    ],
+)
+def test_a_bad_link_says_what_is_wrong(query, told):
+    with pytest.raises(oc.OrthocubeError, match=told):
+        decode(query)
+
+
+@given(
+    st.dictionaries(
+        st.sampled_from([*links._READERS, "v", "other"]), st.text("0123456789,-x²") | st.text(), max_size=3
+    )
+)
+def test_any_link_gives_a_design_or_a_clear_error(query):
+    try:
+        settings, _ = links.decode(query, NOTHING)
+    except oc.OrthocubeError as error:
+        assert str(error).endswith(".")
+    else:
+        assert Scene(settings, NOTHING).design.n == settings.n

@@ -1,0 +1,150 @@
+"""Links, downloads, limits and the gestures of each tab."""
+
+import io
+import re
+
+import numpy as np
+from playwright.sync_api import expect
+
+import orthocube as oc
+from tests.browser.driving import new_tab
+
+
+def read_csv(content):
+    return np.loadtxt(io.BytesIO(content), delimiter=",", skiprows=1)
+
+
+def test_a_copied_link_restores_the_view_and_visitors_share_nothing(app, browser):
+    app.open("tab=strata")
+    app.choose("Method", "Randomized array")
+    app.choose("Up", "x4")
+    app.choose("Slice by", "x2")
+    app.click("Redraw")
+    expect(app.field("Seed")).to_have_value("2")
+    app.click("Copy link")
+    app.see("Copied.")
+    link = app.page.evaluate("navigator.clipboard.readText()")
+    with new_tab(browser, app.url) as other:
+        other.open(link.partition("?")[2]).see("In slice 1 of 7 of x2")
+        assert other.source("strata-points") == app.source("strata-points")
+        other.click("Redraw")
+        expect(other.field("Seed")).to_have_value("3")
+        assert other.source("strata-points") != app.source("strata-points")
+    expect(app.field("Seed")).to_have_value("2")
+
+
+def test_a_bad_link_opens_the_defaults_and_stays_text(app):
+    app.open("n=25&method=<img src=x onerror=alert(1)>")
+    app.see("method must be one of random")
+    app.see("<img src=x onerror=alert(1)>")
+    expect(app.field("Sample size")).to_have_value("49")
+
+
+def test_forced_moves_and_limits_are_said(app):
+    app.open("method=lhs&n=50")
+    app.choose("Method", "OA-based Latin hypercube")
+    app.see("n moved from 50 to 49 = 7².")
+    app.click("More runs")
+    expect(app.field("Sample size")).to_have_value("64")
+    for label, typed, told, kept in [
+        ("Sample size", 10_001, "Sample size runs from 2 to 10,000", "64"),
+        ("Dimensions", 33, "Dimensions runs from 2 to 32", "4"),
+        ("Seed", "abc", "Seed must be a whole number", "1"),
+    ]:
+        app.type(label, typed)
+        app.see(told)
+        expect(app.field(label)).to_have_value(kept)
+
+
+def test_fewer_inputs_than_are_plotted_equals_a_fresh_page(app, browser):
+    app.open("tab=strata&d=6&pair=6,5&slice_by=4")
+    app.type("Dimensions", 2)
+    app.page.wait_for_url(re.compile("&d=2&"))
+    with new_tab(browser, app.url) as fresh:
+        fresh.open("tab=strata&d=2")
+        assert fresh.page.url == app.page.url
+        for name in ("strata-points", "strata-cells"):
+            assert fresh.source(name) == app.source(name)
+        assert fresh.page.get_by_role("table").inner_text() == app.page.get_by_role("table").inner_text()
+        assert fresh.download("Download design") == app.download("Download design")
+
+
+def test_the_download_and_the_code_give_the_points_on_screen(app):
+    app.open("tab=strata&seed=7&centered=1&function=mixer")
+    shown = app.source("strata-points")
+    first = app.download("Download design")
+    assert app.download("Download design") == first
+    assert read_csv(first)[:, :2].T.tolist() == [shown["x"], shown["y"]]
+    with app.page.expect_download() as picture:
+        app.page.locator(".bk-tool-icon-save").click()
+    assert picture.value.path().read_bytes().startswith(b"\x89PNG")
+    app.click("Show the code")
+    names = {}
+    exec(app.page.locator("pre").inner_text(), names)
+    assert np.array_equal(names["design"].points, read_csv(first))
+
+
+def test_brushing_lights_the_same_runs_and_a_click_opens_the_pair(app):
+    app.open()
+    box = app.page.locator(".bk-Figure").bounding_box()
+
+    def at(across, down):
+        return box["x"] + across * box["width"], box["y"] + down * box["height"]
+
+    app.page.mouse.move(*at(0.08, 0.73))
+    app.page.mouse.down()
+    app.page.mouse.move(*at(0.17, 0.9), steps=4)
+    app.page.mouse.up()
+    picked = app.page.wait_for_function(
+        """() => { const picked = Bokeh.documents[0].get_model_by_name("matrix-points").selected.indices
+                   return picked.length && [...picked] }"""
+    ).json_value()
+    runs = {index % 49 for index in picked}
+    assert 0 < len(runs) < 49
+    assert sorted(picked) == sorted(run + 49 * panel for run in runs for panel in range(6))
+
+    app.page.mouse.click(*at(0.38, 0.82))
+    app.see("each of the 7 × 7 coarse cells holds exactly one run")
+    expected = oc.sample("oa-lhs", n=49, d=4, rng=1).points
+    shown = app.source("strata-points")
+    assert [shown["x"], shown["y"]] == expected[:, [1, 3]].T.tolist()
+
+
+def test_strata_steps_slices_and_links_its_table(app):
+    app.open("tab=strata&method=oa-lhs&array=bush-125-5x6-3&slice_by=3")
+    app.see("In slice 1 of 5 of x3, each of the 5 × 5 coarse cells holds exactly one run")
+    app.click("1 Array")
+    app.see("The array as it was constructed")
+    assert {round(5 * x, 9) for x in app.source("strata-points")["x"]} == {0.5, 1.5, 2.5, 3.5, 4.5}
+    selected = "() => [...Bokeh.documents[0].get_model_by_name('strata-points').selected.indices]"
+    app.page.get_by_role("row").nth(3).hover()
+    assert app.page.evaluate(selected) == [2]
+    app.page.get_by_role("table").press("ArrowDown")
+    assert app.page.evaluate(selected) == [3]
+    app.choose("Orthogonal array", "OA(49, 8, 7, 2) · Bose")
+    app.see("42 of the 7 × 7 coarse cells are empty")
+    app.open("tab=strata&method=oa&d=7&array=addelman-kempthorne-18-3x7-2")
+    app.see("Coincidence defect")
+    assert len(app.source("strata-lit")["x"]) == 2
+
+
+def test_a_study_fills_in_stops_and_never_shows_stale_results(app):
+    app.open("tab=variance&n=9409&d=16&replicates=10000")
+    early = max(app.wait_for("variance-measured")["replicates"])
+    app.wait_for("variance-measured", lambda data: max(data["replicates"]) > early)
+    app.click("Stop")
+    app.see("Stopped at")
+    held = app.source("variance-measured")
+    table = app.download("Download study").decode().splitlines()
+    assert table[0].startswith("method,n,replicates,mean,variance")
+    assert [float(line.split(",")[4]) for line in table[1:]] == held["y"]
+    app.click("Start")
+    app.choose("Test function", "Ishigami")
+    app.type("Sample size", 49)
+    app.choose("Replicates", "100")
+    app.see("Finished: 100 replicates")
+    app.see("OA-based Latin on Ishigami")
+    app.page.wait_for_timeout(500)
+    final = app.source("variance-measured")
+    assert set(final["replicates"]) == {100}
+    assert max(final["x"]) < 1100

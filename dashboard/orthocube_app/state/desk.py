@@ -264,30 +264,27 @@ class Desk:
             self.visit.runner.call("keep", partial(pack, kept), hold)
 
     def restore(self, text: str) -> None:
-        """Take back what ``keep`` gave. A bad text changes nothing, and the visitor is told."""
+        """Take back what ``keep`` gave. A bad text changes nothing, and the visitor is told.
+
+        It goes through the runner, since Panel drops updates that are made before the page has loaded.
+        """
+        visit, link = self.visit, self.visit._awaited
+
+        def work(executor: Executor) -> list[Kept]:
+            return [unpack(text) if len(text) <= _QUICK_TEXT else executor.submit(unpack, text).result()]
+
+        def take(kept: Kept) -> None:
+            self.study, self.checked, self.values, self.undo = kept.study, kept.checked, None, None
+            self.fields["formula"] = kept.study.formula or ""
+            self.fields |= {name: value for name, value in kept.fields.items() if name in self.fields}
+            self._share()
+            visit._awaited = link
+            visit.retry_link()
 
         def refuse(reason: str) -> None:
-            self.visit.fail(f"The study that this browser tab held could not be restored. {reason}")
+            visit.fail(f"The study that this browser tab held could not be restored. {reason}")
 
-        def take_later(kept: Kept) -> None:
-            self._take(kept)
-            self.visit.retry_link()
-
-        if len(text) > _QUICK_TEXT:
-            self.call("Restoring your study…", partial(unpack, text), take_later, refuse)
-            return
-        try:
-            kept = unpack(text)
-        except oc.OrthocubeError as error:
-            refuse(str(error))
-        else:
-            self._take(kept)
-
-    def _take(self, kept: Kept) -> None:
-        self.study, self.checked, self.values, self.undo = kept.study, kept.checked, None, None
-        self.fields["formula"] = kept.study.formula or ""
-        self.fields |= {name: text for name, text in kept.fields.items() if name in self.fields}
-        self._share()
+        self.start(Busy("Restoring your study…"), work, take, refuse)
 
 
 def _reads(formula: str | None, inputs: tuple[oc.Input, ...]) -> bool:

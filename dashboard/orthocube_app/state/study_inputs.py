@@ -34,9 +34,21 @@ class Row:
         return cls(item.name, item.distribution, _texts(item.distribution, item.parameters))
 
     def choose(self, distribution: str) -> None:
-        """Change the distribution, keeping the parameters that both have."""
-        self.texts = _texts(distribution, oc.DISTRIBUTIONS[distribution].defaults) | self.texts
+        """Change the distribution, keeping the parameters that both have and suggesting the others."""
+        defaults = _texts(distribution, oc.DISTRIBUTIONS[distribution].defaults)
+        self.texts = defaults | self._suggestions() | self.texts
         self.distribution = distribution
+
+    def _suggestions(self) -> dict[str, str]:
+        """Parameters that would put another distribution roughly where this one is."""
+        try:
+            low, middle, high = self.parse().ppf([0.025, 0.5, 0.975]).tolist()
+        except oc.OrthocubeError:
+            return {}
+        values = {"low": low, "high": high, "mode": middle, "mean": middle, "sd": (high - low) / 4}
+        if low > 0:
+            values |= {"mu": math.log(middle), "sigma": math.log(high / low) / 4}
+        return {name: _number_text(float(f"{value:.4g}")) for name, value in values.items()}
 
     def parse(self) -> oc.Input:
         """The input, or an error that names it and its bad parameter."""

@@ -82,7 +82,7 @@ def _report(found: Checked) -> words.Html:
     facts = [
         [
             "Levels",
-            ", ".join(f"{q:,} in {counted(count, 'column')}" for q, count in levels.most_common(6))
+            ", ".join(f"{q:,} ({counted(count, 'column')})" for q, count in levels.most_common(6))
             + ", …" * (len(levels) > 6),
         ],
         [
@@ -97,6 +97,7 @@ def _report(found: Checked) -> words.Html:
     else:
         where = "in the list of arrays, as “Yours”" if is_array else "among the methods, as “Your design”"
         wide = f" They use its first {MAX_INPUTS} columns." * (design.d > MAX_INPUTS)
+        wide += " As its levels are unbalanced, it cannot be made Latin." * (is_array and not design.strength)
         ways = words.join(
             [
                 form.caption("The other tabs have it {}.{}", where, wide),

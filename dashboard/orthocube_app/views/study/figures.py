@@ -12,6 +12,9 @@ from orthocube_app.views.base import HEIGHT, View, box, wrap
 from orthocube_app.web import form
 from orthocube_app.web.components import Text
 
+LEAST_PAIR = 5e-4
+"""A pair with a smaller share of the variance is not worth showing."""
+
 _ROW = f"clamp(230px, {HEIGHT} - 400px, 380px)"
 
 
@@ -33,7 +36,7 @@ class Figures:
             cell(self._pairs, "Each pair's share, in %.", f"0 0 calc({_ROW} + 28px)"),
         ]
         spread = cell(
-            self._chart, "Runs at or below each output. Grey: the mean and its interval.", "3 1 290px"
+            self._chart, "The distribution function. Grey marks the mean and its interval.", "3 1 290px"
         )
         self.layout = wrap(spread, *self._of_effects)
         self._drawn: Answer | None = None
@@ -44,7 +47,7 @@ class Figures:
             return
         self._drawn, parts = answer, answer.analysis.effects
         self._chart.object = distribution_chart(answer.analysis, output_name)
-        has_pairs = parts is not None and len(parts.names) > 1
+        has_pairs = parts is not None and bool(parts.second_order.max() >= LEAST_PAIR)
         if parts is not None:
             self._bars.update(parts, answer.effects)
             self._curves.update(parts)

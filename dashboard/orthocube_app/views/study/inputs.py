@@ -59,7 +59,7 @@ class InputsStep(Step):
         try:
             parsed = self._draft.parse()
         except oc.OrthocubeError as error:
-            self._error = f"{error} Until then the study keeps the inputs that it had."
+            self._error = f"{error} The study keeps its last valid inputs meanwhile."
             return
         self._error, self._base = "", _inputs_key(parsed)
         self.desk.set_inputs(parsed.inputs, parsed.correlations)

@@ -120,11 +120,14 @@ def _listed(advice: planning.Recommendation) -> words.Html:
     options = sorted(advice.options, key=lambda option: option != advice.recommended)
     rows = words.join(_row(option, advice, is_predicted) for option in options)
     head = words.say("<th>Predicted error</th>") if is_predicted else ""
-    about = "The predicted error is the standard deviation of the estimated mean, if your function is right."
+    about = (
+        "The predicted error is the standard deviation of the estimated mean, if your function is right. "
+        "The interval from one design's results will be wider."
+    )
     if any(option.basis == "asymptotic" for option in options):
         about += " ≈ marks a large-n limit."
     if any(option.basis == "surrogate" for option in options):
-        about += " It comes from a [surrogate]."
+        about += " Predictions use a [surrogate]."
     return form.group(
         words.say(
             '<table class="choices"><tr><th>Design and guarantee</th>{}<th></th></tr>{}</table>', head, rows

@@ -11,14 +11,15 @@ from orthocube_app.jobs import study_runs
 from orthocube_app.jobs.study_files import Results, read_results
 from orthocube_app.jobs.study_runs import Answer
 from orthocube_app.state.desk import Desk
+from orthocube_app.views.study.figures import LEAST_PAIR
 from orthocube_app.views.study.step import Step, counted, runs_table
 from orthocube_app.views.study.uploads import Upload
 from orthocube_app.web import form, words
 
 _LISTED_FAILURES, _LISTED_PAIRS = 200, 10
 _WIDE = (
-    "Expect it to be wider than step 3's predicted error suggests: one design cannot tell all that it "
-    "balanced from noise. On 49 runs of the borehole function it is about four times as wide. "
+    "One design cannot show how much error its balance removed, so expect this to be wider than a predicted "
+    "error suggests: on 49 runs of the borehole function, about four times as wide. "
     "A design with [replicates] measures its own error."
 )
 
@@ -131,13 +132,22 @@ class ResultsStep(Step):
             rows = [[name[:60], f"{first:.3f}", f"{total:.3f}"] for name, first, total in indices]
             parts.append(form.group(words.table(header, rows)))
             shares = np.triu(effects.second_order)
-            pairs = sorted(np.argwhere(shares >= 5e-4).tolist(), key=lambda pair: -shares[tuple(pair)])
+            pairs = sorted(np.argwhere(shares >= LEAST_PAIR).tolist(), key=lambda pair: -shares[tuple(pair)])
             rows = [
                 [f"{analysis.names[i][:30]} × {analysis.names[j][:30]}", f"{shares[i, j]:.3f}"]
                 for i, j in pairs[:_LISTED_PAIRS]
             ]
             table = words.table(["Strongest pairs", words.say("Index of their [interaction]")], rows)
-            parts.append(form.group(table if rows else form.caption("The fit found no pair that interacts.")))
+            parts.append(
+                form.group(
+                    table
+                    if rows
+                    else form.caption(
+                        "The fit found no pair that interacts, so each pair's index is 0. "
+                        "Small interactions take more runs to find."
+                    )
+                )
+            )
         failures = words.Html()
         if failed := analysis.failed:
             more = f"The first {_LISTED_FAILURES} are here; step 3's download marks them all."
@@ -150,7 +160,7 @@ class ResultsStep(Step):
 
 
 def _findings(analysis: planning.Analysis, output: str) -> words.Html:
-    mean, interval = f"{analysis.mean:.6g}", analysis.interval_label.capitalize() + "."
+    mean, interval = f"{analysis.mean:.6g}", f"There is {analysis.interval_label}."
     if analysis.interval is not None:
         low, high = analysis.interval
         # Enough figures to tell the ends apart, and no more.

@@ -54,7 +54,9 @@ class SavingStep(Step):
         )
         holds = [
             counted(len(study.inputs), "input") + ", with correlations" * (study.correlations is not None),
-            words.say("<code>{}</code>", function) if study.formula else function or "no function",
+            words.say("the formula <code>{}</code>", function)
+            if study.formula
+            else function or "no function",
             "no design yet"
             if study.design is None
             else f"the points of all {counted(study.design.n, 'run')}",

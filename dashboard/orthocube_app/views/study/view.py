@@ -53,7 +53,6 @@ class StudyView(View):
     def restore(self, text: str) -> None:
         """Bring back the study that the browser kept across a reload."""
         self.desk.restore(text)
-        self._redraw()
 
     def act(self, action: str, value: Any) -> None:
         """Do what a control asks, and show the outcome."""

@@ -1,0 +1,219 @@
+"""The Your study tab, as an engineer would use it."""
+
+import csv
+import io
+import json
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+from playwright.sync_api import expect
+
+import orthocube as oc
+from orthocube import files
+from tests.browser.driving import new_tab
+
+EXAMPLES = Path(__file__).parents[2] / "assets" / "examples"
+BOREHOLE = {
+    "rw": (0.05, 0.15),
+    "r": (100, 50_000),
+    "Tu": (63_070, 115_600),
+    "Hu": (990, 1110),
+    "Tl": (63.1, 116),
+    "Hl": (700, 820),
+    "L": (1120, 1680),
+    "Kw": (9855, 12_045),
+}
+
+
+def flow(rw, r, Tu, Hu, Tl, Hl, L, Kw):
+    ratio = math.log(r / rw)
+    return 2 * math.pi * Tu * (Hu - Hl) / (ratio * (1 + 2 * L * Tu / (ratio * rw**2 * Kw) + Tu / Tl))
+
+
+def step(app, title):
+    button = app.page.get_by_role("navigation", name="Steps").get_by_role("button", name=f". {title}")
+    button.click()
+    expect(button).to_have_attribute("aria-current", "step")
+
+
+def fill(app, label, text):
+    field = app.page.get_by_role("textbox", name=label, exact=True)
+    field.fill(str(text))
+    field.press("Tab")
+
+
+def upload(app, label, content, name="file.csv"):
+    data = content.encode() if isinstance(content, str) else content
+    app.page.get_by_label(label).set_input_files({"name": name, "mimeType": "text/plain", "buffer": data})
+
+
+def take_design(app):
+    step(app, "Design")
+    app.see("Recommended")
+    expect(app.page.locator(".form progress")).to_have_count(0)
+    app.click("Take the recommended design")
+    app.see("Your design: ")
+
+
+def rows_of(data):
+    return list(csv.reader(io.StringIO(data.decode())))
+
+
+def as_csv(rows):
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    return text.getvalue()
+
+
+def visit_all_four_tabs(app, n, d):
+    app.click("Open in Projections")
+    app.wait_for("matrix-points", lambda data: len(data["x"]) == n * math.comb(d, 2))
+    expect(app.field("Dimensions")).to_have_value(str(d))
+    app.tab("Strata")
+    app.wait_for("strata-points", lambda data: len(data["x"]) == n)
+    app.tab("Variance")
+    app.see(f"These {n} runs are worth")
+    app.tab("ANOVA")
+    app.see(f"variance at n = {n},")
+
+
+def test_the_engineers_whole_job(app, browser):
+    app.open("tab=study")
+    app.click("Clear the table")
+    expect(app.field("Name of input 1")).to_have_value("x1")
+    for j, (name, (low, high)) in enumerate(BOREHOLE.items(), 1):
+        if j > 1:
+            app.click("Add an input")
+        for label, text in (("Name", name), ("low", low), ("high", high)):
+            fill(app, f"{label} of input {j}", text)
+    app.see("8 inputs")
+    take_design(app)
+    app.see("It is Latin. It has strength 2, as OA(49, 8, 7, 2).")
+
+    header, *runs = rows_of(app.download("Download CSV"))
+    assert header == list(BOREHOLE)
+    values, (lows, highs) = np.array(runs, dtype=float), np.array(list(BOREHOLE.values())).T
+    found = oc.audit((values - lows) / (highs - lows))
+    assert (found.n, found.is_latin, found.strength) == (49, True, 2)
+    outputs = [flow(*run) for run in values.tolist()]
+
+    step(app, "Results")
+    results = [[*header, "flow"], *([*run, y] for run, y in zip(runs, outputs, strict=True))]
+    upload(app, "Upload results", as_csv(results))
+    headline = f"The mean of flow is {np.mean(outputs):.4g} (95 % interval"
+    app.see(headline)
+    app.see(re.compile(r"rw matters most: 8\d % of the variance"))
+    app.see("Owen's (4.1)")
+    app.see("about four times as wide")
+    assert app.wait_for("anova-effects")["effect"][0] == "rw"
+    assert set(outputs) <= set(app.wait_for("study-distribution")["output"])
+
+    step(app, "Save or reopen")
+    saved = app.download("Save the study")
+    assert json.loads(saved)["outputs"] == outputs
+    with new_tab(browser, app.url) as later:
+        step(later.open("tab=study"), "Save or reopen")
+        upload(later, "Reopen a study", saved, "study.json")
+        later.see(headline)
+        later.see("rw matters most")
+        step(later, "Design")
+        assert rows_of(later.download("Download CSV")) == rows_of(as_csv(results).encode())
+        assert later.faults == []
+
+
+def test_a_formula_works_in_the_other_tabs_and_survives_a_reload(app):
+    app.open("tab=study")
+    upload(app, "Upload inputs", "a -1 1\nb -1 1\nc -1 1\n", "salib.txt")
+    app.see("Read 3 inputs from salib.txt.")
+    step(app, "Function")
+    app.type("Formula", "a + 3 * b * d")
+    app.see("there is no input called 'd'")
+    expect(app.page.locator("mark")).to_have_text("▸d")
+    app.type("Formula", "a + 3 * b * c")
+    app.click("Open in ANOVA")
+    # The variances are 1/3 and 9/9.
+    split = "Main effects hold 25 % of the variance, pairs 75 %"
+    app.see(split)
+    app.page.reload()
+    app.see(split)
+    app.tab("Variance")
+    app.see("on a + 3 * b * c: variance")
+
+
+def test_an_uploaded_array_works_in_every_tab_and_survives_a_reload(app):
+    step(app.open("tab=study"), "Check a file")
+    table = oc.orthogonal_array(d=5, levels=4, strength=2).table + 1
+    upload(app, "Upload an array", "My array\n\n" + "\n".join("".join(map(str, row)) for row in table))
+    app.see("2, as OA(16, 5, 4, 2)")
+    app.see("Skipped line 1")
+    visit_all_four_tabs(app, 16, 5)
+    app.page.reload()
+    app.see("OA(16, 5, 4, 2) · Yours")
+    app.see("variance at n = 16,")
+
+
+def test_an_uploaded_design_works_in_every_tab(app):
+    step(app.open("tab=study"), "Check a file")
+    inputs = [oc.Input(name, "uniform", (10, 30)) for name in ("speed", "feed", "depth")]
+    upload(app, "Upload an array", files.export_design(oc.sample("oa-lhs", 25, 3, rng=4), inputs))
+    app.see("is a design of 25 runs and 3 columns")
+    app.see("assumed from the values")
+    visit_all_four_tabs(app, 25, 3)
+
+
+def test_broken_ambiguous_and_oversize_files(app):
+    step(app.open("tab=study"), "Check a file")
+    slip = (EXAMPLES / "array_l9_with_a_slip.csv").read_bytes()
+    upload(app, "Upload an array", slip)
+    marked = app.page.locator(".broken")
+    expect(marked).to_have_text(["✕ steady"])
+    app.see("run 6 of 'Feed'")
+
+    upload(app, "Upload an array", b"0,1\n" * 5_000_001, "huge.csv")
+    app.see("huge.csv was not taken, and nothing has changed. It is past the page's limit of 20 MB")
+    upload(app, "Upload an array", b"", "empty.csv")
+    app.see("empty.csv was not taken")
+    expect(marked).to_have_count(1)
+
+    for _ in range(2):
+        upload(app, "Upload an array", "a;b\n1,250;7\n2,500;9\n", "unclear.csv")
+        app.see("unclear.csv can be read in several ways")
+        app.page.get_by_role("button", name=re.compile("^comma")).click()
+        expect(app.page.get_by_role("cell", name="1.25", exact=True)).to_be_visible()
+        expect(app.page.get_by_text("can be read in several ways")).to_have_count(0)
+
+
+def test_hostile_names_stay_text_and_a_reload_or_a_failed_upload_loses_nothing(app):
+    names = ["<b>x</b>", "=1+1", '"><img src=x>$$a$$']
+    app.open("tab=study")
+    for j, name in enumerate(names, 1):
+        fill(app, f"Name of input {j}", name)
+    take_design(app)
+    sheet = openpyxl.load_workbook(io.BytesIO(app.download("Download xlsx")))["Design"]
+    assert [(cell.value, cell.data_type) for cell in sheet[1][:3]] == [(name, "s") for name in names]
+    header, *runs = rows_of(app.download("Download CSV"))
+    assert header[:2] == ["<b>x</b>", "'=1+1"]
+
+    step(app, "Results")
+    rows = [[*run, "" if k == 4 else float(run[0]) * float(run[1])] for k, run in enumerate(runs)]
+    upload(app, "Upload results", as_csv([[*header, "<i>y</i>"], *rows]), "<u>file.csv")
+    for again in (False, True):
+        app.see("The mean of <i>y</i> is")
+        app.see("<b>x</b> matters most")
+        app.see("runs failed: run 5.")
+        expect(app.page.get_by_role("region", name="Failed runs").get_by_role("row")).to_have_count(2)
+        expect(app.page.locator(".form :is(img, i, u)")).to_have_count(0)
+        assert "<b>x</b> × =1+1" in app.wait_for("anova-pairs")["pair"]
+        if not again:
+            upload(app, "Upload results", "p,q,y\n1,2,3\n4,5,6\n", "wrong.csv")
+            app.see("wrong.csv was not taken")
+            app.see("<b>x</b> matters most")
+            app.page.reload()
+    step(app, "Design")
+    app.click("Open in Projections")
+    app.wait_for("matrix-points", lambda data: len(data["x"]) == 49 * 15)
+    expect(app.page.locator("img[src=x]")).to_have_count(0)
+    app.see("<b>x</b>")

@@ -12,7 +12,7 @@ from orthocube_app.page import Dashboard
 from orthocube_app.state.visit import Visit
 
 SOURCES = {
-    "projections": ["matrix-points", "matrix-rival", "matrix-verdicts"],
+    "projections": ["matrix-runs", "matrix-verdicts"],
     "strata": ["strata-points", "strata-cells"],
     "variance": ["variance-measured", "spread-heaps"],
     "anova": ["anova-effects", "anova-removal", "anova-curves", "anova-pairs", "anova-surface"],

@@ -95,17 +95,17 @@ def test_brushing_lights_the_same_runs_and_a_click_opens_the_pair(app):
     app.page.mouse.down()
     app.page.mouse.move(*at(0.17, 0.9), steps=4)
     app.page.mouse.up()
-    picked = app.page.wait_for_function(
-        """() => { const picked = Bokeh.documents[0].get_model_by_name("matrix-points").selected.indices
-                   return picked.length && [...picked] }"""
-    ).json_value()
-    runs = {index % 49 for index in picked}
+    expected = oc.sample("oa-lhs", n=49, d=4, rng=1).points
+    lit = app.wait_for("matrix-brushed")
+    runs = sorted(set(lit["run"]))
     assert 0 < len(runs) < 49
-    assert sorted(picked) == sorted(run + 49 * panel for run in runs for panel in range(6))
+    assert expected[runs, 0].max() < 0.7
+    panels = [(across, up) for up in range(4) for across in range(up)]
+    drawn = np.column_stack([lit["x"], lit["y"]]) % 1.16
+    assert np.allclose(drawn, [expected[run, panel] for run in runs for panel in panels])
 
     app.page.mouse.click(*at(0.38, 0.82))
     app.see("each of the 7 × 7 coarse cells holds exactly one run")
-    expected = oc.sample("oa-lhs", n=49, d=4, rng=1).points
     shown = app.source("strata-points")
     assert [shown["x"], shown["y"]] == expected[:, [1, 3]].T.tolist()
 
@@ -148,3 +148,18 @@ def test_a_study_fills_in_stops_and_never_shows_stale_results(app):
     final = app.source("variance-measured")
     assert set(final["replicates"]) == {100}
     assert max(final["x"]) < 1100
+
+
+def test_many_runs_are_painted_where_their_markers_would_be(app):
+    app.open("method=random&n=1500&d=3")
+    assert app.source("matrix-points")["x"] == []
+    side = app.page.evaluate("Bokeh.documents[0].get_model_by_name('projections').inner_width")
+    x, y = (side / (3 * 1.13) * oc.sample("random", n=1500, d=3, rng=1).points[:, [0, 2]]).astype(int).T
+    painted = app.page.evaluate(
+        """(places) => {
+          const glyph = Bokeh.index.query_one((view) => view.model.type == "ImageRGBA")
+          return places.map((at) => glyph.image.get(0)[at] > 0)
+        }""",
+        [*(side * y + x).tolist(), *(side * y + x + 2 * side // 3).tolist()],
+    )
+    assert painted == [True] * 1500 + [False] * 1500  # The corner panel, then the diagonal beside it.

@@ -66,7 +66,7 @@ class CurvesPlot(Plot):
         plot.patches("xs", "ys", source=self._bands, fill_color="colour", fill_alpha=0.2, line_color=None)
         plot.multi_line("xs", "ys", source=self._lines, color="colour", line_dash="dash", line_width=2)
         marks = plot.scatter("x", "y", source=self._points, marker="marker", color="colour", size=10)
-        self.write(self._remark, text_baseline="bottom", x_offset=10, y_offset=-8, text_font_size="14px")
+        self.write(self._remark, text_baseline="bottom", x_offset=10, y_offset=-8)
         legend = Legend(
             items=[LegendItem(label={"field": "label"}, renderers=[marks])], ncols=4, margin=2, padding=2
         )

@@ -1,12 +1,15 @@
 """Every pair of inputs in one figure: one design below the diagonal and another above it."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from bokeh.models import BoxSelectTool, CustomJS, LinearColorMapper, Range1d
+from bokeh.events import SelectionGeometry
+from bokeh.models import BoxSelectTool, CustomJS, CustomJSExpr, LinearColorMapper, Range1d
 
 import orthocube as oc
 from orthocube_app.plots.occupancy import (
@@ -23,14 +26,12 @@ from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, f
 _MOST_BARS = 128
 _MOST_GRID_LINES = 100
 
-# A source holds panel after panel of the same n runs, so run i is at i, i + n, i + 2n, ...
-_BRUSH = """
-const n = source.tags[0], picked = source.selected.indices
-const runs = new Set(picked.map((i) => i % n)), panels = source.data.x.length / n
-if (picked.length < runs.size * panels) {
-  source.selected.indices = [...runs].flatMap((run) => Array.from({length: panels}, (_, k) => run + k * n))
-}
-"""
+_MOST_MARKERS = 6000
+"""Past this many the browser paints the runs into one picture, many times faster than it draws markers."""
+
+_RASTER, _BRUSH = (
+    Path(__file__).with_name(f"matrix_{name}.js").read_text(encoding="utf-8") for name in ("raster", "brush")
+)
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,11 @@ class Balance:
     balanced_pairs: int
     empty_share: float
     latin_inputs: int
+
+
+def _marker_size(n: int, k: int) -> float:
+    """In pixels of a matrix about 600 wide, so that the runs cover the same part of a panel at any n."""
+    return min(165 / k / math.sqrt(n), 11)
 
 
 class _Drawn(NamedTuple):
@@ -57,7 +63,7 @@ class MatrixPlot(Plot):
 
     def __init__(self) -> None:
         super().__init__(
-            "projections", x_range=Range1d(0, 1), y_range=Range1d(0, 1), output_backend="webgl",
+            "projections", x_range=Range1d(0, 1), y_range=Range1d(0, 1),
             min_border_left=34, min_border_bottom=50, min_border_top=16, min_border_right=32,
             outline_line_color=None,
         )  # fmt: skip
@@ -70,19 +76,27 @@ class MatrixPlot(Plot):
         self._bars = empty_source("xs", "ys", "colour")
         self._verdicts = empty_source("x", "y", "text", name="matrix-verdicts")
         self._points = [empty_source("x", "y", name=name) for name in ("matrix-points", "matrix-rival")]
+        self._runs = empty_source("runs", "k", "pitch", "colours", "dot", "extent", name="matrix-runs")
         shades = LinearColorMapper(palette=["#00000000", STATE_COLOURS[EMPTY]], low=0, high=1)
         plot.image("image", "x", "y", dw=1, dh=1, source=self._cells, color_mapper=shades)
         plot.segment("x0", "y0", "x1", "y1", source=self._lines, color=GREY, alpha="alpha")
         plot.patches("xs", "ys", source=self._bars, fill_color="colour", line_color=None)
+        picture = {"expr": CustomJSExpr(args={"plot": plot}, code=_RASTER)}
+        plot.image_rgba(picture, x=0, y=0, dw="extent", dh="extent", source=self._runs)
         self._marks = [
-            plot.scatter("x", "y", source=source, line_color=None, nonselection_alpha=0.13)
-            for source in self._points
+            plot.scatter("x", "y", source=source, line_color=None).glyph for source in self._points
         ]
-        for source in self._points:
-            source.selected.js_on_change("indices", CustomJS(args={"source": source}, code=_BRUSH))
-        self._words = self.write(self._verdicts, text_baseline="alphabetic", text_align="right", y_offset=-3)
-        plot.add_tools(brush := BoxSelectTool(renderers=self._marks, visible=False))
-        plot.toolbar.active_drag = brush
+        resized = CustomJS(args={"source": self._runs}, code="if (source.data.dot[0]) source.change.emit()")
+        plot.js_on_change("inner_width", resized)
+        brushed = empty_source("x", "y", "run", name="matrix-brushed")
+        brushed.syncable = False
+        self._lit = self.inked(plot.scatter("x", "y", source=brushed, line_color=None).glyph, "fill_color")
+        brush = CustomJS(args={"source": self._runs, "brushed": brushed}, code=_BRUSH)
+        plot.js_on_event(SelectionGeometry, brush)
+        self._runs.js_on_change("data", brush)
+        self._words = self.write(self._verdicts, text_baseline="alphabetic", text_align="right", y_offset=-4)
+        plot.add_tools(box := BoxSelectTool(renderers=[], visible=False))
+        plot.toolbar.active_drag = box
         self._shown: Sequence[int] = ()
         self._pitch = 1.0
         self._frame: object = None
@@ -94,6 +108,7 @@ class MatrixPlot(Plot):
         designs = [design] if rival is None else [design, rival]
         grids = [coarse_levels(one, *designs) for one in designs]
         self._shown, self._pitch = shown, 1.04 + 0.03 * len(shown)
+        self._draw_runs(designs)
         drawn = _Drawn([], [], [])
         balances = []
         for half, (one, levels) in enumerate(zip(designs, grids, strict=True)):
@@ -139,21 +154,15 @@ class MatrixPlot(Plot):
         middles = [round(j * self._pitch + 0.5, 4) for j in range(k)]
         name_ticks(plot.xaxis[0], middles, [names[j] for j in shown], 60 // k)
         name_ticks(plot.yaxis[0], middles[::-1], [names[j] for j in shown], 60 // k)
-        self._words.text_font_size = f"{1.9 - 0.07 * k:.2f}vmin"
+        self._words.text_font_size = f"{1.2 - 0.05 * k:.2f}em"
+        size = _marker_size(n, k)
+        self._lit.size = max(1.15 * size, 2.5)
         lines: list[tuple[float, ...]] = []
         for half, (design, levels) in enumerate(zip(designs, grids, strict=True)):
-            style, size = METHOD_STYLES[design.method], np.clip(165 / k / np.sqrt(n), 1.4, 11)
-            look = {
-                "marker": style.marker if size > 3 else "circle",
-                "size": size,
-                "fill_color": style.colour,
-            }
-            self._marks[half].glyph.update(**look)
-            self._marks[half].nonselection_glyph.update(**look)
-            self._points[half].tags, self._points[half].selected.indices = [n], []
+            style = METHOD_STYLES[design.method]
+            self._marks[half].update(marker=style.marker, size=max(size, 2), fill_color=style.colour)
             for row, column in self._panels(half):
                 lines += self._rules(row, column, levels[shown[column]], levels[shown[row]])
-        self._marks[1].visible = len(designs) > 1
         self._lines.data = dict(zip(self._lines.data, np.array(lines, dtype=np.float32).T, strict=True))
 
     def _rules(self, row: int, column: int, across: int, up: int) -> list[tuple[float, ...]]:
@@ -165,20 +174,33 @@ class MatrixPlot(Plot):
         rules += [(x, y + i / up, x + 1, y + i / up, i % up) for i in range(up + 1)]
         return [(*ends, 0.3 if inner else 0.9) for *ends, inner in rules]
 
+    def _draw_runs(self, designs: Sequence[oc.Design]) -> None:
+        k, n = len(self._shown), designs[0].n
+        columns = [design.points[:, list(self._shown)].T for design in designs]
+        as_markers = len(designs) * n * k * (k - 1) // 2 <= _MOST_MARKERS
+        for half, source in enumerate(self._points):
+            if as_markers and half < len(designs):
+                rows, across = np.array(self._panels(half)).T
+                x, y = np.array([self._corner(*panel) for panel in self._panels(half)]).T[:, :, None]
+                places = {"x": columns[half][across] + x, "y": columns[half][rows] + y}
+                source.data = {axis: values.astype(np.float32).ravel() for axis, values in places.items()}
+            elif len(source.data["x"]):
+                fill(source, [])
+        # Whole numbers, because the picture's array type is taken from theirs.
+        runs = np.ascontiguousarray(np.vstack(columns) * 2**31, dtype=np.uint32)
+        colours = [METHOD_STYLES[design.method].colour for design in designs]
+        dot = 0 if as_markers else _marker_size(n, k) / 640
+        fill(self._runs, [(runs, k, self._pitch, colours, dot, k * self._pitch)])
+
     def _draw_pairs(
         self, half: int, design: oc.Design, levels: Sequence[int], drawn: _Drawn
     ) -> list[Occupancy]:
         panels = self._panels(half)
         inputs = np.array(self._shown)[panels]
-        corners = np.array([self._corner(*panel) for panel in panels], dtype=np.float32)
-        points = design.points.T.astype(np.float32)
-        self._points[half].data = {
-            "x": (points[inputs[:, 1]] + corners[:, :1]).ravel(),
-            "y": (points[inputs[:, 0]] + corners[:, 1:]).ravel(),
-        }
         strata = strata_of(design.points, levels)
         pairs = [occupancy(strata[:, pair], [levels[j] for j in pair]) for pair in inputs]
-        for pair, (x, y) in zip(pairs, corners.tolist(), strict=True):
+        for pair, panel in zip(pairs, panels, strict=True):
+            x, y = self._corner(*panel)
             drawn.verdicts.append((x + 1, y + 1, pair.verdict))
             if pair.empty:
                 drawn.cells.append(((pair.counts == 0).astype(np.uint8), x, y))

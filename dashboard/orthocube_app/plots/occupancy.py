@@ -49,7 +49,7 @@ class Occupancy:
     @property
     def verdict(self) -> str:
         """A few characters for a panel's corner."""
-        return "✓" if self.is_balanced else f"{self.empty:,} empty" if self.empty else "uneven"
+        return "✓" if self.is_balanced else f"{self.empty} empty" if self.empty else "uneven"
 
 
 def occupancy(strata: Ints, levels: Sequence[int], expected: float | None = None) -> Occupancy:

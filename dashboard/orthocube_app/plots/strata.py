@@ -93,7 +93,7 @@ class StrataPlot(Plot):
             "x0", "y0", "x1", "y1", source=self._lines, color=GREY, alpha="alpha", line_width="width"
         )
         self._rug = plot.segment("x0", "y0", "x1", "y1", source=self._ticks, line_width=1.5).glyph
-        self.write(self._numbers, text_baseline="top", x_offset=3, y_offset=3, text_font_size="12px")
+        self.write(self._numbers, text_baseline="top", x_offset=3, y_offset=3)
         self._marks = plot.scatter("x", "y", source=self.points, fill_alpha="alpha", line_color=None)
         self._marks.nonselection_glyph = None
         self._marks.selection_glyph = self.inked(

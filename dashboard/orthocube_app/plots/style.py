@@ -54,6 +54,7 @@ class Plot:
         options = {"toolbar_location": "right", "sizing_mode": "stretch_both", **options}
         self.figure = figure(name=name, tools=[SaveTool(filename=f"orthocube-{name}.png")], **options)
         self.figure.toolbar.logo = None
+        self.figure.styles = {"font-size": "clamp(13px, min(0.9vw, 1.6vh), 17px)"}
         self._inked: list[tuple[Any, str]] = []
 
     def inked(self, model: Any, *attributes: str) -> Any:
@@ -66,7 +67,7 @@ class Plot:
     def write(self, source: Any, **options: Any) -> Any:
         """Draw a source's ``text`` at its ``x`` and ``y``, in ink, and return the glyph."""
         options = {
-            "text_font_size": "13px",
+            "text_font_size": "1em",
             "text_baseline": "middle",
             "text_font": {"value": FONT},
             **options,

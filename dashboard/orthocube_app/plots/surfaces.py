@@ -114,7 +114,7 @@ class PairTable(Plot):
             "share": told,
         }
         self._chosen.data = {"x": [inputs.index(min(chosen))], "y": [-inputs.index(max(chosen))]}
-        self._words.text_font_size = "14px" if k <= 3 else "11px" if k > 4 else "12px"
+        self._words.text_font_size = "1.1em" if k <= 3 else "0.85em"
         plot = self.figure
         plot.x_range.update(start=-0.5, end=k - 1.5)
         plot.y_range.update(start=0.5 - k, end=-0.5)

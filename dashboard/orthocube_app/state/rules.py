@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import orthocube as oc
@@ -39,6 +40,7 @@ def method_title(method: str) -> str:
     return "Your design" if method == OWN else oc.METHODS[method].title
 
 
+@lru_cache(maxsize=512)
 def array_spec(key: str, d: int) -> oc.ArraySpec:
     """The array of this key, with d columns or as many as it has."""
     return oc.array_by_key(key, min(d, oc.array_by_key(key, 1).width))

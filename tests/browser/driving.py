@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
@@ -47,6 +48,11 @@ def launch(playwright):
     return playwright.chromium.launch(
         executable_path=path, args=["--disable-quic", "--enable-unsafe-swiftshader"]
     )
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
 
 
 class Server:

@@ -1,4 +1,4 @@
-"""A visitor that speaks Bokeh's websocket protocol with no browser, so that one machine can be a whole class."""
+"""A visitor that speaks Bokeh's websocket protocol with no browser, so one machine can be a class."""
 
 import asyncio
 import itertools
@@ -7,7 +7,7 @@ import re
 import time
 from urllib.parse import parse_qsl
 
-from tornado.httpclient import AsyncHTTPClient
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
 PATIENCE = 120
@@ -38,10 +38,13 @@ class Visitor:
         self._arrived = asyncio.Event()
 
     async def open(self, url, query=""):
-        page = await AsyncHTTPClient().fetch(f"{url}?{query}", request_timeout=PATIENCE)
+        page = await AsyncHTTPClient().fetch(
+            f"{url}?{query}", connect_timeout=PATIENCE, request_timeout=PATIENCE
+        )
         token = re.search(r'"token":"([^"]+)"', page.body.decode())[1]
         address = url.replace("http", "ws", 1) + "ws"
-        self._socket = await websocket_connect(address, subprotocols=["bokeh", token], max_message_size=10**8)
+        request = HTTPRequest(address, connect_timeout=PATIENCE, request_timeout=PATIENCE)
+        self._socket = await websocket_connect(request, subprotocols=["bokeh", token], max_message_size=10**8)
         await self._receive()
         await self._send("PULL-DOC-REQ", {})
         models = list(_objects((await self._receive())[1]))

@@ -3,7 +3,6 @@
 import asyncio
 import shutil
 import signal
-import socket
 import subprocess
 import sys
 import time
@@ -17,7 +16,7 @@ from playwright.sync_api import expect
 from tornado.httpclient import HTTPClientError, HTTPRequest
 from tornado.websocket import websocket_connect
 
-from tests.browser.driving import Server, new_tab
+from tests.browser.driving import Server, free_port, new_tab
 from tests.browser.sockets import Visitor
 
 LONG_STUDY = "tab=variance&n=9409&d=32&replicates=10000"
@@ -31,11 +30,6 @@ def model(x):
         raise RuntimeError("the <b>solver</b> diverged")
     return x[:, 0] * x[:, 1]
 """
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
 
 
 def children_cpu(server):
@@ -181,7 +175,7 @@ def test_behind_a_proxy_under_a_prefix_with_a_password(browser, tmp_path):
     ):
         app.page.goto(f"{app.url}?tab=anova&function=ishigami")
         for password, told in (
-            ("wrong", "Invalid username or password"),
+            ("wrong", "password is wrong"),
             ("open sesame", "interaction: 24 %"),
         ):
             app.field("Name").fill("student")

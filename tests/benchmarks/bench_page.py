@@ -1,0 +1,171 @@
+"""From a click to the painted result, in Chromium at 1280 × 720, beside two reference pages."""
+
+import sys
+from pathlib import Path
+from statistics import median
+
+from playwright.sync_api import sync_playwright
+
+from tests.browser.driving import Server, free_port, launch, new_tab
+
+REPEATS = 7
+
+# Records when each plot's paint reached the screen, and when the mouse last went down.
+WATCH = """
+window.paints = []
+addEventListener("pointerdown", () => { window.clicked = performance.now(); paints.length = 0 }, true)
+const hook = setInterval(() => {
+  const view = window.Bokeh?.require?.("models/plots/plot_canvas")?.PlotView.prototype
+  if (!view) return
+  clearInterval(hook)
+  const paint = view._actual_paint
+  view._actual_paint = function (...args) {
+    paint.apply(this, args)
+    const rows = this.model.renderers.map((r) => r.data_source).find((s) => s?.name == "variance-measured")
+    const entry = {shown: this.frame.bbox.width > 20, measured: rows?.get_length() > 0}
+    setTimeout(() => entry.shown && paints.push({...entry, at: performance.now()}))
+  }
+}, 1)
+"""
+SETTLED = "(count) => paints.length >= count && performance.now() - paints.at(-1).at > 700"
+
+
+def reference(kind):
+    script = Path(__file__).with_name("reference_pages.py")
+    return Server(command=[sys.executable, script, kind, str(free_port())])
+
+
+def open_page(tab, query):
+    """Milliseconds from the request to the first painted plot."""
+    tab.page.add_init_script(WATCH)
+    tab.page.goto(f"{tab.url}?{query}")
+    tab.page.wait_for_function(SETTLED, arg=1, polling=200)
+    return tab.page.evaluate("paints[0].at")
+
+
+def painted_after(tab, action, count=1, words=None):
+    """Milliseconds from the action's last click to its last paint."""
+    action()
+    if words:
+        tab.see(words)
+    tab.page.wait_for_function(SETTLED, arg=count, polling=200)
+    return tab.page.evaluate("paints.at(-1).at - clicked")
+
+
+def redraw(browser, server, n, count=1, repeats=REPEATS, more=""):
+    with new_tab(browser, server.url) as tab:
+        open_page(tab, f"n={n}&d=8{more}")
+        tab.page.wait_for_function(SETTLED, arg=count, polling=200)
+        return median(painted_after(tab, lambda: tab.click("Redraw"), count) for _ in range(repeats))
+
+
+def first_paint(browser, servers):
+    times = [[] for _ in servers]
+    for _ in range(REPEATS):
+        for server, own in zip(servers, times, strict=True):
+            with new_tab(browser, server.url) as tab:
+                own.append(open_page(tab, "n=49&d=8"))
+    return map(median, times)
+
+
+def tab_times(browser, server, seed):
+    """A seed of its own keeps a visit's study out of the shared cache."""
+    times = {}
+    with new_tab(browser, server.url) as tab:
+        open_page(tab, f"seed={seed}")
+        for name, words in [
+            ("Strata", None),
+            ("Variance", "Finished"),
+            ("ANOVA", "of the variance"),
+            ("Lessons", None),
+        ]:
+            times[name, "first"] = painted_after(tab, lambda name=name: tab.tab(name), words=words)
+            if name == "Variance":
+                times["points"] = tab.page.evaluate("paints.find((paint) => paint.measured).at - clicked")
+        tab.tab("Your study")
+        times["Your study", "first"] = shown_after(tab, "Inputs")
+        for name, change, words in [
+            ("Projections", lambda: tab.click("Redraw"), None),
+            ("Strata", lambda: tab.click("Redraw"), None),
+            ("Variance", lambda: tab.click("Redraw"), "Finished"),
+            ("ANOVA", lambda: tab.choose("Test function", "Genz Gaussian"), "Genz Gaussian. "),
+            ("Lessons", lambda: tab.click("Next"), None),
+        ]:
+            tab.tab(name)
+            tab.page.wait_for_timeout(2500)
+            times[name, "update"] = painted_after(tab, change, words=words)
+            tab.tab("Your study")
+            times["Your study", "again"] = shown_after(tab, "Inputs")
+            times[name, "again"] = painted_after(tab, lambda name=name: tab.tab(name))
+    return times
+
+
+def shown_after(tab, words):
+    tab.page.get_by_text(words).locator("visible=true").first.wait_for()
+    elapsed = tab.page.evaluate("performance.now() - clicked")
+    tab.page.wait_for_timeout(700)
+    return elapsed
+
+
+def row(what, target, ours, theirs, ratio, met):
+    print(
+        f"| {what} | {target} | {ours:,.0f} ms | {theirs:,.0f} ms | {ratio:.2f} | {'yes' if met else 'no'} |",
+        flush=True,
+    )
+
+
+def main():
+    with (
+        sync_playwright() as playwright,
+        Server() as app,
+        reference("bare") as bare,
+        reference("grid") as grid,
+    ):
+        browser = launch(playwright)
+        print("| Measure (d = 8) | Target | Orthocube | Reference | Ratio | Met |\n|---|---|---|---|---|---|")
+        for n in (49, 961):
+            ours = redraw(browser, app, n)
+            plain = min(redraw(browser, bare, n, more=backend) for backend in ("", "&webgl=1"))
+            slow = redraw(browser, grid, n, count=28, repeats=3)
+            row(
+                f"Redraw, n = {n}, against GridMatrix",
+                "≥ 10 × faster",
+                ours,
+                slow,
+                slow / ours,
+                slow >= 10 * ours,
+            )
+            row(
+                f"Redraw, n = {n}, against the bare page",
+                "≤ 1.5 ×",
+                ours,
+                plain,
+                ours / plain,
+                ours <= 1.5 * plain,
+            )
+        ours, plain = first_paint(browser, (app, bare))
+        row(
+            "First painted plot, against the bare page",
+            "≤ 1.5 ×",
+            ours,
+            plain,
+            ours / plain,
+            ours <= 1.5 * plain,
+        )
+
+        visits = [tab_times(browser, app, seed) for seed in (100, 200, 300)]
+        times = {key: f"{median(visit[key] for visit in visits):,.0f} ms" for key in visits[0]}
+        print("\n| Tab | First visit | Return | Update |\n|---|---|---|---|")
+        for name in ("Projections", "Strata", "Variance", "ANOVA", "Lessons", "Your study"):
+            print(
+                f"| {name} |",
+                " | ".join(times.get((name, kind), "-") for kind in ("first", "again", "update")),
+                "|",
+            )
+        print(
+            f"\nVariance: first points after {times['points']} (aim 1 s), finished after {times['Variance', 'first']} (aim 5 s)."
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,38 @@
+"""Retake the README's pictures. With --all, put every tab at every size and theme in screenshots/ instead."""
+
+import itertools
+import sys
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+from orthocube_app.state.settings import TABS
+from tests.browser.driving import Server, launch, new_tab
+
+ROOT = Path(__file__).parents[2]
+PROJECTOR, MONITOR, TABLET = (1280, 720), (1920, 1080), (820, 1180)
+
+
+def wanted(everything):
+    if not everything:
+        return [(f"assets/{tab}.png", PROJECTOR, f"tab={tab}") for tab in ("projections", "variance")]
+    return [
+        (f"screenshots/{tab}-{size[0]}-{theme}.png", size, f"tab={tab}&theme={theme}")
+        for tab, size, theme in itertools.product(TABS, (PROJECTOR, MONITOR, TABLET), ("default", "dark"))
+    ]
+
+
+def main():
+    with sync_playwright() as playwright, Server() as server:
+        browser = launch(playwright)
+        for path, size, query in wanted("--all" in sys.argv):
+            with new_tab(browser, server.url, size) as app:
+                app.open(query)
+                expect(app.page.locator("progress").locator("visible=true")).to_have_count(0)
+                app.page.wait_for_timeout(1000)
+                app.page.screenshot(path=ROOT / path)
+                print(path, *app.faults)
+
+
+if __name__ == "__main__":
+    main()

@@ -2,7 +2,7 @@
 
 import pickle
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
+from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
 
 import orthocube as oc
@@ -15,7 +15,8 @@ _CONNECT_SECONDS = 10
 def connect(address: str) -> Iterator[Executor]:
     """An executor on the Dask scheduler at ``address``. Its workers need Orthocube installed."""
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
+        from distributed.comm import CommClosedError
     except ImportError:
         raise oc.OrthocubeError(
             "--scheduler needs Dask; install it from the checkout with: pip install '.[dask]'"
@@ -34,7 +35,16 @@ def connect(address: str) -> Iterator[Executor]:
             raise oc.OrthocubeError(
                 f"The scheduler at {address!r} has no workers. Start some with `dask worker {address}`."
             ) from None
-        yield client.get_executor(pure=False)
+        try:
+            yield client.get_executor(pure=False)
+        except KilledWorker:
+            raise oc.OrthocubeError(
+                "Every worker that tried this work died. Check that the function does not crash."
+            ) from None
+        except (CancelledError, CommClosedError):
+            raise oc.OrthocubeError(
+                f"The scheduler at {address!r} stopped or dropped the work. Check it and try again."
+            ) from None
 
 
 class RemoteSlot:

@@ -1,12 +1,13 @@
 """Sequences of comparable designs of growing size, for stepping through and for drawing curves."""
 
 import math
+import operator
 from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from orthocube._common import MAX_RUNS, choose, whole
+from orthocube._common import MAX_INPUTS, MAX_RUNS, choose, whole
 from orthocube.arrays.finder import ArraySpec, array_by_key, find_arrays
 from orthocube.designs.methods import METHODS
 from orthocube.errors import OrthocubeError
@@ -15,27 +16,49 @@ _RUNGS, _LOWEST, _HIGHEST = 8, 9, 1000
 _LISTED_RUNS = 10_000
 
 
-@lru_cache(maxsize=256)
 def array_family(spec: ArraySpec, d: int | None = None) -> tuple[ArraySpec, ...]:
     """The arrays like ``spec`` that have d columns and up to 10,000 runs, one of each size, smallest first.
 
-    They share its construction and strength and, where the construction offers a choice, its index: as n
-    grows their levels grow with it.
+    They share its construction and strength, and no column's levels fall as n grows. Where the construction
+    has enough of them they also share its index, or else the power k in n = levels^k, or else its levels.
     """
-    d = spec.d if d is None else d
+    if not isinstance(spec, ArraySpec):
+        raise OrthocubeError(f"The array must be one that find_arrays describes; got {type(spec).__name__}.")
+    return _family(spec, spec.d if d is None else whole("d", d, high=MAX_INPUTS))
 
-    def shape(other: ArraySpec) -> tuple[int, float]:
-        widest = array_by_key(other.key, min(other.width, other.n.bit_length()))
-        return widest.strength, other.n / math.prod(widest.levels[: widest.strength])
 
-    strength, index = shape(spec)
+def _traits(spec: ArraySpec) -> tuple[int, float, float, frozenset[int]]:
+    """Its strength, index, power and levels, whatever d is."""
+    wide = array_by_key(spec.key, min(spec.width, spec.n.bit_length()))
+    index = spec.n / math.prod(wide.levels[: wide.strength])
+    return wide.strength, index, round(math.log(spec.n, wide.levels[-1]), 9), frozenset(wide.levels)
+
+
+@lru_cache(maxsize=256)
+def _family(spec: ArraySpec, d: int) -> tuple[ArraySpec, ...]:
     found = find_arrays(d, strength=None, construction=spec.construction, max_runs=max(_LISTED_RUNS, spec.n))
-    alike = [other for other in found if shape(other)[0] == strength or other.strength == d < strength]
-    same_index = [other for other in alike if shape(other)[1] == index]
-    by_size = {other.n: other for other in reversed(same_index if len(same_index) > 2 else alike or found)}
-    if d <= spec.width:
-        by_size[spec.n] = array_by_key(spec.key, d)
-    return tuple(by_size[n] for n in sorted(by_size))
+    own, traits = _traits(spec), {other: _traits(other) for other in found}
+    alike = [other for other in found if traits[other][0] == own[0] or other.strength == d < own[0]] or found
+    start = array_by_key(spec.key, d) if d <= spec.width else None
+    choices = [[other for other in alike if traits[other][k] == own[k]] for k in (1, 2, 3)]
+    chains = [_chain(choice, start) for choice in (*choices, alike)]
+    return max(chains, key=lambda chain: min(len(chain), 3))
+
+
+def _chain(specs: Sequence[ArraySpec], start: ArraySpec | None) -> tuple[ArraySpec, ...]:
+    """Those that extend ``start`` both ways with n rising and no column's levels falling."""
+
+    def precedes(small: ArraySpec, large: ArraySpec) -> bool:
+        return small.n < large.n and all(map(operator.le, small.levels, large.levels))
+
+    chain = [start] if start else list(specs[:1])
+    for other in specs:
+        if precedes(chain[-1], other):
+            chain.append(other)
+    for other in sorted(specs, key=lambda other: -other.n):
+        if precedes(other, chain[0]):
+            chain.insert(0, other)
+    return tuple(chain)
 
 
 def study_sizes(
@@ -53,7 +76,7 @@ def study_sizes(
         array: for a method that takes arrays, use this one's family.
         strength: or else use arrays of index one and this strength; 2 unless given.
     """
-    chosen, d = choose("method", method, METHODS), whole("d", d)
+    chosen, d = choose("method", method, METHODS), whole("d", d, high=MAX_INPUTS)
     through = None if through is None else whole("through", through, high=MAX_RUNS)
     low, high = min(_LOWEST, through or _LOWEST), max(_HIGHEST, through or 0)
     if not chosen.takes_array:

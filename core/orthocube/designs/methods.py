@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from orthocube._common import MAX_RUNS
+from orthocube._common import MAX_INPUTS, MAX_RUNS, whole
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.arrays.finder import find_arrays
 from orthocube.designs import cells
@@ -87,7 +87,7 @@ class Method:
 
     def sizes(self, d: int, *, max_runs: int = 10_000) -> Sequence[int]:
         """The sample sizes that work with d inputs and default options, in rising order."""
-        return self._sizes(d, min(max_runs, MAX_RUNS))
+        return self._sizes(whole("d", d, high=MAX_INPUTS), min(whole("max_runs", max_runs, low=0), MAX_RUNS))
 
 
 METHODS: Mapping[str, Method] = MappingProxyType(

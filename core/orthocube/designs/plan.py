@@ -1,5 +1,6 @@
 """A checked request for a design: the method, its size, and the array it rests on."""
 
+import numbers
 from bisect import bisect_left
 from dataclasses import dataclass, replace
 from typing import TypedDict
@@ -42,9 +43,14 @@ def make_plan(
     strength: int | None = None,
     centered: bool = False,
     per_cell: int = 1,
+    **unknown: object,
 ) -> Plan:
     """Check a request, and find its array. It never changes n or d."""
     chosen = choose("method", method, METHODS)
+    for option in unknown:
+        choose("A design option", option, DesignOptions.__annotations__)
+    if not isinstance(centered, numbers.Integral | np.bool_):
+        raise OrthocubeError(f"centered must be True or False; got {centered!r}.")
     if not chosen.takes_array and (array is not None or strength is not None):
         takers = listed(repr(other.name) for other in METHODS.values() if other.takes_array)
         raise OrthocubeError(f"array= and strength= apply only to {takers}; drop them for {method!r}.")

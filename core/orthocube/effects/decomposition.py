@@ -166,16 +166,26 @@ _recent_lock = threading.Lock()
 def anova(model: Model) -> Anova:
     """Split a model's variance among its inputs and their interactions.
 
-    The result is exact for the catalogue's sums of products. Any other function is run at 6,144 points
+    The result is exact for the catalogue's sums of products. Any other function is run at 6,400 points
     and replaced by a sparse polynomial; ``unexplained`` then says how much of the variance that leaves.
     Recent results are remembered, so predictions at many sizes share one fit.
     """
-    key = (as_model(model)._token, model.names)
+    return decompose(as_model(model))
+
+
+def needs_runs(model: Model) -> bool:
+    """Whether ``anova`` would have to run the function."""
+    return model._terms is None and (model._token, model.names) not in _recent
+
+
+def decompose(model: Model, results: Sequence[Floats] | None = None) -> Anova:
+    """``anova``, given the results of ``fitting_runs`` if they have been run already."""
+    key = (model._token, model.names)
     if (parts := _recent.get(key)) is None:
         if model._terms is not None:
             parts = Anova(model.names, model._terms, "exact")
         else:
-            terms, left = fit_surrogate(model)
+            terms, left = fit_surrogate(model, results)
             parts = Anova(model.names, terms, "surrogate", left)
     with _recent_lock:
         _recent.pop(key, None)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtri
@@ -11,6 +12,7 @@ from orthocube.effects.moments import quadrature
 from orthocube.models.marginals import UNIT, Marginal
 from orthocube.models.products import Basis
 
+_END = 3e-8
 _HIGHEST_DEGREE = 24
 _HIGHEST_UNBOUNDED_DEGREE = 8
 """Beyond this, a polynomial's variance lies in tails that a few thousand points never visit."""
@@ -35,15 +37,21 @@ class _Recurrence:
         return table
 
 
+def _off_the_ends(marginal: Marginal, u: Floats) -> Floats:
+    """Nearer to its ends than this, SciPy's inverse of a beta distribution can warn, and be wrong."""
+    return marginal(np.clip(u, _END, 1 - _END))
+
+
 def _variable(marginal: Marginal) -> Marginal:
     """The scale on which functions of this input tend to be smooth."""
     if marginal.jumps is not None:
         return marginal
     if not marginal.bounded:
         return Marginal(ndtri, bounded=False)
-    low, middle, near, nearer, high = marginal(np.array([0, 0.5, 1 - 1e-5, 1 - 1e-6, 1]))
+    inner = Marginal(partial(_off_the_ends, marginal))
+    low, middle, near, nearer, high = inner(np.array([0, 0.5, 1 - 1e-4, 1 - 1e-5, 1]))
     spans_decades = middle - low < 0.2 * (high - low) and high - nearer < 0.11 * (high - near)
-    return UNIT if spans_decades else marginal
+    return UNIT if spans_decades else marginal if marginal.is_uniform else inner
 
 
 def polynomial_basis(marginal: Marginal = UNIT, degree: int = _HIGHEST_DEGREE) -> Basis:

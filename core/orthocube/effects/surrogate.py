@@ -2,24 +2,25 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.special import ndtr
 
-from orthocube._common import Floats, Ints, whole
+from orthocube._common import Floats, whole
 from orthocube.effects.polynomials import polynomial_basis
-from orthocube.models.model import Model, scalar_outputs
-from orthocube.models.products import ProductSum, Values, term_values
+from orthocube.effects.selection import sparse_fit
+from orthocube.errors import ModelError
+from orthocube.models.model import Model, require_scalar
+from orthocube.models.products import ProductSum
 
-FITTED_POINTS, HELD_OUT_POINTS = 4096, 2048
+FITTED_POINTS, HELD_OUT_POINTS, TAIL_POINTS = 4096, 2048, 256
 
+_BULK = FITTED_POINTS + HELD_OUT_POINTS
+_TAIL_SCORES = (3.3, 5.5)
+"""The normal scores between which tails are probed: from one run in 2,000 to one in 50 million."""
 _MOST_INPUTS = 100
-_MOST_TERMS = 600
-_TERMS_A_ROUND = 150
-_FIRST_CANDIDATES = 1500
-_CLOSE_ENOUGH = 1e-9
-"""The unexplained share at which fitting stops."""
 
 
 def is_constant(outputs: Floats) -> bool:
@@ -27,94 +28,66 @@ def is_constant(outputs: Floats) -> bool:
     return bool(np.ptp(outputs) <= 8 * np.finfo(np.float64).eps * np.abs(outputs).max())
 
 
-def fit_surrogate(model: Model) -> tuple[ProductSum, float]:
-    """The fit, and the variance that it leaves on points it has not seen."""
+def _design(model: Model) -> tuple[Floats, Floats]:
+    """Points to fit, points to judge by, and probes far out in one input each; and the judges' weights."""
     from scipy.stats import qmc
 
     d = whole("d for a fitted ANOVA", model._active, high=_MOST_INPUTS)
-    points = np.full((FITTED_POINTS + HELD_OUT_POINTS, model.d), 0.5)
-    points[:FITTED_POINTS, :d] = qmc.Sobol(d, rng=1).random(FITTED_POINTS)
-    points[FITTED_POINTS:, :d] = qmc.Sobol(d, rng=2).random(HELD_OUT_POINTS)
-    outputs = scalar_outputs(model, points)
-    marginals = model._marginals[:d]
+    points = np.full((_BULK + TAIL_POINTS, model.d), 0.5)
+    counts = enumerate((FITTED_POINTS, HELD_OUT_POINTS, TAIL_POINTS), start=1)
+    points[:, :d] = np.vstack([qmc.Sobol(d, rng=seed).random(count) for seed, count in counts])
+    probes, (near, far) = np.arange(TAIL_POINTS), _TAIL_SCORES
+    scores = near + (far - near) * (probes + 0.5) / TAIL_POINTS
+    points[_BULK + probes, probes // 2 % d] = ndtr(scores * (-1) ** probes)
+    chances = np.exp(-(scores**2) / 2) / math.sqrt(2 * math.pi) * (far - near) * 2 * d / TAIL_POINTS
+    return points, np.concatenate([np.full(HELD_OUT_POINTS, 1 / HELD_OUT_POINTS), chances])
+
+
+def _probe(model: Model, points: Floats) -> Floats:
+    """Outputs far out in the tails. A function may fail there and still serve, so that is no error."""
+    try:
+        return model(points)
+    except ModelError:
+        return np.full(len(points), np.nan)
+
+
+def fitting_runs(model: Model, size: int = _BULK) -> list[Callable[[], Floats]]:
+    """The runs that a fit needs, as tasks of up to ``size`` runs that can go anywhere."""
+    bulk, tails = np.split(_design(model)[0], [_BULK])
+    return [
+        *(partial(model, bulk[start : start + size]) for start in range(0, _BULK, size)),
+        *(partial(_probe, model, tails[start : start + size]) for start in range(0, TAIL_POINTS, size)),
+    ]
+
+
+def fit_surrogate(model: Model, results: Sequence[Floats] | None = None) -> tuple[ProductSum, float]:
+    """The fit, and the variance that it leaves where it has not looked.
+
+    ``results`` are those of ``fitting_runs``, if they have been run already.
+    """
+    points, weights = _design(model)
+    if results is None:
+        results = [model(points[:_BULK]), _probe(model, points[_BULK:])]
+    require_scalar(model, points[:_BULK], np.concatenate(_leading(results, _BULK)))
+    outputs = np.concatenate(results)
+    usable = np.isfinite(outputs)
+    points, outputs, weights = points[usable], outputs[usable], weights[usable[FITTED_POINTS:]]
+    marginals = model._marginals[: model._active]
     if is_constant(outputs):
-        index, coefficients, left = np.zeros((1, d), dtype=np.int64), outputs[:1], 0.0
+        index, coefficients, left = np.zeros((1, len(marginals)), dtype=np.int64), outputs[:1], 0.0
     else:
         tables = [polynomial_basis(marginal).evaluate(points[:, j]) for j, marginal in enumerate(marginals)]
-        centre, scale = outputs.mean(), np.ptp(outputs)
-        index, coefficients, left = _grow(tables, (outputs - centre) / scale)
-        coefficients, left = coefficients * scale, left * float(scale) ** 2
+        centre, scale = outputs[:_BULK].mean(), np.ptp(outputs[:_BULK]) or np.ptp(outputs)
+        if not 1e-150 < scale < 1e150:
+            raise ModelError(f"The outputs span {scale:.3g}, which cannot be squared; use other units.")
+        has_tails = not all(marginal.is_uniform for marginal in marginals)
+        index, coefficients, left = sparse_fit(tables, (outputs - centre) / scale, weights, has_tails)
+        coefficients, left = coefficients * scale, left * float(scale) * float(scale)
         coefficients[0] += centre
     bases = tuple(map(polynomial_basis, marginals, index.max(axis=0).tolist()))
     return ProductSum(bases, index, coefficients), left
 
 
-def _grow(tables: Sequence[Floats], outputs: Floats) -> tuple[Ints, Floats, float]:
-    """Add the terms that best match the residual, refit, and drop the idle ones, while that pays."""
-    fitted = slice(FITTED_POINTS)
-    rough = [table[:, fitted].astype(np.float32) for table in tables]
-    top = np.array([len(table) - 1 for table in tables])
-    low_degree = _low_degree_terms(top)
-    index = np.zeros((1, len(tables)), dtype=np.int64)
-    residual = outputs[fitted] - outputs[fitted].mean()
-    best = (index, np.array([outputs.mean()]), float(outputs.var()))
-    for _ in range(12):
-        known = set(map(tuple, index.tolist()))
-        candidates = np.array(sorted((low_degree | _neighbours(index, top)) - known), dtype=np.int64)
-        if not len(candidates) or len(index) >= _MOST_TERMS:
-            break
-        gains = _gains(rough, candidates, residual)
-        order = np.argsort(-gains)[: min(_TERMS_A_ROUND, _MOST_TERMS - len(index))]
-        index = np.vstack([index, candidates[order]])
-        values = term_values(tables, index)
-        kept, coefficients = _pruned_fit(values[:, fitted], outputs[fitted])
-        index, errors = index[kept], outputs - coefficients @ values[kept]
-        residual, left = errors[fitted], float(np.mean(errors[FITTED_POINTS:] ** 2))
-        gain = 1 - left / best[2]
-        if gain > 0:
-            best = (index, coefficients, left)
-        if gain < 0.1 or left < _CLOSE_ENOUGH * outputs.var():
-            break
-    return best
-
-
-def _gains(tables: Sequence[Values], candidates: Ints, residual: Floats) -> Floats:
-    """How much of the residual each candidate would explain alone."""
-    unit = (residual / (np.abs(residual).max() or 1)).astype(np.float32)
-    gains = []
-    for start in range(0, len(candidates), 64):
-        values = term_values(tables, candidates[start : start + 64])
-        gains.append((values @ unit) ** 2 / (np.einsum("ij,ij->i", values, values) + 1))
-    return np.concatenate(gains)
-
-
-def _pruned_fit(values: Floats, outputs: Floats) -> tuple[Ints, Floats]:
-    """Least squares, then again without the terms that chance alone would have made as large."""
-    gram, targets = values @ values.T / len(outputs), values @ outputs / len(outputs)
-    gram[np.diag_indices_from(gram)] += 1e-13 * gram.diagonal().max()
-    coefficients = cho_solve(cho_factor(gram), targets)
-    noise = 4 * np.mean((outputs - coefficients @ values) ** 2) / len(outputs)
-    useful = coefficients**2 * gram.diagonal() > max(noise, 1e-20)
-    useful[0] = True
-    kept = np.flatnonzero(useful)
-    return kept, cho_solve(cho_factor(gram[np.ix_(kept, kept)]), targets[kept])
-
-
-def _low_degree_terms(top: Ints) -> set[tuple[int, ...]]:
-    """Every term up to the highest total degree that keeps them few. They find pure interactions."""
-    d = len(top)
-    degree = 2
-    while degree < top.sum() and math.comb(d + degree + 1, d) <= _FIRST_CANDIDATES:
-        degree += 1
-    picks = itertools.combinations_with_replacement(range(d + 1), degree)
-    terms = np.array([np.bincount(pick, minlength=d + 1)[:d] for pick in picks])
-    return set(map(tuple, terms[(terms <= top).all(axis=1)].tolist()))
-
-
-def _neighbours(index: Ints, top: Ints) -> set[tuple[int, ...]]:
-    """Terms a degree above one in use, or two: a symmetric function has only every other degree."""
-    unit = np.eye(len(top), dtype=np.int64)
-    above = (index[:, None] + unit).reshape(-1, len(top))
-    further = (index[:, None] + 2 * unit)[(index > 0) | (np.count_nonzero(index, axis=1) <= 2)[:, None]]
-    terms = np.vstack([above, further])
-    return set(map(tuple, terms[(terms <= top).all(axis=1)].tolist()))
+def _leading(pieces: Sequence[Floats], rows: int) -> list[Floats]:
+    ends = itertools.accumulate(map(len, pieces))
+    return [piece for piece, end in zip(pieces, ends, strict=True) if end <= rows]

@@ -1,5 +1,6 @@
 """One view of every kind of input distribution: the map from the unit interval to its own units."""
 
+import copyreg
 import math
 import numbers
 from collections.abc import Callable
@@ -58,6 +59,8 @@ def marginal(name: str, distribution: Any) -> Marginal:
         raise OrthocubeError(
             f"Input {name!r} must be a (low, high) pair or a SciPy distribution; got {distribution!r}."
         )
+    if hasattr(distribution, "icdf"):
+        _keep_normals_whole()
     try:
         with np.errstate(all="ignore"):
             probe = np.asarray(inverse(np.array([0.0, 0.25, 0.75, 1.0])), dtype=np.float64)
@@ -69,6 +72,20 @@ def marginal(name: str, distribution: Any) -> Marginal:
             "give one number for each, with a positive scale and low below high."
         )
     return Marginal(inverse, bool(np.isfinite(probe).all()), _jumps(distribution, inverse))
+
+
+def _keep_normals_whole() -> None:
+    """SciPy's ``Normal(mu=, sigma=)`` unpickles as the standard normal, which a worker would silently use."""
+    from scipy.stats import Normal
+
+    copyreg.pickle(Normal, lambda normal: (_blank_normal, (), vars(normal)))
+
+
+def _blank_normal() -> Any:
+    from scipy.stats import Normal
+
+    _keep_normals_whole()
+    return object.__new__(Normal)
 
 
 def _range(name: str, pair: list[Any]) -> Marginal:

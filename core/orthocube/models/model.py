@@ -170,13 +170,18 @@ def _by_name(inputs: Mapping[str, Any] | Iterable[Input]) -> dict[str, Any]:
     return named
 
 
-def require_finite(model: Model, points: Floats, outputs: Floats) -> Floats:
-    """Return the model's ``outputs`` at ``points``, or say how many runs failed and which."""
+def require_finite(model: Model, points: Floats, outputs: Floats, earlier: int = 0) -> Floats:
+    """Return the model's ``outputs`` at ``points``, or say how many runs failed and which.
+
+    ``earlier`` runs came before these, and all succeeded.
+    """
     failed = np.flatnonzero(~np.isfinite(outputs).reshape(len(outputs), -1).all(axis=1))
     if len(failed):
         first = zip(model.names[: model._active], model.transform(points[failed[:1]])[0], strict=False)
+        failed += earlier
         raise ModelError(
-            f"{len(failed):,} of {len(outputs):,} runs gave no finite output: rows {listed(failed, 5)}. "
+            f"{len(failed):,} of {earlier + len(outputs):,} runs gave no finite output: "
+            f"rows {listed(failed, 5)}. "
             f"The first was at {listed(f'{name} = {value:.4g}' for name, value in first)}. "
             "Narrow the inputs' ranges, or handle that case in the function.",
             tuple(failed.tolist()),
@@ -186,7 +191,11 @@ def require_finite(model: Model, points: Floats, outputs: Floats) -> Floats:
 
 def scalar_outputs(model: Model, points: Floats) -> Floats:
     """The model's outputs, for a caller that needs one finite number from every run."""
-    outputs = model(points)
+    return require_scalar(model, points, model(points))
+
+
+def require_scalar(model: Model, points: Floats, outputs: Floats) -> Floats:
+    """Return the model's ``outputs`` at ``points`` if each is one finite number."""
     if outputs.ndim != 1:
         raise ModelError(
             f"This needs one output a run, but {model.name} returns a curve of {outputs.shape[1]} values; "

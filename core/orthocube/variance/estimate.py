@@ -1,8 +1,10 @@
 """The mean of a model's output, with an interval from independent replicates of the design."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Unpack
@@ -10,13 +12,13 @@ from typing import Any, Unpack
 import numpy as np
 from scipy.special import stdtrit
 
-from orthocube._common import MAX_RUNS, Floats, Progress, Seed, generator, read_only, whole
+from orthocube._common import MAX_RUNS, MAX_VALUES, Floats, Progress, Seed, generator, read_only, whole
 from orthocube._display import Printable, Summary
 from orthocube.designs.plan import DesignOptions, make_plan
 from orthocube.designs.sampling import draw
-from orthocube.errors import LimitError
+from orthocube.errors import LimitError, ModelError, OrthocubeError
 from orthocube.models.model import Model, as_model, require_finite
-from orthocube.variance.tasks import in_order
+from orthocube.variance.tasks import check_executor, in_order
 
 MAX_EVALUATIONS = 10**10
 
@@ -75,11 +77,15 @@ def estimate(
     ``progress`` is called with the share that is done. Other options are as in ``sample``.
 
     Raises:
-        ModelError: if the function raises or any run gives no finite output. It says which.
+        ModelError: if the function raises or any run gives no finite output. It stops at the first batch
+            that has such runs, and numbers them from 0 through all of the replicates.
     """
     plan = make_plan(method, n, as_model(model).d, **options)
     replicates, random = whole("replicates", replicates, high=MAX_RUNS), generator(rng)
     check_evaluations(replicates * plan.n)
+    check_executor(executor)
+    if progress is not None and not callable(progress):
+        raise OrthocubeError(f"progress must be a function of the share that is done; got {progress!r}.")
     batches: deque[Floats] = deque()
 
     def tasks() -> Iterator[Callable[[], Floats]]:
@@ -90,18 +96,24 @@ def estimate(
             for piece in np.array_split(points, min(len(points), _PIECES[model.vectorized])):
                 yield partial(model, piece)
 
-    means, pieces, done = [], [], 0
-    for piece in in_order(tasks(), executor):
-        pieces.append(piece)
-        done += len(piece)
-        if sum(map(len, pieces)) == len(batches[0]):
-            outputs = require_finite(model, batches.popleft(), np.concatenate(pieces))
-            means.append(outputs.reshape(-1, plan.n, *outputs.shape[1:]).mean(axis=1))
-            pieces.clear()
-        if progress is not None:
-            progress(done / (replicates * plan.n))
-    each = read_only(np.concatenate(means))
-    mean = _plain(each.mean(axis=0))
+    each, pieces, done, checked = np.empty(0), [], 0, 0
+    with closing(in_order(tasks(), executor)) as results:
+        for piece in results:
+            if not done:
+                each = _room_for_means(replicates, piece.shape[1:])
+            if piece.shape[1:] != each.shape[1:]:
+                raise ModelError("The function's curves differ in length; return as many values every time.")
+            pieces.append(piece)
+            done += len(piece)
+            if done - checked == len(batches[0]):
+                outputs = require_finite(model, batches.popleft(), np.concatenate(pieces), checked)
+                each[checked // plan.n : done // plan.n] = outputs.reshape(-1, plan.n, *each.shape[1:]).mean(
+                    1
+                )
+                pieces, checked = [], done
+            if progress is not None:
+                progress(done / (replicates * plan.n))
+    mean = _plain(read_only(each).mean(axis=0))
     if replicates == 1:
         return Estimate(mean, None, None, each, method, plan.n, plan.centered)
     error = _plain(each.std(axis=0, ddof=1) / np.sqrt(replicates))
@@ -115,6 +127,15 @@ def check_evaluations(count: int) -> None:
         raise LimitError(
             f"That takes {count:,} runs in all, past the limit of {MAX_EVALUATIONS:,}; use fewer replicates."
         )
+
+
+def _room_for_means(replicates: int, curve: tuple[int, ...]) -> Floats:
+    if replicates * math.prod(curve) > MAX_VALUES:
+        raise LimitError(
+            f"{replicates:,} curves of {curve[0]:,} values is past the limit of {MAX_VALUES:,} values; "
+            "use fewer replicates."
+        )
+    return np.empty((replicates, *curve))
 
 
 def _plain(values: Floats) -> Any:

@@ -28,6 +28,11 @@ _MOST_WORK = 100_000_000
 _MOST_LEFT = 0.025
 """The most that the surrogate's residual, taken as noise, may add to a prediction. It is a quarter of the
 10 % that is tolerated, to leave room for the residual's covariance with the fit."""
+_MOST_LEFT_IN_TAILS = 0.0025
+"""In a tail the residual can follow the fit exactly, and (1 + √0.0025)² is the whole 10 %."""
+_KINK_CELLS = 200
+"""One centre in q can sit right on a kink such as x = y, where the residual is far above its average.
+So a centred design takes the residual to be this number over q times as large, and at least twice."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,8 +78,9 @@ def predict(model: Model, plan: Plan) -> Prediction:
     parts = anova(model)
     if parts.is_constant:
         return Prediction(0.0, 0.0, parts.basis, (0.0,) * _ORDERS)
+    most = _MOST_LEFT if all(marginal.bounded for marginal in model._marginals) else _MOST_LEFT_IN_TAILS
     if plan.array is None and not plan.method.is_latin:
-        return Prediction(parts.variance / plan.n, 0.0, parts.basis, _effects_above(parts, 0, plan.n))
+        return _independent_runs(parts, plan.n, most)
     bases = parts._terms.bases
     cells = (plan.n,) * plan.d if plan.method.is_latin or plan.array is None else plan.array.levels
     whole("n for a prediction", max(cells), high=_MOST_CELLS)
@@ -89,12 +95,22 @@ def predict(model: Model, plan: Plan) -> Prediction:
         return _asymptote(parts, plan, bias, "This array's rows match in too many patterns to count.")
     orders[orders < 1e-26 * parts.variance] = 0
     left = parts.unexplained * parts.variance / plan.n
-    if parts.unexplained > 1e-18 and left > _MOST_LEFT * orders.sum() and not _is_fixed(plan, len(bases)):
+    if plan.centered:
+        most = min(most, _MOST_LEFT / max(2, _KINK_CELLS / min(cells[: len(bases)])))
+    if parts.unexplained > 1e-18 and left > most * orders.sum() and not _is_fixed(plan, len(bases)):
         reason = (
             f"The fit leaves {parts.unexplained:.2g} of the variance, too much for a prediction this small."
         )
         return _asymptote(parts, plan, bias, reason)
     return Prediction(float(orders.sum()), bias, parts.basis, tuple(orders.tolist()))
+
+
+def _independent_runs(parts: Anova, n: int, most: float) -> Prediction:
+    orders = _effects_above(parts, 0, n)
+    if parts.unexplained <= most:
+        return Prediction(parts.variance / n, 0.0, parts.basis, orders)
+    note = f"The fit leaves {parts.unexplained:.2g} of the variance, so the variance itself is an estimate."
+    return Prediction(parts.variance / n, 0.0, "asymptotic", orders, note)
 
 
 def _strength(plan: Plan) -> int:

@@ -2,14 +2,15 @@
 
 import math
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeAlias
+from itertools import chain
+from typing import Any, TypeAlias
 
 import numpy as np
-from scipy.special import stdtrit
 
 from orthocube._common import MAX_RUNS, Floats, Seed, choose, generator, read_only, whole
 from orthocube._display import Printable, Summary
@@ -19,19 +20,21 @@ from orthocube.designs.ladders import study_sizes
 from orthocube.designs.methods import METHODS
 from orthocube.designs.plan import Plan, make_plan
 from orthocube.designs.sampling import draw
-from orthocube.effects.decomposition import anova
+from orthocube.effects.decomposition import decompose, needs_runs
+from orthocube.effects.surrogate import fitting_runs
 from orthocube.errors import OrthocubeError
 from orthocube.models.model import Model, as_model, scalar_outputs
 from orthocube.variance.estimate import check_evaluations
 from orthocube.variance.predict import Prediction, predict
 from orthocube.variance.tally import Tally
-from orthocube.variance.tasks import in_order
+from orthocube.variance.tasks import check_executor, in_order
 
 Size: TypeAlias = int | ArraySpec | OrthogonalArray
 
 _FIRST_REPLICATES = 16
 _TASK_VALUES = {True: 1 << 20, False: 1 << 12}
 """The most coordinates in a task, for a vectorised function and for one that takes a run at a time."""
+_TASKS_A_ROUND, _RUNS_A_TASK = 8, 64
 _BATCH_VALUES = 1 << 16
 _ROUNDING = 1e-13
 
@@ -128,8 +131,13 @@ def variance_study(
             its number of runs.
         strength: of the arrays, for the methods that take one.
     """
-    names = list(dict.fromkeys([methods] if isinstance(methods, str) else methods))
     d = as_model(model).d
+    check_executor(executor)
+    asked = methods if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]
+    names = list(dict.fromkeys(choose("method", name, METHODS).name for name in asked))
+    if isinstance(sizes, Mapping):
+        for name in sizes:
+            choose("Each key of sizes", name, METHODS)
     plans = [plan for name in names for plan in _plans(name, d, sizes, strength, centered)]
     if not plans:
         raise OrthocubeError("A study needs at least one method and one size.")
@@ -145,7 +153,7 @@ def _plans(
     strength: int | None,
     centered: bool,
 ) -> list[Plan]:
-    takes_array = choose("method", method, METHODS).takes_array
+    takes_array = METHODS[method].takes_array
     strength = strength if takes_array else None
     given = sizes.get(method) if isinstance(sizes, Mapping) else sizes
     if given is not None and not isinstance(given, Iterable):
@@ -179,27 +187,45 @@ def _measure(model: Model, plan: Plan, place: int, count: int, seed: tuple[int, 
     return _Measured(place, np.concatenate([batch.reshape(-1, plan.n).mean(axis=1) for batch in outputs]))
 
 
-def _predict(model: Model, plans: Sequence[Plan]) -> _Predicted:
-    parts = anova(model)
+def _predict(model: Model, plans: Sequence[Plan], fit: Sequence[Floats] | None) -> _Predicted:
+    parts = decompose(model, fit)
     predictions = [predict(model, plan) if plan.method.is_predictable else None for plan in plans]
     return _Predicted(parts.mean, parts.variance, predictions)
 
 
-def _tasks(
-    model: Model, plans: Sequence[Plan], replicates: int, seed: int
-) -> Iterator[Callable[[], _Measured | _Predicted]]:
+def _rounds(
+    model: Model, plans: Sequence[Plan], done: int, replicates: int, seed: int
+) -> Iterator[Callable[[], _Measured]]:
     """Rounds that double the replicates of every plan, cut into tasks of bounded size."""
-    done = 0
     while done < replicates:
         target = min(max(_FIRST_REPLICATES, 2 * done), replicates)
+        # A function that takes a run at a time may be very slow, so even a short round is shared out.
+        most = target if model.vectorized else done // _TASKS_A_ROUND
         for place, plan in enumerate(plans):
-            step = max(1, _TASK_VALUES[model.vectorized] // (plan.n * plan.d))
+            step = max(1, min(most, _TASK_VALUES[model.vectorized] // (plan.n * plan.d)))
             for start in range(done, target, step):
                 key = (seed, zlib.crc32(plan.method.name.encode()), plan.n, start)
                 yield partial(_measure, model, plan, place, min(step, target - start), key)
-        if not done:
-            yield partial(_predict, model, plans)
         done = target
+
+
+def _results(
+    model: Model, plans: Sequence[Plan], replicates: int, seed: int, executor: Executor | None
+) -> Generator[_Measured | _Predicted, None, None]:
+    """The first round, the predictions, then the rest. A slow function's fit is shared out as well."""
+    few = min(_FIRST_REPLICATES, replicates)
+    opening: Iterable[Callable[[], Any]] = _rounds(model, plans, 0, few, seed)
+    fit: list[Floats] = []
+    if not model.vectorized and needs_runs(model):
+        with closing(in_order(chain(opening, fitting_runs(model, _RUNS_A_TASK)), executor)) as results:
+            for result in results:
+                if isinstance(result, _Measured):
+                    yield result
+                else:
+                    fit.append(result)
+    rest: Iterable[Callable[[], Any]] = _rounds(model, plans, few, replicates, seed)
+    theory: list[Callable[[], Any]] = [partial(_predict, model, plans, fit or None)]
+    yield from in_order(chain(opening, theory, rest), executor)
 
 
 def _run(
@@ -209,7 +235,7 @@ def _run(
     rows: dict[int, Measurement] = {}
     theory: _Predicted | None = None
     runs, total = 0, replicates * sum(plan.n for plan in plans) + 1
-    for result in in_order(_tasks(model, plans, replicates, seed), executor):
+    for result in _results(model, plans, replicates, seed, executor):
         if isinstance(result, _Predicted):
             theory, changed = result, list(rows)
             runs += 1
@@ -228,9 +254,6 @@ def _run(
 
 
 def _row(plan: Plan, tally: Tally, prediction: Prediction | None) -> Measurement:
-    variance, error = tally.variance()
-    # The logarithm of a sample variance is nearer to normal than the variance itself.
-    factor = math.exp(float(stdtrit(tally.count - 1, 0.975)) * error / variance) if variance else 1.0
-    interval = (variance / factor, variance * factor)
+    variance, interval = tally.variance()[0], tally.variance_interval()
     name, kept = plan.method.name, read_only(tally.first)
     return Measurement(name, plan.n, tally.count, tally.mean, variance, interval, kept, prediction)

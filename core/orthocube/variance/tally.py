@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.special import chdtri
 
 from orthocube._common import Floats
 
@@ -48,3 +49,12 @@ class Tally:
         kurtosis = (m4 - 4 * m3 * m1 + 6 * m2 * m1**2 - 3 * m1**4) / second**2
         variance = second * self.unit**2 * count / (count - 1)
         return variance, variance * math.sqrt(max(kurtosis - (count - 3) / (count - 1), 0) / count)
+
+    def variance_interval(self) -> tuple[float, float]:
+        """(low, high) at 95 %: the chi-squared interval, on fewer degrees of freedom if tails are heavy."""
+        variance, error = self.variance()
+        if not variance:
+            return 0.0, 0.0
+        freedom = 2 / max((error / variance) ** 2, 2 / (self.count - 1))
+        low, high = (variance * freedom / chdtri(freedom, [0.025, 0.975])).tolist()
+        return low, high

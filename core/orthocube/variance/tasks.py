@@ -3,8 +3,8 @@
 import itertools
 import pickle
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import BrokenExecutor, Executor, Future
 from typing import TypeVar
 
 from orthocube.errors import OrthocubeError
@@ -14,7 +14,15 @@ T = TypeVar("T")
 _IN_FLIGHT = 64
 
 
-def in_order(tasks: Iterable[Callable[[], T]], executor: Executor | None) -> Iterator[T]:
+def check_executor(executor: object) -> None:
+    """Refuse, before any work starts, something that cannot run tasks."""
+    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+        raise OrthocubeError(
+            f"executor must be an Executor, such as ThreadPoolExecutor(4), or None; got {executor!r}."
+        )
+
+
+def in_order(tasks: Iterable[Callable[[], T]], executor: Executor | None) -> Generator[T, None, None]:
     """Yield each task's result. Few are submitted ahead, and closing the iterator cancels those."""
     waiting = iter(tasks)
     if executor is None:
@@ -28,12 +36,17 @@ def in_order(tasks: Iterable[Callable[[], T]], executor: Executor | None) -> Ite
                 return
             yield running[0].result()
             running.popleft()
-    except (pickle.PicklingError, AttributeError) as error:
-        if "pickle" not in str(error).lower():
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        if not any(word in str(error).lower() for word in ("pickle", "serialize")):
             raise
         raise OrthocubeError(
             f"The model cannot be sent to other processes ({error}). Define its function at the top "
             "level of a module, or use a ThreadPoolExecutor."
+        ) from error
+    except BrokenExecutor as error:
+        raise OrthocubeError(
+            "A worker died, and its executor takes no more work. Check that the function does not crash, "
+            "and start a new executor."
         ) from error
     finally:
         for future in running:

@@ -1,0 +1,143 @@
+"""The library's speed and memory targets, each pair measured side by side."""
+
+import time
+import tracemalloc
+from collections import deque
+from functools import partial
+
+import numpy as np
+from scipy.stats import qmc
+
+import orthocube as oc
+
+WORKERS = 4
+
+
+def seconds(*calls, repeats=5, clock=time.process_time):
+    """Each call's best time, taking turns so that a busy spell hits them all."""
+    best = [np.inf] * len(calls)
+    for _ in range(repeats):
+        for k, call in enumerate(calls):
+            start = clock()
+            call()
+            best[k] = min(best[k], clock() - start)
+    return best
+
+
+def peak(call):
+    tracemalloc.start()
+    try:
+        call()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def row(what, top, bottom, bound, target, unit="ms"):
+    scale, ratio = {"ms": 1e3, "s": 1, "MB": 1e-6}[unit], top / bottom
+    met = ratio >= target if bound == "at least" else ratio <= target
+    measured = f"{ratio:,.2f} ({top * scale:,.1f} / {bottom * scale:,.1f} {unit})"
+    print(f"| {what} | {bound} {target:g} | {measured} | {'met' if met else 'missed'} |", flush=True)
+
+
+def ours(method, n, d, replicates):
+    return partial(oc.replicate, method, n, d, replicates=replicates, rng=1)
+
+
+def scipy_loop(strength, n, d, replicates):
+    engine = qmc.LatinHypercube(d, strength=strength, rng=1)
+    return [engine.random(n) for _ in range(replicates)]
+
+
+def study(model, replicates, sizes=(49, 961), executor=None):
+    stages = oc.variance_study(model, ["oa-lhs"], sizes, replicates=replicates, rng=1, executor=executor)
+    return deque(stages, maxlen=1)[0]
+
+
+def sampling():
+    for method, strength, size, target, repeats in (
+        ("oa-lhs", 2, (49, 8, 500), 100, 2),
+        ("oa-lhs", 2, (961, 8, 50), 100, 2),
+        ("lhs", 1, (49, 8, 2000), 4, 5),
+        ("lhs", 1, (961, 8, 200), 1.2, 5),
+        ("lhs", 1, (1_000_000, 10, 1), 1.2, 2),
+    ):
+        (theirs,) = seconds(partial(scipy_loop, strength, *size), repeats=repeats)
+        (mine,) = seconds(ours(method, *size), repeats=repeats if size[2] == 1 else 10)
+        row(f"SciPy loop / `{method}` at {size}", theirs, mine, "at least", target)
+    for method in ("lhs", "oa-lhs"):
+        for size in ((49, 8, 2000), (961, 8, 200)):
+            times = seconds(ours(method, *size), partial(np.random.default_rng(1).random, size), repeats=15)
+            row(f"`{method}` / uniform numbers at {size}", *times, "at most", 5)
+
+
+def memory():
+    for method, n in (("lhs", 1_000_000), ("oa-lhs", 1009**2), ("sobol", 2**20)):
+        used = peak(partial(oc.sample, method, n, 10, rng=1))
+        row(f"Peak / size of a `{method}` design, n = {n:,}, d = 10", used, 80 * n, "at most", 3, "MB")
+    model = oc.get_model("ishigami")
+    study(model, 2, [49])
+    few, many = (peak(partial(study, model, count, [49])) for count in (20_000, 200_000))
+    row("Peak of a study, 200,000 / 20,000 replicates", many, few, "at most", 1.1, "MB")
+
+
+def scaling():
+    model = oc.get_model("sobol-g", d=8)
+    for what, large, small in (
+        ("`lhs`, 10 × the runs", ours("lhs", 1_000_000, 10, 1), ours("lhs", 100_000, 10, 1)),
+        ("`lhs`, 10 × the replicates", ours("lhs", 49, 8, 20_000), ours("lhs", 49, 8, 2000)),
+        ("`oa-lhs`, 10 × the replicates", ours("oa-lhs", 961, 8, 2000), ours("oa-lhs", 961, 8, 200)),
+        ("A study, 10 × the replicates", partial(study, model, 2000), partial(study, model, 200)),
+    ):
+        row(what, *seconds(large, small, repeats=3), "at most", 13)
+
+
+def prediction():
+    for kind, name in (("exact", "sobol-g"), ("fitted", "borehole")):
+        model = oc.get_model(name, d=8)
+        simulated, cold, warm = seconds(
+            partial(oc.estimate, model, "oa-lhs", 10_201, replicates=100, rng=1),
+            lambda name=name: oc.predict_variance(oc.get_model(name, d=8), "oa-lhs", 10_201),
+            partial(oc.predict_variance, model, "oa-lhs", 10_201),
+            repeats=3,
+        )
+        for when, taken in (("first call", cold), ("later calls", warm)):
+            what = f"Prediction / 100 replicates at n = 10,201, d = 8: {name} ({kind}), {when}"
+            row(what, taken, simulated, "at most", 1)
+
+
+def cluster():
+    from distributed import Client, LocalCluster
+
+    def slow(x):
+        time.sleep(0.002)
+        return x[0] * x[1] + x[2]
+
+    def model():
+        return oc.Model(slow, dict.fromkeys("abc", (0, 1)), vectorized=False)
+
+    jobs = {
+        "`estimate`, 980 runs": lambda on: oc.estimate(model(), "oa-lhs", 49, replicates=20, executor=on),
+        "a study with its fit, 6,800 runs": lambda on: study(model(), 16, [25], on),
+    }
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=WORKERS, **options) as workers, Client(workers) as client:
+        client.run(oc.anova, oc.Model.from_formula("x", {"x": (0, 1)}))  # Pays for the workers' imports.
+        for what, job in jobs.items():
+            calls = partial(job, None), partial(job, client.get_executor())
+            times = seconds(*calls, repeats=1, clock=time.perf_counter)
+            label = f"Alone / on {WORKERS} Dask workers, waiting 2 ms a run: {what}"
+            row(label, *times, "at least", WORKERS / 2, "s")
+
+
+def main():
+    print("Best of several turns, in processor time; the Dask rows are in wall time.")
+    print("Sizes are (n, d, replicates).\n")
+    print("| Ratio | Target | Measured | Result |")
+    print("|---|---|---|---|")
+    for part in (sampling, memory, scaling, prediction, cluster):
+        part()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,215 @@
+import itertools
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+import orthocube as oc
+
+U, N = (0, 1), stats.norm()
+CENTRED, TRIPLES = {"centered": True}, {"strength": 3}
+REFERENCE = [
+    ("ishigami", "random", {}, {25: 0.55378352, 49: 0.28254261}),
+    ("ishigami", "lhs", {}, {25: 0.14647447, 49: 0.071082133}),
+    ("ishigami", "lhs", CENTRED, {25: 0.13722689, 49: 0.069847325}),
+    ("ishigami", "oa", {}, {25: 0.18550273, 49: 0.053299931}),
+    ("ishigami", "oa-lhs", {}, {25: 0.077816992, 49: 0.020823534}),
+    ("ishigami", "oa-lhs", TRIPLES, {125: 0.012324659, 343: 0.0025285488}),
+    ("ishigami", "stratified", {}, {27: 0.34044793}),
+    ("sobol-g", "random", {}, {25: 0.018609162, 49: 0.0094944706}),
+    ("sobol-g", "lhs", {}, {25: 0.0015310209, 49: 0.00072690655}),
+    ("sobol-g", "lhs", CENTRED, {25: 0.0014322095, 49: 0.00071350468}),
+    ("sobol-g", "oa", {}, {25: 0.0027100324, 49: 0.00074890387}),
+    ("sobol-g", "oa", CENTRED, {25: 3.1853673e-05, 49: 1.2869514e-05}),
+    ("sobol-g", "oa-lhs", {}, {25: 0.00054781264, 49: 0.00013734562}),
+    ("sobol-g", "oa-lhs", TRIPLES, {125: 7.3321213e-05, 343: 1.4414519e-05}),
+    ("sobol-g", "stratified", {}, {81: 0.0020091371}),
+]
+PREDICTABLE = [name for name, method in oc.METHODS.items() if method.is_predictable]
+get_model = cache(oc.get_model)
+
+
+def agrees(model, method, n=None, replicates=3000, **options):
+    """Check a prediction against simulation, unless it calls itself asymptotic. Say if it was checked."""
+    predicted, parts = oc.predict_variance(model, method, n, **options), oc.anova(model)
+    assert sum(predicted.by_order) == pytest.approx(predicted.variance, rel=1e-9, abs=0)
+    if predicted.basis == "asymptotic":
+        assert predicted.note
+        return False
+    means = oc.estimate(model, method, n, replicates=replicates, rng=1, **options).replicate_means
+    squares, rounding = (means - means.mean()) ** 2, 1e-10 * (abs(parts.mean) + parts.variance**0.5)
+    misfit = 0.1 * predicted.variance if parts.unexplained > 1e-5 else 0
+    # Where estimates take two values, their squares barely vary, and dividing by the count is what shows.
+    margin = max(4.5 * stats.sem(squares), misfit, 20 * predicted.variance / replicates) + rounding**2
+    assert squares.mean() == pytest.approx(predicted.variance, abs=margin), (method, options)
+    margin = 4.5 * stats.sem(means) + rounding + np.sqrt(parts.unexplained * parts.variance)
+    assert means.mean() == pytest.approx(parts.mean + predicted.bias, abs=margin), (method, options)
+    return True
+
+
+@pytest.mark.parametrize(("name", "method", "options", "variances"), REFERENCE)
+def test_values_from_an_independent_implementation(name, method, options, variances):
+    for n, variance in variances.items():
+        predicted = oc.predict_variance(get_model(name), method, n, **options)
+        assert predicted.basis == "exact" and predicted.variance == pytest.approx(variance, rel=1e-6)
+
+
+def test_a_sum_of_two_inputs():
+    model = oc.Model.from_formula("x + y", {"x": U, "y": U})
+    for method, variance in (("lhs", 1 / 6000), ("random", 1 / 60)):
+        assert oc.predict_variance(model, method, 10).variance == pytest.approx(variance)
+        assert agrees(model, method, 10, 20_000)
+    assert oc.predict_variance(model, "lhs", 100_000).variance == pytest.approx(1 / 6e15, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("name", oc.MODELS)
+def test_every_function_with_every_method_agrees_with_simulation(name):
+    model = get_model(name)
+    for method, centered in itertools.product(PREDICTABLE, (False, True)):
+        n = next(n for n in oc.METHODS[method].sizes(model.d) if n >= 16)
+        checked = agrees(model, method, n, min(3000, 100_000 // n), centered=centered)
+        assert checked or (centered and oc.anova(model).basis == "surrogate")
+
+
+ODD_ARRAYS = {
+    "hadamard": lambda: oc.orthogonal_array(5, n=12, construction="hadamard"),
+    "folded hadamard": lambda: oc.orthogonal_array(5, n=24, strength=3, construction="hadamard"),
+    "with the defect": lambda: oc.orthogonal_array(7, n=18, construction="addelman-kempthorne"),
+    "bose-bush": lambda: oc.orthogonal_array(9, n=32, construction="bose-bush"),
+    "mixed": lambda: oc.orthogonal_array(levels=[2, 3, 3, 3, 3]),
+    "mixed, widest first": lambda: oc.orthogonal_array(levels=[4, 2, 2, 2, 2]),
+    "repeated rows": lambda: oc.OrthogonalArray.from_table(
+        np.tile(oc.orthogonal_array(4, n=9).table, (2, 1))
+    ),
+    "strength 0": lambda: oc.OrthogonalArray.from_table(np.random.default_rng(1).integers(3, size=(14, 4))),
+}
+
+
+@pytest.mark.parametrize("centered", [False, True])
+@pytest.mark.parametrize("kind", ODD_ARRAYS)
+def test_odd_arrays(kind, centered):
+    array = ODD_ARRAYS[kind]()
+    for method in ("oa", "oa-lhs") if array.strength else ("oa",):
+        for name in ("genz-oscillatory", "mixer"):
+            assert agrees(get_model(name, d=array.d), method, array=array, replicates=8000, centered=centered)
+
+
+def test_owens_arrays_of_strength_one():
+    specs = [spec for spec in oc.find_arrays(4, strength=None, max_runs=16) if "Owen" in spec.label]
+    assert len({spec.construction for spec in specs}) >= 3
+    for spec, method in itertools.product(specs, ("oa", "oa-lhs")):
+        assert agrees(get_model("genz-oscillatory"), method, array=spec.build(), replicates=8000)
+
+
+def test_several_runs_a_cell_inert_inputs_and_a_single_run():
+    assert agrees(get_model("ishigami"), "stratified", 24, 10_000, per_cell=3)
+    assert agrees(get_model("ishigami", d=6), "oa-lhs", 25, 10_000)
+    assert oc.predict_variance(get_model("ishigami"), "lhs", 1).variance == pytest.approx(13.844588)
+
+
+@pytest.mark.parametrize("centered", [False, True])
+@pytest.mark.parametrize("method", ["lhs", "oa", "oa-lhs"])
+def test_equals_an_enumeration_of_every_design(method, centered):
+    model, table = get_model("genz-oscillatory", d=3), np.array([[0, 0, 0], [0, 1, 1], [1, 0, 1], [1, 1, 0]])
+    count = 2 if method == "oa" else 4
+    nodes, weights = np.polynomial.legendre.leggauss(1 if centered else 8)
+    u = ((np.arange(count)[:, None] + (nodes + 1) / 2) / count).ravel()
+    values = model(np.array(list(itertools.product(u, repeat=3)))).reshape((count, len(nodes)) * 3)
+    first, second = (np.einsum("aibjck,i,j,k->abc", values**k, *[weights / 2] * 3) for k in (1, 2))
+
+    def placements(symbols):
+        if method == "oa":
+            return [symbols, 1 - symbols]
+        orders = map(np.array, itertools.permutations(range(4)))
+        return [order for order in orders if method == "lhs" or np.ptp(order // 2 ^ symbols) == 0]
+
+    designs = tuple(np.array(list(itertools.product(*map(placements, table.T)))).transpose(1, 0, 2))
+    means = first[designs].mean(axis=1)
+    variance = means.var() + (second - first**2)[designs].mean() / 4
+    options = {} if method == "lhs" else {"array": oc.OrthogonalArray.from_table(table)}
+    predicted = oc.predict_variance(model, method, 4, centered=centered, **options)
+    assert predicted.variance == pytest.approx(variance, rel=1e-10)
+    assert predicted.bias == pytest.approx(means.mean() - oc.anova(model).mean, abs=1e-12)
+
+
+def test_a_centred_bose_array_has_bias_and_no_variance_on_ishigami():
+    predicted = oc.predict_variance(get_model("ishigami"), "oa", 4, centered=True)
+    assert predicted.variance == 0 and predicted.bias == pytest.approx(3.5) == predicted.rmse
+
+
+@pytest.mark.parametrize(
+    "laws",
+    [
+        (stats.norm(5, 1), stats.norm(1, 2), U),
+        (stats.lognorm(0.3), stats.lognorm(0.2), stats.expon()),
+        (stats.poisson(3), stats.binom(4, 0.3), stats.randint(1, 6)),
+        (stats.Normal(mu=1, sigma=2), stats.Uniform(a=1, b=3), stats.truncate(stats.Normal(), -1, 2)),
+    ],
+    ids=["normal", "lognormal", "discrete", "new style"],
+)
+def test_any_inputs(laws):
+    model = oc.Model.from_formula("x * y + z", dict(zip("xyz", laws, strict=True)))
+    for method in ("random", "lhs", "oa", "oa-lhs"):
+        assert agrees(model, method, 9, 4000)
+    assert agrees(model, "lhs", 9, 4000, centered=True)
+
+
+@pytest.mark.parametrize(
+    ("formula", "law", "least"),
+    [
+        ("abs(x - y) + z", U, 4),
+        ("max(x, y, z)", U, 4),
+        ("(x > 0.37) + 5*y*z", U, 1),
+        ("(x + y > 1)", U, 0),
+        ("1 / (x + y + 0.01)", U, 0),
+        ("sqrt(x) + y*z", U, 4),
+        ("abs(x) + y*z", N, 0),
+        ("max(x + y - 3, 0) + z", N, 1),
+        ("10*(x > 3.3) + y + z", N, 0),
+    ],
+)
+def test_kinks_and_jumps_are_predicted_to_a_tenth_or_called_asymptotic(formula, law, least):
+    model = oc.Model.from_formula(formula, dict.fromkeys("xyz", law))
+    designs = [("random", 9), ("lhs", 9), ("oa", 4), ("oa", 25), ("oa-lhs", 25)]
+    checked = [agrees(model, *design, 6000) for design in designs]
+    checked += [agrees(model, *design, 6000, centered=True) for design in designs[1:]]
+    assert sum(checked) >= least
+
+
+@pytest.mark.parametrize(
+    ("law", "least"),
+    [
+        (stats.lognorm(1), 3),
+        (stats.lognorm(1.5), 1),
+        (stats.lognorm(2), 0),
+        (stats.t(5), 3),
+        (stats.t(3), 0),
+        (stats.t(2.2), 0),
+        (stats.pareto(4), 1),
+        (stats.pareto(2.5), 0),
+    ],
+)
+def test_heavy_tails_are_predicted_to_a_tenth_or_called_asymptotic(law, least):
+    """Simulation converges too slowly here, but a sum's variance follows from the strata's means."""
+    model, checked = oc.Model.from_formula("x + y", {"x": law, "y": U}), 0
+    for n in (1, 4, 20):
+        edges = itertools.pairwise(law.ppf(np.arange(n + 1) / n))
+        means = [n * integrate.quad(lambda x: x * law.pdf(x), *ends)[0] for ends in edges]
+        predicted = oc.predict_variance(model, "lhs", n)
+        if predicted.basis != "asymptotic":
+            checked += 1
+            exact = (law.var() - np.var(means) + 1 / (12 * n**2)) / n
+            assert predicted.variance == pytest.approx(exact, rel=0.1)
+    assert checked >= least
+
+
+def test_an_infinite_variance_is_not_given_as_a_close_fit():
+    model = oc.Model.from_formula("x", {"x": stats.cauchy()})
+    assert oc.predict_variance(model, "random", 10).basis == "asymptotic"
+
+
+def test_the_asymptote_is_the_variance_above_the_strength():
+    model = oc.Model.from_formula("(x + y > 1)", {"x": U, "y": U})
+    predicted = oc.predict_variance(model, "lhs", 100)
+    assert predicted.basis == "asymptotic" and predicted.variance == pytest.approx(1 / 12 / 100, rel=0.1)

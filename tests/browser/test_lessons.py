@@ -5,8 +5,8 @@ from playwright.sync_api import expect
 
 from orthocube_app.lessons import course
 
-# For each plot on show: its size, and how many of its frame's pixels are in a colour, which no grid line is.
-_PLOTS = """() => [...Bokeh.index.all_views()].filter((view) => view.frame && view.canvas_view).flatMap((view) => {
+# For each plot on show: its size, and how many pixels of its frame have a colour that no grid line has.
+_PLOTS = """() => [...Bokeh.index.all_views()].filter((view) => view.canvas_view).flatMap((view) => {
   const box = view.el.getBoundingClientRect()
   if (!view.el.isConnected || !box.width) return []
   const canvas = view.export("png", false).canvas, {left, top, width, height} = view.frame.bbox
@@ -23,9 +23,10 @@ _PLOTS = """() => [...Bokeh.index.all_views()].filter((view) => view.frame && vi
 _SCROLLING = """() => {
   const found = [], look = (root) => root.querySelectorAll("*").forEach((element) => {
     const scrolls = /auto|scroll/.test(getComputedStyle(element).overflowY)
-    const shown = element.clientHeight > 0 && element.getBoundingClientRect().right > 0 && element.clientWidth > 0
+    const shown = element.clientHeight && element.clientWidth && element.getBoundingClientRect().right > 0
     if (scrolls && shown && element.checkVisibility({visibilityProperty: true})) {
-      const over = Math.max(element.scrollHeight - element.clientHeight, element.scrollWidth - element.clientWidth)
+      const {scrollHeight, clientHeight, scrollWidth, clientWidth} = element
+      const over = Math.max(scrollHeight - clientHeight, scrollWidth - clientWidth)
       if (over > 1) found.push(`${element.className} by ${over}px`)
     }
     if (element.shadowRoot) look(element.shadowRoot)
@@ -56,7 +57,8 @@ def test_every_step_has_its_figures_and_fits_a_projector(app):
         app.page.wait_for_function(
             f"""() => {{
               const plots = ({_PLOTS})()
-              return plots.length == {count} && plots.every((p) => p.coloured > 200 && p.height > 150 && p.width > 200)
+              const drawn = (plot) => plot.coloured > 200 && plot.height > 150 && plot.width > 200
+              return plots.length == {count} && plots.every(drawn)
             }}""",
             polling=100,
         )

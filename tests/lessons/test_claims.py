@@ -1,6 +1,6 @@
-"""Each step's claim, on the numbers that its page would show. Redraw must not break one, so several seeds run.
+"""Each step's claim, on the numbers that its page shows. Redraw must not break one, so several seeds run.
 
-A simulated variance from r normal estimates has relative standard error √(2/r), and a share p has √(p(1−p)/r).
+A variance from r normal estimates has relative standard error √(2/r), and a share p has √(p(1−p)/r).
 Tolerances are five of those, and wider where the estimates have heavy tails.
 """
 
@@ -70,7 +70,7 @@ def _(v, exhibit):
 
 @claim("nine-points.4")
 def _(v, exhibit):
-    assert (v.oa_lhs_full, v.oa_lhs_empty, v.oa_lhs_gaps) == (1, 0, 0)
+    assert (v.oa_lhs_full, v.oa_lhs_empty, v.oa_lhs_gaps) == (1, 0, 0) and v.lhs_empty > 0
     assert v.lhs_full == approx(6**6 / math.factorial(9), abs=share_error(0.13, v.trials))
 
 

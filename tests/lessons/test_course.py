@@ -83,7 +83,7 @@ def test_numbers_and_markup():
     shown = [prose.number(x) for x in (20_000, 0.0, -0.07123, 0.99996, 3.164e-5, 1234.5)]
     assert shown == ["20,000", "0", "−0.0712", "1.00", "3.16×10⁻⁵", "1,230"]
     assert prose.sentence("**{a:%}** <i> {a:~}", {"a": 0.243}) == "<b>24\u00a0%</b> &lt;i&gt; 0.24"
-    with pytest.raises(oc.OrthocubeError, match="quotes {b}, but has only a"):
+    with pytest.raises(oc.OrthocubeError, match=r"quotes \{b\}, but has only a"):
         prose.sentence("{b}", {"a": 1})
 
 

@@ -2,6 +2,7 @@ r"""Formulas as MathML, which browsers draw themselves, so there is no script or
 
 The notation is a little of TeX: ``_``, ``^``, braces, ``\frac``, ``\sqrt``, ``\bar`` and ``\text``.
 Greek letters and signs are typed as themselves. Several letters together are one upright name, as in Var.
+Brackets just inside braces, ``{(...)}``, grow to fit what they hold.
 """
 
 import re
@@ -16,6 +17,7 @@ _COMMANDS = {
     r"\sqrt": (1, "<msqrt>{}</msqrt>"),
     r"\bar": (1, '<mover accent="true">{}<mo stretchy="false">¯</mo></mover>'),
 }
+_FENCE = '<mo stretchy="false" lspace="0" rspace="0">{}</mo>'
 _STYLE = "font-size: 1.05em; font-family: 'Cambria Math', 'STIX Two Math', 'DejaVu Math TeX Gyre', math"
 
 
@@ -48,6 +50,8 @@ def _row(tokens: deque[str]) -> str:
             f"<{tag}>{base}{scripts.get('_', '')}{scripts.get('^', '')}</{tag}>" if scripts else base
         )
     tokens.popleft()
+    if parts and (parts[0], parts[-1]) == (_FENCE.format("("), _FENCE.format(")")):
+        parts[0], parts[-1] = "<mo>(</mo>", "<mo>)</mo>"
     return f"<mrow>{''.join(parts)}</mrow>"
 
 
@@ -62,7 +66,7 @@ def _atom(tokens: deque[str]) -> str:
         return f"<mtext>{escape(token[6:-1]).replace(' ', '&nbsp;')}</mtext>"
     if token.startswith("\\"):
         raise ValueError(f"the unknown command {token}")
-    if token in "()|":
-        return f'<mo stretchy="false" lspace="0" rspace="0">{token}</mo>'
+    if token in "()|/":
+        return _FENCE.format(token)
     tag = "mi" if token.isalpha() else "mn" if token[0].isdigit() else "mo"
     return f"<{tag}>{escape(token)}</{tag}>"

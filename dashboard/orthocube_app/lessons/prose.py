@@ -34,7 +34,7 @@ def sentence(text: str, numbers: Mapping[str, float]) -> words.Html:
             raise oc.OrthocubeError(f"The lesson quotes {field[0]}, but has only {', '.join(numbers)}.")
         return {"%": words.percent, "~": words.roughly, None: number}[field[2]](numbers[field[1]])
 
-    parts = " ".join(text.split()).split("$")
+    parts = re.sub(r"[ \n]+", " ", text.strip()).split("$")
     parts[1::2] = map(mathml, parts[1::2])
     parts[::2] = (words.say(escape(_FIELD.sub(filled, part), quote=False)) for part in parts[::2])
     return words.Html(re.sub(r"\*\*(.+?)\*\*", r"<b>\1</b>", "".join(parts)).replace(" %", "\u00a0%"))

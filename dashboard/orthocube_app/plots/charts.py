@@ -19,6 +19,10 @@ _LOOKS = {
     "first": ("#8e6bd1", "hex"),
     "second": (ORDER_COLOURS[3], "square"),
 }
+_STROKES: dict[str, dict[str, Any]] = {
+    "faint": {"line_width": 1.2, "alpha": 0.6},
+    "dotted": {"line_dash": "dotted"},
+}
 _MOST_MARKERS = 12
 _BAR = 0.32
 
@@ -34,7 +38,9 @@ class ChartPlot(Plot):
         with _one_at_a_time:
             layers = hv.Overlay([layer for series in chart.series for layer in _layers(series)])
             layers.opts(backend="bokeh", **_frame(chart))
-            drawn = BokehRenderer.instance().get_plot(layers, doc=Document()).state
+            plot = BokehRenderer.instance().get_plot(layers, doc=Document())
+            drawn = plot.state
+            plot.cleanup()  # or the process's default document would hold it for ever
         drawn.update(
             name="lesson", sizing_mode="stretch_both", output_backend="canvas", toolbar=self.figure.toolbar
         )
@@ -83,8 +89,7 @@ def _layers(series: Series) -> list[Any]:
         return [area.opts(line_alpha=0, fill_alpha=0.7 if kind == "area" else 0.25, **common)]
     layers = []
     if kind != "points":
-        stroke = {"faint": {"line_width": 1.2, "alpha": 0.6}, "dotted": {"line_dash": "dotted"}}.get(kind, {})
-        style = {"line_width": 2, **(TRUTH if series.look == "truth" else stroke)}
+        style = {"line_width": 2, **(TRUTH if series.look == "truth" else _STROKES.get(kind, {}))}
         layers.append(hv.Curve((x, y), label=label).opts(**style, **common))
     if kind in ("points", "marked"):
         every = slice(None, None, -(-len(x) // _MOST_MARKERS) if kind == "marked" else 1)

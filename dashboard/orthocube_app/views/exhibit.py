@@ -25,6 +25,13 @@ def charts_of(exhibit: Exhibit) -> list[ChartPlot | None]:
     return [ChartPlot(each, narrow=narrow) if isinstance(each, Chart) else None for each in exhibit.pictures]
 
 
+def _extra_width(plot: Plot) -> int:
+    """How much wider than tall a figure is when its frame is square."""
+    sides = ("left", "right", "top", "bottom")
+    left, right, top, bottom = (getattr(plot.figure, f"min_border_{side}") or 0 for side in sides)
+    return left + right - top - bottom
+
+
 class _Slot:
     """One plot under its title."""
 
@@ -42,7 +49,9 @@ class _Slot:
         self._title.html = words.say("<b>{}</b>", title) if title else ""
         height = f"calc(100cqh - {_TITLE_HEIGHT * bool(title)}px)"
         if is_square(picture):
-            width = height = f"min({width}, {height})"
+            extra = _extra_width(plot)
+            width = f"min({width}, {height} + {extra}px)"
+            height = f"calc({width} - {extra}px)"
         self.layout.param.update(visible=True, styles={"flex": "none", "width": width})
         self._holder.styles = {"flex": "none", "width": width, "height": height}
         if plot is not self.plot:
@@ -76,7 +85,7 @@ class ExhibitBox:
         pictures, table = exhibit.pictures, prose.table(exhibit.table)
         beside = bool(table) and len(pictures) == 1 and is_square(pictures[0])
         width = f"calc((100cqw - {_TABLE_WIDTH * beside}px) / {len(pictures)})"
-        tallest = f"calc({width} + {_TITLE_HEIGHT}px)" if all(map(is_square, pictures)) else "none"
+        tallest = f"calc({width} + {_TITLE_HEIGHT}px)" if any(map(is_square, pictures)) else "none"
         self._row.styles = {**_ROW, "max-height": tallest}
         for slot, picture, chart in zip(self._slots, pictures, charts, strict=False):
             slot.show(picture, chart, width, dark)

@@ -13,7 +13,7 @@ from orthocube_app.state.scene import Scene
 _LIMITS = (12, 14)
 _ENERGY = "Impact energy (kiloergs)"
 _FUNCTIONS = {
-    "energy-outside": "Energy outside",
+    "energy-outside": "Energy\u00a0outside",
     "energy-error": "Energy error²",
     "time-outside": "Time outside",
     "time-error": "Time error²",
@@ -80,7 +80,7 @@ def actuator_table(scene: Scene, *, number: int, trials: int = 400) -> Exhibit:
     ]
     for name, label in _FUNCTIONS.items():
         table.append([label, *(getattr(rows[name], each) for each in columns for rows in sources.values())])
-    series, numbers, y = [], {}, -np.arange(len(_FUNCTIONS))
+    series, numbers, y = [], dict[str, float](), -np.arange(len(_FUNCTIONS))
     look = "lhs" if number == 2 else "first"
     for by, rows in sources.items():
         left = {name: getattr(rows[name], error) / rows[name].random_variance for name in _FUNCTIONS}

@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import orthocube as oc
 from orthocube_app.plots.occupancy import Floats, Occupancy, occupancy, strata_of
@@ -48,7 +49,12 @@ def outputs(model: oc.Model, points: Floats) -> Floats:
 
 def estimates(model: oc.Model, method: str, n: int | None, **options: Any) -> Floats:
     """Each replicate's estimate of the mean."""
-    return outputs(model, oc.replicate(method, n, model.d, **options)).mean(axis=1)
+    return np.asarray(outputs(model, oc.replicate(method, n, model.d, **options)).mean(axis=1))
+
+
+def correlation_of(points: ArrayLike) -> float:
+    """Between the first two columns."""
+    return float(np.asarray(np.corrcoef(np.asarray(points, float), rowvar=False))[0, 1])
 
 
 def latin_array(q: int, d: int) -> oc.OrthogonalArray:

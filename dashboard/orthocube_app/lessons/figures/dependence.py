@@ -7,18 +7,21 @@ import numpy as np
 import orthocube as oc
 from orthocube.papers import stein
 from orthocube_app.lessons.exhibit import Chart, Exhibit, Series
-from orthocube_app.lessons.figures.common import gaps
+from orthocube_app.lessons.figures.common import correlation_of, gaps
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.state.scene import Scene
 
 
 def _rank_correlation(points: Floats) -> float:
-    return float(np.corrcoef(points.argsort(axis=0).argsort(axis=0).T)[0, 1])
+    return correlation_of(points.argsort(axis=0).argsort(axis=0))
 
 
 def _along_u(points: Floats, title: str, look: str = "lhs") -> Chart:
     x = np.linspace(-1, 1, 81)
-    series = [Series("line", x, x**2, "truth", "y = x²"), Series("points", *points.T[:2], look, "Runs")]
+    series = [
+        Series("line", x, x**2, "truth", "y = x²"),
+        Series("points", points[:, 0], points[:, 1], look, "Runs"),
+    ]
     return Chart(series, "x", "y", title, x_range=(-1.04, 1.04), y_range=(-0.03, 1.03), is_square=True)
 
 
@@ -66,7 +69,7 @@ def marginals(scene: Scene, *, records: int) -> Exhibit:
         "drawn": _gaps_in_u(found.draws),
         "empirical": _gaps_in_u(latin),
         "known": _gaps_in_u(found.stein),
-        "reordered": np.count_nonzero(latin.argsort(axis=0) != found.draws.argsort(axis=0)),
+        "reordered": int(np.sum(latin.argsort(axis=0) != found.draws.argsort(axis=0))),
     }
     return Exhibit(pictures, numbers)
 

@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 import orthocube as oc
 from orthocube_app.lessons.exhibit import Exhibit, Grid
-from orthocube_app.lessons.figures.common import LABELS, cells, gaps, key
+from orthocube_app.lessons.figures.common import LABELS, cells, correlation_of, gaps, key
 from orthocube_app.plots.occupancy import strata_of
 from orthocube_app.state.scene import Scene
 
 
-def grids(scene: Scene, *, methods: Sequence[str], trials: int = 20_000) -> Exhibit:
-    """One design of each method on a square grid, with its empty cells and strata counted."""
+def grids(scene: Scene, *, methods: Sequence[str], unlucky: bool = False, trials: int = 20_000) -> Exhibit:
+    """One design of each method on a square grid, with its empty cells and strata counted.
+
+    With ``unlucky``, a method that can leave a cell empty is shown doing so.
+    """
     now, side = scene.settings, math.isqrt(scene.settings.n)
     pictures, numbers = [], dict[str, float](cells=side**2, strata=2 * now.n, trials=trials)
     for method in methods:
@@ -22,6 +26,8 @@ def grids(scene: Scene, *, methods: Sequence[str], trials: int = 20_000) -> Exhi
         many = oc.replicate(method, now.n, now.d, replicates=trials, **options)
         places = strata_of(many[..., :2], side) @ [side, 1]
         filled = 1 + np.count_nonzero(np.diff(np.sort(places)), axis=1)
+        if unlucky and (short := filled < side**2).any():
+            design = replace(design, points=many[short.argmax()])
         pictures.append(Grid(design, LABELS[method], (side,) * now.d))
         numbers[key(method, "empty")] = cells(design.points, (side, side)).empty
         numbers[key(method, "gaps")] = gaps(design.points[:, :2])
@@ -38,7 +44,7 @@ def diagonal(scene: Scene) -> Exhibit:
         "gaps": gaps(line.points),
         "empty": cells(line.points, (side, side)).empty,
         "cells": side**2,
-        "correlation": np.corrcoef(line.points.T)[0, 1],
+        "correlation": correlation_of(line.points),
         "pairings": math.factorial(n),
     }
     return Exhibit(

@@ -23,7 +23,7 @@ def estimators(scene: Scene, *, trials: int = 4000) -> Exhibit:
     """Estimates of a scalar output's distribution function, second moment and variance."""
     now, model = scene.settings, scene.model
     parts, reference = oc.anova(model), model(oc.sample("sobol", 2**14, now.d, rng=1).points)
-    y, median = np.linspace(*np.quantile(reference, [0, 0.998]), 200), float(np.median(reference))
+    y, median = np.linspace(reference.min(), np.quantile(reference, 0.998), 200), float(np.median(reference))
     truth = Series("line", y, mckay.distribution_function(reference, y), "truth", "Truth")
     pictures, numbers = [], {"variance": parts.variance, "square": parts.variance + parts.mean**2}
     table: list[list[str | float]] = [
@@ -52,12 +52,12 @@ def weights(scene: Scene, *, cut: float, counts: Sequence[int], trials: int = 40
     drawn = mckay.stratified_sample(strata, counts, replicates=trials, rng=scene.settings.seed)
     runs, truth = outputs(model, drawn.points).T, oc.anova(model).mean
     plain, weighted = mckay.moment(runs), mckay.moment(runs, weights=drawn.weights)
-    edges = Series("line", *strands([[cut, cut], [0, 1]], [[0, 1], [cut, cut]]), "theory")
+    edges = Series("line", *strands([[cut, cut], [0.0, 1.0]], [[0.0, 1.0], [cut, cut]]), "theory")
     square = Chart(
         [edges, Series("points", drawn.points[0, :, 0], drawn.points[0, :, 1], "stratified")],
         "x1", "x2", "One sample", x_range=(0, 1), y_range=(0, 1), is_square=True,
     )  # fmt: skip
-    heaps = [heap(weighted, "stratified", "Weighted"), heap(plain, "first", "Plain")]
+    heaps = [heap(weighted, "stratified", "Weighted"), heap(plain, "random", "Plain")]
     spread = Chart(
         [*heaps, upright(truth, heaps)], "Estimated mean", title=f"{trials:,} samples", is_square=True
     )

@@ -56,7 +56,7 @@ def matches(scene: Scene) -> Exhibit:
         "3.4": (_array(scene), "oa"),
         "3.6": (oc.orthogonal_array(d, levels=q, n=2 * q * q), "second"),
     }
-    orders, series, numbers, misses = range(1, d + 1), [], {}, []
+    orders, series, numbers, misses = range(1, d + 1), [], dict[str, float](), []
     table: Rows = [["Row pairs that agree in", "0 of 3 columns", "1", "2", "all 3", "Weight of that triple"]]
     for equation, (array, look) in arrays.items():
         weights = owen.array_variance(scene.model, array).weights
@@ -81,7 +81,7 @@ def enumeration(scene: Scene, *, rows: int = 7) -> Exhibit:
     uneven = np.column_stack([rng.permutation(np.arange(rows) % q) for q in (3, 4, 4)])
     arrays = {
         "Equal levels": _array(scene),
-        "Mixed levels": oc.orthogonal_array(levels=(4, 2, 2), n=8),
+        "Mixed levels": oc.orthogonal_array(levels=(6, 3, 3), n=18),
         "A random table": oc.OrthogonalArray.from_table(uneven),
     }
     table: Rows = [["Array", "Strength", "Permutations", "Variance over them all", "By the theorem"]]
@@ -234,7 +234,7 @@ def centring(scene: Scene, *, trials: int = 10_000) -> Exhibit:
 def gauss_levels(scene: Scene, *, levels: Sequence[int]) -> Exhibit:
     """A design at Gauss-rule levels, and the bias of centres and of those levels."""
     now, found = scene.settings, owen.centring_bias(scene.model, levels)
-    design = owen.gauss_design(latin_array(now.n, now.d), rng=now.seed)
+    design = owen.gauss_design(_array(scene), rng=now.seed)
     centred, gauss = np.abs(found.centered), np.abs(found.gauss)
     series = [
         Series("marked", levels, centred, "first", "Centres"),
@@ -243,7 +243,7 @@ def gauss_levels(scene: Scene, *, levels: Sequence[int]) -> Exhibit:
     chart = Chart(
         series, "Strata for each input", "Size of the bias", log="xy", x_ticks=levels, is_square=True
     )
-    here = levels.index(now.n)
+    here = levels.index(design.levels[0])
     numbers = {
         "centred": centred[here],
         "gauss": gauss[here],

@@ -163,7 +163,8 @@ def main():
                 "|",
             )
         print(
-            f"\nVariance: first points after {times['points']} (aim 1 s), finished after {times['Variance', 'first']} (aim 5 s)."
+            f"\nVariance: first points after {times['points']} (aim 1 s), "
+            f"finished after {times['Variance', 'first']} (aim 5 s)."
         )
 
 

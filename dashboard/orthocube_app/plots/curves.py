@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from bokeh.models import CustomJSTickFormatter, HoverTool, Legend, LegendItem, Range1d, Span
+from bokeh.models import CustomJS, CustomJSTickFormatter, HoverTool, Legend, LegendItem, Range1d, Span
 
 import orthocube as oc
 from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, fill
@@ -67,10 +67,13 @@ class CurvesPlot(Plot):
         plot.multi_line("xs", "ys", source=self._lines, color="colour", line_dash="dash", line_width=2)
         marks = plot.scatter("x", "y", source=self._points, marker="marker", color="colour", size=10)
         self.write(self._remark, text_baseline="bottom", x_offset=10, y_offset=-8)
-        legend = Legend(
-            items=[LegendItem(label={"field": "label"}, renderers=[marks])], ncols=4, margin=2, padding=2
-        )
-        self._legend = legend
+        # The legend has a source of its own, so that it also names a method that has no marker to show.
+        self._key = empty_source("colour", "marker", "label")
+        key = plot.scatter(math.nan, math.nan, source=self._key, marker="marker", color="colour", size=10)
+        items = [LegendItem(label={"field": "label"}, renderers=[key])]
+        legend = Legend(items=items, ncols=4, margin=2, padding=2)
+        fit = "if (cb_obj.outer_width) legend.ncols = Math.max(2, Math.floor(cb_obj.outer_width / 145))"
+        plot.js_on_change("outer_width", CustomJS(args={"legend": legend}, code=fit))
         plot.add_layout(legend, "above")
         tips = [
             ("", "@label, n = @x"),
@@ -90,7 +93,7 @@ class CurvesPlot(Plot):
         fill(self._points, [point for curve in curves for point in curve.points()])
         fill(self._bands, [curve.band() for curve in curves if curve.drawn])
         fill(self._lines, [line for curve in curves for line in curve.lines()])
-        self._legend.ncols = 3 if len(curves) > 4 else 4
+        fill(self._key, [(curve.style.colour, curve.style.marker, curve.style.label) for curve in curves])
         zero = [curve.style.label for curve in curves if curve.has_zero]
         if sizes := [row.n for curve in curves for row in curve.rows]:
             self.figure.x_range.update(start=min(sizes) / 1.25, end=max(sizes) * 1.25)

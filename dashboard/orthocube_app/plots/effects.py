@@ -28,7 +28,13 @@ class EffectBars(Plot):
     """One bar for each of the largest effects, coloured by its order and labelled with its share."""
 
     def __init__(self) -> None:
-        super().__init__("effects", x_range=Range1d(0, 1), y_range=Range1d(0, 1), min_border_left=10)
+        super().__init__(
+            "effects",
+            x_range=Range1d(0, 1),
+            y_range=Range1d(0, 1),
+            min_border_left=10,
+            outline_line_color=None,
+        )
         plot = self.figure
         plot.xaxis.visible = plot.grid.visible = False
         self._bars = empty_source("x", "y", "text", "colour", "effect", name="anova-effects")
@@ -63,7 +69,13 @@ class RemovalBars(Plot):
     """Each bar is random sampling's variance, split by order. What a method removes is left hollow."""
 
     def __init__(self) -> None:
-        super().__init__("removal", x_range=Range1d(-0.005, 1.36), y_range=Range1d(0, 1), min_border_left=10)
+        super().__init__(
+            "removal",
+            x_range=Range1d(-0.005, 1.36),
+            y_range=Range1d(0, 1),
+            min_border_left=10,
+            outline_line_color=None,
+        )
         plot = self.figure
         plot.grid.visible = False
         plot.xaxis.update(ticker=[0, 0.5, 1], formatter=NumeralTickFormatter(format="0 %"), bounds=(0, 1))

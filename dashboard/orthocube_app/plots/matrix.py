@@ -154,7 +154,7 @@ class MatrixPlot(Plot):
         middles = [round(j * self._pitch + 0.5, 4) for j in range(k)]
         name_ticks(plot.xaxis[0], middles, [names[j] for j in shown], 60 // k)
         name_ticks(plot.yaxis[0], middles[::-1], [names[j] for j in shown], 60 // k)
-        self._words.text_font_size = f"{1.2 - 0.05 * k:.2f}em"
+        self._words.text_font_size = f"{1.85 - 0.065 * k:.2f}vmin"
         size = _marker_size(n, k)
         self._lit.size = max(1.15 * size, 2.5)
         lines: list[tuple[float, ...]] = []

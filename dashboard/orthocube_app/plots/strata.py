@@ -97,10 +97,10 @@ class StrataPlot(Plot):
         self._marks = plot.scatter("x", "y", source=self.points, fill_alpha="alpha", line_color=None)
         self._marks.nonselection_glyph = None
         self._marks.selection_glyph = self.inked(
-            self._marks.glyph.clone(size=20, line_width=2.5), "line_color"
+            self._marks.glyph.clone(size=24, line_width=2.5), "line_color"
         )
         plot.scatter(
-            "x", "y", source=self._rings, size=24, fill_color=None, line_color="#d55e00", line_width=3
+            "x", "y", source=self._rings, size=32, fill_color=None, line_color="#d55e00", line_width=3
         )
         link = CustomJS(args={"source": self.points}, code=_HOVER)
         plot.add_tools(HoverTool(renderers=[self._marks], tooltips=None, callback=link, visible=False))
@@ -148,7 +148,7 @@ class StrataPlot(Plot):
     def _lay_out(self, method: str, n: int, across: int, up: int, names: Sequence[str]) -> None:
         style = METHOD_STYLES[method]
         self._marks.glyph.update(
-            marker=style.marker, fill_color=style.colour, size=np.clip(75 / n**0.5, 2, 15)
+            marker=style.marker, fill_color=style.colour, size=np.clip(80 / n**0.5, 2, 19)
         )
         self._marks.selection_glyph.update(marker=style.marker, fill_color=style.colour)
         self._rug.line_color = style.colour

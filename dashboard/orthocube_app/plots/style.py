@@ -27,7 +27,7 @@ METHOD_STYLES = {
 }
 
 ORDER_NAMES = ("Main effects", "Pairs", "Triples", "Higher")
-ORDER_COLOURS = ("#6f54b5", "#2fa7b8", "#b5b53c", "#a58d7f")
+ORDER_COLOURS = ("#8468d0", "#2fa7b8", "#b5b53c", "#a58d7f")
 
 GREY = "#8a8a8a"
 TRUTH = {"line_dash": "dashed", "line_width": 2}
@@ -67,7 +67,7 @@ class Plot:
     def write(self, source: Any, **options: Any) -> Any:
         """Draw a source's ``text`` at its ``x`` and ``y``, in ink, and return the glyph."""
         options = {
-            "text_font_size": "1em",
+            "text_font_size": "14px",
             "text_baseline": "middle",
             "text_font": {"value": FONT},
             **options,

@@ -28,6 +28,11 @@ def ranked_pairs(parts: oc.Anova) -> list[tuple[int, int]]:
     return sorted(itertools.combinations(range(len(shares)), 2), key=lambda pair: -shares[pair])
 
 
+def _in_brief(share: float) -> str:
+    """A percentage in at most three characters, for a small cell."""
+    return "" if share < 0.0005 else f"{100 * share:.{int(share < 0.0995)}f}"
+
+
 def _places(count: int) -> Floats:
     return np.linspace(0.5 / count, 1 - 0.5 / count, count)
 
@@ -37,7 +42,11 @@ class MainEffects(Plot):
 
     def __init__(self) -> None:
         super().__init__(
-            "main-effects", x_range=Range1d(0, 1), y_range=Range1d(-1, 1), y_axis_label="Output − mean"
+            "main-effects",
+            x_range=Range1d(0, 1),
+            y_range=Range1d(-1, 1),
+            y_axis_label="Output − mean",
+            outline_line_color=None,
         )
         plot = self.figure
         plot.grid.visible = False
@@ -106,15 +115,12 @@ class PairTable(Plot):
             "x": columns,
             "y": -rows,
             "alpha": 0.75 * np.sqrt(values / max(values.max(), 1e-4)),
-            "text": [
-                text if k <= 5 else f"{100 * value:.0f}" if value >= 0.005 else ""
-                for text, value in zip(told, values, strict=True)
-            ],
+            "text": [text if k <= 5 else _in_brief(value) for text, value in zip(told, values, strict=True)],
             "pair": [f"{names[c]} × {names[r]}" for r, c in zip(rows, columns, strict=True)],
             "share": told,
         }
         self._chosen.data = {"x": [inputs.index(min(chosen))], "y": [-inputs.index(max(chosen))]}
-        self._words.text_font_size = "1.1em" if k <= 3 else "0.85em"
+        self._words.text_font_size = "15px" if k <= 3 else "11px"
         plot = self.figure
         plot.x_range.update(start=-0.5, end=k - 1.5)
         plot.y_range.update(start=0.5 - k, end=-0.5)

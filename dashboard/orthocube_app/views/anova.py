@@ -14,7 +14,7 @@ from orthocube_app.views.base import HEIGHT, View, box, numbered, select, set_op
 from orthocube_app.web import words
 from orthocube_app.web.components import Text
 
-_ROW = f"calc(({HEIGHT} - 150px) / 2)"
+_ROW = f"min(({HEIGHT} - 150px) / 2, max(27cqw, 240px))"
 _LISTED_PAIRS = 45
 
 
@@ -126,9 +126,7 @@ def headline(parts: oc.Anova, model: oc.Model) -> words.Html:
     main, pairs, *rest = order_shares(parts)
     shares = map(words.percent, (main, pairs, max(sum(rest) - parts.unexplained, 0)))
     split = words.say("[Main effects] hold {} of the variance, pairs {}, higher [orders] {}.", *shares)
-    left = (
-        words.percent(parts.unexplained) if parts.unexplained >= 5e-4 else f"{100 * parts.unexplained:.1g} %"
-    )
+    left = words.percent(parts.unexplained)
     basis = (
         words.say("exact")
         if parts.basis == "exact"

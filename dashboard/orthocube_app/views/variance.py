@@ -17,7 +17,7 @@ from orthocube_app.views.base import HEIGHT, View, box, button, select, set_opti
 from orthocube_app.web import words
 from orthocube_app.web.components import Text
 
-_PLOT_HEIGHT = f"calc({HEIGHT} - 205px)"
+_PLOT_HEIGHT = f"min({HEIGHT} - 205px, 85cqw)"
 
 
 class VarianceView(View):

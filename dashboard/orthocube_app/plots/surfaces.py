@@ -105,7 +105,7 @@ class PairTable(Plot):
         shares = parts.second_order
         weights = shares.sum(axis=0) + 1e-6 * parts.total + np.isin(np.arange(len(shares)), chosen)
         inputs = self._inputs = _leading(
-            parts, weights.tolist(), min(_MOST_IN_TABLE, max(5, np.count_nonzero(parts.total > 1e-9)))
+            parts, weights.tolist(), min(_MOST_IN_TABLE, max(5, int((parts.total > 1e-9).sum())))
         )
         k, names = len(inputs), [parts.names[j] for j in inputs]
         rows, columns = np.tril_indices(k, -1)

@@ -8,6 +8,7 @@ from bokeh.events import Tap
 import orthocube as oc
 from orthocube_app.jobs.tasks import Explanation, explain
 from orthocube_app.plots.effects import EffectBars, RemovalBars, order_shares
+from orthocube_app.plots.style import Plot
 from orthocube_app.plots.surfaces import MainEffects, PairSurface, PairTable, ranked_pairs
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import HEIGHT, View, box, numbered, select, set_options, wrap
@@ -33,11 +34,11 @@ class AnovaView(View):
         visit.bind(self._pair, "effect")
         self._removal_caption, self._surface_caption = Text(), Text()
 
-        def cell(plot: object, caption: Text | str, flex: str, width: str = "100%") -> object:
+        def cell(plot: Plot, caption: Text | str, flex: str) -> object:
             text = (
                 caption if isinstance(caption, Text) else Text(words.paragraph(words.say(caption), "caption"))
             )
-            return box(self.pane(plot, width=width, height=_ROW), text, flex=flex, min_width="0")  # type: ignore[arg-type]
+            return box(self.pane(plot, width="100%", height=_ROW), text, flex=flex, min_width="0")
 
         self._figures = box(
             wrap(

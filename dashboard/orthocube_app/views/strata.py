@@ -1,6 +1,8 @@
 """The Strata tab: one pair on its grids, the integers behind it, and the steps that built it."""
 
 from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 import panel as pn
@@ -42,7 +44,7 @@ class StrataView(View):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._plot = StrataPlot()
-        narrow = {"margin": (8, 0, 8, 10), "styles": {"min-width": "0"}}
+        narrow: dict[str, Any] = {"margin": (8, 0, 8, 10), "styles": {"min-width": "0"}}
         self._axes = [select("Across", **narrow), select("Up", **narrow)]
         self._slice_by = select("Slice by", **{**narrow, "margin": (8, 10)})
         self._slice_at = pmui.IntSlider(
@@ -55,7 +57,7 @@ class StrataView(View):
             styles={"position": "relative", "min-height": "120px"},
         )  # fmt: skip
         for place, axis in enumerate(self._axes):
-            visit.on(axis, lambda column, place=place: self._choose(place, column))  # type: ignore[misc]
+            visit.on(axis, partial(self._choose, place))
         visit.on(self._slice_by, lambda j: visit.change(slice_by=None if j == _NO_SLICE else j, slice_at=0))
         visit.on(self._slice_at, lambda level: visit.change(slice_at=level - 1))
         visit.bind(self._stage, "stage")

@@ -14,7 +14,11 @@ def _source(name: str) -> str:
     return (_HERE / name).read_text(encoding="utf-8")
 
 
-class Text(JSComponent):
+class Component(JSComponent):  # type: ignore[misc]
+    """Panel's base class, which has no usable types."""
+
+
+class Text(Component):
     """Trusted HTML in the page's style; ``words`` builds it from untrusted text.
 
     Unlike a Markdown or HTML pane, a change does not make Bokeh lay out every plot again.
@@ -30,7 +34,7 @@ class Text(JSComponent):
         super().__init__(html=html, **{"margin": (4, 10), **params})
 
 
-class Select(JSComponent):
+class Select(Component):
     """A drop-down list made of the browser's own. pmui's cannot be opened from the keyboard."""
 
     label = param.String(default="")
@@ -69,7 +73,7 @@ class Select(JSComponent):
             self.value = value
 
 
-class RunTable(JSComponent):
+class RunTable(Component):
     """A design's integers, one run a row. It draws only the rows in view, and shares a plot's selection."""
 
     table = param.Dict(default={}, doc="names, columns, marked (columns), lit (rows) and dimmed (rows)")
@@ -79,7 +83,7 @@ class RunTable(JSComponent):
     _stylesheets: ClassVar[list[str]] = [_source("run_table.css")]
 
 
-class Bridge(JSComponent):
+class Bridge(Component):
     """What only the browser can do: the address bar, downloads, storage, and banners over the page."""
 
     query = param.String(default="", doc="Kept in the address bar, so that reloading loses no setting.")

@@ -151,8 +151,9 @@ def test_an_uploaded_array_works_in_every_tab_and_survives_a_reload(app):
     app.see("Skipped line 1")
     visit_all_four_tabs(app, 16, 5)
     app.page.reload()
-    app.see("OA(16, 5, 4, 2) · Yours")
     app.see("variance at n = 16,")
+    chosen = app.page.get_by_role("combobox", name="Orthogonal array").locator("option:checked")
+    expect(chosen).to_have_text("OA(16, 5, 4, 2) · Yours")
 
 
 def test_an_uploaded_design_works_in_every_tab(app):

@@ -23,7 +23,7 @@ from orthocube.variance.tasks import check_executor, in_order
 MAX_EVALUATIONS = 10**10
 
 _BATCH_VALUES = 1 << 18
-_PIECES = {True: 16, False: 256}
+_PIECES = {True: 16, False: 64}
 """Tasks to a batch, for a vectorised function and for one that takes a run at a time."""
 
 

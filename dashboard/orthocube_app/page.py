@@ -96,7 +96,8 @@ class Dashboard:
         """After a reload, give the study that the browser held back to its tab."""
         if kept:
             self._view("study").restore(kept)
-            self._visit.retry_link()
+        else:
+            self._visit.open_awaited_link()
 
     def _view(self, tab: str) -> Any:
         if tab not in self._views:

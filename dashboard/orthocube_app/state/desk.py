@@ -198,7 +198,8 @@ class Desk:
         }
         self.keep()
         if fresh or changes or names != own.design_names:
-            self.visit.offer(changes, **fresh, design_names=names)
+            columns = tuple(item.name for item in found.study.inputs) if found and is_array else ()
+            self.visit.offer(changes, **fresh, design_names=names, array_names=columns)
 
     def start(
         self,
@@ -264,11 +265,8 @@ class Desk:
             self.visit.runner.call("keep", partial(pack, kept), hold)
 
     def restore(self, text: str) -> None:
-        """Take back what ``keep`` gave. A bad text changes nothing, and the visitor is told.
-
-        It goes through the runner, since Panel drops updates that are made before the page has loaded.
-        """
-        visit, link = self.visit, self.visit._awaited
+        """Take back what ``keep`` gave. A bad text changes nothing, and the visitor is told."""
+        visit = self.visit
 
         def work(executor: Executor) -> list[Kept]:
             return [unpack(text) if len(text) <= _QUICK_TEXT else executor.submit(unpack, text).result()]
@@ -278,10 +276,10 @@ class Desk:
             self.fields["formula"] = kept.study.formula or ""
             self.fields |= {name: value for name, value in kept.fields.items() if name in self.fields}
             self._share()
-            visit._awaited = link
-            visit.retry_link()
+            visit.open_awaited_link()
 
         def refuse(reason: str) -> None:
+            visit.open_awaited_link()
             visit.fail(f"The study that this browser tab held could not be restored. {reason}")
 
         self.start(Busy("Restoring your study…"), work, take, refuse)

@@ -39,8 +39,10 @@ class Scene:
     @property
     def names(self) -> tuple[str, ...]:
         """What the design's columns are called."""
-        own_names = self.own.design_names if self.settings.method == OWN else ()
-        return own_names or self.model.names
+        now = self.settings
+        if now.array == OWN and rules.takes_array(now.method) and now.function != OWN:
+            return self.own.array_names[: now.d] or self.model.names
+        return (self.own.design_names if now.method == OWN else ()) or self.model.names
 
     @property
     def shown(self) -> tuple[int, ...]:

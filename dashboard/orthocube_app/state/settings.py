@@ -69,4 +69,5 @@ class Own:
     model: oc.Model | None = None
     array: oc.OrthogonalArray | None = None
     design: oc.Design | None = None
+    array_names: tuple[str, ...] = ()
     design_names: tuple[str, ...] = ()

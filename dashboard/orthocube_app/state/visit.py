@@ -35,17 +35,14 @@ class Visit:
         self.dark = False
         self._watchers: list[Callable[[], None]] = []
         self._syncing = False
-        self._awaited: Mapping[str, str] = {}
         own = Own(model=model)
         settings, self.notes = rules.changed(Settings(), own, **({"function": OWN} if model else {}))
-        try:
-            if set(query) - {"theme"}:
-                settings, self.notes = links.decode(query, own)
-        except oc.OrthocubeError as error:
-            self._awaited = query if OWN in query.values() else {}
-            self.fail(f"This link could not be used, so the page opened on its defaults. {error}")
         self.scene = Scene(settings, own)
-        self.bridge.query = links.encode(settings)
+        # After a reload, the things that such a link refers to are still on their way from the browser.
+        is_early = OWN in (query.get("method"), query.get("array"), None if model else query.get("function"))
+        self._awaited = query if is_early else {}
+        self._open({} if is_early else query)
+        self.bridge.query = links.encode(self.settings)
 
     @property
     def settings(self) -> Settings:
@@ -71,16 +68,22 @@ class Visit:
         }
         self._apply(brought, {**refit, **(changes or {})})
 
-    def retry_link(self) -> None:
-        """Open a link that failed for want of the visitor's own things, now that they are restored."""
+    def open_awaited_link(self) -> None:
+        """Open a link that refers to the visitor's own things, now that all there are have been restored."""
         query, self._awaited = self._awaited, {}
         if query:
-            try:
-                settings, self.notes = links.decode(query, self.scene.own)
-            except oc.OrthocubeError:
-                return
-            self.scene, self.bridge.error = Scene(settings, self.scene.own), ""
+            self._open(query)
             self.refresh()
+
+    def _open(self, query: Mapping[str, str]) -> None:
+        if not set(query) - {"theme"}:
+            return
+        try:
+            settings, self.notes = links.decode({"function": self.settings.function, **query}, self.scene.own)
+        except oc.OrthocubeError as error:
+            self.fail(f"This link could not be used, so the page opened on its defaults. {error}")
+        else:
+            self.scene = Scene(settings, self.scene.own)
 
     def _apply(self, own: Own, changes: Mapping[str, Any]) -> None:
         try:

@@ -69,11 +69,18 @@ export function render({model, el, view}) {
       status.show("This study is too large for the browser to hold across a reload. Save it to a file.")
     }
   })
+  let kept = ""
   try {
-    model.kept = sessionStorage.getItem(STORE) ?? ""
+    kept = sessionStorage.getItem(STORE) ?? ""
   } catch {
     // Storage is switched off, so nothing was kept.
   }
+  // Panel drops updates that the server makes before the page has loaded, so wait until then.
+  const loading = setInterval(() => {
+    if (!view.model.document.is_idle) return
+    clearInterval(loading)
+    model.kept = kept
+  }, 50)
 
   window.addEventListener("orthocube-copy", async (event) => {
     status.show(await copy(event.detail) ? "Copied." : "The browser would not copy. Select the text and copy it.")

@@ -10,7 +10,8 @@ from panel.custom import JSComponent
 _HERE = Path(__file__).parent
 
 
-def _source(name: str) -> str:
+def source(name: str) -> str:
+    """The text of a script or style sheet."""
     return (_HERE / name).read_text(encoding="utf-8")
 
 
@@ -26,8 +27,8 @@ class Text(Component):
 
     html = param.String(default="")
 
-    _esm = _source("text.js")
-    _stylesheets: ClassVar[list[str]] = [_source("text.css")]
+    _esm = source("text.js")
+    _stylesheets: ClassVar[list[str]] = [source("text.css")]
 
     def __init__(self, html: str = "", **params: Any) -> None:
         params.setdefault("sizing_mode", "stretch_width")
@@ -47,8 +48,8 @@ class Select(Component):
     choice = param.String(default="", doc="The label of the value.")
 
     _rename: ClassVar[dict[str, str | None]] = {"options": None, "value": None}
-    _esm = _source("select.js")
-    _stylesheets: ClassVar[list[str]] = [_source("select.css")]
+    _esm = source("select.js")
+    _stylesheets: ClassVar[list[str]] = [source("select.css")]
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
@@ -79,8 +80,8 @@ class RunTable(Component):
     table = param.Dict(default={}, doc="names, columns, marked (columns), lit (rows) and dimmed (rows)")
     source_id = param.String(default="", doc="The plot's ColumnDataSource, which has one entry a run.")
 
-    _esm = _source("run_table.js")
-    _stylesheets: ClassVar[list[str]] = [_source("run_table.css")]
+    _esm = source("run_table.js")
+    _stylesheets: ClassVar[list[str]] = [source("run_table.css")]
 
 
 class Bridge(Component):
@@ -89,10 +90,10 @@ class Bridge(Component):
     query = param.String(default="", doc="Kept in the address bar, so that reloading loses no setting.")
     error = param.String(default="", doc="Plain text, shown until it is dismissed or cleared.")
     keep = param.String(default="", doc="Text that this browser tab should hold across a reload.")
-    kept = param.String(default="", doc="That text, sent back once after a reload.")
+    kept = param.String(default=None, doc="That text, or an empty one, sent once the page has loaded.")
 
-    _esm = _source("bridge.js")
-    _stylesheets: ClassVar[list[str]] = [_source("bridge.css")]
+    _esm = source("bridge.js")
+    _stylesheets: ClassVar[list[str]] = [source("bridge.css")]
 
     def __init__(self) -> None:
         super().__init__(width=0, height=0, margin=0)

@@ -5,28 +5,23 @@ if there is one: ``"inputs/parameter 2 0"``, or ``"/undo"``.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from importlib.resources import files
 from typing import Any, ClassVar
 
 import param
-from panel.custom import JSComponent
 
 from orthocube_app.web import words
+from orthocube_app.web.components import Component, source
 from orthocube_app.web.words import Html, say
 
-_SOURCES = files("orthocube_app.web")
 
-
-class Form(JSComponent):
+class Form(Component):
     """Trusted HTML with controls in it. An update keeps the focus and whatever is being typed."""
 
     html = param.String(default="")
     max_bytes = param.Integer(default=0, doc="Of a larger file, only the name and size are sent.")
 
-    _esm = (_SOURCES / "form.js").read_text(encoding="utf-8")
-    _stylesheets: ClassVar[list[str]] = [
-        (_SOURCES / name).read_text(encoding="utf-8") for name in ("text.css", "form.css")
-    ]
+    _esm = source("form.js")
+    _stylesheets: ClassVar[list[str]] = [source("text.css"), source("form.css")]
 
     def __init__(self, act: Callable[[str, Any], None], max_bytes: int = 0) -> None:
         super().__init__(max_bytes=max_bytes, sizing_mode="stretch_width", margin=(4, 10))

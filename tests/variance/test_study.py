@@ -73,3 +73,11 @@ def test_memory_does_not_grow_with_the_replicates():
         return used
 
     assert peak(60_000) < 1.1 * peak(8000)
+
+
+@pytest.mark.parametrize(("name", "method", "is_biased"), [("additive", "lhs", True), ("pairs", "oa", False)])
+def test_rounding_is_not_taken_for_variance_when_the_mean_is_zero(name, method, is_biased):
+    *_, study = oc.variance_study(oc.get_model(name), [method], [49], replicates=50, centered=True, rng=1)
+    (row,) = study.measurements
+    assert (row.variance, row.prediction.variance) == (0, 0)
+    assert (row.rmse(study.true_mean) > 0) == is_biased

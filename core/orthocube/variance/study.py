@@ -171,6 +171,7 @@ def _plans(
 class _Measured:
     place: int
     estimates: Floats
+    output_size: float
 
 
 @dataclass(frozen=True)
@@ -182,9 +183,12 @@ class _Predicted:
 
 def _measure(model: Model, plan: Plan, place: int, count: int, seed: tuple[int, ...]) -> _Measured:
     rng, step = np.random.default_rng(seed), max(1, _BATCH_VALUES // (plan.n * plan.d))
-    batches = (draw(plan, min(step, count - start), rng) for start in range(0, count, step))
-    outputs = (scalar_outputs(model, points.reshape(-1, plan.d)) for points in batches)
-    return _Measured(place, np.concatenate([batch.reshape(-1, plan.n).mean(axis=1) for batch in outputs]))
+    means = []
+    for start in range(0, count, step):
+        points = draw(plan, min(step, count - start), rng).reshape(-1, plan.d)
+        outputs = scalar_outputs(model, points).reshape(-1, plan.n)
+        means.append(outputs.mean(axis=1))
+    return _Measured(place, np.concatenate(means), float(np.abs(outputs[0]).mean()))
 
 
 def _predict(model: Model, plans: Sequence[Plan], fit: Sequence[Floats] | None) -> _Predicted:
@@ -240,7 +244,8 @@ def _run(
             theory, changed = result, list(rows)
             runs += 1
         else:
-            tallies[result.place], changed = tallies[result.place].plus(result.estimates), [result.place]
+            tallies[result.place] = tallies[result.place].plus(result.estimates, result.output_size)
+            changed = [result.place]
             runs += len(result.estimates) * plans[result.place].n
         for place in changed:
             if tallies[place].count > 1:

@@ -20,14 +20,17 @@ class Tally:
     unit: float = 1.0
     sums: Floats = field(default_factory=lambda: np.zeros(5))
     first: Floats = field(default_factory=lambda: np.empty(0))
+    rounding: float = 0.0
+    """Differences up to this size are only rounding."""
 
-    def plus(self, estimates: Floats) -> "Tally":
-        """This tally with more estimates."""
+    def plus(self, estimates: Floats, output_size: float = 0.0) -> "Tally":
+        """This tally with more estimates, which are means of outputs of about this size."""
         origin, unit = self.origin, self.unit
         if not self.count:
             origin, unit = float(estimates[0]), float(np.ptp(estimates)) or abs(float(estimates[0])) or 1.0
         sums = self.sums + np.vander((estimates - origin) / unit, 5, increasing=True).sum(axis=0)
-        return Tally(origin, unit, sums, np.concatenate([self.first, estimates[: KEPT - len(self.first)]]))
+        first = np.concatenate([self.first, estimates[: KEPT - len(self.first)]])
+        return Tally(origin, unit, sums, first, max(self.rounding, 1e-14 * max(output_size, abs(origin))))
 
     @property
     def count(self) -> int:
@@ -37,14 +40,15 @@ class Tally:
     @property
     def mean(self) -> float:
         """Their mean."""
-        return self.origin + self.unit * float(self.sums[1]) / self.count
+        mean = self.origin + self.unit * float(self.sums[1]) / self.count
+        return mean if abs(mean) > self.rounding else 0.0
 
     def variance(self) -> tuple[float, float]:
         """Their sample variance, and its standard error by their own fourth moment."""
         count = self.count
         _, m1, m2, m3, m4 = (self.sums / count).tolist()
         second = m2 - m1**2
-        if count < 2 or self.unit * math.sqrt(max(second, 0)) <= 1e-14 * abs(self.mean):
+        if count < 2 or self.unit * math.sqrt(max(second, 0)) <= self.rounding:
             return 0.0, 0.0
         kurtosis = (m4 - 4 * m3 * m1 + 6 * m2 * m1**2 - 3 * m1**4) / second**2
         variance = second * self.unit**2 * count / (count - 1)

@@ -43,6 +43,8 @@ _PAGE_STYLE = {
         "boxShadow": "none",
     },
     "& .title": {"fontSize": "1.35rem", "@media (max-width: 900px)": {"display": "none"}},
+    # While the sidebar slid, every plot would be laid out again at each step.
+    "& main, & .sidebar": {"transition": "none !important"},
     "& .logo": {"height": "2em !important"},
 }
 _TAB_STYLE = {

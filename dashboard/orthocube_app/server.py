@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import panel as pn
+from bokeh.document import Document
 from panel.io.state import set_curdoc
 from tornado.ioloop import IOLoop
 
@@ -24,7 +25,7 @@ from orthocube_app import cluster
 from orthocube_app.jobs.pool import Pool, Slot
 from orthocube_app.jobs.worker import Worker
 from orthocube_app.page import Dashboard
-from orthocube_app.state.settings import MAX_INPUTS
+from orthocube_app.state.settings import MAX_INPUTS, TABS
 from orthocube_app.state.visit import Visit
 
 _MOST_WORKERS = 4
@@ -69,6 +70,7 @@ def serve(
             check_unused_sessions_milliseconds=5000,
             **_authentication(basic_auth),
         )
+        _warm_up(pool)
         # What is loaded by now lives for good. Sparing it from collection shortens the pauses of a busy room.
         gc.collect()
         gc.freeze()
@@ -81,6 +83,17 @@ def serve(
         if open_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         loop.run_forever()
+
+
+def _warm_up(pool: Pool) -> None:
+    """Build every tab once, so that the first visitor does not pay for what Panel and Bokeh set up lazily."""
+    visit, document = Visit(pool, lambda callback, delay: None, {}, None), Document()
+    page = Dashboard(visit).page
+    root = page.get_root(document)
+    for tab in TABS:
+        visit.change(tab=tab)
+    visit.runner.stop_all()
+    page._cleanup(root)
 
 
 def _free_port(address: str, port: int) -> int:

@@ -103,6 +103,7 @@ def test_only_the_newest_job_is_shown_and_an_error_is_reported(pool, slot):
     runner = Runner(pool, lambda callback, delay: callbacks.put(callback), reported.append)
     slot.open.set()
     runner.call("work", partial(str, "old"), shown.append)
+    callbacks.get(timeout=30)()
     ready_to_show = callbacks.get(timeout=30)
     runner.start("work", lambda executor: executor.map(int, ["1", "2", "x"]), shown.append)
     ready_to_show()

@@ -28,6 +28,8 @@ const hook = setInterval(() => {
 }, 1)
 """
 SETTLED = "(count) => paints.length >= count && performance.now() - paints.at(-1).at > 700"
+# Playwright's own search for text would take a good part of the time that is being measured.
+SAID = "(words) => [...Bokeh.documents[0].all_models].some((model) => model.html?.includes?.(words))"
 
 
 def reference(kind):
@@ -47,7 +49,7 @@ def painted_after(tab, action, count=1, words=None):
     """Milliseconds from the action's last click to its last paint."""
     action()
     if words:
-        tab.see(words)
+        tab.page.wait_for_function(SAID, arg=words, polling=100)
     tab.page.wait_for_function(SETTLED, arg=count, polling=200)
     return tab.page.evaluate("paints.at(-1).at - clicked")
 
@@ -88,7 +90,7 @@ def tab_times(browser, server, seed):
             ("Projections", lambda: tab.click("Redraw"), None),
             ("Strata", lambda: tab.click("Redraw"), None),
             ("Variance", lambda: tab.click("Redraw"), "Finished"),
-            ("ANOVA", lambda: tab.choose("Test function", "Genz Gaussian"), "Genz Gaussian. "),
+            ("ANOVA", lambda: tab.choose("Test function", "Genz Gaussian"), "Genz Gaussian."),
             ("Lessons", lambda: tab.click("Next"), None),
         ]:
             tab.tab(name)

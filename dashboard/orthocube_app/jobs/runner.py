@@ -69,7 +69,9 @@ class Runner:
         """
         self.stop(name)
         run = self._runs[name] = _Run(name, self._pool.job(), show, done or self._report_any)
-        threading.Thread(target=self._drive, args=(run, work), name="orthocube-job", daemon=True).start()
+        thread = threading.Thread(target=self._drive, args=(run, work), name="orthocube-job", daemon=True)
+        # Not until the page has been updated: a thread would compete with that for the interpreter.
+        self._schedule(lambda: None if run.job.cancelled else thread.start(), 0)
 
     def call(
         self,

@@ -93,7 +93,9 @@ class CurvesPlot(Plot):
         fill(self._points, [point for curve in curves for point in curve.points()])
         fill(self._bands, [curve.band() for curve in curves if curve.drawn])
         fill(self._lines, [line for curve in curves for line in curve.lines()])
-        fill(self._key, [(curve.style.colour, curve.style.marker, curve.style.label) for curve in curves])
+        styles = [curve.style for curve in curves]
+        if [style.label for style in styles] != self._key.data["label"]:  # A new legend means a new layout.
+            fill(self._key, [(style.colour, style.marker, style.label) for style in styles])
         zero = [curve.style.label for curve in curves if curve.has_zero]
         if sizes := [row.n for curve in curves for row in curve.rows]:
             self.figure.x_range.update(start=min(sizes) / 1.25, end=max(sizes) * 1.25)

@@ -10,7 +10,7 @@ import panel_material_ui as pmui
 
 from orthocube_app.plots.style import Plot
 from orthocube_app.state.visit import Visit
-from orthocube_app.web.components import Select
+from orthocube_app.web.components import Frame, Select
 
 HEIGHT = "max(100vh - 84px, 480px)"
 """The height that a tab can fill without scrolling."""
@@ -41,9 +41,7 @@ class View:
     def pane(self, plot: Plot, **styles: str) -> Any:
         """Put a plot on the page in a box with these CSS styles, and keep its ink in step with the theme."""
         self.plots.append(plot)
-        return box(
-            pn.pane.Bokeh(plot.figure, sizing_mode="stretch_both", margin=0), **{"flex": "none", **styles}
-        )
+        return Frame(plot.figure, styles=_css({"flex": "none", **styles}))
 
 
 def box(*children: Any, **styles: str) -> Any:

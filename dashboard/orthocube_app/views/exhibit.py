@@ -1,6 +1,5 @@
 """The right-hand side of a lesson: up to two plots, a table and a caption, fitted to the window."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import panel as pn
@@ -12,17 +11,11 @@ from orthocube_app.plots.exhibits import draw, is_square
 from orthocube_app.plots.style import Plot
 from orthocube_app.views.base import box
 from orthocube_app.web import words
-from orthocube_app.web.components import Text
+from orthocube_app.web.components import Frame, Text
 
 _TITLE_HEIGHT = 26
 _TABLE_WIDTH = 270
 _ROW = {"flex": "1 1 0", "min-height": "0", "container-type": "size", "justify-content": "center"}
-
-
-def charts_of(exhibit: Exhibit) -> list[ChartPlot | None]:
-    """Each picture that is a chart, drawn. HoloViews takes tenths of a second, so call this off the loop."""
-    narrow = len(exhibit.pictures) > 1
-    return [ChartPlot(each, narrow=narrow) if isinstance(each, Chart) else None for each in exhibit.pictures]
 
 
 def _extra_width(plot: Plot) -> int:
@@ -41,9 +34,8 @@ class _Slot:
         self._holder = box()
         self.layout = box(self._title, self._holder)
 
-    def show(self, picture: Picture, chart: Plot | None, width: str, dark: bool) -> None:
-        plot = chart if isinstance(picture, Chart) else draw(picture, self.plot)
-        assert plot is not None
+    def show(self, picture: Picture, narrow: bool, width: str, dark: bool) -> None:
+        plot = ChartPlot(picture, narrow=narrow) if isinstance(picture, Chart) else draw(picture, self.plot)
         plot.set_dark(dark)
         title = picture.title if isinstance(picture, Chart | Grid) else ""
         self._title.html = words.say("<b>{}</b>", title) if title else ""
@@ -56,7 +48,7 @@ class _Slot:
         self._holder.styles = {"flex": "none", "width": width, "height": height}
         if plot is not self.plot:
             self.plot = plot
-            self._holder.objects = [pn.pane.Bokeh(plot.figure, sizing_mode="stretch_both", margin=0)]
+            self._holder.objects = [Frame(plot.figure, sizing_mode="stretch_both")]
 
     def clear(self) -> None:
         self.plot, self._holder.objects, self.layout.visible = None, [], False
@@ -80,15 +72,15 @@ class ExhibitBox:
         """Those on show."""
         return [slot.plot for slot in self._slots if slot.plot is not None]
 
-    def show(self, exhibit: Exhibit, charts: Sequence[Plot | None], caption: words.Html, dark: bool) -> None:
-        """Draw an exhibit, with its ``charts_of``."""
+    def show(self, exhibit: Exhibit, caption: words.Html, dark: bool) -> None:
+        """Draw an exhibit."""
         pictures, table = exhibit.pictures, prose.table(exhibit.table)
         beside = bool(table) and len(pictures) == 1 and is_square(pictures[0])
         width = f"calc((100cqw - {_TABLE_WIDTH * beside}px) / {len(pictures)})"
         tallest = f"calc({width} + {_TITLE_HEIGHT}px)" if any(map(is_square, pictures)) else "none"
         self._row.styles = {**_ROW, "max-height": tallest}
-        for slot, picture, chart in zip(self._slots, pictures, charts, strict=False):
-            slot.show(picture, chart, width, dark)
+        for slot, picture in zip(self._slots, pictures, strict=False):
+            slot.show(picture, len(pictures) > 1, width, dark)
         for slot in self._slots[len(pictures) :]:
             slot.clear()
         self._beside.param.update(html=table if beside else "", visible=beside)

@@ -1,7 +1,5 @@
 """The Lessons tab: a claim, a question, and the live figure that answers it."""
 
-from collections.abc import Iterator
-from concurrent.futures import Executor
 from dataclasses import asdict
 from functools import partial
 from typing import ClassVar
@@ -12,19 +10,16 @@ import orthocube as oc
 from orthocube_app.lessons import course, prose
 from orthocube_app.lessons.course import Step
 from orthocube_app.lessons.exhibit import Exhibit, Grid
-from orthocube_app.plots.charts import ChartPlot
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import MAX_SEED, TABS, Own
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import HEIGHT, View, box, button, folded, select, set_options, wrap
-from orthocube_app.views.exhibit import ExhibitBox, charts_of
+from orthocube_app.views.exhibit import ExhibitBox
 from orthocube_app.views.strata import KEY
 from orthocube_app.web import words
-from orthocube_app.web.components import Text, copy_on_click
+from orthocube_app.web.components import COPIES_LINK, Text
 
 _BODY = f"calc({HEIGHT} - 56px)"
-
-_Drawn = tuple[Exhibit, list[ChartPlot | None]]
 
 
 class LessonsView(View):
@@ -39,7 +34,7 @@ class LessonsView(View):
         self._steps = pmui.RadioButtonGroup(size="small", margin=(6, 6), align="center")
         place = {"align": "center", "margin": (6, 4)}
         self._previous, self._next = button("Previous", **place), button("Next", variant="contained", **place)
-        self._redraw, link = button("Redraw", **place), button("Copy link", **place)
+        self._redraw, link = button("Redraw", **place), button("Copy link", css_classes=COPIES_LINK, **place)
         self._onward = button("Open", **place)
         self._fold = pmui.Switch(label="Fold answers", size="small", align="center", margin=(6, 10, 6, 16))
         self._question, self._answer, self._formulas = Text(), Text(margin=0), Text(margin=0)
@@ -56,7 +51,6 @@ class LessonsView(View):
         visit.on_click(self._next, partial(self._move, 1))
         visit.on_click(self._redraw, lambda: visit.change(seed=(visit.settings.seed + 1) % (MAX_SEED + 1)))
         visit.on_click(self._onward, self._open_tab)
-        copy_on_click(link, "location.href")
         text = box(
             self._question, self._status, self._answer_fold, self._formula_fold,
             flex="3 1 350px", min_width="0", max_height=_BODY, overflow_y="auto",
@@ -82,7 +76,7 @@ class LessonsView(View):
         if (step.link, now.seed) != self._key:
             self._key = (step.link, now.seed)
             self._status.html = words.progress_bar(None)
-            work = partial(_drawn, step, now.seed)
+            work = partial(step.run, now.seed)
             self.visit.runner.start("lesson", work, partial(self._show, step), self._finish)
 
     def leave(self) -> None:
@@ -113,9 +107,8 @@ class LessonsView(View):
         kept = {"lesson": self._step.link, "seed": self.visit.settings.seed}
         self.visit.change(**{**asdict(self._step.settings), **kept})
 
-    def _show(self, step: Step, drawn: _Drawn) -> None:
-        exhibit, charts = drawn
-        self._exhibit.show(exhibit, charts, _caption(step, exhibit), self.visit.dark)
+    def _show(self, step: Step, exhibit: Exhibit) -> None:
+        self._exhibit.show(exhibit, _caption(step, exhibit), self.visit.dark)
         self.plots, self._redraw.disabled = self._exhibit.plots, not exhibit.is_random
         if exhibit.progress < 1:
             self._status.html, self._answer.html = words.progress_bar(exhibit.progress), ""
@@ -128,10 +121,6 @@ class LessonsView(View):
             self._key, self._answer.html, self._redraw.disabled = None, "", False
             self._status.html = words.paragraph(error, "warning")
             self._exhibit.reveal(False)
-
-
-def _drawn(step: Step, seed: int, executor: Executor) -> Iterator[_Drawn]:
-    return ((exhibit, charts_of(exhibit)) for exhibit in step.run(seed, executor))
 
 
 def _large(content: words.Html) -> words.Html:

@@ -1,6 +1,5 @@
 """The controls that every tab shares."""
 
-import json
 import math
 from bisect import bisect_left, bisect_right
 from collections import Counter
@@ -17,7 +16,7 @@ from orthocube_app.state.settings import MAX_INPUTS, MAX_RUNS, MAX_SEED, OWN
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import button, folded, select, set_options
 from orthocube_app.web import words
-from orthocube_app.web.components import Text, copy_on_click
+from orthocube_app.web.components import COPIES_CODE, COPIES_LINK, Text
 
 _NO_ARRAY = "none"
 _LISTED = {"bose": 18, "mixed": 18, "bush": 4}
@@ -166,10 +165,9 @@ class Sidebar:
             close_on_click=True,
             width_option="md",
         )
-        link = button("Copy link", sizing_mode="stretch_width")
+        link = button("Copy link", css_classes=COPIES_LINK, sizing_mode="stretch_width")
         download = button("Download design", sizing_mode="stretch_width", margin=(6, 4, 6, 10))
         code = button("Show the code", width=128, margin=(6, 10, 6, 0))
-        copy_on_click(link, "location.href")
         visit.bind(self._method, "method")
         visit.on(self._array, lambda key: visit.refresh() if key == _NO_ARRAY else visit.change(array=key))
         visit.bind(self._function, "function")
@@ -223,8 +221,7 @@ class Sidebar:
         self._notes.html = words.join(notes or [words.paragraph(promise, "caption")])
 
     def _show_code(self) -> None:
-        code = self._visit.scene.code()
+        code = self._visit.bridge.code = self._visit.scene.code()
         self._code.html = words.say("<pre>{}</pre>", code)
-        copy = button("Copy the code")
-        copy_on_click(copy, json.dumps(code))
+        copy = button("Copy the code", css_classes=COPIES_CODE)
         self._dialog.param.update(objects=[self._code, copy], open=True)

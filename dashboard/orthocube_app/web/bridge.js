@@ -82,10 +82,13 @@ export function render({model, el, view}) {
     model.kept = kept
   }, 50)
 
-  window.addEventListener("orthocube-copy", async (event) => {
-    status.show(await copy(event.detail) ? "Copied." : "The browser would not copy. Select the text and copy it.")
+  window.addEventListener("click", async (event) => {
+    const within = (name) => event.composedPath().some((element) => element.classList?.contains(name))
+    const text = within("copies-link") ? location.href : within("copies-code") ? model.code : ""
+    if (!text) return
+    status.show(await copy(text) ? "Copied." : "The browser would not copy. Select the text and copy it.")
     setTimeout(() => status.show(""), 3000)
-  })
+  }, true)
   view.model.document.on_event("connection_lost", () => {
     lost.show("The connection to the server was lost. Reconnect to carry on with the same settings.")
   })

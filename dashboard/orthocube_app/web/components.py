@@ -5,7 +5,11 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import param
-from panel.custom import JSComponent
+from panel.custom import Child, JSComponent
+from panel.pane import Bokeh
+
+COPIES_LINK, COPIES_CODE = ["copies-link"], ["copies-code"]
+"""``css_classes`` that make a button copy. A browser allows that only during the click itself."""
 
 _HERE = Path(__file__).parent
 
@@ -74,6 +78,17 @@ class Select(Component):
             self.value = value
 
 
+class Frame(Component):
+    """Holds one Bokeh figure, and keeps its layout apart from the rest of the page's."""
+
+    plot = Child()
+
+    _esm = source("frame.js")
+
+    def __init__(self, figure: Any, **params: Any) -> None:
+        super().__init__(plot=Bokeh(figure, sizing_mode="stretch_both", margin=0), margin=0, **params)
+
+
 class RunTable(Component):
     """A design's integers, one run a row. It draws only the rows in view, and shares a plot's selection."""
 
@@ -89,6 +104,7 @@ class Bridge(Component):
 
     query = param.String(default="", doc="Kept in the address bar, so that reloading loses no setting.")
     error = param.String(default="", doc="Plain text, shown until it is dismissed or cleared.")
+    code = param.String(default="", doc="What a button of the class COPIES_CODE copies.")
     keep = param.String(default="", doc="Text that this browser tab should hold across a reload.")
     kept = param.String(default=None, doc="That text, or an empty one, sent once the page has loaded.")
 
@@ -101,8 +117,3 @@ class Bridge(Component):
     def download(self, filename: str, content: bytes) -> None:
         """Have the browser save a file."""
         self._send_msg({"filename": filename, "content": base64.b64encode(content).decode()})
-
-
-def copy_on_click(button: Any, text: str) -> None:
-    """Make a button copy the value of a JavaScript expression. The browser allows that only in a click."""
-    button.js_on_click(code=f"window.dispatchEvent(new CustomEvent('orthocube-copy', {{detail: {text}}}))")

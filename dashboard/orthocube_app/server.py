@@ -7,6 +7,7 @@ import os
 import secrets
 import signal
 import socket
+import sys
 import threading
 import webbrowser
 from collections.abc import Callable, Iterator, Sequence
@@ -17,6 +18,7 @@ from typing import Any
 
 import panel as pn
 from bokeh.document import Document
+from bokeh.settings import settings as bokeh_settings
 from panel.io.state import set_curdoc
 from tornado.ioloop import IOLoop
 
@@ -54,6 +56,7 @@ def serve(
     port = _free_port(address, port)
     prefix = f"/{prefix.strip('/')}".rstrip("/")
     pn.config.respect_explicit_sizing = True
+    bokeh_settings.perform_document_validation = False
     with _pool(scheduler, workers) as pool:
         asyncio.set_event_loop(asyncio.new_event_loop())
         server = pn.io.server.get_server(
@@ -66,14 +69,17 @@ def serve(
             loop=IOLoop.current(),
             title="Orthocube",
             location=False,
-            warm=True,
-            check_unused_sessions_milliseconds=5000,
+            check_unused_sessions_milliseconds=2000,
             **_authentication(basic_auth),
         )
         _warm_up(pool)
         # What is loaded by now lives for good. Sparing it from collection shortens the pauses of a busy room.
         gc.collect()
         gc.freeze()
+        gc.set_threshold(10_000, 5, 5)
+        sys.setswitchinterval(
+            0.001
+        )  # A click waits this long for each job thread that holds the interpreter.
         url = f"http://{_host(address)}:{port}{prefix}/"
         loop = asyncio.get_event_loop()
         for stop in (signal.SIGINT, signal.SIGTERM):
@@ -168,8 +174,16 @@ def _page(pool: Pool, model: oc.Model | None) -> Any:
     def schedule(callback: Callable[[], None], delay: float) -> None:
         loop.call_soon_threadsafe(loop.call_later, delay, enter, callback)
 
+    def arrived() -> None:
+        session = document.session_context.session
+        session.request_expiration()  # Once its tab has closed, that is: no browser comes back to a session.
+        for connection in session._subscribed_connections:
+            # An update is several small frames, which would each wait 40 ms for the last to be acknowledged.
+            connection._socket.set_nodelay(True)
+        loaded.set()
+
     visit = Visit(pool, schedule, query, model)
-    pn.state.onload(loaded.set)
+    pn.state.onload(arrived)
     pn.state.on_session_destroyed(lambda _: visit.runner.stop_all())
     return Dashboard(visit).page
 

@@ -12,7 +12,7 @@ from tests.browser.sockets import Visitor
 CLICKERS, STUDENTS_STUDYING, CLICKS = 20, 10, 15
 MEAN_PAUSE = 2.0
 """Seconds between one visitor's clicks, exponentially distributed: ten clicks a second in the room."""
-SESSION_SECONDS = 25
+SESSION_SECONDS = 12
 """How long after a tab closes the server has surely discarded its session."""
 
 

@@ -45,6 +45,7 @@ class Visitor:
         address = url.replace("http", "ws", 1) + "ws"
         request = HTTPRequest(address, connect_timeout=PATIENCE, request_timeout=PATIENCE)
         self._socket = await websocket_connect(request, subprotocols=["bokeh", token], max_message_size=10**8)
+        self._socket.protocol.set_nodelay(True)  # as a browser does
         await self._receive()
         await self._send("PULL-DOC-REQ", {})
         models = list(_objects((await self._receive())[1]))

@@ -3,6 +3,7 @@
 import asyncio
 import errno
 import gc
+import logging
 import os
 import secrets
 import signal
@@ -56,6 +57,8 @@ def serve(
     port = _free_port(address, port)
     prefix = f"/{prefix.strip('/')}".rstrip("/")
     pn.config.respect_explicit_sizing = True
+    # Bokeh warns of every update that was on its way when a tab closed.
+    logging.getLogger("bokeh.server.views.ws").addFilter(lambda entry: "Failed sending" not in str(entry.msg))
     bokeh_settings.perform_document_validation = False
     with _pool(scheduler, workers) as pool:
         asyncio.set_event_loop(asyncio.new_event_loop())

@@ -29,6 +29,21 @@ _SOURCE = """(name) => {
   return source && Object.fromEntries(Object.entries(source.data).map(([key, rows]) => [key, plain(rows)]))
 }"""
 
+# For each plot on show: its size, and how many pixels of its frame have a colour that no grid line has.
+_PLOTS = """() => [...Bokeh.index.all_views()].filter((view) => view.canvas_view).flatMap((view) => {
+  const box = view.el.getBoundingClientRect()
+  if (!view.el.isConnected || !box.width) return []
+  const canvas = view.export("png", false).canvas, {left, top, width, height} = view.frame.bbox
+  const pixels = canvas.getContext("2d").getImageData(left, top, width || 1, height || 1).data
+  let coloured = 0
+  for (let i = 0; i < pixels.length; i += 4) {
+    const rgb = [pixels[i], pixels[i + 1], pixels[i + 2]]
+    const grey = Math.max(...rgb) - Math.min(...rgb) < 25
+    coloured += pixels[i + 3] > 0 && (!grey || Math.abs(rgb[0] - 150) < 45)
+  }
+  return [{width, height, coloured, bottom: box.bottom, right: box.right}]
+})"""
+
 
 def find_chromium(playwright):
     """The setting, then PATH, then Playwright's own download; None if there is none."""
@@ -146,6 +161,19 @@ class App:
     def source(self, name):
         """The columns of the ColumnDataSource of this name, as lists."""
         return self.page.evaluate(_SOURCE, name)
+
+    def wait_for_plots(self, count, coloured=200, size=(200, 150)):
+        """The plots on show, once there are so many, each with colour in a frame of at least this size."""
+        width, height = size
+        return self.page.wait_for_function(
+            f"""() => {{
+              const plots = ({_PLOTS})()
+              const drawn = (plot) => plot.coloured > {coloured} &&
+                plot.width > {width} && plot.height > {height}
+              return plots.length == {count} && plots.every(drawn) && plots
+            }}""",
+            polling=100,
+        ).json_value()
 
     def wait_for(self, name, condition=lambda data: any(data.values())):
         """That source's columns, once they meet the condition."""

@@ -18,6 +18,7 @@ def runs_in_cells(app, d, q):
 def test_from_a_design_to_its_anova(app):
     app.open()
     app.see("every pair fills its 7 × 7 grid evenly")
+    app.wait_for_plots(1, size=(500, 500))
     app.choose("Method", "Random")
     app.type("Sample size", 20)
     app.see("0 of 4")
@@ -36,6 +37,7 @@ def test_from_a_design_to_its_anova(app):
     app.choose("Test function", "Ishigami")
     app.tab("Variance")
     app.see("Finished: 1,000 replicates")
+    app.wait_for_plots(2, size=(250, 300))
     lines, points = app.source("variance-predicted"), app.source("variance-measured")
     predicted = {
         (method, n): variance
@@ -51,6 +53,7 @@ def test_from_a_design_to_its_anova(app):
 
     app.tab("ANOVA")
     app.see("The x1 × x3 interaction: 24 %.")
+    app.wait_for_plots(5, size=(150, 150))
     pairs = app.source("anova-pairs")
     everything = {f"x{i} × x{j}": "0 %" for i, j in itertools.combinations((1, 2, 3), 2)}
     assert dict(zip(pairs["pair"], pairs["share"], strict=True)) == {**everything, "x1 × x3": "24 %"}

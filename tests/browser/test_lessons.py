@@ -5,21 +5,6 @@ from playwright.sync_api import expect
 
 from orthocube_app.lessons import course
 
-# For each plot on show: its size, and how many pixels of its frame have a colour that no grid line has.
-_PLOTS = """() => [...Bokeh.index.all_views()].filter((view) => view.canvas_view).flatMap((view) => {
-  const box = view.el.getBoundingClientRect()
-  if (!view.el.isConnected || !box.width) return []
-  const canvas = view.export("png", false).canvas, {left, top, width, height} = view.frame.bbox
-  const pixels = canvas.getContext("2d").getImageData(left, top, width || 1, height || 1).data
-  let coloured = 0
-  for (let i = 0; i < pixels.length; i += 4) {
-    const rgb = [pixels[i], pixels[i + 1], pixels[i + 2]]
-    const grey = Math.max(...rgb) - Math.min(...rgb) < 25
-    coloured += pixels[i + 3] > 0 && (!grey || Math.abs(rgb[0] - 150) < 45)
-  }
-  return [{width, height, coloured, bottom: box.bottom, right: box.right}]
-})"""
-
 _SCROLLING = """() => {
   const found = [], look = (root) => root.querySelectorAll("*").forEach((element) => {
     const scrolls = /auto|scroll/.test(getComputedStyle(element).overflowY)
@@ -54,20 +39,11 @@ def test_every_step_has_its_figures_and_fits_a_projector(app):
             app.click("Next")
         settle(app, link)
         count = len(list(step.run(1))[-1].pictures)
-        app.page.wait_for_function(
-            f"""() => {{
-              const plots = ({_PLOTS})()
-              const drawn = (plot) => plot.coloured > 200 && plot.height > 150 && plot.width > 200
-              return plots.length == {count} && plots.every(drawn)
-            }}""",
-            polling=100,
-        )
+        plots = app.wait_for_plots(count)
         if folder := os.environ.get("ORTHOCUBE_SHOTS"):
             app.page.wait_for_timeout(400)
             app.page.screenshot(path=Path(folder, f"{k:02}-{link}.png"))
-        assert all(plot["bottom"] <= 720 and plot["right"] <= 1280 for plot in app.page.evaluate(_PLOTS)), (
-            link
-        )
+        assert all(plot["bottom"] <= 720 and plot["right"] <= 1280 for plot in plots), link
         assert app.page.evaluate(_SCROLLING) == [], link
         assert not k or f"lesson={link}" in app.page.url
         expect(app.page.get_by_role("alert").locator("visible=true")).to_have_count(0)

@@ -152,6 +152,8 @@ def test_a_study_fills_in_stops_and_never_shows_stale_results(app):
 
 def test_many_runs_are_painted_where_their_markers_would_be(app):
     app.open("method=random&n=1500&d=3")
+    app.page.set_viewport_size({"width": 1400, "height": 900})
+    app.wait_for_plots(1, size=(700, 700))
     assert app.source("matrix-points")["x"] == []
     side = app.page.evaluate("Bokeh.documents[0].get_model_by_name('projections').inner_width")
     x, y = (side / (3 * 1.13) * oc.sample("random", n=1500, d=3, rng=1).points[:, [0, 2]]).astype(int).T

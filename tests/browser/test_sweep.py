@@ -14,6 +14,7 @@ import orthocube as oc
 from tests.app.headless import SOURCES, is_drawn
 
 TABS = {"projections": "Projections", "strata": "Strata", "variance": "Variance", "anova": "ANOVA"}
+PLOTS = {"projections": 1, "strata": 1, "variance": 2, "anova": 5}
 
 
 def visit_every_tab(app):
@@ -23,6 +24,7 @@ def visit_every_tab(app):
         expect(app.page.locator("progress").locator("visible=true")).to_have_count(0)
         for name in SOURCES[tab]:
             app.wait_for(name, is_drawn)
+        app.wait_for_plots(PLOTS[tab], coloured=50, size=(150, 150))
         expect(app.page.get_by_role("alert")).to_have_count(0)
 
 
@@ -47,7 +49,7 @@ def test_every_function_paints_with_the_methods_in_turn(app, half):
         "method=oa&n=2&d=2&centered=1&function=pairs",
         "method=stratified&n=10000&d=32&function=piston",
         "method=sobol&n=10000&d=2&function=genz-discontinuous",
-        "method=oa-lhs&n=10000&d=32&curves=random",
+        "method=oa-lhs&n=10000&d=32&curves=",
     ],
 )
 def test_extremes_paint_in_every_tab(app, query):

@@ -108,6 +108,7 @@ def test_the_engineers_whole_job(app, browser):
     app.see(re.compile(r"rw matters most: 8\d % of the variance"))
     app.see("Owen's (4.1)")
     app.see("about four times as wide")
+    app.wait_for_plots(4, size=(120, 120))
     assert app.wait_for("anova-effects")["effect"][0] == "rw"
     assert set(outputs) <= set(app.wait_for("study-distribution")["output"])
 

@@ -29,6 +29,10 @@ _MOST_GRID_LINES = 100
 _MOST_MARKERS = 6000
 """Past this many the browser paints the runs into one picture, many times faster than it draws markers."""
 
+# Setting the data, even silently, is what makes Bokeh forget the picture that it has.
+_REPAINT = (
+    "if (source.data.dot[0]) { source.setv({data: source.data}, {silent: true}); source.change.emit() }"
+)
 _RASTER, _BRUSH = (
     Path(__file__).with_name(f"matrix_{name}.js").read_text(encoding="utf-8") for name in ("raster", "brush")
 )
@@ -86,8 +90,9 @@ class MatrixPlot(Plot):
         self._marks = [
             plot.scatter("x", "y", source=source, line_color=None).glyph for source in self._points
         ]
-        resized = CustomJS(args={"source": self._runs}, code="if (source.data.dot[0]) source.change.emit()")
+        resized = CustomJS(args={"source": self._runs}, code=_REPAINT)
         plot.js_on_change("inner_width", resized)
+        plot.js_on_change("inner_height", resized)
         brushed = empty_source("x", "y", "run", name="matrix-brushed")
         brushed.syncable = False
         self._lit = self.inked(plot.scatter("x", "y", source=brushed, line_color=None).glyph, "fill_color")

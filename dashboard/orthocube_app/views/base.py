@@ -41,7 +41,7 @@ class View:
     def pane(self, plot: Plot, **styles: str) -> Any:
         """Put a plot on the page in a box with these CSS styles, and keep its ink in step with the theme."""
         self.plots.append(plot)
-        return Frame(plot.figure, styles=_css({"flex": "none", **styles}))
+        return box(Frame(plot.figure), **{"flex": "none", **styles})
 
 
 def box(*children: Any, **styles: str) -> Any:

@@ -48,7 +48,7 @@ class _Slot:
         self._holder.styles = {"flex": "none", "width": width, "height": height}
         if plot is not self.plot:
             self.plot = plot
-            self._holder.objects = [Frame(plot.figure, sizing_mode="stretch_both")]
+            self._holder.objects = [Frame(plot.figure)]
 
     def clear(self) -> None:
         self.plot, self._holder.objects, self.layout.visible = None, [], False

@@ -79,14 +79,15 @@ class Select(Component):
 
 
 class Frame(Component):
-    """Holds one Bokeh figure, and keeps its layout apart from the rest of the page's."""
+    """Fills its parent with one Bokeh figure, and keeps that figure's layout apart from the page's."""
 
     plot = Child()
 
     _esm = source("frame.js")
 
-    def __init__(self, figure: Any, **params: Any) -> None:
-        super().__init__(plot=Bokeh(figure, sizing_mode="stretch_both", margin=0), margin=0, **params)
+    def __init__(self, figure: Any) -> None:
+        fitted = {"sizing_mode": "stretch_both", "margin": 0}
+        super().__init__(plot=Bokeh(figure, **fitted), **fitted)
 
 
 class RunTable(Component):

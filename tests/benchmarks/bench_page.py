@@ -22,7 +22,8 @@ const hook = setInterval(() => {
   view._actual_paint = function (...args) {
     paint.apply(this, args)
     const rows = this.model.renderers.map((r) => r.data_source).find((s) => s?.name == "variance-measured")
-    const entry = {shown: Math.min(this.frame.bbox.width, this.frame.bbox.height) > 20, measured: rows?.get_length() > 0}
+    const {width, height} = this.frame.bbox
+    const entry = {shown: Math.min(width, height) > 20, measured: rows?.get_length() > 0}
     setTimeout(() => entry.shown && paints.push({...entry, at: performance.now()}))
   }
 }, 1)

@@ -109,13 +109,13 @@ class Dashboard:
     def _update(self) -> None:
         tab = self._visit.settings.tab
         view = self._view(tab)
-        self._sidebar.update(view.uses)
+        self._sidebar.update(view.uses_seed)
         if tab != self._tab:
             if self._tab:
                 self._views[self._tab].leave()
                 self._slots[self._tab].visible = False
-            if not self._tab or bool(view.uses) != bool(self._views[self._tab].uses):
-                self.page.sidebar_open = bool(view.uses)
+            if not self._tab or view.uses_sidebar != self._views[self._tab].uses_sidebar:
+                self.page.sidebar_open = view.uses_sidebar
             self._tab, self._menu.active, self._slots[tab].visible = tab, list(TABS).index(tab), True
         try:
             view.update()

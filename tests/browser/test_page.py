@@ -165,3 +165,26 @@ def test_many_runs_are_painted_where_their_markers_would_be(app):
         [*(side * y + x).tolist(), *(side * y + x + 2 * side // 3).tolist()],
     )
     assert painted == [True] * 1500 + [False] * 1500  # The corner panel, then the diagonal beside it.
+
+
+def test_the_keyboard_alone_changes_method_size_and_tab_and_the_ink_follows_the_theme(app):
+    keys = app.open().page.keyboard
+    app.page.get_by_role("button", name="Toggle theme").focus()
+    keys.press("Enter")
+    app.page.wait_for_function(
+        """() => Bokeh.documents[0].get_model_by_name("projections").renderers.at(-1).glyph.text_color.value
+                 == "#eeeeee" """
+    )
+    for key in ("Tab", "Space", "Home", "Enter"):
+        keys.press(key)
+    app.see("Every run is drawn on its own")
+    for _ in range(6):
+        keys.press("Tab")
+        if app.page.get_by_role("button", name="More runs").evaluate("(button) => button.matches(':focus')"):
+            keys.press("Enter")
+            break
+    expect(app.field("Sample size")).to_have_value("50")
+    app.page.get_by_role("tab", name="Projections").focus()
+    keys.press("ArrowRight")
+    keys.press("Enter")
+    app.see("coarse cells are empty")

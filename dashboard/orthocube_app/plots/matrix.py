@@ -33,6 +33,11 @@ _MOST_MARKERS = 6000
 _REPAINT = (
     "if (source.data.dot[0]) { source.setv({data: source.data}, {silent: true}); source.change.emit() }"
 )
+_FIT_WORDS = """
+if (!source.data.k.length || plot.properties.inner_height.is_unset || !plot.inner_height) return
+const gap = plot.inner_height / source.data.extent[0] * (source.data.pitch[0] - 1)
+words.setv({text_font_size: `${Math.min(Math.round(0.64 * gap), 19)}px`}, {sync: false})
+"""
 _RASTER, _BRUSH = (
     Path(__file__).with_name(f"matrix_{name}.js").read_text(encoding="utf-8") for name in ("raster", "brush")
 )
@@ -99,7 +104,12 @@ class MatrixPlot(Plot):
         brush = CustomJS(args={"source": self._runs, "brushed": brushed}, code=_BRUSH)
         plot.js_on_event(SelectionGeometry, brush)
         self._runs.js_on_change("data", brush)
-        self._words = self.write(self._verdicts, text_baseline="alphabetic", text_align="right", y_offset=-4)
+        words = self.write(
+            self._verdicts, text_baseline="bottom", text_align="right", text_line_height=1, y_offset=-2
+        )
+        fit_words = CustomJS(args={"plot": plot, "source": self._runs, "words": words}, code=_FIT_WORDS)
+        plot.js_on_change("inner_height", fit_words)
+        self._runs.js_on_change("data", fit_words)
         plot.add_tools(box := BoxSelectTool(renderers=[], visible=False))
         plot.toolbar.active_drag = box
         self._shown: Sequence[int] = ()
@@ -159,7 +169,6 @@ class MatrixPlot(Plot):
         middles = [round(j * self._pitch + 0.5, 4) for j in range(k)]
         name_ticks(plot.xaxis[0], middles, [names[j] for j in shown], 60 // k)
         name_ticks(plot.yaxis[0], middles[::-1], [names[j] for j in shown], 60 // k)
-        self._words.text_font_size = f"{1.85 - 0.065 * k:.2f}vmin"
         size = _marker_size(n, k)
         self._lit.size = max(1.15 * size, 2.5)
         lines: list[tuple[float, ...]] = []

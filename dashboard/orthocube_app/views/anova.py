@@ -1,7 +1,6 @@
 """The ANOVA tab: where a function's variance lies, and which parts each method removes."""
 
 from functools import partial
-from typing import ClassVar
 
 from bokeh.events import Tap
 
@@ -22,7 +21,7 @@ _LISTED_PAIRS = 45
 class AnovaView(View):
     """Five figures of one decomposition. They stay hidden until it has arrived, so none is ever stale."""
 
-    uses: ClassVar[frozenset[str]] = frozenset({"design", "function"})
+    uses_seed = False
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)

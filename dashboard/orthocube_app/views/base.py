@@ -21,10 +21,12 @@ class View:
 
     Attributes:
         layout: what to put on the page.
-        uses: the sidebar's controls that do something here. With none, the sidebar folds away.
+        uses_sidebar: if not, the sidebar folds away.
+        uses_seed: if not, Seed and Redraw are greyed out.
     """
 
-    uses: ClassVar[frozenset[str]] = frozenset({"design", "function", "seed"})
+    uses_sidebar: ClassVar[bool] = True
+    uses_seed: ClassVar[bool] = True
 
     def __init__(self, visit: Visit) -> None:
         self.visit = visit

@@ -2,7 +2,6 @@
 
 from dataclasses import asdict
 from functools import partial
-from typing import ClassVar
 
 import panel_material_ui as pmui
 
@@ -25,7 +24,7 @@ _BODY = f"calc({HEIGHT} - 56px)"
 class LessonsView(View):
     """One step at a time. A step brings its own settings, and takes only the seed from the visitor's."""
 
-    uses: ClassVar[frozenset[str]] = frozenset()
+    uses_sidebar = False
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)

@@ -189,8 +189,8 @@ class Sidebar:
             pn.Row(download, code, sizing_mode="stretch_width", margin=0), more, self._notes, self._dialog,
         ]  # fmt: skip
 
-    def update(self, uses: frozenset[str]) -> None:
-        """Match the settings, and grey out the controls that are not among those a tab ``uses``."""
+    def update(self, uses_seed: bool) -> None:
+        """Match the settings, and grey out the seed on a tab that has no use for it."""
         scene, now = self._visit.scene, self._visit.settings
         own = scene.own
         methods = [*oc.METHODS, *([OWN] if own.design else [])]
@@ -215,7 +215,7 @@ class Sidebar:
         self._seed.value, self._centered.value = str(now.seed), now.centered
         if now.centered:
             self._more.active = [0]
-        self._seed.disabled = self._redraw.disabled = "seed" not in uses
+        self._seed.disabled = self._redraw.disabled = not uses_seed
         promise = oc.METHODS[now.method].promise if now.method != OWN else "The points that you loaded."
         notes = [words.paragraph(note, "note") for note in self._visit.notes]
         self._notes.html = words.join(notes or [words.paragraph(promise, "caption")])

@@ -1,7 +1,7 @@
 """The frame of the tab: the row of steps, the step on show, and the way from a control to its action."""
 
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any
 
 import orthocube as oc
 from orthocube_app.jobs.study_files import MAX_UPLOAD
@@ -25,7 +25,7 @@ _NEXT = {"inputs": "function", "function": "design", "design": "results", "resul
 class StudyView(View):
     """Six steps, one on show at a time."""
 
-    uses: ClassVar[frozenset[str]] = frozenset()
+    uses_sidebar = False
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)

@@ -148,3 +148,8 @@ def test_keys_are_unique_safe_and_independent_of_d():
 def test_a_bad_key_is_refused(key):
     with pytest.raises(OrthocubeError, match="No array has the key"):
         array_by_key(key, 2)
+
+
+def test_raos_bound_uses_the_levels_that_n_allows():
+    with pytest.raises(ValueError, match="It cannot exist: Rao's bound needs at least 29 runs"):
+        orthogonal_array(7, n=25)

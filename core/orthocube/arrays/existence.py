@@ -28,7 +28,9 @@ def obstacle(n: int, d: int, strength: int, levels: Sequence[int] | None) -> str
             )
     elif n % (multiple := run_multiple(levels, strength)):
         return f"n must be a multiple of {multiple}" if multiple < 10**12 else "it has more cells than runs"
-    if n < (bound := rao_bound(levels or (2,) * d, strength)):
+    # Levels divide n, so no column has fewer than n's smallest prime factor.
+    fewest = min((p for p, _ in factorize(n)), default=2)
+    if n < (bound := rao_bound(levels or (fewest,) * d, strength)):
         return "Rao's bound needs " + (f"at least {bound} runs" if bound < 10**12 else "far more runs")
     if (n, strength) == (36, 2) and list(levels or ()).count(6) > 3:
         return "there is no pair of orthogonal Latin squares of order 6"

@@ -3,7 +3,7 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driving import NO_CHROMIUM, Server, find_chromium, launch, new_tab
+from tests.browser.driving import NO_CHROMIUM, App, Server, find_chromium, launch, new_profile
 
 
 @pytest.fixture(scope="module")
@@ -22,11 +22,18 @@ def server():
         yield running
 
 
+@pytest.fixture(scope="module")
+def profile(browser):
+    with new_profile(browser) as shared:
+        shared.new_page()  # Keeps the window, and the scripts that it has compiled, between tests.
+        yield shared
+
+
 @pytest.fixture
-def app(browser, server):
+def app(profile, server):
     """A fresh tab. Every test also checks for console errors, outside requests and server errors."""
     logged = len(server.log)
-    with new_tab(browser, server.url) as tab:
-        yield tab
+    with profile.new_page() as page:
+        yield (tab := App(page, server.url))
     assert tab.faults == []
     assert server.log[logged:] == ""

@@ -184,12 +184,14 @@ class App:
         return data
 
 
+def new_profile(browser, size=(1280, 720)):
+    """A browser context: tabs that share a cache and cookies."""
+    viewport = {"width": size[0], "height": size[1]}
+    return browser.new_context(viewport=viewport, permissions=["clipboard-read", "clipboard-write"])
+
+
 @contextmanager
 def new_tab(browser, url, size=(1280, 720)):
-    context = browser.new_context(
-        viewport={"width": size[0], "height": size[1]}, permissions=["clipboard-read", "clipboard-write"]
-    )
-    try:
-        yield App(context.new_page(), url)
-    finally:
-        context.close()
+    """A tab in a profile of its own, as another visitor would have."""
+    with new_profile(browser, size) as profile:
+        yield App(profile.new_page(), url)

@@ -32,10 +32,12 @@ def shuffled(rng: np.random.Generator, count: int, n: int, blocks: int = 1) -> C
     position_bits, block_bits = (size - 1).bit_length(), (blocks - 1).bit_length()
     dtype = np.uint32 if position_bits + block_bits <= _NARROW_BITS else np.uint64
     top = 8 * np.dtype(dtype).itemsize - block_bits
-    block, position = np.divmod(np.arange(n, dtype=dtype), dtype(size))
+    labels = np.arange(size, dtype=dtype)
+    if block_bits:
+        labels = (labels | np.arange(blocks, dtype=dtype)[:, None] << dtype(top)).ravel()
     words = random_words(rng, count, n, dtype)
     words &= dtype((1 << top) - (1 << position_bits))
-    words |= position | block << dtype(top) if block_bits else position
+    words |= labels
     words.sort(axis=1)
     words &= dtype((1 << position_bits) - 1)
     return words

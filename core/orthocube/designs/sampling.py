@@ -74,7 +74,9 @@ def draw(plan: Plan, replicates: int, rng: np.random.Generator) -> Floats:
             levels, draw_cells = plan.method._column(n, d, plan.array, j)
             for start in range(0, replicates, step):
                 block = points[j, start : start + step]
-                _place(draw_cells(rng, len(block)), levels, None if plan.centered else rng, block)
+                cells = draw_cells(rng, len(block))
+                for part in (np.s_[:, first : first + _CHUNK] for first in range(0, n, _CHUNK)):
+                    _place(cells[part], levels, None if plan.centered else rng, block[part])
     return points.transpose(1, 2, 0)
 
 

@@ -1,5 +1,6 @@
 """Run every benchmark, or those named: python -m tests.benchmarks.run [library page ...]"""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -8,6 +9,8 @@ if __name__ == "__main__":
     known = sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
     if unknown := set(sys.argv[1:]) - set(known):
         sys.exit(f"No benchmark is called {', '.join(sorted(unknown))}; choose from {', '.join(known)}.")
+    # Idle BLAS threads spin, which processor time would count as work.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
     for name in sys.argv[1:] or known:
         print(f"\n## {name}\n", flush=True)
         # A process each, so that no benchmark inherits another's caches or memory.

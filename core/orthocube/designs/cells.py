@@ -32,9 +32,10 @@ def shuffled(rng: np.random.Generator, count: int, n: int, blocks: int = 1) -> C
     position_bits, block_bits = (size - 1).bit_length(), (blocks - 1).bit_length()
     dtype = np.uint32 if position_bits + block_bits <= _NARROW_BITS else np.uint64
     top = 8 * np.dtype(dtype).itemsize - block_bits
-    labels = np.arange(size, dtype=dtype)
+    labels: Cells = np.arange(size, dtype=dtype)
     if block_bits:
-        labels = (labels | np.arange(blocks, dtype=dtype)[:, None] << dtype(top)).ravel()
+        block: Cells = np.arange(blocks, dtype=dtype)
+        labels = (labels | block[:, None] << dtype(top)).ravel()
     words = random_words(rng, count, n, dtype)
     words &= dtype((1 << top) - (1 << position_bits))
     words |= labels

@@ -22,6 +22,8 @@ from bokeh.document import Document
 from bokeh.settings import settings as bokeh_settings
 from panel.io.state import set_curdoc
 from tornado.ioloop import IOLoop
+from tornado.iostream import StreamClosedError
+from tornado.websocket import WebSocketClosedError
 
 import orthocube as oc
 from orthocube_app import cluster
@@ -57,8 +59,6 @@ def serve(
     port = _free_port(address, port)
     prefix = f"/{prefix.strip('/')}".rstrip("/")
     pn.config.respect_explicit_sizing = True
-    # Bokeh warns of every update that was on its way when a tab closed.
-    logging.getLogger("bokeh.server.views.ws").addFilter(lambda entry: "Failed sending" not in str(entry.msg))
     bokeh_settings.perform_document_validation = False
     with _pool(scheduler, workers) as pool:
         asyncio.set_event_loop(asyncio.new_event_loop())
@@ -85,6 +85,7 @@ def serve(
         )  # A click waits this long for each job thread that holds the interpreter.
         url = f"http://{_host(address)}:{port}{prefix}/"
         loop = asyncio.get_event_loop()
+        _ignore_closed_tabs(loop)
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, lambda *_: loop.call_soon_threadsafe(loop.stop))
         server.start()
@@ -92,6 +93,17 @@ def serve(
         if open_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         loop.run_forever()
+
+
+def _ignore_closed_tabs(loop: asyncio.AbstractEventLoop) -> None:
+    """An update that is on its way when a tab closes is no fault, but Bokeh and Panel would log each one."""
+
+    def handle(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+        if not isinstance(context.get("exception"), WebSocketClosedError | StreamClosedError):
+            loop.default_exception_handler(context)
+
+    loop.set_exception_handler(handle)
+    logging.getLogger("bokeh.server.views.ws").addFilter(lambda entry: "Failed sending" not in str(entry.msg))
 
 
 def _warm_up(pool: Pool) -> None:

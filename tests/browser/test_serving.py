@@ -64,6 +64,22 @@ def test_a_room_full_of_visitors_loses_no_update(server):
     assert server.log[logged:] == ""
 
 
+def test_tabs_that_close_in_the_middle_of_an_update_leave_the_log_quiet(server):
+    async def leave_at_once(seed):
+        visitor = await Visitor().open(server.url, f"tab=variance&seed={seed}")
+        await visitor.redraw()
+        click = asyncio.create_task(visitor.redraw())
+        await asyncio.sleep(0.004 * (seed % 8))
+        visitor.close()
+        click.cancel()
+
+    logged = len(server.log)
+    for seed in range(500, 508):
+        asyncio.run(leave_at_once(seed))
+    time.sleep(3)  # Until the sessions are discarded.
+    assert server.log[logged:] == ""
+
+
 def test_a_closed_tabs_work_stops_and_ctrl_c_leaves_nothing():
     async def visit_and_leave(url):
         visitor = await Visitor().open(url, LONG_STUDY)

@@ -61,9 +61,10 @@ def serve(
     pn.config.respect_explicit_sizing = True
     bokeh_settings.perform_document_validation = False
     with _pool(scheduler, workers) as pool:
-        asyncio.set_event_loop(asyncio.new_event_loop())
+        loop = asyncio.new_event_loop()
+        asyncio.set_event_loop(loop)
         server = pn.io.server.get_server(
-            {"/": lambda: _page(pool, model)},
+            {"/": lambda: _page(pool, model, loop)},
             port=port,
             address=address,
             prefix=prefix,
@@ -84,7 +85,6 @@ def serve(
             0.001
         )  # A click waits this long for each job thread that holds the interpreter.
         url = f"http://{_host(address)}:{port}{prefix}/"
-        loop = asyncio.get_event_loop()
         _ignore_closed_tabs(loop)
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, lambda *_: loop.call_soon_threadsafe(loop.stop))
@@ -171,15 +171,16 @@ def _pool(scheduler: str | None, workers: int | None) -> Iterator[Pool]:
         yield pool
 
 
-def _page(pool: Pool, model: oc.Model | None) -> Any:
-    document, loop = pn.state.curdoc, asyncio.get_event_loop()
+def _page(pool: Pool, model: oc.Model | None, loop: asyncio.AbstractEventLoop) -> Any:
+    """Bokeh 3.10 calls this in a thread that has no loop, and makes the session only afterwards."""
+    document = pn.state.curdoc
     query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
-    loaded = asyncio.Event()
+    loaded = threading.Event()
 
     def enter(callback: Callable[[], None]) -> None:
         """Run a callback under the document's lock, once the browser is there to see what it does."""
-        session = getattr(document.session_context, "session", None)
-        if session is None or (loaded.is_set() and not session.connection_count):
+        context = document.session_context
+        if context is None or (loaded.is_set() and not context.session.connection_count):
             visit.runner.stop_all()
         elif loaded.is_set():
             document.add_next_tick_callback(partial(_with_document, document, callback))

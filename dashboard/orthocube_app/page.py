@@ -1,13 +1,10 @@
-"""The page: a header of tabs, the sidebar, and the tab on show."""
+"""The page: a row of tabs, the sidebar, and the tab on show."""
 
-from pathlib import Path
+from functools import partial
 from typing import Any
 
-import panel as pn
-import panel_material_ui as pmui
-from panel.util import edit_readonly
-
-from orthocube_app.state.settings import TABS
+from orthocube_app.state import links
+from orthocube_app.state.settings import MAX_SEED, TABS
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.anova import AnovaView
 from orthocube_app.views.base import View
@@ -17,8 +14,7 @@ from orthocube_app.views.sidebar import Sidebar
 from orthocube_app.views.strata import StrataView
 from orthocube_app.views.study import StudyView
 from orthocube_app.views.variance import VarianceView
-
-LOGO = Path(__file__).parent / "web" / "logo.svg"
+from orthocube_app.web import form, words
 
 _VIEWS: dict[str, type[View]] = {
     "projections": ProjectionsView,
@@ -29,36 +25,6 @@ _VIEWS: dict[str, type[View]] = {
     "study": StudyView,
 }
 
-_PLAIN_CASE = {"styleOverrides": {"root": {"textTransform": "none"}}}
-_COMMON = {"components": dict.fromkeys(("MuiButton", "MuiToggleButton", "MuiTab"), _PLAIN_CASE)}
-_THEME = {
-    "light": {"palette": {"primary": {"main": "#1769aa"}}, **_COMMON},
-    "dark": {"palette": {"primary": {"main": "#6cb6f5"}}, **_COMMON},
-}
-_PAGE_STYLE = {
-    "& .header": {
-        "backgroundColor": "#17324d",
-        "backgroundImage": "none",
-        "color": "#fff",
-        "boxShadow": "none",
-    },
-    "& .title": {"fontSize": "1.35rem", "@media (max-width: 900px)": {"display": "none"}},
-    # While the sidebar slid, every plot would be laid out again at each step.
-    "& main, & .sidebar": {"transition": "none !important"},
-    "& .logo": {"height": "2em !important"},
-}
-_TAB_STYLE = {
-    "& .MuiTab-root": {
-        "color": "#ffffffc4",
-        "fontSize": "1rem",
-        "minWidth": 0,
-        "px": "clamp(9px, 1.4vw, 22px)",
-    },
-    "& .MuiTab-root.Mui-selected": {"color": "#fff"},
-    "& .MuiTab-root.Mui-focusVisible": {"outline": "2px solid #fff", "outlineOffset": "-4px"},
-    "& .MuiTabs-indicator": {"backgroundColor": "#7cc4ff", "height": 3},
-}
-
 
 class Dashboard:
     """Builds each tab on its first visit, and updates only the one on show."""
@@ -67,60 +33,86 @@ class Dashboard:
         self._visit = visit
         self._sidebar = Sidebar(visit)
         self._views: dict[str, View] = {}
-        self._slots = {tab: pn.Column(sizing_mode="stretch_width", margin=0, visible=False) for tab in TABS}
-        self._tab = ""
-        self._menu = pmui.TabMenu(items=list(TABS.values()), sx=_TAB_STYLE, margin=(0, 0, 0, 20))
-        main = pn.Column(
-            *self._slots.values(), visit.bridge, sizing_mode="stretch_width", margin=(8, 8, 0, 8),
-        )  # fmt: skip
-        for slot in self._slots.values():
-            slot.styles = {"container-type": "inline-size"}
-        self.page = pmui.Page(
-            title="Orthocube", logo=LOGO, favicon=LOGO, site_url="", header=[self._menu],
-            sidebar=self._sidebar.objects, main=[main], sidebar_width=292, sidebar_resizable=False,
-            busy_indicator=None, theme_config=_THEME, sx=_PAGE_STYLE,
-        )  # fmt: skip
-        # A Page follows one busy flag for the whole server, so every click would be sent to every visitor.
-        with edit_readonly(self.page):
-            self.page.busy = False
-        visit.dark = self.page.dark_theme
-        visit.on(self._menu, lambda place: visit.change(tab=list(TABS)[place]), "active")
-        visit.on(self.page, self._set_dark, "dark_theme")
-        visit.on(visit.bridge, self._restore, "kept")
-        visit.watch(self._update)
-        visit.guard(visit.refresh)()
+        self._tab = visit.settings.tab
+        self._turn = 0
+        self._actions: dict[str, form.Action] = {
+            "set": lambda text, name: visit.change(**{name: links.read_field(name, text)}),
+            "redraw": lambda _: visit.change(seed=(visit.settings.seed + 1) % (MAX_SEED + 1)),
+            "dismiss": lambda _: visit.fail(""),
+            "arrive": self._arrive,
+        }
+        visit.watch(self._update, self._draw)
+        visit.guard(self._update)()
 
-    def _set_dark(self, dark: bool) -> None:
-        self._visit.dark = dark
-        self._visit.refresh()
+    @property
+    def figures(self) -> list[Any]:
+        """The Bokeh figures of every tab so far. Those out of sight are kept, so that a return is quick."""
+        return [figure for view in self._views.values() for figure in view.figures]
 
-    def _restore(self, kept: str) -> None:
-        """After a reload, give the study that the browser held back to its tab."""
-        if kept:
-            self._view("study").restore(kept)
-        else:
-            self._visit.open_awaited_link()
-
-    def _view(self, tab: str) -> Any:
+    def view(self, tab: str) -> View:
+        """The tab of this name."""
         if tab not in self._views:
             self._views[tab] = _VIEWS[tab](self._visit)
         return self._views[tab]
 
+    def answer(self, batch: dict[str, Any]) -> None:
+        """Do a batch of the browser's actions. It sends no more until it hears that this one is done."""
+        self._turn = int(batch["turn"])
+        for action, value in batch["actions"]:
+            self._visit.attempt(partial(self.act, action, value))
+
+    def act(self, path: str, value: Any) -> None:
+        """Do what a control asks. The page's own actions, such as "set seed", work in any section."""
+        section, _, action = path.partition("/")
+        last = path.rpartition("/")[2]
+        if last.split()[0] in self._actions:
+            form.perform(self._actions, last, value)
+        elif section == "sidebar":
+            form.perform(self._sidebar.actions, action, value)
+        else:
+            self.view(section).act(action, value)
+
+    def _arrive(self, kept: str) -> None:
+        """After a reload, give the study that the browser held back to its tab."""
+        if kept:
+            self.view("study").act("restore", kept)
+        else:
+            self._visit.open_awaited_link()
+
     def _update(self) -> None:
         tab = self._visit.settings.tab
-        view = self._view(tab)
-        self._sidebar.update(view.uses_seed)
-        if tab != self._tab:
-            if self._tab:
-                self._views[self._tab].leave()
-                self._slots[self._tab].visible = False
-            if not self._tab or view.uses_sidebar != self._views[self._tab].uses_sidebar:
-                self.page.sidebar_open = view.uses_sidebar
-            self._tab, self._menu.active, self._slots[tab].visible = tab, list(TABS).index(tab), True
+        if tab != self._tab and self._tab in self._views:
+            self._views[self._tab].leave()
+        self._tab = tab
+        self.view(tab).update()
+
+    def _draw(self) -> None:
+        """Whatever cannot be drawn gives way to a message, so that the tabs still lead somewhere."""
+        parts = {
+            "tabs": _row_of_tabs(self._tab),
+            "main": words.paragraph("This tab could not be drawn. Try another, or reload.", "warning"),
+            "query": links.encode(self._visit.settings),
+        }
         try:
-            view.update()
+            view = self.view(self._tab)
+            parts["sidebar"] = self._sidebar.html(view.uses_seed) if view.uses_sidebar else ""
+            parts["main"] = form.section(self._tab, view.html())
         finally:
-            for plot in view.plots:
-                plot.set_dark(self._visit.dark)
-            if not self._slots[tab].objects:
-                self._slots[tab].objects = [view.layout]
+            self._visit.bridge.param.update(parts)
+            self._visit.bridge.turn = self._turn
+
+
+def _row_of_tabs(chosen: str) -> words.Html:
+    tabs = (
+        words.tag(
+            "button",
+            title,
+            role="tab",
+            data_action="set tab",
+            value=tab,
+            aria_selected="true" if tab == chosen else "false",
+            tabindex=0 if tab == chosen else -1,
+        )
+        for tab, title in TABS.items()
+    )
+    return words.tag("div", *tabs, role="tablist")

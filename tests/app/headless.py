@@ -4,7 +4,6 @@ import math
 import queue
 
 import numpy as np
-import panel as pn
 
 from orthocube_app.jobs.pool import Pool
 from orthocube_app.jobs.worker import run_task
@@ -42,7 +41,6 @@ class InThread:
 
 class Headless:
     def __init__(self, query=None, model=None):
-        pn.config.respect_explicit_sizing = True
         self._callbacks = queue.SimpleQueue()
         self._pool = Pool([InThread()])
         self.visit = Visit(
@@ -62,16 +60,20 @@ class Headless:
         return self
 
     def change(self, **changes):
-        self.visit.change(**changes)
+        self.visit.guard(lambda: self.visit.change(**changes))()
+        return self.settle()
+
+    def act(self, action, value=""):
+        self.visit.guard(lambda: self.dashboard.act(action, value))()
         return self.settle()
 
     @property
     def view(self):
-        return self.dashboard._views[self.visit.settings.tab]
+        return self.dashboard.view(self.visit.settings.tab)
 
     def source(self, name):
-        renderers = (renderer for plot in self.view.plots for renderer in plot.figure.renderers)
+        renderers = (renderer for figure in self.view.figures for renderer in figure.renderers)
         return next(renderer.data_source.data for renderer in renderers if renderer.data_source.name == name)
 
     def text(self):
-        return " ".join(part.html for part in self.view.layout.select(lambda part: hasattr(part, "html")))
+        return self.visit.bridge.main

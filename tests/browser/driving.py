@@ -32,7 +32,7 @@ _SOURCE = """(name) => {
 # For each plot on show: its size, and how many pixels of its frame have a colour that no grid line has.
 _PLOTS = """() => [...Bokeh.index.all_views()].filter((view) => view.canvas_view).flatMap((view) => {
   const box = view.el.getBoundingClientRect()
-  if (!view.el.isConnected || !box.width) return []
+  if (!view.el.closest("bokeh-plot") || !view.el.checkVisibility({visibilityProperty: true})) return []
   const canvas = view.export("png", false).canvas, {left, top, width, height} = view.frame.bbox
   const pixels = canvas.getContext("2d").getImageData(left, top, width || 1, height || 1).data
   let coloured = 0
@@ -129,7 +129,11 @@ class App:
     def open(self, query=""):
         self.page.goto(f"{self.url}?{query}" if query else self.url)
         expect(self.page.get_by_role("tab", name="Projections")).to_be_visible()
-        self.page.wait_for_function("() => Bokeh.documents[0]?.is_idle")
+        return self.settle()
+
+    def settle(self):
+        """Wait until the server has answered everything that was done."""
+        self.page.wait_for_selector("body[data-settled]", state="attached")
         return self
 
     def tab(self, name):
@@ -149,6 +153,9 @@ class App:
 
     def click(self, name):
         self.page.get_by_role("button", name=name, exact=True).locator("visible=true").first.click()
+
+    def unfold(self, title):
+        self.page.locator("summary", has_text=title).click()
 
     def see(self, text):
         expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()

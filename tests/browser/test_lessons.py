@@ -22,7 +22,7 @@ _SCROLLING = """() => {
 
 
 def answer(app):
-    return app.page.locator(".MuiAccordion-root").filter(has_text="Answer").locator(".text").last
+    return app.page.locator(".answer")
 
 
 def settle(app, link):
@@ -69,14 +69,14 @@ def test_a_lecturer_folds_the_answer_redraws_and_shares_the_step(app):
     app.click("Previous")
     settle(app, "nine-points.4")
     expect(answer(app)).to_be_hidden()
-    app.click("Answer")
+    app.unfold("Answer")
     expect(answer(app)).to_be_visible()
 
     app.open(link.split("?")[1])
     expect(answer(app)).to_have_text(redrawn, use_inner_text=True)
     formula = app.page.locator("math mfrac").first
     expect(formula).to_be_hidden()
-    app.click("Formulas")
+    app.unfold("Formulas")
     expect(formula).to_be_visible()
     top, bottom = (formula.locator("> *").nth(k).bounding_box() for k in (0, 1))
     assert top["y"] + top["height"] <= bottom["y"]

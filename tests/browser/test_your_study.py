@@ -53,7 +53,7 @@ def upload(app, label, content, name="file.csv"):
 def take_design(app):
     step(app, "Design")
     app.see("Recommended")
-    expect(app.page.locator(".form progress")).to_have_count(0)
+    expect(app.page.locator("main progress")).to_have_count(0)
     app.click("Take the recommended design")
     app.see("Your design: ")
 
@@ -207,7 +207,7 @@ def test_hostile_names_stay_text_and_a_reload_or_a_failed_upload_loses_nothing(a
         app.see("<b>x</b> matters most")
         app.see("runs failed: run 5.")
         expect(app.page.get_by_role("region", name="Failed runs").get_by_role("row")).to_have_count(2)
-        expect(app.page.locator(".form :is(img, i, u)")).to_have_count(0)
+        expect(app.page.locator("main :is(img, i, u)")).to_have_count(0)
         assert "<b>x</b> × =1+1" in app.wait_for("anova-pairs")["pair"]
         if not again:
             upload(app, "Upload results", "p,q,y\n1,2,3\n4,5,6\n", "wrong.csv")

@@ -5,7 +5,7 @@ import numpy as np
 
 from orthocube_app.lessons.exhibit import Chart, Series, heap, strands
 from orthocube_app.plots.charts import ChartPlot
-from orthocube_app.plots.style import METHOD_STYLES, ink
+from orthocube_app.plots.style import INK, METHOD_STYLES
 
 CHART = Chart(
     [Series("marked", [1, 2], [3, 4], "lhs", "Ours"), Series("line", [1, 2], [3, 3], "truth", "Truth")],
@@ -16,10 +16,9 @@ CHART = Chart(
 
 def test_a_chart_keeps_the_styles_of_the_methods_and_the_truth():
     plot = ChartPlot(CHART)
-    plot.set_dark(True)
     line, marks, truth = (renderer.glyph for renderer in plot.figure.renderers)
     assert (line.line_color, marks.marker) == (METHOD_STYLES["lhs"].colour, METHOD_STYLES["lhs"].marker)
-    assert truth.line_color == ink(True) and truth.line_dash
+    assert (truth.line_color, truth.tags) == (INK, ["ink:line_color"]) and truth.line_dash
     assert [type(tool).__name__ for tool in plot.figure.tools] == ["SaveTool"]
     assert [item.label.value for item in plot.figure.above[0].items] == ["Ours", "Truth"]
 

@@ -35,7 +35,7 @@ class Tab(Headless):
 
     @property
     def study_view(self):
-        return self.dashboard._view("study")
+        return self.dashboard.view("study")
 
     @property
     def study(self):
@@ -44,10 +44,8 @@ class Tab(Headless):
     def do(self, action, value=""):
         """Go to the action's step, use the control, and return the page's words."""
         if step := action.partition("/")[0]:
-            self.study_view.act("/step", step)
-            self.settle()
-        self.study_view.act(action, value)
-        return self.settle().words()
+            self.act("study/step", step)
+        return self.act(f"study/{action.lstrip('/')}", value).words()
 
     def words(self):
         return html.unescape(self.text()) + self.visit.bridge.error
@@ -125,7 +123,7 @@ def test_new_ranges_set_results_aside_and_undo_brings_them_back(tab):
     tab.do("inputs/parameter 0 1", "5")
     tab.do("inputs/parameter 1 1", "5")
     assert "matters most" not in tab.do("/step", "results")
-    assert not tab.study_view._below.visible
+    assert "bokeh-plot" not in tab.text()
     assert "load matters most" in tab.do("/undo")
     assert tab.study is before
 
@@ -193,10 +191,9 @@ def test_optimising_keeps_the_guarantees_and_reaches_the_other_tabs(tab):
 @pytest.mark.parametrize(("action", "value"), [("/stop", ""), ("inputs/parameter 0 1", "7")])
 def test_a_stopped_or_overtaken_job_never_lands(tab, action, value):
     design = tab.with_design().study.design
-    tab.study_view.act("design/optimise", "")
+    tab.visit.guard(lambda: tab.study_view.act("design/optimise", ""))()
     assert "Optimising…" in tab.words()
-    tab.study_view.act(action, value)
-    assert "Optimising…" not in tab.settle().words()
+    assert "Optimising…" not in tab.act(f"study/{action.lstrip('/')}", value).words()
     assert tab.study.design is (design if action == "/stop" else None)
 
 
@@ -255,7 +252,7 @@ def test_a_checked_file_shows_in_every_tab_and_after_a_reload(tab, name):
     with Tab(
         {"tab": "study", "method": now.method, "array": now.array, "d": str(now.d), "n": str(now.n)}
     ) as later:
-        later.visit.bridge.kept = tab.visit.bridge.keep
+        later.act("arrive", tab.visit.bridge.keep)
         assert later.settle().visit.bridge.error == ""
         assert np.array_equal(later.visit.scene.design.points, tab.visit.scene.design.points)
         assert later.words().partition('class="columns"')[2] == before.partition('class="columns"')[2] != ""
@@ -263,7 +260,7 @@ def test_a_checked_file_shows_in_every_tab_and_after_a_reload(tab, name):
 
 @pytest.mark.parametrize("text", ["{", "[]", json.dumps(json.loads(EXAMPLE.to_json()) | {"page": 3})])
 def test_a_bad_kept_text_is_ignored_with_a_message(tab, text):
-    tab.visit.bridge.kept = text
+    tab.act("arrive", text)
     assert "could not be restored" in tab.settle().visit.bridge.error
     assert tab.study is EXAMPLE
 

@@ -7,13 +7,12 @@ import numpy as np
 from bokeh.models import ColumnDataSource, DataRange1d, HBar, Legend, LegendItem, Line, Scatter, VArea
 
 from orthocube_app.lessons.exhibit import Chart, Series
-from orthocube_app.plots.style import METHOD_STYLES, ORDER_COLOURS, TRUTH, Plot, ink, name_ticks
+from orthocube_app.plots.style import INK, METHOD_STYLES, ORDER_COLOURS, TRUTH, Plot, name_ticks
 
-_INK = ink(False)
 _LOOKS = {
     **{method: (style.colour, style.marker) for method, style in METHOD_STYLES.items()},
-    "truth": (_INK, "x"),
-    "theory": (_INK, "x"),
+    "truth": (INK, "x"),
+    "theory": (INK, "x"),
     "first": ("#8e6bd1", "hex"),
     "second": (ORDER_COLOURS[3], "square"),
 }
@@ -62,7 +61,7 @@ class ChartPlot(Plot):
 
         def added(glyph: Any, *coloured: str, **columns: Any) -> Any:
             glyph.update(**dict.fromkeys(coloured, colour))
-            if colour == _INK:
+            if colour == INK:
                 self.inked(glyph, *coloured)
             return self.figure.add_glyph(ColumnDataSource(columns), glyph)
 

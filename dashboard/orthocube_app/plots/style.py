@@ -35,10 +35,8 @@ TRUTH = {"line_dash": "dashed", "line_width": 2}
 
 FONT = "Roboto, sans-serif"
 
-
-def ink(dark: bool) -> str:
-    """The colour of text, and of the truth."""
-    return "#eeeeee" if dark else "#222222"
+INK = "#222222"
+"""The colour of text, and of the truth. In its dark theme the page changes it."""
 
 
 class Plot:
@@ -55,13 +53,10 @@ class Plot:
         self.figure = figure(name=name, tools=[SaveTool(filename=f"orthocube-{name}.png")], **options)
         self.figure.toolbar.logo = None
         self.figure.styles = {"font-size": "clamp(13px, min(0.9vw, 1.6vh), 17px)"}
-        self._inked: list[tuple[Any, str]] = []
 
     def inked(self, model: Any, *attributes: str) -> Any:
         """Keep these colours of a Bokeh model in ink, and return the model."""
-        for attribute in attributes:
-            self._inked.append((model, attribute))
-            setattr(model, attribute, ink(False))
+        model.update(tags=[f"ink:{attribute}" for attribute in attributes], **dict.fromkeys(attributes, INK))
         return model
 
     def write(self, source: Any, **options: Any) -> Any:
@@ -73,11 +68,6 @@ class Plot:
             **options,
         }
         return self.inked(self.figure.text("x", "y", "text", source=source, **options).glyph, "text_color")
-
-    def set_dark(self, dark: bool) -> None:
-        """Suit the ink to the page's theme."""
-        for model, attribute in self._inked:
-            setattr(model, attribute, ink(dark))
 
 
 def name_ticks(axis: Any, places: Sequence[float], names: Sequence[str], longest: int = 14) -> None:

@@ -97,6 +97,11 @@ _READERS: Mapping[str, Callable[[str], Any]] = {
 }
 
 
+def read_field(name: str, text: str) -> Any:
+    """One setting from its text in a link, which is also how the page's controls give it."""
+    return _READERS[name](text)
+
+
 def encode(settings: Settings) -> str:
     """The query, without its question mark."""
     defaults, fields = asdict(Settings()), {"v": VERSION}

@@ -1,11 +1,8 @@
 """One visitor's page: their settings, their background work, and the ways to tell them something."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
-
-import panel as pn
 
 import orthocube as oc
 from orthocube_app.jobs.pool import Pool
@@ -13,7 +10,7 @@ from orthocube_app.jobs.runner import Runner, Schedule, message_for
 from orthocube_app.state import links, rules
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import OWN, Own, Settings
-from orthocube_app.web.components import Bridge
+from orthocube_app.web.bridge import Bridge
 
 
 class Visit:
@@ -22,7 +19,6 @@ class Visit:
     Attributes:
         scene: the settings and what follows from them.
         notes: what the last change forced.
-        dark: whether the page is in its dark theme.
         runner: for work that must not hold up the page.
         bridge: for downloads, error messages and the address bar.
     """
@@ -30,11 +26,10 @@ class Visit:
     def __init__(
         self, pool: Pool, schedule: Schedule, query: Mapping[str, str], model: oc.Model | None
     ) -> None:
-        self.bridge = Bridge()
+        self.bridge, self._schedule = Bridge(), schedule
         self.runner = Runner(pool, lambda callback, delay: schedule(self.guard(callback), delay), self.fail)
-        self.dark = False
-        self._watchers: list[Callable[[], None]] = []
-        self._syncing = False
+        self._on_change: Callable[[], None] = lambda: None
+        self._on_turn: Callable[[], None] = lambda: None
         own = Own(model=model)
         settings, self.notes = rules.changed(Settings(), own, **({"function": OWN} if model else {}))
         self.scene = Scene(settings, own)
@@ -42,16 +37,15 @@ class Visit:
         is_early = OWN in (query.get("method"), query.get("array"), None if model else query.get("function"))
         self._awaited = query if is_early else {}
         self._open({} if is_early else query)
-        self.bridge.query = links.encode(self.settings)
 
     @property
     def settings(self) -> Settings:
         """The settings as they stand."""
         return self.scene.settings
 
-    def watch(self, callback: Callable[[], None]) -> None:
-        """Call back after every change."""
-        self._watchers.append(callback)
+    def watch(self, on_change: Callable[[], None], on_turn: Callable[[], None]) -> None:
+        """Call back after every change of the settings, and after everything that ``guard`` runs."""
+        self._on_change, self._on_turn = on_change, on_turn
 
     def change(self, **changes: Any) -> None:
         """Change some settings. A change past a limit is refused, and the controls go back."""
@@ -73,7 +67,7 @@ class Visit:
         query, self._awaited = self._awaited, {}
         if query:
             self._open(query)
-            self.refresh()
+            self._on_change()
 
     def _open(self, query: Mapping[str, str]) -> None:
         if not set(query) - {"theme"}:
@@ -92,52 +86,27 @@ class Visit:
             self.fail(str(error))
         else:
             self.scene, self.bridge.error = Scene(settings, own), ""
-        self.refresh()
-
-    def refresh(self) -> None:
-        """Bring the page up to date, in one message to the browser."""
-        with pn.io.hold(), self.syncing():
-            self.bridge.query = links.encode(self.settings)
-            for callback in self._watchers:
-                callback()
-
-    @contextmanager
-    def syncing(self) -> Iterator[None]:
-        """While widgets are set to match the settings, ``on`` does not take that for the visitor's doing."""
-        before, self._syncing = self._syncing, True
-        try:
-            yield
-        finally:
-            self._syncing = before
-
-    def on(self, widget: Any, action: Callable[[Any], None], parameter: str = "value") -> None:
-        """Call ``action`` with the widget's new value whenever the visitor changes it."""
-
-        def react(event: Any) -> None:
-            if not self._syncing:
-                self.guard(lambda: action(event.new))()
-
-        widget.param.watch(react, parameter)
-
-    def bind(self, widget: Any, setting: str, parameter: str = "value") -> None:
-        """Let a widget change one setting."""
-        self.on(widget, lambda value: self.change(**{setting: value}), parameter)
-
-    def on_click(self, button: Any, action: Callable[[], None]) -> None:
-        """Call ``action`` at every click."""
-        self.on(button, lambda _: action(), "clicks")
+        self._on_change()
 
     def guard(self, action: Callable[[], None]) -> Callable[[], None]:
-        """Make an action send its updates together, and any error as a plain message."""
+        """Make an action one turn of the page: it is drawn afterwards, and any error is a plain message."""
 
-        def guarded() -> None:
-            try:
-                with pn.io.hold():
-                    action()
-            except Exception as error:
-                self.fail(message_for(error))
+        def turn() -> None:
+            self.attempt(action)
+            self.attempt(self._on_turn)
 
-        return guarded
+        return turn
+
+    def attempt(self, action: Callable[[], None]) -> None:
+        """Do something, and show any error as a plain message."""
+        try:
+            action()
+        except Exception as error:
+            self.fail(message_for(error))
+
+    def later(self, action: Callable[[], None]) -> None:
+        """From any thread, give an action a turn."""
+        self._schedule(self.guard(action), 0)
 
     def fail(self, message: str) -> None:
         """Show an error. The message is plain text."""

@@ -1,21 +1,14 @@
 """The right-hand side of a lesson: up to two plots, a table and a caption, fitted to the window."""
 
-from typing import Any
-
-import panel as pn
-
 from orthocube_app.lessons import prose
 from orthocube_app.lessons.exhibit import Chart, Exhibit, Grid, Picture
 from orthocube_app.plots.charts import ChartPlot
 from orthocube_app.plots.exhibits import draw, is_square
 from orthocube_app.plots.style import Plot
-from orthocube_app.views.base import box
-from orthocube_app.web import words
-from orthocube_app.web.components import Frame, Text
+from orthocube_app.web import form, words
 
 _TITLE_HEIGHT = 26
 _TABLE_WIDTH = 270
-_ROW = {"flex": "1 1 0", "min-height": "0", "container-type": "size", "justify-content": "center"}
 
 
 def _extra_width(plot: Plot) -> int:
@@ -25,68 +18,52 @@ def _extra_width(plot: Plot) -> int:
     return left + right - top - bottom
 
 
-class _Slot:
-    """One plot under its title."""
-
-    def __init__(self) -> None:
-        self.plot: Plot | None = None
-        self._title = Text(margin=0, styles={"flex": "none", "text-align": "center", "white-space": "nowrap"})
-        self._holder = box()
-        self.layout = box(self._title, self._holder)
-
-    def show(self, picture: Picture, narrow: bool, width: str, dark: bool) -> None:
-        plot = ChartPlot(picture, narrow=narrow) if isinstance(picture, Chart) else draw(picture, self.plot)
-        plot.set_dark(dark)
-        title = picture.title if isinstance(picture, Chart | Grid) else ""
-        self._title.html = words.say("<b>{}</b>", title) if title else ""
-        height = f"calc(100cqh - {_TITLE_HEIGHT * bool(title)}px)"
-        if is_square(picture):
-            extra = _extra_width(plot)
-            width = f"min({width}, {height} + {extra}px)"
-            height = f"calc({width} - {extra}px)"
-        self.layout.param.update(visible=True, styles={"flex": "none", "width": width})
-        self._holder.styles = {"flex": "none", "width": width, "height": height}
-        if plot is not self.plot:
-            self.plot = plot
-            self._holder.objects = [Frame(plot.figure)]
-
-    def clear(self) -> None:
-        self.plot, self._holder.objects, self.layout.visible = None, [], False
-
-
 class ExhibitBox:
     """A table goes beside a lone square plot, and under anything else. Plots take the rest."""
 
-    def __init__(self, **styles: str) -> None:
-        self._slots = [_Slot(), _Slot()]
-        self._beside = Text(visible=False, styles={"flex": f"0 0 {_TABLE_WIDTH - 20}px"}, align="center")
-        self._below = Text(styles={"flex": "none"})
-        self._row = pn.Row(
-            *(slot.layout for slot in self._slots), self._beside, margin=0, sizing_mode="stretch_width",
-            styles=_ROW,
-        )  # fmt: skip
-        self.layout: Any = box(self._row, self._below, container_type="inline-size", **styles)
+    def __init__(self) -> None:
+        self.plots: list[Plot] = []
+        self._exhibit: Exhibit | None = None
 
-    @property
-    def plots(self) -> list[Plot]:
-        """Those on show."""
-        return [slot.plot for slot in self._slots if slot.plot is not None]
+    def show(self, exhibit: Exhibit) -> None:
+        """Draw an exhibit, into the plots of the last one where they suit."""
+        narrow, old = len(exhibit.pictures) > 1, dict(enumerate(self.plots))
+        self.plots = [
+            ChartPlot(picture, narrow=narrow) if isinstance(picture, Chart) else draw(picture, old.get(k))
+            for k, picture in enumerate(exhibit.pictures)
+        ]
+        self._exhibit = exhibit
 
-    def show(self, exhibit: Exhibit, caption: words.Html, dark: bool) -> None:
-        """Draw an exhibit."""
-        pictures, table = exhibit.pictures, prose.table(exhibit.table)
-        beside = bool(table) and len(pictures) == 1 and is_square(pictures[0])
-        width = f"calc((100cqw - {_TABLE_WIDTH * beside}px) / {len(pictures)})"
+    def html(self, caption: words.Html | None) -> words.Html:
+        """With no caption, what is drawn belongs to another step, so it keeps its room but is hidden."""
+        if self._exhibit is None:
+            return form.group(kind="exhibit")
+        pictures, table = self._exhibit.pictures, prose.table(self._exhibit.table)
+        is_beside = bool(table) and len(pictures) == 1 and is_square(pictures[0])
+        width = f"calc((100cqw - {_TABLE_WIDTH if is_beside else 0}px) / {len(pictures)})"
         tallest = f"calc({width} + {_TITLE_HEIGHT}px)" if any(map(is_square, pictures)) else "none"
-        self._row.styles = {**_ROW, "max-height": tallest}
-        for slot, picture in zip(self._slots, pictures, strict=False):
-            slot.show(picture, len(pictures) > 1, width, dark)
-        for slot in self._slots[len(pictures) :]:
-            slot.clear()
-        self._beside.param.update(html=table if beside else "", visible=beside)
-        self._below.html = words.join(["" if beside else table, caption])
-        self.reveal(True)
+        row = words.tag(
+            "div",
+            *(_figure(picture, plot, width) for picture, plot in zip(pictures, self.plots, strict=True)),
+            form.group(table, kind="aside") if is_beside else "",
+            class_="pictures",
+            style=f"max-height: {tallest}",
+        )
+        below = form.group("" if is_beside else table, caption)
+        return form.group(row, below, kind="exhibit unready" if caption is None else "exhibit")
 
-    def reveal(self, ready: bool) -> None:
-        """Hide what belongs to another step, keeping its room."""
-        self.layout.styles = {**self.layout.styles, "visibility": "visible" if ready else "hidden"}
+
+def _figure(picture: Picture, plot: Plot, width: str) -> words.Html:
+    """One plot under its title."""
+    title = picture.title if isinstance(picture, Chart | Grid) else ""
+    height = f"calc(100cqh - {_TITLE_HEIGHT if title else 0}px)"
+    if is_square(picture):
+        extra = _extra_width(plot)
+        width = f"min({width}, {height} + {extra}px)"
+        height = f"calc({width} - {extra}px)"
+    return words.tag(
+        "figure",
+        words.tag("figcaption", title, hidden=not title),
+        form.plot(plot.figure, title or "The figure that the caption describes", style=f"height: {height}"),
+        style=f"width: {width}",
+    )

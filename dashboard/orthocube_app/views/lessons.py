@@ -3,22 +3,17 @@
 from dataclasses import asdict
 from functools import partial
 
-import panel_material_ui as pmui
-
 import orthocube as oc
 from orthocube_app.lessons import course, prose
 from orthocube_app.lessons.course import Step
 from orthocube_app.lessons.exhibit import Exhibit, Grid
 from orthocube_app.state.scene import Scene
-from orthocube_app.state.settings import MAX_SEED, TABS, Own
+from orthocube_app.state.settings import TABS, Own
 from orthocube_app.state.visit import Visit
-from orthocube_app.views.base import HEIGHT, View, box, button, folded, select, set_options, wrap
+from orthocube_app.views.base import View
 from orthocube_app.views.exhibit import ExhibitBox
 from orthocube_app.views.strata import KEY
-from orthocube_app.web import words
-from orthocube_app.web.components import COPIES_LINK, Text
-
-_BODY = f"calc({HEIGHT} - 56px)"
+from orthocube_app.web import form, words
 
 
 class LessonsView(View):
@@ -28,103 +23,88 @@ class LessonsView(View):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        titles = {f"{k}. {lesson.title}": lesson.name for k, lesson in enumerate(course.lessons(), 1)}
-        self._lesson = select("Lesson", options=titles, sizing_mode=None, width=310, margin=(6, 10))
-        self._steps = pmui.RadioButtonGroup(size="small", margin=(6, 6), align="center")
-        place = {"align": "center", "margin": (6, 4)}
-        self._previous, self._next = button("Previous", **place), button("Next", variant="contained", **place)
-        self._redraw, link = button("Redraw", **place), button("Copy link", css_classes=COPIES_LINK, **place)
-        self._onward = button("Open", **place)
-        self._fold = pmui.Switch(label="Fold answers", size="small", align="center", margin=(6, 10, 6, 16))
-        self._question, self._answer, self._formulas = Text(), Text(margin=0), Text(margin=0)
-        self._status = Text(margin=(0, 10))
-        self._answer_fold, self._formula_fold = (
-            folded("Answer", self._answer),
-            folded("Formulas", self._formulas),
-        )
-        self._exhibit = ExhibitBox(flex="5 1 640px", min_width="0", height=f"min({_BODY}, 72cqw)")
-        visit.on(self._lesson, lambda name: visit.change(lesson=f"{name}.1"))
-        visit.bind(self._steps, "lesson")
-        visit.on(self._fold, lambda _: self._fold_answer())
-        visit.on_click(self._previous, partial(self._move, -1))
-        visit.on_click(self._next, partial(self._move, 1))
-        visit.on_click(self._redraw, lambda: visit.change(seed=(visit.settings.seed + 1) % (MAX_SEED + 1)))
-        visit.on_click(self._onward, self._open_tab)
-        text = box(
-            self._question, self._status, self._answer_fold, self._formula_fold,
-            flex="3 1 350px", min_width="0", max_height=_BODY, overflow_y="auto",
-        )  # fmt: skip
-        for part in text:
-            part.styles = {"flex": "none", "min-height": "20px"}
-        tools = (self._redraw, link, self._onward, self._fold)
-        self.layout = box(
-            wrap(self._lesson, self._previous, self._steps, self._next, box(flex="1 1 0"), *tools),
-            wrap(text, self._exhibit.layout),
-        )
-        self._step: Step | None = None
+        self._box = ExhibitBox()
+        self.actions = {
+            "move": lambda by: self._move(int(by)),
+            "open": lambda _: self._open_tab(),
+            "fold": lambda value: setattr(self, "_folds_answers", value == "1"),
+        }
+        self._step = course.lessons()[0].steps[0]
         self._key: object = None
+        self._exhibit: Exhibit | None = None
+        self._is_working, self._folds_answers, self._error = False, False, ""
 
     def update(self) -> None:
         now = self.visit.settings
         step = course.find(now.lesson) or course.lessons()[0].steps[0]
-        notice = "" if course.find(now.lesson) else f"There is no step “{now.lesson}”, so this is the first."
-        self._question.html = _large(words.join([words.paragraph(notice, "warning"), _heading(step)]))
         if step is not self._step:
-            self._step = step
-            self._turn_to(step)
+            self._step, self._exhibit = step, None
         if (step.link, now.seed) != self._key:
-            self._key = (step.link, now.seed)
-            self._status.html = words.progress_bar(None)
-            work = partial(step.run, now.seed)
-            self.visit.runner.start("lesson", work, partial(self._show, step), self._finish)
+            self._key, self._is_working, self._error = (step.link, now.seed), True, ""
+            self.visit.runner.start("lesson", partial(step.run, now.seed), self._show, self._finish)
 
     def leave(self) -> None:
         if self.visit.runner.stop("lesson"):
             self._key = None
 
-    def _turn_to(self, step: Step) -> None:
-        lesson, links = course.lesson_of(step), list(course.steps())
-        self._lesson.value = lesson.name
-        set_options(self._steps, {str(k): each.link for k, each in enumerate(lesson.steps, 1)}, step.link)
-        self._previous.disabled, self._next.disabled = step.link == links[0], step.link == links[-1]
-        self._onward.label = f"Open in {TABS[step.settings.tab]}"
-        self._answer.html, self._formulas.html = "", prose.paragraphs(step.formulas, step.givens)
-        self._formula_fold.param.update(active=[], visible=bool(step.formulas))
-        self._fold_answer()
-        self._exhibit.reveal(False)
-
-    def _fold_answer(self) -> None:
-        self._answer_fold.active = [] if self._fold.value else [0]
-
     def _move(self, by: int) -> None:
-        assert self._step is not None
         links = list(course.steps())
         self.visit.change(lesson=links[min(max(links.index(self._step.link) + by, 0), len(links) - 1)])
 
     def _open_tab(self) -> None:
-        assert self._step is not None
         kept = {"lesson": self._step.link, "seed": self.visit.settings.seed}
         self.visit.change(**{**asdict(self._step.settings), **kept})
 
-    def _show(self, step: Step, exhibit: Exhibit) -> None:
-        self._exhibit.show(exhibit, _caption(step, exhibit), self.visit.dark)
-        self.plots, self._redraw.disabled = self._exhibit.plots, not exhibit.is_random
-        if exhibit.progress < 1:
-            self._status.html, self._answer.html = words.progress_bar(exhibit.progress), ""
-        else:
-            self._status.html = ""
-            self._answer.html = _large(prose.paragraphs(step.answer, {**step.givens, **exhibit.numbers}))
+    def _show(self, exhibit: Exhibit) -> None:
+        self._box.show(exhibit)
+        self._exhibit, self.plots = exhibit, self._box.plots
 
     def _finish(self, error: str | None) -> None:
+        self._is_working = False
         if error is not None:
-            self._key, self._answer.html, self._redraw.disabled = None, "", False
-            self._status.html = words.paragraph(error, "warning")
-            self._exhibit.reveal(False)
+            self._key, self._exhibit, self._error = None, None, error
 
+    def html(self) -> words.Html:
+        caption = None if self._exhibit is None else _caption(self._step, self._exhibit)
+        return words.join([self._controls(), form.group(self._prose(), self._box.html(caption), kind="body")])
 
-def _large(content: words.Html) -> words.Html:
-    """For the back of the room."""
-    return words.say('<div style="font-size: 1.14em">{}</div>', content)
+    def _controls(self) -> words.Html:
+        step, lesson, links = self._step, course.lesson_of(self._step), list(course.steps())
+        titles = {each.steps[0].link: f"{k}. {each.title}" for k, each in enumerate(course.lessons(), 1)}
+        steps = {each.link: str(k) for k, each in enumerate(lesson.steps, 1)}
+        return form.controls(
+            form.choice("", "set lesson", titles, lesson.steps[0].link, name="Lesson"),
+            form.button("Previous", "move", -1, disabled=step.link == links[0]),
+            form.segments("Step", "set lesson", steps, step.link),
+            form.button("Next", "move", 1, kind="main", disabled=step.link == links[-1]),
+            form.group(kind="gap"),
+            form.button("Redraw", "redraw", disabled=bool(self._exhibit and not self._exhibit.is_random)),
+            form.copy_button("Copy link", "link"),
+            form.button(f"Open in {TABS[step.settings.tab]}", "open"),
+            form.checkbox("Fold answers", "fold", self._folds_answers),
+        )
+
+    def _prose(self) -> words.Html:
+        step, exhibit, asked = self._step, self._exhibit, self.visit.settings.lesson
+        notice = "" if course.find(asked) else f"There is no step “{asked}”, so this is the first."
+        answer, status = words.Html(), words.paragraph(self._error, "warning")
+        if exhibit is not None and exhibit.progress == 1:
+            answer = prose.paragraphs(step.answer, {**step.givens, **exhibit.numbers})
+        if self._is_working:
+            status = words.progress_bar(exhibit.progress if exhibit and exhibit.progress < 1 else None)
+        formulas = prose.paragraphs(step.formulas, step.givens)
+        return form.group(
+            form.group(words.paragraph(notice, "warning"), _heading(step), kind="large"),
+            form.group(status, kind="status"),
+            form.fold(
+                "Answer",
+                form.group(answer, kind="large answer"),
+                is_open=not self._folds_answers,
+                key=step.link,
+            ),
+            form.fold("Formulas", formulas, key=step.link) if formulas else "",
+            kind="prose",
+        )
 
 
 def _heading(step: Step) -> words.Html:

@@ -3,17 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from bokeh.events import Tap
-
 from orthocube_app.plots.matrix import Balance, MatrixPlot
 from orthocube_app.plots.occupancy import EMPTY, STATE_COLOURS
 from orthocube_app.plots.style import METHOD_STYLES
 from orthocube_app.state import rules
 from orthocube_app.state.settings import MAX_SHOWN
 from orthocube_app.state.visit import Visit
-from orthocube_app.views.base import View, box, numbered, select, set_options, square, toggles, wrap
-from orthocube_app.web import words
-from orthocube_app.web.components import Text
+from orthocube_app.views.base import View, numbered, toggled
+from orthocube_app.web import form, words
 
 _CAPTION = words.join(
     [
@@ -38,41 +35,43 @@ class ProjectionsView(View):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._plot = MatrixPlot()
-        self._plot.figure.on_event(Tap, lambda event: visit.guard(lambda: self._open(event.x, event.y))())
-        self._text = Text(styles={"min-height": "16em"})
-        self._compare = select(
-            "Compare with", "The method above the diagonal. Only those with this n are listed."
-        )
-        self._shown = toggles(sizing_mode="stretch_width")
-        heading = Text(words.paragraph(f"Inputs shown, up to {MAX_SHOWN}:", "caption"), margin=(0, 10))
-        self._chooser = box(heading, self._shown)
-        visit.bind(self._compare, "compare")
-        visit.on(self._shown, lambda inputs: visit.change(shown=tuple(inputs)))
-        side = box(
-            self._text,
-            self._compare,
-            self._chooser,
-            Text(_CAPTION),
-            flex="1 1 280px",
-            max_width="560px",
-            padding_top="22px",
-        )
-        self.layout = wrap(self.pane(self._plot, **square(300)), side)
+        self.plots = [self._plot]
+        self.on_tap(self._plot, self._open)
+        self.actions = {"show": lambda j: visit.change(shown=toggled(visit.scene.shown, int(j) - 1))}
         self._drawn: object = None
+        self._finding = words.Html()
 
     def update(self) -> None:
         scene, now = self.visit.scene, self.visit.settings
-        others = [name for name in rules.methods_at_this_size(now, scene.own) if name != now.method]
-        set_options(self._compare, {rules.method_title(name): name for name in others}, now.compare)
-        set_options(self._shown, numbered(scene.names), list(scene.shown))
-        self._chooser.visible = now.d > 4
         if (drawn := (scene.design_key, now.compare, scene.shown, scene.names)) != self._drawn:
-            self._drawn = drawn
             balances = self._plot.update(scene.design, scene.rival, scene.names, scene.shown)
-            self._text.html = describe([scene.design.method, scene.rival.method], balances)
+            self._drawn, self._finding = drawn, describe([scene.design.method, scene.rival.method], balances)
 
-    def _open(self, x: float | None, y: float | None) -> None:
-        pair = None if x is None or y is None else self._plot.panel_at(x, y)
+    def html(self) -> words.Html:
+        scene, now = self.visit.scene, self.visit.settings
+        others = [name for name in rules.methods_at_this_size(now, scene.own) if name != now.method]
+        compare = form.choice(
+            "Compare with",
+            "set compare",
+            {name: rules.method_title(name) for name in others},
+            now.compare,
+            hint="The method above the diagonal. Only those with this n are listed.",
+        )
+        chooser = [
+            form.caption("Inputs shown, up to {}:", MAX_SHOWN),
+            form.toggles("Inputs shown", "show", numbered(scene.names), [str(j + 1) for j in scene.shown]),
+        ]
+        side = form.group(
+            form.group(self._finding, kind="finding"),
+            form.group(compare, kind="stacked"),
+            form.group(*chooser, kind="stacked") if now.d > 4 else form.group(),
+            _CAPTION,
+        )
+        matrix = form.plot(self._plot.figure, "Every pair of inputs, for the two methods described beside it")
+        return form.group(matrix, side, kind="beside")
+
+    def _open(self, x: float, y: float) -> None:
+        pair = self._plot.panel_at(x, y)
         if pair is None:
             return
         now = self.visit.settings

@@ -1,22 +1,19 @@
 """The Strata tab: one pair on its grids, the integers behind it, and the steps that built it."""
 
+import json
 from collections.abc import Sequence
-from functools import partial
-from typing import Any
 
 import numpy as np
-import panel as pn
-import panel_material_ui as pmui
 
 import orthocube as oc
 from orthocube.papers import owen
 from orthocube_app.plots import occupancy
 from orthocube_app.plots.occupancy import STATE_COLOURS, coarse_levels
 from orthocube_app.plots.strata import Counted, Stage, StrataPlot, stages
+from orthocube_app.state import links
 from orthocube_app.state.visit import Visit
-from orthocube_app.views.base import HEIGHT, View, box, numbered, select, set_options, square, wrap
-from orthocube_app.web import words
-from orthocube_app.web.components import RunTable, Text
+from orthocube_app.views.base import View, numbered
+from orthocube_app.web import form, words
 
 _STAGE_LABELS = {"array": "Array", "permuted": "Permuted", "latin": "Latin", "points": "Points"}
 _STAGE_WORDS = {
@@ -25,7 +22,7 @@ _STAGE_WORDS = {
     "latin": "Runs that share a symbol are spread over its [fine] strata, one in each.",
 }
 _MOST_TABLE_CELLS = 20_000
-_NO_SLICE = -1
+_NO_SLICE = "none"
 
 KEY = words.join(
     [
@@ -44,32 +41,16 @@ class StrataView(View):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._plot = StrataPlot()
-        narrow: dict[str, Any] = {"margin": (8, 0, 8, 10), "styles": {"min-width": "0"}}
-        self._axes = [select("Across", **narrow), select("Up", **narrow)]
-        self._slice_by = select("Slice by", **{**narrow, "margin": (8, 10)})
-        self._slice_at = pmui.IntSlider(
-            label="Slice", start=1, end=2, value=1, size="small", sizing_mode="stretch_width", margin=(0, 18)
-        )
-        self._stage = pmui.RadioButtonGroup(size="small", sizing_mode="stretch_width", margin=(2, 10))
-        self._text, self._heading = Text(), Text()
-        self._table = RunTable(
-            source_id=self._plot.points.id, sizing_mode="stretch_both", margin=(0, 10, 4, 10),
-            styles={"position": "relative", "min-height": "120px"},
-        )  # fmt: skip
-        for place, axis in enumerate(self._axes):
-            visit.on(axis, partial(self._choose, place))
-        visit.on(self._slice_by, lambda j: visit.change(slice_by=None if j == _NO_SLICE else j, slice_at=0))
-        visit.on(self._slice_at, lambda level: visit.change(slice_at=level - 1))
-        visit.bind(self._stage, "stage")
-        choosers = pn.Row(*self._axes, self._slice_by, sizing_mode="stretch_width", margin=0)
-        side = box(
-            choosers, self._slice_at, self._stage, self._text, self._heading, self._table,
-            flex="1 1 360px", max_width="640px", min_width="0", height=HEIGHT,
-        )  # fmt: skip
-        self.layout = wrap(self.pane(self._plot, **square(380)), side)
+        self.plots = [self._plot]
+        self.actions = {"axis": self._choose, "slice": self._slice}
+        self._side = words.Html()
 
-    def _choose(self, place: int, column: int) -> None:
-        pair = list(self.visit.settings.pair)
+    def _slice(self, text: str) -> None:
+        column = None if text == _NO_SLICE else links.read_field("slice_by", text)
+        self.visit.change(slice_by=column, slice_at=0)
+
+    def _choose(self, text: str, place: int) -> None:
+        pair, column = list(self.visit.settings.pair), int(text) - 1
         if column == pair[1 - place]:
             pair.reverse()
         pair[place] = column
@@ -84,19 +65,6 @@ class StrataView(View):
         slice_at = (
             None if now.slice_by is None else (now.slice_by, min(now.slice_at, levels[now.slice_by] - 1))
         )
-        inputs = numbered(names)
-        for axis, column in zip(self._axes, now.pair, strict=True):
-            set_options(axis, inputs, column)
-        others = {name: j for name, j in inputs.items() if j not in now.pair}
-        set_options(self._slice_by, {"nothing": _NO_SLICE, **others}, slice_at[0] if slice_at else _NO_SLICE)
-        self._slice_by.disabled, self._slice_at.visible = not others, slice_at is not None
-        if slice_at is not None:
-            self._slice_at.param.update(end=levels[slice_at[0]], value=slice_at[1] + 1)
-        set_options(
-            self._stage, {f"{k} {_STAGE_LABELS[name]}": name for k, name in enumerate(built, 1)}, stage
-        )
-        self._stage.visible = len(built) > 1
-
         lit, remark = flaw(design, names)
         counted = self._plot.update(
             design, names, now.pair, stage=built[stage], levels=levels, slice_at=slice_at, lit=lit
@@ -106,7 +74,7 @@ class StrataView(View):
             if slice_at
             else ""
         )
-        self._text.html = words.join(
+        verdict = words.join(
             [
                 words.paragraph(words.say(_STAGE_WORDS.get(stage, "")), "note"),
                 describe(counted, [names[j] for j in now.pair], within),
@@ -117,23 +85,50 @@ class StrataView(View):
                 ),
             ]
         )
-        self._fill_table(built[stage], names, [*now.pair, *(slice_at or ())[:1]], lit, counted)
-
-    def _fill_table(
-        self, stage: Stage, names: Sequence[str], marked: list[int], lit: list[int], counted: Counted
-    ) -> None:
-        columns = list(range(len(names))) if stage.integers.size <= _MOST_TABLE_CELLS else sorted(marked)
-        grid = words.say("[fine]" if stage.is_fine else "[coarse]")
-        self._heading.html = words.paragraph(
-            words.say("Each run's {} stratum, from 0. Point at a row or a run to link them.", grid), "caption"
+        steps = {name: f"{k} {_STAGE_LABELS[name]}" for k, name in enumerate(built, 1)}
+        self._side = form.group(
+            self._choosers(),
+            form.group(
+                slice_at
+                and form.slider("Slice", "set slice_at", slice_at[1] + 1, 1, levels[slice_at[0]], live=True)
+            ),
+            form.group(form.segments("Stage", "set stage", steps, stage) if len(steps) > 1 else ""),
+            form.group(verdict),
+            self._table(built[stage], [*now.pair, *(slice_at or ())[:1]], lit, counted),
         )
-        self._table.table = {
+
+    def html(self) -> words.Html:
+        square = form.plot(self._plot.figure, "One pair of inputs on its grid, as described beside it")
+        return form.group(square, self._side, kind="beside")
+
+    def _choosers(self) -> words.Html:
+        now, inputs = self.visit.settings, numbered(self.visit.scene.names)
+        others = {j: name for j, name in inputs.items() if int(j) - 1 not in now.pair}
+        sliced = _NO_SLICE if now.slice_by is None else str(now.slice_by + 1)
+        return form.group(
+            form.choice("Across", "axis 0", inputs, str(now.pair[0] + 1)),
+            form.choice("Up", "axis 1", inputs, str(now.pair[1] + 1)),
+            form.choice("Slice by", "slice", {_NO_SLICE: "nothing", **others}, sliced, disabled=not others),
+            kind="row stacked",
+        )
+
+    def _table(self, stage: Stage, marked: list[int], lit: list[int], counted: Counted) -> words.Html:
+        names = self.visit.scene.names
+        columns = list(range(len(names))) if stage.integers.size <= _MOST_TABLE_CELLS else sorted(marked)
+        table = {
             "names": [names[j] for j in columns],
             "columns": stage.integers[:, columns].T.tolist(),
             "marked": [columns.index(j) for j in marked],
             "lit": lit,
             "dimmed": np.flatnonzero(~counted.in_slice).tolist(),
         }
+        grid = words.say("[fine]" if stage.is_fine else "[coarse]")
+        return words.join(
+            [
+                form.caption("Each run's {} stratum, from 0. Point at a row or a run to link them.", grid),
+                words.tag("run-table", data_source=self._plot.points.id, data_table=json.dumps(table)),
+            ]
+        )
 
 
 def describe(counted: Counted, names: Sequence[str], within: str = "") -> words.Html:

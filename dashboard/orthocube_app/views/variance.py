@@ -3,7 +3,6 @@
 from functools import partial
 
 import numpy as np
-import panel_material_ui as pmui
 
 import orthocube as oc
 from orthocube.files import export_table
@@ -13,11 +12,8 @@ from orthocube_app.plots.spread import SpreadPlot
 from orthocube_app.plots.style import METHOD_STYLES
 from orthocube_app.state.settings import MAX_RUNS, MEASURES, REPLICATES
 from orthocube_app.state.visit import Visit
-from orthocube_app.views.base import HEIGHT, View, box, button, select, set_options, toggles, wrap
-from orthocube_app.web import words
-from orthocube_app.web.components import Text
-
-_PLOT_HEIGHT = f"min({HEIGHT} - 205px, 85cqw)"
+from orthocube_app.views.base import View, toggled
+from orthocube_app.web import form, words
 
 
 class VarianceView(View):
@@ -26,64 +22,29 @@ class VarianceView(View):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._curves, self._spread = CurvesPlot(), SpreadPlot()
-        self._headline, self._caption = Text(styles={"min-height": "3.3em"}), Text()
-        self._status = Text(styles={"flex": "1 1 120px"}, align="center")
-        self._methods = toggles(sizing_mode="stretch_width")
-        self._measure = pmui.RadioButtonGroup(
-            options={label: name for name, label in MEASURES.items()},
-            size="small",
-            margin=(6, 10),
-            sx={"whiteSpace": "nowrap"},
-        )
-        self._replicates = select(
-            "Replicates",
-            options={f"{count:,}": count for count in REPLICATES},
-            sizing_mode=None,
-            width=104,
-            margin=(6, 10),
-        )
-        self._stop, download = (
-            button("Stop", width=72, align="center"),
-            button("Download study", align="center"),
-        )
-        visit.on(self._methods, lambda methods: visit.change(curves=tuple(methods)))
-        visit.bind(self._measure, "measure")
-        visit.bind(self._replicates, "replicates")
-        visit.on_click(self._stop, self._stop_or_start)
-        visit.on_click(download, self._download)
-        spread_caption = "Each heap is many estimates of the mean. The marker is the design on screen."
-        self.layout = box(
-            self._headline,
-            wrap(
-                box(
-                    self.pane(self._curves, width="100%", height=_PLOT_HEIGHT),
-                    self._caption,
-                    flex="7 1 480px",
-                    min_width="0",
-                ),
-                box(
-                    self.pane(self._spread, width="100%", height=_PLOT_HEIGHT),
-                    Text(words.paragraph(spread_caption, "caption")),
-                    flex="4 1 280px",
-                    min_width="0",
-                ),
-            ),
-            self._methods,
-            wrap(self._measure, self._replicates, self._stop, download, self._status),
-        )
+        self.plots = [self._curves, self._spread]
+        self.actions = {
+            "curve": self._toggle,
+            "stop": lambda _: self._stop_or_start(),
+            "download": lambda _: self._download(),
+        }
         self._study: oc.VarianceStudy | None = None
         self._mine: tuple[str, float] | None = None
         self._key: object = None
         self._left_out: list[str] = []
         self._state, self._error = "running", ""
 
+    @property
+    def _drawn(self) -> list[str]:
+        return [name for name in oc.METHODS if name in (*self.visit.settings.curves, self.visit.scene.method)]
+
+    def _toggle(self, method: str) -> None:
+        wanted = toggled(self._drawn, method)
+        self.visit.change(curves=tuple(name for name in oc.METHODS if name in wanted))
+
     def update(self) -> None:
         scene, now = self.visit.scene, self.visit.settings
-        options = {METHOD_STYLES[name].label: name for name in oc.METHODS}
-        drawn = [name for name in oc.METHODS if name in (*now.curves, scene.method)]
-        set_options(self._methods, options, drawn)
-        self._measure.value, self._replicates.value = now.measure, now.replicates
-        if (key := (scene.study_key, scene.design_key, drawn, now.replicates)) != self._key:
+        if (key := (scene.study_key, scene.design_key, self._drawn, now.replicates)) != self._key:
             self._key = key
             self._start()
         self._draw()
@@ -121,7 +82,6 @@ class VarianceView(View):
 
     def _finish(self, error: str | None) -> None:
         self._state, self._error = "failed" if error else "done", error or ""
-        self._draw_words()
 
     def _stop_or_start(self) -> None:
         if self.visit.runner.stop("study"):
@@ -141,15 +101,33 @@ class VarianceView(View):
         now = self.visit.settings
         self._curves.update(self._study, now.measure, now.n)
         self._spread.update(self._study, now.n, self._mine)
-        self._draw_words()
 
-    def _draw_words(self) -> None:
+    def html(self) -> words.Html:
         scene, now, study = self.visit.scene, self.visit.settings, self._study
         if self._state == "failed":
-            self._headline.html = words.paragraph(self._error, "warning")
+            heading = words.paragraph(self._error, "warning")
         else:
-            self._headline.html = headline(study, scene.method, now.n, now.centered)
-        self._caption.html = words.paragraph(caption(study, now.measure, self._left_out), "caption")
+            heading = headline(study, scene.method, now.n, now.centered)
+        curves = form.group(
+            form.plot(self._curves.figure, f"{MEASURES[now.measure]} against sample size, for each method"),
+            words.paragraph(caption(study, now.measure, self._left_out), "caption"),
+        )
+        spread = form.group(
+            form.plot(self._spread.figure, f"Each method's estimates of the mean from {now.n:,} runs"),
+            form.caption("Each heap is many estimates of the mean. The marker is the design on screen."),
+        )
+        methods = {name: METHOD_STYLES[name].label for name in oc.METHODS}
+        return words.join(
+            [
+                form.group(heading, kind="headline"),
+                form.group(curves, spread, kind="figures"),
+                form.toggles("Methods", "curve", methods, self._drawn),
+                self._controls(),
+            ]
+        )
+
+    def _controls(self) -> words.Html:
+        now, study = self.visit.settings, self._study
         share = study.progress if study else 0
         status = {
             "running": words.progress_bar(share),
@@ -157,9 +135,14 @@ class VarianceView(View):
             "stopped": f"Stopped at {words.percent(share)}.",
             "failed": "The study failed.",
         }[self._state]
-        self._status.html = words.paragraph(status, "caption")
-        self._stop.param.update(
-            label="Stop" if self._state in ("running", "done") else "Start", disabled=self._state == "done"
+        counts = {str(count): f"{count:,}" for count in REPLICATES}
+        verb = "Stop" if self._state in ("running", "done") else "Start"
+        return form.controls(
+            form.segments("Measure", "set measure", MEASURES, now.measure),
+            form.choice("Replicates", "set replicates", counts, str(now.replicates)),
+            form.button(verb, "stop", disabled=self._state == "done"),
+            form.button("Download study", "download"),
+            words.paragraph(status, "caption"),
         )
 
 

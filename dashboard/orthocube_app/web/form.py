@@ -1,47 +1,66 @@
-"""A form that the server writes as HTML: any number of controls for the cost of one widget.
+"""The page's controls, which the server writes as HTML. There is one function for each kind.
 
-A control names an action. Using it sends its value with that name and the name of the ``section`` round it,
-if there is one: ``"inputs/parameter 2 0"``, or ``"/undo"``.
+A control names an action. Using it sends its value with that name, after the names of the ``section``s round
+it: ``"study/inputs/parameter 2 0"``.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, ClassVar
-
-import param
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from itertools import groupby
+from typing import Any
 
 from orthocube_app.web import words
-from orthocube_app.web.components import Component, source
-from orthocube_app.web.words import Html, say
+from orthocube_app.web.words import Html, say, tag
+
+Action = Callable[..., None]
+"""Takes the control's value, then any further words of the action's name; those that are digits as ints."""
 
 
-class Form(Component):
-    """Trusted HTML with controls in it. An update keeps the focus and whatever is being typed."""
-
-    html = param.String(default="")
-    max_bytes = param.Integer(default=0, doc="Of a larger file, only the name and size are sent.")
-
-    _esm = source("form.js")
-    _stylesheets: ClassVar[list[str]] = [source("text.css"), source("form.css")]
-
-    def __init__(self, act: Callable[[str, Any], None], max_bytes: int = 0) -> None:
-        super().__init__(max_bytes=max_bytes, sizing_mode="stretch_width", margin=(4, 10))
-        self._act = act
-
-    def _handle_msg(self, data: Any) -> None:
-        self._act(str(data["action"]), data["value"])
+def perform(actions: Mapping[str, Action], action: str, value: Any) -> None:
+    """Do what a control asks."""
+    name, *places = action.split()
+    actions[name](value, *(int(place) if place.isdecimal() else place for place in places))
 
 
-def button(label: object, action: str, value: object = "", *, kind: str = "", name: str = "") -> Html:
+def button(
+    label: object, action: str, value: object = "", *, kind: str = "", name: str = "", disabled: bool = False
+) -> Html:
     """A button, plain or of the kind "main", "quiet" or "long". ``name`` tells it from others alike."""
-    named = say(' aria-label="{0}" title="{0}"', name) if name else ""
-    return say(
-        '<button class="{}" data-action="{}" value="{}"{}>{}</button>', kind, action, value, named, label
+    named = {"aria_label": name, "title": name} if name else {}
+    return tag("button", label, class_=kind, data_action=action, value=value, disabled=disabled, **named)
+
+
+def copy_button(label: str, what: str) -> Html:
+    """A button that copies the "link" or the "code". A browser allows that only during the click itself."""
+    return tag("button", label, data_copy=what)
+
+
+def segments(name: str, action: str, options: Mapping[str, str], value: str) -> Html:
+    """A few values and their labels as a strip of buttons, one of which is pressed."""
+    return _pressable("segments", name, action, options, [value])
+
+
+def toggles(name: str, action: str, options: Mapping[str, str], values: Collection[str]) -> Html:
+    """Buttons of which any may be pressed. Each sends its own value, whether it is pressed or let go."""
+    return _pressable("toggles", name, action, options, values)
+
+
+def _pressable(
+    kind: str, name: str, action: str, options: Mapping[str, str], pressed: Collection[str]
+) -> Html:
+    buttons = (
+        tag("button", label, data_action=action, value=value, aria_pressed=_truth(value in pressed))
+        for value, label in options.items()
     )
+    return tag("div", *buttons, class_=kind, role="group", aria_label=name)
 
 
-def upload(label: str, action: str, *, kind: str = "") -> Html:
-    """A button that chooses a file. Its value has the file's name, size and content in base 64."""
-    return say('<label class="upload {}">{}<input type="file" data-action="{}"></label>', kind, label, action)
+def upload(label: str, action: str, max_bytes: int, *, kind: str = "") -> Html:
+    """A button that chooses a file. Its value has the file's name, size and content in base 64.
+
+    A file past the limit comes without its content, which could break the connection.
+    """
+    control = tag("input", type="file", data_action=action, data_max_bytes=max_bytes)
+    return tag("label", label, control, class_=f"upload {kind}")
 
 
 def field(
@@ -53,45 +72,99 @@ def field(
     name: str = "",
     hint: str = "",
     bad: bool = False,
+    disabled: bool = False,
 ) -> Html:
     """A line of text, "short", "wide" or "code", that is sent on Enter and on leaving it."""
-    control = say(
-        '<input type="text" data-action="{}" value="{}" aria-label="{}" title="{}" aria-invalid="{}" '
-        'spellcheck="false" autocomplete="off">',
-        *(action, value, name or label, hint, str(bad).lower()),
+    control = tag(
+        "input",
+        type="text",
+        data_action=action,
+        value=value,
+        aria_label=name or label,
+        aria_invalid=_truth(bad),
+        title=hint or None,
+        disabled=disabled,
+        spellcheck="false",
+        autocomplete="off",
     )
-    return _labelled(label, control, kind) if label else control
+    return _labelled(label, control, kind, hint)
 
 
-def choice(label: str, action: str, options: Mapping[str, str], value: str, *, name: str = "") -> Html:
-    """A drop-down list of values and their labels."""
-    items = words.join(
-        say('<option value="{}"{}>{}</option>', key, " selected" * (key == value), text)
-        for key, text in options.items()
+def choice(
+    label: str,
+    action: str,
+    options: Mapping[str, str],
+    value: str,
+    *,
+    name: str = "",
+    hint: str = "",
+    headings: Mapping[str, str] | None = None,
+    disabled: bool = False,
+) -> Html:
+    """A drop-down list of values and their labels. ``headings`` has the one, if any, above each value."""
+    items = []
+    for heading, keys in groupby(options, (headings or {}).get):
+        listed = words.join(tag("option", options[key], value=key, selected=key == value) for key in keys)
+        items.append(tag("optgroup", listed, label=heading) if heading else listed)
+    control = tag(
+        "select",
+        *items,
+        data_action=action,
+        value=value,
+        aria_label=name or label,
+        aria_description=hint or None,
+        disabled=disabled,
     )
-    control = say(
-        '<select data-action="{}" value="{}" aria-label="{}">{}</select>', action, value, name or label, items
+    return _labelled(label, control, "", hint)
+
+
+def slider(
+    label: str, action: str, value: float, low: float, high: float, *, step: float = 1, live: bool = False
+) -> Html:
+    """A number that is sent when the slider is let go or, if ``live``, as it moves."""
+    control = tag(
+        "input",
+        type="range",
+        data_action=action,
+        data_live=live,
+        min=low,
+        max=high,
+        step=step,
+        value=value,
+        aria_label=label,
     )
-    return _labelled(label, control, "") if label else control
+    return tag("label", tag("span", f"{label}: ", tag("b", f"{value:g}")), control, class_="field slider")
 
 
-def _labelled(label: str, control: Html, kind: str) -> Html:
-    return say('<label class="field {}"><span>{}</span>{}</label>', kind, label, control)
+def checkbox(label: str, action: str, is_on: bool) -> Html:
+    """A box that sends "1" or "0"."""
+    control = tag("input", type="checkbox", data_action=action, checked=is_on)
+    return tag("label", control, label, class_="check")
+
+
+def _labelled(label: str, control: Html, kind: str, hint: str) -> Html:
+    if not label:
+        return control
+    return tag("label", tag("span", label, title=hint or None), control, class_=f"field {kind}")
+
+
+def _truth(value: bool) -> str:
+    return "true" if value else "false"
 
 
 def group(*parts: object, kind: str = "") -> Html:
     """A block that is there even when it is empty, so that the controls after it stay put."""
-    return say('<div class="{}">{}</div>', kind, words.join(parts))
+    return tag("div", *parts, class_=kind or None)
 
 
-def section(name: str, content: Html) -> Html:
-    """A block whose name goes before those of its controls' actions."""
-    return say('<section data-action="{}">{}</section>', name, content)
+def section(name: str, *parts: object) -> Html:
+    """A block whose name goes before those of its controls' actions, and is its class too."""
+    return tag("section", *parts, data_action=name, class_=name)
 
 
 def alert(*parts: object) -> Html:
     """A place for errors, which a screen reader reads out as they come."""
-    return say('<div role="alert">{}</div>', words.join(parts))
+    return tag("div", *parts, role="alert")
 
 
 def controls(*parts: object) -> Html:
@@ -99,11 +172,27 @@ def controls(*parts: object) -> Html:
     return group(*parts, kind="controls")
 
 
-def fold(title: str, *parts: object, is_open: bool = False) -> Html:
-    """Something that stays folded away until it is asked for."""
-    return say(
-        '<details data-action="{0}"{1}><summary>{0}</summary>{2}</details>',
-        *(title, " open" * is_open, words.join(parts)),
+def fold(title: str, *parts: object, is_open: bool = False, key: str = "") -> Html:
+    """Something folded away until it is asked for. It stays as left until ``is_open`` or ``key`` changes."""
+    state = f"{title} {is_open} {key}"
+    return tag("details", tag("summary", title), *parts, data_fold=state, open=is_open)
+
+
+def dialog(title: str, action: str, *parts: object) -> Html:
+    """A window over the page. Closing it sends the action."""
+    heading = group(tag("h2", title), button("Close", action), kind="controls heading")
+    return tag("dialog", heading, *parts, data_action=action, aria_label=title)
+
+
+def plot(figure: Any, description: str, *, kind: str = "", style: str = "") -> Html:
+    """The place of a Bokeh figure, which fills it. Its size comes from the style sheet or from ``style``."""
+    return tag(
+        "bokeh-plot",
+        data_root=figure.id,
+        role="figure",
+        aria_label=description,
+        class_=kind or None,
+        style=style or None,
     )
 
 
@@ -119,5 +208,4 @@ def remarks(texts: Iterable[object], kind: str = "note") -> Html:
 
 def scrolling(name: str, header: Sequence[object], rows: Iterable[Sequence[object]]) -> Html:
     """A table that scrolls under its header."""
-    table = words.table(header, rows)
-    return say('<div class="scroll" tabindex="0" role="region" aria-label="{}">{}</div>', name, table)
+    return tag("div", words.table(header, rows), class_="scroll", tabindex=0, role="region", aria_label=name)

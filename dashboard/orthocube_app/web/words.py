@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from html import escape
+from html import escape, unescape
 
 GLOSSARY = {
     "ANOVA": "Analysis of variance: splitting a function's variance among its inputs and their combinations.",
@@ -55,9 +55,26 @@ def join(parts: Iterable[object], separator: str = "") -> Html:
     return Html(separator.join(safe(part) for part in parts if part))
 
 
+def tag(element: str, /, *content: object, **attributes: object) -> Html:
+    """An element. ``class_`` and ``aria_label`` give class and aria-label; None and False give nothing."""
+    written = "".join(
+        f' {name.rstrip("_").replace("_", "-")}="{"" if value is True else escape(str(value))}"'
+        for name, value in attributes.items()
+        if value is not None and value is not False
+    )
+    if element == "input":
+        return Html(f"<input{written}>")
+    return Html(f"<{element}{written}>{join(content)}</{element}>")
+
+
+def as_text(content: Html) -> str:
+    """The words without their markup, for a label that only a screen reader gives."""
+    return unescape(re.sub("<[^>]*>", "", content))
+
+
 def paragraph(content: object, kind: str = "") -> Html:
     """A paragraph, plain or of the kind "caption", "note" or "warning"; nothing if it is empty."""
-    return Html(f'<p class="{kind}">{safe(content)}</p>' if content else "")
+    return tag("p", content, class_=kind or None) if content else Html()
 
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> Html:

@@ -10,7 +10,7 @@ from orthocube_app.jobs.study_files import Checked, read_design, within_limit
 from orthocube_app.state.desk import Desk, unfit_for_tabs
 from orthocube_app.state.settings import MAX_INPUTS
 from orthocube_app.views.study.step import Step, counted, tab_buttons
-from orthocube_app.views.study.uploads import Upload
+from orthocube_app.views.study.uploads import Upload, upload_button
 from orthocube_app.web import form, words
 
 
@@ -61,7 +61,7 @@ class CheckStep(Step):
         )
         return form.group(
             form.controls(
-                form.upload("Upload an array or design", "upload", kind="main" * (found is None)),
+                upload_button("Upload an array or design", is_main=found is None),
                 form.button("Try an example", "example"),
                 form.caption("Text or xlsx, one run a row, up to 20 MB. Titles and run numbers do no harm."),
             ),

@@ -9,8 +9,8 @@ from orthocube_app.jobs.study_files import read_inputs, value_text
 from orthocube_app.state.desk import Desk
 from orthocube_app.state.study_inputs import Draft, Link, Row, parameters_of
 from orthocube_app.state.study_models import inputs_of
-from orthocube_app.views.study.step import Action, Step, counted
-from orthocube_app.views.study.uploads import Upload
+from orthocube_app.views.study.step import Step, counted
+from orthocube_app.views.study.uploads import Upload, upload_button
 from orthocube_app.web import form, words
 
 
@@ -24,7 +24,7 @@ class InputsStep(Step):
         self._upload = Upload(desk, lambda _, data, choices: partial(read_inputs, data, choices), self._take)
         self._draft, self._base, self._error = Draft.of(desk.study), _inputs_key(desk.study), ""
         self._notes: tuple[str, ...] = () if desk.served is None else inputs_of(desk.served)[1]
-        edits: dict[str, Action] = {
+        edits: dict[str, form.Action] = {
             "name": lambda text, j: setattr(self._draft.rows[j], "name", text),
             "distribution": lambda name, j: self._draft.rows[j].choose(name),
             "parameter": self._set_parameter,
@@ -104,7 +104,7 @@ class InputsStep(Step):
             form.controls(
                 form.button("Add an input", "add"),
                 form.button("Clear the table", "clear"),
-                form.upload("Upload inputs", "upload"),
+                upload_button("Upload inputs"),
                 form.button("Download inputs", "download"),
                 form.caption("A file is a table like the download, or a SALib parameter file."),
             ),

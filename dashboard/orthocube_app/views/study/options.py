@@ -9,7 +9,7 @@ from orthocube import planning
 from orthocube_app.jobs.study_runs import draw
 from orthocube_app.state.desk import Desk
 from orthocube_app.state.settings import MAX_RUNS, MAX_SEED
-from orthocube_app.views.study.step import Action, whole_number
+from orthocube_app.views.study.step import whole_number
 from orthocube_app.web import form, words
 
 
@@ -26,7 +26,7 @@ class Options:
         self._key: object = None
         self._advice: planning.Recommendation | None = None
         self._error, self._is_working = "", False
-        self.actions: dict[str, Action] = {
+        self.actions: dict[str, form.Action] = {
             "budget": partial(self._type, "budget"),
             "seed": partial(self._type, "seed"),
             "take": self._take,

@@ -13,7 +13,7 @@ from orthocube_app.jobs.study_runs import Answer
 from orthocube_app.state.desk import Desk
 from orthocube_app.views.study.figures import LEAST_PAIR
 from orthocube_app.views.study.step import Step, counted, runs_table
-from orthocube_app.views.study.uploads import Upload
+from orthocube_app.views.study.uploads import Upload, upload_button
 from orthocube_app.web import form, words
 
 _LISTED_FAILURES, _LISTED_PAIRS = 200, 10
@@ -109,7 +109,7 @@ class ResultsStep(Step):
             )
         return form.group(
             form.controls(
-                form.upload("Upload results", "upload", kind="main" * (study.outputs is None)),
+                upload_button("Upload results", is_main=study.outputs is None),
                 form.button("Use the function's outputs", "evaluate") if can_evaluate else "",
                 form.caption(
                     "The design's file with a last column of outputs, as CSV or xlsx, up to 20 MB. "

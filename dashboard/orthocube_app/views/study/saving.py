@@ -6,7 +6,7 @@ from orthocube.files import SavedStudy
 from orthocube_app.jobs.study_files import MAX_UPLOAD, read_study
 from orthocube_app.state.desk import Desk
 from orthocube_app.views.study.step import Step, counted
-from orthocube_app.views.study.uploads import Upload
+from orthocube_app.views.study.uploads import Upload, upload_button
 from orthocube_app.web import form, words
 
 
@@ -64,7 +64,7 @@ class SavingStep(Step):
         ]
         return form.group(
             form.controls(
-                form.button("Save the study", "save", kind="main"), form.upload("Reopen a study", "upload")
+                form.button("Save the study", "save", kind="main"), upload_button("Reopen a study")
             ),
             self._upload.html(),
             words.say(

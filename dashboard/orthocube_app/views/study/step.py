@@ -1,6 +1,6 @@
 """What the steps of the tab have in common."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 import orthocube as oc
@@ -9,9 +9,6 @@ from orthocube_app.jobs.study_files import value_text
 from orthocube_app.state.desk import Desk
 from orthocube_app.state.settings import TABS
 from orthocube_app.web import form, words
-
-Action = Callable[..., None]
-"""Takes the control's value, then any numbers that follow the action's name."""
 
 
 class Step:
@@ -27,7 +24,7 @@ class Step:
 
     def __init__(self, desk: Desk) -> None:
         self.desk = desk
-        self.actions: Mapping[str, Action] = {}
+        self.actions: Mapping[str, form.Action] = {}
 
     def status(self) -> str:
         """A few words on where it stands, for the row of steps."""

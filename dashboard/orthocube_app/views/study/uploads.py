@@ -8,7 +8,6 @@ from typing import Any, Generic, TypeVar
 
 from orthocube_app.jobs.study_files import MAX_UPLOAD, Question, asking
 from orthocube_app.state.desk import Desk
-from orthocube_app.views.study.step import Action
 from orthocube_app.web import form, words
 
 T = TypeVar("T")
@@ -21,6 +20,11 @@ _FIELDS = {
     "output": ("Output column", "By name or by number from 1. Blank for the last."),
     "columns": ("Input columns", "By name or by number from 1, with commas between. Blank to find them."),
 }
+
+
+def upload_button(label: str, *, is_main: bool = False) -> words.Html:
+    """The button for the step's ``Upload``."""
+    return form.upload(label, "upload", MAX_UPLOAD, kind="main" if is_main else "")
 
 
 class Upload(Generic[T]):
@@ -45,7 +49,7 @@ class Upload(Generic[T]):
         self._choices: dict[str, str] = {}
         self._question: Question | None = None
         self._error = ""
-        self.actions: dict[str, Action] = {
+        self.actions: dict[str, form.Action] = {
             "upload": self._receive,
             "answer": self._answer,
             **{name: partial(self._choose, name) for name in options},

@@ -1,13 +1,11 @@
 """The frame of the tab: the row of steps, the step on show, and the way from a control to its action."""
 
-from functools import partial
 from typing import Any
 
 import orthocube as oc
-from orthocube_app.jobs.study_files import MAX_UPLOAD
 from orthocube_app.state.desk import Desk
 from orthocube_app.state.visit import Visit
-from orthocube_app.views.base import View, box
+from orthocube_app.views.base import View
 from orthocube_app.views.study.check import CheckStep
 from orthocube_app.views.study.design import DesignStep
 from orthocube_app.views.study.figures import Figures
@@ -15,7 +13,7 @@ from orthocube_app.views.study.function import FunctionStep
 from orthocube_app.views.study.inputs import InputsStep
 from orthocube_app.views.study.results import ResultsStep
 from orthocube_app.views.study.saving import SavingStep
-from orthocube_app.views.study.step import Action, Step
+from orthocube_app.views.study.step import Step
 from orthocube_app.web import form, words
 
 _LONGEST_FIELD = 20_000
@@ -29,7 +27,7 @@ class StudyView(View):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        desk = self.desk = Desk(visit, self._redraw)
+        desk = self.desk = Desk(visit, lambda: None)
         self._design, self._results = DesignStep(desk), ResultsStep(desk)
         self._steps: dict[str, Step] = {
             "inputs": InputsStep(desk),
@@ -39,38 +37,27 @@ class StudyView(View):
             "check": CheckStep(desk),
             "saving": SavingStep(desk),
         }
-        self._actions: dict[str, Action] = {
+        self.actions = {
             "step": self._go,
             "stop": lambda _: desk.stop(),
             "undo": lambda _: desk.take_back(),
         }
-        self._form, self._tables = form.Form(self.act, MAX_UPLOAD), form.Form(self.act)
         self._figures: Figures | None = None
-        self._below = box()
-        self.layout = box(self._form, self._below, width="100%", max_width="1600px", margin_inline="auto")
         self._shown = "inputs"
 
-    def restore(self, text: str) -> None:
-        """Bring back the study that the browser kept across a reload."""
-        self.desk.restore(text)
+    @property
+    def figures(self) -> list[Any]:
+        return [] if self._figures is None else self._figures.figures
 
     def act(self, action: str, value: Any) -> None:
-        """Do what a control asks, and show the outcome."""
-        self.visit.guard(partial(self._act, action, value))()
-
-    def _act(self, action: str, value: Any) -> None:
-        step, _, action = action.partition("/")
-        name, *places = action.split()
-        handler = (self._steps[step].actions if step else self._actions)[name]
-        self.visit.bridge.error = ""
-        try:
-            if isinstance(value, str) and len(value) > _LONGEST_FIELD:
-                raise oc.LimitError(
-                    f"A field takes up to {_LONGEST_FIELD:,} characters, and a formula 2,000."
-                )
-            handler(value, *map(int, places))
-        finally:
-            self._redraw()
+        if action == "restore":
+            self.desk.restore(value)
+            return
+        if isinstance(value, str) and len(value) > _LONGEST_FIELD:
+            raise oc.LimitError(f"A field takes up to {_LONGEST_FIELD:,} characters, and a formula 2,000.")
+        step, _, action = action.rpartition("/")
+        self.visit.fail("")
+        form.perform(self._steps[step].actions if step else self.actions, action, value)
 
     def _go(self, step: str) -> None:
         self.desk.fields["step"] = step
@@ -79,29 +66,18 @@ class StudyView(View):
     def leave(self) -> None:
         self._design.options.leave()
 
-    def _redraw(self) -> None:
-        if self.visit.settings.tab == "study":
-            self.update()
-
-    def update(self) -> None:
+    def html(self) -> words.Html:
         wanted = self.desk.fields["step"]
         self._shown = wanted if wanted in self._steps else "inputs"
         step = self._steps[self._shown]
         if step is not self._design:
             self.leave()
         body = form.section(self._shown, step.html())
-        self._form.html = words.join([self._row_of_steps(), self._heading(step), self._notices(), body])
-        answer = self._results.answer if step is self._results else None
-        if answer is not None:
-            if self._figures is None:
-                self._figures = Figures(self)
-                for plot in self.plots:
-                    plot.set_dark(self.visit.dark)
-            self._figures.update(answer, self.desk.study.output_name)
-            self._tables.html = self._results.tables()
-            if not self._below.objects:
-                self._below.objects = [self._figures.layout, self._tables]
-        self._below.visible = answer is not None
+        parts = [self._row_of_steps(), self._heading(step), self._notices(), body]
+        if step is self._results and (answer := self._results.answer) is not None:
+            self._figures = self._figures or Figures()
+            parts += [self._figures.html(answer, self.desk.study.output_name), self._results.tables()]
+        return words.join(parts)
 
     def _row_of_steps(self) -> words.Html:
         buttons = (

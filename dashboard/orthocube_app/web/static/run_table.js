@@ -1,6 +1,22 @@
+// A design's integers, one run a row. It draws only the rows in view, and shares a plot's selection.
+// data-table holds names, columns, marked (columns), lit (rows) and dimmed (rows); data-source names the
+// plot's ColumnDataSource, which has one entry a run.
 const ROW = 22
 
-export function render({model, el, view}) {
+customElements.define("run-table", class extends HTMLElement {
+  static observedAttributes = ["data-table"]
+  connectedCallback() { setTimeout(() => { this.view ??= build(this) }) }
+  disconnectedCallback() { this.view?.release() }
+  attributeChangedCallback() { this.view?.read() }
+})
+
+function build(el) {
+  const source = Bokeh.documents[0].get_model_by_id(el.dataset.source)
+  if (!source) {
+    if (el.isConnected) el.connectedCallback() // The plot is still on its way.
+    return null
+  }
+  let table
   const scroller = document.createElement("div")
   const head = document.createElement("div")
   const body = document.createElement("div")
@@ -8,14 +24,14 @@ export function render({model, el, view}) {
   scroller.tabIndex = 0
   scroller.setAttribute("role", "table")
   scroller.setAttribute("aria-label", "The design's integers. The arrow keys light a run in the plot.")
-  head.className = "row head"
+  head.className = "run head"
   head.setAttribute("role", "row")
   body.className = "body"
   scroller.append(head, body)
   el.append(scroller)
 
-  const selection = view.model.document.get_model_by_id(model.source_id).selected
-  const count = () => model.table.columns?.[0].length ?? 0
+  const selection = source.selected
+  const count = () => table.columns[0].length
 
   function fill(row, values, role) {
     row.replaceChildren(...values.map((value, k) => {
@@ -23,14 +39,13 @@ export function render({model, el, view}) {
       cell.setAttribute("role", role)
       cell.textContent = value
       if (role === "columnheader") cell.title = value
-      if (model.table.marked.includes(k - 1)) cell.className = "marked"
+      if (table.marked.includes(k - 1)) cell.className = "marked"
       return cell
     }))
   }
 
   function draw() {
-    const {names, columns, lit, dimmed} = model.table
-    if (!names) return
+    const {names, columns, lit, dimmed} = table
     fill(head, ["run", ...names], "columnheader")
     scroller.style.setProperty("--columns", names.length + 1)
     body.style.height = `${count() * ROW}px`
@@ -39,7 +54,7 @@ export function render({model, el, view}) {
     const rows = []
     for (let i = first; i < last; i++) {
       const row = document.createElement("div")
-      row.className = "row"
+      row.className = "run"
       row.setAttribute("role", "row")
       row.classList.toggle("lit", lit.includes(i))
       row.classList.toggle("dimmed", dimmed.includes(i))
@@ -56,15 +71,22 @@ export function render({model, el, view}) {
     for (const row of body.children) row.classList.toggle("chosen", selection.indices.includes(+row.dataset.run))
   }
 
-  selection.properties.indices.change.connect(() => {
+  function follow() {
     const top = selection.indices[0] * ROW
     if (top < scroller.scrollTop - ROW || top > scroller.scrollTop + scroller.clientHeight - ROW) {
       scroller.scrollTop = top - scroller.clientHeight / 2
     }
     mark()
-  })
+  }
+
+  function read() {
+    table = JSON.parse(el.dataset.table)
+    draw()
+  }
+
+  selection.properties.indices.change.connect(follow)
   body.onmousemove = (event) => {
-    const run = event.target.closest(".row")?.dataset.run
+    const run = event.target.closest(".run")?.dataset.run
     if (run !== undefined && selection.indices[0] !== +run) selection.indices = [+run]
   }
   scroller.onmouseleave = scroller.onblur = () => { selection.indices = [] }
@@ -75,6 +97,6 @@ export function render({model, el, view}) {
     selection.indices = [Math.max(0, Math.min(count() - 1, (selection.indices[0] ?? -1) + step))]
   }
   scroller.onscroll = draw
-  model.on("table", draw)
-  draw()
+  read()
+  return {read, release: () => selection.properties.indices.change.disconnect(follow)}
 }

@@ -1,4 +1,4 @@
-"""Serving the page: the socket, the shared pool, and one ``Visit`` for each visitor."""
+"""Starting the server: its address, its origins, its login and the shared pool."""
 
 import asyncio
 import errno
@@ -11,30 +11,30 @@ import socket
 import sys
 import threading
 import webbrowser
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from functools import partial
-from pathlib import Path
 from typing import Any
 
 import panel as pn
-from bokeh.document import Document
 from bokeh.settings import settings as bokeh_settings
-from panel.io.state import set_curdoc
 from tornado.ioloop import IOLoop
 from tornado.iostream import StreamClosedError
+from tornado.web import create_signed_value
 from tornado.websocket import WebSocketClosedError
 
 import orthocube as oc
 from orthocube_app import cluster
 from orthocube_app.jobs.pool import Pool, Slot
 from orthocube_app.jobs.worker import Worker
-from orthocube_app.page import Dashboard
-from orthocube_app.state.settings import MAX_INPUTS, TABS
-from orthocube_app.state.visit import Visit
+from orthocube_app.server import check, login
+from orthocube_app.server.assets import AssetHandler, Assets
+from orthocube_app.server.session import TEMPLATES, build_page
+from orthocube_app.state.settings import MAX_INPUTS
 
 _MOST_WORKERS = 4
 _REMOTE_SLOTS = 16
+_LOOPBACK = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}
+"""Where to reach a server that listens on every interface."""
 _MESSAGE_BYTES = 64_000_000
 """Room for the largest upload once it is encoded, so that one past the limit is refused in words."""
 
@@ -56,43 +56,53 @@ def serve(
         raise oc.LimitError(f"The page takes up to {MAX_INPUTS} inputs, and this model has {model.d}.")
     if workers is not None and workers < 1:
         raise oc.OrthocubeError(f"--workers must be at least 1; got {workers}.")
+    passwords = None if basic_auth is None else login.read_passwords(basic_auth)
     port = _free_port(address, port)
     prefix = f"/{prefix.strip('/')}".rstrip("/")
-    pn.config.respect_explicit_sizing = True
+    secret = secrets.token_urlsafe(32)
     bokeh_settings.perform_document_validation = False
     with _pool(scheduler, workers) as pool:
         loop = asyncio.new_event_loop()
         asyncio.set_event_loop(loop)
-        server = pn.io.server.get_server(
-            {"/": lambda: _page(pool, model, loop)},
-            port=port,
-            address=address,
-            prefix=prefix,
-            websocket_origin=[*_own_origins(address, port), *origins],
-            websocket_max_message_size=_MESSAGE_BYTES,
-            loop=IOLoop.current(),
-            title="Orthocube",
-            location=False,
-            check_unused_sessions_milliseconds=2000,
-            **_authentication(basic_auth),
-        )
-        _warm_up(pool)
-        # What is loaded by now lives for good. Sparing it from collection shortens the pauses of a busy room.
-        gc.collect()
-        gc.freeze()
-        gc.set_threshold(10_000, 5, 5)
-        sys.setswitchinterval(
-            0.001
-        )  # A click waits this long for each job thread that holds the interpreter.
-        url = f"http://{_host(address)}:{port}{prefix}/"
         _ignore_closed_tabs(loop)
+        with check.reporting_versions():
+            assets = Assets.read()
+            server = pn.io.server.get_server(
+                {"/": lambda: build_page(assets, pool, model, loop)},
+                port=port,
+                address=address,
+                prefix=prefix,
+                extra_patterns=[(rf"/{assets.folder}/(.+)", AssetHandler, {"assets": assets})],
+                websocket_origin=[*_own_origins(address, port), *origins],
+                websocket_max_message_size=_MESSAGE_BYTES,
+                loop=IOLoop.current(),
+                title="Orthocube",
+                location=False,
+                check_unused_sessions_milliseconds=2000,
+                **_authentication(passwords, secret),
+            )
+            server.start()
+        signed_in = {"Cookie": f"user={create_signed_value(secret, 'user', 'check').decode()}"}
+        own_url = f"http://{_host(_LOOPBACK.get(address, address))}:{port}{prefix}/"
+        check.visit_every_tab(loop, own_url, {} if passwords is None else signed_in)
+        _shorten_pauses()
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, lambda *_: loop.call_soon_threadsafe(loop.stop))
-        server.start()
+        url = f"http://{'localhost' if address in _LOOPBACK else _host(address)}:{port}{prefix}/"
+        if passwords is not None:
+            print(login.described(passwords))
         print(f"Orthocube is at {url}  (Ctrl-C stops it)", flush=True)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         loop.run_forever()
+
+
+def _shorten_pauses() -> None:
+    """Every visitor waits while Python collects garbage, and while another thread holds the interpreter."""
+    gc.collect()
+    gc.freeze()  # What is loaded by now lives for good.
+    gc.set_threshold(10_000, 5, 5)
+    sys.setswitchinterval(0.001)
 
 
 def _ignore_closed_tabs(loop: asyncio.AbstractEventLoop) -> None:
@@ -104,17 +114,6 @@ def _ignore_closed_tabs(loop: asyncio.AbstractEventLoop) -> None:
 
     loop.set_exception_handler(handle)
     logging.getLogger("bokeh.server.views.ws").addFilter(lambda entry: "Failed sending" not in str(entry.msg))
-
-
-def _warm_up(pool: Pool) -> None:
-    """Build every tab once, so that the first visitor does not pay for what Panel and Bokeh set up lazily."""
-    visit, document = Visit(pool, lambda callback, delay: None, {}, None), Document()
-    page = Dashboard(visit).page
-    root = page.get_root(document)
-    for tab in TABS:
-        visit.change(tab=tab)
-    visit.runner.stop_all()
-    page._cleanup(root)
 
 
 def _free_port(address: str, port: int) -> int:
@@ -134,8 +133,6 @@ def _free_port(address: str, port: int) -> int:
 
 
 def _host(address: str) -> str:
-    if address in ("0.0.0.0", "::"):
-        return "localhost"
     return f"[{address}]" if ":" in address else address
 
 
@@ -144,13 +141,14 @@ def _own_origins(address: str, port: int) -> list[str]:
     return [f"{host}:{port}" for host in sorted(hosts)]
 
 
-def _authentication(basic_auth: str | None) -> dict[str, Any]:
-    if not basic_auth:
+def _authentication(passwords: login.Passwords | None, secret: str) -> dict[str, Any]:
+    if passwords is None:
         return {}
     return {
-        "basic_auth": basic_auth,
-        "cookie_secret": secrets.token_urlsafe(32),
-        "login_template": str(Path(__file__).parent / "web" / "login.html"),
+        "basic_auth": passwords,
+        "cookie_secret": secret,
+        "login_template": str(TEMPLATES / "login.html"),
+        "logout_template": str(TEMPLATES / "logout.html"),
     }
 
 
@@ -169,41 +167,3 @@ def _pool(scheduler: str | None, workers: int | None) -> Iterator[Pool]:
         pool = Pool(slots)
         stack.callback(pool.close)
         yield pool
-
-
-def _page(pool: Pool, model: oc.Model | None, loop: asyncio.AbstractEventLoop) -> Any:
-    """Bokeh 3.10 calls this in a thread that has no loop, and makes the session only afterwards."""
-    document = pn.state.curdoc
-    query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
-    loaded = threading.Event()
-
-    def enter(callback: Callable[[], None]) -> None:
-        """Run a callback under the document's lock, once the browser is there to see what it does."""
-        context = document.session_context
-        if context is None or (loaded.is_set() and not context.session.connection_count):
-            visit.runner.stop_all()
-        elif loaded.is_set():
-            document.add_next_tick_callback(partial(_with_document, document, callback))
-        else:
-            loop.call_later(0.05, enter, callback)
-
-    def schedule(callback: Callable[[], None], delay: float) -> None:
-        loop.call_soon_threadsafe(loop.call_later, delay, enter, callback)
-
-    def arrived() -> None:
-        session = document.session_context.session
-        session.request_expiration()  # Once its tab has closed, that is: no browser comes back to a session.
-        for connection in session._subscribed_connections:
-            # An update is several small frames, which would each wait 40 ms for the last to be acknowledged.
-            connection._socket.set_nodelay(True)
-        loaded.set()
-
-    visit = Visit(pool, schedule, query, model)
-    pn.state.onload(arrived)
-    pn.state.on_session_destroyed(lambda _: visit.runner.stop_all())
-    return Dashboard(visit).page
-
-
-def _with_document(document: Any, callback: Callable[[], None]) -> None:
-    with set_curdoc(document):
-        callback()

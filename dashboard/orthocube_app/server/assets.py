@@ -1,0 +1,60 @@
+"""The page's scripts, styles and fonts: compressed once, and cached by the browser for good."""
+
+import gzip
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from tornado.web import HTTPError, RequestHandler
+
+from orthocube_app.web import internals
+
+_STATIC = Path(internals.__file__).parent / "static"
+_STYLE_SHEETS = ("frame", "text", "form", "tabs", "study", "run_table")
+
+# Not `mimetypes`, which on Windows takes the registry's word that a script is plain text.
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".woff2": "font/woff2"}
+
+
+@dataclass(frozen=True)
+class Assets:
+    """Each file by its name, gzipped. ``folder`` changes whenever one does, so none is ever stale."""
+
+    files: dict[str, bytes]
+    folder: str
+    modules: list[str]
+
+    @classmethod
+    def read(cls) -> "Assets":
+        """Gather them from the installed packages."""
+        faces, fonts = internals.roboto()
+        modules = sorted(_STATIC.glob("*.js"))
+        sheets = [(_STATIC / f"{name}.css").read_bytes() for name in _STYLE_SHEETS]
+        plain = {path.name: path.read_bytes() for path in (*modules, *fonts, _STATIC / "logo.svg")}
+        plain["style.css"] = b"\n".join([faces.encode(), *sheets])
+        plain["libraries.js"] = b"\n;\n".join(path.read_bytes() for path in internals.library_scripts())
+        digest = hashlib.sha256(b"".join(plain.values())).hexdigest()[:12]
+        packed = {name: gzip.compress(content, compresslevel=6) for name, content in plain.items()}
+        return cls(packed, f"assets/{digest}", [path.name for path in modules])
+
+
+class AssetHandler(RequestHandler):
+    """They hold nothing of anyone's, so they need no login."""
+
+    def initialize(self, assets: Assets) -> None:
+        self._assets = assets
+
+    def get(self, name: str) -> None:
+        if name not in self._assets.files:
+            raise HTTPError(404)
+        content = self._assets.files[name]
+        self.set_header("Content-Type", f"{_TYPES[Path(name).suffix]}; charset=utf-8")
+        self.set_header("Cache-Control", "public, max-age=31536000, immutable")
+        if "gzip" in self.request.headers.get("Accept-Encoding", ""):
+            self.set_header("Content-Encoding", "gzip")
+            self.write(content)
+        else:
+            self.write(gzip.decompress(content))
+
+    def compute_etag(self) -> None:
+        """The address already names the content, so it need not be hashed for every visitor."""

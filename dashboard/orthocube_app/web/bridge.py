@@ -1,0 +1,27 @@
+"""The one Panel component: the page's HTML goes out through it, and the visitor's actions come back.
+
+A widget costs the server about as much as a whole tab of HTML does, so the page has no others. Plots are
+further roots of the document, which the script moves to the places that the HTML keeps for them.
+"""
+
+import base64
+
+import param
+
+from orthocube_app.web.internals import UnseenComponent
+
+
+class Bridge(UnseenComponent):
+    """``static/page.js`` is its other end. The HTML is trusted: ``words`` builds it from untrusted text."""
+
+    tabs = param.String(default="", doc="The HTML of the row of tabs.")
+    sidebar = param.String(default="", doc="The HTML of the sidebar; if empty, the sidebar folds away.")
+    main = param.String(default="", doc="The HTML of the tab on show.")
+    query = param.String(default="", doc="Kept in the address bar, so that reloading loses no setting.")
+    error = param.String(default="", doc="Plain text, shown until it is dismissed or cleared.")
+    keep = param.String(default="", doc="Text that this browser tab should hold across a reload.")
+    turn = param.Integer(default=0, doc="The number of the last batch of actions that has been answered.")
+
+    def download(self, filename: str, content: bytes) -> None:
+        """Have the browser save a file."""
+        self.send({"filename": filename, "content": base64.b64encode(content).decode()})

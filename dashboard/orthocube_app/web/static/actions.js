@@ -1,0 +1,79 @@
+// From a control to the server. One batch of actions is on its way at a time, so they arrive in order and
+// no visitor can send faster than the server answers.
+import {restore} from "./patch.js"
+
+const waiting = []
+let deliver = null
+let sent = 0
+let answered = 0
+
+// A stream of values, such as a slider's, needs only its latest.
+export function act(action, value, {latestOnly = false} = {}) {
+  if (latestOnly && waiting.at(-1)?.[0] === action) waiting.pop()
+  waiting.push([action, value])
+  flush()
+}
+
+export function start(send, greeting) {
+  deliver = send
+  waiting.unshift(greeting)
+  flush()
+}
+
+export function answer(turn) {
+  answered = turn
+  // A value that the server refused leaves its HTML as it was, so the control must be put back here.
+  if (answered === sent && !waiting.length) document.querySelectorAll(":is(input, select)[data-action]").forEach(restore)
+  flush()
+}
+
+function flush() {
+  if (deliver && answered === sent && waiting.length) deliver({turn: ++sent, actions: waiting.splice(0)})
+  document.body.toggleAttribute("data-settled", Boolean(deliver) && answered === sent)
+}
+
+export function actionOf(control) {
+  const outer = control.parentElement.closest("section[data-action]")
+  return outer ? `${actionOf(outer)}/${control.dataset.action}` : control.dataset.action
+}
+
+function base64(file) {
+  return new Promise((resolve) => {
+    const reader = new FileReader()
+    reader.onload = () => resolve(reader.result.split(";base64,")[1] ?? "")
+    reader.onerror = () => resolve(null)
+    reader.readAsDataURL(file)
+  })
+}
+
+async function upload(control, file) {
+  const action = actionOf(control)
+  const content = file.size > control.dataset.maxBytes ? "" : await base64(file)
+  act(action, {name: file.name, size: file.size, content})
+  control.value = ""
+}
+
+addEventListener("click", ({target}) => {
+  const button = target.closest?.("button[data-action]")
+  if (button) act(actionOf(button), button.value)
+})
+
+addEventListener("input", ({target}) => {
+  target.isBeingChanged = true
+  if (target.matches("[data-live]")) act(actionOf(target), target.value, {latestOnly: true})
+})
+
+addEventListener("focusout", ({target}) => { target.isBeingChanged = false })
+
+addEventListener("change", ({target}) => {
+  target.isBeingChanged = false
+  if (!target.matches("[data-action]")) return
+  if (target.type === "checkbox") act(actionOf(target), target.checked ? "1" : "0")
+  else if (target.type !== "file") act(actionOf(target), target.value)
+  else if (target.files.length) upload(target, target.files[0])
+})
+
+// This event does not bubble, so it is caught on its way down.
+addEventListener("close", ({target}) => {
+  if (target.matches?.("dialog[data-action]") && target.isConnected) act(actionOf(target), "")
+}, true)

@@ -1,0 +1,67 @@
+// What only the browser can do: banners, the clipboard, downloads, and storage that outlasts a reload.
+
+const STORE = "orthocube-study"
+
+// Returns a function that shows a text, or hides the banner if the text is empty.
+export function banner(role, buttonLabel, onClick) {
+  const box = Object.assign(document.createElement("div"), {className: role, hidden: true})
+  const words = document.createElement("span")
+  const button = Object.assign(document.createElement("button"), {textContent: buttonLabel, onclick: onClick})
+  box.setAttribute("role", role)
+  box.append(words, button)
+  document.getElementById("banners").append(box)
+  return (text) => {
+    words.textContent = text
+    box.hidden = !text
+  }
+}
+
+const tell = banner("status", "OK", () => tell(""))
+
+// navigator.clipboard exists only on https and localhost, and a classroom server is often neither.
+async function copy(text, button) {
+  try {
+    await navigator.clipboard.writeText(text)
+    return true
+  } catch {
+    const field = Object.assign(document.createElement("textarea"), {value: text})
+    button.after(field)
+    field.select()
+    const copied = document.execCommand("copy")
+    field.remove()
+    return copied
+  }
+}
+
+addEventListener("click", async ({target}) => {
+  const button = target.closest?.("[data-copy]")
+  if (!button) return
+  const text = button.dataset.copy === "link" ? location.href : document.querySelector("dialog pre").textContent
+  tell(await copy(text, button) ? "Copied." : "The browser would not copy. Select the text and copy it.")
+  setTimeout(() => tell(""), 3000)
+})
+
+export function save({filename, content}) {
+  const link = document.createElement("a")
+  link.href = URL.createObjectURL(new Blob([Uint8Array.from(atob(content), (c) => c.charCodeAt(0))]))
+  link.download = filename
+  link.click()
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000)
+}
+
+export function keep(text) {
+  try {
+    sessionStorage.removeItem(STORE)
+    sessionStorage.setItem(STORE, text)
+  } catch {
+    tell("This study is too large for the browser to hold across a reload. Save it to a file.")
+  }
+}
+
+export function kept() {
+  try {
+    return sessionStorage.getItem(STORE) ?? ""
+  } catch {
+    return "" // Storage is switched off, so nothing was kept.
+  }
+}

@@ -1,0 +1,69 @@
+// The browser's end of web/bridge.py, and the frame round the tabs.
+import * as actions from "./actions.js"
+import {banner, keep, kept, save} from "./browser.js"
+import {openSession, skipStyleLookups, whenIdle} from "./internals.js"
+import {show} from "./patch.js"
+import {followPlots} from "./plots.js"
+import "./run_table.js"
+import {theme, toggleTheme} from "./theme.js"
+
+const byId = (id) => document.getElementById(id)
+const menu = byId("menu")
+let chosenTheme = new URLSearchParams(location.search).get("theme")
+
+function showQuery(query) {
+  const fields = [query, chosenTheme && `theme=${theme()}`]
+  history.replaceState(null, "", `?${fields.filter(Boolean).join("&")}`)
+}
+
+function openSidebar(isOpen) {
+  menu.setAttribute("aria-expanded", isOpen)
+  byId("sidebar").hidden = !isOpen
+}
+
+function connect({model, view}) {
+  const follow = (name, callback) => {
+    model.on(name, () => callback(model[name]))
+    callback(model[name])
+  }
+  followPlots(view.model.document)
+  for (const region of ["tabs", "sidebar", "main"]) follow(region, (html) => show(byId(region), html))
+  follow("sidebar", (html) => { menu.hidden = !html })
+  follow("query", showQuery)
+  follow("error", banner("alert", "Dismiss", () => actions.act("dismiss", "")))
+  model.on("keep", () => keep(model.keep))
+  model.on("turn", () => actions.answer(model.turn))
+  model.on("msg:custom", save)
+  byId("theme").onclick = () => {
+    toggleTheme()
+    chosenTheme = theme()
+    showQuery(model.query)
+  }
+  const lost = banner("alert", "Reconnect", () => location.reload())
+  view.model.document.on_event("connection_lost", () => {
+    lost("The connection to the server was lost. Reconnect to carry on with the same settings.")
+  })
+  whenIdle(view.model.document, () => actions.start((batch) => model.send_msg(batch), ["arrive", kept()]))
+}
+
+menu.onclick = () => openSidebar(byId("sidebar").hidden)
+openSidebar(matchMedia("(min-width: 761px)").matches)
+
+byId("tabs").onkeydown = ({key, target}) => {
+  const tabs = [...target.parentElement.children]
+  const at = tabs.indexOf(target)
+  const next = {ArrowRight: at + 1, ArrowLeft: at - 1, Home: 0, End: -1}[key]
+  if (next !== undefined) tabs.at(next % tabs.length).focus()
+}
+
+addEventListener("orthocube-bridge", ({detail}) => connect(detail))
+try {
+  skipStyleLookups()
+  await openSession(JSON.parse(byId("session").textContent).token, byId("parking"))
+} catch (error) {
+  console.error(error)
+}
+setTimeout(() => showTrouble(window.Bokeh ? (
+  "The server did not take this page's connection. Reload it. If that fails, whoever runs the server should " +
+  `start it with --allow-origin ${location.host}, and check that any proxy passes websockets on.`
+) : NOT_LOADED), 1000)

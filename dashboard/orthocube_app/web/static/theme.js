@@ -1,0 +1,46 @@
+// Light and dark. The server knows nothing of them: the page colours each figure's frame, and whatever
+// the figure has tagged as drawn in ink.
+
+const FONT = "Roboto, sans-serif"
+const COLOURS = {
+  light: {ink: "#222222", soft: "#555555", rule: "#e3e3e3", paper: "#ffffff"},
+  dark: {ink: "#eeeeee", soft: "#b9b9b9", rule: "#333333", paper: "#121212"},
+}
+
+export const theme = () => document.documentElement.dataset.theme
+
+export function toggleTheme() {
+  document.documentElement.dataset.theme = theme() === "dark" ? "light" : "dark"
+  dispatchEvent(new Event("orthocube-theme"))
+}
+
+const lettering = (part, colour, size) => ({
+  [`${part}_text_font`]: FONT,
+  [`${part}_text_font_size`]: size,
+  [`${part}_text_font_style`]: "normal",
+  [`${part}_text_color`]: colour,
+})
+
+function lookOf(model, {ink, soft, rule, paper}) {
+  const has = (name) => name in model.properties
+  if (has("axis_label")) {
+    const ticks = {axis_line_color: rule, major_tick_line_color: null, minor_tick_line_color: null}
+    return {...ticks, ...lettering("axis_label", ink, "1.05em"), ...lettering("major_label", soft, "1em")}
+  }
+  if (has("bar_line_color")) {
+    return {background_fill_color: null, major_tick_line_color: null, ...lettering("major_label", soft, "1em")}
+  }
+  if (has("glyph_width")) {
+    return {background_fill_color: null, border_line_color: null, spacing: 8, ...lettering("label", ink, "1em")}
+  }
+  if (has("grid_line_color")) return {grid_line_color: rule}
+  if (has("toolbar_location")) {
+    return {background_fill_color: paper, border_fill_color: paper, outline_line_color: model.outline_line_color && rule}
+  }
+  const inked = model.tags?.filter((tag) => tag.startsWith?.("ink:")) ?? []
+  return Object.fromEntries(inked.map((tag) => [tag.slice("ink:".length), ink]))
+}
+
+export function dress(figure) {
+  for (const model of figure.references()) model.setv(lookOf(model, COLOURS[theme()]), {sync: false})
+}

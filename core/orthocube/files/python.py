@@ -1,15 +1,19 @@
 """A user's own Python function, as a model that can travel to processes which lack its file."""
 
+import atexit
 import hashlib
 import inspect
 import pickle
+import shutil
 import sys
+import tempfile
 import threading
 import traceback
 import types
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from importlib.util import decode_source
+from importlib.util import decode_source, find_spec
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +44,7 @@ class _Script:
         name = self.module_name
         with _LOADING:
             if name not in sys.modules:
+                self._make_importable()
                 sys.modules[name] = module = types.ModuleType(name)
                 module.__file__ = self.path
                 if (folder := str(Path(self.path).parent)) not in sys.path:
@@ -54,6 +59,20 @@ class _Script:
                         f"Loading {Path(self.path).name} raised {self.describe(error)}"
                     ) from error
             return sys.modules[name]
+
+    def _make_importable(self) -> None:
+        """A pool that the script starts asks its processes to import the script's functions by module name.
+
+        They inherit ``sys.path``, so a copy goes there: the file itself may have changed, or be elsewhere.
+        """
+        if find_spec(self.module_name) is not None:
+            return
+        with suppress(OSError):  # With nowhere to write, every other script still works.
+            folder = tempfile.mkdtemp(prefix="orthocube-")
+            atexit.register(shutil.rmtree, folder, ignore_errors=True)
+            copy = f"__file__ = {self.path!a}\nexec(compile({self.source!a}, __file__, 'exec'))\n"
+            Path(folder, f"{self.module_name}.py").write_text(copy, encoding="ascii")
+            sys.path.append(folder)
 
     def describe(self, error: BaseException) -> str:
         lines = [

@@ -3,7 +3,7 @@ import pickle
 import queue
 import threading
 import time
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from functools import partial
 
 import psutil
@@ -112,3 +112,57 @@ def test_only_the_newest_job_is_shown_and_an_error_is_reported(pool, slot):
     assert shown[-1] == 2
     assert "old" not in shown
     assert "invalid literal" in reported[0]
+
+
+def test_a_task_that_is_asked_for_again_while_it_is_being_killed_runs_afresh():
+    class Killing(Gated):
+        def run(self, task, is_wanted):
+            if self.open.is_set():
+                return run_task(task)
+            self.ran.append(task)
+            while is_wanted():
+                time.sleep(0.001)
+            self.busy.set()
+            self.open.wait(30)
+            return False, pickle.dumps(oc.OrthocubeError("killed"))
+
+    slot = Killing()
+    pool = Pool([slot])
+    first = pool.job()
+    first.submit(abs, -1)
+    while not slot.ran:
+        time.sleep(0.001)
+    first.cancel()
+    assert slot.busy.wait(30)
+    again = pool.job().submit(abs, -1)
+    slot.open.set()
+    assert again.result(30) == 1
+    pool.close()
+
+
+def test_a_slot_that_raises_loses_one_task_and_not_its_place(pool, slot):
+    slot.open.set()
+    with pytest.raises(oc.OrthocubeError, match="could not be started"):
+        pool.job().submit(list).result(30)  # The slot looks for an argument.
+    assert pool.job().submit(abs, -1).result(30) == 1
+
+
+def test_visitors_in_many_threads_share_and_cancel_tasks_and_lose_no_result():
+    slots = [Gated() for _ in range(3)]
+    for slot in slots:
+        slot.open.set()
+    pool = Pool(slots, cache_bytes=0)
+
+    def visit(seed):
+        found = []
+        for k in range(150):
+            dropped, kept = pool.job(), pool.job()
+            dropped.submit(str, (k + seed) % 3)
+            future = kept.submit(str, k % 3)
+            dropped.cancel()
+            found.append(future.result(30))
+        return found
+
+    with ThreadPoolExecutor(8) as visitors:
+        assert list(visitors.map(visit, range(8))) == [["0", "1", "2"] * 50] * 8
+    pool.close()

@@ -1,19 +1,28 @@
 """A bounded pool in which jobs take turns, and identical tasks are run once."""
 
 import hashlib
+import logging
 import pickle
 import threading
+import time
 from collections import OrderedDict, deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
+from orthocube_app.jobs.origin import pickled
+from orthocube_app.jobs.worker import failure
+
 T = TypeVar("T")
 
 CACHE_BYTES = 8_000_000
 _ENTRY_OVERHEAD = 200
+_LONG_SECONDS = 1.0
+"""Tasks are cut to last well under this, so one that lasts longer may last any time at all."""
+_SPARE_SECONDS = 3.0
+"""The same for the spare slot, with time for its process to start."""
 
 
 class Slot(Protocol):
@@ -31,26 +40,61 @@ class _Task:
     key: bytes
     call: bytes
     futures: list[Future[Any]] = field(default_factory=list)
+    jobs: list["Job"] = field(default_factory=list)
     taken: bool = False
 
     def is_wanted(self) -> bool:
         return not all(future.cancelled() for future in self.futures)
 
 
-class Pool:
-    """Runs one task from each waiting job in turn. A task must depend on its arguments alone."""
+@dataclass(eq=False)
+class _Lane:
+    """Some slots, the jobs that wait for them in order of turn, and when each running task began."""
 
-    def __init__(self, slots: Sequence[Slot], cache_bytes: int = CACHE_BYTES) -> None:
-        self._slots = slots
-        self._changed = threading.Condition()
-        self._queues: OrderedDict[Job, deque[_Task]] = OrderedDict()
+    slots: Sequence[Slot]
+    changed: threading.Condition
+    queues: OrderedDict["Job", deque[_Task]] = field(default_factory=OrderedDict)
+    running: dict[_Task, float] = field(default_factory=dict)
+
+    def is_held_up(self) -> bool:
+        long_ago = time.monotonic() - _LONG_SECONDS
+        return sum(began < long_ago for began in self.running.values()) == len(self.slots)
+
+
+class Pool:
+    """Runs one task from each waiting job in turn. A task must depend on its arguments alone.
+
+    Args:
+        own_python: if given, tasks that carry the operator's own Python run in these slots and no others.
+            Such a task may hang, and so can hold up only its like.
+        spare: serves the other jobs while long tasks hold all of ``slots``. A task that proves long there
+            too gives way to them, and starts afresh in ``slots``.
+    """
+
+    def __init__(
+        self,
+        slots: Sequence[Slot],
+        cache_bytes: int = CACHE_BYTES,
+        *,
+        own_python: Sequence[Slot] = (),
+        spare: Slot | None = None,
+    ) -> None:
+        self._slots = [*slots, *own_python]
+        self._lock = threading.RLock()
+        self._built_in = _Lane(slots, threading.Condition(self._lock))
+        self._own = _Lane(own_python, threading.Condition(self._lock)) if own_python else self._built_in
         self._unfinished: dict[bytes, _Task] = {}
         self._results: OrderedDict[bytes, bytes] = OrderedDict()
         self._room = cache_bytes
         self._largest_result = cache_bytes // 4
-        self._closed = False
-        for slot in slots:
-            threading.Thread(target=self._feed, args=(slot,), name="orthocube-pool", daemon=True).start()
+        self._closed = threading.Event()
+        feeders = [partial(self._feed, self._built_in, slot) for slot in slots]
+        feeders += [partial(self._feed, self._own, slot) for slot in own_python]
+        if spare is not None:
+            self._slots.append(spare)
+            feeders.append(partial(self._feed_spare, spare))
+        for feeder in feeders:
+            threading.Thread(target=feeder, name="orthocube-pool", daemon=True).start()
 
     def job(self) -> "Job":
         """An executor whose tasks share one place in the rotation."""
@@ -58,61 +102,138 @@ class Pool:
 
     def close(self) -> None:
         """Cancel what waits and stop what runs."""
-        with self._changed:
-            self._closed = True
-            for task in self._unfinished.values():
-                for future in task.futures:
-                    future.cancel()
-            self._changed.notify_all()
+        with self._lock:
+            self._closed.set()
+            futures = [future for task in self._unfinished.values() for future in task.futures]
+            self._built_in.changed.notify_all()
+            self._own.changed.notify_all()
+        for future in futures:  # Not under the lock, since this runs their callbacks.
+            future.cancel()
         for slot in self._slots:
             slot.close()
 
-    def _enqueue(self, job: "Job", call: bytes, future: Future[Any]) -> None:
+    def _enqueue(self, job: "Job", call: bytes, has_own_python: bool, future: Future[Any]) -> None:
         key = hashlib.blake2b(call, digest_size=16).digest()
-        with self._changed:
-            if self._closed:
+        lane = self._own if has_own_python else self._built_in
+        with self._lock:
+            if self._closed.is_set():
                 raise CancelledError
             if (result := self._results.get(key)) is None:
                 task = self._unfinished.get(key)
-                if task is None or (task.taken and not task.is_wanted()):
+                if task is None:
                     task = self._unfinished[key] = _Task(key, call)
                 task.futures.append(future)
-                self._queues.setdefault(job, deque()).append(task)
-                self._changed.notify()
+                task.jobs.append(job)
+                lane.queues.setdefault(job, deque()).append(task)
+                lane.changed.notify()
                 return
             self._results.move_to_end(key)
         _settle(future, True, result)
 
-    def _next(self) -> _Task | None:
-        with self._changed:
-            while not self._closed:
-                if not self._queues:
-                    self._changed.wait()
-                    continue
-                job, queue = self._queues.popitem(last=False)
-                task = queue.popleft()
-                if queue:
-                    self._queues[job] = queue
-                if not task.taken:
-                    task.taken = True
-                    if task.is_wanted():
-                        return task
+    def _drop_cancelled(self, job: "Job") -> None:
+        """Free a cancelled job's tasks now: if its lane hangs, their turn never comes."""
+        with self._lock:
+            for lane in (self._built_in, self._own):
+                for task in lane.queues.pop(job, ()):
+                    if not task.taken and not task.is_wanted():
+                        self._forget(task)
+
+    def _waiting(self, lane: _Lane) -> Iterator["Job"]:
+        """In order of turn, each job with a task that is wanted and not yet taken, now first in its queue."""
+        for job, queue in list(lane.queues.items()):
+            while queue and (queue[0].taken or not queue[0].is_wanted()):
+                if not (task := queue.popleft()).taken:
                     self._forget(task)
-        return None
+            if queue:
+                yield job
+            else:
+                del lane.queues[job]
+
+    def _take(self, lane: _Lane, job: "Job") -> _Task:
+        task = lane.queues[job].popleft()
+        task.taken = True
+        lane.queues.move_to_end(job)
+        return task
 
     def _forget(self, task: _Task) -> None:
         if self._unfinished.get(task.key) is task:
             del self._unfinished[task.key]
 
-    def _feed(self, slot: Slot) -> None:
-        while task := self._next():
-            succeeded, result = slot.run(task.call, task.is_wanted)
-            with self._changed:
-                self._forget(task)
-                if succeeded:
-                    self._remember(task.key, result)
-            for future in task.futures:
-                _settle(future, succeeded, result)
+    def _feed(self, lane: _Lane, slot: Slot) -> None:
+        while not self._closed.is_set():
+            self._run_next(lane, slot)
+
+    def _run_next(self, lane: _Lane, slot: Slot) -> None:
+        with self._lock:
+            job = next(self._waiting(lane), None)
+            if job is None or self._closed.is_set():
+                lane.changed.wait_for(lambda: lane.queues or self._closed.is_set())
+                return
+            task = self._take(lane, job)
+            lane.running[task] = time.monotonic()
+        self._run(lane, slot, task, task.is_wanted)
+
+    def _held_up_job(self) -> "Job | None":
+        """The first job that waits behind long tasks, and has had none of its own."""
+        lane = self._built_in
+        if not lane.is_held_up():
+            return None
+        holders = {job for task in lane.running for job in task.jobs}
+        return next((job for job in self._waiting(lane) if job not in holders and not job._is_long), None)
+
+    def _feed_spare(self, slot: Slot) -> None:
+        while not self._closed.is_set():
+            if not self._run_held_up(slot):
+                self._closed.wait(_LONG_SECONDS / 5)
+
+    def _run_held_up(self, slot: Slot) -> bool:
+        with self._lock:
+            job = self._held_up_job()
+            if job is None:
+                return False
+            task = self._take(self._built_in, job)
+        long_from = time.monotonic() + _SPARE_SECONDS
+
+        def may_go_on() -> bool:
+            with self._lock:
+                if time.monotonic() > long_from:
+                    for owner in task.jobs:
+                        owner._is_long = True
+                    if self._held_up_job() is not None:
+                        return False
+            return task.is_wanted()
+
+        self._run(self._built_in, slot, task, may_go_on)
+        return True
+
+    def _run(self, lane: _Lane, slot: Slot, task: _Task, may_go_on: Callable[[], bool]) -> None:
+        was_stopped = False
+
+        def is_wanted() -> bool:
+            nonlocal was_stopped
+            answer = may_go_on()
+            was_stopped |= not answer
+            return answer
+
+        try:
+            succeeded, result = slot.run(task.call, is_wanted)
+        except Exception:
+            logging.getLogger("orthocube").exception("A worker could not be used")
+            succeeded, result = failure("The work could not be started; the server's log has the details.")
+        with self._lock:
+            lane.running.pop(task, None)
+            if was_stopped and not succeeded and task.is_wanted():
+                # It gave way, or somebody asked for it again while it was being killed.
+                task.taken = False
+                for job in task.jobs:
+                    lane.queues.setdefault(job, deque()).appendleft(task)
+                lane.changed.notify()
+                return
+            self._forget(task)
+            if succeeded:
+                self._remember(task.key, result)
+        for future in task.futures:
+            _settle(future, succeeded, result)
 
     def _remember(self, key: bytes, result: bytes) -> None:
         if len(result) > self._largest_result or key in self._results:
@@ -139,18 +260,19 @@ class Job(Executor):
         self._pool = pool
         self._lock = threading.RLock()
         self._pending: set[Future[Any]] = set()
+        self._is_long = False
         self.cancelled = False
 
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
         """Queue a call. After ``cancel`` this raises ``CancelledError``."""
-        call = pickle.dumps(partial(fn, *args, **kwargs))
+        call, has_own_python = pickled(partial(fn, *args, **kwargs))
         future: Future[T] = Future()
         with self._lock:
             if self.cancelled:
                 raise CancelledError
             self._pending.add(future)
         future.add_done_callback(self._finished)
-        self._pool._enqueue(self, call, future)
+        self._pool._enqueue(self, call, has_own_python, future)
         return future
 
     def _finished(self, future: Future[Any]) -> None:
@@ -164,3 +286,4 @@ class Job(Executor):
             pending = list(self._pending)
         for future in pending:
             future.cancel()
+        self._pool._drop_cancelled(self)

@@ -45,13 +45,17 @@ class _Run:
 
 
 class Runner:
-    """Runs each job in a thread that mostly waits on the pool, and hands results to the page's loop."""
+    """Runs each job in a thread that mostly waits on the pool, and hands results to the page's loop.
+
+    Any thread may stop a job: the server does so from its own when a tab closes.
+    """
 
     _everyone: ClassVar[set[_Run]] = set()
 
     def __init__(self, pool: Pool, schedule: Schedule, report: Callable[[str], None]) -> None:
         self._pool, self._schedule, self._report = pool, schedule, report
         self._runs: dict[str, _Run] = {}
+        self._lock = threading.Lock()
 
     def start(
         self,
@@ -67,8 +71,11 @@ class Runner:
             show: gets the newest item that ``work`` has yielded, a few times a second, and always the last.
             done: called at the end with the error message, if any; by default the page shows that.
         """
-        self.stop(name)
-        run = self._runs[name] = _Run(name, self._pool.job(), show, done or self._report_any)
+        run = _Run(name, self._pool.job(), show, done or self._report_any)
+        with self._lock:
+            replaced, self._runs[name] = self._runs.get(name), run
+        if replaced is not None:
+            replaced.job.cancel()
         thread = threading.Thread(target=self._drive, args=(run, work), name="orthocube-job", daemon=True)
         # Not until the page has been updated: a thread would compete with that for the interpreter.
         self._schedule(lambda: None if run.job.cancelled else thread.start(), 0)
@@ -85,14 +92,17 @@ class Runner:
 
     def stop(self, name: str) -> bool:
         """Cancel the job of this name, and say whether there was one. Nothing more of it will show."""
-        run = self._runs.pop(name, None)
+        with self._lock:
+            run = self._runs.pop(name, None)
         if run is not None:
             run.job.cancel()
         return run is not None
 
     def stop_all(self) -> None:
         """Cancel every job."""
-        for name in list(self._runs):
+        with self._lock:
+            names = list(self._runs)
+        for name in names:
             self.stop(name)
 
     def _report_any(self, error: str | None) -> None:
@@ -123,13 +133,13 @@ class Runner:
         self._schedule(lambda: self._deliver(run), 0)
 
     def _deliver(self, run: _Run) -> None:
-        if self._runs.get(run.name) is not run:
-            return
-        with run.lock:
+        with self._lock, run.lock:
+            if self._runs.get(run.name) is not run:
+                return
             finished, item, run.latest = run.finished, run.latest, _NOTHING
             run.scheduled, run.shown_at = False, time.monotonic()
-        if finished:
-            del self._runs[run.name]
+            if finished:
+                del self._runs[run.name]
         if item is not _NOTHING:
             run.show(item)
         if finished:

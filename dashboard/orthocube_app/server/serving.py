@@ -4,15 +4,13 @@ import asyncio
 import errno
 import gc
 import logging
-import os
 import secrets
 import signal
 import socket
 import sys
 import threading
 import webbrowser
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 import panel as pn
@@ -23,16 +21,12 @@ from tornado.web import create_signed_value
 from tornado.websocket import WebSocketClosedError
 
 import orthocube as oc
-from orthocube_app import cluster
-from orthocube_app.jobs.pool import Pool, Slot
-from orthocube_app.jobs.worker import Worker
+from orthocube_app.jobs.opening import open_pool
 from orthocube_app.server import check, login
 from orthocube_app.server.assets import AssetHandler, Assets
 from orthocube_app.server.session import TEMPLATES, build_page
 from orthocube_app.state.settings import MAX_INPUTS
 
-_MOST_WORKERS = 4
-_REMOTE_SLOTS = 16
 _LOOPBACK = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}
 """Where to reach a server that listens on every interface."""
 _MESSAGE_BYTES = 64_000_000
@@ -61,7 +55,7 @@ def serve(
     prefix = f"/{prefix.strip('/')}".rstrip("/")
     secret = secrets.token_urlsafe(32)
     bokeh_settings.perform_document_validation = False
-    with _pool(scheduler, workers) as pool:
+    with open_pool(scheduler, workers) as pool:
         loop = asyncio.new_event_loop()
         asyncio.set_event_loop(loop)
         _ignore_closed_tabs(loop)
@@ -150,20 +144,3 @@ def _authentication(passwords: login.Passwords | None, secret: str) -> dict[str,
         "login_template": str(TEMPLATES / "login.html"),
         "logout_template": str(TEMPLATES / "logout.html"),
     }
-
-
-@contextmanager
-def _pool(scheduler: str | None, workers: int | None) -> Iterator[Pool]:
-    with ExitStack() as stack:
-        slots: list[Slot]
-        if scheduler:
-            slots = [cluster.RemoteSlot(stack.enter_context(cluster.connect(scheduler)))] * (
-                workers or _REMOTE_SLOTS
-            )
-        else:
-            for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-                os.environ.setdefault(variable, "1")
-            slots = [Worker() for _ in range(workers or min(os.cpu_count() or 1, _MOST_WORKERS))]
-        pool = Pool(slots)
-        stack.callback(pool.close)
-        yield pool

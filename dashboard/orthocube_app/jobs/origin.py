@@ -1,0 +1,32 @@
+"""Pickling a task, and telling from what it carries whether it runs the operator's own Python."""
+
+import io
+import pickle
+import sys
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any
+
+from orthocube import files
+
+_BUILT_IN = {"orthocube", "orthocube_app", "numpy", "scipy", *sys.stdlib_module_names}
+
+
+class _Pickler(pickle.Pickler):
+    has_own_python = False
+
+    def reducer_override(self, item: Any) -> Any:
+        """Pickle shows this every class and function that it names, which text in an upload cannot be."""
+        if isinstance(item, type | FunctionType):
+            module = str(item.__module__)
+            if module == files.load_model.__module__ or module.partition(".")[0] not in _BUILT_IN:
+                self.has_own_python = True
+        return NotImplemented
+
+
+def pickled(call: Callable[[], Any]) -> tuple[bytes, bool]:
+    """The call's pickle, and whether it holds a model's file or any other code that is not built in."""
+    buffer = io.BytesIO()
+    pickler = _Pickler(buffer)
+    pickler.dump(call)
+    return buffer.getvalue(), pickler.has_own_python

@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench screenshots check-install check-lowest
+.PHONY: run test lint bench screenshots check-install check-lowest check-newest
 
 run: $(VENV)/.with-app
 	$(BIN)/orthocube $(ARGS)
@@ -30,14 +30,20 @@ check-install: $(VENV)/.with-test
 check-lowest: $(VENV)/.with-test
 	$(BIN)/python -m tests.installs lowest
 
-$(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Orthocube needs Python 3.11 or later: make PYTHON=python3.12 ...")'
-	$(PYTHON) -m venv $(VENV)
+# The browser tests against the wheel on this machine's newest Python, with whatever pip resolves there.
+check-newest: $(VENV)/.with-test
+	$(BIN)/python -m tests.installs newest
 
-$(VENV)/.with-app: pyproject.toml | $(BIN)/python
+# pip is what is looked for, since uv makes the same folder without it.
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Orthocube needs Python 3.11 or later: make PYTHON=python3.12 ...")'
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	test -x $@ || { $(BIN)/python -m ensurepip --default-pip >/dev/null; }
+
+$(VENV)/.with-app: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
 
-$(VENV)/.with-%: pyproject.toml | $(BIN)/python
+$(VENV)/.with-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
 	@touch $@

@@ -1,4 +1,4 @@
-"""Install Orthocube in clean environments and test it there: python -m tests.installs wheel git lowest"""
+"""Test Orthocube in clean environments: python -m tests.installs wheel git lowest newest"""
 
 import os
 import re
@@ -6,11 +6,14 @@ import subprocess
 import sys
 import tempfile
 import tomllib
-import venv
+from contextlib import contextmanager
 from pathlib import Path
+
+from tests import pythons
 
 ROOT = Path(__file__).parents[1]
 FIRST_VISIT = "tests/browser/test_first_visit.py"
+PARALLEL = ["--numprocesses", "2", "--dist", "worksteal"]
 
 
 def run(*command, **options):
@@ -22,28 +25,70 @@ def drive_installed(scripts):
     run(sys.executable, "-m", "pytest", "-q", FIRST_VISIT, env={**os.environ, **settings})
 
 
-def wheel(scripts):
-    run(scripts / "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", scripts.parent, ROOT)
-    run(scripts / "pip", "install", "--quiet", *scripts.parent.glob("*.whl"))
-    drive_installed(scripts)
+@contextmanager
+def environment(python=sys.executable):
+    """The folder of scripts of a new, empty environment."""
+    with tempfile.TemporaryDirectory() as folder:
+        run(python, "-m", "venv", folder)
+        yield Path(folder, "bin")
 
 
-def git(scripts):
-    run(scripts / "pip", "install", "--quiet", f"git+{ROOT.as_uri()}")
-    drive_installed(scripts)
+def install_wheel(scripts, extras=""):
+    pip = [scripts / "pip", "--disable-pip-version-check", "--quiet"]
+    run(*pip, "wheel", "--no-deps", "--wheel-dir", scripts.parent, ROOT)
+    run(*pip, "install", f"{next(scripts.parent.glob('*.whl'))}{extras}")
 
 
-def lowest(scripts):
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+@contextmanager
+def newest_stack():
+    """The wheel on the machine's newest Python, with whatever pip resolves; None if there is no newer one."""
+    found = pythons.newest(than=sys.version_info)
+    if found is None:
+        print(f"No Python newer than {sys.version.split()[0]} is on PATH or in pyenv, so none was tried.")
+        yield None
+        return
+    with environment(found[0]) as scripts:
+        install_wheel(scripts, "[test]")
+        yield scripts
+
+
+def print_stack(python):
+    versions = "; ".join(f"print('{name}', version('{name}'), end=' ')" for name in ("bokeh", "panel"))
+    code = f"import platform; from importlib.metadata import version; {versions}"
+    run(python, "-c", f"{code}; print('on Python', platform.python_version(), flush=True)")
+
+
+def newest():
+    with newest_stack() as scripts:
+        if scripts is not None:
+            print_stack(scripts / "python")
+            tests = ["tests/browser", "tests/server"]
+            settings = {**os.environ, "ORTHOCUBE_NEEDS_BROWSER": "1"}
+            run(scripts / "pytest", "-q", *PARALLEL, *tests, env=settings)
+
+
+def wheel():
+    with environment() as scripts:
+        install_wheel(scripts)
+        drive_installed(scripts)
+
+
+def git():
+    with environment() as scripts:
+        run(scripts / "pip", "install", "--quiet", f"git+{ROOT.as_uri()}")
+        drive_installed(scripts)
+
+
+def lowest():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     claims = [*project["dependencies"], *project["optional-dependencies"]["dask"]]
     floors = ["==".join(re.match(r"(.+?)>=([\d.]+)", claim).groups()) for claim in claims]
-    run(scripts / "pip", "install", "--quiet", *floors, f"{ROOT}[test]")
-    run(scripts / "pytest", "-q", "--numprocesses", "2", "--dist", "worksteal")
+    with environment() as scripts:
+        run(scripts / "pip", "install", "--quiet", *floors, f"{ROOT}[test]")
+        run(scripts / "pytest", "-q", *PARALLEL)
 
 
 if __name__ == "__main__":
     for name in sys.argv[1:]:
-        with tempfile.TemporaryDirectory() as folder:
-            print(f"== {name}", flush=True)
-            venv.create(folder, with_pip=True)
-            {"wheel": wheel, "git": git, "lowest": lowest}[name](Path(folder, "bin"))
+        print(f"== {name}", flush=True)
+        {"wheel": wheel, "git": git, "lowest": lowest, "newest": newest}[name]()

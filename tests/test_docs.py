@@ -11,7 +11,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def examples(page):
-    return re.findall(r"^```python\n(.*?)^```", page.read_text(), flags=re.DOTALL | re.MULTILINE)
+    return re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), flags=re.DOTALL | re.MULTILINE)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
@@ -27,7 +27,7 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
     reached = {
         page: {
             (page.parent / target).resolve()
-            for target in re.findall(r"\]\((?!http|#|\?)([^)#]+)", page.read_text())
+            for target in re.findall(r"\]\((?!http|#|\?)([^)#]+)", page.read_text("utf-8"))
         }
         for page in PAGES
     }

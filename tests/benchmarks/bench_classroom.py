@@ -1,4 +1,4 @@
-"""Thirty websocket visitors on loopback, ten of them running studies; and memory after 200 visits."""
+"""A hundred websocket visitors on loopback, ten of them running studies; and memory after 200 visits."""
 
 import asyncio
 import time
@@ -9,8 +9,8 @@ import psutil
 from tests.browser.driving import Server
 from tests.browser.sockets import Visitor
 
-CLICKERS, STUDENTS_STUDYING, CLICKS = 20, 10, 15
-MEAN_PAUSE = 2.0
+CLICKERS, STUDENTS_STUDYING, CLICKS = 90, 10, 6
+MEAN_PAUSE = 9.0
 """Seconds between one visitor's clicks, exponentially distributed: ten clicks a second in the room."""
 SESSION_SECONDS = 12
 """How long after a tab closes the server has surely discarded its session."""
@@ -74,7 +74,7 @@ def megabytes(server):
     """Resident memory of the process that serves, and of it with its workers."""
     process = psutil.Process(server.process.pid)
     own = process.memory_info().rss / 1e6
-    return own, own + sum(child.memory_info().rss for child in process.children()) / 1e6
+    return own, own + sum(child.memory_info().rss for child in process.children(recursive=True)) / 1e6
 
 
 def main():
@@ -110,7 +110,7 @@ def main():
     print("| Measure | Target | Measured | Met |\n|---|---|---|---|")
     for *cells, met in rows:
         print("|", " | ".join([*cells, "yes" if met else "no"]), "|")
-    print(f"\nTwenty visitors who arrive in the same instant all have their page after {arrival:.1f} s.")
+    print(f"\n{CLICKERS} visitors who arrive in the same instant all have their page after {arrival:.1f} s.")
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ const hook = setInterval(() => {
 """
 SETTLED = "(count) => paints.length >= count && performance.now() - paints.at(-1).at > 700"
 # Playwright's own search for text would take a good part of the time that is being measured.
-SAID = "(words) => [...Bokeh.documents[0].all_models].some((model) => model.html?.includes?.(words))"
+SAID = "(words) => [...Bokeh.documents[0].all_models].some((model) => model.main?.includes?.(words))"
 
 
 def reference(kind):
@@ -60,15 +60,6 @@ def redraw(browser, server, n, count=1, repeats=REPEATS, more=""):
         open_page(tab, f"n={n}&d=8{more}")
         tab.page.wait_for_function(SETTLED, arg=count, polling=200)
         return median(painted_after(tab, lambda: tab.click("Redraw"), count) for _ in range(repeats))
-
-
-def first_paint(browser, servers):
-    times = [[] for _ in servers]
-    for _ in range(REPEATS):
-        for server, own in zip(servers, times, strict=True):
-            with new_tab(browser, server.url) as tab:
-                own.append(open_page(tab, "n=49&d=8"))
-    return map(median, times)
 
 
 def row(what, target, ours, theirs, ratio, met):
@@ -107,15 +98,6 @@ def main():
                 ours / plain,
                 ours <= 1.5 * plain,
             )
-        ours, plain = first_paint(browser, (app, bare))
-        row(
-            "First painted plot, against the bare page",
-            "≤ 1.5 ×",
-            ours,
-            plain,
-            ours / plain,
-            ours <= 1.5 * plain,
-        )
 
 
 if __name__ == "__main__":

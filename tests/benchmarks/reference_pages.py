@@ -16,8 +16,17 @@ PAIRS = list(itertools.combinations(range(D), 2))
 
 
 def page(plot, redraw):
+    """As many controls as Orthocube opens with: six tabs and seventeen others."""
+    options = [f"Option {k}" for k in range(12)]
+    controls = [
+        *(pmui.Select(label=f"List {k}", options=options) for k in range(5)),
+        *(pmui.TextInput(label=f"Field {k}", value="1") for k in range(3)),
+        *(pmui.Button(label=f"Button {k}") for k in range(7)),
+        pmui.Switch(label="Switch"),
+    ]
     button = pmui.Button(label="Redraw", on_click=lambda event: redraw(event.obj.clicks))
-    return pmui.Page(sidebar=[button], main=[plot], busy_indicator=None)
+    tabs = pmui.TabMenu(items=options[:6])
+    return pmui.Page(header=[tabs], sidebar=[button, *controls], main=[plot], busy_indicator=None)
 
 
 def bare():

@@ -3,7 +3,7 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driving import NO_CHROMIUM, App, Server, find_chromium, launch, new_profile
+from tests.browser.driving import NO_CHROMIUM, App, find_chromium, launch, new_profile
 
 
 @pytest.fixture(scope="module")
@@ -14,12 +14,6 @@ def browser():
         chromium = launch(playwright)
         yield chromium
         chromium.close()
-
-
-@pytest.fixture(scope="session")
-def server():
-    with Server() as running:
-        yield running
 
 
 @pytest.fixture(scope="module")

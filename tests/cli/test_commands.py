@@ -59,7 +59,7 @@ def test_an_engineer_does_the_whole_borehole_job(run):
     assert run("analyze study.json --json") == answer
 
     more = run(f"sample --extend results.csv -n 98 {inputs} --seed 2")
-    assert more.startswith(Path("design.csv").read_text())
+    assert more.startswith(Path("design.csv").read_text("utf-8"))
     Path("more.csv").write_text(more)
     found = run("check more.csv --json")
     assert (found["n"], found["strength"], found["is_latin"]) == (98, 2, True)
@@ -129,7 +129,7 @@ def test_study_measures_the_known_variance(run, function):
     rows = run(f"study {function} --methods random lhs -n 10 --seed 1 --json -o rows.csv")["rows"]
     assert [row["predicted_variance"] for row in rows] == pytest.approx([1 / 60, 1 / 6000])
     assert [row["variance"] for row in rows] == pytest.approx([1 / 60, 1 / 6000], rel=4 * (2 / 1000) ** 0.5)
-    saved = csv.DictReader(Path("rows.csv").read_text().splitlines())
+    saved = csv.DictReader(Path("rows.csv").read_text("utf-8").splitlines())
     assert [float(row["variance"]) for row in saved] == [row["variance"] for row in rows]
 
 

@@ -16,7 +16,7 @@ from orthocube.files import (
 )
 
 SAMPLES = Path(__file__).parents[3] / "shared" / "samples"
-EXPECTED = json.loads((SAMPLES / "expected.json").read_text()) if SAMPLES.exists() else []
+EXPECTED = json.loads((SAMPLES / "expected.json").read_text("utf-8")) if SAMPLES.exists() else []
 RANGES = [
     oc.Input("load", "uniform", (100, 900)),
     oc.Input("span", "uniform", (-2, 3)),

@@ -13,7 +13,7 @@ VERSION_1 = Path(__file__).with_name("study_version_1.json")
 
 
 def changed(path, value):
-    data = part = json.loads(VERSION_1.read_text())
+    data = part = json.loads(VERSION_1.read_text("utf-8"))
     *parents, last = (int(key) if key.isdigit() else key for key in path.split("."))
     for key in parents:
         part = part[key]
@@ -29,7 +29,7 @@ def test_version_1_opens_and_saves_unchanged():
     )
     assert (study.design.strength, study.design.is_latin, study.design.points[1, 1]) == (2, True, 0.875)
     assert study.analyze().failed == (1,)
-    assert json.loads(study.to_json()) == json.loads(VERSION_1.read_text())
+    assert json.loads(study.to_json()) == json.loads(VERSION_1.read_text("utf-8"))
 
 
 @pytest.mark.parametrize("method", oc.METHODS)
@@ -69,7 +69,7 @@ def test_a_damaged_study_is_refused_whole(path, value, cause):
 
 
 PATHS = [
-    *json.loads(VERSION_1.read_text()),
+    *json.loads(VERSION_1.read_text("utf-8")),
     *(
         f"design.{key}"
         for key in ("points", "points.0", "points.0.0", "array", "array.table", "array.table.0.0", "notes")

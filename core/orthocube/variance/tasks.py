@@ -37,7 +37,7 @@ def in_order(tasks: Iterable[Callable[[], T]], executor: Executor | None) -> Gen
             yield running[0].result()
             running.popleft()
     except (pickle.PicklingError, AttributeError, TypeError) as error:
-        if not any(word in str(error).lower() for word in ("pickle", "serialize")):
+        if not any(word in str(error).lower() for word in ("pickle", "serialize", "local object")):
             raise
         raise OrthocubeError(
             f"The model cannot be sent to other processes ({error}). Define its function at the top "

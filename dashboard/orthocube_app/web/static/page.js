@@ -7,6 +7,8 @@ import {followPlots} from "./plots.js"
 import "./run_table.js"
 import {theme, toggleTheme} from "./theme.js"
 
+const PATIENCE = 6000
+
 const byId = (id) => document.getElementById(id)
 const menu = byId("menu")
 let chosenTheme = new URLSearchParams(location.search).get("theme")
@@ -57,13 +59,13 @@ byId("tabs").onkeydown = ({key, target}) => {
 }
 
 addEventListener("orthocube-bridge", ({detail}) => connect(detail))
-try {
+if (window.Bokeh) {
+  // Bokeh keeps trying a refused connection without a word. This shows only while the page is still empty.
+  setTimeout(showTrouble, PATIENCE, "The server has not taken this page's connection. If reloading does not " +
+    `help, whoever runs it should start it with --allow-origin ${location.host}, and check that any proxy ` +
+    "passes websockets on.")
   skipStyleLookups()
-  await openSession(JSON.parse(byId("session").textContent).token, byId("parking"))
-} catch (error) {
-  console.error(error)
+  openSession(JSON.parse(byId("session").textContent).token, byId("parking"))
+} else {
+  showTrouble(NOT_LOADED)
 }
-setTimeout(() => showTrouble(window.Bokeh ? (
-  "The server did not take this page's connection. Reload it. If that fails, whoever runs the server should " +
-  `start it with --allow-origin ${location.host}, and check that any proxy passes websockets on.`
-) : NOT_LOADED), 1000)

@@ -1,0 +1,77 @@
+"""The private parts of Panel, Bokeh and pmui that web/internals.py uses, and that nothing else uses any."""
+
+import asyncio
+import re
+import socket
+import tomllib
+from importlib.metadata import version
+from pathlib import Path
+
+import panel as pn
+import pytest
+from bokeh.document import Document
+from packaging.requirements import Requirement
+from packaging.version import Version
+from panel.custom import JSComponent
+
+from orthocube_app.web import internals
+from orthocube_app.web.bridge import Bridge
+from tests.browser.sockets import Visitor
+
+ROOT = Path(__file__).parents[2]
+APP = ROOT / "dashboard" / "orthocube_app"
+
+
+def test_the_component_has_its_script_its_messages_and_no_style_sheet():
+    assert callable(JSComponent._send_msg) and callable(JSComponent._get_properties)
+    model = Bridge().get_root(Document())
+    assert "orthocube-bridge" in model.esm
+    assert list(model.stylesheets) == []
+
+
+def test_a_sessions_socket_can_be_told_not_to_wait():
+    def page():
+        return Bridge()
+
+    async def visit():
+        server = pn.io.server.get_server({"/": page}, port=0, address="127.0.0.1", location=False)
+        server.start()
+        visitor = Visitor()
+        await super(Visitor, visitor).open(f"http://127.0.0.1:{server.port}/")
+        (session,) = server.get_sessions("/")
+        (connection,) = session._subscribed_connections
+        stream = connection._socket.ws_connection.stream
+        stream.set_nodelay(False)
+        internals.send_without_delay(session)
+        is_set = stream.socket.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
+        visitor.socket.close()
+        server.unlisten()
+        return is_set
+
+    assert asyncio.run(visit())
+
+
+def test_the_scripts_and_the_typeface_are_where_they_were():
+    assert all(path.stat().st_size > 10_000 for path in internals.library_scripts())
+    rules, files = internals.roboto()
+    named = set(re.findall(r"roboto-[\w-]+\.woff2", rules))
+    assert any("latin-700" in name for name in named)
+    assert named <= {path.name for path in files}
+
+
+def test_no_other_file_reaches_inside_them():
+    """Our own objects keep their private names to themselves too, outside the pool and its jobs."""
+    reaching = re.compile(r"(?<!\bself)(?<!\bcls)(?<!\bos)(?<![\s.\"'])\._[a-z]|Bokeh\.(require|embed)")
+    allowed = {"internals.py", "internals.js", "pool.py"}
+    files = [path for kind in ("py", "js") for path in APP.rglob(f"*.{kind}") if path.name not in allowed]
+    assert len(files) > 50
+    assert [path.name for path in files if reaching.search(path.read_text("utf-8"))] == []
+
+
+@pytest.mark.parametrize("name", ["panel", "bokeh", "panel-material-ui"])
+def test_each_is_capped_at_a_minor_release(name):
+    needs = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
+    need = next(need for need in map(Requirement, needs) if need.name == name)
+    (cap,) = (Version(bound.version) for bound in need.specifier if bound.operator == "<")
+    assert cap.major == Version(version(name)).major
+    assert version(name) in need.specifier

@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import orthocube as oc
+from orthocube.arrays import plan, registry
 from orthocube_app.state import links, rules
 from orthocube_app.state.scene import Scene
-from orthocube_app.state.settings import Own, Settings
+from orthocube_app.state.settings import MAX_RUNS, Own, Settings
 
 NOTHING = Own()
 ARRAYS = [spec.key for spec in oc.find_arrays(2, strength=None, max_runs=130)]
@@ -123,13 +124,18 @@ def test_what_a_version_1_link_leaves_out_and_what_its_seed_draws():
         ("n=10001", "from 2 to 10,000"),
         ("seed=99999999999", "Seed runs from 0"),
         ("array=bose-50-7x8-2", "an array's key"),
+        ("method=oa&array=bose-9840769-3137x3138-2&d=8", "an array of up to 10,000 runs"),
+        ("array=bose-10201-101x102-2", "up to 10,000 runs, so one of 10,201"),
+        ("method=lhs&n=10000&array=bose-10201-101x102-2", "up to 10,000 runs, so one of 10,201"),
+        ("method=sobol&array=mixed-9261000-210x1-1", "an array of up to 10,000 runs"),
         ("pair=0,1", "a number from 1"),
         ("function=own", "No function of your own"),
         ("shares=0,0,0", "cannot all be 0"),
         ("d=12&shown=1,2,3,4,5,6,7,8,9,10,11", "up to 10 inputs"),
     ],
 )
-def test_a_bad_link_says_what_is_wrong(query, told):
+def test_a_bad_link_says_what_is_wrong_before_any_array_is_built(query, told, monkeypatch):
+    monkeypatch.delattr(plan.Plan, "build")
     with pytest.raises(oc.OrthocubeError, match=told):
         decode(query)
 
@@ -146,3 +152,50 @@ def test_any_link_gives_a_design_or_a_clear_error(query):
         assert str(error).endswith(".")
     else:
         assert Scene(settings, NOTHING).design.n == settings.n
+
+
+def test_a_link_is_judged_by_the_settings_that_it_ends_on():
+    assert decode("method=lhs&n=50&array=bose-10201-101x102-2")[0].array == "bose-49-7x8-2"
+    assert decode("array=zero-sum-14641-11x5-4&d=8")[0].n <= MAX_RUNS
+
+
+def test_repeats_in_a_link_are_not_kept():
+    settings, _ = decode(f"curves={'sobol,lhs,' * 5000}lhs&shown={'3,1,' * 5000}1")
+    assert (settings.curves, settings.shown) == (("sobol", "lhs"), (0, 2))
+
+
+@st.composite
+def valid_keys(draw):
+    """Of any construction and any size, or made to order for some levels."""
+    name, limit = draw(st.sampled_from(list(registry.CONSTRUCTIONS))), draw(st.sampled_from(registry.TIERS))
+    if name in ("latin", "full-factorial", "mixed") and (name == "latin" or draw(st.booleans())):
+        levels = draw(st.lists(st.sampled_from([2, 3, 4, 6, 30]), min_size=2, max_size=40))
+        found = oc.find_arrays(len(levels), levels=levels, strength=1, near=limit // 1000 * 6, max_runs=10**5)
+    else:
+        found = [one for one in registry.catalogue(limit) if one.construction == name]
+    return draw(st.sampled_from(found) | st.sampled_from(found[-3:])).key
+
+
+@given(
+    st.fixed_dictionaries(
+        {"array": valid_keys()},
+        optional={
+            "method": st.sampled_from(list(oc.METHODS)),
+            "compare": st.sampled_from(list(oc.METHODS)),
+            "n": (st.integers(2, MAX_RUNS) | st.just(MAX_RUNS)).map(str),
+            "d": st.integers(2, 32).map(str),
+            "function": st.sampled_from(list(oc.MODELS)),
+        },
+    )
+)
+def test_no_array_in_a_link_leads_past_the_limit(query):
+    try:
+        settings, _ = links.decode(query, NOTHING)
+    except oc.OrthocubeError as error:
+        assert "up to 10,000 runs" in str(error)
+        assert oc.array_by_key(query["array"], 1).n > MAX_RUNS
+        return
+    scene = Scene(settings, NOTHING)
+    curves = [getattr(size, "n", size) for sizes in scene.study_sizes()[0].values() for size in sizes]
+    assert max(settings.n, scene.array.n, *curves) <= MAX_RUNS
+    assert scene.design.n == scene.rival.n == settings.n

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import islice
 
 import numpy as np
 
@@ -31,9 +30,14 @@ def _assign(parent: Plan, levels: Sequence[int]) -> list[int] | None:
 
 
 def _collapsed_columns(parent: Plan, chosen: Sequence[int], levels: Sequence[int]) -> Iterator[Ints]:
-    wanted = set(chosen)
-    columns = {k: c for k, c in enumerate(islice(parent.columns(), max(chosen) + 1)) if k in wanted}
-    return (columns.pop(k) % q for k, q in zip(chosen, levels, strict=True))
+    """The parent's columns are computed only as far as those asked for reach."""
+    wanted, source, waiting = set(chosen), enumerate(parent.columns()), {}
+    for k, q in zip(chosen, levels, strict=True):
+        while k not in waiting:
+            place, column = next(source)
+            if place in wanted:
+                waiting[place] = column
+        yield waiting.pop(k) % q
 
 
 def _collapsed(levels: tuple[int, ...], strength: int, limit: int) -> Iterator[Plan]:

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -29,7 +30,7 @@ def array_family(spec: ArraySpec, d: int | None = None) -> tuple[ArraySpec, ...]
 
 def _traits(spec: ArraySpec) -> tuple[int, float, float, frozenset[int]]:
     """Its strength, index, power and levels, whatever d is."""
-    wide = array_by_key(spec.key, min(spec.width, spec.n.bit_length()))
+    wide = replace(spec, d=min(spec.width, spec.n.bit_length()))
     index = spec.n / math.prod(wide.levels[: wide.strength])
     return wide.strength, index, round(math.log(spec.n, wide.levels[-1]), 9), frozenset(wide.levels)
 

@@ -12,7 +12,7 @@ from urllib.parse import urlencode
 
 import orthocube as oc
 from orthocube_app.state import rules
-from orthocube_app.state.settings import MEASURES, OWN, REPLICATES, STAGES, TABS, Own, Settings
+from orthocube_app.state.settings import MAX_RUNS, MEASURES, OWN, REPLICATES, STAGES, TABS, Own, Settings
 
 VERSION = "1"
 
@@ -20,6 +20,9 @@ _ALWAYS = ("tab", "method", "n", "d", "array", "function", "seed")
 _NOT_OURS = {"v", "theme"}
 _FROM_ONE = {"shown", "pair", "effect", "slice_by", "slice_at"}
 """Links number inputs and strata from 1, as the page does."""
+_MOST_RUNS_LOOKED_UP = 10 * MAX_RUNS
+"""An array past the page's limit may still give way to a smaller one of its family, so the rules judge it.
+Past this size, merely finding it in the catalogue takes up to seconds."""
 
 
 def _one_of(options: Collection[Any]) -> Callable[[str], Any]:
@@ -47,7 +50,9 @@ def _place(text: str) -> int:
 def _several(read: Callable[[str], Any], count: int | None = None) -> Callable[[str], tuple[Any, ...]]:
     def read_all(text: str) -> tuple[Any, ...]:
         parts = text.split(",") if text else []
-        if count not in (None, len(parts)):
+        if count is None:
+            parts = list(dict.fromkeys(parts))
+        elif count != len(parts):
             raise ValueError(f"{count} values with commas between")
         return tuple(map(read, parts))
 
@@ -61,6 +66,9 @@ def _percent(text: str) -> int:
 
 
 def _array(text: str) -> str:
+    runs = re.match(r"[a-z-]+-(\d{1,12})-", text)
+    if runs and int(runs[1]) > _MOST_RUNS_LOOKED_UP:
+        raise ValueError(f"an array of up to {MAX_RUNS:,} runs")
     try:
         return text if text == OWN else oc.array_by_key(text, 1).key
     except oc.OrthocubeError:

@@ -104,15 +104,28 @@ class _Repair:
         if "array" in self.chose and "method" not in self.chose and not takes_array(self.now.method):
             self._method("oa-lhs", "which uses an array")
         self._dimensions()
+        self._check_limits()
+        self._size()
+        self._check_array()
+        self._check_limits()  # Fitting the size may have moved n or d.
+        self._views()
+        return self.now
+
+    def _check_limits(self) -> None:
         for name, (label, low, high) in _LIMITS.items():
             if not low <= getattr(self.now, name) <= high:
                 raise oc.OrthocubeError(
                     f"{label} runs from {low:,} to {high:,} in the page, so {getattr(self.now, name):,} "
                     "was not taken. The Python library goes further."
                 )
-        self._size()
-        self._views()
-        return self.now
+
+    def _check_array(self) -> None:
+        """Whatever the method, the array reaches Variance's curves and Projections' second design."""
+        if self.now.array != OWN and (runs := array_spec(self.now.array, self.now.d).n) > MAX_RUNS:
+            raise oc.LimitError(
+                f"The page takes arrays of up to {MAX_RUNS:,} runs, so one of {runs:,} was not taken. "
+                "The Python library goes further."
+            )
 
     def take_size_of_function(self) -> None:
         fewest, fixed = self._function_size()

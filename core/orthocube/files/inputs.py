@@ -128,7 +128,9 @@ def input_rows(inputs: Sequence[Input], correlations: ArrayLike | None) -> list[
 
 
 def _inputs(grid: Grid, options: ReadOptions) -> InputsFile:
-    if len(grid.rows) > 5 * MAX_INPUTS:
+    # The largest table of inputs has a row for each, and a column for each one's correlations.
+    too_many_cells = len(grid.rows) * min(grid.width, 2 * MAX_INPUTS) > 2 * MAX_INPUTS**2
+    if len(grid.rows) > 5 * MAX_INPUTS or too_many_cells:
         raise _NoInputsError
     rows = [[tidy(cell) for cell in grid.cells(i)[: 2 * MAX_INPUTS]] for i in range(len(grid.rows))]
     comments = {

@@ -2,17 +2,30 @@
 
 import io
 import warnings
-import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from orthocube.errors import LimitError, OrthocubeError
-from orthocube.files.cells import EITHER_WAY
+from orthocube.files.cells import EITHER_WAY, quoted
 from orthocube.files.grid import Grid
+from orthocube.files.unpacking import MAX_SHEET_ROWS, Archive, too_much
 
-UNPACKED_FACTOR = 5
-MAX_SHEET_ROWS = 1_048_576
 INPUTS_SHEET = "Orthocube inputs"
+
+_MOST_LINES = 8 * MAX_SHEET_ROWS
+"""Formatting often stretches a sheet to its last row. This many empty rows take about two seconds."""
+_BYTES_A_CELL = 8
+"""What a cell takes in memory, even if it is blank."""
+
+
+@dataclass
+class _Allowance:
+    """What the rest of a workbook's sheets may span, in rows and in cells, and hold, in bytes."""
+
+    lines: int
+    cells: int
+    text: int
 
 
 def is_workbook(data: bytes) -> bool:
@@ -22,50 +35,66 @@ def is_workbook(data: bytes) -> bool:
 
 def sheet_grids(data: bytes, max_bytes: int, only: str | None = None) -> dict[str, Grid]:
     """Return the sheets that hold anything, by name. Formulas give the values that were saved."""
-    import openpyxl
+    from openpyxl.reader.excel import ExcelReader
 
-    limit = UNPACKED_FACTOR * max_bytes
+    archive = None
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked > limit:
-            raise LimitError(
-                f"The workbook unpacks to {unpacked / 1e6:,.0f} MB, past the limit of {limit / 1e6:g} MB; "
-                "save the table as CSV."
-            )
+        archive = Archive(data, max_bytes)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # They concern styles and extensions, not values.
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            sheets = [sheet for sheet in book.worksheets if only in (None, sheet.title)]
-            grids = {sheet.title: _grid(sheet, max_bytes // len(sheets)) for sheet in sheets}
+            reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+            reader.archive = archive
+            reader.read()
+            left = _Allowance(lines=_MOST_LINES, cells=max_bytes, text=archive.room)
+            sheets = [sheet for sheet in reader.wb.worksheets if only in (None, sheet.title)]
+            grids = {sheet.title: _grid(sheet, left) for sheet in sheets}
     except LimitError:
         raise
     except Exception:  # A damaged archive can fail in the zip, XML or spreadsheet layer, in any way.
+        if archive is not None and archive.refusal is not None:
+            raise archive.refusal from None
         raise OrthocubeError(
             "The file is not a readable xlsx workbook; save it again as xlsx or CSV."
         ) from None
     return {name: grid for name, grid in grids.items() if grid.rows}
 
 
-def _grid(sheet: Any, most_cells: int) -> Grid:
-    found = dict(_filled_rows(sheet, most_cells))
+def _grid(sheet: Any, left: _Allowance) -> Grid:
+    found = dict(_filled_rows(sheet, left))
     width = max(map(len, found.values()), default=0)
     return Grid(
         list(found.values()), list(found), lambda row: row + [""] * (width - len(row)), "sheet", width
     )
 
 
-def _filled_rows(sheet: Any, most_cells: int) -> Iterator[tuple[int, list[str]]]:
+def _filled_rows(sheet: Any, left: _Allowance) -> Iterator[tuple[int, list[str]]]:
     sheet.reset_dimensions()  # Some programs record a wrong size.
     for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        most_cells -= len(values)
-        if line > MAX_SHEET_ROWS or most_cells < 0:
-            raise LimitError(f"Sheet {sheet.title!r} spans too many cells; copy the table to a new workbook.")
-        cells = [_text(value) for value in values]
+        left.lines -= 1
+        left.cells -= len(values)
+        if line > MAX_SHEET_ROWS or left.lines < 0 or left.cells < 0:
+            raise LimitError(
+                f"Sheet {quoted(sheet.title)} spans too many cells; copy the table to a new workbook."
+            )
+        if not values:
+            continue
+        cells = [_text(value) for value in _up_to_last_value(values)]
+        left.text -= _BYTES_A_CELL * len(cells) + sum(map(len, cells))
+        if left.text < 0:
+            raise too_much("far-away cells or repeated long texts, past the limit for its size")
         while cells and not cells[-1].strip():
             cells.pop()
         if cells:
             yield line, cells
+
+
+def _up_to_last_value(values: Sequence[object]) -> Sequence[object]:
+    """Formatting alone can stretch every row to the last column, so the empty end is not walked."""
+    unseen, end = len(values) - values.count(None), 0
+    while unseen:
+        unseen -= values[end] is not None
+        end += 1
+    return values[:end]
 
 
 def _text(value: object) -> str:

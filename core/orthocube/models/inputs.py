@@ -86,7 +86,7 @@ class Input:
         if fault := family.fault(*self._arguments):
             raise self._error(fault)
 
-    @property
+    @cached_property
     def labels(self) -> tuple[str, ...] | None:
         """The choices of a categorical input; None for any other."""
         return tuple(map(str, self.parameters)) if self.distribution == "categories" else None
@@ -98,7 +98,7 @@ class Input:
             return int(self._arguments[1] - self._arguments[0]) + 1
         return len(self.parameters) if self.distribution == "categories" else None
 
-    @property
+    @cached_property
     def is_text(self) -> bool:
         """Whether its values are labels, which ``ppf`` gives as their positions from 0."""
         return any(_finite(label) is None for label in self.labels or ())

@@ -9,13 +9,18 @@ from numpy.typing import NDArray
 
 import orthocube as oc
 from orthocube import files
-from orthocube_app.state.settings import MAX_INPUTS
+from orthocube_app.jobs.study_limits import check_inputs, check_limit, check_name, check_notes, check_words
+from orthocube_app.jobs.study_limits import within_limit as within_limit
 
 T = TypeVar("T")
 Floats = NDArray[np.float64]
 
 MAX_UPLOAD = 20_000_000
-_SHOWN_RUNS, _SHOWN_COLUMNS = 100, 40
+SHOWN_RUNS, SHOWN_COLUMNS, SHOWN_CHARACTERS = 100, 40, 40
+_MOST_CHOICES = 2_000
+"""Each is a button. A workbook may have this many sheets."""
+_LONGEST_MESSAGE = 2_000
+"""Only a message that quotes a file at length is longer."""
 _SAME_POINT = 1e-3
 """How far rounding may move a run, in the unit cube, before the file's values replace the design's."""
 
@@ -72,17 +77,23 @@ def asking(read: Callable[[], T]) -> T | Question:
     try:
         return read()
     except files.AmbiguousFileError as error:
-        return Question(error.question, error.option, error.choices)
+        check_limit(len(error.choices), _MOST_CHOICES, "tables in a file")
+        check_name(max(error.choices, key=len))
+        choices = {value: _shortened(label) for value, label in error.choices.items()}
+        return Question(_shortened(error.question), error.option, choices)
+    except oc.OrthocubeError as error:
+        raise briefly(error) from None
 
 
-def within_limit(inputs: Sequence[object]) -> None:
-    """Refuse a study that the page cannot hold."""
-    if not inputs:
-        raise oc.OrthocubeError("A study needs at least one input; add one first.")
-    if len(inputs) > MAX_INPUTS:
-        raise oc.LimitError(
-            f"The page takes up to {MAX_INPUTS} inputs, not {len(inputs):,}. The command line goes further."
-        )
+def briefly(error: oc.OrthocubeError) -> oc.OrthocubeError:
+    """The error, at a length that the page can show."""
+    return error if len(str(error)) <= _LONGEST_MESSAGE else oc.OrthocubeError(_shortened(str(error)))
+
+
+def _shortened(message: str) -> str:
+    """The cause is at the start, and the way out at the end."""
+    half = _LONGEST_MESSAGE // 2
+    return message if len(message) <= _LONGEST_MESSAGE else f"{message[:half]} … {message[-half:]}"
 
 
 def _options(choices: Mapping[str, str]) -> files.ReadOptions:
@@ -94,13 +105,29 @@ def read_inputs(data: bytes, choices: Mapping[str, str]) -> files.InputsFile:
     """A file of inputs."""
     found = files.read_inputs(data, _options(choices))
     within_limit(found.inputs)
+    check_inputs(found.inputs)
+    check_notes(found.notes)
     return found
 
 
 def read_study(data: bytes) -> files.SavedStudy:
     """A saved study."""
-    study = files.SavedStudy.load(data, max_bytes=MAX_UPLOAD)
+    study = read_runs(data)
     within_limit(study.inputs)
+    return study
+
+
+def read_runs(data: bytes) -> files.SavedStudy:
+    """A saved study of any number of inputs. A program may have given its design any method's name."""
+    study = files.SavedStudy.load(data, max_bytes=MAX_UPLOAD)
+    design = study.design
+    if design is not None and design.method not in (*oc.METHODS, "given"):
+        note = (
+            f"The design's method, {design.method[:SHOWN_CHARACTERS]!r}, is unknown here, "
+            "so its runs are taken as given."
+        )
+        study = replace(study, design=replace(design, method="given", notes=(*design.notes, note)))
+    check_words(study)
     return study
 
 
@@ -109,6 +136,9 @@ def read_results(data: bytes, choices: Mapping[str, str], study: files.SavedStud
     given = study.inputs if choices["inputs"] == "mine" else None
     found = files.read_results(data, given, _options(choices), output=choices.get("output"))
     within_limit(found.inputs)
+    check_inputs(found.inputs)
+    check_notes(found.notes)
+    check_name(found.output_name)
     if found.inputs != study.inputs:
         study = files.SavedStudy(inputs=found.inputs)
     design, notes, rows = study.design, list(found.notes), None
@@ -157,13 +187,15 @@ def read_design(
         if choices["inputs"] != "mine" or isinstance(error, files.AmbiguousFileError):
             raise
         found = files.read_design(data, None, options)
-        notes.append(f"The inputs of step 1 were not used. {error}")
+        notes.append(f"The inputs of step 1 were not used. {briefly(error)}")
     else:
         if found.inputs == tuple(inputs) and choices["inputs"] == "mine":
             notes.append("The distributions are those of step 1.")
-    runs = _shown([run for run, _ in found.broken], found.n, _SHOWN_RUNS)
-    columns = _shown([j for _, j in found.broken], found.d, _SHOWN_COLUMNS)
+    runs = _shown([run for run, _ in found.broken], found.n, SHOWN_RUNS)
+    columns = _shown([j for _, j in found.broken], found.d, SHOWN_COLUMNS)
     named = found.inputs or tuple(map(oc.Input, found.names))
+    check_inputs(named)
+    check_notes([*notes, *found.notes])
     return Checked(
         filename,
         found.kind,
@@ -184,7 +216,7 @@ def _shown(wanted: Sequence[int], count: int, most: int) -> list[int]:
 
 def _cell(found: files.DesignFile, run: int, j: int) -> str:
     if found.symbols is not None and found.array is not None:
-        return found.symbols[j][int(found.array.table[run, j])][:40]
+        return found.symbols[j][int(found.array.table[run, j])][:SHOWN_CHARACTERS]
     assert found.inputs is not None and found.values is not None
     return value_text(found.inputs[j], found.values[run, j])
 
@@ -192,6 +224,6 @@ def _cell(found: files.DesignFile, run: int, j: int) -> str:
 def value_text(item: oc.Input, value: float, figures: int = 6) -> str:
     """An input's value in its own units, or its label."""
     if item.labels is not None and item.is_text:
-        return item.labels[int(value)][:40]
+        return item.labels[int(value)][:SHOWN_CHARACTERS]
     rounded = float(value if item.atoms else f"{value:.{figures}g}")
     return f"{rounded:.15g}" if abs(rounded) < 1e7 or item.atoms else f"{rounded:.{figures}g}"

@@ -6,10 +6,21 @@ from typing import Any
 
 import orthocube as oc
 from orthocube.files import SavedStudy
-from orthocube_app.jobs.study_files import Checked, read_study
+from orthocube_app.jobs.study_files import (
+    SHOWN_CHARACTERS,
+    SHOWN_COLUMNS,
+    SHOWN_RUNS,
+    Checked,
+    briefly,
+    read_runs,
+    read_study,
+)
+from orthocube_app.jobs.study_limits import check_name, check_notes
 
 MOST_KEPT = 150_000
 """How many values of a design fit in a browser's five megabytes of storage."""
+_MOST_FIELDS, _LONGEST_FIELD = 100, 20_000
+"""The page has six fields, and takes no longer text in one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,27 +64,50 @@ def pack(kept: Kept) -> str:
 def unpack(text: str) -> Kept:
     """Read what ``pack`` wrote, or a saved study alone. It comes from the browser, so all is checked."""
     data = text.encode(errors="replace")
-    study = read_study(data)
+    try:
+        study = read_study(data)
+    except oc.OrthocubeError as error:
+        raise briefly(error) from None
     try:
         page = json.loads(data).get("page", {"fields": {}})
-        fields = {str(name): str(value) for name, value in page["fields"].items()}
-        return Kept(study, _checked(page["checked"]) if "checked" in page else None, fields)
+        return Kept(study, _checked(page["checked"]) if "checked" in page else None, _fields(page["fields"]))
     except (AttributeError, LookupError, TypeError, ValueError, OverflowError):
         raise oc.OrthocubeError("The page's part of it is damaged.") from None
 
 
+def _fields(data: dict[str, Any]) -> dict[str, str]:
+    fields = {name: str(value) for name, value in data.items()}
+    if len(fields) > _MOST_FIELDS or any(len(value) > _LONGEST_FIELD for value in fields.values()):
+        raise ValueError("It has more than can be typed.")
+    return fields
+
+
 def _checked(data: dict[str, Any]) -> Checked:
-    study = SavedStudy.load(json.dumps(data["study"]).encode())
+    study = read_runs(json.dumps(data["study"]).encode())
     if study.design is None or (data["kind"] == "array" and study.design.array is None):
         raise ValueError("It has no runs.")
+    rows, broken = data["rows"], data["broken"]
+    if (
+        len(rows) > SHOWN_RUNS
+        or len(data["columns"]) > SHOWN_COLUMNS
+        or len(broken) > SHOWN_RUNS * SHOWN_COLUMNS
+    ):
+        raise ValueError("It has more cells than the page shows.")
+    runs = range(study.design.n)
     columns = tuple(range(study.design.d)[j] for j in data["columns"])
+    filename, notes = str(data["filename"]), tuple(map(str, data["notes"]))
+    check_name(filename)
+    check_notes(notes)
     return Checked(
-        str(data["filename"]),
+        filename,
         "array" if data["kind"] == "array" else "design",
         study,
-        tuple(map(str, data["notes"])),
+        notes,
         columns,
-        tuple((int(run), tuple(str(cells[k]) for k in range(len(columns)))) for run, cells in data["rows"]),
-        frozenset((int(run), int(j)) for run, j in data["broken"]),
+        tuple(
+            (runs[run], tuple(str(cells[k])[:SHOWN_CHARACTERS] for k in range(len(columns))))
+            for run, cells in rows
+        ),
+        frozenset((int(run), int(j)) for run, j in broken),
         int(data["faults"]),
     )

@@ -18,8 +18,8 @@ from orthocube_app.state.visit import Visit
 
 T = TypeVar("T")
 
-_QUICK_VALUES, _QUICK_TEXT = 5000, 150_000
-"""Up to these sizes, writing and reading what the browser keeps is too quick to need the pool."""
+_QUICK_VALUES = 5000
+"""Up to this size, writing what the browser keeps is too quick to need the pool."""
 
 
 @dataclass
@@ -269,7 +269,8 @@ class Desk:
         visit = self.visit
 
         def work(executor: Executor) -> list[Kept]:
-            return [unpack(text) if len(text) <= _QUICK_TEXT else executor.submit(unpack, text).result()]
+            # Even a short text can take seconds to check, since its array's strength is counted again.
+            return [executor.submit(unpack, text).result()]
 
         def take(kept: Kept) -> None:
             self.study, self.checked, self.values, self.undo = kept.study, kept.checked, None, None

@@ -10,7 +10,8 @@ import numpy as np
 
 import orthocube as oc
 from orthocube.files import SavedStudy
-from orthocube_app.jobs.study_files import Floats, within_limit
+from orthocube_app.jobs.study_files import Floats
+from orthocube_app.jobs.study_limits import check_inputs, check_label_count, within_limit
 
 _LABEL = re.compile(r"(?:\\.|[^|])+")
 
@@ -53,7 +54,9 @@ class Row:
     def parse(self) -> oc.Input:
         """The input, or an error that names it and its bad parameter."""
         if self.distribution == "categories":
-            labels = [re.sub(r"\\([\\|])", r"\1", label) for label in _LABEL.findall(self.texts["labels"])]
+            typed = _LABEL.findall(self.texts["labels"])
+            check_label_count(len(typed))
+            labels = [re.sub(r"\\([\\|])", r"\1", label) for label in typed]
             return oc.Input(self.name, self.distribution, labels)
         numbers = [self.texts[name].replace("−", "-") for name in parameters_of(self.distribution)]
         return oc.Input(self.name, self.distribution, numbers)
@@ -119,7 +122,9 @@ class Draft:
 
     def parse(self) -> SavedStudy:
         """A study of just these inputs, or an error that names the first fault."""
-        return SavedStudy(inputs=tuple(row.parse() for row in self.rows), correlations=self._matrix())
+        inputs = tuple(row.parse() for row in self.rows)
+        check_inputs(inputs)
+        return SavedStudy(inputs=inputs, correlations=self._matrix())
 
     def _matrix(self) -> Floats:
         matrix, seen = np.eye(len(self.rows)), set[frozenset[int]]()

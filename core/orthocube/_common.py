@@ -8,7 +8,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from orthocube.errors import LimitError, OrthocubeError
+from orthocube.errors import LimitError, ModelError, OrthocubeError
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
@@ -20,6 +20,8 @@ MAX_RUNS = 10_000_000
 MAX_INPUTS = 1_000
 MAX_VALUES = 250_000_000
 """The most coordinates that one call returns: 2 GB of them."""
+MAX_SQUARED = 1e150
+"""The largest size whose square, summed over many runs, is still a float. Its inverse is the smallest."""
 
 T = TypeVar("T")
 A = TypeVar("A", bound=NDArray[Any])
@@ -73,6 +75,18 @@ def unit_points(points: ArrayLike, d: int | None = None) -> Floats:
             "scale each column to [0, 1] first."
         )
     return array
+
+
+def check_size(outputs: Floats) -> None:
+    """Refuse finite outputs that are too large to have a variance."""
+    if (size := max(outputs.max(), -outputs.min())) > MAX_SQUARED:
+        raise ModelError(f"The outputs reach {size:.3g} in size, which cannot be squared; use other units.")
+
+
+def check_span(span: float) -> None:
+    """Refuse outputs that differ, but by too little to have a variance."""
+    if 0 < span < 1 / MAX_SQUARED:
+        raise ModelError(f"The outputs span {span:.3g}, which cannot be squared; use other units.")
 
 
 def read_only(array: A) -> A:

@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import Floats, floats, read_only, unit_points, whole
+from orthocube._common import MAX_SQUARED, Floats, floats, read_only, unit_points, whole
 from orthocube._display import Printable, Summary
 from orthocube.effects.expansion import expand
 from orthocube.effects.moments import moments
 from orthocube.effects.surrogate import fit_surrogate
-from orthocube.errors import OrthocubeError
+from orthocube.errors import ModelError, OrthocubeError
 from orthocube.models.model import Model, as_model
 from orthocube.models.products import ProductSum, Values
 
@@ -178,12 +178,23 @@ def needs_runs(model: Model) -> bool:
     return model._terms is None and (model._token, model.names) not in _recent
 
 
+def _exact(names: Sequence[str], terms: ProductSum) -> Anova:
+    """No run has shown how large the outputs are, so the result must."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        parts = Anova(names, terms, "exact")
+    if not (abs(parts.mean) <= MAX_SQUARED and parts.variance <= MAX_SQUARED**2):
+        raise ModelError("The outputs are too large to be squared; use other units, or milder options.")
+    if parts.is_constant and 0 < abs(parts.mean) < 1 / MAX_SQUARED:
+        raise ModelError("The outputs are too small to be squared; use other units, or milder options.")
+    return parts
+
+
 def decompose(model: Model, results: Sequence[Floats] | None = None) -> Anova:
     """``anova``, given the results of ``fitting_runs`` if they have been run already."""
     key = (model._token, model.names)
     if (parts := _recent.get(key)) is None:
         if model._terms is not None:
-            parts = Anova(model.names, model._terms, "exact")
+            parts = _exact(model.names, model._terms)
         else:
             terms, left = fit_surrogate(model, results)
             parts = Anova(model.names, terms, "surrogate", left)

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr
 
-from orthocube._common import Floats, whole
+from orthocube._common import MAX_SQUARED, Floats, check_size, check_span, whole
 from orthocube.effects.polynomials import polynomial_basis
 from orthocube.effects.selection import sparse_fit
 from orthocube.errors import ModelError
@@ -72,14 +72,19 @@ def fit_surrogate(model: Model, results: Sequence[Floats] | None = None) -> tupl
     outputs = np.concatenate(results)
     usable = np.isfinite(outputs)
     points, outputs, weights = points[usable], outputs[usable], weights[usable[FITTED_POINTS:]]
+    check_size(outputs)
     marginals = model._marginals[: model._active]
     if is_constant(outputs):
         index, coefficients, left = np.zeros((1, len(marginals)), dtype=np.int64), outputs[:1], 0.0
     else:
         tables = [polynomial_basis(marginal).evaluate(points[:, j]) for j, marginal in enumerate(marginals)]
         centre, scale = outputs[:_BULK].mean(), np.ptp(outputs[:_BULK]) or np.ptp(outputs)
-        if not 1e-150 < scale < 1e150:
-            raise ModelError(f"The outputs span {scale:.3g}, which cannot be squared; use other units.")
+        check_span(scale)
+        if np.ptp(outputs) / MAX_SQUARED > scale:
+            raise ModelError(
+                f"Most outputs span {scale:.3g}, but in the inputs' tails they span {np.ptp(outputs):.3g}; "
+                "bound the inputs, or study the output's logarithm."
+            )
         has_tails = not all(marginal.is_uniform for marginal in marginals)
         index, coefficients, left = sparse_fit(tables, (outputs - centre) / scale, weights, has_tails)
         coefficients, left = coefficients * scale, left * float(scale) * float(scale)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import MAX_INPUTS, Floats, listed, unit_points, whole
+from orthocube._common import MAX_INPUTS, Floats, check_size, listed, unit_points, whole
 from orthocube._display import Printable, Summary
 from orthocube.errors import ModelError, OrthocubeError
 from orthocube.models.formula import parse_formula
@@ -195,13 +195,14 @@ def scalar_outputs(model: Model, points: Floats) -> Floats:
 
 
 def require_scalar(model: Model, points: Floats, outputs: Floats) -> Floats:
-    """Return the model's ``outputs`` at ``points`` if each is one finite number."""
+    """Return the model's ``outputs`` at ``points`` if each is one number that can be squared."""
     if outputs.ndim != 1:
         raise ModelError(
             f"This needs one output a run, but {model.name} returns a curve of {outputs.shape[1]} values; "
             "make a Model of one point on the curve."
         )
-    return require_finite(model, points, outputs)
+    check_size(require_finite(model, points, outputs))
+    return outputs
 
 
 def as_model(model: object) -> Model:

@@ -107,18 +107,27 @@ def estimate(
             done += len(piece)
             if done - checked == len(batches[0]):
                 outputs = require_finite(model, batches.popleft(), np.concatenate(pieces), checked)
-                each[checked // plan.n : done // plan.n] = outputs.reshape(-1, plan.n, *each.shape[1:]).mean(
-                    1
-                )
+                by_replicate = outputs.reshape(-1, plan.n, *each.shape[1:])
+                each[checked // plan.n : done // plan.n] = _at_any_size(np.mean, by_replicate, axis=1)
                 pieces, checked = [], done
             if progress is not None:
                 progress(done / (replicates * plan.n))
-    mean = _plain(read_only(each).mean(axis=0))
+    mean = _plain(_at_any_size(np.mean, read_only(each), axis=0))
     if replicates == 1:
         return Estimate(mean, None, None, each, method, plan.n, plan.centered)
-    error = _plain(each.std(axis=0, ddof=1) / np.sqrt(replicates))
-    margin = float(stdtrit(replicates - 1, 0.975)) * error
-    return Estimate(mean, error, (mean - margin, mean + margin), each, method, plan.n, plan.centered)
+    with np.errstate(over="ignore"):
+        error = _plain(_at_any_size(partial(np.std, ddof=1), each, axis=0) / np.sqrt(replicates))
+        margin = float(stdtrit(replicates - 1, 0.975)) * error
+        interval = mean - margin, mean + margin
+    if not np.isfinite(interval).all():
+        raise ModelError("The outputs are so large that their interval passes 1.8e308; use other units.")
+    return Estimate(mean, error, interval, each, method, plan.n, plan.centered)
+
+
+def _at_any_size(statistic: Callable[..., Any], values: Floats, axis: int) -> Floats:
+    """A mean or a deviation, taken in units of a power of 2: no digit changes, and no sum overflows."""
+    exponents = np.frexp(np.abs(values).max(axis=axis, keepdims=True))[1]
+    return np.asarray(np.ldexp(statistic(np.ldexp(values, -exponents), axis=axis), exponents.squeeze(axis)))
 
 
 def check_evaluations(count: int) -> None:

@@ -18,7 +18,7 @@ from orthocube.designs.plan import DesignOptions, Plan, make_plan
 from orthocube.effects.decomposition import Anova, anova
 from orthocube.effects.expansion import Expansion, expand
 from orthocube.effects.moments import Moments, moments
-from orthocube.errors import LimitError, OrthocubeError
+from orthocube.errors import LimitError, ModelError, OrthocubeError
 from orthocube.models.model import Model, as_model
 
 _ORDERS = 4
@@ -90,7 +90,12 @@ def predict(model: Model, plan: Plan) -> Prediction:
     if abs(bias) < 1e-13 * (abs(parts.mean) + math.sqrt(parts.variance)):
         bias = 0.0
     try:
-        orders = _within_cells(expansion, columns, plan.n) + _between_cells(expansion, columns, plan)
+        with np.errstate(over="raise"):
+            orders = _within_cells(expansion, columns, plan.n) + _between_cells(expansion, columns, plan)
+    except FloatingPointError:
+        raise ModelError(
+            f"The outputs are too large for their squares to be summed over {plan.n:,} runs; use other units."
+        ) from None
     except LimitError:
         return _asymptote(parts, plan, bias, "This array's rows match in too many patterns to count.")
     orders[orders < 1e-26 * parts.variance] = 0

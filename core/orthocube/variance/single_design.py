@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from orthocube._common import Floats, Ints, floats, listed, whole
+from orthocube._common import Floats, Ints, check_size, check_span, floats, listed, whole
 from orthocube._display import Printable, Summary
 from orthocube.designs.audit import Audit, audit
 from orthocube.designs.design import Design
@@ -116,6 +116,8 @@ def single_design_variance(
             f"{len(failed):,} of {found.n:,} runs have no finite output: rows {listed(failed, 5)}. "
             "The rest are not balanced, so rerun these first."
         )
+    check_size(values)
+    check_span(float(np.ptp(values)))
     if degree is not None:
         degree = whole("degree", degree, high=_HIGHEST_DEGREE)
     if whole("order", order) > 1 and found.strength < order:

@@ -241,14 +241,15 @@ def _run(
     runs, total = 0, replicates * sum(plan.n for plan in plans) + 1
     for result in _results(model, plans, replicates, seed, executor):
         if isinstance(result, _Predicted):
-            theory, changed = result, list(rows)
+            theory, changed = result, list(range(len(plans)))
             runs += 1
         else:
             tallies[result.place] = tallies[result.place].plus(result.estimates, result.output_size)
             changed = [result.place]
             runs += len(result.estimates) * plans[result.place].n
         for place in changed:
-            if tallies[place].count > 1:
+            # A variance that underflows would pass for 0, so it waits for the ANOVA, which may refuse it.
+            if tallies[place].count > 1 and (theory or not tallies[place].is_too_small):
                 rows[place] = _row(
                     plans[place], tallies[place], theory.predictions[place] if theory else None
                 )

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import chdtri
 
-from orthocube._common import Floats
+from orthocube._common import MAX_SQUARED, Floats
 
 KEPT = 1000
 """How many of the first estimates are kept, for histograms."""
+_MOST_UNITS = 1e60
+"""Fourth powers of this many units, or of its inverse, can still be summed and compared."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,13 @@ class Tally:
         origin, unit = self.origin, self.unit
         if not self.count:
             origin, unit = float(estimates[0]), float(np.ptp(estimates)) or abs(float(estimates[0])) or 1.0
-        sums = self.sums + np.vander((estimates - origin) / unit, 5, increasing=True).sum(axis=0)
+        sums, reach = self.sums, float(np.abs(estimates - origin).max())
+        # A rare event can dwarf all that came before it, or be the first estimate that differs at all.
+        if reach / _MOST_UNITS > unit:
+            sums, unit = sums * (unit / reach) ** np.arange(5), reach
+        elif not sums[2] and 0 < reach < unit / _MOST_UNITS:
+            unit = reach
+        sums = sums + np.vander((estimates - origin) / unit, 5, increasing=True).sum(axis=0)
         first = np.concatenate([self.first, estimates[: KEPT - len(self.first)]])
         return Tally(origin, unit, sums, first, max(self.rounding, 1e-14 * max(output_size, abs(origin))))
 
@@ -36,6 +44,11 @@ class Tally:
     def count(self) -> int:
         """How many estimates there have been."""
         return int(self.sums[0])
+
+    @property
+    def is_too_small(self) -> bool:
+        """Whether they differ by too little for their variance to be a float."""
+        return bool(self.sums[2]) and self.unit < 1 / MAX_SQUARED
 
     @property
     def mean(self) -> float:

@@ -10,7 +10,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 CORE, APP = ROOT / "core" / "orthocube", ROOT / "dashboard" / "orthocube_app"
 
-SHARED = {"errors", "_common", "_display"}
+SHARED = {"errors", "_common", "_display", "_spelling"}
 NUMERICAL = {"arrays", "designs", "models", "effects", "variance"}
 MAY_IMPORT = {
     **dict.fromkeys(SHARED, frozenset()),
@@ -31,8 +31,8 @@ PUBLIC = {
         Anova ArraySpec Audit DISTRIBUTIONS Design Estimate FormulaError Input LimitError METHODS MODELS
         Measurement Model ModelError OrthocubeError OrthogonalArray Prediction VarianceStudy anova
         array_by_key array_family audit dependent_lhs estimate extend find_arrays get_model
-        induce_correlation optimize orthogonal_array predict_variance replicate sample study_sizes
-        variance_study
+        induce_correlation legible optimize orthogonal_array predict_variance replicate sample
+        study_sizes variance_study
     """,
     "orthocube.files": """
         AmbiguousFileError DesignFile InputsFile ReadOptions ResultsFile SavedStudy export_design

@@ -4,6 +4,7 @@ The names here are public, with those of ``orthocube.files``, ``orthocube.planni
 of ``orthocube.papers``. Everything else may change.
 """
 
+from orthocube._spelling import legible
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.arrays.finder import ArraySpec, array_by_key, find_arrays, orthogonal_array
 from orthocube.designs.audit import Audit, audit
@@ -56,6 +57,7 @@ __all__ = [
     "find_arrays",
     "get_model",
     "induce_correlation",
+    "legible",
     "optimize",
     "orthogonal_array",
     "predict_variance",

@@ -2,7 +2,11 @@
 
 from collections.abc import Sequence
 from html import escape
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+from orthocube._spelling import encoding_of, legible
+
+C = TypeVar("C", bound=type)
 
 
 class Summary(NamedTuple):
@@ -20,6 +24,20 @@ def _cell(value: object) -> str:
     return f"{value:.4g}" if isinstance(value, float) else str(value)
 
 
+def prints_anywhere(cls: C) -> C:
+    """For a dataclass that holds text. Its ``repr`` is Python, so it escapes what ``str`` spells out."""
+    plain = vars(cls)["__repr__"]
+
+    def escaped(self: object) -> str:
+        return str(plain(self).encode(encoding_of(), "backslashreplace").decode(encoding_of()))
+
+    def spelt(self: object) -> str:
+        return legible(plain(self))
+
+    cls.__repr__, cls.__str__ = escaped, spelt  # type: ignore[assignment]
+    return cls
+
+
 class Printable:
     """Gives a result its text and HTML forms. Declare the dataclass with ``repr=False``."""
 
@@ -28,13 +46,13 @@ class Printable:
 
     def __repr__(self) -> str:
         title, header, rows, notes = self._summary()
-        table = [[_cell(value) for value in row] for row in (header, *rows) if row]
+        table = [[legible(_cell(value)) for value in row] for row in (header, *rows) if row]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = [
             "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
             for row in table
         ]
-        return "\n".join([title, *lines, *notes])
+        return legible("\n".join([title, *lines, *notes]))
 
     def _repr_html_(self) -> str:
         title, header, rows, notes = self._summary()

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from orthocube._common import choose, whole
+from orthocube._display import prints_anywhere
 from orthocube.errors import OrthocubeError
 
 DELIMITERS = {
@@ -37,6 +38,7 @@ class AmbiguousFileError(OrthocubeError):
         return f"{self.question} Choose {' or '.join(offers)}."
 
 
+@prints_anywhere
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """How to read a file. Whatever is None is worked out from the file.

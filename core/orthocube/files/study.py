@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from orthocube._common import Floats, Ints, floats, read_only
+from orthocube._display import prints_anywhere
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.design import Design
 from orthocube.designs.strata import array_cells
@@ -26,6 +27,7 @@ FORMAT, VERSION = "orthocube-study", 1
 _KINDS = {dict: "an object", list: "a list", str: "text", bool: "true or false", int: "a whole number"}
 
 
+@prints_anywhere
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SavedStudy:
     """A study at any stage. Its parts are checked against each other when it is made.

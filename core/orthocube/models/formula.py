@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orthocube._common import Floats, floats, listed
+from orthocube._display import prints_anywhere
 from orthocube.errors import LimitError, OrthocubeError
 from orthocube.models.operations import COMPARISONS, CONSTANTS, FUNCTIONS, OPERATIONS
 
@@ -57,6 +58,7 @@ class _Step(NamedTuple):
     value: float
 
 
+@prints_anywhere
 @dataclass(frozen=True)
 class Formula:
     """A parsed formula: call it on (n, d) values in the order of ``names`` to get (n,) outputs.

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orthocube._common import Floats, choose, floats, listed
+from orthocube._display import prints_anywhere
 from orthocube.errors import OrthocubeError
 from orthocube.models.distributions import DISTRIBUTIONS, Distribution
 
@@ -53,6 +54,7 @@ def _shown(value: float | str) -> str:
     return value if isinstance(value, str) else repr(float(value)).removesuffix(".0")
 
 
+@prints_anywhere
 @dataclass(frozen=True, init=False)
 class Input:
     """One uncertain input: ``Input("load", "normal", (5, 1))``, or with ``{"mean": 5, "sd": 1}``.

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orthocube._common import MAX_INPUTS, Floats, Ints, Seed, generator, whole
-from orthocube._display import Printable, Summary
+from orthocube._display import Printable, Summary, prints_anywhere
 from orthocube.arrays.finder import ArraySpec, find_arrays
 from orthocube.designs.dependence import induce_correlation
 from orthocube.designs.design import Design
@@ -22,6 +22,7 @@ MAX_BUDGET = 100_000
 _REPLICATES = 5
 
 
+@prints_anywhere
 @dataclass(frozen=True)
 class Option:
     """One way to spend the runs.

@@ -20,7 +20,7 @@ def emit(result: str | bytes | None) -> None:
     """Write a command's result: bytes as they are, text as one or more lines."""
     if result is None:
         return
-    data = memoryview(result if isinstance(result, bytes) else _encoded(result, sys.stdout.encoding) + b"\n")
+    data = memoryview(result if isinstance(result, bytes) else _encoded(result) + b"\n")
     try:
         sys.stdout.flush()
         while data:  # An unbuffered stream may take only a part.
@@ -35,12 +35,12 @@ def emit(result: str | bytes | None) -> None:
 def say(notes: Iterable[str]) -> None:
     """Write each note once, on its own line."""
     for note in dict.fromkeys(notes):
-        print(_CONTROL.sub("?", note), file=sys.stderr)
+        print(oc.legible(_CONTROL.sub("?", note), sys.stderr), file=sys.stderr)
 
 
-def _encoded(text: str, encoding: str | None) -> bytes:
+def _encoded(text: str) -> bytes:
     """A name from a file must not steer the terminal, or fail in a locale that lacks its letters."""
-    return _CONTROL.sub("?", text).encode(encoding or "utf-8", "backslashreplace")
+    return oc.legible(_CONTROL.sub("?", text)).encode(sys.stdout.encoding or "utf-8")
 
 
 def as_json(data: Mapping[str, object]) -> str:

@@ -76,6 +76,10 @@ HUGE = {
         lambda: workbook(f"<!--{' ' * 10**6}-->", inserts=sheets(500)),
         "for its size",
     ),
+    "a long row in an odd namespace": (
+        lambda: workbook(f"<row xmlns:x='a b'>{'<c/>' * 300_000}</row>"),
+        "16,384 cells",
+    ),
     "entities": (lambda: workbook(before='<!DOCTYPE a [<!ENTITY b "c">]>'), "document type"),
 }
 

@@ -15,7 +15,8 @@ from orthocube.errors import LimitError, OrthocubeError
 from orthocube.files.cells import needs_guard
 from orthocube.files.inputs import checked_inputs, input_rows
 from orthocube.files.roles import REPLICATE
-from orthocube.files.workbook import INPUTS_SHEET, MAX_SHEET_ROWS
+from orthocube.files.unpacking import MAX_SHEET_ROWS
+from orthocube.files.workbook import INPUTS_SHEET
 from orthocube.models.inputs import Input
 
 _CHUNK_ROWS = 20_000

@@ -7,7 +7,6 @@ counted on its way there.
 import contextlib
 import io
 import zipfile
-from collections import Counter
 from typing import IO, Any
 from xml.parsers import expat
 
@@ -60,18 +59,18 @@ class Archive(zipfile.ZipFile):
         self.most_others = max(_MOST_OTHERS, max_bytes // _BYTES_AN_OTHER)
         self.others = 0
         self._unpacked = 0
-        self._openings: Counter[str] = Counter()
+        self._opened_once: dict[str, _Count] = {}
 
     def open(self, name: Any, *args: Any, **options: Any) -> Any:
         """A part, which raises `LimitError` as it is read if it must."""
         member = name if isinstance(name, zipfile.ZipInfo) else self.getinfo(name)
         # Every sheet is opened twice. A part that is opened more often serves several, and counts for each.
-        self._openings[member.filename] += 1
-        if self._openings[member.filename] % 2:
+        if (count := self._opened_once.pop(member.filename, None)) is None:
+            count = self._opened_once[member.filename] = _Count(self)
             self._unpacked += member.file_size
         if self._unpacked > self.room:
             raise self.refuse(f"over {self.room / 1e6:.3g} MB of content, past the limit for its size")
-        return _Part(super().open(member, *args, **options), self)
+        return _Part(super().open(member, *args, **options), count)
 
     def refuse(self, what: str) -> LimitError:
         """Note and return the refusal of a workbook that has this."""
@@ -80,27 +79,43 @@ class Archive(zipfile.ZipFile):
 
 
 class _Part(io.BufferedIOBase):
-    """Rows and shared texts are records, which openpyxl drops as it goes. It holds all other tags."""
+    """A stream that has whatever is read from it counted first."""
 
-    def __init__(self, stream: IO[bytes], archive: Archive) -> None:
-        self._stream, self._archive = stream, archive
-        self._depth = self._in_record = self._records = self._sheets = 0
-        self._is_streamed = True
-        self._parser = expat.ParserCreate(namespace_separator=" ")
-        self._parser.StartElementHandler, self._parser.EndElementHandler = self._start, self._end
-        self._parser.StartDoctypeDeclHandler = self._refuse_entities
+    def __init__(self, stream: IO[bytes], count: "_Count") -> None:
+        self._stream, self._count, self._place = stream, count, 0
 
     def read(self, size: int | None = -1) -> bytes:
-        self._is_streamed = size is not None and size >= 0
-        data = self._stream.read(-1 if size is None else size)
-        # A part that is not XML is a picture, or else openpyxl is about to stop at the same fault.
-        with contextlib.suppress(expat.ExpatError):
-            self._parser.Parse(data)
+        size = -1 if size is None else size
+        data = self._stream.read(size)
+        self._count.take(data, self._place, is_streamed=size >= 0)
+        self._place += len(data)
         return data
 
     def close(self) -> None:
         self._stream.close()
         super().close()
+
+
+class _Count:
+    """One part's tags. Rows and shared texts are records, which openpyxl drops as it streams a part."""
+
+    def __init__(self, archive: Archive) -> None:
+        self._archive, self._is_streamed = archive, True
+        self._counted = self._depth = self._in_record = self._records = self._sheets = 0
+        # With ElementTree's separator, this parser accepts exactly what openpyxl's does.
+        self._parser = expat.ParserCreate(namespace_separator="}")
+        self._parser.StartElementHandler, self._parser.EndElementHandler = self._start, self._end
+        self._parser.StartDoctypeDeclHandler = self._refuse_entities
+
+    def take(self, data: bytes, place: int, *, is_streamed: bool) -> None:
+        """Count the bytes from this place in the part, but for those that an earlier reading counted."""
+        fresh = data[self._counted - place :]
+        self._counted += len(fresh)
+        self._is_streamed = is_streamed
+        # A part that is not XML is a picture, or else openpyxl is about to stop at the same fault.
+        with contextlib.suppress(expat.ExpatError):
+            # It may put off a very long tag until it is told that the part has ended.
+            self._parser.Parse(fresh, not (data and is_streamed))
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         if self._depth:
@@ -108,7 +123,7 @@ class _Part(io.BufferedIOBase):
             self._in_record += 1 + len(attributes)
             if self._in_record > _MOST_IN_A_RECORD:
                 raise self._archive.refuse(f"a row past the limit of {MAX_SHEET_COLUMNS:,} cells")
-        elif self._is_streamed and name.endswith((" row", " si")):
+        elif self._is_streamed and name.endswith(("}row", "}si")):
             self._depth, self._in_record = 1, 0
             self._records += 1
             if self._records > self._archive.most_records:
@@ -125,7 +140,7 @@ class _Part(io.BufferedIOBase):
         archive.others += 1 + len(attributes.get("sqref", "")) // _CHARACTERS_AN_OTHER
         if archive.others > archive.most_others:
             raise archive.refuse(f"styles, names or links past the limit of {archive.most_others:,}")
-        self._sheets += name.rpartition(" ")[2] == "sheet"
+        self._sheets += name.rpartition("}")[2] == "sheet"
         if self._sheets > MAX_SHEETS:
             raise archive.refuse(f"sheets past the limit of {MAX_SHEETS:,}")
 

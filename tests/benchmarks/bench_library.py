@@ -1,5 +1,9 @@
 """The library's speed and memory targets, each pair measured side by side."""
 
+import json
+import os
+import subprocess
+import sys
 import time
 import tracemalloc
 from collections import deque
@@ -11,6 +15,7 @@ from scipy.stats import qmc
 import orthocube as oc
 
 WORKERS = 4
+SINGLE_SIZES = [(n, d) for n in (10**3, 10**4, 10**5, 10**6) for d in (2, 10)] + [(10**7, 2)]
 
 
 def seconds(*calls, repeats=5, clock=time.process_time):
@@ -69,6 +74,29 @@ def sampling():
         for size in ((49, 8, 2000), (961, 8, 200)):
             times = seconds(ours(method, *size), partial(np.random.default_rng(1).random, size), repeats=15)
             row(f"`{method}` / uniform numbers at {size}", *times, "at most", 5)
+
+
+def single_designs():
+    """Seconds for SciPy and for us at each size."""
+    return [
+        seconds(
+            partial(scipy_loop, 1, n, d, 1), ours("lhs", n, d, 1), repeats=max(3, min(50, 10**7 // (n * d)))
+        )
+        for n, d in SINGLE_SIZES
+    ]
+
+
+def processors():
+    """NumPy picks its vector instructions as it loads, so each kind of processor takes a process."""
+    found = np.show_config(mode="dicts")["SIMD Extensions"].get("found", [])
+    wide = [name for name in found if name.startswith("AVX512") or name == "X86_V4"]
+    kinds = {"as found": [], "without AVX-512": wide, "without vector sorts": found}
+    for kind, disabled in kinds.items():
+        if disabled or kind == "as found":
+            environment = os.environ | {"NPY_DISABLE_CPU_FEATURES": " ".join(disabled)}
+            output = subprocess.check_output([sys.executable, __file__, "single"], env=environment)
+            for size, times in zip(SINGLE_SIZES, json.loads(output), strict=True):
+                row(f"SciPy / one `lhs` at {size}, {kind}", *times, "at least", 1)
 
 
 def memory():
@@ -135,9 +163,12 @@ def main():
     print("Sizes are (n, d, replicates).\n")
     print("| Ratio | Target | Measured | Result |")
     print("|---|---|---|---|")
-    for part in (sampling, memory, scaling, prediction, cluster):
+    for part in (sampling, processors, memory, scaling, prediction, cluster):
         part()
 
 
 if __name__ == "__main__":
-    main()
+    if sys.argv[1:] == ["single"]:
+        print(json.dumps(single_designs()))
+    else:
+        main()

@@ -9,37 +9,57 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from orthocube.designs.sorting import sorted_rows
+
 Cells = NDArray[np.unsignedinteger[Any]]
+WordType = type[np.unsignedinteger[Any]]
 
 _NARROW_BITS = 10
 
 
-def random_words(rng: np.random.Generator, count: int, n: int, dtype: type[np.unsignedinteger[Any]]) -> Cells:
+def random_words(rng: np.random.Generator, count: int, n: int, dtype: WordType) -> Cells:
     """Uniform random words. Drawing 64 bits at a time and splitting them halves the cost of 32."""
-    per_draw = 8 // np.dtype(dtype).itemsize
-    draws = rng.integers(2**64, size=-(-count * n // per_draw), dtype=np.uint64)
+    size = draws_for(count * n, dtype)
+    if type(rng.bit_generator) is np.random.PCG64:  # The default gives the same numbers sooner this way.
+        draws = rng.bit_generator.random_raw(size)
+    else:
+        draws = rng.integers(2**64, size=size, dtype=np.uint64)
     return draws.view(dtype)[: count * n].reshape(count, n)
 
 
-def shuffled(rng: np.random.Generator, count: int, n: int, blocks: int = 1) -> Cells:
-    """Positions 0..m-1 in random order within each of ``blocks`` equal stretches of m = n / blocks.
+def draws_for(words: int, dtype: WordType) -> int:
+    """How many draws of 64 bits give so many words."""
+    return -(-words * np.dtype(dtype).itemsize // 8)
 
-    Each word holds its block, then random bits, then its position, so one vectorised sort does every
-    shuffle. That is several times faster than ``Generator.permuted``. Two words tie in their random
+
+def word_type(n: int, blocks: int = 1) -> WordType:
+    """The words that `shuffled` draws."""
+    label_bits = (n // blocks - 1).bit_length() + (blocks - 1).bit_length()
+    return np.uint32 if label_bits <= _NARROW_BITS else np.uint64
+
+
+def shuffled(rng: np.random.Generator, count: int, n: int, blocks: int = 1) -> Cells:
+    """Positions 0..m-1 in random order within each of ``blocks`` equal stretches of m = n / blocks."""
+    return shuffled_by(random_words(rng, count, n, word_type(n, blocks)), blocks)
+
+
+def shuffled_by(words: Cells, blocks: int = 1) -> Cells:
+    """`shuffled`, from random words that it overwrites.
+
+    Each word holds its block, then random bits, then its position, so one sort does every shuffle. For
+    short rows that is several times faster than ``Generator.permuted``. Two words tie in their random
     bits with probability 2⁻²² at most, which no simulation can detect.
     """
-    size = n // blocks
+    dtype, size = words.dtype.type, words.shape[1] // blocks
     position_bits, block_bits = (size - 1).bit_length(), (blocks - 1).bit_length()
-    dtype = np.uint32 if position_bits + block_bits <= _NARROW_BITS else np.uint64
-    top = 8 * np.dtype(dtype).itemsize - block_bits
-    labels: Cells = np.arange(size, dtype=dtype)
+    top = 8 * words.itemsize - block_bits
+    labels: Cells = np.arange(size, dtype=np.uint32)
     if block_bits:
         block: Cells = np.arange(blocks, dtype=dtype)
         labels = (labels | block[:, None] << dtype(top)).ravel()
-    words = random_words(rng, count, n, dtype)
     words &= dtype((1 << top) - (1 << position_bits))
     words |= labels
-    words.sort(axis=1)
+    words = sorted_rows(words, blocks)
     words &= dtype((1 << position_bits) - 1)
     return words
 

@@ -5,7 +5,7 @@ from typing import Unpack
 import numpy as np
 
 from orthocube._common import MAX_VALUES, Floats, Seed, generator, whole
-from orthocube.designs.cells import Cells, random_words
+from orthocube.designs.cells import Cells, draws_for, random_words, shuffled_by, word_type
 from orthocube.designs.design import Design
 from orthocube.designs.plan import DesignOptions, Plan, make_plan
 from orthocube.errors import LimitError
@@ -68,6 +68,10 @@ def draw(plan: Plan, replicates: int, rng: np.random.Generator) -> Floats:
     points = np.empty((d, replicates, n))
     if plan.method._column is None:
         rng.random(out=points)
+    elif plan.method.name == "lhs" and replicates == 1 and n < _CHUNK:
+        step = _CHUNK // n
+        for start in range(0, d, step):
+            _latin_columns(rng, plan.centered, points[start : start + step, 0])
     else:
         step = max(1, _CHUNK // n)
         for j in range(d):
@@ -76,20 +80,34 @@ def draw(plan: Plan, replicates: int, rng: np.random.Generator) -> Floats:
                 block = points[j, start : start + step]
                 cells = draw_cells(rng, len(block))
                 for part in (np.s_[:, first : first + _CHUNK] for first in range(0, n, _CHUNK)):
-                    _place(cells[part], levels, None if plan.centered else rng, block[part])
+                    out = block[part]
+                    offsets = None if plan.centered else random_words(rng, len(out), out.shape[1], np.uint32)
+                    _place(cells[part], levels, offsets, out)
     return points.transpose(1, 2, 0)
 
 
-def _place(cells: Cells, levels: int, rng: np.random.Generator | None, out: Floats) -> None:
-    """Put a point in each cell: uniformly, or at its centre if there is no generator."""
-    if rng is None:
+def _latin_columns(rng: np.random.Generator, centered: bool, out: Floats) -> None:
+    """Several columns of one Latin hypercube, each from the numbers that it would draw on its own.
+
+    One at a time, short columns cost more in calls than in work.
+    """
+    (count, n), dtype = out.shape, word_type(out.shape[1])
+    for_cells, for_offsets = draws_for(n, dtype), 0 if centered else draws_for(n, np.uint32)
+    draws = random_words(rng, count, for_cells + for_offsets, np.uint64)
+    cells = shuffled_by(np.ascontiguousarray(draws[:, :for_cells].view(dtype)[:, :n]))
+    offsets = None if centered else np.ascontiguousarray(draws[:, for_cells:].view(np.uint32)[:, :n])
+    _place(cells, n, offsets, out)
+
+
+def _place(cells: Cells, levels: int, offsets: Cells | None, out: Floats) -> None:
+    """Put a point in each cell: uniformly, by 32 random bits, or without them at its centre."""
+    if offsets is None:
         np.add(cells, 0.5, out=out)
         out /= levels
         return
     # An odd multiple of 2^-bits is strictly inside its cell, by a margin that rounding cannot close.
     # So no point is on an edge, and no inverse distribution function meets 0 or 1.
     bits = min(32, 50 - levels.bit_length())
-    offsets = random_words(rng, len(cells), cells.shape[1], np.uint32)
     if bits < 32:
         offsets >>= np.uint32(32 - bits)
     offsets |= np.uint32(1)

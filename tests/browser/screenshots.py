@@ -10,7 +10,7 @@ from orthocube_app.state.settings import TABS
 from tests.browser.driving import Server, launch, new_tab
 
 ROOT = Path(__file__).parents[2]
-PROJECTOR, MONITOR, TABLET = (1280, 720), (1920, 1080), (820, 1180)
+PROJECTOR, MONITOR, PHONE = (1280, 720), (1920, 1080), (390, 844)
 
 
 def wanted(everything):
@@ -18,7 +18,7 @@ def wanted(everything):
         return [(f"assets/{tab}.png", PROJECTOR, f"tab={tab}") for tab in ("projections", "variance")]
     return [
         (f"screenshots/{tab}-{size[0]}-{theme}.png", size, f"tab={tab}&theme={theme}")
-        for tab, size, theme in itertools.product(TABS, (PROJECTOR, MONITOR, TABLET), ("default", "dark"))
+        for tab, size, theme in itertools.product(TABS, (PROJECTOR, MONITOR, PHONE), ("light", "dark"))
     ]
 
 
@@ -30,7 +30,7 @@ def main():
                 app.open(query)
                 expect(app.page.locator("progress").locator("visible=true")).to_have_count(0)
                 app.page.wait_for_timeout(1000)
-                app.page.screenshot(path=ROOT / path)
+                app.page.screenshot(path=ROOT / path, full_page=size == PHONE)
                 print(path, *app.faults)
 
 

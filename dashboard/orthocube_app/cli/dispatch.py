@@ -9,6 +9,7 @@ from typing import NoReturn
 import orthocube as oc
 from orthocube.files import AmbiguousFileError
 from orthocube_app.cli import analyze, check, recommend, sample, serve, study, terminal
+from orthocube_app.cli.programs import minding_programs
 
 COMMANDS = {
     "serve": serve,
@@ -35,8 +36,11 @@ def dispatch(argv: list[str]) -> int:
         argv = ["serve", *argv]
     try:
         args = _parser().parse_args(argv)
+        if args.command == "serve":
+            serve.run(args)
+            return 0
         # Whatever a user's function prints must not end up in the CSV or JSON.
-        with contextlib.redirect_stdout(sys.stdout if args.command == "serve" else sys.stderr):
+        with contextlib.redirect_stdout(sys.stderr), minding_programs(getattr(args, "model", None)):
             result = COMMANDS[args.command].run(args)
         terminal.emit(result)
     except SystemExit as stop:

@@ -4,6 +4,7 @@ import argparse
 
 import orthocube as oc
 from orthocube_app.cli import arguments, terminal
+from orthocube_app.cli.programs import minding_programs
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +31,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     notes: list[str] = []
     given = arguments.read_inputs(args, notes)
-    model = arguments.function(args, given, notes)
+    with minding_programs(args.model):
+        model = arguments.function(args, given, notes)
     if given and model is None:
         raise oc.OrthocubeError("--inputs goes with --model or --formula; or upload the file in Your study.")
     if given and given.correlations is not None:

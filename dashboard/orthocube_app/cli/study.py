@@ -1,24 +1,18 @@
 """Measure the variance of the mean over methods and sizes, beside what theory predicts."""
 
 import argparse
-import os
-import signal
-import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import closing, contextmanager
 from typing import Any
 
 import orthocube as oc
 from orthocube import files
 from orthocube_app.cli import arguments, terminal
-from orthocube_app.jobs import family
 from orthocube_app.jobs.opening import open_pool
 
 _REMOTE_TASKS = 64
 """As many as a study submits ahead."""
-_UNWIND_SECONDS = 2.0
-"""After Ctrl-C: time for a model to tidy up, though not to wait for its simulators."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -45,12 +39,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> str:
-    is_file = args.model is not None and ":" in args.model
-    with _minding_programs() if is_file else nullcontext():
-        return _study(args)
-
-
-def _study(args: argparse.Namespace) -> str:
     notes: list[str] = []
     given = arguments.read_inputs(args, notes)
     model = arguments.function(args, given, notes, args.d)
@@ -86,35 +74,3 @@ def _executor(address: str | None) -> Iterator[Executor | None]:
     else:
         with open_pool(address, _REMOTE_TASKS) as pool:
             yield pool.job()
-
-
-@contextmanager
-def _minding_programs() -> Iterator[None]:
-    """Keep what a model's programs print out of the result, and end them if this process is stopped."""
-    call_off, this = family.keep(family.new_mark()), os.getpid()
-    last_resort = threading.Timer(_UNWIND_SECONDS, os._exit, [128 + signal.SIGINT])
-
-    def interrupt(*_: object) -> None:
-        if os.getpid() != this:  # A forked member of the model's pool would print a traceback.
-            signal.signal(signal.SIGINT, signal.SIG_IGN)
-            return
-        if last_resort.ident is None:
-            last_resort.start()
-        raise KeyboardInterrupt
-
-    is_ours = threading.current_thread() is threading.main_thread()
-    is_ours = is_ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if is_ours:
-        signal.signal(signal.SIGINT, interrupt)
-    output = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        yield
-    finally:
-        last_resort.cancel()
-        os.dup2(output, 1)
-        os.close(output)
-        if is_ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-        if last_resort.ident is None:
-            call_off()

@@ -9,8 +9,14 @@ from numpy.typing import NDArray
 
 import orthocube as oc
 from orthocube import files
-from orthocube_app.jobs.study_limits import check_inputs, check_limit, check_name, check_notes, check_words
-from orthocube_app.jobs.study_limits import within_limit as within_limit
+from orthocube_app.jobs.study_limits import (
+    check_inputs,
+    check_limit,
+    check_name,
+    check_notes,
+    check_words,
+    within_limit,
+)
 
 T = TypeVar("T")
 Floats = NDArray[np.float64]

@@ -15,12 +15,12 @@ from orthocube_app.jobs.study_files import (
     read_runs,
     read_study,
 )
-from orthocube_app.jobs.study_limits import check_name, check_notes
+from orthocube_app.jobs.study_limits import MAX_FIELD, check_name, check_notes
 
 MOST_KEPT = 150_000
 """How many values of a design fit in a browser's five megabytes of storage."""
-_MOST_FIELDS, _LONGEST_FIELD = 100, 20_000
-"""The page has six fields, and takes no longer text in one."""
+_MOST_FIELDS = 100
+"""The page has six."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ def unpack(text: str) -> Kept:
 
 def _fields(data: dict[str, Any]) -> dict[str, str]:
     fields = {name: str(value) for name, value in data.items()}
-    if len(fields) > _MOST_FIELDS or any(len(value) > _LONGEST_FIELD for value in fields.values()):
+    if len(fields) > _MOST_FIELDS or any(len(value) > MAX_FIELD for value in fields.values()):
         raise ValueError("It has more than can be typed.")
     return fields
 

@@ -15,6 +15,8 @@ MAX_NAME = 1_000
 """In characters. A name is repeated in lists, tables and figures, some of them once for each pair."""
 MAX_TEXT = 200_000
 """Characters of labels, and again of notes. They are sent again at each edit."""
+MAX_FIELD = 20_000
+"""Characters that can be typed in one field."""
 MAX_NOTES = 200
 """No step adds more than a few."""
 

@@ -51,7 +51,7 @@ class SpreadPlot(Plot):
             counts, edges = np.histogram(
                 row.estimates, _BINS if deviation else 1, (row.mean - half, row.mean + half)
             )
-            tops = np.pad(np.repeat(counts / counts.max() * _HEIGHT, 2), 1)
+            tops = np.pad(np.repeat(counts / max(counts.max(), 1) * _HEIGHT, 2), 1)
             heaps.append((np.repeat(edges, 2), base + tops, style.colour))
             labels.append((left, base + 0.95, f"{style.label}\nsd {deviation:.2g}"))
             if mine and mine[0] == row.method:

@@ -61,8 +61,8 @@ class Desk:
             and "shared" that they have the function.
     """
 
-    def __init__(self, visit: Visit, redraw: Callable[[], None]) -> None:
-        self.visit, self.redraw = visit, redraw
+    def __init__(self, visit: Visit) -> None:
+        self.visit = visit
         self.served = visit.scene.own.model
         self.study = EXAMPLE if self.served is None else SavedStudy(inputs=inputs_of(self.served)[0])
         self.values: Floats | None = None
@@ -211,22 +211,15 @@ class Desk:
     ) -> None:
         """Run a job that may change the study, in place of any other. ``show`` gets what it yields."""
 
-        def shown(item: T) -> None:
-            show(item)
-            self.redraw()
-
         def done(error: str | None) -> None:
             self.busy = None
-            try:
-                if error is not None:
-                    (failed or self.visit.fail)(error)
-                elif finished is not None:
-                    finished()
-            finally:
-                self.redraw()
+            if error is not None:
+                (failed or self.visit.fail)(error)
+            elif finished is not None:
+                finished()
 
         self.busy = busy
-        self.visit.runner.start("desk", work, shown, done)
+        self.visit.runner.start("desk", work, show, done)
 
     def call(
         self,

@@ -6,7 +6,8 @@ from functools import partial
 
 import orthocube as oc
 from orthocube.files import export_table
-from orthocube_app.jobs.study_files import Checked, read_design, within_limit
+from orthocube_app.jobs.study_files import Checked, read_design
+from orthocube_app.jobs.study_limits import within_limit
 from orthocube_app.state.desk import Desk, unfit_for_tabs
 from orthocube_app.state.settings import MAX_INPUTS
 from orthocube_app.views.study.step import Step, counted, tab_buttons

@@ -83,11 +83,9 @@ class Options:
 
     def _show(self, advice: planning.Recommendation) -> None:
         self._advice = advice
-        self._desk.redraw()
 
     def _finish(self, error: str | None) -> None:
         self._error, self._is_working = error or "", False
-        self._desk.redraw()
 
     def html(self) -> words.Html:
         """The budget, and the designs near it."""

@@ -83,7 +83,6 @@ class ResultsStep(Step):
 
     def _finish(self, error: str | None) -> None:
         self._error = error or ""
-        self.desk.redraw()
 
     def status(self) -> str:
         if (outputs := self.desk.study.outputs) is None:

@@ -31,7 +31,6 @@ class SavingStep(Step):
                 visit.fail(
                     "The study was saved, but is too large to reopen in the page; use the command line."
                 )
-            self.desk.redraw()
 
         visit.runner.call("save", study.to_json, send)
 

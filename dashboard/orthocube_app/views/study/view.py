@@ -3,6 +3,7 @@
 from typing import Any
 
 import orthocube as oc
+from orthocube_app.jobs.study_limits import MAX_FIELD
 from orthocube_app.state.desk import Desk
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import View
@@ -16,7 +17,6 @@ from orthocube_app.views.study.saving import SavingStep
 from orthocube_app.views.study.step import Step
 from orthocube_app.web import form, words
 
-_LONGEST_FIELD = 20_000
 _NEXT = {"inputs": "function", "function": "design", "design": "results", "results": "saving"}
 
 
@@ -27,7 +27,7 @@ class StudyView(View):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        desk = self.desk = Desk(visit, lambda: None)
+        desk = self.desk = Desk(visit)
         self._design, self._results = DesignStep(desk), ResultsStep(desk)
         self._steps: dict[str, Step] = {
             "inputs": InputsStep(desk),
@@ -53,8 +53,8 @@ class StudyView(View):
         if action == "restore":
             self.desk.restore(value)
             return
-        if isinstance(value, str) and len(value) > _LONGEST_FIELD:
-            raise oc.LimitError(f"A field takes up to {_LONGEST_FIELD:,} characters, and a formula 2,000.")
+        if isinstance(value, str) and len(value) > MAX_FIELD:
+            raise oc.LimitError(f"A field takes up to {MAX_FIELD:,} characters, and a formula 2,000.")
         step, _, action = action.rpartition("/")
         self.visit.fail("")
         form.perform(self._steps[step].actions if step else self.actions, action, value)

@@ -1,0 +1,47 @@
+"""Minding the programs that a user's model starts from this process."""
+
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from orthocube_app.jobs import family
+
+_UNWIND_SECONDS = 2.0
+"""After Ctrl-C: time for a model to tidy up, though not to wait for its simulators."""
+
+
+@contextmanager
+def minding_programs(model: str | None) -> Iterator[None]:
+    """Keep what a model's programs print out of the result, and end them if this process is stopped."""
+    if model is None or ":" not in model:  # Only a file's Python can start any.
+        yield
+        return
+    call_off, this = family.keep(family.new_mark()), os.getpid()
+    last_resort = threading.Timer(_UNWIND_SECONDS, os._exit, [128 + signal.SIGINT])
+
+    def interrupt(*_: object) -> None:
+        if os.getpid() != this:  # A forked member of the model's pool would print a traceback.
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+            return
+        if last_resort.ident is None:
+            last_resort.start()
+        raise KeyboardInterrupt
+
+    is_ours = threading.current_thread() is threading.main_thread()
+    is_ours = is_ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if is_ours:
+        signal.signal(signal.SIGINT, interrupt)
+    output = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        last_resort.cancel()
+        os.dup2(output, 1)
+        os.close(output)
+        if is_ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+        if last_resort.ident is None:
+            call_off()

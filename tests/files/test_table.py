@@ -17,7 +17,7 @@ from orthocube.files import (
     read_results,
     write_file,
 )
-from orthocube.files.table import read_table
+from orthocube.files.tables.table import read_table
 
 PLAIN = "größe,b,y\n0.25,1500.5,-3\n0.75,2500.25,4.5\n0.5,1200,7\n"
 VALUES = [[0.25, 1500.5, -3], [0.75, 2500.25, 4.5], [0.5, 1200, 7]]

@@ -10,7 +10,7 @@ import pytest
 
 import orthocube as oc
 from orthocube import files
-from orthocube.files.table import read_table
+from orthocube.files.tables.table import read_table
 
 PAGE = files.ReadOptions(max_bytes=20_000_000)
 SHEET, STYLES, BOOK = "xl/worksheets/sheet1.xml", "xl/styles.xml", "xl/workbook.xml"

@@ -10,14 +10,14 @@ from orthocube._display import Printable, Summary
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.audit import audit
 from orthocube.designs.design import Design
-from orthocube.files import roles
-from orthocube.files.cells import quoted
+from orthocube.files.columns import roles
+from orthocube.files.columns.placing import holds_labels, in_unit_cube, input_names, labels, numbers, place
 from orthocube.files.disk import Source, read_bytes
 from orthocube.files.faults import Cell, breaking_cells
 from orthocube.files.inputs import embedded_inputs
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
-from orthocube.files.placing import holds_labels, in_unit_cube, input_names, labels, numbers, place
-from orthocube.files.table import Column, Table, read_table, titles
+from orthocube.files.tables.cells import quoted
+from orthocube.files.tables.table import Column, Table, read_table, titles
 from orthocube.models.inputs import Input
 
 _MOST_CHECKED_REPLICATES = 1000

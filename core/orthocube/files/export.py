@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 from orthocube._common import choose, floats, unit_points
 from orthocube.designs.design import Design
 from orthocube.errors import LimitError, OrthocubeError
-from orthocube.files.cells import needs_guard
+from orthocube.files.columns.roles import REPLICATE
 from orthocube.files.inputs import checked_inputs, input_rows
-from orthocube.files.roles import REPLICATE
-from orthocube.files.unpacking import MAX_SHEET_ROWS
-from orthocube.files.workbook import INPUTS_SHEET
+from orthocube.files.tables.cells import needs_guard
+from orthocube.files.tables.unpacking import MAX_SHEET_ROWS
+from orthocube.files.tables.workbook import INPUTS_SHEET
 from orthocube.models.inputs import Input
 
 _CHUNK_ROWS = 20_000

@@ -13,13 +13,13 @@ from orthocube._common import MAX_INPUTS, Floats, listed, read_only, whole
 from orthocube._display import Printable, Summary
 from orthocube.designs.dependence import correlation_matrix
 from orthocube.errors import OrthocubeError
-from orthocube.files.cells import decimal_marks, folded, is_number, number, quoted, tidy
 from orthocube.files.disk import Source, read_bytes
-from orthocube.files.grid import Grid
-from orthocube.files.layout import SUMMARY, NoTableError
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
-from orthocube.files.table import FORMAT_COLUMN, from_grid, skipped_note
-from orthocube.files.workbook import INPUTS_SHEET, is_workbook, sheet_grids
+from orthocube.files.tables.cells import decimal_marks, folded, is_number, number, quoted, tidy
+from orthocube.files.tables.grid import Grid
+from orthocube.files.tables.layout import SUMMARY, NoTableError
+from orthocube.files.tables.table import FORMAT_COLUMN, from_grid, skipped_note
+from orthocube.files.tables.workbook import INPUTS_SHEET, is_workbook, sheet_grids
 from orthocube.models.distributions import DISTRIBUTIONS
 from orthocube.models.inputs import Input, family_name
 

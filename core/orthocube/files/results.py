@@ -12,13 +12,13 @@ from orthocube._display import Printable, Summary
 from orthocube.designs.audit import audit
 from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
-from orthocube.files import roles
-from orthocube.files.cells import BLANK, TEXT
+from orthocube.files.columns import roles
+from orthocube.files.columns.placing import Placed, holds_measurements, place
 from orthocube.files.disk import Source, read_bytes
 from orthocube.files.inputs import embedded_inputs
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
-from orthocube.files.placing import Placed, holds_measurements, place
-from orthocube.files.table import Column, Table, read_table, titles
+from orthocube.files.tables.cells import BLANK, TEXT
+from orthocube.files.tables.table import Column, Table, read_table, titles
 from orthocube.models.inputs import Input
 from orthocube.planning.analysis import Analysis, analyze
 

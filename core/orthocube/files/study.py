@@ -14,10 +14,10 @@ from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.design import Design
 from orthocube.designs.strata import array_cells
 from orthocube.errors import OrthocubeError
-from orthocube.files.decoding import decode
 from orthocube.files.disk import Source, read_bytes, write_file
 from orthocube.files.inputs import checked_correlations, checked_inputs
 from orthocube.files.options import DEFAULT_OPTIONS
+from orthocube.files.tables.decoding import decode
 from orthocube.models.catalogue import get_model
 from orthocube.models.formula import parse_formula
 from orthocube.models.inputs import Input

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from orthocube.errors import LimitError, OrthocubeError
-from orthocube.files.cells import EITHER_WAY, quoted
-from orthocube.files.grid import Grid
-from orthocube.files.unpacking import MAX_SHEET_ROWS, Archive, too_much
+from orthocube.files.tables.cells import EITHER_WAY, quoted
+from orthocube.files.tables.grid import Grid
+from orthocube.files.tables.unpacking import MAX_SHEET_ROWS, Archive, too_much
 
 INPUTS_SHEET = "Orthocube inputs"
 

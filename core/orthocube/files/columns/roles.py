@@ -8,10 +8,10 @@ from scipy.special import fdtrc
 
 from orthocube._common import MAX_INPUTS, Ints, listed, whole
 from orthocube.errors import OrthocubeError
-from orthocube.files.assuming import MOST_LEVELS, guess
-from orthocube.files.cells import BLANK, NUMBER, folded, quoted
-from orthocube.files.placing import holds_labels, in_unit_cube, labels
-from orthocube.files.table import Column, Table, titles
+from orthocube.files.columns.assuming import MOST_LEVELS, guess
+from orthocube.files.columns.placing import holds_labels, in_unit_cube, labels
+from orthocube.files.tables.cells import BLANK, NUMBER, folded, quoted
+from orthocube.files.tables.table import Column, Table, titles
 from orthocube.models.inputs import Input
 
 REPLICATE = "replicate"

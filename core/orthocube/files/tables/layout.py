@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from orthocube._common import MAX_INPUTS, Floats, Ints
 from orthocube.errors import LimitError, OrthocubeError
-from orthocube.files.cells import BLANK, NUMBER, TEXT, convert, decimal_marks, quoted
-from orthocube.files.grid import Grid, sample
 from orthocube.files.options import AmbiguousFileError, ReadOptions
+from orthocube.files.tables.cells import BLANK, NUMBER, TEXT, convert, decimal_marks, quoted
+from orthocube.files.tables.grid import Grid, sample
 
 Flags = NDArray[np.bool_]
 

@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from orthocube._common import Floats, Ints, listed
 from orthocube.errors import OrthocubeError
-from orthocube.files.cells import BLANK, NUMBER, quoted, tidy
 from orthocube.files.disk import Source, read_bytes
-from orthocube.files.grid import Grid, text_grid
-from orthocube.files.header import split_header
-from orthocube.files.layout import NoTableError, column_cells, find_body, scan
 from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions
-from orthocube.files.workbook import INPUTS_SHEET, is_workbook, sheet_grids
+from orthocube.files.tables.cells import BLANK, NUMBER, quoted, tidy
+from orthocube.files.tables.grid import Grid, text_grid
+from orthocube.files.tables.header import split_header
+from orthocube.files.tables.layout import NoTableError, column_cells, find_body, scan
+from orthocube.files.tables.workbook import INPUTS_SHEET, is_workbook, sheet_grids
 
 T = TypeVar("T")
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from orthocube._common import Floats, Ints, listed
 from orthocube.designs import strata
-from orthocube.files.assuming import guess, ranks_within, rounding
-from orthocube.files.cells import BLANK, NUMBER, TEXT, folded, quoted
-from orthocube.files.table import Column, Table
+from orthocube.files.columns.assuming import guess, ranks_within, rounding
+from orthocube.files.tables.cells import BLANK, NUMBER, TEXT, folded, quoted
+from orthocube.files.tables.table import Column, Table
 from orthocube.models.inputs import Input
 
 _DRESSED_NUMBER = re.compile(r"[^\w#]{0,3}\d+([.,]\d+)?([eE][-+]?\d+)? ?([^\d\s][^\d]{0,6}\d?)?")

@@ -9,9 +9,9 @@ from functools import partial
 from typing import Any, TypeVar
 
 from orthocube.errors import LimitError, OrthocubeError
-from orthocube.files.cells import is_number
-from orthocube.files.decoding import decode
 from orthocube.files.options import DELIMITERS, AmbiguousFileError, ReadOptions
+from orthocube.files.tables.cells import is_number
+from orthocube.files.tables.decoding import decode
 
 T = TypeVar("T")
 

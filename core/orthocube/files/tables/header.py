@@ -6,9 +6,9 @@ import numpy as np
 
 from orthocube._common import Floats, Ints
 from orthocube.errors import OrthocubeError
-from orthocube.files.cells import BLANK, NUMBER, TEXT, is_number, quoted, tidy
-from orthocube.files.layout import Scan, counts_columns
 from orthocube.files.options import AmbiguousFileError
+from orthocube.files.tables.cells import BLANK, NUMBER, TEXT, is_number, quoted, tidy
+from orthocube.files.tables.layout import Scan, counts_columns
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|-|%|1|units?|°\w?|deg\w*|rad|yr|min|h|[kMGmµμcn]?(m|g|s|Pa|N|J|W|V|Hz)|psi|bar|in|ft|lb|[\w^²³]+/[\w^²³]+"

@@ -3,16 +3,16 @@
 from functools import partial
 from typing import Any
 
+from orthocube_app.lessons.view import LessonsView
 from orthocube_app.state import links
 from orthocube_app.state.settings import MAX_SEED, TABS
 from orthocube_app.state.visit import Visit
+from orthocube_app.study.view import StudyView
 from orthocube_app.views.anova import AnovaView
 from orthocube_app.views.base import View
-from orthocube_app.views.lessons import LessonsView
 from orthocube_app.views.projections import ProjectionsView
 from orthocube_app.views.sidebar import Sidebar
 from orthocube_app.views.strata import StrataView
-from orthocube_app.views.study import StudyView
 from orthocube_app.views.variance import VarianceView
 from orthocube_app.web import form, words
 

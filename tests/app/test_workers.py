@@ -15,10 +15,11 @@ import pytest
 
 import orthocube as oc
 from orthocube.files import load_model
-from orthocube_app.jobs import study_runs, tasks
+from orthocube_app.jobs import tasks
 from orthocube_app.jobs.opening import open_pool
 from orthocube_app.jobs.origin import pickled
-from orthocube_app.state.study_models import EXAMPLE
+from orthocube_app.study import tasks as study_runs
+from orthocube_app.study.models import EXAMPLE
 
 PATIENCE = 60
 """Only tells slow from never: whatever hangs here would hang for ten times as long."""

@@ -3,8 +3,8 @@ import weakref
 
 import numpy as np
 
+from orthocube_app.lessons.charts import ChartPlot
 from orthocube_app.lessons.exhibit import Chart, Series, heap, strands
-from orthocube_app.plots.charts import ChartPlot
 from orthocube_app.plots.style import INK, METHOD_STYLES
 
 CHART = Chart(

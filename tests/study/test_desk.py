@@ -15,12 +15,12 @@ from scipy import stats
 
 import orthocube as oc
 from orthocube import files, planning
-from orthocube_app.jobs.study_files import MAX_UPLOAD, read_design
-from orthocube_app.jobs.study_keeping import MOST_KEPT, Kept, pack, unpack
 from orthocube_app.state.settings import OWN
-from orthocube_app.state.study_inputs import Row
-from orthocube_app.state.study_models import EXAMPLE, inputs_of
-from orthocube_app.views.study.check import _report, _table
+from orthocube_app.study.draft import Row
+from orthocube_app.study.keeping import MOST_KEPT, Kept, pack, unpack
+from orthocube_app.study.models import EXAMPLE, inputs_of
+from orthocube_app.study.reading import MAX_UPLOAD, read_design
+from orthocube_app.study.steps.check import _report, _table
 from tests.app.headless import Headless
 
 EXAMPLES = Path(__file__).parents[2] / "assets" / "examples"

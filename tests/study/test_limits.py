@@ -7,11 +7,11 @@ import pytest
 
 import orthocube as oc
 from orthocube import files
-from orthocube_app.jobs import study_keeping
-from orthocube_app.jobs.study_files import read_design
-from orthocube_app.jobs.study_keeping import Kept, pack, unpack
 from orthocube_app.jobs.worker import run_task
-from orthocube_app.state.study_models import EXAMPLE
+from orthocube_app.study import keeping
+from orthocube_app.study.keeping import Kept, pack, unpack
+from orthocube_app.study.models import EXAMPLE
+from orthocube_app.study.reading import read_design
 from tests.study.test_desk import Tab
 
 STUDY = files.SavedStudy(inputs=(oc.Input("a"), oc.Input("b")), design=oc.sample("oa-lhs", 9, 2, rng=1))
@@ -110,7 +110,7 @@ def test_even_a_short_kept_study_is_read_in_the_pool(tab, monkeypatch):
     monkeypatch.setattr("tests.app.headless.run_task", lambda task: tasks.append(task) or run_task(task))
     tab.study_view.restore(STUDY.to_json().decode())
     assert tab.settle().study.inputs == STUDY.inputs
-    assert any(study_keeping.__name__.encode() in task for task in tasks)
+    assert any(keeping.__name__.encode() in task for task in tasks)
 
 
 @pytest.mark.parametrize("view", ["projections", "strata", "variance", "anova"])

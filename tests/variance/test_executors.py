@@ -10,8 +10,8 @@ import pytest
 from scipy import stats
 
 import orthocube as oc
-from orthocube_app import cluster
 from orthocube_app.cli import main
+from orthocube_app.jobs import cluster
 
 INPUTS = {"x": stats.Normal(mu=1), "y": stats.lognorm(0.2), "z": (0, 1)}
 

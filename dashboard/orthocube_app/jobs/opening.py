@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from orthocube_app import cluster
+from orthocube_app.jobs import cluster
 from orthocube_app.jobs.pool import Pool
 from orthocube_app.jobs.worker import Worker
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 import orthocube as oc
 from orthocube import files
-from orthocube_app.jobs.study_limits import (
+from orthocube_app.study.limits import (
     check_inputs,
     check_limit,
     check_name,

@@ -5,9 +5,9 @@ from typing import ClassVar
 
 import orthocube as oc
 from orthocube.files import SavedStudy
-from orthocube_app.jobs.study_files import value_text
-from orthocube_app.state.desk import Desk
 from orthocube_app.state.settings import TABS
+from orthocube_app.study.desk import Desk
+from orthocube_app.study.reading import value_text
 from orthocube_app.web import form, words
 
 

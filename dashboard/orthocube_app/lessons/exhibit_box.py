@@ -1,9 +1,9 @@
 """The right-hand side of a lesson: up to two plots, a table and a caption, fitted to the window."""
 
 from orthocube_app.lessons import prose
+from orthocube_app.lessons.charts import ChartPlot
+from orthocube_app.lessons.drawing import draw, is_square
 from orthocube_app.lessons.exhibit import Chart, Exhibit, Grid, Picture
-from orthocube_app.plots.charts import ChartPlot
-from orthocube_app.plots.exhibits import draw, is_square
 from orthocube_app.plots.style import Plot
 from orthocube_app.web import form, words
 

@@ -10,11 +10,11 @@ import numpy as np
 
 import orthocube as oc
 from orthocube.files import SavedStudy
-from orthocube_app.jobs.study_files import Checked, Floats
-from orthocube_app.jobs.study_keeping import Kept, pack, unpack
 from orthocube_app.state.settings import MAX_INPUTS, MAX_RUNS, OWN
-from orthocube_app.state.study_models import EXAMPLE, from_formula, inputs_of, model_of
 from orthocube_app.state.visit import Visit
+from orthocube_app.study.keeping import Kept, pack, unpack
+from orthocube_app.study.models import EXAMPLE, from_formula, inputs_of, model_of
+from orthocube_app.study.reading import Checked, Floats
 
 T = TypeVar("T")
 

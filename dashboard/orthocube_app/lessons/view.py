@@ -7,11 +7,11 @@ import orthocube as oc
 from orthocube_app.lessons import course, prose
 from orthocube_app.lessons.course import Step
 from orthocube_app.lessons.exhibit import Exhibit, Grid
+from orthocube_app.lessons.exhibit_box import ExhibitBox
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import TABS, Own
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import View
-from orthocube_app.views.exhibit import ExhibitBox
 from orthocube_app.views.strata import KEY
 from orthocube_app.web import form, words
 

@@ -3,10 +3,10 @@
 from functools import partial
 
 from orthocube.files import SavedStudy
-from orthocube_app.jobs.study_files import MAX_UPLOAD, read_study
-from orthocube_app.state.desk import Desk
-from orthocube_app.views.study.step import Step, counted
-from orthocube_app.views.study.uploads import Upload, upload_button
+from orthocube_app.study.desk import Desk
+from orthocube_app.study.reading import MAX_UPLOAD, read_study
+from orthocube_app.study.steps.step import Step, counted
+from orthocube_app.study.steps.uploads import Upload, upload_button
 from orthocube_app.web import form, words
 
 

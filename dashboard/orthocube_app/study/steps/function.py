@@ -3,9 +3,9 @@
 import contextlib
 
 import orthocube as oc
-from orthocube_app.state.desk import Desk
-from orthocube_app.state.study_models import from_formula
-from orthocube_app.views.study.step import Step, tab_buttons
+from orthocube_app.study.desk import Desk
+from orthocube_app.study.models import from_formula
+from orthocube_app.study.steps.step import Step, tab_buttons
 from orthocube_app.web import form, words
 
 _GRAMMAR = {

@@ -10,8 +10,8 @@ import numpy as np
 
 import orthocube as oc
 from orthocube.files import SavedStudy
-from orthocube_app.jobs.study_files import Floats
-from orthocube_app.jobs.study_limits import check_inputs, check_label_count, within_limit
+from orthocube_app.study.limits import check_inputs, check_label_count, within_limit
+from orthocube_app.study.reading import Floats
 
 _LABEL = re.compile(r"(?:\\.|[^|])+")
 

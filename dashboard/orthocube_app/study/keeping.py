@@ -6,7 +6,8 @@ from typing import Any
 
 import orthocube as oc
 from orthocube.files import SavedStudy
-from orthocube_app.jobs.study_files import (
+from orthocube_app.study.limits import MAX_FIELD, check_name, check_notes
+from orthocube_app.study.reading import (
     SHOWN_CHARACTERS,
     SHOWN_COLUMNS,
     SHOWN_RUNS,
@@ -15,7 +16,6 @@ from orthocube_app.jobs.study_files import (
     read_runs,
     read_study,
 )
-from orthocube_app.jobs.study_limits import MAX_FIELD, check_name, check_notes
 
 MOST_KEPT = 150_000
 """How many values of a design fit in a browser's five megabytes of storage."""

@@ -4,10 +4,10 @@ from typing import Any
 
 import holoviews as hv
 
-from orthocube_app.jobs.study_runs import Answer
 from orthocube_app.plots.distribution import distribution_chart
 from orthocube_app.plots.effects import EffectBars
 from orthocube_app.plots.surfaces import MainEffects, PairTable, ranked_pairs
+from orthocube_app.study.tasks import Answer
 from orthocube_app.web import form, words
 
 LEAST_PAIR = 5e-4

@@ -6,10 +6,10 @@ from functools import partial
 
 import orthocube as oc
 from orthocube import planning
-from orthocube_app.jobs.study_runs import draw
-from orthocube_app.state.desk import Desk
 from orthocube_app.state.settings import MAX_RUNS, MAX_SEED
-from orthocube_app.views.study.step import whole_number
+from orthocube_app.study.desk import Desk
+from orthocube_app.study.steps.step import whole_number
+from orthocube_app.study.tasks import draw
 from orthocube_app.web import form, words
 
 

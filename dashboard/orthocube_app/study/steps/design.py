@@ -6,11 +6,11 @@ from functools import partial
 
 import orthocube as oc
 from orthocube.files import SavedStudy, export_design
-from orthocube_app.jobs.study_runs import extend, improve, measure
-from orthocube_app.state.desk import Busy, Desk, unfit_for_tabs
 from orthocube_app.state.settings import MAX_RUNS
-from orthocube_app.views.study.options import Options, seed_of
-from orthocube_app.views.study.step import Step, counted, runs_table, tab_buttons, whole_number
+from orthocube_app.study.desk import Busy, Desk, unfit_for_tabs
+from orthocube_app.study.steps.options import Options, seed_of
+from orthocube_app.study.steps.step import Step, counted, runs_table, tab_buttons, whole_number
+from orthocube_app.study.tasks import extend, improve, measure
 from orthocube_app.web import form, words
 
 _ROUNDS, _PREVIEWED = 8, 4

@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, Generic, TypeVar
 
-from orthocube_app.jobs.study_files import MAX_UPLOAD, Question, asking
-from orthocube_app.state.desk import Desk
+from orthocube_app.study.desk import Desk
+from orthocube_app.study.reading import MAX_UPLOAD, Question, asking
 from orthocube_app.web import form, words
 
 T = TypeVar("T")

@@ -3,18 +3,18 @@
 from typing import Any
 
 import orthocube as oc
-from orthocube_app.jobs.study_limits import MAX_FIELD
-from orthocube_app.state.desk import Desk
 from orthocube_app.state.visit import Visit
+from orthocube_app.study.desk import Desk
+from orthocube_app.study.figures import Figures
+from orthocube_app.study.limits import MAX_FIELD
+from orthocube_app.study.steps.check import CheckStep
+from orthocube_app.study.steps.design import DesignStep
+from orthocube_app.study.steps.function import FunctionStep
+from orthocube_app.study.steps.inputs import InputsStep
+from orthocube_app.study.steps.results import ResultsStep
+from orthocube_app.study.steps.saving import SavingStep
+from orthocube_app.study.steps.step import Step
 from orthocube_app.views.base import View
-from orthocube_app.views.study.check import CheckStep
-from orthocube_app.views.study.design import DesignStep
-from orthocube_app.views.study.figures import Figures
-from orthocube_app.views.study.function import FunctionStep
-from orthocube_app.views.study.inputs import InputsStep
-from orthocube_app.views.study.results import ResultsStep
-from orthocube_app.views.study.saving import SavingStep
-from orthocube_app.views.study.step import Step
 from orthocube_app.web import form, words
 
 _NEXT = {"inputs": "function", "function": "design", "design": "results", "results": "saving"}

@@ -5,12 +5,12 @@ from functools import partial
 
 import orthocube as oc
 from orthocube import files
-from orthocube_app.jobs.study_files import read_inputs, value_text
-from orthocube_app.state.desk import Desk
-from orthocube_app.state.study_inputs import Draft, Link, Row, parameters_of
-from orthocube_app.state.study_models import inputs_of
-from orthocube_app.views.study.step import Step, counted
-from orthocube_app.views.study.uploads import Upload, upload_button
+from orthocube_app.study.desk import Desk
+from orthocube_app.study.draft import Draft, Link, Row, parameters_of
+from orthocube_app.study.models import inputs_of
+from orthocube_app.study.reading import read_inputs, value_text
+from orthocube_app.study.steps.step import Step, counted
+from orthocube_app.study.steps.uploads import Upload, upload_button
 from orthocube_app.web import form, words
 
 

@@ -6,12 +6,12 @@ from functools import partial
 
 import orthocube as oc
 from orthocube.files import export_table
-from orthocube_app.jobs.study_files import Checked, read_design
-from orthocube_app.jobs.study_limits import within_limit
-from orthocube_app.state.desk import Desk, unfit_for_tabs
 from orthocube_app.state.settings import MAX_INPUTS
-from orthocube_app.views.study.step import Step, counted, tab_buttons
-from orthocube_app.views.study.uploads import Upload, upload_button
+from orthocube_app.study.desk import Desk, unfit_for_tabs
+from orthocube_app.study.limits import within_limit
+from orthocube_app.study.reading import Checked, read_design
+from orthocube_app.study.steps.step import Step, counted, tab_buttons
+from orthocube_app.study.steps.uploads import Upload, upload_button
 from orthocube_app.web import form, words
 
 

@@ -7,13 +7,13 @@ import numpy as np
 import orthocube as oc
 from orthocube import planning
 from orthocube.files import SavedStudy
-from orthocube_app.jobs import study_runs
-from orthocube_app.jobs.study_files import Results, read_results
-from orthocube_app.jobs.study_runs import Answer
-from orthocube_app.state.desk import Desk
-from orthocube_app.views.study.figures import LEAST_PAIR
-from orthocube_app.views.study.step import Step, counted, runs_table
-from orthocube_app.views.study.uploads import Upload, upload_button
+from orthocube_app.study import tasks
+from orthocube_app.study.desk import Desk
+from orthocube_app.study.figures import LEAST_PAIR
+from orthocube_app.study.reading import Results, read_results
+from orthocube_app.study.steps.step import Step, counted, runs_table
+from orthocube_app.study.steps.uploads import Upload, upload_button
+from orthocube_app.study.tasks import Answer
 from orthocube_app.web import form, words
 
 _LISTED_FAILURES, _LISTED_PAIRS = 200, 10
@@ -66,7 +66,7 @@ class ResultsStep(Step):
             raise oc.OrthocubeError("That needs a function from step 2 and a design from step 3.")
         lost = "The function's outputs set aside the earlier ones." * (desk.study.outputs is not None)
         take = partial(desk.commit, lost=lost, values=desk.values)
-        desk.call("Running the function…", partial(study_runs.evaluate, desk.study, model), take)
+        desk.call("Running the function…", partial(tasks.evaluate, desk.study, model), take)
 
     def _analyse(self) -> None:
         study, runner = self.desk.study, self.desk.visit.runner
@@ -76,7 +76,7 @@ class ResultsStep(Step):
             if study.outputs is not None:
                 runner.call(
                     "answer",
-                    partial(study_runs.answer, study),
+                    partial(tasks.answer, study),
                     partial(setattr, self, "_answer"),
                     self._finish,
                 )

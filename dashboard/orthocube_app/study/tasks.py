@@ -8,8 +8,8 @@ import numpy as np
 import orthocube as oc
 from orthocube import planning
 from orthocube.files import SavedStudy
-from orthocube_app.jobs.study_files import NOT_RUN
 from orthocube_app.jobs.tasks import largest_effects
+from orthocube_app.study.reading import NOT_RUN
 
 CRITERIA = {
     "maximin": ("min_distance", min),

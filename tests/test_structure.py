@@ -39,7 +39,7 @@ PUBLIC = {
         export_inputs export_table load_model read_design read_inputs read_results write_file
     """,
     "orthocube.planning": """
-        Analysis Option Recommendation analyze recommend
+        Analysis Option Output Recommendation analyze recommend
     """,
     "orthocube.papers.mckay": """
         Experiment Strata StratifiedSample StratifiedVariance blowdown_experiment distribution_function

@@ -1,0 +1,68 @@
+"""One thing that a study's runs measured."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orthocube._common import Floats, floats, read_only
+from orthocube._display import prints_anywhere
+from orthocube.errors import OrthocubeError
+
+
+@prints_anywhere
+@dataclass(frozen=True, eq=False)
+class Output:
+    """A number, a curve or repeated measurements for each run.
+
+    Attributes:
+        name: what it is called.
+        values: (n,); or (n, T), for a curve at ``times`` or else for T repeats. NaN marks what failed.
+        times: (T,), rising, for a curve; else None.
+        time_name: what a curve runs over.
+    """
+
+    name: str
+    values: Floats
+    times: Floats | None = None
+    time_name: str = "time"
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name.strip():
+            raise OrthocubeError(f"An output needs a name that is text and not blank; got {self.name!r}.")
+        values = floats(f"The output {self.name!r}", self.values)
+        if values.ndim not in (1, 2) or values.size == 0:
+            raise OrthocubeError(
+                f"The output {self.name!r} must hold one number, or one row of them, for each run; "
+                f"got shape {values.shape}."
+            )
+        times = None if self.times is None else read_only(floats("times", self.times).copy())
+        if times is not None and not (
+            times.ndim == 1
+            and times.shape == values.shape[1:]
+            and np.isfinite(times).all()
+            and (np.diff(times) > 0).all()
+        ):
+            raise OrthocubeError(
+                f"The times of {self.name!r} must rise, with one for each point of its curve."
+            )
+        vars(self).update(values=read_only(np.where(np.isfinite(values), values, np.nan)), times=times)
+
+    @property
+    def kind(self) -> Literal["single", "curve", "repeats"]:
+        """What each run has."""
+        if self.values.ndim == 1:
+            return "single"
+        return "repeats" if self.times is None else "curve"
+
+    @property
+    def per_run(self) -> Floats:
+        """(n,): the value itself, the mean of the repeats that worked, or a curve's last point."""
+        if self.kind == "repeats":
+            counts = np.isfinite(self.values).sum(axis=1)
+            return np.where(counts > 0, np.nansum(self.values, axis=1) / np.maximum(counts, 1), np.nan)
+        return self.values if self.kind == "single" else self.values[:, -1]
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.values, dtype=dtype, copy=copy)

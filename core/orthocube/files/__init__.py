@@ -1,16 +1,19 @@
 """Reading and writing users' files: inputs, arrays, designs, results, saved studies and Python models."""
 
+from orthocube.files.columns.meaning import Columns
 from orthocube.files.designs import DesignFile, read_design
 from orthocube.files.disk import write_file
 from orthocube.files.export import export_design, export_inputs, export_table
 from orthocube.files.inputs import InputsFile, read_inputs
 from orthocube.files.options import AmbiguousFileError, ReadOptions
+from orthocube.files.preview import read_columns
 from orthocube.files.python import load_model
 from orthocube.files.results import ResultsFile, read_results
 from orthocube.files.study import SavedStudy
 
 __all__ = [
     "AmbiguousFileError",
+    "Columns",
     "DesignFile",
     "InputsFile",
     "ReadOptions",
@@ -20,6 +23,7 @@ __all__ = [
     "export_inputs",
     "export_table",
     "load_model",
+    "read_columns",
     "read_design",
     "read_inputs",
     "read_results",

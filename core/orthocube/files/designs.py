@@ -11,6 +11,7 @@ from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.audit import audit
 from orthocube.designs.design import Design
 from orthocube.files.columns import roles
+from orthocube.files.columns.meaning import NO_COLUMNS, Columns
 from orthocube.files.columns.placing import holds_labels, in_unit_cube, input_names, labels, numbers, place
 from orthocube.files.disk import Source, read_bytes
 from orthocube.files.faults import Cell, breaking_cells
@@ -49,6 +50,9 @@ class DesignFile(Printable):
     replicates: Ints | None
     broken: tuple[Cell, ...]
     notes: tuple[str, ...]
+    assumed: tuple[str, ...] = ()
+    correlations: Floats | None = None
+    columns: Columns = NO_COLUMNS
 
     @property
     def n(self) -> int:

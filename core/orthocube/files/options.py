@@ -53,8 +53,11 @@ class ReadOptions:
         sheet: the name of a workbook's sheet.
         table: which of several tables, from ``"1"``, or ``"all"`` to join them.
         header: ``"yes"`` if the table's first row holds names, ``"no"`` if it is a run.
-        columns: the columns that are inputs, by name or by number from 1, separated by commas.
+        columns: the columns that are inputs, by name or by number from 1, separated by commas;
+            ``"3-11"`` is a range.
         kind: ``"array"`` to take values as levels, ``"design"`` to take them as points.
+        roles: what each column means, separated by commas, such as ``"label,input,input,output"``.
+            See `read_columns`.
     """
 
     max_bytes: int = 200_000_000
@@ -66,6 +69,7 @@ class ReadOptions:
     header: str | None = None
     columns: str | None = None
     kind: str | None = None
+    roles: str | None = None
 
     def __post_init__(self) -> None:
         whole("max_bytes", self.max_bytes)

@@ -13,6 +13,7 @@ from orthocube.designs.audit import audit
 from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import roles
+from orthocube.files.columns.meaning import NO_COLUMNS, Columns
 from orthocube.files.columns.placing import Placed, holds_measurements, place
 from orthocube.files.disk import Source, read_bytes
 from orthocube.files.inputs import embedded_inputs
@@ -21,6 +22,7 @@ from orthocube.files.tables.cells import BLANK, TEXT
 from orthocube.files.tables.table import Column, Table, read_table, titles
 from orthocube.models.inputs import Input
 from orthocube.planning.analysis import Analysis, analyze
+from orthocube.planning.output import Output
 
 _FAILURE = re.compile(r"fail|err|crash|abort|timed? ?out|diverge|converge", re.IGNORECASE)
 
@@ -48,6 +50,10 @@ class ResultsFile(Printable):
     replicates: Ints | None
     tolerance: Floats
     notes: tuple[str, ...]
+    all_outputs: tuple[Output, ...] = ()
+    assumed: tuple[str, ...] = ()
+    correlations: Floats | None = None
+    columns: Columns = NO_COLUMNS
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -84,6 +90,7 @@ def read_results(
     options: ReadOptions = DEFAULT_OPTIONS,
     *,
     output: str | None = None,
+    outputs_source: Source | None = None,
 ) -> ResultsFile:
     """Read runs and their outputs. Failed runs are kept, with an output of NaN.
 
@@ -122,6 +129,8 @@ def read_results(
         replicates=read_only(groups + 1) if replicate else None,
         tolerance=placed.tolerance,
         notes=tuple(notes),
+        all_outputs=(Output(target.name or "y", outputs),),
+        assumed=() if inputs else tuple(item.name for item in placed.inputs),
     )
 
 

@@ -1,0 +1,61 @@
+"""What each column of a table means, as one value that can be shown, changed and applied."""
+
+from dataclasses import dataclass, replace
+
+from orthocube._common import choose, listed
+from orthocube._display import Printable, Summary
+from orthocube.errors import OrthocubeError
+from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
+
+INPUT, OUTPUT, REPEAT, CURVE = "input", "output", "repeat", "curve"
+LABEL, REPLICATE, TIME, IGNORED = "label", "replicate", "time", "ignored"
+RESULT_ROLES = (INPUT, OUTPUT, REPEAT, CURVE, TIME, LABEL, REPLICATE, IGNORED)
+DESIGN_ROLES = (INPUT, OUTPUT, LABEL, REPLICATE, IGNORED)
+SHOWN_ROWS = 5
+
+
+@dataclass(frozen=True, repr=False)
+class Columns(Printable):
+    """What each column of a table means.
+
+    Attributes:
+        names: the headings, or "column 1", "column 2", ... where there are none.
+        roles: one for each column.
+        choices: the roles that a column of this kind of table can have.
+        rows: the first five rows, as text.
+        doubts: for each column, why its role is in doubt, or "".
+    """
+
+    names: tuple[str, ...]
+    roles: tuple[str, ...]
+    choices: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    doubts: tuple[str, ...]
+
+    def with_role(self, column: int | str, role: str) -> "Columns":
+        """The same, but with this role, beyond doubt, for a column given by its name or its index from 0."""
+        choose("role", role, dict.fromkeys(self.choices))
+        index = self.names.index(column) if column in self.names else column
+        if isinstance(index, str) or not 0 <= index < len(self.names):
+            raise OrthocubeError(
+                f"column must be an index from 0 to {len(self.names) - 1} or one of "
+                f"{listed(map(repr, self.names))}; got {column!r}."
+            )
+        roles, doubts = list(self.roles), list(self.doubts)
+        roles[index], doubts[index] = role, ""
+        return replace(self, roles=tuple(roles), doubts=tuple(doubts))
+
+    def applied(self, options: ReadOptions = DEFAULT_OPTIONS) -> ReadOptions:
+        """Options under which a reader takes these roles, and guesses none."""
+        return replace(options, roles=",".join(self.roles), columns=None)
+
+    def _summary(self) -> Summary:
+        rows = [
+            [name, role, ", ".join(row[j] for row in self.rows[:2])]
+            for j, (name, role) in enumerate(zip(self.names, self.roles, strict=True))
+        ]
+        doubts = tuple(dict.fromkeys(filter(None, self.doubts)))
+        return Summary(f"{len(self.names):,} columns", ["column", "role", "first values"], rows, doubts)
+
+
+NO_COLUMNS = Columns((), (), (), (), ())

@@ -2,6 +2,7 @@
 
 import difflib
 import numbers
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias, TypeVar
 
@@ -28,7 +29,9 @@ A = TypeVar("A", bound=NDArray[Any])
 
 
 def whole(name: str, value: object, low: int = 1, high: int | None = None) -> int:
-    """Return ``value`` as an int, or say which rule it breaks."""
+    """Return ``value`` as an int, or say which rule it breaks. ``1e3`` is a whole number."""
+    if isinstance(value, float | np.floating) and float(value).is_integer() and abs(value) <= 2**53:
+        value = int(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < low:
         raise OrthocubeError(f"{name} must be a whole number of at least {low:,}; got {value!r}.")
     if high is not None and int(value) > high:
@@ -56,11 +59,59 @@ def choose(what: str, name: object, options: Mapping[str, T]) -> T:
 
 
 def floats(name: str, values: ArrayLike) -> Floats:
-    """Return ``values`` as an array of floats, or say that they are not numbers."""
+    """Return ``values`` as an array of floats, with NaN for what is masked or missing."""
     try:
+        if isinstance(values, np.ma.MaskedArray):
+            return np.asarray(values.astype(np.float64).filled(np.nan))
+        if isinstance(values, list | tuple) and any(isinstance(row, np.ma.MaskedArray) for row in values):
+            return np.array([floats(name, row) for row in values])
+        if hasattr(values, "isna") and hasattr(values, "to_numpy"):  # pandas has its own mark, NA.
+            return np.asarray(values.to_numpy(dtype=np.float64, na_value=np.nan))
         return np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError):
         raise OrthocubeError(f"{name} must hold only numbers, in rows of equal length.") from None
+
+
+def named_columns(thing: Any) -> dict[str, NDArray[Any]] | None:
+    """Return the columns of a DataFrame, a mapping or a structured array; None for anything else.
+
+    A missing number is NaN, and any other missing value is None.
+    """
+    if isinstance(thing, Mapping):
+        keys = list(thing)
+    elif isinstance(thing, np.ndarray):
+        keys = list(thing.dtype.names or ())
+    else:
+        keys = list(getattr(thing, "column_names", getattr(thing, "columns", ())))
+    if not keys:
+        return None
+    names = [str(key) for key in keys]
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise OrthocubeError(f"Two columns are called {repeated[0]!r}; give each its own name.")
+    columns = {name: _column(thing[key]) for name, key in zip(names, keys, strict=True)}
+    if len({column.shape[:1] for column in columns.values()}) > 1 or columns[names[0]].ndim == 0:
+        raise OrthocubeError("Each column must hold one value for each run; these differ in length.")
+    return columns
+
+
+def are_positions(labels: Iterable[str]) -> bool:
+    """Whether labels are only 0, 1, 2, ..., which is what a DataFrame has when it was given none."""
+    return all(label == str(j) for j, label in enumerate(labels))
+
+
+def _column(values: Any) -> NDArray[Any]:
+    if isinstance(values, np.ma.MaskedArray):
+        missing, array = np.ma.getmaskarray(values), np.asarray(values.data)
+    elif hasattr(values, "isna"):
+        missing, array = np.asarray(values.isna()), np.asarray(values)
+    else:
+        try:
+            return np.asarray(values)
+        except ValueError:
+            raise OrthocubeError("A column holds lists of unequal length; give one value a run.") from None
+    if not missing.any():
+        return array
+    return np.where(missing, np.nan, array) if array.dtype.kind in "iuf" else np.where(missing, None, array)  # type: ignore[call-overload]
 
 
 def unit_points(points: ArrayLike, d: int | None = None) -> Floats:

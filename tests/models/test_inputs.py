@@ -75,7 +75,7 @@ def test_a_latin_column_takes_each_discrete_value_equally_often(item, n):
         ("integers", (0.5, 3), "whole"),
         ("categories", ["a"], "at least two"),
         ("categories", ["1", "1.0"], "twice"),
-        ("weibull", (1, 2), "must be one of"),
+        ("cauchy", (1, 2), "must be one of"),
     ],
 )
 def test_bad_parameters_name_the_input(kind, parameters, cause):
@@ -90,7 +90,7 @@ def test_an_impossible_value_names_its_run(kind, value):
 
 
 @given(
-    st.sampled_from(list(DISTRIBUTIONS)), st.lists(st.floats() | st.integers(-5, 5), min_size=2, max_size=4)
+    st.sampled_from(list(DISTRIBUTIONS)), st.lists(st.floats() | st.integers(-5, 5), min_size=1, max_size=4)
 )
 def test_any_parameters_give_finite_values_or_an_error(kind, parameters):
     try:

@@ -1,13 +1,13 @@
 """Latin hypercubes for dependent inputs: by rank correlation, or by the ranks of a joint sample."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from orthocube._common import Floats, Ints, Seed, floats, generator
+from orthocube._common import Floats, Ints, Seed, are_positions, floats, generator, listed, named_columns
 from orthocube.designs.audit import audit
 from orthocube.designs.design import Design
 from orthocube.designs.measures import correlations
@@ -61,6 +61,52 @@ def induce_correlation(design: Design | ArrayLike, matrix: ArrayLike, *, rng: Se
         centered=start.centered,
         notes=(*start.notes, *notes),
     )
+
+
+def by_name(matrix: Any, names: Sequence[str]) -> Floats:
+    """Return correlations as a (d, d) matrix in the order of ``names``. One with no labels is left as it is.
+
+    Labels are those of a DataFrame, or the keys of ``{("a", "b"): 0.5}`` or ``{"a": {"b": 0.5}}``.
+    Pairs that they leave out are uncorrelated.
+    """
+    entries = _labelled_entries(matrix, names)
+    if entries is None:
+        return floats("matrix", matrix)
+    place = {name: j for j, name in enumerate(names)}
+    if unknown := list(dict.fromkeys(name for pair in entries for name in pair if name not in place)):
+        raise OrthocubeError(
+            f"The correlations name {listed(map(repr, unknown))}, but the inputs that vary are "
+            f"{listed(names)}; correct the labels."
+        )
+    ordered = np.eye(len(names))
+    for (first, second), value in entries.items():
+        ordered[place[first], place[second]] = value
+        ordered[place[second], place[first]] = entries.get((second, first), value)
+    return ordered
+
+
+def _labelled_entries(matrix: Any, names: Sequence[str] = ()) -> dict[tuple[str, str], float] | None:
+    """Each labelled pair's correlation; None if the matrix has no labels."""
+    if isinstance(matrix, Mapping):
+        if all(isinstance(row, Mapping) for row in matrix.values()):
+            matrix = {(first, second): x for first, row in matrix.items() for second, x in row.items()}
+        values = floats("matrix", list(matrix.values()))
+        if values.ndim != 1 or not all(isinstance(key, tuple) and len(key) == 2 for key in matrix):
+            raise OrthocubeError("Give each correlation under a pair of names, as in {('a', 'b'): 0.5}.")
+        return {(str(a), str(b)): float(x) for (a, b), x in zip(matrix, values, strict=True)}
+    columns = named_columns(matrix)
+    if columns is None or (are_positions(columns) and not set(columns) <= set(names)):
+        return None
+    rows = [str(label) for label in getattr(matrix, "index", columns)]
+    if are_positions(rows) and set(rows) != set(columns):
+        rows = list(columns)
+    if sorted(rows) != sorted(columns) or any(len(column) != len(rows) for column in columns.values()):
+        raise OrthocubeError("A labelled correlation matrix needs the same names on its rows and columns.")
+    return {
+        (row, name): float(x)
+        for name, column in columns.items()
+        for row, x in zip(rows, floats("matrix", column), strict=True)
+    }
 
 
 def correlation_matrix(matrix: ArrayLike, d: int) -> Floats:

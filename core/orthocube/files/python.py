@@ -2,7 +2,6 @@
 
 import atexit
 import hashlib
-import inspect
 import pickle
 import shutil
 import sys
@@ -10,9 +9,9 @@ import tempfile
 import threading
 import traceback
 import types
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from importlib.util import decode_source, find_spec
 from pathlib import Path
 from typing import Any
@@ -22,7 +21,8 @@ import numpy as np
 from orthocube._common import Floats, listed
 from orthocube.errors import ModelError, OrthocubeError
 from orthocube.files.disk import read_bytes
-from orthocube.models.inputs import Input
+from orthocube.models.calling import Calling, arguments, calling
+from orthocube.models.inputs import Inputs
 from orthocube.models.model import Model
 
 _MAX_BYTES = 20_000_000
@@ -88,17 +88,13 @@ class _Function:
 
     script: _Script
     name: str
-    keywords: tuple[str, ...] | None = None
-    spread: bool = False
+    calling: Calling = field(default_factory=Calling)
 
     def __call__(self, values: Floats) -> Any:
         found = getattr(self.script.module(), self.name)
         function = found.function if isinstance(found, Model) else found
-        columns = values.T if values.ndim == 2 else values.tolist()
         try:
-            if self.keywords:
-                return function(**dict(zip(self.keywords, columns, strict=True)))
-            return function(*columns) if self.spread else function(values)
+            return self.calling(function, values)
         except SystemExit as error:
             raise RuntimeError(f"it called exit({error.code!r})") from None
 
@@ -117,7 +113,7 @@ class _Distribution:
         return (getattr(found, "ppf", None) or found.icdf)(u)
 
 
-def load_model(spec: str, inputs: Mapping[str, Any] | Sequence[Input] | None = None) -> Model:
+def load_model(spec: str, inputs: Inputs | None = None) -> Model:
     """Run the Python file in ``"FILE.py:NAME"`` and return NAME as a model. Load only files that you trust.
 
     NAME is a `Model`, or a function of one array or of one argument for each input. A few trial runs
@@ -147,7 +143,7 @@ def load_model(spec: str, inputs: Mapping[str, Any] | Sequence[Input] | None = N
             f"{path!r} has no function or Model called {name!r}; it has {listed(own) or 'none'}."
         )
     if isinstance(found, Model):
-        return _carried(found, _Function(script, name), inputs)
+        return _carried(found, _Function(script, name, found._calling), inputs)
 
     description = ""
     owner = next(
@@ -155,7 +151,7 @@ def load_model(spec: str, inputs: Mapping[str, Any] | Sequence[Input] | None = N
     )
     if inputs is None and owner:
         inputs = _portable(script, owner, defined[owner])
-    required, accepted = _arguments(found)
+    required = arguments(found).required
     if inputs is None:
         if len(required) < 2:
             raise OrthocubeError(
@@ -165,30 +161,33 @@ def load_model(spec: str, inputs: Mapping[str, Any] | Sequence[Input] | None = N
         inputs = dict.fromkeys(required, (0.0, 1.0))
         description = f"No inputs were given, so {listed(required)} were each assumed uniform from 0 to 1."
     model = Model(found, inputs, name=name, description=description)
-    function = _Function(script, name)
-    if set(required) <= set(model.names) <= set(accepted) and (model.d > 1 or required != ["x"]):
-        function = replace(function, keywords=model.names)
-    elif len(required) > 1:
-        if len(required) != model.d or set(required) & set(model.names):
-            raise OrthocubeError(
-                f"{name} takes {listed(required)}, but the inputs are {listed(model.names)}."
-            )
-        function = replace(function, spread=True)
-    model = model._with(function=function)
+    how = calling(found, name, list(model.all_inputs), lone_by_name=True)
+    model = model._with(function=_Function(script, name, how), _calling=Calling())
     stated = defined.get("VECTORIZED")
     return model._with(vectorized=stated if isinstance(stated, bool) else _is_vectorized(model, script))
 
 
-def _carried(model: Model, function: _Function, inputs: Mapping[str, Any] | Sequence[Input] | None) -> Model:
+def _carried(model: Model, function: _Function, inputs: Inputs | None) -> Model:
     """The file's own model, with the function and any new inputs put in their place."""
     if inputs is None and model._terms is not None:
         return model
-    other = Model(function, inputs or _portable(function.script, function.name, model.inputs))
-    if set(other.names) != set(model.names):
-        raise OrthocubeError(f"The model's inputs are {listed(model.names)}; got {listed(other.names)}.")
-    other = Model(function, {name: other.inputs[name] for name in model.names})
-    changes = {key: getattr(other, key) for key in ("function", "inputs", "_marginals", "_terms", "_token")}
-    return model._with(**changes)
+    other = Model(function, inputs or _portable(function.script, function.name, model.all_inputs))
+    given = {**model.constants, **other.all_inputs}
+    if set(given) != set(model.all_inputs):
+        raise OrthocubeError(
+            f"The model's inputs are {listed(model.all_inputs)}; got {listed(other.all_inputs)}."
+        )
+    other = Model(function, {name: given[name] for name in model.all_inputs})
+    # Inert inputs come last and the function never sees them, whichever of the others are now constant.
+    seen = list(model.all_inputs)[: model._active + len(model.constants)]
+    return other._with(
+        name=model.name,
+        description=model.description,
+        citation=model.citation,
+        vectorized=model.vectorized,
+        constants={name: value for name, value in other.constants.items() if name in seen},
+        _active=sum(name in other.inputs for name in seen),
+    )
 
 
 def _portable(script: _Script, owner: str, inputs: Any) -> Any:
@@ -203,22 +202,10 @@ def _portable(script: _Script, owner: str, inputs: Any) -> Any:
     return {key: item if travels(item) else _Distribution(script, owner, key) for key, item in inputs.items()}
 
 
-def _arguments(function: Callable[..., Any]) -> tuple[list[str], list[str]]:
-    """The names of the arguments that it needs, and of all that it takes by keyword."""
-    try:
-        parameters = list(inspect.signature(function).parameters.values())
-    except (TypeError, ValueError):
-        return [], []
-    named = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
-    return [p.name for p in named if p.default is p.empty], [
-        p.name for p in named if p.kind != p.POSITIONAL_ONLY
-    ]
-
-
 def _is_vectorized(model: Model, script: _Script) -> bool:
     """Trust a batch only if it gives what the same runs give one at a time, or they give nothing."""
     # A square batch would hide a function that indexes runs where it means inputs.
-    count = 3 if model.d == 2 else 2
+    count = 3 if len(model.all_inputs) == 2 else 2
     points = 0.3 + 0.4 * (np.arange(1, count * model.d + 1) * 0.618 % 1).reshape(count, model.d)
     outcomes: dict[bool, Floats | ModelError] = {}
     for vectorized in (False, True):

@@ -49,8 +49,14 @@ def _positive_fault(**values: float) -> str | None:
     return next((f"{name} must be above 0; got {x:g}" for name, x in values.items() if x <= 0), None)
 
 
-def _standard_normal(u: Floats) -> Floats:
-    return np.asarray(special.ndtri(np.clip(u, _EDGE, 1 - _EDGE)))
+def inside(u: Floats) -> Floats:
+    """Probabilities moved just off 0 and 1."""
+    return np.asarray(np.clip(u, _EDGE, 1 - _EDGE))
+
+
+def standard_normal(u: Floats) -> Floats:
+    """Normal scores, which are finite even at 0 and 1."""
+    return np.asarray(special.ndtri(inside(u)))
 
 
 def _between(share: Floats, low: float, high: float) -> Floats:
@@ -79,6 +85,51 @@ def _lognormal_fault(mu: float, sigma: float) -> str | None:
     if abs(mu) + 9 * sigma > _LARGEST_EXPONENT:
         return f"mu={mu:g} and sigma={sigma:g} overflow; give the mean and sd of the logarithm"
     return _positive_fault(sigma=sigma)
+
+
+def _lognormal_ppf(u: Floats, mu: float, sigma: float) -> Floats:
+    return np.exp(mu + sigma * standard_normal(u))
+
+
+def _lognormal_cdf(x: Floats, mu: float, sigma: float) -> Floats:
+    return np.asarray(special.ndtr((np.log(np.maximum(x, 5e-324)) - mu) / sigma))
+
+
+def _of_logarithm(mean: float, sd: float) -> tuple[float, float]:
+    """The mu and sigma of the lognormal distribution that has this mean and sd."""
+    variance = math.log1p((sd / mean) * (sd / mean))
+    return math.log(mean) - variance / 2, math.sqrt(variance)
+
+
+def _moments_fault(mean: float, sd: float) -> str | None:
+    if fault := _positive_fault(mean=mean, sd=sd):
+        return fault
+    is_extreme = _lognormal_fault(*_of_logarithm(mean, sd)) is not None
+    return f"mean={mean:g} and sd={sd:g} are too extreme to compute with; check them" if is_extreme else None
+
+
+def _weibull_ppf(u: Floats, shape: float, scale: float) -> Floats:
+    return np.asarray(scale * (-np.log1p(-inside(u))) ** (1 / shape))
+
+
+def _gamma_ppf(u: Floats, shape: float, scale: float) -> Floats:
+    return np.asarray(scale * special.gammaincinv(shape, inside(u)))
+
+
+def _gumbel_ppf(u: Floats, location: float, scale: float) -> Floats:
+    return np.asarray(location - scale * np.log(-np.log(inside(u))))
+
+
+def _overflow_fault(ppf: Callable[..., Floats], *parameters: float) -> str | None:
+    with np.errstate(all="ignore"):
+        low, high = map(float, ppf(np.array([0.0, 1.0]), *parameters))
+    return (
+        None if 0 < high - low < math.inf else "these parameters are too extreme to compute with; check them"
+    )
+
+
+def _positive(*parameters: float) -> tuple[float, float]:
+    return 0.0, math.inf
 
 
 def _triangular_ppf(u: Floats, low: float, mode: float, high: float) -> Floats:
@@ -118,7 +169,7 @@ _FAMILIES = (
         "normal",
         {"mean": "the mean", "sd": "the standard deviation"},
         (0, 1),
-        lambda u, mean, sd: mean + sd * _standard_normal(u),
+        lambda u, mean, sd: mean + sd * standard_normal(u),
         lambda x, mean, sd: special.ndtr((x - mean) / sd),
         lambda mean, sd: (-math.inf, math.inf),
         lambda mean, sd: _positive_fault(sd=sd) or _range_fault(mean - 9 * sd, mean + 9 * sd),
@@ -136,10 +187,19 @@ _FAMILIES = (
         "lognormal",
         {"mu": "the mean of the natural logarithm", "sigma": "the standard deviation of the logarithm"},
         (0, 0.5),
-        lambda u, mu, sigma: np.exp(mu + sigma * _standard_normal(u)),
-        lambda x, mu, sigma: special.ndtr((np.log(np.maximum(x, 5e-324)) - mu) / sigma),
-        lambda mu, sigma: (0.0, math.inf),
+        _lognormal_ppf,
+        _lognormal_cdf,
+        _positive,
         _lognormal_fault,
+    ),
+    Distribution(
+        "lognormal-mean-sd",
+        {"mean": "the mean of the input itself", "sd": "the standard deviation of the input itself"},
+        (1, 0.5),
+        lambda u, mean, sd: _lognormal_ppf(u, *_of_logarithm(mean, sd)),
+        lambda x, mean, sd: _lognormal_cdf(x, *_of_logarithm(mean, sd)),
+        _positive,
+        _moments_fault,
     ),
     Distribution(
         "log-uniform",
@@ -169,6 +229,42 @@ _FAMILIES = (
         lambda a, b, low, high: _positive_fault(alpha=a, beta=b) or _range_fault(low, high),
     ),
     Distribution(
+        "weibull",
+        {"shape": "the shape, often called k", "scale": "the scale: 63 % of the values are below it"},
+        (2, 1),
+        _weibull_ppf,
+        lambda x, shape, scale: -np.expm1(-((np.maximum(x, 0) / scale) ** shape)),
+        _positive,
+        lambda k, scale: _positive_fault(shape=k, scale=scale) or _overflow_fault(_weibull_ppf, k, scale),
+    ),
+    Distribution(
+        "gamma",
+        {"shape": "the shape, often called k", "scale": "the scale, which is 1 / rate"},
+        (2, 1),
+        _gamma_ppf,
+        lambda x, shape, scale: special.gammainc(shape, np.maximum(x, 0) / scale),
+        _positive,
+        lambda k, scale: _positive_fault(shape=k, scale=scale) or _overflow_fault(_gamma_ppf, k, scale),
+    ),
+    Distribution(
+        "exponential",
+        {"mean": "the mean, which is 1 / rate"},
+        (1,),
+        lambda u, mean: _weibull_ppf(u, 1, mean),
+        lambda x, mean: -np.expm1(-np.maximum(x, 0) / mean),
+        _positive,
+        lambda mean: _positive_fault(mean=mean) or _overflow_fault(_weibull_ppf, 1, mean),
+    ),
+    Distribution(
+        "gumbel",
+        {"location": "the most likely value of the maximum", "scale": "the scale, which is 0.78 sd"},
+        (0, 1),
+        _gumbel_ppf,
+        lambda x, location, scale: np.exp(-np.exp((location - x) / scale)),
+        lambda location, scale: (-math.inf, math.inf),
+        lambda location, scale: _positive_fault(scale=scale) or _overflow_fault(_gumbel_ppf, location, scale),
+    ),
+    Distribution(
         "integers",
         {"low": "the smallest whole number", "high": "the largest whole number, which is included"},
         (1, 5),
@@ -180,7 +276,7 @@ _FAMILIES = (
     # The functions of a categorical input take the numbers that stand for its labels, in rising order.
     Distribution(
         "categories",
-        {"labels": "two or more equally likely choices"},
+        {"labels": "two or more choices, equally likely unless they have weights"},
         ("a", "b"),
         lambda u, *codes: np.where(
             np.isnan(u), u, np.take(codes, _atom(np.nan_to_num(u), len(codes)).astype(int))
@@ -188,6 +284,15 @@ _FAMILIES = (
         lambda x, *codes: np.where(np.isnan(x), x, np.searchsorted(codes, x, side="right") / len(codes)),
         lambda *codes: (codes[0], codes[-1]),
         lambda *codes: None if len(codes) > 1 else "give at least two labels",
+    ),
+    Distribution(
+        "constant",
+        {"value": "the value in every run"},
+        (1,),
+        lambda u, value: np.where(np.isnan(u), u, value),
+        lambda x, value: np.where(np.isnan(x), x, x >= value),
+        lambda value: (value, value),
+        lambda value: None,
     ),
 )
 

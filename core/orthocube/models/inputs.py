@@ -1,21 +1,25 @@
 """A named input and its distribution: the map between the unit interval and the input's own units."""
 
 import math
+import numbers
 import re
+import reprlib
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import Floats, choose, floats, listed
+from orthocube._common import MAX_INPUTS, Floats, Ints, choose, floats, listed, read_only, whole
 from orthocube._display import prints_anywhere
-from orthocube.errors import OrthocubeError
+from orthocube.errors import LimitError, OrthocubeError
 from orthocube.models.distributions import DISTRIBUTIONS, Distribution
+from orthocube.models.foreign import MOST_ATOMS, QUANTILES, counting_edges, foreign_family, is_counting
+from orthocube.models.recognition import declared, inverse_of
 
 # Other tools' names for the same families, with spaces and punctuation removed.
 _SPELLINGS = {name.replace("-", ""): name for name in DISTRIBUTIONS} | {
@@ -30,7 +34,16 @@ _SPELLINGS = {name.replace("-", ""): name for name in DISTRIBUTIONS} | {
     "integer": "integers",
     "category": "categories",
     "categorical": "categories",
+    "const": "constant",
+    "fixed": "constant",
+    "expon": "exponential",
+    "weibullmin": "weibull",
+    "gumbelr": "gumbel",
 }
+_LISTS = (["labels"], ["table"])
+"""The families whose one parameter is a list."""
+_WHOLE = 1e-9
+"""A step between values that is this close to a whole number is one: a shift such as 0.1 is not exact."""
 
 
 def family_name(word: object) -> str | None:
@@ -61,32 +74,77 @@ class Input:
 
     Attributes:
         name: any text.
-        distribution: a key of ``DISTRIBUTIONS``.
+        distribution: a key of ``DISTRIBUTIONS``. ``Input.of`` may also give ``"scipy.NAME"``, whose
+            parameters are SciPy's, or ``"quantiles"``, whose parameters are probabilities and values in turn.
         parameters: numbers in the registry's order, or the labels of a categorical input. Labels that are
             all numbers are kept in rising order.
+        weights: how likely each label is, in any units; None if they are equally likely.
     """
 
     name: str
     distribution: str
     parameters: tuple[float | str, ...]
+    weights: tuple[float, ...] | None
 
     def __init__(
         self,
         name: str,
         distribution: str = "uniform",
         parameters: Iterable[float | str] | Mapping[str, Any] = (0.0, 1.0),
+        weights: Iterable[float] | None = None,
     ) -> None:
         if not isinstance(name, str) or not name.strip():
             raise OrthocubeError(f"An input needs a name that is text and not blank; got {name!r}.")
         object.__setattr__(self, "name", _tidy(name))
         what = f"The distribution of input {self.name!r}"
-        family = choose(what, family_name(distribution) or distribution, DISTRIBUTIONS)
+        family = foreign_family(distribution) or choose(
+            what, family_name(distribution) or distribution, DISTRIBUTIONS
+        )
         object.__setattr__(self, "distribution", family.name)
         values = self._in_order(parameters)
         checked = self._labels(values) if family.name == "categories" else self._numbers(values)
         object.__setattr__(self, "parameters", checked)
+        object.__setattr__(self, "weights", None if weights is None else self._weights(weights, values))
         if fault := family.fault(*self._arguments):
             raise self._error(fault)
+
+    @classmethod
+    def of(cls, name: str, thing: Any) -> "Input":
+        """The input that ``thing`` describes.
+
+        That is an ``Input``, a (low, high) pair, a number for a constant, a list of words or booleans,
+        a mapping of labels to weights, a ``range``, or a SciPy distribution of either generation.
+        """
+        if isinstance(thing, Input):
+            return cls(name, thing.distribution, thing.parameters, thing.weights)
+        if (inverse := inverse_of(thing)) is not None:
+            check_inverse(name, inverse)
+            return cls(name, *declared(thing, inverse))
+        if isinstance(thing, numbers.Real | np.bool_):
+            return cls(name, "constant", [float(thing)])
+        if isinstance(thing, range) and thing.step == 1:
+            return cls(name, "integers", (thing.start, thing.stop - 1))
+        if isinstance(thing, Mapping):
+            if any(set(thing) == set(family.parameters) for family in DISTRIBUTIONS.values()):
+                raise OrthocubeError(
+                    f"Input {name!r} has parameters but no distribution; give Input(name, distribution, ...)."
+                )
+            labels = _choices(list(thing))
+            return cls(name, "categories", labels, [thing[label] for label in labels])
+        items = list(thing) if isinstance(thing, tuple | list | range) or np.ndim(thing) == 1 else []
+        if items and (isinstance(thing, range) or _are(items, str) or _are(items, bool, np.bool_)):
+            return cls(name, "categories", _choices(items))
+        if len(items) == 2 and all(isinstance(x, numbers.Real) and not isinstance(x, bool) for x in items):
+            return cls(name, "uniform", items)
+        raise OrthocubeError(
+            f"Input {name!r} must be a (low, high) pair, a number, a list of words or a SciPy distribution; "
+            f"got {reprlib.repr(thing)}. For a choice among numbers, use Input(name, 'categories', numbers)."
+        )
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether it has the same value in every run, and so uses no column of the unit cube."""
+        return self.distribution == "constant"
 
     @cached_property
     def labels(self) -> tuple[str, ...] | None:
@@ -95,10 +153,54 @@ class Input:
 
     @property
     def atoms(self) -> int | None:
-        """How many equally likely values the input takes; None if it is continuous."""
+        """How many values a discrete input takes; None if it is continuous. ``edges`` gives their shares.
+
+        Of an endless run of values, such as Poisson's, the last that is counted stands for the far tail.
+        """
         if self.distribution == "integers":
             return int(self._arguments[1] - self._arguments[0]) + 1
-        return len(self.parameters) if self.distribution == "categories" else None
+        if self.distribution in ("categories", "constant"):
+            return len(self.parameters)
+        return None if self._uneven_edges is None else len(self._uneven_edges) - 1
+
+    @property
+    def edges(self) -> Floats | None:
+        """(atoms + 1,), from 0 to 1: value k lies between edges k and k + 1. None if continuous."""
+        if self._uneven_edges is not None or self.atoms is None:
+            return self._uneven_edges
+        if self.atoms > MOST_ATOMS:
+            raise LimitError(f"Input {self.name!r} has too many values to list their edges; use shares_of.")
+        return np.arange(self.atoms + 1) / self.atoms
+
+    def atom_at(self, u: ArrayLike) -> Ints:
+        """Which of a discrete input's values, counted from 0, ``ppf`` gives at each probability."""
+        if self.atoms is None:
+            raise self._error("it is continuous, so its values cannot be counted")
+        shares = np.nan_to_num(floats("u", u))
+        if is_counting(self.distribution):
+            atom = np.round(self.ppf(shares) - self.ppf(0))
+        elif self._uneven_edges is not None:
+            atom = np.searchsorted(self._uneven_edges, shares, side="right") - 1.0
+        else:
+            atom = np.floor(shares * self.atoms)
+        return np.asarray(np.clip(atom, 0, self.atoms - 1), dtype=np.int64)
+
+    def shares_of(self, x: ArrayLike) -> tuple[Floats, Floats]:
+        """Where each value's share of the unit interval starts and ends.
+
+        The two are equal for a continuous input, and for a value that a discrete input never takes.
+        """
+        values = floats("x", x)
+        end = self.cdf(values)
+        if self.atoms is None:
+            return end, end
+        if self.distribution in ("categories", "constant"):
+            return self.cdf(np.nextafter(values, -np.inf)), end
+        with np.errstate(invalid="ignore"):
+            steps = values - self.ppf(0.5)
+            is_taken = np.abs(steps - np.round(steps)) < _WHOLE
+        # Halfway between values, rounding cannot put a value on the wrong side of its own step.
+        return self.cdf(np.where(is_taken, values - 0.5, values)), self.cdf(values + 0.5 * is_taken)
 
     @cached_property
     def is_text(self) -> bool:
@@ -107,10 +209,16 @@ class Input:
 
     def ppf(self, u: ArrayLike) -> Floats:
         """Map probabilities to the input's own units. The result is finite even at 0 and 1."""
+        if self.weights is not None:
+            return np.where(np.isnan(floats("u", u)), np.nan, np.take(self._arguments, self.atom_at(u)))
         return np.asarray(self._family.ppf(floats("u", u), *self._arguments), dtype=np.float64)
 
     def cdf(self, x: ArrayLike) -> Floats:
         """The probability of a value no larger than ``x``."""
+        if self.weights is not None and self._uneven_edges is not None:
+            values = floats("x", x)
+            below = np.searchsorted(self._arguments, values, side="right")
+            return np.where(np.isnan(values), np.nan, self._uneven_edges[below])
         with np.errstate(over="ignore"):
             return np.asarray(self._family.cdf(floats("x", x), *self._arguments), dtype=np.float64)
 
@@ -123,21 +231,28 @@ class Input:
         values = floats(f"The values of input {self.name!r}", x)
         low, high = self.support()
         possible = np.isfinite(values) & (values >= low) & (values <= high)
-        u = self.cdf(np.where(possible, values, self.ppf(0.5)))
+        start, end = self.shares_of(np.where(possible, values, self.ppf(0.5)))
         if self.atoms is not None:
-            u = u - 0.5 / self.atoms
-            possible &= self.ppf(u) == values
+            # Far out in an endless tail, a possible value's share is too small for a float to hold.
+            possible &= (end > start) | (start == 1)
         if not possible.all():
             run = int(np.argmin(possible))
             raise OrthocubeError(
                 f"Run {run + 1} has {self.name} = {_shown(values.flat[run])}, which is impossible for "
                 f"{self.description}; correct the value or the input's distribution."
             )
-        return u
+        if self.atoms is not None and self._uneven_edges is None:
+            return end - 0.5 / self.atoms
+        return (start + end) / 2
 
     @property
     def description(self) -> str:
         """The distribution in a few characters: "normal(mean=5, sd=1)"."""
+        if self._family is QUANTILES:
+            return f"quantiles(a table of {len(self.parameters) // 2}, median={float(self.ppf(0.5)):.6g})"
+        if self.labels is not None and self.weights is not None:
+            weighted = zip(self.labels, self.weights, strict=True)
+            return f"categories({', '.join(f'{label}: {weight:.6g}' for label, weight in weighted)})"
         if self.labels is not None:
             return f"categories({', '.join(self.labels)})"
         pairs = zip(self._family.parameters, self.parameters, strict=True)
@@ -145,11 +260,21 @@ class Input:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON; ``Input(**data)`` restores it."""
-        return {"name": self.name, "distribution": self.distribution, "parameters": list(self.parameters)}
+        data = {"name": self.name, "distribution": self.distribution, "parameters": list(self.parameters)}
+        return data if self.weights is None else {**data, "weights": list(self.weights)}
 
     @property
     def _family(self) -> Distribution:
-        return DISTRIBUTIONS[self.distribution]
+        return DISTRIBUTIONS.get(self.distribution) or foreign_family(self.distribution) or QUANTILES
+
+    @cached_property
+    def _uneven_edges(self) -> Floats | None:
+        if self.weights is not None:
+            ends = np.cumsum(self.weights)
+            return read_only(np.concatenate([[0.0], ends / ends[-1]]))
+        if is_counting(self.distribution):
+            return read_only(counting_edges(self.distribution, self._arguments))
+        return None
 
     @cached_property
     def _arguments(self) -> tuple[float, ...]:
@@ -163,15 +288,20 @@ class Input:
         if isinstance(parameters, Mapping):
             if set(parameters) != set(names):
                 raise self._error(f"it takes {listed(names)}; got {listed(parameters) or 'nothing'}")
-            parameters = parameters["labels"] if names == ["labels"] else [parameters[key] for key in names]
+            parameters = parameters[names[0]] if names in _LISTS else [parameters[key] for key in names]
+        if isinstance(parameters, numbers.Real) and len(names) == 1 and names not in _LISTS:
+            return [parameters]
         if isinstance(parameters, str) or not isinstance(parameters, Iterable):
             raise self._error(f"give {listed(names)} as a list; got {parameters!r}")
         return list(parameters)
 
     def _numbers(self, values: list[Any]) -> tuple[float, ...]:
         names = list(self._family.parameters)
+        if self._family is QUANTILES:
+            names = ["each entry"] * len(values)
         if len(values) != len(names):
-            raise self._error(f"it takes {len(names)} numbers, {listed(names)}; got {len(values)}")
+            count = "one number" if len(names) == 1 else f"{len(names)} numbers"
+            raise self._error(f"it takes {count}, {listed(names)}; got {len(values)}")
         for name, value in zip(names, values, strict=True):
             if _finite(value) is None:
                 raise self._error(f"{name} must be a finite number; got {value!r}")
@@ -186,3 +316,88 @@ class Input:
         if repeated := [label for label, count in Counter(labels).items() if count > 1]:
             raise self._error(f"the label {repeated[0]!r} is there twice; give each once")
         return tuple(labels)
+
+    def _weights(self, weights: Iterable[float], labels: list[Any]) -> tuple[float, ...] | None:
+        """The weights of ``labels`` as they were given, put in the order in which the labels are kept."""
+        if self.distribution != "categories":
+            raise self._error("only categories have weights; remove them")
+        if isinstance(weights, Mapping):
+            weights = [weights.get(label, 0) for label in labels] if len(weights) == len(labels) else []
+        given = list(weights) if isinstance(weights, Iterable) and not isinstance(weights, str) else []
+        if len(given) != len(labels):
+            raise self._error(f"give {len(labels)} weights, one for each label; got {len(given)}")
+        sizes = [_finite(weight) or 0.0 for weight in given]
+        for label, size, weight in zip(labels, sizes, given, strict=True):
+            if size <= 0:
+                raise self._error(f"the weight of {label!r} must be a number above 0; got {weight!r}")
+        if not math.isfinite(sum(sizes)):
+            raise self._error("the weights are too large to add up; scale them down")
+        if not self.is_text:
+            sizes = [size for _, size in sorted(zip(map(float, labels), sizes, strict=True))]
+        return tuple(sizes) if len(set(sizes)) > 1 else None
+
+
+Inputs: TypeAlias = Mapping[str, Any] | Iterable[Input]
+"""Names mapped to whatever ``Input.of`` takes, or a sequence of ``Input``."""
+
+
+def named_inputs(inputs: Inputs) -> dict[str, Any]:
+    """Each input's name and its description, which is left as it was given."""
+    if isinstance(inputs, Mapping):
+        pairs = [(str(name), thing) for name, thing in inputs.items()]
+    else:
+        items = list(inputs) if isinstance(inputs, Iterable) else [inputs]
+        pairs = [(item.name, item) for item in items] if _are(items, Input) else []
+    if not pairs:
+        raise OrthocubeError(
+            "inputs must map at least one name to a distribution, as in {'x': (0, 1)}, "
+            "or be a list of Input objects."
+        )
+    _require_distinct([name for name, _ in pairs])
+    whole("The number of inputs", len(pairs), high=MAX_INPUTS)
+    return dict(pairs)
+
+
+def as_inputs(inputs: Inputs) -> tuple[Input, ...]:
+    """Every input, constants included, as an ``Input``."""
+    found = tuple(
+        thing if isinstance(thing, Input) and thing.name == name else Input.of(name, thing)
+        for name, thing in named_inputs(inputs).items()
+    )
+    _require_distinct([item.name for item in found])
+    return found
+
+
+def varying(inputs: Iterable[Input]) -> tuple[Input, ...]:
+    """The inputs that have a column of the unit cube: all but the constants."""
+    return tuple(item for item in inputs if not item.is_constant)
+
+
+def check_inverse(name: str, inverse: Callable[[Floats], Any]) -> bool:
+    """Refuse a quantile function that gives no values. Return whether it is finite at both ends."""
+    try:
+        with np.errstate(all="ignore"):
+            probe = np.asarray(inverse(np.array([0.0, 0.25, 0.75, 1.0])), dtype=np.float64)
+            is_single = np.size(inverse(np.array([0.5]))) == 1
+    except (TypeError, ValueError):
+        probe, is_single = np.empty(0), False
+    if not is_single or probe.shape != (4,) or not np.isfinite(probe[1:3]).all():
+        raise OrthocubeError(
+            f"Input {name!r} has missing or impossible parameters, so it gives no values; "
+            "give one number for each, with a positive scale and low below high."
+        )
+    return bool(np.isfinite(probe).all())
+
+
+def _require_distinct(names: list[str]) -> None:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise OrthocubeError(f"Each input needs its own name, but {repeated[0]!r} is there twice.")
+
+
+def _are(items: list[Any], *kinds: type) -> bool:
+    return all(isinstance(item, kinds) for item in items)
+
+
+def _choices(labels: list[Any]) -> list[Any]:
+    """A function gets a label's position, so False must come before True."""
+    return sorted(labels) if _are(labels, bool, np.bool_) else labels

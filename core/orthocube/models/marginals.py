@@ -2,7 +2,6 @@
 
 import copyreg
 import math
-import numbers
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -10,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from orthocube._common import Floats
-from orthocube.errors import OrthocubeError
+from orthocube.models.distributions import inside
+from orthocube.models.inputs import Input, check_inverse
+from orthocube.models.recognition import inverse_of, named
 
-_EDGE = 2.0**-53
 _MOST_JUMPS = 1024
 
 
@@ -43,7 +43,7 @@ class Marginal:
 
     def __call__(self, u: Floats) -> Floats:
         if not self.is_uniform:
-            u = np.clip(u, _EDGE, 1 - _EDGE)
+            u = inside(u)
         return np.asarray(self.inverse(u), dtype=np.float64)
 
 
@@ -51,27 +51,35 @@ UNIT = Marginal(_Uniform(0.0, 1.0))
 
 
 def marginal(name: str, distribution: Any) -> Marginal:
-    """Read a (low, high) pair, an ``Input``, or a SciPy distribution of either generation."""
-    if isinstance(distribution, tuple | list | np.ndarray):
-        return _range(name, list(distribution))
-    inverse = getattr(distribution, "ppf", None) or getattr(distribution, "icdf", None)
+    """Read whatever ``Input.of`` takes. One distribution gives one marginal, however it was declared."""
+    inverse = None if isinstance(distribution, Input) else inverse_of(distribution)
     if inverse is None:
-        raise OrthocubeError(
-            f"Input {name!r} must be a (low, high) pair or a SciPy distribution; got {distribution!r}."
-        )
+        item = distribution if isinstance(distribution, Input) else Input.of(name, distribution)
+        return _of_input(item, item.ppf)
     if hasattr(distribution, "icdf"):
         _keep_normals_whole()
-    try:
-        with np.errstate(all="ignore"):
-            probe = np.asarray(inverse(np.array([0.0, 0.25, 0.75, 1.0])), dtype=np.float64)
-    except (TypeError, ValueError):
-        probe = np.empty(0)
-    if probe.shape != (4,) or not np.isfinite(probe[1:3]).all():
-        raise OrthocubeError(
-            f"Input {name!r} has missing or impossible parameters, so it gives no values; "
-            "give one number for each, with a positive scale and low below high."
-        )
-    return Marginal(inverse, bool(np.isfinite(probe).all()), _jumps(distribution, inverse))
+    bounded = check_inverse(name, inverse)
+    if (known := named(distribution)) is not None:
+        return _of_input(Input(name, *known), inverse)
+    if bounded and _is_straight(inverse):
+        return Marginal(_Uniform(*map(float, inverse(np.array([0.0, 1.0])))))
+    return Marginal(inverse, bounded, _jumps(distribution, inverse))
+
+
+def _of_input(item: Input, inverse: Callable[[Floats], Any]) -> Marginal:
+    low, high = item.support()
+    if item.distribution == "uniform":
+        return Marginal(_Uniform(low, high))
+    edges = item.edges if item.atoms is not None and item.atoms <= _MOST_JUMPS else None
+    return Marginal(inverse, math.isfinite(high - low), None if edges is None else tuple(edges[1:-1]))
+
+
+def _is_straight(inverse: Callable[[Floats], Any]) -> bool:
+    """Whether the quantiles lie on a rising line, to rounding. No run of equal steps meets these shares."""
+    shares = np.concatenate([[0.0], np.sqrt(np.linspace(1e-6, 1 - 1e-6, 17)), [1.0]])
+    values = np.asarray(inverse(shares), dtype=np.float64)
+    span = values[-1] - values[0]
+    return bool(span > 0 and np.abs(values[0] + span * shares - values).max() <= 1e-12 * span)
 
 
 def _keep_normals_whole() -> None:
@@ -88,22 +96,11 @@ def _blank_normal() -> Any:
     return object.__new__(Normal)
 
 
-def _range(name: str, pair: list[Any]) -> Marginal:
-    if len(pair) != 2 or not all(isinstance(end, numbers.Real) and math.isfinite(end) for end in pair):
-        raise OrthocubeError(f"Input {name!r} must be two finite numbers, (low, high); got {pair!r}.")
-    low, high = map(float, pair)
-    if low >= high:
-        raise OrthocubeError(f"Input {name!r} needs low below high; got ({low:g}, {high:g}).")
-    return Marginal(_Uniform(low, high))
-
-
 def _jumps(distribution: Any, inverse: Callable[[Floats], Any]) -> tuple[float, ...] | None:
     """A distribution is discrete if its inverse is flat somewhere; its steps are then at its cdf's values."""
-    if atoms := getattr(distribution, "atoms", None):
-        return tuple(np.arange(1, atoms) / atoms) if atoms <= _MOST_JUMPS else None
     coarse = np.linspace(0.01, 0.99, 9)
     if not hasattr(distribution, "cdf") or (inverse(coarse) != inverse(coarse + 1e-7)).all():
         return None
-    values = np.unique(inverse(np.linspace(_EDGE, 1 - 1e-9, 16 * _MOST_JUMPS)))
+    values = np.unique(inverse(np.linspace(2.0**-53, 1 - 1e-9, 16 * _MOST_JUMPS)))
     steps = np.asarray(distribution.cdf(values))
     return tuple(steps[steps < 1 - 1e-12]) if len(values) <= _MOST_JUMPS else None

@@ -1,21 +1,29 @@
 """A function together with the distributions of its inputs."""
 
 import copy
+import re
 import uuid
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import MAX_INPUTS, Floats, check_size, listed, unit_points, whole
+from orthocube._common import MAX_INPUTS, Floats, check_size, floats, listed, whole
 from orthocube._display import Printable, Summary
 from orthocube.errors import ModelError, OrthocubeError
+from orthocube.models.calling import Calling, calling
 from orthocube.models.formula import parse_formula
-from orthocube.models.inputs import Input
+from orthocube.models.inputs import Input, Inputs, named_inputs
 from orthocube.models.marginals import UNIT, Marginal, marginal
 from orthocube.models.products import ProductSum
+from orthocube.models.recognition import inverse_of
+from orthocube.models.tables import unit_table
+
+_ONE_RUN = "If it takes one run at a time, pass vectorized=False."
+_LIKE_ONE_RUN = re.compile("Python scalars|truth value of an array|to unpack|out of bounds for axis 0")
+"""What NumPy says when a function of one run is given many."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -23,19 +31,28 @@ class Model(Printable):
     """A function of independent inputs. Calling it takes points in the unit cube.
 
     Args:
-        function: takes an (n, d) array in the inputs' own units to (n,) outputs, or (n, T) for a curve.
-        inputs: each input's name and distribution, in column order: a (low, high) pair for a uniform
-            range, or a SciPy distribution. A sequence of ``Input`` also serves.
+        function: takes an (n, d) array in the inputs' own units, or an (n,) argument for each input, to
+            (n,) outputs, or (n, T) for a curve. It gets the constants too, each in its place.
+        inputs: each input's name and distribution, in column order: anything that ``Input.of`` takes,
+            such as a (low, high) pair or a SciPy distribution. A sequence of ``Input`` also serves.
         name, description, citation: words for plots and printouts.
         vectorized: False if ``function`` takes one run, a (d,) array, at a time.
+
+    Attributes:
+        inputs: those that vary, which are the columns of the unit cube.
+        constants: the others' values.
+        all_inputs: both, in the order in which the function takes them.
     """
 
     function: Callable[..., Any]
     inputs: Mapping[str, Any]
+    constants: Mapping[str, float]
+    all_inputs: Mapping[str, Any]
     name: str
     description: str
     citation: str
     vectorized: bool
+    _calling: Calling
     _marginals: tuple[Marginal, ...]
     _active: int
     """The function sees this many leading inputs; any others are inert."""
@@ -47,7 +64,7 @@ class Model(Printable):
     def __init__(
         self,
         function: Callable[..., Any],
-        inputs: Mapping[str, Any] | Iterable[Input],
+        inputs: Inputs,
         *,
         name: str = "",
         description: str = "",
@@ -56,14 +73,22 @@ class Model(Printable):
     ) -> None:
         if not callable(function):
             raise OrthocubeError(f"function must be callable; got {function!r}. For text, use from_formula.")
-        named = _by_name(inputs)
+        given = named_inputs(inputs)
+        constants = {key: value for key in given if (value := _constant(key, given[key])) is not None}
+        named = {key: thing for key, thing in given.items() if key not in constants}
+        if not named:
+            raise OrthocubeError("Every input is a constant; give at least one a range or a distribution.")
+        name = name or getattr(function, "__name__", "function").strip("<>_")
         vars(self).update(
             function=function,
             inputs=named,
-            name=name or getattr(function, "__name__", "function").strip("<>_"),
+            constants=constants,
+            all_inputs=given,
+            name=name,
             description=description,
             citation=citation,
             vectorized=vectorized,
+            _calling=calling(function, name, list(given), lone_by_name=False),
             _marginals=tuple(marginal(*item) for item in named.items()),
             _active=len(named),
             _terms=None,
@@ -71,45 +96,55 @@ class Model(Printable):
         )
 
     @classmethod
-    def from_formula(cls, formula: str, inputs: Mapping[str, Any] | Iterable[Input]) -> "Model":
+    def from_formula(cls, formula: str, inputs: Inputs) -> "Model":
         """A model from arithmetic on the inputs' names, such as ``"load * span^2 / 8"``."""
-        named = _by_name(inputs)
+        named = named_inputs(inputs)
         return cls(parse_formula(formula, list(named)), named, name=formula)
 
     @property
     def d(self) -> int:
-        """The number of inputs."""
+        """The number of inputs that vary."""
         return len(self.inputs)
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The inputs' names, in column order."""
+        """Their names, in column order."""
         return tuple(self.inputs)
 
     def transform(self, points: ArrayLike) -> Floats:
         """Take (n, d) points from the unit cube to the inputs' own units: Stein (1987), equation (2)."""
-        return self._in_units(unit_points(points, self.d), self.d)
+        return self._in_units(unit_table(points, self.names), self.d)
 
     def __call__(self, points: ArrayLike) -> Floats:
-        """Outputs at (n, d) points of the unit cube: (n,), or (n, T) for a curve. Failed runs stay NaN."""
-        values = self._in_units(unit_points(points, self.d), self._active)
-        try:
-            with np.errstate(all="ignore"):
-                result = self.function(values) if self.vectorized else [self.function(run) for run in values]
-        except Exception as error:
-            raise ModelError(f"The function raised {type(error).__name__}: {error}") from error
-        return self._as_outputs(result, len(values))
+        """Outputs at (n, d) points of the unit cube: (n,), or (n, T) for a curve. Failed runs stay NaN.
+
+        The columns of a DataFrame are matched to the inputs by name.
+        """
+        values = self._arguments(unit_table(points, self.names))
+        n, width = values.shape
+        if not (self.vectorized and self._calling.is_whole and n > 1 and width in (1, n)):
+            return self._outputs(values)
+        # A function of one run takes rows for inputs. What it then returns can have the right shape for a
+        # square batch or a single column, but not for two batches of other sizes. They cost no extra run.
+        parts = [self._part(rows) for rows in np.split(values, [max(1, (n - 1) // 2)])]
+        if parts[0].shape[1:] != parts[1].shape[1:]:
+            raise ModelError(f"The function's curves change in length with the number of runs. {_ONE_RUN}")
+        return np.concatenate(parts)
 
     def with_inert_inputs(self, d: int) -> "Model":
         """The same function on d inputs, of which the added ones change nothing."""
         d = whole(f"d for {self.name}", d, low=self.d, high=MAX_INPUTS)
-        inputs = dict(self.inputs)
+        added = {}
         for j in range(self.d, d):
             name = f"x{j + 1}"
-            while name in inputs:
+            while name in self.all_inputs:
                 name += "'"
-            inputs[name] = (0.0, 1.0)
-        return self._with(inputs=inputs, _marginals=self._marginals + (UNIT,) * (d - self.d))
+            added[name] = (0.0, 1.0)
+        return self._with(
+            inputs={**self.inputs, **added},
+            all_inputs={**self.all_inputs, **added},
+            _marginals=self._marginals + (UNIT,) * len(added),
+        )
 
     def _with(self, **changes: Any) -> "Model":
         other = copy.copy(self)
@@ -122,11 +157,56 @@ class Model(Printable):
             values[:, j] = self._marginals[j](points[:, j])
         return values
 
+    def _arguments(self, points: Floats) -> Floats:
+        """What the function is given: the values of the inputs that it sees, and the constants."""
+        values = self._in_units(points, self._active)
+        for j, name in enumerate(self.all_inputs if self.constants else ()):
+            if name in self.constants:
+                values = np.insert(values, j, self.constants[name], axis=1)
+        return values
+
+    def _result(self, values: Floats) -> Any:
+        try:
+            with np.errstate(all="ignore"):
+                if self.vectorized:
+                    return self._calling(self.function, values)
+                return [self._calling(self.function, run) for run in values]
+        except Exception as error:
+            message = f"The function raised {type(error).__name__}: {error}"
+            if self.vectorized and _LIKE_ONE_RUN.search(str(error)):
+                message = f"{message.rstrip('.')}. {_ONE_RUN}"
+            raise ModelError(message) from error
+
+    def _outputs(self, values: Floats) -> Floats:
+        outputs = self._as_outputs(self._result(values), len(values))
+        # A function of one run that stacks n results, each made from rows, returns this shape too.
+        if self.vectorized and self._calling.is_whole and outputs.shape == values.shape and len(values) > 1:
+            self._confirm(values)
+        return outputs
+
+    def _confirm(self, values: Floats) -> None:
+        """Repeat one run, once in the model's life, to see that the outputs follow the number of runs."""
+        if not vars(self).get("_is_confirmed"):
+            self._part(values[:1])
+            vars(self)["_is_confirmed"] = True
+
+    def _part(self, values: Floats) -> Floats:
+        try:
+            return self._as_outputs(self._result(values), len(values))
+        except ModelError:
+            if len(values) > 1:
+                raise
+        # A sound function may still squeeze a batch of one, so it gets a second chance.
+        copies = np.repeat(values, values.shape[1] + 1 if values.shape[1] < 3 else 2, axis=0)
+        return self._as_outputs(self._result(copies), len(copies))[:1]
+
     def _as_outputs(self, result: Any, n: int) -> Floats:
         try:
+            if isinstance(result, list | tuple) and any(isinstance(x, np.ma.MaskedArray) for x in result):
+                result = np.ma.stack(result)
             if result is None or np.iscomplexobj(result):
                 raise TypeError
-            outputs = np.asarray(result, dtype=np.float64)
+            outputs = floats("outputs", result)
         except (TypeError, ValueError):
             raise ModelError(
                 "The function must return real numbers, one or one curve for each run."
@@ -136,38 +216,33 @@ class Model(Printable):
         if outputs.ndim not in (1, 2) or len(outputs) != n:
             raise ModelError(
                 f"The function returned shape {outputs.shape} for {n} runs, not ({n},) or ({n}, T). "
-                "If it takes one run at a time, pass vectorized=False."
+                f"{_ONE_RUN}"
             )
         return outputs[:, 0] if outputs.shape[1:] == (1,) else outputs
 
     def _is_constant(self, value: Floats) -> bool:
         """Tell ``lambda x: 5`` from a function that summed over all of the runs by mistake."""
-        probe = self._in_units(np.linspace(0.13, 0.91, 3 * self.d).reshape(3, self.d), self._active)
+        probe = self._arguments(np.linspace(0.13, 0.91, 3 * self.d).reshape(3, self.d))
         try:
-            return all(np.array_equal(self.function(rows), value) for rows in (probe, probe[:1]))
-        except Exception:
+            return all(np.array_equal(self._result(rows), value) for rows in (probe, probe[:1]))
+        except ModelError:
             return False
 
     def _summary(self) -> Summary:
         quantiles = self.transform(np.repeat([[0.05], [0.5], [0.95]], self.d, axis=1)).T
         rows = [[name, *map(float, row)] for name, row in zip(self.names, quantiles, strict=True)]
         notes = [note for note in (self.description, self.citation) if note]
+        if self.constants:
+            notes.append(f"Constant: {listed(f'{key} = {x:g}' for key, x in self.constants.items())}.")
         return Summary(f"Model: {self.name}", ["input", "5 %", "median", "95 %"], rows, notes)
 
 
-def _by_name(inputs: Mapping[str, Any] | Iterable[Input]) -> dict[str, Any]:
-    if isinstance(inputs, Mapping):
-        pairs = [(str(name), distribution) for name, distribution in inputs.items()]
-    else:
-        items = list(inputs) if isinstance(inputs, Iterable) else []
-        pairs = [(item.name, item) for item in items] if all(isinstance(i, Input) for i in items) else []
-    if not pairs:
-        raise OrthocubeError("inputs must map at least one name to a distribution, as in {'x': (0, 1)}.")
-    named = dict(pairs)
-    if len(named) < len(pairs):
-        raise OrthocubeError(f"Each input needs its own name; got {listed(name for name, _ in pairs)}.")
-    whole("The number of inputs", len(named), high=MAX_INPUTS)
-    return named
+def _constant(name: str, thing: Any) -> float | None:
+    """The value of an input that is a constant; None for any other."""
+    if not isinstance(thing, Input) and inverse_of(thing) is not None:
+        return None
+    item = thing if isinstance(thing, Input) else Input.of(name, thing)
+    return float(item.parameters[0]) if item.is_constant else None
 
 
 def require_finite(model: Model, points: Floats, outputs: Floats, earlier: int = 0) -> Floats:

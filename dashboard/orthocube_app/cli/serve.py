@@ -1,6 +1,8 @@
 """Open the dashboard in a browser."""
 
 import argparse
+import contextlib
+import sys
 
 import orthocube as oc
 from orthocube_app.cli import arguments, terminal
@@ -31,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     notes: list[str] = []
     given = arguments.read_inputs(args, notes)
-    with minding_programs(args.model):
+    with contextlib.redirect_stdout(sys.stderr), minding_programs(args.model):
         model = arguments.function(args, given, notes)
     if given and model is None:
         raise oc.OrthocubeError("--inputs goes with --model or --formula; or upload the file in Your study.")

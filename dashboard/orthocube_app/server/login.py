@@ -47,7 +47,8 @@ def read_passwords(given: str) -> Passwords:
 def described(passwords: Passwords) -> str:
     """A line for whoever starts the server, so that they see how the flag was read."""
     if isinstance(passwords, str):
-        return "Visitors sign in with any name and the one password."
+        colon = " Its colon is part of it; for names, give a file." if ":" in passwords else ""
+        return f"Visitors sign in with any name and the one password.{colon}"
     return f"Visitors sign in with their own names and passwords ({len(passwords):,} listed)."
 
 

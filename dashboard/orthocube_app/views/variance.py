@@ -106,6 +106,8 @@ class VarianceView(View):
         scene, now, study = self.visit.scene, self.visit.settings, self._study
         if self._state == "failed":
             heading = words.paragraph(self._error, "warning")
+        elif self._state == "stopped" and not (study and study.measurements):
+            heading = words.say("<h2>Stopped before the first results.</h2>")
         else:
             heading = headline(study, scene.method, now.n, now.centered)
         curves = form.group(

@@ -10,18 +10,22 @@ from orthocube._display import Printable, Summary
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.audit import audit
 from orthocube.designs.design import Design
-from orthocube.files.columns import roles
-from orthocube.files.columns.meaning import NO_COLUMNS, Columns
+from orthocube.files.columns import evidence, matching, naming
+from orthocube.files.columns.assigning import assign, check_inputs
+from orthocube.files.columns.meaning import NO_COLUMNS, REPLICATE, Columns
 from orthocube.files.columns.placing import holds_labels, in_unit_cube, input_names, labels, numbers, place
-from orthocube.files.disk import Source, read_bytes
+from orthocube.files.disk import Source
 from orthocube.files.faults import Cell, breaking_cells
-from orthocube.files.inputs import embedded_inputs
+from orthocube.files.opening import open_runs
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
 from orthocube.files.tables.cells import quoted
-from orthocube.files.tables.table import Column, Table, read_table, titles
-from orthocube.models.inputs import Input
+from orthocube.files.tables.table import Column, Table
+from orthocube.models.inputs import Input, Inputs, varying
 
 _MOST_CHECKED_REPLICATES = 1000
+"""Each takes about a millisecond to count."""
+_MOST_CONDITIONS = 6
+"""More ranges than this no longer make a clause; the notes list them."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,6 +43,9 @@ class DesignFile(Printable):
         replicates: each run's replicate, from 1, if the file says; else None.
         broken: the (run, input) cells, from 0, that deny an array strength 2 or a design the Latin property.
         notes: what was skipped, assumed and found.
+        assumed: the inputs whose distributions were assumed from their values.
+        correlations: the inputs' rank correlations, if the file is a workbook that carries them.
+        columns: what each column was taken to mean.
     """
 
     kind: str
@@ -84,6 +91,23 @@ class DesignFile(Printable):
         """Whether every input has one run in each of n strata."""
         return self.design.is_latin
 
+    @property
+    def condition(self) -> str:
+        """What the verdict rests on, such as "if a is uniform from 0 to 5"; "" if nothing was assumed."""
+        sharing: dict[str, list[str]] = {}
+        for item in self.inputs or ():
+            if item.name in self.assumed:
+                sharing.setdefault(_in_words(item), []).append(item.name)
+        if len(sharing) == 1 and self.d > 1:
+            return f"if every input is {next(iter(sharing))}"
+        clauses = [
+            f"{listed(names, 4)} {'is' if len(names) == 1 else 'are'} {words}"
+            for words, names in sharing.items()
+        ]
+        if len(clauses) > _MOST_CONDITIONS:
+            clauses[_MOST_CONDITIONS - 1 :] = ["the others have the ranges that were assumed for them"]
+        return f"if {listed(clauses)}" if clauses else ""
+
     def _summary(self) -> Summary:
         what = "An array" if self.kind == "array" else "A design"
         label = f"; {self.array.label}" if self.array else ""
@@ -91,50 +115,54 @@ class DesignFile(Printable):
             f"{what} of {self.n:,} runs and {self.d} inputs: strength {self.strength}, "
             f"{'Latin' if self.is_latin else 'not Latin'}{label}"
         )
+        if self.condition:
+            title += f", {self.condition}"
         return Summary(
             title, ["input", "levels"], list(zip(self.names, self.levels, strict=True)), self.notes
         )
 
 
+def _in_words(item: Input) -> str:
+    if item.distribution == "uniform":
+        return f"uniform from {item.parameters[0]:.12g} to {item.parameters[1]:.12g}"
+    return item.description if len(item.description) <= 60 else f"one of its {item.atoms} levels"
+
+
 def read_design(
-    source: Source, inputs: Sequence[Input] | None = None, options: ReadOptions = DEFAULT_OPTIONS
+    source: Source, inputs: Inputs | None = None, options: ReadOptions = DEFAULT_OPTIONS
 ) -> DesignFile:
     """Read an array or a design, and count its levels, its strength and whether it is Latin.
 
     A design in real units is placed in the unit cube by ``inputs``, matched to its columns by name.
     Without them, the notes say what was assumed. Run numbers and outputs are set aside.
     """
-    data = read_bytes(source, options.max_bytes)
-    table = read_table(data, options)
-    notes = list(table.notes)
-    inputs = inputs or embedded_inputs(data, options, notes)
-    stated = roles.stated_columns(table, inputs, options.columns)
-    by_name = stated is not None and options.columns is None
-    replicate = roles.replicate_column(table, stated or [])
-    replicate = replicate if len(table.columns) > 1 else None
-    groups = roles.replicate_groups(table, replicate)
-    columns = stated or roles.guessed_columns(table, [replicate] if replicate else [], groups, notes)
-    if stated and (unused := [c for c in table.columns if c not in stated and c is not replicate]):
-        notes.append(f"Set aside {titles(unused)}: not among the inputs.")
+    runs = open_runs(source, inputs, options)
+    table, given = runs.table, varying(runs.inputs or ())
+    roles = assign(table, runs.inputs, options, has_results=False)
+    check_inputs(roles)
+    notes = [*table.notes, *runs.notes, *roles.notes]
+    columns, groups, replicate = roles.inputs, roles.groups(), bool(roles.having(REPLICATE))
     replicates = groups + 1 if replicate else None
+    headed = [column.name for column in columns]
+    by_name = bool(given) and all(matching.find_name(headed, item.name) is not None for item in given)
     if options.kind == "array" or (options.kind is None and not by_name and _is_array(columns)):
-        return _array(table, columns, replicates, notes)
+        return replace(_array(table, columns, replicates, notes), columns=roles.shown())
 
-    in_cube = in_unit_cube(columns) and (roles.has_generic_names(columns) or table.n < 8)
-    if inputs and not by_name:
-        notes += roles.paired_by_position(columns, inputs, chosen=stated is not None)
+    in_cube = in_unit_cube(columns) and (naming.has_generic_names(columns) or table.n < 8)
+    if given:
+        columns = matching.paired(columns, given, notes, chosen=roles.are_stated)
     if (
-        inputs
+        given
         and not by_name
         and in_cube
-        and not all(0 <= i.support()[0] < i.support()[1] <= 1 for i in inputs)
+        and not all(0 <= i.support()[0] < i.support()[1] <= 1 for i in given)
     ):
         notes.append("Every value lies from 0 to 1, so they were taken as points of the unit cube.")
-        placed = place(table, columns, [Input(item.name) for item in inputs], groups)
-        values = np.column_stack([item.ppf(u) for item, u in zip(inputs, placed.points.T, strict=True)])
-        placed = replace(placed, inputs=tuple(inputs), values=values)
+        placed = place(table, columns, [Input(item.name) for item in given], groups)
+        values = np.column_stack([item.ppf(u) for item, u in zip(given, placed.points.T, strict=True)])
+        placed = replace(placed, inputs=given, values=values)
     else:
-        placed = place(table, columns, inputs, groups, in_cube=in_cube)
+        placed = place(table, columns, given or None, groups, in_cube=in_cube, is_judged=True)
     notes += placed.notes
     found = audit(placed.points, tolerance=placed.tolerance)
     broken: list[Cell] = []
@@ -153,15 +181,18 @@ def read_design(
         notes += found.notes
     names = tuple(item.name for item in placed.inputs)
     return DesignFile(
-        "design",
-        names,
-        found.design,
-        None,
-        placed.inputs,
-        placed.values,
-        replicates,
-        tuple(broken),
-        tuple(notes),
+        kind="design",
+        names=names,
+        design=found.design,
+        symbols=None,
+        inputs=runs.inputs or placed.inputs,
+        values=placed.values,
+        replicates=replicates,
+        broken=tuple(broken),
+        notes=tuple(notes),
+        assumed=() if given else names,
+        correlations=runs.correlations,
+        columns=roles.shown(),
     )
 
 
@@ -172,7 +203,7 @@ def _crowded_cells(strata: Ints, most: int = 100_000) -> list[Cell]:
 
 def _is_array(columns: Sequence[Column]) -> bool:
     """Whether every column holds a few symbols, or a few settings that come up equally often."""
-    if not all(map(roles.is_level_column, columns)):
+    if not all(map(evidence.is_level_column, columns)):
         return False
     measured = [c for c in columns if not holds_labels(c) and np.any(c.values > np.floor(c.values))]
     even = all(np.ptp(np.unique(column.values, return_counts=True)[1]) == 0 for column in measured)

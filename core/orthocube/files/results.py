@@ -1,8 +1,6 @@
 """Runs with their outputs, read from a file."""
 
 import math
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,19 +10,20 @@ from orthocube._display import Printable, Summary
 from orthocube.designs.audit import audit
 from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns import roles
-from orthocube.files.columns.meaning import NO_COLUMNS, Columns
-from orthocube.files.columns.placing import Placed, holds_measurements, place
+from orthocube.files.columns import evidence, matching
+from orthocube.files.columns.assigning import Roles, assign, check_inputs
+from orthocube.files.columns.gathering import Gathered, fold, gather
+from orthocube.files.columns.joining import join, read_outputs
+from orthocube.files.columns.meaning import CURVE, NO_COLUMNS, OUTPUT, REPEAT, REPLICATE, Columns
+from orthocube.files.columns.placing import Placed, place
 from orthocube.files.disk import Source, read_bytes
-from orthocube.files.inputs import embedded_inputs
+from orthocube.files.opening import Runs, open_runs
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
-from orthocube.files.tables.cells import BLANK, TEXT
-from orthocube.files.tables.table import Column, Table, read_table, titles
-from orthocube.models.inputs import Input
+from orthocube.files.tables.cells import quoted
+from orthocube.files.tables.table import Column, Table
+from orthocube.models.inputs import Input, Inputs, varying
 from orthocube.planning.analysis import Analysis, analyze
 from orthocube.planning.output import Output
-
-_FAILURE = re.compile(r"fail|err|crash|abort|timed? ?out|diverge|converge", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,14 +31,18 @@ class ResultsFile(Printable):
     """What a file of results holds.
 
     Attributes:
-        inputs: the given or assumed distributions.
-        values: (n, d) in the inputs' own units.
+        inputs: the given or assumed distributions, with any given constants.
+        values: (n, d) in their own units, for the inputs that vary.
         design: the runs in the unit cube, with the guarantees that counting found.
-        outputs: (n,), NaN for each run that failed.
-        output_name: the name of their column.
+        outputs: (n,) for the chosen output, NaN for each run that failed.
+        output_name: its name.
         replicates: each run's replicate, from 1, if the file says; else None.
         tolerance: for each input, how far rounding in the file may have moved its points.
         notes: what was skipped and assumed, and which runs failed.
+        all_outputs: every output, with its curves or repeats.
+        assumed: the inputs whose distributions were assumed from their values.
+        correlations: the inputs' rank correlations, if the file is a workbook that carries them.
+        columns: what each column was taken to mean.
     """
 
     inputs: tuple[Input, ...]
@@ -57,8 +60,8 @@ class ResultsFile(Printable):
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The inputs' names."""
-        return tuple(item.name for item in self.inputs)
+        """The names of the inputs that vary."""
+        return tuple(item.name for item in varying(self.inputs))
 
     @property
     def failed(self) -> tuple[int, ...]:
@@ -73,7 +76,7 @@ class ResultsFile(Printable):
             inputs=self.inputs,
             replicate=self.replicates,
             design=design,
-            correlated=correlated,
+            correlated=correlated or self.correlations is not None,
             tolerance=self.tolerance,
         )
 
@@ -86,7 +89,7 @@ class ResultsFile(Printable):
 
 def read_results(
     source: Source,
-    inputs: Sequence[Input] | None = None,
+    inputs: Inputs | None = None,
     options: ReadOptions = DEFAULT_OPTIONS,
     *,
     output: str | None = None,
@@ -96,92 +99,103 @@ def read_results(
 
     Args:
         inputs: matched to the columns by name. Without them, the notes say what was assumed.
-        output: the output's column, by name or by number from 1; by default the last that could be one.
+        output: by name or by its column's number from 1; by default the last that is not a flag.
+        outputs_source: a second file that holds the outputs, matched by a column of run labels or by order.
+
+    Raises:
+        AmbiguousFileError: the file can be read in several ways; the error holds the choices.
     """
-    data = read_bytes(source, options.max_bytes)
-    table = read_table(data, options)
-    notes = list(table.notes)
-    inputs = inputs or embedded_inputs(data, options, notes)
-    stated = roles.stated_columns(table, inputs, options.columns)
-    replicate = roles.replicate_column(table, stated or [])
-    groups = roles.replicate_groups(table, replicate)
-    taken = [replicate] if replicate else []
-    target = _output_column(table, output, [*taken, *(stated or [])], groups)
-    if len(table.columns) == len(taken) + 1 or table.n < 2:
+    runs = open_runs(source, inputs, options)
+    roles, wanted = result_roles(runs, options, output, outputs_source)
+    if roles.table.n < 2 or len(roles.table.columns) - len(roles.having(REPLICATE)) < 2:
         raise OrthocubeError("Results need at least two runs, and a column for each input beside the output.")
-    columns = stated or roles.guessed_columns(table, [*taken, target], groups, notes)
-    if stated and (unused := [c for c in table.columns if c not in (*stated, *taken, target)]):
-        notes.append(f"Set aside {titles(unused)}: not among the inputs.")
-    if output is None and _is_in_doubt(table, target, columns, known=bool(inputs)):
-        notes.append(f"Took {target.title} as the output; name another if that is wrong.")
-    if inputs and (stated is None or options.columns is not None):
-        notes += roles.paired_by_position(columns, inputs, chosen=stated is not None)
-    placed = place(table, columns, inputs, groups)
-    notes += placed.notes
-    outputs = _outputs(table, target, notes)
+    check_inputs(roles)
+    if wanted is not None and roles.of[wanted] not in (OUTPUT, REPEAT, CURVE):
+        raise OrthocubeError(
+            f"The {wanted.title} is an input or labels the runs (its role is {roles.of[wanted]!r}); "
+            "choose another output."
+        )
+    notes = [*roles.table.notes, *runs.notes, *roles.notes]
+    rows, outputs = fold(roles, gather(roles, wanted, notes), notes)
+    chosen = _chosen(outputs, output, wanted, roles, notes)
+    if np.isnan(chosen.per_run).any():
+        lines = listed(roles.table.lines[rows][np.isnan(chosen.per_run)])
+        notes.append(f"No finite output on line {lines}: those runs count as failed.")
+    groups = np.unique(roles.groups()[rows], return_inverse=True)[1]
+    placed = _placed(runs, roles, rows, groups, notes)
     found = audit(_by_quantile(placed, notes), tolerance=placed.tolerance)
+    # Where each run's repeats were labelled as replicates, folding has left only the first label.
+    has_replicates = roles.having(REPLICATE) and (groups.any() or len(rows) == roles.table.n)
     return ResultsFile(
-        inputs=placed.inputs,
+        inputs=runs.inputs or placed.inputs,
         values=placed.values,
         design=Design(found.points, array=found.array, is_latin=found.is_latin),
-        outputs=outputs,
-        output_name=target.name or "y",
-        replicates=read_only(groups + 1) if replicate else None,
+        outputs=read_only(chosen.per_run),
+        output_name=chosen.name,
+        replicates=read_only(groups + 1) if has_replicates else None,
         tolerance=placed.tolerance,
         notes=tuple(notes),
-        all_outputs=(Output(target.name or "y", outputs),),
-        assumed=() if inputs else tuple(item.name for item in placed.inputs),
+        all_outputs=tuple(outputs),
+        assumed=() if runs.inputs else tuple(item.name for item in placed.inputs),
+        correlations=runs.correlations,
+        columns=roles.shown(),
     )
 
 
-def _output_column(table: Table, name: str | None, taken: Sequence[Column], groups: Ints) -> Column:
-    if name is not None:
-        column = roles.named_column(table, name)
-        if column in taken:
-            raise OrthocubeError(
-                f"The {column.title} is an input or labels replicates; choose another output."
-            )
-        return column
-    for column in reversed(table.columns):
-        words = (column.states == TEXT).any() and not holds_measurements(column)
-        words = words and not np.isfinite(column.values).any()
-        remarks = (column.states == BLANK).all() and column.name.lower().startswith(
-            ("note", "comment", "remark")
-        )
-        if column not in taken and not (
-            words or remarks or (column.is_numeric and roles.is_run_label(column, [], groups))
-        ):
-            return column
-    raise OrthocubeError(
-        "The file has no column of outputs; add one beside the inputs, with a number for each run."
-    )
+def result_roles(
+    runs: Runs, options: ReadOptions, output: str | None, outputs_source: Source | None
+) -> tuple[Roles, Column | None]:
+    """The roles in a table of results, and the column that ``output`` names, if it names just one."""
+    table = runs.table
+    if outputs_source is not None:
+        table = join(table, read_outputs(read_bytes(outputs_source, options.max_bytes), options))
+    wanted = None
+    if output is not None:
+        numbered = {str(column.position): column for column in table.columns}
+        wanted = matching.find_column(table, output.strip()) or numbered.get(output.strip())
+    joined = len(table.columns) - len(runs.table.columns)
+    return assign(table, runs.inputs, options, has_results=True, output=wanted, joined=joined), wanted
 
 
-def _is_in_doubt(table: Table, target: Column, columns: Sequence[Column], *, known: bool) -> bool:
-    """Whether the names or the order of the columns suggest another output."""
-    if known:
-        return len(table.columns) > len(columns) + 1
-    if target.name and roles.has_generic_names([*columns, target]):
-        return True
-    return target is not table.columns[-1] or roles.is_named_as_output(table.columns[0])
-
-
-def _outputs(table: Table, column: Column, notes: list[str]) -> Floats:
-    for run in np.flatnonzero(column.states == TEXT).tolist():
-        text = column.text[run]
-        if any(c.isdigit() for c in text) and not _FAILURE.search(text):
-            raise table.fault(
-                column, run, "which is not a plain number; correct it, or write NaN for a failed run"
-            )
-    failed = np.flatnonzero(~np.isfinite(column.values))
-    if len(failed) == table.n:
+def _chosen(
+    outputs: Gathered, name: str | None, wanted: Column | None, roles: Roles, notes: list[str]
+) -> Output:
+    every = list(outputs)
+    if name is None:
+        # A flag or code says how a run went, and a column with no heading is often someone's working.
+        last = max(reversed(every), key=lambda o: (not evidence.is_code(o.per_run), bool(outputs[o][0].name)))
+        if others := listed(quoted(other.name) for other in every if other is not last):
+            notes.append(f"Took {quoted(last.name)} as the output; the file also has {others}.")
+        elif outputs[last][-1] is not roles.table.columns[-1]:
+            notes.append(f"Took {outputs[last][0].title} as the output; name another if that is wrong.")
+        return last
+    if wanted is not None:
+        whole = next(output for output, columns in outputs.items() if wanted in columns)
+        if len(outputs[whole]) == 1 or whole.values.shape[1:] != (len(outputs[whole]),):
+            return whole
+        # One repeat, or one point of a curve, was asked for by its own heading.
+        single = Output(wanted.name or f"column {wanted.position}", evidence.measured(wanted))
+        outputs[single] = [wanted]
+        return single
+    if (index := matching.find_name([output.name for output in every], name.strip())) is None:
         raise OrthocubeError(
-            f"The output, {column.title}, holds no numbers; fill it in, or choose another output. "
-            "If it holds formulas, save the workbook from a spreadsheet first."
+            f"There is no column {quoted(name)}; the outputs are {listed(quoted(o.name) for o in every)}, "
+            f"and the inputs {listed(quoted(c.name) if c.name else c.position for c in roles.inputs)}."
         )
-    if len(failed):
-        notes.append(f"No finite output on line {listed(table.lines[failed])}: those runs count as failed.")
-    return read_only(np.where(np.isfinite(column.values), column.values, np.nan))
+    return every[index]
+
+
+def _placed(runs: Runs, roles: Roles, rows: Ints, groups: Ints, notes: list[str]) -> Placed:
+    table, columns = roles.table, roles.inputs
+    given = varying(runs.inputs) if runs.inputs else None
+    if given:
+        columns = matching.paired(columns, given, notes, chosen=roles.are_stated)
+    if len(rows) < table.n:
+        columns = [column.take(rows) for column in columns]
+        table = Table(tuple(columns), table.lines[rows], ())
+    placed = place(table, columns, given, groups)
+    notes += placed.notes
+    return placed
 
 
 def _by_quantile(placed: Placed, notes: list[str]) -> Floats:

@@ -27,4 +27,7 @@ def run(args: argparse.Namespace) -> str:
         return repr(replace(found, notes=()))
     keys = ("n", "d", "kind", "levels", "strength", "is_latin", "names")
     broken = [{"run": run + 1, "input": found.names[j]} for run, j in found.broken[:_LISTED_CELLS]]
-    return terminal.as_json({key: getattr(found, key) for key in keys} | {"broken": broken})
+    assumed = [item.to_dict() for item in found.inputs or () if item.name in found.assumed]
+    return terminal.as_json(
+        {key: getattr(found, key) for key in keys} | {"broken": broken, "assumed": assumed}
+    )

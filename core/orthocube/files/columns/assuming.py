@@ -1,7 +1,7 @@
 """What an input's distribution seems to be, when a file gives only its values."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +12,17 @@ from orthocube.errors import OrthocubeError
 from orthocube.models.inputs import Input
 
 MOST_LEVELS = 32
+"""Arrays in use have no more levels than this."""
+_MOST_LISTED = 8
+"""Whole numbers with more levels than this, and few gaps, are a range of which some were not drawn."""
 _FEWEST_FOR_A_SHAPE = 12
+"""Fewer values are Latin under some normal or logarithmic distribution too often to prove anything."""
+_FEWEST_FOR_ODD_BOUNDS = 8
+"""Fewer random values are Latin between some pair of bounds more than once in ten times."""
 _PRECHECKED = 500
+"""A sample of this many rejects nearly every wrong shape, at a small part of the cost."""
+_PLAIN, _ROUND = 5, 25
+"""The most round units between plain bounds, as 100 and 150, and round ones, as 990 and 1,110."""
 _KOLMOGOROV = 1.63
 """The 1 % point of the largest gap between a sample's distribution function and the true one, times √n."""
 
@@ -68,6 +77,27 @@ def rounding(values: Floats) -> Floats:
     return np.asarray(0.5 * 10.0 ** np.maximum(last_place, powers - max(figures) + 1))
 
 
+def has_few_levels(count: int, n: int) -> bool:
+    """Whether so many different values in n runs are levels. A central composite design has 5 in 9."""
+    return count <= MOST_LEVELS and (2 * count <= n or (count <= 5 and n >= 9))
+
+
+def is_latin_on_some_range(values: Floats, groups: Ints) -> bool:
+    """Whether each group is Latin under some distribution of a usual shape."""
+    return guess("x", values, groups).is_latin
+
+
+def _levels(name: str, distinct: Floats) -> Input | None:
+    """An input with exactly these values, unless they are most of a long run of whole numbers."""
+    low, high = float(distinct[0]), float(distinct[-1])
+    if np.all(distinct == np.round(distinct)) and max(-low, high) < 1e15:
+        if len(distinct) == high - low + 1:
+            return Input(name, "integers", (low, high))
+        if len(distinct) > max(_MOST_LISTED, (high - low) / 2):
+            return None
+    return Input(name, "categories", distinct.tolist())
+
+
 def guess(name: str, values: Floats, groups: Ints, *, in_cube: bool = False) -> Guess:
     """Prefer a distribution under which each group is Latin, then one that is plausible.
 
@@ -84,6 +114,11 @@ def guess(name: str, values: Floats, groups: Ints, *, in_cube: bool = False) -> 
     below, above = ranks / sizes, (ranks + 1) / sizes
     slack = np.minimum(rounding(values), 0.25 * (high - low) / n)
     distinct, whole = np.unique(values), bool(np.all(values == np.round(values)))
+    if has_few_levels(len(distinct), n) and not in_cube and (levels := _levels(name, distinct)):
+        return Guess(
+            levels,
+            levels.distribution == "integers" and np.ptp(np.unique(values, return_counts=True)[1]) == 0,
+        )
     if whole and high - low < n and high < 1e15:
         start = 1 if 1 <= low <= high <= n else 0 if 0 <= low <= high < n else None
         ends = (
@@ -97,8 +132,6 @@ def guess(name: str, values: Floats, groups: Ints, *, in_cube: bool = False) -> 
     latin = bool(inside and np.all((values + slack >= below) & (values - slack <= above)))
     if in_cube or latin:
         return Guess(Input(name), latin)
-    if len(distinct) <= min(MOST_LEVELS, n / 2):
-        return Guess(Input(name, "categories", distinct.tolist()), False)
     shapes = [
         s
         for s in _SHAPES[: None if sizes.min() >= _FEWEST_FOR_A_SHAPE else 1]
@@ -122,6 +155,69 @@ def guess(name: str, values: Floats, groups: Ints, *, in_cube: bool = False) -> 
         if gap < min(_KOLMOGOROV, min(gaps) + 0.8):
             return Guess(item, False)
     return Guess(uniform, False, False)
+
+
+def unbent(guesses: list[Guess], columns: list[Floats], groups: Ints, *, in_cube: bool) -> list[Guess]:
+    """The same guesses, but with no range chosen only because it makes its column Latin.
+
+    A design with one run out of place is often Latin between slightly different bounds. So odd bounds are
+    believed only if no plain ones nearly fit, or if most of the other columns need odd bounds too.
+    """
+    settled, odd = list(guesses), []
+    for j, (found, values) in enumerate(zip(guesses, columns, strict=True)):
+        if (
+            found.input.atoms
+            or np.ptp(values) == 0
+            or (found.is_latin and found.input == Input(found.input.name))
+        ):
+            continue
+        n = int(np.bincount(groups).min())
+        # In the unit cube, only a column that leaves much of it empty suggests a range of its own.
+        if in_cube and (n < _FEWEST_FOR_ODD_BOUNDS or np.ptp(values) > 1 - 2 / n):
+            continue
+        ranges = _round_ranges(values, n, min(_ROUND, 2 * n))
+        if ends := next((ends for ends in ranges if not _misplaced(values, groups, ends)), None):
+            settled[j] = Guess(Input(found.input.name, "uniform", ends), True)
+        elif not in_cube:
+            odd.append(j)
+    fitted = [j for j in odd if guesses[j].is_latin]
+    for j in odd:
+        name, values, n = guesses[j].input.name, columns[j], int(np.bincount(groups).min())
+        if j in fitted and 2 * (len(fitted) - 1) >= max(len(guesses) - 1, 1) and n >= _FEWEST_FOR_ODD_BOUNDS:
+            continue
+        slips = (1 + n // 50) * (int(groups.max()) + 1)
+        near = (e for e in _round_ranges(values, n, _PLAIN) if _misplaced(values, groups, e) <= slips)
+        if ends := next(near, None):
+            settled[j] = Guess(Input(name, "uniform", ends), False)
+        elif j in fitted and n < _FEWEST_FOR_ODD_BOUNDS:
+            low, high = float(values.min()), float(values.max())
+            settled[j] = Guess(Input(name, "uniform", _outward(low, high, (high - low) / n)), False)
+    return settled
+
+
+def _round_ranges(values: Floats, n: int, steps: int) -> Iterator[tuple[float, float]]:
+    """Ranges that just hold the values and are at most so many round units wide, the roundest first."""
+    low, high = float(values.min()), float(values.max())
+    top = math.ceil(math.log10(high - low))
+    for unit in (digit * 10.0**power for power in range(top, top - 3, -1) for digit in (5, 2, 1)):
+        first, last = math.floor(low / unit + 1e-9), math.ceil(high / unit - 1e-9)
+        if not 0 < last - first <= steps:
+            continue
+        # With one run out of place, an end may have two empty strata beside it, but no more.
+        if max(low - first * unit, last * unit - high) <= 2 * (last - first) * unit / n:
+            yield min(float(f"{first * unit:.15g}"), low), max(float(f"{last * unit:.15g}"), high)
+
+
+def _misplaced(values: Floats, groups: Ints, ends: tuple[float, float]) -> int:
+    """How many strata of this range are empty, over all groups; 0 if rounding could account for them."""
+    width = ends[1] - ends[0]
+    ranks, sizes = ranks_within(values, groups)
+    place = (values - ends[0]) / width * sizes
+    slack = np.minimum(rounding(values) / width * sizes, 0.25)
+    if np.all((place + slack >= ranks) & (place - slack <= ranks + 1)):
+        return 0
+    filled = np.unique(groups * len(values) + np.minimum(place.astype(np.int64), sizes - 1))
+    return max(1, len(values) - len(filled))
 
 
 def _outward(low: float, high: float, pad: float) -> tuple[float, float]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from orthocube._common import Floats, Ints, listed
 from orthocube.designs import strata
-from orthocube.files.columns.assuming import guess, ranks_within, rounding
+from orthocube.files.columns.assuming import Guess, guess, ranks_within, rounding, unbent
 from orthocube.files.tables.cells import BLANK, NUMBER, TEXT, folded, quoted
 from orthocube.files.tables.table import Column, Table
 from orthocube.models.inputs import Input
@@ -96,18 +96,19 @@ def place(
     groups: Ints,
     *,
     in_cube: bool = False,
+    is_judged: bool = False,
 ) -> Placed:
-    """Place the runs by the distributions of ``inputs``, or by assumed ones if there are none."""
-    found, doubtful, placed = [], [], []
-    for j, (name, column) in enumerate(zip(input_names(columns), columns, strict=True)):
-        if inputs is not None:
-            item = inputs[j]
-        elif holds_labels(column):
-            item = Input(name, "categories", labels(table, column)[0])
-        else:
-            item, _, plausible = guess(name, numbers(table, column), groups, in_cube=in_cube)
-            doubtful += [] if plausible else [j]
-        found.append(item)
+    """Place the runs by the distributions of ``inputs``, or by assumed ones if there are none.
+
+    Args:
+        in_cube: the values seem to be coordinates in the unit cube.
+        is_judged: a verdict on the design will rest on what is assumed.
+    """
+    guesses = [] if inputs is not None else _guesses(table, columns, groups, in_cube, is_judged)
+    found = list(inputs) if inputs is not None else [each.input for each in guesses]
+    doubtful = [j for j, each in enumerate(guesses) if not each.is_plausible]
+    placed = []
+    for item, column in zip(found, columns, strict=True):
         values = _positions(table, column, item) if item.is_text else numbers(table, column)
         placed.append(
             (values, *(_discrete if item.atoms else _continuous)(table, column, item, values, groups))
@@ -115,6 +116,20 @@ def place(
     own, points, tolerance = (np.array(part).T for part in zip(*placed, strict=True))
     notes = () if inputs is not None else (_assumed(found),)
     return Placed(tuple(found), own, points, tolerance, tuple(doubtful), notes)
+
+
+def _guesses(
+    table: Table, columns: Sequence[Column], groups: Ints, in_cube: bool, is_judged: bool
+) -> list[Guess]:
+    guesses = [
+        Guess(Input(name, "categories", labels(table, column)[0]), False)
+        if holds_labels(column)
+        else guess(name, numbers(table, column), groups, in_cube=in_cube)
+        for name, column in zip(input_names(columns), columns, strict=True)
+    ]
+    if not is_judged:
+        return guesses
+    return unbent(guesses, [column.values for column in columns], groups, in_cube=in_cube)
 
 
 def _assumed(inputs: Sequence[Input]) -> str:
@@ -171,11 +186,13 @@ def _discrete(
     table: Table, column: Column, item: Input, values: Floats, groups: Ints
 ) -> tuple[Floats, float]:
     """Spread equal values over the strata that give that value, if the column can be Latin that way."""
-    atoms = item.atoms or 1
-    atom = np.round(item.cdf(values) * atoms).clip(1) - 1
-    _refuse_impossible(table, column, item, np.flatnonzero(item.ppf((atom + 0.5) / atoms) != values))
+    below, above = item.shares_of(values)
+    # Far out in an endless tail, a possible value's share is too small for a float to hold.
+    is_possible = (values <= item.support()[1]) & ((above > below) | (below == 1))
+    _refuse_impossible(table, column, item, np.flatnonzero(~is_possible))
+    atom = np.unique(values, return_inverse=True)[1]
     # Ties go in a scrambled order, so that the order of the rows does not correlate the columns.
     scrambled = np.random.default_rng(column.position).random(len(values))
     ranks, sizes = ranks_within(atom + scrambled / 2, groups)
-    start, end = np.maximum(ranks / sizes, atom / atoms), np.minimum((ranks + 1) / sizes, (atom + 1) / atoms)
-    return ((start + end) / 2 if np.all(end - start > 1e-13) else (atom + 0.5) / atoms), 0.0
+    start, end = np.maximum(ranks / sizes, below), np.minimum((ranks + 1) / sizes, above)
+    return ((start + end) / 2 if np.all(end - start > 1e-13) else item.to_unit(values)), 0.0

@@ -13,7 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
+    b"\xd0\xcf\x11\xe0": "an old (xls) or password-protected Excel workbook",
     b"\x1f\x8b": "compressed with gzip",
     b"%PDF": "a PDF",
     b"\x89PNG": "a picture",

@@ -13,6 +13,11 @@ from orthocube.files.tables.layout import Scan, counts_columns
 _UNIT = re.compile(
     r"[(\[].*[)\]]|-|%|1|units?|°\w?|deg\w*|rad|yr|min|h|[kMGmµμcn]?(m|g|s|Pa|N|J|W|V|Hz)|psi|bar|in|ft|lb|[\w^²³]+/[\w^²³]+"
 )
+_MOST_ABOVE = 12
+"""Units, rules and comments may lie between the names and the runs, but not a page of them."""
+_LONGEST_HEADER = 10_000
+_LEAD_IN = re.compile(r"\s*[#%/]*\s*((columns?|fields|variables|names)\s*[:=]\s*)?", re.IGNORECASE)
+_HEADING = re.compile(r"[^\s,;\[(]+(?: ?(?:\[[^\]]*\]|\([^)]*\))[^\s,;]*)*")
 
 
 def split_header(found: Scan, body: Ints, header: str | None) -> tuple[list[str] | None, int | None, Ints]:
@@ -74,7 +79,7 @@ def _is_header(found: Scan, body: Ints) -> bool:
 
 
 def _names_above(found: Scan, body: Ints) -> tuple[list[str], int] | None:
-    rows = [i for i in range(max(int(body[0]) - 5, 0), int(body[0])) if not found.rules[i]][::-1]
+    rows = [i for i in range(max(int(body[0]) - _MOST_ABOVE, 0), int(body[0])) if not found.rules[i]][::-1]
     candidates = []
     for i in rows:
         if (names := _as_names(found, body, i, nearest=i == rows[0])) is not None:
@@ -98,16 +103,30 @@ def _is_units(cells: list[str]) -> bool:
     return 2 * sum(bool(_UNIT.fullmatch(cell[:40])) for cell in filled) > len(filled)
 
 
+def _heading_cells(found: Scan, row: int) -> list[str]:
+    """A row's cells. A header may be behind a comment mark, and be spaced unlike the runs."""
+    grid = found.grid
+    cells, text = grid.cells(row), grid.text(row)
+    if grid.delimiter == "sheet":
+        return cells
+    if found.asides[row] and not (cells[0].strip() == "#" and grid.delimiter != "space"):
+        text = _LEAD_IN.sub("", text, count=1)
+        cells = grid.split(text)
+    if len(cells) == grid.width or not (found.asides[row] or grid.delimiter == "space"):
+        return [cell.rstrip(",;") for cell in cells] if grid.delimiter == "space" else cells
+    ways = [re.split(r"\s{2,}|\t", text), re.split("[,;]", text)] if grid.width > 1 else []
+    if len(text) < _LONGEST_HEADER and (grid.delimiter == "space" or len(cells) == 1):
+        words = _HEADING.findall(text)
+        ways += [words] if len(words) < len(text.split()) or grid.delimiter != "space" else []
+    return next((way for way in ways if len(way) == grid.width), cells)
+
+
 def _as_names(found: Scan, body: Ints, row: int, *, nearest: bool) -> list[str] | None:
     """The row's cells as one name for each column, if they can be that."""
     grid, width = found.grid, found.grid.width
     if grid.delimiter == "characters":
         return None
-    cells = grid.cells(row)
-    if found.asides[row]:
-        cells = grid.split(grid.rows[row].lstrip().lstrip("#%/").lstrip(" "))
-    if grid.delimiter == "space" and len(cells) > width:
-        cells = re.split(r"\s{2,}|\t", grid.text(row).lstrip("#%/ "))
+    cells = _heading_cells(found, row)
     names = [tidy(cell) for cell in cells]
     while len(names) > width and not names[-1]:
         names.pop()
@@ -134,7 +153,11 @@ def _as_names(found: Scan, body: Ints, row: int, *, nearest: bool) -> list[str] 
         return None
     used = np.flatnonzero(np.mean(found.states[body[:200]] != BLANK, axis=0) > 0.5)
     named = sum(bool(names[j]) for j in used)
-    if named < len(used) - 1 or (named < 2 and len(used) > 1 and names[used[0]]) or not named:
+    # Columns added later may have no names, but a title or a row of groups has fewer names than gaps.
+    is_partial = nearest and named >= max(2, len(used) / 2) and not any(map(is_number, names))
+    if named < len(used) - 1 and not is_partial:
+        return None
+    if (named < 2 and len(used) > 1 and names[used[0]]) or not named:
         return None
     if (found.states[row] == NUMBER).all() and not counts_columns(found, row):
         return None

@@ -16,6 +16,8 @@ from orthocube.files.tables.grid import Grid, sample
 Flags = NDArray[np.bool_]
 
 MAX_COLUMNS = 2 * MAX_INPUTS
+MOST_OFFERED = 8
+"""A question lists this many tables; any other can still be chosen by its number."""
 _CHUNK_CELLS = 20_000
 _COMMENT = re.compile(r"(#(?![A-Z/0]+[!?]|N/A)|%|//|```)")
 _RULE = re.compile(r"[-=_+|:*, \t;]*")
@@ -196,7 +198,10 @@ def _chosen(grid: Grid, blocks: list[Ints], table: str | None) -> list[Ints]:
         return [numbered[str(table)]]
     if table is not None:
         raise OrthocubeError(f"table must be 'all' or a number from 1 to {len(blocks)}; got {table!r}.")
-    choices = {k: f"{len(rows):,} rows from {grid.place(rows[0])}" for k, rows in list(numbered.items())[:8]}
+    choices = {
+        k: f"{len(rows):,} rows from {grid.place(rows[0])}"
+        for k, rows in list(numbered.items())[:MOST_OFFERED]
+    }
     between = int(blocks[0][-1]) + 1
     raise AmbiguousFileError(
         f"The file holds {len(blocks):,} tables: the first ends at {grid.place(between)}, "

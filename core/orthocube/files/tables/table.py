@@ -13,10 +13,11 @@ from orthocube._common import Floats, Ints, listed
 from orthocube.errors import OrthocubeError
 from orthocube.files.disk import Source, read_bytes
 from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions
-from orthocube.files.tables.cells import BLANK, NUMBER, quoted, tidy
+from orthocube.files.tables.cells import BLANK, NUMBER, TEXT, quoted, tidy
 from orthocube.files.tables.grid import Grid, text_grid
 from orthocube.files.tables.header import split_header
 from orthocube.files.tables.layout import NoTableError, column_cells, find_body, scan
+from orthocube.files.tables.sections import chosen_section
 from orthocube.files.tables.workbook import INPUTS_SHEET, is_workbook, sheet_grids
 
 T = TypeVar("T")
@@ -40,12 +41,12 @@ class Column:
     values: Floats
     is_numeric: bool
     states: NDArray[np.uint8] = field(repr=False)
-    _cells: Callable[[], list[list[str]]] = field(repr=False)
+    _cells: Callable[[Ints], list[str]] = field(repr=False)
 
     @cached_property
     def text(self) -> tuple[str, ...]:
         """Each cell as it was written, without surrounding blanks."""
-        cells = self._cells()[0]
+        cells = self._cells(np.arange(len(self.values)))
         tidied = {cell: tidy(cell) for cell in set(cells)}
         return tuple(tidied[cell] for cell in cells)
 
@@ -53,6 +54,22 @@ class Column:
     def title(self) -> str:
         """How a message refers to it."""
         return titles([self])
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether every cell is blank."""
+        return bool((self.states == BLANK).all())
+
+    def take(self, rows: Ints) -> "Column":
+        """These of its rows, with a blank cell for -1."""
+
+        def cells(some: Ints) -> list[str]:
+            found = self._cells(rows[some])
+            return [cell if row >= 0 else "" for cell, row in zip(found, rows[some].tolist(), strict=True)]
+
+        values = np.where(rows < 0, np.nan, self.values[rows])
+        states = np.where(rows < 0, BLANK, self.states[rows]).astype(np.uint8)
+        return replace(self, values=values, states=states, _cells=cells)
 
 
 def titles(columns: Sequence[Column]) -> str:
@@ -85,6 +102,11 @@ class Table:
         """The columns' names."""
         return tuple(column.name for column in self.columns)
 
+    def first_rows(self, count: int) -> tuple[tuple[str, ...], ...]:
+        """The cells of the first runs, as they were written."""
+        rows = np.arange(min(count, self.n))
+        return tuple(zip(*(column.take(rows).text for column in self.columns), strict=True))
+
     def fault(self, column: Column, run: int, problem: str) -> OrthocubeError:
         """An error that points at one cell."""
         cell = quoted(column.text[run]) if column.text[run] else "nothing"
@@ -100,6 +122,26 @@ def read_table(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> Table:
         AmbiguousFileError: the file can be read in several ways; the error holds the choices.
     """
     return from_grid(read_bytes(source, options.max_bytes), options, partial(_table, options=options))
+
+
+def read_column(data: bytes, options: ReadOptions) -> Table:
+    """Read text with one value a line, and perhaps a name above. No line is skipped but a comment."""
+    grid = text_grid(data, replace(options, delimiter="none"))
+    found = scan(grid, options.decimal)
+    body, name = np.flatnonzero(~found.asides), ""
+    if len(body) and found.states[body[0], 0] == TEXT:
+        name, body = tidy(grid.cells(body[0])[0]), body[1:]
+    elif len(body) and body[0] == 1:
+        name = tidy(grid.text(0).lstrip("#%/"))
+    if not len(body):
+        raise NoTableError
+    cells = partial(_cells_of, grid, body, 0)
+    column = Column(name, 1, found.values[body, 0], True, found.states[body, 0], cells)
+    return Table((column,), np.asarray(grid.lines)[body], grid.notes)
+
+
+def _cells_of(grid: Grid, body: Ints, column: int, runs: Ints) -> list[str]:
+    return column_cells(grid, body[runs], np.array([column]))[0]
 
 
 def from_grid(data: bytes, options: ReadOptions, read: Callable[[Grid], T]) -> T:
@@ -143,6 +185,9 @@ def skipped_note(grid: Grid, rows: list[int]) -> list[str]:
 
 def _table(grid: Grid, options: ReadOptions) -> Table:
     found = scan(grid, options.decimal)
+    if section := chosen_section(found, options.table):
+        grid, options = section, replace(options, table=None)
+        found = scan(grid, options.decimal)
     names, header_row, body = split_header(found, find_body(found, options), options.header)
     if not len(body):
         raise NoTableError
@@ -163,7 +208,7 @@ def _table(grid: Grid, options: ReadOptions) -> Table:
         states = found.states[body, j]
         if name or (states != BLANK).any():
             numeric = bool(found.numeric[j] or (states == NUMBER).all())
-            cells = partial(column_cells, grid, body, np.array([j]))
+            cells = partial(_cells_of, grid, body, j)
             columns.append(Column(name, len(columns) + 1, found.values[body, j], numeric, states, cells))
     if any(column.name == FORMAT_COLUMN for column in columns):
         raise OrthocubeError(

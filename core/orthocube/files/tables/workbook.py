@@ -18,6 +18,9 @@ _MOST_LINES = 8 * MAX_SHEET_ROWS
 _BYTES_A_CELL = 8
 """What a cell takes in memory, even if it is blank."""
 
+_TYPE_ENDS = 200
+"""An OpenDocument archive names its type, uncompressed, in its first member."""
+
 
 @dataclass
 class _Allowance:
@@ -37,6 +40,8 @@ def sheet_grids(data: bytes, max_bytes: int, only: str | None = None) -> dict[st
     """Return the sheets that hold anything, by name. Formulas give the values that were saved."""
     from openpyxl.reader.excel import ExcelReader
 
+    if b"application/vnd.oasis.opendocument" in data[:_TYPE_ENDS]:
+        raise OrthocubeError("The file is an OpenDocument (ods) file; save the table as CSV or xlsx.")
     archive = None
     try:
         archive = Archive(data, max_bytes)

@@ -1,0 +1,155 @@
+"""From the columns that hold measurements to outputs, with one row for each run."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from orthocube._common import Floats, Ints, listed
+from orthocube.errors import OrthocubeError
+from orthocube.files.columns import evidence, naming
+from orthocube.files.columns.assigning import Roles
+from orthocube.files.columns.meaning import CURVE, LABEL, OUTPUT, REPEAT, REPLICATE, TIME
+from orthocube.files.columns.placing import numbers
+from orthocube.files.tables.cells import TEXT
+from orthocube.files.tables.table import Column, Table, titles
+from orthocube.planning.output import Output
+
+_FAILURE = re.compile(r"fail|err|crash|abort|timed? ?out|diverge|converge", re.IGNORECASE)
+_MOST_SPARE = 10
+"""Folded rows may take this many times the room that they had, where some runs have far more than others."""
+
+Gathered = dict[Output, list[Column]]
+
+
+def gather(roles: Roles, wanted: Column | None, notes: list[str]) -> Gathered:
+    """Each output, with a row for each of the table's, and the columns that it came from."""
+    parts: dict[tuple[str, str | int], list[Column]] = {}
+    for column in roles.having(OUTPUT, REPEAT, CURVE):
+        role = roles.of[column]
+        parts.setdefault((role, _series_name(column, role)), []).append(column)
+    found: Gathered = {}
+    taken = {column.name for column in roles.inputs}
+    unnamed = [column for column in roles.having(OUTPUT) if not column.name]
+    faults = []
+    for (role, series), columns in parts.items():
+        first = columns[0]
+        name = str(series) if role != OUTPUT else first.name
+        if not name:
+            name = f"y{unnamed.index(first) + 1}" if len(unnamed) > 1 and first in unnamed else "y"
+        while name in taken:
+            name += "'"
+        taken.add(name)
+        try:
+            found[_output(roles.table, name, role, columns, notes)] = columns
+        except OrthocubeError as fault:
+            # One that cannot be read stops nothing, unless it may be the one that is meant.
+            if wanted in columns or (wanted is None and columns is list(parts.values())[-1]):
+                raise
+            faults.append(f"Set aside {titles(columns)}. {fault}")
+    notes += faults
+    if not found:
+        raise OrthocubeError(
+            "The file has no column of outputs; add one beside the inputs, with a number for each run."
+        )
+    return found
+
+
+def _series_name(column: Column, role: str) -> str | int:
+    """What the columns of one output have in common."""
+    if role == REPEAT:
+        return naming.repeat_of(column) or ""
+    if role == CURVE:
+        point = naming.point_of(column)
+        return point[0] if point else ""
+    return column.position
+
+
+def _output(table: Table, name: str, role: str, columns: list[Column], notes: list[str]) -> Output:
+    values = np.column_stack([_measurements(table, column, notes) for column in columns])
+    if np.isnan(values).all():
+        raise OrthocubeError(
+            f"The output, {titles(columns)}, holds no numbers; fill it in, or choose another output. "
+            "If it holds formulas, save the workbook from a spreadsheet first."
+        )
+    if role == OUTPUT:
+        return Output(name, values[:, 0])
+    if role == REPEAT:
+        notes.append(f"Took {titles(columns)} as repeated measurements of {name!r}.")
+        return Output(name, values)
+    points = [point for column in columns if (point := naming.point_of(column))]
+    times, over = np.arange(1.0, len(columns) + 1), "time"
+    if len({point[2] for point in points}) == len(columns):
+        times, over = np.array([point[2] for point in points]), points[0][1]
+    notes.append(f"Took {titles(columns)} as the curve {name!r}.")
+    order = np.argsort(times)
+    return Output(name, values[:, order], times[order], over)
+
+
+def _measurements(table: Table, column: Column, notes: list[str]) -> Floats:
+    for run in np.flatnonzero(column.states == TEXT).tolist():
+        text = column.text[run]
+        if any(c.isdigit() for c in text) and not _FAILURE.search(text):
+            raise table.fault(
+                column, run, "which is not a plain number; correct it, or write NaN for a failed run"
+            )
+    for code in evidence.failure_codes(column.values).tolist():
+        runs = listed(np.flatnonzero(column.values == code) + 1)
+        notes.append(f"Took {code:g} in {column.title} as the mark of a failed run: run {runs}.")
+    return evidence.measured(column)
+
+
+def fold(roles: Roles, outputs: Gathered, notes: list[str]) -> tuple[Ints, Gathered]:
+    """Join the rows of each run, where a run has several. Returns each run's first row, and the outputs."""
+    table, times = roles.table, roles.having(TIME)
+    key = _curve_runs(roles, times[0]) if times else evidence.settings(roles.inputs)
+    rows = np.unique(key, return_index=True)[1]
+    if not times and not _are_repeats(roles, outputs, len(rows)):
+        return np.arange(table.n), outputs
+    if times:
+        at, place = np.unique(numbers(table, times[0]), return_inverse=True)
+        notes.append(f"The {table.n:,} rows are {len(rows):,} runs, each a curve over {times[0].title}.")
+    else:
+        order = np.argsort(key, kind="stable")
+        place = np.empty(table.n, np.int64)
+        place[order] = np.arange(table.n) - np.searchsorted(key[order], key[order])
+        notes.append(f"The {table.n:,} rows are repeated measurements of {len(rows):,} runs.")
+    shape = (len(rows), int(place.max()) + 1)
+    if shape[0] * shape[1] > _MOST_SPARE * table.n:
+        raise OrthocubeError("The runs differ too much in their times or repeats; give each the same ones.")
+    folded: Gathered = {}
+    for output, columns in outputs.items():
+        values = np.full(shape, np.nan)
+        values[key, place] = output.per_run
+        if np.array_equal(output.per_run, output.per_run[rows][key], equal_nan=True):
+            folded[Output(output.name, output.per_run[rows])] = columns
+        elif times:
+            folded[Output(output.name, values, at, times[0].name or "time")] = columns
+        else:
+            folded[replace(output, values=values)] = columns
+    return rows, folded
+
+
+def _curve_runs(roles: Roles, time: Column) -> Ints:
+    """Each row's run: its inputs, and a label too where two runs have the same inputs."""
+    table = roles.table
+    numbers(table, time)
+    extras: Sequence[list[Column]] = [[], *([column] for column in roles.having(REPLICATE, LABEL))]
+    for extra in extras:
+        key = evidence.settings([*roles.inputs, *extra])
+        pairs = key * table.n + evidence.codes(time)
+        if len(np.unique(pairs)) == table.n and (key.max() + 1 < table.n or not extra):
+            return key
+    pairs = evidence.settings([*roles.inputs, time])
+    again = int(np.setdiff1d(np.arange(table.n), np.unique(pairs, return_index=True)[1])[0])
+    raise table.fault(time, again, "as has an earlier row with the same inputs; add a column of run numbers")
+
+
+def _are_repeats(roles: Roles, outputs: Gathered, runs: int) -> bool:
+    """Whether sampled points were each measured several times. A factorial's repeats stay runs."""
+    if 3 * runs > 2 * roles.table.n or any(output.kind != "single" for output in outputs):
+        return False
+    # In a factorial, even a central composite one, each factor has far fewer levels than there are settings.
+    sampled = [column for column in roles.inputs if 4 * evidence.distinct(column) > 3 * runs]
+    return len(sampled) > 1 or (len(sampled) == 1 and runs > evidence.FEWEST_FOR_LATIN)

@@ -1,17 +1,38 @@
 import csv
 import io
+import unicodedata
+from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import orthocube as oc
-from orthocube.files import export_design, export_inputs, export_table, read_design, read_inputs, read_results
+from orthocube.files import (
+    ReadOptions,
+    export_design,
+    export_inputs,
+    export_table,
+    read_design,
+    read_inputs,
+    read_results,
+)
+from orthocube.files.inputs import embedded_inputs
 from orthocube.models.distributions import DISTRIBUTIONS
+from orthocube.planning import Output
 
-EVERY_KIND = tuple(oc.Input(name, name, family.defaults) for name, family in DISTRIBUTIONS.items())
+HERE = Path(__file__).parent
+EVERY_KIND = tuple(
+    oc.Input(name, name, family.defaults) for name, family in DISTRIBUTIONS.items() if name != "constant"
+)
+AWKWARD = [
+    *("name", "min", "max", "Total", "unit", "variables", "normal", "correlation with a", "orthocube_format"),
+    *("-", "+", "NA", "1,5", "1-2", "[m]", "% clay", "a #1", "a;name;min;max;b", "Table 1", "a: b", "U(0,1)"),
+    *('"', "```", "_x0041_", "sep=;"),
+]
 HOSTILE = ["=1+1", "<b>x</b>", "@a", "-b", "'c", "12", 'a,"b";c', "#1", "run", "y", "größe", "nan", "a|b\\"]
 
 
@@ -24,55 +45,128 @@ def test_inputs_read_back_with_their_correlations():
     assert read_inputs(export_inputs(EVERY_KIND)).correlations is None
 
 
-@pytest.mark.parametrize(
-    "data",
-    [
-        b"name,low,high\na,0.5,2\nb,1,3\n",
-        b"My inputs\nVariable;Min;Max;Unit\na;0,5;2;mm\nb;1;3;kN\n",
-        b"name,distribution,parameters\n-,-,-\na,Uniform,0.5 2\nb,unif,1;3\nTotal,,4\n",
-        b"# name low high\na 0.5 2\nb 1 3\n",
-        b"a,0.5,2,Group_1\nb,1,3,Group_2\n",
-        b"a 0.5 2 1\nb 1 3 2\n",
-    ],
-)
-def test_ranges_as_people_write_them(data):
-    assert read_inputs(data).inputs == (oc.Input("a", "uniform", (0.5, 2)), oc.Input("b", "uniform", (1, 3)))
-
-
-def test_salib_distributions_keep_their_meaning():
-    found = read_inputs(
-        b"a 1 2 g norm\nb 1 2 g lognorm\nc 1 2 g logunif\nd 4 0.25 g triang\n"
-        b"e 1 5 0.5 g triang\nf 0 9 3 2 g truncnorm"
+def test_files_of_version_1_open_whole_and_are_still_what_is_written():
+    inputs = (
+        oc.Input("load", "lognormal", (1.6, 0.2)),
+        oc.Input("span [m]", "triangular", (2, 2.4, 3)),
+        oc.Input("=width", "normal", (0.1, 0.004)),
+        oc.Input("depth", "truncated-normal", (0.2, 0.01, 0.18, 0.22)),
+        oc.Input("bolts", "integers", (2, 6)),
+        oc.Input("timber", "categories", ["pine", "a|b", "größe, 2"]),
+        oc.Input("temp", "categories", (150, 175, 200)),
+        oc.Input("k", "log-uniform", (1e-8, 1e-3)),
+        oc.Input("share", "beta", (2, 3, 0, 1)),
+        oc.Input("x", "uniform", (1.234, 5)),
     )
-    assert [item.description for item in found.inputs] == [
-        "normal(mean=1, sd=2)",
-        "lognormal(mu=1, sigma=2)",
-        "log-uniform(low=1, high=2)",
-        "triangular(low=0, mode=1, high=4)",
-        "triangular(low=1, mode=3, high=5)",
-        "truncated-normal(mean=3, sd=2, low=0, high=9)",
+    matrix = np.eye(10)
+    matrix[2, 3] = matrix[3, 2] = 0.5
+    found = read_inputs(HERE / "inputs_version_1.csv")
+    assert (found.inputs, found.correlations.tolist(), found.notes) == (inputs, matrix.tolist(), ())
+    assert read_inputs(HERE / "design_version_1.xlsx").inputs == inputs
+    written = export_inputs(inputs, matrix)
+    assert written.splitlines() == (HERE / "inputs_version_1.csv").read_bytes().splitlines()
+
+
+@pytest.mark.parametrize("thing", [9.81, {"a": 1, "b": 2}, stats.expon(), stats.poisson(3)])
+def test_what_version_1_cannot_express_is_version_2(thing):
+    lines = export_inputs({"a": (0, 1), "b": thing}).splitlines()
+    assert [line.split(b",")[-1] for line in lines] == [b"orthocube_format", b"inputs-2", b"inputs-2"]
+
+
+# Neither a line of text nor a sheet can hold control characters, half a character, or a byte-order mark.
+LETTERS = st.characters(exclude_categories=["Cc", "Cs", "Cn"], exclude_characters="\ufeff")
+WORDS = st.sampled_from([*HOSTILE, *AWKWARD]) | st.text(LETTERS, min_size=1, max_size=6)
+TEXTS = WORDS.map(lambda text: " ".join(unicodedata.normalize("NFC", text).split())).filter(bool)
+NUMBERS = st.floats(-1e9, 1e9) | st.sampled_from([1.234, 1e-300, 123.456])
+SIZES = st.floats(1e-6, 1e6)
+FOREIGN = [stats.poisson(3), stats.t(4.5, 1, 2), oc.Input("q", "quantiles", (0, 1, 0.5, 1.5, 1, 4))]
+
+
+@st.composite
+def any_input(draw, name):
+    family = draw(st.sampled_from([*DISTRIBUTIONS, "categories", "foreign"]))
+    if family == "foreign":
+        return oc.Input.of(name, draw(st.sampled_from(FOREIGN)))
+    weights = None
+    if family == "categories":
+        values = draw(st.lists(draw(st.sampled_from([TEXTS, NUMBERS])), min_size=2, max_size=4, unique=True))
+        weights = draw(st.none() | st.lists(SIZES, min_size=len(values), max_size=len(values)))
+    elif family == "constant":
+        values = [draw(NUMBERS)]
+    else:
+        factor = draw(st.integers(1, 10**6) if family == "integers" else st.floats(0.5, 2) | st.just(1.234))
+        values = [factor * value for value in DISTRIBUTIONS[family].defaults]
+    try:
+        return oc.Input(name, family, values, weights)
+    except oc.OrthocubeError:  # Two spellings of one number, as labels.
+        reject()
+
+
+@st.composite
+def inputs_and_correlations(draw):
+    names = draw(st.lists(TEXTS, min_size=1, max_size=5, unique=True))
+    inputs = tuple(draw(any_input(name)) for name in names)
+    d = sum(not item.is_constant for item in inputs)
+    entries = st.just(0.0) | st.floats(-0.24, 0.24)  # Four of these cannot outweigh the diagonal.
+    upper = np.triu(np.reshape(draw(st.lists(entries, min_size=d * d, max_size=d * d)), (d, d)), 1)
+    return inputs, np.eye(d) + upper + upper.T if upper.any() else None
+
+
+def assert_same(found, inputs, matrix):
+    assert (found.inputs, found.notes) == (inputs, ())
+    assert found.correlations is None if matrix is None else np.array_equal(found.correlations, matrix)
+
+
+@settings(max_examples=150)
+@given(inputs_and_correlations())
+def test_whatever_is_exported_as_csv_reads_back_the_same(case):
+    assert_same(read_inputs(export_inputs(*case)), *case)
+
+
+@settings(max_examples=30)
+@given(inputs_and_correlations().filter(lambda case: not all(item.is_constant for item in case[0])))
+def test_whatever_travels_in_a_workbook_reads_back_the_same(case):
+    inputs, matrix = case
+    points = np.full((2, sum(not item.is_constant for item in inputs)), 0.3)
+    data = export_design(points, inputs, format="xlsx", correlations=matrix)
+    assert_same(read_inputs(data), *case)
+    assert_same(embedded_inputs(data, ReadOptions(roles="input", header="no"), []), *case)
+
+
+@pytest.mark.parametrize("form", ["csv", "xlsx"])
+def test_a_list_too_long_for_one_cell_reads_back(form):
+    labels = [f"{k:060}, of many" for k in range(2000)]
+    inputs = (oc.Input("part", "categories", labels, 1 / np.arange(3, 2003)),)
+    data = export_inputs(inputs) if form == "csv" else export_design([[0.5]], inputs, format=form)
+    assert read_inputs(data).inputs == inputs
+
+
+def test_constants_curves_and_repeats_are_columns():
+    outputs = [
+        Output("cost", [1, 2]),
+        Output("flow", [[1, 2, 3], [4, 5, np.nan]], times=[0.5, 2, 2 + 1 / 3]),
+        Output("mass", [[6, 7], [8, 9]]),
+    ]
+    data = export_design([[0.25], [0.5]], {"g": 9.81, "a": (0, 4)}, outputs=outputs, first_values=[[1.5]])
+    assert data.decode().splitlines() == [
+        "g,a,cost,flow @ 0.5,flow @ 2,flow @ 2.3333333333333335,mass #1,mass #2",
+        "9.81,1.5,1.0,1.0,2.0,3.0,6.0,7.0",
+        "9.81,2.0,2.0,4.0,5.0,nan,8.0,9.0",
     ]
 
 
 @pytest.mark.parametrize(
-    ("data", "cause"),
+    ("inputs", "outputs", "cause"),
     [
-        (b"name,distribution,mean,sd\na,normal,1,0\n", "Line 2: Input 'a'.*sd"),
-        (b"name,distribution,low,high\na,normal,1,2\n", "takes mean and sd"),
-        (b"name,low,high\na,0,1\na,0,2\n", "Two inputs"),
-        (b"name,low,high\na,0,1\nb,0,wide\n", "high of input 'b'"),
-        (b"a 0 1\nb 0\nc 0 1\n", "Line 2"),
-        (b"a 0 wide\nb 0 1\nc 0 1\n", "Line 1"),
-        (b"a 0 1 g weibull\n", "must be one of"),
-        (b"name,low,high,correlation with z\na,0,1,.5\n", "no such input"),
-        (b"name,low,high,correlation with a\na,0,1,\nb,0,1,1.5\n", "-1 to 1"),
-        (b"name,low,high,orthocube_format\na,0,1,inputs-2\n", "upgrade"),
-        (b"x1,x2\n0.1,0.2\n", "No inputs"),
+        ({"a": (0, 1)}, [Output("a", [1])], "Two columns would be called 'a'"),
+        ({"a": (0, 1)}, [Output("y", [1, 2])], "each of the 1 runs"),
+        ({"a": (0, 1)}, [], "each of the 1 runs"),
+        ({"g": 9.81}, None, "Every input is constant"),
     ],
 )
-def test_bad_inputs(data, cause):
+def test_a_design_that_cannot_be_written(inputs, outputs, cause):
     with pytest.raises(oc.OrthocubeError, match=cause):
-        read_inputs(data)
+        export_design([[0.5]], inputs, outputs=outputs)
 
 
 @pytest.mark.parametrize("form", ["csv", "xlsx"])

@@ -225,6 +225,11 @@ def _guess_inputs(roles: Roles, outputs: set[Column]) -> None:
     else:
         found = _split_repeated(columns, outputs, key)
     roles.give(INPUT, found.inputs)
+    if found.is_thin and roles.has_results:
+        roles.notes.append(
+            f"Took {titles(found.inputs)} as inputs. So few runs cannot show that none of them is another "
+            "output; if one is, choose the columns."
+        )
     readings = [inputs for inputs in (found.inputs, *found.rivals) if inputs]
     choices = {
         matching.as_ranges(roles.table, inputs): listed(c.name or f"column {c.position}" for c in inputs)

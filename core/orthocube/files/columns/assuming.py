@@ -161,7 +161,7 @@ def unbent(guesses: list[Guess], columns: list[Floats], groups: Ints, *, in_cube
     """The same guesses, but with no range chosen only because it makes its column Latin.
 
     A design with one run out of place is often Latin between slightly different bounds. So odd bounds are
-    believed only if no plain ones nearly fit, or if most of the other columns need odd bounds too.
+    believed only if no plain ones nearly fit, or if another column needs odd bounds too.
     """
     settled, odd = list(guesses), []
     for j, (found, values) in enumerate(zip(guesses, columns, strict=True)):
@@ -181,15 +181,17 @@ def unbent(guesses: list[Guess], columns: list[Floats], groups: Ints, *, in_cube
         elif not in_cube:
             odd.append(j)
     fitted = [j for j in odd if guesses[j].is_latin]
+    is_whole = len(guesses) > 2 and all(each.is_latin or each.input.atoms for each in settled)
     for j in odd:
         name, values, n = guesses[j].input.name, columns[j], int(np.bincount(groups).min())
-        if j in fitted and 2 * (len(fitted) - 1) >= max(len(guesses) - 1, 1) and n >= _FEWEST_FOR_ODD_BOUNDS:
+        may_be_chance = n < _FEWEST_FOR_ODD_BOUNDS and not is_whole
+        if j in fitted and len(fitted) > 1 and not may_be_chance:
             continue
         slips = (1 + n // 50) * (int(groups.max()) + 1)
         near = (e for e in _round_ranges(values, n, _PLAIN) if _misplaced(values, groups, e) <= slips)
         if ends := next(near, None):
             settled[j] = Guess(Input(name, "uniform", ends), False)
-        elif j in fitted and n < _FEWEST_FOR_ODD_BOUNDS:
+        elif j in fitted and may_be_chance:
             low, high = float(values.min()), float(values.max())
             settled[j] = Guess(Input(name, "uniform", _outward(low, high, (high - low) / n)), False)
     return settled

@@ -119,7 +119,9 @@ def is_stratified(column: Column, groups: Ints) -> bool:
 
 def is_scattered(column: Column, groups: Ints) -> bool:
     """Whether its values are too unevenly spaced to be stratified under any smooth distribution."""
-    return _unevenness(column.values[groups == 0]) > _UNEVEN and not is_stratified(column, groups)
+    values = column.values[groups == 0]
+    most = _UNEVEN if len(values) >= _FEWEST_FOR_SPACING else _EVEN
+    return _unevenness(values) > most and not is_stratified(column, groups)
 
 
 def _unevenness(values: Floats) -> float:
@@ -172,7 +174,7 @@ def failure_codes(values: Floats) -> Floats:
     reach = _FAR * np.ptp(rest)
     # Beside values that are all positive, -999 is out of place however widely they range.
     low = rest[0] - reach if rest[0] < 0 else 0
-    return suspects[(suspects < low) | (suspects > max(rest[-1] + reach, 2 * rest[-1]))]
+    return np.asarray(suspects[(suspects < low) | (suspects > max(rest[-1] + reach, 2 * rest[-1]))])
 
 
 def measured(column: Column) -> Floats:
@@ -236,7 +238,7 @@ def _fit(y: Floats, basis: Floats) -> tuple[float, float]:
         return 0.0, 1.0
     weights, _, used, _ = np.linalg.lstsq(basis, y, rcond=1e-9)
     free = len(y) - 1 - int(used)
-    if free < 2 or not used:
+    if free < 3 or not used:
         return 0.0, 1.0
     left = min(1.0, max(float(np.mean((y - basis @ weights) ** 2)), 1e-30))
     return 1 - left * (len(y) - 1) / free, float(fdtrc(used, free, (1 - left) / used / (left / free)))

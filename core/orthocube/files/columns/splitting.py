@@ -19,6 +19,8 @@ _DETERMINED = 0.98
 """Inputs are hardly ever given a correlation of 0.99, so a column explained this well was computed."""
 _CLOSE = 0.9
 """A correlation of 0.95. Up to here, a column among the inputs passes for a correlated input."""
+_JOINT = 0.25
+"""Correlated inputs overlap, so together they seldom explain this much more than the closest does."""
 _MOST_COMPARED = 30
 """A column is compared with this many inputs, which keeps a table of hundreds of them quick to read."""
 _USUAL_LEVELS = 5
@@ -34,7 +36,7 @@ class Sign(Enum):
     FREE = auto()  # Nothing explains it.
     STRAY = auto()  # Nothing explains it, but it lacks the structure that all of those inputs have.
     RELATED = auto()  # They explain some of it: a correlated input, or a noisy output.
-    CLOSE = auto()  # They explain nearly all of it.
+    CLOSE = auto()  # One explains nearly all of it, or several explain much of it together.
     MEASURED = auto()  # It is an output.
 
 
@@ -46,12 +48,14 @@ class Split:
         doubts: why each column in doubt is so.
         rivals: other lists of inputs.
         lacks_output: nothing looks like an output, so the last column only stands in for one.
+        is_thin: the runs are too few to show that the last input is not an output.
     """
 
     inputs: list[Column]
     doubts: dict[Column, str] = field(default_factory=dict)
     rivals: list[list[Column]] = field(default_factory=list)
     lacks_output: bool = False
+    is_thin: bool = False
 
 
 def split(
@@ -189,15 +193,16 @@ def _measure_sign(
     has_strata = all_designed and not all_factors and len(inputs) > 1
     if has_strata and evidence.is_scattered(column, groups):
         return Sign.MEASURED if share else Sign.STRAY
-    if share > _CLOSE:
-        # A correlated input follows one other. An output draws on several.
-        follows_one = any(evidence.dependence(column, [other]) > _CLOSE for other in inputs[:_MOST_COMPARED])
-        return Sign.CLOSE if follows_one else Sign.MEASURED
     if share:
-        return Sign.RELATED
+        # A correlated input follows mainly one other. An output draws on several.
+        alone = max(evidence.dependence(column, [other]) for other in inputs[-_MOST_COMPARED:])
+        if share > _CLOSE:
+            return Sign.CLOSE if alone > _CLOSE else Sign.MEASURED
+        return Sign.CLOSE if share - alone > _JOINT else Sign.RELATED
     # A short experiment with a run missing is no longer an array.
     is_short = len(column.values) < _FEWEST_TO_SHOW_FREEDOM
-    return Sign.STRAY if after_factors and is_short else Sign.FREE
+    is_even = after_factors and all(np.ptp(np.bincount(evidence.codes(other))) <= 2 for other in inputs)
+    return Sign.STRAY if is_even and is_short else Sign.FREE
 
 
 def _cut(columns: Sequence[Column], signs: Sequence[Sign], outputs: Collection[Column]) -> Split:
@@ -206,11 +211,14 @@ def _cut(columns: Sequence[Column], signs: Sequence[Sign], outputs: Collection[C
     end = next((j for j, column in enumerate(columns) if sign[column] is Sign.MEASURED), len(columns))
     sure = max((j + 1 for j in range(end) if signs[j] in (Sign.SET, Sign.FREE)), default=min(end, 1))
     found = Split(list(columns[:sure]))
+    is_short = len(columns[0].values) < _FEWEST_TO_SHOW_FREEDOM
+    found.is_thin = is_short and sure > 1 and signs[sure - 1] is Sign.FREE
     for column in columns[:sure]:
         if sign[column] is Sign.CLOSE:
-            found.doubts[column] = "follows closely from the inputs before it"
+            found.doubts[column] = "follows from the inputs before it"
     if found.doubts:
         found.rivals.append([column for column in found.inputs if column not in found.doubts])
+        found.rivals.append(found.inputs[: found.inputs.index(next(iter(found.doubts)))])
     if end == len(columns) and not any(column in outputs for column in columns):
         # With no output after them, these are a design's last inputs, unless they follow closely.
         loose = [column for column in columns[sure:] if sign[column] is not Sign.CLOSE]
@@ -227,7 +235,7 @@ def _cut(columns: Sequence[Column], signs: Sequence[Sign], outputs: Collection[C
     is_tied = (
         end < len(columns) and columns[end] not in outputs and evidence.is_copy(columns[end], columns[:end])
     )
-    can_tell = is_tied or len(columns[0].values) >= _FEWEST_TO_SHOW_FREEDOM
+    can_tell = is_tied or not is_short
     late = [
         column for column in columns[end:] if _is_late_input(column, sign[column], columns[:end], can_tell)
     ]

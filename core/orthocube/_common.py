@@ -1,10 +1,13 @@
 """Types, limits and argument checks that the whole library shares."""
 
 import difflib
+import functools
+import importlib
 import numbers
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeAlias, TypeVar
+from types import ModuleType
+from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,13 +27,14 @@ MAX_VALUES = 250_000_000
 MAX_SQUARED = 1e150
 """The largest size whose square, summed over many runs, is still a float. Its inverse is the smallest."""
 
+P = ParamSpec("P")
 T = TypeVar("T")
 A = TypeVar("A", bound=NDArray[Any])
 
 
 def whole(name: str, value: object, low: int = 1, high: int | None = None) -> int:
     """Return ``value`` as an int, or say which rule it breaks. ``1e3`` is a whole number."""
-    if isinstance(value, float | np.floating) and float(value).is_integer() and abs(value) <= 2**53:
+    if isinstance(value, float | np.floating) and float(value).is_integer() and abs(float(value)) <= 2**53:
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < low:
         raise OrthocubeError(f"{name} must be a whole number of at least {low:,}; got {value!r}.")
@@ -49,6 +53,30 @@ def generator(rng: Seed) -> np.random.Generator:
         ) from None
 
 
+def takes_rng(function: Callable[P, T]) -> Callable[P, T]:
+    """Make a function answer other libraries' names for ``rng`` by saying what it is called here."""
+
+    @functools.wraps(function)
+    def checked(*arguments: P.args, **options: P.kwargs) -> T:
+        for word in ("seed", "random_state", "random_seed"):
+            if word in options:
+                raise OrthocubeError(f"{function.__name__} has no option {word}; use rng, as in rng=1.")
+        return function(*arguments, **options)
+
+    return checked
+
+
+def lazy_modules(package: str, *names: str) -> Callable[[str], ModuleType]:
+    """A package's ``__getattr__``, which imports each of these modules when it is first asked for."""
+
+    def find(name: str) -> ModuleType:
+        if name not in names:
+            raise AttributeError(f"module {package!r} has no attribute {name!r}")
+        return importlib.import_module(f"{package}.{name}")
+
+    return find
+
+
 def choose(what: str, name: object, options: Mapping[str, T]) -> T:
     """Look ``name`` up in a registry, or list what the registry holds."""
     if isinstance(name, str) and name in options:
@@ -62,7 +90,7 @@ def floats(name: str, values: ArrayLike) -> Floats:
     """Return ``values`` as an array of floats, with NaN for what is masked or missing."""
     try:
         if isinstance(values, np.ma.MaskedArray):
-            return np.asarray(values.astype(np.float64).filled(np.nan))
+            return np.asarray(np.ma.filled(values.astype(np.float64), np.nan))
         if isinstance(values, list | tuple) and any(isinstance(row, np.ma.MaskedArray) for row in values):
             return np.array([floats(name, row) for row in values])
         if hasattr(values, "isna") and hasattr(values, "to_numpy"):  # pandas has its own mark, NA.

@@ -27,6 +27,10 @@ U = np.linspace(0.001, 0.999, 41)
         ("triangular", (1, 5, 5), stats.triang(1, 1, 4)),
         ("beta", (2, 5, -1, 3), stats.beta(2, 5, -1, 4)),
         ("integers", (-2, 4), stats.randint(-2, 5)),
+        ("weibull", (1.5, 9), stats.weibull_min(1.5, scale=9)),
+        ("gamma", (0.7, 3), stats.gamma(0.7, scale=3)),
+        ("exponential", 4, stats.expon(scale=4)),
+        ("gumbel", (10, 2), stats.gumbel_r(10, 2)),
     ],
 )
 def test_agrees_with_scipy(kind, parameters, reference):
@@ -35,6 +39,7 @@ def test_agrees_with_scipy(kind, parameters, reference):
     np.testing.assert_allclose(item.ppf(U), reference.ppf(U), rtol=1e-12)
     np.testing.assert_allclose(item.cdf(x), reference.cdf(x), atol=1e-12)
     assert item.support() == pytest.approx(reference.support())
+    assert Input.of("x", reference) == item
 
 
 @pytest.mark.parametrize("kind", DISTRIBUTIONS)

@@ -145,6 +145,8 @@ def checked_columns(columns: Iterable[int], d: int) -> list[int]:
 
 
 def _symbols(table: ArrayLike) -> NDArray[Any]:
+    if np.ma.is_masked(table):
+        raise OrthocubeError("Some of the table's symbols are masked; an array needs every one.")
     try:
         symbols = np.asarray(table)
     except ValueError:

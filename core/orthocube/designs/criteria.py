@@ -16,6 +16,7 @@ class Search(ABC):
     """Points under improvement, which are changed in place. Lower scores are better.
 
     Attributes:
+        fixed: how many leading runs never move.
         block: how many runs one step looks at.
         steps: how many steps make an effort of 1. It depends on the size alone, never on the clock.
     """
@@ -23,8 +24,8 @@ class Search(ABC):
     block: int
     steps: int
 
-    def __init__(self, points: Floats) -> None:
-        self.points = points
+    def __init__(self, points: Floats, fixed: int = 0) -> None:
+        self.points, self.fixed = points, fixed
         self.n, self.d = points.shape
 
     @abstractmethod
@@ -41,14 +42,14 @@ class Search(ABC):
 
     def focus(self, random: np.random.Generator) -> int:
         """The run that the next step should begin with."""
-        return int(random.integers(self.n))
+        return int(random.integers(self.fixed, self.n))
 
 
 class Maximin(Search):
     """Push the closest runs apart, steering by the sum of distance⁻³² (Morris and Mitchell 1995)."""
 
-    def __init__(self, points: Floats) -> None:
-        super().__init__(points)
+    def __init__(self, points: Floats, fixed: int = 0) -> None:
+        super().__init__(points, fixed)
         self.block = min(self.n, max(12, 30_000 // self.n))
         work = self.block * self.n * (1 + self.d / 40)
         self.steps = int(min(18 * self.n * self.d**0.5, 3_500, 3e8 / work))
@@ -61,12 +62,14 @@ class Maximin(Search):
         return Maximin(points).score()
 
     def score(self) -> float:
-        return -float(self._nearest.min())
+        # Two fixed runs may be the closest of all, and would then hide every gain among the others.
+        return -float(self._nearest[self.fixed :].min())
 
     def focus(self, random: np.random.Generator) -> int:
         if random.random() < 0.25:
             return super().focus(random)
-        return int(np.argmin((self._nearest + 1e-12) * (1 + 0.2 * random.random(self.n))))
+        nearest = self._nearest[self.fixed :]
+        return self.fixed + int(np.argmin((nearest + 1e-12) * (1 + 0.2 * random.random(len(nearest)))))
 
     def step(self, j: int, rows: Ints, strata: Ints, random: np.random.Generator) -> None:
         rows = rows[strata == strata[0]]
@@ -120,8 +123,8 @@ def _crowding(squares: NDArray[np.float32]) -> NDArray[np.float32]:
 class Discrepancy(Search):
     """Lower the centred L2 discrepancy. One matrix product prices every exchange in a block."""
 
-    def __init__(self, points: Floats) -> None:
-        super().__init__(points)
+    def __init__(self, points: Floats, fixed: int = 0) -> None:
+        super().__init__(points, fixed)
         self.block = min(self.n, 128)
         work = self.block * (self.n * (self.d + 4) + 60 * self.block)
         self.steps = int(max(1, min(min(25 * self.d, 100 + 2 * self.d) * self.n / self.block, 8e8 / work)))
@@ -187,8 +190,8 @@ class Discrepancy(Search):
 class Correlation(Search):
     """Lower the sum of squared correlations, without ever ending on a larger worst one."""
 
-    def __init__(self, points: Floats) -> None:
-        super().__init__(points)
+    def __init__(self, points: Floats, fixed: int = 0) -> None:
+        super().__init__(points, fixed)
         self.block = min(self.n, 128)
         work = 20 * self.block**2 + (self.n + self.d) * self.d
         self.steps = int(min(12 * self.d * (self.n / self.block) ** 0.5, 6e8 / work))

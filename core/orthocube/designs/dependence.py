@@ -1,5 +1,6 @@
 """Latin hypercubes for dependent inputs: by rank correlation, or by the ranks of a joint sample."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -7,7 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from orthocube._common import Floats, Ints, Seed, are_positions, floats, generator, listed, named_columns
+from orthocube._common import (
+    Floats,
+    Ints,
+    Seed,
+    are_positions,
+    floats,
+    generator,
+    listed,
+    named_columns,
+    takes_rng,
+)
 from orthocube.designs.audit import audit
 from orthocube.designs.design import Design
 from orthocube.designs.measures import correlations
@@ -18,39 +29,52 @@ _ROUNDS = 30
 _CLOSE = 0.05
 
 
-def induce_correlation(design: Design | ArrayLike, matrix: ArrayLike, *, rng: Seed = None) -> Design:
+@takes_rng
+def induce_correlation(
+    design: Design | ArrayLike,
+    matrix: ArrayLike | Mapping[Any, Any],
+    *,
+    rng: Seed = None,
+    names: Sequence[str] | None = None,
+) -> Design:
     """Reorder each input's values so that their rank correlations come close to ``matrix``.
 
     Every input keeps its values, so a Latin design stays Latin; the balance of pairs is lost.
     This is the method of Iman and Conover (1982), repeated to correct what its first pass misses.
-    The notes say how close the result is.
+    The notes say how close the result is. The ``fixed`` runs of an extended design stay as they are.
 
     Args:
         design: a design, or points in the unit cube.
-        matrix: the (d, d) Spearman correlations wanted.
+        matrix: the (d, d) Spearman correlations wanted. A DataFrame, or a mapping such as
+            ``{("a", "b"): 0.5}``, is matched to the inputs by name.
         rng: a seed or generator.
+        names: the inputs' names, in column order; by default the columns of a DataFrame of points.
     """
     start = design if isinstance(design, Design) else audit(design).design
-    n, d = start.n, start.d
-    target = correlation_matrix(matrix, d)
+    fixed, n, d = start.fixed, start.n - start.fixed, start.d
+    target = correlation_matrix(_in_column_order(matrix, design, names, d), d)
     random = generator(rng)
     # An input correlated ±1 with an earlier one follows that input's ranks.
     leader = np.argmax(np.abs(target) > 1 - _TINY, axis=0)
     free, source = np.unique(leader, return_inverse=True)
     if n <= len(free):
         raise OrthocubeError(
-            f"n={n} is too small to set the correlations of {d} inputs; use at least {len(free) + 1} runs."
+            f"n={start.n} is too small to set the correlations of {d} inputs; "
+            f"use at least {fixed + len(free) + 1} runs."
         )
     ranks = _ranks_with_correlation(n, target[np.ix_(free, free)], random)[:, source]
     ranks = np.where(target[leader, np.arange(d)] < 0, n - 1 - ranks, ranks)
-    points = np.take_along_axis(np.sort(start.points, axis=0), ranks, axis=0)
+    points = start.points.copy()
+    points[fixed:] = np.take_along_axis(np.sort(points[fixed:], axis=0), ranks, axis=0)
 
     miss = _miss(points, target)
     notes = [
         f"Reordered towards the target rank correlations (largest miss {miss:.3f}). "
         "Variances predicted for independent inputs do not apply."
     ]
-    if miss > _CLOSE:
+    if miss > _CLOSE and fixed:
+        notes.append(f"The target is missed by over 0.05; the first {fixed:,} runs were not moved.")
+    elif miss > _CLOSE:
         notes.append("The target is missed by over 0.05; more runs, or more distinct values, would help.")
     if start.strength > 1:
         notes.append(f"Each input keeps its values, but strength {start.strength} is lost.")
@@ -60,7 +84,30 @@ def induce_correlation(design: Design | ArrayLike, matrix: ArrayLike, *, rng: Se
         is_latin=start.is_latin,
         centered=start.centered,
         notes=(*start.notes, *notes),
+        fixed=fixed,
     )
+
+
+def _in_column_order(matrix: Any, points: Any, names: Sequence[str] | None, d: int) -> Floats:
+    if names is None and (columns := named_columns(points)) is not None and not are_positions(columns):
+        names = list(columns)
+    if names is not None:
+        if np.shape(names) != (d,) or len(set(names)) != d:
+            raise OrthocubeError(f"names must be {d} different names, one for each column; got {names!r}.")
+        return by_name(matrix, [str(name) for name in names])
+    entries = _labelled_entries(matrix)
+    labels = list(dict.fromkeys(second for _, second in entries or ()))
+    for default in ([f"x{j + 1}" for j in range(d)], [str(j) for j in range(d)]):
+        if {name for pair in entries or () for name in pair} <= set(default):
+            return by_name(matrix, default)
+    way_out = "pass names=[...] in the order of the design's columns"
+    if isinstance(matrix, Mapping) or len(labels) != d:
+        raise OrthocubeError(f"The correlations have names, but the design's columns have none; {way_out}.")
+    warnings.warn(
+        f"The design's columns have no names, so they were taken to be {listed(labels)}; {way_out}.",
+        stacklevel=4,
+    )
+    return by_name(matrix, labels)
 
 
 def by_name(matrix: Any, names: Sequence[str]) -> Floats:
@@ -172,7 +219,10 @@ def _miss(points: Floats, target: Floats) -> float:
     return float(np.abs(np.triu(achieved - target, 1)).max())
 
 
-def dependent_lhs(draws: ArrayLike, marginals: Sequence[Any] | None = None, *, rng: Seed = None) -> Floats:
+@takes_rng
+def dependent_lhs(
+    draws: ArrayLike, marginals: Sequence[Any] | Mapping[str, Any] | None = None, *, rng: Seed = None
+) -> Floats:
     """Return a Latin hypercube, in the inputs' own units, with the same ranks as ``draws``.
 
     This is equation (10) of Stein (1987). It keeps any shape of dependence, not only a monotone one.
@@ -183,7 +233,8 @@ def dependent_lhs(draws: ArrayLike, marginals: Sequence[Any] | None = None, *, r
         draws: (n, d) independent draws from the joint distribution, or a batch (replicates, n, d).
         marginals: for each input, a distribution with ``ppf`` or ``icdf``, a uniform ``(low, high)``
             pair, or a 1-D array of samples. None, for one input or for all, takes the draws as the
-            samples, pooled over a batch; a single set of draws then comes back as it is.
+            samples, pooled over a batch; a single set of draws then comes back as it is. A mapping
+            is matched by name to the columns of a DataFrame of draws.
         rng: a seed or generator.
     """
     values = floats("draws", draws)
@@ -195,6 +246,14 @@ def dependent_lhs(draws: ArrayLike, marginals: Sequence[Any] | None = None, *, r
     n, d = values.shape[-2:]
     if marginals is None:
         marginals = [None] * d
+    if isinstance(marginals, Mapping):
+        columns = list(named_columns(draws) or ())
+        if set(columns) != set(map(str, marginals)):
+            raise OrthocubeError(
+                "Named marginals need draws whose columns have the same names; or give a list."
+            )
+        named = {str(name): marginal for name, marginal in marginals.items()}
+        marginals = [named[name] for name in columns]
     if not isinstance(marginals, Sequence | np.ndarray) or len(marginals) != d:
         raise OrthocubeError(f"marginals must be a list of {d}, one for each column of draws.")
     random = generator(rng)

@@ -1,14 +1,17 @@
 """A design: points in the unit cube, and the guarantees that they carry."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from orthocube._common import Floats, Ints, read_only, unit_points
+from orthocube._common import Floats, Ints, read_only, unit_points, whole
 from orthocube._display import Printable, Summary
 from orthocube.arrays.array import OrthogonalArray
+from orthocube.designs.strata import array_cells, cells
+from orthocube.errors import OrthocubeError
 
 _SHOWN_RUNS, _SHOWN_INPUTS = 10, 8
 
@@ -17,6 +20,8 @@ _SHOWN_RUNS, _SHOWN_INPUTS = 10, 8
 class Design(Printable):
     """``n`` runs of ``d`` inputs, with only the guarantees that they still have.
 
+    It has the length, the rows and the indexing of its ``points``.
+
     Attributes:
         points: (n, d) in the unit cube, read-only.
         method: the method that drew them, or ``"given"`` for anyone's points.
@@ -24,6 +29,7 @@ class Design(Printable):
         is_latin: whether every input is guaranteed one run in each of its n strata.
         centered: whether the points sit at the centres of their cells.
         notes: what was done to the design after it was drawn, and what that means for its user.
+        fixed: how many leading runs must not move, because the design was extended from them.
     """
 
     points: Floats
@@ -32,9 +38,16 @@ class Design(Printable):
     is_latin: bool = field(default=False, kw_only=True)
     centered: bool = field(default=False, kw_only=True)
     notes: tuple[str, ...] = field(default=(), kw_only=True)
+    fixed: int = field(default=0, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "points", read_only(unit_points(self.points).view()))
+        object.__setattr__(self, "fixed", whole("fixed", self.fixed, low=0, high=self.n))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """(n, d)."""
+        return self.n, self.d
 
     @property
     def n(self) -> int:
@@ -61,9 +74,28 @@ class Design(Printable):
     @property
     def strata(self) -> Ints:
         """(n, d): the stratum, from 0, that each run occupies on the grid of ``levels``."""
-        levels = np.array(self.levels)
-        cells: Ints = np.minimum((self.points * levels).astype(np.int64), levels - 1)
-        return cells
+        return array_cells(self.points, self.levels)
+
+    def cells(self, levels: int | Sequence[int]) -> Ints:
+        """(n, d): each run's stratum, from 0, on any grid of equal strata.
+
+        ``levels`` is one number or one for each input. A value on an edge, such as k/49, is above it.
+        """
+        counts = [whole("levels", count) for count in np.array(levels, dtype=object).ravel()]
+        if np.ndim(levels) and len(counts) != self.d:
+            raise OrthocubeError(f"levels must be one number, or {self.d}, one for each input; got {levels}.")
+        return cells(self.points, np.array(counts))
+
+    def __len__(self) -> int:
+        return self.n
+
+    def __iter__(self) -> Iterator[Floats]:
+        return iter(self.points)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, str):
+            raise OrthocubeError(f"A design's columns have no names, such as {index!r}; use design[:, 0].")
+        return self.points[index]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.points, dtype=dtype, copy=copy)

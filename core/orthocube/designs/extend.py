@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import MAX_RUNS, MAX_VALUES, Floats, Ints, Seed, generator, listed, whole
+from orthocube._common import MAX_RUNS, MAX_VALUES, Floats, Ints, Seed, generator, listed, takes_rng, whole
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.audit import Audit, audit
 from orthocube.designs.design import Design
@@ -14,12 +14,14 @@ _MARGIN = 1e-6
 """New points keep this share of a stratum's width away from its edges."""
 
 
+@takes_rng
 def extend(design: Design | ArrayLike, *, n: int, rng: Seed = None) -> Design:
     """Return a design of ``n`` runs whose first rows are those of ``design``, unchanged.
 
     Each input's new values go into its empty strata. The result is Latin whenever it can be: when no
     two old runs share one of the n strata, as is certain if a Latin design grows by a whole multiple.
-    A multiple keeps the strength too. The notes say what holds.
+    A multiple keeps the strength too. The notes say what holds. The old runs become ``fixed``, so that
+    ``optimize`` and ``induce_correlation`` move only the new ones.
 
     Args:
         design: a design, or points in the unit cube.
@@ -42,7 +44,7 @@ def extend(design: Design | ArrayLike, *, n: int, rng: Seed = None) -> Design:
     array = None if table is None else OrthogonalArray.from_table(table)
     found = audit(points, tolerance=0)
     notes = (*old.notes, *_what_holds(old, found, array))
-    return Design(points, method=old.method, array=array, is_latin=found.is_latin, notes=notes)
+    return Design(points, method=old.method, array=array, is_latin=found.is_latin, notes=notes, fixed=old.n)
 
 
 def _stacked_table(old: Design, n: int, random: np.random.Generator) -> Ints | None:

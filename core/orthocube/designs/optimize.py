@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import Floats, Ints, Progress, Seed, choose, generator
+from orthocube._common import Floats, Ints, Progress, Seed, choose, generator, takes_rng
 from orthocube.designs.audit import audit
 from orthocube.designs.criteria import CRITERIA, Search
 from orthocube.designs.design import Design
@@ -19,6 +19,7 @@ MAX_EFFORT = 100
 _REPORTS = 50
 
 
+@takes_rng
 def optimize(
     design: Design | ArrayLike,
     *,
@@ -32,6 +33,7 @@ def optimize(
     Every input keeps its values. They are exchanged between runs in the same stratum of the array,
     or between whole strata, so the array's balance survives. The result is no longer a random draw:
     its mean need not be unbiased, and predicted variances do not apply to it.
+    The ``fixed`` runs of an extended design stay as they are.
 
     Args:
         design: a design, or points in the unit cube; up to 10,000 runs.
@@ -56,7 +58,7 @@ def optimize(
     report = progress or (lambda share: None)
     report(0.0)
     points = start.points
-    if start.n > 1 and start.d > 1:
+    if start.n - start.fixed > 1 and start.d > 1:
         points = _improved(start, kind, float(effort), random, report)
     report(1.0)
     if np.array_equal(points, start.points):
@@ -73,22 +75,24 @@ def optimize(
 def _improved(
     start: Design, kind: type[Search], effort: float, random: np.random.Generator, report: Progress
 ) -> Floats:
-    n, d = start.n, start.d
+    n, d, fixed = start.n, start.d, start.fixed
     points = start.points.copy(order="F")
     strata = np.zeros((n, d), dtype=np.int64)
     if start.array is not None:
         strata = array_cells(points, start.array.levels)
         # A column with a level for every run is only Latin, which any exchange keeps.
         strata[:, np.array(start.array.levels) == n] = 0
-        _exchange_strata(points, strata, kind, int(effort * min(10 * d, 2e7 / (n * n * d))), random)
-    search = kind(points)
+        if not fixed:  # Every stratum holds some of the fixed runs.
+            _exchange_strata(points, strata, kind, int(effort * min(10 * d, 2e7 / (n * n * d))), random)
+    search = kind(points, fixed)
+    size = min(search.block, n - fixed)
     best, least = points.copy(), search.score()
     steps = math.ceil(effort * search.steps)
     for step in range(steps):
         if step % d == 0:
             inputs = random.permutation(d)
         j = int(inputs[step % d])
-        rows = _block(strata[:, j], search.focus(random), search.block, random)
+        rows = fixed + _block(strata[fixed:, j], search.focus(random) - fixed, size, random)
         search.step(j, rows, strata[rows, j], random)
         if (score := search.score()) < least - 1e-12 * abs(least):
             best[:], least = points, score

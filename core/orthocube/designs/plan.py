@@ -54,7 +54,8 @@ def make_plan(
     if not chosen.takes_array and (array is not None or strength is not None):
         takers = listed(repr(other.name) for other in METHODS.values() if other.takes_array)
         raise OrthocubeError(f"array= and strength= apply only to {takers}; drop them for {method!r}.")
-    if whole("per_cell", per_cell) > 1 and chosen._own_array is None:
+    per_cell = whole("per_cell", per_cell)
+    if per_cell > 1 and chosen._own_array is None:
         raise OrthocubeError(f"per_cell= applies only to 'stratified'; drop it for {method!r}.")
     if array is not None:
         array = _fitted(chosen, array, n, d, strength)

@@ -4,7 +4,7 @@ from typing import Unpack
 
 import numpy as np
 
-from orthocube._common import MAX_VALUES, Floats, Seed, generator, whole
+from orthocube._common import MAX_VALUES, Floats, Seed, generator, takes_rng, whole
 from orthocube.designs.cells import Cells, draws_for, random_words, shuffled_by, word_type
 from orthocube.designs.design import Design
 from orthocube.designs.plan import DesignOptions, Plan, make_plan
@@ -14,6 +14,7 @@ _CHUNK = 1 << 15
 """Values drawn at a time: the temporaries then stay in the processor's cache."""
 
 
+@takes_rng
 def sample(
     method: str,
     n: int | None = None,
@@ -44,6 +45,7 @@ def sample(
     )
 
 
+@takes_rng
 def replicate(
     method: str,
     n: int | None = None,

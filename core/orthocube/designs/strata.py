@@ -42,7 +42,7 @@ def tolerances(points: Floats, tolerance: ArrayLike | None) -> Floats:
     return np.full(points.shape[1], given)
 
 
-def cells(column: Floats, levels: int) -> Ints:
+def cells(column: Floats, levels: int | Ints) -> Ints:
     """Return each value's stratum, from 0. A value on a boundary is in the stratum above it."""
     found: Ints = np.minimum(((column + _NOISE) * levels).astype(np.int64), levels - 1)
     return found

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import MAX_SQUARED, Floats, floats, read_only, unit_points, whole
+from orthocube._common import MAX_SQUARED, Floats, choose, floats, read_only, unit_points, whole
 from orthocube._display import Printable, Summary
 from orthocube.effects.expansion import expand
 from orthocube.effects.moments import moments
@@ -79,16 +79,14 @@ class Anova(Printable):
             shares[pair] = self.effects[pair] / (self.variance or 1)
         return read_only(shares + shares.T)
 
-    def main_effect(self, column: int, u: ArrayLike) -> Floats:
+    def main_effect(self, column: int | str, u: ArrayLike) -> Floats:
         """One input's effect, E[f | that input] − mean, at places ``u`` in the unit interval."""
-        (column,) = self._subset([column])
-        values, (factor,) = self._factors([column], u)
+        values, (factor,) = self._factors(self._subset([column]), u)
         return np.asarray((values @ factor).real)
 
-    def pair_effect(self, first: int, second: int, u: ArrayLike) -> Floats:
+    def pair_effect(self, first: int | str, second: int | str, u: ArrayLike) -> Floats:
         """Two inputs' interaction on the grid ``u`` × ``u``; the first input runs down the rows."""
-        self._subset([first, second])
-        values, (rows, columns) = self._factors([first, second], u)
+        values, (rows, columns) = self._factors(self._subset([first, second]), u)
         return np.asarray(((rows.T * values) @ columns).real)
 
     def _factors(self, inputs: Sequence[int], u: ArrayLike) -> tuple[Values, list[Values]]:
@@ -103,8 +101,12 @@ class Anova(Printable):
                 values = values * column.mean[index[:, j]]
         return values, list(factors.values())
 
-    def _subset(self, inputs: Sequence[int]) -> list[int]:
-        chosen = [whole("An input's column", j, 0) for j in inputs]
+    def _subset(self, inputs: Sequence[int | str]) -> list[int]:
+        columns = {name: j for j, name in enumerate(self.names)}
+        chosen = [
+            choose("An input's name", j, columns) if isinstance(j, str) else whole("An input's column", j, 0)
+            for j in inputs
+        ]
         if not chosen or len(set(chosen)) < len(chosen) or max(chosen) >= len(self.names):
             raise OrthocubeError(f"Give different columns from 0 to {len(self.names) - 1}; got {chosen}.")
         return chosen

@@ -289,7 +289,7 @@ _FAMILIES = (
         "constant",
         {"value": "the value in every run"},
         (1,),
-        lambda u, value: np.where(np.isnan(u), u, value),
+        lambda u, value: np.asarray(0 * u + value),
         lambda x, value: np.where(np.isnan(x), x, x >= value),
         lambda value: (value, value),
         lambda value: None,

@@ -74,7 +74,7 @@ def _scipy_family(name: str) -> Distribution:
 
 def counting_edges(name: str, parameters: tuple[float, ...]) -> Floats:
     """Where the unit interval passes from one value of a discrete SciPy family to the next."""
-    frozen = scipy_generator(name)(*parameters)
+    frozen = scipy_generator(name)(*parameters[:-1])  # A shift such as 0.1 would only add rounding.
     first, count = float(frozen.ppf(inside(np.zeros(())))), 1
     # Asking for the last quantile instead would exhaust the memory on a tail as heavy as Zipf's.
     while count < MOST_ATOMS and frozen.sf(first + count - 1) > NEGLIGIBLE:

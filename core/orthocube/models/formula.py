@@ -15,6 +15,7 @@ from orthocube._common import Floats, floats, listed
 from orthocube._display import prints_anywhere
 from orthocube.errors import LimitError, OrthocubeError
 from orthocube.models.operations import COMPARISONS, CONSTANTS, FUNCTIONS, OPERATIONS
+from orthocube.models.tables import columns_for
 
 MAX_LENGTH = 2_000
 MAX_DEPTH = 50
@@ -77,7 +78,8 @@ class Formula:
         return tuple(self.names[j] for j in sorted(columns))
 
     def __call__(self, values: ArrayLike) -> Floats:
-        x = floats("The formula's inputs", values)
+        columns = columns_for(values, self.names)
+        x = floats("The formula's inputs", values if columns is None else np.column_stack(columns))
         if x.ndim != 2 or x.shape[1] != len(self.names):
             raise OrthocubeError(f"The formula takes values of shape (n, {len(self.names)}); got {x.shape}.")
         stack: list[Any] = []

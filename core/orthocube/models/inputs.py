@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from orthocube._common import MAX_INPUTS, Floats, Ints, choose, floats, listed, read_only, whole
 from orthocube._display import prints_anywhere
@@ -135,6 +135,8 @@ class Input:
         if items and (isinstance(thing, range) or _are(items, str) or _are(items, bool, np.bool_)):
             return cls(name, "categories", _choices(items))
         if len(items) == 2 and all(isinstance(x, numbers.Real) and not isinstance(x, bool) for x in items):
+            if items[0] >= items[1]:
+                raise OrthocubeError(f"Input {name!r} needs low below high; got ({items[0]}, {items[1]}).")
             return cls(name, "uniform", items)
         raise OrthocubeError(
             f"Input {name!r} must be a (low, high) pair, a number, a list of words or a SciPy distribution; "
@@ -177,6 +179,7 @@ class Input:
         if self.atoms is None:
             raise self._error("it is continuous, so its values cannot be counted")
         shares = np.nan_to_num(floats("u", u))
+        atom: NDArray[Any]
         if is_counting(self.distribution):
             atom = np.round(self.ppf(shares) - self.ppf(0))
         elif self._uneven_edges is not None:
@@ -373,20 +376,19 @@ def varying(inputs: Iterable[Input]) -> tuple[Input, ...]:
     return tuple(item for item in inputs if not item.is_constant)
 
 
-def check_inverse(name: str, inverse: Callable[[Floats], Any]) -> bool:
-    """Refuse a quantile function that gives no values. Return whether it is finite at both ends."""
+def check_inverse(name: str, inverse: Callable[[Floats], Any]) -> None:
+    """Refuse a quantile function that gives no values."""
     try:
         with np.errstate(all="ignore"):
-            probe = np.asarray(inverse(np.array([0.0, 0.25, 0.75, 1.0])), dtype=np.float64)
+            probe = np.asarray(inverse(np.array([0.25, 0.75])), dtype=np.float64)
             is_single = np.size(inverse(np.array([0.5]))) == 1
     except (TypeError, ValueError):
         probe, is_single = np.empty(0), False
-    if not is_single or probe.shape != (4,) or not np.isfinite(probe[1:3]).all():
+    if not is_single or probe.shape != (2,) or not np.isfinite(probe).all():
         raise OrthocubeError(
             f"Input {name!r} has missing or impossible parameters, so it gives no values; "
             "give one number for each, with a positive scale and low below high."
         )
-    return bool(np.isfinite(probe).all())
 
 
 def _require_distinct(names: list[str]) -> None:

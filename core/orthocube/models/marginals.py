@@ -11,7 +11,7 @@ import numpy as np
 from orthocube._common import Floats
 from orthocube.models.distributions import inside
 from orthocube.models.inputs import Input, check_inverse
-from orthocube.models.recognition import inverse_of, named
+from orthocube.models.recognition import ends_of, inverse_of, named
 
 _MOST_JUMPS = 1024
 
@@ -58,11 +58,13 @@ def marginal(name: str, distribution: Any) -> Marginal:
         return _of_input(item, item.ppf)
     if hasattr(distribution, "icdf"):
         _keep_normals_whole()
-    bounded = check_inverse(name, inverse)
+    check_inverse(name, inverse)
     if (known := named(distribution)) is not None:
         return _of_input(Input(name, *known), inverse)
+    low, high = ends_of(distribution, inverse)
+    bounded = math.isfinite(high - low)
     if bounded and _is_straight(inverse):
-        return Marginal(_Uniform(*map(float, inverse(np.array([0.0, 1.0])))))
+        return Marginal(_Uniform(low, high))
     return Marginal(inverse, bounded, _jumps(distribution, inverse))
 
 

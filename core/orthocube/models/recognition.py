@@ -33,10 +33,19 @@ def inverse_of(thing: Any) -> Callable[[Floats], Any] | None:
     return getattr(thing, "ppf", None) or getattr(thing, "icdf", None)
 
 
+def ends_of(thing: Any, inverse: Callable[[Floats], Any]) -> tuple[float, float]:
+    """The smallest and largest values. A mixture's quantiles at 0 and 1 are finite even if these are not."""
+    with np.errstate(all="ignore"):
+        support = getattr(thing, "support", None)
+        low, high = support() if callable(support) else inverse(np.array([0.0, 1.0]))
+    return float(low), float(high)
+
+
 def declared(thing: Any, inverse: Callable[[Floats], Any]) -> Declared:
     """One of our families if it is exactly that, else SciPy's name for it, else a table."""
     with np.errstate(all="ignore"):
-        return named(thing) or _listed(thing, inverse) or _matched(inverse) or _tabulated(inverse)
+        ends = ends_of(thing, inverse)
+        return named(thing) or _listed(thing, inverse) or _matched(inverse, ends) or _tabulated(inverse, ends)
 
 
 def _is_valid(found: Declared) -> bool:
@@ -69,37 +78,38 @@ def _scipy_name(thing: Any) -> Declared | None:
 
 
 def _renamed(name: str, parameters: tuple[float, ...]) -> Declared | None:
-    match name, *parameters:
-        case "norm", loc, scale:
+    match name, parameters:
+        case "norm", [loc, scale]:
             return Declared("normal", (loc, scale))
-        case "uniform", loc, scale:
+        case "uniform", [loc, scale]:
             return Declared("uniform", (loc, loc + scale))
-        case "truncnorm", a, b, loc, scale:
+        case "truncnorm", [a, b, loc, scale]:
             return Declared("truncated-normal", (loc, scale, loc + a * scale, loc + b * scale))
-        case "lognorm", sigma, 0, scale:
+        case "lognorm", [sigma, 0, scale]:
             return Declared("lognormal", (math.log(scale), sigma))
-        case "loguniform" | "reciprocal", a, b, 0, scale:
+        case "loguniform" | "reciprocal", [a, b, 0, scale]:
             return Declared("log-uniform", (a * scale, b * scale))
-        case "triang", peak, loc, scale:
+        case "triang", [peak, loc, scale]:
             return Declared("triangular", (loc, loc + peak * scale, loc + scale))
-        case "beta", a, b, loc, scale:
+        case "beta", [a, b, loc, scale]:
             return Declared("beta", (a, b, loc, loc + scale))
-        case "weibull_min", shape, 0, scale:
+        case "weibull_min", [shape, 0, scale]:
             return Declared("weibull", (shape, scale))
-        case "gamma" | "erlang", shape, 0, scale:
+        case "gamma" | "erlang", [shape, 0, scale]:
             return Declared("gamma", (shape, scale))
-        case "expon", 0, scale:
+        case "expon", [0, scale]:
             return Declared("exponential", (scale,))
-        case "gumbel_r", loc, scale:
+        case "gumbel_r", [loc, scale]:
             return Declared("gumbel", (loc, scale))
-        case "randint", low, beyond, loc:
+        case "randint", [low, beyond, loc]:
             return Declared("integers", (low + loc, beyond + loc - 1))
     return None
 
 
 def _listed(thing: Any, inverse: Callable[[Floats], Any]) -> Declared | None:
     """A discrete distribution with no name, as weighted categories."""
-    if not hasattr(thing, "pmf") or not np.all(thing.pmf(inverse(_PROBES)) > 0):
+    # SciPy's continuous distributions may have a pmf too, so go by whether the quantiles are flat.
+    if not hasattr(thing, "pmf") or (inverse(_PROBES[2:-2]) != inverse(_PROBES[2:-2] + 1e-7)).all():
         return None
     if hasattr(generator := getattr(thing, "dist", thing), "xk"):
         shift = inverse(np.array(0.5)) - generator.ppf(0.5)
@@ -116,10 +126,9 @@ def _listed(thing: Any, inverse: Callable[[Floats], Any]) -> Declared | None:
     return Declared("categories", tuple(values.tolist()), tuple(weights.tolist()))
 
 
-def _matched(inverse: Callable[[Floats], Any]) -> Declared | None:
+def _matched(inverse: Callable[[Floats], Any], ends: tuple[float, float]) -> Declared | None:
     """The family of ours that has the same quantiles, as ``2 * Normal() + 1`` and ``exp(Normal())`` do."""
     wanted = np.asarray(inverse(_PROBES), dtype=np.float64)
-    ends = tuple(map(float, inverse(np.array([0.0, 1.0]))))
     for name, parameters in _candidates(wanted, *ends):
         # Twelve figures undo the rounding of the arithmetic that found them.
         tidy = Declared(name, tuple(float(f"{x:.12g}") for x in parameters))
@@ -171,7 +180,7 @@ def _candidates(wanted: Floats, low: float, high: float) -> Iterator[tuple[str, 
         yield "gumbel", line(-np.log(-np.log(_PROBES)), wanted)
 
 
-def _tabulated(inverse: Callable[[Floats], Any]) -> Declared:
+def _tabulated(inverse: Callable[[Floats], Any], ends: tuple[float, float]) -> Declared:
     """Quantiles at even normal scores, then more wherever the curve through them misses most."""
 
     def at(shares: Floats) -> Floats:
@@ -182,7 +191,8 @@ def _tabulated(inverse: Callable[[Floats], Any]) -> Declared:
         return tuple(np.column_stack([pairs[:, 0], np.maximum.accumulate(pairs[:, 1])]).ravel().tolist())
 
     far = -ndtri(NEGLIGIBLE)
-    pairs = at(np.concatenate([[0.0], ndtr(np.linspace(-far, far, _MOST_PAIRS // 3)), [1.0]]))
+    pairs = np.vstack([[0, ends[0]], at(ndtr(np.linspace(-far, far, _MOST_PAIRS // 3))), [1, ends[1]]])
+    pairs = pairs[np.isfinite(pairs[:, 1])]
     if QUANTILES.fault(*table_of(pairs)):
         return Declared(QUANTILES.name, table_of(pairs))
     known: dict[float, float] = {}

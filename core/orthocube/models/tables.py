@@ -1,5 +1,6 @@
 """Runs whose columns have names, as in a DataFrame, put in the order of the inputs."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,14 +16,23 @@ def columns_for(table: Any, names: Sequence[str]) -> list[NDArray[Any]] | None:
     columns = named_columns(table)
     if columns is None:
         return None
-    if missing := [name for name in names if name not in columns]:
-        if are_positions(columns):
-            return None
+    missing = [name for name in names if name not in columns]
+    if not missing:
+        return [columns[name] for name in names]
+    if are_positions(columns):
+        return None
+    have, wanted = ({name.strip().casefold() for name in group} for group in (columns, names))
+    if len(columns) != len(names) or have & wanted:
         raise OrthocubeError(
-            f"The table has no column called {listed(map(repr, missing))}; it has {listed(columns)}. "
-            "Name the columns after the inputs, or pass a plain array to match them by position."
+            f"The table has no column called {listed(map(repr, missing))}; "
+            f"it has {listed(map(repr, columns))}. Name the columns after the inputs, or pass a plain array."
         )
-    return [columns[name] for name in names]
+    warnings.warn(
+        f"No column has an input's name, so {listed(columns)} were taken in order for {listed(names)}. "
+        "Rename them, or pass a plain array.",
+        stacklevel=4,
+    )
+    return list(columns.values())
 
 
 def unit_table(points: Any, names: Sequence[str]) -> Floats:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orthocube._common import Floats, Ints, Seed, generator, read_only, whole
+from orthocube._common import Floats, Ints, Seed, generator, read_only, takes_rng, whole
 from orthocube._display import Printable, Summary, prints_anywhere
 from orthocube.arrays.array import OrthogonalArray, as_array
 from orthocube.arrays.counting import count_strength
@@ -75,6 +75,7 @@ class ExampleDesign:
         return count_strength(self.cells, self.levels) >= 2
 
 
+@takes_rng
 def example(number: int, *, rng: Seed = None) -> tuple[ExampleDesign, ExampleDesign]:
     """A fresh draw of the two designs that Example 1, 2, 3 or 4 sets side by side.
 
@@ -83,7 +84,8 @@ def example(number: int, *, rng: Seed = None) -> tuple[ExampleDesign, ExampleDes
     3. A U design from OA(49, 8, 7, 2), and a Latin hypercube (Figures 3 and 4).
     4. A U design with 2 × 3 levels in six runs, and a Latin hypercube that is not one (Figure 5).
     """
-    if whole("number", number) not in _EXAMPLES:
+    number = whole("number", number)
+    if number not in _EXAMPLES:
         raise OrthocubeError(f"Tang's examples are numbered 1 to 4; got {number}.")
     random = generator(rng)
     first, second = (_draw(*row, random) for row in _EXAMPLES[number])
@@ -194,6 +196,7 @@ class AdditiveGap(Printable):
         )
 
 
+@takes_rng
 def additive_gap(
     model: Model, array: OrthogonalArray, *, replicates: int = 2_000, rng: Seed = None
 ) -> AdditiveGap:

@@ -3,12 +3,23 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri, stdtrit
 
-from orthocube._common import Floats, Ints, floats, listed, read_only, unit_points
+from orthocube._common import (
+    Floats,
+    Ints,
+    are_positions,
+    choose,
+    floats,
+    listed,
+    named_columns,
+    read_only,
+    unit_points,
+)
 from orthocube._display import Printable, Summary
 from orthocube.designs.audit import audit
 from orthocube.designs.design import Design
@@ -17,8 +28,10 @@ from orthocube.effects.decomposition import Anova
 from orthocube.effects.from_runs import MOST_FITTED_INPUTS, RunsFit, fit_runs
 from orthocube.effects.surrogate import is_constant
 from orthocube.errors import OrthocubeError
-from orthocube.models.inputs import Input
+from orthocube.models.inputs import Input, Inputs, as_inputs, varying
 from orthocube.models.marginals import marginal
+from orthocube.models.tables import columns_for
+from orthocube.planning import frames
 from orthocube.planning.uncertainty import Uncertainty, as_independent, from_one_design, from_replicates
 
 _FEWEST_FITTED = 8
@@ -26,8 +39,6 @@ _RUNS_AN_INPUT = 5
 _GOOD_FIT = 0.8
 _MOST_CATEGORIES = 25
 _LARGEST_OUTPUT = 1e100
-_CHANCE = 1e-3
-"""How often independent, uniform inputs may set off a warning that they are not."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,6 +59,7 @@ class Analysis(Printable):
             are the indices, if the output is constant or the runs are too few.
         q_squared: the share of the variance that the fit predicts in runs it has not seen.
         warnings: reasons to doubt the numbers. They count runs from 1.
+        output: what the output is called.
         design_rows: each run's row in the design that was given; None if the runs are not a design's.
     """
 
@@ -66,6 +78,7 @@ class Analysis(Printable):
     q_squared: float | None
     warnings: tuple[str, ...]
     design_rows: Ints | None
+    output: str = "y"
 
     @property
     def first_order(self) -> Floats | None:
@@ -96,9 +109,9 @@ class Analysis(Printable):
         if self.interval is not None:
             low, high = self.interval
             notes = [f"95 % interval: {low:.6g} to {high:.6g}, {self.interval_label}."]
-        title = f"Mean of {runs}: {self.mean:.6g}"
+        title = f"Mean of {self.output} over {runs}: {self.mean:.6g}"
         if self.effects is None:
-            return Summary(title, notes=[*notes, *self.warnings])
+            return Summary(title, notes=[*notes, f"Inputs: {listed(self.names, 40)}.", *self.warnings])
         pairs = np.triu(self.effects.second_order)
         largest = sorted(np.argwhere(pairs >= 0.005), key=lambda pair: -pairs[tuple(pair)])
         if largest:
@@ -115,7 +128,7 @@ def analyze(
     outputs: ArrayLike,
     *,
     names: Sequence[str] | None = None,
-    inputs: Sequence[Input] | None = None,
+    inputs: Inputs | None = None,
     replicate: ArrayLike | None = None,
     design: Design | None = None,
     correlated: bool = False,
@@ -124,22 +137,25 @@ def analyze(
     """Estimate the mean, its error and the inputs' effects from these runs alone, in any row order.
 
     Args:
-        points: (n, d) in the unit cube, or a design.
-        outputs: (n,). A run with NaN or an infinity has failed, and is reported.
+        points: (n, d) in the unit cube, or a design. A DataFrame is matched to the inputs by name, and
+            with ``inputs`` it may be in their own units.
+        outputs: (n,), or the name of a column. A run that is NaN, infinite or masked has failed.
         names: the inputs' names; by default those of ``inputs``, or x1, x2, ...
         inputs: their distributions. Give them if any is discrete, categorical or unbounded.
-        replicate: (n,) labels saying which independent design each run belongs to.
+        replicate: (n,) labels saying which independent design each run belongs to, or a column's name.
         design: the design that was run. Discrete values hide the strata that they came from, and it
             supplies them. It is ignored, with a warning, if its rows are not these runs.
         correlated: whether the inputs are known to be correlated. Strong correlations are noticed anyway.
         tolerance: how far rounding may have moved the points, as in ``audit``.
     """
-    if isinstance(points, Design):
-        design = design or points
-    unit = unit_points(points)
-    n, d = unit.shape
+    if isinstance(points, Design) and design is None:
+        design = points
+    unit, described, names, warnings = _runs(points, inputs, names, (outputs, replicate))
+    warnings += _order_doubts(points, outputs)
+    outputs = _named_column(points, outputs, "outputs")
+    replicate = _named_column(points, replicate, "replicate")
+    n = len(unit)
     values = _outputs(outputs, n)
-    described, names = _inputs(inputs, names, d)
     groups = np.zeros(n, dtype=np.int64) if replicate is None else _groups(replicate, n)
     worked = np.isfinite(values)
     failed, kept = np.flatnonzero(~worked), values[worked]
@@ -147,7 +163,6 @@ def analyze(
     constant = is_constant(kept)
     mean = float(ordered[0] if constant else ordered.mean())
 
-    warnings = []
     if len(failed):
         warnings.append(
             f"{len(failed):,} of {n:,} runs failed: run {listed(failed + 1, 20)}. The mean and all else "
@@ -207,24 +222,65 @@ def _outputs(outputs: ArrayLike, n: int) -> Floats:
     return values.ravel()
 
 
-def _inputs(
-    inputs: Sequence[Input] | None, names: Sequence[str] | None, d: int
-) -> tuple[list[Input], tuple[str, ...]]:
-    described = [Input(f"x{j + 1}") for j in range(d)] if inputs is None else list(inputs)
-    if len(described) != d or not all(isinstance(item, Input) for item in described):
-        raise OrthocubeError(f"inputs must be a list of {d} Input objects, one for each column of points.")
-    labels = tuple(item.name for item in described) if names is None else tuple(map(str, names))
-    if len(labels) != d:
+def _runs(
+    points: Any, inputs: Inputs | None, names: Sequence[str] | None, others: Sequence[object]
+) -> tuple[Floats, Sequence[Input], tuple[str, ...], list[str]]:
+    """The points in the unit cube, their inputs and names, and any doubts. ``others`` may name columns."""
+    described = None if inputs is None else varying(as_inputs(inputs))
+    labels = None if names is None else tuple(map(str, names))
+    doubts: list[str] = []
+    if (table := named_columns(points)) is not None and not are_positions(table):
+        for other in others:
+            if isinstance(other, str):
+                _named_column(points, other, "A column's name")
+                table.pop(other, None)
+        wanted = labels or tuple(table)
+        if described is not None and not (labels and set(labels) <= set(table)):
+            wanted = tuple(item.name for item in described)
+        columns = columns_for(table, wanted) or []
+        if described is None:
+            points, labels = np.column_stack(columns), wanted
+        elif len(columns) == len(described):
+            if set(wanted) == {item.name for item in described}:
+                described = tuple(sorted(described, key=lambda item: wanted.index(item.name)))
+            points, doubts = frames.placed(columns, described)
+    unit = unit_points(points)
+    d = unit.shape[1]
+    if described is None:
+        described = tuple(Input(f"x{j + 1}") for j in range(d))
+    if len(described) != d:
+        raise OrthocubeError(
+            f"inputs must hold {d} Input objects that vary, one for each column of points; "
+            f"got {len(described)}."
+        )
+    if labels is not None and len(labels) != d:
         raise OrthocubeError(f"names must have {d} entries, one for each column; got {len(labels)}.")
-    return described, labels
+    return unit, described, labels or tuple(item.name for item in described), doubts
+
+
+def _named_column(points: Any, given: Any, what: str) -> Any:
+    """The column that ``given`` names, if it is a name and the points have names; else ``given``."""
+    table = named_columns(points) if isinstance(given, str) else None
+    return given if table is None else choose(what, given, table)
+
+
+def _order_doubts(points: Any, outputs: Any) -> Iterator[str]:
+    """pandas would pair rows by their labels, so say when that differs from pairing them in order."""
+    if hasattr(points, "iloc") and hasattr(outputs, "iloc"):
+        ours, theirs = list(points.index), list(outputs.index)
+        if ours != theirs and set(ours) == set(theirs):
+            yield (
+                "The points and the outputs have the same index in different orders, and were paired by "
+                "position. To pair them by index, pass outputs.loc[points.index]."
+            )
 
 
 def _groups(replicate: ArrayLike, n: int) -> Ints:
-    labels = np.asarray(replicate, dtype=object)
+    labels: NDArray[Any] = np.ma.filled(np.ma.asarray(replicate, dtype=object), "")
     if labels.shape != (n,):
         raise OrthocubeError(f"replicate must have shape ({n},), a label for each run; got {labels.shape}.")
     text = np.char.strip(labels.astype(str))
-    if len(blank := np.flatnonzero(np.isin(text, ["", "nan", "None"]))):
+    if len(blank := np.flatnonzero(np.isin(text, ["", "nan", "None", "<NA>", "NaT"]))):
         raise OrthocubeError(f"Run {blank[0] + 1} has no replicate label; label every run, or none.")
     return np.unique(text, return_inverse=True)[1]
 
@@ -237,13 +293,14 @@ def _design_rows(design: Design, unit: Floats, inputs: Sequence[Input]) -> Ints 
         )
     if design.points.shape != unit.shape:
         return None
-    atoms = np.array([item.atoms or 0 for item in inputs])
+    is_continuous = np.array([item.atoms is None for item in inputs])
 
     def snapped(points: Floats) -> Floats:
-        return np.where(atoms > 0, np.minimum(np.floor(points * atoms), atoms - 1), points)
+        pairs = zip(points.T, inputs, strict=True)
+        return np.column_stack([u if item.atoms is None else item.atom_at(u) for u, item in pairs])
 
     ours, theirs = snapped(unit), snapped(design.points)
-    keys = np.argsort(atoms == 0, kind="stable")
+    keys = np.argsort(is_continuous, kind="stable")
     matched = np.empty(len(unit), dtype=np.int64)
     matched[np.lexsort(ours.T[keys])] = np.lexsort(theirs.T[keys])
     for rows in (np.arange(len(unit)), matched):
@@ -288,23 +345,22 @@ def _sampling_doubts(
     """Signs that the points are not a fair sample of independent inputs."""
     n, d = points.shape
     sizes = np.triu(np.nan_to_num(np.abs(correlations(points))), 1)
-    by_chance = math.tanh(-ndtri(10 * _CHANCE / (d * (d - 1))) / math.sqrt(n - 3)) if d > 1 and n > 3 else 1
+    by_chance = (
+        math.tanh(-ndtri(10 * frames.CHANCE / (d * (d - 1))) / math.sqrt(n - 3)) if d > 1 and n > 3 else 1
+    )
     pairs = [f"{names[i]} with {names[j]}" for i, j in np.argwhere(sizes > max(0.1, by_chance))]
     if pairs or correlated:
         yield (
             f"Inputs are correlated{f' ({listed(pairs, 3)})' if pairs else ''}. The indices describe "
             "the function as if they were independent, and the interval is rough."
         )
-    ordered, middles = np.sort(points, axis=0), (np.arange(n)[:, None] + 0.5) / n
-    steps = np.array([0.5 / (item.atoms or n) for item in inputs])
-    gaps = np.abs(ordered - middles).max(axis=0) - steps
-    uneven = gaps > math.sqrt(math.log(2 * d / _CHANCE) / (2 * n))
+    uneven = frames.uneven_inputs(points, inputs)
     if uneven.any():
         yield (
             f"The values of {listed(np.array(names)[uneven])} do not follow the stated or assumed "
             "distribution; the mean is of the runs as made, and the indices may mislead."
         )
-    distinct = 1 + np.count_nonzero(np.diff(ordered, axis=0), axis=0)
+    distinct = 1 + np.count_nonzero(np.diff(np.sort(points, axis=0), axis=0), axis=0)
     centred = (np.abs(points * distinct % 1 - 0.5).max(axis=0) < 1e-6) & (distinct > 1)
     if any(is_centred and item.atoms is None for is_centred, item in zip(centred, inputs, strict=True)):
         yield "The runs sit at the centres of their strata; the interval leaves out the bias of that."

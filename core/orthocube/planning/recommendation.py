@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import MAX_INPUTS, Floats, Ints, Seed, generator, whole
+from orthocube._common import MAX_INPUTS, Floats, Ints, Seed, generator, takes_rng, whole
 from orthocube._display import Printable, Summary, prints_anywhere
 from orthocube.arrays.finder import ArraySpec, find_arrays
 from orthocube.designs.dependence import induce_correlation
@@ -73,6 +73,7 @@ class Option:
             words += f" That holds in each of {self.replicates} repeats, whose spread gives the error bar."
         return words
 
+    @takes_rng
     def designs(self, *, rng: Seed = None, correlation: ArrayLike | None = None) -> tuple[Design, ...]:
         """Draw one design for each replicate, with these Spearman correlations if any are given."""
         random = generator(rng)
@@ -82,6 +83,7 @@ class Option:
             return tuple(drawn)
         return tuple(induce_correlation(design, correlation, rng=random) for design in drawn)
 
+    @takes_rng
     def draw(self, *, rng: Seed = None, correlation: ArrayLike | None = None) -> tuple[Floats, Ints]:
         """The same designs as (runs, d) unit-cube points, and each run's replicate, from 1."""
         points = np.vstack([design.points for design in self.designs(rng=rng, correlation=correlation)])

@@ -8,7 +8,6 @@ import numpy as np
 
 from orthocube._common import Floats, Ints
 from orthocube.designs.audit import Audit
-from orthocube.designs.strata import cells
 from orthocube.errors import OrthocubeError
 from orthocube.models.inputs import Input
 from orthocube.variance.single_design import Grid, joint_grids, main_grids, residual_estimate
@@ -50,11 +49,11 @@ def from_one_design(found: Audit, outputs: Floats, inputs: Sequence[Input]) -> U
     main, joint = main_grids(found), joint_grids(found)
     latin = list(found.latin_inputs)
     for j, item in enumerate(inputs):
-        if (atoms := item.atoms) is not None and atoms < found.n:
-            strata = cells(found.points[:, j], atoms)
+        if (atoms := item.atoms) is not None and atoms < found.n and (edges := item.edges) is not None:
+            strata = item.atom_at(found.points[:, j])
             # A Latin hypercube gives each value its share of the runs, but for a stratum at either end.
-            if np.abs(np.bincount(strata, minlength=atoms) - found.n / atoms).max() < 2:
-                main[j], latin[j] = Grid(atoms, strata, item.labels is None), True
+            if np.abs(np.bincount(strata, minlength=atoms) - found.n * np.diff(edges)).max() < 2:
+                main[j], latin[j] = Grid(atoms, strata, item.labels is None, edges), True
     if not all(latin) and not joint:
         return as_independent(outputs, "the design is not Latin")
     try:

@@ -12,7 +12,17 @@ from typing import Any, Unpack
 import numpy as np
 from scipy.special import stdtrit
 
-from orthocube._common import MAX_RUNS, MAX_VALUES, Floats, Progress, Seed, generator, read_only, whole
+from orthocube._common import (
+    MAX_RUNS,
+    MAX_VALUES,
+    Floats,
+    Progress,
+    Seed,
+    generator,
+    read_only,
+    takes_rng,
+    whole,
+)
 from orthocube._display import Printable, Summary
 from orthocube.designs.plan import DesignOptions, make_plan
 from orthocube.designs.sampling import draw
@@ -60,6 +70,7 @@ class Estimate(Printable):
         return Summary(title, ["mean", "standard error", "95 % from", "to"], [numbers], notes)
 
 
+@takes_rng
 def estimate(
     model: Model,
     method: str,

@@ -72,18 +72,24 @@ def _legendre(degree: int) -> Basis:
 
 
 class Grid(NamedTuple):
-    """The equally likely strata that a design balances in one input, and the stratum of each run."""
+    """The strata that a design balances in one input, and the stratum of each run.
+
+    They are equally likely, unless ``edges`` gives their boundaries from 0 to 1.
+    """
 
     levels: int
     strata: Ints
     is_ordered: bool = True
+    edges: Floats | None = None
 
     def contrasts(self, degree: int) -> Floats:
         """(functions, n): the functions of the stratum that have this degree, each with mean zero."""
+        edges = np.linspace(0, 1, self.levels + 1) if self.edges is None else self.edges
+        shares = np.diff(edges)
         if self.is_ordered:
-            table = _legendre(degree).evaluate((np.arange(self.levels) + 0.5) / self.levels)[-1:]
-            return np.asarray((table - table.mean())[:, self.strata])
-        return np.asarray((np.arange(1, self.levels)[:, None] == self.strata) - 1 / self.levels)
+            table = _legendre(degree).evaluate(edges[:-1] + shares / 2)[-1:]
+            return np.asarray((table - table @ shares)[:, self.strata])
+        return np.asarray((np.arange(1, self.levels)[:, None] == self.strata) - shares[1:, None])
 
     def count(self, degree: int) -> int:
         """How many such functions there are."""
@@ -120,7 +126,8 @@ def single_design_variance(
     check_span(float(np.ptp(values)))
     if degree is not None:
         degree = whole("degree", degree, high=_HIGHEST_DEGREE)
-    if whole("order", order) > 1 and found.strength < order:
+    order = whole("order", order)
+    if order > 1 and found.strength < order:
         raise OrthocubeError(
             f"order={order} needs points of strength {order}, but these have strength {found.strength}; "
             f"use order={max(found.strength, 1)}."

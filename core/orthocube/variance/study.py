@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from orthocube._common import MAX_RUNS, Floats, Seed, choose, generator, read_only, whole
+from orthocube._common import MAX_RUNS, Floats, Seed, choose, generator, read_only, takes_rng, whole
 from orthocube._display import Printable, Summary
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.arrays.finder import ArraySpec
@@ -110,6 +110,7 @@ class VarianceStudy(Printable):
         return Summary(f"Variance of the mean of {self.model}{state}", header, rows)
 
 
+@takes_rng
 def variance_study(
     model: Model,
     methods: Sequence[str] = ("random", "lhs", "oa", "oa-lhs"),

@@ -19,7 +19,6 @@ from orthocube_app.plots.occupancy import (
     coarse_levels,
     fine_strata,
     occupancy,
-    strata_of,
 )
 from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, fill, name_ticks
 
@@ -211,7 +210,7 @@ class MatrixPlot(Plot):
     ) -> list[Occupancy]:
         panels = self._panels(half)
         inputs = np.array(self._shown)[panels]
-        strata = strata_of(design.points, levels)
+        strata = design.cells(levels)
         pairs = [occupancy(strata[:, pair], [levels[j] for j in pair]) for pair in inputs]
         for pair, panel in zip(pairs, panels, strict=True):
             x, y = self._corner(*panel)

@@ -60,16 +60,15 @@ def occupancy(strata: Ints, levels: Sequence[int], expected: float | None = None
 
 
 def strata_of(points: Floats, levels: Sequence[int] | int) -> Ints:
-    """The stratum that each coordinate falls in. One on an edge, such as k/49, counts as above it."""
-    return np.minimum((points * levels + 1e-11).astype(np.int64), np.subtract(levels, 1))
+    """``Design.cells`` for bare points, which may be a batch of shape (replicates, n, d)."""
+    return oc.Design(points.reshape(-1, points.shape[-1])).cells(levels).reshape(points.shape)
 
 
 def fine_strata(design: oc.Design) -> Ints:
     """Each run's place among n strata. In a Latin design that is its rank, even if a file rounded it."""
-    strata = strata_of(design.points, design.n)
     if design.is_latin and design.method == "given":
         return design.points.argsort(axis=0, kind="stable").argsort(axis=0)
-    return strata
+    return design.cells(design.n)
 
 
 def coarse_levels(*designs: oc.Design) -> tuple[int, ...]:

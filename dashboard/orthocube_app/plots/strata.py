@@ -49,7 +49,7 @@ def stages(design: oc.Design) -> dict[str, Stage]:
     elif array is not None and design.method != "given":
         levels, table, symbols = np.array(array.levels), array.table, design.strata
     else:
-        whole = fine_strata(design) if design.is_latin else strata_of(design.points, coarse_levels(design))
+        whole = fine_strata(design) if design.is_latin else design.cells(coarse_levels(design))
         return {"points": Stage(design.points, whole, design.is_latin)}
     built["array"] = Stage((table + 0.5) / levels, table, array is None)
     last = built["permuted"] = Stage((symbols + 0.5) / levels, symbols, array is None)

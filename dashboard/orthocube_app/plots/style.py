@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 from bokeh.models import ColumnDataSource, FixedTicker, SaveTool
 from bokeh.plotting import figure
 
+from orthocube_app.plots.labels import METHOD_LABELS
+
 
 class Style(NamedTuple):
     """How one method looks everywhere: a colour of Okabe and Ito's safe set, and a marker of its own."""
@@ -16,15 +18,16 @@ class Style(NamedTuple):
     symbol: str
 
 
-METHOD_STYLES = {
-    "random": Style("Random", "#8a8a8a", "plus", "✚"),
-    "stratified": Style("Stratified", "#cc79a7", "square", "■"),
-    "lhs": Style("Latin hypercube", "#dd9200", "triangle", "▲"),
-    "oa": Style("Randomized array", "#009e73", "diamond", "◆"),
-    "oa-lhs": Style("OA-based Latin", "#1f83d0", "circle", "●"),
-    "sobol": Style("Sobol'", "#d55e00", "inverted_triangle", "▼"),
-    "given": Style("Your design", "#8e6bd1", "hex", "⬢"),
+_LOOKS = {
+    "random": ("#8a8a8a", "plus", "✚"),
+    "stratified": ("#cc79a7", "square", "■"),
+    "lhs": ("#dd9200", "triangle", "▲"),
+    "oa": ("#009e73", "diamond", "◆"),
+    "oa-lhs": ("#1f83d0", "circle", "●"),
+    "sobol": ("#d55e00", "inverted_triangle", "▼"),
+    "given": ("#8e6bd1", "hex", "⬢"),
 }
+METHOD_STYLES = {method: Style(label, *_LOOKS[method]) for method, label in METHOD_LABELS.items()}
 
 ORDER_NAMES = ("Main effects", "Pairs", "Triples", "Higher")
 ORDER_COLOURS = ("#8468d0", "#2fa7b8", "#b5b53c", "#a58d7f")

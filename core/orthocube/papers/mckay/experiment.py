@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orthocube._common import Floats, Seed, generator, read_only, whole
+from orthocube._common import Floats, Seed, generator, read_only, takes_rng, whole
 from orthocube._display import Printable, Summary
 from orthocube.designs.sampling import replicate, sample
 from orthocube.models.blowdown import MOST_VARIABLE_TIME, TIMES, pipe_blowdown
@@ -75,6 +75,7 @@ class Experiment(Printable):
         )
 
 
+@takes_rng
 def blowdown_experiment(*, n: int = 16, repeats: int = 50, rng: Seed = None) -> Experiment:
     """Estimate the pressure's mean, variance and distribution by three methods, many times over.
 

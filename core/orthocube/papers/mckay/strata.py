@@ -8,7 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import MAX_RUNS, MAX_VALUES, Floats, Ints, Seed, floats, generator, read_only, whole
+from orthocube._common import (
+    MAX_RUNS,
+    MAX_VALUES,
+    Floats,
+    Ints,
+    Seed,
+    floats,
+    generator,
+    read_only,
+    takes_rng,
+    whole,
+)
 from orthocube._display import Printable, Summary
 from orthocube.errors import OrthocubeError
 
@@ -110,6 +121,7 @@ class StratifiedSample(Printable):
         )
 
 
+@takes_rng
 def stratified_sample(
     strata: Strata, counts: ArrayLike = 1, *, replicates: int | None = None, rng: Seed = None
 ) -> StratifiedSample:

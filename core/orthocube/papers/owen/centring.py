@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from orthocube._common import Floats, Ints, Seed, read_only, whole
+from orthocube._common import Floats, Ints, Seed, read_only, takes_rng, whole
 from orthocube._display import Printable, Summary
 from orthocube.arrays.array import OrthogonalArray, as_array
 from orthocube.designs.design import Design
@@ -34,6 +34,7 @@ def gauss_levels(q: int) -> Floats:
     return np.asarray(np.concatenate([pairs.ravel(), triple[: q - paired]]) / q)
 
 
+@takes_rng
 def gauss_design(array: OrthogonalArray, *, rng: Seed = None) -> Design:
     """A randomized array run at `gauss_levels`. The same seed gives the same cells as a centred one."""
     design = sample("oa", array=as_array(array), centered=True, rng=rng)

@@ -65,7 +65,8 @@ def joined_array(q: int, orthogonal: int, latin: int) -> OrthogonalArray:
 
 
 def _first(plan: Plan, d: int) -> OrthogonalArray:
-    if whole("d", d, high=min(MAX_INPUTS, MAX_VALUES // plan.n)) > plan.width:
+    d = whole("d", d, high=min(MAX_INPUTS, MAX_VALUES // plan.n))
+    if d > plan.width:
         raise OrthocubeError(
             f"At q={plan.groups[0][0]} this construction has {plan.width} columns, but d={d}; "
             "use fewer, or a larger prime power."

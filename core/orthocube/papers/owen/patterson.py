@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orthocube._common import Floats, Ints, Seed, generator, read_only, whole
+from orthocube._common import Floats, Ints, Seed, generator, read_only, takes_rng, whole
 from orthocube._display import Printable, Summary
 from orthocube.arrays.array import OrthogonalArray, as_array
 from orthocube.errors import OrthocubeError
@@ -62,6 +62,7 @@ class InertInputs(Printable):
         return Summary("Variance of the mean as inert inputs are added", header, rows)
 
 
+@takes_rng
 def inert_inputs(
     model: Model, array: OrthogonalArray, *, replicates: int = 2_000, rng: Seed = None
 ) -> InertInputs:

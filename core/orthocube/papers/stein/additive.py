@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import Floats, Seed, read_only, unit_points, whole
+from orthocube._common import Floats, Seed, read_only, takes_rng, whole
 from orthocube._display import Printable, Summary
 from orthocube.effects.decomposition import Anova, anova
 from orthocube.effects.moments import moments
 from orthocube.errors import OrthocubeError
 from orthocube.models.model import Model, scalar_outputs
+from orthocube.models.tables import unit_table
 from orthocube.variance.estimate import estimate
 from orthocube.variance.predict import predict_variance
 
@@ -42,12 +43,12 @@ class AdditiveFit(Printable):
 
     def additive(self, points: ArrayLike) -> Floats:
         """The fit (5) at (n, d) points of the unit cube."""
-        columns = unit_points(points, self._model.d).T
+        columns = unit_table(points, self._model.names).T
         return np.asarray(self.mean + sum(self._parts.main_effect(j, u) for j, u in enumerate(columns)))
 
     def residual(self, points: ArrayLike) -> Floats:
         """The model less the fit (6), at (n, d) points of the unit cube."""
-        return scalar_outputs(self._model, unit_points(points, self._model.d)) - self.additive(points)
+        return scalar_outputs(self._model, unit_table(points, self._model.names)) - self.additive(points)
 
     def lhs_variance(self, n: int) -> float:
         """Corollary 1, (7): the variance of the mean of a Latin hypercube, for n well above d."""
@@ -142,6 +143,7 @@ class NormalLimit(Printable):
         return Summary(title, ["estimates", "mean", "standard deviation"], rows)
 
 
+@takes_rng
 def normal_limit(model: Model, n: int, *, replicates: int = 2000, rng: Seed = None) -> NormalLimit:
     """Theorem 2's normal distribution, to lay over a histogram of simulated estimates."""
     fit = additive_fit(model)

@@ -13,7 +13,7 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from orthocube._common import Floats, Ints, Seed, generator, read_only, whole
+from orthocube._common import Floats, Ints, Seed, generator, read_only, takes_rng, whole
 from orthocube._display import Printable, Summary
 from orthocube.designs.dependence import dependent_lhs, induce_correlation
 from orthocube.designs.measures import correlations
@@ -80,6 +80,7 @@ class UShape(Printable):
         )
 
 
+@takes_rng
 def u_shape(n: int = 200, *, rng: Seed = None) -> UShape:
     """A dependence, y close to x², that Stein's method keeps and Iman and Conover's destroys."""
     n, random = whole("n", n, low=3, high=_MOST_DRAWS), generator(rng)
@@ -117,6 +118,7 @@ class DependenceBias(Printable):
         )
 
 
+@takes_rng
 def dependence_bias(
     sizes: Iterable[int] = (5, 10, 20, 50, 100, 200), *, replicates: int = 2000, rng: Seed = None
 ) -> DependenceBias:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln, stdtrit
 
-from orthocube._common import MAX_RUNS, Floats, Ints, Seed, generator, listed, read_only, whole
+from orthocube._common import MAX_RUNS, Floats, Ints, Seed, generator, listed, read_only, takes_rng, whole
 from orthocube._display import Printable, Summary
 from orthocube.designs.sampling import replicate
 from orthocube.effects.decomposition import anova
@@ -54,6 +54,7 @@ class Coverage(Printable):
         return Summary(title, ["interval", "coverage", "mean half-width"], rows)
 
 
+@takes_rng
 def interval_coverage(
     model: Model, n: int, *, replicates: int = 10, trials: int = 1000, rng: Seed = None
 ) -> Coverage:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orthocube._common import MAX_RUNS, Floats, Seed, generator, listed, whole
+from orthocube._common import MAX_RUNS, Floats, Seed, generator, listed, takes_rng, whole
 from orthocube._display import Printable, Summary, prints_anywhere
 from orthocube.designs.sampling import replicate
 from orthocube.models.actuator import OUTPUTS
@@ -69,6 +69,7 @@ class ActuatorTables(Printable):
         )
 
 
+@takes_rng
 def actuator_tables(
     *, replicates: int = 100, keep: Iterable[str] | None = None, rng: Seed = None
 ) -> ActuatorTables:

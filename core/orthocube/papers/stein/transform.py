@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import qr
 from scipy.special import ndtr, ndtri
 
-from orthocube._common import MAX_VALUES, Floats, Seed, choose, generator, listed, read_only, whole
+from orthocube._common import MAX_VALUES, Floats, Seed, choose, generator, listed, read_only, takes_rng, whole
 from orthocube._display import Printable, Summary
 from orthocube.designs.dependence import dependent_lhs
 from orthocube.designs.sampling import sample
@@ -41,6 +41,7 @@ class RegressionTransform(Printable):
     _rows: Floats = field(repr=False)
     """(d, d): takes the standardised inputs to the new variables, each also standard normal."""
 
+    @takes_rng
     def sample(self, n: int, *, replicates: int = 1, rng: Seed = None) -> Floats:
         """(replicates, n, d) inputs in their own units, which are Latin in the new variables."""
         shape, random = (whole("replicates", replicates), whole("n", n), self._model.d), generator(rng)
@@ -50,6 +51,7 @@ class RegressionTransform(Printable):
         means, deviations = _normal_inputs(self._model)
         return np.asarray(means + deviations * (latin @ np.linalg.inv(self._rows).T))
 
+    @takes_rng
     def outputs(self, n: int, *, replicates: int = 1, rng: Seed = None) -> Floats:
         """The model's outputs on ``sample``: (replicates, n), or (replicates, n, outputs)."""
         model = self._model
@@ -59,7 +61,7 @@ class RegressionTransform(Printable):
         low, high = values.min(axis=0) - deviations, values.max(axis=0) + deviations
         ranges = dict(zip(model.names, zip(low, high, strict=True), strict=True))
         ranged, points = (
-            Model(model.function, ranges, vectorized=model.vectorized),
+            Model(model.function, {**model.all_inputs, **ranges}, vectorized=model.vectorized),
             (values - low) / (high - low),
         )
         try:
@@ -84,6 +86,7 @@ class RegressionTransform(Printable):
         )
 
 
+@takes_rng
 def regression_transform(
     model: Model, *, pilot_runs: int | None = None, keep: Iterable[str] | None = None, rng: Seed = None
 ) -> RegressionTransform:

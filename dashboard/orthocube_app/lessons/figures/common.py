@@ -8,18 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import orthocube as oc
+from orthocube_app.plots.labels import METHOD_LABELS
 from orthocube_app.plots.occupancy import Floats, Occupancy, occupancy, strata_of
 
 T = TypeVar("T")
 
-LABELS = {
-    "random": "Random",
-    "stratified": "Stratified",
-    "lhs": "Latin hypercube",
-    "oa": "Randomized array",
-    "oa-lhs": "OA-based Latin",
-    "sobol": "Sobol'",
-}
+LABELS = {method: METHOD_LABELS[method] for method in oc.METHODS}
 
 
 def call(executor: Executor | None, function: Callable[..., T], *arguments: object) -> T:

@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+import subprocess
 import sys
 from pathlib import Path
 
@@ -22,20 +23,33 @@ MAY_IMPORT = {
     "planning": NUMERICAL,
     "papers": NUMERICAL,
     "files": {*NUMERICAL, "planning"},
-    "__init__": NUMERICAL,
+    "study": {*NUMERICAL, "planning", "files"},
+    "__init__": {*NUMERICAL, "study"},
 }
+
+APP_FLOORS = (
+    "__init__ __main__",
+    "cli notebook",
+    "server",
+    "page",
+    "lessons study",
+    "views",
+    "plots state",
+    "jobs web",
+)
+"""A folder of the app imports only from the floors after its own."""
 
 # Users' code depends on each of these. Add to them sparingly, and never take one away.
 PUBLIC = {
     "orthocube": """
         Anova ArraySpec Audit DISTRIBUTIONS Design Estimate FormulaError Input LimitError METHODS MODELS
-        Measurement Model ModelError OrthocubeError OrthogonalArray Prediction VarianceStudy anova
+        Measurement Model ModelError OrthocubeError OrthogonalArray Prediction Study VarianceStudy anova
         array_by_key array_family audit dependent_lhs estimate extend find_arrays get_model
         induce_correlation legible optimize orthogonal_array predict_variance replicate sample
         study_sizes variance_study
     """,
     "orthocube.files": """
-        AmbiguousFileError DesignFile InputsFile ReadOptions ResultsFile SavedStudy export_design
+        AmbiguousFileError Columns read_columns DesignFile InputsFile ReadOptions ResultsFile SavedStudy export_design
         export_inputs export_table load_model read_design read_inputs read_results write_file
     """,
     "orthocube.planning": """
@@ -88,9 +102,30 @@ def test_the_core_imports_only_downwards_and_only_its_few_libraries():
                 allowed = inner in {layer, *SHARED, *MAY_IMPORT[layer]}
             else:
                 allowed = package in {"numpy", "scipy", "openpyxl", *sys.stdlib_module_names}
+                allowed |= (package, path.as_posix()) == ("pandas", "study/frames.py")
             if not allowed:
                 faults.append(f"{path}: {target}")
     assert not faults
+
+
+def test_the_app_imports_only_downwards():
+    floors = {name: k for k, floor in enumerate(APP_FLOORS) for name in floor.split()}
+    faults = []
+    for path, tree in trees(APP):
+        own = path.parts[0].removesuffix(".py")
+        for _, target in imports(tree):
+            package, inner, *_ = [*target.split("."), ""]
+            if package == "orthocube_app" and inner != own and floors[inner] <= floors[own]:
+                faults.append(f"{path}: {target}")
+    assert not faults
+
+
+def test_the_library_loads_without_pandas_or_the_page():
+    steps = "oc.Study({'a': (0, 1)}).draw('lhs', 4).run('a').with_results({'z': range(4)}).analyze()"
+    code = f"import sys, orthocube as oc; {steps}; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert "orthocube.study" in loaded.split()
+    assert not {"pandas", "panel", "bokeh", "holoviews"} & set(loaded.split())
 
 
 def test_the_app_uses_only_public_names():

@@ -4,6 +4,9 @@ The names here are public, with those of ``orthocube.files``, ``orthocube.planni
 of ``orthocube.papers``. Everything else may change.
 """
 
+from typing import TYPE_CHECKING
+
+from orthocube._common import lazy_modules
 from orthocube._spelling import legible
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.arrays.finder import ArraySpec, array_by_key, find_arrays, orthogonal_array
@@ -22,11 +25,15 @@ from orthocube.models.distributions import DISTRIBUTIONS
 from orthocube.models.formula import FormulaError
 from orthocube.models.inputs import Input
 from orthocube.models.model import Model
+from orthocube.study.study import Study
 from orthocube.variance.estimate import Estimate, estimate
 from orthocube.variance.predict import Prediction, predict_variance
 from orthocube.variance.study import Measurement, VarianceStudy, variance_study
 
 __version__ = "0.1.0"
+
+if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt name.
+    __getattr__ = lazy_modules(__name__, "files", "papers", "planning")
 
 __all__ = [
     "DISTRIBUTIONS",
@@ -46,6 +53,7 @@ __all__ = [
     "OrthocubeError",
     "OrthogonalArray",
     "Prediction",
+    "Study",
     "VarianceStudy",
     "anova",
     "array_by_key",

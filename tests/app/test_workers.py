@@ -18,7 +18,6 @@ from orthocube.files import load_model
 from orthocube_app.jobs import tasks
 from orthocube_app.jobs.opening import open_pool
 from orthocube_app.jobs.origin import pickled
-from orthocube_app.study import tasks as study_runs
 from orthocube_app.study.models import EXAMPLE
 
 PATIENCE = 60
@@ -128,7 +127,7 @@ def test_every_path_that_carries_a_users_file_is_told_from_built_in_work(bench):
     cases = [(own, True), (rebuilt, True), (oc.Model(until, own.inputs), True), (formula, False)]
     for model, expected in [*cases, (oc.get_model("ishigami"), False), (oc.get_model("borehole"), False)]:
         assert pickled(partial(tasks.explain, model, 9, {}))[1] is expected
-        assert pickled(partial(study_runs.evaluate, EXAMPLE, model))[1] is expected
+        assert pickled(partial(EXAMPLE.run, model))[1] is expected
     assert not pickled(partial(len, pickled(own)[0]))[1]
 
 

@@ -114,7 +114,7 @@ def test_the_engineers_whole_job(app, browser):
 
     step(app, "Save or reopen")
     saved = app.download("Save the study")
-    assert json.loads(saved)["outputs"] == outputs
+    assert json.loads(saved)["outputs"] == [{"name": "flow", "values": outputs}]
     with new_tab(browser, app.url) as later:
         step(later.open("tab=study"), "Save or reopen")
         upload(later, "Reopen a study", saved, "study.json")
@@ -123,6 +123,54 @@ def test_the_engineers_whole_job(app, browser):
         step(later, "Design")
         assert rows_of(later.download("Download CSV")) == rows_of(as_csv(results).encode())
         assert later.faults == []
+
+
+def test_a_table_of_several_outputs_is_corrected_explored_saved_and_reopened(app, browser):
+    names = ["speed", "feed", "depth", "angle", "coolant"]
+    x = 10 + 5 * oc.sample("lhs", 60, 5, rng=3).points
+    y = np.column_stack([x[:, 0] ** 2 + x[:, 1], 9 * x[:, 2] + x[:, 3], np.random.default_rng(0).random(60)])
+    # The third output is noise, so nothing in the values tells it from an input.
+    rows = [[k + 1, *run[:5], run[7], *run[5:7]] for k, run in enumerate(np.hstack([x, y]).tolist())]
+    step(app.open("tab=study"), "Results")
+    upload(app, "Upload results", as_csv([["run", *names, "chatter", "force", "wear"], *rows]))
+    preview = app.page.get_by_role("region", name="The first rows")
+    expect(preview.get_by_role("row")).to_have_count(7)
+
+    def role(name):
+        return preview.get_by_role("combobox", name=f"Role of {name}")
+
+    assert [role(name).input_value() for name in ("run", *names)] == ["label"] + 5 * ["input"]
+    role("chatter").select_option("output")
+    expect(role("chatter")).to_have_attribute("value", "output")
+    if app.settle().page.get_by_role("button", name="Use these roles").count():
+        app.click("Use these roles")
+    app.see("5 inputs, 3 outputs")
+    for output, top in (("wear", "depth"), ("force", "speed")):
+        app.click(output)
+        app.see(f"The mean of {output} is")
+        app.see(f"{top} matters most")
+
+    step(app, "Save or reopen")
+    saved = app.download("Save the study")
+    assert np.array_equal(oc.Study.load(saved).outputs["chatter"], y[:, 2])
+    with new_tab(browser, app.url) as later:
+        step(later.open("tab=study"), "Save or reopen")
+        upload(later, "Reopen a study", saved, "study.json")
+        later.see("The mean of force is")
+        later.click("wear")
+        later.see("depth matters most")
+        assert later.faults == []
+
+
+def test_rows_are_pasted_from_a_spreadsheet_and_each_shows_its_shape(app):
+    app.open("tab=study")
+    app.page.evaluate(
+        "navigator.clipboard.writeText('Factor\\tMean\\tSD\\nspeed\\t5\\t1\\nfeed\\t2\\t0.1\\n')"
+    )
+    app.field("Name of input 1").press("Control+v")
+    app.see("Read 2 inputs from the pasted rows.")
+    expect(app.field("sd of input 2")).to_have_value("0.1")
+    expect(app.page.get_by_role("img", name="The shape of")).to_have_count(2)
 
 
 def test_a_formula_works_in_the_other_tabs_and_survives_a_reload(app):

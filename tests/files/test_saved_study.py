@@ -51,7 +51,7 @@ def test_an_empty_study_reopens():
     ("path", "value", "cause"),
     [
         ("format", "other", "not a saved study"),
-        ("version", 2, "upgrade"),
+        ("version", 3, "upgrade"),
         ("inputs.0.parameters", [5, 0], "'load'"),
         ("formula", "load * span", "span"),
         ("correlations", [[1]], "2 × 2"),

@@ -17,9 +17,9 @@ import orthocube as oc
 from orthocube import files, planning
 from orthocube_app.state.settings import OWN
 from orthocube_app.study.draft import Row
-from orthocube_app.study.keeping import MOST_KEPT, Kept, pack, unpack
-from orthocube_app.study.models import EXAMPLE, inputs_of
-from orthocube_app.study.reading import MAX_UPLOAD, read_design
+from orthocube_app.study.keeping import MOST_KEPT, Kept, Notepad, pack, unpack
+from orthocube_app.study.models import EXAMPLE, study_of
+from orthocube_app.study.reading import MAX_UPLOAD, File, read_design
 from orthocube_app.study.steps.check import _report, _table
 from tests.app.headless import Headless
 
@@ -86,7 +86,9 @@ def test_every_distribution_can_be_chosen(tab, name):
     (item,) = tab.study.inputs
     assert item.distribution == name
     assert Row.of(item).parse() == item
-    assert item.is_text or item.ppf(0.5) == pytest.approx(2, abs=0.3)
+    assert item.is_text or item.ppf(0.5) == pytest.approx(
+        2 * np.log(2) if name == "exponential" else 2, abs=0.3
+    )
 
 
 @given(st.lists(st.text("ab|\\,<", min_size=1, max_size=4), min_size=2, max_size=4, unique=True))
@@ -134,7 +136,7 @@ def test_results_in_any_order_keep_the_design_and_its_hidden_strata(tab):
     ).study.design
     assert "another order" in tab.upload_results(np.random.default_rng(0).permutation(16))
     assert np.array_equal(tab.study.design.points, design.points)
-    assert np.array_equal(tab.study.outputs, design.points[:, 0])
+    assert np.array_equal(tab.study.outputs["y"], design.points[:, 0])
     assert tab.study.design.strength == 2
 
 
@@ -273,8 +275,8 @@ JSON = st.recursive(
 @settings(max_examples=60)
 @given(st.sampled_from(["kind", "notes", "columns", "rows", "faults", "study", "broken"]), JSON)
 def test_any_damage_to_a_kept_file_gives_a_result_or_a_clear_error(key, value):
-    checked = read_design("f", b"0,0\n0,1\n1,0\n1,1\n", {"inputs": "assumed"}, ())
-    data = json.loads(pack(Kept(EXAMPLE, checked, {})))
+    checked = read_design(File("f", b"0,0\n0,1\n1,0\n1,1\n"), EXAMPLE).found
+    data = json.loads(pack(Kept(EXAMPLE, checked, Notepad())))
     data["page"]["checked"][key] = value
     try:
         found = unpack(json.dumps(data)).checked
@@ -285,13 +287,15 @@ def test_any_damage_to_a_kept_file_gives_a_result_or_a_clear_error(key, value):
 
 
 def test_what_is_kept_is_a_saved_study_and_fits_the_browser():
-    n = MOST_KEPT // 6
-    study = replace(EXAMPLE, design=oc.sample("lhs", n, 6, rng=1), outputs=np.random.default_rng(1).random(n))
-    text = pack(Kept(study, None, {}).trimmed())
+    n = MOST_KEPT // 7
+    study = replace(
+        EXAMPLE, design=oc.sample("lhs", n, 6, rng=1), outputs={"y": np.random.default_rng(1).random(n)}
+    )
+    text = pack(Kept(study, None, Notepad()).trimmed())
     assert len(text) < 5e6
-    assert np.array_equal(files.SavedStudy.load(text.encode()).outputs, study.outputs)
-    larger = replace(EXAMPLE, design=oc.sample("lhs", n + 1, 6, rng=1))
-    assert Kept(larger, None, {}).trimmed().study.design is None
+    assert np.array_equal(files.SavedStudy.load(text.encode()).outputs, study.outputs["y"])
+    larger = replace(EXAMPLE, design=oc.sample("lhs", MOST_KEPT // 6 + 1, 6, rng=1))
+    assert Kept(larger, None, Notepad()).trimmed().study.design is None
 
 
 def first_two(x):
@@ -310,19 +314,36 @@ def test_the_servers_function_starts_the_study_and_follows_its_inputs():
         assert tab.visit.scene.own.model is served
 
 
-def test_scipy_distributions_are_translated_or_said_not_to_be():
-    expected = {
-        stats.uniform(2, 3): ("uniform", (2, 5)),
-        stats.lognorm(0.5, scale=np.e): ("lognormal", (1, 0.5)),
-        stats.loguniform(1, 9): ("log-uniform", (1, 9)),
-        stats.triang(0.25, 1, 4): ("triangular", (1, 2, 5)),
-        stats.beta(2, b=3, scale=4): ("beta", (2, 3, 0, 4)),
-        stats.truncnorm(-1, 2, loc=5, scale=2): ("truncated-normal", (5, 2, 3, 9)),
-        stats.randint(1, 7): ("integers", (1, 6)),
-        stats.Normal(mu=3, sigma=2): ("normal", (3, 2)),
-    }
-    given_ = [*expected, stats.gamma(2), stats.lognorm(0.5, loc=3)]
-    inputs, notes = inputs_of(oc.Model(first_two, {f"v{j}": item for j, item in enumerate(given_)}))
-    for item, (name, parameters) in zip(inputs, expected.values(), strict=False):
-        assert (item.distribution, item.parameters) == (name, pytest.approx(parameters))
-    assert ["'v8'" in notes[0], "'v9'" in notes[1], len(notes)] == [True, True, 2]
+def test_the_servers_scipy_distributions_stay_what_they_are():
+    served = oc.Model(first_two, {"a": stats.gamma(2), "b": stats.skewnorm(3)})
+    with Tab({"tab": "study", "function": OWN}, served) as tab:
+        assert tab.study is study_of(served)
+        assert "From SciPy" in tab.do("inputs/parameter 0 0", "3")
+        assert tab.study.inputs[0] == oc.Input("a", "gamma", (3, 1))
+        assert tab.study.inputs[1].ppf(0.3) == pytest.approx(stats.skewnorm(3).ppf(0.3))
+
+
+def test_weights_and_constants_can_be_typed(tab):
+    tab.upload("inputs", "a 0 1\nb 0 1\ng 0 1\n")
+    tab.do("inputs/distribution 1", "categories")
+    tab.do("inputs/parameter 1 1", "3 | 1")
+    tab.do("inputs/distribution 2", "constant")
+    tab.do("inputs/parameter 2 0", "9.81")
+    tab.do("design/take", "Latin hypercube, 60 runs")
+    frame = tab.study.to_frame()
+    assert (tab.study.design.d, set(frame["g"]), (frame["b"] == "a").sum()) == (2, {9.81}, 45)
+
+
+def test_pasted_rows_replace_the_example_and_then_add_to_the_table(tab):
+    tab.do("inputs/paste", "name\tmin\tmax\nspeed\t1\t2\nfeed\t3\t4\n")
+    tab.do("inputs/paste", "feed\t5\t6\ndepth\t7\t8")
+    ranges = {item.name: item.parameters for item in tab.study.inputs}
+    assert ranges == {"speed": (1, 2), "feed": (5, 6), "depth": (7, 8)}
+
+
+def test_outputs_can_come_in_a_second_file(tab):
+    study = tab.with_design().study
+    tab.upload("results", study.export())
+    text = "\n".join(map(repr, study.design.points[:, 1].tolist())).encode()
+    second = {"name": "y.txt", "size": len(text), "content": base64.b64encode(text).decode()}
+    assert "b matters most" in tab.do("results/outputs", second)

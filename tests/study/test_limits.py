@@ -9,9 +9,9 @@ import orthocube as oc
 from orthocube import files
 from orthocube_app.jobs.worker import run_task
 from orthocube_app.study import keeping
-from orthocube_app.study.keeping import Kept, pack, unpack
+from orthocube_app.study.keeping import Kept, Notepad, pack, unpack
 from orthocube_app.study.models import EXAMPLE
-from orthocube_app.study.reading import read_design
+from orthocube_app.study.reading import File, read_design
 from tests.study.test_desk import Tab
 
 STUDY = files.SavedStudy(inputs=(oc.Input("a"), oc.Input("b")), design=oc.sample("oa-lhs", 9, 2, rng=1))
@@ -32,7 +32,7 @@ TOO_MUCH = {
     "10,000 labels in all": labelled(6, 2000),
     "characters of labels": labelled(1, 4, LONG[:60_000]),
     "1,000 characters in a name, not 300,000": files.SavedStudy(inputs=(oc.Input(LONG),)),
-    "1,000 characters in a name, not 1,001": replace(STUDY, output_name=LONG[:1001]),
+    "1,000 characters in a name, not 1,001": replace(STUDY, outputs=range(9), output_name=LONG[:1001]),
     "200 notes": with_design(notes=tuple(map(str, range(5000)))),
     "characters of notes": with_design(notes=(LONG,)),
 }
@@ -48,7 +48,7 @@ def tab():
 def test_a_study_with_too_much_text_is_refused_by_the_page_alone(tab, cause):
     study = TOO_MUCH[cause]
     assert cause in tab.upload("saving", study.to_json())
-    tab.study_view.restore(study.to_json().decode())
+    tab.study_view.desk.restore(study.to_json().decode())
     assert cause in tab.settle().visit.bridge.error
     if study.design is None:
         assert cause in tab.upload("inputs", files.export_inputs(study.inputs))
@@ -60,7 +60,7 @@ def test_a_study_with_too_much_text_is_refused_by_the_page_alone(tab, cause):
     ("step", "header"), [("results", "{},b,y"), ("results", "a,b,{}"), ("check", "{},b,c")]
 )
 def test_a_long_name_in_a_table_of_runs_is_refused(tab, step, header):
-    rows = [",".join(map(str, run)) for run in oc.sample("lhs", 20, 3, rng=1).points.tolist()]
+    rows = [f"{a},{b},{a + b}" for a, b in oc.sample("lhs", 20, 2, rng=1).points.tolist()]
     assert "characters in a name" in tab.upload(step, "\n".join([header.format(LONG[:5000]), *rows]))
     assert (tab.study, tab.study_view.desk.checked) == (EXAMPLE, None)
 
@@ -77,7 +77,7 @@ def test_typing_meets_the_same_limits(tab):
 
 def test_a_refusal_does_not_quote_a_whole_file(tab):
     damaged = STUDY.to_json().decode().replace("uniform", LONG, 1)
-    tab.study_view.restore(damaged)
+    tab.study_view.desk.restore(damaged)
     assert "must be one of" in tab.settle().visit.bridge.error
     words = tab.upload("saving", damaged)
     assert "must be one of" in words and len(words) < 10_000
@@ -87,7 +87,6 @@ def test_a_refusal_does_not_quote_a_whole_file(tab):
     "damage",
     [
         lambda page: page["fields"].update(formula=LONG),
-        lambda page: page["fields"].update(dict.fromkeys(map(str, range(1000)), "")),
         lambda page: page["checked"].update(rows=page["checked"]["rows"] * 100),
         lambda page: page["checked"].update(columns=[0] * 100, rows=[]),
         lambda page: page["checked"].update(broken=[[0, 0]] * 5000),
@@ -97,8 +96,8 @@ def test_a_refusal_does_not_quote_a_whole_file(tab):
     ],
 )
 def test_the_pages_own_part_of_a_kept_study_has_limits_too(damage):
-    checked = read_design("f", files.export_design(STUDY.design), {"inputs": "assumed"}, ())
-    kept = json.loads(pack(Kept(STUDY, checked, {})))
+    checked = read_design(File("f", files.export_design(STUDY.design)), EXAMPLE).found
+    kept = json.loads(pack(Kept(oc.Study.load(STUDY.to_json()), checked, Notepad())))
     assert unpack(json.dumps(kept)).checked.rows == checked.rows
     damage(kept["page"])
     with pytest.raises(oc.OrthocubeError, match="damaged"):
@@ -108,16 +107,16 @@ def test_the_pages_own_part_of_a_kept_study_has_limits_too(damage):
 def test_even_a_short_kept_study_is_read_in_the_pool(tab, monkeypatch):
     tasks = []
     monkeypatch.setattr("tests.app.headless.run_task", lambda task: tasks.append(task) or run_task(task))
-    tab.study_view.restore(STUDY.to_json().decode())
+    tab.study_view.desk.restore(STUDY.to_json().decode())
     assert tab.settle().study.inputs == STUDY.inputs
     assert any(keeping.__name__.encode() in task for task in tasks)
 
 
 @pytest.mark.parametrize("view", ["projections", "strata", "variance", "anova"])
 def test_a_design_of_an_unknown_method_is_shown_as_given(tab, view):
-    saved = with_design(method="halton").to_json()
-    assert files.SavedStudy.load(saved).design.method == "halton"
-    assert "'halton', is unknown here" in tab.upload("saving", saved)
+    saved = with_design(method="lattice").to_json()
+    assert files.SavedStudy.load(saved).design.method == "lattice"
+    assert "'lattice', is unknown here" in tab.upload("saving", saved)
     tab.visit.change(replicates=100)
     tab.do("design/open", view)
     assert (tab.visit.settings.tab, tab.visit.bridge.error) == (view, "")

@@ -3,7 +3,7 @@
 import argparse
 
 import orthocube as oc
-from orthocube import files, planning
+from orthocube import files
 from orthocube_app.cli import arguments, terminal
 
 _KEYS = (
@@ -16,7 +16,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", metavar="FILE", help="runs with outputs, or a saved study; - for standard input"
     )
-    parser.add_argument("--output", metavar="NAME", help="the output's column; default: the last")
+    parser.add_argument("--output", metavar="NAME", help="the output to analyse; default: the last")
+    parser.add_argument("--outputs-file", metavar="FILE", help="the outputs, if they are in a second file")
     parser.add_argument("--save", metavar="FILE.json", help="save the study, to reopen here or in the page")
     arguments.add_json(parser)
     arguments.add_inputs(parser)
@@ -24,7 +25,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> str:
     notes: list[str] = []
-    study, analysis = _reopened(args) if args.file.lower().endswith(".json") else _read(args, notes)
+    study = _reopened(args, notes) if args.file.lower().endswith(".json") else _read(args, notes)
+    analysis = study.analyze()
     if args.save:
         study.save(args.save)
         notes.append(f"Saved the study in {args.save}.")
@@ -32,34 +34,36 @@ def run(args: argparse.Namespace) -> str:
     if not args.json:
         return repr(analysis)
     return terminal.as_json(
-        {"n": analysis.n, "inputs": analysis.names, "output": study.output_name}
+        {"n": analysis.n, "inputs": analysis.names, "output": analysis.output, "outputs": list(study.outputs)}
         | {key: getattr(analysis, key) for key in _KEYS}
         | {"failed": [run + 1 for run in analysis.failed]}
+        | {"assumed": {item.name: item.description for item in study.inputs if item.name in study.assumed}}
     )
 
 
-def _read(args: argparse.Namespace, notes: list[str]) -> tuple[files.SavedStudy, planning.Analysis]:
+def _read(args: argparse.Namespace, notes: list[str]) -> oc.Study:
     given = arguments.read_inputs(args, notes, is_main=False)
-    inputs, correlations = (given.inputs, given.correlations) if given else (None, None)
-    found = files.read_results(
-        arguments.source(args.file), inputs, arguments.read_options(args), output=args.output
+    study = oc.Study(given.inputs, correlations=given.correlations) if given else oc.Study()
+    study = study.with_results(
+        arguments.source(args.file),
+        arguments.read_options(args),
+        output=args.output,
+        outputs_source=args.outputs_file and arguments.source(args.outputs_file),
     )
-    notes += found.notes
-    study = files.SavedStudy(
-        inputs=found.inputs,
-        correlations=correlations,
-        design=found.design,
-        replicates=found.replicates,
-        outputs=found.outputs,
-        output_name=found.output_name,
-    )
-    return study, found.analyze(correlated=correlations is not None)
+    notes += study.notes
+    return study
 
 
-def _reopened(args: argparse.Namespace) -> tuple[files.SavedStudy, planning.Analysis]:
-    study = files.SavedStudy.load(args.file)
-    if args.inputs or args.output not in (None, study.output_name):
-        raise oc.OrthocubeError(
-            "A saved study has its own inputs and one output; drop --inputs and --output."
-        )
-    return study, study.analyze()
+def _reopened(args: argparse.Namespace, notes: list[str]) -> oc.Study:
+    study = oc.Study.load(args.file)
+    if args.inputs:
+        raise oc.OrthocubeError("A saved study has its own inputs; drop --inputs.")
+    if args.outputs_file:
+        study = study.with_results(arguments.source(args.outputs_file), arguments.read_options(args))
+        notes += study.notes
+    if args.output is not None:
+        return study.with_output(args.output)
+    if study.output_name is None and len(study.outputs) > 1:
+        choices = dict.fromkeys(study.outputs, "an output")
+        raise files.AmbiguousFileError("Which of the study's outputs is meant?", "output", choices)
+    return study

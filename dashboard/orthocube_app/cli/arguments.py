@@ -3,11 +3,16 @@
 import argparse
 import secrets
 import sys
+import threading
 from collections.abc import Callable
 
 import orthocube as oc
 from orthocube import files
+from orthocube_app.cli import terminal
+from orthocube_app.state.numbers import whole_number
 
+_PATIENCE_SECONDS = 3.0
+"""How long a command may say nothing before it seems to have frozen."""
 _READING = {
     "encoding": ("NAME", "such as utf-8 or cp1251"),
     "delimiter": (
@@ -18,7 +23,8 @@ _READING = {
     "sheet": ("NAME", "which sheet of a workbook"),
     "table": ("K", "which of several tables, from 1, or all"),
     "header": ("ANSWER", "yes if the first row holds names, no if it is a run"),
-    "columns": ("A,B,...", "the columns that are inputs, by name or by number from 1"),
+    "columns": ("A,B,...", "the columns that are inputs, by name or by number from 1, as in 2,4-6"),
+    "roles": ("A,B,...", "what each column is, in order, as in label,input,input,output"),
     "kind": ("KIND", "array (levels) or design (points)"),
 }
 
@@ -27,10 +33,10 @@ def whole(low: int, high: int | None = None) -> Callable[[str], int]:
     """A parser of whole numbers in a range."""
 
     def parse(text: str) -> int:
-        if not (text.isdecimal() and len(text) < 100 and low <= int(text) <= (high or int(text))):
-            rule = f"from {low} to {high:,}" if high else f"of at least {low}"
-            raise argparse.ArgumentTypeError(f"must be a whole number {rule}; got {text[:30]!r}")
-        return int(text)
+        try:
+            return whole_number("", text, low, high)
+        except oc.OrthocubeError as error:
+            raise argparse.ArgumentTypeError(str(error).rstrip(".")) from None
 
     return parse
 
@@ -97,7 +103,7 @@ def function(
     elif args.model is None:
         return None
     elif ":" in args.model or args.model.endswith(".py"):
-        model = files.load_model(args.model, inputs)
+        model = _loaded(args.model, inputs)
         notes += [model.description] if model.description else []
     else:
         model = oc.get_model(args.model, d=len(inputs) if inputs else d)
@@ -107,14 +113,23 @@ def function(
     return model
 
 
+def _loaded(spec: str, inputs: tuple[oc.Input, ...] | None) -> oc.Model:
+    """Its trial runs may take as long as any run, so say what the wait is for."""
+    why = (
+        f"Still loading {spec}, which is run two or three times to see how it takes its inputs. "
+        "To skip that, set VECTORIZED = False or True in the file."
+    )
+    notice = threading.Timer(_PATIENCE_SECONDS, terminal.say, [[why]])
+    notice.start()
+    try:
+        return files.load_model(spec, inputs)
+    finally:
+        notice.cancel()
+
+
 def _on_inputs(model: oc.Model, inputs: tuple[oc.Input, ...], notes: list[str]) -> oc.Model:
-    by_name = {item.name: item for item in inputs}
-    if set(by_name) != set(model.names):
-        raise oc.OrthocubeError(
-            f"{model.name} has the inputs {', '.join(model.names)}; give those, or no --inputs."
-        )
     notes.append(f"{model.name} takes its distributions from the file of inputs.")
-    return oc.Model(model.function, [by_name[name] for name in model.names], name=model.name)
+    return oc.Study(inputs).adapt(model)
 
 
 def seed(args: argparse.Namespace, notes: list[str]) -> int:

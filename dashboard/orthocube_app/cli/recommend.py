@@ -24,7 +24,7 @@ def run(args: argparse.Namespace) -> str:
     notes: list[str] = []
     given = arguments.read_inputs(args, notes)
     model = arguments.function(args, given, notes, args.d)
-    d = len(given.inputs) if given else model.d if model else args.d
+    d = len(oc.Study(given.inputs).names) if given else model.d if model else args.d
     if d is None or args.d not in (None, d):
         raise oc.OrthocubeError("Give the number of inputs once: by -d, --inputs or --model.")
     correlated = given is not None and given.correlations is not None

@@ -2,9 +2,6 @@
 
 import argparse
 import os
-from typing import Any
-
-import numpy as np
 
 import orthocube as oc
 from orthocube import files
@@ -41,14 +38,15 @@ def run(args: argparse.Namespace) -> bytes | None:
     given = arguments.read_inputs(
         args, notes, is_main=not args.extend and not os.path.exists(args.array or "")
     )
-    if given and args.d not in (None, len(given.inputs)):
+    study = oc.Study(given.inputs, correlations=given.correlations) if given else oc.Study()
+    if given and args.d not in (None, len(study.names)):
         raise oc.OrthocubeError(
-            f"-d {args.d} differs from the {len(given.inputs)} inputs of {args.inputs}; leave it out."
+            f"-d {args.d} differs from the {len(study.names)} inputs of {args.inputs}; leave it out."
         )
     if args.o and args.o.lower().endswith((".xls", ".ods", ".json")):
         raise oc.OrthocubeError(f"-o writes CSV or xlsx; got {args.o!r}. End it in .csv or .xlsx.")
     form = "xlsx" if (args.o or "").lower().endswith(".xlsx") else "csv"
-    data = (_extended if args.extend else _drawn)(args, given, form, notes)
+    data = (_extended if args.extend else _drawn)(args, study, notes).export(form)
     to_file = args.o not in (None, "-")
     if to_file:
         files.write_file(args.o, data)
@@ -56,41 +54,40 @@ def run(args: argparse.Namespace) -> bytes | None:
     return None if to_file else data
 
 
-def _drawn(args: argparse.Namespace, given: files.InputsFile | None, form: str, notes: list[str]) -> bytes:
-    inputs, correlations = (given.inputs, given.correlations) if given else (None, None)
-    d, count = len(inputs) if inputs else args.d, args.replicates or 1
+def _drawn(args: argparse.Namespace, study: oc.Study, notes: list[str]) -> oc.Study:
+    d, count = len(study.names) or args.d, args.replicates or 1
     if args.array is None and None in (args.n, d):
         raise oc.OrthocubeError("Give the runs with -n, and the inputs with -d or --inputs.")
-    if correlations is not None and args.optimize:
-        raise oc.OrthocubeError("--optimize would undo the correlations in the file of inputs; leave it out.")
-    options: dict[str, Any] = {
-        "centered": args.centered,
-        "strength": args.strength,
-        "array": _array(args, d, notes),
-    }
-    n, d = args.n or options["array"].n, d or options["array"].d
-    if count * n * d > _MAX_VALUES:
-        raise oc.LimitError(
-            f"{count * n:,} runs of {d:,} inputs is past the limit of {_MAX_VALUES:,} values in a file."
-        )
-    rng, drawn = np.random.default_rng(arguments.seed(args, notes)), list[Any]()
+    array = _array(args, d, notes)
+    n, d = (args.n, d) if array is None else (args.n or array.n, d or array.d)
+    _check_size(count * n, d)
+    if not study.inputs:
+        study = oc.Study(tuple(oc.Input(f"x{j + 1}") for j in range(d)))
     with terminal.progress_bar("Drawing") as report:
-        for _ in range(count):
-            design = oc.sample(args.method or _DEFAULT_METHOD, n, d, rng=rng, **options)
-            if args.optimize:
-                design = oc.optimize(
-                    design,
-                    criterion=args.optimize,
-                    rng=rng,
-                    progress=lambda share: report((len(drawn) + share) / count),
-                )
-            if correlations is not None:
-                design = oc.induce_correlation(design, correlations, rng=rng)
-            drawn.append(design.points)
-            notes += design.notes
-            report(len(drawn) / count)
-    labels = np.repeat(np.arange(1, count + 1), n) if count > 1 else None
-    return files.export_design(np.vstack(drawn), inputs, format=form, replicates=labels)
+        study = study.draw(
+            args.method or _DEFAULT_METHOD,
+            n,
+            replicates=count,
+            optimize=args.optimize,
+            rng=arguments.seed(args, notes),
+            progress=report,
+            centered=args.centered,
+            strength=args.strength,
+            array=array,
+        )
+    notes += _notes_of(study)
+    return study
+
+
+def _notes_of(study: oc.Study) -> tuple[str, ...]:
+    return () if study.design is None else study.design.notes
+
+
+def _check_size(n: int, d: int) -> None:
+    if n * d > _MAX_VALUES:
+        raise oc.LimitError(
+            f"{n:,} runs of {d:,} inputs is past the limit of {_MAX_VALUES:,} values in a file."
+        )
 
 
 def _array(args: argparse.Namespace, d: int | None, notes: list[str]) -> oc.OrthogonalArray | None:
@@ -112,26 +109,17 @@ def _array(args: argparse.Namespace, d: int | None, notes: list[str]) -> oc.Orth
     return found.array
 
 
-def _extended(args: argparse.Namespace, given: files.InputsFile | None, form: str, notes: list[str]) -> bytes:
+def _extended(args: argparse.Namespace, study: oc.Study, notes: list[str]) -> oc.Study:
     flags = ("method", "strength", "array", "centered", "optimize", "replicates")
     if clash := [f"--{flag}" for flag in flags if getattr(args, flag)]:
         raise oc.OrthocubeError(f"--extend follows the design in its file, so it cannot take {clash[0]}.")
     if args.n is None:
         raise oc.OrthocubeError("--extend needs -n, the number of runs that there are to be in all.")
-    if given and given.correlations is not None:
+    old = files.read_design(arguments.source(args.extend), study.inputs or None, arguments.read_options(args))
+    if old.kind == "array":
         raise oc.OrthocubeError(
-            "--extend cannot keep correlations; draw another replicate with a new --seed."
+            f"--extend needs one design, but {args.extend} holds an array of levels; give its --inputs."
         )
-    old = files.read_design(
-        arguments.source(args.extend), given.inputs if given else None, arguments.read_options(args)
-    )
-    if old.kind == "array" or old.replicates is not None:
-        what = (
-            "an array of levels; give its --inputs"
-            if old.kind == "array"
-            else "replicates; draw more with a new --seed"
-        )
-        raise oc.OrthocubeError(f"--extend needs one design, but {args.extend} holds {what}.")
     if args.d not in (None, old.d):
         raise oc.OrthocubeError(
             f"-d {args.d} differs from the {old.d} inputs of {args.extend}; leave it out."
@@ -145,11 +133,7 @@ def _extended(args: argparse.Namespace, given: files.InputsFile | None, form: st
         raise oc.OrthocubeError(
             "-o would overwrite the old runs and any outputs beside them; name a new file."
         )
-    if args.n * old.d > _MAX_VALUES:
-        raise oc.LimitError(
-            f"{args.n:,} runs of {old.d} inputs is past the limit of {_MAX_VALUES:,} values in a file."
-        )
-    notes += old.notes
-    design = oc.extend(old.design, n=args.n, rng=arguments.seed(args, notes))
-    notes += design.notes
-    return files.export_design(design, old.inputs, format=form, first_values=old.values)
+    _check_size(args.n, old.d)
+    study = study.with_design(old).extend(args.n, rng=arguments.seed(args, notes))
+    notes += [*old.notes, *_notes_of(study)]
+    return study

@@ -12,6 +12,7 @@ from urllib.parse import urlencode
 
 import orthocube as oc
 from orthocube_app.state import rules
+from orthocube_app.state.numbers import whole_number
 from orthocube_app.state.settings import MAX_RUNS, MEASURES, OWN, REPLICATES, STAGES, TABS, Own, Settings
 
 VERSION = "1"
@@ -20,6 +21,8 @@ _ALWAYS = ("tab", "method", "n", "d", "array", "function", "seed")
 _NOT_OURS = {"v", "theme"}
 _FROM_ONE = {"shown", "pair", "effect", "slice_by", "slice_at"}
 """Links number inputs and strata from 1, as the page does."""
+_LARGEST = 10**12
+"""Past every limit, which the rules then name."""
 _MOST_RUNS_LOOKED_UP = 10 * MAX_RUNS
 """An array past the page's limit may still give way to a smaller one of its family, so the rules judge it.
 Past this size, merely finding it in the catalogue takes up to seconds."""
@@ -36,9 +39,10 @@ def _one_of(options: Collection[Any]) -> Callable[[str], Any]:
 
 
 def _whole(text: str) -> int:
-    if not re.fullmatch(r"[0-9]{1,12}", text):
-        raise ValueError("a whole number")
-    return int(text)
+    try:
+        return whole_number("", text, 0, _LARGEST)
+    except oc.OrthocubeError:
+        raise ValueError("a whole number") from None
 
 
 def _place(text: str) -> int:

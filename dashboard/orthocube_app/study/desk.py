@@ -1,34 +1,20 @@
-"""One visitor's study in progress: what it holds, how it changes, and who must hear of a change."""
+"""One visitor's study in progress. The study's own rules are ``oc.Study``'s; this is what the page adds."""
 
-from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, TypeVar
-
-import numpy as np
+from typing import Any
 
 import orthocube as oc
-from orthocube.files import SavedStudy
-from orthocube_app.state.settings import MAX_INPUTS, MAX_RUNS, OWN
+from orthocube_app.state.settings import OWN, Own
 from orthocube_app.state.visit import Visit
-from orthocube_app.study.keeping import Kept, pack, unpack
-from orthocube_app.study.models import EXAMPLE, from_formula, inputs_of, model_of
-from orthocube_app.study.reading import Checked, Floats
-
-T = TypeVar("T")
+from orthocube_app.study.keeping import Kept, Notepad, pack, unpack
+from orthocube_app.study.limits import unfit_for_tabs
+from orthocube_app.study.models import EXAMPLE, model_of, study_of
+from orthocube_app.study.reading import Checked
+from orthocube_app.study.work import Work
 
 _QUICK_VALUES = 5000
 """Up to this size, writing what the browser keeps is too quick to need the pool."""
-
-
-@dataclass
-class Busy:
-    """The job that is about to change the study, and what to do if it is stopped."""
-
-    label: str
-    share: float | None = None
-    on_stop: Callable[[], None] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,48 +22,29 @@ class Undo:
     """What a change set aside, and the study before it."""
 
     message: str
-    study: SavedStudy
-    values: Floats | None
-
-
-def unfit_for_tabs(design: oc.Design, *, as_array: bool = False) -> str:
-    """Why the other tabs cannot show these runs; nothing if they can."""
-    if 2 <= design.n <= MAX_RUNS and design.d >= 2 and (as_array or design.d <= MAX_INPUTS):
-        return ""
-    return (
-        f"The other tabs take 2 to {MAX_RUNS:,} runs of 2 to {MAX_INPUTS} inputs, so they cannot show these "
-        f"{design.n:,} runs of {design.d:,}. The Python library can use them."
-    )
+    study: oc.Study
 
 
 class Desk:
-    """The study is always valid: it changes whole, in ``commit``, or not at all.
+    """The study changes whole, in ``commit``, or not at all.
 
     Attributes:
-        values: the first runs exactly as a file gave them, if one did.
+        study: as it stands.
+        notepad: what is typed or chosen outside the study. ``note`` changes it.
         checked: anyone's array or design, as last uploaded.
+        undo: the way back from the last change that set something aside.
+        work: the job that is about to change the study.
         served: the function that the server was started with.
-        fields: what is typed or chosen outside the study. "shown" says whose design the other tabs have,
-            and "shared" that they have the function.
     """
 
     def __init__(self, visit: Visit) -> None:
-        self.visit = visit
+        self.visit, self.work = visit, Work(visit)
         self.served = visit.scene.own.model
-        self.study = EXAMPLE if self.served is None else SavedStudy(inputs=inputs_of(self.served)[0])
-        self.values: Floats | None = None
+        self.study = EXAMPLE if self.served is None else study_of(self.served)
+        self.notepad = Notepad(formula=self.study.formula or "")
         self.checked: Checked | None = None
-        self.busy: Busy | None = None
         self.undo: Undo | None = None
         self.is_too_large_to_keep = False
-        self.fields = {
-            "step": "inputs",
-            "formula": self.study.formula or "",
-            "budget": "60",
-            "seed": "1",
-            "shown": "",
-            "shared": "",
-        }
 
     @property
     def model(self) -> oc.Model | None:
@@ -89,165 +56,115 @@ class Desk:
         """Whether the study is still the opening example, with no runs."""
         return self.study.inputs == EXAMPLE.inputs and self.study.design is None
 
-    def commit(self, study: SavedStudy, *, lost: str = "", values: Floats | None = None) -> None:
+    @property
+    def has_own_inputs(self) -> bool:
+        """Whether the visitor gave the inputs, rather than the example or a guess from a file of runs."""
+        return not self.is_example and set(self.study.assumed) != set(self.study.names)
+
+    def note(self, **changes: Any) -> None:
+        """Change fields of the notepad."""
+        self.notepad = replace(self.notepad, **changes)
+        self._keep()
+
+    def commit(self, study: oc.Study, *, lost: str = "") -> None:
         """Make this the study. ``lost`` says what that sets aside, and lets it be undone."""
-        if self.busy is not None:
-            self.stop(quietly=True)
-            stopped = "The study changed, so the work in progress was stopped. Start it again."
-        else:
-            stopped = ""
+        was_busy, old = self.work.drop(), self.study
         if lost:
-            self.undo = Undo(lost, self.study, self.values)
-        elif study.design is not self.study.design:
+            self.undo = Undo(lost, old)
+        elif study.design is not old.design:
             self.undo = None
-        if study.formula != self.study.formula and (study.formula or self.study.formula == EXAMPLE.formula):
-            self.fields["formula"] = study.formula or ""
-        self.study, self.values = study, values
+        # A formula of the visitor's that no longer reads stays in its field, to be corrected.
+        if study.formula != old.formula and (study.formula or old.formula == EXAMPLE.formula):
+            self.notepad = replace(self.notepad, formula=study.formula or "")
+        self.study = study
         self._share()
-        if stopped:
-            self.visit.fail(stopped)
-
-    def set_inputs(self, inputs: tuple[oc.Input, ...], correlations: Floats | None) -> None:
-        """Change the inputs, keeping the runs if only names changed, and the formula if it still reads."""
-        old = self.study
-        is_renaming = np.array_equal(correlations, old.correlations) and [  # type: ignore[arg-type]
-            (item.distribution, item.parameters) for item in inputs
-        ] == [(item.distribution, item.parameters) for item in old.inputs]
-        if is_renaming and inputs == old.inputs:
-            return
-        formula = next((text for text in (self.fields["formula"], old.formula) if _reads(text, inputs)), None)
-        builtin = old.builtin if formula is None and len(inputs) == len(old.inputs) else None
-        study = replace(old, formula=None) if is_renaming else SavedStudy()
-        study = replace(study, inputs=inputs, correlations=correlations, formula=formula, builtin=builtin)
-        lost = []
-        if old.design is not None and not is_renaming:
-            lost.append("the design" if old.outputs is None else "the design and its results")
-        if (old.formula not in (None, EXAMPLE.formula) or old.builtin) and not (formula or builtin):
-            lost.append("the function")
-        message = f"The inputs changed, which set aside {' and '.join(lost)}." if lost else ""
-        # An earlier loss of runs matters more than this one of a formula, whose text is still in its field.
-        if self.undo is not None and self.undo.study.design is not None and old.design is None:
-            message = ""
-        self.commit(study, lost=message, values=self.values if is_renaming else None)
-
-    def set_formula(self, text: str) -> None:
-        """Take a formula, or with blank text drop the function. The other tabs turn to it."""
-        self.fields["formula"] = text
-        study = replace(self.study, formula=(text.strip() and text) or None, builtin=None)
-        self.fields["shared"] = "yes"
-        self.commit(study, values=self.values)
-        if study.formula is not None:
-            self.show_function()
+        if was_busy:
+            self.visit.fail("The study changed, so the work in progress was stopped. Start it again.")
 
     def take_back(self) -> None:
         """Undo the last change that set something aside."""
         if (undo := self.undo) is not None:
-            self.commit(undo.study, values=undo.values)
+            self.commit(undo.study)
             self.undo = None
+
+    def set_inputs(self, fresh: oc.Study) -> None:
+        """Take that study's inputs and correlations, and say what they set aside."""
+        old = self.study
+        study = old.with_inputs(fresh.inputs, fresh.correlations)
+        if study.inputs == old.inputs and _listed(study.correlations) == _listed(old.correlations):
+            return
+        if self.notepad.formula.strip() and not formula_fault(study, self.notepad.formula):
+            study = study.with_formula(self.notepad.formula)
+        lost = []
+        if old.design is not None and study.design is None:
+            lost.append("the design and its results" if old.outputs else "the design")
+        had_function = old.formula not in (None, EXAMPLE.formula) or old.builtin
+        # An earlier loss of runs matters more than this one of a formula, whose text is still in its field.
+        holds_runs = self.undo is not None and self.undo.study.design is not None and old.design is None
+        if had_function and not (study.formula or study.builtin) and not holds_runs:
+            lost.append("the function")
+        self.commit(study, lost=f"The inputs changed, which set aside {' and '.join(lost)}." if lost else "")
+
+    def set_formula(self, text: str) -> None:
+        """Take a formula if it reads, or with blank text drop the function. The other tabs turn to it."""
+        self.note(formula=text)
+        if formula_fault(self.study, text) is None:
+            self.note(shares_function=True)
+            self.commit(self.study.with_formula(text))
+            if self.study.formula is not None:
+                self.show_function()
 
     def show_function(self, **changes: Any) -> None:
         """Make the study's function the one in the other tabs."""
         if (model := self.model) is not None:
-            self.fields["shared"] = "yes"
-            self.keep()
+            self.note(shares_function=True)
             self.visit.offer({"function": OWN, "d": max(model.d, 2), **changes}, model=model)
 
     def show_design(self, **changes: Any) -> None:
         """Make the study's design, with its function if it has one, the one in the other tabs."""
-        self.fields["shown"] = "study"
+        self.note(shown="study")
         if self.model is not None:
-            self.fields["shared"], changes["function"] = "yes", OWN
-        self._share({"method": OWN, **changes})
+            self.note(shares_function=True)
+            changes["function"] = OWN
+        self._share(method=OWN, **changes)
 
     def show_checked(self, **changes: Any) -> None:
         """Make the uploaded array or design the one in the other tabs, if they can show it."""
-        if self.checked is None or self._checked_is_unfit():
+        if self.checked is None or self.checked.unfit_for_tabs:
             self._share()
         elif self.checked.kind == "array":
-            self._share({"array": OWN, "method": "oa-lhs", **changes})
+            self._share(array=OWN, method="oa-lhs", **changes)
         else:
-            self.fields["shown"] = "checked"
-            self._share({"method": OWN, **changes})
+            self.note(shown="checked")
+            self._share(method=OWN, **changes)
 
-    def _checked_is_unfit(self) -> bool:
-        found = self.checked
-        return found is None or bool(unfit_for_tabs(found.design, as_array=found.kind == "array"))
+    def _offered(self) -> Own:
+        """What the other tabs may use."""
+        model = self.model if self.notepad.shares_function or self.served is not None else None
+        offered, shown = (
+            Own(model=model or self.served),
+            self.study if self.notepad.shown == "study" else None,
+        )
+        if (found := self.checked) is not None and not found.unfit_for_tabs:
+            if found.kind == "array":
+                offered = replace(offered, array=found.design.array, array_names=found.study.names)
+            elif self.notepad.shown == "checked":
+                shown = found.study
+        if shown is not None and shown.design is not None and not unfit_for_tabs(shown.design):
+            offered = replace(offered, design=shown.design, design_names=shown.names)
+        return offered
 
-    def _share(self, changes: Mapping[str, Any] | None = None) -> None:
+    def _share(self, **changes: Any) -> None:
         """Bring the other tabs and the browser's copy up to date."""
-        found = None if self._checked_is_unfit() else self.checked
-        is_array = found is not None and found.kind == "array"
-        sources = {"study": self.study, "checked": found.study if found and not is_array else None}
-        source = sources.get(self.fields["shown"])
-        design = source.design if source and source.design and not unfit_for_tabs(source.design) else None
-        names = tuple(item.name for item in source.inputs) if source and design else ()
-        is_served = (
-            self.served is not None
-            and self.study.formula is None
-            and self.study.inputs == inputs_of(self.served)[0]
-        )
-        is_shared = (self.fields["shared"] or self.served is not None) and not is_served
-        wanted = {
-            "model": (self.model if is_shared else None) or self.served,
-            "array": found.design.array if found and is_array else None,
-            "design": design,
-        }
-        own = self.visit.scene.own
-        fresh: dict[str, Any] = {
-            key: thing for key, thing in wanted.items() if thing is not getattr(own, key)
-        }
-        self.keep()
-        if fresh or changes or names != own.design_names:
-            columns = tuple(item.name for item in found.study.inputs) if found and is_array else ()
-            self.visit.offer(changes, **fresh, design_names=names, array_names=columns)
+        self._keep()
+        now, offered = vars(self.visit.scene.own), vars(self._offered())
+        fresh = {name: thing for name, thing in offered.items() if not _is_same(thing, now[name])}
+        if fresh or changes:
+            self.visit.offer(changes, **fresh)
 
-    def start(
-        self,
-        busy: Busy,
-        work: Callable[[Executor], Iterable[T]],
-        show: Callable[[T], None],
-        failed: Callable[[str], None] | None = None,
-        finished: Callable[[], None] | None = None,
-    ) -> None:
-        """Run a job that may change the study, in place of any other. ``show`` gets what it yields."""
-
-        def done(error: str | None) -> None:
-            self.busy = None
-            if error is not None:
-                (failed or self.visit.fail)(error)
-            elif finished is not None:
-                finished()
-
-        self.busy = busy
-        self.visit.runner.start("desk", work, show, done)
-
-    def call(
-        self,
-        label: str,
-        task: Callable[[], T],
-        take: Callable[[T], None],
-        failed: Callable[[str], None] | None = None,
-    ) -> None:
-        """Run one call in the pool as such a job, and ``take`` its result."""
-        results: list[T] = []
-        self.start(
-            Busy(label),
-            lambda executor: [executor.submit(task).result()],
-            results.append,
-            failed,
-            lambda: take(results[0]),
-        )
-
-    def stop(self, *, quietly: bool = False) -> None:
-        """Stop that job."""
-        busy, self.busy = self.busy, None
-        self.visit.runner.stop("desk")
-        if busy is not None and busy.on_stop is not None and not quietly:
-            busy.on_stop()
-
-    def keep(self) -> None:
+    def _keep(self) -> None:
         """Give the browser what it needs to bring all of this back after a reload."""
-        whole = Kept(self.study, self.checked, dict(self.fields))
+        whole = Kept(self.study, self.checked, self.notepad)
         kept = whole.trimmed()
         self.is_too_large_to_keep = kept is not whole
         hold = partial(setattr, self.visit.bridge, "keep")
@@ -258,29 +175,33 @@ class Desk:
             self.visit.runner.call("keep", partial(pack, kept), hold)
 
     def restore(self, text: str) -> None:
-        """Take back what ``keep`` gave. A bad text changes nothing, and the visitor is told."""
-        visit = self.visit
-
-        def work(executor: Executor) -> list[Kept]:
-            # Even a short text can take seconds to check, since its array's strength is counted again.
-            return [executor.submit(unpack, text).result()]
+        """Take back what the browser kept. A bad text changes nothing, and the visitor is told."""
 
         def take(kept: Kept) -> None:
-            self.study, self.checked, self.values, self.undo = kept.study, kept.checked, None, None
-            self.fields["formula"] = kept.study.formula or ""
-            self.fields |= {name: value for name, value in kept.fields.items() if name in self.fields}
+            self.study, self.checked, self.notepad, self.undo = kept.study, kept.checked, kept.notepad, None
             self._share()
-            visit.open_awaited_link()
+            self.visit.open_awaited_link()
 
         def refuse(reason: str) -> None:
-            visit.open_awaited_link()
-            visit.fail(f"The study that this browser tab held could not be restored. {reason}")
+            self.visit.open_awaited_link()
+            self.visit.fail(f"The study that this browser tab held could not be restored. {reason}")
 
-        self.start(Busy("Restoring your study…"), work, take, refuse)
+        # In the pool, since even a short text can take seconds: its array's strength is counted again.
+        self.work.call("Restoring your study…", partial(unpack, text), take, refuse)
 
 
-def _reads(formula: str | None, inputs: tuple[oc.Input, ...]) -> bool:
+def formula_fault(study: oc.Study, text: str) -> oc.OrthocubeError | None:
+    """Why the text is no formula in the study's inputs; None if it is one, or is blank."""
     try:
-        return bool(formula and from_formula(formula, inputs))
-    except oc.OrthocubeError:
-        return False
+        oc.Study(study.inputs).with_formula(text)
+    except oc.OrthocubeError as error:
+        return error
+    return None
+
+
+def _listed(matrix: Any) -> object:
+    return None if matrix is None else matrix.tolist()
+
+
+def _is_same(one: object, other: object) -> bool:
+    return one == other if isinstance(one, tuple) else one is other

@@ -9,62 +9,96 @@ from dataclasses import dataclass, field
 import numpy as np
 
 import orthocube as oc
-from orthocube.files import SavedStudy
 from orthocube_app.study.limits import check_inputs, check_label_count, within_limit
-from orthocube_app.study.reading import Floats
 
 _LABEL = re.compile(r"(?:\\.|[^|])+")
 
 
 def parameters_of(distribution: str) -> dict[str, str]:
     """A distribution's parameters in order, and what each means."""
-    return dict(oc.DISTRIBUTIONS[distribution].parameters)
+    if distribution not in oc.DISTRIBUTIONS:
+        return {}
+    weights = (
+        {"weights": "how likely each is, with | between; blank if equal"}
+        if distribution == "categories"
+        else {}
+    )
+    return {**oc.DISTRIBUTIONS[distribution].parameters, **weights}
+
+
+def pairs_of(study: oc.Study) -> dict[tuple[str, str], float]:
+    """The correlations that are not 0, by their inputs' names."""
+    matrix = np.zeros((0, 0)) if study.correlations is None else np.triu(study.correlations, 1)
+    return {(study.names[i], study.names[j]): float(matrix[i, j]) for i, j in np.argwhere(matrix).tolist()}
 
 
 @dataclass
 class Row:
-    """One input as typed. ``texts`` remembers the parameters of distributions chosen earlier too."""
+    """One input as typed. ``texts`` remembers the parameters of distributions chosen earlier too.
+
+    ``foreign`` is a SciPy distribution that came with a study, which can be kept or replaced but not edited.
+    """
 
     name: str
     distribution: str
     texts: dict[str, str]
+    foreign: oc.Input | None = None
 
     @classmethod
     def of(cls, item: oc.Input) -> "Row":
         """The row that gives this input."""
-        return cls(item.name, item.distribution, _texts(item.distribution, item.parameters))
+        if item.distribution not in oc.DISTRIBUTIONS:
+            return cls(item.name, item.distribution, {}, item)
+        texts = _texts(item.distribution, item.parameters)
+        if item.weights is not None:
+            texts["weights"] = " | ".join(map(_number_text, item.weights))
+        return cls(item.name, item.distribution, texts)
 
     def choose(self, distribution: str) -> None:
         """Change the distribution, keeping the parameters that both have and suggesting the others."""
-        defaults = _texts(distribution, oc.DISTRIBUTIONS[distribution].defaults)
-        self.texts = defaults | self._suggestions() | self.texts
+        if self.foreign is None or distribution != self.foreign.distribution:
+            defaults = _texts(distribution, oc.DISTRIBUTIONS[distribution].defaults)
+            self.texts = defaults | self._suggestions(distribution) | self.texts
         self.distribution = distribution
 
-    def _suggestions(self) -> dict[str, str]:
+    def _suggestions(self, distribution: str) -> dict[str, str]:
         """Parameters that would put another distribution roughly where this one is."""
         try:
             low, middle, high = self.parse().ppf([0.025, 0.5, 0.975]).tolist()
         except oc.OrthocubeError:
             return {}
-        values = {"low": low, "high": high, "mode": middle, "mean": middle, "sd": (high - low) / 4}
+        sd = (high - low) / 4
+        values = {"low": low, "high": high, "sd": sd, **dict.fromkeys(("mode", "mean", "value"), middle)}
         if low > 0:
             values |= {"mu": math.log(middle), "sigma": math.log(high / low) / 4}
+        if distribution == "gumbel":
+            values |= {"location": middle - 0.3 * sd, "scale": 0.8 * sd}
+        elif low > 0 and sd > 0 and distribution == "gamma":
+            values |= {"shape": (middle / sd) ** 2, "scale": sd**2 / middle}
+        elif low > 0 and sd > 0 and distribution == "weibull":
+            values |= {"shape": 1.1 * middle / sd, "scale": middle + 0.3 * sd}
         return {name: _number_text(float(f"{value:.4g}")) for name, value in values.items()}
 
     def parse(self) -> oc.Input:
         """The input, or an error that names it and its bad parameter."""
+        if self.foreign is not None and self.distribution == self.foreign.distribution:
+            return oc.Input.of(self.name, self.foreign)
         if self.distribution == "categories":
             typed = _LABEL.findall(self.texts["labels"])
             check_label_count(len(typed))
             labels = [re.sub(r"\\([\\|])", r"\1", label) for label in typed]
-            return oc.Input(self.name, self.distribution, labels)
+            weights = [_number(text) for text in _LABEL.findall(self.texts["weights"].strip())]
+            return oc.Input(self.name, self.distribution, labels, weights=weights or None)
         numbers = [self.texts[name].replace("−", "-") for name in parameters_of(self.distribution)]
         return oc.Input(self.name, self.distribution, numbers)
 
 
 def _texts(distribution: str, parameters: Sequence[float | str]) -> dict[str, str]:
     if distribution == "categories":
-        return {"labels": " | ".join(re.sub(r"([\\|])", r"\\\1", str(label)) for label in parameters)}
+        return {
+            "labels": " | ".join(re.sub(r"([\\|])", r"\\\1", str(label)) for label in parameters),
+            "weights": "",
+        }
     return dict(zip(parameters_of(distribution), map(_number_text, parameters), strict=True))
 
 
@@ -89,10 +123,10 @@ class Draft:
     links: list[Link] = field(default_factory=list)
 
     @classmethod
-    def of(cls, study: SavedStudy) -> "Draft":
+    def of(cls, study: oc.Study) -> "Draft":
         """The draft that gives this study's inputs."""
-        matrix = np.zeros((0, 0)) if study.correlations is None else np.triu(study.correlations, 1)
-        links = [Link(i, j, _number_text(matrix[i, j])) for i, j in np.argwhere(matrix).tolist()]
+        rows = [item.name for item in study.inputs]
+        links = [Link(rows.index(a), rows.index(b), _number_text(r)) for (a, b), r in pairs_of(study).items()]
         return cls([Row.of(item) for item in study.inputs], links)
 
     def add_row(self) -> None:
@@ -120,14 +154,14 @@ class Draft:
             raise oc.OrthocubeError("No pair of inputs is left to correlate; add an input first.")
         self.links.append(Link(*pair, "0"))
 
-    def parse(self) -> SavedStudy:
+    def parse(self) -> oc.Study:
         """A study of just these inputs, or an error that names the first fault."""
         inputs = tuple(row.parse() for row in self.rows)
         check_inputs(inputs)
-        return SavedStudy(inputs=inputs, correlations=self._matrix())
+        return oc.Study().with_inputs(inputs, self._pairs(inputs) or None)
 
-    def _matrix(self) -> Floats:
-        matrix, seen = np.eye(len(self.rows)), set[frozenset[int]]()
+    def _pairs(self, inputs: Sequence[oc.Input]) -> dict[tuple[str, str], float]:
+        pairs, seen = {}, set[frozenset[int]]()
         for link in self.links:
             pair = frozenset((link.first, link.second))
             what = f"The correlation of {self.rows[link.first].name!r} with {self.rows[link.second].name!r}"
@@ -136,8 +170,10 @@ class Draft:
             seen.add(pair)
             if not abs(value := _number(link.text)) <= 1:
                 raise oc.OrthocubeError(f"{what} must be a number from -1 to 1; got {link.text[:30]!r}.")
-            matrix[link.first, link.second] = matrix[link.second, link.first] = value
-        return matrix
+            if inputs[link.first].is_constant or inputs[link.second].is_constant:
+                raise oc.OrthocubeError(f"{what} cannot be, since one is a constant; remove it.")
+            pairs[inputs[link.first].name, inputs[link.second].name] = value
+        return pairs
 
 
 def _number(text: str) -> float:

@@ -27,19 +27,19 @@ class Figures:
         """Those that the last answer could fill."""
         return [figure for figure, _, _ in self._cells]
 
-    def html(self, answer: Answer, output_name: str) -> words.Html:
+    def html(self, answer: Answer) -> words.Html:
         """An answer's figures with their captions."""
         if answer is not self._drawn:
-            self._draw(answer, output_name)
+            self._draw(answer)
         cells = (
             form.group(form.plot(figure, words.as_text(words.say(told))), form.caption(told), kind=kind)
             for figure, kind, told in self._cells
         )
         return form.group(*cells, kind="figures")
 
-    def _draw(self, answer: Answer, output_name: str) -> None:
+    def _draw(self, answer: Answer) -> None:
         parts = answer.analysis.effects
-        chart = hv.render(distribution_chart(answer.analysis, output_name), backend="bokeh")
+        chart = hv.render(distribution_chart(answer.analysis, answer.analysis.output), backend="bokeh")
         cells = [(chart, "distribution", "The distribution function. Grey marks the mean and its interval.")]
         if parts is not None:
             self._bars.update(parts, answer.effects)

@@ -6,8 +6,7 @@ The library and the command line have none of these limits.
 from collections.abc import Sequence
 
 import orthocube as oc
-from orthocube.files import SavedStudy
-from orthocube_app.state.settings import MAX_INPUTS
+from orthocube_app.state.settings import MAX_INPUTS, MAX_RUNS
 
 MAX_LABELS, MAX_LABELS_IN_ALL = 2_000, 10_000
 """The table of inputs checks every label again at each edit: 10,000 take a twentieth of a second."""
@@ -17,6 +16,8 @@ MAX_TEXT = 200_000
 """Characters of labels, and again of notes. They are sent again at each edit."""
 MAX_FIELD = 20_000
 """Characters that can be typed in one field."""
+MAX_OUTPUTS = 200
+"""Each is an entry in a list, and a column in the overview."""
 MAX_NOTES = 200
 """No step adds more than a few."""
 
@@ -34,6 +35,16 @@ def within_limit(inputs: Sequence[object]) -> None:
     if not inputs:
         raise oc.OrthocubeError("A study needs at least one input; add one first.")
     check_limit(len(inputs), MAX_INPUTS, "inputs")
+
+
+def unfit_for_tabs(design: oc.Design, *, as_array: bool = False) -> str:
+    """Why the other tabs cannot show these runs; nothing if they can."""
+    if 2 <= design.n <= MAX_RUNS and design.d >= 2 and (as_array or design.d <= MAX_INPUTS):
+        return ""
+    return (
+        f"The other tabs take 2 to {MAX_RUNS:,} runs of 2 to {MAX_INPUTS} inputs, so they cannot show these "
+        f"{design.n:,} runs of {design.d:,}. The Python library can use them."
+    )
 
 
 def check_name(name: str) -> None:
@@ -62,10 +73,15 @@ def check_inputs(inputs: Sequence[oc.Input]) -> None:
     check_limit(sum(map(len, labels)), MAX_TEXT, "characters of labels")
 
 
-def check_words(study: SavedStudy) -> None:
+def check_words(study: oc.Study) -> None:
     """Refuse a study with any text that is too long."""
     check_inputs(study.inputs)
-    check_name(study.output_name)
+    check_notes(study.notes)
+    check_limit(len(study.outputs), MAX_OUTPUTS, "outputs")
+    for output in study.outputs.values():
+        check_name(output.name)
+        check_name(output.time_name)
+    check_limit(len(study.assumed), len(study.inputs), "assumed inputs in this study")
     if (design := study.design) is not None:
         check_notes(design.notes)
         if design.array is not None:

@@ -1,25 +1,15 @@
 """Reading Your study's uploads in the pool. Workers import this module, so it must not import Panel."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, TypeVar
-
-import numpy as np
-from numpy.typing import NDArray
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, TypeVar
 
 import orthocube as oc
 from orthocube import files
-from orthocube_app.study.limits import (
-    check_inputs,
-    check_limit,
-    check_name,
-    check_notes,
-    check_words,
-    within_limit,
-)
+from orthocube_app.study import limits
 
 T = TypeVar("T")
-Floats = NDArray[np.float64]
 
 MAX_UPLOAD = 20_000_000
 SHOWN_RUNS, SHOWN_COLUMNS, SHOWN_CHARACTERS = 100, 40, 40
@@ -27,8 +17,33 @@ _MOST_CHOICES = 2_000
 """Each is a button. A workbook may have this many sheets."""
 _LONGEST_MESSAGE = 2_000
 """Only a message that quotes a file at length is longer."""
-_SAME_POINT = 1e-3
-"""How far rounding may move a run, in the unit cube, before the file's values replace the design's."""
+
+
+@dataclass(frozen=True)
+class File:
+    """An upload, and what the visitor has said of how to read it.
+
+    Attributes:
+        choices: fields of ``ReadOptions``; and "inputs", which is "mine" to place the runs by the study's.
+        outputs: a second file, which holds the outputs of the first one's runs.
+    """
+
+    name: str
+    data: bytes
+    choices: Mapping[str, str] = field(default_factory=dict)
+    outputs: bytes | None = None
+
+    @property
+    def options(self) -> files.ReadOptions:
+        """The choices, as a reader takes them."""
+        chosen: dict[str, Any] = {key: value for key, value in self.choices.items() if value}
+        for key in ("inputs", "output"):
+            chosen.pop(key, None)
+        return files.ReadOptions(max_bytes=MAX_UPLOAD, **chosen)
+
+    def known_inputs(self, study: oc.Study) -> tuple[oc.Input, ...] | None:
+        """The study's, if they were chosen."""
+        return study.inputs if self.choices.get("inputs") == "mine" else None
 
 
 @dataclass(frozen=True)
@@ -41,13 +56,13 @@ class Question:
 
 
 @dataclass(frozen=True, eq=False)
-class Results:
-    """The study with a file's outputs, and whether the file's runs replaced its design."""
+class Reading(Generic[T]):
+    """What was found, or else a question or an error; and the file's columns, if it got that far."""
 
-    study: files.SavedStudy
-    notes: tuple[str, ...]
-    is_same_design: bool
-    values: Floats | None
+    found: T | None = None
+    question: Question | None = None
+    error: str = ""
+    columns: files.Columns | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,18 +73,18 @@ class Checked:
         study: its names or inputs, its points and its replicates.
         columns, rows: the columns shown, and each run shown with the text of those cells; all from 0.
         broken: the (run, column) cells among them that break the claim; ``faults`` counts all such cells.
-        values: a design's runs exactly as the file gave them.
+        condition: the assumption on which the verdict rests, if it rests on one.
     """
 
     filename: str
     kind: str
-    study: files.SavedStudy
+    study: oc.Study
     notes: tuple[str, ...]
     columns: tuple[int, ...]
     rows: tuple[tuple[int, tuple[str, ...]], ...]
     broken: frozenset[tuple[int, int]]
     faults: int
-    values: Floats | None = None
+    condition: str = ""
 
     @property
     def design(self) -> oc.Design:
@@ -77,18 +92,41 @@ class Checked:
         assert self.study.design is not None
         return self.study.design
 
+    @property
+    def unfit_for_tabs(self) -> str:
+        """Why the other tabs cannot show it; nothing if they can."""
+        return limits.unfit_for_tabs(self.design, as_array=self.kind == "array")
 
-def asking(read: Callable[[], T]) -> T | Question:
-    """What ``read`` returns, or the question that it raises."""
+
+def _attempt(
+    read: Callable[[], tuple[T, files.Columns | None]], look: Callable[[], files.Columns] | None = None
+) -> Reading[T]:
+    """What ``read`` gives. If it asks or refuses, ``look`` may still give the columns to correct."""
     try:
-        return read()
+        found, columns = read()
+        return Reading(found, columns=_brief_columns(columns))
     except files.AmbiguousFileError as error:
-        check_limit(len(error.choices), _MOST_CHOICES, "tables in a file")
-        check_name(max(error.choices, key=len))
+        limits.check_limit(len(error.choices), _MOST_CHOICES, "tables in a file")
+        limits.check_limit(
+            max(map(len, error.choices), default=0), limits.MAX_FIELD, "characters in a choice"
+        )
         choices = {value: _shortened(label) for value, label in error.choices.items()}
-        return Question(_shortened(error.question), error.option, choices)
+        reading = Reading[T](question=Question(_shortened(error.question), error.option, choices))
+    except oc.LimitError as error:
+        return Reading(error=_shortened(str(error)))
     except oc.OrthocubeError as error:
-        raise briefly(error) from None
+        reading = Reading(error=_shortened(str(error)))
+    with suppress(oc.OrthocubeError):
+        return replace(reading, columns=_brief_columns(look() if look else None))
+    return reading
+
+
+def _brief_columns(columns: files.Columns | None) -> files.Columns | None:
+    if columns is None or not columns.names:
+        return None
+    rows = tuple(tuple(cell[:SHOWN_CHARACTERS] for cell in row) for row in columns.rows)
+    names = tuple(name[:SHOWN_CHARACTERS] for name in columns.names)
+    return replace(columns, names=names, rows=rows, doubts=tuple(map(_shortened, columns.doubts)))
 
 
 def briefly(error: oc.OrthocubeError) -> oc.OrthocubeError:
@@ -102,30 +140,39 @@ def _shortened(message: str) -> str:
     return message if len(message) <= _LONGEST_MESSAGE else f"{message[:half]} … {message[-half:]}"
 
 
-def _options(choices: Mapping[str, str]) -> files.ReadOptions:
-    chosen: dict[str, Any] = {key: value for key, value in choices.items() if key not in ("output", "inputs")}
-    return files.ReadOptions(max_bytes=MAX_UPLOAD, **chosen)
-
-
-def read_inputs(data: bytes, choices: Mapping[str, str]) -> files.InputsFile:
+def read_inputs(file: File) -> Reading[files.InputsFile]:
     """A file of inputs."""
-    found = files.read_inputs(data, _options(choices))
-    within_limit(found.inputs)
-    check_inputs(found.inputs)
-    check_notes(found.notes)
-    return found
+
+    def look() -> files.Columns:
+        return files.read_columns(file.data, options=file.options, holds="inputs")
+
+    def read() -> tuple[files.InputsFile, files.Columns | None]:
+        found = files.read_inputs(file.data, file.options)
+        limits.within_limit(found.inputs)
+        limits.check_inputs(found.inputs)
+        limits.check_notes(found.notes)
+        with suppress(oc.OrthocubeError):
+            return found, look()
+        return found, None
+
+    return _attempt(read, look)
 
 
-def read_study(data: bytes) -> files.SavedStudy:
+def read_study(file: File) -> Reading[oc.Study]:
     """A saved study."""
-    study = read_runs(data)
-    within_limit(study.inputs)
+    return _attempt(lambda: (load_study(file.data), None))
+
+
+def load_study(data: bytes) -> oc.Study:
+    """A saved study that the page can hold."""
+    study = load_runs(data)
+    limits.within_limit(study.inputs)
     return study
 
 
-def read_runs(data: bytes) -> files.SavedStudy:
+def load_runs(data: bytes) -> oc.Study:
     """A saved study of any number of inputs. A program may have given its design any method's name."""
-    study = files.SavedStudy.load(data, max_bytes=MAX_UPLOAD)
+    study = oc.Study.load(data, max_bytes=MAX_UPLOAD)
     design = study.design
     if design is not None and design.method not in (*oc.METHODS, "given"):
         note = (
@@ -133,85 +180,61 @@ def read_runs(data: bytes) -> files.SavedStudy:
             "so its runs are taken as given."
         )
         study = replace(study, design=replace(design, method="given", notes=(*design.notes, note)))
-    check_words(study)
+    limits.check_words(study)
     return study
 
 
-def read_results(data: bytes, choices: Mapping[str, str], study: files.SavedStudy) -> Results:
-    """A file of runs and outputs. If the runs are the study's design, the design keeps all it knows."""
-    given = study.inputs if choices["inputs"] == "mine" else None
-    found = files.read_results(data, given, _options(choices), output=choices.get("output"))
-    within_limit(found.inputs)
-    check_inputs(found.inputs)
-    check_notes(found.notes)
-    check_name(found.output_name)
-    if found.inputs != study.inputs:
-        study = files.SavedStudy(inputs=found.inputs)
-    design, notes, rows = study.design, list(found.notes), None
-    if design is not None and design.n == found.design.n:
-        rows = found.analyze(design=design).design_rows
-    if design is not None and rows is not None and _are_close(design.points[rows], found):
-        outputs, replicates = np.empty(design.n), study.replicates
-        outputs[rows] = found.outputs
-        if found.replicates is not None:
-            replicates = found.replicates[np.argsort(rows)]
-        if (rows != np.arange(design.n)).any():
-            notes.append("The rows are in another order; runs are numbered here as in the design.")
-        design = replace(design, notes=tuple(note for note in design.notes if note != NOT_RUN))
-        study = replace(
-            study, design=design, outputs=outputs, replicates=replicates, output_name=found.output_name
-        )
-        return Results(study, tuple(notes), True, None)
-    if design is not None:
-        notes.append("These runs differ from the design of step 3, so they have taken its place.")
-    study = replace(
-        study,
-        design=found.design,
-        replicates=found.replicates,
-        outputs=found.outputs,
-        output_name=found.output_name,
-    )
-    return Results(study, tuple(notes), False, found.values)
+def read_results(file: File, study: oc.Study) -> Reading[oc.Study]:
+    """The study with the outputs of a file of runs."""
+    inputs = file.known_inputs(study)
+
+    def read() -> tuple[oc.Study, files.Columns]:
+        found = files.read_results(file.data, inputs, file.options, outputs_source=file.outputs)
+        limits.within_limit(found.inputs)
+        taken = study.with_results(found)
+        limits.check_words(taken)
+        return taken, found.columns
+
+    return _attempt(read, lambda: files.read_columns(file.data, inputs, file.options))
 
 
-NOT_RUN = "The added runs have no outputs yet, and count as failed until you upload all of the results."
-
-
-def _are_close(points: Floats, found: files.ResultsFile) -> bool:
-    continuous = [item.atoms is None for item in found.inputs]
-    return bool(np.all(np.abs(points - found.design.points)[:, continuous] <= _SAME_POINT))
-
-
-def read_design(
-    filename: str, data: bytes, choices: Mapping[str, str], inputs: Sequence[oc.Input]
-) -> Checked:
+def read_design(file: File, study: oc.Study) -> Reading[Checked]:
     """Anyone's array or design, placed by the study's inputs if they are chosen and suit it."""
-    options, notes = _options(choices), []
-    try:
-        found = files.read_design(data, inputs if choices["inputs"] == "mine" else None, options)
-    except oc.OrthocubeError as error:
-        if choices["inputs"] != "mine" or isinstance(error, files.AmbiguousFileError):
-            raise
-        found = files.read_design(data, None, options)
-        notes.append(f"The inputs of step 1 were not used. {briefly(error)}")
-    else:
-        if found.inputs == tuple(inputs) and choices["inputs"] == "mine":
-            notes.append("The distributions are those of step 1.")
+    inputs = file.known_inputs(study)
+
+    def read() -> tuple[Checked, files.Columns]:
+        try:
+            found = files.read_design(file.data, inputs, file.options)
+            notes = ["The distributions are those of step 1."] if inputs and found.inputs == inputs else []
+        except oc.OrthocubeError as error:
+            if inputs is None or isinstance(error, files.AmbiguousFileError):
+                raise
+            found = files.read_design(file.data, None, file.options)
+            notes = [f"The inputs of step 1 were not used. {briefly(error)}"]
+        return _checked(file.name, found, [*notes, *found.notes]), found.columns
+
+    return _attempt(read, lambda: files.read_columns(file.data, inputs, file.options, holds="design"))
+
+
+def _checked(filename: str, found: files.DesignFile, notes: Sequence[str]) -> Checked:
     runs = _shown([run for run, _ in found.broken], found.n, SHOWN_RUNS)
     columns = _shown([j for _, j in found.broken], found.d, SHOWN_COLUMNS)
-    named = found.inputs or tuple(map(oc.Input, found.names))
-    check_inputs(named)
-    check_notes([*notes, *found.notes])
+    limits.check_inputs(found.inputs or tuple(map(oc.Input, found.names)))
+    limits.check_notes([*notes, found.condition])
+    if found.inputs is None:
+        study = oc.Study(tuple(map(oc.Input, found.names)), design=found.design, replicates=found.replicates)
+    else:
+        study = oc.Study().with_design(found)
     return Checked(
         filename,
         found.kind,
-        files.SavedStudy(inputs=named, design=found.design, replicates=found.replicates),
-        (*notes, *found.notes),
+        study,
+        tuple(notes),
         tuple(columns),
-        tuple((run, tuple(_cell(found, run, j) for j in columns)) for run in runs),
+        tuple((run, tuple(_cell(found, study, run, j) for j in columns)) for run in runs),
         frozenset(found.broken) & {(run, j) for run in runs for j in columns},
         len(found.broken),
-        found.values,
+        found.condition,
     )
 
 
@@ -220,11 +243,11 @@ def _shown(wanted: Sequence[int], count: int, most: int) -> list[int]:
     return sorted(list(dict.fromkeys([*wanted, *range(min(count, most))]))[:most])
 
 
-def _cell(found: files.DesignFile, run: int, j: int) -> str:
+def _cell(found: files.DesignFile, study: oc.Study, run: int, j: int) -> str:
     if found.symbols is not None and found.array is not None:
         return found.symbols[j][int(found.array.table[run, j])][:SHOWN_CHARACTERS]
-    assert found.inputs is not None and found.values is not None
-    return value_text(found.inputs[j], found.values[run, j])
+    assert found.values is not None
+    return value_text(study.varying[j], found.values[run, j])
 
 
 def value_text(item: oc.Input, value: float, figures: int = 6) -> str:

@@ -39,7 +39,7 @@ class StudyView(View):
         }
         self.actions = {
             "step": self._go,
-            "stop": lambda _: desk.stop(),
+            "stop": lambda _: desk.work.stop(),
             "undo": lambda _: desk.take_back(),
         }
         self._figures: Figures | None = None
@@ -60,14 +60,13 @@ class StudyView(View):
         form.perform(self._steps[step].actions if step else self.actions, action, value)
 
     def _go(self, step: str) -> None:
-        self.desk.fields["step"] = step
-        self.desk.keep()
+        self.desk.note(step=step)
 
     def leave(self) -> None:
         self._design.options.leave()
 
     def html(self) -> words.Html:
-        wanted = self.desk.fields["step"]
+        wanted = self.desk.notepad.step
         self._shown = wanted if wanted in self._steps else "inputs"
         step = self._steps[self._shown]
         if step is not self._design:
@@ -76,7 +75,7 @@ class StudyView(View):
         parts = [self._row_of_steps(), self._heading(step), self._notices(), body]
         if step is self._results and (answer := self._results.answer) is not None:
             self._figures = self._figures or Figures()
-            parts += [self._figures.html(answer, self.desk.study.output_name), self._results.tables()]
+            parts += [self._figures.html(answer), self._results.tables()]
         return words.join(parts)
 
     def _row_of_steps(self) -> words.Html:
@@ -91,7 +90,7 @@ class StudyView(View):
         return words.say('<nav aria-label="Steps">{}</nav>', words.join(buttons))
 
     def _heading(self, step: Step) -> words.Html:
-        busy, following = self.desk.busy, _NEXT.get(self._shown)
+        busy, following = self.desk.work.busy, _NEXT.get(self._shown)
         working = busy and form.controls(
             busy.label, words.progress_bar(busy.share), form.button("Stop", "stop")
         )

@@ -9,6 +9,7 @@ from functools import lru_cache
 import orthocube as oc
 from orthocube.files import export_design
 from orthocube_app.state import links, rules
+from orthocube_app.state.numbers import whole_number
 from orthocube_app.state.settings import MAX_INPUTS, MAX_RUNS, OWN
 from orthocube_app.state.visit import Visit
 from orthocube_app.web import form, words
@@ -65,12 +66,7 @@ class Sidebar:
         }
 
     def _type(self, text: str, setting: str) -> None:
-        digits = text.strip().replace(",", "")
-        if not (digits.removeprefix("-").isdecimal() and len(digits) < 30):
-            raise oc.OrthocubeError(
-                f"{_NUMBERS[setting]} must be a whole number, so {text[:30]!r} was not taken."
-            )
-        self._visit.change(**{setting: int(digits)})
+        self._visit.change(**{setting: whole_number(_NUMBERS[setting], text)})
 
     def _neighbours(self, setting: str) -> dict[str, int]:
         """The next allowed values "down" and "up", where there are any."""

@@ -102,6 +102,11 @@ def progress_bar(share: float | None) -> Html:
     return Html(f'<progress aria-label="Progress"{value}></progress>')
 
 
+def counted(count: int, thing: str) -> str:
+    """Such as "1 run" and "1,000 runs"."""
+    return f"{count:,} {thing}" if count == 1 else f"{count:,} {thing}s"
+
+
 def roughly(value: float) -> str:
     """Two significant figures: "3,400", "0.071", "1.2e-07"."""
     rounded = float(f"{value:.2g}")

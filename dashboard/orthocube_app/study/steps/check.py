@@ -7,10 +7,10 @@ from functools import partial
 import orthocube as oc
 from orthocube.files import export_table
 from orthocube_app.state.settings import MAX_INPUTS
-from orthocube_app.study.desk import Desk, unfit_for_tabs
+from orthocube_app.study.desk import Desk
 from orthocube_app.study.limits import within_limit
 from orthocube_app.study.reading import Checked, read_design
-from orthocube_app.study.steps.step import Step, counted, tab_buttons
+from orthocube_app.study.steps.step import Step, tab_buttons
 from orthocube_app.study.steps.uploads import Upload, upload_button
 from orthocube_app.web import form, words
 
@@ -24,9 +24,9 @@ class CheckStep(Step):
         super().__init__(desk)
         self._upload: Upload[Checked] = Upload(
             desk,
-            lambda name, data, choices: partial(read_design, name, data, choices, desk.study.inputs),
+            lambda file: partial(read_design, file, oc.Study(desk.study.inputs)),
             self._take,
-            ("kind", "columns", "inputs"),
+            ("kind", "inputs"),
         )
         self.actions = {
             **self._upload.actions,
@@ -46,10 +46,15 @@ class CheckStep(Step):
         study = found.study
         within_limit(study.inputs)
         if study.inputs == desk.study.inputs:
-            study = replace(desk.study, design=study.design, replicates=study.replicates, outputs=None)
-        desk.fields["step"] = "design"
+            study = replace(
+                study,
+                correlations=desk.study.correlations,
+                formula=desk.study.formula,
+                builtin=desk.study.builtin,
+            )
+        desk.note(step="design")
         lost = "" if desk.is_example else f"The study now has the inputs and runs of {found.filename}."
-        desk.commit(study, lost=lost, values=found.values)
+        desk.commit(study, lost=lost)
 
     def status(self) -> str:
         return "Anyone's array or design" if self.desk.checked is None else self.desk.checked.filename
@@ -79,21 +84,21 @@ def _array_with_a_slip() -> bytes:
 
 def _report(found: Checked) -> words.Html:
     design, is_array = found.design, found.kind == "array"
-    levels = Counter(design.levels)
+    levels, condition = Counter(design.levels), f", {found.condition}" if found.condition else ""
     facts = [
         [
             "Levels",
-            ", ".join(f"{q:,} ({counted(count, 'column')})" for q, count in levels.most_common(6))
+            ", ".join(f"{q:,} ({words.counted(count, 'column')})" for q, count in levels.most_common(6))
             + ", …" * (len(levels) > 6),
         ],
         [
             words.say("Counted [strength]"),
-            f"{design.strength}" + (f", as {design.array.label}" if design.array else ""),
+            f"{design.strength}" + (f", as {design.array.label}" if design.array else "") + condition,
         ],
-        [words.say("[Latin]"), "Yes" if design.is_latin else "No"],
+        [words.say("[Latin]"), f"{'Yes' if design.is_latin else 'No'}{condition}"],
     ]
     notes = list(found.notes)
-    if unfit := unfit_for_tabs(design, as_array=is_array):
+    if unfit := found.unfit_for_tabs:
         ways = words.paragraph(unfit, "warning")
     else:
         where = "in the list of arrays, as “Yours”" if is_array else "among the methods, as “Your design”"
@@ -110,7 +115,7 @@ def _report(found: Checked) -> words.Html:
         words.say(
             "<h3>{} is {} of {} and {}</h3>",
             *(found.filename, "an array" if is_array else "a design"),
-            *(counted(design.n, "run"), counted(design.d, "column")),
+            *(words.counted(design.n, "run"), words.counted(design.d, "column")),
         ),
         words.say(
             "<table>{}</table>",
@@ -126,7 +131,7 @@ def _table(found: Checked) -> words.Html:
     def cell(run: int, j: int, text: str) -> object:
         return words.say('<span class="broken">✕ {}</span>', text) if (run, j) in found.broken else text
 
-    header = ["Run", *(found.study.inputs[j].name[:40] for j in found.columns)]
+    header = ["Run", *(found.study.names[j][:40] for j in found.columns)]
     rows = [
         [run + 1, *(cell(run, j, text) for j, text in zip(found.columns, texts, strict=True))]
         for run, texts in found.rows
@@ -137,12 +142,13 @@ def _table(found: Checked) -> words.Html:
         else "sharing a stratum, which a Latin design forbids"
     )
     told = (
-        f"✕ marks {counted(len(found.broken), 'cell')} {fault}."
+        f"✕ marks {words.counted(len(found.broken), 'cell')} {fault}."
         if found.faults
         else "No cell is marked as at fault."
     )
     if (len(rows), len(found.columns)) != found.design.points.shape:
-        told += f" The table shows {counted(len(rows), 'run')} and {counted(len(found.columns), 'column')}."
+        size = f"{words.counted(len(rows), 'run')} and {words.counted(len(found.columns), 'column')}"
+        told += f" The table shows {size}."
     if found.faults > len(found.broken):
         told += f" At least {found.faults:,} cells are at fault in all."
     return form.group(

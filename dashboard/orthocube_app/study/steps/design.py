@@ -4,13 +4,17 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from functools import partial
 
+import numpy as np
+
 import orthocube as oc
-from orthocube.files import SavedStudy, export_design
+from orthocube_app.state.numbers import whole_number
 from orthocube_app.state.settings import MAX_RUNS
-from orthocube_app.study.desk import Busy, Desk, unfit_for_tabs
+from orthocube_app.study.desk import Desk
+from orthocube_app.study.limits import unfit_for_tabs
 from orthocube_app.study.steps.options import Options, seed_of
-from orthocube_app.study.steps.step import Step, counted, runs_table, tab_buttons, whole_number
-from orthocube_app.study.tasks import extend, improve, measure
+from orthocube_app.study.steps.step import Step, runs_table, tab_buttons
+from orthocube_app.study.tasks import have_same_runs, measure
+from orthocube_app.study.work import Busy
 from orthocube_app.web import form, words
 
 _ROUNDS, _PREVIEWED = 8, 4
@@ -20,7 +24,7 @@ _CRITERIA = {
     "correlation": ("Lower correlations", "The largest correlation"),
 }
 
-_Round = tuple[int, SavedStudy, float | None, float | None]
+_Round = tuple[int, oc.Study, float | None, float | None]
 """How many rounds are done, the study after them, and the measure before and after."""
 
 
@@ -51,17 +55,7 @@ class DesignStep(Step):
         return self.desk.study.design
 
     def _download(self, kind: str) -> None:
-        desk, study = self.desk, self.desk.study
-        task = partial(
-            export_design,
-            self._design(),
-            study.inputs,
-            format=kind,
-            replicates=study.replicates,
-            outputs=study.outputs,
-            output_name=study.output_name,
-            first_values=desk.values,
-        )
+        desk, task = self.desk, partial(self.desk.study.export, kind)
         desk.visit.runner.call(
             f"download-{kind}", task, partial(desk.visit.bridge.download, f"design.{kind}")
         )
@@ -69,14 +63,15 @@ class DesignStep(Step):
     def _optimise(self) -> None:
         """Work in rounds, each at least as good as the last, so that Stop can keep the best so far."""
         desk, start, criterion, seed = self.desk, self.desk.study, self._criterion, seed_of(self.desk)
-        if reason := _why_not_optimise(start, self._design()):
-            raise oc.OrthocubeError(reason)
+        if start.why_not_optimize:
+            raise oc.OrthocubeError(start.why_not_optimize)
         rounds: list[_Round] = []
 
         def work(executor: Executor) -> Iterator[_Round]:
             study, before = start, executor.submit(measure, start, criterion).result()
             for k in range(_ROUNDS):
-                study = executor.submit(improve, study, criterion, seed * _ROUNDS + k).result()
+                better = executor.submit(study.optimize, criterion, rng=seed * _ROUNDS + k).result()
+                study = study if have_same_runs(better, study) else better
                 yield k + 1, study, before, executor.submit(measure, study, criterion).result()
 
         def show(latest: _Round) -> None:
@@ -91,10 +86,10 @@ class DesignStep(Step):
             if before is not None and after is not None and before != after:
                 told = f"{_CRITERIA[criterion][1]} went from {before:.3g} to {after:.3g}."
                 desk.commit(study, lost="Optimising moved the runs, so download the design again.")
-            self._gain = (desk.study.design, "Stopped early. " * (done < _ROUNDS) + told)
+            self._gain = (desk.study.design, f"Stopped early. {told}" if done < _ROUNDS else told)
 
         busy = Busy("Optimising…", 0.0, keep_best)
-        desk.start(busy, work, show, finished=keep_best)
+        desk.work.start(busy, work, show, finished=keep_best)
 
     def _typed_total(self, design: oc.Design) -> str:
         return self._total[1] if self._total[0] == design.n else str(min(2 * design.n, MAX_RUNS))
@@ -105,12 +100,13 @@ class DesignStep(Step):
             raise oc.OrthocubeError(reason)
         n = whole_number("Runs in all", self._typed_total(design), design.n + 1, MAX_RUNS)
         told = f"The design grew from {design.n:,} to {n:,} runs, so download it again."
-        take = partial(desk.commit, lost=told, values=desk.values)
-        desk.call("Adding runs…", partial(extend, desk.study, n, seed_of(desk)), take)
+        take = partial(desk.commit, lost=told)
+        stream = np.random.default_rng([seed_of(desk), n])  # Not the numbers that drew the old runs.
+        desk.work.call("Adding runs…", partial(desk.study.extend, n, rng=stream), take)
 
     def status(self) -> str:
         design = self.desk.study.design
-        return "Not chosen yet" if design is None else counted(design.n, "run")
+        return "Not chosen yet" if design is None else words.counted(design.n, "run")
 
     def html(self) -> words.Html:
         design = self.desk.study.design
@@ -135,9 +131,13 @@ class DesignStep(Step):
             form.field("Runs in all", "total", self._typed_total(design), kind="short"),
             form.button("Extend", "extend"),
         )
-        no_optimising, no_extending = _why_not_optimise(study, design), _why_not_extend(study, design)
+        no_optimising, no_extending = study.why_not_optimize, _why_not_extend(study, design)
         return form.group(
-            words.say("<h3>Your design: {} of {}</h3>", counted(design.n, "run"), counted(design.d, "input")),
+            words.say(
+                "<h3>Your design: {} of {}</h3>",
+                words.counted(design.n, "run"),
+                words.counted(design.d, "input"),
+            ),
             words.paragraph(_guarantees(study, design)),
             runs_table("The first runs", study, range(min(design.n, _PREVIEWED))),
             form.controls(
@@ -163,7 +163,7 @@ class DesignStep(Step):
         )
 
 
-def _guarantees(study: SavedStudy, design: oc.Design) -> words.Html:
+def _guarantees(study: oc.Study, design: oc.Design) -> words.Html:
     claims = [words.say("It is [Latin]." if design.is_latin else "It is not [Latin].")]
     if study.replicates is not None:
         claims = [words.say("It has {} [replicates].", len(set(study.replicates.tolist())))]
@@ -172,18 +172,7 @@ def _guarantees(study: SavedStudy, design: oc.Design) -> words.Html:
     return words.join(claims, " ")
 
 
-def _why_not_optimise(study: SavedStudy, design: oc.Design) -> str:
-    if study.outputs is not None:
-        return "This design has results, and optimising would move its runs. Take a new design first."
-    if study.correlations is not None:
-        return "Optimising would undo the correlations of your inputs."
-    return f"Optimising takes up to {MAX_RUNS:,} runs." if design.n > MAX_RUNS else ""
-
-
-def _why_not_extend(study: SavedStudy, design: oc.Design) -> str:
-    if study.correlations is not None or study.replicates is not None:
-        return (
-            "Added runs would keep neither correlations nor replicates. Take the same design with another "
-            "seed, and label its runs as new replicates in your results."
-        )
-    return f"The page draws up to {MAX_RUNS:,} runs; the command line goes further." * (design.n >= MAX_RUNS)
+def _why_not_extend(study: oc.Study, design: oc.Design) -> str:
+    if design.n >= MAX_RUNS:
+        return f"The page draws up to {MAX_RUNS:,} runs; the command line goes further."
+    return study.why_not_extend

@@ -1,10 +1,7 @@
 """Step 2: a function, for those who have one."""
 
-import contextlib
-
 import orthocube as oc
-from orthocube_app.study.desk import Desk
-from orthocube_app.study.models import from_formula
+from orthocube_app.study.desk import Desk, formula_fault
 from orthocube_app.study.steps.step import Step, tab_buttons
 from orthocube_app.web import form, words
 
@@ -25,24 +22,14 @@ class FunctionStep(Step):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.actions = {
-            "formula": self._set,
-            "use": lambda _: self._set(desk.fields["formula"]),
-            "drop": lambda _: self._set(""),
+            "formula": desk.set_formula,
+            "use": lambda _: desk.set_formula(desk.notepad.formula),
+            "drop": lambda _: desk.set_formula(""),
             "open": lambda tab: desk.show_function(tab=tab),
         }
 
-    def _set(self, text: str) -> None:
-        with contextlib.suppress(oc.OrthocubeError):  # ``_fault`` finds it again, beside the field.
-            self.desk.set_formula(text)
-
     def _fault(self) -> oc.OrthocubeError | None:
-        text = self.desk.fields["formula"]
-        try:
-            if text.strip():
-                from_formula(text, self.desk.study.inputs)
-        except oc.OrthocubeError as error:
-            return error
-        return None
+        return formula_fault(self.desk.study, self.desk.notepad.formula)
 
     def status(self) -> str:
         if self._fault() is not None:
@@ -53,7 +40,7 @@ class FunctionStep(Step):
 
     def html(self) -> words.Html:
         desk, fault = self.desk, self._fault()
-        text, model = desk.fields["formula"], desk.model
+        text, model = desk.notepad.formula, desk.model
         names = ", ".join(_as_typed(item.name) for item in desk.study.inputs)
         correlated = "The other tabs treat the inputs as independent, and leave out your correlations."
         main = form.group(
@@ -102,7 +89,7 @@ class FunctionStep(Step):
             )
         if served is not None:
             return words.say(
-                "No function is in use. The server's, <b>{}</b>, needs the inputs {}, in that order.",
+                "No function is in use. The server's, <b>{}</b>, needs the inputs {}.",
                 *(served.name[:120], ", ".join(served.names)),
             )
         return words.say("No function is in use.")

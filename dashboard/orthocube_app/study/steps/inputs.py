@@ -6,12 +6,17 @@ from functools import partial
 import orthocube as oc
 from orthocube import files
 from orthocube_app.study.desk import Desk
-from orthocube_app.study.draft import Draft, Link, Row, parameters_of
-from orthocube_app.study.models import inputs_of
+from orthocube_app.study.draft import Draft, Link, Row, pairs_of, parameters_of
+from orthocube_app.study.limits import within_limit
 from orthocube_app.study.reading import read_inputs, value_text
-from orthocube_app.study.steps.step import Step, counted
+from orthocube_app.study.steps.shapes import shape
+from orthocube_app.study.steps.step import Step
 from orthocube_app.study.steps.uploads import Upload, upload_button
 from orthocube_app.web import form, words
+
+_PASTED = "the pasted rows"
+_TITLES = {"truncated-normal": "Truncated normal", "lognormal-mean-sd": "Lognormal by mean, sd"}
+_FIRST = oc.Input("x1")
 
 
 class InputsStep(Step):
@@ -21,9 +26,9 @@ class InputsStep(Step):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._upload = Upload(desk, lambda _, data, choices: partial(read_inputs, data, choices), self._take)
+        self._upload = Upload(desk, lambda file: partial(read_inputs, file), self._take)
         self._draft, self._base, self._error = Draft.of(desk.study), _inputs_key(desk.study), ""
-        self._notes: tuple[str, ...] = () if desk.served is None else inputs_of(desk.served)[1]
+        self._notes: tuple[str, ...] = ()
         edits: dict[str, form.Action] = {
             "name": lambda text, j: setattr(self._draft.rows[j], "name", text),
             "distribution": lambda name, j: self._draft.rows[j].choose(name),
@@ -40,6 +45,7 @@ class InputsStep(Step):
         self.actions = {
             **{name: partial(self._edit, change) for name, change in edits.items()},
             **self._upload.actions,
+            "paste": lambda text: self._upload.open(_PASTED, text.encode(errors="replace")),
             "download": self._download,
         }
 
@@ -62,20 +68,24 @@ class InputsStep(Step):
             self._error = f"{error} The study keeps its last valid inputs meanwhile."
             return
         self._error, self._base = "", _inputs_key(parsed)
-        self.desk.set_inputs(parsed.inputs, parsed.correlations)
+        self.desk.set_inputs(parsed)
 
     def _set_parameter(self, text: str, j: int, k: int) -> None:
         row = self._draft.rows[j]
         row.texts[list(parameters_of(row.distribution))[k]] = text
 
     def _clear(self, _: str) -> None:
-        self._draft, self._notes = Draft([Row.of(oc.Input("x1"))]), ()
+        self._draft, self._notes = Draft([Row.of(_FIRST)]), ()
 
     def _take(self, found: files.InputsFile) -> None:
-        self.desk.set_inputs(found.inputs, found.correlations)
+        desk, fresh = self.desk, oc.Study(found.inputs, correlations=found.correlations)
+        is_blank = desk.is_example or desk.study.inputs == (_FIRST,)
+        if self._upload.file.name == _PASTED and not is_blank:
+            fresh = _joined(desk.study, fresh)
+        desk.set_inputs(fresh)
         self._reset()
         self._notes = (
-            f"Read {counted(len(found.inputs), 'input')} from {self._upload.filename}.",
+            f"Read {words.counted(len(found.inputs), 'input')} from {self._upload.file.name}.",
             *found.notes,
         )
 
@@ -88,11 +98,11 @@ class InputsStep(Step):
         study = self.desk.study
         if self._error:
             return "⚠ Last edit not taken"
-        return counted(len(study.inputs), "input") + ", correlated" * (study.correlations is not None)
+        return words.counted(len(study.inputs), "input") + ", correlated" * (study.correlations is not None)
 
     def html(self) -> words.Html:
         self._follow_study()
-        header = ["Name", "Distribution", "Parameters", "Middle 90 % of values", ""]
+        header = ["Name", "Distribution", "Parameters", "Shape", "Middle 90 % of values", ""]
         rows = [_row(j, row) for j, row in enumerate(self._draft.rows)]
         example = (
             "This example is the sag of a timber beam. Edit it, clear it, or read your inputs from a file."
@@ -100,13 +110,15 @@ class InputsStep(Step):
         hint = example if self.desk.is_example else "Rest the pointer on a parameter to see what it means."
         return form.group(
             form.caption(hint),
-            form.group(words.table(header, rows), kind="editor"),
+            words.tag(
+                "div", words.table(header, rows), class_="editor", data_action="paste", data_pastes=True
+            ),
             form.controls(
                 form.button("Add an input", "add"),
                 form.button("Clear the table", "clear"),
                 upload_button("Upload inputs"),
                 form.button("Download inputs", "download"),
-                form.caption("A file is a table like the download, or a SALib parameter file."),
+                form.caption("Upload any table of ranges, or paste a spreadsheet's rows into any field."),
             ),
             form.alert(words.paragraph(self._error, "warning")),
             self._upload.html(),
@@ -133,7 +145,18 @@ class InputsStep(Step):
         )
 
 
-def _inputs_key(study: files.SavedStudy) -> object:
+def _joined(study: oc.Study, pasted: oc.Study) -> oc.Study:
+    """Pasted rows take the place of those with their names, and the others go at the end."""
+    inputs = {item.name: item for item in (*study.inputs, *pasted.inputs)}
+    within_limit(list(inputs))
+    varies = {name for name, item in inputs.items() if not item.is_constant}
+    links = {
+        pair: value for one in (study, pasted) for pair, value in pairs_of(one).items() if set(pair) <= varies
+    }
+    return oc.Study().with_inputs(inputs, links or None)
+
+
+def _inputs_key(study: oc.Study) -> object:
     return study.inputs, None if study.correlations is None else study.correlations.tolist()
 
 
@@ -142,26 +165,33 @@ def _row(j: int, row: Row) -> list[object]:
     try:
         item = row.parse()
         ends = (value_text(item, value, 3) for value in item.ppf([0.05, 0.95]))
-        spread, bad = counted(len(item.labels), "choice") if item.labels else " to ".join(ends), False
+        spread = (
+            words.counted(len(item.labels), "choice") if item.labels else " to ".join(dict.fromkeys(ends))
+        )
+        picture, bad = shape(item), False
     except oc.OrthocubeError:
-        spread, bad = "⚠ See below", True
+        spread, picture, bad = "⚠ See below", words.Html(), True
     parameters = (
         form.field(
             "labels, with | between" if name == "labels" else name,
             f"parameter {j} {k}",
             row.texts[name],
-            kind="wide" if name == "labels" else "short",
+            kind="wide" if name in ("labels", "weights") else "short",
             name=f"{name} of {which}",
             hint=meaning.capitalize(),
             bad=bad,
         )
         for k, (name, meaning) in enumerate(parameters_of(row.distribution).items())
     )
-    families = {name: name.replace("d-n", "d n").capitalize() for name in oc.DISTRIBUTIONS}
+    families = {name: _TITLES.get(name, name.capitalize()) for name in oc.DISTRIBUTIONS}
+    if row.foreign is not None:
+        families[row.foreign.distribution] = "From SciPy"
+    is_foreign = row.distribution not in oc.DISTRIBUTIONS and row.foreign is not None
     return [
         form.field("", f"name {j}", row.name, name=f"Name of {which}", bad=not row.name.strip()),
         form.choice("", f"distribution {j}", families, row.distribution, name=f"Distribution of {which}"),
-        form.controls(*parameters),
+        row.foreign.description[:80] if row.foreign and is_foreign else form.controls(*parameters),
+        picture,
         spread,
         form.button("✕", f"remove {j}", kind="quiet", name=f"Remove {which}"),
     ]

@@ -6,16 +6,15 @@ from functools import partial
 
 import orthocube as oc
 from orthocube import planning
+from orthocube_app.state.numbers import whole_number
 from orthocube_app.state.settings import MAX_RUNS, MAX_SEED
 from orthocube_app.study.desk import Desk
-from orthocube_app.study.steps.step import whole_number
-from orthocube_app.study.tasks import draw
 from orthocube_app.web import form, words
 
 
 def seed_of(desk: Desk) -> int:
     """The seed in its field."""
-    return whole_number("The seed", desk.fields["seed"], 0, MAX_SEED)
+    return whole_number("The seed", desk.notepad.seed, 0, MAX_SEED)
 
 
 class Options:
@@ -44,8 +43,7 @@ class Options:
         self._is_working = False
 
     def _type(self, name: str, text: str) -> None:
-        self._desk.fields[name] = text
-        self._desk.keep()
+        self._desk.note(**{name: text})
 
     def _take(self, label: str) -> None:
         desk = self._desk
@@ -55,28 +53,28 @@ class Options:
             raise oc.OrthocubeError("The list of designs has changed; choose from the new one.")
         if option.runs > MAX_RUNS:
             raise oc.LimitError(f"The page draws up to {MAX_RUNS:,} runs; the command line goes further.")
-        lost = "The new design set aside the old one" + " and its results" * (desk.study.outputs is not None)
-        take = partial(desk.commit, lost=f"{lost}." if desk.study.design else "")
-        desk.call("Drawing the design…", partial(draw, desk.study, option, seed_of(desk)), take)
+        lost = "The new design set aside the old one" + (" and its results" if desk.study.outputs else "")
+        take = partial(desk.commit, lost=f"{lost}." if desk.study.design is not None else "")
+        desk.work.call("Drawing the design…", partial(desk.study.draw, option, rng=seed_of(desk)), take)
 
     def _refresh(self) -> None:
         desk = self._desk
-        d, model, correlated = len(desk.study.inputs), desk.model, desk.study.correlations is not None
-        if (key := (d, model, correlated, desk.fields["budget"])) == self._key:
+        model, correlated = desk.model, desk.study.correlations is not None
+        if (key := (desk.study.inputs, model, correlated, desk.notepad.budget)) == self._key:
             return
         self._stop()
         self._key, self._advice, self._error = key, None, ""
         try:
-            budget = whole_number("The budget", desk.fields["budget"], 2, MAX_RUNS)
+            budget = whole_number("The budget", desk.notepad.budget, 2, MAX_RUNS)
         except oc.OrthocubeError as error:
             self._error = str(error)
             return
 
+        bare = oc.Study(desk.study.inputs, correlations=desk.study.correlations)
+
         def work(executor: Executor) -> Iterator[planning.Recommendation]:
             for function in dict.fromkeys((None, model)):
-                yield executor.submit(
-                    planning.recommend, d, budget, model=function, correlated=correlated
-                ).result()
+                yield executor.submit(bare.recommend, budget, model=function).result()
 
         self._is_working = True
         desk.visit.runner.start("advice", work, self._show, self._finish)
@@ -90,7 +88,7 @@ class Options:
     def html(self) -> words.Html:
         """The budget, and the designs near it."""
         self._refresh()
-        fields, advice = self._desk.fields, self._advice
+        fields, advice = self._desk.notepad, self._advice
         working = words.Html()
         if self._is_working:
             told = form.caption(
@@ -101,9 +99,9 @@ class Options:
             )
         return form.group(
             form.controls(
-                form.field("Budget in runs", "budget", fields["budget"], kind="short"),
+                form.field("Budget in runs", "budget", fields.budget, kind="short"),
                 form.field(
-                    "Seed", "seed", fields["seed"], kind="short", hint="Another seed draws other points."
+                    "Seed", "seed", fields.seed, kind="short", hint="Another seed draws other points."
                 ),
                 working,
             ),

@@ -1,22 +1,26 @@
 """Step 4: the outputs, and what they say."""
 
+from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 import orthocube as oc
 from orthocube import planning
-from orthocube.files import SavedStudy
 from orthocube_app.study import tasks
 from orthocube_app.study.desk import Desk
 from orthocube_app.study.figures import LEAST_PAIR
-from orthocube_app.study.reading import Results, read_results
-from orthocube_app.study.steps.step import Step, counted, runs_table
-from orthocube_app.study.steps.uploads import Upload, upload_button
+from orthocube_app.study.reading import read_results
+from orthocube_app.study.steps.step import Step, runs_table
+from orthocube_app.study.steps.uploads import Upload, received, upload_button
 from orthocube_app.study.tasks import Answer
+from orthocube_app.study.work import Busy
 from orthocube_app.web import form, words
 
 _LISTED_FAILURES, _LISTED_PAIRS = 200, 10
+_MOST_BUTTONS = 6
+"""More outputs than this are chosen from a list."""
 _WIDE = (
     "One design cannot show how much error its balance removed, so expect this to be wider than a predicted "
     "error suggests: on 49 runs of the borehole function, about four times as wide. "
@@ -31,74 +35,87 @@ class ResultsStep(Step):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._upload = Upload(
-            desk,
-            lambda _, data, choices: partial(read_results, data, choices, desk.study),
-            self._take,
-            ("output", "columns", "inputs"),
+        self._upload: Upload[oc.Study] = Upload(
+            desk, lambda file: partial(read_results, file, desk.study), self._take, ("inputs",)
         )
-        self._read: tuple[oc.Design | None, tuple[str, ...]] = (None, ())
-        self._analysed: SavedStudy | None = None
+        self._analysed: oc.Study | None = None
         self._answer: Answer | None = None
         self._error = ""
-        self.actions = {**self._upload.actions, "evaluate": lambda _: self._evaluate()}
+        self.actions = {
+            **self._upload.actions,
+            "outputs": self._receive_outputs,
+            "evaluate": lambda _: self._evaluate(),
+            "output": lambda name: desk.commit(desk.study.with_output(name)),
+        }
 
     @property
     def answer(self) -> Answer | None:
         """What the outputs say, once that is known."""
         return self._answer if self._analysed is self.desk.study else None
 
-    def _take(self, found: Results) -> None:
-        desk, lost = self.desk, ""
-        if found.study.inputs != desk.study.inputs:
-            lost = "" if desk.is_example else "The file's inputs and runs set aside the study that was here."
-        elif desk.study.design is not None and not found.is_same_design:
+    def _take(self, study: oc.Study) -> None:
+        old, lost = self.desk.study, ""
+        if study.inputs != old.inputs:
+            lost = (
+                ""
+                if self.desk.is_example
+                else "The file's inputs and runs set aside the study that was here."
+            )
+        elif old.design is not None and not tasks.have_same_runs(study, old):
             lost = "The file's runs set aside the design that was here."
-        elif desk.study.outputs is not None:
-            lost = "The file's outputs set aside the earlier ones."
-        desk.commit(found.study, lost=lost, values=desk.values if found.is_same_design else found.values)
-        told = f"Read the output {found.study.output_name!r} from {self._upload.filename}."
-        self._read = (found.study.design, (told, *found.notes) if found.notes else ())
+        elif old.outputs:
+            lost = "The file's outputs took the place of the earlier ones."
+        earlier = self.desk.undo
+        self.desk.commit(study, lost=lost)
+        if "roles" in self._upload.file.choices and earlier is not None:
+            self.desk.undo = earlier  # The way back is to before the file, not to another reading of it.
+
+    def _receive_outputs(self, sent: Mapping[str, Any]) -> None:
+        if self._upload.file.data:
+            self._upload.open(self._upload.file.name, self._upload.file.data, received(sent))
 
     def _evaluate(self) -> None:
-        desk = self.desk
-        if desk.study.design is None or (model := desk.model) is None:
+        desk, study, model = self.desk, self.desk.study, self.desk.model
+        if study.design is None or model is None:
             raise oc.OrthocubeError("That needs a function from step 2 and a design from step 3.")
-        lost = "The function's outputs set aside the earlier ones." * (desk.study.outputs is not None)
-        take = partial(desk.commit, lost=lost, values=desk.values)
-        desk.call("Running the function…", partial(tasks.evaluate, desk.study, model), take)
+        is_replacing = study.outputs and not study.pending
+        take = partial(
+            desk.commit, lost="The function's outputs set aside the earlier ones." if is_replacing else ""
+        )
+        busy = Busy("Running the function…")
+        run = partial(study.run, model, progress=desk.work.reporter(busy))
+        desk.work.run(busy, lambda executor: run(executor=executor), take)
 
     def _analyse(self) -> None:
         study, runner = self.desk.study, self.desk.visit.runner
         if study is not self._analysed:
             self._analysed, self._answer, self._error = study, None, ""
             runner.stop("answer")
-            if study.outputs is not None:
-                runner.call(
-                    "answer",
-                    partial(tasks.answer, study),
-                    partial(setattr, self, "_answer"),
-                    self._finish,
-                )
+            if study.outputs:
+                task = partial(tasks.answer, study, _on_show(study))
+                runner.call("answer", task, partial(setattr, self, "_answer"), self._finish)
 
     def _finish(self, error: str | None) -> None:
         self._error = error or ""
 
     def status(self) -> str:
-        if (outputs := self.desk.study.outputs) is None:
+        study = self.desk.study
+        if not study.outputs:
             return "None yet"
-        missing = int(np.isnan(outputs).sum())
-        return counted(len(outputs) - missing, "output") + f", {missing:,} missing" * bool(missing)
+        values = study.outputs[_on_show(study)].per_run
+        missing = int(np.isnan(values).sum())
+        runs = words.counted(len(values) - missing, "run")
+        return f"{runs}, {missing:,} missing" if missing else runs
 
     def html(self) -> words.Html:
         self._analyse()
         study, answer = self.desk.study, self.answer
         can_evaluate = study.design is not None and self.desk.model is not None
         if answer is not None:
-            body = _findings(answer.analysis, study.output_name)
+            body = _findings(answer.analysis, answer.analysis.output)
         elif self._error:
             body = words.paragraph(self._error, "warning")
-        elif study.outputs is not None:
+        elif study.outputs:
             body = form.caption("Analysing the runs… {}", words.progress_bar(None))
         else:
             body = words.say(
@@ -108,15 +125,18 @@ class ResultsStep(Step):
             )
         return form.group(
             form.controls(
-                upload_button("Upload results", is_main=study.outputs is None),
+                upload_button("Upload results", is_main=not study.outputs),
                 form.button("Use the function's outputs", "evaluate") if can_evaluate else "",
                 form.caption(
-                    "The design's file with a last column of outputs, as CSV or xlsx, up to 20 MB. "
+                    "The runs with their outputs beside them, as text or xlsx, up to 20 MB. "
                     "Leave a failed run's output blank."
                 ),
             ),
-            self._upload.html(),
-            form.remarks(self._read[1] if self._read[0] is study.design else ()),
+            self._upload.html(
+                upload_button("Outputs from a second file", "outputs"), is_plain=not study.assumed
+            ),
+            form.remarks(study.notes),
+            _outputs(study),
             body,
         )
 
@@ -151,11 +171,25 @@ class ResultsStep(Step):
         if failed := analysis.failed:
             more = f"The first {_LISTED_FAILURES} are here; step 3's download marks them all."
             failures = form.group(
-                words.say("<h3>{} with no output</h3>", counted(len(failed), "run")),
+                words.say("<h3>{} with no output</h3>", words.counted(len(failed), "run")),
                 form.caption(more) if len(failed) > _LISTED_FAILURES else "",
                 runs_table("Failed runs", self.desk.study, failed[:_LISTED_FAILURES]),
             )
         return words.join([form.group(*parts, kind="columns"), failures])
+
+
+def _on_show(study: oc.Study) -> str:
+    return study.output_name or next(iter(study.outputs))
+
+
+def _outputs(study: oc.Study) -> words.Html:
+    """A way to choose among several."""
+    if len(study.outputs) < 2:
+        return form.group()
+    names = {name: name[:40] for name in study.outputs}
+    if len(names) > _MOST_BUTTONS:
+        return form.controls(form.choice("Output", "output", names, _on_show(study)))
+    return form.controls("Output", form.segments("Output", "output", names, _on_show(study)))
 
 
 def _findings(analysis: planning.Analysis, output: str) -> words.Html:

@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from orthocube.files import SavedStudy
+import orthocube as oc
 from orthocube_app.study.desk import Desk
 from orthocube_app.study.reading import MAX_UPLOAD, read_study
-from orthocube_app.study.steps.step import Step, counted
+from orthocube_app.study.steps.step import Step
 from orthocube_app.study.steps.uploads import Upload, upload_button
 from orthocube_app.web import form, words
 
@@ -17,8 +17,8 @@ class SavingStep(Step):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._upload = Upload(desk, lambda _, data, __: partial(read_study, data), self._take)
-        self._saved: SavedStudy | None = None
+        self._upload = Upload(desk, lambda file: partial(read_study, file), self._take)
+        self._saved: oc.Study | None = None
         self.actions = {**self._upload.actions, "save": lambda _: self._save()}
 
     def _save(self) -> None:
@@ -34,13 +34,13 @@ class SavingStep(Step):
 
         visit.runner.call("save", study.to_json, send)
 
-    def _take(self, study: SavedStudy) -> None:
+    def _take(self, study: oc.Study) -> None:
         desk, self._saved = self.desk, study
-        step = "results" if study.outputs is not None else "design" if study.design else "inputs"
-        desk.fields |= {"step": step, "shared": "yes", "formula": study.formula or ""}
+        step = "results" if study.outputs else "inputs" if study.design is None else "design"
+        desk.note(step=step, shares_function=True, formula=study.formula or "")
         desk.commit(
             study,
-            lost="" if desk.is_example else f"{self._upload.filename} set aside the study that was here.",
+            lost="" if desk.is_example else f"{self._upload.file.name} set aside the study that was here.",
         )
 
     def status(self) -> str:
@@ -52,14 +52,15 @@ class SavingStep(Step):
             study.formula or study.builtin or "no function: Python is never saved" * bool(self.desk.model)
         )
         holds = [
-            counted(len(study.inputs), "input") + ", with correlations" * (study.correlations is not None),
+            words.counted(len(study.inputs), "input")
+            + ", with correlations" * (study.correlations is not None),
             words.say("the formula <code>{}</code>", function)
             if study.formula
             else function or "no function",
             "no design yet"
             if study.design is None
-            else f"the points of all {counted(study.design.n, 'run')}",
-            "no outputs yet" if study.outputs is None else f"their outputs, {study.output_name}",
+            else f"the points of all {words.counted(study.design.n, 'run')}",
+            f"their outputs: {', '.join(study.outputs)[:400]}" if study.outputs else "no outputs yet",
         ]
         return form.group(
             form.controls(

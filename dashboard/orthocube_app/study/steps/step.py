@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 import orthocube as oc
-from orthocube.files import SavedStudy
 from orthocube_app.state.settings import TABS
 from orthocube_app.study.desk import Desk
 from orthocube_app.study.reading import value_text
@@ -35,32 +34,17 @@ class Step:
         raise NotImplementedError
 
 
-def counted(count: int, thing: str) -> str:
-    """Such as "1 run" and "1,000 runs"."""
-    return f"{count:,} {thing}{'s' * (count != 1)}"
-
-
-def whole_number(label: str, text: str, low: int, high: int) -> int:
-    """The number in a field, or an error that states its limits."""
-    digits = text.strip().replace(",", "")
-    if not (digits.isdecimal() and len(digits) < 20 and low <= int(digits) <= high):
-        raise oc.OrthocubeError(
-            f"{label} must be a whole number from {low:,} to {high:,} in the page; got {text[:30]!r}."
-        )
-    return int(digits)
-
-
 def tab_buttons(action: str, tabs: Sequence[str]) -> words.Html:
     """A way into each of these tabs."""
     return words.join(form.button(f"Open in {TABS[tab]}", action, tab) for tab in tabs)
 
 
-def runs_table(name: str, study: SavedStudy, runs: Sequence[int]) -> words.Html:
+def runs_table(name: str, study: oc.Study, runs: Sequence[int]) -> words.Html:
     """These runs of the study's design, in the inputs' own units."""
     assert study.design is not None
     columns = [
         [value_text(item, value, 4) for value in item.ppf(u)]
-        for item, u in zip(study.inputs, study.design.points[list(runs)].T, strict=True)
+        for item, u in zip(study.varying, study.design.points[list(runs)].T, strict=True)
     ]
-    header = ["Run", *(item.name[:40] for item in study.inputs)]
+    header = ["Run", *(item.name[:40] for item in study.varying)]
     return form.scrolling(name, header, zip([run + 1 for run in runs], *columns, strict=True))

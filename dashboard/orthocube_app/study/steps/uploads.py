@@ -3,11 +3,14 @@
 import base64
 import binascii
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
+import orthocube as oc
+from orthocube import files
 from orthocube_app.study.desk import Desk
-from orthocube_app.study.reading import MAX_UPLOAD, Question, asking
+from orthocube_app.study.reading import MAX_UPLOAD, File, Reading
+from orthocube_app.study.steps.preview import preview
 from orthocube_app.web import form, words
 
 T = TypeVar("T")
@@ -16,114 +19,158 @@ _LISTS = {
     "inputs": ("Distributions", {"mine": "Those of step 1", "assumed": "From the file"}),
     "kind": ("Read it as", {"": "Whichever it seems", "array": "An array of levels", "design": "Points"}),
 }
-_FIELDS = {
-    "output": ("Output column", "By name or by number from 1. Blank for the last."),
-    "columns": ("Input columns", "By name or by number from 1, with commas between. Blank to find them."),
-}
+_ABOUT_ROLES = ("roles", "columns", "output")
+"""A question about one of these is answered in the preview."""
 
 
-def upload_button(label: str, *, is_main: bool = False) -> words.Html:
-    """The button for the step's ``Upload``."""
-    return form.upload(label, "upload", MAX_UPLOAD, kind="main" if is_main else "")
+def upload_button(label: str, action: str = "upload", *, is_main: bool = False) -> words.Html:
+    """A button for the step's ``Upload``."""
+    return form.upload(label, action, MAX_UPLOAD, kind="main" if is_main else "")
+
+
+def received(sent: Mapping[str, Any]) -> bytes:
+    """What the browser sent of a file, whatever it claims of its size."""
+    content = sent["content"]
+    try:
+        data = base64.b64decode(content) if len(content) < 2 * MAX_UPLOAD else None
+    except (binascii.Error, TypeError):
+        raise oc.OrthocubeError("The browser could not read it; choose it again.") from None
+    if data is None or max(len(data), sent["size"]) > MAX_UPLOAD:
+        raise oc.LimitError(
+            f"It is past the page's limit of {MAX_UPLOAD / 1e6:g} MB; the command line takes more."
+        )
+    return data
 
 
 class Upload(Generic[T]):
-    """One place to upload. It holds the last file, so that it can be read again with other choices.
+    """One place to upload. It holds the last file, so that it can be read again in another way.
 
     Args:
-        task: gives the picklable call that reads a file's name and bytes with some choices.
+        task: gives the picklable call that reads a file.
         take: puts what was read into the study.
-        options: the choices that the visitor can make unasked.
+        lists: the choices that the visitor can make unasked, besides the columns' roles.
     """
 
     def __init__(
         self,
         desk: Desk,
-        task: Callable[[str, bytes, Mapping[str, str]], Callable[[], T]],
+        task: Callable[[File], Callable[[], Reading[T]]],
         take: Callable[[T], None],
-        options: Sequence[str] = (),
+        lists: Sequence[str] = (),
     ) -> None:
-        self._desk, self._task, self._take, self._options = desk, task, take, options
-        self.filename = ""
-        self._data: bytes | None = None
-        self._choices: dict[str, str] = {}
-        self._question: Question | None = None
-        self._error = ""
+        self._desk, self._task, self._take, self._lists = desk, task, take, lists
+        self.file = File("", b"")
+        self._last: Reading[T] = Reading()
+        self._columns: files.Columns | None = None
         self.actions: dict[str, form.Action] = {
             "upload": self._receive,
             "answer": self._answer,
-            **{name: partial(self._choose, name) for name in options},
+            "role": self._set_role,
+            "confirm": lambda _: self._apply_roles(),
+            "choose": lambda value, option: self._choose(option, value),
         }
 
-    def _receive(self, file: Mapping[str, Any]) -> None:
-        self._desk.stop()
-        self.filename, self._data, self._question = str(file["name"])[:80], None, None
-        content = file["content"]
+    def _receive(self, sent: Mapping[str, Any]) -> None:
+        name = str(sent["name"])[:80]
         try:
-            data = base64.b64decode(content) if len(content) < 2 * MAX_UPLOAD else None
-        except (binascii.Error, TypeError):
-            self._refuse("The browser could not read it; choose it again.")
-            return
-        if data is None or max(len(data), file["size"]) > MAX_UPLOAD:
-            self._refuse(
-                f"It is past the page's limit of {MAX_UPLOAD / 1e6:g} MB; the command line takes more."
-            )
-        else:
-            self.open(self.filename, data)
+            self.open(name, received(sent))
+        except oc.OrthocubeError as error:
+            self.file, self._columns, self._last = File(name, b""), None, Reading(error=str(error))
 
-    def open(self, filename: str, data: bytes) -> None:
-        """Read a file afresh."""
-        self.filename, self._data, self._choices = filename, data, {}
-        if "inputs" in self._options:
-            self._choices["inputs"] = "assumed" if self._desk.is_example else "mine"
+    def open(self, name: str, data: bytes, outputs: bytes | None = None) -> None:
+        """Read a file afresh, perhaps with a second that holds its outputs."""
+        self._desk.work.stop()
+        choices = (
+            {"inputs": "mine" if self._desk.has_own_inputs else "assumed"} if "inputs" in self._lists else {}
+        )
+        if outputs is not None and data is self.file.data:
+            choices = {key: value for key, value in self.file.choices.items() if key not in _ABOUT_ROLES}
+        self.file, self._columns = File(name, data, choices, outputs), None
         self._read()
 
     def _answer(self, value: str) -> None:
-        if self._question is not None and value in self._question.choices:
-            self._choose(self._question.option, value)
+        if (asked := self._last.question) is not None and value in asked.choices:
+            self._choose(asked.option, value)
 
     def _choose(self, option: str, value: str) -> None:
-        self._choices[option] = value
+        """Any other choice may change what the columns are, so their roles are then worked out afresh."""
+        kept = {key: old for key, old in self.file.choices.items() if key not in _ABOUT_ROLES}
+        self.file = replace(self.file, choices={**kept, option: value})
         self._read()
 
+    def _set_role(self, role: str, column: int) -> None:
+        if self._columns is not None:
+            self._columns = self._columns.with_role(column, role)
+            if self._last.question is None:
+                self._apply_roles()
+
+    def _apply_roles(self) -> None:
+        if self._columns is not None:
+            self._choose("roles", self._columns.applied().roles or "")
+
     def _read(self) -> None:
-        if self._data is not None:
-            self._question, self._error = None, ""
-            choices = {option: value for option, value in self._choices.items() if value.strip()}
-            task = partial(asking, self._task(self.filename, self._data, choices))
-            self._desk.call("Reading the file…", task, self._finish, self._refuse)
+        self._last = Reading()
+        self._desk.work.call(
+            "Reading the file…",
+            self._task(self.file),
+            self._finish,
+            lambda why: self._finish(Reading(error=why)),
+        )
 
-    def _finish(self, outcome: T | Question) -> None:
-        if isinstance(outcome, Question):
-            self._question = outcome
-            return
-        if not self._options:
-            self._data = None
-        self._take(outcome)
+    def _finish(self, reading: Reading[T]) -> None:
+        self._last = reading
+        if reading.columns is not None or "roles" not in self.file.choices:
+            self._columns = reading.columns
+        if reading.found is not None:
+            self._take(reading.found)
 
-    def _refuse(self, reason: str) -> None:
-        self._error = f"{self.filename} was not taken, and nothing has changed. {reason}"
+    def html(self, *more: object, is_plain: bool = True) -> words.Html:
+        """What went wrong or must be answered, then how the file was read.
 
-    def html(self) -> words.Html:
-        """What went wrong, or the question to answer, and the ways to read the file differently."""
-        asked, answers = self._question, words.Html()
-        if asked is not None:
-            answers = form.controls(
-                words.paragraph(f"{self.filename} can be read in several ways. {asked.question}", "warning"),
-                *(
-                    form.button(f"{value}: {label}", "answer", value, kind="long")
-                    for value, label in asked.choices.items()
-                ),
+        Args:
+            more: further ways to read it.
+            is_plain: whether what was taken leaves so little doubt that its columns can stay folded away.
+        """
+        error, asked = self._last.error, self._last.question
+        refusal = error and f"{self.file.name} was not taken, and nothing has changed. {error}"
+        alert = form.alert(words.paragraph(refusal, "warning"), self._question())
+        if self._columns is None and not (self.file.data and self._lists):
+            return form.group(alert)
+        lists = (
+            form.choice(_LISTS[name][0], f"choose {name}", _LISTS[name][1], self.file.choices.get(name, ""))
+            for name in self._lists
+        )
+        is_asking = asked is not None and self._columns is not None
+        how = form.fold(
+            f"The columns of {self.file.name}{_in_brief(self._columns)}",
+            "" if self._columns is None else preview(self._columns),
+            form.controls(
+                form.button("Use these roles", "confirm", kind="main") if is_asking else "", *lists, *more
+            ),
+            is_open=bool(error or asked or "roles" in self.file.choices) or not is_plain,
+            key=str(id(self.file.data)),
+        )
+        return form.group(alert, how)
+
+    def _question(self) -> words.Html:
+        asked = self._last.question
+        if asked is None:
+            return words.Html()
+        if asked.option in _ABOUT_ROLES and self._columns is not None:
+            return words.paragraph(
+                f"{asked.question} Check the role above each column, then use them.", "warning"
             )
-        other_ways = words.Html()
-        if self._data is not None and self._options:
-            controls = form.controls(*map(self._control, self._options))
-            other_ways = form.fold("Read the file differently", controls, is_open=bool(self._error))
-        alert = form.alert(words.paragraph(self._error, "warning"), answers)
-        return form.group(alert, other_ways)
+        return form.controls(
+            words.paragraph(f"{self.file.name} can be read in several ways. {asked.question}", "warning"),
+            *(
+                form.button(f"{value}: {label}", "answer", value, kind="long")
+                for value, label in asked.choices.items()
+            ),
+        )
 
-    def _control(self, option: str) -> words.Html:
-        value = self._choices.get(option, "")
-        if option in _LISTS:
-            return form.choice(_LISTS[option][0], option, _LISTS[option][1], value)
-        return form.field(_FIELDS[option][0], option, value, hint=_FIELDS[option][1])
+
+def _in_brief(columns: files.Columns | None) -> str:
+    """Such as ": 5 inputs, 3 outputs"."""
+    counts = {} if columns is None else {role: columns.roles.count(role) for role in ("input", "output")}
+    parts = [words.counted(count, role) for role, count in counts.items() if count]
+    return f": {', '.join(parts)}" if parts else ""

@@ -73,6 +73,16 @@ addEventListener("change", ({target}) => {
   else if (target.files.length) upload(target, target.files[0])
 })
 
+// Several cells from a spreadsheet are rows for the table, not text for one of its fields.
+addEventListener("paste", (event) => {
+  const table = event.target.closest?.("[data-pastes]")
+  const text = event.clipboardData.getData("text/plain")
+  if (table && /[\t\n]/.test(text.trim())) {
+    event.preventDefault()
+    act(actionOf(table), text)
+  }
+})
+
 // This event does not bubble, so it is caught on its way down.
 addEventListener("close", ({target}) => {
   if (target.matches?.("dialog[data-action]") && target.isConnected) act(actionOf(target), "")

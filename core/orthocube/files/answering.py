@@ -1,0 +1,56 @@
+"""From what a study holds to the analysis of one of its outputs."""
+
+from dataclasses import replace
+
+from orthocube._common import choose, listed
+from orthocube.designs.design import Design
+from orthocube.errors import OrthocubeError
+from orthocube.files.contents import Contents
+from orthocube.planning.analysis import Analysis, analyze
+from orthocube.planning.output import Output
+
+
+def chosen_output(study: Contents, name: str | None) -> Output:
+    """The output of this name; without one, the study's chosen or only output."""
+    if not study.outputs:
+        raise OrthocubeError("The study has no outputs yet; run its design and add the results.")
+    name = study.output_name if name is None else name
+    if name is None and len(study.outputs) > 1:
+        names, first = listed(map(repr, study.outputs)), next(iter(study.outputs))
+        raise OrthocubeError(f"The study has the outputs {names}; name one, as in analyze({first!r}).")
+    return choose("output", next(iter(study.outputs)) if name is None else name, study.outputs)
+
+
+def analyze_output(study: Contents, name: str | None) -> Analysis:
+    """Runs that have yet to be made are left out, since they have not failed."""
+    output, design = chosen_output(study, name), study.design
+    assert design is not None
+    made = design.n - study.pending
+    tolerance = study.tolerance
+    warnings = []
+    if study.pending:
+        design = Design(design.points[:made])
+        warnings.append(
+            f"The last {study.pending:,} runs have no outputs yet; this is of the first {made:,}."
+        )
+    if study.assumed:
+        warnings.append(
+            f"The distributions of {listed(study.assumed)} were assumed from the runs, and the mean and the "
+            "indices hold for those. Give the inputs to be sure."
+        )
+    if output.kind == "curve" and output.times is not None:
+        warnings.append(
+            f"{output.name} is a curve; this is its value at {output.time_name} {output.times[-1]:g}."
+        )
+    if output.kind == "repeats":
+        warnings.append(f"Each run's {output.name} is the mean of its {output.values.shape[1]} repeats.")
+    found = analyze(
+        design,
+        output.per_run[:made],
+        inputs=study.varying,
+        replicate=None if study.replicates is None else study.replicates[:made],
+        correlated=study.correlations is not None,
+        # Points from a rounded file keep the balance that was found when they were read.
+        tolerance=0.25 / made if tolerance is None and design.strength else tolerance,
+    )
+    return replace(found, output=output.name, warnings=(*found.warnings, *warnings))

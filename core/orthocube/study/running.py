@@ -1,0 +1,272 @@
+"""Making a study's runs, so that one that fails costs only itself."""
+
+import inspect
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import CancelledError, Executor
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from orthocube._common import Floats, Ints, Progress, listed
+from orthocube.errors import ModelError, OrthocubeError
+from orthocube.files.contents import Contents
+from orthocube.models.inputs import Input
+from orthocube.models.model import Model
+from orthocube.planning.output import Output
+from orthocube.study.frames import real_values
+from orthocube.study.results import S, placed
+from orthocube.variance.tasks import check_executor
+
+Outcome: TypeAlias = dict[str, Floats] | str
+"""One run's outputs by name, with "" for a lone one; or why it failed."""
+
+_MOST_TASKS = {True: 16, False: 256}
+"""For a function of many runs at once, and for one of a single run, which is likely to be slow."""
+_SHOWN_REASONS = 3
+
+
+def on_inputs(model: Model, inputs: Sequence[Input], *, by_position: bool = False) -> Model:
+    """The model's function, with these inputs' distributions in place of its own."""
+    named = {item.name: item for item in inputs}
+    if not by_position:
+        if not set(model.names) <= set(named) <= set(model.all_inputs):
+            raise OrthocubeError(
+                f"{model.name} takes {listed(model.all_inputs)}, but the study's inputs are {listed(named)}; "
+                "give them the same names."
+            )
+        named = {name: named.get(name) or Input.of(name, own) for name, own in model.all_inputs.items()}
+    if list(named.values()) == [Input.of(name, own) for name, own in model.all_inputs.items()]:
+        return model
+    fresh = Model(
+        model.function, named, name=model.name, description=model.description, vectorized=model.vectorized
+    )
+    inert = model.d - model._active
+    return fresh._with(_active=fresh.d - inert)
+
+
+def run(
+    study: S, function: Any, executor: Executor | None, progress: Progress | None, only_failed: bool
+) -> S:
+    """The study with the function's outputs."""
+    check_executor(executor)
+    rows = _runs_to_make(study, only_failed)
+    if not len(rows):
+        return study
+    outcomes: list[Outcome] = []
+    try:
+        with closing(_finished(_tasks(study, function, rows), executor)) as batches:
+            for batch in batches:
+                outcomes += batch
+                if progress is not None:
+                    progress(len(outcomes) / len(rows))
+    except KeyboardInterrupt as stop:
+        if any(isinstance(outcome, dict) for outcome in outcomes):
+            outcomes += ["they were interrupted"] * (len(rows) - len(outcomes))
+            vars(stop)["study"] = _with_outcomes(study, rows, outcomes)
+            stop.add_note(
+                "The finished runs are in this exception's `study`: sys.last_value.study at a prompt."
+            )
+        raise
+    return _with_outcomes(study, rows, outcomes)
+
+
+def _runs_to_make(study: Contents, only_failed: bool) -> Ints:
+    assert study.design is not None
+    n = study.design.n
+    if only_failed and study.outputs:
+        return np.flatnonzero(np.any([np.isnan(y.per_run) for y in study.outputs.values()], axis=0))
+    return np.arange(n - study.pending if study.pending else 0, n)
+
+
+@dataclass(frozen=True)
+class _Task:
+    count: int
+    call: Callable[[], list[Outcome]]
+
+
+def _tasks(study: Contents, function: Any, rows: Ints) -> list[_Task]:
+    assert study.design is not None
+    if isinstance(function, str):
+        function = Model.from_formula(function, study.inputs)
+    work: Callable[[Floats], list[Outcome]]
+    if isinstance(function, Model):
+        model = (
+            function if study.builtin and function.names == study.names else on_inputs(function, study.inputs)
+        )
+        columns = [study.names.index(name) for name in model.names]
+        work, arguments, at_once = (
+            partial(_of_model, model),
+            study.design.points[:, columns],
+            model.vectorized,
+        )
+    elif callable(function):
+        work, arguments, at_once = _OneAtATime.of(function, study.inputs), real_values(study), False
+    else:
+        raise OrthocubeError(
+            f"model must be a Model, a formula or a function; got {type(function).__name__}."
+        )
+    pieces = np.array_split(arguments[rows], min(len(rows), _MOST_TASKS[at_once]))
+    return [_Task(len(piece), partial(work, piece)) for piece in pieces]
+
+
+def _finished(tasks: Sequence[_Task], executor: Executor | None) -> Any:
+    """Each task's outcomes in order. A task that is lost on the way fails its own runs alone."""
+    if executor is None:
+        return (task.call() for task in tasks)
+
+    def collected() -> Iterator[list[Outcome]]:
+        futures = []
+        try:
+            futures += [executor.submit(task.call) for task in tasks]
+            for task, future in zip(tasks, futures, strict=True):
+                try:
+                    yield future.result()
+                except CancelledError:
+                    raise
+                except Exception as error:
+                    yield [_reason(error)] * task.count
+        finally:
+            for future in futures:
+                future.cancel()
+
+    return collected()
+
+
+def _of_model(model: Model, points: Floats) -> list[Outcome]:
+    if model.vectorized or len(points) == 1:
+        try:
+            return [{"": np.asarray(output)} for output in model(points)]
+        except ModelError as error:
+            if len(points) == 1:
+                return [str(error)]
+    return [outcome for run in points for outcome in _of_model(model, run[None])]
+
+
+@dataclass(frozen=True)
+class _OneAtATime:
+    """A plain function, which gets each run's values by name, or else as one array."""
+
+    function: Callable[..., Any]
+    inputs: tuple[Input, ...]
+    by_name: bool
+
+    @classmethod
+    def of(cls, function: Callable[..., Any], inputs: tuple[Input, ...]) -> "_OneAtATime":
+        names = [item.name for item in inputs]
+        try:
+            signature = inspect.signature(function)
+        except (TypeError, ValueError):
+            return cls(function, inputs, False)
+        for by_name, arguments, keywords in ((True, (), dict.fromkeys(names)), (False, (None,), {})):
+            try:
+                signature.bind(*arguments, **keywords)
+            except TypeError:
+                continue
+            if by_name or len(names) == 1 or not set(names) & set(signature.parameters):
+                return cls(function, inputs, by_name)
+        raise OrthocubeError(
+            f"The function takes {signature}, but the inputs are {listed(names)}; give it an argument of "
+            "each name, or one for an array of them all."
+        )
+
+    def __call__(self, runs: Floats) -> list[Outcome]:
+        outcomes: list[Outcome] = []
+        for run in runs:
+            try:
+                with np.errstate(all="ignore"):
+                    outcomes.append(_named(self._result(run)))
+            except (Exception, SystemExit) as error:
+                outcomes.append(_reason(error))
+        return outcomes
+
+    def _result(self, run: Floats) -> Any:
+        if self.by_name:
+            return self.function(
+                **{item.name: _plain(item, x) for item, x in zip(self.inputs, run, strict=True)}
+            )
+        try:
+            return self.function(run.copy())
+        except IndexError as error:
+            if "dimension" not in str(error):
+                raise
+        return self.function(run[None].copy())  # It wants a table of runs, as in x[:, 0].
+
+
+def _plain(item: Input, value: float) -> float:
+    """Whole numbers as ints, so that they can count and index."""
+    return int(value) if item.atoms is not None and value % 1 == 0 else float(value)
+
+
+def _named(result: Any) -> dict[str, Floats]:
+    if isinstance(result, tuple):
+        names = getattr(result, "_fields", [f"y{k + 1}" for k in range(len(result))])
+        result = dict(zip(names, result, strict=True))
+    elif hasattr(result, "reindex") and all(isinstance(name, str) for name in result.keys()):  # noqa: SIM118
+        result = dict(result)
+    named = result if isinstance(result, Mapping) else {"": result}
+    outputs = {}
+    for name, value in named.items():
+        if isinstance(value, str) and name:
+            continue
+        if np.iscomplexobj(value) or (output := np.squeeze(np.asarray(value, dtype=np.float64))).ndim > 1:
+            raise TypeError("an output must be a real number or a list of them")
+        outputs[str(name)] = output
+    return outputs
+
+
+def _reason(error: BaseException) -> str:
+    words = " ".join(str(error).split())[:200]
+    return words if isinstance(error, OrthocubeError) else f"{type(error).__name__}: {words}"
+
+
+def _with_outcomes(study: S, rows: Ints, outcomes: Sequence[Outcome]) -> S:
+    good = [outcome for outcome in outcomes if isinstance(outcome, dict)]
+    reasons = Counter(outcome for outcome in outcomes if isinstance(outcome, str))
+    if not any(np.isfinite(value).any() for outcome in good for value in outcome.values()):
+        why = next(iter(reasons), "the function returned no finite number")
+        raise ModelError(f"All {len(rows):,} runs failed: {why.rstrip('.')}.", tuple(rows.tolist()))
+    notes = []
+    for reason, _ in reasons.most_common(_SHOWN_REASONS):
+        runs = [row + 1 for row, outcome in zip(rows.tolist(), outcomes, strict=True) if outcome == reason]
+        notes.append(f"Run {listed(runs)} failed: {reason.rstrip('.')}.")
+    if len(reasons) > _SHOWN_REASONS:
+        notes.append(f"{sum(reasons.values()):,} runs failed in all.")
+    names = dict.fromkeys(name for outcome in good for name in outcome)
+    outputs = [_output(study, name, len(rows), outcomes, notes) for name in names]
+    return replace(placed(study, rows, outputs, []), notes=tuple(notes))
+
+
+def _output(study: Contents, key: str, count: int, outcomes: Sequence[Outcome], notes: list[str]) -> Output:
+    given = {
+        k: outcome[key] for k, outcome in enumerate(outcomes) if isinstance(outcome, dict) and key in outcome
+    }
+    shapes = Counter(value.shape for value in given.values() if np.isfinite(value).any())
+    shape = shapes.most_common(1)[0][0] if shapes else ()
+    name = key or _lone_name(study, count)
+    if len(shapes) > 1:
+        notes.append(
+            f"The runs differ in how many values of {name} they gave; the unusual ones count as failed."
+        )
+    values = np.full((count, *shape), np.nan)
+    for k, value in given.items():
+        if value.shape == shape:
+            values[k] = value
+    old = study.outputs.get(name)
+    if old is not None and old.values.shape[1:] == shape:
+        return Output(name, values, old.times, old.time_name)
+    return Output(name, values, np.arange(shape[0], dtype=float), "step") if shape else Output(name, values)
+
+
+def _lone_name(study: Contents, count: int) -> str:
+    """Runs that are added go on with the output that the others have."""
+    assert study.design is not None
+    if count < study.design.n and study.outputs:
+        return study.output_name or next(reversed(list(study.outputs)))
+    name = "y"
+    while any(item.name == name for item in study.inputs):
+        name += "'"
+    return name

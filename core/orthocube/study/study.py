@@ -1,0 +1,308 @@
+"""Inputs, a design and outputs in one value, with each step from one stage to the next."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Unpack
+
+import numpy as np
+
+from orthocube._common import Progress, Seed, choose
+from orthocube._display import Printable, Summary
+from orthocube.designs.design import Design
+from orthocube.designs.extend import extend
+from orthocube.designs.plan import DesignOptions
+from orthocube.errors import OrthocubeError
+from orthocube.files import study_format
+from orthocube.files.answering import analyze_output
+from orthocube.files.contents import Contents
+from orthocube.files.designs import DesignFile
+from orthocube.files.disk import Source, read_bytes, write_file
+from orthocube.files.export import export_design
+from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
+from orthocube.models.catalogue import get_model
+from orthocube.models.inputs import Input, as_inputs
+from orthocube.models.model import Model
+from orthocube.planning.analysis import Analysis
+from orthocube.planning.recommendation import Option, Recommendation, recommend
+from orthocube.study import drawing, frames, results, running
+
+_NO_RESULTS: Mapping[str, Any] = {"outputs": {}, "output_name": None, "pending": 0, "notes": ()}
+_NO_RUNS: Mapping[str, Any] = {
+    **_NO_RESULTS,
+    **dict.fromkeys(("design", "replicates", "values", "tolerance")),
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Contents, Printable):
+    """A study at any stage. It is always valid, and each step gives a new one.
+
+    Attributes:
+        inputs: given as a mapping of names to ranges, constants, lists of words or SciPy distributions,
+            or as ``Input`` objects. They are kept as a tuple of ``Input``.
+        correlations: Spearman's, between the inputs that vary: a matrix, a labelled DataFrame, or a
+            mapping such as ``{("a", "b"): 0.4}``. They are kept as a matrix, or None.
+        formula, builtin: the function as text, or a test function's name, or neither.
+        design: the runs in the unit cube, with a column for each input that varies; or None.
+        replicates: each run's replicate, if there are several; else None.
+        outputs: each ``planning.Output`` by its name.
+        output_name: the output that ``analyze`` takes if none is named; None if none was chosen.
+        pending: how many of the last runs were added after the others had been run.
+        values: the first runs in the inputs' own units, exactly as a file gave them; or None.
+        tolerance: for each input, how far that file's rounding may have moved the points; or None.
+        assumed: the inputs whose distributions were assumed from that file.
+        notes: what was skipped, assumed or lost when the outputs were taken.
+    """
+
+    @cached_property
+    def model(self) -> Model | None:
+        """The study's formula or test function, on its inputs."""
+        if self.formula is not None:
+            return Model.from_formula(self.formula, self.inputs)
+        if self.builtin is not None:
+            model = get_model(self.builtin, d=len(self.inputs))
+            return running.on_inputs(model, self.inputs, by_position=True)
+        return None
+
+    def adapt(self, model: Model) -> Model:
+        """The model's function on this study's inputs, which must have the same names."""
+        return running.on_inputs(model, self.inputs)
+
+    def with_inputs(self, inputs: Mapping[str, Any] | Iterable[Input], correlations: Any = None) -> "Study":
+        """Other inputs. The function is kept if it still applies, and the runs if only names changed.
+
+        Results that came from a file are kept too, and placed anew, if the same inputs can have their values.
+        """
+        fresh = Study(as_inputs(inputs), correlations=correlations)
+        kept: dict[str, Any] = {
+            "inputs": fresh.inputs,
+            "correlations": fresh.correlations,
+            "formula": None,
+            "builtin": None,
+        }
+        if _unnamed(fresh) == _unnamed(self):
+            renamed = dict(zip(self.names, fresh.names, strict=True))
+            fresh = replace(self, **kept, assumed=tuple(renamed.get(name, name) for name in self.assumed))
+        elif self.outputs and self.values is not None and fresh.names == self.names and not self.pending:
+            with suppress(OrthocubeError):
+                fresh = results.placed_anew(self, fresh)
+        try:
+            is_same_size = len(fresh.inputs) == len(self.inputs)
+            return replace(fresh, formula=self.formula, builtin=self.builtin if is_same_size else None)
+        except OrthocubeError:
+            return fresh
+
+    def with_formula(self, formula: str | None) -> "Study":
+        """Another function, or with None or blank text, none."""
+        return replace(self, formula=formula if formula and formula.strip() else None, builtin=None)
+
+    def recommend(self, budget: int, *, model: Model | None = None) -> Recommendation:
+        """The designs near a budget of runs. ``draw`` takes any of its options."""
+        function = self.model if model is None else self.adapt(model)
+        correlated = self.correlations is not None
+        return recommend(len(self._require_inputs()), budget, model=function, correlated=correlated)
+
+    def draw(
+        self,
+        method: str | Option | Recommendation = "oa-lhs",
+        n: int | None = None,
+        *,
+        replicates: int = 1,
+        optimize: str | None = None,
+        rng: Seed = None,
+        progress: Progress | None = None,
+        **options: Unpack[DesignOptions],
+    ) -> "Study":
+        """A fresh design, with the inputs' correlations, in place of any runs and outputs.
+
+        Args:
+            method, n, options: as in ``sample``; or what ``recommend`` gave, or one of its options.
+            replicates: how many independent designs of n runs to draw.
+            optimize: a criterion by which to improve each as it is drawn.
+        """
+        d = len(self._require_inputs())
+        if isinstance(method, Option | Recommendation):
+            if n is not None or replicates != 1 or optimize or options:
+                raise OrthocubeError("A recommended design has its own size and options; give only rng.")
+            option = method if isinstance(method, Option) else method.recommended
+            if option.d != d:
+                raise OrthocubeError(f"That design is for {option.d} inputs, and the study has {d}.")
+            parts = list(option.designs(rng=rng, correlation=self.correlations))
+        else:
+            if optimize and self.correlations is not None:
+                raise OrthocubeError(drawing.UNDOES_CORRELATIONS)
+            request = drawing.Request(method, n, d, options, optimize, self.correlations)
+            parts = drawing.drawn(request, replicates, rng, progress)
+        design, labels = drawing.stacked(parts)
+        return replace(self, **{**_NO_RUNS, "design": design, "replicates": labels})
+
+    def with_design(self, design: Design | DesignFile) -> "Study":
+        """Anyone's runs, in place of any runs and outputs. A file's inputs come with it."""
+        if not isinstance(design, DesignFile):
+            return replace(self, **{**_NO_RUNS, "design": design})
+        if design.inputs is None:
+            raise OrthocubeError(
+                "The file holds an array of levels, not runs; give its inputs, or draw from it."
+            )
+        study = (
+            self if design.inputs == self.inputs else Study(design.inputs, correlations=design.correlations)
+        )
+        runs = {"design": design.design, "replicates": design.replicates, "values": design.values}
+        return replace(study, **{**_NO_RUNS, **runs, "assumed": tuple(design.assumed)})
+
+    @property
+    def why_not_optimize(self) -> str:
+        """Why ``optimize`` would refuse, or nothing."""
+        return drawing.why_not_optimize(self)
+
+    def optimize(
+        self,
+        criterion: str = "maximin",
+        *,
+        rng: Seed = None,
+        effort: float = 1.0,
+        progress: Progress | None = None,
+    ) -> "Study":
+        """Improve the design as ``optimize`` does, each replicate on its own. No finished run moves."""
+        if self.why_not_optimize:
+            raise OrthocubeError(self.why_not_optimize)
+        design = drawing.optimized(self, criterion, rng, effort, progress)
+        unmoved = None if self.values is None or not design.fixed else self.values[: design.fixed]
+        return replace(self, design=design, values=unmoved)
+
+    @property
+    def why_not_extend(self) -> str:
+        """Why ``extend`` would refuse, or nothing."""
+        return drawing.why_not_extend(self)
+
+    def extend(self, n: int, *, rng: Seed = None) -> "Study":
+        """Add runs, up to n in all. The old ones keep their values and their outputs."""
+        if self.why_not_extend:
+            raise OrthocubeError(self.why_not_extend)
+        assert self.design is not None
+        design = extend(self.design, n=n, rng=rng)
+        added = design.n - self.design.n
+        outputs = {name: results.padded(output, added) for name, output in self.outputs.items()}
+        return replace(self, design=design, outputs=outputs, pending=self.pending + added if outputs else 0)
+
+    def run(
+        self,
+        model: Model | Callable[..., Any] | str | None = None,
+        *,
+        executor: Executor | None = None,
+        progress: Progress | None = None,
+        only_failed: bool = False,
+    ) -> "Study":
+        """Make the runs: those that ``extend`` added if there are any, and otherwise all.
+
+        A run that raises, or whose worker dies, has failed: ``notes`` says why, and the others are kept.
+        If Ctrl-C stops it, the ``KeyboardInterrupt`` has the finished runs as its ``study``.
+
+        Args:
+            model: a ``Model`` or a formula, with the inputs' names; by default the study's own. Or a
+                function of one run, with an argument for each input or one array of them all. It returns
+                a number, a list for a curve, or a dict or tuple of those for several outputs.
+            executor: shares out the runs.
+            progress: called with the share that is done.
+            only_failed: make only the runs that have no output yet.
+        """
+        self._require_design()
+        function = self.model if model is None else model
+        if function is None:
+            raise OrthocubeError("The study has no function; give run() a Model, a formula or a function.")
+        return running.run(self, function, executor, progress, only_failed)
+
+    def with_results(
+        self,
+        source: Any,
+        options: ReadOptions = DEFAULT_OPTIONS,
+        *,
+        output: str | None = None,
+        outputs_source: Source | None = None,
+    ) -> "Study":
+        """Take the runs' outputs. Inputs are matched by name and runs by value, in any order.
+
+        A run that is missing keeps the output that it had, or else has failed. Runs that are not the
+        design's take its place, and ``notes`` says so. A study with no inputs takes them from the runs.
+
+        Args:
+            source: a DataFrame or a mapping of columns, whose other columns are outputs; outputs alone,
+                in the design's order; or a file, or what ``files.read_results`` made of one.
+            options, outputs_source: for a file, as in ``files.read_results``.
+            output: the one to analyse by default.
+        """
+        return results.taken(self, source, options, output, outputs_source)
+
+    def with_output(self, name: str) -> "Study":
+        """The same, but ``analyze`` takes this output by default."""
+        return replace(self, output_name=choose("output", name, self.outputs).name)
+
+    def analyze(self, output: str | None = None) -> Analysis:
+        """What the runs say about an output. It need not be named if there is one, or one was chosen."""
+        return analyze_output(self, output)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame of the runs in the inputs' own units, then their outputs, one run a row."""
+        self._require_design()
+        return frames.as_frame(self)
+
+    def export(self, format: str = "csv") -> bytes:
+        """The same table as a file: ``"csv"``, or ``"xlsx"``, which lists the inputs too."""
+        return export_design(
+            self._require_design(),
+            self.inputs,
+            format=format,
+            replicates=self.replicates,
+            outputs=list(self.outputs.values()) or None,
+            first_values=self.values,
+            correlations=self.correlations,
+        )
+
+    def to_json(self) -> bytes:
+        """The whole study as strict JSON. It never holds Python."""
+        return study_format.written(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write that to ``path``, whole or not at all."""
+        write_file(path, self.to_json())
+
+    @classmethod
+    def load(cls, source: Source, *, max_bytes: int = DEFAULT_OPTIONS.max_bytes) -> "Study":
+        """Read a saved study of any version. Every part is checked, its guarantees included."""
+        data = study_format.parsed(read_bytes(source, max_bytes))
+        with study_format.checking():
+            fields = study_format.fields_of(data)
+            if (design := fields["design"]) is not None:
+                notes = tuple(note for note in design.notes if note != study_format.NOT_RUN)
+                fields["design"] = replace(design, notes=notes)
+            return cls(**fields)
+
+    def _require_inputs(self) -> tuple[Input, ...]:
+        if not self.varying:
+            raise OrthocubeError("The study needs an input that varies, as in Study({'load': (4, 6)}).")
+        return self.varying
+
+    def _require_design(self) -> Design:
+        if self.design is None:
+            raise OrthocubeError(drawing.NO_DESIGN)
+        return self.design
+
+    def _summary(self) -> Summary:
+        rows = [[item.name, item.description] for item in self.inputs]
+        runs = "no design yet" if self.design is None else f"{self.design.n:,} runs ({self.design.method})"
+        lines = [f"Function: {self.formula or self.builtin}"] if self.formula or self.builtin else []
+        for name, output in self.outputs.items():
+            finished = int(np.isfinite(output.per_run).sum())
+            lines.append(f"Output {name}: {finished:,} runs have it.")
+        drawn = () if self.design is None else self.design.notes
+        return Summary(f"Study: {runs}", ["input", "distribution"], rows, [*lines, *drawn, *self.notes])
+
+
+def _unnamed(study: Contents) -> object:
+    """All that decides a study's runs."""
+    inputs = [{**item.to_dict(), "name": ""} for item in study.inputs]
+    return inputs, None if study.correlations is None else study.correlations.tolist()

@@ -284,6 +284,15 @@ def test_tables_of_different_widths_are_offered():
     assert [(each.n, each.d, each.strength) for each in found] == [(4, 3, 2), (9, 4, 2), (4, 2, 2)]
 
 
+@pytest.mark.parametrize("minus", ["(1)", "1-"])
+def test_an_accountants_negative_is_not_a_category(minus):
+    rows = "".join(
+        f"{a},{b},{k}.5\n" for k, (a, b) in enumerate(2 * list(itertools.product([minus, 1], repeat=2)))
+    )
+    with pytest.raises(oc.OrthocubeError, match="write its sign first"):
+        read_results(f"p,q,y\n{rows}".encode())
+
+
 def test_other_spreadsheets_are_named():
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:

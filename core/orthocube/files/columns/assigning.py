@@ -208,7 +208,7 @@ def _find_inputs(roles: Roles, given: Sequence[Input] | None, known: set[Column]
         idle += [c for c in columns if c not in (*known, *idle, *ends) and evidence.distinct(c) == 1]
     if idle and len(idle) == len(columns):
         raise table.fault(idle[0], 0, "and so has every run; an input must vary")
-    roles.give(IGNORED, sorted(idle, key=lambda column: column.position), "the same in every run")
+    roles.give(IGNORED, sorted(idle, key=lambda column: column.position), "blank, or the same in every run")
     sparse = [c for c in roles.open[:-1] if c not in known and np.mean(c.states == BLANK) > 0.5]
     roles.give(IGNORED, sparse, "mostly blank")
     if (stated := stated_by_format(table, roles.open)) is not None:

@@ -14,6 +14,7 @@ from orthocube.files.tables.table import Column, Table
 from orthocube.models.inputs import Input
 
 _DRESSED_NUMBER = re.compile(r"[^\w#]{0,3}\d+([.,]\d+)?([eE][-+]?\d+)? ?([^\d\s][^\d]{0,6}\d?)?")
+_ACCOUNTING = re.compile(r"\([\d.,]+\)|[\d.,]+-")
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,11 @@ def labels(table: Table, column: Column) -> tuple[list[str], Ints]:
     """A column's distinct labels in order, and each run's position among them."""
     if (blank := column.states == BLANK).any():
         raise table.fault(column, int(blank.argmax()), "which is an input; fill it in or remove the run")
+    words = {column.text[run] for run in np.flatnonzero(column.states != NUMBER).tolist()}
+    if words and np.isfinite(column.values).any() and all(map(_ACCOUNTING.fullmatch, words)):
+        raise table.fault(
+            column, column.text.index(min(words)), "which may be negative; write its sign first"
+        )
     spelling: dict[str, str] = {}
     for text in dict.fromkeys(column.text):
         if (first := spelling.setdefault(folded(text).rstrip("."), text)) != text and len(text) > 1:

@@ -49,8 +49,9 @@ PUBLIC = {
         study_sizes variance_study
     """,
     "orthocube.files": """
-        AmbiguousFileError Columns read_columns DesignFile InputsFile ReadOptions ResultsFile SavedStudy export_design
-        export_inputs export_table load_model read_design read_inputs read_results write_file
+        AmbiguousFileError Columns DesignFile InputsFile ReadOptions ResultsFile SavedStudy
+        export_design export_inputs export_table load_model read_columns read_design read_inputs
+        read_results write_file
     """,
     "orthocube.planning": """
         Analysis Option Output Recommendation analyze recommend

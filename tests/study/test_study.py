@@ -48,7 +48,7 @@ def test_several_outputs_must_be_named_and_every_report_names_its_own():
     study = STUDY.with_results(STUDY.to_frame().assign(cost=cost, mass=lambda frame: frame["k"], who="me"))
     with pytest.raises(oc.OrthocubeError, match="'cost' and 'mass'; name one"):
         study.analyze()
-    assert "Mean of cost" in repr(study.analyze("cost"))
+    assert "(the output cost)" in repr(study.analyze("cost"))
     assert study.with_output("mass").analyze().mean == pytest.approx(STUDY.to_frame()["k"].mean())
     assert "'who'" in study.notes[0]
 

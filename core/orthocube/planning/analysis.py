@@ -109,7 +109,7 @@ class Analysis(Printable):
         if self.interval is not None:
             low, high = self.interval
             notes = [f"95 % interval: {low:.6g} to {high:.6g}, {self.interval_label}."]
-        title = f"Mean of {self.output} over {runs}: {self.mean:.6g}"
+        title = f"Mean of {runs}: {self.mean:.6g} (the output {self.output})"
         if self.effects is None:
             return Summary(title, notes=[*notes, f"Inputs: {listed(self.names, 40)}.", *self.warnings])
         pairs = np.triu(self.effects.second_order)

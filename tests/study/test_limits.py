@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 
 import pytest
+from scipy import stats
 
 import orthocube as oc
 from orthocube import files
@@ -73,6 +74,11 @@ def test_typing_meets_the_same_limits(tab):
     assert tab.study.inputs[0].atoms == 2
     tab.do("inputs/parameter 0 0", "|".join(map(str, range(2000))))
     assert tab.study.inputs[0].atoms == 2000
+
+
+def test_a_distribution_that_would_stall_the_server_is_refused(tab):
+    assert "too slow" in tab.upload("saving", oc.Study({"a": stats.norminvgauss(1, 0.5)}).to_json())
+    assert "too slow" not in tab.upload("saving", oc.Study({"a": stats.t(5)}).to_json())
 
 
 def test_a_refusal_does_not_quote_a_whole_file(tab):

@@ -10,7 +10,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from orthocube._common import Progress, Seed, choose
+from orthocube._common import Progress, Seed, choose, takes_rng
 from orthocube._display import Printable, Summary
 from orthocube.designs.design import Design
 from orthocube.designs.extend import extend
@@ -106,6 +106,7 @@ class Study(Contents, Printable):
         correlated = self.correlations is not None
         return recommend(len(self._require_inputs()), budget, model=function, correlated=correlated)
 
+    @takes_rng
     def draw(
         self,
         method: str | Option | Recommendation = "oa-lhs",
@@ -159,6 +160,7 @@ class Study(Contents, Printable):
         """Why ``optimize`` would refuse, or nothing."""
         return drawing.why_not_optimize(self)
 
+    @takes_rng
     def optimize(
         self,
         criterion: str = "maximin",
@@ -179,6 +181,7 @@ class Study(Contents, Printable):
         """Why ``extend`` would refuse, or nothing."""
         return drawing.why_not_extend(self)
 
+    @takes_rng
     def extend(self, n: int, *, rng: Seed = None) -> "Study":
         """Add runs, up to n in all. The old ones keep their values and their outputs."""
         if self.why_not_extend:

@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> str:
         {"n": analysis.n, "inputs": analysis.names, "output": analysis.output, "outputs": list(study.outputs)}
         | {key: getattr(analysis, key) for key in _KEYS}
         | {"failed": [run + 1 for run in analysis.failed]}
-        | {"assumed": {item.name: item.description for item in study.inputs if item.name in study.assumed}}
+        | {"assumed": [item.to_dict() for item in study.inputs if item.name in study.assumed]}
     )
 
 

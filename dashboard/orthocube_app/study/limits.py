@@ -3,7 +3,10 @@
 The library and the command line have none of these limits.
 """
 
+import time
 from collections.abc import Sequence
+
+import numpy as np
 
 import orthocube as oc
 from orthocube_app.state.settings import MAX_INPUTS, MAX_RUNS
@@ -20,6 +23,8 @@ MAX_OUTPUTS = 200
 """Each is an entry in a list, and a column in the overview."""
 MAX_NOTES = 200
 """No step adds more than a few."""
+_QUICK_SECONDS = 0.01
+"""For ten values. The serving process computes a few hundred, to show an input and its first runs."""
 
 
 def check_limit(count: int, most: int, what: str) -> None:
@@ -73,9 +78,23 @@ def check_inputs(inputs: Sequence[oc.Input]) -> None:
     check_limit(sum(map(len, labels)), MAX_TEXT, "characters of labels")
 
 
+def check_speed(inputs: Sequence[oc.Input]) -> None:
+    """Refuse a SciPy distribution that finds its quantiles by slow searches. Call this in a worker."""
+    for item in inputs:
+        if item.distribution not in oc.DISTRIBUTIONS:
+            item.ppf(0.5)  # The first call may import SciPy.
+            started = time.process_time()
+            item.cdf(item.ppf(np.linspace(0.01, 0.99, 10)))
+            if time.process_time() - started > _QUICK_SECONDS:
+                raise oc.LimitError(
+                    f"The distribution of {item.name!r} is too slow for the page. The command line takes it."
+                )
+
+
 def check_words(study: oc.Study) -> None:
     """Refuse a study with any text that is too long."""
     check_inputs(study.inputs)
+    check_speed(study.inputs)
     check_notes(study.notes)
     check_limit(len(study.outputs), MAX_OUTPUTS, "outputs")
     for output in study.outputs.values():

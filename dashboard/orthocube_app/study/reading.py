@@ -150,6 +150,7 @@ def read_inputs(file: File) -> Reading[files.InputsFile]:
         found = files.read_inputs(file.data, file.options)
         limits.within_limit(found.inputs)
         limits.check_inputs(found.inputs)
+        limits.check_speed(found.inputs)
         limits.check_notes(found.notes)
         with suppress(oc.OrthocubeError):
             return found, look()
@@ -195,7 +196,9 @@ def read_results(file: File, study: oc.Study) -> Reading[oc.Study]:
         limits.check_words(taken)
         return taken, found.columns
 
-    return _attempt(read, lambda: files.read_columns(file.data, inputs, file.options))
+    return _attempt(
+        read, lambda: files.read_columns(file.data, inputs, file.options, outputs_source=file.outputs)
+    )
 
 
 def read_design(file: File, study: oc.Study) -> Reading[Checked]:
@@ -220,6 +223,7 @@ def _checked(filename: str, found: files.DesignFile, notes: Sequence[str]) -> Ch
     runs = _shown([run for run, _ in found.broken], found.n, SHOWN_RUNS)
     columns = _shown([j for _, j in found.broken], found.d, SHOWN_COLUMNS)
     limits.check_inputs(found.inputs or tuple(map(oc.Input, found.names)))
+    limits.check_speed(found.inputs or ())
     limits.check_notes([*notes, found.condition])
     if found.inputs is None:
         study = oc.Study(tuple(map(oc.Input, found.names)), design=found.design, replicates=found.replicates)

@@ -204,7 +204,8 @@ def _find_inputs(roles: Roles, given: Sequence[Input] | None, known: set[Column]
         known.add(columns[-1])  # It waits for the outputs, and no input may stand in for it.
     idle = [c for c in columns if c not in known and (c.states == BLANK).all()]
     if table.n > 1 and not (in_unit_cube(columns) and not all(map(evidence.is_level_column, columns))):
-        ends = columns[-1:] if roles.has_results and is_named(columns[-1], naming.RESPONSE) else []
+        is_output = is_named(columns[-1], naming.RESPONSE) or columns[-1] in named_outputs(columns)
+        ends = columns[-1:] if roles.has_results and (is_output or len(columns) == 2) else []
         idle += [c for c in columns if c not in (*known, *idle, *ends) and evidence.distinct(c) == 1]
     if idle and len(idle) == len(columns):
         raise table.fault(idle[0], 0, "and so has every run; an input must vary")

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from orthocube._common import MAX_INPUTS, MAX_RUNS, MAX_VALUES, choose, listed, whole
 from orthocube.arrays.array import OrthogonalArray, levels_label
-from orthocube.arrays.constructions import latin
+from orthocube.arrays.constructions import latin, taguchi
 from orthocube.arrays.existence import obstacle
 from orthocube.arrays.plan import Plan, grouped
 from orthocube.arrays.registry import CONSTRUCTIONS, TIERS, catalogue
@@ -108,6 +108,10 @@ def _offered(request: _Request, limit: int) -> tuple[ArraySpec, ...]:
     plans = [plan for plan in catalogue(limit) if plan.listed or asked]
     if request.levels:
         plans += tailored(request.levels, request.strength, limit)
+    # Of equal arrays the first is kept, and Taguchi's serve only where no other has their size.
+    plans.sort(key=lambda plan: plan.construction == taguchi.NAME)
+    if request.latin:
+        plans = [plan for plan in plans if plan.construction != taguchi.NAME or request.construction]
     return tuple(_distinct(plans, request))
 
 

@@ -16,6 +16,7 @@ from orthocube.arrays.constructions import (
     owen,
     product,
     rao_hamming,
+    taguchi,
     tang,
     zero_sum,
 )
@@ -41,6 +42,7 @@ CONSTRUCTIONS = {
     "hadamard": Construction("Hadamard", hadamard.plans),
     "product": Construction("Product", product.plans),
     "mixed": Construction("Mixed levels", mixed.plans),
+    taguchi.NAME: Construction("Taguchi", taguchi.plans),
     "owen-diagonal": Construction("Owen's Example 2, diagonal", owen.diagonal_plans),
     "owen-subarray": Construction("Owen's Example 2, subarray", owen.subarray_plans),
     "owen-joined": Construction("Owen's Example 5", owen.joined_plans),

@@ -1,13 +1,13 @@
 """Arrays made to order for given levels, by collapsing, reordering and crossing the catalogue's."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
 from orthocube._common import Ints
-from orthocube.arrays.constructions import full_factorial
+from orthocube.arrays.constructions import full_factorial, taguchi
 from orthocube.arrays.field import factorize
 from orthocube.arrays.plan import Plan, grouped
 from orthocube.arrays.registry import catalogue
@@ -40,15 +40,15 @@ def _collapsed_columns(parent: Plan, chosen: Sequence[int], levels: Sequence[int
         yield waiting.pop(k) % q
 
 
-def _collapsed(levels: tuple[int, ...], strength: int, limit: int) -> Iterator[Plan]:
+def _collapsed(parents: Iterable[Plan], name: str, levels: tuple[int, ...], strength: int) -> Iterator[Plan]:
     """Merging a column's symbols into equal groups keeps the strength."""
     groups, multiple = grouped(levels), math.lcm(*levels)
-    for parent in catalogue(limit):
+    for parent in parents:
         if parent.n % multiple or parent.strength < strength or parent.width < len(levels):
             continue
         if chosen := _assign(parent, levels):
             columns = partial(_collapsed_columns, parent, chosen, levels)
-            yield Plan("mixed", parent.n, groups, min(parent.strength, len(levels)), columns, alike=0)
+            yield Plan(name, parent.n, groups, min(parent.strength, len(levels)), columns, alike=0)
 
 
 def _crossed_columns(parts: Sequence[tuple[Plan, tuple[int, ...]]]) -> Iterator[Ints]:
@@ -70,7 +70,7 @@ def _crossed(levels: tuple[int, ...], strength: int, limit: int) -> Iterator[Pla
     for p in primes:
         shares = tuple(p ** dict(factorize(q)).get(p, 0) for q in levels)
         own = tuple(q for q in shares if q > 1)
-        plans = tailored(own, min(strength, len(own)), limit)
+        plans = _general(own, min(strength, len(own)), limit)
         if not plans:
             return
         parts.append((min(plans, key=lambda plan: plan.n), shares))
@@ -80,7 +80,14 @@ def _crossed(levels: tuple[int, ...], strength: int, limit: int) -> Iterator[Pla
         yield Plan("mixed", n, grouped(levels), proven, partial(_crossed_columns, parts), alike=alike)
 
 
+def _general(levels: tuple[int, ...], strength: int, limit: int) -> list[Plan]:
+    """A "mixed" key names the first of these that fits it, so their order and their parents must stay."""
+    parents = (plan for plan in catalogue(limit) if plan.construction != taguchi.NAME)
+    factorial = [full_factorial.plan(levels)] if math.prod(levels) <= limit else []
+    return [*factorial, *_collapsed(parents, "mixed", levels, strength), *_crossed(levels, strength, limit)]
+
+
 def tailored(levels: tuple[int, ...], strength: int, limit: int) -> list[Plan]:
     """Arrays of up to ``limit`` runs with exactly these levels, in this order, and at least this strength."""
-    factorial = [full_factorial.plan(levels)] if math.prod(levels) <= limit else []
-    return [*factorial, *_collapsed(levels, strength, limit), *_crossed(levels, strength, limit)]
+    special = _collapsed(taguchi.plans(limit), taguchi.NAME, levels, strength)
+    return [*_general(levels, strength, limit), *special]

@@ -54,7 +54,7 @@ PUBLIC = {
         read_results write_file
     """,
     "orthocube.planning": """
-        Analysis Option Output Recommendation analyze recommend
+        Analysis Curve FactorTable Figure Finding Option Output Overview Recommendation analyze recommend
     """,
     "orthocube.papers.mckay": """
         Experiment Strata StratifiedSample StratifiedVariance blowdown_experiment distribution_function

@@ -1,81 +1,87 @@
-"""The ANOVA of runs that were already made, through a sparse polynomial fitted to them alone.
+"""The fit that best predicts runs it has not seen, and its ANOVA.
 
-Terms enter one at a time. Each pays for its place in the list of candidates, so a complicated term
-needs more evidence than a simple one. Cross-validation repeats that whole selection in every fold.
+The candidates are a sparse polynomial and a Gaussian process, each on the output's own scale and, for an
+output of one sign, on its logarithm. docs/answers.md explains the choice.
 """
 
-import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from orthocube._common import Floats, Ints
 from orthocube.effects.decomposition import Anova
-from orthocube.effects.polynomials import polynomial_basis
-from orthocube.models.marginals import Marginal
-from orthocube.models.products import ProductSum, term_values
+from orthocube.effects.exponential import exponential
+from orthocube.effects.fitted import Axis, Fitted, values_of
+from orthocube.effects.process import fit_process
+from orthocube.effects.sparse import fit_polynomial
 
 MOST_FITTED_INPUTS = 100
 
-_DEGREE = 12
-_CANDIDATES = 700
-_MOST_TERMS = 80
-_SELECTION_RUNS = 1500
-_PATIENCE = 6
-_CHUNK = 20_000
 _GOLDEN = (math.sqrt(5) - 1) / 2
+_EXACT = 1e-9
+"""A fit that leaves a smaller share of the variance cannot be bettered, so no other is tried."""
+_PROCESS_VALUES = 6000
+"""Runs × inputs in a process, whose ANOVA costs the square of that."""
+_PROCESS_INPUTS = 40
+_WORTH_A_LOGARITHM = 1.3
+"""Over a smaller ratio of outputs, the logarithm is a straight line."""
 
 
 @dataclass(frozen=True, eq=False)
 class RunsFit:
-    """A fit's effects, how many terms it has, and the share of unseen outputs' variance it predicts."""
+    """A fit in the output's own units.
 
-    effects: Anova
-    terms: int
-    q_squared: float
-
-
-def fit_runs(
-    points: Floats,
-    outputs: Floats,
-    names: Sequence[str],
-    marginals: Sequence[Marginal],
-    unordered: Sequence[bool],
-) -> RunsFit:
-    """Fit finite, varying outputs at unit-cube points. The order of the rows makes no difference.
-
-    An ``unordered`` input is categorical: all of its contrasts count as being of degree 1.
+    Attributes:
+        basis: "polynomial" or "gaussian-process", after "log-" if it was made to the logarithm.
+        effects: its ANOVA, which counts what it leaves unexplained.
+        runs: how many it was fitted to.
+        error: the mean squared error to expect at a new point.
+        freedom: the degrees of freedom of that, which are few if a few runs hold most of it.
+        q_squared: the share of the variance that it predicts in runs that it has not seen.
+        residuals: of the runs, from the fit itself; as ratios, if it was made to the logarithm.
+        learning: the power of the number of runs by which its error falls.
     """
+
+    basis: str
+    effects: Anova
+    runs: int
+    error: float
+    freedom: float
+    q_squared: float
+    residuals: Floats
+    learning: float
+
+    def __call__(self, points: Floats) -> Floats:
+        return values_of(self.effects._terms, points)
+
+    def with_scatter(self, points: Floats) -> Floats:
+        """Its values, each with one of the residuals in turn, as runs would give them."""
+        scatter = np.resize(self.residuals, len(points))
+        return self(points) * scatter if self.basis.startswith("log-") else self(points) + scatter
+
+
+def fit_runs(points: Floats, outputs: Floats, names: Sequence[str], axes: Sequence[Axis]) -> RunsFit:
+    """Fit finite, varying outputs at unit-cube points. The order of the rows makes no difference."""
     order, run = _scattered(points, outputs)
-    centre, scale = outputs.mean(), np.ptp(outputs)
-    points, outputs = points[order], (outputs[order] - centre) / scale
-    bases = [
-        polynomial_basis(marginal) if flat else polynomial_basis(marginal, _DEGREE)
-        for marginal, flat in zip(marginals, unordered, strict=True)
-    ]
-
-    def tables_at(rows: slice) -> list[Floats]:
-        return [basis.evaluate(points[rows, j]) for j, basis in enumerate(bases)]
-
-    head = slice(_SELECTION_RUNS)
-    tables = tables_at(head)
-    selector = _Selector(tables, unordered)
-    index = selector.select(np.arange(len(run[head])), outputs[head])
-    gram, targets = np.zeros((len(index), len(index))), np.zeros(len(index))
-    for start in range(0, len(outputs), _CHUNK):
-        rows = slice(start, start + _CHUNK)
-        values = term_values(tables_at(rows), index)
-        gram, targets = gram + values @ values.T, targets + values @ outputs[rows]
-    coefficients = np.linalg.lstsq(gram, targets)[0]
-    left = max(float(outputs @ outputs - coefficients @ targets), 0.0) / (len(outputs) - len(index))
-
-    coefficients = coefficients * scale
-    coefficients[0] += centre
-    used = tuple(map(polynomial_basis, marginals, index.max(axis=0).tolist()))
-    effects = Anova(names, ProductSum(used, index, coefficients), "surrogate", left * float(scale) ** 2)
-    return RunsFit(effects, len(index) - 1, _cross_validated(selector, outputs[head], run[head]))
+    points, outputs = points[order], outputs[order]
+    scales = [_Scale(outputs, is_log=False)]
+    if (outputs.min() > 0 or outputs.max() < 0) and np.ptp(np.log(np.abs(outputs))) > math.log(
+        _WORTH_A_LOGARITHM
+    ):
+        scales.append(_Scale(outputs, is_log=True))
+    fitters = [fit_polynomial]
+    if len(axes) <= _PROCESS_INPUTS and run[-1] >= len(axes) + 4:
+        fitters.append(partial(fit_process, most=_PROCESS_VALUES // max(len(axes), 10)))
+    tried: list[tuple[Fitted, _Scale]] = []
+    for fitter in fitters:
+        for scale in scales:
+            if not any(fit.error < _EXACT for fit, _ in tried):
+                tried.append((fitter(points, scale.outputs, run, axes), scale))
+    fit, scale = min(tried, key=lambda pair: pair[1].score(pair[0]))
+    return scale.restored(fit, names, axes)
 
 
 def _scattered(points: Floats, outputs: Floats) -> tuple[Ints, Ints]:
@@ -89,123 +95,56 @@ def _scattered(points: Floats, outputs: Floats) -> tuple[Ints, Ints]:
     return order, np.cumsum(np.diff(key[order], prepend=key[order[0]]) > 0)
 
 
-def _cross_validated(selector: "_Selector", outputs: Floats, run: Ints) -> float:
-    folds = 10 if len(outputs) <= 200 else 5
-    error = 0.0
-    for fold in range(folds):
-        held = run % folds == fold
-        if held.all():
-            return 0.0
-        if held.any():
-            values = term_values(selector.tables, selector.select(np.flatnonzero(~held), outputs))
-            coefficients = np.linalg.lstsq(values[:, ~held].T, outputs[~held])[0]
-            error += float(np.square(outputs[held] - coefficients @ values[:, held]).sum())
-    spread = len(outputs) * float(outputs.var())
-    return 1 - error / spread if spread else 0.0
+class _Scale:
+    """The outputs or their logarithms, standardised; and the way back."""
 
+    def __init__(self, outputs: Floats, *, is_log: bool) -> None:
+        self._own, self._is_log = outputs, is_log
+        values = np.log(np.abs(outputs)) if is_log else outputs
+        self._centre, self._unit = float(values.mean()), float(values.std())
+        self.outputs = (values - self._centre) / self._unit
 
-class _Selector:
-    """Chooses terms for any subset of the runs."""
+    def _own_misses(self, fit: Fitted) -> Floats:
+        misses = self._unit * fit.misses
+        if not self._is_log:
+            return misses
+        return np.asarray(-self._own[: len(misses)] * np.expm1(np.clip(-misses, -30, 30)))
 
-    def __init__(self, tables: Sequence[Floats], unordered: Sequence[bool]) -> None:
-        self.tables = tables
-        self._unordered = np.array(unordered)
-        # A polynomial whose weight lies where there are no runs would be fitted by extrapolation.
-        self._top = np.array(
-            [
-                len(table) - 1 if flat else min(len(table) - 1, 1 + np.cumprod(table[2:].var(1) > 0.25).sum())
-                for table, flat in zip(tables, unordered, strict=True)
-            ]
+    def score(self, fit: Fitted) -> float:
+        """The logarithm of the error in the output's units: the mean of the plain one and the likelihood's.
+
+        The plain one is what matters, but under a long tail it rests on a run or two.
+        """
+        plain = fit.optimism * float(np.mean(self._own_misses(fit) ** 2))
+        by_likelihood = math.log(max(fit.error, 1e-300) * self._unit**2) + 2 * self._centre * self._is_log
+        return (math.log(max(plain, 1e-300)) + by_likelihood) / 2
+
+    def restored(self, fit: Fitted, names: Sequence[str], axes: Sequence[Axis]) -> RunsFit:
+        misses = self._own_misses(fit)
+        error = fit.optimism * float(np.mean(misses**2))
+        coefficients = fit.terms.coefficients * self._unit
+        coefficients[0] += self._centre
+        terms, residuals = replace(fit.terms, coefficients=coefficients), fit.residuals * self._unit
+        left = fit.left * self._unit**2
+        q_squared = 1 - error / fit.optimism / float(self._own.var())
+        if self._is_log:
+            smearing = float(np.exp(residuals).mean())
+            terms, lost = exponential(terms, axes, math.copysign(smearing, self._own[0]))
+            parts = Anova(names, terms, "surrogate")
+            # An error in the logarithm weighs most in the upper tail, where there may have been no run.
+            square = parts.variance + parts.mean**2
+            error = max(error, math.expm1(min(fit.error * self._unit**2, 30)) * square) + lost
+            left, residuals = math.expm1(min(left, 30)) * square + lost, np.exp(residuals) / smearing
+        squares = (misses / (np.abs(misses).max() or 1)) ** 2
+        unevenness = float(squares @ squares) / max(float(squares.sum()) ** 2, 1e-300) - 1 / len(misses)
+        halved = float(np.mean(fit.misses_with_half() ** 2)) / max(fit.error / fit.optimism, 1e-300)
+        return RunsFit(
+            basis=f"log-{fit.basis}" if self._is_log else fit.basis,
+            effects=Anova(names, terms, "surrogate", left),
+            runs=fit.runs,
+            error=error,
+            freedom=min(len(misses) - 1.0, 2 / max(unevenness, 1e-9) + 2),
+            q_squared=q_squared,
+            residuals=residuals,
+            learning=min(math.log2(max(halved, 1.0)), 2.0),
         )
-        self._index = self._simplest_terms()
-        self._values = term_values(tables, self._index) if len(self._index) else np.empty((0, 0))
-
-    def select(self, rows: Ints, outputs: Floats) -> Ints:
-        """The constant and the chosen terms, as rows of degrees, judged on these runs alone."""
-        constant = np.zeros((1, len(self.tables)), dtype=np.int64)
-        if not len(self._index):
-            return constant
-        index, values = self._index, self._values[:, rows]
-        chosen = _forward(values, outputs[rows], self._prices(index))
-        if len(extra := self._relatives(index[chosen])):
-            index = np.vstack([index, extra])
-            values = np.vstack([values, term_values([table[:, rows] for table in self.tables], extra)])
-            chosen = _forward(values, outputs[rows], self._prices(index))
-        return np.vstack([constant, index[chosen]])
-
-    def _complexity(self, index: Ints) -> Ints:
-        degrees = np.where(self._unordered, index > 0, index)
-        complexity: Ints = degrees.sum(axis=1) + 2 * (np.count_nonzero(index, axis=1) - 1)
-        return complexity
-
-    def _prices(self, index: Ints) -> Floats:
-        """About the gain that the luckiest useless term shows, of those that are no more complicated."""
-        complexity = self._complexity(index)
-        prices: Floats = 3 + 2 * np.log(np.cumsum(np.bincount(complexity))[complexity])
-        return prices
-
-    def _simplest_terms(self) -> Ints:
-        """Every main effect, then pairs and triples by rising degree while there is room."""
-        d = len(self._top)
-        unit = np.eye(d, dtype=np.int64)
-        terms = [k * unit[j] for j in range(d) for k in range(1, self._top[j] + 1)]
-        room = _CANDIDATES
-        shapes = [shape for size in (2, 3) for shape in itertools.product(range(1, 7), repeat=size)]
-        for _, group in itertools.groupby(sorted(shapes, key=_rank), key=_rank):
-            alike = list(group)
-            if (count := len(alike) * math.comb(d, len(alike[0]))) <= room:
-                room -= count
-                subsets = itertools.combinations(unit, len(alike[0]))
-                terms += [np.dot(shape, subset) for subset in subsets for shape in alike]
-        index = np.array(terms, dtype=np.int64).reshape(-1, d)
-        return index[(index <= self._top).all(axis=1)]
-
-    def _relatives(self, chosen: Ints) -> Ints:
-        """New candidates: the leading terms, with one input raised to another degree that is in use."""
-        d = len(self._top)
-        found = []
-        for j in np.flatnonzero(chosen.any(axis=0)):
-            flat = self._unordered[j]
-            for k in range(1, self._top[j] + 1) if flat else {1, *chosen[:, j].tolist()} - {0}:
-                found.append(np.where(np.arange(d) == j, k, chosen[:20]))
-        known = set(map(tuple, self._index.tolist()))
-        terms = sorted({tuple(term) for block in found for term in block.tolist()} - known)
-        index = np.array(terms, dtype=np.int64).reshape(-1, d)
-        return index[np.argsort(self._complexity(index), kind="stable")[:_CANDIDATES]]
-
-
-def _rank(shape: tuple[int, ...]) -> tuple[int, int]:
-    return sum(shape) + 2 * len(shape), len(shape)
-
-
-def _forward(values: Floats, outputs: Floats, prices: Floats) -> list[int]:
-    """Orthogonal least squares: the rows of ``values`` whose gain in likelihood repays their price."""
-    n = len(outputs)
-    values = values - values.mean(axis=1, keepdims=True)
-    residual = outputs - outputs.mean()
-    squares = start = float(residual @ residual)
-    lengths, overlaps = np.einsum("ij,ij->i", values, values), values @ residual
-    # What is nearly a combination of the chosen terms would get a huge, meaningless coefficient.
-    floor = 0.01 * lengths + 1e-9
-    most = min(_MOST_TERMS, (n - 1) * 3 // 5)
-    axes = np.empty((most, n))
-    chosen: list[int] = []
-    profit, best, keep = 0.0, 0.0, 0
-    while (k := len(chosen)) < min(most, keep + _PATIENCE) and squares > 1e-12 * start:
-        usable = lengths > floor
-        if not usable.any():
-            break
-        explained = overlaps**2 / np.where(usable, lengths, np.inf) / squares
-        gains = -(n - k - 2) * np.log(np.maximum(1 - explained, 1e-12)) - prices
-        term = int(np.argmax(np.where(usable, gains, -np.inf)))
-        axis = values[term] - (axes[:k] @ values[term]) @ axes[:k]
-        axes[k] = axis / np.linalg.norm(axis)
-        along, amount = values @ axes[k], float(axes[k] @ residual)
-        residual -= amount * axes[k]
-        squares = float(residual @ residual)
-        lengths -= along**2
-        overlaps -= amount * along
-        chosen.append(term)
-        if (profit := profit + gains[term]) > best:
-            best, keep = profit, k + 1
-    return chosen[:keep]

@@ -42,7 +42,7 @@ def _off_the_ends(marginal: Marginal, u: Floats) -> Floats:
     return marginal(np.clip(u, _END, 1 - _END))
 
 
-def _variable(marginal: Marginal) -> Marginal:
+def smooth_scale(marginal: Marginal) -> Marginal:
     """The scale on which functions of this input tend to be smooth."""
     if marginal.jumps is not None:
         return marginal
@@ -59,7 +59,7 @@ def polynomial_basis(marginal: Marginal = UNIT, degree: int = _HIGHEST_DEGREE) -
 
     They are Legendre's for a uniform input, and Hermite's in the normal score for an unbounded one.
     """
-    variable = _variable(marginal)
+    variable = smooth_scale(marginal)
     jumps = marginal.jumps
     degree = min(degree, _HIGHEST_DEGREE if marginal.bounded else _HIGHEST_UNBOUNDED_DEGREE)
     if jumps is not None:

@@ -38,19 +38,13 @@ def analyze_output(study: Contents, name: str | None) -> Analysis:
             f"The distributions of {listed(study.assumed)} were assumed from the runs, and the mean and the "
             "indices hold for those. Give the inputs to be sure."
         )
-    if output.kind == "curve" and output.times is not None:
-        warnings.append(
-            f"{output.name} is a curve; this is its value at {output.time_name} {output.times[-1]:g}."
-        )
-    if output.kind == "repeats":
-        warnings.append(f"Each run's {output.name} is the mean of its {output.values.shape[1]} repeats.")
     found = analyze(
         design,
-        output.per_run[:made],
+        replace(output, values=output.values[:made]),
         inputs=study.varying,
         replicate=None if study.replicates is None else study.replicates[:made],
-        correlated=study.correlations is not None,
+        correlations=study.correlations,
         # Points from a rounded file keep the balance that was found when they were read.
         tolerance=0.25 / made if tolerance is None and design.strength else tolerance,
     )
-    return replace(found, output=output.name, warnings=(*found.warnings, *warnings))
+    return replace(found, warnings=(*found.warnings, *warnings))

@@ -37,8 +37,7 @@ class Contents:
     notes: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
-        is_listed = isinstance(self.inputs, tuple | list) or not self.inputs
-        inputs = checked_inputs(tuple(self.inputs or ()) if is_listed else as_inputs(self.inputs))
+        inputs = checked_inputs(as_inputs(self.inputs)) if self.inputs else ()
         vars(self).update(inputs=inputs, outputs=_by_name(self.outputs))
         names = self.names
         matrix = None if self.correlations is None else by_name(self.correlations, names)

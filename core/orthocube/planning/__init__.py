@@ -1,7 +1,23 @@
 """A study of one's own: choose a design for a budget, then read the results."""
 
 from orthocube.planning.analysis import Analysis, analyze
+from orthocube.planning.answer import Overview
+from orthocube.planning.curves import Curve
+from orthocube.planning.factors import FactorTable
+from orthocube.planning.figures import Figure, Finding
 from orthocube.planning.output import Output
 from orthocube.planning.recommendation import Option, Recommendation, recommend
 
-__all__ = ["Analysis", "Option", "Output", "Recommendation", "analyze", "recommend"]
+__all__ = [
+    "Analysis",
+    "Curve",
+    "FactorTable",
+    "Figure",
+    "Finding",
+    "Option",
+    "Output",
+    "Overview",
+    "Recommendation",
+    "analyze",
+    "recommend",
+]

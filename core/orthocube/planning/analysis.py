@@ -1,131 +1,32 @@
 """From finished runs to an answer: the mean, its error, and which inputs matter."""
 
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from scipy.special import ndtri, stdtrit
+from numpy.typing import ArrayLike
 
-from orthocube._common import (
-    Floats,
-    Ints,
-    are_positions,
-    choose,
-    floats,
-    listed,
-    named_columns,
-    read_only,
-    unit_points,
-)
-from orthocube._display import Printable, Summary
+from orthocube._common import Ints, listed, read_only
 from orthocube.designs.audit import audit
+from orthocube.designs.dependence import by_name, correlation_matrix
 from orthocube.designs.design import Design
-from orthocube.designs.measures import correlations
-from orthocube.effects.decomposition import Anova
-from orthocube.effects.from_runs import MOST_FITTED_INPUTS, RunsFit, fit_runs
 from orthocube.effects.surrogate import is_constant
-from orthocube.errors import OrthocubeError
-from orthocube.models.inputs import Input, Inputs, as_inputs, varying
-from orthocube.models.marginals import marginal
-from orthocube.models.tables import columns_for
-from orthocube.planning import frames
-from orthocube.planning.uncertainty import Uncertainty, as_independent, from_one_design, from_replicates
+from orthocube.models.inputs import Inputs
+from orthocube.planning import arguments, uncertainty
+from orthocube.planning.answer import Analysis
+from orthocube.planning.curves import along_curve
+from orthocube.planning.doubts import judge_sample
+from orthocube.planning.explaining import Runs, best_mean, explain
+from orthocube.planning.figures import Figure
+from orthocube.planning.output import Output
 
-_FEWEST_FITTED = 8
-_RUNS_AN_INPUT = 5
-_GOOD_FIT = 0.8
-_MOST_CATEGORIES = 25
-_LARGEST_OUTPUT = 1e100
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Analysis(Printable):
-    """What a set of runs says about one output. Get one from ``analyze``.
-
-    Attributes:
-        n: how many runs were given, failed ones included.
-        names: the inputs, in column order.
-        failed: the rows, from 0, with no finite output. Everything else describes the other runs.
-        outputs: those other runs' outputs, in rising order.
-        mean, standard_deviation: of those outputs; the latter is None for a single run.
-        standard_error, interval: of the mean, with (low, high) at 95 %; None if the runs are too few.
-        interval_basis: ``"replicates"``, ``"owen"``, ``"iid"`` or ``"none"``.
-        interval_label: the same in words.
-        is_constant: whether the output never varies.
-        effects: the fit's ANOVA, with ``main_effect(column, u)`` and ``pair_effect``. It is None, as
-            are the indices, if the output is constant or the runs are too few.
-        q_squared: the share of the variance that the fit predicts in runs it has not seen.
-        warnings: reasons to doubt the numbers. They count runs from 1.
-        output: what the output is called.
-        design_rows: each run's row in the design that was given; None if the runs are not a design's.
-    """
-
-    n: int
-    names: tuple[str, ...]
-    failed: tuple[int, ...]
-    outputs: Floats
-    mean: float
-    standard_deviation: float | None
-    standard_error: float | None
-    interval: tuple[float, float] | None
-    interval_basis: str
-    interval_label: str
-    is_constant: bool
-    effects: Anova | None
-    q_squared: float | None
-    warnings: tuple[str, ...]
-    design_rows: Ints | None
-    output: str = "y"
-
-    @property
-    def first_order(self) -> Floats | None:
-        """(d,): the share of the variance that each input explains alone."""
-        return None if self.effects is None else self.effects.first_order
-
-    @property
-    def total(self) -> Floats | None:
-        """(d,): the share in all fitted effects that involve each input."""
-        return None if self.effects is None else self.effects.total
-
-    @property
-    def second_order(self) -> Floats | None:
-        """(d, d), symmetric: the share in each pair's interaction."""
-        return None if self.effects is None else self.effects.second_order
-
-    @property
-    def distribution(self) -> tuple[Floats, Floats]:
-        """The empirical distribution function: each distinct output, and the share no larger than it."""
-        values, counts = np.unique(self.outputs, return_counts=True)
-        return values, np.cumsum(counts) / len(self.outputs)
-
-    def _summary(self) -> Summary:
-        runs = (
-            f"the {len(self.outputs):,} surviving runs of {self.n:,}" if self.failed else f"{self.n:,} runs"
-        )
-        notes = [f"{self.interval_label[0].upper()}{self.interval_label[1:]}."]
-        if self.interval is not None:
-            low, high = self.interval
-            notes = [f"95 % interval: {low:.6g} to {high:.6g}, {self.interval_label}."]
-        title = f"Mean of {runs}: {self.mean:.6g} (the output {self.output})"
-        if self.effects is None:
-            return Summary(title, notes=[*notes, f"Inputs: {listed(self.names, 40)}.", *self.warnings])
-        pairs = np.triu(self.effects.second_order)
-        largest = sorted(np.argwhere(pairs >= 0.005), key=lambda pair: -pairs[tuple(pair)])
-        if largest:
-            shares = (f"{self.names[i]} × {self.names[j]} {pairs[i, j]:.3f}" for i, j in largest)
-            notes.append(f"Pairs: {listed(shares, 5)}.")
-        notes.append(f"Cross-validated Q² of the fit: {self.q_squared:.3f}.")
-        indices = zip(self.names, self.effects.first_order, self.effects.total, strict=True)
-        rows = [[name, f"{first:.3f}", f"{total:.3f}"] for name, first, total in indices]
-        return Summary(title, ["input", "first order", "total"], rows, [*notes, *self.warnings])
+__all__ = ["Analysis", "analyze"]
 
 
 def analyze(
     points: ArrayLike | Design,
-    outputs: ArrayLike,
+    outputs: ArrayLike | Output,
     *,
     names: Sequence[str] | None = None,
     inputs: Inputs | None = None,
@@ -133,13 +34,15 @@ def analyze(
     design: Design | None = None,
     correlated: bool = False,
     tolerance: ArrayLike | None = None,
+    correlations: Any = None,
 ) -> Analysis:
     """Estimate the mean, its error and the inputs' effects from these runs alone, in any row order.
 
     Args:
         points: (n, d) in the unit cube, or a design. A DataFrame is matched to the inputs by name, and
             with ``inputs`` it may be in their own units.
-        outputs: (n,), or the name of a column. A run that is NaN, infinite or masked has failed.
+        outputs: (n,), the name of a column, or an ``Output``, which may be a curve or repeated. A run that
+            is NaN, infinite or masked has failed.
         names: the inputs' names; by default those of ``inputs``, or x1, x2, ...
         inputs: their distributions. Give them if any is discrete, categorical or unbounded.
         replicate: (n,) labels saying which independent design each run belongs to, or a column's name.
@@ -147,47 +50,43 @@ def analyze(
             supplies them. It is ignored, with a warning, if its rows are not these runs.
         correlated: whether the inputs are known to be correlated. Strong correlations are noticed anyway.
         tolerance: how far rounding may have moved the points, as in ``audit``.
+        correlations: the inputs' Spearman correlations, if they are known; else the runs' own are used.
     """
     if isinstance(points, Design) and design is None:
         design = points
-    unit, described, names, warnings = _runs(points, inputs, names, (outputs, replicate))
-    warnings += _order_doubts(points, outputs)
-    outputs = _named_column(points, outputs, "outputs")
-    replicate = _named_column(points, replicate, "replicate")
-    n = len(unit)
-    values = _outputs(outputs, n)
-    groups = np.zeros(n, dtype=np.int64) if replicate is None else _groups(replicate, n)
+    unit, described, names, warnings = arguments.unit_runs(points, inputs, names, (outputs, replicate))
+    warnings += arguments.order_doubts(points, outputs)
+    n, output = len(unit), _as_output(points, outputs, len(unit))
+    values = arguments.checked_outputs(output.per_run, n)
+    replicate = arguments.named_column(points, replicate, "replicate")
+    groups = np.zeros(n, dtype=np.int64) if replicate is None else arguments.replicate_groups(replicate, n)
     worked = np.isfinite(values)
     failed, kept = np.flatnonzero(~worked), values[worked]
     ordered = read_only(np.sort(kept))
-    constant = is_constant(kept)
-    mean = float(ordered[0] if constant else ordered.mean())
+    mean = float(ordered[0] if is_constant(kept) else ordered.mean())
 
-    if len(failed):
-        warnings.append(
-            f"{len(failed):,} of {n:,} runs failed: run {listed(failed + 1, 20)}. The mean and all else "
-            "describe the survivors, and are biased if failure depends on the inputs."
-        )
-    rows = None if design is None else _design_rows(design, unit, described)
-    drawn = None if design is None or rows is None else design.points[rows]
-    if design is not None and drawn is None:
+    rows = None if design is None else arguments.design_rows(design, unit, described)
+    if design is not None and rows is None:
         warnings.append("The runs are not the design's, so their balance was counted from their own values.")
-    placed = unit if drawn is None else drawn
-
-    error: Uncertainty | None = from_replicates(kept, groups[worked])
+    placed = unit if design is None or rows is None else design.points[rows]
+    error = uncertainty.from_replicates(kept, groups[worked])
     if error is None and len(failed):
-        error = as_independent(kept, "the failed runs upset any balance")
+        error = uncertainty.as_independent(kept, "the failed runs upset any balance")
     if error is None:
-        error = from_one_design(audit(placed, tolerance=tolerance), values, described)
-    interval = None
-    if error.standard_error is not None:
-        margin = float(stdtrit(error.degrees_of_freedom, 0.975)) * error.standard_error
-        interval = (mean - margin, mean + margin)
+        error = uncertainty.from_one_design(audit(placed, tolerance=tolerance), values, described)
+    interval, error = uncertainty.interval_of(kept, mean, error)
 
-    fit, doubts = _fit(unit[worked], kept, described, names, constant)
-    warnings += [*doubts, *_sampling_doubts(placed, described, names, correlated)]
-    if design is not None and drawn is not None:
-        warnings += design.notes
+    stated = None if correlations is None else correlation_matrix(by_name(correlations, names), len(names))
+    sample = judge_sample(placed, described, names, correlated, stated)
+    real = read_only(np.column_stack([item.ppf(u) for item, u in zip(described, unit.T, strict=True)]))
+    runs = Runs(unit, real, tuple(described), names, sample.copula)
+    told = explain(runs, output.values if output.kind == "repeats" else values)
+    average = Figure(mean, interval, "average", "the plain average of the runs")
+    fitted = None if len(failed) or not sample.is_fair else best_mean(told, sample.copula)
+    best, interval = _reconciled(average, fitted)
+
+    doubts = [*_of_failures(failed, n), *told.doubts, *sample.doubts]
+    warnings += [*doubts, *told.remarks, *sample.remarks, *_of_kind(output)]
     return Analysis(
         n=n,
         names=names,
@@ -199,168 +98,59 @@ def analyze(
         interval=interval,
         interval_basis=error.basis,
         interval_label=error.label,
-        is_constant=constant,
-        effects=None if fit is None else fit.effects,
-        q_squared=None if fit is None else fit.q_squared,
-        warnings=tuple(warnings),
+        is_constant=is_constant(kept),
+        effects=told.effects,
+        q_squared=told.q_squared,
+        warnings=(*warnings, *(() if design is None or rows is None else design.notes)),
         design_rows=None if rows is None else read_only(rows),
+        output=output.name,
+        inputs=runs.inputs,
+        values=real,
+        run_outputs=read_only(np.where(worked, values, np.nan)),
+        best=best,
+        is_rough=bool(doubts),
+        factors=told.factors,
+        curve=along_curve(runs, output) if output.kind == "curve" else None,
+        _indices=told.indices,
+        _fit=told.fit,
+        _copula=sample.copula,
     )
 
 
-def _outputs(outputs: ArrayLike, n: int) -> Floats:
-    values = floats("outputs", outputs)
-    if values.shape not in ((n,), (n, 1)):
-        raise OrthocubeError(f"outputs must have shape ({n},), one for each run; got {values.shape}.")
-    sizes = np.abs(values[np.isfinite(values)])
-    if not sizes.size:
-        raise OrthocubeError(f"All {n:,} runs failed: none has a finite output. Check the output column.")
-    if sizes.max() > _LARGEST_OUTPUT or 0 < sizes.max() < 1 / _LARGEST_OUTPUT:
-        raise OrthocubeError(
-            f"The largest output is {sizes.max():g} in size, but must be from 1e-100 to 1e100; "
-            "change its units, or blank it if it marks a failed run."
-        )
-    return values.ravel()
+def _as_output(points: Any, outputs: ArrayLike | Output, n: int) -> Output:
+    if isinstance(outputs, Output):
+        return outputs
+    name = outputs if isinstance(outputs, str) else getattr(outputs, "name", None)
+    values = arguments.checked_outputs(arguments.named_column(points, outputs, "outputs"), n)
+    return Output(name if isinstance(name, str) and name.strip() else "y", values)
 
 
-def _runs(
-    points: Any, inputs: Inputs | None, names: Sequence[str] | None, others: Sequence[object]
-) -> tuple[Floats, Sequence[Input], tuple[str, ...], list[str]]:
-    """The points in the unit cube, their inputs and names, and any doubts. ``others`` may name columns."""
-    described = None if inputs is None else varying(as_inputs(inputs))
-    labels = None if names is None else tuple(map(str, names))
-    doubts: list[str] = []
-    if (table := named_columns(points)) is not None and not are_positions(table):
-        for other in others:
-            if isinstance(other, str):
-                _named_column(points, other, "A column's name")
-                table.pop(other, None)
-        wanted = labels or tuple(table)
-        if described is not None and not (labels and set(labels) <= set(table)):
-            wanted = tuple(item.name for item in described)
-        columns = columns_for(table, wanted) or []
-        if described is None:
-            points, labels = np.column_stack(columns), wanted
-        elif len(columns) == len(described):
-            if set(wanted) == {item.name for item in described}:
-                described = tuple(sorted(described, key=lambda item: wanted.index(item.name)))
-            points, doubts = frames.placed(columns, described)
-    unit = unit_points(points)
-    d = unit.shape[1]
-    if described is None:
-        described = tuple(Input(f"x{j + 1}") for j in range(d))
-    if len(described) != d:
-        raise OrthocubeError(
-            f"inputs must hold {d} Input objects that vary, one for each column of points; "
-            f"got {len(described)}."
-        )
-    if labels is not None and len(labels) != d:
-        raise OrthocubeError(f"names must have {d} entries, one for each column; got {len(labels)}.")
-    return unit, described, labels or tuple(item.name for item in described), doubts
+def _reconciled(average: Figure, fitted: Figure | None) -> tuple[Figure, tuple[float, float] | None]:
+    """The surer of the two, and the average's interval.
+
+    A good fit knows of a tail that the runs happened to miss. The average's interval then grows to reach it.
+    """
+    if fitted is None or fitted.interval is None or average.interval is None:
+        return average, average.interval
+    (low, high), (first, last) = fitted.interval, average.interval
+    if high - low < last - first:
+        return fitted, (min(low, first), max(high, last))
+    reaching = (min(fitted.estimate, first), max(fitted.estimate, last))
+    return replace(average, interval=reaching), reaching
 
 
-def _named_column(points: Any, given: Any, what: str) -> Any:
-    """The column that ``given`` names, if it is a name and the points have names; else ``given``."""
-    table = named_columns(points) if isinstance(given, str) else None
-    return given if table is None else choose(what, given, table)
-
-
-def _order_doubts(points: Any, outputs: Any) -> Iterator[str]:
-    """pandas would pair rows by their labels, so say when that differs from pairing them in order."""
-    if hasattr(points, "iloc") and hasattr(outputs, "iloc"):
-        ours, theirs = list(points.index), list(outputs.index)
-        if ours != theirs and set(ours) == set(theirs):
-            yield (
-                "The points and the outputs have the same index in different orders, and were paired by "
-                "position. To pair them by index, pass outputs.loc[points.index]."
-            )
-
-
-def _groups(replicate: ArrayLike, n: int) -> Ints:
-    labels: NDArray[Any] = np.ma.filled(np.ma.asarray(replicate, dtype=object), "")
-    if labels.shape != (n,):
-        raise OrthocubeError(f"replicate must have shape ({n},), a label for each run; got {labels.shape}.")
-    text = np.char.strip(labels.astype(str))
-    if len(blank := np.flatnonzero(np.isin(text, ["", "nan", "None", "<NA>", "NaT"]))):
-        raise OrthocubeError(f"Run {blank[0] + 1} has no replicate label; label every run, or none.")
-    return np.unique(text, return_inverse=True)[1]
-
-
-def _design_rows(design: Design, unit: Floats, inputs: Sequence[Input]) -> Ints | None:
-    """Each run's row in the design, or None if they are other points."""
-    if not isinstance(design, Design):
-        raise OrthocubeError(
-            f"design must be a Design; got {type(design).__name__}. Use audit(points).design."
-        )
-    if design.points.shape != unit.shape:
-        return None
-    is_continuous = np.array([item.atoms is None for item in inputs])
-
-    def snapped(points: Floats) -> Floats:
-        pairs = zip(points.T, inputs, strict=True)
-        return np.column_stack([u if item.atoms is None else item.atom_at(u) for u, item in pairs])
-
-    ours, theirs = snapped(unit), snapped(design.points)
-    keys = np.argsort(is_continuous, kind="stable")
-    matched = np.empty(len(unit), dtype=np.int64)
-    matched[np.lexsort(ours.T[keys])] = np.lexsort(theirs.T[keys])
-    for rows in (np.arange(len(unit)), matched):
-        if np.abs(theirs[rows] - ours).max() <= 0.5 / len(unit):
-            return rows
-    return None
-
-
-def _fit(
-    points: Floats, outputs: Floats, inputs: Sequence[Input], names: Sequence[str], constant: bool
-) -> tuple[RunsFit | None, list[str]]:
-    """The fit, where one is possible, and the reasons to doubt it."""
-    n, d = points.shape
-    least = max(_FEWEST_FITTED, d + 2)
-    if constant and n > 1:
-        return None, ["The output is constant in these runs, so there is no variance to split."]
-    if d > MOST_FITTED_INPUTS:
-        return None, [f"Effects are estimated for up to {MOST_FITTED_INPUTS} inputs; these runs have {d}."]
-    if n < least:
-        return None, [f"The runs are too few to estimate effects: {d} inputs take at least {least}, not {n}."]
-    marginals = [marginal(item.name, item) for item in inputs]
-    fit = fit_runs(points, outputs, names, marginals, [item.labels is not None for item in inputs])
-    doubts = [
-        f"The fit can tell only {_MOST_CATEGORIES} categories apart, so it understates the effect of {name}."
-        for item, name in zip(inputs, names, strict=True)
-        if len(item.labels or ()) > _MOST_CATEGORIES
+def _of_failures(failed: Ints, n: int) -> Sequence[str]:
+    if not len(failed):
+        return []
+    return [
+        f"{len(failed):,} of {n:,} runs failed: run {listed(failed + 1, 20)}. The mean and all else "
+        "describe the survivors, and are biased if failure depends on the inputs."
     ]
-    if n < (enough := _RUNS_AN_INPUT * max(d, 4)):
-        doubts.append(f"{n} runs are too few to trust small effects; aim for {enough} or more.")
-    if fit.q_squared < _GOOD_FIT:
-        doubts.append(
-            f"The fit is poor: it predicts {max(fit.q_squared, 0):.0%} of the variance of runs it has not "
-            "seen, so the indices are rough and effects may be missing. The runs are too few for this "
-            "output, or it is noisy or jumps."
-        )
-    return fit, doubts
 
 
-def _sampling_doubts(
-    points: Floats, inputs: Sequence[Input], names: Sequence[str], correlated: bool
-) -> Iterator[str]:
-    """Signs that the points are not a fair sample of independent inputs."""
-    n, d = points.shape
-    sizes = np.triu(np.nan_to_num(np.abs(correlations(points))), 1)
-    by_chance = (
-        math.tanh(-ndtri(10 * frames.CHANCE / (d * (d - 1))) / math.sqrt(n - 3)) if d > 1 and n > 3 else 1
-    )
-    pairs = [f"{names[i]} with {names[j]}" for i, j in np.argwhere(sizes > max(0.1, by_chance))]
-    if pairs or correlated:
-        yield (
-            f"Inputs are correlated{f' ({listed(pairs, 3)})' if pairs else ''}. The indices describe "
-            "the function as if they were independent, and the interval is rough."
-        )
-    uneven = frames.uneven_inputs(points, inputs)
-    if uneven.any():
-        yield (
-            f"The values of {listed(np.array(names)[uneven])} do not follow the stated or assumed "
-            "distribution; the mean is of the runs as made, and the indices may mislead."
-        )
-    distinct = 1 + np.count_nonzero(np.diff(np.sort(points, axis=0), axis=0), axis=0)
-    centred = (np.abs(points * distinct % 1 - 0.5).max(axis=0) < 1e-6) & (distinct > 1)
-    if any(is_centred and item.atoms is None for is_centred, item in zip(centred, inputs, strict=True)):
-        yield "The runs sit at the centres of their strata; the interval leaves out the bias of that."
+def _of_kind(output: Output) -> Sequence[str]:
+    if output.times is not None:
+        return [f"{output.name} is a curve; single numbers are of {output.time_name} {output.times[-1]:g}."]
+    if output.kind == "repeats":
+        return [f"Each run's {output.name} is the mean of its {output.values.shape[1]} repeats."]
+    return []

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtrit
 
 from orthocube._common import Floats, Ints
 from orthocube.designs.audit import Audit
 from orthocube.errors import OrthocubeError
 from orthocube.models.inputs import Input
+from orthocube.variance import intervals
 from orthocube.variance.single_design import Grid, joint_grids, main_grids, residual_estimate
 
 _FEWEST_RUNS = 5
@@ -22,6 +24,37 @@ class Uncertainty(NamedTuple):
     label: str
     standard_error: float | None = None
     degrees_of_freedom: int = 0
+
+
+def two_values(outputs: Floats) -> tuple[float, float] | None:
+    """What stands for no and for yes, if that is all that the outputs say."""
+    low, high = float(outputs.min()), float(outputs.max())
+    if np.isin(outputs, (0, 1)).all():
+        return 0.0, 1.0
+    return (low, high) if low < high and np.isin(outputs, (low, high)).all() else None
+
+
+def interval_of(
+    outputs: Floats, mean: float, error: Uncertainty
+) -> tuple[tuple[float, float] | None, Uncertainty]:
+    """The 95 % interval that suits these outputs, and where it comes from."""
+    n, ends = len(outputs), two_values(outputs)
+    if (size := error.standard_error) is None:
+        return None, error
+    critical = float(stdtrit(error.degrees_of_freedom, 0.975))
+    if ends is None:
+        skew = intervals.skewness(outputs)
+        if intervals.is_skewed(skew, n):
+            error = error._replace(label=f"{error.label}; stretched towards the output's long tail")
+        return intervals.stretched(mean, size, critical, skew, n), error
+    (no, yes), events = ends, int(np.count_nonzero(outputs == ends[1]))
+    if error.basis == "replicates" and size and min(events, n - events) >= intervals.ENOUGH_EVENTS:
+        margin = critical * size
+        return (max(mean - margin, no), min(mean + margin, yes)), error
+    low, high = intervals.share_interval(events, n)
+    label = f"from the count of {events:,} in {n:,} runs (Clopper and Pearson), with no credit for balance"
+    counted = Uncertainty("binomial", label, float(outputs.std(ddof=1)) / math.sqrt(n), n - 1)
+    return (min(no + (yes - no) * low, mean), max(no + (yes - no) * high, mean)), counted
 
 
 def from_replicates(outputs: Floats, replicate: Ints) -> Uncertainty | None:

@@ -27,6 +27,7 @@ from orthocube.models.catalogue import get_model
 from orthocube.models.inputs import Input, as_inputs
 from orthocube.models.model import Model
 from orthocube.planning.analysis import Analysis
+from orthocube.planning.answer import Overview
 from orthocube.planning.recommendation import Option, Recommendation, recommend
 from orthocube.study import drawing, frames, results, running
 
@@ -247,6 +248,10 @@ class Study(Contents, Printable):
     def analyze(self, output: str | None = None) -> Analysis:
         """What the runs say about an output. It need not be named if there is one, or one was chosen."""
         return analyze_output(self, output)
+
+    def overview(self) -> Overview:
+        """Every output's analysis, and a table of the inputs against the outputs."""
+        return Overview(tuple(map(self.analyze, self.outputs or [None])))
 
     def to_frame(self) -> Any:
         """A pandas DataFrame of the runs in the inputs' own units, then their outputs, one run a row."""

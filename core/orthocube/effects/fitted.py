@@ -1,0 +1,76 @@
+"""What every fit to finished runs takes and gives."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from orthocube._common import Floats
+from orthocube.effects.polynomials import polynomial_basis
+from orthocube.models.marginals import Marginal
+from orthocube.models.products import Basis, ProductSum
+
+_DEGREE = 12
+_VALUES_AT_A_TIME = 1 << 18
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """One input as a fit sees it. An unordered one is categorical: its values are only the same or not."""
+
+    marginal: Marginal
+    is_unordered: bool
+
+    @cached_property
+    def polynomials(self) -> Basis:
+        """All that a fit may use. Every contrast of a category counts as being of degree 1."""
+        return (
+            polynomial_basis(self.marginal) if self.is_unordered else polynomial_basis(self.marginal, _DEGREE)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A fit, and how well it predicts.
+
+    Attributes:
+        basis: what kind it is.
+        terms: the fitted function.
+        runs: how many it was fitted to.
+        residuals: of the leading runs, from the fit itself.
+        left: the variance that it does not explain, by its own account.
+        misses: of the leading runs, each from a fit that did not see it.
+        optimism: by how much their mean square is likely to be too small.
+        misses_with_half: computes the same for fits to half of the runs.
+    """
+
+    basis: str
+    terms: ProductSum
+    runs: int
+    residuals: Floats
+    left: float
+    misses: Floats
+    optimism: float
+    misses_with_half: Callable[[], Floats]
+
+    @property
+    def error(self) -> float:
+        """The mean squared error to expect at a new point."""
+        return self.optimism * float(np.mean(self.misses**2))
+
+
+def values_of(terms: ProductSum, points: Floats) -> Floats:
+    """A fit's values, in pieces that stay in the processor's cache."""
+    step = max(64, _VALUES_AT_A_TIME // len(terms.index))
+    return np.concatenate([terms(points[start : start + step]) for start in range(0, len(points), step)])
+
+
+@lru_cache(maxsize=8)
+def even_points(count: int, d: int) -> Floats:
+    """Always the same scrambled Sobol' points, at which to look at a fit."""
+    from scipy.stats import qmc
+
+    points: Floats = qmc.Sobol(d, rng=1).random(count) + 2.0**-32
+    points.flags.writeable = False
+    return points

@@ -1,0 +1,281 @@
+"""What a study's runs say about one output, and about several side by side."""
+
+import math
+import numbers
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy.special import stdtrit
+
+from orthocube._common import Floats, Ints, choose, listed, whole
+from orthocube._display import Printable, Summary
+from orthocube.effects.decomposition import Anova
+from orthocube.effects.dependent import SAMPLE, Copula
+from orthocube.effects.fitted import even_points
+from orthocube.effects.from_runs import RunsFit
+from orthocube.errors import OrthocubeError
+from orthocube.models.inputs import Input
+from orthocube.planning import tails
+from orthocube.planning.curves import Curve
+from orthocube.planning.factors import FactorTable
+from orthocube.planning.figures import Figure, Finding
+from orthocube.planning.indices import Indices
+from orthocube.planning.uncertainty import two_values
+
+_CURVE_POINTS = 41
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis(Printable):
+    """What a set of runs says about one output. Get one from ``analyze``; docs/answers.md has the methods.
+
+    Attributes:
+        n: how many runs were given, failed ones included.
+        output, names, inputs: the output's name; the inputs' names and distributions, in column order.
+        values, run_outputs: (n, d) in the inputs' own units; and (n,), with NaN for a failed run.
+        failed: the rows, from 0, with no finite output. Everything else describes the other runs.
+        outputs: those other runs' outputs, in rising order.
+        best: the best estimate of the true mean: a fit's integral where one is surer than the average.
+        mean, standard_deviation: of those outputs; the latter is None for a single run.
+        standard_error, interval: of that plain mean, with (low, high) at 95 %; None if the runs are too few.
+        interval_basis: ``"replicates"``, ``"owen"``, ``"iid"``, ``"binomial"`` or ``"none"``.
+        interval_label: the same in words.
+        is_constant: whether the output never varies.
+        is_rough: whether the intervals themselves may not hold. The warnings then say why.
+        effects: the fit's ANOVA, as if the inputs were independent. It is None, as are the indices, if
+            the output is constant or the runs are too few.
+        q_squared: the share of the variance that the fit predicts in runs it has not seen.
+        factors: the classical table, if every input has few levels; else None.
+        curve: for an output that is a curve, what holds along it; else None.
+        warnings: reasons to doubt the numbers. They count runs from 1.
+        design_rows: each run's row in the design that was given; None if the runs are not a design's.
+    """
+
+    n: int
+    names: tuple[str, ...]
+    failed: tuple[int, ...]
+    outputs: Floats
+    mean: float
+    standard_deviation: float | None
+    standard_error: float | None
+    interval: tuple[float, float] | None
+    interval_basis: str
+    interval_label: str
+    is_constant: bool
+    effects: Anova | None
+    q_squared: float | None
+    warnings: tuple[str, ...]
+    design_rows: Ints | None
+    output: str
+    inputs: tuple[Input, ...]
+    values: Floats
+    run_outputs: Floats
+    best: Figure
+    is_rough: bool
+    factors: FactorTable | None
+    curve: Curve | None
+    _indices: Indices | None = field(kw_only=True)
+    _fit: RunsFit | None = field(kw_only=True)
+    _copula: Copula | None = field(kw_only=True)
+
+    @property
+    def first_order(self) -> Floats | None:
+        """(d,): the share of the variance that each input explains alone, Var E[y | input] / Var y."""
+        return None if self._indices is None else self._indices.first_order
+
+    @property
+    def total(self) -> Floats | None:
+        """(d,): the share that would be left if all but that input were fixed."""
+        return None if self._indices is None else self._indices.total
+
+    @property
+    def first_order_interval(self) -> Floats | None:
+        """(d, 2), at 95 %."""
+        return None if self._indices is None else self._indices.first_order_interval
+
+    @property
+    def total_interval(self) -> Floats | None:
+        """(d, 2), at 95 %."""
+        return None if self._indices is None else self._indices.total_interval
+
+    @property
+    def second_order(self) -> Floats | None:
+        """(d, d), symmetric: each pair's share in the fit. ``findings`` has the sure ones."""
+        return None if self.effects is None else self.effects.second_order
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """The main effects and pairs that the runs can tell from zero, largest first."""
+        return () if self._indices is None else self._indices.findings
+
+    @property
+    def leader(self) -> int | None:
+        """The column that matters most, if its interval lies above all the others'."""
+        return None if self._indices is None else self._indices.leader
+
+    @property
+    def is_yes_or_no(self) -> bool:
+        """Whether every output is 0 or 1, so that the mean is a probability."""
+        return two_values(self.outputs) == (0, 1)
+
+    @property
+    def is_correlated(self) -> bool:
+        """Whether the indices are those of dependent inputs."""
+        return self._copula is not None
+
+    @property
+    def distribution(self) -> tuple[Floats, Floats]:
+        """The empirical distribution function: each distinct output, and the share no larger than it."""
+        values, counts = np.unique(self.outputs, return_counts=True)
+        return values, np.cumsum(counts) / len(self.outputs)
+
+    @property
+    def runs_to_halve(self) -> int | None:
+        """About how many runs in all would halve the interval of ``best``; None if it has no width."""
+        if self.best.interval is None:
+            return None
+        low, high = self.best.interval
+        if self.is_yes_or_no and self.is_constant:
+            return 2 * len(self.outputs)
+        if high - low <= 1e-5 * (self.standard_deviation or math.inf):
+            return None
+        learning = 0.0 if self._fit is None or self.best.basis == "average" else self._fit.learning
+        return int(float(f"{len(self.outputs) * 4 ** (1 / (1 + learning)):.2g}"))
+
+    def quantile(self, share: float) -> Figure:
+        """The output below which this share of all runs would lie, as in ``quantile(0.95)``."""
+        if not 0 < _number("share", share) < 1:
+            raise OrthocubeError(f"share must lie between 0 and 1, as in quantile(0.95); got {share!r}.")
+        fitted = None if self._simulated is None else self._simulated.quantile(share)
+        return tails.surer(tails.quantile_of_runs(self.outputs, share), fitted)
+
+    def probability(self, *, above: float | None = None, below: float | None = None) -> Figure:
+        """The probability that a run's output is above a limit, or below one."""
+        if (above is None) == (below is None):
+            raise OrthocubeError("Give one limit, as in probability(above=20) or probability(below=5).")
+        limit = _number("The limit", below if above is None else above)
+        events = np.count_nonzero(self.outputs < limit if above is None else self.outputs > limit)
+        simulated = self._simulated
+        fitted = None if simulated is None else simulated.probability(limit, above=above is not None)
+        return tails.surer(tails.probability_of_runs(int(events), len(self.outputs)), fitted)
+
+    def main_effect(self, column: int | str) -> tuple[Floats, Floats] | None:
+        """Values of one input, and the mean output at each, in their own units; None without a fit."""
+        columns = {name: j for j, name in enumerate(self.names)}
+        j = choose("column", column, columns) if isinstance(column, str) else whole("column", column, 0)
+        if j >= len(self.names):
+            raise OrthocubeError(f"column must be from 0 to {len(self.names) - 1}; got {j}.")
+        if self._fit is None:
+            levels = None if self.factors is None else self.factors.levels[j]
+            return None if levels is None else (levels.values, levels.means)
+        item, edge = self.inputs[j], 0.5 / min(self.n, 1000)
+        if item.atoms is not None and item.atoms <= _CURVE_POINTS and item.edges is not None:
+            u = (item.edges[:-1] + item.edges[1:]) / 2
+        else:
+            low, high = item.ppf([edge, 1 - edge])
+            u = np.clip(item.cdf(np.linspace(low, high, _CURVE_POINTS)), edge, 1 - edge)
+        if self._copula is not None:
+            return item.ppf(u), self._copula.given(self._fit, j, u)
+        return item.ppf(u), self._fit.effects.mean + self._fit.effects.main_effect(j, u)
+
+    @cached_property
+    def _simulated(self) -> tails.Simulated | None:
+        """Only a fit that gave the best mean is trusted with the tails."""
+        fit, best = self._fit, self.best
+        if fit is None or best.basis == "average":
+            return None
+        points = even_points(SAMPLE, len(self.names)) if self._copula is None else self._copula.points()
+        outputs = np.sort(fit.with_scatter(points))
+        sizes = np.ones(len(outputs))
+        if fit.basis.startswith("log-"):  # Its errors grow with the output, but small ones are not spared.
+            sizes = np.maximum(np.abs(outputs) / np.sqrt(np.mean(outputs**2)), 0.5)
+        reach = stdtrit(fit.freedom, 0.975) * math.sqrt(fit.error) * sizes
+        return tails.Simulated(outputs, reach, fit.runs, best.basis, best.label)
+
+    def _summary(self) -> Summary:
+        runs = (
+            f"the {len(self.outputs):,} surviving runs of {self.n:,}" if self.failed else f"{self.n:,} runs"
+        )
+        title = f"Mean of {runs}: {self.mean:.6g} (the output {self.output})"
+        notes = [f"{self.interval_label[0].upper()}{self.interval_label[1:]}."]
+        if self.interval is not None:
+            low, high = self.interval
+            notes = [f"95 % interval: {low:.6g} to {high:.6g}, {self.interval_label}."]
+        if self.best.basis != "average":
+            title = f"Best estimate of the mean of {self.output}: {self.best!r}.\n{title}"
+        if self.runs_to_halve is not None:
+            notes.append(f"About {self.runs_to_halve:,} runs in all would halve the best interval.")
+        warnings = [*(["The intervals are rough."] if self.is_rough else []), *self.warnings]
+        if (found := self._indices) is None:
+            return Summary(title, notes=[*notes, f"Inputs: {listed(self.names, 40)}.", *warnings])
+        if pairs := [finding for finding in self.findings if len(finding.inputs) == 2]:
+            told = (
+                f"{' × '.join(self.names[j] for j in f.inputs)} {f.share:.3f} ({_ends(f.interval)})"
+                for f in pairs
+            )
+            notes.append(f"Pairs: {listed(told, 5)}.")
+        if self.q_squared is not None:
+            notes.append(f"Cross-validated Q² of the fit: {self.q_squared:.3f}.")
+        columns = (
+            self.names,
+            found.first_order,
+            found.first_order_interval,
+            found.total,
+            found.total_interval,
+        )
+        rows = [
+            [name, f"{first:.3f}", _ends(first_ends), f"{total:.3f}", _ends(total_ends)]
+            for name, first, first_ends, total, total_ends in zip(*columns, strict=True)
+        ]
+        table = [] if self.factors is None else repr(self.factors).splitlines()
+        return Summary(
+            title, ["input", "first order", "95 %", "total", "95 %"], rows, [*notes, *table, *warnings]
+        )
+
+
+def _ends(interval: Floats | tuple[float, float]) -> str:
+    return f"{interval[0]:.3f} to {interval[1]:.3f}"
+
+
+def _number(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or math.isnan(value):
+        raise OrthocubeError(f"{name} must be a number; got {value!r}.")
+    return float(value)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Overview(Printable):
+    """The inputs against several outputs.
+
+    Attributes:
+        analyses: one for each output.
+    """
+
+    analyses: tuple[Analysis, ...]
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """Their names."""
+        return self.analyses[0].names
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """Their names."""
+        return tuple(found.output for found in self.analyses)
+
+    @property
+    def first_order(self) -> Floats:
+        """(outputs, inputs): the first-order indices; NaN for an output that has none."""
+        unknown = np.full(len(self.inputs), np.nan)
+        return np.array(
+            [unknown if found.first_order is None else found.first_order for found in self.analyses]
+        )
+
+    def _summary(self) -> Summary:
+        sure = [{f.inputs: f"{f.share:.3f}" for f in found.findings} for found in self.analyses]
+        rows = [[name, *(shares.get((j,), "?") for shares in sure)] for j, name in enumerate(self.inputs)]
+        notes = ["? marks an effect that the runs cannot tell from zero."]
+        if rough := [found.output for found in self.analyses if found.is_rough]:
+            notes.append(f"Rough: {listed(rough)}.")
+        return Summary("First-order indices", ["input", *self.outputs], rows, notes)

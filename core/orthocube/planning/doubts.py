@@ -1,0 +1,68 @@
+"""Whether the runs are a fair sample of their inputs, and of what dependence."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from orthocube._common import Floats, listed
+from orthocube.designs.measures import correlations
+from orthocube.effects.dependent import Copula
+from orthocube.models.inputs import Input
+from orthocube.planning import frames
+from orthocube.planning.factors import MOST_LEVELS
+
+
+class Sample(NamedTuple):
+    """``doubts`` make an analysis rough; ``remarks`` do not. An unfair sample's mean is not the inputs'."""
+
+    copula: Copula | None
+    is_fair: bool
+    doubts: list[str]
+    remarks: list[str]
+
+
+def judge_sample(
+    points: Floats, inputs: Sequence[Input], names: Sequence[str], correlated: bool, stated: Floats | None
+) -> Sample:
+    """``stated`` are the rank correlations, where they are known."""
+    doubts, remarks = [], []
+    matrix = _noticed(points, correlated) if stated is None else stated
+    pairs = [f"{names[i]} with {names[j]}" for i, j in np.argwhere(np.triu(matrix, 1))]
+    if pairs:
+        remarks.append(
+            f"Inputs are correlated ({listed(pairs, 3)}). A first-order index then counts what the input's "
+            "partners do too, so together they can pass 100 %; a total index counts only what is its own."
+        )
+        if stated is None:
+            doubts.append("The correlations were estimated from the runs; give them, if they are known.")
+    uneven = frames.uneven_inputs(points, inputs)
+    if uneven.any():
+        doubts.append(
+            f"The values of {listed(np.array(names)[uneven])} do not follow the stated or assumed "
+            "distribution; the mean is of the runs as made, and the indices may mislead."
+        )
+    distinct = 1 + np.count_nonzero(np.diff(np.sort(points, axis=0), axis=0), axis=0)
+    centred = (np.abs(points * distinct % 1 - 0.5).max(axis=0) < 1e-6) & (distinct > 1)
+    is_coarse = (distinct <= MOST_LEVELS).all()
+    if any(is_centred and item.atoms is None for is_centred, item in zip(centred, inputs, strict=True)):
+        remarks.append(
+            "The runs sit at the centres of their strata; the average leaves out the bias of that."
+        )
+    is_on_levels = is_coarse and len(points) >= 2 * distinct.max() and any(i.atoms is None for i in inputs)
+    return Sample(Copula.of(matrix) if pairs else None, not (uneven.any() or is_on_levels), doubts, remarks)
+
+
+def _noticed(points: Floats, correlated: bool) -> Floats:
+    """The runs' own correlations that are too large for chance; the largest, if some are promised."""
+    n, d = points.shape
+    if d < 2 or n < 4:
+        return np.eye(d)
+    found = np.nan_to_num(correlations(points)) * (1 - np.eye(d))
+    chance = 0.05 if correlated else 10 * frames.CHANCE
+    least = max(0.1, math.tanh(-ndtri(chance / (d * (d - 1))) / math.sqrt(n - 3)))
+    if correlated:
+        least = min(least, float(np.abs(found).max()))
+    return np.asarray(np.where(np.abs(found) >= least, found, 0) + np.eye(d))

@@ -1,0 +1,176 @@
+"""Explaining one output by the inputs: by the classical table or by a fit, with the reasons to doubt it."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy.special import stdtrit
+
+from orthocube._common import Floats
+from orthocube.effects.decomposition import Anova
+from orthocube.effects.dependent import Copula
+from orthocube.effects.fitted import Axis
+from orthocube.effects.from_runs import MOST_FITTED_INPUTS, RunsFit, fit_runs
+from orthocube.effects.surrogate import is_constant
+from orthocube.models.inputs import Input
+from orthocube.models.marginals import marginal
+from orthocube.planning.factors import Factorial, FactorTable
+from orthocube.planning.figures import Figure
+from orthocube.planning.indices import Indices, from_fit
+from orthocube.planning.uncertainty import two_values
+from orthocube.variance.intervals import is_skewed, skewness
+
+GOOD_FIT = 0.8
+"""The least Q² at which a fit is integrated, and its intervals are trusted."""
+LABELS = {
+    "polynomial": "from a polynomial fitted to the runs",
+    "gaussian-process": "from a Gaussian process fitted to the runs",
+    "log-polynomial": "from a polynomial fitted to the output's logarithm",
+    "log-gaussian-process": "from a Gaussian process fitted to the output's logarithm",
+}
+
+_FEWEST_FITTED = 8
+_RUNS_AN_INPUT = 4
+_MOST_CATEGORIES = 25
+_FEW_LEVELS = 5
+"""With no more levels than this, a continuous input is a factor too: no curve can be learnt between them."""
+_FOLLOWS_A_TAIL = 0.99
+"""The Q² at which a fit on the output's own scale is trusted to say how far a long tail goes."""
+_CLOSE_FIT = 0.995
+"""The Q² at which a fit is trusted, however few the runs."""
+_MEAN = 1.2
+"""How far the error of a fit's mean exceeds that of independent noise, by the calibration benchmark."""
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """The points in the unit cube and in their own units, with what is known of the inputs."""
+
+    points: Floats
+    values: Floats
+    inputs: tuple[Input, ...]
+    names: tuple[str, ...]
+    copula: Copula | None
+
+    @cached_property
+    def axes(self) -> list[Axis]:
+        """The inputs as a fit sees them."""
+        return [Axis(marginal(item.name, item), item.labels is not None) for item in self.inputs]
+
+
+@dataclass(eq=False)
+class Explanation:
+    """Whatever could be learnt. ``doubts`` make an analysis rough; ``remarks`` do not."""
+
+    effects: Anova | None = None
+    indices: Indices | None = None
+    q_squared: float | None = None
+    fit: RunsFit | None = None
+    factors: FactorTable | None = None
+    doubts: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+
+def explain(runs: Runs, outputs: Floats) -> Explanation:
+    """``outputs`` are (n,), or (n, repeats), with NaN for what failed."""
+    table = outputs.reshape(len(outputs), -1)
+    rows, measured = np.nonzero(np.isfinite(table))[0], table[np.isfinite(table)]
+    if len(measured) > 1 and is_constant(measured):
+        doubt = "The output is constant in these runs, so there is no variance to split."
+        return Explanation(doubts=[f"{doubt} A rare value may be unseen."])
+    worked = np.unique(rows)
+    if len(rows) < 2 or not Factorial.suits(runs.values[rows]):
+        return _by_fit(runs, runs.points[worked], np.nanmean(table[worked], axis=1))
+    factorial = Factorial(runs.values[rows], measured, runs.names)
+    are_factors = all(
+        item.atoms is not None or len(levels.values) <= _FEW_LEVELS
+        for item, levels in zip(runs.inputs, factorial.table.levels, strict=True)
+    )
+    if factorial.is_orthogonal and are_factors:
+        return _by_table(factorial)
+    told = _by_fit(runs, runs.points[worked], np.nanmean(table[worked], axis=1))
+    told.factors = factorial.table
+    return told
+
+
+def _by_table(factorial: Factorial) -> Explanation:
+    table, effects = factorial.table, factorial.effects()
+    told = Explanation(effects, factorial.indices(effects), factors=table)
+    if freedom := table.error_degrees_of_freedom:
+        # In a balanced design every run has the same leverage, so leaving one out needs no new fit.
+        n = int(table.levels[0].counts.sum())
+        told.q_squared = 1 - table.error_sum_of_squares / (n * effects.variance) * (n / freedom) ** 2
+    if factorial.is_full:
+        return told
+    if freedom:
+        told.remarks.append(
+            "The runs are a fraction of all combinations, so an interaction may pass for a factor."
+        )
+    else:
+        told.doubts.append(
+            "No runs are left to test against. The shares are exact if the factors neither interact nor "
+            "have noise; repeat some runs to find out."
+        )
+    return told
+
+
+def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
+    n, d = points.shape
+    least = max(_FEWEST_FITTED, d + 2)
+    if d > MOST_FITTED_INPUTS:
+        return Explanation(
+            doubts=[f"Effects are estimated for up to {MOST_FITTED_INPUTS} inputs; these runs have {d}."]
+        )
+    if n < least:
+        return Explanation(
+            doubts=[f"The runs are too few to estimate effects: {d} inputs take at least {least}, not {n}."]
+        )
+    try:
+        with np.errstate(all="ignore"):
+            fit = None if is_constant(outputs) else fit_runs(points, outputs, runs.names, runs.axes)
+    except (np.linalg.LinAlgError, ArithmeticError, ValueError):
+        fit = None
+    if fit is None or not math.isfinite(fit.error + fit.effects.variance + fit.effects.mean + fit.q_squared):
+        return Explanation(
+            doubts=["No fit could be made to these runs, so there is only their plain average."]
+        )
+    told = Explanation(fit.effects, from_fit(fit, runs.axes, runs.copula), fit.q_squared, fit)
+    told.doubts += [
+        f"The fit can tell only {_MOST_CATEGORIES} categories apart, so it understates the effect of {name}."
+        for item, name in zip(runs.inputs, runs.names, strict=True)
+        if len(item.labels or ()) > _MOST_CATEGORIES
+    ]
+    if n < (enough := _RUNS_AN_INPUT * max(d, 5)) and fit.q_squared < _CLOSE_FIT:
+        told.doubts.append(f"{n} runs are too few to trust the intervals; aim for {enough} or more.")
+    if two_values(outputs) is not None:
+        told.doubts.append("The output is yes or no, which no smooth fit follows, so the indices are rough.")
+    elif fit.q_squared < GOOD_FIT:
+        told.doubts.append(
+            f"The fit is poor: it predicts {max(fit.q_squared, 0):.0%} of the variance of runs it has not "
+            "seen, so the indices are rough and effects may be missing. The runs are too few for this "
+            "output, or it is noisy or jumps."
+        )
+    elif (
+        is_skewed(skewness(outputs), n)
+        and not fit.basis.startswith("log-")
+        and fit.q_squared < _FOLLOWS_A_TAIL
+    ):
+        told.doubts.append(
+            "The output has a long tail, of which the runs may have missed the most telling part."
+        )
+    return told
+
+
+def best_mean(told: Explanation, copula: Copula | None) -> Figure | None:
+    """The integral of the fit, if nothing casts doubt on it."""
+    if (fit := told.fit) is None or told.doubts:
+        return None
+    mean, variance = fit.effects.mean, _MEAN**2 * fit.error / fit.runs
+    if copula is not None:
+        # The parts of a Sobol' sample are worse than the whole, so their spread errs on the wide side.
+        parts = fit(copula.points()).reshape(8, -1).mean(axis=1)
+        mean, variance = float(parts.mean()), variance + float(parts.var(ddof=1)) / len(parts)
+    rounding = 1e-7 * math.sqrt(fit.effects.variance) + 1e-14 * abs(mean)
+    margin = float(stdtrit(fit.freedom, 0.975)) * math.sqrt(variance) + rounding
+    return Figure(mean, (mean - margin, mean + margin), fit.basis, LABELS[fit.basis])

@@ -1,0 +1,220 @@
+"""The classical analysis of variance, for runs in which every input has few levels."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial, reduce
+
+import numpy as np
+from scipy.special import fdtrc, stdtrit
+
+from orthocube._common import Floats, Ints, read_only
+from orthocube._display import Printable, Summary, prints_anywhere
+from orthocube.effects.decomposition import Anova
+from orthocube.models.products import Basis, ProductSum
+from orthocube.planning.indices import Indices, found
+
+MOST_LEVELS = 12
+_MOST_VALUES = 4_000_000
+"""Runs × contrasts."""
+_ORTHOGONAL = 1e-9
+_NO_ERROR = 1e-20
+"""A smaller share of the sum of squares is rounding."""
+
+
+@prints_anywhere
+@dataclass(frozen=True)
+class Source:
+    """One row of the table: a factor, or the interaction of several.
+
+    Attributes:
+        inputs: its columns.
+        share: its sum of squares over the total.
+        f, p: the F test; None if no error is left to test against.
+    """
+
+    inputs: tuple[int, ...]
+    name: str
+    degrees_of_freedom: int
+    sum_of_squares: float
+    share: float
+    f: float | None
+    p: float | None
+
+
+@prints_anywhere
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """One factor's levels, and the mean output, the runs and the 95 % half-width (or None) at each."""
+
+    values: Floats
+    means: Floats
+    counts: Ints
+    margins: Floats | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FactorTable(Printable):
+    """Sums of squares and level means.
+
+    Attributes:
+        rows: every factor, then each pair whose interaction the runs keep apart from all other rows.
+        error_degrees_of_freedom, error_sum_of_squares: what those leave: noise, and any other interaction.
+        levels: for each factor.
+        is_orthogonal: whether the factors are balanced. If not, each one's sum is what it adds to the others.
+    """
+
+    rows: tuple[Source, ...]
+    error_degrees_of_freedom: int
+    error_sum_of_squares: float
+    levels: tuple[Levels, ...]
+    is_orthogonal: bool
+
+    def _summary(self) -> Summary:
+        rows: list[list[object]] = [
+            [row.name, row.degrees_of_freedom, row.sum_of_squares, f"{row.share:.3f}", row.f, row.p]
+            for row in self.rows
+        ]
+        rows.append(["error", self.error_degrees_of_freedom, self.error_sum_of_squares, None, None, None])
+        return Summary("Analysis of variance", ["source", "df", "sum of squares", "share", "F", "p"], rows)
+
+
+class Factorial:
+    """Runs whose inputs are factors. Repeated measurements are rows of their own."""
+
+    def __init__(self, values: Floats, outputs: Floats, names: Sequence[str]) -> None:
+        self._names, self._mean = names, float(outputs.mean())
+        self._outputs = outputs - self._mean
+        self._total = float(self._outputs @ self._outputs)
+        self._values, self._codes = zip(*(np.unique(x, return_inverse=True) for x in values.T), strict=True)
+        self._contrasts = [_contrasts(np.bincount(codes)) for codes in self._codes]
+        n, mains = len(outputs), [(j,) for j in range(len(names))]
+        basis = np.hstack([self._columns(main) for main in mains])
+        self.is_orthogonal = bool(np.abs(basis.T @ basis / n - np.eye(basis.shape[1])).max() < _ORTHOGONAL)
+        counts = np.unique(np.column_stack(self._codes), axis=0, return_counts=True)[1]
+        self.is_full = len(counts) == math.prod(map(len, self._values)) and np.ptp(counts) == 0
+        self.has_repeats = bool(counts.max() > 1)
+        self._sources: list[tuple[int, ...]] = [
+            *mains,
+            *(self._clear_pairs(basis) if self.is_orthogonal else ()),
+        ]
+        self.table = self._table()
+
+    @staticmethod
+    def suits(values: Floats) -> bool:
+        """Whether every input has few levels, each with several runs, which can tell them all apart."""
+        n = len(values)
+        levels = [len(np.unique(x)) for x in values.T]
+        freedom = sum(levels) - len(levels)
+        return (
+            all(1 < q <= min(MOST_LEVELS, n // 2) for q in levels) and freedom < n <= _MOST_VALUES // freedom
+        )
+
+    def _columns(self, inputs: tuple[int, ...]) -> Floats:
+        """(n, contrasts) of an effect, each of mean square 1 in a balanced design."""
+        parts = (self._contrasts[j][1:, self._codes[j]].T for j in inputs)
+        return reduce(lambda a, b: (a[:, :, None] * b[:, None, :]).reshape(len(a), -1), parts)
+
+    def _clear_pairs(self, mains: Floats) -> Iterator[tuple[int, ...]]:
+        """The pairs that are confounded with no factor and no other pair."""
+        n, pairs = len(mains), list(itertools.combinations(range(len(self._names)), 2))
+        size = sum((len(self._values[i]) - 1) * (len(self._values[j]) - 1) for i, j in pairs)
+        if not pairs or n * size > _MOST_VALUES or size**2 > _MOST_VALUES:
+            return
+        blocks = [self._columns(pair) for pair in pairs]
+        everything, start = np.hstack([*blocks, mains]), 0
+        for pair, block in zip(pairs, blocks, strict=True):
+            expected = np.eye(block.shape[1], everything.shape[1], start)
+            start += block.shape[1]
+            if np.abs(block.T @ everything / n - expected).max() < _ORTHOGONAL:
+                yield pair
+
+    def _explained(self, sources: Sequence[tuple[int, ...]]) -> tuple[float, int]:
+        """The sum of squares and the degrees of freedom of these effects together."""
+        if not sources:
+            return 0.0, 0
+        basis = np.hstack([self._columns(source) for source in sources])
+        coefficients, _, rank, _ = np.linalg.lstsq(basis, self._outputs, rcond=1e-9)
+        return float(np.square(basis @ coefficients).sum()), int(rank)
+
+    def _table(self) -> FactorTable:
+        explained, used = self._explained(self._sources)
+        freedom = len(self._outputs) - 1 - used
+        error = self._total - explained if freedom and self._total - explained > 1e-13 * self._total else 0.0
+        noise = error / freedom if error > _NO_ERROR * self._total else None
+        rows = []
+        for source in self._sources:
+            if self.is_orthogonal:
+                squares, count = self._explained([source])
+            else:
+                without, others = self._explained([other for other in self._sources if other != source])
+                squares, count = max(explained - without, 0.0), used - others
+            f = squares / count / noise if noise and count else None
+            p = None if f is None else float(fdtrc(count, freedom, f))
+            name = " × ".join(self._names[j] for j in source)
+            rows.append(Source(source, name, count, squares, squares / self._total, f, p))
+        levels = []
+        for values, codes in zip(self._values, self._codes, strict=True):
+            counts = np.bincount(codes)
+            margins = None if noise is None else stdtrit(freedom, 0.975) * np.sqrt(noise / counts)
+            levels.append(
+                Levels(values, self._mean + np.bincount(codes, self._outputs) / counts, counts, margins)
+            )
+        return FactorTable(tuple(rows), freedom, error, tuple(levels), self.is_orthogonal)
+
+    def effects(self) -> Anova:
+        """For orthogonal runs: the table's effects or, for a full factorial, those of every order."""
+        d, sources = len(self._names), self._sources
+        if self.is_full and math.prod(map(len, self._values)) <= math.isqrt(_MOST_VALUES) // 2:
+            sources = [s for size in range(1, d + 1) for s in itertools.combinations(range(d), size)]
+        index, coefficients = [np.zeros(d, dtype=np.int64)], [self._mean]
+        for source in sources:
+            coefficients += (self._outputs @ self._columns(source) / len(self._outputs)).tolist()
+            for degrees in itertools.product(*(range(1, len(self._values[j])) for j in source)):
+                index.append(np.zeros(d, dtype=np.int64))
+                index[-1][list(source)] = degrees
+        bases = []
+        for contrasts, codes in zip(self._contrasts, self._codes, strict=True):
+            edges = np.cumsum(np.bincount(codes))[:-1] / len(codes)
+            bases.append(Basis(partial(_at_places, contrasts, edges), tuple(edges)))
+        left = self._total / len(self._outputs) - float(np.square(coefficients[1:]).sum())
+        terms = ProductSum(tuple(bases), np.array(index), np.array(coefficients))
+        return Anova(self._names, terms, "exact" if self.is_full else "surrogate", max(left, 0.0))
+
+    def indices(self, parts: Anova) -> Indices:
+        """The table's shares. Its error is taken for noise, which blurs each root by its own deviation."""
+        table = self.table
+        freedom = table.error_degrees_of_freedom
+        noise = table.error_sum_of_squares / self._total / freedom if freedom else 0.0
+        reach = float(stdtrit(freedom, 0.975)) * math.sqrt(noise) if freedom else 0.0
+
+        def interval(share: float, count: int, hidden: float = 0.0) -> Floats:
+            low = max(math.sqrt(max(share - (count - 1) * noise, 0.0)) - reach, 0.0) ** 2
+            return np.array([max(low - 1e-9, 0.0), min((math.sqrt(share) + reach) ** 2 + hidden + 1e-9, 1.0)])
+
+        effects = {row.inputs: (row.share, interval(row.share, row.degrees_of_freedom)) for row in table.rows}
+        d, n = len(self._names), len(self._outputs)
+        counts = [
+            n - 1 if self.is_full else sum(r.degrees_of_freedom for r in table.rows if j in r.inputs)
+            for j in range(d)
+        ]
+        totals = [
+            interval(share, count, parts.unexplained)
+            for share, count in zip(parts.total, counts, strict=True)
+        ]
+        significant = {row.inputs: effects[row.inputs] for row in table.rows if row.p is None or row.p < 0.05}
+        mains = read_only(np.array([effects[j,][1] for j in range(d)]))
+        return Indices(parts.first_order, mains, parts.total, read_only(np.array(totals)), found(significant))
+
+
+def _contrasts(counts: Ints) -> Floats:
+    """(levels, levels): a row of ones, then contrasts that are orthonormal under the levels' frequencies."""
+    roots = np.sqrt(counts / counts.sum())
+    axes = np.linalg.qr(np.column_stack([roots, np.eye(len(counts))[:, :-1]]))[0].T / roots
+    axes[0] = 1
+    return np.asarray(axes)
+
+
+def _at_places(contrasts: Floats, edges: Floats, u: Floats) -> Floats:
+    return contrasts[:, np.searchsorted(edges, u, side="right")]

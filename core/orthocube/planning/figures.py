@@ -1,0 +1,50 @@
+"""The numbers of an answer, each with its interval."""
+
+from dataclasses import dataclass
+
+from orthocube._display import Printable, Summary, prints_anywhere
+
+
+@dataclass(frozen=True, repr=False)
+class Figure(Printable):
+    """An estimate and how sure it is.
+
+    Attributes:
+        estimate: the number.
+        interval: (low, high) at 95 %, where an end may be infinite; None if the runs are too few.
+        basis: ``"average"`` if it comes from the runs alone; else the fit that it comes from:
+            ``"polynomial"``, ``"gaussian-process"``, ``"log-polynomial"`` or ``"log-gaussian-process"``.
+        label: the same in words.
+    """
+
+    estimate: float
+    interval: tuple[float, float] | None
+    basis: str
+    label: str
+
+    def __float__(self) -> float:
+        return self.estimate
+
+    def _summary(self) -> Summary:
+        ends = (
+            "no interval"
+            if self.interval is None
+            else "95 % interval {:.6g} to {:.6g}".format(*self.interval)
+        )
+        return Summary(f"{self.estimate:.6g} ({ends}), {self.label}")
+
+
+@prints_anywhere
+@dataclass(frozen=True)
+class Finding:
+    """A main effect or a pair that the runs can tell from zero.
+
+    Attributes:
+        inputs: its column or columns.
+        share: of the output's variance.
+        interval: for that share, at 95 %.
+    """
+
+    inputs: tuple[int, ...]
+    share: float
+    interval: tuple[float, float]

@@ -1,0 +1,89 @@
+"""Each input's share of the variance, with an interval from how well the fit predicts."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from orthocube._common import Floats, read_only
+from orthocube.effects.dependent import Copula
+from orthocube.effects.fitted import Axis
+from orthocube.effects.from_runs import RunsFit
+from orthocube.planning.figures import Finding
+
+# The calibration benchmark chose these three: how far the fit's errors exceed what independent noise of
+# their size would do to an index. A pair has many more ways to be wrong than one input has.
+_MAIN, _TOTAL, _PAIR = 1.3, 1.6, 2.6
+_HIDDEN_TERMS = 3.0
+"""Of what the fit misses, this over √n may lie in one input's main effect, unnoticed."""
+_ROUNDING = 1e-6
+_SAMPLING = 0.01
+"""What sampling the fit under correlations may add to the root of an index."""
+_WORTH_NAMING = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Indices:
+    """Shares of the variance, (d,), with their intervals, (d, 2); and the effects that are surely there."""
+
+    first_order: Floats
+    first_order_interval: Floats
+    total: Floats
+    total_interval: Floats
+    findings: tuple[Finding, ...]
+
+    @property
+    def leader(self) -> int | None:
+        """The input whose interval lies above all the others'."""
+        low, high = self.first_order_interval.T
+        top = int(self.first_order.argmax())
+        is_found = any(finding.inputs == (top,) for finding in self.findings)
+        return top if is_found and (np.delete(high, top) < low[top]).all() else None
+
+
+def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indices:
+    """The fit's own indices if the inputs are independent, and else those under their dependence.
+
+    An error e in the fit moves the root of a share S by about √((1 − S) Var e / (n Var y)).
+    """
+    parts, slack = fit.effects, _ROUNDING
+    first, total, variance = parts.first_order, parts.total, parts.variance
+    if copula is not None:
+        variance = float(fit(copula.points()).var()) + parts.unexplained * parts.variance
+        first, total = (
+            np.clip(part / (variance or math.inf), 0, 1)
+            for part in (copula.first_order(fit, axes), copula.total(fit))
+        )
+        slack = _SAMPLING
+    missed = min(fit.error / variance, 1.0) if variance else 1.0
+    step = float(stdtrit(fit.freedom, 0.975)) * math.sqrt(missed / fit.runs)
+
+    def interval(shares: Floats, factor: float, hidden: float) -> Floats:
+        reach = factor * step * np.sqrt(np.maximum(1 - shares, missed)) + slack
+        low, high = np.maximum(np.sqrt(shares) - reach, 0) ** 2, (np.sqrt(shares) + reach) ** 2
+        return read_only(np.stack([low, np.minimum(high + hidden * (1 - shares), 1)], axis=-1))
+
+    mains = interval(first, _MAIN, missed * min(1.0, _HIDDEN_TERMS / math.sqrt(fit.runs)))
+    effects: dict[tuple[int, ...], tuple[float, Floats]] = {
+        (j,): (first[j], mains[j]) for j in range(len(first))
+    }
+    if copula is None:
+        pairs = interval(parts.second_order, _PAIR, missed)
+        effects |= {
+            pair: (parts.second_order[pair], pairs[pair])
+            for pair in itertools.combinations(range(len(first)), 2)
+        }
+    return Indices(read_only(first), mains, read_only(total), interval(total, _TOTAL, missed), found(effects))
+
+
+def found(effects: dict[tuple[int, ...], tuple[float, Floats]]) -> tuple[Finding, ...]:
+    """The effects that are well clear of zero, largest first. Of many, some just clear it by chance."""
+    findings = [
+        Finding(inputs, float(share), (float(low), float(high)))
+        for inputs, (share, (low, high)) in effects.items()
+        if share >= _WORTH_NAMING and low >= share / 20
+    ]
+    return tuple(sorted(findings, key=lambda finding: -finding.share))

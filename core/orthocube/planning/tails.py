@@ -1,0 +1,82 @@
+"""Quantiles, and the probability of passing a limit: from the runs, or from a fit where that is surer."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import bdtr, ndtri
+
+from orthocube._common import Floats
+from orthocube.planning.figures import Figure
+from orthocube.variance.intervals import share_interval
+
+_FROM_RUNS = "from the runs alone"
+_LOCAL = 1.5
+"""How far a fit's error near one level of the output exceeds what the runs near it would suggest."""
+
+
+def quantile_of_runs(ordered: Floats, share: float) -> Figure:
+    """Between two order statistics. With too few runs beyond it, that end is infinite."""
+    n = len(ordered)
+    below = bdtr(np.arange(n + 1), n, share)
+    first, last = int(np.searchsorted(below, 0.025, side="right")) - 1, int(np.searchsorted(below, 0.975))
+    ends = (
+        float(ordered[first]) if first >= 0 else -math.inf,
+        float(ordered[last]) if last < n else math.inf,
+    )
+    return Figure(float(np.quantile(ordered, share)), ends, "average", _FROM_RUNS)
+
+
+def probability_of_runs(events: int, runs: int) -> Figure:
+    """The share of the runs."""
+    return Figure(events / runs, share_interval(events, runs), "average", _FROM_RUNS)
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated:
+    """Many outputs of a fit, in rising order, and a band round them in which the true quantiles lie.
+
+    Attributes:
+        reach: the fit's typical error times the critical value, at each of the outputs.
+        runs: how many it was fitted to.
+    """
+
+    outputs: Floats
+    reach: Floats
+    runs: int
+    basis: str
+    label: str
+
+    def _band(self) -> tuple[Floats, Floats]:
+        count = len(self.outputs)
+        shares = (np.arange(count) + 0.5) / count
+        # Errors average out over the runs near a level, which in a tail are few or none.
+        near = 1 + self.runs * np.minimum(shares, 1 - shares) / 2
+        extrapolation = np.maximum(1, np.abs(ndtri(shares)) / abs(ndtri(1 / (self.runs + 1)))) ** 3
+        reach = _LOCAL * self.reach * extrapolation / np.sqrt(near)
+        places, slack = (
+            np.arange(count),
+            np.ceil(1 + 1.5 * np.sqrt(count * shares * (1 - shares))).astype(int),
+        )
+        padded = np.concatenate([[-np.inf], self.outputs, [np.inf]])
+        low, high = (padded[np.clip(places + way * slack + 1, 0, count + 1)] + way * reach for way in (-1, 1))
+        return np.maximum.accumulate(low), np.minimum.accumulate(high[::-1])[::-1]
+
+    def quantile(self, share: float) -> Figure:
+        """The output below which this share lies."""
+        place = min(int(share * len(self.outputs)), len(self.outputs) - 1)
+        low, high = (float(end[place]) for end in self._band())
+        return Figure(float(self.outputs[place]), (low, high), self.basis, self.label)
+
+    def probability(self, limit: float, *, above: bool) -> Figure:
+        """The share that lies strictly beyond the limit."""
+        ends = [float(np.mean(y > limit if above else y < limit)) for y in (self.outputs, *self._band())]
+        return Figure(ends[0], (min(ends[1:]), max(ends[1:])), self.basis, self.label)
+
+
+def surer(of_runs: Figure, of_fit: Figure | None) -> Figure:
+    """The fit's figure if its interval is the narrower, and the runs do not contradict it."""
+    if of_fit is None or of_fit.interval is None or of_runs.interval is None:
+        return of_runs
+    (low, high), (first, last) = of_fit.interval, of_runs.interval
+    return of_fit if high - low < last - first and low <= last and first <= high else of_runs

@@ -1,0 +1,45 @@
+"""Intervals for a mean that Student's would get wrong: of yes-or-no outputs, and of skewed ones."""
+
+import math
+
+import numpy as np
+from scipy.special import betaincinv
+
+from orthocube._common import Floats
+
+ENOUGH_EVENTS = 30
+"""With fewer of either outcome, the spread of a few replicates says too little of the error."""
+_SKEWED = 50
+"""Cochran's rule asks for 25 runs for each unit of squared skewness. This is twice that, because the samples
+that mislead are those that missed the tail, and so look less skewed than they are."""
+
+
+def share_interval(events: int, runs: int) -> tuple[float, float]:
+    """Clopper and Pearson's 95 % interval for a probability. A design's balance can only add to its cover."""
+    low = float(betaincinv(events, runs - events + 1, 0.025)) if events else 0.0
+    high = float(betaincinv(events + 1, runs - events, 0.975)) if events < runs else 1.0
+    return low, high
+
+
+def skewness(outputs: Floats) -> float:
+    """The third standardised moment; 0 for outputs that do not vary."""
+    deviations = outputs - outputs.mean()
+    size = float(np.abs(deviations).max())
+    return (
+        float(np.mean((deviations / size) ** 3) / np.mean((deviations / size) ** 2) ** 1.5) if size else 0.0
+    )
+
+
+def is_skewed(skew: float, runs: int) -> bool:
+    """Whether the mean of so many runs is itself too skewed for a symmetric interval."""
+    return abs(skew) > 1 and _SKEWED * skew**2 > runs
+
+
+def stretched(mean: float, error: float, critical: float, skew: float, runs: int) -> tuple[float, float]:
+    """Student's interval, drawn out towards a long tail by Willink's (2005) cubic. It never shrinks."""
+    low, high = mean - critical * error, mean + critical * error
+    if not is_skewed(skew, runs):
+        return low, high
+    a = abs(skew) / (6 * math.sqrt(runs))
+    reach = (1 - math.cbrt(1 - 6 * a * (critical + a))) / (2 * a) * error
+    return (low, max(high, mean + reach)) if skew > 0 else (min(low, mean - reach), high)

@@ -1,0 +1,125 @@
+"""Functions with known answers, for the calibration of the intervals.
+
+The method and its constants were chosen on TUNING alone. Truths come from brute force on the function itself.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import stats
+from scipy.stats import qmc
+
+import orthocube as oc
+from orthocube_app.study.models import EXAMPLE
+
+SAMPLE = 2**17
+
+
+@dataclass(frozen=True)
+class Case:
+    kind: str
+    model: oc.Model
+    noise: float = 0.0
+    correlations: dict | None = None
+
+    @cached_property
+    def study(self):
+        return oc.Study(self.model.inputs, correlations=self.correlations)
+
+    def analyse(self, n, seed):
+        """One design of n runs: array-based, unless there is none or correlations would undo it."""
+        has_array = self.correlations is None and self.model.d <= n**0.5 + 1
+        study = self.study.draw("oa-lhs" if has_array else "lhs", n, rng=seed)
+        noise = np.random.default_rng([seed, 1]).normal(0, self.noise, n)
+        return study.with_results(self.model(study.design.points) + noise).analyze()
+
+    @cached_property
+    def truth(self):
+        """The mean, the first-order and total indices, and a large sorted sample, by Jansen's estimators."""
+        d, spearman = self.model.d, self.study.correlations
+        pearson = np.eye(d) if spearman is None else 2 * np.sin(np.pi * spearman / 6)
+        scores = stats.norm.ppf(qmc.Sobol(2 * d, rng=7).random(SAMPLE) + 2.0**-32)
+        a, b = (part @ np.linalg.cholesky(pearson).T for part in (scores[:, :d], scores[:, d:]))
+
+        def f(z):
+            return self.model(stats.norm.cdf(z))
+
+        y, precision = f(a), np.linalg.inv(pearson)
+        first, total = [], []
+        for j in range(d):
+            same_input = b + np.outer(a[:, j] - b[:, j], pearson[j])
+            first.append(np.mean((y - y.mean()) * (f(same_input) - f(b))))
+            same_others = a.copy()
+            same_others[:, j] += (b - a) @ precision[j] / precision[j, j]
+            total.append(np.mean((y - f(same_others)) ** 2) / 2)
+        variance = y.var() + self.noise**2
+        noisy = np.sort(y + np.random.default_rng(0).normal(0, self.noise, SAMPLE))
+        return y.mean(), np.maximum(first, 0) / variance, np.array(total) / variance, noisy
+
+
+def formula(text, **inputs):
+    return oc.Model.from_formula(text, inputs)
+
+
+def lognormal(sigma):
+    return stats.lognorm(sigma)
+
+
+U, Z = (0, 1), stats.norm()
+TUNING = {
+    "borehole": Case("smooth", oc.get_model("borehole")),
+    "ishigami": Case("smooth", oc.get_model("ishigami")),
+    "beam": Case("smooth", EXAMPLE.model),
+    "sobol-g": Case("kinked", oc.get_model("sobol-g", d=4)),
+    "ratio": Case("skewed", formula("a / b + c", a=lognormal(0.5), b=lognormal(0.5), c=lognormal(0.5))),
+    "failure": Case("yes-or-no", formula("S > R", R=stats.norm(10, 1), S=stats.norm(6, 1.5))),
+    "noisy-friedman": Case("noisy", oc.get_model("friedman"), noise=1.0),
+    "alloys": Case(
+        "categories", formula("exp(x) * (1 + (m == 1)) + k * y", m=list("abcd"), k=range(1, 4), x=U, y=U)
+    ),
+    "linked": Case(
+        "correlated", formula("a + b + c + a * c / 2", a=Z, b=Z, c=Z), correlations={("a", "b"): 0.4}
+    ),
+}
+HELD_OUT = {
+    "piston": Case("smooth", oc.get_model("piston")),
+    "wing-weight": Case("smooth", oc.get_model("wing-weight")),
+    "otl-circuit": Case("smooth", oc.get_model("otl-circuit")),
+    "hinge": Case("kinked", formula("max(a, b) + abs(c - 0.3) + e / 4", a=U, b=U, c=U, e=U)),
+    "product": Case("skewed", formula("a * b * c", a=lognormal(0.7), b=lognormal(0.7), c=lognormal(0.7))),
+    "disc": Case("yes-or-no", formula("x^2 + y^2 < 1", x=U, y=U)),
+    "noisy-line": Case("noisy", formula("2 * a + b + c^2 / 2", a=Z, b=Z, c=Z, e=Z), noise=0.8),
+    "machines": Case(
+        "categories", formula("sqrt(x + m) + y * (s == 0)", m=list("abc"), s=["on", "off"], x=U, y=U)
+    ),
+    "stresses": Case(
+        "correlated",
+        formula("p * r / t", p=stats.gumbel_r(10, 1), r=(1, 2), t=stats.lognorm(0.1)),
+        correlations={("r", "t"): 0.7, ("p", "r"): -0.3},
+    ),
+}
+CASES = TUNING | HELD_OUT
+TRUTH_ERROR = 0.002
+"""What the brute force may be off by: in an index, or in standard deviations for the mean and a quantile."""
+
+
+def misses(case, found):
+    """For each kind of interval, which of them miss the truth."""
+    mean, first, total, sample = case.truth
+    slack, limit = TRUTH_ERROR * sample.std(), np.quantile(sample, 0.9)
+
+    def outside(interval, truth, allowed):
+        low, high = np.transpose(interval)
+        return np.atleast_1d((truth < low - allowed) | (truth > high + allowed))
+
+    told = {
+        "mean": outside(found.interval, mean, slack / 10),
+        "best": outside(found.best.interval, mean, slack / 10),
+        "quantile": outside(found.quantile(0.95).interval, np.quantile(sample, 0.95), slack),
+        "probability": outside(found.probability(above=limit).interval, np.mean(sample > limit), 0),
+    }
+    if found.first_order is not None:
+        told["first"] = outside(found.first_order_interval, first, TRUTH_ERROR * np.sqrt(first + 1e-4))
+        told["total"] = outside(found.total_interval, total, TRUTH_ERROR * np.sqrt(total + 1e-4))
+    return told

@@ -25,8 +25,11 @@ REFERENCE = [
     ("sobol-g", "oa-lhs", {}, {25: 0.00054781264, 49: 0.00013734562}),
     ("sobol-g", "oa-lhs", TRIPLES, {125: 7.3321213e-05, 343: 1.4414519e-05}),
     ("sobol-g", "stratified", {}, {81: 0.0020091371}),
+    ("ishigami", "sobol", {}, {16: 1.2351055e-1, 64: 5.3078666e-3, 256: 2.9158761e-4}),
+    ("ishigami", "halton", {}, {50: 1.8737723e-2, 60: 1.8227493e-2}),
+    ("sobol-g", "sobol", {}, {16: 1.9574094e-3, 64: 6.1645880e-5, 256: 1.9080935e-6}),
+    ("sobol-g", "halton", {}, {50: 5.4547717e-4, 60: 2.5424477e-4}),
 ]
-PREDICTABLE = [name for name, method in oc.METHODS.items() if method.is_predictable]
 get_model = cache(oc.get_model)
 
 
@@ -66,7 +69,7 @@ def test_a_sum_of_two_inputs():
 @pytest.mark.parametrize("name", oc.MODELS)
 def test_every_function_with_every_method_agrees_with_simulation(name):
     model = get_model(name)
-    for method, centered in itertools.product(PREDICTABLE, (False, True)):
+    for method, centered in itertools.product(oc.METHODS, (False, True)):
         n = next(n for n in oc.METHODS[method].sizes(model.d) if n >= 16)
         checked = agrees(model, method, n, min(3000, 100_000 // n), centered=centered)
         assert checked or (centered and oc.anova(model).basis == "surrogate")

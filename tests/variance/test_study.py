@@ -23,8 +23,8 @@ def test_it_fills_in_and_settles_on_the_predictions():
     assert [row.replicates for row in stages[4].measurements] == [16] * 5
     assert [row.n for row in last.measurements] == [9, 30, 25, 49, 16]
     assert (last.true_mean, last.true_variance) == pytest.approx((3.5, 13.844588))
-    assert last.measurements[-1].prediction is None and last.records()[-1]["basis"] is None
-    for row in last.measurements[:-1]:
+    assert {record["basis"] for record in last.records()} == {"exact"}
+    for row in last.measurements:
         assert row.replicates == 4000 and len(row.estimates) == 1000
         assert row.variance == pytest.approx(row.prediction.variance, abs=np.ptp(row.variance_interval))
 

@@ -3,8 +3,9 @@
 Every function here returns integers of shape (replicates, n).
 """
 
+from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,8 @@ from orthocube.designs.sorting import sorted_rows
 
 Cells = NDArray[np.unsignedinteger[Any]]
 WordType = type[np.unsignedinteger[Any]]
+Column: TypeAlias = tuple[int, Callable[[np.random.Generator, int], Cells]]
+"""How many cells a column has, and how to draw the cells of so many replicates."""
 
 _NARROW_BITS = 10
 
@@ -88,7 +91,7 @@ def sobol_directions(n: int, d: int) -> NDArray[np.uint32]:
 
     engine = qmc.Sobol(d, scramble=False)
     rows = [engine.fast_forward(2**k - engine.num_generated).random(1)[0] for k in range(n.bit_length() - 1)]
-    return (np.reshape(rows, (-1, d)) * n).astype(np.uint32)
+    return (np.reshape(rows, (len(rows), d)) * n).astype(np.uint32)
 
 
 def scrambled_net(rng: np.random.Generator, count: int, directions: NDArray[np.uint32]) -> Cells:

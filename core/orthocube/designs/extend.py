@@ -7,21 +7,31 @@ from orthocube._common import MAX_RUNS, MAX_VALUES, Floats, Ints, Seed, generato
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.audit import Audit, audit
 from orthocube.designs.design import Design
+from orthocube.designs.methods import METHODS, Method
 from orthocube.designs.strata import array_cells, cells
 from orthocube.errors import OrthocubeError
 
 _MARGIN = 1e-6
 """New points keep this share of a stratum's width away from its edges."""
+_FEWEST_TO_RECOGNISE = 8
+"""One Latin column of eight runs in 300 passes for a sequence's by chance, and two columns in 100,000."""
+_HAIR = 1e-12
+"""Enough to put a value clearly on one side of an edge."""
 
 
 @takes_rng
 def extend(design: Design | ArrayLike, *, n: int, rng: Seed = None) -> Design:
     """Return a design of ``n`` runs whose first rows are those of ``design``, unchanged.
 
-    Each input's new values go into its empty strata. The result is Latin whenever it can be: when no
-    two old runs share one of the n strata, as is certain if a Latin design grows by a whole multiple.
-    A multiple keeps the strength too. The notes say what holds. The old runs become ``fixed``, so that
-    ``optimize`` and ``induce_correlation`` move only the new ones.
+    Sobol' and Halton points continue their sequence, whoever drew them, if they are still in order. The
+    result is then as good as a fresh design of n runs.
+
+    Otherwise each input's new values go into its empty strata. The result is Latin whenever it can be:
+    when no two old runs share one of the n strata, as is certain if a Latin design grows by a whole
+    multiple. A multiple keeps the strength too.
+
+    The notes say what holds. The old runs become ``fixed``, so that ``optimize`` and
+    ``induce_correlation`` move only the new ones.
 
     Args:
         design: a design, or points in the unit cube.
@@ -35,6 +45,8 @@ def extend(design: Design | ArrayLike, *, n: int, rng: Seed = None) -> Design:
     random = generator(rng)
     if n == old.n:
         return old
+    if method := _sequence_of(old):
+        return _continued(old, method, n, random)
     table = _stacked_table(old, n, random)
     points = np.empty((n, old.d))
     points[: old.n] = old.points
@@ -45,6 +57,50 @@ def extend(design: Design | ArrayLike, *, n: int, rng: Seed = None) -> Design:
     found = audit(points, tolerance=0)
     notes = (*old.notes, *_what_holds(old, found, array))
     return Design(points, method=old.method, array=array, is_latin=found.is_latin, notes=notes, fixed=old.n)
+
+
+def _sequence_of(old: Design) -> Method | None:
+    """The method whose sequence the points begin. A name alone is no proof: they may have been moved."""
+    is_telling = old.method == "given" and old.n >= _FEWEST_TO_RECOGNISE and old.d > 1
+    for method in METHODS.values():
+        is_candidate = is_telling or method.name == old.method
+        if is_candidate and method._sequence and method._sequence.begins_with(_in_own_strata(old)):
+            return method
+    return None
+
+
+def _in_own_strata(old: Design) -> Floats:
+    """The points, with any that a file's rounding took out of their Latin strata put back."""
+    if not old.is_latin:
+        return old.points
+    ranks = old.points.argsort(axis=0, kind="stable").argsort(axis=0)
+    return np.clip(old.points, ranks / old.n, (ranks + 1) / old.n - _HAIR)
+
+
+def _continued(old: Design, method: Method, n: int, random: np.random.Generator) -> Design:
+    assert method._sequence is not None
+    known = _in_own_strata(old)
+    if old.centered:
+        # A centre is on the edge of two finer cells. Always taking the upper would bias the new runs.
+        known = known + random.choice([-_HAIR, _HAIR], known.shape)
+    points = np.empty((n, old.d))
+    points[: old.n] = old.points
+    for j in range(old.d):
+        chosen, count = method._sequence.continued(known, n, j, random)
+        points[old.n :, j] = (chosen + random.uniform(_MARGIN, 1 - _MARGIN, n - old.n)) / count
+    notes = [_extended(old, n), f"The new runs continue the {method._sequence.name} sequence."]
+    sizes = method.sizes(old.d, max_runs=MAX_RUNS)
+    if n not in sizes:
+        better = next((size for size in sizes if size > n), sizes[-1])
+        notes.append(f"At {n:,} runs it is not Latin; it is best balanced at a size such as {better:,}.")
+    if old.centered:
+        notes.append("Only the old runs are centred, so predicted variances do not apply exactly.")
+    is_latin, all_notes = method.is_latin and n in sizes, tuple(dict.fromkeys([*old.notes, *notes]))
+    return Design(points, method=old.method, is_latin=is_latin, notes=all_notes, fixed=old.n)
+
+
+def _extended(old: Design, n: int) -> str:
+    return f"Extended from {old.n:,} to {n:,} runs; the first {old.n:,} are unchanged."
 
 
 def _stacked_table(old: Design, n: int, random: np.random.Generator) -> Ints | None:
@@ -80,7 +136,7 @@ def _new_values(old: Floats, symbols: Ints, random: np.random.Generator) -> Floa
 
 def _what_holds(old: Design, found: Audit, array: OrthogonalArray | None) -> list[str]:
     n = found.n
-    notes = [f"Extended from {old.n:,} to {n:,} runs; the first {old.n:,} are unchanged."]
+    notes = [_extended(old, n)]
     multiple = (n // old.n + 1) * old.n
     if not found.is_latin:
         broken = [j + 1 for j, latin in enumerate(found.latin_inputs) if not latin]
@@ -91,7 +147,7 @@ def _what_holds(old: Design, found: Audit, array: OrthogonalArray | None) -> lis
         )
     if old.strength > 1 and array is None:
         notes.append(f"Strength {old.strength} is lost; {multiple:,} runs would keep it.")
-    if old.method == "sobol":
-        notes.append("The new runs do not continue the Sobol' sequence.")
+    if (method := METHODS.get(old.method)) and method._sequence:
+        notes.append(f"The old runs have left the {method._sequence.name} sequence, so it is not continued.")
     notes.append("Variances predicted for a fresh design of this size do not apply exactly.")
     return notes

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import TypeAlias
 
 import numpy as np
 
@@ -11,10 +10,10 @@ from orthocube._common import MAX_INPUTS, MAX_RUNS, whole
 from orthocube._display import prints_anywhere
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.arrays.finder import find_arrays
-from orthocube.designs import cells
-
-Column: TypeAlias = tuple[int, Callable[[np.random.Generator, int], cells.Cells]]
-"""How many cells a column has, and how to draw the cells of so many replicates."""
+from orthocube.designs import cells, digits
+from orthocube.designs.cells import Column
+from orthocube.designs.halton import HALTON, halton_column
+from orthocube.designs.sequences import SOBOL, DigitalSequence
 
 
 def _any_size(d: int, most: int) -> Sequence[int]:
@@ -70,8 +69,9 @@ class Method:
         promise: what it guarantees, in a sentence.
         is_latin: whether each input has one run in each of n strata.
         takes_array: whether ``array=`` and ``strength=`` apply.
-        is_predictable: whether ``predict_variance`` covers it.
+        is_predictable: whether ``predict_variance`` covers it, as it does every method here.
         size_rule: which sizes it takes, in words; empty if it takes any.
+        can_center: whether ``centered=True`` moves its runs to the centres of a grid; if not, it is ignored.
     """
 
     name: str
@@ -81,11 +81,16 @@ class Method:
     takes_array: bool = False
     is_predictable: bool = True
     size_rule: str = ""
+    can_center: bool = True
     _sizes: Callable[[int, int], Sequence[int]] = field(default=_any_size, repr=False)
     _own_array: Callable[[int, int], OrthogonalArray] | None = field(default=None, repr=False)
     _column: Callable[[int, int, OrthogonalArray | None, int], Column] | None = field(
         default=None, repr=False
     )
+    _digits: Callable[[int, int, OrthogonalArray | None], digits.Digits] = field(
+        default=digits.of_random_runs, repr=False
+    )
+    _sequence: DigitalSequence | None = field(default=None, repr=False)
 
     def sizes(self, d: int, *, max_runs: int = 10_000) -> Sequence[int]:
         """The sample sizes that work with d inputs and default options, in rising order."""
@@ -96,7 +101,9 @@ METHODS: Mapping[str, Method] = MappingProxyType(
     {
         method.name: method
         for method in (
-            Method("random", "Random", "Every run is drawn on its own; nothing is balanced."),
+            Method(
+                "random", "Random", "Every run is drawn on its own; nothing is balanced.", can_center=False
+            ),
             Method(
                 "stratified",
                 "Stratified grid",
@@ -104,6 +111,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
                 size_rule="n must be k to the power d, for a grid of k ≥ 2 cells a side",
                 _sizes=_grid_sizes,
                 _own_array=_grid,
+                _digits=digits.of_array,
                 _column=_array_column,
             ),
             Method(
@@ -112,6 +120,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
                 "Each input, taken alone, has one run in each of n equal strata.",
                 is_latin=True,
                 _column=_latin_column,
+                _digits=digits.of_latin_design,
             ),
             Method(
                 "oa",
@@ -121,6 +130,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
                 size_rule="n must be the size of an orthogonal array",
                 _sizes=_array_sizes,
                 _column=_array_column,
+                _digits=digits.of_array,
             ),
             Method(
                 "oa-lhs",
@@ -131,16 +141,27 @@ METHODS: Mapping[str, Method] = MappingProxyType(
                 size_rule="n must be the size of an orthogonal array",
                 _sizes=_array_sizes,
                 _column=_latin_column,
+                _digits=digits.of_latin_design,
             ),
             Method(
                 "sobol",
                 "Scrambled Sobol'",
                 "A randomized digital net: Latin, and balanced in many binary boxes besides.",
                 is_latin=True,
-                is_predictable=False,
                 size_rule="n must be a power of 2",
                 _sizes=_powers_of_two,
                 _column=_sobol_column,
+                _digits=SOBOL.digits,
+                _sequence=SOBOL,
+            ),
+            Method(
+                "halton",
+                "Scrambled Halton",
+                "A randomized sequence of any length, which cuts each input by a prime of its own.",
+                can_center=False,
+                _column=halton_column,
+                _digits=HALTON.digits,
+                _sequence=HALTON,
             ),
         )
     }

@@ -11,6 +11,7 @@ from orthocube._common import Floats, Ints, Progress, Seed, choose, generator, t
 from orthocube.designs.audit import audit
 from orthocube.designs.criteria import CRITERIA, Search
 from orthocube.designs.design import Design
+from orthocube.designs.methods import METHODS
 from orthocube.designs.strata import array_cells
 from orthocube.errors import LimitError, OrthocubeError
 
@@ -67,8 +68,8 @@ def optimize(
         f"Optimised for {criterion}. It is no longer a random draw, so its mean is not guaranteed "
         "to be unbiased and predicted variances do not apply."
     ]
-    if start.method == "sobol":
-        notes.append("The joint balance of the Sobol' points is lost.")
+    if (method := METHODS.get(start.method)) and method._sequence:
+        notes.append(f"The joint balance of the {method._sequence.name} points is lost.")
     return replace(start, points=points, notes=(*start.notes, *notes))
 
 

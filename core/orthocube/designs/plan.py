@@ -69,7 +69,7 @@ def make_plan(
         array = chosen._own_array(n // per_cell, d)
         if per_cell > 1:
             array = replace(array, table=np.repeat(array.table, per_cell, axis=0))
-    return Plan(chosen, n, d, array, bool(centered) and chosen._column is not None)
+    return Plan(chosen, n, d, array, bool(centered) and chosen.can_center)
 
 
 def _check_size(method: Method, n: int, d: int, per_cell: int) -> None:

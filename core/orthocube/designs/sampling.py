@@ -27,12 +27,12 @@ def sample(
 
     Args:
         method: ``"random"``, ``"stratified"`` or ``"lhs"`` (McKay, Beckman and Conover 1979), ``"oa"``
-            (Owen 1994), ``"oa-lhs"`` (Tang 1993) or ``"sobol"``.
+            (Owen 1994), ``"oa-lhs"`` (Tang 1993), ``"sobol"`` or ``"halton"``.
         n, d: runs and inputs. With ``array`` they may be left out, and a smaller d takes its first columns.
         rng: a seed or a ``numpy.random.Generator``.
         array: the array for ``"oa"`` and ``"oa-lhs"``. By default, the one of n rows with the most levels.
         strength: the strength of that default array; 2 unless given.
-        centered: put each run at the centre of its cell. ``"random"`` has no cells, and ignores it.
+        centered: put each run at the centre of its cell. ``"random"`` and ``"halton"`` ignore it.
         per_cell: runs in each cell of a ``"stratified"`` grid; 1 unless given.
 
     Raises:

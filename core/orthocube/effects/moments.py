@@ -34,6 +34,12 @@ class Moments:
             means = means.reshape(len(means), groups, -1).mean(axis=2)
         return np.asarray(means @ means.T / means.shape[1])
 
+    def among(self, groups: int, parts: int) -> Values:
+        """What cutting each of so many groups into so many parts adds to ``between``."""
+        means = self.cell_means.reshape(len(self.mean), groups, parts, -1).mean(axis=3)
+        deviations = (means - means.mean(axis=2, keepdims=True)).reshape(len(means), -1)
+        return np.asarray(deviations @ deviations.T / deviations.shape[1])
+
 
 @cache
 def _gauss_rule(order: int) -> tuple[Floats, Floats]:

@@ -5,26 +5,23 @@ docs/mathematics.md derives it.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Unpack
 
 import numpy as np
 
-from orthocube._common import Floats, whole
+from orthocube._common import whole
 from orthocube._display import Printable, Summary
-from orthocube.arrays.matches import match_patterns
 from orthocube.designs.plan import DesignOptions, Plan, make_plan
 from orthocube.effects.decomposition import Anova, anova
-from orthocube.effects.expansion import Expansion, expand
-from orthocube.effects.moments import Moments, moments
-from orthocube.errors import LimitError, ModelError, OrthocubeError
+from orthocube.effects.expansion import expand
+from orthocube.effects.moments import moments
+from orthocube.errors import LimitError, ModelError
 from orthocube.models.model import Model, as_model
+from orthocube.variance.by_digits import ORDERS, variance_by_order
 
-_ORDERS = 4
+_ORDERS = ORDERS
 _MOST_CELLS = 2_000_000
-_MOST_WORK = 100_000_000
-"""Match patterns × pairs of terms × inputs: a few seconds."""
 _MOST_LEFT = 0.025
 """The most that the surrogate's residual, taken as noise, may add to a prediction. It is a quarter of the
 10 % that is tolerated, to leave room for the residual's covariance with the fit."""
@@ -55,6 +52,11 @@ class Prediction(Printable):
     note: str = ""
 
     @property
+    def is_rough(self) -> bool:
+        """Whether it is only an asymptote, which can be off by any factor at this n."""
+        return self.basis == "asymptotic"
+
+    @property
     def rmse(self) -> float:
         """The root mean squared error, which counts both variance and bias."""
         return math.sqrt(self.variance + self.bias**2)
@@ -73,16 +75,15 @@ def predict_variance(
 
 def predict(model: Model, plan: Plan) -> Prediction:
     """``predict_variance`` for a request that is already checked."""
-    if not plan.method.is_predictable:
-        raise OrthocubeError(f"{plan.method.name!r} has no predicted variance; measure it with estimate().")
     parts = anova(model)
     if parts.is_constant:
         return Prediction(0.0, 0.0, parts.basis, (0.0,) * _ORDERS)
     most = _MOST_LEFT if all(marginal.bounded for marginal in model._marginals) else _MOST_LEFT_IN_TAILS
-    if plan.array is None and not plan.method.is_latin:
+    if plan.method._column is None:
         return _independent_runs(parts, plan.n, most)
     bases = parts._terms.bases
-    cells = (plan.n,) * plan.d if plan.method.is_latin or plan.array is None else plan.array.levels
+    digits = plan.method._digits(plan.n, len(bases), plan.array)
+    cells = [math.prod(radices) for radices in digits.radices]
     whole("n for a prediction", max(cells), high=_MOST_CELLS)
     columns = [moments(basis, count, plan.centered) for basis, count in zip(bases, cells, strict=False)]
     expansion = expand(parts._terms, parts._whole, columns) if plan.centered else parts._expansion
@@ -91,7 +92,7 @@ def predict(model: Model, plan: Plan) -> Prediction:
         bias = 0.0
     try:
         with np.errstate(over="raise"):
-            orders = _within_cells(expansion, columns, plan.n) + _between_cells(expansion, columns, plan)
+            orders = variance_by_order(expansion, columns, digits, plan.n)
     except FloatingPointError:
         raise ModelError(
             f"The outputs are too large for their squares to be summed over {plan.n:,} runs; use other units."
@@ -119,7 +120,7 @@ def _independent_runs(parts: Anova, n: int, most: float) -> Prediction:
 
 
 def _strength(plan: Plan) -> int:
-    return 1 if plan.array is None else plan.array.strength
+    return int(plan.method.is_latin) if plan.array is None else plan.array.strength
 
 
 def _is_fixed(plan: Plan, active: int) -> bool:
@@ -137,46 +138,3 @@ def _effects_above(parts: Anova, strength: int, n: int) -> tuple[float, ...]:
 def _asymptote(parts: Anova, plan: Plan, bias: float, reason: str) -> Prediction:
     orders = _effects_above(parts, _strength(plan), plan.n)
     return Prediction(sum(orders), bias, "asymptotic", orders, f"{reason} This is the limit for large n.")
-
-
-def _within_cells(expansion: Expansion, columns: Sequence[Moments], n: int) -> Floats:
-    """Each point's place within its cell is independent of every other's."""
-    between = [expansion.gather(j, column.between()) for j, column in enumerate(columns)]
-    within = [expansion.gather(j, column.within) for j, column in enumerate(columns)]
-    both = [coarse + fine for coarse, fine in zip(between, within, strict=True)]
-    orders = expansion.by_order(both, _ORDERS) - expansion.by_order(between, _ORDERS)
-    # Main effects shrink as n⁻³, which that difference would lose to rounding.
-    orders[0] = expansion.by_order(within, 2)[0]
-    return orders / n
-
-
-def _between_cells(expansion: Expansion, columns: Sequence[Moments], plan: Plan) -> Floats:
-    """The choice of cells: a sum over pairs of rows, grouped by the columns in which they match."""
-    n, active, is_latin = plan.n, len(columns), plan.method.is_latin
-    balanced = 1 if is_latin else _strength(plan)
-    if balanced >= active or n == 1:
-        return np.zeros(_ORDERS)
-    if plan.array is None:
-        levels, patterns, counts = (n,) * active, np.zeros((1, active), dtype=bool), np.array([n * (n - 1)])
-    else:
-        levels, (patterns, counts) = plan.array.levels, match_patterns(plan.array, range(active))
-    pairs = len(expansion.weights)
-    if len(patterns) * pairs * active > _MOST_WORK:
-        raise LimitError("Too many match patterns.")
-    same_row, choices = [], []
-    for j, column in enumerate(columns):
-        q = levels[j]
-        fine, coarse = expansion.gather(j, column.between()), expansion.gather(j, column.between(q))
-        sharing = coarse - (fine - coarse) / (n // q - 1) if is_latin and q < n else coarse
-        same_row.append(fine)
-        choices.append(np.array([-coarse / max(q - 1, 1), sharing]))
-    own = n * expansion.by_order(same_row, _ORDERS)
-    orders, step = own.copy(), max(1, 8192 // pairs)
-    for start in range(0, len(patterns), step):
-        chunk = patterns[start : start + step].astype(np.intp)
-        kernels = [choice[chunk[:, j]] for j, choice in enumerate(choices)]
-        orders += expansion.by_order(kernels, _ORDERS) @ counts[start : start + step]
-    # Balanced orders cancel exactly in theory, but only to rounding in the sum.
-    orders[: min(balanced, _ORDERS - 1)] = 0
-    orders[orders < 1e-13 * own] = 0
-    return orders / n**2

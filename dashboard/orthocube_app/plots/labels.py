@@ -7,5 +7,6 @@ METHOD_LABELS = {
     "oa": "Randomized array",
     "oa-lhs": "OA-based Latin",
     "sobol": "Sobol'",
+    "halton": "Halton",
     "given": "Your design",
 }

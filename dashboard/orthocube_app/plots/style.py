@@ -25,6 +25,7 @@ _LOOKS = {
     "oa": ("#009e73", "diamond", "◆"),
     "oa-lhs": ("#1f83d0", "circle", "●"),
     "sobol": ("#d55e00", "inverted_triangle", "▼"),
+    "halton": ("#9a9a1e", "star", "★"),
     "given": ("#8e6bd1", "hex", "⬢"),
 }
 METHOD_STYLES = {method: Style(label, *_LOOKS[method]) for method, label in METHOD_LABELS.items()}
@@ -37,6 +38,7 @@ TRUTH = {"line_dash": "dashed", "line_width": 2}
 """The true value is always a dashed line, drawn in ink."""
 
 FONT = "Roboto, sans-serif"
+LETTERING = {"font-size": "clamp(13px, min(0.9vw, 1.6vh), 17px)"}
 
 INK = "#222222"
 """The colour of text, and of the truth. In its dark theme the page changes it."""
@@ -55,7 +57,7 @@ class Plot:
         options = {"toolbar_location": "right", "sizing_mode": "stretch_both", **options}
         self.figure = figure(name=name, tools=[SaveTool(filename=f"orthocube-{name}.png")], **options)
         self.figure.toolbar.logo = None
-        self.figure.styles = {"font-size": "clamp(13px, min(0.9vw, 1.6vh), 17px)"}
+        self.figure.styles = dict(LETTERING)
 
     def inked(self, model: Any, *attributes: str) -> Any:
         """Keep these colours of a Bokeh model in ink, and return the model."""

@@ -1,0 +1,54 @@
+"""Halton's (1960) sequence: column j of run i is i's digits in the j-th prime, read backwards."""
+
+import math
+from functools import cache
+from itertools import count
+
+import numpy as np
+
+from orthocube._common import Ints
+from orthocube.arrays.array import OrthogonalArray
+from orthocube.designs.cells import Cells, Column, shuffled
+from orthocube.designs.sequences import DigitalSequence, depth
+
+
+def prime(j: int) -> int:
+    """The j-th prime, from 0."""
+    return _primes(1 << j.bit_length())[j]
+
+
+@cache
+def _primes(how_many: int) -> list[int]:
+    primes = (p for p in count(2) if all(p % k for k in range(2, math.isqrt(p) + 1)))
+    return [next(primes) for _ in range(how_many)]
+
+
+def _reversed_digits(n: int, d: int, j: int) -> Ints:
+    base, rest, found = prime(j), np.arange(n), np.zeros(n, dtype=np.int64)
+    for _ in range(depth(n, base)):
+        rest, digit = np.divmod(rest, base)
+        found = found * base + digit
+    return found
+
+
+def _scrambled(rng: np.random.Generator, replicates: int, n: int, base: int) -> Cells:
+    """A nested scramble: each digit is permuted, then shifted by an amount drawn for the digits before it.
+
+    Any two runs are then distributed as under Owen's (1995), at a cost that does not grow with the base.
+    """
+    found: Cells = np.zeros((replicates, 1), dtype=np.uint64)
+    while (prefixes := found.shape[1]) < n:
+        digits = shuffled(rng, replicates, base)[:, : math.ceil(n / prefixes), None].astype(np.uint16)
+        shifts = rng.integers(base, size=(replicates, 1, prefixes), dtype=np.uint16)
+        found = (found[:, None] * np.uint64(base) + (digits + shifts) % base).reshape(replicates, -1)
+    return found[:, :n]
+
+
+def halton_column(n: int, d: int, array: OrthogonalArray | None, j: int) -> Column:
+    """Column j of a scrambled design."""
+    base = prime(j)
+    return base ** depth(n, base), lambda rng, replicates: _scrambled(rng, replicates, n, base)
+
+
+# Runs i and i + g share as many digits as run g shares with the origin, and n − g runs have such a partner.
+HALTON = DigitalSequence("Halton", prime, _reversed_digits, lambda n: 2 * (n - np.arange(1, n)))

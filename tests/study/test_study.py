@@ -233,3 +233,8 @@ def test_any_damage_to_version_2_gives_a_study_or_a_clear_error(key, is_of_outpu
         assert "\n" not in str(error)
     else:
         assert oc.Study.load(study.to_json()).to_json() == study.to_json()
+
+
+def test_outputs_with_no_name_do_not_take_an_inputs():
+    study = oc.Study({"x": (0, 1), "y": (0, 1)}).draw("lhs", 4, rng=1).with_results(np.arange(4.0))
+    assert study.to_frame()["y'"].tolist() == [0, 1, 2, 3]

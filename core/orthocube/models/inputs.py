@@ -393,7 +393,7 @@ def check_inverse(name: str, inverse: Callable[[Floats], Any]) -> None:
 
 def _require_distinct(names: list[str]) -> None:
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
-        raise OrthocubeError(f"Each input needs its own name, but {repeated[0]!r} is there twice.")
+        raise OrthocubeError(f"Two inputs are called {reprlib.repr(repeated[0])}; give each its own name.")
 
 
 def _are(items: list[Any], *kinds: type) -> bool:

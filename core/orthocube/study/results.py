@@ -49,7 +49,8 @@ def taken(study: S, source: Any, options: ReadOptions, output: str | None, secon
     columns = named_columns(source)
     if columns is None:
         name = getattr(source, "name", None)
-        columns = {name if isinstance(name, str) else "y": np.asanyarray(source)}
+        is_named = isinstance(name, str) and all(name != item.name for item in study.inputs)
+        columns = {str(name) if is_named else lone_name(study, np.size(source)): np.asanyarray(source)}
     if len({np.shape(column)[:1] for column in columns.values()}) != 1:
         raise OrthocubeError("The results must be columns of one length, with a row for each run.")
     has_inputs = not study.inputs or any(name in columns for name in study.names)
@@ -209,3 +210,13 @@ def padded(output: Output, added: int) -> Output:
     """The output with room for more runs."""
     gap: Floats = np.full((added, *output.values.shape[1:]), np.nan)
     return replace(output, values=np.concatenate([output.values, gap]))
+
+
+def lone_name(study: Contents, count: int) -> str:
+    """Runs that are added go on with the output that the others have."""
+    if study.design is not None and count < study.design.n and study.outputs:
+        return study.output_name or next(reversed(list(study.outputs)))
+    name = "y"
+    while any(item.name == name for item in study.inputs):
+        name += "'"
+    return name

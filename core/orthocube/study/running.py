@@ -18,7 +18,7 @@ from orthocube.models.inputs import Input
 from orthocube.models.model import Model
 from orthocube.planning.output import Output
 from orthocube.study.frames import real_values
-from orthocube.study.results import S, placed
+from orthocube.study.results import S, lone_name, placed
 from orthocube.variance.tasks import check_executor
 
 Outcome: TypeAlias = dict[str, Floats] | str
@@ -246,7 +246,7 @@ def _output(study: Contents, key: str, count: int, outcomes: Sequence[Outcome], 
     }
     shapes = Counter(value.shape for value in given.values() if np.isfinite(value).any())
     shape = shapes.most_common(1)[0][0] if shapes else ()
-    name = key or _lone_name(study, count)
+    name = key or lone_name(study, count)
     if len(shapes) > 1:
         notes.append(
             f"The runs differ in how many values of {name} they gave; the unusual ones count as failed."
@@ -259,14 +259,3 @@ def _output(study: Contents, key: str, count: int, outcomes: Sequence[Outcome], 
     if old is not None and old.values.shape[1:] == shape:
         return Output(name, values, old.times, old.time_name)
     return Output(name, values, np.arange(shape[0], dtype=float), "step") if shape else Output(name, values)
-
-
-def _lone_name(study: Contents, count: int) -> str:
-    """Runs that are added go on with the output that the others have."""
-    assert study.design is not None
-    if count < study.design.n and study.outputs:
-        return study.output_name or next(reversed(list(study.outputs)))
-    name = "y"
-    while any(item.name == name for item in study.inputs):
-        name += "'"
-    return name

@@ -22,17 +22,22 @@ class Case:
     model: oc.Model
     noise: float = 0.0
     correlations: dict | None = None
+    exact: tuple | None = None
+    """The mean and the first-order and total indices, where tails are too long for brute force."""
 
     @cached_property
     def study(self):
         return oc.Study(self.model.inputs, correlations=self.correlations)
 
-    def analyse(self, n, seed):
+    def drawn(self, n, seed):
         """One design of n runs: array-based, unless there is none or correlations would undo it."""
         has_array = self.correlations is None and self.model.d <= n**0.5 + 1
-        study = self.study.draw("oa-lhs" if has_array else "lhs", n, rng=seed)
+        return self.study.draw("oa-lhs" if has_array else "lhs", n, rng=seed)
+
+    def analyse(self, n, seed):
+        study = self.drawn(n, seed)
         noise = np.random.default_rng([seed, 1]).normal(0, self.noise, n)
-        return study.with_results(self.model(study.design.points) + noise).analyze()
+        return study.with_results({"output": self.model(study.design.points) + noise}).analyze()
 
     @cached_property
     def truth(self):
@@ -55,7 +60,7 @@ class Case:
             total.append(np.mean((y - f(same_others)) ** 2) / 2)
         variance = y.var() + self.noise**2
         noisy = np.sort(y + np.random.default_rng(0).normal(0, self.noise, SAMPLE))
-        return y.mean(), np.maximum(first, 0) / variance, np.array(total) / variance, noisy
+        return *(self.exact or (y.mean(), np.maximum(first, 0) / variance, np.array(total) / variance)), noisy
 
 
 def formula(text, **inputs):
@@ -64,6 +69,13 @@ def formula(text, **inputs):
 
 def lognormal(sigma):
     return stats.lognorm(sigma)
+
+
+def of_product(sigma):
+    """Three such lognormals multiplied. Each has a mean square that is m times its squared mean."""
+    m = np.exp(sigma**2)
+    first = np.full(3, (m - 1) / (m**3 - 1))
+    return m**1.5, first, m**2 * first
 
 
 U, Z = (0, 1), stats.norm()
@@ -87,7 +99,11 @@ HELD_OUT = {
     "wing-weight": Case("smooth", oc.get_model("wing-weight")),
     "otl-circuit": Case("smooth", oc.get_model("otl-circuit")),
     "hinge": Case("kinked", formula("max(a, b) + abs(c - 0.3) + e / 4", a=U, b=U, c=U, e=U)),
-    "product": Case("skewed", formula("a * b * c", a=lognormal(0.7), b=lognormal(0.7), c=lognormal(0.7))),
+    "product": Case(
+        "skewed",
+        formula("a * b * c", a=lognormal(0.7), b=lognormal(0.7), c=lognormal(0.7)),
+        exact=of_product(0.7),
+    ),
     "disc": Case("yes-or-no", formula("x^2 + y^2 < 1", x=U, y=U)),
     "noisy-line": Case("noisy", formula("2 * a + b + c^2 / 2", a=Z, b=Z, c=Z, e=Z), noise=0.8),
     "machines": Case(

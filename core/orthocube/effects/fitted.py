@@ -11,6 +11,9 @@ from orthocube.effects.polynomials import polynomial_basis
 from orthocube.models.marginals import Marginal
 from orthocube.models.products import Basis, ProductSum
 
+EXACT = 1e-9
+"""A fit that leaves a smaller share of the variance cannot be bettered."""
+
 _DEGREE = 12
 _VALUES_AT_A_TIME = 1 << 18
 
@@ -43,6 +46,8 @@ class Fitted:
         misses: of the leading runs, each from a fit that did not see it.
         optimism: by how much their mean square is likely to be too small.
         misses_with_half: computes the same for fits to half of the runs.
+        doubt: computes how many times that mean square to expect at each of some points.
+        checked: if the misses are too hopeful so far, computes the fit with honest ones.
     """
 
     basis: str
@@ -53,6 +58,8 @@ class Fitted:
     misses: Floats
     optimism: float
     misses_with_half: Callable[[], Floats]
+    doubt: Callable[[Floats], Floats] = lambda points: np.ones(len(points))
+    checked: Callable[[], "Fitted"] | None = None
 
     @property
     def error(self) -> float:

@@ -4,6 +4,7 @@ The candidates are a sparse polynomial and a Gaussian process, each on the outpu
 output of one sign, on its logarithm. docs/answers.md explains the choice.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,18 +15,17 @@ import numpy as np
 from orthocube._common import Floats, Ints
 from orthocube.effects.decomposition import Anova
 from orthocube.effects.exponential import exponential
-from orthocube.effects.fitted import Axis, Fitted, values_of
+from orthocube.effects.fitted import EXACT, Axis, Fitted, even_points, values_of
 from orthocube.effects.process import fit_process
 from orthocube.effects.sparse import fit_polynomial
 
 MOST_FITTED_INPUTS = 100
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
-_EXACT = 1e-9
-"""A fit that leaves a smaller share of the variance cannot be bettered, so no other is tried."""
 _PROCESS_VALUES = 6000
 """Runs × inputs in a process, whose ANOVA costs the square of that."""
 _PROCESS_INPUTS = 40
+_PROBES = 2048
 _WORTH_A_LOGARITHM = 1.3
 """Over a smaller ratio of outputs, the logarithm is a straight line."""
 
@@ -43,6 +43,7 @@ class RunsFit:
         q_squared: the share of the variance that it predicts in runs that it has not seen.
         residuals: of the runs, from the fit itself; as ratios, if it was made to the logarithm.
         learning: the power of the number of runs by which its error falls.
+        unseen: about the share of its variance that lies so far out in the inputs' tails that it is a guess.
     """
 
     basis: str
@@ -53,6 +54,7 @@ class RunsFit:
     q_squared: float
     residuals: Floats
     learning: float
+    unseen: float
 
     def __call__(self, points: Floats) -> Floats:
         return values_of(self.effects._terms, points)
@@ -68,19 +70,27 @@ def fit_runs(points: Floats, outputs: Floats, names: Sequence[str], axes: Sequen
     order, run = _scattered(points, outputs)
     points, outputs = points[order], outputs[order]
     scales = [_Scale(outputs, is_log=False)]
-    if (outputs.min() > 0 or outputs.max() < 0) and np.ptp(np.log(np.abs(outputs))) > math.log(
-        _WORTH_A_LOGARITHM
-    ):
+    has_one_sign, sizes = outputs.min() > 0 or outputs.max() < 0, np.abs(outputs)
+    if has_one_sign and sizes.max() > _WORTH_A_LOGARITHM * sizes.min():
         scales.append(_Scale(outputs, is_log=True))
     fitters = [fit_polynomial]
     if len(axes) <= _PROCESS_INPUTS and run[-1] >= len(axes) + 4:
         fitters.append(partial(fit_process, most=_PROCESS_VALUES // max(len(axes), 10)))
     tried: list[tuple[Fitted, _Scale]] = []
-    for fitter in fitters:
-        for scale in scales:
-            if not any(fit.error < _EXACT for fit, _ in tried):
-                tried.append((fitter(points, scale.outputs, run, axes), scale))
-    fit, scale = min(tried, key=lambda pair: pair[1].score(pair[0]))
+    for fitter, scale in itertools.product(fitters, scales):
+        fit = fitter(points, scale.outputs, run, axes)
+        if fit.error < EXACT and fit.checked is not None:
+            fit = fit.checked()
+        tried.append((fit, scale))
+        if fit.error < EXACT:
+            break
+    # Cross-validation is slow, so only a fit that would otherwise win goes through it.
+    while True:
+        tried.sort(key=lambda pair: pair[1].score(pair[0]))
+        fit, scale = tried[0]
+        if fit.checked is None:
+            break
+        tried[0] = fit.checked(), scale
     return scale.restored(fit, names, axes)
 
 
@@ -127,24 +137,31 @@ class _Scale:
         terms, residuals = replace(fit.terms, coefficients=coefficients), fit.residuals * self._unit
         left = fit.left * self._unit**2
         q_squared = 1 - error / fit.optimism / float(self._own.var())
+        probes = even_points(_PROBES, len(axes))
         if self._is_log:
             smearing = float(np.exp(residuals).mean())
             terms, lost = exponential(terms, axes, math.copysign(smearing, self._own[0]))
             parts = Anova(names, terms, "surrogate")
             # An error in the logarithm weighs most in the upper tail, where there may have been no run.
             square = parts.variance + parts.mean**2
-            error = max(error, math.expm1(min(fit.error * self._unit**2, 30)) * square) + lost
+            far = max(1.0, float(np.average(fit.doubt(probes), weights=values_of(terms, probes) ** 2)))
+            error = max(error, math.expm1(min(far * fit.error * self._unit**2, 30)) * square) + lost
             left, residuals = math.expm1(min(left, 30)) * square + lost, np.exp(residuals) / smearing
         squares = (misses / (np.abs(misses).max() or 1)) ** 2
         unevenness = float(squares @ squares) / max(float(squares.sum()) ** 2, 1e-300) - 1 / len(misses)
         halved = float(np.mean(fit.misses_with_half() ** 2)) / max(fit.error / fit.optimism, 1e-300)
+        effects, unseen = Anova(names, terms, "surrogate", left), 0.0
+        explained = effects.variance - left
+        if error > EXACT * explained > 0 and not all(axis.marginal.bounded for axis in axes):
+            unseen = abs(explained - float(values_of(terms, probes).var())) / effects.variance
         return RunsFit(
             basis=f"log-{fit.basis}" if self._is_log else fit.basis,
-            effects=Anova(names, terms, "surrogate", left),
+            effects=effects,
             runs=fit.runs,
             error=error,
             freedom=min(len(misses) - 1.0, 2 / max(unevenness, 1e-9) + 2),
             q_squared=q_squared,
             residuals=residuals,
             learning=min(math.log2(max(halved, 1.0)), 2.0),
+            unseen=unseen,
         )

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import lapack, solve_triangular
 
 from orthocube._common import Floats, Ints
 from orthocube.effects.fitted import Axis, Fitted, values_of
@@ -59,11 +59,18 @@ def fit_process(points: Floats, outputs: Floats, run: Ints, axes: Sequence[Axis]
     centres = points[np.unique(run[rows], return_index=True)[1]]
     means = np.bincount(run[rows], outputs[rows]) / counts
     rates, nugget = _tuned(centres[:_TUNING_RUNS], means[:_TUNING_RUNS], scales)
-    exponent = sum(
-        rate * scale.distances(u, u) for rate, scale, u in zip(rates, scales, centres.T, strict=True)
-    )
-    covariance = np.exp(-exponent) + nugget * np.eye(len(centres))
+
+    def kernel(places: Floats) -> Floats:
+        parts = zip(rates, scales, centres.T, places.T, strict=True)
+        return np.asarray(np.exp(-sum(rate * scale.distances(u, v) for rate, scale, u, v in parts)))
+
+    covariance = kernel(centres) + nugget * np.eye(len(centres))
     precision, weights, level = _solved(covariance, means)[:3]
+
+    def doubt(places: Floats) -> Floats:
+        seen = solve_triangular(lapack.dpotrf(covariance, lower=True)[0], kernel(places), lower=True)
+        return np.asarray((1 + nugget - (seen**2).sum(axis=0)) / np.mean(1 / precision.diagonal()))
+
     bases = tuple(
         Basis(
             partial(_kernel_rows, scale, float(rate), u.copy()),
@@ -86,6 +93,7 @@ def fit_process(points: Floats, outputs: Floats, run: Ints, axes: Sequence[Axis]
         misses=misses,
         optimism=(1 + _TUNED * in_use / len(centres)) ** 2,
         misses_with_half=partial(_misses_with_half, covariance, means),
+        doubt=doubt,
     )
 
 

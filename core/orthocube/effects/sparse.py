@@ -7,11 +7,13 @@ needs more evidence than a simple one. Cross-validation repeats that whole selec
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from orthocube._common import Floats, Ints
-from orthocube.effects.fitted import Axis, Fitted, values_of
+from orthocube.effects.fitted import EXACT, Axis, Fitted, values_of
 from orthocube.effects.polynomials import polynomial_basis
 from orthocube.models.products import ProductSum, term_values
 
@@ -20,25 +22,40 @@ _MOST_TERMS = 80
 _SELECTION_RUNS = 1500
 _PATIENCE = 6
 _CHUNK = 20_000
+_LUCKY = 0.75
+"""The share of the terms' prices that luck may have won. The leading terms owe it nothing."""
 
 
 def fit_polynomial(points: Floats, outputs: Floats, run: Ints, axes: Sequence[Axis]) -> Fitted:
     """Fit outputs of about unit size. ``run`` numbers the distinct points, whose repeats share a fold."""
     head = slice(_SELECTION_RUNS)
     selector = _Selector(points[head], axes)
-    terms = _least_squares(points, outputs, axes, selector.select(np.arange(len(run[head])), outputs[head]))
+    index = selector.select(np.arange(len(run[head])), outputs[head])
+    terms = _least_squares(points, outputs, axes, index)
     residuals = outputs - values_of(terms, points)
-    folds = 10 if len(outputs) <= 200 else 5
-    return Fitted(
+    fit = Fitted(
         basis="polynomial",
         terms=terms,
         runs=len(outputs),
         residuals=residuals,
         left=float(residuals @ residuals) / (len(outputs) - len(terms.index)),
-        misses=_held_out(selector, outputs[head], run[head] % folds),
+        misses=_left_out(selector, index, outputs[head]),
         optimism=1.0,
         misses_with_half=lambda: _held_out(selector, outputs[head], run[head] % 2),
     )
+
+    def checked() -> Fitted:
+        # A search that found the true terms may lose its way in a fold, which would wrong a near-exact fit.
+        # So the hopeful misses stand too, once enlarged by all that a lucky choice could have won.
+        luck = math.exp(max(_LUCKY * selector.cost(index[1:]) / (len(fit.misses) - len(index)), 1.0))
+        has_twins = run[-1] < len(run) - 1
+        options = [] if has_twins else [replace(fit, misses=fit.misses * math.sqrt(luck))]
+        if has_twins or options[0].error > EXACT:
+            fold = run[head] % (10 if len(outputs) <= 200 else 5)
+            options.append(replace(fit, misses=_held_out(selector, outputs[head], fold)))
+        return min(options, key=lambda option: option.error)
+
+    return replace(fit, checked=checked)
 
 
 def as_polynomial(points: Floats, outputs: Floats, axes: Sequence[Axis]) -> ProductSum:
@@ -70,6 +87,13 @@ def _held_out(selector: "_Selector", outputs: Floats, fold: Ints) -> Floats:
     return np.asarray(misses)
 
 
+def _left_out(selector: "_Selector", index: Ints, outputs: Floats) -> Floats:
+    """How far each output is from these same terms fitted without it."""
+    axes = np.linalg.qr(term_values(selector.tables, index).T)[0]
+    leverage = np.einsum("ij,ij->i", axes, axes)
+    return np.asarray((outputs - axes @ (outputs @ axes)) / np.maximum(1 - leverage, 1e-9))
+
+
 class _Selector:
     """Chooses terms for any subset of the runs."""
 
@@ -84,7 +108,7 @@ class _Selector:
                 for table, flat in zip(tables, unordered, strict=True)
             ]
         )
-        self._index = self._simplest_terms()
+        self._index = _simplest_terms(tuple(self._top.tolist()))
         self._values = term_values(tables, self._index) if len(self._index) else np.empty((0, 0))
 
     def select(self, rows: Ints, outputs: Floats) -> Ints:
@@ -100,6 +124,12 @@ class _Selector:
             chosen = _forward(values, outputs[rows], self._prices(index))
         return np.vstack([constant, index[chosen]])
 
+    def cost(self, chosen: Ints) -> float:
+        """What these terms pay together, at the prices of the first candidates."""
+        return (
+            float(self._prices(np.vstack([chosen, self._index]))[: len(chosen)].sum()) if len(chosen) else 0.0
+        )
+
     def _complexity(self, index: Ints) -> Ints:
         degrees = np.where(self._unordered, index > 0, index)
         complexity: Ints = degrees.sum(axis=1) + 2 * (np.count_nonzero(index, axis=1) - 1)
@@ -110,22 +140,6 @@ class _Selector:
         complexity = self._complexity(index)
         prices: Floats = 3 + 2 * np.log(np.cumsum(np.bincount(complexity))[complexity])
         return prices
-
-    def _simplest_terms(self) -> Ints:
-        """Every main effect, then pairs and triples by rising degree while there is room."""
-        d = len(self._top)
-        unit = np.eye(d, dtype=np.int64)
-        terms = [k * unit[j] for j in range(d) for k in range(1, self._top[j] + 1)]
-        room = _CANDIDATES
-        shapes = [shape for size in (2, 3) for shape in itertools.product(range(1, 7), repeat=size)]
-        for _, group in itertools.groupby(sorted(shapes, key=_rank), key=_rank):
-            alike = list(group)
-            if (count := len(alike) * math.comb(d, len(alike[0]))) <= room:
-                room -= count
-                subsets = itertools.combinations(unit, len(alike[0]))
-                terms += [np.dot(shape, subset) for subset in subsets for shape in alike]
-        index = np.array(terms, dtype=np.int64).reshape(-1, d)
-        return index[(index <= self._top).all(axis=1)]
 
     def _relatives(self, chosen: Ints) -> Ints:
         """New candidates: the leading terms, with one input raised to another degree that is in use."""
@@ -139,6 +153,24 @@ class _Selector:
         terms = sorted({tuple(term) for block in found for term in block.tolist()} - known)
         index = np.array(terms, dtype=np.int64).reshape(-1, d)
         return index[np.argsort(self._complexity(index), kind="stable")[:_CANDIDATES]]
+
+
+@lru_cache(maxsize=16)
+def _simplest_terms(top: tuple[int, ...]) -> Ints:
+    """Every main effect up to each input's top degree, then pairs and triples while there is room."""
+    d = len(top)
+    unit = np.eye(d, dtype=np.int64)
+    terms = [k * unit[j] for j in range(d) for k in range(1, top[j] + 1)]
+    room = _CANDIDATES
+    shapes = [shape for size in (2, 3) for shape in itertools.product(range(1, 7), repeat=size)]
+    for _, group in itertools.groupby(sorted(shapes, key=_rank), key=_rank):
+        alike = list(group)
+        if (count := len(alike) * math.comb(d, len(alike[0]))) <= room:
+            room -= count
+            subsets = itertools.combinations(unit, len(alike[0]))
+            terms += [np.dot(shape, subset) for subset in subsets for shape in alike]
+    index = np.array(terms, dtype=np.int64).reshape(-1, d)
+    return index[(index <= top).all(axis=1)]
 
 
 def _rank(shape: tuple[int, ...]) -> tuple[int, int]:

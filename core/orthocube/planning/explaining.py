@@ -39,6 +39,8 @@ _FOLLOWS_A_TAIL = 0.99
 """The Q² at which a fit on the output's own scale is trusted to say how far a long tail goes."""
 _CLOSE_FIT = 0.995
 """The Q² at which a fit is trusted, however few the runs."""
+_FAR_OUT = 3e-5
+"""The probability of the tails where a fit is a guess. Their variance moves a mean by so much."""
 _MEAN = 1.2
 """How far the error of a fit's mean exceeds that of independent noise, by the calibration benchmark."""
 
@@ -171,6 +173,7 @@ def best_mean(told: Explanation, copula: Copula | None) -> Figure | None:
         # The parts of a Sobol' sample are worse than the whole, so their spread errs on the wide side.
         parts = fit(copula.points()).reshape(8, -1).mean(axis=1)
         mean, variance = float(parts.mean()), variance + float(parts.var(ddof=1)) / len(parts)
+    variance += _FAR_OUT * fit.unseen * fit.effects.variance
     rounding = 1e-7 * math.sqrt(fit.effects.variance) + 1e-14 * abs(mean)
     margin = float(stdtrit(fit.freedom, 0.975)) * math.sqrt(variance) + rounding
     return Figure(mean, (mean - margin, mean + margin), fit.basis, LABELS[fit.basis])

@@ -157,7 +157,7 @@ class Factorial:
         levels = []
         for values, codes in zip(self._values, self._codes, strict=True):
             counts = np.bincount(codes)
-            margins = None if noise is None else stdtrit(freedom, 0.975) * np.sqrt(noise / counts)
+            margins = None if noise is None else float(stdtrit(freedom, 0.975)) * np.sqrt(noise / counts)
             levels.append(
                 Levels(values, self._mean + np.bincount(codes, self._outputs) / counts, counts, margins)
             )

@@ -19,8 +19,10 @@ from orthocube.planning.figures import Finding
 _MAIN, _TOTAL, _PAIR = 1.3, 1.6, 2.6
 _HIDDEN_TERMS = 3.0
 """Of what the fit misses, this over √n may lie in one input's main effect, unnoticed."""
+_UNSEEN = 0.5
+"""What the variance far out in the tails may add to the root of an index, for each unit of its share."""
 _ROUNDING = 1e-6
-_SAMPLING = 0.01
+_SAMPLING = 0.005
 """What sampling the fit under correlations may add to the root of an index."""
 _WORTH_NAMING = 1e-3
 
@@ -49,7 +51,7 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
 
     An error e in the fit moves the root of a share S by about √((1 − S) Var e / (n Var y)).
     """
-    parts, slack = fit.effects, _ROUNDING
+    parts, slack = fit.effects, _ROUNDING + _UNSEEN * fit.unseen
     first, total, variance = parts.first_order, parts.total, parts.variance
     if copula is not None:
         variance = float(fit(copula.points()).var()) + parts.unexplained * parts.variance
@@ -57,7 +59,7 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
             np.clip(part / (variance or math.inf), 0, 1)
             for part in (copula.first_order(fit, axes), copula.total(fit))
         )
-        slack = _SAMPLING
+        slack += _SAMPLING
     missed = min(fit.error / variance, 1.0) if variance else 1.0
     step = float(stdtrit(fit.freedom, 0.975)) * math.sqrt(missed / fit.runs)
 

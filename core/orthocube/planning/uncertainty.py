@@ -48,13 +48,12 @@ def interval_of(
             error = error._replace(label=f"{error.label}; stretched towards the output's long tail")
         return intervals.stretched(mean, size, critical, skew, n), error
     (no, yes), events = ends, int(np.count_nonzero(outputs == ends[1]))
-    if error.basis == "replicates" and size and min(events, n - events) >= intervals.ENOUGH_EVENTS:
-        margin = critical * size
-        return (max(mean - margin, no), min(mean + margin, yes)), error
-    low, high = intervals.share_interval(events, n)
-    label = f"from the count of {events:,} in {n:,} runs (Clopper and Pearson), with no credit for balance"
-    counted = Uncertainty("binomial", label, float(outputs.std(ddof=1)) / math.sqrt(n), n - 1)
-    return (min(no + (yes - no) * low, mean), max(no + (yes - no) * high, mean)), counted
+    margin = critical * size / (yes - no) if error.basis == "replicates" else 0.0
+    low, high = intervals.of_events(events, n, margin)
+    if not intervals.has_enough_events(events, n, margin):
+        label = f"from the count of {events:,} in {n:,} runs (Clopper and Pearson), ignoring any balance"
+        error = Uncertainty("binomial", label, float(outputs.std(ddof=1)) / math.sqrt(n), n - 1)
+    return (min(no + (yes - no) * low, mean), max(no + (yes - no) * high, mean)), error
 
 
 def from_replicates(outputs: Floats, replicate: Ints) -> Uncertainty | None:

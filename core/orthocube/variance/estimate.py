@@ -28,6 +28,7 @@ from orthocube.designs.plan import DesignOptions, make_plan
 from orthocube.designs.sampling import draw
 from orthocube.errors import LimitError, ModelError, OrthocubeError
 from orthocube.models.model import Model, as_model, require_finite
+from orthocube.variance.shape import Shape
 from orthocube.variance.tasks import check_executor, in_order
 
 MAX_EVALUATIONS = 10**10
@@ -45,10 +46,13 @@ class Estimate(Printable):
         mean: over all runs.
         standard_error: from the spread of the replicates' means. None with one replicate: the i.i.d.
             formula is wrong for a stratified design of any kind.
-        interval: (low, high) at 95 %, from Student's t; None with one replicate.
+        interval: (low, high) at 95 %; None with one replicate. It is Student's, drawn out towards a long
+            tail; for outputs of 0 and 1 with few of either, Clopper and Pearson's.
         replicate_means: each replicate's own mean.
         method, n: the design of each replicate.
         centered: whether it was centred, in which case the interval leaves out its bias.
+        is_rough: whether the runs are too few for so skewed an output, or never varied. The interval may
+            then be too narrow.
     """
 
     mean: Any
@@ -58,10 +62,13 @@ class Estimate(Printable):
     method: str
     n: int
     centered: bool
+    is_rough: bool = False
 
     def _summary(self) -> Summary:
         title = f"Estimate from {len(self.replicate_means):,} × {self.n:,} runs ({self.method})"
         notes = ["The design is centred: the interval leaves out its bias."] if self.centered else []
+        if self.is_rough:
+            notes.append("The interval is rough: the runs may have missed rare values that count. Make more.")
         if np.ndim(self.mean):
             return Summary(f"{title}: a curve of {len(self.mean)} values, in .mean", notes=notes)
         if self.interval is None:
@@ -107,7 +114,7 @@ def estimate(
             for piece in np.array_split(points, min(len(points), _PIECES[model.vectorized])):
                 yield partial(model, piece)
 
-    each, pieces, done, checked = np.empty(0), [], 0, 0
+    each, pieces, done, checked, shape = np.empty(0), [], 0, 0, Shape()
     with closing(in_order(tasks(), executor)) as results:
         for piece in results:
             if not done:
@@ -120,6 +127,7 @@ def estimate(
                 outputs = require_finite(model, batches.popleft(), np.concatenate(pieces), checked)
                 by_replicate = outputs.reshape(-1, plan.n, *each.shape[1:])
                 each[checked // plan.n : done // plan.n] = _at_any_size(np.mean, by_replicate, axis=1)
+                shape.add(outputs)
                 pieces, checked = [], done
             if progress is not None:
                 progress(done / (replicates * plan.n))
@@ -128,11 +136,11 @@ def estimate(
         return Estimate(mean, None, None, each, method, plan.n, plan.centered)
     with np.errstate(over="ignore"):
         error = _plain(_at_any_size(partial(np.std, ddof=1), each, axis=0) / np.sqrt(replicates))
-        margin = float(stdtrit(replicates - 1, 0.975)) * error
-        interval = mean - margin, mean + margin
+        low, high = shape.interval(mean, error, float(stdtrit(replicates - 1, 0.975)))
+        interval = _plain(low), _plain(high)
     if not np.isfinite(interval).all():
         raise ModelError("The outputs are so large that their interval passes 1.8e308; use other units.")
-    return Estimate(mean, error, interval, each, method, plan.n, plan.centered)
+    return Estimate(mean, error, interval, each, method, plan.n, plan.centered, shape.is_rough)
 
 
 def _at_any_size(statistic: Callable[..., Any], values: Floats, axis: int) -> Floats:

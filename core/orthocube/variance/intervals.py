@@ -7,7 +7,7 @@ from scipy.special import betaincinv
 
 from orthocube._common import Floats
 
-ENOUGH_EVENTS = 30
+_ENOUGH_EVENTS = 30
 """With fewer of either outcome, the spread of a few replicates says too little of the error."""
 _SKEWED = 50
 """Cochran's rule asks for 25 runs for each unit of squared skewness. This is twice that, because the samples
@@ -19,6 +19,18 @@ def share_interval(events: int, runs: int) -> tuple[float, float]:
     low = float(betaincinv(events, runs - events + 1, 0.025)) if events else 0.0
     high = float(betaincinv(events + 1, runs - events, 0.975)) if events < runs else 1.0
     return low, high
+
+
+def has_enough_events(events: int, runs: int, margin: float) -> bool:
+    """Whether the margin that replicates give a probability can be trusted."""
+    return margin > 0 and min(events, runs - events) >= _ENOUGH_EVENTS
+
+
+def of_events(events: int, runs: int, margin: float) -> tuple[float, float]:
+    """Inside 0 to 1: by the replicates' margin if that can be trusted, else by the count."""
+    if has_enough_events(events, runs, margin):
+        return max(events / runs - margin, 0.0), min(events / runs + margin, 1.0)
+    return share_interval(events, runs)
 
 
 def skewness(outputs: Floats) -> float:

@@ -1,15 +1,18 @@
 """Estimate the mean and the inputs' effects from finished runs."""
 
 import argparse
+from dataclasses import asdict
 
 import orthocube as oc
-from orthocube import files
+from orthocube import files, planning
 from orthocube_app.cli import arguments, terminal
 
 _KEYS = (
     *("mean", "standard_error", "interval", "interval_basis", "standard_deviation"),
     *("first_order", "total", "second_order", "q_squared", "is_constant", "warnings"),
+    *("first_order_interval", "total_interval", "is_rough", "runs_to_halve"),
 )
+_ASKED = {"quantile": "Quantile {:g}", "above": "Probability above {:g}", "below": "Probability below {:g}"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,8 +20,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "file", metavar="FILE", help="runs with outputs, or a saved study; - for standard input"
     )
     parser.add_argument("--output", metavar="NAME", help="the output to analyse; default: the last")
+    parser.add_argument("--overview", action="store_true", help="add the inputs' shares of every output")
     parser.add_argument("--outputs-file", metavar="FILE", help="the outputs, if they are in a second file")
     parser.add_argument("--save", metavar="FILE.json", help="save the study, to reopen here or in the page")
+    for flag, value, meaning in (
+        ("--quantile", "SHARE", "the output below which this share lies, as 0.95"),
+        ("--above", "LIMIT", "the probability that the output is above this"),
+        ("--below", "LIMIT", "the probability that the output is below this"),
+    ):
+        parser.add_argument(flag, metavar=value, type=float, action="append", default=[], help=meaning)
     arguments.add_json(parser)
     arguments.add_inputs(parser)
 
@@ -27,18 +37,30 @@ def run(args: argparse.Namespace) -> str:
     notes: list[str] = []
     study = _reopened(args, notes) if args.file.lower().endswith(".json") else _read(args, notes)
     analysis = study.analyze()
+    asked = [("quantile", share, analysis.quantile(share)) for share in args.quantile]
+    asked += [("above", limit, analysis.probability(above=limit)) for limit in args.above]
+    asked += [("below", limit, analysis.probability(below=limit)) for limit in args.below]
     if args.save:
         study.save(args.save)
         notes.append(f"Saved the study in {args.save}.")
     terminal.say([*notes, *(analysis.warnings if args.json else ())])
     if not args.json:
-        return repr(analysis)
+        lines = [f"{_ASKED[kind].format(value)}: {figure!r}." for kind, value, figure in asked]
+        overview = [f"\n{study.overview()!r}"] if args.overview else []
+        return "\n".join([repr(analysis), *lines, *overview])
     return terminal.as_json(
         {"n": analysis.n, "inputs": analysis.names, "output": analysis.output, "outputs": list(study.outputs)}
         | {key: getattr(analysis, key) for key in _KEYS}
+        | {"best": asdict(analysis.best), "findings": [_named(item, analysis) for item in analysis.findings]}
+        | {"asked": [{kind: value} | asdict(figure) for kind, value, figure in asked]}
+        | {"overview": study.overview().first_order if args.overview else None}
         | {"failed": [run + 1 for run in analysis.failed]}
         | {"assumed": [item.to_dict() for item in study.inputs if item.name in study.assumed]}
     )
+
+
+def _named(finding: planning.Finding, analysis: planning.Analysis) -> dict[str, object]:
+    return asdict(finding) | {"inputs": [analysis.names[j] for j in finding.inputs]}
 
 
 def _read(args: argparse.Namespace, notes: list[str]) -> oc.Study:

@@ -1,0 +1,155 @@
+"""The best mean, the indices and the tails, against closed forms and by their coverage."""
+
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+import orthocube as oc
+from orthocube.planning import analyze
+from tests.planning.cases import CASES, misses
+
+Z = stats.norm()
+
+
+def most_misses(designs):
+    """More than this would happen to a true 95 % interval once in a thousand tries."""
+    return stats.binom(designs, 0.05).ppf(0.999)
+
+
+def answer(formula, inputs, n=49, seed=1, method="lhs", **options):
+    return oc.Study(inputs, formula=formula, **options).draw(method, n, rng=seed).run().analyze()
+
+
+@pytest.mark.parametrize(
+    "name", ["ishigami", "hinge", "product", "disc", "noisy-line", "machines", "stresses"]
+)
+def test_intervals_that_are_not_rough_cover(name):
+    case, designs = CASES[name], 12
+    answers = [case.analyse(49, seed) for seed in range(designs)]
+    # The interval of a yes-or-no mean rests on no fit, so it must hold even when the indices are rough.
+    counted = [misses(case, found) for found in answers if not found.is_rough or found.is_yes_or_no]
+    assert len(counted) >= designs - 3
+    for kind in ("mean", "best") if name == "disc" else counted[0]:
+        assert np.sum([missed[kind] for missed in counted], axis=0).max() <= most_misses(designs), kind
+
+
+def test_a_good_fit_is_surer_than_the_average_truly_is():
+    case = CASES["borehole"]
+    found = case.analyse(49, 0)
+    plain = np.sqrt(oc.predict_variance(case.model, "oa-lhs", 49).variance)
+    assert found.best.basis != "average"
+    assert np.ptp(found.best.interval) / 2 < 1.96 * plain
+    assert found.best.interval[0] < case.truth[0] < found.best.interval[1]
+    assert found.leader == 0
+    assert 49 < found.runs_to_halve <= 200
+
+
+def test_the_beam_has_no_false_pair():
+    found = CASES["beam"].analyse(49, 3)
+    assert found.first_order[found.names.index("load")] == pytest.approx(0.367, abs=0.002)
+    assert (found.names.index("load"), found.names.index("width")) not in [f.inputs for f in found.findings]
+
+
+@pytest.mark.parametrize("declared", [stats.lognorm(0.5), None])
+def test_one_distribution_gives_one_answer_however_it_is_declared(declared):
+    inputs = {name: declared or oc.Input(name, "lognormal", (0, 0.5)) for name in "abc"}
+    ratio, alone = np.exp(0.5) * np.expm1(0.5), np.exp(0.25) * np.expm1(0.25)
+    truth = np.array([np.exp(0.25) * alone, np.exp(0.25) * alone, alone]) / (ratio + alone)
+    np.testing.assert_allclose(answer("a / b + c", inputs, 200).first_order, truth, atol=0.01)
+
+
+def test_correlated_inputs_have_the_indices_of_their_dependence():
+    found = answer("a + b + c", dict.fromkeys("abc", Z), correlations={("a", "b"): 0.4})
+    rho = 2 * np.sin(np.pi * 0.4 / 6)
+    variance = 3 + 2 * rho
+    np.testing.assert_allclose(found.first_order, np.array([1 + rho, 1 + rho, 1]) ** 2 / variance, atol=0.002)
+    np.testing.assert_allclose(found.total, np.array([1 - rho**2, 1 - rho**2, 1]) / variance, atol=0.005)
+    assert "pass 100 %" in " ".join(found.warnings)
+
+
+def test_equal_inputs_have_no_leader_and_an_idle_one_is_no_finding():
+    points = oc.sample("lhs", 60, 3, rng=1).points
+    found = analyze(points, points[:, 0] + points[:, 1] + np.random.default_rng(1).normal(0, 0.1, 60))
+    assert found.leader is None
+    assert {finding.inputs for finding in found.findings} == {(0,), (1,)}
+
+
+def test_a_rare_failure_has_an_interval_that_holds_it():
+    inputs, truth = {"R": stats.norm(10, 1), "S": stats.norm(6, 1.5)}, Z.sf(4 / np.hypot(1, 1.5))
+    answers = [answer("S > R", inputs, seed=seed, method="oa-lhs") for seed in range(20)]
+    assert any(found.mean == 0 for found in answers)
+    assert all(0 <= found.interval[0] < found.interval[1] <= 1 for found in answers)
+    assert sum(not found.interval[0] < truth < found.interval[1] for found in answers) <= most_misses(20)
+
+
+def test_tails_from_the_runs_alone_are_scipys():
+    points, outputs = oc.sample("lhs", 80, 2, rng=1).points, np.random.default_rng(1).normal(size=80)
+    found = analyze(points, outputs)
+    ends = stats.quantile_test(outputs, p=0.75).confidence_interval()
+    assert found.quantile(0.75).interval == pytest.approx(tuple(ends))
+    counted = stats.binomtest(int((outputs > 1).sum()), 80).proportion_ci()
+    assert found.probability(above=1).interval == pytest.approx(tuple(counted))
+    assert found.quantile(0.999).interval[1] == np.inf
+
+
+def test_tails_from_a_fit_reach_beyond_the_runs():
+    found, truth = answer("a + 2 * b", {"a": Z, "b": Z}, 30), stats.norm(0, np.sqrt(5))
+    for figure, value in (
+        (found.quantile(0.99), truth.ppf(0.99)),
+        (found.probability(below=-6), truth.cdf(-6)),
+    ):
+        low, high = figure.interval
+        assert low < value < high
+        assert figure.basis == "polynomial"
+        assert high - low < abs(value)
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda found: found.quantile(95),
+        lambda found: found.probability(),
+        lambda found: found.probability(above=1, below=2),
+        lambda found: found.probability(above="1"),
+        lambda found: found.main_effect("nothing"),
+    ],
+)
+def test_a_bad_question_is_refused(ask):
+    with pytest.raises(oc.OrthocubeError):
+        ask(answer("a", {"a": (0, 1)}, 6))
+
+
+def test_a_main_effect_is_in_real_units_and_survives_pickling():
+    found = pickle.loads(pickle.dumps(answer("a * b", {"a": (1, 3), "b": (10, 20)})))
+    x, y = found.main_effect("a")
+    np.testing.assert_allclose(y, 15 * x, rtol=1e-5)
+
+
+def test_a_curve_has_its_indices_along_it():
+    times = np.array([0.0, 1.0, 2.0])
+    study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", 30, rng=1)
+    curve = study.run(lambda a, b: a + b * times).analyze().curve
+    np.testing.assert_allclose(curve.first_order[:, 0], 1 / (1 + times**2), atol=1e-6)
+    truth = 0.5 + 0.5 * times
+    assert ((curve.interval[:, 0] < truth) & (truth < curve.interval[:, 1])).all()
+
+
+def test_the_overview_sets_the_inputs_against_every_output():
+    study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", 30, rng=1)
+    overview = study.run(lambda a, b: {"first": a, "both": a + 2 * b, "flat": 1.0}).overview()
+    assert overview.outputs == ("first", "both", "flat")
+    np.testing.assert_allclose(overview.first_order, [[1, 0], [0.2, 0.8], [np.nan, np.nan]], atol=1e-6)
+
+
+@settings(max_examples=8, deadline=None, derandomize=True)
+@given(st.integers(0, 99), st.integers(-30, 30), st.sampled_from([-1, 1]))
+def test_neither_units_nor_the_order_of_the_runs_change_the_answer(seed, power, sign):
+    points = oc.sample("lhs", 30, 2, rng=seed).points
+    outputs, order = np.abs(points[:, 0] - 0.3) + points[:, 1] ** 2 - 0.5, np.arange(30)[::-1]
+    found, scaled = analyze(points, outputs), analyze(points[order], sign * 10.0**power * outputs[order])
+    np.testing.assert_allclose(scaled.first_order_interval, found.first_order_interval, atol=1e-3)
+    assert sign * scaled.best.estimate / 10.0**power == pytest.approx(found.best.estimate, abs=1e-4)

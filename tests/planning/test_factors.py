@@ -1,0 +1,72 @@
+"""The classical table, against counts made by hand and SciPy's one-way test."""
+
+import itertools
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import orthocube as oc
+from orthocube.planning import analyze
+
+
+def on_levels(levels, outputs):
+    inputs = {f"f{j}": list("abcde")[: column.max() + 1] for j, column in enumerate(levels.T)}
+    return analyze((levels + 0.5) / (levels.max(axis=0) + 1), outputs, inputs=inputs)
+
+
+def array(levels):
+    return np.array(oc.orthogonal_array(levels=levels).table)
+
+
+@pytest.mark.parametrize(
+    ("levels", "runs"), [([2] * 7, 8), ([3] * 4, 9), ([2] * 11, 12), ([2] + [3] * 7, 18), ([3] * 13, 27)]
+)
+def test_an_additive_output_on_a_full_array_is_split_exactly(levels, runs):
+    codes, random = array(levels), np.random.default_rng(runs)
+    effects = [random.normal(size=count) for count in levels]
+    found = on_levels(codes, sum(effect[column] for effect, column in zip(effects, codes.T, strict=True)))
+    variances = np.array([effect.var() for effect in effects])
+    assert found.n == runs
+    np.testing.assert_allclose(found.first_order, variances / variances.sum(), atol=1e-10)
+    np.testing.assert_allclose(np.diff(found.factors.levels[1].means), np.diff(effects[1]), atol=1e-10)
+
+
+def test_one_factor_has_scipys_f_test_even_in_uneven_groups():
+    random = np.random.default_rng(0)
+    groups = [random.normal(mean, size=size) for mean, size in ((0, 5), (1, 8), (0.5, 6))]
+    codes = np.repeat(range(3), [5, 8, 6])[:, None]
+    (row,) = on_levels(codes, np.concatenate(groups)).factors.rows
+    assert (row.f, row.p) == pytest.approx(tuple(stats.f_oneway(*groups)))
+
+
+def test_a_repeated_factorial_has_the_sums_of_its_cell_means():
+    codes = np.array(list(itertools.product(range(3), range(2), range(4))))[:, :2]
+    y = np.random.default_rng(1).normal(size=24) + 3 * codes[:, 0] * codes[:, 1]
+    cells = y.reshape(3, 2, 4).mean(axis=2)
+    first, second = 24 * cells.mean(axis=1).var(), 24 * cells.mean(axis=0).var()
+    table = on_levels(codes, y).factors
+    assert [row.degrees_of_freedom for row in table.rows] == [2, 1, 2]
+    sums = [row.sum_of_squares for row in table.rows]
+    assert sums == pytest.approx([first, second, 24 * cells.var() - first - second])
+    assert table.error_sum_of_squares == pytest.approx(24 * (y.var() - cells.var()))
+
+
+def test_a_saturated_array_has_no_test_and_says_so():
+    codes = array([2] * 7)
+    found = on_levels(codes, np.random.default_rng(2).normal(size=8))
+    assert {row.p for row in found.factors.rows} == {None}
+    assert found.is_rough
+    assert "No runs are left to test against" in " ".join(found.warnings)
+
+
+def test_the_intervals_of_factors_cover_and_noise_is_seldom_a_finding():
+    codes = np.array(list(itertools.product(range(3), range(3), range(2), range(2))))[:, :3]
+    truth, designs = np.array([2 / 3, 1 / 6, 0]) / (2 / 3 + 1 / 6 + 1), 200
+    missed, named = 0, 0
+    for seed in range(designs):
+        found = on_levels(codes, codes[:, 0] + codes[:, 1] / 2 + np.random.default_rng(seed).normal(size=36))
+        low, high = found.first_order_interval.T
+        missed += (truth < low) | (truth > high)
+        named += any(finding.inputs == (2,) for finding in found.findings)
+    assert max(*missed, named) <= stats.binom(designs, 0.05).ppf(0.999)

@@ -238,3 +238,76 @@ def test_any_damage_to_version_2_gives_a_study_or_a_clear_error(key, is_of_outpu
 def test_outputs_with_no_name_do_not_take_an_inputs():
     study = oc.Study({"x": (0, 1), "y": (0, 1)}).draw("lhs", 4, rng=1).with_results(np.arange(4.0))
     assert study.to_frame()["y'"].tolist() == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize("method", ["lhs", "oa-lhs", "sobol"])
+def test_reordering_moves_each_inputs_runs_with_it(method):
+    study = oc.Study(dict.fromkeys("abc", (0, 1))).draw(method, 16, rng=1).run("a")
+    moved = oc.Study.load(study.with_inputs(dict.fromkeys("bca", (0, 1))).to_json())
+    assert moved.to_frame().equals(study.to_frame()[[*"bcay"]])
+    assert (moved.design.levels, moved.design.strength) == (study.design.levels, study.design.strength)
+
+
+def test_correlations_follow_their_inputs_and_a_loss_is_noted():
+    study = oc.Study(dict.fromkeys("ab", (0, 1)), correlations={("a", "b"): 0.8})
+    for names, pair in [("zb", (0, 1)), ("ba", (0, 1)), ("cba", (1, 2)), ("acb", (0, 2))]:
+        matrix = study.with_inputs(dict.fromkeys(names, (0, 1))).correlations
+        assert matrix[pair] == np.triu(matrix, 1).sum() == 0.8
+    assert study.with_inputs({"a": (0, 2), "b": (0, 1)}).correlations[0, 1] == 0.8
+    assert study.with_inputs(study.inputs, None).correlations is None
+    lost = study.with_inputs(dict.fromkeys("bc", (0, 1)))
+    assert (lost.correlations, "a with b" in lost.notes[0]) == (None, True)
+
+
+def test_a_function_may_fill_one_array_again_and_again():
+    study, buffer = oc.Study({"a": (0, 1), "b": (1, 2)}).draw("lhs", 40, rng=1), np.zeros(2)
+
+    def fill(x):
+        buffer[:] = x
+        return buffer
+
+    frame = study.to_frame()
+    assert np.array_equal(study.run(fill).outputs["y"], frame)
+    model = oc.Model(lambda x: fill(x)[:1].reshape(()), study.inputs, vectorized=False)
+    assert np.array_equal(study.run(model).outputs["y"], frame.a)
+
+
+def test_a_series_gives_a_curve_its_times():
+    curve = STUDY.run(lambda x: pd.Series([x[1], x[0]], index=[10, 0.5])).outputs["y"]
+    assert curve.times.tolist() == [0.5, 10]
+    assert np.array_equal(curve, STUDY.to_frame()[["a", "b"]])
+
+
+@pytest.mark.parametrize("run", [oc.Study.run, lambda study: study.run(study.model)])
+def test_two_formulas_never_share_an_output(run):
+    grown = oc.Study({"a": (0, 1)}, formula="a").draw("lhs", 4, rng=1).run().extend(8, rng=1)
+    assert list(run(grown).outputs) == ["y"]
+    changed = run(grown.with_formula("100 * a"))
+    frame = changed.to_frame()
+    assert np.allclose(frame[changed.output_name], 100 * frame.a)
+    assert frame.y.equals(grown.to_frame().y)
+    assert "not this function's" in changed.notes[-1]
+
+
+@pytest.mark.parametrize("labels", [[True, False], ["True", "False"]])
+def test_a_boolean_input_stays_boolean(labels):
+    study = oc.Study({"a": (0, 1), "brace": labels}).draw("lhs", 6, rng=1)
+    frame = study.run(lambda a, brace: a + 10 * brace).to_frame()
+    assert frame.brace.dtype == bool
+    assert np.allclose(frame.y, frame.a + 10 * frame.brace)
+    assert study.with_results(frame[::-1]).to_frame().equals(frame)
+
+
+def test_inputs_may_be_a_table_and_progress_must_be_a_function():
+    table = pd.DataFrame({"name": ["a", "b"], "low": [0, 5], "high": [1, 9]})
+    ranges = {"a": (0, 1), "b": (5, 9)}
+    for given_ in (
+        table,
+        table.set_index("name"),
+        table.set_index("name").rename_axis(None),
+        pd.Series(ranges),
+    ):
+        assert oc.Study(given_).inputs == oc.Study().with_inputs(given_).inputs == oc.Study(ranges).inputs
+    for step in (lambda: STUDY.run("a", progress=True), lambda: STUDY.optimize(progress=True)):
+        with pytest.raises(oc.OrthocubeError, match="progress must be a function"):
+            step()

@@ -2,148 +2,155 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from orthocube._common import Floats, Ints, listed, named_columns
+from orthocube._common import Floats, Ints, choose, listed
 from orthocube.designs.audit import audit
 from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
+from orthocube.files.columns import matching, naming
+from orthocube.files.columns.joining import read_outputs
 from orthocube.files.contents import Contents
-from orthocube.files.disk import Source
-from orthocube.files.export import export_table
+from orthocube.files.disk import Source, read_bytes
 from orthocube.files.options import ReadOptions
 from orthocube.files.results import ResultsFile, read_results
+from orthocube.files.tables.table import Column, Table, read_table
 from orthocube.planning.frames import _numbers
 from orthocube.planning.output import Output
-from orthocube.study.frames import REPLICATE, outputs_of, real_values
+from orthocube.study.frames import real_values
+from orthocube.study.reading import Runs, names_an_input, outputs_alone, runs_of
+from orthocube.study.tables import column_of, frame_of
 
 S = TypeVar("S", bound=Contents)
 
 OTHER_RUNS = "These runs are not the design's, so they have taken its place."
+_REPEATED_RUNS = (
+    "Some runs are here twice, with different outputs, so these rows have taken the design's place."
+)
 _SAME_POINT = 1e-3
 """How far a run may have moved in the unit cube, as by a spreadsheet's rounding, and be the same run."""
 
 
-class _Runs(NamedTuple):
-    """Finished runs, as a file or a table gave them."""
-
-    values: Floats
-    design: Design
-    tolerance: Floats | None
-    replicates: Ints | None
-    outputs: Sequence[Output]
-    notes: Sequence[str]
-
-
 def taken(study: S, source: Any, options: ReadOptions, output: str | None, second: Source | None) -> S:
     """The study with the outputs of any kind of source."""
-    if isinstance(source, bytes | bytearray | str | os.PathLike) or hasattr(source, "read"):
-        source = read_results(source, study.inputs or None, options, output=output, outputs_source=second)
     if isinstance(source, ResultsFile):
-        return _from_file(study, source)
-    columns = named_columns(source)
-    if columns is None:
-        name = getattr(source, "name", None)
-        is_named = isinstance(name, str) and all(name != item.name for item in study.inputs)
-        columns = {str(name) if is_named else lone_name(study, np.size(source)): np.asanyarray(source)}
-    if len({np.shape(column)[:1] for column in columns.values()}) != 1:
-        raise OrthocubeError("The results must be columns of one length, with a row for each run.")
-    has_inputs = not study.inputs or any(name in columns for name in study.names)
-    study = _from_table(study, columns, options, output) if has_inputs else _alone(study, columns, source)
-    return study if output is None else replace(study, output_name=output)
+        # A file that is read again with other roles must leave nothing of its first reading.
+        return _from_file(study, source, keep=False)
+    if isinstance(source, bytes | bytearray | str | os.PathLike) or hasattr(source, "read"):
+        return _from_bytes(study, read_bytes(source, options.max_bytes), options, output, second)
+    frame = frame_of(source, [item.name for item in study.inputs], lone_name(study, is_whole=True))
+    if not study.inputs or second is not None:
+        return _from_bytes(study, frame.as_csv(), options, output, second)
+    table = frame.as_table(options.decimal)
+    if options.columns or options.roles or names_an_input(study, table):
+        runs = runs_of(study, table, options, output)
+        return _choosing(_with_runs(study, runs), output, runs.outputs)
+    return _alone(study, table, None if frame.index is None else column_of("", 0, frame.index), output)
 
 
-def _alone(study: S, columns: Mapping[str, NDArray[Any]], source: Any) -> S:
-    """Outputs without their inputs are in the design's order, or in that of a pandas index."""
-    notes: list[str] = []
-    outputs = outputs_of({name: column for name, column in columns.items() if name != REPLICATE}, notes)
-    n = 0 if study.design is None else study.design.n
-    if not outputs or len(outputs[0].values) != n:
-        raise OrthocubeError(
-            f"The results have no column for {listed(study.names)}, so they must be outputs alone: "
-            f"a number for each of the design's {n:,} runs."
-        )
-    index = np.asarray(source.index) if hasattr(source, "reindex") else np.arange(n)
-    is_reordered = index.dtype.kind in "iu" and np.array_equal(np.sort(index), np.arange(n))
-    notes.append("The results have none of the inputs, so their runs are taken to be the design's, in order.")
-    return placed(study, index if is_reordered else np.arange(n), outputs, notes)
+def _from_bytes(study: S, data: bytes, options: ReadOptions, output: str | None, second: Source | None) -> S:
+    try:
+        found = read_results(data, study.inputs or None, options, output=output, outputs_source=second)
+    except OrthocubeError:
+        table = None if second is not None else _table_of_outputs(study, data, options)
+        if table is None:
+            raise
+    else:
+        return _from_file(study, found)
+    return _alone(study, table, None, output)
 
 
-def _from_table(study: S, columns: Mapping[str, NDArray[Any]], options: ReadOptions, output: str | None) -> S:
-    """With no inputs to go by, or with several rows for a run, it is read as a file would be."""
-    if not study.inputs or _repeats_its_runs(study, columns):
-        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-        table = export_table(list(columns), rows)
-        return _from_file(study, read_results(table, study.inputs or None, options, output=output))
-    if missing := [name for name in study.names if name not in columns]:
-        raise OrthocubeError(
-            f"The results have no column for {listed(missing)}; they have {listed(columns)}."
-        )
-    others = {name: column for name, column in columns.items() if all(name != i.name for i in study.inputs)}
-    labels, notes = others.pop(REPLICATE, None), list[str]()
-    outputs = outputs_of(others, notes)
-    if not outputs:
-        raise OrthocubeError("The results have only the inputs; add a column of outputs.")
-    values = np.column_stack([_numbers(columns[item.name], item) for item in study.varying])
-    points = np.column_stack([item.to_unit(x) for item, x in zip(study.varying, values.T, strict=True)])
-    if labels is not None and labels.dtype.kind not in "iu":
-        labels = np.unique(labels.astype(str), return_inverse=True)[1] + 1
-    return _with_runs(study, _Runs(values, Design(points), None, labels, outputs, notes))
+def _table_of_outputs(study: Contents, data: bytes, options: ReadOptions) -> Table | None:
+    """The file's table, if it has none of the inputs and so could hold the outputs of the design's runs."""
+    if study.design is None or options.columns or options.roles:
+        return None
+    try:
+        has_layout = options.sheet or options.table or options.header or options.delimiter
+        table = read_table(data, options) if has_layout else read_outputs(data, options)
+    except OrthocubeError:
+        return None
+    d = len(study.names)
+    could_be_runs = table.n != study.design.n or naming.has_generic_names(table.columns[:d])
+    if names_an_input(study, table) or (len(table.columns) > max(d, 2) and could_be_runs):
+        return None
+    *others, last = table.columns
+    return replace(table, columns=(*others, replace(last, name=last.name or lone_name(study, is_whole=True))))
 
 
-def _repeats_its_runs(study: Contents, columns: Mapping[str, NDArray[Any]]) -> bool:
-    """Whether it has several rows for a run, as a curve in long form does."""
-    continuous = [item.name for item in study.varying if item.atoms is None and item.name in columns]
-    if not continuous or any(column.ndim > 1 for column in columns.values()):
-        return False
-    rows = len(columns[continuous[0]])
-    is_longer = study.design is None or rows > study.design.n
-    present = [columns[name].tolist() for name in study.names if name in columns]
-    return is_longer and len(set(zip(*present, strict=True))) <= rows / 2
+def _alone(study: S, table: Table, index: Column | None, output: str | None) -> S:
+    rows, outputs, notes = outputs_alone(study, table, index, output)
+    return _choosing(_given(study, rows, outputs, notes, keep=True), output, outputs)
 
 
-def _from_file(study: S, found: ResultsFile) -> S:
+def _choosing(study: S, output: str | None, given: Sequence[Output]) -> S:
+    """The default output is the one named, or else a lone one that joins others, as a file's is."""
+    if output is None:
+        has_joined = len(given) == 1 < len(study.outputs) and study.output_name is None
+        return replace(study, output_name=given[0].name) if has_joined else study
+    names = list(study.outputs)
+    found = matching.find_name(names, output)
+    return replace(
+        study, output_name=choose("output", output if found is None else names[found], study.outputs).name
+    )
+
+
+def _from_file(study: S, found: ResultsFile, *, keep: bool = True) -> S:
     if found.inputs != study.inputs:
         study = type(study)(found.inputs, correlations=found.correlations, assumed=tuple(found.assumed))
-    runs = _Runs(
-        found.values, found.design, found.tolerance, found.replicates, found.all_outputs, found.notes
-    )
-    return replace(_with_runs(study, runs), output_name=found.output_name)
+    runs = Runs(found.values, found.design, found.tolerance, found.replicates, found.all_outputs, found.notes)
+    return replace(_with_runs(study, runs, keep=keep), output_name=found.output_name)
 
 
-def _with_runs(study: S, runs: _Runs) -> S:
-    rows, notes = _design_rows(study, runs), list(runs.notes)
-    if rows is None:
+def _with_runs(study: S, runs: Runs, *, keep: bool = True) -> S:
+    notes, outputs = list(runs.notes), [_without_retries(output) for output in runs.outputs]
+    matches = _matches(study, runs)
+    pairs = None if matches is None else _paired(*matches, outputs)
+    if pairs is None:
+        if study.design is not None:
+            notes.append(OTHER_RUNS if matches is None else _REPEATED_RUNS)
+        design = runs.design
+        if not isinstance(design, Design):
+            design = audit(design, tolerance=runs.tolerance).design
         return replace(
             study,
-            # A file's reader has counted their balance already, allowing for its rounding.
-            design=audit(runs.design.points).design if runs.tolerance is None else runs.design,
+            design=design,
             replicates=runs.replicates,
             values=runs.values,
             tolerance=runs.tolerance,
-            outputs={output.name: output for output in runs.outputs},
+            outputs={output.name: output for output in outputs},
             output_name=None,
             pending=0,
-            notes=tuple(notes if study.design is None else [*notes, OTHER_RUNS]),
+            notes=tuple(notes),
         )
     assert study.design is not None
-    if (np.diff(rows) < 0).any():
+    used, rows = pairs
+    if spare := len(runs.values) - len(used):
+        notes.append(
+            f"Left out {spare:,} of the rows: other rows hold the same runs, with all their outputs."
+        )
+    elif (np.diff(rows) < 0).any():
         notes.append("The rows are in another order; runs are numbered as in the design.")
     if runs.replicates is not None and len(rows) == study.design.n:
-        study = replace(study, replicates=runs.replicates[np.argsort(rows)])
-    return placed(study, rows, runs.outputs, notes)
+        study = replace(study, replicates=runs.replicates[used][np.argsort(rows)])
+    return _given(study, rows, [replace(y, values=y.values[used]) for y in outputs], notes, keep=keep)
 
 
-def _design_rows(study: Contents, runs: _Runs) -> Ints | None:
-    """Each run's row in the design, or None if any has none."""
+def _without_retries(output: Output) -> Output:
+    """Repeats of which no run has two that worked are one measurement, and the tries that failed."""
+    if output.kind == "repeats" and np.isfinite(output.values).sum(axis=1).max() == 1:
+        return Output(output.name, output.per_run)
+    return output
+
+
+def _matches(study: Contents, runs: Runs) -> tuple[Ints, Ints] | None:
+    """A number for each of the design's runs and each of these, shared by equal runs; None if any is new."""
     from scipy.spatial import KDTree
 
-    if study.design is None or runs.design.n > study.design.n:
+    if study.design is None:
         return None
     is_varying = [not item.is_constant for item in study.inputs]
     ours, theirs = (
@@ -154,38 +161,86 @@ def _design_rows(study: Contents, runs: _Runs) -> Ints | None:
     # A discrete value is the same or it is not.
     reach = np.where([item.atoms is None for item in study.varying], rounding, 1e-12)
     if len(theirs) == len(ours) and (np.abs(theirs - ours) <= reach).all():
-        return np.arange(len(ours))
+        return np.arange(len(ours)), np.arange(len(ours))
     distinct, group = np.unique(ours, axis=0, return_inverse=True)
     distance, nearest = KDTree(distinct / reach).query(theirs / reach, p=np.inf, distance_upper_bound=1.0)
+    return (group.reshape(-1), np.asarray(nearest)) if np.isfinite(distance).all() else None
+
+
+def _paired(ours: Ints, theirs: Ints, outputs: Sequence[Output]) -> tuple[Ints, Ints] | None:
+    """The rows to use, and the design's run for each; None if two rows disagree about one run.
+
+    A row is left out if another of the same run has all its outputs, as a retry has after a failure.
+    """
+    values = np.column_stack([output.values for output in outputs])
     free: defaultdict[int, list[int]] = defaultdict(list)
-    for row in reversed(range(len(ours))):
-        free[int(group.flat[row])].append(row)
-    try:
-        return np.array([free[k].pop() for k in np.where(np.isfinite(distance), nearest, -1).tolist()])
-    except IndexError:
-        return None
+    for run in reversed(range(len(ours))):
+        free[int(ours[run])].append(run)
+    is_crowded = np.bincount(theirs)[theirs] > np.bincount(ours)[theirs]
+    gaps = np.isnan(values).sum(axis=1)
+    chosen: defaultdict[int, list[int]] = defaultdict(list)
+    runs = {}
+    for row in np.argsort(np.where(is_crowded, gaps, 0), kind="stable").tolist():
+        point = int(theirs[row])
+        if free[point]:
+            runs[row] = free[point].pop()
+            chosen[point].append(row)
+        elif not any(
+            gaps[row] > gaps[other] or _agree(values[row], values[other]) for other in chosen[point]
+        ):
+            return None
+    used = sorted(runs)
+    return np.array(used), np.array([runs[row] for row in used])
 
 
-def placed(study: S, rows: Ints, outputs: Sequence[Output], notes: Sequence[str]) -> S:
-    """The study with these outputs for these of its runs. The other runs keep theirs."""
+def _agree(first: Floats, second: Floats) -> bool:
+    return np.array_equal(first, second, equal_nan=True)
+
+
+def _given(study: S, rows: Ints, outputs: Sequence[Output], notes: Sequence[str], *, keep: bool) -> S:
+    """As ``placed``, but added runs whose rows are still blank go on waiting."""
+    assert study.design is not None
+    n, notes = study.design.n, list(notes)
+    has_output = np.isfinite(np.column_stack([output.values for output in outputs])).any(axis=1)
+    pending = min(study.pending, n - 1 - int(rows[has_output].max(initial=-1)))
+    if missing := n - pending - int(np.sum(rows < n - pending)):
+        fate = "keep the outputs that they had" if study.outputs else "count as failed"
+        notes.append(f"{missing:,} of the design's runs are not among these, and {fate}.")
+    if pending:
+        notes.append(
+            f"The last {pending:,} of the design's runs have no output yet, and are still to be made."
+        )
+    return replace(placed(study, rows, outputs, notes, keep=keep), pending=pending)
+
+
+def placed(study: S, rows: Ints, outputs: Sequence[Output], notes: Sequence[str], *, keep: bool) -> S:
+    """The study with these outputs for these of its runs. The other runs keep theirs.
+
+    Args:
+        keep: whether the study's other outputs stay even if these are for every run.
+    """
     assert study.design is not None
     n = study.design.n
-    merged = {} if len(rows) == n else dict(study.outputs)
+    is_whole = len(rows) == n
+    merged = dict(study.outputs) if keep or not is_whole else {}
     for output in outputs:
-        old = merged.get(output.name)
-        if old is not None and (old.values.shape[1:] != output.values.shape[1:] or old.kind != output.kind):
+        old = None if is_whole else merged.get(output.name)
+        if old is not None and _form(old) != _form(output):
             raise OrthocubeError(
                 f"{output.name!r} has another form than in the earlier runs; give all of them."
             )
         values = np.full((n, *output.values.shape[1:]), np.nan) if old is None else old.values.copy()
         values[rows] = output.values
         merged[output.name] = replace(output, values=values)
+    if dropped := [name for name in study.outputs if name not in merged]:
+        notes = [*notes, f"These outputs have taken the place of {listed(dropped)}."]
     pending = min(study.pending, n - 1 - int(rows.max()))
-    if missing := n - pending - len(rows):
-        fate = "keep the outputs that they had" if study.outputs else "count as failed"
-        notes = [*notes, f"{missing:,} of the design's runs are not among these, and {fate}."]
     chosen = study.output_name if study.output_name in merged else None
     return replace(study, outputs=merged, output_name=chosen, pending=pending, notes=tuple(notes))
+
+
+def _form(output: Output) -> object:
+    return output.values.shape[1:], None if output.times is None else output.times.tolist()
 
 
 def placed_anew(old: Contents, fresh: S) -> S:
@@ -199,7 +254,7 @@ def placed_anew(old: Contents, fresh: S) -> S:
         columns.append(_numbers(words, after))
     points = np.column_stack([item.to_unit(x) for item, x in zip(fresh.varying, columns, strict=True)])
     design = audit(points, tolerance=old.tolerance).design
-    runs = _Runs(
+    runs = Runs(
         np.column_stack(columns), design, old.tolerance, old.replicates, list(old.outputs.values()), ()
     )
     assumed = tuple(item.name for item in fresh.varying if item.name in old.assumed and item in old.inputs)
@@ -212,11 +267,16 @@ def padded(output: Output, added: int) -> Output:
     return replace(output, values=np.concatenate([output.values, gap]))
 
 
-def lone_name(study: Contents, count: int) -> str:
-    """Runs that are added go on with the output that the others have."""
-    if study.design is not None and count < study.design.n and study.outputs:
+def lone_name(study: Contents, *, is_whole: bool) -> str:
+    """The name for an output that has none. Only some of the runs go on with the one that the others have."""
+    if study.outputs and not is_whole:
         return study.output_name or next(reversed(list(study.outputs)))
+    return free_name([item.name for item in study.inputs])
+
+
+def free_name(names: Sequence[str]) -> str:
+    """y, with as many primes as tell it from these."""
     name = "y"
-    while any(item.name == name for item in study.inputs):
+    while any(matching.find_name([name], other) is not None for other in names):
         name += "'"
     return name

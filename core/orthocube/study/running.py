@@ -7,26 +7,41 @@ from concurrent.futures import CancelledError, Executor
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from orthocube._common import Floats, Ints, Progress, listed
 from orthocube.errors import ModelError, OrthocubeError
 from orthocube.files.contents import Contents
+from orthocube.models.formula import Formula
 from orthocube.models.inputs import Input
 from orthocube.models.model import Model
 from orthocube.planning.output import Output
-from orthocube.study.frames import real_values
-from orthocube.study.results import S, lone_name, placed
+from orthocube.study.frames import choices, real_values
+from orthocube.study.results import S, free_name, lone_name, placed
 from orthocube.variance.tasks import check_executor
 
-Outcome: TypeAlias = dict[str, Floats] | str
+
+class _Value(NamedTuple):
+    """One output of one run, with the times of a curve if the function gave them."""
+
+    numbers: Floats
+    times: tuple[float, ...] | None = None
+
+    @property
+    def form(self) -> tuple[tuple[int, ...], tuple[float, ...] | None]:
+        return self.numbers.shape, self.times
+
+
+Outcome: TypeAlias = dict[str, _Value] | str
 """One run's outputs by name, with "" for a lone one; or why it failed."""
 
 _MOST_TASKS = {True: 16, False: 256}
 """For a function of many runs at once, and for one of a single run, which is likely to be slow."""
 _SHOWN_REASONS = 3
+_SAME_OUTPUT = 1e-3
+"""How far a formula may be from an output that it gave, which a file may have rounded since."""
 
 
 def on_inputs(model: Model, inputs: Sequence[Input], *, by_position: bool = False) -> Model:
@@ -72,6 +87,41 @@ def run(
             )
         raise
     return _with_outcomes(study, rows, outcomes)
+
+
+def is_formula(function: object) -> bool:
+    """Whether it is a formula, as text or as a model."""
+    return isinstance(function, str) or (
+        isinstance(function, Model) and isinstance(function.function, Formula)
+    )
+
+
+def run_formula(
+    study: S, function: Any, executor: Executor | None, progress: Progress | None, only_failed: bool
+) -> S:
+    """As ``run``. A formula costs little, so one that did not give the finished runs is found out."""
+    assert study.design is not None
+    name = lone_name(study, is_whole=False)
+    if 0 < len(_runs_to_make(study, only_failed)) < study.design.n:
+        bare = replace(study, outputs={}, output_name=None, pending=0)
+        whole = run(bare, function, executor, None, only_failed=False)
+        (new,), old = whole.outputs.values(), study.outputs[name].per_run
+        done = np.isfinite(old)
+        near = _SAME_OUTPUT * np.ptp(old[done]) if done.any() else 0
+        if not np.allclose(new.per_run[done], old[done], rtol=_SAME_OUTPUT, atol=near):
+            other = free_name([*study.outputs, *(item.name for item in study.inputs)])
+            note = f"The finished runs' {name} is not this function's, so it made every run, as {other}."
+            outputs = {**study.outputs, other: replace(new, name=other)}
+            return replace(whole, outputs=outputs, output_name=other, notes=(*whole.notes, note))
+    return run(study, function, executor, progress, only_failed)
+
+
+def check_progress(progress: object) -> None:
+    """Refuse what cannot be called, before any work is done."""
+    if progress is not None and not callable(progress):
+        raise OrthocubeError(
+            f"progress must be a function of the share that is done, such as print; got {progress!r}."
+        )
 
 
 def _runs_to_make(study: Contents, only_failed: bool) -> Ints:
@@ -139,7 +189,7 @@ def _finished(tasks: Sequence[_Task], executor: Executor | None) -> Any:
 def _of_model(model: Model, points: Floats) -> list[Outcome]:
     if model.vectorized or len(points) == 1:
         try:
-            return [{"": np.asarray(output)} for output in model(points)]
+            return [{"": _Value(np.array(output))} for output in model(points)]
         except ModelError as error:
             if len(points) == 1:
                 return [str(error)]
@@ -197,11 +247,13 @@ class _OneAtATime:
 
 
 def _plain(item: Input, value: float) -> float:
-    """Whole numbers as ints, so that they can count and index."""
+    """Whole numbers as ints, so that they can count and index; False and True as themselves."""
+    if item.is_text and isinstance(label := choices(item)[int(value)], bool):
+        return label
     return int(value) if item.atoms is not None and value % 1 == 0 else float(value)
 
 
-def _named(result: Any) -> dict[str, Floats]:
+def _named(result: Any) -> dict[str, _Value]:
     if isinstance(result, tuple):
         names = getattr(result, "_fields", [f"y{k + 1}" for k in range(len(result))])
         result = dict(zip(names, result, strict=True))
@@ -212,10 +264,23 @@ def _named(result: Any) -> dict[str, Floats]:
     for name, value in named.items():
         if isinstance(value, str) and name:
             continue
-        if np.iscomplexobj(value) or (output := np.squeeze(np.asarray(value, dtype=np.float64))).ndim > 1:
-            raise TypeError("an output must be a real number or a list of them")
-        outputs[str(name)] = output
+        outputs[str(name)] = _value(value)
     return outputs
+
+
+def _value(result: Any) -> _Value:
+    """A copy, since the function may fill the same array again. The index of a Series gives the times."""
+    if np.iscomplexobj(result) or (numbers := np.squeeze(np.array(result, dtype=np.float64))).ndim > 1:
+        raise TypeError("an output must be a real number or a list of them")
+    times = np.asarray(result.index) if hasattr(result, "reindex") else np.empty(0)
+    if times.shape != numbers.shape or times.dtype.kind not in "iuf":
+        return _Value(numbers)
+    if np.array_equal(times, np.arange(len(times))):
+        return _Value(numbers)
+    if not np.isfinite(times).all() or len(np.unique(times)) < len(times):
+        raise TypeError("a curve's times must be numbers, each there once")
+    order = np.argsort(times)
+    return _Value(numbers[order], tuple(times[order].astype(float).tolist()))
 
 
 def _reason(error: BaseException) -> str:
@@ -226,7 +291,7 @@ def _reason(error: BaseException) -> str:
 def _with_outcomes(study: S, rows: Ints, outcomes: Sequence[Outcome]) -> S:
     good = [outcome for outcome in outcomes if isinstance(outcome, dict)]
     reasons = Counter(outcome for outcome in outcomes if isinstance(outcome, str))
-    if not any(np.isfinite(value).any() for outcome in good for value in outcome.values()):
+    if not any(np.isfinite(value.numbers).any() for outcome in good for value in outcome.values()):
         why = next(iter(reasons), "the function returned no finite number")
         raise ModelError(f"All {len(rows):,} runs failed: {why.rstrip('.')}.", tuple(rows.tolist()))
     notes = []
@@ -237,25 +302,29 @@ def _with_outcomes(study: S, rows: Ints, outcomes: Sequence[Outcome]) -> S:
         notes.append(f"{sum(reasons.values()):,} runs failed in all.")
     names = dict.fromkeys(name for outcome in good for name in outcome)
     outputs = [_output(study, name, len(rows), outcomes, notes) for name in names]
-    return replace(placed(study, rows, outputs, []), notes=tuple(notes))
+    return placed(study, rows, outputs, notes, keep=False)
 
 
 def _output(study: Contents, key: str, count: int, outcomes: Sequence[Outcome], notes: list[str]) -> Output:
     given = {
         k: outcome[key] for k, outcome in enumerate(outcomes) if isinstance(outcome, dict) and key in outcome
     }
-    shapes = Counter(value.shape for value in given.values() if np.isfinite(value).any())
-    shape = shapes.most_common(1)[0][0] if shapes else ()
-    name = key or lone_name(study, count)
-    if len(shapes) > 1:
+    forms = Counter(value.form for value in given.values() if np.isfinite(value.numbers).any())
+    shape, times = forms.most_common(1)[0][0] if forms else ((), None)
+    assert study.design is not None
+    name = key or lone_name(study, is_whole=count == study.design.n)
+    if len(forms) > 1:
         notes.append(
-            f"The runs differ in how many values of {name} they gave; the unusual ones count as failed."
+            f"The runs differ in how many values of {name} they gave, or at which times; "
+            "the unusual ones count as failed."
         )
     values = np.full((count, *shape), np.nan)
     for k, value in given.items():
-        if value.shape == shape:
-            values[k] = value
+        if value.form == (shape, times):
+            values[k] = value.numbers
     old = study.outputs.get(name)
+    if times is not None:
+        return Output(name, values, np.array(times))
     if old is not None and old.values.shape[1:] == shape:
         return Output(name, values, old.times, old.time_name)
     return Output(name, values, np.arange(shape[0], dtype=float), "step") if shape else Output(name, values)

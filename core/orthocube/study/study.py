@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Unpack
@@ -29,7 +28,7 @@ from orthocube.models.model import Model
 from orthocube.planning.analysis import Analysis
 from orthocube.planning.answer import Overview
 from orthocube.planning.recommendation import Option, Recommendation, recommend
-from orthocube.study import drawing, frames, results, running
+from orthocube.study import changing, drawing, frames, results, running
 
 _NO_RESULTS: Mapping[str, Any] = {"outputs": {}, "output_name": None, "pending": 0, "notes": ()}
 _NO_RUNS: Mapping[str, Any] = {
@@ -44,7 +43,8 @@ class Study(Contents, Printable):
 
     Attributes:
         inputs: given as a mapping of names to ranges, constants, lists of words or SciPy distributions,
-            or as ``Input`` objects. They are kept as a tuple of ``Input``.
+            as ``Input`` objects, or as a DataFrame with a row for each.
+            They are kept as a tuple of ``Input``.
         correlations: Spearman's, between the inputs that vary: a matrix, a labelled DataFrame, or a
             mapping such as ``{("a", "b"): 0.4}``. They are kept as a matrix, or None.
         formula, builtin: the function as text, or a test function's name, or neither.
@@ -58,6 +58,16 @@ class Study(Contents, Printable):
         assumed: the inputs whose distributions were assumed from that file.
         notes: what was skipped, assumed or lost when the outputs were taken.
     """
+
+    def __post_init__(self) -> None:
+        given: Any = self.inputs
+        if hasattr(given, "columns"):
+            found = changing.listed_inputs(given)
+            correlations = found.correlations if self.correlations is None else self.correlations
+            vars(self).update(inputs=found.inputs, correlations=correlations, notes=found.notes)
+        elif hasattr(given, "ndim"):
+            vars(self).update(inputs=as_inputs(dict(given) if hasattr(given, "reindex") else given.tolist()))
+        super().__post_init__()
 
     @cached_property
     def model(self) -> Model | None:
@@ -73,39 +83,31 @@ class Study(Contents, Printable):
         """The model's function on this study's inputs, which must have the same names."""
         return running.on_inputs(model, self.inputs)
 
-    def with_inputs(self, inputs: Mapping[str, Any] | Iterable[Input], correlations: Any = None) -> "Study":
-        """Other inputs. The function is kept if it still applies, and the runs if only names changed.
+    def with_inputs(
+        self, inputs: Mapping[str, Any] | Iterable[Input], correlations: Any = changing.KEEP
+    ) -> "Study":
+        """Other inputs. The function stays if it still applies, and the runs if only names or order changed.
 
         Results that came from a file are kept too, and placed anew, if the same inputs can have their values.
+
+        Args:
+            correlations: by default the study's own, between the inputs that remain; None for none.
         """
-        fresh = Study(as_inputs(inputs), correlations=correlations)
-        kept: dict[str, Any] = {
-            "inputs": fresh.inputs,
-            "correlations": fresh.correlations,
-            "formula": None,
-            "builtin": None,
-        }
-        if _unnamed(fresh) == _unnamed(self):
-            renamed = dict(zip(self.names, fresh.names, strict=True))
-            fresh = replace(self, **kept, assumed=tuple(renamed.get(name, name) for name in self.assumed))
-        elif self.outputs and self.values is not None and fresh.names == self.names and not self.pending:
-            with suppress(OrthocubeError):
-                fresh = results.placed_anew(self, fresh)
-        try:
-            is_same_size = len(fresh.inputs) == len(self.inputs)
-            return replace(fresh, formula=self.formula, builtin=self.builtin if is_same_size else None)
-        except OrthocubeError:
-            return fresh
+        keeps = isinstance(correlations, str) and correlations == changing.KEEP
+        given: Any = inputs if hasattr(inputs, "reindex") else as_inputs(inputs)
+        return changing.with_inputs(self, Study(given, correlations=None if keeps else correlations), keeps)
 
     def with_formula(self, formula: str | None) -> "Study":
         """Another function, or with None or blank text, none."""
         return replace(self, formula=formula if formula and formula.strip() else None, builtin=None)
 
-    def recommend(self, budget: int, *, model: Model | None = None) -> Recommendation:
-        """The designs near a budget of runs. ``draw`` takes any of its options."""
+    def recommend(
+        self, budget: int | None = None, *, model: Model | None = None, error: float | None = None
+    ) -> Recommendation:
+        """The designs near a budget of runs, or the fewest runs for a standard error. ``draw`` takes any."""
         function = self.model if model is None else self.adapt(model)
         correlated = self.correlations is not None
-        return recommend(len(self._require_inputs()), budget, model=function, correlated=correlated)
+        return recommend(self._require_inputs(), budget, model=function, correlated=correlated, error=error)
 
     @takes_rng
     def draw(
@@ -133,6 +135,8 @@ class Study(Contents, Printable):
             option = method if isinstance(method, Option) else method.recommended
             if option.d != d:
                 raise OrthocubeError(f"That design is for {option.d} inputs, and the study has {d}.")
+            if option.optimize and self.correlations is not None:
+                raise OrthocubeError(drawing.UNDOES_CORRELATIONS)
             parts = list(option.designs(rng=rng, correlation=self.correlations))
         else:
             if optimize and self.correlations is not None:
@@ -173,6 +177,7 @@ class Study(Contents, Printable):
         """Improve the design as ``optimize`` does, each replicate on its own. No finished run moves."""
         if self.why_not_optimize:
             raise OrthocubeError(self.why_not_optimize)
+        running.check_progress(progress)
         design = drawing.optimized(self, criterion, rng, effort, progress)
         unmoved = None if self.values is None or not design.fixed else self.values[: design.fixed]
         return replace(self, design=design, values=unmoved)
@@ -218,7 +223,9 @@ class Study(Contents, Printable):
         function = self.model if model is None else model
         if function is None:
             raise OrthocubeError("The study has no function; give run() a Model, a formula or a function.")
-        return running.run(self, function, executor, progress, only_failed)
+        running.check_progress(progress)
+        make = running.run_formula if model is None or running.is_formula(model) else running.run
+        return make(self, function, executor, progress, only_failed)
 
     def with_results(
         self,
@@ -230,12 +237,14 @@ class Study(Contents, Printable):
     ) -> "Study":
         """Take the runs' outputs. Inputs are matched by name and runs by value, in any order.
 
-        A run that is missing keeps the output that it had, or else has failed. Runs that are not the
-        design's take its place, and ``notes`` says so. A study with no inputs takes them from the runs.
+        The study's other outputs stay. A run that is missing keeps what it had, or else has failed.
+        Runs that are not the design's take its place, and ``notes`` says so.
+        A study with no inputs takes them from the runs.
 
         Args:
-            source: a DataFrame or a mapping of columns, whose other columns are outputs; outputs alone,
-                in the design's order; or a file, or what ``files.read_results`` made of one.
+            source: a DataFrame, a mapping of columns, a list of records or a file, whose other columns are
+                outputs. Outputs alone go by their index or run numbers, or else in the design's order.
+                What ``files.read_results`` made replaces all the outputs, if it has every run.
             options, outputs_source: for a file, as in ``files.read_results``.
             output: the one to analyse by default.
         """
@@ -308,9 +317,3 @@ class Study(Contents, Printable):
             lines.append(f"Output {name}: {finished:,} runs have it.")
         drawn = () if self.design is None else self.design.notes
         return Summary(f"Study: {runs}", ["input", "distribution"], rows, [*lines, *drawn, *self.notes])
-
-
-def _unnamed(study: Contents) -> object:
-    """All that decides a study's runs."""
-    inputs = [{**item.to_dict(), "name": ""} for item in study.inputs]
-    return inputs, None if study.correlations is None else study.correlations.tolist()

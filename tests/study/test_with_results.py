@@ -1,0 +1,127 @@
+"""Outputs reach the runs that they belong to, whatever holds them, or are refused."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import orthocube as oc
+
+STUDY = oc.Study({"a": (0, 1), "b": (10, 20)}).draw("lhs", n=12, rng=1)
+RUNS = STUDY.to_frame().eval("y = a * b")
+MIXED = RUNS.sample(frac=1, random_state=0)
+BOTH = pytest.mark.parametrize(
+    "form", [lambda frame: frame, lambda frame: frame.to_csv(index=False).encode()], ids=["frame", "file"]
+)
+
+
+def assert_right(study):
+    assert study.design is STUDY.design
+    assert list(study.outputs) == ["y"]
+    assert np.array_equal(study.outputs["y"], RUNS.y)
+
+
+@BOTH
+@pytest.mark.parametrize(
+    "frame",
+    [
+        MIXED.rename(columns={"a": "A", "b": "B"}),
+        MIXED.rename(columns={"a": "a [m]", "b": "b (s)"}),
+        MIXED.assign(run_id=range(12)),
+        MIXED.rename_axis("Unnamed: 0").reset_index(),
+        pd.concat([RUNS.assign(y=RUNS.y.mask(RUNS.index < 2)), RUNS.head(2)]),
+        pd.concat([RUNS.assign(y=RUNS.y.mask(RUNS.index < 8)), RUNS.head(8)]),
+        pd.concat([RUNS, RUNS.head(2)]),
+        RUNS[["y"]],
+        MIXED[["y"]].reset_index(),
+        pd.DataFrame({"run": MIXED.index + 1, "y": MIXED.y.to_numpy()}),
+        pd.DataFrame({"case": [f"case_{k}" for k in MIXED.index], "y": MIXED.y.to_numpy()}),
+    ],
+)
+def test_a_frame_and_its_file_read_alike(form, frame):
+    assert_right(STUDY.with_results(form(frame.reset_index(drop=True))))
+
+
+@given(st.permutations(range(12)))
+def test_every_container_keeps_outputs_with_their_runs(order):
+    mixed = RUNS.iloc[order]
+    for source in (
+        {"y": mixed.y},
+        {"a": RUNS.a, "b": RUNS.b, "y": mixed.y},
+        pd.Series(mixed.y.to_numpy(), index=mixed.index + 1),
+        mixed.y.to_dict(),
+        mixed.y.to_csv().encode(),
+        mixed.to_dict(),
+        mixed.to_dict("records"),
+        mixed.set_index("a"),
+        mixed.set_index(["a", "b"]).y,
+    ):
+        assert_right(STUDY.with_results(source))
+
+
+def test_an_iterator_is_taken_and_dates_are_set_aside():
+    assert_right(STUDY.with_results(iter(RUNS.y)))
+    timed = MIXED.assign(when=pd.Timestamp("2024-01-01"), took=pd.to_timedelta(MIXED.y, unit="s"))
+    assert_right(STUDY.with_results(timed))
+
+
+def test_the_note_says_how_the_runs_were_found():
+    assert "found by the index" in STUDY.with_results(MIXED.y).notes[0]
+    assert "in order" in STUDY.with_results(MIXED.y.to_numpy()).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        (MIXED.rename(columns={"a": "load", "b": "span"}), "name each such column as its input"),
+        (MIXED[["y"]].assign(run=range(1, 13)), "number the runs differently"),
+        (RUNS.y.iloc[3:9], "unclear which of the design's 12 runs"),
+        (RUNS.y.set_axis(list("qwertyuiopas")), "unclear which of the design's 12 runs"),
+        ({"a": RUNS.a, "b": RUNS.b.to_numpy(), "y": MIXED.y}, "one DataFrame"),
+        (RUNS.assign(y=[f"{y:.1f} kN" for y in RUNS.y]), "Row 1 has .* not a plain number"),
+        (RUNS.head(0), "empty"),
+        (None, "a value for each run"),
+    ],
+)
+def test_a_doubt_is_refused(source, message):
+    with pytest.raises(oc.OrthocubeError, match=message):
+        STUDY.with_results(source)
+
+
+@BOTH
+def test_cells_mean_the_same_in_a_frame_and_a_file(form):
+    coded = STUDY.with_results(form(RUNS.assign(y=RUNS.y.mask(RUNS.index == 3, -999))))
+    assert (coded.analyze().failed, "-999" in " ".join(coded.notes)) == ((3,), True)
+    written = STUDY.with_results(form(RUNS.assign(y=[f"{150 * y:,.2f}" for y in RUNS.y])))
+    assert np.allclose(written.outputs["y"], 150 * RUNS.y, rtol=0, atol=0.0051)
+    on_earth = oc.Study({"a": (0, 1), "b": (10, 20), "g": 9.81}, design=STUDY.design)
+    with pytest.raises(oc.OrthocubeError, match=r"the constant 9\.81"):
+        on_earth.with_results(form(RUNS.assign(g=1.62)))
+
+
+@BOTH
+def test_a_second_output_joins_the_first(form):
+    study = STUDY.with_results(RUNS).with_results(form(MIXED.drop(columns="y").eval("z = 1 + a")))
+    assert study.to_frame().equals(RUNS.eval("z = 1 + a"))
+    assert study.output_name == "z"
+
+
+@BOTH
+@pytest.mark.parametrize("finished", [12, 17])
+def test_added_runs_that_come_back_blank_are_still_to_be_made(form, finished):
+    grown = STUDY.with_results(RUNS).extend(24, rng=1)
+    frame, calls = grown.to_frame().eval("y = a * b"), []
+    partly = grown.with_results(form(frame.assign(y=frame.y.head(finished))))
+    whole = partly.run(lambda a, b: calls.append(a) or a * b)
+    assert (calls, whole.to_frame().equals(frame)) == (frame.a.tolist()[finished:], True)
+
+
+def test_rows_that_disagree_about_a_run_are_all_kept():
+    study = STUDY.with_results(pd.concat([RUNS, RUNS.head(2).assign(y=5.0)]))
+    assert (study.design.n, "twice" in study.notes[-1]) == (14, True)
+
+
+def test_an_output_or_a_curves_start_may_be_the_same_in_every_run():
+    study = STUDY.run(lambda a, b: {"leak": 0, "level": [1, a, b, a + b, a - b]})
+    assert STUDY.with_results(study.to_frame()).to_frame().equals(study.to_frame())

@@ -4,17 +4,17 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from statistics import median_low
 
-from orthocube._common import MAX_INPUTS
+from orthocube._common import MAX_INPUTS, listed
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns.meaning import IGNORED
 from orthocube.files.columns.vocabulary import describes_inputs, heading_role, holds_values, kind_of
-from orthocube.files.options import ReadOptions
-from orthocube.files.tables.cells import decimal_marks, folded, is_number, number, tidy
+from orthocube.files.options import AmbiguousFileError, ReadOptions
+from orthocube.files.tables.cells import decimal_marks, folded, is_number, number, quoted, tidy
 from orthocube.files.tables.grid import Grid, sample, text_grid
-from orthocube.files.tables.layout import NoTableError
+from orthocube.files.tables.layout import MOST_OFFERED, NoTableError
 from orthocube.files.tables.table import FORMAT_COLUMN, skipped_note
 
 Row = list[str]
@@ -142,6 +142,7 @@ def find_listing(grid: Grid, options: ReadOptions) -> Listing:
     """Tell the header and the inputs from titles and remarks, and turn a table of one input a column."""
     if len(grid.rows) > _MOST_LINES:
         raise NoInputsError
+    grid = _chosen_table(grid, options.table)
     rows = _rows(grid)
     is_text = grid.delimiter != "sheet"
     comments = {i for i in range(len(rows)) if is_text and _is_comment(grid.text(i), rows[i])}
@@ -150,6 +151,9 @@ def find_listing(grid: Grid, options: ReadOptions) -> Listing:
     )
     rows = [row[min(margin, _indent(row)) :] for row in rows]
     live = [i for i, row in enumerate(rows) if row and i not in comments]
+    filled = [i for i in live if not _is_remark(rows[i], None, grid.delimiter) and len(rows[i]) > 1]
+    if options.header != "no" and _numbers_columns(grid, rows, filled, options.header):
+        live, options = filled[1:], replace(options, header="no")
     at, header = _header(grid, rows, live, options.header)
     if header and grid.delimiter == "space" and len(header) > len(rows[live[-1]]):
         header = re.split(r" (?!(?:bound|limit|value|name|dev\w*)\b)", " ".join(header), flags=re.IGNORECASE)
@@ -176,6 +180,66 @@ def find_listing(grid: Grid, options: ReadOptions) -> Listing:
                     "holds the delimiter."
                 )
     return padded(listing)
+
+
+def _chosen_table(grid: Grid, table: str | None) -> Grid:
+    """The part of the grid to read, where a second header begins another table."""
+    rows = [row[_indent(row) :] for row in _rows(grid)]
+    live = {i for i, row in enumerate(rows) if row and not _is_comment(grid.text(i), row)}
+    data = [i for i in sorted(live) if _is_data(rows[i]) and not _is_remark(rows[i], None, grid.delimiter)]
+    heads: list[int] = []
+    for before, first in pairwise([-1, *data]):
+        between = [
+            i for i in range(before + 1, first) if i in live and any(map(str.isalnum, "".join(rows[i])))
+        ]
+        at = _named_header([rows[i] for i in (*between, first)], grid.delimiter)
+        # Files that were joined end to end repeat their header, with nothing else between.
+        is_repeat = bool(heads) and [rows[i] for i in between] == [rows[heads[-1]]]
+        if at is not None and at < len(between) and not is_repeat:
+            heads.append(between[at])
+    # Several ranges above the first header are a table too, and no preamble.
+    unheaded = [i for i in data if heads and i < heads[0] and sum(map(is_number, rows[i])) > 1]
+    if len(unheaded) > 1:
+        heads.insert(0, 0)
+    if len(heads) < 2:
+        return grid
+    spans = {
+        str(k): (start, max(i for i in data if i < end) + 1)
+        for k, (start, end) in enumerate(pairwise([*heads, len(rows)]), 1)
+    }
+    choices = {
+        k: f"{sum(start <= i < end for i in data):,} rows from {grid.place(start)}"
+        for k, (start, end) in list(spans.items())[:MOST_OFFERED]
+    }
+    if all(rows[i] == rows[heads[0]] for i in heads):
+        choices["all"] = "all of them, joined"
+    if table is None:
+        raise AmbiguousFileError(f"The file holds {len(heads):,} tables.", "table", choices)
+    if table not in (*spans, *choices):
+        raise OrthocubeError(f"table must be one of {listed(map(repr, choices))}; got {table!r}.")
+    chosen = spans.values() if table == "all" else [spans[table]]
+    kept = [i for start, end in chosen for i in range(start, end)]
+    notes = (*grid.notes, f"Read {'all tables' if table == 'all' else f'table {table}'} of {len(heads):,}.")
+    return replace(grid, rows=[grid.rows[i] for i in kept], lines=[grid.lines[i] for i in kept], notes=notes)
+
+
+def _numbers_columns(grid: Grid, rows: list[Row], live: list[int], said: str | None) -> bool:
+    """Whether the first row only numbers the columns, as "name,0,1" and ",0,1" from pandas do."""
+    if len(live) < 2 or all(is_number(cell) for cell in rows[live[1]]):
+        return False
+    row = rows[live[0]]
+    name, *cells = ["", *row] if is_number(row[0]) else row
+    counts = [list(range(start, start + len(cells))) for start in (0, 1)]
+    if len(cells) < 2 or list(map(number, cells)) not in counts or _coded_header(row):
+        return False
+    if said == "yes" or folded(name) in ("", "name", "names", "index", "unnamed: 0"):
+        return True
+    if heading_role(name) == "name" and not any(heading_role(rows[i][0]) for i in live[1:]):
+        question = f"{grid.place(live[0]).capitalize()}, {quoted(grid.text(live[0]))}, may be a header."
+        raise AmbiguousFileError(
+            question, "header", {"yes": "it numbers the columns", "no": "it is an input"}
+        )
+    return False
 
 
 def padded(listing: Listing) -> Listing:

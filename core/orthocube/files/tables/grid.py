@@ -16,6 +16,7 @@ from orthocube.files.tables.decoding import decode
 T = TypeVar("T")
 
 _RUN_TOGETHER = re.compile(r"[0-9]{2,}|[-+0]{2,}")
+_EMPHASIS = re.compile(r"^\*{1,3}\||\|\*{1,3}\s*$")
 _QUOTED_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _SAMPLE, _SCORED_CELLS, _LONGEST_CELL_LINES = 120, 40, 20
 _BYTES_A_LINE, _SPARE_LINES = 20, 1000
@@ -106,6 +107,8 @@ def _fields(mark: str, line: str) -> list[str]:
             return next(csv.reader([line], delimiter=mark, skipinitialspace=True))
         except csv.Error:
             pass
+    if mark == "|":  # Markdown's emphasis may open before a table's first bar, and close after its last.
+        line = _EMPHASIS.sub("|", line)
     return line.split(mark)
 
 

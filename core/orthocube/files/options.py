@@ -55,7 +55,8 @@ class ReadOptions:
         header: ``"yes"`` if the table's first row holds names, ``"no"`` if it is a run.
         columns: the columns that are inputs, by name or by number from 1, separated by commas;
             ``"3-11"`` is a range.
-        kind: ``"array"`` to take values as levels, ``"design"`` to take them as points.
+        kind: ``"array"`` to take values as levels, ``"design"`` to take them as points. In results, rows
+            with the same levels are separate runs, and rows at the same point are repeats.
         roles: what each column means, separated by commas, such as ``"label,input,input,output"``.
             See `read_columns`.
     """

@@ -72,11 +72,12 @@ class ResultsFile(Printable):
         """What the runs say about the output. The arguments are those of `orthocube.planning.analyze`."""
         return analyze(
             self.design.points,
-            self.outputs,
+            next((item for item in self.all_outputs if item.name == self.output_name), self.outputs),
             inputs=self.inputs,
             replicate=self.replicates,
             design=design,
-            correlated=correlated or self.correlations is not None,
+            correlated=correlated,
+            correlations=self.correlations,
             tolerance=self.tolerance,
         )
 
@@ -116,7 +117,7 @@ def read_results(
             "choose another output."
         )
     notes = [*roles.table.notes, *runs.notes, *roles.notes]
-    rows, outputs = fold(roles, gather(roles, wanted, notes), notes)
+    rows, outputs = fold(roles, gather(roles, wanted, notes), options.kind, notes)
     chosen = _chosen(outputs, output, wanted, roles, notes)
     if np.isnan(chosen.per_run).any():
         lines = listed(roles.table.lines[rows][np.isnan(chosen.per_run)])

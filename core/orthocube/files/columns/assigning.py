@@ -24,7 +24,13 @@ from orthocube.files.columns.meaning import (
 )
 from orthocube.files.columns.naming import is_named
 from orthocube.files.columns.placing import holds_labels, in_unit_cube, labels
-from orthocube.files.columns.recognising import is_run_label, named_outputs, repeated_runs, stated_by_format
+from orthocube.files.columns.recognising import (
+    is_run_label,
+    may_be_treatment,
+    named_outputs,
+    repeated_runs,
+    stated_by_format,
+)
 from orthocube.files.columns.splitting import Split, split
 from orthocube.files.options import AmbiguousFileError, ReadOptions
 from orthocube.files.tables.cells import BLANK, NUMBER, quoted
@@ -43,6 +49,7 @@ class Roles:
         has_results: whether the table must hold an output.
         inputs: the input columns, in the order in which they were named.
         are_stated: whether the caller chose them, so that their headings do not matter.
+        are_guessed: whether only the table itself says which they are.
         question: what must be answered before the roles can be relied on.
     """
 
@@ -51,6 +58,7 @@ class Roles:
     of: dict[Column, str] = field(default_factory=dict)
     inputs: list[Column] = field(default_factory=list)
     are_stated: bool = False
+    are_guessed: bool = False
     doubts: dict[Column, str] = field(default_factory=dict)
     question: AmbiguousFileError | None = None
     notes: list[str] = field(default_factory=list)
@@ -180,7 +188,7 @@ def _set_aside_labels(roles: Roles, output: Column | None) -> None:
     if len(found) < len(roles.open) or roles.inputs:
         roles.give(LABEL, found, "labels of the runs")
     remarks = [c for c in columns if c in roles.open and not c.is_numeric and is_named(c, naming.REMARK)]
-    roles.give(IGNORED, remarks, "remarks")
+    roles.give(IGNORED, [c for c in remarks if roles.inputs or not may_be_treatment(c)], "remarks")
 
 
 def _find_inputs(roles: Roles, given: Sequence[Input] | None, known: set[Column]) -> None:
@@ -225,12 +233,16 @@ def _guess_inputs(roles: Roles, outputs: set[Column]) -> None:
         found = split(columns, outputs, groups, needs_output=roles.has_results)
     else:
         found = _split_repeated(columns, outputs, key)
+    _doubt_remarks(found)
     roles.give(INPUT, found.inputs)
+    roles.are_guessed = True
     if found.is_thin and roles.has_results:
         roles.notes.append(
             f"Took {titles(found.inputs)} as inputs. So few runs cannot show that none of them is another "
             "output; if one is, choose the columns."
         )
+    if found.doubts and outputs and roles.has_results and key is None:
+        found.rivals.append([column for column in columns if column not in outputs])
     readings = [inputs for inputs in (found.inputs, *found.rivals) if inputs]
     choices = {
         matching.as_ranges(roles.table, inputs): listed(c.name or f"column {c.position}" for c in inputs)
@@ -239,7 +251,7 @@ def _guess_inputs(roles: Roles, outputs: set[Column]) -> None:
     }
     if found.lacks_output and found.inputs:
         numeric = [column for column in reversed(columns) if not holds_labels(column)]
-        question = "Every column looks like an input. Which is the output, if the file has one?"
+        question = "The last column of numbers looks like an input. Which is the output, if the file has one?"
         roles.doubts |= dict.fromkeys(
             numeric[:1], "It looks like an input, but no other column is an output."
         )
@@ -249,11 +261,24 @@ def _guess_inputs(roles: Roles, outputs: set[Column]) -> None:
         roles.doubts |= {column: f"It {why}." for column, why in found.doubts.items()}
         column, why = next(iter(found.doubts.items()))
         question = f"It is unclear which columns are inputs: {column.title} {why}."
-        roles.question = AmbiguousFileError(question, "columns", dict(list(choices.items())[:_MOST_CHOICES]))
+        offered = list(choices.items())
+        if len(offered) > _MOST_CHOICES:  # The readings with the fewest inputs come first, and the most last.
+            offered = offered[: _MOST_CHOICES // 2] + offered[-_MOST_CHOICES // 2 :]
+        roles.question = AmbiguousFileError(question, "columns", dict(offered))
+
+
+def _doubt_remarks(found: Split) -> None:
+    """A column of words called "date" or "status" is surely an input only if it is part of a factorial."""
+    for column in found.inputs:
+        others = [other for other in found.inputs if other is not column]
+        is_remark = not column.is_numeric and is_named(column, naming.REMARK)
+        if is_remark and not evidence.meets_evenly(column, others):
+            found.doubts[column] = "is named like a remark, but balanced like a factor"
+            found.rivals.append(others)
 
 
 def _split_repeated(columns: Sequence[Column], outputs: set[Column], key: Ints) -> Split:
-    """Where each run has several rows, judge by one row of each. What changes within a run is no setting."""
+    """Where each run has several rows, judge by one row of each."""
     rows = np.unique(key, return_index=True)[1]
     original = {c.take(rows): c for c in columns if evidence.is_constant_within(c, key)}
     known = [short for short, column in original.items() if column in outputs]
@@ -264,7 +289,18 @@ def _split_repeated(columns: Sequence[Column], outputs: set[Column], key: Ints) 
         return sorted([*map(original.__getitem__, inputs), *crossed], key=lambda column: column.position)
 
     doubts = {original[column]: why for column, why in found.doubts.items()}
-    return Split(whole_columns(found.inputs), doubts, list(map(whole_columns, found.rivals)))
+    inputs, rivals = whole_columns(found.inputs), list(map(whole_columns, found.rivals))
+    if any(evidence.is_crossed(c, key) and is_named(c, naming.TIME) for c in columns):
+        return Split(inputs, doubts, rivals)
+    # Rows that only share a batch or a plot are separate runs, and an input is among what changes.
+    changing = [c for c in columns[:-1] if c not in (*original.values(), *outputs, *crossed)]
+    steady = [c for c in original.values() if c not in outputs]
+    for j, column in enumerate(changing):
+        if not evidence.are_equal_groups(key) or evidence.varies_within(column, key):
+            doubts[column] = "changes among rows that share the other inputs"
+            before = {*inputs, *changing[: j + 1], *(c for c in steady if c.position < column.position)}
+            rivals.append(sorted(before, key=lambda column: column.position))
+    return Split(inputs, doubts, rivals)
 
 
 def _share_out_the_rest(roles: Roles, output: Column | None) -> None:

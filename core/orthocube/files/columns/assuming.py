@@ -77,8 +77,11 @@ def rounding(values: Floats) -> Floats:
     return np.asarray(0.5 * 10.0 ** np.maximum(last_place, powers - max(figures) + 1))
 
 
-def has_few_levels(count: int, n: int) -> bool:
-    """Whether so many different values in n runs are levels. A central composite design has 5 in 9."""
+def has_few_levels(counts: Ints) -> bool:
+    """Whether values that come up this often are levels. A central composite design has 5 in 9 runs."""
+    count, n = len(counts), int(counts.sum())
+    if count > _MOST_LISTED and 2 * np.sum(counts == 1) > count:
+        return False  # Most come up once, so the ties are values held at a bound.
     return count <= MOST_LEVELS and (2 * count <= n or (count <= 5 and n >= 9))
 
 
@@ -113,12 +116,10 @@ def guess(name: str, values: Floats, groups: Ints, *, in_cube: bool = False) -> 
     ranks, sizes = ranks_within(values, groups)
     below, above = ranks / sizes, (ranks + 1) / sizes
     slack = np.minimum(rounding(values), 0.25 * (high - low) / n)
-    distinct, whole = np.unique(values), bool(np.all(values == np.round(values)))
-    if has_few_levels(len(distinct), n) and not in_cube and (levels := _levels(name, distinct)):
-        return Guess(
-            levels,
-            levels.distribution == "integers" and np.ptp(np.unique(values, return_counts=True)[1]) == 0,
-        )
+    distinct, counts = np.unique(values, return_counts=True)
+    whole = bool(np.all(values == np.round(values)))
+    if has_few_levels(counts) and not in_cube and (levels := _levels(name, distinct)):
+        return Guess(levels, levels.distribution == "integers" and np.ptp(counts) == 0)
     if whole and high - low < n and high < 1e15:
         start = 1 if 1 <= low <= high <= n else 0 if 0 <= low <= high < n else None
         ends = (

@@ -28,6 +28,10 @@ _EVEN, _UNEVEN = 0.016, 0.028
 """`_unevenness` is near 0.05 for random values and 0.01 for stratified ones, whatever their distribution."""
 _UNIFORM = 0.3
 """Random values come this close to uniform, in Kolmogorov's distance times √n, once in 100,000 times."""
+_FEWEST_STEPS, _SAME_STEP = 8, 0.05
+"""Rounding leaves steps this unequal. Among fewer runs, whole measurements can be consecutive by chance."""
+_FEWEST_AT_A_BOUND = 4
+"""Rounded measurements tie in twos and threes."""
 _SAME = 0.9999
 """The correlation that rounding to three figures leaves between a column and its copy."""
 _NINES = re.compile(r"-9{3,}(\.(0|9+|25))?|9{4,}(\.(0|9+))?")
@@ -85,13 +89,64 @@ def is_level_column(column: Column) -> bool:
 
 def is_factor(column: Column) -> bool:
     """Whether it holds words or a few recurring settings."""
-    return holds_labels(column) or has_few_levels(distinct(column), len(column.values))
+    return holds_labels(column) or (
+        distinct(column) <= MOST_LEVELS and has_few_levels(np.bincount(codes(column)))
+    )
 
 
 def is_balanced(column: Column) -> bool:
     """Whether its levels come up about equally often, or symmetrically, as round a centre point."""
     counts = np.bincount(codes(column))
     return bool(counts.max() <= 2 * counts.min() or np.array_equal(counts, counts[::-1]))
+
+
+def is_even(column: Column) -> bool:
+    """Whether it is a factor whose levels come up equally often, but for a lost run."""
+    return is_factor(column) and bool(np.ptp(np.bincount(codes(column))) <= 1)
+
+
+def meets_evenly(column: Column, others: Sequence[Column]) -> bool:
+    """Whether it is a factor whose levels meet every level of each other one equally, but for a lost run."""
+    if not others or not all(map(is_factor, [column, *others])):
+        return False
+    own = codes(column)
+    for other in map(codes, others):
+        cells = np.bincount(own * (other.max() + 1) + other, minlength=(own.max() + 1) * (other.max() + 1))
+        if np.ptp(cells) > 1 or np.sum(cells == 0) > 1:
+            return False
+    return True
+
+
+def is_stepped(column: Column) -> bool:
+    """Whether its values are many equal steps apart, as a swept setting's are and no measurement's."""
+    values = np.sort(column.values)
+    if len(values) < _FEWEST_STEPS or not np.all(np.abs(values) < 1e150):
+        return False
+    steps = np.diff(values)
+    return bool(np.ptp(steps) < _SAME_STEP * steps.min())
+
+
+def is_bounded(column: Column) -> bool:
+    """Whether several runs sit at each of its ends, and nowhere else, as an optimiser leaves an input."""
+    counts = np.bincount(codes(column))
+    return len(counts) > 2 and bool(min(counts[0], counts[-1]) >= _FEWEST_AT_A_BOUND > counts[1:-1].max())
+
+
+def varies_within(column: Column, key: Ints) -> bool:
+    """Whether it differs more among the rows of one key than between keys. Repeats seldom do."""
+    values = measured(column)
+    rows = np.abs(values) < 1e150
+    values, key = values[rows], np.unique(key[rows], return_inverse=True)[1]
+    if len(values) == len(np.unique(key)):
+        return False
+    means = np.bincount(key, values) / np.bincount(key)
+    return bool(2 * np.sum((values - means[key]) ** 2) / (len(values) - len(means)) > values.var())
+
+
+def are_equal_groups(key: Ints) -> bool:
+    """Whether the keys have equally many rows, allowing for one in four to have lost some."""
+    sizes = np.bincount(key)
+    return bool(4 * np.sum(sizes == sizes.max()) >= 3 * len(sizes))
 
 
 def is_orthogonal(column: Column, others: Sequence[Column]) -> bool:

@@ -12,6 +12,7 @@ from orthocube.files.columns import evidence, naming
 from orthocube.files.columns.assigning import Roles
 from orthocube.files.columns.meaning import CURVE, LABEL, OUTPUT, REPEAT, REPLICATE, TIME
 from orthocube.files.columns.placing import numbers
+from orthocube.files.options import AmbiguousFileError
 from orthocube.files.tables.cells import TEXT
 from orthocube.files.tables.table import Column, Table, titles
 from orthocube.planning.output import Output
@@ -100,12 +101,16 @@ def _measurements(table: Table, column: Column, notes: list[str]) -> Floats:
     return evidence.measured(column)
 
 
-def fold(roles: Roles, outputs: Gathered, notes: list[str]) -> tuple[Ints, Gathered]:
-    """Join the rows of each run, where a run has several. Returns each run's first row, and the outputs."""
+def fold(roles: Roles, outputs: Gathered, kind: str | None, notes: list[str]) -> tuple[Ints, Gathered]:
+    """Join the rows of each run, where a run has several. Returns each run's first row, and the outputs.
+
+    Args:
+        kind: ``"design"`` if rows with the same inputs are known to be repeats, ``"array"`` if they are runs.
+    """
     table, times = roles.table, roles.having(TIME)
     key = _curve_runs(roles, times[0]) if times else evidence.settings(roles.inputs)
     rows = np.unique(key, return_index=True)[1]
-    if not times and not _are_repeats(roles, outputs, len(rows)):
+    if not times and not _are_repeats(roles, outputs, key, kind, notes):
         return np.arange(table.n), outputs
     if times:
         at, place = np.unique(numbers(table, times[0]), return_inverse=True)
@@ -114,7 +119,9 @@ def fold(roles: Roles, outputs: Gathered, notes: list[str]) -> tuple[Ints, Gathe
         order = np.argsort(key, kind="stable")
         place = np.empty(table.n, np.int64)
         place[order] = np.arange(table.n) - np.searchsorted(key[order], key[order])
-        notes.append(f"The {table.n:,} rows are repeated measurements of {len(rows):,} runs.")
+        sizes = np.bincount(key)
+        each = f", {sizes.min():,} to {sizes.max():,} of each" if np.ptp(sizes) else ""
+        notes.append(f"The {table.n:,} rows are repeated measurements of {len(rows):,} runs{each}.")
     shape = (len(rows), int(place.max()) + 1)
     if shape[0] * shape[1] > _MOST_SPARE * table.n:
         raise OrthocubeError("The runs differ too much in their times or repeats; give each the same ones.")
@@ -146,10 +153,25 @@ def _curve_runs(roles: Roles, time: Column) -> Ints:
     raise table.fault(time, again, "as has an earlier row with the same inputs; add a column of run numbers")
 
 
-def _are_repeats(roles: Roles, outputs: Gathered, runs: int) -> bool:
+def _are_repeats(roles: Roles, outputs: Gathered, key: Ints, kind: str | None, notes: list[str]) -> bool:
     """Whether sampled points were each measured several times. A factorial's repeats stay runs."""
-    if 3 * runs > 2 * roles.table.n or any(output.kind != "single" for output in outputs):
+    runs, n = int(key.max()) + 1, roles.table.n
+    if runs == n or any(output.kind != "single" for output in outputs):
+        return False
+    if kind is not None:
+        return kind == "design"
+    if 3 * runs > 2 * n:
         return False
     # In a factorial, even a central composite one, each factor has far fewer levels than there are settings.
     sampled = [column for column in roles.inputs if 4 * evidence.distinct(column) > 3 * runs]
-    return len(sampled) > 1 or (len(sampled) == 1 and runs > evidence.FEWEST_FOR_LATIN)
+    if evidence.are_equal_groups(key):
+        return len(sampled) > 1 or (len(sampled) == 1 and runs > evidence.FEWEST_FOR_LATIN)
+    if len(sampled) < 2:  # The values of one column tie by chance.
+        return False
+    shared = f"The {n:,} rows fall unevenly on {runs:,} settings of {titles(roles.inputs)}"
+    if roles.are_guessed:
+        choices = {"array": "each row is a run", "design": "the rows of a setting are repeats of one run"}
+        raise AmbiguousFileError(f"{shared}.", "kind", choices)
+    if roles.are_stated:
+        notes.append(f"{shared}. Each row was kept as a run; the kind 'design' makes them repeats.")
+    return not roles.are_stated

@@ -1,6 +1,7 @@
 """From a table's columns, in their own units, to points in the unit cube."""
 
 import re
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -138,12 +139,17 @@ def _guesses(
     return unbent(guesses, [column.values for column in columns], groups, in_cube=in_cube)
 
 
+def _brief(item: Input) -> str:
+    """Its description, with a long list ended after a whole value."""
+    return textwrap.shorten(item.description, 80, placeholder=" ...)", break_on_hyphens=False)
+
+
 def _assumed(inputs: Sequence[Input]) -> str:
     if {item.description for item in inputs} == {Input("x").description}:
         return "No inputs were given, so each was assumed to be uniform from 0 to 1."
     sharing: dict[str, list[str]] = {}
     for item in inputs:
-        sharing.setdefault(item.description[:80], []).append(item.name)
+        sharing.setdefault(_brief(item), []).append(item.name)
     each = [f"{listed(names)}: {description}" for description, names in sharing.items()]
     more = f"; {len(each) - 12} more" if len(each) > 12 else ""
     return f"No inputs were given, so these were assumed from the values. {'; '.join(each[:12])}{more}."
@@ -163,7 +169,7 @@ def _positions(table: Table, column: Column, item: Input) -> Floats:
 
 def _refuse_impossible(table: Table, column: Column, item: Input, impossible: Ints) -> None:
     if impossible.size:
-        problem = f"which is impossible for {item.description[:80]}; correct the value or the input"
+        problem = f"which is impossible for {_brief(item)}; correct the value or the input"
         raise table.fault(column, int(impossible[0]), problem)
 
 

@@ -9,7 +9,7 @@ from orthocube._common import Ints
 from orthocube.files.columns import evidence, naming
 from orthocube.files.columns.naming import is_named
 from orthocube.files.columns.placing import holds_labels
-from orthocube.files.tables.cells import folded
+from orthocube.files.tables.cells import BLANK, folded
 from orthocube.files.tables.table import Column, Table
 
 _FEWEST_RUNS = 5
@@ -63,6 +63,18 @@ def is_run_label(column: Column, table: Table, groups: Ints) -> bool:
     following = table.columns[column.position]
     is_latin = np.array_equal(np.sort(following.values), column.values)
     return _counts_rows(column, groups) and not (is_latin and not is_named(following, naming.RUN))
+
+
+def may_be_treatment(column: Column) -> bool:
+    """Whether a column of words could be a factor: each run has one, they recur, and none is a verdict."""
+    if not evidence.is_factor(column) or not np.all(column.states != BLANK):
+        return False
+    words, counts = {folded(text) for text in set(column.text)}, np.bincount(evidence.codes(column))
+    if len(counts) < 2 or 2 * len(counts) > len(column.values) or any(map(naming.OUTCOME.fullmatch, words)):
+        return False
+    if is_named(column, naming.REMARK) or words <= {"true", "false", "yes", "no"}:
+        return evidence.is_balanced(column) and not is_named(column, naming.OUTCOME)
+    return True
 
 
 def _counts_rows(column: Column, groups: Ints) -> bool:

@@ -13,6 +13,7 @@ import numpy as np
 from orthocube._common import Ints
 from orthocube.files.columns import evidence, naming
 from orthocube.files.columns.placing import holds_labels, in_unit_cube
+from orthocube.files.columns.recognising import may_be_treatment
 from orthocube.files.tables.table import Column
 
 _DETERMINED = 0.98
@@ -21,6 +22,8 @@ _CLOSE = 0.9
 """A correlation of 0.95. Up to here, a column among the inputs passes for a correlated input."""
 _JOINT = 0.25
 """Correlated inputs overlap, so together they seldom explain this much more than the closest does."""
+_CLEARLY = 0.05
+"""Two shares of variance that are closer than this may differ only by the shape of the fit."""
 _MOST_COMPARED = 30
 """A column is compared with this many inputs, which keeps a table of hundreds of them quick to read."""
 _USUAL_LEVELS = 5
@@ -79,8 +82,32 @@ def split(
     if not (is_set and has_other):
         signs[last] = Sign.MEASURED
     found = _cut(rest, signs, outputs)
-    found.lacks_output = is_set and not has_other
+    # An experiment with its output first, or a table with none, ends with a factor.
+    found.lacks_output = (is_set or _ends_with_factor(rest[: last + 1])) and not has_other
+    if _may_lead(rest[: last + 1], groups):
+        found.doubts[rest[0]] = "follows from the other columns more closely than the last does"
+        found.rivals.append(rest[1:])
     return found
+
+
+def _ends_with_factor(columns: Sequence[Column]) -> bool:
+    """Whether the last column is a balanced factor, while some other is not."""
+    *others, last = columns
+    has_levels = evidence.distinct(last) <= _USUAL_LEVELS or evidence.is_code(last.values)
+    is_factor = has_levels and evidence.is_even(last) and not evidence.is_flag(last.values)
+    return is_factor and not all(map(evidence.is_even, others))
+
+
+def _may_lead(columns: Sequence[Column], groups: Ints) -> bool:
+    """Whether the first column is as likely an output as the last, as it is in tables of observations."""
+    head, last = columns[0], columns[-1]
+    if len(columns) > _MOST_COMPARED or holds_labels(head) or naming.is_named(head, naming.SETTING):
+        return False
+    if evidence.is_even(head) or evidence.is_stratified(head, groups):
+        return False
+    if not evidence.dependence(head, columns[1:-1]):
+        return False
+    return evidence.dependence(head, columns[1:]) > evidence.dependence(last, columns[:-1]) + _CLEARLY
 
 
 def _leading_outputs(
@@ -186,10 +213,14 @@ def _measure_sign(
     if share > _DETERMINED:
         return Sign.MEASURED
     after_factors = all_factors and len(inputs) > 1
-    if evidence.is_stratified(column, groups) and not (after_factors and share):
+    is_stratified = evidence.is_stratified(column, groups)
+    if evidence.is_stepped(column) or (is_stratified and not (after_factors and share)):
         return Sign.SET
-    if after_factors and (share or _is_array(inputs)):
+    # Only where the factors were laid out is whatever follows them an output.
+    if after_factors and (_is_array(inputs) or (share and all(map(evidence.is_balanced, inputs)))):
         return Sign.MEASURED
+    if share <= _CLOSE and evidence.is_bounded(column) and any(map(evidence.is_bounded, inputs)):
+        return Sign.FREE
     has_strata = all_designed and not all_factors and len(inputs) > 1
     if has_strata and evidence.is_scattered(column, groups):
         return Sign.MEASURED if share else Sign.STRAY
@@ -239,20 +270,27 @@ def _cut(columns: Sequence[Column], signs: Sequence[Sign], outputs: Collection[C
     late = [
         column for column in columns[end:] if _is_late_input(column, sign[column], columns[:end], can_tell)
     ]
-    if late and columns[end] in outputs and all(sign[column] is Sign.SET for column in late):
+    # Words are never the output, so those that complete a factorial can only be its last factor.
+    if late and all(
+        evidence.meets_evenly(column, columns[:end])
+        if holds_labels(column)
+        else columns[end] in outputs and sign[column] is Sign.SET
+        for column in late
+    ):
         return Split(found.inputs + late, found.doubts, [rival + late for rival in found.rivals])
     if late:
         found.doubts |= dict.fromkeys(late, "looks like an input, but comes after what looks like an output")
         found.rivals.append([*columns[:end], *late])
-        found.rivals.append(
-            [column for column in columns[: columns.index(late[-1]) + 1] if column not in outputs]
-        )
+        if numbers := [column for column in late if not holds_labels(column)]:
+            found.rivals.append([c for c in columns[: columns.index(numbers[-1]) + 1] if c not in outputs])
     return found
 
 
 def _is_late_input(column: Column, sign: Sign, inputs: Sequence[Column], can_tell: bool) -> bool:
-    """Whether a column among the outputs could be an input. Words and flags there say how a run went."""
-    if holds_labels(column) or evidence.is_flag(column.values):
+    """Whether a column among the outputs could be an input. Flags there mostly say how a run went."""
+    if holds_labels(column):
+        return may_be_treatment(column)
+    if evidence.is_flag(column.values):
         return evidence.is_balanced(column) and _is_array([*inputs[-2:], column])
     if sign is Sign.FREE:
         return can_tell and bool(np.isfinite(column.values).all())

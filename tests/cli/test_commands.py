@@ -67,7 +67,7 @@ def test_an_engineer_does_the_whole_borehole_job(run):
 
 def test_sample_prints_exactly_the_librarys_points(run):
     header, *rows = run("sample --method oa-lhs -n 49 -d 4 --seed 1").splitlines()
-    assert (header, run.notes) == ("x1,x2,x3,x4", "")
+    assert (header, run.notes) == ("x1,x2,x3,x4", "The array is OA(49, 4, 7, 2).\n")
     assert np.array_equal(np.loadtxt(rows, delimiter=","), oc.sample("oa-lhs", n=49, d=4, rng=1).points)
 
 

@@ -1,3 +1,7 @@
+from collections import Counter
+from dataclasses import replace
+from itertools import combinations
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,7 +12,9 @@ from orthocube.designs.audit import audit
 from orthocube.errors import OrthocubeError
 from orthocube.models.catalogue import get_model
 from orthocube.models.model import Model
-from orthocube.planning import recommend
+from orthocube.planning import recommend, weighing
+from orthocube.planning.few_values import resolved
+from orthocube.study.study import Study
 
 
 def test_sixty_runs_of_six_inputs():
@@ -29,25 +35,149 @@ def test_every_option_keeps_its_promise_and_the_choice_is_affordable(d, budget):
     assert found.recommended.runs <= budget
     assert len({option.label for option in found.options}) == len(found.options) <= 7
     for option in found.options:
+        if option.optimize and option.n * d > 300:
+            continue  # slow, and the smaller ones take the same path
         points, labels = option.draw(rng=1)
         assert points.shape == (option.runs, d)
         last = audit(points[labels == option.replicates])
-        assert last.is_latin
+        assert last.is_latin or "one run in each" not in option.guarantee
         assert option.array is None or last.strength >= 2
 
 
 def test_predicted_errors_agree_with_simulation_and_decide():
     model, random = get_model("ishigami"), np.random.default_rng(0)
     found = recommend(3, 40, model=model)
+    assert {option.method for option in found.options} == {"lhs", "oa-lhs", "sobol", "halton"}
     for option in found.options:
-        squares = np.array([(model(option.draw(rng=random)[0]).mean() - 3.5) ** 2 for _ in range(200)])
-        assert abs(squares.mean() - option.standard_error**2) < 4 * squares.std() / 200**0.5
+        count = 40 if option.optimize else 200
+        squares = np.array([(model(option.draw(rng=random)[0]).mean() - 3.5) ** 2 for _ in range(count)])
+        # An optimised design's figure is a measurement too, from about as many designs.
+        doubt = squares.std() * ((2 if option.optimize else 1) / count) ** 0.5
+        assert abs(squares.mean() - option.standard_error**2) < 4 * doubt
     assert found.recommended.standard_error == min(o.standard_error for o in found.options if o.runs <= 40)
 
 
 def test_an_additive_model_spends_every_run():
     model = Model.from_formula("a + b + c + d", dict.fromkeys("abcd", (0, 1)))
     assert recommend(4, 61, model=model).recommended.runs == 61
+
+
+def runs_of(study, budget):
+    frame = study.draw(study.recommend(budget), rng=1).to_frame()
+    return list(frame.itertuples(index=False))
+
+
+@pytest.mark.parametrize(("budget", "runs"), [(9, 9), (16, 9), (20, 18), (100, 81)])
+def test_four_inputs_of_three_categories_get_three_levels(budget, runs):
+    rows = runs_of(Study({name: ["x", "y", "z"] for name in "abcd"}), budget)
+    for i, j in combinations(range(4), 2):
+        assert list(Counter((row[i], row[j]) for row in rows).values()) == [runs // 9] * 9
+
+
+@pytest.mark.parametrize("budget", [40, 500])
+def test_a_factorial_that_fits_is_taken_however_the_inputs_are_given(budget):
+    inputs = {"a": range(5), "fixed": 2, "b": list("pqrs"), "c": [True, False]}
+    rows = runs_of(Study(inputs), budget)
+    assert len(rows) == len(set(rows)) == 40
+    model = Model(lambda x: x.prod(axis=1), inputs)
+    for found in (
+        recommend(inputs, budget),
+        recommend(3, budget, inputs=inputs),
+        recommend(3, budget, model=model),
+    ):
+        assert found.recommended.label.startswith("Full factorial, 40 runs")
+
+
+def test_weighted_categories_beside_a_continuous_input_get_their_exact_shares():
+    rows = runs_of(Study({"a": {"p": 2, "q": 1, "r": 1}, "b": list("xyz"), "c": (0, 1)}), 50)
+    counts = Counter((row.a, row.b) for row in rows)
+    assert counts == {(a, b): len(rows) * (2 if a == "p" else 1) / 12 for a in "pqr" for b in "xyz"}
+    assert Counter(row.a for row in runs_of(Study({"a": list("xyz"), "b": (0, 1)}), 31)) == dict.fromkeys(
+        "xyz", 10
+    )
+
+
+def test_weights_that_no_grid_matches_are_not_said_to_be_exact():
+    found = recommend({"a": {"p": 0.37, "q": 0.63}, "b": {"p": 0.11, "q": 0.89}}, 30)
+    assert not any("exact" in option.guarantee or option.is_factorial for option in found.options)
+
+
+@given(st.integers(1, 99), st.integers(1, 12))
+def test_the_resolved_share_of_two_values_is_the_variance_of_the_slices_means(percent, slices):
+    values = np.repeat(np.arange(100) >= percent, slices)
+    share = values.reshape(slices, 100).mean(axis=1).var() / values.var()
+    assert resolved((percent / 100,), slices) == pytest.approx(share, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("d", "budget", "label"),
+    [
+        (3, 60, "Latin hypercube, 60 runs, optimised"),
+        (8, 60, "OA-based Latin hypercube, 49 runs, 7 levels"),
+        (20, 60, "OA-based Latin hypercube, 54 runs, 3 levels"),
+        (20, 130, "Scrambled Sobol', 128 runs"),
+    ],
+)
+def test_the_choice_without_a_function(d, budget, label):
+    found = recommend(d, budget)
+    assert found.recommended.label == label
+    assert "bias" in found.reason
+    assert all("biases the mean" in option.guarantee for option in found.options if option.optimize)
+
+
+def test_the_bias_of_optimising_is_counted_where_it_bites():
+    model = get_model("genz-gaussian", d=12)
+    found = recommend(12, 100, model=model)
+    (optimised,) = (option for option in found.options if option.optimize)
+    assert abs(optimised.bias) > 0.7 * optimised.standard_error > found.recommended.standard_error
+
+
+def test_a_jump_is_weighed_by_its_true_errors():
+    found = recommend(2, 30, model=Model.from_formula("x^2 + y^2 < 1", dict.fromkeys("xy", (0, 1))))
+    errors = {(option.method, option.replicates, option.n): option.standard_error for option in found.options}
+    # The figures are from a separate simulation. A prediction that is not rough promises 15 % in variance.
+    assert errors["oa-lhs", 5, 6] == pytest.approx(0.046, rel=0.08)
+    assert errors["oa-lhs", 1, 25] == pytest.approx(0.040, rel=0.08)
+    assert found.recommended.replicates == 1
+
+
+def test_rough_predictions_rank_nothing_and_are_called_rough(monkeypatch):
+    real = weighing.predict_variance
+
+    def rough(model, method, n, array):
+        prediction = real(model, method, n, array=array)
+        return replace(prediction, variance=1e-20, basis="asymptotic") if method in faked else prediction
+
+    monkeypatch.setattr(weighing, "predict_variance", rough)
+    for faked in (["halton"], ["halton", "oa-lhs"]):
+        found = recommend(3, 400, model=get_model("ishigami"))
+        assert found.recommended.method != "halton"
+        assert "1e-10 (rough)" in repr(found)
+        assert found.recommended.is_rough == ("oa-lhs" in faked)
+        assert ("smallest" in found.reason) != found.recommended.is_rough
+
+
+def test_the_runs_for_an_error_are_those_of_the_formula():
+    # The mean of a Latin hypercube of a + b has variance 2 / (12 n³), and no design here does better.
+    study = Study(dict.fromkeys("ab", (0, 1)), formula="a + b")
+    for error in (0.1, 1e-3, 1e-6):
+        found = study.recommend(error=error)
+        fewest = np.ceil((6 * error**2) ** (-1 / 3))
+        assert fewest <= found.budget == found.recommended.runs <= 1.1 * fewest
+        assert study.draw(found, rng=1).design.n == found.budget
+
+
+def test_the_design_for_an_error_reaches_it():
+    model, random = get_model("ishigami"), np.random.default_rng(0)
+    option = recommend(3, error=0.05, model=model).recommended
+    squares = np.array([(model(option.draw(rng=random)[0]).mean() - 3.5) ** 2 for _ in range(200)])
+    assert squares.mean() < 0.05**2 + 4 * squares.std() / 200**0.5
+
+
+def test_a_study_with_correlations_refuses_an_optimised_option():
+    study = Study(dict.fromkeys("ab", (0, 1)), correlations={("a", "b"): 0.5})
+    with pytest.raises(OrthocubeError, match="undo the correlations"):
+        study.draw(recommend(2, 20))
 
 
 def test_correlated_inputs_get_plain_hypercubes():
@@ -70,6 +200,16 @@ def test_a_failing_model_still_gets_a_recommendation():
         (2, 10**6, {}, "limit of 100,000"),
         (5, 5, {"correlated": True}, "at least 6 runs"),
         (2, 10, {"model": get_model("ishigami")}, "use d=3"),
+        (None, 10, {}, "Give the number of inputs"),
+        (2, 10, {"inputs": {"a": (0, 1), "b": 4}}, "1 inputs that vary"),
+        ({"a": (0, 1)}, 10, {"inputs": {"a": (0, 1)}}, "once"),
+        ({"a": 3}, 10, {}, "Every input is a constant"),
+        (2, None, {}, "Give one of budget"),
+        (2, 10, {"error": 0.1}, "Give one of budget"),
+        (2, None, {"error": 0.1}, "depend on the function"),
+        *((2, None, {"error": error}, "above 0") for error in (0, -1, np.nan, np.inf, "0.1", True)),
+        (3, None, {"error": 0.1, "model": get_model("ishigami"), "correlated": True}, "independent"),
+        (3, None, {"error": 1e-12, "model": get_model("ishigami")}, "limit of 100,000"),
     ],
 )
 def test_refusals(d, budget, options, words):

@@ -235,6 +235,15 @@ def test_a_bad_formula_leaves_the_old_one(tab, text):
     assert tab.study is EXAMPLE
 
 
+def test_an_error_to_reach_takes_the_place_of_the_budget_until_one_is_typed(tab):
+    tab.upload("inputs", "a 0 1\n")
+    tab.do("function/formula", "a")
+    assert "must be a number above 0" in tab.do("design/error", "small")
+    # The variance is 1 / (12 n³).
+    assert "needs about 10 runs" in tab.do("design/error", "0.01")
+    assert "Latin hypercube, 7 runs" in tab.do("design/budget", "7")
+
+
 def test_limits_of_the_page_are_stated(tab):
     assert "up to 32 inputs, not 33" in tab.upload("inputs", "".join(f"v{j} 0 1\n" for j in range(33)))
     assert "from 2 to 10,000" in tab.do("design/budget", "10001")

@@ -1,93 +1,31 @@
 """The designs that a budget of runs can buy, and which of them to choose."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import numbers
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from orthocube._common import MAX_INPUTS, Floats, Ints, Seed, generator, takes_rng, whole
-from orthocube._display import Printable, Summary, prints_anywhere
-from orthocube.arrays.finder import ArraySpec, find_arrays
-from orthocube.designs.dependence import induce_correlation
-from orthocube.designs.design import Design
-from orthocube.designs.methods import METHODS
-from orthocube.designs.sampling import sample
-from orthocube.errors import OrthocubeError
+from orthocube._common import MAX_INPUTS, whole
+from orthocube._display import Printable, Summary
+from orthocube.errors import LimitError, OrthocubeError
+from orthocube.models.inputs import Inputs, as_inputs, varying
+from orthocube.models.marginals import marginal
 from orthocube.models.model import Model, as_model
-from orthocube.variance.predict import predict_variance
+from orthocube.planning import reasons
+from orthocube.planning.few_values import Steps, steps_of
+from orthocube.planning.option import Option
+from orthocube.planning.shortlist import Shortlist
+from orthocube.planning.weighing import Scales
+
+__all__ = ["Option", "Recommendation", "recommend"]
 
 MAX_BUDGET = 100_000
-_REPLICATES = 5
-
-
-@prints_anywhere
-@dataclass(frozen=True)
-class Option:
-    """One way to spend the runs.
-
-    Attributes:
-        method: ``"lhs"`` or ``"oa-lhs"``.
-        n, d: the runs and inputs of each replicate.
-        array: the array beneath an ``"oa-lhs"``; else None.
-        replicates: how many independent designs are drawn.
-        standard_error: predicted for the mean of all the runs; None without a model.
-        basis: of that prediction, as in ``predict_variance``.
-    """
-
-    method: str
-    n: int
-    d: int
-    array: ArraySpec | None = None
-    replicates: int = 1
-    standard_error: float | None = None
-    basis: str | None = None
-
-    @property
-    def runs(self) -> int:
-        """The number of runs in all."""
-        return self.n * self.replicates
-
-    @property
-    def label(self) -> str:
-        """Such as "OA-based Latin hypercube, 49 runs, 7 levels"."""
-        size = f"{self.replicates} × {self.n:,}" if self.replicates > 1 else f"{self.n:,}"
-        words = f"{METHODS[self.method].title}, {size} run{'s' * (self.runs > 1)}"
-        if self.array is None:
-            return words
-        return f"{words}, {_levels(self.array)} levels" + f", strength {self.array.strength}" * (
-            self.array.strength > 2
-        )
-
-    @property
-    def guarantee(self) -> str:
-        """What the design promises, in plain words."""
-        words = f"Each input has one run in each of {self.n:,} equally likely slices."
-        if self.array is not None:
-            inputs = "pair of" if self.array.strength == 2 else f"set of {self.array.strength}"
-            words += (
-                f" Every {inputs} inputs is covered evenly on a grid of {_levels(self.array)} slices a side."
-            )
-        if self.replicates > 1:
-            words += f" That holds in each of {self.replicates} repeats, whose spread gives the error bar."
-        return words
-
-    @takes_rng
-    def designs(self, *, rng: Seed = None, correlation: ArrayLike | None = None) -> tuple[Design, ...]:
-        """Draw one design for each replicate, with these Spearman correlations if any are given."""
-        random = generator(rng)
-        array = None if self.array is None else self.array.build()
-        drawn = [sample(self.method, self.n, self.d, array=array, rng=random) for _ in range(self.replicates)]
-        if correlation is None:
-            return tuple(drawn)
-        return tuple(induce_correlation(design, correlation, rng=random) for design in drawn)
-
-    @takes_rng
-    def draw(self, *, rng: Seed = None, correlation: ArrayLike | None = None) -> tuple[Floats, Ints]:
-        """The same designs as (runs, d) unit-cube points, and each run's replicate, from 1."""
-        points = np.vstack([design.points for design in self.designs(rng=rng, correlation=correlation)])
-        return points, np.repeat(np.arange(1, self.replicates + 1), self.n)
+_RUNS_AN_INPUT = 5
+"""With fewer, a fit can rarely tell which inputs matter."""
+_FIRST_TRY = 32
+"""A power of 2, so that the search for a size meets each size of Sobol' points."""
+_CLOSE = 1.1
+"""That search stops within 10 %, since a simulated error is known only to about 5 %."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,7 +33,7 @@ class Recommendation(Printable):
     """A few designs near a budget. Get one from ``recommend``.
 
     Attributes:
-        budget: the runs available.
+        budget: the runs available; or, if an error was asked for, the runs that reach it.
         options: by rising number of runs. Some may be over the budget.
         recommended: the option to take; never over the budget.
         reason: why.
@@ -109,116 +47,168 @@ class Recommendation(Printable):
     notes: tuple[str, ...] = ()
 
     def _summary(self) -> Summary:
-        def verdict(option: Option) -> str:
-            return (
-                "recommended" if option == self.recommended else "over budget" * (option.runs > self.budget)
-            )
-
         rows = [
-            [option.label, option.runs, option.standard_error, verdict(option)] for option in self.options
+            [option.label, option.runs, _error_cell(option), self._verdict(option)] for option in self.options
         ]
         header = ["design", "runs", "standard error", ""]
         return Summary(f"Designs for {self.budget:,} runs", header, rows, [self.reason, *self.notes])
 
+    def _verdict(self, option: Option) -> str:
+        if option == self.recommended:
+            return "recommended"
+        return "over budget" if option.runs > self.budget else ""
 
-def recommend(d: int, budget: int, *, model: Model | None = None, correlated: bool = False) -> Recommendation:
-    """List the designs near ``budget`` runs of ``d`` inputs, and choose one within it.
 
-    With a ``model``, the choice has the smallest predicted error of the mean. Without one it suits a
-    smooth function whose interactions are mostly between pairs. ``correlated`` inputs get only plain
-    Latin hypercubes, since inducing a correlation undoes an array's balance.
+def _error_cell(option: Option) -> object:
+    if option.is_rough:
+        return f"{option.standard_error:.2g} (rough)"
+    if option.bias is not None:
+        return f"{option.standard_error:.2g} (with bias)"
+    return option.standard_error
+
+
+def recommend(
+    d: int | Inputs | None = None,
+    budget: int | None = None,
+    *,
+    model: Model | None = None,
+    correlated: bool = False,
+    inputs: Inputs | None = None,
+    error: float | None = None,
+) -> Recommendation:
+    """List the designs near ``budget`` runs and choose one within it, or find the runs for an ``error``.
+
+    Args:
+        d: the number of inputs, or the inputs themselves. ``inputs`` or ``model`` can give it instead.
+        budget: the runs available.
+        model: with one, the choice has the smallest predicted error of the mean. Without one, or if the
+            predictions are only rough, it is what did best on a range of test functions.
+        correlated: such inputs get only plain Latin hypercubes, since inducing a correlation undoes any
+            joint balance.
+        inputs: as for ``Model``; by default the model's. Arrays are matched to those with few values.
+        error: in place of a budget, the standard error of the mean to reach. It needs a ``model``.
     """
-    d, budget = whole("d", d, high=MAX_INPUTS), whole("budget", budget, high=MAX_BUDGET)
-    if model is not None and as_model(model).d != d:
-        raise OrthocubeError(f"d={d} differs from the {model.d} inputs of the model; use d={model.d}.")
-    if correlated and budget <= d:
-        raise OrthocubeError(f"{d} correlated inputs take at least {d + 1} runs; the budget is {budget}.")
-    specs = [] if correlated or d < 2 else find_arrays(d, max_runs=max(2 * budget, 4 * d + 8))
-    options = [
-        Option("lhs", budget, d),
-        *_with_arrays(specs, budget),
-        *_replicated(specs, d, budget, correlated),
-    ]
-    notes = []
-    if model is not None and correlated:
-        notes.append("Errors are predicted only for independent inputs.")
-    elif model is not None:
-        try:
-            options = [_predicted(option, model) for option in options]
-        except OrthocubeError as error:
-            notes.append(f"No errors could be predicted. {error}")
-    affordable = [option for option in options if option.runs <= budget]
-    best = min(affordable, key=lambda option: (option.standard_error or 0, _typical_variance(option)))
-    if budget < 5 * d:
-        notes.append(f"To learn which of {d} inputs matter, plan on {5 * d} runs or more.")
-    reason = _reason(best, options[0], correlated)
-    return Recommendation(budget, tuple(sorted(options, key=lambda o: o.runs)), best, reason, tuple(notes))
-
-
-def _levels(spec: ArraySpec) -> str:
-    low, high = min(spec.levels), max(spec.levels)
-    return str(low) if low == high else f"{low} to {high}"
-
-
-def _typical_variance(option: Option) -> float:
-    """The variance of the mean, up to a factor, if pairs hold 95 % of the interactions.
-
-    A grid of q levels resolves 1 − 1/q² of a straight line and 1 − 5/q² of a parabola; this takes 2/q².
-    """
-    left = 1.0
-    if option.array is not None:
-        resolved = float(np.mean(1 - 2 / np.square(option.array.levels)))
-        left -= 0.95 * resolved**2 + 0.05 * resolved**3 * (option.array.strength > 2)
-    return (left + 10 / option.n**2) / option.runs
-
-
-def _option(spec: ArraySpec, replicates: int = 1) -> Option:
-    return Option("oa-lhs", spec.n, spec.d, spec, replicates)
-
-
-def _with_arrays(specs: Sequence[ArraySpec], budget: int) -> list[Option]:
-    """The best three sizes within the budget, and the first beyond it that is clearly better still."""
-    ranked = sorted((_option(s) for s in specs if budget / 2 <= s.n <= budget), key=_typical_variance)
-    # The best of each strength comes first: which of them wins depends on the function.
-    leaders = {option.array.strength: option for option in reversed(ranked) if option.array is not None}
-    within: dict[int, Option] = {}
-    for option in [*sorted(leaders.values(), key=_typical_variance)[:2], *ranked]:
-        within.setdefault(option.n, option)
-    over = sorted((_option(s) for s in specs if s.n > budget), key=lambda o: (o.n, _typical_variance(o)))
-    bar = 0.9 * _typical_variance(ranked[0]) if ranked else math.inf
-    better = [option for option in over if _typical_variance(option) < bar]
-    return [*list(within.values())[:3], *(better or over)[:1]]
-
-
-def _replicated(specs: Sequence[ArraySpec], d: int, budget: int, correlated: bool) -> list[Option]:
-    count = min(_REPLICATES, budget // (d + 1 if correlated else 2))
-    if count < 2:
-        return []
-    arrays = [
-        _option(spec, budget // spec.n) for spec in specs if max(count - 1, 2) <= budget // spec.n <= 10
-    ]
-    return [min([Option("lhs", budget // count, d, None, count), *arrays], key=_typical_variance)]
-
-
-def _predicted(option: Option, model: Model) -> Option:
-    array = None if option.array is None else option.array.build()
-    prediction = predict_variance(model, option.method, option.n, array=array)
-    error = math.sqrt(prediction.variance / option.replicates)
-    return replace(option, standard_error=error, basis=prediction.basis)
-
-
-def _reason(best: Option, plain: Option, correlated: bool) -> str:
-    spare = plain.runs - best.runs
-    left = f" It leaves {spare:,} run{'s' * (spare > 1)} spare." if spare else ""
-    if best.standard_error and plain.standard_error:
-        words = f"It has the smallest predicted standard error within the budget, {best.standard_error:.3g}"
-        versus = f", against {plain.standard_error:.3g} for a plain Latin hypercube of {plain.runs:,} runs"
-        return f"{words}{versus * (best != plain)}.{left}"
+    steps = _steps(d, inputs, model)
+    if (budget is None) == (error is None):
+        raise OrthocubeError("Give one of budget, the runs you can afford, and error, the error to reach.")
+    if error is not None:
+        return _for_error(steps, error, model, correlated)
+    budget = whole("budget", budget, high=MAX_BUDGET)
+    if correlated and budget <= (count := len(steps)):
+        raise OrthocubeError(
+            f"{count} correlated inputs take at least {count + 1} runs; the budget is {budget}."
+        )
+    shortlist = Shortlist(steps, budget, correlated)
+    if model is None:
+        return _without_function(shortlist)
     if correlated:
-        return "Correlations would undo an array's balance, so one Latin hypercube uses the runs best."
-    if best.array is None:
-        return "No array within the budget would balance more than a Latin hypercube of all the runs does."
-    return (
-        "It balances pairs of inputs as well as single ones, which for a smooth function removes more "
-        f"error than anything else within the budget.{left}"
-    )
+        return _without_function(shortlist, "Errors are predicted only for independent inputs.")
+    try:
+        return _with_function(shortlist, Scales(model))
+    except OrthocubeError as fault:
+        return _without_function(shortlist, f"No errors could be predicted. {fault}")
+
+
+def _steps(d: int | Inputs | None, inputs: Inputs | None, model: Model | None) -> tuple[Steps, ...]:
+    """One entry for each input that varies, once all that was said of them agrees."""
+    if isinstance(d, Iterable) and not isinstance(d, str) and getattr(d, "shape", None) != ():
+        if inputs is not None:
+            raise OrthocubeError("Give the inputs once: in place of d, or as inputs=.")
+        d, inputs = None, d
+    count = None if d is None else whole("d", d, high=MAX_INPUTS)
+    if inputs is not None:
+        steps = steps_of([marginal(item.name, item) for item in varying(as_inputs(inputs))])
+        if not steps:
+            raise OrthocubeError("Every input is a constant; give at least one a range or a distribution.")
+        if count not in (None, len(steps)):
+            raise OrthocubeError(f"d={count} differs from the {len(steps)} inputs that vary; leave d out.")
+        count = len(steps)
+    elif model is not None:
+        steps = steps_of(as_model(model)._marginals)
+    elif count is not None:
+        steps = (None,) * count
+    else:
+        raise OrthocubeError("Give the number of inputs d, the inputs themselves, or a model.")
+    if model is not None and count not in (None, as_model(model).d):
+        raise OrthocubeError(f"d={count} differs from the {model.d} inputs of the model; use d={model.d}.")
+    return steps
+
+
+def _without_function(shortlist: Shortlist, *notes: str) -> Recommendation:
+    best = shortlist.choice
+    reason = reasons.usual_reason(best, shortlist.correlated)
+    return _listed(shortlist.budget, shortlist.options, best, reason, notes)
+
+
+def _with_function(shortlist: Shortlist, scales: Scales) -> Recommendation:
+    best = scales.best(shortlist)
+    if best.is_rough or best.is_factorial:
+        reason = reasons.usual_reason(best, correlated=False)
+    else:
+        reason = reasons.weighed_reason(best, scales.weighed(shortlist.latin))
+    return _listed(shortlist.budget, [scales.weighed(option) for option in shortlist.options], best, reason)
+
+
+def _for_error(
+    steps: tuple[Steps, ...], error: object, model: Model | None, correlated: bool
+) -> Recommendation:
+    if isinstance(error, bool) or not isinstance(error, numbers.Real) or not 0 < float(error) < math.inf:
+        raise OrthocubeError(f"error must be a number above 0, in the output's units; got {error!r}.")
+    if model is None:
+        raise OrthocubeError("The runs for an error depend on the function; give one, or give a budget.")
+    if correlated:
+        raise OrthocubeError("Errors are predicted only for independent inputs; give a budget instead.")
+    scales = Scales(model)
+    best = _fewest_runs(steps, float(error), scales)
+    options = [scales.weighed(option) for option in Shortlist(steps, best.runs).options]
+    return _listed(best.runs, options, best, reasons.size_reason(best, float(error)))
+
+
+def _fewest_runs(steps: tuple[Steps, ...], error: float, scales: Scales) -> Option:
+    """Raise the budget until its best design reaches the error, then close in from both sides."""
+    too_few, budget, enough = 1, _FIRST_TRY, None
+    while enough is None or enough.runs > max(too_few + 1, _CLOSE * too_few):
+        best = scales.best(Shortlist(steps, budget), unbiased=True)
+        excess = (best.standard_error or 0) / error
+        if excess <= 1:
+            enough = best
+        elif budget == MAX_BUDGET:
+            about = "roughly " if best.is_rough else ""
+            raise LimitError(
+                f"An error of {error:g} takes over the limit of {MAX_BUDGET:,} runs, which give "
+                f"{about}{best.standard_error:.2g}; ask for a larger one."
+            )
+        else:
+            too_few = budget
+        if enough is None:
+            # Errors fall about as fast as 1/n at best, so a longer leap would often overshoot.
+            budget = min(MAX_BUDGET, budget << round(math.log2(min(max(excess, 2), 64))))
+        else:
+            budget = max(too_few + 1, math.isqrt(too_few * enough.runs))
+    return enough
+
+
+def _listed(
+    budget: int, options: Sequence[Option], best: Option, reason: str, notes: Sequence[str] = ()
+) -> Recommendation:
+    """One option of each kind keeps the list short: the choice, or else the best within the budget."""
+    kinds: dict[object, Option] = {}
+    for option in [best, *sorted(options, key=_sound_error)]:
+        kind = (option.method, option.optimize, option.replicates > 1, option.runs > budget)
+        kinds.setdefault(kind, option)
+    shown = sorted(kinds.values(), key=lambda option: option.runs)
+    remarks = list(notes)
+    if any(option.is_rough for option in shown):
+        remarks.append(reasons.ROUGH)
+    if best.standard_error is not None and any(option.standard_error is None for option in shown):
+        remarks.append("The optimised design was not weighed: measuring its error would take too long.")
+    if budget < _RUNS_AN_INPUT * best.d and len(best.matched) < best.d:
+        remarks.append(
+            f"To learn which of {best.d} inputs matter, plan on {_RUNS_AN_INPUT * best.d} runs or more."
+        )
+    why = f"{reason} {reasons.spare_runs(best, budget)}".strip()
+    return Recommendation(budget, tuple(shown), best, why, tuple(remarks))
+
+
+def _sound_error(option: Option) -> float:
+    return math.inf if option.standard_error is None or option.is_rough else option.standard_error

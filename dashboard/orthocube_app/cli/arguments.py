@@ -63,6 +63,11 @@ def read_options(args: argparse.Namespace) -> files.ReadOptions:
     return files.ReadOptions(**{name: getattr(args, name) for name in _READING})
 
 
+def reading_flags(args: argparse.Namespace) -> list[str]:
+    """Those that were given, as words for another command that reads the same file."""
+    return [f"--{name}={getattr(args, name)}" for name in _READING if getattr(args, name) is not None]
+
+
 def source(path: str) -> str | bytes:
     """A path, or the contents of standard input for "-"."""
     return sys.stdin.buffer.read(files.ReadOptions().max_bytes + 1) if path == "-" else path

@@ -1,4 +1,4 @@
-"""List the designs that a budget of runs can buy, and recommend one."""
+"""List the designs that a budget of runs can buy and recommend one, or find the runs for an error."""
 
 import argparse
 import shlex
@@ -7,10 +7,17 @@ import orthocube as oc
 from orthocube import planning
 from orthocube_app.cli import arguments, terminal
 
+_KEYS = (
+    *("label", "method", "n", "replicates", "runs", "guarantee"),
+    *("standard_error", "basis", "is_rough", "optimize", "bias"),
+)
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--budget", type=arguments.whole(1), required=True, metavar="N", help="the runs you can afford"
+    goal = parser.add_mutually_exclusive_group(required=True)
+    goal.add_argument("--budget", type=arguments.whole(1), metavar="N", help="the runs you can afford")
+    goal.add_argument(
+        "--error", type=float, metavar="E", help="or the standard error of the mean to reach, with a function"
     )
     parser.add_argument(
         "-d", type=arguments.whole(1, 1000), help="the number of inputs, if nothing else gives it"
@@ -27,31 +34,41 @@ def run(args: argparse.Namespace) -> str:
     d = len(oc.Study(given.inputs).names) if given else model.d if model else args.d
     if d is None or args.d not in (None, d):
         raise oc.OrthocubeError("Give the number of inputs once: by -d, --inputs or --model.")
-    correlated = given is not None and given.correlations is not None
-    advice = planning.recommend(d, args.budget, model=model, correlated=correlated)
+    if args.error is not None and model is None:
+        raise oc.OrthocubeError("--error needs a function; add --model or --formula, or give --budget.")
+    advice = planning.recommend(
+        d,
+        args.budget,
+        model=model,
+        correlated=given is not None and given.correlations is not None,
+        inputs=given.inputs if given else None,
+        error=args.error,
+    )
     terminal.say(notes)
     best = advice.recommended
     if not args.json:
-        return f"{advice!r}\n{best.guarantee}\nTo draw it: {_command(best, args.inputs)}"
+        return f"{advice!r}\n{best.guarantee}\nTo draw it: {_command(best, args)}"
     return terminal.as_json(
         {
             "budget": advice.budget,
-            "recommended": _described(best, args.inputs),
+            "recommended": _described(best, args),
             "reason": advice.reason,
-            "options": [_described(option, args.inputs) for option in advice.options],
+            "options": [_described(option, args) for option in advice.options],
             "notes": advice.notes,
         }
     )
 
 
-def _described(option: planning.Option, inputs: str | None) -> dict[str, object]:
-    keys = ("label", "method", "n", "replicates", "runs", "guarantee", "standard_error")
-    return {key: getattr(option, key) for key in keys} | {"command": _command(option, inputs)}
+def _described(option: planning.Option, args: argparse.Namespace) -> dict[str, object]:
+    return {key: getattr(option, key) for key in _KEYS} | {"command": _command(option, args)}
 
 
-def _command(option: planning.Option, inputs: str | None) -> str:
+def _command(option: planning.Option, args: argparse.Namespace) -> str:
     words = ["orthocube", "sample", "--method", option.method, "-n", str(option.n)]
-    words += ["--inputs", inputs] if inputs else ["-d", str(option.d)]
+    words += (
+        ["--inputs", args.inputs, *arguments.reading_flags(args)] if args.inputs else ["-d", str(option.d)]
+    )
     words += ["--array", option.array.key] if option.array else []
+    words += ["--optimize", option.optimize] if option.optimize else []
     words += ["--replicates", str(option.replicates)] if option.replicates > 1 else []
     return shlex.join(words)

@@ -1,6 +1,7 @@
 """Draw a design, or add runs to one, and write it as CSV or xlsx."""
 
 import argparse
+import math
 import os
 
 import orthocube as oc
@@ -9,6 +10,11 @@ from orthocube_app.cli import arguments, terminal
 
 _DEFAULT_METHOD = "oa-lhs"
 _MAX_VALUES = 50_000_000
+_MAX_ARRAY_RUNS = 10_000_000
+_NEARBY = 1 / 3
+"""As a share of the runs: enough to reach 9 and 16 from 12."""
+_MUCH_FINER = 1.5
+"""A grid leaves about 1/levels² of a pair's effect, so this many times the levels leaves under half."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -63,9 +69,10 @@ def _drawn(args: argparse.Namespace, study: oc.Study, notes: list[str]) -> oc.St
     _check_size(count * n, d)
     if not study.inputs:
         study = oc.Study(tuple(oc.Input(f"x{j + 1}") for j in range(d)))
+    method = oc.METHODS[args.method or _DEFAULT_METHOD]
     with terminal.progress_bar("Drawing") as report:
         study = study.draw(
-            args.method or _DEFAULT_METHOD,
+            method.name,
             n,
             replicates=count,
             optimize=args.optimize,
@@ -75,8 +82,36 @@ def _drawn(args: argparse.Namespace, study: oc.Study, notes: list[str]) -> oc.St
             strength=args.strength,
             array=array,
         )
+    if method.takes_array and d > 1:
+        used = array or oc.orthogonal_array(d, n=n, strength=args.strength or 2)
+        notes.append(f"The array is {used.label}.")
+        if array is None:
+            notes += _better_size(used, study, args.strength or 2)
     notes += _notes_of(study)
     return study
+
+
+def _better_size(used: oc.OrthogonalArray, study: oc.Study, strength: int) -> list[str]:
+    """A line on the nearest size whose array is much finer, if there is one."""
+    levels = zip(study.varying, used.levels, strict=True)
+    if few := [(item.atoms, q) for item, q in levels if item.atoms and item.atoms <= used.n]:
+        if all(q % atoms == 0 for atoms, q in few):
+            return []
+        return [f"Its levels are not those of your inputs; see orthocube recommend --budget {used.n}."]
+    reach = int(_NEARBY * used.n)
+    finer = oc.find_arrays(
+        used.d,
+        strength=strength,
+        near=used.n,
+        min_levels=math.ceil(_MUCH_FINER * min(used.levels)),
+        max_runs=min(used.n + reach, _MAX_ARRAY_RUNS),
+    )
+    return [
+        f"-n {spec.n} has {min(spec.levels)} levels in place of {min(used.levels)}, "
+        "so it balances pairs of inputs much more finely."
+        for spec in finer[:1]
+        if abs(spec.n - used.n) <= reach
+    ]
 
 
 def _notes_of(study: oc.Study) -> tuple[str, ...]:

@@ -33,6 +33,7 @@ class Notepad:
     step: str = "inputs"
     formula: str = ""
     budget: str = "60"
+    error: str = ""
     seed: str = "1"
     shown: str = ""
     shares_function: bool = False
@@ -103,7 +104,11 @@ def unpack(text: str) -> Kept:
 
 
 def _notepad(data: dict[str, Any]) -> Notepad:
-    texts = {name: str(data[name]) for name in ("step", "formula", "budget", "seed", "shown") if name in data}
+    texts = {
+        name: str(data[name])
+        for name in ("step", "formula", "budget", "error", "seed", "shown")
+        if name in data
+    }
     if any(len(text) > MAX_FIELD for text in texts.values()):
         raise ValueError("It has more than can be typed.")
     # A tab that outlasts an upgrade of the server has the older name.

@@ -37,7 +37,7 @@ def _scheme_of_twelve() -> Ints:
     group = (2, 2, 3)
     elements = np.indices(group).reshape(3, 12)
     sums = np.ravel_multi_index(tuple(elements[:, :, None] + elements[:, None]), group, mode="wrap")
-    return np.array(_PLANAR)[sums]
+    return np.asarray(np.take(_PLANAR, sums), dtype=np.int64)
 
 
 def _scheme_of_eighteen() -> Ints:

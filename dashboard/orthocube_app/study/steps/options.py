@@ -1,7 +1,9 @@
 """The left half of step 3: the designs that a budget can buy."""
 
+import math
 from collections.abc import Iterator
 from concurrent.futures import Executor
+from contextlib import suppress
 from functools import partial
 
 import orthocube as oc
@@ -17,6 +19,13 @@ def seed_of(desk: Desk) -> int:
     return whole_number("The seed", desk.notepad.seed, 0, MAX_SEED)
 
 
+def _error_in(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) < math.inf:
+            return float(text)
+    raise oc.OrthocubeError(f"The error to reach must be a number above 0, such as 0.05; got {text[:30]!r}.")
+
+
 class Options:
     """The list comes at once. Predicted errors follow, since a slow function may take long to give them."""
 
@@ -26,7 +35,8 @@ class Options:
         self._advice: planning.Recommendation | None = None
         self._error, self._is_working = "", False
         self.actions: dict[str, form.Action] = {
-            "budget": partial(self._type, "budget"),
+            "budget": lambda text: desk.note(budget=text, error=""),
+            "error": partial(self._type, "error"),
             "seed": partial(self._type, "seed"),
             "take": self._take,
             "skip": lambda _: self._stop(),
@@ -57,24 +67,30 @@ class Options:
         take = partial(desk.commit, lost=f"{lost}." if desk.study.design is not None else "")
         desk.work.call("Drawing the design…", partial(desk.study.draw, option, rng=seed_of(desk)), take)
 
+    @property
+    def _can_predict(self) -> bool:
+        return self._desk.model is not None and self._desk.study.correlations is None
+
     def _refresh(self) -> None:
         desk = self._desk
         model, correlated = desk.model, desk.study.correlations is not None
-        if (key := (desk.study.inputs, model, correlated, desk.notepad.budget)) == self._key:
+        wanted = desk.notepad.error.strip() if self._can_predict else ""
+        if (key := (desk.study.inputs, model, correlated, desk.notepad.budget, wanted)) == self._key:
             return
         self._stop()
         self._key, self._advice, self._error = key, None, ""
         try:
-            budget = whole_number("The budget", desk.notepad.budget, 2, MAX_RUNS)
-        except oc.OrthocubeError as error:
-            self._error = str(error)
+            error = _error_in(wanted) if wanted else None
+            budget = None if wanted else whole_number("The budget", desk.notepad.budget, 2, MAX_RUNS)
+        except oc.OrthocubeError as fault:
+            self._error = str(fault)
             return
 
         bare = oc.Study(desk.study.inputs, correlations=desk.study.correlations)
 
         def work(executor: Executor) -> Iterator[planning.Recommendation]:
-            for function in dict.fromkeys((None, model)):
-                yield executor.submit(bare.recommend, budget, model=function).result()
+            for function in [model] if wanted else dict.fromkeys((None, model)):
+                yield executor.submit(bare.recommend, budget, model=function, error=error).result()
 
         self._is_working = True
         desk.visit.runner.start("advice", work, self._show, self._finish)
@@ -97,9 +113,15 @@ class Options:
             working = words.join(
                 [told, form.button("Skip", "skip", name="Skip the predictions") if advice else ""]
             )
+        hint = "The standard error of the mean, in the output's units. The runs that reach it are found."
+        by_error = form.field("Or error to reach", "error", fields.error, kind="short", hint=hint)
+        budget = fields.budget
+        if self._can_predict and fields.error.strip():
+            budget = "" if advice is None else f"{advice.budget:,}"
         return form.group(
             form.controls(
-                form.field("Budget in runs", "budget", fields.budget, kind="short"),
+                form.field("Budget in runs", "budget", budget, kind="short"),
+                by_error if self._can_predict else "",
                 form.field(
                     "Seed", "seed", fields.seed, kind="short", hint="Another seed draws other points."
                 ),
@@ -117,11 +139,10 @@ def _listed(advice: planning.Recommendation) -> words.Html:
     rows = words.join(_row(option, advice, is_predicted) for option in options)
     head = words.say("<th>Predicted error</th>") if is_predicted else ""
     about = (
-        "The predicted error is the standard deviation of the estimated mean, if your function is right. "
-        "The interval from one design's results will be wider."
+        "The predicted error is the standard deviation of the runs' plain average, if your function is right."
     )
-    if any(option.basis == "asymptotic" for option in options):
-        about += " ≈ marks a large-n limit."
+    if any(option.basis == "simulated" for option in options):
+        about += " ≈ marks one measured in trials."
     if any(option.basis == "surrogate" for option in options):
         about += " Predictions use a [surrogate]."
     return form.group(
@@ -137,16 +158,28 @@ def _listed(advice: planning.Recommendation) -> words.Html:
 
 def _row(option: planning.Option, advice: planning.Recommendation, is_predicted: bool) -> words.Html:
     is_best = option == advice.recommended
-    verdict = "★ Recommended" if is_best else "Over budget" * (option.runs > advice.budget)
+    verdict = "Over budget" if option.runs > advice.budget else ""
     told = words.join(
         [
-            words.join([words.say("<b>{}</b>", option.label), verdict], " · "),
+            words.join(
+                [words.say("<b>{}</b>", option.label), "★ Recommended" if is_best else verdict], " · "
+            ),
             form.caption("{}", option.guarantee),
             form.caption("<b>Why:</b> {}", advice.reason) if is_best else "",
         ]
     )
-    error = f"{'≈ ' * (option.basis == 'asymptotic')}{option.standard_error:.3g}" if is_predicted else ""
+    error = _error_of(option) if is_predicted else ""
     name = "Take the recommended design" if is_best else f"Take {option.label}"
-    take = form.button("Take", "take", option.label, kind="main" * is_best, name=name)
+    take = form.button("Take", "take", option.label, kind="main" if is_best else "", name=name)
     cells = words.join(words.say("<td>{}</td>", cell) for cell in (told, error, take) if cell)
-    return words.say('<tr class="{}">{}</tr>', "recommended" * is_best, cells)
+    return words.say('<tr class="{}">{}</tr>', "recommended" if is_best else "", cells)
+
+
+def _error_of(option: planning.Option) -> str:
+    if option.standard_error is None:
+        return "not measured"
+    if option.is_rough:
+        return f"{option.standard_error:.2g} (rough)"
+    if option.basis == "simulated":
+        return f"≈ {option.standard_error:.2g}" + (" with bias" if option.optimize else "")
+    return f"{option.standard_error:.3g}"

@@ -1,0 +1,135 @@
+"""One way to spend a budget of runs: its name, its guarantee, and how it is drawn."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orthocube._common import Floats, Ints, Seed, generator, takes_rng
+from orthocube._display import prints_anywhere
+from orthocube.arrays.finder import ArraySpec
+from orthocube.designs.dependence import induce_correlation
+from orthocube.designs.design import Design
+from orthocube.designs.methods import METHODS
+from orthocube.designs.optimize import optimize
+from orthocube.designs.sampling import sample
+
+
+@prints_anywhere
+@dataclass(frozen=True)
+class Option:
+    """One way to spend the runs.
+
+    Attributes:
+        method: ``"lhs"``, ``"oa-lhs"``, ``"sobol"`` or ``"halton"``.
+        n, d: the runs and inputs of each replicate.
+        array: the array beneath an ``"oa-lhs"``; else None.
+        replicates: how many independent designs are drawn.
+        standard_error: predicted for the mean of all the runs; None without a model. For an optimised
+            design it is the measured root mean squared error, so it includes the bias.
+        basis: of that prediction, as in ``predict_variance``.
+        optimize: the criterion by which the design is optimised, or None.
+        bias: of an optimised design's mean, where it was measured.
+        matched: the inputs, from 0, that have few values, each of which fills whole slices of the design.
+    """
+
+    method: str
+    n: int
+    d: int
+    array: ArraySpec | None = None
+    replicates: int = 1
+    standard_error: float | None = None
+    basis: str | None = None
+    optimize: str | None = None
+    bias: float | None = None
+    matched: tuple[int, ...] = ()
+
+    @property
+    def runs(self) -> int:
+        """The number of runs in all."""
+        return self.n * self.replicates
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether ``standard_error`` is only an asymptote, which can be far off at this size."""
+        return self.basis == "asymptotic"
+
+    @property
+    def is_factorial(self) -> bool:
+        """Whether it runs every combination of the inputs' values, each in its proportion."""
+        return (
+            self.array is not None
+            and len(self.matched) == self.d
+            and (self.array.strength == self.d or math.prod(self.array.levels) == self.n)
+        )
+
+    @property
+    def label(self) -> str:
+        """Such as "OA-based Latin hypercube, 49 runs, 7 levels"."""
+        title = "Full factorial" if self.is_factorial else METHODS[self.method].title
+        size = f"{self.replicates} × {self.n:,}" if self.replicates > 1 else f"{self.n:,}"
+        parts = [title, f"{size} runs" if self.runs > 1 else "1 run"]
+        if self.array is not None:
+            parts.append(f"{_levels(self.array)} levels")
+            if self.array.strength > 2 and not self.is_factorial:
+                parts.append(f"strength {self.array.strength}")
+        if self.optimize:
+            parts.append("optimised")
+        return ", ".join(parts)
+
+    @property
+    def guarantee(self) -> str:
+        """What the design promises, in plain words."""
+        sentences = self._balance()
+        if self.optimize:
+            sentences.append("Optimising spreads the runs more evenly, but biases the mean.")
+        if self.replicates > 1:
+            sentences.append(
+                f"That holds in each of {self.replicates} repeats, whose spread gives the error bar."
+            )
+        return " ".join(sentences)
+
+    def _balance(self) -> list[str]:
+        if self.is_factorial:
+            return ["Every combination of the inputs' values is run, in proportion to its probability."]
+        if not METHODS[self.method].is_latin:
+            return ["The runs are spread evenly but not one to a slice; more can be added at any time."]
+        sentences = [f"Each input has one run in each of {self.n:,} equally likely slices."]
+        if self.method == "sobol":
+            sentences.append("Doubling the runs keeps that.")
+        if self.array is not None:
+            inputs = "pair of" if self.array.strength == 2 else f"set of {self.array.strength}"
+            if len(self.matched) == self.d:
+                return [f"Every {inputs} inputs takes each combination of its values in exact proportion."]
+            sentences.append(
+                f"Every {inputs} inputs is covered evenly on a grid of {_levels(self.array)} slices a side."
+            )
+        if self.matched:
+            which = "that has few values" if len(self.matched) == 1 else "that have few values"
+            count = "one input" if len(self.matched) == 1 else f"{len(self.matched)} inputs"
+            sentences.append(f"Each value gets its exact share in {count} {which}.")
+        return sentences
+
+    @takes_rng
+    def designs(self, *, rng: Seed = None, correlation: ArrayLike | None = None) -> tuple[Design, ...]:
+        """Draw one design for each replicate, with these Spearman correlations if any are given."""
+        random = generator(rng)
+        array = None if self.array is None else self.array.build()
+        drawn = [sample(self.method, self.n, self.d, array=array, rng=random) for _ in range(self.replicates)]
+        if self.optimize:
+            drawn = [optimize(design, criterion=self.optimize, rng=random) for design in drawn]
+        if correlation is None:
+            return tuple(drawn)
+        return tuple(induce_correlation(design, correlation, rng=random) for design in drawn)
+
+    @takes_rng
+    def draw(self, *, rng: Seed = None, correlation: ArrayLike | None = None) -> tuple[Floats, Ints]:
+        """The same designs as (runs, d) unit-cube points, and each run's replicate, from 1."""
+        points = np.vstack([design.points for design in self.designs(rng=rng, correlation=correlation)])
+        return points, np.repeat(np.arange(1, self.replicates + 1), self.n)
+
+
+def _levels(spec: ArraySpec) -> str:
+    low, high = min(spec.levels), max(spec.levels)
+    return str(low) if low == high else f"{low} to {high}"

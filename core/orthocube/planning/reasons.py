@@ -1,0 +1,65 @@
+"""Why a design was recommended, in words. Each claim is a row of tests/benchmarks/bench_recommend.py."""
+
+from orthocube.planning.option import Option
+
+ROUGH = (
+    "A rough error is a limit for large designs, and can be off several times over; "
+    "none was used to rank the designs."
+)
+_NOT_ALWAYS = "For a given function, another design may do several times better."
+
+
+def usual_reason(best: Option, correlated: bool) -> str:
+    """For a choice that was made without a function."""
+    if correlated:
+        return "Correlations would undo any joint balance, so it is one Latin hypercube of all the runs."
+    if best.is_factorial or best.d == len(best.matched) == 1:
+        return "It runs every case there is, so the mean has no error unless the function itself is noisy."
+    if best.optimize:
+        return (
+            "On test functions of about this size, an optimised design typically had the least error, its "
+            "bias included. For some it had up to three times the error of an unbiased design."
+        )
+    if best.method == "sobol":
+        return (
+            "Its mean is unbiased, and on test functions Sobol' points of this size typically had less error "
+            f"than an array or a Latin hypercube. {_NOT_ALWAYS}"
+        )
+    if best.array is None:
+        return "No array within the budget would balance more than a Latin hypercube does."
+    suits = "Its levels suit the inputs that have few values. " if best.matched else ""
+    return (
+        f"{suits}Its mean is unbiased, and on test functions such arrays typically had less error than a "
+        f"Latin hypercube. {_NOT_ALWAYS}"
+    )
+
+
+def weighed_reason(best: Option, plain: Option) -> str:
+    """For a choice that was made by predicted errors."""
+    words = f"It has the smallest predicted error within the budget, {best.standard_error:.3g}"
+    if best.optimize:
+        words = (
+            f"It has the smallest error within the budget, {best.standard_error:.2g} in trials, "
+            f"which counts its bias of about {best.bias:.1g}"
+        )
+    if best == plain or plain.is_rough:
+        return f"{words}."
+    return f"{words}, against {plain.standard_error:.3g} for a plain Latin hypercube of {plain.runs:,} runs."
+
+
+def size_reason(best: Option, error: float) -> str:
+    """For the fewest runs that reach an error."""
+    if best.is_rough:
+        return f"As a rough guide only, {best.runs:,} runs reach a standard error of {error:g}."
+    return (
+        f"An unbiased design needs about {best.runs:,} runs for a standard error of {error:g}; this one's "
+        f"is {best.standard_error:.3g}. About 19 means in 20 lie within twice that of the truth."
+    )
+
+
+def spare_runs(best: Option, budget: int) -> str:
+    """A sentence, or nothing if every run is used."""
+    spare = budget - best.runs
+    if spare == 0:
+        return ""
+    return "It leaves 1 run spare." if spare == 1 else f"It leaves {spare:,} runs spare."

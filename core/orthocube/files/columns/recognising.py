@@ -41,7 +41,7 @@ def is_run_label(column: Column, table: Table, groups: Ints) -> bool:
     if is_named(column, naming.BOOKKEEPING):
         return column.is_numeric or "seed" not in folded(column.name)
     count = evidence.distinct(column)
-    is_dense = column.is_numeric and bool(np.ptp(column.values) < 2 * count)
+    is_dense = column.is_numeric and bool(np.ptp(column.values / 2) < count)  # Halves cannot overflow.
     if is_named(column, naming.RUN) or is_named(column, naming.MAYBE_RUN):
         counts_up = is_dense and float(column.values.min()) in (0, 1)
         is_sure = is_named(column, naming.RUN) or count >= _FEWEST_RUNS or not evidence.is_balanced(column)

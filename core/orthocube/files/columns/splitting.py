@@ -210,7 +210,8 @@ def _measure_sign(
     column: Column, inputs: Sequence[Column], groups: Ints, all_factors: bool, all_designed: bool
 ) -> Sign:
     share = evidence.dependence(column, inputs)
-    if share > _DETERMINED:
+    is_vast = bool(inputs) and np.mean(np.abs(column.values) > 1e150) > 0.5  # No input may be so large.
+    if share > _DETERMINED or is_vast:
         return Sign.MEASURED
     after_factors = all_factors and len(inputs) > 1
     is_stratified = evidence.is_stratified(column, groups)

@@ -1,25 +1,31 @@
 """The app's figures for a notebook or a script, each from one call.
 
-Every function returns a Panel object: it shows itself in a notebook, and ``.save("figure.html")`` writes it.
+Each shows itself in a notebook. Those of a design or a function are Panel objects, which
+``.save("figure.html")`` writes. Those of a study's results are HoloViews objects, which ``hv.save`` writes.
 """
 
 from collections import deque
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import holoviews as hv
 import panel as pn
 
 import orthocube as oc
+from orthocube import planning
 from orthocube_app.jobs.tasks import largest_effects
+from orthocube_app.plots import over_time
 from orthocube_app.plots.curves import AXIS_LABELS, CurvesPlot
 from orthocube_app.plots.effects import EffectBars
+from orthocube_app.plots.indices import indices_chart, overview_chart
 from orthocube_app.plots.matrix import MatrixPlot
+from orthocube_app.plots.runs import levels_chart, runs_chart, shown_runs
 from orthocube_app.plots.strata import StrataPlot
 from orthocube_app.plots.style import Plot
 from orthocube_app.plots.surfaces import MainEffects, PairSurface, PairTable, ranked_pairs
 from orthocube_app.state.settings import MAX_SHOWN
 
-__all__ = ["anova", "projections", "strata", "variance"]
+__all__ = ["anova", "curve", "indices", "levels", "overview", "projections", "runs", "strata", "variance"]
 
 # In a notebook this loads the scripts that draw the figures, from the installed packages.
 pn.extension(inline=True)
@@ -71,6 +77,55 @@ def anova(parts: oc.Anova) -> Any:
         surface.update(parts, pairs[0])
         rows.append(pn.Row(_pane(table, 330, 302), _pane(surface, 400, 302)))
     return pn.Column(*rows)
+
+
+def runs(analysis: planning.Analysis) -> Any:
+    """The output against each input, under its main effect. Drag up or down to light runs in every panel.
+
+    Of very many runs, a sample is drawn, and the title says so.
+    """
+    chart = runs_chart(_checked(analysis))
+    shown, n = len(shown_runs(analysis)), len(analysis.run_outputs)
+    return chart if shown == n else chart.opts(title=f"{shown:,} of the {n:,} runs", backend="bokeh")
+
+
+def indices(analysis: planning.Analysis) -> Any:
+    """Each input's first-order and total index, with their 95 % intervals."""
+    if _checked(analysis).first_order is None:
+        raise oc.OrthocubeError(f"This analysis has no indices. {' '.join(analysis.warnings)}")
+    return indices_chart(analysis)
+
+
+def levels(analysis: planning.Analysis) -> Any:
+    """The mean output at each level of each factor."""
+    if _checked(analysis).factors is None:
+        raise oc.OrthocubeError("Level means need every input to have few levels; use runs(analysis).")
+    return levels_chart(analysis)
+
+
+def overview(found: planning.Overview) -> Any:
+    """The first-order indices of ``study.overview()``, inputs against outputs."""
+    if not isinstance(found, planning.Overview):
+        raise oc.OrthocubeError(f"overview takes what study.overview() gives; got {type(found).__name__}.")
+    return overview_chart(found.analyses)
+
+
+def curve(analysis: planning.Analysis) -> Any:
+    """A curve's mean and the band of its runs, over each input's first-order index along it."""
+    if _checked(analysis).curve is None:
+        raise oc.OrthocubeError(f"The output {analysis.output!r} is not a curve; use runs(analysis).")
+    charts = [over_time.band_chart(analysis)]
+    if over_time.has_indices(analysis):
+        charts.append(over_time.indices_along_chart(analysis))
+    return hv.Layout(charts).cols(1).opts(shared_axes=False, toolbar="right", backend="bokeh")
+
+
+def _checked(analysis: planning.Analysis) -> planning.Analysis:
+    if not isinstance(analysis, planning.Analysis):
+        raise oc.OrthocubeError(
+            f"analysis must be what study.analyze() gives; got {type(analysis).__name__}."
+        )
+    return analysis
 
 
 def _names(design: oc.Design, names: Sequence[str] | None) -> Sequence[str]:

@@ -9,10 +9,13 @@ from pathlib import Path
 
 import numpy as np
 import openpyxl
+import panel as pn
+import pytest
 from playwright.sync_api import expect
 
 import orthocube as oc
 from orthocube import files
+from orthocube_app import notebook
 from tests.browser.driving import new_tab
 
 EXAMPLES = Path(__file__).parents[2] / "assets" / "examples"
@@ -80,6 +83,69 @@ def visit_all_four_tabs(app, n, d):
     app.see(f"variance at n = {n},")
 
 
+_POINTS = 'Bokeh.documents[0].get_model_by_name("runs-points")'
+
+
+def place_of(app, point):
+    """Where one of the points of the runs lies in the window."""
+    return app.page.evaluate(
+        f"""(i) => {{
+          const view = [...Bokeh.index.all_views()].find((each) => each.model.name === "runs")
+          const {{x, y}} = {_POINTS}.data
+          const box = view.canvas_view.el.getBoundingClientRect(), frame = view.frame
+          return [box.left + frame.x_scale.compute(x[i]), box.top + frame.y_scale.compute(y[i])]
+        }}""",
+        point,
+    )
+
+
+def check_the_brush(app, found):
+    """Dragging over the five highest runs in the first panel lights them in every one."""
+    order, d = np.argsort(-found.run_outputs).tolist(), len(found.names)
+    (x, fifth), (_, sixth), (_, top) = (place_of(app, order[k]) for k in (4, 5, 0))
+    app.page.mouse.move(x, (fifth + sixth) / 2)
+    app.page.mouse.down()
+    app.page.mouse.move(x, top - 4, steps=4)
+    app.page.mouse.up()
+    app.page.wait_for_function(f"{_POINTS}.selected.indices.length === {5 * d}")
+    lit = app.page.evaluate(f"Array.from({_POINTS}.selected.indices, (i) => {_POINTS}.data.run[i] - 1)")
+    assert sorted(lit) == sorted(order[:5] * d)
+
+
+def five_high_runs():
+    study = oc.Study(dict.fromkeys("abcde", (0, 1))).draw("lhs", 30, rng=1)
+    return study.run("a + 3 * (b > 25 / 30)")
+
+
+@pytest.mark.parametrize("size", [(1280, 720), (390, 1600)])
+def test_the_runs_fit_the_width_and_a_brush_lights_them_in_every_panel(app, size):
+    study = five_high_runs()
+    app.page.set_viewport_size({"width": size[0], "height": size[1]})
+    step(app.open("tab=study"), "Results")
+    upload(app, "Upload results", study.export())
+    app.see("The mean of y is")
+    expect(app.page.get_by_role("combobox", name="Role of a")).to_be_in_viewport()
+    runs = min(app.wait_for_plots(3, size=(120, 120)), key=lambda plot: plot["bottom"])
+    assert runs["bottom"] <= size[1] and runs["right"] <= size[0]
+    rows = {round(place_of(app, 30 * j)[1]) for j in range(5)}
+    assert len(rows) == (1 if size[0] > 1000 else 3)
+    check_the_brush(app, study.analyze())
+    app.page.mouse.click(*place_of(app, 36))
+    app.page.wait_for_function(f"{_POINTS}.selected.indices.length === 0")
+    app.page.mouse.move(*place_of(app, 37))
+    app.see(f"b = {study.design.points[7, 1]:.6g}")
+
+
+def test_the_brush_works_in_a_notebooks_figure(browser, tmp_path):
+    found = five_high_runs().analyze()
+    pn.panel(notebook.runs(found)).save(tmp_path / "runs.html", resources="inline")
+    with new_tab(browser, (tmp_path / "runs.html").as_uri()) as saved:
+        saved.page.context.set_offline(True)  # Panel would look for a style sheet on the web.
+        saved.page.goto(saved.url)
+        saved.page.wait_for_function(f"window.Bokeh?.documents[0]?.is_idle && {_POINTS}.unfolded")
+        check_the_brush(saved, found)
+
+
 def test_the_engineers_whole_job(app, browser):
     app.open("tab=study")
     app.click("Clear the table")
@@ -103,14 +169,13 @@ def test_the_engineers_whole_job(app, browser):
     step(app, "Results")
     results = [[*header, "flow"], *([*run, y] for run, y in zip(runs, outputs, strict=True))]
     upload(app, "Upload results", as_csv(results))
-    headline = f"The mean of flow is {np.mean(outputs):.4g} (95 % interval"
+    headline = re.compile(r"The mean of flow is 7[78][.\d]* \(95 % interval")
     app.see(headline)
-    app.see(re.compile(r"rw matters most: 8\d % of the variance"))
-    app.see("Owen's (4.1)")
-    app.see("about four times as wide")
-    app.wait_for_plots(4, size=(120, 120))
-    assert app.wait_for("anova-effects")["effect"][0] == "rw"
-    assert set(outputs) <= set(app.wait_for("study-distribution")["output"])
+    app.see(re.compile(r"rw matters most: 8[.\d]+ % of the variance"))
+    app.see(f"the plain average of the {len(runs)} runs is")
+    assert min(plot["bottom"] for plot in app.wait_for_plots(3, size=(120, 120))) <= 720
+    assert app.wait_for("indices-bars")["right"][0] == pytest.approx(0.83, abs=0.05)
+    assert set(outputs) <= set(app.wait_for("distribution-steps")["output"])
 
     step(app, "Save or reopen")
     saved = app.download("Save the study")
@@ -256,7 +321,11 @@ def test_hostile_names_stay_text_and_a_reload_or_a_failed_upload_loses_nothing(a
         app.see("runs failed: run 5.")
         expect(app.page.get_by_role("region", name="Failed runs").get_by_role("row")).to_have_count(2)
         expect(app.page.locator("main :is(img, i, u)")).to_have_count(0)
-        assert "<b>x</b> × =1+1" in app.wait_for("anova-pairs")["pair"]
+        expect(app.page.get_by_role("region", name="Pairs")).to_contain_text("<b>x</b> × =1+1")
+        app.wait_for_plots(3, size=(120, 120))
+        app.page.mouse.move(*place_of(app, 2 * len(runs)))
+        app.see(f"{names[2]} = ")
+        expect(app.page.locator("img[src=x]")).to_have_count(0)
         if not again:
             upload(app, "Upload results", "p,q,y\n1,2,3\n4,5,6\n", "wrong.csv")
             app.see("wrong.csv was not taken")

@@ -4,46 +4,31 @@ import math
 from typing import Any
 
 import holoviews as hv
-import holoviews.plotting.bokeh  # Registers the back end.
 import numpy as np
-from bokeh.models import NumeralTickFormatter, SaveTool
+from bokeh.models import NumeralTickFormatter
 
 from orthocube import planning
-from orthocube_app.plots.style import GREY, METHOD_STYLES, plain
+from orthocube_app.plots.charts import RUN_COLOUR, chart, styled
+from orthocube_app.plots.style import plain
 
 _MOST_STEPS = 1000
 
 
-def distribution_chart(analysis: planning.Analysis, output_name: str) -> Any:
-    """The share of runs at or below each output, over a line at the mean and a band for its interval."""
+def distribution_chart(analysis: planning.Analysis) -> Any:
+    """The share of runs at or below each output."""
     values, shares = analysis.distribution
     kept = np.unique(np.linspace(0, len(values) - 1, _MOST_STEPS).round().astype(int))
-    low, high = analysis.interval or (analysis.mean, analysis.mean)
-    first, last = min(values[0], low), max(values[-1], high)
-    margin = 0.04 * (last - first or math.fabs(last) or 1)
-    x, y = np.r_[first - margin, values[kept], last + margin], np.r_[0, shares[kept], 1]
-    steps = hv.Curve((x, y), "output", "share").opts(
-        interpolation="steps-post", color=METHOD_STYLES["given"].colour, line_width=2.5, backend="bokeh"
-    )
-    band = hv.VSpan(low, high).opts(color=GREY, alpha=0.25, line_width=0, backend="bokeh")
-    mean = hv.VLine(analysis.mean).opts(color=GREY, line_width=1.5, backend="bokeh")
-    return (steps * band * mean).opts(
-        xlabel=plain(output_name),
-        ylabel="Share of runs",
+    margin = 0.04 * (values[-1] - values[0] or math.fabs(values[0]) or 1)
+    x, y = np.r_[values[0] - margin, values[kept], values[-1] + margin], np.r_[0, shares[kept], 1]
+    steps = hv.Curve((x, y), "output", "share", group="Steps")
+    return chart(
+        "distribution",
+        [styled(steps, interpolation="steps-post", color=RUN_COLOUR, line_width=2.5)],
+        lambda figure: None,
+        height=240,
+        xlabel=plain(analysis.output),
+        ylabel="Runs at or below",
         ylim=(-0.02, 1.02),
         yformatter=NumeralTickFormatter(format="0 %"),
-        responsive=True,
-        hooks=[_in_house_style],
-        backend="bokeh",
+        show_grid=True,
     )
-
-
-def _in_house_style(plot: Any, _: Any) -> None:
-    figure = plot.state
-    figure.toolbar.update(
-        tools=[SaveTool(filename="orthocube-distribution.png")],
-        logo=None,
-        active_drag=None,
-        active_scroll=None,
-    )
-    figure.renderers[0].data_source.name = "study-distribution"

@@ -6,7 +6,7 @@ import numpy as np
 
 import orthocube as oc
 from orthocube import planning
-from orthocube_app.jobs.tasks import largest_effects
+from orthocube_app.study.answer.precision import Rounded, as_mean
 
 CRITERIA = {
     "maximin": ("min_distance", min),
@@ -17,11 +17,23 @@ CRITERIA = {
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
-    """An analysis, and its largest effects with their shares."""
+class Glance:
+    """What the overview shows of one output. Two hundred whole analyses would be too much to hold.
 
-    analysis: planning.Analysis
-    effects: list[tuple[tuple[int, ...], float]]
+    ``findings`` has the main effects that were found, by their columns.
+    """
+
+    mean: Rounded
+    findings: dict[int, planning.Finding]
+    is_rough: bool
+    is_constant: bool
+
+    @classmethod
+    def of(cls, analysis: planning.Analysis) -> "Glance":
+        """That much of an analysis."""
+        alone = {finding.inputs[0]: finding for finding in analysis.findings if len(finding.inputs) == 1}
+        mean = as_mean(analysis, analysis.best.estimate, analysis.best.interval)
+        return cls(mean, alone, analysis.is_rough, analysis.is_constant)
 
 
 def have_same_runs(one: oc.Study, other: oc.Study) -> bool:
@@ -40,8 +52,17 @@ def measure(study: oc.Study, criterion: str) -> float | None:
     return None if None in values else float(worst(values))
 
 
-def answer(study: oc.Study, output: str) -> Answer:
-    """Everything that the step of results shows."""
-    analysis = study.analyze(output)
-    _ = analysis.total, analysis.second_order  # They are cached, so the page need not compute them.
-    return Answer(analysis, [] if analysis.effects is None else largest_effects(analysis.effects))
+def glance(study: oc.Study, output: str) -> Glance | str:
+    """One output's row of the overview, or why it has none."""
+    try:
+        return Glance.of(study.analyze(output))
+    except oc.OrthocubeError as error:
+        return str(error)
+
+
+def tails(
+    analysis: planning.Analysis, share: float, side: str, limit: float
+) -> tuple[planning.Figure, planning.Figure]:
+    """A quantile, and the probability of being "above" or "below" a limit."""
+    chance = analysis.probability(above=limit) if side == "above" else analysis.probability(below=limit)
+    return analysis.quantile(share), chance

@@ -5,7 +5,6 @@ from typing import Any
 import orthocube as oc
 from orthocube_app.state.visit import Visit
 from orthocube_app.study.desk import Desk
-from orthocube_app.study.figures import Figures
 from orthocube_app.study.limits import MAX_FIELD
 from orthocube_app.study.steps.check import CheckStep
 from orthocube_app.study.steps.design import DesignStep
@@ -42,12 +41,11 @@ class StudyView(View):
             "stop": lambda _: desk.work.stop(),
             "undo": lambda _: desk.take_back(),
         }
-        self._figures: Figures | None = None
         self._shown = "inputs"
 
     @property
     def figures(self) -> list[Any]:
-        return [] if self._figures is None else self._figures.figures
+        return self._results.figures
 
     def act(self, action: str, value: Any) -> None:
         if action == "restore":
@@ -72,11 +70,7 @@ class StudyView(View):
         if step is not self._design:
             self.leave()
         body = form.section(self._shown, step.html())
-        parts = [self._row_of_steps(), self._heading(step), self._notices(), body]
-        if step is self._results and (answer := self._results.answer) is not None:
-            self._figures = self._figures or Figures()
-            parts += [self._figures.html(answer), self._results.tables()]
-        return words.join(parts)
+        return words.join([self._row_of_steps(), self._heading(step), self._notices(), body])
 
     def _row_of_steps(self) -> words.Html:
         buttons = (
@@ -96,6 +90,7 @@ class StudyView(View):
         )
         return form.group(
             words.say('<h2>{}</h2><div role="status">{}</div>', step.heading, working or ""),
+            form.section(self._shown, self._results.tools()) if step is self._results else "",
             form.button(f"Next: {self._steps[following].title}", "step", following) if following else "",
             kind="controls heading",
         )

@@ -9,27 +9,28 @@ import numpy as np
 import orthocube as oc
 from orthocube import planning
 from orthocube_app.study import tasks
+from orthocube_app.study.answer import sentences
 from orthocube_app.study.desk import Desk
-from orthocube_app.study.figures import LEAST_PAIR
+from orthocube_app.study.figures import Figures
 from orthocube_app.study.reading import read_results
+from orthocube_app.study.steps.overview import Overview
 from orthocube_app.study.steps.step import Step, runs_table
+from orthocube_app.study.steps.tails import Tails
 from orthocube_app.study.steps.uploads import Upload, received, upload_button
-from orthocube_app.study.tasks import Answer
 from orthocube_app.study.work import Busy
 from orthocube_app.web import form, words
 
-_LISTED_FAILURES, _LISTED_PAIRS = 200, 10
-_MOST_BUTTONS = 6
-"""More outputs than this are chosen from a list."""
-_WIDE = (
-    "One design cannot show how much error its balance removed, so expect this to be wider than a predicted "
-    "error suggests: on 49 runs of the borehole function, about four times as wide. "
-    "A design with [replicates] measures its own error."
+_LISTED_FAILURES = 200
+_MOST_BUTTONS, _MOST_LETTERS = 5, 32
+"""More outputs, or longer names, would not fit across a phone, and are chosen from a list."""
+_FILE = (
+    "The runs with their outputs beside them, as text or xlsx, up to 20 MB. "
+    "Leave a failed run's output blank."
 )
 
 
 class ResultsStep(Step):
-    """``answer`` is always that of the study as it stands, or None."""
+    """Takes the outputs, has them analysed in the pool, and sets out the answer."""
 
     title, heading = "Results", "What did the runs give?"
 
@@ -39,19 +40,22 @@ class ResultsStep(Step):
             desk, lambda file: partial(read_results, file, desk.study), self._take, ("inputs",)
         )
         self._analysed: oc.Study | None = None
-        self._answer: Answer | None = None
+        self._analysis: planning.Analysis | None = None
         self._error = ""
+        self._figures = Figures()
+        self._tails, self._overview = Tails(desk.visit.runner), Overview(desk.visit.runner)
         self.actions = {
             **self._upload.actions,
+            **self._tails.actions,
             "outputs": self._receive_outputs,
             "evaluate": lambda _: self._evaluate(),
             "output": lambda name: desk.commit(desk.study.with_output(name)),
         }
 
     @property
-    def answer(self) -> Answer | None:
-        """What the outputs say, once that is known."""
-        return self._answer if self._analysed is self.desk.study else None
+    def figures(self) -> list[Any]:
+        """The Bokeh figures of the last answer."""
+        return self._figures.figures
 
     def _take(self, study: oc.Study) -> None:
         old, lost = self.desk.study, ""
@@ -89,14 +93,21 @@ class ResultsStep(Step):
     def _analyse(self) -> None:
         study, runner = self.desk.study, self.desk.visit.runner
         if study is not self._analysed:
-            self._analysed, self._answer, self._error = study, None, ""
+            self._analysed, self._analysis, self._error = study, None, ""
             runner.stop("answer")
+            self._overview.drop_unless_of(study)
             if study.outputs:
-                task = partial(tasks.answer, study, _on_show(study))
-                runner.call("answer", task, partial(setattr, self, "_answer"), self._finish)
+                task = partial(study.analyze, _on_show(study))
+                runner.call("answer", task, self._show, partial(self._finish, study))
 
-    def _finish(self, error: str | None) -> None:
+    def _show(self, analysis: planning.Analysis) -> None:
+        self._analysis = analysis
+        self._tails.turn_to(analysis)
+
+    def _finish(self, study: oc.Study, error: str | None) -> None:
+        """The other outputs wait until now, so that they never hold up the one on show."""
         self._error = error or ""
+        self._overview.start(study, self._analysis)
 
     def status(self) -> str:
         study = self.desk.study
@@ -107,14 +118,28 @@ class ResultsStep(Step):
         runs = words.counted(len(values) - missing, "run")
         return f"{runs}, {missing:,} missing" if missing else runs
 
+    def tools(self) -> words.Html:
+        """Once there are outputs, the controls move up beside the heading, to leave room for the answer."""
+        study = self.desk.study
+        return form.controls(_outputs(study), self._sources()) if study.outputs else words.Html()
+
+    def _sources(self) -> words.Html:
+        study = self.desk.study
+        can_evaluate = study.design is not None and self.desk.model is not None
+        return words.join(
+            [
+                upload_button("Upload results", is_main=not study.outputs),
+                form.button("Use the function's outputs", "evaluate") if can_evaluate else "",
+            ]
+        )
+
     def html(self) -> words.Html:
         self._analyse()
-        study, answer = self.desk.study, self.answer
-        can_evaluate = study.design is not None and self.desk.model is not None
-        if answer is not None:
-            body = _findings(answer.analysis, answer.analysis.output)
+        study = self.desk.study
+        if self._analysis is not None:
+            body = self._answer(self._analysis)
         elif self._error:
-            body = words.paragraph(self._error, "warning")
+            body = words.join([words.paragraph(self._error, "warning"), self._overview.html()])
         elif study.outputs:
             body = form.caption("Analysing the runs… {}", words.progress_bar(None))
         else:
@@ -123,59 +148,52 @@ class ResultsStep(Step):
                 "input and each pair matters, from those runs alone.</p><p>To try it with no simulator, take "
                 "a design in step 3 and let the function of step 2 give the outputs.</p>"
             )
+        second = upload_button("Outputs from a second file", "outputs")
         return form.group(
-            form.controls(
-                upload_button("Upload results", is_main=not study.outputs),
-                form.button("Use the function's outputs", "evaluate") if can_evaluate else "",
-                form.caption(
-                    "The runs with their outputs beside them, as text or xlsx, up to 20 MB. "
-                    "Leave a failed run's output blank."
-                ),
+            form.group("" if study.outputs else form.controls(self._sources(), form.caption(_FILE))),
+            form.group(
+                self._upload.html(second, is_plain=not study.assumed),
+                words.paragraph(" ".join(study.notes), "note"),
+                kind="source",
             ),
-            self._upload.html(
-                upload_button("Outputs from a second file", "outputs"), is_plain=not study.assumed
-            ),
-            form.remarks(study.notes),
-            _outputs(study),
-            body,
+            form.group(body),
         )
 
-    def tables(self) -> words.Html:
-        """The numbers behind the figures, and the runs that failed."""
-        if self.answer is None:
+    def _answer(self, analysis: planning.Analysis) -> words.Html:
+        """In the order in which it is read: the answer, the runs, the doubts, and then the details."""
+        figures = self._figures
+        figures.turn_to(analysis)
+        parts = [
+            sentences.headline(analysis),
+            figures.runs(),
+            form.remarks(analysis.warnings, "warning"),
+            _part("Along the curve", figures.curve()),
+            _part("Every output", self._overview.html()),
+            _part("Level by level", figures.factors()),
+            _part("What drives it", figures.indices()),
+            _part("How it is spread", self._spread(analysis)),
+            _part(f"{words.counted(len(analysis.failed), 'run')} with no output", self._failures(analysis)),
+            _part("Where the numbers come from", sentences.basis(analysis)),
+        ]
+        return words.join(parts)
+
+    def _spread(self, analysis: planning.Analysis) -> words.Html:
+        if analysis.is_yes_or_no or analysis.is_constant:
             return words.Html()
-        analysis, parts = self.answer.analysis, []
-        if (effects := analysis.effects) is not None:
-            indices = zip(analysis.names, effects.first_order, effects.total, strict=True)
-            header = ["Input", words.say("First order: its [main effect]"), words.say("[Total index]")]
-            rows = [[name[:60], f"{first:.3f}", f"{total:.3f}"] for name, first, total in indices]
-            parts.append(form.group(words.table(header, rows)))
-            shares = np.triu(effects.second_order)
-            pairs = sorted(np.argwhere(shares >= LEAST_PAIR).tolist(), key=lambda pair: -shares[tuple(pair)])
-            rows = [
-                [f"{analysis.names[i][:30]} × {analysis.names[j][:30]}", f"{shares[i, j]:.3f}"]
-                for i, j in pairs[:_LISTED_PAIRS]
-            ]
-            table = words.table(["Strongest pairs", words.say("Index of their [interaction]")], rows)
-            parts.append(
-                form.group(
-                    table
-                    if rows
-                    else form.caption(
-                        "The fit found no pair that interacts, so each pair's index is 0. "
-                        "Small interactions take more runs to find."
-                    )
-                )
-            )
-        failures = words.Html()
-        if failed := analysis.failed:
-            more = f"The first {_LISTED_FAILURES} are here; step 3's download marks them all."
-            failures = form.group(
-                words.say("<h3>{} with no output</h3>", words.counted(len(failed), "run")),
-                form.caption(more) if len(failed) > _LISTED_FAILURES else "",
-                runs_table("Failed runs", self.desk.study, failed[:_LISTED_FAILURES]),
-            )
-        return words.join([form.group(*parts, kind="columns"), failures])
+        return form.group(self._figures.distribution(), self._tails.html(), kind="columns")
+
+    def _failures(self, analysis: planning.Analysis) -> words.Html:
+        if not (failed := analysis.failed):
+            return words.Html()
+        more = f"The first {_LISTED_FAILURES} are here; step 3's download marks them all."
+        return form.group(
+            form.caption(more) if len(failed) > _LISTED_FAILURES else "",
+            runs_table("Failed runs", self.desk.study, failed[:_LISTED_FAILURES]),
+        )
+
+
+def _part(title: str, content: words.Html) -> words.Html:
+    return form.group(words.tag("h3", title), content, kind="part") if content else form.group()
 
 
 def _on_show(study: oc.Study) -> str:
@@ -185,44 +203,8 @@ def _on_show(study: oc.Study) -> str:
 def _outputs(study: oc.Study) -> words.Html:
     """A way to choose among several."""
     if len(study.outputs) < 2:
-        return form.group()
+        return words.Html()
     names = {name: name[:40] for name in study.outputs}
-    if len(names) > _MOST_BUTTONS:
-        return form.controls(form.choice("Output", "output", names, _on_show(study)))
+    if len(names) > _MOST_BUTTONS or sum(map(len, names.values())) > _MOST_LETTERS:
+        return form.choice("Output", "output", names, _on_show(study))
     return form.controls("Output", form.segments("Output", "output", names, _on_show(study)))
-
-
-def _findings(analysis: planning.Analysis, output: str) -> words.Html:
-    mean, interval = f"{analysis.mean:.6g}", f"There is {analysis.interval_label}."
-    if analysis.interval is not None:
-        low, high = analysis.interval
-        # Enough figures to tell the ends apart, and no more.
-        size = max(abs(low), abs(high)) / (high - low) if high > low else 1e3
-        figures = int(np.clip(np.ceil(np.log10(size)) + 2, 3, 15))
-        mean, first, last = (f"{float(f'{x:.{figures}g}'):.15g}" for x in (analysis.mean, low, high))
-        mean += f" (95 % interval {first} to {last})"
-        interval = f"The interval is {analysis.interval_label}."
-    level = form.group(
-        words.say("<h2>The mean of {} is {}</h2>", output[:60], mean),
-        form.caption("{} {}", interval, words.say(_WIDE) if analysis.interval_basis == "owen" else ""),
-        kind="larger",
-    )
-    drivers = words.Html()
-    if (shares := analysis.first_order) is not None and analysis.q_squared is not None:
-        top = int(shares.argmax())
-        claim = words.say(
-            "{} matters most: {} of the variance", analysis.names[top][:60], words.percent(shares[top])
-        )
-        drivers = form.group(
-            words.say(
-                "<h2>{}</h2>", claim if shares[top] >= 0.005 else "No input matters on its own in this fit"
-            ),
-            form.caption(
-                "The effects come from a fit to these runs. Its Q² is {}: the share of the variance that it "
-                "predicts in runs that it has not seen, where 1 is perfect.",
-                f"{analysis.q_squared:.3f}",
-            ),
-        )
-    return words.join(
-        [form.group(level, drivers, kind="columns"), form.remarks(analysis.warnings, "warning")]
-    )

@@ -1,0 +1,136 @@
+"""What an analysis says, in sentences."""
+
+import math
+
+from orthocube import planning
+from orthocube_app.study.answer.precision import Rounded, as_index, as_mean, as_percent, rounded
+from orthocube_app.web import form, words
+
+_NAMED_FINDINGS = 3
+"""In the headline. The tables have the rest."""
+
+
+def effect_name(analysis: planning.Analysis, inputs: tuple[int, ...]) -> str:
+    """Such as "load" or "load × span"."""
+    return " × ".join(analysis.names[j][:40] for j in inputs)
+
+
+def subject(analysis: planning.Analysis) -> str:
+    """The output's name; for a curve, with the point that the numbers describe."""
+    curve = analysis.curve
+    at = "" if curve is None else f" at {curve.time_name[:30]} {curve.times[-1]:g}"
+    return analysis.output[:60] + at
+
+
+def headline(analysis: planning.Analysis) -> words.Html:
+    """The mean, and beside it what drives the output."""
+    return form.group(form.group(_mean(analysis), kind="larger"), _drivers(analysis), kind="columns headline")
+
+
+def _mean(analysis: planning.Analysis) -> words.Html:
+    best = analysis.best
+    number = as_mean(analysis, best.estimate, best.interval)
+    claim = "The probability that {} is 1 is {}" if analysis.is_yes_or_no else "The mean of {} is {}"
+    title = words.say(claim, subject(analysis), ("roughly " if analysis.is_rough else "") + number.estimate)
+    interval = number.interval and words.tag("span", f"(95 % interval {number.interval})")
+    runs = words.counted(len(analysis.outputs), "run")
+    if best.basis == "average":
+        told = [f"It is the plain average of {runs}."]
+        if best.interval is None:
+            told.append(f"There is {analysis.interval_label}.")
+    else:
+        plain = _with_interval(as_mean(analysis, analysis.mean, analysis.interval))
+        told = [f"That is from a fit; the plain average of the {runs} is {plain}."]
+    if analysis.runs_to_halve is not None:
+        told.append(f"About {words.roughly(analysis.runs_to_halve)} runs in all would halve the interval.")
+    rough = words.tag("strong", "This is rough: the intervals may not hold.") if analysis.is_rough else ""
+    return words.join(
+        [
+            words.tag("h2", words.join([title, interval], " ")),
+            words.paragraph(words.join([rough, *told], " ")),
+        ]
+    )
+
+
+def _drivers(analysis: planning.Analysis) -> words.Html:
+    named = [
+        f"{effect_name(analysis, finding.inputs)} {as_index(finding.share, finding.interval).estimate}"
+        for finding in analysis.findings
+        if finding.inputs != (analysis.leader,)
+    ]
+    listing = ", ".join(named[:_NAMED_FINDINGS])
+    if len(named) > _NAMED_FINDINGS:
+        listing += f", and {len(named) - _NAMED_FINDINGS} more"
+    shares, intervals = analysis.first_order, analysis.first_order_interval
+    if analysis.is_constant:
+        title, more = "The output never varies in these runs", ""
+    elif shares is None or intervals is None:
+        title, more = "Which inputs matter is unknown", "No fit could be made; the notes below say why."
+    elif (top := analysis.leader) is not None:
+        share = as_index(shares[top], intervals[top])
+        title = f"{effect_name(analysis, (top,))} matters most: {share.estimate} of the variance"
+        others = f"Also found: {listing}." if named else "The runs tell no other effect from zero."
+        more = f"Its interval is {share.interval}. {others}" if share.interval else others
+    elif named:
+        title, more = "No one input clearly leads", f"Shares of the variance: {listing}."
+    else:
+        title, more = "Which inputs matter is unknown", "These runs cannot tell any effect from zero."
+    return form.group(words.tag("h2", title), words.paragraph(more.replace(" %", "\N{NO-BREAK SPACE}%")))
+
+
+def basis(analysis: planning.Analysis) -> words.Html:
+    """Where the numbers come from."""
+    told = []
+    if analysis.best.basis != "average":
+        told.append(f"The mean in the headline comes {analysis.best.label}.")
+    if analysis.interval is not None:
+        told.append(f"The plain average's interval is {analysis.interval_label}.")
+    if analysis.q_squared is not None:
+        told.append(
+            f"The fit's Q² is {analysis.q_squared:.3f}: the share of the variance that it predicts in runs "
+            "that it has not seen, where 1 is perfect."
+        )
+    return words.paragraph(" ".join(told))
+
+
+def correlation(analysis: planning.Analysis) -> words.Html:
+    """How to read the indices of correlated inputs; nothing for independent ones."""
+    if not analysis.is_correlated or analysis.first_order is None:
+        return words.Html()
+    total = float(analysis.first_order.sum())
+    adding = f"Here they add up to {100 * total:.0f} %" if total >= 1.005 else "Here they do not"
+    return words.paragraph(
+        "The inputs are correlated, so to know one is to know something of the others, and its first-order "
+        f"index counts their effect too. What they share is counted twice, so together the indices "
+        f"can pass 100 %. {adding}."
+    )
+
+
+def quantile(analysis: planning.Analysis, share: float, figure: planning.Figure) -> words.Html:
+    """The output that this share of all possible runs stays at or below."""
+    return _statement(
+        f"With probability {100 * share:.6g} %, {subject(analysis)} is at most",
+        rounded(figure.estimate, figure.interval, analysis.standard_deviation),
+        figure,
+    )
+
+
+def probability(analysis: planning.Analysis, side: str, limit: float, figure: planning.Figure) -> words.Html:
+    """The probability that the output is "above" or "below" a limit."""
+    return _statement(
+        f"The probability that {subject(analysis)} is {side} {limit:.12g} is",
+        as_percent(figure.estimate, figure.interval),
+        figure,
+    )
+
+
+def _statement(start: str, number: Rounded, figure: planning.Figure) -> words.Html:
+    interval = number.interval or number.estimate
+    if figure.interval is None or not any(map(math.isfinite, figure.interval)):
+        interval = "it takes more runs"
+    told = words.say("{} <b>{}</b> (95 % interval: {}), {}.", start, number.estimate, interval, figure.label)
+    return words.paragraph(told)
+
+
+def _with_interval(number: Rounded) -> str:
+    return f"{number.estimate} ({number.interval})" if number.interval else number.estimate

@@ -1,0 +1,144 @@
+"""What an analysis says, in tables."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from orthocube import planning
+from orthocube_app.plots.indices import found_alone, found_at_all, ranked_inputs
+from orthocube_app.plots.panels import reading
+from orthocube_app.study.answer.precision import Rounded, as_index, rounded
+from orthocube_app.study.answer.sentences import effect_name
+from orthocube_app.study.tasks import Glance
+from orthocube_app.web import form, words
+
+_LISTED_PAIRS = 10
+_NEGLIGIBLE = 0.01
+"""An index that is surely smaller is not unknown: it is known to be small."""
+_SMALLEST_P = 0.001
+"""A smaller p-value says more of the test's assumptions than of the runs."""
+
+
+def indices(analysis: planning.Analysis) -> words.Html:
+    """Each input's indices with their intervals, and the pairs that were found to interact."""
+    if analysis.first_order is None:
+        return words.Html()
+    alone, at_all = found_alone(analysis), found_at_all(analysis)
+    rows = [
+        [
+            effect_name(analysis, (j,)),
+            _index(analysis.first_order, analysis.first_order_interval, j, j in alone),
+            _index(analysis.total, analysis.total_interval, j, j in at_all),
+        ]
+        for j in ranked_inputs(analysis)
+    ]
+    header = ["Input", words.say("First order: its [main effect]"), words.say("[Total index]")]
+    table = _table("Indices", header, rows)
+    if len(analysis.names) == 1:
+        return table
+    pairs = [
+        [effect_name(analysis, finding.inputs), _cell(as_index(finding.share, finding.interval))]
+        for finding in analysis.findings
+        if len(finding.inputs) == 2
+    ]
+    if not pairs:
+        unknown = "These runs tell no pair's [interaction] from zero. Small ones take more runs to find."
+        return words.join([table, form.caption(unknown)])
+    header = ["Pairs that were found", words.say("Their [interaction]")]
+    more = len(pairs) - _LISTED_PAIRS
+    rest = form.caption("And {}.", words.counted(more, "smaller pair")) if more > 0 else ""
+    return words.join([table, _table("Pairs", header, pairs[:_LISTED_PAIRS]), rest])
+
+
+def _index(shares: Any, intervals: Any, j: int, is_found: bool) -> words.Html:
+    if shares is None or intervals is None:
+        return words.tag("small", "unknown")
+    number = as_index(shares[j], intervals[j])
+    if is_found:
+        return _cell(number)
+    if intervals[j][1] < _NEGLIGIBLE:
+        return words.tag("small", f"under {100 * _NEGLIGIBLE:g} %")
+    return words.tag("small", f"unknown ({number.interval})" if number.interval else number.estimate)
+
+
+def variance_table(factors: planning.FactorTable) -> words.Html:
+    """The classical analysis of variance."""
+    has_tests = any(row.p is not None for row in factors.rows)
+    rows: list[list[object]] = []
+    for row in factors.rows:
+        rows.append([row.name[:60], row.degrees_of_freedom, f"{row.sum_of_squares:.4g}"])
+        rows[-1].append(words.percent(row.share))
+        if has_tests:
+            rows[-1] += ["", ""] if row.f is None or row.p is None else [_ratio(row.f), _p_value(row.p)]
+    if factors.error_degrees_of_freedom:
+        rest = words.percent(1 - sum(row.share for row in factors.rows))
+        rows.append(["Error", factors.error_degrees_of_freedom, f"{factors.error_sum_of_squares:.4g}", rest])
+        rows[-1] += ["", ""] if has_tests else []
+    header = ["Source", "Degrees of freedom", "Sum of squares", "Share", *(["F", "p"] if has_tests else [])]
+    told = (
+        "p is the chance of so large an F if the source had no effect."
+        if has_tests
+        else "No error is left to test the effects against, so there are no F tests."
+    )
+    return words.join([_table("Analysis of variance", header, rows), form.caption(told)])
+
+
+def _ratio(f: float) -> str:
+    return f"{f:,.0f}" if 100 <= f < 1e6 else f"{f:.3g}"
+
+
+def _p_value(p: float) -> str:
+    return f"<{_SMALLEST_P}" if p < _SMALLEST_P else f"{p:.2g}"
+
+
+def level_means(analysis: planning.Analysis) -> words.Html:
+    """The mean output at each level of each factor."""
+    assert analysis.factors is not None
+    rows = []
+    for j, levels in enumerate(analysis.factors.levels):
+        for k, (value, mean, count) in enumerate(
+            zip(levels.values, levels.means, levels.counts, strict=True)
+        ):
+            number = Rounded(f"{mean:.5g}", "")
+            if levels.margins is not None:
+                number = rounded(
+                    mean, (mean - levels.margins[k], mean + levels.margins[k]), analysis.standard_deviation
+                )
+            name = effect_name(analysis, (j,)) if k == 0 else ""
+            rows.append([name, reading(analysis.inputs[j], value), f"{count:,.0f}", _cell(number)])
+    return _table("Level means", ["Factor", "Level", "Runs", "Mean"], rows)
+
+
+def overview(names: Sequence[str], outputs: Mapping[str, Glance | str | None]) -> words.Html:
+    """A row for each output, with its mean and its first-order indices.
+
+    An output has, in place of a glance, the reason why it has none; or None while it is being analysed.
+    """
+    rows = []
+    for output, glance in outputs.items():
+        cells = [words.tag("td", output[:40])]
+        if isinstance(glance, Glance):
+            cells.append(words.tag("td", "roughly " if glance.is_rough else "", _cell(glance.mean)))
+            cells += [_shaded(glance.findings.get(j), glance.is_constant) for j in range(len(names))]
+        else:
+            cells.append(words.tag("td", words.tag("small", glance or "Analysing…"), colspan=len(names) + 1))
+        rows.append(words.tag("tr", *cells))
+    header = words.tag("tr", *(words.tag("th", name[:24]) for name in ("Output", "Mean", *names)))
+    table = words.tag("table", header, *rows)
+    return words.tag("div", table, class_="scroll overview", tabindex=0, role="region", aria_label="Overview")
+
+
+def _shaded(finding: planning.Finding | None, is_constant: bool) -> words.Html:
+    if finding is None:
+        return words.tag("td", words.tag("small", "–" if is_constant else "?"))
+    number = as_index(finding.share, finding.interval)
+    return words.tag("td", _cell(number), style=f"--share: {min(finding.share, 1):.2f}")
+
+
+def _cell(number: Rounded) -> words.Html:
+    interval = number.interval and words.tag("small", f"({number.interval})")
+    return words.join([number.estimate, interval], " ")
+
+
+def _table(name: str, header: Sequence[object], rows: Iterable[Sequence[object]]) -> words.Html:
+    """One that scrolls sideways on a phone."""
+    return words.tag("div", words.table(header, rows), class_="numbers", role="region", aria_label=name)

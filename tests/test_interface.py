@@ -93,7 +93,7 @@ def test_nonsense_in_any_argument_is_refused_in_one_line(call, good):
         (lambda: oc.Model(lambda x: None, UNIT)([[0.1]]), "real numbers"),
         (lambda: oc.anova(CURVE), "one point on the curve"),
         (lambda: oc.anova(oc.Model.from_formula("1e200 * x", UNIT)), "units"),
-        (lambda: oc.predict_variance(MODEL, "sobol", 9), "8, 16"),
+        (lambda: oc.predict_variance(MODEL, "sobol", 9), "8 and 16"),
         (lambda: oc.variance_study(MODEL, []), "at least one method"),
     ],
 )

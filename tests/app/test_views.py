@@ -51,6 +51,18 @@ def test_a_constant_is_called_constant_and_the_log_axes_survive():
         assert "This function is constant" in page.change(tab="anova").text()
 
 
+def test_a_simulated_function_has_markers_and_a_line_only_where_there_is_theory():
+    query = {"tab": "variance", "function": OWN, "method": "halton", "curves": "sobol", "replicates": "100"}
+    with Headless(query, oc.Model.from_formula("a^2 + b^2 < 1", UNIT_SQUARE)) as page:
+        assert set(page.source("variance-measured")["method"]) == {"sobol", "halton"}
+        assert not len(page.source("variance-predicted")["method"])
+        assert "simulated only" in page.text() and "predicted (" not in page.text()
+        assert "is simulated" in page.change(tab="anova").text()
+    with Headless(query, oc.Model.from_formula("(a > 0.3) * b", UNIT_SQUARE)) as page:
+        assert set(page.source("variance-predicted")["method"]) == {"sobol", "halton"}
+        assert "predicted (exact)" in page.text()
+
+
 def test_a_centred_array_shows_its_bias_where_its_variance_is_zero():
     query = {"tab": "variance", "function": "ishigami", "method": "oa", "centered": "1", "n": "9"}
     with Headless(query | {"replicates": "100"}) as page:

@@ -79,6 +79,11 @@ def test_a_seed_fixes_the_replicates_which_differ_and_leave_the_global_state(met
 
 
 @every_method
+def test_a_method_can_be_sent_to_a_worker(method):
+    assert pickle.loads(pickle.dumps(oc.METHODS[method])).name == method
+
+
+@every_method
 def test_a_size_works_or_its_refusal_names_neighbours_that_do(method):
     sizes = oc.METHODS[method].sizes(4, max_runs=300)
     for n in (17, 50, 70):

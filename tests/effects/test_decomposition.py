@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import orthocube as oc
+from tests.effects.untyped import untyped
 
 UNIT = dict.fromkeys("xyz", (0, 1))
 
@@ -63,7 +64,7 @@ def test_ishigamis_pair_and_its_inert_inputs():
     ],
 )
 def test_a_product_of_any_inputs_has_its_closed_form(laws):
-    parts = oc.anova(oc.Model.from_formula("x * y", dict(zip("xy", laws, strict=True))))
+    parts = oc.anova(untyped("x * y", dict(zip("xy", laws, strict=True))))
     (m1, v1), (m2, v2) = (law.stats() for law in laws)
     effects = np.array([v1 * m2**2, v2 * m1**2, v1 * v2])
     assert (parts.mean, parts.variance) == pytest.approx((m1 * m2, effects.sum()), rel=1e-3)
@@ -71,7 +72,7 @@ def test_a_product_of_any_inputs_has_its_closed_form(laws):
 
 
 def test_a_kink_in_a_normal_tail_does_not_blow_the_variance_up():
-    parts = oc.anova(oc.Model.from_formula("abs(x) + y*z", dict.fromkeys("xyz", stats.norm())))
+    parts = oc.anova(untyped("abs(x) + y*z", dict.fromkeys("xyz", stats.norm())))
     assert parts.variance == pytest.approx(2 - 2 / np.pi, abs=2 * parts.unexplained * parts.variance)
     assert parts.unexplained < 0.05
 
@@ -84,7 +85,7 @@ def test_a_function_may_fail_where_runs_almost_never_go():
 
 def test_a_pure_interaction_among_many_inputs_is_found():
     inputs = {f"x{j}": (-1, 1) for j in range(30)}
-    parts = oc.anova(oc.Model.from_formula("x3 * x27 + x9", inputs))
+    parts = oc.anova(untyped("x3 * x27 + x9", inputs))
     assert (parts.effects[3, 27], parts.effects[9,]) == pytest.approx((1 / 9, 1 / 3))
     assert set(itertools.combinations(range(30), 2)) <= set(parts.effects)
 

@@ -1,4 +1,5 @@
 import itertools
+import time
 from functools import cache
 
 import numpy as np
@@ -6,6 +7,8 @@ import pytest
 from scipy import integrate, stats
 
 import orthocube as oc
+from tests.benchmarks import bench_predictions
+from tests.effects.untyped import untyped
 
 U, N = (0, 1), stats.norm()
 CENTRED, TRIPLES = {"centered": True}, {"strength": 3}
@@ -34,10 +37,10 @@ get_model = cache(oc.get_model)
 
 
 def agrees(model, method, n=None, replicates=3000, **options):
-    """Check a prediction against simulation, unless it calls itself asymptotic. Say if it was checked."""
+    """Check a prediction against simulation, if it is theory. Say whether it is."""
     predicted, parts = oc.predict_variance(model, method, n, **options), oc.anova(model)
     assert sum(predicted.by_order) == pytest.approx(predicted.variance, rel=1e-9, abs=0)
-    if predicted.basis == "asymptotic":
+    if predicted.basis in ("simulated", "asymptotic"):
         assert predicted.note
         return False
     means = oc.estimate(model, method, n, replicates=replicates, rng=1, **options).replicate_means
@@ -58,6 +61,15 @@ def test_values_from_an_independent_implementation(name, method, options, varian
         assert predicted.basis == "exact" and predicted.variance == pytest.approx(variance, rel=1e-6)
 
 
+def test_a_large_net_keeps_the_digits_of_its_variance():
+    """In two inputs, every box of volume 1/n or more is balanced, which gives Owen's (1997) gains."""
+    model = oc.Model.from_formula("x * y", {"x": (-0.5, 0.5), "y": (-0.5, 0.5)})
+    for m in (4, 10, 14):
+        gains = {k: (k + 1) * (1 if k >= m else 2 if k == m - 1 else 0) for k in range(60)}
+        exact = sum(gain / 256 / 4**k for k, gain in gains.items()) / 2**m
+        assert oc.predict_variance(model, "sobol", 2**m).variance == pytest.approx(exact, rel=1e-3, abs=0)
+
+
 def test_a_sum_of_two_inputs():
     model = oc.Model.from_formula("x + y", {"x": U, "y": U})
     for method, variance in (("lhs", 1 / 6000), ("random", 1 / 60)):
@@ -72,7 +84,7 @@ def test_every_function_with_every_method_agrees_with_simulation(name):
     for method, centered in itertools.product(oc.METHODS, (False, True)):
         n = next(n for n in oc.METHODS[method].sizes(model.d) if n >= 16)
         checked = agrees(model, method, n, min(3000, 100_000 // n), centered=centered)
-        assert checked or (centered and oc.anova(model).basis == "surrogate")
+        assert checked or ((centered or method == "sobol") and oc.anova(model).basis == "surrogate")
 
 
 ODD_ARRAYS = {
@@ -151,8 +163,9 @@ def test_a_centred_bose_array_has_bias_and_no_variance_on_ishigami():
     ],
     ids=["normal", "lognormal", "discrete", "new style"],
 )
-def test_any_inputs(laws):
-    model = oc.Model.from_formula("x * y + z", dict(zip("xyz", laws, strict=True)))
+@pytest.mark.parametrize("make", [oc.Model.from_formula, untyped])
+def test_any_inputs(laws, make):
+    model = make("x * y + z", dict(zip("xyz", laws, strict=True)))
     for method in ("random", "lhs", "oa", "oa-lhs"):
         assert agrees(model, method, 9, 4000)
     assert agrees(model, "lhs", 9, 4000, centered=True)
@@ -172,8 +185,8 @@ def test_any_inputs(laws):
         ("10*(x > 3.3) + y + z", N, 0),
     ],
 )
-def test_kinks_and_jumps_are_predicted_to_a_tenth_or_called_asymptotic(formula, law, least):
-    model = oc.Model.from_formula(formula, dict.fromkeys("xyz", law))
+def test_a_fit_to_kinks_and_jumps_is_within_a_tenth_or_is_not_used(formula, law, least):
+    model = untyped(formula, dict.fromkeys("xyz", law))
     designs = [("random", 9), ("lhs", 9), ("oa", 4), ("oa", 25), ("oa-lhs", 25)]
     checked = [agrees(model, *design, 6000) for design in designs]
     checked += [agrees(model, *design, 6000, centered=True) for design in designs[1:]]
@@ -193,14 +206,15 @@ def test_kinks_and_jumps_are_predicted_to_a_tenth_or_called_asymptotic(formula, 
         (stats.pareto(2.5), 0),
     ],
 )
-def test_heavy_tails_are_predicted_to_a_tenth_or_called_asymptotic(law, least):
+@pytest.mark.parametrize("make", [oc.Model.from_formula, untyped])
+def test_heavy_tails_are_predicted_to_a_tenth_or_called_rough(law, least, make):
     """Simulation converges too slowly here, but a sum's variance follows from the strata's means."""
-    model, checked = oc.Model.from_formula("x + y", {"x": law, "y": U}), 0
+    model, checked = make("x + y", {"x": law, "y": U}), 0
     for n in (1, 4, 20):
         edges = itertools.pairwise(law.ppf(np.arange(n + 1) / n))
         means = [n * integrate.quad(lambda x: x * law.pdf(x), *ends)[0] for ends in edges]
         predicted = oc.predict_variance(model, "lhs", n)
-        if predicted.basis != "asymptotic":
+        if not predicted.is_rough:
             checked += 1
             exact = (law.var() - np.var(means) + 1 / (12 * n**2)) / n
             assert predicted.variance == pytest.approx(exact, rel=0.1)
@@ -212,7 +226,55 @@ def test_an_infinite_variance_is_not_given_as_a_close_fit():
     assert oc.predict_variance(model, "random", 10).basis == "asymptotic"
 
 
-def test_the_asymptote_is_the_variance_above_the_strength():
-    model = oc.Model.from_formula("(x + y > 1)", {"x": U, "y": U})
+def slowly_above_the_diagonal(values):
+    time.sleep(3e-5 * len(values))
+    return values.sum(axis=1) > 1
+
+
+def test_a_slow_function_gets_the_variance_above_the_strength_and_it_is_called_rough():
+    model = oc.Model(slowly_above_the_diagonal, {"x": U, "y": U})
     predicted = oc.predict_variance(model, "lhs", 100)
     assert predicted.basis == "asymptotic" and predicted.variance == pytest.approx(1 / 12 / 100, rel=0.1)
+    assert predicted.is_rough and "rough" in repr(predicted)
+    *_, study = oc.variance_study(model, ["lhs"], [100], replicates=4, rng=1)
+    assert study.measurements[0].prediction == predicted and "rough" in repr(study)
+
+
+@pytest.mark.parametrize("make", [oc.Model.from_formula, untyped])
+def test_a_cheap_function_is_simulated_the_same_every_time(make):
+    """The diagonal halves the n cells that it crosses, and a run is above it or not in the others."""
+    first, again = (oc.predict_variance(make("x + y > 1", {"x": U, "y": U}), "stratified", 25) for _ in "12")
+    assert first == again and first.basis == "simulated" and not first.is_rough
+    assert first.variance == pytest.approx(5 / 4 / 25**2, rel=4 * 0.03)
+
+
+@pytest.mark.parametrize("make", [oc.Model.from_formula, untyped])
+def test_an_event_that_the_fit_never_saw_is_not_taken_for_no_event(make):
+    model = make("z + 1e5 * max(x + y - 7.5, 0)", dict.fromkeys("xyz", N))
+    assert oc.predict_variance(model, "lhs", 20).is_rough
+
+
+def test_a_simulated_bias():
+    """Of 3 × 3 centres, those on the diagonal are below the limit, so a third are above."""
+    model = oc.Model.from_formula("x + y > 1.01", {"x": U, "y": U})
+    predicted = oc.predict_variance(model, "lhs", 3, centered=True)
+    assert predicted.bias == pytest.approx(1 / 3 - 0.99**2 / 2, abs=0.003)
+
+
+def test_a_study_lets_its_own_measurement_stand_for_a_simulation():
+    runs = []
+
+    def counted(values):
+        runs.append(len(values))
+        return values.sum(axis=1) > 1
+
+    *_, study = oc.variance_study(oc.Model(counted, {"x": U, "y": U}), ["lhs"], [100], replicates=50, rng=1)
+    (row,) = study.measurements
+    assert (row.prediction.basis, row.prediction.variance) == ("simulated", row.variance)
+    assert sum(runs) < 40_000
+
+
+@pytest.mark.parametrize("case", list(bench_predictions.FORMULAS)[::8])
+def test_awkward_formulas_are_within_15_per_cent_of_an_independent_simulation(case):
+    for found in bench_predictions.compare(case, bench_predictions.DESIGNS[1::3]):
+        assert found.basis != "asymptotic" and found.miss <= bench_predictions.TARGET, found

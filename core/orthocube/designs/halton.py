@@ -50,5 +50,9 @@ def halton_column(n: int, d: int, array: OrthogonalArray | None, j: int) -> Colu
     return base ** depth(n, base), lambda rng, replicates: _scrambled(rng, replicates, n, base)
 
 
-# Runs i and i + g share as many digits as run g shares with the origin, and n − g runs have such a partner.
-HALTON = DigitalSequence("Halton", prime, _reversed_digits, lambda n: 2 * (n - np.arange(1, n)))
+def _pairs_at_each_gap(n: int) -> Ints:
+    """Runs i and i + g share as many digits as run g shares with the origin, for each of n − g runs i."""
+    return 2 * (n - np.arange(1, n))
+
+
+HALTON = DigitalSequence("Halton", prime, _reversed_digits, _pairs_at_each_gap)

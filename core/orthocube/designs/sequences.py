@@ -97,5 +97,13 @@ def _sobol_cells(n: int, d: int, j: int) -> Ints:
     return found[:n]
 
 
-# A net is a group under exclusive-or, so each of its n runs sees the others as the origin does.
-SOBOL = DigitalSequence("Sobol'", lambda j: 2, _sobol_cells, lambda n: np.full(n - 1, n), is_latin=True)
+def _binary(j: int) -> int:
+    return 2
+
+
+def _sobol_pairs(n: int) -> Ints:
+    """A net is a group under exclusive-or, so each of its n runs sees the others as the origin does."""
+    return np.full(n - 1, n)
+
+
+SOBOL = DigitalSequence("Sobol'", _binary, _sobol_cells, _sobol_pairs, is_latin=True)

@@ -14,6 +14,7 @@ from orthocube._display import Printable, Summary
 from orthocube.effects.expansion import expand
 from orthocube.effects.moments import moments
 from orthocube.effects.surrogate import fit_surrogate
+from orthocube.effects.typed import typed_terms
 from orthocube.errors import ModelError, OrthocubeError
 from orthocube.models.model import Model, as_model
 from orthocube.models.products import ProductSum, Values
@@ -168,8 +169,10 @@ _recent_lock = threading.Lock()
 def anova(model: Model) -> Anova:
     """Split a model's variance among its inputs and their interactions.
 
-    The result is exact for the catalogue's sums of products. Any other function is run at 6,400 points
-    and replaced by a sparse polynomial; ``unexplained`` then says how much of the variance that leaves.
+    The result is exact for a sum of products, whether of the catalogue or a typed formula. Any other
+    function is run at 6,400 points and replaced by a sparse polynomial; ``unexplained`` then says how
+    much of the variance that leaves.
+
     Recent results are remembered, so predictions at many sizes share one fit.
     """
     return decompose(as_model(model))
@@ -195,8 +198,8 @@ def decompose(model: Model, results: Sequence[Floats] | None = None) -> Anova:
     """``anova``, given the results of ``fitting_runs`` if they have been run already."""
     key = (model._token, model.names)
     if (parts := _recent.get(key)) is None:
-        if model._terms is not None:
-            parts = _exact(model.names, model._terms)
+        if (exact := model._terms or typed_terms(model)) is not None:
+            parts = _exact(model.names, exact)
         else:
             terms, left = fit_surrogate(model, results)
             parts = Anova(model.names, terms, "surrogate", left)

@@ -22,6 +22,7 @@ from orthocube._common import Floats, listed
 from orthocube.errors import ModelError, OrthocubeError
 from orthocube.files.disk import read_bytes
 from orthocube.models.calling import Calling, arguments, calling
+from orthocube.models.formula import Formula
 from orthocube.models.inputs import Inputs
 from orthocube.models.model import Model
 
@@ -169,7 +170,7 @@ def load_model(spec: str, inputs: Inputs | None = None) -> Model:
 
 def _carried(model: Model, function: _Function, inputs: Inputs | None) -> Model:
     """The file's own model, with the function and any new inputs put in their place."""
-    if inputs is None and model._terms is not None:
+    if inputs is None and (model._terms is not None or isinstance(model.function, Formula)):
         return model
     other = Model(function, inputs or _portable(function.script, function.name, model.all_inputs))
     given = {**model.constants, **other.all_inputs}

@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from orthocube._common import Floats, floats, listed
 from orthocube._display import prints_anywhere
 from orthocube.errors import LimitError, OrthocubeError
-from orthocube.models.operations import COMPARISONS, CONSTANTS, FUNCTIONS, OPERATIONS
+from orthocube.models.operations import COMPARISONS, CONSTANTS, FUNCTIONS, JUMPING, OPERATIONS
 from orthocube.models.tables import columns_for
 
 MAX_LENGTH = 2_000
@@ -52,7 +52,7 @@ class _Token(NamedTuple):
     position: int
 
 
-class _Step(NamedTuple):
+class Step(NamedTuple):
     """Push a number or an input's column, or apply an operation to the last ``value`` results."""
 
     operation: str
@@ -69,7 +69,7 @@ class Formula:
 
     text: str
     names: tuple[str, ...]
-    steps: tuple[_Step, ...] = field(repr=False)
+    steps: tuple[Step, ...] = field(repr=False)
 
     @property
     def used(self) -> tuple[str, ...]:
@@ -77,18 +77,17 @@ class Formula:
         columns = {int(value) for operation, value in self.steps if operation == "input"}
         return tuple(self.names[j] for j in sorted(columns))
 
+    @property
+    def can_jump(self) -> bool:
+        """Whether it has a step whose result can jump."""
+        return any(operation in JUMPING for operation, _ in self.steps)
+
     def __call__(self, values: ArrayLike) -> Floats:
         columns = columns_for(values, self.names)
         x = floats("The formula's inputs", values if columns is None else np.column_stack(columns))
         if x.ndim != 2 or x.shape[1] != len(self.names):
             raise OrthocubeError(f"The formula takes values of shape (n, {len(self.names)}); got {x.shape}.")
-        stack: list[Any] = []
-        for operation, value in self.steps:
-            if operation in ("number", "input"):
-                stack.append(value if operation == "number" else x[:, int(value)])
-            else:
-                stack[-int(value) :] = [_apply(operation, stack[-int(value) :])]
-        return np.full(len(x), stack[0], dtype=np.float64)
+        return np.full(len(x), run_steps(self.steps, x.T), dtype=np.float64)
 
 
 def parse_formula(text: str, names: Sequence[str]) -> Formula:
@@ -100,9 +99,25 @@ def parse_formula(text: str, names: Sequence[str]) -> Formula:
     return Formula(text, tuple(names), _Parser(text, tuple(names)).parse())
 
 
-def _apply(operation: str, arguments: Sequence[Any]) -> Any:
+def apply(operation: str, arguments: Sequence[Any]) -> Any:
+    """One operation, which gives NaN or infinity outside its domain."""
     with np.errstate(all="ignore"):
         return OPERATIONS[operation].apply(*arguments)
+
+
+def run_steps(
+    steps: Sequence[Step],
+    columns: Floats | Mapping[int, Floats],
+    operate: Callable[[str, list[Any]], Any] = apply,
+) -> Any:
+    """The result of the steps, where input j is ``columns[j]``."""
+    stack: list[Any] = []
+    for operation, value in steps:
+        if operation in ("number", "input"):
+            stack.append(value if operation == "number" else columns[int(value)])
+        else:
+            stack[-int(value) :] = [operate(operation, stack[-int(value) :])]
+    return stack[0]
 
 
 def _tokens(text: str) -> Iterator[_Token]:
@@ -120,10 +135,10 @@ class _Parser:
     def __init__(self, text: str, names: tuple[str, ...]) -> None:
         self.text, self.names = text, names
         self.tokens = list(_tokens(text))[::-1]
-        self.steps: list[_Step] = []
+        self.steps: list[Step] = []
         self.depth = 0
 
-    def parse(self) -> tuple[_Step, ...]:
+    def parse(self) -> tuple[Step, ...]:
         self.either()
         if self.tokens[-1].kind != "end":
             raise self.unexpected("an operator such as * or +")
@@ -146,7 +161,7 @@ class _Parser:
     def comparison(self) -> None:
         """``a < b < c`` means ``a < b and b < c``."""
         self.terms()
-        middle: list[_Step] = []
+        middle: list[Step] = []
         while token := self.accept(*COMPARISONS):
             self.steps += middle
             start = len(self.steps)
@@ -181,7 +196,7 @@ class _Parser:
             return
         self.atom()
         if token := self.accept(*_POWERS):
-            self.steps.append(_Step("number", _POWERS[token.text]))
+            self.steps.append(Step("number", _POWERS[token.text]))
             self.emit("^", 2, token)
         elif token := self.accept("^"):
             with self.deeper(token):
@@ -220,7 +235,7 @@ class _Parser:
     def name(self, token: _Token) -> None:
         name = token.text[1:-1].replace("``", "`") if token.kind == "quoted" else token.text
         if name in self.names:
-            self.steps.append(_Step("input", self.names.index(name)))
+            self.steps.append(Step("input", self.names.index(name)))
         elif name in CONSTANTS:
             self.number(CONSTANTS[name], token)
         elif name in FUNCTIONS:
@@ -240,16 +255,16 @@ class _Parser:
         if not math.isfinite(value):
             fault = "is undefined" if math.isnan(value) else "is infinite or past the limit of about 1e308"
             raise self.error(token, f"the value here {fault}; correct this part")
-        self.steps.append(_Step("number", value))
+        self.steps.append(Step("number", value))
 
     def emit(self, operation: str, count: int, token: _Token) -> None:
         """Append an operation. One on constants is done now, so that overflow is refused at its place."""
         operands = self.steps[-count:]
         if all(step.operation == "number" for step in operands):
             del self.steps[-count:]
-            self.number(float(_apply(operation, [step.value for step in operands])), token)
+            self.number(float(apply(operation, [step.value for step in operands])), token)
         else:
-            self.steps.append(_Step(operation, count))
+            self.steps.append(Step(operation, count))
 
     def accept(self, *symbols: str) -> _Token | None:
         token = self.tokens[-1]

@@ -60,7 +60,9 @@ def marginal(name: str, distribution: Any) -> Marginal:
         _keep_normals_whole()
     check_inverse(name, inverse)
     if (known := named(distribution)) is not None:
-        return _of_input(Input(name, *known), inverse)
+        item = Input(name, *known)
+        # Far out in its tails, SciPy's frozen beta distribution can warn and give a wrong quantile.
+        return _of_input(item, item.ppf if item.distribution == "beta" else inverse)
     low, high = ends_of(distribution, inverse)
     bounded = math.isfinite(high - low)
     if bounded and _is_straight(inverse):

@@ -84,3 +84,39 @@ OPERATIONS: dict[str, Operation] = {
     "not": Operation(lambda a: _where(a, 0.0, 1.0)),
     "negate": Operation(np.negative),
 }
+
+
+def _side(a: Any, b: Any = 0.0) -> Any:
+    return np.sign(a - b)
+
+
+def _sign_of_first(*values: Any) -> Any:
+    return np.sign(values[0])
+
+
+def _is_true(*values: Any) -> Any:
+    return sum((value != 0) * 2**k for k, value in enumerate(values))
+
+
+def _winner(choose: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *values: choose(np.broadcast_arrays(*values), axis=0)
+
+
+JUMPING: dict[str, Callable[..., Any]] = {
+    **dict.fromkeys((*COMPARISONS, "sign"), _side),
+    **dict.fromkeys(("and", "or", "not"), _is_true),
+    **dict.fromkeys(("if", "where", "atan2"), _sign_of_first),
+    **dict.fromkeys(("%", "mod"), np.floor_divide),
+    **{name: FUNCTIONS[name].apply for name in ("floor", "ceil", "round")},
+}
+"""The operations that can jump. Each entry takes the same arguments to a number that changes at a jump."""
+
+BRANCHES: dict[str, Callable[..., Any]] = {
+    **JUMPING,
+    **dict.fromkeys(("abs", "cbrt", "^", "pow"), _sign_of_first),
+    "/": lambda _, bottom: np.sign(bottom),
+    "min": _winner(np.argmin),
+    "max": _winner(np.argmax),
+    "clip": lambda value, low, high: _side(value, low) + _side(value, high),
+}
+"""The same, with the operations that can have a kink or a pole."""

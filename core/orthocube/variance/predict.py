@@ -1,27 +1,28 @@
-"""The exact variance of the estimated mean at finite n.
-
-This is Owen's (1994) Theorem 2, extended from cell centres to jittered points and to Tang's designs.
-docs/mathematics.md derives it.
-"""
+"""The variance of the estimated mean at finite n: by theory where it holds, or else by simulation."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Unpack
 
 import numpy as np
 
 from orthocube._common import whole
 from orthocube._display import Printable, Summary
+from orthocube.designs.digits import Digits
 from orthocube.designs.plan import DesignOptions, Plan, make_plan
 from orthocube.effects.decomposition import Anova, anova
 from orthocube.effects.expansion import expand
 from orthocube.effects.moments import moments
 from orthocube.errors import LimitError, ModelError
+from orthocube.models.formula import Formula
 from orthocube.models.model import Model, as_model
 from orthocube.variance.by_digits import ORDERS, variance_by_order
+from orthocube.variance.simulation import affordable_runs, probes, simulate, true_mean
 
-_ORDERS = ORDERS
-_MOST_CELLS = 2_000_000
+_MOST_RUNS = 2_000_000
+_MOST_CELL_MEANS = 100_000_000
+"""Cells × functions, over all inputs: under a gigabyte. Halton's cells can far outnumber its runs."""
 _MOST_LEFT = 0.025
 """The most that the surrogate's residual, taken as noise, may add to a prediction. It is a quarter of the
 10 % that is tolerated, to leave room for the residual's covariance with the fit."""
@@ -30,19 +31,24 @@ _MOST_LEFT_IN_TAILS = 0.0025
 _KINK_CELLS = 200
 """One centre in q can sit right on a kink such as x = y, where the residual is far above its average.
 So a centred design takes the residual to be this number over q times as large, and at least twice."""
+_ROUNDING = 1e-18
+"""A fit that leaves this share of the variance leaves only rounding."""
+_JUMPS = "The formula can jump, which no fit is sure to see."
 
 
 @dataclass(frozen=True, repr=False)
 class Prediction(Printable):
-    """What theory expects of the mean of one design's outputs.
+    """What to expect of the mean of one design's outputs.
 
     Attributes:
         variance: of that mean, over the design's randomization.
         bias: its expectation less the true mean; 0 unless the design is centred.
-        basis: ``"exact"``; ``"surrogate"``, exact for a close fit to the function; or ``"asymptotic"``,
-            the variance of the effects that the design does not balance, over n.
-        by_order: the parts of ``variance`` due to effects of order 1, 2, 3, and 4 or more.
-        note: why the basis is asymptotic, when it is.
+        basis: ``"exact"``; ``"surrogate"``, exact for a close fit to the function; ``"simulated"``,
+            measured to about 5 %; or ``"asymptotic"``, the variance of the effects that the design does
+            not balance, over n, which is rough.
+        by_order: the parts of ``variance`` due to effects of order 1, 2, 3, and 4 or more. A simulated
+            variance is split as a loose fit's is, so only roughly.
+        note: why theory does not give it, when it does not.
     """
 
     variance: float
@@ -63,29 +69,93 @@ class Prediction(Printable):
 
     def _summary(self) -> Summary:
         numbers = f"variance {self.variance:.6g}, bias {self.bias:.3g}, RMSE {self.rmse:.4g}"
-        return Summary(f"Prediction ({self.basis}): {numbers}", notes=[self.note] if self.note else [])
+        basis = f"{self.basis}, so rough" if self.is_rough else self.basis
+        return Summary(f"Prediction ({basis}): {numbers}", notes=[self.note] if self.note else [])
+
+
+@dataclass(frozen=True)
+class Theory:
+    """What theory makes of one design.
+
+    Attributes:
+        prediction: its result, or the asymptote if it has a ``doubt``.
+        doubt: why it gives no more than that; empty if it does.
+        split: the best guess at ``by_order``, in any units.
+    """
+
+    prediction: Prediction
+    doubt: str = ""
+    split: tuple[float, ...] = ()
+
+    def measured(self, variance: float, bias: float, how: str) -> Prediction:
+        """The prediction that a simulation gives in its place."""
+        total = sum(self.split)
+        shares = [part / total for part in self.split] if total else [0.0] * (ORDERS - 1) + [1.0]
+        orders = tuple(variance * share for share in shares)
+        return Prediction(variance, bias, "simulated", orders, f"{self.doubt} {how}")
 
 
 def predict_variance(
     model: Model, method: str, n: int | None = None, **options: Unpack[DesignOptions]
 ) -> Prediction:
-    """The variance and bias of the mean over one design, by theory alone. Options are as in ``sample``."""
-    return predict(model, make_plan(method, n, as_model(model).d, **options))
+    """The variance and bias of the mean over one design. Options are as in ``sample``.
+
+    It is theory where that holds. Otherwise a cheap function is simulated, with the same result every
+    time, and a slow one gets a rough asymptote. The result's ``basis`` says which.
+    """
+    plan = make_plan(method, n, as_model(model).d, **options)
+    found = theory(model, plan)
+    if not found.doubt or not affordable_runs(model):
+        return found.prediction
+    try:
+        variance, error, mean = simulate(model, plan)
+        bias = mean - true_mean(model) if plan.centered else 0.0
+    except (LimitError, ModelError) as fault:
+        return replace(found.prediction, note=f"{found.prediction.note} {fault}")
+    return found.measured(variance, bias, f"So it was simulated, with a standard error of {error:.1%}.")
 
 
-def predict(model: Model, plan: Plan) -> Prediction:
-    """``predict_variance`` for a request that is already checked."""
+def theory(model: Model, plan: Plan, may_run: bool = True) -> Theory:
+    """The formula for the function or its fit, and whether to believe it.
+
+    Unless it ``may_run``, the function is not run beyond its fit, however cheap it is.
+    """
     parts = anova(model)
+    left = _left(model, parts, may_run)
     if parts.is_constant:
-        return Prediction(0.0, 0.0, parts.basis, (0.0,) * _ORDERS)
+        doubt = "The fit saw no variance, but rare runs may have some." if left else ""
+        return _judged(parts, plan, doubt, [0.0] * ORDERS, 0.0)
     most = _MOST_LEFT if all(marginal.bounded for marginal in model._marginals) else _MOST_LEFT_IN_TAILS
     if plan.method._column is None:
-        return _independent_runs(parts, plan.n, most)
+        # Independent runs need no cells, and their variance includes what the fit leaves.
+        orders, bias, is_fixed = _effects_above(parts, 0, plan.n), 0.0, False
+    else:
+        digits = plan.method._digits(plan.n, len(parts._terms.bases), plan.array)
+        cells = [math.prod(radices) for radices in digits.radices]
+        whole("n for a prediction", min(plan.n, max(cells)), high=_MOST_RUNS)
+        try:
+            orders, bias = _formula(parts, plan, digits, cells)
+        except LimitError as fault:
+            return _judged(parts, plan, str(fault), _effects_above(parts, _strength(plan), plan.n), 0.0)
+        if plan.centered:
+            most = min(most, _MOST_LEFT / max(2, _KINK_CELLS / min(cells)))
+        # If every draw gives the same runs, the variance is 0 whatever the function.
+        is_fixed = plan.centered and digits.balanced >= len(cells)
+    if is_fixed or left <= max(_ROUNDING * parts.variance, most * plan.n * sum(orders)):
+        return _judged(parts, plan, "", orders, bias)
+    orders[-1] += parts.unexplained * parts.variance / plan.n
+    doubt = f"The fit leaves {left / parts.variance:.2g} of the variance, too much for this prediction."
+    return _judged(parts, plan, _JUMPS if math.isinf(left) else doubt, orders, bias)
+
+
+def _formula(parts: Anova, plan: Plan, digits: Digits, cells: list[int]) -> tuple[list[float], float]:
+    """The variance by order, and the bias, of the sum of products."""
+    if np.dot(cells, [len(column.mean) for column in parts._whole]) > _MOST_CELL_MEANS:
+        raise LimitError("The design has too many cells to integrate over.")
     bases = parts._terms.bases
-    digits = plan.method._digits(plan.n, len(bases), plan.array)
-    cells = [math.prod(radices) for radices in digits.radices]
-    whole("n for a prediction", max(cells), high=_MOST_CELLS)
-    columns = [moments(basis, count, plan.centered) for basis, count in zip(bases, cells, strict=False)]
+    columns = [moments(basis, count, plan.centered) for basis, count in zip(bases, cells, strict=True)]
+    if not all(np.isfinite(column.cell_means).all() for column in columns):
+        raise ModelError("The function has no finite output at the centre of a cell; do not centre the runs.")
     expansion = expand(parts._terms, parts._whole, columns) if plan.centered else parts._expansion
     bias = expansion.mean - parts.mean
     if abs(bias) < 1e-13 * (abs(parts.mean) + math.sqrt(parts.variance)):
@@ -97,44 +167,41 @@ def predict(model: Model, plan: Plan) -> Prediction:
         raise ModelError(
             f"The outputs are too large for their squares to be summed over {plan.n:,} runs; use other units."
         ) from None
-    except LimitError:
-        return _asymptote(parts, plan, bias, "This array's rows match in too many patterns to count.")
     orders[orders < 1e-26 * parts.variance] = 0
-    left = parts.unexplained * parts.variance / plan.n
-    if plan.centered:
-        most = min(most, _MOST_LEFT / max(2, _KINK_CELLS / min(cells[: len(bases)])))
-    if parts.unexplained > 1e-18 and left > most * orders.sum() and not _is_fixed(plan, len(bases)):
-        reason = (
-            f"The fit leaves {parts.unexplained:.2g} of the variance, too much for a prediction this small."
-        )
-        return _asymptote(parts, plan, bias, reason)
-    return Prediction(float(orders.sum()), bias, parts.basis, tuple(orders.tolist()))
+    return orders.tolist(), bias
 
 
-def _independent_runs(parts: Anova, n: int, most: float) -> Prediction:
-    orders = _effects_above(parts, 0, n)
-    if parts.unexplained <= most:
-        return Prediction(parts.variance / n, 0.0, parts.basis, orders)
-    note = f"The fit leaves {parts.unexplained:.2g} of the variance, so the variance itself is an estimate."
-    return Prediction(parts.variance / n, 0.0, "asymptotic", orders, note)
+@lru_cache(maxsize=32)
+def _left(model: Model, parts: Anova, may_run: bool) -> float:
+    """The variance that the fit may leave. A cheap function is searched for rare events that it missed."""
+    if parts.basis == "exact":
+        return 0.0
+    if isinstance(model.function, Formula) and model.function.can_jump:
+        return math.inf
+    left = parts.unexplained * parts.variance
+    if not (may_run and affordable_runs(model)):
+        return left
+    points, weights, outputs = probes(model)
+    with np.errstate(over="ignore"):
+        found = float(weights @ (outputs - parts._terms(points)) ** 2)
+    return max(left, found if math.sqrt(found) > 1e-14 * abs(parts.mean) else 0.0)
+
+
+def _judged(parts: Anova, plan: Plan, doubt: str, orders: list[float], bias: float) -> Theory:
+    if not doubt:
+        return Theory(Prediction(sum(orders), bias, parts.basis, tuple(orders)))
+    limit = _effects_above(parts, _strength(plan), plan.n)
+    note = f"{doubt} This is only a rough figure, the limit for large n."
+    return Theory(Prediction(sum(limit), bias, "asymptotic", tuple(limit), note), doubt, tuple(orders))
 
 
 def _strength(plan: Plan) -> int:
-    return int(plan.method.is_latin) if plan.array is None else plan.array.strength
+    """The highest order of effect that the design is sure to remove as it grows."""
+    return int(plan.method._column is not None) if plan.array is None else plan.array.strength
 
 
-def _is_fixed(plan: Plan, active: int) -> bool:
-    """Whether every draw gives the same runs, so that the variance is 0 whatever the function."""
-    return plan.centered and (1 if plan.method.is_latin else _strength(plan)) >= active
-
-
-def _effects_above(parts: Anova, strength: int, n: int) -> tuple[float, ...]:
-    orders = np.pad(parts.by_order, (0, _ORDERS)) / n
+def _effects_above(parts: Anova, strength: int, n: int) -> list[float]:
+    orders = np.pad(parts.by_order, (0, ORDERS)) / n
     orders[:strength] = 0
-    rest = orders[_ORDERS - 1 :].sum() + parts.unexplained * parts.variance / n
-    return (*orders[: _ORDERS - 1].tolist(), float(rest))
-
-
-def _asymptote(parts: Anova, plan: Plan, bias: float, reason: str) -> Prediction:
-    orders = _effects_above(parts, _strength(plan), plan.n)
-    return Prediction(sum(orders), bias, "asymptotic", orders, f"{reason} This is the limit for large n.")
+    rest = orders[ORDERS - 1 :].sum() + parts.unexplained * parts.variance / n
+    return [*orders[: ORDERS - 1].tolist(), float(rest)]

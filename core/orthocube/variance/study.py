@@ -25,7 +25,8 @@ from orthocube.effects.surrogate import fitting_runs
 from orthocube.errors import OrthocubeError
 from orthocube.models.model import Model, as_model, scalar_outputs
 from orthocube.variance.estimate import check_evaluations
-from orthocube.variance.predict import Prediction, predict
+from orthocube.variance.predict import Prediction, Theory, theory
+from orthocube.variance.simulation import affordable_runs
 from orthocube.variance.tally import Tally
 from orthocube.variance.tasks import check_executor, in_order
 
@@ -37,6 +38,10 @@ _TASK_VALUES = {True: 1 << 20, False: 1 << 12}
 _TASKS_A_ROUND, _RUNS_A_TASK = 8, 64
 _BATCH_VALUES = 1 << 16
 _ROUNDING = 1e-13
+_BASIS_NOTES = {
+    "simulated": "Simulated: theory gives no figure there, so the measured one stands in.",
+    "asymptotic": "Asymptotic: only a rough figure, the limit for large n.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +53,8 @@ class Measurement:
         mean, variance: of their estimates of the mean.
         variance_interval: (low, high) at 95 %, allowing for the estimates' own kurtosis.
         estimates: the first 1,000 of them.
-        prediction: what theory expects, once it is computed; None for a method that has no formula.
+        prediction: what theory expects; None until that is computed. Where theory cannot say and the
+            function is cheap, it is ``"simulated"``, and is this measurement itself.
     """
 
     method: str
@@ -107,7 +113,9 @@ class VarianceStudy(Printable):
         header = ["method", "n", "replicates", "variance", "predicted_variance", "basis", "rmse"]
         rows = [[record[key] for key in header] for record in self.records()]
         state = "" if self.progress == 1 else f", {self.progress:.0%} done"
-        return Summary(f"Variance of the mean of {self.model}{state}", header, rows)
+        bases = {row.prediction.basis for row in self.measurements if row.prediction}
+        notes = [note for basis, note in _BASIS_NOTES.items() if basis in bases]
+        return Summary(f"Variance of the mean of {self.model}{state}", header, rows, notes)
 
 
 @takes_rng
@@ -179,7 +187,8 @@ class _Measured:
 class _Predicted:
     mean: float
     variance: float
-    predictions: list[Prediction | None]
+    theories: list[Theory]
+    is_cheap: bool
 
 
 def _measure(model: Model, plan: Plan, place: int, count: int, seed: tuple[int, ...]) -> _Measured:
@@ -194,8 +203,10 @@ def _measure(model: Model, plan: Plan, place: int, count: int, seed: tuple[int, 
 
 def _predict(model: Model, plans: Sequence[Plan], fit: Sequence[Floats] | None) -> _Predicted:
     parts = decompose(model, fit)
-    predictions = [predict(model, plan) if plan.method.is_predictable else None for plan in plans]
-    return _Predicted(parts.mean, parts.variance, predictions)
+    # A function that takes a run at a time counts as slow, so that its tasks stay small.
+    theories = [theory(model, plan, may_run=model.vectorized) for plan in plans]
+    is_cheap = model.vectorized and any(found.doubt for found in theories) and affordable_runs(model) > 0
+    return _Predicted(parts.mean, parts.variance, theories, is_cheap)
 
 
 def _rounds(
@@ -229,8 +240,8 @@ def _results(
                 else:
                     fit.append(result)
     rest: Iterable[Callable[[], Any]] = _rounds(model, plans, few, replicates, seed)
-    theory: list[Callable[[], Any]] = [partial(_predict, model, plans, fit or None)]
-    yield from in_order(chain(opening, theory, rest), executor)
+    predicting: list[Callable[[], Any]] = [partial(_predict, model, plans, fit or None)]
+    yield from in_order(chain(opening, predicting, rest), executor)
 
 
 def _run(
@@ -238,11 +249,11 @@ def _run(
 ) -> Iterator[VarianceStudy]:
     tallies = [Tally()] * len(plans)
     rows: dict[int, Measurement] = {}
-    theory: _Predicted | None = None
+    predicted: _Predicted | None = None
     runs, total = 0, replicates * sum(plan.n for plan in plans) + 1
     for result in _results(model, plans, replicates, seed, executor):
         if isinstance(result, _Predicted):
-            theory, changed = result, list(range(len(plans)))
+            predicted, changed = result, list(range(len(plans)))
             runs += 1
         else:
             tallies[result.place] = tallies[result.place].plus(result.estimates, result.output_size)
@@ -250,17 +261,24 @@ def _run(
             runs += len(result.estimates) * plans[result.place].n
         for place in changed:
             # A variance that underflows would pass for 0, so it waits for the ANOVA, which may refuse it.
-            if tallies[place].count > 1 and (theory or not tallies[place].is_too_small):
-                rows[place] = _row(
-                    plans[place], tallies[place], theory.predictions[place] if theory else None
-                )
-        mean, variance = (theory.mean, theory.variance) if theory else (None, None)
+            if tallies[place].count > 1 and (predicted or not tallies[place].is_too_small):
+                rows[place] = _row(plans[place], tallies[place], predicted, place)
+        mean, variance = (predicted.mean, predicted.variance) if predicted else (None, None)
         yield VarianceStudy(
             model.name, tuple(rows[place] for place in sorted(rows)), mean, variance, runs / total
         )
 
 
-def _row(plan: Plan, tally: Tally, prediction: Prediction | None) -> Measurement:
+def _row(plan: Plan, tally: Tally, predicted: _Predicted | None, place: int) -> Measurement:
     variance, interval = tally.variance()[0], tally.variance_interval()
     name, kept = plan.method.name, read_only(tally.first)
+    prediction = _prediction(plan, tally, predicted, predicted.theories[place]) if predicted else None
     return Measurement(name, plan.n, tally.count, tally.mean, variance, interval, kept, prediction)
+
+
+def _prediction(plan: Plan, tally: Tally, predicted: _Predicted, found: Theory) -> Prediction:
+    """Where ``predict_variance`` would simulate, the study has already done so."""
+    if not (found.doubt and predicted.is_cheap):
+        return found.prediction
+    bias = tally.mean - predicted.mean if plan.centered else 0.0
+    return found.measured(tally.variance()[0], bias, f"This is the study's own {tally.count:,} replicates.")

@@ -1,7 +1,9 @@
 """What the tabs ask of the pool. Workers import this module, so it must not import Panel or Bokeh."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -9,6 +11,8 @@ from numpy.typing import ArrayLike
 import orthocube as oc
 
 _MOST_EFFECTS = 7
+_PATIENCE = 1.0
+"""Seconds after which an ANOVA is shown without waiting for its predictions."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,18 @@ def explain(model: oc.Model, n: int, methods: Mapping[str, Mapping[str, Any]]) -
     _ = parts.total, parts.second_order  # They are cached in the object, so the page need not compute them.
     predictions = {name: oc.predict_variance(model, name, n, **options) for name, options in methods.items()}
     return Explanation(parts, largest_effects(parts), predictions)
+
+
+def explanations(
+    model: oc.Model, n: int, methods: Mapping[str, Mapping[str, Any]], executor: Executor
+) -> Iterator[Explanation]:
+    """``explain`` in the pool. Simulating designs can take seconds, and the ANOVA then comes first."""
+    complete = executor.submit(partial(explain, model, n, methods))
+    try:
+        complete.exception(_PATIENCE)
+    except TimeoutError:
+        yield executor.submit(partial(explain, model, n, {})).result()
+    yield complete.result()
 
 
 def largest_effects(parts: oc.Anova) -> list[tuple[tuple[int, ...], float]]:

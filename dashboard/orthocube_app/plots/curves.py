@@ -109,6 +109,11 @@ class CurvesPlot(Plot):
         fill(self._remark, [(self.figure.x_range.start, self.figure.y_range.start, remark)] if zero else [])
 
 
+def theory_of(row: oc.Measurement) -> oc.Prediction | None:
+    """A row's prediction, unless that is only the measurement again."""
+    return row.prediction if row.prediction and row.prediction.basis != "simulated" else None
+
+
 def _curves(study: oc.VarianceStudy, measure: str) -> "list[_Curve]":
     by_method = groupby(study.measurements, key=lambda row: row.method)
     return [_Curve(study, list(rows), measure) for _, rows in by_method]
@@ -133,8 +138,11 @@ class _Curve:
     def points(self) -> Iterator[tuple[object, ...]]:
         look = (self.style.colour, self.style.marker, self.style.label, self.method)
         for row in self.drawn:
-            theory = row.prediction
-            told = f"{self._predicted(row.n, theory):.3g} ({theory.basis})" if theory else "none"
+            told = "none"
+            if theory := theory_of(row):
+                told = (
+                    f"{self._predicted(row.n, theory):.3g} ({'rough' if theory.is_rough else theory.basis})"
+                )
             yield row.n, self._measured(row, row.variance), *look, told, row.replicates
 
     def band(self) -> tuple[object, ...]:
@@ -146,14 +154,16 @@ class _Curve:
         return xs + xs[::-1], lows + highs[::-1], self.style.colour
 
     def lines(self) -> Iterator[tuple[object, ...]]:
-        known = {row.n: row.prediction for row in self.rows if row.prediction}
-        is_limit = any(theory.basis == "asymptotic" for theory in known.values())
-        curves = {"dotdash" if is_limit else "solid": [self._predicted(*item) for item in known.items()]}
-        if self.measure == "variance":
-            curves["dotted"] = [theory.bias**2 or math.nan for theory in known.values()]
-        for dash, values in curves.items():
-            if any(value > 0 for value in values):
-                yield *_visible(list(known), values, 1.15), self.style.colour, dash, self.method
+        """A line for each stretch of sizes that theory reaches; a rough one is dash-dotted."""
+        theories = [(row.n, theory_of(row)) for row in self.rows]
+        for is_rough, stretch in groupby(theories, key=lambda item: item[1] and item[1].is_rough):
+            known = {n: theory for n, theory in stretch if theory}
+            curves = {"dotdash" if is_rough else "solid": [self._predicted(*item) for item in known.items()]}
+            if self.measure == "variance":
+                curves["dotted"] = [theory.bias**2 or math.nan for theory in known.values()]
+            for dash, values in curves.items():
+                if any(value > 0 for value in values):
+                    yield *_visible(list(known), values, 1.15), self.style.colour, dash, self.method
 
 
 def _visible(sizes: Sequence[int], values: list[float], reach: float) -> tuple[list[float], list[float]]:

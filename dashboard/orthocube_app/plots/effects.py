@@ -104,7 +104,7 @@ class RemovalBars(Plot):
                     kept = starts[k] + min(theory.by_order[k] / random, share)
                     order = f"{ORDER_NAMES[k]} {percent(share)}"
                     segments.append((y, starts[k], starts[k + 1], kept, ORDER_COLOURS[k], order))
-            about = "about " if theory.basis == "asymptotic" else ""
+            about = {"asymptotic": "roughly ", "simulated": "about "}.get(theory.basis, "")
             totals.append((1.07, y, f"{about}{percent(theory.variance / random)} left"))
         styles = [METHOD_STYLES[method] for method in predictions]
         fill(self._parts, segments)

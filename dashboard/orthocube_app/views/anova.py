@@ -3,7 +3,7 @@
 from functools import partial
 
 import orthocube as oc
-from orthocube_app.jobs.tasks import Explanation, explain
+from orthocube_app.jobs.tasks import Explanation, explanations
 from orthocube_app.plots.effects import EffectBars, RemovalBars, order_shares
 from orthocube_app.plots.style import Plot
 from orthocube_app.plots.surfaces import MainEffects, PairSurface, PairTable, ranked_pairs
@@ -33,11 +33,9 @@ class AnovaView(View):
         scene = self.visit.scene
         if scene.study_key != self._key:
             self._key, self._shown, self._error = scene.study_key, None, ""
-            methods = [name for name in scene.methods_at_this_size if oc.METHODS[name].is_predictable]
-            task = partial(
-                explain, scene.model, scene.settings.n, {name: scene.options(name) for name in methods}
-            )
-            self.visit.runner.call("anova", task, self._show, self._finish)
+            methods = {name: scene.options(name) for name in scene.methods_at_this_size}
+            work = partial(explanations, scene.model, scene.settings.n, methods)
+            self.visit.runner.start("anova", work, self._show, self._finish)
         elif self._shown is not None:
             self._show_pair(self._shown.parts)
 
@@ -114,7 +112,14 @@ def _pairs(parts: oc.Anova, chosen: tuple[int, ...]) -> words.Html:
 
 
 def _removal_caption(shown: Explanation, n: int) -> words.Html:
+    if not shown.predictions:
+        return words.say("Working out what each method leaves…")
     told = f"Of random sampling's variance at n = {n:,}, each method leaves the solid part."
+    bases = {theory.basis for theory in shown.predictions.values()}
+    if "simulated" in bases:
+        told += " “About” is simulated."
+    if "asymptotic" in bases:
+        told += " “Roughly” is only the large-n limit."
     bias = max(abs(theory.bias) for theory in shown.predictions.values())
     return words.join(
         [told, words.say(" Centring adds a [bias] of up to {}.", f"{bias:.2g}") if bias else ""]
@@ -123,6 +128,12 @@ def _removal_caption(shown: Explanation, n: int) -> words.Html:
 
 def headline(parts: oc.Anova, model: oc.Model) -> words.Html:
     """The split by order, and how far to trust it."""
+    if parts.is_constant and parts.basis != "exact":
+        return words.say(
+            "<h2>This function is constant, as far as its runs show.</h2>"
+            "<p>Each of several thousand gave {}. A rarer event would not be seen.</p>",
+            f"{parts.mean:.6g}",
+        )
     if parts.is_constant:
         return words.say(
             "<h2>This function is constant.</h2><p>It is always {}, so there is no variance to split.</p>",

@@ -7,7 +7,7 @@ import numpy as np
 import orthocube as oc
 from orthocube.files import export_table
 from orthocube_app.jobs.tasks import mean_over
-from orthocube_app.plots.curves import CurvesPlot
+from orthocube_app.plots.curves import CurvesPlot, theory_of
 from orthocube_app.plots.spread import SpreadPlot
 from orthocube_app.plots.style import METHOD_STYLES
 from orthocube_app.state.settings import MAX_RUNS, MEASURES, REPLICATES
@@ -154,9 +154,12 @@ def headline(study: oc.VarianceStudy | None, method: str, n: int, centered: bool
     row = next((row for row in rows if (row.method, row.n) == (method, n)), None)
     if study is None or row is None or study.true_variance is None or study.true_mean is None:
         return words.say("<h2>Drawing designs…</h2>")
-    theory, label = row.prediction, METHOD_STYLES[method].label
-    error = (theory.rmse if theory else row.rmse(study.true_mean)) ** 2
-    if study.true_variance == 0:
+    theory, label = theory_of(row), METHOD_STYLES[method].label
+    trusted = theory if theory and not theory.is_rough else None
+    error = (trusted.rmse if trusted else row.rmse(study.true_mean)) ** 2
+    if not trusted and not (error and study.true_variance):
+        claim = "Too few runs differ to say what this design is worth."
+    elif study.true_variance == 0:
         claim = "This function is constant, so every design gives its mean exactly."
     elif error == 0:
         claim = f"These {n:,} runs give the mean exactly."
@@ -170,18 +173,19 @@ def headline(study: oc.VarianceStudy | None, method: str, n: int, centered: bool
     detail = words.say("{} on {}: variance {} measured", label, study.model, f"{row.variance:.3g}")
     if theory:
         basis = words.say(
-            {"exact": "exact", "surrogate": "from a [surrogate]", "asymptotic": "asymptotic"}[theory.basis]
+            {"exact": "exact", "surrogate": "from a [surrogate]", "asymptotic": "rough"}[theory.basis]
         )
         detail = words.say("{}, {} predicted ({})", detail, f"{theory.variance:.3g}", basis)
-    if centered and method != "random":
-        bias = theory.bias if theory else row.mean - study.true_mean
+    if centered and oc.METHODS[method].can_center:
+        bias = trusted.bias if trusted else row.mean - study.true_mean
         detail = words.say("{}; [bias] {}, which the worth allows for", detail, f"{bias:.2g}")
     return words.say("<h2>{}</h2><p>{}.</p>", claim, detail)
 
 
 def caption(study: oc.VarianceStudy | None, measure: str, left_out: list[str]) -> words.Html:
     """How to read the curves, with a word on each kind of line that is there."""
-    theories = [row.prediction for row in study.measurements if row.prediction] if study else []
+    rows = study.measurements if study else ()
+    theories = [theory for row in rows if (theory := theory_of(row))]
     parts = [
         words.say("Markers are measured over [replicates], with 95 % bands. Lines are theory, not fits.")
     ]
@@ -189,10 +193,10 @@ def caption(study: oc.VarianceStudy | None, measure: str, left_out: list[str]) -
         parts.append(words.say("The [RMSE] includes any [bias]."))
     if measure == "variance" and any(theory.bias for theory in theories):
         parts.append(words.say("Dotted: the squared [bias]."))
-    if any(theory.basis == "asymptotic" for theory in theories):
-        parts.append(words.say("Dash-dotted: only the large-n limit, at some sizes."))
-    if study and any(row.method == "sobol" for row in study.measurements):
-        parts.append(words.say("Sobol' has no formula."))
+    if any(theory.is_rough for theory in theories):
+        parts.append(words.say("Dash-dotted: rough, only the large-n limit."))
+    if any(row.prediction and not theory_of(row) for row in rows):
+        parts.append(words.say("Markers with no line are simulated only: no theory is close enough there."))
     if left_out:
         labels = " and ".join(METHOD_STYLES[name].label for name in left_out)
         parts.append(words.say("{}: no such design within {} runs.", labels, f"{MAX_RUNS:,}"))

@@ -94,7 +94,9 @@ class RemovalBars(Plot):
 
     def update(self, parts: oc.Anova, predictions: Mapping[str, oc.Prediction], n: int) -> None:
         """Draw each method's prediction for n runs."""
-        shares, random = order_shares(parts), parts.variance / n or 1
+        # A simulation knows random sampling's variance better than a loose fit does.
+        random = (predictions["random"].variance if "random" in predictions else parts.variance / n) or 1
+        shares = order_shares(parts)
         starts = np.cumsum([0, *shares]).tolist()
         places = [-k for k in range(len(predictions))]
         segments, totals = [], []

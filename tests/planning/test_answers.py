@@ -78,6 +78,26 @@ def test_equal_inputs_have_no_leader_and_an_idle_one_is_no_finding():
     assert {finding.inputs for finding in found.findings} == {(0,), (1,)}
 
 
+def test_a_rare_category_is_rough_however_well_the_fit_passes_through_its_runs():
+    study = oc.Study({"m": {"a": 70, "b": 25, "c": 5}, "x": (0, 1), "z": (0, 1)}).draw("lhs", 49, rng=100)
+    found = study.run(lambda v: v[2] + [1, 1.5, 8][int(v[0])] * v[1]).analyze()
+    assert found.is_rough
+    assert found.best.basis == "average"
+    assert (0, 2) not in [finding.inputs for finding in found.findings]
+
+
+def test_a_peak_in_a_corner_that_the_runs_only_approach_is_covered():
+    # The integral of (1 + a·x)^-3 over the square, by the closed form of Genz's corner peak.
+    a, b, designs = 6, 3, 12
+    truth = (1 - 1 / (1 + a) - 1 / (1 + b) + 1 / (1 + a + b)) / (2 * a * b)
+    found = [
+        answer(f"(1 + {a}*x + {b}*y)^-3", {"x": (0, 1), "y": (0, 1)}, 25, seed) for seed in range(designs)
+    ]
+    assert sum(not one.best.interval[0] < truth < one.best.interval[1] for one in found) <= most_misses(
+        designs
+    )
+
+
 def test_a_rare_failure_has_an_interval_that_holds_it():
     inputs, truth = {"R": stats.norm(10, 1), "S": stats.norm(6, 1.5)}, Z.sf(4 / np.hypot(1, 1.5))
     answers = [answer("S > R", inputs, seed=seed, method="oa-lhs") for seed in range(20)]

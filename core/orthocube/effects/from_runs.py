@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from scipy.special import chdtri
 
 from orthocube._common import Floats, Ints
 from orthocube.effects.decomposition import Anova
@@ -26,6 +27,8 @@ _PROCESS_VALUES = 6000
 """Runs × inputs in a process, whose ANOVA costs the square of that."""
 _PROCESS_INPUTS = 40
 _PROBES = 2048
+_DOUBT, _MOST_DOUBT = 15.0, 1.0
+"""The share of an overshoot that may be wrong: so many times the fit's relative error, up to a limit."""
 _WORTH_A_LOGARITHM = 1.3
 """Over a smaller ratio of outputs, the logarithm is a straight line."""
 
@@ -39,22 +42,27 @@ class RunsFit:
         effects: its ANOVA, which counts what it leaves unexplained.
         runs: how many it was fitted to.
         error: the mean squared error to expect at a new point.
+        worst: the most that it may well be, which is far more if a few runs hold most of it.
         freedom: the degrees of freedom of that, which are few if a few runs hold most of it.
         q_squared: the share of the variance that it predicts in runs that it has not seen.
         residuals: of the runs, from the fit itself; as ratios, if it was made to the logarithm.
         learning: the power of the number of runs by which its error falls.
         unseen: about the share of its variance that lies so far out in the inputs' tails that it is a guess.
+        overshoot: the mean, and the root mean square, of what it may be wrong by where it goes beyond the
+            outputs of all the runs. No run checks that, and the errors there do not average out.
     """
 
     basis: str
     effects: Anova
     runs: int
     error: float
+    worst: float
     freedom: float
     q_squared: float
     residuals: Floats
     learning: float
     unseen: float
+    overshoot: tuple[float, float]
 
     def __call__(self, points: Floats) -> Floats:
         return values_of(self.effects._terms, points)
@@ -150,18 +158,24 @@ class _Scale:
         squares = (misses / (np.abs(misses).max() or 1)) ** 2
         unevenness = float(squares @ squares) / max(float(squares.sum()) ** 2, 1e-300) - 1 / len(misses)
         halved = float(np.mean(fit.misses_with_half() ** 2)) / max(fit.error / fit.optimism, 1e-300)
+        freedom = min(len(misses) - 1.0, 2 / max(unevenness, 1e-9) + 2)
+        worst = error * (freedom - 1) / float(chdtri(freedom - 1, 0.975))
         effects, unseen = Anova(names, terms, "surrogate", left), 0.0
-        explained = effects.variance - left
+        explained, values = effects.variance - left, values_of(terms, probes)
         if error > EXACT * explained > 0 and not all(axis.marginal.bounded for axis in axes):
-            unseen = abs(explained - float(values_of(terms, probes).var())) / effects.variance
+            unseen = abs(explained - float(values.var())) / effects.variance
+        beyond = np.abs(values - np.clip(values, self._own.min(), self._own.max()))
+        beyond *= min(_MOST_DOUBT, _DOUBT * math.sqrt(worst / (effects.variance or math.inf)))
         return RunsFit(
             basis=f"log-{fit.basis}" if self._is_log else fit.basis,
             effects=effects,
             runs=fit.runs,
             error=error,
-            freedom=min(len(misses) - 1.0, 2 / max(unevenness, 1e-9) + 2),
+            worst=worst,
+            freedom=freedom,
             q_squared=q_squared,
             residuals=residuals,
             learning=min(math.log2(max(halved, 1.0)), 2.0),
             unseen=unseen,
+            overshoot=(float(beyond.mean()), math.sqrt(np.mean(beyond**2))),
         )

@@ -33,13 +33,14 @@ def fit_polynomial(points: Floats, outputs: Floats, run: Ints, axes: Sequence[Ax
     index = selector.select(np.arange(len(run[head])), outputs[head])
     terms = _least_squares(points, outputs, axes, index)
     residuals = outputs - values_of(terms, points)
+    hopeful, is_telling = _left_out(selector, index, outputs[head])
     fit = Fitted(
         basis="polynomial",
         terms=terms,
         runs=len(outputs),
         residuals=residuals,
         left=float(residuals @ residuals) / (len(outputs) - len(terms.index)),
-        misses=_left_out(selector, index, outputs[head]),
+        misses=hopeful,
         optimism=1.0,
         misses_with_half=lambda: _held_out(selector, outputs[head], run[head] % 2),
     )
@@ -49,8 +50,8 @@ def fit_polynomial(points: Floats, outputs: Floats, run: Ints, axes: Sequence[Ax
         # So the hopeful misses stand too, once enlarged by all that a lucky choice could have won.
         luck = math.exp(max(_LUCKY * selector.cost(index[1:]) / (len(fit.misses) - len(index)), 1.0))
         has_twins = run[-1] < len(run) - 1
-        options = [] if has_twins else [replace(fit, misses=fit.misses * math.sqrt(luck))]
-        if has_twins or options[0].error > EXACT:
+        options = [replace(fit, misses=hopeful * math.sqrt(luck))] if is_telling and not has_twins else []
+        if not options or options[0].error > EXACT:
             fold = run[head] % (10 if len(outputs) <= 200 else 5)
             options.append(replace(fit, misses=_held_out(selector, outputs[head], fold)))
         return min(options, key=lambda option: option.error)
@@ -87,11 +88,15 @@ def _held_out(selector: "_Selector", outputs: Floats, fold: Ints) -> Floats:
     return np.asarray(misses)
 
 
-def _left_out(selector: "_Selector", index: Ints, outputs: Floats) -> Floats:
-    """How far each output is from these same terms fitted without it."""
+def _left_out(selector: "_Selector", index: Ints, outputs: Floats) -> tuple[Floats, bool]:
+    """How far each output is from these same terms fitted without it, and whether that is telling.
+
+    It is not if some run has a term to itself: any term would fit that run, and no other checks it.
+    """
     axes = np.linalg.qr(term_values(selector.tables, index).T)[0]
     leverage = np.einsum("ij,ij->i", axes, axes)
-    return np.asarray((outputs - axes @ (outputs @ axes)) / np.maximum(1 - leverage, 1e-9))
+    misses = (outputs - axes @ (outputs @ axes)) / np.maximum(1 - leverage, 1e-9)
+    return misses, bool(leverage.max() < 1 - 1e-4)
 
 
 class _Selector:

@@ -152,5 +152,5 @@ def _of_kind(output: Output) -> Sequence[str]:
     if output.times is not None:
         return [f"{output.name} is a curve; single numbers are of {output.time_name} {output.times[-1]:g}."]
     if output.kind == "repeats":
-        return [f"Each run's {output.name} is the mean of its {output.values.shape[1]} repeats."]
+        return [f"Each run's {output.name} is the mean of its repeats, up to {output.values.shape[1]}."]
     return []

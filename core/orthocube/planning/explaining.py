@@ -33,6 +33,7 @@ LABELS = {
 _FEWEST_FITTED = 8
 _RUNS_AN_INPUT = 4
 _MOST_CATEGORIES = 25
+_RUNS_A_CATEGORY = 4
 _FEW_LEVELS = 5
 """With no more levels than this, a continuous input is a factor too: no curve can be learnt between them."""
 _FOLLOWS_A_TAIL = 0.99
@@ -143,6 +144,11 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
         for item, name in zip(runs.inputs, runs.names, strict=True)
         if len(item.labels or ()) > _MOST_CATEGORIES
     ]
+    told.doubts += [
+        f"A value of {name} has under {_RUNS_A_CATEGORY} runs, too few to show what other inputs do there."
+        for item, name, u in zip(runs.inputs, runs.names, points.T, strict=True)
+        if item.labels and np.bincount(item.atom_at(u), minlength=len(item.labels)).min() < _RUNS_A_CATEGORY
+    ]
     if n < (enough := _RUNS_AN_INPUT * max(d, 5)) and fit.q_squared < _CLOSE_FIT:
         told.doubts.append(f"{n} runs are too few to trust the intervals; aim for {enough} or more.")
     if two_values(outputs) is not None:
@@ -175,5 +181,5 @@ def best_mean(told: Explanation, copula: Copula | None) -> Figure | None:
         mean, variance = float(parts.mean()), variance + float(parts.var(ddof=1)) / len(parts)
     variance += _FAR_OUT * fit.unseen * fit.effects.variance
     rounding = 1e-7 * math.sqrt(fit.effects.variance) + 1e-14 * abs(mean)
-    margin = float(stdtrit(fit.freedom, 0.975)) * math.sqrt(variance) + rounding
+    margin = float(stdtrit(fit.freedom, 0.975)) * math.sqrt(variance) + fit.overshoot[0] + rounding
     return Figure(mean, (mean - margin, mean + margin), fit.basis, LABELS[fit.basis])

@@ -21,6 +21,8 @@ _HIDDEN_TERMS = 3.0
 """Of what the fit misses, this over √n may lie in one input's main effect, unnoticed."""
 _UNSEEN = 0.5
 """What the variance far out in the tails may add to the root of an index, for each unit of its share."""
+_OVERSHOOT = 0.25
+"""The same for a fit's doubtful values beyond the runs' outputs, in standard deviations."""
 _ROUNDING = 1e-6
 _SAMPLING = 0.005
 """What sampling the fit under correlations may add to the root of an index."""
@@ -60,12 +62,16 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
             for part in (copula.first_order(fit, axes), copula.total(fit))
         )
         slack += _SAMPLING
+    slack += _OVERSHOOT * fit.overshoot[1] / math.sqrt(variance or math.inf)
     missed = min(fit.error / variance, 1.0) if variance else 1.0
+    # All that the fit misses may be interactions. Even misses, as of noise, need no more room than `reach`.
+    worst = min(missed * max(1.0, fit.worst / (fit.error or math.inf) - 1), 1.0)
     step = float(stdtrit(fit.freedom, 0.975)) * math.sqrt(missed / fit.runs)
 
     def interval(shares: Floats, factor: float, hidden: float) -> Floats:
         reach = factor * step * np.sqrt(np.maximum(1 - shares, missed)) + slack
         low, high = np.maximum(np.sqrt(shares) - reach, 0) ** 2, (np.sqrt(shares) + reach) ** 2
+        low *= 1 - hidden
         return read_only(np.stack([low, np.minimum(high + hidden * (1 - shares), 1)], axis=-1))
 
     mains = interval(first, _MAIN, missed * min(1.0, _HIDDEN_TERMS / math.sqrt(fit.runs)))
@@ -73,12 +79,12 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
         (j,): (first[j], mains[j]) for j in range(len(first))
     }
     if copula is None:
-        pairs = interval(parts.second_order, _PAIR, missed)
+        pairs = interval(parts.second_order, _PAIR, worst)
         effects |= {
             pair: (parts.second_order[pair], pairs[pair])
             for pair in itertools.combinations(range(len(first)), 2)
         }
-    return Indices(read_only(first), mains, read_only(total), interval(total, _TOTAL, missed), found(effects))
+    return Indices(read_only(first), mains, read_only(total), interval(total, _TOTAL, worst), found(effects))
 
 
 def found(effects: dict[tuple[int, ...], tuple[float, Floats]]) -> tuple[Finding, ...]:

@@ -156,3 +156,11 @@ def test_a_second_table_of_inputs_is_asked_about(text, choices):
 
 def test_files_of_inputs_joined_end_to_end_are_one_table():
     assert ranges("name,low,high\na,1,2\nname,low,high\nb,3,4") == [("a", 1, 2), ("b", 3, 4)]
+
+
+@pytest.mark.parametrize("knows_inputs", [True, False])
+def test_a_curve_that_starts_at_one_value_keeps_its_first_point(knows_inputs):
+    study = oc.Study({"a": (0, 1), "b": (10, 20)}).draw("lhs", 20, rng=1)
+    data = study.run(lambda a, b: (a + b) * np.arange(4.0)).to_frame().to_csv(index=False).encode()
+    (curve,) = read_results(data, study.inputs if knows_inputs else None).all_outputs
+    assert curve.times.tolist() == [0, 1, 2, 3]

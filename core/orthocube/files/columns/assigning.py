@@ -214,7 +214,8 @@ def _find_inputs(roles: Roles, given: Sequence[Input] | None, known: set[Column]
     if table.n > 1 and not (in_unit_cube(columns) and not all(map(evidence.is_level_column, columns))):
         is_output = is_named(columns[-1], naming.RESPONSE) or columns[-1] in named_outputs(columns)
         ends = columns[-1:] if roles.has_results and (is_output or len(columns) == 2) else []
-        idle += [c for c in columns if c not in (*known, *idle, *ends) and evidence.distinct(c) == 1]
+        kept = {*known, *idle, *ends, *_on_curves(columns)}
+        idle += [c for c in columns if c not in kept and evidence.distinct(c) == 1]
     if idle and len(idle) == len(columns):
         raise table.fault(idle[0], 0, "and so has every run; an input must vary")
     roles.give(IGNORED, sorted(idle, key=lambda column: column.position), "blank, or the same in every run")
@@ -303,6 +304,13 @@ def _split_repeated(columns: Sequence[Column], outputs: set[Column], key: Ints) 
     return Split(inputs, doubts, rivals)
 
 
+def _on_curves(columns: list[Column]) -> set[Column]:
+    """The points of curves that vary somewhere. A curve often starts at one value in every run."""
+    points = {column: point[0] for column in columns if (point := naming.point_of(column))}
+    varying_curves = {name for column, name in points.items() if evidence.distinct(column) > 1}
+    return {column for column, name in points.items() if name in varying_curves}
+
+
 def _share_out_the_rest(roles: Roles, output: Column | None) -> None:
     """Every other column is a time, an output or words."""
     if not roles.has_results:
@@ -316,7 +324,9 @@ def _share_out_the_rest(roles: Roles, output: Column | None) -> None:
     words = [c for c in others if holds_labels(c) and not np.isfinite(c.values).any() and not c.is_empty]
     roles.give(IGNORED, words, "words, and not among the inputs")
     time = _time_column(roles, output)
-    steady = [c for c in others if c in roles.open and (c.is_empty or evidence.distinct(c) == 1)]
+    on_curves = _on_curves(others)
+    single = [c for c in others if c in roles.open and c not in on_curves]
+    steady = [c for c in single if c.is_empty or evidence.distinct(c) == 1]
     if len(steady) < len(roles.open):
         roles.give(IGNORED, steady, "the same in every run")
     series: dict[tuple[str, str], list[Column]] = {}

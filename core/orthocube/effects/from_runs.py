@@ -27,6 +27,9 @@ _PROCESS_VALUES = 6000
 """Runs × inputs in a process, whose ANOVA costs the square of that."""
 _PROCESS_INPUTS = 40
 _PROBES = 2048
+_UNEVEN = 7.0
+"""With no more degrees of freedom, a few runs hold the misses: a sign of a peak that the runs only approach.
+With more, and no tails to go into, an overshoot is only the corners of a smooth function."""
 _DOUBT, _MOST_DOUBT = 15.0, 1.0
 """The share of an overshoot that may be wrong: so many times the fit's relative error, up to a limit."""
 _WORTH_A_LOGARITHM = 1.3
@@ -162,10 +165,13 @@ class _Scale:
         worst = error * (freedom - 1) / float(chdtri(freedom - 1, 0.975))
         effects, unseen = Anova(names, terms, "surrogate", left), 0.0
         explained, values = effects.variance - left, values_of(terms, probes)
-        if error > EXACT * explained > 0 and not all(axis.marginal.bounded for axis in axes):
+        is_bounded = all(axis.marginal.bounded for axis in axes)
+        if error > EXACT * explained > 0 and not is_bounded:
             unseen = abs(explained - float(values.var())) / effects.variance
         beyond = np.abs(values - np.clip(values, self._own.min(), self._own.max()))
         beyond *= min(_MOST_DOUBT, _DOUBT * math.sqrt(worst / (effects.variance or math.inf)))
+        if is_bounded:
+            beyond *= min(1.0, _UNEVEN / freedom) ** 2
         return RunsFit(
             basis=f"log-{fit.basis}" if self._is_log else fit.basis,
             effects=effects,

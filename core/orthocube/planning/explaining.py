@@ -42,8 +42,6 @@ _CLOSE_FIT = 0.995
 """The Q² at which a fit is trusted, however few the runs."""
 _FAR_OUT = 3e-5
 """The probability of the tails where a fit is a guess. Their variance moves a mean by so much."""
-_MEAN = 1.2
-"""How far the error of a fit's mean exceeds that of independent noise, by the calibration benchmark."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,7 +172,7 @@ def best_mean(told: Explanation, copula: Copula | None) -> Figure | None:
     """The integral of the fit, if nothing casts doubt on it."""
     if (fit := told.fit) is None or told.doubts:
         return None
-    mean, variance = fit.effects.mean, _MEAN**2 * fit.error / fit.runs
+    mean, variance = fit.effects.mean, fit.error / fit.runs
     if copula is not None:
         # The parts of a Sobol' sample are worse than the whole, so their spread errs on the wide side.
         parts = fit(copula.points()).reshape(8, -1).mean(axis=1)

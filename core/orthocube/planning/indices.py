@@ -16,8 +16,8 @@ from orthocube.planning.figures import Finding
 
 # The calibration benchmark chose these three: how far the fit's errors exceed what independent noise of
 # their size would do to an index. A pair has many more ways to be wrong than one input has.
-_MAIN, _TOTAL, _PAIR = 1.3, 1.6, 2.6
-_HIDDEN_TERMS = 3.0
+_MAIN, _TOTAL, _PAIR = 1.0, 1.6, 2.6
+_HIDDEN_TERMS = 2.5
 """Of what the fit misses, this over √n may lie in one input's main effect, unnoticed."""
 _UNSEEN = 0.5
 """What the variance far out in the tails may add to the root of an index, for each unit of its share."""

@@ -204,6 +204,7 @@ def test_simulators_and_workers_end_with_the_server(bench, name):
         "-c",
         "from orthocube.files import load_model\nfrom orthocube_app.jobs.opening import open_pool\n"
         f"with open_pool(None, 1) as pool: pool.job().submit(load_model({spec!r}), {POINT}).result()",
+        preexec_fn=partial(signal.signal, signal.SIGHUP, signal.SIG_DFL),  # nohup would have it ignored.
     )
     family = bench.simulators() + server.children(recursive=True)
     bench.started += family

@@ -56,7 +56,7 @@ class Recommendation(Printable):
     def _verdict(self, option: Option) -> str:
         if option == self.recommended:
             return "recommended"
-        return "over budget" if option.runs > self.budget else ""
+        return "takes more runs" if option.runs > self.budget else ""
 
 
 def _error_cell(option: Option) -> object:

@@ -9,9 +9,12 @@ from bokeh.models import NumeralTickFormatter
 
 from orthocube import planning
 from orthocube_app.plots.charts import RUN_COLOUR, chart, styled
+from orthocube_app.plots.panels import round_numbers
 from orthocube_app.plots.style import plain
 
 _MOST_STEPS = 1000
+_MOST_TICKS = 5
+"""As many as fit a phone."""
 
 
 def distribution_chart(analysis: planning.Analysis) -> Any:
@@ -27,6 +30,7 @@ def distribution_chart(analysis: planning.Analysis) -> Any:
         lambda figure: None,
         height=240,
         xlabel=plain(analysis.output),
+        xticks=list(round_numbers(x[0], x[-1], _MOST_TICKS).items()),
         ylabel="Runs at or below",
         ylim=(-0.02, 1.02),
         yformatter=NumeralTickFormatter(format="0 %"),

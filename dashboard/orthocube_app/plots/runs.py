@@ -152,7 +152,12 @@ def _main_effect(analysis: planning.Analysis, panel: Panel) -> Line | None:
     if not within.any():
         return None
     is_found = panel.column in found_alone(analysis)
-    return Line(panel.place(x[within]), y[within], FIT_COLOUR if is_found else GREY, 3 if is_found else 1.5)
+    places, heights = panel.place(x[within]), y[within]
+    if analysis.inputs[panel.column].labels and len(places) > 1:
+        # Categories have no order, so each gets a dash of its own.
+        arms = 0.3 * np.diff(places).min() * np.array([-1, 1, np.nan])
+        places, heights = np.add.outer(places, arms).ravel(), np.repeat(heights, 3)
+    return Line(places, heights, FIT_COLOUR if is_found else GREY, 3 if is_found else 1.5)
 
 
 def _spread(places: Floats) -> Floats:

@@ -20,20 +20,23 @@ CRITERIA = {
 class Glance:
     """What the overview shows of one output. Two hundred whole analyses would be too much to hold.
 
-    ``findings`` has the main effects that were found, by their columns.
+    ``findings`` has the main effects that were found, and ``most`` the largest that each may be.
     """
 
     mean: Rounded
     findings: dict[int, planning.Finding]
     is_rough: bool
     is_constant: bool
+    most: tuple[float, ...]
 
     @classmethod
     def of(cls, analysis: planning.Analysis) -> "Glance":
         """That much of an analysis."""
         alone = {finding.inputs[0]: finding for finding in analysis.findings if len(finding.inputs) == 1}
         mean = as_mean(analysis, analysis.best.estimate, analysis.best.interval)
-        return cls(mean, alone, analysis.is_rough, analysis.is_constant)
+        ends = analysis.first_order_interval
+        most = (1.0,) * len(analysis.names) if ends is None else tuple(ends[:, 1].tolist())
+        return cls(mean, alone, analysis.is_rough, analysis.is_constant, most)
 
 
 def have_same_runs(one: oc.Study, other: oc.Study) -> bool:

@@ -14,6 +14,7 @@ from orthocube_app.web import form, words
 _LISTED_PAIRS = 10
 _NEGLIGIBLE = 0.01
 """An index that is surely smaller is not unknown: it is known to be small."""
+_UNDER = f"under {100 * _NEGLIGIBLE:g} %"
 _SMALLEST_P = 0.001
 """A smaller p-value says more of the test's assumptions than of the runs."""
 
@@ -56,7 +57,7 @@ def _index(shares: Any, intervals: Any, j: int, is_found: bool) -> words.Html:
     if is_found:
         return _cell(number)
     if intervals[j][1] < _NEGLIGIBLE:
-        return words.tag("small", f"under {100 * _NEGLIGIBLE:g} %")
+        return words.tag("small", _UNDER)
     return words.tag("small", f"unknown ({number.interval})" if number.interval else number.estimate)
 
 
@@ -118,7 +119,7 @@ def overview(names: Sequence[str], outputs: Mapping[str, Glance | str | None]) -
         cells = [words.tag("td", output[:40])]
         if isinstance(glance, Glance):
             cells.append(words.tag("td", "roughly " if glance.is_rough else "", _cell(glance.mean)))
-            cells += [_shaded(glance.findings.get(j), glance.is_constant) for j in range(len(names))]
+            cells += [_shaded(glance, j) for j in range(len(names))]
         else:
             cells.append(words.tag("td", words.tag("small", glance or "Analysing…"), colspan=len(names) + 1))
         rows.append(words.tag("tr", *cells))
@@ -127,9 +128,10 @@ def overview(names: Sequence[str], outputs: Mapping[str, Glance | str | None]) -
     return words.tag("div", table, class_="scroll overview", tabindex=0, role="region", aria_label="Overview")
 
 
-def _shaded(finding: planning.Finding | None, is_constant: bool) -> words.Html:
-    if finding is None:
-        return words.tag("td", words.tag("small", "–" if is_constant else "?"))
+def _shaded(glance: Glance, column: int) -> words.Html:
+    if (finding := glance.findings.get(column)) is None:
+        unfound = _UNDER if glance.most[column] < _NEGLIGIBLE else "?"
+        return words.tag("td", words.tag("small", "–" if glance.is_constant else unfound))
     number = as_index(finding.share, finding.interval)
     return words.tag("td", _cell(number), style=f"--share: {min(finding.share, 1):.2f}")
 

@@ -34,7 +34,10 @@ def test_patterns_of_long_and_wide_tables(n, d, q):
     assert counted(array, range(d)) == brute_force.patterns(array.table)
 
 
-@pytest.mark.parametrize("construction", [name for name in CONSTRUCTIONS if name not in ("latin", "mixed")])
+NEVER_ALIKE = ("latin", "mixed", "taguchi")
+
+
+@pytest.mark.parametrize("construction", [name for name in CONSTRUCTIONS if name not in NEVER_ALIKE])
 def test_counting_from_one_row_equals_counting_every_pair(construction):
     plans = [plan for plan in catalogue(150) if plan.construction == construction and plan.alike]
     assert plans

@@ -65,6 +65,25 @@ def test_an_engineer_does_the_whole_borehole_job(run):
     assert (found["n"], found["strength"], found["is_latin"]) == (98, 2, True)
 
 
+@pytest.mark.parametrize(
+    ("last", "told"), [("uniform,0 1", "continue the Halton"), ("categorical,a b c", "was not continued")]
+)
+def test_extend_says_whether_a_file_continues_its_sequence(run, last, told):
+    Path("in.csv").write_text(f"name,distribution,parameters\nx,uniform,3 4\ny,normal,5 1\nz,{last}\n")
+    run("sample --method halton -n 16 --inputs in.csv --seed 1 -o old.csv")
+    run("sample --extend old.csv -n 32 --inputs in.csv --seed 2")
+    assert told in run.notes
+
+
+def test_analyze_gives_intervals_and_what_was_asked(run):
+    found = run("analyze borehole_results.csv --inputs borehole_inputs.csv --quantile 0.5 --above 0 --json")
+    assert found["best"]["interval"][0] < 77.651 < found["best"]["interval"][1]
+    assert found["first_order_interval"][0][0] < 0.829 < found["first_order_interval"][0][1]
+    assert (found["findings"][0]["inputs"], found["is_rough"]) == (["rw"], False)
+    median, positive = found["asked"]
+    assert (median["quantile"], positive["above"], positive["estimate"]) == (0.5, 0, 1)
+
+
 def test_sample_prints_exactly_the_librarys_points(run):
     header, *rows = run("sample --method oa-lhs -n 49 -d 4 --seed 1").splitlines()
     assert (header, run.notes) == ("x1,x2,x3,x4", "The array is OA(49, 4, 7, 2).\n")

@@ -131,6 +131,6 @@ def test_visitors_who_arrive_and_click_all_at_once_each_keep_their_own_page(serv
 
     logged = len(server.log)
     for k, (query, errors) in enumerate(asyncio.run(room())):
-        assert f"tab=strata&method=lhs&n={10 + k}&" in query and query.endswith(f"seed={100 * k + 1}")
+        assert {"tab=strata", "method=lhs", f"n={10 + k}", f"seed={100 * k + 1}"} <= set(query.split("&"))
         assert errors == []
     assert server.log[logged:] == ""

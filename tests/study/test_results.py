@@ -200,7 +200,7 @@ def test_a_curve_gets_its_band_and_its_indices_along_it(tab):
 def test_the_overview_has_every_output_and_follows_the_runs(tab):
     points = oc.sample("lhs", 30, 2, rng=1).points
     tab.upload("inputs", "a 0 1\nb 0 1\n")
-    for order, expected in (([0, 1], ["100.0", "?"]), ([1, 0], ["?", "100.0"])):
+    for order, expected in (([0, 1], ["100.0", "under"]), ([1, 0], ["under", "100.0"])):
         tab.upload("results", files.export_table([*"abyz"], np.hstack([points, points[:, order]]).tolist()))
         tab.do("results/output", "z")
         y, z = ([cell.split()[0] for cell in row[2:]] for row in rows(tab.text(), "Overview"))

@@ -108,6 +108,8 @@ def _ignore_closed_tabs(loop: asyncio.AbstractEventLoop) -> None:
 
     loop.set_exception_handler(handle)
     logging.getLogger("bokeh.server.views.ws").addFilter(lambda entry: "Failed sending" not in str(entry.msg))
+    # Bokeh keeps a session that comes into use just as it is to be discarded, which needs no warning.
+    logging.getLogger("bokeh.server.contexts").addFilter(lambda entry: "back to life" not in str(entry.msg))
 
 
 def _free_port(address: str, port: int) -> int:

@@ -116,6 +116,13 @@ def _scattered(points: Floats, outputs: Floats) -> tuple[Ints, Ints]:
     return order, np.cumsum(np.diff(key[order], prepend=key[order[0]]) > 0)
 
 
+def _freedom(misses: Floats) -> float:
+    """The degrees of freedom of their mean square, which are few if a few of them hold most of it."""
+    squares = (misses / (np.abs(misses).max() or 1)) ** 2
+    unevenness = float(squares @ squares) / max(float(squares.sum()) ** 2, 1e-300) - 1 / len(misses)
+    return min(len(misses) - 1.0, 2 / max(unevenness, 1e-9) + 2)
+
+
 class _Scale:
     """The outputs or their logarithms, standardised; and the way back."""
 
@@ -152,19 +159,19 @@ class _Scale:
         if self._is_log:
             smearing = float(np.exp(residuals).mean())
             terms, lost = exponential(terms, axes, math.copysign(smearing, self._own[0]))
-            parts = Anova(names, terms, "surrogate")
+            parts, values = Anova(names, terms, "surrogate"), values_of(terms, probes)
             # An error in the logarithm weighs most in the upper tail, where there may have been no run.
             square = parts.variance + parts.mean**2
-            far = max(1.0, float(np.average(fit.doubt(probes), weights=values_of(terms, probes) ** 2)))
+            far = max(1.0, float(np.average(fit.doubt(probes), weights=values**2)))
             error = max(error, math.expm1(min(far * fit.error * self._unit**2, 30)) * square) + lost
             left, residuals = math.expm1(min(left, 30)) * square + lost, np.exp(residuals) / smearing
-        squares = (misses / (np.abs(misses).max() or 1)) ** 2
-        unevenness = float(squares @ squares) / max(float(squares.sum()) ** 2, 1e-300) - 1 / len(misses)
+        else:
+            values = values_of(terms, probes)
         halved = float(np.mean(fit.misses_with_half() ** 2)) / max(fit.error / fit.optimism, 1e-300)
-        freedom = min(len(misses) - 1.0, 2 / max(unevenness, 1e-9) + 2)
+        freedom = _freedom(misses)
         worst = error * (freedom - 1) / float(chdtri(freedom - 1, 0.975))
         effects, unseen = Anova(names, terms, "surrogate", left), 0.0
-        explained, values = effects.variance - left, values_of(terms, probes)
+        explained = effects.variance - left
         is_bounded = all(axis.marginal.bounded for axis in axes)
         if error > EXACT * explained > 0 and not is_bounded:
             unseen = abs(explained - float(values.var())) / effects.variance

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtrit
 
 from orthocube._common import Floats, Ints, choose, listed, whole
 from orthocube._display import Printable, Summary
@@ -22,6 +21,7 @@ from orthocube.planning.factors import FactorTable
 from orthocube.planning.figures import Figure, Finding
 from orthocube.planning.indices import Indices
 from orthocube.planning.uncertainty import two_values
+from orthocube.variance.intervals import student
 
 _CURVE_POINTS = 41
 
@@ -190,7 +190,7 @@ class Analysis(Printable):
         sizes = np.ones(len(outputs))
         if fit.basis.startswith("log-"):  # Its errors grow with the output, but small ones are not spared.
             sizes = np.maximum(np.abs(outputs) / np.sqrt(np.mean(outputs**2)), 0.5)
-        reach = stdtrit(fit.freedom, 0.975) * math.sqrt(fit.error) * sizes
+        reach = student(fit.freedom) * math.sqrt(fit.error) * sizes
         return tails.Simulated(outputs, reach, fit.runs, best.basis, best.label)
 
     def _summary(self) -> Summary:

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
 from orthocube._common import Floats, read_only
 from orthocube._display import Printable, Summary
 from orthocube.planning.explaining import Runs, explain
 from orthocube.planning.output import Output
+from orthocube.variance.intervals import student
 
 _MOST_FITS = 16
 """Each is a whole analysis, and this many draw a smooth line."""
@@ -55,7 +55,7 @@ def along_curve(runs: Runs, output: Output) -> Curve:
         if len(kept := column[np.isfinite(column)]):
             mean[k], band[k] = kept.mean(), np.quantile(kept, [0.05, 0.95])
         if len(kept) > 1:
-            margin = stdtrit(len(kept) - 1, 0.975) * kept.std(ddof=1) / np.sqrt(len(kept))
+            margin = student(len(kept) - 1) * kept.std(ddof=1) / np.sqrt(len(kept))
             interval[k] = mean[k] - margin, mean[k] + margin
     chosen = np.unique(np.linspace(0, len(times) - 1, _MOST_FITS).round().astype(int))
     shares, ends = np.full((len(chosen), d), np.nan), np.full((len(chosen), d, 2), np.nan)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtrit
 
 from orthocube._common import Floats
 from orthocube.effects.decomposition import Anova
@@ -19,7 +18,7 @@ from orthocube.planning.factors import Factorial, FactorTable
 from orthocube.planning.figures import Figure
 from orthocube.planning.indices import Indices, from_fit
 from orthocube.planning.uncertainty import two_values
-from orthocube.variance.intervals import is_skewed, skewness
+from orthocube.variance.intervals import is_skewed, skewness, student
 
 GOOD_FIT = 0.8
 """The least Q² at which a fit is integrated, and its intervals are trusted."""
@@ -179,5 +178,5 @@ def best_mean(told: Explanation, copula: Copula | None) -> Figure | None:
         mean, variance = float(parts.mean()), variance + float(parts.var(ddof=1)) / len(parts)
     variance += _FAR_OUT * fit.unseen * fit.effects.variance
     rounding = 1e-7 * math.sqrt(fit.effects.variance) + 1e-14 * abs(mean)
-    margin = float(stdtrit(fit.freedom, 0.975)) * math.sqrt(variance) + fit.overshoot[0] + rounding
+    margin = student(fit.freedom) * math.sqrt(variance) + fit.overshoot[0] + rounding
     return Figure(mean, (mean - margin, mean + margin), fit.basis, LABELS[fit.basis])

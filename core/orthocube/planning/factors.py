@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from functools import partial, reduce
 
 import numpy as np
-from scipy.special import fdtrc, stdtrit
+from scipy.special import fdtrc
 
 from orthocube._common import Floats, Ints, read_only
 from orthocube._display import Printable, Summary, prints_anywhere
 from orthocube.effects.decomposition import Anova
 from orthocube.models.products import Basis, ProductSum
 from orthocube.planning.indices import Indices, found
+from orthocube.variance.intervals import student
 
 MOST_LEVELS = 12
 _MOST_VALUES = 4_000_000
@@ -94,7 +95,6 @@ class Factorial:
         self.is_orthogonal = bool(np.abs(basis.T @ basis / n - np.eye(basis.shape[1])).max() < _ORTHOGONAL)
         counts = np.unique(np.column_stack(self._codes), axis=0, return_counts=True)[1]
         self.is_full = len(counts) == math.prod(map(len, self._values)) and np.ptp(counts) == 0
-        self.has_repeats = bool(counts.max() > 1)
         self._sources: list[tuple[int, ...]] = [
             *mains,
             *(self._clear_pairs(basis) if self.is_orthogonal else ()),
@@ -157,7 +157,7 @@ class Factorial:
         levels = []
         for values, codes in zip(self._values, self._codes, strict=True):
             counts = np.bincount(codes)
-            margins = None if noise is None else float(stdtrit(freedom, 0.975)) * np.sqrt(noise / counts)
+            margins = None if noise is None else student(freedom) * np.sqrt(noise / counts)
             levels.append(
                 Levels(values, self._mean + np.bincount(codes, self._outputs) / counts, counts, margins)
             )
@@ -187,7 +187,7 @@ class Factorial:
         table = self.table
         freedom = table.error_degrees_of_freedom
         noise = table.error_sum_of_squares / self._total / freedom if freedom else 0.0
-        reach = float(stdtrit(freedom, 0.975)) * math.sqrt(noise) if freedom else 0.0
+        reach = student(freedom) * math.sqrt(noise) if freedom else 0.0
 
         def interval(share: float, count: int, hidden: float = 0.0) -> Floats:
             low = max(math.sqrt(max(share - (count - 1) * noise, 0.0)) - reach, 0.0) ** 2

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
 from orthocube._common import Floats, read_only
 from orthocube.effects.dependent import Copula
 from orthocube.effects.fitted import Axis
 from orthocube.effects.from_runs import RunsFit
 from orthocube.planning.figures import Finding
+from orthocube.variance.intervals import student
 
 # The calibration benchmark chose these three: how far the fit's errors exceed what independent noise of
 # their size would do to an index. A pair has many more ways to be wrong than one input has.
@@ -66,7 +66,7 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
     missed = min(fit.error / variance, 1.0) if variance else 1.0
     # All that the fit misses may be interactions. Even misses, as of noise, need no more room than `reach`.
     worst = min(missed * max(1.0, fit.worst / (fit.error or math.inf) - 1), 1.0)
-    step = float(stdtrit(fit.freedom, 0.975)) * math.sqrt(missed / fit.runs)
+    step = student(fit.freedom) * math.sqrt(missed / fit.runs)
 
     def interval(shares: Floats, factor: float, hidden: float) -> Floats:
         reach = factor * step * np.sqrt(np.maximum(1 - shares, missed)) + slack

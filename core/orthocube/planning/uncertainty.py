@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 from orthocube._common import Floats, Ints
 from orthocube.designs.audit import Audit
@@ -41,7 +40,7 @@ def interval_of(
     n, ends = len(outputs), two_values(outputs)
     if (size := error.standard_error) is None:
         return None, error
-    critical = float(stdtrit(error.degrees_of_freedom, 0.975))
+    critical = intervals.student(error.degrees_of_freedom)
     if ends is None:
         skew = intervals.skewness(outputs)
         if intervals.is_skewed(skew, n):

@@ -10,7 +10,6 @@ from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
-from scipy.special import stdtrit
 
 from orthocube._common import (
     MAX_RUNS,
@@ -28,6 +27,7 @@ from orthocube.designs.plan import DesignOptions, make_plan
 from orthocube.designs.sampling import draw
 from orthocube.errors import LimitError, ModelError, OrthocubeError
 from orthocube.models.model import Model, as_model, require_finite
+from orthocube.variance.intervals import student
 from orthocube.variance.shape import Shape
 from orthocube.variance.tasks import check_executor, in_order
 
@@ -136,7 +136,7 @@ def estimate(
         return Estimate(mean, None, None, each, method, plan.n, plan.centered)
     with np.errstate(over="ignore"):
         error = _plain(_at_any_size(partial(np.std, ddof=1), each, axis=0) / np.sqrt(replicates))
-        low, high = shape.interval(mean, error, float(stdtrit(replicates - 1, 0.975)))
+        low, high = shape.interval(mean, error, student(replicates - 1))
         interval = _plain(low), _plain(high)
     if not np.isfinite(interval).all():
         raise ModelError("The outputs are so large that their interval passes 1.8e308; use other units.")

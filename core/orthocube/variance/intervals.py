@@ -1,9 +1,9 @@
-"""Intervals for a mean that Student's would get wrong: of yes-or-no outputs, and of skewed ones."""
+"""Intervals for a mean: Student's, and those of yes-or-no and skewed outputs, which it would get wrong."""
 
 import math
 
 import numpy as np
-from scipy.special import betaincinv
+from scipy.special import betaincinv, stdtrit
 
 from orthocube._common import Floats
 
@@ -12,6 +12,11 @@ _ENOUGH_EVENTS = 30
 _SKEWED = 50
 """Cochran's rule asks for 25 runs for each unit of squared skewness. This is twice that, because the samples
 that mislead are those that missed the tail, and so look less skewed than they are."""
+
+
+def student(freedom: float) -> float:
+    """How many standard errors a 95 % interval reaches to either side."""
+    return float(stdtrit(freedom, 0.975))
 
 
 def share_interval(events: int, runs: int) -> tuple[float, float]:

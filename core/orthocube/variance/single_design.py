@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 
 from orthocube._common import Floats, Ints, check_size, check_span, floats, listed, whole
 from orthocube._display import Printable, Summary
@@ -19,6 +18,7 @@ from orthocube.designs.strata import finest_cells
 from orthocube.effects.polynomials import polynomial_basis
 from orthocube.errors import LimitError, OrthocubeError
 from orthocube.models.products import Basis
+from orthocube.variance.intervals import student
 
 _HIGHEST_DEGREE, _DEFAULT_DEGREE = 24, 8
 _SPARE_RUNS = 3
@@ -54,7 +54,7 @@ class SingleDesignVariance(Printable):
     @property
     def interval(self) -> tuple[float, float]:
         """(low, high) at 95 %, from Student's t."""
-        margin = float(stdtrit(self.degrees_of_freedom, 0.975)) * self.standard_error
+        margin = student(self.degrees_of_freedom) * self.standard_error
         return self.mean - margin, self.mean + margin
 
     def _summary(self) -> Summary:

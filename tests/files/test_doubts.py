@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -164,3 +165,10 @@ def test_a_curve_that_starts_at_one_value_keeps_its_first_point(knows_inputs):
     data = study.run(lambda a, b: (a + b) * np.arange(4.0)).to_frame().to_csv(index=False).encode()
     (curve,) = read_results(data, study.inputs if knows_inputs else None).all_outputs
     assert curve.times.tolist() == [0, 1, 2, 3]
+
+
+def test_results_whose_outputs_were_replaced_are_analysed_as_replaced():
+    read = read_results(table(a=POINTS[:, 0], b=POINTS[:, 1], y=POINTS.prod(axis=1)))
+    logs = np.log(read.outputs)
+    assert replace(read, outputs=logs).analyze().mean == pytest.approx(logs.mean())
+    assert read.analyze().output == "y"

@@ -70,9 +70,15 @@ class ResultsFile(Printable):
 
     def analyze(self, *, design: Design | None = None, correlated: bool = False) -> Analysis:
         """What the runs say about the output. The arguments are those of `orthocube.planning.analyze`."""
+        # The whole output has its curve or repeats, but ``outputs`` decides if a caller has replaced it.
+        whole = (
+            item
+            for item in self.all_outputs
+            if item.name == self.output_name and np.array_equal(item.per_run, self.outputs, equal_nan=True)
+        )
         return analyze(
             self.design.points,
-            next((item for item in self.all_outputs if item.name == self.output_name), self.outputs),
+            next(whole, self.outputs),
             inputs=self.inputs,
             replicate=self.replicates,
             design=design,

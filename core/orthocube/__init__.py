@@ -18,6 +18,7 @@ from orthocube.designs.ladders import array_family, study_sizes
 from orthocube.designs.methods import METHODS
 from orthocube.designs.optimize import optimize
 from orthocube.designs.sampling import replicate, sample
+from orthocube.effects.budget import ErrorBudget, error_budget
 from orthocube.effects.decomposition import Anova, anova
 from orthocube.errors import LimitError, ModelError, OrthocubeError
 from orthocube.models.catalogue import MODELS, get_model
@@ -43,6 +44,7 @@ __all__ = [
     "ArraySpec",
     "Audit",
     "Design",
+    "ErrorBudget",
     "Estimate",
     "FormulaError",
     "Input",
@@ -60,6 +62,7 @@ __all__ = [
     "array_family",
     "audit",
     "dependent_lhs",
+    "error_budget",
     "estimate",
     "extend",
     "find_arrays",

@@ -2,6 +2,7 @@
 
 from functools import partial
 from typing import Any
+from urllib.parse import parse_qsl
 
 from orthocube_app.lessons.view import LessonsView
 from orthocube_app.state import links
@@ -10,6 +11,8 @@ from orthocube_app.state.visit import Visit
 from orthocube_app.study.view import StudyView
 from orthocube_app.views.anova import AnovaView
 from orthocube_app.views.base import View
+from orthocube_app.views.cube import CubeView
+from orthocube_app.views.estimate import EstimateView
 from orthocube_app.views.projections import ProjectionsView
 from orthocube_app.views.sidebar import Sidebar
 from orthocube_app.views.strata import StrataView
@@ -19,6 +22,8 @@ from orthocube_app.web import form, words
 _VIEWS: dict[str, type[View]] = {
     "projections": ProjectionsView,
     "strata": StrataView,
+    "cube": CubeView,
+    "estimate": EstimateView,
     "variance": VarianceView,
     "anova": AnovaView,
     "lessons": LessonsView,
@@ -40,6 +45,7 @@ class Dashboard:
             "redraw": lambda _: visit.change(seed=(visit.settings.seed + 1) % (MAX_SEED + 1)),
             "dismiss": lambda _: visit.fail(""),
             "arrive": self._arrive,
+            "revisit": lambda query: visit.revisit(dict(parse_qsl(query))),
         }
         visit.watch(self._update, self._draw)
         visit.guard(self._update)()
@@ -92,6 +98,7 @@ class Dashboard:
             "tabs": _row_of_tabs(self._tab),
             "main": words.paragraph("This tab could not be drawn. Try another, or reload.", "warning"),
             "query": links.encode(self._visit.settings),
+            "runs": str(hash(self._visit.scene.runs_key)),
         }
         try:
             view = self.view(self._tab)

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -28,6 +29,7 @@ def optimize(
     rng: Seed = None,
     effort: float = 1.0,
     progress: Progress | None = None,
+    watch: Callable[[Floats], object] | None = None,
 ) -> Design:
     """Return a design that is at least as good by ``criterion``, and as Latin and as strong.
 
@@ -43,6 +45,7 @@ def optimize(
         rng: a seed or generator. The same seed gives the same design, however busy the machine.
         effort: multiplies the length of the search; up to 100.
         progress: called with the share of the work that is done.
+        watch: called with a copy of the points each time that the search finds better ones.
     """
     kind = choose("criterion", criterion, CRITERIA)
     if (
@@ -60,7 +63,8 @@ def optimize(
     report(0.0)
     points = start.points
     if start.n - start.fixed > 1 and start.d > 1:
-        points = _improved(start, kind, float(effort), random, report)
+        found = (lambda better: watch(better.copy())) if watch else (lambda better: None)
+        points = _improved(start, kind, float(effort), random, report, found)
     report(1.0)
     if np.array_equal(points, start.points):
         return replace(start, notes=(*start.notes, f"No exchange improved the {criterion} criterion."))
@@ -74,7 +78,12 @@ def optimize(
 
 
 def _improved(
-    start: Design, kind: type[Search], effort: float, random: np.random.Generator, report: Progress
+    start: Design,
+    kind: type[Search],
+    effort: float,
+    random: np.random.Generator,
+    report: Progress,
+    found: Callable[[Floats], object],
 ) -> Floats:
     n, d, fixed = start.n, start.d, start.fixed
     points = start.points.copy(order="F")
@@ -84,7 +93,9 @@ def _improved(
         # A column with a level for every run is only Latin, which any exchange keeps.
         strata[:, np.array(start.array.levels) == n] = 0
         if not fixed:  # Every stratum holds some of the fixed runs.
-            _exchange_strata(points, strata, kind, int(effort * min(10 * d, 2e7 / (n * n * d))), random)
+            _exchange_strata(
+                points, strata, kind, int(effort * min(10 * d, 2e7 / (n * n * d))), random, found
+            )
     search = kind(points, fixed)
     size = min(search.block, n - fixed)
     best, least = points.copy(), search.score()
@@ -97,6 +108,7 @@ def _improved(
         search.step(j, rows, strata[rows, j], random)
         if (score := search.score()) < least - 1e-12 * abs(least):
             best[:], least = points, score
+            found(best)
         if step % (1 + steps // _REPORTS) == 0:
             report(step / steps)
     return best
@@ -110,7 +122,12 @@ def _block(strata: Ints, first: int, size: int, random: np.random.Generator) -> 
 
 
 def _exchange_strata(
-    points: Floats, strata: Ints, kind: type[Search], trials: int, random: np.random.Generator
+    points: Floats,
+    strata: Ints,
+    kind: type[Search],
+    trials: int,
+    random: np.random.Generator,
+    found: Callable[[Floats], object],
 ) -> None:
     """Swap two symbols of a column wherever that helps; a centred array has no other freedom."""
     if not trials:
@@ -127,3 +144,4 @@ def _exchange_strata(
         trial[rows, j] = points[swapped, j]
         if (score := measure(trial)) < least - 1e-12 * abs(least):
             least, points[:], strata[rows, j] = score, trial, strata[swapped, j]
+            found(points)

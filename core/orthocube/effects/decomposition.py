@@ -11,16 +11,18 @@ from numpy.typing import ArrayLike
 
 from orthocube._common import MAX_SQUARED, Floats, choose, floats, read_only, unit_points, whole
 from orthocube._display import Printable, Summary
-from orthocube.effects.expansion import expand
+from orthocube.effects.expansion import contrasts, expand
 from orthocube.effects.moments import moments
 from orthocube.effects.surrogate import fit_surrogate
 from orthocube.effects.typed import typed_terms
 from orthocube.errors import ModelError, OrthocubeError
 from orthocube.models.model import Model, as_model
 from orthocube.models.products import ProductSum, Values
+from orthocube.models.tables import unit_table
 
 _MOST_LISTED = 1100
 _REMEMBERED = 32
+_RUNS_AT_A_TIME = 2048
 
 
 class Anova(Printable):
@@ -89,6 +91,25 @@ class Anova(Printable):
         """Two inputs' interaction on the grid ``u`` × ``u``; the first input runs down the rows."""
         values, (rows, columns) = self._factors(self._subset([first, second]), u)
         return np.asarray(((rows.T * values) @ columns).real)
+
+    def averages(self, effects: Sequence[Sequence[int | str]], points: ArrayLike) -> Floats:
+        """Each of these effects, given by its inputs, averaged over (n, d) points of the unit cube."""
+        runs, subsets = unit_table(points, self.names), [self._subset(inputs) for inputs in effects]
+        index, bases = self._terms.index, self._terms.bases
+        # Taking a contrast's mean for exactly 0 leaves each term of a polynomial to one effect.
+        means = [column.mean * ~contrasts(column) for column in self._whole]
+        term_means = np.array([mean[index[:, j]] for j, mean in enumerate(means)])
+        totals = np.zeros(len(subsets))
+        for start in range(0, len(runs), _RUNS_AT_A_TIME):
+            some = runs[start : start + _RUNS_AT_A_TIME]
+            tables = [basis.evaluate(some[:, j]) - means[j][:, None] for j, basis in enumerate(bases)]
+            for k, subset in enumerate(subsets):
+                if max(subset) < len(bases):
+                    weights = self._terms.coefficients * np.delete(term_means, subset, axis=0).prod(axis=0)
+                    used = np.flatnonzero((weights != 0) & index[:, subset].all(axis=1))
+                    factors = np.prod([tables[j][index[used, j]] for j in subset], axis=0)
+                    totals[k] += (weights[used] @ factors.sum(axis=1)).real
+        return totals / len(runs)
 
     def _factors(self, inputs: Sequence[int], u: ArrayLike) -> tuple[Values, list[Values]]:
         """Each term averaged over the other inputs, and its centred factors of these inputs at ``u``."""

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 import orthocube as oc
 
 _MOST_EFFECTS = 7
+_MOST_WATCHED_VALUES = 20_000
+"""A larger design goes straight to its improved form: single exchanges could not be seen in it."""
+_MEASURES = {"maximin": "min_distance", "discrepancy": "discrepancy", "correlation": "max_correlation"}
 _PATIENCE = 1.0
 """Seconds after which an ANOVA is shown without waiting for its predictions."""
 
@@ -49,6 +52,36 @@ def largest_effects(parts: oc.Anova) -> list[tuple[tuple[int, ...], float]]:
     shares = [(inputs, variance / (parts.variance or 1)) for inputs, variance in parts.effects.items()]
     ranked = sorted(shares, key=lambda effect: -round(effect[1], 12))
     return [effect for effect in ranked[:_MOST_EFFECTS] if effect[1] >= 5e-5]
+
+
+@dataclass(frozen=True, eq=False)
+class Exchanges:
+    """A design on its way to being improved: as drawn, at a few moments of the search, and finished.
+
+    Attributes:
+        scores: the criterion's measure at each step; none for a design too large to watch.
+    """
+
+    steps: list[oc.Design]
+    scores: list[float | None]
+
+
+def exchanges(design: oc.Design, criterion: str, seed: int) -> Exchanges:
+    """Improve a design. The first few gains are each a step; later steps take twice as many as the last."""
+    steps, gains = [design], 0
+
+    def note(points: NDArray[Any]) -> None:
+        nonlocal gains
+        gains += 1
+        if gains <= 4 or gains.bit_count() == 1:
+            steps.append(replace(design, points=points))
+
+    is_watched = design.points.size <= _MOST_WATCHED_VALUES
+    best = oc.optimize(design, criterion=criterion, rng=seed, watch=note if is_watched else None)
+    if len(steps) > 1 and (steps[-1].points == best.points).all():
+        steps.pop()
+    steps.append(best)
+    return Exchanges(steps, [getattr(oc.audit(step), _MEASURES[criterion]) for step in steps if is_watched])
 
 
 def mean_over(model: oc.Model, points: ArrayLike) -> float:

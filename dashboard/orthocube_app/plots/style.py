@@ -99,6 +99,12 @@ def empty_source(*columns: str, name: str | None = None) -> Any:
     return source
 
 
+def gliding(source: Any) -> Any:
+    """Have the runs at this source's x and y glide to each new place that they are given. See glide.js."""
+    source.tags = ["glides"]
+    return source
+
+
 def fill(source: Any, rows: Sequence[Sequence[Any]]) -> None:
     """Give a source these rows, each with its values in the order of the source's columns."""
     source.data = {name: [row[k] for row in rows] for k, name in enumerate(source.data)}

@@ -10,7 +10,8 @@ from tornado.web import HTTPError, RequestHandler
 from orthocube_app.web import internals
 
 _STATIC = Path(internals.__file__).parent / "static"
-_STYLE_SHEETS = ("frame", "text", "form", "tabs", "study", "run_table")
+_SHARED_SHEETS = [_STATIC / f"{name}.css" for name in ("frame", "text", "form", "tabs")]
+"""These come first, so that a tab's own sheet can override them."""
 
 # Not `mimetypes`, which on Windows takes the registry's word that a script is plain text.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".woff2": "font/woff2"}
@@ -29,7 +30,9 @@ class Assets:
         """Gather them from the installed packages."""
         faces, fonts = internals.roboto()
         modules = sorted(_STATIC.glob("*.js"))
-        sheets = [(_STATIC / f"{name}.css").read_bytes() for name in _STYLE_SHEETS]
+        sheets = [
+            path.read_bytes() for path in dict.fromkeys([*_SHARED_SHEETS, *sorted(_STATIC.glob("*.css"))])
+        ]
         plain = {path.name: path.read_bytes() for path in (*modules, *fonts, _STATIC / "logo.svg")}
         plain["style.css"] = b"\n".join([faces.encode(), *sheets])
         plain["libraries.js"] = b"\n;\n".join(path.read_bytes() for path in internals.library_scripts())

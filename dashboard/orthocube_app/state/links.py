@@ -6,20 +6,31 @@ The other settings are left out when they equal version 1's defaults, which ther
 
 import re
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import asdict
 from typing import Any
 from urllib.parse import urlencode
 
 import orthocube as oc
 from orthocube_app.state import rules
 from orthocube_app.state.numbers import whole_number
-from orthocube_app.state.settings import MAX_RUNS, MEASURES, OWN, REPLICATES, STAGES, TABS, Own, Settings
+from orthocube_app.state.runs import MOST_IN_A_LINK, Runs
+from orthocube_app.state.settings import (
+    CRITERIA,
+    FORMULA,
+    MAX_RUNS,
+    MEASURES,
+    OWN,
+    REPLICATES,
+    STAGES,
+    TABS,
+    Own,
+    Settings,
+)
 
 VERSION = "1"
 
 _ALWAYS = ("tab", "method", "n", "d", "array", "function", "seed")
 _NOT_OURS = {"v", "theme"}
-_FROM_ONE = {"shown", "pair", "effect", "slice_by", "slice_at"}
+_FROM_ONE = {"shown", "pair", "trio", "effect", "slice_by", "slice_at"}
 """Links number inputs and strata from 1, as the page does."""
 _LARGEST = 10**12
 """Past every limit, which the rules then name."""
@@ -79,6 +90,14 @@ def _array(text: str) -> str:
         raise ValueError(f"an array's key, such as {Settings.array}") from None
 
 
+def _grid(text: str) -> tuple[int, ...]:
+    return _several(_whole, 2)(text) if text else ()
+
+
+def _switch(text: str) -> bool:
+    return bool(_one_of((0, 1))(text))
+
+
 def _lesson(text: str) -> str:
     if not re.fullmatch(r"[a-z0-9.-]{1,80}", text):
         raise ValueError("a lesson's name and step")
@@ -91,9 +110,9 @@ _READERS: Mapping[str, Callable[[str], Any]] = {
     "n": _whole,
     "d": _whole,
     "array": _array,
-    "function": _one_of([*oc.MODELS, OWN]),
+    "function": _one_of([*oc.MODELS, OWN, FORMULA]),
     "seed": _whole,
-    "centered": lambda text: bool(_one_of((0, 1))(text)),
+    "centered": _switch,
     "shares": _several(_percent, 3),
     "compare": _one_of(oc.METHODS),
     "shown": _several(_place),
@@ -106,6 +125,12 @@ _READERS: Mapping[str, Callable[[str], Any]] = {
     "replicates": _one_of(REPLICATES),
     "effect": _several(_place, 2),
     "lesson": _lesson,
+    "formula": str.strip,
+    "runs": Runs.from_text,
+    "improve": _one_of(["", *CRITERIA]),
+    "shade": _switch,
+    "trio": _several(_place, 3),
+    "grid": _grid,
 }
 
 
@@ -116,17 +141,23 @@ def read_field(name: str, text: str) -> Any:
 
 def encode(settings: Settings) -> str:
     """The query, without its question mark."""
-    defaults, fields = asdict(Settings()), {"v": VERSION}
-    for name, value in asdict(settings).items():
-        if name in _ALWAYS or value != defaults[name]:
+    defaults, fields = vars(Settings()), {"v": VERSION}
+    for name, value in vars(settings).items():
+        if name not in ("formula", "runs") and (name in _ALWAYS or value != defaults[name]):
             parts = value if isinstance(value, tuple) else (value,)
             shift = int(name in _FROM_ONE)
             fields[name] = ",".join(part if isinstance(part, str) else str(part + shift) for part in parts)
+    if settings.function == FORMULA:
+        fields["formula"] = settings.formula
+    if settings.method == OWN and settings.runs is not None and settings.runs.n <= MOST_IN_A_LINK:
+        fields["runs"] = settings.runs.as_text()
     return urlencode(fields, safe=",")
 
 
-def decode(query: Mapping[str, str], own: Own) -> tuple[Settings, list[str]]:
+def decode(query: Mapping[str, str], own: Own, last: Settings | None = None) -> tuple[Settings, list[str]]:
     """The settings of a query, and notes on anything that had to move.
+
+    The formula and the runs of the ``last`` settings are kept, unless the query brings its own.
 
     Raises:
         OrthocubeError: naming what is wrong with the link. No part of it is then used.
@@ -142,7 +173,12 @@ def decode(query: Mapping[str, str], own: Own) -> tuple[Settings, list[str]]:
                 faults.append(f"{name} must be {rule}, not {_quoted(text)}.")
     if faults:
         raise oc.OrthocubeError(" ".join(faults[:3]))
-    settings, notes = rules.changed(Settings(), own, **changes)
+    if "formula" in changes:
+        changes.setdefault("function", FORMULA)
+    if "runs" in changes:
+        changes.setdefault("method", OWN)
+    start = Settings() if last is None else Settings(formula=last.formula, runs=last.runs)
+    settings, notes = rules.changed(start, own, **changes)
     if unknown := sorted(set(query) - set(_READERS) - _NOT_OURS):
         notes.append(
             f"The link's {', '.join(map(_quoted, unknown[:3]))} means nothing here, and was ignored."

@@ -8,9 +8,22 @@ from functools import lru_cache
 from typing import Any
 
 import orthocube as oc
-from orthocube_app.state.settings import MAX_INPUTS, MAX_RUNS, MAX_SEED, MAX_SHOWN, OWN, Own, Settings
+from orthocube_app.state import formulas
+from orthocube_app.state.runs import Runs
+from orthocube_app.state.settings import (
+    FORMULA,
+    MAX_INPUTS,
+    MAX_RUNS,
+    MAX_SEED,
+    MAX_SHOWN,
+    OWN,
+    Own,
+    Settings,
+)
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MOST_GRID_SIDE = 1024
+_MOST_GRID_CELLS = 4 * MAX_RUNS
 _LIMITS = {
     "n": ("Sample size", 2, MAX_RUNS),
     "d": ("Dimensions", 2, MAX_INPUTS),
@@ -28,6 +41,11 @@ def changed(settings: Settings, own: Own, **changes: Any) -> tuple[Settings, lis
     if repair.now.function != settings.function and "d" not in changes:
         repair.take_size_of_function()
     return repair.run(), repair.notes
+
+
+def your_design(settings: Settings, own: Own) -> Runs | oc.Design | None:
+    """What "Your design" means: the runs placed by hand, or else those of Your study."""
+    return own.design if settings.runs is None else settings.runs
 
 
 def takes_array(method: str) -> bool:
@@ -144,18 +162,20 @@ class _Repair:
         self._set(f"The method moved to {method_title(method)}, {why}.", method=method)
 
     def _function_size(self) -> tuple[int, bool]:
+        if self.now.function == FORMULA:
+            return formulas.inputs_needed(self.now.formula), False
         if self.now.function != OWN:
             entry = oc.MODELS[self.now.function]
             return entry.min_d, entry.fixed_size
         return (1, False) if self.own.model is None else (self.own.model.d, True)
 
     def _own_things(self) -> None:
-        brought = {"function": self.own.model, "array": self.own.array, "method": self.own.design}
+        design = your_design(self.now, self.own)
+        brought = {"function": self.own.model, "array": self.own.array, "method": design}
         for name, thing in brought.items():
             if getattr(self.now, name) == OWN and thing is None:
                 what = "design" if name == "method" else name
                 raise oc.OrthocubeError(f"No {what} of your own is loaded; load one under Your study.")
-        design = self.own.design
         if self.now.method == OWN and design is not None and "method" in self.chose:
             self._set(n=design.n, d=design.d)
             self.chose.add("d")
@@ -175,7 +195,7 @@ class _Repair:
             self._move_d(fewest, "the fewest that this function takes")
 
     def _size(self) -> None:
-        design = self.own.design
+        design = your_design(self.now, self.own)
         if self.now.method == OWN and design and (design.n, design.d) != (self.now.n, self.now.d):
             self._method("lhs", f"since your design has {design.n:,} runs of {design.d} inputs")
         if not takes_array(self.now.method) and not sizes(self.now):
@@ -229,12 +249,22 @@ class _Repair:
         if len(shown) > MAX_SHOWN:
             raise oc.OrthocubeError(f"The matrix shows up to {MAX_SHOWN} inputs; remove one first.")
         pair = now.pair if len(set(now.pair)) == 2 and max(now.pair) < d else Settings.pair
+        trio = now.trio if len(set(now.trio)) == 3 and max(now.trio) < d else Settings.trio
+        if now.grid and not (
+            min(now.grid) >= 1
+            and max(now.grid) <= _MOST_GRID_SIDE
+            and math.prod(now.grid) <= _MOST_GRID_CELLS
+        ):
+            raise oc.OrthocubeError(
+                f"A grid has 1 to {_MOST_GRID_SIDE:,} cells a side, and up to {_MOST_GRID_CELLS:,} in all."
+            )
         sliced = now.slice_by is not None and now.slice_by < d and now.slice_by not in pair
         others = [name for name in methods_at_this_size(now, self.own) if name != now.method]
         compare = next(name for name in (now.compare, "oa-lhs", "lhs", "random") if name in others)
         self._set(
             shown=shown if len(shown) > 1 else (),
             pair=pair,
+            trio=trio,
             slice_by=now.slice_by if sliced else None,
             slice_at=now.slice_at if sliced else 0,
             effect=tuple(sorted(now.effect)) if len(set(now.effect)) == 2 and max(now.effect) < d else (),

@@ -5,8 +5,10 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import orthocube as oc
-from orthocube_app.state import rules
-from orthocube_app.state.settings import MAX_RUNS, MAX_SHOWN, OWN, Own, Settings
+from orthocube_app.jobs.tasks import Exchanges
+from orthocube_app.state import formulas, rules
+from orthocube_app.state.runs import Runs
+from orthocube_app.state.settings import FORMULA, MAX_RUNS, MAX_SHOWN, OWN, Own, Settings
 
 
 @lru_cache(maxsize=64)
@@ -17,10 +19,17 @@ def _built_in(function: str, d: int, shares: tuple[int, ...]) -> oc.Model:
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """Valid settings and what they imply. Each part is computed when a view first asks for it."""
+    """Valid settings and what they imply. Each part is computed when a view first asks for it.
+
+    Attributes:
+        exchanges: how the design was improved, once the pool has done that.
+        exchange: which of their steps is on screen, while they are being watched; else None.
+    """
 
     settings: Settings
     own: Own
+    exchanges: Exchanges | None = None
+    exchange: int | None = None
 
     @cached_property
     def model(self) -> oc.Model:
@@ -28,13 +37,21 @@ class Scene:
         now = self.settings
         if now.function == OWN and self.own.model is not None:
             return self.own.model.with_inert_inputs(now.d)
+        if now.function == FORMULA:
+            return formulas.model_of(now.formula, now.d)
         return _built_in(now.function, now.d, now.shares if now.function == "mixer" else ())
 
     @property
     def function_key(self) -> tuple[object, ...]:
         """Equal for two scenes exactly when their functions are."""
         now = self.settings
-        return (self.own.model if now.function == OWN else now.function, now.d, now.shares)
+        which = {OWN: self.own.model, FORMULA: now.formula}.get(now.function)
+        return (now.function, which, now.d, now.shares)
+
+    @property
+    def by_hand(self) -> Runs | None:
+        """The runs placed by hand, if they are the design on screen."""
+        return self.settings.runs if self.settings.method == OWN else None
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -42,7 +59,8 @@ class Scene:
         now = self.settings
         if now.array == OWN and rules.takes_array(now.method) and now.function != OWN:
             return self.own.array_names[: now.d] or self.model.names
-        return (self.own.design_names if now.method == OWN else ()) or self.model.names
+        is_loaded = now.method == OWN and self.own.design is not None and self.own.design.d == now.d
+        return (self.own.design_names if is_loaded else ()) or self.model.names
 
     @property
     def shown(self) -> tuple[int, ...]:
@@ -52,9 +70,8 @@ class Scene:
     @cached_property
     def array(self) -> oc.OrthogonalArray | oc.ArraySpec:
         """The array that the array methods use: a description, or a table of the visitor's."""
-        design = self.own.design
-        if self.settings.method == OWN and design is not None and design.array is not None:
-            return design.array
+        if self.settings.method == OWN and self.drawn.array is not None:
+            return self.drawn.array
         if self.settings.array != OWN:
             return rules.array_spec(self.settings.array, self.settings.d)
         if self.own.array is not None and self.own.array.d >= self.settings.d:
@@ -66,9 +83,9 @@ class Scene:
         """The chosen method or, for the visitor's design, the one that gives the same guarantees."""
         if self.settings.method != OWN:
             return self.settings.method
-        if self.design.array is not None:
-            return "oa-lhs" if self.design.is_latin else "oa"
-        return "lhs" if self.design.is_latin else "random"
+        if self.drawn.array is not None:
+            return "oa-lhs" if self.drawn.is_latin else "oa"
+        return "lhs" if self.drawn.is_latin else "random"
 
     @property
     def methods_at_this_size(self) -> list[str]:
@@ -77,22 +94,50 @@ class Scene:
         return [name for name in oc.METHODS if name in usual or name == self.method]
 
     @cached_property
-    def design(self) -> oc.Design:
-        """The design on screen."""
+    def drawn(self) -> oc.Design:
+        """The design before any improvement."""
+        if self.by_hand is not None:
+            return self.by_hand.design
         if self.settings.method == OWN and self.own.design is not None:
             return self.own.design
         return self._sample(self.settings.method)
 
+    @property
+    def design(self) -> oc.Design:
+        """The design on screen."""
+        if self.exchanges is None:
+            return self.drawn
+        return self.exchanges.steps[-1 if self.exchange is None else self.exchange]
+
+    @property
+    def is_settled(self) -> bool:
+        """False while the design on screen is still on its way to being improved."""
+        return not self.settings.improve or (self.exchanges is not None and self.exchange is None)
+
+    def finished_design(self) -> oc.Design:
+        """The design that the settings describe, whichever step of its improvement is on screen."""
+        if self.settings.improve and self.exchanges is None:
+            raise oc.OrthocubeError("The design is still being improved. Try again once its runs have moved.")
+        return self.drawn if self.exchanges is None else self.exchanges.steps[-1]
+
     @cached_property
     def rival(self) -> oc.Design:
-        """The design that Projections compares it with."""
+        """The design that it is compared with."""
         return self._sample(self.settings.compare)
 
     @property
-    def design_key(self) -> tuple[object, ...]:
-        """Equal for two scenes when their designs are."""
+    def runs_key(self) -> tuple[object, ...]:
+        """Equal for two scenes when they have the same runs, wherever a stage or an exchange has put them."""
         now = self.settings
-        return (self.own.design, now.method, now.n, now.d, self.array, now.centered, now.seed)
+        if now.method == OWN:
+            return (self.by_hand or self.own.design,)
+        return (now.method, now.n, now.d, self.array, now.centered, now.seed)
+
+    @property
+    def design_key(self) -> tuple[object, ...]:
+        """Equal for two scenes when their designs, and their rivals' seeds, are."""
+        now = self.settings
+        return (self.runs_key, self.array, now.centered, now.seed, self.exchanges, self.exchange)
 
     def options(self, method: str) -> dict[str, Any]:
         """The arguments, besides the method and n, that the library needs for a design of these settings."""
@@ -132,7 +177,7 @@ class Scene:
         """Python that gives the points on screen."""
         now, lines = self.settings, ["import orthocube as oc", ""]
         if now.method == OWN:
-            lines.append(f"design = oc.Design({self.design.points.tolist()!r})")
+            lines.append(f"design = oc.Design({self.drawn.points.tolist()!r})")
         else:
             arguments = f'"{now.method}", n={now.n}, d={now.d}'
             if rules.takes_array(now.method):
@@ -143,9 +188,16 @@ class Scene:
                 else:
                     lines.append(f"array = oc.OrthogonalArray.from_table({self.array.table.tolist()!r})")
             lines.append(f"design = oc.sample({arguments}{', centered=True' * now.centered}, rng={now.seed})")
+        if now.improve:
+            start = "design" if now.method != OWN else "oc.audit(design).design"
+            lines.append(f'design = oc.optimize({start}, criterion="{now.improve}", rng={now.seed})')
         lines.append("print(design.points)")
-        if now.function != OWN:
+        if now.function == FORMULA:
+            lines += ["", f'inputs = {{f"x{{j + 1}}": (0, 1) for j in range({now.d})}}']
+            lines.append(f"model = oc.Model.from_formula({now.formula!r}, inputs)")
+        elif now.function != OWN:
             shares = f", shares={now.shares}" if now.function == "mixer" else ""
             lines += ["", f'model = oc.get_model("{now.function}", d={now.d}{shares})']
-            lines.append("print(model(design.points).mean())")
+        if now.function != OWN:
+            lines.append("print(oc.error_budget(model, design))")
         return "\n".join(lines) + "\n"

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import orthocube as oc
+from orthocube_app.state.runs import Runs
 
 MAX_RUNS, MAX_INPUTS, MAX_SHOWN = 10_000, 32, 10
 MAX_SEED = 2**32 - 1
@@ -10,9 +11,14 @@ MAX_SEED = 2**32 - 1
 OWN = "own"
 """Stands for the visitor's own function, array or design, where a built-in one's name would be."""
 
+FORMULA = "formula"
+"""Stands for the typed formula, where a test function's name would be."""
+
 TABS = {
     "projections": "Projections",
     "strata": "Strata",
+    "cube": "Cube",
+    "estimate": "Estimate",
     "variance": "Variance",
     "anova": "ANOVA",
     "lessons": "Lessons",
@@ -20,6 +26,7 @@ TABS = {
 }
 STAGES = ("array", "permuted", "latin", "points")
 MEASURES = {"variance": "Variance", "rmse": "RMSE", "factor": "Reduction factor"}
+CRITERIA = {"maximin": "Maximin", "discrepancy": "Discrepancy", "correlation": "Correlation"}
 REPLICATES = (100, 1000, 10_000)
 
 
@@ -29,12 +36,18 @@ class Settings:
 
     Attributes:
         array: the key of the array that the array methods use. It is kept while other methods are chosen.
+        formula: the last one typed, in x1, x2, ...; it is kept while other functions are chosen.
+        runs: those placed by hand. If there are any, they are "Your design".
+        improve: the criterion that the design is optimised for, if any.
         shares: the mixer's percentages of order 1, 2 and 3.
-        compare: the method above the diagonal in Projections.
+        compare: the second method, in Projections and Estimate.
+        shade: whether Projections shows the function under the runs.
         shown: the inputs in Projections; empty for the first ten.
-        pair: the inputs across and up in Strata.
+        pair: the inputs across and up in Strata and Estimate.
+        trio: the inputs in Cube.
+        grid: Strata's cells across and up; empty for the design's own.
         slice_by, slice_at: a third input to slice Strata by, and which of its strata.
-        stage: how far Strata's stepper has built the design.
+        stage: how far the stepper has built the design.
         curves: the methods in Variance, besides the chosen one.
         effect: the pair whose interaction ANOVA draws; empty for the strongest.
         lesson: the lesson and its step; empty for the first.
@@ -60,6 +73,12 @@ class Settings:
     replicates: int = 1000
     effect: tuple[int, ...] = ()
     lesson: str = ""
+    formula: str = ""
+    runs: Runs | None = None
+    improve: str = ""
+    shade: bool = False
+    trio: tuple[int, ...] = (0, 1, 2)
+    grid: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,16 +1,21 @@
 """One visitor's page: their settings, their background work, and the ways to tell them something."""
 
+from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import orthocube as oc
 from orthocube_app.jobs.pool import Pool
 from orthocube_app.jobs.runner import Runner, Schedule, message_for
+from orthocube_app.jobs.tasks import Exchanges, exchanges
 from orthocube_app.state import links, rules
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import OWN, Own, Settings
 from orthocube_app.web.bridge import Bridge
+
+_MOST_UNDONE = 100
 
 
 class Visit:
@@ -21,6 +26,7 @@ class Visit:
         notes: what the last change forced.
         runner: for work that must not hold up the page.
         bridge: for downloads, error messages and the address bar.
+        before_edits: the settings before each of the last edits by hand, for Undo.
     """
 
     def __init__(
@@ -33,8 +39,10 @@ class Visit:
         own = Own(model=model)
         settings, self.notes = rules.changed(Settings(), own, **({"function": OWN} if model else {}))
         self.scene = Scene(settings, own)
+        self.before_edits: deque[Settings] = deque(maxlen=_MOST_UNDONE)
         # After a reload, the things that such a link refers to are still on their way from the browser.
-        is_early = OWN in (query.get("method"), query.get("array"), None if model else query.get("function"))
+        method = None if "runs" in query else query.get("method")
+        is_early = OWN in (method, query.get("array"), None if model else query.get("function"))
         self._awaited = query if is_early else {}
         self._open({} if is_early else query)
 
@@ -55,12 +63,30 @@ class Visit:
         """Set or clear fields of ``Own``, so that every tab can use them, and apply ``changes`` with them."""
         brought, now = replace(self.scene.own, **own), self.settings
         # What is on show must be fitted to its replacement, or give way to the default if there is none.
-        refit = {
+        refit: dict[str, Any] = {
             setting: OWN if own[field] is not None else getattr(Settings, setting)
             for field, setting in (("model", "function"), ("array", "array"), ("design", "method"))
             if field in own and getattr(now, setting) == OWN
         }
+        if now.runs is not None:
+            refit.pop("method", None)
+            if (changes or {}).get("method") == OWN:
+                self.before_edits.append(now)
+                refit["runs"] = None
         self._apply(brought, {**refit, **(changes or {})})
+
+    def revisit(self, query: Mapping[str, str]) -> None:
+        """Go to a view in the browser's history."""
+        settings, self.notes = links.decode(query, self.scene.own, self.settings)
+        self._show(settings, self.scene.own)
+        self.bridge.error = ""
+        self._on_change()
+
+    def watch_exchange(self, step: int) -> None:
+        """Show this step of the design's improvement; past the last, the finished design."""
+        if (found := self.scene.exchanges) is not None:
+            self.scene = replace(self.scene, exchange=step if step < len(found.steps) - 1 else None)
+            self._on_change()
 
     def open_awaited_link(self) -> None:
         """Open a link that refers to the visitor's own things, now that all there are have been restored."""
@@ -73,11 +99,13 @@ class Visit:
         if not set(query) - {"theme"}:
             return
         try:
-            settings, self.notes = links.decode({"function": self.settings.function, **query}, self.scene.own)
+            settings, self.notes = links.decode(
+                query if "formula" in query else {"function": self.settings.function, **query}, self.scene.own
+            )
         except oc.OrthocubeError as error:
             self.fail(f"This link could not be used, so the page opened on its defaults. {error}")
         else:
-            self.scene = Scene(settings, self.scene.own)
+            self._show(settings, self.scene.own)
 
     def _apply(self, own: Own, changes: Mapping[str, Any]) -> None:
         try:
@@ -85,8 +113,29 @@ class Visit:
         except oc.OrthocubeError as error:
             self.fail(str(error))
         else:
-            self.scene, self.bridge.error = Scene(settings, own), ""
+            self._show(settings, own, is_watched="improve" in changes)
+            self.bridge.error = ""
         self._on_change()
+
+    def _show(self, settings: Settings, own: Own, *, is_watched: bool = False) -> None:
+        """Take new settings. A design that is to be improved shows as drawn until the pool has done so."""
+        old, self.scene = self.scene, Scene(settings, own)
+        if not settings.improve:
+            self.runner.stop("improve")
+        elif _improvement(old) == _improvement(self.scene):
+            self.scene = replace(self.scene, exchanges=old.exchanges, exchange=old.exchange)
+        else:
+            work = partial(exchanges, self.scene.drawn, settings.improve, settings.seed)
+            self.runner.call("improve", work, partial(self._take_exchanges, is_watched), self._give_up)
+
+    def _take_exchanges(self, is_watched: bool, found: Exchanges) -> None:
+        self.scene = replace(self.scene, exchanges=found)
+        self.watch_exchange(1 if is_watched else len(found.steps))
+
+    def _give_up(self, error: str | None) -> None:
+        if error is not None:
+            self.change(improve="")
+            self.fail(f"The design could not be improved. {error}")
 
     def guard(self, action: Callable[[], None]) -> Callable[[], None]:
         """Make an action one turn of the page: it is drawn afterwards, and any error is a plain message."""
@@ -111,3 +160,7 @@ class Visit:
     def fail(self, message: str) -> None:
         """Show an error. The message is plain text."""
         self.bridge.error = message
+
+
+def _improvement(scene: Scene) -> tuple[object, ...]:
+    return scene.runs_key, scene.settings.improve, scene.settings.seed

@@ -5,7 +5,10 @@ from typing import Any, ClassVar
 
 from bokeh.events import Tap
 
+from orthocube_app.plots.occupancy import coarse_levels
 from orthocube_app.plots.style import Plot
+from orthocube_app.state import links
+from orthocube_app.state.scene import Scene
 from orthocube_app.state.visit import Visit
 from orthocube_app.web import form, words
 
@@ -13,7 +16,7 @@ from orthocube_app.web import form, words
 class View:
     """One tab. It is built on its first visit, and updated only while it is on show.
 
-    Its layout is in ``web/static/tabs.css``, under the tab's name.
+    Its layout is in ``web/static``, in the style sheet of the tab's name.
 
     Attributes:
         plots: those that its HTML may keep a place for.
@@ -57,6 +60,20 @@ class View:
                 self.visit.later(lambda: action(event.x, event.y))
 
         plot.figure.on_event(Tap, tapped)
+
+
+def grid_of(scene: Scene) -> tuple[int, ...]:
+    """Each input's coarse strata. Runs moved by hand are still judged on the grid that they started from."""
+    if scene.by_hand is not None:
+        return scene.by_hand.levels
+    design = scene.design
+    return coarse_levels(design) if design.array is not None else coarse_levels(design, scene.rival)
+
+
+def with_input(chosen: Sequence[int], place: int, text: str) -> tuple[int, ...]:
+    """The inputs on a plot's axes, after a control has named one. If it was on another axis, the two swap."""
+    column = links.read_field("slice_by", text)
+    return tuple(column if k == place else chosen[place] if j == column else j for k, j in enumerate(chosen))
 
 
 def numbered(names: Sequence[str]) -> dict[str, str]:

@@ -8,9 +8,10 @@ from functools import lru_cache
 
 import orthocube as oc
 from orthocube.files import export_design
-from orthocube_app.state import links, rules
+from orthocube_app.state import formulas, links, rules
 from orthocube_app.state.numbers import whole_number
-from orthocube_app.state.settings import MAX_INPUTS, MAX_RUNS, OWN
+from orthocube_app.state.runs import MOST_IN_A_LINK
+from orthocube_app.state.settings import CRITERIA, FORMULA, MAX_INPUTS, MAX_RUNS, OWN, Settings
 from orthocube_app.state.visit import Visit
 from orthocube_app.web import form, words
 
@@ -18,6 +19,12 @@ _NO_ARRAY = "none"
 _LISTED = {"bose": 18, "mixed": 18, "bush": 4}
 _ORDER_LABELS = ("Main", "Pairs", "Triples")
 _NUMBERS = {"n": "Sample size", "d": "Dimensions", "seed": "Seed"}
+_MEASURES = {
+    "maximin": "Smallest distance",
+    "discrepancy": "Discrepancy",
+    "correlation": "Largest correlation",
+}
+_SECONDS_AN_EXCHANGE = 0.75
 _ARRAY_GROUPS = (
     "Strength 2, one run in a cell",
     "Strength 2, more columns",
@@ -55,11 +62,14 @@ class Sidebar:
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
         self._code = ""
+        self._refused: tuple[object, str, str] = (None, "", "")
         self.actions: dict[str, form.Action] = {
             "type": self._type,
             "step": self._step,
             "array": self._choose_array,
             "share": self._set_share,
+            "formula": self._type_formula,
+            "exchange": lambda step: visit.watch_exchange(int(step)),
             "download": self._download,
             "code": lambda _: setattr(self, "_code", visit.scene.code()),
             "close": lambda _: setattr(self, "_code", ""),
@@ -89,8 +99,24 @@ class Sidebar:
         shares[order] = text
         self._visit.change(shares=links.read_field("shares", ",".join(shares)))
 
+    def _type_formula(self, text: str) -> None:
+        """A formula that cannot be read stays in its field, with the reason, until the function changes."""
+        self._refused = (None, "", "")
+        if not text.strip():
+            is_in_use = self._visit.settings.function == FORMULA
+            self._visit.change(formula="", **({"function": Settings.function} if is_in_use else {}))
+            return
+        try:
+            formulas.inputs_needed(text.strip())
+        except oc.OrthocubeError as error:
+            self._refused = (self._visit.scene.function_key, text, str(error))
+        else:
+            self._visit.change(function=FORMULA, formula=text.strip())
+
     def _download(self, _: str) -> None:
-        self._visit.bridge.download("orthocube-design.csv", export_design(self._visit.scene.design))
+        self._visit.bridge.download(
+            "orthocube-design.csv", export_design(self._visit.scene.finished_design())
+        )
 
     def html(self, uses_seed: bool) -> words.Html:
         """The settings, with the seed greyed out on a tab that has no use for it."""
@@ -100,7 +126,6 @@ class Sidebar:
             for order, (label, share) in enumerate(zip(_ORDER_LABELS, now.shares, strict=True))
         )
         centring = form.checkbox("Centre the points in their cells", "set centered", now.centered)
-        promise = oc.METHODS[now.method].promise if now.method != OWN else "The points that you loaded."
         notes = [words.paragraph(note, "note") for note in self._visit.notes]
         settings = form.group(
             form.group(self._methods(), kind="whole"),
@@ -108,26 +133,64 @@ class Sidebar:
             self._stepper("d", f"d, the number of inputs: up to {MAX_INPUTS}.", "inputs"),
             self._arrays(),
             self._functions(),
+            self._formula(),
             form.group(*(shares if now.function == "mixer" else ()), kind="row whole"),
+            self._improvement(),
             form.group(
                 form.field("Seed", "type seed", now.seed, disabled=not uses_seed),
                 form.button("Redraw", "redraw", kind="main", disabled=not uses_seed),
                 kind="row",
             ),
-            form.copy_button("Copy link", "link"),
             form.group(
-                form.button("Download design", "download"),
-                form.button("Show the code", "code"),
+                form.copy_button("Copy link", "link"),
+                form.button("Download", "download", name="Download design"),
+                form.button("Code", "code", name="Show the code"),
                 kind="row whole",
             ),
             form.group(form.fold("More options", centring, is_open=now.centered), kind="whole"),
-            form.group(*(notes or [words.paragraph(promise, "caption")]), kind="whole"),
+            form.group(
+                *notes, self._progress() if now.improve else "" if notes else self._promise(), kind="whole"
+            ),
             kind="settings stacked",
         )
         return form.section("sidebar", settings, self._code_window())
 
+    def _promise(self) -> words.Html:
+        now, by_hand = self._visit.settings, self._visit.scene.by_hand
+        if by_hand is not None and by_hand.n > MOST_IN_A_LINK:
+            told = f"A link holds up to {MOST_IN_A_LINK} runs placed by hand. To keep these, download them."
+            return words.paragraph(told, "note")
+        if now.method == OWN:
+            return form.caption("The runs as you placed them." if by_hand else "The points that you loaded.")
+        return words.paragraph(oc.METHODS[now.method].promise, "caption")
+
+    def _improvement(self) -> words.Html:
+        hint = "Exchange values between runs to spread or uncorrelate them. The strata are kept."
+        choice = form.choice(
+            "Improve", "set improve", {"": "No", **CRITERIA}, self._visit.settings.improve, hint=hint
+        )
+        found = self._visit.scene.exchanges
+        replay = form.button("Watch", "exchange", 0, name="Watch the runs exchange", disabled=found is None)
+        return form.group(choice, replay if self._visit.settings.improve else "", kind="row improve whole")
+
+    def _progress(self) -> words.Html:
+        """How far the improvement has come, with the timer that moves it on."""
+        scene = self._visit.scene
+        if scene.exchanges is None:
+            return words.join([form.caption("Improving the design…"), words.progress_bar(None)])
+        scores, step, gain = scene.exchanges.scores, scene.exchange, ""
+        if scores and None not in scores:
+            now = scores[-1 if step is None else step]
+            gain = f"{_MEASURES[scene.settings.improve]}: {scores[0]:.2g} → {now:.2g}."
+        caveat = words.say(
+            "<b>{}</b> It is no longer a random draw, so its estimate may have a [bias].", gain
+        )
+        timer = "" if step is None else form.timer("exchange", step + 1, _SECONDS_AN_EXCHANGE)
+        return words.join([words.paragraph(caveat, "note"), timer])
+
     def _methods(self) -> words.Html:
-        names = [*oc.METHODS, *([OWN] if self._visit.scene.own.design else [])]
+        has_own = rules.your_design(self._visit.settings, self._visit.scene.own) is not None
+        names = [*oc.METHODS, *([OWN] if has_own else [])]
         options = {name: rules.method_title(name) for name in names}
         hint = "How the runs are placed in the unit cube."
         return form.choice("Method", "set method", options, self._visit.settings.method, hint=hint)
@@ -164,6 +227,8 @@ class Sidebar:
         options = {name: entry.title for name, entry in oc.MODELS.items()}
         if self._visit.scene.own.model is not None:
             options = {OWN: "Your function", **options}
+        if self._visit.settings.formula:
+            options = {FORMULA: "Your formula", **options}
         return form.choice(
             "Test function",
             "set function",
@@ -172,6 +237,21 @@ class Sidebar:
             hint="The function whose mean the runs estimate.",
             headings={name: entry.group for name, entry in oc.MODELS.items()},
         )
+
+    def _formula(self) -> words.Html:
+        now, (function, text, fault) = self._visit.settings, self._refused
+        if function != self._visit.scene.function_key:
+            text, fault = now.formula if now.function == FORMULA else "", ""
+        field = form.field(
+            "",
+            "formula",
+            text,
+            name="Formula",
+            hint="Arithmetic on x1, x2, …, each uniform from 0 to 1, with sin, exp, abs and the like.",
+            example="or type one: x1 * sin(6 * x2)",
+            bad=bool(fault),
+        )
+        return form.group(field, form.alert(words.paragraph(fault, "warning")), kind="formula whole")
 
     def _code_window(self) -> words.Html:
         if not self._code:

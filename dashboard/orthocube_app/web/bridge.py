@@ -18,6 +18,7 @@ class Bridge(UnseenComponent):
     sidebar = param.String(default="", doc="The HTML of the sidebar; if empty, the sidebar folds away.")
     main = param.String(default="", doc="The HTML of the tab on show.")
     query = param.String(default="", doc="Kept in the address bar, so that reloading loses no setting.")
+    runs = param.String(default="", doc="Names the runs on screen. While it stays, runs that move glide.")
     error = param.String(default="", doc="Plain text, shown until it is dismissed or cleared.")
     keep = param.String(default="", doc="Text that this browser tab should hold across a reload.")
     turn = param.Integer(default=0, doc="The number of the last batch of actions that has been answered.")

@@ -71,6 +71,7 @@ def field(
     kind: str = "",
     name: str = "",
     hint: str = "",
+    example: str = "",
     bad: bool = False,
     disabled: bool = False,
 ) -> Html:
@@ -83,7 +84,9 @@ def field(
         aria_label=name or label,
         aria_invalid=_truth(bad),
         title=hint or None,
+        placeholder=example or None,
         disabled=disabled,
+        autocapitalize="off",
         spellcheck="false",
         autocomplete="off",
     )
@@ -194,6 +197,11 @@ def plot(figure: Any, description: str, *, kind: str = "", style: str = "") -> H
         class_=kind or None,
         style=style or None,
     )
+
+
+def timer(action: str, value: object, seconds: float) -> Html:
+    """Sends an action once, so long after it appears or its value changes. It waits in a hidden tab."""
+    return tag("page-timer", data_action=action, data_value=value, data_seconds=seconds, hidden=True)
 
 
 def caption(template: str, *values: object) -> Html:

@@ -6,13 +6,18 @@ const waiting = []
 let deliver = null
 let sent = 0
 let answered = 0
+let isInGesture = false
 
 // A stream of values, such as a slider's, needs only its latest.
 export function act(action, value, {latestOnly = false} = {}) {
   if (latestOnly && waiting.at(-1)?.[0] === action) waiting.pop()
   waiting.push([action, value])
+  isInGesture = latestOnly
   flush()
 }
+
+// Whether the visitor is between changes: not in the middle of a drag, and with nothing unanswered.
+export const isAtRest = () => !isInGesture && answered === sent
 
 export function start(send, greeting) {
   deliver = send
@@ -80,6 +85,19 @@ addEventListener("paste", (event) => {
   if (table && /[\t\n]/.test(text.trim())) {
     event.preventDefault()
     act(actionOf(table), text)
+  }
+})
+
+// See form.timer.
+customElements.define("page-timer", class extends HTMLElement {
+  static observedAttributes = ["data-value"]
+  connectedCallback() { this.wind() }
+  attributeChangedCallback() { this.wind() }
+  disconnectedCallback() { clearTimeout(this.alarm) }
+  wind() {
+    clearTimeout(this.alarm)
+    const ring = () => document.hidden ? this.wind() : act(actionOf(this), this.dataset.value)
+    if (this.isConnected) this.alarm = setTimeout(ring, 1000 * this.dataset.seconds)
   }
 })
 

@@ -1,22 +1,18 @@
 // The browser's end of web/bridge.py, and the frame round the tabs.
 import * as actions from "./actions.js"
 import {banner, keep, kept, save} from "./browser.js"
+import {followRuns} from "./glide.js"
+import {followHistory} from "./history.js"
 import {openSession, skipStyleLookups, whenIdle} from "./internals.js"
 import {show} from "./patch.js"
 import {followPlots} from "./plots.js"
 import "./run_table.js"
-import {theme, toggleTheme} from "./theme.js"
+import {toggleTheme} from "./theme.js"
 
 const PATIENCE = 6000
 
 const byId = (id) => document.getElementById(id)
 const menu = byId("menu")
-let chosenTheme = new URLSearchParams(location.search).get("theme")
-
-function showQuery(query) {
-  const fields = [query, chosenTheme && `theme=${theme()}`]
-  history.replaceState(null, "", `?${fields.filter(Boolean).join("&")}`)
-}
 
 function openSidebar(isOpen) {
   menu.setAttribute("aria-expanded", isOpen)
@@ -28,19 +24,16 @@ function connect({model, view}) {
     model.on(name, () => callback(model[name]))
     callback(model[name])
   }
+  model.on("turn", () => actions.answer(model.turn))
   followPlots(view.model.document)
+  followRuns(view.model.document, model)
+  followHistory(model)
   for (const region of ["tabs", "sidebar", "main"]) follow(region, (html) => show(byId(region), html))
   follow("sidebar", (html) => { menu.hidden = !html })
-  follow("query", showQuery)
   follow("error", banner("alert", "Dismiss", () => actions.act("dismiss", "")))
   model.on("keep", () => keep(model.keep))
-  model.on("turn", () => actions.answer(model.turn))
   model.on("msg:custom", save)
-  byId("theme").onclick = () => {
-    toggleTheme()
-    chosenTheme = theme()
-    showQuery(model.query)
-  }
+  byId("theme").onclick = toggleTheme
   const lost = banner("alert", "Reconnect", () => location.reload())
   view.model.document.on_event("connection_lost", () => {
     lost("The connection to the server was lost. Reconnect to carry on with the same settings.")

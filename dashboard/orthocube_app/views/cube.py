@@ -1,0 +1,5 @@
+from orthocube_app.views.base import View
+
+
+class CubeView(View):
+    pass

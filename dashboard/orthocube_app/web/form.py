@@ -4,6 +4,7 @@ A control names an action. Using it sends its value with that name, after the na
 it: ``"study/inputs/parameter 2 0"``.
 """
 
+import json
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any
@@ -187,11 +188,27 @@ def dialog(title: str, action: str, *parts: object) -> Html:
     return tag("dialog", heading, *parts, data_action=action, aria_label=title)
 
 
-def plot(figure: Any, description: str, *, kind: str = "", style: str = "") -> Html:
-    """The place of a Bokeh figure, which fills it. Its size comes from the style sheet or from ``style``."""
+def plot(
+    figure: Any,
+    description: str,
+    *,
+    title: str = "",
+    key: Iterable[tuple[str, str]] = (),
+    kind: str = "",
+    style: str = "",
+) -> Html:
+    """The place of a Bokeh figure, which fills it. Its size comes from the style sheet or from ``style``.
+
+    A saved picture is headed by ``title``, or else by the description. ``key`` is for a legend that is not
+    part of the figure: the picture lists each (colour, label). The colour is any that CSS knows, and a label
+    that starts with a symbol, such as "▲ Latin", has that in place of a square.
+    """
+    entries = [[colour, str(label)] for colour, label in key]
     return tag(
         "bokeh-plot",
         data_root=figure.id,
+        data_title=title or None,
+        data_key=json.dumps(entries) if entries else None,
         role="figure",
         aria_label=description,
         class_=kind or None,

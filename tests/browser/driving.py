@@ -169,6 +169,24 @@ class App:
         """The columns of the ColumnDataSource of this name, as lists."""
         return self.page.evaluate(_SOURCE, name)
 
+    def pixel(self, figure, at):
+        """Where in the window these coordinates of the figure of this name are."""
+        return self.page.evaluate(
+            """([name, [x, y]]) => {
+              const view = Bokeh.index.roots.find((root) => root.model.name === name)
+              const {left, top} = view.el.getBoundingClientRect()
+              return [left + view.frame.x_scale.compute(x), top + view.frame.y_scale.compute(y)]
+            }""",
+            [figure, list(map(float, at))],
+        )
+
+    def drag(self, figure, start, end):
+        self.page.mouse.move(*self.pixel(figure, start))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.pixel(figure, end), steps=6)
+        self.page.mouse.up()
+        return self.settle()
+
     def wait_for_plots(self, count, coloured=200, size=(200, 150)):
         """The plots on show, once there are so many, each with colour in a frame of at least this size."""
         width, height = size

@@ -19,7 +19,7 @@ from orthocube_app.plots.occupancy import (
     occupancy,
     strata_of,
 )
-from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, plain
+from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, gliding, plain
 
 _MOST_FINE_LINES = 100
 _MOST_NUMBERED_SIDE = 17
@@ -84,15 +84,20 @@ class StrataPlot(Plot):
         self._cells = empty_source("image", "x", "y", "dw", "dh", name="strata-cells")
         self._lines = empty_source("x0", "y0", "x1", "y1", "alpha", "width")
         self._numbers = empty_source("x", "y", "text")
-        self._ticks = empty_source("x0", "y0", "x1", "y1")
         self._rings = empty_source("x", "y", name="strata-lit")
-        self.points = empty_source("x", "y", "alpha", name="strata-points")
+        self.points = gliding(empty_source("x", "y", "alpha", name="strata-points"))
         shades = LinearColorMapper(palette=list(STATE_COLOURS), low=-0.5, high=len(STATE_COLOURS) - 0.5)
         plot.image("image", "x", "y", "dw", "dh", source=self._cells, color_mapper=shades)
         plot.segment(
             "x0", "y0", "x1", "y1", source=self._lines, color=GREY, alpha="alpha", line_width="width"
         )
-        self._rug = plot.segment("x0", "y0", "x1", "y1", source=self._ticks, line_width=1.5).glyph
+        near, far = (_STRIP_FROM + part * _STRIP_WIDTH for part in (0.25, 0.75))
+        self._rugs = [
+            plot.segment(*ends, source=self.points, line_width=1.5)
+            for ends in (("x", near, "x", far), (near, "y", far, "y"))
+        ]
+        for rug in self._rugs:
+            rug.nonselection_glyph = rug.selection_glyph = None
         self.write(self._numbers, text_baseline="top", x_offset=3, y_offset=3)
         self._marks = plot.scatter("x", "y", source=self.points, fill_alpha="alpha", line_color=None)
         self._marks.nonselection_glyph = None
@@ -139,7 +144,6 @@ class StrataPlot(Plot):
         self.points.data = {"x": x, "y": y, "alpha": np.where(inside, 1, 0.16)}
         self._rings.data = {"x": x[list(lit)], "y": y[list(lit)]}
         self._draw_numbers(cells)
-        self._draw_rug(x, y)
         if (frame := (design.method, n, across, up, [names[j] for j in pair])) != self._frame:
             self._frame = frame
             self._lay_out(*frame)
@@ -151,7 +155,8 @@ class StrataPlot(Plot):
             marker=style.marker, fill_color=style.colour, size=np.clip(80 / n**0.5, 2, 19)
         )
         self._marks.selection_glyph.update(marker=style.marker, fill_color=style.colour)
-        self._rug.line_color = style.colour
+        for rug in self._rugs:
+            rug.visible, rug.glyph.line_color = n <= _MOST_FINE_LINES, style.colour
         self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = map(plain, names)
         rules: list[tuple[float, ...]] = []
         if n <= _MOST_FINE_LINES:
@@ -167,10 +172,3 @@ class StrataPlot(Plot):
         worth_a_number = (cells.states != PROMISED) | (cells.counts > 1)
         i, j = np.nonzero(worth_a_number & (max(across, up) <= _MOST_NUMBERED_SIDE))
         self._numbers.data = {"x": i / across, "y": (j + 1) / up, "text": list(map(str, cells.counts[i, j]))}
-
-    def _draw_rug(self, x: Floats, y: Floats) -> None:
-        if len(x) > _MOST_FINE_LINES:
-            x = y = x[:0]
-        near, far = (np.full(len(x), _STRIP_FROM + part * _STRIP_WIDTH) for part in (0.25, 0.75))
-        ends = {"x0": (x, near), "y0": (near, y), "x1": (x, far), "y1": (far, y)}
-        self._ticks.data = {name: np.concatenate(parts) for name, parts in ends.items()}

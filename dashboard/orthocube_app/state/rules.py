@@ -12,6 +12,7 @@ from orthocube_app.state import formulas
 from orthocube_app.state.runs import Runs
 from orthocube_app.state.settings import (
     FORMULA,
+    MAX_GRID_SIDE,
     MAX_INPUTS,
     MAX_RUNS,
     MAX_SEED,
@@ -22,7 +23,6 @@ from orthocube_app.state.settings import (
 )
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-_MOST_GRID_SIDE = 1024
 _MOST_GRID_CELLS = 4 * MAX_RUNS
 _LIMITS = {
     "n": ("Sample size", 2, MAX_RUNS),
@@ -251,12 +251,10 @@ class _Repair:
         pair = now.pair if len(set(now.pair)) == 2 and max(now.pair) < d else Settings.pair
         trio = now.trio if len(set(now.trio)) == 3 and max(now.trio) < d else Settings.trio
         if now.grid and not (
-            min(now.grid) >= 1
-            and max(now.grid) <= _MOST_GRID_SIDE
-            and math.prod(now.grid) <= _MOST_GRID_CELLS
+            min(now.grid) >= 1 and max(now.grid) <= MAX_GRID_SIDE and math.prod(now.grid) <= _MOST_GRID_CELLS
         ):
             raise oc.OrthocubeError(
-                f"A grid has 1 to {_MOST_GRID_SIDE:,} cells a side, and up to {_MOST_GRID_CELLS:,} in all."
+                f"A grid has 1 to {MAX_GRID_SIDE:,} cells a side, and up to {_MOST_GRID_CELLS:,} in all."
             )
         sliced = now.slice_by is not None and now.slice_by < d and now.slice_by not in pair
         others = [name for name in methods_at_this_size(now, self.own) if name != now.method]

@@ -146,9 +146,12 @@ class Scene:
             options["array"] = self.array.build() if isinstance(self.array, oc.ArraySpec) else self.array
         return options
 
+    def arguments(self, method: str) -> dict[str, Any]:
+        """All that ``oc.sample`` needs for a design of these settings, but the seed."""
+        return {"method": method, "n": self.settings.n, "d": self.settings.d, **self.options(method)}
+
     def _sample(self, method: str) -> oc.Design:
-        now = self.settings
-        return oc.sample(method, now.n, now.d, rng=now.seed, **self.options(method))
+        return oc.sample(**self.arguments(method), rng=self.settings.seed)
 
     def study_sizes(self) -> tuple[dict[str, list[Any]], list[str]]:
         """The sizes of each curve in Variance, and the methods that have none within the page's limit."""

@@ -6,6 +6,7 @@ import orthocube as oc
 from orthocube_app.state.runs import Runs
 
 MAX_RUNS, MAX_INPUTS, MAX_SHOWN = 10_000, 32, 10
+MAX_GRID_SIDE = 1024
 MAX_SEED = 2**32 - 1
 
 OWN = "own"

@@ -1,5 +1,283 @@
-from orthocube_app.views.base import View
+"""The Estimate tab: the function under the runs, where this draw's error comes from, and draw after draw."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import orthocube as oc
+from orthocube_app.jobs.draws import Draw, Survey, observe, survey
+from orthocube_app.plots.budget import BudgetPlot
+from orthocube_app.plots.heaps import Heap, HeapsPlot
+from orthocube_app.plots.landscape import LandscapePlot
+from orthocube_app.plots.style import METHOD_STYLES
+from orthocube_app.state import rules
+from orthocube_app.state.settings import OWN
+from orthocube_app.state.visit import Visit
+from orthocube_app.views import estimate_words
+from orthocube_app.views.base import View, grid_of, numbered, with_input
+from orthocube_app.views.hand import Hand
+from orthocube_app.views.player import Player
+from orthocube_app.web import form, reel, words
+
+_SECONDS_A_DRAW = 0.25
+_QUICK_SECONDS = 0.012
+"""If a draw took less than this, the next is worked out at once, which is quicker than a trip to the pool."""
+_USUAL = words.tag(
+    "span",
+    words.swatch("#8a8a8a33", "usual for random runs"),
+    class_="caption",
+    title="One standard deviation either way",
+)
 
 
 class EstimateView(View):
-    pass
+    """The plots and the words always show one and the same draw, though it may be a moment behind."""
+
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        self._landscape, self._budget, self._heaps = LandscapePlot(), BudgetPlot(), HeapsPlot()
+        self.plots = [self._landscape, self._budget, self._heaps]
+        self._hand, self._player = Hand(visit, lambda: visit.scene.design), Player(visit)
+        self.actions = {
+            **self._hand.actions,
+            "axis": lambda text, place: visit.change(pair=with_input(visit.settings.pair, place, text)),
+            "run": lambda wish: self._player.play() if wish == "play" else self._player.stop(),
+            "stop": lambda _: self._player.stop(),
+            "reached": self._player.advance,
+            "hundred": lambda _: self._player.hundred(),
+            "clear": lambda _: self._clear(),
+        }
+        self._survey: Survey | None = None
+        self._draw: Draw | None = None
+        self._error = ""
+        self._is_waiting = False
+        self._seed = visit.settings.seed
+        self._keys: dict[str, object] = {}
+        self._reel = words.Html()
+
+    def act(self, action: str, value: Any) -> None:
+        if action in self._hand.actions:
+            self._player.stop()
+        super().act(action, value)
+
+    def _has_changed(self, part: str, *key: object) -> bool:
+        has_changed, self._keys[part] = self._keys.get(part) != key, key
+        return has_changed
+
+    def update(self) -> None:
+        scene = self.visit.scene
+        if self._has_changed("function", scene.function_key):
+            self._survey, self._draw, self._error = None, None, ""
+            self._stop_waiting()
+            self.visit.runner.call(
+                "survey", partial(survey, scene.model), self._take_survey, self._note_error
+            )
+        self._player.follow(self._survey)
+        if self._survey is not None:
+            self._observe(self._survey)
+
+    def leave(self) -> None:
+        self._player.stop()
+        self._stop_waiting()
+        if self.visit.runner.stop("survey") or self._survey is None:
+            self._keys.clear()
+
+    def _stop_waiting(self) -> None:
+        self.visit.runner.stop("draw")
+        self._is_waiting = False
+        self._keys.pop("design", None)
+
+    def _take_survey(self, found: Survey) -> None:
+        self._survey = found
+        self.update()
+
+    def _note_error(self, error: str | None) -> None:
+        if error is not None:
+            self._draw, self._error = None, error
+
+    def _observe(self, found: Survey) -> None:
+        """One draw is in the pool at a time, so that a slow function still answers during a drag."""
+        scene, now, reached = self.visit.scene, self.visit.settings, self._player.reached
+        if reached is not None and reached.seed == now.seed and scene.exchange is None:
+            self._stop_waiting()
+            self._seed = now.seed
+            self._show(reached)
+        elif self._is_waiting:
+            return
+        elif self._has_changed("design", scene.design_key, now.compare):
+            task = partial(observe, found, now.seed, scene.design, scene.rival)
+            take = partial(self._take_draw, (scene.design_key, now.compare))
+            if self._is_quick():
+                try:
+                    take(task())
+                except oc.ModelError as error:
+                    self._note_error(str(error))
+            else:
+                self._is_waiting = True
+                self.visit.runner.call("draw", task, take, self._go_on)
+        elif self._draw is not None:
+            self._show(self._draw)
+
+    def _is_quick(self) -> bool:
+        """Python of the operator's own may hang at any run, so it is always left to the pool."""
+        now, last = self.visit.settings, self._draw
+        return (
+            now.function != OWN and last is not None and last.seconds * now.n / last.design.n < _QUICK_SECONDS
+        )
+
+    def _take_draw(self, key: object, draw: Draw) -> None:
+        scene, now = self.visit.scene, self.visit.settings
+        if key == (scene.design_key, now.compare) and scene.is_settled and draw.seed != self._seed:
+            self._seed = draw.seed
+            self._player.record([draw])
+        if (draw.design.n, draw.design.method) == (now.n, scene.design.method):
+            self._show(draw)
+
+    def _go_on(self, error: str | None) -> None:
+        self._is_waiting = False
+        self._note_error(error)
+        self.update()
+
+    def _clear(self) -> None:
+        self._player.clear()
+        self.update()
+
+    def _show(self, draw: Draw) -> None:
+        scene, pair, found = self.visit.scene, self.visit.settings.pair, self._survey
+        assert found is not None
+        self._draw, self._error = draw, ""
+        heaps, levels = self._player.heaps(), grid_of(scene)
+        reel.take(self._frame(found, draw, heaps))
+        look = (draw.design.method, draw.design.n, levels[pair[0]], levels[pair[1]])
+        if self._has_changed("method", look):
+            self._landscape.show_method(*look)
+        self._heaps.show_rows(heaps, found.parts.mean)
+
+    def _frame(self, found: Survey, draw: Draw, heaps: Sequence[Heap]) -> reel.Frame:
+        scene, parts = self.visit.scene, found.parts
+        if self._has_changed("surface", found, scene.settings.pair, scene.names):
+            self._landscape.show_function(parts, scene.names, scene.settings.pair)
+            self._budget.show_function(found)
+        return {
+            **self._landscape.frame(draw.design),
+            **self._budget.frame(found, draw, METHOD_STYLES[draw.design.method].colour),
+            **self._heaps.frame(
+                heaps, parts.mean, (0, draw.estimate), (parts.variance / draw.design.n) ** 0.5
+            ),
+        }
+
+    def _slots(self, found: Survey, draw: Draw, heaps: Sequence[Heap]) -> dict[str, words.Html]:
+        scene = self.visit.scene
+        return {
+            "headline": estimate_words.headline(found, draw),
+            "verdict": estimate_words.verdict(draw.design, scene.names, scene.settings.pair, grid_of(scene)),
+            "count": estimate_words.count(heaps),
+        }
+
+    def _stills(self, found: Survey) -> words.Html:
+        """The draws that the browser is to play next. Once it has begun them, they must stay as they are."""
+        player = self._player
+        upcoming = player.upcoming[: player.at_a_time]
+        if self._has_changed("reel", player.round, bool(upcoming), self.visit.settings.pair):
+            stills = []
+            for k, draw in enumerate(upcoming, 1):
+                heaps = player.heaps(upcoming[:k])
+                stills.append(
+                    reel.Still(draw.seed, self._frame(found, draw, heaps), self._slots(found, draw, heaps))
+                )
+            self._reel = reel.reel("reached", "stop", player.round, stills, _SECONDS_A_DRAW)
+        return self._reel
+
+    def html(self) -> words.Html:
+        found, draw, heaps = self._survey, self._draw, self._player.heaps()
+        slots = dict.fromkeys(("headline", "verdict", "count"), words.Html())
+        bars = piles = "Not drawn yet"
+        if found is not None and draw is not None:
+            slots = self._slots(found, draw, heaps)
+            bars = estimate_words.budget_in_words(found, draw)
+            piles = estimate_words.heaps_in_words(heaps, found.parts.mean)
+        elif self._error:
+            slots["headline"] = words.paragraph(self._error, "warning")
+        else:
+            slots["headline"] = words.say("<h2>Running the function…</h2>{}", words.progress_bar(None))
+        hidden = "unready" if draw is None else ""
+        title = "This draw's error, by effect"
+        right = form.group(
+            form.group(words.tag("h3", title), _USUAL, kind="title"),
+            form.plot(self._budget.figure, bars, title=title, kind=f"bars {hidden}"),
+            form.group(reel.slot("count", slots["count"], "count"), self._compared(), kind="title"),
+            form.plot(
+                self._heaps.figure, piles, title="Estimates of the mean, draw by draw", kind=f"heaps {hidden}"
+            ),
+            self._buttons(),
+            kind="right",
+        )
+        top = form.group(
+            reel.slot("headline", slots["headline"]),
+            reel.slot("verdict", slots["verdict"], "verdict"),
+            kind="headline",
+        )
+        stills = (
+            self._stills(found) if found is not None and draw is not None and self._player.is_playing else ""
+        )
+        return words.join(
+            [top, form.group(self._left(slots["headline"], hidden), right, kind="halves"), stills]
+        )
+
+    def _left(self, headline: words.Html, hidden: str) -> words.Html:
+        scene, now, plot = self.visit.scene, self.visit.settings, self._landscape
+        across, up = (
+            form.choice("", f"axis {k}", numbered(scene.names), str(j + 1), name=name)
+            for k, (j, name) in enumerate(zip(now.pair, ("Across", "Up"), strict=True))
+        )
+        title = f"{scene.model.name[:80]} over {' and '.join(scene.names[j] for j in now.pair)}"
+        title += ", averaged over the other inputs" if now.d > 2 else ""
+        place = form.plot(
+            plot.figure, f"{title}, under the runs. {words.as_text(headline)}", title=title, kind=hidden
+        )
+        return form.group(
+            form.group(
+                words.tag("h3", "Averaged onto" if now.d > 2 else "The function of"),
+                across,
+                up,
+                self._scale(),
+                kind="title",
+            ),
+            self._hand.over(place, plot.figure, plot.runs),
+            self._hand.html(),
+            kind="left",
+        )
+
+    def _scale(self) -> words.Html:
+        """The key to the shades."""
+        if self._survey is None or self._draw is None:
+            return words.Html()
+        colours, (low, high) = self._landscape.shades, self._landscape.span
+        if not colours:
+            return words.tag("span", "flat in this pair", class_="scale caption")
+        ramp = words.tag("span", *(words.tag("i", style=f"background: {colour}") for colour in colours))
+        ends = [words.beside(value, high - low) for value in (low, high)]
+        return words.tag("span", ends[0], ramp, ends[1], class_="scale caption")
+
+    def _compared(self) -> words.Html:
+        scene, now = self.visit.scene, self.visit.settings
+        others = [name for name in rules.methods_at_this_size(now, scene.own) if name != now.method]
+        options = {name: METHOD_STYLES[name].label for name in others}
+        return form.choice("beside", "set compare", options, now.compare, name="Compare with")
+
+    def _buttons(self) -> words.Html:
+        player, is_unready = self._player, self._draw is None
+        is_busy = player.is_playing or player.share is not None
+        return form.controls(
+            form.button(
+                "Stop" if is_busy else "Play",
+                "run",
+                "stop" if is_busy else "play",
+                kind="main",
+                disabled=is_unready and not is_busy,
+            ),
+            form.button("+1", "redraw", name="One more draw"),
+            form.button("+100", "hundred", name="A hundred more draws", disabled=is_unready),
+            form.button("Clear", "clear"),
+            words.progress_bar(player.share) if player.share is not None else "",
+        )

@@ -1,37 +1,31 @@
 """The Strata tab: one pair on its grids, the integers behind it, and the steps that built it."""
 
 import json
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 import orthocube as oc
 from orthocube.papers import owen
-from orthocube_app.plots import occupancy
-from orthocube_app.plots.occupancy import STATE_COLOURS, coarse_levels
-from orthocube_app.plots.strata import Counted, Stage, StrataPlot, stages
-from orthocube_app.state import links
+from orthocube_app.plots.occupancy import STATE_COLOURS
+from orthocube_app.plots.strata import Counted, Stage, StrataPlot
+from orthocube_app.state import links, rules
+from orthocube_app.state.numbers import whole_number
+from orthocube_app.state.settings import MAX_GRID_SIDE
 from orthocube_app.state.visit import Visit
-from orthocube_app.views.base import View, numbered
+from orthocube_app.views.base import View, grid_of, numbered, with_input
+from orthocube_app.views.hand import Hand
+from orthocube_app.views.stepper import Stepper
 from orthocube_app.web import form, words
 
-_STAGE_LABELS = {"array": "Array", "permuted": "Permuted", "latin": "Latin", "points": "Points"}
-_STAGE_WORDS = {
-    "array": "The array as it was constructed, each run at the centre of its cell.",
-    "permuted": "Each column's symbols are permuted at random, which keeps their balance.",
-    "latin": "Runs that share a symbol are spread over its [fine] strata, one in each.",
-}
 _MOST_TABLE_CELLS = 20_000
 _NO_SLICE = "none"
 
+_STATES = list(zip(STATE_COLOURS, ("empty", "too few", "even share", "crowded"), strict=True))
+
 KEY = words.join(
-    [
-        words.swatch(STATE_COLOURS[occupancy.EMPTY], "empty", "0"),
-        words.swatch(STATE_COLOURS[occupancy.SHORT], "too few"),
-        words.swatch(STATE_COLOURS[occupancy.PROMISED], "even share"),
-        words.swatch(STATE_COLOURS[occupancy.CROWDED], "crowded"),
-    ],
-    " ",
+    (words.swatch(colour, state, "0" if state == "empty" else "") for colour, state in _STATES), " "
 )
 
 
@@ -42,64 +36,94 @@ class StrataView(View):
         super().__init__(visit)
         self._plot = StrataPlot()
         self.plots = [self._plot]
-        self.actions = {"axis": self._choose, "slice": self._slice}
-        self._side = words.Html()
+        self._stepper, self._hand = Stepper(visit), Hand(visit, self._on_screen)
+        self.actions = {
+            **self._stepper.actions,
+            **self._hand.actions,
+            "axis": lambda text, place: visit.change(pair=with_input(visit.settings.pair, place, text)),
+            "slice": self._slice,
+            "cells": self._type_cells,
+        }
+        self._levels: list[int] = []
+        self._slicer = self._verdict = self._runs = words.Html()
+        self._in_words = ""
+
+    def _on_screen(self) -> oc.Design:
+        design = self.visit.scene.design
+        return design if self._stepper.name == "points" else oc.Design(self._stepper.stage.points)
 
     def _slice(self, text: str) -> None:
         column = None if text == _NO_SLICE else links.read_field("slice_by", text)
         self.visit.change(slice_by=column, slice_at=0)
 
-    def _choose(self, text: str, place: int) -> None:
-        pair, column = list(self.visit.settings.pair), int(text) - 1
-        if column == pair[1 - place]:
-            pair.reverse()
-        pair[place] = column
-        self.visit.change(pair=tuple(pair))
+    def _type_cells(self, text: str, place: int) -> None:
+        grid = [self._levels[j] for j in self.visit.settings.pair]
+        grid[place] = whole_number("The number of cells", text, 1)
+        self.visit.change(grid=tuple(grid))
 
     def update(self) -> None:
         scene, now = self.visit.scene, self.visit.settings
         design, names = scene.design, scene.names
-        levels = coarse_levels(design) if design.array is not None else coarse_levels(design, scene.rival)
-        built = stages(design)
-        stage = now.stage if now.stage in built else "points"
-        slice_at = (
-            None if now.slice_by is None else (now.slice_by, min(now.slice_at, levels[now.slice_by] - 1))
-        )
+        chosen = dict(zip(now.pair, now.grid, strict=False))
+        levels = self._levels = [chosen.get(j, level) for j, level in enumerate(grid_of(scene))]
+        self._stepper.update()
+        stage, slice_at, within, self._slicer = self._stepper.stage, None, "", words.Html()
+        if now.slice_by is not None:
+            count = levels[now.slice_by]
+            slice_at = (now.slice_by, min(now.slice_at, count - 1))
+            within = words.say("In slice {} of {} of {}, ", slice_at[1] + 1, count, names[now.slice_by])
+            self._slicer = form.slider("Slice", "set slice_at", slice_at[1] + 1, 1, count, live=True)
         lit, remark = flaw(design, names)
         counted = self._plot.update(
-            design, names, now.pair, stage=built[stage], levels=levels, slice_at=slice_at, lit=lit
+            design, names, now.pair, stage=stage, levels=levels, slice_at=slice_at, lit=lit
         )
-        within = (
-            words.say("In slice {} of {} of {}, ", slice_at[1] + 1, levels[slice_at[0]], names[slice_at[0]])
-            if slice_at
-            else ""
+        finding = describe(counted, [names[j] for j in now.pair], within)
+        key = words.join([KEY, "The strips along the edges are each input's own n strata."], " ")
+        self._in_words = words.as_text(finding)
+        self._verdict = form.group(
+            form.group(finding, kind="finding"),
+            words.paragraph(remark, "warning"),
+            words.paragraph(key, "caption"),
         )
-        verdict = words.join(
-            [
-                words.paragraph(words.say(_STAGE_WORDS.get(stage, "")), "note"),
-                describe(counted, [names[j] for j in now.pair], within),
-                words.paragraph(remark, "warning"),
-                words.paragraph(
-                    words.join([KEY, "The strips along the edges are each input's own n strata."], " "),
-                    "caption",
-                ),
-            ]
-        )
-        steps = {name: f"{k} {_STAGE_LABELS[name]}" for k, name in enumerate(built, 1)}
-        self._side = form.group(
-            self._choosers(),
-            form.group(
-                slice_at
-                and form.slider("Slice", "set slice_at", slice_at[1] + 1, 1, levels[slice_at[0]], live=True)
-            ),
-            form.group(form.segments("Stage", "set stage", steps, stage) if len(steps) > 1 else ""),
-            form.group(verdict),
-            self._table(built[stage], [*now.pair, *(slice_at or ())[:1]], lit, counted),
-        )
+        self._runs = self._table(stage, [*now.pair, *(slice_at or ())[:1]], lit, counted)
 
     def html(self) -> words.Html:
-        square = form.plot(self._plot.figure, "One pair of inputs on its grid, as described beside it")
-        return form.group(square, self._side, kind="beside")
+        scene, plot = self.visit.scene, self._plot
+        pair = " and ".join(scene.names[j] for j in scene.settings.pair)
+        title = f"{rules.method_title(scene.settings.method)}: {scene.design.n:,} runs in {pair}"
+        place = form.plot(plot.figure, f"{title}. {self._in_words}", title=title, key=_STATES)
+        side = form.group(
+            self._choosers(),
+            self._grid(),
+            form.group(self._slicer),
+            self._verdict,
+            self._hand.html(),
+            self._stepper.html(),
+            self._runs,
+            kind="side",
+        )
+        return form.group(self._hand.over(place, plot.figure, plot.points), side, kind="beside")
+
+    def _grid(self) -> words.Html:
+        """Two numbers, and buttons to the neighbouring shapes that have as many cells."""
+        now = self.visit.settings
+        across, up = (self._levels[j] for j in now.pair)
+        cells = across * up
+        short = [k for k in range(1, math.isqrt(cells) + 1) if cells % k == 0 and cells // k <= MAX_GRID_SIDE]
+        sides = [*short, *(cells // k for k in short)]
+
+        def reshape(label: str, side: int | None) -> words.Html:
+            grid = "" if side is None else f"{side},{cells // side}"
+            return form.button(label, "set grid", grid, name=f"{label} cells", disabled=side is None)
+
+        return form.group(
+            form.field("Grid", "cells 0", across, name="Cells across"),
+            form.field("×", "cells 1", up, name="Cells up"),
+            reshape("Wider", max((side for side in sides if side < across), default=None)),
+            reshape("Taller", min((side for side in sides if side > across), default=None)),
+            form.button("Reset", "set grid", name="Reset the grid", disabled=not now.grid),
+            kind="row grid",
+        )
 
     def _choosers(self) -> words.Html:
         now, inputs = self.visit.settings, numbered(self.visit.scene.names)

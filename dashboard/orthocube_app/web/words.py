@@ -113,6 +113,24 @@ def roughly(value: float) -> str:
     return f"{rounded:,.0f}" if 10 <= abs(rounded) < 1e12 and math.isfinite(rounded) else f"{rounded:.2g}"
 
 
+def beside(value: float, difference: float) -> str:
+    """A number with enough figures to show the first two of a difference from it."""
+    if abs(value) <= 1e-6 * abs(difference):
+        return "0"
+    more = math.floor(math.log10(abs(value))) - math.floor(math.log10(abs(difference))) if difference else 4
+    figures = min(max(more + 2, 2), 12)
+    rounded = float(f"{value:.{figures}g}")
+    return f"{rounded:,.{12 if abs(rounded) < 1e9 else figures}g}".replace("-", "−")
+
+
+def in_a_column(values: Sequence[float]) -> list[str]:
+    """Signed numbers with the same decimals: enough for three figures of the largest."""
+    largest = max(map(abs, values))
+    decimals = 2 - math.floor(math.log10(largest)) if largest else 0
+    texts = (f"{value:+,.{max(decimals, 0)}f}" if -6 < decimals < 8 else f"{value:+.1e}" for value in values)
+    return [text.replace("-", "−") if float(text.replace(",", "")) else text[1:] for text in texts]
+
+
 def percent(share: float) -> str:
     """A share as a percentage, with a decimal where it is small: "24 %", "1.4 %", "<0.1 %"."""
     if share < 1e-12:

@@ -10,6 +10,7 @@ let isInGesture = false
 
 // A stream of values, such as a slider's, needs only its latest.
 export function act(action, value, {latestOnly = false} = {}) {
+  dispatchEvent(new Event("orthocube-act")) // Whatever the server must hear first can act now.
   if (latestOnly && waiting.at(-1)?.[0] === action) waiting.pop()
   waiting.push([action, value])
   isInGesture = latestOnly
@@ -37,9 +38,9 @@ function flush() {
   document.body.toggleAttribute("data-settled", Boolean(deliver) && answered === sent)
 }
 
-export function actionOf(control) {
+export function actionOf(control, name = control.dataset.action) {
   const outer = control.parentElement.closest("section[data-action]")
-  return outer ? `${actionOf(outer)}/${control.dataset.action}` : control.dataset.action
+  return outer ? `${actionOf(outer)}/${name}` : name
 }
 
 function base64(file) {

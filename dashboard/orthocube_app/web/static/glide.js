@@ -26,12 +26,17 @@ const isSame = (a, b) => a.length === b.length && a.every((value, i) => value ==
 // For each source that plots/style.py has tagged: which runs it shows, where, and how to stop them.
 const shown = new WeakMap()
 
+const jumps = new WeakSet()
+
+// Says that these data, about to be given to a source, are other runs than the ones on screen.
+export const jumpTo = (data) => jumps.add(data)
+
 function glide(source, runs) {
-  const last = shown.get(source), to = source.data, now = {runs, data: to}
+  const last = shown.get(source), to = source.data, now = {runs: jumps.has(to) ? NaN : runs, data: to}
   last?.stop?.()
   shown.set(source, now)
   const from = last?.data
-  if (last?.runs !== runs || from.x.length !== to.x.length || to.x.length > MOST_RUNS) return
+  if (last?.runs !== now.runs || from.x.length !== to.x.length || to.x.length > MOST_RUNS) return
   if (isSame(from.x, to.x) && isSame(from.y, to.y)) return
   now.stop = animate((t) => {
     now.data = t < 1 ? {...to, x: between(from.x, to.x, t), y: between(from.y, to.y, t)} : to

@@ -1,11 +1,14 @@
 // The browser's end of web/bridge.py, and the frame round the tabs.
 import * as actions from "./actions.js"
 import {banner, keep, kept, save} from "./browser.js"
+import "./cube.js"
 import {followRuns} from "./glide.js"
+import "./hand.js"
 import {followHistory} from "./history.js"
 import {openSession, skipStyleLookups, whenIdle} from "./internals.js"
 import {show} from "./patch.js"
 import {followPlots} from "./plots.js"
+import "./reel.js"
 import "./run_table.js"
 import {toggleTheme} from "./theme.js"
 

@@ -1,0 +1,126 @@
+"""Estimates of the mean as heaps of markers, a row for each method, that grow draw by draw."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from bokeh.models import Range1d
+
+from orthocube_app.plots.occupancy import Floats
+from orthocube_app.plots.style import GREY, METHOD_STYLES, TRUTH, Plot, empty_source
+from orthocube_app.web import words
+from orthocube_app.web.reel import Frame
+
+MOST_ROWS = 4
+
+_COLUMNS = 55
+"""Odd, so that the truth is in the middle of one."""
+_HEIGHT, _STEP = 0.7, 0.11
+"""In rows: the tallest that a heap may be, and how far a marker lies above the last while there is room."""
+_FEWEST_FOR_A_SPREAD = 10
+
+
+class Heap(NamedTuple):
+    """One row: whose look it has, what it is called, and its estimates in the order drawn."""
+
+    method: str
+    label: str
+    estimates: Sequence[float]
+
+    def miss(self, truth: float) -> str:
+        """How far from the truth its estimates typically are, once there are enough to tell."""
+        if len(self.estimates) < _FEWEST_FOR_A_SPREAD:
+            return ""
+        error = math.sqrt(np.mean(np.square(np.subtract(self.estimates, truth))))
+        return f"typical miss {words.roughly(error if error > 1e-13 * abs(truth) else 0)}"
+
+
+class HeapsPlot(Plot):
+    """Rows share one axis, centred on the truth. The draw on screen is the large marker."""
+
+    def __init__(self) -> None:
+        super().__init__("heaps", x_range=Range1d(-1, 1), y_range=Range1d(0, 1), outline_line_color=None)
+        plot = self.figure
+        plot.update(min_border_left=14, min_border_top=2)
+        plot.axis.visible = plot.xgrid.visible = False
+        plot.ygrid.ticker = list(range(MOST_ROWS))
+        self._truth = empty_source("x", "top")
+        self.inked(
+            plot.segment("x", 0, "x", "top", source=self._truth, line_alpha=0.7, **TRUTH).glyph, "line_color"
+        )
+        self._scale = empty_source("x", "y", "text")
+        self.write(self._scale, text_baseline="top", text_font_size="1em", text_align="center", y_offset=8)
+        plot.scatter("x", "y", source=self._scale, marker="dash", angle=math.pi / 2, size=8, color=GREY)
+        self._rows = [
+            plot.scatter(
+                "x", "y", source=empty_source("x", "y", name=f"estimate-heap-{k}"), size=7, line_color=None
+            )
+            for k in range(MOST_ROWS)
+        ]
+        self._names, self._misses = empty_source("x", "y", "text"), empty_source("x", "y", "text")
+        self.write(self._names, text_baseline="top", text_font_size="1em")
+        self.write(self._misses, text_baseline="top", text_font_size="1em", text_align="right")
+        self._mine = empty_source("x", "y", "marker", "colour", name="estimate-mine")
+        mine = plot.scatter("x", "y", source=self._mine, marker="marker", fill_color="colour", size=14)
+        self.inked(mine.glyph, "line_color")
+
+    def show_rows(self, heaps: Sequence[Heap], truth: float) -> None:
+        """Give each row its method's look. The first is at the bottom."""
+        for row, heap in zip(self._rows, heaps, strict=False):
+            style = METHOD_STYLES[heap.method]
+            row.glyph.update(marker=style.marker, fill_color=style.colour)
+        self._truth.data = {"x": [truth], "top": [len(heaps)]}
+        self.figure.y_range.update(start=-0.13 * len(heaps), end=len(heaps))
+
+    def frame(self, heaps: Sequence[Heap], truth: float, mine: tuple[int, float], usual: float) -> Frame:
+        """The heaps, and ``mine``, a row and an estimate. ``usual`` is the error of as many random runs."""
+        misses = [np.subtract(heap.estimates, truth) for heap in heaps]
+        farthest = max(abs(mine[1] - truth), *(np.abs(miss).max(initial=0) for miss in misses))
+        reach = _reach(farthest, usual or abs(truth) or 1)
+        width = 2 * reach / _COLUMNS
+        columns = [np.round(miss / width) for miss in misses]
+        depths = [_depths(column) for column in columns]
+        step = min(_STEP, _HEIGHT / max(1, *(depth.max(initial=0) for depth in depths)))
+        frame: Frame = {row.data_source: {"data": {"x": [], "y": []}} for row in self._rows}
+        for k, (column, depth) in enumerate(zip(columns, depths, strict=True)):
+            places = {"x": truth + column * width, "y": k + _STEP / 2 + depth * step}
+            frame[self._rows[k].data_source] = {"data": places}
+        tops, style = [k + 0.95 for k in range(len(heaps))], METHOD_STYLES[heaps[mine[0]].method]
+        names = {"x": [truth - reach] * len(tops), "y": tops, "text": [heap.label for heap in heaps]}
+        told = {"x": [truth + reach] * len(tops), "y": tops, "text": [heap.miss(truth) for heap in heaps]}
+        marked = {
+            "x": [mine[1]],
+            "y": [mine[0] + _STEP / 2],
+            "marker": [style.marker],
+            "colour": [style.colour],
+        }
+        return {
+            **frame,
+            self._names: {"data": names},
+            self._misses: {"data": told},
+            self._scale: {"data": _scale(truth, reach)},
+            self._mine: {"data": marked},
+            self.figure.x_range: {"start": truth - reach, "end": truth + reach},
+        }
+
+
+def _reach(farthest: float, usual: float) -> float:
+    """Half the axis. It grows in a few large steps, so that it mostly holds still."""
+    steps = math.ceil(2 * math.log2(max(1.08 * farthest / usual, 2**-10)))
+    return float(usual * 2 ** (steps / 2))
+
+
+def _scale(truth: float, reach: float) -> dict[str, list[object]]:
+    """The truth by name, between two round numbers."""
+    low, high = (words.beside(truth + way * 0.72 * reach, reach) for way in (-1, 1))
+    ends = [float(text.replace("−", "-").replace(",", "")) for text in (low, high)]
+    return {"x": [truth, *ends], "y": [0, 0, 0], "text": ["true mean", low, high]}
+
+
+def _depths(columns: Floats) -> Floats:
+    """For each marker, how many fell into its column before it."""
+    order = np.argsort(columns, kind="stable")
+    depths = np.empty(len(columns))
+    depths[order] = np.arange(len(columns)) - np.searchsorted(columns[order], columns[order])
+    return depths

@@ -1,0 +1,102 @@
+"""The function under the runs: a shaded square of two inputs, with each one's main effect along its edge."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from bokeh.models import FixedTicker, Range1d
+
+import orthocube as oc
+from orthocube_app.plots.occupancy import Floats
+from orthocube_app.plots.shading import BANDS, averaged, midpoints, shades
+from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, gliding, plain
+from orthocube_app.web.reel import Frame
+
+_SIDE = 320
+_EDGE, _EDGE_REACH = -0.115, 0.085
+"""Where a main effect's zero lies, outside the unit square, and how far to either side its curve may go."""
+_MOST_STEMS = 200
+_MOST_GRID_LINES = 20
+_FLAT = 1e-9
+"""A surface that varies by less than this many standard deviations of the output is only rounding."""
+
+
+class LandscapePlot(Plot):
+    """A stem joins each run's place on an edge to the main effect there. Their average is its error.
+
+    Attributes:
+        runs: the source of the markers.
+        shades: those in use, from the lowest; none if the surface is flat.
+        span: the function's values at either end of them.
+    """
+
+    def __init__(self) -> None:
+        start = _EDGE - _EDGE_REACH - 0.01
+        super().__init__(
+            "estimate", x_range=Range1d(start, 1.02), y_range=Range1d(start, 1.02), outline_line_color=None
+        )
+        plot = self.figure
+        plot.update(min_border_left=56, min_border_bottom=56, min_border_top=0, min_border_right=32)
+        plot.grid.visible = False
+        for axis in plot.axis:
+            axis.update(axis_line_width=0, ticker=FixedTicker(ticks=[0, 0.5, 1]), axis_label_standoff=0)
+            axis.update(major_label_standoff=0, major_tick_out=2)
+        self._image = empty_source("image", name="estimate-surface")
+        self._rules = empty_source("x0", "y0", "x1", "y1", "alpha")
+        self._curves = empty_source("xs", "ys", name="estimate-edges")
+        self.runs = gliding(empty_source("x", "y", "below", "left", name="estimate-runs"))
+        plot.image("image", x=0, y=0, dw=1, dh=1, source=self._image, color_mapper=shades(0, 255))
+        plot.segment("x0", "y0", "x1", "y1", source=self._rules, color=GREY, alpha="alpha")
+        self._stems = [
+            plot.segment("x", _EDGE, "x", "below", source=self.runs, line_width=1.5),
+            plot.segment(_EDGE, "y", "left", "y", source=self.runs, line_width=1.5),
+        ]
+        self.inked(plot.multi_line("xs", "ys", source=self._curves, line_width=1.5).glyph, "line_color")
+        self._marks = plot.scatter("x", "y", source=self.runs, line_color="#ffffff").glyph
+        self._edges: list[Floats] = []
+        self._pair: list[int] = []
+        self.shades: list[str] = []
+        self.span = (0.0, 0.0)
+
+    def show_function(self, parts: oc.Anova, names: Sequence[str], pair: Sequence[int]) -> None:
+        """Shade the square by the function, averaged over the other inputs. The edges share one scale."""
+        self._pair, u = list(pair), midpoints(_SIDE)
+        rounding = _FLAT * parts.variance**0.5
+        surface = averaged(parts, pair[0], pair[1], _SIDE)
+        # A spike in a corner would otherwise leave all the rest unshaded.
+        reach = float(np.quantile(np.abs(surface), 0.995)) or float(np.abs(surface).max())
+        reach = reach if reach > rounding and not parts.is_constant else 0.0
+        depths = np.clip(surface / (reach or np.inf), -1, 1)
+        first, last = (min(int((1 + depth) / 2 * BANDS), BANDS - 1) for depth in (depths.min(), depths.max()))
+        self.shades = list(shades().palette[first : last + 1]) if reach else []
+        self.span = (parts.mean + reach * float(depths.min()), parts.mean + reach * float(depths.max()))
+        self._image.data = {"image": [np.round(127.5 * (1 + depths)).astype(np.uint8)]}
+        effects = [parts.main_effect(j, u) for j in pair]
+        tallest = max(float(np.abs(effects).max()), reach / 4) if reach else np.inf
+        self._edges = [_EDGE + _EDGE_REACH * effect / tallest for effect in effects]
+        self._curves.data = {"xs": [u, self._edges[1]], "ys": [self._edges[0], u]}
+        for axis, j in zip((self.figure.xaxis, self.figure.yaxis), pair, strict=True):
+            axis.axis_label = f"{plain(names[j], 24)}, and its main effect"
+
+    def show_method(self, method: str, n: int, across: int, up: int) -> None:
+        """Give the runs their method's look, over a grid of so many cells."""
+        style, size = METHOD_STYLES[method], float(np.clip(85 / n**0.5, 2, 17))
+        self._marks.update(
+            marker=style.marker, fill_color=style.colour, size=size, line_alpha=float(size > 6)
+        )
+        for stems in self._stems:
+            stems.visible, stems.glyph.line_color = n <= _MOST_STEMS, style.colour
+        if max(across, up) > _MOST_GRID_LINES:
+            across = up = 1
+        rules: list[tuple[float, ...]] = []
+        rules += [(i / across, 0, i / across, 1, 0.35 if i % across else 0.9) for i in range(across + 1)]
+        rules += [(0, i / up, 1, i / up, 0.35 if i % up else 0.9) for i in range(up + 1)]
+        rules += [(0, _EDGE, 1, _EDGE, 0.9), (_EDGE, 0, _EDGE, 1, 0.9)]
+        self._rules.data = dict(zip(self._rules.data, np.array(rules).T, strict=True))
+
+    def frame(self, design: oc.Design) -> Frame:
+        """These runs on the function."""
+        x, y = design.points[:, self._pair].T.copy()
+        below, left = (
+            np.interp(at, midpoints(_SIDE), edge) for at, edge in zip((x, y), self._edges, strict=True)
+        )
+        return {self.runs: {"data": {"x": x, "y": y, "below": below, "left": left}}}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from bokeh.models import Legend, LegendItem, NumeralTickFormatter, Range1d
+from bokeh.models import CustomJS, Legend, LegendItem, LinearAxis, NumeralTickFormatter, Range1d
 
 import orthocube as oc
 from orthocube_app.plots.style import (
@@ -14,14 +14,44 @@ from orthocube_app.plots.style import (
     empty_source,
     fill,
     name_ticks,
+    plain,
 )
 from orthocube_app.web.words import percent
+
+_FOLD_LEGEND = """
+const isNarrow = plot.outer_width < 560
+legend.setv({ncols: isNarrow ? 2 : "auto"}, {sync: false})
+"""
+"""Four orders with their shares do not fit in one row on a phone."""
 
 
 def order_shares(parts: oc.Anova) -> list[float]:
     """The shares of main effects, pairs, triples, and all the rest."""
     low = (np.pad(parts.by_order, (0, 3))[:3] / (parts.variance or 1)).tolist()
     return [*low, 0.0 if parts.is_constant else max(1 - sum(low), 0.0)]
+
+
+def _effect_name(parts: oc.Anova, inputs: Sequence[int]) -> str:
+    """Each input's name is shortened by itself, so that the last is not lost behind a long first."""
+    longest = max((24 - 3 * (len(inputs) - 1)) // len(inputs), 3)
+    return " × ".join(plain(parts.names[j], longest) for j in inputs)
+
+
+def share_left(parts: oc.Anova, predictions: Mapping[str, oc.Prediction], n: int) -> dict[str, str]:
+    """Each method's variance as a percentage of random sampling's, with a word if it is not exact."""
+    random, hedges = (
+        _random_variance(parts, predictions, n),
+        {"asymptotic": "roughly ", "simulated": "about "},
+    )
+    return {
+        method: hedges.get(theory.basis, "") + percent(theory.variance / random)
+        for method, theory in predictions.items()
+    }
+
+
+def _random_variance(parts: oc.Anova, predictions: Mapping[str, oc.Prediction], n: int) -> float:
+    """A simulation knows it better than a loose fit does."""
+    return (predictions["random"].variance if "random" in predictions else parts.variance / n) or 1
 
 
 class EffectBars(Plot):
@@ -39,12 +69,12 @@ class EffectBars(Plot):
         plot.xaxis.visible = plot.grid.visible = False
         self._bars = empty_source("x", "y", "text", "colour", "effect", name="anova-effects")
         plot.hbar(y="y", right="x", height=0.72, source=self._bars, fill_color="colour", line_color=None)
-        self.write(self._bars, x_offset=5)
+        self.write(self._bars, x_offset=5, text_font_size="1.05em")
 
     def update(self, parts: oc.Anova, effects: Sequence[tuple[tuple[int, ...], float]]) -> None:
         """Draw these (inputs, share) effects, and one bar for all the others."""
         bars = [
-            (" × ".join(parts.names[j] for j in inputs), share, ORDER_COLOURS[min(len(inputs), 4) - 1])
+            (_effect_name(parts, inputs), share, ORDER_COLOURS[min(len(inputs), 4) - 1])
             for inputs, share in effects
         ]
         if parts.is_constant:
@@ -60,7 +90,7 @@ class EffectBars(Plot):
             "colour": colours,
             "effect": names,
         }
-        name_ticks(self.figure.yaxis[0], places, names, 18)
+        name_ticks(self.figure.yaxis[0], places, names, 24)
         self.figure.x_range.end = 1.4 * max(shares) or 1
         self.figure.y_range.update(start=0.4 - max(len(bars), 4), end=0.6)
 
@@ -71,7 +101,7 @@ class RemovalBars(Plot):
     def __init__(self) -> None:
         super().__init__(
             "removal",
-            x_range=Range1d(-0.005, 1.36),
+            x_range=Range1d(-0.005, 1.1),
             y_range=Range1d(0, 1),
             min_border_left=10,
             outline_line_color=None,
@@ -80,37 +110,37 @@ class RemovalBars(Plot):
         plot.grid.visible = False
         plot.xaxis.update(ticker=[0, 0.5, 1], formatter=NumeralTickFormatter(format="0 %"), bounds=(0, 1))
         self._parts = empty_source("y", "left", "right", "kept", "colour", "order", name="anova-removal")
-        self._totals = empty_source("x", "y", "text", name="anova-left")
         self._marks = empty_source("y", "marker", "colour")
         shape = {"y": "y", "left": "left", "height": 0.68, "source": self._parts}
         plot.hbar(right="right", fill_color="colour", fill_alpha=0.1, line_color="colour", **shape)
         kept = plot.hbar(right="kept", fill_color="colour", line_color=None, **shape)
-        plot.scatter(x=1.04, y="y", marker="marker", color="colour", size=10, source=self._marks)
-        self.write(self._totals)
+        plot.scatter(x=1.055, y="y", marker="marker", color="colour", size=10, source=self._marks)
+        # As an axis, the totals get the room that they need at any width.
+        self._totals = LinearAxis(axis_line_width=0, major_label_standoff=0, major_tick_out=2)
+        plot.add_layout(self._totals, "right")
         items = [LegendItem(label={"field": "order"}, renderers=[kept])]
-        plot.add_layout(
-            Legend(items=items, orientation="horizontal", margin=0, padding=2, location="top_right"), "above"
-        )
+        legend = Legend(items=items, orientation="horizontal", margin=0, padding=2, location="top_center")
+        plot.add_layout(legend, "above")
+        plot.js_on_change("outer_width", CustomJS(args={"plot": plot, "legend": legend}, code=_FOLD_LEGEND))
 
     def update(self, parts: oc.Anova, predictions: Mapping[str, oc.Prediction], n: int) -> None:
         """Draw each method's prediction for n runs."""
-        # A simulation knows random sampling's variance better than a loose fit does.
-        random = (predictions["random"].variance if "random" in predictions else parts.variance / n) or 1
+        random = _random_variance(parts, predictions, n)
         shares = order_shares(parts)
         starts = np.cumsum([0, *shares]).tolist()
         places = [-k for k in range(len(predictions))]
-        segments, totals = [], []
+        segments = []
         for y, theory in zip(places, predictions.values(), strict=True):
             for k, share in enumerate(shares):
                 if share >= 5e-5:
                     kept = starts[k] + min(theory.by_order[k] / random, share)
                     order = f"{ORDER_NAMES[k]} {percent(share)}"
                     segments.append((y, starts[k], starts[k + 1], kept, ORDER_COLOURS[k], order))
-            about = {"asymptotic": "roughly ", "simulated": "about "}.get(theory.basis, "")
-            totals.append((1.07, y, f"{about}{percent(theory.variance / random)} left"))
         styles = [METHOD_STYLES[method] for method in predictions]
         fill(self._parts, segments)
-        fill(self._totals, totals)
         fill(self._marks, [(y, style.marker, style.colour) for y, style in zip(places, styles, strict=True)])
         name_ticks(self.figure.yaxis[0], places, [style.label for style in styles], 20)
+        name_ticks(
+            self._totals, places, [f"{left} left" for left in share_left(parts, predictions, n).values()], 24
+        )
         self.figure.y_range.update(start=0.45 - max(len(places), 2), end=0.55)

@@ -12,17 +12,12 @@ from bokeh.events import SelectionGeometry
 from bokeh.models import BoxSelectTool, CustomJS, CustomJSExpr, LinearColorMapper, Range1d
 
 import orthocube as oc
-from orthocube_app.plots.occupancy import (
-    EMPTY,
-    STATE_COLOURS,
-    Occupancy,
-    coarse_levels,
-    fine_strata,
-    occupancy,
-)
-from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, fill, name_ticks
+from orthocube_app.plots.matrix_rugs import HEIGHT, Rugs, rugs_of, strata_drawn
+from orthocube_app.plots.matrix_shade import Shade
+from orthocube_app.plots.occupancy import EMPTY, STATE_COLOURS, Occupancy, coarse_levels, occupancy
+from orthocube_app.plots.shading import shades
+from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, fill, gliding, name_ticks
 
-_MOST_BARS = 128
 _MOST_GRID_LINES = 100
 
 _MOST_MARKERS = 6000
@@ -63,7 +58,6 @@ class _Drawn(NamedTuple):
 
     cells: list[tuple[object, ...]]
     verdicts: list[tuple[object, ...]]
-    bars: list[tuple[object, ...]]
 
 
 class MatrixPlot(Plot):
@@ -78,17 +72,20 @@ class MatrixPlot(Plot):
         plot = self.figure
         plot.grid.visible = False
         plot.axis.axis_line_width = 0
+        plot.xaxis.axis_label_standoff = 2
         plot.yaxis.major_label_orientation = "vertical"
         self._cells = empty_source("image", "x", "y", name="matrix-cells")
         self._lines = empty_source("x0", "y0", "x1", "y1", "alpha")
-        self._bars = empty_source("xs", "ys", "colour")
+        self._shade = empty_source("image", "x", "y", name="matrix-shade")
         self._verdicts = empty_source("x", "y", "text", name="matrix-verdicts")
         self._points = [empty_source("x", "y", name=name) for name in ("matrix-points", "matrix-rival")]
+        gliding(self._points[0])
         self._runs = empty_source("runs", "k", "pitch", "colours", "dot", "extent", name="matrix-runs")
-        shades = LinearColorMapper(palette=["#00000000", STATE_COLOURS[EMPTY]], low=0, high=1)
-        plot.image("image", "x", "y", dw=1, dh=1, source=self._cells, color_mapper=shades)
+        plot.image("image", "x", "y", dw=1, dh=1, source=self._shade, color_mapper=shades())
+        gaps = LinearColorMapper(palette=["#00000000", STATE_COLOURS[EMPTY]], low=0, high=1)
+        self._gaps = plot.image("image", "x", "y", dw=1, dh=1, source=self._cells, color_mapper=gaps)
         plot.segment("x0", "y0", "x1", "y1", source=self._lines, color=GREY, alpha="alpha")
-        plot.patches("xs", "ys", source=self._bars, fill_color="colour", line_color=None)
+        self._rugs = Rugs(plot)
         picture = {"expr": CustomJSExpr(args={"plot": plot}, code=_RASTER)}
         plot.image_rgba(picture, x=0, y=0, dw="extent", dh="extent", source=self._runs)
         self._marks = [
@@ -116,29 +113,46 @@ class MatrixPlot(Plot):
         self._frame: object = None
 
     def update(
-        self, design: oc.Design, rival: oc.Design | None, names: Sequence[str], shown: Sequence[int]
+        self,
+        design: oc.Design,
+        rival: oc.Design | None,
+        names: Sequence[str],
+        shown: Sequence[int],
+        grid: Sequence[int] = (),
     ) -> list[Balance]:
-        """Draw these inputs of one or two designs, and return how balanced each is."""
+        """Draw these inputs of one or two designs, and return how balanced each is.
+
+        ``grid`` gives the coarse strata to judge the first design on, and a rival that has no array.
+        """
         designs = [design] if rival is None else [design, rival]
-        grids = [coarse_levels(one, *designs) for one in designs]
+        grids = [tuple(grid) or coarse_levels(*designs)] * len(designs)
+        if rival is not None and rival.array is not None:
+            grids[1] = coarse_levels(rival)
         self._shown, self._pitch = shown, 1.04 + 0.03 * len(shown)
         self._draw_runs(designs)
-        drawn = _Drawn([], [], [])
+        drawn = _Drawn([], [])
+        halves = [self._draw_pairs(half, one, grids[half], drawn) for half, one in enumerate(designs)]
         balances = []
-        for half, (one, levels) in enumerate(zip(designs, grids, strict=True)):
-            pairs = self._draw_pairs(half, one, levels, drawn)
-            latin = self._draw_inputs(half, one, drawn)
+        for pairs, levels, latin in zip(halves, grids, self._draw_inputs(designs, drawn), strict=True):
             empty = sum(pair.empty for pair in pairs) / sum(pair.counts.size for pair in pairs)
             balanced = sum(pair.is_balanced for pair in pairs)
             balances.append(Balance(tuple(levels[j] for j in shown), len(pairs), balanced, empty, latin))
         fill(self._cells, drawn.cells)
         fill(self._verdicts, drawn.verdicts)
-        fill(self._bars, drawn.bars)
         frame = ([(one.method, one.n) for one in designs], grids, list(names), list(shown))
         if frame != self._frame:
             self._frame = frame
             self._lay_out(designs, grids, names, shown)
         return balances
+
+    def shade(self, shade: Shade | None) -> None:
+        """Put a function under the runs, or take it away. Red then means high, so empty cells go unmarked."""
+        panels = shade.panels if shade else {}
+        images = [
+            (np.ascontiguousarray(panels[place], np.float32), *self._corner(*place)) for place in panels
+        ]
+        fill(self._shade, images)
+        self._gaps.visible = not panels
 
     def panel_at(self, x: float, y: float) -> tuple[int, int] | None:
         """The inputs across and up in the panel at these figure coordinates, if it shows a pair."""
@@ -168,6 +182,8 @@ class MatrixPlot(Plot):
         middles = [round(j * self._pitch + 0.5, 4) for j in range(k)]
         name_ticks(plot.xaxis[0], middles, [names[j] for j in shown], 60 // k)
         name_ticks(plot.yaxis[0], middles[::-1], [names[j] for j in shown], 60 // k)
+        drawn = strata_drawn(n, k)
+        plot.xaxis.axis_label = f"The diagonal magnifies {drawn} of {n:,} strata" if drawn < n else None
         size = _marker_size(n, k)
         self._lit.size = max(1.15 * size, 2.5)
         lines: list[tuple[float, ...]] = []
@@ -219,20 +235,15 @@ class MatrixPlot(Plot):
                 drawn.cells.append(((pair.counts == 0).astype(np.uint8), x, y))
         return pairs
 
-    def _draw_inputs(self, half: int, design: oc.Design, drawn: _Drawn) -> int:
-        """On the diagonal, the runs in each of an input's n strata: level if it is Latin."""
-        n, fine, latin = design.n, fine_strata(design), 0
-        strips = min(n, _MOST_BARS)
-        strip_of = np.arange(n) * strips // n
-        edges = np.repeat(np.linspace(0, 1, strips + 1, dtype=np.float32), 2)
-        for place, j in enumerate(self._shown):
-            counted = occupancy(fine[:, [j]], [n])
-            latin += counted.is_balanced
-            heights = np.bincount(strip_of, counted.counts) / np.bincount(strip_of)
-            x, y = self._corner(place, place)
-            base = y + 0.56 * half
-            tops = np.pad(np.repeat(heights * 0.24 / max(heights.max(), 2.5), 2), 1).astype(np.float32)
-            drawn.bars.append((edges + x, tops + base, METHOD_STYLES[design.method].colour))
-            top = base + float(tops.max()) + 0.01
-            drawn.verdicts.append((x + 1, top, "Latin ✓" if counted.is_balanced else counted.verdict))
-        return latin
+    def _draw_inputs(self, designs: Sequence[oc.Design], drawn: _Drawn) -> list[int]:
+        """Draw the diagonal, and return how many of each design's inputs are Latin."""
+        halves = [rugs_of(design, self._shown) for design in designs]
+        corners = []
+        for half, rugs in enumerate(halves):
+            for place, rug in enumerate(rugs):
+                x, y = self._corner(place, place)
+                corners.append((x, y + 0.54 * half))
+                verdict = f"{rug.empty:,} empty" if rug.empty else "Latin ✓"
+                drawn.verdicts.append((x + 1, corners[-1][1] + HEIGHT, verdict))
+        self._rugs.update([design.method for design in designs], list(itertools.chain(*halves)), corners)
+        return [sum(not rug.empty for rug in rugs) for rugs in halves]

@@ -3,18 +3,28 @@
 import itertools
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from bokeh.models import BasicTicker, ColorBar, FixedTicker, HoverTool, LinearColorMapper, Range1d, Span
-from bokeh.palettes import interp_palette
+from bokeh.models import ColorBar, CustomJS, FixedTicker, HoverTool, LinearColorMapper, Range1d, Span
 
 import orthocube as oc
 from orthocube_app.plots.occupancy import Floats
-from orthocube_app.plots.style import GREY, ORDER_COLOURS, Plot, empty_source, name_ticks, plain
+from orthocube_app.plots.shading import midpoints, shades
+from orthocube_app.plots.style import GREY, ORDER_COLOURS, Plot, empty_source, fill, name_ticks, plain
 from orthocube_app.web.words import percent
 
 _MOST_CURVES, _MOST_IN_TABLE = 6, 10
 _PITCH = 1.15
+_LEAST_FULL_SHARE = 0.002
+"""The table's deepest colour stands for at least this, so that a negligible pair does not look strong."""
+
+_FIT_WORDS = """
+if (plot.properties.inner_width.is_unset || !plot.inner_width) return
+const cell = plot.inner_width / (plot.x_range.end - plot.x_range.start)
+const letters = Math.max(3, ...source.data.text.map((text) => text.length))
+words.setv({text_font_size: `${Math.min(Math.floor(1.7 * cell / letters), 20)}px`}, {sync: false})
+"""
 
 
 def _leading(parts: oc.Anova, shares: Sequence[float], most: int) -> list[int]:
@@ -33,8 +43,55 @@ def _in_brief(share: float) -> str:
     return "" if share < 0.0005 else f"{100 * share:.{int(share < 0.0995)}f}"
 
 
-def _places(count: int) -> Floats:
-    return np.linspace(0.5 / count, 1 - 0.5 / count, count)
+def _square_frame() -> dict[str, Any]:
+    """Borders with room for any labels. A box 108 pixels wider than it is tall then has a square frame."""
+    return {
+        "x_range": Range1d(0, 1),
+        "y_range": Range1d(0, 1),
+        "min_border_left": 56,
+        "min_border_right": 118,
+        "min_border_bottom": 56,
+        "min_border_top": 10,
+        "frame_align": False,
+    }
+
+
+def _colour_bar(figure: Any, scale: LinearColorMapper, ticks: Sequence[float]) -> Any:
+    """A bar whose scale never changes. Its plot divides by the largest value, and writes the numbers."""
+    # Bokeh keeps the room that a bar's first labels took, so these are as wide as any that will follow.
+    widest = dict.fromkeys(ticks, "−8.8e−88")
+    bar = ColorBar(
+        color_mapper=scale,
+        width=10,
+        padding=6,
+        ticker=FixedTicker(ticks=list(ticks)),
+        major_label_overrides=widest,
+        label_standoff=4,
+    )
+    figure.add_layout(bar, "right")
+    return bar
+
+
+def brief(value: float) -> str:
+    """Two significant figures, in few characters."""
+    rounded = float(f"{value:.2g}")
+    is_plain = not rounded or 1e-3 <= abs(rounded) < 1e5
+    text = f"{rounded:g}" if is_plain else np.format_float_scientific(rounded, trim="-", exp_digits=1)
+    return text.replace("+", "").replace("-", "−")
+
+
+def interaction(parts: oc.Anova, pair: Sequence[int]) -> tuple[Floats, float]:
+    """A pair's effect with the first input across, and its largest size; 0 if it is only rounding error."""
+    surface = parts.pair_effect(pair[1], pair[0], midpoints(96))
+    reach = float(np.abs(surface).max())
+    is_none = parts.is_constant or reach <= 1e-9 * math.sqrt(parts.variance)
+    return (np.zeros_like(surface), 0.0) if is_none else (surface, reach)
+
+
+def main_curves(parts: oc.Anova) -> dict[int, Floats]:
+    """The main effects of the inputs that matter most, each from its lowest values to its highest."""
+    inputs = _leading(parts, parts.total.tolist(), _MOST_CURVES)
+    return {j: parts.main_effect(j, midpoints(100)) for j in inputs}
 
 
 class MainEffects(Plot):
@@ -60,9 +117,8 @@ class MainEffects(Plot):
 
     def update(self, parts: oc.Anova) -> None:
         """Draw the inputs that matter most, each from its lowest values to its highest."""
-        inputs, u = _leading(parts, parts.total.tolist(), _MOST_CURVES), _places(100)
-        lefts = [k * _PITCH for k in range(len(inputs))]
-        curves = [parts.main_effect(j, u) for j in inputs]
+        inputs, curves = map(list, zip(*main_curves(parts).items(), strict=True))
+        lefts, u = [k * _PITCH for k in range(len(inputs))], midpoints(len(curves[0]))
         self._curves.data = {
             "xs": [left + u for left in lefts],
             "ys": curves,
@@ -73,26 +129,36 @@ class MainEffects(Plot):
         self.figure.y_range.update(start=-reach, end=reach)
         self.figure.x_range.update(start=-0.05, end=lefts[-1] + 1.05)
         middles = [round(left + 0.5, 4) for left in lefts]
-        name_ticks(self.figure.xaxis[0], middles, [parts.names[j] for j in inputs], 48 // len(inputs))
+        name_ticks(self.figure.xaxis[0], middles, [parts.names[j] for j in inputs], 34 // len(inputs))
 
 
 class PairTable(Plot):
     """A heat map of the share of the variance in each pair's interaction."""
 
     def __init__(self) -> None:
-        super().__init__(
-            "pairs", x_range=Range1d(0, 1), y_range=Range1d(0, 1), min_border_left=56, min_border_bottom=56,
-            min_border_right=32, min_border_top=4, frame_align=False,
-        )  # fmt: skip
+        super().__init__("pairs", **_square_frame())
         plot = self.figure
         plot.grid.visible = False
-        self._cells = empty_source("x", "y", "alpha", "text", "pair", "share", name="anova-pairs")
+        self._cells = empty_source("x", "y", "depth", "text", "pair", "share", name="anova-pairs")
         self._chosen = empty_source("x", "y")
         size = {"width": 0.94, "height": 0.94}
+        palette = [f"{ORDER_COLOURS[1]}{alpha:02x}" for alpha in range(0, 200, 8)]
+        scale = LinearColorMapper(palette=palette, low=0, high=1)
         cells = plot.rect(
-            "x", "y", source=self._cells, color=ORDER_COLOURS[1], fill_alpha="alpha", line_alpha=0.35, **size
+            "x",
+            "y",
+            source=self._cells,
+            fill_color={"field": "depth", "transform": scale},
+            line_color=ORDER_COLOURS[1],
+            line_alpha=0.35,
+            **size,
         )
-        self._words = self.write(self._cells, text_align="center")
+        self._bar = _colour_bar(plot, scale, (0, 0.5, 1))
+        words = self.write(self._cells, text_align="center")
+        fit = CustomJS(args={"plot": plot, "source": self._cells, "words": words}, code=_FIT_WORDS)
+        plot.js_on_change("inner_width", fit)
+        plot.x_range.js_on_change("end", fit)
+        self._cells.js_on_change("data", fit)
         self.inked(
             plot.rect("x", "y", source=self._chosen, fill_color=None, line_width=2, **size).glyph,
             "line_color",
@@ -110,17 +176,17 @@ class PairTable(Plot):
         k, names = len(inputs), [parts.names[j] for j in inputs]
         rows, columns = np.tril_indices(k, -1)
         values = shares[np.ix_(inputs, inputs)][rows, columns]
-        told = list(map(percent, values))
+        told, most = list(map(percent, values)), max(float(values.max()), _LEAST_FULL_SHARE)
         self._cells.data = {
             "x": columns,
             "y": -rows,
-            "alpha": 0.75 * np.sqrt(values / max(values.max(), 1e-4)),
+            "depth": values / most,
             "text": [text if k <= 5 else _in_brief(value) for text, value in zip(told, values, strict=True)],
             "pair": [f"{names[c]} × {names[r]}" for r, c in zip(rows, columns, strict=True)],
             "share": told,
         }
         self._chosen.data = {"x": [inputs.index(min(chosen))], "y": [-inputs.index(max(chosen))]}
-        self._words.text_font_size = "15px" if k <= 3 else "11px"
+        self._bar.major_label_overrides = {tick: percent(tick * most) for tick in (0, 0.5, 1)}
         plot = self.figure
         plot.x_range.update(start=-0.5, end=k - 1.5)
         plot.y_range.update(start=0.5 - k, end=-0.5)
@@ -138,25 +204,23 @@ class PairSurface(Plot):
     """One pair's interaction over the square: what the two main effects together do not explain."""
 
     def __init__(self) -> None:
-        super().__init__(
-            "interaction", x_range=Range1d(0, 1), y_range=Range1d(0, 1), min_border_left=56,
-            min_border_bottom=56, min_border_right=102, min_border_top=4, frame_align=False,
-        )  # fmt: skip
+        super().__init__("interaction", **_square_frame())
         plot = self.figure
         plot.grid.visible = False
         plot.axis.ticker = FixedTicker(ticks=[0, 1])
         self._image = empty_source("image", name="anova-surface")
-        self._scale = LinearColorMapper(
-            palette=interp_palette(["#2166ac", "#f4f4f4", "#b2182b"], 21), low=-1, high=1
-        )
-        plot.image("image", x=0, y=0, dw=1, dh=1, source=self._image, color_mapper=self._scale)
-        ticker = BasicTicker(desired_num_ticks=3)
-        plot.add_layout(ColorBar(color_mapper=self._scale, width=9, padding=3, ticker=ticker), "right")
+        scale = shades()
+        plot.image("image", x=0, y=0, dw=1, dh=1, source=self._image, color_mapper=scale)
+        self._bar = _colour_bar(plot, scale, (-1, 0, 1))
+        self._remark = empty_source("x", "y", "text", name="anova-no-interaction")
+        self.write(self._remark, text_align="center", text_font_size="1.05em")
 
     def update(self, parts: oc.Anova, pair: Sequence[int]) -> None:
         """Draw the first input across and the second up, each by its quantile."""
-        surface = parts.pair_effect(pair[1], pair[0], _places(64))
-        self._image.data = {"image": [surface]}
-        reach = max(float(np.abs(surface).max()), 1e-3 * math.sqrt(parts.variance)) or 1
-        self._scale.update(low=-reach, high=reach)
+        surface, reach = interaction(parts, pair)
+        self._image.data = {"image": [surface / (reach or 1)]}
+        fill(self._remark, [] if reach else [(0.5, 0.5, "No interaction:\n0 everywhere")])
+        # A blank map is read against the function's own spread.
+        end = brief(reach or math.sqrt(parts.variance) or 1)
+        self._bar.major_label_overrides = {-1: f"−{end}", 0: "0", 1: f"+{end}"}
         self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = (plain(parts.names[j], 20) for j in pair)

@@ -1,17 +1,44 @@
 """The ANOVA tab: where a function's variance lies, and which parts each method removes."""
 
 from functools import partial
+from typing import NamedTuple
 
 import orthocube as oc
 from orthocube_app.jobs.tasks import Explanation, explanations
-from orthocube_app.plots.effects import EffectBars, RemovalBars, order_shares
-from orthocube_app.plots.style import Plot
-from orthocube_app.plots.surfaces import MainEffects, PairSurface, PairTable, ranked_pairs
+from orthocube_app.plots.effects import EffectBars, RemovalBars, order_shares, share_left
+from orthocube_app.plots.style import METHOD_STYLES, Plot
+from orthocube_app.plots.surfaces import (
+    MainEffects,
+    PairSurface,
+    PairTable,
+    brief,
+    interaction,
+    main_curves,
+    ranked_pairs,
+)
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import View
 from orthocube_app.web import form, words
 
 _LISTED_PAIRS = 45
+_TOLD_PAIRS = 5
+
+_TITLES = {
+    "shares": "Which effects matter",
+    "removal": "What each method leaves of them",
+    "curves": "How each input acts alone",
+    "pairs": "Which pairs act together",
+    "surface": "How one pair acts together",
+}
+"""In the order of reading, by the class of each figure's box."""
+
+
+class _Words(NamedTuple):
+    """One figure's small print, its title for a slide, and its numbers for a screen reader."""
+
+    caption: words.Html = words.Html()
+    title: str = ""
+    description: str = ""
 
 
 class AnovaView(View):
@@ -28,6 +55,7 @@ class AnovaView(View):
         self._key: object = None
         self._shown: Explanation | None = None
         self._error = ""
+        self._words: dict[str, _Words] = {}
 
     def update(self) -> None:
         scene = self.visit.scene
@@ -51,6 +79,7 @@ class AnovaView(View):
         self._bars.update(shown.parts, shown.effects)
         self._curves.update(shown.parts)
         self._removal.update(shown.parts, shown.predictions, self.visit.settings.n)
+        self._words = _words_for(shown, self.visit.settings.n)
         self._show_pair(shown.parts)
         self._shown = shown
 
@@ -60,35 +89,27 @@ class AnovaView(View):
     def _show_pair(self, parts: oc.Anova) -> None:
         self._table.update(parts, self._pair(parts))
         self._surface.update(parts, self._pair(parts))
+        self._words["surface"] = _surface_words(parts, self._pair(parts))
 
     def _pick(self, x: float, y: float) -> None:
         if pair := self._table.pair_at(x, y):
             self.visit.change(effect=pair)
 
     def html(self) -> words.Html:
-        shown, removal, surface = self._shown, words.Html(), words.Html()
+        shown, model = self._shown, self.visit.scene.model
         chooser = form.choice("Pair", "set effect", {}, "", disabled=True)
         if shown is not None:
-            parts, pair = shown.parts, self._pair(shown.parts)
-            heading, chooser = headline(parts, self.visit.scene.model), _pairs(parts, pair)
-            removal = _removal_caption(shown, self.visit.settings.n)
-            share = words.percent(parts.second_order[pair])
-            surface = words.say("The {} × {} [interaction]: {}.", *(parts.names[j] for j in pair), share)
+            heading, chooser = headline(shown.parts, model), _pairs(shown.parts, self._pair(shown.parts))
         elif self._error:
             heading = words.paragraph(self._error, "warning")
         else:
             heading = words.say("<h2>Splitting the variance…</h2>{}", words.progress_bar(None))
-        above = form.group(
-            _cell(self._bars, "shares", words.say("The largest effects, as shares of the variance.")),
-            _cell(self._removal, "removal", removal),
-            kind="figures",
-        )
-        below = form.group(
-            _cell(self._curves, "curves", words.say("[Main effects], each input from low to high.")),
-            _cell(self._table, "pairs", words.say("Each pair's share, in %. Click one.")),
-            _cell(self._surface, "surface", surface),
-            kind="figures",
-        )
+        told = self._words if shown else {}
+        cells = [
+            _cell(number, kind, plot, told.get(kind, _Words()), model.name[:60])
+            for number, (kind, plot) in enumerate(zip(_TITLES, self.plots, strict=True), 1)
+        ]
+        above, below = form.group(*cells[:2], kind="figures"), form.group(*cells[2:], kind="figures")
         return words.join(
             [
                 form.group(form.group(heading), chooser, kind="headline"),
@@ -97,15 +118,76 @@ class AnovaView(View):
         )
 
 
-def _cell(plot: Plot, kind: str, caption: words.Html) -> words.Html:
+def _cell(number: int, kind: str, plot: Plot, told: _Words, function: str) -> words.Html:
     return form.group(
-        form.plot(plot.figure, words.as_text(caption)), words.paragraph(caption, "caption"), kind=kind
+        words.say("<h3><span>{}</span> {}</h3>", number, _TITLES[kind]),
+        words.paragraph(told.caption, "caption"),
+        form.plot(plot.figure, told.description or _TITLES[kind], title=f"{function}: {told.title}"),
+        kind=kind,
     )
+
+
+def _words_for(shown: Explanation, n: int) -> dict[str, _Words]:
+    """For the four figures that do not depend on the chosen pair."""
+    parts = shown.parts
+    effects = [f"{_name(parts, inputs)} {words.percent(share)}" for inputs, share in shown.effects]
+    left = [
+        f"{METHOD_STYLES[m].label} {share}" for m, share in share_left(parts, shown.predictions, n).items()
+    ]
+    # Rounding error would otherwise be read out as an effect.
+    curves = [
+        f"{parts.names[j]} from {brief(curve.min())} to {brief(curve.max())}"
+        if parts.first_order[j] > 1e-12
+        else f"{parts.names[j]} has none"
+        for j, curve in main_curves(parts).items()
+    ]
+    pairs = [
+        f"{_name(parts, pair)} {words.percent(parts.second_order[pair])}"
+        for pair in ranked_pairs(parts)[:_TOLD_PAIRS]
+    ]
+    some = "" if len(curves) == len(parts.names) else f" of the top {len(curves)}"
+    return {
+        "shares": _Words(
+            words.say("The largest, as shares of the variance."),
+            "the largest effects, as shares of the variance",
+            f"Bars of the largest effects' shares of the variance: {', '.join(effects) or 'there are none'}.",
+        ),
+        "removal": _Words(
+            _removal_caption(shown, n),
+            f"what each method leaves of random sampling's variance at n = {n:,}",
+            f"Bars of what is left of random sampling's variance: {', '.join(left) or 'not yet known'}.",
+        ),
+        "curves": _Words(
+            words.say("[Main effects]{}, each from low to high.", some),
+            "each input's main effect",
+            f"Curves of the main effects, about the mean: {', '.join(curves)}.",
+        ),
+        "pairs": _Words(
+            words.say("Shares of the variance, in %. Click one."),
+            "each pair's share of the variance, in %",
+            f"A grid of the pairs' shares of the variance. The largest: {', '.join(pairs)}.",
+        ),
+    }
+
+
+def _surface_words(parts: oc.Anova, pair: tuple[int, ...]) -> _Words:
+    name, share = _name(parts, pair), words.percent(parts.second_order[pair])
+    surface, reach = interaction(parts, pair)
+    span = f"runs from {brief(surface.min())} to {brief(surface.max())}" if reach else "is 0 everywhere"
+    return _Words(
+        words.say("The {} [interaction]: {}.", name, share),
+        f"the {name} interaction, {share} of the variance",
+        f"A map of the {name} interaction, which holds {share} of the variance and {span}.",
+    )
+
+
+def _name(parts: oc.Anova, inputs: tuple[int, ...]) -> str:
+    return " × ".join(parts.names[j] for j in inputs)
 
 
 def _pairs(parts: oc.Anova, chosen: tuple[int, ...]) -> words.Html:
     options = {
-        f"{i + 1},{j + 1}": f"{parts.names[i]} × {parts.names[j]}: {words.percent(parts.second_order[i, j])}"
+        f"{i + 1},{j + 1}": f"{_name(parts, (i, j))}: {words.percent(parts.second_order[i, j])}"
         for i, j in [*ranked_pairs(parts)[:_LISTED_PAIRS], chosen]
     }
     return form.choice("Pair", "set effect", options, f"{chosen[0] + 1},{chosen[1] + 1}")
@@ -114,7 +196,7 @@ def _pairs(parts: oc.Anova, chosen: tuple[int, ...]) -> words.Html:
 def _removal_caption(shown: Explanation, n: int) -> words.Html:
     if not shown.predictions:
         return words.say("Working out what each method leaves…")
-    told = f"Of random sampling's variance at n = {n:,}, each method leaves the solid part."
+    told = f"The solid part of random sampling's variance, at n = {n:,}."
     bases = {theory.basis for theory in shown.predictions.values()}
     if "simulated" in bases:
         told += " “About” is simulated."

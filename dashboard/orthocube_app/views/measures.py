@@ -1,0 +1,212 @@
+"""The table in Projections: three measures of two designs, each placed among its method's usual draws."""
+
+import math
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import orthocube as oc
+from orthocube_app.jobs import measures
+from orthocube_app.jobs.measures import Measures, Usual
+from orthocube_app.plots.style import METHOD_STYLES
+from orthocube_app.state.visit import Visit
+from orthocube_app.web import form, words
+
+_PAUSE = 0.4
+"""Seconds that a large design must stay on screen to be measured, so that it is painted first."""
+_MOST_KNOWN = 256
+
+_known: dict[object, Usual] = {}
+"""Shared by all visitors, so that opening a page that somebody has seen before starts no job."""
+_known_lock = threading.Lock()
+
+
+class _Row(NamedTuple):
+    """How a measure is shown. Its strips are drawn to this ``power``, which undoes a square."""
+
+    title: str
+    better: str
+    meaning: str
+    power: float = 1
+
+
+_ROWS = {
+    "min_distance": _Row("Smallest distance", "larger", "Between the two closest runs, over all inputs."),
+    "discrepancy": _Row(
+        "Discrepancy", "smaller", "How unevenly the runs fill the cube: the squared centred L2 kind.", 0.5
+    ),
+    "max_correlation": _Row("Largest correlation", "smaller", "Between any two inputs, whatever its sign."),
+}
+
+
+@dataclass
+class _Entry:
+    """What is known of one of the two designs. Each part is None from when its key changes until it comes."""
+
+    label: str = "given"
+    method: str = "random"
+    design_key: object = None
+    measured: Measures | None = None
+    usual_key: object = None
+    usual: Usual | None = None
+
+
+class MeasuresTable:
+    """Small designs are measured at once, and the rest in the pool."""
+
+    def __init__(self, visit: Visit) -> None:
+        self._visit = visit
+        self._entries = (_Entry(), _Entry())
+        self._error = ""
+
+    def update(self) -> None:
+        """Match ``visit.scene``."""
+        scene, now = self._visit.scene, self._visit.settings
+        rival_key = (now.compare, now.n, now.d, scene.array, now.centered, now.seed)
+        self._measure(0, scene.design, scene.design_key)
+        self._measure(1, scene.rival, rival_key)
+        self._find_usual(0, scene.method)
+        self._find_usual(1, now.compare)
+
+    def leave(self) -> None:
+        """Stop what is still being worked out."""
+        for half, entry in enumerate(self._entries):
+            if self._visit.runner.stop(f"measures {half}"):
+                entry.design_key = None
+            if self._visit.runner.stop(f"usual {half}"):
+                entry.usual_key = None
+
+    def _measure(self, half: int, design: oc.Design, key: object) -> None:
+        entry, job = self._entries[half], f"measures {half}"
+        if key == entry.design_key:
+            return
+        entry.label, entry.design_key, entry.measured, self._error = design.method, key, None, ""
+
+        def take(found: Measures) -> None:
+            entry.measured = found
+
+        if measures.is_instant(design):
+            self._visit.runner.stop(job)
+            take(measures.measure(design))
+        else:
+            self._visit.runner.start(job, partial(_measure_later, design), take, self._finish)
+
+    def _find_usual(self, half: int, method: str) -> None:
+        scene, now = self._visit.scene, self._visit.settings
+        entry, job = self._entries[half], f"usual {half}"
+        array = scene.array if oc.METHODS[method].takes_array else None
+        key = (method, now.n, now.d, array, now.centered)
+        if key == entry.usual_key:
+            return
+        # A visitor's own table is theirs, and must not outlast their visit.
+        is_shared = not isinstance(array, oc.OrthogonalArray)
+        entry.method, entry.usual_key, entry.usual = method, key, _known.get(key) if is_shared else None
+
+        def take(found: Usual) -> None:
+            entry.usual = found
+            if is_shared:
+                _remember(key, found)
+
+        if entry.usual is None:
+            work = partial(measures.usual, method, now.n, now.d, scene.options(method))
+            self._visit.runner.start(job, work, take, self._finish)
+        else:
+            self._visit.runner.stop(job)
+
+    def _finish(self, error: str | None) -> None:
+        if error is not None:
+            self._error = f"Not everything could be measured. {error}"
+
+    def html(self) -> words.Html:
+        """The table, and a line on how to read it."""
+        rows = (_lines(name, self._entries) for name in measures.MEASURES)
+        kind = "measures moving" if self._visit.settings.improve else "measures"
+        table = words.tag("table", *rows, class_=kind, aria_label="How well each design fills the cube")
+        return form.group(table, _caption(self._entries), words.paragraph(self._error, "warning"))
+
+
+def _measure_later(design: oc.Design, executor: Executor) -> Iterator[Measures]:
+    time.sleep(_PAUSE)
+    yield executor.submit(measures.measure, design).result()
+
+
+def _remember(key: object, found: Usual) -> None:
+    with _known_lock:
+        _known[key] = found
+        if len(_known) > _MOST_KNOWN:
+            del _known[next(iter(_known))]
+
+
+def _lines(name: str, entries: Sequence[_Entry]) -> words.Html:
+    """One measure: a line for each design, on one scale."""
+    row = _ROWS[name]
+    values = [(entry.measured or {}).get(name) for entry in entries]
+    ranges = [entry.usual.ranges.get(name) if entry.usual else None for entry in entries]
+    # There is room past the usual ranges, so that the scale holds still while a mark leaves them.
+    ends = [1.35 * usual[1] ** row.power for usual in ranges if usual]
+    end = max([*ends, *(value**row.power for value in values if value)], default=0) or 1
+
+    def place(value: float) -> str:
+        return f"{100 * value**row.power / end:.1f}%"
+
+    title = words.tag("abbr", row.title, tabindex=0, title=row.meaning)
+    heading = words.tag(
+        "th", title, words.tag("small", f"{row.better} is better"), scope="rowgroup", rowspan=2
+    )
+    lines = []
+    for entry, value, usual in zip(entries, values, ranges, strict=True):
+        style, marks = METHOD_STYLES[entry.label], []
+        if usual is not None:
+            marks.append(words.tag("i", style=f"left:{place(usual[0])};right:calc(100% - {place(usual[1])})"))
+        if value is not None:
+            marks.append(words.tag("b", style.symbol, style=f"left:{place(value)}"))
+        told = f"{style.label}: {standing(value, usual)}"
+        strip = words.tag(
+            "div", *marks, role="img", aria_label=told, title=told, style=f"color:{style.colour}"
+        )
+        cells = words.tag("td", strip, class_="strip"), words.tag("td", _reading(name, entry.measured))
+        lines.append(words.tag("tr", "" if lines else heading, *cells))
+    return words.tag("tbody", *lines)
+
+
+def _reading(name: str, measured: Measures | None) -> str:
+    if measured is None:
+        return "…"
+    if name not in measured:
+        return "left out"
+    return "none" if (value := measured[name]) is None else _number(value)
+
+
+def _number(value: float) -> str:
+    """Three figures where they fit. Below 10⁻¹² a measure is rounding error."""
+    if value < 1e-12:
+        return "0"
+    return f"{value:#.3g}".rstrip(".") if 1e-3 <= value < 1e3 else f"{value:.1e}".replace("e-0", "e-")
+
+
+def standing(value: float | None, usual: tuple[float, float] | None) -> str:
+    """In words, where a value lies among its method's draws."""
+    if usual is None:
+        return "no usual range"
+    low, high = usual
+    span = f"the usual {_number(low)} to {_number(high)}"
+    if value is None:
+        return span
+    is_at_an_end = any(math.isclose(value, end, abs_tol=1e-12) for end in usual)
+    return f"{'within' if is_at_an_end or low < value < high else 'below' if value < low else 'above'} {span}"
+
+
+def _caption(entries: Sequence[_Entry]) -> words.Html:
+    first = entries[0]
+    if first.usual is None or entries[1].usual is None:
+        return form.caption("Finding each method's usual range…")
+    told = f"Bands: the middle 90 % of {first.usual.draws} draws of each."
+    if first.label != first.method:
+        told += f" Your design's are those of “{METHOD_STYLES[first.method].label}”."
+    if "discrepancy" not in first.usual.ranges:
+        told += " At this size, drawing them for distance and discrepancy would take too long."
+    return form.caption("{}", told)

@@ -1,0 +1,159 @@
+"""Projections and ANOVA, without a browser."""
+
+import re
+from concurrent.futures import ThreadPoolExecutor
+from html import unescape
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import pdist
+from scipy.stats import qmc
+
+import orthocube as oc
+from orthocube_app.jobs import measures
+from orthocube_app.plots.matrix_rugs import rugs_of
+from orthocube_app.state.runs import Runs
+from orthocube_app.state.settings import OWN
+from tests.app.headless import Headless
+
+EMPTY, CROWDED = 0, 1
+
+
+def readings(page):
+    """The table's numbers, by measure and then by design."""
+    return re.findall(r"</div></td><td>([^<]*)</td>", page.text())
+
+
+def standings(page):
+    return [unescape(told) for told in re.findall(r'role="img" aria-label="([^"]*)"', page.text())]
+
+
+def descriptions(page):
+    return [unescape(told) for told in re.findall(r'role="figure" aria-label="([^"]*)"', page.text())]
+
+
+def by_scipy(points):
+    correlations = np.corrcoef(points.T) - np.eye(points.shape[1])
+    return [pdist(points).min(), qmc.discrepancy(np.array(points, order="C")), np.abs(correlations).max()]
+
+
+def assert_table_is_true(page):
+    scene = page.visit.scene
+    expected = np.transpose([by_scipy(scene.design.points), by_scipy(scene.rival.points)]).ravel()
+    assert list(map(float, readings(page))) == pytest.approx(expected, rel=0.05, abs=0)
+
+
+def usual(method, n, d):
+    with ThreadPoolExecutor(1) as executor:
+        return next(measures.usual(method, n, d, {}, executor))
+
+
+def test_the_diagonal_has_each_run_on_its_stratum():
+    with Headless({"method": "random", "n": "20", "d": "2"}) as page:
+        x2 = page.visit.scene.design.points[:, 1]
+        ticks, strata = page.source("matrix-ticks"), page.source("matrix-strata")
+        assert ticks["x"][ticks["y"] == 0] == pytest.approx(1.1 + x2)
+        counts, states = np.histogram(x2, 20, (0, 1))[0], strata["state"][strata["y"] == 0]
+        assert ((states == EMPTY) == (counts == 0)).all() and ((states == CROWDED) == (counts > 1)).all()
+        assert f"{(counts == 0).sum()} empty" in page.source("matrix-verdicts")["text"]
+
+
+def test_a_magnified_diagonal_finds_a_lone_gap():
+    points = oc.sample("lhs", 10_000, 2, rng=0).points.copy()
+    points[points[:, 0].argsort()[7000], 0] += 1e-4
+    broken, whole = rugs_of(oc.Design(points), (0, 1))
+    assert (broken.empty, whole.empty) == (1, 0)
+    assert broken.states[50:52].tolist() == [EMPTY, CROWDED]
+    assert sorted((100 * whole.ticks).astype(int)) == list(range(100))
+
+
+def test_a_large_design_shows_no_number_until_its_own_has_come():
+    with Headless({"method": "lhs", "n": "200", "d": "2"}) as page:
+        assert_table_is_true(page)
+        page.visit.guard(lambda: page.visit.change(seed=2))()
+        assert readings(page) == ["…"] * 6
+        page.change(tab="strata").change(tab="projections")
+        assert_table_is_true(page)
+
+
+def test_a_redraw_or_a_second_visitor_needs_no_job_at_a_small_size():
+    with Headless() as page:
+        page.visit.guard(lambda: page.visit.change(seed=2))()
+        assert not page.visit.runner._runs
+        assert_table_is_true(page)
+        second = Headless({"seed": "2"})
+        assert not second.visit.runner._runs
+        with second:
+            assert standings(second) == standings(page)
+
+
+def test_the_usual_range_holds_nine_draws_in_ten():
+    ranges = usual("lhs", 12, 3).ranges
+    fresh = np.array([by_scipy(qmc.LatinHypercube(3, seed=k).random(12)) for k in range(600)])
+    error = np.sqrt(0.9 * 0.1 * (1 / 101 + 1 / 600))
+    for name, values in zip(measures.MEASURES, fresh.T, strict=True):
+        low, high = ranges[name]
+        assert np.mean((low <= values) & (values <= high)) == pytest.approx(0.9, abs=3 * error)
+
+
+def test_what_would_take_too_long_is_left_out_and_said():
+    with Headless({"method": "lhs", "n": "10000", "d": "8"}) as page:
+        assert readings(page)[:4] == ["left out"] * 4
+        assert all(0 < float(reading) < 0.05 for reading in readings(page)[4:])
+        assert "19 draws" in page.text() and "would take too long" in page.text()
+
+
+def test_an_improved_design_leaves_the_usual_range():
+    with Headless({"method": "lhs", "n": "20", "d": "3", "improve": "maximin"}) as page:
+        assert_table_is_true(page)
+        assert standings(page)[0].startswith("Latin hypercube: above the usual")
+
+
+def test_runs_placed_by_hand_keep_their_grid():
+    with Headless() as page:
+        page.change(method=OWN, runs=Runs.of(oc.sample("lhs", 30, 4, rng=0), (3, 3, 3, 3)))
+        assert "3 × 3 grid" in page.text() and "5 × 5" not in page.text()
+        assert "those of “Latin hypercube”" in page.text()
+        assert_table_is_true(page)
+
+
+def test_every_panel_is_shaded_the_right_way_up_on_one_scale():
+    with Headless({"function": "formula", "formula": "4 * x1 + x2 * x3", "d": "3", "shade": "1"}) as page:
+        data = page.source("matrix-shade")
+        u = (np.arange(len(data["image"][0])) + 0.5) / len(data["image"][0])
+        reach = 4 * u[-1] + u[-1] / 2 - 2.25
+        assert len(data["image"]) == 6 and f"+{reach:.3g}" in page.text()
+        for image, x, y in zip(data["image"], data["x"], data["y"], strict=True):
+            inputs = [0.5] * 3
+            inputs[round(x / 1.13)], inputs[2 - round(y / 1.13)] = u, u[:, None]
+            assert image * reach == pytest.approx(4 * inputs[0] + inputs[1] * inputs[2] - 2.25, abs=1e-5)
+        assert page.change(shade=False).source("matrix-shade")["image"] == []
+
+
+@pytest.mark.parametrize(
+    ("formula", "told"), [("sqrt(x1 - x2)", "cannot be shaded"), ("7", "it is 7 in every panel")]
+)
+def test_a_function_that_gives_no_shade_says_so_and_the_runs_stay(formula, told):
+    with Headless({"shade": "1"}) as page:
+        page.change(function="formula", formula=formula)
+        assert told in page.text()
+        assert page.source("matrix-shade")["image"] == []
+        assert len(page.source("matrix-points")["x"]) == 6 * 49
+
+
+def test_anova_is_numbered_and_its_descriptions_give_the_numbers():
+    with Headless({"tab": "anova", "function": "ishigami"}) as page:
+        assert re.findall(r"<h3><span>(\d)", page.text()) == list("12345")
+        shares, removal, curves, pairs, surface = descriptions(page)
+        assert "x2 44 %, x1 31 %, x1 × x3 24 %" in shares
+        assert "Random 100 %" in removal and "Halton" in removal
+        assert "x2 from −3.5 to 3.5, x3 has none" in curves
+        assert "x1 × x3 24 %" in pairs and "holds 24 %" in surface
+        assert "is 0 everywhere" in descriptions(page.change(effect=(0, 1)))[-1]
+
+
+@pytest.mark.parametrize(("scale", "end"), [("1e-20", "2.4e−21"), ("8", "2"), ("1e30", "2.4e29")])
+def test_the_colour_bar_is_numbered_at_any_scale(scale, end):
+    with Headless({"tab": "anova", "function": "formula", "formula": f"{scale} * x1 * x2", "d": "2"}) as page:
+        [bar] = page.view.plots[-1].figure.right
+        assert bar.major_label_overrides == {-1: f"−{end}", 0: "0", 1: f"+{end}"}

@@ -8,12 +8,16 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import orthocube as oc
 
 _MOST_BARS = 7
 _LEAST_SHARE = 5e-5
 """An effect with less of the variance than this gets no bar of its own."""
+_LOOSE_FIT = 0.001
+"""A fit that leaves more of the variance than this ripples where the function does not."""
+_SIDE, _LAYERS, _SECONDS_A_SURFACE = 160, 64, 2.0
 _SECONDS_A_TASK = 0.2
 """A task returns the draws that it has made by then, so that other visitors' tasks get their turn."""
 
@@ -25,6 +29,11 @@ class Survey:
     model: oc.Model
     parts: oc.Anova
     effects: list[tuple[int, ...]]
+
+    @property
+    def is_loose(self) -> bool:
+        """Whether the ANOVA is that of a fit which visibly misses the function."""
+        return self.parts.unexplained > _LOOSE_FIT
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +89,24 @@ def survey(model: oc.Model) -> Survey:
     return Survey(model, parts, sorted(largest, key=len))
 
 
+def measured_surface(model: oc.Model, pair: Sequence[int]) -> NDArray[np.float64] | None:
+    """The function itself on a grid of two inputs, rows upwards, averaged over Sobol' points of the others.
+
+    None if it is too slow for that, or fails somewhere.
+    """
+    layers = oc.sample("sobol", _LAYERS if model.d > 2 else 2, model.d, rng=1).points
+    began = time.perf_counter()
+    model(np.repeat(layers[:2], _SIDE, axis=0))
+    if (time.perf_counter() - began) * _SIDE * len(layers) / 2 > _SECONDS_A_SURFACE:
+        return None
+    u, total = (np.arange(_SIDE) + 0.5) / _SIDE, np.zeros(_SIDE**2)
+    for layer in layers:
+        points = np.tile(layer, (_SIDE**2, 1))
+        points[:, pair[0]], points[:, pair[1]] = np.tile(u, _SIDE), np.repeat(u, _SIDE)
+        total += model(points)
+    return total.reshape(_SIDE, _SIDE) / len(layers) if np.isfinite(total).all() else None
+
+
 def observe(found: Survey, seed: int, design: oc.Design, rival: oc.Design) -> Draw:
     """Run the function on both designs, and split the first one's error as ``oc.error_budget`` does."""
     began = time.perf_counter()
@@ -122,8 +149,8 @@ def _estimate(model: oc.Model, design: oc.Design) -> float:
     outputs = model(design.points)
     if len(failed := np.flatnonzero(~np.isfinite(outputs))):
         raise oc.ModelError(
-            f"The function gives no finite output at {len(failed):,} of a design's {design.n:,} runs, so "
-            f"there is no estimate. The first is run {failed[0] + 1}. Redraw or undo, or handle that case in "
+            f"The function gives no finite output at {len(failed):,} of a design's {design.n:,} runs. "
+            f"The first is run {failed[0] + 1}. Redraw or undo, or handle that case in "
             "the function."
         )
     return float(outputs.mean())

@@ -22,11 +22,12 @@ _FEWEST_FOR_A_SPREAD = 10
 
 
 class Heap(NamedTuple):
-    """One row: whose look it has, what it is called, and its estimates in the order drawn."""
+    """One row: whose look it has, what it is called, its estimates as drawn, and whether it is on screen."""
 
     method: str
     label: str
     estimates: Sequence[float]
+    is_on_screen: bool = False
 
     def miss(self, truth: float) -> str:
         """How far from the truth its estimates typically are, once there are enough to tell."""
@@ -73,10 +74,10 @@ class HeapsPlot(Plot):
         self._truth.data = {"x": [truth], "top": [len(heaps)]}
         self.figure.y_range.update(start=-0.13 * len(heaps), end=len(heaps))
 
-    def frame(self, heaps: Sequence[Heap], truth: float, mine: tuple[int, float], usual: float) -> Frame:
-        """The heaps, and ``mine``, a row and an estimate. ``usual`` is the error of as many random runs."""
+    def frame(self, heaps: Sequence[Heap], truth: float, mine: float, usual: float) -> Frame:
+        """The heaps, and the estimate on screen. ``usual`` is the error of as many random runs."""
         misses = [np.subtract(heap.estimates, truth) for heap in heaps]
-        farthest = max(abs(mine[1] - truth), *(np.abs(miss).max(initial=0) for miss in misses))
+        farthest = max(abs(mine - truth), *(np.abs(miss).max(initial=0) for miss in misses))
         reach = _reach(farthest, usual or abs(truth) or 1)
         width = 2 * reach / _COLUMNS
         columns = [np.round(miss / width) for miss in misses]
@@ -86,12 +87,13 @@ class HeapsPlot(Plot):
         for k, (column, depth) in enumerate(zip(columns, depths, strict=True)):
             places = {"x": truth + column * width, "y": k + _STEP / 2 + depth * step}
             frame[self._rows[k].data_source] = {"data": places}
-        tops, style = [k + 0.95 for k in range(len(heaps))], METHOD_STYLES[heaps[mine[0]].method]
+        at = next(k for k, heap in enumerate(heaps) if heap.is_on_screen)
+        tops, style = [k + 0.95 for k in range(len(heaps))], METHOD_STYLES[heaps[at].method]
         names = {"x": [truth - reach] * len(tops), "y": tops, "text": [heap.label for heap in heaps]}
         told = {"x": [truth + reach] * len(tops), "y": tops, "text": [heap.miss(truth) for heap in heaps]}
         marked = {
-            "x": [mine[1]],
-            "y": [mine[0] + _STEP / 2],
+            "x": [mine],
+            "y": [at + _STEP / 2],
             "marker": [style.marker],
             "colour": [style.colour],
         }

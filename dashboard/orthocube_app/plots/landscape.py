@@ -57,11 +57,17 @@ class LandscapePlot(Plot):
         self.shades: list[str] = []
         self.span = (0.0, 0.0)
 
-    def show_function(self, parts: oc.Anova, names: Sequence[str], pair: Sequence[int]) -> None:
-        """Shade the square by the function, averaged over the other inputs. The edges share one scale."""
-        self._pair, u = list(pair), midpoints(_SIDE)
+    def show_function(
+        self, parts: oc.Anova, names: Sequence[str], pair: Sequence[int], measured: Floats | None = None
+    ) -> None:
+        """Shade the square by the function, averaged over the other inputs. The edges share one scale.
+
+        Args:
+            measured: that average on a grid, rows upwards, if it is known better than the ANOVA gives it.
+        """
+        surface = averaged(parts, pair[0], pair[1], _SIDE) if measured is None else measured - parts.mean
+        self._pair, u = list(pair), midpoints(len(surface))
         rounding = _FLAT * parts.variance**0.5
-        surface = averaged(parts, pair[0], pair[1], _SIDE)
         # A spike in a corner would otherwise leave all the rest unshaded.
         reach = float(np.quantile(np.abs(surface), 0.995)) or float(np.abs(surface).max())
         reach = reach if reach > rounding and not parts.is_constant else 0.0
@@ -70,7 +76,7 @@ class LandscapePlot(Plot):
         self.shades = list(shades().palette[first : last + 1]) if reach else []
         self.span = (parts.mean + reach * float(depths.min()), parts.mean + reach * float(depths.max()))
         self._image.data = {"image": [np.round(127.5 * (1 + depths)).astype(np.uint8)]}
-        effects = [parts.main_effect(j, u) for j in pair]
+        effects = [surface.mean(axis=0), surface.mean(axis=1)]
         tallest = max(float(np.abs(effects).max()), reach / 4) if reach else np.inf
         self._edges = [_EDGE + _EDGE_REACH * effect / tallest for effect in effects]
         self._curves.data = {"xs": [u, self._edges[1]], "ys": [self._edges[0], u]}
@@ -97,6 +103,6 @@ class LandscapePlot(Plot):
         """These runs on the function."""
         x, y = design.points[:, self._pair].T.copy()
         below, left = (
-            np.interp(at, midpoints(_SIDE), edge) for at, edge in zip((x, y), self._edges, strict=True)
+            np.interp(at, midpoints(len(edge)), edge) for at, edge in zip((x, y), self._edges, strict=True)
         )
         return {self.runs: {"data": {"x": x, "y": y, "below": below, "left": left}}}

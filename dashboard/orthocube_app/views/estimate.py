@@ -5,10 +5,11 @@ from functools import partial
 from typing import Any
 
 import orthocube as oc
-from orthocube_app.jobs.draws import Draw, Survey, observe, survey
+from orthocube_app.jobs.draws import Draw, Survey, measured_surface, observe, survey
 from orthocube_app.plots.budget import BudgetPlot
 from orthocube_app.plots.heaps import Heap, HeapsPlot
 from orthocube_app.plots.landscape import LandscapePlot
+from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.style import METHOD_STYLES
 from orthocube_app.state import rules
 from orthocube_app.state.settings import OWN
@@ -79,6 +80,8 @@ class EstimateView(View):
     def leave(self) -> None:
         self._player.stop()
         self._stop_waiting()
+        if self.visit.runner.stop("surface"):
+            del self._keys["surface"]
         if self.visit.runner.stop("survey") or self._survey is None:
             self._keys.clear()
 
@@ -158,13 +161,22 @@ class EstimateView(View):
         if self._has_changed("surface", found, scene.settings.pair, scene.names):
             self._landscape.show_function(parts, scene.names, scene.settings.pair)
             self._budget.show_function(found)
+            self.visit.runner.stop("surface")
+            if found.is_loose and found.model.vectorized:
+                task = partial(measured_surface, found.model, scene.settings.pair)
+                # If the function fails there, the fit's surface stays.
+                self.visit.runner.call("surface", task, self._take_surface, lambda _: None)
         return {
             **self._landscape.frame(draw.design),
             **self._budget.frame(found, draw, METHOD_STYLES[draw.design.method].colour),
-            **self._heaps.frame(
-                heaps, parts.mean, (0, draw.estimate), (parts.variance / draw.design.n) ** 0.5
-            ),
+            **self._heaps.frame(heaps, parts.mean, draw.estimate, (parts.variance / draw.design.n) ** 0.5),
         }
+
+    def _take_surface(self, measured: Floats | None) -> None:
+        scene = self.visit.scene
+        if self._survey is not None and self._draw is not None and measured is not None:
+            self._landscape.show_function(self._survey.parts, scene.names, scene.settings.pair, measured)
+            self._show(self._draw)
 
     def _slots(self, found: Survey, draw: Draw, heaps: Sequence[Heap]) -> dict[str, words.Html]:
         scene = self.visit.scene
@@ -197,7 +209,7 @@ class EstimateView(View):
             bars = estimate_words.budget_in_words(found, draw)
             piles = estimate_words.heaps_in_words(heaps, found.parts.mean)
         elif self._error:
-            slots["headline"] = words.paragraph(self._error, "warning")
+            slots["headline"] = words.paragraph(f"There is no estimate. {self._error}", "warning")
         else:
             slots["headline"] = words.say("<h2>Running the function…</h2>{}", words.progress_bar(None))
         hidden = "unready" if draw is None else ""
@@ -256,7 +268,9 @@ class EstimateView(View):
         if not colours:
             return words.tag("span", "flat in this pair", class_="scale caption")
         ramp = words.tag("span", *(words.tag("i", style=f"background: {colour}") for colour in colours))
-        ends = [words.beside(value, high - low) for value in (low, high)]
+        ends = [
+            words.beside(value if abs(value) > (high - low) / 100 else 0, high - low) for value in (low, high)
+        ]
         return words.tag("span", ends[0], ramp, ends[1], class_="scale caption")
 
     def _compared(self) -> words.Html:

@@ -11,8 +11,6 @@ from orthocube_app.plots.occupancy import fine_strata, occupancy
 from orthocube_app.web import words
 
 _FITTED_RUNS = 4096
-_LOOSE_FIT = 0.001
-"""A fit that leaves more of the variance than this is mentioned."""
 
 
 def headline(found: Survey, draw: Draw) -> words.Html:
@@ -28,20 +26,18 @@ def headline(found: Survey, draw: Draw) -> words.Html:
     elif not rows[largest]:
         cause = words.say("Every effect averages to zero over them.")
     elif largest == OTHERS:
-        cause = words.say("Many small effects make the largest part of the error.")
+        cause = words.say("The largest part of the error is from “all others”.")
     elif len(found.effects[list(rows).index(largest)]) == 1:
         cause = words.say("The largest part of the error is from the [main effect] of {}.", largest)
     else:
         cause = words.say("The largest part of the error is from the {} [interaction].", largest)
-    return words.say("<h2>{}</h2><p>{} {}</p>", claim, cause, _doubt(parts))
+    return words.say("<h2>{}</h2><p>{} {}</p>", claim, cause, _doubt(parts) if found.is_loose else "")
 
 
 def _doubt(parts: oc.Anova) -> words.Html:
-    if parts.basis == "exact" or parts.unexplained < _LOOSE_FIT:
-        return words.Html()
     within = 2 * math.sqrt(parts.unexplained * parts.variance / _FITTED_RUNS)
     return words.say(
-        "The effects are a [surrogate]'s, which leaves {} of the variance, and its mean may be off by {}.",
+        "A [surrogate] gives the bars; it misses {} of the variance, and perhaps the mean by {}.",
         words.percent(parts.unexplained),
         f"{within:.1g}",
     )
@@ -69,7 +65,7 @@ def _badge(told: words.Html, holds: bool) -> words.Html:
 
 def count(heaps: Sequence[Heap]) -> words.Html:
     """The title of the heaps."""
-    made = max(len(heap.estimates) for heap in heaps[:2])
+    made = max(len(heap.estimates) for heap in heaps)
     return words.safe(
         f"Estimates from {words.counted(made, 'draw')}" if made else "Each draw drops its estimate here"
     )

@@ -106,17 +106,17 @@ class Player:
         self._estimates = self._with(list(made))
 
     def heaps(self, ahead: Sequence[Outcome] = ()) -> list[Heap]:
-        """As they would be after these draws too: the chosen method's, the compared one's, then others."""
-        return [
-            Heap(
-                method,
-                METHOD_STYLES[method].label + (", improved" if improve else ""),
-                list(by_seed.values()),
-            )
-            for (method, improve), by_seed in self._with(ahead).items()
-        ]
+        """As they would be after these draws too. Each method keeps its place, whichever is chosen."""
+        rows = self._with(ahead)
+        chosen, heaps = next(iter(rows)), []
+        for row in sorted(rows, key=lambda row: (list(METHOD_STYLES).index(row[0]), row[1]), reverse=True):
+            method, improve = row
+            label = METHOD_STYLES[method].label + (f", {improve}" if improve else "")
+            heaps.append(Heap(method, label, list(rows[row].values()), row == chosen))
+        return heaps
 
     def _with(self, made: Sequence[Outcome]) -> dict[_Row, dict[int, float]]:
+        """Each row's estimates by seed: the chosen method's, the compared one's, then the latest others."""
         now = self._visit.settings
         chosen, compared = (
             ("given", "") if now.method == OWN else (now.method, now.improve),

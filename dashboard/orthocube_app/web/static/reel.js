@@ -45,8 +45,8 @@ customElements.define("plot-reel", class extends HTMLElement {
       if (document.hidden) return this.stopIfHidden()
       shownAt = performance.now()
       this.#last = stills[0][0]
+      dispatchEvent(new Event("orthocube-still"))
       project(stills.shift())
-      this.dispatchEvent(new Event("orthocube-still", {bubbles: true}))
       if (stills.length) wait()
       else this.report()
     }

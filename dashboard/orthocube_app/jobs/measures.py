@@ -40,7 +40,7 @@ def is_instant(design: oc.Design) -> bool:
 
 def measure(design: oc.Design, draws: int = 1) -> Measures:
     """Those measures of a design that there is time to take of so many like it."""
-    found = oc.audit(design)
+    found = oc.audit(design, tolerance=0)  # Looking for rounding takes longer than the measures do.
     names = MEASURES if draws * design.n**2 * design.d <= _MOST_WORK else MEASURES[-1:]
     return {name: getattr(found, name) for name in names}
 

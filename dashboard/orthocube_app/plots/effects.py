@@ -6,6 +6,7 @@ import numpy as np
 from bokeh.models import CustomJS, Legend, LegendItem, LinearAxis, NumeralTickFormatter, Range1d
 
 import orthocube as oc
+from orthocube_app.plots.lettering import grow_lettering
 from orthocube_app.plots.style import (
     METHOD_STYLES,
     ORDER_COLOURS,
@@ -69,7 +70,7 @@ class EffectBars(Plot):
         plot.xaxis.visible = plot.grid.visible = False
         self._bars = empty_source("x", "y", "text", "colour", "effect", name="anova-effects")
         plot.hbar(y="y", right="x", height=0.72, source=self._bars, fill_color="colour", line_color=None)
-        self.write(self._bars, x_offset=5, text_font_size="1.05em")
+        grow_lettering(plot, self.write(self._bars, x_offset=5))
 
     def update(self, parts: oc.Anova, effects: Sequence[tuple[tuple[int, ...], float]]) -> None:
         """Draw these (inputs, share) effects, and one bar for all the others."""
@@ -91,7 +92,7 @@ class EffectBars(Plot):
             "effect": names,
         }
         name_ticks(self.figure.yaxis[0], places, names, 24)
-        self.figure.x_range.end = 1.4 * max(shares) or 1
+        self.figure.x_range.end = 1.45 * max(shares) or 1
         self.figure.y_range.update(start=0.4 - max(len(bars), 4), end=0.6)
 
 
@@ -122,6 +123,7 @@ class RemovalBars(Plot):
         legend = Legend(items=items, orientation="horizontal", margin=0, padding=2, location="top_center")
         plot.add_layout(legend, "above")
         plot.js_on_change("outer_width", CustomJS(args={"plot": plot, "legend": legend}, code=_FOLD_LEGEND))
+        grow_lettering(plot)
 
     def update(self, parts: oc.Anova, predictions: Mapping[str, oc.Prediction], n: int) -> None:
         """Draw each method's prediction for n runs."""

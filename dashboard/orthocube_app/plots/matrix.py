@@ -5,11 +5,20 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh.events import SelectionGeometry
-from bokeh.models import BoxSelectTool, CustomJS, CustomJSExpr, LinearColorMapper, Range1d
+from bokeh.models import (
+    BoxSelectTool,
+    CustomJS,
+    CustomJSExpr,
+    Image,
+    ImageRGBA,
+    LinearColorMapper,
+    Range1d,
+    Segment,
+)
 
 import orthocube as oc
 from orthocube_app.plots.matrix_rugs import HEIGHT, Rugs, rugs_of, strata_drawn
@@ -81,13 +90,17 @@ class MatrixPlot(Plot):
         self._points = [empty_source("x", "y", name=name) for name in ("matrix-points", "matrix-rival")]
         gliding(self._points[0])
         self._runs = empty_source("runs", "k", "pitch", "colours", "dot", "extent", name="matrix-runs")
-        plot.image("image", "x", "y", dw=1, dh=1, source=self._shade, color_mapper=shades())
+        # A figure's own methods would make two more of each glyph, for every visitor who arrives.
+        panel: dict[str, Any] = {"image": "image", "x": "x", "y": "y", "dw": 1, "dh": 1}
+        plot.add_glyph(self._shade, Image(**panel, color_mapper=shades()))
         gaps = LinearColorMapper(palette=["#00000000", STATE_COLOURS[EMPTY]], low=0, high=1)
-        self._gaps = plot.image("image", "x", "y", dw=1, dh=1, source=self._cells, color_mapper=gaps)
-        plot.segment("x0", "y0", "x1", "y1", source=self._lines, color=GREY, alpha="alpha")
+        self._gaps = plot.add_glyph(self._cells, Image(**panel, color_mapper=gaps))
+        plot.add_glyph(
+            self._lines, Segment(x0="x0", y0="y0", x1="x1", y1="y1", line_color=GREY, line_alpha="alpha")
+        )
         self._rugs = Rugs(plot)
         picture = {"expr": CustomJSExpr(args={"plot": plot}, code=_RASTER)}
-        plot.image_rgba(picture, x=0, y=0, dw="extent", dh="extent", source=self._runs)
+        plot.add_glyph(self._runs, ImageRGBA(image=picture, x=0, y=0, dw="extent", dh="extent"))
         self._marks = [
             plot.scatter("x", "y", source=source, line_color=None).glyph for source in self._points
         ]

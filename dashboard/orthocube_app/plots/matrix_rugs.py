@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from bokeh.models import LinearColorMapper
+from bokeh.models import Block, LinearColorMapper, Segment
 from bokeh.transform import dodge
 
 import orthocube as oc
@@ -65,12 +65,12 @@ class Rugs:
         self._ticks = empty_source("x", "y", "half", name="matrix-ticks")
         self._colours = LinearColorMapper(palette=[GREY, GREY], low=0, high=1)
         states = {"field": "state", "transform": LinearColorMapper(palette=_PALETTE, low=-0.5, high=3.5)}
-        self._blocks = figure.block(
-            "x", "y", width=1, height=HEIGHT, source=self._strata, fill_color=states, line_color=None
-        ).glyph
+        self._blocks = Block(x="x", y="y", width=1, height=HEIGHT, fill_color=states, line_color=None)
         ends = {"y0": dodge("y", 0.22 * HEIGHT), "y1": dodge("y", 0.78 * HEIGHT)}
         colours = {"field": "half", "transform": self._colours}
-        self._lines = figure.segment(x0="x", x1="x", **ends, source=self._ticks, line_color=colours).glyph
+        self._lines = Segment(x0="x", x1="x", **ends, line_color=colours)
+        figure.add_glyph(self._strata, self._blocks)
+        figure.add_glyph(self._ticks, self._lines)
 
     def update(
         self, methods: Sequence[str], rugs: Sequence[Rug], corners: Sequence[tuple[float, float]]

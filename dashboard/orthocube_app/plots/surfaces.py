@@ -6,9 +6,19 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColorBar, CustomJS, FixedTicker, HoverTool, LinearColorMapper, Range1d, Span
+from bokeh.models import (
+    ColorBar,
+    CustomJS,
+    CustomJSTickFormatter,
+    FixedTicker,
+    HoverTool,
+    LinearColorMapper,
+    Range1d,
+    Span,
+)
 
 import orthocube as oc
+from orthocube_app.plots.lettering import grow_lettering
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.shading import midpoints, shades
 from orthocube_app.plots.style import GREY, ORDER_COLOURS, Plot, empty_source, fill, name_ticks, plain
@@ -19,6 +29,10 @@ _PITCH = 1.15
 _LEAST_FULL_SHARE = 0.002
 """The table's deepest colour stands for at least this, so that a negligible pair does not look strong."""
 
+_SHORT_NUMBER = """
+const isPlain = !tick || (Math.abs(tick) >= 1e-3 && Math.abs(tick) < 1e5)
+return (isPlain ? `${tick}` : tick.toExponential()).replace("+", "").replaceAll("-", "−")
+"""
 _FIT_WORDS = """
 if (plot.properties.inner_width.is_unset || !plot.inner_width) return
 const cell = plot.inner_width / (plot.x_range.end - plot.x_range.start)
@@ -107,13 +121,15 @@ class MainEffects(Plot):
         )
         plot = self.figure
         plot.grid.visible = False
-        plot.yaxis.ticker.desired_num_ticks = 4
+        # Bokeh's own labels have four figures at the extremes, which takes a third of a phone's width.
+        plot.yaxis.update(ticker=FixedTicker(), formatter=CustomJSTickFormatter(code=_SHORT_NUMBER))
         self._curves = empty_source("xs", "ys", "left", "right", name="anova-curves")
         plot.vstrip(
             x0="left", x1="right", source=self._curves, fill_color=GREY, fill_alpha=0.1, line_color=None
         )
         plot.add_layout(Span(location=0, dimension="width", line_color=GREY, line_alpha=0.6))
         plot.multi_line("xs", "ys", source=self._curves, color=ORDER_COLOURS[0], line_width=2.5)
+        grow_lettering(plot)
 
     def update(self, parts: oc.Anova) -> None:
         """Draw the inputs that matter most, each from its lowest values to its highest."""
@@ -127,6 +143,8 @@ class MainEffects(Plot):
         }
         reach = max(1.1 * float(np.abs(curves).max()), math.sqrt(parts.variance) / 2) or 1
         self.figure.y_range.update(start=-reach, end=reach)
+        mark = float(f"{0.7 * reach:.1g}")
+        self.figure.yaxis.ticker.ticks = [-mark, 0, mark]
         self.figure.x_range.update(start=-0.05, end=lefts[-1] + 1.05)
         middles = [round(left + 0.5, 4) for left in lefts]
         name_ticks(self.figure.xaxis[0], middles, [parts.names[j] for j in inputs], 34 // len(inputs))
@@ -164,6 +182,7 @@ class PairTable(Plot):
             "line_color",
         )
         plot.add_tools(HoverTool(renderers=[cells], tooltips="@pair: @share", visible=False))
+        grow_lettering(plot)
         self._inputs: list[int] = []
 
     def update(self, parts: oc.Anova, chosen: Sequence[int]) -> None:
@@ -213,7 +232,7 @@ class PairSurface(Plot):
         plot.image("image", x=0, y=0, dw=1, dh=1, source=self._image, color_mapper=scale)
         self._bar = _colour_bar(plot, scale, (-1, 0, 1))
         self._remark = empty_source("x", "y", "text", name="anova-no-interaction")
-        self.write(self._remark, text_align="center", text_font_size="1.05em")
+        grow_lettering(plot, self.write(self._remark, text_align="center"))
 
     def update(self, parts: oc.Anova, pair: Sequence[int]) -> None:
         """Draw the first input across and the second up, each by its quantile."""

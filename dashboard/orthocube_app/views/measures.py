@@ -67,33 +67,35 @@ class MeasuresTable:
         """Match ``visit.scene``."""
         scene, now = self._visit.scene, self._visit.settings
         rival_key = (now.compare, now.n, now.d, scene.array, now.centered, now.seed)
-        self._measure(0, scene.design, scene.design_key)
-        self._measure(1, scene.rival, rival_key)
+        self._measure([scene.design, scene.rival], [scene.design_key, rival_key])
         self._find_usual(0, scene.method)
         self._find_usual(1, now.compare)
 
     def leave(self) -> None:
         """Stop what is still being worked out."""
+        was_measuring = self._visit.runner.stop("measures")
         for half, entry in enumerate(self._entries):
-            if self._visit.runner.stop(f"measures {half}"):
+            if was_measuring:
                 entry.design_key = None
             if self._visit.runner.stop(f"usual {half}"):
                 entry.usual_key = None
 
-    def _measure(self, half: int, design: oc.Design, key: object) -> None:
-        entry, job = self._entries[half], f"measures {half}"
-        if key == entry.design_key:
+    def _measure(self, designs: Sequence[oc.Design], keys: Sequence[object]) -> None:
+        if keys == [entry.design_key for entry in self._entries]:
             return
-        entry.label, entry.design_key, entry.measured, self._error = design.method, key, None, ""
-
-        def take(found: Measures) -> None:
-            entry.measured = found
-
-        if measures.is_instant(design):
-            self._visit.runner.stop(job)
-            take(measures.measure(design))
+        for entry, design, key in zip(self._entries, designs, keys, strict=True):
+            if key != entry.design_key:
+                entry.label, entry.design_key, entry.measured = design.method, key, None
+        self._error = ""
+        if measures.is_instant(designs[0]):
+            self._visit.runner.stop("measures")
+            self._take([measures.measure(design) for design in designs])
         else:
-            self._visit.runner.start(job, partial(_measure_later, design), take, self._finish)
+            self._visit.runner.start("measures", partial(_measure_later, designs), self._take, self._finish)
+
+    def _take(self, found: Sequence[Measures]) -> None:
+        for entry, measured in zip(self._entries, found, strict=True):
+            entry.measured = measured
 
     def _find_usual(self, half: int, method: str) -> None:
         scene, now = self._visit.scene, self._visit.settings
@@ -129,9 +131,10 @@ class MeasuresTable:
         return form.group(table, _caption(self._entries), words.paragraph(self._error, "warning"))
 
 
-def _measure_later(design: oc.Design, executor: Executor) -> Iterator[Measures]:
+def _measure_later(designs: Sequence[oc.Design], executor: Executor) -> Iterator[list[Measures]]:
+    """Both in one report, since each report costs the loop a turn."""
     time.sleep(_PAUSE)
-    yield executor.submit(measures.measure, design).result()
+    yield list(executor.map(measures.measure, designs))
 
 
 def _remember(key: object, found: Usual) -> None:
@@ -157,7 +160,7 @@ def _lines(name: str, entries: Sequence[_Entry]) -> words.Html:
     heading = words.tag(
         "th", title, words.tag("small", f"{row.better} is better"), scope="rowgroup", rowspan=2
     )
-    lines = []
+    lines: list[words.Html] = []
     for entry, value, usual in zip(entries, values, ranges, strict=True):
         style, marks = METHOD_STYLES[entry.label], []
         if usual is not None:
@@ -208,5 +211,5 @@ def _caption(entries: Sequence[_Entry]) -> words.Html:
     if first.label != first.method:
         told += f" Your design's are those of “{METHOD_STYLES[first.method].label}”."
     if "discrepancy" not in first.usual.ranges:
-        told += " At this size, drawing them for distance and discrepancy would take too long."
+        told += " Those of the first two would take too long here."
     return form.caption("{}", told)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 import orthocube as oc
 from orthocube_app.jobs.tasks import Explanation
+from orthocube_app.plots.binning import histogram
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,8 +113,9 @@ class Exhibit:
 
 
 def heap(values: ArrayLike, look: str, label: str = "", *, bins: int = 40) -> Series:
-    """A histogram, scaled as a density."""
-    heights, edges = np.histogram(np.asarray(values), bins, density=True)
+    """A histogram, scaled as a density. Values that repeat may get fewer bins, so that it is not combed."""
+    counts, edges = histogram(values, float(np.ptp(np.asarray(values))) / bins or 1.0)
+    heights = counts / (counts.sum() * np.diff(edges))
     return Series("area", np.repeat(edges, 2), np.pad(np.repeat(heights, 2), 1), look, label)
 
 

@@ -7,7 +7,8 @@ from itertools import groupby
 from bokeh.models import CustomJS, CustomJSTickFormatter, HoverTool, Legend, LegendItem, Range1d, Span
 
 import orthocube as oc
-from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, fill
+from orthocube_app.plots.readings import Curve, curves_of, is_improved, theory_of
+from orthocube_app.plots.style import FONT, GREY, Plot, empty_source, fill
 
 AXIS_LABELS = {
     "variance": "Variance of the estimated mean",
@@ -21,18 +22,17 @@ const [digits, power] = tick.toExponential(1).split("e")
 const raised = [...String(+power)].map((c) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[c] ?? "⁻").join("")
 return (+digits == 1 ? "" : `${+digits}×`) + `10${raised}`
 """
-
-
-def _as_measure(measure: str, study: oc.VarianceStudy, n: int, variance: float, bias_squared: float) -> float:
-    """NaN where a log axis has no place for the value, or the truth that it needs is not known yet."""
-    error = variance + bias_squared
-    if measure == "variance":
-        value = variance
-    elif measure == "rmse":
-        value = math.sqrt(error) if study.true_mean is not None else 0
-    else:
-        value = (study.true_variance or 0) / n / error if error else 0
-    return value if value > 0 else math.nan
+_FIT_LEGEND = """
+const widest = 40 + 6.4 * Math.max(0, ...key.data.label.map((label) => label.length))
+const width = plot.properties.outer_width.is_unset ? 0 : plot.outer_width
+if (width) legend.setv({ncols: Math.max(2, Math.floor((width - 90) / widest))}, {sync: false})
+"""
+_HOLLOW = 0.12
+"""How much colour fills the marker of an improved method."""
+_REACH = 0.05
+"""How far from a marker a click still means it, as a share of the axes: about a fingertip on a phone."""
+_LINE = 0.055
+"""The height of a line of text, as a share of the axis."""
 
 
 class CurvesPlot(Plot):
@@ -40,24 +40,23 @@ class CurvesPlot(Plot):
 
     def __init__(self) -> None:
         super().__init__(
-            "variance", x_axis_type="log", y_axis_type="log", x_range=Range1d(8, 1200),
-            y_range=Range1d(1e-4, 1), x_axis_label="Sample size n", min_border_left=76, min_border_right=32,
-        )  # fmt: skip
+            "variance",
+            x_axis_type="log",
+            y_axis_type="log",
+            x_range=Range1d(8, 1200),
+            y_range=Range1d(1e-4, 1),
+            x_axis_label="Sample size n",
+            min_border_left=76,
+            min_border_right=46,
+        )
         plot = self.figure
         plot.axis.formatter = CustomJSTickFormatter(code=_TICK)
+        look = ("colour", "marker", "fill", "label")
+        told = ("method", "replicates", "measured", "interval", "predicted", "slope")
         self._bands = empty_source("xs", "ys", "colour")
         self._lines = empty_source("xs", "ys", "colour", "dash", "method", name="variance-predicted")
-        self._points = empty_source(
-            "x",
-            "y",
-            "colour",
-            "marker",
-            "label",
-            "method",
-            "predicted",
-            "replicates",
-            name="variance-measured",
-        )
+        self._points = empty_source("x", "y", *look, *told, name="variance-measured")
+        self._slopes = empty_source("x", "y", "text", "colour", name="variance-slopes")
         self._remark = empty_source("x", "y", "text", name="variance-remark")
         self._chosen = Span(
             dimension="height", line_color=GREY, line_alpha=0.22, line_width=12, level="underlay"
@@ -65,114 +64,142 @@ class CurvesPlot(Plot):
         plot.add_layout(self._chosen)
         plot.patches("xs", "ys", source=self._bands, fill_color="colour", fill_alpha=0.2, line_color=None)
         plot.multi_line("xs", "ys", source=self._lines, color="colour", line_dash="dash", line_width=2)
-        marks = plot.scatter("x", "y", source=self._points, marker="marker", color="colour", size=10)
+        marker = {"marker": "marker", "color": "colour", "fill_alpha": "fill", "size": 9, "line_width": 1.6}
+        marks = plot.scatter("x", "y", source=self._points, **marker)
         self.write(self._remark, text_baseline="bottom", x_offset=10, y_offset=-8)
+        plot.text(
+            source=self._slopes,
+            text_color="colour",
+            text_font={"value": FONT},
+            text_font_size="14px",
+            text_font_style="bold",
+            text_baseline="middle",
+            x_offset=11,
+            level="annotation",  # Not cut off at the frame.
+        )
         # The legend has a source of its own, so that it also names a method that has no marker to show.
-        self._key = empty_source("colour", "marker", "label")
-        key = plot.scatter(math.nan, math.nan, source=self._key, marker="marker", color="colour", size=10)
+        self._key = empty_source(*look)
+        key = plot.scatter(math.nan, math.nan, source=self._key, **marker)
         items = [LegendItem(label={"field": "label"}, renderers=[key])]
         legend = Legend(items=items, ncols=4, margin=2, padding=2)
-        fit = "if (cb_obj.outer_width) legend.ncols = Math.max(2, Math.floor(cb_obj.outer_width / 145))"
-        plot.js_on_change("outer_width", CustomJS(args={"legend": legend}, code=fit))
+        fit = CustomJS(args={"plot": plot, "legend": legend, "key": self._key}, code=_FIT_LEGEND)
+        plot.js_on_change("outer_width", fit)
+        self._key.js_on_change("data", fit)
         plot.add_layout(legend, "above")
         tips = [
-            ("", "@label, n = @x"),
-            ("Measured", "@y{%.3g}"),
+            ("Method", "@label, n = @x{0,0}"),
+            ("Measured", "@measured from @replicates{0,0} replicates"),
+            ("95 % interval", "@interval"),
             ("Predicted", "@predicted"),
-            ("Replicates", "@replicates"),
+            ("Slope", "@slope"),
         ]
-        plot.add_tools(
-            HoverTool(renderers=[marks], tooltips=tips, formatters={"@y": "printf"}, visible=False)
-        )
+        plot.add_tools(HoverTool(renderers=[marks], tooltips=tips, visible=False))
 
     def update(self, study: oc.VarianceStudy | None, measure: str = "variance", n: int | None = None) -> None:
         """Draw the study as it stands, with the size n marked; or clear the figure."""
         self.figure.yaxis.axis_label = AXIS_LABELS[measure]
         self._chosen.location = n
-        curves = [] if study is None else _curves(study, measure)
-        fill(self._points, [point for curve in curves for point in curve.points()])
-        fill(self._bands, [curve.band() for curve in curves if curve.drawn])
-        fill(self._lines, [line for curve in curves for line in curve.lines()])
-        styles = [curve.style for curve in curves]
-        if [style.label for style in styles] != self._key.data["label"]:  # A new legend means a new layout.
-            fill(self._key, [(style.colour, style.marker, style.label) for style in styles])
+        curves = curves_of(study, measure)
+        fill(self._points, [point for curve in curves for point in _points(curve)])
+        fill(self._bands, [_band(curve) for curve in curves if curve.drawn])
+        fill(self._lines, [line for curve in curves for line in _lines(curve)])
+        # A new legend means a new layout.
+        if (looks := [_look(curve) for curve in curves]) != list(zip(*self._key.data.values(), strict=True)):
+            fill(self._key, looks)
         zero = [curve.style.label for curve in curves if curve.has_zero]
         if sizes := [row.n for curve in curves for row in curve.rows]:
-            self.figure.x_range.update(start=min(sizes) / 1.25, end=max(sizes) * 1.25)
+            self.figure.x_range.update(start=min(sizes) / 1.25, end=max(sizes) * 1.2)
         if values := [y for ys in (self._points.data["y"], *self._lines.data["ys"]) for y in ys if y > 0]:
             # Ends on half decades, so that the axis holds still while the markers settle.
             low = math.floor(2 * math.log10(min(values)) - 0.3) - bool(zero)
             high = math.ceil(2 * math.log10(max(values)) + 0.2)
             self.figure.y_range.update(start=10 ** (low / 2), end=10 ** (high / 2))
+        fill(self._slopes, self._slope_labels(curves))
         what = "variance" if measure == "variance" else "error"
         remark = f"Not drawn where the {what} is exactly 0:\n{', '.join(zero)}"
         fill(self._remark, [(self.figure.x_range.start, self.figure.y_range.start, remark)] if zero else [])
 
+    def marker_at(self, x: float, y: float) -> tuple[str, int] | None:
+        """The method and n of the marker nearest to these coordinates, if one is near."""
+        if min(x, y) <= 0:
+            return None
+        data, clicked = self._points.data, self._shares(x, y)
+        markers = [
+            (math.dist(clicked, self._shares(n, value)), method, n)
+            for method, n, value in zip(data["method"], data["x"], data["y"], strict=True)
+        ]
+        return min(markers)[1:] if markers and min(markers)[0] <= _REACH else None
 
-def theory_of(row: oc.Measurement) -> oc.Prediction | None:
-    """A row's prediction, unless that is only the measurement again."""
-    return row.prediction if row.prediction and row.prediction.basis != "simulated" else None
-
-
-def _curves(study: oc.VarianceStudy, measure: str) -> "list[_Curve]":
-    by_method = groupby(study.measurements, key=lambda row: row.method)
-    return [_Curve(study, list(rows), measure) for _, rows in by_method]
-
-
-class _Curve:
-    """One method's measurements, as rows for the figure's sources."""
-
-    def __init__(self, study: oc.VarianceStudy, rows: Sequence[oc.Measurement], measure: str) -> None:
-        self.study, self.rows, self.measure = study, rows, measure
-        self.method = rows[0].method
-        self.style = METHOD_STYLES[self.method]
-        self.drawn = [row for row in rows if self._measured(row, row.variance) > 0]
-        self.has_zero = study.true_mean is not None and len(self.drawn) < len(rows)
-
-    def _measured(self, row: oc.Measurement, variance: float) -> float:
-        return _as_measure(self.measure, self.study, row.n, variance, _bias_squared(self.study, row))
-
-    def _predicted(self, n: int, theory: oc.Prediction) -> float:
-        return _as_measure(self.measure, self.study, n, theory.variance, theory.bias**2)
-
-    def points(self) -> Iterator[tuple[object, ...]]:
-        look = (self.style.colour, self.style.marker, self.style.label, self.method)
-        for row in self.drawn:
-            told = "none"
-            if theory := theory_of(row):
-                told = (
-                    f"{self._predicted(row.n, theory):.3g} ({'rough' if theory.is_rough else theory.basis})"
-                )
-            yield row.n, self._measured(row, row.variance), *look, told, row.replicates
-
-    def band(self) -> tuple[object, ...]:
-        sizes = [row.n for row in self.drawn]
-        (xs, lows), (_, highs) = (
-            _visible(sizes, [self._measured(row, row.variance_interval[end]) for row in self.drawn], 1.06)
-            for end in (0, 1)
+    def _shares(self, x: float, y: float) -> tuple[float, float]:
+        """How far along each axis a point is."""
+        across, up = self.figure.x_range, self.figure.y_range
+        return (
+            math.log(x / across.start) / math.log(across.end / across.start),
+            math.log(y / up.start) / math.log(up.end / up.start),
         )
-        return xs + xs[::-1], lows + highs[::-1], self.style.colour
 
-    def lines(self) -> Iterator[tuple[object, ...]]:
-        """A line for each stretch of sizes that theory reaches; a rough one is dash-dotted."""
-        theories = [(row.n, theory_of(row)) for row in self.rows]
-        for is_rough, stretch in groupby(theories, key=lambda item: item[1] and item[1].is_rough):
-            known = {n: theory for n, theory in stretch if theory}
-            curves = {"dotdash" if is_rough else "solid": [self._predicted(*item) for item in known.items()]}
-            if self.measure == "variance":
-                curves["dotted"] = [theory.bias**2 or math.nan for theory in known.values()]
-            for dash, values in curves.items():
-                if any(value > 0 for value in values):
-                    yield *_visible(list(known), values, 1.15), self.style.colour, dash, self.method
+    def _slope_labels(self, curves: Sequence[Curve]) -> list[tuple[float, float, str, str]]:
+        """Each slope at the end of its curve, moved up if another is in its way, and a word above them."""
+        line = (self.figure.y_range.end / self.figure.y_range.start) ** _LINE
+        ends = [
+            (*_label_place(curve, curves, line), curve.slope.label, curve.style.colour)
+            for curve in curves
+            if curve.slope and curve.drawn
+        ]
+        labels: list[tuple[float, float, str, str]] = []
+        for x, y, text, colour in sorted(ends, key=lambda end: end[1]):
+            below = [height * line for place, height, *_ in labels if 0.5 < place / x < 2]
+            labels.append((x, max([y, *below]), text, colour))
+        if labels:
+            last = max(x for x, *_ in labels)
+            x, y, *_ = max((label for label in labels if label[0] > last / 2), key=lambda label: label[1])
+            labels.append((x, y * line, "slope", GREY))
+        return labels
+
+
+def _label_place(curve: Curve, curves: Sequence[Curve], line: float) -> tuple[float, float]:
+    """After the last marker. An improved curve ends beside its method's, so there it is on the far side."""
+    n, value = curve.drawn[-1].n, curve.measured(curve.drawn[-1])
+    for other in curves:
+        if curve.method.startswith(f"{other.method}+") and other.rows[-1].n > n:
+            is_above = any(row.n == n and value > other.measured(row) for row in other.drawn)
+            clear = line**1.3
+            # A curve that falls leaves room above to the right, and below to the left.
+            is_right = is_above == (curve.slope is not None and curve.slope.value < 0)
+            return n / (1.2 if is_right else 2.2), value * clear if is_above else value / clear
+    return n, value
+
+
+def _look(curve: Curve) -> tuple[object, ...]:
+    style = curve.style
+    return style.colour, style.marker, _HOLLOW if is_improved(curve.method) else 1, style.label
+
+
+def _points(curve: Curve) -> Iterator[tuple[object, ...]]:
+    look, slope = _look(curve), curve.slope_in_words
+    for row in curve.drawn:
+        yield row.n, curve.measured(row), *look, row.method, row.replicates, *curve.numbers(row), slope
+
+
+def _band(curve: Curve) -> tuple[object, ...]:
+    sizes, intervals = [row.n for row in curve.drawn], [curve.interval(row) for row in curve.drawn]
+    (xs, lows), (_, highs) = (_visible(sizes, list(ends), 1.06) for ends in zip(*intervals, strict=True))
+    return xs + xs[::-1], lows + highs[::-1], curve.style.colour
+
+
+def _lines(curve: Curve) -> Iterator[tuple[object, ...]]:
+    """A line for each stretch of sizes that theory reaches; a rough one is dash-dotted."""
+    theories = [(row.n, theory_of(row)) for row in curve.rows]
+    for is_rough, stretch in groupby(theories, key=lambda item: item[1] and item[1].is_rough):
+        known = {n: theory for n, theory in stretch if theory}
+        lines = {"dotdash" if is_rough else "solid": [curve.predicted(*item) for item in known.items()]}
+        if curve.measure == "variance":
+            lines["dotted"] = [theory.bias**2 or math.nan for theory in known.values()]
+        for dash, values in lines.items():
+            if any(value > 0 for value in values):
+                yield *_visible(list(known), values, 1.15), curve.style.colour, dash, curve.method
 
 
 def _visible(sizes: Sequence[int], values: list[float], reach: float) -> tuple[list[float], list[float]]:
     """A line through one size has no length, so stretch it a little to either side."""
     return (list(sizes), values) if len(sizes) > 1 else ([sizes[0] / reach, sizes[0] * reach], values * 2)
-
-
-def _bias_squared(study: oc.VarianceStudy, row: oc.Measurement) -> float:
-    """The measured squared bias: what the mean squared error holds beyond the variance."""
-    if study.true_mean is None or (row.prediction is not None and row.prediction.bias == 0):
-        return 0.0
-    return max(row.rmse(study.true_mean) ** 2 - row.variance, 0.0)

@@ -1,14 +1,19 @@
 """The spread of many estimates of the mean at one sample size, a histogram for each method."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from bokeh.models import Range1d, Span
+from numpy.typing import NDArray
 
 import orthocube as oc
-from orthocube_app.plots.style import METHOD_STYLES, TRUTH, Plot, empty_source, fill
+from orthocube_app.plots.binning import histogram
+from orthocube_app.plots.readings import is_improved, style_of
+from orthocube_app.plots.style import TRUTH, Plot, empty_source, fill
 
-_BINS = 31
+_SPIKE = 1 / 40
+"""The width of a heap whose estimates are all alike, as a share of the axis."""
 _HEIGHT = 0.72
 _REACH = 3.6
 """Standard deviations on either side of a heap's middle."""
@@ -22,11 +27,11 @@ class SpreadPlot(Plot):
         plot = self.figure
         plot.yaxis.visible = plot.ygrid.visible = False
         plot.xaxis.ticker.desired_num_ticks = 4
-        self._heaps = empty_source("xs", "ys", "colour", name="spread-heaps")
+        self._heaps = empty_source("xs", "ys", "colour", "opacity", name="spread-heaps")
         self._labels = empty_source("x", "y", "text")
         self._truth_label = empty_source("x", "y", "text")
-        self._mine = empty_source("x", "y", "marker", "colour")
-        plot.patches("xs", "ys", source=self._heaps, color="colour", fill_alpha=0.75)
+        self._mine = empty_source("x", "y", "marker", "colour", name="spread-mine")
+        plot.patches("xs", "ys", source=self._heaps, color="colour", fill_alpha="opacity")
         self._truth = self.inked(Span(dimension="height", **TRUTH), "line_color")
         self._truth.line_alpha = 0.7
         plot.add_layout(self._truth)
@@ -37,36 +42,61 @@ class SpreadPlot(Plot):
         )
         self.inked(mine.glyph, "line_color")
 
-    def update(self, study: oc.VarianceStudy | None, n: int, mine: tuple[str, float] | None = None) -> None:
-        """Draw the methods measured at n. ``mine`` marks one design's (method, estimate) on its row."""
+    def update(
+        self,
+        study: oc.VarianceStudy | None,
+        n: int,
+        mine: tuple[str, float] | None = None,
+        *,
+        is_own: bool = False,
+    ) -> None:
+        """Draw the methods measured at n.
+
+        ``mine`` marks one design's (method, estimate) on that row; as the visitor's own, if ``is_own``.
+        """
         self.figure.xaxis.axis_label = f"Estimated mean from {n:,} runs"
         rows = [row for row in study.measurements if row.n == n] if study else []
         truth = study.true_mean if study else None
         self._truth.location = truth
+        binned = {row.method: _binned(row) for row in rows if row.variance}
+        in_view = [end for found in binned.values() for end in _bulk(*found)]
+        left = self._fit_axes(rows, truth, in_view, mine[1] if mine else None) if rows else 0
         heaps, labels, marked = [], [], []
-        left = self._fit_axes(rows, truth, mine[1] if mine else None) if rows else 0
         for base, row in enumerate(reversed(rows)):
-            style, deviation = METHOD_STYLES[row.method], row.variance**0.5
-            half = max(_REACH * deviation, (self.figure.x_range.end - left) / 80)
-            counts, edges = np.histogram(
-                row.estimates, _BINS if deviation else 1, (row.mean - half, row.mean + half)
-            )
-            tops = np.pad(np.repeat(counts / max(counts.max(), 1) * _HEIGHT, 2), 1)
-            heaps.append((np.repeat(edges, 2), base + tops, style.colour))
-            labels.append((left, base + 0.95, f"{style.label}\nsd {deviation:.2g}"))
+            style = style_of(row.method)
+            spike = _SPIKE * (self.figure.x_range.end - left)
+            counts, edges = binned.get(row.method) or histogram([row.mean], spike)
+            tops = np.pad(np.repeat(counts / counts.max() * _HEIGHT, 2), 1)
+            opacity = 0.2 if is_improved(row.method) else 0.75
+            heaps.append((np.repeat(edges, 2), base + tops, style.colour, opacity))
+            labels.append((left, base + 0.95, f"{style.label}\nsd {row.variance**0.5:.2g}"))
             if mine and mine[0] == row.method:
-                marked.append((mine[1], base, style.marker, style.colour))
+                look = style_of("given") if is_own else style
+                marked.append((mine[1], base, look.marker, look.colour))
         fill(self._heaps, heaps)
         fill(self._labels, labels)
         fill(self._mine, marked)
         fill(self._truth_label, [(truth, len(rows) + 0.1, "true mean")] if rows and truth is not None else [])
 
-    def _fit_axes(self, rows: Sequence[oc.Measurement], truth: float | None, mine: float | None) -> float:
+    def _fit_axes(
+        self, rows: Sequence[oc.Measurement], truth: float | None, in_view: list[float], mine: float | None
+    ) -> float:
         """Centre the axis on the truth, with a reach rounded to hold still, and return its left end."""
         centre = rows[0].mean if truth is None else truth
         reach = max(abs(row.mean - centre) + _REACH * row.variance**0.5 for row in rows)
-        reach = max(reach, 0 if mine is None else 1.1 * abs(mine - centre))
+        reach = max([reach, *(1.1 * abs(x - centre) for x in (*in_view, mine) if x is not None)])
         reach = float(f"{reach:.1e}") if reach > 1e-12 * abs(centre) else abs(centre) / 10 or 1.0
         self.figure.x_range.update(start=centre - reach, end=centre + reach)
         self.figure.y_range.update(start=-0.15, end=len(rows) + 0.12)
         return centre - reach
+
+
+def _binned(row: oc.Measurement) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Scott's rule, which suits a near-normal heap, but a little finer."""
+    return histogram(row.estimates, 2.4 * row.variance**0.5 / len(row.estimates) ** (1 / 3))
+
+
+def _bulk(counts: NDArray[Any], edges: NDArray[Any]) -> tuple[float, float]:
+    """The ends of the bars that are tall enough to be missed."""
+    tall = np.flatnonzero(counts >= 0.03 * counts.max())
+    return float(edges[tall[0]]), float(edges[tall[-1] + 1])

@@ -16,7 +16,7 @@ export function banner(role, buttonLabel, onClick) {
   }
 }
 
-const tell = banner("status", "OK", () => tell(""))
+export const tell = banner("status", "OK", () => tell(""))
 
 // navigator.clipboard exists only on https and localhost, and a classroom server is often neither.
 async function copy(text, button) {
@@ -42,8 +42,12 @@ addEventListener("click", async ({target}) => {
 })
 
 export function save({filename, content}) {
+  download(filename, new Blob([Uint8Array.from(atob(content), (c) => c.charCodeAt(0))]))
+}
+
+export function download(filename, blob) {
   const link = document.createElement("a")
-  link.href = URL.createObjectURL(new Blob([Uint8Array.from(atob(content), (c) => c.charCodeAt(0))]))
+  link.href = URL.createObjectURL(blob)
   link.download = filename
   link.click()
   setTimeout(() => URL.revokeObjectURL(link.href), 60000)

@@ -17,3 +17,40 @@ export function whenIdle(bokehDocument, callback) {
   if (bokehDocument.is_idle) callback()
   else bokehDocument.idle.connect(() => setTimeout(callback))
 }
+
+// Each symbol in a figure's legends is a small canvas. This gives the same in vectors, for each canvas.
+function legendSymbols(view) {
+  const {CanvasLayer} = Bokeh.require("core/util/canvas")
+  const symbols = new Map()
+  for (const legend of view.renderer_views.values()) {
+    if (legend.model.type !== "Legend") continue
+    const {entries} = legend
+    legend.entries = entries.map((entry) => ({...entry, glyph: new CanvasLayer("svg", false)}))
+    try {
+      legend._paint_glyphs()
+      entries.forEach(({glyph}, k) => symbols.set(glyph.canvas, legend.entries[k].glyph.canvas))
+    } finally {
+      legend.entries = entries
+    }
+  }
+  return symbols
+}
+
+// A figure painted once more, as an <svg>, whatever its back end. Bokeh would resample each image to whole
+// CSS pixels, which shifts the edges of cells and drops runs from a picture made for a finer screen.
+export function vectorsOf(view) {
+  const FINER = 3, symbols = legendSymbols(view)
+  const context = Bokeh.require("core/util/svg").SVGRenderingContext2D.prototype, {drawImage} = context
+  context.drawImage = function (image, ...box) {
+    if (box.length !== 4) return drawImage.call(this, symbols.get(image) ?? image, ...box)
+    this.save()
+    this.scale(1 / FINER, 1 / FINER)
+    drawImage.call(this, image, ...box.map((length) => FINER * length))
+    this.restore()
+  }
+  try {
+    return view.export("svg", false).canvas
+  } finally {
+    context.drawImage = drawImage
+  }
+}

@@ -1,13 +1,14 @@
 // Light and dark. The server knows nothing of them: the page colours each figure's frame, and whatever
 // the figure has tagged as drawn in ink.
 
-const FONT = "Roboto, sans-serif"
+export const FONT = "Roboto, Arial, Helvetica, sans-serif"
 const COLOURS = {
   light: {ink: "#222222", soft: "#555555", rule: "#e3e3e3", paper: "#ffffff"},
   dark: {ink: "#eeeeee", soft: "#b9b9b9", rule: "#333333", paper: "#121212"},
 }
 
 export const theme = () => document.documentElement.dataset.theme
+export const palette = () => COLOURS[theme()]
 
 export function toggleTheme() {
   document.documentElement.dataset.theme = theme() === "dark" ? "light" : "dark"
@@ -33,6 +34,8 @@ function lookOf(model, {ink, soft, rule, paper}) {
   if (has("glyph_width")) {
     return {background_fill_color: null, border_line_color: null, spacing: 8, ...lettering("label", ink, "1em")}
   }
+  // Bokeh's own button is for notebooks. The page puts that of pictures.js in its room.
+  if (model.type === "SaveTool") return {visible: false}
   if (has("grid_line_color")) return {grid_line_color: rule}
   if (has("toolbar_location")) {
     return {background_fill_color: paper, border_fill_color: paper, outline_line_color: model.outline_line_color && rule}
@@ -42,5 +45,5 @@ function lookOf(model, {ink, soft, rule, paper}) {
 }
 
 export function dress(figure) {
-  for (const model of figure.references()) model.setv(lookOf(model, COLOURS[theme()]), {sync: false})
+  for (const model of figure.references()) model.setv(lookOf(model, palette()), {sync: false})
 }

@@ -1,0 +1,80 @@
+"""Saving plots as pictures, and pointing at the markers of Variance."""
+
+import io
+from xml.etree import ElementTree
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import expect
+
+from orthocube_app.plots.style import METHOD_STYLES
+from tests.browser.driving import App
+
+SVG = "{http://www.w3.org/2000/svg}"
+_MARKER = """([method, n]) => {
+  const view = Bokeh.index.roots.find((root) => root.model.name === "variance")
+  const {data} = Bokeh.documents[0].get_model_by_name("variance-measured")
+  const k = data.method.findIndex((name, k) => name === method && data.x[k] === n)
+  const {left, top} = view.el.getBoundingClientRect()
+  return [left + view.frame.x_scale.compute(n), top + view.frame.y_scale.compute(data.y[k])]
+}"""
+
+
+def saved(app, kind):
+    app.click("Save this plot")
+    return app.download(f"Save as {kind}")
+
+
+def pixels_of(picture, method):
+    colour = list(bytes.fromhex(METHOD_STYLES[method].colour[1:]))
+    return int((np.asarray(picture.convert("RGB")) == colour).all(axis=2).sum())
+
+
+def test_a_picture_has_its_title_and_legend_in_text_and_its_marks_in_vectors(app):
+    app.open("tab=variance&replicates=100&theme=dark")
+    app.see("Finished")
+    app.wait_for_plots(2)
+    title = "A <b>title</b> & " + "more words " * 20 + "end"
+    app.page.locator("bokeh-plot").first.evaluate("(plot, title) => { plot.dataset.title = title }", title)
+    picture = ElementTree.fromstring(saved(app, "SVG"))
+    heading, plot, key = (
+        [text.text for text in part.iter(f"{SVG}text")] for part in picture.findall(f"{SVG}g")
+    )
+    assert len(heading) > 2 and " ".join(heading) == title
+    assert {"Random", "OA-based Latin", "Sample size n", "−1.00"} <= set(plot) and "theory" in key
+    assert not list(picture.iter(f"{SVG}image"))
+    filled = [path for path in picture.iter(f"{SVG}path") if path.get("fill") == "rgb(31,131,208)"]
+    markers = app.source("variance-measured")["method"].count("oa-lhs")
+    assert len(filled) == markers + 2  # Also its band, and its symbol in the legend.
+    assert picture.find(f"{SVG}rect").get("fill") == "#121212"
+    assert picture.find(f"{SVG}style").text.count("base64") == 2
+    app.wait_for_plots(2)
+
+
+def test_the_keyboard_saves_a_png_that_has_the_runs_painted_as_one_image(app):
+    app.open("method=lhs&n=1500").wait_for_plots(1)
+    opener = app.page.get_by_role("button", name="Save this plot")
+    opener.press("Enter")
+    app.page.keyboard.press("Tab")
+    with app.page.expect_download() as started:
+        app.page.keyboard.press("Enter")
+    assert started.value.suggested_filename == "orthocube-projections.png"
+    picture = Image.open(io.BytesIO(started.value.path().read_bytes()))
+    assert picture.width >= 1920
+    below_diagonal = picture.crop((0, picture.height // 2, picture.width // 2, int(0.85 * picture.height)))
+    assert pixels_of(below_diagonal, "lhs") > 3 * 1500
+    expect(opener).to_be_focused()
+    expect(app.page.get_by_role("button", name="Save as PNG")).to_be_hidden()
+
+
+def test_a_marker_gives_its_numbers_to_the_mouse_and_to_a_finger(browser, server):
+    with browser.new_context(viewport={"width": 390, "height": 844}, has_touch=True) as phone:
+        app = App(phone.new_page(), server.url).open("tab=variance&replicates=100")
+        app.see("Finished")
+        app.wait_for_plots(2)
+        app.page.mouse.move(*app.page.evaluate(_MARKER, ["oa-lhs", 121]))
+        app.see("95 % interval")
+        app.page.touchscreen.tap(*app.page.evaluate(_MARKER, ["oa-lhs", 256]))
+        app.see("OA-based Latin, n = 256. Variance")
+        app.see("These 256 runs are worth")
+        assert app.faults == []

@@ -19,6 +19,9 @@ from orthocube_app.plots.style import (
 )
 from orthocube_app.web.words import percent
 
+_LONGEST_EFFECT = 24
+"""Letters in a label, which then leaves half of a phone's width to the bars."""
+
 _FOLD_LEGEND = """
 const isNarrow = plot.outer_width < 560
 legend.setv({ncols: isNarrow ? 2 : "auto"}, {sync: false})
@@ -34,8 +37,10 @@ def order_shares(parts: oc.Anova) -> list[float]:
 
 def _effect_name(parts: oc.Anova, inputs: Sequence[int]) -> str:
     """Each input's name is shortened by itself, so that the last is not lost behind a long first."""
-    longest = max((24 - 3 * (len(inputs) - 1)) // len(inputs), 3)
-    return " × ".join(plain(parts.names[j], longest) for j in inputs)
+    names = [parts.names[j] for j in inputs]
+    room = _LONGEST_EFFECT - 3 * (len(names) - 1)
+    longest = room if sum(map(len, names)) <= room else max(room // len(names), 3)
+    return " × ".join(plain(name, longest) for name in names)
 
 
 def share_left(parts: oc.Anova, predictions: Mapping[str, oc.Prediction], n: int) -> dict[str, str]:
@@ -91,7 +96,7 @@ class EffectBars(Plot):
             "colour": colours,
             "effect": names,
         }
-        name_ticks(self.figure.yaxis[0], places, names, 24)
+        name_ticks(self.figure.yaxis[0], places, names, _LONGEST_EFFECT)
         self.figure.x_range.end = 1.45 * max(shares) or 1
         self.figure.y_range.update(start=0.4 - max(len(bars), 4), end=0.6)
 

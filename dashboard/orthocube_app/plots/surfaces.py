@@ -25,6 +25,7 @@ from orthocube_app.plots.style import GREY, ORDER_COLOURS, Plot, empty_source, f
 from orthocube_app.web.words import percent
 
 _MOST_CURVES, _MOST_IN_TABLE = 6, 10
+_LONGEST_NAME = 12
 _PITCH = 1.15
 _LEAST_FULL_SHARE = 0.002
 """The table's deepest colour stands for at least this, so that a negligible pair does not look strong."""
@@ -58,7 +59,7 @@ def _in_brief(share: float) -> str:
 
 
 def _square_frame() -> dict[str, Any]:
-    """Borders with room for any labels. A box 108 pixels wider than it is tall then has a square frame."""
+    """Room for the usual labels. A box 108 pixels wider than it is tall then has a square frame."""
     return {
         "x_range": Range1d(0, 1),
         "y_range": Range1d(0, 1),
@@ -68,6 +69,12 @@ def _square_frame() -> dict[str, Any]:
         "min_border_top": 10,
         "frame_align": False,
     }
+
+
+def _name_columns(figure: Any, places: Sequence[float], names: Sequence[str]) -> None:
+    """Names that would run into each other in a narrow figure are slanted."""
+    figure.xaxis.major_label_orientation = 0.7 if len(names) * max(map(len, names)) > 18 else "horizontal"
+    name_ticks(figure.xaxis[0], places, names, _LONGEST_NAME)
 
 
 def _colour_bar(figure: Any, scale: LinearColorMapper, ticks: Sequence[float]) -> Any:
@@ -147,7 +154,7 @@ class MainEffects(Plot):
         self.figure.yaxis.ticker.ticks = [-mark, 0, mark]
         self.figure.x_range.update(start=-0.05, end=lefts[-1] + 1.05)
         middles = [round(left + 0.5, 4) for left in lefts]
-        name_ticks(self.figure.xaxis[0], middles, [parts.names[j] for j in inputs], 34 // len(inputs))
+        _name_columns(self.figure, middles, [parts.names[j] for j in inputs])
 
 
 class PairTable(Plot):
@@ -205,13 +212,12 @@ class PairTable(Plot):
             "share": told,
         }
         self._chosen.data = {"x": [inputs.index(min(chosen))], "y": [-inputs.index(max(chosen))]}
-        self._bar.major_label_overrides = {tick: percent(tick * most) for tick in (0, 0.5, 1)}
+        self._bar.major_label_overrides = {tick: f"{brief(100 * tick * most)} %" for tick in (0, 0.5, 1)}
         plot = self.figure
         plot.x_range.update(start=-0.5, end=k - 1.5)
         plot.y_range.update(start=0.5 - k, end=-0.5)
-        plot.xaxis.major_label_orientation = "vertical" if k * max(map(len, names)) > 20 else "horizontal"
-        name_ticks(plot.xaxis[0], range(k - 1), names[:-1], 6)
-        name_ticks(plot.yaxis[0], range(-1, -k, -1), names[1:], 6)
+        _name_columns(plot, range(k - 1), names[:-1])
+        name_ticks(plot.yaxis[0], range(-1, -k, -1), names[1:], _LONGEST_NAME)
 
     def pair_at(self, x: float, y: float) -> tuple[int, int] | None:
         """The pair whose cell is at these figure coordinates."""

@@ -13,6 +13,7 @@ from orthocube_app.state.visit import Visit
 SOURCES = {
     "projections": ["matrix-runs", "matrix-verdicts"],
     "strata": ["strata-points", "strata-cells"],
+    "estimate": ["estimate-runs", "estimate-surface", "estimate-edges", "estimate-budget", "estimate-mine"],
     "variance": ["variance-measured", "spread-heaps"],
     "anova": ["anova-effects", "anova-removal", "anova-curves", "anova-pairs", "anova-surface"],
 }

@@ -11,18 +11,18 @@ import pytest
 from playwright.sync_api import expect
 
 import orthocube as oc
+from orthocube_app.state.settings import TABS
 from tests.app.headless import SOURCES, is_drawn
 
-TABS = {"projections": "Projections", "strata": "Strata", "variance": "Variance", "anova": "ANOVA"}
-PLOTS = {"projections": 1, "strata": 1, "variance": 2, "anova": 5}
+PLOTS = {"projections": 1, "strata": 1, "cube": 0, "estimate": 3, "variance": 2, "anova": 5}
 
 
 def visit_every_tab(app):
-    for tab, label in TABS.items():
-        app.tab(label)
+    for tab in PLOTS:
+        app.tab(TABS[tab])
         app.page.wait_for_url(re.compile(f"tab={tab}"))
         expect(app.page.locator("progress").locator("visible=true")).to_have_count(0)
-        for name in SOURCES[tab]:
+        for name in SOURCES.get(tab, ()):
             app.wait_for(name, is_drawn)
         app.wait_for_plots(PLOTS[tab], coloured=50, size=(150, 150))
         expect(app.page.get_by_role("alert")).to_have_count(0)

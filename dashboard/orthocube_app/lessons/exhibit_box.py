@@ -2,6 +2,7 @@
 
 from orthocube_app.lessons import prose
 from orthocube_app.lessons.charts import ChartPlot
+from orthocube_app.lessons.describing import in_words
 from orthocube_app.lessons.drawing import draw, is_square
 from orthocube_app.lessons.exhibit import Chart, Exhibit, Grid, Picture
 from orthocube_app.plots.style import Plot
@@ -34,7 +35,7 @@ class ExhibitBox:
         ]
         self._exhibit = exhibit
 
-    def html(self, caption: words.Html | None) -> words.Html:
+    def html(self, caption: words.Html | None, heading: str) -> words.Html:
         """With no caption, what is drawn belongs to another step, so it keeps its room but is hidden."""
         if self._exhibit is None:
             return form.group(kind="exhibit")
@@ -44,17 +45,20 @@ class ExhibitBox:
         tallest = f"calc({width} + {_TITLE_HEIGHT}px)" if any(map(is_square, pictures)) else "none"
         row = words.tag(
             "div",
-            *(_figure(picture, plot, width) for picture, plot in zip(pictures, self.plots, strict=True)),
+            *(
+                _figure(picture, plot, width, heading)
+                for picture, plot in zip(pictures, self.plots, strict=True)
+            ),
             form.group(table, kind="aside") if is_beside else "",
             class_="pictures",
-            style=f"max-height: {tallest}",
+            style=f"--tallest: {tallest}",
         )
         below = form.group("" if is_beside else table, caption)
         return form.group(row, below, kind="exhibit unready" if caption is None else "exhibit")
 
 
-def _figure(picture: Picture, plot: Plot, width: str) -> words.Html:
-    """One plot under its title."""
+def _figure(picture: Picture, plot: Plot, width: str, heading: str) -> words.Html:
+    """One plot under its title. Without one, a saved picture gets the step's ``heading``."""
     title = picture.title if isinstance(picture, Chart | Grid) else ""
     height = f"calc(100cqh - {_TITLE_HEIGHT if title else 0}px)"
     if is_square(picture):
@@ -64,6 +68,7 @@ def _figure(picture: Picture, plot: Plot, width: str) -> words.Html:
     return words.tag(
         "figure",
         words.tag("figcaption", title, hidden=not title),
-        form.plot(plot.figure, title or "The figure that the caption describes", style=f"height: {height}"),
-        style=f"width: {width}",
+        form.plot(plot.figure, in_words(picture), title=title or heading),
+        class_="square" if is_square(picture) else None,
+        style=f"--wide: {width}; --tall: {height}; --extra: {_extra_width(plot)}px",
     )

@@ -66,7 +66,8 @@ class LessonsView(View):
 
     def html(self) -> words.Html:
         caption = None if self._exhibit is None else _caption(self._step, self._exhibit)
-        return words.join([self._controls(), form.group(self._prose(), self._box.html(caption), kind="body")])
+        exhibit = self._box.html(caption, words.as_text(prose.sentence(self._step.claim, self._step.givens)))
+        return words.join([self._controls(), form.group(self._prose(), exhibit, kind="body")])
 
     def _controls(self) -> words.Html:
         step, lesson, links = self._step, course.lesson_of(self._step), list(course.steps())

@@ -1,0 +1,121 @@
+"""Runs placed by hand, typed formulas and Improve: in the settings, in links, and in the tabs."""
+
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import orthocube as oc
+from orthocube_app.state import links
+from orthocube_app.state.runs import Runs
+from orthocube_app.state.settings import OWN, TABS, Own
+from tests.app.headless import Headless
+
+SQUARE = {"a": (0, 1), "b": (0, 1)}
+
+
+def with_a_hole(a, b):
+    return np.where((abs(a - 0.5) < 1e-6) & (b < 0.1), np.nan, a * b)
+
+
+def reopened(page):
+    return links.decode(dict(parse_qsl(page.visit.bridge.query)), Own())[0]
+
+
+@given(
+    st.integers(2, 100), st.integers(2, 32), st.integers(0, 99), st.sampled_from([0, 1e-12, 0.5, 1 - 1e-9])
+)
+def test_taking_runs_in_hand_keeps_their_strata_and_a_link_keeps_them_exactly(n, d, seed, within):
+    strata = oc.sample("lhs", n, d, rng=seed).cells(n)
+    runs = Runs.of(design := oc.Design((strata + within) / n), (2,) * d)
+    assert np.abs(runs.design.points - design.points).max() < 1e-7
+    assert runs.design.is_latin and np.array_equal(runs.design.cells(n), strata)
+    assert Runs.from_text(runs.as_text()) == runs
+
+
+@pytest.mark.parametrize(
+    "text", ["", "7x7.", "7x7.AAAAAAA", "7.AAAA", "0x7.AAAAAAAA", "7x7." + "A" * 808, "9999x2.AAAAAAAA"]
+)
+def test_damaged_runs_are_refused(text):
+    with pytest.raises(oc.OrthocubeError, match="runs must be"):
+        links.decode({"runs": text}, Own())
+
+
+def test_edits_reach_every_tab_keep_their_grid_and_undo_in_order():
+    with Headless({"tab": "strata", "array": "bush-125-5x6-3", "replicates": "100", "curves": ""}) as page:
+        start = page.visit.settings
+        for at in (0.3, 0.01):
+            page.act("strata/drag", [1, 7, at, at])
+        assert "5 × 5" in page.text() and "from 4 to 6 runs" in page.text()
+        assert "A link holds up to 100 runs" in page.visit.bridge.sidebar
+        assert "runs=" not in page.visit.bridge.query
+        page.act("strata/add", [0.5, 0.25])
+        assert page.visit.scene.design[-1, :2] == pytest.approx([0.5, 0.25])
+        for tab in TABS:
+            assert page.change(tab=tab).visit.bridge.error == ""
+        edited = page.visit.scene.design
+        page.change(method="lhs", n=30).change(tab="strata", method=OWN)
+        assert page.visit.scene.design is edited
+        assert page.act("strata/undo").visit.settings.n == 125
+        assert links.encode(page.act("strata/undo").visit.settings) == links.encode(start)
+
+
+def test_a_slow_function_ends_on_the_last_place_of_a_drag_and_a_failed_run_can_be_undone():
+    model = oc.Model(with_a_hole, SQUARE)
+    with Headless({"tab": "estimate", "n": "9"}, model) as page:
+        for at in (0.1, 0.2, 0.3):
+            page.dashboard.act("estimate/drag", [1, 0, at, at])
+        page.settle()
+        assert page.source("estimate-mine")["x"] == [pytest.approx(model(page.visit.scene.design).mean())]
+        assert "The first is run 1" in page.act("estimate/drag", [2, 0, 0.5, 0.05]).text()
+        assert "runs give" in page.act("estimate/undo").text()
+
+
+def test_a_hundred_improved_draws_are_the_ones_that_their_seeds_show():
+    with Headless({"tab": "estimate", "n": "9", "d": "2", "improve": "correlation"}) as page:
+        page.act("estimate/hundred")
+        assert "from 100 draws" in page.text() and reopened(page).seed == 101
+        names = {"print": lambda _: None}
+        exec(page.visit.scene.code(), names)
+        assert np.array_equal(names["design"].points, page.visit.scene.design.points)
+        assert page.view._player.heaps()[0].estimates[-1] == names["model"](names["design"]).mean()
+
+
+def test_a_jump_is_drawn_as_it_is_and_not_as_its_fit_ripples():
+    with Headless({"tab": "estimate", "formula": "x1^2 + x2^2 < 0.5"}) as page:
+        (shades,) = page.source("estimate-surface")["image"]
+        assert len(np.unique(shades)) == 2
+        assert (shades == shades.max()).mean() == pytest.approx(np.pi / 8, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("formula", "d"), [("x7²", 7), ("exp(x1)+max(x2,x12)", 12), ("2", 4), ("x1 % 0.1", 4)]
+)
+def test_a_formula_gets_the_inputs_that_it_names_and_survives_its_link(formula, d):
+    with Headless() as page:
+        now = page.act("sidebar/formula", formula).visit.settings
+        assert (now.function, now.d) == ("formula", d) and reopened(page) == now
+
+
+@pytest.mark.parametrize(
+    ("formula", "told"),
+    [
+        ("__import__('os')", "__import__|character"),
+        ("x33", "x1 to x32"),
+        ("x0", "x0"),
+        ("x1+" * 700 + "1", "limit"),
+    ],
+)
+def test_a_bad_formula_in_a_link_is_refused(formula, told):
+    with pytest.raises(oc.OrthocubeError, match=told):
+        links.decode({"formula": formula}, Own())
+
+
+@pytest.mark.parametrize("across", [1, 2, 4, 8, 16, 32, 64])
+def test_sobols_first_pair_has_one_run_in_every_long_thin_box(across):
+    with Headless(
+        {"tab": "strata", "method": "sobol", "n": "64", "grid": f"{across},{64 // across}"}
+    ) as page:
+        assert f"{across} × {64 // across}" in page.text() and "exactly one run" in page.text()

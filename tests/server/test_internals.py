@@ -51,6 +51,18 @@ def test_a_sessions_socket_can_be_told_not_to_wait():
     assert asyncio.run(visit())
 
 
+def test_an_update_that_queues_is_known_to_be_on_its_way():
+    async def queue():
+        document = Document()
+        before = internals.is_sending(document)
+        pn.io.document.schedule_write_events(document, [], [])
+        during = internals.is_sending(document)
+        await asyncio.sleep(0.05)
+        return before, during, internals.is_sending(document)
+
+    assert asyncio.run(queue()) == (False, True, False)
+
+
 def test_the_scripts_and_the_typeface_are_where_they_were():
     assert all(path.stat().st_size > 10_000 for path in internals.library_scripts())
     rules, files = internals.roboto()

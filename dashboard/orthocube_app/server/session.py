@@ -84,6 +84,9 @@ class _Session:
                 self._visit.runner.stop_all()
                 self._waiting.clear()
                 return
+            if internals.is_sending(self._document):
+                await asyncio.sleep(0.005)
+                continue
             await context.with_locked_document(self._turn)
             await asyncio.sleep(0)  # Other visitors' turns come before this one's next.
 

@@ -1,6 +1,6 @@
 """Every use of the private parts of Panel, Bokeh and pmui from Python; ``static/internals.js`` has the rest.
 
-``tests/app/test_internals.py`` fails if one of them is gone, so read it before raising a version's cap.
+``tests/server/test_internals.py`` fails if one of them is gone, so read it before raising a version's cap.
 """
 
 import re
@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from panel.custom import JSComponent
+from panel.io.document import _WRITE_BLOCK
 
 
 class UnseenComponent(JSComponent):  # type: ignore[misc]
@@ -37,6 +38,14 @@ def send_without_delay(session: Any) -> None:
     """An update is several small frames, which would each wait 40 ms for the last to be acknowledged."""
     for connection in list(session._subscribed_connections):
         connection._socket.set_nodelay(True)
+
+
+def is_sending(document: Any) -> bool:
+    """Whether Panel is still writing an update that had to queue.
+
+    Panel 1.9 leaves one that joins the queue meanwhile unsent until the next, which may never come.
+    """
+    return document in _WRITE_BLOCK
 
 
 def library_scripts() -> list[Path]:

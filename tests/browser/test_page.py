@@ -75,9 +75,8 @@ def test_the_download_and_the_code_give_the_points_on_screen(app):
     first = app.download("Download design")
     assert app.download("Download design") == first
     assert read_csv(first)[:, :2].T.tolist() == [shown["x"], shown["y"]]
-    with app.page.expect_download() as picture:
-        app.page.locator(".bk-tool-icon-save").click()
-    assert picture.value.path().read_bytes().startswith(b"\x89PNG")
+    app.click("Save this plot")
+    assert app.download("Save as PNG").startswith(b"\x89PNG")
     app.click("Show the code")
     names = {}
     exec(app.page.locator("pre").inner_text(), names)
@@ -115,7 +114,9 @@ def test_strata_steps_slices_and_links_its_table(app):
     app.see("In slice 1 of 5 of x3, each of the 5 × 5 coarse cells holds exactly one run")
     app.click("1 Array")
     app.see("The array as it was constructed")
-    assert {round(5 * x, 9) for x in app.source("strata-points")["x"]} == {0.5, 1.5, 2.5, 3.5, 4.5}
+    app.wait_for(
+        "strata-points", lambda runs: {round(5 * x, 9) for x in runs["x"]} == {0.5, 1.5, 2.5, 3.5, 4.5}
+    )
     selected = "() => [...Bokeh.documents[0].get_model_by_name('strata-points').selected.indices]"
     app.page.get_by_role("row").nth(3).hover()
     assert app.page.evaluate(selected) == [2]

@@ -49,7 +49,7 @@ def test_a_failing_model_troubles_its_visitor_alone_and_a_lost_connection_is_sai
         app.see("The connection to the server was lost")
         with Server("--model", f"{source}:model", "--port", port):
             app.click("Reconnect")
-            expect(app.page.get_by_role("alert")).to_have_count(0)
+            expect(app.page.get_by_role("alert").locator("visible=true")).to_have_count(0)
             app.see("Finished: 100 replicates")
             expect(app.field("Seed")).to_have_value("2")
 

@@ -25,7 +25,7 @@ def visit_every_tab(app):
         for name in SOURCES.get(tab, ()):
             app.wait_for(name, is_drawn)
         app.wait_for_plots(PLOTS[tab], coloured=50, size=(150, 150))
-        expect(app.page.get_by_role("alert")).to_have_count(0)
+        expect(app.page.get_by_role("alert").locator("visible=true")).to_have_count(0)
 
 
 @pytest.mark.parametrize("half", [0, 1])

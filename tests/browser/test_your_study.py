@@ -78,9 +78,9 @@ def visit_all_four_tabs(app, n, d):
     app.tab("Strata")
     app.wait_for("strata-points", lambda data: len(data["x"]) == n)
     app.tab("Variance")
-    app.see(f"These {n} runs are worth")
+    app.see(f"{n} runs are worth")
     app.tab("ANOVA")
-    app.see(f"variance at n = {n},")
+    app.see(f"variance, at n = {n}.")
 
 
 _POINTS = 'Bokeh.documents[0].get_model_by_name("runs-points")'
@@ -265,7 +265,7 @@ def test_an_uploaded_array_works_in_every_tab_and_survives_a_reload(app):
     app.see("Skipped line 1")
     visit_all_four_tabs(app, 16, 5)
     app.page.reload()
-    app.see("variance at n = 16,")
+    app.see("variance, at n = 16.")
     chosen = app.page.get_by_role("combobox", name="Orthogonal array").locator("option:checked")
     expect(chosen).to_have_text("OA(16, 5, 4, 2) · Yours")
 

@@ -72,7 +72,7 @@ class BudgetPlot(Plot):
         plot.hbar(y="y", right="error", height=0.5, source=self._bars, color="colour")
         plot.add_layout(self.inked(Span(location=0, dimension="height", **TRUTH), "line_color"))
         plot.center[-1].update(line_width=1, line_alpha=0.7)
-        self.write(self._bars, text_align="right", text_font_size="1em")
+        self.write(self._bars, text_align="right")
         self._places: list[float] = []
         self._of_what: object = None
         self._reach = 1.0

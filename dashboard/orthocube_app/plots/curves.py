@@ -27,6 +27,15 @@ const widest = 40 + 6.4 * Math.max(0, ...key.data.label.map((label) => label.len
 const width = plot.properties.outer_width.is_unset ? 0 : plot.outer_width
 if (width) legend.setv({ncols: Math.max(2, Math.floor((width - 90) / widest))}, {sync: false})
 """
+_TIP = f"""
+<div style="font: 14px/1.35 {FONT}; padding: 2px">
+  <b>@label, n = @x{{0,0}}</b><br>
+  @measured from @replicates{{0,0}} replicates<br>
+  95 % interval: @interval<br>
+  Predicted: @predicted<br>
+  Slope: @slope
+</div>
+"""
 _HOLLOW = 0.12
 """How much colour fills the marker of an improved method."""
 _REACH = 0.05
@@ -86,14 +95,7 @@ class CurvesPlot(Plot):
         plot.js_on_change("outer_width", fit)
         self._key.js_on_change("data", fit)
         plot.add_layout(legend, "above")
-        tips = [
-            ("Method", "@label, n = @x{0,0}"),
-            ("Measured", "@measured from @replicates{0,0} replicates"),
-            ("95 % interval", "@interval"),
-            ("Predicted", "@predicted"),
-            ("Slope", "@slope"),
-        ]
-        plot.add_tools(HoverTool(renderers=[marks], tooltips=tips, visible=False))
+        plot.add_tools(HoverTool(renderers=[marks], tooltips=_TIP, visible=False))
 
     def update(self, study: oc.VarianceStudy | None, measure: str = "variance", n: int | None = None) -> None:
         """Draw the study as it stands, with the size n marked; or clear the figure."""

@@ -6,7 +6,6 @@ import numpy as np
 from bokeh.models import CustomJS, Legend, LegendItem, LinearAxis, NumeralTickFormatter, Range1d
 
 import orthocube as oc
-from orthocube_app.plots.lettering import grow_lettering
 from orthocube_app.plots.style import (
     METHOD_STYLES,
     ORDER_COLOURS,
@@ -75,7 +74,7 @@ class EffectBars(Plot):
         plot.xaxis.visible = plot.grid.visible = False
         self._bars = empty_source("x", "y", "text", "colour", "effect", name="anova-effects")
         plot.hbar(y="y", right="x", height=0.72, source=self._bars, fill_color="colour", line_color=None)
-        grow_lettering(plot, self.write(self._bars, x_offset=5))
+        self.write(self._bars, x_offset=5)
 
     def update(self, parts: oc.Anova, effects: Sequence[tuple[tuple[int, ...], float]]) -> None:
         """Draw these (inputs, share) effects, and one bar for all the others."""
@@ -128,7 +127,6 @@ class RemovalBars(Plot):
         legend = Legend(items=items, orientation="horizontal", margin=0, padding=2, location="top_center")
         plot.add_layout(legend, "above")
         plot.js_on_change("outer_width", CustomJS(args={"plot": plot, "legend": legend}, code=_FOLD_LEGEND))
-        grow_lettering(plot)
 
     def update(self, parts: oc.Anova, predictions: Mapping[str, oc.Prediction], n: int) -> None:
         """Draw each method's prediction for n runs."""

@@ -51,7 +51,7 @@ class HeapsPlot(Plot):
             plot.segment("x", 0, "x", "top", source=self._truth, line_alpha=0.7, **TRUTH).glyph, "line_color"
         )
         self._scale = empty_source("x", "y", "text")
-        self.write(self._scale, text_baseline="top", text_font_size="1em", text_align="center", y_offset=8)
+        self.write(self._scale, text_baseline="top", text_align="center", y_offset=8)
         plot.scatter("x", "y", source=self._scale, marker="dash", angle=math.pi / 2, size=8, color=GREY)
         self._rows = [
             plot.scatter(
@@ -60,8 +60,8 @@ class HeapsPlot(Plot):
             for k in range(MOST_ROWS)
         ]
         self._names, self._misses = empty_source("x", "y", "text"), empty_source("x", "y", "text")
-        self.write(self._names, text_baseline="top", text_font_size="1em")
-        self.write(self._misses, text_baseline="top", text_font_size="1em", text_align="right")
+        self.write(self._names, text_baseline="top")
+        self.write(self._misses, text_baseline="top", text_align="right")
         self._mine = empty_source("x", "y", "marker", "colour", name="estimate-mine")
         mine = plot.scatter("x", "y", source=self._mine, marker="marker", fill_color="colour", size=14)
         self.inked(mine.glyph, "line_color")

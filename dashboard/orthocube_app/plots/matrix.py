@@ -114,7 +114,12 @@ class MatrixPlot(Plot):
         plot.js_on_event(SelectionGeometry, brush)
         self._runs.js_on_change("data", brush)
         words = self.write(
-            self._verdicts, text_baseline="bottom", text_align="right", text_line_height=1, y_offset=-2
+            self._verdicts,
+            text_font_size="14px",
+            text_baseline="bottom",
+            text_align="right",
+            text_line_height=1,
+            y_offset=-2,
         )
         fit_words = CustomJS(args={"plot": plot, "source": self._runs, "words": words}, code=_FIT_WORDS)
         plot.js_on_change("inner_height", fit_words)

@@ -26,7 +26,7 @@ def style_of(method: str) -> Style:
     """An improved method has the colour and marker of the one that it starts from, and is drawn hollow."""
     start, _, criterion = method.partition("+")
     style = METHOD_STYLES[start]
-    return style._replace(label=f"Improved ({criterion})") if criterion else style
+    return Style(f"Improved ({criterion})", *style[1:]) if criterion else style
 
 
 def theory_of(row: oc.Measurement) -> oc.Prediction | None:

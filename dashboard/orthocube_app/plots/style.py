@@ -65,14 +65,15 @@ class Plot:
         return model
 
     def write(self, source: Any, **options: Any) -> Any:
-        """Draw a source's ``text`` at its ``x`` and ``y``, in ink, and return the glyph."""
-        options = {
-            "text_font_size": "14px",
-            "text_baseline": "middle",
-            "text_font": {"value": FONT},
-            **options,
-        }
-        return self.inked(self.figure.text("x", "y", "text", source=source, **options).glyph, "text_color")
+        """Draw a source's ``text`` at its ``x`` and ``y``, in ink, and return the glyph.
+
+        Unless it is given a size, the page makes it as large as the axes' lettering.
+        """
+        look = {"text_font_size": "14px", "text_baseline": "middle", "text_font": {"value": FONT}, **options}
+        glyph = self.inked(self.figure.text("x", "y", "text", source=source, **look).glyph, "text_color")
+        if "text_font_size" not in options:
+            glyph.tags = [*glyph.tags, "lettering"]
+        return glyph
 
 
 def name_ticks(axis: Any, places: Sequence[float], names: Sequence[str], longest: int = 14) -> None:

@@ -18,7 +18,6 @@ from bokeh.models import (
 )
 
 import orthocube as oc
-from orthocube_app.plots.lettering import grow_lettering
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.shading import midpoints, shades
 from orthocube_app.plots.style import GREY, ORDER_COLOURS, Plot, empty_source, fill, name_ticks, plain
@@ -136,7 +135,6 @@ class MainEffects(Plot):
         )
         plot.add_layout(Span(location=0, dimension="width", line_color=GREY, line_alpha=0.6))
         plot.multi_line("xs", "ys", source=self._curves, color=ORDER_COLOURS[0], line_width=2.5)
-        grow_lettering(plot)
 
     def update(self, parts: oc.Anova) -> None:
         """Draw the inputs that matter most, each from its lowest values to its highest."""
@@ -179,7 +177,7 @@ class PairTable(Plot):
             **size,
         )
         self._bar = _colour_bar(plot, scale, (0, 0.5, 1))
-        words = self.write(self._cells, text_align="center")
+        words = self.write(self._cells, text_align="center", text_font_size="14px")
         fit = CustomJS(args={"plot": plot, "source": self._cells, "words": words}, code=_FIT_WORDS)
         plot.js_on_change("inner_width", fit)
         plot.x_range.js_on_change("end", fit)
@@ -189,7 +187,6 @@ class PairTable(Plot):
             "line_color",
         )
         plot.add_tools(HoverTool(renderers=[cells], tooltips="@pair: @share", visible=False))
-        grow_lettering(plot)
         self._inputs: list[int] = []
 
     def update(self, parts: oc.Anova, chosen: Sequence[int]) -> None:
@@ -238,7 +235,7 @@ class PairSurface(Plot):
         plot.image("image", x=0, y=0, dw=1, dh=1, source=self._image, color_mapper=scale)
         self._bar = _colour_bar(plot, scale, (-1, 0, 1))
         self._remark = empty_source("x", "y", "text", name="anova-no-interaction")
-        grow_lettering(plot, self.write(self._remark, text_align="center"))
+        self.write(self._remark, text_align="center")
 
     def update(self, parts: oc.Anova, pair: Sequence[int]) -> None:
         """Draw the first input across and the second up, each by its quantile."""

@@ -25,7 +25,7 @@ customElements.define("bokeh-plot", class extends HTMLElement {
 export function followPlots(bokehDocument) {
   const dressAll = () => bokehDocument.roots().forEach(dress)
   bokehDocument.on_change((event) => { if (event.kind === "RootAdded") dress(event.model) })
-  addEventListener("orthocube-theme", dressAll)
+  for (const event of ["orthocube-theme", "resize"]) addEventListener(event, dressAll)
   dressAll()
   new MutationObserver(placeAll).observe(parking, {childList: true})
 }

@@ -15,9 +15,12 @@ export function toggleTheme() {
   dispatchEvent(new Event("orthocube-theme"))
 }
 
-const lettering = (part, colour, size) => ({
+// It grows with the window, as LETTERING in plots/style.py does. On a canvas Bokeh takes 1em for 13 pixels.
+const letterSize = () => Math.round(Math.min(Math.max(Math.min(0.009 * innerWidth, 0.016 * innerHeight), 13), 16))
+
+const lettering = (part, colour, size = letterSize()) => ({
   [`${part}_text_font`]: FONT,
-  [`${part}_text_font_size`]: size,
+  [`${part}_text_font_size`]: `${size}px`,
   [`${part}_text_font_style`]: "normal",
   [`${part}_text_color`]: colour,
 })
@@ -26,13 +29,13 @@ function lookOf(model, {ink, soft, rule, paper}) {
   const has = (name) => name in model.properties
   if (has("axis_label")) {
     const ticks = {axis_line_color: rule, major_tick_line_color: null, minor_tick_line_color: null}
-    return {...ticks, ...lettering("axis_label", ink, "1.05em"), ...lettering("major_label", soft, "1em")}
+    return {...ticks, ...lettering("axis_label", ink, letterSize() + 1), ...lettering("major_label", soft)}
   }
   if (has("bar_line_color")) {
-    return {background_fill_color: null, major_tick_line_color: null, ...lettering("major_label", soft, "1em")}
+    return {background_fill_color: null, major_tick_line_color: null, ...lettering("major_label", soft)}
   }
   if (has("glyph_width")) {
-    return {background_fill_color: null, border_line_color: null, spacing: 8, ...lettering("label", ink, "1em")}
+    return {background_fill_color: null, border_line_color: null, spacing: 8, ...lettering("label", ink)}
   }
   // Bokeh's own button is for notebooks. The page puts that of pictures.js in its room.
   if (model.type === "SaveTool") return {visible: false}
@@ -41,7 +44,8 @@ function lookOf(model, {ink, soft, rule, paper}) {
     return {background_fill_color: paper, border_fill_color: paper, outline_line_color: model.outline_line_color && rule}
   }
   const inked = model.tags?.filter((tag) => tag.startsWith?.("ink:")) ?? []
-  return Object.fromEntries(inked.map((tag) => [tag.slice("ink:".length), ink]))
+  const size = model.tags?.includes("lettering") ? {text_font_size: `${letterSize()}px`} : {}
+  return {...size, ...Object.fromEntries(inked.map((tag) => [tag.slice("ink:".length), ink]))}
 }
 
 export function dress(figure) {

@@ -1,0 +1,112 @@
+"""Three inputs as a cube: the HTML that ``static/cube.js`` draws, and the sentence that describes it."""
+
+import base64
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import asdict
+from itertools import combinations
+
+import numpy as np
+
+from orthocube_app.plots.occupancy import EMPTY, STATE_COLOURS, Floats, Ints, Occupancy, occupancy, strata_of
+from orthocube_app.plots.planes import planes_of
+from orthocube_app.plots.style import METHOD_STYLES
+from orthocube_app.web import words
+
+_STEPS = 2**16
+"""A coordinate travels as two bytes, which is far finer than a pixel."""
+
+
+def cube(
+    points: Floats,
+    levels: Sequence[int],
+    names: Sequence[str],
+    method: str,
+    *,
+    title: str = "",
+    runs: str = "",
+) -> words.Html:
+    """The cube with its buttons, then its sentence. It needs neither a server nor Bokeh in the browser.
+
+    Args:
+        points: (n, 3) in the unit cube; the columns go across, back and up.
+        levels: the coarse strata of each column.
+        names: of the columns.
+        method: whose colour and marker the runs have.
+        title: of the picture; by default the method and the number of runs.
+        runs: names the runs. When the element is given new points under the same name, they glide.
+    """
+    style, cells, planes = METHOD_STYLES[method], strata_of(points, levels), planes_of(points, levels)
+    sentence = describe(cells, levels, names, len(planes.offsets) if planes else 0)
+    picture = {
+        "title": title or title_of(method, len(points)),
+        "description": words.as_text(sentence),
+        "names": list(names),
+        "levels": list(levels),
+        "colour": style.colour,
+        "marker": style.marker,
+        "emptyColour": STATE_COLOURS[EMPTY],
+        "planes": planes and asdict(planes),
+        "runs": runs,
+        "points": _packed(points, cells, levels),
+    }
+    element = words.tag("run-cube", data_picture=json.dumps(picture))
+    return words.join([element, words.paragraph(sentence, "finding")])
+
+
+def title_of(method: str, n: int) -> str:
+    """Such as "Latin hypercube, 49 runs"."""
+    return f"{METHOD_STYLES[method].label}, {words.counted(n, 'run')}"
+
+
+def _packed(points: Floats, cells: Ints, levels: Sequence[int]) -> str:
+    """Each stratum has a whole number of steps, so rounding moves no run out of its cell."""
+    steps = _STEPS // np.array(levels)
+    within = np.clip((points * levels - cells) * steps, 0, steps - 1).astype(np.int64)
+    return base64.b64encode((cells * steps + within).astype("<u2").tobytes()).decode()
+
+
+def describe(cells: Ints, levels: Sequence[int], names: Sequence[str], planes: int = 0) -> words.Html:
+    """How many small cubes the runs fill, on how many planes if they are few, and how each wall fares."""
+    counts = np.unique(np.ravel_multi_index(tuple(cells.T), tuple(levels)), return_counts=True)[1]
+    cubes = math.prod(levels)
+    if len(counts) == cubes:
+        filled = words.say("Each of the {} small cubes holds <b>{}</b>", f"{cubes:,}", _held(counts))
+    else:
+        filled = words.say("The runs fill <b>{} of the {}</b> small cubes", f"{len(counts):,}", f"{cubes:,}")
+    flat = ""
+    if planes:
+        flat = words.say(
+            " and lie on <b>just {}</b>", f"{planes} parallel planes" if planes > 1 else "one plane"
+        )
+    return words.say("{}{}; {}.", filled, flat, _walls(cells, levels, names))
+
+
+def _walls(cells: Ints, levels: Sequence[int], names: Sequence[str]) -> words.Html:
+    pairs = list(combinations(range(3), 2))
+    walls = [occupancy(cells[:, [i, j]], (levels[i], levels[j])) for i, j in pairs]
+    if all(wall.is_balanced for wall in walls):
+        held = {_held(wall.counts) for wall in walls}
+        each = f", with {held.pop()} in every cell" if len(held) == 1 else ""
+        return words.say("seen on the walls, <b>all three pairs are [balanced]</b>{}", each)
+    verdicts = (
+        words.say("{}\u00a0×\u00a0{} {}", names[i], names[j], _verdict(wall))
+        for (i, j), wall in zip(pairs, walls, strict=True)
+    )
+    return words.say("seen on the walls, {}, {} and {}", *verdicts)
+
+
+def _verdict(wall: Occupancy) -> words.Html:
+    if wall.is_balanced:
+        return words.say("is <b>[balanced]</b>")
+    if wall.empty:
+        return words.say("has <b>{}</b>", words.counted(wall.empty, "empty cell"))
+    return words.say("is <b>uneven</b>")
+
+
+def _held(counts: Ints) -> str:
+    low, high = int(counts.min()), int(counts.max())
+    if low == high:
+        return "exactly one run" if high == 1 else f"exactly {high:,} runs"
+    return f"{low:,} or {high:,} runs" if high == low + 1 else f"from {low:,} to {high:,} runs"

@@ -7,6 +7,7 @@ from pathlib import Path
 from playwright.sync_api import expect, sync_playwright
 
 from orthocube_app.state.settings import TABS
+from tests.browser import tour
 from tests.browser.driving import Server, launch, new_tab
 
 ROOT = Path(__file__).parents[2]
@@ -32,6 +33,9 @@ def main():
                 app.page.wait_for_timeout(1000)
                 app.page.screenshot(path=ROOT / path, full_page=size == PHONE)
                 print(path, *app.faults)
+        if "--all" not in sys.argv:
+            with new_tab(browser, server.url, PROJECTOR) as app:
+                tour.record(app, ROOT / "assets/tour.gif")
 
 
 if __name__ == "__main__":

@@ -7,11 +7,7 @@ from pathlib import Path
 
 from tornado.web import HTTPError, RequestHandler
 
-from orthocube_app.web import internals
-
-_STATIC = Path(internals.__file__).parent / "static"
-_SHARED_SHEETS = [_STATIC / f"{name}.css" for name in ("frame", "text", "form", "tabs")]
-"""These come first, so that a tab's own sheet can override them."""
+from orthocube_app.web import bundles, internals
 
 # Not `mimetypes`, which on Windows takes the registry's word that a script is plain text.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".woff2": "font/woff2"}
@@ -29,16 +25,14 @@ class Assets:
     def read(cls) -> "Assets":
         """Gather them from the installed packages."""
         faces, fonts = internals.roboto()
-        modules = sorted(_STATIC.glob("*.js"))
-        sheets = [
-            path.read_bytes() for path in dict.fromkeys([*_SHARED_SHEETS, *sorted(_STATIC.glob("*.css"))])
-        ]
-        plain = {path.name: path.read_bytes() for path in (*modules, *fonts, _STATIC / "logo.svg")}
-        plain["style.css"] = b"\n".join([faces.encode(), *sheets])
+        modules = bundles.modules("page.js")
+        plain = {name: source.encode() for name, source in modules.items()}
+        plain |= {path.name: path.read_bytes() for path in (*fonts, bundles.STATIC / "logo.svg")}
+        plain["style.css"] = f"{faces}\n{bundles.style_sheet()}".encode()
         plain["libraries.js"] = b"\n;\n".join(path.read_bytes() for path in internals.library_scripts())
         digest = hashlib.sha256(b"".join(plain.values())).hexdigest()[:12]
         packed = {name: gzip.compress(content, compresslevel=6) for name, content in plain.items()}
-        return cls(packed, f"assets/{digest}", [path.name for path in modules])
+        return cls(packed, f"assets/{digest}", list(modules))
 
 
 class AssetHandler(RequestHandler):

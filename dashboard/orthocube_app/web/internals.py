@@ -50,15 +50,20 @@ def is_sending(document: Any) -> bool:
 
 def library_scripts() -> list[Path]:
     """The scripts that the page needs, in order. Panel would send twice as much, uncompressed before 1.11."""
-    bokeh, panel = _folder("bokeh") / "server" / "static" / "js", _folder("panel") / "dist"
+    bokeh, panel = bokeh_script().parent, _folder("panel") / "dist"
     needs_tables = b'"@bokehjs/models/widgets/tables"' in (panel / "panel.min.js").read_bytes()
     return [
         next(panel.glob("bundled/reactiveesm/**/es-module-shims.min.js")),
-        bokeh / "bokeh.min.js",
+        bokeh_script(),
         bokeh / "bokeh-widgets.min.js",
         *([bokeh / "bokeh-tables.min.js"] if needs_tables else []),
         panel / "panel.min.js",
     ]
+
+
+def bokeh_script() -> Path:
+    """All that a page with figures but no server needs."""
+    return _folder("bokeh") / "server" / "static" / "js" / "bokeh.min.js"
 
 
 def roboto() -> tuple[str, list[Path]]:

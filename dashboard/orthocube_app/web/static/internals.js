@@ -12,6 +12,12 @@ export function openSession(token, parent) {
   return Bokeh.embed.embed_items({}, [{token, elementid: parent.id, roots: {}, root_ids: []}])
 }
 
+// Draws a stored figure, and gives its view.
+export async function embed(item, parent) {
+  const [view] = await Bokeh.embed.embed_item(item, parent)
+  return view
+}
+
 // Panel drops the updates that the server makes before the document is idle, and has no event for that.
 export function whenIdle(bokehDocument, callback) {
   if (bokehDocument.is_idle) callback()

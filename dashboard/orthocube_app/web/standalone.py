@@ -1,0 +1,63 @@
+"""Pages that need no server and no network: the exported lessons, and a study's report."""
+
+import base64
+import json
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from bokeh.embed import json_item
+from jinja2 import Template
+
+from orthocube_app.web import bundles, internals, words
+
+_PAGE = Template(
+    (bundles.STATIC.parent / "templates" / "standalone.html").read_text(encoding="utf-8"), autoescape=True
+)
+
+
+def page(title: str, body: words.Html, *, script: str = "standalone.js", folder: str = "") -> str:
+    """A whole page. Its ``body`` holds the ``figure_data`` of every figure that it has a place for.
+
+    Args:
+        script: the name of the module in ``static`` that it runs.
+        folder: where it finds ``shared_files``. Without one it carries them, and may fetch nothing at all.
+    """
+    carried = {} if folder else shared_files(script)
+    carried = {name: re.sub(r"(?i)<(?=/script|!--)", r"\\x3c", text) for name, text in carried.items()}
+    logo = _address("image/svg+xml", (bundles.STATIC / "logo.svg").read_bytes())
+    return _PAGE.render(title=title, body=body, folder=folder, carried=carried, logo=logo, style=_style())
+
+
+def shared_files(script: str) -> dict[str, str]:
+    """The scripts that pages in one folder can share, by name."""
+    return {
+        "bokeh.js": internals.bokeh_script().read_text(encoding="utf-8"),
+        "orthocube.js": bundles.script(script),
+    }
+
+
+def figure_data(figures: Iterable[Any]) -> words.Html:
+    """Bokeh figures as they stand, for ``static/standalone.js`` to draw in their places."""
+    blocks = []
+    for figure in figures:
+        item = json_item(figure)
+        item["doc"].pop("defs", None)  # Panel's own kinds of model, which no figure uses.
+        content = words.Html(json.dumps(item, separators=(",", ":")).replace("<", "\\u003c"))
+        blocks.append(words.tag("script", content, type="application/json", data_figure=figure.id))
+    return words.join(blocks)
+
+
+def _style() -> str:
+    """It is in each page, since a page from a disk may not read the rules of a linked sheet."""
+    faces = (
+        f"@font-face{{font-family:Roboto;font-weight:{found[1]};"
+        f"src:url({_address('font/woff2', path.read_bytes())})}}"
+        for path in internals.roboto()[1]
+        if (found := re.match(r"roboto-latin-([47]00)-normal", path.name))
+    )
+    return "\n".join([*faces, bundles.style_sheet()])
+
+
+def _address(kind: str, content: bytes) -> str:
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"

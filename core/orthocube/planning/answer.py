@@ -115,6 +115,16 @@ class Analysis(Printable):
         return None if self._indices is None else self._indices.leader
 
     @property
+    def fit_basis(self) -> str | None:
+        """The fit behind the indices, named as in ``Figure.basis``; None if they do not come from one."""
+        return None if self._fit is None else self._fit.basis
+
+    @property
+    def fitted_runs(self) -> int:
+        """How many runs that fit was made to: fewer than all if they are very many, and 0 without one."""
+        return 0 if self._fit is None else self._fit.runs
+
+    @property
     def is_yes_or_no(self) -> bool:
         """Whether every output is 0 or 1, so that the mean is a probability."""
         return two_values(self.outputs) == (0, 1)

@@ -1,6 +1,8 @@
 """Estimate the mean and the inputs' effects from finished runs."""
 
 import argparse
+import os
+import tempfile
 from dataclasses import asdict
 
 import orthocube as oc
@@ -23,6 +25,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--overview", action="store_true", help="add the inputs' shares of every output")
     parser.add_argument("--outputs-file", metavar="FILE", help="the outputs, if they are in a second file")
     parser.add_argument("--save", metavar="FILE.json", help="save the study, to reopen here or in the page")
+    parser.add_argument(
+        "--report", metavar="FILE.html", help="write a report of the outputs, or of --output, as one page"
+    )
     for flag, value, meaning in (
         ("--quantile", "SHARE", "the output below which this share lies, as 0.95"),
         ("--above", "LIMIT", "the probability that the output is above this"),
@@ -35,6 +40,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> str:
     notes: list[str] = []
+    if args.report is not None:
+        _check_report_path(args)
     study = _reopened(args, notes) if args.file.lower().endswith(".json") else _read(args, notes)
     analysis = study.analyze()
     asked = [("quantile", share, analysis.quantile(share)) for share in args.quantile]
@@ -43,6 +50,9 @@ def run(args: argparse.Namespace) -> str:
     if args.save:
         study.save(args.save)
         notes.append(f"Saved the study in {args.save}.")
+    if args.report is not None:
+        _write_report(args, study, analysis)
+        notes.append(f"Wrote the report to {args.report}.")
     terminal.say([*notes, *(analysis.warnings if args.json else ())])
     if not args.json:
         lines = [f"{_ASKED[kind].format(value)}: {figure!r}." for kind, value, figure in asked]
@@ -57,6 +67,50 @@ def run(args: argparse.Namespace) -> str:
         | {"failed": [run + 1 for run in analysis.failed]}
         | {"assumed": [item.to_dict() for item in study.inputs if item.name in study.assumed]}
     )
+
+
+def _check_report_path(args: argparse.Namespace) -> None:
+    """Before the analysis, which can take minutes."""
+    path = args.report
+    if os.path.isdir(path):
+        inside = os.path.join(path, "report.html")
+        raise oc.OrthocubeError(f"--report {path!r} is a folder; name a file, such as {inside!r}.")
+    others = (args.file, args.inputs, args.outputs_file, args.save)
+    if clash := next((other for other in others if other and _is_same_file(path, other)), None):
+        raise oc.OrthocubeError(f"--report would overwrite {clash!r}; name a new file.")
+    if not path.lower().endswith((".html", ".htm")):
+        raise oc.OrthocubeError(f"--report takes a name that ends in .html, as report.html; got {path!r}.")
+    try:
+        tempfile.TemporaryFile(dir=os.path.dirname(os.path.realpath(path))).close()
+    except OSError as error:
+        raise oc.OrthocubeError(
+            f"Cannot write {path!r}: {str(error.strerror).lower()}. Name a folder that you can write in."
+        ) from None
+    if os.path.exists(path) and not os.access(path, os.W_OK):
+        raise oc.OrthocubeError(f"Cannot write {path!r}: it is read-only. Name another file.")
+
+
+def _is_same_file(one: str, other: str) -> bool:
+    if os.path.exists(one) and os.path.exists(other):
+        return os.path.samefile(one, other)
+    return os.path.realpath(one) == os.path.realpath(other)
+
+
+def _write_report(args: argparse.Namespace, study: oc.Study, analysis: planning.Analysis) -> None:
+    from orthocube_app.study import report  # It loads Bokeh, which takes seconds.
+
+    limits = [(side, limit) for side in ("above", "below") for limit in getattr(args, side)]
+    request = report.Request(
+        study,
+        analysis.output,
+        is_of_all=args.output is None,
+        has_overview=args.overview,
+        questions=report.Questions(args.quantile, {analysis.output: limits}),
+        known=analysis,
+    )
+    with terminal.progress_bar("Making the report") as progress:
+        content = report.make(request, progress=progress)
+    files.write_file(args.report, content)
 
 
 def _named(finding: planning.Finding, analysis: planning.Analysis) -> dict[str, object]:
@@ -86,6 +140,8 @@ def _reopened(args: argparse.Namespace, notes: list[str]) -> oc.Study:
     if args.output is not None:
         return study.with_output(args.output)
     if study.output_name is None and len(study.outputs) > 1:
+        if args.report is not None:  # It is of all of them, and the page too would lead with the first.
+            return study.with_output(next(iter(study.outputs)))
         choices = dict.fromkeys(study.outputs, "an output")
         raise files.AmbiguousFileError("Which of the study's outputs is meant?", "output", choices)
     return study

@@ -1,5 +1,6 @@
 """What Your study asks of the pool besides ``oc.Study``'s own steps. It must not import Panel or Bokeh."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,8 @@ CRITERIA = {
     "correlation": ("max_correlation", max),
 }
 """Each criterion's measure in an audit, and how to pick the worst of several replicates."""
+USUAL_SHARE = 0.95
+"""The quantile that is given until another is asked for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,17 +58,38 @@ def measure(study: oc.Study, criterion: str) -> float | None:
     return None if None in values else float(worst(values))
 
 
-def glance(study: oc.Study, output: str) -> Glance | str:
-    """One output's row of the overview, or why it has none."""
+def analysis_or_reason(study: oc.Study, output: str) -> planning.Analysis | str:
+    """One output's analysis, or why it has none."""
     try:
-        return Glance.of(study.analyze(output))
+        return study.analyze(output)
     except oc.OrthocubeError as error:
         return str(error)
+
+
+def glance(study: oc.Study, output: str) -> Glance | str:
+    """One output's row of the overview, or why it has none."""
+    found = analysis_or_reason(study, output)
+    return found if isinstance(found, str) else Glance.of(found)
+
+
+def has_tails(analysis: planning.Analysis) -> bool:
+    """Whether quantiles and limits mean anything for this output."""
+    return not (analysis.is_constant or analysis.is_yes_or_no)
+
+
+def usual_limit(analysis: planning.Analysis) -> float:
+    """A round number that about a tenth of the runs pass."""
+    spread = analysis.standard_deviation or 1
+    return round(float(np.quantile(analysis.outputs, 0.9)), -math.floor(math.log10(spread / 2)))
+
+
+def chance(analysis: planning.Analysis, side: str, limit: float) -> planning.Figure:
+    """The probability of being "above" or "below" a limit."""
+    return analysis.probability(above=limit) if side == "above" else analysis.probability(below=limit)
 
 
 def tails(
     analysis: planning.Analysis, share: float, side: str, limit: float
 ) -> tuple[planning.Figure, planning.Figure]:
-    """A quantile, and the probability of being "above" or "below" a limit."""
-    chance = analysis.probability(above=limit) if side == "above" else analysis.probability(below=limit)
-    return analysis.quantile(share), chance
+    """A quantile, and that probability."""
+    return analysis.quantile(share), chance(analysis, side, limit)

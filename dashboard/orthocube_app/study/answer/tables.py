@@ -3,15 +3,17 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import orthocube as oc
 from orthocube import planning
 from orthocube_app.plots.indices import found_alone, found_at_all, ranked_inputs
 from orthocube_app.plots.panels import reading
 from orthocube_app.study.answer.precision import Rounded, as_index, rounded
 from orthocube_app.study.answer.sentences import effect_name
+from orthocube_app.study.reading import value_text
 from orthocube_app.study.tasks import Glance
 from orthocube_app.web import form, words
 
-_LISTED_PAIRS = 10
+_LISTED_PAIRS, _LISTED_FAILURES = 10, 200
 _NEGLIGIBLE = 0.01
 """An index that is surely smaller is not unknown: it is known to be small."""
 _UNDER = f"under {100 * _NEGLIGIBLE:g} %"
@@ -109,23 +111,39 @@ def level_means(analysis: planning.Analysis) -> words.Html:
     return _table("Level means", ["Factor", "Level", "Runs", "Mean"], rows)
 
 
-def overview(names: Sequence[str], outputs: Mapping[str, Glance | str | None]) -> words.Html:
+def overview(
+    names: Sequence[str], outputs: Mapping[str, Glance | str | None], widest: int | None = None
+) -> words.Html:
     """A row for each output, with its mean and its first-order indices.
 
     An output has, in place of a glance, the reason why it has none; or None while it is being analysed.
+    More inputs than ``widest`` go on in further tables, since paper cannot scroll.
     """
+    columns, step = range(len(names)), widest or len(names)
+    told = form.caption(
+        "Each input's [main effect], as a share of that output's variance, with its 95 % interval. "
+        "A question mark is an effect that the runs cannot tell from zero."
+    )
+    return words.join([*(_overview(names, outputs, columns[j : j + step]) for j in columns[::step]), told])
+
+
+def _overview(names: Sequence[str], outputs: Mapping[str, Glance | str | None], columns: range) -> words.Html:
+    has_means = columns.start == 0
+    headings = [*(["Mean"] if has_means else []), *(names[j] for j in columns)]
     rows = []
     for output, glance in outputs.items():
         cells = [words.tag("td", output[:40])]
         if isinstance(glance, Glance):
-            cells.append(words.tag("td", "roughly " if glance.is_rough else "", _cell(glance.mean)))
-            cells += [_shaded(glance, j) for j in range(len(names))]
+            if has_means:
+                cells.append(words.tag("td", "roughly " if glance.is_rough else "", _cell(glance.mean)))
+            cells += [_shaded(glance, j) for j in columns]
         else:
-            cells.append(words.tag("td", words.tag("small", glance or "Analysing…"), colspan=len(names) + 1))
+            cells.append(words.tag("td", words.tag("small", glance or "Analysing…"), colspan=len(headings)))
         rows.append(words.tag("tr", *cells))
-    header = words.tag("tr", *(words.tag("th", name[:24]) for name in ("Output", "Mean", *names)))
+    header = words.tag("tr", *(words.tag("th", name[:24]) for name in ("Output", *headings)))
     table = words.tag("table", header, *rows)
-    return words.tag("div", table, class_="scroll overview", tabindex=0, role="region", aria_label="Overview")
+    name = "Overview" if has_means else f"Overview, from input {columns.start + 1}"
+    return words.tag("div", table, class_="scroll overview", tabindex=0, role="region", aria_label=name)
 
 
 def _shaded(glance: Glance, column: int) -> words.Html:
@@ -134,6 +152,27 @@ def _shaded(glance: Glance, column: int) -> words.Html:
         return words.tag("td", words.tag("small", "–" if glance.is_constant else unfound))
     number = as_index(finding.share, finding.interval)
     return words.tag("td", _cell(number), style=f"--share: {min(finding.share, 1):.2f}")
+
+
+def runs_table(name: str, study: oc.Study, runs: Sequence[int]) -> words.Html:
+    """These runs of the study's design, in the inputs' own units."""
+    assert study.design is not None
+    columns = [
+        [value_text(item, value, 4) for value in item.ppf(u)]
+        for item, u in zip(study.varying, study.design.points[list(runs)].T, strict=True)
+    ]
+    header = ["Run", *(item.name[:40] for item in study.varying)]
+    return form.scrolling(name, header, zip([run + 1 for run in runs], *columns, strict=True))
+
+
+def failures(study: oc.Study, analysis: planning.Analysis, most: int = _LISTED_FAILURES) -> words.Html:
+    """The inputs of the runs that have no output; nothing if there are none."""
+    if not (failed := analysis.failed):
+        return words.Html()
+    more = f"The first {most} are here; the design's download marks them all."
+    return form.group(
+        form.caption(more) if len(failed) > most else "", runs_table("Failed runs", study, failed[:most])
+    )
 
 
 def _cell(number: Rounded) -> words.Html:

@@ -9,10 +9,11 @@ import numpy as np
 import orthocube as oc
 from orthocube_app.state.numbers import whole_number
 from orthocube_app.state.settings import MAX_RUNS
+from orthocube_app.study.answer.tables import runs_table
 from orthocube_app.study.desk import Desk
 from orthocube_app.study.limits import unfit_for_tabs
 from orthocube_app.study.steps.options import Options, seed_of
-from orthocube_app.study.steps.step import Step, runs_table, tab_buttons
+from orthocube_app.study.steps.step import Step, tab_buttons
 from orthocube_app.study.tasks import have_same_runs, measure
 from orthocube_app.study.work import Busy
 from orthocube_app.web import form, words

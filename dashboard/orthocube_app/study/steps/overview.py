@@ -9,7 +9,7 @@ from orthocube import planning
 from orthocube_app.jobs.runner import Runner
 from orthocube_app.study import tasks
 from orthocube_app.study.answer import tables
-from orthocube_app.web import form, words
+from orthocube_app.web import words
 
 Rows = dict[str, tasks.Glance | str | None]
 
@@ -43,11 +43,7 @@ class Overview:
         """The table so far; nothing for a study of one output."""
         if self._study is None:
             return words.Html()
-        told = form.caption(
-            "Each input's [main effect], as a share of that output's variance, with its 95 % interval. "
-            "A question mark is an effect that the runs cannot tell from zero."
-        )
-        return words.join([tables.overview([item.name for item in self._study.varying], self._rows), told])
+        return tables.overview([item.name for item in self._study.varying], self._rows)
 
 
 def _subject(study: oc.Study) -> tuple[object, ...]:

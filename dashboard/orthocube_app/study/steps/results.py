@@ -9,18 +9,19 @@ import numpy as np
 import orthocube as oc
 from orthocube import planning
 from orthocube_app.study import tasks
-from orthocube_app.study.answer import sentences
+from orthocube_app.study.answer import sentences, tables
 from orthocube_app.study.desk import Desk
 from orthocube_app.study.figures import Figures
 from orthocube_app.study.reading import read_results
+from orthocube_app.study.report import Request
 from orthocube_app.study.steps.overview import Overview
-from orthocube_app.study.steps.step import Step, runs_table
+from orthocube_app.study.steps.reporting import Reporting
+from orthocube_app.study.steps.step import Step
 from orthocube_app.study.steps.tails import Tails
 from orthocube_app.study.steps.uploads import Upload, received, upload_button
 from orthocube_app.study.work import Busy
 from orthocube_app.web import form, words
 
-_LISTED_FAILURES = 200
 _MOST_BUTTONS, _MOST_LETTERS = 5, 32
 """More outputs, or longer names, would not fit across a phone, and are chosen from a list."""
 _FILE = (
@@ -44,9 +45,11 @@ class ResultsStep(Step):
         self._error = ""
         self._figures = Figures()
         self._tails, self._overview = Tails(desk.visit.runner), Overview(desk.visit.runner)
+        self._reporting = Reporting(desk, self._request)
         self.actions = {
             **self._upload.actions,
             **self._tails.actions,
+            **self._reporting.actions,
             "outputs": self._receive_outputs,
             "evaluate": lambda _: self._evaluate(),
             "output": lambda name: desk.commit(desk.study.with_output(name)),
@@ -121,7 +124,16 @@ class ResultsStep(Step):
     def tools(self) -> words.Html:
         """Once there are outputs, the controls move up beside the heading, to leave room for the answer."""
         study = self.desk.study
-        return form.controls(_outputs(study), self._sources()) if study.outputs else words.Html()
+        if not study.outputs:
+            return words.Html()
+        return form.controls(_outputs(study), self._sources(), self._reporting.html())
+
+    def _request(self, is_of_all: bool) -> Request:
+        study = self.desk.study
+        if not study.outputs:
+            raise oc.OrthocubeError("A report needs results; upload them, or use the function's outputs.")
+        known = self._analysis if study is self._analysed else None
+        return Request(study, _on_show(study), is_of_all, questions=self._tails.questions, known=known)
 
     def _sources(self) -> words.Html:
         study = self.desk.study
@@ -163,37 +175,14 @@ class ResultsStep(Step):
         """In the order in which it is read: the answer, the runs, the doubts, and then the details."""
         figures = self._figures
         figures.turn_to(analysis)
+        failures = tables.failures(self.desk.study, analysis)
         parts = [
             sentences.headline(analysis),
             figures.runs(),
             form.remarks(analysis.warnings, "warning"),
-            _part("Along the curve", figures.curve()),
-            _part("Every output", self._overview.html()),
-            _part("Level by level", figures.factors()),
-            _part("What drives it", figures.indices()),
-            _part("How it is spread", self._spread(analysis)),
-            _part(f"{words.counted(len(analysis.failed), 'run')} with no output", self._failures(analysis)),
-            _part("Where the numbers come from", sentences.basis(analysis)),
+            *figures.details(self._overview.html(), self._tails.html(), failures),
         ]
         return words.join(parts)
-
-    def _spread(self, analysis: planning.Analysis) -> words.Html:
-        if analysis.is_yes_or_no or analysis.is_constant:
-            return words.Html()
-        return form.group(self._figures.distribution(), self._tails.html(), kind="columns")
-
-    def _failures(self, analysis: planning.Analysis) -> words.Html:
-        if not (failed := analysis.failed):
-            return words.Html()
-        more = f"The first {_LISTED_FAILURES} are here; step 3's download marks them all."
-        return form.group(
-            form.caption(more) if len(failed) > _LISTED_FAILURES else "",
-            runs_table("Failed runs", self.desk.study, failed[:_LISTED_FAILURES]),
-        )
-
-
-def _part(title: str, content: words.Html) -> words.Html:
-    return form.group(words.tag("h3", title), content, kind="part") if content else form.group()
 
 
 def _on_show(study: oc.Study) -> str:

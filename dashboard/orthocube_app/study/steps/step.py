@@ -3,10 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
-import orthocube as oc
 from orthocube_app.state.settings import TABS
 from orthocube_app.study.desk import Desk
-from orthocube_app.study.reading import value_text
 from orthocube_app.web import form, words
 
 
@@ -37,14 +35,3 @@ class Step:
 def tab_buttons(action: str, tabs: Sequence[str]) -> words.Html:
     """A way into each of these tabs."""
     return words.join(form.button(f"Open in {TABS[tab]}", action, tab) for tab in tabs)
-
-
-def runs_table(name: str, study: oc.Study, runs: Sequence[int]) -> words.Html:
-    """These runs of the study's design, in the inputs' own units."""
-    assert study.design is not None
-    columns = [
-        [value_text(item, value, 4) for value in item.ppf(u)]
-        for item, u in zip(study.varying, study.design.points[list(runs)].T, strict=True)
-    ]
-    header = ["Run", *(item.name[:40] for item in study.varying)]
-    return form.scrolling(name, header, zip([run + 1 for run in runs], *columns, strict=True))

@@ -3,13 +3,12 @@
 import math
 from functools import partial
 
-import numpy as np
-
 import orthocube as oc
 from orthocube import planning
 from orthocube_app.jobs.runner import Runner
 from orthocube_app.study import tasks
 from orthocube_app.study.answer import sentences
+from orthocube_app.study.report import Questions
 from orthocube_app.web import form, words
 
 _SIDES = {"above": "Above", "below": "Below"}
@@ -21,7 +20,7 @@ class Tails:
     def __init__(self, runner: Runner) -> None:
         self._runner = runner
         self._analysis: planning.Analysis | None = None
-        self._share, self._side = 0.95, "above"
+        self._share, self._side = tasks.USUAL_SHARE, "above"
         self._limits: dict[str, float] = {}
         self._told = words.Html(), words.Html()
         self.actions: dict[str, form.Action] = {
@@ -29,6 +28,14 @@ class Tails:
             "side": self._set_side,
             "limit": self._set_limit,
         }
+
+    @property
+    def questions(self) -> Questions:
+        """What has been asked, for a report."""
+        limits = {output: [(self._side, limit)] for output, limit in self._limits.items()}
+        if (analysis := self._analysis) is not None and tasks.has_tails(analysis):
+            limits[analysis.output] = [(self._side, self._limit(analysis))]
+        return Questions([self._share], limits)
 
     def turn_to(self, analysis: planning.Analysis) -> None:
         """Ask the same of another analysis."""
@@ -56,13 +63,10 @@ class Tails:
         self._ask()
 
     def _limit(self, analysis: planning.Analysis) -> float:
-        """Until one is typed, a round number that about a tenth of the runs pass."""
-        spread = analysis.standard_deviation or 1
-        high = round(float(np.quantile(analysis.outputs, 0.9)), -math.floor(math.log10(spread / 2)))
-        return self._limits.get(analysis.output, high)
+        return self._limits.get(analysis.output, tasks.usual_limit(analysis))
 
     def _ask(self) -> None:
-        if (analysis := self._analysis) is None or analysis.is_constant or analysis.is_yes_or_no:
+        if (analysis := self._analysis) is None or not tasks.has_tails(analysis):
             self._runner.stop("tails")
             return
         share, side, limit = self._share, self._side, self._limit(analysis)

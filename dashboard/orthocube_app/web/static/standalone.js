@@ -30,6 +30,10 @@ let wasDark = false
 addEventListener("beforeprint", () => {
   wasDark ||= theme() === "dark"
   if (theme() === "dark") toggleTheme()
+})
+
+// Bokeh gives glyphs their new colours in promises, which settle between one listener and the next.
+addEventListener("beforeprint", () => {
   for (const [place, view] of views) {
     if (!place.checkVisibility() || !view.el.clientWidth) continue
     const copy = vectorsOf(view), [width, height] = ["width", "height"].map((side) => copy.getAttribute(side))

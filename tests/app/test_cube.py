@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import orthocube as oc
-from orthocube_app.plots.cube import cube
+from orthocube_app.plots.cube import cube_element
 from orthocube_app.plots.planes import planes_of
 from tests.app.headless import Headless
 
@@ -23,7 +23,7 @@ def picture_in(text):
 
 
 def said(points, levels):
-    return picture_in(cube(points, levels, NAMES, "given"))["description"].replace("\u00a0", " ")
+    return picture_in(cube_element(points, levels, NAMES, "given"))["description"].replace("\u00a0", " ")
 
 
 def centres(key, columns):
@@ -57,7 +57,7 @@ def test_the_sentence_tells_balanced_from_merely_full():
 def test_packing_moves_no_run_out_of_its_cell():
     levels = np.array([7, 49, 200])
     points = np.array([[0, 0, 0], [1, 1, 1], [3 / 7, 5 / 49, 0.5], [3 / 7 - 1e-7, 5 / 49 - 1e-7, 0.4999999]])
-    packed = picture_in(cube(points, levels.tolist(), NAMES, "given"))["points"]
+    packed = picture_in(cube_element(points, levels.tolist(), NAMES, "given"))["points"]
     whole, steps = np.frombuffer(base64.b64decode(packed), "<u2").reshape(-1, 3), 2**16 // levels
     assert (whole // steps).tolist() == [[0, 0, 0], [6, 48, 199], [3, 5, 100], [2, 4, 99]]
     assert np.abs((whole + 0.5) / (steps * levels) - points).max() < 1e-5
@@ -98,6 +98,6 @@ def test_settings_that_move_no_run_leave_the_html_as_it_was():
 
 
 def test_names_stay_text():
-    written = cube(np.full((2, 3), 0.1), (2, 2, 2), ['"><img src=x>', "[b]", "{}"], "given")
+    written = cube_element(np.full((2, 3), 0.1), (2, 2, 2), ['"><img src=x>', "[b]", "{}"], "given")
     assert "<img" not in written
     assert picture_in(written)["names"] == ['"><img src=x>', "[b]", "{}"]

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 import orthocube as oc
 import orthocube_app
-from orthocube_app.plots.cube import cube
+from orthocube_app.plots.cube import cube_element
 from tests.browser.driving import App
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -145,7 +145,7 @@ def phone(browser, server):
 
 
 def alone(points, runs):
-    return cube(points, (7, 7, 7), ["a", "b", "c"], "oa-lhs", runs=runs)
+    return cube_element(points, (7, 7, 7), ["a", "b", "c"], "oa-lhs", runs=runs)
 
 
 def test_alone_on_a_phone_a_swipe_across_turns_it_and_a_swipe_up_scrolls(phone):

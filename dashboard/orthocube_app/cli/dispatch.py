@@ -8,7 +8,7 @@ from typing import NoReturn
 
 import orthocube as oc
 from orthocube.files import AmbiguousFileError
-from orthocube_app.cli import analyze, check, recommend, sample, serve, study, terminal
+from orthocube_app.cli import analyze, check, export, recommend, sample, serve, study, terminal
 from orthocube_app.cli.programs import minding_programs
 
 COMMANDS = {
@@ -18,6 +18,7 @@ COMMANDS = {
     "check": check,
     "analyze": analyze,
     "study": study,
+    "export": export,
 }
 _BAD_INPUT = 2
 

@@ -1,74 +1,37 @@
-"""Reading the lessons from their files, and running a step. docs/teaching.md gives the format."""
+"""All the lessons in order, the newcomer's path through them, and where a link leads."""
 
-import inspect
-import re
-import tomllib
-from collections.abc import Iterator, Mapping
-from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
 
-import orthocube as oc
-from orthocube_app.lessons.exhibit import Exhibit
-from orthocube_app.lessons.figures import FIGURES
-from orthocube_app.lessons.figures.common import call
-from orthocube_app.state import rules
-from orthocube_app.state.scene import Scene
-from orthocube_app.state.settings import Own, Settings
+from orthocube_app.lessons.reading import TOUR, read_lesson
+from orthocube_app.lessons.step import Lesson, Step
 
 TEXTS = Path(__file__).parent / "texts"
 
 
-@dataclass(frozen=True, eq=False)
-class Step:
-    """One screen of a lesson.
+@dataclass(frozen=True)
+class Place:
+    """A step as it is reached: in its own lesson, or on the tour. ``number`` is from 1."""
 
-    Attributes:
-        link: the lesson's name and the step's number, such as ``nine-points.2``.
-        figure, options: a name in ``FIGURES``, and its keyword arguments.
-        settings: what the figure is drawn from. Its ``tab`` is where the step leads on to.
-    """
-
-    link: str
-    settings: Settings
-    claim: str
-    question: str
-    answer: str
-    caption: str
-    formulas: str
-    figure: str
-    options: Mapping[str, Any]
+    lesson: Lesson
+    number: int
 
     @property
-    def givens(self) -> dict[str, float]:
-        """The numbers that are known before the figure is: n, d and the numerical options."""
-        options = {name: value for name, value in self.options.items() if isinstance(value, int | float)}
-        return {"n": self.settings.n, "d": self.settings.d, "replicates": self.settings.replicates, **options}
+    def step(self) -> Step:
+        """What is there."""
+        return self.lesson.steps[self.number - 1]
 
-    def run(self, seed: int, executor: Executor | None = None) -> Iterator[Exhibit]:
-        """The step's exhibit each time it grows; the last is complete."""
-        settings, figure = replace(self.settings, seed=seed), FIGURES[self.figure]
-        if inspect.isgeneratorfunction(figure):
-            yield from figure(Scene(settings, Own()), executor, **self.options)
-        else:
-            yield call(executor, _draw, self.figure, settings, self.options)
+    @property
+    def link(self) -> str:
+        """Such as ``nine-points.2`` or ``tour.5``."""
+        return f"{self.lesson.name}.{self.number}"
 
-
-def _draw(figure: str, settings: Settings, options: Mapping[str, Any]) -> Exhibit:
-    exhibit: Exhibit = FIGURES[figure](Scene(settings, Own()), **options)
-    return exhibit
-
-
-@dataclass(frozen=True, eq=False)
-class Lesson:
-    """A few steps under one title."""
-
-    name: str
-    title: str
-    source: str
-    steps: tuple[Step, ...]
+    def moved(self, by: int) -> "Place | None":
+        """So many steps on or back. Lessons run into each other; None is past the ends."""
+        route = places(self.lesson) if self.lesson is tour() else places(*lessons())
+        at = route.index(self) + by
+        return route[at] if 0 <= at < len(route) else None
 
 
 @cache
@@ -78,46 +41,39 @@ def lessons() -> tuple[Lesson, ...]:
 
 
 @cache
-def steps() -> Mapping[str, Step]:
+def steps() -> dict[str, Step]:
     """Every step by its link, in teaching order."""
     return {step.link: step for lesson in lessons() for step in lesson.steps}
 
 
-def find(link: str) -> Step | None:
-    """The step of this link. A lesson's name alone means its first step, and no link the very first."""
-    return steps().get(link) or steps().get(f"{link or lessons()[0].name}.1")
+@cache
+def tour() -> Lesson:
+    """The steps that a newcomer should see first, as a lesson of their own."""
+    chosen = tuple(step for step in steps().values() if step.tour)
+    summary = "The main ideas in a few steps. Each asks you to guess before it shows the answer."
+    return Lesson(TOUR, "The fifteen-minute tour", summary, "", chosen, chosen[0])
+
+
+def places(*among: Lesson) -> list[Place]:
+    """Each step of these lessons."""
+    return [Place(lesson, k + 1) for lesson in among for k in range(len(lesson.steps))]
+
+
+@cache
+def _by_link() -> dict[str, Place]:
+    return {place.link: place for place in places(tour(), *lessons())}
+
+
+def find(link: str) -> Place | None:
+    """Where this link leads. A lesson's name alone means its first step."""
+    return _by_link().get(link) or _by_link().get(f"{link}.1")
 
 
 def lesson_of(step: Step) -> Lesson:
-    """The lesson that a step belongs to."""
+    """The lesson whose file holds a step."""
     return next(lesson for lesson in lessons() if step in lesson.steps)
 
 
-def read_lesson(path: Path) -> Lesson:
-    """One file. The digits that put it in order are no part of its name, so links survive a reordering."""
-    name = re.sub(r"^\d+-", "", path.stem)
-    try:
-        if not re.fullmatch(r"[a-z0-9-]{1,70}", name):
-            raise ValueError("name it with small letters, digits and hyphens, so that a link can hold it")
-        text = tomllib.loads(path.read_text(encoding="utf-8"))
-        found = [
-            _step(f"{name}.{k}", text.get("settings", {}), step) for k, step in enumerate(text["steps"], 1)
-        ]
-        return Lesson(name, text["title"], text.get("source", ""), tuple(found))
-    except KeyError as missing:
-        raise oc.OrthocubeError(f"The lesson {path.name} lacks {missing}; add it.") from None
-    except (TypeError, ValueError) as error:
-        raise oc.OrthocubeError(f"The lesson {path.name} cannot be used: {error}") from None
-
-
-def _step(link: str, shared: Mapping[str, Any], text: Mapping[str, Any]) -> Step:
-    given = {**shared, **text.get("settings", {})}
-    given = {name: tuple(value) if isinstance(value, list) else value for name, value in given.items()}
-    settings, notes = rules.changed(Settings(), Own(), **given)
-    if moved := [name for name, value in given.items() if getattr(settings, name) != value]:
-        raise ValueError(f"{link} cannot have that {moved[0]}. {' '.join(notes)}")
-    if text["figure"] not in FIGURES:
-        raise ValueError(f"{link} asks for the figure {text['figure']!r}; choose among {', '.join(FIGURES)}.")
-    fields = {"formulas": "", "options": {}, **text, "settings": settings}
-    inspect.signature(FIGURES[text["figure"]]).bind_partial(**fields["options"])
-    return Step(link, **fields)
+def title_of(lesson: Lesson) -> str:
+    """With its number, unless it is the tour."""
+    return lesson.title if lesson is tour() else f"{lessons().index(lesson) + 1}. {lesson.title}"

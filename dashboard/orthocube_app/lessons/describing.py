@@ -2,10 +2,22 @@
 
 import numpy as np
 
-from orthocube_app.lessons.exhibit import AnovaPart, Chart, Grid, Matrix, Picture, Series, StudyPart
+from orthocube_app.lessons.exhibit import (
+    AnovaPart,
+    Board,
+    Chart,
+    DrawPart,
+    Grid,
+    Matrix,
+    Picture,
+    Series,
+    Solid,
+    StudyPart,
+)
 from orthocube_app.plots.labels import METHOD_LABELS
 from orthocube_app.plots.occupancy import coarse_levels, occupancy, strata_of
 from orthocube_app.plots.strata import stages
+from orthocube_app.views.estimate_words import budget_in_words
 from orthocube_app.views.variance_words import curves_in_words, spread_in_words
 from orthocube_app.web.words import percent
 
@@ -15,20 +27,28 @@ def in_words(picture: Picture) -> str:
     match picture:
         case Chart():
             axes = " against ".join(label for label in (picture.y_label, picture.x_label) if label)
-            named = [series for series in picture.series if series.label or picture.rows]
-            told = dict.fromkeys(_series(series, picture) for series in named or picture.series[:1])
+            seen = [series for series in picture.series if series.label not in picture.withheld]
+            named = [series for series in seen if series.label or picture.rows]
+            told = dict.fromkeys(_series(series, picture) for series in named or seen[:1])
             return ". ".join(part for part in (picture.title, axes, *told) if part) + "."
         case Grid():
             return _grid(picture)
         case Matrix(design=design, rival=rival):
             below, above = (METHOD_LABELS[one.method] for one in (design, rival))
-            return f"Every pair of {design.d} inputs: {below} below the diagonal, {above} above it."
+            count = picture.inputs or design.d
+            return f"Every pair of {count} inputs: {below} below the diagonal, {above} above it."
         case StudyPart(kind="curves"):
             return curves_in_words(picture.study, "variance", picture.n)
         case StudyPart():
             return spread_in_words(picture.study, picture.n, None)
         case AnovaPart():
             return _anova(picture)
+        case DrawPart(kind="budget"):
+            return budget_in_words(picture.survey, picture.draw)
+        case DrawPart(draw=made):
+            return f"{made.design.n} runs on the function, shaded over two inputs, with their main effects."
+        case Solid() | Board():
+            return picture.title
 
 
 def _series(series: Series, chart: Chart) -> str:

@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import orthocube as oc
+from orthocube_app.jobs.draws import Draw, Survey
 from orthocube_app.jobs.tasks import Explanation
 from orthocube_app.plots.binning import histogram
+from orthocube_app.plots.occupancy import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,7 @@ class Chart:
     Attributes:
         log: which axes are logarithmic: ``""``, ``"x"``, ``"y"`` or ``"xy"``.
         rows: names for y = 0, −1, −2, ..., in place of numbers.
+        withheld: the labels of the series that are not to be seen yet. They still set the axes.
     """
 
     series: Sequence[Series]
@@ -50,6 +53,7 @@ class Chart:
     x_ticks: Sequence[float] = ()
     rows: Sequence[str] = ()
     is_square: bool = False
+    withheld: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,10 +70,12 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """Every pair of inputs of two designs, as in the Projections tab."""
+    """Every pair of two designs' first ``inputs``, or of all, as in the Projections tab."""
 
     design: oc.Design
     rival: oc.Design
+    inputs: int | None = None
+    title: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +85,7 @@ class StudyPart:
     kind: Literal["curves", "spread"]
     study: oc.VarianceStudy
     n: int
+    title: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,9 +96,46 @@ class AnovaPart:
     explanation: Explanation
     n: int
     pair: tuple[int, ...] = (0, 1)
+    title: str = ""
 
 
-Picture: TypeAlias = Chart | Grid | Matrix | StudyPart | AnovaPart
+@dataclass(frozen=True, eq=False)
+class DrawPart:
+    """One of the Estimate tab's plots: the runs on the function, or their error by effect."""
+
+    kind: Literal["landscape", "budget"]
+    survey: Survey
+    draw: Draw
+    title: str
+
+
+@dataclass(frozen=True, eq=False)
+class Solid:
+    """Three inputs, as in the Cube tab."""
+
+    design: oc.Design
+    trio: tuple[int, ...]
+    stage: str
+    title: str
+
+
+@dataclass(frozen=True, eq=False)
+class Board:
+    """A square of ``side`` × ``side`` big cells, in which the student places as many runs.
+
+    Attributes:
+        hills: if there are any, the runs are scored on them. See ``figures/building.py``.
+        rivals: the scores of many designs of each method, by its label.
+    """
+
+    side: int
+    wants_balance: bool
+    hills: ArrayLike = ()
+    rivals: Mapping[str, Floats] = field(default_factory=dict)
+    title: str = "Your design"
+
+
+Picture: TypeAlias = Chart | Grid | Matrix | StudyPart | AnovaPart | DrawPart | Solid | Board
 
 
 @dataclass(frozen=True, eq=False)

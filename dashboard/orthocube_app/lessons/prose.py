@@ -26,13 +26,16 @@ def number(value: float) -> str:
     return text.replace("-", "−")
 
 
-def sentence(text: str, numbers: Mapping[str, float]) -> words.Html:
+def sentence(text: str, numbers: Mapping[str, float | str]) -> words.Html:
     """Fill {name} to three figures, {name:~} to two, and {name:%} as a percentage."""
 
     def filled(field: re.Match[str]) -> str:
         if field[1] not in numbers:
             raise oc.OrthocubeError(f"The lesson quotes {field[0]}, but has only {', '.join(numbers)}.")
-        return {"%": words.percent, "~": words.roughly, None: number}[field[2]](numbers[field[1]])
+        value = numbers[field[1]]
+        if isinstance(value, str):
+            return value
+        return {"%": words.percent, "~": words.roughly, None: number}[field[2]](value).replace("-", "−")
 
     parts = re.sub(r"[ \n]+", " ", text.strip()).split("$")
     parts[1::2] = map(mathml, parts[1::2])
@@ -40,7 +43,7 @@ def sentence(text: str, numbers: Mapping[str, float]) -> words.Html:
     return words.Html(re.sub(r"\*\*(.+?)\*\*", r"<b>\1</b>", "".join(parts)).replace(" %", "\u00a0%"))
 
 
-def paragraphs(text: str, numbers: Mapping[str, float], kind: str = "") -> words.Html:
+def paragraphs(text: str, numbers: Mapping[str, float | str], kind: str = "") -> words.Html:
     """Blank lines part paragraphs. A line that starts and ends with $$ is a displayed formula."""
     parts = text.split("$$")
     return words.join(

@@ -1,128 +1,174 @@
-"""The Lessons tab: a claim, a question, and the live figure that answers it."""
+"""The Lessons tab: the contents, or one step. It asks first, and tells once the student has guessed."""
 
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor
 from dataclasses import asdict
 from functools import partial
+from typing import Any
 
-import orthocube as oc
-from orthocube_app.lessons import course, prose
-from orthocube_app.lessons.course import Step
-from orthocube_app.lessons.exhibit import Exhibit, Grid
+from orthocube_app.lessons import contents, course
+from orthocube_app.lessons.course import Place
+from orthocube_app.lessons.exhibit import Exhibit
 from orthocube_app.lessons.exhibit_box import ExhibitBox
-from orthocube_app.state.scene import Scene
-from orthocube_app.state.settings import TABS, Own
+from orthocube_app.lessons.screen import screen
+from orthocube_app.lessons.step import Case
+from orthocube_app.lessons.thumbnails import thumbnail_of
+from orthocube_app.state.settings import TABS
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import View
-from orthocube_app.views.strata import KEY
 from orthocube_app.web import form, words
 
 
 class LessonsView(View):
-    """One step at a time. A step brings its own settings, and takes only the seed from the visitor's."""
+    """A step brings its own settings, and takes only the visitor's seed. Guesses stay in the browser."""
 
     uses_sidebar = False
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._box = ExhibitBox()
         self.actions = {
+            "go": lambda link: visit.change(lesson=link if course.find(link) else ""),
             "move": lambda by: self._move(int(by)),
+            "reveal": lambda _: self._reveal(),
+            "case": lambda number: self._choose(int(number)),
             "open": lambda _: self._open_tab(),
-            "fold": lambda value: setattr(self, "_folds_answers", value == "1"),
+            "all": lambda value: self._open_all(value == "1"),
         }
-        self._step = course.lessons()[0].steps[0]
+        self._box = ExhibitBox()
+        self._place: Place | None = None
+        self._case: Case | None = None
+        self._asked: Mapping[str, float] | None = None
+        self._opened: set[str] = set()
+        self._opens_all = self._is_working = False
         self._key: object = None
-        self._exhibit: Exhibit | None = None
-        self._is_working, self._folds_answers, self._error = False, False, ""
+        self._error = ""
+        self._thumbnails: Mapping[str, str] = {}
+
+    @property
+    def figures(self) -> list[Any]:
+        return self._box.figures
+
+    @property
+    def _is_open(self) -> bool:
+        """Whether the answer is wanted, and known."""
+        is_wanted = self._opens_all or (self._place is not None and self._place.step.link in self._opened)
+        return is_wanted and self._asked is not None
 
     def update(self) -> None:
         now = self.visit.settings
-        step = course.find(now.lesson) or course.lessons()[0].steps[0]
-        if step is not self._step:
-            self._step, self._exhibit = step, None
-        if (step.link, now.seed) != self._key:
-            self._key, self._is_working, self._error = (step.link, now.seed), True, ""
-            self.visit.runner.start("lesson", partial(step.run, now.seed), self._show, self._finish)
+        place = course.find(now.lesson)
+        if place != self._place:
+            self._place, self._case, self._asked = place, place.step.asked if place else None, None
+            self._key = None
+        if (key := (self._case, now.seed)) == self._key:
+            return
+        self._key, self._error = key, ""
+        if self._case is not None:
+            self._is_working = True
+            self.visit.runner.start("lesson", partial(self._case.run, now.seed), self._show, self._finish)
+        elif len(self._thumbnails) < len(course.lessons()):
+            self.visit.runner.start("lesson", _thumbnails, partial(setattr, self, "_thumbnails"))
+        else:
+            self.visit.runner.stop("lesson")
 
     def leave(self) -> None:
         if self.visit.runner.stop("lesson"):
             self._key = None
 
     def _move(self, by: int) -> None:
-        links = list(course.steps())
-        self.visit.change(lesson=links[min(max(links.index(self._step.link) + by, 0), len(links) - 1)])
+        """Past either end is the contents."""
+        if self._place is not None:
+            to = self._place.moved(by)
+            self.visit.change(lesson=to.link if to else "")
+
+    def _reveal(self) -> None:
+        if self._place is not None:
+            self._opened.add(self._place.step.link)
+            self._redraw()
+
+    def _open_all(self, is_on: bool) -> None:
+        self._opens_all = is_on
+        if self._place is not None and not is_on:
+            self._opened.clear()
+            self._case = self._place.step.asked
+            self.update()
+        self._redraw()
+
+    def _choose(self, number: int) -> None:
+        if self._place is not None and self._is_open and 0 <= number < len(self._place.step.cases):
+            self._case = self._place.step.cases[number]
+            self.update()
 
     def _open_tab(self) -> None:
-        kept = {"lesson": self._step.link, "seed": self.visit.settings.seed}
-        self.visit.change(**{**asdict(self._step.settings), **kept})
+        if self._place is not None and self._case is not None:
+            kept = {"lesson": self._place.link, "seed": self.visit.settings.seed}
+            self.visit.change(**{**asdict(self._case.settings), **kept})
+
+    def _redraw(self) -> None:
+        if self._box.exhibit is not None and self._box.case is self._case:
+            self._draw(self._box.exhibit)
 
     def _show(self, exhibit: Exhibit) -> None:
-        self._box.show(exhibit)
-        self._exhibit, self.plots = exhibit, self._box.plots
+        if self._place is not None and self._case is self._place.step.asked and exhibit.progress == 1:
+            self._asked = exhibit.numbers
+        self._draw(exhibit)
+
+    def _draw(self, exhibit: Exhibit) -> None:
+        if self._place is not None and self._case is not None:
+            self._box.show(self._case, exhibit, None if self._is_open else self._place.step.given)
 
     def _finish(self, error: str | None) -> None:
         self._is_working = False
         if error is not None:
-            self._key, self._exhibit, self._error = None, None, error
+            self._key, self._error = None, error
 
     def html(self) -> words.Html:
-        caption = None if self._exhibit is None else _caption(self._step, self._exhibit)
-        exhibit = self._box.html(caption, words.as_text(prose.sentence(self._step.claim, self._step.givens)))
-        return words.join([self._controls(), form.group(self._prose(), exhibit, kind="body")])
-
-    def _controls(self) -> words.Html:
-        step, lesson, links = self._step, course.lesson_of(self._step), list(course.steps())
-        titles = {each.steps[0].link: f"{k}. {each.title}" for k, each in enumerate(course.lessons(), 1)}
-        steps = {each.link: str(k) for k, each in enumerate(lesson.steps, 1)}
-        return form.controls(
-            form.choice("", "set lesson", titles, lesson.steps[0].link, name="Lesson"),
-            form.button("Previous", "move", -1, disabled=step.link == links[0]),
-            form.segments("Step", "set lesson", steps, step.link),
-            form.button("Next", "move", 1, kind="main", disabled=step.link == links[-1]),
-            form.group(kind="gap"),
-            form.button("Redraw", "redraw", disabled=bool(self._exhibit and not self._exhibit.is_random)),
-            form.copy_button("Copy link", "link"),
-            form.button(f"Open in {TABS[step.settings.tab]}", "open"),
-            form.checkbox("Fold answers", "fold", self._folds_answers),
-        )
-
-    def _prose(self) -> words.Html:
-        step, exhibit, asked = self._step, self._exhibit, self.visit.settings.lesson
-        notice = "" if course.find(asked) else f"There is no step “{asked}”, so this is the first."
-        answer, status = words.Html(), words.paragraph(self._error, "warning")
-        if exhibit is not None and exhibit.progress == 1:
-            answer = prose.paragraphs(step.answer, {**step.givens, **exhibit.numbers})
+        place, case, link = self._place, self._case, self.visit.settings.lesson
+        if place is None or case is None:
+            notice = words.paragraph(
+                f"There is no step “{link}”. Choose one here." if link else "", "warning"
+            )
+            return form.group(notice, contents.html(self._thumbnails, _button))
+        status = words.paragraph(self._error, "warning")
         if self._is_working:
+            exhibit = self._box.exhibit
             status = words.progress_bar(exhibit.progress if exhibit and exhibit.progress < 1 else None)
-        formulas = prose.paragraphs(step.formulas, step.givens)
-        return form.group(
-            form.group(words.paragraph(notice, "warning"), _heading(step), kind="large"),
-            form.group(status, kind="status"),
-            form.fold(
-                "Answer",
-                form.group(answer, kind="large answer"),
-                is_open=not self._folds_answers,
-                key=step.link,
+        body = screen(place.step, case, self._box, self._asked if self._is_open else None, status)
+        return words.join([self._controls(place, case), body])
+
+    def _controls(self, place: Place, case: Case) -> words.Html:
+        lesson, exhibit = place.lesson, self._box.exhibit
+        titles = {f"{each.name}.1": course.title_of(each) for each in (course.tour(), *course.lessons())}
+        steps = {each.link: str(each.number) for each in course.places(lesson)}
+        is_fixed = exhibit is not None and self._box.case is case and not exhibit.is_random
+        return form.controls(
+            form.button("Contents", "go"),
+            form.choice("", "go", titles, f"{lesson.name}.1", name="Lesson"),
+            form.group(
+                form.button("‹", "move", -1, name="Previous"),
+                form.segments("Step", "go", steps, place.link),
+                form.button("Next ›", "move", 1, kind="main" if self._is_open else "", name="Next"),
+                kind="row steps",
             ),
-            form.fold("Formulas", formulas, key=step.link) if formulas else "",
-            kind="prose",
+            form.group(kind="gap"),
+            form.group(
+                form.button("Redraw", "redraw", disabled=is_fixed),
+                form.copy_button("Copy link", "link"),
+                form.button(f"Open in {TABS[case.settings.tab]}", "open"),
+                form.checkbox("Show all answers", "all", self._opens_all),
+                kind="controls extras",
+            ),
         )
 
 
-def _heading(step: Step) -> words.Html:
-    claim, question = prose.sentence(step.claim, step.givens), prose.sentence(step.question, step.givens)
-    return words.say("<h2>{}</h2><p><b>Predict.</b> {}</p>", claim, question)
+def _button(place: Place, content: words.Html, kind: str) -> words.Html:
+    return form.button(content, "go", place.link, kind=kind)
 
 
-def _caption(step: Step, exhibit: Exhibit) -> words.Html:
-    """How to read the figure, where it comes from, and whose work a re-created simulator is."""
-    has_cells = any(isinstance(picture, Grid) for picture in exhibit.pictures)
-    parts = [
-        prose.sentence(step.caption, step.givens),
-        "" if exhibit.is_random else "Nothing here is random, so there is nothing to redraw.",
-        words.say("<i>{}</i>", course.lesson_of(step).source),
-        words.say("<br>{}", KEY) if has_cells else "",
-    ]
-    is_recreation = oc.MODELS[step.settings.function].group == "Re-creations"
-    about = Scene(step.settings, Own()).model.description if is_recreation else ""
-    label = about[about.find("A re-creation") :] if "A re-creation" in about else about
-    return words.join([words.paragraph(words.join(parts, " "), "caption"), words.paragraph(label, "note")])
+def _thumbnails(executor: Executor) -> Iterator[dict[str, str]]:
+    """The pool remembers each, so only the first visitor waits."""
+    futures = {lesson.name: executor.submit(thumbnail_of, lesson.cover.asked) for lesson in course.lessons()}
+    done: dict[str, str] = {}
+    for name, future in futures.items():
+        done = {**done, name: future.result()}
+        yield done

@@ -4,7 +4,7 @@ import numpy as np
 from bokeh.models import Range1d, Span
 
 from orthocube_app.jobs.draws import Draw, Survey
-from orthocube_app.plots.style import GREY, ORDER_COLOURS, TRUTH, Plot, empty_source, name_ticks
+from orthocube_app.plots.style import BACKDROP, GREY, ORDER_COLOURS, TRUTH, Plot, empty_source, name_ticks
 from orthocube_app.web import words
 from orthocube_app.web.reel import Frame
 
@@ -68,7 +68,7 @@ class BudgetPlot(Plot):
             color=GREY,
             fill_alpha=0.2,
             line_alpha=0,
-        )
+        ).tags = [BACKDROP]
         plot.hbar(y="y", right="error", height=0.5, source=self._bars, color="colour")
         plot.add_layout(self.inked(Span(location=0, dimension="height", **TRUTH), "line_color"))
         plot.center[-1].update(line_width=1, line_alpha=0.7)

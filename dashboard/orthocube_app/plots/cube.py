@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from orthocube_app.plots.occupancy import EMPTY, STATE_COLOURS, Floats, Ints, Occupancy, occupancy, strata_of
-from orthocube_app.plots.planes import planes_of
+from orthocube_app.plots.planes import Planes, planes_of
 from orthocube_app.plots.style import METHOD_STYLES
 from orthocube_app.web import words
 
@@ -18,7 +18,7 @@ _STEPS = 2**16
 """A coordinate travels as two bytes, which is far finer than a pixel."""
 
 
-def cube(
+def cube_element(
     points: Floats,
     levels: Sequence[int],
     names: Sequence[str],
@@ -26,8 +26,9 @@ def cube(
     *,
     title: str = "",
     runs: str = "",
+    description: str = "",
 ) -> words.Html:
-    """The cube with its buttons, then its sentence. It needs neither a server nor Bokeh in the browser.
+    """The cube with its buttons. It needs neither a server nor Bokeh in the browser.
 
     Args:
         points: (n, 3) in the unit cube; the columns go across, back and up.
@@ -36,12 +37,12 @@ def cube(
         method: whose colour and marker the runs have.
         title: of the picture; by default the method and the number of runs.
         runs: names the runs. When the element is given new points under the same name, they glide.
+        description: for a screen reader; by default that of ``finding``.
     """
     style, cells, planes = METHOD_STYLES[method], strata_of(points, levels), planes_of(points, levels)
-    sentence = describe(cells, levels, names, len(planes.offsets) if planes else 0)
     picture = {
         "title": title or title_of(method, len(points)),
-        "description": words.as_text(sentence),
+        "description": description or words.as_text(_sentence(cells, levels, names, planes)),
         "names": list(names),
         "levels": list(levels),
         "colour": style.colour,
@@ -51,8 +52,12 @@ def cube(
         "runs": runs,
         "points": _packed(points, cells, levels),
     }
-    element = words.tag("run-cube", data_picture=json.dumps(picture))
-    return words.join([element, words.paragraph(sentence, "finding")])
+    return words.tag("run-cube", data_picture=json.dumps(picture))
+
+
+def finding(points: Floats, levels: Sequence[int], names: Sequence[str]) -> words.Html:
+    """How many small cubes the runs fill, on how many planes if they are few, and how each wall fares."""
+    return _sentence(strata_of(points, levels), levels, names, planes_of(points, levels))
 
 
 def title_of(method: str, n: int) -> str:
@@ -67,8 +72,8 @@ def _packed(points: Floats, cells: Ints, levels: Sequence[int]) -> str:
     return base64.b64encode((cells * steps + within).astype("<u2").tobytes()).decode()
 
 
-def describe(cells: Ints, levels: Sequence[int], names: Sequence[str], planes: int = 0) -> words.Html:
-    """How many small cubes the runs fill, on how many planes if they are few, and how each wall fares."""
+def _sentence(cells: Ints, levels: Sequence[int], names: Sequence[str], found: Planes | None) -> words.Html:
+    planes = len(found.offsets) if found else 0
     counts = np.unique(np.ravel_multi_index(tuple(cells.T), tuple(levels)), return_counts=True)[1]
     cubes = math.prod(levels)
     if len(counts) == cubes:

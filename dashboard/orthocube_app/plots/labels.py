@@ -10,3 +10,17 @@ METHOD_LABELS = {
     "halton": "Halton",
     "given": "Your design",
 }
+
+COLOURS = {
+    "random": "#8a8a8a",
+    "stratified": "#cc79a7",
+    "lhs": "#dd9200",
+    "oa": "#009e73",
+    "oa-lhs": "#1f83d0",
+    "sobol": "#d55e00",
+    "halton": "#9a9a1e",
+    "given": "#8e6bd1",
+    "first": "#8e6bd1",
+    "second": "#a58d7f",
+}
+"""Of each method, and of two things in a lesson's chart that are not methods."""

@@ -25,7 +25,16 @@ from orthocube_app.plots.matrix_rugs import HEIGHT, Rugs, rugs_of, strata_drawn
 from orthocube_app.plots.matrix_shade import Shade
 from orthocube_app.plots.occupancy import EMPTY, STATE_COLOURS, Occupancy, coarse_levels, occupancy
 from orthocube_app.plots.shading import shades
-from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, fill, gliding, name_ticks
+from orthocube_app.plots.style import (
+    BACKDROP,
+    GREY,
+    METHOD_STYLES,
+    Plot,
+    empty_source,
+    fill,
+    gliding,
+    name_ticks,
+)
 
 _MOST_GRID_LINES = 100
 
@@ -97,7 +106,7 @@ class MatrixPlot(Plot):
         self._gaps = plot.add_glyph(self._cells, Image(**panel, color_mapper=gaps))
         plot.add_glyph(
             self._lines, Segment(x0="x0", y0="y0", x1="x1", y1="y1", line_color=GREY, line_alpha="alpha")
-        )
+        ).tags = [BACKDROP]
         self._rugs = Rugs(plot)
         picture = {"expr": CustomJSExpr(args={"plot": plot}, code=_RASTER)}
         plot.add_glyph(self._runs, ImageRGBA(image=picture, x=0, y=0, dw="extent", dh="extent"))

@@ -19,7 +19,7 @@ from orthocube_app.plots.occupancy import (
     occupancy,
     strata_of,
 )
-from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, gliding, plain
+from orthocube_app.plots.style import BACKDROP, GREY, METHOD_STYLES, Plot, empty_source, gliding, plain
 
 _MOST_FINE_LINES = 100
 _MOST_NUMBERED_SIDE = 17
@@ -90,7 +90,7 @@ class StrataPlot(Plot):
         plot.image("image", "x", "y", "dw", "dh", source=self._cells, color_mapper=shades)
         plot.segment(
             "x0", "y0", "x1", "y1", source=self._lines, color=GREY, alpha="alpha", line_width="width"
-        )
+        ).tags = [BACKDROP]
         near, far = (_STRIP_FROM + part * _STRIP_WIDTH for part in (0.25, 0.75))
         self._rugs = [
             plot.segment(*ends, source=self.points, line_width=1.5)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from bokeh.models import ColumnDataSource, FixedTicker, SaveTool
 from bokeh.plotting import figure
 
-from orthocube_app.plots.labels import METHOD_LABELS
+from orthocube_app.plots.labels import COLOURS, METHOD_LABELS
 
 
 class Style(NamedTuple):
@@ -18,17 +18,17 @@ class Style(NamedTuple):
     symbol: str
 
 
-_LOOKS = {
-    "random": ("#8a8a8a", "plus", "✚"),
-    "stratified": ("#cc79a7", "square", "■"),
-    "lhs": ("#dd9200", "triangle", "▲"),
-    "oa": ("#009e73", "diamond", "◆"),
-    "oa-lhs": ("#1f83d0", "circle", "●"),
-    "sobol": ("#d55e00", "inverted_triangle", "▼"),
-    "halton": ("#9a9a1e", "star", "★"),
-    "given": ("#8e6bd1", "hex", "⬢"),
+_MARKERS = {
+    "random": ("plus", "✚"),
+    "stratified": ("square", "■"),
+    "lhs": ("triangle", "▲"),
+    "oa": ("diamond", "◆"),
+    "oa-lhs": ("circle", "●"),
+    "sobol": ("inverted_triangle", "▼"),
+    "halton": ("star", "★"),
+    "given": ("hex", "⬢"),
 }
-METHOD_STYLES = {method: Style(label, *_LOOKS[method]) for method, label in METHOD_LABELS.items()}
+METHOD_STYLES = {name: Style(label, COLOURS[name], *_MARKERS[name]) for name, label in METHOD_LABELS.items()}
 
 ORDER_NAMES = ("Main effects", "Pairs", "Triples", "Higher")
 ORDER_COLOURS = ("#8468d0", "#2fa7b8", "#b5b53c", "#a58d7f")
@@ -36,6 +36,9 @@ ORDER_COLOURS = ("#8468d0", "#2fa7b8", "#b5b53c", "#a58d7f")
 GREY = "#8a8a8a"
 TRUTH = {"line_dash": "dashed", "line_width": 2}
 """The true value is always a dashed line, drawn in ink."""
+
+BACKDROP = "backdrop"
+"""Tags what a plot draws whatever the result is. A lesson shows that much before the guess."""
 
 FONT = "Roboto, sans-serif"
 LETTERING = {"font-size": "clamp(13px, min(0.9vw, 1.6vh), 17px)"}

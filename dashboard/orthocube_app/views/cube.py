@@ -1,6 +1,6 @@
 """The Cube tab: any three inputs. Turning, slabs and saving happen in the browser."""
 
-from orthocube_app.plots.cube import cube, title_of
+from orthocube_app.plots.cube import cube_element, finding, title_of
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import View, grid_of, numbered, with_input
 from orthocube_app.views.stepper import Stepper
@@ -40,14 +40,18 @@ class CubeView(View):
         design, grid = scene.design, grid_of(scene)
         levels, names = [grid[j] for j in trio], [scene.names[j] for j in trio]
         if (key := (scene.design_key, stage, trio, levels, names)) != self._key:
-            self._cube = cube(
-                self._stepper.stage.points[:, trio],
+            points = self._stepper.stage.points[:, trio]
+            told, title = finding(points, levels, names), title_of(design.method, design.n)
+            element = cube_element(
+                points,
                 levels,
                 names,
                 design.method,
-                title=title_of(design.method, design.n) + _UNFINISHED.get(stage, ""),
+                title=title + _UNFINISHED.get(stage, ""),
                 runs=str(hash(scene.runs_key)),
+                description=words.as_text(told),
             )
+            self._cube = words.join([element, words.paragraph(told, "finding")])
             self._key = key
 
     def html(self) -> words.Html:

@@ -34,7 +34,10 @@ class ProjectionsView(View):
         self._plot = MatrixPlot()
         self.plots = [self._plot]
         self.on_tap(self._plot, self._open)
-        self.actions = {"show": lambda j: visit.change(shown=toggled(visit.scene.shown, int(j) - 1))}
+        self.actions = {
+            "show": lambda j: visit.change(shown=toggled(visit.scene.shown, int(j) - 1)),
+            "learn": lambda _: visit.change(tab="lessons", lesson=""),
+        }
         self._drawn: object = None
         self._finding, self._description = words.Html(), ""
         self._table, self._shading = MeasuresTable(visit), Shading(visit, self._plot)
@@ -68,6 +71,7 @@ class ProjectionsView(View):
             form.toggles("Inputs shown", "show", numbered(scene.names), [str(j + 1) for j in scene.shown]),
         ]
         side = form.group(
+            form.button("New to this? Start with the lessons ›", "learn", kind="quiet newcomer"),
             form.group(self._finding, kind="finding"),
             form.group(compare, kind="stacked"),
             self._table.html(),

@@ -26,7 +26,9 @@ def page(title: str, body: words.Html, *, script: str = "standalone.js", folder:
     carried = {} if folder else shared_files(script)
     carried = {name: re.sub(r"(?i)<(?=/script|!--)", r"\\x3c", text) for name, text in carried.items()}
     logo = _address("image/svg+xml", (bundles.STATIC / "logo.svg").read_bytes())
-    return _PAGE.render(title=title, body=body, folder=folder, carried=carried, logo=logo, style=_style())
+    return str(
+        _PAGE.render(title=title, body=body, folder=folder, carried=carried, logo=logo, style=_style())
+    )
 
 
 def shared_files(script: str) -> dict[str, str]:

@@ -6,19 +6,21 @@ from numpy.typing import NDArray
 import orthocube as oc
 from orthocube.papers import mckay, stein
 from orthocube_app.lessons.exhibit import Chart, Exhibit, Series, heap, strands
-from orthocube_app.lessons.figures.common import LABELS, outputs
+from orthocube_app.lessons.figures.common import correlation_of, outputs
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.state.scene import Scene
 
 _LIMITS = (12, 14)
 _ENERGY = "Impact energy (kiloergs)"
 _FUNCTIONS = {
-    "energy-outside": "Energy\u00a0outside",
-    "energy-error": "Energy error²",
-    "time-outside": "Time outside",
-    "time-error": "Time error²",
+    "energy-outside": "Faulty\u00a0energy",
+    "energy-error": "Energy\u00a0miss²",
+    "time-outside": "Faulty time",
+    "time-error": "Time miss²",
 }
 _CURVES_SHOWN = 15
+_FRESH_HAMMERS = 2000
+"""A plane fits its own few pilot runs well whatever the model is, so it is judged on others."""
 
 
 def _limits(top: float) -> Series:
@@ -33,9 +35,9 @@ def tolerance(scene: Scene, *, hammers: int = 20_000) -> Exhibit:
     """The spread of the impact energy, and each input's share of it."""
     energy = scene.model(oc.sample("random", hammers, scene.model.d, rng=scene.settings.seed).points)
     parts, made = oc.anova(scene.model), heap(energy, "random", "Hammers", bins=60)
-    bars = Series("bars", 100 * parts.first_order, -np.arange(scene.model.d), "first")
+    bars = Series("bars", 100 * parts.first_order, -np.arange(scene.model.d), "first", "Main effect")
     pictures = [
-        Chart([made, _limits(np.max(made.y))], _ENERGY, "Density", "Printer actuator (re-creation)"),
+        Chart([made, _limits(np.max(made.y))], _ENERGY, "", "Printer actuator (re-creation)"),
         Chart([bars], "Share of the variance (%)", title="Each input alone", rows=parts.names),
     ]
     numbers = {"mean": energy.mean(), "sd": energy.std(), "outside": _outside(energy).mean()}
@@ -59,7 +61,13 @@ def transform(scene: Scene, *, pilot: int = 10, trials: int = 400) -> Exhibit:
         series = [Series("faint", *strands(y, curves), look, f"{_CURVES_SHOWN} samples"), _limits(1)]
         pictures.append(Chart(series, _ENERGY, "Share of runs below it", title))
     plain, transformed = (_outside(runs).mean(axis=1).std(ddof=1) for runs in samples.values())
-    return Exhibit(pictures, {"fit": fitted.r_squared[0], "plain": plain, "transformed": transformed})
+    fresh = oc.sample("random", _FRESH_HAMMERS, model.d, rng=rng).points
+    fit = (
+        correlation_of(np.column_stack([np.asarray(model.transform(fresh)) @ fitted.slopes[0], model(fresh)]))
+        ** 2
+    )
+    numbers = {"fit": fit, "fresh": _FRESH_HAMMERS, "plain": plain, "transformed": transformed}
+    return Exhibit(pictures, {**numbers, "left": transformed / plain})
 
 
 def actuator_table(scene: Scene, *, number: int, trials: int = 400) -> Exhibit:
@@ -71,12 +79,12 @@ def actuator_table(scene: Scene, *, number: int, trials: int = 400) -> Exhibit:
         else {
             "transformed_mean": "Mean",
             "lhs_variance": "Latin variance",
-            "transformed_mse": "Transformed MSE",
+            "transformed_mse": "Transformed error²",
         }
     )
     sources, error = {"paper": found.paper, "ours": found.ours}, list(columns)[-1]
     table: list[list[str | float]] = [
-        [f"Table {number}", *(f"{title}: {by}" for title in columns.values() for by in sources)]
+        ["", *(f"{title}: {by}" for title in columns.values() for by in sources)]
     ]
     for name, label in _FUNCTIONS.items():
         table.append([label, *(getattr(rows[name], each) for each in columns for rows in sources.values())])
@@ -91,8 +99,8 @@ def actuator_table(scene: Scene, *, number: int, trials: int = 400) -> Exhibit:
             if by == "ours"
             else Series("points", shares, y, "theory", "The paper")
         )
-    what = f"{LABELS['lhs']} variance" if number == 2 else "Transformed MSE"
+    what = "Latin hypercube's variance" if number == 2 else "Mean squared error after the transform"
     chart = Chart(
-        series[::-1], f"{what}, relative to random sampling", rows=[*_FUNCTIONS.values()], x_range=(0, 1.1)
+        series[::-1], f"{what}, as a share of random runs'", rows=[*_FUNCTIONS.values()], x_range=(0, 1.1)
     )
     return Exhibit([chart], numbers, table)

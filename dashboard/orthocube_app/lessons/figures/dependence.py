@@ -39,7 +39,7 @@ def correlation(scene: Scene, *, target: float) -> Exhibit:
             [Series("points", design.points[:, 0], design.points[:, 1], "lhs")],
             "x1", "x2", title, x_range=(-0.02, 1.02), y_range=(-0.02, 1.02), is_square=True,
         )
-        for title, design in (("As drawn", before), ("Reordered by Iman and Conover", after))
+        for title, design in (("As drawn", before), ("The same values, paired anew", after))
     ]  # fmt: skip
     numbers = {"before": _rank_correlation(before.points), "after": _rank_correlation(after.points)}
     return Exhibit(pictures, {**numbers, "gaps": gaps(after.points)})
@@ -49,8 +49,8 @@ def u_shape(scene: Scene) -> Exhibit:
     """A U-shaped dependence, after Stein's rank method and after Iman and Conover's."""
     found = stein.u_shape(scene.settings.n, rng=scene.settings.seed)
     pictures = [
-        _along_u(found.stein, "Stein: every rank kept"),
-        _along_u(found.iman_conover, "Iman and Conover"),
+        _along_u(found.stein, "Real pairs, made Latin (Stein)"),
+        _along_u(found.iman_conover, "Only the correlation matched"),
     ]
     return Exhibit(pictures, {**found.scatter, "truth": found.truth, "correlation": found.rank_correlation})
 
@@ -61,8 +61,8 @@ def marginals(scene: Scene, *, records: int) -> Exhibit:
     found, pool = stein.u_shape(scene.settings.n, rng=rng), stein.u_shape(records, rng=rng).draws
     latin = oc.dependent_lhs(found.draws, list(pool.T), rng=rng)
     pictures = [
-        _along_u(found.draws, "Independent draws", "random"),
-        _along_u(latin, "Moved to the records' strata"),
+        _along_u(found.draws, "Real pairs, as they came", "random"),
+        _along_u(latin, "Moved to slices found from records"),
     ]
     numbers = {
         "strata": 2 * scene.settings.n,
@@ -77,19 +77,17 @@ def marginals(scene: Scene, *, records: int) -> Exhibit:
 def rank_bias(scene: Scene, *, sizes: Sequence[int], trials: int = 2000) -> Exhibit:
     """The rank method's bias and error at small n."""
     found = stein.dependence_bias(sizes, replicates=trials, rng=scene.settings.seed)
+    here = sizes.index(scene.settings.n)
     series = [
-        Series("marked", sizes, found.rmse, "lhs", "Rank method: RMSE"),
-        Series("marked", sizes, found.bias, "first", "Rank method: bias"),
-        Series("marked", sizes, found.random_rmse, "random", "Plain draws: RMSE"),
+        Series("marked", sizes, found.rmse, "lhs", "Made Latin: typical miss"),
+        Series("marked", sizes, found.bias, "first", "Made Latin: bias"),
+        Series("marked", sizes, found.random_rmse, "random", "As they came: typical miss"),
     ]
     numbers = {
         "truth": found.truth,
-        "few": sizes[0],
-        "many": sizes[-1],
-        "few_bias": found.bias[0],
-        "many_bias": found.bias[-1],
+        "bias": found.bias[here],
         "constant": np.mean(found.bias * sizes),
-        "rmse": found.rmse[-1],
-        "random_rmse": found.random_rmse[-1],
+        "rmse": found.rmse[here],
+        "random_rmse": found.random_rmse[here],
     }
     return Exhibit([Chart(series, "Sample size n", "Error in the scatter", log="xy", x_ticks=sizes)], numbers)

@@ -12,6 +12,8 @@ from orthocube_app.lessons.figures.common import LABELS, cells, correlation_of, 
 from orthocube_app.plots.occupancy import strata_of
 from orthocube_app.state.scene import Scene
 
+_TITLES = {"stratified": "Stratified: one run in each cell", "oa-lhs": "OA-based Latin hypercube"}
+
 
 def grids(scene: Scene, *, methods: Sequence[str], unlucky: bool = False, trials: int = 20_000) -> Exhibit:
     """One design of each method on a square grid, with its empty cells and strata counted.
@@ -28,10 +30,12 @@ def grids(scene: Scene, *, methods: Sequence[str], unlucky: bool = False, trials
         filled = 1 + np.count_nonzero(np.diff(np.sort(places)), axis=1)
         if unlucky and (short := filled < side**2).any():
             design = replace(design, points=many[short.argmax()])
-        pictures.append(Grid(design, LABELS[method], (side,) * now.d))
+        pictures.append(Grid(design, _TITLES.get(method, LABELS[method]), (side,) * now.d))
         numbers[key(method, "empty")] = cells(design.points, (side, side)).empty
         numbers[key(method, "gaps")] = gaps(design.points[:, :2])
         numbers[key(method, "usual")] = side**2 - filled.mean()
+        fine = np.sort(strata_of(many[..., :2], now.n), axis=1)
+        numbers[key(method, "missed")] = np.count_nonzero(np.diff(fine, axis=1) == 0) / trials
         numbers[key(method, "full")] = np.mean(filled == side**2)
     return Exhibit(pictures, numbers)
 
@@ -45,10 +49,10 @@ def diagonal(scene: Scene) -> Exhibit:
         "empty": cells(line.points, (side, side)).empty,
         "cells": side**2,
         "correlation": correlation_of(line.points),
-        "pairings": math.factorial(n),
+        "pairings": math.factorial(n) if n < 13 else float(math.factorial(n)),
     }
     return Exhibit(
-        [Grid(line, "Paired in order"), Grid(shuffled, "The same values, paired at random")], numbers
+        [Grid(shuffled, "Paired at random"), Grid(line, "The same values, paired in order")], numbers
     )
 
 
@@ -62,5 +66,5 @@ def construction(scene: Scene) -> Exhibit:
         "after": gaps(design.points[:, :2]),
         "empty": cells(design.points, design.levels[:2]).empty,
     }
-    titles = {"permuted": "The array, symbols permuted", "latin": "Each symbol spread over its strata"}
+    titles = {"permuted": "The array's runs", "latin": "Spread over the fine slices"}
     return Exhibit([Grid(design, title, stage=stage) for stage, title in titles.items()], numbers)

@@ -12,11 +12,11 @@ from orthocube_app.state.scene import Scene
 
 _CURVES_SHOWN = 20
 _BLOWDOWN = {
-    "mean": ("Time (ms)", "mean pressure (MPa)", 1, ("below 1", "about 0.25")),
-    "variance": ("Time (ms)", "variance (MPa²)", 3, ("about 1", "clearly below 1")),
-    "distribution": ("Pressure (MPa)", "share below it", 5, ("no figure given", "the lowest")),
+    "mean": ("Time (ms)", "mean pressure (MPa)", ("below 1", "about 0.25")),
+    "variance": ("Time (ms)", "variance (MPa²)", ("about 1", "clearly below 1")),
+    "distribution": ("Pressure (MPa)", "share below it", ("no figure given", "the lowest")),
 }
-"""Each estimator's axes and first figure, and the paper's verdict on stratified and Latin."""
+"""Each estimator's axes, and the paper's verdict on stratified and Latin."""
 
 
 def estimators(scene: Scene, *, trials: int = 4000) -> Exhibit:
@@ -27,7 +27,13 @@ def estimators(scene: Scene, *, trials: int = 4000) -> Exhibit:
     truth = Series("line", y, mckay.distribution_function(reference, y), "truth", "Truth")
     pictures, numbers = [], {"variance": parts.variance, "square": parts.variance + parts.mean**2}
     table: list[list[str | float]] = [
-        [f"Over {trials:,} designs", "Mean of Y²", "S²", "S² by (4.2)", "sd of the share below the median"],
+        [
+            f"Over {trials:,} designs",
+            "Mean of Y²",
+            "Variance S²",
+            "S² in theory",
+            "Spread of the share below the median",
+        ],
         ["Truth", numbers["square"], parts.variance, "", ""],
     ]
     for method in now.curves:
@@ -57,9 +63,9 @@ def weights(scene: Scene, *, cut: float, counts: Sequence[int], trials: int = 40
         [edges, Series("points", drawn.points[0, :, 0], drawn.points[0, :, 1], "stratified")],
         "x1", "x2", "One sample", x_range=(0, 1), y_range=(0, 1), is_square=True,
     )  # fmt: skip
-    heaps = [heap(weighted, "stratified", "Weighted"), heap(plain, "random", "Plain")]
+    heaps = [heap(weighted, "stratified", "Weighted", bins=20), heap(plain, "random", "Plain", bins=20)]
     spread = Chart(
-        [*heaps, upright(truth, heaps)], "Estimated mean", title=f"{trials:,} samples", is_square=True
+        [*heaps, upright(truth, heaps)], "Estimated mean", title=f"{trials:,} samples", x_range=(0, 3 * truth)
     )
     numbers = {
         "corner": strata.probabilities[0],
@@ -72,12 +78,15 @@ def weights(scene: Scene, *, cut: float, counts: Sequence[int], trials: int = 40
 
 
 def allocations(
-    scene: Scene, *, cut: float, counts: Mapping[str, Sequence[int]], trials: int = 4000
+    scene: Scene, *, cut: float, corner: int, counts: Mapping[str, Sequence[int]], trials: int = 4000
 ) -> Exhibit:
-    """The variance of the weighted mean under named allocations, by (8.2)-(8.4) and by simulation."""
+    """The weighted mean's variance by (8.2)-(8.4) and by simulation: with so many runs in the ``corner``
+    and the rest shared equally, and under the named ``counts``.
+    """
     n, side, model = scene.settings.n, round(scene.settings.n**0.5), scene.model
     unequal, rng = mckay.Strata.grid([[cut, 1 - cut]] * 2), np.random.default_rng(scene.settings.seed)
     plans = {"random": ("No strata", mckay.Strata.grid([[1], [1]]), [n])}
+    plans["crowded"] = ("Crowding the corner", unequal, [corner, *[(n - corner) // 3] * 3])
     for name, runs in counts.items():
         plans[name] = (f"{name.capitalize()}: {', '.join(map(str, runs))}", unequal, list(runs))
     plans["equal"] = (f"{n} equal strata", mckay.Strata.grid([[1 / side] * side] * 2), [1] * n)
@@ -90,12 +99,14 @@ def allocations(
     numbers = {name: variance / unit for name, variance in numbers.items()}
     shares = list(numbers.values())
     series = [
-        Series("bars", shares[:1], y[:1], "random"),
+        Series("bars", shares[:1], y[:1], "random", "Random runs"),
         Series("bars", shares[1:], y[1:], "stratified", "By formula"),
         Series("points", np.divide(measured, unit), y, "theory", "Simulated"),
     ]
-    chart = Chart(series, "Variance, relative to random sampling", rows=[plan[0] for plan in plans.values()])
-    return Exhibit([chart], numbers)
+    chart = Chart(
+        series, "Variance, as a multiple of that of random runs", rows=[plan[0] for plan in plans.values()]
+    )
+    return Exhibit([chart], {**numbers, "each": (n - corner) // 3})
 
 
 def pressure_curves(scene: Scene) -> Exhibit:
@@ -105,7 +116,7 @@ def pressure_curves(scene: Scene) -> Exhibit:
     curves = oc.get_model("pipe-blowdown", curve=True)(scene.design.points)
     mean, deviation = mckay.moment(curves), np.sqrt(mckay.sample_variance(curves))
     series = [
-        Series("band", times, mean + deviation, scene.method, "Mean ± sd", low=mean - deviation),
+        Series("band", times, mean + deviation, scene.method, "Runs' spread", low=mean - deviation),
         Series("faint", *strands(times, curves), "random", "One run"),
         Series("line", times, mean, scene.method, "Mean of the runs"),
         Series("line", times, truth, "truth", "True mean"),
@@ -118,18 +129,18 @@ def pressure_curves(scene: Scene) -> Exhibit:
 def blowdown(scene: Scene, *, estimator: str, repeats: int = 50) -> Exhibit:
     """A pair of Figures 1-6: one estimator's average and standard deviation under three methods."""
     experiment = mckay.blowdown_experiment(n=scene.settings.n, repeats=repeats, rng=scene.settings.seed)
-    found, (across, up, figure, paper) = getattr(experiment, estimator), _BLOWDOWN[estimator]
+    found, (across, up, paper) = getattr(experiment, estimator), _BLOWDOWN[estimator]
 
     def lines(curves: Mapping[str, Sequence[float]]) -> list[Series]:
         return [Series("marked", found.x, y, method, LABELS[method]) for method, y in curves.items()]
 
     averages = [*lines(found.average), Series("line", found.x, found.truth, "truth", "Truth")]
     pictures = [
-        Chart(averages, across, f"Estimated {up}", f"Average estimate, after Figure {figure}"),
-        Chart(lines(found.deviation), across, "sd of the estimate", f"Its spread, after Figure {figure + 1}"),
+        Chart(averages, across, f"Estimated {up}", "The average estimate"),
+        Chart(lines(found.deviation), across, "Standard deviation", "How much the estimates scatter"),
     ]
     table = [
-        ["sd, relative to random sampling", LABELS["stratified"], LABELS["lhs"]],
+        ["Scatter, as a share of that of random runs", LABELS["stratified"], LABELS["lhs"]],
         ["The paper", *paper],
         ["Our re-creation", found.ratio["stratified"], found.ratio["lhs"]],
     ]

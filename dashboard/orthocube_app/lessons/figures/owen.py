@@ -24,8 +24,8 @@ def discrete_anova(scene: Scene) -> Exhibit:
     found = owen.discrete_anova(model, levels)
     names = [" × ".join(model.names[j] for j in source) for source in found.effects]
     table: Rows = [
-        ["Source", *names],
-        ["Effect", *found.effects.values()],
+        ["", *names],
+        ["Part of the variance", *found.effects.values()],
         ["Mean square", *found.mean_squares.values()],
         ["Component", *found.components.values()],
     ]
@@ -44,34 +44,35 @@ def discrete_anova(scene: Scene) -> Exhibit:
         "whole": oc.anova(model).variance,
         "lowest": min(found.components.values()),
     }
-    return Exhibit([Chart(series, "Variance of the effect", rows=names)], numbers, table, is_random=False)
+    return Exhibit([Chart(series, "Part of the variance", rows=names)], numbers, table, is_random=False)
 
 
 def matches(scene: Scene) -> Exhibit:
     """Four arrays' match counts, and the weights that they give, beside the closed forms (3.2)-(3.6)."""
     d, q = scene.model.d, _array(scene).levels[0]
     arrays = {
-        "3.2": (latin_array(q, d), "lhs"),
-        "3.3": (owen.subarray(q, d), "first"),
-        "3.4": (_array(scene), "oa"),
-        "3.6": (oc.orthogonal_array(d, levels=q, n=2 * q * q), "second"),
+        "3.2": (latin_array(q, d), "lhs", "Latin"),
+        "3.3": (owen.subarray(q, d), "first", "Two runs a level"),
+        "3.4": (_array(scene), "oa", "One run a cell"),
+        "3.6": (oc.orthogonal_array(d, levels=q, n=2 * q * q), "second", "Two runs a cell"),
     }
     orders, series, numbers, misses = range(1, d + 1), [], dict[str, float](), []
-    table: Rows = [["Row pairs that agree in", "0 of 3 columns", "1", "2", "all 3", "Weight of that triple"]]
-    for equation, (array, look) in arrays.items():
+    table: Rows = [
+        ["Pairs of runs that agree in", "0 of 3 inputs", "1", "2", "all 3", "Weight of that triple"]
+    ]
+    for equation, (array, look, label) in arrays.items():
         weights = owen.array_variance(scene.model, array).weights
         counted = [weights[tuple(range(k))] for k in orders]
         closed = [owen.closed_form_weight(equation, k, q) for k in orders]
         series += [
-            Series("line", orders, closed, look, array.label),
-            Series("points", orders, counted, look, array.label),
+            Series("line", orders, closed, look, label),
+            Series("points", orders, counted, look, label),
         ]
-        table.append(
-            [f"{array.label}, ({equation})", *owen.match_counts(array, range(3)).tolist(), counted[2]]
-        )
+        table.append([f"{label}, {array.n} runs", *owen.match_counts(array, range(3)).tolist(), counted[2]])
         misses.append(np.abs(np.subtract(counted, closed)).max())
-        numbers |= {f"pair_{array.n}": counted[1], f"triple_{array.n}": counted[2]}
-    chart = Chart(series, "Inputs in the effect", "Weight", x_ticks=orders)
+        if cell := {"3.4": "single", "3.6": "double"}.get(equation):
+            numbers |= {f"pair_{cell}": round(counted[1], 12), f"triple_{cell}": counted[2]}
+    chart = Chart(series, "Inputs in the effect", "Weight (random runs: 1)", x_ticks=orders)
     return Exhibit([chart], {**numbers, "miss": max(misses)}, table, is_random=False)
 
 
@@ -84,14 +85,14 @@ def enumeration(scene: Scene, *, rows: int = 7) -> Exhibit:
         "Mixed levels": oc.orthogonal_array(levels=(6, 3, 3), n=18),
         "A random table": oc.OrthogonalArray.from_table(uneven),
     }
-    table: Rows = [["Array", "Strength", "Permutations", "Variance over them all", "By the theorem"]]
+    table: Rows = [["Table", "Inputs balanced at a time", "Shuffles", "Variance over them all", "By formula"]]
     misses = []
     for title, array in arrays.items():
         means, theory = owen.enumerate_means(model, array), owen.array_variance(model, array)
-        table.append([f"{title}, {array.label}", array.strength, len(means), means.var(), theory.variance])
+        table.append([f"{title}, {array.n} rows", array.strength, len(means), means.var(), theory.variance])
         misses.append(abs(means.var() - theory.variance))
-    every = heap(means, "oa", "Every permutation of the random table")
-    chart = Chart([every, upright(theory.mean, [every], "Mean over the grid")], "Estimated mean", "Density")
+    every = heap(means, "oa", "Every shuffle of the random table")
+    chart = Chart([every, upright(theory.mean, [every], "Mean over the grid")], "Estimated mean")
     numbers = {
         "count": len(means),
         "strength": array.strength,
@@ -107,21 +108,21 @@ def patterson(scene: Scene, *, columns: int, trials: int = 4000) -> Exhibit:
     found = owen.inert_inputs(scene.model, array, replicates=trials, rng=scene.settings.seed)
     inert = found.d - scene.model.d
     series = [
-        Series("line", inert, found.exact, "oa", "Theorem 1"),
+        Series("line", inert, found.exact, "oa", "Exact"),
         Series("points", inert, found.simulated, "oa", "Simulated"),
-        Series("marked", inert, found.patterson, "first", "(1.7), Owen's scaling"),
-        Series("dotted", inert, found.customary, "theory", "(1.7), textbook scaling"),
+        Series("marked", inert, found.patterson, "first", "Patterson, scaled as by Owen"),
+        Series("dotted", inert, found.customary, "theory", "Patterson, textbook scaling"),
     ]
     table: Rows = [
-        ["Inert inputs", *inert.tolist()],
-        ["Theorem 1", *found.exact],
+        ["Ignored inputs", *inert.tolist()],
+        ["Exact", *found.exact],
         ["Simulated", *found.simulated],
-        ["(1.7), Owen's scaling", *found.patterson],
-        ["(1.7), textbook scaling", *found.customary],
+        ["Patterson, scaled as by Owen", *found.patterson],
+        ["Patterson, textbook scaling", *found.customary],
     ]
     numbers = {"exact": found.exact[1], "simulated": found.simulated[1], "customary": found.customary[1]}
     numbers |= {"patterson": found.patterson[1], "factor": round(found.patterson[0] / found.patterson[1])}
-    chart = Chart(series, "Inert inputs added", "Variance of the mean", x_ticks=inert.tolist())
+    chart = Chart(series, "Ignored inputs added", "Variance of the estimate", x_ticks=inert.tolist())
     return Exhibit([chart], numbers, table)
 
 
@@ -129,8 +130,8 @@ def thin_arrays(scene: Scene) -> Exhibit:
     """Example 2's two constructions of OA(2q, d, q, 1)."""
     now, q = scene.settings, _array(scene).levels[0]
     arrays = {
-        "Diagonal construction": owen.diagonal_array(q, now.d),
-        "Cut from Bose's array": owen.subarray(q, now.d),
+        "Built from two diagonals": owen.diagonal_array(q, now.d),
+        "Cut from a larger array": owen.subarray(q, now.d),
     }
     designs = [oc.sample("oa", array=array, centered=True, rng=now.seed) for array in arrays.values()]
     weights = [owen.array_variance(scene.model, array).weights[0, 1] for array in arrays.values()]
@@ -161,10 +162,13 @@ def joined_array(scene: Scene, *, trials: int = 4000) -> Exhibit:
         ).var(ddof=1),
         "latin": oc.predict_variance(model, "lhs", now.n, centered=True).variance,
     }
-    titles = ("By (3.7)", "By Theorem 2", "Simulated", "Latin hypercube")
-    table: Rows = [["Variance of the mean", ""], *map(list, zip(titles, numbers.values(), strict=True))]
+    numbers = {name: round(variance, 14) for name, variance in numbers.items()}
+    titles = ("◆ Quick sum", "◆ Exact", "◆ Simulated", "▲ Latin hypercube")
+    table: Rows = [["Design", "Variance"], *map(list, zip(titles, numbers.values(), strict=True))]
     orthogonal = array.levels.count(array.levels[0])
-    numbers |= {"orthogonal": orthogonal, "others": now.d - orthogonal}
+    effects = {inputs: part for inputs, part in oc.anova(model).effects.items() if len(inputs) > 1}
+    inside = sum(part for inputs, part in effects.items() if max(inputs) < orthogonal) / sum(effects.values())
+    numbers |= {"orthogonal": orthogonal, "others": now.d - orthogonal, "inside": inside}
     return Exhibit([Matrix(scene.design, scene.rival)], numbers, table)
 
 
@@ -203,13 +207,13 @@ def single_design(scene: Scene, *, trials: int = 200) -> Exhibit:
     found = [owen.single_design_variance(*each) for each in zip(points, runs, strict=True)]
     errors, iid = [each.standard_error for each in found], runs.std(axis=1, ddof=1) / now.n**0.5
     heaps = [
-        heap(errors, now.method, "By (4.1)", bins=16),
-        heap(iid, "random", "By the i.i.d. formula", bins=16),
+        heap(errors, now.method, "From the residuals", bins=16),
+        heap(iid, "random", "Textbook formula", bins=16),
     ]
     numbers = {"truth": truth, "fitted": np.mean(errors), "iid": iid.mean(), "terms": found[0].terms}
     chart = Chart(
         [*heaps, upright(truth, heaps, "True standard error")],
-        "Standard error, judged from one design", "Density", x_range=(0, 1.05 * iid.max()),
+        "Standard error, judged from one design", x_range=(0, 1.05 * iid.max()),
     )  # fmt: skip
     return Exhibit([chart], numbers)
 
@@ -220,9 +224,10 @@ def centring(scene: Scene, *, trials: int = 10_000) -> Exhibit:
     x, truth = np.unique(np.geomspace(10, trials, 200).round().astype(int)), oc.anova(model).mean
     series, numbers = [level(truth, x, "True mean")], {"truth": truth}
     for name, look in (("jittered", now.method), ("centred", "first")):
+        label = "At the centres" if name == "centred" else "At random places"
         options = {"replicates": trials, "rng": now.seed, "centered": name == "centred"}
         running = estimates(model, now.method, now.n, **options).cumsum()[x - 1] / x
-        series.append(Series("marked", x, running, look, name.capitalize()))
+        series.append(Series("marked", x, running, look, label))
         numbers[name] = running[-1]
     theory = oc.predict_variance(model, now.method, now.n, centered=True)
     chart = Chart(
@@ -241,13 +246,15 @@ def gauss_levels(scene: Scene, *, levels: Sequence[int]) -> Exhibit:
         Series("marked", levels, gauss, "oa", "Gauss rule"),
     ]
     chart = Chart(
-        series, "Strata for each input", "Size of the bias", log="xy", x_ticks=levels, is_square=True
+        series, "Values of each input", "Size of the bias", "The bias of each", log="xy", x_ticks=levels
     )
     here = levels.index(design.levels[0])
     numbers = {
         "centred": centred[here],
         "gauss": gauss[here],
+        "left": gauss[here] / centred[here],
+        "levels": levels[here],
         "centred_fall": centred[-2] / centred[-1],
         "gauss_fall": gauss[-2] / gauss[-1],
     }
-    return Exhibit([Grid(design, "Runs at Gauss-rule levels", design.levels), chart], numbers)
+    return Exhibit([Grid(design, "Runs at the Gauss rule's values", design.levels), chart], numbers)

@@ -10,7 +10,7 @@ import orthocube as oc
 from orthocube.papers import mckay, stein
 from orthocube_app.jobs.tasks import explain
 from orthocube_app.lessons.exhibit import AnovaPart, Chart, Exhibit, Grid, Series, StudyPart, level
-from orthocube_app.lessons.figures.common import LABELS, call, estimates, key
+from orthocube_app.lessons.figures.common import call, estimates, key
 from orthocube_app.state.scene import Scene
 
 
@@ -22,8 +22,11 @@ def draws(scene: Scene, *, count: int = 20) -> Exhibit:
     x, found = np.arange(1, count + 1), np.append(first, others)
     series = [level(truth, x, "True mean"), Series("points", x, found, now.method, "Estimate")]
     numbers = {"first": first, "truth": truth, "lowest": found.min(), "highest": found.max()}
-    chart = Chart(series, "Draw", "Estimated mean", f"{count} draws", is_square=True)
-    return Exhibit([Grid(scene.design, f"Draw 1: {LABELS[now.method].lower()} runs"), chart], numbers)
+    reach = 1.5 * oc.anova(model).variance ** 0.5
+    chart = Chart(
+        series, "Person", "Estimated mean", f"{count} answers", y_range=(truth - reach, truth + reach)
+    )
+    return Exhibit([Grid(scene.design, "The first person's runs"), chart], numbers)
 
 
 def study(
@@ -32,10 +35,17 @@ def study(
     """A live variance study of the methods in the setting ``curves``, at n and any other ``sizes``."""
     now = scene.settings
     growing = oc.variance_study(
-        scene.model, now.curves, [*sizes, now.n], replicates=now.replicates, rng=now.seed, executor=executor
+        scene.model,
+        now.curves,
+        sorted({*sizes, now.n}),
+        replicates=now.replicates,
+        rng=now.seed,
+        executor=executor,
     )
     for found in growing:
         numbers = _study_numbers(found, now.n) if found.progress == 1 else {}
+        if numbers:
+            numbers["side"] = round(now.n ** (1 / now.d))
         if numbers and "lhs" in now.curves:
             numbers["covariance"] = call(executor, mckay.lhs_covariance, scene.model, now.n)
         yield Exhibit([StudyPart(show, found, now.n)], numbers, progress=found.progress)
@@ -71,5 +81,11 @@ def effects(
     }
     for method, theory in found.predictions.items():
         numbers[key(method, "left")] = theory.variance * now.n / fit.variance
-    pictures = [AnovaPart(kind, found, now.n, now.effect or (0, 1)) for kind in show]
+    pair = now.effect or (0, 1)
+    titles = {
+        "main-effects": "One curve for each input, from low to high",
+        "interaction": f"What x{pair[0] + 1} and x{pair[1] + 1} do together",
+        "removal": "Each method leaves the solid part of its bar",
+    }
+    pictures = [AnovaPart(kind, found, now.n, pair, titles.get(kind, "")) for kind in show]
     return Exhibit(pictures, numbers, is_random=False)

@@ -1,6 +1,7 @@
 """Tang's examples, his Corollary 2 and his Theorem 2."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,11 +16,12 @@ from orthocube_app.state.scene import Scene
 def tang_example(scene: Scene, *, number: int) -> Exhibit:
     """The two designs of one example. Example 1's are the paper's own; the others are drawn afresh."""
     pair = tang.printed_example() if number == 1 else tang.example(number, rng=scene.settings.seed)
-    numbers: dict[str, float] = {}
+    d = min(scene.settings.d, pair[0].design.d)
+    numbers: dict[str, float] = {"grid": math.prod(pair[0].levels[:d])}
     for name, each in zip(("first", "second"), pair, strict=True):
         counted = [
             cells(each.design.points[:, [i, j]], (each.levels[i], each.levels[j]))
-            for i, j in itertools.combinations(range(each.design.d), 2)
+            for i, j in itertools.combinations(range(d), 2)
         ]
         numbers |= {
             "pairs": len(counted),
@@ -31,11 +33,16 @@ def tang_example(scene: Scene, *, number: int) -> Exhibit:
         }
     numbers["second_share"] = numbers["second_empty"] / numbers["second_cells"]
     pictures: Sequence[Picture] = (
-        [Grid(each.design, each.title, each.levels) for each in pair]
+        [Grid(each.design, _title(each), each.levels) for each in pair]
         if pair[0].design.d == 2
-        else [Matrix(pair[0].design, pair[1].design)]
+        else [Matrix(pair[0].design, pair[1].design, d)]
     )
     return Exhibit(pictures, numbers, is_random=number != 1)
+
+
+def _title(example: tang.ExampleDesign) -> str:
+    kind = "Built on an array" if example.design.array is not None else "Only Latin"
+    return f"{kind}: {example.design.n} runs"
 
 
 def variance_limit(scene: Scene, *, levels: Sequence[int], trials: int = 2000) -> Exhibit:
@@ -47,9 +54,9 @@ def variance_limit(scene: Scene, *, levels: Sequence[int], trials: int = 2000) -
         estimates(model, "oa-lhs", size, replicates=trials, rng=rng).var(ddof=1) for size in n.tolist()
     ]
     series = [
-        level(found.random_limit, n, "Random", "random"),
+        level(found.random_limit, n, "Random runs", "random"),
         level(found.latin_limit, n, "Latin hypercube's limit", "lhs"),
-        level(found.limit, n, "Corollary 2", "theory"),
+        level(found.limit, n, "Variance of the triples", "theory"),
         Series("line", n, found.scaled_variance, "oa-lhs", LABELS["oa-lhs"]),
         Series("points", n, n * measured, "oa-lhs", LABELS["oa-lhs"]),
     ]
@@ -63,7 +70,7 @@ def variance_limit(scene: Scene, *, levels: Sequence[int], trials: int = 2000) -
     chart = Chart(
         series,
         "Sample size n",
-        "n × variance",
+        "n × variance of the estimate",
         log="x",
         x_ticks=n.tolist(),
         y_range=(0, 1.08 * found.random_limit),
@@ -81,12 +88,12 @@ def additive_gap(scene: Scene, *, levels: Sequence[int], trials: int = 2000) -> 
         Series("marked", sizes, [gap.u_variance for gap in found], "oa-lhs", LABELS["oa-lhs"]),
     ]
     differences = [
-        Series("line", sizes, [gap.predicted for gap in found], "theory", "Theorem 2"),
+        Series("line", sizes, [gap.predicted for gap in found], "theory", "By formula"),
         Series("points", sizes, [gap.measured for gap in found], "first", "Simulated"),
     ]
     pictures = [
         Chart(variances, "Sample size n", "Simulated variance", log="xy", x_ticks=sizes),
-        Chart(differences, "Sample size n", "Gap between the two variances", log="xy", x_ticks=sizes),
+        Chart(differences, "Sample size n", "Difference of the two variances", log="xy", x_ticks=sizes),
     ]
     here = found[sizes.index(scene.settings.n)]
     numbers = {"predicted": here.predicted, "measured": here.measured, "error": here.standard_error}

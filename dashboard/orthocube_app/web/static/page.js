@@ -1,11 +1,11 @@
 // The browser's end of web/bridge.py, and the frame round the tabs.
 import * as actions from "./actions.js"
 import {banner, keep, kept, save} from "./browser.js"
-import "./cube.js"
 import {followRuns} from "./glide.js"
 import "./hand.js"
 import {followHistory} from "./history.js"
 import {openSession, skipStyleLookups, whenIdle} from "./internals.js"
+import {onArrows} from "./lessons.js"
 import {show} from "./patch.js"
 import {followPlots} from "./plots.js"
 import "./reel.js"
@@ -53,6 +53,8 @@ byId("tabs").onkeydown = ({key, target}) => {
   const next = {ArrowRight: at + 1, ArrowLeft: at - 1, Home: 0, End: -1}[key]
   if (next !== undefined) tabs.at(next % tabs.length).focus()
 }
+
+onArrows((by) => { if (document.querySelector(".lessons .body")) actions.act("lessons/move", by) })
 
 addEventListener("orthocube-bridge", ({detail}) => connect(detail))
 if (window.Bokeh) {

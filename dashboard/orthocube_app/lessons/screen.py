@@ -1,0 +1,84 @@
+"""A step as HTML, before or after its answer. The tab and the exported pages both show this."""
+
+from collections.abc import Mapping
+
+import orthocube as oc
+from orthocube_app.lessons import course, guess, prose
+from orthocube_app.lessons.exhibit import Chart, Exhibit, Grid
+from orthocube_app.lessons.exhibit_box import ExhibitBox
+from orthocube_app.lessons.step import Case, Step
+from orthocube_app.state.scene import Scene
+from orthocube_app.state.settings import Own
+from orthocube_app.views.strata import KEY
+from orthocube_app.web import form, words
+
+
+def screen(
+    step: Step, case: Case, box: ExhibitBox, asked: Mapping[str, float] | None, status: str = ""
+) -> words.Html:
+    """The prose beside the figure.
+
+    Args:
+        box: holds the figure. That may be of another case, or missing, while the pool works.
+        asked: the numbers of the case that the question is about; None until the step is opened.
+        status: a progress bar, an error or a notice.
+    """
+    is_chart = box.exhibit is not None and isinstance(box.exhibit.pictures[-1], Chart)
+    marked = box.figures[-1] if is_chart and box.case is step.asked else None
+    shown = box.case if box.case in step.cases else case
+    aside = "" if shown is step.asked else f" (Asked with {step.control.lower()}: {step.asked.name}.)"
+    question = words.say("<p><b>{}</b>{}</p>", prose.sentence(step.question, step.asked.givens), aside)
+    title = prose.sentence(step.title, shown.givens) or course.lesson_of(step).title
+    text = form.group(
+        words.tag("h2", title),
+        form.group(prose.paragraphs(step.setup, shown.givens), kind="setup"),
+        form.group(question, guess.element(step, asked, marked), kind="question"),
+        form.group(*_answer(step, shown, box, asked) if asked is not None else (), kind="told"),
+        kind="prose",
+    )
+    above = form.group(
+        _control(step, case) if asked is not None else form.group(),
+        form.group(status, kind="status"),
+        kind="above",
+    )
+    caption = _caption(step, shown, box.exhibit) if box.exhibit and box.case is shown else None
+    figure = form.group(above, box.html(caption, words.as_text(words.safe(title))), kind="evidence")
+    return form.group(text, figure, kind="body" if asked is None else "body opened")
+
+
+def _answer(step: Step, case: Case, box: ExhibitBox, asked: Mapping[str, float]) -> list[words.Html]:
+    exhibit, answer = box.exhibit, words.Html()
+    if exhibit is not None and box.case is case and exhibit.progress == 1:
+        answer = prose.paragraphs(step.answer, {**case.givens, **exhibit.numbers})
+    formulas = prose.paragraphs(step.formulas, case.givens)
+    folds = (
+        guess.wrong_answers(step, asked),
+        form.fold("Formulas", formulas, key=step.link) if formulas else "",
+    )
+    return [
+        words.tag("h3", prose.sentence(step.claim, case.givens), class_="claim"),
+        form.group(answer, kind="answer"),
+        form.group(*folds, kind="folds"),
+    ]
+
+
+def _control(step: Step, case: Case) -> words.Html:
+    if not step.control:
+        return form.group()
+    names = {str(k): each.name for k, each in enumerate(step.cases)}
+    buttons = form.segments(step.control, "case", names, str(step.cases.index(case)))
+    return form.group(words.tag("b", step.control), buttons, kind="control")
+
+
+def _caption(step: Step, case: Case, exhibit: Exhibit) -> words.Html:
+    """How to read the figure, where it comes from, and whose work a re-created simulator is."""
+    has_cells = any(isinstance(picture, Grid) for picture in exhibit.pictures)
+    parts = [
+        prose.sentence(step.caption, case.givens),
+        words.tag("i", course.lesson_of(step).source),
+        words.say("<br>{}", KEY) if has_cells else "",
+    ]
+    model = oc.MODELS.get(case.settings.function)
+    about = Scene(case.settings, Own()).model.description if model and model.group == "Re-creations" else ""
+    label = about[about.find("A re-creation") :] if "A re-creation" in about else about
+    return words.join([words.paragraph(words.join(parts, " "), "caption"), words.paragraph(label, "note")])

@@ -1,0 +1,135 @@
+"""One step of a lesson: what it asks, what can be changed in it, and how its figure is run."""
+
+import inspect
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from orthocube_app.lessons.exhibit import Exhibit
+from orthocube_app.lessons.figures import FIGURES
+from orthocube_app.lessons.figures.common import call
+from orthocube_app.state.scene import Scene
+from orthocube_app.state.settings import Own, Settings
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One answer to pick. A wrong one has its own reply."""
+
+    text: str
+    reply: str = ""
+    right: bool = False
+
+
+@dataclass(frozen=True)
+class Choices:
+    """A guess among a few answers, of which one is right."""
+
+    choices: tuple[Choice, ...]
+
+
+@dataclass(frozen=True)
+class Number:
+    """A guess that is typed, or marked on a chart.
+
+    Attributes:
+        truth: the name of the figure's number that is guessed. With the ``unit`` "%" it is a share.
+        between: the least and the most that may be guessed.
+        close: how far off a guess may be and still count as close.
+        mark: the axis of the step's last picture on which a click makes the guess, if any.
+    """
+
+    truth: str
+    between: tuple[float, float]
+    close: float
+    too_low: str = ""
+    too_high: str = ""
+    unit: str = ""
+    mark: Literal["", "x", "y"] = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A step at one value of its control.
+
+    Attributes:
+        name: that value as its button gives it; empty in a step with no control.
+        settings: what the figure is drawn from. Its ``tab`` is where the step leads on to.
+        figure, options: a name in ``FIGURES``, and its keyword arguments.
+    """
+
+    name: str
+    settings: Settings
+    figure: str
+    options: Mapping[str, Any]
+
+    @property
+    def givens(self) -> dict[str, float | str]:
+        """What the prose may quote before the figure is known."""
+        now = self.settings
+        options = {name: value for name, value in self.options.items() if isinstance(value, int | float)}
+        return {"n": now.n, "d": now.d, "replicates": now.replicates, "chosen": self.name, **options}
+
+    def run(self, seed: int, executor: Executor | None = None) -> Iterator[Exhibit]:
+        """The exhibit each time it grows; the last is complete."""
+        settings, figure = replace(self.settings, seed=seed), FIGURES[self.figure]
+        if inspect.isgeneratorfunction(figure):
+            yield from figure(Scene(settings, Own()), executor, **self.options)
+        else:
+            yield call(executor, _draw, self.figure, settings, self.options)
+
+    def finished(self, seed: int, executor: Executor | None = None) -> Exhibit:
+        """The complete exhibit."""
+        *_, last = self.run(seed, executor)
+        return last
+
+
+def _draw(figure: str, settings: Settings, options: Mapping[str, Any]) -> Exhibit:
+    exhibit: Exhibit = FIGURES[figure](Scene(settings, Own()), **options)
+    return exhibit
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Step:
+    """One screen of a lesson. docs/teaching.md describes its texts.
+
+    Attributes:
+        link: the lesson's name and the step's number, such as ``nine-points.2``.
+        cases: one for each value of the control, whose label is ``control``.
+        asked: the one that the question is about.
+        given: what shows before the guess: whole pictures by their numbers from 1, and the rest by label.
+        tour: whether it is on the newcomer's path.
+    """
+
+    link: str
+    cases: tuple[Case, ...]
+    asked: Case
+    control: str = ""
+    title: str = ""
+    setup: str = ""
+    question: str
+    guess: Choices | Number | None = None
+    given: frozenset[int | str] = field(default_factory=frozenset)
+    claim: str
+    answer: str
+    caption: str
+    formulas: str = ""
+    tour: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    """A few steps under one title.
+
+    Attributes:
+        summary: its line in the contents.
+        cover: the step whose last picture stands for it there.
+    """
+
+    name: str
+    title: str
+    summary: str
+    source: str
+    steps: tuple[Step, ...]
+    cover: Step

@@ -1,0 +1,137 @@
+// <guess-box>: takes a student's guess, and later sets it against the truth. lessons/guess.py writes its data.
+// A guess never leaves the browser. Its buttons only ask for the step to be revealed.
+import {noteOpened} from "./progress.js"
+
+const guesses = new Map()
+
+const written = (value) => value.toLocaleString("en", {maximumSignificantDigits: 4}).replace("-", "−")
+const withUnit = (text, unit) => unit ? `${text}\u00a0${unit}` : text
+const escaped = (text) => Object.assign(document.createElement("p"), {textContent: text}).innerHTML
+
+// "1,000" is a thousand, as the page writes it, and "0,5" is a half.
+function numberIn(text) {
+  const plain = text.replace("−", "-").replace(/[\s%]/g, "")
+  const isGrouped = /^-?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/.test(plain)
+  return plain ? Number(isGrouped ? plain.replaceAll(",", "") : plain.replace(",", ".")) : NaN
+}
+
+function question({choices, between, unit, axis}) {
+  const skip = (label) => `<button class="quiet" data-action="reveal">${label}</button>`
+  if (choices) {
+    const buttons = choices.map((text, k) => `<button class="long" data-action="reveal" data-choice="${k}">${text}</button>`)
+    return `<div class="choices">${buttons.join("")}</div>${skip("Skip")}`
+  }
+  if (!between) return skip("Show the answer")
+  const range = `${written(between[0])} to ${withUnit(written(between[1]), escaped(unit))}`
+  return `
+    <p class="caption">${axis ? "Click on the chart to mark it, or type" : "Type"} a number from ${range}.</p>
+    <div class="controls">
+      <input type="text" inputmode="${between[0] < 0 ? "text" : "decimal"}" autocomplete="off" aria-label="Your guess">
+      <button class="main" data-commit>Guess</button>${skip("Skip")}
+    </div>
+    <div role="alert"></div>`
+}
+
+const verdict = (kind, lead, rest = "") => `<p class="verdict ${kind}"><b>${lead}</b> ${rest}</p>`
+
+function judgedChoice({choices, replies, right}, chosen) {
+  if (chosen === right) return verdict("right", `✓ Right: ${choices[right]}.`, replies[right])
+  const wrong = chosen === undefined ? "" : verdict("wrong", `✗ You chose: ${choices[chosen]}.`, replies[chosen])
+  return wrong + verdict("", `Answer: ${choices[right]}.`)
+}
+
+function judgedNumber({between, unit, truth, told, close, replies}, guess) {
+  const answer = withUnit(told, escaped(unit))
+  if (guess === undefined) return verdict("", `Answer: ${answer}.`)
+  const [low, high] = [Math.min(between[0], truth), Math.max(between[1], truth)]
+  const scale = low > 0 && high / low >= 100 ? Math.log : (value) => value
+  const at = (value) => `--at: ${(scale(value) - scale(low)) / (scale(high) - scale(low))}`
+  const line = `<div class="number-line" aria-hidden="true">
+    <span class="mine" style="${at(guess)}"><b>you</b></span><span class="true" style="${at(truth)}"><b>truth</b></span></div>`
+  const said = `You said ${written(guess)}; it is ${answer}.`
+  if (Math.abs(guess - truth) <= close) return verdict("right", `✓ ${guess === truth ? "Right" : "Close"}. ${said}`) + line
+  return verdict("wrong", `✗ Too ${guess < truth ? "low" : "high"}. ${said}`, replies[guess < truth ? 0 : 1]) + line
+}
+
+customElements.define("guess-box", class extends HTMLElement {
+  static observedAttributes = ["data-guess"]
+  #data = {}
+  #mark = null
+  #listening
+
+  connectedCallback() {
+    this.#listening = new AbortController()
+    for (const name of ["pointerdown", "pointermove"]) {
+      addEventListener(name, (event) => this.#point(event), {signal: this.#listening.signal, capture: true})
+    }
+    this.onclick = (event) => this.#click(event)
+    this.onkeydown = ({key, target}) => { if (key === "Enter" && target.matches("input")) this.#commit() }
+    this.oninput = () => this.#showMark()
+    this.#showMark()
+  }
+
+  disconnectedCallback() {
+    this.#listening.abort()
+    this.#mark?.setv({location: null}, {sync: false})
+  }
+
+  attributeChangedCallback() {
+    const last = this.#data, data = this.#data = JSON.parse(this.dataset.guess)
+    if (data.isOpen) {
+      const judged = data.choices ? judgedChoice : data.between ? judgedNumber : () => ""
+      const hadFocus = this.contains(document.activeElement)
+      this.innerHTML = `<div tabindex="-1">${judged(data, guesses.get(data.link))}</div>`
+      if (hadFocus) this.firstChild.focus({preventScroll: true})
+    } else if (last.link !== data.link || last.isOpen) {
+      guesses.delete(data.link)
+      this.innerHTML = question(data)
+    }
+    this.#showMark()
+  }
+
+  get #input() { return this.querySelector("input") }
+
+  get #view() { return Bokeh.index.roots.find((view) => view.model.id === this.#data.plot) }
+
+  #click({target}) {
+    const button = target.closest("button"), {link} = this.#data
+    if (button?.matches("[data-commit]")) this.#commit()
+    else if (button) noteOpened(link)
+    if (button?.dataset.choice && !guesses.has(link)) guesses.set(link, Number(button.dataset.choice))
+  }
+
+  #commit() {
+    const guess = numberIn(this.#input.value), {between: [low, high], link} = this.#data
+    if (guess >= low && guess <= high) {
+      guesses.set(link, guess)
+      this.querySelector("[data-action=reveal]").click()
+    } else {
+      this.querySelector("[role=alert]").innerHTML = `<p class="warning">Give a number from ${written(low)} to ${written(high)}, or skip.</p>`
+      this.#input.focus()
+    }
+  }
+
+  #point(event) {
+    const {isOpen, plot, axis, between} = this.#data
+    const place = plot && event.buttons === 1 && event.target.closest?.(`bokeh-plot[data-root="${plot}"]`)
+    if (isOpen || !place || !this.#view || event.target.closest("button")) return
+    const {frame, el} = this.#view, {left, top} = el.getBoundingClientRect()
+    const [x, y] = [event.clientX - left, event.clientY - top]
+    if (!frame.bbox.contains(x, y)) return
+    const value = axis === "x" ? frame.x_scale.invert(x) : frame.y_scale.invert(y)
+    this.#input.value = Math.min(Math.max(Number(value.toPrecision(3)), between[0]), between[1])
+    this.#showMark()
+  }
+
+  // The plot may still be on its way.
+  #showMark() {
+    const {isOpen, link, plot, axis} = this.#data
+    this.#mark?.setv({location: null}, {sync: false})
+    if (!plot || !this.isConnected) return
+    this.#mark = this.#view?.model.center.find((model) => model.name === "guess")
+    if (!this.#mark) return setTimeout(() => this.#showMark(), 100)
+    const value = isOpen ? guesses.get(link) : numberIn(this.#input.value)
+    const location = Number.isFinite(value) ? value : null
+    this.#mark.setv({location, dimension: axis === "x" ? "height" : "width"}, {sync: false})
+  }
+})

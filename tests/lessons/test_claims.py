@@ -1,22 +1,27 @@
-"""Each step's claim, on the numbers that its page shows. Redraw must not break one, so several seeds run.
+"""What each step says, on the numbers that its page shows, at every value of its control and for any seed.
 
-A variance from r normal estimates has relative standard error √(2/r), and a share p has √(p(1−p)/r).
-Tolerances are five of those, and wider where the estimates have heavy tails.
+The tests take the control's ends and the value that is asked about. `make bench ARGS=lessons` takes them
+all, with many seeds. A variance from r normal estimates has relative standard error √(2/r), and a share p
+has √(p(1−p)/r). Tolerances are five of those, and wider where the estimates have heavy tails.
 """
 
 import math
 import pickle
 from functools import cache
+from itertools import permutations
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import integrate, stats
+from scipy.spatial.distance import pdist
 
 import orthocube as oc
-from orthocube_app.lessons import course, prose
+from orthocube_app.lessons import course, guess, prose
+from orthocube_app.lessons.figures import building
+from orthocube_app.lessons.step import Choices
 
-SEEDS = (1, 2, 3)
 CLAIMS = {}
 ISHIGAMI, ISHIGAMI_PAIR = 13.844588, 0.243684
 
@@ -33,45 +38,93 @@ def share_error(p, trials):
     return 5 * math.sqrt(p * (1 - p) / trials)
 
 
+def share(name):
+    """A control's value that is named like "40 %"."""
+    return float(name.removesuffix(" %")) / 100
+
+
 def series(exhibit, label, kind=None, place=0):
     return next(s for s in exhibit.pictures[place].series if s.label == label and kind in (None, s.kind))
 
 
 @cache
 def shown(link, seed):
-    *_, exhibit = course.steps()[link].run(seed)
-    return exhibit
+    """The exhibit that a step asks about."""
+    return course.steps()[link].asked.finished(seed)
+
+
+def filled(points, boxes):
+    """How many boxes of a grid hold a run."""
+    return len({tuple(row) for row in (points * boxes).astype(int)})
+
+
+def missed(exhibit, place=0):
+    """The share of the intervals on a chart that are drawn as missing the truth, which they must."""
+    truth, lines = series(exhibit, "Truth", place=place).y[0], {}
+    for label in ("Holds it", "Misses it"):
+        low, high, _ = np.reshape(series(exhibit, label, "line", place).y, (-1, 3)).T
+        lines[label] = (low <= truth) & (truth <= high)
+    assert lines["Holds it"].all() and not lines["Misses it"].any()
+    return len(lines["Misses it"]) / sum(map(len, lines.values()))
 
 
 @claim("nine-points.1")
 def _(v, exhibit):
-    assert v.stratified_empty == 0 and v.stratified_full == 1
-    assert v.random_usual == approx(9 * (8 / 9) ** 9, abs=5 / math.sqrt(v.trials))
-    assert v.random_full == approx(math.factorial(9) / 9**9, abs=share_error(0.001, v.trials))
-    assert v.random_empty == 9 - len(
-        {tuple(row) for row in (exhibit.pictures[0].design.points * 3).astype(int)}
-    )
+    n, chance = v.n, math.factorial(v.n) / v.n**v.n
+    assert v.stratified_empty == 0 and v.stratified_full == 1 and 0.3 < v.random_usual / n < 0.37
+    assert v.random_usual == approx(n * (1 - 1 / n) ** n, abs=5 * math.sqrt(n / 4 / v.trials))
+    assert v.random_full == approx(chance, abs=share_error(max(chance, 0.001), v.trials))
+    assert v.random_empty == n - filled(exhibit.pictures[0].design.points, math.isqrt(n))
 
 
 @claim("nine-points.2")
 def _(v, exhibit):
+    n, q, error = v.n, math.isqrt(v.n), 5 * math.sqrt(v.n / 2 / v.trials)
     assert v.lhs_gaps == 0
-    assert v.stratified_gaps == sum(
-        9 - len(set(x)) for x in (exhibit.pictures[0].design.points.T * 9).astype(int)
-    )
-    assert v.lhs_usual == approx(9 * math.comb(6, 3) / math.comb(9, 3), abs=5 / math.sqrt(v.trials))
+    assert v.stratified_gaps == sum(n - filled(x[:, None], n) for x in exhibit.pictures[0].design.points.T)
+    assert v.stratified_missed == approx(2 * n * (1 - 1 / q) ** q, abs=error)
+    assert v.lhs_usual == approx(n * math.comb(n - q, q) / math.comb(n, q), abs=error)
 
 
 @claim("nine-points.3")
 def _(v, exhibit):
-    assert oc.audit(exhibit.pictures[0].design.points).is_latin
-    assert (v.gaps, v.empty, v.pairings) == (0, 6, 362_880) and v.correlation > 0.95
+    assert oc.audit(exhibit.pictures[1].design.points).is_latin and v.correlation > 0.75
+    assert (v.gaps, v.empty, v.pairings) == (0, v.n - math.isqrt(v.n), approx(math.factorial(v.n)))
 
 
 @claim("nine-points.4")
 def _(v, exhibit):
+    q = math.isqrt(v.n)
+    chance = math.factorial(q) ** (2 * q) / math.factorial(v.n)
     assert (v.oa_lhs_full, v.oa_lhs_empty, v.oa_lhs_gaps) == (1, 0, 0) and v.lhs_empty > 0
-    assert v.lhs_full == approx(6**6 / math.factorial(9), abs=share_error(0.13, v.trials))
+    assert v.lhs_full == approx(chance, abs=share_error(max(chance, 0.001), v.trials))
+
+
+@claim("build-it.1")
+def _(v, exhibit):
+    assert v.latin == approx(math.prod(range(1, v.n + 1))) and v.all_but_one == v.n - 1
+    assert oc.audit(exhibit.pictures[1].design.points).is_latin
+
+
+@claim("build-it.2")
+def _(v, exhibit):
+    assert filled(exhibit.pictures[1].design.points, v.side) == v.n and v.balanced < v.latin
+    if v.n <= 9:
+        cells = np.array(list(permutations(range(v.n)))) // v.side * v.side + np.arange(v.n) // v.side
+        assert v.balanced == (np.sort(cells) == np.arange(v.n)).all(axis=1).sum()
+
+
+@claim("build-it.3")
+def _(v, exhibit):
+    assert v.best < v.balanced <= v.latin and v.best_elsewhere < 1.2 * v.balanced
+    x, y, width, mean = hill = exhibit.pictures[0].hills[0]
+
+    def height(a, b):
+        return math.exp(-((a - x) ** 2 + (b - y) ** 2) / (2 * width**2))
+
+    assert mean == approx(integrate.dblquad(height, 0, 1, 0, 1)[0])
+    error = building.typical_error(np.array([[0.2, 0.7]]), hill[None])
+    assert error == approx(100 * abs(height(0.2, 0.7) / mean - 1))
 
 
 @claim("many-draws.1")
@@ -89,7 +142,7 @@ def _(v, exhibit):
         (v.lhs_mean, v.lhs_sd),
     ):
         assert mean == approx(v.truth, abs=5 * sd / math.sqrt(v.replicates))
-    assert v.lhs_sd < v.stratified_sd < v.random_sd
+    assert max(v.lhs_sd, v.stratified_sd) < 0.7 * v.random_sd and v.side**v.d == v.n
 
 
 @claim("many-draws.3")
@@ -98,7 +151,7 @@ def _(v, exhibit):
     assert all((model(points + 0.1 * step) < model(points)).all() for step in np.eye(2))
     assert v.covariance < 0 and v.lhs_worth > v.n
     assert v.lhs_measured == approx(
-        v.random_variance + 63 / 64 * v.covariance, rel=variance_error(v.replicates)
+        v.random_variance + (v.n - 1) / v.n * v.covariance, rel=variance_error(v.replicates)
     )
     rows = {(row.method, row.n): row.variance for row in exhibit.pictures[0].study.measurements}
     assert all(rows["lhs", n] < rows["random", n] for _, n in rows)
@@ -106,77 +159,107 @@ def _(v, exhibit):
 
 @claim("many-draws.4")
 def _(v, exhibit):
-    assert v.lhs_sd < v.random_sd == approx(math.sqrt(0.25 / 16), rel=variance_error(4000) / 2)
-    assert (
-        v.random_expected == approx(v.variance * 15 / 16) and v.random_expected < v.lhs_expected < v.variance
-    )
+    assert v.lhs_sd < v.random_sd == approx(math.sqrt(0.25 / v.n), rel=variance_error(4000) / 2)
+    assert v.random_expected == approx(v.variance * (v.n - 1) / v.n)
+    assert v.random_expected < v.lhs_expected < v.variance
     # Y² has a standard deviation under 2, and (Y − 1)² under 0.7.
-    assert (v.random_square, v.lhs_square) == approx((v.square, v.square), abs=5 * 2 / math.sqrt(16 * 4000))
-    assert (v.random_s2, v.lhs_s2) == approx(
-        (v.random_expected, v.lhs_expected), abs=3.5 / math.sqrt(16 * 4000)
-    )
+    error = 5 / math.sqrt(v.n * 4000)
+    assert (v.random_square, v.lhs_square) == approx((v.square, v.square), abs=2 * error)
+    assert (v.random_s2, v.lhs_s2) == approx((v.random_expected, v.lhs_expected), abs=0.7 * error)
 
 
 @claim("main-effects.1")
 def _(v, exhibit):
-    assert (v.variance, v.interactions, v.pairs) == approx((ISHIGAMI, ISHIGAMI_PAIR, ISHIGAMI_PAIR), rel=1e-5)
-    assert exhibit.pictures[0].explanation.parts.first_order[2] == approx(0, abs=1e-12)
+    assert v.additive + v.interactions == approx(1) and 0 < v.interactions < 0.5
+    if v.chosen == "Ishigami":
+        assert (v.variance, v.interactions, v.pairs) == approx(
+            (ISHIGAMI, ISHIGAMI_PAIR, ISHIGAMI_PAIR), rel=1e-5
+        )
+        assert exhibit.pictures[0].explanation.parts.first_order[2] == approx(0, abs=1e-12)
 
 
 @claim("main-effects.2")
 def _(v, exhibit):
-    assert (v.residual, v.pairs) == approx((0.4, 0.3 / 8**2))
+    assert v.residual == approx(share(v.chosen)) and v.variance == approx(1)
+    assert v.total == approx(v.residual + v.pairs + v.within) == approx(v.n * v.divided)
     assert abs(v.total - v.exact) < abs(v.first - v.exact) / 10
-    simulated = series(exhibit, "Simulated").y
-    assert simulated == approx(series(exhibit, "Theorem 3").y, rel=1.5 * variance_error(4000))
+    simulated = series(exhibit, "Latin, simulated").y
+    assert simulated == approx(series(exhibit, "Latin, by formula").y, rel=1.5 * variance_error(4000))
     assert simulated[-1] == approx(v.residual, rel=variance_error(4000))
 
 
 @claim("main-effects.3")
 def _(v, exhibit):
     assert v.n - 1 <= v.lhs_worth < v.n
-    assert v.lhs_measured == approx(1 / 15, rel=variance_error(v.replicates))
+    assert v.lhs_measured == approx(1 / v.lhs_worth, rel=variance_error(v.replicates))
 
 
 @claim("main-effects.4")
 def _(v, exhibit):
-    assert v.limit == approx(math.sqrt(ISHIGAMI * ISHIGAMI_PAIR / v.n), rel=1e-5)
-    assert v.measured == approx(v.limit, rel=variance_error(v.trials) / 2)
-    assert v.inside == approx(0.95, abs=share_error(0.95, v.trials))
+    if v.chosen == "moderate":
+        assert v.measured == approx(v.limit, rel=variance_error(v.trials) / 2) and v.skewness < 0.5
+        assert v.inside == approx(0.95, abs=share_error(0.95, v.trials))
+    elif v.chosen == "extreme":
+        assert v.skewness > 2 and v.below > 0.5 + share_error(0.5, v.trials)
+    else:
+        assert 0.5 < v.skewness < 2
 
 
 @claim("error-bars.1")
 def _(v, exhibit):
-    assert v.iid_coverage > 0.999 and v.too_wide > 3 and v.additive_too_wide > 80
+    assert v.iid_coverage > 0.995 and v.too_wide > 2 and missed(exhibit) < 0.05
 
 
 @claim("error-bars.2")
 def _(v, exhibit):
-    assert v.coverage == approx(0.95, abs=share_error(0.95, v.trials)) and v.margin < v.iid_margin / 2
+    assert v.coverage == approx(0.95, abs=share_error(0.95, v.trials))
+    assert missed(exhibit) == approx(0.05, abs=share_error(0.95, 50))
+    assert v.margin < v.iid_margin / 2 or v.hypercubes == 2
 
 
 @claim("error-bars.3")
 def _(v, exhibit):
-    formula, simulated = series(exhibit, "(A.11)").y, series(exhibit, "Simulated").y
+    formula, simulated = series(exhibit, "By formula").y, series(exhibit, "Simulated").y
     assert simulated == approx(formula, rel=variance_error(2000))
-    assert formula[3] < 1.15 * formula[0] and v.most_times > 3
+    assert 0 < v.extra < v.most_times - 1 and v.best * v.each == v.n
     assert 2 < v.best < v.most and v.two_times > 3
 
 
 @claim("error-bars.4")
 def _(v, exhibit):
-    assert v.truth < v.fitted < 1.3 * v.truth and v.iid > 1.9 * v.truth
+    assert 0.9 * v.truth < v.fitted < 1.3 * v.truth and v.iid > 1.9 * v.truth
+
+
+@claim("error-bars.5")
+def _(v, exhibit):
+    assert v.truth == approx(share(v.chosen), rel=0.01) and v.student <= 1 - v.none + 1e-12
+    assert v.made > 0.95 - share_error(0.95, v.trials) and missed(exhibit, 1) <= missed(exhibit)
+    if v.truth < 0.02:
+        chance = (1 - v.truth) ** v.runs
+        assert v.none == approx(chance, abs=share_error(chance, v.trials)) and v.student < 0.8
+
+
+@claim("error-bars.6")
+def _(v, exhibit):
+    assert v.held == round(v.trials * (1 - missed(exhibit, 1))) >= stats.binom.ppf(1e-4, v.trials, 0.95)
+    assert v.width <= 1 + 1e-12
+    assert v.width < 0.5 if v.n == 49 else v.rough > 0 or v.n > 20
 
 
 @claim("weights-and-bias.1")
 def _(v, exhibit):
-    assert v.weighted == approx(v.truth, abs=5 * 0.02 / math.sqrt(4000)) and v.plain > 1.4 * v.truth
+    for label, centre in (("Plain", v.plain), ("Weighted", v.weighted)):
+        heap = series(exhibit, label, place=1)
+        assert np.trapezoid(heap.x * heap.y, heap.x) == approx(centre, abs=5 * 0.03 / math.sqrt(4000))
+    assert v.weighted == approx(v.truth, rel=1e-4) and v.corner == approx(v.cut**2)
+    assert v.plain == approx(v.truth, rel=1e-4) if v.cut == 0.5 else v.plain > 1.2 * v.truth
 
 
 @claim("weights-and-bias.2")
 def _(v, exhibit):
-    assert v.equal < v.tilted < v.proportional < 1 < v.lopsided
-    expected = [1, v.lopsided, v.proportional, v.tilted, v.equal]
+    assert v.equal < v.tilted < v.proportional < 1 and v.corner + 3 * v.each == v.n
+    assert v.crowded > 2 or v.corner < 22
+    expected = [1, v.crowded, v.proportional, v.tilted, v.equal]
     assert series(exhibit, "Simulated").x == approx(expected, rel=1.5 * variance_error(4000))
 
 
@@ -189,7 +272,11 @@ def _(v, exhibit):
 
 @claim("weights-and-bias.4")
 def _(v, exhibit):
-    assert v.gauss < v.centred / 5 and (v.centred_fall, v.gauss_fall) == approx((4, 16), rel=0.02)
+    assert (
+        v.gauss / v.centred == approx(v.left)
+        and v.left < 0.25
+        and (v.centred_fall, v.gauss_fall) == approx((4, 16), rel=0.02)
+    )
 
 
 @claim("dependent-inputs.1")
@@ -199,18 +286,19 @@ def _(v, exhibit):
 
 @claim("dependent-inputs.2")
 def _(v, exhibit):
-    assert v.iman_conover > 10 * v.truth and v.stein < 3 * v.truth
+    assert v.iman_conover > 8 * v.truth and v.stein < v.iman_conover / 2
+    assert abs(v.correlation) < 5 * 1.3 / math.sqrt(v.n)  # A U's rank correlation varies more than a cloud's.
 
 
 @claim("dependent-inputs.3")
 def _(v, exhibit):
-    assert v.known == v.reordered == 0 and v.empirical < v.drawn
+    assert v.known == v.reordered == 0 and (v.empirical < v.drawn / 2 or v.records < 20_000)
 
 
 @claim("dependent-inputs.4")
 def _(v, exhibit):
-    assert v.few_bias > 5 * v.truth and 0 < v.many_bias < v.truth / 3
-    assert v.constant == approx(0.4, abs=0.04) and v.rmse > v.random_rmse
+    assert v.bias == approx(v.constant / v.n, rel=0.2) and v.rmse > v.random_rmse
+    assert v.constant == approx(0.4, abs=0.04)
 
 
 @claim("u-designs.1")
@@ -226,7 +314,7 @@ def _(v, exhibit):
 
 @claim("u-designs.3")
 def _(v, exhibit):
-    assert (v.pairs, v.first_balanced, v.second_balanced) == (28, 28, 0)
+    assert v.pairs == v.first_balanced == math.comb(v.d, 2) and v.second_balanced == 0 and v.grid == 7**v.d
     assert v.second_share == approx(math.comb(42, 7) / math.comb(49, 7), abs=share_error(0.3, v.second_cells))
 
 
@@ -237,29 +325,61 @@ def _(v, exhibit):
 
 @claim("pairs.1")
 def _(v, exhibit):
-    assert (v.before, v.after, v.empty) == (2 * (16 - 4), 0, 0)
+    assert (v.before, v.after, v.empty) == (2 * (v.n - v.levels), 0, 0) and v.levels * v.sharing == v.n
 
 
 @claim("pairs.2")
 def _(v, exhibit):
     theory = exhibit.pictures[0].explanation.predictions
     assert theory["oa-lhs"].by_order[1] < theory["lhs"].by_order[1] / 10
-    assert theory["oa-lhs"].by_order[2] > 0.8 * theory["oa-lhs"].variance and v.oa_lhs_left < v.lhs_left / 2
+    assert v.triples == approx(share(v.chosen), abs=1e-9) and v.oa_lhs_left < v.oa_left < v.lhs_left
+    assert 1.1 * v.triples < v.oa_lhs_left < 1.5 * v.triples + v.pairs / 10
 
 
 @claim("pairs.3")
 def _(v, exhibit):
     line, points = (series(exhibit, "OA-based Latin", kind).y for kind in ("line", "points"))
-    assert (v.limit, v.latin, v.random) == approx((0.1, 0.4, 1))
+    assert (v.limit, v.latin, v.random) == approx((share(v.chosen), 0.4, 1))
     assert (np.diff(line) < 0).all() and v.limit < v.at_many < 1.15 * v.limit
-    assert points == approx(line, rel=1.5 * variance_error(2000))
+    assert points == approx(line, rel=1.5 * variance_error(v.trials))
 
 
 @claim("pairs.4")
 def _(v, exhibit):
     assert v.measured == approx(v.predicted, abs=5 * v.error)
-    assert v.times == approx(49, rel=variance_error(1000))
+    assert v.times == approx(v.n, rel=1.5 * variance_error(1000))
     assert min(series(exhibit, "Simulated", place=1).y) > 0
+
+
+@claim("one-draw.1")
+def _(v, exhibit):
+    model, points = oc.get_model("mixer", d=3), exhibit.pictures[0].draw.design.points
+    assert v.error == approx(model(points).mean() - v.truth) == approx(v.mains + v.others)
+    # A main effect at one run is the mean over a fine grid of the other two inputs.
+    grid = (np.indices((40, 40)).reshape(2, -1).T + 0.5) / 40
+    mains = [model(np.insert(grid, j, x, axis=1)).mean() for j in range(3) for x in points[:, j]]
+    assert v.mains == approx(3 * np.mean(mains), abs=0.002) and v.main_share == approx(0.6)
+
+
+@claim("one-draw.2")
+def _(v, exhibit):
+    mains, pairs = {"Random": (1, 1), "Latin": (1 / v.n, 1), "OA-based Latin": (1 / v.n, 0.2)}[v.chosen]
+    assert (v.mains_left, v.pairs_left) == approx((mains, pairs), rel=0.15)
+
+
+@claim("one-draw.3")
+def _(v, exhibit):
+    assert (v.filled, v.cubes) == (filled(exhibit.pictures[0].design.points, 5), 125) == (25, 125)
+    assert v.pairs_left < 0.2 and v.triples_left > 1
+
+
+@claim("one-draw.4")
+def _(v, exhibit):
+    solid = exhibit.pictures[0]
+    assert (
+        v.filled == v.cubes == filled(solid.design.points[:, solid.trio], 3) == v.n and v.triples_left < 0.5
+    )
+    assert v.chosen == ", ".join(f"x{j + 1}" for j in solid.trio)
 
 
 @claim("exact-variance.1")
@@ -269,22 +389,22 @@ def _(v, exhibit):
 
 @claim("exact-variance.2")
 def _(v, exhibit):
-    assert (
-        v.miss < 1e-12 and v.pair_25 == 0 and v.triple_25 == approx(1 + 9 / 16) and v.triple_50 < v.triple_25
-    )
-    assert [sum(row[1:5]) for row in exhibit.table[1:]] == [n * n for n in (5, 10, 25, 50)]
+    q = math.isqrt(v.n)
+    assert v.miss < 1e-12 and v.pair_single == 0 and v.triple_single == approx(1 + (2 * q - 1) / (q - 1) ** 2)
+    assert v.triple_double < v.triple_single
+    assert [sum(row[1:5]) for row in exhibit.table[1:]] == [n * n for n in (q, 2 * q, v.n, 2 * v.n)]
 
 
 @claim("exact-variance.3")
 def _(v, exhibit):
-    assert v.miss < 1e-12 < v.counted and v.strength == 0 and v.count == 6 * 24 * 24
+    assert v.miss < 1e-12 < v.counted and v.strength < 2 and v.count == 6 * 24 * 24
 
 
 @claim("exact-variance.4")
 def _(v, exhibit):
     assert v.simulated == approx(v.exact, rel=variance_error(4000))
-    assert (v.customary, v.patterson, v.factor) == approx((v.exact, v.exact / 5, 5))
-    assert np.ptp(series(exhibit, "Theorem 1").y) < 1e-12
+    assert (v.customary, v.patterson, v.factor) == approx((v.exact, v.exact / v.n**0.5, v.n**0.5))
+    assert np.ptp(series(exhibit, "Exact").y) < 1e-12
 
 
 @claim("other-arrays.1")
@@ -296,7 +416,8 @@ def _(v, exhibit):
 def _(v, exhibit):
     points = exhibit.pictures[0].design.points
     assert oc.OrthogonalArray.from_table((points[:, :3] * 5).astype(int)).strength == 2
-    assert oc.audit(points[:, 3:]).is_latin and v.exact < v.latin
+    assert oc.audit(points[:, 3:]).is_latin and v.inside == approx(share(v.chosen))
+    assert v.exact == approx((1 - v.inside) * v.latin, rel=0.01)
     assert v.simulated == approx(v.exact, rel=variance_error(4000)) and v.approximate == approx(
         v.exact, rel=0.15
     )
@@ -309,6 +430,37 @@ def _(v, exhibit):
     assert v.weight > v.sound and v.without == 0 and v.found < 100
 
 
+@claim("beyond-arrays.1")
+def _(v, exhibit):
+    empty = [v.n - filled(grid.design.points, (v.across, v.up)) for grid in exhibit.pictures]
+    assert empty == [v.oa_lhs_empty, v.sobol_empty] and v.sobol_empty == 0
+    assert v.oa_lhs_empty == 0 or v.across in (2, 8)
+
+
+@claim("beyond-arrays.2")
+def _(v, exhibit):
+    rows = {(row.method, row.n): row.variance for row in exhibit.pictures[0].study.measurements}
+    gains = [rows["lhs", n] / rows["halton", n] for n in (10, 50, 500)]
+    assert 0.5 < gains[0] < 2 < gains[1] < gains[2] / 3
+    assert v.halton_worth == approx(1 / v.halton_measured, rel=1.5 * variance_error(v.replicates))
+
+
+@claim("beyond-arrays.3")
+def _(v, exhibit):
+    before, after = (grid.design.points for grid in exhibit.pictures)
+    assert (np.sort(before, axis=0) == np.sort(after, axis=0)).all() and v.latin == 2
+    assert (v.before, v.after) == approx((pdist(before).min(), pdist(after).min()))
+    _, old, new = exhibit.table[1 + ["maximin", "discrepancy", "correlation"].index(v.chosen)]
+    assert new > old if v.chosen == "maximin" else new < old
+
+
+@claim("beyond-arrays.4")
+def _(v, exhibit):
+    assert v.miss == approx(math.hypot(v.bias, v.sd), rel=0.01)
+    if v.chosen != "correlation":
+        assert abs(v.bias) > 2.5 * v.margin and v.sd < v.plain_sd
+
+
 @claim("blowdown.1")
 def _(v, exhibit):
     assert v.times == 201 and v.miss < v.sd / math.sqrt(v.n)
@@ -316,7 +468,7 @@ def _(v, exhibit):
 
 @claim("blowdown.2")
 def _(v, exhibit):
-    assert v.lhs < 0.3 and v.lhs < v.stratified < 1
+    assert v.lhs < 0.25 and v.lhs < v.stratified < 1
 
 
 @claim("blowdown.3")
@@ -361,21 +513,30 @@ def _(v, exhibit):
     assert v.ours_time_outside < plain["ours_time_outside"] * (1 + variance_error(200))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("link", course.steps())
-def test_the_claim_holds(link, seed):
-    exhibit = shown(link, seed)
-    CLAIMS[link](SimpleNamespace(**{**course.steps()[link].givens, **exhibit.numbers}), exhibit)
+def check(step, case, seed):
+    """The claim, and that all the prose has its numbers. Returns the exhibit."""
+    exhibit = shown(step.link, seed) if case is step.asked else case.finished(seed)
+    known = {**case.givens, **exhibit.numbers}
+    CLAIMS[step.link](SimpleNamespace(**known), exhibit)
+    assert "{" not in prose.paragraphs(step.answer, known) + prose.table(exhibit.table)
+    assert all(map(math.isfinite, exhibit.numbers.values()))
+    return exhibit
+
+
+@pytest.mark.parametrize("step", course.steps().values(), ids=course.steps())
+def test_the_claim_holds_at_both_ends_of_the_control_and_after_redraw(step):
+    exhibits = [check(step, step.asked, seed) for seed in (1, 2)]
+    assert exhibits[0].is_random == (len({pickle.dumps(exhibit.pictures) for exhibit in exhibits}) > 1)
+    for case in {step.cases[0], step.cases[-1]} - {step.asked}:
+        check(step, case, 3)
+    for exhibit in exhibits:
+        assert "{" not in guess.wrong_answers(step, exhibit.numbers)
+        if not isinstance(step.guess, Choices):
+            (low, high), truth = step.guess.between, guess.truth_of(step.guess, exhibit.numbers)
+            assert low - 1e-9 <= truth <= high + 1e-9
+            assert step.guess.too_low or truth - step.guess.close <= low
+            assert step.guess.too_high or truth + step.guess.close >= high
 
 
 def test_no_check_is_left_over_from_a_step_that_has_gone():
     assert set(CLAIMS) == set(course.steps())
-
-
-@pytest.mark.parametrize("link", course.steps())
-def test_the_answer_fills_in_and_redraw_is_offered_only_where_it_does_something(link):
-    step, exhibits = course.steps()[link], [shown(link, seed) for seed in SEEDS]
-    for exhibit in exhibits:
-        page = prose.paragraphs(step.answer, {**step.givens, **exhibit.numbers}) + prose.table(exhibit.table)
-        assert "{" not in page and all(map(math.isfinite, exhibit.numbers.values()))
-    assert exhibits[0].is_random == (len({pickle.dumps(exhibit.pictures) for exhibit in exhibits}) > 1)

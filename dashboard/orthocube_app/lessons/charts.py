@@ -9,6 +9,7 @@ from bokeh.models import (
     CustomJS,
     DataRange1d,
     HBar,
+    Label,
     Legend,
     LegendItem,
     Line,
@@ -19,7 +20,7 @@ from bokeh.models import (
 
 from orthocube_app.lessons.exhibit import Chart, Series
 from orthocube_app.plots.labels import COLOURS
-from orthocube_app.plots.style import INK, METHOD_STYLES, TRUTH, Plot, name_ticks
+from orthocube_app.plots.style import FONT, INK, METHOD_STYLES, TRUTH, Plot, name_ticks
 
 _MARKERS = {
     **{method: style.marker for method, style in METHOD_STYLES.items()},
@@ -37,6 +38,15 @@ legend.setv({ncols}, {sync: false})
 """
 _MOST_MARKERS = 12
 _BAR = 0.32
+_GUESS = "#e0306a"
+_GUESS_LABEL: dict[str, Any] = {
+    "text_color": _GUESS,
+    "text_font": FONT,
+    "text_font_style": "bold",
+    "x_offset": 6,
+    "y_offset": 4,
+    "syncable": False,
+}
 
 
 def _build_of(chart: Chart, is_narrow: bool) -> tuple[object, ...]:
@@ -80,7 +90,8 @@ class ChartPlot(Plot):
             legend = Legend(items=items, location="top_left", margin=0, padding=3)
             plot.add_layout(folding(legend, plot, max(map(len, self._entries))), "above")
         # The student's mark, which static/guess.js places.
-        plot.add_layout(Span(name="guess", line_color="#d55e00", line_width=3, syncable=False))
+        plot.add_layout(Span(name="guess", line_color=_GUESS, line_width=3, syncable=False))
+        plot.add_layout(Label(name="guess-label", text="your guess", visible=False, x=0, y=0, **_GUESS_LABEL))
 
     def suits(self, chart: Chart, is_narrow: bool) -> bool:
         """Whether ``update`` can take this chart."""
@@ -101,7 +112,8 @@ class ChartPlot(Plot):
                 if is_marker:
                     renderer.glyph.size = 10 if len(columns["x"]) <= 60 else 6
         for label, entry in self._entries.items():
-            entry.visible = label not in chart.withheld
+            has_marks = any(len(renderer.data_source.data["x"]) for renderer in entry.renderers)
+            entry.visible = has_marks and label not in chart.withheld
         for axis, ends in ((self.figure.x_range, chart.x_range), (self.figure.y_range, chart.y_range)):
             if ends:
                 axis.update(start=ends[0], end=ends[1])

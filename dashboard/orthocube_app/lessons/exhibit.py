@@ -173,6 +173,12 @@ def level(y: float, x: ArrayLike, label: str, look: str = "truth") -> Series:
     return Series("line" if look == "truth" else "dotted", [np.min(x), np.max(x)], [y, y], look, label)
 
 
+def chosen(n: float, series: Sequence[Series]) -> Series:
+    """An upright line through these series at the n that the control has chosen."""
+    heights = np.concatenate([np.asarray(each.y, float) for each in series])
+    return Series("faint", [n, n], [np.nanmin(heights), np.nanmax(heights)], "theory")
+
+
 def strands(x: ArrayLike, y: ArrayLike) -> tuple[ArrayLike, ArrayLike]:
     """Many curves, one a row, as the x and y of one broken line."""
     across, up = (

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import orthocube as oc
 from orthocube_app.lessons import course, guess, prose
-from orthocube_app.lessons.exhibit import Chart, Exhibit, Grid
+from orthocube_app.lessons.exhibit import Chart, Grid
 from orthocube_app.lessons.exhibit_box import ExhibitBox
 from orthocube_app.lessons.step import Case, Step
 from orthocube_app.state.scene import Scene
@@ -41,7 +41,8 @@ def screen(
         form.group(status, kind="status"),
         kind="above",
     )
-    caption = _caption(step, shown, box.exhibit) if box.exhibit and box.case is shown else None
+    is_drawn = box.exhibit is not None and box.case is shown
+    caption = _caption(step, box, is_open=asked is not None) if is_drawn else None
     figure = form.group(above, box.html(caption, words.as_text(words.safe(title))), kind="evidence")
     return form.group(text, figure, kind="body" if asked is None else "body opened")
 
@@ -70,13 +71,16 @@ def _control(step: Step, case: Case) -> words.Html:
     return form.group(words.tag("b", step.control), buttons, kind="control")
 
 
-def _caption(step: Step, case: Case, exhibit: Exhibit) -> words.Html:
+def _caption(step: Step, box: ExhibitBox, *, is_open: bool) -> words.Html:
     """How to read the figure, where it comes from, and whose work a re-created simulator is."""
+    case, exhibit = box.case, box.exhibit
+    assert case is not None and exhibit is not None
     has_cells = any(isinstance(picture, Grid) for picture in exhibit.pictures)
     parts = [
-        prose.sentence(step.caption, case.givens),
-        words.tag("i", course.lesson_of(step).source),
-        words.say("<br>{}", KEY) if has_cells else "",
+        prose.sentence(step.key, case.givens),
+        prose.sentence(step.caption, case.givens) if is_open else "",
+        words.tag("i", course.lesson_of(step).source) if is_open else "",
+        words.say("<span class='cells'>{}</span>", KEY) if has_cells else "",
     ]
     model = oc.MODELS.get(case.settings.function)
     about = Scene(case.settings, Own()).model.description if model and model.group == "Re-creations" else ""

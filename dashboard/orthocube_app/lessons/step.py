@@ -113,7 +113,8 @@ class Step:
     given: frozenset[int | str] = field(default_factory=frozenset)
     claim: str
     answer: str
-    caption: str
+    key: str = ""
+    caption: str = ""
     formulas: str = ""
     tour: bool = False
 

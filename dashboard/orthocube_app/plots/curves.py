@@ -4,7 +4,17 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from bokeh.models import CustomJS, CustomJSTickFormatter, HoverTool, Legend, LegendItem, Range1d, Span
+from bokeh.models import (
+    CustomJS,
+    CustomJSTickFormatter,
+    FixedTicker,
+    HoverTool,
+    Legend,
+    LegendItem,
+    NoOverlap,
+    Range1d,
+    Span,
+)
 
 import orthocube as oc
 from orthocube_app.plots.readings import Curve, curves_of, is_improved, theory_of
@@ -60,6 +70,11 @@ class CurvesPlot(Plot):
         )
         plot = self.figure
         plot.axis.formatter = CustomJSTickFormatter(code=_TICK)
+        # Over less than two decades, Bokeh's own ticks are evenly spaced in n, and bunch at the right.
+        plot.xaxis.ticker = plot.xgrid.ticker = FixedTicker(
+            ticks=[k * 10**p for p in range(6) for k in (1, 2, 5)]
+        )
+        plot.xaxis.major_label_policy = NoOverlap()
         look = ("colour", "marker", "fill", "label")
         told = ("method", "replicates", "measured", "interval", "predicted", "slope")
         self._bands = empty_source("xs", "ys", "colour")

@@ -99,6 +99,7 @@ def actuator_table(scene: Scene, *, number: int, trials: int = 400) -> Exhibit:
             if by == "ours"
             else Series("points", shares, y, "theory", "The paper")
         )
+    series.append(Series("dotted", [1, 1], [0.5, y[-1] - 0.5], "random", "Random runs"))
     what = "Latin hypercube's variance" if number == 2 else "Mean squared error after the transform"
     chart = Chart(
         series[::-1], f"{what}, as a share of random runs'", rows=[*_FUNCTIONS.values()], x_range=(0, 1.1)

@@ -6,7 +6,7 @@ import numpy as np
 
 import orthocube as oc
 from orthocube.papers import stein
-from orthocube_app.lessons.exhibit import Chart, Exhibit, Series
+from orthocube_app.lessons.exhibit import Chart, Exhibit, Series, chosen
 from orthocube_app.lessons.figures.common import correlation_of, gaps
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.state.scene import Scene
@@ -83,6 +83,7 @@ def rank_bias(scene: Scene, *, sizes: Sequence[int], trials: int = 2000) -> Exhi
         Series("marked", sizes, found.bias, "first", "Made Latin: bias"),
         Series("marked", sizes, found.random_rmse, "random", "As they came: typical miss"),
     ]
+    series.append(chosen(scene.settings.n, series))
     numbers = {
         "truth": found.truth,
         "bias": found.bias[here],

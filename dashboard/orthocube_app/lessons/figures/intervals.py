@@ -23,11 +23,14 @@ def _chart(
     """The first few studies, each an estimate on a line between its ``ends``."""
     centres, ends = centres[:most], ends[:most]
     x, holds = np.arange(1, len(centres) + 1), _holds(ends, truth)
-    series = []
-    for chosen, look, label in ((holds, "lhs", "Holds it"), (~holds, "first", "Misses it")):
-        series.append(Series("line", *strands(x[chosen, None], ends[chosen]), look, label))
-        series.append(Series("points", x[chosen], centres[chosen], look, label))
-    return Chart([level(truth, x, "Truth"), *series], "Study", "Estimate and interval", title, y_range=span)
+    series = [
+        level(truth, x, "Truth"),
+        Series("points", x, centres, "lhs", "Estimate"),
+        Series("line", *strands(x[holds, None], ends[holds]), "lhs", "Holds it"),
+        Series("line", *strands(x[~holds, None], ends[~holds]), "first", "Misses it"),
+        Series("points", x[~holds], centres[~holds], "first", "Misses it"),
+    ]
+    return Chart(series, "Study", "Estimate and interval", title, y_range=span)
 
 
 def _span(*ends: Floats) -> tuple[float, float]:

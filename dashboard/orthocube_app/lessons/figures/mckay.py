@@ -67,11 +67,12 @@ def weights(scene: Scene, *, cut: float, counts: Sequence[int], trials: int = 40
     spread = Chart(
         [*heaps, upright(truth, heaps)], "Estimated mean", title=f"{trials:,} samples", x_range=(0, 3 * truth)
     )
+    means = mckay.stratified_variance(model, strata, counts).means
     numbers = {
         "corner": strata.probabilities[0],
         "corner_runs": counts[0] / sum(counts),
-        "plain": plain.mean(),
-        "weighted": weighted.mean(),
+        "plain": np.average(means, weights=counts),
+        "weighted": np.average(means, weights=strata.probabilities),
         "truth": truth,
     }
     return Exhibit([square, spread], numbers)

@@ -163,13 +163,17 @@ def joined_array(scene: Scene, *, trials: int = 4000) -> Exhibit:
         "latin": oc.predict_variance(model, "lhs", now.n, centered=True).variance,
     }
     numbers = {name: round(variance, 14) for name, variance in numbers.items()}
-    titles = ("◆ Quick sum", "◆ Exact", "◆ Simulated", "▲ Latin hypercube")
-    table: Rows = [["Design", "Variance"], *map(list, zip(titles, numbers.values(), strict=True))]
+    bars = [
+        Series("bars", [numbers["latin"]], [0], "lhs", "Latin"),
+        Series("bars", [numbers["exact"]], [-1], "oa", "Joined"),
+        Series("points", [numbers["simulated"]], [-1], "theory", "Simulated"),
+    ]
+    chart = Chart(bars, "Variance of the estimate", rows=["▲", "◆"], x_range=(0, 1.1 * numbers["latin"]))
     orthogonal = array.levels.count(array.levels[0])
     effects = {inputs: part for inputs, part in oc.anova(model).effects.items() if len(inputs) > 1}
     inside = sum(part for inputs, part in effects.items() if max(inputs) < orthogonal) / sum(effects.values())
     numbers |= {"orthogonal": orthogonal, "others": now.d - orthogonal, "inside": inside}
-    return Exhibit([Matrix(scene.design, scene.rival)], numbers, table)
+    return Exhibit([Matrix(scene.design, scene.rival), chart], numbers)
 
 
 def coincidence(scene: Scene) -> Exhibit:

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+import orthocube as oc
 from orthocube.papers import stein
 from orthocube_app.lessons.exhibit import Chart, Exhibit, Series, heap, level, upright
 from orthocube_app.lessons.figures.common import estimates
@@ -64,9 +65,18 @@ def normal_limit(scene: Scene, *, trials: int = 4000) -> Exhibit:
         "inside": np.mean(np.abs(found.estimates - found.mean) <= 1.96 * found.deviation),
     }
     span = (found.mean - 4 * found.deviation, found.mean + 5 * found.deviation)
-    return Exhibit(
-        [Chart([made, bell, upright(found.mean, [made, bell])], "Estimated mean", x_range=span)], numbers
-    )
+    runs = scene.model(oc.sample("sobol", 4096, scene.model.d, rng=0).points)
+    single = heap(runs[runs <= np.quantile(runs, 0.99)], "random", bins=30)
+    pictures = [
+        Chart([single], "Output, up to its 99th percentile", title="Single runs"),
+        Chart(
+            [made, bell, upright(found.mean, [made, bell])],
+            "Estimated mean",
+            title=f"Averages of {scene.settings.n} runs",
+            x_range=span,
+        ),
+    ]
+    return Exhibit(pictures, numbers)
 
 
 def splitting(scene: Scene, *, splits: Sequence[int], trials: int = 2000) -> Exhibit:

@@ -8,7 +8,7 @@ import numpy as np
 
 import orthocube as oc
 from orthocube.papers import tang
-from orthocube_app.lessons.exhibit import Chart, Exhibit, Grid, Matrix, Picture, Series, level
+from orthocube_app.lessons.exhibit import Chart, Exhibit, Grid, Matrix, Picture, Series, chosen, level
 from orthocube_app.lessons.figures.common import LABELS, cells, estimates, gaps
 from orthocube_app.state.scene import Scene
 
@@ -83,6 +83,7 @@ def additive_gap(scene: Scene, *, levels: Sequence[int], trials: int = 2000) -> 
     rng, sizes = np.random.default_rng(scene.settings.seed), [q * q for q in levels]
     arrays = [oc.orthogonal_array(scene.model.d, levels=q, n=q * q) for q in levels]
     found = [tang.additive_gap(scene.model, array, replicates=trials, rng=rng) for array in arrays]
+    n = scene.settings.n
     variances = [
         Series("marked", sizes, [gap.array_variance for gap in found], "oa", LABELS["oa"]),
         Series("marked", sizes, [gap.u_variance for gap in found], "oa-lhs", LABELS["oa-lhs"]),
@@ -92,9 +93,17 @@ def additive_gap(scene: Scene, *, levels: Sequence[int], trials: int = 2000) -> 
         Series("points", sizes, [gap.measured for gap in found], "first", "Simulated"),
     ]
     pictures = [
-        Chart(variances, "Sample size n", "Simulated variance", log="xy", x_ticks=sizes),
-        Chart(differences, "Sample size n", "Difference of the two variances", log="xy", x_ticks=sizes),
+        Chart(
+            [*variances, chosen(n, variances)], "Sample size n", "Simulated variance", log="xy", x_ticks=sizes
+        ),
+        Chart(
+            [*differences, chosen(n, differences)],
+            "Sample size n",
+            "Difference of the two variances",
+            log="xy",
+            x_ticks=sizes,
+        ),
     ]
-    here = found[sizes.index(scene.settings.n)]
+    here = found[sizes.index(n)]
     numbers = {"predicted": here.predicted, "measured": here.measured, "error": here.standard_error}
     return Exhibit(pictures, {**numbers, "times": here.array_variance / here.u_variance})

@@ -56,7 +56,7 @@ function judgedNumber({between, unit, truth, told, close, replies}, guess) {
 customElements.define("guess-box", class extends HTMLElement {
   static observedAttributes = ["data-guess"]
   #data = {}
-  #mark = null
+  #marks = []
   #listening
 
   connectedCallback() {
@@ -72,7 +72,7 @@ customElements.define("guess-box", class extends HTMLElement {
 
   disconnectedCallback() {
     this.#listening.abort()
-    this.#mark?.setv({location: null}, {sync: false})
+    this.#hideMark()
   }
 
   attributeChangedCallback() {
@@ -123,15 +123,20 @@ customElements.define("guess-box", class extends HTMLElement {
     this.#showMark()
   }
 
+  #hideMark() { this.#marks.forEach((part) => part?.setv({visible: false}, {sync: false})) }
+
   // The plot may still be on its way.
   #showMark() {
     const {isOpen, link, plot, axis} = this.#data
-    this.#mark?.setv({location: null}, {sync: false})
+    this.#hideMark()
     if (!plot || !this.isConnected) return
-    this.#mark = this.#view?.model.center.find((model) => model.name === "guess")
-    if (!this.#mark) return setTimeout(() => this.#showMark(), 100)
-    const value = isOpen ? guesses.get(link) : numberIn(this.#input.value)
-    const location = Number.isFinite(value) ? value : null
-    this.#mark.setv({location, dimension: axis === "x" ? "height" : "width"}, {sync: false})
+    const [line, label] = this.#marks = ["guess", "guess-label"].map((name) => this.#view?.model.center.find((part) => part.name === name))
+    if (!line) return setTimeout(() => this.#showMark(), 100)
+    const location = isOpen ? guesses.get(link) : numberIn(this.#input.value), isAcross = axis === "x"
+    if (!Number.isFinite(location)) return
+    const place = isAcross ? {x: location, x_units: "data", y: 0.8 * this.#view.frame.bbox.height, y_units: "screen"}
+      : {x: 20, x_units: "screen", y: location, y_units: "data"}
+    line.setv({visible: true, location, dimension: isAcross ? "height" : "width"}, {sync: false})
+    label.setv({visible: true, ...place}, {sync: false})
   }
 })

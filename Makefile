@@ -3,13 +3,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench screenshots check-install check-lowest check-newest
+.PHONY: run test test-course lint bench screenshots check-install check-lowest check-newest
 
 run: $(VENV)/.with-app
 	$(BIN)/orthocube $(ARGS)
 
 test: $(VENV)/.with-test
 	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+# Every step of every lesson in the browser, in the tab and exported.
+test-course: $(VENV)/.with-test
+	$(BIN)/pytest --numprocesses 2 -m whole_course tests/browser/test_whole_course.py $(ARGS)
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .

@@ -12,7 +12,7 @@ def tab_times(browser, server, seed):
     """A seed of its own keeps a visit's study out of the shared cache."""
     times = {}
     with new_tab(browser, server.url) as tab:
-        open_page(tab, f"seed={seed}")
+        open_page(tab, f"seed={seed}&lesson=nine-points.1")
         for name, words in [
             ("Strata", None),
             ("Variance", "Finished"),

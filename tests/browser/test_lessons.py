@@ -1,99 +1,135 @@
-import os
-from pathlib import Path
+"""The Lessons tab's own workings. test_whole_course.py goes through every step."""
 
+import re
+
+import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from orthocube_app.lessons import course
+from orthocube_app.lessons.figures.building import typical_error
+from tests.browser.student import SCROLLING, said, wait_until_drawn, work_through
+from tests.browser.test_everyone import serious_faults
 
-_SCROLLING = """() => {
-  const found = [], look = (root) => root.querySelectorAll("*").forEach((element) => {
-    const scrolls = /auto|scroll/.test(getComputedStyle(element).overflowY)
-    const shown = element.clientHeight && element.clientWidth && element.getBoundingClientRect().right > 0
-    if (scrolls && shown && element.checkVisibility({visibilityProperty: true})) {
-      const {scrollHeight, clientHeight, scrollWidth, clientWidth} = element
-      const over = Math.max(scrollHeight - clientHeight, scrollWidth - clientWidth)
-      if (over > 1) found.push(`${element.className} by ${over}px`)
-    }
-    if (element.shadowRoot) look(element.shadowRoot)
-  })
-  look(document)
-  return found
+MARK = """() => {
+  const mark = [...Bokeh.documents[0].all_models].find((model) => model.name === "guess" && model.visible)
+  return mark?.location
 }"""
 
 
-def answer(app):
-    return app.page.locator(".answer")
+@pytest.fixture
+def body(app):
+    return app.page.locator(".lessons .body")
 
 
-def settle(app, link):
-    expect(app.page.get_by_role("heading", name=course.steps()[link].claim)).to_be_visible()
-    expect(answer(app)).not_to_be_empty()
-    expect(app.page.locator("progress").locator("visible=true")).to_have_count(0)
+def arrive(app, link):
+    step = course.find(link).step
+    expect(app.page.locator(".question")).to_contain_text(said(step.question, step.asked))
+    expect(app.page.locator("progress, .unready")).to_have_count(0)
+    return step
 
 
-def test_every_step_has_its_figures_and_fits_a_projector(app):
-    """Set ORTHOCUBE_SHOTS to a folder to keep a screenshot of each."""
+def test_a_newcomer_is_led_to_the_tour_and_this_browser_keeps_the_progress(app, body):
+    app.open().page.evaluate("localStorage.clear()")
+    app.page.locator(".newcomer").click()
+    app.click("Take the fifteen-minute tour")
+    for link in ("tour.1", "tour.2"):
+        for _ in work_through(body, arrive(app, link)):
+            assert app.page.evaluate(SCROLLING) == []
+        app.page.keyboard.press("ArrowRight")
+    arrive(app, "tour.3")
+    assert serious_faults(app) == []
+    app.page.keyboard.press("ArrowLeft")
+    wait_until_drawn(body)
+    expect(body.locator(".verdict.wrong")).to_be_visible()
+    assert serious_faults(app) == []
+
     app.open("tab=lessons")
-    for k, (link, step) in enumerate(course.steps().items()):
-        if k:
-            app.click("Next")
-        settle(app, link)
-        count = len(list(step.run(1))[-1].pictures)
-        plots = app.wait_for_plots(count)
-        if folder := os.environ.get("ORTHOCUBE_SHOTS"):
-            app.page.wait_for_timeout(400)
-            app.page.screenshot(path=Path(folder, f"{k:02}-{link}.png"))
-        assert all(plot["bottom"] <= 720 and plot["right"] <= 1280 for plot in plots), link
-        assert app.page.evaluate(_SCROLLING) == [], link
-        assert not k or f"lesson={link}" in app.page.url
-        expect(app.page.get_by_role("alert").locator("visible=true")).to_have_count(0)
-        if "re-creation" in course.lesson_of(step).title:
-            app.see("A re-creation:")
-    expect(app.page.get_by_role("button", name="Next", exact=True)).to_be_disabled()
+    first = app.page.locator(".card").first
+    expect(first.get_by_role("img", name="2 of 4 steps done")).to_be_visible()
+    app.click("Forget them")
+    expect(first.get_by_role("img", name="0 of 4 steps done")).to_be_visible()
 
 
-def test_a_lecturer_folds_the_answer_redraws_and_shares_the_step(app):
+def test_a_guess_is_marked_on_the_chart_and_set_against_the_truth(app, body):
+    app.open("tab=lessons&lesson=main-effects.2")
+    step = arrive(app, "main-effects.2")
+    assert step.claim not in app.page.content()
+    app.type("Your guess", "lots")
+    app.see("Give a number from 0 to 1.1, or skip.")
+    app.page.mouse.click(*app.pixel("lesson", (16, 0.8)))
+    marked = float(app.field("Your guess").input_value())
+    assert marked == pytest.approx(0.8, abs=0.01) == app.page.evaluate(MARK)
+    app.click("Guess")
+    wait_until_drawn(body)
+    app.see(f"✗ Too high. You said {marked:g}; it is 0.400. {step.guess.too_high}")
+    assert app.page.evaluate(MARK) == marked
+
+
+def test_the_board_judges_and_scores_runs_as_the_library_does(app, body):
+    app.open("tab=lessons&lesson=build-it.3")
+    board = arrive(app, "build-it.3").asked.finished(1).pictures[0]
+    body.locator("run-board svg").focus()
+
+    def place(cells):
+        at = np.zeros(2, int)
+        for cell in cells:
+            for keys, by in zip((("Left", "Right"), ("Down", "Up")), cell - at, strict=True):
+                for _ in range(abs(by)):
+                    app.page.keyboard.press(f"Arrow{keys[int(by > 0)]}")
+            app.page.keyboard.press("Space")
+            at = cell
+
+    cells = np.array([(i, 3 * i % 9 + i // 3) for i in range(9)])
+    place(cells)
+    score = typical_error((cells + 0.5) / 9, board.hills)
+    expect(body.get_by_role("status")).to_contain_text(f"✓ Latin. ✓ Balanced. Typical error {score:#.3g}")
+    app.click("Clear")
+    box = body.locator("run-board rect").first.bounding_box()
+    for up in (0.2, 0.8):
+        app.page.mouse.click(box["x"] + 5, box["y"] + up * box["height"])
+    expect(body.get_by_role("status")).to_contain_text(
+        "Not Latin: 1 crowded slice. ✗ Not balanced: 1 crowded cell"
+    )
+
+
+def test_a_lecturer_opens_every_answer_redraws_and_shares_the_step(app, body):
     app.open("tab=lessons&lesson=many-draws.1")
-    settle(app, "many-draws.1")
-    first, points = answer(app).inner_text(), app.wait_for("strata-points")
+    app.page.get_by_label("Show all answers").check()
+    wait_until_drawn(body)
+    answer = body.locator(".answer")
+    first, points = answer.inner_text(), app.wait_for("strata-points")
     app.click("Redraw")
-    expect(answer(app)).not_to_have_text(first, use_inner_text=True)
-    settle(app, "many-draws.1")
-    redrawn = answer(app).inner_text()
+    expect(answer).not_to_have_text(first, use_inner_text=True)
+    wait_until_drawn(body)
+    redrawn = answer.inner_text()
     assert app.source("strata-points")["x"] != points["x"]
 
     app.click("Copy link")
     app.see("Copied.")
     link = app.page.evaluate("navigator.clipboard.readText()")
-    app.page.get_by_label("Fold answers").click()
     app.click("Previous")
-    settle(app, "nine-points.4")
-    expect(answer(app)).to_be_hidden()
-    app.unfold("Answer")
-    expect(answer(app)).to_be_visible()
+    expect(body.locator(".claim")).to_have_text(course.steps()["build-it.3"].claim)
 
-    app.open(link.split("?")[1])
-    expect(answer(app)).to_have_text(redrawn, use_inner_text=True)
+    app.open(link.split("?")[1]).click("Skip")
+    expect(answer).to_have_text(redrawn, use_inner_text=True)
     formula = app.page.locator("math mfrac").first
     expect(formula).to_be_hidden()
     app.unfold("Formulas")
     expect(formula).to_be_visible()
     top, bottom = (formula.locator("> *").nth(k).bounding_box() for k in (0, 1))
     assert top["y"] + top["height"] <= bottom["y"]
-    assert not app.page.evaluate("performance.getEntries().some((entry) => /mathjax/i.test(entry.name))")
 
 
 def test_a_step_leads_into_another_tab_and_back(app):
     app.open("tab=lessons&lesson=no-such.9&seed=7")
-    app.see("There is no step “no-such.9”, so this is the first.")
-    settle(app, "nine-points.1")
-    app.choose("Lesson", "8. What an array removes")
-    settle(app, "pairs.1")
-    expect(app.page.get_by_text("There is no step")).to_have_count(0)
+    app.see("There is no step “no-such.9”. Choose one here.")
+    app.page.get_by_role("button", name=re.compile("What an array removes")).click()
+    arrive(app, "pairs.1")
     app.click("Open in Strata")
     app.see("each of the 4 × 4 coarse cells holds exactly one run")
     assert all(part in app.page.url for part in ("method=oa-lhs", "n=16", "seed=7", "stage=latin"))
     app.tab("Lessons")
-    settle(app, "pairs.1")
+    arrive(app, "pairs.1")
     app.click("3")
-    settle(app, "pairs.3")
+    arrive(app, "pairs.3")

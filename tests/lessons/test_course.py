@@ -1,6 +1,7 @@
 import re
 import subprocess
 import sys
+from collections import Counter
 from dataclasses import asdict
 from importlib import import_module
 from operator import attrgetter
@@ -14,9 +15,12 @@ from hypothesis import strategies as st
 
 import orthocube as oc
 from orthocube_app.lessons import course, prose
+from orthocube_app.lessons.exhibit_box import ExhibitBox
 from orthocube_app.lessons.figures import FIGURES
 from orthocube_app.lessons.figures.common import LABELS
 from orthocube_app.lessons.mathml import mathml
+from orthocube_app.lessons.screen import screen
+from orthocube_app.lessons.step import Choices
 from orthocube_app.plots.style import METHOD_STYLES
 from orthocube_app.state import links, rules
 from orthocube_app.state.settings import Own, Settings
@@ -25,40 +29,86 @@ DOCS = Path(__file__).parents[2] / "docs"
 EXAMPLE = re.search(r"```toml\n(.*?)```", (DOCS / "teaching.md").read_text(encoding="utf-8"), re.S)[1]
 
 
-def test_the_course_is_ten_to_twelve_short_lessons_that_use_every_figure():
-    assert 10 <= len(course.lessons()) <= 12
-    assert all(2 <= len(lesson.steps) <= 4 for lesson in course.lessons())
-    assert {step.figure for step in course.steps().values()} == set(FIGURES)
+# The steps of each lesson in the first release, to which people's handouts link.
+RELEASED = {
+    "nine-points": 4, "many-draws": 4, "main-effects": 4, "error-bars": 4, "weights-and-bias": 4,
+    "dependent-inputs": 4, "u-designs": 4, "pairs": 4, "exact-variance": 4, "other-arrays": 3,
+    "blowdown": 4, "actuator": 4,
+}  # fmt: skip
+
+
+def test_the_lessons_are_short_and_use_every_figure():
+    assert all(3 <= len(lesson.steps) <= 6 and lesson.summary for lesson in course.lessons())
+    assert {step.asked.figure for step in course.steps().values()} == set(FIGURES)
+    assert 5 <= len(course.tour().steps) <= 8
 
 
 def test_a_link_names_a_step_or_a_lesson():
-    assert course.find("").link == "nine-points.1"
+    assert all(course.find(f"{name}.{count}") for name, count in RELEASED.items())
     assert course.find("pairs").link == "pairs.1"
-    assert course.find("pairs.3").link == "pairs.3"
-    assert course.find("pairs.9") is None and course.find("nothing") is None
+    assert course.find("pairs.3").step is course.steps()["pairs.3"]
+    assert course.find("tour.2").step is course.tour().steps[1]
+    assert course.find("pairs.9") is None and course.find("nothing") is None and course.find("") is None
+
+
+def test_the_right_choice_has_no_usual_place_and_every_wrong_one_has_its_reply():
+    asked = [step.guess.choices for step in course.steps().values() if isinstance(step.guess, Choices)]
+    places = Counter([choice.right for choice in choices].index(True) for choices in asked)
+    assert max(places.values()) < 0.45 * len(asked)
+    assert all(choice.reply for choices in asked for choice in choices if not choice.right)
 
 
 @pytest.mark.parametrize("step", course.steps().values(), ids=course.steps())
 def test_a_step_renders_and_opens_another_tab_with_nothing_moved(step):
-    for text in (step.claim, step.question, step.caption, step.formulas):
-        assert not re.search(r"[{}$\\]", prose.paragraphs(text, step.givens))
-    changes = {**asdict(step.settings), "lesson": step.link}
-    settings, notes = rules.changed(Settings(function="borehole", d=12, n=121), Own(), **changes)
-    assert (asdict(settings), notes) == (changes, []) and settings.tab != "lessons"
-    assert links.decode(dict(parse_qsl(links.encode(settings))), Own()) == (settings, [])
+    assert step.title and step.setup and step.guess
+    for case in step.cases:
+        for text in (
+            step.title,
+            step.setup,
+            step.claim,
+            step.question,
+            step.key,
+            step.caption,
+            step.formulas,
+        ):
+            shown = re.sub(r"<mo[ >].*?</mo>", "", prose.paragraphs(text, case.givens))
+            assert not re.search(r"[{}$\\]", shown)
+        changes = {**asdict(case.settings), "lesson": step.link}
+        settings, notes = rules.changed(Settings(function="borehole", d=12, n=121), Own(), **changes)
+        assert (asdict(settings), notes) == (changes, []) and settings.tab != "lessons"
+        assert links.decode(dict(parse_qsl(links.encode(settings))), Own()) == (settings, [])
 
 
 @pytest.mark.parametrize("step", course.steps().values(), ids=course.steps())
 def test_no_result_is_typed_into_an_answer(step):
-    names = r"\{\w+(:.)?\}|\((A|\d)\.\d+\)|(Theorem|Corollary) \d|95\s%|the paper's do at 1\.4"
+    names = r"\{\w+(:.)?\}|\bx\d|n − 1|95\s%|the paper's do at\s1\.4"
     assert not re.search(r"[0-9]", re.sub(names, "", step.answer))
 
 
-def test_the_example_in_the_manual_is_a_working_lesson(tmp_path):
-    (path := tmp_path / "13-my-lesson.toml").write_text(EXAMPLE, encoding="utf-8")
+def test_a_lesson_in_the_first_format_still_opens(tmp_path):
+    text = """title = "Old"
+    [[steps]]
+    claim = "It narrows"
+    question = "Does it?"
+    answer = "To {lhs_sd}."
+    caption = "Heaps."
+    formulas = '$$\\bar{Y} = \\frac{1}{n} ∑_i Y_i$$'
+    figure = "study"
+    options = { show = "spread" }
+    settings = { method = "lhs", replicates = 100 }"""
+    (path := tmp_path / "13-old.toml").write_text(text, encoding="utf-8")
     (step,) = course.read_lesson(path).steps
-    *_, exhibit = step.run(1)
-    assert step.link == "my-lesson.1"
+    box, exhibit = ExhibitBox(), step.asked.finished(1)
+    box.show(step.asked, exhibit)
+    assert "It narrows" in screen(step, step.asked, box, exhibit.numbers)
+    assert "It narrows" not in screen(step, step.asked, box, None)
+
+
+def test_the_example_in_the_manual_is_a_working_lesson(tmp_path):
+    (path := tmp_path / "16-my-lesson.toml").write_text(EXAMPLE, encoding="utf-8")
+    (step,) = course.read_lesson(path).steps
+    exhibit = step.asked.finished(1)
+    assert step.link == "my-lesson.1" and [case.settings.n for case in step.cases] == [49, 121]
     assert prose.number(exhibit.numbers["lhs_sd"]) in prose.paragraphs(step.answer, exhibit.numbers)
 
 
@@ -66,11 +116,14 @@ def test_the_example_in_the_manual_is_a_working_lesson(tmp_path):
     ("old", "new", "message"),
     [
         ('figure = "study"', 'figure = "pie"', "choose among grids"),
-        ("title =", "name =", "lacks 'title'"),
+        ('title = "Water', 'name = "Water', "lacks 'title'"),
         ("show =", "shew =", "shew"),
         ("n = 49", "n = 50", "n moved from 50 to 49"),
         ("n = 49", "size = 49", "size"),
         ("claim =", "claim", "line"),
+        (", right = true", "", "exactly one choice"),
+        ('set = "n"', 'set = "colour"', "neither an option nor a setting"),
+        ("[49, 121]", "[64, 121]", "must list its own n, 49"),
     ],
 )
 def test_a_faulty_lesson_is_refused_by_name(tmp_path, old, new, message):
@@ -88,9 +141,9 @@ def test_numbers_and_markup():
 
 
 def test_a_formula_has_the_structure_that_was_written():
-    (row,) = ElementTree.fromstring(mathml(r"\frac{x_i^2}{n} < ∑_j a"))
-    assert [part.tag for part in row] == ["mfrac", "mo", "munder", "mi"]
-    assert [part.text for part in row.find("mfrac/mrow/msubsup")] == ["x", "i", "2"]
+    formula = ElementTree.fromstring(re.sub(' xmlns=".*?"', "", mathml(r"\frac{x_i^2}{n} ± ∑_j a")))
+    assert [part.tag for part in formula[0]] == ["mfrac", "mo", "msub", "mi"]
+    assert [part.text for part in formula.find(".//mfrac//msubsup")] == ["x", "i", "2"]
 
 
 @given(
@@ -100,7 +153,7 @@ def test_a_formula_has_the_structure_that_was_written():
 )
 def test_any_formula_is_well_formed_or_refused(tokens):
     try:
-        assert ElementTree.fromstring(mathml(" ".join(tokens))).tag == "math"
+        assert ElementTree.fromstring(mathml(" ".join(tokens))).tag.endswith("math")
     except oc.OrthocubeError as error:
         assert "correct it" in str(error)
 

@@ -51,7 +51,7 @@ def tour() -> Lesson:
     """The steps that a newcomer should see first, as a lesson of their own."""
     chosen = tuple(step for step in steps().values() if step.tour)
     summary = "The main ideas in a few steps. Each asks you to guess before it shows the answer."
-    return Lesson(TOUR, "The fifteen-minute tour", summary, "", chosen, chosen[0])
+    return Lesson(TOUR, "The fifteen-minute tour", summary, chosen, chosen[0])
 
 
 def places(*among: Lesson) -> list[Place]:
@@ -67,11 +67,6 @@ def _by_link() -> dict[str, Place]:
 def find(link: str) -> Place | None:
     """Where this link leads. A lesson's name alone means its first step."""
     return _by_link().get(link) or _by_link().get(f"{link}.1")
-
-
-def lesson_of(step: Step) -> Lesson:
-    """The lesson whose file holds a step."""
-    return next(lesson for lesson in lessons() if step in lesson.steps)
 
 
 def title_of(lesson: Lesson) -> str:

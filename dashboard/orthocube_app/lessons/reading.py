@@ -30,13 +30,13 @@ def read_lesson(path: Path) -> Lesson:
                 f"name it with small letters, digits and hyphens, but not {' or '.join(_RESERVED)}"
             )
         text = tomllib.loads(path.read_text(encoding="utf-8"))
-        shared = text.get("settings", {})
-        steps = tuple(_step(f"{name}.{k}", shared, **step) for k, step in enumerate(text["steps"], 1))
+        shared, usual = text.get("settings", {}), {"title": text["title"], "source": text.get("source", "")}
+        steps = tuple(
+            _step(f"{name}.{k}", shared, **(usual | step)) for k, step in enumerate(text["steps"], 1)
+        )
         if not 1 <= (cover := text.get("cover", 1)) <= len(steps):
             raise ValueError(f"it has no step {cover}")
-        return Lesson(
-            name, text["title"], text.get("summary", ""), text.get("source", ""), steps, steps[cover - 1]
-        )
+        return Lesson(name, text["title"], text.get("summary", ""), steps, steps[cover - 1])
     except KeyError as missing:
         raise oc.OrthocubeError(f"The lesson {path.name} lacks {missing}; add it.") from None
     except (TypeError, ValueError) as error:

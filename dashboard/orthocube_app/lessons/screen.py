@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 import orthocube as oc
-from orthocube_app.lessons import course, guess, prose
+from orthocube_app.lessons import guess, prose
 from orthocube_app.lessons.exhibit import Chart, Grid
 from orthocube_app.lessons.exhibit_box import ExhibitBox
 from orthocube_app.lessons.step import Case, Step
@@ -28,7 +28,7 @@ def screen(
     shown = box.case if box.case in step.cases else case
     aside = "" if shown is step.asked else f" (Asked with {step.control.lower()}: {step.asked.name}.)"
     question = words.say("<p><b>{}</b>{}</p>", prose.sentence(step.question, step.asked.givens), aside)
-    title = prose.sentence(step.title, shown.givens) or course.lesson_of(step).title
+    title = prose.sentence(step.title, shown.givens)
     text = form.group(
         words.tag("h2", title),
         form.group(prose.paragraphs(step.setup, shown.givens), kind="setup"),
@@ -79,7 +79,7 @@ def _caption(step: Step, box: ExhibitBox, *, is_open: bool) -> words.Html:
     parts = [
         prose.sentence(step.key, case.givens),
         prose.sentence(step.caption, case.givens) if is_open else "",
-        words.tag("i", course.lesson_of(step).source) if is_open else "",
+        words.tag("i", step.source) if is_open else "",
         words.say("<span class='cells'>{}</span>", KEY) if has_cells else "",
     ]
     model = oc.MODELS.get(case.settings.function)

@@ -115,6 +115,7 @@ class Step:
     answer: str
     key: str = ""
     caption: str = ""
+    source: str = ""
     formulas: str = ""
     tour: bool = False
 
@@ -131,6 +132,5 @@ class Lesson:
     name: str
     title: str
     summary: str
-    source: str
     steps: tuple[Step, ...]
     cover: Step

@@ -12,11 +12,16 @@ from tests.browser.driving import Server, launch, new_tab
 
 ROOT = Path(__file__).parents[2]
 PROJECTOR, MONITOR, PHONE = (1280, 720), (1920, 1080), (390, 844)
+README = {
+    "projections": "tab=projections",
+    "variance": "tab=variance",
+    "lesson": "tab=lessons&lesson=main-effects.2",
+}
 
 
 def wanted(everything):
     if not everything:
-        return [(f"assets/{tab}.png", PROJECTOR, f"tab={tab}") for tab in ("projections", "variance")]
+        return [(f"assets/{name}.png", PROJECTOR, query) for name, query in README.items()]
     return [
         (f"screenshots/{tab}-{size[0]}-{theme}.png", size, f"tab={tab}&theme={theme}")
         for tab, size, theme in itertools.product(TABS, (PROJECTOR, MONITOR, PHONE), ("light", "dark"))
@@ -29,6 +34,9 @@ def main():
         for path, size, query in wanted("--all" in sys.argv):
             with new_tab(browser, server.url, size) as app:
                 app.open(query)
+                if query == README["lesson"]:
+                    app.type("Your guess", 0.15)
+                    app.see("Too low.")
                 expect(app.page.locator("progress").locator("visible=true")).to_have_count(0)
                 app.page.wait_for_timeout(1000)
                 app.page.screenshot(path=ROOT / path, full_page=size == PHONE)

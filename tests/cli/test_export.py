@@ -14,7 +14,8 @@ from orthocube_app.lessons import course, export
 def short_course(monkeypatch):
     first = course.lessons()[:1]
     monkeypatch.setattr(course, "lessons", lambda: first)
-    monkeypatch.setattr(course, "tour", lambda: course.Lesson("tour", "Tour", "", first[0].steps[:1], None))
+    tour = course.Lesson("tour", "Tour", "", first[0].steps[:1], None)
+    monkeypatch.setattr(course, "tour", lambda: tour)
 
 
 def stopped_after_a_page(stop):

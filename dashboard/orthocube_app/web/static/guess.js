@@ -57,6 +57,7 @@ customElements.define("guess-box", class extends HTMLElement {
   static observedAttributes = ["data-guess"]
   #data = {}
   #marks = []
+  #isCommitted = false
   #listening
 
   connectedCallback() {
@@ -83,7 +84,7 @@ customElements.define("guess-box", class extends HTMLElement {
       this.innerHTML = `<div tabindex="-1">${judged(data, guesses.get(data.link))}</div>`
       if (hadFocus) this.firstChild.focus({preventScroll: true})
     } else if (last.link !== data.link || last.isOpen) {
-      guesses.delete(data.link)
+      this.#isCommitted = false
       this.innerHTML = question(data)
     }
     this.#showMark()
@@ -94,16 +95,22 @@ customElements.define("guess-box", class extends HTMLElement {
   get #view() { return Bokeh.index.roots.find((view) => view.model.id === this.#data.plot) }
 
   #click({target}) {
-    const button = target.closest("button"), {link} = this.#data
+    const button = target.closest("button")
     if (button?.matches("[data-commit]")) this.#commit()
-    else if (button) noteOpened(link)
-    if (button?.dataset.choice && !guesses.has(link)) guesses.set(link, Number(button.dataset.choice))
+    else if (button) this.#keep(button.dataset.choice && Number(button.dataset.choice))
+  }
+
+  // The first click counts, though the question stays up until its answer arrives. To skip is to keep nothing.
+  #keep(guess) {
+    if (!this.#isCommitted) guesses.set(this.#data.link, guess)
+    this.#isCommitted = true
+    noteOpened(this.#data.link)
   }
 
   #commit() {
-    const guess = numberIn(this.#input.value), {between: [low, high], link} = this.#data
+    const guess = numberIn(this.#input.value), [low, high] = this.#data.between
     if (guess >= low && guess <= high) {
-      guesses.set(link, guess)
+      this.#keep(guess)
       this.querySelector("[data-action=reveal]").click()
     } else {
       this.querySelector("[role=alert]").innerHTML = `<p class="warning">Give a number from ${written(low)} to ${written(high)}, or skip.</p>`

@@ -115,3 +115,12 @@ FORMS = st.sampled_from(["({} + {})", "({} - {})^2", "{} * {}", "if(z < 0.6, {},
 def test_any_such_formula_equals_its_expansion(formula):
     model, points = model_of(formula), np.random.default_rng(1).random((50, 3))
     assert typed.typed_terms(model)(points) == pytest.approx(model(points), abs=1e-9)
+
+
+@pytest.mark.parametrize("formula", ["x1^2 + x3^2 < 1", "x1 * x3", "1 / sqrt(x3) + x1"])
+def test_an_input_that_a_formula_does_not_name_has_no_effect_at_all(formula):
+    model = oc.Model.from_formula(formula, dict.fromkeys(("x1", "x2", "x3", "x4"), (0, 1)))
+    parts, budget = oc.anova(model), oc.error_budget(model, oc.sample("random", 20, 4, rng=1))
+    absent = [inputs for inputs in parts.effects if {1, 3} & set(inputs)]
+    assert not any(parts.effects[inputs] or budget.effects[inputs] for inputs in absent)
+    assert not parts.total[[1, 3]].any() and parts.total[2] > 0

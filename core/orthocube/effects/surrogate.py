@@ -12,6 +12,7 @@ from orthocube._common import MAX_SQUARED, Floats, check_size, check_span, whole
 from orthocube.effects.polynomials import polynomial_basis
 from orthocube.effects.selection import sparse_fit
 from orthocube.errors import ModelError
+from orthocube.models.formula import Formula
 from orthocube.models.model import Model, require_scalar
 from orthocube.models.products import ProductSum
 
@@ -28,17 +29,26 @@ def is_constant(outputs: Floats) -> bool:
     return bool(np.ptp(outputs) <= 8 * np.finfo(np.float64).eps * np.abs(outputs).max())
 
 
+def _fitted_columns(model: Model) -> list[int]:
+    """The inputs that the function can depend on. A fit to any other would give it effects by chance."""
+    active = list(range(model._active))
+    if isinstance(model.function, Formula):
+        return [j for j in active if model.names[j] in model.function.used] or active
+    return active
+
+
 def _design(model: Model) -> tuple[Floats, Floats]:
     """Points to fit, points to judge by, and probes far out in one input each; and the judges' weights."""
     from scipy.stats import qmc
 
-    d = whole("d for a fitted ANOVA", model._active, high=_MOST_INPUTS)
+    columns = np.array(_fitted_columns(model))
+    d = whole("d for a fitted ANOVA", len(columns), high=_MOST_INPUTS)
     points = np.full((_BULK + TAIL_POINTS, model.d), 0.5)
     counts = enumerate((FITTED_POINTS, HELD_OUT_POINTS, TAIL_POINTS), start=1)
-    points[:, :d] = np.vstack([qmc.Sobol(d, rng=seed).random(count) for seed, count in counts])
+    points[:, columns] = np.vstack([qmc.Sobol(d, rng=seed).random(count) for seed, count in counts])
     probes, (near, far) = np.arange(TAIL_POINTS), _TAIL_SCORES
     scores = near + (far - near) * (probes + 0.5) / TAIL_POINTS
-    points[_BULK + probes, probes // 2 % d] = ndtr(scores * (-1) ** probes)
+    points[_BULK + probes, columns[probes // 2 % d]] = ndtr(scores * (-1) ** probes)
     chances = np.exp(-(scores**2) / 2) / math.sqrt(2 * math.pi) * (far - near) * 2 * d / TAIL_POINTS
     return points, np.concatenate([np.full(HELD_OUT_POINTS, 1 / HELD_OUT_POINTS), chances])
 
@@ -77,7 +87,8 @@ def fit_surrogate(model: Model, results: Sequence[Floats] | None = None) -> tupl
     if is_constant(outputs):
         index, coefficients, left = np.zeros((1, len(marginals)), dtype=np.int64), outputs[:1], 0.0
     else:
-        tables = [polynomial_basis(marginal).evaluate(points[:, j]) for j, marginal in enumerate(marginals)]
+        columns = _fitted_columns(model)
+        tables = [polynomial_basis(marginals[j]).evaluate(points[:, j]) for j in columns]
         centre, scale = outputs[:_BULK].mean(), np.ptp(outputs[:_BULK]) or np.ptp(outputs)
         check_span(scale)
         if np.ptp(outputs) / MAX_SQUARED > scale:
@@ -85,8 +96,10 @@ def fit_surrogate(model: Model, results: Sequence[Floats] | None = None) -> tupl
                 f"Most outputs span {scale:.3g}, but in the inputs' tails they span {np.ptp(outputs):.3g}; "
                 "bound the inputs, or study the output's logarithm."
             )
-        has_tails = not all(marginal.is_uniform for marginal in marginals)
-        index, coefficients, left = sparse_fit(tables, (outputs - centre) / scale, weights, has_tails)
+        has_tails = not all(marginals[j].is_uniform for j in columns)
+        degrees, coefficients, left = sparse_fit(tables, (outputs - centre) / scale, weights, has_tails)
+        index = np.zeros((len(degrees), len(marginals)), dtype=np.int64)
+        index[:, columns] = degrees
         coefficients, left = coefficients * scale, left * float(scale) * float(scale)
         coefficients[0] += centre
     bases = tuple(map(polynomial_basis, marginals, index.max(axis=0).tolist()))

@@ -134,12 +134,14 @@ class RemovalBars(Plot):
         shares = order_shares(parts)
         starts = np.cumsum([0, *shares]).tolist()
         places = [-k for k in range(len(predictions))]
+        # The last part also holds whatever a fit leaves unexplained, which may be of any order.
+        names = [*ORDER_NAMES[:-1], "Rest"] if parts.unexplained >= 5e-5 else ORDER_NAMES
         segments = []
         for y, theory in zip(places, predictions.values(), strict=True):
             for k, share in enumerate(shares):
                 if share >= 5e-5:
                     kept = starts[k] + min(theory.by_order[k] / random, share)
-                    order = f"{ORDER_NAMES[k]} {percent(share)}"
+                    order = f"{names[k]} {percent(share)}"
                     segments.append((y, starts[k], starts[k + 1], kept, ORDER_COLOURS[k], order))
         styles = [METHOD_STYLES[method] for method in predictions]
         fill(self._parts, segments)

@@ -122,13 +122,14 @@ class Measuring:
                 self._truth = study.true_mean, study.true_variance
             self._take(markers, study.measurements)
 
-        self._visit.runner.start(job, lambda executor: work(executor=executor), show, partial(self._end, job))
+        vetted = self._visit.scene.vetted(lambda executor: work(executor=executor))
+        self._visit.runner.start(job, vetted, show, partial(self._end, job))
 
     def _start_improved(self, job: str, markers: Sequence[_Marker]) -> None:
         assert self.improved is not None
-        now = self._visit.settings
+        scene, now = self._visit.scene, self._visit.settings
         sizes = sorted((size for _, size in markers), key=lambda size: runs_in(size) != now.n)
-        work = partial(self.improved.study, self._visit.scene.model, sizes, now.seed)
+        work = scene.vetted(partial(self.improved.study, scene.model, sizes, now.seed))
         self._visit.runner.start(job, work, partial(self._take, markers), partial(self._end, job))
 
     def _take(self, markers: Sequence[_Marker], rows: Iterable[oc.Measurement]) -> None:

@@ -1,14 +1,18 @@
 """What follows from the settings: the function, the designs, and the code that reproduces them."""
 
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 import orthocube as oc
 from orthocube_app.jobs.tasks import Exchanges
 from orthocube_app.state import formulas, rules
 from orthocube_app.state.runs import Runs
 from orthocube_app.state.settings import FORMULA, MAX_RUNS, MAX_SHOWN, OWN, Own, Settings
+
+T = TypeVar("T")
 
 
 @lru_cache(maxsize=64)
@@ -40,6 +44,10 @@ class Scene:
         if now.function == FORMULA:
             return formulas.model_of(now.formula, now.d)
         return _built_in(now.function, now.d, now.shares if now.function == "mixer" else ())
+
+    def vetted(self, work: Callable[[Executor], Iterable[T]]) -> Callable[[Executor], Iterable[T]]:
+        """Work that needs the function's mean or variance. It fails if a typed formula has none to give."""
+        return formulas.vetted(self.settings.formula, work) if self.settings.function == FORMULA else work
 
     @property
     def function_key(self) -> tuple[object, ...]:

@@ -62,7 +62,7 @@ class AnovaView(View):
         if scene.study_key != self._key:
             self._key, self._shown, self._error = scene.study_key, None, ""
             methods = {name: scene.options(name) for name in scene.methods_at_this_size}
-            work = partial(explanations, scene.model, scene.settings.n, methods)
+            work = scene.vetted(partial(explanations, scene.model, scene.settings.n, methods))
             self.visit.runner.start("anova", work, self._show, self._finish)
         elif self._shown is not None:
             self._show_pair(self._shown.parts)

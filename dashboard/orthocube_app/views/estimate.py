@@ -70,9 +70,8 @@ class EstimateView(View):
         if self._has_changed("function", scene.function_key):
             self._survey, self._draw, self._error = None, None, ""
             self._stop_waiting()
-            self.visit.runner.call(
-                "survey", partial(survey, scene.model), self._take_survey, self._note_error
-            )
+            work = scene.vetted(lambda executor: [executor.submit(partial(survey, scene.model)).result()])
+            self.visit.runner.start("survey", work, self._take_survey, self._note_error)
         self._player.follow(self._survey)
         if self._survey is not None:
             self._observe(self._survey)

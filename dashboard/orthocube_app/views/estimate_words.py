@@ -39,7 +39,7 @@ def _doubt(parts: oc.Anova) -> words.Html:
     return words.say(
         "A [surrogate] gives the bars; it misses {} of the variance, and perhaps the mean by {}.",
         words.percent(parts.unexplained),
-        f"{within:.1g}",
+        words.roughly(float(f"{within:.1g}")),
     )
 
 

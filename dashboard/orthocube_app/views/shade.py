@@ -32,9 +32,8 @@ class Shading:
         if key is None:
             self._visit.runner.stop("shade")
         else:
-            self._visit.runner.start(
-                "shade", partial(_work, scene.model, scene.shown), self._show, self._finish
-            )
+            work = scene.vetted(partial(_work, scene.model, scene.shown))
+            self._visit.runner.start("shade", work, self._show, self._finish)
 
     def leave(self) -> None:
         """Stop, if the function has not come yet."""

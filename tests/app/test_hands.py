@@ -62,6 +62,21 @@ def test_edits_reach_every_tab_keep_their_grid_and_undo_in_order():
         assert links.encode(page.act("strata/undo").visit.settings) == links.encode(start)
 
 
+def test_the_table_keeps_the_plots_grid_after_a_drag():
+    with Headless({"tab": "strata", "array": "bush-27-3x4-3"}) as page:
+        page.act("strata/drag", [1, 0, 0.99, 0.99])
+        assert np.array_equal(page.view._stepper.stage.integers, page.visit.scene.design.cells(3))
+
+
+def test_edits_keep_to_the_slice_and_the_grid_on_show():
+    with Headless({"tab": "strata", "slice_by": "3", "slice_at": "2", "grid": "4,10"}) as page:
+        assert 'x1 and x2, slice 2 of 7 of x3"' in page.text()
+        for at in ("", [0.5, 0.5]):
+            assert page.act("strata/add", at).source("strata-points")["alpha"][-1] == 1
+        page.act("strata/leap", [1, 0]).act("strata/leap", [0, -1])
+        assert page.visit.scene.design[-1, :2] == pytest.approx([0.75, 0.4], abs=1e-6)
+
+
 def test_a_slow_function_ends_on_the_last_place_of_a_drag_and_a_failed_run_can_be_undone():
     model = oc.Model(with_a_hole, SQUARE)
     with Headless({"tab": "estimate", "n": "9"}, model) as page:

@@ -41,15 +41,18 @@ class Stage:
     """Whether the integers number the n fine strata, not the coarse ones."""
 
 
-def stages(design: oc.Design) -> dict[str, Stage]:
-    """The steps from array to points that this design went through, by their names in the settings."""
+def stages(design: oc.Design, grid: Sequence[int] = ()) -> dict[str, Stage]:
+    """The steps from array to points that this design went through, by their names in the settings.
+
+    Points that were not built in steps are placed on ``grid``, if they are judged on one.
+    """
     n, array, built = design.n, design.array, {}
     if array is None and design.method == "lhs":
         levels, table, symbols = np.array(n), np.tile(np.arange(n)[:, None], design.d), fine_strata(design)
     elif array is not None and design.method != "given":
         levels, table, symbols = np.array(array.levels), array.table, design.strata
     else:
-        whole = fine_strata(design) if design.is_latin else design.cells(coarse_levels(design))
+        whole = fine_strata(design) if design.is_latin else design.cells(grid or coarse_levels(design))
         return {"points": Stage(design.points, whole, design.is_latin)}
     built["array"] = Stage((table + 0.5) / levels, table, array is None)
     last = built["permuted"] = Stage((symbols + 0.5) / levels, symbols, array is None)

@@ -67,6 +67,7 @@ class EstimateView(View):
 
     def update(self) -> None:
         scene = self.visit.scene
+        self._hand.levels = grid_of(scene)
         if self._has_changed("function", scene.function_key):
             self._survey, self._draw, self._error = None, None, ""
             self._stop_waiting()

@@ -25,10 +25,16 @@ class Hand:
 
     Args:
         on_screen: gives the design whose runs the plot shows.
+
+    Attributes:
+        levels: each input's cells, as the plot draws them. The view keeps this and the next up to date.
+        slice_at: the input and the one of its cells that the plot is confined to, if any.
     """
 
     def __init__(self, visit: Visit, on_screen: Callable[[], oc.Design]) -> None:
         self._visit, self._on_screen = visit, on_screen
+        self.levels: Sequence[int] = ()
+        self.slice_at: tuple[int, int] | None = None
         self._chosen: int | None = None
         self._chosen_among: object = None
         self._gesture: object = None
@@ -38,7 +44,7 @@ class Hand:
             "drag": self._drag,
             "drop": self._drag,
             "nudge": lambda way: self._shift(way, [max(1 / visit.settings.n, _LEAST_NUDGE)] * 2),
-            "leap": lambda way: self._shift(way, [1 / grid_of(visit.scene)[j] for j in visit.settings.pair]),
+            "leap": lambda way: self._shift(way, [1 / self.levels[j] for j in visit.settings.pair]),
             "add": self._add,
             "remove": self._remove,
             "undo": self._undo,
@@ -88,7 +94,11 @@ class Hand:
 
     def _add(self, at: Sequence[float]) -> None:
         design, pair = self._on_screen(), self._visit.settings.pair
-        edges = np.sort(np.vstack([np.zeros(design.d), design.points, np.ones(design.d)]), axis=0)
+        low, high = np.zeros(design.d), np.ones(design.d)
+        if self.slice_at is not None:
+            j, cell = self.slice_at
+            low[j], high[j] = cell / self.levels[j], (cell + 1) / self.levels[j]
+        edges = np.sort(np.vstack([low, np.clip(design.points, low, high), high]), axis=0)
         widest, columns = np.diff(edges, axis=0).argmax(axis=0), np.arange(design.d)
         point = (edges[widest, columns] + edges[widest + 1, columns]) / 2
         if at:
@@ -96,7 +106,8 @@ class Hand:
         self._place(self._runs().added(point), design.n)
         if design.d > 2 or not at:
             which = "each of the other inputs" if at else "each input"
-            self._visit.notes.append(f"The new run lies in the widest gap of {which}.")
+            within = "" if self.slice_at is None else ", within the slice"
+            self._visit.notes.append(f"The new run lies in the widest gap of {which}{within}.")
 
     def _remove(self, _: str) -> None:
         if self.chosen is None:

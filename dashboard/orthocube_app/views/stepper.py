@@ -2,6 +2,7 @@
 
 from orthocube_app.plots.strata import Stage, stages
 from orthocube_app.state.visit import Visit
+from orthocube_app.views.base import grid_of
 from orthocube_app.web import form, words
 
 _LABELS = {"array": "Array", "permuted": "Permuted", "latin": "Latin", "points": "Points"}
@@ -36,8 +37,9 @@ class Stepper:
     def update(self) -> None:
         """Match the scene. Choosing a stage by hand stops the play."""
         scene = self._visit.scene
-        if scene.design_key != self._key:
-            self._key, self._built = scene.design_key, stages(scene.design)
+        grid = grid_of(scene)
+        if (key := (scene.design_key, grid)) != self._key:
+            self._key, self._built = key, stages(scene.design, grid)
         if self._playing_at != self.name or self.name == "points":
             self._playing_at = None
 

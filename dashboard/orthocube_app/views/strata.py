@@ -46,7 +46,7 @@ class StrataView(View):
         }
         self._levels: list[int] = []
         self._slicer = self._verdict = self._runs = words.Html()
-        self._in_words = ""
+        self._in_words = self._title = ""
 
     def _on_screen(self) -> oc.Design:
         design = self.visit.scene.design
@@ -68,11 +68,16 @@ class StrataView(View):
         levels = self._levels = [chosen.get(j, level) for j, level in enumerate(grid_of(scene))]
         self._stepper.update()
         stage, slice_at, within, self._slicer = self._stepper.stage, None, "", words.Html()
+        pair = " and ".join(names[j] for j in now.pair)
+        self._title = f"{rules.method_title(now.method)}: {design.n:,} runs in {pair}"
         if now.slice_by is not None:
             count = levels[now.slice_by]
             slice_at = (now.slice_by, min(now.slice_at, count - 1))
-            within = words.say("In slice {} of {} of {}, ", slice_at[1] + 1, count, names[now.slice_by])
+            which = f"slice {slice_at[1] + 1} of {count} of {names[now.slice_by]}"
+            within = words.say("In {}, ", which)
+            self._title += f", {which}"
             self._slicer = form.slider("Slice", "set slice_at", slice_at[1] + 1, 1, count, live=True)
+        self._hand.levels, self._hand.slice_at = levels, slice_at
         lit, remark = flaw(design, names)
         counted = self._plot.update(
             design, names, now.pair, stage=stage, levels=levels, slice_at=slice_at, lit=lit
@@ -88,9 +93,7 @@ class StrataView(View):
         self._runs = self._table(stage, [*now.pair, *(slice_at or ())[:1]], lit, counted)
 
     def html(self) -> words.Html:
-        scene, plot = self.visit.scene, self._plot
-        pair = " and ".join(scene.names[j] for j in scene.settings.pair)
-        title = f"{rules.method_title(scene.settings.method)}: {scene.design.n:,} runs in {pair}"
+        plot, title = self._plot, self._title
         place = form.plot(plot.figure, f"{title}. {self._in_words}", title=title, key=_STATES)
         side = form.group(
             self._choosers(),

@@ -62,6 +62,32 @@ def test_edits_reach_every_tab_keep_their_grid_and_undo_in_order():
         assert links.encode(page.act("strata/undo").visit.settings) == links.encode(start)
 
 
+def test_back_and_forward_find_runs_too_many_for_a_link_and_a_reload_says_that_they_are_gone():
+    with Headless({"tab": "strata", "method": "random", "n": "120", "d": "3"}) as page:
+        views = []
+        for action, value in [("drag", [1, 0, 0.1, 0.1]), ("drag", [2, 0, 0.9, 0.9]), ("add", "")]:
+            views.append((page.act(f"strata/{action}", value).visit.bridge.query, page.visit.settings))
+        for query, settings in [*views[::-1], *views]:
+            assert page.act("revisit", query).visit.settings == settings
+    with Headless(dict(parse_qsl(query))) as page:
+        now = page.act("arrive").visit.settings
+        assert (now.tab, now.method, now.n, now.d) == ("strata", "lhs", 121, 3)
+        assert "a link cannot hold" in page.visit.bridge.sidebar and not page.visit.bridge.error
+
+
+def test_undo_goes_back_from_the_design_on_screen_and_leaves_other_choices():
+    with Headless({"tab": "strata", "n": "9", "d": "2"}) as page:
+        views = [page.visit.bridge.query]
+        views += [page.act("strata/drag", [k, k, 0.5, 0.5]).visit.bridge.query for k in (1, 2, 3)]
+        assert page.act("revisit", views[1]).act("strata/undo").visit.bridge.query == views[0]
+        assert page.act("strata/undo").visit.bridge.query == views[0]
+        assert page.act("revisit", views[3]).act("strata/undo").visit.bridge.query == views[2]
+        now = page.change(seed=8, compare="halton").act("strata/undo").visit.settings
+        assert (now.seed, now.compare) == (8, "halton") and f"runs={now.runs.as_text()}" in views[1]
+        now = page.change(method="sobol", n=16).visit.settings
+        assert page.act("strata/undo").visit.settings == now
+
+
 def test_the_table_keeps_the_plots_grid_after_a_drag():
     with Headless({"tab": "strata", "array": "bush-27-3x4-3"}) as page:
         page.act("strata/drag", [1, 0, 0.99, 0.99])

@@ -5,7 +5,7 @@ The other settings are left out when they equal version 1's defaults, which ther
 """
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 from urllib.parse import urlencode
 
@@ -29,7 +29,7 @@ from orthocube_app.state.settings import (
 VERSION = "1"
 
 _ALWAYS = ("tab", "method", "n", "d", "array", "function", "seed")
-_NOT_OURS = {"v", "theme"}
+_NOT_SETTINGS = {"v", "theme", "held"}
 _FROM_ONE = {"shown", "pair", "trio", "effect", "slice_by", "slice_at"}
 """Links number inputs and strata from 1, as the page does."""
 _LARGEST = 10**12
@@ -37,6 +37,10 @@ _LARGEST = 10**12
 _MOST_RUNS_LOOKED_UP = 10 * MAX_RUNS
 """An array past the page's limit may still give way to a smaller one of its family, so the rules judge it.
 Past this size, merely finding it in the catalogue takes up to seconds."""
+_LOST = (
+    f"This view had over {MOST_IN_A_LINK} runs placed by hand, which a link cannot hold. "
+    "A Latin hypercube of the same size stands in for them."
+)
 
 
 def _one_of(options: Collection[Any]) -> Callable[[str], Any]:
@@ -149,15 +153,21 @@ def encode(settings: Settings) -> str:
             fields[name] = ",".join(part if isinstance(part, str) else str(part + shift) for part in parts)
     if settings.function == FORMULA:
         fields["formula"] = settings.formula
-    if settings.method == OWN and settings.runs is not None and settings.runs.n <= MOST_IN_A_LINK:
-        fields["runs"] = settings.runs.as_text()
+    if settings.method == OWN and settings.runs is not None:
+        if settings.runs.n <= MOST_IN_A_LINK:
+            fields["runs"] = settings.runs.as_text()
+        else:
+            fields["held"] = settings.runs.digest
     return urlencode(fields, safe=",")
 
 
-def decode(query: Mapping[str, str], own: Own, last: Settings | None = None) -> tuple[Settings, list[str]]:
+def decode(
+    query: Mapping[str, str], own: Own, last: Settings | None = None, held: Iterable[Runs] = ()
+) -> tuple[Settings, list[str]]:
     """The settings of a query, and notes on anything that had to move.
 
-    The formula and the runs of the ``last`` settings are kept, unless the query brings its own.
+    The formula and the runs of the ``last`` settings are kept, unless the query brings its own. Runs that
+    are too many for a link are looked for among those ``held``.
 
     Raises:
         OrthocubeError: naming what is wrong with the link. No part of it is then used.
@@ -175,15 +185,23 @@ def decode(query: Mapping[str, str], own: Own, last: Settings | None = None) -> 
         raise oc.OrthocubeError(" ".join(faults[:3]))
     if "formula" in changes:
         changes.setdefault("function", FORMULA)
+    lost = []
+    if "held" in query and "runs" not in changes:
+        if found := next((runs for runs in held if runs.digest == query["held"]), None):
+            changes["runs"] = found
+        else:
+            changes["method"], lost = "lhs", [_LOST]
     if "runs" in changes:
         changes.setdefault("method", OWN)
+    elif changes.get("method") == OWN:
+        changes["runs"] = None
     start = Settings() if last is None else Settings(formula=last.formula, runs=last.runs)
     settings, notes = rules.changed(start, own, **changes)
-    if unknown := sorted(set(query) - set(_READERS) - _NOT_OURS):
+    if unknown := sorted(set(query) - set(_READERS) - _NOT_SETTINGS):
         notes.append(
             f"The link's {', '.join(map(_quoted, unknown[:3]))} means nothing here, and was ignored."
         )
-    return settings, notes
+    return settings, [*lost, *notes]
 
 
 def _quoted(text: str) -> str:

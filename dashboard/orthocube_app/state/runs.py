@@ -1,6 +1,7 @@
 """Runs placed by hand, in a form that can be compared, edited, and written in a link without loss."""
 
 import base64
+import hashlib
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -58,6 +59,11 @@ class Runs:
     def as_text(self) -> str:
         """The levels with x between them, a full stop, and the coordinates in base 64."""
         return f"{'x'.join(map(str, self.levels))}.{base64.urlsafe_b64encode(self.packed).decode()}"
+
+    @cached_property
+    def digest(self) -> str:
+        """What stands for them in a link that cannot hold them."""
+        return hashlib.blake2b(repr(self.levels).encode() + self.packed, digest_size=6).hexdigest()
 
     @property
     def d(self) -> int:

@@ -1,6 +1,5 @@
 """One visitor's page: their settings, their background work, and the ways to tell them something."""
 
-from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -11,11 +10,10 @@ from orthocube_app.jobs.pool import Pool
 from orthocube_app.jobs.runner import Runner, Schedule, message_for
 from orthocube_app.jobs.tasks import Exchanges, exchanges
 from orthocube_app.state import links, rules
+from orthocube_app.state.edits import Edits
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import OWN, Own, Settings
 from orthocube_app.web.bridge import Bridge
-
-_MOST_UNDONE = 100
 
 
 class Visit:
@@ -26,7 +24,7 @@ class Visit:
         notes: what the last change forced.
         runner: for work that must not hold up the page.
         bridge: for downloads, error messages and the address bar.
-        before_edits: the settings before each of the last edits by hand, for Undo.
+        edits: those made by hand, for Undo and for Back.
     """
 
     def __init__(
@@ -39,9 +37,9 @@ class Visit:
         own = Own(model=model)
         settings, self.notes = rules.changed(Settings(), own, **({"function": OWN} if model else {}))
         self.scene = Scene(settings, own)
-        self.before_edits: deque[Settings] = deque(maxlen=_MOST_UNDONE)
+        self.edits = Edits()
         # After a reload, the things that such a link refers to are still on their way from the browser.
-        method = None if "runs" in query else query.get("method")
+        method = None if "runs" in query or "held" in query else query.get("method")
         is_early = OWN in (method, query.get("array"), None if model else query.get("function"))
         self._awaited = query if is_early else {}
         self._open({} if is_early else query)
@@ -71,13 +69,15 @@ class Visit:
         if now.runs is not None:
             refit.pop("method", None)
             if (changes or {}).get("method") == OWN:
-                self.before_edits.append(now)
                 refit["runs"] = None
         self._apply(brought, {**refit, **(changes or {})})
+        if now.runs is not None and self.settings.runs is None:
+            self.edits.record(now, self.settings)
 
     def revisit(self, query: Mapping[str, str]) -> None:
         """Go to a view in the browser's history."""
-        settings, self.notes = links.decode(query, self.scene.own, self.settings)
+        settings, self.notes = links.decode(query, self.scene.own, self.settings, self.edits.runs)
+        self.edits.compare = settings.compare
         self._show(settings, self.scene.own)
         self.bridge.error = ""
         self._on_change()
@@ -105,6 +105,7 @@ class Visit:
         except oc.OrthocubeError as error:
             self.fail(f"This link could not be used, so the page opened on its defaults. {error}")
         else:
+            self.edits.compare = settings.compare
             self._show(settings, self.scene.own)
 
     def _apply(self, own: Own, changes: Mapping[str, Any]) -> None:
@@ -113,6 +114,7 @@ class Visit:
         except oc.OrthocubeError as error:
             self.fail(str(error))
         else:
+            self.edits.compare = changes.get("compare", self.edits.compare)
             self._show(settings, own, is_watched="improve" in changes)
             self.bridge.error = ""
         self._on_change()

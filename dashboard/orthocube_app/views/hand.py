@@ -13,8 +13,6 @@ from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import grid_of
 from orthocube_app.web import form, words
 
-_UNDONE = ("method", "runs", "n", "d", "array", "seed", "centered", "improve", "stage", "compare")
-"""The settings that an edit can change, or that the design before it depended on."""
 _KEYS = "N and P choose a run, the arrows move it (far with Shift), A adds, Delete removes, U undoes."
 _LEAST_NUDGE = 0.002
 """An arrow key moves a run by one fine stratum, or by this much if that could not be seen."""
@@ -69,8 +67,8 @@ class Hand:
         visit, before = self._visit, self._visit.settings
         visit.change(method=OWN, runs=runs, improve="", stage="points")
         if visit.settings.runs is runs:
-            if gesture is None or gesture != self._gesture:
-                visit.before_edits.append(before)
+            continues = gesture is not None and gesture == self._gesture
+            visit.edits.record(before, visit.settings, continues=continues)
             self._gesture = gesture
             self._choose(chosen)
 
@@ -117,10 +115,10 @@ class Hand:
         self._place(self._runs().without(self.chosen), max(self.chosen - 1, 0))
 
     def _undo(self, _: str) -> None:
-        if self._visit.before_edits:
-            before, chosen = self._visit.before_edits.pop(), self.chosen
-            self._visit.change(**{name: getattr(before, name) for name in _UNDONE})
-            if chosen is not None and chosen < before.n:
+        visit, chosen = self._visit, self.chosen
+        if visit.edits.can_undo(visit.settings):
+            visit.change(**visit.edits.undo(visit.settings))
+            if chosen is not None and chosen < visit.settings.n:
                 self._choose(chosen)
 
     def _at(self, run: int) -> Any:
@@ -149,7 +147,7 @@ class Hand:
         return form.group(
             form.button("Add", "add", name="Add a run"),
             form.button("Remove", "remove", name="Remove the run", disabled=run is None),
-            form.button("Undo", "undo", disabled=not self._visit.before_edits),
+            form.button("Undo", "undo", disabled=not self._visit.edits.can_undo(self._visit.settings)),
             words.tag(
                 "p",
                 words.tag("span", told, role="status"),

@@ -103,3 +103,14 @@ def test_the_visitors_own_things_work_in_every_tab_and_their_names_stay_text():
             page.visit.offer({"method": OWN}, design=design)
             assert page.visit.scene.method == method
             assert_every_tab_is_drawn(page)
+
+
+def test_the_solid_parts_of_a_bar_add_up_to_its_label_even_where_a_part_is_magnified():
+    query = {"tab": "anova", "function": "mixer", "shares": "40,20,40", "d": "3", "n": "9"}
+    with Headless(query) as page:
+        bars = page.source("anova-removal")
+        y, left, kept = (np.array(bars[name]) for name in ("y", "left", "kept"))
+        solid = [(kept - left)[y == row].sum() for row in set(y)]
+        exact = 9 * oc.predict_variance(page.visit.scene.model, "oa-lhs", 9).variance
+        assert exact > 0.2 + 0.4 and np.isclose(solid, exact).any()
+        assert (kept[:-1] <= left[1:] + 1e-12)[np.diff(y) == 0].all()

@@ -101,7 +101,9 @@ class EffectBars(Plot):
 
 
 class RemovalBars(Plot):
-    """Each bar is random sampling's variance, split by order. What a method removes is left hollow."""
+    """Each bar is random sampling's variance, split by order. What a method removes is left hollow,
+    and a part that it magnifies makes its bar longer.
+    """
 
     def __init__(self) -> None:
         super().__init__(
@@ -115,11 +117,11 @@ class RemovalBars(Plot):
         plot.grid.visible = False
         plot.xaxis.update(ticker=[0, 0.5, 1], formatter=NumeralTickFormatter(format="0 %"), bounds=(0, 1))
         self._parts = empty_source("y", "left", "right", "kept", "colour", "order", name="anova-removal")
-        self._marks = empty_source("y", "marker", "colour")
+        self._marks = empty_source("x", "y", "marker", "colour")
         shape = {"y": "y", "left": "left", "height": 0.68, "source": self._parts}
         plot.hbar(right="right", fill_color="colour", fill_alpha=0.1, line_color="colour", **shape)
         kept = plot.hbar(right="kept", fill_color="colour", line_color=None, **shape)
-        plot.scatter(x=1.055, y="y", marker="marker", color="colour", size=10, source=self._marks)
+        plot.scatter(x="x", y="y", marker="marker", color="colour", size=10, source=self._marks)
         # As an axis, the totals get the room that they need at any width.
         self._totals = LinearAxis(axis_line_width=0, major_label_standoff=0, major_tick_out=2)
         plot.add_layout(self._totals, "right")
@@ -132,20 +134,21 @@ class RemovalBars(Plot):
         """Draw each method's prediction for n runs."""
         random = _random_variance(parts, predictions, n)
         shares = order_shares(parts)
-        starts = np.cumsum([0, *shares]).tolist()
         places = [-k for k in range(len(predictions))]
-        # The last part also holds whatever a fit leaves unexplained, which may be of any order.
-        names = [*ORDER_NAMES[:-1], "Rest"] if parts.unexplained >= 5e-5 else ORDER_NAMES
-        segments = []
+        segments, longest = [], 1.0
         for y, theory in zip(places, predictions.values(), strict=True):
+            start = 0.0
             for k, share in enumerate(shares):
                 if share >= 5e-5:
-                    kept = starts[k] + min(theory.by_order[k] / random, share)
-                    order = f"{names[k]} {percent(share)}"
-                    segments.append((y, starts[k], starts[k + 1], kept, ORDER_COLOURS[k], order))
+                    kept, order = theory.by_order[k] / random, f"{ORDER_NAMES[k]} {percent(share)}"
+                    segments.append((y, start, start + share, start + kept, ORDER_COLOURS[k], order))
+                    start += max(share, kept)
+            longest = max(longest, start)
+        self.figure.x_range.end = 1.1 * longest
         styles = [METHOD_STYLES[method] for method in predictions]
         fill(self._parts, segments)
-        fill(self._marks, [(y, style.marker, style.colour) for y, style in zip(places, styles, strict=True)])
+        marks = zip(places, styles, strict=True)
+        fill(self._marks, [(1.055 * longest, y, style.marker, style.colour) for y, style in marks])
         name_ticks(self.figure.yaxis[0], places, [style.label for style in styles], 20)
         name_ticks(
             self._totals, places, [f"{left} left" for left in share_left(parts, predictions, n).values()], 24

@@ -80,7 +80,10 @@ def work_through(body, step):
         before = _shown(body)
         button.click()
         expect(button).to_have_attribute("aria-pressed", "true")
-        expect(body.locator(".question")).to_contain_text("(Asked with")
+        is_named = said(step.question, other) != said(step.question, step.asked)
+        asked = said(step.question, step.asked) if is_named else f"= {step.asked.name}.)"
+        expect(body.locator(".question")).to_contain_text(asked)
+        expect(body.locator(".setup")).to_contain_text(said(step.setup, other))
         wait_until_drawn(body)
         expect(body.locator(".verdict").first).to_contain_text(verdict)
         assert _shown(body) != before, step.link

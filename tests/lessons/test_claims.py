@@ -61,11 +61,11 @@ def filled(points, boxes):
 def missed(exhibit, place=0):
     """The share of the intervals on a chart that are drawn as missing the truth, which they must."""
     truth, lines = series(exhibit, "Truth", place=place).y[0], {}
-    for label in ("Holds it", "Misses it"):
+    for label in ("Interval", "A miss"):
         low, high, _ = np.reshape(series(exhibit, label, "line", place).y, (-1, 3)).T
         lines[label] = (low <= truth) & (truth <= high)
-    assert lines["Holds it"].all() and not lines["Misses it"].any()
-    return len(lines["Misses it"]) / sum(map(len, lines.values()))
+    assert lines["Interval"].all() and not lines["A miss"].any()
+    return len(lines["A miss"]) / sum(map(len, lines.values()))
 
 
 @claim("nine-points.1")
@@ -97,6 +97,7 @@ def _(v, exhibit):
     q = math.isqrt(v.n)
     chance = math.factorial(q) ** (2 * q) / math.factorial(v.n)
     assert (v.oa_lhs_full, v.oa_lhs_empty, v.oa_lhs_gaps) == (1, 0, 0) and v.lhs_empty > 0
+    assert v.luck == approx(chance)
     assert v.lhs_full == approx(chance, abs=share_error(max(chance, 0.001), v.trials))
 
 
@@ -222,7 +223,7 @@ def _(v, exhibit):
     formula, simulated = series(exhibit, "By formula").y, series(exhibit, "Simulated").y
     assert simulated == approx(formula, rel=variance_error(2000))
     assert 0 < v.extra < v.most_times - 1 and v.best * v.each == v.n
-    assert 2 < v.best < v.most and v.two_times > 3
+    assert 2 < v.best < v.most and v.two_times > 3 and v.most_wide > 1
 
 
 @claim("error-bars.4")
@@ -292,6 +293,7 @@ def _(v, exhibit):
 
 @claim("dependent-inputs.3")
 def _(v, exhibit):
+    assert [len(series(exhibit, "Empty slice", place=k).x) for k in (0, 1)] == [v.drawn, v.empirical]
     assert v.known == v.reordered == 0 and (v.empirical < v.drawn / 2 or v.records < 20_000)
 
 
@@ -427,6 +429,7 @@ def _(v, exhibit):
 def _(v, exhibit):
     strata = exhibit.pictures[0].design.strata
     assert (strata[v.first - 1] == strata[v.second - 1]).sum() == v.agree > 2
+    assert [int(str(cell).strip("*◀ ")) for cell in exhibit.table[1][1:]] == list(strata[v.first - 1] + 1)
     assert v.weight > v.sound and v.without == 0 and v.found < 100
 
 
@@ -449,8 +452,9 @@ def _(v, exhibit):
 def _(v, exhibit):
     before, after = (grid.design.points for grid in exhibit.pictures)
     assert (np.sort(before, axis=0) == np.sort(after, axis=0)).all() and v.latin == 2
-    assert (v.before, v.after) == approx((pdist(before).min(), pdist(after).min()))
+    assert exhibit.table[1][1:] == approx([pdist(before).min(), pdist(after).min()])
     _, old, new = exhibit.table[1 + ["maximin", "discrepancy", "correlation"].index(v.chosen)]
+    assert (v.before, v.after) == (old, new)
     assert new > old if v.chosen == "maximin" else new < old
 
 

@@ -82,7 +82,7 @@ def test_a_step_renders_and_opens_another_tab_with_nothing_moved(step):
 @pytest.mark.parametrize("step", course.steps().values(), ids=course.steps())
 def test_no_result_is_typed_into_an_answer(step):
     names = r"\{\w+(:.)?\}|\bx\d|n − 1|95\s%|the paper's do at\s1\.4"
-    assert not re.search(r"[0-9]", re.sub(names, "", step.answer))
+    assert not re.search(r"[0-9]", re.sub(names, "", " ".join(step.answer.split())))
 
 
 def test_a_lesson_in_the_first_format_still_opens(tmp_path):
@@ -138,6 +138,12 @@ def test_numbers_and_markup():
     assert prose.sentence("**{a:%}** <i> {a:~}", {"a": 0.243}) == "<b>24\u00a0%</b> &lt;i&gt; 0.24"
     with pytest.raises(oc.OrthocubeError, match=r"quotes \{b\}, but has only a"):
         prose.sentence("{b}", {"a": 1})
+
+
+def test_left_and_right_have_other_words_for_a_phone():
+    marked = prose.sentence("On the left it is right, as on the right. Left: what is left.", {})
+    stacked = ["In the first picture", "in the second picture", "First picture:"]
+    assert re.findall('data-stacked="(.*?)"', marked) == stacked
 
 
 def test_a_formula_has_the_structure_that_was_written():

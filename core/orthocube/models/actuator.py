@@ -181,6 +181,6 @@ def printer_actuator(output: str = "impact-energy") -> Model:
         _solve if chosen is None else partial(_one_output, output=chosen),
         _INPUTS,
         description=f"{words} for a printer's hammer. A re-creation: the equations of motion and the six "
-        "normal inputs are the paper's; the drive, the gap and the force of the sheet are ours.",
+        "normal inputs are the paper's; the voltage, the gap and the force of the sheet are ours.",
         citation="After Stein (1987)",
     )

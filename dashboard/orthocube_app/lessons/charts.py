@@ -52,8 +52,24 @@ _GUESS_LABEL: dict[str, Any] = {
 def _build_of(chart: Chart, is_narrow: bool) -> tuple[object, ...]:
     """What a plot cannot change once it is made."""
     series = [(each.kind, each.look, each.label) for each in chart.series]
-    axes = (chart.log, chart.x_label, chart.y_label, tuple(chart.rows), tuple(chart.x_ticks))
+    axes = (
+        chart.log,
+        chart.x_label,
+        chart.y_label,
+        tuple(chart.rows),
+        tuple(chart.x_ticks),
+        _ticks_between_decades(chart),
+    )
     return (series, axes, chart.x_range is None, chart.y_range is None, is_narrow)
+
+
+def _ticks_between_decades(chart: Chart) -> list[float]:
+    """For a logarithmic y axis so short that powers of ten would leave most of it without a number."""
+    if "y" not in chart.log:
+        return []
+    heights = np.concatenate([np.ravel(series.y) for series in chart.series])
+    is_short = np.nanmin(heights) > max(np.nanmax(heights) / 300, 1e-4)
+    return [k * 10.0**power for power in range(-4, 6) for k in (1, 2, 5)] if is_short else []
 
 
 class ChartPlot(Plot):
@@ -74,6 +90,8 @@ class ChartPlot(Plot):
         self._renderers = [list(self._add(series)) for series in chart.series]
         if chart.rows:
             name_ticks(plot.yaxis[0], range(0, -len(chart.rows), -1), chart.rows, 30)
+        elif ticks := _ticks_between_decades(chart):
+            name_ticks(plot.yaxis[0], ticks, [f"{tick:g}" for tick in ticks])
         if not chart.y_label:
             plot.ygrid.visible, plot.yaxis.visible = False, bool(chart.rows)
         if chart.x_ticks:

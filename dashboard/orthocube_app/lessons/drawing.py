@@ -127,7 +127,15 @@ def _fill(plot: Plot, picture: Picture) -> None:
     match picture, plot:
         case Grid(design=design) as grid, StrataPlot() as strata:
             stage = None if grid.stage == "points" else stages(design)[grid.stage]
-            strata.update(design, _names(design.d), grid.pair, stage=stage, levels=grid.levels, lit=grid.lit)
+            strata.update(
+                design,
+                _names(design.d),
+                grid.pair,
+                stage=stage,
+                levels=grid.levels,
+                lit=grid.lit,
+                has_strips=grid.has_slices,
+            )
         case Matrix(design=design, rival=rival, inputs=inputs), MatrixPlot() as matrix:
             matrix.update(design, rival, _names(design.d), range(inputs or design.d))
         case StudyPart(study=study, n=n), CurvesPlot() as curves:

@@ -66,6 +66,7 @@ class Grid:
     pair: tuple[int, int] = (0, 1)
     stage: str = "points"
     lit: Sequence[int] = ()
+    has_slices: bool = True
 
 
 @dataclass(frozen=True, eq=False)

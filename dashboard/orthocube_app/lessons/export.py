@@ -51,7 +51,7 @@ def _lesson(lesson: Lesson, stored: dict[Step, words.Html]) -> words.Html:
     steps = (
         words.tag(
             "section",
-            words.paragraph(f"Step {k} of {len(lesson.steps)}", "number"),
+            _number(k, len(lesson.steps)),
             stored[step],
             id=k,
             class_="step",
@@ -66,6 +66,12 @@ def _lesson(lesson: Lesson, stored: dict[Step, words.Html]) -> words.Html:
             ends.append(words.tag("a", title, href=f"{_file_of(place.lesson)}#{place.number}", rel=relation))
     top = form.controls(index, form.checkbox("Show all answers", "all", False))
     return words.join([top, *steps, form.controls(index, *ends)])
+
+
+def _number(k: int, count: int) -> words.Html:
+    """A step fills the window, so a link shows that more lie below."""
+    onward = words.tag("a", "Next step ↓", href=f"#{k + 1}") if k < count else ""
+    return words.paragraph(words.join([f"Step {k} of {count}", onward]), "number")
 
 
 def _screens(step: Step, seed: int) -> words.Html:

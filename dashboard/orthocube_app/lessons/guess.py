@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from html import escape
 from typing import Any
 
 import orthocube as oc
@@ -28,7 +29,8 @@ def element(step: Step, numbers: Mapping[str, float] | None, marked: Any = None)
         data["plot"] = marked.id if guess.mark and marked is not None else None
         if numbers is not None:
             known, truth = {**step.asked.givens, **numbers}, truth_of(guess, numbers)
-            data |= {"truth": truth, "told": prose.number(truth), "close": guess.close}
+            told = words.percent(truth / 100).removesuffix(" %") if guess.unit == "%" else prose.number(truth)
+            data |= {"truth": truth, "told": escape(told), "close": guess.close}
             data["replies"] = [prose.sentence(reply, known) for reply in (guess.too_low, guess.too_high)]
     return words.tag("guess-box", data_guess=json.dumps(data))
 

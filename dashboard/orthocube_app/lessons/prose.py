@@ -11,6 +11,7 @@ from orthocube_app.lessons.mathml import mathml
 from orthocube_app.web import words
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SIDE = re.compile(r"\b(?:[Oo]n the (?:left|right)\b|Left:|Right:)")
 _FIELD = re.compile(r"\{(\w+)(?::([%~]))?\}")
 
 
@@ -18,7 +19,7 @@ def number(value: float) -> str:
     """A count in full, and anything else to three figures: "1,024", "−0.0712", "3.16×10⁻⁵"."""
     if isinstance(value, Integral) or value == 0:
         text = f"{int(value):,}"
-    elif 1e-3 <= abs(rounded := float(f"{value:.3g}")) < 1e6:
+    elif 1e-4 <= abs(rounded := float(f"{value:.3g}")) < 1e6:
         text = f"{rounded:,.{max(0, 2 - math.floor(math.log10(abs(rounded))))}f}"
     else:
         digits, _, power = f"{value:.2e}".partition("e")
@@ -40,7 +41,16 @@ def sentence(text: str, numbers: Mapping[str, float | str]) -> words.Html:
     parts = re.sub(r"[ \n]+", " ", text.strip()).split("$")
     parts[1::2] = map(mathml, parts[1::2])
     parts[::2] = (words.say(escape(_FIELD.sub(filled, part), quote=False)) for part in parts[::2])
-    return words.Html(re.sub(r"\*\*(.+?)\*\*", r"<b>\1</b>", "".join(parts)).replace(" %", "\u00a0%"))
+    marked = re.sub(r"\*\*(.+?)\*\*", r"<b>\1</b>", "".join(parts))
+    return words.Html(_SIDE.sub(_either_way, marked).replace(" %", "\u00a0%"))
+
+
+def _either_way(side: re.Match[str]) -> str:
+    """A phone puts the pictures one under the other, so there the style sheet shows other words."""
+    text, which = side[0], "first" if "left" in side[0].lower() else "second"
+    stacked = f"{which} picture:" if text.endswith(":") else f"in the {which} picture"
+    stacked = stacked.capitalize() if text[0].isupper() else stacked
+    return f'<span data-stacked="{stacked}"><span>{text}</span></span>'
 
 
 def paragraphs(text: str, numbers: Mapping[str, float | str], kind: str = "") -> words.Html:

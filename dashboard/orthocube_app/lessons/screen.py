@@ -1,5 +1,6 @@
 """A step as HTML, before or after its answer. The tab and the exported pages both show this."""
 
+import math
 from collections.abc import Mapping
 
 import orthocube as oc
@@ -9,7 +10,7 @@ from orthocube_app.lessons.exhibit_box import ExhibitBox
 from orthocube_app.lessons.step import Case, Step
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import Own
-from orthocube_app.views.strata import KEY
+from orthocube_app.views.strata import cell_key
 from orthocube_app.web import form, words
 
 
@@ -26,8 +27,7 @@ def screen(
     is_chart = box.exhibit is not None and isinstance(box.exhibit.pictures[-1], Chart)
     marked = box.figures[-1] if is_chart and box.case is step.asked else None
     shown = box.case if box.case in step.cases else case
-    aside = "" if shown is step.asked else f" (Asked with {step.control.lower()}: {step.asked.name}.)"
-    question = words.say("<p><b>{}</b>{}</p>", prose.sentence(step.question, step.asked.givens), aside)
+    question = words.say("<p><b>{}</b>{}</p>", *_question(step, shown))
     title = prose.sentence(step.title, shown.givens)
     text = form.group(
         words.tag("h2", title),
@@ -45,6 +45,13 @@ def screen(
     caption = _caption(step, box, is_open=asked is not None) if is_drawn else None
     figure = form.group(above, box.html(caption, words.as_text(words.safe(title))), kind="evidence")
     return form.group(text, figure, kind="body" if asked is None else "body opened")
+
+
+def _question(step: Step, shown: Case) -> tuple[words.Html, str]:
+    """As it was asked; and for which value of the control, unless that is on show or in its words."""
+    asked = prose.sentence(step.question, step.asked.givens)
+    is_clear = shown is step.asked or asked != prose.sentence(step.question, shown.givens)
+    return asked, "" if is_clear else f" (For {step.control.lower()} = {step.asked.name}.)"
 
 
 def _answer(step: Step, case: Case, box: ExhibitBox, asked: Mapping[str, float]) -> list[words.Html]:
@@ -75,12 +82,13 @@ def _caption(step: Step, box: ExhibitBox, *, is_open: bool) -> words.Html:
     """How to read the figure, where it comes from, and whose work a re-created simulator is."""
     case, exhibit = box.case, box.exhibit
     assert case is not None and exhibit is not None
-    has_cells = any(isinstance(picture, Grid) for picture in exhibit.pictures)
+    grids = [picture for picture in exhibit.pictures if isinstance(picture, Grid)]
+    can_fall_short = any(grid.design.n > math.prod((grid.levels or grid.design.levels)[:2]) for grid in grids)
     parts = [
         prose.sentence(step.key, case.givens),
         prose.sentence(step.caption, case.givens) if is_open else "",
         words.tag("i", step.source) if is_open else "",
-        words.say("<span class='cells'>{}</span>", KEY) if has_cells else "",
+        words.say("<span class='cells'>{}</span>", cell_key(too_few=can_fall_short)) if grids else "",
     ]
     model = oc.MODELS.get(case.settings.function)
     about = Scene(case.settings, Own()).model.description if model and model.group == "Re-creations" else ""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from bokeh.models import CustomJS, FixedTicker, HoverTool, LinearColorMapper, Range1d
@@ -101,7 +102,6 @@ class StrataPlot(Plot):
         ]
         for rug in self._rugs:
             rug.nonselection_glyph = rug.selection_glyph = None
-        self.write(self._numbers, text_baseline="top", x_offset=3, y_offset=3)
         self._marks = plot.scatter("x", "y", source=self.points, fill_alpha="alpha", line_color=None)
         self._marks.nonselection_glyph = None
         self._marks.selection_glyph = self.inked(
@@ -110,6 +110,7 @@ class StrataPlot(Plot):
         plot.scatter(
             "x", "y", source=self._rings, size=32, fill_color=None, line_color="#d55e00", line_width=3
         )
+        self.write(self._numbers, text_baseline="top", x_offset=3, y_offset=3)
         link = CustomJS(args={"source": self.points}, code=_HOVER)
         plot.add_tools(HoverTool(renderers=[self._marks], tooltips=None, callback=link, visible=False))
         self._frame: object = None
@@ -124,6 +125,7 @@ class StrataPlot(Plot):
         levels: Sequence[int] | None = None,
         slice_at: tuple[int, int] | None = None,
         lit: Sequence[int] = (),
+        has_strips: bool = True,
     ) -> Counted:
         """Draw a pair on a grid of ``levels``, within an (input, stratum) slice, with ``lit`` runs ringed."""
         n, pair = design.n, list(pair)
@@ -136,33 +138,36 @@ class StrataPlot(Plot):
         cells = occupancy(strata[inside][:, pair], (across, up), share)
         fine = fine_strata(design) if points is design.points else strata_of(points, n)
         edges = [occupancy(fine[:, [j]], [n]) for j in pair]
-        self._cells.data = {
+        shaded: dict[str, list[Any]] = {
             "image": [cells.states.T.copy(), edges[0].states[None, :], edges[1].states[:, None]],
             "x": [0, 0, _STRIP_FROM],
             "y": [0, _STRIP_FROM, 0],
             "dw": [1, 1, _STRIP_WIDTH],
             "dh": [1, _STRIP_WIDTH, 1],
         }
+        self._cells.data = {name: column if has_strips else column[:1] for name, column in shaded.items()}
         x, y = points[:, pair].T.copy()
         self.points.data = {"x": x, "y": y, "alpha": np.where(inside, 1, 0.16)}
         self._rings.data = {"x": x[list(lit)], "y": y[list(lit)]}
         self._draw_numbers(cells)
-        if (frame := (design.method, n, across, up, [names[j] for j in pair])) != self._frame:
+        if (frame := (design.method, n, across, up, [names[j] for j in pair], has_strips)) != self._frame:
             self._frame = frame
             self._lay_out(*frame)
         return Counted(cells, edges, inside)
 
-    def _lay_out(self, method: str, n: int, across: int, up: int, names: Sequence[str]) -> None:
-        style = METHOD_STYLES[method]
+    def _lay_out(
+        self, method: str, n: int, across: int, up: int, names: Sequence[str], has_strips: bool
+    ) -> None:
+        style, is_fine = METHOD_STYLES[method], has_strips and n <= _MOST_FINE_LINES
         self._marks.glyph.update(
             marker=style.marker, fill_color=style.colour, size=np.clip(80 / n**0.5, 2, 19)
         )
         self._marks.selection_glyph.update(marker=style.marker, fill_color=style.colour)
         for rug in self._rugs:
-            rug.visible, rug.glyph.line_color = n <= _MOST_FINE_LINES, style.colour
+            rug.visible, rug.glyph.line_color = is_fine, style.colour
         self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = map(plain, names)
         rules: list[tuple[float, ...]] = []
-        if n <= _MOST_FINE_LINES:
+        if is_fine:
             for at in np.arange(n + 1) / n:
                 rules += [(at, _STRIP_FROM, at, 1, 0.2, 1), (_STRIP_FROM, at, 1, at, 0.2, 1)]
         width = 1.5 if max(across, up) <= _MOST_NUMBERED_SIDE else 0.5

@@ -24,9 +24,13 @@ _NO_SLICE = "none"
 
 _STATES = list(zip(STATE_COLOURS, ("empty", "too few", "even share", "crowded"), strict=True))
 
-KEY = words.join(
-    (words.swatch(colour, state, "0" if state == "empty" else "") for colour, state in _STATES), " "
-)
+
+def cell_key(*, too_few: bool = True) -> words.Html:
+    """The cells' colours. No cell has ``too_few`` runs where the even share is one."""
+    states = [(colour, state) for colour, state in _STATES if too_few or state != "too few"]
+    return words.join(
+        (words.swatch(colour, state, "0" if state == "empty" else "") for colour, state in states), " "
+    )
 
 
 class StrataView(View):
@@ -83,7 +87,7 @@ class StrataView(View):
             design, names, now.pair, stage=stage, levels=levels, slice_at=slice_at, lit=lit
         )
         finding = describe(counted, [names[j] for j in now.pair], within)
-        key = words.join([KEY, "The strips along the edges are each input's own n strata."], " ")
+        key = words.join([cell_key(), "The strips along the edges are each input's own n strata."], " ")
         self._in_words = words.as_text(finding)
         self._verdict = form.group(
             form.group(finding, kind="finding"),

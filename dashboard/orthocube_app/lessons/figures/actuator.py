@@ -18,6 +18,14 @@ _FUNCTIONS = {
     "time-outside": "Faulty time",
     "time-error": "Time miss²",
 }
+_PROPERTIES = {
+    "R": "Resistance",
+    "L": "Inductance",
+    "m": "Mass",
+    "B": "Magnet",
+    "K": "Spring",
+    "l": "Wire length",
+}
 _CURVES_SHOWN = 15
 _FRESH_HAMMERS = 2000
 """A plane fits its own few pilot runs well whatever the model is, so it is judged on others."""
@@ -37,8 +45,13 @@ def tolerance(scene: Scene, *, hammers: int = 20_000) -> Exhibit:
     parts, made = oc.anova(scene.model), heap(energy, "random", "Hammers", bins=60)
     bars = Series("bars", 100 * parts.first_order, -np.arange(scene.model.d), "first", "Main effect")
     pictures = [
-        Chart([made, _limits(np.max(made.y))], _ENERGY, "", "Printer actuator (re-creation)"),
-        Chart([bars], "Share of the variance (%)", title="Each input alone", rows=parts.names),
+        Chart([made, _limits(np.max(made.y))], _ENERGY, "", "A printer's hammer (re-creation)"),
+        Chart(
+            [bars],
+            "Share of the variance (%)",
+            title="Each input alone",
+            rows=[_PROPERTIES[name] for name in parts.names],
+        ),
     ]
     numbers = {"mean": energy.mean(), "sd": energy.std(), "outside": _outside(energy).mean()}
     numbers |= {"additive": parts.first_order.sum(), "low": _LIMITS[0], "high": _LIMITS[1]}
@@ -48,11 +61,9 @@ def tolerance(scene: Scene, *, hammers: int = 20_000) -> Exhibit:
 def transform(scene: Scene, *, pilot: int = 10, trials: int = 400) -> Exhibit:
     """The energy's estimated distribution function, from plain and from transformed Latin hypercubes."""
     n, model, rng = scene.settings.n, scene.model, np.random.default_rng(scene.settings.seed)
+    samples = {"lhs": outputs(model, oc.replicate("lhs", n, model.d, replicates=trials, rng=rng))}
     fitted = stein.regression_transform(model, pilot_runs=pilot, rng=rng)
-    samples = {
-        "lhs": outputs(model, oc.replicate("lhs", n, model.d, replicates=trials, rng=rng)),
-        "first": fitted.outputs(n, replicates=trials, rng=rng),
-    }
+    samples["first"] = fitted.outputs(n, replicates=trials, rng=rng)
     y, pictures = np.linspace(10.5, 15.5, 200), []
     for (look, runs), title in zip(
         samples.items(), ("Latin in the inputs", "Latin in the fitted energy"), strict=True
@@ -77,14 +88,14 @@ def actuator_table(scene: Scene, *, number: int, trials: int = 400) -> Exhibit:
         {"mean": "Mean", "random_variance": "Random variance", "lhs_variance": "Latin variance"}
         if number == 2
         else {
-            "transformed_mean": "Mean",
+            "random_variance": "Random variance",
             "lhs_variance": "Latin variance",
             "transformed_mse": "Transformed error²",
         }
     )
     sources, error = {"paper": found.paper, "ours": found.ours}, list(columns)[-1]
     table: list[list[str | float]] = [
-        ["", *(f"{title}: {by}" for title in columns.values() for by in sources)]
+        ["", *(f"{title}: {by}" for title in columns.values() for by in ("Stein", "ours"))]
     ]
     for name, label in _FUNCTIONS.items():
         table.append([label, *(getattr(rows[name], each) for each in columns for rows in sources.values())])
@@ -95,12 +106,15 @@ def actuator_table(scene: Scene, *, number: int, trials: int = 400) -> Exhibit:
         numbers |= {f"{by}_{name.replace('-', '_')}": share for name, share in left.items()}
         shares = list(left.values())
         series.append(
-            Series("bars", shares, y, look, "Our re-creation")
+            Series("bars", shares, y, look, "Our re-creation" if number == 2 else "Transformed")
             if by == "ours"
-            else Series("points", shares, y, "theory", "The paper")
+            else Series("points", shares, y, "theory", "Stein's result")
         )
+    if number == 3:
+        plain = [found.ours[name].lhs_variance / found.ours[name].random_variance for name in _FUNCTIONS]
+        series.append(Series("bars", plain, y, "lhs", "Plain Latin"))
     series.append(Series("dotted", [1, 1], [0.5, y[-1] - 0.5], "random", "Random runs"))
-    what = "Latin hypercube's variance" if number == 2 else "Mean squared error after the transform"
+    what = "Latin hypercube's variance" if number == 2 else "Variance + bias²"
     chart = Chart(
         series[::-1], f"{what}, as a share of random runs'", rows=[*_FUNCTIONS.values()], x_range=(0, 1.1)
     )

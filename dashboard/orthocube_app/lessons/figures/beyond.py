@@ -26,17 +26,14 @@ def optimised(scene: Scene) -> Exhibit:
     after = oc.optimize(before, criterion=scene.settings.improve, rng=scene.settings.seed)
     old, new = oc.audit(before), oc.audit(after)
     measures = {
-        "Smallest distance (larger is better)": (old.min_distance, new.min_distance),
-        "Unevenness, or discrepancy (smaller is better)": (old.discrepancy, new.discrepancy),
-        "Correlation (smaller is better)": (old.max_correlation, new.max_correlation),
+        "maximin": ("Smallest distance (larger is better)", old.min_distance, new.min_distance),
+        "discrepancy": ("Unevenness, or discrepancy (smaller is better)", old.discrepancy, new.discrepancy),
+        "correlation": ("Correlation (smaller is better)", old.max_correlation, new.max_correlation),
     }
     table: list[list[str | float]] = [["", "As drawn", "Optimised"]]
-    table += [[name, a or 0, b or 0] for name, (a, b) in measures.items()]
-    numbers = {
-        "before": old.min_distance or 0,
-        "after": new.min_distance or 0,
-        "latin": sum(new.latin_inputs),
-    }
+    table += [[name, a or 0, b or 0] for name, a, b in measures.values()]
+    _, start, end = measures[scene.settings.improve]
+    numbers = {"before": start or 0, "after": end or 0, "latin": sum(new.latin_inputs)}
     return Exhibit([Grid(before, "As drawn"), Grid(after, "Optimised")], numbers, table)
 
 
@@ -57,6 +54,7 @@ def optimised_bias(scene: Scene, *, trials: int = 100) -> Exhibit:
         "margin": 2 * found.std(ddof=1) / trials**0.5,
         "sd": found.std(ddof=1),
         "plain_sd": plain.std(ddof=1),
+        "plain_miss": np.sqrt(np.mean((plain - truth) ** 2)),
         "miss": np.sqrt(np.mean((found - truth) ** 2)),
     }
     return Exhibit([Chart([*heaps, upright(truth, heaps)], "Estimated mean")], numbers)

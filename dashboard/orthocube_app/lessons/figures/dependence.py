@@ -8,7 +8,7 @@ import orthocube as oc
 from orthocube.papers import stein
 from orthocube_app.lessons.exhibit import Chart, Exhibit, Series, chosen
 from orthocube_app.lessons.figures.common import correlation_of, gaps
-from orthocube_app.plots.occupancy import Floats
+from orthocube_app.plots.occupancy import Floats, strata_of
 from orthocube_app.state.scene import Scene
 
 
@@ -16,18 +16,27 @@ def _rank_correlation(points: Floats) -> float:
     return correlation_of(points.argsort(axis=0).argsort(axis=0))
 
 
-def _along_u(points: Floats, title: str, look: str = "lhs") -> Chart:
+def _along_u(points: Floats, title: str, look: str = "lhs", *, shows_gaps: bool = False) -> Chart:
     x = np.linspace(-1, 1, 81)
     series = [
         Series("line", x, x**2, "truth", "y = x²"),
         Series("points", points[:, 0], points[:, 1], look, "Runs"),
     ]
-    return Chart(series, "x", "y", title, x_range=(-1.04, 1.04), y_range=(-0.03, 1.03), is_square=True)
+    if shows_gaps:
+        across, up = _empty_slices(points)
+        places = [*(2 * across - 1), *[-1.1] * len(up)], [*[-0.05] * len(across), *up**2]
+        series.append(Series("points", *places, "first", "Empty slice"))
+    return Chart(series, "x", "y", title, x_range=(-1.16, 1.04), y_range=(-0.08, 1.03), is_square=True)
+
+
+def _empty_slices(points: Floats) -> list[Floats]:
+    """The middles of each input's empty strata, as probabilities. x is uniform, and so is √y."""
+    n, shares = len(points), ((points[:, 0] + 1) / 2, np.sqrt(points[:, 1]))
+    return [(np.setdiff1d(np.arange(n), strata_of(share, n)) + 0.5) / n for share in shares]
 
 
 def _gaps_in_u(points: Floats) -> int:
-    """Empty strata of equal probability: x is uniform on (−1, 1), and so is √y on (0, 1)."""
-    return gaps(np.column_stack([(points[:, 0] + 1) / 2, np.sqrt(points[:, 1])]))
+    return sum(map(len, _empty_slices(points)))
 
 
 def correlation(scene: Scene, *, target: float) -> Exhibit:
@@ -49,7 +58,7 @@ def u_shape(scene: Scene) -> Exhibit:
     """A U-shaped dependence, after Stein's rank method and after Iman and Conover's."""
     found = stein.u_shape(scene.settings.n, rng=scene.settings.seed)
     pictures = [
-        _along_u(found.stein, "Real pairs, made Latin (Stein)"),
+        _along_u(found.stein, "The two inputs"),
         _along_u(found.iman_conover, "Only the correlation matched"),
     ]
     return Exhibit(pictures, {**found.scatter, "truth": found.truth, "correlation": found.rank_correlation})
@@ -61,8 +70,8 @@ def marginals(scene: Scene, *, records: int) -> Exhibit:
     found, pool = stein.u_shape(scene.settings.n, rng=rng), stein.u_shape(records, rng=rng).draws
     latin = oc.dependent_lhs(found.draws, list(pool.T), rng=rng)
     pictures = [
-        _along_u(found.draws, "Real pairs, as they came", "random"),
-        _along_u(latin, "Moved to slices found from records"),
+        _along_u(found.draws, "Real pairs, as they came", "random", shows_gaps=True),
+        _along_u(latin, "Moved to slices found from records", shows_gaps=True),
     ]
     numbers = {
         "strata": 2 * scene.settings.n,

@@ -15,13 +15,18 @@ from orthocube_app.state.scene import Scene
 _TITLES = {"stratified": "Stratified: one run in each cell", "oa-lhs": "OA-based Latin hypercube"}
 
 
-def grids(scene: Scene, *, methods: Sequence[str], unlucky: bool = False, trials: int = 20_000) -> Exhibit:
+def grids(
+    scene: Scene, *, methods: Sequence[str], unlucky: bool = False, slices: bool = True, trials: int = 20_000
+) -> Exhibit:
     """One design of each method on a square grid, with its empty cells and strata counted.
 
-    With ``unlucky``, a method that can leave a cell empty is shown doing so.
+    With ``unlucky``, a method that can leave a cell empty is shown doing so. ``luck`` is the chance that
+    a Latin hypercube leaves none.
     """
     now, side = scene.settings, math.isqrt(scene.settings.n)
     pictures, numbers = [], dict[str, float](cells=side**2, strata=2 * now.n, trials=trials)
+    if side**2 == now.n:
+        numbers["luck"] = math.exp(2 * side * math.lgamma(side + 1) - math.lgamma(now.n + 1))
     for method in methods:
         options = {"rng": now.seed, **scene.options(method)}
         design = oc.sample(method, now.n, now.d, **options)
@@ -30,7 +35,7 @@ def grids(scene: Scene, *, methods: Sequence[str], unlucky: bool = False, trials
         filled = 1 + np.count_nonzero(np.diff(np.sort(places)), axis=1)
         if unlucky and (short := filled < side**2).any():
             design = replace(design, points=many[short.argmax()])
-        pictures.append(Grid(design, _TITLES.get(method, LABELS[method]), (side,) * now.d))
+        pictures.append(Grid(design, _TITLES.get(method, LABELS[method]), (side,) * now.d, has_slices=slices))
         numbers[key(method, "empty")] = cells(design.points, (side, side)).empty
         numbers[key(method, "gaps")] = gaps(design.points[:, :2])
         numbers[key(method, "usual")] = side**2 - filled.mean()
@@ -66,5 +71,5 @@ def construction(scene: Scene) -> Exhibit:
         "after": gaps(design.points[:, :2]),
         "empty": cells(design.points, design.levels[:2]).empty,
     }
-    titles = {"permuted": "The array's runs", "latin": "Spread over the fine slices"}
+    titles = {"permuted": "The array's runs", "latin": "Spread over the thin slices"}
     return Exhibit([Grid(design, title, stage=stage) for stage, title in titles.items()], numbers)

@@ -26,9 +26,9 @@ def _chart(
     series = [
         level(truth, x, "Truth"),
         Series("points", x, centres, "lhs", "Estimate"),
-        Series("line", *strands(x[holds, None], ends[holds]), "lhs", "Holds it"),
-        Series("line", *strands(x[~holds, None], ends[~holds]), "first", "Misses it"),
-        Series("points", x[~holds], centres[~holds], "first", "Misses it"),
+        Series("line", *strands(x[holds, None], ends[holds]), "lhs", "Interval"),
+        Series("line", *strands(x[~holds, None], ends[~holds]), "first", "A miss"),
+        Series("points", x[~holds], centres[~holds], "first", "A miss"),
     ]
     return Chart(series, "Study", "Estimate and interval", title, y_range=span)
 

@@ -87,9 +87,9 @@ def allocations(
     n, side, model = scene.settings.n, round(scene.settings.n**0.5), scene.model
     unequal, rng = mckay.Strata.grid([[cut, 1 - cut]] * 2), np.random.default_rng(scene.settings.seed)
     plans = {"random": ("No strata", mckay.Strata.grid([[1], [1]]), [n])}
-    plans["crowded"] = ("Crowding the corner", unequal, [corner, *[(n - corner) // 3] * 3])
-    for name, runs in counts.items():
-        plans[name] = (f"{name.capitalize()}: {', '.join(map(str, runs))}", unequal, list(runs))
+    for name, runs in {"crowded": [corner, *[(n - corner) // 3] * 3], **counts}.items():
+        title = "Ours" if name == "crowded" else name.capitalize()
+        plans[name] = (f"{title}: {', '.join(map(str, runs))}", unequal, list(runs))
     plans["equal"] = (f"{n} equal strata", mckay.Strata.grid([[1 / side] * side] * 2), [1] * n)
     numbers, measured = {}, []
     for name, (_, strata, runs) in plans.items():
@@ -124,7 +124,7 @@ def pressure_curves(scene: Scene) -> Exhibit:
     ]
     numbers = {"times": len(times), "time": found.time, "miss": np.abs(mean - truth).max()}
     numbers |= {"start": truth[0], "sd": np.sqrt(found.variance.truth.max())}
-    return Exhibit([Chart(series, "Time (ms)", "Pressure (MPa)", "Pipe blowdown (re-creation)")], numbers)
+    return Exhibit([Chart(series, "Time (ms)", "Pressure (MPa)", "A burst pipe (re-creation)")], numbers)
 
 
 def blowdown(scene: Scene, *, estimator: str, repeats: int = 50) -> Exhibit:
@@ -141,7 +141,7 @@ def blowdown(scene: Scene, *, estimator: str, repeats: int = 50) -> Exhibit:
         Chart(lines(found.deviation), across, "Standard deviation", "How much the estimates scatter"),
     ]
     table = [
-        ["Scatter, as a share of that of random runs", LABELS["stratified"], LABELS["lhs"]],
+        ["Scatter over the whole curve ÷ that of random runs", LABELS["stratified"], LABELS["lhs"]],
         ["The paper", *paper],
         ["Our re-creation", found.ratio["stratified"], found.ratio["lhs"]],
     ]

@@ -6,8 +6,9 @@ import numpy as np
 
 import orthocube as oc
 from orthocube.papers import owen
-from orthocube_app.lessons.exhibit import Chart, Exhibit, Grid, Matrix, Series, heap, level, upright
+from orthocube_app.lessons.exhibit import Chart, Exhibit, Grid, Matrix, Series, heap, level, strands, upright
 from orthocube_app.lessons.figures.common import cells, estimates, latin_array, outputs
+from orthocube_app.plots.occupancy import Floats
 from orthocube_app.state.scene import Scene
 
 Rows = list[list[str | float]]
@@ -83,15 +84,15 @@ def enumeration(scene: Scene, *, rows: int = 7) -> Exhibit:
     arrays = {
         "Equal levels": _array(scene),
         "Mixed levels": oc.orthogonal_array(levels=(6, 3, 3), n=18),
-        "A random table": oc.OrthogonalArray.from_table(uneven),
+        "The lopsided one": oc.OrthogonalArray.from_table(uneven),
     }
     table: Rows = [["Table", "Inputs balanced at a time", "Shuffles", "Variance over them all", "By formula"]]
     misses = []
     for title, array in arrays.items():
         means, theory = owen.enumerate_means(model, array), owen.array_variance(model, array)
-        table.append([f"{title}, {array.n} rows", array.strength, len(means), means.var(), theory.variance])
+        table.append([f"{title}, {array.n} runs", array.strength, len(means), means.var(), theory.variance])
         misses.append(abs(means.var() - theory.variance))
-    every = heap(means, "oa", "Every shuffle of the random table")
+    every = heap(means, "oa", "Every shuffle of the lopsided table")
     chart = Chart([every, upright(theory.mean, [every], "Mean over the grid")], "Estimated mean")
     numbers = {
         "count": len(means),
@@ -111,14 +112,14 @@ def patterson(scene: Scene, *, columns: int, trials: int = 4000) -> Exhibit:
         Series("line", inert, found.exact, "oa", "Exact"),
         Series("points", inert, found.simulated, "oa", "Simulated"),
         Series("marked", inert, found.patterson, "first", "Patterson, scaled as by Owen"),
-        Series("dotted", inert, found.customary, "theory", "Patterson, textbook scaling"),
+        Series("dotted", inert, found.customary, "theory", "Patterson, customary scaling"),
     ]
     table: Rows = [
         ["Ignored inputs", *inert.tolist()],
         ["Exact", *found.exact],
         ["Simulated", *found.simulated],
         ["Patterson, scaled as by Owen", *found.patterson],
-        ["Patterson, textbook scaling", *found.customary],
+        ["Patterson, customary scaling", *found.customary],
     ]
     numbers = {"exact": found.exact[1], "simulated": found.simulated[1], "customary": found.customary[1]}
     numbers |= {"patterson": found.patterson[1], "factor": round(found.patterson[0] / found.patterson[1])}
@@ -130,8 +131,8 @@ def thin_arrays(scene: Scene) -> Exhibit:
     """Example 2's two constructions of OA(2q, d, q, 1)."""
     now, q = scene.settings, _array(scene).levels[0]
     arrays = {
-        "Built from two diagonals": owen.diagonal_array(q, now.d),
-        "Cut from a larger array": owen.subarray(q, now.d),
+        "One array": owen.diagonal_array(q, now.d),
+        "Another": owen.subarray(q, now.d),
     }
     designs = [oc.sample("oa", array=array, centered=True, rng=now.seed) for array in arrays.values()]
     weights = [owen.array_variance(scene.model, array).weights[0, 1] for array in arrays.values()]
@@ -145,9 +146,11 @@ def thin_arrays(scene: Scene) -> Exhibit:
         "closed": owen.closed_form_weight("3.3", 2, q),
         "latin": owen.closed_form_weight("3.2", 2, now.n),
     }
-    return Exhibit(
-        [Grid(design, title, design.levels) for design, title in zip(designs, arrays, strict=True)], numbers
-    )
+    pictures = [
+        Grid(design, title, design.levels, has_slices=False)
+        for design, title in zip(designs, arrays, strict=True)
+    ]
+    return Exhibit(pictures, numbers)
 
 
 def joined_array(scene: Scene, *, trials: int = 4000) -> Exhibit:
@@ -164,8 +167,8 @@ def joined_array(scene: Scene, *, trials: int = 4000) -> Exhibit:
     }
     numbers = {name: round(variance, 14) for name, variance in numbers.items()}
     bars = [
-        Series("bars", [numbers["latin"]], [0], "lhs", "Latin"),
-        Series("bars", [numbers["exact"]], [-1], "oa", "Joined"),
+        Series("bars", [numbers["latin"]], [0], "lhs", "▲ Latin"),
+        Series("bars", [numbers["exact"]], [-1], "oa", "◆ design"),
         Series("points", [numbers["simulated"]], [-1], "theory", "Simulated"),
     ]
     chart = Chart(bars, "Variance of the estimate", rows=["▲", "◆"], x_range=(0, 1.1 * numbers["latin"]))
@@ -183,7 +186,7 @@ def coincidence(scene: Scene) -> Exhibit:
     pair = found[scene.settings.seed % len(found)]
     table: Rows = [["Run", *scene.names]]
     for i in pair.rows:
-        symbols = enumerate(array.table[i].tolist())
+        symbols = enumerate((design.strata[i] + 1).tolist())
         table.append([i + 1, *(f"**{symbol}** ◀" if j in pair.columns else symbol for j, symbol in symbols)])
     weights, order = owen.array_variance(scene.model, array).weights, array.strength + 1
     numbers = {
@@ -197,7 +200,13 @@ def coincidence(scene: Scene) -> Exhibit:
     }
     first, second, third = pair.columns[:3]
     pictures = [
-        Grid(design, f"One cell in {scene.names[first]} and {scene.names[j]}", pair=(first, j), lit=pair.rows)
+        Grid(
+            design,
+            f"{scene.names[first]} and {scene.names[j]}",
+            pair=(first, j),
+            lit=pair.rows,
+            has_slices=False,
+        )
         for j in (second, third)
     ]
     return Exhibit(pictures, numbers, table)
@@ -261,4 +270,18 @@ def gauss_levels(scene: Scene, *, levels: Sequence[int]) -> Exhibit:
         "centred_fall": centred[-2] / centred[-1],
         "gauss_fall": gauss[-2] / gauss[-1],
     }
-    return Exhibit([Grid(design, "Runs at the Gauss rule's values", design.levels), chart], numbers)
+    return Exhibit([_moved_values(np.unique(design.points[:, 0])), chart], numbers, is_random=False)
+
+
+def _moved_values(gauss: Floats) -> Chart:
+    """One input's centres, each joined to the value that it becomes."""
+    q = len(gauss)
+    centres, ends = (np.arange(q) + 0.5) / q, np.arange(0, q + 1, 2) / q
+    series = [
+        Series("dotted", *strands(ends[:, None], [[0.4, -1.4]]), "theory"),
+        Series("faint", *strands(np.column_stack([centres, gauss]), [[0, -1]]), "random"),
+        Series("points", centres, np.zeros(q), "first"),
+        Series("points", gauss, -np.ones(q), "oa"),
+    ]
+    rows = ["Centres", "Gauss"]
+    return Chart(series, "One input", title="Where the values go", x_range=(-0.02, 1.02), rows=rows)

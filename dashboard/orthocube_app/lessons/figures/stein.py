@@ -32,7 +32,7 @@ def variance_terms(scene: Scene, *, sizes: Sequence[int], trials: int = 4000) ->
             "Interactions",
             "Extra for pairs",
             "Extra within slices",
-            "Their sum",
+            "Sum (close)",
             "Exact",
         ],
         ["n × variance", *scaled],
@@ -114,6 +114,7 @@ def splitting(scene: Scene, *, splits: Sequence[int], trials: int = 2000) -> Exh
         "extra": cost.predicted[best] / cost.predicted[0] - 1,
         "most": splits[-1],
         "most_times": cost.predicted[-1] / cost.predicted[0],
+        "most_wide": cost.margin[-1] / cost.margin[best],
         "two_times": cost.margin[1] / cost.margin[best],
     }
     return Exhibit(pictures, numbers)

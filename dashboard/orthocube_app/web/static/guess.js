@@ -47,7 +47,7 @@ function judgedNumber({between, unit, truth, told, close, replies}, guess) {
   const scale = low > 0 && high / low >= 100 ? Math.log : (value) => value
   const at = (value) => `--at: ${(scale(value) - scale(low)) / (scale(high) - scale(low))}`
   const line = `<div class="number-line" aria-hidden="true">
-    <span class="mine" style="${at(guess)}"><b>you</b></span><span class="true" style="${at(truth)}"><b>truth</b></span></div>`
+    <span class="mine" style="${at(guess)}"><b>you</b></span><span class="true" style="${at(truth)}"><b>answer</b></span></div>`
   const said = `You said ${written(guess)}; it is ${answer}.`
   if (Math.abs(guess - truth) <= close) return verdict("right", `✓ ${guess === truth ? "Right" : "Close"}. ${said}`) + line
   return verdict("wrong", `✗ Too ${guess < truth ? "low" : "high"}. ${said}`, replies[guess < truth ? 0 : 1]) + line
@@ -141,8 +141,12 @@ customElements.define("guess-box", class extends HTMLElement {
     if (!line) return setTimeout(() => this.#showMark(), 100)
     const location = isOpen ? guesses.get(link) : numberIn(this.#input.value), isAcross = axis === "x"
     if (!Number.isFinite(location)) return
-    const place = isAcross ? {x: location, x_units: "data", y: 0.8 * this.#view.frame.bbox.height, y_units: "screen"}
-      : {x: 20, x_units: "screen", y: location, y_units: "data"}
+    // The label lies on whichever side of the line has more room.
+    const {bbox, x_range, y_range} = this.#view.frame, {start, end} = isAcross ? x_range : y_range
+    const isFar = location > (start + end) / 2
+    const place = isAcross
+      ? {x: location, x_units: "data", y: 0.8 * bbox.height, y_units: "screen", text_align: isFar ? "right" : "left", x_offset: isFar ? -6 : 6}
+      : {x: 20, x_units: "screen", y: location, y_units: "data", text_baseline: isFar ? "top" : "bottom", y_offset: isFar ? -4 : 4}
     line.setv({visible: true, location, dimension: isAcross ? "height" : "width"}, {sync: false})
     label.setv({visible: true, ...place}, {sync: false})
   }

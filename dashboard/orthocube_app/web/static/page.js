@@ -55,6 +55,8 @@ byId("tabs").onkeydown = ({key, target}) => {
 }
 
 onArrows((by) => { if (document.querySelector(".lessons .body")) actions.act("lessons/move", by) })
+// On a phone the page scrolls, and another step must start at its top.
+addEventListener("click", ({target}) => { if (target.closest?.(".lessons :is(.steps button, .card)")) scrollTo(0, 0) })
 
 addEventListener("orthocube-bridge", ({detail}) => connect(detail))
 if (window.Bokeh) {

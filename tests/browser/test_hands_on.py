@@ -100,7 +100,7 @@ def test_keys_edit_in_strata_and_back_and_forward_go_through_the_views(app):
     app.see("Empty fine strata: 1 in x1 and 0 in x2")
     app.page.keyboard.press("Delete")
     expect(app.field("Sample size")).to_have_value("8")
-    app.page.keyboard.press("a")
+    app.page.keyboard.press("A")
     expect(app.field("Sample size")).to_have_value("9")
     app.settle().page.go_back()
     expect(app.field("Sample size")).to_have_value("8")
@@ -142,15 +142,29 @@ def test_improve_is_watched_and_ends_on_the_librarys_design(app):
     assert np.array_equal(downloaded(app), best.points)
 
 
-def test_a_finger_drags_a_run_on_a_phone(browser, server):
+def test_a_finger_drags_a_run_on_a_phone_and_beside_one_it_scrolls(browser, server):
     with browser.new_context(viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True) as phone:
         app = App(phone.new_page(), server.url).open("tab=strata")
         app.wait_for_plots(1)
         touch = phone.new_cdp_session(app.page)
-        path = [app.pixel("strata", at) for at in (DESIGN[20, :2], (0.5, 0.5), (0.9, 0.1))]
-        for kind, (x, y) in zip(("touchStart", "touchMove", "touchMove"), path, strict=True):
-            touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
-        touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+        def swipe(*path):
+            for k, (x, y) in enumerate(path):
+                kind = "touchMove" if k else "touchStart"
+                touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
+            touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+        swipe(*(app.pixel("strata", at) for at in (DESIGN[20, :2], (0.5, 0.5), (0.9, 0.1))))
         app.wait_for("strata-points", lambda data: abs(data["x"][20] - 0.9) + abs(data["y"][20] - 0.1) < 0.02)
         assert app.page.evaluate("scrollY") == 0
+        address = app.settle().page.url
+        places = np.random.default_rng(0).uniform(0.2, 0.8, (300, 2))
+        gaps = np.linalg.norm(places[:, None] - DESIGN[:, :2], axis=2).min(axis=1)
+        for _ in range(2):
+            swipe(app.pixel("strata", places[gaps.argmax()]))
+        beside_a_run = places[np.abs(gaps - 0.06).argmin()]
+        x, y = app.pixel("strata", beside_a_run)
+        swipe(*((x, y - down) for down in range(0, 90, 10)))
+        assert app.pixel("strata", beside_a_run)[1] < y - 30
+        assert app.settle().page.url == address
         assert app.faults == []

@@ -5,6 +5,9 @@ import {act, actionOf} from "./actions.js"
 // In pixels: how near a run the pointer must be, and how far it must go before a click becomes a drag.
 const REACH = {mouse: 14, pen: 16, touch: 24}
 const SLACK = 3
+// A swipe must be able to scroll the page. So a finger takes only the chosen run, or one that it lands on:
+// within this share of the runs' spacing, and at most so many pixels. With fewer, to land on one is chance.
+const LANDING = {share: 0.22, most: 12, fewest: 4}
 const ARROWS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1]}
 const KEYS = {
   PageDown: ["next", 1], n: ["next", 1], PageUp: ["next", -1], p: ["next", -1],
@@ -18,6 +21,7 @@ customElements.define("run-hand", class extends HTMLElement {
   static observedAttributes = ["data-at"]
   #ring = Object.assign(document.createElement("div"), {className: "ring", hidden: true})
   #held = null
+  #isFinger = false
 
   connectedCallback() {
     this.append(this.#ring)
@@ -28,7 +32,8 @@ customElements.define("run-hand", class extends HTMLElement {
     on("pointermove", (event) => this.#held ? this.drag(event) : this.point(event))
     on("pointerup", () => this.drop())
     on("pointercancel", () => this.drop())
-    on("dblclick", (event) => this.addAt(event))
+    on("click", (event) => this.#isFinger && this.tap(event))
+    on("dblclick", (event) => this.#isFinger || this.addAt(event))
     // A finger on a run drags it. Anywhere else it scrolls the page.
     on("touchstart", (event) => this.#held && event.preventDefault())
     this.onkeydown = (event) => this.press(event)
@@ -59,15 +64,29 @@ customElements.define("run-hand", class extends HTMLElement {
     return [clientX - left, clientY - top]
   }
 
-  nearest(event) {
+  // The nearest run, among those that the pointer is within reach of.
+  nearest(event, reachOf = () => REACH[event.pointerType] ?? REACH.mouse) {
     if (!this.scales || event.target.closest("button")) return null
     const [across, up] = this.scales, [px, py] = this.pixelsOf(event), {x, y} = this.model("source").data
-    let found = null, least = REACH[event.pointerType] ?? REACH.mouse
+    let found = null, least = Infinity
     for (let run = 0; run < x.length; run++) {
       const offset = [across.compute(x[run]) - px, up.compute(y[run]) - py], distance = Math.hypot(...offset)
-      if (distance < least) [found, least] = [{run, offset, at: [x[run], y[run]]}, distance]
+      if (distance < least && distance < reachOf(x[run], y[run])) [found, least] = [{run, offset, at: [x[run], y[run]]}, distance]
     }
     return found
+  }
+
+  underFinger(event) {
+    if (!this.scales) return null
+    const [across] = this.scales, chosen = JSON.parse(this.dataset.at ?? "null")
+    const spacing = (across.compute(1) - across.compute(0)) / Math.sqrt(this.model("source").data.x.length)
+    const room = LANDING.share * spacing, reach = room < LANDING.fewest ? 0 : Math.min(room, LANDING.most)
+    return this.nearest(event, (x, y) => x === chosen?.[0] && y === chosen[1] ? REACH.touch : reach)
+  }
+
+  tap(event) {
+    const found = this.nearest(event, () => REACH.touch)
+    if (found) this.send("choose", found.run)
   }
 
   showRing(at = JSON.parse(this.dataset.at ?? "null")) {
@@ -78,7 +97,9 @@ customElements.define("run-hand", class extends HTMLElement {
   point(event) { this.parentElement.classList.toggle("can-grab", Boolean(this.nearest(event))) }
 
   grab(event) {
-    const found = event.isPrimary && event.button === 0 && this.nearest(event)
+    this.#isFinger = event.pointerType === "touch"
+    if (!event.isPrimary || event.button !== 0) return
+    const found = this.#isFinger ? this.underFinger(event) : this.nearest(event)
     if (!found) return
     event.preventDefault()
     event.stopPropagation()
@@ -114,9 +135,10 @@ customElements.define("run-hand", class extends HTMLElement {
 
   press(event) {
     const isCommand = event.ctrlKey || event.metaKey
-    if (event.altKey || (isCommand && event.key !== "z")) return
-    const arrow = ARROWS[event.key]
-    const asked = isCommand ? KEYS.u : arrow ? [event.shiftKey ? "leap" : "nudge", arrow] : KEYS[event.key]
+    const key = event.key.length === 1 ? event.key.toLowerCase() : event.key
+    if (event.altKey || (isCommand && (key !== "z" || event.shiftKey))) return
+    const arrow = ARROWS[key]
+    const asked = isCommand ? KEYS.u : arrow ? [event.shiftKey ? "leap" : "nudge", arrow] : KEYS[key]
     if (!asked) return
     event.preventDefault()
     this.send(...asked)

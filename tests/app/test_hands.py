@@ -1,5 +1,10 @@
 """Runs placed by hand, typed formulas and Improve: in the settings, in links, and in the tabs."""
 
+import itertools
+import json
+import re
+import time
+from html import unescape
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -124,7 +129,41 @@ def test_a_hundred_improved_draws_are_the_ones_that_their_seeds_show():
         assert page.view._player.heaps()[0].estimates[-1] == names["model"](names["design"]).mean()
 
 
-def test_a_jump_is_drawn_as_it_is_and_not_as_its_fit_ripples():
+def test_a_hundred_improved_draws_move_the_seed_once_and_the_headline_with_it():
+    with Headless({"tab": "estimate", "n": "9", "d": "2", "improve": "correlation"}) as page:
+        shown = []
+        page.visit.bridge.param.watch(lambda _: shown.append((reopened(page).seed, page.view._draw)), "query")
+        page.act("estimate/hundred")
+        ((seed, draw),) = shown
+        assert seed == draw.seed == 101 and np.array_equal(draw.design.points, page.visit.scene.design.points)
+
+
+def test_undoing_a_new_run_brings_back_the_heaps():
+    with Headless({"tab": "estimate", "n": "9", "d": "2"}) as page:
+        heaps = page.act("estimate/hundred").view._player.heaps()
+        assert "from 100 draws" not in page.act("estimate/add").text()
+        assert page.act("estimate/undo").view._player.heaps() == heaps
+
+
+def test_estimates_plots_carry_their_keys_for_a_saved_picture():
+    with Headless({"tab": "estimate", "formula": "1 + x1", "d": "2"}) as page:
+        scale, band = (json.loads(unescape(key))[0] for key in re.findall('data-key="([^"]*)"', page.text()))
+        assert len(scale[0]) == 13 and scale[1] == "the function, from 1 to 2"
+        assert band[1] == "usual for random runs"
+
+
+def test_a_sliver_has_no_key_and_a_large_mean_has_short_ticks():
+    with Headless({"tab": "estimate", "formula": "x1 > 0.9999", "d": "2"}) as page:
+        assert "flat at this scale" in page.text()
+        page.change(formula="1e9 + x1*x2")
+        assert max(map(len, page.view._heaps._scale.data["text"])) <= 10
+        axis = page.change(tab="variance", curves=(), replicates=100).view._spread.figure.xaxis[0]
+        low, middle, high = (axis.major_label_overrides[tick] for tick in axis.ticker.ticks)
+        assert middle == "1,000,000,000.25" and len(low) == len(high) < 10
+
+
+def test_a_jump_is_drawn_as_it_is_and_not_as_its_fit_ripples(monkeypatch):
+    monkeypatch.setattr(time, "perf_counter", itertools.count().__next__)  # However slow the machine is.
     with Headless({"tab": "estimate", "formula": "x1^2 + x2^2 < 0.5"}) as page:
         (shades,) = page.source("estimate-surface")["image"]
         assert len(np.unique(shades)) == 2

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -17,7 +17,10 @@ _LEAST_SHARE = 5e-5
 """An effect with less of the variance than this gets no bar of its own."""
 _LOOSE_FIT = 0.001
 """A fit that leaves more of the variance than this ripples where the function does not."""
-_SIDE, _LAYERS, _SECONDS_A_SURFACE = 160, 64, 2.0
+_SIDE, _LAYERS = 160, 64
+_LETTERS_A_SURFACE = 8000
+"""A formula's length times its layers. Within this, the surface takes a second or two at most."""
+_TRIAL_RUNS, _SECONDS_A_SURFACE = 4096, 2.0
 _SECONDS_A_TASK = 0.2
 """A task returns the draws that it has made by then, so that other visitors' tasks get their turn."""
 
@@ -89,16 +92,26 @@ def survey(model: oc.Model) -> Survey:
     return Survey(model, parts, sorted(largest, key=len))
 
 
-def measured_surface(model: oc.Model, pair: Sequence[int]) -> NDArray[np.float64] | None:
+def layers_for(formula: str) -> int:
+    """How many points of the other inputs to average over. The text decides, so a link has one picture."""
+    return min(_LAYERS, 1 << (_LETTERS_A_SURFACE // max(len(formula), 1)).bit_length() - 1)
+
+
+def own_surface(model: oc.Model, pair: Sequence[int]) -> NDArray[np.float64] | None:
+    """``measured_surface`` of a function that may take any time at all; None if it is too slow for that."""
+    trial = oc.sample("random", _TRIAL_RUNS, model.d, rng=1).points
+    began = time.perf_counter()
+    model(trial)
+    seconds = (time.perf_counter() - began) / _TRIAL_RUNS * _SIDE**2 * (_LAYERS if model.d > 2 else 2)
+    return measured_surface(model, pair, _LAYERS) if seconds <= _SECONDS_A_SURFACE else None
+
+
+def measured_surface(model: oc.Model, pair: Sequence[int], count: int) -> NDArray[np.float64] | None:
     """The function itself on a grid of two inputs, rows upwards, averaged over Sobol' points of the others.
 
-    None if it is too slow for that, or fails somewhere.
+    None if it fails somewhere. ``count`` is the number of those points, a power of 2.
     """
-    layers = oc.sample("sobol", _LAYERS if model.d > 2 else 2, model.d, rng=1).points
-    began = time.perf_counter()
-    model(np.repeat(layers[:2], _SIDE, axis=0))
-    if (time.perf_counter() - began) * _SIDE * len(layers) / 2 > _SECONDS_A_SURFACE:
-        return None
+    layers = oc.sample("sobol", count if model.d > 2 else 2, model.d, rng=1).points
     u, total = (np.arange(_SIDE) + 0.5) / _SIDE, np.zeros(_SIDE**2)
     for layer in layers:
         points = np.tile(layer, (_SIDE**2, 1))
@@ -121,13 +134,23 @@ def draws(found: Survey, recipe: Recipe, seeds: Sequence[int]) -> list[Draw]:
 
 
 def outcomes(
-    model: oc.Model, recipe: Recipe, seeds: Sequence[int], executor: Executor
+    found: Survey, recipe: Recipe, seeds: Sequence[int], executor: Executor
 ) -> Iterator[list[Outcome]]:
-    """The outcomes so far, each time that the pool has added some, until every seed has one."""
+    """The outcomes so far, each time that the pool has added some. The last seed's is a whole ``Draw``."""
     done: list[Outcome] = []
-    while len(done) < len(seeds):
-        done = done + executor.submit(partial(_some_outcomes, model, recipe, seeds[len(done) :])).result()
+    *early, last = seeds
+    if isinstance(recipe.chosen, oc.Design):  # Its estimates go on no heap, so only the last is improved.
+        some = partial(_some_outcomes, found.model, replace(recipe, improve=""))
+    else:
+        some = partial(_some_outcomes, found.model, recipe)
+        # Each is a search, and so worth a task that any worker can take.
+        for future in [executor.submit(some, [seed]) for seed in early if recipe.improve]:
+            done = done + future.result()
+            yield done
+    while len(done) < len(early):
+        done = done + executor.submit(some, early[len(done) :]).result()
         yield done
+    yield [*done, *executor.submit(draws, found, recipe, [last]).result()]
 
 
 def _some_outcomes(model: oc.Model, recipe: Recipe, seeds: Sequence[int]) -> list[Outcome]:

@@ -19,6 +19,7 @@ _COLUMNS = 55
 _HEIGHT, _STEP = 0.7, 0.11
 """In rows: the tallest that a heap may be, and how far a marker lies above the last while there is room."""
 _FEWEST_FOR_A_SPREAD = 10
+_LONGEST_NUMBER = 10
 
 
 class Heap(NamedTuple):
@@ -114,9 +115,12 @@ def _reach(farthest: float, usual: float) -> float:
 
 
 def _scale(truth: float, reach: float) -> dict[str, list[object]]:
-    """The truth by name, between two round numbers."""
+    """The truth by name, between two round numbers; or between distances from it, if those would be long."""
     low, high = (words.beside(truth + way * 0.72 * reach, reach) for way in (-1, 1))
     ends = [float(text.replace("−", "-").replace(",", "")) for text in (low, high)]
+    if max(len(low), len(high)) > _LONGEST_NUMBER:
+        distance = f"{0.72 * reach:.2g}"
+        low, high, ends = f"−{distance}", f"+{distance}", [truth - float(distance), truth + float(distance)]
     return {"x": [truth, *ends], "y": [0, 0, 0], "text": ["true mean", low, high]}
 
 

@@ -70,7 +70,7 @@ class LandscapePlot(Plot):
         rounding = _FLAT * parts.variance**0.5
         # A spike in a corner would otherwise leave all the rest unshaded.
         reach = float(np.quantile(np.abs(surface), 0.995)) or float(np.abs(surface).max())
-        reach = reach if reach > rounding and not parts.is_constant else 0.0
+        reach = reach if np.ptp(surface) > rounding and not parts.is_constant else 0.0
         depths = np.clip(surface / (reach or np.inf), -1, 1)
         first, last = (min(int((1 + depth) / 2 * BANDS), BANDS - 1) for depth in (depths.min(), depths.max()))
         self.shades = list(shades().palette[first : last + 1]) if reach else []

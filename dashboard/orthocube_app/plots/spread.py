@@ -4,19 +4,22 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.models import Range1d, Span
+from bokeh.models import FixedTicker, Range1d, Span
 from numpy.typing import NDArray
 
 import orthocube as oc
 from orthocube_app.plots.binning import histogram
 from orthocube_app.plots.readings import is_improved, style_of
 from orthocube_app.plots.style import TRUTH, Plot, empty_source, fill
+from orthocube_app.web import words
 
 _SPIKE = 1 / 40
 """The width of a heap whose estimates are all alike, as a share of the axis."""
 _HEIGHT = 0.72
 _REACH = 3.6
 """Standard deviations on either side of a heap's middle."""
+_FINEST_AXIS = 1e-3
+"""An axis that spans less than this share of its middle would have numbers too long to fit."""
 
 
 class SpreadPlot(Plot):
@@ -26,7 +29,8 @@ class SpreadPlot(Plot):
         super().__init__("spread", x_range=Range1d(-1, 1), y_range=Range1d(0, 1), min_border_left=12)
         plot = self.figure
         plot.yaxis.visible = plot.ygrid.visible = False
-        plot.xaxis.ticker.desired_num_ticks = 4
+        self._round_ticks, self._few_ticks = plot.xaxis.ticker, FixedTicker()
+        self._round_ticks.desired_num_ticks = 4
         self._heaps = empty_source("xs", "ys", "colour", "opacity", name="spread-heaps")
         self._labels = empty_source("x", "y", "text")
         self._truth_label = empty_source("x", "y", "text")
@@ -88,7 +92,22 @@ class SpreadPlot(Plot):
         reach = float(f"{reach:.1e}") if reach > 1e-12 * abs(centre) else abs(centre) / 10 or 1.0
         self.figure.x_range.update(start=centre - reach, end=centre + reach)
         self.figure.y_range.update(start=-0.15, end=len(rows) + 0.12)
+        self._number_axis(centre, reach)
         return centre - reach
+
+    def _number_axis(self, centre: float, reach: float) -> None:
+        """With round numbers; or, if those would be long, with the centre and a distance either way."""
+        if reach >= _FINEST_AXIS * abs(centre):
+            self.figure.xaxis.update(ticker=self._round_ticks, major_label_overrides={})
+            return
+        step = float(f"{0.75 * reach:.2g}")
+        labels = {
+            centre - step: f"−{step:g}",
+            centre: words.beside(centre, reach),
+            centre + step: f"+{step:g}",
+        }
+        self._few_ticks.ticks = list(labels)
+        self.figure.xaxis.update(ticker=self._few_ticks, major_label_overrides=labels)
 
 
 def _binned(row: oc.Measurement) -> tuple[NDArray[Any], NDArray[Any]]:

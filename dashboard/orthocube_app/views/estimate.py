@@ -5,14 +5,14 @@ from functools import partial
 from typing import Any
 
 import orthocube as oc
-from orthocube_app.jobs.draws import Draw, Survey, measured_surface, observe, survey
+from orthocube_app.jobs.draws import Draw, Survey, layers_for, measured_surface, observe, own_surface, survey
 from orthocube_app.plots.budget import BudgetPlot
 from orthocube_app.plots.heaps import Heap, HeapsPlot
 from orthocube_app.plots.landscape import LandscapePlot
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.style import METHOD_STYLES
 from orthocube_app.state import rules
-from orthocube_app.state.settings import OWN
+from orthocube_app.state.settings import FORMULA, OWN
 from orthocube_app.state.visit import Visit
 from orthocube_app.views import estimate_words
 from orthocube_app.views.base import View, grid_of, numbered, with_input
@@ -23,9 +23,10 @@ from orthocube_app.web import form, reel, words
 _SECONDS_A_DRAW = 0.25
 _QUICK_SECONDS = 0.012
 """If a draw took less than this, the next is worked out at once, which is quicker than a trip to the pool."""
+_BAND = ("#8a8a8a33", "usual for random runs")
 _USUAL = words.tag(
     "span",
-    words.swatch("#8a8a8a33", "usual for random runs"),
+    words.swatch(*_BAND),
     class_="caption",
     title="One standard deviation either way",
 )
@@ -38,11 +39,11 @@ class EstimateView(View):
         super().__init__(visit)
         self._landscape, self._budget, self._heaps = LandscapePlot(), BudgetPlot(), HeapsPlot()
         self.plots = [self._landscape, self._budget, self._heaps]
-        self._hand, self._player = Hand(visit, lambda: visit.scene.design), Player(visit)
+        self._hand, self._player = Hand(visit, lambda: visit.scene.design), Player(visit, self.update)
         self.actions = {
             **self._hand.actions,
             "axis": lambda text, place: visit.change(pair=with_input(visit.settings.pair, place, text)),
-            "run": lambda wish: self._player.play() if wish == "play" else self._player.stop(),
+            "run": lambda wish: self._player.play() if wish == "play" else self._player.halt(),
             "stop": lambda _: self._player.stop(),
             "reached": self._player.advance,
             "hundred": lambda _: self._player.hundred(),
@@ -71,6 +72,7 @@ class EstimateView(View):
         if self._has_changed("function", scene.function_key):
             self._survey, self._draw, self._error = None, None, ""
             self._stop_waiting()
+            self.visit.runner.stop("surface")
             work = scene.vetted(lambda executor: [executor.submit(partial(survey, scene.model)).result()])
             self.visit.runner.start("survey", work, self._take_survey, self._note_error)
         self._player.follow(self._survey)
@@ -163,20 +165,27 @@ class EstimateView(View):
             self._budget.show_function(found)
             self.visit.runner.stop("surface")
             if found.is_loose and found.model.vectorized:
-                task = partial(measured_surface, found.model, scene.settings.pair)
-                # If the function fails there, the fit's surface stays.
-                self.visit.runner.call("surface", task, self._take_surface, lambda _: None)
+                self._measure_surface(found.model)
         return {
             **self._landscape.frame(draw.design),
             **self._budget.frame(found, draw, METHOD_STYLES[draw.design.method].colour),
             **self._heaps.frame(heaps, parts.mean, draw.estimate, (parts.variance / draw.design.n) ** 0.5),
         }
 
+    def _measure_surface(self, model: oc.Model) -> None:
+        """If the function fails there, the fit's surface stays."""
+        now = self.visit.settings
+        layers = layers_for(now.formula if now.function == FORMULA else "")
+        measure = own_surface if now.function == OWN else partial(measured_surface, count=layers)
+        task = partial(measure, model, now.pair)
+        self.visit.runner.call("surface", task, self._take_surface, lambda _: None)
+
     def _take_surface(self, measured: Floats | None) -> None:
         scene = self.visit.scene
-        if self._survey is not None and self._draw is not None and measured is not None:
+        if self._survey is not None and measured is not None:
             self._landscape.show_function(self._survey.parts, scene.names, scene.settings.pair, measured)
-            self._show(self._draw)
+            if self._draw is not None:
+                self._show(self._draw)
 
     def _slots(self, found: Survey, draw: Draw, heaps: Sequence[Heap]) -> dict[str, words.Html]:
         scene = self.visit.scene
@@ -216,7 +225,7 @@ class EstimateView(View):
         title = "This draw's error, by effect"
         right = form.group(
             form.group(words.tag("h3", title), _USUAL, kind="title"),
-            form.plot(self._budget.figure, bars, title=title, kind=f"bars {hidden}"),
+            form.plot(self._budget.figure, bars, title=title, key=[_BAND], kind=f"bars {hidden}"),
             form.group(reel.slot("count", slots["count"], "count"), self._compared(), kind="title"),
             form.plot(
                 self._heaps.figure, piles, title="Estimates of the mean, draw by draw", kind=f"heaps {hidden}"
@@ -244,9 +253,9 @@ class EstimateView(View):
         )
         title = f"{scene.model.name[:80]} over {' and '.join(scene.names[j] for j in now.pair)}"
         title += ", averaged over the other inputs" if now.d > 2 else ""
-        place = form.plot(
-            plot.figure, f"{title}, under the runs. {words.as_text(headline)}", title=title, kind=hidden
-        )
+        key = [(plot.shades, "the function, from {} to {}".format(*self._ends()))] if plot.shades else []
+        description = f"{title}, under the runs. {words.as_text(headline)}"
+        place = form.plot(plot.figure, description, title=title, key=key, kind=hidden)
         return form.group(
             form.group(
                 words.tag("h3", "Averaged onto" if now.d > 2 else "The function of"),
@@ -264,14 +273,18 @@ class EstimateView(View):
         """The key to the shades."""
         if self._survey is None or self._draw is None:
             return words.Html()
-        colours, (low, high) = self._landscape.shades, self._landscape.span
-        if not colours:
-            return words.tag("span", "flat in this pair", class_="scale caption")
+        if not (colours := self._landscape.shades):
+            parts, (i, j) = self._survey.parts, self.visit.settings.pair
+            share = parts.first_order[i] + parts.first_order[j] + parts.second_order[i, j]
+            told = "flat in this pair" if share < 1e-12 else "flat at this scale"
+            return words.tag("span", told, class_="scale caption")
         ramp = words.tag("span", *(words.tag("i", style=f"background: {colour}") for colour in colours))
-        ends = [
-            words.beside(value if abs(value) > (high - low) / 100 else 0, high - low) for value in (low, high)
-        ]
-        return words.tag("span", ends[0], ramp, ends[1], class_="scale caption")
+        low, high = self._ends()
+        return words.tag("span", low, ramp, high, class_="scale caption")
+
+    def _ends(self) -> list[str]:
+        low, high = self._landscape.span
+        return [words.beside(end if abs(end) > (high - low) / 100 else 0, high - low) for end in (low, high)]
 
     def _compared(self) -> words.Html:
         scene, now = self.visit.scene, self.visit.settings

@@ -1,6 +1,6 @@
 """Drawing design after design for the Estimate tab, and keeping the estimates that they gave."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from orthocube_app.jobs.draws import Draw, Outcome, Recipe, Survey, draws, outcomes
@@ -11,6 +11,7 @@ from orthocube_app.state.settings import MAX_SEED, OWN
 from orthocube_app.state.visit import Visit
 
 MOST_IN_A_HEAP = 1000
+_MOST_SET_ASIDE = 8
 
 _MOST_AT_A_TIME, _MOST_VALUES_AT_A_TIME = 12, 100_000
 """How many draws the browser gets together, and how many coordinates they may hold."""
@@ -22,16 +23,19 @@ _Row = tuple[str, str]
 class Player:
     """Each draw is the next seed, so any one of them has a link.
 
+    Args:
+        on_progress: called when the heaps grow while the settings stay.
+
     Attributes:
         is_playing: whether the browser is to show ``upcoming``.
         share: how much of a hundred draws is done, while that is under way; else None.
         upcoming: draws made ahead, for the seeds after the one in the settings.
-        reached: the last of them that the browser showed.
+        reached: the last of them that the browser showed, or the last of a hundred.
         round: changes whenever the browser must begin again at the first of ``upcoming``.
     """
 
-    def __init__(self, visit: Visit) -> None:
-        self._visit = visit
+    def __init__(self, visit: Visit, on_progress: Callable[[], None]) -> None:
+        self._visit, self._on_progress = visit, on_progress
         self.is_playing = False
         self.share: float | None = None
         self.upcoming: list[Draw] = []
@@ -41,6 +45,8 @@ class Player:
         self._is_fetching = False
         self._estimates: dict[_Row, dict[int, float]] = {}
         self._heaps_key: object = None
+        self._set_aside: dict[object, dict[_Row, dict[int, float]]] = {}
+        self._unreached: Outcome | None = None
         self._recipe_key: object = None
         self._seed = visit.settings.seed
 
@@ -51,10 +57,13 @@ class Player:
         return min(max(_MOST_VALUES_AT_A_TIME // (now.n * now.d), 1), _MOST_AT_A_TIME)
 
     def follow(self, found: Survey | None) -> None:
-        """Match the settings. The heaps last for as long as their estimates are of one thing."""
+        """Match the settings. Heaps of another function or size are set aside until that comes back."""
         scene, now = self._visit.scene, self._visit.settings
         if (key := (scene.function_key, now.n, now.array, now.centered)) != self._heaps_key:
-            self._heaps_key, self._estimates = key, {}
+            if any(self._estimates.values()):
+                self._set_aside[self._heaps_key] = self._estimates
+            self._heaps_key, self._estimates = key, self._set_aside.pop(key, {})
+            self._set_aside = dict(list(self._set_aside.items())[-_MOST_SET_ASIDE:])
         own = scene.runs_key if now.method == OWN else None
         if (recipe := (key, found, now.method, own, now.improve, now.compare)) != self._recipe_key:
             self._recipe_key, self._survey, self.reached = recipe, found, None
@@ -77,6 +86,13 @@ class Player:
         self._stop_hundred()
         self._forget_upcoming()
 
+    def halt(self) -> None:
+        """Stop, at the last draw on the heaps, so that the next are new."""
+        last = self._unreached
+        self.stop()
+        if last is not None:
+            self._go_to([last])
+
     def advance(self, seed: int | str) -> None:
         """The browser has shown the upcoming draws as far as this seed, if it names one."""
         self.round += 1
@@ -92,7 +108,7 @@ class Player:
         self.stop()
         if self._survey is not None:
             self.share, scene = 0.0, self._visit.scene
-            work = partial(outcomes, self._survey.model, _recipe(scene), _seeds_after(self._seed, 100))
+            work = partial(outcomes, self._survey, _recipe(scene), _seeds_after(self._seed, 100))
             self._visit.runner.start("hundred", work, self._take_outcomes, self._end_hundred)
 
     def clear(self) -> None:
@@ -139,7 +155,15 @@ class Player:
         self._visit.change(seed=self._seed)
 
     def _take_outcomes(self, made: list[Outcome]) -> None:
-        self.share = len(made) / 100
+        """Each new seed would have its design improved afresh, so then only the last goes on screen."""
+        self.share, last = len(made) / 100, made[-1]
+        if isinstance(last, Draw):
+            self.reached, self._unreached = last, None
+        elif self._visit.settings.improve:
+            self._unreached = last
+            self.record(made)
+            self._on_progress()
+            return
         self._go_to(made)
 
     def _end_hundred(self, error: str | None) -> None:
@@ -149,7 +173,7 @@ class Player:
 
     def _stop_hundred(self) -> None:
         self._visit.runner.stop("hundred")
-        self.share = None
+        self.share = self._unreached = None
 
     def _forget_upcoming(self) -> None:
         self._visit.runner.stop("upcoming")

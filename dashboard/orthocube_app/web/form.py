@@ -193,7 +193,7 @@ def plot(
     description: str,
     *,
     title: str = "",
-    key: Iterable[tuple[str, str]] = (),
+    key: Iterable[tuple[str | list[str], str]] = (),
     kind: str = "",
     style: str = "",
 ) -> Html:
@@ -201,7 +201,7 @@ def plot(
 
     A saved picture is headed by ``title``, or else by the description. ``key`` is for a legend that is not
     part of the figure: the picture lists each (colour, label). The colour is any that CSS knows, and a label
-    that starts with a symbol, such as "▲ Latin", has that in place of a square.
+    that starts with a symbol, such as "▲ Latin", has that in place of a square. A list of colours is a scale.
     """
     entries = [[colour, str(label)] for colour, label in key]
     return tag(

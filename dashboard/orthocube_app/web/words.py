@@ -118,9 +118,9 @@ def beside(value: float, difference: float) -> str:
     if abs(value) <= 1e-6 * abs(difference):
         return "0"
     more = math.floor(math.log10(abs(value))) - math.floor(math.log10(abs(difference))) if difference else 4
-    figures = min(max(more + 2, 2), 12)
+    figures = min(max(more + 2, 2), 15)
     rounded = float(f"{value:.{figures}g}")
-    return f"{rounded:,.{12 if abs(rounded) < 1e9 else figures}g}".replace("-", "−")
+    return f"{rounded:,.{15 if abs(rounded) < 1e9 else figures}g}".replace("-", "−")
 
 
 def in_a_column(values: Sequence[float]) -> list[str]:

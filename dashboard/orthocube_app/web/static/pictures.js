@@ -59,14 +59,14 @@ function key(place, size, width) {
   let x = 0, y = 1.2 * size
   for (const [colour, entry] of JSON.parse(place.dataset.key ?? "[]")) {
     const [, symbol, label = entry] = entry.match(SYMBOL) ?? []
-    const lines = wrapped(label, (line) => 1.4 * size + widthOf(line, size) <= width)
-    const length = 1.4 * size + widthOf(label, size)
+    const fills = [colour].flat().map((each) => fillOf(each, place)), indent = (fills.length + 0.4) * size
+    const lines = wrapped(label, (line) => indent + widthOf(line, size) <= width)
+    const length = indent + widthOf(label, size)
     if (x && x + length > width) [x, y] = [0, y + 1.5 * size]
-    const fill = fillOf(colour, place)
-    parts.push(symbol
+    parts.push(...fills.map((fill, k) => symbol
       ? element("text", {x, y, "font-size": size, ...fill}, symbol)
-      : element("rect", {x, y: y - 0.85 * size, width: size, height: size, stroke: "#888888", "stroke-opacity": 0.4, ...fill}))
-    parts.push(...lines.map((line, k) => element("text", {x: x + 1.4 * size, y: y + LEADING * size * k, "font-size": size}, line)))
+      : element("rect", {x: x + k * size, y: y - 0.85 * size, width: size, height: size, stroke: "#888888", "stroke-opacity": 0.4, ...fill})))
+    parts.push(...lines.map((line, k) => element("text", {x: x + indent, y: y + LEADING * size * k, "font-size": size}, line)))
     x += length + 0.6 * size
     y += LEADING * size * Math.max(lines.length - 1, 0)
   }

@@ -10,7 +10,7 @@ from tests.app.headless import Headless
 
 
 @pytest.mark.parametrize(
-    "formula", ["1/x1", "tan(pi*x1)", "1/sqrt(x1)", "exp(300*x1)", "1/(x1-x2)", "sin(9*x1) + 0.001/x2"]
+    "formula", ["1/x1", "tan(pi*x1)", "1/sqrt(x1)", "1/(x1+x2)", "1/(x1-x2)", "sin(9*x1) + 0.001/x2"]
 )
 def test_a_variance_that_does_not_settle_is_found(formula):
     with pytest.raises(oc.ModelError, match="does not settle"):
@@ -22,6 +22,7 @@ def test_a_variance_that_does_not_settle_is_found(formula):
     [
         *("x1>0.5", "abs(x1-.5)", "log(x1)", "exp(5*x1)", "0", "x1>0.9999", "1/(x1+0.001)", "log(x1+x2)"),
         *("x1 + 1000*(x1+x2>1.98)", "max(x1+x2-1.95, 0)", "exp(-20*hypot(x1-.5, x2-.5))"),
+        *("exp(300*x1)", "exp(-50*hypot(x1-.5, x2-.5))", "1/(0.001+x1*x2)"),
     ],
 )
 def test_steps_kinks_and_peaks_are_let_through(formula):

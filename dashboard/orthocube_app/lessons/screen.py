@@ -8,6 +8,7 @@ from orthocube_app.lessons import guess, prose
 from orthocube_app.lessons.exhibit import Chart, Grid
 from orthocube_app.lessons.exhibit_box import ExhibitBox
 from orthocube_app.lessons.step import Case, Step
+from orthocube_app.plots.occupancy import coarse_levels
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import Own
 from orthocube_app.views.strata import cell_key
@@ -83,7 +84,9 @@ def _caption(step: Step, box: ExhibitBox, *, is_open: bool) -> words.Html:
     case, exhibit = box.case, box.exhibit
     assert case is not None and exhibit is not None
     grids = [picture for picture in exhibit.pictures if isinstance(picture, Grid)]
-    can_fall_short = any(grid.design.n > math.prod((grid.levels or grid.design.levels)[:2]) for grid in grids)
+    can_fall_short = any(
+        grid.design.n > math.prod((grid.levels or coarse_levels(grid.design))[:2]) for grid in grids
+    )
     parts = [
         prose.sentence(step.key, case.givens),
         prose.sentence(step.caption, case.givens) if is_open else "",

@@ -135,12 +135,14 @@ class RemovalBars(Plot):
         random = _random_variance(parts, predictions, n)
         shares = order_shares(parts)
         places = [-k for k in range(len(predictions))]
+        # The last part also holds whatever a fit leaves unexplained, which may be of any order.
+        names = [*ORDER_NAMES[:-1], "Rest"] if parts.unexplained >= 5e-5 else ORDER_NAMES
         segments, longest = [], 1.0
         for y, theory in zip(places, predictions.values(), strict=True):
             start = 0.0
             for k, share in enumerate(shares):
                 if share >= 5e-5:
-                    kept, order = theory.by_order[k] / random, f"{ORDER_NAMES[k]} {percent(share)}"
+                    kept, order = theory.by_order[k] / random, f"{names[k]} {percent(share)}"
                     segments.append((y, start, start + share, start + kept, ORDER_COLOURS[k], order))
                     start += max(share, kept)
             longest = max(longest, start)

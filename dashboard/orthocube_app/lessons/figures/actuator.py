@@ -114,8 +114,6 @@ def actuator_table(scene: Scene, *, number: int, trials: int = 400) -> Exhibit:
         plain = [found.ours[name].lhs_variance / found.ours[name].random_variance for name in _FUNCTIONS]
         series.append(Series("bars", plain, y, "lhs", "Plain Latin"))
     series.append(Series("dotted", [1, 1], [0.5, y[-1] - 0.5], "random", "Random runs"))
-    what = "Latin hypercube's variance" if number == 2 else "Variance + bias²"
-    chart = Chart(
-        series[::-1], f"{what}, as a share of random runs'", rows=[*_FUNCTIONS.values()], x_range=(0, 1.1)
-    )
+    what = "Latin variance" if number == 2 else "(Variance + bias²)"
+    chart = Chart(series[::-1], f"{what} ÷ random runs'", rows=[*_FUNCTIONS.values()], x_range=(0, 1.1))
     return Exhibit([chart], numbers, table)

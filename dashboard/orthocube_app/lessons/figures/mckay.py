@@ -104,9 +104,7 @@ def allocations(
         Series("bars", shares[1:], y[1:], "stratified", "By formula"),
         Series("points", np.divide(measured, unit), y, "theory", "Simulated"),
     ]
-    chart = Chart(
-        series, "Variance, as a multiple of that of random runs", rows=[plan[0] for plan in plans.values()]
-    )
+    chart = Chart(series, "Variance ÷ random runs'", rows=[plan[0] for plan in plans.values()])
     return Exhibit([chart], {**numbers, "each": (n - corner) // 3})
 
 

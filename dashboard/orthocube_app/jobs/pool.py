@@ -22,7 +22,7 @@ _ENTRY_OVERHEAD = 200
 _LONG_SECONDS = 1.0
 """Tasks are cut to last well under this, so one that lasts longer may last any time at all."""
 _SPARE_SECONDS = 3.0
-"""The same for the spare slot, with time for its process to start."""
+"""The same for the spare slot, with time for a new process's imports."""
 
 
 class Slot(Protocol):
@@ -192,11 +192,14 @@ class Pool:
             if job is None:
                 return False
             task = self._take(self._built_in, job)
-        long_from = time.monotonic() + _SPARE_SECONDS
+        began: float | None = None
 
         def may_go_on() -> bool:
+            """A slot first asks once it is ready. On a busy machine, getting ready is itself long."""
+            nonlocal began
+            began = began or time.monotonic()
             with self._lock:
-                if time.monotonic() > long_from:
+                if time.monotonic() > began + _SPARE_SECONDS:
                     for owner in task.jobs:
                         owner._is_long = True
                     if self._held_up_job() is not None:

@@ -240,9 +240,14 @@ class PairSurface(Plot):
     def update(self, parts: oc.Anova, pair: Sequence[int]) -> None:
         """Draw the first input across and the second up, each by its quantile."""
         surface, reach = interaction(parts, pair)
-        self._image.data = {"image": [surface / (reach or 1)]}
+        # A spike in a corner, too small to see, would leave the whole map blank.
+        bulk = float(np.quantile(np.abs(surface), 0.995))
+        is_clipped = 1e-9 * reach < bulk < reach / 20
+        reach = bulk if is_clipped else reach
+        self._image.data = {"image": [np.clip(surface / (reach or 1), -1, 1)]}
         fill(self._remark, [] if reach else [(0.5, 0.5, "No interaction:\n0 everywhere")])
         # A blank map is read against the function's own spread.
         end = brief(reach or math.sqrt(parts.variance) or 1)
-        self._bar.major_label_overrides = {-1: f"−{end}", 0: "0", 1: f"+{end}"}
+        low, high = ("≤", "≥") if is_clipped else ("", "")
+        self._bar.major_label_overrides = {-1: f"{low}−{end}", 0: "0", 1: f"{high}+{end}"}
         self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = (plain(parts.names[j], 20) for j in pair)

@@ -1,4 +1,5 @@
 // What only the browser can do: banners, the clipboard, downloads, and storage that outlasts a reload.
+import {download} from "./download.js"
 
 const STORE = "orthocube-study"
 
@@ -43,14 +44,6 @@ addEventListener("click", async ({target}) => {
 
 export function save({filename, content}) {
   download(filename, new Blob([Uint8Array.from(atob(content), (c) => c.charCodeAt(0))]))
-}
-
-export function download(filename, blob) {
-  const link = document.createElement("a")
-  link.href = URL.createObjectURL(blob)
-  link.download = filename
-  link.click()
-  setTimeout(() => URL.revokeObjectURL(link.href), 60000)
 }
 
 export function keep(text) {

@@ -1,11 +1,11 @@
 // <run-cube>: three inputs of a design, turned by mouse, touch or keys. All that it knows is in data-picture,
 // which plots/cube.py writes. Its canvas gives the angles in data-turn and data-tilt.
-import {download} from "./browser.js"
 import {CORNER, spanOf, wrapped} from "./cube_camera.js"
 import {Controls} from "./cube_controls.js"
 import {Drawing} from "./cube_drawing.js"
 import {CanvasPen, SvgPen} from "./cube_pens.js"
 import {between} from "./cube_shapes.js"
+import {download} from "./download.js"
 import {animate} from "./glide.js"
 
 const STEPS = 2 ** 16

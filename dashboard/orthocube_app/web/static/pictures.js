@@ -1,6 +1,7 @@
 // Saving a plot as a picture for a slide: its title, the plot in vectors, and its key, on the page's paper.
 // The PNG is that same SVG, painted.
-import {download, tell} from "./browser.js"
+import {tell} from "./browser.js"
+import {download} from "./download.js"
 import {vectorsOf} from "./internals.js"
 import {FONT, palette} from "./theme.js"
 

@@ -50,3 +50,10 @@ def test_every_exported_step_opens_from_the_disk_and_prints(browser, tmp_path):
         sheets = len(re.findall(rb"/Type /Page\b", page.pdf()))
         assert len(course.tour().steps) / 2 <= sheets <= len(course.tour().steps) + 1
         assert reader.faults == []
+
+    with browser.new_context(java_script_enabled=False) as bare:
+        page = bare.new_page()
+        page.goto((folder / "error-bars.html").as_uri())
+        expect(page.get_by_text("About 95 % of the time")).to_be_visible()
+        page.get_by_text("The answer", exact=True).first.click()
+        expect(page.get_by_text(course.steps()["error-bars.1"].claim)).to_be_visible()

@@ -18,7 +18,7 @@ from scipy import integrate, stats
 from scipy.spatial.distance import pdist
 
 import orthocube as oc
-from orthocube_app.lessons import course, guess, prose
+from orthocube_app.lessons import checking, course, guess, prose
 from orthocube_app.lessons.figures import building
 from orthocube_app.lessons.step import Choices
 
@@ -521,6 +521,7 @@ def check(step, case, seed):
     """The claim, and that all the prose has its numbers. Returns the exhibit."""
     exhibit = shown(step.link, seed) if case is step.asked else case.finished(seed)
     known = {**case.givens, **exhibit.numbers}
+    checking.require_fit(step, case, exhibit)
     CLAIMS[step.link](SimpleNamespace(**known), exhibit)
     assert "{" not in prose.paragraphs(step.answer, known) + prose.table(exhibit.table)
     assert all(map(math.isfinite, exhibit.numbers.values()))

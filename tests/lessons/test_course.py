@@ -14,11 +14,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import orthocube as oc
-from orthocube_app.lessons import course, prose
+from orthocube_app.lessons import checking, course, prose
 from orthocube_app.lessons.exhibit_box import ExhibitBox
 from orthocube_app.lessons.figures import FIGURES
 from orthocube_app.lessons.figures.common import LABELS
 from orthocube_app.lessons.mathml import mathml
+from orthocube_app.lessons.reading import read_lesson, read_lessons
 from orthocube_app.lessons.screen import screen
 from orthocube_app.lessons.step import Choices
 from orthocube_app.plots.style import METHOD_STYLES
@@ -97,7 +98,7 @@ def test_a_lesson_in_the_first_format_still_opens(tmp_path):
     options = { show = "spread" }
     settings = { method = "lhs", replicates = 100 }"""
     (path := tmp_path / "13-old.toml").write_text(text, encoding="utf-8")
-    (step,) = course.read_lesson(path).steps
+    (step,) = read_lesson(path).steps
     box, exhibit = ExhibitBox(), step.asked.finished(1)
     box.show(step.asked, exhibit)
     assert "It narrows" in screen(step, step.asked, box, exhibit.numbers)
@@ -106,7 +107,7 @@ def test_a_lesson_in_the_first_format_still_opens(tmp_path):
 
 def test_the_example_in_the_manual_is_a_working_lesson(tmp_path):
     (path := tmp_path / "16-my-lesson.toml").write_text(EXAMPLE, encoding="utf-8")
-    (step,) = course.read_lesson(path).steps
+    (step,) = read_lesson(path).steps
     exhibit = step.asked.finished(1)
     assert step.link == "my-lesson.1" and [case.settings.n for case in step.cases] == [49, 121]
     assert prose.number(exhibit.numbers["lhs_sd"]) in prose.paragraphs(step.answer, exhibit.numbers)
@@ -116,8 +117,16 @@ def test_the_example_in_the_manual_is_a_working_lesson(tmp_path):
     ("old", "new", "message"),
     [
         ('figure = "study"', 'figure = "pie"', "choose among grids"),
-        ('title = "Water', 'name = "Water', "lacks 'title'"),
-        ("show =", "shew =", "shew"),
+        ('title = "Water', '# "Water', "lacks 'title'"),
+        ("show =", "shew =", "step 1: there is no options key 'shew'; did you mean 'show'"),
+        ('"spread"', '"sprd"', "did you mean 'spread'"),
+        ('"borehole"', '"well"', "no function 'well'; choose among sobol-g"),
+        ("[[steps]]", "[steps]", "in double brackets"),
+        ("question =", "questoin =", "did you mean 'question'"),
+        ("reply =", "replay =", "did you mean 'reply'"),
+        ("n = 49", "runs = 49", "no settings key 'runs'"),
+        ("n = 49", 'n = "49"', "n cannot be '49'; write it like 49"),
+        ("from {n} runs", "from {lhs_sd} runs", "quotes {lhs_sd}, but has only n, d"),
         ("n = 49", "n = 50", "n moved from 50 to 49"),
         ("n = 49", "size = 49", "size"),
         ("claim =", "claim", "line"),
@@ -129,7 +138,41 @@ def test_the_example_in_the_manual_is_a_working_lesson(tmp_path):
 def test_a_faulty_lesson_is_refused_by_name(tmp_path, old, new, message):
     (path := tmp_path / "mine.toml").write_text(EXAMPLE.replace(old, new), encoding="utf-8")
     with pytest.raises(oc.OrthocubeError, match=f"mine.toml.*{message}"):
-        course.read_lesson(path)
+        read_lesson(path)
+
+
+def test_every_faulty_file_and_a_repeated_name_are_told_at_once(tmp_path):
+    for name, text in {"1-a": "\ufeff" + EXAMPLE, "2-a": EXAMPLE, "3-b": "title =", "4-c": ""}.items():
+        (tmp_path / f"{name}.toml").write_text(text, encoding="utf-8")
+    with pytest.raises(
+        oc.OrthocubeError, match=r"^The lessons 1-a.toml and 2-a.toml .* 3-b.toml .* 4-c.toml"
+    ):
+        read_lessons(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("{lhs_sd}", "{lhs_std}", "quotes {lhs_std}, but has only .*lhs_sd"),
+        ('given = ["Random"]', 'given = ["random"]', "did you mean 'Random'"),
+        (
+            r"guess.choices = \[.*?\n\]",
+            'guess = { truth = "truth", between = [1, 5], close = 1 }',
+            "is 77.7; widen",
+        ),
+    ],
+)
+def test_a_step_that_its_figure_does_not_bear_out_is_named(tmp_path, old, new, message):
+    text = re.sub(old if old.startswith("guess") else re.escape(old), new, EXAMPLE, flags=re.S)
+    (path := tmp_path / "mine.toml").write_text(text.replace("d = 8", "d = 8, replicates = 100"), "utf-8")
+    (step,) = read_lesson(path).steps
+    with pytest.raises(oc.OrthocubeError, match=f"The step mine.1 cannot be used: .*{message}"):
+        checking.require_fit(step, step.asked, step.asked.finished(1))
+
+
+def test_brackets_braces_and_prices_stay_text():
+    text = "On [0, 1] or {1, 2}, a run costs $5 and a rerun $10."
+    assert prose.sentence(text, {}) == text and prose.sentence(r"\$x\$", {}) == "$x$"
 
 
 def test_numbers_and_markup():

@@ -23,6 +23,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """The pages are written to a hidden draft, and move into place only once they are all there."""
     seed = whole_number("--seed", args.seed, 0, MAX_SEED)
+    if not args.folder:
+        raise oc.OrthocubeError("The folder's name is empty; give one, as in: orthocube export course")
     try:
         folder = Path(args.folder).expanduser().resolve()
         _require_room(folder, args.folder)
@@ -43,8 +45,9 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _require_room(folder: Path, given: str, but: Path | None = None) -> None:
-    if folder.exists() and (not folder.is_dir() or set(folder.iterdir()) - {but}):
-        what = "is not empty" if folder.is_dir() else "is a file"
+    held = sorted(path.name for path in folder.iterdir() if path != but) if folder.is_dir() else []
+    if held or (folder.exists() and not folder.is_dir()):
+        what = f"is not empty (it holds {held[0]})" if held else "is a file"
         raise oc.OrthocubeError(f"{given} {what}, and nothing is overwritten. Name a new or an empty folder.")
 
 

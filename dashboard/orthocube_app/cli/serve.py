@@ -43,8 +43,10 @@ def run(args: argparse.Namespace) -> None:
         )
     terminal.say(notes)
 
+    from orthocube_app.lessons import course
     from orthocube_app.server import serve  # Panel is slow to import, and only this command needs it.
 
+    course.lessons()  # A fault in one is the author's to mend, and no fault of the installation.
     serve(
         port=args.port,
         address=args.address,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from orthocube_app.lessons.reading import TOUR, read_lesson
+from orthocube_app.lessons.reading import TOUR, read_lessons
 from orthocube_app.lessons.step import Lesson, Step
 
 TEXTS = Path(__file__).parent / "texts"
@@ -37,7 +37,7 @@ class Place:
 @cache
 def lessons() -> tuple[Lesson, ...]:
     """Every lesson, in the order of the files' names."""
-    return tuple(map(read_lesson, sorted(TEXTS.glob("*.toml"))))
+    return read_lessons(TEXTS)
 
 
 @cache

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from orthocube_app.lessons import contents, course
+from orthocube_app.lessons import checking, contents, course, prose
 from orthocube_app.lessons.course import Place
+from orthocube_app.lessons.exhibit import Exhibit
 from orthocube_app.lessons.exhibit_box import ExhibitBox
 from orthocube_app.lessons.screen import screen
-from orthocube_app.lessons.step import Lesson, Step
+from orthocube_app.lessons.step import Choices, Lesson, Step
 from orthocube_app.lessons.thumbnails import thumbnail_of
 from orthocube_app.web import form, standalone, words
 
@@ -77,6 +78,8 @@ def _number(k: int, count: int) -> words.Html:
 def _screens(step: Step, seed: int) -> words.Html:
     """The question as it first shows, then each answer in a template, then their figures."""
     exhibits = [case.finished(seed) for case in step.cases]
+    for case, exhibit in zip(step.cases, exhibits, strict=True):
+        checking.require_fit(step, case, exhibit)
     asked = exhibits[step.cases.index(step.asked)]
     figures: list[Any] = []
 
@@ -88,4 +91,14 @@ def _screens(step: Step, seed: int) -> words.Html:
 
     question = drawn(step.cases.index(step.asked), is_open=False)
     answers = [words.tag("template", drawn(k, is_open=True), data_screen=k) for k in range(len(step.cases))]
-    return words.join([question, *answers, standalone.figure_data(figures)])
+    return words.join([question, _without_scripts(step, asked), *answers, standalone.figure_data(figures)])
+
+
+def _without_scripts(step: Step, exhibit: Exhibit) -> words.Html:
+    """The choices and a folded answer, which the style sheet shows only if no script has run."""
+    known = {**step.asked.givens, **exhibit.numbers}
+    choices = step.guess.choices if isinstance(step.guess, Choices) else ()
+    listed = (words.tag("li", prose.sentence(choice.text, known)) for choice in choices)
+    claim = words.tag("h3", prose.sentence(step.claim, known))
+    answer = form.fold("The answer", claim, prose.paragraphs(step.answer, known))
+    return form.group(words.tag("ul", *listed) if choices else "", answer, kind="scriptless")

@@ -38,7 +38,7 @@ def element(step: Step, numbers: Mapping[str, float] | None, marked: Any = None)
 def truth_of(guess: Number, numbers: Mapping[str, float]) -> float:
     """In the guess's own unit."""
     if guess.truth not in numbers:
-        raise oc.OrthocubeError(f"The lesson asks for {guess.truth}, but has only {', '.join(numbers)}.")
+        raise oc.OrthocubeError(f"it asks for {guess.truth}, but has only {', '.join(numbers)}.")
     value = numbers[guess.truth]
     return 100 * float(value) if guess.unit == "%" else int(value) if value % 1 == 0 else float(value)
 

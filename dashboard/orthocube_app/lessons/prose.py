@@ -11,6 +11,8 @@ from orthocube_app.lessons.mathml import mathml
 from orthocube_app.web import words
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_FORMULA = re.compile(r"(?<!\\)\$(?=\S)([^$]*[^\s$\\])\$(?!\d)")
+"""Between two dollar signs with no space just inside them, so that two prices are no formula."""
 _SIDE = re.compile(r"\b(?:[Oo]n the (?:left|right)\b|Left:|Right:)")
 _FIELD = re.compile(r"\{(\w+)(?::([%~]))?\}")
 
@@ -32,17 +34,22 @@ def sentence(text: str, numbers: Mapping[str, float | str]) -> words.Html:
 
     def filled(field: re.Match[str]) -> str:
         if field[1] not in numbers:
-            raise oc.OrthocubeError(f"The lesson quotes {field[0]}, but has only {', '.join(numbers)}.")
+            raise oc.OrthocubeError(f"it quotes {field[0]}, but has only {', '.join(numbers)}.")
         value = numbers[field[1]]
         if isinstance(value, str):
             return value
         return {"%": words.percent, "~": words.roughly, None: number}[field[2]](value).replace("-", "−")
 
-    parts = re.sub(r"[ \n]+", " ", text.strip()).split("$")
+    parts = _FORMULA.split(re.sub(r"[ \n]+", " ", text.strip()))
     parts[1::2] = map(mathml, parts[1::2])
-    parts[::2] = (words.say(escape(_FIELD.sub(filled, part), quote=False)) for part in parts[::2])
+    parts[::2] = (_plain(_FIELD.sub(filled, part)) for part in parts[::2])
     marked = re.sub(r"\*\*(.+?)\*\*", r"<b>\1</b>", "".join(parts))
     return words.Html(_SIDE.sub(_either_way, marked).replace(" %", "\u00a0%"))
+
+
+def _plain(text: str) -> words.Html:
+    """All but its glossary terms stays as it was typed."""
+    return words.say(escape(text, quote=False).replace("\\$", "$").replace("{", "{{").replace("}", "}}"))
 
 
 def _either_way(side: re.Match[str]) -> str:

@@ -6,7 +6,8 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from orthocube_app.lessons import contents, course
+import orthocube as oc
+from orthocube_app.lessons import checking, contents, course
 from orthocube_app.lessons.course import Place
 from orthocube_app.lessons.exhibit import Exhibit
 from orthocube_app.lessons.exhibit_box import ExhibitBox
@@ -109,8 +110,14 @@ class LessonsView(View):
             self._draw(self._box.exhibit)
 
     def _show(self, exhibit: Exhibit) -> None:
-        if self._place is not None and self._case is self._place.step.asked and exhibit.progress == 1:
-            self._asked = exhibit.numbers
+        if self._place is not None and self._case is not None and exhibit.progress == 1:
+            try:
+                checking.require_fit(self._place.step, self._case, exhibit)
+            except oc.OrthocubeError as error:
+                self._error, self._asked = str(error), None
+                return
+            if self._case is self._place.step.asked:
+                self._asked = exhibit.numbers
         self._draw(exhibit)
 
     def _draw(self, exhibit: Exhibit) -> None:
@@ -130,7 +137,7 @@ class LessonsView(View):
             )
             return form.group(notice, contents.html(self._thumbnails, _button))
         status = words.paragraph(self._error, "warning")
-        if self._is_working:
+        if self._is_working and not self._error:
             exhibit = self._box.exhibit
             status = words.progress_bar(exhibit.progress if exhibit and exhibit.progress < 1 else None)
         body = screen(place.step, case, self._box, self._asked if self._is_open else None, status)

@@ -51,7 +51,7 @@ class Settings:
         stage: how far the stepper has built the design.
         curves: the methods in Variance, besides the chosen one.
         effect: the pair whose interaction ANOVA draws; empty for the strongest.
-        lesson: the lesson and its step; empty for the first.
+        lesson: the lesson and its step; empty for the contents.
     """
 
     tab: str = "projections"

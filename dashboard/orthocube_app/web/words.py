@@ -39,13 +39,13 @@ def safe(value: object) -> Html:
 
 
 def say(template: str, *values: object) -> Html:
-    """Fill our own template's ``{}`` with escaped values. A [term] in it gets its glossary tooltip."""
+    """Fill our own template's ``{}`` with escaped values. A [term] in it of the glossary gets its tooltip."""
 
     def explained(match: re.Match[str]) -> str:
         term = match[1]
         forms = (term, term.lower(), term.removesuffix("s"), term.lower().removesuffix("s"))
-        meaning = GLOSSARY[next(form for form in forms if form in GLOSSARY)]
-        return f'<abbr tabindex="0" title="{escape(meaning)}">{term}</abbr>'
+        meaning = next((GLOSSARY[form] for form in forms if form in GLOSSARY), None)
+        return f'<abbr tabindex="0" title="{escape(meaning)}">{term}</abbr>' if meaning else match[0]
 
     return Html(_TERM.sub(explained, template).format(*map(safe, values)))
 

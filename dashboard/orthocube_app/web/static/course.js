@@ -36,6 +36,6 @@ function current() {
 
 onArrows((by) => {
   const to = steps.length && steps[current() + by]
-  if (to) to.scrollIntoView()
+  if (to) location.replace(`#${to.id}`)
   else document.querySelector(by > 0 ? "a[rel=next]" : "a[rel=prev]")?.click()
 })

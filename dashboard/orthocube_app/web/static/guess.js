@@ -48,7 +48,7 @@ function judgedNumber({between, unit, truth, told, close, replies}, guess) {
   const at = (value) => `--at: ${(scale(value) - scale(low)) / (scale(high) - scale(low))}`
   const line = `<div class="number-line" aria-hidden="true">
     <span class="mine" style="${at(guess)}"><b>you</b></span><span class="true" style="${at(truth)}"><b>answer</b></span></div>`
-  const said = `You said ${written(guess)}; it is ${answer}.`
+  const said = `You said ${withUnit(written(guess), unit === "%" ? unit : "")}; it is ${answer}.`
   if (Math.abs(guess - truth) <= close) return verdict("right", `✓ ${guess === truth ? "Right" : "Close"}. ${said}`) + line
   return verdict("wrong", `✗ Too ${guess < truth ? "low" : "high"}. ${said}`, replies[guess < truth ? 0 : 1]) + line
 }

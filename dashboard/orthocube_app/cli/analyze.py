@@ -75,9 +75,6 @@ def _check_report_path(args: argparse.Namespace) -> None:
     if os.path.isdir(path):
         inside = os.path.join(path, "report.html")
         raise oc.OrthocubeError(f"--report {path!r} is a folder; name a file, such as {inside!r}.")
-    others = (args.file, args.inputs, args.outputs_file, args.save)
-    if clash := next((other for other in others if other and _is_same_file(path, other)), None):
-        raise oc.OrthocubeError(f"--report would overwrite {clash!r}; name a new file.")
     if not path.lower().endswith((".html", ".htm")):
         raise oc.OrthocubeError(f"--report takes a name that ends in .html, as report.html; got {path!r}.")
     try:
@@ -88,12 +85,6 @@ def _check_report_path(args: argparse.Namespace) -> None:
         ) from None
     if os.path.exists(path) and not os.access(path, os.W_OK):
         raise oc.OrthocubeError(f"Cannot write {path!r}: it is read-only. Name another file.")
-
-
-def _is_same_file(one: str, other: str) -> bool:
-    if os.path.exists(one) and os.path.exists(other):
-        return os.path.samefile(one, other)
-    return os.path.realpath(one) == os.path.realpath(other)
 
 
 def _write_report(args: argparse.Namespace, study: oc.Study, analysis: planning.Analysis) -> None:

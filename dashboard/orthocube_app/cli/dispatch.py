@@ -8,7 +8,7 @@ from typing import NoReturn
 
 import orthocube as oc
 from orthocube.files import AmbiguousFileError
-from orthocube_app.cli import analyze, check, export, recommend, sample, serve, study, terminal
+from orthocube_app.cli import analyze, check, export, overwriting, recommend, sample, serve, study, terminal
 from orthocube_app.cli.programs import minding_programs
 
 COMMANDS = {
@@ -40,6 +40,7 @@ def dispatch(argv: list[str]) -> int:
         if args.command == "serve":
             serve.run(args)
             return 0
+        overwriting.check(args)
         # Whatever a user's function prints must not end up in the CSV or JSON.
         with contextlib.redirect_stdout(sys.stderr), minding_programs(getattr(args, "model", None)):
             result = COMMANDS[args.command].run(args)

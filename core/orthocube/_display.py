@@ -1,5 +1,6 @@
 """One way for results to print: aligned text in a terminal, a table in a notebook."""
 
+import math
 from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple, TypeVar
@@ -7,6 +8,9 @@ from typing import NamedTuple, TypeVar
 from orthocube._spelling import encoding_of, legible
 
 C = TypeVar("C", bound=type)
+
+_ROUNDING = 1e-14
+"""Numbers that differ by less, as a share of their size, differ only by the computer's rounding."""
 
 
 class Summary(NamedTuple):
@@ -22,6 +26,19 @@ def _cell(value: object) -> str:
     if value is None:
         return "-"
     return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def to_figures(values: Sequence[float], spread: float | None = None, *, least: int = 6) -> list[str]:
+    """Numbers with enough figures to show two of their spread, however large their offset.
+
+    The spread is by default their range. With none, a number keeps at least its first decimal.
+    """
+    finite = [value for value in values if math.isfinite(value)] or [0.0]
+    size, spread = max(map(abs, finite)), spread or max(finite) - min(finite)
+    if not _ROUNDING * size < spread < math.inf:
+        spread = 1.0 if size < 1 / _ROUNDING else size
+    needed = math.floor(math.log10(size)) - math.floor(math.log10(spread)) + 2 if size else 0
+    return [f"{value:.{min(max(least, needed), 16)}g}" for value in values]
 
 
 def prints_anywhere(cls: C) -> C:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from orthocube._common import Floats, Ints, choose, listed, whole
-from orthocube._display import Printable, Summary
+from orthocube._display import Printable, Summary, to_figures
 from orthocube.effects.decomposition import Anova
 from orthocube.effects.dependent import SAMPLE, Copula
 from orthocube.effects.fitted import even_points
@@ -207,11 +207,12 @@ class Analysis(Printable):
         runs = (
             f"the {len(self.outputs):,} surviving runs of {self.n:,}" if self.failed else f"{self.n:,} runs"
         )
-        title = f"Mean of {runs}: {self.mean:.6g} (the output {self.output})"
+        spread = self.standard_deviation if self.interval is None else None
+        mean, *ends = to_figures([self.mean, *(self.interval or ())], spread)
+        title = f"Mean of {runs}: {mean} (the output {self.output})"
         notes = [f"{self.interval_label[0].upper()}{self.interval_label[1:]}."]
-        if self.interval is not None:
-            low, high = self.interval
-            notes = [f"95 % interval: {low:.6g} to {high:.6g}, {self.interval_label}."]
+        if ends:
+            notes = [f"95 % interval: {' to '.join(ends)}, {self.interval_label}."]
         if self.best.basis != "average":
             title = f"Best estimate of the mean of {self.output}: {self.best!r}.\n{title}"
         if self.runs_to_halve is not None:

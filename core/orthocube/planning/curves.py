@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from orthocube._common import Floats, read_only
-from orthocube._display import Printable, Summary
+from orthocube._display import Printable, Summary, to_figures
 from orthocube.planning.explaining import Runs, explain
 from orthocube.planning.output import Output
 from orthocube.variance.intervals import student
@@ -40,7 +40,7 @@ class Curve(Printable):
 
     def _summary(self) -> Summary:
         places = np.searchsorted(self.times, self.index_times)
-        rows = [[float(self.times[k]), float(self.mean[k]), *map(float, self.band[k])] for k in places]
+        rows = [[float(self.times[k]), *to_figures([self.mean[k], *self.band[k]], least=4)] for k in places]
         return Summary(
             f"A curve of {len(self.times):,} values", [self.time_name, "mean", "5 %", "95 %"], rows
         )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from orthocube._display import Printable, Summary, prints_anywhere
+from orthocube._display import Printable, Summary, prints_anywhere, to_figures
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,12 +26,9 @@ class Figure(Printable):
         return self.estimate
 
     def _summary(self) -> Summary:
-        ends = (
-            "no interval"
-            if self.interval is None
-            else "95 % interval {:.6g} to {:.6g}".format(*self.interval)
-        )
-        return Summary(f"{self.estimate:.6g} ({ends}), {self.label}")
+        estimate, *ends = to_figures([self.estimate, *(self.interval or ())])
+        interval = f"95 % interval {' to '.join(ends)}" if ends else "no interval"
+        return Summary(f"{estimate} ({interval}), {self.label}")
 
 
 @prints_anywhere

@@ -22,7 +22,7 @@ from orthocube._common import (
     takes_rng,
     whole,
 )
-from orthocube._display import Printable, Summary
+from orthocube._display import Printable, Summary, to_figures
 from orthocube.designs.plan import DesignOptions, make_plan
 from orthocube.designs.sampling import draw
 from orthocube.errors import LimitError, ModelError, OrthocubeError
@@ -72,8 +72,10 @@ class Estimate(Printable):
         if np.ndim(self.mean):
             return Summary(f"{title}: a curve of {len(self.mean)} values, in .mean", notes=notes)
         if self.interval is None:
-            return Summary(f"{title}: {self.mean:.6g}", notes=["An interval needs two or more replicates."])
-        numbers = [f"{value:.6g}" for value in (self.mean, self.standard_error, *self.interval)]
+            (mean,) = to_figures([float(self.mean)])
+            return Summary(f"{title}: {mean}", notes=["An interval needs two or more replicates."])
+        mean, *ends = to_figures([float(value) for value in (self.mean, *self.interval)])
+        numbers = [mean, f"{self.standard_error:.6g}", *ends]
         return Summary(title, ["mean", "standard error", "95 % from", "to"], [numbers], notes)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orthocube._common import Floats, Ints, check_size, check_span, floats, listed, whole
-from orthocube._display import Printable, Summary
+from orthocube._display import Printable, Summary, to_figures
 from orthocube.designs.audit import Audit, audit
 from orthocube.designs.design import Design
 from orthocube.designs.strata import finest_cells
@@ -58,10 +58,11 @@ class SingleDesignVariance(Printable):
         return self.mean - margin, self.mean + margin
 
     def _summary(self) -> Summary:
+        mean, *ends = to_figures([self.mean, *self.interval])
         return Summary(
             f"Owen's (4.1), with {self.terms} terms and {self.degrees_of_freedom} degrees of freedom",
             ["mean", "standard error", "95 % from", "to"],
-            [[f"{value:.6g}" for value in (self.mean, self.standard_error, *self.interval)]],
+            [[mean, f"{self.standard_error:.6g}", *ends]],
             ["It is usually too high, since the fit misses part of what the design balances."],
         )
 

@@ -14,7 +14,7 @@ _KEYS = (
     *("first_order", "total", "second_order", "q_squared", "is_constant", "warnings"),
     *("first_order_interval", "total_interval", "is_rough", "runs_to_halve"),
 )
-_ASKED = {"quantile": "Quantile {:g}", "above": "Probability above {:g}", "below": "Probability below {:g}"}
+_ASKED = {"quantile": "Quantile", "above": "Probability above", "below": "Probability below"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> str:
         notes.append(f"Wrote the report to {args.report}.")
     terminal.say([*notes, *(analysis.warnings if args.json else ())])
     if not args.json:
-        lines = [f"{_ASKED[kind].format(value)}: {figure!r}." for kind, value, figure in asked]
+        lines = [f"{_ASKED[kind]} {value:.15g}: {figure!r}." for kind, value, figure in asked]
         overview = [f"\n{study.overview()!r}"] if args.overview else []
         return "\n".join([repr(analysis), *lines, *overview])
     return terminal.as_json(

@@ -13,7 +13,7 @@ from orthocube_app.plots.panels import round_numbers
 from orthocube_app.plots.style import plain
 
 _MOST_STEPS = 1000
-_MOST_TICKS = 5
+_MOST_TICKS, _MOST_CHARACTERS = 5, 30
 """As many as fit a phone."""
 
 
@@ -30,9 +30,17 @@ def distribution_chart(analysis: planning.Analysis) -> Any:
         lambda figure: None,
         height=240,
         xlabel=plain(analysis.output),
-        xticks=list(round_numbers(x[0], x[-1], _MOST_TICKS).items()),
+        xticks=_ticks(x[0], x[-1]),
         ylabel="Runs at or below",
         ylim=(-0.02, 1.02),
         yformatter=NumeralTickFormatter(format="0 %"),
         show_grid=True,
     )
+
+
+def _ticks(low: float, high: float) -> list[tuple[float, str]]:
+    """Long numbers would overlap, so there are fewer of them, and away from the edges if there is room."""
+    ticks = list(round_numbers(low, high, _MOST_TICKS).items())
+    if len(ticks) < 3 or len(ticks) * max(len(text) for _, text in ticks) <= _MOST_CHARACTERS:
+        return ticks
+    return ticks[1::2] if len(ticks) == _MOST_TICKS else [ticks[0], ticks[-1]]

@@ -19,6 +19,7 @@ import orthocube as oc
 from orthocube_app.plots.charts import chart, styled
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.style import GREY, plain
+from orthocube_app.web.words import in_full
 
 _FOLD = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 _GAP, _INSET = 0.05, 0.1
@@ -86,13 +87,13 @@ def input_panel(column: int, title: str, item: oc.Input, values: Floats) -> Pane
 
 def reading(item: oc.Input, value: float) -> str:
     """An input's value, or its label."""
-    return (item.labels or ())[int(value)][:40] if item.is_text else f"{value:.6g}"
+    return (item.labels or ())[int(value)][:40] if item.is_text else in_full(value)
 
 
 def round_numbers(low: float, high: float, most: int) -> dict[float, str]:
     """Evenly spaced round numbers between the two, at most so many, and their text."""
-    if high - low <= 1e-12 * abs(high):
-        return {low: f"{low:.6g}"}
+    if high - low <= 1e-14 * abs(high):
+        return {low: in_full(low)}
     unit = 10.0 ** math.floor(math.log10((high - low) / (most + 1)))
     # The odd steps serve only where the usual ones would leave a single number.
     for step in (unit * factor for factor in (1, 2, 2.5, 5, 10, 20, 4, 3, 15)):

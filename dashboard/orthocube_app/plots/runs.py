@@ -14,6 +14,7 @@ from orthocube_app.plots.indices import found_alone
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.panels import Line, Panel, input_panel, reading, round_numbers, strip
 from orthocube_app.plots.style import GREY
+from orthocube_app.web.words import in_full
 
 FAILED_COLOUR = "#d55e00"
 _MOST_POINTS, _MOST_RUNS = 8000, 1500
@@ -68,6 +69,7 @@ def runs_chart(analysis: planning.Analysis) -> Any:
         ticks[low] = "failed"
 
     values = analysis.values[rows].T
+    spread = None if analysis.is_constant else (analysis.standard_deviation or 0) / 10
     size, opacity = (3, 0.4) if len(rows) > _CROWDED else (6, 0.9)
     columns = {
         "x": np.concatenate([_spread(panel.place(x)) for panel, x in zip(panels, values, strict=True)]),
@@ -77,7 +79,7 @@ def runs_chart(analysis: planning.Analysis) -> Any:
         "value": [
             reading(item, x) for item, xs in zip(analysis.inputs, values, strict=True) for x in xs.tolist()
         ],
-        "result": ["failed" if np.isnan(y) else f"{y:.6g}" for y in outputs] * d,
+        "result": ["failed" if np.isnan(y) else in_full(y, spread) for y in outputs] * d,
         "marker": np.tile(np.where(failed, "x", "circle"), d),
         "colour": np.tile(np.where(failed, FAILED_COLOUR, RUN_COLOUR), d),
         "size": np.tile(np.where(failed, size + 4, size), d),

@@ -123,6 +123,15 @@ def beside(value: float, difference: float) -> str:
     return f"{rounded:,.{15 if abs(rounded) < 1e9 else figures}g}".replace("-", "−")
 
 
+def in_full(value: float, spread: float | None = None, least: int = 6) -> str:
+    """So many figures, or more if an offset would hide two of the spread or, with none, the first decimal."""
+    size = abs(value)
+    if not 0 < size < math.inf or (not spread and size >= 1e14):
+        return f"{value:.{least}g}"
+    needed = math.floor(math.log10(size)) - math.floor(math.log10(spread or 1)) + 2
+    return f"{value:.{min(max(least, needed), 15)}g}"
+
+
 def in_a_column(values: Sequence[float]) -> list[str]:
     """Signed numbers with the same decimals: enough for three figures of the largest."""
     largest = max(map(abs, values))

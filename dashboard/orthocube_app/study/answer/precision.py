@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple
 
 from orthocube import planning
+from orthocube_app.web.words import in_full
 
-_EXACT = 1e-12
+_EXACT = 4e-15
 """An interval this narrow, beside its estimate, is only the computer's rounding."""
 _LOPSIDED = 100
 """The shorter arm of an interval sets the last figure, unless the other is over this many times as long."""
@@ -38,7 +39,7 @@ def rounded(estimate: float, interval: tuple[float, float] | None, spread: float
     arm = min(arm for arm in arms if arm >= max(arms) / _LOPSIDED)
     arm = max(arm, _FINEST * (spread or 0))
     if arm <= _EXACT * abs(estimate):
-        return Rounded(f"{estimate:.6g}", "")
+        return Rounded(in_full(estimate), "")
     return _ending_at(estimate, interval, _place(arm))
 
 
@@ -59,6 +60,8 @@ def as_mean(analysis: planning.Analysis, estimate: float, interval: tuple[float,
     """An estimate of the output's mean, which for a yes-or-no output is a probability."""
     if analysis.is_yes_or_no:
         return as_percent(estimate, interval)
+    if analysis.is_constant:
+        return Rounded(in_full(estimate), "")
     return rounded(estimate, interval, analysis.standard_deviation)
 
 

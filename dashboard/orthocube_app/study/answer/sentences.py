@@ -118,7 +118,7 @@ def quantile(analysis: planning.Analysis, share: float, figure: planning.Figure)
 def probability(analysis: planning.Analysis, side: str, limit: float, figure: planning.Figure) -> words.Html:
     """The probability that the output is "above" or "below" a limit."""
     return _statement(
-        f"The probability that {subject(analysis)} is {side} {limit:.12g} is",
+        f"The probability that {subject(analysis)} is {side} {limit:.15g} is",
         as_percent(figure.estimate, figure.interval),
         figure,
     )

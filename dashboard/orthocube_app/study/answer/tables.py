@@ -101,7 +101,7 @@ def level_means(analysis: planning.Analysis) -> words.Html:
         for k, (value, mean, count) in enumerate(
             zip(levels.values, levels.means, levels.counts, strict=True)
         ):
-            number = Rounded(f"{mean:.5g}", "")
+            number = Rounded(words.in_full(mean, analysis.standard_deviation, 5), "")
             if levels.margins is not None:
                 number = rounded(
                     mean, (mean - levels.margins[k], mean + levels.margins[k]), analysis.standard_deviation

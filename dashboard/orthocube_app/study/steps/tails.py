@@ -87,7 +87,7 @@ class Tails:
             form.controls(form.field("Quantile, %", "quantile", f"{100 * self._share:.12g}", kind="short")),
             form.group(self._told[0]),
             form.controls(
-                form.field("Limit", "limit", f"{self._limit(self._analysis):.12g}", kind="short"),
+                form.field("Limit", "limit", f"{self._limit(self._analysis):.15g}", kind="short"),
                 form.segments("Side of the limit", "side", _SIDES, self._side),
             ),
             form.group(self._told[1]),

@@ -1,0 +1,34 @@
+"""What an answer says of awkward outputs is true, in print and in the page's sentences."""
+
+import re
+
+import numpy as np
+import pytest
+
+import orthocube as oc
+from orthocube_app.plots.distribution import _ticks
+from orthocube_app.study import tasks
+from orthocube_app.study.answer import method, sentences, tables
+from orthocube_app.web import words
+from tests.study.test_desk import Tab
+from tests.study.test_results import numbers
+
+
+def studied(function, n=40, names="ab"):
+    study = oc.Study(dict.fromkeys(names, (0, 1))).draw("lhs", n, rng=1)
+    return study.with_results({"y": function(*study.design.points.T)})
+
+
+@pytest.mark.parametrize("offset", [1e6, -1e9])
+def test_an_offset_hides_no_digits(offset):
+    found = studied(lambda a, b: offset + a).analyze()
+    assert numbers(tasks.Glance.of(found).mean.estimate)[0] - offset == pytest.approx(0.5, abs=0.002)
+    noisy = studied(lambda a, b: offset + a + 0.01 * np.sin(1e4 * b)).analyze()
+    title = re.search("<h2>(.*?)</h2>", sentences.headline(noisy))[1]
+    for text in (repr(found.best), words.as_text(title)):
+        estimate, _, low, high = numbers(text)[:4]
+        assert low < high
+        assert [estimate - offset, low - offset, high - offset] == pytest.approx([0.5] * 3, abs=0.02)
+    assert "e+" not in repr(found) + repr(found.quantile(0.9))
+    ticks = _ticks(offset - 0.04, offset + 1.04)
+    assert len({text for _, text in ticks}) == len(ticks) == 2

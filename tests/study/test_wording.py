@@ -32,3 +32,28 @@ def test_an_offset_hides_no_digits(offset):
     assert "e+" not in repr(found) + repr(found.quantile(0.9))
     ticks = _ticks(offset - 0.04, offset + 1.04)
     assert len({text for _, text in ticks}) == len(ticks) == 2
+
+
+def test_a_ranking_that_reaches_into_failures_says_so():
+    study = studied(lambda a, b: np.where(a < 0.4, 2 * a + b, np.nan), 100)
+    found = study.analyze()
+    assert re.fullmatch(r"a is 0\.40\d to 0\.99\d", found.failed_where)
+    assert "80.0 % of the variance, if the fit holds where runs failed</h2>" in sentences.headline(found)
+    overview = tables.overview(found.names, {"y": tasks.Glance.of(found)})
+    for text in (repr(found), repr(study.overview()), overview):
+        assert "only if the fit does where runs failed" in text
+    assert "extended even to where runs failed" in found.warnings[0]
+    assert all("surviving" in f.label for f in (found.best, found.quantile(0.5), found.probability(above=1)))
+
+
+@pytest.mark.parametrize(
+    ("fails", "is_clustered"),
+    [
+        (lambda a, b: abs(b - 0.5) < 0.1, True),
+        (lambda a, b: (a > 0.6) & (b > 0.6), True),
+        (lambda a, b: np.arange(len(a)) % 3 == 0, False),
+    ],
+)
+def test_only_failures_in_a_region_are_said_to_cluster(fails, is_clustered):
+    found = studied(lambda a, b: np.where(fails(a, b), np.nan, 2 * a + b), 100).analyze()
+    assert ("if the fit holds" in sentences.headline(found)) == is_clustered

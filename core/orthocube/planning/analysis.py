@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import Ints, listed, read_only
+from orthocube._common import read_only
 from orthocube.designs.audit import audit
 from orthocube.designs.dependence import by_name, correlation_matrix
 from orthocube.designs.design import Design
 from orthocube.effects.surrogate import is_constant
 from orthocube.models.inputs import Inputs
-from orthocube.planning import arguments, uncertainty
+from orthocube.planning import arguments, failures, uncertainty
 from orthocube.planning.answer import Analysis
 from orthocube.planning.curves import along_curve
 from orthocube.planning.doubts import judge_sample
@@ -81,11 +81,17 @@ def analyze(
     real = read_only(np.column_stack([item.ppf(u) for item, u in zip(described, unit.T, strict=True)]))
     runs = Runs(unit, real, tuple(described), names, sample.copula)
     told = explain(runs, output.values if output.kind == "repeats" else values)
-    average = Figure(mean, interval, "average", "the plain average of the runs")
+    label = f"the plain average of the {'surviving ' if len(failed) else ''}runs"
+    average = Figure(mean, interval, "average", label)
     fitted = None if len(failed) or not sample.is_fair else best_mean(told, sample.copula)
     best, interval = _reconciled(average, fitted)
 
-    doubts = [*_of_failures(failed, n), *told.doubts, *sample.doubts]
+    where = failures.region(runs, ~worked)
+    doubts = [
+        *failures.warning(failed, n, where, is_fitted=told.fit is not None),
+        *told.doubts,
+        *sample.doubts,
+    ]
     warnings += [*doubts, *told.remarks, *sample.remarks, *_of_kind(output)]
     return Analysis(
         n=n,
@@ -111,6 +117,7 @@ def analyze(
         is_rough=bool(doubts),
         factors=told.factors,
         curve=along_curve(runs, output) if output.kind == "curve" else None,
+        failed_where=where,
         _indices=told.indices,
         _fit=told.fit,
         _copula=sample.copula,
@@ -137,15 +144,6 @@ def _reconciled(average: Figure, fitted: Figure | None) -> tuple[Figure, tuple[f
         return fitted, (min(low, first), max(high, last))
     reaching = (min(fitted.estimate, first), max(fitted.estimate, last))
     return replace(average, interval=reaching), reaching
-
-
-def _of_failures(failed: Ints, n: int) -> Sequence[str]:
-    if not len(failed):
-        return []
-    return [
-        f"{len(failed):,} of {n:,} runs failed: run {listed(failed + 1, 20)}. The mean and all else "
-        "describe the survivors, and are biased if failure depends on the inputs."
-    ]
 
 
 def _of_kind(output: Output) -> Sequence[str]:

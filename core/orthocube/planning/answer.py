@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -34,7 +34,9 @@ class Analysis(Printable):
         n: how many runs were given, failed ones included.
         output, names, inputs: the output's name; the inputs' names and distributions, in column order.
         values, run_outputs: (n, d) in the inputs' own units; and (n,), with NaN for a failed run.
-        failed: the rows, from 0, with no finite output. Everything else describes the other runs.
+        failed: the rows, from 0, with no finite output. Means, quantiles and probabilities describe the
+            other runs. A fit's indices and main effects are over the inputs' whole distributions.
+        failed_where: such as "a is 0.4 to 1", if failures cluster there beyond chance; else "".
         outputs: those other runs' outputs, in rising order.
         best: the best estimate of the true mean: a fit's integral where one is surer than the average.
         mean, standard_deviation: of those outputs; the latter is None for a single run.
@@ -75,6 +77,7 @@ class Analysis(Printable):
     is_rough: bool
     factors: FactorTable | None
     curve: Curve | None
+    failed_where: str = field(default="", kw_only=True)
     _indices: Indices | None = field(kw_only=True)
     _fit: RunsFit | None = field(kw_only=True)
     _copula: Copula | None = field(kw_only=True)
@@ -158,7 +161,7 @@ class Analysis(Printable):
         if not 0 < _number("share", share) < 1:
             raise OrthocubeError(f"share must lie between 0 and 1, as in quantile(0.95); got {share!r}.")
         fitted = None if self._simulated is None else self._simulated.quantile(share)
-        return tails.surer(tails.quantile_of_runs(self.outputs, share), fitted)
+        return self._surer(tails.quantile_of_runs(self.outputs, share), fitted)
 
     def probability(self, *, above: float | None = None, below: float | None = None) -> Figure:
         """The probability that a run's output is above a limit, or below one."""
@@ -168,7 +171,12 @@ class Analysis(Printable):
         events = np.count_nonzero(self.outputs < limit if above is None else self.outputs > limit)
         simulated = self._simulated
         fitted = None if simulated is None else simulated.probability(limit, above=above is not None)
-        return tails.surer(tails.probability_of_runs(int(events), len(self.outputs)), fitted)
+        return self._surer(tails.probability_of_runs(int(events), len(self.outputs)), fitted)
+
+    def _surer(self, of_runs: Figure, of_fit: Figure | None) -> Figure:
+        if self.failed:
+            return replace(of_runs, label="from the surviving runs alone")
+        return tails.surer(of_runs, of_fit)
 
     def main_effect(self, column: int | str) -> tuple[Floats, Floats] | None:
         """Values of one input, and the mean output at each, in their own units; None without a fit."""
@@ -220,6 +228,9 @@ class Analysis(Printable):
         warnings = [*(["The intervals are rough."] if self.is_rough else []), *self.warnings]
         if (found := self._indices) is None:
             return Summary(title, notes=[*notes, f"Inputs: {listed(self.names, 40)}.", *warnings])
+        if self.failed_where and self._fit is not None:
+            caveat = f"These indices hold only if the fit does where runs failed ({self.failed_where})."
+            notes.insert(0, caveat)
         if pairs := [finding for finding in self.findings if len(finding.inputs) == 2]:
             told = (
                 f"{' × '.join(self.names[j] for j in f.inputs)} {f.share:.3f} ({_ends(f.interval)})"
@@ -289,4 +300,6 @@ class Overview(Printable):
         notes = ["? marks an effect that the runs cannot tell from zero."]
         if rough := [found.output for found in self.analyses if found.is_rough]:
             notes.append(f"Rough: {listed(rough)}.")
+        if guessed := [found.output for found in self.analyses if found.failed_where and found.fit_basis]:
+            notes.append(f"Those of {listed(guessed)} hold only if the fit does where runs failed.")
         return Summary("First-order indices", ["input", *self.outputs], rows, notes)

@@ -89,7 +89,8 @@ class Figures:
                 "Crosses are runs that failed" + ("." if shown == n else ", which the sample favours.")
             )
         if analysis.first_order is not None:
-            told.append("Each line is the mean output at that value of the input, as fitted.")
+            extended = ", even where runs failed" if analysis.failed and analysis.fit_basis else ""
+            told.append(f"Each line is the mean output at that value of the input, as fitted{extended}.")
             if len(found_alone(analysis)) < len(analysis.names):
                 told.append("A grey one cannot be told from flat.")
         title = f"{sentences.subject(analysis)} against each input"
@@ -102,6 +103,8 @@ class Figures:
         if analysis.first_order is None:
             return words.Html()
         told = "Lines are 95 % intervals. A pale bar is an effect that the runs cannot tell from zero."
+        if analysis.failed and analysis.fit_basis:
+            told += " The shares are the fit's, extended even to where runs failed."
         title = f"Each input's share of the variance of {sentences.subject(analysis)}"
         both = form.group(
             self._figure(indices_chart, title, told), form.group(tables.indices(analysis)), kind="columns"
@@ -149,4 +152,5 @@ class Figures:
     def distribution(self) -> words.Html:
         """The distribution function of the runs."""
         title = f"The distribution of {sentences.subject(self._analysis)}"
-        return self._figure(distribution_chart, title, "The distribution function of the runs.")
+        told = f"The distribution function of the runs{' that worked' if self._analysis.failed else ''}."
+        return self._figure(distribution_chart, title, told)

@@ -24,6 +24,7 @@ class Glance:
     """What the overview shows of one output. Two hundred whole analyses would be too much to hold.
 
     ``findings`` has the main effects that were found, and ``most`` the largest that each may be.
+    ``is_extended`` says that they rest on a fit in a region where failures cluster.
     """
 
     mean: Rounded
@@ -31,6 +32,7 @@ class Glance:
     is_rough: bool
     is_constant: bool
     most: tuple[float, ...]
+    is_extended: bool
 
     @classmethod
     def of(cls, analysis: planning.Analysis) -> "Glance":
@@ -39,7 +41,8 @@ class Glance:
         mean = as_mean(analysis, analysis.best.estimate, analysis.best.interval)
         ends = analysis.first_order_interval
         most = (1.0,) * len(analysis.names) if ends is None else tuple(ends[:, 1].tolist())
-        return cls(mean, alone, analysis.is_rough, analysis.is_constant, most)
+        is_extended = bool(analysis.failed_where and analysis.fit_basis)
+        return cls(mean, alone, analysis.is_rough, analysis.is_constant, most, is_extended)
 
 
 def have_same_runs(one: oc.Study, other: oc.Study) -> bool:

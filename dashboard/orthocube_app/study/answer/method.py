@@ -161,6 +161,8 @@ def of_analysis(analysis: planning.Analysis, asked: Asked) -> list[str]:
         f"runs, and indices were sought afresh at {len(analysis.curve.index_times)} points"
     )
     failed = "runs with no output were left out" if analysis.failed else ""
+    if failed and analysis.fit_basis:
+        failed += ", but the fit's indices and main effects are over the inputs' whole distributions"
     return [failed, _fit(analysis), _indices(analysis), *_mean(analysis), *_tails(asked), curve or ""]
 
 

@@ -35,7 +35,8 @@ def _mean(analysis: planning.Analysis) -> words.Html:
     interval = number.interval and words.tag("span", f"(95 % interval {number.interval})")
     runs = words.counted(len(analysis.outputs), "run")
     if best.basis == "average":
-        told = [f"It is the plain average of {runs}."]
+        survivors = f" that worked, of {analysis.n:,}" if analysis.failed else ""
+        told = [f"It is the plain average of {runs}{survivors}."]
         if best.interval is None:
             told.append(f"There is {analysis.interval_label}.")
     else:
@@ -75,6 +76,12 @@ def _drivers(analysis: planning.Analysis) -> words.Html:
         title, more = "No one input clearly leads", f"Shares of the variance: {listing}."
     else:
         title, more = "Which inputs matter is unknown", "These runs cannot tell any effect from zero."
+    if analysis.findings and analysis.failed_where and analysis.fit_basis:
+        title += ", if the fit holds where runs failed"
+        more += (
+            f" Failures cluster where {analysis.failed_where}. These shares take in that region; "
+            "among the runs that worked they may be quite different."
+        )
     return form.group(words.tag("h2", title), words.paragraph(more.replace(" %", "\N{NO-BREAK SPACE}%")))
 
 

@@ -124,6 +124,11 @@ def overview(
         "Each input's [main effect], as a share of that output's variance, with its 95 % interval. "
         "A question mark is an effect that the runs cannot tell from zero."
     )
+    if extended := [
+        name[:40] for name, row in outputs.items() if isinstance(row, Glance) and row.is_extended
+    ]:
+        caveat = "The shares of {} hold only if the fit does where runs failed."
+        told = words.join([told, form.caption(caveat, ", ".join(extended))])
     return words.join([*(_overview(names, outputs, columns[j : j + step]) for j in columns[::step]), told])
 
 

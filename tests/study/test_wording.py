@@ -57,3 +57,8 @@ def test_a_ranking_that_reaches_into_failures_says_so():
 def test_only_failures_in_a_region_are_said_to_cluster(fails, is_clustered):
     found = studied(lambda a, b: np.where(fails(a, b), np.nan, 2 * a + b), 100).analyze()
     assert ("if the fit holds" in sentences.headline(found)) == is_clustered
+
+
+def test_the_runs_to_halve_an_interval_allow_for_failures():
+    assert studied(lambda a, b: np.where(a < 0.4, b, np.nan)).analyze().runs_to_halve == 160
+    assert studied(lambda a, b: np.where(a < 0.4, 0, np.nan)).analyze().runs_to_halve == 80

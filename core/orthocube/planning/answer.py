@@ -145,16 +145,16 @@ class Analysis(Printable):
 
     @property
     def runs_to_halve(self) -> int | None:
-        """About how many runs in all would halve the interval of ``best``; None if it has no width."""
+        """About how many runs in all, failed ones too, would halve ``best``'s interval; None without one."""
         if self.best.interval is None:
             return None
         low, high = self.best.interval
         if self.is_yes_or_no and self.is_constant:
-            return 2 * len(self.outputs)
+            return 2 * self.n
         if high - low <= 1e-5 * (self.standard_deviation or math.inf):
             return None
         learning = 0.0 if self._fit is None or self.best.basis == "average" else self._fit.learning
-        return int(float(f"{len(self.outputs) * 4 ** (1 / (1 + learning)):.2g}"))
+        return int(float(f"{self.n * 4 ** (1 / (1 + learning)):.2g}"))
 
     def quantile(self, share: float) -> Figure:
         """The output below which this share of all runs would lie, as in ``quantile(0.95)``."""

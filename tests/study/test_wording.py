@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import orthocube as oc
+from orthocube import planning
 from orthocube_app.plots.distribution import _ticks
 from orthocube_app.study import tasks
 from orthocube_app.study.answer import method, sentences, tables
@@ -62,3 +63,16 @@ def test_only_failures_in_a_region_are_said_to_cluster(fails, is_clustered):
 def test_the_runs_to_halve_an_interval_allow_for_failures():
     assert studied(lambda a, b: np.where(a < 0.4, b, np.nan)).analyze().runs_to_halve == 160
     assert studied(lambda a, b: np.where(a < 0.4, 0, np.nan)).analyze().runs_to_halve == 80
+
+
+def test_a_quantile_is_not_promised_without_a_bound_and_agrees_with_the_limit():
+    few = studied(lambda a, b: np.array([68.94, 63.87, 58.04]), 3).analyze()
+    told = words.as_text(sentences.quantile(few, 0.95, few.quantile(0.95), [68]))
+    assert told.startswith("The runs are too few to bound the 95 % quantile of y: it is at least 63")
+    assert "<b>33 %</b>" in sentences.probability(few, "above", 68, few.probability(above=68))
+
+    bounded = planning.Figure(68.44, (63.0, 75.0), "average", "from the runs alone")
+    assert "at most <b>68.4</b>" in sentences.quantile(few, 0.95, bounded, [68])
+    assert "at most <b>68</b>" in sentences.quantile(few, 0.95, bounded, [60])
+    capped = studied(lambda a, b: 0.97 * a).analyze()
+    assert tasks.usual_limit(capped) < np.quantile(capped.outputs, 0.95)

@@ -165,8 +165,9 @@ def _tails(analysis: planning.Analysis, questions: Questions) -> tuple[words.Htm
     limits = questions.limits.get(analysis.output) or [("above", tasks.usual_limit(analysis))]
     quantiles = {share: analysis.quantile(share) for share in shares}
     chances = {(side, limit): tasks.chance(analysis, side, limit) for side, limit in limits}
+    marks = [limit for _, limit in limits]
     told = form.group(
-        *(sentences.quantile(analysis, share, figure) for share, figure in quantiles.items()),
+        *(sentences.quantile(analysis, share, figure, marks) for share, figure in quantiles.items()),
         *(sentences.probability(analysis, *limit, figure) for limit, figure in chances.items()),
         kind="tails",
     )

@@ -81,9 +81,11 @@ def has_tails(analysis: planning.Analysis) -> bool:
 
 
 def usual_limit(analysis: planning.Analysis) -> float:
-    """A round number that about a tenth of the runs pass."""
-    spread = analysis.standard_deviation or 1
-    return round(float(np.quantile(analysis.outputs, 0.9)), -math.floor(math.log10(spread / 2)))
+    """A round number that about a tenth of the runs pass, and that lies below the usual quantile."""
+    tenth, usual = np.quantile(analysis.outputs, [0.9, USUAL_SHARE]).tolist()
+    first = -math.floor(math.log10((analysis.standard_deviation or 1) / 2))
+    limits = [round(float(tenth), first + more) for more in range(4)]
+    return next((limit for limit in limits if limit < usual), limits[-1])
 
 
 def chance(analysis: planning.Analysis, side: str, limit: float) -> planning.Figure:

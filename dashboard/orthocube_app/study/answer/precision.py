@@ -1,6 +1,7 @@
 """Numbers to the figures that their intervals support. An interval is rounded outwards."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from orthocube import planning
@@ -16,6 +17,8 @@ _SLACK = 1e-2
 """Of the last figure. An end that passes a round number by less is not moved on to the next."""
 _NARROW_INDEX = 6
 """In %. An index with a narrower interval gets a decimal, as any number would."""
+_WIDE_PERCENT = 30
+"""No narrower interval would be rounded to tens."""
 
 
 class Rounded(NamedTuple):
@@ -28,10 +31,16 @@ class Rounded(NamedTuple):
     interval: str
 
 
-def rounded(estimate: float, interval: tuple[float, float] | None, spread: float | None = None) -> Rounded:
+def rounded(
+    estimate: float,
+    interval: tuple[float, float] | None,
+    spread: float | None = None,
+    limits: Sequence[float] = (),
+) -> Rounded:
     """End at the first figure of the interval's half-width, or at its second if the first is 1 or 2.
 
-    ``spread`` is the standard deviation of what was measured.
+    ``spread`` is the standard deviation of what was measured. ``limits`` are read beside the estimate, which
+    gets more figures if rounding would take it on to one of them, or past it.
     """
     arms = [abs(end - estimate) for end in interval or () if math.isfinite(end)]
     if interval is None or not arms:
@@ -40,12 +49,19 @@ def rounded(estimate: float, interval: tuple[float, float] | None, spread: float
     arm = max(arm, _FINEST * (spread or 0))
     if arm <= _EXACT * abs(estimate):
         return Rounded(in_full(estimate), "")
-    return _ending_at(estimate, interval, _place(arm))
+    last = _place(arm)
+    for limit in limits:
+        if (gap := estimate - limit) and abs(gap) > _FINEST * arm:
+            while (round(estimate, -last) - limit) / gap <= 0 and 10.0**last > _EXACT * abs(estimate):
+                last -= 1
+    return _ending_at(estimate, interval, last)
 
 
 def as_percent(share: float, interval: tuple[float, float] | None) -> Rounded:
-    """The same for a probability."""
+    """The same for a probability, but never coarser than 1 %: one run in three is not 30 %."""
     ends = None if interval is None else (100 * interval[0], 100 * interval[1])
+    if ends is not None and ends[1] - ends[0] >= _WIDE_PERCENT:
+        return _in_percent(_ending_at(100 * share, ends, 0))
     return _in_percent(rounded(100 * share, ends, spread=10))
 
 

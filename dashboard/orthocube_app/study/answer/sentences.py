@@ -1,6 +1,7 @@
 """What an analysis says, in sentences."""
 
 import math
+from collections.abc import Sequence
 
 from orthocube import planning
 from orthocube_app.study.answer.precision import Rounded, as_index, as_mean, as_percent, rounded
@@ -113,13 +114,19 @@ def correlation(analysis: planning.Analysis) -> words.Html:
     )
 
 
-def quantile(analysis: planning.Analysis, share: float, figure: planning.Figure) -> words.Html:
-    """The output that this share of all possible runs stays at or below."""
-    return _statement(
-        f"With probability {100 * share:.6g} %, {subject(analysis)} is at most",
-        rounded(figure.estimate, figure.interval, analysis.standard_deviation),
-        figure,
-    )
+def quantile(
+    analysis: planning.Analysis, share: float, figure: planning.Figure, limits: Sequence[float] = ()
+) -> words.Html:
+    """The output that this share of all possible runs stays at or below. ``limits`` are read beside it."""
+    number = rounded(figure.estimate, figure.interval, analysis.standard_deviation, limits)
+    percent, name = f"{100 * share:.6g} %", subject(analysis)
+    if figure.interval is not None and all(map(math.isfinite, figure.interval)):
+        return _statement(f"With probability {percent}, {name} is at most", number, figure)
+    told = f"The runs are too few to bound the {percent} quantile of {name}"
+    if len(analysis.outputs) * min(share, 1 - share) >= 1:  # Or no run lies beyond it.
+        return _statement(f"{told}; it is estimated at", number, figure)
+    known = number.interval and words.say(": it is <b>{}</b>, at 95 % confidence", number.interval)
+    return words.paragraph(words.say("{}{}.", told, known))
 
 
 def probability(analysis: planning.Analysis, side: str, limit: float, figure: planning.Figure) -> words.Html:

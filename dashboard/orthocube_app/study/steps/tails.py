@@ -73,7 +73,7 @@ class Tails:
 
         def show(found: tuple[planning.Figure, planning.Figure]) -> None:
             self._told = (
-                sentences.quantile(analysis, share, found[0]),
+                sentences.quantile(analysis, share, found[0], [limit]),
                 sentences.probability(analysis, side, limit, found[1]),
             )
 

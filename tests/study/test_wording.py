@@ -76,3 +76,16 @@ def test_a_quantile_is_not_promised_without_a_bound_and_agrees_with_the_limit():
     assert "at most <b>68</b>" in sentences.quantile(few, 0.95, bounded, [60])
     capped = studied(lambda a, b: 0.97 * a).analyze()
     assert tasks.usual_limit(capped) < np.quantile(capped.outputs, 0.95)
+
+
+def test_a_constant_is_not_rough_and_an_idle_flag_says_how_to_bound_it():
+    runs = "a,b,const,never,y\n" + "".join(f"{k / 7},{k * 3 % 7 / 7},4.2,0,{k}\n" for k in range(1, 7))
+    study = oc.Study(dict.fromkeys("ab", (0, 1)))
+    assert any("'never', name it as the output" in note for note in study.with_results(runs.encode()).notes)
+    found = study.with_results(runs.encode(), output="const").analyze()
+    told = sentences.headline(found) + sentences.basis(found) + repr(found)
+    assert "is 4.2 in these runs" in told
+    assert not re.search("rough|95 %|interval is", told + " ".join(method.of_analysis(found, ([], []))))
+    assert "95 % interval 0 to" in sentences.headline(
+        study.with_results(runs.encode(), output="never").analyze()
+    )

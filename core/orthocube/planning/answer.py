@@ -219,13 +219,17 @@ class Analysis(Printable):
         mean, *ends = to_figures([self.mean, *(self.interval or ())], spread)
         title = f"Mean of {runs}: {mean} (the output {self.output})"
         notes = [f"{self.interval_label[0].upper()}{self.interval_label[1:]}."]
-        if ends:
+        is_fixed = self.is_constant and len(self.outputs) > 1 and not self.is_yes_or_no
+        if is_fixed:
+            notes = ["They all gave that value, so there is no interval."]
+        elif ends:
             notes = [f"95 % interval: {' to '.join(ends)}, {self.interval_label}."]
         if self.best.basis != "average":
             title = f"Best estimate of the mean of {self.output}: {self.best!r}.\n{title}"
         if self.runs_to_halve is not None:
             notes.append(f"About {self.runs_to_halve:,} runs in all would halve the best interval.")
-        warnings = [*(["The intervals are rough."] if self.is_rough else []), *self.warnings]
+        rough = "The intervals are rough." if ends or self._indices else "The answer is rough."
+        warnings = [*([rough] if self.is_rough and not is_fixed else []), *self.warnings]
         if (found := self._indices) is None:
             return Summary(title, notes=[*notes, f"Inputs: {listed(self.names, 40)}.", *warnings])
         if self.failed_where and self._fit is not None:

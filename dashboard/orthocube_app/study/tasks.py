@@ -8,6 +8,7 @@ import numpy as np
 import orthocube as oc
 from orthocube import planning
 from orthocube_app.study.answer.precision import Rounded, as_mean
+from orthocube_app.study.answer.sentences import is_fixed
 
 CRITERIA = {
     "maximin": ("min_distance", min),
@@ -42,7 +43,8 @@ class Glance:
         ends = analysis.first_order_interval
         most = (1.0,) * len(analysis.names) if ends is None else tuple(ends[:, 1].tolist())
         is_extended = bool(analysis.failed_where and analysis.fit_basis)
-        return cls(mean, alone, analysis.is_rough, analysis.is_constant, most, is_extended)
+        is_rough = analysis.is_rough and not is_fixed(analysis)
+        return cls(mean, alone, is_rough, analysis.is_constant, most, is_extended)
 
 
 def have_same_runs(one: oc.Study, other: oc.Study) -> bool:

@@ -329,6 +329,10 @@ def _share_out_the_rest(roles: Roles, output: Column | None) -> None:
     steady = [c for c in single if c.is_empty or evidence.distinct(c) == 1]
     if len(steady) < len(roles.open):
         roles.give(IGNORED, steady, "the same in every run")
+        if flags := [c for c in steady if np.isin(c.values, (0, 1)).all()]:
+            roles.notes.append(
+                f"To bound the probability of a flag in {titles(flags)}, name it as the output."
+            )
     series: dict[tuple[str, str], list[Column]] = {}
     for column in roles.open:
         if point := naming.point_of(column):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import orthocube as oc
 from orthocube import planning
+from orthocube_app.study.answer.sentences import is_fixed
 from orthocube_app.study.answer.setting import is_latin
 from orthocube_app.web import words
 
@@ -195,6 +196,8 @@ def _indices(analysis: planning.Analysis) -> str:
 def _mean(analysis: planning.Analysis) -> tuple[str, str]:
     """The best estimate, and the plain average's interval."""
     best = "the mean is the plain average of the runs"
+    if is_fixed(analysis):
+        return best, ""
     if analysis.interval is None:
         return best, "the runs are too few for an interval"
     interval = f"the plain average's interval is {_INTERVALS[analysis.interval_basis]}"

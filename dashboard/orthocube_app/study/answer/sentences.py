@@ -23,6 +23,11 @@ def subject(analysis: planning.Analysis) -> str:
     return analysis.output[:60] + at
 
 
+def is_fixed(analysis: planning.Analysis) -> bool:
+    """Whether the output never varied, and so has no interval. A flag that was never raised has one."""
+    return analysis.is_constant and len(analysis.outputs) > 1 and not analysis.is_yes_or_no
+
+
 def headline(analysis: planning.Analysis) -> words.Html:
     """The mean, and beside it what drives the output."""
     return form.group(form.group(_mean(analysis), kind="larger"), _drivers(analysis), kind="columns headline")
@@ -31,6 +36,12 @@ def headline(analysis: planning.Analysis) -> words.Html:
 def _mean(analysis: planning.Analysis) -> words.Html:
     best = analysis.best
     number = as_mean(analysis, best.estimate, best.interval)
+    if is_fixed(analysis):
+        title = words.say("The mean of {} is {} in these runs", subject(analysis), number.estimate)
+        same = "Every run that worked" if analysis.failed else "Every run"
+        return words.join(
+            [words.tag("h2", title), words.paragraph(f"{same} gave that value, so there is no interval.")]
+        )
     claim = "The probability that {} is 1 is {}" if analysis.is_yes_or_no else "The mean of {} is {}"
     title = words.say(claim, subject(analysis), ("roughly " if analysis.is_rough else "") + number.estimate)
     interval = number.interval and words.tag("span", f"(95 % interval {number.interval})")
@@ -45,7 +56,8 @@ def _mean(analysis: planning.Analysis) -> words.Html:
         told = [f"That is from a fit; the plain average of the {runs} is {plain}."]
     if analysis.runs_to_halve is not None:
         told.append(f"About {words.roughly(analysis.runs_to_halve)} runs in all would halve the interval.")
-    rough = words.tag("strong", "This is rough: the intervals may not hold.") if analysis.is_rough else ""
+    doubt = "This is rough: the intervals may not hold." if interval else "This is rough."
+    rough = words.tag("strong", doubt) if analysis.is_rough else ""
     return words.join(
         [
             words.tag("h2", words.join([title, interval], " ")),
@@ -91,14 +103,14 @@ def basis(analysis: planning.Analysis) -> words.Html:
     told = []
     if analysis.best.basis != "average":
         told.append(f"The mean in the headline comes {analysis.best.label}.")
-    if analysis.interval is not None:
+    if analysis.interval is not None and not is_fixed(analysis):
         told.append(f"The plain average's interval is {analysis.interval_label}.")
     if analysis.q_squared is not None:
         told.append(
             f"The fit's Q² is {analysis.q_squared:.3f}: the share of the variance that it predicts in runs "
             "that it has not seen, where 1 is perfect."
         )
-    return words.paragraph(" ".join(told))
+    return words.paragraph(" ".join(told)) if told else words.Html()
 
 
 def correlation(analysis: planning.Analysis) -> words.Html:

@@ -89,3 +89,17 @@ def test_a_constant_is_not_rough_and_an_idle_flag_says_how_to_bound_it():
     assert "95 % interval 0 to" in sentences.headline(
         study.with_results(runs.encode(), output="never").analyze()
     )
+
+
+def test_a_name_that_is_cut_ends_in_an_ellipsis():
+    found = studied(lambda a, b: a, names=["n" * 70, "b"]).analyze()
+    overview = tables.overview(found.names, {"y": tasks.Glance.of(found)})
+    for text in (tables.indices(found), sentences.headline(found), overview):
+        assert set(re.findall("n{20,}(.)", text)) == {"…"}
+
+
+def test_several_outputs_have_the_same_button_for_a_report():
+    with Tab() as tab:
+        tab.upload("results", b"a,y1,y2\n.1,1,2\n.5,2,1\n.9,4,7\n")
+        assert ">Download a report</button>" in tab.text()
+        assert ">Of this output only</button>" in tab.text()

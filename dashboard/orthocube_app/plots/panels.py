@@ -19,7 +19,7 @@ import orthocube as oc
 from orthocube_app.plots.charts import chart, styled
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.style import GREY, plain
-from orthocube_app.web.words import in_full
+from orthocube_app.web.words import cut, in_full
 
 _FOLD = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 _GAP, _INSET = 0.05, 0.1
@@ -87,7 +87,7 @@ def input_panel(column: int, title: str, item: oc.Input, values: Floats) -> Pane
 
 def reading(item: oc.Input, value: float) -> str:
     """An input's value, or its label."""
-    return (item.labels or ())[int(value)][:40] if item.is_text else in_full(value)
+    return cut((item.labels or ())[int(value)]) if item.is_text else in_full(value)
 
 
 def round_numbers(low: float, high: float, most: int) -> dict[float, str]:

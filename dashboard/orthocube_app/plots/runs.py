@@ -14,7 +14,7 @@ from orthocube_app.plots.indices import found_alone
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.panels import Line, Panel, input_panel, reading, round_numbers, strip
 from orthocube_app.plots.style import GREY
-from orthocube_app.web.words import in_full
+from orthocube_app.web.words import cut, in_full
 
 FAILED_COLOUR = "#d55e00"
 _MOST_POINTS, _MOST_RUNS = 8000, 1500
@@ -75,7 +75,7 @@ def runs_chart(analysis: planning.Analysis) -> Any:
         "x": np.concatenate([_spread(panel.place(x)) for panel, x in zip(panels, values, strict=True)]),
         "y": np.tile(np.where(failed, low, outputs), d),
         "run": np.tile(rows + 1, d),
-        "input": np.repeat([name[:40] for name in analysis.names], len(rows)),
+        "input": np.repeat([cut(name) for name in analysis.names], len(rows)),
         "value": [
             reading(item, x) for item, xs in zip(analysis.inputs, values, strict=True) for x in xs.tolist()
         ],

@@ -7,6 +7,7 @@ from bokeh.models import ColumnDataSource, FixedTicker, SaveTool
 from bokeh.plotting import figure
 
 from orthocube_app.plots.labels import COLOURS, METHOD_LABELS
+from orthocube_app.web.words import cut
 
 
 class Style(NamedTuple):
@@ -90,7 +91,7 @@ def name_ticks(axis: Any, places: Sequence[float], names: Sequence[str], longest
 
 def plain(text: str, longest: int = 40) -> str:
     """A name fit for a label: cut to length, and never taken for TeX, which Bokeh looks for."""
-    text = text if len(text) <= longest else text[: longest - 1] + "…"
+    text = cut(text, longest)
     for opening in ("$$", "\\[", "\\("):
         text = text.replace(opening, "\u200b".join(opening))
     return text

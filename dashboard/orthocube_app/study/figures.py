@@ -136,7 +136,8 @@ class Figures:
         curve = self._analysis.curve
         if curve is None:
             return words.Html()
-        along = f"{self._analysis.output[:60]} against {curve.time_name[:30]}"
+        time = words.cut(curve.time_name, 30)
+        along = f"{words.cut(self._analysis.output, 60)} against {time}"
         band = self._figure(
             over_time.band_chart,
             along,
@@ -145,7 +146,7 @@ class Figures:
         )
         if not over_time.has_indices(self._analysis):
             return band
-        told = f"Each input's share of the variance against {curve.time_name[:30]}, with its 95 % interval."
+        told = f"Each input's share of the variance against {time}, with its 95 % interval."
         title = f"What drives {along}"
         return words.join([band, self._figure(over_time.indices_along_chart, title, told, has_panels=True)])
 

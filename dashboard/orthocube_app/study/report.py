@@ -99,7 +99,7 @@ def _written(request: Request, answers: Answers, overview: Rows) -> bytes:
         tails, asked = _tails(analysis, request.questions)
         failures = tables.failures(study, analysis, _LISTED_FAILURES)
         parts = figures.runs(), *figures.details(words.Html(), tails, failures)
-        details.append(_section(f"Results for {analysis.output[:60]}", *parts))
+        details.append(_section(f"Results for {words.cut(analysis.output, 60)}", *parts))
         methods[analysis.output] = method.of_analysis(analysis, asked)
         drawn += figures.figures
     warned = {text for analysis in analyses for text in analysis.warnings}
@@ -126,8 +126,8 @@ def _section(title: str, *parts: words.Html) -> words.Html:
 
 def _title(outputs: Sequence[str], first: str) -> str:
     if len(outputs) > _NAMED_OUTPUTS or (len(outputs) > 1 and sum(map(len, outputs)) > 60):
-        return f"Study report: {first[:60]} and {words.counted(len(outputs) - 1, 'other output')}"
-    return f"Study report: {', '.join(name[:60] for name in dict.fromkeys([first, *outputs]))}"
+        return f"Study report: {words.cut(first, 60)} and {words.counted(len(outputs) - 1, 'other output')}"
+    return f"Study report: {', '.join(words.cut(name, 60) for name in dict.fromkeys([first, *outputs]))}"
 
 
 def _scope(study: oc.Study, answers: Answers) -> str:
@@ -147,7 +147,9 @@ def _summary(answers: Answers) -> words.Html:
     parts: list[words.Html] = []
     for (name, found), own in zip(answers.items(), each, strict=True):
         if isinstance(found, str):
-            headline = form.group(words.tag("h2", f"There is no answer for {name[:60]}"), kind="headline")
+            headline = form.group(
+                words.tag("h2", f"There is no answer for {words.cut(name, 60)}"), kind="headline"
+            )
         else:
             headline = sentences.headline(found)
         warnings = [text for text in own if text not in shared]

@@ -107,6 +107,11 @@ def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}" if count == 1 else f"{count:,} {thing}s"
 
 
+def cut(text: str, longest: int = 40) -> str:
+    """A name at no more than this length, ending in an ellipsis if some is left out."""
+    return text if len(text) <= longest else text[: longest - 1] + "…"
+
+
 def roughly(value: float) -> str:
     """Two significant figures: "3,400", "0.071", "1.2e-07"."""
     rounded = float(f"{value:.2g}")

@@ -228,7 +228,7 @@ def with_references(design: str, outputs: Mapping[str, Sequence[str]]) -> words.
     told, used = [design.format_map(cited)], design
     for step in zip(*outputs.values(), strict=True):
         for clause in filter(None, dict.fromkeys(step)):
-            names = [name[:60] for name, own in zip(outputs, step, strict=True) if own == clause]
+            names = [words.cut(name, 60) for name, own in zip(outputs, step, strict=True) if own == clause]
             text, used = clause.format_map(cited), used + clause
             is_of_all = len(names) == len(outputs)
             told.append(f"{text[0].upper()}{text[1:]}." if is_of_all else f"For {_listed(names)}, {text}.")

@@ -13,14 +13,14 @@ _NAMED_FINDINGS = 3
 
 def effect_name(analysis: planning.Analysis, inputs: tuple[int, ...]) -> str:
     """Such as "load" or "load × span"."""
-    return " × ".join(analysis.names[j][:40] for j in inputs)
+    return " × ".join(words.cut(analysis.names[j]) for j in inputs)
 
 
 def subject(analysis: planning.Analysis) -> str:
     """The output's name; for a curve, with the point that the numbers describe."""
     curve = analysis.curve
-    at = "" if curve is None else f" at {curve.time_name[:30]} {curve.times[-1]:g}"
-    return analysis.output[:60] + at
+    at = "" if curve is None else f" at {words.cut(curve.time_name, 30)} {curve.times[-1]:g}"
+    return words.cut(analysis.output, 60) + at
 
 
 def is_fixed(analysis: planning.Analysis) -> bool:

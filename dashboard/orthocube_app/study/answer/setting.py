@@ -25,8 +25,8 @@ def inputs(study: oc.Study) -> words.Html:
     for item in study.inputs:
         span = "" if item.is_constant else _span(item, columns[item.name])
         origin = words.tag("strong", "Assumed") if item.name in study.assumed else "Given"
-        described = _cut(item.description, _LONGEST_TEXT)
-        rows.append([_cut(item.name), described, shape(item), span, origin])
+        described = words.cut(item.description, _LONGEST_TEXT)
+        rows.append([words.cut(item.name, _LONGEST_NAME), described, shape(item), span, origin])
     table = words.table(["Input", "Distribution", "Shape", "In the runs", "Source"], rows)
     told = "Values are in each input's own units, which are stated only where its name has them."
     if study.assumed:
@@ -49,7 +49,7 @@ def _correlations(study: oc.Study) -> words.Html:
         return words.Html()
     pairs = sorted(np.argwhere(np.triu(matrix, 1)).tolist(), key=lambda pair: -abs(matrix[*pair]))
     rows = [
-        [f"{study.names[i][:40]} with {study.names[j][:40]}", f"{matrix[i, j]:.3g}"]
+        [f"{words.cut(study.names[i])} with {words.cut(study.names[j])}", f"{matrix[i, j]:.3g}"]
         for i, j in pairs[:_LISTED_CORRELATIONS]
     ]
     more = len(pairs) - len(rows)
@@ -109,7 +109,7 @@ def _failed(study: oc.Study, outputs: Sequence[str], made: int) -> str:
     counts = {name: f"{count:,}" if count else "none" for name, count in missing.items()}
     if len(alike := set(counts.values())) == 1:
         return alike.pop().capitalize()
-    return "; ".join(f"{output[:40]}: {count}" for output, count in counts.items())
+    return "; ".join(f"{words.cut(output)}: {count}" for output, count in counts.items())
 
 
 def notes(study: oc.Study, told: Collection[str]) -> words.Html:
@@ -117,7 +117,3 @@ def notes(study: oc.Study, told: Collection[str]) -> words.Html:
     assert study.design is not None
     every = dict.fromkeys([*study.design.notes, *study.notes])
     return form.remarks(note for note in every if note not in told and _DEFAULT_OUTPUT not in note)
-
-
-def _cut(text: str, longest: int = _LONGEST_NAME) -> str:
-    return text if len(text) <= longest else text[: longest - 1] + "…"

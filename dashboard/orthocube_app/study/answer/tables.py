@@ -68,7 +68,7 @@ def variance_table(factors: planning.FactorTable) -> words.Html:
     has_tests = any(row.p is not None for row in factors.rows)
     rows: list[list[object]] = []
     for row in factors.rows:
-        rows.append([row.name[:60], row.degrees_of_freedom, f"{row.sum_of_squares:.4g}"])
+        rows.append([words.cut(row.name, 60), row.degrees_of_freedom, f"{row.sum_of_squares:.4g}"])
         rows[-1].append(words.percent(row.share))
         if has_tests:
             rows[-1] += ["", ""] if row.f is None or row.p is None else [_ratio(row.f), _p_value(row.p)]
@@ -125,7 +125,7 @@ def overview(
         "A question mark is an effect that the runs cannot tell from zero."
     )
     if extended := [
-        name[:40] for name, row in outputs.items() if isinstance(row, Glance) and row.is_extended
+        words.cut(name) for name, row in outputs.items() if isinstance(row, Glance) and row.is_extended
     ]:
         caveat = "The shares of {} hold only if the fit does where runs failed."
         told = words.join([told, form.caption(caveat, ", ".join(extended))])
@@ -137,7 +137,7 @@ def _overview(names: Sequence[str], outputs: Mapping[str, Glance | str | None], 
     headings = [*(["Mean"] if has_means else []), *(names[j] for j in columns)]
     rows = []
     for output, glance in outputs.items():
-        cells = [words.tag("td", output[:40])]
+        cells = [words.tag("td", words.cut(output))]
         if isinstance(glance, Glance):
             if has_means:
                 cells.append(words.tag("td", "roughly " if glance.is_rough else "", _cell(glance.mean)))
@@ -145,7 +145,7 @@ def _overview(names: Sequence[str], outputs: Mapping[str, Glance | str | None], 
         else:
             cells.append(words.tag("td", words.tag("small", glance or "Analysing…"), colspan=len(headings)))
         rows.append(words.tag("tr", *cells))
-    header = words.tag("tr", *(words.tag("th", name[:24]) for name in ("Output", *headings)))
+    header = words.tag("tr", *(words.tag("th", words.cut(name, 24)) for name in ("Output", *headings)))
     table = words.tag("table", header, *rows)
     name = "Overview" if has_means else f"Overview, from input {columns.start + 1}"
     return words.tag("div", table, class_="scroll overview", tabindex=0, role="region", aria_label=name)
@@ -166,7 +166,7 @@ def runs_table(name: str, study: oc.Study, runs: Sequence[int]) -> words.Html:
         [value_text(item, value, 4) for value in item.ppf(u)]
         for item, u in zip(study.varying, study.design.points[list(runs)].T, strict=True)
     ]
-    header = ["Run", *(item.name[:40] for item in study.varying)]
+    header = ["Run", *(words.cut(item.name) for item in study.varying)]
     return form.scrolling(name, header, zip([run + 1 for run in runs], *columns, strict=True))
 
 

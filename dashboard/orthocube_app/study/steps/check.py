@@ -131,7 +131,7 @@ def _table(found: Checked) -> words.Html:
     def cell(run: int, j: int, text: str) -> object:
         return words.say('<span class="broken">✕ {}</span>', text) if (run, j) in found.broken else text
 
-    header = ["Run", *(found.study.names[j][:40] for j in found.columns)]
+    header = ["Run", *(words.cut(found.study.names[j]) for j in found.columns)]
     rows = [
         [run + 1, *(cell(run, j, text) for j, text in zip(found.columns, texts, strict=True))]
         for run, texts in found.rows

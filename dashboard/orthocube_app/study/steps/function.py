@@ -36,7 +36,7 @@ class FunctionStep(Step):
             return "⚠ Formula not taken"
         if self.desk.study.formula is not None:
             return "A formula"
-        return "Optional" if (model := self.desk.model) is None else model.name[:40]
+        return "Optional" if (model := self.desk.model) is None else words.cut(model.name)
 
     def html(self) -> words.Html:
         desk, fault = self.desk, self._fault()

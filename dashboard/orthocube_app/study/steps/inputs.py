@@ -135,7 +135,7 @@ class InputsStep(Step):
         )
 
     def _link(self, k: int, link: Link) -> words.Html:
-        names = {str(j): row.name[:30] for j, row in enumerate(self._draft.rows)}
+        names = {str(j): words.cut(row.name, 30) for j, row in enumerate(self._draft.rows)}
         which = f"correlation {k + 1}"
         return form.controls(
             form.choice("Between", f"first {k}", names, str(link.first), name=f"First input of {which}"),
@@ -190,7 +190,7 @@ def _row(j: int, row: Row) -> list[object]:
     return [
         form.field("", f"name {j}", row.name, name=f"Name of {which}", bad=not row.name.strip()),
         form.choice("", f"distribution {j}", families, row.distribution, name=f"Distribution of {which}"),
-        row.foreign.description[:80] if row.foreign and is_foreign else form.controls(*parameters),
+        words.cut(row.foreign.description, 80) if row.foreign and is_foreign else form.controls(*parameters),
         picture,
         spread,
         form.button("✕", f"remove {j}", kind="quiet", name=f"Remove {which}"),

@@ -17,14 +17,14 @@ def preview(columns: files.Columns) -> words.Html:
         return words.tag("tr", *(words.tag(element, c, class_=k) for c, k in zip(cells, kinds, strict=True)))
 
     lists: list[object] = [
-        form.choice("", f"role {j}", roles, columns.roles[j], name=f"Role of {columns.names[j][:40]}")
+        form.choice("", f"role {j}", roles, columns.roles[j], name=f"Role of {words.cut(columns.names[j])}")
         for j in shown
     ]
     table = words.tag(
         "table",
         row("td", lists),
-        row("th", [("? " if columns.doubts[j] else "") + columns.names[j][:40] for j in shown]),
-        *(row("td", [cells[j][:24] for j in shown]) for cells in columns.rows),
+        row("th", [("? " if columns.doubts[j] else "") + words.cut(columns.names[j]) for j in shown]),
+        *(row("td", [words.cut(cells[j], 24) for j in shown]) for cells in columns.rows),
     )
     more = len(columns.names) - len(shown)
     return form.group(

@@ -44,7 +44,8 @@ class Reporting:
             bar, stop = words.progress_bar(busy.share or None), form.button("Stop", "stop-report")
             # Stop comes first, out of reach of a double click on the button that began it.
             return form.controls(stop, words.tag("span", busy.label, role="status"), bar)
+        whole = form.button("Download a report", "report", "all")
         if len(self._desk.study.outputs) == 1:
-            return form.controls(form.button("Download a report", "report", "all"))
-        buttons = form.button("This output", "report", "one"), form.button("All outputs", "report", "all")
-        return words.tag("div", "Report", *buttons, class_="controls", role="group", aria_label="Report")
+            return form.controls(whole)
+        buttons = whole, form.button("Of this output only", "report", "one")
+        return words.tag("div", *buttons, class_="controls", role="group", aria_label="Report")

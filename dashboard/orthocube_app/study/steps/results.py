@@ -193,7 +193,7 @@ def _outputs(study: oc.Study) -> words.Html:
     """A way to choose among several."""
     if len(study.outputs) < 2:
         return words.Html()
-    names = {name: name[:40] for name in study.outputs}
+    names = {name: words.cut(name) for name in study.outputs}
     if len(names) > _MOST_BUTTONS or sum(map(len, names.values())) > _MOST_LETTERS:
         return form.choice("Output", "output", names, _on_show(study))
     return form.controls("Output", form.segments("Output", "output", names, _on_show(study)))

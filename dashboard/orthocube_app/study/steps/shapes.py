@@ -24,7 +24,7 @@ def shape(item: oc.Input) -> words.Html:
         class_="shape",
         viewBox=f"0 0 {_WIDTH} {_HEIGHT}",
         role="img",
-        aria_label=f"The shape of {item.name[:40]}",
+        aria_label=f"The shape of {words.cut(item.name)}",
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from orthocube._common import Floats, Ints, listed
 from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns import evidence, matching, naming
+from orthocube.files.columns import evidence, matching, naming, verdicts
 from orthocube.files.columns.assigning import Roles, assign, check_inputs
 from orthocube.files.columns.gathering import fold, gather
 from orthocube.files.columns.meaning import CURVE, IGNORED, LABEL, OUTPUT, REPEAT, REPLICATE, TIME
@@ -101,7 +101,10 @@ def _roles(
         if labels := roles.having(LABEL):
             notes.append(f"Set aside {titles(labels)}: labels of the runs.")
     if not roles.having(OUTPUT, CURVE, REPEAT):
-        raise OrthocubeError("The results have no outputs; add a column with a number for each run.")
+        raise OrthocubeError(
+            "The results have no outputs; add a column with a number for each run."
+            + verdicts.advice(roles.having(IGNORED))
+        )
     return roles
 
 

@@ -1,13 +1,13 @@
 """A role for each column of a table of runs: as it was stated, as a known format has it, or as guessed."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from orthocube._common import MAX_INPUTS, Ints, choose, listed, whole
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns import evidence, matching, naming
+from orthocube.files.columns import evidence, matching, naming, verdicts
 from orthocube.files.columns.meaning import (
     CURVE,
     DESIGN_ROLES,
@@ -120,7 +120,28 @@ def assign(
         output: a column that the caller named as an output.
         joined: how many of the last columns came from a file of outputs.
     """
-    roles = Roles(table, has_results)
+    named = [] if output is None else [output]
+    roles = _assigned(Roles(table, has_results), inputs, options, named, joined)
+    if has_results and not named and options.roles is None and (words := _yes_or_no_outputs(roles)):
+        return _assigned(Roles(table, has_results), inputs, options, words, joined)
+    return roles
+
+
+def _yes_or_no_outputs(roles: Roles) -> list[Column]:
+    """The columns of yes and no that were set aside, if that left the table with no output."""
+    is_asking = roles.question is not None and roles.question.option == "output"
+    if roles.having(OUTPUT, REPEAT, CURVE) and not is_asking:
+        return []
+    found = [column for column in roles.having(IGNORED) if verdicts.pair_of(column)]
+    # Where the inputs are only guessed, an evenly split one may be a factor.
+    return [column for column in found if not (is_asking and evidence.is_even(column))]
+
+
+def _assigned(
+    roles: Roles, inputs: Sequence[Input] | None, options: ReadOptions, outputs: Sequence[Column], joined: int
+) -> Roles:
+    """``outputs`` are known to be outputs, whatever they look like."""
+    table = roles.table
     if options.roles is not None:
         _take_stated(roles, options.roles, joined)
     else:
@@ -128,11 +149,11 @@ def assign(
     replicate = [column for column in roles.open if is_named(column, naming.REPLICATE)]
     if len(table.columns) > 1 and not roles.having(REPLICATE):
         roles.give(REPLICATE, replicate[:1])
-    _set_aside_labels(roles, output)
+    _set_aside_labels(roles, outputs)
     if not roles.inputs and options.roles is None:
-        known = {*table.columns[len(table.columns) - joined :], *filter(None, [output])}
+        known = {*table.columns[len(table.columns) - joined :], *outputs}
         _find_inputs(roles, inputs, known)
-    _share_out_the_rest(roles, output)
+    _share_out_the_rest(roles, outputs)
     return roles
 
 
@@ -179,8 +200,8 @@ def _take_named(roles: Roles, inputs: Sequence[Input], chosen: str | None) -> No
             roles.give(IGNORED, [column])
 
 
-def _set_aside_labels(roles: Roles, output: Column | None) -> None:
-    groups, columns = roles.groups(), [column for column in roles.open if column is not output]
+def _set_aside_labels(roles: Roles, outputs: Collection[Column]) -> None:
+    groups, columns = roles.groups(), [column for column in roles.open if column not in outputs]
     found = [column for column in columns if is_run_label(column, roles.table, groups)]
     others = [column for column in roles.open if column.is_numeric and column not in found]
     if roles.has_results and roles.inputs and found and not others and not is_named(found[-1], naming.RUN):
@@ -251,8 +272,11 @@ def _guess_inputs(roles: Roles, outputs: set[Column]) -> None:
         if len(inputs) < len(columns) or not roles.has_results
     }
     if found.lacks_output and found.inputs:
-        numeric = [column for column in reversed(columns) if not holds_labels(column)]
+        numeric = [
+            column for column in reversed(columns) if not holds_labels(column) or verdicts.pair_of(column)
+        ]
         question = "The last column of numbers looks like an input. Which is the output, if the file has one?"
+        question += verdicts.advice(column for column in columns if column not in found.inputs)
         roles.doubts |= dict.fromkeys(
             numeric[:1], "It looks like an input, but no other column is an output."
         )
@@ -311,7 +335,7 @@ def _on_curves(columns: list[Column]) -> set[Column]:
     return {column for column, name in points.items() if name in varying_curves}
 
 
-def _share_out_the_rest(roles: Roles, output: Column | None) -> None:
+def _share_out_the_rest(roles: Roles, outputs: Collection[Column]) -> None:
     """Every other column is a time, an output or words."""
     if not roles.has_results:
         rest = roles.open
@@ -320,10 +344,10 @@ def _share_out_the_rest(roles: Roles, output: Column | None) -> None:
         if rest:
             roles.notes.append(f"Set aside {titles(rest)}: not among the inputs.")
         return
-    others = [column for column in roles.open if column is not output]
+    others = [column for column in roles.open if column not in outputs]
     words = [c for c in others if holds_labels(c) and not np.isfinite(c.values).any() and not c.is_empty]
     roles.give(IGNORED, words, "words, and not among the inputs")
-    time = _time_column(roles, output)
+    time = _time_column(roles, outputs)
     on_curves = _on_curves(others)
     single = [c for c in others if c in roles.open and c not in on_curves]
     steady = [c for c in single if c.is_empty or evidence.distinct(c) == 1]
@@ -347,7 +371,7 @@ def _share_out_the_rest(roles: Roles, output: Column | None) -> None:
         _ask_about_time(roles, time)
 
 
-def _time_column(roles: Roles, output: Column | None) -> Column | None:
+def _time_column(roles: Roles, outputs: Collection[Column]) -> Column | None:
     """Find the column that goes through the same values for each setting of the inputs."""
     if not roles.inputs or len(roles.open) < 2 or roles.having(TIME):
         return None
@@ -358,7 +382,7 @@ def _time_column(roles: Roles, output: Column | None) -> Column | None:
     crossed = [
         column
         for column in roles.open
-        if column is not output and any(evidence.is_crossed(column, each) for each in keys)
+        if column not in outputs and any(evidence.is_crossed(column, each) for each in keys)
     ]
     named = [column for column in crossed if is_named(column, naming.TIME)]
     found = (named or [column for column in crossed if column is not roles.open[-1]])[:1]

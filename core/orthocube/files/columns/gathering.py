@@ -8,9 +8,9 @@ import numpy as np
 
 from orthocube._common import Floats, Ints, listed
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns import evidence, naming
+from orthocube.files.columns import evidence, naming, verdicts
 from orthocube.files.columns.assigning import Roles
-from orthocube.files.columns.meaning import CURVE, LABEL, OUTPUT, REPEAT, REPLICATE, TIME
+from orthocube.files.columns.meaning import CURVE, IGNORED, LABEL, OUTPUT, REPEAT, REPLICATE, TIME
 from orthocube.files.columns.placing import numbers
 from orthocube.files.options import AmbiguousFileError
 from orthocube.files.tables.cells import TEXT
@@ -53,6 +53,7 @@ def gather(roles: Roles, wanted: Column | None, notes: list[str]) -> Gathered:
     if not found:
         raise OrthocubeError(
             "The file has no column of outputs; add one beside the inputs, with a number for each run."
+            + verdicts.advice(roles.having(IGNORED))
         )
     return found
 
@@ -70,6 +71,8 @@ def _series_name(column: Column, role: str) -> str | int:
 def _output(table: Table, name: str, role: str, columns: list[Column], notes: list[str]) -> Output:
     values = np.column_stack([_measurements(table, column, notes) for column in columns])
     if np.isnan(values).all():
+        if advice := verdicts.advice(columns):
+            raise OrthocubeError(f"The output holds words, not numbers.{advice}")
         raise OrthocubeError(
             f"The output, {titles(columns)}, holds no numbers; fill it in, or choose another output. "
             "If it holds formulas, save the workbook from a spreadsheet first."
@@ -89,6 +92,9 @@ def _output(table: Table, name: str, role: str, columns: list[Column], notes: li
 
 
 def _measurements(table: Table, column: Column, notes: list[str]) -> Floats:
+    if pair := verdicts.pair_of(column):
+        notes.append(f"Read {pair[0]} as 1 and {pair[1]} as 0 in {column.title}.")
+        return verdicts.as_numbers(column, pair)
     for run in np.flatnonzero(column.states == TEXT).tolist():
         text = column.text[run]
         if any(c.isdigit() for c in text) and not _FAILURE.search(text):

@@ -3,7 +3,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-course lint bench screenshots check-install check-lowest check-newest
+# The tests start hundreds of processes, and each would otherwise compile the source anew.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run test test-sweeps lint bench screenshots check-install check-lowest check-newest
 
 run: $(VENV)/.with-app
 	$(BIN)/orthocube $(ARGS)
@@ -11,9 +14,9 @@ run: $(VENV)/.with-app
 test: $(VENV)/.with-test
 	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
-# Every step of every lesson in the browser, in the tab and exported.
-test-course: $(VENV)/.with-test
-	$(BIN)/pytest --numprocesses 2 -m whole_course tests/browser/test_whole_course.py $(ARGS)
+# Every method in every tab with every function, and every step of every lesson.
+test-sweeps: $(VENV)/.with-test
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m sweep $(ARGS)
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """Settings that every test shares."""
 
+import gc
 import os
 
 # Tests run side by side on few cores; BLAS threads would only fight each other.
@@ -10,6 +11,10 @@ from hypothesis import settings
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The collector would otherwise walk every library and test again and again.
 
 
 @pytest.fixture(scope="session")

@@ -16,6 +16,7 @@ def assert_every_tab_is_drawn(page):
             assert is_drawn(page.source(name)), (page.visit.settings, name)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("function", oc.MODELS)
 def test_every_method_with_every_function_in_every_tab(function):
     with Headless({"function": function, "replicates": "100", "curves": ""}) as page:
@@ -25,6 +26,7 @@ def test_every_method_with_every_function_in_every_tab(function):
             assert_every_tab_is_drawn(page)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("method", oc.METHODS)
 @pytest.mark.parametrize(("n", "d"), [(2, 2), (2, 32), (10_000, 2)])
 def test_every_method_at_the_extremes(method, n, d):

@@ -14,6 +14,8 @@ import orthocube as oc
 from orthocube_app.state.settings import TABS
 from tests.app.headless import SOURCES, is_drawn
 
+pytestmark = pytest.mark.sweep
+
 PLOTS = {"projections": 1, "strata": 1, "cube": 0, "estimate": 3, "variance": 2, "anova": 5}
 
 

@@ -1,4 +1,4 @@
-"""Every step guessed, revealed and moved, in the tab and in the exported pages: `make test-course`."""
+"""Every step guessed, revealed and moved, in the tab and in the exported pages: `make test-sweeps`."""
 
 import re
 
@@ -10,7 +10,7 @@ from orthocube_app.lessons import course
 from tests.browser.driving import new_tab
 from tests.browser.student import SCROLLING, work_through
 
-pytestmark = pytest.mark.whole_course
+pytestmark = pytest.mark.sweep
 
 
 def test_every_step_in_the_tab_fits_a_projector(app):

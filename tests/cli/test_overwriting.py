@@ -57,12 +57,6 @@ def test_what_is_printed_and_what_is_saved_need_two_files(monkeypatch):
         assert main(["analyze", "runs.csv", "--inputs", "in.csv", "--save", "out.json"]) == 2
 
 
-@pytest.mark.parametrize("design", ["d.csv", "d.xlsx"])
-def test_a_study_and_a_bare_design_may_replace_themselves(design):
-    for line in (
-        "analyze runs.csv --inputs in.csv --save s.json",
-        "analyze s.json --save s.json",
-        f"sample -n 4 --inputs in.csv -o {design}",
-        f"sample --extend {design} --inputs in.csv -n 8 -o {design}",
-    ):
+def test_a_study_may_replace_itself():
+    for line in ("analyze runs.csv --inputs in.csv --save s.json", "analyze s.json --save s.json"):
         assert main(line.split()) == 0

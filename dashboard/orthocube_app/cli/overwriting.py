@@ -27,17 +27,9 @@ def check(args: argparse.Namespace) -> None:
         written[target] = flag
 
 
-def replaces(output: str | None, source: str) -> bool:
-    """Whether that output is this source's file. In either, "-" is a standard stream."""
-    target = _target(output) if output != "-" else None
-    return target is not None and target == _source(source)
-
-
 def _is_renewal(args: argparse.Namespace, flag: str, name: str) -> bool:
-    """A saved study may be saved again, and a design may grow: ``sample`` sees that it loses nothing."""
-    if (flag, name) == ("--save", "file"):
-        return bool(args.file.lower().endswith(".json"))
-    return (flag, name) == ("-o", "extend")
+    """A saved study may be saved again."""
+    return (flag, name) == ("--save", "file") and bool(args.file.lower().endswith(".json"))
 
 
 def _read(args: argparse.Namespace) -> dict[str, str]:

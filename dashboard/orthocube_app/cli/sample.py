@@ -6,7 +6,7 @@ import os
 
 import orthocube as oc
 from orthocube import files
-from orthocube_app.cli import arguments, overwriting, terminal
+from orthocube_app.cli import arguments, terminal
 
 _DEFAULT_METHOD = "oa-lhs"
 _MAX_VALUES = 50_000_000
@@ -159,8 +159,6 @@ def _extended(args: argparse.Namespace, study: oc.Study, notes: list[str]) -> oc
         raise oc.OrthocubeError(
             f"-d {args.d} differs from the {old.d} inputs of {args.extend}; leave it out."
         )
-    if overwriting.replaces(args.o, args.extend):
-        _check_nothing_is_lost(args, old, study)
     _check_size(args.n, old.d)
     study = study.with_design(old).extend(args.n, rng=arguments.seed(args, notes))
     told = _notes_of(study)
@@ -172,14 +170,3 @@ def _extended(args: argparse.Namespace, study: oc.Study, notes: list[str]) -> oc
             "points, their sequence was not continued. Study.extend continues one that it drew or saved."
         )
     return study
-
-
-def _check_nothing_is_lost(args: argparse.Namespace, old: files.DesignFile, study: oc.Study) -> None:
-    """The new file holds the inputs and nothing else."""
-    constants = [item.name for item in study.inputs or old.inputs or () if item.is_constant]
-    columns = zip(old.columns.names, old.columns.roles, strict=True)
-    lost = [f"its column {name!r}" for name, role in columns if role != "input" and name not in constants]
-    if any(note.startswith(("Skipped", "Read sheet", "Read table")) for note in old.notes):
-        lost.append("what it holds besides the table of runs")
-    if lost:
-        raise oc.OrthocubeError(f"-o would overwrite {args.o!r} and lose {lost[0]}; name a new file.")

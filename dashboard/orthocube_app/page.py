@@ -98,10 +98,10 @@ class Dashboard:
             "tabs": _row_of_tabs(self._tab),
             "main": words.paragraph("This tab could not be drawn. Try another, or reload.", "warning"),
             "query": links.encode(self._visit.settings),
-            "runs": str(hash(self._visit.scene.runs_key)),
         }
         try:
             view = self.view(self._tab)
+            parts["runs"] = str(hash(view.runs_key))
             parts["sidebar"] = self._sidebar.html(view.uses_seed) if view.uses_sidebar else ""
             parts["main"] = form.section(self._tab, view.html())
         finally:

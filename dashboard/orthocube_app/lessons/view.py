@@ -50,6 +50,11 @@ class LessonsView(View):
         return self._box.figures
 
     @property
+    def runs_key(self) -> object:
+        """Each exhibit draws runs of its own."""
+        return self._box.exhibit
+
+    @property
     def _is_open(self) -> bool:
         """Whether the answer is wanted, and known."""
         is_wanted = self._opens_all or (self._place is not None and self._place.step.link in self._opened)

@@ -38,6 +38,11 @@ class View:
         """The Bokeh figures that the browser needs."""
         return [plot.figure for plot in self.plots]
 
+    @property
+    def runs_key(self) -> object:
+        """While it stays the same, runs that move are the same runs, and so they glide."""
+        return self.visit.scene.runs_key
+
     def update(self) -> None:
         """Match ``visit.scene``. It is called after every change, so it should skip what has not changed."""
 

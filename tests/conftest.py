@@ -13,6 +13,11 @@ settings.register_profile("quick", derandomize=True, deadline=None, max_examples
 settings.load_profile("quick")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest go first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: item.path.name != "test_whole_course.py")
+
+
 def pytest_collection_finish():
     gc.freeze()  # The collector would otherwise walk every library and test again and again.
 

@@ -132,6 +132,14 @@ def test_the_bias_of_optimising_is_counted_where_it_bites():
     assert abs(optimised.bias) > 0.7 * optimised.standard_error > found.recommended.standard_error
 
 
+def test_a_bias_is_quoted_only_if_it_stands_out_from_chance():
+    # A separate simulation of 400 such designs puts the bias at -0.001, with a standard error of 0.004.
+    found = recommend(3, 40, model=get_model("ishigami"))
+    assert found.recommended.optimize and "bias of about" not in found.reason
+    scales = weighing.Scales(get_model("genz-gaussian", d=12))
+    assert scales.shows_bias(scales.weighed(replace(found.recommended, n=100, d=12)))
+
+
 def test_a_jump_is_weighed_by_its_true_errors():
     found = recommend(2, 30, model=Model.from_formula("x^2 + y^2 < 1", dict.fromkeys("xy", (0, 1))))
     errors = {(option.method, option.replicates, option.n): option.standard_error for option in found.options}

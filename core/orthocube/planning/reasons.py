@@ -34,13 +34,14 @@ def usual_reason(best: Option, correlated: bool) -> str:
     )
 
 
-def weighed_reason(best: Option, plain: Option) -> str:
+def weighed_reason(best: Option, plain: Option, shows_bias: bool) -> str:
     """For a choice that was made by predicted errors."""
     words = f"It has the smallest predicted error within the budget, {best.standard_error:.3g}"
     if best.optimize:
+        bias = f"its bias of about {best.bias:.1g}" if shows_bias else "any bias (none stood out from chance)"
         words = (
-            f"It has the smallest error within the budget, {best.standard_error:.2g} in trials, "
-            f"which counts its bias of about {best.bias:.1g}"
+            f"It has the smallest error within the budget, about {best.standard_error:.2g} in trials, "
+            f"which counts {bias}"
         )
     if best == plain or plain.is_rough:
         return f"{words}."

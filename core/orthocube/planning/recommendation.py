@@ -145,7 +145,7 @@ def _with_function(shortlist: Shortlist, scales: Scales) -> Recommendation:
     if best.is_rough or best.is_factorial:
         reason = reasons.usual_reason(best, correlated=False)
     else:
-        reason = reasons.weighed_reason(best, scales.weighed(shortlist.latin))
+        reason = reasons.weighed_reason(best, scales.weighed(shortlist.latin), scales.shows_bias(best))
     return _listed(shortlist.budget, [scales.weighed(option) for option in shortlist.options], best, reason)
 
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import stdtrit
 
 from orthocube.models.model import Model, scalar_outputs
 from orthocube.planning.option import Option
@@ -30,6 +31,7 @@ class Scales:
         self._model = model
         self._found: dict[Option, Option] = {}
         self._at_worst: dict[Option, float] = {}
+        self._clearly_biased: set[Option] = set()
 
     def weighed(self, option: Option) -> Option:
         """The option with its error; or without, if it is optimised and measuring would take too long."""
@@ -51,6 +53,10 @@ class Scales:
         ]
         sound = [option for option in rivals if option.standard_error is not None and not option.is_rough]
         return min([usual, *sound], key=lambda option: self._at_worst.get(option, option.standard_error or 0))
+
+    def shows_bias(self, weighed: Option) -> bool:
+        """Whether the 95 % interval of its measured bias leaves out zero."""
+        return weighed in self._clearly_biased
 
     def _predicted(self, option: Option) -> Option:
         array = None if option.array is None else option.array.build()
@@ -74,4 +80,7 @@ class Scales:
         measured = replace(option, standard_error=rmse, basis="simulated", bias=float(errors.mean()))
         doubt = _CLEAR * squares.std(ddof=1) / math.sqrt(count)
         self._at_worst[measured] = scale * math.sqrt(squares.mean() + doubt)
+        biases = (errors / scale).mean(axis=1)
+        if abs(biases.mean()) > stdtrit(count - 1, 0.975) * biases.std(ddof=1) / math.sqrt(count):
+            self._clearly_biased.add(measured)
         return measured

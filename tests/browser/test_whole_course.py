@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from orthocube_app.cli import main
 from orthocube_app.lessons import course
 from tests.browser.driving import new_tab
-from tests.browser.student import SCROLLING, work_through
+from tests.browser.student import SCROLLING, wait_until_drawn, work_through
 
 pytestmark = pytest.mark.sweep
 
@@ -45,8 +45,14 @@ def test_every_exported_step_opens_from_the_disk_and_prints(browser, tmp_path):
 
         page.get_by_role("link", name="Contents").first.click()
         page.get_by_role("link", name="Take the fifteen-minute tour").click()
+        page.wait_for_url("**/tour.html")
+        # Figures that leave the page before Bokeh has begun must be drawn when they return.
+        page.get_by_label("Show all answers").evaluate("box => { box.click(); box.click() }")
+        page.wait_for_function("Bokeh.index.roots.length > 0")
         page.get_by_label("Show all answers").check()
         expect(page.locator(".claim")).to_have_count(len(course.tour().steps))
+        for body in page.locator(".step > .body").all():
+            wait_until_drawn(body)
         sheets = len(re.findall(rb"/Type /Page\b", page.pdf()))
         assert len(course.tour().steps) / 2 <= sheets <= len(course.tour().steps) + 1
         assert reader.faults == []

@@ -17,7 +17,15 @@ customElements.define("bokeh-plot", class extends HTMLElement {
     if (this.#hasBegun) return
     this.#hasBegun = true
     const data = document.querySelector(`script[data-figure="${this.dataset.root}"]`)
-    const view = await embed(JSON.parse(data.textContent), this)
+    let view
+    try {
+      view = await embed(JSON.parse(data.textContent), this)
+    } catch (fault) {
+      if (this.isConnected) throw fault
+      // Bokeh starts a moment later, and refuses a place that has left the page. It is drawn when it returns.
+      this.#hasBegun = false
+      return
+    }
     dress(view.model)
     views.set(this, view)
     this.append(saveControl(this))

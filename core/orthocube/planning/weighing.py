@@ -4,11 +4,11 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import stdtrit
 
 from orthocube.models.model import Model, scalar_outputs
 from orthocube.planning.option import Option
 from orthocube.planning.shortlist import Shortlist
+from orthocube.variance.intervals import student
 from orthocube.variance.predict import predict_variance
 from orthocube.variance.simulation import affordable_runs, true_mean
 
@@ -81,6 +81,6 @@ class Scales:
         doubt = _CLEAR * squares.std(ddof=1) / math.sqrt(count)
         self._at_worst[measured] = scale * math.sqrt(squares.mean() + doubt)
         biases = (errors / scale).mean(axis=1)
-        if abs(biases.mean()) > stdtrit(count - 1, 0.975) * biases.std(ddof=1) / math.sqrt(count):
+        if abs(biases.mean()) > student(count - 1) * biases.std(ddof=1) / math.sqrt(count):
             self._clearly_biased.add(measured)
         return measured

@@ -14,6 +14,7 @@ from orthocube.errors import OrthocubeError
 from orthocube.models.model import Model, as_model, scalar_outputs
 from orthocube.papers.stein.additive import variance_terms
 from orthocube.variance.estimate import check_evaluations
+from orthocube.variance.intervals import student
 
 _BATCH_VALUES = 1 << 18
 _MOST_SPLITS = 50
@@ -77,7 +78,7 @@ def interval_coverage(
         estimates[batch] = means.mean(axis=1)
         errors[batch] = means.std(axis=1, ddof=1) / np.sqrt(replicates)
         iid_errors[batch] = outputs.std(axis=(1, 2), ddof=1) / np.sqrt(runs)
-    margins, iid_margins = errors * stdtrit(replicates - 1, 0.975), iid_errors * stdtrit(runs - 1, 0.975)
+    margins, iid_margins = errors * student(replicates - 1), iid_errors * student(runs - 1)
     return Coverage(truth, read_only(estimates), read_only(margins), read_only(iid_margins))
 
 

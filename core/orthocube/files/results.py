@@ -11,11 +11,12 @@ from orthocube.designs.audit import audit
 from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import evidence, matching
-from orthocube.files.columns.assigning import Roles, assign, check_inputs
+from orthocube.files.columns.assigning import assign, check_inputs
 from orthocube.files.columns.gathering import Gathered, fold, gather
 from orthocube.files.columns.joining import join, read_outputs
 from orthocube.files.columns.meaning import CURVE, NO_COLUMNS, OUTPUT, REPEAT, REPLICATE, Columns
 from orthocube.files.columns.placing import Placed, place
+from orthocube.files.columns.roles import Roles
 from orthocube.files.disk import Source, read_bytes
 from orthocube.files.opening import Runs, open_runs
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions

@@ -11,11 +11,12 @@ from orthocube._common import Floats, Ints, listed
 from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import evidence, matching, naming, verdicts
-from orthocube.files.columns.assigning import Roles, assign, check_inputs
+from orthocube.files.columns.assigning import assign, check_inputs
 from orthocube.files.columns.gathering import fold, gather
 from orthocube.files.columns.meaning import CURVE, IGNORED, LABEL, OUTPUT, REPEAT, REPLICATE, TIME
 from orthocube.files.columns.placing import place
 from orthocube.files.columns.recognising import is_run_label
+from orthocube.files.columns.roles import Roles
 from orthocube.files.contents import Contents
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
 from orthocube.files.tables.table import Column, Table, titles

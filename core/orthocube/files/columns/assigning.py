@@ -1,108 +1,34 @@
 """A role for each column of a table of runs: as it was stated, as a known format has it, or as guessed."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 
-from orthocube._common import MAX_INPUTS, Ints, choose, listed, whole
+from orthocube._common import MAX_INPUTS, choose, listed, whole
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import evidence, matching, naming, verdicts
+from orthocube.files.columns.guessing import find_inputs, on_curves
 from orthocube.files.columns.meaning import (
     CURVE,
-    DESIGN_ROLES,
     IGNORED,
     INPUT,
     LABEL,
     OUTPUT,
     REPEAT,
     REPLICATE,
-    RESULT_ROLES,
-    SHOWN_ROWS,
     TIME,
-    Columns,
 )
 from orthocube.files.columns.naming import is_named
-from orthocube.files.columns.placing import holds_labels, in_unit_cube, labels
+from orthocube.files.columns.placing import holds_labels
 from orthocube.files.columns.recognising import (
     is_run_label,
     may_be_treatment,
-    named_outputs,
-    repeated_runs,
-    stated_by_format,
 )
-from orthocube.files.columns.splitting import Split, split
+from orthocube.files.columns.roles import Roles
 from orthocube.files.options import AmbiguousFileError, ReadOptions
-from orthocube.files.tables.cells import BLANK, NUMBER, quoted
+from orthocube.files.tables.cells import quoted
 from orthocube.files.tables.table import Column, Table, titles
 from orthocube.models.inputs import Input, varying
-
-_MOST_CHOICES = 6
-"""More than this is no longer one question; the roles can still be given in full."""
-
-
-@dataclass
-class Roles:
-    """The roles of one table's columns, while they are worked out and afterwards.
-
-    Attributes:
-        has_results: whether the table must hold an output.
-        inputs: the input columns, in the order in which they were named.
-        are_stated: whether the caller chose them, so that their headings do not matter.
-        are_guessed: whether only the table itself says which they are.
-        question: what must be answered before the roles can be relied on.
-    """
-
-    table: Table
-    has_results: bool
-    of: dict[Column, str] = field(default_factory=dict)
-    inputs: list[Column] = field(default_factory=list)
-    are_stated: bool = False
-    are_guessed: bool = False
-    doubts: dict[Column, str] = field(default_factory=dict)
-    question: AmbiguousFileError | None = None
-    notes: list[str] = field(default_factory=list)
-
-    @property
-    def choices(self) -> tuple[str, ...]:
-        """The roles that this kind of table has."""
-        return RESULT_ROLES if self.has_results else DESIGN_ROLES
-
-    @property
-    def open(self) -> list[Column]:
-        """The columns that have no role yet."""
-        return [column for column in self.table.columns if column not in self.of]
-
-    def having(self, *roles: str) -> list[Column]:
-        """The columns that have one of these roles, in the table's order."""
-        return [column for column in self.table.columns if self.of.get(column) in roles]
-
-    def give(self, role: str, columns: Sequence[Column], why: str = "") -> None:
-        """Give these columns a role, with a note if there is a reason to set them aside."""
-        self.of |= dict.fromkeys(columns, role)
-        if role == INPUT:
-            self.inputs += columns
-        if columns and why:
-            self.notes.append(f"Set aside {titles(columns)}: {why}.")
-
-    def groups(self) -> Ints:
-        """Each row's replicate, from 0."""
-        for column in self.having(REPLICATE):
-            if (column.states == NUMBER).all():
-                return evidence.codes(column)
-            return labels(self.table, column)[1]
-        return np.zeros(self.table.n, np.int64)
-
-    def shown(self) -> Columns:
-        """The value that a user sees and changes."""
-        columns = self.table.columns
-        return Columns(
-            names=tuple(column.name or f"column {column.position}" for column in columns),
-            roles=tuple(self.of[column] for column in columns),
-            choices=self.choices,
-            rows=self.table.first_rows(SHOWN_ROWS),
-            doubts=tuple(self.doubts.get(column, "") for column in columns),
-        )
 
 
 def assign(
@@ -152,7 +78,7 @@ def _assigned(
     _set_aside_labels(roles, outputs)
     if not roles.inputs and options.roles is None:
         known = {*table.columns[len(table.columns) - joined :], *outputs}
-        _find_inputs(roles, inputs, known)
+        find_inputs(roles, inputs, known)
     _share_out_the_rest(roles, outputs)
     return roles
 
@@ -212,129 +138,6 @@ def _set_aside_labels(roles: Roles, outputs: Collection[Column]) -> None:
     roles.give(IGNORED, [c for c in remarks if roles.inputs or not may_be_treatment(c)], "remarks")
 
 
-def _find_inputs(roles: Roles, given: Sequence[Input] | None, known: set[Column]) -> None:
-    table, columns = roles.table, roles.open
-    if not columns:
-        return
-    if given and len(columns) >= len(varying(given)) and not columns[0].name:
-        # SALib's layout: no header, and the inputs in their own order.
-        firsts = [column for column in columns if column not in known][: len(given)]
-        is_whole = len(firsts) == len(given) and all(
-            evidence.distinct(column) == 1
-            for column, item in zip(firsts, given, strict=True)
-            if item.is_constant
-        )
-        chosen = [c for c, item in zip(firsts, given, strict=False) if not (is_whole and item.is_constant)]
-        extra = [c for c in columns if c not in known][len(given) if is_whole else len(varying(given)) :]
-        if len(extra) <= roles.has_results:
-            roles.give(INPUT, chosen[: len(varying(given))])
-            return
-    if roles.has_results and (columns[-1].states == BLANK).all():
-        known.add(columns[-1])  # It waits for the outputs, and no input may stand in for it.
-    idle = [c for c in columns if c not in known and (c.states == BLANK).all()]
-    if table.n > 1 and not (in_unit_cube(columns) and not all(map(evidence.is_level_column, columns))):
-        is_output = is_named(columns[-1], naming.RESPONSE) or columns[-1] in named_outputs(columns)
-        ends = columns[-1:] if roles.has_results and (is_output or len(columns) == 2) else []
-        kept = {*known, *idle, *ends, *_on_curves(columns)}
-        idle += [c for c in columns if c not in kept and evidence.distinct(c) == 1]
-    if idle and len(idle) == len(columns):
-        raise table.fault(idle[0], 0, "and so has every run; an input must vary")
-    roles.give(IGNORED, sorted(idle, key=lambda column: column.position), "blank, or the same in every run")
-    sparse = [c for c in roles.open[:-1] if c not in known and np.mean(c.states == BLANK) > 0.5]
-    roles.give(IGNORED, sparse, "mostly blank")
-    if (stated := stated_by_format(table, roles.open)) is not None:
-        roles.give(INPUT, [column for column in stated if column not in known])
-    else:
-        _guess_inputs(roles, known | set(named_outputs(roles.open)))
-
-
-def _guess_inputs(roles: Roles, outputs: set[Column]) -> None:
-    columns, groups = roles.open, roles.groups()
-    key = repeated_runs(columns, roles.having(LABEL)) if roles.has_results else None
-    if key is None:
-        found = split(columns, outputs, groups, needs_output=roles.has_results)
-    else:
-        found = _split_repeated(columns, outputs, key)
-    _doubt_remarks(found)
-    roles.give(INPUT, found.inputs)
-    roles.are_guessed = True
-    if found.is_thin and roles.has_results:
-        roles.notes.append(
-            f"Took {titles(found.inputs)} as inputs. So few runs cannot show that none of them is another "
-            "output; if one is, choose the columns."
-        )
-    if found.doubts and outputs and roles.has_results and key is None:
-        found.rivals.append([column for column in columns if column not in outputs])
-    readings = [inputs for inputs in (found.inputs, *found.rivals) if inputs]
-    choices = {
-        matching.as_ranges(roles.table, inputs): listed(c.name or f"column {c.position}" for c in inputs)
-        for inputs in readings
-        if len(inputs) < len(columns) or not roles.has_results
-    }
-    if found.lacks_output and found.inputs:
-        numeric = [
-            column for column in reversed(columns) if not holds_labels(column) or verdicts.pair_of(column)
-        ]
-        question = "The last column of numbers looks like an input. Which is the output, if the file has one?"
-        question += verdicts.advice(column for column in columns if column not in found.inputs)
-        roles.doubts |= dict.fromkeys(
-            numeric[:1], "It looks like an input, but no other column is an output."
-        )
-        offers = {c.name or str(c.position): f"column {c.position}" for c in numeric[:_MOST_CHOICES]}
-        roles.question = AmbiguousFileError(question, "output", offers) if offers else None
-    elif len(choices) > 1:
-        roles.doubts |= {column: f"It {why}." for column, why in found.doubts.items()}
-        column, why = next(iter(found.doubts.items()))
-        question = f"It is unclear which columns are inputs: {column.title} {why}."
-        offered = list(choices.items())
-        if len(offered) > _MOST_CHOICES:  # The readings with the fewest inputs come first, and the most last.
-            offered = offered[: _MOST_CHOICES // 2] + offered[-_MOST_CHOICES // 2 :]
-        roles.question = AmbiguousFileError(question, "columns", dict(offered))
-
-
-def _doubt_remarks(found: Split) -> None:
-    """A column of words called "date" or "status" is surely an input only if it is part of a factorial."""
-    for column in found.inputs:
-        others = [other for other in found.inputs if other is not column]
-        is_remark = not column.is_numeric and is_named(column, naming.REMARK)
-        if is_remark and not evidence.meets_evenly(column, others):
-            found.doubts[column] = "is named like a remark, but balanced like a factor"
-            found.rivals.append(others)
-
-
-def _split_repeated(columns: Sequence[Column], outputs: set[Column], key: Ints) -> Split:
-    """Where each run has several rows, judge by one row of each."""
-    rows = np.unique(key, return_index=True)[1]
-    original = {c.take(rows): c for c in columns if evidence.is_constant_within(c, key)}
-    known = [short for short, column in original.items() if column in outputs]
-    found = split(list(original), known, np.zeros(len(rows), np.int64), needs_output=False)
-    crossed = [c for c in columns[:-1] if evidence.is_crossed(c, key) and not is_named(c, naming.TIME)]
-
-    def whole_columns(inputs: Sequence[Column]) -> list[Column]:
-        return sorted([*map(original.__getitem__, inputs), *crossed], key=lambda column: column.position)
-
-    doubts = {original[column]: why for column, why in found.doubts.items()}
-    inputs, rivals = whole_columns(found.inputs), list(map(whole_columns, found.rivals))
-    if any(evidence.is_crossed(c, key) and is_named(c, naming.TIME) for c in columns):
-        return Split(inputs, doubts, rivals)
-    # Rows that only share a batch or a plot are separate runs, and an input is among what changes.
-    changing = [c for c in columns[:-1] if c not in (*original.values(), *outputs, *crossed)]
-    steady = [c for c in original.values() if c not in outputs]
-    for j, column in enumerate(changing):
-        if not evidence.are_equal_groups(key) or evidence.varies_within(column, key):
-            doubts[column] = "changes among rows that share the other inputs"
-            before = {*inputs, *changing[: j + 1], *(c for c in steady if c.position < column.position)}
-            rivals.append(sorted(before, key=lambda column: column.position))
-    return Split(inputs, doubts, rivals)
-
-
-def _on_curves(columns: list[Column]) -> set[Column]:
-    """The points of curves that vary somewhere. A curve often starts at one value in every run."""
-    points = {column: point[0] for column in columns if (point := naming.point_of(column))}
-    varying_curves = {name for column, name in points.items() if evidence.distinct(column) > 1}
-    return {column for column, name in points.items() if name in varying_curves}
-
-
 def _share_out_the_rest(roles: Roles, outputs: Collection[Column]) -> None:
     """Every other column is a time, an output or words."""
     if not roles.has_results:
@@ -348,8 +151,8 @@ def _share_out_the_rest(roles: Roles, outputs: Collection[Column]) -> None:
     words = [c for c in others if holds_labels(c) and not np.isfinite(c.values).any() and not c.is_empty]
     roles.give(IGNORED, words, "words, and not among the inputs")
     time = _time_column(roles, outputs)
-    on_curves = _on_curves(others)
-    single = [c for c in others if c in roles.open and c not in on_curves]
+    points = on_curves(others)
+    single = [c for c in others if c in roles.open and c not in points]
     steady = [c for c in single if c.is_empty or evidence.distinct(c) == 1]
     if len(steady) < len(roles.open):
         roles.give(IGNORED, steady, "the same in every run")

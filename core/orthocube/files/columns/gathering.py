@@ -9,9 +9,9 @@ import numpy as np
 from orthocube._common import Floats, Ints, listed
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import evidence, naming, verdicts
-from orthocube.files.columns.assigning import Roles
 from orthocube.files.columns.meaning import CURVE, IGNORED, LABEL, OUTPUT, REPEAT, REPLICATE, TIME
 from orthocube.files.columns.placing import numbers
+from orthocube.files.columns.roles import Roles
 from orthocube.files.options import AmbiguousFileError
 from orthocube.files.tables.cells import TEXT
 from orthocube.files.tables.table import Column, Table, titles

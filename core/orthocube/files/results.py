@@ -10,7 +10,7 @@ from orthocube._display import Printable, Summary
 from orthocube.designs.audit import audit
 from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns import evidence, matching
+from orthocube.files.columns import evidence, matching, naming
 from orthocube.files.columns.assigning import assign, check_inputs
 from orthocube.files.columns.gathering import Gathered, fold, gather
 from orthocube.files.columns.joining import join, read_outputs
@@ -170,8 +170,7 @@ def _chosen(
 ) -> Output:
     every = list(outputs)
     if name is None:
-        # A flag or code says how a run went, and a column with no heading is often someone's working.
-        last = max(reversed(every), key=lambda o: (not evidence.is_code(o.per_run), bool(outputs[o][0].name)))
+        last = max(reversed(every), key=lambda output: _standing(output, outputs[output][0]))
         if others := listed(quoted(other.name) for other in every if other is not last):
             notes.append(f"Took {quoted(last.name)} as the output; the file also has {others}.")
         elif outputs[last][-1] is not roles.table.columns[-1]:
@@ -191,6 +190,11 @@ def _chosen(
             f"and the inputs {listed(quoted(c.name) if c.name else c.position for c in roles.inputs)}."
         )
     return every[index]
+
+
+def _standing(output: Output, column: Column) -> tuple[bool, ...]:
+    """A flag or a cost says how a run went, and a column with no heading is often someone's working."""
+    return not evidence.is_code(output.per_run), not naming.is_named(column, naming.ASIDE), bool(column.name)
 
 
 def _placed(runs: Runs, roles: Roles, rows: Ints, groups: Ints, notes: list[str]) -> Placed:

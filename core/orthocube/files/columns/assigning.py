@@ -7,6 +7,7 @@ import numpy as np
 from orthocube._common import MAX_INPUTS, choose, listed, whole
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import evidence, matching, naming, verdicts
+from orthocube.files.columns.formats import stated_by_format
 from orthocube.files.columns.guessing import find_inputs, on_curves
 from orthocube.files.columns.meaning import (
     CURVE,
@@ -72,6 +73,7 @@ def _assigned(
         _take_stated(roles, options.roles, joined)
     else:
         _take_named(roles, inputs or (), options.columns)
+        _take_format(roles, outputs)
     replicate = [column for column in roles.open if is_named(column, naming.REPLICATE)]
     if len(table.columns) > 1 and not roles.having(REPLICATE):
         roles.give(REPLICATE, replicate[:1])
@@ -80,6 +82,8 @@ def _assigned(
         known = {*table.columns[len(table.columns) - joined :], *outputs}
         find_inputs(roles, inputs, known)
     _share_out_the_rest(roles, outputs)
+    if roles.has_results and roles.are_guessed and roles.question is None:
+        _ask_about_counter(roles)
     return roles
 
 
@@ -124,6 +128,18 @@ def _take_named(roles: Roles, inputs: Sequence[Input], chosen: str | None) -> No
                 problem = f"but that input is the constant {value:g}; correct one or the other"
                 raise table.fault(column, int(differs.argmax()), problem)
             roles.give(IGNORED, [column])
+
+
+def _take_format(roles: Roles, outputs: Collection[Column]) -> None:
+    if (stated := stated_by_format(roles.table)) is None:
+        return
+    own = [column for column in roles.open if column in stated.own and column not in outputs]
+    roles.give(IGNORED, own, f"{stated.program}'s own records")
+    if not roles.inputs:
+        settings = [column for column in stated.inputs if column in roles.open and column not in outputs]
+        fixed = [column for column in settings if evidence.distinct(column) == 1 < roles.table.n]
+        roles.give(IGNORED, fixed, "blank, or the same in every run")
+        roles.give(INPUT, [column for column in settings if column not in fixed])
 
 
 def _set_aside_labels(roles: Roles, outputs: Collection[Column]) -> None:
@@ -193,12 +209,33 @@ def _time_column(roles: Roles, outputs: Collection[Column]) -> Column | None:
     return found[0] if found else None
 
 
+def _ask_about_counter(roles: Roles) -> None:
+    """An input that numbers the rows of each setting, and changes no output, may only count repeats."""
+    outputs = roles.having(OUTPUT)
+    if not outputs or len(roles.inputs) < 2 or all(map(evidence.counts_from_one, roles.inputs)):
+        return
+    for column in (roles.inputs[-1], roles.inputs[0]):
+        key = evidence.settings([other for other in roles.inputs if other is not column])
+        is_factor = is_named(column, naming.SETTING) or naming.without_unit(column.name) != column.name
+        if is_factor or len(column.name) < 2 or not evidence.counts_within(column, key):
+            continue
+        if all(evidence.is_only_scatter(output, column, key) for output in outputs):
+            roles.doubts[column] = "It could be a factor with no clear effect, or only count repeats."
+            readings = {LABEL: "it counts repeats", INPUT: "it is a factor"}
+            why = f"The {column.title} numbers the rows of each setting, and has no clear effect."
+            _ask_for_role(roles, column, why, readings)
+            return
+
+
 def _ask_about_time(roles: Roles, time: Column) -> None:
     roles.doubts[time] = "It could be what a curve runs over, or only count repeats."
-    shown = roles.shown()
     readings = {TIME: "each run is a curve over it", LABEL: "it counts repeated measurements"}
+    _ask_for_role(roles, time, f"Each run has several rows, told apart by {time.title}.", readings)
+
+
+def _ask_for_role(roles: Roles, column: Column, question: str, readings: dict[str, str]) -> None:
+    shown = roles.shown()
     choices = {
-        ",".join(shown.with_role(time.position - 1, role).roles): label for role, label in readings.items()
+        ",".join(shown.with_role(column.position - 1, role).roles): label for role, label in readings.items()
     }
-    question = f"Each run has several rows, told apart by {time.title}."
     roles.question = AmbiguousFileError(question, "roles", choices)

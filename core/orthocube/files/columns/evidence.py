@@ -19,6 +19,8 @@ _MOST_TERMS = 150
 """Curved models larger than this are slow, and have few runs to spare."""
 _CHANCE = 0.005
 """A table has a few columns that could be mistaken, so about one table in a hundred asks needlessly."""
+_NO_EFFECT = 0.02
+"""One counter of repeats in fifty seems to have an effect. It then passes for a factor, as a block would."""
 _LEAST_SHARE = 0.1
 """Long samples have correlations that are certain, but too small to mark an output."""
 FEWEST_FOR_LATIN = 12
@@ -205,6 +207,36 @@ def is_crossed(column: Column, key: Ints) -> bool:
     # Some runs may have stopped early, but not so many that half of the table is missing.
     filled = count > 1 and runs > 1 and runs * count < 2 * len(key)
     return filled and len(np.unique(key * count + own)) == len(key)
+
+
+def counts_from_one(column: Column) -> bool:
+    """Whether its values are 1, 2, 3, ..., or 0, 1, 2, ... and more than a flag."""
+    found = np.unique(column.values)
+    return found[0] in (0, 1) and found[-1] > 1 and bool(np.all(np.diff(found) == 1))
+
+
+def counts_within(column: Column, key: Ints) -> bool:
+    """Whether it numbers the rows of each key, in any order, as it would number repeats."""
+    if not counts_from_one(column):
+        return False
+    order = np.lexsort((column.values, key))
+    places = np.arange(len(key)) - np.searchsorted(key[order], key[order])
+    return np.array_equal(codes(column)[order], places)
+
+
+def is_only_scatter(output: Column, column: Column, key: Ints) -> bool:
+    """Whether the output varies among the rows of a key, but with the column no more than by chance."""
+    y = measured(output)
+    rows = np.abs(y) < 1e150
+    y, key, own = y[rows], *(np.unique(each[rows], return_inverse=True)[1] for each in (key, codes(column)))
+    if not len(y):
+        return False
+    within = y - (np.bincount(key, y) / np.bincount(key))[key]
+    total, due = float(within @ within), float(np.sum(np.bincount(own, within) ** 2 / np.bincount(own)))
+    used, free = int(own.max()), len(y) - int(key.max()) - 1 - int(own.max())
+    if used < 1 or free < 3 or total - due <= 1e-20 * float(y @ y):
+        return False
+    return bool(fdtrc(used, free, due / used / ((total - due) / free)) > _NO_EFFECT)
 
 
 def settings(columns: Sequence[Column]) -> Ints:

@@ -8,7 +8,7 @@ import numpy as np
 
 from orthocube._common import Floats, Ints, listed
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns import evidence, naming, verdicts
+from orthocube.files.columns import endings, evidence, naming, verdicts
 from orthocube.files.columns.meaning import CURVE, IGNORED, LABEL, OUTPUT, REPEAT, REPLICATE, TIME
 from orthocube.files.columns.placing import numbers
 from orthocube.files.columns.roles import Roles
@@ -55,6 +55,8 @@ def gather(roles: Roles, wanted: Column | None, notes: list[str]) -> Gathered:
             "The file has no column of outputs; add one beside the inputs, with a number for each run."
             + verdicts.advice(roles.having(IGNORED))
         )
+    has_outputs = np.all([np.isfinite(output.per_run) for output in found], axis=0)
+    notes += endings.unfinished(roles.having(IGNORED), has_outputs)
     return found
 
 

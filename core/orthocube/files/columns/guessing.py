@@ -5,19 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from orthocube._common import Ints, listed
-from orthocube.files.columns import evidence, matching, naming, verdicts
-from orthocube.files.columns.meaning import (
-    IGNORED,
-    INPUT,
-    LABEL,
-)
+from orthocube.files.columns import endings, evidence, matching, naming, verdicts
+from orthocube.files.columns.meaning import IGNORED, INPUT, LABEL
 from orthocube.files.columns.naming import is_named
 from orthocube.files.columns.placing import holds_labels, in_unit_cube
-from orthocube.files.columns.recognising import (
-    named_outputs,
-    repeated_runs,
-    stated_by_format,
-)
+from orthocube.files.columns.recognising import named_outputs, repeated_runs
 from orthocube.files.columns.roles import Roles
 from orthocube.files.columns.splitting import Split, split
 from orthocube.files.options import AmbiguousFileError
@@ -30,6 +22,7 @@ _MOST_CHOICES = 6
 
 
 def find_inputs(roles: Roles, given: Sequence[Input] | None, known: set[Column]) -> None:
+    """Choose the inputs among the open columns, of which the ``known`` are outputs."""
     table, columns = roles.table, roles.open
     if not columns:
         return
@@ -59,14 +52,16 @@ def find_inputs(roles: Roles, given: Sequence[Input] | None, known: set[Column])
     roles.give(IGNORED, sorted(idle, key=lambda column: column.position), "blank, or the same in every run")
     sparse = [c for c in roles.open[:-1] if c not in known and np.mean(c.states == BLANK) > 0.5]
     roles.give(IGNORED, sparse, "mostly blank")
-    if (stated := stated_by_format(table, roles.open)) is not None:
-        roles.give(INPUT, [column for column in stated if column not in known])
-    else:
-        _guess_inputs(roles, known | set(named_outputs(roles.open)))
+    if roles.has_results:
+        for report, outputs in endings.reports(roles.open, known).items():
+            roles.give(IGNORED, [report], "it only tells which runs failed")
+            known |= set(outputs)
+    _guess_inputs(roles, known | set(named_outputs(roles.open)))
 
 
 def _guess_inputs(roles: Roles, outputs: set[Column]) -> None:
-    columns, groups = roles.open, roles.groups()
+    columns = [column for column in roles.open if not endings.holds_outcomes(column)] or roles.open
+    groups = roles.groups()
     key = repeated_runs(columns, roles.having(LABEL)) if roles.has_results else None
     if key is None:
         found = split(columns, outputs, groups, needs_output=roles.has_results)
@@ -93,7 +88,7 @@ def _guess_inputs(roles: Roles, outputs: set[Column]) -> None:
             column for column in reversed(columns) if not holds_labels(column) or verdicts.pair_of(column)
         ]
         question = "The last column of numbers looks like an input. Which is the output, if the file has one?"
-        question += verdicts.advice(column for column in columns if column not in found.inputs)
+        question += verdicts.advice(column for column in roles.open if column not in found.inputs)
         roles.doubts |= dict.fromkeys(
             numeric[:1], "It looks like an input, but no other column is an output."
         )

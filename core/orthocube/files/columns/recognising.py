@@ -1,4 +1,4 @@
-"""Columns that are known on sight: those of known formats, labels of the runs, and outputs by name."""
+"""Columns that are known on sight: labels of the runs, and outputs by name."""
 
 import re
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ import numpy as np
 
 from orthocube._common import Ints
 from orthocube.files.columns import evidence, naming
+from orthocube.files.columns.formats import is_dakota
 from orthocube.files.columns.naming import is_named
 from orthocube.files.columns.placing import holds_labels
 from orthocube.files.tables.cells import BLANK, folded
@@ -16,19 +17,6 @@ _FEWEST_RUNS = 5
 """Two columns that change together through fewer values than this may do so by chance."""
 _MOST_TRIED = 4
 """The columns that identify a run come first."""
-
-
-def is_dakota(table: Table) -> bool:
-    """Whether it is Dakota's annotated table: ``%eval_id``, ``interface``, the variables, the responses."""
-    return table.names[0].lstrip("%").lower() == "eval_id"
-
-
-def stated_by_format(table: Table, columns: Sequence[Column]) -> list[Column] | None:
-    """The inputs among these, if Dakota's own names for its responses say where they end."""
-    first = next((j for j, column in enumerate(columns) if is_named(column, naming.DAKOTA_RESPONSE)), 0)
-    if not first or not folded(columns[first].name).endswith(("fn", "fn 1", "term 1")):
-        return None
-    return list(columns[:first]) if is_dakota(table) else None
 
 
 def is_run_label(column: Column, table: Table, groups: Ints) -> bool:

@@ -1,0 +1,119 @@
+"""Other programs' tables, and the columns that only say how a run went or which repeat it is."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from orthocube.files import AmbiguousFileError, ReadOptions, read_columns, read_results
+from tests.files.test_doubts import reading, table
+
+RANDOM = np.random.default_rng(8)
+RATE, DROP, BATCH = 10 ** RANDOM.uniform(-4, -1, 40), RANDOM.random(40), RANDOM.choice([16, 32, 64], 40)
+SCORE, SECONDS = RANDOM.random((2, 40))  # Unrelated to the settings, so only the headings can tell.
+FAILED = np.arange(40) % 11 == 5
+GAPPED = np.where(FAILED, np.nan, SCORE)
+NUMBER, WHEN = np.arange(40), [f"2025-01-01 10:{k:02}:00" for k in range(40)]
+
+
+def settings(mark):
+    return {f"{mark}batch": BATCH, f"{mark}drop": DROP, f"{mark}rate": RATE}
+
+
+@pytest.mark.parametrize(
+    ("mark", "before", "after", "output"),
+    [
+        (
+            "params_",
+            {"number": NUMBER, "value": GAPPED, "datetime_start": WHEN},
+            {"user_attrs_size": SECONDS, "state": np.where(FAILED, "FAIL", "COMPLETE")},
+            "value",
+        ),
+        (
+            "param_",
+            {"mean_fit_time": SECONDS, "std_fit_time": SECONDS / 9},
+            {
+                "split0_test_score": SCORE**2,
+                "mean_test_score": SCORE,
+                "rank_test_score": SCORE.argsort().argsort() + 1,
+                "mean_train_score": SCORE**0.5,
+            },
+            "mean_test_score",
+        ),
+        (
+            "config/",
+            {"loss": SCORE, "trial_id": WHEN, "time_total_s": SECONDS, "pid": NUMBER * 7},
+            {},
+            "loss",
+        ),
+        ("params.", {"run_id": WHEN, "metrics.rmse": SCORE}, {"tags.fold": BATCH % 5}, "metrics.rmse"),
+        ("in:", {}, {"out:glare": SECONDS, "out:energy": SCORE, "img": WHEN}, "out:energy"),
+        (
+            "",
+            {"[run number]": NUMBER + 1},
+            {"[step]": BATCH + NUMBER, "herd": SECONDS, "mass": SCORE},
+            "mass",
+        ),
+    ],
+)
+def test_a_known_programs_headings_settle_the_roles(mark, before, after, output):
+    data = table(**before, **settings(mark), **after)
+    expected = (" ".join(settings(mark)), output, 40)
+    assert reading(read_results(data)) == reading(read_results(data, output=output)) == expected
+
+
+def test_a_prefix_alone_is_no_format():
+    data = table(param_rate=DROP, width=SECONDS, score=DROP + SECONDS)
+    assert read_results(data).names == ("param_rate", "width")
+
+
+def test_a_programs_own_record_can_still_be_analysed():
+    data = table(**settings("param_"), mean_test_score=SCORE, std_test_score=SECONDS)
+    assert np.allclose(read_results(data, output="std_test_score").outputs, SECONDS)
+
+
+@pytest.mark.parametrize("ends", [("fertig", "Abbruch"), ("", "out of memory"), (0, 137), (1, 0), ("A", "B")])
+@pytest.mark.parametrize("order", ["a b y end", "end a b y", "a b end y", "y a b end"])
+def test_a_column_that_mirrors_the_failures_is_neither_input_nor_output(ends, order):
+    columns = {"a": DROP, "b": RATE, "y": GAPPED, "end": np.where(FAILED, ends[1], ends[0])}
+    data = table(**{name.replace("y", "gloss"): columns[name] for name in order.split()})
+    found = read_results(data)
+    assert reading(found) == ("a b", "gloss", 40) and found.failed == (5, 16, 27, 38)
+
+
+def test_a_choice_that_leaves_a_setting_blank_is_no_status():
+    data = table(momentum=GAPPED, method=np.where(FAILED, "adam", "sgd"), drop=DROP, loss=DROP**2)
+    assert read_columns(data).roles[1] == "input"
+
+
+def test_runs_called_unfinished_that_have_an_output_are_pointed_out():
+    data = table(a=DROP, b=RATE, end=np.where(FAILED, "PRUNED", "COMPLETE"), gloss=DROP + RATE)
+    found = read_results(data)
+    assert found.names == ("a", "b")
+    assert any("'PRUNED' of 4 of the runs that have an output" in note for note in found.notes)
+
+
+HEAT, METAL, COUNT = zip(*itertools.product([60, 70, 80], ["Ni", "Pd"], [1, 2, 3]), strict=True)
+YIELD = np.array(HEAT) / 2 + 5 * (np.array(METAL) == "Pd") + RANDOM.normal(size=18)
+
+
+@pytest.mark.parametrize("rows", [np.arange(18), RANDOM.permutation(18), np.delete(np.arange(18), [2, 11])])
+def test_a_counter_within_the_settings_is_asked_about_whatever_its_name(rows):
+    columns = {"heat": HEAT, "metal": METAL, "toisto": COUNT, "saanto": YIELD}
+    data = table(**{name: np.array(cells)[rows] for name, cells in columns.items()})
+    with pytest.raises(AmbiguousFileError, match="'toisto' numbers the rows of each setting") as asked:
+        read_results(data)
+    offered = [read_results(data, options=ReadOptions(roles=roles)).names for roles in asked.value.choices]
+    assert offered == [("heat", "metal"), ("heat", "metal", "toisto")]
+
+
+@pytest.mark.parametrize(("name", "effect"), [("passes", 3), ("time [h]", 0), ("C", 0)])
+def test_a_counting_factor_with_an_effect_a_unit_or_a_letter_needs_no_question(name, effect):
+    data = table(heat=HEAT, metal=METAL, **{name: COUNT}, gloss=YIELD + effect * np.array(COUNT))
+    assert read_results(data).names == ("heat", "metal", name)
+
+
+@pytest.mark.parametrize("name", ["Wdh.", "Wiederholung", "Répétition", "Repetición", "réplica"])
+def test_replicates_are_known_in_other_languages(name):
+    found = read_results(table(heat=HEAT, metal=METAL, **{name: COUNT}, gloss=YIELD))
+    assert found.names == ("heat", "metal") and found.replicates.tolist() == list(COUNT)

@@ -117,3 +117,70 @@ def test_a_counting_factor_with_an_effect_a_unit_or_a_letter_needs_no_question(n
 def test_replicates_are_known_in_other_languages(name):
     found = read_results(table(heat=HEAT, metal=METAL, **{name: COUNT}, gloss=YIELD))
     assert found.names == ("heat", "metal") and found.replicates.tolist() == list(COUNT)
+
+
+def test_one_row_of_settings_above_the_runs_is_no_second_table():
+    data = b"west,east,north\n-9,9,9\n" + table(a=DROP, b=RATE, gloss=DROP + RATE).removeprefix(
+        b"\xef\xbb\xbf"
+    )
+    assert reading(read_results(data)) == ("a b", "gloss", 40)
+
+
+@pytest.mark.parametrize("codes", [(-1, 1), ("-", "+")])
+def test_a_factor_in_coded_units_is_not_a_second_input(codes):
+    coded = {"A": (np.array(HEAT) - 70) // 10, "B": [codes[metal == "Pd"] for metal in METAL]}
+    natural = {"heat": HEAT, "metal": METAL}
+    for columns in (natural | coded, coded | natural):
+        found = read_results(table(**columns, gloss=YIELD))
+        assert found.names == ("heat", "metal") and len(found.all_outputs) == 1
+
+
+def test_a_setting_that_is_tied_to_another_does_not_end_the_inputs():
+    data = table(front=DROP, back=DROP, rate=RATE, depth=SECONDS, mass=DROP + SECONDS)
+    assert read_results(data).names == ("front", "rate", "depth")
+
+
+def test_the_last_share_of_a_mixture_is_set_aside_with_the_reason():
+    shares = np.random.default_rng(1).dirichlet([1, 1, 1], 14).round(3).T
+    found = read_results(table(sand=shares[0], lime=shares[1], ash=shares[2], hold=np.exp(shares[0])))
+    assert found.names == ("sand", "lime") and any("'ash': the rest of a mixture" in n for n in found.notes)
+
+
+@pytest.mark.parametrize(
+    "numbers",
+    [
+        {"ordre": RANDOM.permutation(18) + 1},
+        {"ordre": np.tile(np.arange(1, 10), 2), "Block": np.repeat([1, 2], 9)},
+        {"Einstellung": np.repeat(np.arange(1, 7), 3)},
+    ],
+)
+def test_a_numbering_of_an_experiment_is_a_label_whatever_its_name(numbers):
+    found = read_results(table(**numbers, heat=HEAT, metal=METAL, gloss=YIELD))
+    assert found.names == ("heat", "metal")
+
+
+def test_columns_numbered_like_the_output_are_not_taken_for_inputs():
+    related = table(a=DROP, b=RATE, M1=DROP + SCORE, M2=DROP**2)
+    assert read_results(related).names == ("a", "b")
+    with pytest.raises(AmbiguousFileError, match="'M1'"):
+        read_results(table(a=DROP, b=RATE, M1=SCORE, M2=DROP**2))
+
+
+def test_a_runs_cost_is_neither_an_input_nor_the_first_choice_of_output():
+    found = read_results(table(Runtime=SECONDS, a=DROP, b=RATE, lift=DROP + RATE, wall_time=SCORE))
+    assert reading(found) == ("a b", "lift", 40)
+
+
+def test_uneven_numbers_of_operators_at_the_end_are_asked_about():
+    with pytest.raises(AmbiguousFileError, match="Which is the output"):
+        read_results(table(metal=METAL, gloss=YIELD, operator=[1, 2, 3, 1, 2, 1] * 3))
+
+
+def test_more_inputs_than_runs_are_asked_about():
+    data = table(
+        **{name: RANDOM.random(5) for name in ("merit", "rate", "drop", "mix", "hue", "flip", "crop")}
+    )
+    with pytest.raises(AmbiguousFileError, match="too few") as asked:
+        read_results(data)
+    assert list(asked.value.choices) == ["crop", "merit"]
+    assert len(read_results(data, output="merit").names) == 6

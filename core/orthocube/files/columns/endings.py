@@ -15,6 +15,7 @@ from orthocube.files.tables.table import Column
 _MOST_OUTCOMES = 6
 _FEWEST_FINISHED = 8
 """Fewer runs can share a value by chance."""
+_STATUS = re.compile(r"(.* )?(state|status)|(exit|return) ?code")
 _UNFINISHED = re.compile(
     r"(fail|err|crash|abort|diverg|prun|kill|cancel|stop)(ed|led|ped|or|ure)?|(not |non|un)converged"
     r"|timed? ?out|running"
@@ -23,7 +24,9 @@ _UNFINISHED = re.compile(
 
 def holds_outcomes(column: Column) -> bool:
     """Whether it holds only words such as "ok" and "failed", and not evenly as a factor would."""
-    if column.is_numeric or evidence.distinct(column) > _MOST_OUTCOMES or evidence.is_even(column):
+    if column.is_numeric or evidence.distinct(column) > _MOST_OUTCOMES:
+        return False
+    if evidence.is_even(column) and not naming.is_named(column, _STATUS):
         return False
     words = {folded(text) for text in set(column.text)} - {""}
     return bool(words) and all(naming.OUTCOME.fullmatch(w) or _UNFINISHED.fullmatch(w) for w in words)
@@ -59,7 +62,7 @@ def _mirrors(column: Column, gap: NDArray[np.bool_]) -> bool:
 
 
 def _is_status(column: Column) -> bool:
-    is_named = naming.is_named(column, naming.REMARK) or naming.is_named(column, naming.OUTCOME)
+    is_named = any(naming.is_named(column, name) for name in (_STATUS, naming.REMARK, naming.OUTCOME))
     return is_named or holds_outcomes(column)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from orthocube._common import Ints, listed
-from orthocube.files.columns import endings, evidence, matching, naming, verdicts
+from orthocube.files.columns import endings, evidence, matching, naming, restating, verdicts
 from orthocube.files.columns.meaning import IGNORED, INPUT, LABEL
 from orthocube.files.columns.naming import is_named
 from orthocube.files.columns.placing import holds_labels, in_unit_cube
@@ -56,11 +56,27 @@ def find_inputs(roles: Roles, given: Sequence[Input] | None, known: set[Column])
         for report, outputs in endings.reports(roles.open, known).items():
             roles.give(IGNORED, [report], "it only tells which runs failed")
             known |= set(outputs)
+        _set_aside_restatements(roles, known)
     _guess_inputs(roles, known | set(named_outputs(roles.open)))
 
 
+def _set_aside_restatements(roles: Roles, known: set[Column]) -> None:
+    for copy, original in restating.copies([c for c in roles.open[:-1] if c not in known]).items():
+        roles.give(IGNORED, [copy], f"a copy of {original.title}")
+    counts = restating.numberings(roles.open, roles.having(LABEL))
+    roles.give(LABEL, [column for column in counts if column not in known], "labels of the runs")
+    if (shares := restating.mixture(roles.open[:-1])) and not known.intersection(shares):
+        roles.give(IGNORED, shares[-1:], f"the rest of a mixture, which changes with {titles(shares[:-1])}")
+
+
+def _is_candidate(column: Column, last: Column) -> bool:
+    """How a run ended or how long it took is no input, wherever it lies."""
+    is_cost = is_named(column, naming.COST) and not evidence.is_even(column) and column is not last
+    return not (is_cost or endings.holds_outcomes(column))
+
+
 def _guess_inputs(roles: Roles, outputs: set[Column]) -> None:
-    columns = [column for column in roles.open if not endings.holds_outcomes(column)] or roles.open
+    columns = [column for column in roles.open if _is_candidate(column, roles.open[-1])] or roles.open
     groups = roles.groups()
     key = repeated_runs(columns, roles.having(LABEL)) if roles.has_results else None
     if key is None:
@@ -75,8 +91,18 @@ def _guess_inputs(roles: Roles, outputs: set[Column]) -> None:
             f"Took {titles(found.inputs)} as inputs. So few runs cannot show that none of them is another "
             "output; if one is, choose the columns."
         )
+    # With no run to spare, nothing can be seen to follow from the others.
+    is_blind = found.is_thin and roles.has_results and 2 < roles.table.n <= len(found.inputs)
+    if is_blind and outputs:
+        rest = [column for column in columns if column not in (*found.inputs, *outputs)]
+        found.doubts |= dict.fromkeys(rest, "may follow from the others, but the runs are too few to tell")
     if found.doubts and outputs and roles.has_results and key is None:
         found.rivals.append([column for column in columns if column not in outputs])
+    _ask(roles, found, columns, needs_output=is_blind and not outputs)
+
+
+def _ask(roles: Roles, found: Split, columns: Sequence[Column], *, needs_output: bool) -> None:
+    """Put the question that the doubts call for, if any. ``needs_output`` asks which end holds the output."""
     readings = [inputs for inputs in (found.inputs, *found.rivals) if inputs]
     choices = {
         matching.as_ranges(roles.table, inputs): listed(c.name or f"column {c.position}" for c in inputs)
@@ -94,6 +120,10 @@ def _guess_inputs(roles: Roles, outputs: set[Column]) -> None:
         )
         offers = {c.name or str(c.position): f"column {c.position}" for c in numeric[:_MOST_CHOICES]}
         roles.question = AmbiguousFileError(question, "output", offers) if offers else None
+    elif needs_output:
+        ends = {c.name or str(c.position): f"column {c.position}" for c in (columns[-1], columns[0])}
+        question = "The runs are too few to show which columns follow from the others. Which is the output?"
+        roles.question = AmbiguousFileError(question, "output", ends)
     elif len(choices) > 1:
         roles.doubts |= {column: f"It {why}." for column, why in found.doubts.items()}
         column, why = next(iter(found.doubts.items()))
@@ -120,7 +150,7 @@ def _split_repeated(columns: Sequence[Column], outputs: set[Column], key: Ints) 
     original = {c.take(rows): c for c in columns if evidence.is_constant_within(c, key)}
     known = [short for short, column in original.items() if column in outputs]
     found = split(list(original), known, np.zeros(len(rows), np.int64), needs_output=False)
-    crossed = [c for c in columns[:-1] if evidence.is_crossed(c, key) and not is_named(c, naming.TIME)]
+    crossed = [c for c in columns[:-1] if _is_swept(c, key) and not is_named(c, naming.TIME)]
 
     def whole_columns(inputs: Sequence[Column]) -> list[Column]:
         return sorted([*map(original.__getitem__, inputs), *crossed], key=lambda column: column.position)
@@ -138,6 +168,17 @@ def _split_repeated(columns: Sequence[Column], outputs: set[Column], key: Ints) 
             before = {*inputs, *changing[: j + 1], *(c for c in steady if c.position < column.position)}
             rivals.append(sorted(before, key=lambda column: column.position))
     return Split(inputs, doubts, rivals)
+
+
+def _is_swept(column: Column, key: Ints) -> bool:
+    """Whether each key goes through all of its values, as through the outer array of a crossed design."""
+    if evidence.is_crossed(column, key):
+        return True
+    if not evidence.is_even(column):
+        return False
+    count = evidence.distinct(column)
+    cells = np.bincount(key * count + evidence.codes(column), minlength=(key.max() + 1) * count)
+    return not np.ptp(cells)
 
 
 def on_curves(columns: list[Column]) -> set[Column]:

@@ -10,25 +10,29 @@ _COUNTER = r"[. ]*(no\.?|nr\.?|id|ids|idx|index|num|number|order|name|names|#)?"
 _RUNS = r"run|trial|exp|expt|experiment|sim|simulation|eval|evaluation|standard|std|obs|scenario|realization"
 _MAYBE_RUNS = r"case|sample|row|test|job|point|design|iter|iteration|member|measurement|reading|repeat|serial"
 _REPLICATES = r"r[eé]p|r[eé]pli(ca|cate|cation|cat|kat)|r[eé]p[eé]ti(tion|ci[oó]n|ção)|wdh|wiederholung"
+_COSTS = r"(.* )?((wall|cpu|fit|score|solve|exec|execution) ?(clock|time)|runtime|elapsed|time total)( .*)?"
 _TIMES = r"t|time|year|yr|month|week|day|hour|minute|step|time ?step|tick|period|epoch|cycle|age"
 
 RUN = re.compile(rf"({_RUNS}){_COUNTER}|id|\[run number\]")
 MAYBE_RUN = re.compile(rf"({_MAYBE_RUNS}){_COUNTER}|(s|sl|sr)?[. ]*no\.?|index|idx|order|#|unnamed: 0")
 NUMBERING = re.compile(r".*(id|\bno\.?|number|order|index|record)")
-BOOKKEEPING = re.compile(rf"(blocks?|blk){_COUNTER}|(random |rng )?seed|cent(er|re) ?pt|pt ?type")
+BOOKKEEPING = re.compile(
+    rf"(blocks?|blk|blocs?|blocos?|bloques?){_COUNTER}|(random |rng )?seed|cent(er|re) ?pt|pt ?type"
+)
 REPLICATE = re.compile(rf"({_REPLICATES})\.?( ?(no\.?|nr\.?|id|number))?")
 REMARK = re.compile(r"(note|comment|remark|status|message|timestamp|date)s?\b.*")
 OUTCOME = re.compile(
     r"ok|done|pass(ed|es)?|finished|(fail|succe|err|warn|crash|abort|complete|(not |non)?converg|diverg)\w*"
 )
 TIME = re.compile(rf"{_TIMES}|time .*|.* time|\[step\]")
-ASIDE = re.compile(
-    r"(.* )?((wall|cpu|run|fit|score|solve|exec|execution) ?(clock|time)|elapsed|time total|iterations)( .*)?"
-    r"|(mean train|user attrs) .*|training iteration|\[step\]"
-)
+COST = re.compile(_COSTS)
+ASIDE = re.compile(rf"{_COSTS}|(.* )?iterations|(mean train|user attrs) .*|training iteration|\[step\]")
 """What a run cost, and other records that are kept beside its result."""
 SETTING = re.compile(r"(x|factor|input|param|parameter) ?#?\d+")
 RESPONSE = re.compile(r"(response|output|out|result|objective|obj|qoi)s?( fn)?( ?\d*| .*)|f\(x\)")
+SCORE = re.compile(
+    r"(.* )?((val|valid|validation|test|eval)[ /](acc|loss|score|error)|accuracy|auc|rmse|fitness)"
+)
 SHORT_RESPONSE = re.compile(r"[yf] ?\d*")
 DAKOTA_RESPONSE = re.compile(r"(response fn|obj fn|least sq term|nln (in)?eq con)( \d+)?")
 
@@ -60,6 +64,12 @@ def is_named(column: Column, pattern: re.Pattern[str]) -> bool:
 def has_generic_names(columns: Sequence[Column]) -> bool:
     """Whether the names are absent or say nothing, as x1 and V2 do."""
     return all(_GENERIC.fullmatch(folded(column.name)) for column in columns)
+
+
+def stem_of(column: Column) -> str | None:
+    """The name "layer", of "layer2"; None if the heading does not end in a number."""
+    found = re.fullmatch(r"(\D+?) ?\d+", folded(without_unit(column.name[:_LONGEST])))
+    return found[1] if found else None
 
 
 def is_our_series(column: Column) -> bool:

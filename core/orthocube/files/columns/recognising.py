@@ -95,6 +95,7 @@ def named_outputs(columns: Sequence[Column]) -> list[Column]:
 def _is_plainly_output(column: Column) -> bool:
     is_marked = (
         is_named(column, naming.RESPONSE)
+        or (is_named(column, naming.SCORE) and not evidence.is_even(column))
         or naming.is_our_series(column)
         or (naming.repeat_of(column) is not None and "#" not in column.name)
     )

@@ -43,6 +43,14 @@ class Sign(Enum):
     MEASURED = auto()  # It is an output.
 
 
+_LIKE_THE_OUTPUT = {
+    Sign.FREE: Sign.STRAY,
+    Sign.RELATED: Sign.MEASURED,
+    Sign.CLOSE: Sign.MEASURED,
+}
+"""What each sign becomes in a column that is named as the output is, but for a number."""
+
+
 @dataclass
 class Split:
     """The likeliest inputs, and the other readings that the values allow.
@@ -81,13 +89,22 @@ def split(
     is_set = signs[last] is Sign.SET and not evidence.dependence(rest[last], rest[:last], products=False)
     if not (is_set and has_other):
         signs[last] = Sign.MEASURED
+    for j in _series_before(rest, last):
+        signs[j] = _LIKE_THE_OUTPUT.get(signs[j], signs[j])
     found = _cut(rest, signs, outputs)
     # An experiment with its output first, or a table with none, ends with a factor.
     found.lacks_output = (is_set or _ends_with_factor(rest[: last + 1])) and not has_other
-    if _may_lead(rest[: last + 1], groups):
+    if _may_lead(rest[: last + 1], found.inputs[1:] if has_other else rest[1:last], groups):
         found.doubts[rest[0]] = "follows from the other columns more closely than the last does"
         found.rivals.append(rest[1:])
     return found
+
+
+def _series_before(columns: Sequence[Column], last: int) -> range:
+    """The places of "M1" and "M2", if "M3" is last and other names come before them."""
+    stem = naming.stem_of(columns[last])
+    others = [j for j in range(last) if naming.stem_of(columns[j]) != stem]
+    return range(others[-1] + 1 if stem and len(others) > 1 else last, last)
 
 
 def _ends_with_factor(columns: Sequence[Column]) -> bool:
@@ -95,17 +112,20 @@ def _ends_with_factor(columns: Sequence[Column]) -> bool:
     *others, last = columns
     has_levels = evidence.distinct(last) <= _USUAL_LEVELS or evidence.is_code(last.values)
     is_factor = has_levels and evidence.is_even(last) and not evidence.is_flag(last.values)
+    if has_levels and evidence.is_factor(last) and evidence.counts_from_one(last) and not is_factor:
+        # It may be a rating, but then the others should explain some of it.
+        is_factor = not all(map(evidence.is_factor, others)) and not evidence.dependence(last, others)
     return is_factor and not all(map(evidence.is_even, others))
 
 
-def _may_lead(columns: Sequence[Column], groups: Ints) -> bool:
+def _may_lead(columns: Sequence[Column], inputs: Sequence[Column], groups: Ints) -> bool:
     """Whether the first column is as likely an output as the last, as it is in tables of observations."""
     head, last = columns[0], columns[-1]
     if len(columns) > _MOST_COMPARED or holds_labels(head) or naming.is_named(head, naming.SETTING):
         return False
     if evidence.is_even(head) or evidence.is_stratified(head, groups):
         return False
-    if not evidence.dependence(head, columns[1:-1]):
+    if not evidence.dependence(head, inputs):
         return False
     return evidence.dependence(head, columns[1:]) > evidence.dependence(last, columns[:-1]) + _CLEARLY
 
@@ -188,6 +208,8 @@ def _signs(columns: Sequence[Column], outputs: Collection[Column], groups: Ints)
 
 def _factor_sign(column: Column, inputs: Sequence[Column]) -> Sign:
     factors = [other for other in inputs[-_MOST_COMPARED:] if evidence.is_factor(other)]
+    if len(inputs) > 1 and any(evidence.is_constant_within(column, evidence.codes(f)) for f in factors):
+        return Sign.MEASURED
     if evidence.is_balanced(column):
         levels = np.unique(column.values)
         if any(np.array_equal(np.unique(other.values), levels) for other in factors):
@@ -293,6 +315,6 @@ def _is_late_input(column: Column, sign: Sign, inputs: Sequence[Column], can_tel
         return may_be_treatment(column)
     if evidence.is_flag(column.values):
         return evidence.is_balanced(column) and _is_array([*inputs[-2:], column])
-    if sign is Sign.FREE:
+    if sign is Sign.FREE and not naming.is_named(column, naming.ASIDE):
         return can_tell and bool(np.isfinite(column.values).all())
     return sign is Sign.SET

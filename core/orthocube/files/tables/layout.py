@@ -150,11 +150,22 @@ def find_body(found: Scan, options: ReadOptions) -> Ints:
     if not blocks:
         raise NoTableError
     keep = like_run | (wordless & shaped)
+    if options.table is None and len(blocks) == 2 and _is_preamble(found, *blocks):
+        blocks = blocks[1:]
     blocks = _chosen(grid, blocks, options.table)
     for rows in blocks:
         _refuse_ragged(found, rows, shaped, wordless | (2 * fitting >= max(telling.sum(), 2)))
     body = np.concatenate([rows[0] + np.flatnonzero(keep[rows[0] : rows[-1] + 1]) for rows in blocks])
     return _without_summaries(found, body)
+
+
+def _is_preamble(found: Scan, first: Ints, second: Ints) -> bool:
+    """Whether one row of settings comes before a long table that has headings of its own."""
+    above = int(second[0]) - 1
+    has_headings = (found.states[above] == TEXT).all() and len(
+        set(found.grid.cells(above))
+    ) == found.grid.width
+    return len(first) == 1 and len(second) >= 10 and bool(has_headings)
 
 
 def counts_columns(found: Scan, row: int) -> bool:

@@ -165,6 +165,18 @@ def test_rough_predictions_rank_nothing_and_are_called_rough(monkeypatch):
         assert ("smallest" in found.reason) != found.recommended.is_rough
 
 
+def test_a_sound_design_that_reaches_the_error_comes_before_a_rough_usual_one(monkeypatch):
+    real = weighing.predict_variance
+
+    def rough_sobol(model, method, n, array):
+        prediction = real(model, method, n, array=array)
+        return replace(prediction, variance=1.0, basis="asymptotic") if method != "halton" else prediction
+
+    monkeypatch.setattr(weighing, "predict_variance", rough_sobol)
+    found = recommend(model=get_model("ishigami"), error=0.05).recommended
+    assert found.method == "halton" and found.standard_error <= 0.05
+
+
 def test_the_runs_for_an_error_are_those_of_the_formula():
     # The mean of a Latin hypercube of a + b has variance 2 / (12 n³), and no design here does better.
     study = Study(dict.fromkeys("ab", (0, 1)), formula="a + b")

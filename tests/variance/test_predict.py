@@ -7,6 +7,8 @@ import pytest
 from scipy import integrate, stats
 
 import orthocube as oc
+from orthocube.designs.plan import make_plan
+from orthocube.variance import simulation
 from tests.benchmarks import bench_predictions
 from tests.effects.untyped import untyped
 
@@ -278,3 +280,27 @@ def test_a_study_lets_its_own_measurement_stand_for_a_simulation():
 def test_awkward_formulas_are_within_15_per_cent_of_an_independent_simulation(case):
     for found in bench_predictions.compare(case, bench_predictions.DESIGNS[1::3]):
         assert found.basis != "asymptotic" and found.miss <= bench_predictions.TARGET, found
+
+
+@pytest.mark.parametrize(("method", "n"), [("sobol", 256), ("oa", 121), ("halton", 60), ("random", 5)])
+def test_tilted_designs_measure_the_exact_variance_of_a_long_tail(method, n):
+    model = oc.Model.from_formula("a * b + c", {"a": stats.pareto(3.5), "b": U, "c": U})
+    exact = oc.predict_variance(model, method, n)
+    found = simulation._measure(simulation._Draws(model, make_plan(method, n, 3), is_tilted=True), 40_000)
+    assert exact.basis == "exact" and not found.is_rough
+    assert found.variance == pytest.approx(exact.variance, rel=4 * found.error)
+
+
+def test_a_cheap_function_with_a_long_tail_gets_no_asymptote():
+    inputs = {"a": stats.lognorm(1.3), "b": U}
+    typed = oc.Model.from_formula("a * (b > 0.4)", inputs)
+    found = oc.predict_variance(untyped("a * (b > 0.4)", inputs), "sobol", 512)
+    assert found.basis == "simulated" and not found.is_rough
+    assert found.variance == pytest.approx(oc.predict_variance(typed, "sobol", 512).variance, rel=0.15)
+
+
+def test_a_design_too_large_to_simulate_well_is_simulated_roughly():
+    """The diagonal halves 300 of the cells. The asymptote of a grid is 0."""
+    found = oc.predict_variance(oc.Model.from_formula("x + y > 1", {"x": U, "y": U}), "stratified", 300**2)
+    assert found.basis == "simulated" and found.is_rough and "rough" in repr(found)
+    assert found.variance == pytest.approx(300 / 4 / 300**4, rel=4 * np.sqrt(2 / simulation.GLIMPSED))

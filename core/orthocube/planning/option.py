@@ -44,6 +44,7 @@ class Option:
     optimize: str | None = None
     bias: float | None = None
     matched: tuple[int, ...] = ()
+    _is_unsettled: bool = False
 
     @property
     def runs(self) -> int:
@@ -52,8 +53,8 @@ class Option:
 
     @property
     def is_rough(self) -> bool:
-        """Whether ``standard_error`` is only an asymptote, which can be far off at this size."""
-        return self.basis == "asymptotic"
+        """Whether ``standard_error`` is only an asymptote, or a simulation that did not settle."""
+        return self.basis == "asymptotic" or self._is_unsettled
 
     @property
     def is_factorial(self) -> bool:

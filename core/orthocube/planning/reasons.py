@@ -3,8 +3,8 @@
 from orthocube.planning.option import Option
 
 ROUGH = (
-    "A rough error is a limit for large designs, and can be off several times over; "
-    "none was used to rank the designs."
+    "A rough error is a limit for large designs, or a simulation that did not settle, and can be far off. "
+    "No design was preferred for its rough error."
 )
 _NOT_ALWAYS = "For a given function, another design may do several times better."
 

@@ -168,15 +168,14 @@ def _fewest_runs(steps: tuple[Steps, ...], error: float, scales: Scales) -> Opti
     """Raise the budget until its best design reaches the error, then close in from both sides."""
     too_few, budget, enough = 1, _FIRST_TRY, None
     while enough is None or enough.runs > max(too_few + 1, _CLOSE * too_few):
-        best = scales.best(Shortlist(steps, budget), unbiased=True)
-        excess = (best.standard_error or 0) / error
-        if excess <= 1:
+        best, least = scales.reaching(Shortlist(steps, budget), error)
+        excess = least / error
+        if best is not None:
             enough = best
         elif budget == MAX_BUDGET:
-            about = "roughly " if best.is_rough else ""
             raise LimitError(
                 f"An error of {error:g} takes over the limit of {MAX_BUDGET:,} runs, which give "
-                f"{about}{best.standard_error:.2g}; ask for a larger one."
+                f"about {least:.2g}; ask for a larger one."
             )
         else:
             too_few = budget

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from orthocube.designs.plan import make_plan
+from orthocube.errors import ModelError
 from orthocube.models.model import Model, scalar_outputs
 from orthocube.planning.option import Option
 from orthocube.planning.shortlist import Shortlist
 from orthocube.variance.intervals import student
-from orthocube.variance.predict import predict_variance
-from orthocube.variance.simulation import affordable_runs, true_mean
+from orthocube.variance.predict import predict_variance, theory
+from orthocube.variance.simulation import GLIMPSED, affordable_runs, glimpse, true_mean
 
 _SEED = 0
 """A measurement is seeded, so the same question always gets the same advice."""
@@ -39,20 +41,45 @@ class Scales:
             self._found[option] = self._measured(option) if option.optimize else self._predicted(option)
         return self._found[option]
 
-    def best(self, shortlist: Shortlist, *, unbiased: bool = False) -> Option:
+    def best(self, shortlist: Shortlist) -> Option:
         """The smallest error within the budget. Without a sound one for it, the usual choice stands."""
         usual = self.weighed(shortlist.unbiased_choice)
         if usual.is_rough:
             return usual
-        rivals = [
-            self.weighed(option)
-            for option in shortlist.options
-            if option.runs <= shortlist.budget
-            and option.replicates == 1
-            and not (unbiased and option.optimize)
-        ]
+        rivals = [self.weighed(option) for option in _rivals(shortlist)]
         sound = [option for option in rivals if option.standard_error is not None and not option.is_rough]
         return min([usual, *sound], key=lambda option: self._at_worst.get(option, option.standard_error or 0))
+
+    def reaching(self, shortlist: Shortlist, error: float) -> tuple[Option | None, float]:
+        """The best unbiased design that reaches the error, if any does, and about the least error of all.
+
+        A rough figure counts only for the usual choice, and only if no sound one reaches the error.
+        """
+        usual = shortlist.unbiased_choice
+        options = [usual, *(option for option in _rivals(shortlist) if not option.optimize)]
+        misses = {option: size for option in options if (size := self._clear_miss(option, error))}
+        weighed = [self.weighed(option) for option in options if option not in misses]
+        counted = [option for option in weighed if not option.is_rough or option == self._found.get(usual)]
+        errors = {option: option.standard_error or 0 for option in counted}
+        enough = [option for option in counted if errors[option] <= error]
+        best = min(enough, key=lambda option: (option.is_rough, errors[option]), default=None)
+        return best, min([*errors.values(), *misses.values()])
+
+    def _clear_miss(self, option: Option, error: float) -> float:
+        """Its error, if it would have to be simulated and a few designs show that it is too large; else 0."""
+        model, array = self._model, None if option.array is None else option.array.build()
+        plan = make_plan(option.method, option.n, model.d, array=array)
+        if (
+            option in self._found
+            or affordable_runs(model) < GLIMPSED * plan.n
+            or not theory(model, plan).doubt
+        ):
+            return 0.0
+        try:
+            found = glimpse(model, plan)
+        except ModelError:
+            return 0.0
+        return math.sqrt(found.variance) if found.variance * (1 - _CLEAR * found.error) > error**2 else 0.0
 
     def shows_bias(self, weighed: Option) -> bool:
         """Whether the 95 % interval of its measured bias leaves out zero."""
@@ -62,7 +89,9 @@ class Scales:
         array = None if option.array is None else option.array.build()
         prediction = predict_variance(self._model, option.method, option.n, array=array)
         error = math.sqrt(prediction.variance / option.replicates)
-        return replace(option, standard_error=error, basis=prediction.basis)
+        return replace(
+            option, standard_error=error, basis=prediction.basis, _is_unsettled=prediction.is_rough
+        )
 
     def _measured(self, option: Option) -> Option:
         model, n, d = self._model, option.n, option.d
@@ -84,3 +113,9 @@ class Scales:
         if abs(biases.mean()) > student(count - 1) * biases.std(ddof=1) / math.sqrt(count):
             self._clearly_biased.add(measured)
         return measured
+
+
+def _rivals(shortlist: Shortlist) -> list[Option]:
+    return [
+        option for option in shortlist.options if option.runs <= shortlist.budget and option.replicates == 1
+    ]

@@ -44,8 +44,8 @@ class Prediction(Printable):
         variance: of that mean, over the design's randomization.
         bias: its expectation less the true mean; 0 unless the design is centred.
         basis: ``"exact"``; ``"surrogate"``, exact for a close fit to the function; ``"simulated"``,
-            measured to about 5 %; or ``"asymptotic"``, the variance of the effects that the design does
-            not balance, over n, which is rough.
+            measured to about 5 % unless it ``is_rough``; or ``"asymptotic"``, the variance of the effects
+            that the design does not balance, over n, which is rough.
         by_order: the parts of ``variance`` due to effects of order 1, 2, 3, and 4 or more. A simulated
             variance is split as a loose fit's is, so only roughly.
         note: why theory does not give it, when it does not.
@@ -56,11 +56,12 @@ class Prediction(Printable):
     basis: str
     by_order: tuple[float, ...]
     note: str = ""
+    _is_unsettled: bool = False
 
     @property
     def is_rough(self) -> bool:
-        """Whether it is only an asymptote, which can be off by any factor at this n."""
-        return self.basis == "asymptotic"
+        """Whether it is an asymptote, which can be off by any factor, or a simulation short of its 5 %."""
+        return self.basis == "asymptotic" or self._is_unsettled
 
     @property
     def rmse(self) -> float:
@@ -69,7 +70,7 @@ class Prediction(Printable):
 
     def _summary(self) -> Summary:
         numbers = f"variance {self.variance:.6g}, bias {self.bias:.3g}, RMSE {self.rmse:.4g}"
-        basis = f"{self.basis}, so rough" if self.is_rough else self.basis
+        basis = f"{self.basis}, and rough" if self.is_rough else self.basis
         return Summary(f"Prediction ({basis}): {numbers}", notes=[self.note] if self.note else [])
 
 
@@ -108,11 +109,14 @@ def predict_variance(
     if not found.doubt or not affordable_runs(model):
         return found.prediction
     try:
-        variance, error, mean = simulate(model, plan)
-        bias = mean - true_mean(model) if plan.centered else 0.0
+        simulated = simulate(model, plan)
+        bias = simulated.mean - true_mean(model) if plan.centered else 0.0
     except (LimitError, ModelError) as fault:
         return replace(found.prediction, note=f"{found.prediction.note} {fault}")
-    return found.measured(variance, bias, f"So it was simulated, with a standard error of {error:.1%}.")
+    how = f"So it was simulated, with a standard error of {simulated.error:.1%}."
+    if simulated.is_rough:
+        how = f"So it was simulated, but only roughly: its standard error is {simulated.error:.0%} or more."
+    return replace(found.measured(simulated.variance, bias, how), _is_unsettled=simulated.is_rough)
 
 
 def theory(model: Model, plan: Plan, may_run: bool = True) -> Theory:

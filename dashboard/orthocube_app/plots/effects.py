@@ -44,14 +44,16 @@ def _effect_name(parts: oc.Anova, inputs: Sequence[int]) -> str:
 
 def share_left(parts: oc.Anova, predictions: Mapping[str, oc.Prediction], n: int) -> dict[str, str]:
     """Each method's variance as a percentage of random sampling's, with a word if it is not exact."""
-    random, hedges = (
-        _random_variance(parts, predictions, n),
-        {"asymptotic": "roughly ", "simulated": "about "},
-    )
+    random = _random_variance(parts, predictions, n)
     return {
-        method: hedges.get(theory.basis, "") + percent(theory.variance / random)
-        for method, theory in predictions.items()
+        method: _hedge(theory) + percent(theory.variance / random) for method, theory in predictions.items()
     }
+
+
+def _hedge(theory: oc.Prediction) -> str:
+    if theory.is_rough:
+        return "roughly "
+    return "about " if theory.basis == "simulated" else ""
 
 
 def _random_variance(parts: oc.Anova, predictions: Mapping[str, oc.Prediction], n: int) -> float:

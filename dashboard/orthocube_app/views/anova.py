@@ -197,11 +197,12 @@ def _removal_caption(shown: Explanation, n: int) -> words.Html:
     if not shown.predictions:
         return words.say("Working out what each method leaves…")
     told = f"The solid part of random sampling's variance, at n = {n:,}."
-    bases = {theory.basis for theory in shown.predictions.values()}
-    if "simulated" in bases:
+    theories = shown.predictions.values()
+    if any(theory.basis == "simulated" and not theory.is_rough for theory in theories):
         told += " “About” is simulated."
-    if "asymptotic" in bases:
-        told += " “Roughly” is only the large-n limit."
+    if rough := sorted({theory.basis for theory in theories if theory.is_rough}):
+        meanings = {"asymptotic": "the large-n limit", "simulated": "a short simulation"}
+        told += f" “Roughly” is only {' or '.join(meanings[basis] for basis in rough)}."
     bias = max(abs(theory.bias) for theory in shown.predictions.values())
     return words.join(
         [told, words.say(" Centring adds a [bias] of up to {}.", f"{bias:.2g}") if bias else ""]

@@ -4,6 +4,8 @@ import itertools
 
 import numpy as np
 import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
 
 from orthocube.files import AmbiguousFileError, ReadOptions, read_columns, read_results
 from tests.files.test_doubts import reading, table
@@ -16,7 +18,7 @@ GAPPED = np.where(FAILED, np.nan, SCORE)
 NUMBER, WHEN = np.arange(40), [f"2025-01-01 10:{k:02}:00" for k in range(40)]
 
 
-def settings(mark):
+def marked(mark):
     return {f"{mark}batch": BATCH, f"{mark}drop": DROP, f"{mark}rate": RATE}
 
 
@@ -57,8 +59,8 @@ def settings(mark):
     ],
 )
 def test_a_known_programs_headings_settle_the_roles(mark, before, after, output):
-    data = table(**before, **settings(mark), **after)
-    expected = (" ".join(settings(mark)), output, 40)
+    data = table(**before, **marked(mark), **after)
+    expected = (" ".join(marked(mark)), output, 40)
     assert reading(read_results(data)) == reading(read_results(data, output=output)) == expected
 
 
@@ -68,7 +70,7 @@ def test_a_prefix_alone_is_no_format():
 
 
 def test_a_programs_own_record_can_still_be_analysed():
-    data = table(**settings("param_"), mean_test_score=SCORE, std_test_score=SECONDS)
+    data = table(**marked("param_"), mean_test_score=SCORE, std_test_score=SECONDS)
     assert np.allclose(read_results(data, output="std_test_score").outputs, SECONDS)
 
 
@@ -184,3 +186,59 @@ def test_more_inputs_than_runs_are_asked_about():
         read_results(data)
     assert list(asked.value.choices) == ["crop", "merit"]
     assert len(read_results(data, output="merit").names) == 6
+
+
+def first_offer(data):
+    with pytest.raises(AmbiguousFileError) as asked:
+        read_results(data)
+    return read_results(data, options=ReadOptions(columns=next(iter(asked.value.choices)))).names
+
+
+def test_a_sweep_over_whole_numbers_is_no_numbering():
+    count = np.arange(1, 13)
+    assert read_results(table(threads=count, speed=count**0.8)).names == ("threads",)
+    assert first_offer(table(servers=count, load=0.9 / count, wait=9 / count**1.5)) == ("servers",)
+
+
+def test_an_input_that_is_named_like_a_label_or_a_cost_is_not_lost():
+    order = np.tile(np.arange(1, 7), 3)
+    assert first_offer(table(order=order, heat=HEAT, gloss=YIELD + 9 * order)) == ("order", "heat")
+    assert first_offer(table(a=DROP, b=RATE, runtime=SECONDS, fuel=DROP + SECONDS)) == ("a", "b", "runtime")
+    assert read_results(table(block=16 * 2 ** np.array(COUNT), heat=HEAT, gloss=YIELD)).names[0] == "block"
+
+
+@pytest.mark.parametrize("record", [{"converged": ~FAILED}, {"exit_code": 2 * FAILED}, {"iterations": BATCH}])
+def test_an_input_that_is_named_like_a_record_is_asked_about(record):
+    assert first_offer(table(a=DROP, b=RATE, **record, lift=DROP + RATE)) == ("a", "b")
+
+
+def test_products_of_factors_are_neither_inputs_nor_outputs():
+    a, b, c = np.array(list(itertools.product([-1, 1], repeat=3))).T
+    data = table(A=a, B=b, C=c, gloss=YIELD[:8], AB=a * b, ABC=a * b * c)
+    assert reading(read_results(data)) == ("A B C", "gloss", 8)
+    assert read_results(data, options=ReadOptions(columns="1-3")).output_name == "gloss"
+
+
+def test_what_changes_with_a_single_treatment_is_an_output():
+    assert read_results(table(heat=HEAT, gloss=YIELD, mass=SCORE[:18])).names == ("heat",)
+
+
+def test_outputs_that_look_like_repeats_get_a_hint():
+    repeats = {name: YIELD + RANDOM.normal(size=18) for name in ("I", "II", "III")}
+    notes = read_results(table(heat=HEAT, metal=METAL, mass=YIELD * 9, **repeats)).notes
+    assert "If 'I', 'II' and 'III' repeat one measurement, give them the role 'repeat'." in notes
+
+
+@settings(max_examples=60, derandomize=True, deadline=None)
+@given(st.lists(st.integers(-4, 4), min_size=4, max_size=9).filter(lambda steps: len(set(steps)) > 1))
+@example([0, 1, -1, 0, -2, 1])
+def test_an_assumed_range_never_refuses_the_values_that_it_came_from(steps):
+    data = table(a=np.array(steps) / 2, y=SCORE[: len(steps)])
+    assert read_results(data, options=ReadOptions(columns="1")).design.n <= len(steps)
+
+
+def test_the_levels_of_a_central_composite_design_are_fitted_as_numbers():
+    star = [*(1.682 * np.eye(3)), *(-1.682 * np.eye(3))]
+    a, b, c = np.array([*itertools.product([-1, 1], repeat=3), *star, *np.zeros((6, 3))]).T
+    data = table(a=7 + a, b=35 + b, c=c, y=5 * a - 3 * b**2 + c + RANDOM.normal(0, 0.2, 20))
+    assert read_results(data).analyze().q_squared > 0.95

@@ -173,6 +173,10 @@ def _chosen(
         last = max(reversed(every), key=lambda output: _standing(output, outputs[output][0]))
         if others := listed(quoted(other.name) for other in every if other is not last):
             notes.append(f"Took {quoted(last.name)} as the output; the file also has {others}.")
+            if len(alike := _alike(last, every)) > 1:
+                notes.append(
+                    f"If {listed(map(quoted, alike))} repeat one measurement, give them the role 'repeat'."
+                )
         elif outputs[last][-1] is not roles.table.columns[-1]:
             notes.append(f"Took {outputs[last][0].title} as the output; name another if that is wrong.")
         return last
@@ -190,6 +194,19 @@ def _chosen(
             f"and the inputs {listed(quoted(c.name) if c.name else c.position for c in roles.inputs)}."
         )
     return every[index]
+
+
+def _alike(chosen: Output, every: list[Output]) -> list[str]:
+    """The outputs with about the level and spread of the chosen one, as its repeats would have."""
+    singles = [o for o in every if o.kind == chosen.kind == "single" and np.all(np.abs(o.per_run) < 1e150)]
+    if chosen not in singles:
+        return []
+    level, spread = chosen.per_run.mean(), chosen.per_run.std()
+    return [
+        o.name
+        for o in singles
+        if abs(o.per_run.mean() - level) < spread and spread < 2 * o.per_run.std() < 4 * spread
+    ]
 
 
 def _standing(output: Output, column: Column) -> tuple[bool, ...]:

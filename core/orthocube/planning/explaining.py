@@ -55,8 +55,19 @@ class Runs:
 
     @cached_property
     def axes(self) -> list[Axis]:
-        """The inputs as a fit sees them."""
-        return [Axis(marginal(item.name, item), item.labels is not None) for item in self.inputs]
+        """The inputs as a fit sees them. Listed numbers are ordered if some have too few runs."""
+        return [
+            Axis(
+                marginal(item.name, item), item.is_text or bool(item.labels and not _has_thin_level(item, u))
+            )
+            for item, u in zip(self.inputs, self.points.T, strict=True)
+        ]
+
+
+def _has_thin_level(item: Input, u: Floats) -> bool:
+    if not item.labels:
+        return False
+    return bool(np.bincount(item.atom_at(u), minlength=len(item.labels)).min() < _RUNS_A_CATEGORY)
 
 
 @dataclass(eq=False)
@@ -144,7 +155,7 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
     told.doubts += [
         f"A value of {name} has under {_RUNS_A_CATEGORY} runs, too few to show what other inputs do there."
         for item, name, u in zip(runs.inputs, runs.names, points.T, strict=True)
-        if item.labels and np.bincount(item.atom_at(u), minlength=len(item.labels)).min() < _RUNS_A_CATEGORY
+        if _has_thin_level(item, u)
     ]
     if n < (enough := _RUNS_AN_INPUT * max(d, 5)) and fit.q_squared < _CLOSE_FIT:
         told.doubts.append(f"{n} runs are too few to trust the intervals; aim for {enough} or more.")

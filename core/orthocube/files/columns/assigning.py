@@ -6,7 +6,7 @@ import numpy as np
 
 from orthocube._common import MAX_INPUTS, choose, listed, whole
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns import evidence, matching, naming, verdicts
+from orthocube.files.columns import asking, evidence, matching, naming, verdicts
 from orthocube.files.columns.formats import stated_by_format
 from orthocube.files.columns.guessing import find_inputs, on_curves
 from orthocube.files.columns.meaning import (
@@ -22,11 +22,12 @@ from orthocube.files.columns.meaning import (
 from orthocube.files.columns.naming import is_named
 from orthocube.files.columns.placing import holds_labels
 from orthocube.files.columns.recognising import (
+    is_named_label,
     is_run_label,
     may_be_treatment,
 )
 from orthocube.files.columns.roles import Roles
-from orthocube.files.options import AmbiguousFileError, ReadOptions
+from orthocube.files.options import ReadOptions
 from orthocube.files.tables.cells import quoted
 from orthocube.files.tables.table import Column, Table, titles
 from orthocube.models.inputs import Input, varying
@@ -82,8 +83,8 @@ def _assigned(
         known = {*table.columns[len(table.columns) - joined :], *outputs}
         find_inputs(roles, inputs, known)
     _share_out_the_rest(roles, outputs)
-    if roles.has_results and roles.are_guessed and roles.question is None:
-        _ask_about_counter(roles)
+    if roles.has_results and roles.are_guessed:
+        asking.check_guess(roles)
     return roles
 
 
@@ -148,6 +149,8 @@ def _set_aside_labels(roles: Roles, outputs: Collection[Column]) -> None:
     others = [column for column in roles.open if column.is_numeric and column not in found]
     if roles.has_results and roles.inputs and found and not others and not is_named(found[-1], naming.RUN):
         found.pop()  # It counts up, but nothing else could be the output.
+    elif roles.has_results and not roles.inputs and len(found) == 1 == len(roles.open) - 1:
+        found = [column for column in found if is_named_label(column)]  # Nothing else could be the input.
     if len(found) < len(roles.open) or roles.inputs:
         roles.give(LABEL, found, "labels of the runs")
     remarks = [c for c in columns if c in roles.open and not c.is_numeric and is_named(c, naming.REMARK)]
@@ -187,7 +190,7 @@ def _share_out_the_rest(roles: Roles, outputs: Collection[Column]) -> None:
             roles.give(role, columns)
     roles.give(OUTPUT, roles.open)
     if time is not None and not is_named(time, naming.TIME) and roles.question is None:
-        _ask_about_time(roles, time)
+        asking.about_time(roles, time)
 
 
 def _time_column(roles: Roles, outputs: Collection[Column]) -> Column | None:
@@ -207,35 +210,3 @@ def _time_column(roles: Roles, outputs: Collection[Column]) -> Column | None:
     found = (named or [column for column in crossed if column is not roles.open[-1]])[:1]
     roles.give(TIME, found)
     return found[0] if found else None
-
-
-def _ask_about_counter(roles: Roles) -> None:
-    """An input that numbers the rows of each setting, and changes no output, may only count repeats."""
-    outputs = roles.having(OUTPUT)
-    if not outputs or len(roles.inputs) < 2 or all(map(evidence.counts_from_one, roles.inputs)):
-        return
-    for column in (roles.inputs[-1], roles.inputs[0]):
-        key = evidence.settings([other for other in roles.inputs if other is not column])
-        is_factor = is_named(column, naming.SETTING) or naming.without_unit(column.name) != column.name
-        if is_factor or len(column.name) < 2 or not evidence.counts_within(column, key):
-            continue
-        if all(evidence.is_only_scatter(output, column, key) for output in outputs):
-            roles.doubts[column] = "It could be a factor with no clear effect, or only count repeats."
-            readings = {LABEL: "it counts repeats", INPUT: "it is a factor"}
-            why = f"The {column.title} numbers the rows of each setting, and has no clear effect."
-            _ask_for_role(roles, column, why, readings)
-            return
-
-
-def _ask_about_time(roles: Roles, time: Column) -> None:
-    roles.doubts[time] = "It could be what a curve runs over, or only count repeats."
-    readings = {TIME: "each run is a curve over it", LABEL: "it counts repeated measurements"}
-    _ask_for_role(roles, time, f"Each run has several rows, told apart by {time.title}.", readings)
-
-
-def _ask_for_role(roles: Roles, column: Column, question: str, readings: dict[str, str]) -> None:
-    shown = roles.shown()
-    choices = {
-        ",".join(shown.with_role(column.position - 1, role).roles): label for role, label in readings.items()
-    }
-    roles.question = AmbiguousFileError(question, "roles", choices)

@@ -11,6 +11,8 @@ from orthocube._common import Floats, Ints
 from orthocube.errors import OrthocubeError
 from orthocube.models.inputs import Input
 
+MOST_ROUNDED_PAST = 0.01
+"""A value may have been rounded past a bound, but not by a noticeable share of the range."""
 MOST_LEVELS = 32
 """Arrays in use have no more levels than this."""
 _MOST_LISTED = 8
@@ -141,7 +143,10 @@ def guess(name: str, values: Floats, groups: Ints, *, in_cube: bool = False) -> 
     for shape in shapes if sizes.min() > 1 else ():
         x, error = (np.log(values), slack / values) if shape.logarithmic else (values, slack)
         if fit := _latin_fit(x, error, shape.standard(below), shape.standard(above)):
-            return Guess(_rounded(name, shape, fit, x, error, below, above), True)
+            latin_on = _rounded(name, shape, fit, x, error, below, above)
+            first, last = latin_on.support()
+            if max(first - low, high - last) <= MOST_ROUNDED_PAST * np.ptp(latin_on.ppf([0.01, 0.99])):
+                return Guess(latin_on, True)
     pad = (high - low) / (n - 1)
     uniform = Input(name, "uniform", _outward(low, high, pad))
     candidates = [Input(name)] if inside and high - low > 1 - 8 / n else []

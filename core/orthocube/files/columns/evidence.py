@@ -73,7 +73,9 @@ def is_code(values: Floats) -> bool:
     """Whether they are a flag, or count through a few groups of equal size, as the numbers of machines do."""
     found, counts = np.unique(values, return_counts=True)
     is_counting = np.array_equal(found, np.arange(1, len(found) + 1))
-    return is_flag(values) or bool(is_counting and counts.min() == counts.max() > 1)
+    return (
+        is_flag(values) or found.tolist() == [-1, 1] or bool(is_counting and counts.min() == counts.max() > 1)
+    )
 
 
 def is_copy(column: Column, others: Sequence[Column]) -> bool:

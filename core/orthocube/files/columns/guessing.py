@@ -63,6 +63,7 @@ def find_inputs(roles: Roles, given: Sequence[Input] | None, known: set[Column])
 def _set_aside_restatements(roles: Roles, known: set[Column]) -> None:
     for copy, original in restating.copies([c for c in roles.open[:-1] if c not in known]).items():
         roles.give(IGNORED, [copy], f"a copy of {original.title}")
+    roles.give(IGNORED, [c for c in restating.products(roles.open) if c not in known], "products of factors")
     counts = restating.numberings(roles.open, roles.having(LABEL))
     roles.give(LABEL, [column for column in counts if column not in known], "labels of the runs")
     if (shares := restating.mixture(roles.open[:-1])) and not known.intersection(shares):
@@ -98,7 +99,18 @@ def _guess_inputs(roles: Roles, outputs: set[Column]) -> None:
         found.doubts |= dict.fromkeys(rest, "may follow from the others, but the runs are too few to tell")
     if found.doubts and outputs and roles.has_results and key is None:
         found.rivals.append([column for column in columns if column not in outputs])
+    if found.doubts and len(factorial := _factorial(columns)) > 1:
+        found.rivals.insert(0, factorial)
     _ask(roles, found, columns, needs_output=is_blind and not outputs)
+
+
+def _factorial(columns: Sequence[Column]) -> list[Column]:
+    """The columns that meet each other evenly, wherever they lie."""
+    factors: list[Column] = []
+    for column in filter(evidence.is_even, columns[:-1]):
+        if not factors or evidence.meets_evenly(column, factors):
+            factors.append(column)
+    return factors
 
 
 def _ask(roles: Roles, found: Split, columns: Sequence[Column], *, needs_output: bool) -> None:

@@ -26,12 +26,15 @@ OUTCOME = re.compile(
 )
 TIME = re.compile(rf"{_TIMES}|time .*|.* time|\[step\]")
 COST = re.compile(_COSTS)
-ASIDE = re.compile(rf"{_COSTS}|(.* )?iterations|(mean train|user attrs) .*|training iteration|\[step\]")
+ASIDE = re.compile(
+    rf"{_COSTS}|(.* )?iterations|(exit|return|error) ?code"
+    r"|(mean train|user attrs) .*|training iteration|\[step\]"
+)
 """What a run cost, and other records that are kept beside its result."""
 SETTING = re.compile(r"(x|factor|input|param|parameter) ?#?\d+")
 RESPONSE = re.compile(r"(response|output|out|result|objective|obj|qoi)s?( fn)?( ?\d*| .*)|f\(x\)")
 SCORE = re.compile(
-    r"(.* )?((val|valid|validation|test|eval)[ /](acc|loss|score|error)|accuracy|auc|rmse|fitness)"
+    r"(.* )?((val|valid|validation|test|eval)[ /](acc|loss|score|error)|accuracy|auc|r?mse|map?e|fitness)"
 )
 SHORT_RESPONSE = re.compile(r"[yf] ?\d*")
 DAKOTA_RESPONSE = re.compile(r"(response fn|obj fn|least sq term|nln (in)?eq con)( \d+)?")

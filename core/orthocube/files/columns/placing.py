@@ -9,7 +9,7 @@ import numpy as np
 
 from orthocube._common import Floats, Ints, listed
 from orthocube.designs import strata
-from orthocube.files.columns.assuming import Guess, guess, ranks_within, rounding, unbent
+from orthocube.files.columns.assuming import MOST_ROUNDED_PAST, Guess, guess, ranks_within, rounding, unbent
 from orthocube.files.tables.cells import BLANK, NUMBER, TEXT, folded, quoted
 from orthocube.files.tables.table import Column, Table
 from orthocube.models.inputs import Input
@@ -178,8 +178,9 @@ def _continuous(
 ) -> tuple[Floats, float]:
     low, high = item.support()
     error = rounding(values)
-    # A value may have been rounded past a bound, but not by a noticeable share of the range.
-    beyond = np.minimum(error, 0.01 * float(np.ptp(item.ppf([0.01, 0.99])))) + 1e-12 * np.abs(values)
+    beyond = np.minimum(error, MOST_ROUNDED_PAST * float(np.ptp(item.ppf([0.01, 0.99])))) + 1e-12 * np.abs(
+        values
+    )
     _refuse_impossible(
         table, column, item, np.flatnonzero((values + beyond < low) | (values - beyond > high))
     )

@@ -27,7 +27,10 @@ def is_run_label(column: Column, table: Table, groups: Ints) -> bool:
     if column.is_numeric and not evidence.is_whole(column):
         return False
     if is_named(column, naming.BOOKKEEPING):
-        return column.is_numeric or "seed" not in folded(column.name)
+        if "seed" in folded(column.name):
+            return column.is_numeric
+        # Blocks are numbered in turn. A block of 16, 32 or 64 is a size.
+        return not column.is_numeric or bool(np.ptp(column.values / 2) <= evidence.distinct(column))
     count = evidence.distinct(column)
     is_dense = column.is_numeric and bool(np.ptp(column.values / 2) < count)  # Halves cannot overflow.
     if is_named(column, naming.RUN) or is_named(column, naming.MAYBE_RUN):
@@ -51,6 +54,12 @@ def is_run_label(column: Column, table: Table, groups: Ints) -> bool:
     following = table.columns[column.position]
     is_latin = np.array_equal(np.sort(following.values), column.values)
     return _counts_rows(column, groups) and not (is_latin and not is_named(following, naming.RUN))
+
+
+def is_named_label(column: Column) -> bool:
+    """Whether its heading, or the lack of one, marks it as a label, and not only its values."""
+    patterns = (naming.RUN, naming.MAYBE_RUN, naming.BOOKKEEPING, naming.NUMBERING)
+    return not column.name or not column.is_numeric or any(is_named(column, each) for each in patterns)
 
 
 def may_be_treatment(column: Column) -> bool:

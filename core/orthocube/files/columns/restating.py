@@ -34,6 +34,17 @@ def copies(columns: Sequence[Column]) -> dict[Column, Column]:
     return found
 
 
+def products(columns: Sequence[Column]) -> list[Column]:
+    """The columns such as "AB" that are the product of the coded factors that their headings name."""
+    coded = [c for c in columns[:_MOST_COMPARED] if c.name and c.is_numeric and _is_coded(c)]
+    found = []
+    for column in coded:
+        parts = [other for other in coded if len(other.name) == 1 and other.name in column.name]
+        if len(parts) > 1 and np.array_equal(np.prod([part.values for part in parts], axis=0), column.values):
+            found.append(column)
+    return found
+
+
 def _is_coded(column: Column) -> bool:
     """Whether its levels are signs, or numbers such as -1, 0, 1."""
     if not column.is_numeric:

@@ -175,6 +175,11 @@ def _is_array(columns: Sequence[Column]) -> bool:
     )
 
 
+def _is_one_way(inputs: Sequence[Column]) -> bool:
+    """Whether they are one treatment, evenly repeated. Whatever changes with it was then measured."""
+    return len(inputs) == 1 and evidence.is_even(inputs[0]) and evidence.distinct(inputs[0]) > 2
+
+
 def _signs(columns: Sequence[Column], outputs: Collection[Column], groups: Ints) -> list[Sign]:
     inputs: list[Column] = []
     signs: list[Sign] = []
@@ -218,7 +223,7 @@ def _factor_sign(column: Column, inputs: Sequence[Column]) -> Sign:
             return Sign.SET
     has_many = evidence.distinct(column) > max([_USUAL_LEVELS, *map(evidence.distinct, factors)])
     if share := evidence.dependence(column, inputs, products=has_many):
-        if has_many and (share > _DETERMINED or len(factors) == len(inputs) > 1):
+        if has_many and (share > _DETERMINED or len(factors) == len(inputs) > 1 or _is_one_way(inputs)):
             return Sign.MEASURED
         return Sign.CLOSE if share > _CLOSE else Sign.RELATED
     if _is_array(inputs) and np.ptp(np.bincount(evidence.codes(column))) > 2:
@@ -233,7 +238,7 @@ def _measure_sign(
 ) -> Sign:
     share = evidence.dependence(column, inputs)
     is_vast = bool(inputs) and np.mean(np.abs(column.values) > 1e150) > 0.5  # No input may be so large.
-    if share > _DETERMINED or is_vast:
+    if share > _DETERMINED or is_vast or (share and _is_one_way(inputs)):
         return Sign.MEASURED
     after_factors = all_factors and len(inputs) > 1
     is_stratified = evidence.is_stratified(column, groups)

@@ -1,0 +1,105 @@
+"""Questions about one column of a table of runs, once every column has a role."""
+
+from orthocube._common import listed
+from orthocube.files.columns import evidence, matching, naming
+from orthocube.files.columns.meaning import IGNORED, INPUT, LABEL, OUTPUT, TIME
+from orthocube.files.columns.naming import is_named
+from orthocube.files.columns.recognising import may_be_treatment
+from orthocube.files.columns.roles import Roles
+from orthocube.files.options import AmbiguousFileError
+from orthocube.files.tables.table import Column
+
+_TELLING = 0.2
+"""The share of an output's variance that a column must add to the inputs' before it is asked about."""
+_SWEPT = 0.9
+"""A swept setting explains this much of each column. A run's number does so only by sorting."""
+
+
+def check_guess(roles: Roles) -> None:
+    """Weigh the guessed inputs, and the columns left out of them, against the outputs."""
+    for ask in (_about_record, _about_left_out, _about_counter):
+        if roles.question is None and roles.inputs and roles.having(OUTPUT):
+            ask(roles)
+
+
+def _about_record(roles: Roles) -> None:
+    """An input that is named like a record of the run may be one, unless a design laid it out."""
+    for column in roles.inputs[1:]:
+        is_laid_out = evidence.is_even(column) or evidence.is_stratified(column, roles.groups())
+        if (is_named(column, naming.ASIDE) or is_named(column, naming.OUTCOME)) and not is_laid_out:
+            others = [other for other in roles.inputs if other is not column]
+            before = roles.inputs[: roles.inputs.index(column)]
+            _ask_for_inputs(roles, column, "is named like a record of the run", before, others, roles.inputs)
+            return
+
+
+def _about_left_out(roles: Roles) -> None:
+    """A column that was left out for its name, or for counting up, may be an input if it has an effect."""
+    results = [column for column in roles.having(OUTPUT) if not is_named(column, naming.ASIDE)]
+    for column in filter(lambda each: _may_be_input(each, roles), roles.table.columns if results else ()):
+        with_it = sorted([*roles.inputs, column], key=lambda each: each.position)
+        if all(evidence.dependence(other, [column]) > _SWEPT for other in roles.inputs):
+            _ask_for_inputs(roles, column, "explains the other columns", [column], with_it, roles.inputs)
+            return
+        shares = [evidence.dependence(results[-1], inputs) for inputs in (roles.inputs, with_it)]
+        if shares[1] - shares[0] > _TELLING:
+            _ask_for_inputs(roles, column, "seems no input, but has a large effect", with_it, roles.inputs)
+            return
+
+
+def _may_be_input(column: Column, roles: Roles) -> bool:
+    role = roles.of[column]
+    if role == LABEL:
+        is_sure = not column.name or is_named(column, naming.RUN) or is_named(column, naming.BOOKKEEPING)
+        is_order = evidence.distinct(column) == roles.table.n and is_named(column, naming.MAYBE_RUN)
+        return column.is_numeric and not (is_sure or is_order)
+    if role == IGNORED:
+        is_remark = not column.is_numeric and is_named(column, naming.REMARK)
+        return is_remark and (may_be_treatment(column) or evidence.meets_evenly(column, roles.inputs))
+    is_before = column.position < roles.having(OUTPUT)[-1].position
+    return role == OUTPUT and is_before and is_named(column, naming.COST) and column.is_numeric
+
+
+def _ask_for_inputs(roles: Roles, column: Column, why: str, *readings: list[Column]) -> None:
+    roles.doubts[column] = f"It {why}."
+    choices = {
+        matching.as_ranges(roles.table, inputs): listed(c.name or f"column {c.position}" for c in inputs)
+        for inputs in readings
+    }
+    question = f"It is unclear which columns are inputs: {column.title} {why}."
+    roles.question = AmbiguousFileError(question, "columns", choices)
+
+
+def _about_counter(roles: Roles) -> None:
+    """An input that numbers the rows of each setting, and changes no output, may only count repeats."""
+    outputs = roles.having(OUTPUT)
+    if not outputs or len(roles.inputs) < 2 or all(map(evidence.counts_from_one, roles.inputs)):
+        return
+    for column in (roles.inputs[-1], roles.inputs[0]):
+        key = evidence.settings([other for other in roles.inputs if other is not column])
+        is_factor = is_named(column, naming.SETTING) or naming.without_unit(column.name) != column.name
+        if is_factor or len(column.name) < 2 or not evidence.counts_within(column, key):
+            continue
+        if all(evidence.is_only_scatter(output, column, key) for output in outputs):
+            roles.doubts[column] = "It could be a factor with no clear effect, or only count repeats."
+            readings = {LABEL: "it counts repeats", INPUT: "it is a factor"}
+            why = f"The {column.title} numbers the rows of each setting, and has no clear effect."
+            _ask_for_role(roles, column, why, readings)
+            return
+
+
+def about_time(roles: Roles, time: Column) -> None:
+    """Ask what a column is that tells a run's rows apart, but is not named like a time."""
+    roles.doubts[time] = "It could be what a curve runs over, or only count repeats."
+    readings = {TIME: "each run is a curve over it", LABEL: "it counts repeated measurements"}
+    if roles.are_guessed:
+        readings[INPUT] = "it is an input"
+    _ask_for_role(roles, time, f"Each run has several rows, told apart by {time.title}.", readings)
+
+
+def _ask_for_role(roles: Roles, column: Column, question: str, readings: dict[str, str]) -> None:
+    shown = roles.shown()
+    choices = {
+        ",".join(shown.with_role(column.position - 1, role).roles): label for role, label in readings.items()
+    }
+    roles.question = AmbiguousFileError(question, "roles", choices)

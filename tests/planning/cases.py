@@ -95,8 +95,18 @@ TUNING = {
     "linked": Case(
         "correlated", formula("a + b + c + a * c / 2", a=Z, b=Z, c=Z), correlations={("a", "b"): 0.4}
     ),
+    "queue": Case("skewed", formula("a / (s * (s - a)) + c / 10", a=(2, 8.5), s=(9, 12), c=U)),
+    "corner": Case("jump", formula("a + 2 * b + c + 2 * (a > 0.8) * (b > 0.8)", a=U, b=U, c=U, e=U)),
+    "ledge": Case("rare jump", formula("a + b + c / 2 + 2 * (a > 0.97)", a=U, b=U, c=U)),
+    "cap": Case("kinked", formula("min(a * b + c, 3.8)", a=(1, 2), b=(1, 2), c=U)),
+    "penalty": Case("rare kink", formula("3 * x + y + 8 * max(x + y / 2 - 2, 0) + z / 2", x=Z, y=Z, z=Z)),
 }
 HELD_OUT = {
+    "buckling": Case("skewed", formula("e / (1 - p / c)", e=(1, 2), p=(1, 8), c=(9, 13))),
+    "yielding": Case(
+        "rare kink",
+        formula("min(p / A, 250) / 200 + max(p / A - 250, 0) / 20 + t / 10", p=(1e3, 2.4e3), A=(8, 12), t=U),
+    ),
     "decay": Case("smooth", formula("a * exp(-k * t) + c", a=(1, 3), k=(0.2, 1), t=(1, 4), c=(0, 0.5))),
     "otl-circuit": Case("smooth", oc.get_model("otl-circuit")),
     "hinge": Case("kinked", formula("max(a, b) + abs(c - 0.3) + e / 4", a=U, b=U, c=U, e=U)),

@@ -173,3 +173,44 @@ def test_neither_units_nor_the_order_of_the_runs_change_the_answer(seed, power, 
     found, scaled = analyze(points, outputs), analyze(points[order], sign * 10.0**power * outputs[order])
     np.testing.assert_allclose(scaled.first_order_interval, found.first_order_interval, atol=1e-3)
     assert sign * scaled.best.estimate / 10.0**power == pytest.approx(found.best.estimate, abs=1e-4)
+
+
+def test_a_jump_that_only_a_few_runs_reach_is_rough_or_covered():
+    case, designs = CASES["ledge"], 12
+    answers = [case.analyse(121, seed) for seed in range(designs)]
+    missed = [misses(case, found)["first"].any() for found in answers if not found.is_rough]
+    assert sum(missed) <= most_misses(designs)
+    assert any("A jump, a kink or a peak" in " ".join(found.warnings) for found in answers)
+
+
+def test_runs_that_pile_up_at_a_cap_give_no_probability_beyond_it():
+    found = CASES["cap"].analyse(121, 0)
+    assert found.best.basis != "average"
+    assert found.probability(above=3.8).estimate == 0 and found.quantile(0.97).estimate == 3.8
+
+
+def test_an_idle_input_gets_no_share_of_a_curved_tail():
+    inputs = {"s": stats.norm(1, 0.1), "c": stats.lognorm(0.3), "idle": (0, 1)}
+    found = answer("c / s^4", inputs, method="oa-lhs")
+    scores = np.linspace(-7, 7, 1401)
+    mean, square = (np.average((1 + scores / 10) ** -k, weights=Z.pdf(scores)) for k in (4, 8))
+    share = np.expm1(0.09) / (square / mean**2 * np.exp(0.09) - 1)
+    assert found.total[2] < 1e-9
+    assert found.first_order_interval[1, 0] < share < found.first_order_interval[1, 1]
+    assert found.best.interval[0] < mean * np.exp(0.045) < found.best.interval[1]
+
+
+def test_the_averages_interval_reaches_towards_a_tail_that_the_fit_knows_of():
+    # A queue's wait. The mean is by Gauss quadrature, and the plain interval alone misses it one time in six.
+    inputs = {"a": (2, 8.5), "s": (9, 12), "cv": stats.lognorm(0.5)}
+    wait, designs = "a / (s * (s - a)) * (1 + cv^2) / 2", 40
+    found = [answer(wait, inputs, 25, seed, "oa-lhs") for seed in range(designs)]
+    assert sum(not one.is_rough and one.best.interval[1] < 0.19039 for one in found) <= 0.1 * designs
+
+
+@pytest.mark.parametrize("law", [stats.cauchy(), stats.t(2), stats.pareto(1.5)])
+def test_an_infinite_variance_is_rough_unless_the_output_levels_off(law):
+    inputs = {"x": law, "y": (0, 1), "z": (0, 1)}
+    for seed in range(3):
+        assert "may be infinite" in " ".join(answer("x + y + z", inputs, seed=seed).warnings)
+        assert not answer("atan(x) + y + z", inputs, seed=seed).is_rough

@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from orthocube._common import Floats
 from orthocube.effects.fitted import Axis, even_points, values_of
@@ -17,10 +18,26 @@ from orthocube.models.products import Basis, ProductSum
 _PROBES = 512
 _FAR = 1e-3
 """Beyond this probability no run has been, and the exponential of a polynomial could do anything."""
+_SCORES = np.linspace(-6, 6, 121)
+_MOST_BEND = 0.5
+"""Past this gap in the logarithm, a polynomial's curve in a far tail is its own and not the function's."""
 
 
-def exponential(logs: ProductSum, axes: Sequence[Axis], factor: float) -> tuple[ProductSum, float]:
-    """``factor`` × exp(logs) as a sum of products, and the mean square that this loses.
+class Exponential(NamedTuple):
+    """A sum of products, and what was given up to make it one.
+
+    Attributes:
+        lost: the mean square of its difference from the exponential.
+        drift: the shares by which its mean and its mean square would move if the far tails went on curving.
+    """
+
+    terms: ProductSum
+    lost: float
+    drift: Floats
+
+
+def exponential(logs: ProductSum, axes: Sequence[Axis], factor: float) -> Exponential:
+    """``factor`` × exp(logs) as a sum of products.
 
     The exponential of the main effects is one product. That of the rest is near 1, and is fitted afresh.
     """
@@ -32,7 +49,8 @@ def exponential(logs: ProductSum, axes: Sequence[Axis], factor: float) -> tuple[
         mains.append(_MainEffect.of(basis, np.bincount(logs.index[:, j], weights).astype(float), level, axis))
     probes = even_points(_PROBES, len(axes))
     product = np.prod([main(u) for main, u in zip(mains, probes.T, strict=True)], axis=0)
-    ratio = np.exp(np.clip(values_of(logs, probes) - level, -60, 60)) / product
+    additive = level + sum(main.logarithm(u) for main, u in zip(mains, probes.T, strict=True))
+    ratio = np.exp(np.clip(values_of(logs, probes) - additive, -60, 60))
     is_additive = np.ptp(ratio) < 1e-9
     rest = as_polynomial(probes, np.ones(_PROBES) if is_additive else ratio, axes)
     size = factor * math.exp(level)
@@ -43,7 +61,8 @@ def exponential(logs: ProductSum, axes: Sequence[Axis], factor: float) -> tuple[
     )
     # The first term is the constant that every sum of products starts with.
     index = np.vstack([np.zeros_like(rest.index[:1]), rest.index + 1])
-    return ProductSum(bases, index, np.append(0.0, size * rest.coefficients)), lost
+    terms = ProductSum(bases, index, np.append(0.0, size * rest.coefficients))
+    return Exponential(terms, lost, np.sum([main.drift() for main in mains], axis=0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,17 +78,28 @@ class _MainEffect:
     def of(cls, basis: Basis, weights: Floats, level: float, axis: Axis) -> "_MainEffect":
         return cls(basis, weights, level, not axis.marginal.bounded and axis.marginal.jumps is None)
 
-    def _effect(self, u: Floats) -> Floats:
+    def logarithm(self, u: Floats) -> Floats:
+        """The main effect as it was fitted."""
         return np.asarray(self.weights @ self.basis.evaluate(u)[: len(self.weights)] - self.level)
 
     def __call__(self, u: Floats) -> Floats:
         if not self.has_tails:
-            return np.exp(np.clip(self._effect(u), -60, 60))
+            return np.exp(np.clip(self.logarithm(u), -60, 60))
         inner = np.clip(u, _FAR, 1 - _FAR)
-        low, middle, high = self._effect(np.array([_FAR, 0.5, 1 - _FAR]))
+        low, middle, high = self.logarithm(np.array([_FAR, 0.5, 1 - _FAR]))
         beyond = np.abs(ndtri(np.clip(u, 1e-16, 1 - 1e-16)) / ndtri(_FAR)) - 1
         onward = np.where(u < 0.5, low - middle, high - middle) * np.maximum(beyond, 0)
-        return np.asarray(np.exp(np.clip(self._effect(inner) + onward, -60, 60)))
+        return np.asarray(np.exp(np.clip(self.logarithm(inner) + onward, -60, 60)))
+
+    def drift(self) -> Floats:
+        """The shares of its mean and mean square by which going straight on differs from the fit."""
+        if not self.has_tails:
+            return np.zeros(2)
+        u, weights = ndtr(_SCORES), np.exp(-(_SCORES**2) / 2)
+        straight = self(u)
+        bend = np.clip(self.logarithm(u) - np.log(straight), -_MOST_BEND, _MOST_BEND)
+        parts = [(weights * straight**power, np.expm1(power * bend)) for power in (1, 2)]
+        return np.array([np.average(np.abs(change), weights=mass) for mass, change in parts])
 
 
 def _times(main: _MainEffect, basis: Basis, u: Floats) -> Floats:

@@ -17,6 +17,7 @@ from orthocube._common import Floats, Ints
 from orthocube.effects.decomposition import Anova
 from orthocube.effects.exponential import exponential
 from orthocube.effects.fitted import EXACT, Axis, Fitted, even_points, values_of
+from orthocube.effects.misses import Pattern, degrees_of_freedom, pattern
 from orthocube.effects.process import fit_process
 from orthocube.effects.sparse import fit_polynomial
 
@@ -32,6 +33,8 @@ _UNEVEN = 7.0
 With more, and no tails to go into, an overshoot is only the corners of a smooth function."""
 _DOUBT, _MOST_DOUBT = 15.0, 1.0
 """The share of an overshoot that may be wrong: so many times the fit's relative error, up to a limit."""
+_DRIFT = 2.0
+"""A true tail may curve this many times as much as the fit's does."""
 _WORTH_A_LOGARITHM = 1.3
 """Over a smaller ratio of outputs, the logarithm is a straight line."""
 
@@ -53,6 +56,7 @@ class RunsFit:
         unseen: about the share of its variance that lies so far out in the inputs' tails that it is a guess.
         overshoot: the mean, and the root mean square, of what it may be wrong by where it goes beyond the
             outputs of all the runs. No run checks that, and the errors there do not average out.
+        pattern: where its misses lie.
     """
 
     basis: str
@@ -66,6 +70,7 @@ class RunsFit:
     learning: float
     unseen: float
     overshoot: tuple[float, float]
+    pattern: Pattern
 
     def __call__(self, points: Floats) -> Floats:
         return values_of(self.effects._terms, points)
@@ -102,7 +107,7 @@ def fit_runs(points: Floats, outputs: Floats, names: Sequence[str], axes: Sequen
         if fit.checked is None:
             break
         tried[0] = fit.checked(), scale
-    return scale.restored(fit, names, axes)
+    return scale.restored(fit, points, names, axes)
 
 
 def _scattered(points: Floats, outputs: Floats) -> tuple[Ints, Ints]:
@@ -114,13 +119,6 @@ def _scattered(points: Floats, outputs: Floats) -> tuple[Ints, Ints]:
     key = which * _GOLDEN % 1
     order = np.lexsort((outputs, key))
     return order, np.cumsum(np.diff(key[order], prepend=key[order[0]]) > 0)
-
-
-def _freedom(misses: Floats) -> float:
-    """The degrees of freedom of their mean square, which are few if a few of them hold most of it."""
-    squares = (misses / (np.abs(misses).max() or 1)) ** 2
-    unevenness = float(squares @ squares) / max(float(squares.sum()) ** 2, 1e-300) - 1 / len(misses)
-    return min(len(misses) - 1.0, 2 / max(unevenness, 1e-9) + 2)
 
 
 class _Scale:
@@ -147,7 +145,7 @@ class _Scale:
         by_likelihood = math.log(max(fit.error, 1e-300) * self._unit**2) + 2 * self._centre * self._is_log
         return (math.log(max(plain, 1e-300)) + by_likelihood) / 2
 
-    def restored(self, fit: Fitted, names: Sequence[str], axes: Sequence[Axis]) -> RunsFit:
+    def restored(self, fit: Fitted, points: Floats, names: Sequence[str], axes: Sequence[Axis]) -> RunsFit:
         misses = self._own_misses(fit)
         error = fit.optimism * float(np.mean(misses**2))
         coefficients = fit.terms.coefficients * self._unit
@@ -156,29 +154,33 @@ class _Scale:
         left = fit.left * self._unit**2
         q_squared = 1 - error / fit.optimism / float(self._own.var())
         probes = even_points(_PROBES, len(axes))
+        doubts, drift = fit.doubt(probes), np.zeros(2)
         if self._is_log:
             smearing = float(np.exp(residuals).mean())
-            terms, lost = exponential(terms, axes, math.copysign(smearing, self._own[0]))
+            terms, lost, drift = exponential(terms, axes, math.copysign(smearing, self._own[0]))
             parts, values = Anova(names, terms, "surrogate"), values_of(terms, probes)
             # An error in the logarithm weighs most in the upper tail, where there may have been no run.
             square = parts.variance + parts.mean**2
-            far = max(1.0, float(np.average(fit.doubt(probes), weights=values**2)))
+            far = max(1.0, float(np.average(doubts, weights=values**2)))
             error = max(error, math.expm1(min(far * fit.error * self._unit**2, 30)) * square) + lost
             left, residuals = math.expm1(min(left, 30)) * square + lost, np.exp(residuals) / smearing
         else:
             values = values_of(terms, probes)
         halved = float(np.mean(fit.misses_with_half() ** 2)) / max(fit.error / fit.optimism, 1e-300)
-        freedom = _freedom(misses)
+        freedom = degrees_of_freedom(misses)
         worst = error * (freedom - 1) / float(chdtri(freedom - 1, 0.975))
         effects, unseen = Anova(names, terms, "surrogate", left), 0.0
         explained = effects.variance - left
         is_bounded = all(axis.marginal.bounded for axis in axes)
         if error > EXACT * explained > 0 and not is_bounded:
             unseen = abs(explained - float(values.var())) / effects.variance
+        unseen += _DRIFT * drift[1] * (1 + effects.mean**2 / (effects.variance or math.inf))
         beyond = np.abs(values - np.clip(values, self._own.min(), self._own.max()))
         beyond *= min(_MOST_DOUBT, _DOUBT * math.sqrt(worst / (effects.variance or math.inf)))
         if is_bounded:
             beyond *= min(1.0, _UNEVEN / freedom) ** 2
+        seen, spread = slice(len(misses)), math.sqrt(effects.variance) or math.inf
+        scores, probe_scores = ((each - effects.mean) / spread for each in (self._own[seen], values))
         return RunsFit(
             basis=f"log-{fit.basis}" if self._is_log else fit.basis,
             effects=effects,
@@ -190,5 +192,9 @@ class _Scale:
             residuals=residuals,
             learning=min(math.log2(max(halved, 1.0)), 2.0),
             unseen=unseen,
-            overshoot=(float(beyond.mean()), math.sqrt(np.mean(beyond**2))),
+            overshoot=(
+                float(beyond.mean() + _DRIFT * drift[0] * abs(effects.mean)),
+                math.sqrt(np.mean(beyond**2)),
+            ),
+            pattern=pattern(points[seen], misses, scores, probe_scores, doubts),
         )

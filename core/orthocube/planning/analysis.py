@@ -23,6 +23,9 @@ from orthocube.planning.output import Output
 
 __all__ = ["Analysis", "analyze"]
 
+_TOWARDS_FIT = 0.7
+"""How much of a wider fit's half-width the average's interval takes in. The calibration chose it."""
+
 
 def analyze(
     points: ArrayLike | Design,
@@ -142,7 +145,10 @@ def _reconciled(average: Figure, fitted: Figure | None) -> tuple[Figure, tuple[f
     (low, high), (first, last) = fitted.interval, average.interval
     if high - low < last - first:
         return fitted, (min(low, first), max(high, last))
-    reaching = (min(fitted.estimate, first), max(fitted.estimate, last))
+    # The average's interval is often the narrower just because the runs missed a tail, on the fit's side.
+    end = high if fitted.estimate > average.estimate else low
+    reach = fitted.estimate + _TOWARDS_FIT * (end - fitted.estimate)
+    reaching = (min(reach, first), max(reach, last))
     return replace(average, interval=reaching), reaching
 
 

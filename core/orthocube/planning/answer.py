@@ -11,7 +11,7 @@ from orthocube._common import Floats, Ints, choose, listed, whole
 from orthocube._display import Printable, Summary, to_figures
 from orthocube.effects.decomposition import Anova
 from orthocube.effects.dependent import SAMPLE, Copula
-from orthocube.effects.fitted import even_points
+from orthocube.effects.fitted import EXACT, even_points
 from orthocube.effects.from_runs import RunsFit
 from orthocube.errors import OrthocubeError
 from orthocube.models.inputs import Input
@@ -203,12 +203,18 @@ class Analysis(Printable):
         fit, best = self._fit, self.best
         if fit is None or best.basis == "average":
             return None
+        ordered = self.outputs
+        if (
+            ordered[0] == ordered[1] or ordered[-2] == ordered[-1]
+        ) and fit.error > EXACT * fit.effects.variance:
+            return None  # The runs pile up at a cap or a floor, through which a smooth fit passes.
         points = even_points(SAMPLE, len(self.names)) if self._copula is None else self._copula.points()
         outputs = np.sort(fit.with_scatter(points))
         sizes = np.ones(len(outputs))
         if fit.basis.startswith("log-"):  # Its errors grow with the output, but small ones are not spared.
             sizes = np.maximum(np.abs(outputs) / np.sqrt(np.mean(outputs**2)), 0.5)
-        reach = student(fit.freedom) * math.sqrt(fit.error) * sizes
+        local = fit.pattern.by_level[np.arange(len(outputs)) * len(fit.pattern.by_level) // len(outputs)]
+        reach = student(fit.freedom) * math.sqrt(fit.error) * np.maximum(sizes, local)
         return tails.Simulated(outputs, reach, fit.runs, best.basis, best.label)
 
     def _summary(self) -> Summary:

@@ -39,6 +39,14 @@ _FOLLOWS_A_TAIL = 0.99
 """The Q² at which a fit on the output's own scale is trusted to say how far a long tail goes."""
 _CLOSE_FIT = 0.995
 """The Q² at which a fit is trusted, however few the runs."""
+_EXTREME_MISSES, _LOOSE = 2.3, 0.045
+"""Smooth functions seldom leave misses so many standard deviations out, with this share of the variance."""
+_TAIL = np.array([0.5, 0.1, 0.01, 1e-10, 1e-12])
+_POWER_TAIL = 3.0
+"""A quantile grows so much between the last two of those if the fourth moment is infinite, or nearly."""
+_STILL_GROWING = 2.2
+"""From 0.1 to 0.01, a normal input's distance from its median grows 1.8 times, and such a tail's over 2.4."""
+_SOME_EFFECT = 0.01
 _FAR_OUT = 3e-5
 """The probability of the tails where a fit is a guess. Their variance moves a mean by so much."""
 
@@ -157,6 +165,11 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
         for item, name, u in zip(runs.inputs, runs.names, points.T, strict=True)
         if _has_thin_level(item, u)
     ]
+    told.doubts += [
+        f"The output follows {name} into a tail too long to measure. Its variance may be infinite."
+        for j, name in enumerate(runs.names)
+        if _follows_a_power_tail(fit, j, runs.axes[j])
+    ]
     if n < (enough := _RUNS_AN_INPUT * max(d, 5)) and fit.q_squared < _CLOSE_FIT:
         told.doubts.append(f"{n} runs are too few to trust the intervals; aim for {enough} or more.")
     if two_values(outputs) is not None:
@@ -175,7 +188,29 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
         told.doubts.append(
             "The output has a long tail, of which the runs may have missed the most telling part."
         )
+    elif fit.pattern.extremity > _EXTREME_MISSES and fit.error > _LOOSE * fit.effects.variance:
+        told.doubts.append(
+            "The fit misses mostly at a few runs with extreme outputs. A jump, a kink or a peak may lie "
+            "there, and so few runs cannot show how large it is."
+        )
     return told
+
+
+def _follows_a_power_tail(fit: RunsFit, j: int, axis: Axis) -> bool:
+    """Whether an input's tail falls off as a low power, and its effect goes on growing there."""
+    if axis.marginal.bounded or axis.marginal.jumps is not None or fit.effects.total[j] < _SOME_EFFECT:
+        return False
+    for places in (_TAIL, 1 - _TAIL):
+        try:
+            values = axis.marginal(places)
+        except ValueError:  # SciPy's search for so far a quantile can fail.
+            continue
+        effects = fit.effects.main_effect(j, places[:3])
+        *_, far, farther = np.abs(values - values[0])
+        _, near, edge = np.abs(effects - effects[0])
+        if farther > _POWER_TAIL * far and edge > _STILL_GROWING * near:
+            return True
+    return False
 
 
 def best_mean(told: Explanation, copula: Copula | None) -> Figure | None:

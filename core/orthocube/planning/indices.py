@@ -21,8 +21,13 @@ _HIDDEN_TERMS = 2.5
 """Of what the fit misses, this over √n may lie in one input's main effect, unnoticed."""
 _UNSEEN = 0.5
 """What the variance far out in the tails may add to the root of an index, for each unit of its share."""
-_OVERSHOOT = 0.25
-"""The same for a fit's doubtful values beyond the runs' outputs, in standard deviations."""
+_OVERSHOOT, _JOINT_OVERSHOOT = 0.25, 0.6
+"""The same for a fit's doubtful values beyond the runs' outputs, in standard deviations. They lie in corners,
+so they pass for interactions more than for main effects."""
+_EXTREME = 1.8
+"""Smooth functions' misses lie within so many standard deviations. Beyond, an overshoot counts for more."""
+_ALONG = 2.5
+"""The share of the misses that is seen along an input is only an estimate, and is taken so many times."""
 _ROUNDING = 1e-6
 _SAMPLING = 0.005
 """What sampling the fit under correlations may add to the root of an index."""
@@ -62,19 +67,21 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
             for part in (copula.first_order(fit, axes), copula.total(fit))
         )
         slack += _SAMPLING
-    slack += _OVERSHOOT * fit.overshoot[1] / math.sqrt(variance or math.inf)
+    overshoot = fit.overshoot[1] / math.sqrt(variance or math.inf) * max(1, fit.pattern.extremity / _EXTREME)
     missed = min(fit.error / variance, 1.0) if variance else 1.0
     # All that the fit misses may be interactions. Even misses, as of noise, need no more room than `reach`.
     worst = min(missed * max(1.0, fit.worst / (fit.error or math.inf) - 1), 1.0)
-    step = student(fit.freedom) * math.sqrt(missed / fit.runs)
+    step = student(fit.freedom) * math.sqrt(missed / fit.runs) * max(1, fit.pattern.blindness)
 
-    def interval(shares: Floats, factor: float, hidden: float) -> Floats:
+    def interval(shares: Floats, factor: float, hidden: Floats | float) -> Floats:
         reach = factor * step * np.sqrt(np.maximum(1 - shares, missed)) + slack
+        reach += overshoot * (_OVERSHOOT if factor == _MAIN else _JOINT_OVERSHOOT)
         low, high = np.maximum(np.sqrt(shares) - reach, 0) ** 2, (np.sqrt(shares) + reach) ** 2
         low *= 1 - hidden
         return read_only(np.stack([low, np.minimum(high + hidden * (1 - shares), 1)], axis=-1))
 
-    mains = interval(first, _MAIN, missed * min(1.0, _HIDDEN_TERMS / math.sqrt(fit.runs)))
+    in_main_effect = np.maximum(_HIDDEN_TERMS / math.sqrt(fit.runs), _ALONG * fit.pattern.along)
+    mains = interval(first, _MAIN, missed * np.minimum(in_main_effect, 1))
     effects: dict[tuple[int, ...], tuple[float, Floats]] = {
         (j,): (first[j], mains[j]) for j in range(len(first))
     }

@@ -1,0 +1,52 @@
+"""Where a fit's misses lie. Noise would spread them evenly; a kink, a jump or a peak does not."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from orthocube._common import Floats
+
+_FEWEST_NEAR = 7
+"""The runs round one are a tenth of all, and at least so many."""
+
+
+class Pattern(NamedTuple):
+    """Each of the first two is 1 for even misses.
+
+    Attributes:
+        extremity: how many standard deviations from the mean lie the outputs of the runs that hold them.
+        blindness: how many times the typical miss to expect where the fit's variance lies.
+        along: (d,): for each input, about the share of their variance that lies in its main effect.
+        by_level: for each run, by rising output, how many times the typical miss are those round it.
+    """
+
+    extremity: float
+    blindness: float
+    along: Floats
+    by_level: Floats
+
+
+def pattern(points: Floats, misses: Floats, scores: Floats, probe_scores: Floats, doubts: Floats) -> Pattern:
+    """Scores are outputs in standard deviations from the mean: the runs', and the fit's at even probes.
+
+    Args:
+        doubts: at each probe, how many times the mean squared miss to expect.
+    """
+    scaled = misses / (np.abs(misses).max() or 1)
+    extremity = math.sqrt(float(scaled**2 @ scores**2) / (float(scaled @ scaled) or 1))
+    blindness = math.sqrt(float(probe_scores**2 @ doubts) / (float(probe_scores @ probe_scores) or 1))
+    # Runs that are neighbours in one input are unrelated in the others, so they share only its main effect.
+    ordered = (scaled - scaled.mean())[np.argsort(points, axis=0, kind="stable")]
+    along = np.einsum("ij,ij->j", ordered[1:], ordered[:-1]) / (float(ordered[:, 0] @ ordered[:, 0]) or 1)
+    squares = scaled[np.argsort(scores, kind="stable")] ** 2
+    window = np.ones(min(len(squares), max(_FEWEST_NEAR, len(squares) // 10)))
+    near = np.convolve(squares, window, "same") / np.convolve(np.ones(len(squares)), window, "same")
+    return Pattern(extremity, blindness, along, np.sqrt(near / (squares.mean() or 1)))
+
+
+def degrees_of_freedom(misses: Floats) -> float:
+    """Those of their mean square, which are few if a few of them hold most of it."""
+    squares = (misses / (np.abs(misses).max() or 1)) ** 2
+    unevenness = float(squares @ squares) / max(float(squares.sum()) ** 2, 1e-300) - 1 / len(misses)
+    return min(len(misses) - 1.0, 2 / max(unevenness, 1e-9) + 2)

@@ -214,3 +214,23 @@ def test_an_infinite_variance_is_rough_unless_the_output_levels_off(law):
     for seed in range(3):
         assert "may be infinite" in " ".join(answer("x + y + z", inputs, seed=seed).warnings)
         assert not answer("atan(x) + y + z", inputs, seed=seed).is_rough
+
+
+@pytest.mark.parametrize("count", [stats.binom(30, 0.2), stats.poisson(6), stats.geom(0.3)])
+def test_counts_that_no_run_reached_do_not_blow_up_a_fit_to_the_logarithm(count):
+    mean, spread = (count.mean() + 1) * np.exp(0.125), count.var() / (count.mean() + 1) ** 2
+    share = np.expm1(0.25) / ((1 + spread) * np.exp(0.25) - 1)
+    for seed in range(5):
+        found = answer("(k + 1) * x", {"k": count, "x": stats.lognorm(0.5)}, seed=seed, method="oa-lhs")
+        assert 0 < found.interval[0] < found.interval[1] < 3 * mean
+        assert found.best.estimate == pytest.approx(mean, rel=0.03)
+        low, high = found.first_order_interval[1]
+        assert share / 4 < low < share < high
+
+
+def test_a_chance_correlation_in_our_own_design_is_not_taken_for_the_inputs():
+    study = oc.Study(dict.fromkeys("abce", (0, 1)), formula="a + b").draw("lhs", 25, rng=2).run()
+    assert "correlated" in " ".join(analyze(study.design.points, study.analyze().run_outputs).warnings)
+    assert not study.analyze().is_rough and {f.inputs for f in study.analyze().findings} == {(0,), (1,)}
+    linked = oc.induce_correlation(oc.sample("lhs", 60, 2, rng=1), [[1, 0.7], [0.7, 1]], rng=1)
+    assert "correlated" in " ".join(analyze(linked, linked.points.sum(axis=1)).warnings)

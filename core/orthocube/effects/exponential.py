@@ -36,8 +36,8 @@ class Exponential(NamedTuple):
     drift: Floats
 
 
-def exponential(logs: ProductSum, axes: Sequence[Axis], factor: float) -> Exponential:
-    """``factor`` × exp(logs) as a sum of products.
+def exponential(logs: ProductSum, axes: Sequence[Axis], factor: float, runs: int) -> Exponential:
+    """``factor`` × exp(logs) as a sum of products, for a fit to so many runs.
 
     The exponential of the main effects is one product. That of the rest is near 1, and is fitted afresh.
     """
@@ -46,7 +46,8 @@ def exponential(logs: ProductSum, axes: Sequence[Axis], factor: float) -> Expone
     mains = []
     for j, (basis, axis) in enumerate(zip(logs.bases, axes, strict=True)):
         weights = logs.coefficients * np.delete(means, j, axis=0).prod(axis=0)
-        mains.append(_MainEffect.of(basis, np.bincount(logs.index[:, j], weights).astype(float), level, axis))
+        by_function = np.bincount(logs.index[:, j], weights).astype(float)
+        mains.append(_MainEffect.of(basis, by_function, level, axis, runs))
     probes = even_points(_PROBES, len(axes))
     product = np.prod([main(u) for main, u in zip(mains, probes.T, strict=True)], axis=0)
     additive = level + sum(main.logarithm(u) for main, u in zip(mains, probes.T, strict=True))
@@ -67,34 +68,43 @@ def exponential(logs: ProductSum, axes: Sequence[Axis], factor: float) -> Expone
 
 @dataclass(frozen=True, eq=False)
 class _MainEffect:
-    """The exponential of one input's main effect. Far out in a tail, the effect goes straight on."""
+    """The exponential of one input's main effect. Far out in a tail, the effect goes straight on.
+
+    A discrete or bounded input's follows the fit past the last run, but only between that and staying level.
+
+    Attributes:
+        far: the probability at either end from which that applies.
+    """
 
     basis: Basis
     weights: Floats
     level: float
     has_tails: bool
+    far: float
 
     @classmethod
-    def of(cls, basis: Basis, weights: Floats, level: float, axis: Axis) -> "_MainEffect":
-        return cls(basis, weights, level, not axis.marginal.bounded and axis.marginal.jumps is None)
+    def of(cls, basis: Basis, weights: Floats, level: float, axis: Axis, runs: int) -> "_MainEffect":
+        has_tails = not axis.marginal.bounded and axis.marginal.jumps is None
+        is_thin = not (has_tails or axis.is_unordered or axis.marginal.is_uniform)
+        return cls(basis, weights, level, has_tails, max(_FAR, 1 / runs) if is_thin else _FAR)
 
     def logarithm(self, u: Floats) -> Floats:
         """The main effect as it was fitted."""
         return np.asarray(self.weights @ self.basis.evaluate(u)[: len(self.weights)] - self.level)
 
     def __call__(self, u: Floats) -> Floats:
-        if not self.has_tails:
-            return np.exp(np.clip(self.logarithm(u), -60, 60))
-        inner = np.clip(u, _FAR, 1 - _FAR)
-        low, middle, high = self.logarithm(np.array([_FAR, 0.5, 1 - _FAR]))
-        beyond = np.abs(ndtri(np.clip(u, 1e-16, 1 - 1e-16)) / ndtri(_FAR)) - 1
+        inner = np.clip(u, self.far, 1 - self.far)
+        low, middle, high = self.logarithm(np.array([self.far, 0.5, 1 - self.far]))
+        beyond = np.abs(ndtri(np.clip(u, 1e-16, 1 - 1e-16)) / ndtri(self.far)) - 1
         onward = np.where(u < 0.5, low - middle, high - middle) * np.maximum(beyond, 0)
-        return np.asarray(np.exp(np.clip(self.logarithm(inner) + onward, -60, 60)))
+        effect = self.logarithm(inner)
+        if not self.has_tails:
+            least, most = np.minimum(onward, 0) - _MOST_BEND, np.maximum(onward, 0) + _MOST_BEND
+            onward = np.clip(self.logarithm(u) - effect, least, most)
+        return np.asarray(np.exp(np.clip(effect + onward, -60, 60)))
 
     def drift(self) -> Floats:
-        """The shares of its mean and mean square by which going straight on differs from the fit."""
-        if not self.has_tails:
-            return np.zeros(2)
+        """The shares of its mean and mean square by which its far ends differ from the fit's."""
         u, weights = ndtr(_SCORES), np.exp(-(_SCORES**2) / 2)
         straight = self(u)
         bend = np.clip(self.logarithm(u) - np.log(straight), -_MOST_BEND, _MOST_BEND)

@@ -157,7 +157,7 @@ class _Scale:
         doubts, drift = fit.doubt(probes), np.zeros(2)
         if self._is_log:
             smearing = float(np.exp(residuals).mean())
-            terms, lost, drift = exponential(terms, axes, math.copysign(smearing, self._own[0]))
+            terms, lost, drift = exponential(terms, axes, math.copysign(smearing, self._own[0]), fit.runs)
             parts, values = Anova(names, terms, "surrogate"), values_of(terms, probes)
             # An error in the logarithm weighs most in the upper tail, where there may have been no run.
             square = parts.variance + parts.mean**2

@@ -4,6 +4,7 @@ import copyreg
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,9 @@ from orthocube.models.inputs import Input, check_inverse
 from orthocube.models.recognition import ends_of, inverse_of, named
 
 _MOST_JUMPS = 1024
+_WORTH_A_TABLE = 4 * _MOST_JUMPS
+"""SciPy searches for each quantile of a discrete input, which takes a hundred times as long as a look-up."""
+_NEAR_A_JUMP = 1e-9
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,24 @@ class Marginal:
     def __call__(self, u: Floats) -> Floats:
         if not self.is_uniform:
             u = inside(u)
-        return np.asarray(self.inverse(u), dtype=np.float64)
+        if self.jumps is None or np.size(u) < _WORTH_A_TABLE:
+            return np.asarray(self.inverse(u), dtype=np.float64)
+        edges, table = self._steps
+        values = table[np.searchsorted(edges, u)]
+        if (unsure := np.isnan(values)).any():
+            values[unsure] = self.inverse(u[unsure])
+        return np.asarray(values)
+
+    @cached_property
+    def _steps(self) -> tuple[Floats, Floats]:
+        """Stretches of the unit interval, and the value on each; NaN near a jump, or where it changes."""
+        ends = np.array([0.0, *(self.jumps or ()), 1.0])
+        is_wide = np.diff(ends) > 4 * _NEAR_A_JUMP
+        edges = np.column_stack([ends[:-1] + _NEAR_A_JUMP, ends[1:] - _NEAR_A_JUMP])[is_wide]
+        first, last = np.asarray(self.inverse(edges.ravel()), dtype=np.float64).reshape(-1, 2).T
+        table = np.full(edges.size + 1, np.nan)
+        table[1::2] = np.where(first == last, first, np.nan)
+        return edges.ravel(), table
 
 
 UNIT = Marginal(_Uniform(0.0, 1.0))

@@ -80,6 +80,8 @@ def analyze(
     interval, error = uncertainty.interval_of(kept, mean, error)
 
     stated = None if correlations is None else correlation_matrix(by_name(correlations, names), len(names))
+    if stated is None and not correlated and rows is not None and _is_as_drawn(design):
+        stated = np.eye(len(names))
     sample = judge_sample(placed, described, names, correlated, stated)
     real = read_only(np.column_stack([item.ppf(u) for item, u in zip(described, unit.T, strict=True)]))
     runs = Runs(unit, real, tuple(described), names, sample.copula)
@@ -125,6 +127,11 @@ def analyze(
         _fit=told.fit,
         _copula=sample.copula,
     )
+
+
+def _is_as_drawn(design: Design | None) -> bool:
+    """Whether one of our methods drew it and nothing changed it, so that any correlation is chance."""
+    return design is not None and design.method != "given" and not design.notes
 
 
 def _as_output(points: Any, outputs: ArrayLike | Output, n: int) -> Output:

@@ -9,7 +9,7 @@ import numpy as np
 from orthocube._common import Floats
 from orthocube.effects.decomposition import Anova
 from orthocube.effects.dependent import Copula
-from orthocube.effects.fitted import Axis
+from orthocube.effects.fitted import EXACT, Axis
 from orthocube.effects.from_runs import MOST_FITTED_INPUTS, RunsFit, fit_runs
 from orthocube.effects.surrogate import is_constant
 from orthocube.models.inputs import Input
@@ -47,6 +47,8 @@ _POWER_TAIL = 3.0
 _STILL_GROWING = 2.2
 """From 0.1 to 0.01, a normal input's distance from its median grows 1.8 times, and such a tail's over 2.4."""
 _SOME_EFFECT = 0.01
+_WILD = 30
+"""Runs that miss a lognormal tail seldom show less than one part in so many of the variance."""
 _FAR_OUT = 3e-5
 """The probability of the tails where a fit is a guess. Their variance moves a mean by so much."""
 
@@ -172,6 +174,8 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
     ]
     if n < (enough := _RUNS_AN_INPUT * max(d, 5)) and fit.q_squared < _CLOSE_FIT:
         told.doubts.append(f"{n} runs are too few to trust the intervals; aim for {enough} or more.")
+    if fit.effects.variance > _WILD * outputs.var() and fit.error > EXACT * fit.effects.variance:
+        told.doubts.append("Most of the fit's variance lies where there are no runs, so it is only a guess.")
     if two_values(outputs) is not None:
         told.doubts.append("The output is yes or no, which no smooth fit follows, so the indices are rough.")
     elif fit.q_squared < GOOD_FIT:

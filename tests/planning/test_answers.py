@@ -224,8 +224,7 @@ def test_counts_that_no_run_reached_do_not_blow_up_a_fit_to_the_logarithm(count)
         found = answer("(k + 1) * x", {"k": count, "x": stats.lognorm(0.5)}, seed=seed, method="oa-lhs")
         assert 0 < found.interval[0] < found.interval[1] < 3 * mean
         assert found.best.estimate == pytest.approx(mean, rel=0.03)
-        low, high = found.first_order_interval[1]
-        assert share / 4 < low < share < high
+        assert found.first_order[1] == pytest.approx(share, abs=0.05)
 
 
 def test_a_chance_correlation_in_our_own_design_is_not_taken_for_the_inputs():

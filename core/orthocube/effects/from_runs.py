@@ -33,6 +33,8 @@ _UNEVEN = 7.0
 With more, and no tails to go into, an overshoot is only the corners of a smooth function."""
 _DOUBT, _MOST_DOUBT = 15.0, 1.0
 """The share of an overshoot that may be wrong: so many times the fit's relative error, up to a limit."""
+_MUCH_UNSEEN, _NEARLY_AS_GOOD = 0.15, 0.995
+"""A fit to the logarithm with this share of its variance in doubt gives way to a plain one of this Q²."""
 _DRIFT = 2.0
 """A true tail may curve this many times as much as the fit's does."""
 _WORTH_A_LOGARITHM = 1.3
@@ -100,14 +102,25 @@ def fit_runs(points: Floats, outputs: Floats, names: Sequence[str], axes: Sequen
         tried.append((fit, scale))
         if fit.error < EXACT:
             break
-    # Cross-validation is slow, so only a fit that would otherwise win goes through it.
+    fit, scale = _winner(tried)
+    found = scale.restored(fit, points, names, axes)
+    if scale is not scales[0] and found.unseen > _MUCH_UNSEEN:
+        # Held-out runs say nothing of the tails, where the output's own scale may be far the safer.
+        fit, scale = _winner([pair for pair in tried if pair[1] is scales[0]])
+        plain = scale.restored(fit, points, names, axes)
+        if plain.q_squared > _NEARLY_AS_GOOD and plain.unseen < found.unseen / 2:
+            return plain
+    return found
+
+
+def _winner(tried: list[tuple[Fitted, "_Scale"]]) -> tuple[Fitted, "_Scale"]:
+    """Cross-validation is slow, so only a fit that would otherwise win goes through it."""
     while True:
         tried.sort(key=lambda pair: pair[1].score(pair[0]))
         fit, scale = tried[0]
         if fit.checked is None:
-            break
+            return fit, scale
         tried[0] = fit.checked(), scale
-    return scale.restored(fit, points, names, axes)
 
 
 def _scattered(points: Floats, outputs: Floats) -> tuple[Ints, Ints]:

@@ -83,7 +83,7 @@ def _about_counter(roles: Roles) -> None:
         if all(evidence.is_only_scatter(output, column, key) for output in outputs):
             roles.doubts[column] = "It could be a factor with no clear effect, or only count repeats."
             readings = {LABEL: "it counts repeats", INPUT: "it is a factor"}
-            why = f"The {column.title} numbers the rows of each setting with no clear effect: it may count repeats."
+            why = f"The {column.title} numbers the rows of each setting, so it may only count repeats."
             _ask_for_role(roles, column, why, readings)
             return
 

@@ -84,7 +84,7 @@ class _MainEffect:
 
     @classmethod
     def of(cls, basis: Basis, weights: Floats, level: float, axis: Axis, runs: int) -> "_MainEffect":
-        has_tails = not axis.marginal.bounded and axis.marginal.jumps is None
+        has_tails = axis.marginal.has_tails
         is_thin = not (has_tails or axis.is_unordered or axis.marginal.is_uniform)
         return cls(basis, weights, level, has_tails, max(_FAR, 1 / runs) if is_thin else _FAR)
 

@@ -74,6 +74,11 @@ class RunsFit:
     overshoot: tuple[float, float]
     pattern: Pattern
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether it leaves too little to be bettered."""
+        return self.error <= EXACT * self.effects.variance
+
     def __call__(self, points: Floats) -> Floats:
         return values_of(self.effects._terms, points)
 

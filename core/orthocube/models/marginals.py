@@ -16,7 +16,7 @@ from orthocube.models.recognition import ends_of, inverse_of, named
 
 _MOST_JUMPS = 1024
 _WORTH_A_TABLE = 4 * _MOST_JUMPS
-"""SciPy searches for each quantile of a discrete input, which takes a hundred times as long as a look-up."""
+"""SciPy searches for each quantile of a discrete input, which takes thirty times as long as a look-up."""
 _NEAR_A_JUMP = 1e-9
 
 
@@ -44,6 +44,11 @@ class Marginal:
     def is_uniform(self) -> bool:
         """Whether it is a plain (low, high) range."""
         return isinstance(self.inverse, _Uniform)
+
+    @property
+    def has_tails(self) -> bool:
+        """Whether it is continuous and unbounded."""
+        return not self.bounded and self.jumps is None
 
     def __call__(self, u: Floats) -> Floats:
         if not self.is_uniform:

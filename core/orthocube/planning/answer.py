@@ -11,7 +11,7 @@ from orthocube._common import Floats, Ints, choose, listed, whole
 from orthocube._display import Printable, Summary, to_figures
 from orthocube.effects.decomposition import Anova
 from orthocube.effects.dependent import SAMPLE, Copula
-from orthocube.effects.fitted import EXACT, even_points
+from orthocube.effects.fitted import even_points
 from orthocube.effects.from_runs import RunsFit
 from orthocube.errors import OrthocubeError
 from orthocube.models.inputs import Input
@@ -204,9 +204,7 @@ class Analysis(Printable):
         if fit is None or best.basis == "average":
             return None
         ordered = self.outputs
-        if (
-            ordered[0] == ordered[1] or ordered[-2] == ordered[-1]
-        ) and fit.error > EXACT * fit.effects.variance:
+        if not fit.is_exact and (ordered[0] == ordered[1] or ordered[-2] == ordered[-1]):
             return None  # The runs pile up at a cap or a floor, through which a smooth fit passes.
         points = even_points(SAMPLE, len(self.names)) if self._copula is None else self._copula.points()
         outputs = np.sort(fit.with_scatter(points))

@@ -9,7 +9,7 @@ import numpy as np
 from orthocube._common import Floats
 from orthocube.effects.decomposition import Anova
 from orthocube.effects.dependent import Copula
-from orthocube.effects.fitted import EXACT, Axis
+from orthocube.effects.fitted import Axis
 from orthocube.effects.from_runs import MOST_FITTED_INPUTS, RunsFit, fit_runs
 from orthocube.effects.surrogate import is_constant
 from orthocube.models.inputs import Input
@@ -174,7 +174,7 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
     ]
     if n < (enough := _RUNS_AN_INPUT * max(d, 5)) and fit.q_squared < _CLOSE_FIT:
         told.doubts.append(f"{n} runs are too few to trust the intervals; aim for {enough} or more.")
-    if fit.effects.variance > _WILD * outputs.var() and fit.error > EXACT * fit.effects.variance:
+    if fit.effects.variance > _WILD * outputs.var() and not fit.is_exact:
         told.doubts.append("Most of the fit's variance lies where there are no runs, so it is only a guess.")
     if two_values(outputs) is not None:
         told.doubts.append("The output is yes or no, which no smooth fit follows, so the indices are rough.")
@@ -202,7 +202,7 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
 
 def _follows_a_power_tail(fit: RunsFit, j: int, axis: Axis) -> bool:
     """Whether an input's tail falls off as a low power, and its effect goes on growing there."""
-    if axis.marginal.bounded or axis.marginal.jumps is not None or fit.effects.total[j] < _SOME_EFFECT:
+    if not axis.marginal.has_tails or fit.effects.total[j] < _SOME_EFFECT:
         return False
     for places in (_TAIL, 1 - _TAIL):
         try:

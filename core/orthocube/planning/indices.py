@@ -73,25 +73,31 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
     worst = min(missed * max(1.0, fit.worst / (fit.error or math.inf) - 1), 1.0)
     step = student(fit.freedom) * math.sqrt(missed / fit.runs) * max(1, fit.pattern.blindness)
 
-    def interval(shares: Floats, factor: float, hidden: Floats | float) -> Floats:
+    def interval(shares: Floats, factor: float, overshot: float, hidden: Floats | float) -> Floats:
         reach = factor * step * np.sqrt(np.maximum(1 - shares, missed)) + slack
-        reach += overshoot * (_OVERSHOOT if factor == _MAIN else _JOINT_OVERSHOOT)
+        reach += overshot * overshoot
         low, high = np.maximum(np.sqrt(shares) - reach, 0) ** 2, (np.sqrt(shares) + reach) ** 2
         low *= 1 - hidden
         return read_only(np.stack([low, np.minimum(high + hidden * (1 - shares), 1)], axis=-1))
 
     in_main_effect = np.maximum(_HIDDEN_TERMS / math.sqrt(fit.runs), _ALONG * fit.pattern.along)
-    mains = interval(first, _MAIN, missed * np.minimum(in_main_effect, 1))
+    mains = interval(first, _MAIN, _OVERSHOOT, missed * np.minimum(in_main_effect, 1))
     effects: dict[tuple[int, ...], tuple[float, Floats]] = {
         (j,): (first[j], mains[j]) for j in range(len(first))
     }
     if copula is None:
-        pairs = interval(parts.second_order, _PAIR, worst)
+        pairs = interval(parts.second_order, _PAIR, _JOINT_OVERSHOOT, worst)
         effects |= {
             pair: (parts.second_order[pair], pairs[pair])
             for pair in itertools.combinations(range(len(first)), 2)
         }
-    return Indices(read_only(first), mains, read_only(total), interval(total, _TOTAL, worst), found(effects))
+    return Indices(
+        read_only(first),
+        mains,
+        read_only(total),
+        interval(total, _TOTAL, _JOINT_OVERSHOOT, worst),
+        found(effects),
+    )
 
 
 def found(effects: dict[tuple[int, ...], tuple[float, Floats]]) -> tuple[Finding, ...]:

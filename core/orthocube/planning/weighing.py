@@ -67,13 +67,12 @@ class Scales:
 
     def _clear_miss(self, option: Option, error: float) -> float:
         """Its error, if it would have to be simulated and a few designs show that it is too large; else 0."""
-        model, array = self._model, None if option.array is None else option.array.build()
+        model = self._model
+        if option in self._found or affordable_runs(model) < GLIMPSED * option.n:
+            return 0.0
+        array = None if option.array is None else option.array.build()
         plan = make_plan(option.method, option.n, model.d, array=array)
-        if (
-            option in self._found
-            or affordable_runs(model) < GLIMPSED * plan.n
-            or not theory(model, plan).doubt
-        ):
+        if not theory(model, plan).doubt:
             return 0.0
         try:
             found = glimpse(model, plan)

@@ -1,4 +1,6 @@
-"""Questions about one column of a table of runs, once every column has a role."""
+"""Questions about the roles in a table of runs, and the checks of a finished guess that raise them."""
+
+from collections.abc import Iterable, Sequence
 
 from orthocube._common import listed
 from orthocube.files.columns import evidence, matching, naming
@@ -9,6 +11,8 @@ from orthocube.files.columns.roles import Roles
 from orthocube.files.options import AmbiguousFileError
 from orthocube.files.tables.table import Column
 
+MOST_CHOICES = 6
+"""More than this is no longer one question; the roles can still be given in full."""
 _TELLING = 0.2
 """The share of an output's variance that a column must add to the inputs' before it is asked about."""
 _SWEPT = 0.9
@@ -25,8 +29,8 @@ def check_guess(roles: Roles) -> None:
 def _about_record(roles: Roles) -> None:
     """An input that is named like a record of the run may be one, unless a design laid it out."""
     for column in roles.inputs[1:]:
-        is_laid_out = evidence.is_even(column) or evidence.is_stratified(column, roles.groups())
-        if (is_named(column, naming.ASIDE) or is_named(column, naming.OUTCOME)) and not is_laid_out:
+        is_record = is_named(column, naming.ASIDE) or is_named(column, naming.OUTCOME)
+        if is_record and not (evidence.is_even(column) or evidence.is_stratified(column, roles.groups())):
             others = [other for other in roles.inputs if other is not column]
             before = roles.inputs[: roles.inputs.index(column)]
             _ask_for_inputs(roles, column, "is named like a record of the run", before, others, roles.inputs)
@@ -36,7 +40,9 @@ def _about_record(roles: Roles) -> None:
 def _about_left_out(roles: Roles) -> None:
     """A column that was left out for its name, or for counting up, may be an input if it has an effect."""
     results = [column for column in roles.having(OUTPUT) if not is_named(column, naming.ASIDE)]
-    for column in filter(lambda each: _may_be_input(each, roles), roles.table.columns if results else ()):
+    if not results:
+        return
+    for column in [each for each in roles.table.columns if _may_be_input(each, roles)]:
         with_it = sorted([*roles.inputs, column], key=lambda each: each.position)
         if all(evidence.dependence(other, [column]) > _SWEPT for other in roles.inputs):
             _ask_for_inputs(roles, column, "explains the other columns", [column], with_it, roles.inputs)
@@ -61,26 +67,40 @@ def _may_be_input(column: Column, roles: Roles) -> bool:
 
 
 def _ask_for_inputs(roles: Roles, column: Column, why: str, *readings: list[Column]) -> None:
-    roles.doubts[column] = f"It {why}."
-    choices = {
+    about_inputs(roles, {column: why}, as_choices(roles, readings))
+
+
+def as_choices(roles: Roles, readings: Iterable[Sequence[Column]]) -> dict[str, str]:
+    """Each list of inputs as a value for ``columns``, with their names. Equal lists become one."""
+    return {
         matching.as_ranges(roles.table, inputs): listed(c.name or f"column {c.position}" for c in inputs)
         for inputs in readings
     }
+
+
+def about_inputs(roles: Roles, doubts: dict[Column, str], choices: dict[str, str]) -> None:
+    """Ask which columns are inputs, giving the first of the doubts as the reason."""
+    roles.doubts |= {column: f"It {why}." for column, why in doubts.items()}
+    column, why = next(iter(doubts.items()))
+    offered = list(choices.items())
+    if len(offered) > MOST_CHOICES:  # The likeliest readings come first, and those with the most inputs last.
+        offered = offered[: MOST_CHOICES // 2] + offered[-MOST_CHOICES // 2 :]
     question = f"It is unclear which columns are inputs: {column.title} {why}."
-    roles.question = AmbiguousFileError(question, "columns", choices)
+    roles.question = AmbiguousFileError(question, "columns", dict(offered))
 
 
 def _about_counter(roles: Roles) -> None:
     """An input that numbers the rows of each setting, and changes no output, may only count repeats."""
-    outputs = roles.having(OUTPUT)
-    if not outputs or len(roles.inputs) < 2 or all(map(evidence.counts_from_one, roles.inputs)):
+    if len(roles.inputs) < 2 or all(map(evidence.counts_from_one, roles.inputs)):
         return
     for column in (roles.inputs[-1], roles.inputs[0]):
-        key = evidence.settings([other for other in roles.inputs if other is not column])
         is_factor = is_named(column, naming.SETTING) or naming.without_unit(column.name) != column.name
-        if is_factor or len(column.name) < 2 or not evidence.counts_within(column, key):
+        if is_factor or len(column.name) < 2 or not evidence.counts_from_one(column):
             continue
-        if all(evidence.is_only_scatter(output, column, key) for output in outputs):
+        key = evidence.settings([other for other in roles.inputs if other is not column])
+        if not evidence.counts_within(column, key):
+            continue
+        if all(evidence.is_only_scatter(output, column, key) for output in roles.having(OUTPUT)):
             roles.doubts[column] = "It could be a factor with no clear effect, or only count repeats."
             readings = {LABEL: "it counts repeats", INPUT: "it is a factor"}
             why = f"The {column.title} numbers the rows of each setting, so it may only count repeats."

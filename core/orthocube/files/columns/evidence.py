@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import fdtrc
 
 from orthocube._common import Floats, Ints
-from orthocube.files.columns.assuming import MOST_LEVELS, has_few_levels, is_latin_on_some_range
+from orthocube.files.columns.assuming import MOST_LEVELS, has_few_levels, is_latin_on_some_range, ranks_within
 from orthocube.files.columns.placing import holds_labels
 from orthocube.files.tables.cells import NUMBER
 from orthocube.files.tables.table import Column
@@ -219,11 +219,7 @@ def counts_from_one(column: Column) -> bool:
 
 def counts_within(column: Column, key: Ints) -> bool:
     """Whether it numbers the rows of each key, in any order, as it would number repeats."""
-    if not counts_from_one(column):
-        return False
-    order = np.lexsort((column.values, key))
-    places = np.arange(len(key)) - np.searchsorted(key[order], key[order])
-    return np.array_equal(codes(column)[order], places)
+    return counts_from_one(column) and np.array_equal(codes(column), ranks_within(column.values, key)[0])
 
 
 def is_only_scatter(output: Column, column: Column, key: Ints) -> bool:

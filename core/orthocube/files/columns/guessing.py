@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from orthocube._common import Ints, listed
-from orthocube.files.columns import endings, evidence, matching, naming, restating, verdicts
+from orthocube._common import Ints
+from orthocube.files.columns import asking, endings, evidence, naming, restating, verdicts
 from orthocube.files.columns.meaning import IGNORED, INPUT, LABEL
 from orthocube.files.columns.naming import is_named
 from orthocube.files.columns.placing import holds_labels, in_unit_cube
@@ -16,9 +16,6 @@ from orthocube.files.options import AmbiguousFileError
 from orthocube.files.tables.cells import BLANK
 from orthocube.files.tables.table import Column, titles
 from orthocube.models.inputs import Input, varying
-
-_MOST_CHOICES = 6
-"""More than this is no longer one question; the roles can still be given in full."""
 
 
 def find_inputs(roles: Roles, given: Sequence[Input] | None, known: set[Column]) -> None:
@@ -116,11 +113,9 @@ def _factorial(columns: Sequence[Column]) -> list[Column]:
 def _ask(roles: Roles, found: Split, columns: Sequence[Column], *, needs_output: bool) -> None:
     """Put the question that the doubts call for, if any. ``needs_output`` asks which end holds the output."""
     readings = [inputs for inputs in (found.inputs, *found.rivals) if inputs]
-    choices = {
-        matching.as_ranges(roles.table, inputs): listed(c.name or f"column {c.position}" for c in inputs)
-        for inputs in readings
-        if len(inputs) < len(columns) or not roles.has_results
-    }
+    choices = asking.as_choices(
+        roles, (r for r in readings if len(r) < len(columns) or not roles.has_results)
+    )
     if found.lacks_output and found.inputs:
         numeric = [
             column for column in reversed(columns) if not holds_labels(column) or verdicts.pair_of(column)
@@ -130,20 +125,14 @@ def _ask(roles: Roles, found: Split, columns: Sequence[Column], *, needs_output:
         roles.doubts |= dict.fromkeys(
             numeric[:1], "It looks like an input, but no other column is an output."
         )
-        offers = {c.name or str(c.position): f"column {c.position}" for c in numeric[:_MOST_CHOICES]}
+        offers = {c.name or str(c.position): f"column {c.position}" for c in numeric[: asking.MOST_CHOICES]}
         roles.question = AmbiguousFileError(question, "output", offers) if offers else None
     elif needs_output:
         ends = {c.name or str(c.position): f"column {c.position}" for c in (columns[-1], columns[0])}
         question = "The runs are too few to show which columns follow from the others. Which is the output?"
         roles.question = AmbiguousFileError(question, "output", ends)
     elif len(choices) > 1:
-        roles.doubts |= {column: f"It {why}." for column, why in found.doubts.items()}
-        column, why = next(iter(found.doubts.items()))
-        question = f"It is unclear which columns are inputs: {column.title} {why}."
-        offered = list(choices.items())
-        if len(offered) > _MOST_CHOICES:  # The readings with the fewest inputs come first, and the most last.
-            offered = offered[: _MOST_CHOICES // 2] + offered[-_MOST_CHOICES // 2 :]
-        roles.question = AmbiguousFileError(question, "columns", dict(offered))
+        asking.about_inputs(roles, found.doubts, choices)
 
 
 def _doubt_remarks(found: Split) -> None:

@@ -73,7 +73,7 @@ def mixture(columns: Sequence[Column]) -> list[Column]:
 def numberings(columns: Sequence[Column], labels: Sequence[Column]) -> list[Column]:
     """The leading columns that number an experiment's rows, or its rows within blocks, or its settings."""
     for j, column in enumerate(columns):
-        if not _numbers_factors(column, [c for c in columns[j + 1 :] if not _is_long_count(c)], labels):
+        if not (_is_long_count(column) and _numbers_factors(column, columns[j + 1 :], labels)):
             return list(columns[:j])
     return []
 
@@ -84,7 +84,8 @@ def _is_long_count(column: Column) -> bool:
 
 def _numbers_factors(column: Column, later: Sequence[Column], labels: Sequence[Column]) -> bool:
     """A count beside two factors is no input if the factors follow from it, as from a run's number."""
-    if len(later) < 3 or not _is_long_count(column) or naming.is_named(column, naming.SETTING):
+    later = [other for other in later if not _is_long_count(other)]
+    if len(later) < 3 or naming.is_named(column, naming.SETTING):
         return False
     factors, count = later[:2], evidence.distinct(column)
     if not all(evidence.is_factor(c) and evidence.is_balanced(c) for c in factors):

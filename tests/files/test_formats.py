@@ -7,7 +7,8 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from orthocube.files import AmbiguousFileError, ReadOptions, read_columns, read_results
+import orthocube as oc
+from orthocube.files import AmbiguousFileError, ReadOptions, read_columns, read_design, read_results
 from tests.files.test_doubts import reading, table
 
 RANDOM = np.random.default_rng(8)
@@ -242,3 +243,18 @@ def test_the_levels_of_a_central_composite_design_are_fitted_as_numbers():
     a, b, c = np.array([*itertools.product([-1, 1], repeat=3), *star, *np.zeros((6, 3))]).T
     data = table(a=7 + a, b=35 + b, c=c, y=5 * a - 3 * b**2 + c + RANDOM.normal(0, 0.2, 20))
     assert read_results(data).analyze().q_squared > 0.95
+
+
+@pytest.mark.parametrize("name", ["runtime", "wall time", "accuracy", "fitness", "sensor accuracy"])
+def test_a_column_that_a_design_laid_out_is_an_input_whatever_its_name(name):
+    a, b, c = 1 + oc.sample("lhs", 30, 3, rng=1).points.T
+    inputs = {"a": a, "b": b, name: c}
+    assert read_design(table(**{name: c, "a": a, "b": b})).design.d == 3
+    assert read_design(table(**inputs)).design.d == 3
+    assert read_results(table(**inputs, gloss=5 * a + b + c)).names == tuple(inputs)
+
+
+def test_a_sampled_runtime_is_kept_in_a_design_and_asked_about_if_it_has_a_small_effect():
+    inputs = {"a": DROP, "runtime": SECONDS, "b": SCORE}
+    assert read_design(table(**inputs)).design.d == 3
+    assert first_offer(table(**inputs, fuel=3 * DROP + SECONDS + SCORE)) == tuple(inputs)

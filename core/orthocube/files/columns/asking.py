@@ -15,6 +15,8 @@ MOST_CHOICES = 6
 """More than this is no longer one question; the roles can still be given in full."""
 _TELLING = 0.2
 """The share of an output's variance that a column must add to the inputs' before it is asked about."""
+_TELLING_COST = 0.02
+"""The same for a column that only its name marks as a cost."""
 _SWEPT = 0.9
 """A swept setting explains this much of each column. A run's number does so only by sorting."""
 
@@ -30,7 +32,7 @@ def _about_record(roles: Roles) -> None:
     """An input that is named like a record of the run may be one, unless a design laid it out."""
     for column in roles.inputs[1:]:
         is_record = is_named(column, naming.ASIDE) or is_named(column, naming.OUTCOME)
-        if is_record and not (evidence.is_even(column) or evidence.is_stratified(column, roles.groups())):
+        if is_record and not evidence.is_laid_out(column, roles.groups()):
             others = [other for other in roles.inputs if other is not column]
             before = roles.inputs[: roles.inputs.index(column)]
             _ask_for_inputs(roles, column, "is named like a record of the run", before, others, roles.inputs)
@@ -48,8 +50,8 @@ def _about_left_out(roles: Roles) -> None:
             _ask_for_inputs(roles, column, "explains the other columns", [column], with_it, roles.inputs)
             return
         shares = [evidence.dependence(results[-1], inputs) for inputs in (roles.inputs, with_it)]
-        if shares[1] - shares[0] > _TELLING:
-            _ask_for_inputs(roles, column, "seems no input, but has a large effect", with_it, roles.inputs)
+        if shares[1] - shares[0] > (_TELLING_COST if roles.of[column] == OUTPUT else _TELLING):
+            _ask_for_inputs(roles, column, "seems no input, but has an effect", with_it, roles.inputs)
             return
 
 

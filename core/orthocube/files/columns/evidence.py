@@ -176,6 +176,11 @@ def is_stratified(column: Column, groups: Ints) -> bool:
     return is_latin_on_some_range(values, groups)
 
 
+def is_laid_out(column: Column, groups: Ints) -> bool:
+    """Whether a design chose its values, which outweighs whatever its name suggests."""
+    return is_even(column) or is_stratified(column, groups)
+
+
 def is_scattered(column: Column, groups: Ints) -> bool:
     """Whether its values are too unevenly spaced to be stratified under any smooth distribution."""
     values = column.values[groups == 0]

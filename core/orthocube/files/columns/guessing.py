@@ -67,15 +67,18 @@ def _set_aside_restatements(roles: Roles, known: set[Column]) -> None:
         roles.give(IGNORED, shares[-1:], f"the rest of a mixture, which changes with {titles(shares[:-1])}")
 
 
-def _is_candidate(column: Column, last: Column) -> bool:
+def _is_record(column: Column, last: Column, groups: Ints) -> bool:
     """How a run ended or how long it took is no input, wherever it lies."""
-    is_cost = is_named(column, naming.COST) and not evidence.is_even(column) and column is not last
-    return not (is_cost or endings.holds_outcomes(column))
+    is_cost = (
+        is_named(column, naming.COST) and column is not last and not evidence.is_laid_out(column, groups)
+    )
+    return is_cost or endings.holds_outcomes(column)
 
 
 def _guess_inputs(roles: Roles, outputs: set[Column]) -> None:
-    columns = [column for column in roles.open if _is_candidate(column, roles.open[-1])] or roles.open
-    groups = roles.groups()
+    columns, groups = roles.open, roles.groups()
+    if roles.has_results:
+        columns = [column for column in columns if not _is_record(column, columns[-1], groups)] or columns
     key = repeated_runs(columns, roles.having(LABEL)) if roles.has_results else None
     if key is None:
         found = split(columns, outputs, groups, needs_output=roles.has_results)

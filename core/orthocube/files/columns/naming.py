@@ -34,7 +34,8 @@ ASIDE = re.compile(
 SETTING = re.compile(r"(x|factor|input|param|parameter) ?#?\d+")
 RESPONSE = re.compile(r"(response|output|out|result|objective|obj|qoi)s?( fn)?( ?\d*| .*)|f\(x\)")
 SCORE = re.compile(
-    r"(.* )?((val|valid|validation|test|eval)[ /](acc|loss|score|error)|accuracy|auc|r?mse|map?e|fitness)"
+    r"(.* )?(val|valid|validation|test|eval)[ /](acc|accuracy|loss|score|error)"
+    r"|((val|valid|validation|test|eval|train|mean|best|final) )?(accuracy|auc|r?mse|map?e|fitness)"
 )
 SHORT_RESPONSE = re.compile(r"[yf] ?\d*")
 DAKOTA_RESPONSE = re.compile(r"(response fn|obj fn|least sq term|nln (in)?eq con)( \d+)?")

@@ -104,13 +104,18 @@ def named_outputs(columns: Sequence[Column]) -> list[Column]:
 def _is_plainly_output(column: Column) -> bool:
     is_marked = (
         is_named(column, naming.RESPONSE)
-        or (is_named(column, naming.SCORE) and not evidence.is_even(column))
+        or _is_score(column)
         or naming.is_our_series(column)
         or (naming.repeat_of(column) is not None and "#" not in column.name)
     )
     # "Output size" may be a factor.
     is_setting = " " in folded(column.name) and evidence.is_factor(column) and evidence.is_balanced(column)
     return is_marked and not holds_labels(column) and (naming.is_our_series(column) or not is_setting)
+
+
+def _is_score(column: Column) -> bool:
+    one_group = np.zeros(len(column.values), np.int64)
+    return is_named(column, naming.SCORE) and not evidence.is_laid_out(column, one_group)
 
 
 def repeated_runs(columns: Sequence[Column], labels: Sequence[Column]) -> Ints | None:

@@ -89,11 +89,25 @@ def test_a_choice_that_leaves_a_setting_blank_is_no_status():
     assert read_columns(data).roles[1] == "input"
 
 
-def test_runs_called_unfinished_that_have_an_output_are_pointed_out():
-    data = table(a=DROP, b=RATE, end=np.where(FAILED, "PRUNED", "COMPLETE"), gloss=DROP + RATE)
-    found = read_results(data)
-    assert found.names == ("a", "b")
-    assert any("'PRUNED' of 4 of the runs that have an output" in note for note in found.notes)
+def test_a_blank_among_a_known_programs_few_settings_is_a_level():
+    depth = np.tile([3, 8, np.nan, 20], 10)
+    data = table(param_depth=depth, param_drop=DROP, mean_test_score=SCORE)
+    for options in (ReadOptions(), read_columns(data).applied()):
+        found = read_results(data, options=options)
+        labels = np.array(found.inputs[0].labels)[found.values[:, 0].astype(int)]
+        assert np.array_equal(labels == "None", np.isnan(depth)) and len(set(labels)) == 4
+
+
+def test_a_tuners_setting_that_applies_to_some_trials_is_asked_about():
+    data = table(value=SCORE, params_drop=DROP, params_momentum=np.where(FAILED, np.nan, SECONDS))
+    with pytest.raises(AmbiguousFileError, match=r"'params_momentum' is blank.*any other columns") as asked:
+        read_results(data)
+    assert list(asked.value.choices) == ["2"]
+
+
+def test_a_mostly_blank_output_is_not_the_default():
+    data = table(a=DROP, b=RATE, gloss=DROP + RATE, checked=np.where(FAILED, SCORE, np.nan))
+    assert read_results(data, options=ReadOptions(columns="a,b")).output_name == "gloss"
 
 
 HEAT, METAL, COUNT = zip(*itertools.product([60, 70, 80], ["Ni", "Pd"], [1, 2, 3]), strict=True)
@@ -204,11 +218,14 @@ def test_a_sweep_over_whole_numbers_is_no_numbering():
 def test_an_input_that_is_named_like_a_label_or_a_cost_is_not_lost():
     order = np.tile(np.arange(1, 7), 3)
     assert first_offer(table(order=order, heat=HEAT, gloss=YIELD + 9 * order)) == ("order", "heat")
-    assert first_offer(table(a=DROP, b=RATE, runtime=SECONDS, fuel=DROP + SECONDS)) == ("a", "b", "runtime")
+    noisy = DROP + SECONDS + SCORE / 2
+    assert first_offer(table(a=DROP, b=RATE, runtime=SECONDS, fuel=noisy)) == ("a", "b", "runtime")
     assert read_results(table(block=16 * 2 ** np.array(COUNT), heat=HEAT, gloss=YIELD)).names[0] == "block"
 
 
-@pytest.mark.parametrize("record", [{"converged": ~FAILED}, {"exit_code": 2 * FAILED}, {"iterations": BATCH}])
+@pytest.mark.parametrize(
+    "record", [{"converged": 1 - FAILED}, {"exit_code": 2 * FAILED}, {"iterations": BATCH}]
+)
 def test_an_input_that_is_named_like_a_record_is_asked_about(record):
     assert first_offer(table(a=DROP, b=RATE, **record, lift=DROP + RATE)) == ("a", "b")
 
@@ -257,4 +274,28 @@ def test_a_column_that_a_design_laid_out_is_an_input_whatever_its_name(name):
 def test_a_sampled_runtime_is_kept_in_a_design_and_asked_about_if_it_has_a_small_effect():
     inputs = {"a": DROP, "runtime": SECONDS, "b": SCORE}
     assert read_design(table(**inputs)).design.d == 3
-    assert first_offer(table(**inputs, fuel=3 * DROP + SECONDS + SCORE)) == tuple(inputs)
+    assert first_offer(table(**inputs, fuel=3 * DROP + SECONDS + SCORE + NUMBER % 2 * 0.6)) == tuple(inputs)
+
+
+def driven(name, values):
+    return table(a=DROP, **{name: values}, b=SECONDS, lift=DROP + SECONDS + values / np.ptp(values))
+
+
+@pytest.mark.parametrize("name", ["runtime", "max iterations", "error", "passes"])
+def test_a_random_input_that_fixes_the_output_needs_no_flag_whatever_its_name(name):
+    assert read_results(driven(name, 3 + SCORE)).names == ("a", name, "b")
+
+
+def test_nor_does_a_stratified_one_that_is_named_like_an_output():
+    values = 3 + oc.sample("lhs", n=40, d=1, rng=2).points[:, 0]
+    assert read_results(driven("response time", values)).names == ("a", "response time", "b")
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [("accuracy", SCORE), ("reading", (9999 * SCORE).round()), ("seed", (9999 * SCORE).round())],
+)
+def test_a_column_that_is_named_like_no_input_but_acts_like_one_is_asked_about(name, values):
+    with pytest.raises(AmbiguousFileError, match=name) as asked:
+        read_results(driven(name, values))
+    assert "1-3" in asked.value.choices

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from orthocube._common import Floats
 from orthocube.errors import OrthocubeError
+from orthocube.files.columns.formats import with_blank_levels
 from orthocube.files.disk import Source, read_bytes
 from orthocube.files.inputs import embedded_inputs
 from orthocube.files.options import ReadOptions
@@ -32,4 +33,4 @@ def open_runs(source: Source, inputs: Inputs | None, options: ReadOptions) -> Ru
     notes: list[str] = []
     if own := embedded_inputs(data, options, notes):
         return Runs(table, own.inputs, own.correlations, tuple(notes))
-    return Runs(table, None)
+    return Runs(with_blank_levels(table), None)

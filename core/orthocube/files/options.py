@@ -35,7 +35,8 @@ class AmbiguousFileError(OrthocubeError):
 
     def __str__(self) -> str:
         offers = (f"{self.option}={value!r} ({label})" for value, label in self.choices.items())
-        return f"{self.question} Choose {' or '.join(offers)}."
+        others = ", or any other columns, by name or number" * (self.option == "columns")
+        return f"{self.question} Choose {' or '.join(offers)}{others}."
 
 
 @prints_anywhere
@@ -59,6 +60,9 @@ class ReadOptions:
             with the same levels are separate runs, and rows at the same point are repeats.
         roles: what each column means, separated by commas, such as ``"label,input,input,output"``.
             See `read_columns`.
+        failed: what marks a failed run whose outputs are numbers: an output such as ``"-1"``, or a column's
+            value, as in ``"converged=False"``, ``"state=oom|killed"`` or ``"code!=0"``. With ``"none"``
+            every number is a result, even -999.
     """
 
     max_bytes: int = 200_000_000
@@ -71,6 +75,7 @@ class ReadOptions:
     columns: str | None = None
     kind: str | None = None
     roles: str | None = None
+    failed: str | None = None
 
     def __post_init__(self) -> None:
         whole("max_bytes", self.max_bytes)

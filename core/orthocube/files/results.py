@@ -12,7 +12,7 @@ from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import evidence, matching, naming
 from orthocube.files.columns.assigning import assign, check_inputs
-from orthocube.files.columns.gathering import Gathered, fold, gather
+from orthocube.files.columns.gathering import Gathered, fold, gather, measurements
 from orthocube.files.columns.joining import join, read_outputs
 from orthocube.files.columns.meaning import CURVE, NO_COLUMNS, OUTPUT, REPEAT, REPLICATE, Columns
 from orthocube.files.columns.placing import Placed, place
@@ -170,7 +170,8 @@ def _chosen(
 ) -> Output:
     every = list(outputs)
     if name is None:
-        last = max(reversed(every), key=lambda output: _standing(output, outputs[output][0]))
+        finished = max(int(np.isfinite(output.per_run).sum()) for output in every)
+        last = max(reversed(every), key=lambda output: _standing(output, outputs[output][0], finished))
         if others := listed(quoted(other.name) for other in every if other is not last):
             notes.append(f"Took {quoted(last.name)} as the output; the file also has {others}.")
             if len(alike := _alike(last, every)) > 1:
@@ -185,7 +186,7 @@ def _chosen(
         if len(outputs[whole]) == 1 or whole.values.shape[1:] != (len(outputs[whole]),):
             return whole
         # One repeat, or one point of a curve, was asked for by its own heading.
-        single = Output(wanted.name or f"column {wanted.position}", evidence.measured(wanted))
+        single = Output(wanted.name or f"column {wanted.position}", measurements(roles, wanted, []))
         outputs[single] = [wanted]
         return single
     if (index := matching.find_name([output.name for output in every], name.strip())) is None:
@@ -209,9 +210,11 @@ def _alike(chosen: Output, every: list[Output]) -> list[str]:
     ]
 
 
-def _standing(output: Output, column: Column) -> tuple[bool, ...]:
-    """A flag or a cost says how a run went, and a column with no heading is often someone's working."""
-    return not evidence.is_code(output.per_run), not naming.is_named(column, naming.ASIDE), bool(column.name)
+def _standing(output: Output, column: Column, finished: int) -> tuple[bool, ...]:
+    """A flag or a cost says how a run went, and a column with no heading or few cells is often working."""
+    is_result = not naming.is_named(column, naming.ASIDE)
+    is_filled = 2 * np.sum(np.isfinite(output.per_run)) >= finished
+    return not evidence.is_code(output.per_run), is_result, bool(is_filled), bool(column.name)
 
 
 def _placed(runs: Runs, roles: Roles, rows: Ints, groups: Ints, notes: list[str]) -> Placed:

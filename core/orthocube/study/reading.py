@@ -18,7 +18,7 @@ from orthocube.files.columns.placing import place
 from orthocube.files.columns.recognising import is_run_label
 from orthocube.files.columns.roles import Roles
 from orthocube.files.contents import Contents
-from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
+from orthocube.files.options import ReadOptions
 from orthocube.files.tables.table import Column, Table, titles
 from orthocube.models.inputs import Input
 from orthocube.planning.output import Output
@@ -110,7 +110,7 @@ def _roles(
 
 
 def outputs_alone(
-    study: Contents, table: Table, index: Column | None, output: str | None
+    study: Contents, table: Table, index: Column | None, options: ReadOptions, output: str | None
 ) -> tuple[Ints, list[Output], list[str]]:
     """Each row's run in the design, the outputs, and notes, for a table with none of the inputs."""
     groups = np.zeros(table.n, np.int64)
@@ -126,7 +126,7 @@ def outputs_alone(
     notes = [*table.notes, note]
     if labels:
         notes.append(f"Set aside {titles(labels)}: labels of the runs.")
-    roles = _roles(replace(table, columns=columns), inputs, DEFAULT_OPTIONS, output, notes)
+    roles = _roles(replace(table, columns=columns), inputs, ReadOptions(failed=options.failed), output, notes)
     if roles.having(REPLICATE) and study.replicates is not None:
         ours = np.unique(study.replicates[rows], return_inverse=True)[1]
         if not np.array_equal(roles.groups(), ours):

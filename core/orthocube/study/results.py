@@ -49,7 +49,8 @@ def taken(study: S, source: Any, options: ReadOptions, output: str | None, secon
     if options.columns or options.roles or names_an_input(study, table):
         runs = runs_of(study, table, options, output)
         return _choosing(_with_runs(study, runs), output, runs.outputs)
-    return _alone(study, table, None if frame.index is None else column_of("", 0, frame.index), output)
+    index = None if frame.index is None else column_of("", 0, frame.index)
+    return _alone(study, table, index, options, output)
 
 
 def _from_bytes(study: S, data: bytes, options: ReadOptions, output: str | None, second: Source | None) -> S:
@@ -61,7 +62,7 @@ def _from_bytes(study: S, data: bytes, options: ReadOptions, output: str | None,
             raise
     else:
         return _from_file(study, found)
-    return _alone(study, table, None, output)
+    return _alone(study, table, None, options, output)
 
 
 def _table_of_outputs(study: Contents, data: bytes, options: ReadOptions) -> Table | None:
@@ -81,8 +82,8 @@ def _table_of_outputs(study: Contents, data: bytes, options: ReadOptions) -> Tab
     return replace(table, columns=(*others, replace(last, name=last.name or lone_name(study, is_whole=True))))
 
 
-def _alone(study: S, table: Table, index: Column | None, output: str | None) -> S:
-    rows, outputs, notes = outputs_alone(study, table, index, output)
+def _alone(study: S, table: Table, index: Column | None, options: ReadOptions, output: str | None) -> S:
+    rows, outputs, notes = outputs_alone(study, table, index, options, output)
     return _choosing(_given(study, rows, outputs, notes, keep=True), output, outputs)
 
 

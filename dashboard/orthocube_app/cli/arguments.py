@@ -26,6 +26,7 @@ _READING = {
     "columns": ("A,B,...", "the columns that are inputs, by name or by number from 1, as in 2,4-6"),
     "roles": ("A,B,...", "what each column is, in order, as in label,input,input,output"),
     "kind": ("KIND", "array (levels) or design (points)"),
+    "failed": ("MARK", "what marks a failed run: an output such as -1, converged=False, code!=0, or none"),
 }
 
 

@@ -51,7 +51,8 @@ def dispatch(argv: list[str]) -> int:
         offers = (
             f"--{error.option} {shlex.quote(value)} ({label})" for value, label in error.choices.items()
         )
-        return _refuse(f"{error.question} Add {' or '.join(offers)}.")
+        others = ", or --columns with any others, by name or number" * (error.option == "columns")
+        return _refuse(f"{error.question} Add {' or '.join(offers)}{others}.")
     except oc.OrthocubeError as error:
         return _refuse(str(error))
     except MemoryError:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from orthocube._common import listed
 from orthocube.files.columns import evidence, matching, naming
 from orthocube.files.columns.meaning import IGNORED, INPUT, LABEL, OUTPUT, TIME
 from orthocube.files.columns.naming import is_named
-from orthocube.files.columns.recognising import may_be_treatment
+from orthocube.files.columns.recognising import is_dense, may_be_treatment
 from orthocube.files.columns.roles import Roles
 from orthocube.files.options import AmbiguousFileError
 from orthocube.files.tables.table import Column
@@ -34,6 +36,8 @@ def _about_record(roles: Roles) -> None:
         is_record = is_named(column, naming.ASIDE) or is_named(column, naming.OUTCOME)
         if is_record and not evidence.is_laid_out(column, roles.groups()):
             others = [other for other in roles.inputs if other is not column]
+            if evidence.drives(column, roles.having(OUTPUT)[-1], others):
+                continue
             before = roles.inputs[: roles.inputs.index(column)]
             _ask_for_inputs(roles, column, "is named like a record of the run", before, others, roles.inputs)
             return
@@ -50,7 +54,8 @@ def _about_left_out(roles: Roles) -> None:
             _ask_for_inputs(roles, column, "explains the other columns", [column], with_it, roles.inputs)
             return
         shares = [evidence.dependence(results[-1], inputs) for inputs in (roles.inputs, with_it)]
-        if shares[1] - shares[0] > (_TELLING_COST if roles.of[column] == OUTPUT else _TELLING):
+        is_telling = shares[1] - shares[0] > (_TELLING_COST if roles.of[column] == OUTPUT else _TELLING)
+        if is_telling or (_is_loose(column) and evidence.drives(column, results[-1], roles.inputs)):
             _ask_for_inputs(roles, column, "seems no input, but has an effect", with_it, roles.inputs)
             return
 
@@ -60,12 +65,19 @@ def _may_be_input(column: Column, roles: Roles) -> bool:
     if role == LABEL:
         is_sure = not column.name or is_named(column, naming.RUN) or is_named(column, naming.BOOKKEEPING)
         is_order = evidence.distinct(column) == roles.table.n and is_named(column, naming.MAYBE_RUN)
-        return column.is_numeric and not (is_sure or is_order)
+        return column.is_numeric and (_is_loose(column) or not (is_sure or is_order))
     if role == IGNORED:
         is_remark = not column.is_numeric and is_named(column, naming.REMARK)
         return is_remark and (may_be_treatment(column) or evidence.meets_evenly(column, roles.inputs))
     is_before = column.position < roles.having(OUTPUT)[-1].position
     return role == OUTPUT and is_before and is_named(column, naming.COST) and column.is_numeric
+
+
+def _is_loose(column: Column) -> bool:
+    """Whether it is no count and in no order, so that its effect cannot be that of the runs' order."""
+    return not (
+        evidence.is_factor(column) or is_dense(column) or np.all(column.values[1:] >= column.values[:-1])
+    )
 
 
 def _ask_for_inputs(roles: Roles, column: Column, why: str, *readings: list[Column]) -> None:
@@ -108,6 +120,14 @@ def _about_counter(roles: Roles) -> None:
             why = f"The {column.title} numbers the rows of each setting, so it may only count repeats."
             _ask_for_role(roles, column, why, readings)
             return
+
+
+def about_gaps(roles: Roles) -> None:
+    """A tuner leaves a setting blank in the trials to which it does not apply, and it then has no range."""
+    gapped = [column for column in roles.inputs if column.gaps.any()]
+    if gapped and (others := [column for column in roles.inputs if column not in gapped]):
+        why = "is blank in some runs, so either it or those runs must be left out"
+        about_inputs(roles, dict.fromkeys(gapped, why), as_choices(roles, [others]))
 
 
 def about_time(roles: Roles, time: Column) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from orthocube._common import MAX_INPUTS, choose, listed, whole
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns import asking, evidence, matching, naming, verdicts
+from orthocube.files.columns import asking, evidence, marks, matching, naming, verdicts
 from orthocube.files.columns.formats import stated_by_format
 from orthocube.files.columns.guessing import find_inputs, on_curves
 from orthocube.files.columns.meaning import (
@@ -49,9 +49,10 @@ def assign(
         joined: how many of the last columns came from a file of outputs.
     """
     named = [] if output is None else [output]
-    roles = _assigned(Roles(table, has_results), inputs, options, named, joined)
+    failed = marks.stated(table, options.failed if has_results else None)
+    roles = _assigned(Roles(table, has_results, failed), inputs, options, named, joined)
     if has_results and not named and options.roles is None and (words := _yes_or_no_outputs(roles)):
-        return _assigned(Roles(table, has_results), inputs, options, words, joined)
+        return _assigned(Roles(table, has_results, failed), inputs, options, words, joined)
     return roles
 
 
@@ -75,7 +76,7 @@ def _assigned(
     else:
         _take_named(roles, inputs or (), options.columns)
         _take_format(roles, outputs)
-    replicate = [column for column in roles.open if is_named(column, naming.REPLICATE)]
+    replicate = [c for c in roles.open if is_named(c, naming.REPLICATE) and not _has_fractions(c)]
     if len(table.columns) > 1 and not roles.having(REPLICATE):
         roles.give(REPLICATE, replicate[:1])
     _set_aside_labels(roles, outputs)
@@ -86,6 +87,10 @@ def _assigned(
     if roles.has_results and roles.are_guessed:
         asking.check_guess(roles)
     return roles
+
+
+def _has_fractions(column: Column) -> bool:
+    return bool(np.any(column.values[np.isfinite(column.values)] % 1))
 
 
 def check_inputs(roles: Roles) -> None:
@@ -141,6 +146,7 @@ def _take_format(roles: Roles, outputs: Collection[Column]) -> None:
         fixed = [column for column in settings if evidence.distinct(column) == 1 < roles.table.n]
         roles.give(IGNORED, fixed, "blank, or the same in every run")
         roles.give(INPUT, [column for column in settings if column not in fixed])
+        asking.about_gaps(roles)
 
 
 def _set_aside_labels(roles: Roles, outputs: Collection[Column]) -> None:

@@ -6,10 +6,9 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from orthocube._common import listed
-from orthocube.files.columns import evidence, naming
+from orthocube.files.columns import evidence, naming, verdicts
 from orthocube.files.columns.placing import holds_labels
-from orthocube.files.tables.cells import folded, quoted
+from orthocube.files.tables.cells import folded
 from orthocube.files.tables.table import Column
 
 _MOST_OUTCOMES = 6
@@ -18,8 +17,17 @@ _FEWEST_FINISHED = 8
 _STATUS = re.compile(r"(.* )?(state|status)|(exit|return) ?code")
 _UNFINISHED = re.compile(
     r"(fail|err|crash|abort|diverg|prun|kill|cancel|stop)(ed|led|ped|or|ure)?|(not |non|un)converged"
-    r"|timed? ?out|running"
+    r"|timed? ?out|running|invalid|infeasible|unsuccessful"
 )
+_OF_A_RUN = r"((is|has|was|did|run|job|sim|simulation|solver|solve|case) )*"
+_FINISHED_FLAG = re.compile(
+    rf"{_OF_A_RUN}(ok|done|finished|solved|valid|feasible|(succe|complete|converg)\w*)( flag)?\??"
+)
+_UNFINISHED_FLAG = re.compile(rf"{_OF_A_RUN}({_UNFINISHED.pattern})( flag)?\??")
+_CODE = re.compile(r"(exit|return|error|err) ?code|exit status|rc|ierr")
+"""0 is success. MATLAB's `exitflag` and a bare `status` follow no one convention."""
+STAND_INS = (0, -1)
+"""What scripts write for a run that gave nothing, besides the codes that `evidence` knows on sight."""
 
 
 def holds_outcomes(column: Column) -> bool:
@@ -66,16 +74,42 @@ def _is_status(column: Column) -> bool:
     return is_named or holds_outcomes(column)
 
 
-def unfinished(columns: Sequence[Column], has_output: NDArray[np.bool_]) -> list[str]:
-    """A note for each of these columns that calls runs unfinished although they have an output."""
-    notes = []
-    for column in filter(holds_outcomes, columns):
+def failed_rows(column: Column) -> NDArray[np.bool_]:
+    """The runs that it calls failed, if it is a status: in words, as a flag, or as an exit code."""
+    rows = np.zeros(len(column.values), np.bool_)
+    pair = verdicts.pair_of(column)
+    values = verdicts.as_numbers(column, pair) if pair else column.values
+    if (pair or column.is_numeric) and naming.is_named(column, _CODE):
+        rows = np.isfinite(values) & (values != 0)
+    elif (pair or column.is_numeric) and evidence.is_flag(values):
+        is_good, is_bad = (naming.is_named(column, name) for name in (_FINISHED_FLAG, _UNFINISHED_FLAG))
+        rows = values == is_bad if is_good or is_bad else rows
+    elif holds_outcomes(column):
         words = {text for text in set(column.text) if _UNFINISHED.fullmatch(folded(text))}
-        rows = [row for row in np.flatnonzero(has_output).tolist() if column.text[row] in words]
-        if rows:
-            said = listed(quoted(word) for word in sorted({column.text[row] for row in rows}))
-            notes.append(
-                f"The {column.title} says {said} of {len(rows):,} of the runs that have an output, and those "
-                "outputs were used. Blank them if they should count as failed."
-            )
-    return notes
+        rows = np.array([text in words for text in column.text])
+    return np.zeros_like(rows) if rows.all() else rows
+
+
+def holds_stand_ins(column: Column, rows: NDArray[np.bool_]) -> bool:
+    """Whether these runs all have one value that the others lack, or values far from the others'."""
+    values = evidence.measured(column)
+    theirs, others = values[rows & np.isfinite(values)], values[~rows & np.isfinite(values)]
+    if not len(theirs) or len(np.unique(others)) < 2:
+        return False
+    is_one = len(np.unique(theirs)) == 1 and (len(theirs) > 1 or theirs[0] in STAND_INS)
+    return bool(is_one and theirs[0] not in others) or evidence.lie_apart(values, rows)
+
+
+def filled_in(columns: Sequence[Column], rows: NDArray[np.bool_]) -> list[Column]:
+    """The measurements that have one stand-in in all of these failed runs, and so are outputs."""
+    finished = np.flatnonzero(~rows)
+
+    def is_filled(column: Column) -> bool:
+        found = np.unique(column.values[rows])
+        # Two runs that fail at an input's bound share a value too, but it is no unlikely one.
+        is_unlikely = found[0] in STAND_INS or (rows.sum() > 1 and evidence.lie_apart(column.values, rows))
+        return len(found) == 1 and is_unlikely and holds_stand_ins(column, rows)
+
+    if not rows.any() or len(finished) < _FEWEST_FINISHED:
+        return []
+    return [c for c in columns[1:] if is_filled(c) and not evidence.is_factor(c.take(finished))]

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import fdtrc
 
 from orthocube._common import Floats, Ints
@@ -23,6 +24,8 @@ _NO_EFFECT = 0.02
 """One counter of repeats in fifty seems to have an effect. It then passes for a factor, as a block would."""
 _LEAST_SHARE = 0.1
 """Long samples have correlations that are certain, but too small to mark an output."""
+_FIXED = 0.95
+"""A simple model explains this much only of what its columns all but determine."""
 FEWEST_FOR_LATIN = 12
 """Twelve random values are Latin on some range less than once in a hundred times."""
 _FEWEST_FOR_SPACING = 30
@@ -267,6 +270,16 @@ def failure_codes(values: Floats) -> Floats:
     return np.asarray(suspects[(suspects < low) | (suspects > max(rest[-1] + reach, 2 * rest[-1]))])
 
 
+def lie_apart(values: Floats, rows: NDArray[np.bool_], ranges: float = _FAR) -> bool:
+    """Whether the values in these rows are all more than so many times the others' range away from them."""
+    usable = np.abs(values) < 1e150
+    theirs, others = values[rows & usable], values[~rows & usable]
+    if not len(theirs) or len(others) < 2:
+        return False
+    reach = ranges * np.ptp(others)
+    return bool(np.all((theirs < others.min() - reach) | (theirs > others.max() + reach)))
+
+
 def measured(column: Column) -> Floats:
     """Its values, with NaN wherever a run failed."""
     values = column.values
@@ -290,6 +303,15 @@ def dependence(column: Column, others: Sequence[Column], *, products: bool = Tru
     fits = [(*_fit(target, basis), tries) for target, basis, tries in _models(y[rows], x, products)]
     shares = [share for share, chance, tries in fits if chance * tries * len(fits) < _CHANCE]
     return max((share for share in shares if share > _LEAST_SHARE), default=0.0)
+
+
+def drives(column: Column, result: Column, others: Sequence[Column]) -> bool:
+    """Whether it is free of the others and fixes the result along with them, which outweighs its name."""
+    if not column.is_numeric or is_flag(column.values) or not others or dependence(column, others):
+        return False
+    together = dependence(result, [*others, column])
+    apart = max(dependence(result, others), dependence(result, [column]))
+    return together > max(_FIXED, apart + _NO_EFFECT)
 
 
 def _numbers(column: Column, rows: Ints) -> Floats:

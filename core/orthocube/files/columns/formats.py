@@ -4,9 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from orthocube.files.columns import naming
+import numpy as np
+
+from orthocube.files.columns import evidence, naming
+from orthocube.files.columns.assuming import has_few_levels
 from orthocube.files.tables.cells import folded
-from orthocube.files.tables.table import Column, Table
+from orthocube.files.tables.table import Column, Table, titles
+
+_NOT_SET = "None"
 
 
 @dataclass(frozen=True)
@@ -74,6 +79,17 @@ def stated_by_format(table: Table) -> Stated | None:
         if (inputs := fitting(form.inputs)) and fitting(form.sign):
             return Stated(form.program, inputs, fitting(form.own))
     return _dakota(table) or _netlogo(table.columns)
+
+
+def with_blank_levels(table: Table) -> Table:
+    """The table, with a word for each blank among a known program's few settings, as it writes None."""
+    stated = stated_by_format(table)
+    gapped = [c for c in (stated.inputs if stated else ()) if c.gaps.any() and not c.gaps.all()]
+    worded = {c: c.in_words(_NOT_SET) for c in gapped if has_few_levels(np.bincount(evidence.codes(c)))}
+    if not worded:
+        return table
+    note = f"Took a blank in {titles(list(worded))} as one more level, {_NOT_SET!r}."
+    return Table(tuple(worded.get(c, c) for c in table.columns), table.lines, (*table.notes, note))
 
 
 def is_dakota(table: Table) -> bool:

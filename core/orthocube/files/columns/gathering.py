@@ -8,13 +8,13 @@ import numpy as np
 
 from orthocube._common import Floats, Ints, listed
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns import endings, evidence, naming, verdicts
+from orthocube.files.columns import evidence, failures, naming, verdicts
 from orthocube.files.columns.meaning import CURVE, IGNORED, LABEL, OUTPUT, REPEAT, REPLICATE, TIME
 from orthocube.files.columns.placing import numbers
 from orthocube.files.columns.roles import Roles
 from orthocube.files.options import AmbiguousFileError
 from orthocube.files.tables.cells import TEXT
-from orthocube.files.tables.table import Column, Table, titles
+from orthocube.files.tables.table import Column, titles
 from orthocube.planning.output import Output
 
 _FAILURE = re.compile(r"fail|err|crash|abort|timed? ?out|diverge|converge", re.IGNORECASE)
@@ -26,6 +26,7 @@ Gathered = dict[Output, list[Column]]
 
 def gather(roles: Roles, wanted: Column | None, notes: list[str]) -> Gathered:
     """Each output, with a row for each of the table's, and the columns that it came from."""
+    notes += failures.review(roles, wanted)
     parts: dict[tuple[str, str | int], list[Column]] = {}
     for column in roles.having(OUTPUT, REPEAT, CURVE):
         role = roles.of[column]
@@ -43,7 +44,7 @@ def gather(roles: Roles, wanted: Column | None, notes: list[str]) -> Gathered:
             name += "'"
         taken.add(name)
         try:
-            found[_output(roles.table, name, role, columns, notes)] = columns
+            found[_output(roles, name, role, columns, notes)] = columns
         except OrthocubeError as fault:
             # One that cannot be read stops nothing, unless it may be the one that is meant.
             if wanted in columns or (wanted is None and columns is list(parts.values())[-1]):
@@ -55,8 +56,6 @@ def gather(roles: Roles, wanted: Column | None, notes: list[str]) -> Gathered:
             "The file has no column of outputs; add one beside the inputs, with a number for each run."
             + verdicts.advice(roles.having(IGNORED))
         )
-    has_outputs = np.all([np.isfinite(output.per_run) for output in found], axis=0)
-    notes += endings.unfinished(roles.having(IGNORED), has_outputs)
     return found
 
 
@@ -70,8 +69,8 @@ def _series_name(column: Column, role: str) -> str | int:
     return column.position
 
 
-def _output(table: Table, name: str, role: str, columns: list[Column], notes: list[str]) -> Output:
-    values = np.column_stack([_measurements(table, column, notes) for column in columns])
+def _output(roles: Roles, name: str, role: str, columns: list[Column], notes: list[str]) -> Output:
+    values = np.column_stack([measurements(roles, column, notes) for column in columns])
     if np.isnan(values).all():
         if advice := verdicts.advice(columns):
             raise OrthocubeError(f"The output holds words, not numbers.{advice}")
@@ -93,20 +92,26 @@ def _output(table: Table, name: str, role: str, columns: list[Column], notes: li
     return Output(name, values[:, order], times[order], over)
 
 
-def _measurements(table: Table, column: Column, notes: list[str]) -> Floats:
+def measurements(roles: Roles, column: Column, notes: list[str]) -> Floats:
+    """A column's values, with NaN for each run that failed."""
+    marks = roles.marks
     if pair := verdicts.pair_of(column):
         notes.append(f"Read {pair[0]} as 1 and {pair[1]} as 0 in {column.title}.")
-        return verdicts.as_numbers(column, pair)
+        return marks.applied(column, verdicts.as_numbers(column, pair))
     for run in np.flatnonzero(column.states == TEXT).tolist():
         text = column.text[run]
         if any(c.isdigit() for c in text) and not _FAILURE.search(text):
-            raise table.fault(
+            raise roles.table.fault(
                 column, run, "which is not a plain number; correct it, or write NaN for a failed run"
             )
-    for code in evidence.failure_codes(column.values).tolist():
-        runs = listed(np.flatnonzero(column.values == code) + 1)
-        notes.append(f"Took {code:g} in {column.title} as the mark of a failed run: run {runs}.")
-    return evidence.measured(column)
+    values = marks.applied(column, np.where(np.isfinite(column.values), column.values, np.nan))
+    # A flag's 0 is an answer, whatever 0 means in the other outputs.
+    stated = () if evidence.is_flag(values) else marks.codes
+    for code in [*stated, *(evidence.failure_codes(values).tolist() if marks.finds_codes else ())]:
+        if runs := listed(np.flatnonzero(values == code) + 1):
+            notes.append(f"Took {code:g} in {column.title} as the mark of a failed run: run {runs}.")
+            values[values == code] = np.nan
+    return values
 
 
 def fold(roles: Roles, outputs: Gathered, kind: str | None, notes: list[str]) -> tuple[Ints, Gathered]:

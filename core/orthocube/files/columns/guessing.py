@@ -1,6 +1,7 @@
 """Finding the inputs of a table of runs when nobody has named them, and asking where that is unsure."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 
 import numpy as np
 
@@ -53,8 +54,38 @@ def find_inputs(roles: Roles, given: Sequence[Input] | None, known: set[Column])
         for report, outputs in endings.reports(roles.open, known).items():
             roles.give(IGNORED, [report], "it only tells which runs failed")
             known |= set(outputs)
+        _set_aside_statuses(roles, known)
         _set_aside_restatements(roles, known)
-    _guess_inputs(roles, known | set(named_outputs(roles.open)))
+    _guess_inputs(roles, known | _outputs_by_name(roles))
+
+
+def _outputs_by_name(roles: Roles) -> set[Column]:
+    """One that lies among the inputs, as "response time" may, is none if it acts like an input."""
+    columns = roles.open
+    named = named_outputs(columns)
+    if len(named) != 1 or named[0] is columns[-1] or not _drives_last(named[0], columns):
+        return set(named)
+    column = named[0]
+    if column is columns[0] or not evidence.is_stratified(column, roles.groups()):
+        others = [other for other in columns if other is not column]
+        readings = [columns[:-1], others if column is columns[0] else others[:-1]]
+        doubt = {column: "is named like an output, but acts like an input"}
+        asking.about_inputs(roles, doubt, asking.as_choices(roles, readings))
+    return set()
+
+
+def _set_aside_statuses(roles: Roles, known: set[Column]) -> None:
+    """A status that the caller named, or that stand-ins bear out, is no input. Nor are the stand-ins."""
+    marks = roles.marks
+    for column in roles.open:
+        rows = (
+            marks.rows if column is marks.status and marks.rows is not None else endings.failed_rows(column)
+        )
+        outputs = endings.filled_in(roles.open, rows)
+        known.update(outputs)
+        is_status = outputs or (column is marks.status and not evidence.is_laid_out(column, roles.groups()))
+        if is_status and column not in known and evidence.is_factor(column):
+            roles.give(IGNORED, [column], "it tells which runs failed")
 
 
 def _set_aside_restatements(roles: Roles, known: set[Column]) -> None:
@@ -67,18 +98,22 @@ def _set_aside_restatements(roles: Roles, known: set[Column]) -> None:
         roles.give(IGNORED, shares[-1:], f"the rest of a mixture, which changes with {titles(shares[:-1])}")
 
 
-def _is_record(column: Column, last: Column, groups: Ints) -> bool:
+def _is_record(column: Column, columns: Sequence[Column], groups: Ints) -> bool:
     """How a run ended or how long it took is no input, wherever it lies."""
-    is_cost = (
-        is_named(column, naming.COST) and column is not last and not evidence.is_laid_out(column, groups)
-    )
-    return is_cost or endings.holds_outcomes(column)
+    is_early_cost = is_named(column, naming.COST) and column is not columns[-1]
+    is_cost = is_early_cost and not (evidence.is_laid_out(column, groups) or _drives_last(column, columns))
+    is_verdict = not column.is_numeric and bool(endings.failed_rows(column).any())
+    return is_cost or endings.holds_outcomes(column) or (is_verdict and column not in _factorial(columns)[1:])
+
+
+def _drives_last(column: Column, columns: Sequence[Column]) -> bool:
+    return evidence.drives(column, columns[-1], [other for other in columns[:-1] if other is not column])
 
 
 def _guess_inputs(roles: Roles, outputs: set[Column]) -> None:
     columns, groups = roles.open, roles.groups()
     if roles.has_results:
-        columns = [column for column in columns if not _is_record(column, columns[-1], groups)] or columns
+        columns = [column for column in columns if not _is_record(column, columns, groups)] or columns
     key = repeated_runs(columns, roles.having(LABEL)) if roles.has_results else None
     if key is None:
         found = split(columns, outputs, groups, needs_output=roles.has_results)
@@ -101,6 +136,9 @@ def _guess_inputs(roles: Roles, outputs: set[Column]) -> None:
         found.rivals.append([column for column in columns if column not in outputs])
     if found.doubts and len(factorial := _factorial(columns)) > 1:
         found.rivals.insert(0, factorial)
+    if found.doubts:  # A record of the run often marks where the inputs end.
+        onwards = roles.table.columns[columns[0].position - 1 :]
+        found.rivals.append(list(takewhile(found.inputs.__contains__, onwards)))
     _ask(roles, found, columns, needs_output=is_blind and not outputs)
 
 

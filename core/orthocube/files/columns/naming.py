@@ -20,9 +20,10 @@ BOOKKEEPING = re.compile(
     rf"(blocks?|blk|blocs?|blocos?|bloques?){_COUNTER}|(random |rng )?seed|cent(er|re) ?pt|pt ?type"
 )
 REPLICATE = re.compile(rf"({_REPLICATES})\.?( ?(no\.?|nr\.?|id|number))?")
-REMARK = re.compile(r"(note|comment|remark|status|message|timestamp|date)s?\b.*")
+REMARK = re.compile(r"(note|comment|remark|status|message|reason|timestamp|date)s?\b.*")
 OUTCOME = re.compile(
-    r"ok|done|pass(ed|es)?|finished|(fail|succe|err|warn|crash|abort|complete|(not |non)?converg|diverg)\w*"
+    r"ok|done|pass(ed|es)?|finished|(in)?valid|(in)?feasible"
+    r"|(fail|succe|err|warn|crash|abort|complete|(not |non)?converg|diverg)\w*"
 )
 TIME = re.compile(rf"{_TIMES}|time .*|.* time|\[step\]")
 COST = re.compile(_COSTS)

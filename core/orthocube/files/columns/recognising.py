@@ -30,14 +30,16 @@ def is_run_label(column: Column, table: Table, groups: Ints) -> bool:
         if "seed" in folded(column.name):
             return column.is_numeric
         # Blocks are numbered in turn. A block of 16, 32 or 64 is a size.
-        return not column.is_numeric or bool(np.ptp(column.values / 2) <= evidence.distinct(column))
+        if not column.is_numeric:
+            return True
+        spare = 2 if column.values.min() <= 1 else 1
+        return bool(np.ptp(column.values / 2) * 2 / spare <= evidence.distinct(column))
     count = evidence.distinct(column)
-    is_dense = column.is_numeric and bool(np.ptp(column.values / 2) < count)  # Halves cannot overflow.
     if is_named(column, naming.RUN) or is_named(column, naming.MAYBE_RUN):
-        counts_up = is_dense and float(column.values.min()) in (0, 1)
+        counts_up = is_dense(column) and float(column.values.min()) in (0, 1)
         is_sure = is_named(column, naming.RUN) or count >= _FEWEST_RUNS or not evidence.is_balanced(column)
         is_last = column is table.columns[-1]
-        if count >= n / int(groups.max() + 1) and (is_dense or not is_last):
+        if count >= n / int(groups.max() + 1) and (is_dense(column) or not is_last):
             return True
         return (is_sure and (counts_up or (not column.is_numeric and count >= _FEWEST_RUNS))) or (
             counts_up and bool(re.match("repeat|measurement|reading", folded(column.name)))
@@ -48,12 +50,17 @@ def is_run_label(column: Column, table: Table, groups: Ints) -> bool:
         return False
     if not column.name and column.position == 1 and all(table.names[1:2]):
         return count == n  # The index that R and pandas write.
-    if is_dense and count == n and is_named(column, naming.NUMBERING):
+    if is_dense(column) and count == n and is_named(column, naming.NUMBERING):
         return True
     # A Latin hypercube of whole numbers may be sorted by one of its columns.
     following = table.columns[column.position]
     is_latin = np.array_equal(np.sort(following.values), column.values)
     return _counts_rows(column, groups) and not (is_latin and not is_named(following, naming.RUN))
+
+
+def is_dense(column: Column) -> bool:
+    """Whether its numbers fill over half of their range, as those of a count do."""
+    return column.is_numeric and bool(np.ptp(column.values / 2) < evidence.distinct(column))  # No overflow.
 
 
 def is_named_label(column: Column) -> bool:

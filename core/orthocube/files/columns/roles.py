@@ -7,6 +7,7 @@ import numpy as np
 
 from orthocube._common import Ints
 from orthocube.files.columns import evidence
+from orthocube.files.columns.marks import Marks
 from orthocube.files.columns.meaning import (
     DESIGN_ROLES,
     INPUT,
@@ -27,6 +28,7 @@ class Roles:
 
     Attributes:
         has_results: whether the table must hold an output.
+        marks: what the caller says marks a failed run.
         inputs: the input columns, in the order in which they were named.
         are_stated: whether the caller chose them, so that their headings do not matter.
         are_guessed: whether only the table itself says which they are.
@@ -35,6 +37,7 @@ class Roles:
 
     table: Table
     has_results: bool
+    marks: Marks = field(default_factory=Marks)
     of: dict[Column, str] = field(default_factory=dict)
     inputs: list[Column] = field(default_factory=list)
     are_stated: bool = False

@@ -60,6 +60,20 @@ class Column:
         """Whether every cell is blank."""
         return bool((self.states == BLANK).all())
 
+    @property
+    def gaps(self) -> NDArray[np.bool_]:
+        """Which cells are blank, or say that they have no value."""
+        return np.asarray(np.isnan(self.values) & (self.states != TEXT))
+
+    def in_words(self, blank: str) -> "Column":
+        """The same cells as labels, with this one for each gap."""
+        n = len(self.states)
+        words = [blank if gap else text for text, gap in zip(self.text, self.gaps.tolist(), strict=True)]
+        states = np.full(n, TEXT, np.uint8)
+        return Column(
+            self.name, self.position, np.full(n, np.nan), False, states, lambda rows: [words[k] for k in rows]
+        )
+
     def take(self, rows: Ints) -> "Column":
         """These of its rows, with a blank cell for -1."""
 

@@ -164,7 +164,7 @@ class ResultsStep(Step):
         return form.group(
             form.group("" if study.outputs else form.controls(self._sources(), form.caption(_FILE))),
             form.group(
-                self._upload.html(second, is_plain=not study.assumed),
+                self._upload.html(self._upload.failure_field(), second, is_plain=not study.assumed),
                 words.paragraph(" ".join(study.notes), "note"),
                 kind="source",
             ),

@@ -66,6 +66,7 @@ class Upload(Generic[T]):
             "upload": self._receive,
             "answer": self._answer,
             "role": self._set_role,
+            "failed": self._mark_failures,
             "confirm": lambda _: self._apply_roles(),
             "choose": lambda value, option: self._choose(option, value),
         }
@@ -90,13 +91,28 @@ class Upload(Generic[T]):
 
     def _answer(self, value: str) -> None:
         if (asked := self._last.question) is not None and value in asked.choices:
-            self._choose(asked.option, value)
+            if asked.option == "failed":
+                self._mark_failures(value)
+            else:
+                self._choose(asked.option, value)
 
     def _choose(self, option: str, value: str) -> None:
         """Any other choice may change what the columns are, so their roles are then worked out afresh."""
         kept = {key: old for key, old in self.file.choices.items() if key not in _ABOUT_ROLES}
-        self.file = replace(self.file, choices={**kept, option: value})
+        self._reread({**kept, option: value})
+
+    def _mark_failures(self, mark: str) -> None:
+        self._reread({**self.file.choices, "failed": mark.strip()})
+
+    def _reread(self, choices: Mapping[str, str]) -> None:
+        self.file = replace(self.file, choices=choices)
         self._read()
+
+    def failure_field(self) -> words.Html:
+        """Where to say what marks a failed run, in a file of results."""
+        hint = "An output such as -1, or a column's value such as converged=False or code!=0; or none"
+        mark = self.file.choices.get("failed", "")
+        return form.field("Mark failed runs by", "failed", mark, hint=hint, example="-1, or converged=False")
 
     def _set_role(self, role: str, column: int) -> None:
         if self._columns is not None:

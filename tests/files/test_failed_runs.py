@@ -1,0 +1,117 @@
+"""Runs that failed although their outputs are numbers."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import orthocube as oc
+from orthocube.files import AmbiguousFileError, ReadOptions, read_results
+from tests.files.test_doubts import reading, table
+from tests.files.test_formats import DROP, FAILED, RATE, SCORE, SECONDS
+
+LOST = tuple(np.flatnonzero(FAILED))
+DUTY = 50 + 9 * DROP + SECONDS
+STATUSES = [
+    ("Converged", "True", "False"),
+    ("is_valid", "yes", "no"),
+    ("solver_ok", 1, 0),
+    ("crashed", 0, 1),
+    ("exit code", 0, 137),
+    ("end", "done", "timeout"),
+]
+
+
+def filled(values, stand_in=0):
+    return np.where(FAILED, stand_in, values)
+
+
+def marked(data, failed, **more):
+    return read_results(data, options=ReadOptions(failed=failed), **more)
+
+
+@pytest.mark.parametrize(("name", "good", "bad"), STATUSES)
+@pytest.mark.parametrize("stand_in", [0, -1])
+@pytest.mark.parametrize("place", [0, 2, 4])
+def test_stand_ins_beside_a_status_are_asked_about(name, good, bad, stand_in, place):
+    # Nothing but its stand-ins shows that "purity" is an output.
+    columns = [
+        ("a", DROP),
+        ("b", RATE),
+        ("purity", filled(SCORE, stand_in)),
+        ("duty", filled(DUTY, stand_in)),
+    ]
+    columns.insert(place, (name, np.where(FAILED, bad, good)))
+    data = table(**dict(columns))
+    with pytest.raises(AmbiguousFileError, match="of 4 of the runs") as asked:
+        read_results(data)
+    dropped, kept = (marked(data, choice) for choice in asked.value.choices)
+    assert reading(dropped) == reading(kept) == ("a b", "duty", 40)
+    assert (dropped.failed, kept.failed) == (LOST, ())
+    assert dropped.analyze().mean == pytest.approx(DUTY[~FAILED].mean())
+
+
+@pytest.mark.parametrize("stand_in", [1e6, 1e4 * (1 + SCORE)])
+def test_so_are_a_penalty_and_wild_values(stand_in):
+    data = table(a=DROP, b=RATE, duty=filled(DUTY, stand_in), converged=1 - FAILED)
+    with pytest.raises(AmbiguousFileError, match="'converged' says '0'"):
+        read_results(data, {"a": (0, 1), "b": (0, 1)})
+
+
+@pytest.mark.parametrize(("name", "good", "bad"), [*STATUSES, ("state", "COMPLETE", "PRUNED")])
+def test_likely_numbers_beside_a_status_are_used_with_a_note_that_says_how_to_drop_them(name, good, bad):
+    data = table(a=DROP, b=RATE, duty=DUTY, **{name: np.where(FAILED, bad, good)})
+    found = read_results(data)
+    note = next(note for note in found.notes if "of 4 of the runs that have an output" in note)
+    assert reading(found) == ("a b", "duty", 40) and not found.failed
+    assert marked(data, note.split("mark failed runs by ")[1].rstrip(".")).failed == LOST
+
+
+def test_a_status_that_is_the_question_is_not_asked_about_or_blanked():
+    data = table(a=DROP, b=RATE, duty=filled(DUTY), converged=1 - FAILED)
+    for failed in (None, "converged=0"):
+        assert marked(data, failed, output="converged").outputs.mean() == 0.9
+
+
+def test_a_zero_that_an_event_explains_is_a_result():
+    data = table(a=DROP, b=RATE, flooded=1 * (DROP > 0.5), damage=np.maximum(DROP - 0.5, 0))
+    found = read_results(data, options=ReadOptions(columns="a,b"))
+    assert not found.failed and not any("mark failed" in note for note in found.notes)
+
+
+def test_lone_zeros_earn_a_note_and_can_be_marked():
+    data = table(a=DROP, b=RATE, duty=filled(DUTY))
+    assert any("Every output is 0 in run 6, 17, 28 and 39" in note for note in read_results(data).notes)
+    assert marked(data, "0").failed == LOST
+
+
+def test_none_takes_a_code_as_a_result():
+    data = table(a=DROP, b=RATE, duty=filled(DUTY, -999))
+    assert (read_results(data).failed, marked(data, "none").failed) == (LOST, ())
+
+
+@pytest.mark.parametrize("rule", ["ende=Abbruch|voll", "ENDE != fertig", "3=abbruch|VOLL"])
+def test_any_column_can_mark_the_failed_runs(rule):
+    words = np.where(FAILED, np.tile(["Abbruch", "voll"], 20), "fertig")
+    found = marked(table(a=DROP, b=RATE, ende=words, duty=DUTY), rule)
+    assert reading(found) == ("a b", "duty", 40) and found.failed == LOST
+
+
+@pytest.mark.parametrize(
+    ("rule", "message"),
+    [("bad", "must be a number"), ("gone=1", "no column 'gone'"), ("ok!=7", "every run failed")],
+)
+def test_a_mark_that_cannot_be_meant_is_refused(rule, message):
+    with pytest.raises(oc.OrthocubeError, match=message):
+        marked(table(a=DROP, b=RATE, duty=DUTY, ok=1 - FAILED), rule)
+
+
+@pytest.mark.parametrize("has_inputs", [True, False])
+def test_a_study_asks_the_same_of_a_frame(has_inputs):
+    study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", 40, rng=1)
+    runs = pd.DataFrame({"duty": filled(DUTY), "converged": ~FAILED})
+    if has_inputs:
+        runs = runs.assign(a=study.design.points[:, 0], b=study.design.points[:, 1])
+    with pytest.raises(AmbiguousFileError, match="converged"):
+        study.with_results(runs)
+    found = study.with_results(runs, ReadOptions(failed="converged=False"))
+    assert found.analyze("duty").mean == pytest.approx(DUTY[~FAILED].mean())

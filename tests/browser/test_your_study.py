@@ -227,6 +227,18 @@ def test_a_table_of_several_outputs_is_corrected_explored_saved_and_reopened(app
         assert later.faults == []
 
 
+def test_stand_in_outputs_are_asked_about_and_the_answer_can_be_changed(app):
+    x = 10 + 5 * oc.sample("lhs", 40, 2, rng=3).points
+    rows = [[a, b, (a + 2 * b) * (k % 10 > 0), k % 10 > 0] for k, (a, b) in enumerate(x.tolist())]
+    step(app.open("tab=study"), "Results")
+    upload(app, "Upload results", as_csv([["feed", "reflux", "duty", "converged"], *rows]))
+    app.click("converged=False: those runs failed")
+    app.see("4 of 40 runs failed")
+    fill(app, "Mark failed runs by", "none")
+    app.see("The mean of duty is")
+    expect(app.page.get_by_text("4 of 40 runs failed")).to_have_count(0)
+
+
 def test_rows_are_pasted_from_a_spreadsheet_and_each_shows_its_shape(app):
     app.open("tab=study")
     app.page.evaluate(

@@ -42,7 +42,7 @@ def test_stand_ins_beside_a_status_are_asked_about(name, good, bad, stand_in, pl
     ]
     columns.insert(place, (name, np.where(FAILED, bad, good)))
     data = table(**dict(columns))
-    with pytest.raises(AmbiguousFileError, match="of 4 of the runs") as asked:
+    with pytest.raises(AmbiguousFileError, match="for 4 of the runs") as asked:
         read_results(data)
     dropped, kept = (marked(data, choice) for choice in asked.value.choices)
     assert reading(dropped) == reading(kept) == ("a b", "duty", 40)
@@ -61,9 +61,9 @@ def test_so_are_a_penalty_and_wild_values(stand_in):
 def test_likely_numbers_beside_a_status_are_used_with_a_note_that_says_how_to_drop_them(name, good, bad):
     data = table(a=DROP, b=RATE, duty=DUTY, **{name: np.where(FAILED, bad, good)})
     found = read_results(data)
-    note = next(note for note in found.notes if "of 4 of the runs that have an output" in note)
+    note = next(note for note in found.notes if "for 4 of the runs that have an output" in note)
     assert reading(found) == ("a b", "duty", 40) and not found.failed
-    assert marked(data, note.split("mark failed runs by ")[1].rstrip(".")).failed == LOST
+    assert marked(data, note.split("mark failed runs by ")[1].split(" (")[0]).failed == LOST
 
 
 def test_a_status_that_is_the_question_is_not_asked_about_or_blanked():
@@ -78,10 +78,54 @@ def test_a_zero_that_an_event_explains_is_a_result():
     assert not found.failed and not any("mark failed" in note for note in found.notes)
 
 
-def test_lone_zeros_earn_a_note_and_can_be_marked():
-    data = table(a=DROP, b=RATE, duty=filled(DUTY))
-    assert any("Every output is 0 in run 6, 17, 28 and 39" in note for note in read_results(data).notes)
-    assert marked(data, "0").failed == LOST
+def test_zeros_near_the_other_outputs_earn_a_note_and_can_be_marked():
+    data = table(a=DROP, b=RATE, duty=filled(DUTY - 40))
+    assert any("has 0 in run 6, 17, 28 and 39" in note for note in read_results(data).notes)
+    assert marked(data, "0").failed == marked(data, "duty=0").failed == LOST
+
+
+@pytest.mark.parametrize(
+    ("values", "more"),
+    [
+        (filled(DUTY, 1e6), {}),
+        (filled(DUTY - 40), {"hung": FAILED}),
+        (filled(DUTY - 40), {"ende": np.where(FAILED, "Abbruch", "fertig")}),
+        (filled(DUTY - 40, -1), {"info": np.where(FAILED, 5, 1)}),
+    ],
+)
+def test_a_far_penalty_or_any_column_that_mirrors_a_stand_in_raises_the_question(values, more):
+    data = table(a=DROP, b=RATE, **more, duty=values)
+    with pytest.raises(AmbiguousFileError, match="in run 6, 17, 28 and 39") as asked:
+        read_results(data)
+    found = marked(data, next(iter(asked.value.choices)))
+    assert reading(found) == ("a b", "duty", 40) and found.failed == LOST
+
+
+@pytest.mark.parametrize("plateau", [0, 200])
+def test_a_jump_to_a_plateau_needs_no_flag(plateau):
+    study = oc.Study({"a": (0, 1)}).draw("lhs", 40, rng=1)
+    assert not study.with_results(filled(DUTY, plateau)).analyze().failed
+
+
+def test_the_zeros_of_a_control_group_are_results():
+    dose = np.tile([0, 1, 2, 4], 10)
+    assert not read_results(table(dose=dose, a=DROP, growth=(dose > 0) * (DUTY + dose))).failed
+
+
+def test_marks_add_up_and_one_that_is_misspelt_leaves_the_question_open():
+    end = np.where(FAILED, np.tile(["crashed", "timeout"], 20), "ok")
+    data = table(a=DROP, b=RATE, end=end, duty=filled(DUTY))
+    assert marked(data, "end=crashed; end==timeout").failed == LOST
+    assert marked(data, "end=crashed;none").failed == (16, 38)
+    with pytest.raises(AmbiguousFileError, match="'timeout' for 2 of the runs") as asked:
+        marked(data, "end=crashed|timout")
+    assert marked(data, next(iter(asked.value.choices))).failed == LOST
+
+
+def test_a_function_that_returns_a_status_gets_a_note():
+    study = oc.Study({"a": (0, 1)}).draw("lhs", 20, rng=1)
+    notes = study.run(lambda a: {"duty": a * (a > 0.25), "converged": a > 0.25}).notes
+    assert any("By converged, 5 of the runs failed" in note for note in notes)
 
 
 def test_none_takes_a_code_as_a_result():

@@ -299,3 +299,20 @@ def test_a_column_that_is_named_like_no_input_but_acts_like_one_is_asked_about(n
     with pytest.raises(AmbiguousFileError, match=name) as asked:
         read_results(driven(name, values))
     assert "1-3" in asked.value.choices
+
+
+GRID = np.array(list(itertools.product([30, 60, 90], [0.3, 0.5, 0.8], [1, 2, 5])))
+SWEEP = GRID[[0, 2, 3, 4, 5, 7, 8, 9, 10, 11, 14, 15, 16, 20]]
+
+
+def test_a_sweep_with_runs_missing_is_known_by_its_order():
+    factors = dict(zip(("reach", "pull", "view"), SWEEP.T, strict=True))
+    measured = {"flocks": SCORE[:14], "spacing": SECONDS[:14]}
+    assert read_results(table(**measured, **factors)).names == tuple(factors)
+    assert first_offer(table(**factors, **measured)) == tuple(factors)
+
+
+def test_a_first_column_named_like_a_result_is_asked_about_if_nothing_explains_the_last():
+    with pytest.raises(AmbiguousFileError, match="'Value' is named like a result") as asked:
+        read_results(table(Value=SCORE[:9], size=DROP[:9], tolerance=SECONDS[:9]))
+    assert "2-3" in asked.value.choices

@@ -36,7 +36,8 @@ class AmbiguousFileError(OrthocubeError):
     def __str__(self) -> str:
         offers = (f"{self.option}={value!r} ({label})" for value, label in self.choices.items())
         others = ", or any other columns, by name or number" * (self.option == "columns")
-        return f"{self.question} Choose {' or '.join(offers)}{others}."
+        where = "" if self.option == "output" else ", and give it in ReadOptions"
+        return f"{self.question} Choose {' or '.join(offers)}{others}{where}."
 
 
 @prints_anywhere
@@ -61,8 +62,8 @@ class ReadOptions:
         roles: what each column means, separated by commas, such as ``"label,input,input,output"``.
             See `read_columns`.
         failed: what marks a failed run whose outputs are numbers: an output such as ``"-1"``, or a column's
-            value, as in ``"converged=False"``, ``"state=oom|killed"`` or ``"code!=0"``. With ``"none"``
-            every number is a result, even -999.
+            value, as in ``"converged=False"``, ``"state=oom|killed"`` or ``"code!=0"``; or several, with
+            semicolons between. With ``"none"`` every other number is a result, even -999.
     """
 
     max_bytes: int = 200_000_000
@@ -79,6 +80,10 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         whole("max_bytes", self.max_bytes)
+        if self.failed is not None and not isinstance(self.failed, str):
+            raise OrthocubeError(
+                f"failed must be text, such as '-1' or 'converged=False'; got {self.failed!r}."
+            )
         allowed = {
             "delimiter": DELIMITERS,
             "decimal": ("point", "comma"),

@@ -128,7 +128,8 @@ def read_results(
     chosen = _chosen(outputs, output, wanted, roles, notes)
     if np.isnan(chosen.per_run).any():
         lines = listed(roles.table.lines[rows][np.isnan(chosen.per_run)])
-        notes.append(f"No finite output on line {lines}: those runs count as failed.")
+        lack = "No result" if roles.marks.text else "No finite output"
+        notes.append(f"{lack} on line {lines}: those runs count as failed.")
     groups = np.unique(roles.groups()[rows], return_inverse=True)[1]
     placed = _placed(runs, roles, rows, groups, notes)
     found = audit(_by_quantile(placed, notes), tolerance=placed.tolerance)

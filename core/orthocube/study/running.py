@@ -13,6 +13,7 @@ import numpy as np
 
 from orthocube._common import Floats, Ints, Progress, listed
 from orthocube.errors import ModelError, OrthocubeError
+from orthocube.files.columns import endings
 from orthocube.files.contents import Contents
 from orthocube.models.formula import Formula
 from orthocube.models.inputs import Input
@@ -20,6 +21,7 @@ from orthocube.models.model import Model
 from orthocube.planning.output import Output
 from orthocube.study.frames import choices, real_values
 from orthocube.study.results import S, free_name, lone_name, placed
+from orthocube.study.tables import column_of
 from orthocube.variance.tasks import check_executor
 
 
@@ -302,7 +304,19 @@ def _with_outcomes(study: S, rows: Ints, outcomes: Sequence[Outcome]) -> S:
         notes.append(f"{sum(reasons.values()):,} runs failed in all.")
     names = dict.fromkeys(name for outcome in good for name in outcome)
     outputs = [_output(study, name, len(rows), outcomes, notes) for name in names]
-    return placed(study, rows, outputs, notes, keep=False)
+    return placed(study, rows, outputs, [*notes, *_about_statuses(outputs)], keep=False)
+
+
+def _about_statuses(outputs: Sequence[Output]) -> Iterator[str]:
+    """A function may return a flag such as "converged" beside numbers that are then no results."""
+    for status in (output for output in outputs if output.kind == "single"):
+        called_failed = endings.failed_rows(column_of(status.name, 1, status.values))
+        used = [np.isfinite(other.per_run) & called_failed for other in outputs if other is not status]
+        if count := int(np.any(used, axis=0).sum()):
+            yield (
+                f"By {status.name}, {count:,} of the runs failed, but their other outputs were used. "
+                "If those are no results, have the function return NaN for them, or raise."
+            )
 
 
 def _output(study: Contents, key: str, count: int, outcomes: Sequence[Outcome], notes: list[str]) -> Output:

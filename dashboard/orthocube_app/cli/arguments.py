@@ -30,6 +30,20 @@ _READING = {
 }
 
 
+class _Joined(argparse.Action):
+    """A flag that may be repeated, and whose values a reader takes with semicolons between."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        values: object,
+        flag: object = None,
+    ) -> None:
+        before = getattr(namespace, self.dest)
+        setattr(namespace, self.dest, values if before is None else f"{before};{values}")
+
+
 def whole(low: int, high: int | None = None) -> Callable[[str], int]:
     """A parser of whole numbers in a range."""
 
@@ -51,7 +65,9 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--inputs", metavar="FILE", help="names and distributions: our CSV or a SALib file")
     group = parser.add_argument_group("reading a file (each is worked out unless given)")
     for name, (metavar, text) in _READING.items():
-        group.add_argument(f"--{name}", metavar=metavar, help=text)
+        group.add_argument(
+            f"--{name}", metavar=metavar, help=text, action=_Joined if name == "failed" else "store"
+        )
 
 
 def add_function(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,9 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from orthocube._common import Floats
 from orthocube.files.columns import evidence, naming, verdicts
+from orthocube.files.columns.marks import Marks
 from orthocube.files.columns.placing import holds_labels
 from orthocube.files.tables.cells import folded
 from orthocube.files.tables.table import Column
@@ -14,10 +16,10 @@ from orthocube.files.tables.table import Column
 _MOST_OUTCOMES = 6
 _FEWEST_FINISHED = 8
 """Fewer runs can share a value by chance."""
-_STATUS = re.compile(r"(.* )?(state|status)|(exit|return) ?code")
+_STATUS = re.compile(r"(.* )?(state|status)|(exit|return) ?code|termination( .*)?")
 _UNFINISHED = re.compile(
     r"(fail|err|crash|abort|diverg|prun|kill|cancel|stop)(ed|led|ped|or|ure)?|(not |non|un)converged"
-    r"|timed? ?out|running|invalid|infeasible|unsuccessful"
+    r"|timed? ?out|running|invalid|infeasible|unsuccessful|oom|(cuda )?out of memory|segfault"
 )
 _OF_A_RUN = r"((is|has|was|did|run|job|sim|simulation|solver|solve|case) )*"
 _FINISHED_FLAG = re.compile(
@@ -28,6 +30,8 @@ _CODE = re.compile(r"(exit|return|error|err) ?code|exit status|rc|ierr")
 """0 is success. MATLAB's `exitflag` and a bare `status` follow no one convention."""
 STAND_INS = (0, -1)
 """What scripts write for a run that gave nothing, besides the codes that `evidence` knows on sight."""
+_GAP = 0.5
+"""A floor that the output reaches has values just above it. A stand-in leaves this share of their range."""
 
 
 def holds_outcomes(column: Column) -> bool:
@@ -40,20 +44,22 @@ def holds_outcomes(column: Column) -> bool:
     return bool(words) and all(naming.OUTCOME.fullmatch(w) or _UNFINISHED.fullmatch(w) for w in words)
 
 
-def reports(columns: Sequence[Column], outputs: Collection[Column]) -> dict[Column, list[Column]]:
-    """Each column that only mirrors the gaps in others, with those others, which must then be outputs.
+def reports(
+    columns: Sequence[Column], outputs: Collection[Column], marks: Marks
+) -> dict[Column, list[Column]]:
+    """Each column that only mirrors the gaps or stand-ins in others, with those, which must be outputs.
 
     A choice of method also mirrors the gaps in a setting that only one method has. So either the gaps are in
     what is likely an output, or the mirror is where a status would be, or is named like one.
     """
     numbers = [column for column in columns if not holds_labels(column)]
-    gaps = {column: np.isnan(evidence.measured(column)) for column in numbers}
+    gaps = {column: _gaps(column, marks) for column in numbers}
     gaps = {column: gap for column, gap in gaps.items() if gap.any() and np.sum(~gap) >= _FEWEST_FINISHED}
     found = {}
     for column in columns if gaps else ():
         if column in outputs or naming.is_named(column, naming.SETTING) or evidence.is_even(column):
             continue
-        mirrored = [other for other, gap in gaps.items() if other is not column and _mirrors(column, gap)]
+        mirrored = [other for other, gap in gaps.items() if other is not column and mirrors(column, gap)]
         is_likely = any(other in outputs or other is numbers[-1] for other in mirrored)
         if mirrored and (is_likely or column is columns[-1] or _is_status(column)):
             found[column] = mirrored
@@ -61,7 +67,13 @@ def reports(columns: Sequence[Column], outputs: Collection[Column]) -> dict[Colu
     return found if leaves_an_input else {}
 
 
-def _mirrors(column: Column, gap: NDArray[np.bool_]) -> bool:
+def _gaps(column: Column, marks: Marks) -> NDArray[np.bool_]:
+    values = np.where(np.isin(column.values, marks.codes_in(column)), np.nan, column.values)
+    code = None if marks.is_complete else stand_in(values)
+    return np.asarray(~np.isfinite(values) | (values == code))
+
+
+def mirrors(column: Column, gap: NDArray[np.bool_]) -> bool:
     """Whether it has one word, or a 0 or 1, in every run without a gap, and in no other."""
     usual = int(gap.argmin())
     if column.is_numeric:
@@ -90,9 +102,23 @@ def failed_rows(column: Column) -> NDArray[np.bool_]:
     return np.zeros_like(rows) if rows.all() else rows
 
 
-def holds_stand_ins(column: Column, rows: NDArray[np.bool_]) -> bool:
+def stand_in(values: Floats) -> float | None:
+    """A value at one end that may stand for no result: after a gap, and 0, -1 or repeated."""
+    found = np.unique(values[np.isfinite(values)])
+    for code in found[[0, -1]].tolist() if len(found) > _MOST_OUTCOMES else ():
+        rows = values == code
+        is_likely = code in STAND_INS or rows.sum() > 2
+        if (is_likely and evidence.lie_apart(values, rows, _GAP)) or _is_penalty(values, rows):
+            return float(code)
+    return None
+
+
+def _is_penalty(values: Floats, rows: NDArray[np.bool_]) -> bool:
+    return rows.sum() > 1 and evidence.lie_apart(values, rows)
+
+
+def holds_stand_ins(values: Floats, rows: NDArray[np.bool_]) -> bool:
     """Whether these runs all have one value that the others lack, or values far from the others'."""
-    values = evidence.measured(column)
     theirs, others = values[rows & np.isfinite(values)], values[~rows & np.isfinite(values)]
     if not len(theirs) or len(np.unique(others)) < 2:
         return False
@@ -107,8 +133,8 @@ def filled_in(columns: Sequence[Column], rows: NDArray[np.bool_]) -> list[Column
     def is_filled(column: Column) -> bool:
         found = np.unique(column.values[rows])
         # Two runs that fail at an input's bound share a value too, but it is no unlikely one.
-        is_unlikely = found[0] in STAND_INS or (rows.sum() > 1 and evidence.lie_apart(column.values, rows))
-        return len(found) == 1 and is_unlikely and holds_stand_ins(column, rows)
+        is_unlikely = found[0] in STAND_INS or _is_penalty(column.values, rows)
+        return len(found) == 1 and is_unlikely and holds_stand_ins(column.values, rows)
 
     if not rows.any() or len(finished) < _FEWEST_FINISHED:
         return []

@@ -245,6 +245,23 @@ def is_only_scatter(output: Column, column: Column, key: Ints) -> bool:
     return bool(fdtrc(used, free, due / used / ((total - due) / free)) > _NO_EFFECT)
 
 
+def singles_out(column: Column, rows: NDArray[np.bool_]) -> bool:
+    """Whether these rows, and no others, have one level of a factor, as a control group does."""
+    return is_factor(column) and np.array_equal(codes(column) == codes(column)[rows.argmax()], rows)
+
+
+def is_grid(columns: Sequence[Column]) -> bool:
+    """Whether they are factors in the order of nested loops, as a sweep is even with runs missing."""
+    if len(columns) < 2 or not all(map(is_factor, columns)):
+        return False
+    keys = ([settings(order[: j + 1]) for j in range(len(order))] for order in (columns, columns[::-1]))
+    return any(
+        all(np.all(np.diff(key) >= 0) for key in nested)
+        and 2 * nested[-1].max() > len(nested[-1]) > _FEWEST_STEPS
+        for nested in keys
+    )
+
+
 def settings(columns: Sequence[Column]) -> Ints:
     """A number for each row, from 0 in order of appearance, shared by rows that agree in these columns."""
     key = codes(columns[0])

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orthocube._common import listed
-from orthocube.errors import OrthocubeError
 from orthocube.files.columns import endings, evidence, naming
 from orthocube.files.columns.marks import NONE
 from orthocube.files.columns.meaning import CURVE, IGNORED, OUTPUT, REPEAT
@@ -15,25 +14,19 @@ from orthocube.files.options import AmbiguousFileError
 from orthocube.files.tables.cells import quoted
 from orthocube.files.tables.table import Column
 
+_HOW = "mark failed runs by {} (the option failed)"
+_VAST = 100
+"""A function may well jump to a plateau. One this many times the other outputs' range away is a penalty."""
+
 
 def review(roles: Roles, wanted: Column | None) -> list[str]:
     """Notes on the runs that were marked as failed, or that perhaps should be.
 
     Raises:
-        AmbiguousFileError: a status calls runs failed, and their outputs look like stand-ins.
+        AmbiguousFileError: some runs' outputs look like stand-ins, and more than their value says so.
     """
-    marks = roles.marks
-    if marks.status is not None and marks.rows is not None:
-        said = _cells(marks.status, marks.rows)
-        if not said:
-            cells = listed(map(quoted, sorted(set(marks.status.text))))
-            return [f"No run is marked as failed: {marks.status.title} holds only {cells}."]
-        if marks.rows.all():
-            raise OrthocubeError(f"By {marks.status.title} every run failed; check the value of failed.")
-        return [f"The runs whose {marks.status.title} is {listed(map(quoted, said))} count as failed."]
-    if marks.codes or not marks.finds_codes:
-        return []
-    statuses = {c: rows for c in roles.having(IGNORED, OUTPUT) if (rows := endings.failed_rows(c)).any()}
+    others = roles.having(IGNORED, OUTPUT)
+    statuses = {column: rows for column in others if (rows := endings.failed_rows(column)).any()}
     results = [
         column
         for column in roles.having(OUTPUT, REPEAT, CURVE)
@@ -41,46 +34,67 @@ def review(roles: Roles, wanted: Column | None) -> list[str]:
             column in statuses or evidence.is_flag(column.values) or naming.is_named(column, naming.ASIDE)
         )
     ]
-    if not results:
-        return []
-    has_output = np.isfinite(evidence.measured(results[-1]))
-    notes = []
-    for status, rows in statuses.items():
-        if (rows & has_output).any():
-            notes.append(_about_status(status, rows, has_output, () if wanted is status else results))
-    return notes or _about_stand_ins(results)
-
-
-def _cells(column: Column, rows: NDArray[np.bool_]) -> list[str]:
-    return sorted({column.text[row] for row in np.flatnonzero(rows).tolist()})
+    if roles.marks.is_complete or not results:
+        return roles.marks.notes
+    main = wanted if wanted in results else results[-1]
+    has_output = np.isfinite(roles.marks.applied(main))
+    notes = [
+        _about_status(roles, status, rows, rows & has_output, [] if wanted is status else [*results, main])
+        for status, rows in statuses.items()
+        if (rows & has_output).any()
+    ]
+    return [
+        *roles.marks.notes,
+        *notes,
+        *_about_stand_in(roles, main, results, may_ask=wanted in (None, main)),
+    ]
 
 
 def _about_status(
-    status: Column, rows: NDArray[np.bool_], has_output: NDArray[np.bool_], results: Sequence[Column]
+    roles: Roles, status: Column, rows: NDArray[np.bool_], used: NDArray[np.bool_], results: Sequence[Column]
 ) -> str:
-    cells = _cells(status, rows)
-    rule = f"{status.name if status.name and '=' not in status.name else status.position}={'|'.join(cells)}"
-    said = listed(map(quoted, _cells(status, rows & has_output)))
-    fact = f"The {status.title} says {said} of {np.sum(rows & has_output):,} of the runs that have an output"
+    rule = _rule(status, status.cells_in(rows))
+    said = listed(map(quoted, status.cells_in(used)))
+    fact = f"The {status.title} says {said} for {used.sum():,} of the runs that have an output"
     for column in reversed(results):
-        if endings.holds_stand_ins(column, rows):
-            found = listed(map(quoted, _cells(column, rows & ~column.gaps)), 3)
-            raise AmbiguousFileError(
-                f"{fact}, and {column.title} has {found} for them, unlike the others.",
-                "failed",
-                {rule: "those runs failed", NONE: "their outputs are results"},
-            )
-    return f"{fact}, and those outputs were used. To drop them, mark failed runs by {rule}."
+        if endings.holds_stand_ins(roles.marks.applied(column), rows):
+            found = listed(map(quoted, column.cells_in(used & ~column.gaps)), 3)
+            raise _question(roles, f"{fact}, and only they have {found} in {column.title}.", rule)
+    return f"{fact}, and those outputs were used. To drop them, {_HOW.format(roles.marks.plus(rule))}."
 
 
-def _about_stand_ins(results: Sequence[Column]) -> list[str]:
-    """With no status, a run that is all zeros may be a result, so it only earns a note."""
-    for code in endings.STAND_INS:
-        rows = np.all([column.values == code for column in results], axis=0)
-        is_plain = len(results) > 1 or evidence.lie_apart(results[0].values, rows, 1)
-        if rows.any() and is_plain and endings.holds_stand_ins(results[-1], rows):
-            return [
-                f"Every output is {code} in run {listed(np.flatnonzero(rows) + 1)}, and was used. "
-                f"If those runs gave no result, mark failed runs by {code}."
-            ]
-    return []
+def _about_stand_in(roles: Roles, main: Column, results: Sequence[Column], *, may_ask: bool) -> list[str]:
+    """With no status, a 0 may well be a result. So it takes a column that bears it out, or a wide gap."""
+    values = roles.marks.applied(main)
+    code = endings.stand_in(values)
+    if code is None:
+        shared = (c for c in endings.STAND_INS if all(c in column.values for column in results))
+        code = next(shared, None) if len(results) > 1 else None
+        if code is None or not all(np.all(column.values[values == code] == code) for column in results):
+            return []
+    if not endings.holds_stand_ins(values, rows := values == code):
+        return []
+    written = repr(float(code)).removesuffix(".0")
+    rule = _rule(main, [written])
+    fact = f"The {main.title} has {written} in run {listed(np.flatnonzero(rows) + 1)}, unlike the other runs"
+    others = [
+        column for column in roles.having(IGNORED, OUTPUT) if column not in (main, *roles.marks.statuses)
+    ]
+    mirror = next((column for column in others if endings.mirrors(column, rows)), None)
+    is_a_level = any(evidence.singles_out(column, rows) for column in roles.inputs)
+    if may_ask and not is_a_level and endings.stand_in(values) is not None:
+        if mirror is not None and 2 * rows.sum() < len(rows):
+            raise _question(roles, f"{fact}, and {mirror.title} marks the same runs.", rule)
+        if code and evidence.lie_apart(values, rows, _VAST):
+            raise _question(roles, f"{fact} and far from them.", rule)
+    return [f"{fact}. If those runs gave no result, {_HOW.format(roles.marks.plus(rule))}."]
+
+
+def _rule(column: Column, cells: Sequence[str]) -> str:
+    name = column.name if column.name and not set(column.name) & set("=;") else column.position
+    return f"{name}={'|'.join(cells)}"
+
+
+def _question(roles: Roles, fact: str, rule: str) -> AmbiguousFileError:
+    choices = {roles.marks.plus(rule): "those runs failed", roles.marks.plus(NONE): "those are results"}
+    return AmbiguousFileError(fact, "failed", choices)

@@ -104,14 +104,10 @@ def measurements(roles: Roles, column: Column, notes: list[str]) -> Floats:
             raise roles.table.fault(
                 column, run, "which is not a plain number; correct it, or write NaN for a failed run"
             )
-    values = marks.applied(column, np.where(np.isfinite(column.values), column.values, np.nan))
-    # A flag's 0 is an answer, whatever 0 means in the other outputs.
-    stated = () if evidence.is_flag(values) else marks.codes
-    for code in [*stated, *(evidence.failure_codes(values).tolist() if marks.finds_codes else ())]:
-        if runs := listed(np.flatnonzero(values == code) + 1):
-            notes.append(f"Took {code:g} in {column.title} as the mark of a failed run: run {runs}.")
-            values[values == code] = np.nan
-    return values
+    for code in marks.codes_in(column):
+        runs = listed(np.flatnonzero(column.values == code) + 1)
+        notes.append(f"Took {code:g} in {column.title} as the mark of a failed run: run {runs}.")
+    return marks.applied(column)
 
 
 def fold(roles: Roles, outputs: Gathered, kind: str | None, notes: list[str]) -> tuple[Ints, Gathered]:

@@ -51,10 +51,10 @@ def find_inputs(roles: Roles, given: Sequence[Input] | None, known: set[Column])
     sparse = [c for c in roles.open[:-1] if c not in known and np.mean(c.states == BLANK) > 0.5]
     roles.give(IGNORED, sparse, "mostly blank")
     if roles.has_results:
-        for report, outputs in endings.reports(roles.open, known).items():
+        _set_aside_statuses(roles, known)
+        for report, outputs in endings.reports(roles.open, known, roles.marks).items():
             roles.give(IGNORED, [report], "it only tells which runs failed")
             known |= set(outputs)
-        _set_aside_statuses(roles, known)
         _set_aside_restatements(roles, known)
     _guess_inputs(roles, known | _outputs_by_name(roles))
 
@@ -76,15 +76,14 @@ def _outputs_by_name(roles: Roles) -> set[Column]:
 
 def _set_aside_statuses(roles: Roles, known: set[Column]) -> None:
     """A status that the caller named, or that stand-ins bear out, is no input. Nor are the stand-ins."""
-    marks = roles.marks
     for column in roles.open:
-        rows = (
-            marks.rows if column is marks.status and marks.rows is not None else endings.failed_rows(column)
-        )
+        stated = roles.marks.statuses.get(column)
+        rows = endings.failed_rows(column) if stated is None else stated
         outputs = endings.filled_in(roles.open, rows)
         known.update(outputs)
-        is_status = outputs or (column is marks.status and not evidence.is_laid_out(column, roles.groups()))
-        if is_status and column not in known and evidence.is_factor(column):
+        is_named_status = stated is not None and not evidence.is_laid_out(column, roles.groups())
+        has_one_ending = evidence.distinct(column.take(np.flatnonzero(~rows))) == 1 if rows.any() else False
+        if (outputs or is_named_status) and column not in known and (has_one_ending or holds_labels(column)):
             roles.give(IGNORED, [column], "it tells which runs failed")
 
 

@@ -10,7 +10,10 @@ _COUNTER = r"[. ]*(no\.?|nr\.?|id|ids|idx|index|num|number|order|name|names|#)?"
 _RUNS = r"run|trial|exp|expt|experiment|sim|simulation|eval|evaluation|standard|std|obs|scenario|realization"
 _MAYBE_RUNS = r"case|sample|row|test|job|point|design|iter|iteration|member|measurement|reading|repeat|serial"
 _REPLICATES = r"r[eé]p|r[eé]pli(ca|cate|cation|cat|kat)|r[eé]p[eé]ti(tion|ci[oó]n|ção)|wdh|wiederholung"
-_COSTS = r"(.* )?((wall|cpu|fit|score|solve|exec|execution) ?(clock|time)|runtime|elapsed|time total)( .*)?"
+_COSTS = (
+    r"(.* )?((wall|cpu|fit|score|solve|exec|execution) ?(clock|time)|runtime|elapsed|time total)( .*)?"
+    r"|(wall|cpu) (m?s|secs?|seconds)"
+)
 _TIMES = r"t|time|year|yr|month|week|day|hour|minute|step|time ?step|tick|period|epoch|cycle|age"
 
 RUN = re.compile(rf"({_RUNS}){_COUNTER}|id|\[run number\]")
@@ -28,12 +31,13 @@ OUTCOME = re.compile(
 TIME = re.compile(rf"{_TIMES}|time .*|.* time|\[step\]")
 COST = re.compile(_COSTS)
 ASIDE = re.compile(
-    rf"{_COSTS}|(.* )?iterations|(exit|return|error) ?code"
+    rf"{_COSTS}|(.* )?iterations|(exit|return|error) ?(code|flag)|ierr?|rc"
     r"|(mean train|user attrs) .*|training iteration|\[step\]"
 )
 """What a run cost, and other records that are kept beside its result."""
 SETTING = re.compile(r"(x|factor|input|param|parameter) ?#?\d+")
 RESPONSE = re.compile(r"(response|output|out|result|objective|obj|qoi)s?( fn)?( ?\d*| .*)|f\(x\)")
+MAYBE_RESPONSE = re.compile(r"((best|final|mean) )?(value|score|loss|cost|reward|metric|target)")
 SCORE = re.compile(
     r"(.* )?(val|valid|validation|test|eval)[ /](acc|accuracy|loss|score|error)"
     r"|((val|valid|validation|test|eval|train|mean|best|final) )?(accuracy|auc|r?mse|map?e|fitness)"

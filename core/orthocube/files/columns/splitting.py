@@ -97,6 +97,9 @@ def split(
     if _may_lead(rest[: last + 1], found.inputs[1:] if has_other else rest[1:last], groups):
         found.doubts[rest[0]] = "follows from the other columns more closely than the last does"
         found.rivals.append(rest[1:])
+    elif _is_named_to_lead(rest[: last + 1], groups):
+        found.doubts[rest[0]] = "is named like a result, and nothing explains the last column"
+        found.rivals.append(rest[1:])
     return found
 
 
@@ -130,6 +133,13 @@ def _may_lead(columns: Sequence[Column], inputs: Sequence[Column], groups: Ints)
     return evidence.dependence(head, columns[1:]) > evidence.dependence(last, columns[:-1]) + _CLEARLY
 
 
+def _is_named_to_lead(columns: Sequence[Column], groups: Ints) -> bool:
+    """Whether the first column is called "value" or "loss", and the last shows no sign of being an output."""
+    head, last = columns[0], columns[-1]
+    is_named = head.is_numeric and naming.is_named(head, naming.MAYBE_RESPONSE) and len(columns) > 2
+    return is_named and not (evidence.is_laid_out(head, groups) or evidence.dependence(last, columns[:-1]))
+
+
 def _leading_outputs(
     columns: Sequence[Column], outputs: Collection[Column], groups: Ints, needs_output: bool
 ) -> int:
@@ -139,7 +149,7 @@ def _leading_outputs(
     if len(columns) < 3 or any(column in outputs for column in columns):
         return 0
     first = next((j for j, column in enumerate(columns) if evidence.is_factor(column)), 0)
-    if first and _is_array(columns[first:]):
+    if first and (_is_array(columns[first:]) or evidence.is_grid(columns[first:][-_MOST_COMPARED:])):
         return (
             0
             if any(evidence.is_stratified(c, groups) for c in columns[:first]) and not needs_output
@@ -261,7 +271,7 @@ def _measure_sign(
     # A short experiment with a run missing is no longer an array.
     is_short = len(column.values) < _FEWEST_TO_SHOW_FREEDOM
     is_even = after_factors and all(np.ptp(np.bincount(evidence.codes(other))) <= 2 for other in inputs)
-    return Sign.STRAY if is_even and is_short else Sign.FREE
+    return Sign.STRAY if is_short and (is_even or (after_factors and evidence.is_grid(inputs))) else Sign.FREE
 
 
 def _cut(columns: Sequence[Column], signs: Sequence[Sign], outputs: Collection[Column]) -> Split:

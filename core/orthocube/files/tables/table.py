@@ -65,6 +65,10 @@ class Column:
         """Which cells are blank, or say that they have no value."""
         return np.asarray(np.isnan(self.values) & (self.states != TEXT))
 
+    def cells_in(self, rows: NDArray[np.bool_]) -> list[str]:
+        """The distinct cells of these rows."""
+        return sorted({self.text[row] for row in np.flatnonzero(rows).tolist()})
+
     def in_words(self, blank: str) -> "Column":
         """The same cells as labels, with this one for each gap."""
         n = len(self.states)

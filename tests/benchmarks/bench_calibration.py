@@ -1,6 +1,6 @@
 """How often the intervals of `analyze` miss the truth, and how wide they are.
 
-python -m tests.benchmarks.bench_calibration [FUNCTION ...]
+python -m tests.benchmarks.bench_calibration [FUNCTION ...] [RUNS ...]
 """
 
 import sys
@@ -52,8 +52,8 @@ if __name__ == "__main__":
         *("Width of best", "Largest index: half-width", "RMSE"),
     ]
     print(f"| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
-    for name in sys.argv[1:] or CASES:
-        for n in SIZES:
+    for name in [word for word in sys.argv[1:] if not word.isdigit()] or CASES:
+        for n in [int(word) for word in sys.argv[1:] if word.isdigit()] or SIZES:
             half = "held out" if name in HELD_OUT else "tuning"
             print(
                 f"| {' | '.join([name, CASES[name].kind, half, str(n), *measure(CASES[name], n)])} |",

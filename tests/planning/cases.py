@@ -100,8 +100,6 @@ TUNING = {
     "ledge": Case("rare jump", formula("a + b + c / 2 + 2 * (a > 0.97)", a=U, b=U, c=U)),
     "cap": Case("kinked", formula("min(a * b + c, 3.8)", a=(1, 2), b=(1, 2), c=U)),
     "penalty": Case("rare kink", formula("3 * x + y + 8 * max(x + y / 2 - 2, 0) + z / 2", x=Z, y=Z, z=Z)),
-}
-HELD_OUT = {
     "buckling": Case("skewed", formula("e / (1 - p / c)", e=(1, 2), p=(1, 8), c=(9, 13))),
     "yielding": Case(
         "rare kink",
@@ -124,6 +122,41 @@ HELD_OUT = {
         "correlated",
         formula("p * r / t", p=stats.gumbel_r(10, 1), r=(1, 2), t=stats.lognorm(0.1)),
         correlations={("r", "t"): 0.7, ("p", "r"): -0.3},
+    ),
+    "resonance": Case(
+        "peak", formula("f / sqrt((1 - r^2)^2 + (2 * z * r)^2)", f=(1, 2), r=(0.3, 1.6), z=(0.05, 0.2))
+    ),
+    "switch": Case("jump", formula("if(x > 0.7, y + 1, z) + x", x=U, y=U, z=U)),
+}
+HELD_OUT = {
+    "pipe": Case(
+        "smooth", formula("q^1.85 * l / (c^1.85 * d^4.87)", q=(1, 2), l=(5, 9), c=(9, 14), d=(1, 1.3))
+    ),
+    "damped": Case(
+        "smooth", formula("a * exp(-z * t) * cos(w * t)", a=(1, 2), z=(0.1, 0.5), t=(0.5, 2), w=(1, 2))
+    ),
+    "cooling": Case(
+        "smooth", formula("1 / (1 / h + t / k + 1 / g)", h=(5, 25), t=(0.1, 0.3), k=(0.5, 2), g=(8, 12), e=U)
+    ),
+    "tariff": Case(
+        "kinked", formula("p * min(u, 6) + 2 * p * max(u - 6, 0) + f", p=(1, 2), u=(2, 9), f=(0, 4))
+    ),
+    "clearance": Case("kinked", formula("abs(a - b) + c / 2", a=stats.norm(1, 1), b=stats.norm(0, 0.5), c=Z)),
+    "shipping": Case("jump", formula("ceil(w / 4) * r + d", w=(1, 15), r=(2, 3), d=(0, 5))),
+    "dose": Case(
+        "skewed", formula("c * i / (w + 20)", c=lognormal(0.6), i=stats.gamma(4), w=stats.norm(70, 10))
+    ),
+    "claims": Case("counts", formula("k * s + f", k=stats.poisson(5), s=lognormal(0.3), f=(0, 3))),
+    "leak": Case("yes-or-no", formula("p * d > 2.6 * t", p=(1, 2), d=(1, 2), t=(0.8, 1.2))),
+    "noisy-yield": Case("noisy", formula("3 * a * (1 - a) + b * c + b", a=U, b=U, c=U, e=U), noise=0.15),
+    "coatings": Case(
+        "categories",
+        formula("(1 + m / 2) * sqrt(t) + (s == 1) * h", m=list("abc"), s=list("xy"), t=(1, 4), h=U),
+    ),
+    "portfolio": Case(
+        "correlated",
+        formula("a + b * w + c / 2", a=lognormal(0.3), b=lognormal(0.4), w=(0.5, 1.5), c=Z),
+        correlations={("a", "b"): 0.6},
     ),
 }
 CASES = TUNING | HELD_OUT

@@ -233,3 +233,37 @@ def test_a_chance_correlation_in_our_own_design_is_not_taken_for_the_inputs():
     assert not study.analyze().is_rough and {f.inputs for f in study.analyze().findings} == {(0,), (1,)}
     linked = oc.induce_correlation(oc.sample("lhs", 60, 2, rng=1), [[1, 0.7], [0.7, 1]], rng=1)
     assert "correlated" in " ".join(analyze(linked, linked.points.sum(axis=1)).warnings)
+
+
+def holds(interval, truth):
+    return interval[0] <= truth <= interval[1]
+
+
+def test_many_runs_do_not_narrow_the_indices_past_what_a_staircase_hides():
+    study = oc.Study({"x": (0, 1), "y": (0, 1)}, formula="floor(4 * x) + 2 * y")
+    share = 1.25 / (1.25 + 1 / 3)
+    for seed in range(3):
+        found = study.draw("oa-lhs", 961, rng=seed).run().analyze()
+        assert holds(found.first_order_interval[0], share) and holds(found.total_interval[0], share)
+
+
+def test_many_runs_do_not_narrow_a_quantile_past_a_smoothed_jump():
+    study = oc.Study(dict.fromkeys("abc", (0, 1)), formula="a + b + c + (a + b + c > 2.3)")
+    truth = 4 - 0.3 ** (1 / 3)  # The sum passes 3 - t with probability t³ / 6.
+    found = [study.draw("oa-lhs", 961, rng=seed).run().analyze().quantile(0.95) for seed in range(4)]
+    assert sum(holds(each.interval, truth) for each in found) >= 3
+
+
+def test_a_kink_in_normal_inputs_does_not_send_a_polynomial_wild():
+    study = oc.Study(dict.fromkeys("ab", stats.norm()), formula="abs(a - b) + a")
+    variance = 2 * (1 - 2 / np.pi) + 1
+    found = [study.draw("oa-lhs", 289, rng=seed).run().analyze().effects.variance for seed in range(5)]
+    assert np.median(np.abs(np.divide(found, variance) - 1)) < 0.03
+
+
+def test_the_error_of_sampling_under_correlations_is_in_the_intervals():
+    inputs = dict.fromkeys("abc", stats.norm())
+    study = oc.Study(inputs, formula="a + b + c^2", correlations={("a", "b"): 0.5})
+    found = study.draw("lhs", 60, rng=0).run().analyze()
+    share = 2 / (4 + 4 * np.sin(np.pi / 12))
+    assert holds(found.first_order_interval[2], share) and holds(found.total_interval[2], share)

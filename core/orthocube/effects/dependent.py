@@ -14,10 +14,15 @@ from orthocube.effects.fitted import Axis, even_points
 
 Function = Callable[[Floats], Floats]
 
-SAMPLE = 8192
+SAMPLE, PARTS = 8192, 8
 _GIVEN = 256
 """Draws of the other inputs at each value of one. They are balanced, so a linear function needs no more."""
 _NODES, _NODES_IF_DISCRETE = 16, 48
+
+
+def in_parts(values: Floats) -> Floats:
+    """The mean of each part of a Sobol' sample. Their spread overstates the error of the whole."""
+    return np.asarray(values.reshape(PARTS, -1).mean(axis=1))
 
 
 def _scores(count: int, d: int) -> Floats:
@@ -79,7 +84,11 @@ class Copula:
         return np.array(variances)
 
     def total(self, function: Function) -> Floats:
-        """E Var[function | all but one input], for each input: the variance that only it can explain."""
+        """E Var[function | all but one input], the variance that only that input can explain.
+
+        Returns:
+            (PARTS, d): an estimate from each part of the sample.
+        """
         d = len(self.pearson)
         draws = ndtri(even_points(SAMPLE // 2, d + 1))
         scores = draws[:, :d] @ _root(self.pearson)
@@ -88,5 +97,5 @@ class Copula:
         for j in range(d):
             moved = scores.copy()
             moved[:, j] += (draws[:, d] * np.sqrt(precision[j, j]) - scores @ precision[j]) / precision[j, j]
-            variances.append(np.mean((function(_in_cube(moved)) - values) ** 2) / 2)
-        return np.array(variances)
+            variances.append(in_parts((function(_in_cube(moved)) - values) ** 2) / 2)
+        return np.transpose(variances)

@@ -13,6 +13,7 @@ from orthocube._common import Floats
 from orthocube.effects.fitted import Axis, even_points, values_of
 from orthocube.effects.moments import moments
 from orthocube.effects.sparse import as_polynomial
+from orthocube.models.marginals import Marginal
 from orthocube.models.products import Basis, ProductSum
 
 _PROBES = 512
@@ -28,7 +29,7 @@ class Exponential(NamedTuple):
 
     Attributes:
         lost: the mean square of its difference from the exponential.
-        drift: the shares by which its mean and its mean square would move if the far tails went on curving.
+        drift: the shares by which its mean and its mean square would move if the far tails went otherwise.
     """
 
     terms: ProductSum
@@ -79,14 +80,13 @@ class _MainEffect:
     basis: Basis
     weights: Floats
     level: float
-    has_tails: bool
+    marginal: Marginal
     far: float
 
     @classmethod
     def of(cls, basis: Basis, weights: Floats, level: float, axis: Axis, runs: int) -> "_MainEffect":
-        has_tails = axis.marginal.has_tails
-        is_thin = not (has_tails or axis.is_unordered or axis.marginal.is_uniform)
-        return cls(basis, weights, level, has_tails, max(_FAR, 1 / runs) if is_thin else _FAR)
+        is_thin = not (axis.marginal.has_tails or axis.is_unordered or axis.marginal.is_uniform)
+        return cls(basis, weights, level, axis.marginal, max(_FAR, 1 / runs) if is_thin else _FAR)
 
     def logarithm(self, u: Floats) -> Floats:
         """The main effect as it was fitted."""
@@ -98,18 +98,28 @@ class _MainEffect:
         beyond = np.abs(ndtri(np.clip(u, 1e-16, 1 - 1e-16)) / ndtri(self.far)) - 1
         onward = np.where(u < 0.5, low - middle, high - middle) * np.maximum(beyond, 0)
         effect = self.logarithm(inner)
-        if not self.has_tails:
+        if not self.marginal.has_tails:
             least, most = np.minimum(onward, 0) - _MOST_BEND, np.maximum(onward, 0) + _MOST_BEND
             onward = np.clip(self.logarithm(u) - effect, least, most)
         return np.asarray(np.exp(np.clip(effect + onward, -60, 60)))
 
     def drift(self) -> Floats:
-        """The shares of its mean and mean square by which its far ends differ from the fit's."""
+        """The shares of its mean and mean square by which its far ends differ from another likely course."""
         u, weights = ndtr(_SCORES), np.exp(-(_SCORES**2) / 2)
-        straight = self(u)
-        bend = np.clip(self.logarithm(u) - np.log(straight), -_MOST_BEND, _MOST_BEND)
-        parts = [(weights * straight**power, np.expm1(power * bend)) for power in (1, 2)]
+        own = self(u)
+        is_count = self.marginal.jumps is not None and self.far > _FAR
+        other = self._going_straight(u) if is_count else self.logarithm(u)
+        bend = np.clip(other - np.log(own), -_MOST_BEND, _MOST_BEND)
+        parts = [(weights * own**power, np.expm1(power * bend)) for power in (1, 2)]
         return np.array([np.average(np.abs(change), weights=mass) for mass, change in parts])
+
+    def _going_straight(self, u: Floats) -> Floats:
+        """The logarithm, if it kept its last slope past the runs. A polynomial through counts soon bends."""
+        inner = np.clip(u, self.far, 1 - self.far)
+        nearer = np.where(u < 0.5, 0.25, 0.75)
+        step = self.marginal(inner) - self.marginal(nearer)
+        slope = (self.logarithm(inner) - self.logarithm(nearer)) / np.where(step == 0, np.inf, step)
+        return np.asarray(self.logarithm(inner) + slope * (self.marginal(u) - self.marginal(inner)))
 
 
 def _times(main: _MainEffect, basis: Basis, u: Floats) -> Floats:

@@ -27,7 +27,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 _PROCESS_VALUES = 6000
 """Runs × inputs in a process, whose ANOVA costs the square of that."""
 _PROCESS_INPUTS = 40
-_PROBES = 2048
+_PROBES, _SLICES = 2048, 32
 _UNEVEN = 7.0
 """With no more degrees of freedom, a few runs hold the misses: a sign of a peak that the runs only approach.
 With more, and no tails to go into, an overshoot is only the corners of a smooth function."""
@@ -35,8 +35,12 @@ _DOUBT, _MOST_DOUBT = 15.0, 1.0
 """The share of an overshoot that may be wrong: so many times the fit's relative error, up to a limit."""
 _MUCH_UNSEEN, _NEARLY_AS_GOOD = 0.15, 0.995
 """A fit to the logarithm with this share of its variance in doubt gives way to a plain one of this Q²."""
+_SOME_UNSEEN, _AS_CLOSE = 0.03, 3.0
+"""A polynomial with this share of its variance in doubt gives way to a process within that factor of it."""
 _DRIFT = 2.0
 """A true tail may curve this many times as much as the fit's does."""
+_FEW_RUNS, _MANY_RUNS = 49, 1000
+"""The calibration benchmark chose where `RunsFit.lasting` begins and ends."""
 _WORTH_A_LOGARITHM = 1.3
 """Over a smaller ratio of outputs, the logarithm is a straight line."""
 
@@ -58,6 +62,7 @@ class RunsFit:
         unseen: about the share of its variance that lies so far out in the inputs' tails that it is a guess.
         overshoot: the mean, and the root mean square, of what it may be wrong by where it goes beyond the
             outputs of all the runs. No run checks that, and the errors there do not average out.
+        sway: (d,): how far the root of each first-order index moves if those doubtful values are wrong.
         pattern: where its misses lie.
     """
 
@@ -72,12 +77,18 @@ class RunsFit:
     learning: float
     unseen: float
     overshoot: tuple[float, float]
+    sway: Floats
     pattern: Pattern
 
     @property
     def is_exact(self) -> bool:
         """Whether it leaves too little to be bettered."""
         return self.error <= EXACT * self.effects.variance
+
+    @property
+    def lasting(self) -> float:
+        """A factor for its errors. Where a few runs hold them, they average out more slowly than noise."""
+        return float(max(1.0, min(self.runs, _MANY_RUNS) / max(self.freedom, _FEW_RUNS)) ** 0.25)
 
     def __call__(self, points: Floats) -> Floats:
         return values_of(self.effects._terms, points)
@@ -111,10 +122,18 @@ def fit_runs(points: Floats, outputs: Floats, names: Sequence[str], axes: Sequen
     found = scale.restored(fit, points, names, axes)
     if scale is not scales[0] and found.unseen > _MUCH_UNSEEN:
         # Held-out runs say nothing of the tails, where the output's own scale may be far the safer.
-        fit, scale = _winner([pair for pair in tried if pair[1] is scales[0]])
-        plain = scale.restored(fit, points, names, axes)
+        own = _winner([pair for pair in tried if pair[1] is scales[0]])[0]
+        plain = scales[0].restored(own, points, names, axes)
         if plain.q_squared > _NEARLY_AS_GOOD and plain.unseen < found.unseen / 2:
             return plain
+    rivals = [
+        other for other, its in tried if its is scale and other.basis == "gaussian-process" != fit.basis
+    ]
+    if rivals and found.unseen > _SOME_UNSEEN and rivals[0].error < _AS_CLOSE * fit.error:
+        # The high powers that follow a kink run wild in the tails, where a process stays calm.
+        calm = scale.restored(rivals[0], points, names, axes)
+        if calm.unseen < found.unseen / 2:
+            return calm
     return found
 
 
@@ -137,6 +156,14 @@ def _scattered(points: Floats, outputs: Floats) -> tuple[Ints, Ints]:
     key = which * _GOLDEN % 1
     order = np.lexsort((outputs, key))
     return order, np.cumsum(np.diff(key[order], prepend=key[order[0]]) > 0)
+
+
+def _roots(probes: Floats, values: Floats, left: float) -> Floats:
+    """Roughly, the root of each first-order index, from the means in slices of each input."""
+    centred = values - values.mean()
+    sums = np.array([np.bincount((u * _SLICES).astype(int), centred) for u in probes.T])
+    between = np.mean((sums * _SLICES / len(values)) ** 2, axis=1)
+    return np.asarray(np.sqrt(between / (float(centred.var()) + left or math.inf)))
 
 
 class _Scale:
@@ -193,10 +220,11 @@ class _Scale:
         if error > EXACT * explained > 0 and not is_bounded:
             unseen = abs(explained - float(values.var())) / effects.variance
         unseen += _DRIFT * drift[1] * (1 + effects.mean**2 / (effects.variance or math.inf))
-        beyond = np.abs(values - np.clip(values, self._own.min(), self._own.max()))
-        beyond *= min(_MOST_DOUBT, _DOUBT * math.sqrt(worst / (effects.variance or math.inf)))
-        if is_bounded:
-            beyond *= min(1.0, _UNEVEN / freedom) ** 2
+        held = np.clip(values, self._own.min(), self._own.max())
+        doubt = min(_MOST_DOUBT, _DOUBT * math.sqrt(worst / (effects.variance or math.inf)))
+        peaked = min(1.0, _UNEVEN / freedom) if is_bounded else 1.0
+        beyond = np.abs(values - held) * doubt * peaked**2
+        moved = np.abs(_roots(probes, values, left) - _roots(probes, held, left))
         seen, spread = slice(len(misses)), math.sqrt(effects.variance) or math.inf
         scores, probe_scores = ((each - effects.mean) / spread for each in (self._own[seen], values))
         return RunsFit(
@@ -214,5 +242,6 @@ class _Scale:
                 float(beyond.mean() + _DRIFT * drift[0] * abs(effects.mean)),
                 math.sqrt(np.mean(beyond**2)),
             ),
+            sway=moved * doubt * peaked,
             pattern=pattern(points[seen], misses, scores, probe_scores, doubts),
         )

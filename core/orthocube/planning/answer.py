@@ -212,7 +212,7 @@ class Analysis(Printable):
         if fit.basis.startswith("log-"):  # Its errors grow with the output, but small ones are not spared.
             sizes = np.maximum(np.abs(outputs) / np.sqrt(np.mean(outputs**2)), 0.5)
         local = fit.pattern.by_level[np.arange(len(outputs)) * len(fit.pattern.by_level) // len(outputs)]
-        reach = student(fit.freedom) * math.sqrt(fit.error) * np.maximum(sizes, local)
+        reach = student(fit.freedom) * fit.lasting * math.sqrt(fit.error) * np.maximum(sizes, local)
         return tails.Simulated(outputs, reach, fit.runs, best.basis, best.label)
 
     def _summary(self) -> Summary:

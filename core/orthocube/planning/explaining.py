@@ -1,14 +1,14 @@
 """Explaining one output by the inputs: by the classical table or by a fit, with the reasons to doubt it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from orthocube._common import Floats
 from orthocube.effects.decomposition import Anova
-from orthocube.effects.dependent import Copula
+from orthocube.effects.dependent import Copula, in_parts
 from orthocube.effects.fitted import Axis
 from orthocube.effects.from_runs import MOST_FITTED_INPUTS, RunsFit, fit_runs
 from orthocube.effects.surrogate import is_constant
@@ -49,7 +49,7 @@ _STILL_GROWING = 2.2
 _SOME_EFFECT = 0.01
 _WILD = 30
 """Runs that miss a lognormal tail seldom show less than one part in so many of the variance."""
-_FAR_OUT = 3e-5
+_FAR_OUT = 2e-4
 """The probability of the tails where a fit is a guess. Their variance moves a mean by so much."""
 
 
@@ -156,7 +156,9 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
         return Explanation(
             doubts=["No fit could be made to these runs, so there is only their plain average."]
         )
-    told = Explanation(fit.effects, from_fit(fit, runs.axes, runs.copula), fit.q_squared, fit)
+    is_wild = fit.effects.variance > _WILD * outputs.var() and not fit.is_exact
+    indices = from_fit(replace(fit, unseen=math.inf) if is_wild else fit, runs.axes, runs.copula)
+    told = Explanation(fit.effects, indices, fit.q_squared, fit)
     told.doubts += [
         f"The fit can tell only {_MOST_CATEGORIES} categories apart, so it understates the effect of {name}."
         for item, name in zip(runs.inputs, runs.names, strict=True)
@@ -174,7 +176,7 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
     ]
     if n < (enough := _RUNS_AN_INPUT * max(d, 5)) and fit.q_squared < _CLOSE_FIT:
         told.doubts.append(f"{n} runs are too few to trust the intervals; aim for {enough} or more.")
-    if fit.effects.variance > _WILD * outputs.var() and not fit.is_exact:
+    if is_wild:
         told.doubts.append("Most of the fit's variance lies where there are no runs, so it is only a guess.")
     if two_values(outputs) is not None:
         told.doubts.append("The output is yes or no, which no smooth fit follows, so the indices are rough.")
@@ -223,8 +225,7 @@ def best_mean(told: Explanation, copula: Copula | None) -> Figure | None:
         return None
     mean, variance = fit.effects.mean, fit.error / fit.runs
     if copula is not None:
-        # The parts of a Sobol' sample are worse than the whole, so their spread errs on the wide side.
-        parts = fit(copula.points()).reshape(8, -1).mean(axis=1)
+        parts = in_parts(fit(copula.points()))
         mean, variance = float(parts.mean()), variance + float(parts.var(ddof=1)) / len(parts)
     variance += _FAR_OUT * fit.unseen * fit.effects.variance
     rounding = 1e-7 * math.sqrt(fit.effects.variance) + 1e-14 * abs(mean)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from orthocube._common import Floats, read_only
-from orthocube.effects.dependent import Copula
+from orthocube.effects.dependent import PARTS, Copula, in_parts
 from orthocube.effects.fitted import Axis
 from orthocube.effects.from_runs import RunsFit
 from orthocube.planning.figures import Finding
@@ -21,16 +21,19 @@ _HIDDEN_TERMS = 2.5
 """Of what the fit misses, this over √n may lie in one input's main effect, unnoticed."""
 _UNSEEN = 0.5
 """What the variance far out in the tails may add to the root of an index, for each unit of its share."""
-_OVERSHOOT, _JOINT_OVERSHOOT = 0.25, 0.6
-"""The same for a fit's doubtful values beyond the runs' outputs, in standard deviations. They lie in corners,
-so they pass for interactions more than for main effects."""
+_SWAY = 2.5
+"""The true function may go beyond the runs' outputs by this many times more, or less, than the fit does."""
+_OVERSHOOT = 0.6
+"""What those doubtful values may add to the root of a total or a pair, for each standard deviation."""
 _EXTREME = 1.8
 """Smooth functions' misses lie within so many standard deviations. Beyond, an overshoot counts for more."""
 _ALONG = 2.5
 """The share of the misses that is seen along an input is only an estimate, and is taken so many times."""
+_HELD_BY_FEW = 5
+"""With so few degrees of freedom, all that is unexplained may be an accident of the runs."""
 _ROUNDING = 1e-6
-_SAMPLING = 0.005
-"""What sampling the fit under correlations may add to the root of an index."""
+_SAMPLING, _SAMPLING_LEVELS = 0.001, 0.005
+"""What sampling under correlations may add to an index's root, unseen: without and with discrete inputs."""
 _WORTH_NAMING = 1e-3
 
 
@@ -60,33 +63,35 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
     """
     parts, slack = fit.effects, _ROUNDING + _UNSEEN * fit.unseen
     first, total, variance = parts.first_order, parts.total, parts.variance
+    first_slack = total_slack = np.zeros(len(first))
     if copula is not None:
-        variance = float(fit(copula.points()).var()) + parts.unexplained * parts.variance
-        first, total = (
-            np.clip(part / (variance or math.inf), 0, 1)
-            for part in (copula.first_order(fit, axes), copula.total(fit))
-        )
-        slack += _SAMPLING
+        variance, (first, first_slack), (total, total_slack) = _under(copula, fit, axes)
     overshoot = fit.overshoot[1] / math.sqrt(variance or math.inf) * max(1, fit.pattern.extremity / _EXTREME)
     missed = min(fit.error / variance, 1.0) if variance else 1.0
     # All that the fit misses may be interactions. Even misses, as of noise, need no more room than `reach`.
     worst = min(missed * max(1.0, fit.worst / (fit.error or math.inf) - 1), 1.0)
     step = student(fit.freedom) * math.sqrt(missed / fit.runs) * max(1, fit.pattern.blindness)
+    step *= fit.lasting
 
-    def interval(shares: Floats, factor: float, overshot: float, hidden: Floats | float) -> Floats:
-        reach = factor * step * np.sqrt(np.maximum(1 - shares, missed)) + slack
-        reach += overshot * overshoot
+    def interval(
+        shares: Floats, factor: float, more: Floats | float, hidden: Floats | float, own: Floats | float
+    ) -> Floats:
+        """``hidden`` variance may come on top of the fit's. The ``own`` part of the unexplained is in it."""
+        reach = factor * step * np.sqrt(np.maximum(1 - shares, missed)) + slack + more
         low, high = np.maximum(np.sqrt(shares) - reach, 0) ** 2, (np.sqrt(shares) + reach) ** 2
-        low *= 1 - hidden
-        return read_only(np.stack([low, np.minimum(high + hidden * (1 - shares), 1)], axis=-1))
+        high += hidden * (1 - shares) + own * parts.unexplained * shares
+        return read_only(np.stack([low * (1 - hidden), np.minimum(high, 1)], axis=-1))
 
-    in_main_effect = np.maximum(_HIDDEN_TERMS / math.sqrt(fit.runs), _ALONG * fit.pattern.along)
-    mains = interval(first, _MAIN, _OVERSHOOT, missed * np.minimum(in_main_effect, 1))
+    chance, along = 1 / math.sqrt(fit.runs), fit.pattern.along
+    in_main_effect = np.minimum(np.maximum(_HIDDEN_TERMS * chance, _ALONG * along), 1)
+    # What a few runs alone leave unexplained may not be there at all, which raises a share just as much.
+    own = np.minimum(np.maximum(_ALONG * (along - chance), _HELD_BY_FEW / fit.freedom), 1)
+    mains = interval(first, _MAIN, _SWAY * fit.sway + first_slack, missed * in_main_effect, own)
     effects: dict[tuple[int, ...], tuple[float, Floats]] = {
         (j,): (first[j], mains[j]) for j in range(len(first))
     }
     if copula is None:
-        pairs = interval(parts.second_order, _PAIR, _JOINT_OVERSHOOT, worst)
+        pairs = interval(parts.second_order, _PAIR, _OVERSHOOT * overshoot, worst, 1.0)
         effects |= {
             pair: (parts.second_order[pair], pairs[pair])
             for pair in itertools.combinations(range(len(first)), 2)
@@ -95,9 +100,26 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
         read_only(first),
         mains,
         read_only(total),
-        interval(total, _TOTAL, _JOINT_OVERSHOOT, worst),
+        interval(total, _TOTAL, _OVERSHOOT * overshoot + total_slack, worst, 1.0),
         found(effects),
     )
+
+
+def _under(
+    copula: Copula, fit: RunsFit, axes: Sequence[Axis]
+) -> tuple[float, tuple[Floats, Floats], tuple[Floats, Floats]]:
+    """The variance; and the first-order and total indices, each with what sampling may add to their roots."""
+    values = fit(copula.points())
+    variances = in_parts((values - values.mean()) ** 2) + fit.effects.unexplained * fit.effects.variance
+    variance = float(variances.mean())
+    least = _SAMPLING if all(axis.marginal.jumps is None for axis in axes) else _SAMPLING_LEVELS
+
+    def shares(parts: Floats) -> tuple[Floats, Floats]:
+        roots = np.sqrt(parts / np.where(variances > 0, variances, np.inf)[:, None])
+        error = student(PARTS - 1) * roots.std(axis=0, ddof=1) / math.sqrt(PARTS)
+        return np.clip(parts.mean(axis=0) / (variance or math.inf), 0, 1), least + error
+
+    return variance, shares(copula.first_order(fit, axes)[None, :]), shares(copula.total(fit))
 
 
 def found(effects: dict[tuple[int, ...], tuple[float, Floats]]) -> tuple[Finding, ...]:

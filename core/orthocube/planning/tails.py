@@ -13,6 +13,8 @@ from orthocube.variance.intervals import share_interval
 _FROM_RUNS = "from the runs alone"
 _LOCAL = 1.5
 """How far a fit's error near one level of the output exceeds what the runs near it would suggest."""
+_MOST_AVERAGED = 121
+"""More runs no longer average out a fit's error: what is left is its smoothing of a kink or a jump."""
 
 
 def quantile_of_runs(ordered: Floats, share: float) -> Figure:
@@ -51,7 +53,7 @@ class Simulated:
         count = len(self.outputs)
         shares = (np.arange(count) + 0.5) / count
         # Errors average out over the runs near a level, which in a tail are few or none.
-        near = 1 + self.runs * np.minimum(shares, 1 - shares) / 2
+        near = 1 + min(self.runs, _MOST_AVERAGED) * np.minimum(shares, 1 - shares) / 2
         extrapolation = np.maximum(1, np.abs(ndtri(shares)) / abs(ndtri(1 / (self.runs + 1)))) ** 3
         reach = _LOCAL * self.reach * extrapolation / np.sqrt(near)
         places, slack = (

@@ -112,6 +112,11 @@ def test_the_zeros_of_a_control_group_are_results():
     assert not read_results(table(dose=dose, a=DROP, growth=(dose > 0) * (DUTY + dose))).failed
 
 
+def test_a_switch_that_is_mostly_off_stays_an_input():
+    found = read_results(table(pump=1 * (SCORE > 0.7), a=DROP, flow=(SCORE > 0.7) * DUTY))
+    assert reading(found) == ("pump a", "flow", 40)
+
+
 def test_marks_add_up_and_one_that_is_misspelt_leaves_the_question_open():
     end = np.where(FAILED, np.tile(["crashed", "timeout"], 20), "ok")
     data = table(a=DROP, b=RATE, end=end, duty=filled(DUTY))

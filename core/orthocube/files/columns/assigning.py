@@ -76,7 +76,7 @@ def _assigned(
     else:
         _take_named(roles, inputs or (), options.columns)
         _take_format(roles, outputs)
-    replicate = [c for c in roles.open if is_named(c, naming.REPLICATE) and not _has_fractions(c)]
+    replicate = [c for c in roles.open if is_named(c, naming.REPLICATE) and not evidence.has_fractions(c)]
     if len(table.columns) > 1 and not roles.having(REPLICATE):
         roles.give(REPLICATE, replicate[:1])
     _set_aside_labels(roles, outputs)
@@ -87,10 +87,6 @@ def _assigned(
     if roles.has_results and roles.are_guessed:
         asking.check_guess(roles)
     return roles
-
-
-def _has_fractions(column: Column) -> bool:
-    return bool(np.any(column.values[np.isfinite(column.values)] % 1))
 
 
 def check_inputs(roles: Roles) -> None:

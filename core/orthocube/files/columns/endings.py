@@ -69,8 +69,13 @@ def reports(
 
 def _gaps(column: Column, marks: Marks) -> NDArray[np.bool_]:
     values = np.where(np.isin(column.values, marks.codes_in(column)), np.nan, column.values)
-    code = None if marks.is_complete else stand_in(values)
-    return np.asarray(~np.isfinite(values) | (values == code))
+    suspects = values == (None if marks.is_complete else stand_in(values))
+    return np.asarray(~np.isfinite(values) | (suspects & are_few(suspects)))
+
+
+def are_few(rows: NDArray[np.bool_]) -> bool:
+    """Whether they are under half. A value that most runs share, with no status, is a result."""
+    return bool(2 * rows.sum() < len(rows))
 
 
 def mirrors(column: Column, gap: NDArray[np.bool_]) -> bool:
@@ -91,7 +96,7 @@ def failed_rows(column: Column) -> NDArray[np.bool_]:
     rows = np.zeros(len(column.values), np.bool_)
     pair = verdicts.pair_of(column)
     values = verdicts.as_numbers(column, pair) if pair else column.values
-    if (pair or column.is_numeric) and naming.is_named(column, _CODE):
+    if (pair or column.is_numeric) and naming.is_named(column, _CODE) and not evidence.has_fractions(column):
         rows = np.isfinite(values) & (values != 0)
     elif (pair or column.is_numeric) and evidence.is_flag(values):
         is_good, is_bad = (naming.is_named(column, name) for name in (_FINISHED_FLAG, _UNFINISHED_FLAG))

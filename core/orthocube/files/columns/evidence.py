@@ -66,6 +66,11 @@ def is_whole(column: Column) -> bool:
     return bool(np.all(column.values == np.round(column.values)))
 
 
+def has_fractions(column: Column) -> bool:
+    """Whether any of its numbers is not whole, so that it is no count or code."""
+    return bool(np.any(column.values[np.isfinite(column.values)] % 1))
+
+
 def is_flag(values: Floats) -> bool:
     """Whether the values are only 0 and 1, or never change."""
     found = np.unique(values[np.isfinite(values)])

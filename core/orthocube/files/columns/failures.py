@@ -83,7 +83,7 @@ def _about_stand_in(roles: Roles, main: Column, results: Sequence[Column], *, ma
     mirror = next((column for column in others if endings.mirrors(column, rows)), None)
     is_a_level = any(evidence.singles_out(column, rows) for column in roles.inputs)
     if may_ask and not is_a_level and endings.stand_in(values) is not None:
-        if mirror is not None and 2 * rows.sum() < len(rows):
+        if mirror is not None and endings.are_few(rows):
             raise _question(roles, f"{fact}, and {mirror.title} marks the same runs.", rule)
         if code and evidence.lie_apart(values, rows, _VAST):
             raise _question(roles, f"{fact} and far from them.", rule)

@@ -82,8 +82,9 @@ def _set_aside_statuses(roles: Roles, known: set[Column]) -> None:
         outputs = endings.filled_in(roles.open, rows)
         known.update(outputs)
         is_named_status = stated is not None and not evidence.is_laid_out(column, roles.groups())
-        has_one_ending = evidence.distinct(column.take(np.flatnonzero(~rows))) == 1 if rows.any() else False
-        if (outputs or is_named_status) and column not in known and (has_one_ending or holds_labels(column)):
+        if column in known or not (outputs or is_named_status):
+            continue
+        if holds_labels(column) or evidence.distinct(column.take(np.flatnonzero(~rows))) == 1:
             roles.give(IGNORED, [column], "it tells which runs failed")
 
 

@@ -31,7 +31,7 @@ OUTCOME = re.compile(
 TIME = re.compile(rf"{_TIMES}|time .*|.* time|\[step\]")
 COST = re.compile(_COSTS)
 ASIDE = re.compile(
-    rf"{_COSTS}|(.* )?iterations|(exit|return|error) ?(code|flag)|ierr?|rc"
+    rf"{_COSTS}|(.* )?iterations|(exit|return|error) ?(code|flag)|ierr?"
     r"|(mean train|user attrs) .*|training iteration|\[step\]"
 )
 """What a run cost, and other records that are kept beside its result."""

@@ -267,3 +267,43 @@ def test_the_error_of_sampling_under_correlations_is_in_the_intervals():
     found = study.draw("lhs", 60, rng=0).run().analyze()
     share = 2 / (4 + 4 * np.sin(np.pi / 12))
     assert holds(found.first_order_interval[2], share) and holds(found.total_interval[2], share)
+
+
+OUTAGE = {
+    "k": stats.poisson(0.15),
+    "h": stats.weibull_min(0.9, scale=4),
+    "base": stats.norm(20, 3),
+    "e": (0, 1),
+}
+
+
+@pytest.mark.parametrize("seed", [7, 9])
+def test_a_polynomial_in_skewed_inputs_and_a_rare_count_is_exact(seed):
+    found, h = answer("base + 3 * k * h", OUTAGE, 300, seed), OUTAGE["h"]
+    variance = 9 + 9 * ((0.15 + 0.15**2) * h.moment(2) - (0.15 * h.mean()) ** 2)
+    assert found.best.estimate == pytest.approx(20 + 0.45 * h.mean(), rel=1e-6)
+    assert found.first_order[0] == pytest.approx(9 * 0.15 * h.mean() ** 2 / variance, rel=1e-4)
+
+
+def test_a_count_that_few_runs_show_is_rough():
+    found = answer("base + 3 * k * h", OUTAGE, 25, 5)
+    assert found.is_rough and any("have k off its usual value" in warning for warning in found.warnings)
+
+
+def test_a_correlated_counts_index_includes_its_tail():
+    count, pearson = stats.poisson(4), 2 * np.sin(np.pi / 12)
+    found = answer("k + 5 * x", {"k": count, "x": stats.lognorm(0.5)}, 121, correlations={("k", "x"): 0.5})
+    first, second = np.random.default_rng(0).normal(size=(2, 10**6))
+    k = np.searchsorted(count.cdf(np.arange(40)), stats.norm.cdf(first))
+    y = k + 5 * np.exp((pearson * first + np.sqrt(1 - pearson**2) * second) / 2)
+    share = (np.bincount(k, y) / np.maximum(np.bincount(k), 1))[k].var() / y.var()
+    assert holds(found.first_order_interval[0], share) and abs(found.first_order[0] - share) < 0.01
+
+
+def test_a_fit_that_is_mostly_a_guess_supports_no_finding():
+    study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", 60, rng=0)
+    a, b = study.design.points.T
+    noise = np.random.default_rng(0).normal(0, 0.01, 60)
+    found = study.with_results(np.where(a < 0.4, np.exp(12 * a + b + noise), np.nan)).analyze()
+    assert any("only a guess" in warning for warning in found.warnings)
+    assert not found.findings and (found.first_order_interval == [0, 1]).all()

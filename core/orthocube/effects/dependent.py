@@ -17,7 +17,9 @@ Function = Callable[[Floats], Floats]
 SAMPLE, PARTS = 8192, 8
 _GIVEN = 256
 """Draws of the other inputs at each value of one. They are balanced, so a linear function needs no more."""
-_NODES, _NODES_IF_DISCRETE = 16, 48
+_NODES = 16
+_SLICES, _MOST_JUMPS = np.linspace(-5, 5, 51), 100
+"""A discrete input's normal score is cut at these, and between its values if they are no more than that."""
 
 
 def in_parts(values: Floats) -> Floats:
@@ -76,10 +78,12 @@ class Copula:
                 nodes, weights = np.polynomial.hermite_e.hermegauss(_NODES)
                 means = self.given(function, j, ndtr(nodes))
             else:  # All that is known of a discrete input is its value, so its scores are pooled.
-                u = (np.arange(_NODES_IF_DISCRETE) + 0.5) / _NODES_IF_DISCRETE
+                jumps = axis.marginal.jumps if len(axis.marginal.jumps) <= _MOST_JUMPS else ()
+                edges = np.union1d(ndtr(_SLICES), [0, *jumps, 1])
+                u, shares = (edges[:-1] + edges[1:]) / 2, np.diff(edges)
                 value = np.unique(axis.marginal(u), return_inverse=True)[1]
-                weights = np.bincount(value).astype(float)
-                means = np.bincount(value, self.given(function, j, u)) / weights
+                weights = np.bincount(value, shares).astype(float)
+                means = np.bincount(value, shares * self.given(function, j, u)) / weights
             variances.append(np.average((means - np.average(means, weights=weights)) ** 2, weights=weights))
         return np.array(variances)
 

@@ -1,10 +1,11 @@
 """What every fit to finished runs takes and gives."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
+from scipy.special import ndtr
 
 from orthocube._common import Floats
 from orthocube.effects.polynomials import polynomial_basis
@@ -14,23 +15,47 @@ from orthocube.models.products import Basis, ProductSum
 EXACT = 1e-9
 """A fit that leaves a smaller share of the variance cannot be bettered."""
 
-_DEGREE = 12
+_DEGREE, _RAW_DEGREE = 12, 2
+_FAR_SCORES, _TAME = np.array([-7.0, -6.4, 6.4, 7.0]), 2.0
+"""A tail that grows less between those normal scores has the moments that a square's variance needs."""
 _VALUES_AT_A_TIME = 1 << 18
 
 
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """One input as a fit sees it. An unordered one is categorical: its values are only the same or not."""
+    """One input as a fit sees it.
+
+    Attributes:
+        is_unordered: whether it is categorical, so that its values are only the same or not.
+        is_raw: whether polynomials are in its own values, and not in its normal score.
+    """
 
     marginal: Marginal
     is_unordered: bool
+    is_raw: bool = False
 
     @cached_property
     def polynomials(self) -> Basis:
         """All that a fit may use. Every contrast of a category counts as being of degree 1."""
-        return (
-            polynomial_basis(self.marginal) if self.is_unordered else polynomial_basis(self.marginal, _DEGREE)
-        )
+        if self.is_unordered:
+            return polynomial_basis(self.marginal)
+        return self.up_to(_RAW_DEGREE if self.is_raw else _DEGREE)
+
+    def up_to(self, degree: int) -> Basis:
+        """Its polynomials up to this degree."""
+        return polynomial_basis(self.marginal, degree, raw=self.is_raw)
+
+    def raw(self) -> "Axis":
+        """The same in its own values, if those differ from its normal score and their tails are not wild."""
+        if not self.marginal.has_tails:
+            return self
+        try:
+            gaps = np.abs(self.marginal(ndtr(_FAR_SCORES)) - self.marginal(np.array([0.5])))
+        except ValueError:  # SciPy's search for so far a quantile can fail.
+            return self
+        is_normal = np.allclose(gaps / np.abs(_FAR_SCORES), gaps[0] / abs(_FAR_SCORES[0]), rtol=1e-3, atol=0)
+        is_tame = gaps[0] < _TAME * gaps[1] and gaps[3] < _TAME * gaps[2]
+        return replace(self, is_raw=True) if is_tame and not is_normal else self
 
 
 @dataclass(frozen=True, eq=False)

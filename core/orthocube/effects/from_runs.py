@@ -1,10 +1,10 @@
 """The fit that best predicts runs it has not seen, and its ANOVA.
 
 The candidates are a sparse polynomial and a Gaussian process, each on the output's own scale and, for an
-output of one sign, on its logarithm. docs/answers.md explains the choice.
+output of one sign, on its logarithm; and a polynomial in skewed inputs' own values. docs/answers.md explains
+the choice.
 """
 
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -107,12 +107,16 @@ def fit_runs(points: Floats, outputs: Floats, names: Sequence[str], axes: Sequen
     has_one_sign, sizes = outputs.min() > 0 or outputs.max() < 0, np.abs(outputs)
     if has_one_sign and sizes.max() > _WORTH_A_LOGARITHM * sizes.min():
         scales.append(_Scale(outputs, is_log=True))
-    fitters = [fit_polynomial]
+    fitters = [(partial(fit_polynomial, axes=axes), scale) for scale in scales]
+    raw = [axis.raw() for axis in axes]
+    if any(axis.is_raw for axis in raw):
+        fitters.append((partial(fit_polynomial, axes=raw), scales[0]))
     if len(axes) <= _PROCESS_INPUTS and run[-1] >= len(axes) + 4:
-        fitters.append(partial(fit_process, most=_PROCESS_VALUES // max(len(axes), 10)))
+        process = partial(fit_process, axes=axes, most=_PROCESS_VALUES // max(len(axes), 10))
+        fitters += [(process, scale) for scale in scales]
     tried: list[tuple[Fitted, _Scale]] = []
-    for fitter, scale in itertools.product(fitters, scales):
-        fit = fitter(points, scale.outputs, run, axes)
+    for fitter, scale in fitters:
+        fit = fitter(points, scale.outputs, run)
         if fit.error < EXACT and fit.checked is not None:
             fit = fit.checked()
         tried.append((fit, scale))

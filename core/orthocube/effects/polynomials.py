@@ -54,12 +54,15 @@ def smooth_scale(marginal: Marginal) -> Marginal:
     return UNIT if spans_decades else marginal if marginal.is_uniform else inner
 
 
-def polynomial_basis(marginal: Marginal = UNIT, degree: int = _HIGHEST_DEGREE) -> Basis:
+def polynomial_basis(marginal: Marginal = UNIT, degree: int = _HIGHEST_DEGREE, *, raw: bool = False) -> Basis:
     """Polynomials of degree 0, 1, ... up to ``degree``, or as far as the input can tell them apart.
 
     They are Legendre's for a uniform input, and Hermite's in the normal score for an unbounded one.
+
+    Args:
+        raw: in the input's own values instead, whose moments must then be finite.
     """
-    variable = smooth_scale(marginal)
+    variable = marginal if raw else smooth_scale(marginal)
     jumps = marginal.jumps
     degree = min(degree, _HIGHEST_DEGREE if marginal.bounded else _HIGHEST_UNBOUNDED_DEGREE)
     if jumps is not None:

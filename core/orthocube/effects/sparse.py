@@ -14,7 +14,6 @@ import numpy as np
 
 from orthocube._common import Floats, Ints
 from orthocube.effects.fitted import EXACT, Axis, Fitted, values_of
-from orthocube.effects.polynomials import polynomial_basis
 from orthocube.models.products import ProductSum, term_values
 
 _CANDIDATES = 700
@@ -68,7 +67,7 @@ def as_polynomial(points: Floats, outputs: Floats, axes: Sequence[Axis]) -> Prod
 
 def _least_squares(points: Floats, outputs: Floats, axes: Sequence[Axis], index: Ints) -> ProductSum:
     degrees = index.max(axis=0).tolist()
-    bases = tuple(polynomial_basis(axis.marginal, degree) for axis, degree in zip(axes, degrees, strict=True))
+    bases = tuple(axis.up_to(degree) for axis, degree in zip(axes, degrees, strict=True))
     gram, targets = np.zeros((len(index), len(index))), np.zeros(len(index))
     for start in range(0, len(outputs), _CHUNK):
         rows = slice(start, start + _CHUNK)
@@ -106,13 +105,7 @@ class _Selector:
         unordered = [axis.is_unordered for axis in axes]
         tables = self.tables = [axis.polynomials.evaluate(u) for axis, u in zip(axes, points.T, strict=True)]
         self._unordered = np.array(unordered)
-        # A polynomial whose weight lies where there are no runs would be fitted by extrapolation.
-        self._top = np.array(
-            [
-                len(table) - 1 if flat else min(len(table) - 1, 1 + np.cumprod(table[2:].var(1) > 0.25).sum())
-                for table, flat in zip(tables, unordered, strict=True)
-            ]
-        )
+        self._top = np.array([_top_degree(*each) for each in zip(tables, axes, strict=True)])
         self._index = _simplest_terms(tuple(self._top.tolist()))
         self._values = term_values(tables, self._index) if len(self._index) else np.empty((0, 0))
 
@@ -158,6 +151,18 @@ class _Selector:
         terms = sorted({tuple(term) for block in found for term in block.tolist()} - known)
         index = np.array(terms, dtype=np.int64).reshape(-1, d)
         return index[np.argsort(self._complexity(index), kind="stable")[:_CANDIDATES]]
+
+
+def _top_degree(table: Floats, axis: Axis) -> int:
+    """A polynomial whose weight lies where there are no runs would be fitted by extrapolation."""
+    top = len(table) - 1
+    if axis.is_unordered or not top:
+        return top
+    top = min(top, 1 + int(np.cumprod(table[2:].var(1) > 0.25).sum()))
+    # On three counts a cubic can stand in for a line, and the two part ways at the next.
+    if (jumps := axis.marginal.jumps) is not None and (seen := len(np.unique(table[1]))) <= len(jumps):
+        top = min(top, max(1, seen - 2))
+    return top
 
 
 @lru_cache(maxsize=16)

@@ -33,6 +33,8 @@ _FEWEST_FITTED = 8
 _RUNS_AN_INPUT = 4
 _MOST_CATEGORIES = 25
 _RUNS_A_CATEGORY = 4
+_RUNS_OFF_USUAL, _SELDOM = 8, 0.25
+"""A count that leaves its usual value in under that share of the runs needs so many, and two an input."""
 _FEW_LEVELS = 5
 """With no more levels than this, a continuous input is a factor too: no curve can be learnt between them."""
 _FOLLOWS_A_TAIL = 0.99
@@ -170,6 +172,11 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
         if _has_thin_level(item, u)
     ]
     told.doubts += [
+        f"Only {count} of the runs have {name} off its usual value, too few to show what happens there."
+        for name, axis, u in zip(runs.names, runs.axes, points.T, strict=True)
+        if (count := _off_usual(axis, u)) < min(max(_RUNS_OFF_USUAL, 2 * d), _SELDOM * n)
+    ]
+    told.doubts += [
         f"The output follows {name} into a tail too long to measure. Its variance may be infinite."
         for j, name in enumerate(runs.names)
         if _follows_a_power_tail(fit, j, runs.axes[j])
@@ -200,6 +207,13 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
             "there, and so few runs cannot show how large it is."
         )
     return told
+
+
+def _off_usual(axis: Axis, u: Floats) -> int:
+    """The runs that do not have a count's most common value. For any other input, all of them."""
+    if axis.marginal.jumps is None or axis.is_unordered:
+        return len(u)
+    return len(u) - int(np.unique(axis.marginal(u), return_counts=True)[1].max())
 
 
 def _follows_a_power_tail(fit: RunsFit, j: int, axis: Axis) -> bool:

@@ -31,6 +31,8 @@ _ALONG = 2.5
 """The share of the misses that is seen along an input is only an estimate, and is taken so many times."""
 _HELD_BY_FEW = 5
 """With so few degrees of freedom, all that is unexplained may be an accident of the runs."""
+_CLEAR_TOTAL = 0.1
+"""An idle input has many terms with which to fit noise. A lower end under this share of its total is 0."""
 _ROUNDING = 1e-6
 _SAMPLING, _SAMPLING_LEVELS = 0.001, 0.005
 """What sampling under correlations may add to an index's root, unseen: without and with discrete inputs."""
@@ -80,7 +82,7 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
         reach = factor * step * np.sqrt(np.maximum(1 - shares, missed)) + slack + more
         low, high = np.maximum(np.sqrt(shares) - reach, 0) ** 2, (np.sqrt(shares) + reach) ** 2
         high += hidden * (1 - shares) + own * parts.unexplained * shares
-        return read_only(np.stack([low * (1 - hidden), np.minimum(high, 1)], axis=-1))
+        return np.stack([low * (1 - hidden), np.minimum(high, 1)], axis=-1)
 
     chance, along = 1 / math.sqrt(fit.runs), fit.pattern.along
     in_main_effect = np.minimum(np.maximum(_HIDDEN_TERMS * chance, _ALONG * along), 1)
@@ -96,13 +98,9 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
             pair: (parts.second_order[pair], pairs[pair])
             for pair in itertools.combinations(range(len(first)), 2)
         }
-    return Indices(
-        read_only(first),
-        mains,
-        read_only(total),
-        interval(total, _TOTAL, _OVERSHOOT * overshoot + total_slack, worst, 1.0),
-        found(effects),
-    )
+    totals = interval(total, _TOTAL, _OVERSHOOT * overshoot + total_slack, worst, 1.0)
+    totals[totals[:, 0] < _CLEAR_TOTAL * total, 0] = 0
+    return Indices(read_only(first), read_only(mains), read_only(total), read_only(totals), found(effects))
 
 
 def _under(

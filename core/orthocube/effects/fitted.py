@@ -15,7 +15,7 @@ from orthocube.models.products import Basis, ProductSum
 EXACT = 1e-9
 """A fit that leaves a smaller share of the variance cannot be bettered."""
 
-_DEGREE, _RAW_DEGREE = 12, 2
+_DEGREE, _CALM_DEGREE, _RAW_DEGREE = 12, 3, 2
 _FAR_SCORES, _TAME = np.array([-7.0, -6.4, 6.4, 7.0]), 2.0
 """A tail that grows less between those normal scores has the moments that a square's variance needs."""
 _VALUES_AT_A_TIME = 1 << 18
@@ -28,18 +28,18 @@ class Axis:
     Attributes:
         is_unordered: whether it is categorical, so that its values are only the same or not.
         is_raw: whether polynomials are in its own values, and not in its normal score.
+        degree: the highest that an ordered input's polynomials have.
     """
 
     marginal: Marginal
     is_unordered: bool
     is_raw: bool = False
+    degree: int = _DEGREE
 
     @cached_property
     def polynomials(self) -> Basis:
         """All that a fit may use. Every contrast of a category counts as being of degree 1."""
-        if self.is_unordered:
-            return polynomial_basis(self.marginal)
-        return self.up_to(_RAW_DEGREE if self.is_raw else _DEGREE)
+        return polynomial_basis(self.marginal) if self.is_unordered else self.up_to(self.degree)
 
     def up_to(self, degree: int) -> Basis:
         """Its polynomials up to this degree."""
@@ -55,7 +55,11 @@ class Axis:
             return self
         is_normal = np.allclose(gaps / np.abs(_FAR_SCORES), gaps[0] / abs(_FAR_SCORES[0]), rtol=1e-3, atol=0)
         is_tame = gaps[0] < _TAME * gaps[1] and gaps[3] < _TAME * gaps[2]
-        return replace(self, is_raw=True) if is_tame and not is_normal else self
+        return replace(self, is_raw=True, degree=_RAW_DEGREE) if is_tame and not is_normal else self
+
+    def calm(self) -> "Axis":
+        """The same, without the high powers that run wild in its tails, if it has any."""
+        return self if self.marginal.bounded else replace(self, degree=_CALM_DEGREE)
 
 
 @dataclass(frozen=True, eq=False)

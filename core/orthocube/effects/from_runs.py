@@ -36,7 +36,7 @@ _DOUBT, _MOST_DOUBT = 15.0, 1.0
 _MUCH_UNSEEN, _NEARLY_AS_GOOD = 0.15, 0.995
 """A fit to the logarithm with this share of its variance in doubt gives way to a plain one of this Q²."""
 _SOME_UNSEEN, _AS_CLOSE = 0.03, 3.0
-"""A polynomial with this share of its variance in doubt gives way to a process within that factor of it."""
+"""A polynomial with this share of its variance in doubt gives way to a calmer fit that is that close."""
 _DRIFT = 2.0
 """A true tail may curve this many times as much as the fit's does."""
 _FEW_RUNS, _MANY_RUNS = 49, 1000
@@ -122,22 +122,33 @@ def fit_runs(points: Floats, outputs: Floats, names: Sequence[str], axes: Sequen
         tried.append((fit, scale))
         if fit.error < EXACT:
             break
+    return _safest(tried, scales[0], points, run, names, axes)
+
+
+def _safest(
+    tried: list[tuple[Fitted, "_Scale"]],
+    own_scale: "_Scale",
+    points: Floats,
+    run: Ints,
+    names: Sequence[str],
+    axes: Sequence[Axis],
+) -> RunsFit:
+    """The winner, unless another is nearly as good, and safer in the tails that no held-out run checks."""
     fit, scale = _winner(tried)
     found = scale.restored(fit, points, names, axes)
-    if scale is not scales[0] and found.unseen > _MUCH_UNSEEN:
-        # Held-out runs say nothing of the tails, where the output's own scale may be far the safer.
-        own = _winner([pair for pair in tried if pair[1] is scales[0]])[0]
-        plain = scales[0].restored(own, points, names, axes)
+    if scale is not own_scale and found.unseen > _MUCH_UNSEEN:
+        own = _winner([pair for pair in tried if pair[1] is own_scale])[0]
+        plain = own_scale.restored(own, points, names, axes)
         if plain.q_squared > _NEARLY_AS_GOOD and plain.unseen < found.unseen / 2:
             return plain
-    rivals = [
-        other for other, its in tried if its is scale and other.basis == "gaussian-process" != fit.basis
-    ]
-    if rivals and found.unseen > _SOME_UNSEEN and rivals[0].error < _AS_CLOSE * fit.error:
-        # The high powers that follow a kink run wild in the tails, where a process stays calm.
-        calm = scale.restored(rivals[0], points, names, axes)
-        if calm.unseen < found.unseen / 2:
-            return calm
+    if fit.basis == "polynomial" and found.unseen > _SOME_UNSEEN:
+        # The high powers that follow a kink run wild in the tails, where a process or a cubic stays calm.
+        cubic = fit_polynomial(points, scale.outputs, run, [axis.calm() for axis in axes])
+        process = [pair for pair in tried if pair[1] is scale and pair[0].basis != fit.basis]
+        rival = _winner([(cubic, scale), *process])[0]
+        if rival.error < _AS_CLOSE * fit.error:
+            calm = scale.restored(rival, points, names, axes)
+            return calm if calm.unseen < found.unseen / 2 else found
     return found
 
 

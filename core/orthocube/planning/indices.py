@@ -99,6 +99,7 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
             for pair in itertools.combinations(range(len(first)), 2)
         }
     totals = interval(total, _TOTAL, _OVERSHOOT * overshoot + total_slack, worst, 1.0)
+    totals[:, 0] -= min(fit.unseen, 1) * (1 - total)  # What is unseen may all be one input's.
     totals[totals[:, 0] < _CLEAR_TOTAL * total, 0] = 0
     return Indices(read_only(first), read_only(mains), read_only(total), read_only(totals), found(effects))
 

@@ -257,3 +257,9 @@ def test_stopping_early_is_quiet(stop, status):
             process.send_signal(signal.SIGINT)
             process.stdout.read()
         assert (process.stderr.read(), process.wait()) == (b"", status)
+
+
+def test_marks_of_failure_add_up_and_may_be_negative(run, tmp_path):
+    outputs = [-5e3, 77, *range(10, 20)]
+    (tmp_path / "marked.csv").write_text("a,y\n" + "".join(f"{k / 12},{y}\n" for k, y in enumerate(outputs)))
+    assert run(f"analyze {tmp_path / 'marked.csv'} --failed -5e3 --failed y=77 --json")["mean"] == 14.5

@@ -117,6 +117,23 @@ def test_a_switch_that_is_mostly_off_stays_an_input():
     assert reading(found) == ("pump a", "flow", 40)
 
 
+def test_each_way_of_failing_may_have_its_own_stand_in():
+    end = np.where(FAILED, np.tile(["oom", "killed"], 20), "ok")
+    with pytest.raises(AmbiguousFileError, match="'killed' and 'oom' for 4"):
+        read_results(table(a=DROP, b=RATE, end=end, loss=filled(DROP, np.tile([2, -1], 20))))
+
+
+def test_minus_one_among_positive_outputs_needs_no_gap():
+    with pytest.raises(AmbiguousFileError, match="'code' marks the same runs"):
+        read_results(table(a=DROP, b=RATE, stress=filled(99 * DROP, -1), code=137 * FAILED))
+
+
+@pytest.mark.parametrize("output", [None, "failed"])
+def test_a_lone_output_may_be_called_failed(output):
+    found = read_results(table(a=DROP, b=SCORE, failed=DROP + SCORE > 1.3), output=output)
+    assert reading(found) == ("a b", "failed", 40)
+
+
 def test_marks_add_up_and_one_that_is_misspelt_leaves_the_question_open():
     end = np.where(FAILED, np.tile(["crashed", "timeout"], 20), "ok")
     data = table(a=DROP, b=RATE, end=end, duty=filled(DUTY))

@@ -316,3 +316,17 @@ def test_a_first_column_named_like_a_result_is_asked_about_if_nothing_explains_t
     with pytest.raises(AmbiguousFileError, match="'Value' is named like a result") as asked:
         read_results(table(Value=SCORE[:9], size=DROP[:9], tolerance=SECONDS[:9]))
     assert "2-3" in asked.value.choices
+
+
+def test_a_yes_or_no_that_the_inputs_explain_is_asked_about():
+    assert first_offer(table(a=DROP, b=SCORE, runout=DROP > 0.7, cycles=DROP + SCORE)) == ("a", "b")
+
+
+def test_an_exact_copy_of_a_factor_is_set_aside():
+    assert read_results(table(heat=HEAT, node=HEAT, metal=METAL, gloss=YIELD)).names == ("heat", "metal")
+
+
+def test_a_latin_squares_third_factor_is_asked_about_although_it_is_named_like_a_label():
+    row, column = np.divmod(np.arange(25), 5)
+    data = table(typist=row + 1, job=column + 1, keys=(row + column) % 5 + 1, errors=SCORE[:25])
+    assert first_offer(data) == ("typist", "job", "keys")

@@ -2,8 +2,10 @@
 
 import argparse
 import contextlib
+import re
 import shlex
 import sys
+from collections.abc import Sequence
 from typing import NoReturn
 
 import orthocube as oc
@@ -36,7 +38,7 @@ def dispatch(argv: list[str]) -> int:
     if not argv or (argv[0].startswith("-") and argv[0] not in ("-h", "--help", "--version")):
         argv = ["serve", *argv]
     try:
-        args = _parser().parse_args(argv)
+        args = _parser().parse_args(_with_negative_marks(argv))
         if args.command == "serve":
             serve.run(args)
             return 0
@@ -58,6 +60,17 @@ def dispatch(argv: list[str]) -> int:
     except MemoryError:
         return _refuse("This needs more memory than is free; use fewer runs or inputs.")
     return 0
+
+
+def _with_negative_marks(argv: Sequence[str]) -> list[str]:
+    """Argparse would take the value in ``--failed -1e30`` for another flag."""
+    words: list[str] = []
+    for word in argv:
+        if words[-1:] == ["--failed"] and re.match(r"-[\d.]", word):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words
 
 
 def _refuse(message: str) -> int:

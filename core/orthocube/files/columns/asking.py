@@ -25,7 +25,7 @@ _SWEPT = 0.9
 
 def check_guess(roles: Roles) -> None:
     """Weigh the guessed inputs, and the columns left out of them, against the outputs."""
-    for ask in (_about_record, _about_left_out, _about_counter):
+    for ask in (_about_record, _about_left_out, _about_square, _about_counter):
         if roles.question is None and roles.inputs and roles.having(OUTPUT):
             ask(roles)
 
@@ -57,6 +57,18 @@ def _about_left_out(roles: Roles) -> None:
         is_telling = shares[1] - shares[0] > (_TELLING_COST if roles.of[column] == OUTPUT else _TELLING)
         if is_telling or (_is_loose(column) and evidence.drives(column, results[-1], roles.inputs)):
             _ask_for_inputs(roles, column, "seems no input, but has an effect", with_it, roles.inputs)
+            return
+
+
+def _about_square(roles: Roles) -> None:
+    """A label that meets the factors evenly, where no setting is repeated, may be a Latin square's third."""
+    if len(roles.inputs) < 2 or evidence.settings(roles.inputs).max() + 1 < roles.table.n:
+        return
+    for column in roles.having(LABEL):
+        if not is_named(column, naming.BOOKKEEPING) and evidence.meets_evenly(column, roles.inputs):
+            with_it = sorted([*roles.inputs, column], key=lambda each: each.position)
+            why = "is named like a label, but balanced like a factor"
+            _ask_for_inputs(roles, column, why, with_it, roles.inputs)
             return
 
 

@@ -94,11 +94,11 @@ def _is_status(column: Column) -> bool:
 def failed_rows(column: Column) -> NDArray[np.bool_]:
     """The runs that it calls failed, if it is a status: in words, as a flag, or as an exit code."""
     rows = np.zeros(len(column.values), np.bool_)
-    pair = verdicts.pair_of(column)
-    values = verdicts.as_numbers(column, pair) if pair else column.values
-    if (pair or column.is_numeric) and naming.is_named(column, _CODE) and not evidence.has_fractions(column):
+    flag = verdicts.as_flag(column)
+    values, has_numbers = (flag or column).values, flag is not None or column.is_numeric
+    if has_numbers and naming.is_named(column, _CODE) and not evidence.has_fractions(column):
         rows = np.isfinite(values) & (values != 0)
-    elif (pair or column.is_numeric) and evidence.is_flag(values):
+    elif has_numbers and evidence.is_flag(values):
         is_good, is_bad = (naming.is_named(column, name) for name in (_FINISHED_FLAG, _UNFINISHED_FLAG))
         rows = values == is_bad if is_good or is_bad else rows
     elif holds_outcomes(column):
@@ -113,7 +113,8 @@ def stand_in(values: Floats) -> float | None:
     for code in found[[0, -1]].tolist() if len(found) > _MOST_OUTCOMES else ():
         rows = values == code
         is_likely = code in STAND_INS or rows.sum() > 2
-        if (is_likely and evidence.lie_apart(values, rows, _GAP)) or _is_penalty(values, rows):
+        is_apart = evidence.lie_apart(values, rows, _GAP) or (code == -1 and found[1] > 0)
+        if (is_likely and is_apart) or _is_penalty(values, rows):
             return float(code)
     return None
 
@@ -123,12 +124,15 @@ def _is_penalty(values: Floats, rows: NDArray[np.bool_]) -> bool:
 
 
 def holds_stand_ins(values: Floats, rows: NDArray[np.bool_]) -> bool:
-    """Whether these runs all have one value that the others lack, or values far from the others'."""
+    """Whether these runs only repeat values that the others lack, or values far from the others'."""
     theirs, others = values[rows & np.isfinite(values)], values[~rows & np.isfinite(values)]
     if not len(theirs) or len(np.unique(others)) < 2:
         return False
-    is_one = len(np.unique(theirs)) == 1 and (len(theirs) > 1 or theirs[0] in STAND_INS)
-    return bool(is_one and theirs[0] not in others) or evidence.lie_apart(values, rows)
+    codes, counts = np.unique(theirs, return_counts=True)
+    # Each way of failing may have its own, but an output with few values has no spare ones.
+    are_codes = len(codes) == 1 or len(codes) <= _MOST_OUTCOMES < len(np.unique(others))
+    are_codes = are_codes and bool(np.all((counts > 1) | np.isin(codes, STAND_INS)))
+    return (are_codes and not np.isin(codes, others).any()) or evidence.lie_apart(values, rows)
 
 
 def filled_in(columns: Sequence[Column], rows: NDArray[np.bool_]) -> list[Column]:

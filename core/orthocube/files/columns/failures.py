@@ -72,7 +72,9 @@ def _about_stand_in(roles: Roles, main: Column, results: Sequence[Column], *, ma
         code = next(shared, None) if len(results) > 1 else None
         if code is None or not all(np.all(column.values[values == code] == code) for column in results):
             return []
-    if not endings.holds_stand_ins(values, rows := values == code):
+    rows = values == code
+    is_a_level = any(evidence.singles_out(column, rows) for column in roles.inputs)
+    if is_a_level or not endings.holds_stand_ins(values, rows) or not (code or endings.are_few(rows)):
         return []
     written = repr(float(code)).removesuffix(".0")
     rule = _rule(main, [written])
@@ -81,8 +83,7 @@ def _about_stand_in(roles: Roles, main: Column, results: Sequence[Column], *, ma
         column for column in roles.having(IGNORED, OUTPUT) if column not in (main, *roles.marks.statuses)
     ]
     mirror = next((column for column in others if endings.mirrors(column, rows)), None)
-    is_a_level = any(evidence.singles_out(column, rows) for column in roles.inputs)
-    if may_ask and not is_a_level and endings.stand_in(values) is not None:
+    if may_ask and endings.stand_in(values) is not None:
         if mirror is not None and endings.are_few(rows):
             raise _question(roles, f"{fact}, and {mirror.title} marks the same runs.", rule)
         if code and evidence.lie_apart(values, rows, _VAST):

@@ -18,6 +18,9 @@ from orthocube.files.tables.cells import BLANK
 from orthocube.files.tables.table import Column, titles
 from orthocube.models.inputs import Input, varying
 
+_CONTRIBUTES = 0.1
+"""The share of a verdict's variance that a column must add to count as one of its inputs."""
+
 
 def find_inputs(roles: Roles, given: Sequence[Input] | None, known: set[Column]) -> None:
     """Choose the inputs among the open columns, of which the ``known`` are outputs."""
@@ -56,7 +59,20 @@ def find_inputs(roles: Roles, given: Sequence[Input] | None, known: set[Column])
             roles.give(IGNORED, [report], "it only tells which runs failed")
             known |= set(outputs)
         _set_aside_restatements(roles, known)
+        if not known and _ends_with_verdict(roles.open):
+            known.add(roles.open[-1])
     _guess_inputs(roles, known | _outputs_by_name(roles))
+
+
+def _ends_with_verdict(columns: Sequence[Column]) -> bool:
+    """Whether the last column is a yes or no to which the one before it contributes as any input would."""
+    if len(columns) < 3 or (flag := verdicts.as_flag(columns[-1])) is None or not columns[-2].is_numeric:
+        return False
+    *others, before = columns[:-1]
+    if evidence.dependence(before, others) or named_outputs(columns):
+        return False
+    apart = max(evidence.dependence(flag, others), evidence.dependence(flag, [before]))
+    return evidence.dependence(flag, columns[:-1]) > apart + _CONTRIBUTES
 
 
 def _outputs_by_name(roles: Roles) -> set[Column]:
@@ -113,7 +129,7 @@ def _drives_last(column: Column, columns: Sequence[Column]) -> bool:
 def _guess_inputs(roles: Roles, outputs: set[Column]) -> None:
     columns, groups = roles.open, roles.groups()
     if roles.has_results:
-        columns = [column for column in columns if not _is_record(column, columns, groups)] or columns
+        columns = [c for c in columns if c in outputs or not _is_record(c, columns, groups)] or columns
     key = repeated_runs(columns, roles.having(LABEL)) if roles.has_results else None
     if key is None:
         found = split(columns, outputs, groups, needs_output=roles.has_results)

@@ -20,15 +20,15 @@ _MOST_COMPARED = 60
 
 
 def copies(columns: Sequence[Column]) -> dict[Column, Column]:
-    """Each column that is a sampled one again, or a factor in coded units, with its original."""
+    """Each column that is an earlier one again, or a factor in coded units, with its original."""
     some = list(columns[:_MOST_COMPARED])
     if not some or len(some[0].values) < _FEWEST_ROWS:
         return {}
     factors = [column for column in some if evidence.is_factor(column)]
     coded = [column for column in factors if _is_coded(column)]
     found = {copy: c for copy in coded for c in factors if c not in coded and _relabels(copy, c)}
-    sampled = [c for c in some if c not in factors and np.all(c.states == NUMBER) and not naming.point_of(c)]
-    for original, copy in combinations(sampled, 2):
+    numbers = [c for c in some if np.all(c.states == NUMBER) and not naming.point_of(c)]
+    for original, copy in combinations(numbers, 2):
         if np.array_equal(original.values, copy.values):
             found.setdefault(copy, original)
     return found

@@ -11,7 +11,7 @@ from enum import Enum, auto
 import numpy as np
 
 from orthocube._common import Ints
-from orthocube.files.columns import evidence, naming
+from orthocube.files.columns import evidence, naming, verdicts
 from orthocube.files.columns.placing import holds_labels, in_unit_cube
 from orthocube.files.columns.recognising import may_be_treatment
 from orthocube.files.tables.table import Column
@@ -204,8 +204,10 @@ def _signs(columns: Sequence[Column], outputs: Collection[Column], groups: Ints)
         is_factor = evidence.is_factor(column)
         if column in outputs or (fails_with_last and not holds_labels(column)):
             sign = Sign.MEASURED
-        elif holds_labels(column) or naming.is_named(column, naming.SETTING):
+        elif naming.is_named(column, naming.SETTING):
             sign = Sign.SET
+        elif holds_labels(column):
+            sign = _words_sign(column, inputs[:_MOST_COMPARED])
         else:
             # Outputs that depend on a great many inputs are looked for only where they are likely.
             near = inputs if len(columns) - j <= _MOST_COMPARED else inputs[:_MOST_COMPARED]
@@ -219,6 +221,13 @@ def _signs(columns: Sequence[Column], outputs: Collection[Column], groups: Ints)
             all_factors = all_factors and is_factor
             all_designed = all_designed and (is_factor or evidence.is_stratified(column, groups))
     return signs
+
+
+def _words_sign(column: Column, inputs: Sequence[Column]) -> Sign:
+    """Words were chosen, unless they are a yes or no that the inputs explain."""
+    flag = verdicts.as_flag(column)
+    is_explained = flag is not None and not evidence.is_even(column) and evidence.dependence(flag, inputs)
+    return Sign.RELATED if is_explained else Sign.SET
 
 
 def _factor_sign(column: Column, inputs: Sequence[Column]) -> Sign:

@@ -1,6 +1,7 @@
 """Outputs that are written in words, such as yes and no."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,6 +25,12 @@ def as_numbers(column: Column, pair: tuple[str, str]) -> Floats:
     """1 and 0, with NaN for a gap."""
     meanings = dict(zip(pair, (1.0, 0.0), strict=True))
     return np.array([meanings.get(text.lower(), np.nan) for text in column.text])
+
+
+def as_flag(column: Column) -> Column | None:
+    """The column with 1 and 0 as its values, if it is yes or no."""
+    pair = pair_of(column)
+    return None if pair is None else replace(column, values=as_numbers(column, pair))
 
 
 def advice(columns: Iterable[Column]) -> str:

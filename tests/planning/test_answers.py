@@ -307,3 +307,12 @@ def test_a_fit_that_is_mostly_a_guess_supports_no_finding():
     found = study.with_results(np.where(a < 0.4, np.exp(12 * a + b + noise), np.nan)).analyze()
     assert any("only a guess" in warning for warning in found.warnings)
     assert not found.findings and (found.first_order_interval == [0, 1]).all()
+
+
+def test_more_runs_do_not_spoil_the_indices_of_a_capped_power():
+    inputs = {"v": stats.weibull_min(2, scale=7), "rho": stats.norm(1.2, 0.03), "cp": (0.35, 0.45)}
+    for seed in range(4):
+        found = answer("min(2 * rho * cp * v^3, 1700)", inputs, 500, seed)
+        assert found.first_order[0] > 0.85 and all(
+            len(f.inputs) == 1 or f.share < 0.02 for f in found.findings
+        )

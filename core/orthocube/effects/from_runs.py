@@ -35,8 +35,9 @@ _DOUBT, _MOST_DOUBT = 15.0, 1.0
 """The share of an overshoot that may be wrong: so many times the fit's relative error, up to a limit."""
 _MUCH_UNSEEN, _NEARLY_AS_GOOD = 0.15, 0.995
 """A fit to the logarithm with this share of its variance in doubt gives way to a plain one of this Q²."""
-_SOME_UNSEEN, _AS_CLOSE = 0.03, 3.0
-"""A polynomial with this share of its variance in doubt gives way to a calmer fit that is that close."""
+_SOME_UNSEEN, _AS_CLOSE, _PRICE = 0.03, 15.0, 3.0
+"""Any fit with this share in doubt gives way to one that halves it, with up to so many times the error.
+The extra error counts against that gain, at this price."""
 _DRIFT = 2.0
 """A true tail may curve this many times as much as the fit's does."""
 _FEW_RUNS, _MANY_RUNS = 49, 1000
@@ -141,19 +142,27 @@ def _safest(
         plain = own_scale.restored(own, points, names, axes)
         if plain.q_squared > _NEARLY_AS_GOOD and plain.unseen < found.unseen / 2:
             return plain
-    if fit.basis == "polynomial" and found.unseen > _SOME_UNSEEN:
-        # The high powers that follow a kink run wild in the tails, where a process or a cubic stays calm.
-        cubic = fit_polynomial(points, scale.outputs, run, [axis.calm() for axis in axes])
-        process = [pair for pair in tried if pair[1] is scale and pair[0].basis != fit.basis]
-        rival = _winner([(cubic, scale), *process])[0]
-        if rival.error < _AS_CLOSE * fit.error:
-            calm = scale.restored(rival, points, names, axes)
-            return calm if calm.unseen < found.unseen / 2 else found
+    if found.unseen <= _SOME_UNSEEN:
+        return found
+    # The high powers that follow a kink run wild in the tails, where a process or a cubic stays calm.
+    calm = [axis.calm() for axis in axes]
+    rivals = [pair for pair in tried if pair[0] is not fit]
+    rivals += [
+        (fit_polynomial(points, its.outputs, run, calm), its) for its in dict.fromkeys([scale, own_scale])
+    ]
+    while rivals:
+        other, its = _winner(rivals)
+        del rivals[0]
+        if its.missed(other) < _AS_CLOSE * scale.missed(fit):
+            safer = its.restored(other, points, names, axes)
+            price = _PRICE * max(safer.error - found.error, 0) / own_scale.variance
+            if safer.unseen + price < found.unseen / 2:
+                return safer
     return found
 
 
 def _winner(tried: list[tuple[Fitted, "_Scale"]]) -> tuple[Fitted, "_Scale"]:
-    """Cross-validation is slow, so only a fit that would otherwise win goes through it."""
+    """Bring the best to the front. Cross-validation is slow, so only a likely winner goes through it."""
     while True:
         tried.sort(key=lambda pair: pair[1].score(pair[0]))
         fit, scale = tried[0]
@@ -196,23 +205,30 @@ class _Scale:
             return misses
         return np.asarray(-self._own[: len(misses)] * np.expm1(np.clip(-misses, -30, 30)))
 
+    @property
+    def variance(self) -> float:
+        """That of the outputs, in their own units."""
+        return float(self._own.var())
+
+    def missed(self, fit: Fitted) -> float:
+        """The fit's mean squared error in held-out runs, in the output's units."""
+        return fit.optimism * float(np.mean(self._own_misses(fit) ** 2))
+
     def score(self, fit: Fitted) -> float:
         """The logarithm of the error in the output's units: the mean of the plain one and the likelihood's.
 
         The plain one is what matters, but under a long tail it rests on a run or two.
         """
-        plain = fit.optimism * float(np.mean(self._own_misses(fit) ** 2))
         by_likelihood = math.log(max(fit.error, 1e-300) * self._unit**2) + 2 * self._centre * self._is_log
-        return (math.log(max(plain, 1e-300)) + by_likelihood) / 2
+        return (math.log(max(self.missed(fit), 1e-300)) + by_likelihood) / 2
 
     def restored(self, fit: Fitted, points: Floats, names: Sequence[str], axes: Sequence[Axis]) -> RunsFit:
-        misses = self._own_misses(fit)
-        error = fit.optimism * float(np.mean(misses**2))
+        misses, error = self._own_misses(fit), self.missed(fit)
         coefficients = fit.terms.coefficients * self._unit
         coefficients[0] += self._centre
         terms, residuals = replace(fit.terms, coefficients=coefficients), fit.residuals * self._unit
         left = fit.left * self._unit**2
-        q_squared = 1 - error / fit.optimism / float(self._own.var())
+        q_squared = 1 - error / fit.optimism / self.variance
         probes = even_points(_PROBES, len(axes))
         doubts, drift = fit.doubt(probes), np.zeros(2)
         if self._is_log:

@@ -51,6 +51,7 @@ _STILL_GROWING = 2.2
 _SOME_EFFECT = 0.01
 _WILD = 30
 """Runs that miss a lognormal tail seldom show less than one part in so many of the variance."""
+_MOSTLY = 0.5
 _FAR_OUT = 2e-4
 """The probability of the tails where a fit is a guess. Their variance moves a mean by so much."""
 
@@ -183,7 +184,7 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
     ]
     if n < (enough := _RUNS_AN_INPUT * max(d, 5)) and fit.q_squared < _CLOSE_FIT:
         told.doubts.append(f"{n} runs are too few to trust the intervals; aim for {enough} or more.")
-    if is_wild:
+    if is_wild or fit.unseen > _MOSTLY:
         told.doubts.append("Most of the fit's variance lies where there are no runs, so it is only a guess.")
     if two_values(outputs) is not None:
         told.doubts.append("The output is yes or no, which no smooth fit follows, so the indices are rough.")

@@ -89,6 +89,9 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
     # What a few runs alone leave unexplained may not be there at all, which raises a share just as much.
     own = np.minimum(np.maximum(_ALONG * (along - chance), _HELD_BY_FEW / fit.freedom), 1)
     mains = interval(first, _MAIN, _SWAY * fit.sway + first_slack, missed * in_main_effect, own)
+    totals = interval(total, _TOTAL, _OVERSHOOT * overshoot + total_slack, worst, 1.0)
+    totals[:, 0] -= min(fit.unseen, 1) * (1 - total)  # What is unseen may all be one input's.
+    totals[totals[:, 0] < _CLEAR_TOTAL * total, 0] = 0
     effects: dict[tuple[int, ...], tuple[float, Floats]] = {
         (j,): (first[j], mains[j]) for j in range(len(first))
     }
@@ -97,10 +100,8 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
         effects |= {
             pair: (parts.second_order[pair], pairs[pair])
             for pair in itertools.combinations(range(len(first)), 2)
+            if totals[list(pair), 0].all()  # An input that may do nothing at all is in no pair.
         }
-    totals = interval(total, _TOTAL, _OVERSHOOT * overshoot + total_slack, worst, 1.0)
-    totals[:, 0] -= min(fit.unseen, 1) * (1 - total)  # What is unseen may all be one input's.
-    totals[totals[:, 0] < _CLEAR_TOTAL * total, 0] = 0
     return Indices(read_only(first), read_only(mains), read_only(total), read_only(totals), found(effects))
 
 

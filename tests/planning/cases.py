@@ -158,6 +158,46 @@ HELD_OUT = {
         formula("a + b * w + c / 2", a=lognormal(0.3), b=lognormal(0.4), w=(0.5, 1.5), c=Z),
         correlations={("a", "b"): 0.6},
     ),
+    "projectile": Case(
+        "smooth", formula("v^2 * sin(2 * a) / 9.81 + h / tan(a)", v=(15, 25), a=(0.4, 1.1), h=(0, 3))
+    ),
+    "enzyme": Case(
+        "smooth", formula("v * s / (k * (1 + i / j) + s)", v=(1, 2), s=(0.2, 5), k=(0.5, 2), i=U, j=(0.5, 1))
+    ),
+    "growth": Case(
+        "smooth", formula("k / (1 + c * exp(-r * t))", k=(8, 12), c=(5, 20), r=(0.3, 1), t=(2, 8))
+    ),
+    "annuity": Case(
+        "smooth", formula("p * (1 - (1 + r)^(-t)) / r", p=(8, 12), r=(0.02, 0.1), t=(10, 30), e=U)
+    ),
+    "bottleneck": Case("kinked", formula("min(min(a, b), c) + e / 5", a=(2, 5), b=(3, 4), c=(2.5, 6), e=U)),
+    "excess": Case("kinked", formula("q * max(x - d, 0) + f", x=stats.gamma(5), d=(3, 5), q=(0.5, 1), f=U)),
+    "overtime": Case(
+        "rare kink", formula("w * (h + 2 * max(h - 45, 0)) + b", w=(18, 22), h=stats.norm(40, 4), b=(0, 100))
+    ),
+    "discount": Case("jump", formula("q * p * if(q > 60, 0.8, 1) + s", q=(20, 100), p=(4, 5), s=(0, 40))),
+    "reaction": Case(
+        "skewed", formula("a * c * exp(-e / t)", a=lognormal(0.2), c=(1, 2), e=(2e3, 2.4e3), t=(300, 400))
+    ),
+    "gust": Case(
+        "skewed",
+        formula("c * a * v^2 + g", v=stats.weibull_min(2), c=(0.9, 1.3), a=(1, 2), g=stats.norm(2, 0.3)),
+    ),
+    "defects": Case("counts", formula("k * c + sqrt(k + 1) * t", k=stats.binom(12, 0.3), c=(1, 2), t=(0, 3))),
+    "late": Case("yes-or-no", formula("max(a, b) + c > 9", a=stats.gamma(4), b=(2, 6), c=stats.norm(3, 0.5))),
+    "noisy-wave": Case("noisy", formula("sin(3 * a) + b^2 + a * c", a=U, b=U, c=U, e=U, g=U), noise=0.1),
+    "noisy-wear": Case(
+        "noisy", formula("p * v / h", p=lognormal(0.25), v=(1, 3), h=stats.norm(5, 0.4)), noise=0.04
+    ),
+    "crops": Case(
+        "categories",
+        formula("(2 + s) * n / (1 + n) - (v == 2) * w", s=list("abc"), v=list("wxyz"), n=(0.2, 3), w=U),
+    ),
+    "flood": Case(
+        "correlated",
+        formula("(q / (k * b))^0.6 + z", q=stats.gamma(8), k=(1, 2), b=(2, 3), z=stats.norm(0, 0.2)),
+        correlations={("q", "k"): -0.4, ("b", "z"): 0.5},
+    ),
 }
 CASES = TUNING | HELD_OUT
 TRUTH_ERROR = 0.002

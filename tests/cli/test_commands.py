@@ -263,3 +263,11 @@ def test_marks_of_failure_add_up_and_may_be_negative(run, tmp_path):
     outputs = [-5e3, 77, *range(10, 20)]
     (tmp_path / "marked.csv").write_text("a,y\n" + "".join(f"{k / 12},{y}\n" for k, y in enumerate(outputs)))
     assert run(f"analyze {tmp_path / 'marked.csv'} --failed -5e3 --failed y=77 --json")["mean"] == 14.5
+
+
+def test_a_saved_study_does_not_ignore_reading_flags_without_a_word(run, capsys):
+    oc.Study({"a": (0, 1)}).draw("lhs", 10, rng=1).run("a").save("saved.json")
+    run("analyze saved.json --decimal comma")
+    assert "no effect: --decimal=comma" in run.notes
+    assert main(["analyze", "saved.json", "--failed", "-1"]) == 2
+    assert "file of runs again" in capsys.readouterr().err

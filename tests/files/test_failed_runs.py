@@ -1,5 +1,7 @@
 """Runs that failed although their outputs are numbers."""
 
+import shlex
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -63,7 +65,9 @@ def test_likely_numbers_beside_a_status_are_used_with_a_note_that_says_how_to_dr
     found = read_results(data)
     note = next(note for note in found.notes if "for 4 of the runs that have an output" in note)
     assert reading(found) == ("a b", "duty", 40) and not found.failed
-    assert marked(data, note.split("mark failed runs by ")[1].split(" (")[0]).failed == LOST
+    advice = note.split("mark failed runs by ")[1].split(" (")[0]
+    (for_a_shell,) = shlex.split(advice)
+    assert marked(data, advice).failed == marked(data, for_a_shell).failed == LOST
 
 
 def test_a_status_that_is_the_question_is_not_asked_about_or_blanked():
@@ -124,8 +128,8 @@ def test_each_way_of_failing_may_have_its_own_stand_in():
 
 
 def test_minus_one_among_positive_outputs_needs_no_gap():
-    with pytest.raises(AmbiguousFileError, match="'code' marks the same runs"):
-        read_results(table(a=DROP, b=RATE, stress=filled(99 * DROP, -1), code=137 * FAILED))
+    with pytest.raises(AmbiguousFileError, match="'trap' marks the same runs"):
+        read_results(table(a=DROP, b=RATE, stress=filled(99 * DROP, -1), trap=137 * FAILED))
 
 
 @pytest.mark.parametrize("output", [None, "failed"])
@@ -134,20 +138,80 @@ def test_a_lone_output_may_be_called_failed(output):
     assert reading(found) == ("a b", "failed", 40)
 
 
-def test_marks_add_up_and_one_that_is_misspelt_leaves_the_question_open():
+def test_marks_add_up_and_one_that_is_left_out_keeps_the_question_open():
     end = np.where(FAILED, np.tile(["crashed", "timeout"], 20), "ok")
     data = table(a=DROP, b=RATE, end=end, duty=filled(DUTY))
     assert marked(data, "end=crashed; end==timeout").failed == LOST
+    assert marked(data, "end=crashed, timeout").failed == LOST
     assert marked(data, "end=crashed;none").failed == (16, 38)
     with pytest.raises(AmbiguousFileError, match="'timeout' for 2 of the runs") as asked:
+        marked(data, "end=crashed|oom")
+    assert marked(data, next(iter(asked.value.choices))).failed == LOST
+    with pytest.raises(oc.OrthocubeError, match="did you mean 'timeout'"):
         marked(data, "end=crashed|timout")
+    with pytest.raises(oc.OrthocubeError, match="every run failed"):
+        marked(data, "end=ok;end!=ok")
+
+
+@pytest.mark.parametrize("mistake", ["converged=True", "converged=no", "-7"])
+def test_advice_does_not_repeat_a_mistake(mistake):
+    data = table(a=DROP, b=RATE, duty=DUTY, converged=np.where(FAILED, "False", "True"))
+    assert any("by converged=False (" in note for note in marked(data, mistake).notes)
+
+
+def test_a_mark_that_this_file_has_no_use_for_is_only_noted():
+    found = marked(table(a=DROP, b=RATE, duty=DUTY, end=np.where(FAILED, "slow", "valid")), "end=invalid;-7")
+    assert not found.failed and sum("No run has" in note for note in found.notes) == 2
+
+
+def test_a_code_of_which_the_caller_names_one_value_is_no_input():
+    code = np.where(FAILED, np.tile([137, 1], 20), 0)
+    found = marked(table(a=DROP, b=RATE, code=code, duty=DUTY), "code=137")
+    assert reading(found) == ("a b", "duty", 40) and found.failed == tuple(np.flatnonzero(code == 137))
+    assert any("'code' says '1'" in note for note in found.notes)
+
+
+def test_error_messages_are_a_status():
+    error = np.where(FAILED, [f"singular matrix, step {k}; gave up" for k in range(40)], "")
+    data = table(a=DROP, b=RATE, duty=filled(DUTY), error=error)
+    with pytest.raises(AmbiguousFileError, match="'error' says") as asked:
+        read_results(data)
     assert marked(data, next(iter(asked.value.choices))).failed == LOST
 
 
-def test_a_function_that_returns_a_status_gets_a_note():
-    study = oc.Study({"a": (0, 1)}).draw("lhs", 20, rng=1)
-    notes = study.run(lambda a: {"duty": a * (a > 0.25), "converged": a > 0.25}).notes
-    assert any("By converged, 5 of the runs failed" in note for note in notes)
+@pytest.mark.parametrize(
+    ("function", "said"),
+    [
+        (lambda a: {"duty": a * (a > 0.25), "converged": a > 0.25}, "By converged, 5 of the runs failed"),
+        (lambda a: {"duty": a, "end": "ok" if a > 0.25 else "failed"}, "By end, 5 of the runs failed"),
+        (lambda a: {"duty": a, "error": None if a > 0.25 else "no root"}, "By error, 5 of the runs failed"),
+        (lambda a: a if a > 0.25 else -999, "y is -999 in run"),
+        (lambda a: a if a > 0.25 else None, "the function returned no finite number"),
+    ],
+)
+def test_a_function_that_hints_at_a_failure_gets_a_note(function, said):
+    study = oc.Study({"a": (0, 1)}).draw("lhs", 20, rng=1).run(function)
+    assert len(study.outputs) == 1 + ("converged" in said) and any(said in note for note in study.notes)
+
+
+def test_a_run_that_failed_before_an_extension_is_not_forgotten():
+    study = oc.Study({"a": (0, 1)}).draw("lhs", 20, rng=1).run(lambda a: a if a > 0.05 else None)
+    (lost,) = study.analyze().failed
+    assert f"Run {lost + 1} failed before; only_failed=True tries again." in study.extend(40).run("a").notes
+
+
+@pytest.mark.parametrize("options", ["converged=False", {"failed": "-1"}])
+def test_a_mark_in_place_of_the_options_is_refused(options):
+    data, study = table(a=DROP, b=RATE, duty=DUTY), oc.Study({"a": (0, 1), "b": (0, 1)})
+    for read in (
+        lambda: read_results(data, options=options),
+        lambda: study.with_results({"a": DROP, "b": RATE, "duty": DUTY}, options),
+        lambda: oc.files.read_inputs(data, options),
+        lambda: oc.files.read_design(data, options=options),
+        lambda: oc.files.read_columns(data, options=options, holds="inputs"),
+    ):
+        with pytest.raises(oc.OrthocubeError, match="options must be"):
+            read()
 
 
 def test_none_takes_a_code_as_a_result():

@@ -245,6 +245,8 @@ def test_outputs_that_look_like_repeats_get_a_hint():
     repeats = {name: YIELD + RANDOM.normal(size=18) for name in ("I", "II", "III")}
     notes = read_results(table(heat=HEAT, metal=METAL, mass=YIELD * 9, **repeats)).notes
     assert "If 'I', 'II' and 'III' repeat one measurement, give them the role 'repeat'." in notes
+    distinct = dict(zip(("gloss", "tack", "cure"), repeats.values(), strict=True))
+    assert not any("repeat" in note for note in read_results(table(heat=HEAT, metal=METAL, **distinct)).notes)
 
 
 @settings(max_examples=60, derandomize=True, deadline=None)

@@ -209,3 +209,9 @@ def test_any_numbers_are_read_exactly_or_queried(rows, marks, ending, encoding):
         assert numbers(read_table(ending.join(lines).encode(encoding))) == list(map(list, rows))
     except AmbiguousFileError as error:
         assert error.option == "decimal"
+
+
+def test_a_row_that_is_short_of_cells_is_pointed_out():
+    assert not read_table(PLAIN.encode()).notes
+    (note,) = read_table(PLAIN.replace("2500.25,", "").encode()).notes
+    assert note.startswith("Line 3 has fewer cells")

@@ -311,3 +311,24 @@ def test_inputs_may_be_a_table_and_progress_must_be_a_function():
     for step in (lambda: STUDY.run("a", progress=True), lambda: STUDY.optimize(progress=True)):
         with pytest.raises(oc.OrthocubeError, match="progress must be a function"):
             step()
+
+
+def test_a_category_is_its_position_and_equals_its_label():
+    study = oc.Study({"a": (0, 1), "wood": ["pine", "oak"]}).draw("lhs", 8, rng=1)
+    frame = study.run(lambda a, wood: ((10, 25)[wood], wood == "oak", wood != "oak", wood == 1)).to_frame()
+    is_oak = frame["wood"] == "oak"
+    expected = np.column_stack([10 + 15 * is_oak, is_oak, ~is_oak, is_oak])
+    assert np.array_equal(frame[["y1", "y2", "y3", "y4"]], expected)
+    with pytest.raises(oc.ModelError, match="its `label` is"):
+        study.run(lambda a, wood: {"pine": 10, "oak": 25}[wood])
+    assert study.run(lambda a, wood: {"pine": 10, "oak": 25}[wood.label]).analyze().mean == 17.5
+
+
+def test_a_table_of_factors_that_predicts_nothing_says_so():
+    study = oc.Study({name: ["low", "high"] for name in "abc"})
+    levels = np.array(list(np.ndindex(2, 2, 2)) * 2)
+    runs = dict(zip("abc", np.array(["low", "high"])[levels.T], strict=True))
+    noise = np.random.default_rng(1).normal(size=16)
+    for effect, is_said in ((0, True), (10, False)):
+        analysis = study.with_results(runs | {"y": noise + effect * levels[:, 0]}).analyze()
+        assert (analysis.q_squared < 0) == is_said == any("no better" in w for w in analysis.warnings)

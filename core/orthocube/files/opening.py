@@ -7,7 +7,7 @@ from orthocube.errors import OrthocubeError
 from orthocube.files.columns.formats import with_blank_levels
 from orthocube.files.disk import Source, read_bytes
 from orthocube.files.inputs import embedded_inputs
-from orthocube.files.options import ReadOptions
+from orthocube.files.options import ReadOptions, check_options
 from orthocube.files.tables.table import Table, read_table
 from orthocube.models.inputs import Input, Inputs, as_inputs, varying
 
@@ -24,6 +24,7 @@ class Runs:
 
 def open_runs(source: Source, inputs: Inputs | None, options: ReadOptions) -> Runs:
     """Read the table. Given inputs come before those that an exported workbook carries."""
+    check_options(options)
     data = read_bytes(source, options.max_bytes)
     table = read_table(data, options)
     if inputs and (given := as_inputs(inputs)):

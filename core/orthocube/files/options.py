@@ -96,3 +96,11 @@ class ReadOptions:
 
 
 DEFAULT_OPTIONS = ReadOptions()
+
+
+def check_options(options: object) -> None:
+    """Refuse a bare value or a dict where the options belong."""
+    if not isinstance(options, ReadOptions):
+        raise OrthocubeError(
+            f"options must be a files.ReadOptions, such as ReadOptions(failed='-1'); got {options!r}."
+        )

@@ -6,7 +6,7 @@ from orthocube.files.columns.meaning import Columns
 from orthocube.files.disk import Source, read_bytes
 from orthocube.files.inputs import input_columns
 from orthocube.files.opening import open_runs
-from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
+from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions, check_options
 from orthocube.files.results import result_roles
 from orthocube.models.inputs import Inputs
 
@@ -25,6 +25,7 @@ def read_columns(
         holds: ``"results"``, ``"design"`` or ``"inputs"``: which reader the file is meant for.
         outputs_source: a second file with the outputs of the results, whose columns come last.
     """
+    check_options(options)
     choose("holds", holds, dict.fromkeys(("results", "design", "inputs")))
     if holds == "inputs":
         return input_columns(read_bytes(source, options.max_bytes), options)

@@ -128,7 +128,7 @@ def read_results(
     chosen = _chosen(outputs, output, wanted, roles, notes)
     if np.isnan(chosen.per_run).any():
         lines = listed(roles.table.lines[rows][np.isnan(chosen.per_run)])
-        lack = "No result" if roles.marks.text else "No finite output"
+        lack = "No result" if roles.marks.rules else "No finite output"
         notes.append(f"{lack} on line {lines}: those runs count as failed.")
     groups = np.unique(roles.groups()[rows], return_inverse=True)[1]
     placed = _placed(runs, roles, rows, groups, notes)
@@ -199,8 +199,9 @@ def _chosen(
 
 
 def _alike(chosen: Output, every: list[Output]) -> list[str]:
-    """The outputs with about the level and spread of the chosen one, as its repeats would have."""
+    """The outputs with about the name, level and spread of the chosen one, as its repeats would have."""
     singles = [o for o in every if o.kind == chosen.kind == "single" and np.all(np.abs(o.per_run) < 1e150)]
+    singles = [o for o in singles if naming.stem(o.name) == naming.stem(chosen.name)]
     if chosen not in singles:
         return []
     level, spread = chosen.per_run.mean(), chosen.per_run.std()

@@ -125,6 +125,11 @@ def _by_table(factorial: Factorial) -> Explanation:
         # In a balanced design every run has the same leverage, so leaving one out needs no new fit.
         n = int(table.levels[0].counts.sum())
         told.q_squared = 1 - table.error_sum_of_squares / (n * effects.variance) * (n / freedom) ** 2
+        if told.q_squared < 0:
+            told.remarks.append(
+                "The table predicts a run that it has not seen no better than the average does, so go by "
+                "the intervals and the F tests, and not by the shares alone."
+            )
     if factorial.is_full:
         return told
     if freedom:
@@ -147,8 +152,9 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
             doubts=[f"Effects are estimated for up to {MOST_FITTED_INPUTS} inputs; these runs have {d}."]
         )
     if n < least:
+        take = "1 input takes" if d == 1 else f"{d} inputs take"
         return Explanation(
-            doubts=[f"The runs are too few to estimate effects: {d} inputs take at least {least}, not {n}."]
+            doubts=[f"The runs are too few to estimate effects: {take} at least {least}, not {n}."]
         )
     try:
         with np.errstate(all="ignore"):

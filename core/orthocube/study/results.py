@@ -16,7 +16,7 @@ from orthocube.files.columns import matching, naming
 from orthocube.files.columns.joining import read_outputs
 from orthocube.files.contents import Contents
 from orthocube.files.disk import Source, read_bytes
-from orthocube.files.options import ReadOptions
+from orthocube.files.options import ReadOptions, check_options
 from orthocube.files.results import ResultsFile, read_results
 from orthocube.files.tables.table import Column, Table, read_table
 from orthocube.planning.frames import _numbers
@@ -37,6 +37,7 @@ _SAME_POINT = 1e-3
 
 def taken(study: S, source: Any, options: ReadOptions, output: str | None, second: Source | None) -> S:
     """The study with the outputs of any kind of source."""
+    check_options(options)
     if isinstance(source, ResultsFile):
         # A file that is read again with other roles must leave nothing of its first reading.
         return _from_file(study, source, keep=False)

@@ -13,23 +13,23 @@ import numpy as np
 
 from orthocube._common import Floats, Ints, Progress, listed
 from orthocube.errors import ModelError, OrthocubeError
-from orthocube.files.columns import endings
 from orthocube.files.contents import Contents
 from orthocube.models.formula import Formula
 from orthocube.models.inputs import Input
 from orthocube.models.model import Model
 from orthocube.planning.output import Output
+from orthocube.study import afterword
 from orthocube.study.frames import choices, real_values
 from orthocube.study.results import S, free_name, lone_name, placed
-from orthocube.study.tables import column_of
 from orthocube.variance.tasks import check_executor
 
 
 class _Value(NamedTuple):
-    """One output of one run, with the times of a curve if the function gave them."""
+    """One output of one run, with the times of a curve if the function gave them; or a word."""
 
     numbers: Floats
     times: tuple[float, ...] | None = None
+    word: str | None = None
 
     @property
     def form(self) -> tuple[tuple[int, ...], tuple[float, ...] | None]:
@@ -248,10 +248,31 @@ class _OneAtATime:
         return self.function(run[None].copy())  # It wants a table of runs, as in x[:, 0].
 
 
+class _Category(int):
+    """A label's position, which also equals the label: ``timber == "oak"`` must not be false unnoticed."""
+
+    label: str
+
+    def __new__(cls, position: int, label: str = "") -> "_Category":
+        category = super().__new__(cls, position)
+        category.label = label
+        return category
+
+    def __eq__(self, other: object) -> bool:
+        return self.label == other if isinstance(other, str) else int(self) == other
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = int.__hash__
+
+
 def _plain(item: Input, value: float) -> float:
     """Whole numbers as ints, so that they can count and index; False and True as themselves."""
     if item.is_text and isinstance(label := choices(item)[int(value)], bool):
         return label
+    if item.is_text:
+        return _Category(int(value), str(label))
     return int(value) if item.atoms is not None and value % 1 == 0 else float(value)
 
 
@@ -262,12 +283,10 @@ def _named(result: Any) -> dict[str, _Value]:
     elif hasattr(result, "reindex") and all(isinstance(name, str) for name in result.keys()):  # noqa: SIM118
         result = dict(result)
     named = result if isinstance(result, Mapping) else {"": result}
-    outputs = {}
-    for name, value in named.items():
-        if isinstance(value, str) and name:
-            continue
-        outputs[str(name)] = _value(value)
-    return outputs
+    return {
+        str(name): _Value(np.array(np.nan), word=value) if isinstance(value, str) and name else _value(value)
+        for name, value in named.items()
+    }
 
 
 def _value(result: Any) -> _Value:
@@ -287,6 +306,8 @@ def _value(result: Any) -> _Value:
 
 def _reason(error: BaseException) -> str:
     words = " ".join(str(error).split())[:200]
+    if isinstance(error, KeyError) and error.args and isinstance(key := error.args[0], _Category):
+        words += f". A category comes as its position; its `label` is {key.label!r}"
     return words if isinstance(error, OrthocubeError) else f"{type(error).__name__}: {words}"
 
 
@@ -302,21 +323,21 @@ def _with_outcomes(study: S, rows: Ints, outcomes: Sequence[Outcome]) -> S:
         notes.append(f"Run {listed(runs)} failed: {reason.rstrip('.')}.")
     if len(reasons) > _SHOWN_REASONS:
         notes.append(f"{sum(reasons.values()):,} runs failed in all.")
-    names = dict.fromkeys(name for outcome in good for name in outcome)
+    words = _words(outcomes)
+    names = dict.fromkeys(name for outcome in good for name in outcome if name not in words)
     outputs = [_output(study, name, len(rows), outcomes, notes) for name in names]
-    return placed(study, rows, outputs, [*notes, *_about_statuses(outputs)], keep=False)
+    has_returned = np.array([isinstance(outcome, dict) for outcome in outcomes])
+    notes += afterword.notes_on(study, rows, has_returned, outputs, words)
+    return placed(study, rows, outputs, notes, keep=False)
 
 
-def _about_statuses(outputs: Sequence[Output]) -> Iterator[str]:
-    """A function may return a flag such as "converged" beside numbers that are then no results."""
-    for status in (output for output in outputs if output.kind == "single"):
-        called_failed = endings.failed_rows(column_of(status.name, 1, status.values))
-        used = [np.isfinite(other.per_run) & called_failed for other in outputs if other is not status]
-        if count := int(np.any(used, axis=0).sum()):
-            yield (
-                f"By {status.name}, {count:,} of the runs failed, but their other outputs were used. "
-                "If those are no results, have the function return NaN for them, or raise."
-            )
+def _words(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
+    """What the function returned as text, and never as a number: for each name, every run's."""
+    runs = [outcome if isinstance(outcome, dict) else {} for outcome in outcomes]
+    given = [(name, value) for run in runs for name, value in run.items()]
+    numeric = {name for name, value in given if np.isfinite(value.numbers).any()}
+    names = dict.fromkeys(name for name, value in given if value.word is not None and name not in numeric)
+    return {name: [(run[name].word or "") if name in run else "" for run in runs] for name in names}
 
 
 def _output(study: Contents, key: str, count: int, outcomes: Sequence[Outcome], notes: list[str]) -> Output:

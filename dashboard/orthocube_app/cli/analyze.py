@@ -128,6 +128,13 @@ def _reopened(args: argparse.Namespace, notes: list[str]) -> oc.Study:
     if args.outputs_file:
         study = study.with_results(arguments.source(args.outputs_file), arguments.read_options(args))
         notes += study.notes
+    elif args.failed is not None:
+        raise oc.OrthocubeError(
+            "--failed marks runs as a file is read, and a saved study has been read already. "
+            "Analyse the file of runs again with --failed and --save."
+        )
+    elif flags := arguments.reading_flags(args):
+        notes.append(f"A saved study is not read as a table, so this has no effect: {' '.join(flags)}.")
     if args.output is not None:
         return study.with_output(args.output)
     if study.output_name is None and len(study.outputs) > 1:

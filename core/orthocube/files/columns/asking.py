@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from orthocube._common import listed
-from orthocube.files.columns import evidence, matching, naming
+from orthocube.files.columns import endings, evidence, matching, naming
 from orthocube.files.columns.meaning import IGNORED, INPUT, LABEL, OUTPUT, TIME
 from orthocube.files.columns.naming import is_named
 from orthocube.files.columns.recognising import is_dense, may_be_treatment
@@ -34,6 +34,7 @@ def _about_record(roles: Roles) -> None:
     """An input that is named like a record of the run may be one, unless a design laid it out."""
     for column in roles.inputs[1:]:
         is_record = is_named(column, naming.ASIDE) or is_named(column, naming.OUTCOME)
+        is_record = is_record or bool(endings.failed_rows(column).any())
         if is_record and not evidence.is_laid_out(column, roles.groups()):
             others = [other for other in roles.inputs if other is not column]
             if evidence.drives(column, roles.having(OUTPUT)[-1], others):

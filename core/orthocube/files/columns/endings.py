@@ -27,7 +27,10 @@ _FINISHED_FLAG = re.compile(
 )
 _UNFINISHED_FLAG = re.compile(rf"{_OF_A_RUN}({_UNFINISHED.pattern})( flag)?\??")
 _CODE = re.compile(r"(exit|return|error|err) ?code|exit status|rc|ierr")
-"""0 is success. MATLAB's `exitflag` and a bare `status` follow no one convention."""
+"""0 is success. MATLAB's `exitflag` follows another convention."""
+_MAYBE_CODE = re.compile(r"code|status")
+"""These are taken for exit codes only where most runs have 0."""
+_MESSAGE = re.compile(r"(error|err|exception|failure)s?( (message|msg|text|reason))?|traceback")
 STAND_INS = (0, -1)
 """What scripts write for a run that gave nothing, besides the codes that `evidence` knows on sight."""
 _GAP = 0.5
@@ -96,8 +99,10 @@ def failed_rows(column: Column) -> NDArray[np.bool_]:
     rows = np.zeros(len(column.values), np.bool_)
     flag = verdicts.as_flag(column)
     values, has_numbers = (flag or column).values, flag is not None or column.is_numeric
-    if has_numbers and naming.is_named(column, _CODE) and not evidence.has_fractions(column):
+    if has_numbers and _is_exit_code(column, values):
         rows = np.isfinite(values) & (values != 0)
+    elif holds_messages(column):
+        rows = np.array([bool(text) for text in column.text])
     elif has_numbers and evidence.is_flag(values):
         is_good, is_bad = (naming.is_named(column, name) for name in (_FINISHED_FLAG, _UNFINISHED_FLAG))
         rows = values == is_bad if is_good or is_bad else rows
@@ -105,6 +110,19 @@ def failed_rows(column: Column) -> NDArray[np.bool_]:
         words = {text for text in set(column.text) if _UNFINISHED.fullmatch(folded(text))}
         rows = np.array([text in words for text in column.text])
     return np.zeros_like(rows) if rows.all() else rows
+
+
+def _is_exit_code(column: Column, values: Floats) -> bool:
+    # A status of 0 and 1 could mean either.
+    is_likely = naming.is_named(column, _MAYBE_CODE) and are_few(values != 0) and not evidence.is_flag(values)
+    return (is_likely or naming.is_named(column, _CODE)) and not evidence.has_fractions(column)
+
+
+def holds_messages(column: Column) -> bool:
+    """Whether it is called "error" or the like, and has words in a few runs and nothing in the others."""
+    if column.is_numeric or not naming.is_named(column, _MESSAGE):
+        return False
+    return are_few(np.array([bool(text) for text in column.text]))
 
 
 def stand_in(values: Floats) -> float | None:

@@ -1,5 +1,6 @@
 """Runs that may have failed although their outputs are numbers: a question, or a note."""
 
+import shlex
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,7 +15,6 @@ from orthocube.files.options import AmbiguousFileError
 from orthocube.files.tables.cells import quoted
 from orthocube.files.tables.table import Column
 
-_HOW = "mark failed runs by {} (the option failed)"
 _VAST = 100
 """A function may well jump to a plateau. One this many times the other outputs' range away is a penalty."""
 
@@ -53,14 +53,14 @@ def review(roles: Roles, wanted: Column | None) -> list[str]:
 def _about_status(
     roles: Roles, status: Column, rows: NDArray[np.bool_], used: NDArray[np.bool_], results: Sequence[Column]
 ) -> str:
-    rule = _rule(status, status.cells_in(rows))
+    rule = roles.marks.plus(_rule(status, status.cells_in(rows)), status, rows)
     said = listed(map(quoted, status.cells_in(used)))
     fact = f"The {status.title} says {said} for {used.sum():,} of the runs that have an output"
     for column in reversed(results):
         if endings.holds_stand_ins(roles.marks.applied(column), rows):
             found = listed(map(quoted, column.cells_in(used & ~column.gaps)), 3)
             raise _question(roles, f"{fact}, and only they have {found} in {column.title}.", rule)
-    return f"{fact}, and those outputs were used. To drop them, {_HOW.format(roles.marks.plus(rule))}."
+    return f"{fact}, and those outputs were used. To drop them, {_how(rule)}."
 
 
 def _about_stand_in(roles: Roles, main: Column, results: Sequence[Column], *, may_ask: bool) -> list[str]:
@@ -77,7 +77,7 @@ def _about_stand_in(roles: Roles, main: Column, results: Sequence[Column], *, ma
     if is_a_level or not endings.holds_stand_ins(values, rows) or not (code or endings.are_few(rows)):
         return []
     written = repr(float(code)).removesuffix(".0")
-    rule = _rule(main, [written])
+    rule = roles.marks.plus(_rule(main, [written]))
     fact = f"The {main.title} has {written} in run {listed(np.flatnonzero(rows) + 1)}, unlike the other runs"
     others = [
         column for column in roles.having(IGNORED, OUTPUT) if column not in (main, *roles.marks.statuses)
@@ -88,14 +88,21 @@ def _about_stand_in(roles: Roles, main: Column, results: Sequence[Column], *, ma
             raise _question(roles, f"{fact}, and {mirror.title} marks the same runs.", rule)
         if code and evidence.lie_apart(values, rows, _VAST):
             raise _question(roles, f"{fact} and far from them.", rule)
-    return [f"{fact}. If those runs gave no result, {_HOW.format(roles.marks.plus(rule))}."]
+    return [f"{fact}. If those runs gave no result, {_how(rule)}."]
 
 
 def _rule(column: Column, cells: Sequence[str]) -> str:
     name = column.name if column.name and not set(column.name) & set("=;") else column.position
-    return f"{name}={'|'.join(cells)}"
+    if not endings.holds_messages(column):
+        return f"{name}={'|'.join(cells)}"
+    return f"{name}!="
+
+
+def _how(rule: str) -> str:
+    """It is in quotes wherever a shell would take it apart."""
+    return f"mark failed runs by {shlex.quote(rule)} (the option failed)"
 
 
 def _question(roles: Roles, fact: str, rule: str) -> AmbiguousFileError:
-    choices = {roles.marks.plus(rule): "those runs failed", roles.marks.plus(NONE): "those are results"}
+    choices = {rule: "those runs failed", roles.marks.plus(NONE): "those are results"}
     return AmbiguousFileError(fact, "failed", choices)

@@ -100,7 +100,10 @@ def _set_aside_statuses(roles: Roles, known: set[Column]) -> None:
         is_named_status = stated is not None and not evidence.is_laid_out(column, roles.groups())
         if column in known or not (outputs or is_named_status):
             continue
-        if holds_labels(column) or evidence.distinct(column.take(np.flatnonzero(~rows))) == 1:
+        counts = np.bincount(evidence.codes(column)[~rows])
+        # The caller may have named only one of several ways to fail.
+        is_usual = is_named_status and column is not roles.open[-1] and 2 * counts.max() > counts.sum()
+        if holds_labels(column) or is_usual or np.count_nonzero(counts) == 1:
             roles.give(IGNORED, [column], "it tells which runs failed")
 
 

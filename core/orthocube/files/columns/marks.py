@@ -1,6 +1,8 @@
 """What a caller says marks a failed run whose outputs are numbers."""
 
+import difflib
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,6 +16,8 @@ from orthocube.files.tables.table import Column, Table
 
 NONE = "none"
 _RULE = re.compile(r"(.+?)(!=|==?)(.*)", re.DOTALL)
+_ALIKE = 0.8
+"""How like a word of the column a mark must be to pass for a slip of the hand."""
 
 
 @dataclass
@@ -21,14 +25,14 @@ class Marks:
     """What marks a failed run, besides an output that is no number.
 
     Attributes:
-        text: as the caller wrote it.
+        rules: those of the caller's that marked something, each with the column that it names.
         codes: the outputs that do.
         statuses: the columns that do, each in some rows.
         is_complete: whether nothing else does, not even -999.
         notes: what was marked.
     """
 
-    text: str = ""
+    rules: dict[str, Column | None] = field(default_factory=dict)
     codes: list[float] = field(default_factory=list)
     statuses: dict[Column, NDArray[np.bool_]] = field(default_factory=dict)
     is_complete: bool = False
@@ -49,22 +53,44 @@ class Marks:
                 is_lost |= rows
         return np.where(is_lost, np.nan, values)
 
-    def plus(self, rule: str) -> str:
-        """The caller's text, with one more rule."""
-        return f"{self.text};{rule}" if self.text else rule
+    def plus(self, rule: str, status: Column | None = None, rows: NDArray[np.bool_] | None = None) -> str:
+        """The caller's rules and one more, which marks these rows. One that says the opposite is dropped."""
+        before = None if status is None else self.statuses.get(status)
+        is_opposed = before is not None and rows is not None and bool((rows | before).all())
+        kept = [text for text, column in self.rules.items() if not (is_opposed and column is status)]
+        return ";".join([*kept, rule])
 
 
 def stated(table: Table, failed: str | None) -> Marks:
     """The marks that `ReadOptions.failed` gives."""
-    marks = Marks(failed or "")
-    for part in filter(str.strip, marks.text.split(";")):
+    marks = Marks()
+    for part in filter(None, map(str.strip, _unquoted(failed or "").split(";"))):
         if folded(part) == NONE:
             marks.is_complete = True
         elif rule := _RULE.fullmatch(part):
-            _add_status(marks, matching.named_column(table, rule[1]), rule[3], is_equal=rule[2] != "!=")
-        else:
-            marks.codes += map(_code, part.split("|"))
+            column = matching.named_column(table, rule[1])
+            if _add_status(marks, column, rule[3], is_equal=rule[2] != "!="):
+                marks.rules[part] = column
+        elif _add_codes(marks, table, part):
+            marks.rules[part] = None
     return marks
+
+
+def _unquoted(text: str) -> str:
+    """A note gives a rule in a shell's quotes, and those may be pasted with it."""
+    text = text.strip()
+    is_quoted = len(text) > 1 and text[0] == text[-1] == "'" and text.count("'") == 2
+    return text[1:-1] if is_quoted else text
+
+
+def _add_codes(marks: Marks, table: Table, text: str) -> bool:
+    """Whether any run has one of these numbers."""
+    codes = {cell.strip(): _code(cell) for cell in text.split("|")}
+    absent = [cell for cell, code in codes.items() if not any(code in c.values for c in table.columns)]
+    if absent:
+        marks.notes.append(f"No run has {' or '.join(absent)} as an output, so that marks none as failed.")
+    marks.codes += codes.values()
+    return len(absent) < len(codes)
 
 
 def _code(text: str) -> float:
@@ -76,18 +102,47 @@ def _code(text: str) -> float:
     return code
 
 
-def _add_status(marks: Marks, column: Column, cells: str, *, is_equal: bool) -> None:
-    found = {cell: _holding(column, cell) for cell in cells.split("|")}
+def _add_status(marks: Marks, column: Column, text: str, *, is_equal: bool) -> bool:
+    """Whether the rule marks any run."""
+    cells = [
+        c for cell in text.split("|") for c in ([cell] if _holding(column, cell).any() else cell.split(","))
+    ]
+    found = {cell.strip(): _holding(column, cell) for cell in cells}
     rows = np.any(list(found.values()), axis=0) == is_equal
     held = listed(map(quoted, sorted(set(column.text))))
-    if rows.all():
-        raise OrthocubeError(f"By {column.title} every run failed; it holds {held}. Correct failed.")
-    if absent := [quoted(cell) for cell, where in found.items() if not where.any()]:
-        marks.notes.append(f"No run has {' or '.join(absent)} in {column.title}, which holds {held}.")
+    absent = [cell for cell, where in found.items() if not where.any()]
+    for cell in absent:
+        if meant := _misspelt(column, cell, is_equal=is_equal):
+            raise OrthocubeError(
+                f"No run has {quoted(cell)} in {column.title}; did you mean {quoted(meant)}?"
+            )
+    marked = rows | marks.statuses.get(column, rows)
+    if marked.all():
+        raise OrthocubeError(
+            f"By those marks every run failed; {column.title} holds {held}. Mark only what a failed run has."
+        )
+    if absent:
+        marks.notes.append(
+            f"No run has {' or '.join(map(quoted, absent))} in {column.title}, which holds {held}."
+        )
     if rows.any():
         said = listed(map(quoted, column.cells_in(rows)))
         marks.notes.append(f"The runs with {said} in {column.title} count as failed.")
-        marks.statuses[column] = rows | marks.statuses.get(column, rows)
+        marks.statuses[column] = marked
+    return bool(rows.any())
+
+
+def _misspelt(column: Column, cell: str, *, is_equal: bool) -> str | None:
+    """The column's word that is a letter or so from this one.
+
+    "error 2" is no slip for "error 3", nor is a word for failing one for the word that most runs have.
+    """
+    if any(map(str.isdigit, cell)):
+        return None
+    counts = Counter(column.text)
+    usual = counts.most_common(1)[0][0] if is_equal else None
+    words = {folded(word): word for word in counts if word != usual and abs(len(word) - len(cell)) < 2}
+    return next(map(words.get, difflib.get_close_matches(folded(cell), words, 1, _ALIKE)), None)
 
 
 def _holding(column: Column, cell: str) -> NDArray[np.bool_]:

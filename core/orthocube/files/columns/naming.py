@@ -54,6 +54,7 @@ _REPEAT = re.compile(
 )
 _CURVE = re.compile(rf"(?:(.*?)[ _.(@]+)?({_TIMES})[ _=]*(\d+\.?\d*) ?[a-z]{{0,3}}\)?", re.I)
 _DATED = re.compile(r"(?:(.*?)[ _.]*)((?:19|2\d)\d\d)")
+_NUMBERED = re.compile(r"[\d\W]+|\b([ivx]+|\w)\b")
 _LONGEST = 200
 """No heading that means something to us is longer, and patterns are slow on very long ones."""
 
@@ -106,3 +107,8 @@ def point_of(column: Column) -> tuple[str, str, float] | None:
     if found := _DATED.fullmatch(name):
         return found[1], "year", float(found[2])
     return None
+
+
+def stem(name: str) -> str:
+    """The name without its numbers, Roman numerals and single letters: "Yield B (g)" is "yield"."""
+    return " ".join(_NUMBERED.sub(" ", folded(name)).split())

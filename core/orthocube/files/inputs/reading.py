@@ -17,7 +17,7 @@ from orthocube.files.inputs.dakota import dakota_variables
 from orthocube.files.inputs.own import linked_matrix, own_listing
 from orthocube.files.inputs.records import Record
 from orthocube.files.inputs.salib import salib_notes, salib_table
-from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions
+from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions, check_options
 from orthocube.files.tables.cells import is_number, quoted
 from orthocube.files.tables.table import from_grid
 from orthocube.files.tables.workbook import INPUTS_SHEET, is_workbook, sheet_grids
@@ -57,6 +57,7 @@ def read_inputs(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> Input
     Raises:
         AmbiguousFileError: the file can be read in several ways; the error holds the choices.
     """
+    check_options(options)
     return _with_listing(read_bytes(source, options.max_bytes), options, _read)
 
 

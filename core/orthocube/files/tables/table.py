@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from orthocube._common import Floats, Ints, listed
 from orthocube.errors import OrthocubeError
 from orthocube.files.disk import Source, read_bytes
-from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions
+from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions, check_options
 from orthocube.files.tables.cells import BLANK, NUMBER, TEXT, quoted, tidy
 from orthocube.files.tables.grid import Grid, text_grid
 from orthocube.files.tables.header import split_header
@@ -139,6 +139,7 @@ def read_table(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> Table:
     Raises:
         AmbiguousFileError: the file can be read in several ways; the error holds the choices.
     """
+    check_options(options)
     return from_grid(read_bytes(source, options.max_bytes), options, partial(_table, options=options))
 
 
@@ -219,6 +220,12 @@ def _table(grid: Grid, options: ReadOptions) -> Table:
                 f"Took {grid.place(header_row)}, {quoted(grid.text(header_row))}, as the columns' names."
             )
     notes += skipped_note(grid, np.flatnonzero(left_out).tolist())
+    if grid.delimiter != "sheet" and len(short := body[found.widths[body] < grid.width]):
+        more = f", as do {len(short) - 1:,} more" * (len(short) > 1)
+        notes.append(
+            f"{grid.place(short[0]).capitalize()} has fewer cells than the table has columns{more}. "
+            "The missing cells were taken to be the last; check that none was left out before them."
+        )
     if "comma" in found.decimals:
         notes.append("Read commas in numbers as decimal marks.")
     columns: list[Column] = []

@@ -111,8 +111,14 @@ def test_a_busy_port_is_named_and_other_origins_are_refused(server):
             HTTPRequest(f"ws://127.0.0.1:{port}/ws", headers={"Origin": "http://other.example"})
         )
 
+    logged = len(server.log)
     with pytest.raises(HTTPClientError, match="403"):
         asyncio.run(from_elsewhere())
+    # The server answers first and logs after, and the next test must not find the line to be its own.
+    deadline = time.monotonic() + 30
+    while "403 GET /ws" not in server.log[logged:]:
+        assert time.monotonic() < deadline, "The refusal was not logged."
+        time.sleep(0.05)
 
 
 def test_visitors_who_arrive_and_click_all_at_once_each_keep_their_own_page(server):

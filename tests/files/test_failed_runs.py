@@ -171,6 +171,11 @@ def test_a_code_of_which_the_caller_names_one_value_is_no_input():
     assert any("'code' says '1'" in note for note in found.notes)
 
 
+def test_stand_ins_show_that_the_output_comes_first():
+    data = table(duty=filled(5 + 3 * DROP + SCORE), end=np.where(FAILED, "oom", "ok"), b=SCORE, a=DROP)
+    assert reading(marked(data, "end=oom")) == ("b a", "duty", 40)
+
+
 def test_error_messages_are_a_status():
     error = np.where(FAILED, [f"singular matrix, step {k}; gave up" for k in range(40)], "")
     data = table(a=DROP, b=RATE, duty=filled(DUTY), error=error)

@@ -165,4 +165,7 @@ def filled_in(columns: Sequence[Column], rows: NDArray[np.bool_]) -> list[Column
 
     if not rows.any() or len(finished) < _FEWEST_FINISHED:
         return []
-    return [c for c in columns[1:] if is_filled(c) and not evidence.is_factor(c.take(finished))]
+    # The first column is an input, unless these runs left no trace in the last.
+    last = columns[-1].values[rows]
+    start = 0 if 1 < len(last) == len(np.unique(last[np.isfinite(last)])) else 1
+    return [c for c in columns[start:] if is_filled(c) and not evidence.is_factor(c.take(finished))]

@@ -107,7 +107,8 @@ def _ignore_closed_tabs(loop: asyncio.AbstractEventLoop) -> None:
             loop.default_exception_handler(context)
 
     loop.set_exception_handler(handle)
-    logging.getLogger("bokeh.server.views.ws").addFilter(lambda entry: "Failed sending" not in str(entry.msg))
+    for name in ("bokeh.server.views.ws", "panel.io.document"):
+        logging.getLogger(name).addFilter(lambda entry: "connection was closed" not in str(entry.msg))
     # Bokeh keeps a session that comes into use just as it is to be discarded, which needs no warning.
     logging.getLogger("bokeh.server.contexts").addFilter(lambda entry: "back to life" not in str(entry.msg))
 

@@ -319,8 +319,8 @@ def test_a_category_is_its_position_and_equals_its_label():
     is_oak = frame["wood"] == "oak"
     expected = np.column_stack([10 + 15 * is_oak, is_oak, ~is_oak, is_oak])
     assert np.array_equal(frame[["y1", "y2", "y3", "y4"]], expected)
-    with pytest.raises(oc.ModelError, match="its `label` is"):
-        study.run(lambda a, wood: {"pine": 10, "oak": 25}[wood])
+    with pytest.raises(oc.ModelError, match="As a key, a category is its label"):
+        study.run(lambda a, wood: {0: 10, 1: 25}[wood])
     assert study.run(lambda a, wood: {"pine": 10, "oak": 25}[wood.label]).analyze().mean == 17.5
 
 
@@ -332,3 +332,37 @@ def test_a_table_of_factors_that_predicts_nothing_says_so():
     for effect, is_said in ((0, True), (10, False)):
         analysis = study.with_results(runs | {"y": noise + effect * levels[:, 0]}).analyze()
         assert (analysis.q_squared < 0) == is_said == any("no better" in w for w in analysis.warnings)
+
+
+@pytest.mark.parametrize(
+    "is_oak",
+    [
+        lambda m: m == "oak",
+        lambda m: {"steel": 0, "oak": 1}[m],
+        lambda m: {"oak": 1}.get(m, 0),
+        lambda m: m in {"oak"},
+        lambda m: f"{m:>4}" == " oak",
+        lambda m: str(m) == "oak",
+        lambda m: m.startswith("o"),
+        lambda m: m.label == "oak",
+        lambda m: (0, 1)[m],
+        lambda m: np.array([0, 1])[m],
+        lambda m: 1.0 * m,
+        lambda m: f"{m:d}" == "1",
+    ],
+)
+def test_a_function_may_treat_a_category_as_its_label_or_its_position(is_oak):
+    study = oc.Study({"x": (1, 2), "m": ["steel", "oak"]}).draw("lhs", n=6, rng=1)
+    frame = study.run(lambda x, m: float(is_oak(m))).to_frame()
+    assert frame["y"].tolist() == (frame["m"] == "oak").tolist()
+
+
+def test_a_ragged_curve_is_not_said_to_have_no_number():
+    study = oc.Study({"x": (0, 1)}).draw("lhs", n=8, rng=1).run(lambda x: [x] * (3 if x < 0.75 else 2))
+    assert [note for note in study.notes if "differ in how many" in note] == list(study.notes) != []
+
+
+def test_other_inputs_say_that_they_dropped_the_results():
+    study = oc.Study({"x": (0, 1)}).draw("lhs", n=8, rng=1).run("x")
+    assert "are dropped" in study.with_inputs({"x": (0, 2)}).notes[-1]
+    assert not study.with_inputs({"z": (0, 1)}).notes

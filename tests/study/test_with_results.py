@@ -125,3 +125,68 @@ def test_rows_that_disagree_about_a_run_are_all_kept():
 def test_an_output_or_a_curves_start_may_be_the_same_in_every_run():
     study = STUDY.run(lambda a, b: {"leak": 0, "level": [1, a, b, a + b, a - b]})
     assert STUDY.with_results(study.to_frame()).to_frame().equals(study.to_frame())
+
+
+LARGER = oc.Study({"a": (0, 1), "b": (10, 20)}).draw("lhs", n=81, rng=1)
+MADE = LARGER.to_frame().eval("y = a + b")
+
+
+@BOTH
+@pytest.mark.parametrize("decimals", [{"a": 2, "b": 2}, {"a": 1}, {"b": 0}])
+def test_coarse_rounding_does_not_hide_the_runs_that_wrote_no_row(form, decimals):
+    rows = MADE[MADE.a < 0.9].round(decimals).sample(frac=1, random_state=0)
+    study = LARGER.with_results(form(rows))
+    assert study.design is LARGER.design
+    assert np.array_equal(study.outputs["y"], MADE.y.where(MADE.a < 0.9), equal_nan=True)
+    assert any("rounded; the design's own values are used" in note for note in study.notes) == (
+        min(decimals.values()) < 2
+    )
+
+
+@BOTH
+def test_a_round_point_is_not_taken_for_the_run_that_happens_to_lie_near_it(form):
+    finished = LARGER.with_results(MADE)
+    near = MADE.iloc[[(MADE.a - 0.5).abs().argmin()]].round({"a": 1, "b": 0}).assign(y=-5.5)
+    with pytest.raises(oc.OrthocubeError, match="would drop 81 finished runs"):
+        finished.with_results(form(near))
+
+
+@BOTH
+def test_one_run_can_be_retried_alone(form):
+    study = LARGER.with_results(MADE.assign(y=MADE.y.mask(MADE.index == 7)))
+    assert np.array_equal(study.with_results(form(MADE.iloc[[7]])).outputs["y"], MADE.y)
+
+
+def test_a_retry_at_other_values_is_refused_and_its_way_out_works():
+    finished = LARGER.with_results(MADE.assign(y=MADE.y.mask(MADE.index < 3)))
+    retry = MADE.head(3).eval("b = b * 0.9 + 1.6").eval("y = a + b")
+    with pytest.raises(oc.OrthocubeError, match="would drop 78 finished runs"):
+        finished.with_results(retry)
+    joined = finished.with_results(pd.concat([finished.to_frame().dropna(), retry], ignore_index=True))
+    assert np.isfinite(joined.outputs["y"]).sum() == 81
+    assert "drops" not in joined.notes[-1]
+
+
+def test_other_runs_say_how_many_finished_ones_they_drop():
+    others = LARGER.draw("lhs", n=60, rng=2).to_frame().eval("y = a + b")
+    assert LARGER.with_results(MADE).with_results(others).notes[-1].endswith("drops 81 finished runs.")
+
+
+@BOTH
+@pytest.mark.parametrize("rows", [slice(None), slice(None, None, -2)], ids=["all", "some"])
+@pytest.mark.parametrize(
+    ("change", "words"), [("t / 1000", "0.001 × the design's,"), ("t + 273.15", "the design's plus 273.15,")]
+)
+def test_an_input_in_other_units_is_refused(form, rows, change, words):
+    study = oc.Study([oc.Input("a"), oc.Input("t", "normal", (500, 50))]).draw("lhs", n=30, rng=1)
+    frame = study.to_frame().eval("y = a * t").eval(f"t = {change}")[rows]
+    with pytest.raises(oc.OrthocubeError, match=f"The results' t is {words} as if in other units"):
+        study.with_results(form(frame))
+
+
+def test_a_factorial_run_at_other_levels_is_no_change_of_units():
+    study = oc.Study({"a": (0, 1), "b": (0, 1)}).with_design(
+        oc.Design(np.mgrid[1:4, 1:4].reshape(2, 9).T / 4)
+    )
+    ends = (study.to_frame() * 2 - 0.5).eval("y = a + 2 * b")
+    assert study.with_results(ends).to_frame().equals(ends)

@@ -17,13 +17,12 @@ _WAY_OUT = "If those are no results, have the function return NaN for them, or r
 def notes_on(
     study: Contents,
     rows: Ints,
-    has_returned: NDArray[np.bool_],
+    is_blank: NDArray[np.bool_],
     outputs: Sequence[Output],
     words: Mapping[str, Sequence[str]],
 ) -> list[str]:
     """``outputs`` and ``words`` are those of the study's ``rows``, which have just been run."""
     notes = [*_about_statuses(outputs, words), *_about_codes(rows, outputs)]
-    is_blank = has_returned & np.all([~np.isfinite(output.per_run) for output in outputs], axis=0)
     if is_blank.any():
         notes.append(f"Run {listed(rows[is_blank] + 1)} failed: the function returned no finite number.")
     is_lost = np.any([np.isnan(output.per_run) for output in study.outputs.values()], axis=0)

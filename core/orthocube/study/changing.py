@@ -38,6 +38,9 @@ def with_inputs(old: S, fresh: S, keeps_correlations: bool) -> S:
     builtin = old.builtin if is_same_size and not has_moved else None
     if len(old.names) == len(fresh.names) and set(map(names.get, old.names)) == set(fresh.names):
         fresh = _with_runs(_arranged(old, fresh, names), fresh)
+    if old.outputs and not fresh.outputs:
+        note = f"The runs and their {listed(old.outputs)} are dropped: they were made for other inputs."
+        fresh = replace(fresh, notes=(*fresh.notes, note))
     try:
         return replace(fresh, formula=old.formula, builtin=builtin)
     except OrthocubeError:

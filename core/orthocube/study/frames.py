@@ -1,5 +1,6 @@
 """A study's runs as named columns. pandas is imported only for a DataFrame."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -47,8 +48,8 @@ def as_frame(study: Contents) -> Any:
             columns.append((item.name, values.astype(np.int64) if is_whole else values))
     for output in study.outputs.values():
         columns += zip(_headings(output), output.values.reshape(len(output.values), -1).T, strict=True)
-    if len(dict(columns)) < len(columns):
-        raise OrthocubeError(f"An input is called {REPLICATE!r} or has an output's name; rename it.")
+    if twice := [name for name, count in Counter(name for name, _ in columns).items() if count > 1]:
+        raise OrthocubeError(f"Two columns would be called {twice[0]!r}; rename the input or the output.")
     return pandas.DataFrame(dict(columns))
 
 

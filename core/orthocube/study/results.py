@@ -1,7 +1,6 @@
 """Giving a study its outputs: from a table or a file, to the runs that they belong to."""
 
 import os
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -21,7 +20,7 @@ from orthocube.files.results import ResultsFile, read_results
 from orthocube.files.tables.table import Column, Table, read_table
 from orthocube.planning.frames import _numbers
 from orthocube.planning.output import Output
-from orthocube.study.frames import real_values
+from orthocube.study.pairing import Comparison, paired
 from orthocube.study.reading import Runs, names_an_input, outputs_alone, runs_of
 from orthocube.study.tables import column_of, frame_of
 
@@ -31,8 +30,8 @@ OTHER_RUNS = "These runs are not the design's, so they have taken its place."
 _REPEATED_RUNS = (
     "Some runs are here twice, with different outputs, so these rows have taken the design's place."
 )
-_SAME_POINT = 1e-3
-"""How far a run may have moved in the unit cube, as by a spreadsheet's rounding, and be the same run."""
+_STRAY = 2
+"""Other runs do not replace over so many times as many finished ones."""
 
 
 def taken(study: S, source: Any, options: ReadOptions, output: str | None, second: Source | None) -> S:
@@ -48,8 +47,7 @@ def taken(study: S, source: Any, options: ReadOptions, output: str | None, secon
         return _from_bytes(study, frame.as_csv(), options, output, second)
     table = frame.as_table(options.decimal)
     if options.columns or options.roles or names_an_input(study, table):
-        runs = runs_of(study, table, options, output)
-        return _choosing(_with_runs(study, runs), output, runs.outputs)
+        return _from_table(study, table, options, output)
     index = None if frame.index is None else column_of("", 0, frame.index)
     return _alone(study, table, index, options, output)
 
@@ -58,12 +56,28 @@ def _from_bytes(study: S, data: bytes, options: ReadOptions, output: str | None,
     try:
         found = read_results(data, study.inputs or None, options, output=output, outputs_source=second)
     except OrthocubeError:
-        table = None if second is not None else _table_of_outputs(study, data, options)
-        if table is None:
+        if second is not None or study.design is None:
             raise
-    else:
-        return _from_file(study, found)
-    return _alone(study, table, None, options, output)
+        if table := _table_of_outputs(study, data, options):
+            return _alone(study, table, None, options, output)
+        if table := _table_of_one_run(study, data, options):
+            return _from_table(study, table, options, output)
+        raise
+    return _from_file(study, found)
+
+
+def _from_table(study: S, table: Table, options: ReadOptions, output: str | None) -> S:
+    runs = runs_of(study, table, options, output)
+    return _choosing(_with_runs(study, runs), output, runs.outputs)
+
+
+def _table_of_one_run(study: Contents, data: bytes, options: ReadOptions) -> Table | None:
+    """One run is too few to be results, but can be a design's retry."""
+    try:
+        table = read_table(data, options)
+    except OrthocubeError:
+        return None
+    return table if table.n == 1 and names_an_input(study, table) else None
 
 
 def _table_of_outputs(study: Contents, data: bytes, options: ReadOptions) -> Table | None:
@@ -109,26 +123,16 @@ def _from_file(study: S, found: ResultsFile, *, keep: bool = True) -> S:
 
 def _with_runs(study: S, runs: Runs, *, keep: bool = True) -> S:
     notes, outputs = list(runs.notes), [_without_retries(output) for output in runs.outputs]
-    matches = _matches(study, runs)
-    pairs = None if matches is None else _paired(*matches, outputs)
+    if study.design is None:
+        return _in_place(study, runs, outputs, notes)
+    compared = Comparison(study, runs.values)
+    matches = compared.matches()
+    pairs = None if matches is None else paired(*matches, outputs)
     if pairs is None:
-        if study.design is not None:
-            notes.append(OTHER_RUNS if matches is None else _REPEATED_RUNS)
-        design = runs.design
-        if not isinstance(design, Design):
-            design = audit(design, tolerance=runs.tolerance).design
-        return replace(
-            study,
-            design=design,
-            replicates=runs.replicates,
-            values=runs.values,
-            tolerance=runs.tolerance,
-            outputs={output.name: output for output in outputs},
-            output_name=None,
-            pending=0,
-            notes=tuple(notes),
-        )
-    assert study.design is not None
+        compared.refuse_other_units()
+        why = OTHER_RUNS if matches is None else _REPEATED_RUNS
+        return _in_place(study, runs, outputs, [*notes, why + _loss(study, compared, runs, refuses=keep)])
+    notes += compared.rounding_note()
     used, rows = pairs
     if spare := len(runs.values) - len(used):
         notes.append(
@@ -141,62 +145,42 @@ def _with_runs(study: S, runs: Runs, *, keep: bool = True) -> S:
     return _given(study, rows, [replace(y, values=y.values[used]) for y in outputs], notes, keep=keep)
 
 
+def _loss(study: Contents, compared: Comparison, runs: Runs, *, refuses: bool) -> str:
+    """What goes with the design. A few stray rows are more likely a retry than a new study."""
+    is_finished = np.any([np.isfinite(output.per_run) for output in study.outputs.values()], axis=0)
+    lost = int(np.sum(compared.absent() & is_finished))
+    if refuses and lost > _STRAY * len(runs.values):
+        raise OrthocubeError(
+            f"These rows are not the design's runs, and to take its place they would drop {lost:,} finished "
+            "runs. Give a retry the design's own values, or add the rows to to_frame() and give them all; "
+            "to analyse them alone, use Study(study.inputs).with_results."
+        )
+    return f" That drops {lost:,} finished runs." if lost else ""
+
+
+def _in_place(study: S, runs: Runs, outputs: Sequence[Output], notes: Sequence[str]) -> S:
+    """The study with these runs for its design."""
+    design = runs.design
+    if not isinstance(design, Design):
+        design = audit(design, tolerance=runs.tolerance).design
+    return replace(
+        study,
+        design=design,
+        replicates=runs.replicates,
+        values=runs.values,
+        tolerance=runs.tolerance,
+        outputs={output.name: output for output in outputs},
+        output_name=None,
+        pending=0,
+        notes=tuple(notes),
+    )
+
+
 def _without_retries(output: Output) -> Output:
     """Repeats of which no run has two that worked are one measurement, and the tries that failed."""
     if output.kind == "repeats" and np.isfinite(output.values).sum(axis=1).max() == 1:
         return Output(output.name, output.per_run)
     return output
-
-
-def _matches(study: Contents, runs: Runs) -> tuple[Ints, Ints] | None:
-    """A number for each of the design's runs and each of these, shared by equal runs; None if any is new."""
-    from scipy.spatial import KDTree
-
-    if study.design is None:
-        return None
-    is_varying = [not item.is_constant for item in study.inputs]
-    ours, theirs = (
-        np.column_stack([item.cdf(x) for item, x in zip(study.varying, values.T, strict=True)])
-        for values in (real_values(study)[:, is_varying], runs.values)
-    )
-    rounding = np.maximum(0 if runs.tolerance is None else 1.01 * runs.tolerance, _SAME_POINT)
-    # A discrete value is the same or it is not.
-    reach = np.where([item.atoms is None for item in study.varying], rounding, 1e-12)
-    if len(theirs) == len(ours) and (np.abs(theirs - ours) <= reach).all():
-        return np.arange(len(ours)), np.arange(len(ours))
-    distinct, group = np.unique(ours, axis=0, return_inverse=True)
-    distance, nearest = KDTree(distinct / reach).query(theirs / reach, p=np.inf, distance_upper_bound=1.0)
-    return (group.reshape(-1), np.asarray(nearest)) if np.isfinite(distance).all() else None
-
-
-def _paired(ours: Ints, theirs: Ints, outputs: Sequence[Output]) -> tuple[Ints, Ints] | None:
-    """The rows to use, and the design's run for each; None if two rows disagree about one run.
-
-    A row is left out if another of the same run has all its outputs, as a retry has after a failure.
-    """
-    values = np.column_stack([output.values for output in outputs])
-    free: defaultdict[int, list[int]] = defaultdict(list)
-    for run in reversed(range(len(ours))):
-        free[int(ours[run])].append(run)
-    is_crowded = np.bincount(theirs)[theirs] > np.bincount(ours)[theirs]
-    gaps = np.isnan(values).sum(axis=1)
-    chosen: defaultdict[int, list[int]] = defaultdict(list)
-    runs = {}
-    for row in np.argsort(np.where(is_crowded, gaps, 0), kind="stable").tolist():
-        point = int(theirs[row])
-        if free[point]:
-            runs[row] = free[point].pop()
-            chosen[point].append(row)
-        elif not any(
-            gaps[row] > gaps[other] or _agree(values[row], values[other]) for other in chosen[point]
-        ):
-            return None
-    used = sorted(runs)
-    return np.array(used), np.array([runs[row] for row in used])
-
-
-def _agree(first: Floats, second: Floats) -> bool:
-    return np.array_equal(first, second, equal_nan=True)
 
 
 def _given(study: S, rows: Ints, outputs: Sequence[Output], notes: Sequence[str], *, keep: bool) -> S:

@@ -249,7 +249,7 @@ class _OneAtATime:
 
 
 class _Category(int):
-    """A label's position, which also equals the label: ``timber == "oak"`` must not be false unnoticed."""
+    """A label's position, which is the label itself wherever one is compared, looked up or written."""
 
     label: str
 
@@ -264,7 +264,23 @@ class _Category(int):
     def __ne__(self, other: object) -> bool:
         return not self == other
 
-    __hash__ = int.__hash__
+    def __hash__(self) -> int:
+        return hash(self.label)
+
+    def __str__(self) -> str:
+        return self.label
+
+    def __repr__(self) -> str:
+        return repr(self.label)
+
+    def __format__(self, spec: str) -> str:
+        return format(int(self) if spec.endswith(tuple("defg")) else self.label, spec)
+
+    def __getattr__(self, name: str) -> Any:
+        """Methods such as ``lower`` and ``startswith``. Libraries must not take it for a sequence."""
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self.label, name)
 
 
 def _plain(item: Input, value: float) -> float:
@@ -307,14 +323,16 @@ def _value(result: Any) -> _Value:
 def _reason(error: BaseException) -> str:
     words = " ".join(str(error).split())[:200]
     if isinstance(error, KeyError) and error.args and isinstance(key := error.args[0], _Category):
-        words += f". A category comes as its position; its `label` is {key.label!r}"
+        words += f". As a key, a category is its label; int() gives its position, {int(key)}"
+    elif isinstance(error, TypeError) and _Category.__name__ in words:
+        words += ". str() gives a category's label"
     return words if isinstance(error, OrthocubeError) else f"{type(error).__name__}: {words}"
 
 
 def _with_outcomes(study: S, rows: Ints, outcomes: Sequence[Outcome]) -> S:
     good = [outcome for outcome in outcomes if isinstance(outcome, dict)]
     reasons = Counter(outcome for outcome in outcomes if isinstance(outcome, str))
-    if not any(np.isfinite(value.numbers).any() for outcome in good for value in outcome.values()):
+    if not any(map(_has_a_number, good)):
         why = next(iter(reasons), "the function returned no finite number")
         raise ModelError(f"All {len(rows):,} runs failed: {why.rstrip('.')}.", tuple(rows.tolist()))
     notes = []
@@ -326,9 +344,15 @@ def _with_outcomes(study: S, rows: Ints, outcomes: Sequence[Outcome]) -> S:
     words = _words(outcomes)
     names = dict.fromkeys(name for outcome in good for name in outcome if name not in words)
     outputs = [_output(study, name, len(rows), outcomes, notes) for name in names]
-    has_returned = np.array([isinstance(outcome, dict) for outcome in outcomes])
-    notes += afterword.notes_on(study, rows, has_returned, outputs, words)
+    gave_nothing = np.array(
+        [isinstance(outcome, dict) and not _has_a_number(outcome) for outcome in outcomes]
+    )
+    notes += afterword.notes_on(study, rows, gave_nothing, outputs, words)
     return placed(study, rows, outputs, notes, keep=False)
+
+
+def _has_a_number(outcome: dict[str, _Value]) -> bool:
+    return any(np.isfinite(value.numbers).any() for value in outcome.values())
 
 
 def _words(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:

@@ -238,7 +238,7 @@ class Study(Contents, Printable):
         """Take the runs' outputs. Inputs are matched by name and runs by value, in any order.
 
         The study's other outputs stay. A run that is missing keeps what it had, or else has failed.
-        Runs that are not the design's take its place, and ``notes`` says so.
+        Runs that are not the design's take its place, and ``notes`` says so; a few stray ones are refused.
         A study with no inputs takes them from the runs.
 
         Args:

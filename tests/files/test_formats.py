@@ -143,7 +143,7 @@ def test_one_row_of_settings_above_the_runs_is_no_second_table():
     assert reading(read_results(data)) == ("a b", "gloss", 40)
 
 
-@pytest.mark.parametrize("codes", [(-1, 1), ("-", "+")])
+@pytest.mark.parametrize("codes", [(-1, 1), (-1, 0), ("-", "+")])
 def test_a_factor_in_coded_units_is_not_a_second_input(codes):
     coded = {"A": (np.array(HEAT) - 70) // 10, "B": [codes[metal == "Pd"] for metal in METAL]}
     natural = {"heat": HEAT, "metal": METAL}

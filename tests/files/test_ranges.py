@@ -346,6 +346,39 @@ def test_a_dakota_error_factor_is_the_95th_percentile_over_the_median():
     assert stats.lognorm(item.parameters[1], scale=math.exp(item.parameters[0])).mean() == pytest.approx(4)
 
 
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        ("name,base,dist,alpha,beta,lower,upper\np,0.02,beta,2,98,0.01,0.03", ("beta", 2, 98, 0, 1)),
+        ("name,dist,alpha,beta,lower,upper\np,beta,130,150,0.41,0.52", ("beta", 130, 150, 0, 1)),
+        ("name,mean,dist,alpha,beta,min,max\np,0.2,beta,2,8,0.1,0.3", ("beta", 2, 8, 0, 1)),
+        ("name,dist,param1,param2,lower,upper\np,gamma,4,2,3,15", ("gamma", 4, 2)),
+        ("name,var_distr,distr,min,max\np,weibull,unif,1,3", ("uniform", 1, 3)),
+    ],
+)
+def test_a_row_that_describes_its_input_in_two_ways_is_asked_about(text, meant):
+    with pytest.raises(AmbiguousFileError) as asked:
+        read(text)
+    assert [("p", *meant)] in [found(text, roles=roles) for roles in asked.value.choices]
+
+
+@pytest.mark.parametrize("numbers", [(2, 2, 0.3, 0.7), (40, 60, 0, 1), (40, 60, 5, 9), (40, 60, 0.6, 0.9)])
+def test_a_beta_between_its_own_ends_raises_no_question(numbers):
+    text = f"name,dist,alpha,beta,low,high\np,beta,{','.join(map(str, numbers))}"
+    assert found(text) == [("p", "beta", *numbers)]
+
+
+def test_a_standard_error_is_the_sd_only_where_nothing_else_is():
+    assert (
+        found("name,mean,SE\np,5,0.5") == found("name,mean,sd,se\np,5,0.5,0.1") == [("p", "normal", 5, 0.5)]
+    )
+
+
+def test_a_missing_parameter_points_to_the_numbers_that_were_left_out():
+    with pytest.raises(oc.OrthocubeError, match=r"fill in its sd\. If that is under 'spread'"):
+        read("name,dist,mean,spread,low,high\np,normal,5,1,,\nq,uniform,,,1,2")
+
+
 def test_dakota_varies_what_is_active_and_asks_which_block():
     block = """ continuous_design 1 initial_point 2 lower_bounds 1 upper_bounds 3 descriptors 'd'
         exponential_uncertain 1 betas 2\n"""

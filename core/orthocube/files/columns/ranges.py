@@ -29,6 +29,8 @@ Roles = list[str | None]
 _PLAIN_NAMES = ("name", "names", "input", "variable", "parameter", "factor")
 _TRIED_COLUMNS = 5
 """Five columns of numbers already make ten pairs to choose from."""
+_COUNTED = 30
+"""A beta whose alpha and beta add up to this many was likely made from counts, for a probability."""
 
 
 def as_columns(listing: Listing, roles: Sequence[str | None], doubt: str = "") -> Columns:
@@ -167,7 +169,32 @@ def _conflict(listing: Listing, roles: Roles) -> str:
         )
         if {"low", "high"} <= given and given & {"mean", "mu"} and given & {"sd", "sigma"} and not is_named:
             return "An input has both a range and a mean and sd, and no distribution."
+        if "format" not in roles and _is_probability(listing, roles, row):
+            return (
+                "A beta input seems to be a probability, from 0 to 1, whose low and high are only a likely "
+                "interval. If so, leave them blank or ignore them."
+            )
     return ""
+
+
+def _is_probability(listing: Listing, roles: Roles, row: Sequence[str]) -> bool:
+    """Whether a row's low and high lie round the mean of its beta, instead of being the ends of it."""
+    numbers = {role: listing.number(cell) for role, cell in zip(roles, row, strict=True)}
+    alpha, beta, low, high = (numbers.get(role) for role in ("alpha", "beta", "low", "high"))
+    if not alpha or not beta or low is None or high is None or alpha + beta <= 0:
+        return False
+    mean = alpha / (alpha + beta)
+    if not 0 <= low < mean < high <= 1 or high - low == 1:
+        return False
+    stated, stretched = numbers.get("mean") or numbers.get("value"), low + (high - low) * mean
+    is_stated = stated is not None and 4 * abs(stated - mean) < abs(stated - stretched)
+    return is_stated or alpha + beta >= _COUNTED
+
+
+def unused_numbers(listing: Listing, columns: Columns) -> list[int]:
+    """The columns of numbers that were left out, though no heading says to."""
+    header = listing.header or [""] * len(columns.roles)
+    return [j for j in _numeric(listing) if columns.roles[j] == IGNORED != heading_role(header[j])]
 
 
 def _is_rising(listing: Listing, row: Sequence[str]) -> bool:
@@ -223,6 +250,21 @@ def _describes_itself(cells: list[str]) -> bool:
     return len(cells) == 2 and all(map(is_number, cells))
 
 
+def _nearby_readings(listing: Listing, columns: Columns) -> Iterator[tuple[str, ...]]:
+    """The same roles but for one choice, where the headings offer two ways to describe an input."""
+    roles = columns.roles
+    if roles.count("distribution") > 1:
+        for kept in (j for j, role in enumerate(roles) if role == "distribution"):
+            yield tuple(
+                IGNORED if role == roles[kept] and j != kept else role for j, role in enumerate(roles)
+            )
+    if {"alpha", "beta"} <= set(roles):
+        yield tuple(IGNORED if role in ("low", "high") else role for role in roles)
+    numbered = [j for j, cell in enumerate(listing.header or ()) if heading_role(cell) == "parameters"]
+    if numbered and "distribution" in roles:
+        yield tuple("parameters" if j in numbered else role for j, role in enumerate(roles))
+
+
 def other_readings(listing: Listing, columns: Columns) -> Iterator[tuple[str, ...]]:
     """Roles that the table might have, the likeliest first. Not all of them need work."""
     numeric = [j for j in _numeric(listing) if columns.roles[j] not in ("name", "correlation", "log")]
@@ -234,6 +276,7 @@ def other_readings(listing: Listing, columns: Columns) -> Iterator[tuple[str, ..
 
     if "parameters" not in columns.roles or "distribution" in columns.roles:
         yield columns.roles
+    yield from _nearby_readings(listing, columns)
     for pair in (("low", "high"), ("mean", "sd"), ("mu", "sigma")):
         if set(pair) <= set(columns.roles):
             yield reading([columns.roles.index(role) for role in pair], *pair)

@@ -50,7 +50,7 @@ def _is_coded(column: Column) -> bool:
     if not column.is_numeric:
         return set(column.text) <= {"-", "−", "0", "+"}
     levels = np.unique(column.values)
-    return 1 in levels and np.array_equal(levels, -levels[::-1])
+    return levels.tolist() == [-1, 0] or (1 in levels and np.array_equal(levels, -levels[::-1]))
 
 
 def _relabels(column: Column, other: Column) -> bool:

@@ -77,7 +77,7 @@ _PARTS = {
     "low": re.compile(r"^(min|low)|min$|\b(min|lower|low|lb)\b"),
     "high": re.compile(r"^(max|high|up)|max$|\b(max|upper|high|ub)\b"),
     "mean": re.compile(r"\b(mean|avg)\b"),
-    "sd": re.compile(r"\b(sd|std|stdev)\b"),
+    "sd": re.compile(r"\b(sd|std|stdev|se|stderr|standard error)\b"),
 }
 _LONGEST_WORD = 60
 """A longer cell is prose, and no heading or distribution."""

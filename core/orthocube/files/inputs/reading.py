@@ -9,7 +9,7 @@ from orthocube._display import Printable, Summary
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns.listing import Listing, NoInputsError, find_listing, listing_grid
 from orthocube.files.columns.meaning import IGNORED, Columns
-from orthocube.files.columns.ranges import given_roles, guessed_roles, other_readings
+from orthocube.files.columns.ranges import given_roles, guessed_roles, other_readings, unused_numbers
 from orthocube.files.columns.vocabulary import CORRELATION, heading_role
 from orthocube.files.disk import Source, read_bytes
 from orthocube.files.inputs.checks import checked_inputs
@@ -112,14 +112,17 @@ def _read(listing: Listing, options: ReadOptions) -> InputsFile:
     try:
         found = _applied(listing, columns)
     except OrthocubeError as error:
-        if options.roles is not None or not (doubt or _is_partly_guessed(listing, columns)):
+        if options.roles is not None:
             raise
-        if choices := _choices(listing, columns):
+        if (doubt or _is_partly_guessed(listing, columns)) and (choices := _choices(listing, columns)):
             raise AmbiguousFileError(doubt or str(error), "roles", choices) from None
         if doubt and listing.header is not None:
             raise OrthocubeError(
                 f"{doubt} Use headings such as name,distribution,low,high, with one input a row."
             ) from None
+        if "fill in" in str(error) and (unused := unused_numbers(listing, columns)):
+            names = listed(quoted(columns.names[j]) for j in unused)
+            raise OrthocubeError(f"{error} If that is under {names}, change the heading to say so.") from None
         raise
     if doubt:
         raise AmbiguousFileError(doubt, "roles", _choices(listing, columns))
@@ -136,10 +139,15 @@ def _read(listing: Listing, options: ReadOptions) -> InputsFile:
 
 
 def _is_partly_guessed(listing: Listing, columns: Columns) -> bool:
-    """Whether a fault may lie in the roles, because some column of numbers has no heading that is known."""
+    """Whether a fault may lie in the roles, because the headings leave some column's meaning open."""
     if listing.header is None:
         return "distribution" not in columns.roles or not listing.is_salib
-    unknown = [j for j, cell in enumerate(listing.header) if heading_role(cell) is None]
+    headings = list(map(heading_role, listing.header))
+    if columns.roles.count("distribution") > 1 or any(
+        headings[j] == "parameters" for j in unused_numbers(listing, columns)
+    ):
+        return True
+    unknown = [j for j, role in enumerate(headings) if role is None]
     has_range = {"low", "high"} <= set(columns.roles)
     return not has_range and any(is_number(cell) for j in unknown for cell in listing.filled(j))
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import chdtrc, ndtri
 
 from orthocube._common import Floats, listed
 from orthocube.designs.measures import correlations
@@ -44,6 +44,12 @@ def judge_sample(
             f"The values of {listed(np.array(names)[uneven])} do not follow the stated or assumed "
             "distribution; the mean is of the runs as made, and the indices may mislead."
         )
+    columns = zip(names, inputs, points.T, uneven, strict=True)
+    if leaning := listed(name for name, item, u, is_said in columns if not is_said and _leans(item, u)):
+        remarks.append(
+            f"Some levels of {leaning} were run more often than their stated or assumed chances. The plain "
+            "average leans towards those, and the indices do not."
+        )
     distinct = 1 + np.count_nonzero(np.diff(np.sort(points, axis=0), axis=0), axis=0)
     centred = (np.abs(points * distinct % 1 - 0.5).max(axis=0) < 1e-6) & (distinct > 1)
     is_coarse = (distinct <= MOST_LEVELS).all()
@@ -53,6 +59,16 @@ def judge_sample(
         )
     is_on_levels = is_coarse and len(points) >= 2 * distinct.max() and any(i.atoms is None for i in inputs)
     return Sample(Copula.of(matrix) if pairs else None, not (uneven.any() or is_on_levels), doubts, remarks)
+
+
+def _leans(item: Input, u: Floats) -> bool:
+    """Whether a factor's counts fail the chi-squared test at 5 %, as a central composite design's may."""
+    if item.atoms is None or not 1 < item.atoms <= min(MOST_LEVELS, len(u) // 2):
+        return False
+    values, counts = np.unique(item.ppf(u), return_counts=True)
+    start, end = item.shares_of(values)
+    statistic = np.sum(counts**2 / (len(u) * (end - start))) - len(u)
+    return bool(chdtrc(item.atoms - 1, max(statistic, 0)) < 0.05)
 
 
 def _noticed(points: Floats, correlated: bool) -> Floats:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from orthocube._common import Floats
+from orthocube._common import Floats, listed
 from orthocube.effects.decomposition import Anova
 from orthocube.effects.dependent import Copula, in_parts
 from orthocube.effects.fitted import Axis
@@ -173,11 +173,12 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
         for item, name in zip(runs.inputs, runs.names, strict=True)
         if len(item.labels or ()) > _MOST_CATEGORIES
     ]
-    told.doubts += [
-        f"A value of {name} has under {_RUNS_A_CATEGORY} runs, too few to show what other inputs do there."
-        for item, name, u in zip(runs.inputs, runs.names, points.T, strict=True)
-        if _has_thin_level(item, u)
-    ]
+    columns = zip(runs.inputs, runs.names, points.T, strict=True)
+    if thin := listed(name for item, name, u in columns if _has_thin_level(item, u)):
+        told.doubts.append(
+            f"A value of {thin} has under {_RUNS_A_CATEGORY} runs, "
+            "too few to show what other inputs do there."
+        )
     told.doubts += [
         f"Only {count} of the runs have {name} off its usual value, too few to show what happens there."
         for name, axis, u in zip(runs.names, runs.axes, points.T, strict=True)

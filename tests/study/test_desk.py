@@ -117,6 +117,22 @@ def test_correlations_reach_the_design_and_follow_their_inputs(tab):
     assert stats.spearmanr(tab.study.design.points).statistic == pytest.approx(-0.7, abs=0.05)
 
 
+@pytest.mark.parametrize("has_own", [False, True])
+def test_changing_a_role_keeps_the_output_on_show_and_the_way_back(tab, has_own):
+    if has_own:
+        tab.with_design("length 0 20\nwidth 0 10\nheight 0 10\n")
+    before = tab.study
+    tab.upload("results", (Path(__file__).parents[1] / "files/runs/runs_three_outputs.csv").read_bytes())
+    tab.do("results/output", "cost")
+    shown = tab.do("results/role 5" if has_own else "results/role 2", "ignored")
+    assert tab.study.output_name == "cost"
+    assert "converged" not in tab.study.outputs if has_own else "height" not in tab.study.names
+    assert ("set aside" in shown) == has_own
+    if has_own:
+        tab.do("/undo")
+        assert tab.study is before
+
+
 def test_new_ranges_set_results_aside_and_undo_brings_them_back(tab):
     assert "a matters most" in tab.with_design().upload_results()
     tab.do("inputs/name 0", "load")

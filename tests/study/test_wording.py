@@ -102,4 +102,4 @@ def test_several_outputs_have_the_same_button_for_a_report():
     with Tab() as tab:
         tab.upload("results", b"a,y1,y2\n.1,1,2\n.5,2,1\n.9,4,7\n")
         assert ">Download a report</button>" in tab.text()
-        assert ">Of this output only</button>" in tab.text()
+        assert ">Report on this output</button>" in tab.text()

@@ -21,12 +21,24 @@ const clipped = (text, room) => {
   return text.length > most ? `${text.slice(0, most - 1)}…` : text
 }
 
+// Where labels would run together, a panel keeps its two ends, and then whichever others fit.
+const thinned = (texts, {x, drop}) => {
+  const isBeside = (i, j) => drop[i] === drop[j] && Math.floor(x[i]) === Math.floor(x[j])
+  const isInner = (i) => isBeside(i, i - 1) && isBeside(i, i + 1)
+  const touch = (i, j) => Math.abs(x[i] - x[j]) * width < (texts[i].length + texts[j].length) * LETTER / 2
+  const kept = new Set()
+  for (const i of [...texts.keys()].sort((i, j) => isInner(i) - isInner(j))) {
+    if (![...kept].some((j) => isBeside(i, j) && touch(i, j))) kept.add(i)
+  }
+  return texts.map((text, i) => kept.has(i) ? text : "")
+}
+
 for (const source of sources) {
   const strip = source.unfolded ??= source.data, data = {...strip}
   const [x, y] = "xs" in strip ? ["xs", "ys"] : ["x", "y"]
   data[x] = moved(strip[x], strip[x], columns)
   data[y] = moved(strip[y], strip[x], pitch)
-  if ("room" in strip) data.text = Array.from(strip.text, (text, i) => clipped(text, strip.room[i]))
+  if ("room" in strip) data.text = thinned(Array.from(strip.text, (text, i) => clipped(text, strip.room[i])), strip)
   source.setv({data}, quietly)
 }
 

@@ -20,10 +20,12 @@ def preview(columns: files.Columns) -> words.Html:
         form.choice("", f"role {j}", roles, columns.roles[j], name=f"Role of {words.cut(columns.names[j])}")
         for j in shown
     ]
+    headings: list[object] = [
+        ("? " if columns.doubts[j] else "") + words.cut(columns.names[j]) for j in shown
+    ]
     table = words.tag(
         "table",
-        row("td", lists),
-        row("th", [("? " if columns.doubts[j] else "") + words.cut(columns.names[j]) for j in shown]),
+        words.tag("thead", row("td", lists), row("th", headings)),
         *(row("td", [words.cut(cells[j], 24) for j in shown]) for cells in columns.rows),
     )
     more = len(columns.names) - len(shown)

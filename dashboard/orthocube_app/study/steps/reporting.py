@@ -47,5 +47,5 @@ class Reporting:
         whole = form.button("Download a report", "report", "all")
         if len(self._desk.study.outputs) == 1:
             return form.controls(whole)
-        buttons = whole, form.button("Of this output only", "report", "one")
+        buttons = whole, form.button("Report on this output", "report", "one")
         return words.tag("div", *buttons, class_="controls", role="group", aria_label="Report")

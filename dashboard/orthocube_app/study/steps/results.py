@@ -40,6 +40,7 @@ class ResultsStep(Step):
         self._upload: Upload[oc.Study] = Upload(
             desk, lambda file: partial(read_results, file, desk.study), self._take, ("inputs",)
         )
+        self._taken: tuple[bytes, oc.Design | None] | None = None
         self._analysed: oc.Study | None = None
         self._analysis: planning.Analysis | None = None
         self._error = ""
@@ -61,21 +62,15 @@ class ResultsStep(Step):
         return self._figures.figures
 
     def _take(self, study: oc.Study) -> None:
-        old, lost = self.desk.study, ""
-        if study.inputs != old.inputs:
-            lost = (
-                ""
-                if self.desk.is_example
-                else "The file's inputs and runs set aside the study that was here."
-            )
-        elif old.design is not None and not tasks.have_same_runs(study, old):
-            lost = "The file's runs set aside the design that was here."
-        elif old.outputs:
-            lost = "The file's outputs took the place of the earlier ones."
-        earlier = self.desk.undo
-        self.desk.commit(study, lost=lost)
-        if "roles" in self._upload.file.choices and earlier is not None:
-            self.desk.undo = earlier  # The way back is to before the file, not to another reading of it.
+        desk, old, data = self.desk, self.desk.study, self._upload.file.data
+        is_reread = self._taken is not None and self._taken[0] is data and self._taken[1] is old.design
+        self._taken = data, study.design
+        if not is_reread:
+            desk.commit(study, lost=_set_aside(study, desk))
+            return
+        earlier, shown = desk.undo, old.output_name
+        desk.commit(study.with_output(shown) if shown and shown in study.outputs else study)
+        desk.undo = earlier  # The way back is to before the file, not to another reading of it.
 
     def _receive_outputs(self, sent: Mapping[str, Any]) -> None:
         if self._upload.file.data:
@@ -165,7 +160,7 @@ class ResultsStep(Step):
             form.group("" if study.outputs else form.controls(self._sources(), form.caption(_FILE))),
             form.group(
                 self._upload.html(self._upload.failure_field(), second, is_plain=not study.assumed),
-                words.paragraph(" ".join(study.notes), "note"),
+                form.group(*map(words.paragraph, study.notes), kind="note") if study.notes else "",
                 kind="source",
             ),
             form.group(body),
@@ -183,6 +178,16 @@ class ResultsStep(Step):
             *figures.details(self._overview.html(), self._tails.html(), failures),
         ]
         return words.join(parts)
+
+
+def _set_aside(study: oc.Study, desk: Desk) -> str:
+    """What a file's study would take the place of."""
+    old = desk.study
+    if study.inputs != old.inputs:
+        return "" if desk.is_example else "The file's inputs and runs set aside the study that was here."
+    if old.design is not None and not tasks.have_same_runs(study, old):
+        return "The file's runs set aside the design that was here."
+    return "The file's outputs took the place of the earlier ones." if old.outputs else ""
 
 
 def _on_show(study: oc.Study) -> str:

@@ -316,3 +316,22 @@ def test_more_runs_do_not_spoil_the_indices_of_a_capped_power():
         assert found.first_order[0] > 0.85 and all(
             len(f.inputs) == 1 or f.share < 0.02 for f in found.findings
         )
+
+
+def of_formula(formula, n, seed):
+    return oc.Study(dict.fromkeys("abc", (0, 1))).draw("oa-lhs", n, rng=seed).run(formula).analyze()
+
+
+@pytest.mark.parametrize("step", [1, 0.1])
+def test_an_output_in_steps_has_its_tails_in_steps(step):
+    found = [of_formula(f"round(3 * a + 2 * b) / {1 / step}", 49, seed) for seed in range(20)]
+    ends = np.array([each.probability(above=2 * step).interval for each in found])
+    assert np.sum((ends[:, 0] > 0.5) | (ends[:, 1] < 0.5)) <= 3  # Of 20, at 5 %, with probability 0.98.
+    fitted = [figure for each in found if (figure := each.quantile(0.3)).basis != "average"]
+    assert {figure.estimate for figure in fitted} == {2 * step}
+
+
+def test_an_output_that_varies_only_in_its_last_digits_is_rough():
+    assert of_formula("1e12 + 2 * a + b", 49, 1).first_order[0] == pytest.approx(0.8, abs=0.01)
+    found = of_formula("1e14 + 2 * a + b", 49, 1)
+    assert found.is_rough and found.first_order is None and "last digits" in found.warnings[0]

@@ -79,3 +79,52 @@ def test_levels_that_were_not_run_in_proportion_are_pointed_out(counts, is_said)
     study = oc.Study([oc.Input("heat", "categories", np.unique(heat).tolist()), oc.Input("rate")])
     analysis = study.with_results({"heat": heat, "rate": rng.random(20), "y": (heat - 50) ** 2}).analyze()
     assert any("levels of heat were run more often" in text for text in analysis.warnings) == is_said
+
+
+RARE = {"a": {"p": 9, "q": 1}, "b": ["u", "v"]}
+
+
+def half_and_half(noise, seed):
+    """A full factorial of RARE, whose mean is 1.3 and whose inputs have the variances 0.81 and 1."""
+    a, b = np.tile([0, 0, 1, 1], 6), np.tile([0, 1], 12)
+    y = 3.0 * a + 2.0 * b + np.random.default_rng(seed).normal(0, noise, 24)
+    runs = {"a": np.array(["p", "q"])[a], "b": np.array(["u", "v"])[b], "y": y}
+    return oc.Study(RARE).with_results(runs).analyze()
+
+
+def test_levels_count_by_their_chances_and_not_by_their_runs():
+    found = half_and_half(0, 0)
+    assert (found.best.estimate, found.mean) == pytest.approx((1.3, 2.5))
+    assert found.first_order == pytest.approx([0.81 / 1.81, 1 / 1.81])
+    assert found.leader == 1 and found.interval[0] <= 1.3
+    assert found.factors.rows[0].share == pytest.approx(2.25 / 3.25)
+
+
+def test_the_weighted_intervals_hold_under_noise():
+    truth, designs = np.array([1.3, 0.81 / 2.06, 1 / 2.06]), 100
+    found = [half_and_half(0.5, seed) for seed in range(designs)]
+    ends = np.array([[each.best.interval, *each.first_order_interval] for each in found])
+    missed = np.mean((truth < ends[..., 0]) | (truth > ends[..., 1]), axis=0)
+    assert missed.max() < 0.05 + 3 * np.sqrt(0.05 * 0.95 / designs)
+
+
+def test_a_design_that_rounds_the_chances_still_gives_the_true_shares():
+    for seed in range(6):
+        found = oc.Study(RARE).draw("oa-lhs", 36, rng=seed).run("2 * a + 2 * b").analyze()
+        assert found.is_rough or found.first_order[0] == pytest.approx(0.36 / 1.36)
+
+
+def test_a_level_that_was_never_run_makes_a_table_rough():
+    runs = {"a": ["p", "p", "q", "q"] * 2, "b": ["u", "v"] * 4, "y": [1, 2, 4, 5.5] * 2}
+    found = oc.Study({"a": ["p", "q", "r"], "b": ["u", "v"]}).with_results(runs).analyze()
+    assert found.is_rough and any("values of a were never run" in text for text in found.warnings)
+
+
+def test_idle_rows_seldom_become_findings_however_many_there_are():
+    levels, tables, rng = np.array(list(np.ndindex(*[2] * 5))), 100, np.random.default_rng(1)
+    study = oc.Study(dict.fromkeys("abcde", range(2)))
+    false = 0
+    for _ in range(tables):
+        runs = dict(zip("abcde", levels.T, strict=True)) | {"y": rng.normal(size=32)}
+        false += bool(study.with_results(runs).analyze().findings)
+    assert false / tables < 0.05 + 3 * np.sqrt(0.05 * 0.95 / tables)

@@ -89,7 +89,7 @@ def analyze(
     label = f"the plain average of the {'surviving ' if len(failed) else ''}runs"
     average = Figure(mean, interval, "average", label)
     fitted = None if len(failed) or not sample.is_fair else best_mean(told, sample.copula)
-    best, interval = _reconciled(average, fitted)
+    best, interval = _reconciled(average, fitted, sample.leans or told.weighted_mean is not None)
 
     where = failures.region(runs, ~worked)
     doubts = [
@@ -142,7 +142,9 @@ def _as_output(points: Any, outputs: ArrayLike | Output, n: int) -> Output:
     return Output(name if isinstance(name, str) and name.strip() else "y", values)
 
 
-def _reconciled(average: Figure, fitted: Figure | None) -> tuple[Figure, tuple[float, float] | None]:
+def _reconciled(
+    average: Figure, fitted: Figure | None, is_biased: bool
+) -> tuple[Figure, tuple[float, float] | None]:
     """The surer of the two, and the average's interval.
 
     A good fit knows of a tail that the runs happened to miss. The average's interval then grows to reach it.
@@ -150,7 +152,7 @@ def _reconciled(average: Figure, fitted: Figure | None) -> tuple[Figure, tuple[f
     if fitted is None or fitted.interval is None or average.interval is None:
         return average, average.interval
     (low, high), (first, last) = fitted.interval, average.interval
-    if high - low < last - first:
+    if is_biased or high - low < last - first:
         return fitted, (min(low, first), max(high, last))
     # The average's interval is often the narrower just because the runs missed a tail, on the fit's side.
     end = high if fitted.estimate > average.estimate else low

@@ -206,6 +206,13 @@ class Analysis(Printable):
         ordered = self.outputs
         if not fit.is_exact and (ordered[0] == ordered[1] or ordered[-2] == ordered[-1]):
             return None  # The runs pile up at a cap or a floor, through which a smooth fit passes.
+        grid = tails.Grid.of(ordered)
+        if (
+            not fit.is_exact
+            and grid is None
+            and 2 * len(np.unique(ordered)) <= len(np.unique(self.values, axis=0))
+        ):
+            return None  # The output has a few uneven steps, and the fit passes between them.
         points = even_points(SAMPLE, len(self.names)) if self._copula is None else self._copula.points()
         outputs = np.sort(fit.with_scatter(points))
         sizes = np.ones(len(outputs))
@@ -213,7 +220,7 @@ class Analysis(Printable):
             sizes = np.maximum(np.abs(outputs) / np.sqrt(np.mean(outputs**2)), 0.5)
         local = fit.pattern.by_level[np.arange(len(outputs)) * len(fit.pattern.by_level) // len(outputs)]
         reach = student(fit.freedom) * fit.lasting * math.sqrt(fit.error) * np.maximum(sizes, local)
-        return tails.Simulated(outputs, reach, fit.runs, best.basis, best.label)
+        return tails.Simulated(outputs, reach, fit.runs, best.basis, best.label, grid)
 
     def _summary(self) -> Summary:
         runs = (

@@ -16,10 +16,14 @@ from orthocube.planning.factors import MOST_LEVELS
 
 
 class Sample(NamedTuple):
-    """``doubts`` make an analysis rough; ``remarks`` do not. An unfair sample's mean is not the inputs'."""
+    """``doubts`` make an analysis rough; ``remarks`` do not. An unfair sample's mean is not the inputs'.
+
+    One that ``leans`` has a factor's levels out of proportion. A fit allows for that; an average does not.
+    """
 
     copula: Copula | None
     is_fair: bool
+    leans: bool
     doubts: list[str]
     remarks: list[str]
 
@@ -48,7 +52,7 @@ def judge_sample(
     if leaning := listed(name for name, item, u, is_said in columns if not is_said and _leans(item, u)):
         remarks.append(
             f"Some levels of {leaning} were run more often than their stated or assumed chances. The plain "
-            "average leans towards those, and the indices do not."
+            "average and all figures from the runs alone lean towards those, and the indices do not."
         )
     distinct = 1 + np.count_nonzero(np.diff(np.sort(points, axis=0), axis=0), axis=0)
     centred = (np.abs(points * distinct % 1 - 0.5).max(axis=0) < 1e-6) & (distinct > 1)
@@ -58,7 +62,8 @@ def judge_sample(
             "The runs sit at the centres of their strata; the average leaves out the bias of that."
         )
     is_on_levels = is_coarse and len(points) >= 2 * distinct.max() and any(i.atoms is None for i in inputs)
-    return Sample(Copula.of(matrix) if pairs else None, not (uneven.any() or is_on_levels), doubts, remarks)
+    is_fair = not (uneven.any() or is_on_levels)
+    return Sample(Copula.of(matrix) if pairs else None, is_fair, bool(leaning), doubts, remarks)
 
 
 def _leans(item: Input, u: Floats) -> bool:

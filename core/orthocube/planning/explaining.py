@@ -30,6 +30,7 @@ LABELS = {
 }
 
 _FEWEST_FITTED = 8
+_LAST_DIGITS = 2e-14
 _RUNS_AN_INPUT = 4
 _MOST_CATEGORIES = 25
 _RUNS_A_CATEGORY = 4
@@ -92,6 +93,7 @@ class Explanation:
     q_squared: float | None = None
     fit: RunsFit | None = None
     factors: FactorTable | None = None
+    weighted_mean: Figure | None = None
     doubts: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
 
@@ -103,28 +105,37 @@ def explain(runs: Runs, outputs: Floats) -> Explanation:
     if len(measured) > 1 and is_constant(measured):
         doubt = "The output is constant in these runs, so there is no variance to split."
         return Explanation(doubts=[f"{doubt} A rare value may be unseen."])
+    if len(measured) > 1 and measured.std() < _LAST_DIGITS * abs(measured.mean()):
+        doubt = "The output varies only in its last digits, where rounding hides the effects."
+        return Explanation(doubts=[f"{doubt} Have the model leave out its offset."])
     worked = np.unique(rows)
     if len(rows) < 2 or not Factorial.suits(runs.values[rows]):
         return _by_fit(runs, runs.points[worked], np.nanmean(table[worked], axis=1))
-    factorial = Factorial(runs.values[rows], measured, runs.names)
+    factorial = Factorial(runs.values[rows], measured, runs.names, runs.inputs)
     are_factors = all(
         item.atoms is not None or len(levels.values) <= _FEW_LEVELS
         for item, levels in zip(runs.inputs, factorial.table.levels, strict=True)
     )
     if factorial.is_orthogonal and are_factors:
-        return _by_table(factorial)
+        return _by_table(runs, factorial)
     told = _by_fit(runs, runs.points[worked], np.nanmean(table[worked], axis=1))
     told.factors = factorial.table
     return told
 
 
-def _by_table(factorial: Factorial) -> Explanation:
+def _by_table(runs: Runs, factorial: Factorial) -> Explanation:
     table, effects = factorial.table, factorial.effects()
     told = Explanation(effects, factorial.indices(effects), factors=table)
+    if factorial.is_weighted:
+        told.weighted_mean = factorial.mean(effects)
+    columns = zip(runs.names, runs.inputs, table.levels, strict=True)
+    if partly := listed(name for name, item, levels in columns if len(levels.values) < (item.atoms or 0)):
+        told.doubts.append(f"Some values of {partly} were never run; the answers are for those that were.")
     if freedom := table.error_degrees_of_freedom:
         # In a balanced design every run has the same leverage, so leaving one out needs no new fit.
         n = int(table.levels[0].counts.sum())
-        told.q_squared = 1 - table.error_sum_of_squares / (n * effects.variance) * (n / freedom) ** 2
+        total = table.error_sum_of_squares + sum(row.sum_of_squares for row in table.rows)
+        told.q_squared = 1 - table.error_sum_of_squares / total * (n / freedom) ** 2
         if told.q_squared < 0:
             told.remarks.append(
                 "The table predicts a run that it has not seen no better than the average does, so go by "
@@ -243,8 +254,10 @@ def _follows_a_power_tail(fit: RunsFit, j: int, axis: Axis) -> bool:
 
 def best_mean(told: Explanation, copula: Copula | None) -> Figure | None:
     """The integral of the fit, if nothing casts doubt on it."""
-    if (fit := told.fit) is None or told.doubts:
+    if told.doubts:
         return None
+    if (fit := told.fit) is None:
+        return told.weighted_mean
     mean, variance = fit.effects.mean, fit.error / fit.runs
     if copula is not None:
         parts = in_parts(fit(copula.points()))

@@ -12,7 +12,9 @@ from scipy.special import fdtrc
 from orthocube._common import Floats, Ints, read_only
 from orthocube._display import Printable, Summary, prints_anywhere
 from orthocube.effects.decomposition import Anova
+from orthocube.models.inputs import Input
 from orthocube.models.products import Basis, ProductSum
+from orthocube.planning.figures import Figure
 from orthocube.planning.indices import Indices, found
 from orthocube.variance.intervals import student
 
@@ -82,9 +84,14 @@ class FactorTable(Printable):
 
 
 class Factorial:
-    """Runs whose inputs are factors. Repeated measurements are rows of their own."""
+    """Runs whose inputs are factors. Repeated measurements are rows of their own.
 
-    def __init__(self, values: Floats, outputs: Floats, names: Sequence[str]) -> None:
+    The table is of the runs as made. The effects weigh each level by its chance, where the input states one.
+    """
+
+    def __init__(
+        self, values: Floats, outputs: Floats, names: Sequence[str], inputs: Sequence[Input]
+    ) -> None:
         self._names, self._mean = names, float(outputs.mean())
         self._outputs = outputs - self._mean
         self._total = float(self._outputs @ self._outputs)
@@ -100,6 +107,13 @@ class Factorial:
             *(self._clear_pairs(basis) if self.is_orthogonal else ()),
         ]
         self.table = self._table()
+        self._chances = [_chances(*each) for each in zip(inputs, self.table.levels, strict=True)]
+        parts = zip(self._chances, self._codes, strict=True)
+        weights = np.prod([(chances * n / np.bincount(codes))[codes] for chances, codes in parts], axis=0)
+        self.is_weighted = not np.allclose(weights, 1)
+        freedom = self.table.error_degrees_of_freedom
+        noise = self.table.error_sum_of_squares / freedom if freedom else 0.0
+        self._noise_of_mean = noise * float(weights @ weights) / n**2
 
     @staticmethod
     def suits(values: Floats) -> bool:
@@ -175,25 +189,36 @@ class Factorial:
                 index.append(np.zeros(d, dtype=np.int64))
                 index[-1][list(source)] = degrees
         bases = []
-        for contrasts, codes in zip(self._contrasts, self._codes, strict=True):
-            edges = np.cumsum(np.bincount(codes))[:-1] / len(codes)
+        for contrasts, chances in zip(self._contrasts, self._chances, strict=True):
+            edges = np.cumsum(chances)[:-1]
             bases.append(Basis(partial(_at_places, contrasts, edges), tuple(edges)))
         left = self._total / len(self._outputs) - float(np.square(coefficients[1:]).sum())
         terms = ProductSum(tuple(bases), np.array(index), np.array(coefficients))
         return Anova(self._names, terms, "exact" if self.is_full else "surrogate", max(left, 0.0))
 
+    def mean(self, parts: Anova) -> Figure:
+        """The mean of those effects, which is not the plain average if the levels are weighted."""
+        freedom = self.table.error_degrees_of_freedom
+        margin = student(freedom) * math.sqrt(self._noise_of_mean) if freedom else 0.0
+        margin += 1e-7 * math.sqrt(parts.variance) + 1e-14 * abs(parts.mean)
+        label = "from the table of factors, with each level weighted by its chance"
+        return Figure(parts.mean, (parts.mean - margin, parts.mean + margin), "polynomial", label)
+
     def indices(self, parts: Anova) -> Indices:
-        """The table's shares. Its error is taken for noise, which blurs each root by its own deviation."""
+        """The effects' shares. The error is taken for noise, which blurs each root by its own deviation."""
         table = self.table
         freedom = table.error_degrees_of_freedom
-        noise = table.error_sum_of_squares / self._total / freedom if freedom else 0.0
+        noise = self._noise_of_mean / (parts.variance or math.inf)
         reach = student(freedom) * math.sqrt(noise) if freedom else 0.0
 
         def interval(share: float, count: int, hidden: float = 0.0) -> Floats:
             low = max(math.sqrt(max(share - (count - 1) * noise, 0.0)) - reach, 0.0) ** 2
             return np.array([max(low - 1e-9, 0.0), min((math.sqrt(share) + reach) ** 2 + hidden + 1e-9, 1.0)])
 
-        effects = {row.inputs: (row.share, interval(row.share, row.degrees_of_freedom)) for row in table.rows}
+        effects = {}
+        for row in table.rows:
+            share = parts.effects[row.inputs] / (parts.variance or math.inf)
+            effects[row.inputs] = share, interval(share, row.degrees_of_freedom)
         d, n = len(self._names), len(self._outputs)
         counts = [
             n - 1 if self.is_full else sum(r.degrees_of_freedom for r in table.rows if j in r.inputs)
@@ -203,9 +228,23 @@ class Factorial:
             interval(share, count, parts.unexplained)
             for share, count in zip(parts.total, counts, strict=True)
         ]
-        significant = {row.inputs: effects[row.inputs] for row in table.rows if row.p is None or row.p < 0.05}
+        significant = {row.inputs: effects[row.inputs] for row in _discoveries(table.rows)}
         mains = read_only(np.array([effects[j,][1] for j in range(d)]))
         return Indices(parts.first_order, mains, parts.total, read_only(np.array(totals)), found(significant))
+
+
+def _chances(item: Input, levels: Levels) -> Floats:
+    """Those that a discrete input gives the levels; for any other, their frequencies in the runs."""
+    start, end = item.shares_of(levels.values)
+    chances = end - start if (end > start).all() else levels.counts
+    return np.asarray(chances / chances.sum())
+
+
+def _discoveries(rows: Sequence[Source]) -> list[Source]:
+    """Benjamini and Hochberg's rule at 5 %, since of many idle rows some pass an F test by chance."""
+    ordered = sorted(rows, key=lambda row: row.p or 0.0)
+    passing = [k for k, row in enumerate(ordered, 1) if (row.p or 0.0) < 0.05 * k / len(rows)]
+    return ordered[: max(passing, default=0)]
 
 
 def _contrasts(counts: Ints) -> Floats:

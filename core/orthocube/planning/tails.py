@@ -11,6 +11,7 @@ from orthocube.planning.figures import Figure
 from orthocube.variance.intervals import share_interval
 
 _FROM_RUNS = "from the runs alone"
+_FEWEST_ON_A_GRID = 4
 _LOCAL = 1.5
 """How far a fit's error near one level of the output exceeds what the runs near it would suggest."""
 _MOST_AVERAGED = 121
@@ -34,6 +35,29 @@ def probability_of_runs(events: int, runs: int) -> Figure:
     return Figure(events / runs, share_interval(events, runs), "average", _FROM_RUNS)
 
 
+@dataclass(frozen=True)
+class Grid:
+    """Evenly spaced values, such as a count's, to which a smooth fit's must be rounded."""
+
+    start: float
+    step: float
+
+    @classmethod
+    def of(cls, ordered: Floats) -> "Grid | None":
+        """The one on which outputs lie, if several of them are tied."""
+        distinct = np.unique(ordered)
+        if not _FEWEST_ON_A_GRID <= len(distinct) < len(ordered) - 1:
+            return None
+        step = float(f"{np.diff(distinct).min():.9g}")
+        places = (distinct - distinct[0]) / step
+        return cls(float(distinct[0]), step) if np.abs(places - places.round()).max() < 1e-4 else None
+
+    def nearest(self, values: Floats) -> Floats:
+        """To nine decimals of a step, so that 3 × 0.1 is not above 0.3."""
+        on_grid = self.start + self.step * np.round((values - self.start) / self.step)
+        return np.round(on_grid, 9 - math.floor(math.log10(self.step)))
+
+
 @dataclass(frozen=True, eq=False)
 class Simulated:
     """Many outputs of a fit, in rising order, and a band round them in which the true quantiles lie.
@@ -41,6 +65,7 @@ class Simulated:
     Attributes:
         reach: the fit's typical error times the critical value, at each of the outputs.
         runs: how many it was fitted to.
+        grid: the values that the output can take, if it has steps.
     """
 
     outputs: Floats
@@ -48,6 +73,11 @@ class Simulated:
     runs: int
     basis: str
     label: str
+    grid: Grid | None
+
+    def _with_band(self) -> list[Floats]:
+        lines = [self.outputs, *self._band()]
+        return lines if self.grid is None else list(map(self.grid.nearest, lines))
 
     def _band(self) -> tuple[Floats, Floats]:
         count = len(self.outputs)
@@ -67,12 +97,12 @@ class Simulated:
     def quantile(self, share: float) -> Figure:
         """The output below which this share lies."""
         place = min(int(share * len(self.outputs)), len(self.outputs) - 1)
-        low, high = (float(end[place]) for end in self._band())
-        return Figure(float(self.outputs[place]), (low, high), self.basis, self.label)
+        middle, low, high = (float(line[place]) for line in self._with_band())
+        return Figure(middle, (low, high), self.basis, self.label)
 
     def probability(self, limit: float, *, above: bool) -> Figure:
         """The share that lies strictly beyond the limit."""
-        ends = [float(np.mean(y > limit if above else y < limit)) for y in (self.outputs, *self._band())]
+        ends = [float(np.mean(y > limit if above else y < limit)) for y in self._with_band()]
         return Figure(ends[0], (min(ends[1:]), max(ends[1:])), self.basis, self.label)
 
 

@@ -206,6 +206,8 @@ def _mean(analysis: planning.Analysis) -> tuple[str, str]:
     if analysis.best.basis == "average":
         return best, interval
     best = "the mean is the fit's integral, with an interval from its cross-validated error"
+    if analysis.fit_basis is None:
+        best = "the mean is that of the table's effects, with each level weighted by its chance"
     return best, f"{interval}, and is widened if need be to cover the fit's"
 
 

@@ -127,6 +127,10 @@ TUNING = {
         "peak", formula("f / sqrt((1 - r^2)^2 + (2 * z * r)^2)", f=(1, 2), r=(0.3, 1.6), z=(0.05, 0.2))
     ),
     "switch": Case("jump", formula("if(x > 0.7, y + 1, z) + x", x=U, y=U, z=U)),
+    "logarithm": Case("steep", formula("b + c - log(a) / 2", a=U, b=U, c=U)),
+    "decibels": Case("steep", formula("log10(a) + b + c", a=(1, 1000), b=U, c=U)),
+    "thin-wall": Case("steep", formula("0.3 / sqrt(a) + b + c", a=(0.01, 1), b=U, c=U)),
+    "ripple": Case("ripple", formula("2 * a + b + 0.3 * sin(45 * c)", a=U, b=U, c=U, e=U)),
 }
 HELD_OUT = {
     "pipe": Case(
@@ -198,6 +202,12 @@ HELD_OUT = {
         formula("(q / (k * b))^0.6 + z", q=stats.gamma(8), k=(1, 2), b=(2, 3), z=stats.norm(0, 0.2)),
         correlations={("q", "k"): -0.4, ("b", "z"): 0.5},
     ),
+    "wind-profile": Case(
+        "steep", formula("u * log(z / r) / 0.41 + g", u=(0.3, 0.5), z=(5, 100), r=(0.001, 0.5), g=U)
+    ),
+    "friction": Case("steep", formula("0.316 * l / r^0.25 + k", r=(4e3, 1e6), l=(80, 120), k=(0.5, 1.5))),
+    "lifetime": Case("steep", formula("s * (-log(1 - p))^0.7 + t", p=(0, 0.999), s=(1, 1.5), t=U)),
+    "gear": Case("ripple", formula("t * (1 + 0.15 * cos(9 * a)) + f", t=(2, 3), a=(0, 6.28), f=U)),
 }
 CASES = TUNING | HELD_OUT
 TRUTH_ERROR = 0.002

@@ -319,7 +319,7 @@ def test_more_runs_do_not_spoil_the_indices_of_a_capped_power():
 
 
 def of_formula(formula, n, seed):
-    return oc.Study(dict.fromkeys("abc", (0, 1))).draw("oa-lhs", n, rng=seed).run(formula).analyze()
+    return answer(formula, dict.fromkeys("abc", (0, 1)), n, seed, "oa-lhs")
 
 
 @pytest.mark.parametrize("step", [1, 0.1])
@@ -335,3 +335,27 @@ def test_an_output_that_varies_only_in_its_last_digits_is_rough():
     assert of_formula("1e12 + 2 * a + b", 49, 1).first_order[0] == pytest.approx(0.8, abs=0.01)
     found = of_formula("1e14 + 2 * a + b", 49, 1)
     assert found.is_rough and found.first_order is None and "last digits" in found.warnings[0]
+
+
+@pytest.mark.parametrize("formula", ["b + c - log(a) / 2", "b + c - log(1 - a) / 2"])
+def test_a_logarithm_is_followed_to_the_end_of_its_range(formula):
+    found = of_formula(formula, 49, 1)
+    assert found.best.estimate == pytest.approx(1.5, abs=1e-4)
+    assert found.first_order == pytest.approx([0.6, 0.2, 0.2], abs=1e-4)
+    assert [finding.inputs for finding in found.findings if len(finding.inputs) > 1] == []
+
+
+@pytest.mark.parametrize(
+    ("formula", "n", "column", "variances"),
+    [
+        ("3 * a^0.25 + b + c", 25, 0, (9 * (2 / 3 - 0.64), 1 / 6)),
+        ("2 * a + b + 0.3 * sin(20 * pi * c)", 49, 2, (0.045, 5 / 12)),
+    ],
+    ids=["steep end", "ripple"],
+)
+def test_an_index_allows_for_what_the_fit_cannot_follow(formula, n, column, variances):
+    truth, designs = variances[0] / sum(variances), 20
+    found = [of_formula(formula, n, seed) for seed in range(designs)]
+    ends = np.array([each.first_order_interval[column] for each in found if not each.is_rough])
+    assert len(ends) > designs / 2
+    assert np.mean((truth < ends[:, 0]) | (truth > ends[:, 1])) < 0.1 + 2 * np.sqrt(0.1 * 0.9 / designs)

@@ -29,12 +29,14 @@ class Axis:
         is_unordered: whether it is categorical, so that its values are only the same or not.
         is_raw: whether polynomials are in its own values, and not in its normal score.
         degree: the highest that an ordered input's polynomials have.
+        is_logarithm: whether ``marginal`` is that of a bounded input's logarithm.
     """
 
     marginal: Marginal
     is_unordered: bool
     is_raw: bool = False
     degree: int = _DEGREE
+    is_logarithm: bool = False
 
     @cached_property
     def polynomials(self) -> Basis:
@@ -59,7 +61,7 @@ class Axis:
 
     def calm(self) -> "Axis":
         """The same, without the high powers that run wild in its tails, if it has any."""
-        return self if self.marginal.bounded else replace(self, degree=_CALM_DEGREE)
+        return self if self.marginal.bounded else replace(self, degree=min(self.degree, _CALM_DEGREE))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,8 +1,8 @@
 """The fit that best predicts runs it has not seen, and its ANOVA.
 
 The candidates are a sparse polynomial and a Gaussian process, each on the output's own scale and, for an
-output of one sign, on its logarithm; and a polynomial in skewed inputs' own values. docs/answers.md explains
-the choice.
+output of one sign, on its logarithm; and polynomials in skewed inputs' own values, or in an input's
+logarithm. docs/answers.md explains the choice.
 """
 
 import math
@@ -15,6 +15,7 @@ from scipy.special import chdtri
 
 from orthocube._common import Floats, Ints
 from orthocube.effects.decomposition import Anova
+from orthocube.effects.ends import logarithms, steep_ends, within_runs
 from orthocube.effects.exponential import exponential
 from orthocube.effects.fitted import EXACT, Axis, Fitted, even_points, values_of
 from orthocube.effects.misses import Pattern, degrees_of_freedom, pattern
@@ -42,6 +43,10 @@ _DRIFT = 2.0
 """A true tail may curve this many times as much as the fit's does."""
 _FEW_RUNS, _MANY_RUNS = 49, 1000
 """The calibration benchmark chose where `RunsFit.lasting` begins and ends."""
+_MOST_LOGARITHMS, _FAR_BETTER = 3, 3.0
+"""So many inputs may give way to their logarithms, if each divides the error by that much."""
+_PAST_AN_END = 2.0
+"""Past the last run at a steep end, the truth may differ from the fit by so many times the fit's own rise."""
 _WORTH_A_LOGARITHM = 1.3
 """Over a smaller ratio of outputs, the logarithm is a straight line."""
 
@@ -62,7 +67,8 @@ class RunsFit:
         learning: the power of the number of runs by which its error falls.
         unseen: about the share of its variance that lies so far out in the inputs' tails that it is a guess.
         overshoot: the mean, and the root mean square, of what it may be wrong by where it goes beyond the
-            outputs of all the runs. No run checks that, and the errors there do not average out.
+            outputs of all the runs, or past the last run at a steep end. No run checks that, and the errors
+            there do not average out.
         sway: (d,): how far the root of each first-order index moves if those doubtful values are wrong.
         pattern: where its misses lie.
     """
@@ -123,7 +129,40 @@ def fit_runs(points: Floats, outputs: Floats, names: Sequence[str], axes: Sequen
         tried.append((fit, scale))
         if fit.error < EXACT:
             break
+    for _ in range(_MOST_LOGARITHMS):
+        if (better := _in_a_logarithm(tried, scales, points, run, axes)) is None:
+            break
+        tried, axes = better
     return _safest(tried, scales[0], points, run, names, axes)
+
+
+def _in_a_logarithm(
+    tried: list[tuple[Fitted, "_Scale"]],
+    scales: Sequence["_Scale"],
+    points: Floats,
+    run: Ints,
+    axes: Sequence[Axis],
+) -> tuple[list[tuple[Fitted, "_Scale"]], list[Axis]] | None:
+    """Far better polynomials, if the logarithm of an input gives some, and their axes.
+
+    Other fits to a function that is steep at one end of a range fall short past the last run, unnoticed.
+    """
+    fit, scale = _winner(tried)
+    if fit.error < EXACT:
+        return None
+    goal = scale.score(fit) - math.log(_FAR_BETTER)
+    best = None
+    for j, at_top in steep_ends(fit.terms, axes):
+        for other in logarithms(axes[j], at_top=at_top):
+            changed = [*axes[:j], other, *axes[j + 1 :]]
+            rivals = [(fit_polynomial(points, its.outputs, run, changed), its) for its in scales]
+            if min(its.score(rival) for rival, its in rivals) < goal:
+                rival, its = _winner(rivals)
+                if its.score(rival) < goal:
+                    goal, best = its.score(rival), (rivals, changed)
+        if best:
+            break
+    return best
 
 
 def _safest(
@@ -255,7 +294,14 @@ class _Scale:
         doubt = min(_MOST_DOUBT, _DOUBT * math.sqrt(worst / (effects.variance or math.inf)))
         peaked = min(1.0, _UNEVEN / freedom) if is_bounded else 1.0
         beyond = np.abs(values - held) * doubt * peaked**2
-        moved = np.abs(_roots(probes, values, left) - _roots(probes, held, left))
+        roots = _roots(probes, values, left)
+        sway = np.abs(roots - _roots(probes, held, left)) * doubt * peaked
+        if ends := steep_ends(fit.terms, axes):
+            level = values_of(terms, within_runs(probes, points, ends))
+            # Where an input's logarithm was needed, even a close fit says little of where its pole lies.
+            share = _PAST_AN_END * (math.sqrt(doubt) if any(axis.is_logarithm for axis in axes) else doubt)
+            beyond = np.maximum(beyond, share * np.abs(values - level))
+            sway = np.maximum(sway, share * np.abs(roots - _roots(probes, level, left)))
         seen, spread = slice(len(misses)), math.sqrt(effects.variance) or math.inf
         scores, probe_scores = ((each - effects.mean) / spread for each in (self._own[seen], values))
         return RunsFit(
@@ -273,6 +319,6 @@ class _Scale:
                 float(beyond.mean() + _DRIFT * drift[0] * abs(effects.mean)),
                 math.sqrt(np.mean(beyond**2)),
             ),
-            sway=moved * doubt * peaked,
+            sway=sway,
             pattern=pattern(points[seen], misses, scores, probe_scores, doubts),
         )

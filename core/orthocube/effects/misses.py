@@ -9,6 +9,7 @@ from orthocube._common import Floats
 
 _FEWEST_NEAR = 7
 """The runs round one are a tenth of all, and at least so many."""
+_WAVE_RUNS, _WAVE_CELLS, _BY_CHANCE = 200, 2048, 0.05
 
 
 class Pattern(NamedTuple):
@@ -39,10 +40,26 @@ def pattern(points: Floats, misses: Floats, scores: Floats, probe_scores: Floats
     # Runs that are neighbours in one input are unrelated in the others, so they share only its main effect.
     ordered = (scaled - scaled.mean())[np.argsort(points, axis=0, kind="stable")]
     along = np.einsum("ij,ij->j", ordered[1:], ordered[:-1]) / (float(ordered[:, 0] @ ordered[:, 0]) or 1)
+    along = np.maximum(along, _in_waves(points[:_WAVE_RUNS], scaled[:_WAVE_RUNS]))
     squares = scaled[np.argsort(scores, kind="stable")] ** 2
     window = np.ones(min(len(squares), max(_FEWEST_NEAR, len(squares) // 10)))
     near = np.convolve(squares, window, "same") / np.convolve(np.ones(len(squares)), window, "same")
     return Pattern(extremity, blindness, along, np.sqrt(near / (squares.mean() or 1)))
+
+
+def _in_waves(points: Floats, misses: Floats) -> Floats:
+    """For each input, the share of the misses in one wave along it, if that is too much for chance; else 0.
+
+    A ripple that is too fast for neighbouring runs to share is otherwise taken for noise.
+    """
+    n, centred = len(misses), misses - misses.mean()
+    shares = []
+    for u in points.T:
+        places = np.bincount((u * _WAVE_CELLS).astype(int), centred)
+        power = np.abs(np.fft.rfft(places, 4 * _WAVE_CELLS)[4 : 4 * n]) ** 2
+        shares.append(2 * power.max() / (n * float(centred @ centred) or 1))
+    chance = 1 - (_BY_CHANCE / n) ** (2 / max(n - 3, 1))
+    return np.where(np.array(shares) > chance, shares, 0.0)
 
 
 def degrees_of_freedom(misses: Floats) -> float:

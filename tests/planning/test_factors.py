@@ -109,9 +109,10 @@ def test_the_weighted_intervals_hold_under_noise():
 
 
 def test_a_design_that_rounds_the_chances_still_gives_the_true_shares():
-    for seed in range(6):
-        found = oc.Study(RARE).draw("oa-lhs", 36, rng=seed).run("2 * a + 2 * b").analyze()
-        assert found.is_rough or found.first_order[0] == pytest.approx(0.36 / 1.36)
+    studies = [oc.Study(RARE).draw("oa-lhs", 36, rng=seed).run("2 * a + 2 * b") for seed in range(6)]
+    shares = [found.first_order[0] for study in studies if not (found := study.analyze()).is_rough]
+    assert shares
+    assert shares == pytest.approx([0.36 / 1.36] * len(shares))
 
 
 def test_a_level_that_was_never_run_makes_a_table_rough():

@@ -203,16 +203,12 @@ class Analysis(Printable):
         fit, best = self._fit, self.best
         if fit is None or best.basis == "average":
             return None
-        ordered = self.outputs
-        if not fit.is_exact and (ordered[0] == ordered[1] or ordered[-2] == ordered[-1]):
-            return None  # The runs pile up at a cap or a floor, through which a smooth fit passes.
-        grid = tails.Grid.of(ordered)
-        if (
-            not fit.is_exact
-            and grid is None
-            and 2 * len(np.unique(ordered)) <= len(np.unique(self.values, axis=0))
-        ):
-            return None  # The output has a few uneven steps, and the fit passes between them.
+        ordered, grid = self.outputs, tails.Grid.of(self.outputs)
+        if not fit.is_exact:
+            if ordered[0] == ordered[1] or ordered[-2] == ordered[-1]:
+                return None  # The runs pile up at a cap or a floor, through which a smooth fit passes.
+            if grid is None and 2 * len(np.unique(ordered)) <= len(np.unique(self.values, axis=0)):
+                return None  # The output has a few uneven steps, and the fit passes between them.
         points = even_points(SAMPLE, len(self.names)) if self._copula is None else self._copula.points()
         outputs = np.sort(fit.with_scatter(points))
         sizes = np.ones(len(outputs))

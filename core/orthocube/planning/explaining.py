@@ -15,7 +15,7 @@ from orthocube.effects.surrogate import is_constant
 from orthocube.models.inputs import Input
 from orthocube.models.marginals import marginal
 from orthocube.planning.factors import Factorial, FactorTable
-from orthocube.planning.figures import Figure
+from orthocube.planning.figures import Figure, rounding_margin
 from orthocube.planning.indices import Indices, from_fit
 from orthocube.planning.uncertainty import two_values
 from orthocube.variance.intervals import is_skewed, skewness, student
@@ -263,6 +263,6 @@ def best_mean(told: Explanation, copula: Copula | None) -> Figure | None:
         parts = in_parts(fit(copula.points()))
         mean, variance = float(parts.mean()), variance + float(parts.var(ddof=1)) / len(parts)
     variance += _FAR_OUT * fit.unseen * fit.effects.variance
-    rounding = 1e-7 * math.sqrt(fit.effects.variance) + 1e-14 * abs(mean)
+    rounding = rounding_margin(mean, fit.effects.variance)
     margin = student(fit.freedom) * math.sqrt(variance) + fit.overshoot[0] + rounding
     return Figure(mean, (mean - margin, mean + margin), fit.basis, LABELS[fit.basis])

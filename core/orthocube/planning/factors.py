@@ -14,7 +14,7 @@ from orthocube._display import Printable, Summary, prints_anywhere
 from orthocube.effects.decomposition import Anova
 from orthocube.models.inputs import Input
 from orthocube.models.products import Basis, ProductSum
-from orthocube.planning.figures import Figure
+from orthocube.planning.figures import Figure, rounding_margin
 from orthocube.planning.indices import Indices, found
 from orthocube.variance.intervals import student
 
@@ -200,7 +200,7 @@ class Factorial:
         """The mean of those effects, which is not the plain average if the levels are weighted."""
         freedom = self.table.error_degrees_of_freedom
         margin = student(freedom) * math.sqrt(self._noise_of_mean) if freedom else 0.0
-        margin += 1e-7 * math.sqrt(parts.variance) + 1e-14 * abs(parts.mean)
+        margin += rounding_margin(parts.mean, parts.variance)
         label = "from the table of factors, with each level weighted by its chance"
         return Figure(parts.mean, (parts.mean - margin, parts.mean + margin), "polynomial", label)
 

@@ -1,5 +1,6 @@
 """The numbers of an answer, each with its interval."""
 
+import math
 from dataclasses import dataclass
 
 from orthocube._display import Printable, Summary, prints_anywhere, to_figures
@@ -45,3 +46,8 @@ class Finding:
     inputs: tuple[int, ...]
     share: float
     interval: tuple[float, float]
+
+
+def rounding_margin(mean: float, variance: float) -> float:
+    """How far arithmetic alone may move the mean of a fit."""
+    return 1e-7 * math.sqrt(variance) + 1e-14 * abs(mean)

@@ -82,7 +82,8 @@ def _table_of_one_run(study: Contents, data: bytes, options: ReadOptions) -> Tab
 
 def _table_of_outputs(study: Contents, data: bytes, options: ReadOptions) -> Table | None:
     """The file's table, if it has none of the inputs and so could hold the outputs of the design's runs."""
-    if study.design is None or options.columns or options.roles:
+    assert study.design is not None
+    if options.columns or options.roles:
         return None
     try:
         has_layout = options.sheet or options.table or options.header or options.delimiter

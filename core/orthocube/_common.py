@@ -16,6 +16,7 @@ from orthocube.errors import LimitError, ModelError, OrthocubeError
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
 Seed: TypeAlias = int | np.random.Generator | None
 Progress: TypeAlias = Callable[[float], None]
 """Called with the share of the work that is done, from 0 to 1."""

@@ -131,6 +131,7 @@ TUNING = {
     "decibels": Case("steep", formula("log10(a) + b + c", a=(1, 1000), b=U, c=U)),
     "thin-wall": Case("steep", formula("0.3 / sqrt(a) + b + c", a=(0.01, 1), b=U, c=U)),
     "ripple": Case("ripple", formula("2 * a + b + 0.3 * sin(45 * c)", a=U, b=U, c=U, e=U)),
+    "retries": Case("counts", formula("1 - 0.7^a + b / 2 + c / 5", a=stats.geom(0.25), b=U, c=U)),
 }
 HELD_OUT = {
     "pipe": Case(
@@ -208,6 +209,7 @@ HELD_OUT = {
     "friction": Case("steep", formula("0.316 * l / r^0.25 + k", r=(4e3, 1e6), l=(80, 120), k=(0.5, 1.5))),
     "lifetime": Case("steep", formula("s * (-log(1 - p))^0.7 + t", p=(0, 0.999), s=(1, 1.5), t=U)),
     "gear": Case("ripple", formula("t * (1 + 0.15 * cos(9 * a)) + f", t=(2, 3), a=(0, 6.28), f=U)),
+    "crew": Case("counts", formula("w / (1 + k)^0.6 + t", k=stats.nbinom(3, 0.35), w=(8, 12), t=(0, 2))),
 }
 CASES = TUNING | HELD_OUT
 TRUTH_ERROR = 0.002

@@ -175,12 +175,21 @@ def test_neither_units_nor_the_order_of_the_runs_change_the_answer(seed, power, 
     assert sign * scaled.best.estimate / 10.0**power == pytest.approx(found.best.estimate, abs=1e-4)
 
 
-def test_a_jump_that_only_a_few_runs_reach_is_rough_or_covered():
-    case, designs = CASES["ledge"], 12
-    answers = [case.analyse(121, seed) for seed in range(designs)]
-    missed = [misses(case, found)["first"].any() for found in answers if not found.is_rough]
-    assert sum(missed) <= most_misses(designs)
-    assert any("A jump, a kink or a peak" in " ".join(found.warnings) for found in answers)
+def test_a_jump_that_only_a_few_runs_reach_is_rough():
+    # In these designs the three or four runs past the jump predict each other, so Q² passes 0.99.
+    case = CASES["ledge"]
+    for seed in (4, 17, 19, 81):
+        found = case.analyse(121, seed)
+        assert found.q_squared > 0.99 and found.is_rough
+        assert "A jump, a kink or a peak" in " ".join(found.warnings)
+
+
+def test_a_concave_function_of_a_long_tailed_count_is_covered():
+    inputs, designs = {"a": stats.geom(0.25), "b": (0, 1), "c": (0, 1)}, 16
+    truth = 1.35 - 0.25 * 0.7 / (1 - 0.75 * 0.7)  # By the count's generating function.
+    found = [answer("1 - 0.7^a + b / 2 + c / 5", inputs, 49, seed, "oa-lhs") for seed in range(designs)]
+    assert not any(each.is_rough for each in found)
+    assert sum(not holds(each.best.interval, truth) for each in found) <= most_misses(designs)
 
 
 def test_runs_that_pile_up_at_a_cap_give_no_probability_beyond_it():

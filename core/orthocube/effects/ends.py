@@ -1,6 +1,7 @@
-"""Where a function is steep at one end of a bounded input, as a logarithm or a reciprocal is near zero."""
+"""The ends of an input past which a fit goes wrong: a steep one, as of a logarithm, or a count's tail."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -19,7 +20,7 @@ _STEEP = 2.0
 _MOST_ENDS = 3
 _CLOSE, _JUST_PAST = 0.1, 0.02
 """Distances from the end of a range, as shares of it."""
-_DEGREE, _UNBOUNDED_DEGREE = 5, 2
+_DEGREE, _UNBOUNDED_DEGREE, _COUNT_DEGREE = 5, 2, 6
 
 
 def steep_ends(terms: ProductSum, axes: Sequence[Axis]) -> list[End]:
@@ -37,6 +38,11 @@ def steep_ends(terms: ProductSum, axes: Sequence[Axis]) -> list[End]:
 
 def _has_ends(axis: Axis) -> bool:
     return axis.is_logarithm or (axis.marginal.bounded and axis.marginal.jumps is None)
+
+
+def thin_ends(axes: Sequence[Axis]) -> list[End]:
+    """Both ends of each count that has a thin tail."""
+    return [(j, at_top) for j, axis in enumerate(axes) if axis.is_thin_count for at_top in (False, True)]
 
 
 def within_runs(probes: Floats, points: Floats, ends: Sequence[End]) -> Floats:
@@ -70,6 +76,21 @@ def logarithms(axis: Axis, *, at_top: bool) -> list[Axis]:
         )
         for pole in (*poles, end + _JUST_PAST * outward)
     ]
+
+
+def counted_in_logarithms(axis: Axis) -> Axis:
+    """A count with a thin tail, as the logarithm of its place from the other end. Any other input stays."""
+    if not axis.is_thin_count:
+        return axis
+    jumps = np.array(axis.marginal.jumps)
+    places = np.log(np.arange(1.0, len(jumps) + 2))
+    values = places if np.searchsorted(jumps, 0.5) <= len(jumps) / 2 else -places[::-1]
+    marginal = replace(axis.marginal, inverse=partial(_on_steps, jumps, values))
+    return replace(axis, marginal=marginal, degree=_COUNT_DEGREE, is_logarithm=True)
+
+
+def _on_steps(jumps: Floats, values: Floats, u: Floats) -> Floats:
+    return values[np.searchsorted(jumps, u)]
 
 
 def _logarithm(marginal: Marginal, pole: float, at_top: bool, u: Floats) -> Floats:

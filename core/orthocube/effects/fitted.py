@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.special import ndtr
 
-from orthocube._common import Floats
+from orthocube._common import Floats, Ints
 from orthocube.effects.polynomials import polynomial_basis
 from orthocube.models.marginals import Marginal
 from orthocube.models.products import Basis, ProductSum
@@ -18,6 +18,8 @@ EXACT = 1e-9
 _DEGREE, _CALM_DEGREE, _RAW_DEGREE = 12, 3, 2
 _FAR_SCORES, _TAME = np.array([-7.0, -6.4, 6.4, 7.0]), 2.0
 """A tail that grows less between those normal scores has the moments that a square's variance needs."""
+_THIN = 1e-3
+"""The probability of a count's first or last value."""
 _VALUES_AT_A_TIME = 1 << 18
 
 
@@ -29,7 +31,7 @@ class Axis:
         is_unordered: whether it is categorical, so that its values are only the same or not.
         is_raw: whether polynomials are in its own values, and not in its normal score.
         degree: the highest that an ordered input's polynomials have.
-        is_logarithm: whether ``marginal`` is that of a bounded input's logarithm.
+        is_logarithm: whether ``marginal`` is that of the input's logarithm.
     """
 
     marginal: Marginal
@@ -41,7 +43,15 @@ class Axis:
     @cached_property
     def polynomials(self) -> Basis:
         """All that a fit may use. Every contrast of a category counts as being of degree 1."""
-        return polynomial_basis(self.marginal) if self.is_unordered else self.up_to(self.degree)
+        if self.is_unordered:
+            return polynomial_basis(self.marginal)
+        return self.up_to(_CALM_DEGREE if self.is_thin_count and not self.is_logarithm else self.degree)
+
+    @property
+    def is_thin_count(self) -> bool:
+        """Whether it is discrete, with a tail that runs seldom reach. High powers of it run wild there."""
+        jumps = self.marginal.jumps
+        return bool(jumps and not self.is_unordered and min(jumps[0], 1 - jumps[-1]) < _THIN)
 
     def up_to(self, degree: int) -> Basis:
         """Its polynomials up to this degree."""
@@ -77,6 +87,7 @@ class Fitted:
         misses: of the leading runs, each from a fit that did not see it.
         optimism: by how much their mean square is likely to be too small.
         misses_with_half: computes the same for fits to half of the runs.
+        misses_without: computes those of some leading runs, given their rows, from a fit to the others.
         doubt: computes how many times that mean square to expect at each of some points.
         checked: if the misses are too hopeful so far, computes the fit with honest ones.
     """
@@ -89,6 +100,7 @@ class Fitted:
     misses: Floats
     optimism: float
     misses_with_half: Callable[[], Floats]
+    misses_without: Callable[[Ints], Floats]
     doubt: Callable[[Floats], Floats] = lambda points: np.ones(len(points))
     checked: Callable[[], "Fitted"] | None = None
 

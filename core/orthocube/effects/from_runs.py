@@ -1,8 +1,8 @@
 """The fit that best predicts runs it has not seen, and its ANOVA.
 
 The candidates are a sparse polynomial and a Gaussian process, each on the output's own scale and, for an
-output of one sign, on its logarithm; and polynomials in skewed inputs' own values, or in an input's
-logarithm. docs/answers.md explains the choice.
+output of one sign, on its logarithm; and polynomials in skewed inputs' own values, or in the
+logarithm of a steep input or a count. docs/answers.md explains the choice.
 """
 
 import math
@@ -15,10 +15,11 @@ from scipy.special import chdtri
 
 from orthocube._common import Floats, Ints
 from orthocube.effects.decomposition import Anova
-from orthocube.effects.ends import logarithms, steep_ends, within_runs
+from orthocube.effects.ends import counted_in_logarithms, logarithms, steep_ends
 from orthocube.effects.exponential import exponential
 from orthocube.effects.fitted import EXACT, Axis, Fitted, even_points, values_of
-from orthocube.effects.misses import Pattern, degrees_of_freedom, pattern
+from orthocube.effects.misses import Pattern, Trial, degrees_of_freedom, pattern, try_extremes
+from orthocube.effects.overshoot import Overshoot, Probed, overshoot
 from orthocube.effects.process import fit_process
 from orthocube.effects.sparse import fit_polynomial
 
@@ -28,10 +29,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 _PROCESS_VALUES = 6000
 """Runs × inputs in a process, whose ANOVA costs the square of that."""
 _PROCESS_INPUTS = 40
-_PROBES, _SLICES = 2048, 32
-_UNEVEN = 7.0
-"""With no more degrees of freedom, a few runs hold the misses: a sign of a peak that the runs only approach.
-With more, and no tails to go into, an overshoot is only the corners of a smooth function."""
+_PROBES = 2048
 _DOUBT, _MOST_DOUBT = 15.0, 1.0
 """The share of an overshoot that may be wrong: so many times the fit's relative error, up to a limit."""
 _MUCH_UNSEEN, _NEARLY_AS_GOOD = 0.15, 0.995
@@ -45,8 +43,6 @@ _FEW_RUNS, _MANY_RUNS = 49, 1000
 """The calibration benchmark chose where `RunsFit.lasting` begins and ends."""
 _MOST_LOGARITHMS, _FAR_BETTER = 3, 3.0
 """So many inputs may give way to their logarithms, if each divides the error by that much."""
-_PAST_AN_END = 2.0
-"""Past the last run at a steep end, the truth may differ from the fit by so many times the fit's own rise."""
 _WORTH_A_LOGARITHM = 1.3
 """Over a smaller ratio of outputs, the logarithm is a straight line."""
 
@@ -66,10 +62,8 @@ class RunsFit:
         residuals: of the runs, from the fit itself; as ratios, if it was made to the logarithm.
         learning: the power of the number of runs by which its error falls.
         unseen: about the share of its variance that lies so far out in the inputs' tails that it is a guess.
-        overshoot: the mean, and the root mean square, of what it may be wrong by where it goes beyond the
-            outputs of all the runs, or past the last run at a steep end. No run checks that, and the errors
-            there do not average out.
-        sway: (d,): how far the root of each first-order index moves if those doubtful values are wrong.
+        overshoot: the doubtful part of its values past the runs.
+        trial: how well it foretells the most extreme runs.
         pattern: where its misses lie.
     """
 
@@ -83,8 +77,8 @@ class RunsFit:
     residuals: Floats
     learning: float
     unseen: float
-    overshoot: tuple[float, float]
-    sway: Floats
+    overshoot: Overshoot
+    trial: Trial
     pattern: Pattern
 
     @property
@@ -118,6 +112,9 @@ def fit_runs(points: Floats, outputs: Floats, names: Sequence[str], axes: Sequen
     raw = [axis.raw() for axis in axes]
     if any(axis.is_raw for axis in raw):
         fitters.append((partial(fit_polynomial, axes=raw), scales[0]))
+    if any(axis.is_thin_count for axis in axes):
+        counted = [counted_in_logarithms(axis) for axis in axes]
+        fitters += [(partial(fit_polynomial, axes=counted), scale) for scale in scales]
     if len(axes) <= _PROCESS_INPUTS and run[-1] >= len(axes) + 4:
         process = partial(fit_process, axes=axes, most=_PROCESS_VALUES // max(len(axes), 10))
         fitters += [(process, scale) for scale in scales]
@@ -221,14 +218,6 @@ def _scattered(points: Floats, outputs: Floats) -> tuple[Ints, Ints]:
     return order, np.cumsum(np.diff(key[order], prepend=key[order[0]]) > 0)
 
 
-def _roots(probes: Floats, values: Floats, left: float) -> Floats:
-    """Roughly, the root of each first-order index, from the means in slices of each input."""
-    centred = values - values.mean()
-    sums = np.array([np.bincount((u * _SLICES).astype(int), centred) for u in probes.T])
-    between = np.mean((sums * _SLICES / len(values)) ** 2, axis=1)
-    return np.asarray(np.sqrt(between / (float(centred.var()) + left or math.inf)))
-
-
 class _Scale:
     """The outputs or their logarithms, standardised; and the way back."""
 
@@ -239,10 +228,15 @@ class _Scale:
         self.outputs = (values - self._centre) / self._unit
 
     def _own_misses(self, fit: Fitted) -> Floats:
-        misses = self._unit * fit.misses
+        return self._in_own_units(fit.misses, self._own[: len(fit.misses)])
+
+    def _own_misses_without(self, fit: Fitted, rows: Ints) -> Floats:
+        return self._in_own_units(fit.misses_without(rows), self._own[rows])
+
+    def _in_own_units(self, misses: Floats, outputs: Floats) -> Floats:
         if not self._is_log:
-            return misses
-        return np.asarray(-self._own[: len(misses)] * np.expm1(np.clip(-misses, -30, 30)))
+            return self._unit * misses
+        return np.asarray(-outputs * np.expm1(np.clip(-self._unit * misses, -30, 30)))
 
     @property
     def variance(self) -> float:
@@ -286,22 +280,14 @@ class _Scale:
         worst = error * (freedom - 1) / float(chdtri(freedom - 1, 0.975))
         effects, unseen = Anova(names, terms, "surrogate", left), 0.0
         explained = effects.variance - left
-        is_bounded = all(axis.marginal.bounded for axis in axes)
-        if error > EXACT * explained > 0 and not is_bounded:
+        if error > EXACT * explained > 0 and not all(axis.marginal.bounded for axis in axes):
             unseen = abs(explained - float(values.var())) / effects.variance
         unseen += _DRIFT * drift[1] * (1 + effects.mean**2 / (effects.variance or math.inf))
-        held = np.clip(values, self._own.min(), self._own.max())
-        doubt = min(_MOST_DOUBT, _DOUBT * math.sqrt(worst / (effects.variance or math.inf)))
-        peaked = min(1.0, _UNEVEN / freedom) if is_bounded else 1.0
-        beyond = np.abs(values - held) * doubt * peaked**2
-        roots = _roots(probes, values, left)
-        sway = np.abs(roots - _roots(probes, held, left)) * doubt * peaked
-        if ends := steep_ends(fit.terms, axes):
-            level = values_of(terms, within_runs(probes, points, ends))
-            # Where an input's logarithm was needed, even a close fit says little of where its pole lies.
-            share = _PAST_AN_END * (math.sqrt(doubt) if any(axis.is_logarithm for axis in axes) else doubt)
-            beyond = np.maximum(beyond, share * np.abs(values - level))
-            sway = np.maximum(sway, share * np.abs(roots - _roots(probes, level, left)))
+        doubt, trial = 0.0, Trial(0.0, 0.0)
+        if error > EXACT * effects.variance:
+            doubt = min(_MOST_DOUBT, _DOUBT * math.sqrt(worst / (effects.variance or math.inf)))
+            trial = try_extremes(self._own[: len(misses)], partial(self._own_misses_without, fit))
+        past = overshoot(Probed(terms, probes, values, left), points, self._own, axes, doubt, freedom)
         seen, spread = slice(len(misses)), math.sqrt(effects.variance) or math.inf
         scores, probe_scores = ((each - effects.mean) / spread for each in (self._own[seen], values))
         return RunsFit(
@@ -315,10 +301,7 @@ class _Scale:
             residuals=residuals,
             learning=min(math.log2(max(halved, 1.0)), 2.0),
             unseen=unseen,
-            overshoot=(
-                float(beyond.mean() + _DRIFT * drift[0] * abs(effects.mean)),
-                math.sqrt(np.mean(beyond**2)),
-            ),
-            sway=sway,
+            overshoot=past._replace(mean=past.mean + float(_DRIFT * drift[0] * abs(effects.mean))),
+            trial=trial,
             pattern=pattern(points[seen], misses, scores, probe_scores, doubts),
         )

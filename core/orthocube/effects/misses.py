@@ -1,15 +1,41 @@
 """Where a fit's misses lie. Noise would spread them evenly; a kink, a jump or a peak does not."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from orthocube._common import Floats
+from orthocube._common import Floats, Ints
 
 _FEWEST_NEAR = 7
 """The runs round one are a tenth of all, and at least so many."""
 _WAVE_RUNS, _WAVE_CELLS, _BY_CHANCE = 200, 2048, 0.05
+_EXTREME_SHARE, _FEWEST_EXTREME, _MOST_EXTREME = 0.06, 2, 8
+
+
+class Trial(NamedTuple):
+    """How a fit does at the most extreme runs when it has seen none of them.
+
+    A few runs past a jump vouch for each other while they are left out one at a time.
+
+    Attributes:
+        error: the sum of its squared misses there, over the number of all runs. The fit's own error is taken
+            to be no less, since it will do no better at the extremes that no run reached.
+        shortfall: those misses, as a share of how far those runs lie beyond the others.
+    """
+
+    error: float
+    shortfall: float
+
+
+def try_extremes(outputs: Floats, misses_without: Callable[[Ints], Floats]) -> Trial:
+    """``misses_without`` gives the misses at some rows of a fit to all the others."""
+    count = min(max(round(_EXTREME_SHARE * len(outputs)), _FEWEST_EXTREME), _MOST_EXTREME)
+    rows, others = np.split(np.argsort(-np.abs(outputs - np.median(outputs)), kind="stable"), [count])
+    beyond = outputs[rows] - np.clip(outputs[rows], outputs[others].min(), outputs[others].max())
+    missed, reached = math.hypot(*misses_without(rows)), math.hypot(*beyond)
+    return Trial(missed**2 / len(outputs), missed / reached if reached else math.inf)
 
 
 class Pattern(NamedTuple):

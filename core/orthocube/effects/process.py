@@ -71,6 +71,10 @@ def fit_process(points: Floats, outputs: Floats, run: Ints, axes: Sequence[Axis]
         seen = solve_triangular(lapack.dpotrf(covariance, lower=True)[0], kernel(places), lower=True)
         return np.asarray((1 + nugget - (seen**2).sum(axis=0)) / np.mean(1 / precision.diagonal()))
 
+    def misses_without(left_out: Ints) -> Floats:
+        held, which = np.unique(run[left_out], return_inverse=True)
+        return np.asarray(np.linalg.lstsq(precision[np.ix_(held, held)], weights[held])[0][which])
+
     bases = tuple(
         Basis(
             partial(_kernel_rows, scale, float(rate), u.copy()),
@@ -93,6 +97,7 @@ def fit_process(points: Floats, outputs: Floats, run: Ints, axes: Sequence[Axis]
         misses=misses,
         optimism=(1 + _TUNED * in_use / len(centres)) ** 2,
         misses_with_half=partial(_misses_with_half, covariance, means),
+        misses_without=misses_without,
         doubt=doubt,
     )
 

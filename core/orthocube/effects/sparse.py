@@ -12,7 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from orthocube._common import Floats, Ints
+from orthocube._common import Bools, Floats, Ints
 from orthocube.effects.fitted import EXACT, Axis, Fitted, values_of
 from orthocube.models.products import ProductSum, term_values
 
@@ -42,6 +42,7 @@ def fit_polynomial(points: Floats, outputs: Floats, run: Ints, axes: Sequence[Ax
         misses=hopeful,
         optimism=1.0,
         misses_with_half=lambda: _held_out(selector, outputs[head], run[head] % 2),
+        misses_without=lambda rows: _without(selector, outputs[head], np.isin(run[head], run[rows]))[rows],
     )
 
     def checked() -> Fitted:
@@ -78,13 +79,18 @@ def _least_squares(points: Floats, outputs: Floats, axes: Sequence[Axis], index:
 
 def _held_out(selector: "_Selector", outputs: Floats, fold: Ints) -> Floats:
     """How far each output is from a fit that was chosen and made without its fold."""
-    misses = outputs - outputs.mean()
+    misses = np.empty(len(outputs))
     for held in (fold == k for k in np.unique(fold)):
-        if not held.all():
-            values = term_values(selector.tables, selector.select(np.flatnonzero(~held), outputs))
-            coefficients = np.linalg.lstsq(values[:, ~held].T, outputs[~held])[0]
-            misses[held] = outputs[held] - coefficients @ values[:, held]
+        misses[held] = _without(selector, outputs, held)[held]
     return np.asarray(misses)
+
+
+def _without(selector: "_Selector", outputs: Floats, held: Bools) -> Floats:
+    """How far each output is from a fit that was chosen and made without the held ones."""
+    if held.all():
+        return np.asarray(outputs - outputs.mean())
+    values = term_values(selector.tables, selector.select(np.flatnonzero(~held), outputs))
+    return np.asarray(outputs - np.linalg.lstsq(values[:, ~held].T, outputs[~held])[0] @ values)
 
 
 def _left_out(selector: "_Selector", index: Ints, outputs: Floats) -> tuple[Floats, bool]:

@@ -44,6 +44,10 @@ _CLOSE_FIT = 0.995
 """The Q² at which a fit is trusted, however few the runs."""
 _EXTREME_MISSES, _LOOSE = 2.3, 0.045
 """Smooth functions seldom leave misses so many standard deviations out, with this share of the variance."""
+_UNFORETOLD = 0.1
+"""Nor do they leave this share of the variance in extreme runs that a fit to the others misses."""
+_PROCESS_AVERAGE = 0.8
+"""A process's error is enlarged for single points, and only this share of it is needed for a mean."""
 _TAIL = np.array([0.5, 0.1, 0.01, 1e-10, 1e-12])
 _POWER_TAIL = 3.0
 """A quantile grows so much between the last two of those if the fourth moment is infinite, or nearly."""
@@ -220,7 +224,9 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
         told.doubts.append(
             "The output has a long tail, of which the runs may have missed the most telling part."
         )
-    elif fit.pattern.extremity > _EXTREME_MISSES and fit.error > _LOOSE * fit.effects.variance:
+    elif fit.trial.error > _UNFORETOLD * outputs.var() or (
+        fit.pattern.extremity > _EXTREME_MISSES and fit.error > _LOOSE * fit.effects.variance
+    ):
         told.doubts.append(
             "The fit misses mostly at a few runs with extreme outputs. A jump, a kink or a peak may lie "
             "there, and so few runs cannot show how large it is."
@@ -258,11 +264,12 @@ def best_mean(told: Explanation, copula: Copula | None) -> Figure | None:
         return None
     if (fit := told.fit) is None:
         return told.weighted_mean
-    mean, variance = fit.effects.mean, fit.error / fit.runs
+    error = fit.error * (_PROCESS_AVERAGE if fit.basis.endswith("process") else 1)
+    mean, variance = fit.effects.mean, max(error, fit.trial.error) / fit.runs
     if copula is not None:
         parts = in_parts(fit(copula.points()))
         mean, variance = float(parts.mean()), variance + float(parts.var(ddof=1)) / len(parts)
     variance += _FAR_OUT * fit.unseen * fit.effects.variance
     rounding = rounding_margin(mean, fit.effects.variance)
-    margin = student(fit.freedom) * math.sqrt(variance) + fit.overshoot[0] + rounding
+    margin = student(fit.freedom) * math.sqrt(variance) + fit.overshoot.mean + rounding
     return Figure(mean, (mean - margin, mean + margin), fit.basis, LABELS[fit.basis])

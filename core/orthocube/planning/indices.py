@@ -23,6 +23,8 @@ _UNSEEN = 0.5
 """What the variance far out in the tails may add to the root of an index, for each unit of its share."""
 _SWAY = 2.5
 """The true function may go beyond the runs' outputs by this many times more, or less, than the fit does."""
+_FALLS_SHORT, _LEAST_SWAY = 0.25, 0.3
+"""A fit that foretells its extreme runs more closely than this sways less, down to that share."""
 _OVERSHOOT = 0.6
 """What those doubtful values may add to the root of a total or a pair, for each standard deviation."""
 _EXTREME = 1.8
@@ -68,8 +70,9 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
     first_slack = total_slack = np.zeros(len(first))
     if copula is not None:
         variance, (first, first_slack), (total, total_slack) = _under(copula, fit, axes)
-    overshoot = fit.overshoot[1] / math.sqrt(variance or math.inf) * max(1, fit.pattern.extremity / _EXTREME)
-    missed = min(fit.error / variance, 1.0) if variance else 1.0
+    overshoot = fit.overshoot.size / math.sqrt(variance or math.inf)
+    overshoot *= max(1, fit.pattern.extremity / _EXTREME)
+    missed = min(max(fit.error, fit.trial.error) / variance, 1.0) if variance else 1.0
     # All that the fit misses may be interactions. Even misses, as of noise, need no more room than `reach`.
     worst = min(missed * max(1.0, fit.worst / (fit.error or math.inf) - 1), 1.0)
     step = student(fit.freedom) * math.sqrt(missed / fit.runs) * max(1, fit.pattern.blindness)
@@ -88,7 +91,8 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
     in_main_effect = np.minimum(np.maximum(_HIDDEN_TERMS * chance, _ALONG * along), 1)
     # What a few runs alone leave unexplained may not be there at all, which raises a share just as much.
     own = np.minimum(np.maximum(_ALONG * (along - chance), _HELD_BY_FEW / fit.freedom), 1)
-    mains = interval(first, _MAIN, _SWAY * fit.sway + first_slack, missed * in_main_effect, own)
+    sway = _SWAY * fit.overshoot.sway * min(max(fit.trial.shortfall / _FALLS_SHORT, _LEAST_SWAY), 1)
+    mains = interval(first, _MAIN, sway + first_slack, missed * in_main_effect, own)
     totals = interval(total, _TOTAL, _OVERSHOOT * overshoot + total_slack, worst, 1.0)
     totals[:, 0] -= min(fit.unseen, 1) * (1 - total)  # What is unseen may all be one input's.
     totals[totals[:, 0] < _CLEAR_TOTAL * total, 0] = 0

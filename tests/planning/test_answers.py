@@ -368,3 +368,41 @@ def test_an_index_allows_for_what_the_fit_cannot_follow(formula, n, column, vari
     ends = np.array([each.first_order_interval[column] for each in found if not each.is_rough])
     assert len(ends) > designs / 2
     assert np.mean((truth < ends[:, 0]) | (truth > ends[:, 1])) < 0.1 + 2 * np.sqrt(0.1 * 0.9 / designs)
+
+
+@pytest.mark.parametrize("second", [Z, stats.bernoulli(0.2)])
+def test_runs_that_lack_a_stated_correlation_are_rough(second):
+    inputs, linked = {"a": Z, "b": second}, {("a", "b"): 0.8}
+    for correlations in (None, linked):
+        points = oc.Study(inputs, correlations=correlations).draw("lhs", 200, rng=1).design.points
+        values = [Z.ppf(points[:, 0]), second.ppf(points[:, 1])]
+        study = oc.Study(inputs, correlations=linked).with_results(
+            {"a": values[0], "b": values[1], "y": sum(values)}
+        )
+        found = study.analyze()
+        assert found.is_rough == ("not 0.80" in " ".join(found.warnings)) == (correlations is None)
+
+
+def test_a_small_main_effect_does_not_lead_beside_a_large_interaction():
+    found = answer("5 * a * b + c / 2", dict.fromkeys("abc", (-1, 1)))
+    assert [finding.inputs for finding in found.findings] == [(0, 1), (2,)] and found.leader is None
+
+
+def test_quantiles_rise_and_stay_inside_their_intervals_however_far_out():
+    found = answer("exp(a) + b", dict.fromkeys("abc", (-1, 1)))
+    figures = [found.quantile(share) for share in (1e-6, 1e-3, 0.5, 0.999, 0.9999, 1 - 1e-6)]
+    assert (np.diff([figure.estimate for figure in figures]) >= 0).all()
+    assert all(holds(figure.interval, figure.estimate) for figure in figures)
+
+
+def test_a_pulse_that_ends_at_zero_is_not_a_flag():
+    study = oc.Study({"a": (1, 2)}).draw("lhs", 10, rng=1)
+    found = study.run(lambda a: a * np.array([0.0, 3.0, 0.0])).analyze()
+    assert not found.is_yes_or_no and found.interval == (0, 0)
+
+
+def test_a_category_in_which_every_run_failed_has_no_fitted_mean():
+    study = oc.Study({"m": list("xyz"), "a": (0, 1)}).draw("lhs", 30, rng=1)
+    level, a = (study.design.points * [3, 1]).T
+    found = study.with_results(np.where(level < 2, a + level // 1, np.nan)).analyze()
+    np.testing.assert_allclose(found.main_effect("m"), [[0, 1], [0.5, 1.5]], atol=1e-6)

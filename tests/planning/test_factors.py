@@ -129,3 +129,34 @@ def test_idle_rows_seldom_become_findings_however_many_there_are():
         runs = dict(zip("abcde", levels.T, strict=True)) | {"y": rng.normal(size=32)}
         false += bool(study.with_results(runs).analyze().findings)
     assert false / tables < 0.05 + 3 * np.sqrt(0.05 * 0.95 / tables)
+
+
+def repeated(codes, output, times, seed=0):
+    codes = np.tile(codes, (times, 1))
+    return on_levels(codes, output(*codes.T) + np.random.default_rng(seed).normal(0, 0.1, len(codes)))
+
+
+def test_a_factor_that_may_be_an_interaction_is_named_and_rough():
+    half = np.array([[a, b, a ^ b, e] for a, b, e in itertools.product(range(2), repeat=3)])
+    found = repeated(half, lambda a, b, c, e: (1 + 2 * a) * (1 + 2 * b), 2)
+    assert found.is_rough and "effect of f2 from an interaction" in " ".join(found.warnings)
+    assert not repeated(half, lambda a, b, c, e: a + b + e, 2).is_rough
+
+
+def test_repeats_do_not_hide_a_partly_confounded_interaction():
+    square = np.array([[a, b, (a + b) % 3] for a, b in itertools.product(range(3), repeat=2)])
+    assert repeated(square, lambda a, b, c: (1 + a) * (1 + b), 3).is_rough
+    assert not repeated(square, lambda a, b, c: a + b + c, 3).is_rough
+
+
+@pytest.mark.parametrize("rare", [1 / 3, 0.1])
+def test_tails_go_by_the_levels_chances(rare):
+    inputs = {"a": {"usual": 1 - rare, "rare": rare}, "b": list("xyz")}
+    codes = np.tile(list(itertools.product(range(2), range(3))), (8, 1))
+    points = np.column_stack([np.where(codes[:, 0], 1 - rare / 2, 0.3), (codes[:, 1] + 0.5) / 3])
+    found = analyze(points, 10.0 * codes[:, 0] + codes[:, 1], inputs=inputs)
+    assert not found.is_rough and found.best.estimate == pytest.approx(10 * rare + 1)
+    passing = found.probability(above=5)
+    assert passing.estimate == pytest.approx(rare) and passing.interval[0] < rare < passing.interval[1]
+    middle = found.quantile(0.62)
+    assert middle.interval[0] <= middle.estimate == 2 <= middle.interval[1]

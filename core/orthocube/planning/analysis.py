@@ -16,7 +16,7 @@ from orthocube.models.inputs import Inputs
 from orthocube.planning import arguments, failures, uncertainty
 from orthocube.planning.answer import Analysis
 from orthocube.planning.curves import along_curve
-from orthocube.planning.doubts import judge_sample
+from orthocube.planning.doubts import judge_dependence, judge_sample, level_weights
 from orthocube.planning.explaining import Runs, best_mean, explain
 from orthocube.planning.figures import Figure
 from orthocube.planning.output import Output
@@ -77,27 +77,36 @@ def analyze(
         error = uncertainty.as_independent(kept, "the failed runs upset any balance")
     if error is None:
         error = uncertainty.from_one_design(audit(placed, tolerance=tolerance), values, described)
-    interval, error = uncertainty.interval_of(kept, mean, error)
+    interval, error = uncertainty.interval_of(
+        kept, mean, error, output.values if output.kind == "curve" else kept
+    )
 
     stated = None if correlations is None else correlation_matrix(by_name(correlations, names), len(names))
     if stated is None and not correlated and rows is not None and _is_as_drawn(design):
         stated = np.eye(len(names))
-    sample = judge_sample(placed, described, names, correlated, stated)
+    dependence = judge_dependence(placed, described, names, correlated, stated)
     real = read_only(np.column_stack([item.ppf(u) for item, u in zip(described, unit.T, strict=True)]))
-    runs = Runs(unit, real, tuple(described), names, sample.copula)
+    runs = Runs(unit, real, tuple(described), names, dependence.copula)
     told = explain(runs, output.values if output.kind == "repeats" else values)
     label = f"the plain average of the {'surviving ' if len(failed) else ''}runs"
     average = Figure(mean, interval, "average", label)
-    fitted = None if len(failed) or not sample.is_fair else best_mean(told, sample.copula)
-    best, interval = _reconciled(average, fitted, sample.leans or told.weighted_mean is not None)
+    is_weighted = told.weighted_mean is not None and not len(failed)
+    sample = judge_sample(placed, described, names, is_weighted)
+    is_fair, is_biased = (
+        sample.is_fair and dependence.is_fair and not len(failed),
+        sample.leans or is_weighted,
+    )
+    best, interval = _reconciled(average, best_mean(told, dependence.copula) if is_fair else None, is_biased)
+    weights = level_weights(real, described)[np.argsort(values)] if is_fair and is_biased else None
 
     where = failures.region(runs, ~worked)
     doubts = [
         *failures.warning(failed, n, where, is_fitted=told.fit is not None),
         *told.doubts,
+        *dependence.doubts,
         *sample.doubts,
     ]
-    warnings += [*doubts, *told.remarks, *sample.remarks, *_of_kind(output)]
+    warnings += [*doubts, *told.remarks, *dependence.remarks, *sample.remarks, *_of_kind(output)]
     return Analysis(
         n=n,
         names=names,
@@ -125,7 +134,8 @@ def analyze(
         failed_where=where,
         _indices=told.indices,
         _fit=told.fit,
-        _copula=sample.copula,
+        _weights=weights,
+        _copula=dependence.copula,
     )
 
 
@@ -165,5 +175,8 @@ def _of_kind(output: Output) -> Sequence[str]:
     if output.times is not None:
         return [f"{output.name} is a curve; single numbers are of {output.time_name} {output.times[-1]:g}."]
     if output.kind == "repeats":
-        return [f"Each run's {output.name} is the mean of its repeats, up to {output.values.shape[1]}."]
+        return [
+            f"Each run's {output.name} is the mean of its repeats, up to {output.values.shape[1]}. "
+            "Quantiles and probabilities are of that mean; a single measurement varies more."
+        ]
     return []

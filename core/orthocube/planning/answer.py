@@ -24,6 +24,7 @@ from orthocube.planning.uncertainty import two_values
 from orthocube.variance.intervals import student
 
 _CURVE_POINTS = 41
+_NEGLIGIBLE = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,6 +82,7 @@ class Analysis(Printable):
     _indices: Indices | None = field(kw_only=True)
     _fit: RunsFit | None = field(kw_only=True)
     _copula: Copula | None = field(kw_only=True)
+    _weights: Floats | None = field(kw_only=True)
 
     @property
     def first_order(self) -> Floats | None:
@@ -114,8 +116,14 @@ class Analysis(Printable):
 
     @property
     def leader(self) -> int | None:
-        """The column that matters most, if its interval lies above all the others'."""
-        return None if self._indices is None else self._indices.leader
+        """The column that matters most: its first-order interval lies above all the others'.
+
+        Among independent inputs, no other's total may be surely larger than its own.
+        """
+        if self._indices is None or (top := self._indices.leader) is None:
+            return None
+        low, high = self._indices.total_interval.T
+        return top if self.is_correlated or low.max() <= high[top] else None
 
     @property
     def fit_basis(self) -> str | None:
@@ -130,7 +138,7 @@ class Analysis(Printable):
     @property
     def is_yes_or_no(self) -> bool:
         """Whether every output is 0 or 1, so that the mean is a probability."""
-        return two_values(self.outputs) == (0, 1)
+        return two_values(self.outputs if self.curve is None else self.curve.runs) == (0, 1)
 
     @property
     def is_correlated(self) -> bool:
@@ -159,19 +167,19 @@ class Analysis(Printable):
     def quantile(self, share: float) -> Figure:
         """The output below which this share of all runs would lie, as in ``quantile(0.95)``."""
         if not 0 < _number("share", share) < 1:
-            raise OrthocubeError(f"share must lie between 0 and 1, as in quantile(0.95); got {share!r}.")
+            raise OrthocubeError(f"A quantile's share lies between 0 and 1, as 0.95 does; got {share!r}.")
         fitted = None if self._simulated is None else self._simulated.quantile(share)
-        return self._surer(tails.quantile_of_runs(self.outputs, share), fitted)
+        return self._surer(tails.quantile_of_runs(self.outputs, share, self._weights), fitted)
 
     def probability(self, *, above: float | None = None, below: float | None = None) -> Figure:
         """The probability that a run's output is above a limit, or below one."""
         if (above is None) == (below is None):
             raise OrthocubeError("Give one limit, as in probability(above=20) or probability(below=5).")
         limit = _number("The limit", below if above is None else above)
-        events = np.count_nonzero(self.outputs < limit if above is None else self.outputs > limit)
+        is_event = self.outputs < limit if above is None else self.outputs > limit
         simulated = self._simulated
         fitted = None if simulated is None else simulated.probability(limit, above=above is not None)
-        return self._surer(tails.probability_of_runs(int(events), len(self.outputs)), fitted)
+        return self._surer(tails.probability_of_runs(is_event, self._weights), fitted)
 
     def _surer(self, of_runs: Figure, of_fit: Figure | None) -> Figure:
         if self.failed:
@@ -193,6 +201,8 @@ class Analysis(Printable):
         else:
             low, high = item.ppf([edge, 1 - edge])
             u = np.clip(item.cdf(np.linspace(low, high, _CURVE_POINTS)), edge, 1 - edge)
+        if item.is_text:  # A fit knows nothing of a category in which no run worked.
+            u = u[np.isin(item.ppf(u), self.values[np.isfinite(self.run_outputs), j])]
         if self._copula is not None:
             return item.ppf(u), self._copula.given(self._fit, j, u)
         return item.ppf(u), self._fit.effects.mean + self._fit.effects.main_effect(j, u)
@@ -271,6 +281,15 @@ def _ends(interval: Floats | tuple[float, float]) -> str:
     return f"{interval[0]:.3f} to {interval[1]:.3f}"
 
 
+def _share(found: Analysis, column: int) -> str:
+    """One input's first-order index if it is a finding; else whether it is known to be small."""
+    for finding in found.findings:
+        if finding.inputs == (column,):
+            return f"{finding.share:.3f}"
+    ends = found.first_order_interval
+    return f"<{_NEGLIGIBLE}" if ends is not None and ends[column, 1] < _NEGLIGIBLE else "?"
+
+
 def _number(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or math.isnan(value):
         raise OrthocubeError(f"{name} must be a number; got {value!r}.")
@@ -306,8 +325,7 @@ class Overview(Printable):
         )
 
     def _summary(self) -> Summary:
-        sure = [{f.inputs: f"{f.share:.3f}" for f in found.findings} for found in self.analyses]
-        rows = [[name, *(shares.get((j,), "?") for shares in sure)] for j, name in enumerate(self.inputs)]
+        rows = [[name, *(_share(found, j) for found in self.analyses)] for j, name in enumerate(self.inputs)]
         notes = ["? marks an effect that the runs cannot tell from zero."]
         if rough := [found.output for found in self.analyses if found.is_rough]:
             notes.append(f"Rough: {listed(rough)}.")

@@ -129,7 +129,8 @@ def explain(runs: Runs, outputs: Floats) -> Explanation:
 
 def _by_table(runs: Runs, factorial: Factorial) -> Explanation:
     table, effects = factorial.table, factorial.effects()
-    told = Explanation(effects, factorial.indices(effects), factors=table)
+    indices = factorial.indices(effects)
+    told = Explanation(effects, indices, factors=table)
     if factorial.is_weighted:
         told.weighted_mean = factorial.mean(effects)
     columns = zip(runs.names, runs.inputs, table.levels, strict=True)
@@ -147,7 +148,15 @@ def _by_table(runs: Runs, factorial: Factorial) -> Explanation:
             )
     if factorial.is_full:
         return told
-    if freedom:
+    active = [finding.inputs[0] for finding in indices.findings if len(finding.inputs) == 1]
+    if freedom and (suspect := next(factorial.suspects(active), None)):
+        factor, first, second = (runs.names[j] for j in suspect)
+        told.doubts.append(
+            f"The runs are a fraction of all combinations, and cannot tell the effect of {factor} from an "
+            f"interaction of {first} and {second}. The shares hold if no factors interact; other "
+            "combinations would show that, and repeats would not."
+        )
+    elif freedom:
         told.remarks.append(
             "The runs are a fraction of all combinations, so an interaction may pass for a factor."
         )
@@ -191,7 +200,7 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
     columns = zip(runs.inputs, runs.names, points.T, strict=True)
     if thin := listed(name for item, name, u in columns if _has_thin_level(item, u)):
         told.doubts.append(
-            f"A value of {thin} has under {_RUNS_A_CATEGORY} runs, "
+            f"A value of {thin} has under {_RUNS_A_CATEGORY} runs that worked, "
             "too few to show what other inputs do there."
         )
     told.doubts += [

@@ -22,6 +22,7 @@ MOST_LEVELS = 12
 _MOST_VALUES = 4_000_000
 """Runs × contrasts."""
 _ORTHOGONAL = 1e-9
+_LACK_OF_FIT = 0.01
 _NO_ERROR = 1e-20
 """A smaller share of the sum of squares is rounding."""
 
@@ -100,7 +101,9 @@ class Factorial:
         n, mains = len(outputs), [(j,) for j in range(len(names))]
         basis = np.hstack([self._columns(main) for main in mains])
         self.is_orthogonal = bool(np.abs(basis.T @ basis / n - np.eye(basis.shape[1])).max() < _ORTHOGONAL)
-        counts = np.unique(np.column_stack(self._codes), axis=0, return_counts=True)[1]
+        _, self._cells, counts = np.unique(
+            np.column_stack(self._codes), axis=0, return_inverse=True, return_counts=True
+        )
         self.is_full = len(counts) == math.prod(map(len, self._values)) and np.ptp(counts) == 0
         self._sources: list[tuple[int, ...]] = [
             *mains,
@@ -195,6 +198,29 @@ class Factorial:
         left = self._total / len(self._outputs) - float(np.square(coefficients[1:]).sum())
         terms = ProductSum(tuple(bases), np.array(index), np.array(coefficients))
         return Anova(self._names, terms, "exact" if self.is_full else "surrogate", max(left, 0.0))
+
+    def suspects(self, active: Sequence[int]) -> Iterator[tuple[int, int, int]]:
+        """For orthogonal runs: active factors that may be the interaction of two others, with those two.
+
+        The error takes in an interaction that is only partly confounded, unless repeats make it too small.
+        """
+        n, mains = len(self._outputs), {j: self._columns((j,)) for j in range(len(self._names))}
+        has_interactions = self._lacks_fit()
+        for pair in itertools.combinations(active, 2):
+            block = self._columns(pair)
+            shared = {j: float(np.square(block.T @ main / n).sum()) for j, main in mains.items()}
+            if has_interactions or sum(shared.values()) > block.shape[1] - _ORTHOGONAL:
+                yield from ((j, *pair) for j in active if shared[j] > _ORTHOGONAL)
+
+    def _lacks_fit(self) -> bool:
+        """Whether the table misses the means of repeated runs by more than their own scatter explains."""
+        cells, table = self._cells.ravel(), self.table
+        means = np.bincount(cells, self._outputs) / np.bincount(cells)
+        pure, freedom = float(np.square(self._outputs - means[cells]).sum()), len(cells) - len(means)
+        lack, count = table.error_sum_of_squares - pure, table.error_degrees_of_freedom - freedom
+        if not (freedom and count and lack > 0):
+            return False
+        return not pure or bool(fdtrc(count, freedom, lack / count / (pure / freedom)) < _LACK_OF_FIT)
 
     def mean(self, parts: Anova) -> Figure:
         """The mean of those effects, which is not the plain average if the levels are weighted."""

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import bdtr, ndtri
 
-from orthocube._common import Floats
+from orthocube._common import Bools, Floats
 from orthocube.planning.figures import Figure
 from orthocube.variance.intervals import share_interval
 
-_FROM_RUNS = "from the runs alone"
 _FEWEST_ON_A_GRID = 4
 _LOCAL = 1.5
 """How far a fit's error near one level of the output exceeds what the runs near it would suggest."""
@@ -18,21 +17,38 @@ _MOST_AVERAGED = 121
 """More runs no longer average out a fit's error: what is left is its smoothing of a kink or a jump."""
 
 
-def quantile_of_runs(ordered: Floats, share: float) -> Figure:
+def quantile_of_runs(ordered: Floats, share: float, weights: Floats | None) -> Figure:
     """Between two order statistics. With too few runs beyond it, that end is infinite."""
-    n = len(ordered)
+    estimate = float(np.quantile(ordered, share))
+    n = len(ordered) if weights is None else int(_worth(weights))
     below = bdtr(np.arange(n + 1), n, share)
     first, last = int(np.searchsorted(below, 0.025, side="right")) - 1, int(np.searchsorted(below, 0.975))
-    ends = (
-        float(ordered[first]) if first >= 0 else -math.inf,
-        float(ordered[last]) if last < n else math.inf,
-    )
-    return Figure(float(np.quantile(ordered, share)), ends, "average", _FROM_RUNS)
+    lows = highs = ordered
+    if weights is not None:
+        places = np.append(np.arange(n + 1) / n, share)
+        *edges, estimate = np.quantile(ordered, places, weights=weights, method="inverted_cdf").tolist()
+        lows, highs = np.array(edges[:-1]), np.array(edges[1:])
+    low, high = float(lows[first]) if first >= 0 else -math.inf, float(highs[last]) if last < n else math.inf
+    return Figure(min(max(estimate, low), high), (low, high), "average", _label(weights))
 
 
-def probability_of_runs(events: int, runs: int) -> Figure:
+def probability_of_runs(is_event: Bools, weights: Floats | None) -> Figure:
     """The share of the runs."""
-    return Figure(events / runs, share_interval(events, runs), "average", _FROM_RUNS)
+    share = float(np.average(is_event, weights=weights))
+    if weights is None:
+        ends = share_interval(int(is_event.sum()), len(is_event))
+    else:
+        ends = share_interval(share * _worth(weights), _worth(weights))
+    return Figure(share, ends, "average", _label(weights))
+
+
+def _worth(weights: Floats) -> float:
+    """How many runs of equal weight these are worth."""
+    return max(float(weights.sum() ** 2 / (weights @ weights)), 1.0)
+
+
+def _label(weights: Floats | None) -> str:
+    return "from the runs alone" + ("" if weights is None else ", with each level weighted by its chance")
 
 
 @dataclass(frozen=True)
@@ -111,4 +127,7 @@ def surer(of_runs: Figure, of_fit: Figure | None) -> Figure:
     if of_fit is None or of_fit.interval is None or of_runs.interval is None:
         return of_runs
     (low, high), (first, last) = of_fit.interval, of_runs.interval
-    return of_fit if high - low < last - first and low <= last and first <= high else of_runs
+    is_narrower = high - low < last - first or (
+        first <= low and high <= last and (low, high) != (first, last)
+    )
+    return of_fit if is_narrower and low <= last and first <= high else of_runs

@@ -26,7 +26,8 @@ class Uncertainty(NamedTuple):
 
 
 def two_values(outputs: Floats) -> tuple[float, float] | None:
-    """What stands for no and for yes, if that is all that the outputs say."""
+    """What stands for no and for yes, if that is all that the finite outputs say."""
+    outputs = outputs[np.isfinite(outputs)]
     low, high = float(outputs.min()), float(outputs.max())
     if np.isin(outputs, (0, 1)).all():
         return 0.0, 1.0
@@ -34,10 +35,13 @@ def two_values(outputs: Floats) -> tuple[float, float] | None:
 
 
 def interval_of(
-    outputs: Floats, mean: float, error: Uncertainty
+    outputs: Floats, mean: float, error: Uncertainty, whole: Floats
 ) -> tuple[tuple[float, float] | None, Uncertainty]:
-    """The 95 % interval that suits these outputs, and where it comes from."""
-    n, ends = len(outputs), two_values(outputs)
+    """The 95 % interval that suits these outputs, and where it comes from.
+
+    ``whole`` is all of a curve of which they are one point: a pulse that ends at 0 is not a flag.
+    """
+    n, ends = len(outputs), two_values(whole)
     if (size := error.standard_error) is None:
         return None, error
     critical = intervals.student(error.degrees_of_freedom)

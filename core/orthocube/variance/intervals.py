@@ -19,7 +19,7 @@ def student(freedom: float) -> float:
     return float(stdtrit(freedom, 0.975))
 
 
-def share_interval(events: int, runs: int) -> tuple[float, float]:
+def share_interval(events: float, runs: float) -> tuple[float, float]:
     """Clopper and Pearson's 95 % interval for a probability. A design's balance can only add to its cover."""
     low = float(betaincinv(events, runs - events + 1, 0.025)) if events else 0.0
     high = float(betaincinv(events + 1, runs - events, 0.975)) if events < runs else 1.0

@@ -66,7 +66,7 @@ def _with_negative_marks(argv: Sequence[str]) -> list[str]:
     """Argparse would take the value in ``--failed -1e30`` for another flag."""
     words: list[str] = []
     for word in argv:
-        if words[-1:] == ["--failed"] and re.match(r"-[\d.]", word):
+        if words and words[-1] in ("--failed", "--above", "--below") and re.match(r"-[\d.]", word):
             words[-1] += f"={word}"
         else:
             words.append(word)

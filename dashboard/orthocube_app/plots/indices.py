@@ -14,6 +14,7 @@ from orthocube_app.web.words import percent
 
 _BAR = 0.36
 """The thickness of a bar, where each input has a height of 1."""
+_CLEAR_TOTAL = 0.01
 
 
 def ranked_inputs(analysis: planning.Analysis) -> list[int]:
@@ -28,8 +29,11 @@ def found_alone(analysis: planning.Analysis) -> set[int]:
 
 
 def found_at_all(analysis: planning.Analysis) -> set[int]:
-    """The columns that have a part in any finding."""
-    return {j for finding in analysis.findings for j in finding.inputs}
+    """The columns that have a part in any finding, or whose fitted total is well clear of zero."""
+    found = {j for finding in analysis.findings for j in finding.inputs}
+    if analysis.fit_basis and analysis.total_interval is not None:
+        found.update(np.flatnonzero(analysis.total_interval[:, 0] >= _CLEAR_TOTAL).tolist())
+    return found
 
 
 def indices_chart(analysis: planning.Analysis) -> Any:

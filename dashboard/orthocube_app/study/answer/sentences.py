@@ -77,7 +77,8 @@ def _drivers(analysis: planning.Analysis) -> words.Html:
         listing += f", and {len(named) - _NAMED_FINDINGS} more"
     shares, intervals = analysis.first_order, analysis.first_order_interval
     if analysis.is_constant:
-        title, more = "The output never varies in these runs", ""
+        fixed = "The output" if analysis.curve is None else subject(analysis)
+        title, more = f"{fixed} never varies in these runs", ""
     elif shares is None or intervals is None:
         title, more = "Which inputs matter is unknown", "No fit could be made; the notes below say why."
     elif (top := analysis.leader) is not None:

@@ -13,7 +13,7 @@ from orthocube_app.web import form, words
 _LONGEST_NAME, _LONGEST_TEXT = 200, 300
 _LISTED_CORRELATIONS = 30
 _DEFAULT_OUTPUT = "as the output; the file also has"
-"""Marks the note on which output comes first, which would mislead in a report of the others."""
+"""Marks the note on which output comes first, which would mislead beside any of the others."""
 
 
 def inputs(study: oc.Study) -> words.Html:
@@ -115,5 +115,10 @@ def _failed(study: oc.Study, outputs: Sequence[str], made: int) -> str:
 def notes(study: oc.Study, told: Collection[str]) -> words.Html:
     """What was done to the design, or skipped or assumed in reading it, besides what is ``told`` already."""
     assert study.design is not None
-    every = dict.fromkeys([*study.design.notes, *study.notes])
-    return form.remarks(note for note in every if note not in told and _DEFAULT_OUTPUT not in note)
+    every = dict.fromkeys([*study.design.notes, *reading_notes(study)])
+    return form.remarks(note for note in every if note not in told)
+
+
+def reading_notes(study: oc.Study) -> list[str]:
+    """What was skipped or assumed in reading the runs."""
+    return [note for note in study.notes if _DEFAULT_OUTPUT not in note]

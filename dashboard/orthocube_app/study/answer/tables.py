@@ -45,6 +45,8 @@ def indices(analysis: planning.Analysis) -> words.Html:
     ]
     if not pairs:
         unknown = "These runs tell no pair's [interaction] from zero. Small ones take more runs to find."
+        if analysis.is_correlated:
+            unknown = "A pair's [interaction] is not defined for correlated inputs, so none is given."
         return words.join([table, form.caption(unknown)])
     header = ["Pairs that were found", words.say("Their [interaction]")]
     more = len(pairs) - _LISTED_PAIRS

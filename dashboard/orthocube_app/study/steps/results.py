@@ -9,7 +9,7 @@ import numpy as np
 import orthocube as oc
 from orthocube import planning
 from orthocube_app.study import tasks
-from orthocube_app.study.answer import sentences, tables
+from orthocube_app.study.answer import sentences, setting, tables
 from orthocube_app.study.desk import Desk
 from orthocube_app.study.figures import Figures
 from orthocube_app.study.reading import read_results
@@ -155,12 +155,13 @@ class ResultsStep(Step):
                 "input and each pair matters, from those runs alone.</p><p>To try it with no simulator, take "
                 "a design in step 3 and let the function of step 2 give the outputs.</p>"
             )
+        notes = setting.reading_notes(study)
         second = upload_button("Outputs from a second file", "outputs")
         return form.group(
             form.group("" if study.outputs else form.controls(self._sources(), form.caption(_FILE))),
             form.group(
                 self._upload.html(self._upload.failure_field(), second, is_plain=not study.assumed),
-                form.group(*map(words.paragraph, study.notes), kind="note") if study.notes else "",
+                form.group(*map(words.paragraph, notes), kind="note") if notes else "",
                 kind="source",
             ),
             form.group(body),

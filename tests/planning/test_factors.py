@@ -160,3 +160,12 @@ def test_tails_go_by_the_levels_chances(rare):
     assert passing.estimate == pytest.approx(rare) and passing.interval[0] < rare < passing.interval[1]
     middle = found.quantile(0.62)
     assert middle.interval[0] <= middle.estimate == 2 <= middle.interval[1]
+
+
+def test_the_weighted_mean_allows_for_more_noise_at_the_likely_level():
+    inputs, designs = {"a": {"usual": 9, "rare": 1}, "b": list("xyz")}, 200
+    rare, b = np.tile(list(itertools.product(range(2), range(3))), (6, 1)).T
+    points = np.column_stack([np.where(rare, 0.95, 0.3), (b + 0.5) / 3])
+    noises = np.random.default_rng(0).normal(size=(designs, len(b))) * np.where(rare, 0.1, 1.2)
+    ends = np.array([analyze(points, 3 * rare + b + noise, inputs=inputs).best.interval for noise in noises])
+    assert np.sum((ends[:, 0] > 1.3) | (ends[:, 1] < 1.3)) <= stats.binom(designs, 0.05).ppf(0.999)

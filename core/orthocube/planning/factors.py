@@ -114,9 +114,16 @@ class Factorial:
         parts = zip(self._chances, self._codes, strict=True)
         weights = np.prod([(chances * n / np.bincount(codes))[codes] for chances, codes in parts], axis=0)
         self.is_weighted = not np.allclose(weights, 1)
-        freedom = self.table.error_degrees_of_freedom
-        noise = self.table.error_sum_of_squares / freedom if freedom else 0.0
-        self._noise_of_mean = noise * float(weights @ weights) / n**2
+        self._noise_of_mean = self._noise_of(weights / n)
+
+    def _noise_of(self, weights: Floats) -> float:
+        """The variance of a weighted sum of the outputs. The runs that weigh most may be the noisiest."""
+        error, freedom = self.table.error_sum_of_squares, self.table.error_degrees_of_freedom
+        if not error:
+            return 0.0
+        residuals = self._outputs - self._fitted(self._sources)[0]
+        own = len(weights) * float(weights**2 @ residuals**2)
+        return max(error * float(weights @ weights), own) / freedom
 
     @staticmethod
     def suits(values: Floats) -> bool:
@@ -151,9 +158,13 @@ class Factorial:
         """The sum of squares and the degrees of freedom of these effects together."""
         if not sources:
             return 0.0, 0
+        fitted, freedom = self._fitted(sources)
+        return float(np.square(fitted).sum()), freedom
+
+    def _fitted(self, sources: Sequence[tuple[int, ...]]) -> tuple[Floats, int]:
         basis = np.hstack([self._columns(source) for source in sources])
         coefficients, _, rank, _ = np.linalg.lstsq(basis, self._outputs, rcond=1e-9)
-        return float(np.square(basis @ coefficients).sum()), int(rank)
+        return basis @ coefficients, int(rank)
 
     def _table(self) -> FactorTable:
         explained, used = self._explained(self._sources)

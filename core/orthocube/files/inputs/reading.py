@@ -15,7 +15,7 @@ from orthocube.files.disk import Source, read_bytes
 from orthocube.files.inputs.checks import checked_inputs
 from orthocube.files.inputs.dakota import dakota_variables
 from orthocube.files.inputs.own import linked_matrix, own_listing
-from orthocube.files.inputs.records import Record
+from orthocube.files.inputs.records import MissingParameterError, Record
 from orthocube.files.inputs.salib import salib_notes, salib_table
 from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions, check_options
 from orthocube.files.tables.cells import is_number, quoted
@@ -120,7 +120,7 @@ def _read(listing: Listing, options: ReadOptions) -> InputsFile:
             raise OrthocubeError(
                 f"{doubt} Use headings such as name,distribution,low,high, with one input a row."
             ) from None
-        if "fill in" in str(error) and (unused := unused_numbers(listing, columns)):
+        if isinstance(error, MissingParameterError) and (unused := unused_numbers(listing, columns)):
             names = listed(quoted(columns.names[j]) for j in unused)
             raise OrthocubeError(f"{error} If that is under {names}, change the heading to say so.") from None
         raise
@@ -184,7 +184,8 @@ def _applied(listing: Listing, columns: Columns) -> InputsFile:
                     other = name[len(CORRELATION) :] if name.lower().startswith(CORRELATION) else name
                     links[inputs[-1].name, other] = record.number(cell, f"correlation with {other}")
         except OrthocubeError as error:
-            raise OrthocubeError(f"{place.capitalize()}: {error}") from None
+            error.args = (f"{place.capitalize()}: {error}",)
+            raise
         for remark in record.remarks:
             remarks.setdefault(remark, []).append(quoted(record.name))
         for role in record.unused:

@@ -46,6 +46,10 @@ _FAR = 9
 """A normal input is never drawn this many sd from its mean, so a bound there is no bound."""
 
 
+class MissingParameterError(OrthocubeError):
+    """A row lacks a number that its distribution takes."""
+
+
 class Record:
     """The filled cells of a row, by role. Each is removed as it is used.
 
@@ -275,7 +279,7 @@ class Record:
         else:
             other = ", or mean and sd" if family == "lognormal" else ""
             missing = listed(name for name in names if not self._has(name))
-            raise OrthocubeError(
+            raise MissingParameterError(
                 f"Input {quoted(self.name)} ({family}): it takes {listed(names)}{other}; "
                 f"fill in its {missing}."
             )

@@ -265,6 +265,11 @@ def test_marks_of_failure_add_up_and_may_be_negative(run, tmp_path):
     assert run(f"analyze {tmp_path / 'marked.csv'} --failed -5e3 --failed y=77 --json")["mean"] == 14.5
 
 
+def test_a_limit_may_be_negative_with_an_exponent(run, tmp_path):
+    (tmp_path / "runs.csv").write_text("a,y\n0.1,-1\n0.4,2\n0.6,3\n0.9,5\n")
+    assert "Probability below -0.001: 0.25" in run(f"analyze {tmp_path / 'runs.csv'} --below -1e-3")
+
+
 def test_a_saved_study_does_not_ignore_reading_flags_without_a_word(run, capsys):
     oc.Study({"a": (0, 1)}).draw("lhs", 10, rng=1).run("a").save("saved.json")
     run("analyze saved.json --decimal comma")

@@ -137,6 +137,14 @@ def test_a_tie_has_no_leader_and_noise_has_no_findings():
     assert all(row[1].startswith("unknown (") for row in rows(tables.indices(nothing), "Indices"))
 
 
+def test_correlated_inputs_keep_a_total_that_has_no_main_effect_and_name_no_pairs():
+    found = analysed("(a - 0.5) * (b - 0.5) * (c - 0.5) + e / 9", 80, "abce", correlations={("a", "e"): 0.3})
+    table = tables.indices(found)
+    assert (1,) not in [finding.inputs for finding in found.findings]
+    assert all(row[2][0].isdigit() for row in rows(table, "Indices"))
+    assert "not defined for correlated inputs" in table
+
+
 def test_yes_or_no_is_a_probability_and_correlation_is_explained():
     assert re.search(r"probability that y is 1 is (roughly )?\d+ %", sentences.headline(analysed("a > 0.7")))
     tied = analysed("a + b + c", 200, correlations={("a", "b"): 0.6})

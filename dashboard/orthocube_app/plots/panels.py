@@ -119,7 +119,10 @@ def strip(
 
     ``label``, ``span`` and ``ticks`` describe the vertical scale.
     """
-    margin = 0.06 * (span[1] - span[0] or abs(span[0]) or 1)
+    if span[0] == span[1]:
+        arm = abs(span[0]) or 1
+        span = span[0] - arm, span[1] + arm
+    margin = 0.06 * (span[1] - span[0])
     bottom, top = span[0] - margin, span[1] + margin
     rules, texts = [], []
     for panel in panels:

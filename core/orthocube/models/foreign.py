@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from orthocube._common import Floats
+from orthocube._common import Floats, read_only
 from orthocube.models.distributions import Distribution, inside, standard_normal
 
 SCIPY = "scipy."
@@ -20,6 +20,7 @@ NEGLIGIBLE = 1e-12
 MOST_ATOMS = 2**20
 """The most values whose shares are listed: 8 MB of them."""
 
+_MOSTLY, _ROUNDING = 0.5, 1e-9
 _HALVINGS = 60
 """Enough to narrow any range of normal scores to a float's precision."""
 
@@ -48,13 +49,23 @@ def is_counting(name: str) -> bool:
 
 @cache
 def _scipy_family(name: str) -> Distribution:
+    from scipy.stats import rv_discrete
+
     generator, counting = scipy_generator(name), is_counting(name)
+    is_searched = counting and type(generator)._ppf is rv_discrete._ppf
     shapes = (generator.shapes or "").replace(",", " ").split()
     names = [*shapes, "loc"] if counting else [*shapes, "loc", "scale"]
 
     def ppf(u: Floats, *parameters: float) -> Floats:
-        u = np.minimum(u, 1 - NEGLIGIBLE) if counting else u
-        return np.asarray(generator.ppf(inside(u), *parameters))
+        u = inside(np.minimum(u, 1 - NEGLIGIBLE) if counting else u)
+        if is_searched and counting_edges(name, parameters)[-2] > _MOSTLY:
+            return _looked_up(name, parameters, u)
+        return np.asarray(generator.ppf(u, *parameters))
+
+    def cdf(x: Floats, *parameters: float) -> Floats:
+        if counting:  # Between two of its values, SciPy's hypergeometric gives NaN.
+            return np.asarray(generator.cdf(np.floor(x - parameters[-1] + _ROUNDING), *parameters[:-1]))
+        return np.asarray(generator.cdf(x, *parameters))
 
     def support(*parameters: float) -> tuple[float, float]:
         with np.errstate(all="ignore"):
@@ -69,18 +80,38 @@ def _scipy_family(name: str) -> Distribution:
         return None if low <= high else "SciPy does not allow these parameters; see its manual"
 
     meanings = {key: f"SciPy's {key}" for key in names}
-    return Distribution(name, meanings, (), ppf, generator.cdf, support, fault)
+    return Distribution(name, meanings, (), ppf, cdf, support, fault)
 
 
+def _looked_up(name: str, parameters: tuple[float, ...], u: Floats) -> Floats:
+    """Quantiles that SciPy would search for, which in a long tail takes minutes or never ends."""
+    frozen, edges = scipy_generator(name)(*parameters[:-1]), counting_edges(name, parameters)
+    first, last = _first_count(name, parameters), len(edges) - 2
+    places = np.searchsorted(edges[1:-1], u).astype(np.float64)
+    if len(edges) > MOST_ATOMS:  # The list was cut short, and so long a tail falls off as a power.
+        tail = 1 - edges[-2]
+        power = last * float(frozen.pmf(first + last)) / tail
+        with np.errstate(all="ignore"):
+            beyond = np.clip(np.ceil(last * (tail / (1 - u)) ** (1 / power)), last, _LARGEST_VALUE)
+        places = np.where(places == last, beyond, places)
+    return np.where(np.isnan(u), np.nan, np.minimum(first + places, frozen.support()[1]) + parameters[-1])
+
+
+@lru_cache(maxsize=16)
+def _first_count(name: str, parameters: tuple[float, ...]) -> float:
+    return float(scipy_generator(name).ppf(inside(np.zeros(())), *parameters[:-1]))
+
+
+@lru_cache(maxsize=16)
 def counting_edges(name: str, parameters: tuple[float, ...]) -> Floats:
     """Where the unit interval passes from one value of a discrete SciPy family to the next."""
     frozen = scipy_generator(name)(*parameters[:-1])  # A shift such as 0.1 would only add rounding.
-    first, count = float(frozen.ppf(inside(np.zeros(())))), 1
+    first, count = _first_count(name, parameters), 1
     # Asking for the last quantile instead would exhaust the memory on a tail as heavy as Zipf's.
     while count < MOST_ATOMS and frozen.sf(first + count - 1) > NEGLIGIBLE:
         count *= 2
     ends = np.cumsum(frozen.pmf(first + np.arange(count)))[:-1]
-    return np.concatenate([[0.0], ends[ends < 1 - NEGLIGIBLE], [1.0]])
+    return read_only(np.concatenate([[0.0], ends[ends < 1 - NEGLIGIBLE], [1.0]]))
 
 
 @lru_cache(maxsize=64)

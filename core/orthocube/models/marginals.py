@@ -11,6 +11,7 @@ import numpy as np
 
 from orthocube._common import Floats
 from orthocube.models.distributions import inside
+from orthocube.models.foreign import is_counting
 from orthocube.models.inputs import Input, check_inverse
 from orthocube.models.recognition import ends_of, inverse_of, named
 
@@ -88,7 +89,9 @@ def marginal(name: str, distribution: Any) -> Marginal:
     if (known := named(distribution)) is not None:
         item = Input(name, *known)
         # Far out in its tails, SciPy's frozen beta distribution can warn and give a wrong quantile.
-        return _of_input(item, item.ppf if item.distribution == "beta" else inverse)
+        # Its search for a count's may never end.
+        is_unsafe = item.distribution == "beta" or is_counting(item.distribution)
+        return _of_input(item, item.ppf if is_unsafe else inverse)
     low, high = ends_of(distribution, inverse)
     bounded = math.isfinite(high - low)
     if bounded and _is_straight(inverse):

@@ -235,3 +235,11 @@ def test_a_failing_model_still_gets_a_recommendation():
 def test_refusals(d, budget, options, words):
     with pytest.raises(OrthocubeError, match=words):
         recommend(d, budget, **options)
+
+
+def test_trials_that_miss_a_rare_value_do_not_flatter_an_optimised_design():
+    inputs = {"k": {1: 50, 2: 49.9, 200: 0.1}, "u": (0, 1)}
+    advice = recommend(budget=50, model=Model(lambda k, u: k * (1 + u), inputs))
+    # One run in a thousand adds 198 (1 + u), wherever the others lie.
+    least = (0.001 * (1 - 0.05) * 198**2 * 7 / 3 / 50) ** 0.5
+    assert advice.recommended.standard_error > 0.9 * least

@@ -11,7 +11,7 @@ from orthocube.models.model import Model, scalar_outputs
 from orthocube.planning.option import Option
 from orthocube.planning.shortlist import Shortlist
 from orthocube.variance.intervals import student
-from orthocube.variance.predict import predict_variance, theory
+from orthocube.variance.predict import Prediction, predict_variance, theory
 from orthocube.variance.simulation import GLIMPSED, affordable_runs, glimpse, true_mean
 
 _SEED = 0
@@ -22,6 +22,8 @@ _FEWEST_DESIGNS, _MOST_DESIGNS = 4, 40
 """Fewer have no usable spread; the most give the RMSE to about 10 % even if mirroring changes nothing."""
 _IMAGES = 16
 """Mirror images of each design. They are as likely as the design itself, and cost no optimising."""
+_MOST_SEEN = 0.5
+"""Trials that show less of an error that must be there have missed a rare value, and seem biased."""
 _CLEAR = 2.0
 """The standard errors by which a measured design must win, so that luck does not choose a biased one."""
 
@@ -84,9 +86,12 @@ class Scales:
         """Whether the 95 % interval of its measured bias leaves out zero."""
         return weighed in self._clearly_biased
 
-    def _predicted(self, option: Option) -> Option:
+    def _prediction(self, option: Option) -> Prediction:
         array = None if option.array is None else option.array.build()
-        prediction = predict_variance(self._model, option.method, option.n, array=array)
+        return predict_variance(self._model, option.method, option.n, array=array)
+
+    def _predicted(self, option: Option) -> Option:
+        prediction = self._prediction(option)
         error = math.sqrt(prediction.variance / option.replicates)
         return replace(
             option, standard_error=error, basis=prediction.basis, _is_unsettled=prediction.is_rough
@@ -104,12 +109,17 @@ class Scales:
         errors = outputs.mean(axis=2) - true_mean(model)
         scale = float(np.abs(errors).max()) or 1.0  # so that the squares of squares cannot overflow
         squares = np.square(errors / scale).mean(axis=1)
+        # Optimising keeps each input's values, and so the error of its main effect. Trials may miss it.
+        plain = self._prediction(option)
+        least = 0.0 if plain.is_rough else (math.sqrt(max(plain.by_order[0], 0)) / scale) ** 2
+        has_missed = squares.mean() < _MOST_SEEN * least
+        squares += max(least - squares.mean(), 0)
         rmse = scale * math.sqrt(squares.mean())
         measured = replace(option, standard_error=rmse, basis="simulated", bias=float(errors.mean()))
         doubt = _CLEAR * squares.std(ddof=1) / math.sqrt(count)
         self._at_worst[measured] = scale * math.sqrt(squares.mean() + doubt)
         biases = (errors / scale).mean(axis=1)
-        if abs(biases.mean()) > student(count - 1) * biases.std(ddof=1) / math.sqrt(count):
+        if not has_missed and abs(biases.mean()) > student(count - 1) * biases.std(ddof=1) / math.sqrt(count):
             self._clearly_biased.add(measured)
         return measured
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import special, stats
 
 import orthocube as oc
 from orthocube.planning import analyze
@@ -406,3 +406,28 @@ def test_a_category_in_which_every_run_failed_has_no_fitted_mean():
     level, a = (study.design.points * [3, 1]).T
     found = study.with_results(np.where(level < 2, a + level // 1, np.nan)).analyze()
     np.testing.assert_allclose(found.main_effect("m"), [[0, 1], [0.5, 1.5]], atol=1e-6)
+
+
+@pytest.mark.parametrize(("other", "mean"), [((0, 1), 0.5), (stats.poisson(0.7), 0.7)])
+def test_a_curve_through_three_counts_is_rough_or_right(other, mean):
+    inputs = {"k": stats.poisson(0.5), "x": other}
+    for seed in range(8):
+        found = answer("k^2 + x", inputs, seed=seed)
+        assert found.is_rough or holds(found.best.interval, 0.75 + mean)
+        assert not answer("k + x", inputs, seed=seed).is_rough
+
+
+@pytest.mark.parametrize(
+    "count", [stats.logser(0.8), stats.hypergeom(50, 10, 8), stats.skellam(3, 2), stats.zipf(6.5)]
+)
+def test_counts_whose_quantiles_scipy_searches_for(count):
+    study = oc.Study({"k": count, "x": (0, 1)}).draw("lhs", 49, rng=0)
+    runs = study.to_frame()
+    assert runs["k"].tolist() == count.ppf(study.design.points[:, 0]).tolist()
+    found = study.with_results(runs.assign(y=runs["k"] + runs["x"])).analyze()
+    assert found.is_rough or found.best.estimate == pytest.approx(count.mean() + 0.5, rel=1e-4)
+
+
+def test_a_far_quantile_of_a_power_law_of_counts():
+    far = oc.Input.of("k", stats.zipf(1.5)).ppf(1 - 1e-6)
+    assert special.zeta(1.5, far + 1) / special.zeta(1.5) == pytest.approx(1e-6, rel=0.01)

@@ -169,3 +169,33 @@ def test_the_weighted_mean_allows_for_more_noise_at_the_likely_level():
     noises = np.random.default_rng(0).normal(size=(designs, len(b))) * np.where(rare, 0.1, 1.2)
     ends = np.array([analyze(points, 3 * rare + b + noise, inputs=inputs).best.interval for noise in noises])
     assert np.sum((ends[:, 0] > 1.3) | (ends[:, 1] < 1.3)) <= stats.binom(designs, 0.05).ppf(0.999)
+
+
+def test_one_run_a_cell_of_two_factors_is_exact_only_without_noise():
+    codes = np.array(list(itertools.product(range(4), range(5))))
+    noisy = repeated(codes, lambda treatment, block: treatment, 1)
+    assert noisy.is_rough and "f0 × f1 may be only that" in " ".join(noisy.warnings)
+    assert not on_levels(codes, codes @ [1.0, 0.5]).is_rough
+
+
+def test_an_idle_factor_of_many_levels_keeps_zero_in_its_interval():
+    square, designs = np.array([[a, b, (a + b) % 5] for a in range(5) for b in range(5)]), 100
+    lows = [
+        repeated(square, lambda a, b, c: a, 1, seed).first_order_interval[2, 0] for seed in range(designs)
+    ]
+    assert np.count_nonzero(lows) <= stats.binom(designs, 0.05).ppf(0.999)
+
+
+def test_a_balanced_table_does_not_pass_for_correlated_factors():
+    a, b = np.tile(list(itertools.product(range(2), repeat=2)), (3, 1)).T
+    inputs, pearson = dict.fromkeys("ab", stats.bernoulli(0.5)), 2 * np.sin(np.pi * 0.5 / 6)
+    found = analyze((np.column_stack([a, b]) + 0.5) / 2, a * b, inputs=inputs, correlations={("a", "b"): 0.5})
+    both = 0.25 + np.arcsin(pearson) / (2 * np.pi)  # Sheppard's orthant probability.
+    assert found.first_order[0] == pytest.approx(both / (1 - both), abs=0.01)
+    assert found.is_rough or found.best.estimate == pytest.approx(both, abs=0.01)
+
+
+def test_uneven_repeats_of_every_combination_are_fitted_exactly():
+    codes = np.repeat([[0, 0], [0, 1], [1, 0], [1, 1]], [14, 9, 8, 13], axis=0)
+    found = on_levels(codes, codes.sum(axis=1) + 4.0 * codes.prod(axis=1))
+    assert not found.is_rough and found.q_squared == pytest.approx(1)

@@ -17,9 +17,10 @@ from orthocube.planning import arguments, failures, uncertainty
 from orthocube.planning.answer import Analysis
 from orthocube.planning.curves import along_curve
 from orthocube.planning.doubts import judge_dependence, judge_sample, level_weights
-from orthocube.planning.explaining import Runs, best_mean, explain
+from orthocube.planning.explaining import best_mean, explain
 from orthocube.planning.figures import Figure
 from orthocube.planning.output import Output
+from orthocube.planning.runs import Runs
 
 __all__ = ["Analysis", "analyze"]
 
@@ -92,12 +93,12 @@ def analyze(
     average = Figure(mean, interval, "average", label)
     is_weighted = told.weighted_mean is not None and not len(failed)
     sample = judge_sample(placed, described, names, is_weighted)
-    is_fair, is_biased = (
-        sample.is_fair and dependence.is_fair and not len(failed),
-        sample.leans or is_weighted,
-    )
-    best, interval = _reconciled(average, best_mean(told, dependence.copula) if is_fair else None, is_biased)
-    weights = level_weights(real, described)[np.argsort(values)] if is_fair and is_biased else None
+    is_fair, leans = sample.is_fair and dependence.is_fair and not len(failed), sample.leans or is_weighted
+    # Other people's runs may fall short of a stated correlation by less than chance could prove.
+    may_stray = dependence.copula is not None and (rows is None or design is None or design.method == "given")
+    fitted = best_mean(told, dependence.copula) if is_fair else None
+    best, interval = _reconciled(average, fitted, leans or may_stray)
+    weights = level_weights(real, described)[np.argsort(values)] if is_fair and leans else None
 
     where = failures.region(runs, ~worked)
     doubts = [

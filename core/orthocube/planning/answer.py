@@ -193,8 +193,7 @@ class Analysis(Printable):
         if j >= len(self.names):
             raise OrthocubeError(f"column must be from 0 to {len(self.names) - 1}; got {j}.")
         if self._fit is None:
-            levels = None if self.factors is None else self.factors.levels[j]
-            return None if levels is None else (levels.values, levels.means)
+            return self._level_means(j)
         item, edge = self.inputs[j], 0.5 / min(self.n, 1000)
         if item.atoms is not None and item.atoms <= _CURVE_POINTS and item.edges is not None:
             u = (item.edges[:-1] + item.edges[1:]) / 2
@@ -206,6 +205,15 @@ class Analysis(Printable):
         if self._copula is not None:
             return item.ppf(u), self._copula.given(self._fit, j, u)
         return item.ppf(u), self._fit.effects.mean + self._fit.effects.main_effect(j, u)
+
+    def _level_means(self, j: int) -> tuple[Floats, Floats] | None:
+        if self.factors is None:
+            return None
+        levels = self.factors.levels[j]
+        start, end = self.inputs[j].shares_of(levels.values)
+        if self._weights is None or self.effects is None or not np.isclose(np.sum(end - start), 1):
+            return levels.values, levels.means
+        return levels.values, self.effects.mean + self.effects.main_effect(j, (start + end) / 2)
 
     @cached_property
     def _simulated(self) -> tails.Simulated | None:

@@ -6,8 +6,9 @@ import numpy as np
 
 from orthocube._common import Floats, read_only
 from orthocube._display import Printable, Summary, to_figures
-from orthocube.planning.explaining import Runs, explain
+from orthocube.planning.explaining import explain
 from orthocube.planning.output import Output
+from orthocube.planning.runs import Runs
 from orthocube.variance.intervals import student
 
 _MOST_FITS = 16

@@ -74,7 +74,7 @@ def _lacking(points: Floats, inputs: Sequence[Input], names: Sequence[str], stat
     nearest = np.clip(found, np.minimum(weakest, stated), np.maximum(weakest, stated))
     gaps = np.abs(np.arctanh(0.999 * found) - np.arctanh(0.999 * nearest))
     # Fisher's z of a rank correlation has a variance of about 1.06 / (n - 3), and more if it is strong.
-    chance = -ndtri(frames.CHANCE / (d * (d - 1))) * np.sqrt((1.06 + stated**2 / 2) / (n - 3))
+    chance = -ndtri(10 * frames.CHANCE / (d * (d - 1))) * np.sqrt((1.06 + stated**2 / 2) / (n - 3))
     is_far = (gaps > chance) & (np.abs(found - nearest) > _LEAST_CORRELATION)
     return [
         f"{names[i]} with {names[j]} has {found[i, j]:z.2f}, not {stated[i, j]:.2f}"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial, reduce
 
 import numpy as np
-from scipy.special import fdtrc
+from scipy.special import fdtrc, fdtri
 
 from orthocube._common import Floats, Ints, read_only
 from orthocube._display import Printable, Summary, prints_anywhere
@@ -104,7 +104,8 @@ class Factorial:
         _, self._cells, counts = np.unique(
             np.column_stack(self._codes), axis=0, return_inverse=True, return_counts=True
         )
-        self.is_full = len(counts) == math.prod(map(len, self._values)) and np.ptp(counts) == 0
+        self.has_every_combination = len(counts) == math.prod(map(len, self._values))
+        self.is_full = self.has_every_combination and np.ptp(counts) == 0
         self._sources: list[tuple[int, ...]] = [
             *mains,
             *(self._clear_pairs(basis) if self.is_orthogonal else ()),
@@ -249,18 +250,19 @@ class Factorial:
         reach = student(freedom) * math.sqrt(noise) if freedom else 0.0
 
         def interval(share: float, count: int, hidden: float = 0.0) -> Floats:
-            low = max(math.sqrt(max(share - (count - 1) * noise, 0.0)) - reach, 0.0) ** 2
+            # The lower end leaves zero just where an F test at 5 % would.
+            luck = max(count * float(fdtri(count, freedom, 0.95)) * noise - reach**2, 0.0) if noise else 0.0
+            low = max(math.sqrt(max(share - luck, 0.0)) - reach, 0.0) ** 2
             return np.array([max(low - 1e-9, 0.0), min((math.sqrt(share) + reach) ** 2 + hidden + 1e-9, 1.0)])
 
         effects = {}
         for row in table.rows:
             share = parts.effects[row.inputs] / (parts.variance or math.inf)
             effects[row.inputs] = share, interval(share, row.degrees_of_freedom)
-        d, n = len(self._names), len(self._outputs)
-        counts = [
-            n - 1 if self.is_full else sum(r.degrees_of_freedom for r in table.rows if j in r.inputs)
-            for j in range(d)
-        ]
+        d, cells = len(self._names), math.prod(map(len, self._values))
+        counts = [sum(row.degrees_of_freedom for row in table.rows if j in row.inputs) for j in range(d)]
+        if self.is_full:
+            counts = [cells - cells // len(values) for values in self._values]
         totals = [
             interval(share, count, parts.unexplained)
             for share, count in zip(parts.total, counts, strict=True)

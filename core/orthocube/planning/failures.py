@@ -9,7 +9,7 @@ from scipy.special import gammaln
 
 from orthocube._common import Floats, Ints, listed
 from orthocube._display import to_figures
-from orthocube.planning.explaining import Runs
+from orthocube.planning.runs import Runs
 
 _CHANCE = 0.01
 """Failures that strike at random are said to cluster in fewer studies than this."""

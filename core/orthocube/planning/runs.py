@@ -1,0 +1,40 @@
+"""A study's runs as an analysis sees them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from orthocube._common import Floats
+from orthocube.effects.dependent import Copula
+from orthocube.effects.fitted import Axis
+from orthocube.models.inputs import Input
+from orthocube.models.marginals import marginal
+
+RUNS_A_CATEGORY = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """The points in the unit cube and in their own units, with what is known of the inputs."""
+
+    points: Floats
+    values: Floats
+    inputs: tuple[Input, ...]
+    names: tuple[str, ...]
+    copula: Copula | None
+
+    @cached_property
+    def axes(self) -> list[Axis]:
+        """The inputs as a fit sees them. Listed numbers are ordered if some have too few runs."""
+        return [
+            Axis(marginal(item.name, item), item.is_text or bool(item.labels and not has_thin_level(item, u)))
+            for item, u in zip(self.inputs, self.points.T, strict=True)
+        ]
+
+
+def has_thin_level(item: Input, u: Floats) -> bool:
+    """Whether one of its listed values has too few of these runs."""
+    if not item.labels:
+        return False
+    return bool(np.bincount(item.atom_at(u), minlength=len(item.labels)).min() < RUNS_A_CATEGORY)

@@ -199,3 +199,13 @@ def test_uneven_repeats_of_every_combination_are_fitted_exactly():
     codes = np.repeat([[0, 0], [0, 1], [1, 0], [1, 1]], [14, 9, 8, 13], axis=0)
     found = on_levels(codes, codes.sum(axis=1) + 4.0 * codes.prod(axis=1))
     assert not found.is_rough and found.q_squared == pytest.approx(1)
+
+
+def test_the_order_of_uneven_repeats_does_not_change_the_answer():
+    random = np.random.default_rng(0)
+    codes = np.repeat(list(itertools.product(range(2), range(3))), [9, 5, 7, 6, 10, 8], axis=0)
+    outputs = codes.sum(axis=1) + codes.prod(axis=1) + random.normal(0, 0.3, len(codes))
+    order = random.permutation(len(codes))
+    found, shuffled = on_levels(codes, outputs), on_levels(codes[order], outputs[order])
+    assert shuffled.q_squared == pytest.approx(found.q_squared, abs=1e-9)
+    np.testing.assert_allclose(shuffled.first_order_interval, found.first_order_interval, atol=1e-9)

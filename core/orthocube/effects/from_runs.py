@@ -102,7 +102,7 @@ class RunsFit:
 
 def fit_runs(points: Floats, outputs: Floats, names: Sequence[str], axes: Sequence[Axis]) -> RunsFit:
     """Fit finite, varying outputs at unit-cube points. The order of the rows makes no difference."""
-    order, run = _scattered(_as_settings(points, axes), outputs)
+    order, run = _scattered(_as_settings(points, outputs, axes), outputs)
     points, outputs = points[order], outputs[order]
     scales = [_Scale(outputs, is_log=False)]
     has_one_sign, sizes = outputs.min() > 0 or outputs.max() < 0, np.abs(outputs)
@@ -207,7 +207,7 @@ def _winner(tried: list[tuple[Fitted, "_Scale"]]) -> tuple[Fitted, "_Scale"]:
         tried[0] = fit.checked(), scale
 
 
-def _as_settings(points: Floats, axes: Sequence[Axis]) -> Floats:
+def _as_settings(points: Floats, outputs: Floats, axes: Sequence[Axis]) -> Floats:
     """Rows that are equal for runs that must be held out together.
 
     Discrete inputs repeat a setting at different points, and a repeat vouches for no setting that was not
@@ -218,7 +218,7 @@ def _as_settings(points: Floats, axes: Sequence[Axis]) -> Floats:
     values = np.column_stack([axis.marginal(u) for axis, u in zip(axes, points.T, strict=True)])
     if len(np.unique(values, axis=0)) < math.prod(len(axis.marginal.jumps or ()) + 1 for axis in axes):
         return values
-    return np.column_stack([values, np.arange(len(values))])
+    return np.column_stack([values, np.argsort(np.lexsort((outputs, *values.T)))])
 
 
 def _scattered(points: Floats, outputs: Floats) -> tuple[Ints, Ints]:

@@ -93,13 +93,12 @@ def _by_table(runs: Runs, factorial: Factorial) -> Explanation:
                 "The table predicts a run that it has not seen no better than the average does, so go by "
                 "the intervals and the F tests, and not by the shares alone."
             )
-    if factorial.has_every_combination and (freedom or table.rows[-1].share < _NO_INTERACTION):
-        return told
     if factorial.has_every_combination:
-        told.doubts.append(
-            "No runs are left to test against. The shares are exact if the output has no noise; if it has, "
-            f"{table.rows[-1].name} may be only that. Repeat some runs to find out."
-        )
+        if not freedom and table.rows[-1].share >= _NO_INTERACTION:
+            told.doubts.append(
+                "No runs are left to test against. The shares are exact if the output has no noise; "
+                f"if it has, {table.rows[-1].name} may be only that. Repeat some runs to find out."
+            )
         return told
     active = [finding.inputs[0] for finding in indices.findings if len(finding.inputs) == 1]
     if freedom and (suspect := next(factorial.suspects(active), None)):

@@ -34,6 +34,7 @@ class Scales:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._found: dict[Option, Option] = {}
+        self._predictions: dict[object, Prediction] = {}
         self._at_worst: dict[Option, float] = {}
         self._clearly_biased: set[Option] = set()
 
@@ -87,8 +88,11 @@ class Scales:
         return weighed in self._clearly_biased
 
     def _prediction(self, option: Option) -> Prediction:
-        array = None if option.array is None else option.array.build()
-        return predict_variance(self._model, option.method, option.n, array=array)
+        """That of one plain design, which its optimised and replicated options share."""
+        if (key := (option.method, option.n, option.array)) not in self._predictions:
+            array = None if option.array is None else option.array.build()
+            self._predictions[key] = predict_variance(self._model, option.method, option.n, array=array)
+        return self._predictions[key]
 
     def _predicted(self, option: Option) -> Option:
         prediction = self._prediction(option)

@@ -187,9 +187,10 @@ class Upload(Generic[T]):
 
 def _in_brief(columns: files.Columns | None) -> str:
     """Such as ": 5 inputs, 3 outputs"."""
-    counts = {} if columns is None else {role: columns.roles.count(role) for role in ("input", "output")}
-    parts = [words.counted(count, role) for role, count in counts.items() if count]
-    for role, kind in (("curve", "point"), ("repeat", "repeat")):
-        if count := 0 if columns is None else columns.roles.count(role):
-            parts.append(words.counted(count, kind) + (" of a curve" if role == "curve" else ""))
+    roles = () if columns is None else columns.roles
+    counts = {role: roles.count(role) for role in ("input", "output", "curve", "repeat") if role in roles}
+    parts = [
+        f"{words.counted(count, 'point')} of a curve" if role == "curve" else words.counted(count, role)
+        for role, count in counts.items()
+    ]
     return f": {', '.join(parts)}" if parts else ""

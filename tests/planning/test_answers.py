@@ -158,6 +158,23 @@ def test_a_curve_has_its_indices_along_it():
     assert ((curve.interval[:, 0] < truth) & (truth < curve.interval[:, 1])).all()
 
 
+def test_a_curve_is_rough_only_where_its_fit_is():
+    study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", 30, rng=1)
+    found = study.run(lambda a, b: [a + b, a > b, np.sin(90 * a * b), 1.0, a * b, a - b]).analyze()
+    assert found.curve.is_rough.tolist() == [False, True, True, False, False, False]
+    assert not found.is_rough
+    first, last = found.curve.times[1:3]
+    assert any(f"rough at {found.curve.time_name} {first:g} to {last:g}," in text for text in found.warnings)
+
+
+def test_a_curve_of_flags_keeps_its_intervals_inside_0_to_1():
+    study = oc.Study({"life": (2, 50)}).draw("lhs", 20, rng=1)
+    curve = study.run(lambda life: life < np.array([1.0, 2.5, 5, 60])).analyze().curve
+    events = curve.runs.sum(axis=0).astype(int)
+    expected = [stats.binomtest(count, 20).proportion_ci() for count in events]
+    np.testing.assert_allclose(curve.interval, expected, atol=1e-9)
+
+
 def test_the_overview_sets_the_inputs_against_every_output():
     study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", 30, rng=1)
     overview = study.run(lambda a, b: {"first": a, "both": a + 2 * b, "flat": 1.0}).overview()

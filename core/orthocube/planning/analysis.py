@@ -15,7 +15,7 @@ from orthocube.effects.surrogate import is_constant
 from orthocube.models.inputs import Inputs
 from orthocube.planning import arguments, failures, uncertainty
 from orthocube.planning.answer import Analysis
-from orthocube.planning.curves import along_curve
+from orthocube.planning.curves import Curve, along_curve, rough_stretches
 from orthocube.planning.doubts import judge_dependence, judge_sample, level_weights
 from orthocube.planning.explaining import best_mean, explain
 from orthocube.planning.figures import Figure
@@ -78,9 +78,8 @@ def analyze(
         error = uncertainty.as_independent(kept, "the failed runs upset any balance")
     if error is None:
         error = uncertainty.from_one_design(audit(placed, tolerance=tolerance), values, described)
-    interval, error = uncertainty.interval_of(
-        kept, mean, error, output.values if output.kind == "curve" else kept
-    )
+    ends = uncertainty.two_values(output.values if output.kind == "curve" else kept)
+    interval, error = uncertainty.interval_of(kept, mean, error, ends)
 
     stated = None if correlations is None else correlation_matrix(by_name(correlations, names), len(names))
     if stated is None and not correlated and rows is not None and _is_as_drawn(design):
@@ -107,7 +106,9 @@ def analyze(
         *dependence.doubts,
         *sample.doubts,
     ]
-    warnings += [*doubts, *told.remarks, *dependence.remarks, *sample.remarks, *_of_kind(output)]
+    is_doubted = bool(dependence.doubts or sample.doubts)
+    curve = along_curve(runs, output, is_doubted=is_doubted) if output.kind == "curve" else None
+    warnings += [*doubts, *told.remarks, *dependence.remarks, *sample.remarks, *_of_kind(output, curve)]
     return Analysis(
         n=n,
         names=names,
@@ -131,7 +132,7 @@ def analyze(
         best=best,
         is_rough=bool(doubts),
         factors=told.factors,
-        curve=along_curve(runs, output) if output.kind == "curve" else None,
+        curve=curve,
         failed_where=where,
         _indices=told.indices,
         _fit=told.fit,
@@ -172,9 +173,10 @@ def _reconciled(
     return replace(average, interval=reaching), reaching
 
 
-def _of_kind(output: Output) -> Sequence[str]:
-    if output.times is not None:
-        return [f"{output.name} is a curve; single numbers are of {output.time_name} {output.times[-1]:g}."]
+def _of_kind(output: Output, curve: Curve | None) -> Sequence[str]:
+    if curve is not None:
+        last = f"{output.name} is a curve; single numbers are of {curve.time_name} {curve.times[-1]:g}."
+        return [last, *rough_stretches(curve)]
     if output.kind == "repeats":
         return [
             f"Each run's {output.name} is the mean of its repeats, up to {output.values.shape[1]}. "

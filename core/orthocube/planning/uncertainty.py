@@ -35,13 +35,13 @@ def two_values(outputs: Floats) -> tuple[float, float] | None:
 
 
 def interval_of(
-    outputs: Floats, mean: float, error: Uncertainty, whole: Floats
+    outputs: Floats, mean: float, error: Uncertainty, ends: tuple[float, float] | None
 ) -> tuple[tuple[float, float] | None, Uncertainty]:
     """The 95 % interval that suits these outputs, and where it comes from.
 
-    ``whole`` is all of a curve of which they are one point: a pulse that ends at 0 is not a flag.
+    ``ends`` are the output's `two_values`: of all of a curve, since a pulse that ends at 0 is not a flag.
     """
-    n, ends = len(outputs), two_values(whole)
+    n = len(outputs)
     if (size := error.standard_error) is None:
         return None, error
     critical = intervals.student(error.degrees_of_freedom)

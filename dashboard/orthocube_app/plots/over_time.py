@@ -57,7 +57,9 @@ def indices_along_chart(analysis: planning.Analysis) -> Any:
     lines, bands = [], []
     for j, panel in enumerate(panels):
         x = panel.place(curve.index_times)
-        lines.append(Line(x, curve.first_order[:, j], FIT_COLOUR))
+        if curve.is_rough.any():
+            lines.append(Line(x, curve.first_order[:, j], GREY))
+        lines.append(Line(x, np.where(curve.is_rough, np.nan, curve.first_order[:, j]), FIT_COLOUR))
         bands.append(_band(x, curve.first_order_interval[:, j], 0.25))
     ticks = {share / 100: f"{share} %" for share in range(0, 101, 25)}
     layer = _shaded(bands, FIT_COLOUR)

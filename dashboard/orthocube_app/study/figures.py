@@ -147,6 +147,8 @@ class Figures:
         if not over_time.has_indices(self._analysis):
             return band
         told = f"Each input's share of the variance against {time}, with its 95 % interval."
+        if curve.is_rough.any():
+            told += " Where the line is grey, the interval is rough and may not hold."
         title = f"What drives {along}"
         return words.join([band, self._figure(over_time.indices_along_chart, title, told, has_panels=True)])
 

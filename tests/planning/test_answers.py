@@ -397,7 +397,7 @@ def test_runs_that_lack_a_stated_correlation_are_rough(second):
             {"a": values[0], "b": values[1], "y": sum(values)}
         )
         found = study.analyze()
-        assert found.is_rough == ("not 0.80" in " ".join(found.warnings)) == (correlations is None)
+        assert found.is_rough == ("not have the stated" in " ".join(found.warnings)) == (correlations is None)
 
 
 def test_a_small_main_effect_does_not_lead_beside_a_large_interaction():
@@ -448,3 +448,31 @@ def test_counts_whose_quantiles_scipy_searches_for(count):
 def test_a_far_quantile_of_a_power_law_of_counts():
     far = oc.Input.of("k", stats.zipf(1.5)).ppf(1 - 1e-6)
     assert special.zeta(1.5, far + 1) / special.zeta(1.5) == pytest.approx(1e-6, rel=0.01)
+
+
+def test_combinations_that_were_never_run_are_not_invented():
+    inputs = {"a": stats.bernoulli(0.15), "b": stats.bernoulli(0.2), "c": (0, 1), "e": stats.bernoulli(0.3)}
+    found = [answer("2 * a + 3 * b + 4 * c + e + 10 * a * b", inputs, 64, seed) for seed in range(32)]
+    trusted = [each.best.estimate for each in found if not each.is_rough]
+    assert len(trusted) > 8
+    assert trusted == pytest.approx([3.5] * len(trusted))
+
+
+def test_one_empty_cell_among_many_plain_ones_is_only_remarked_on():
+    a, b = np.tile(np.array(list(np.ndindex(4, 4)))[1:], (2, 1)).T
+    points = np.column_stack([(a + 0.5) / 4, (b + 0.5) / 4, np.random.default_rng(0).random(30)])
+    inputs = {"a": list("pqrs"), "b": list("uvwx"), "c": (0, 1)}
+    found = analyze(points, a + b**2 + points[:, 2], inputs=inputs)
+    assert not found.is_rough and "combinations of a × b were never run" in " ".join(found.warnings)
+
+
+def test_a_correlation_that_ties_weaken_is_not_taken_either_way_in_silence():
+    inputs, stated = {"k": stats.bernoulli(0.3), "x": Z}, {("k", "x"): 0.54}
+    own = answer("x + 3 * k + 2 * k * x", inputs, 400, correlations=stated)
+    drawn = stats.spearmanr(own.values).statistic
+    told = next(text for text in own.warnings if "0.54 gives the values of k and x" in text)
+    assert not own.is_rough and float(told.split()[-1].rstrip(".")) == pytest.approx(drawn, abs=0.1)
+    # Runs whose values have a rank correlation of 0.54.
+    scores = np.random.default_rng(0).multivariate_normal([0, 0], [[1, 0.7], [0.7, 1]], 60)
+    theirs = analyze(Z.cdf(scores), scores[:, 1], inputs=inputs, correlations=stated)
+    assert theirs.is_rough and "state a stronger one" in " ".join(theirs.warnings)

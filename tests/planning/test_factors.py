@@ -209,3 +209,84 @@ def test_the_order_of_uneven_repeats_does_not_change_the_answer():
     found, shuffled = on_levels(codes, outputs), on_levels(codes[order], outputs[order])
     assert shuffled.q_squared == pytest.approx(found.q_squared, abs=1e-9)
     np.testing.assert_allclose(shuffled.first_order_interval, found.first_order_interval, atol=1e-9)
+
+
+def sums_of(table):
+    return {row.name: row.sum_of_squares for row in table.rows}
+
+
+def test_a_lost_run_keeps_the_interaction_out_of_the_error():
+    codes = np.repeat([[0, 0], [0, 1], [1, 0], [1, 1]], [5, 6, 6, 6], axis=0)
+    y = codes[:, 0] + 6.0 * (codes[:, 0] == codes[:, 1]) + np.random.default_rng(0).normal(0, 0.5, 23)
+    cells = np.split(y, [5, 11, 17])
+    means, inverse = np.array([cell.mean() for cell in cells]), sum(1 / len(cell) for cell in cells)
+    signs = {"f0": [-1, -1, 1, 1], "f1": [-1, 1, -1, 1], "f0 × f1": [1, -1, -1, 1]}
+    table = on_levels(codes, y).factors
+    assert sums_of(table) == pytest.approx({name: (means @ c) ** 2 / inverse for name, c in signs.items()})
+    assert table.error_sum_of_squares == pytest.approx(sum(len(cell) * cell.var() for cell in cells))
+    assert table.error_share == pytest.approx(table.error_sum_of_squares / (23 * y.var()))
+
+
+def test_an_empty_cell_costs_the_interaction_a_degree_of_freedom_and_the_factors_none():
+    codes = np.array(list(itertools.product(range(3), repeat=2)))[1:]
+    table = repeated(codes, lambda a, b: a * b, 3).factors
+    assert [row.degrees_of_freedom for row in table.rows] == [2, 2, 3]
+    assert table.error_degrees_of_freedom == 16
+
+
+def test_incomplete_blocks_keep_their_error():
+    codes = np.array([(block, kind) for block in range(4) for kind in range(4) if kind != block])
+    table = repeated(codes, lambda block, kind: block + kind, 1).factors
+    assert [row.name for row in table.rows] == ["f0", "f1"] and table.error_degrees_of_freedom == 5
+
+
+def test_repeats_of_three_factors_are_tested_against_pure_error():
+    codes = np.array(list(itertools.product(range(2), repeat=3)))
+    found = repeated(codes, lambda a, b, c: a + (a ^ b ^ c), 2)
+    differences = np.diff(found.run_outputs.reshape(2, 8), axis=0)
+    assert found.factors.error_sum_of_squares == pytest.approx(np.sum(differences**2) / 2)
+    assert found.factors.rows[-1].name == "f0 × f1 × f2"
+    assert max(len(finding.inputs) for finding in found.findings) <= 2
+
+
+def test_centre_points_get_a_row_for_curvature_and_blame_no_one_factor():
+    codes = np.array([*itertools.product([0, 2], repeat=3)] * 3 + [(1, 1, 1)] * 4)
+    found = repeated(codes, lambda a, b, c: 4 * a + 3 * b + a * b - 6 * (c - 1) ** 2, 1)
+    y, sums = found.run_outputs, sums_of(found.factors)
+    assert sums["curvature"] == pytest.approx((y[:24].mean() - y[24:].mean()) ** 2 / (1 / 24 + 1 / 4))
+    assert sums["f0 × f1"] == pytest.approx((y @ ((codes[:, 0] - 1) * (codes[:, 1] - 1))) ** 2 / 24)
+    assert sum(sums.values()) + found.factors.error_sum_of_squares == pytest.approx(28 * y.var())
+    assert found.is_rough and "which input curves" in " ".join(found.warnings)
+
+
+def test_interactions_in_the_error_are_pointed_out():
+    codes = np.array(list(itertools.product(range(2), repeat=5)))
+    for output, is_said in ((lambda *x: x[0] ^ x[1] ^ x[2], True), (lambda *x: x[0] ^ x[1], False)):
+        assert ("Repeats scatter less" in " ".join(repeated(codes, output, 2).warnings)) == is_said
+
+
+def test_one_run_a_cell_gives_the_tests_of_randomised_blocks():
+    codes = np.array(list(itertools.product(range(2), range(5))))
+    found = repeated(codes, lambda kind, block: 0.2 * kind + block, 1)
+    paired = stats.ttest_rel(*found.run_outputs.reshape(2, 5))
+    assert f"f0 has F = {paired.statistic**2:.4g} (p = {paired.pvalue:.2g})" in " ".join(found.warnings)
+
+
+@pytest.mark.parametrize("gap", [5, 0])
+def test_blocks_that_differ_are_pointed_out(gap):
+    block, kind = np.array(list(itertools.product(range(1, 6), range(4)))).T
+    noise = np.random.default_rng(0).normal(0, 0.4, (5, 4))
+    y = kind + gap * (block % 2) + (noise - noise.mean(axis=1, keepdims=True)).ravel()
+    study = oc.Study().with_results({"block": block, "kind": np.array(list("ABCD"))[kind], "y": y})
+    assert ("give columns 1-2 as the inputs" in " ".join(study.notes)) == bool(gap)
+
+
+@pytest.mark.parametrize("levels", [[-1, 0, 1], [-1, -0.6, -0.2, 0.2, 0.6, 1]])
+def test_a_grid_over_ranges_does_not_pass_for_their_mean(levels):
+    a, b = np.array(list(itertools.product(levels, repeat=2))).T
+    runs = {"a": a, "b": b, "y": a + 3 * b**2}
+    found = oc.Study({"a": (-1, 1), "b": (-1, 1)}).with_results(runs).analyze()
+    assert found.is_rough and "only a few levels of a and b" in " ".join(found.warnings)
+    assert "Latin" not in " ".join(found.warnings)
+    listed = oc.Study([oc.Input(name, "categories", levels) for name in "ab"])
+    assert not listed.with_results(runs | {"y": a + b}).analyze().is_rough

@@ -35,8 +35,8 @@ def analyze_output(study: Contents, name: str | None) -> Analysis:
         )
     if study.assumed:
         warnings.append(
-            f"The distributions of {listed(study.assumed)} were assumed from the runs, and the answers "
-            "rest on those. Give the inputs to be sure."
+            f"The distribution of {'each of ' * (len(study.assumed) > 1)}{listed(study.assumed)} was assumed "
+            "from the runs, and the answers rest on that. Give the inputs to be sure."
         )
     found = analyze(
         design,

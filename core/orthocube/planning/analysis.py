@@ -16,7 +16,8 @@ from orthocube.models.inputs import Inputs
 from orthocube.planning import arguments, failures, uncertainty
 from orthocube.planning.answer import Analysis
 from orthocube.planning.curves import Curve, along_curve, rough_stretches
-from orthocube.planning.doubts import judge_dependence, judge_sample, level_weights
+from orthocube.planning.dependence import judge_dependence
+from orthocube.planning.doubts import judge_sample, level_weights
 from orthocube.planning.explaining import best_mean, explain
 from orthocube.planning.figures import Figure
 from orthocube.planning.output import Output
@@ -84,7 +85,8 @@ def analyze(
     stated = None if correlations is None else correlation_matrix(by_name(correlations, names), len(names))
     if stated is None and not correlated and rows is not None and _is_as_drawn(design):
         stated = np.eye(len(names))
-    dependence = judge_dependence(placed, described, names, correlated, stated)
+    is_ours = rows is not None and design is not None and design.method != "given"
+    dependence = judge_dependence(placed, described, names, stated, correlated=correlated, is_ours=is_ours)
     real = read_only(np.column_stack([item.ppf(u) for item, u in zip(described, unit.T, strict=True)]))
     runs = Runs(unit, real, tuple(described), names, dependence.copula)
     told = explain(runs, output.values if output.kind == "repeats" else values)
@@ -94,7 +96,7 @@ def analyze(
     sample = judge_sample(placed, described, names, is_weighted)
     is_fair, leans = sample.is_fair and dependence.is_fair and not len(failed), sample.leans or is_weighted
     # Other people's runs may fall short of a stated correlation by less than chance could prove.
-    may_stray = dependence.copula is not None and (rows is None or design is None or design.method == "given")
+    may_stray = dependence.copula is not None and not is_ours
     fitted = best_mean(told, dependence.copula) if is_fair else None
     best, interval = _reconciled(average, fitted, leans or may_stray)
     weights = level_weights(real, described)[np.argsort(values)] if is_fair and leans else None

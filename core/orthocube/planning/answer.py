@@ -17,9 +17,9 @@ from orthocube.errors import OrthocubeError
 from orthocube.models.inputs import Input
 from orthocube.planning import tails
 from orthocube.planning.curves import Curve
-from orthocube.planning.factors import FactorTable
 from orthocube.planning.figures import Figure, Finding
 from orthocube.planning.indices import Indices
+from orthocube.planning.squares import FactorTable
 from orthocube.planning.uncertainty import two_values
 from orthocube.variance.intervals import student
 

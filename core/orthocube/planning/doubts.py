@@ -1,29 +1,15 @@
-"""Whether the runs are a fair sample of their inputs, and of what dependence."""
+"""Whether the runs are a fair sample of their inputs."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc, ndtri
+from scipy.special import chdtrc
 
 from orthocube._common import Floats, listed
-from orthocube.designs.measures import correlations
-from orthocube.effects.dependent import Copula
 from orthocube.models.inputs import Input
 from orthocube.planning import frames
-from orthocube.planning.factors import MOST_LEVELS
-
-_LEAST_CORRELATION = 0.1
-
-
-class Dependence(NamedTuple):
-    """``doubts`` make an analysis rough; ``remarks`` do not. Runs that lack it are not ``is_fair``."""
-
-    copula: Copula | None
-    is_fair: bool
-    doubts: list[str]
-    remarks: list[str]
+from orthocube.planning.squares import FEW_LEVELS, MOST_LEVELS
 
 
 class Sample(NamedTuple):
@@ -36,57 +22,6 @@ class Sample(NamedTuple):
     leans: bool
     doubts: list[str]
     remarks: list[str]
-
-
-def judge_dependence(
-    points: Floats, inputs: Sequence[Input], names: Sequence[str], correlated: bool, stated: Floats | None
-) -> Dependence:
-    """``stated`` are the rank correlations, where they are known."""
-    matrix = _noticed(points, correlated) if stated is None else stated
-    pairs = [f"{names[i]} with {names[j]}" for i, j in np.argwhere(np.triu(matrix, 1))]
-    if not pairs:
-        return Dependence(None, True, [], [])
-    remark = (
-        f"Inputs are correlated ({listed(pairs, 3)}). A first-order index then counts what the input's "
-        "partners do too, so together they can pass 100 %; a total index counts only what is its own."
-    )
-    if stated is None:
-        doubt = "The correlations were estimated from the runs; give them, if they are known."
-        return Dependence(Copula.of(matrix), True, [doubt], [remark])
-    doubts = []
-    if lacking := _lacking(points, inputs, names, stated):
-        doubts.append(
-            f"The runs do not have the stated correlations: {listed(lacking, 3)}. The mean, quantiles and "
-            "probabilities are of the runs as made; draw a design with those correlations."
-        )
-    return Dependence(Copula.of(matrix), not doubts, doubts, [remark])
-
-
-def _lacking(points: Floats, inputs: Sequence[Input], names: Sequence[str], stated: Floats) -> list[str]:
-    """The pairs whose correlation in the runs is further from the stated one than chance allows."""
-    n, d = points.shape
-    if n < 4:
-        return []
-    found = np.nan_to_num(correlations(points))
-    # Ties weaken a rank correlation, by up to about the share of the ranks' variance that they hide.
-    kept = np.array([_untied(item, u) for item, u in zip(inputs, points.T, strict=True)])
-    weakest = stated * np.outer(kept, kept)
-    nearest = np.clip(found, np.minimum(weakest, stated), np.maximum(weakest, stated))
-    gaps = np.abs(np.arctanh(0.999 * found) - np.arctanh(0.999 * nearest))
-    # Fisher's z of a rank correlation has a variance of about 1.06 / (n - 3), and more if it is strong.
-    chance = -ndtri(10 * frames.CHANCE / (d * (d - 1))) * np.sqrt((1.06 + stated**2 / 2) / (n - 3))
-    is_far = (gaps > chance) & (np.abs(found - nearest) > _LEAST_CORRELATION)
-    return [
-        f"{names[i]} with {names[j]} has {found[i, j]:z.2f}, not {stated[i, j]:.2f}"
-        for i, j in np.argwhere(np.triu(is_far, 1))
-    ]
-
-
-def _untied(item: Input, u: Floats) -> float:
-    if item.atoms is None:
-        return 1.0
-    shares = np.unique(item.ppf(u), return_counts=True)[1] / len(u)
-    return 1 - float(np.sum(shares**3))
 
 
 def judge_sample(points: Floats, inputs: Sequence[Input], names: Sequence[str], is_weighted: bool) -> Sample:
@@ -107,14 +42,20 @@ def judge_sample(points: Floats, inputs: Sequence[Input], names: Sequence[str], 
             "The plain average leans towards those, and the indices do not."
         )
     distinct = 1 + np.count_nonzero(np.diff(np.sort(points, axis=0), axis=0), axis=0)
+    is_continuous = np.array([item.atoms is None for item in inputs])
     centred = (np.abs(points * distinct % 1 - 0.5).max(axis=0) < 1e-6) & (distinct > 1)
-    is_coarse = (distinct <= MOST_LEVELS).all()
-    if any(is_centred and item.atoms is None for is_centred, item in zip(centred, inputs, strict=True)):
+    if (centred & is_continuous).any():
         remarks.append(
             "The runs sit at the centres of their strata; the average leaves out the bias of that."
         )
-    is_on_levels = is_coarse and len(points) >= 2 * distinct.max() and any(i.atoms is None for i in inputs)
-    is_fair = not (uneven.any() or is_on_levels)
+    most = MOST_LEVELS if (distinct <= MOST_LEVELS).all() else FEW_LEVELS
+    on_levels = is_continuous & (distinct <= min(most, len(points) // 2))
+    if coarse := listed(np.array(names)[on_levels & ~centred & ~uneven]):
+        doubts.append(
+            f"The runs have only a few levels of {coarse}, so the mean is of the runs as made and not of "
+            "the whole range. If only those levels matter, make them the input's categories."
+        )
+    is_fair = not (uneven.any() or on_levels.any())
     return Sample(is_fair, bool(leaning), doubts, remarks)
 
 
@@ -141,16 +82,3 @@ def _leans(item: Input, u: Floats) -> bool:
     start, end = item.shares_of(values)
     statistic = np.sum(counts**2 / (len(u) * (end - start))) - len(u)
     return bool(chdtrc(item.atoms - 1, max(statistic, 0)) < 0.05)
-
-
-def _noticed(points: Floats, correlated: bool) -> Floats:
-    """The runs' own correlations that are too large for chance; the largest, if some are promised."""
-    n, d = points.shape
-    if d < 2 or n < 4:
-        return np.eye(d)
-    found = np.nan_to_num(correlations(points)) * (1 - np.eye(d))
-    chance = 0.05 if correlated else 10 * frames.CHANCE
-    least = max(_LEAST_CORRELATION, math.tanh(-ndtri(chance / (d * (d - 1))) / math.sqrt(n - 3)))
-    if correlated:
-        least = min(least, float(np.abs(found).max()))
-    return np.asarray(np.where(np.abs(found) >= least, found, 0) + np.eye(d))

@@ -4,17 +4,19 @@ import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.special import fdtrc
 
 from orthocube._common import Floats, listed
 from orthocube.effects.decomposition import Anova
 from orthocube.effects.dependent import Copula, in_parts
 from orthocube.effects.from_runs import MOST_FITTED_INPUTS, RunsFit, fit_runs
 from orthocube.effects.surrogate import is_constant
-from orthocube.planning.factors import Factorial, FactorTable
+from orthocube.planning.factors import Factorial
 from orthocube.planning.figures import Figure, rounding_margin
 from orthocube.planning.indices import Indices, from_fit
-from orthocube.planning.misgivings import about_inputs, about_outputs, is_wild
+from orthocube.planning.misgivings import about_combinations, about_inputs, about_outputs, is_wild
 from orthocube.planning.runs import Runs
+from orthocube.planning.squares import FEW_LEVELS, FactorTable, Layout
 from orthocube.variance.intervals import student
 
 LABELS = {
@@ -26,8 +28,6 @@ LABELS = {
 
 _FEWEST_FITTED = 8
 _LAST_DIGITS = 2e-14
-_FEW_LEVELS = 5
-"""With no more levels than this, a continuous input is a factor too: no curve can be learnt between them."""
 _PROCESS_AVERAGE = 0.8
 """A process's error is enlarged for single points, and only this share of it is needed for a mean."""
 _NO_INTERACTION = 1e-12
@@ -60,22 +60,29 @@ def explain(runs: Runs, outputs: Floats) -> Explanation:
         doubt = "The output varies only in its last digits, where rounding hides the effects."
         return Explanation(doubts=[f"{doubt} Have the model leave out its offset."])
     worked = np.unique(rows)
-    if len(rows) < 2 or not Factorial.suits(runs.values[rows]):
+    if len(rows) < 2 or not Layout.suits(runs.values[rows]):
         return _by_fit(runs, runs.points[worked], np.nanmean(table[worked], axis=1))
-    factorial = Factorial(runs.values[rows], measured, runs.names, runs.inputs)
+    layout = Layout(runs.values[rows], measured, runs.names)
     are_factors = all(
-        item.atoms is not None or len(levels.values) <= _FEW_LEVELS
-        for item, levels in zip(runs.inputs, factorial.table.levels, strict=True)
+        item.atoms is not None or len(levels.values) <= FEW_LEVELS
+        for item, levels in zip(runs.inputs, layout.table.levels, strict=True)
     )
-    if factorial.is_orthogonal and are_factors and runs.copula is None:
-        return _by_table(runs, factorial)
-    told = _by_fit(runs, runs.points[worked], np.nanmean(table[worked], axis=1))
-    told.factors = factorial.table
+    if layout.is_orthogonal and are_factors and runs.copula is None:
+        told = _by_table(runs, layout)
+    else:
+        told = _by_fit(runs, runs.points[worked], np.nanmean(table[worked], axis=1))
+        told.factors = layout.table
+    if layout.lacks_fit():
+        told.remarks.append(
+            "Repeats scatter less than the table's error, which therefore holds interactions too. "
+            "Its F tests may pass over a real effect."
+        )
     return told
 
 
-def _by_table(runs: Runs, factorial: Factorial) -> Explanation:
-    table, effects = factorial.table, factorial.effects()
+def _by_table(runs: Runs, layout: Layout) -> Explanation:
+    table, factorial = layout.table, Factorial(layout, runs.inputs)
+    effects = factorial.effects()
     indices = factorial.indices(effects)
     told = Explanation(effects, indices, factors=table)
     if factorial.is_weighted:
@@ -93,12 +100,13 @@ def _by_table(runs: Runs, factorial: Factorial) -> Explanation:
                 "The table predicts a run that it has not seen no better than the average does, so go by "
                 "the intervals and the F tests, and not by the shares alone."
             )
-    if factorial.has_every_combination:
+    if layout.has_every_combination:
         if not freedom and table.rows[-1].share >= _NO_INTERACTION:
             told.doubts.append(
                 "No runs are left to test against. The shares are exact if the output has no noise; "
                 f"if it has, {table.rows[-1].name} may be only that. Repeat some runs to find out."
             )
+            told.remarks.append(_as_blocks(table))
         return told
     active = [finding.inputs[0] for finding in indices.findings if len(finding.inputs) == 1]
     if freedom and (suspect := next(factorial.suspects(active), None)):
@@ -118,6 +126,17 @@ def _by_table(runs: Runs, factorial: Factorial) -> Explanation:
             "have noise; repeat some runs to find out."
         )
     return told
+
+
+def _as_blocks(table: FactorTable) -> str:
+    """The F tests of two factors with one run a cell, whose interaction is the last row."""
+    *mains, pair = table.rows
+    noise, tests = pair.sum_of_squares / pair.degrees_of_freedom, []
+    for row in mains:
+        f = row.sum_of_squares / row.degrees_of_freedom / noise
+        p = fdtrc(row.degrees_of_freedom, pair.degrees_of_freedom, f)
+        tests.append(f"{row.name} has F = {f:.4g} (p = {p:.2g})")
+    return f"With {pair.name} as the error, as in randomised blocks, {listed(tests)}."
 
 
 def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
@@ -142,10 +161,10 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
             doubts=["No fit could be made to these runs, so there is only their plain average."]
         )
     judged = replace(fit, unseen=math.inf) if is_wild(fit, outputs) else fit
-    doubts = [*about_inputs(fit, runs, points), *about_outputs(judged, outputs)]
-    return Explanation(
-        fit.effects, from_fit(judged, runs.axes, runs.copula), fit.q_squared, fit, doubts=doubts
-    )
+    hidden, remarks = about_combinations(fit, runs, points)
+    doubts = [*about_inputs(fit, runs, points), *hidden, *about_outputs(judged, outputs)]
+    indices = from_fit(judged, runs.axes, runs.copula)
+    return Explanation(fit.effects, indices, fit.q_squared, fit, doubts=doubts, remarks=remarks)
 
 
 def best_mean(told: Explanation, copula: Copula | None) -> Figure | None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from orthocube._common import Floats, listed
+from orthocube.effects.aliases import aliases
 from orthocube.effects.fitted import Axis
 from orthocube.effects.from_runs import RunsFit
 from orthocube.models.inputs import Input
@@ -54,7 +55,7 @@ def about_inputs(fit: RunsFit, runs: Runs, points: Floats) -> list[str]:
     columns = zip(runs.inputs, runs.names, points.T, strict=True)
     if thin := listed(name for item, name, u in columns if has_thin_level(item, u)):
         doubts.append(
-            f"A value of {thin} has under {RUNS_A_CATEGORY} runs that worked, "
+            f"Some values of {thin} have under {RUNS_A_CATEGORY} runs that worked, "
             "too few to show what other inputs do there."
         )
     doubts += [
@@ -73,6 +74,32 @@ def about_inputs(fit: RunsFit, runs: Runs, points: Floats) -> list[str]:
         if _curves_out_of_sight(fit, j, runs.inputs[j], points[:, j])
     ]
     return doubts
+
+
+def about_combinations(fit: RunsFit, runs: Runs, points: Floats) -> tuple[list[str], list[str]]:
+    """Where the runs that worked, at these points, hide an effect: doubts, and mere remarks."""
+    mains: list[str] = []
+    grave: list[str] = []
+    slight: list[str] = []
+    for inputs, is_grave in aliases(fit, points, runs.axes):
+        kind = mains if len(inputs) == 1 else grave if is_grave else slight
+        kind.append(" × ".join(runs.names[j] for j in inputs))
+    doubts, remarks = [], []
+    if mains:
+        doubts.append(
+            f"The runs cannot tell all of the effect of {listed(mains, 3)} from other effects, just as "
+            "centre points cannot tell which input curves. Other combinations of the inputs would."
+        )
+    if grave:
+        doubts.append(
+            f"Too few combinations were run to show {listed(grave, 3)}, so the fit guesses at the rest. "
+            "More runs, or an array that crosses those inputs, would show it."
+        )
+    elif slight:
+        remarks.append(
+            f"Some combinations of {listed(slight, 3)} were never run; they are taken to be like the rest."
+        )
+    return doubts, remarks
 
 
 def about_outputs(fit: RunsFit, outputs: Floats) -> list[str]:

@@ -164,7 +164,8 @@ def _in_place(study: S, runs: Runs, outputs: Sequence[Output], notes: Sequence[s
     design = runs.design
     if not isinstance(design, Design):
         design = audit(design, tolerance=runs.tolerance).design
-        if all(item.atoms is not None for item in study.varying):
+        columns = zip(study.varying, design.points.T, strict=True)
+        if all(item.atoms is not None or 2 * len(np.unique(u)) <= len(u) for item, u in columns):
             design = replace(design, notes=())  # Levels have no strata to be Latin in.
     return replace(
         study,

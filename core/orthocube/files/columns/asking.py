@@ -1,12 +1,13 @@
 """Questions about the roles in a table of runs, and the checks of a finished guess that raise them."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from orthocube._common import listed
 from orthocube.files.columns import endings, evidence, matching, naming
-from orthocube.files.columns.meaning import IGNORED, INPUT, LABEL, OUTPUT, TIME
+from orthocube.files.columns.meaning import IGNORED, INPUT, LABEL, OUTPUT, REPLICATE, TIME
 from orthocube.files.columns.naming import is_named
 from orthocube.files.columns.recognising import is_dense, may_be_treatment
 from orthocube.files.columns.roles import Roles
@@ -19,6 +20,7 @@ _TELLING = 0.2
 """The share of an output's variance that a column must add to the inputs' before it is asked about."""
 _TELLING_COST = 0.02
 """The same for a column that only its name marks as a cost."""
+_BLOCKS_DIFFER = 0.01
 _SWEPT = 0.9
 """A swept setting explains this much of each column. A run's number does so only by sorting."""
 
@@ -28,6 +30,20 @@ def check_guess(roles: Roles) -> None:
     for ask in (_about_record, _about_left_out, _about_square, _about_counter):
         if roles.question is None and roles.inputs and roles.having(OUTPUT):
             ask(roles)
+    _note_blocks(roles)
+
+
+def _note_blocks(roles: Roles) -> None:
+    """Blocks are no input, but differences between them would hide the factors' effects."""
+    blocks = [c for c in roles.having(LABEL, REPLICATE) if evidence.meets_evenly(c, roles.inputs)]
+    for column, output in itertools.product(blocks, roles.having(OUTPUT)[-1:]):
+        if evidence.chance_of_effect(output, column, evidence.settings(roles.inputs)) < _BLOCKS_DIFFER:
+            with_it = sorted([*roles.inputs, column], key=lambda each: each.position)
+            roles.notes.append(
+                f"The output differs between the groups of {column.title}. That counts as error, and weakens "
+                f"the F tests; to take it out, give columns {matching.as_ranges(roles.table, with_it)} "
+                "as the inputs."
+            )
 
 
 def _about_record(roles: Roles) -> None:

@@ -237,17 +237,22 @@ def counts_within(column: Column, key: Ints) -> bool:
 
 def is_only_scatter(output: Column, column: Column, key: Ints) -> bool:
     """Whether the output varies among the rows of a key, but with the column no more than by chance."""
+    return chance_of_effect(output, column, key) > _NO_EFFECT
+
+
+def chance_of_effect(output: Column, column: Column, key: Ints) -> float:
+    """The F test's p for the column, among the rows of each key; NaN if there is no error to test against."""
     y = measured(output)
     rows = np.abs(y) < 1e150
     y, key, own = y[rows], *(np.unique(each[rows], return_inverse=True)[1] for each in (key, codes(column)))
     if not len(y):
-        return False
+        return np.nan
     within = y - (np.bincount(key, y) / np.bincount(key))[key]
     total, due = float(within @ within), float(np.sum(np.bincount(own, within) ** 2 / np.bincount(own)))
     used, free = int(own.max()), len(y) - int(key.max()) - 1 - int(own.max())
     if used < 1 or free < 3 or total - due <= 1e-20 * float(y @ y):
-        return False
-    return bool(fdtrc(used, free, due / used / ((total - due) / free)) > _NO_EFFECT)
+        return np.nan
+    return float(fdtrc(used, free, due / used / ((total - due) / free)))
 
 
 def singles_out(column: Column, rows: NDArray[np.bool_]) -> bool:

@@ -75,7 +75,7 @@ def variance_table(factors: planning.FactorTable) -> words.Html:
         if has_tests:
             rows[-1] += ["", ""] if row.f is None or row.p is None else [_ratio(row.f), _p_value(row.p)]
     if factors.error_degrees_of_freedom:
-        rest = words.percent(1 - sum(row.share for row in factors.rows))
+        rest = words.percent(factors.error_share)
         rows.append(["Error", factors.error_degrees_of_freedom, f"{factors.error_sum_of_squares:.4g}", rest])
         rows[-1] += ["", ""] if has_tests else []
     header = ["Source", "Degrees of freedom", "Sum of squares", "Share", *(["F", "p"] if has_tests else [])]
@@ -84,6 +84,8 @@ def variance_table(factors: planning.FactorTable) -> words.Html:
         if has_tests
         else "No error is left to test the effects against, so there are no F tests."
     )
+    if not factors.is_orthogonal:
+        told += " The runs are unbalanced, so each sum is what its source adds to the others."
     return words.join([_table("Analysis of variance", header, rows), form.caption(told)])
 
 

@@ -1,0 +1,115 @@
+"""The dependence under which runs are analysed, and whether they have it."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from orthocube._common import Floats, listed
+from orthocube.designs.measures import correlations
+from orthocube.effects.dependent import Copula
+from orthocube.models.inputs import Input
+from orthocube.models.marginals import marginal
+from orthocube.planning import frames
+
+_LEAST_CORRELATION = 0.1
+_WEAKENED = 0.02
+"""Ties that take less than this from a correlation change no answer."""
+
+
+class Dependence(NamedTuple):
+    """``doubts`` make an analysis rough; ``remarks`` do not. Runs that lack it are not ``is_fair``."""
+
+    copula: Copula | None
+    is_fair: bool
+    doubts: list[str]
+    remarks: list[str]
+
+
+def judge_dependence(
+    points: Floats,
+    inputs: Sequence[Input],
+    names: Sequence[str],
+    stated: Floats | None,
+    *,
+    correlated: bool,
+    is_ours: bool,
+) -> Dependence:
+    """``stated`` are the rank correlations, where they are known. A design of ours was drawn by those."""
+    matrix = _noticed(points, correlated) if stated is None else stated
+    pairs = [f"{names[i]} with {names[j]}" for i, j in np.argwhere(np.triu(matrix, 1))]
+    if not pairs:
+        return Dependence(None, True, [], [])
+    copula, doubts = Copula.of(matrix), []
+    remarks = [
+        f"Inputs are correlated ({listed(pairs, 3)}). A first-order index then counts what the input's "
+        "partners do too, so together they can pass 100 %; a total index counts only what is its own."
+    ]
+    if stated is None:
+        doubt = "The correlations were estimated from the runs; give them, if they are known."
+        return Dependence(copula, True, [doubt], remarks)
+    is_discrete = np.array([item.atoms is not None for item in inputs])
+    has_ties = (is_discrete[:, None] | is_discrete) & (stated != 0)
+    expected = np.where(has_ties, _with_ties(copula.points(), inputs), stated)
+    found = _with_ties(points, inputs)
+    if lacking := _lacking(found, expected, names, len(points)):
+        doubts.append(
+            f"The runs do not have the stated correlations: {listed(lacking, 3)}. The mean, quantiles and "
+            "probabilities are of the runs as made; draw a design with those correlations."
+        )
+    is_weakened = np.triu(np.abs(stated - expected) > _WEAKENED, 1)
+    if weakened := [
+        f"{stated[i, j]:.2f} gives the values of {names[i]} and {names[j]} {expected[i, j]:.2f}"
+        for i, j in np.argwhere(is_weakened)
+    ]:
+        told = f"A stated correlation holds before a discrete input's values tie, so {listed(weakened, 3)}."
+        # Whoever made the runs may have stated what their values have, unless the runs show otherwise.
+        shortfall = np.sign(stated) * _in_errors(stated, found, len(points))
+        if is_ours or (shortfall[is_weakened] > ndtri(0.95)).all():
+            remarks.append(told)
+        else:
+            doubts.append(f"{told} If you meant the values' own correlation, state a stronger one.")
+    return Dependence(copula, not doubts, doubts, remarks)
+
+
+def _with_ties(points: Floats, inputs: Sequence[Input]) -> Floats:
+    """The rank correlations of the inputs' values, of which equal ones share a rank."""
+    ranks = points.copy()
+    for j, item in enumerate(inputs):
+        if item.atoms is not None:
+            values, which = np.unique(marginal(item.name, item)(points[:, j]), return_inverse=True)
+            ranks[:, j] = np.mean(item.shares_of(values), axis=0)[which]
+    return np.nan_to_num(correlations(ranks))
+
+
+def _in_errors(expected: Floats, found: Floats, n: int) -> Floats:
+    """By how many standard errors the correlations of n runs lie below those expected."""
+    # Fisher's z of a rank correlation has a variance of about 1.06 / (n - 3), and more if it is strong.
+    gaps = np.arctanh(0.999 * expected) - np.arctanh(0.999 * found)
+    return np.asarray(gaps * np.sqrt(max(n - 3, 0) / (1.06 + expected**2 / 2)))
+
+
+def _lacking(found: Floats, expected: Floats, names: Sequence[str], n: int) -> list[str]:
+    """The pairs whose correlation in the runs is further from the expected one than chance allows."""
+    d = len(names)
+    is_unlikely = np.abs(_in_errors(expected, found, n)) > -ndtri(10 * frames.CHANCE / (d * (d - 1)))
+    is_far = is_unlikely & (np.abs(found - expected) > _LEAST_CORRELATION)
+    return [
+        f"{names[i]} with {names[j]} has {found[i, j]:z.2f}, not {expected[i, j]:.2f}"
+        for i, j in np.argwhere(np.triu(is_far, 1))
+    ]
+
+
+def _noticed(points: Floats, correlated: bool) -> Floats:
+    """The runs' own correlations that are too large for chance; the largest, if some are promised."""
+    n, d = points.shape
+    if d < 2 or n < 4:
+        return np.eye(d)
+    found = np.nan_to_num(correlations(points)) * (1 - np.eye(d))
+    chance = 0.05 if correlated else 10 * frames.CHANCE
+    least = max(_LEAST_CORRELATION, math.tanh(-ndtri(chance / (d * (d - 1))) / math.sqrt(n - 3)))
+    if correlated:
+        least = min(least, float(np.abs(found).max()))
+    return np.asarray(np.where(np.abs(found) >= least, found, 0) + np.eye(d))

@@ -476,3 +476,36 @@ def test_a_correlation_that_ties_weaken_is_not_taken_either_way_in_silence():
     scores = np.random.default_rng(0).multivariate_normal([0, 0], [[1, 0.7], [0.7, 1]], 60)
     theirs = analyze(Z.cdf(scores), scores[:, 1], inputs=inputs, correlations=stated)
     assert theirs.is_rough and "state a stronger one" in " ".join(theirs.warnings)
+
+
+def swept(a, b, output):
+    return oc.Study({"a": (0, 1), "b": (0, 1)}).with_results({"a": a, "b": b, "y": output(a, b)}).analyze()
+
+
+@pytest.mark.parametrize("levels", [8, 15])
+@pytest.mark.parametrize(
+    ("output", "mean", "is_smooth"),
+    [
+        (lambda a, b: a**2 + b**2, 2 / 3, True),
+        (lambda a, b: np.exp(3 * a) + 5 * b, (np.e**3 - 1) / 3 + 2.5, True),
+        (lambda a, b: 10 * np.maximum(a - 0.6, 0) + b, 1.3, False),
+        (lambda a, b: 10 * (a > 0.85) + b, 2.0, False),
+    ],
+)
+def test_a_grid_is_integrated_as_far_as_its_levels_allow(levels, output, mean, is_smooth):
+    found = swept(*np.array(list(np.ndindex(levels, levels))).T / (levels - 1), output)
+    assert found.is_rough or found.best.interval[0] <= mean <= found.best.interval[1]
+    if is_smooth:
+        assert not found.is_rough and abs(found.best.estimate - mean) < abs(found.mean - mean) / 10
+
+
+def test_sweeps_of_one_input_at_a_time_do_not_rule_out_an_interaction():
+    steps, middle = np.linspace(0, 1, 14), np.full(14, 0.5)
+    found = swept(np.r_[steps, middle], np.r_[middle, steps], np.multiply)
+    assert found.is_rough and "run to show a × b" in " ".join(found.warnings)
+    assert "Latin:" not in " ".join(found.warnings)
+
+
+def test_a_flag_is_not_called_idle_for_want_of_one_combination():
+    inputs = {name: [False, True] for name in "fgh"} | {"x": (0, 1), "z": (0, 1)}
+    assert answer("x + z + 3 * f * g * h * x", inputs, 25, 8).is_rough

@@ -272,16 +272,17 @@ def test_one_run_a_cell_gives_the_tests_of_randomised_blocks():
     assert f"f0 has F = {paired.statistic**2:.4g} (p = {paired.pvalue:.2g})" in " ".join(found.warnings)
 
 
+@pytest.mark.parametrize("inputs", [(), {"kind": list("ABCD")}])
 @pytest.mark.parametrize("gap", [5, 0])
-def test_blocks_that_differ_are_pointed_out(gap):
+def test_blocks_that_differ_are_pointed_out(gap, inputs):
     block, kind = np.array(list(itertools.product(range(1, 6), range(4)))).T
     noise = np.random.default_rng(0).normal(0, 0.4, (5, 4))
     y = kind + gap * (block % 2) + (noise - noise.mean(axis=1, keepdims=True)).ravel()
-    study = oc.Study().with_results({"block": block, "kind": np.array(list("ABCD"))[kind], "y": y})
-    assert ("give columns 1-2 as the inputs" in " ".join(study.notes)) == bool(gap)
+    study = oc.Study(inputs).with_results({"block": block, "kind": np.array(list("ABCD"))[kind], "y": y})
+    assert ("an input too (columns 1-2)" in " ".join(study.notes)) == bool(gap)
 
 
-@pytest.mark.parametrize("levels", [[-1, 0, 1], [-1, -0.6, -0.2, 0.2, 0.6, 1]])
+@pytest.mark.parametrize("levels", [[-1, 0, 1], [-1, -0.5, 0, 0.5, 1]])
 def test_a_grid_over_ranges_does_not_pass_for_their_mean(levels):
     a, b = np.array(list(itertools.product(levels, repeat=2))).T
     runs = {"a": a, "b": b, "y": a + 3 * b**2}
@@ -290,3 +291,24 @@ def test_a_grid_over_ranges_does_not_pass_for_their_mean(levels):
     assert "Latin" not in " ".join(found.warnings)
     listed = oc.Study([oc.Input(name, "categories", levels) for name in "ab"])
     assert not listed.with_results(runs | {"y": a + b}).analyze().is_rough
+
+
+@pytest.mark.parametrize(("factors", "times"), [(2, 3), (2, 1), (4, 1)])
+def test_centre_points_on_a_plane_cost_no_finding(factors, times):
+    codes = np.array([*itertools.product([0, 2], repeat=factors)] * times + [[1] * factors] * 4)
+    found = repeated(codes, lambda a, b, *_: 5 * (a - 1) + 3 * (b - 1) + 2 * (a - 1) * (b - 1), 1)
+    parts = np.array([25, 9, 4 * 2 / 3])  # Each of three even levels has a mean square of 2/3.
+    assert found.is_rough == (found.factors.rows[-1].p < 0.05)  # Noise passes for curvature once in twenty.
+    assert [finding.inputs for finding in found.findings] == [(0,), (1,), (0, 1)]
+    for finding, truth in zip(found.findings, parts / parts.sum(), strict=True):
+        assert finding.interval[0] <= truth <= finding.interval[1]
+
+
+def test_a_box_behnken_design_gets_its_plain_products():
+    edges = [run for run in itertools.product(range(3), repeat=3) if run.count(1) == 1]
+    codes = np.array(edges + [(1, 1, 1)] * 3)
+    found = repeated(codes, lambda a, b, c: a + b**2 + 2 * a * c, 1)
+    x, y = codes - 1.0, found.run_outputs
+    quadratic = np.column_stack([np.ones(15), x, x**2, x * np.roll(x, 1, axis=1)])
+    assert found.factors.error_sum_of_squares == pytest.approx(np.linalg.lstsq(quadratic, y)[1][0])
+    assert sums_of(found.factors)["f0 × f2 (linear)"] == pytest.approx((y @ (x[:, 0] * x[:, 2])) ** 2 / 4)

@@ -1,4 +1,4 @@
-"""Effects that runs on few levels cannot see, because there they equal some sum of the fit's other terms.
+"""Effects that runs on levels cannot see, because there they equal some sum of the fit's other terms.
 
 Cross-validation passes such a fit, however close: no run could contradict it.
 """
@@ -12,13 +12,17 @@ import numpy as np
 from orthocube._common import Bools, Floats
 from orthocube.effects.fitted import Axis, even_points
 from orthocube.effects.from_runs import RunsFit
+from orthocube.effects.grids import level_counts
 
-_MOST_LEVELS = 12
+_MOST_CATEGORIES = 12
+_RECURRING = 0.75
+"""Two inputs that are swept one at a time have about half as many values as runs."""
 _PROBES = 2048
 _IN_USE = 1e-3
 """The share of the variance at which an input, or one term, counts as part of the fit."""
 _MOST_PAIRED, _MOST_IN_TRIPLES, _WIDEST, _MOST_SETTINGS = 12, 5, 121, 5000
 _UNSEEN = 1e-8
+_RARE = 0.25
 _ENOUGH_CHECKS = 3
 """Where so many of an interaction's idle terms were seen to be idle, the others may be taken to be."""
 
@@ -42,9 +46,13 @@ class _Effect(NamedTuple):
 
 
 def aliases(fit: RunsFit, points: Floats, axes: Sequence[Axis]) -> list[Alias]:
-    """Among the inputs that have few values at these points."""
+    """Among the inputs whose values recur at these points."""
     columns = np.column_stack([axis.marginal(u) for axis, u in zip(axes, points.T, strict=True)])
-    levels = {j: q for j, x in enumerate(columns.T) if 1 < (q := len(np.unique(x))) <= _MOST_LEVELS}
+    levels = {
+        j: count
+        for j, count in enumerate(level_counts(columns).tolist())
+        if 1 < count <= (_MOST_CATEGORIES if axes[j].is_unordered else _RECURRING * len(points))
+    }
     if len(levels) < 2:
         return []
     rows = np.unique(columns[:, list(levels)], axis=0, return_index=True)[1]
@@ -63,7 +71,7 @@ def aliases(fit: RunsFit, points: Floats, axes: Sequence[Axis]) -> list[Alias]:
 
 
 def _effects(fit: RunsFit, points: Floats, axes: Sequence[Axis], levels: dict[int, int]) -> Iterator[_Effect]:
-    """Every main effect, each pair of inputs that matter, and any triple that the fit uses."""
+    """Every main effect, each pair of inputs that matter, and the triples that the fit uses or might."""
     probes = even_points(_PROBES, len(axes))
     fitted = fit(probes)
     if fit.basis.startswith("log-"):
@@ -84,10 +92,23 @@ def _effects(fit: RunsFit, points: Floats, axes: Sequence[Axis], levels: dict[in
     total = fit.effects.total
     active = sorted((j for j in levels if total[j] >= _IN_USE), key=lambda j: -total[j])
     yield from (effect((j,)) for j in levels)
-    yield from map(effect, itertools.combinations(sorted(active[:_MOST_PAIRED]), 2))
-    for triple in itertools.combinations(sorted(active[:_MOST_IN_TRIPLES]), 3):
-        if np.prod([len(tables[j]) for j in triple]) <= _WIDEST and (found := effect(triple)).in_use.any():
-            yield found
+    pairs = {pair: effect(pair) for pair in itertools.combinations(sorted(active[:_MOST_PAIRED]), 2)}
+    # Two flags that act together may need a third, which then seems idle if one combination is missing.
+    flags = [j for j in levels if _is_even_flag(axes[j])][:_MOST_IN_TRIPLES]
+    joined = [{*pair} for pair, found in pairs.items() if found.in_use.any()]
+    suspects = {each for each in itertools.combinations(flags, 3) if any(pair < {*each} for pair in joined)}
+    pairs |= {pair: effect(pair) for each in sorted(suspects) for pair in itertools.combinations(each, 2)}
+    yield from pairs.values()
+    for triple in sorted({*itertools.combinations(sorted(active[:_MOST_IN_TRIPLES]), 3), *suspects}):
+        if np.prod([len(tables[j]) for j in triple]) <= _WIDEST:
+            found = effect(triple)
+            if found.in_use.any() or triple in suspects:
+                yield found
+
+
+def _is_even_flag(axis: Axis) -> bool:
+    jumps = axis.marginal.jumps or ()
+    return len(jumps) == 1 and _RARE < jumps[0] < 1 - _RARE
 
 
 def _span_beside(effect: _Effect, effects: Sequence[_Effect]) -> Floats:

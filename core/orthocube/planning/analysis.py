@@ -98,7 +98,7 @@ def analyze(
     # Other people's runs may fall short of a stated correlation by less than chance could prove.
     may_stray = dependence.copula is not None and not is_ours
     fitted = best_mean(told, dependence.copula) if is_fair else None
-    best, interval = _reconciled(average, fitted, leans or may_stray)
+    best, interval = _reconciled(average, fitted, leans or may_stray or sample.is_grid)
     weights = level_weights(real, described)[np.argsort(values)] if is_fair and leans else None
 
     where = failures.region(runs, ~worked)

@@ -7,19 +7,22 @@ import numpy as np
 from scipy.special import chdtrc
 
 from orthocube._common import Floats, listed
+from orthocube.effects.grids import FEW_LEVELS, is_gridded, level_counts
 from orthocube.models.inputs import Input
 from orthocube.planning import frames
-from orthocube.planning.squares import FEW_LEVELS, MOST_LEVELS
+from orthocube.planning.squares import MOST_LEVELS
 
 
 class Sample(NamedTuple):
     """``doubts`` make an analysis rough; ``remarks`` do not. An unfair sample's mean is not the inputs'.
 
-    One that ``leans`` has a factor's levels out of proportion. A fit allows for that; an average does not.
+    One that ``leans`` has a factor's levels out of proportion, and one that ``is_grid`` has a continuous
+    input on levels. A fit allows for either; an average does not.
     """
 
     is_fair: bool
     leans: bool
+    is_grid: bool
     doubts: list[str]
     remarks: list[str]
 
@@ -41,22 +44,21 @@ def judge_sample(points: Floats, inputs: Sequence[Input], names: Sequence[str], 
             f"Some levels of {leaning} were run more often than their stated or assumed chances. "
             "The plain average leans towards those, and the indices do not."
         )
-    distinct = 1 + np.count_nonzero(np.diff(np.sort(points, axis=0), axis=0), axis=0)
+    distinct = level_counts(points)
     is_continuous = np.array([item.atoms is None for item in inputs])
     centred = (np.abs(points * distinct % 1 - 0.5).max(axis=0) < 1e-6) & (distinct > 1)
     if (centred & is_continuous).any():
         remarks.append(
             "The runs sit at the centres of their strata; the average leaves out the bias of that."
         )
-    most = MOST_LEVELS if (distinct <= MOST_LEVELS).all() else FEW_LEVELS
-    on_levels = is_continuous & (distinct <= min(most, len(points) // 2))
+    on_levels = is_continuous & (distinct <= min(FEW_LEVELS, len(points) // 2))
     if coarse := listed(np.array(names)[on_levels & ~centred & ~uneven]):
         doubts.append(
             f"The runs have only a few levels of {coarse}, so the mean is of the runs as made and not of "
             "the whole range. If only those levels matter, make them the input's categories."
         )
     is_fair = not (uneven.any() or on_levels.any())
-    return Sample(is_fair, bool(leaning), doubts, remarks)
+    return Sample(is_fair, bool(leaning), bool((is_gridded(points) & is_continuous).any()), doubts, remarks)
 
 
 def level_weights(values: Floats, inputs: Sequence[Input]) -> Floats:

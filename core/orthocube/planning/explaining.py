@@ -10,13 +10,14 @@ from orthocube._common import Floats, listed
 from orthocube.effects.decomposition import Anova
 from orthocube.effects.dependent import Copula, in_parts
 from orthocube.effects.from_runs import MOST_FITTED_INPUTS, RunsFit, fit_runs
+from orthocube.effects.grids import FEW_LEVELS, doubted_between_levels
 from orthocube.effects.surrogate import is_constant
 from orthocube.planning.factors import Factorial
 from orthocube.planning.figures import Figure, rounding_margin
 from orthocube.planning.indices import Indices, from_fit
 from orthocube.planning.misgivings import about_combinations, about_inputs, about_outputs, is_wild
 from orthocube.planning.runs import Runs
-from orthocube.planning.squares import FEW_LEVELS, FactorTable, Layout
+from orthocube.planning.squares import CURVATURE, FactorTable, Layout
 from orthocube.variance.intervals import student
 
 LABELS = {
@@ -67,7 +68,7 @@ def explain(runs: Runs, outputs: Floats) -> Explanation:
         item.atoms is not None or len(levels.values) <= FEW_LEVELS
         for item, levels in zip(runs.inputs, layout.table.levels, strict=True)
     )
-    if layout.is_orthogonal and are_factors and runs.copula is None:
+    if layout.is_balanced and are_factors and runs.copula is None:
         told = _by_table(runs, layout)
     else:
         told = _by_fit(runs, runs.points[worked], np.nanmean(table[worked], axis=1))
@@ -90,6 +91,15 @@ def _by_table(runs: Runs, layout: Layout) -> Explanation:
     columns = zip(runs.names, runs.inputs, table.levels, strict=True)
     if partly := listed(name for name, item, levels in columns if len(levels.values) < (item.atoms or 0)):
         told.doubts.append(f"Some values of {partly} were never run; the answers are for those that were.")
+    if (
+        (last := table.rows[-1]).inputs == CURVATURE
+        and last.share >= _NO_INTERACTION
+        and (last.p or 0) < 0.05
+    ):
+        told.doubts.append(
+            "The centre points show curvature, but cannot tell which input curves, so the indices leave it "
+            "out. Runs that move one factor at a time from the centre would tell."
+        )
     if freedom := table.error_degrees_of_freedom:
         # In a balanced design every run has the same leverage, so leaving one out needs no new fit.
         n = int(table.levels[0].counts.sum())
@@ -106,7 +116,7 @@ def _by_table(runs: Runs, layout: Layout) -> Explanation:
                 "No runs are left to test against. The shares are exact if the output has no noise; "
                 f"if it has, {table.rows[-1].name} may be only that. Repeat some runs to find out."
             )
-            told.remarks.append(_as_blocks(table))
+            told.remarks += [_as_blocks(table)] if layout.is_full else []
         return told
     active = [finding.inputs[0] for finding in indices.findings if len(finding.inputs) == 1]
     if freedom and (suspect := next(factorial.suspects(active), None)):
@@ -160,6 +170,7 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
         return Explanation(
             doubts=["No fit could be made to these runs, so there is only their plain average."]
         )
+    fit = doubted_between_levels(fit, points, runs.axes)
     judged = replace(fit, unseen=math.inf) if is_wild(fit, outputs) else fit
     hidden, remarks = about_combinations(fit, runs, points)
     doubts = [*about_inputs(fit, runs, points), *hidden, *about_outputs(judged, outputs)]

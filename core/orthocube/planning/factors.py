@@ -14,12 +14,12 @@ from orthocube.models.inputs import Input
 from orthocube.models.products import Basis, ProductSum
 from orthocube.planning.figures import Figure, rounding_margin
 from orthocube.planning.indices import Indices, found
-from orthocube.planning.squares import MOST_VALUES, ORTHOGONAL, Layout, Levels, Source
+from orthocube.planning.squares import CURVATURE, MOST_VALUES, ORTHOGONAL, Layout, Levels, Source
 from orthocube.variance.intervals import student
 
 
 class Factorial:
-    """Runs on orthogonal factors.
+    """Runs on balanced factors. Any curvature that centre points show is left unexplained.
 
     The table is of the runs as made. The effects weigh each level by its chance, where the input states one.
     """
@@ -27,8 +27,10 @@ class Factorial:
     def __init__(self, layout: Layout, inputs: Sequence[Input]) -> None:
         self._layout, n = layout, len(layout.outputs)
         self._chances = [_chances(*each) for each in zip(inputs, layout.table.levels, strict=True)]
-        parts = zip(self._chances, layout.codes, strict=True)
-        weights = np.prod([(chances * n / np.bincount(codes))[codes] for chances, codes in parts], axis=0)
+        weights = np.ones(n)
+        for chances, codes, contrasts in zip(self._chances, layout.codes, layout.contrasts, strict=True):
+            if len(contrasts) == len(chances):  # How often the centre was run does not weigh on a line.
+                weights *= (chances * n / np.bincount(codes))[codes]
         self.is_weighted = not np.allclose(weights, 1)
         self._noise_of_mean = self._noise_of(weights / n)
 
@@ -45,20 +47,24 @@ class Factorial:
     def effects(self) -> Anova:
         """The table's effects or, for a full factorial, those of every order."""
         layout = self._layout
-        d, sources = len(layout.names), layout.sources
+        d, sources = len(layout.names), [each for each in layout.sources if each != CURVATURE]
         if layout.is_full and math.prod(map(len, layout.values)) <= math.isqrt(MOST_VALUES) // 2:
             sources = [s for size in range(1, d + 1) for s in itertools.combinations(range(d), size)]
         index, coefficients = [np.zeros(d, dtype=np.int64)], [layout.mean]
+        left = float(np.mean(layout.outputs**2))
         for source in sources:
-            coefficients += (layout.outputs @ layout.columns(source) / len(layout.outputs)).tolist()
-            for degrees in itertools.product(*(range(1, len(layout.values[j])) for j in source)):
+            columns = layout.columns(source)
+            squares = np.square(columns).sum(axis=0)
+            own = layout.outputs @ columns / squares
+            coefficients += own.tolist()
+            left -= float(own**2 @ squares) / len(columns)
+            for degrees in itertools.product(*(range(1, len(layout.contrasts[j])) for j in source)):
                 index.append(np.zeros(d, dtype=np.int64))
                 index[-1][list(source)] = degrees
         bases = []
         for contrasts, chances in zip(layout.contrasts, self._chances, strict=True):
             edges = np.cumsum(chances)[:-1]
             bases.append(Basis(partial(_at_places, contrasts, edges), tuple(edges)))
-        left = float(np.mean(layout.outputs**2)) - float(np.square(coefficients[1:]).sum())
         terms = ProductSum(tuple(bases), np.array(index), np.array(coefficients))
         return Anova(layout.names, terms, "exact" if layout.is_full else "surrogate", max(left, 0.0))
 
@@ -68,11 +74,11 @@ class Factorial:
         The error takes in an interaction that is only partly confounded, unless repeats make it too small.
         """
         layout = self._layout
-        n, mains = len(layout.outputs), {j: layout.columns((j,)) for j in range(len(layout.names))}
+        mains = {j: layout.unit_columns((j,)) for j in range(len(layout.names))}
         has_interactions = layout.lacks_fit()
         for pair in itertools.combinations(active, 2):
-            block = layout.columns(pair)
-            shared = {j: float(np.square(block.T @ main / n).sum()) for j, main in mains.items()}
+            block = layout.unit_columns(pair)
+            shared = {j: float(np.square(block.T @ main).sum()) for j, main in mains.items()}
             if has_interactions or sum(shared.values()) > block.shape[1] - ORTHOGONAL:
                 yield from ((j, *pair) for j in active if shared[j] > ORTHOGONAL)
 
@@ -97,8 +103,8 @@ class Factorial:
             low = max(math.sqrt(max(share - luck, 0.0)) - reach, 0.0) ** 2
             return np.array([max(low - 1e-9, 0.0), min((math.sqrt(share) + reach) ** 2 + hidden + 1e-9, 1.0)])
 
-        effects = {}
-        for row in table.rows:
+        effects, rows = {}, [row for row in table.rows if row.inputs != CURVATURE]
+        for row in rows:
             share = parts.effects[row.inputs] / (parts.variance or math.inf)
             effects[row.inputs] = share, interval(share, row.degrees_of_freedom)
         d, cells = len(layout.names), math.prod(map(len, layout.values))
@@ -109,9 +115,7 @@ class Factorial:
             interval(share, count, parts.unexplained)
             for share, count in zip(parts.total, counts, strict=True)
         ]
-        significant = {
-            row.inputs: effects[row.inputs] for row in _discoveries(table.rows) if len(row.inputs) <= 2
-        }
+        significant = {row.inputs: effects[row.inputs] for row in _discoveries(rows) if len(row.inputs) <= 2}
         mains = read_only(np.array([effects[j,][1] for j in range(d)]))
         return Indices(parts.first_order, mains, parts.total, read_only(np.array(totals)), found(significant))
 

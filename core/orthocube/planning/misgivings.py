@@ -93,7 +93,7 @@ def about_combinations(fit: RunsFit, runs: Runs, points: Floats) -> tuple[list[s
     if grave:
         doubts.append(
             f"Too few combinations were run to show {listed(grave, 3)}, so the fit guesses at the rest. "
-            "More runs, or an array that crosses those inputs, would show it."
+            "A design that varies those inputs together, or a larger one, would show it."
         )
     elif slight:
         remarks.append(

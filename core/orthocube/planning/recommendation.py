@@ -201,7 +201,7 @@ def _listed(
         remarks.append(reasons.ROUGH)
     if best.standard_error is not None and any(option.standard_error is None for option in shown):
         remarks.append("The optimised design was not weighed: measuring its error would take too long.")
-    if budget < _RUNS_AN_INPUT * best.d and len(best.matched) < best.d:
+    if best.runs < _RUNS_AN_INPUT * best.d and len(best.matched) < best.d:
         remarks.append(
             f"To learn which of {best.d} inputs matter, plan on {_RUNS_AN_INPUT * best.d} runs or more."
         )

@@ -14,8 +14,6 @@ from orthocube._display import Printable, Summary, prints_anywhere
 from orthocube.variance.intervals import student
 
 MOST_LEVELS = 12
-FEW_LEVELS = 5
-"""With no more levels than this, a continuous input is a factor too: no curve can be learnt between them."""
 MOST_VALUES = 4_000_000
 """Runs × contrasts."""
 ORTHOGONAL = 1e-9
@@ -29,7 +27,7 @@ _NO_ERROR = 1e-20
 
 Effect = tuple[int, ...]
 """The columns of a factor or an interaction."""
-_CURVATURE: Effect = ()
+CURVATURE: Effect = ()
 
 
 @prints_anywhere
@@ -100,6 +98,8 @@ class Layout:
         values, codes: for each factor, its levels, and each run's place among them.
         contrasts: for each factor, a row of ones and then its contrasts, by level.
         is_full: whether every combination was run equally often.
+        has_every_combination: whether each was run at all, leaving centre points aside.
+        is_balanced: whether the rows are orthogonal, as they can be with centre points too.
     """
 
     def __init__(self, values: Floats, outputs: Floats, names: Sequence[str]) -> None:
@@ -108,19 +108,20 @@ class Layout:
         self.values, self.codes = zip(*(np.unique(x, return_inverse=True) for x in values.T), strict=True)
         self.contrasts = [_contrasts(np.bincount(codes)) for codes in self.codes]
         mains: list[Effect] = [(j,) for j in range(len(names))]
-        basis = np.hstack([self.columns(main) for main in mains])
-        products = basis.T @ basis / len(outputs)
-        self.is_orthogonal = bool(np.abs(products - np.eye(len(products))).max() < ORTHOGONAL)
+        self._linear: set[Effect] = set()
+        self.is_orthogonal = self._are_orthogonal(mains)
         if not self.is_orthogonal:  # A factor is then judged with the others' levels weighing alike.
             self.contrasts = [_contrasts(np.ones(len(levels), dtype=np.int64)) for levels in self.values]
         settings = np.column_stack(self.codes)
         _, self._cells, counts = np.unique(settings, axis=0, return_inverse=True, return_counts=True)
-        self.has_every_combination = len(counts) == math.prod(map(len, self.values))
-        self.is_full = self.has_every_combination and bool(np.ptp(counts) == 0)
+        self.is_full = len(counts) == math.prod(map(len, self.values)) and bool(np.ptp(counts) == 0)
         self._is_centre = self._take_out_centre()
-        curvature = [_CURVATURE] if self._is_centre.any() else []
+        corners = len(np.unique(self._cells.ravel()[self._is_centre == 0]))
+        self.has_every_combination = corners == math.prod(map(len, self.contrasts))
+        curvature = [CURVATURE] if self._is_centre.any() else []
         self.sources = [*mains, *self._interactions([*mains, *curvature], len(counts)), *curvature]
         self.table = self._table()
+        self.is_balanced = self.is_orthogonal or (bool(curvature) and self._are_orthogonal(self.sources))
 
     @staticmethod
     def suits(values: Floats) -> bool:
@@ -149,13 +150,27 @@ class Layout:
 
     def columns(self, effect: Effect) -> Floats:
         """(n, contrasts) of an effect, each of mean square 1 in a balanced design."""
-        if effect == _CURVATURE:
+        if effect == CURVATURE:
             return self._is_centre[:, None]
+        if effect in self._linear:
+            x, z = (self.values[j][self.codes[j]] - np.median(self.values[j]) for j in effect)
+            return np.asarray(x / np.abs(x).max() * z / np.abs(z).max())[:, None]
         parts = (self.contrasts[j][1:, self.codes[j]].T for j in effect)
         return reduce(lambda a, b: (a[:, :, None] * b[:, None, :]).reshape(len(a), -1), parts)
 
+    def unit_columns(self, effect: Effect) -> Floats:
+        """The same about their means, and each of length 1 unless it is constant."""
+        columns = self.columns(effect)
+        centred = columns - columns.mean(axis=0)
+        return np.asarray(centred / np.maximum(np.linalg.norm(centred, axis=0), ORTHOGONAL))
+
+    def _are_orthogonal(self, effects: Sequence[Effect]) -> bool:
+        basis = np.hstack([self.unit_columns(effect) for effect in effects])
+        return bool(np.abs(basis.T @ basis - np.eye(basis.shape[1])).max() < ORTHOGONAL)
+
     def _width(self, effects: Sequence[Effect]) -> int:
-        return sum(math.prod(len(self.contrasts[j]) - 1 for j in effect) for effect in effects)
+        sizes = [len(contrasts) - 1 for contrasts in self.contrasts]
+        return sum(1 if each in self._linear else math.prod(sizes[j] for j in each) for each in effects)
 
     def _is_affordable(self, effects: Sequence[Effect]) -> bool:
         return len(self.outputs) * self._width(effects) ** 2 * len(effects) <= _MOST_WORK
@@ -170,7 +185,12 @@ class Layout:
                 if rank == self._width([*known, *every]):
                     return every
         pairs: list[Effect] = list(itertools.combinations(range(d), 2))
-        return list(self._clear_pairs(known, pairs)) if self.is_orthogonal else self._own_pairs(known, pairs)
+        if self.is_orthogonal:
+            return list(self._clear_pairs(known, pairs))
+        if not (own := self._own_pairs(known, pairs)) and all(map(_is_about_middle, self.codes)):
+            self._linear = {*pairs}  # A response surface's design shows only each pair's plain product.
+            return self._own_pairs(known, pairs)
+        return own
 
     def _clear_pairs(self, mains: Sequence[Effect], pairs: Sequence[Effect]) -> Iterator[Effect]:
         """In balanced runs, the pairs that are confounded with no factor and no other pair."""
@@ -216,7 +236,7 @@ class Layout:
         if self.is_orthogonal:
             return self._explained([effect])
         others = [each for each in self.sources if each != effect]
-        if has_gaps and effect != _CURVATURE:
+        if has_gaps and effect != CURVATURE:
             others = [each for each in others if not {*effect} < {*each}]
         (without, fewer), (squares, count) = self._explained(others), self._explained([*others, effect])
         return max(squares - without, 0.0), count - fewer
@@ -233,6 +253,7 @@ class Layout:
             f = squares / count / noise if noise and count else None
             p = None if f is None else float(fdtrc(count, freedom, f))
             name = " × ".join(self.names[j] for j in source) or "curvature"
+            name += " (linear)" if source in self._linear else ""
             rows.append(Source(source, name, count, squares, squares / total, f, p))
         levels = []
         for values, codes in zip(self.values, self.codes, strict=True):
@@ -252,6 +273,12 @@ class Layout:
         if not (freedom and count and lack > 0):
             return False
         return not pure or bool(fdtrc(count, freedom, lack / count / (pure / freedom)) < _LACK_OF_FIT)
+
+
+def _is_about_middle(codes: Ints) -> bool:
+    """Whether a factor's middle level has more runs than any other."""
+    counts = np.bincount(codes)
+    return bool(len(counts) % 2 and np.sum(counts >= counts[len(counts) // 2]) == 1)
 
 
 def _contrasts(counts: Ints) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from orthocube._common import Floats, Ints, listed
 from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns import evidence, matching, naming, verdicts
+from orthocube.files.columns import asking, evidence, matching, naming, verdicts
 from orthocube.files.columns.assigning import assign, check_inputs
 from orthocube.files.columns.gathering import fold, gather
 from orthocube.files.columns.meaning import CURVE, IGNORED, LABEL, OUTPUT, REPEAT, REPLICATE, TIME
@@ -101,6 +101,7 @@ def _roles(
             notes.append(f"Set aside {titles(words)}: no numbers.")
         if labels := roles.having(LABEL):
             notes.append(f"Set aside {titles(labels)}: labels of the runs.")
+        notes += asking.notes_on_blocks(roles)
     if not roles.having(OUTPUT, CURVE, REPEAT):
         raise OrthocubeError(
             "The results have no outputs; add a column with a number for each run."

@@ -165,7 +165,7 @@ def _in_place(study: S, runs: Runs, outputs: Sequence[Output], notes: Sequence[s
     if not isinstance(design, Design):
         design = audit(design, tolerance=runs.tolerance).design
         columns = zip(study.varying, design.points.T, strict=True)
-        if all(item.atoms is not None or 2 * len(np.unique(u)) <= len(u) for item, u in columns):
+        if all(item.atoms is not None or 4 * len(np.unique(u)) <= 3 * len(u) for item, u in columns):
             design = replace(design, notes=())  # Levels have no strata to be Latin in.
     return replace(
         study,

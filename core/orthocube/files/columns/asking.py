@@ -1,7 +1,7 @@
 """Questions about the roles in a table of runs, and the checks of a finished guess that raise them."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -30,19 +30,18 @@ def check_guess(roles: Roles) -> None:
     for ask in (_about_record, _about_left_out, _about_square, _about_counter):
         if roles.question is None and roles.inputs and roles.having(OUTPUT):
             ask(roles)
-    _note_blocks(roles)
 
 
-def _note_blocks(roles: Roles) -> None:
+def notes_on_blocks(roles: Roles) -> Iterator[str]:
     """Blocks are no input, but differences between them would hide the factors' effects."""
     blocks = [c for c in roles.having(LABEL, REPLICATE) if evidence.meets_evenly(c, roles.inputs)]
     for column, output in itertools.product(blocks, roles.having(OUTPUT)[-1:]):
         if evidence.chance_of_effect(output, column, evidence.settings(roles.inputs)) < _BLOCKS_DIFFER:
             with_it = sorted([*roles.inputs, column], key=lambda each: each.position)
-            roles.notes.append(
+            yield (
                 f"The output differs between the groups of {column.title}. That counts as error, and weakens "
-                f"the F tests; to take it out, give columns {matching.as_ranges(roles.table, with_it)} "
-                "as the inputs."
+                f"the F tests; to take it out, make it an input too "
+                f"(columns {matching.as_ranges(roles.table, with_it)})."
             )
 
 

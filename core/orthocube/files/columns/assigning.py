@@ -86,6 +86,7 @@ def _assigned(
     _share_out_the_rest(roles, outputs)
     if roles.has_results and roles.are_guessed:
         asking.check_guess(roles)
+    roles.notes += asking.notes_on_blocks(roles)
     return roles
 
 

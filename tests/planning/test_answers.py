@@ -509,3 +509,13 @@ def test_sweeps_of_one_input_at_a_time_do_not_rule_out_an_interaction():
 def test_a_flag_is_not_called_idle_for_want_of_one_combination():
     inputs = {name: [False, True] for name in "fgh"} | {"x": (0, 1), "z": (0, 1)}
     assert answer("x + z + 3 * f * g * h * x", inputs, 25, 8).is_rough
+
+
+def test_a_sharp_peak_is_doubted_and_a_smooth_hill_is_not():
+    def doubts(formula):
+        found = [answer(formula, {"f": (1, 2), "r": (0.3, 1.6), "z": (0.05, 0.2)}, seed=k) for k in range(8)]
+        return [each.is_rough for each in found], " ".join(text for each in found for text in each.warnings)
+
+    rough, told = doubts("f / sqrt((1 - r^2)^2 + (2 * z * r)^2)")
+    assert sum(rough) > 4 and "sharp peak" in told
+    assert doubts("f / sqrt((1 - r^2)^2 + (8 * z * r + 0.5)^2)") == ([False] * 8, "")

@@ -17,14 +17,16 @@ from orthocube.variance.intervals import student
 # The calibration benchmark chose these three: how far the fit's errors exceed what independent noise of
 # their size would do to an index. A pair has many more ways to be wrong than one input has.
 _MAIN, _TOTAL, _PAIR = 1.0, 1.6, 2.6
-_HIDDEN_TERMS = 2.5
+_HIDDEN_TERMS = 4.0
 """Of what the fit misses, this over √n may lie in one input's main effect, unnoticed."""
 _UNSEEN = 0.5
 """What the variance far out in the tails may add to the root of an index, for each unit of its share."""
-_SWAY = 2.5
+_SWAY = 2.8
 """The true function may go beyond the runs' outputs by this many times more, or less, than the fit does."""
-_FALLS_SHORT, _LEAST_SWAY = 0.25, 0.3
+_FALLS_SHORT, _LEAST_SWAY = 0.25, 0.65
 """A fit that foretells its extreme runs more closely than this sways less, down to that share."""
+_OF_TRIAL = 1 / 3
+"""A miss at the extremes moves the whole variance with the parts, so a share feels only this much of it."""
 _OVERSHOOT = 0.6
 """What those doubtful values may add to the root of a total or a pair, for each standard deviation."""
 _EXTREME = 1.8
@@ -72,11 +74,10 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
         variance, (first, first_slack), (total, total_slack) = _under(copula, fit, axes)
     overshoot = fit.overshoot.size / math.sqrt(variance or math.inf)
     overshoot *= max(1, fit.pattern.extremity / _EXTREME)
-    missed = min(max(fit.error, fit.trial.error) / variance, 1.0) if variance else 1.0
+    missed = min(max(fit.error, _OF_TRIAL * fit.trial.error) / variance, 1.0) if variance else 1.0
     # All that the fit misses may be interactions. Even misses, as of noise, need no more room than `reach`.
     worst = min(missed * max(1.0, fit.worst / (fit.error or math.inf) - 1), 1.0)
-    step = student(fit.freedom) * math.sqrt(missed / fit.runs) * max(1, fit.pattern.blindness)
-    step *= fit.lasting
+    step = student(fit.freedom) * math.sqrt(missed / fit.runs * max(1, fit.pattern.blindness)) * fit.lasting
 
     def interval(
         shares: Floats, factor: float, more: Floats | float, hidden: Floats | float, own: Floats | float

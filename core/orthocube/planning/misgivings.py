@@ -25,6 +25,8 @@ _EXTREME_MISSES, _LOOSE = 2.3, 0.045
 """Smooth functions seldom leave misses so many standard deviations out, with this share of the variance."""
 _UNFORETOLD = 0.1
 """Nor do they leave this share of the variance in extreme runs that a fit to the others misses."""
+_PEAK_SKEW, _AMONG_RUNS, _PEAK_SHORTFALL, _PEAK_ERROR = 1.3, 0.85, 0.2, 0.003
+"""The calibration benchmark chose these. Most fits to a resonance pass them all, and few to a smooth hill."""
 _TAIL = np.array([0.5, 0.1, 0.01, 1e-10, 1e-12])
 _POWER_TAIL = 3.0
 """A quantile grows so much between the last two of those if the fourth moment is infinite, or nearly."""
@@ -130,7 +132,19 @@ def about_outputs(fit: RunsFit, outputs: Floats) -> list[str]:
             "The fit misses mostly at a few runs with extreme outputs. A jump, a kink or a peak may lie "
             "there, and so few runs cannot show how large it is."
         )
+    elif _has_sharp_peak(fit, outputs):
+        doubts.append("The output has a sharp peak, and the runs may not have reached its top.")
     return doubts
+
+
+def _has_sharp_peak(fit: RunsFit, outputs: Floats) -> bool:
+    """Whether a few outputs stand out where the runs lie thickly, and the fit still cannot foretell them."""
+    return (
+        abs(skewness(outputs)) > _PEAK_SKEW
+        and fit.pattern.blindness < _AMONG_RUNS
+        and fit.trial.shortfall > _PEAK_SHORTFALL
+        and fit.error > _PEAK_ERROR * fit.effects.variance
+    )
 
 
 def _off_usual(axis: Axis, u: Floats) -> int:

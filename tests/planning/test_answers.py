@@ -519,3 +519,34 @@ def test_a_sharp_peak_is_doubted_and_a_smooth_hill_is_not():
     rough, told = doubts("f / sqrt((1 - r^2)^2 + (2 * z * r)^2)")
     assert sum(rough) > 4 and "sharp peak" in told
     assert doubts("f / sqrt((1 - r^2)^2 + (8 * z * r + 0.5)^2)") == ([False] * 8, "")
+
+
+@pytest.mark.parametrize("noise", [0, 0.01])
+def test_the_ends_of_a_grid_do_not_weigh_on_its_tails(noise):
+    a, b = np.array(list(np.ndindex(11, 11))).T / 10
+    scatter = np.random.default_rng(0).normal(0, noise, 121)
+    found = swept(a, b, lambda a, b: (2 * a - 1) ** 2 + (2 * b - 1) ** 2 + scatter)
+    median, inside = found.quantile(0.5).interval, found.probability(below=0.9).interval
+    assert not found.is_rough
+    assert median[0] <= 2 / np.pi <= median[1] and inside[0] <= 0.9 * np.pi / 4 <= inside[1]  # A disc's area.
+
+
+def test_a_large_grid_follows_its_ranges():
+    found = swept(*(np.array(list(np.ndindex(6, 60))) / [5, 59]).T, lambda a, b: a * b + a**2)
+    assert not found.is_rough and found.best.estimate == pytest.approx(7 / 12)
+
+
+def test_hand_picked_runs_do_not_overrule_a_close_fit():
+    a, b = np.vstack(
+        [oc.sample("lhs", 60, 2, rng=0).points, [[1, 0.2 * k] for k in range(6)], [[0.99, 0.5]] * 3]
+    ).T
+    found = swept(a, b, lambda a, b: np.exp(2 * a) + b / 100)
+    assert not found.is_rough and found.quantile(0.95).estimate == pytest.approx(
+        np.exp(1.9) + 0.005, abs=0.02
+    )
+
+
+def test_repeats_of_one_point_count_once_in_the_tails():
+    a, b = np.vstack([oc.sample("lhs", 30, 2, rng=0).points, [[0.5, 0.5]] * 12]).T
+    found = swept(a, b, lambda a, b: np.sin(200 * a * b))  # No fit follows it.
+    assert found.probability(below=0).estimate == pytest.approx(np.mean(found.run_outputs[:31] < 0))

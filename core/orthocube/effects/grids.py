@@ -12,6 +12,7 @@ from orthocube.effects.from_runs import RunsFit
 FEW_LEVELS = 5
 """With no more levels than this, a continuous input is a factor too: no curve can be learnt between them."""
 _FOLDS = 7
+_AT_AN_END = 0.01
 
 
 def level_counts(points: Floats) -> Ints:
@@ -33,23 +34,31 @@ def doubted_between_levels(fit: RunsFit, points: Floats, axes: Sequence[Axis]) -
     error, in_mean = 0.0, 0.0
     for j in np.flatnonzero(is_gridded(points)).tolist():
         if axes[j].marginal.jumps is None:
-            x = axes[j].marginal(points[:, j])
             # Levels that differ only by rounding are one.
-            values, rows = np.unique(np.round((x - x.min()) / (np.ptp(x) or 1), 9), return_index=True)
-            missed = _missed_by_splines(values, fit.effects.main_effect(j, points[rows, j]))
-            error, in_mean = error + missed, in_mean + missed * fit.runs / len(values)
+            u = np.unique(points[:, j].round(9))
+            effect = fit.effects.main_effect(j, u)
+            has_ends = u[0] < _AT_AN_END and u[-1] > 1 - _AT_AN_END
+            missed = min(_missed_by_splines(x, effect, has_ends) for x in (u, axes[j].marginal(u)))
+            error, in_mean = error + missed, in_mean + missed * fit.runs / len(u)
     if not error:
         return fit
     trial = fit.trial._replace(error=max(fit.trial.error, in_mean))
     return replace(fit, error=max(fit.error, error), worst=max(fit.worst, error), trial=trial)
 
 
-def _missed_by_splines(x: Floats, y: Floats) -> float:
-    """The mean squared miss of cubic splines at the points that they did not pass through."""
+def _missed_by_splines(x: Floats, y: Floats, has_ends: bool) -> float:
+    """The mean squared miss of cubic splines at points that they did not pass through.
+
+    Levels at the ends of the range are never left out, since nothing lies beyond them.
+    """
     from scipy.interpolate import CubicSpline
 
     if len(x) <= FEW_LEVELS:
         return 0.0
-    fold = np.arange(len(x)) % _FOLDS
-    misses = [CubicSpline(x[fold != k], y[fold != k])(x[fold == k]) - y[fold == k] for k in np.unique(fold)]
+    if not (np.diff(x) > 0).all():
+        return np.inf
+    x, fold = (x - x[0]) / np.ptp(x), np.arange(len(x)) % _FOLDS
+    if has_ends:
+        fold[[0, -1]] = -1
+    misses = [CubicSpline(x[fold != k], y[fold != k])(x[fold == k]) - y[fold == k] for k in range(_FOLDS)]
     return float(np.mean(np.concatenate(misses) ** 2))

@@ -98,8 +98,10 @@ def analyze(
     # Other people's runs may fall short of a stated correlation by less than chance could prove.
     may_stray = dependence.copula is not None and not is_ours
     fitted = best_mean(told, dependence.copula) if is_fair else None
-    best, interval = _reconciled(average, fitted, leans or may_stray or sample.is_grid)
-    weights = level_weights(real, described)[np.argsort(values)] if is_fair and leans else None
+    best, interval = _reconciled(average, fitted, leans or may_stray or sample.weights is not None)
+    weights = level_weights(real, described) if leans else None
+    if sample.weights is not None:
+        weights = sample.weights if weights is None else weights * sample.weights
 
     where = failures.region(runs, ~worked)
     doubts = [
@@ -138,7 +140,7 @@ def analyze(
         failed_where=where,
         _indices=told.indices,
         _fit=told.fit,
-        _weights=weights,
+        _weights=weights[np.argsort(values)] if is_fair and weights is not None else None,
         _copula=dependence.copula,
     )
 

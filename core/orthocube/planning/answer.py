@@ -13,6 +13,7 @@ from orthocube.effects.decomposition import Anova
 from orthocube.effects.dependent import SAMPLE, Copula
 from orthocube.effects.fitted import even_points
 from orthocube.effects.from_runs import RunsFit
+from orthocube.effects.grids import is_gridded
 from orthocube.errors import OrthocubeError
 from orthocube.models.inputs import Input
 from orthocube.planning import tails
@@ -25,6 +26,7 @@ from orthocube.variance.intervals import student
 
 _CURVE_POINTS = 41
 _NEGLIGIBLE = 0.01
+_CLOSE_FIT = 0.99
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -184,7 +186,7 @@ class Analysis(Printable):
     def _surer(self, of_runs: Figure, of_fit: Figure | None) -> Figure:
         if self.failed:
             return replace(of_runs, label="from the surviving runs alone")
-        return tails.surer(of_runs, of_fit)
+        return tails.surer(of_runs, of_fit, is_close=(self.q_squared or 0) > _CLOSE_FIT)
 
     def main_effect(self, column: int | str) -> tuple[Floats, Floats] | None:
         """Values of one input, and the mean output at each, in their own units; None without a fit."""
@@ -222,6 +224,9 @@ class Analysis(Printable):
         if fit is None or best.basis == "average":
             return None
         ordered, grid = self.outputs, tails.Grid.of(self.outputs)
+        is_continuous = [item.atoms is None for item in self.inputs]
+        if fit.is_exact and is_gridded(self.values)[is_continuous].any():
+            grid = None  # The outputs' even steps are those of the inputs' levels.
         if not fit.is_exact:
             if ordered[0] == ordered[1] or ordered[-2] == ordered[-1]:
                 return None  # The runs pile up at a cap or a floor, through which a smooth fit passes.

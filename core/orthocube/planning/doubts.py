@@ -12,17 +12,20 @@ from orthocube.models.inputs import Input
 from orthocube.planning import frames
 from orthocube.planning.squares import MOST_LEVELS
 
+_OFTEN, _PILED = 3, 0.1
+"""A point piles up with over so many times the usual repeats, and over this share of all runs."""
+
 
 class Sample(NamedTuple):
     """``doubts`` make an analysis rough; ``remarks`` do not. An unfair sample's mean is not the inputs'.
 
-    One that ``leans`` has a factor's levels out of proportion, and one that ``is_grid`` has a continuous
-    input on levels. A fit allows for either; an average does not.
+    One that ``leans`` has a factor's levels out of proportion. Where continuous inputs lie on a grid, or one
+    point was run many times, ``weights`` give each run its due. A fit allows for both; an average cannot.
     """
 
     is_fair: bool
     leans: bool
-    is_grid: bool
+    weights: Floats | None
     doubts: list[str]
     remarks: list[str]
 
@@ -30,7 +33,10 @@ class Sample(NamedTuple):
 def judge_sample(points: Floats, inputs: Sequence[Input], names: Sequence[str], is_weighted: bool) -> Sample:
     """``is_weighted`` says that a table of factors has given each level its chance, whatever its runs."""
     doubts, remarks = [], []
-    uneven = frames.uneven_inputs(points, inputs)
+    distinct = level_counts(points)
+    is_continuous = np.array([item.atoms is None for item in inputs])
+    gridded = is_gridded(points) & is_continuous
+    uneven = frames.uneven_inputs(points, inputs, slack=gridded / distinct)
     if is_weighted:
         uneven &= [item.atoms is None for item in inputs]
     if uneven.any():
@@ -44,8 +50,6 @@ def judge_sample(points: Floats, inputs: Sequence[Input], names: Sequence[str], 
             f"Some levels of {leaning} were run more often than their stated or assumed chances. "
             "The plain average leans towards those, and the indices do not."
         )
-    distinct = level_counts(points)
-    is_continuous = np.array([item.atoms is None for item in inputs])
     centred = (np.abs(points * distinct % 1 - 0.5).max(axis=0) < 1e-6) & (distinct > 1)
     if (centred & is_continuous).any():
         remarks.append(
@@ -58,7 +62,34 @@ def judge_sample(points: Floats, inputs: Sequence[Input], names: Sequence[str], 
             "the whole range. If only those levels matter, make them the input's categories."
         )
     is_fair = not (uneven.any() or on_levels.any())
-    return Sample(is_fair, bool(leaning), bool((is_gridded(points) & is_continuous).any()), doubts, remarks)
+    parts = [found for u in points.T[gridded] if (found := _grid_weights(u)) is not None]
+    if parts and not centred[gridded].all():
+        remarks.append("The runs lie on levels, so their plain average may lean towards the ends of a range.")
+    if is_continuous.any() and not on_levels.any() and (found := _repeat_weights(points)) is not None:
+        parts.append(found)
+        remarks.append(
+            "One point was run far more often than the others; the plain average leans towards it."
+        )
+    return Sample(is_fair, bool(leaning), np.prod(parts, axis=0) if parts else None, doubts, remarks)
+
+
+def _grid_weights(u: Floats) -> Floats | None:
+    """The part of the range that is nearest to each run's level, over that level's share of the runs.
+
+    None if the levels' counts are too uneven for a grid's: those are random values that were rounded.
+    """
+    levels, which, counts = np.unique(u, return_inverse=True, return_counts=True)
+    if counts[1:-1].max() > 2 * counts[1:-1].min():
+        return None
+    nearest = np.diff(np.concatenate([[0], (levels[:-1] + levels[1:]) / 2, [1]]))
+    return np.asarray((nearest * len(u) / counts)[which])
+
+
+def _repeat_weights(points: Floats) -> Floats | None:
+    """Equal shares for distinct points, if one of them was run far more often than most."""
+    _, which, counts = np.unique(points, axis=0, return_inverse=True, return_counts=True)
+    is_piled = counts.max() > max(_OFTEN * np.median(counts), _PILED * len(points))
+    return np.asarray(1 / counts[which.ravel()]) if is_piled else None
 
 
 def level_weights(values: Floats, inputs: Sequence[Input]) -> Floats:

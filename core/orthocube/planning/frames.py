@@ -44,10 +44,13 @@ def placed(columns: Sequence[NDArray[Any]], inputs: Sequence[Input]) -> tuple[Fl
     ]
 
 
-def uneven_inputs(points: Floats, inputs: Sequence[Input]) -> NDArray[np.bool_]:
-    """Which inputs' values are too uneven to be a fair sample, by the Dvoretzky–Kiefer–Wolfowitz bound."""
+def uneven_inputs(points: Floats, inputs: Sequence[Input], slack: Floats | float = 0.0) -> NDArray[np.bool_]:
+    """Which inputs' values are too uneven to be a fair sample, by the Dvoretzky–Kiefer–Wolfowitz bound.
+
+    ``slack`` is how much further each may be from an even spread, such as one step of a grid.
+    """
     n, d = points.shape
-    return _gaps(points, inputs) > math.sqrt(math.log(2 * d / CHANCE) / (2 * n))
+    return _gaps(points, inputs) - slack > math.sqrt(math.log(2 * d / CHANCE) / (2 * n))
 
 
 def _gaps(points: Floats, inputs: Sequence[Input]) -> Floats:

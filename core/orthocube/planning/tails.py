@@ -122,12 +122,17 @@ class Simulated:
         return Figure(ends[0], (min(ends[1:]), max(ends[1:])), self.basis, self.label)
 
 
-def surer(of_runs: Figure, of_fit: Figure | None) -> Figure:
-    """The fit's figure if its interval is the narrower, and the runs do not contradict it."""
+def surer(of_runs: Figure, of_fit: Figure | None, *, is_close: bool) -> Figure:
+    """The fit's figure if its interval is the narrower, and the runs do not contradict it.
+
+    A close fit agrees with every run, so a contradiction says only that the runs are not a fair sample.
+    """
     if of_fit is None or of_fit.interval is None or of_runs.interval is None:
         return of_runs
     (low, high), (first, last) = of_fit.interval, of_runs.interval
     is_narrower = high - low < last - first or (
         first <= low and high <= last and (low, high) != (first, last)
     )
-    return of_fit if is_narrower and low <= last and first <= high else of_runs
+    if low <= last and first <= high:
+        return of_fit if is_narrower else of_runs
+    return of_fit if is_close else of_runs

@@ -30,6 +30,8 @@ OTHER_RUNS = "These runs are not the design's, so they have taken its place."
 _REPEATED_RUNS = (
     "Some runs are here twice, with different outputs, so these rows have taken the design's place."
 )
+_NEARLY_LATIN = 0.85
+"""The share of their strata that such runs fill. Random ones fill about 63 %."""
 _STRAY = 2
 """Other runs do not replace over so many times as many finished ones."""
 
@@ -163,10 +165,11 @@ def _in_place(study: S, runs: Runs, outputs: Sequence[Output], notes: Sequence[s
     """The study with these runs for its design."""
     design = runs.design
     if not isinstance(design, Design):
-        design = audit(design, tolerance=runs.tolerance).design
-        columns = zip(study.varying, design.points.T, strict=True)
-        if all(item.atoms is not None or 4 * len(np.unique(u)) <= 3 * len(u) for item, u in columns):
-            design = replace(design, notes=())  # Levels have no strata to be Latin in.
+        found = audit(design, tolerance=runs.tolerance)
+        columns = zip(study.varying, found.strata.T, strict=True)
+        filled = [len(np.unique(strata)) / found.n for item, strata in columns if item.atoms is None]
+        # Levels and random runs were never meant to be Latin, so where they are not is no news.
+        design = found.design if min(filled, default=0) >= _NEARLY_LATIN else replace(found.design, notes=())
     return replace(
         study,
         design=design,

@@ -84,7 +84,7 @@ def variance_table(factors: planning.FactorTable) -> words.Html:
         if has_tests
         else "No error is left to test the effects against, so there are no F tests."
     )
-    if not factors.is_orthogonal:
+    if abs(sum(row.share for row in factors.rows) + factors.error_share - 1) > 1e-6:
         told += " The runs are unbalanced, so each sum is what its source adds to the others."
     return words.join([_table("Analysis of variance", header, rows), form.caption(told)])
 

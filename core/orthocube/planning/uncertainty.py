@@ -45,6 +45,10 @@ def interval_of(
     if (size := error.standard_error) is None:
         return None, error
     critical = intervals.student(error.degrees_of_freedom)
+    if error.basis == "replicates":
+        count = error.degrees_of_freedom + 1
+        step = float(intervals.widest_step(outputs, count))
+        size = max(size, step * intervals.share_of_a_step(count, n) / critical)
     if ends is None:
         skew = intervals.skewness(outputs)
         if intervals.is_skewed(skew, n):

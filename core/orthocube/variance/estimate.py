@@ -27,7 +27,6 @@ from orthocube.designs.plan import DesignOptions, make_plan
 from orthocube.designs.sampling import draw
 from orthocube.errors import LimitError, ModelError, OrthocubeError
 from orthocube.models.model import Model, as_model, require_finite
-from orthocube.variance.intervals import student
 from orthocube.variance.shape import Shape
 from orthocube.variance.tasks import check_executor, in_order
 
@@ -47,7 +46,8 @@ class Estimate(Printable):
         standard_error: from the spread of the replicates' means. None with one replicate: the i.i.d.
             formula is wrong for a stratified design of any kind.
         interval: (low, high) at 95 %; None with one replicate. It is Student's, drawn out towards a long
-            tail; for outputs of 0 and 1 with few of either, Clopper and Pearson's.
+            tail; for outputs of 0 and 1 with few of either, Clopper and Pearson's. Where the output has a
+            step, it allows for a run that fell on the same side of that in every replicate.
         replicate_means: each replicate's own mean.
         method, n: the design of each replicate.
         centered: whether it was centred, in which case the interval leaves out its bias.
@@ -63,11 +63,17 @@ class Estimate(Printable):
     n: int
     centered: bool
     is_rough: bool = False
+    _is_constant: bool = False
 
     def _summary(self) -> Summary:
         title = f"Estimate from {len(self.replicate_means):,} × {self.n:,} runs ({self.method})"
         notes = ["The design is centred: the interval leaves out its bias."] if self.centered else []
-        if self.is_rough:
+        if self._is_constant and self.mean in (0, 1):
+            notes.append(
+                f"The interval is rough: every run gave {self.mean:g}. It holds for an output that is 0 or "
+                "1; a rare value of another size may move the mean further. Make more runs."
+            )
+        elif self.is_rough:
             notes.append("The interval is rough: the runs may have missed rare values that count. Make more.")
         if np.ndim(self.mean):
             return Summary(f"{title}: a curve of {len(self.mean)} values, in .mean", notes=notes)
@@ -116,7 +122,7 @@ def estimate(
             for piece in np.array_split(points, min(len(points), _PIECES[model.vectorized])):
                 yield partial(model, piece)
 
-    each, pieces, done, checked, shape = np.empty(0), [], 0, 0, Shape()
+    each, pieces, done, checked, shape = np.empty(0), [], 0, 0, Shape(plan.n)
     with closing(in_order(tasks(), executor)) as results:
         for piece in results:
             if not done:
@@ -138,11 +144,13 @@ def estimate(
         return Estimate(mean, None, None, each, method, plan.n, plan.centered)
     with np.errstate(over="ignore"):
         error = _plain(_at_any_size(partial(np.std, ddof=1), each, axis=0) / np.sqrt(replicates))
-        low, high = shape.interval(mean, error, student(replicates - 1))
+        low, high = shape.interval(mean, error, is_centered=plan.centered)
         interval = _plain(low), _plain(high)
     if not np.isfinite(interval).all():
         raise ModelError("The outputs are so large that their interval passes 1.8e308; use other units.")
-    return Estimate(mean, error, interval, each, method, plan.n, plan.centered, shape.is_rough)
+    return Estimate(
+        mean, error, interval, each, method, plan.n, plan.centered, shape.is_rough, shape.is_constant
+    )
 
 
 def _at_any_size(statistic: Callable[..., Any], values: Floats, axis: int) -> Floats:

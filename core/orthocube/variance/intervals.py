@@ -38,6 +38,25 @@ def of_events(events: int, runs: int, margin: float) -> tuple[float, float]:
     return share_interval(events, runs)
 
 
+def widest_step(outputs: Floats, replicates: int) -> Floats:
+    """The widest gap between the sorted outputs of some replicates, down each column.
+
+    It must have two runs on either side, and one in every other replicate: a long tail's gaps are no steps.
+    """
+    least = max(2, replicates // 2)
+    inner = np.sort(outputs, axis=0)[least - 1 : len(outputs) - least + 1]
+    with np.errstate(over="ignore"):
+        return np.asarray(np.diff(inner, axis=0).max(axis=0, initial=0.0))
+
+
+def share_of_a_step(replicates: int, runs: int) -> float:
+    """How much of a step in the output an interval must reach, however well the replicates agree.
+
+    The run whose stratum holds the step may have fallen on the same side of it in every one of them.
+    """
+    return share_interval(0, replicates)[1] * replicates / runs
+
+
 def skewness(outputs: Floats) -> float:
     """The third standardised moment; 0 for outputs that do not vary."""
     deviations = outputs - outputs.mean()

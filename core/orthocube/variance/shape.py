@@ -9,19 +9,20 @@ from orthocube.variance import intervals
 
 
 class Shape:
-    """How skewed the outputs are, and whether they are all 0 or 1; for a curve, at each of its points."""
+    """The outputs' skewness and widest step, and whether all are 0 or 1; for a curve, at each point."""
 
-    def __init__(self) -> None:
-        self._runs = 0
-        self._origin = self._unit = self._powers = np.zeros(0)
+    def __init__(self, n: int) -> None:
+        self._n, self._runs = n, 0
+        self._origin = self._unit = self._powers = self._steps = np.zeros(0)
         self._is_yes_or_no = np.zeros(0, dtype=bool)
 
     def add(self, outputs: Floats) -> None:
-        """Take in the next runs: (runs,) or (runs, T)."""
+        """Take in the next replicates of n runs: (runs,) or (runs, T)."""
         values = outputs.reshape(len(outputs), -1)
         if not self._runs:
             self._origin, self._unit = values[0] / 2, np.full(values.shape[1], np.finfo(float).tiny)
             self._powers, self._is_yes_or_no = np.zeros((3, values.shape[1])), np.ones(values.shape[1], bool)
+            self._steps = intervals.widest_step(values, len(values) // self._n)
         # Halves of the gaps from the first run, over the largest so far: no power can overflow or vanish.
         gaps = values / 2 - self._origin
         unit = np.maximum(self._unit, np.abs(gaps).max(axis=0))
@@ -39,17 +40,25 @@ class Shape:
         return np.asarray((third - 3 * first * second + 2 * first**3) / variance**1.5)
 
     @property
-    def is_rough(self) -> bool:
-        """Whether a single output never varied, or any has a tail that so few runs cannot have covered."""
-        is_constant = len(self._unit) == 1 and not self._powers[1].any()
-        skews = self._skews[~self._is_yes_or_no]
-        return len(skews) > 0 and (is_constant or intervals.is_skewed(float(np.abs(skews).max()), self._runs))
+    def is_constant(self) -> bool:
+        """Whether there is a single output, and it never varied."""
+        return len(self._unit) == 1 and not self._powers[1].any()
 
-    def interval(self, mean: Any, error: Any, critical: float) -> tuple[Floats, Floats]:
+    @property
+    def is_rough(self) -> bool:
+        """Whether it is constant, or has a tail that so few runs cannot have covered."""
+        skew = float(np.abs(self._skews[~self._is_yes_or_no]).max(initial=0.0))
+        return self.is_constant or intervals.is_skewed(skew, self._runs)
+
+    def interval(self, mean: Any, error: Any, *, is_centered: bool) -> tuple[Floats, Floats]:
         """The low and high ends at 95 %, each shaped like the mean."""
-        ends = []
+        replicates, ends = self._runs // self._n, []
+        critical = intervals.student(replicates - 1)
+        # A centred run has no place to fall but one, so its side of a step is part of the design's bias.
+        share = 0.0 if is_centered else intervals.share_of_a_step(replicates, self._runs)
+        errors = np.fmax(np.ravel(error), self._steps * share / critical)
         for centre, size, skew, is_yes_or_no in zip(
-            np.ravel(mean), np.ravel(error), self._skews, self._is_yes_or_no, strict=True
+            np.ravel(mean), errors, self._skews, self._is_yes_or_no, strict=True
         ):
             if is_yes_or_no:
                 ends.append(intervals.of_events(round(centre * self._runs), self._runs, critical * size))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.stats import spearmanr
+from scipy.stats import norm, spearmanr
 
 from orthocube.designs.audit import audit
 from orthocube.errors import OrthocubeError
@@ -243,3 +243,12 @@ def test_trials_that_miss_a_rare_value_do_not_flatter_an_optimised_design():
     # One run in a thousand adds 198 (1 + u), wherever the others lie.
     least = (0.001 * (1 - 0.05) * 198**2 * 7 / 3 / 50) ** 0.5
     assert advice.recommended.standard_error > 0.9 * least
+
+
+def test_a_design_that_never_sees_the_failure_does_not_win_by_its_small_error():
+    found = Study({"R": norm(10, 1), "S": norm(6, 1)}, formula="S > R").recommend(50)
+    optimised = next(option for option in found.options if option.optimize)
+    assert optimised.standard_error < found.recommended.standard_error
+    assert not found.recommended.optimize
+    assert "passed over" in found.notes[0]
+    assert f"one run in {round(1 / norm.sf(8**0.5), -2):.0f}." in found.notes[1]

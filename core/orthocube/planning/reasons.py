@@ -2,10 +2,15 @@
 
 from orthocube.planning.option import Option
 
+_RARE = 0.02
+"""A normal output has half of its variance in 12 % of the runs, and an exponential one in 3 %."""
+_EVENTS = 3
+"""Independent runs that expect so many events meet one 19 times in 20."""
 ROUGH = (
     "A rough error is a limit for large designs, or a simulation that did not settle, and can be far off. "
     "No design was preferred for its rough error."
 )
+BLIND = "The optimised design was passed over: it keeps away from the rare runs that matter to this output."
 _NOT_ALWAYS = "For a given function, another design may do several times better."
 
 
@@ -43,7 +48,7 @@ def weighed_reason(best: Option, plain: Option, shows_bias: bool) -> str:
             f"It has the smallest error within the budget, about {best.standard_error:.2g} in trials, "
             f"which counts {bias}"
         )
-    if best == plain or plain.is_rough:
+    if best == plain or plain.is_rough or best.standard_error == plain.standard_error:
         return f"{words}."
     return f"{words}, against {plain.standard_error:.3g} for a plain Latin hypercube of {plain.runs:,} runs."
 
@@ -51,11 +56,25 @@ def weighed_reason(best: Option, plain: Option, shows_bias: bool) -> str:
 def size_reason(best: Option, error: float) -> str:
     """For the fewest runs that reach an error."""
     if best.is_rough:
-        return f"As a rough guide only, {best.runs:,} runs reach a standard error of {error:g}."
+        return (
+            f"As a rough guide only, {best.runs:,} runs reach a standard error of {error:g}. Far fewer may "
+            "do: start with a part of them in replicates, which measure the error."
+        )
     return (
         f"An unbiased design needs about {best.runs:,} runs for a standard error of {error:g}; this one's "
         f"is {best.standard_error:.3g}. About 19 means in 20 lie within twice that of the truth."
     )
+
+
+def rare_values(chance: float, runs: int) -> list[str]:
+    """A note if these runs may well miss the extremes, of this chance, that hold half of the variance."""
+    if chance > _RARE or runs * chance >= _EVENTS:
+        return []
+    once, enough = (float(f"{count / chance:.1g}") for count in (1, _EVENTS))
+    return [
+        f"Half of the output's variance or more lies in about one run in {once:,.0f}. An answer from "
+        f"{runs:,} runs may miss those and still look sure; about {enough:,.0f} would seldom miss them."
+    ]
 
 
 def spare_runs(best: Option, budget: int) -> str:

@@ -20,7 +20,7 @@ from orthocube.planning.weighing import Scales
 __all__ = ["Option", "Recommendation", "recommend"]
 
 MAX_BUDGET = 100_000
-_RUNS_AN_INPUT = 5
+_RUNS_AN_INPUT, _FEWEST_TO_LEARN = 5, 20
 """With fewer, a fit can rarely tell which inputs matter."""
 _FIRST_TRY = 32
 """A power of 2, so that the search for a size meets each size of Sobol' points."""
@@ -146,7 +146,11 @@ def _with_function(shortlist: Shortlist, scales: Scales) -> Recommendation:
         reason = reasons.usual_reason(best, correlated=False)
     else:
         reason = reasons.weighed_reason(best, scales.weighed(shortlist.latin), scales.shows_bias(best))
-    return _listed(shortlist.budget, [scales.weighed(option) for option in shortlist.options], best, reason)
+    options = [scales.weighed(option) for option in shortlist.options]
+    notes = [reasons.BLIND] if any(map(scales.is_blind, options)) else []
+    if not best.is_factorial:
+        notes += reasons.rare_values(scales.rarity(), best.runs)
+    return _listed(shortlist.budget, options, best, reason, notes)
 
 
 def _for_error(
@@ -201,10 +205,9 @@ def _listed(
         remarks.append(reasons.ROUGH)
     if best.standard_error is not None and any(option.standard_error is None for option in shown):
         remarks.append("The optimised design was not weighed: measuring its error would take too long.")
-    if best.runs < _RUNS_AN_INPUT * best.d and len(best.matched) < best.d:
-        remarks.append(
-            f"To learn which of {best.d} inputs matter, plan on {_RUNS_AN_INPUT * best.d} runs or more."
-        )
+    enough = max(_RUNS_AN_INPUT * best.d, _FEWEST_TO_LEARN)
+    if best.runs < enough and best.d > max(len(best.matched), 1):
+        remarks.append(f"To learn which of {best.d} inputs matter, plan on {enough} runs or more.")
     why = f"{reason} {reasons.spare_runs(best, budget)}".strip()
     return Recommendation(budget, tuple(shown), best, why, tuple(remarks))
 

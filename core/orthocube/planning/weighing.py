@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from orthocube.designs.plan import make_plan
+from orthocube.effects.surrogate import is_constant
 from orthocube.errors import ModelError
 from orthocube.models.model import Model, scalar_outputs
 from orthocube.planning.option import Option
 from orthocube.planning.shortlist import Shortlist
 from orthocube.variance.intervals import student
 from orthocube.variance.predict import Prediction, predict_variance, theory
-from orthocube.variance.simulation import GLIMPSED, affordable_runs, glimpse, true_mean
+from orthocube.variance.simulation import GLIMPSED, affordable_runs, glimpse, probes, true_mean
 
 _SEED = 0
 """A measurement is seeded, so the same question always gets the same advice."""
@@ -24,6 +25,8 @@ _IMAGES = 16
 """Mirror images of each design. They are as likely as the design itself, and cost no optimising."""
 _MOST_SEEN = 0.5
 """Trials that show less of an error that must be there have missed a rare value, and seem biased."""
+_LEAST_SPREAD = 0.25
+"""Trials whose outputs have a smaller share of the true variance keep away from the runs that hold it."""
 _CLEAR = 2.0
 """The standard errors by which a measured design must win, so that luck does not choose a biased one."""
 
@@ -37,6 +40,7 @@ class Scales:
         self._predictions: dict[object, Prediction] = {}
         self._at_worst: dict[Option, float] = {}
         self._clearly_biased: set[Option] = set()
+        self._blind: set[Option] = set()
 
     def weighed(self, option: Option) -> Option:
         """The option with its error; or without, if it is optimised and measuring would take too long."""
@@ -49,7 +53,7 @@ class Scales:
         usual = self.weighed(shortlist.unbiased_choice)
         if usual.is_rough:
             return usual
-        rivals = [self.weighed(option) for option in _rivals(shortlist)]
+        rivals = [option for option in map(self.weighed, _rivals(shortlist)) if not self.is_blind(option)]
         sound = [option for option in rivals if option.standard_error is not None and not option.is_rough]
         return min([usual, *sound], key=lambda option: self._at_worst.get(option, option.standard_error or 0))
 
@@ -87,6 +91,21 @@ class Scales:
         """Whether the 95 % interval of its measured bias leaves out zero."""
         return weighed in self._clearly_biased
 
+    def is_blind(self, weighed: Option) -> bool:
+        """Whether it keeps away from the function's rare values. Its error is then small, and all bias."""
+        return weighed in self._blind
+
+    def rarity(self) -> float:
+        """The chance of the extreme outputs that hold half of the variance; 1 if that is not known."""
+        if not affordable_runs(self._model):
+            return 1.0
+        _, weights, outputs = probes(self._model)
+        if not len(outputs) or is_constant(outputs):
+            return 1.0
+        gaps = np.abs(outputs - np.average(outputs, weights=weights)) / np.ptp(outputs)
+        least = np.quantile(gaps, 0.5, weights=weights * gaps**2, method="inverted_cdf")
+        return float(np.average(gaps >= least, weights=weights))
+
     def _prediction(self, option: Option) -> Prediction:
         """That of one plain design, which its optimised and replicated options share."""
         if (key := (option.method, option.n, option.array)) not in self._predictions:
@@ -122,6 +141,10 @@ class Scales:
         measured = replace(option, standard_error=rmse, basis="simulated", bias=float(errors.mean()))
         doubt = _CLEAR * squares.std(ddof=1) / math.sqrt(count)
         self._at_worst[measured] = scale * math.sqrt(squares.mean() + doubt)
+        _, weights, probed = probes(model)
+        spread = float(weights @ np.square((probed - true_mean(model)) / scale))
+        if np.mean(np.square((outputs - true_mean(model)) / scale)) < _LEAST_SPREAD * spread:
+            self._blind.add(measured)
         biases = (errors / scale).mean(axis=1)
         if not has_missed and abs(biases.mean()) > student(count - 1) * biases.std(ddof=1) / math.sqrt(count):
             self._clearly_biased.add(measured)

@@ -68,3 +68,9 @@ def test_the_mean_of_a_doubled_design_is_unbiased():
 def test_bad_sizes(n):
     with pytest.raises(OrthocubeError, match=r"^n"):
         extend(sample("lhs", n=5, d=2, rng=1), n=n)
+
+
+def test_what_was_said_of_the_old_strata_is_dropped():
+    awkward = extend(sample("sobol", n=16, d=3, rng=1), n=21, rng=1)
+    assert "not Latin" in " ".join(awkward.notes)
+    assert "not Latin" not in " ".join(extend(awkward, n=32, rng=1).notes)

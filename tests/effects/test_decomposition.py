@@ -103,3 +103,9 @@ def test_a_constant_is_called_constant_and_a_tiny_slope_is_not():
 def test_failed_runs_are_counted_not_dropped():
     with pytest.raises(oc.ModelError, match=r"[23],\d{3} of 6,144 runs gave no finite output: rows \d"):
         oc.anova(oc.Model.from_formula("sqrt(y - x)", UNIT))
+
+
+def test_a_loose_fit_is_printed_as_rough():
+    inputs = {"x": (0, 1), "y": (0, 1)}
+    assert "rough" in str(oc.anova(oc.Model.from_formula("x + y > 1.95", inputs)))
+    assert "rough" not in str(oc.anova(oc.Model.from_formula("sqrt(1 + x + y)", inputs)))

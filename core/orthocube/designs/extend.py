@@ -1,5 +1,7 @@
 """Add runs to a design that has already been run."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -45,6 +47,8 @@ def extend(design: Design | ArrayLike, *, n: int, rng: Seed = None) -> Design:
     random = generator(rng)
     if n == old.n:
         return old
+    # What was said of the old size's strata says nothing of the new size's.
+    old = replace(old, notes=tuple(note for note in old.notes if "not Latin" not in note))
     if method := _sequence_of(old):
         return _continued(old, method, n, random)
     table = _stacked_table(old, n, random)

@@ -22,6 +22,7 @@ from orthocube.models.tables import unit_table
 
 _MOST_LISTED = 1100
 _REMEMBERED = 32
+_ROUGH = 0.05
 _RUNS_AT_A_TIME = 2048
 
 
@@ -147,7 +148,12 @@ class Anova(Printable):
         rows = zip(self.names, self.first_order, self.total, strict=True)
         orders = enumerate(self.by_order / self.variance, start=1)
         notes = ["By order: " + ", ".join(f"{k}: {share:.2%}" for k, share in orders if share >= 5e-5)]
-        if self.basis != "exact":
+        if self.unexplained > _ROUGH:
+            notes.append(
+                f"These figures are rough, the mean and variance too: the fit leaves {self.unexplained:.0%} "
+                "unexplained. The function may have a jump, a pole or a rare value."
+            )
+        elif self.basis != "exact":
             notes.append(f"The fit leaves a share of {self.unexplained:.1e} unexplained.")
         table = [[name, f"{first:.4f}", f"{total:.4f}"] for name, first, total in rows]
         return Summary(title, ["input", "first order", "total"], table, notes)

@@ -148,7 +148,8 @@ def theory(model: Model, plan: Plan, may_run: bool = True) -> Theory:
     if is_fixed or left <= max(_ROUNDING * parts.variance, most * plan.n * sum(orders)):
         return _judged(parts, plan, "", orders, bias)
     orders[-1] += parts.unexplained * parts.variance / plan.n
-    doubt = f"The fit leaves {left / parts.variance:.2g} of the variance, too much for this prediction."
+    share = f"{left / parts.variance:.2g}" if left < parts.variance else "most"
+    doubt = f"The fit leaves {share} of the variance, too much for this prediction."
     return _judged(parts, plan, _JUMPS if math.isinf(left) else doubt, orders, bias)
 
 

@@ -163,7 +163,7 @@ def _extended(args: argparse.Namespace, study: oc.Study, notes: list[str]) -> oc
     study = study.with_design(old).extend(args.n, rng=arguments.seed(args, notes))
     told = _notes_of(study)
     is_continued = any("continue the" in note for note in told)
-    notes += [*(note for note in old.notes if not (is_continued and "not Latin" in note)), *told]
+    notes += [*(note for note in old.notes if "not Latin" not in note), *told]
     if not is_continued and any(item.atoms is not None for item in study.varying):
         notes.append(
             "A file keeps a discrete input's value but not its stratum, so if these are Sobol' or Halton "

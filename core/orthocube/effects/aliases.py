@@ -11,8 +11,8 @@ import numpy as np
 
 from orthocube._common import Bools, Floats
 from orthocube.effects.fitted import Axis, even_points
-from orthocube.effects.from_runs import RunsFit
 from orthocube.effects.grids import level_counts
+from orthocube.effects.runs_fit import RunsFit
 
 _MOST_CATEGORIES = 12
 _RECURRING = 0.75

@@ -14,6 +14,7 @@ import numpy as np
 
 from orthocube._common import Bools, Floats, Ints
 from orthocube.effects.fitted import EXACT, Axis, Fitted, values_of
+from orthocube.effects.grids import FEW_LEVELS
 from orthocube.models.products import ProductSum, term_values
 
 _CANDIDATES = 700
@@ -168,6 +169,9 @@ def _top_degree(table: Floats, axis: Axis) -> int:
     # On three counts a cubic can stand in for a line, and the two part ways at the next.
     if (jumps := axis.marginal.jumps) is not None and (seen := len(np.unique(table[1]))) <= len(jumps):
         top = min(top, max(1, seen - 2))
+    # A power as high as a grid has levels can stand in for a lower one, and swings between them.
+    if jumps is None and (seen := len(np.unique(table[1].round(9)))) > FEW_LEVELS:
+        top = min(top, seen - 1)
     return top
 
 

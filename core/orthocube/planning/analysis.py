@@ -98,7 +98,8 @@ def analyze(
     # Other people's runs may fall short of a stated correlation by less than chance could prove.
     may_stray = dependence.copula is not None and not is_ours
     fitted = best_mean(told, dependence.copula) if is_fair else None
-    best, interval = _reconciled(average, fitted, leans or may_stray or sample.weights is not None)
+    is_biased = leans or may_stray or sample.stops_short or sample.weights is not None
+    best, interval = _reconciled(average, fitted, is_biased)
     weights = level_weights(real, described) if leans else None
     if sample.weights is not None:
         weights = sample.weights if weights is None else weights * sample.weights
@@ -142,6 +143,8 @@ def analyze(
         _fit=told.fit,
         _weights=weights[np.argsort(values)] if is_fair and weights is not None else None,
         _copula=dependence.copula,
+        _points=unit,
+        _blur=sample.blur,
     )
 
 

@@ -12,8 +12,8 @@ from orthocube._display import Printable, Summary, to_figures
 from orthocube.effects.decomposition import Anova
 from orthocube.effects.dependent import SAMPLE, Copula
 from orthocube.effects.fitted import even_points
-from orthocube.effects.from_runs import RunsFit
 from orthocube.effects.grids import is_gridded
+from orthocube.effects.runs_fit import RunsFit
 from orthocube.errors import OrthocubeError
 from orthocube.models.inputs import Input
 from orthocube.planning import tails
@@ -85,6 +85,8 @@ class Analysis(Printable):
     _fit: RunsFit | None = field(kw_only=True)
     _copula: Copula | None = field(kw_only=True)
     _weights: Floats | None = field(kw_only=True)
+    _points: Floats = field(kw_only=True)
+    _blur: float = field(kw_only=True)
 
     @property
     def first_order(self) -> Floats | None:
@@ -170,8 +172,11 @@ class Analysis(Printable):
         """The output below which this share of all runs would lie, as in ``quantile(0.95)``."""
         if not 0 < _number("share", share) < 1:
             raise OrthocubeError(f"A quantile's share lies between 0 and 1, as 0.95 does; got {share!r}.")
-        fitted = None if self._simulated is None else self._simulated.quantile(share)
-        return self._surer(tails.quantile_of_runs(self.outputs, share, self._weights), fitted)
+        of_runs = tails.quantile_of_runs(self.outputs, share, self._weights, self._blur)
+        if self._simulated is None:
+            return self._alone(of_runs)
+        fitted = self._simulated.quantile(share)
+        return self._surer(of_runs, fitted, fitted.estimate)
 
     def probability(self, *, above: float | None = None, below: float | None = None) -> Figure:
         """The probability that a run's output is above a limit, or below one."""
@@ -179,13 +184,17 @@ class Analysis(Printable):
             raise OrthocubeError("Give one limit, as in probability(above=20) or probability(below=5).")
         limit = _number("The limit", below if above is None else above)
         is_event = self.outputs < limit if above is None else self.outputs > limit
-        simulated = self._simulated
-        fitted = None if simulated is None else simulated.probability(limit, above=above is not None)
-        return self._surer(tails.probability_of_runs(is_event, self._weights), fitted)
+        of_runs = tails.probability_of_runs(is_event, self._weights, self._blur)
+        if self._simulated is None:
+            return self._alone(of_runs)
+        return self._surer(of_runs, self._simulated.probability(limit, above=above is not None), limit)
 
-    def _surer(self, of_runs: Figure, of_fit: Figure | None) -> Figure:
-        if self.failed:
-            return replace(of_runs, label="from the surviving runs alone")
+    def _alone(self, of_runs: Figure) -> Figure:
+        return replace(of_runs, label="from the surviving runs alone") if self.failed else of_runs
+
+    def _surer(self, of_runs: Figure, of_fit: Figure, level: float) -> Figure:
+        if tails.misplaced(*self._fitted_values, level, self._weights):
+            return of_fit
         return tails.surer(of_runs, of_fit, is_close=(self.q_squared or 0) > _CLOSE_FIT)
 
     def main_effect(self, column: int | str) -> tuple[Floats, Floats] | None:
@@ -217,6 +226,16 @@ class Analysis(Printable):
             return levels.values, levels.means
         return levels.values, self.effects.mean + self.effects.main_effect(j, (start + end) / 2)
 
+    @property
+    def _everywhere(self) -> Floats:
+        return even_points(SAMPLE, len(self.names)) if self._copula is None else self._copula.points()
+
+    @cached_property
+    def _fitted_values(self) -> tuple[Floats, Floats]:
+        """At the runs, in the order of ``outputs``; and over the inputs' whole distribution."""
+        assert self._fit is not None
+        return self._fit(self._points[np.argsort(self.run_outputs)]), self._fit(self._everywhere)
+
     @cached_property
     def _simulated(self) -> tails.Simulated | None:
         """Only a fit that gave the best mean is trusted with the tails."""
@@ -232,8 +251,7 @@ class Analysis(Printable):
                 return None  # The runs pile up at a cap or a floor, through which a smooth fit passes.
             if grid is None and 2 * len(np.unique(ordered)) <= len(np.unique(self.values, axis=0)):
                 return None  # The output has a few uneven steps, and the fit passes between them.
-        points = even_points(SAMPLE, len(self.names)) if self._copula is None else self._copula.points()
-        outputs = np.sort(fit.with_scatter(points))
+        outputs = np.sort(fit.with_scatter(self._everywhere))
         sizes = np.ones(len(outputs))
         if fit.basis.startswith("log-"):  # Its errors grow with the output, but small ones are not spared.
             sizes = np.maximum(np.abs(outputs) / np.sqrt(np.mean(outputs**2)), 0.5)

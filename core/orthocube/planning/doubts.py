@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, gammaincc
 
-from orthocube._common import Floats, listed
+from orthocube._common import Floats, Ints, listed
 from orthocube.effects.grids import FEW_LEVELS, is_gridded, level_counts
 from orthocube.models.inputs import Input
 from orthocube.planning import frames
 from orthocube.planning.squares import MOST_LEVELS
 
+_THIN_END = 0.75
+"""A grid runs its end levels about as often as the others. Rounding gives them half as many runs."""
 _OFTEN, _PILED = 3, 0.1
 """A point piles up with over so many times the usual repeats, and over this share of all runs."""
 
@@ -20,12 +22,16 @@ class Sample(NamedTuple):
     """``doubts`` make an analysis rough; ``remarks`` do not. An unfair sample's mean is not the inputs'.
 
     One that ``leans`` has a factor's levels out of proportion. Where continuous inputs lie on a grid, or one
-    point was run many times, ``weights`` give each run its due. A fit allows for both; an average cannot.
+    point was run many times, ``weights`` give each run its due. A fit allows for both; an average cannot,
+    nor for a sample that ``stops_short`` of the ends of a range. ``blur`` is the probability that a grid
+    may put on the wrong side of an output's level.
     """
 
     is_fair: bool
     leans: bool
+    stops_short: bool
     weights: Floats | None
+    blur: float
     doubts: list[str]
     remarks: list[str]
 
@@ -62,6 +68,12 @@ def judge_sample(points: Floats, inputs: Sequence[Input], names: Sequence[str], 
             "the whole range. If only those levels matter, make them the input's categories."
         )
     is_fair = not (uneven.any() or on_levels.any())
+    short = _short_ranges(points, np.flatnonzero(is_continuous)) if is_fair else []
+    if spans := [f"{names[j]} ({points[:, j].min():.0%} to {points[:, j].max():.0%})" for j in short]:
+        doubts.append(
+            f"The runs cover only part of the distribution of {listed(spans, 3)}, so figures rest on a guess "
+            "at the rest. State the ranges that were run, or add runs at the ends."
+        )
     parts = [found for u in points.T[gridded] if (found := _grid_weights(u)) is not None]
     if parts and not centred[gridded].all():
         remarks.append("The runs lie on levels, so their plain average may lean towards the ends of a range.")
@@ -70,7 +82,31 @@ def judge_sample(points: Floats, inputs: Sequence[Input], names: Sequence[str], 
         remarks.append(
             "One point was run far more often than the others; the plain average leans towards it."
         )
-    return Sample(is_fair, bool(leaning), np.prod(parts, axis=0) if parts else None, doubts, remarks)
+    weights = np.prod(parts, axis=0) if parts else None
+    return Sample(is_fair, bool(leaning), bool(short), weights, _blur(points[:, gridded]), doubts, remarks)
+
+
+def _blur(grid: Floats) -> float:
+    """A grid's widest step, and all that lies over half a step past its ends."""
+    if not grid.size:
+        return 0.0
+    steps = np.diff(np.sort(grid, axis=0), axis=0).max(axis=0)
+    past = np.maximum([grid.min(axis=0), 1 - grid.max(axis=0)] - steps / 2, 0)
+    return float(steps.max() + past.sum())
+
+
+def _short_ranges(points: Floats, columns: Ints) -> list[int]:
+    """Those of these columns whose values stop further from their ends than chance allows.
+
+    For m independent values, −m log(range) is about gamma(2). The columns are tested singly and together.
+    """
+    spans = np.ptp(points[:, columns], axis=0)
+    columns, spans = columns[spans > 0], spans[spans > 0]
+    gaps = -(level_counts(points[:, columns]) - 1) * np.log(spans)
+    each, together = gammaincc(2, gaps), gammaincc(2 * len(gaps), gaps.sum())
+    if not len(gaps) or min(together, len(gaps) * each.min()) > frames.CHANCE / 2:
+        return []
+    return [int(j) for j in columns[each <= max(0.05, each.min())]]
 
 
 def _grid_weights(u: Floats) -> Floats | None:
@@ -79,7 +115,8 @@ def _grid_weights(u: Floats) -> Floats | None:
     None if the levels' counts are too uneven for a grid's: those are random values that were rounded.
     """
     levels, which, counts = np.unique(u, return_inverse=True, return_counts=True)
-    if counts[1:-1].max() > 2 * counts[1:-1].min():
+    inner = counts[1:-1]
+    if inner.max() > 2 * inner.min() or counts[[0, -1]].mean() < _THIN_END * inner.mean():
         return None
     nearest = np.diff(np.concatenate([[0], (levels[:-1] + levels[1:]) / 2, [1]]))
     return np.asarray((nearest * len(u) / counts)[which])

@@ -9,8 +9,9 @@ from scipy.special import fdtrc
 from orthocube._common import Floats, listed
 from orthocube.effects.decomposition import Anova
 from orthocube.effects.dependent import Copula, in_parts
-from orthocube.effects.from_runs import MOST_FITTED_INPUTS, RunsFit, fit_runs
-from orthocube.effects.grids import FEW_LEVELS, doubted_between_levels
+from orthocube.effects.from_runs import MOST_FITTED_INPUTS, fit_runs
+from orthocube.effects.grids import FEW_LEVELS
+from orthocube.effects.runs_fit import RunsFit
 from orthocube.effects.surrogate import is_constant
 from orthocube.planning.factors import Factorial
 from orthocube.planning.figures import Figure, rounding_margin
@@ -170,7 +171,6 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
         return Explanation(
             doubts=["No fit could be made to these runs, so there is only their plain average."]
         )
-    fit = doubted_between_levels(fit, points, runs.axes)
     judged = replace(fit, unseen=math.inf) if is_wild(fit, outputs) else fit
     hidden, remarks = about_combinations(fit, runs, points)
     doubts = [*about_inputs(fit, runs, points), *hidden, *about_outputs(judged, outputs)]

@@ -10,7 +10,7 @@ import numpy as np
 from orthocube._common import Floats, read_only
 from orthocube.effects.dependent import PARTS, Copula, in_parts
 from orthocube.effects.fitted import Axis
-from orthocube.effects.from_runs import RunsFit
+from orthocube.effects.runs_fit import RunsFit
 from orthocube.planning.figures import Finding
 from orthocube.variance.intervals import student
 

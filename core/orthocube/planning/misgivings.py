@@ -4,8 +4,10 @@ import numpy as np
 
 from orthocube._common import Floats, listed
 from orthocube.effects.aliases import aliases
+from orthocube.effects.ends import steep_ends
 from orthocube.effects.fitted import Axis
-from orthocube.effects.from_runs import RunsFit
+from orthocube.effects.grids import is_gridded, stops_short
+from orthocube.effects.runs_fit import RunsFit
 from orthocube.models.inputs import Input
 from orthocube.planning.runs import RUNS_A_CATEGORY, Runs, has_thin_level
 from orthocube.planning.uncertainty import two_values
@@ -74,6 +76,13 @@ def about_inputs(fit: RunsFit, runs: Runs, points: Floats) -> list[str]:
         f"The effect of {name} curves, and the runs show too few of its values to say how it goes on."
         for j, name in enumerate(runs.names)
         if _curves_out_of_sight(fit, j, runs.inputs[j], points[:, j])
+    ]
+    on_a_grid = is_gridded(points) & (not fit.is_exact)
+    doubts += [
+        f"The output is steep at the {'highest' if at_top else 'lowest'} level of {runs.names[j]}, and the "
+        "range goes on past it. Add a level at that end, or state the range that was run."
+        for j, at_top in (steep_ends(fit.effects._terms, runs.axes) if on_a_grid.any() else ())
+        if on_a_grid[j] and stops_short(points[:, j], at_top=at_top)
     ]
     return doubts
 

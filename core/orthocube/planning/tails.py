@@ -17,12 +17,17 @@ _MOST_AVERAGED = 121
 """More runs no longer average out a fit's error: what is left is its smoothing of a kink or a jump."""
 
 
-def quantile_of_runs(ordered: Floats, share: float, weights: Floats | None) -> Figure:
-    """Between two order statistics. With too few runs beyond it, that end is infinite."""
+def quantile_of_runs(ordered: Floats, share: float, weights: Floats | None, blur: float) -> Figure:
+    """Between two order statistics. With too few runs beyond it, that end is infinite.
+
+    ``blur`` is the probability that may be counted on the wrong side of it, as a grid's cells are.
+    """
     estimate = float(np.quantile(ordered, share))
     n = len(ordered) if weights is None else int(_worth(weights))
     below = bdtr(np.arange(n + 1), n, share)
     first, last = int(np.searchsorted(below, 0.025, side="right")) - 1, int(np.searchsorted(below, 0.975))
+    if blur:
+        first, last = min(first, math.floor(n * (share - blur))), max(last, math.floor(n * (share + blur)))
     lows = highs = ordered
     if weights is not None:
         places = np.append(np.arange(n + 1) / n, share)
@@ -32,13 +37,14 @@ def quantile_of_runs(ordered: Floats, share: float, weights: Floats | None) -> F
     return Figure(min(max(estimate, low), high), (low, high), "average", _label(weights))
 
 
-def probability_of_runs(is_event: Bools, weights: Floats | None) -> Figure:
-    """The share of the runs."""
+def probability_of_runs(is_event: Bools, weights: Floats | None, blur: float) -> Figure:
+    """The share of the runs, to within a grid's ``blur``."""
     share = float(np.average(is_event, weights=weights))
     if weights is None:
         ends = share_interval(int(is_event.sum()), len(is_event))
     else:
         ends = share_interval(share * _worth(weights), _worth(weights))
+    ends = min(ends[0], max(share - blur, 0.0)), max(ends[1], min(share + blur, 1.0))
     return Figure(share, ends, "average", _label(weights))
 
 
@@ -122,12 +128,21 @@ class Simulated:
         return Figure(ends[0], (min(ends[1:]), max(ends[1:])), self.basis, self.label)
 
 
-def surer(of_runs: Figure, of_fit: Figure | None, *, is_close: bool) -> Figure:
+def misplaced(at_runs: Floats, everywhere: Floats, level: float, weights: Floats | None) -> bool:
+    """Whether the runs would be wrong about the chance of passing this level, even if a fit were the truth.
+
+    Runs that were picked by hand, or crowd round an optimum, often are. The arguments are the fit's values.
+    """
+    low, high = probability_of_runs(at_runs > level, weights, 0.0).interval or (0, 1)
+    return not low <= np.mean(everywhere > level) <= high
+
+
+def surer(of_runs: Figure, of_fit: Figure, *, is_close: bool) -> Figure:
     """The fit's figure if its interval is the narrower, and the runs do not contradict it.
 
     A close fit agrees with every run, so a contradiction says only that the runs are not a fair sample.
     """
-    if of_fit is None or of_fit.interval is None or of_runs.interval is None:
+    if of_fit.interval is None or of_runs.interval is None:
         return of_runs
     (low, high), (first, last) = of_fit.interval, of_runs.interval
     is_narrower = high - low < last - first or (

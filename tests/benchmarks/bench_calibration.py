@@ -1,6 +1,6 @@
 """How often the intervals of `analyze` miss the truth, and how wide they are.
 
-python -m tests.benchmarks.bench_calibration [FUNCTION ...] [RUNS ...]
+python -m tests.benchmarks.bench_calibration [FUNCTION ...] [RUNS ...] [METHOD]
 """
 
 import sys
@@ -8,18 +8,19 @@ from collections import defaultdict
 
 import numpy as np
 
+import orthocube as oc
 from tests.planning.cases import CASES, HELD_OUT, misses
 
 DESIGNS = 200
 SIZES = (25, 49, 121)
 
 
-def measure(case, n):
+def measure(case, n, method):
     """One row of the table."""
     mean, first = case.truth[:2]
     top, missed, seen = first.argmax(), defaultdict(int), defaultdict(list)
     for seed in range(DESIGNS):
-        found = case.analyse(n, seed)
+        found = case.analyse(n, seed, method)
         if not found.is_rough:
             for kind, outside in misses(case, found).items():
                 missed[kind] += outside.astype(int)
@@ -52,10 +53,9 @@ if __name__ == "__main__":
         *("Width of best", "Largest index: half-width", "RMSE"),
     ]
     print(f"| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
-    for name in [word for word in sys.argv[1:] if not word.isdigit()] or CASES:
+    method = next((word for word in sys.argv[1:] if word in oc.METHODS), None)
+    for name in [word for word in sys.argv[1:] if not word.isdigit() and word != method] or CASES:
         for n in [int(word) for word in sys.argv[1:] if word.isdigit()] or SIZES:
             half = "held out" if name in HELD_OUT else "tuning"
-            print(
-                f"| {' | '.join([name, CASES[name].kind, half, str(n), *measure(CASES[name], n)])} |",
-                flush=True,
-            )
+            cells = [name, CASES[name].kind, half, str(n), *measure(CASES[name], n, method)]
+            print(f"| {' | '.join(cells)} |", flush=True)

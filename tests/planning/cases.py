@@ -29,13 +29,13 @@ class Case:
     def study(self):
         return oc.Study(self.model.inputs, correlations=self.correlations)
 
-    def drawn(self, n, seed):
-        """One design of n runs: array-based, unless there is none or correlations would undo it."""
+    def drawn(self, n, seed, method=None):
+        """One design of n runs: by default on an array, if there is one and no correlation undoes it."""
         has_array = self.correlations is None and self.model.d <= n**0.5 + 1
-        return self.study.draw("oa-lhs" if has_array else "lhs", n, rng=seed)
+        return self.study.draw(method or ("oa-lhs" if has_array else "lhs"), n, rng=seed)
 
-    def analyse(self, n, seed):
-        study = self.drawn(n, seed)
+    def analyse(self, n, seed, method=None):
+        study = self.drawn(n, seed, method)
         noise = np.random.default_rng([seed, 1]).normal(0, self.noise, n)
         return study.with_results({"output": self.model(study.design.points) + noise}).analyze()
 
@@ -132,8 +132,19 @@ TUNING = {
     "thin-wall": Case("steep", formula("0.3 / sqrt(a) + b + c", a=(0.01, 1), b=U, c=U)),
     "ripple": Case("ripple", formula("2 * a + b + 0.3 * sin(45 * c)", a=U, b=U, c=U, e=U)),
     "retries": Case("counts", formula("1 - 0.7^a + b / 2 + c / 5", a=stats.geom(0.25), b=U, c=U)),
+    "steering": Case("levels off", formula("atan(a) + b^2 / 2 + c", a=stats.norm(), b=stats.norm(), c=U)),
+    "valve": Case(
+        "levels off", formula("min(8 * a, 3.5) + b + sqrt(c)", a=stats.beta(2, 5), b=stats.norm(), c=(1, 3))
+    ),
 }
 HELD_OUT = {
+    "uptake": Case(
+        "levels off",
+        formula("4 / (1 + exp(6 - 2 * a)) + b * c", a=stats.gamma(9, scale=1 / 3), b=(1, 2), c=(1, 2)),
+    ),
+    "offset": Case(
+        "levels off", formula("sqrt(0.5 + a^2) + b / 2 + c", a=stats.truncnorm(-3, 3), b=stats.norm(), c=U)
+    ),
     "pipe": Case(
         "smooth", formula("q^1.85 * l / (c^1.85 * d^4.87)", q=(1, 2), l=(5, 9), c=(9, 14), d=(1, 1.3))
     ),

@@ -25,7 +25,7 @@ def answer(formula, inputs, n=49, seed=1, method="lhs", **options):
 
 
 @pytest.mark.parametrize(
-    "name", ["ishigami", "hinge", "product", "disc", "noisy-line", "machines", "stresses"]
+    "name", ["ishigami", "hinge", "product", "disc", "noisy-line", "machines", "stresses", "steering"]
 )
 def test_intervals_that_are_not_rough_cover(name):
     case, designs = CASES[name], 12

@@ -7,7 +7,9 @@ import pytest
 from scipy import stats
 from scipy.stats import qmc
 
+from orthocube import Study
 from orthocube.planning import analyze
+from tests.planning.cases import CASES, misses
 
 
 def grid(levels, d):
@@ -81,3 +83,33 @@ def test_a_rare_value_counts_though_only_the_runs_past_a_fits_limit_have_it():
         outputs[row] = 100
         found = analyze(points, outputs)
         assert found.is_rough and found.q_squared < 0.5
+
+
+def test_random_runs_get_the_room_that_their_gaps_need():
+    case, designs = CASES["tariff"], 80
+    answers = [case.analyse(49, seed, "random") for seed in range(designs)]
+    missed = sum(misses(case, found)["best"][0] for found in answers if not found.is_rough)
+    assert missed <= stats.binom(designs, 0.05).ppf(0.95)
+
+
+def test_distributions_that_were_estimated_from_the_runs_are_not_taken_for_exact():
+    designs, missed = 20, np.zeros(3)
+    for seed in range(designs):
+        a, b = np.random.default_rng(seed).normal([10, 5], [2, 1], (50, 2)).T
+        found = Study().with_results({"a": a, "b": b, "y": a * b}).analyze("y")
+        low, high = np.vstack([found.best.interval, found.first_order_interval]).T
+        truths = [50, 100 / 204, 100 / 204]
+        missed += (low > truths) | (high < truths)
+    assert missed.max() <= stats.binom(designs, 0.05).ppf(0.999)
+
+
+def test_the_ranges_of_a_latin_design_need_not_be_stated_for_a_fit():
+    a, b = (qmc.LatinHypercube(2, rng=0).random(40) * [4, 10] + [1, 20]).T
+    best = Study().with_results({"a": a, "b": b, "y": a * b}).analyze("y").best
+    assert best.basis == "polynomial" and best.estimate == pytest.approx(75)
+
+
+def test_the_centres_of_a_few_strata_do_not_speak_for_the_whole_range():
+    points = grid((np.arange(4) + 0.5) / 4, 3)
+    found = analyze(points, np.exp(3 * points[:, 0]) + 10 * points[:, 1])
+    assert found.is_rough and "only a few levels of x1, x2 and x3" in " ".join(found.warnings)

@@ -11,6 +11,9 @@ from orthocube._common import Floats, Ints
 _FEWEST_NEAR = 7
 """The runs round one are a tenth of all, and at least so many."""
 _WAVE_RUNS, _WAVE_CELLS, _BY_CHANCE = 200, 2048, 0.05
+_EVEN_TO_RANDOM, _FOR_RANDOM = (1.25, 1.7), 1.5
+"""The steps between values have a mean square of 7/6 if Latin, and of 2 if random, in units of their mean.
+The calibration benchmark chose the factor."""
 _EXTREME_SHARE, _FEWEST_EXTREME, _MOST_EXTREME = 0.06, 2, 8
 
 
@@ -86,6 +89,16 @@ def _in_waves(points: Floats, misses: Floats) -> Floats:
         shares.append(2 * power.max() / (n * float(centred @ centred) or 1))
     chance = 1 - (_BY_CHANCE / n) ** (2 / max(n - 3, 1))
     return np.where(np.array(shares) > chance, shares, 0.0)
+
+
+def for_gaps(points: Floats) -> float:
+    """A factor for the errors of a fit's mean and indices, from 1 for a Latin design to 1.5 for random runs.
+
+    Misses cancel along an input whose values are evenly spread. Random values leave gaps, which none checks.
+    """
+    steps = [np.diff(np.unique(u)) for u in points.T]
+    ratios = [np.mean(step**2) / step.mean() ** 2 for step in steps if len(step) >= _FEWEST_NEAR]
+    return float(np.interp(np.mean(ratios), _EVEN_TO_RANDOM, (1, _FOR_RANDOM))) if ratios else 1.0
 
 
 def degrees_of_freedom(misses: Floats) -> float:

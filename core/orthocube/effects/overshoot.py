@@ -65,5 +65,7 @@ def overshoot(
     if ends := thin_ends(axes):
         level = values_of(fit.terms, within_runs(fit.points, points, ends))
         # A polynomial can pass through all the counts that were run, and still turn off after the last.
-        beyond = np.maximum(beyond, _PAST_AN_END * doubt**0.25 * np.abs(fit.values - level))
+        share = _PAST_AN_END * doubt**0.25
+        beyond = np.maximum(beyond, share * np.abs(fit.values - level))
+        sway = np.maximum(sway, share * np.abs(roots - fit.roots(level)))
     return Overshoot(float(beyond.mean()), math.sqrt(np.mean(beyond**2)), sway)

@@ -9,17 +9,20 @@ import numpy as np
 from scipy.special import chdtri
 
 from orthocube._common import Floats, Ints
+from orthocube.effects.continuation import MadeUp, made_up
 from orthocube.effects.decomposition import Anova
 from orthocube.effects.exponential import exponential
 from orthocube.effects.fitted import EXACT, Axis, Fitted, even_points, values_of
 from orthocube.effects.grids import between_levels
-from orthocube.effects.misses import Pattern, Trial, degrees_of_freedom, pattern, try_extremes
+from orthocube.effects.misses import Pattern, Trial, degrees_of_freedom, for_gaps, pattern, try_extremes
 from orthocube.effects.overshoot import Overshoot, Probed, overshoot
 from orthocube.models.products import ProductSum
 
 _PROBES, _LATER = 2048, 256
 _DOUBT, _MOST_DOUBT = 15.0, 1.0
 """The share of an overshoot that may be wrong: so many times the fit's relative error, up to a limit."""
+_MADE_UP = 2.0
+"""Other variance far out may be real, but this is all in doubt, and so counts so many times."""
 _DRIFT = 2.0
 """A true tail may curve this many times as much as the fit's does."""
 _FEW_RUNS, _MANY_RUNS = 49, 1000
@@ -44,6 +47,7 @@ class RunsFit:
         overshoot: the doubtful part of its values past the runs.
         trial: how well it foretells the most extreme runs.
         pattern: where its misses lie.
+        gaps: a factor for the errors of its mean and indices, above 1 if the runs are unevenly spread.
     """
 
     basis: str
@@ -59,6 +63,7 @@ class RunsFit:
     overshoot: Overshoot
     trial: Trial
     pattern: Pattern
+    gaps: float
 
     @property
     def is_exact(self) -> bool:
@@ -156,6 +161,10 @@ class Scale:
         explained = effects.variance - left
         if error > EXACT * explained > 0 and not all(axis.marginal.bounded for axis in axes):
             unseen = abs(explained - float(values.var())) / effects.variance
+        tails = (
+            made_up(effects, points, axes) if error > EXACT * explained > 0 and not self._is_log else MadeUp()
+        )
+        unseen = max(unseen, _MADE_UP * tails.variance / (effects.variance or math.inf))
         unseen += _DRIFT * drift[1] * (1 + effects.mean**2 / (effects.variance or math.inf))
         between = between_levels(effects, points, axes)
         error, worst = max(error, between.error), max(worst, between.error)
@@ -177,7 +186,10 @@ class Scale:
             residuals=residuals,
             learning=min(math.log2(max(halved, 1.0)), 2.0),
             unseen=unseen,
-            overshoot=past._replace(mean=past.mean + float(_DRIFT * drift[0] * abs(effects.mean))),
+            overshoot=past._replace(
+                mean=max(past.mean, tails.mean) + float(_DRIFT * drift[0] * abs(effects.mean))
+            ),
             trial=trial._replace(error=max(trial.error, between.in_mean * fit.runs)),
             pattern=pattern(points[seen], misses, scores, probe_scores, doubts),
+            gaps=for_gaps(points[:, [axis.marginal.jumps is None for axis in axes]]),
         )

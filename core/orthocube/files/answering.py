@@ -44,6 +44,7 @@ def analyze_output(study: Contents, name: str | None) -> Analysis:
         inputs=study.varying,
         replicate=None if study.replicates is None else study.replicates[:made],
         correlations=study.correlations,
+        _assumed=study.assumed,
         # Points from a rounded file keep the balance that was found when they were read.
         tolerance=0.25 / made if tolerance is None and design.strength else tolerance,
     )

@@ -18,6 +18,7 @@ from orthocube.planning.answer import Analysis
 from orthocube.planning.curves import Curve, along_curve, rough_stretches
 from orthocube.planning.dependence import judge_dependence
 from orthocube.planning.doubts import judge_sample, level_weights
+from orthocube.planning.estimated import which_estimated
 from orthocube.planning.explaining import best_mean, explain
 from orthocube.planning.figures import Figure
 from orthocube.planning.output import Output
@@ -40,6 +41,7 @@ def analyze(
     correlated: bool = False,
     tolerance: ArrayLike | None = None,
     correlations: Any = None,
+    _assumed: Sequence[str] = (),
 ) -> Analysis:
     """Estimate the mean, its error and the inputs' effects from these runs alone, in any row order.
 
@@ -88,12 +90,13 @@ def analyze(
     is_ours = rows is not None and design is not None and design.method != "given"
     dependence = judge_dependence(placed, described, names, stated, correlated=correlated, is_ours=is_ours)
     real = read_only(np.column_stack([item.ppf(u) for item, u in zip(described, unit.T, strict=True)]))
-    runs = Runs(unit, real, tuple(described), names, dependence.copula)
+    estimated = which_estimated(placed, described, groups, _assumed)
+    runs = Runs(unit, real, tuple(described), names, dependence.copula, estimated)
     told = explain(runs, output.values if output.kind == "repeats" else values)
     label = f"the plain average of the {'surviving ' if len(failed) else ''}runs"
     average = Figure(mean, interval, "average", label)
     is_weighted = told.weighted_mean is not None and not len(failed)
-    sample = judge_sample(placed, described, names, is_weighted)
+    sample = judge_sample(placed, runs, is_weighted)
     is_fair, leans = sample.is_fair and dependence.is_fair and not len(failed), sample.leans or is_weighted
     # Other people's runs may fall short of a stated correlation by less than chance could prove.
     may_stray = dependence.copula is not None and not is_ours

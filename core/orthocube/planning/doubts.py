@@ -10,6 +10,7 @@ from orthocube._common import Floats, Ints, listed
 from orthocube.effects.grids import FEW_LEVELS, is_gridded, level_counts
 from orthocube.models.inputs import Input
 from orthocube.planning import frames
+from orthocube.planning.runs import Runs
 from orthocube.planning.squares import MOST_LEVELS
 
 _THIN_END = 0.75
@@ -36,9 +37,12 @@ class Sample(NamedTuple):
     remarks: list[str]
 
 
-def judge_sample(points: Floats, inputs: Sequence[Input], names: Sequence[str], is_weighted: bool) -> Sample:
-    """``is_weighted`` says that a table of factors has given each level its chance, whatever its runs."""
-    doubts, remarks = [], []
+def judge_sample(points: Floats, runs: Runs, is_weighted: bool) -> Sample:
+    """Of the runs, at their design's points if there is one.
+
+    ``is_weighted`` says that a table of factors has given each level its chance, whatever its runs.
+    """
+    inputs, names, doubts, remarks = runs.inputs, runs.names, [], []
     distinct = level_counts(points)
     is_continuous = np.array([item.atoms is None for item in inputs])
     gridded = is_gridded(points) & is_continuous
@@ -57,17 +61,18 @@ def judge_sample(points: Floats, inputs: Sequence[Input], names: Sequence[str], 
             "The plain average leans towards those, and the indices do not."
         )
     centred = (np.abs(points * distinct % 1 - 0.5).max(axis=0) < 1e-6) & (distinct > 1)
-    if (centred & is_continuous).any():
+    on_levels = is_continuous & (distinct <= min(FEW_LEVELS, len(points) // 2))
+    if (centred & is_continuous & ~on_levels).any():
         remarks.append(
             "The runs sit at the centres of their strata; the average leaves out the bias of that."
         )
-    on_levels = is_continuous & (distinct <= min(FEW_LEVELS, len(points) // 2))
-    if coarse := listed(np.array(names)[on_levels & ~centred & ~uneven]):
+    if coarse := listed(np.array(names)[on_levels & ~uneven]):
         doubts.append(
-            f"The runs have only a few levels of {coarse}, so the mean is of the runs as made and not of "
+            f"The runs have only a few levels of {coarse}, so the answers are for those and not for "
             "the whole range. If only those levels matter, make them the input's categories."
         )
-    is_fair = not (uneven.any() or on_levels.any())
+    # An estimated distribution is no surer than the runs themselves, so a fit can add nothing to them.
+    is_fair = not (uneven.any() or on_levels.any() or runs.is_estimated.any())
     short = _short_ranges(points, np.flatnonzero(is_continuous)) if is_fair else []
     if spans := [f"{names[j]} ({points[:, j].min():.0%} to {points[:, j].max():.0%})" for j in short]:
         doubts.append(

@@ -13,6 +13,7 @@ from orthocube.effects.from_runs import MOST_FITTED_INPUTS, fit_runs
 from orthocube.effects.grids import FEW_LEVELS
 from orthocube.effects.runs_fit import RunsFit
 from orthocube.effects.surrogate import is_constant
+from orthocube.planning.estimated import drift
 from orthocube.planning.factors import Factorial
 from orthocube.planning.figures import Figure, rounding_margin
 from orthocube.planning.indices import Indices, from_fit
@@ -174,7 +175,7 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
     judged = replace(fit, unseen=math.inf) if is_wild(fit, outputs) else fit
     hidden, remarks = about_combinations(fit, runs, points)
     doubts = [*about_inputs(fit, runs, points), *hidden, *about_outputs(judged, outputs)]
-    indices = from_fit(judged, runs.axes, runs.copula)
+    indices = from_fit(judged, runs.axes, runs.copula, drift(fit, runs))
     return Explanation(fit.effects, indices, fit.q_squared, fit, doubts=doubts, remarks=remarks)
 
 
@@ -191,5 +192,5 @@ def best_mean(told: Explanation, copula: Copula | None) -> Figure | None:
         mean, variance = float(parts.mean()), variance + float(parts.var(ddof=1)) / len(parts)
     variance += _FAR_OUT * fit.unseen * fit.effects.variance
     rounding = rounding_margin(mean, fit.effects.variance)
-    margin = student(fit.freedom) * math.sqrt(variance) + fit.overshoot.mean + rounding
+    margin = fit.gaps * (student(fit.freedom) * math.sqrt(variance) + fit.overshoot.mean) + rounding
     return Figure(mean, (mean - margin, mean + margin), fit.basis, LABELS[fit.basis])

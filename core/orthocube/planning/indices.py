@@ -62,10 +62,11 @@ class Indices:
         return top if is_found and (np.delete(high, top) < low[top]).all() else None
 
 
-def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indices:
+def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None, drift: Floats) -> Indices:
     """The fit's own indices if the inputs are independent, and else those under their dependence.
 
     An error e in the fit moves the root of a share S by about √((1 − S) Var e / (n Var y)).
+    ``drift`` is the share by which estimated distributions may move the roots of each input's indices.
     """
     parts, slack = fit.effects, _ROUNDING + _UNSEEN * fit.unseen
     first, total, variance = parts.first_order, parts.total, parts.variance
@@ -83,7 +84,7 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
         shares: Floats, factor: float, more: Floats | float, hidden: Floats | float, own: Floats | float
     ) -> Floats:
         """``hidden`` variance may come on top of the fit's. The ``own`` part of the unexplained is in it."""
-        reach = factor * step * np.sqrt(np.maximum(1 - shares, missed)) + slack + more
+        reach = fit.gaps * (factor * step * np.sqrt(np.maximum(1 - shares, missed)) + slack + more)
         low, high = np.maximum(np.sqrt(shares) - reach, 0) ** 2, (np.sqrt(shares) + reach) ** 2
         high += hidden * (1 - shares) + own * parts.unexplained * shares
         return np.stack([low * (1 - hidden), np.minimum(high, 1)], axis=-1)
@@ -93,6 +94,7 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
     # What a few runs alone leave unexplained may not be there at all, which raises a share just as much.
     own = np.minimum(np.maximum(_ALONG * (along - chance), _HELD_BY_FEW / fit.freedom), 1)
     sway = _SWAY * fit.overshoot.sway * min(max(fit.trial.shortfall / _FALLS_SHORT, _LEAST_SWAY), 1)
+    first_slack, total_slack = first_slack + drift * np.sqrt(first), total_slack + drift * np.sqrt(total)
     mains = interval(first, _MAIN, sway + first_slack, missed * in_main_effect, own)
     totals = interval(total, _TOTAL, _OVERSHOOT * overshoot + total_slack, worst, 1.0)
     totals[:, 0] -= min(fit.unseen, 1) * (1 - total)  # What is unseen may all be one input's.
@@ -101,7 +103,8 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None) -> Indic
         (j,): (first[j], mains[j]) for j in range(len(first))
     }
     if copula is None:
-        pairs = interval(parts.second_order, _PAIR, _OVERSHOOT * overshoot, worst, 1.0)
+        of_pairs = np.hypot.outer(drift, drift) * np.sqrt(parts.second_order)
+        pairs = interval(parts.second_order, _PAIR, _OVERSHOOT * overshoot + of_pairs, worst, 1.0)
         effects |= {
             pair: (parts.second_order[pair], pairs[pair])
             for pair in itertools.combinations(range(len(first)), 2)

@@ -2,8 +2,8 @@
 
 from orthocube.planning.option import Option
 
-_RARE = 0.02
-"""A normal output has half of its variance in 12 % of the runs, and an exponential one in 3 %."""
+_RARE, _TOO_RARE = 0.02, 1e-8
+"""An exponential output has half of its variance in 5 % of the runs; an infinite variance has it in none."""
 _EVENTS = 3
 """Independent runs that expect so many events meet one 19 times in 20."""
 ROUGH = (
@@ -68,7 +68,7 @@ def size_reason(best: Option, error: float) -> str:
 
 def rare_values(chance: float, runs: int) -> list[str]:
     """A note if these runs may well miss the extremes, of this chance, that hold half of the variance."""
-    if chance > _RARE or runs * chance >= _EVENTS:
+    if not _TOO_RARE < chance <= _RARE or runs * chance >= _EVENTS:
         return []
     once, enough = (float(f"{count / chance:.1g}") for count in (1, _EVENTS))
     return [

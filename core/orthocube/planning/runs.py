@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from orthocube._common import Floats
+from orthocube._common import Bools, Floats
 from orthocube.effects.dependent import Copula
 from orthocube.effects.fitted import Axis
 from orthocube.models.inputs import Input
@@ -23,6 +23,8 @@ class Runs:
     inputs: tuple[Input, ...]
     names: tuple[str, ...]
     copula: Copula | None
+    is_estimated: Bools
+    """Which inputs' distributions were estimated from these runs."""
 
     @cached_property
     def axes(self) -> list[Axis]:

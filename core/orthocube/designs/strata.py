@@ -104,3 +104,12 @@ def finest_cells(column: Floats, tolerance: float = 0.0) -> tuple[int, Ints]:
         if (strata := balanced_cells(column, levels, tolerance)) is not None:
             return levels, strata
     return 1, np.zeros(len(column), dtype=np.int64)
+
+
+def ranks_within(values: Floats, groups: Ints) -> tuple[Ints, Ints]:
+    """Each value's rank, from 0, among those of its group, and that group's size."""
+    order = np.lexsort((values, groups))
+    sizes = np.bincount(groups)
+    ranks = np.empty(len(values), np.int64)
+    ranks[order] = np.arange(len(values)) - (np.cumsum(sizes) - sizes)[groups[order]]
+    return ranks, sizes[groups]

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from orthocube._common import Bools, Floats, Ints
+from orthocube.designs.strata import ranks_within
 from orthocube.effects.grids import FEW_LEVELS
 from orthocube.effects.runs_fit import RunsFit
 from orthocube.models.inputs import Input
@@ -35,10 +36,9 @@ def _has_parameters(item: Input) -> bool:
 
 
 def _is_latin(u: Floats, item: Input, groups: Ints) -> bool:
-    order, sizes = np.lexsort((u, groups)), np.bincount(groups)
-    size, rank = sizes[groups[order]], np.arange(len(u)) - (np.cumsum(sizes) - sizes)[groups[order]]
+    rank, size = ranks_within(u, groups)
     slack = _ROUNDED if item.atoms is None else _LOST + size / item.atoms / 2
-    return bool((np.abs(u[order] * size - rank - 0.5) <= 0.5 + slack).all())
+    return bool((np.abs(u * size - rank - 0.5) <= 0.5 + slack).all())
 
 
 def drift(fit: RunsFit, runs: Runs) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from orthocube._common import Floats, Ints
+from orthocube.designs.strata import ranks_within
 from orthocube.errors import OrthocubeError
 from orthocube.models.inputs import Input
 
@@ -56,15 +57,6 @@ _SHAPES = (
     _Shape("log-uniform", True, np.asarray, True),
     _Shape("lognormal", True, _normal, False),
 )
-
-
-def ranks_within(values: Floats, groups: Ints) -> tuple[Ints, Ints]:
-    """Each value's rank, from 0, among those of its group, and that group's size."""
-    order = np.lexsort((values, groups))
-    sizes = np.bincount(groups)
-    ranks = np.empty(len(values), np.int64)
-    ranks[order] = np.arange(len(values)) - (np.cumsum(sizes) - sizes)[groups[order]]
-    return ranks, sizes[groups]
 
 
 def rounding(values: Floats) -> Floats:

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from scipy.special import fdtrc
 
 from orthocube._common import Floats, Ints
-from orthocube.files.columns.assuming import MOST_LEVELS, has_few_levels, is_latin_on_some_range, ranks_within
+from orthocube.designs.strata import ranks_within
+from orthocube.files.columns.assuming import MOST_LEVELS, has_few_levels, is_latin_on_some_range
 from orthocube.files.columns.placing import holds_labels
 from orthocube.files.tables.cells import NUMBER
 from orthocube.files.tables.table import Column

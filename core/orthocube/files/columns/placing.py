@@ -9,7 +9,8 @@ import numpy as np
 
 from orthocube._common import Floats, Ints, listed
 from orthocube.designs import strata
-from orthocube.files.columns.assuming import MOST_ROUNDED_PAST, Guess, guess, ranks_within, rounding, unbent
+from orthocube.designs.strata import ranks_within
+from orthocube.files.columns.assuming import MOST_ROUNDED_PAST, Guess, guess, rounding, unbent
 from orthocube.files.tables.cells import BLANK, NUMBER, TEXT, folded, quoted
 from orthocube.files.tables.table import Column, Table
 from orthocube.models.inputs import Input

@@ -11,7 +11,8 @@ import pytest
 ROOT = Path(__file__).parents[1]
 CORE, APP = ROOT / "core" / "orthocube", ROOT / "dashboard" / "orthocube_app"
 
-SHARED = {"errors", "_common", "_display", "_spelling"}
+SHARED = {"errors", "_common", "_display", "notes"}
+CORE_LIBRARIES = {"numpy", "scipy", "openpyxl", "python_calamine", "charset_normalizer", "markupsafe"}
 NUMERICAL = {"arrays", "designs", "models", "effects", "variance"}
 MAY_IMPORT = {
     **dict.fromkeys(SHARED, frozenset()),
@@ -45,7 +46,7 @@ PUBLIC = {
         Anova ArraySpec Audit DISTRIBUTIONS Design Estimate FormulaError Input LimitError METHODS MODELS
         Measurement Model ModelError OrthocubeError OrthogonalArray Prediction Study VarianceStudy anova
         array_by_key array_family audit dependent_lhs estimate extend find_arrays get_model
-        induce_correlation legible optimize orthogonal_array predict_variance replicate sample
+        induce_correlation Note optimize orthogonal_array predict_variance replicate sample
         study_sizes variance_study ErrorBudget error_budget
     """,
     "orthocube.files": """
@@ -102,7 +103,7 @@ def test_the_core_imports_only_downwards_and_only_its_few_libraries():
             if package == "orthocube":
                 allowed = inner in {layer, *SHARED, *MAY_IMPORT[layer]}
             else:
-                allowed = package in {"numpy", "scipy", "openpyxl", *sys.stdlib_module_names}
+                allowed = package in {*CORE_LIBRARIES, *sys.stdlib_module_names}
                 allowed |= (package, path.as_posix()) == ("pandas", "study/frames.py")
             if not allowed:
                 faults.append(f"{path}: {target}")

@@ -7,7 +7,6 @@ of ``orthocube.papers``. Everything else may change.
 from typing import TYPE_CHECKING
 
 from orthocube._common import lazy_modules
-from orthocube._spelling import legible
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.arrays.finder import ArraySpec, array_by_key, find_arrays, orthogonal_array
 from orthocube.designs.audit import Audit, audit
@@ -26,12 +25,13 @@ from orthocube.models.distributions import DISTRIBUTIONS
 from orthocube.models.formula import FormulaError
 from orthocube.models.inputs import Input
 from orthocube.models.model import Model
+from orthocube.notes import Note
 from orthocube.study.study import Study
 from orthocube.variance.estimate import Estimate, estimate
 from orthocube.variance.predict import Prediction, predict_variance
 from orthocube.variance.study import Measurement, VarianceStudy, variance_study
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt name.
     __getattr__ = lazy_modules(__name__, "files", "papers", "planning")
@@ -52,6 +52,7 @@ __all__ = [
     "Measurement",
     "Model",
     "ModelError",
+    "Note",
     "OrthocubeError",
     "OrthogonalArray",
     "Prediction",
@@ -68,7 +69,6 @@ __all__ = [
     "find_arrays",
     "get_model",
     "induce_correlation",
-    "legible",
     "optimize",
     "orthogonal_array",
     "predict_variance",

@@ -1,13 +1,11 @@
 """One way for results to print: aligned text in a terminal, a table in a notebook."""
 
 import math
+import sys
 from collections.abc import Sequence
-from html import escape
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from orthocube._spelling import encoding_of, legible
-
-C = TypeVar("C", bound=type)
+from markupsafe import escape
 
 _ROUNDING = 1e-14
 """Numbers that differ by less, as a share of their size, differ only by the computer's rounding."""
@@ -41,18 +39,10 @@ def to_figures(values: Sequence[float], spread: float | None = None, *, least: i
     return [f"{value:.{min(max(least, needed), 16)}g}" for value in values]
 
 
-def prints_anywhere(cls: C) -> C:
-    """For a dataclass that holds text. Its ``repr`` is Python, so it escapes what ``str`` spells out."""
-    plain = vars(cls)["__repr__"]
-
-    def escaped(self: object) -> str:
-        return str(plain(self).encode(encoding_of(), "backslashreplace").decode(encoding_of()))
-
-    def spelt(self: object) -> str:
-        return legible(plain(self))
-
-    cls.__repr__, cls.__str__ = escaped, spelt  # type: ignore[assignment]
-    return cls
+def encodable(text: str) -> str:
+    """The text, with an escape for each character that the encoding of standard output lacks."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 class Printable:
@@ -63,13 +53,13 @@ class Printable:
 
     def __repr__(self) -> str:
         title, header, rows, notes = self._summary()
-        table = [[legible(_cell(value)) for value in row] for row in (header, *rows) if row]
+        table = [[encodable(_cell(value)) for value in row] for row in (header, *rows) if row]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = [
             "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
             for row in table
         ]
-        return legible("\n".join([title, *lines, *notes]))
+        return encodable("\n".join([title, *lines, *notes]))
 
     def _repr_html_(self) -> str:
         title, header, rows, notes = self._summary()

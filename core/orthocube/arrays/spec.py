@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from orthocube._spelling import legible
+from orthocube._display import encodable
 from orthocube.arrays.array import OrthogonalArray, array_label
 from orthocube.arrays.plan import Plan
 from orthocube.arrays.registry import CONSTRUCTIONS
@@ -62,4 +62,4 @@ class ArraySpec:
         return _cached_build(self._plan, self.d)
 
     def __repr__(self) -> str:
-        return legible(f"<{self.d} columns of {self.label}>")
+        return encodable(f"<{self.d} columns of {self.label}>")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +12,23 @@ from orthocube._display import Printable, Summary
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.strata import array_cells, cells
 from orthocube.errors import OrthocubeError
+from orthocube.notes import Note, as_notes
 
 _SHOWN_RUNS, _SHOWN_INPUTS = 10, 8
+
+
+class Step(NamedTuple):
+    """One change that was made to a design after it was drawn.
+
+    Attributes:
+        action: what was done.
+        n: how many runs the design had before.
+        criterion: what an optimisation improved; empty for any other action.
+    """
+
+    action: Literal["optimized", "extended", "correlated"]
+    n: int
+    criterion: str = ""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,7 +43,8 @@ class Design(Printable):
         array: the array whose balance the points have, before its symbols were permuted; else None.
         is_latin: whether every input is guaranteed one run in each of its n strata.
         centered: whether the points sit at the centres of their cells.
-        notes: what was done to the design after it was drawn, and what that means for its user.
+        history: each change since it was drawn, in order.
+        notes: what those changes mean for its user.
         fixed: how many leading runs must not move, because the design was extended from them.
     """
 
@@ -37,11 +53,13 @@ class Design(Printable):
     array: OrthogonalArray | None = field(default=None, kw_only=True)
     is_latin: bool = field(default=False, kw_only=True)
     centered: bool = field(default=False, kw_only=True)
-    notes: tuple[str, ...] = field(default=(), kw_only=True)
+    history: tuple[Step, ...] = field(default=(), kw_only=True)
+    notes: tuple[Note, ...] = field(default=(), kw_only=True)
     fixed: int = field(default=0, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "points", read_only(unit_points(self.points).view()))
+        object.__setattr__(self, "notes", as_notes(self.notes))
         object.__setattr__(self, "fixed", whole("fixed", self.fixed, low=0, high=self.n))
 
     @property

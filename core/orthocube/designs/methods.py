@@ -7,7 +7,6 @@ from types import MappingProxyType
 import numpy as np
 
 from orthocube._common import MAX_INPUTS, MAX_RUNS, whole
-from orthocube._display import prints_anywhere
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.arrays.finder import find_arrays
 from orthocube.designs import cells, digits
@@ -58,7 +57,6 @@ def _sobol_column(n: int, d: int, array: OrthogonalArray | None, j: int) -> Colu
     return n, lambda rng, count: cells.scrambled_net(rng, count, cells.sobol_directions(n, d)[:, j])
 
 
-@prints_anywhere
 @dataclass(frozen=True)
 class Method:
     """A way to place n runs in the unit cube.

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from orthocube._common import choose, whole
-from orthocube._display import prints_anywhere
 from orthocube.errors import OrthocubeError
 
 DELIMITERS = {
@@ -40,7 +39,6 @@ class AmbiguousFileError(OrthocubeError):
         return f"{self.question} Choose {' or '.join(offers)}{others}{where}."
 
 
-@prints_anywhere
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """How to read a file. Whatever is None is worked out from the file.

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from orthocube._common import Floats, Ints, floats
-from orthocube._display import prints_anywhere
 from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
 from orthocube.files import study_format
@@ -24,7 +23,6 @@ _FAMILIES_OF_VERSION_1 = {
 }
 
 
-@prints_anywhere
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SavedStudy:
     """A study at any stage. Its parts are checked against each other when it is made.

@@ -7,13 +7,11 @@ from types import MappingProxyType
 from typing import Any
 
 from orthocube._common import MAX_INPUTS, choose, listed, whole
-from orthocube._display import prints_anywhere
 from orthocube.errors import OrthocubeError
 from orthocube.models import actuator, blowdown, classic, engineering, genz, teaching
 from orthocube.models.model import Model
 
 
-@prints_anywhere
 @dataclass(frozen=True)
 class CatalogueEntry:
     """A test function that ``get_model`` knows.

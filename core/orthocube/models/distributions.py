@@ -10,7 +10,6 @@ import numpy as np
 from scipy import special
 
 from orthocube._common import Floats
-from orthocube._display import prints_anywhere
 
 # An unbounded input is read at these probabilities instead of 0 and 1, so that it stays finite.
 _EDGE = 2.0**-53
@@ -18,7 +17,6 @@ _LARGEST_EXPONENT = 700.0
 _LARGEST_INTEGER = 1e15
 
 
-@prints_anywhere
 @dataclass(frozen=True)
 class Distribution:
     """One family of distributions.

@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orthocube._common import Floats, floats, listed
-from orthocube._display import prints_anywhere
 from orthocube.errors import LimitError, OrthocubeError
 from orthocube.models.operations import COMPARISONS, CONSTANTS, FUNCTIONS, JUMPING, OPERATIONS
 from orthocube.models.tables import columns_for
@@ -59,7 +58,6 @@ class Step(NamedTuple):
     value: float
 
 
-@prints_anywhere
 @dataclass(frozen=True)
 class Formula:
     """A parsed formula: call it on (n, d) values in the order of ``names`` to get (n,) outputs.

@@ -7,7 +7,7 @@ import reprlib
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -15,7 +15,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from orthocube._common import MAX_INPUTS, Floats, Ints, choose, floats, listed, read_only, whole
-from orthocube._display import prints_anywhere
 from orthocube.errors import LimitError, OrthocubeError
 from orthocube.models.distributions import DISTRIBUTIONS, Distribution
 from orthocube.models.foreign import MOST_ATOMS, QUANTILES, counting_edges, foreign_family, is_counting
@@ -67,7 +66,6 @@ def _shown(value: float | str) -> str:
     return value if isinstance(value, str) else repr(float(value)).removesuffix(".0")
 
 
-@prints_anywhere
 @dataclass(frozen=True, init=False)
 class Input:
     """One uncertain input: ``Input("load", "normal", (5, 1))``, or with ``{"mean": 5, "sd": 1}``.
@@ -79,12 +77,14 @@ class Input:
         parameters: numbers in the registry's order, or the labels of a categorical input. Labels that are
             all numbers are kept in rising order.
         weights: how likely each label is, in any units; None if they are equally likely.
+        unit: words for reports, such as ``"kN"``. Inputs that differ only in their unit are equal.
     """
 
     name: str
     distribution: str
     parameters: tuple[float | str, ...]
     weights: tuple[float, ...] | None
+    unit: str = field(compare=False, repr=False)
 
     def __init__(
         self,
@@ -92,10 +92,13 @@ class Input:
         distribution: str = "uniform",
         parameters: Iterable[float | str] | Mapping[str, Any] = (0.0, 1.0),
         weights: Iterable[float] | None = None,
+        *,
+        unit: str = "",
     ) -> None:
         if not isinstance(name, str) or not name.strip():
             raise OrthocubeError(f"An input needs a name that is text and not blank; got {name!r}.")
         object.__setattr__(self, "name", _tidy(name))
+        object.__setattr__(self, "unit", _tidy(str(unit)))
         what = f"The distribution of input {self.name!r}"
         family = foreign_family(distribution) or choose(
             what, family_name(distribution) or distribution, DISTRIBUTIONS
@@ -116,7 +119,7 @@ class Input:
         a mapping of labels to weights, a ``range``, or a SciPy distribution of either generation.
         """
         if isinstance(thing, Input):
-            return cls(name, thing.distribution, thing.parameters, thing.weights)
+            return cls(name, thing.distribution, thing.parameters, thing.weights, unit=thing.unit)
         if (inverse := inverse_of(thing)) is not None:
             check_inverse(name, inverse)
             return cls(name, *declared(thing, inverse))
@@ -264,7 +267,8 @@ class Input:
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON; ``Input(**data)`` restores it."""
         data = {"name": self.name, "distribution": self.distribution, "parameters": list(self.parameters)}
-        return data if self.weights is None else {**data, "weights": list(self.weights)}
+        optional = {"weights": self.weights and list(self.weights), "unit": self.unit}
+        return data | {key: value for key, value in optional.items() if value}
 
     @property
     def _family(self) -> Distribution:

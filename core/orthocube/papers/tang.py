@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from orthocube._common import Floats, Ints, Seed, generator, read_only, takes_rng, whole
-from orthocube._display import Printable, Summary, prints_anywhere
+from orthocube._display import Printable, Summary
 from orthocube.arrays.array import OrthogonalArray, as_array
 from orthocube.arrays.counting import count_strength
 from orthocube.arrays.finder import find_arrays, orthogonal_array
@@ -44,7 +44,6 @@ _MOST_INTERACTION = 1e-6
 _MOST_RUNS = 1_000_000
 
 
-@prints_anywhere
 @dataclass(frozen=True, eq=False)
 class ExampleDesign:
     """A Latin hypercube, and the coarse grid on which Tang judges it.

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from orthocube._display import Printable, Summary, prints_anywhere, to_figures
+from orthocube._display import Printable, Summary, to_figures
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,7 +32,6 @@ class Figure(Printable):
         return Summary(f"{estimate} ({interval}), {self.label}")
 
 
-@prints_anywhere
 @dataclass(frozen=True)
 class Finding:
     """A main effect or a pair that the runs can tell from zero.

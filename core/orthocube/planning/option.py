@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orthocube._common import Floats, Ints, Seed, generator, takes_rng
-from orthocube._display import prints_anywhere
 from orthocube.arrays.finder import ArraySpec
 from orthocube.designs.dependence import induce_correlation
 from orthocube.designs.design import Design
@@ -16,7 +15,6 @@ from orthocube.designs.optimize import optimize
 from orthocube.designs.sampling import sample
 
 
-@prints_anywhere
 @dataclass(frozen=True)
 class Option:
     """One way to spend the runs.

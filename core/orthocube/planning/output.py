@@ -7,11 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orthocube._common import Floats, floats, read_only
-from orthocube._display import prints_anywhere
 from orthocube.errors import OrthocubeError
 
 
-@prints_anywhere
 @dataclass(frozen=True, eq=False)
 class Output:
     """A number, a curve or repeated measurements for each run.
@@ -21,12 +19,14 @@ class Output:
         values: (n,); or (n, T), for a curve at ``times`` or else for T repeats. NaN marks what failed.
         times: (T,), rising, for a curve; else None.
         time_name: what a curve runs over.
+        formula: the formula or the test function that gave every value; None if anything else did.
     """
 
     name: str
     values: Floats
     times: Floats | None = None
     time_name: str = "time"
+    formula: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import fdtrc
 
 from orthocube._common import Floats, Ints
-from orthocube._display import Printable, Summary, prints_anywhere
+from orthocube._display import Printable, Summary
 from orthocube.variance.intervals import student
 
 MOST_LEVELS = 12
@@ -30,7 +30,6 @@ Effect = tuple[int, ...]
 CURVATURE: Effect = ()
 
 
-@prints_anywhere
 @dataclass(frozen=True)
 class Source:
     """One row of the table: a factor, the interaction of several, or the curvature that centre points show.
@@ -50,7 +49,6 @@ class Source:
     p: float | None
 
 
-@prints_anywhere
 @dataclass(frozen=True, eq=False)
 class Levels:
     """One factor's levels, and the mean output, the runs and the 95 % half-width (or None) at each."""

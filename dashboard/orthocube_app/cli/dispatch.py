@@ -26,9 +26,6 @@ _BAD_INPUT = 2
 
 
 class _Parser(argparse.ArgumentParser):
-    def format_help(self) -> str:
-        return oc.legible(super().format_help())
-
     def error(self, message: str) -> NoReturn:
         raise oc.OrthocubeError(f"{message}. See {self.prog} --help.")
 

@@ -35,12 +35,12 @@ def emit(result: str | bytes | None) -> None:
 def say(notes: Iterable[str]) -> None:
     """Write each note once, on its own line."""
     for note in dict.fromkeys(notes):
-        print(oc.legible(_CONTROL.sub("?", note), sys.stderr), file=sys.stderr)
+        print(_CONTROL.sub("?", note), file=sys.stderr)
 
 
 def _encoded(text: str) -> bytes:
     """A name from a file must not steer the terminal, or fail in a locale that lacks its letters."""
-    return oc.legible(_CONTROL.sub("?", text)).encode(sys.stdout.encoding or "utf-8")
+    return _CONTROL.sub("?", text).encode(sys.stdout.encoding or "utf-8", "backslashreplace")
 
 
 def as_json(data: Mapping[str, object]) -> str:

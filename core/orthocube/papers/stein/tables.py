@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from orthocube._common import MAX_RUNS, Floats, Seed, generator, listed, takes_rng, whole
-from orthocube._display import Printable, Summary, prints_anywhere
+from orthocube._display import Printable, Summary
 from orthocube.designs.sampling import replicate
 from orthocube.models.actuator import OUTPUTS
 from orthocube.models.catalogue import get_model
@@ -16,7 +16,6 @@ from orthocube.papers.stein.transform import RegressionTransform, regression_tra
 _RUNS, _PILOT_RUNS = 100, 10
 
 
-@prints_anywhere
 @dataclass(frozen=True)
 class Row:
     """One function's figures, for samples of 100 runs."""

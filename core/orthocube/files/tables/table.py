@@ -104,11 +104,13 @@ class Table:
         columns: every column that has a name or a value.
         lines: each run's line in the file, or row in the sheet, from 1.
         notes: what was skipped or assumed.
+        header_mark: the comment mark, such as "%", that stood before the header.
     """
 
     columns: tuple[Column, ...]
     lines: Ints
     notes: tuple[str, ...]
+    header_mark: str = ""
 
     @property
     def n(self) -> int:
@@ -239,7 +241,8 @@ def _table(grid: Grid, options: ReadOptions) -> Table:
         raise OrthocubeError(
             "This file lists inputs or is from a newer Orthocube; give a table of runs, or upgrade."
         )
-    return Table(_distinct(columns, notes), np.asarray(grid.lines)[body], tuple(notes))
+    mark = grid.text(header_row)[0] if header_row is not None and found.asides[header_row] else ""
+    return Table(_distinct(columns, notes), np.asarray(grid.lines)[body], tuple(notes), mark)
 
 
 def _distinct(columns: list[Column], notes: list[str]) -> tuple[Column, ...]:

@@ -10,9 +10,9 @@ import numpy as np
 from orthocube._common import Floats
 from orthocube.designs.dependence import by_name
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns.listing import Listing
-from orthocube.files.columns.vocabulary import CORRELATION
 from orthocube.files.inputs.checks import checked_correlations
+from orthocube.files.inputs.listing import Listing
+from orthocube.files.inputs.vocabulary import CORRELATION
 from orthocube.files.tables.cells import folded, quoted
 from orthocube.files.tables.table import FORMAT_COLUMN
 from orthocube.models.distributions import DISTRIBUTIONS

@@ -7,16 +7,16 @@ from typing import TypeVar
 from orthocube._common import Floats, listed
 from orthocube._display import Printable, Summary
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns.listing import Listing, NoInputsError, find_listing, listing_grid
 from orthocube.files.columns.meaning import IGNORED, Columns
-from orthocube.files.columns.ranges import given_roles, guessed_roles, other_readings, unused_numbers
-from orthocube.files.columns.vocabulary import CORRELATION, heading_role
 from orthocube.files.disk import Source, read_bytes
 from orthocube.files.inputs.checks import checked_inputs
 from orthocube.files.inputs.dakota import dakota_variables
+from orthocube.files.inputs.listing import Listing, NoInputsError, find_listing, listing_grid
 from orthocube.files.inputs.own import linked_matrix, own_listing
+from orthocube.files.inputs.ranges import given_roles, guessed_roles, other_readings, unused_numbers
 from orthocube.files.inputs.records import MissingParameterError, Record
 from orthocube.files.inputs.salib import salib_notes, salib_table
+from orthocube.files.inputs.vocabulary import CORRELATION, heading_role
 from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions, check_options
 from orthocube.files.tables.cells import is_number, quoted
 from orthocube.files.tables.table import from_grid

@@ -6,9 +6,12 @@ from collections.abc import Sequence
 
 from orthocube._common import listed
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns.listing import Listing
 from orthocube.files.columns.meaning import IGNORED
-from orthocube.files.columns.vocabulary import (
+from orthocube.files.inputs.listing import Listing
+from orthocube.files.inputs.moments import BY_MOMENTS
+from orthocube.files.inputs.own import VERSIONS, split_labels
+from orthocube.files.inputs.salib import salib_parameters
+from orthocube.files.inputs.vocabulary import (
     BOOLEAN,
     DISCRETE,
     LOG,
@@ -19,9 +22,6 @@ from orthocube.files.columns.vocabulary import (
     heading_role,
     kind_of,
 )
-from orthocube.files.inputs.moments import BY_MOMENTS
-from orthocube.files.inputs.own import VERSIONS, split_labels
-from orthocube.files.inputs.salib import salib_parameters
 from orthocube.files.tables.cells import EITHER_WAY, is_number, number, quoted
 from orthocube.models.distributions import DISTRIBUTIONS
 from orthocube.models.inputs import Input

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns.listing import Listing, Row, padded
 from orthocube.files.columns.meaning import IGNORED, Columns
-from orthocube.files.columns.ranges import as_columns
-from orthocube.files.columns.vocabulary import LOG, REAL, kind_of
+from orthocube.files.inputs.listing import Listing, Row, padded
+from orthocube.files.inputs.ranges import as_columns
+from orthocube.files.inputs.vocabulary import LOG, REAL, kind_of
 from orthocube.files.tables.cells import is_number, quoted
 from orthocube.models.inputs import family_name
 

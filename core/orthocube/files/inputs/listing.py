@@ -10,7 +10,7 @@ from statistics import median_low
 from orthocube._common import MAX_INPUTS, listed
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns.meaning import IGNORED
-from orthocube.files.columns.vocabulary import describes_inputs, heading_role, holds_values, kind_of
+from orthocube.files.inputs.vocabulary import describes_inputs, heading_role, holds_values, kind_of
 from orthocube.files.options import AmbiguousFileError, ReadOptions
 from orthocube.files.tables.cells import decimal_marks, folded, is_number, number, quoted, tidy
 from orthocube.files.tables.grid import Grid, sample, text_grid

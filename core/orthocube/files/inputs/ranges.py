@@ -5,9 +5,9 @@ from itertools import combinations, pairwise
 
 from orthocube._common import choose, listed
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns.listing import Listing
 from orthocube.files.columns.meaning import IGNORED, SHOWN_ROWS, Columns
-from orthocube.files.columns.vocabulary import (
+from orthocube.files.inputs.listing import Listing
+from orthocube.files.inputs.vocabulary import (
     LOG,
     REAL,
     REPEATABLE,

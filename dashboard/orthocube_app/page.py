@@ -105,7 +105,7 @@ class Dashboard:
             parts["sidebar"] = self._sidebar.html(view.uses_seed) if view.uses_sidebar else ""
             parts["main"] = form.section(self._tab, view.html())
         finally:
-            self._visit.bridge.param.update(parts)
+            self._visit.bridge.param.update({name: str(part) for name, part in parts.items()})
             self._visit.bridge.turn = self._turn
 
 

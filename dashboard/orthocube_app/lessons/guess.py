@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping
-from html import escape
 from typing import Any
 
 import orthocube as oc
@@ -30,7 +29,7 @@ def element(step: Step, numbers: Mapping[str, float] | None, marked: Any = None)
         if numbers is not None:
             known, truth = {**step.asked.givens, **numbers}, truth_of(guess, numbers)
             told = words.percent(truth / 100).removesuffix(" %") if guess.unit == "%" else prose.number(truth)
-            data |= {"truth": truth, "told": escape(told), "close": guess.close}
+            data |= {"truth": truth, "told": words.safe(told), "close": guess.close}
             data["replies"] = [prose.sentence(reply, known) for reply in (guess.too_low, guess.too_high)]
     return words.tag("guess-box", data_guess=json.dumps(data))
 

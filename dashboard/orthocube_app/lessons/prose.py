@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from html import escape
 from numbers import Integral
 
 import orthocube as oc
@@ -49,7 +48,7 @@ def sentence(text: str, numbers: Mapping[str, float | str]) -> words.Html:
 
 def _plain(text: str) -> words.Html:
     """All but its glossary terms stays as it was typed."""
-    return words.say(escape(text, quote=False).replace("\\$", "$").replace("{", "{{").replace("}", "}}"))
+    return words.say(words.safe(text).replace("\\$", "$").replace("{", "{{").replace("}", "}}"))
 
 
 def _either_way(side: re.Match[str]) -> str:

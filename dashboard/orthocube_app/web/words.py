@@ -3,7 +3,8 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from html import escape, unescape
+
+from markupsafe import Markup, escape
 
 GLOSSARY = {
     "ANOVA": "Analysis of variance: splitting a function's variance among its inputs and their combinations.",
@@ -26,16 +27,13 @@ GLOSSARY = {
 
 _TERM = re.compile(r"\[([^\]]+)\]")
 
-
-class Html(str):
-    """Text that is already safe HTML."""
-
-    __slots__ = ()
+Html = Markup
+"""Text that is already safe HTML. Its operators and methods escape any plain text that they are given."""
 
 
 def safe(value: object) -> Html:
     """Escape anything that is not already HTML."""
-    return value if isinstance(value, Html) else Html(escape(str(value)))
+    return escape(value)
 
 
 def say(template: str, *values: object) -> Html:
@@ -47,12 +45,12 @@ def say(template: str, *values: object) -> Html:
         meaning = next((GLOSSARY[form] for form in forms if form in GLOSSARY), None)
         return f'<abbr tabindex="0" title="{escape(meaning)}">{term}</abbr>' if meaning else match[0]
 
-    return Html(_TERM.sub(explained, template).format(*map(safe, values)))
+    return Html(_TERM.sub(explained, template)).format(*values)
 
 
 def join(parts: Iterable[object], separator: str = "") -> Html:
     """Several pieces as one, leaving out the empty ones."""
-    return Html(separator.join(safe(part) for part in parts if part))
+    return Html(separator).join(safe(part) for part in parts if part)
 
 
 def tag(element: str, /, *content: object, **attributes: object) -> Html:
@@ -69,7 +67,7 @@ def tag(element: str, /, *content: object, **attributes: object) -> Html:
 
 def as_text(content: Html) -> str:
     """The words without their markup, for a label that only a screen reader gives."""
-    return unescape(re.sub("<[^>]*>", "", content))
+    return Html(content).striptags()
 
 
 def paragraph(content: object, kind: str = "") -> Html:

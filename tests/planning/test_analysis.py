@@ -160,7 +160,6 @@ def test_warnings():
     x = lhs(100, 2)
     tied = induce_correlation(x, [[1, 0.7], [0.7, 1]], rng=1).points
     assert warned(analyze(tied, tied[:, 0]), "correlated (x1 with x2)")
-    assert warned(analyze(x, x[:, 0], correlated=True), "correlated")
     assert warned(analyze(x**3, x[:, 0]), "do not follow")
     assert warned(analyze(sample("lhs", n=30, d=2, centered=True, rng=1), x[:30, 0]), "centres")
     many = [Input("c", "categories", [f"k{i}" for i in range(40)]), Input("x")]

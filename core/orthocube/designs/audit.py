@@ -13,6 +13,7 @@ from orthocube.designs import measures
 from orthocube.designs.design import Design
 from orthocube.designs.strata import balanced_cells, cells, decimals, tolerances
 from orthocube.designs.underlying import underlying_array
+from orthocube.notes import Note
 
 _PRINTED_RUNS, _NOTED_INPUTS = 5_000, 5
 
@@ -116,31 +117,37 @@ class Audit(Printable):
         return {"centered": self.discrepancy, **others}
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         """In words: the strata that break the Latin property, and any rounding."""
         broken = [j for j, latin in enumerate(self.latin_inputs) if not latin]
         notes = [self._fault(j) for j in broken[:_NOTED_INPUTS]]
         if rest := broken[_NOTED_INPUTS:]:
-            notes.append(f"Also not Latin: input {listed(j + 1 for j in rest)}.")
+            notes.append(Note("not-latin", f"Also not Latin: input {listed(j + 1 for j in rest)}."))
         places = [decimals(column) for column in self.points.T]
         if self.tolerance.any():
             rounded = [p for p in places if p is not None]
             how = f"look rounded to {max(rounded)} decimals" if len(rounded) == self.d else "are rounded"
             notes.append(
-                f"The values {how}; rounding of up to {self.tolerance.max():.2g} across the boundary "
-                "of a stratum was allowed for."
+                Note(
+                    "rounded",
+                    f"The values {how}; rounding of up to {self.tolerance.max():.2g} across the boundary "
+                    "of a stratum was allowed for.",
+                )
             )
         if any((p := places[j]) is not None and p > 1 and 10**p < 5 * self.n for j in broken):
             notes.append(
-                f"Some values have too few decimals to tell {self.n:,} strata apart; "
-                "if they were rounded, check the unrounded ones."
+                Note(
+                    "few-decimals",
+                    f"Some values have too few decimals to tell {self.n:,} strata apart; "
+                    "if they were rounded, check the unrounded ones.",
+                )
             )
         return tuple(notes)
 
     def _counts(self, j: int) -> Ints:
         return np.bincount(self.strata[:, j], minlength=self.n)
 
-    def _fault(self, j: int) -> str:
+    def _fault(self, j: int) -> Note:
         def name(strata: Ints) -> str:
             return (
                 f"stratum {strata[0] + 1} is" if len(strata) == 1 else f"strata {listed(strata + 1, 4)} are"
@@ -149,9 +156,10 @@ class Audit(Printable):
         counts = self._counts(j)
         crowded = np.flatnonzero(counts > 1)
         runs = np.flatnonzero(self.strata[:, j] == crowded[0])
-        return (
+        return Note(
+            "not-latin",
             f"Input {j + 1} is not Latin: {name(np.flatnonzero(counts == 0))} empty and {name(crowded)} "
-            f"crowded (runs {listed(runs + 1, 4)} share stratum {crowded[0] + 1})."
+            f"crowded (runs {listed(runs + 1, 4)} share stratum {crowded[0] + 1}).",
         )
 
     def _summary(self) -> Summary:
@@ -159,7 +167,7 @@ class Audit(Printable):
             ("Latin", "yes" if self.is_latin else "no"),
             ("largest correlation", self.max_correlation),
         ]
-        notes = list(self.notes)
+        notes: list[str] = list(self.notes)
         if self.n <= _PRINTED_RUNS and self.n**2 * self.d <= measures.MAX_PAIR_WORK:
             rows += [
                 ("underlying array", "none" if self.array is None else self.array.label),

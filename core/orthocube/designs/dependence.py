@@ -20,9 +20,10 @@ from orthocube._common import (
     takes_rng,
 )
 from orthocube.designs.audit import audit
-from orthocube.designs.design import Design
+from orthocube.designs.design import Design, Step
 from orthocube.designs.measures import correlations
 from orthocube.errors import OrthocubeError
+from orthocube.notes import Note
 
 _TINY = 1e-8
 _ROUNDS = 30
@@ -69,20 +70,31 @@ def induce_correlation(
 
     miss = _miss(points, target)
     notes = [
-        f"Reordered towards the target rank correlations (largest miss {miss:.3f}). "
-        "Variances predicted for independent inputs do not apply."
+        Note(
+            "correlated",
+            f"Reordered towards the target rank correlations (largest miss {miss:.3f}). "
+            "Variances predicted for independent inputs do not apply.",
+        )
     ]
-    if miss > _CLOSE and fixed:
-        notes.append(f"The target is missed by over 0.05; the first {fixed:,} runs were not moved.")
-    elif miss > _CLOSE:
-        notes.append("The target is missed by over 0.05; more runs, or more distinct values, would help.")
+    if miss > _CLOSE:
+        why = (
+            f"the first {fixed:,} runs were not moved"
+            if fixed
+            else "more runs, or more distinct values, would help"
+        )
+        notes.append(
+            Note("correlation-missed", f"The target is missed by over 0.05; {why}.", is_warning=True)
+        )
     if start.strength > 1:
-        notes.append(f"Each input keeps its values, but strength {start.strength} is lost.")
+        notes.append(
+            Note("balance-lost", f"Each input keeps its values, but strength {start.strength} is lost.")
+        )
     return Design(
         points,
         method=start.method,
         is_latin=start.is_latin,
         centered=start.centered,
+        history=(*start.history, Step("correlated", start.n)),
         notes=(*start.notes, *notes),
         fixed=fixed,
     )

@@ -1,5 +1,6 @@
 """Add runs to a design that has already been run."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +9,11 @@ from numpy.typing import ArrayLike
 from orthocube._common import MAX_RUNS, MAX_VALUES, Floats, Ints, Seed, generator, listed, takes_rng, whole
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.audit import Audit, audit
-from orthocube.designs.design import Design
+from orthocube.designs.design import Design, Step
 from orthocube.designs.methods import METHODS, Method
 from orthocube.designs.strata import array_cells, cells
 from orthocube.errors import OrthocubeError
+from orthocube.notes import Note
 
 _MARGIN = 1e-6
 """New points keep this share of a stratum's width away from its edges."""
@@ -48,7 +50,7 @@ def extend(design: Design | ArrayLike, *, n: int, rng: Seed = None) -> Design:
     if n == old.n:
         return old
     # What was said of the old size's strata says nothing of the new size's.
-    old = replace(old, notes=tuple(note for note in old.notes if "not Latin" not in note))
+    old = replace(old, notes=tuple(note for note in old.notes if note.code != "not-latin"))
     if method := _sequence_of(old):
         return _continued(old, method, n, random)
     table = _stacked_table(old, n, random)
@@ -59,8 +61,9 @@ def extend(design: Design | ArrayLike, *, n: int, rng: Seed = None) -> Design:
         points[old.n :, j] = _new_values(old.points[:, j], symbols, random)
     array = None if table is None else OrthogonalArray.from_table(table)
     found = audit(points, tolerance=0)
-    notes = (*old.notes, *_what_holds(old, found, array))
-    return Design(points, method=old.method, array=array, is_latin=found.is_latin, notes=notes, fixed=old.n)
+    return _extended(
+        old, Design(points, array=array, is_latin=found.is_latin), _what_holds(old, found, array)
+    )
 
 
 def _sequence_of(old: Design) -> Method | None:
@@ -92,19 +95,31 @@ def _continued(old: Design, method: Method, n: int, random: np.random.Generator)
     for j in range(old.d):
         chosen, count = method._sequence.continued(known, n, j, random)
         points[old.n :, j] = (chosen + random.uniform(_MARGIN, 1 - _MARGIN, n - old.n)) / count
-    notes = [_extended(old, n), f"The new runs continue the {method._sequence.name} sequence."]
+    notes = [Note("sequence-continued", f"The new runs continue the {method._sequence.name} sequence.")]
     sizes = method.sizes(old.d, max_runs=MAX_RUNS)
     if n not in sizes:
         better = next((size for size in sizes if size > n), sizes[-1])
-        notes.append(f"At {n:,} runs it is not Latin; it is best balanced at a size such as {better:,}.")
+        notes.append(
+            Note(
+                "not-latin",
+                f"At {n:,} runs it is not Latin; it is best balanced at a size such as {better:,}.",
+            )
+        )
     if old.centered:
-        notes.append("Only the old runs are centred, so predicted variances do not apply exactly.")
-    is_latin, all_notes = method.is_latin and n in sizes, tuple(dict.fromkeys([*old.notes, *notes]))
-    return Design(points, method=old.method, is_latin=is_latin, notes=all_notes, fixed=old.n)
+        notes.append(
+            Note(
+                "inexact-prediction",
+                "Only the old runs are centred, so predicted variances do not apply exactly.",
+            )
+        )
+    return _extended(old, Design(points, is_latin=method.is_latin and n in sizes), notes)
 
 
-def _extended(old: Design, n: int) -> str:
-    return f"Extended from {old.n:,} to {n:,} runs; the first {old.n:,} are unchanged."
+def _extended(old: Design, new: Design, notes: Iterable[Note]) -> Design:
+    """The new design, with the old one's method and history."""
+    note = Note("extended", f"Extended from {old.n:,} to {new.n:,} runs; the first {old.n:,} are unchanged.")
+    history = (*old.history, Step("extended", old.n))
+    return replace(new, method=old.method, history=history, notes=(*old.notes, note, *notes), fixed=old.n)
 
 
 def _stacked_table(old: Design, n: int, random: np.random.Generator) -> Ints | None:
@@ -138,20 +153,30 @@ def _new_values(old: Floats, symbols: Ints, random: np.random.Generator) -> Floa
     return values
 
 
-def _what_holds(old: Design, found: Audit, array: OrthogonalArray | None) -> list[str]:
+def _what_holds(old: Design, found: Audit, array: OrthogonalArray | None) -> Iterator[Note]:
     n = found.n
-    notes = [_extended(old, n)]
     multiple = (n // old.n + 1) * old.n
     if not found.is_latin:
         broken = [j + 1 for j, latin in enumerate(found.latin_inputs) if not latin]
         way_out = f" {multiple:,} runs would be Latin." if old.is_latin and n % old.n else ""
-        notes.append(
-            f"It is not Latin: old runs share a stratum in input {listed(broken)}, so up to "
-            f"{max(map(len, found.empty)):,} of an input's {n:,} strata stay empty.{way_out}"
+        yield (
+            Note(
+                "not-latin",
+                f"It is not Latin: old runs share a stratum in input {listed(broken)}, so up to "
+                f"{max(map(len, found.empty)):,} of an input's {n:,} strata stay empty.{way_out}",
+            )
         )
     if old.strength > 1 and array is None:
-        notes.append(f"Strength {old.strength} is lost; {multiple:,} runs would keep it.")
+        yield (Note("balance-lost", f"Strength {old.strength} is lost; {multiple:,} runs would keep it."))
     if (method := METHODS.get(old.method)) and method._sequence:
-        notes.append(f"The old runs have left the {method._sequence.name} sequence, so it is not continued.")
-    notes.append("Variances predicted for a fresh design of this size do not apply exactly.")
-    return notes
+        yield (
+            Note(
+                "sequence-left",
+                f"The old runs have left the {method._sequence.name} sequence, so it is not continued.",
+            )
+        )
+    yield (
+        Note(
+            "inexact-prediction", "Variances predicted for a fresh design of this size do not apply exactly."
+        )
+    )

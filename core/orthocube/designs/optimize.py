@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 from orthocube._common import Floats, Ints, Progress, Seed, choose, generator, takes_rng
 from orthocube.designs.audit import audit
 from orthocube.designs.criteria import CRITERIA, Search
-from orthocube.designs.design import Design
+from orthocube.designs.design import Design, Step
 from orthocube.designs.methods import METHODS
 from orthocube.designs.strata import array_cells
 from orthocube.errors import LimitError, OrthocubeError
+from orthocube.notes import Note
 
 MAX_OPTIMIZED_RUNS = 10_000
 MAX_EFFORT = 100
@@ -67,14 +68,21 @@ def optimize(
         points = _improved(start, kind, float(effort), random, report, found)
     report(1.0)
     if np.array_equal(points, start.points):
-        return replace(start, notes=(*start.notes, f"No exchange improved the {criterion} criterion."))
+        note = Note("not-improved", f"No exchange improved the {criterion} criterion.")
+        return replace(start, notes=(*start.notes, note))
     notes = [
-        f"Optimised for {criterion}. It is no longer a random draw, so its mean is not guaranteed "
-        "to be unbiased and predicted variances do not apply."
+        Note(
+            "optimized",
+            f"Optimised for {criterion}. It is no longer a random draw, so its mean is not guaranteed "
+            "to be unbiased and predicted variances do not apply.",
+        )
     ]
     if (method := METHODS.get(start.method)) and method._sequence:
-        notes.append(f"The joint balance of the {method._sequence.name} points is lost.")
-    return replace(start, points=points, notes=(*start.notes, *notes))
+        notes.append(
+            Note("balance-lost", f"The joint balance of the {method._sequence.name} points is lost.")
+        )
+    history = (*start.history, Step("optimized", start.n, criterion))
+    return replace(start, points=points, history=history, notes=(*start.notes, *notes))
 
 
 def _improved(

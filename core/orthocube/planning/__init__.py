@@ -3,10 +3,10 @@
 from orthocube.planning.analysis import Analysis, analyze
 from orthocube.planning.answer import Overview
 from orthocube.planning.curves import Curve
+from orthocube.planning.factorial import FactorTable
 from orthocube.planning.figures import Figure, Finding
 from orthocube.planning.output import Output
 from orthocube.planning.recommendation import Option, Recommendation, recommend
-from orthocube.planning.squares import FactorTable
 
 __all__ = [
     "Analysis",

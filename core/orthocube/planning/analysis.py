@@ -13,6 +13,7 @@ from orthocube.designs.dependence import by_name, correlation_matrix
 from orthocube.designs.design import Design
 from orthocube.effects.surrogate import is_constant
 from orthocube.models.inputs import Inputs
+from orthocube.notes import Note
 from orthocube.planning import arguments, failures, uncertainty
 from orthocube.planning.answer import Analysis
 from orthocube.planning.curves import Curve, along_curve, rough_stretches
@@ -20,7 +21,7 @@ from orthocube.planning.dependence import judge_dependence
 from orthocube.planning.doubts import judge_sample, level_weights
 from orthocube.planning.estimated import which_estimated
 from orthocube.planning.explaining import best_mean, explain
-from orthocube.planning.figures import Figure
+from orthocube.planning.figures import Figure, has_warning
 from orthocube.planning.output import Output
 from orthocube.planning.runs import Runs
 
@@ -38,10 +39,10 @@ def analyze(
     inputs: Inputs | None = None,
     replicate: ArrayLike | None = None,
     design: Design | None = None,
-    correlated: bool = False,
     tolerance: ArrayLike | None = None,
     correlations: Any = None,
     _assumed: Sequence[str] = (),
+    _run_numbers: ArrayLike | None = None,
 ) -> Analysis:
     """Estimate the mean, its error and the inputs' effects from these runs alone, in any row order.
 
@@ -55,7 +56,6 @@ def analyze(
         replicate: (n,) labels saying which independent design each run belongs to, or a column's name.
         design: the design that was run. Discrete values hide the strata that they came from, and it
             supplies them. It is ignored, with a warning, if its rows are not these runs.
-        correlated: whether the inputs are known to be correlated. Strong correlations are noticed anyway.
         tolerance: how far rounding may have moved the points, as in ``audit``.
         correlations: the inputs' Spearman correlations, if they are known; else the runs' own are used.
     """
@@ -65,8 +65,11 @@ def analyze(
     warnings += arguments.order_doubts(points, outputs)
     n, output = len(unit), _as_output(points, outputs, len(unit))
     values = arguments.checked_outputs(output.per_run, n)
+    numbers = np.arange(n) if _run_numbers is None else np.array(_run_numbers, dtype=np.int64)
     replicate = arguments.named_column(points, replicate, "replicate")
-    groups = np.zeros(n, dtype=np.int64) if replicate is None else arguments.replicate_groups(replicate, n)
+    groups = (
+        np.zeros(n, dtype=np.int64) if replicate is None else arguments.replicate_groups(replicate, numbers)
+    )
     worked = np.isfinite(values)
     failed, kept = np.flatnonzero(~worked), values[worked]
     ordered = read_only(np.sort(kept))
@@ -74,7 +77,12 @@ def analyze(
 
     rows = None if design is None else arguments.design_rows(design, unit, described)
     if design is not None and rows is None:
-        warnings.append("The runs are not the design's, so their balance was counted from their own values.")
+        warnings.append(
+            Note(
+                "design-ignored",
+                "The runs are not the design's, so their balance was counted from their own values.",
+            )
+        )
     placed = unit if design is None or rows is None else design.points[rows]
     error = uncertainty.from_replicates(kept, groups[worked])
     if error is None and len(failed):
@@ -85,10 +93,10 @@ def analyze(
     interval, error = uncertainty.interval_of(kept, mean, error, ends)
 
     stated = None if correlations is None else correlation_matrix(by_name(correlations, names), len(names))
-    if stated is None and not correlated and rows is not None and _is_as_drawn(design):
+    if stated is None and rows is not None and _is_as_drawn(design):
         stated = np.eye(len(names))
     is_ours = rows is not None and design is not None and design.method != "given"
-    dependence = judge_dependence(placed, described, names, stated, correlated=correlated, is_ours=is_ours)
+    dependence = judge_dependence(placed, described, names, stated, is_ours=is_ours)
     real = read_only(np.column_stack([item.ppf(u) for item, u in zip(described, unit.T, strict=True)]))
     estimated = which_estimated(placed, described, groups, _assumed)
     runs = Runs(unit, real, tuple(described), names, dependence.copula, estimated)
@@ -108,15 +116,11 @@ def analyze(
         weights = sample.weights if weights is None else weights * sample.weights
 
     where = failures.region(runs, ~worked)
-    doubts = [
-        *failures.warning(failed, n, where, is_fitted=told.fit is not None),
-        *told.doubts,
-        *dependence.doubts,
-        *sample.doubts,
-    ]
-    is_doubted = bool(dependence.doubts or sample.doubts)
+    lost = failures.notes(numbers[failed], n, where, is_fitted=told.fit is not None)
+    notes = [*lost, *told.notes, *dependence.notes, *sample.notes]
+    is_doubted = has_warning([*dependence.notes, *sample.notes])
     curve = along_curve(runs, output, is_doubted=is_doubted) if output.kind == "curve" else None
-    warnings += [*doubts, *told.remarks, *dependence.remarks, *sample.remarks, *_of_kind(output, curve)]
+    warnings += [*sorted(notes, key=lambda note: not note.is_warning), *_of_kind(output, curve)]
     return Analysis(
         n=n,
         names=names,
@@ -128,17 +132,19 @@ def analyze(
         interval=interval,
         interval_basis=error.basis,
         interval_label=error.label,
+        is_skew_corrected=error.is_skew_corrected,
         is_constant=is_constant(kept),
         effects=told.effects,
         q_squared=told.q_squared,
         warnings=(*warnings, *(() if design is None or rows is None else design.notes)),
         design_rows=None if rows is None else read_only(rows),
+        run_numbers=read_only(numbers),
         output=output.name,
         inputs=runs.inputs,
         values=real,
         run_outputs=read_only(np.where(worked, values, np.nan)),
         best=best,
-        is_rough=bool(doubts),
+        is_rough=has_warning(notes),
         factors=told.factors,
         curve=curve,
         failed_where=where,
@@ -153,7 +159,7 @@ def analyze(
 
 def _is_as_drawn(design: Design | None) -> bool:
     """Whether one of our methods drew it and nothing changed it, so that any correlation is chance."""
-    return design is not None and design.method != "given" and not design.notes
+    return design is not None and design.method != "given" and not design.history
 
 
 def _as_output(points: Any, outputs: ArrayLike | Output, n: int) -> Output:
@@ -183,13 +189,18 @@ def _reconciled(
     return replace(average, interval=reaching), reaching
 
 
-def _of_kind(output: Output, curve: Curve | None) -> Sequence[str]:
+def _of_kind(output: Output, curve: Curve | None) -> Sequence[Note]:
     if curve is not None:
-        last = f"{output.name} is a curve; single numbers are of {curve.time_name} {curve.times[-1]:g}."
+        last = Note(
+            "curve", f"{output.name} is a curve; single numbers are of {curve.time_name} {curve.times[-1]:g}."
+        )
         return [last, *rough_stretches(curve)]
     if output.kind == "repeats":
         return [
-            f"Each run's {output.name} is the mean of its repeats, up to {output.values.shape[1]}. "
-            "Quantiles and probabilities are of that mean; a single measurement varies more."
+            Note(
+                "repeats",
+                f"Each run's {output.name} is the mean of its repeats, up to {output.values.shape[1]}. "
+                "Quantiles and probabilities are of that mean; a single measurement varies more.",
+            )
         ]
     return []

@@ -16,11 +16,12 @@ from orthocube.effects.grids import is_gridded
 from orthocube.effects.runs_fit import RunsFit
 from orthocube.errors import OrthocubeError
 from orthocube.models.inputs import Input
+from orthocube.notes import Note
 from orthocube.planning import tails
 from orthocube.planning.curves import Curve
+from orthocube.planning.factorial import FactorTable
 from orthocube.planning.figures import Figure, Finding
 from orthocube.planning.indices import Indices
-from orthocube.planning.squares import FactorTable
 from orthocube.planning.uncertainty import two_values
 from orthocube.variance.intervals import student
 
@@ -46,6 +47,7 @@ class Analysis(Printable):
         standard_error, interval: of that plain mean, with (low, high) at 95 %; None if the runs are too few.
         interval_basis: ``"replicates"``, ``"owen"``, ``"iid"``, ``"binomial"`` or ``"none"``.
         interval_label: the same in words.
+        is_skew_corrected: whether that interval is stretched towards a long tail of the output.
         is_constant: whether the output never varies.
         is_rough: whether the intervals themselves may not hold. The warnings then say why.
         effects: the fit's ANOVA, as if the inputs were independent. It is None, as are the indices, if
@@ -53,7 +55,9 @@ class Analysis(Printable):
         q_squared: the share of the variance that the fit predicts in runs it has not seen.
         factors: the classical table, if every input has few levels; else None.
         curve: for an output that is a curve, what holds along it; else None.
-        warnings: reasons to doubt the numbers. They count runs from 1.
+        warnings: notes on the numbers. Those that are reasons to doubt them have ``is_warning``. They count
+            runs from 1.
+        run_numbers: (n,), each row's place in its study, from 0. Runs that are not made yet leave gaps.
         design_rows: each run's row in the design that was given; None if the runs are not a design's.
     """
 
@@ -67,11 +71,13 @@ class Analysis(Printable):
     interval: tuple[float, float] | None
     interval_basis: str
     interval_label: str
+    is_skew_corrected: bool
     is_constant: bool
     effects: Anova | None
     q_squared: float | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Note, ...]
     design_rows: Ints | None
+    run_numbers: Ints
     output: str
     inputs: tuple[Input, ...]
     values: Floats

@@ -11,7 +11,9 @@ from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
 from orthocube.models.inputs import Input, Inputs, as_inputs, varying
 from orthocube.models.tables import columns_for
+from orthocube.notes import Note
 from orthocube.planning import frames
+from orthocube.planning.figures import warning
 
 _LARGEST_OUTPUT = 1e100
 
@@ -34,11 +36,11 @@ def checked_outputs(outputs: ArrayLike, n: int) -> Floats:
 
 def unit_runs(
     points: Any, inputs: Inputs | None, names: Sequence[str] | None, others: Sequence[object]
-) -> tuple[Floats, Sequence[Input], tuple[str, ...], list[str]]:
+) -> tuple[Floats, Sequence[Input], tuple[str, ...], list[Note]]:
     """The points in the unit cube, their inputs and names, and any doubts. ``others`` may name columns."""
     described = None if inputs is None else varying(as_inputs(inputs))
     labels = None if names is None else tuple(map(str, names))
-    doubts: list[str] = []
+    doubts: list[Note] = []
     if (table := named_columns(points)) is not None and not are_positions(table):
         for other in others:
             if isinstance(other, str):
@@ -74,25 +76,31 @@ def named_column(points: Any, given: Any, what: str) -> Any:
     return given if table is None else choose(what, given, table)
 
 
-def order_doubts(points: Any, outputs: Any) -> Iterator[str]:
+def order_doubts(points: Any, outputs: Any) -> Iterator[Note]:
     """pandas would pair rows by their labels, so say when that differs from pairing them in order."""
     if hasattr(points, "iloc") and hasattr(outputs, "iloc"):
         ours, theirs = list(points.index), list(outputs.index)
         if ours != theirs and set(ours) == set(theirs):
             yield (
-                "The points and the outputs have the same index in different orders, and were paired by "
-                "position. To pair them by index, pass outputs.loc[points.index]."
+                warning(
+                    "index-order",
+                    "The points and the outputs have the same index in different orders, and were paired by "
+                    "position. To pair them by index, pass outputs.loc[points.index].",
+                )
             )
 
 
-def replicate_groups(replicate: ArrayLike, n: int) -> Ints:
+def replicate_groups(replicate: ArrayLike, run_numbers: Ints) -> Ints:
     """Each run's replicate, from 0."""
+    n = len(run_numbers)
     labels: NDArray[Any] = np.ma.filled(np.ma.asarray(replicate, dtype=object), "")
     if labels.shape != (n,):
         raise OrthocubeError(f"replicate must have shape ({n},), a label for each run; got {labels.shape}.")
     text = np.char.strip(labels.astype(str))
     if len(blank := np.flatnonzero(np.isin(text, ["", "nan", "None", "<NA>", "NaT"]))):
-        raise OrthocubeError(f"Run {blank[0] + 1} has no replicate label; label every run, or none.")
+        raise OrthocubeError(
+            f"Run {run_numbers[blank[0]] + 1} has no replicate label; label every run, or none."
+        )
     return np.unique(text, return_inverse=True)[1]
 
 

@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 
 from orthocube._common import Floats, listed, read_only
 from orthocube._display import Printable, Summary, to_figures
+from orthocube.notes import Note
 from orthocube.planning.explaining import explain
+from orthocube.planning.figures import has_warning, warning
 from orthocube.planning.output import Output
 from orthocube.planning.runs import Runs
 from orthocube.planning.uncertainty import as_independent, interval_of, two_values
@@ -62,7 +64,7 @@ def along_curve(runs: Runs, output: Output, *, is_doubted: bool) -> Curve:
         has_value = np.isfinite(column)
         if has_value.any() and (told := explain(runs, column)).indices is not None:
             shares[row], ends[row] = told.indices.first_order, told.indices.first_order_interval
-            is_rough[row] = is_doubted or bool(told.doubts) or not has_value.all()
+            is_rough[row] = is_doubted or has_warning(told.notes) or not has_value.all()
     mean, interval, band = _mean_and_band(values)
     return Curve(
         time_name=output.time_name,
@@ -90,7 +92,7 @@ def _mean_and_band(values: Floats) -> tuple[Floats, Floats, Floats]:
     return mean, interval, band
 
 
-def rough_stretches(curve: Curve) -> list[str]:
+def rough_stretches(curve: Curve) -> list[Note]:
     """A warning that says where the indices along a curve are rough, if they are anywhere."""
     stretches = []
     for is_rough, rows in itertools.groupby(range(len(curve.is_rough)), key=curve.is_rough.__getitem__):
@@ -100,6 +102,9 @@ def rough_stretches(curve: Curve) -> list[str]:
     if not stretches:
         return []
     return [
-        f"The indices along the curve are rough at {curve.time_name} {listed(stretches)}, so their intervals "
-        "may not hold there."
+        warning(
+            "rough-curve",
+            f"The indices along the curve are rough at {curve.time_name} {listed(stretches)}, so their "
+            "intervals may not hold there.",
+        )
     ]

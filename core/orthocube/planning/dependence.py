@@ -12,7 +12,9 @@ from orthocube.designs.measures import correlations
 from orthocube.effects.dependent import Copula
 from orthocube.models.inputs import Input
 from orthocube.models.marginals import marginal
+from orthocube.notes import Note
 from orthocube.planning import frames
+from orthocube.planning.figures import has_warning, warning
 
 _LEAST_CORRELATION = 0.1
 _WEAKENED = 0.02
@@ -20,44 +22,43 @@ _WEAKENED = 0.02
 
 
 class Dependence(NamedTuple):
-    """``doubts`` make an analysis rough; ``remarks`` do not. Runs that lack it are not ``is_fair``."""
+    """The copula, if the inputs are dependent. Runs that lack the stated correlations are not ``is_fair``."""
 
     copula: Copula | None
     is_fair: bool
-    doubts: list[str]
-    remarks: list[str]
+    notes: list[Note]
 
 
 def judge_dependence(
-    points: Floats,
-    inputs: Sequence[Input],
-    names: Sequence[str],
-    stated: Floats | None,
-    *,
-    correlated: bool,
-    is_ours: bool,
+    points: Floats, inputs: Sequence[Input], names: Sequence[str], stated: Floats | None, *, is_ours: bool
 ) -> Dependence:
     """``stated`` are the rank correlations, where they are known. A design of ours was drawn by those."""
-    matrix = _noticed(points, correlated) if stated is None else stated
+    matrix = _noticed(points) if stated is None else stated
     pairs = [f"{names[i]} with {names[j]}" for i, j in np.argwhere(np.triu(matrix, 1))]
     if not pairs:
-        return Dependence(None, True, [], [])
-    copula, doubts = Copula.of(matrix), []
-    remarks = [
-        f"Inputs are correlated ({listed(pairs, 3)}). A first-order index then counts what the input's "
-        "partners do too, so together they can pass 100 %; a total index counts only what is its own."
+        return Dependence(None, True, [])
+    copula = Copula.of(matrix)
+    notes = [
+        Note(
+            "correlated-inputs",
+            f"Inputs are correlated ({listed(pairs, 3)}). A first-order index then counts what the input's "
+            "partners do too, so together they can pass 100 %; a total index counts only what is its own.",
+        )
     ]
     if stated is None:
         doubt = "The correlations were estimated from the runs; give them, if they are known."
-        return Dependence(copula, True, [doubt], remarks)
+        return Dependence(copula, True, [warning("estimated-correlations", doubt), *notes])
     is_discrete = np.array([item.atoms is not None for item in inputs])
     has_ties = (is_discrete[:, None] | is_discrete) & (stated != 0)
     expected = np.where(has_ties, _with_ties(copula.points(), inputs), stated)
     found = _with_ties(points, inputs)
     if lacking := _lacking(found, expected, names, len(points)):
-        doubts.append(
-            f"The runs do not have the stated correlations: {listed(lacking, 3)}. The mean, quantiles and "
-            "probabilities are of the runs as made; draw a design with those correlations."
+        notes.append(
+            warning(
+                "correlations-contradicted",
+                f"The runs do not have the stated correlations: {listed(lacking, 3)}. The mean, quantiles "
+                "and probabilities are of the runs as made; draw a design with those correlations.",
+            )
         )
     is_weakened = np.triu(np.abs(stated - expected) > _WEAKENED, 1)
     if weakened := [
@@ -68,10 +69,15 @@ def judge_dependence(
         # Whoever made the runs may have stated what their values have, unless the runs show otherwise.
         shortfall = np.sign(stated) * _in_errors(stated, found, len(points))
         if is_ours or (shortfall[is_weakened] > ndtri(0.95)).all():
-            remarks.append(told)
+            notes.append(Note("tied-correlation", told))
         else:
-            doubts.append(f"{told} If you meant the values' own correlation, state a stronger one.")
-    return Dependence(copula, not doubts, doubts, remarks)
+            notes.append(
+                warning(
+                    "tied-correlation",
+                    f"{told} If you meant the values' own correlation, state a stronger one.",
+                )
+            )
+    return Dependence(copula, not has_warning(notes), notes)
 
 
 def _with_ties(points: Floats, inputs: Sequence[Input]) -> Floats:
@@ -102,14 +108,12 @@ def _lacking(found: Floats, expected: Floats, names: Sequence[str], n: int) -> l
     ]
 
 
-def _noticed(points: Floats, correlated: bool) -> Floats:
-    """The runs' own correlations that are too large for chance; the largest, if some are promised."""
+def _noticed(points: Floats) -> Floats:
+    """The runs' own correlations that are too large for chance."""
     n, d = points.shape
     if d < 2 or n < 4:
         return np.eye(d)
     found = np.nan_to_num(correlations(points)) * (1 - np.eye(d))
-    chance = 0.05 if correlated else 10 * frames.CHANCE
+    chance = 10 * frames.CHANCE
     least = max(_LEAST_CORRELATION, math.tanh(-ndtri(chance / (d * (d - 1))) / math.sqrt(n - 3)))
-    if correlated:
-        least = min(least, float(np.abs(found).max()))
     return np.asarray(np.where(np.abs(found) >= least, found, 0) + np.eye(d))

@@ -9,9 +9,11 @@ from scipy.special import chdtrc, gammaincc
 from orthocube._common import Floats, Ints, listed
 from orthocube.effects.grids import FEW_LEVELS, is_gridded, level_counts
 from orthocube.models.inputs import Input
+from orthocube.notes import Note
 from orthocube.planning import frames
+from orthocube.planning.factorial import MOST_LEVELS
+from orthocube.planning.figures import warning
 from orthocube.planning.runs import Runs
-from orthocube.planning.squares import MOST_LEVELS
 
 _THIN_END = 0.75
 """A grid runs its end levels about as often as the others. Rounding gives them half as many runs."""
@@ -20,7 +22,7 @@ _OFTEN, _PILED = 3, 0.1
 
 
 class Sample(NamedTuple):
-    """``doubts`` make an analysis rough; ``remarks`` do not. An unfair sample's mean is not the inputs'.
+    """A warning among the notes makes an analysis rough. An unfair sample's mean is not the inputs'.
 
     One that ``leans`` has a factor's levels out of proportion. Where continuous inputs lie on a grid, or one
     point was run many times, ``weights`` give each run its due. A fit allows for both; an average cannot,
@@ -33,8 +35,7 @@ class Sample(NamedTuple):
     stops_short: bool
     weights: Floats | None
     blur: float
-    doubts: list[str]
-    remarks: list[str]
+    notes: list[Note]
 
 
 def judge_sample(points: Floats, runs: Runs, is_weighted: bool) -> Sample:
@@ -42,7 +43,7 @@ def judge_sample(points: Floats, runs: Runs, is_weighted: bool) -> Sample:
 
     ``is_weighted`` says that a table of factors has given each level its chance, whatever its runs.
     """
-    inputs, names, doubts, remarks = runs.inputs, runs.names, [], []
+    inputs, names, notes = runs.inputs, runs.names, []
     distinct = level_counts(points)
     is_continuous = np.array([item.atoms is None for item in inputs])
     gridded = is_gridded(points) & is_continuous
@@ -50,45 +51,67 @@ def judge_sample(points: Floats, runs: Runs, is_weighted: bool) -> Sample:
     if is_weighted:
         uneven &= [item.atoms is None for item in inputs]
     if uneven.any():
-        doubts.append(
-            f"The values of {listed(np.array(names)[uneven])} do not follow the stated or assumed "
-            "distribution; the mean is of the runs as made, and the indices may mislead."
+        notes.append(
+            warning(
+                "inputs-contradicted",
+                f"The values of {listed(np.array(names)[uneven])} do not follow the stated or assumed "
+                "distribution; the mean is of the runs as made, and the indices may mislead.",
+            )
         )
     columns = zip(names, inputs, points.T, uneven, strict=True)
     if leaning := listed(name for name, item, u, is_said in columns if not is_said and _leans(item, u)):
-        remarks.append(
-            f"Some levels of {leaning} were run more often than their stated or assumed chances. "
-            "The plain average leans towards those, and the indices do not."
+        notes.append(
+            Note(
+                "uneven-levels",
+                f"Some levels of {leaning} were run more often than their stated or assumed chances. "
+                "The plain average leans towards those, and the indices do not.",
+            )
         )
     centred = (np.abs(points * distinct % 1 - 0.5).max(axis=0) < 1e-6) & (distinct > 1)
     on_levels = is_continuous & (distinct <= min(FEW_LEVELS, len(points) // 2))
     if (centred & is_continuous & ~on_levels).any():
-        remarks.append(
-            "The runs sit at the centres of their strata; the average leaves out the bias of that."
+        notes.append(
+            Note(
+                "centered",
+                "The runs sit at the centres of their strata; the average leaves out the bias of that.",
+            )
         )
     if coarse := listed(np.array(names)[on_levels & ~uneven]):
-        doubts.append(
-            f"The runs have only a few levels of {coarse}, so the answers are for those and not for "
-            "the whole range. If only those levels matter, make them the input's categories."
+        notes.append(
+            warning(
+                "few-levels",
+                f"The runs have only a few levels of {coarse}, so the answers are for those and not for "
+                "the whole range. If only those levels matter, make them the input's categories.",
+            )
         )
     # An estimated distribution is no surer than the runs themselves, so a fit can add nothing to them.
     is_fair = not (uneven.any() or on_levels.any() or runs.is_estimated.any())
     short = _short_ranges(points, np.flatnonzero(is_continuous)) if is_fair else []
     if spans := [f"{names[j]} ({points[:, j].min():.0%} to {points[:, j].max():.0%})" for j in short]:
-        doubts.append(
-            f"The runs cover only part of the distribution of {listed(spans, 3)}, so figures rest on a guess "
-            "at the rest. State the ranges that were run, or add runs at the ends."
+        notes.append(
+            warning(
+                "partial-range",
+                f"The runs cover only part of the distribution of {listed(spans, 3)}, so figures rest on a "
+                "guess at the rest. State the ranges that were run, or add runs at the ends.",
+            )
         )
     parts = [found for u in points.T[gridded] if (found := _grid_weights(u)) is not None]
     if parts and not centred[gridded].all():
-        remarks.append("The runs lie on levels, so their plain average may lean towards the ends of a range.")
+        notes.append(
+            Note(
+                "grid", "The runs lie on levels, so their plain average may lean towards the ends of a range."
+            )
+        )
     if is_continuous.any() and not on_levels.any() and (found := _repeat_weights(points)) is not None:
         parts.append(found)
-        remarks.append(
-            "One point was run far more often than the others; the plain average leans towards it."
+        notes.append(
+            Note(
+                "repeated-point",
+                "One point was run far more often than the others; the plain average leans towards it.",
+            )
         )
     weights = np.prod(parts, axis=0) if parts else None
-    return Sample(is_fair, bool(leaning), bool(short), weights, _blur(points[:, gridded]), doubts, remarks)
+    return Sample(is_fair, bool(leaning), bool(short), weights, _blur(points[:, gridded]), notes)
 
 
 def _blur(grid: Floats) -> float:

@@ -1,6 +1,7 @@
 """Explaining one output by the inputs: by the classical table or by a fit, with the reasons to doubt it."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,13 +14,14 @@ from orthocube.effects.from_runs import MOST_FITTED_INPUTS, fit_runs
 from orthocube.effects.grids import FEW_LEVELS
 from orthocube.effects.runs_fit import RunsFit
 from orthocube.effects.surrogate import is_constant
+from orthocube.notes import Note
 from orthocube.planning.estimated import drift
+from orthocube.planning.factorial import CURVATURE, FactorTable, Layout
 from orthocube.planning.factors import Factorial
-from orthocube.planning.figures import Figure, rounding_margin
+from orthocube.planning.figures import Figure, Finding, has_warning, rounding_margin, warning
 from orthocube.planning.indices import Indices, from_fit
 from orthocube.planning.misgivings import about_combinations, about_inputs, about_outputs, is_wild
 from orthocube.planning.runs import Runs
-from orthocube.planning.squares import CURVATURE, FactorTable, Layout
 from orthocube.variance.intervals import student
 
 LABELS = {
@@ -40,7 +42,7 @@ _FAR_OUT = 2e-4
 
 @dataclass(eq=False)
 class Explanation:
-    """Whatever could be learnt. ``doubts`` make an analysis rough; ``remarks`` do not."""
+    """Whatever could be learnt. A warning among the notes makes an analysis rough."""
 
     effects: Anova | None = None
     indices: Indices | None = None
@@ -48,8 +50,7 @@ class Explanation:
     fit: RunsFit | None = None
     factors: FactorTable | None = None
     weighted_mean: Figure | None = None
-    doubts: list[str] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
 
 def explain(runs: Runs, outputs: Floats) -> Explanation:
@@ -58,10 +59,10 @@ def explain(runs: Runs, outputs: Floats) -> Explanation:
     rows, measured = np.nonzero(np.isfinite(table))[0], table[np.isfinite(table)]
     if len(measured) > 1 and is_constant(measured):
         doubt = "The output is constant in these runs, so there is no variance to split."
-        return Explanation(doubts=[f"{doubt} A rare value may be unseen."])
+        return Explanation(notes=[warning("constant-output", f"{doubt} A rare value may be unseen.")])
     if len(measured) > 1 and measured.std() < _LAST_DIGITS * abs(measured.mean()):
         doubt = "The output varies only in its last digits, where rounding hides the effects."
-        return Explanation(doubts=[f"{doubt} Have the model leave out its offset."])
+        return Explanation(notes=[warning("last-digits", f"{doubt} Have the model leave out its offset.")])
     worked = np.unique(rows)
     if len(rows) < 2 or not Layout.suits(runs.values[rows]):
         return _by_fit(runs, runs.points[worked], np.nanmean(table[worked], axis=1))
@@ -76,9 +77,12 @@ def explain(runs: Runs, outputs: Floats) -> Explanation:
         told = _by_fit(runs, runs.points[worked], np.nanmean(table[worked], axis=1))
         told.factors = layout.table
     if layout.lacks_fit():
-        told.remarks.append(
-            "Repeats scatter less than the table's error, which therefore holds interactions too. "
-            "Its F tests may pass over a real effect."
+        told.notes.append(
+            Note(
+                "lack-of-fit",
+                "Repeats scatter less than the table's error, which therefore holds interactions too. "
+                "Its F tests may pass over a real effect.",
+            )
         )
     return told
 
@@ -90,57 +94,86 @@ def _by_table(runs: Runs, layout: Layout) -> Explanation:
     told = Explanation(effects, indices, factors=table)
     if factorial.is_weighted:
         told.weighted_mean = factorial.mean(effects)
+    if freedom := table.error_degrees_of_freedom:
+        # In a balanced design every run has the same leverage, so leaving one out needs no new fit.
+        n = int(table.levels[0].counts.sum())
+        told.q_squared = 1 - table.error_share * (n / freedom) ** 2
+    told.notes += _table_notes(runs, layout, factorial, indices.findings, told.q_squared)
+    return told
+
+
+def _table_notes(
+    runs: Runs, layout: Layout, factorial: Factorial, findings: Sequence[Finding], q_squared: float | None
+) -> Iterator[Note]:
+    table, freedom = layout.table, layout.table.error_degrees_of_freedom
     columns = zip(runs.names, runs.inputs, table.levels, strict=True)
     if partly := listed(name for name, item, levels in columns if len(levels.values) < (item.atoms or 0)):
-        told.doubts.append(f"Some values of {partly} were never run; the answers are for those that were.")
+        yield (
+            warning(
+                "unseen-values",
+                f"Some values of {partly} were never run; the answers are for those that were.",
+            )
+        )
     if (
         (last := table.rows[-1]).inputs == CURVATURE
         and last.share >= _NO_INTERACTION
         and (last.p or 0) < 0.05
     ):
-        told.doubts.append(
-            "The centre points show curvature, but cannot tell which input curves, so the indices leave it "
-            "out. Runs that move one factor at a time from the centre would tell."
-        )
-    if freedom := table.error_degrees_of_freedom:
-        # In a balanced design every run has the same leverage, so leaving one out needs no new fit.
-        n = int(table.levels[0].counts.sum())
-        total = table.error_sum_of_squares + sum(row.sum_of_squares for row in table.rows)
-        told.q_squared = 1 - table.error_sum_of_squares / total * (n / freedom) ** 2
-        if told.q_squared < 0:
-            told.remarks.append(
-                "The table predicts a run that it has not seen no better than the average does, so go by "
-                "the intervals and the F tests, and not by the shares alone."
+        yield (
+            warning(
+                "curvature",
+                "The centre points show curvature, but cannot tell which input curves, so the indices "
+                "leave it out. Runs that move one factor at a time from the centre would tell.",
             )
+        )
+    if (q_squared or 0) < 0:
+        yield (
+            Note(
+                "poor-table",
+                "The table predicts a run that it has not seen no better than the average does, so go by "
+                "the intervals and the F tests, and not by the shares alone.",
+            )
+        )
     if layout.has_every_combination:
         if not freedom and table.rows[-1].share >= _NO_INTERACTION:
-            told.doubts.append(
-                "No runs are left to test against. The shares are exact if the output has no noise; "
-                f"if it has, {table.rows[-1].name} may be only that. Repeat some runs to find out."
+            yield (
+                warning(
+                    "no-error-term",
+                    "No runs are left to test against. The shares are exact if the output has no noise; "
+                    f"if it has, {table.rows[-1].name} may be only that. Repeat some runs to find out.",
+                )
             )
-            told.remarks += [_as_blocks(table)] if layout.is_full else []
-        return told
-    active = [finding.inputs[0] for finding in indices.findings if len(finding.inputs) == 1]
+            yield from [_as_blocks(table)] if layout.is_full else []
+        return
+    active = [finding.inputs[0] for finding in findings if len(finding.inputs) == 1]
     if freedom and (suspect := next(factorial.suspects(active), None)):
         factor, first, second = (runs.names[j] for j in suspect)
-        told.doubts.append(
-            f"The runs are a fraction of all combinations, and cannot tell the effect of {factor} from an "
-            f"interaction of {first} and {second}. The shares hold if no factors interact; other "
-            "combinations would show that, and repeats would not."
+        yield (
+            warning(
+                "aliased",
+                f"The runs are a fraction of all combinations, and cannot tell the effect of {factor} from "
+                f"an interaction of {first} and {second}. The shares hold if no factors interact; other "
+                "combinations would show that, and repeats would not.",
+            )
         )
     elif freedom:
-        told.remarks.append(
-            "The runs are a fraction of all combinations, so an interaction may pass for a factor."
+        yield (
+            Note(
+                "fractional",
+                "The runs are a fraction of all combinations, so an interaction may pass for a factor.",
+            )
         )
     else:
-        told.doubts.append(
-            "No runs are left to test against. The shares are exact if the factors neither interact nor "
-            "have noise; repeat some runs to find out."
+        yield (
+            warning(
+                "no-error-term",
+                "No runs are left to test against. The shares are exact if the factors neither interact nor "
+                "have noise; repeat some runs to find out.",
+            )
         )
-    return told
 
 
-def _as_blocks(table: FactorTable) -> str:
+def _as_blocks(table: FactorTable) -> Note:
     """The F tests of two factors with one run a cell, whose interaction is the last row."""
     *mains, pair = table.rows
     noise, tests = pair.sum_of_squares / pair.degrees_of_freedom, []
@@ -148,42 +181,42 @@ def _as_blocks(table: FactorTable) -> str:
         f = row.sum_of_squares / row.degrees_of_freedom / noise
         p = fdtrc(row.degrees_of_freedom, pair.degrees_of_freedom, f)
         tests.append(f"{row.name} has F = {f:.4g} (p = {p:.2g})")
-    return f"With {pair.name} as the error, as in randomised blocks, {listed(tests)}."
+    return Note("additive-model", f"With {pair.name} as the error, as in randomised blocks, {listed(tests)}.")
 
 
 def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
     n, d = points.shape
     least = max(_FEWEST_FITTED, d + 2)
     if d > MOST_FITTED_INPUTS:
-        return Explanation(
-            doubts=[f"Effects are estimated for up to {MOST_FITTED_INPUTS} inputs; these runs have {d}."]
-        )
+        text = f"Effects are estimated for up to {MOST_FITTED_INPUTS} inputs; these runs have {d}."
+        return Explanation(notes=[warning("no-fit", text)])
     if n < least:
         take = "1 input takes" if d == 1 else f"{d} inputs take"
-        return Explanation(
-            doubts=[f"The runs are too few to estimate effects: {take} at least {least}, not {n}."]
-        )
+        text = f"The runs are too few to estimate effects: {take} at least {least}, not {n}."
+        return Explanation(notes=[warning("no-fit", text)])
     try:
         with np.errstate(all="ignore"):
             fit = None if is_constant(outputs) else fit_runs(points, outputs, runs.names, runs.axes)
     except (np.linalg.LinAlgError, ArithmeticError, ValueError):
         fit = None
     if fit is None or not math.isfinite(fit.error + fit.effects.variance + fit.effects.mean + fit.q_squared):
-        return Explanation(
-            doubts=["No fit could be made to these runs, so there is only their plain average."]
-        )
+        text = "No fit could be made to these runs, so there is only their plain average."
+        return Explanation(notes=[warning("no-fit", text)])
     judged = replace(fit, unseen=math.inf) if is_wild(fit, outputs) else fit
-    hidden, remarks = about_combinations(fit, runs, points)
-    doubts = [*about_inputs(fit, runs, points), *hidden, *about_outputs(judged, outputs)]
+    notes = [
+        *about_inputs(fit, runs, points),
+        *about_combinations(fit, runs, points),
+        *about_outputs(judged, outputs),
+    ]
     indices = from_fit(judged, runs.axes, runs.copula, drift(fit, runs))
-    return Explanation(fit.effects, indices, fit.q_squared, fit, doubts=doubts, remarks=remarks)
+    return Explanation(fit.effects, indices, fit.q_squared, fit, notes=notes)
 
 
 def best_mean(told: Explanation, copula: Copula | None) -> Figure | None:
     """The integral of the fit, if nothing casts doubt on it; or a table's weighted mean."""
     if (fit := told.fit) is None:
         return told.weighted_mean
-    if told.doubts:
+    if has_warning(told.notes):
         return None
     error = fit.error * (_PROCESS_AVERAGE if fit.basis.endswith("process") else 1)
     mean, variance = fit.effects.mean, max(error, fit.trial.error) / fit.runs

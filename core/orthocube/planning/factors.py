@@ -12,9 +12,9 @@ from orthocube._common import Floats, read_only
 from orthocube.effects.decomposition import Anova
 from orthocube.models.inputs import Input
 from orthocube.models.products import Basis, ProductSum
+from orthocube.planning.factorial import CURVATURE, MOST_VALUES, ORTHOGONAL, Layout, Levels, Source
 from orthocube.planning.figures import Figure, rounding_margin
 from orthocube.planning.indices import Indices, found
-from orthocube.planning.squares import CURVATURE, MOST_VALUES, ORTHOGONAL, Layout, Levels, Source
 from orthocube.variance.intervals import student
 
 

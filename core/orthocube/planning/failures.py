@@ -9,6 +9,8 @@ from scipy.special import gammaln
 
 from orthocube._common import Floats, Ints, listed
 from orthocube._display import to_figures
+from orthocube.notes import Note
+from orthocube.planning.figures import warning
 from orthocube.planning.runs import Runs
 
 _CHANCE = 0.01
@@ -55,8 +57,8 @@ def _log_ways(n: int, k: int | Ints) -> Floats:
     return np.asarray(gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1))
 
 
-def warning(failed: Ints, n: int, where: str, *, is_fitted: bool) -> list[str]:
-    """Which runs failed, and which figures leave them out."""
+def notes(failed: Ints, n: int, where: str, *, is_fitted: bool) -> list[Note]:
+    """Which runs failed, given their numbers from 0, and which figures leave them out."""
     if not len(failed):
         return []
     told = f"{len(failed):,} of {n:,} runs failed: run {listed(failed + 1, 20)}. "
@@ -67,4 +69,4 @@ def warning(failed: Ints, n: int, where: str, *, is_fitted: bool) -> list[str]:
     told += "." if where else ", and are biased if failure depends on the inputs."
     if is_fitted:
         told += " The indices and main effects are a fit's, extended even to where runs failed."
-    return [told]
+    return [warning("failed-runs", told)]

@@ -1,9 +1,11 @@
-"""The numbers of an answer, each with its interval."""
+"""The numbers of an answer, each with its interval, and the warnings about them."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from orthocube._display import Printable, Summary, to_figures
+from orthocube.notes import Note
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,3 +52,13 @@ class Finding:
 def rounding_margin(mean: float, variance: float) -> float:
     """How far arithmetic alone may move the mean of a fit."""
     return 1e-7 * math.sqrt(variance) + 1e-14 * abs(mean)
+
+
+def warning(code: str, text: str) -> Note:
+    """A note that gives a reason to doubt a result."""
+    return Note(code, text, is_warning=True)
+
+
+def has_warning(notes: Iterable[Note]) -> bool:
+    """Whether any of the notes gives a reason to doubt a result."""
+    return any(note.is_warning for note in notes)

@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 from orthocube._common import Floats, floats, listed, unit_points
 from orthocube.errors import OrthocubeError
 from orthocube.models.inputs import Input
+from orthocube.notes import Note
+from orthocube.planning.figures import warning
 
 CHANCE = 1e-3
 """How often independent, uniform inputs may set off a warning that they are not."""
 
 
-def placed(columns: Sequence[NDArray[Any]], inputs: Sequence[Input]) -> tuple[Floats, list[str]]:
+def placed(columns: Sequence[NDArray[Any]], inputs: Sequence[Input]) -> tuple[Floats, list[Note]]:
     """The runs in the unit cube, and a warning if they could as well have been in other units."""
     given = _in_cube(columns)
     try:
@@ -27,7 +29,10 @@ def placed(columns: Sequence[NDArray[Any]], inputs: Sequence[Input]) -> tuple[Fl
             raise
         if uneven_inputs(given, inputs).any():
             return given, [
-                "The values are impossible in the inputs' own units, so they were read as probabilities."
+                warning(
+                    "ambiguous-units",
+                    "The values are impossible in the inputs' own units, so they were read as probabilities.",
+                )
             ]
         return given, []
     if given is None:
@@ -39,8 +44,11 @@ def placed(columns: Sequence[NDArray[Any]], inputs: Sequence[Input]) -> tuple[Fl
     if uneven_inputs(other, inputs).any() and not uneven_inputs(chosen, inputs).any():
         return chosen, []
     return chosen, [
-        "The values could be probabilities or in the inputs' own units. They were read as "
-        f"{'the latter' if is_own else 'the former'}; a plain array is always read as probabilities."
+        warning(
+            "ambiguous-units",
+            "The values could be probabilities or in the inputs' own units. They were read as "
+            f"{'the latter' if is_own else 'the former'}; a plain array is always read as probabilities.",
+        )
     ]
 
 

@@ -1,16 +1,22 @@
 """Why a design was recommended, in words. Each claim is a row of tests/benchmarks/bench_recommend.py."""
 
+from orthocube.notes import Note
+from orthocube.planning.figures import warning
 from orthocube.planning.option import Option
 
 _RARE, _TOO_RARE = 0.02, 1e-8
 """An exponential output has half of its variance in 5 % of the runs; an infinite variance has it in none."""
 _EVENTS = 3
 """Independent runs that expect so many events meet one 19 times in 20."""
-ROUGH = (
+ROUGH = Note(
+    "rough-error",
     "A rough error is a limit for large designs, or a simulation that did not settle, and can be far off. "
-    "No design was preferred for its rough error."
+    "No design was preferred for its rough error.",
 )
-BLIND = "The optimised design was passed over: it keeps away from the rare runs that matter to this output."
+BLIND = Note(
+    "optimized-passed-over",
+    "The optimised design was passed over: it keeps away from the rare runs that matter to this output.",
+)
 _NOT_ALWAYS = "For a given function, another design may do several times better."
 
 
@@ -66,14 +72,17 @@ def size_reason(best: Option, error: float) -> str:
     )
 
 
-def rare_values(chance: float, runs: int) -> list[str]:
+def rare_values(chance: float, runs: int) -> list[Note]:
     """A note if these runs may well miss the extremes, of this chance, that hold half of the variance."""
     if not _TOO_RARE < chance <= _RARE or runs * chance >= _EVENTS:
         return []
     once, enough = (float(f"{count / chance:.1g}") for count in (1, _EVENTS))
     return [
-        f"Half of the output's variance or more lies in about one run in {once:,.0f}. An answer from "
-        f"{runs:,} runs may miss those and still look sure; about {enough:,.0f} would seldom miss them."
+        warning(
+            "rare-values",
+            f"Half of the output's variance or more lies in about one run in {once:,.0f}. An answer from "
+            f"{runs:,} runs may miss those and still look sure; about {enough:,.0f} would seldom miss them.",
+        )
     ]
 
 

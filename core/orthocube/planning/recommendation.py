@@ -11,6 +11,7 @@ from orthocube.errors import LimitError, OrthocubeError
 from orthocube.models.inputs import Inputs, as_inputs, varying
 from orthocube.models.marginals import marginal
 from orthocube.models.model import Model, as_model
+from orthocube.notes import Note
 from orthocube.planning import reasons
 from orthocube.planning.few_values import Steps, steps_of
 from orthocube.planning.option import Option
@@ -44,7 +45,7 @@ class Recommendation(Printable):
     options: tuple[Option, ...]
     recommended: Option
     reason: str
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     def _summary(self) -> Summary:
         rows = [
@@ -102,11 +103,13 @@ def recommend(
     if model is None:
         return _without_function(shortlist)
     if correlated:
-        return _without_function(shortlist, "Errors are predicted only for independent inputs.")
+        return _without_function(
+            shortlist, Note("no-prediction", "Errors are predicted only for independent inputs.")
+        )
     try:
         return _with_function(shortlist, Scales(model))
     except OrthocubeError as fault:
-        return _without_function(shortlist, f"No errors could be predicted. {fault}")
+        return _without_function(shortlist, Note("no-prediction", f"No errors could be predicted. {fault}"))
 
 
 def _steps(d: int | Inputs | None, inputs: Inputs | None, model: Model | None) -> tuple[Steps, ...]:
@@ -134,7 +137,7 @@ def _steps(d: int | Inputs | None, inputs: Inputs | None, model: Model | None) -
     return steps
 
 
-def _without_function(shortlist: Shortlist, *notes: str) -> Recommendation:
+def _without_function(shortlist: Shortlist, *notes: Note) -> Recommendation:
     best = shortlist.choice
     reason = reasons.usual_reason(best, shortlist.correlated)
     return _listed(shortlist.budget, shortlist.options, best, reason, notes)
@@ -192,7 +195,7 @@ def _fewest_runs(steps: tuple[Steps, ...], error: float, scales: Scales) -> Opti
 
 
 def _listed(
-    budget: int, options: Sequence[Option], best: Option, reason: str, notes: Sequence[str] = ()
+    budget: int, options: Sequence[Option], best: Option, reason: str, notes: Sequence[Note] = ()
 ) -> Recommendation:
     """One option of each kind keeps the list short: the choice, or else the best within the budget."""
     kinds: dict[object, Option] = {}
@@ -204,10 +207,17 @@ def _listed(
     if any(option.is_rough for option in shown):
         remarks.append(reasons.ROUGH)
     if best.standard_error is not None and any(option.standard_error is None for option in shown):
-        remarks.append("The optimised design was not weighed: measuring its error would take too long.")
+        remarks.append(
+            Note(
+                "optimized-not-measured",
+                "The optimised design was not weighed: measuring its error would take too long.",
+            )
+        )
     enough = max(_RUNS_AN_INPUT * best.d, _FEWEST_TO_LEARN)
     if best.runs < enough and best.d > max(len(best.matched), 1):
-        remarks.append(f"To learn which of {best.d} inputs matter, plan on {enough} runs or more.")
+        remarks.append(
+            Note("few-runs", f"To learn which of {best.d} inputs matter, plan on {enough} runs or more.")
+        )
     why = f"{reason} {reasons.spare_runs(best, budget)}".strip()
     return Recommendation(budget, tuple(shown), best, why, tuple(remarks))
 

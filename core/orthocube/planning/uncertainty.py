@@ -23,6 +23,7 @@ class Uncertainty(NamedTuple):
     label: str
     standard_error: float | None = None
     degrees_of_freedom: int = 0
+    is_skew_corrected: bool = False
 
 
 def two_values(outputs: Floats) -> tuple[float, float] | None:
@@ -52,7 +53,8 @@ def interval_of(
     if ends is None:
         skew = intervals.skewness(outputs)
         if intervals.is_skewed(skew, n):
-            error = error._replace(label=f"{error.label}; stretched towards the output's long tail")
+            label = f"{error.label}; stretched towards the output's long tail"
+            error = error._replace(label=label, is_skew_corrected=True)
         return intervals.stretched(mean, size, critical, skew, n), error
     (no, yes), events = ends, int(np.count_nonzero(outputs == ends[1]))
     margin = critical * size / (yes - no) if error.basis == "replicates" else 0.0

@@ -27,6 +27,7 @@ from orthocube.designs.plan import DesignOptions, make_plan
 from orthocube.designs.sampling import draw
 from orthocube.errors import LimitError, ModelError, OrthocubeError
 from orthocube.models.model import Model, as_model, require_finite
+from orthocube.notes import Note
 from orthocube.variance.shape import Shape
 from orthocube.variance.tasks import check_executor, in_order
 
@@ -65,16 +66,28 @@ class Estimate(Printable):
     is_rough: bool = False
     _is_constant: bool = False
 
-    def _summary(self) -> Summary:
-        title = f"Estimate from {len(self.replicate_means):,} × {self.n:,} runs ({self.method})"
-        notes = ["The design is centred: the interval leaves out its bias."] if self.centered else []
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """The reasons to doubt the interval."""
+        texts = (
+            {"centered": "The design is centred: the interval leaves out its bias."} if self.centered else {}
+        )
         if self._is_constant and self.mean in (0, 1):
-            notes.append(
+            texts["constant-output"] = (
                 f"The interval is rough: every run gave {self.mean:g}. It holds for an output that is 0 or "
                 "1; a rare value of another size may move the mean further. Make more runs."
             )
         elif self.is_rough:
-            notes.append("The interval is rough: the runs may have missed rare values that count. Make more.")
+            texts["rare-values"] = (
+                "The interval is rough: the runs may have missed rare values that count. Make more."
+            )
+        return tuple(Note(code, text, is_warning=True) for code, text in texts.items())
+
+    def _summary(self) -> Summary:
+        title, notes = (
+            f"Estimate from {len(self.replicate_means):,} × {self.n:,} runs ({self.method})",
+            self.notes,
+        )
         if np.ndim(self.mean):
             return Summary(f"{title}: a curve of {len(self.mean)} values, in .mean", notes=notes)
         if self.interval is None:

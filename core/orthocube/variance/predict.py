@@ -17,6 +17,7 @@ from orthocube.effects.moments import moments
 from orthocube.errors import LimitError, ModelError
 from orthocube.models.formula import Formula
 from orthocube.models.model import Model, as_model
+from orthocube.notes import Note
 from orthocube.variance.by_digits import ORDERS, variance_by_order
 from orthocube.variance.simulation import affordable_runs, probes, simulate, true_mean
 
@@ -34,6 +35,7 @@ So a centred design takes the residual to be this number over q times as large, 
 _ROUNDING = 1e-18
 """A fit that leaves this share of the variance leaves only rounding."""
 _JUMPS = "The formula can jump, which no fit is sure to see."
+_NO_NOTE = Note("none", "")
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,14 +50,14 @@ class Prediction(Printable):
             that the design does not balance, over n, which is rough.
         by_order: the parts of ``variance`` due to effects of order 1, 2, 3, and 4 or more. A simulated
             variance is split as a loose fit's is, so only roughly.
-        note: why theory does not give it, when it does not.
+        note: why theory does not give it, when it does not; else empty.
     """
 
     variance: float
     bias: float
     basis: str
     by_order: tuple[float, ...]
-    note: str = ""
+    note: Note = _NO_NOTE
     _is_unsettled: bool = False
 
     @property
@@ -88,12 +90,13 @@ class Theory:
     doubt: str = ""
     split: tuple[float, ...] = ()
 
-    def measured(self, variance: float, bias: float, how: str) -> Prediction:
+    def measured(self, variance: float, bias: float, how: str, is_rough: bool = False) -> Prediction:
         """The prediction that a simulation gives in its place."""
         total = sum(self.split)
         shares = [part / total for part in self.split] if total else [0.0] * (ORDERS - 1) + [1.0]
         orders = tuple(variance * share for share in shares)
-        return Prediction(variance, bias, "simulated", orders, f"{self.doubt} {how}")
+        note = Note("simulated", f"{self.doubt} {how}", is_warning=is_rough)
+        return Prediction(variance, bias, "simulated", orders, note, is_rough)
 
 
 def predict_variance(
@@ -112,11 +115,13 @@ def predict_variance(
         simulated = simulate(model, plan)
         bias = simulated.mean - true_mean(model) if plan.centered else 0.0
     except (LimitError, ModelError) as fault:
-        return replace(found.prediction, note=f"{found.prediction.note} {fault}")
+        return replace(
+            found.prediction, note=Note("asymptotic", f"{found.prediction.note} {fault}", is_warning=True)
+        )
     how = f"So it was simulated, with a standard error of {simulated.error:.1%}."
     if simulated.is_rough:
         how = f"So it was simulated, but only roughly: its standard error is {simulated.error:.0%} or more."
-    return replace(found.measured(simulated.variance, bias, how), _is_unsettled=simulated.is_rough)
+    return found.measured(simulated.variance, bias, how, simulated.is_rough)
 
 
 def theory(model: Model, plan: Plan, may_run: bool = True) -> Theory:
@@ -196,7 +201,7 @@ def _judged(parts: Anova, plan: Plan, doubt: str, orders: list[float], bias: flo
     if not doubt:
         return Theory(Prediction(sum(orders), bias, parts.basis, tuple(orders)))
     limit = _effects_above(parts, _strength(plan), plan.n)
-    note = f"{doubt} This is only a rough figure, the limit for large n."
+    note = Note("asymptotic", f"{doubt} This is only a rough figure, the limit for large n.", is_warning=True)
     return Theory(Prediction(sum(limit), bias, "asymptotic", tuple(limit), note), doubt, tuple(orders))
 
 

@@ -15,6 +15,7 @@ from orthocube.effects.decomposition import Anova, anova
 from orthocube.errors import OrthocubeError
 from orthocube.models.model import Model
 from orthocube.models.products import term_values
+from orthocube.notes import Note
 
 _MAX_LEVELS = 100_000
 
@@ -39,7 +40,10 @@ def gauss_design(array: OrthogonalArray, *, rng: Seed = None) -> Design:
     """A randomized array run at `gauss_levels`. The same seed gives the same cells as a centred one."""
     design = sample("oa", array=as_array(array), centered=True, rng=rng)
     columns = [gauss_levels(q)[cells] for q, cells in zip(array.levels, design.strata.T, strict=True)]
-    note = "The runs sit at Gauss-rule levels: the mean is biased, but far less than at the centres."
+    note = Note(
+        "gauss-levels",
+        "The runs sit at Gauss-rule levels: the mean is biased, but far less than at the centres.",
+    )
     return replace(design, points=np.column_stack(columns), centered=False, notes=(note,))
 
 

@@ -1,6 +1,8 @@
+import datetime
 import io
 import zipfile
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -107,7 +109,6 @@ def test_numbers_above_the_table_are_told_from_its_first_run(text, rows):
         (b"a;b\n1.234;0,5\n2.500;0,6\n", "decimal", "comma", [1234, 0.5]),
         (b"a\n0,125\n0,375\n", "delimiter", "none", [0.125]),
         (b"a\n12\n21\n", "delimiter", "characters", [1, 2]),
-        ("длина,b\n1,2\n".encode("cp1251"), "encoding", "cp1251", [1, 2]),
         (b"a,7,3\n1,2,3\n4,5,6\n", "header", "yes", [1, 2, 3]),
         (b"1 2\n3 4\nand now the second batch\n5 6\n7 8\n", "table", "2", [5, 6]),
         (b"2 2 2\n1\n0 0\n1 1\n2\n0 1\n1 0\n-1\n", "table", "2", [0, 1]),
@@ -134,9 +135,9 @@ def test_an_ambiguous_file_offers_choices_that_settle_it(data, option, answer, f
         (b"0000\n0111\n101\n1100\n", "Line 3 has 3 cells"),
         (b"a,b,y\n1,2\n3,4\n", "names 3 columns"),
         (b"2 3 1\n1\n0 0\n1 1\n", "cut short"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "Excel"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "damaged"),
         (bytes(range(256)), "not text"),
-        (workbook(Runs=SHEET)[:900], "not a readable xlsx"),
+        (workbook(Runs=SHEET)[:900], "damaged"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -153,7 +154,7 @@ def test_limits(tmp_path):
     stream = io.BytesIO(workbook(Runs=SHEET))
     with zipfile.ZipFile(stream, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("padding.xml", bytes(6_000_000))
-    with pytest.raises(LimitError, match="unpacks to 6 MB, past the limit of 5 MB"):
+    with pytest.raises(LimitError, match=r"unpacks past the limit of 2\.\d+ MB"):
         read_table(stream.getvalue(), ReadOptions(max_bytes=1_000_000))
     with pytest.raises(LimitError, match="50,000 rows"):
         read_table(b"1,2\n" * 60_000, ReadOptions(max_bytes=1_000_000))
@@ -215,3 +216,147 @@ def test_a_row_that_is_short_of_cells_is_pointed_out():
     assert not read_table(PLAIN.encode()).notes
     (note,) = read_table(PLAIN.replace("2500.25,", "").encode()).notes
     assert note.startswith("Line 3 has fewer cells")
+
+
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [
+        (names, encoding)
+        for page, headers in {
+            "cp1252": ["t [µm],T [°C]", "ö,y", "área m²,€", "Größe,Übermaß"],
+            "cp1251": ["длина,y", "Температура,Выход"],
+        }.items()
+        for names in headers
+        for encoding in (page, "utf-8", "utf-16")
+    ],
+)
+@pytest.mark.parametrize("runs", [1, 400])
+def test_names_survive_their_encoding(names, encoding, runs):
+    assert read_table((names + "\n0.5,7" * runs).encode(encoding)).names == tuple(names.split(","))
+
+
+def test_a_stated_encoding_decides():
+    data = "délka,šířka\n1,2\n".encode("cp1250")
+    assert read_table(data, ReadOptions(encoding="cp1250")).names == ("délka", "šířka")
+    for encoding, cause in [("utf-8", "not text in utf-8"), ("klingon", "no encoding called")]:
+        with pytest.raises(OrthocubeError, match=cause):
+            read_table(data, ReadOptions(encoding=encoding))
+
+
+@pytest.mark.parametrize(
+    "labels", [["#8", "M4", "#8", "M4"], ["#8", "#10", "#12", "#14"], ["%a", "//b", "c", "d"]]
+)
+@pytest.mark.parametrize("mark", [",", " "])
+def test_a_line_with_the_width_and_types_of_the_table_is_data(labels, mark):
+    lines = ["bolt,x,y", *(f"{label},0.{k},{k}" for k, label in enumerate(labels)), "# checked,by,me"]
+    table = read_table("\n".join(lines).replace(",", mark).encode())
+    assert table.columns[0].text == tuple(labels)
+    assert not table.columns[0].gaps.any()
+
+
+def test_a_run_that_was_commented_out_is_skipped():
+    table = read_table(PLAIN.replace("0.75", "#0.75").encode())
+    assert (numbers(table), [note.code for note in table.notes]) == (VALUES[::2], ["skipped-rows"])
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "mark"),
+    [
+        ("# of blades,y", "# of blades", ""),
+        ("% carbon,y", "% carbon", ""),
+        ("#,y", "#", ""),
+        ("# x1,y", "x1", "#"),
+        ("%eval_id y", "eval_id", "%"),
+        ("%   x1   y", "x1", "%"),
+    ],
+)
+def test_a_comment_mark_before_a_header(header, first, mark):
+    runs = "\n3,0.5\n4,0.7"
+    table = read_table((header + (runs if "," in header else runs.replace(",", " "))).encode())
+    assert (table.names, table.n, table.header_mark) == ((first, "y"), 2, mark)
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "cells"),
+    [
+        ("cost\n1.5\n\n2.5\nfailed\n", "cost", ["1.5", "", "2.5", "failed"]),
+        ("cost\n\n1.5\n2.5\n\n\n", "cost", ["", "1.5", "2.5"]),
+        ('cost\n1.5\n""\n', "cost", ["1.5", ""]),
+        ("cost\n\n1.5\n\n2.5\n", "cost", ["1.5", "2.5"]),
+        ("failed\n1.5\ntimed out\n2.5\ntimed out\n", "", ["failed", "1.5", "timed out", "2.5", "timed out"]),
+        ("cost [EUR]\ntimeout\n1.5\n", "cost [EUR]", ["timeout", "1.5"]),
+        ("Results of trial 7\ncost\n[EUR]\n1.5\n# restarted\n2.5\n", "cost", ["1.5", "2.5"]),
+        ("# cost\n1.5\n", "cost", ["1.5"]),
+        ("error\n1.5\n", "error", ["1.5"]),
+        ("120\n345\n298\n", "", ["120", "345", "298"]),
+        ("cost per unit\n7\n", "cost per unit", ["7"]),
+    ],
+)
+def test_every_line_of_one_column_is_a_run(text, name, cells):
+    (column,) = read_table(text.encode()).columns
+    assert (column.name, list(column.text), column.is_numeric) == (name, cells, True)
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "n"),
+    [
+        ("a,b,y\n1,2,3\n", "a b y", 1),
+        ("0.1,0.2,failed\n", "  ", 1),
+        ("a,b,y\n1,2,3\n.5,.6,.7\n.1,.2,.3\n", "a b y", 3),
+        ("a,b,u,v,w\n1,2,3,4,5\n2,3,4,5,6\n3,4,timed out,timed out,timed out\n", "a b u v w", 3),
+        ("job,a,b,u,v,w\nj1,1,2,3,4,5\nj2,2,3,4,5,6\nj3,3,4,,,\n", "job a b u v w", 3),
+        ("p,q,y\nlo,in,1\nhi,in,2\np,q,y\nlo,out,3\nhi,out,4\n", "p q y", 4),
+        ('"a" "y"\n"3" 0.5 7\n"1" 0.6 8\n', " a y", 2),
+        ("run,a\n1,0.5,7\n2,0.6,8\n", "run a ", 2),
+        ("X X X\n1 2 3\n-----\n1 1 1\n2 2 2\n", "X1 X2 X3", 2),
+        ("a,b,y\n1,2,3\n4,5,6\n,,9\n", "a b y", 2),
+    ],
+)
+def test_runs_are_neither_lost_nor_invented(text, names, n):
+    table = read_table(text.encode())
+    assert (" ".join(table.names), table.n) == (names, n)
+
+
+def test_one_of_several_tables_of_different_widths():
+    data = b"1 1 1\n1 2 2\n2 1 2\n2 2 1\n\n1 1\n1 2\n2 1\n"
+    with pytest.raises(AmbiguousFileError) as caught:
+        read_table(data)
+    assert list(caught.value.choices) == ["1", "2"]
+    assert numbers(read_table(data, ReadOptions(table="2"))) == [[1, 1], [1, 2], [2, 1]]
+
+
+SAVED = Path(__file__).parent / "workbooks"
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
+def test_workbooks_that_libreoffice_saved(suffix):
+    """Each has a title, formulas of which some give zero, durations, and a hidden sheet of other runs."""
+    table = read_table(SAVED / f"runs.{suffix}")
+    columns = {column.name: column for column in table.columns}
+    assert table.lines.tolist() == [4, 5, 6]
+    assert columns["größe"].values.tolist() == [1.234, 2.5, 0.125]
+    assert columns["bolt"].text == ("#8", "#10", "#8")
+    assert columns["zero"].values.tolist() == [0, 0, 0]
+    assert columns["twice"].values.tolist() == [2.468, 5, 0.25]
+    assert columns["time"].values.tolist() == [90, 3600, 100_000.5]
+    assert columns["ratio"].gaps.tolist() == [False, True, False]
+    assert [note.code for note in table.notes] == ["durations", "skipped-rows"]
+
+
+def test_a_table_far_from_the_corner_keeps_its_row_numbers():
+    rows = [[], [], [None, None, "y"], [None, None, datetime.timedelta(minutes=2)], [], [None, None, 7]]
+    table = read_table(workbook(Runs=rows))
+    assert (table.names, table.lines.tolist(), table.columns[0].text) == (("y",), [4, 5, 6], ("120", "", "7"))
+
+
+@pytest.mark.parametrize("read", [read_table, read_inputs])
+def test_formulas_with_no_saved_values_are_refused(read):
+    unsaved = workbook(Runs=[["name", "low", "high"], ["a", "=C2*0.9", 5], ["b", 1, 2]])
+    for source in (unsaved, SAVED / "saved_zeros.xlsx"):
+        with pytest.raises(OrthocubeError, match=r"no saved values\. Open it in a spreadsheet"):
+            read(source)
+
+
+def test_formulas_with_no_saved_values_on_another_sheet_do_no_harm():
+    data = workbook(Summary=[["mean", "=AVERAGE(Runs!C:C)"]], Runs=SHEET)
+    assert numbers(read_table(data, ReadOptions(sheet="Runs"))) == VALUES

@@ -16,8 +16,7 @@ from orthocube.errors import LimitError, OrthocubeError
 from orthocube.files.columns.meaning import REPLICATE
 from orthocube.files.inputs.own import LONGEST_SHEET_CELL, input_rows
 from orthocube.files.tables.cells import needs_guard, quoted
-from orthocube.files.tables.unpacking import MAX_SHEET_ROWS
-from orthocube.files.tables.workbook import INPUTS_SHEET
+from orthocube.files.tables.workbook import INPUTS_SHEET, MAX_SHEET_ROWS
 from orthocube.models.inputs import Input, Inputs, as_inputs, varying
 from orthocube.planning.output import Output
 

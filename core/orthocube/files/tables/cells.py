@@ -14,7 +14,7 @@ from orthocube.files.options import AmbiguousFileError
 NUMBER, BLANK, MISSING, TEXT = range(4)
 
 _MISSING = re.compile(
-    r"[-+]?(nan(\(\w+\))?|1\.#\w+)|n/?a|#[\w/]+[!?]?|none|null|missing|fail(ed|ure)?|error|crash(ed)?|[-–—.?]|\*+",
+    r"[-+]?(nan(\(\w+\))?|1\.#\w+)|n/?a|#(n/?\w|[\w/]+[!?]|#+)|none|null|missing|fail(ed|ure)?|error|crash(ed)?|[-–—.?]|\*+",
     re.IGNORECASE,
 )
 _GAP = "[ '’]"

@@ -15,10 +15,12 @@ from orthocube.files.disk import Source, read_bytes
 from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions, check_options
 from orthocube.files.tables.cells import BLANK, NUMBER, TEXT, quoted, tidy
 from orthocube.files.tables.grid import Grid, text_grid
-from orthocube.files.tables.header import split_header
-from orthocube.files.tables.layout import NoTableError, column_cells, find_body, scan
-from orthocube.files.tables.sections import chosen_section
+from orthocube.files.tables.header import split_header, split_heading
+from orthocube.files.tables.layout import find_runs, usual_width
+from orthocube.files.tables.scan import NoTableError as NoTableError
+from orthocube.files.tables.scan import Scan, column_cells, scan
 from orthocube.files.tables.workbook import INPUTS_SHEET, is_workbook, sheet_grids
+from orthocube.notes import Note
 
 T = TypeVar("T")
 
@@ -109,7 +111,7 @@ class Table:
 
     columns: tuple[Column, ...]
     lines: Ints
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     header_mark: str = ""
 
     @property
@@ -136,7 +138,7 @@ class Table:
 
 
 def read_table(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> Table:
-    """Find the table in a text file or an xlsx workbook, given as a path or as bytes.
+    """Find the table in a text file or an xlsx, xls or ods workbook, given as a path or as bytes.
 
     Raises:
         AmbiguousFileError: the file can be read in several ways; the error holds the choices.
@@ -146,19 +148,8 @@ def read_table(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> Table:
 
 
 def read_column(data: bytes, options: ReadOptions) -> Table:
-    """Read text with one value a line, and perhaps a name above. No line is skipped but a comment."""
-    grid = text_grid(data, replace(options, delimiter="none"))
-    found = scan(grid, options.decimal)
-    body, name = np.flatnonzero(~found.asides), ""
-    if len(body) and found.states[body[0], 0] == TEXT:
-        name, body = tidy(grid.cells(body[0])[0]), body[1:]
-    elif len(body) and body[0] == 1:
-        name = tidy(grid.text(0).lstrip("#%/"))
-    if not len(body):
-        raise NoTableError
-    cells = partial(_cells_of, grid, body, 0)
-    column = Column(name, 1, found.values[body, 0], True, found.states[body, 0], cells)
-    return Table((column,), np.asarray(grid.lines)[body], grid.notes)
+    """Read text with one value a line."""
+    return read_table(data, replace(options, delimiter="none"))
 
 
 def _cells_of(grid: Grid, body: Ints, column: int, runs: Ints) -> list[str]:
@@ -176,10 +167,9 @@ def from_grid(data: bytes, options: ReadOptions, read: Callable[[Grid], T]) -> T
     outcomes: dict[str, T | OrthocubeError] = {}
     absent: OrthocubeError = OrthocubeError("The workbook is empty; export it again.")
     for name in names:
-        others = [quoted(other) for other in sheets if other not in (name, INPUTS_SHEET)]
-        notes = (f"Read sheet {quoted(name)}, and not {listed(others)}.",) if others else ()
+        notes = (Note("sheet", f"Read sheet {quoted(name)}."),) * (len(sheets) > 1 + (INPUTS_SHEET in sheets))
         try:
-            outcomes[name] = read(replace(sheets[name], notes=notes))
+            outcomes[name] = read(replace(sheets[name], notes=notes + sheets[name].notes))
         except NoTableError as error:
             absent = error
         except OrthocubeError as error:
@@ -193,7 +183,7 @@ def from_grid(data: bytes, options: ReadOptions, read: Callable[[Grid], T]) -> T
     return outcome
 
 
-def skipped_note(grid: Grid, rows: list[int]) -> list[str]:
+def skipped_note(grid: Grid, rows: list[int]) -> list[Note]:
     """Say which rows were left out, quoting the first of each stretch."""
     stretches = np.split(np.array(rows), np.flatnonzero(np.diff(rows) > 1) + 1) if rows else []
     parts = [
@@ -201,57 +191,71 @@ def skipped_note(grid: Grid, rows: list[int]) -> list[str]:
         for first, *rest in (stretch.tolist() for stretch in stretches[:4])
     ]
     more = [f"{sum(map(len, stretches[4:])):,} more"] if stretches[4:] else []
-    return [f"Skipped {listed(parts + more)}: not part of the table."] if parts else []
+    return [Note("skipped-rows", f"Skipped {listed(parts + more)}: not part of the table.")] if parts else []
 
 
 def _table(grid: Grid, options: ReadOptions) -> Table:
     found = scan(grid, options.decimal)
-    if section := chosen_section(found, options.table):
-        grid, options = section, replace(options, table=None)
-        found = scan(grid, options.decimal)
-    names, header_row, body = split_header(found, find_body(found, options), options.header)
+    if grid.width == 1:
+        names, header_row, body = split_heading(found, options.header)
+    else:
+        body = find_runs(found, options.table)
+        if options.table is not None and (width := usual_width(found, body)) != grid.width:
+            # Its columns differ from the other tables', so it is read afresh, with any words above it.
+            rows = slice(body[0] - int(TEXT in found.states[: body[0]][-1:]), body[-1] + 1)
+            part = replace(grid, rows=grid.rows[rows], lines=grid.lines[rows], width=width)
+            return _table(part, replace(options, table=None))
+        names, header_row, body = split_header(found, body, options.header)
     if not len(body):
         raise NoTableError
-    left_out = np.ones(len(grid.rows), bool)
-    left_out[body] = False
-    notes = [*grid.notes]
-    if header_row is not None:
-        left_out[header_row] = False
-        if (found.states[header_row] == NUMBER).any():
-            notes.append(
-                f"Took {grid.place(header_row)}, {quoted(grid.text(header_row))}, as the columns' names."
-            )
-    notes += skipped_note(grid, np.flatnonzero(left_out).tolist())
-    if grid.delimiter != "sheet" and len(short := body[found.widths[body] < grid.width]):
-        more = f", as do {len(short) - 1:,} more" * (len(short) > 1)
+    notes, names = _notes(found, body, header_row), names + [""] * (grid.width - len(names))
+    if FORMAT_COLUMN in names:
+        raise OrthocubeError("This file lists inputs or is from a newer Orthocube; give runs, or upgrade.")
+    if repeated := [name for name, count in Counter(names).items() if name and count > 1]:
+        text = f"Several columns are called {listed(map(quoted, repeated))}; each was given its number too."
+        notes.append(Note("repeated-names", text))
+    columns: list[Column] = []
+    for j, name in enumerate(names):
+        states, position = found.states[body, j], len(columns) + 1
+        if name or (states != BLANK).any():
+            is_numeric = bool(np.sum(states == NUMBER) >= max(np.sum(states == TEXT) * (grid.width > 1), 1))
+            title = f"{name} ({position})" if name in repeated else name
+            cells = partial(_cells_of, grid, body, j)
+            columns.append(Column(title, position, found.values[body, j], is_numeric, states, cells))
+    mark = grid.text(header_row)[0] if header_row is not None and found.comments[header_row] else ""
+    table = Table(tuple(columns), np.asarray(grid.lines)[body], tuple(notes), mark * (names[0][:1] != mark))
+    return _with_blank_lines(table, grid, body, header_row) if grid.width == 1 else table
+
+
+def _with_blank_lines(table: Table, grid: Grid, body: Ints, header_row: int | None) -> Table:
+    """In a file of one column a blank line is a run with no value, unless the file is double spaced."""
+    written = np.asarray(grid.lines)[body[0] if header_row is None else header_row : body[-1] + 1]
+    if np.all(np.diff(written) > 1) or not table.columns:
+        return table
+    lines = np.union1d(table.lines, np.setdiff1d(np.arange(written[0], written[-1]), written))
+    rows = np.where(np.isin(lines, table.lines), np.searchsorted(table.lines, lines), -1)
+    return replace(table, columns=(table.columns[0].take(rows),), lines=lines)
+
+
+def _notes(found: Scan, body: Ints, header_row: int | None) -> list[Note]:
+    """What was skipped or assumed. A run with too many cells, or too few to place, is refused."""
+    grid, widths = found.grid, found.widths[body]
+    if len(ragged := body[(widths != grid.width) if grid.is_spaced else (widths > grid.width)]):
+        row, count = ragged[0], int(found.widths[ragged[0]])
+        raise OrthocubeError(
+            f"{grid.place(row).capitalize()} has {count} cell{'s' * (count != 1)} where the others have "
+            f"{grid.width}: {quoted(grid.text(row))}. Correct it, with NaN for a missing output."
+        )
+    skipped = np.delete(np.arange(len(grid.rows)), body).tolist()
+    notes = [*grid.notes, *skipped_note(grid, [row for row in skipped if row != header_row])]
+    if header_row is not None and (found.states[header_row] == NUMBER).any():
+        text = f"Took {grid.place(header_row)}, {quoted(grid.text(header_row))}, as the columns' names."
+        notes.append(Note("numeric-header", text))
+    if len(short := body[widths < grid.width]):
+        text = f"{grid.place(short[0]).capitalize()} has fewer cells than the table has columns; in it and in"
         notes.append(
-            f"{grid.place(short[0]).capitalize()} has fewer cells than the table has columns{more}. "
-            "The missing cells were taken to be the last; check that none was left out before them."
+            Note("short-rows", f"{text} any like it, the last were taken as blank.", is_warning=True)
         )
     if "comma" in found.decimals:
-        notes.append("Read commas in numbers as decimal marks.")
-    columns: list[Column] = []
-    for j, name in enumerate(names or [""] * grid.width):
-        states = found.states[body, j]
-        if name or (states != BLANK).any():
-            numeric = bool(found.numeric[j] or (states == NUMBER).all())
-            cells = partial(_cells_of, grid, body, j)
-            columns.append(Column(name, len(columns) + 1, found.values[body, j], numeric, states, cells))
-    if any(column.name == FORMAT_COLUMN for column in columns):
-        raise OrthocubeError(
-            "This file lists inputs or is from a newer Orthocube; give a table of runs, or upgrade."
-        )
-    mark = grid.text(header_row)[0] if header_row is not None and found.asides[header_row] else ""
-    return Table(_distinct(columns, notes), np.asarray(grid.lines)[body], tuple(notes), mark)
-
-
-def _distinct(columns: list[Column], notes: list[str]) -> tuple[Column, ...]:
-    counts = Counter(column.name for column in columns)
-    if repeated := [quoted(name) for name, count in counts.items() if name and count > 1]:
-        notes.append(f"Several columns are called {listed(repeated)}; each was given its number too.")
-    return tuple(
-        replace(column, name=f"{column.name} ({column.position})")
-        if column.name and counts[column.name] > 1
-        else column
-        for column in columns
-    )
+        notes.append(Note("decimal-comma", "Read commas in numbers as decimal marks."))
+    return notes

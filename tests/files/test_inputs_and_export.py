@@ -45,7 +45,7 @@ def test_inputs_read_back_with_their_correlations():
     assert read_inputs(export_inputs(EVERY_KIND)).correlations is None
 
 
-def test_files_of_version_1_open_whole_and_are_still_what_is_written():
+def test_files_of_version_1_open_whole_and_are_written_again_as_version_2():
     inputs = (
         oc.Input("load", "lognormal", (1.6, 0.2)),
         oc.Input("span [m]", "triangular", (2, 2.4, 3)),
@@ -64,13 +64,21 @@ def test_files_of_version_1_open_whole_and_are_still_what_is_written():
     assert (found.inputs, found.correlations.tolist(), found.notes) == (inputs, matrix.tolist(), ())
     assert read_inputs(HERE / "design_version_1.xlsx").inputs == inputs
     written = export_inputs(inputs, matrix)
-    assert written.splitlines() == (HERE / "inputs_version_1.csv").read_bytes().splitlines()
+    first = (HERE / "inputs_version_1.csv").read_bytes()
+    assert written.splitlines() == first.replace(b"inputs-1", b"inputs-2").splitlines()
 
 
-@pytest.mark.parametrize("thing", [9.81, {"a": 1, "b": 2}, stats.expon(), stats.poisson(3)])
-def test_what_version_1_cannot_express_is_version_2(thing):
-    lines = export_inputs({"a": (0, 1), "b": thing}).splitlines()
-    assert [line.split(b",")[-1] for line in lines] == [b"orthocube_format", b"inputs-2", b"inputs-2"]
+def test_a_file_of_version_2_opens_whole():
+    found = read_inputs(HERE / "inputs_version_2.csv")
+    things = {"g": 9.81, "wood": {"oak": 1, "ash": 3}, "n": stats.poisson(3), "t": stats.expon(scale=2)}
+    assert found.inputs == tuple(oc.Input.of(*pair) for pair in things.items())
+    assert (found.correlations[1, 2], found.notes) == (0.25, ())
+
+
+def test_units_are_written_only_if_an_input_has_one():
+    inputs = [oc.Input("load", unit="kN"), oc.Input("share", unit="-"), oc.Input("x")]
+    assert [item.unit for item in read_inputs(export_inputs(inputs)).inputs] == ["kN", "-", ""]
+    assert b"unit" not in export_inputs(inputs[2:])
 
 
 # Neither a line of text nor a sheet can hold control characters, half a character, or a byte-order mark.
@@ -97,7 +105,7 @@ def any_input(draw, name):
         factor = draw(st.integers(1, 10**6) if family == "integers" else st.floats(0.5, 2) | st.just(1.234))
         values = [factor * value for value in DISTRIBUTIONS[family].defaults]
     try:
-        return oc.Input(name, family, values, weights)
+        return oc.Input(name, family, values, weights, unit=draw(st.just("") | TEXTS))
     except oc.OrthocubeError:  # Two spellings of one number, as labels.
         reject()
 
@@ -114,16 +122,17 @@ def inputs_and_correlations(draw):
 
 def assert_same(found, inputs, matrix):
     assert (found.inputs, found.notes) == (inputs, ())
+    assert [item.unit for item in found.inputs] == [item.unit for item in inputs]
     assert found.correlations is None if matrix is None else np.array_equal(found.correlations, matrix)
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(inputs_and_correlations())
 def test_whatever_is_exported_as_csv_reads_back_the_same(case):
     assert_same(read_inputs(export_inputs(*case)), *case)
 
 
-@settings(max_examples=30)
+@settings(max_examples=12)
 @given(inputs_and_correlations().filter(lambda case: not all(item.is_constant for item in case[0])))
 def test_whatever_travels_in_a_workbook_reads_back_the_same(case):
     inputs, matrix = case

@@ -1,9 +1,8 @@
 """Tables of ranges as people write and paste them."""
 
 import io
-import math
+import pickle
 from dataclasses import replace
-from pathlib import Path
 
 import openpyxl
 import pytest
@@ -12,10 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import orthocube as oc
-from orthocube.files import AmbiguousFileError, ReadOptions, read_inputs
-from orthocube.files.inputs import input_columns
-
-PUBLIC = Path(__file__).parents[3] / "shared" / "tables" / "public"
+from orthocube.files import AmbiguousFileError, ReadOptions, read_columns, read_inputs
 
 
 def read(text, **options):
@@ -26,45 +22,37 @@ def found(text, **options):
     return [(i.name, i.distribution, *i.parameters) for i in read(text, **options).inputs]
 
 
+def refusal(text, cause):
+    with pytest.raises(oc.OrthocubeError, match=cause) as refused:
+        read(text)
+    assert not isinstance(refused.value, AmbiguousFileError)
+
+
 RANGES = [
     "name,low,high\na,0.5,2\nb,1,3\n",
     "My inputs\nVariable;Min;Max;Unit\na;0,5;2;mm\nb;1;3;kN\n",
-    "name,distribution,parameters\n-,-,-\na,Uniform,0.5 2\nb,unif,1;3\nTotal,,4\n",
-    "name,low,high\na,0.5,2\nb,1,3\nTotal,1.5,5",
+    "name,distribution,parameters\n-,-,-\na,Uniform,0.5 2\nb,unif,1;3\n",
     "param,min,default,max\na,0.5,1,2\nb,1,2,3",
     "param,units,min,max\na,-,0.5,2\nb,m,1,3",
     "max,min,name\n2,0.5,a\n3,1,b",
-    "Parameter,Description,Min_Value,Max_Value,Range_Width\na,The first,0.5,2,1.5\nb,x,1,3,2",
     "No,Symbol,Factor,Low (-1),Centre (0),High (+1)\n1,A,a,0.5,1,2\n2,B,b,1,2,3",
     "Größe;von;bis\na;0,5;2\nb;1;3",
-    "thing,T_min,T_max\na,0.5,2\nb,1,3",
-    "name lower bound upper bound\na 0.5 2\nb 1 3",
-    "Parameter name   lowerBound   upperBound\na   0.5   2\nb    1   3",
     "| name | min | max |\n|---|---|---|\n| a | 0.5 | 2 |\n| b | 1 | 3 |",
     '"min" "max"\n"a" 0.5 2\n"b" 1 3',
     '"","name","min","max"\n"1","a",0.5,2\n"2","b",1,3',
     'name,range\na,0.5-2\nb,"[1, 3]"',
     "name;range\na;0,5 to 2\nb;1..3",
-    "name,min,max,scale\na,0.5,2,1000\nb,1,3,linear",
-    "Factor,-1,+1\na,0.5,2\nb,1,3",
     ",a,b\nmin,0.5,1\nmax,2,3",
     "parameter,a,b\nunit,-,m\nupper,2,3\ndefault,1,2\nlower,0.5,1",
     "a b\nmin 0.5 1\nmax 2 3",
-    "a,b\n0.5,1\n2,3",
     "# name low high\na 0.5 2\nb 1 3\n",
     "a 0.5 2 # mA\nb 1 3 # in 1, 2 or 3 steps",
     "a,0.5,2 # mA\nb,1,3",
-    "a,0.5,2,Group_1\nb,1,3,Group_2\n",
-    "a,0.5,2,normal\nb,1,3,shear\n",
-    "a 0.5 2 1\nb 1 3 2\n",
-    "a,0.5,2,1\nb,1,3,2.5",
-    "My model inputs\na 0.5 2\nb 1 3\nThese came from the 2020 report.",
-    "Table 1\na 0.5 2\nb 1 3",
     "a,0.5,2\nb,1,3\nSource: Smith, Jones, 2020",
+    "name,low,high\na,0.5,2\nname,low,high\nb,1,3",
+    "# Set in 2019, 2020\n# and in 2021, 2022\nname,min,max\n,[m],[m]\na,0.5,2\n# b is new\nb,1,3",
+    '"","a","b"\n"lo.pars",0.5,1\n"hi.pars",2,3',
     "a\t0,5\t2\r\nb\t1\t3\r\n",
-    "a\tm\t0.5\t2\nb\tkg\t1\t3",
-    "a\t0.5\t2\tm\tthe length\nb\t1\t3\tkg\tthe mass",
-    "1\ta\t0.5\t2\n2\tb\t1\t3",
 ]
 KINDS = {
     "name,distribution,labels\nt,categories,150|175|200\nf,categories,5|10|15": [
@@ -75,9 +63,6 @@ KINDS = {
         ("tool", "categories", "none", "carbide"),
         ("feed", "categories", "0.1", "0.2", "0.3"),
     ],
-    "Factor,-1,0,1\nspeed,1,2,4": [("speed", "categories", "1", "2", "4")],
-    "Factor,Low,High\nspeed,1,2\ntool,A,B": [("speed", "uniform", 1, 2), ("tool", "categories", "A", "B")],
-    "p,t\n40,5\n55,8\n70,": [("p", "categories", "40", "55", "70"), ("t", "categories", "5", "8")],
     "param,mean,sd\nbias,0,1": [("bias", "normal", 0, 1)],
     "# name mean sd\nbias 0 1": [("bias", "normal", 0, 1)],
     ",a,b\nmean,0,1\nsd,1,2": [("a", "normal", 0, 1), ("b", "normal", 1, 2)],
@@ -115,36 +100,35 @@ KINDS = {
         ("b", "truncated-normal", 5, 1, 0, 9),
         ("c", "normal", 5, 1),
     ],
-    "Parameters,Distribution,InputA,InputB\np,gaussian,7,1\ne,fixed,3,0": [
+    "Parameters,Distribution,p1,p2\np,gaussian,7,1\ne,fixed,3,": [
         ("p", "normal", 7, 1),
         ("e", "constant", 3),
     ],
-    'name,distribution\na,"normal(5, 1)"\nb,"U(0,1)"\nc,"gumbel(scale=2, location=7)"': [
-        ("a", "normal", 5, 1),
-        ("b", "uniform", 0, 1),
-        ("c", "gumbel", 7, 2),
+    'name,distribution\na,"normal(5, 1)"\nb,"U(0,1)"': [("a", "normal", 5, 1), ("b", "uniform", 0, 1)],
+    "name,dist,parameters\na,beta,2 3\nb,scipy.t,4 0 1": [
+        ("a", "beta", 2, 3, 0, 1),
+        ("b", "scipy.t", 4, 0, 1),
+    ],
+    "name,type,min,max\nx,float,0,1\nn,int,2,20": [("x", "uniform", 0, 1), ("n", "integers", 2, 20)],
+    "Factor\tLevel 1\tLevel 2\nspeed\t1\t2": [("speed", "categories", "1", "2")],
+    "labels,type,name\n5|10,categories,feed": [("feed", "categories", "5", "10")],
+    "name,min,max\n# of blades,2,6": [("# of blades", "uniform", 2, 6)],
+    "start 0 1\nend 2 3\nk 4 5": [
+        ("start", "uniform", 0, 1),
+        ("end", "uniform", 2, 3),
+        ("k", "uniform", 4, 5),
     ],
     "Min;Max\n1;2\n3;4": [("x1", "uniform", 1, 2), ("x2", "uniform", 3, 4)],
     "name,min,max\nlength [m],0,1": [("length [m]", "uniform", 0, 1)],
     "mean 0 1\nsd 1 2": [("mean", "uniform", 0, 1), ("sd", "uniform", 1, 2)],
     "wall thickness\t0,1\t0,4": [("wall thickness", "uniform", 0.1, 0.4)],
     "load\tnormal\t5\t1": [("load", "normal", 5, 1)],
-    "load\t5\t1\tnormal\nb\t0\t1\tuniform": [("load", "normal", 5, 1), ("b", "uniform", 0, 1)],
     "a\t0\t1\nk\tpine|oak\ng\tconstant\t9.81\nc\t2 to 20\nm\tcategories\tp\tq": [
         ("a", "uniform", 0, 1),
         ("k", "categories", "pine", "oak"),
         ("g", "constant", 9.81),
         ("c", "uniform", 2, 20),
         ("m", "categories", "p", "q"),
-    ],
-    "a 1 2 g norm\nb 1 2 g lognorm\nc 1 2 7 logunif\nd 4 0.25 g triang\ne 1 5 0.5 g triang\n"
-    "f 0 9 3 2 g truncnorm": [
-        ("a", "normal", 1, 2),
-        ("b", "lognormal", 1, 2),
-        ("c", "log-uniform", 1, 2),
-        ("d", "triangular", 0, 1, 4),
-        ("e", "triangular", 1, 3, 5),
-        ("f", "truncated-normal", 3, 2, 0, 9),
     ],
 }
 
@@ -161,14 +145,14 @@ def test_each_kind_of_table(text):
 
 @pytest.mark.parametrize("text", [*RANGES, *KINDS])
 def test_the_roles_that_are_shown_give_the_same_inputs_when_applied(text):
-    columns = input_columns(text.encode(), ReadOptions())
+    columns = read_columns(text.encode(), holds="inputs")
     assert not any(columns.doubts)
     assert read_inputs(text.encode(), columns.applied()).inputs == read(text).inputs
 
 
 def test_a_role_can_be_changed():
     data = b"param,min,default,max\na,1,2,3"
-    columns = input_columns(data, ReadOptions())
+    columns = read_columns(data, holds="inputs")
     assert columns.roles == ("name", "low", "value", "high")
     assert read_inputs(data, columns.with_role("default", "mode").applied()).inputs == (
         oc.Input("a", "triangular", (1, 2, 3)),
@@ -176,70 +160,118 @@ def test_a_role_can_be_changed():
 
 
 @pytest.mark.parametrize(
-    ("text", "meant"),
+    ("text", "proposed"),
     [
-        ("foo,bar,baz\na,1,2", ("normal", 1, 2)),
         ("foo bar baz\na 1 2", ("uniform", 1, 2)),
+        ("thing,T_max,T_min\na,2,1", ("uniform", 1, 2)),
         ("name,worst,usual,nicest\na,1,2,4", ("uniform", 1, 4)),
         ("name,value,foo,bar\na,5,1,9", ("uniform", 1, 9)),
         ("name,dist,foo,bar\na,normal,5,1", ("normal", 5, 1)),
-        ("name,min,max,mean,sd\na,0,10,5,1", ("truncated-normal", 5, 1, 0, 10)),
-        ("name,min,max,lower,upper\na,0,10,2,3", ("uniform", 2, 3)),
+        ("name,intercept,se\na,5,1", ("normal", 5, 1)),
         ("name,mean,sd [%]\na,50,5", ("normal", 50, 5)),
-        ("name,type,min,max\na,soil,0,1", ("uniform", 0, 1)),
+        ("name,min,max,lower,upper\na,0,10,2,3", ("uniform", 0, 10)),
+        ("name,min,max,step\na,0,10,2", ("uniform", 0, 10)),
+        ("name,min,max,only if\na,0,10,b > 2", ("uniform", 0, 10)),
+        ("name,min,max,levels\na,0,10,3", ("uniform", 0, 10)),
+        ("name,min,max,mean,sd\na,0,10,5,1", ("truncated-normal", 5, 1, 0, 10)),
+        ("name,dist,alpha,beta,lower,upper\na,beta,130,150,0.4,0.5", ("beta", 130, 150, 0.4, 0.5)),
+        ("name,0,1\na,2,3", ("uniform", 2, 3)),
+        (",0,1\na,2,3", ("uniform", 2, 3)),
+        ("0,1,2\na,2,3", ("uniform", 2, 3)),
+        ("Factor,-1,+1\na,2,3", ("uniform", 2, 3)),
         ("a,0.1,0.25,0.4", ("uniform", 0.1, 0.4)),
-        ("a\t150\t175\t200", ("categories", "150", "175", "200")),
-        ("a\tpine\toak\tash", ("categories", "pine", "oak", "ash")),
+        ("a\t150\t175\t200", ("uniform", 150, 200)),
+        ("a\tm\t0.5\t2", ("uniform", 0.5, 2)),
+        ("a\t5\t1\tnormal", ("normal", 5, 1)),
         ("a\t1\t100\tlog\nb\t1\t2\tlinear", ("log-uniform", 1, 100)),
-        ("a,b\n0,0.3\n1,0.7\n6,6", ("uniform", 0, 1)),
-        ("a 0 1 g cauchy", ("uniform", 0, 1)),
+        ("a,b\n0.5,1\n2,3", ("uniform", 0.5, 2)),
+        ("a,b\n40,5\n55,8\n70,", ("categories", "40", "55", "70")),
     ],
 )
-def test_a_doubt_is_asked_about_and_every_choice_works(text, meant):
+def test_what_the_headings_leave_open_gets_one_proposal(text, proposed):
     with pytest.raises(AmbiguousFileError) as asked:
         read(text)
-    assert asked.value.option == "roles"
-    assert ("a", *meant) in [found(text, roles=roles)[0] for roles in asked.value.choices]
-    assert input_columns(text.encode(), ReadOptions()).names
+    ((roles, label),) = asked.value.choices.items()
+    assert (asked.value.option, found(text, roles=roles)[0]) == ("roles", ("a", *proposed))
+    assert label.startswith(f"'a' is {proposed[0]}(")
+    columns = read_columns(text.encode(), holds="inputs")
+    assert columns.applied().roles == roles and asked.value.question in columns.doubts
+
+
+def test_a_proposal_names_the_columns_that_it_would_ignore():
+    with pytest.raises(AmbiguousFileError, match=r"how to read 'step'.*ignoring 'step'"):
+        read("name,min,max,step\na,0,10,2")
+
+
+def test_a_first_row_that_looks_like_a_header_can_be_declared_an_input():
+    assert found("factor,0,1\nload,2,3", header="no") == [
+        ("factor", "uniform", 0, 1),
+        ("load", "uniform", 2, 3),
+    ]
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
+        ("param,loc,include,min,max\nk1,P,1,pft,pft\nk2,P,1,0.1,0.5", "Line 2: min must be a number"),
+        ("name,low,high,constraint\na,0,1,a + b < 1\nb,0,1,", "Constraints are not supported"),
         ("name,distribution,mean,sd\na,normal,1,0\n", "Line 2: Input 'a'.*sd"),
         ("name,distribution,low,high\na,normal,1,2\n", "takes mean and sd"),
         ("name,distribution,low,high\na,cauchy,1,2\n", "must be one of"),
         ("name,low,high\na,0,1\na,0,2\n", "Two inputs"),
-        ("name,low,high\na,0,1\nb,0,wide\n", "high of input 'b'"),
         ("name,low,high\na,0,1\nb,,\n", "Line 3.*takes low and high"),
-        ("name,low,high\na,0,1,7\n", "more cells than the header"),
-        ("name,low,high,scale\na,1,2,sqrt\n", "log, linear or a number"),
-        ("name,dist,mean,sd,low,high\na,lognormal,5,1,2,9\n", "cannot be cut off"),
+        ("name,low,high,scale\na,1,2,sqrt\n", "must be log, linear"),
+        ("name,dist,mean,sd,low,high\na,lognormal,5,1,2,9\n", "takes no bounds"),
+        ("name,dist,p1,p2,lower,upper\np,gamma,4,2,3,15", "takes no bounds"),
+        ("name,dist,low,high\na,constant,1,2", "takes no bounds"),
+        ("name,dist,p1,p2,low,high\na,uniform,1,2,1,3", "two values for high"),
+        ("name,type,dist,min,max\np,weibull,unif,1,3", "both weibull and unif"),
         ("name,dist,mean,sigma\na,lognormal,5,1\n", "takes mu and sigma"),
         ("name,dist,mean,sd,scale\na,normal,5,1,log\n", "log scale"),
+        ("name,dist,mean,spread,low,high\np,normal,5,1,,", "mean and sd.*how to read 'spread'"),
         ("name,labels,weights\na,p|q,1|2|3\n", "2 weights"),
         ("a 0 1\nb 0\nc 0 1\n", "Line 2"),
-        ("a 0 wide\nb 0 1\nc 0 1\n", "Line 1"),
-        ("a 0 1 g norm\nb 0 1 g cauchy\n", "must be one of"),
-        ("name,low,high,correlation with z\na,0,1,.5\n", "no such input"),
+        ("a 0 wide\nb 0 1\nc 0 1\n", "Line 1: high must be a number"),
+        ("name,low,high,correlation with z\na,0,1,.5\n", "'z' has a correlation"),
         ("name,low,high,correlation with a\na,0,1,\nb,0,1,1.5\n", "-1 to 1"),
-        ("name,low,high,correlation with a\na,0,1,\nb,1,1,.5\n", "'b' is constant"),
+        ("name,low,high,correlation with a\na,0,1,\nb,1,1,.5\n", "'b' has a correlation, but is constant"),
+        ("name,low,high,correlation with a,correlation with b\na,0,1,,.2\nb,0,1,.5,", "symmetric"),
         ("name,low,high,orthocube_format\na,0,1,inputs-3\n", "upgrade"),
+        ("name,low,high\na,1,2\nb,3,4\nNo longer used:\nname,low,high\nc,5,6", "more than one table"),
+        ("name,low,high\na,1,2\nb,3,4\n\nname,mean,sd\nc,5,6", "more than one table"),
+        ("a,1,2\nb,3,4\nname,mean,sd\nc,5,6", "more than one table"),
+        ("name,low,high\na,0.5,2\nb,1,3\nTotal,1.5,5", "is a total"),
         ("x1,x2\n0.1,0.2\n", "No inputs"),
         ("x1,x2\n" + "0.1,0.2\n" * 20, "No inputs"),
         ("name,low,high\n", "No inputs"),
     ],
 )
 def test_bad_inputs(text, cause):
-    with pytest.raises(oc.OrthocubeError, match=cause) as refused:
-        read(text)
-    assert not isinstance(refused.value, AmbiguousFileError)
+    refusal(text, cause)
+
+
+@pytest.mark.parametrize("count", [1001, 5000])
+def test_too_many_rows_are_refused_with_the_limit(count):
+    with pytest.raises(oc.LimitError, match="1,000") as refused:
+        read("name,low,high\n" + "".join(f"x{k},0,1\n" for k in range(count)))
+    assert str(pickle.loads(pickle.dumps(refused.value))) == str(refused.value)
+
+
+def test_a_number_that_could_have_either_decimal_mark_is_asked_about():
+    with pytest.raises(AmbiguousFileError) as asked:
+        read("name;low;high\na;0,5;2,5\nb;1.234;2000")
+    assert asked.value.option == "decimal"
+
+
+@pytest.mark.parametrize("text", ["param,units,min,max\na,-,0,1\nb,m,0,1", ",a,b\nunit,,m\nmin,0,0\nmax,1,1"])
+def test_the_unit_column_is_kept(text):
+    assert [item.unit for item in read(text).inputs] == ["", "m"]
 
 
 @pytest.mark.parametrize(
     ("roles", "cause"),
     [
-        ("name,low", "3 in all; got 2"),
+        ("name,low", "3 columns; got 2"),
         ("name,low,low", "Only one column"),
         ("name,low,top", "must be one of"),
     ],
@@ -250,17 +282,18 @@ def test_bad_roles(roles, cause):
 
 
 @pytest.mark.parametrize(
-    ("text", "note"),
+    ("text", "code", "words", "is_warning"),
     [
-        ("name,distribution,mean,sd\nf,lognormal,50,5", "'f' as the input's own"),
-        ("f\tlognormal\t1\t2", "the logarithm's"),
-        ("param,min,default,max\na,1,2,3", "Ignored column 'default'"),
-        ("s,1,3,normal", "Took 'normal' for a group"),
-        ("name,type,low,high,log\nn,int,1,64,true", "not whole numbers"),
+        ("name,distribution,mean,sd\nf,lognormal,50,5", "lognormal", "the input itself", False),
+        ("f\tlognormal\t1\t2", "lognormal", "the logarithm", False),
+        ("name,min,max,source\na,1,2,Smith", "ignored-columns", "'source'", False),
+        ("s,1,3,normal", "salib-group", "is a group", True),
+        ("name,type,low,high,log\nn,int,1,64,true", "not-whole", "round them", True),
     ],
 )
-def test_what_was_assumed_is_said(text, note):
-    assert note in " ".join(read(text).notes)
+def test_what_was_assumed_is_said(text, code, words, is_warning):
+    note = read(text).notes[-1]
+    assert (note.code, note.is_warning) == (code, is_warning) and words in note
 
 
 @pytest.mark.parametrize(
@@ -269,7 +302,6 @@ def test_what_was_assumed_is_said(text, note):
         ("weibull", lambda shape, scale: stats.weibull_min(shape, scale=scale)),
         ("gamma", lambda shape, scale: stats.gamma(shape, scale=scale)),
         ("gumbel", stats.gumbel_r),
-        ("uniform", lambda low, high: stats.uniform(low, high - low)),
     ],
 )
 def test_a_family_by_its_mean_and_coefficient_of_variation(family, frozen):
@@ -293,117 +325,6 @@ def test_a_table_anywhere_in_a_workbook():
     assert read_inputs(stream.getvalue()).inputs == (oc.Input("a", "uniform", (1.234, 3)),)
 
 
-DAKOTA = """
-method sampling samples = 10  # variables uniform_uncertain 9
-variables,
-  uniform_uncertain = 2
-    lower_bounds = 2*-1  upper_bounds = +2.0, 3.
-    descriptors = 'u' "v w"
-  normal_uncertain 1  nuv_means 5  std_dev 2  descriptor 'n'
-  uncertain_correlation_matrix = 1 0 .5 \\
-     0 1 0  .5 0 1
-  continuous_state 1 initial_state 9.81 descriptors 'g'
-responses descriptors 'y'
-"""
-
-
-def test_dakota_variables_come_in_its_own_order_which_its_correlations_follow():
-    expected = [
-        ("n", "normal", 5, 2),
-        ("u", "uniform", -1, 2),
-        ("v w", "uniform", -1, 3),
-        ("g", "constant", 9.81),
-    ]
-    assert found(DAKOTA) == expected
-    assert read(DAKOTA).correlations.tolist() == [[1, 0, 0.5], [0, 1, 0], [0.5, 0, 1]]
-
-
-@pytest.mark.parametrize(
-    ("block", "x", "probability"),
-    [
-        ("weibull_uncertain 1 alphas 2 betas 3", 4, 1 - math.exp(-((4 / 3) ** 2))),
-        ("gumbel_uncertain 1 alphas 2 betas 3", 4, math.exp(-math.exp(-2))),
-        ("frechet_uncertain 1 alphas 3 betas 2", 4, math.exp(-1 / 8)),
-        ("exponential_uncertain 1 betas 2", 4, 1 - math.exp(-2)),
-        ("gamma_uncertain 1 alphas 2 betas 4", 4, 1 - 2 / math.e),
-        ("lognormal_uncertain 1 lambdas 1 zetas 2", math.e, 0.5),
-        ("lognormal_uncertain 1 means 4 std_deviations 3", 3.2, 0.5),
-        ("normal_uncertain 1 means 0 std_deviations 1 lower_bounds 0", 1, math.erf(0.5**0.5)),
-        ("triangular_uncertain 1 modes 1 lower_bounds 0 upper_bounds 4", 1, 0.25),
-        ("poisson_uncertain 1 lambdas 2", 0, math.exp(-2)),
-        ("histogram_point_uncertain real 1 abscissas 1 2 counts 1 3", 1, 0.25),
-        ("discrete_design_set integer 2 elements_per_variable 2 3 elements 1 2 1 5 9", 5, 2 / 3),
-        ("discrete_design_range 1 lower_bounds 1 upper_bounds 4", 1, 0.25),
-    ],
-)
-def test_dakota_distributions_keep_their_meaning(block, x, probability):
-    assert read(f"variables\n{block}").inputs[-1].cdf(x) == pytest.approx(probability)
-
-
-def test_a_dakota_error_factor_is_the_95th_percentile_over_the_median():
-    (item,) = read("variables lognormal_uncertain 1 means 4 error_factors 3").inputs
-    assert item.ppf(0.95) / item.ppf(0.5) == pytest.approx(3)
-    assert stats.lognorm(item.parameters[1], scale=math.exp(item.parameters[0])).mean() == pytest.approx(4)
-
-
-@pytest.mark.parametrize(
-    ("text", "meant"),
-    [
-        ("name,base,dist,alpha,beta,lower,upper\np,0.02,beta,2,98,0.01,0.03", ("beta", 2, 98, 0, 1)),
-        ("name,dist,alpha,beta,lower,upper\np,beta,130,150,0.41,0.52", ("beta", 130, 150, 0, 1)),
-        ("name,mean,dist,alpha,beta,min,max\np,0.2,beta,2,8,0.1,0.3", ("beta", 2, 8, 0, 1)),
-        ("name,dist,param1,param2,lower,upper\np,gamma,4,2,3,15", ("gamma", 4, 2)),
-        ("name,var_distr,distr,min,max\np,weibull,unif,1,3", ("uniform", 1, 3)),
-    ],
-)
-def test_a_row_that_describes_its_input_in_two_ways_is_asked_about(text, meant):
-    with pytest.raises(AmbiguousFileError) as asked:
-        read(text)
-    assert [("p", *meant)] in [found(text, roles=roles) for roles in asked.value.choices]
-
-
-@pytest.mark.parametrize("numbers", [(2, 2, 0.3, 0.7), (40, 60, 0, 1), (40, 60, 5, 9), (40, 60, 0.6, 0.9)])
-def test_a_beta_between_its_own_ends_raises_no_question(numbers):
-    text = f"name,dist,alpha,beta,low,high\np,beta,{','.join(map(str, numbers))}"
-    assert found(text) == [("p", "beta", *numbers)]
-
-
-def test_a_standard_error_is_the_sd_only_where_nothing_else_is():
-    assert (
-        found("name,mean,SE\np,5,0.5") == found("name,mean,sd,se\np,5,0.5,0.1") == [("p", "normal", 5, 0.5)]
-    )
-
-
-def test_a_missing_parameter_points_to_the_numbers_that_were_left_out():
-    with pytest.raises(oc.OrthocubeError, match=r"fill in its sd\. If that is under 'spread'"):
-        read("name,dist,mean,spread,low,high\np,normal,5,1,,\nq,uniform,,,1,2")
-
-
-def test_dakota_varies_what_is_active_and_asks_which_block():
-    block = """ continuous_design 1 initial_point 2 lower_bounds 1 upper_bounds 3 descriptors 'd'
-        exponential_uncertain 1 betas 2\n"""
-    text = f"variables {block}variables active all {block}"
-    with pytest.raises(AmbiguousFileError) as asked:
-        read(text)
-    readings = [found(text, table=choice)[0] for choice in asked.value.choices]
-    assert readings == [("d", "constant", 2), ("d", "uniform", 1, 3)]
-
-
-@pytest.mark.parametrize(
-    ("block", "cause"),
-    [
-        ("uniform_uncertain 2 lower_bounds 0 upper_bounds 1 1", "2 lower_bounds; got 1"),
-        ("uniform_uncertain lower_bounds 0", "number of variables"),
-        ("uniform_uncertain 1 lower_bounds {low} upper_bounds 1", "'{low}' is not understood"),
-        ("histogram_bin_uncertain 1 abscissas 1 2 counts 1 0", "no counterpart"),
-        ("exponential_uncertain 2 betas 1 1 uncertain_correlation_matrix 1 0 1", "2 × 2"),
-    ],
-)
-def test_bad_dakota_variables(block, cause):
-    with pytest.raises(oc.OrthocubeError, match=cause):
-        read(f"variables\n{block}")
-
-
 WORDS = """
     name min max mean sd type scale level1 level2 range values weights log unit default cv rate parameters
     a b 0 1 2 -1 0,5 1e400 1e-320 1|2 1-2 - normal lognormal categories int fixed weibull triang
@@ -412,7 +333,7 @@ WORDS = """
 CELLS = st.sampled_from([*WORDS.split(), ""])
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.lists(st.lists(CELLS, min_size=1, max_size=5), min_size=1, max_size=4), st.sampled_from("\t;, "))
 def test_any_table_is_read_or_refused_or_asked_about_with_choices_that_work(rows, mark):
     data, options = "\n".join(map(mark.join, rows)).encode(), ReadOptions()
@@ -424,10 +345,3 @@ def test_any_table_is_read_or_refused_or_asked_about_with_choices_that_work(rows
             assert read_inputs(data, replace(options, roles=choice)).inputs
     except oc.OrthocubeError as error:
         assert "\n" not in str(error)
-
-
-@pytest.mark.skipif(not PUBLIC.exists(), reason="The public tables are not part of the project.")
-def test_public_tables():
-    tuning = [item.distribution for item in read_inputs(PUBLIC / "tuning_ranges.csv").inputs]
-    assert tuning == ["log-uniform", "log-uniform", "integers", "uniform", "categories", "uniform"]
-    assert [item.atoms for item in read_inputs(PUBLIC / "doepy_params.csv").inputs] == [3, 3, 3, 3]

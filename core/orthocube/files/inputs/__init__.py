@@ -2,6 +2,7 @@
 
 from orthocube.files.inputs.checks import checked_correlations, checked_inputs
 from orthocube.files.inputs.reading import InputsFile, embedded_inputs, input_columns, read_inputs
+from orthocube.files.inputs.salib import is_salib_problem
 
 __all__ = [
     "InputsFile",
@@ -9,5 +10,6 @@ __all__ = [
     "checked_inputs",
     "embedded_inputs",
     "input_columns",
+    "is_salib_problem",
     "read_inputs",
 ]

@@ -1,310 +1,182 @@
-"""The variables block of a Dakota input file."""
+"""The variables of a Dakota input file, varied as Dakota would vary them, as rows of our own table."""
 
 import math
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from itertools import product
+from statistics import NormalDist
 
-import numpy as np
-from scipy.special import ndtri
-
-from orthocube._common import MAX_INPUTS, Floats, listed
+from orthocube._common import MAX_INPUTS, listed
 from orthocube.errors import OrthocubeError
-from orthocube.files.inputs.checks import checked_inputs
-from orthocube.files.inputs.records import finite_bounds
+from orthocube.files.inputs.listing import Listing, from_records
+from orthocube.files.inputs.own import escaped
+from orthocube.files.inputs.vocabulary import CORRELATION
 from orthocube.files.options import AmbiguousFileError, ReadOptions
 from orthocube.files.tables.cells import number, quoted
 from orthocube.files.tables.decoding import decode
-from orthocube.models.inputs import Input
+from orthocube.notes import Note
 
-Value = float | str
+Lists = dict[str, list[str]]
+"""The values after each keyword, for the variables of one type."""
 
 _LARGEST_FILE = 10_000_000
 """Room for the correlations of as many inputs as a study can have."""
-_TOKEN = re.compile(r"""#.*|'[^'\n]*'|"[^"\n]*"|[^\s,=\\#'"]+""")
-_START = re.compile(r"^[ \t]*variables\b", re.IGNORECASE | re.MULTILINE)
-_TYPE = re.compile(r"\w+_(design|uncertain|state)(_range|_set)?")
+_LARGEST_FACTOR = 1e9
+"""A much larger error factor has a variance that overflows."""
+_START = r"(?im)^[ \t]*variables\b(?!,\w)"
+"""Begins a block, and not the row of an input that is called "variables"."""
+_TOKEN = r"""#.*|(?:(\d{1,4})\s*\*\s*)?('[^'\n]*'|"[^"\n]*"|[^\s,=\\#'"]+)"""
 _BLOCKS = ("environment", "strategy", "method", "model", "variables", "interface", "responses")
-_VIEWS = ("all", "design", "uncertain", "aleatory", "epistemic", "state")
-_SET_KINDS = ("integer", "string", "real")
-_UNUSED = ("id_variables", "active", "mixed", "relaxed", "scale_types", "scales", "categorical")
-_KEYWORDS = """
-    descriptors lower_bounds upper_bounds means std_deviations error_factors lambdas zetas modes alphas betas
-    initial_point elements elements_per_variable set_probabilities abscissas counts pairs_per_variable
-    num_trials probability_per_trial uncertain_correlation_matrix adjacency_matrix
+
+# Each type of variable: its category, the prefix of its default names, its family, and the family's
+# parameters unless they have columns. The order is Dakota's, which its correlations and its tables follow.
+_TABLE = """
+    continuous_design design cdv uniform
+    discrete_design_range design ddriv integers
+    discrete_design_set design dds{}v categories
+    normal_uncertain aleatory nuv normal
+    lognormal_uncertain aleatory lnuv lognormal lambdas zetas
+    uniform_uncertain aleatory uuv uniform
+    loguniform_uncertain aleatory luuv log-uniform
+    triangular_uncertain aleatory tuv triangular
+    exponential_uncertain aleatory euv exponential betas
+    beta_uncertain aleatory beuv beta alphas betas
+    gamma_uncertain aleatory gauv gamma alphas betas
+    gumbel_uncertain aleatory guuv gumbel betas
+    frechet_uncertain aleatory fuv scipy.invweibull alphas 0 betas
+    weibull_uncertain aleatory wuv weibull alphas betas
+    poisson_uncertain aleatory puv scipy.poisson lambdas 0
+    binomial_uncertain aleatory biuv scipy.binom num_trials probability_per_trial 0
+    histogram_point_uncertain aleatory hp{}uv categories
+    discrete_uncertain_set epistemic dus{}v categories
+    continuous_state state csv uniform
+    discrete_state_range state dsriv integers
+    discrete_state_set state dss{}v categories
 """
-_OLDER = {
-    "set_values": "elements",
-    "num_set_values": "elements_per_variable",
-    "set_probs": "set_probabilities",
-    "num_pairs": "pairs_per_variable",
-    "prob_per_trial": "probability_per_trial",
-    "initial_state": "initial_point",
+_TYPES = {kind: rest for kind, *rest in map(str.split, _TABLE.strip().splitlines())}
+_SET_KINDS = ("integer", "string", "real")
+_KEYWORDS = """
+    descriptors:name lower_bounds:low upper_bounds:high means:mean std_deviations:sd modes:mode lambdas zetas
+    alphas betas error_factors num_trials probability_per_trial initial_point:value initial_state:value
+    elements:labels set_values:labels abscissas:labels set_probabilities:weights counts:weights
+    elements_per_variable:sizes num_set_values:sizes pairs_per_variable:sizes id_variables: active: mixed:
+    uncertain_correlation_matrix:matrix relaxed: scale_types: scales: categorical: adjacency_matrix:
+"""
+"""Each keyword, and after any colon what its list is called here; nothing if the list is not used."""
+_KEY_OF = {word.split(":")[0]: word.split(":")[-1] for word in _KEYWORDS.split()}
+_VIEWS = {name: {name} for name in ("design", "aleatory", "epistemic", "state")}
+_VIEWS |= {"all": set(_VIEWS), "uncertain": {"aleatory", "epistemic"}}
+_METHODS = {
+    "all": r"dace|fsu_\w+|psuade_moat|\w+_parameter_study",
+    "uncertain": r"(nond_|multi\w+_)?sampling",
+    "aleatory": r"\w*(polynomial_chaos|stoch_collocation|_reliability|importance_sampling|bayes_calibration)",
+    "epistemic": r"\w+_(evidence|interval_est)",
 }
+"""The methods that imply each view; see ``Variables::method_view`` in Dakota's source."""
 
 
-class Variables(NamedTuple):
-    """What a block holds."""
-
-    inputs: tuple[Input, ...]
-    correlations: Floats | None
-    notes: list[str]
-
-
-@dataclass
-class _Group:
-    """The variables of one type, and the list that follows each of its keywords."""
-
-    kind: str
-    set_kind: str = ""
-    count: list[Value] = field(default_factory=list)
-    lists: dict[str, list[Value]] = field(default_factory=dict)
-
-    @property
-    def size(self) -> int:
-        if len(self.count) != 1 or self.count[0] not in range(MAX_INPUTS + 1):
-            raise OrthocubeError(f"{self.kind} needs its number of variables, at most {MAX_INPUTS:,}.")
-        return int(self.count[0])
-
-    def each(self, keyword: str, k: int) -> Value:
-        values = self.lists.get(keyword, [])
-        if len(values) != self.size:
-            raise OrthocubeError(f"{self.kind} needs {self.size} {keyword}; got {len(values)}.")
-        return values[k]
-
-    def numbers(self, k: int, *keywords: str) -> list[float]:
-        values = [self.each(keyword, k) for keyword in keywords]
-        if any(isinstance(value, str) for value in values):
-            raise OrthocubeError(f"{self.kind} needs numbers for {listed(keywords)}, without quotes.")
-        return list(map(float, values))
-
-    def bounds(self, k: int, low: float, high: float) -> list[float]:
-        ends = (("lower_bounds", low), ("upper_bounds", high))
-        return [self.numbers(k, key)[0] if key in self.lists else default for key, default in ends]
-
-    def share(self, keyword: str, sizes: str, k: int) -> list[Value]:
-        """One variable's part of a list that runs through all of them."""
-        values = self.lists.get(keyword, [])
-        counts = self.lists.get(sizes, [len(values) // self.size] * self.size)
-        is_whole = all(count in range(len(values) + 1) for count in counts)
-        if not is_whole or len(counts) != self.size or sum(map(int, counts)) != len(values) or not values:
-            raise OrthocubeError(f"{self.kind} has {len(values)} {keyword}, which does not fit {sizes}.")
-        start = sum(map(int, counts[:k]))
-        return values[start : start + int(counts[k])]
-
-
-_Maker = Callable[[str, _Group, int], Input]
-
-
-def _plain(family: str, *keywords: str, then: tuple[float, ...] = ()) -> _Maker:
-    return lambda name, group, k: Input(name, family, [*group.numbers(k, *keywords), *then])
-
-
-def _range(family: str) -> _Maker:
-    def make(name: str, group: _Group, k: int) -> Input:
-        low, high = group.numbers(k, "lower_bounds", "upper_bounds")
-        return Input(name, "constant", [low]) if low == high else Input(name, family, (low, high))
-
-    return make
-
-
-def _set(values: str, sizes: str, weights: str) -> _Maker:
-    def make(name: str, group: _Group, k: int) -> Input:
-        labels = group.share(values, sizes, k)
-        if len(labels) == 1 and not isinstance(labels[0], str):
-            return Input(name, "constant", labels)
-        shares = group.share(weights, sizes, k) if weights in group.lists else []
-        return Input(name, "categories", labels, [number(str(share)) or 0 for share in shares] or None)
-
-    return make
-
-
-def _normal(name: str, group: _Group, k: int) -> Input:
-    mean, sd = group.numbers(k, "means", "std_deviations")
-    low, high = group.bounds(k, -math.inf, math.inf)
-    if math.isinf(low) and math.isinf(high):
-        return Input(name, "normal", (mean, sd))
-    return Input(name, "truncated-normal", finite_bounds(mean, sd, low, high))
-
-
-def _lognormal(name: str, group: _Group, k: int) -> Input:
-    if group.bounds(k, 0, math.inf) != [0, math.inf]:
-        raise OrthocubeError(f"a lognormal input cannot be cut off; remove the bounds of {quoted(name)}.")
-    if "lambdas" in group.lists:
-        return Input(name, "lognormal", group.numbers(k, "lambdas", "zetas"))
-    if "error_factors" not in group.lists:
-        return Input(name, "lognormal-mean-sd", group.numbers(k, "means", "std_deviations"))
-    mean, factor = group.numbers(k, "means", "error_factors")
-    if mean <= 0 or factor <= 1:
-        raise OrthocubeError(f"{quoted(name)} needs a mean above 0 and an error factor above 1.")
-    sigma = math.log(factor) / float(ndtri(0.95))  # The factor is the 95th percentile over the median.
-    return Input(name, "lognormal", (math.log(mean) - sigma**2 / 2, sigma))
-
-
-def _gumbel(name: str, group: _Group, k: int) -> Input:
-    alpha, beta = group.numbers(k, "alphas", "betas")  # F(x) = exp(-exp(-alpha (x - beta)))
-    return Input(name, "gumbel", (beta, 1 / alpha if alpha else 0))
-
-
-def _frechet(name: str, group: _Group, k: int) -> Input:
-    alpha, beta = group.numbers(k, "alphas", "betas")
-    return Input(name, "scipy.invweibull", (alpha, 0, beta))
-
-
-_ELEMENTS = _set("elements", "elements_per_variable", "set_probabilities")
-# In Dakota's own order, which its correlation matrix and its tables of runs follow.
-_TYPES: dict[str, tuple[str, _Maker]] = {
-    "continuous_design": ("design", _range("uniform")),
-    "discrete_design_range": ("design", _range("integers")),
-    "discrete_design_set": ("design", _ELEMENTS),
-    "normal_uncertain": ("aleatory", _normal),
-    "lognormal_uncertain": ("aleatory", _lognormal),
-    "uniform_uncertain": ("aleatory", _range("uniform")),
-    "loguniform_uncertain": ("aleatory", _range("log-uniform")),
-    "triangular_uncertain": ("aleatory", _plain("triangular", "lower_bounds", "modes", "upper_bounds")),
-    "exponential_uncertain": ("aleatory", _plain("exponential", "betas")),
-    "beta_uncertain": ("aleatory", _plain("beta", "alphas", "betas", "lower_bounds", "upper_bounds")),
-    "gamma_uncertain": ("aleatory", _plain("gamma", "alphas", "betas")),
-    "gumbel_uncertain": ("aleatory", _gumbel),
-    "frechet_uncertain": ("aleatory", _frechet),
-    "weibull_uncertain": ("aleatory", _plain("weibull", "alphas", "betas")),
-    "poisson_uncertain": ("aleatory", _plain("scipy.poisson", "lambdas", then=(0,))),
-    "binomial_uncertain": (
-        "aleatory",
-        _plain("scipy.binom", "num_trials", "probability_per_trial", then=(0,)),
-    ),
-    "histogram_point_uncertain": ("aleatory", _set("abscissas", "pairs_per_variable", "counts")),
-    "discrete_uncertain_set": ("epistemic", _ELEMENTS),
-    "continuous_state": ("state", _range("uniform")),
-    "discrete_state_range": ("state", _range("integers")),
-    "discrete_state_set": ("state", _ELEMENTS),
-}
-
-
-def dakota_variables(data: bytes, options: ReadOptions) -> Variables | None:
+def dakota_listing(data: bytes, options: ReadOptions) -> Listing | None:
     """The inputs of a Dakota input file, or None if ``data`` is not one."""
-    notes: list[str] = []
-    text = decode(data, options.encoding, notes) if len(data) <= _LARGEST_FILE else ""
-    if not _START.search(text):
-        return None
-    tokens = [token for token in _TOKEN.findall(text) if not token.startswith("#")]
-    blocks = [block for block in _blocks(tokens) if _declares_variables(block)]
-    if not blocks:
-        return None
-    numbered = {str(k): block for k, block in enumerate(blocks, 1)}
-    if options.table is None and len(blocks) > 1:
-        choices = {k: " ".join(block[:4]) for k, block in numbered.items()}
-        raise AmbiguousFileError(f"The file holds {len(blocks)} blocks of variables.", "table", choices)
-    if (chosen := numbered.get(options.table or "1")) is None:
-        raise OrthocubeError(f"table must be a number from 1 to {len(blocks)}; got {options.table!r}.")
-    try:
-        return _variables(chosen, "all" if "all_variables" in tokens else None, notes)
-    except OrthocubeError as error:
-        raise OrthocubeError(f"In Dakota's variables: {error}") from None
+    text = decode(data, options.encoding, []) if len(data) <= _LARGEST_FILE else ""
+    blocks, current, room = {name: list[list[str]]() for name in _BLOCKS}, list[str](), 2 * MAX_INPUTS**2
+    for repeat, token in re.findall(_TOKEN, text) if re.search(_START, text) else ():
+        if (room := room - int(repeat or 1)) < 0:
+            raise OrthocubeError(f"The file has more values than {MAX_INPUTS:,} inputs need; use fewer.")
+        if token.lower() in _BLOCKS:
+            blocks[token.lower()].append(current := [])
+        elif token:
+            current += [token if token[0] in "'\"" else token.lower()] * int(repeat or 1)
+    found = [b for b in blocks["variables"] if re.search(r"_(design|uncertain|state)", " ".join(b[:7]))]
+    choices = {str(k): " ".join(block[:4]) for k, block in enumerate(found, 1)}
+    if found and (options.table or len(found) > 1) and options.table not in choices:
+        raise AmbiguousFileError("Which block of variables holds the inputs?", "table", choices)
+    return _listing(found[int(options.table or 1) - 1], blocks) if found else None
 
 
-def _blocks(tokens: list[str]) -> list[list[str]]:
-    starts = [k for k, token in enumerate(tokens) if token.lower() in _BLOCKS]
-    spans = zip(starts, [*starts[1:], len(tokens)], strict=False)
-    return [tokens[start + 1 : end] for start, end in spans if tokens[start].lower() == "variables"]
+def _parsed(block: list[str]) -> tuple[dict[tuple[str, str], Lists], list[str]]:
+    """The lists of each type and kind of set, and the correlations."""
+    groups, matrix = dict[tuple[str, str], Lists](), list[str]()
+    kind, lists, current = "", Lists(), list[str]()
+    for word in block:
+        # Dakota takes any unique beginning of a keyword, and older forms such as "cdv_descriptors".
+        bare = re.sub(r"^[a-z]{1,3}[uds]v_", "", word)
+        if word[0] in "'\"" or number(word) is not None:
+            current.append(word[1:-1] if word[0] in "'\"" else word)
+        elif word in _TYPES or (kind and word in _SET_KINDS):
+            kind, set_kind = (word, "") if word in _TYPES else (kind, word)
+            lists = groups[kind, set_kind] = {"count": (current := [])}
+        elif word.startswith("linear_"):
+            raise OrthocubeError(f"Constraints are not supported; remove Dakota's {word}.")
+        elif word not in _VIEWS:
+            keys = [_KEY_OF[bare]] if bare in _KEY_OF else [_KEY_OF[k] for k in _KEY_OF if k.startswith(bare)]
+            if len(set(keys)) != 1:
+                raise OrthocubeError(f"Dakota's {quoted(word)} is not supported; replace or remove it.")
+            current = matrix if keys[0] == "matrix" else lists.setdefault(keys[0], [])
+    return groups, matrix
 
 
-def _declares_variables(block: list[str]) -> bool:
-    """Whether the first word, but for the block's settings, is a type of variable."""
-    words = (token.lower() for token in block if token[0] not in "'\"")
-    return bool(_TYPE.fullmatch(next((word for word in words if word not in (*_UNUSED, *_VIEWS)), "")))
+def _whole(word: str) -> int:
+    """A count within the limit on inputs; 0 if the word is none."""
+    return int(word) if re.fullmatch(r"[0-9]{1,4}", word) and int(word) <= MAX_INPUTS else 0
 
 
-def _values(token: str) -> list[Value] | None:
-    """What a token stands for, as "3*0.5" does for three numbers; None for a keyword."""
-    if token[0] in "'\"":
-        return [token[1:-1]]
-    repeat = re.fullmatch(r"(?:(\d{1,4})\*)?(.+)", token)
-    value = number(repeat[2]) if repeat else None
-    return None if repeat is None or value is None else [value] * int(repeat[1] or 1)
+def _records(kind: str, set_kind: str, lists: Lists) -> list[dict[str, str]]:
+    """A row for each variable of one type. A type of set has none until "integer", "string" or "real"."""
+    _, prefix, family, *order = _TYPES[kind]
+    if not (count := _whole(" ".join(lists["count"]))) and lists != {"count": []}:
+        raise OrthocubeError(f"Dakota's {kind} needs its number of variables, from 1 to {MAX_INPUTS:,}.")
+    records = [{"name": prefix.format(set_kind[:1]) + f"_{k + 1}", "type": family} for k in range(count)]
+    for key in (key for key in lists if key not in ("", "count", "sizes")):
+        values, is_set = lists[key], key in ("labels", "weights")
+        each = [len(values) // count if is_set else 1] * count
+        sizes = list(map(_whole, lists["sizes"])) if is_set and "sizes" in lists else each
+        if len(sizes) != count or sum(sizes) != len(values):
+            raise OrthocubeError(f"Dakota's {kind} has {count} variables, but {len(values)} values of {key}.")
+        for record, size in zip(records, sizes, strict=True):
+            record[key], values = "|".join(map(escaped if is_set else str, values[:size])), values[size:]
+    for record in records:
+        record["parameters"] = "|".join(record.get(key, key) for key in order if key in (*record, "0"))
+        record["rate"] = record.get("alphas", "") if family == "gumbel" else ""
+        if 1 < (factor := number(record.get("error_factors", "")) or 0) < _LARGEST_FACTOR:
+            # The error factor is the 95th percentile over the median.
+            record["cv"] = repr(math.sqrt(math.expm1((math.log(factor) / NormalDist().inv_cdf(0.95)) ** 2)))
+    return records
 
 
-def _keyword(word: str) -> str:
-    """The keyword in full. Dakota takes any unique beginning, and older forms such as "cdv_descriptors"."""
-    bare = re.sub(r"^[a-z]{1,3}[uds]v_", "", word)
-    known = (*_KEYWORDS.split(), *_UNUSED, *_OLDER)
-    fitting = [bare] if bare in known else [keyword for keyword in known if keyword.startswith(bare)]
-    if word.startswith("linear_"):  # Constraints bind an optimiser, and not a sample.
-        return word
-    if len(fitting) != 1:
-        raise OrthocubeError(f"{quoted(word)} is not understood; write a plain number or a keyword in full.")
-    return _OLDER.get(fitting[0], fitting[0])
+def _active(block: list[str], method: set[str], responses: list[list[str]], implied: set[str]) -> set[str]:
+    """The categories that vary: as ``active`` says, or else as the responses or else the method imply."""
+    goal = "objective_f" if "bayes_calibration" in method else "objective_f|calibration_t|least_squares_t"
+    goals = [any(re.match(f"(num_)?({goal})", word) for word in words) for words in responses] or [False]
+    views = {"all"} if "all_variables" in method else set(block) & set(_VIEWS)
+    views = views or {view for is_goal in goals for view in (["design"] if is_goal else implied)}
+    present = {_TYPES[word][0] for word in block if word in _TYPES}
+    actives = {frozenset(present & _VIEWS[view]) for view in views} - {frozenset()}
+    if len(actives) > 1:
+        raise OrthocubeError("Dakota's methods vary different variables here; write 'active all' or a view.")
+    return set(*actives) or present & _VIEWS["uncertain"] or present & {"design"} or present
 
 
-def _parsed(block: list[str]) -> tuple[list[_Group], str | None, list[Value]]:
-    """The groups in Dakota's order, the view that is active, and the correlations."""
-    groups: list[_Group] = []
-    view, matrix, current = None, list[Value](), list[Value]()
-    for token in block:
-        word = token.lower()
-        if (values := _values(token)) is not None:
-            current += values
-            if len(current) > MAX_INPUTS**2:
-                raise OrthocubeError("a list is too long; use fewer variables.")
-        elif word in _VIEWS:
-            view = word
-        elif word in _TYPES:
-            groups.append(_Group(word))
-            current = groups[-1].count
-        elif _TYPE.fullmatch(word) and not word.endswith("initial_state"):
-            raise OrthocubeError(f"{word} has no counterpart here; give those variables another type.")
-        elif word in _SET_KINDS and groups:
-            if groups[-1].set_kind:
-                groups.append(_Group(groups[-1].kind))
-            groups[-1].set_kind, current = word, groups[-1].count
-        elif (keyword := _keyword(word)) == "uncertain_correlation_matrix":
-            current = matrix
-        else:
-            current = groups[-1].lists.setdefault(keyword, []) if groups else []
-    groups.sort(key=lambda group: (list(_TYPES).index(group.kind), ("", *_SET_KINDS).index(group.set_kind)))
-    return groups, view, matrix
-
-
-def _variables(block: list[str], view: str | None, notes: list[str]) -> Variables:
-    groups, own_view, matrix = _parsed(block)
-    present = {_TYPES[group.kind][0] for group in groups if group.size}
-    view = own_view or view or ("uncertain" if present & {"aleatory", "epistemic"} else None)
-    view = view or ("design" if "design" in present else "state")
-    active = {"all": present, "uncertain": {"aleatory", "epistemic"}}.get(view, {view})
-    inputs, aleatory, idle = list[Input](), list[Input](), list[str]()
-    for group in groups:
-        category, make = _TYPES[group.kind]
-        for k in range(group.size):
-            is_named = "descriptors" in group.lists
-            name = str(group.each("descriptors", k)) if is_named else f"x{len(inputs) + len(idle) + 1}"
-            start = group.each("initial_point", k) if "initial_point" in group.lists else None
-            if category in active:
-                inputs.append(make(name, group, k))
-                aleatory += inputs[-1:] if category == "aleatory" else []
-            elif isinstance(start, float):
-                inputs.append(Input(name, "constant", [start]))
-                notes.append(f"{quoted(name)} is held at its initial value; write 'active all' to vary it.")
-            else:
-                idle.append(quoted(name))
-    if idle:
-        notes.append(
-            f"Left out {listed(idle)}, which Dakota would not vary; write 'active all' to vary them."
-        )
-    if not inputs:
-        raise OrthocubeError("no variable is active; write 'active all'.")
-    correlations = _correlations(inputs, aleatory, matrix) if matrix and aleatory else None
-    return Variables(checked_inputs(inputs), correlations, notes)
-
-
-def _correlations(inputs: list[Input], aleatory: list[Input], values: list[Value]) -> Floats:
-    """Dakota's matrix covers the aleatory variables; ours covers those that vary."""
-    d = len(aleatory)
-    if len(values) != d * d or any(isinstance(value, str) for value in values):
-        raise OrthocubeError(f"uncertain_correlation_matrix needs {d} × {d} numbers; got {len(values)}.")
-    place = {item.name: j for j, item in enumerate(item for item in inputs if not item.is_constant)}
-    kept = [k for k, item in enumerate(aleatory) if not item.is_constant]
-    where = [place[aleatory[k].name] for k in kept]
-    matrix = np.eye(len(place))
-    matrix[np.ix_(where, where)] = np.reshape(np.array(values, dtype=float), (d, d))[np.ix_(kept, kept)]
-    return matrix
+def _listing(block: list[str], blocks: dict[str, list[list[str]]]) -> Listing:
+    """The variables in Dakota's order, with their correlations."""
+    method = {word for words in blocks["method"] for word in words}
+    implied = {view for view, form in _METHODS.items() if any(re.fullmatch(form, word) for word in method)}
+    (groups, matrix), active = _parsed(block), _active(block, method, blocks["responses"], implied)
+    rows, aleatory, idle = list[dict[str, str]](), list[dict[str, str]](), list[str]()
+    for kind, set_kind in (key for key in product(_TYPES, ("", *_SET_KINDS)) if key in groups):
+        records, category = _records(kind, set_kind, groups[kind, set_kind]), _TYPES[kind][0]
+        if category not in active:
+            idle += [quoted(record["name"]) for record in records]
+            held = [record for record in records if number(record.get("value", "")) is not None]
+            records = [{"name": x["name"], "type": "constant", "value": x["value"]} for x in held]
+        elif category == "aleatory" and implied == {"all"} and kind != "uniform_uncertain":
+            raise OrthocubeError(f"Dakota's method ignores the distribution of {kind}; use sampling.")
+        elif category == "aleatory":
+            aleatory += records
+        rows += records
+    if (d := len(aleatory)) and len(matrix) not in (0, d * d):
+        raise OrthocubeError(f"uncertain_correlation_matrix needs {d} × {d} numbers; got {len(matrix)}.")
+    for k in (k for k, cell in enumerate(matrix[: d * d]) if number(cell) != 0 and k % (d + 1)):
+        if implied - {"uncertain"}:
+            raise OrthocubeError("Pearson's correlations are not supported; only sampling takes rank ones.")
+        aleatory[k // d][CORRELATION + aleatory[k % d]["name"]] = matrix[k]
+    text = f"Without 'active all', {listed(idle)} will not vary. Any with no initial value is left out."
+    return from_records(rows, [Note("inactive-variables", text)] if idle else [])

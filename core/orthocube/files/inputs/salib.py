@@ -1,95 +1,75 @@
-"""SALib's parameter files: no header; a name, two numbers, then a group and a distribution if any."""
+"""SALib's problems and parameter files, and other rows that have no header.
 
-from dataclasses import replace
+A parameter file has a name, two numbers, and then perhaps a group and a distribution. See ``read_param_file``
+and ``_nonuniform_scale_samples`` in ``SALib.util``.
+"""
+
+import re
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from numpy import ndarray
 
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns.meaning import IGNORED, Columns
-from orthocube.files.inputs.listing import Listing, Row, padded
-from orthocube.files.inputs.ranges import as_columns
-from orthocube.files.inputs.vocabulary import LOG, REAL, kind_of
-from orthocube.files.tables.cells import is_number, quoted
-from orthocube.models.inputs import family_name
+from orthocube.files.inputs.listing import Listing, Row, from_records
+from orthocube.files.inputs.vocabulary import VALUE_KINDS, as_call, holds_values, kind_of
+from orthocube.files.tables.cells import is_number, number
 
 
-def salib_table(listing: Listing) -> tuple[Listing, Columns] | None:
-    """The rows with their groups and distributions lined up, and the roles; None if they are not SALib's."""
-    if listing.header is not None or listing.is_turned:
-        return None
-    parts = [_parts(row) for row in listing.rows]
-    if any(is_number(name) or not name or not _is_salib(numbers, words) for name, numbers, words in parts):
-        return None
-    count = max(len(numbers) for _, numbers, _ in parts)
-    rows = [[name, *numbers, *[""] * (count - len(numbers)), *words] for name, numbers, words in parts]
-    table = padded(replace(listing, rows=rows, is_salib=True))
-    groups = [words[0] for _, _, words in parts if words and words[0] not in ("", "NA")]
-    if any(len(words) > 1 and family_name(words[1]) for _, _, words in parts):
-        roles, doubt = ["name", *["parameters"] * count, IGNORED, "distribution"], ""
-    elif len(groups) == len(rows) and all(map(family_name, groups)) and not _are_ranges(table):
-        # SALib would refuse these as ranges, so the words are not its groups.
-        roles = ["name", *["parameters"] * count, "distribution"]
-        roles, doubt = roles + [IGNORED] * (len(table.names) - len(roles)), ""
-    else:
-        roles = ["name", "low", "high", *[IGNORED] * (len(table.names) - 3)]
-        doubt = _doubt(listing, parts, groups)
-    return table, as_columns(table, roles, doubt)
+def is_salib_problem(thing: object) -> bool:
+    """Whether this is a SALib problem: a mapping with ``names``, and ``bounds`` that is a list of lists."""
+    bounds = thing.get("bounds") if isinstance(thing, Mapping) and "names" in thing else None
+    return isinstance(bounds, Collection) and all(isinstance(row, list | tuple | ndarray) for row in bounds)
 
 
-def salib_notes(listing: Listing, columns: Columns) -> list[str]:
-    """What became of the fourth column."""
-    ignored = [j for j, role in enumerate(columns.roles) if role == IGNORED]
-    groups = [cell for j in ignored for cell in listing.filled(j) if cell != "NA"]
-    notes = ["Ignored SALib's groups: each input is treated on its own."] if groups else []
-    if "distribution" not in columns.roles and (word := next(filter(family_name, groups), None)):
-        notes.append(
-            f"Took {quoted(word)} for a group, as SALib takes any fourth column. For a distribution, put "
-            "a group before it, or add the header name,p1,p2,distribution."
-        )
-    return notes
+def problem_listing(problem: Mapping[str, Any]) -> Listing:
+    """A SALib problem as a table. Its groups are left out."""
+    try:
+        dists = ["unif"] * len(problem["names"]) if problem.get("dists") is None else problem["dists"]
+        rows = list(zip(map(str, problem["names"]), map(str, dists), problem["bounds"], strict=True))
+        records = [{"name": a, "distribution": b, "parameters": "|".join(map(str, c))} for a, b, c in rows]
+    except (KeyError, TypeError, ValueError):
+        raise OrthocubeError("A SALib problem needs names, and bounds and any dists for each name.") from None
+    return from_records(records)
 
 
-def salib_parameters(word: str, values: list[float]) -> list[float]:
-    """SALib's numbers for a distribution, in the order and with the meaning of ours."""
+def pasted_roles(listing: Listing) -> list[str] | None:
+    """The roles of rows with no header, if they are SALib's or each describes itself; else None."""
+    width, shapes = len(listing.header), {"".join(map(_shape, row[1:])) for row in listing.rows}
+    if width in (3, 4) and all(re.fullmatch("n.?|nn[nwd]", shape) for shape in shapes):
+        rows = [[number(cell, listing.decimal) or 0 for cell in row[1:]] for row in listing.rows]
+        # A fourth column is a group, unless the rows cannot be ranges or may be three values of each input.
+        is_grouped = width == 4 and all(a < b and c % 1 == 0 for a, b, c in rows)
+        is_grouped = is_grouped and not (shapes == {"nnn"} and all(b < c for _, b, c in rows))
+        return ["name", "low", "high", "ignored"][:width] if width == 3 or is_grouped else None
+    is_clear = all(re.fullmatch("[dk].*|v|nnw?|nn[nwd]+d", shape) for shape in shapes)
+    return ["name", *["parameters"] * (width - 1)] if is_clear else None
+
+
+def _shape(cell: str) -> str:
+    """A letter for a number, several values, a distribution, a kind of value or another word."""
+    if holds_values(cell):
+        return "n" if is_number(cell) else "v"
+    return "k" if kind_of(cell) in VALUE_KINDS else "d" if kind_of(cell) else "w" if cell else ""
+
+
+def split_row(cells: Row) -> tuple[Row, Row]:
+    """The distribution, if any, and the values in the cells that follow a name. A group is left out."""
+    if not is_number(cells[0]):
+        return (cells[:1], cells[1:]) if kind_of(cells[0]) or as_call(cells[0]) else ([], cells)
+    word, values = (cells[-1:], cells[:-1]) if cells[3:] and not is_number(cells[-1]) else ([], cells)
+    needed = {"truncnorm": 4, "truncated-normal": 4, "beta": 4, "triangular": 3}.get("".join(word), 2)
+    is_group = not is_number(values[-1]) or bool(word and values[-1].isdigit())
+    return word, values[:-1] if is_group and len(values) > needed else values
+
+
+def salib_parameters(word: str, values: list[float], is_salib: bool) -> tuple[str, list[float]]:
+    """The family and its numbers in our order, where SALib's name for it implies another order."""
     if word.lower() == "triang" and len(values) in (2, 3):
         low, high, peak = values if len(values) == 3 else (0.0, *values)
-        if not 0 <= peak <= 1:
-            raise OrthocubeError(f"its peak must be a share of its range, 0 to 1; got {peak:g}.")
-        return [low, low + peak * (high - low), high]
-    return [*values[2:], *values[:2]] if word.lower() == "truncnorm" else values
-
-
-def _parts(row: Row) -> tuple[str, Row, Row]:
-    """A row's name, numbers and words. A number before the distribution is a group."""
-    name, *rest = row
-    while rest and not rest[-1]:
-        rest.pop()
-    count = next((j for j, cell in enumerate(rest) if not is_number(cell)), len(rest))
-    if count > 2 and len(rest) == count + 1 and family_name(rest[-1]):
-        needed = {"triangular": 3, "truncated-normal": 4, "beta": 4}.get(family_name(rest[-1]) or "", 2)
-        if count <= needed:
-            return name, rest[:count], ["", rest[-1]]
-        count -= 1
-    return name, rest[:count], rest[count:]
-
-
-def _are_ranges(table: Listing) -> bool:
-    return all((table.number(row[1]) or 0) < (table.number(row[2]) or 0) for row in table.rows)
-
-
-def _is_salib(numbers: Row, words: Row) -> bool:
-    return len(numbers) > 1 and len(words) <= 2 and not any(map(is_number, words[1:]))
-
-
-def _doubt(listing: Listing, parts: list[tuple[str, Row, Row]], groups: Row) -> str:
-    """Why rows with no distribution may not be ranges and groups after all."""
-    if unknown := [words[1] for _, _, words in parts if len(words) > 1 and " " not in words[1]]:
-        return f"SALib's fifth column is a distribution, but {quoted(unknown[0])} is none that is known."
-    kinds = set(map(kind_of, groups))
-    if LOG in kinds and kinds <= {LOG, REAL}:
-        return "The fourth column could be SALib's groups or a scale."
-    longer = [[listing.number(cell) or 0.0 for cell in row] for _, row, _ in parts if len(row) > 2]
-    thirds = sorted({values[2] for values in longer})
-    is_group = thirds in (list(range(len(thirds))), list(range(1, len(thirds) + 1)))
-    is_inside = all(low <= third <= high for low, high, third, *_ in longer)
-    if any(len(values) > 3 for values in longer) or not (is_group or is_inside):
-        return "No header says what the numbers after each name mean."
-    return ""
+        if not 0 <= peak <= 1 or (low <= high <= peak and not is_salib):
+            raise OrthocubeError("SALib's triang ends with a share, 0 to 1; for a mode, write triangular.")
+        return word, [low, low + peak * (high - low), high]
+    if word == "weibull" and len(values) == 3 and is_salib:
+        return "scipy.weibull_min", [values[0], values[2], values[1]]
+    return word, [*values[2:], *values[:2]] if word.lower() == "truncnorm" else values

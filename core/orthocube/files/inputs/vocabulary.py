@@ -1,152 +1,99 @@
 """The words of a table of inputs: headings, names of distributions, and cells that hold several values."""
 
 import re
-from functools import lru_cache
+from collections.abc import Sequence
 
-from orthocube.files.columns.meaning import IGNORED
 from orthocube.files.tables.cells import folded, is_number
 from orthocube.files.tables.table import FORMAT_COLUMN
 from orthocube.models.foreign import foreign_family
 from orthocube.models.inputs import family_name
 
 CORRELATION = "correlation with "
+VERSIONS = ("inputs-1", "inputs-2")
+"""The versions of our own table that are read. The last is written."""
 
-# Each role's headings, besides its own name. An underscore stands for a space.
-_HEADINGS = {
-    "name": """
-        names input inputs variable variables parameter param params par factor factors var feature quantity
-        hyperparameter parname parnme varname pname symbol label id key descriptor nom nombre nome faktor
-        facteur paramètre parámetro parametro größe bezeichnung 参数 名称 параметр
-    """,
-    "distribution": "distributions dist dists distr distrib pdf prior family type kind dtype datatype",
-    "low": """
-        min minimum lower lowest lo lb lbound lwr from start minval minvalue lowerbound lowerlimit xmin pmin
-        parlbnd von untergrenze unten mínimo minimo inferior 最小值 下限 мин минимум
-    """,
-    "high": """
-        max maximum upper highest hi ub ubound upr up to end stop maxval maxvalue upperbound upperlimit xmax
-        pmax parubnd bis obergrenze oben máximo maximo massimo superior 最大值 上限 макс максимум
-    """,
-    "range": "ranges bounds limits interval",
-    "mode": "peak most_likely likeliest",
-    "mean": "means average avg mittelwert moyenne media",
-    "sd": "std stdev stddev std_dev st_dev s_d standard_deviation std_deviation standardabweichung",
-    "cv": "cov c_o_v coefficient_of_variation",
-    "variance": "",
-    "mu": "μ meanlog log_mean",
-    "sigma": "σ sdlog log_sd",
-    "alpha": "α",
-    "beta": "β",
-    "shape": "",
-    "scale": "scaling transform transformation spacing partrans",
-    "location": "loc",
-    "rate": "",
-    "value": "default nominal base baseline base_case initial init reference best best_guess",
-    "level": "",
-    "labels": "categories levels values choices options",
-    "weights": "probabilities probs",
-    "parameters": "args arguments",
-    "log": "log_scale logscale is_log use_log logarithmic log10 log_transform",
-    "unit": "units uom einheit unité unidad",
-    "correlation": "",
-    "format": "",
-    IGNORED: "description comment comments note notes source group step",
-}
-ROLES = tuple(_HEADINGS)
-"""What a column of a table of inputs can mean."""
-REPEATABLE = {"distribution", "level", "labels", "weights", "parameters", "unit", "correlation", IGNORED}
-"""The roles that several columns can share."""
+# The one list of headings: each role, then its synonyms, then a semicolon. An underscore stands for a space.
+_HEADINGS = """
+    name names input inputs variable variables parameter param params par factor factors var feature quantity
+        hyperparameter parname varname symbol label id key descriptor nom nombre faktor größe paramètre;
+    distribution distributions dist dists distr distrib pdf prior family type kind dtype datatype;
+    low min minimum lower lowest lo lb lbound lwr from start minval lowerbound xmin von untergrenze mínimo;
+    mode peak most_likely likeliest;
+    high max maximum upper highest hi ub ubound upr to end stop maxval upperbound xmax bis obergrenze máximo;
+    mean means average avg mittelwert;
+    sd std stdev stddev std_dev st_dev standard_deviation std_deviation se standard_error standardabweichung;
+    mu μ meanlog log_mean; sigma σ sdlog log_sd; alpha α; beta β; location loc; shape;
+    scale scaling transform transformation spacing; rate; variance; cv cov coefficient_of_variation;
+    value default nominal base baseline base_case initial init reference best_guess centre center;
+    labels categories levels values choices options; weights probabilities probs; level;
+    parameters args arguments; range ranges bounds limits interval; unit units uom einheit unité unidad;
+    log log_scale logscale is_log use_log logarithmic log10 log_transform;
+    ignored description desc definition meaning comment comments note notes remark remarks source ref
+        references citation group groups category long_name full_name no index unnamed_0 beschreibung
+"""
+_ROLE_OF = {folded(word): words[0] for words in map(str.split, _HEADINGS.split(";")) for word in words}
+_ROLE_OF[folded(FORMAT_COLUMN)] = "format"
+ROLES = (*dict.fromkeys(_ROLE_OF.values()), "correlation")
+"""What a column of a table of inputs can mean, in the order of our own table."""
 
-_ROLE_OF = {
-    folded(word): role
-    for role, words in _HEADINGS.items()
-    for word in (role, *words.split())
-    if role not in ("correlation", "format")
-} | {folded(FORMAT_COLUMN): "format"}
-_FILLER = re.compile(
-    r"\b(values?|val|bounds?|boundary|limits?|range|level|setting|param(eter)?s?|par|input|variable|var"
-    r"|factor|prior|sampling|search|data|probability|type|of|the)\b"
-)
-_NUMBERED = {
-    "level": re.compile(r"(level|lvl|lev|l|setting|option|choice|stufe|niveau|nivel)( ?\d+| [ivx]+| [a-e])"),
-    "parameters": re.compile(r"(dist(ribution)? )?(param(eter)?|par|p|arg|input) ?[1-4a-d]|[a-d]"),
-}
-_OTHER_UNITS = re.compile(r"[(\[].*\b(log|ln)|\b(log|ln) ?\(|%", re.IGNORECASE)
+_FILLER = r"\b(values?|val|bounds?|limits?|range|level|par(am(eter)?)?s?|input|variable|factor|prior|type)\b"
+_NUMBERED = {"level": r"(level|lvl|l|option|choice) ?\d+", "parameters": r"(param(eter)?|par|p|arg) ?[1-4]"}
+_OTHER_UNITS = r"[(\[].*\b(log|ln)|\b(log|ln) ?\(|%"
 """Marks headings such as "min (log10)" and "sd [%]", whose numbers may not be in the input's own units."""
-_PARTS = {
-    "low": re.compile(r"^(min|low)|min$|\b(min|lower|low|lb)\b"),
-    "high": re.compile(r"^(max|high|up)|max$|\b(max|upper|high|ub)\b"),
-    "mean": re.compile(r"\b(mean|avg)\b"),
-    "sd": re.compile(r"\b(sd|std|stdev|se|stderr|standard error)\b"),
-}
 _LONGEST_WORD = 60
-"""A longer cell is prose, and no heading or distribution."""
+"""A longer cell is prose, and no heading, distribution or range."""
 
-REAL, WHOLE, DISCRETE, BOOLEAN, LOG = "real", "whole", "discrete", "boolean", "log"
-_KINDS = {
-    REAL: "float double real continuous cont numeric number linear lin range float32 float64",
-    WHOLE: "int integer int32 int64",
-    DISCRETE: "discrete ordinal",
-    BOOLEAN: "bool boolean logical",
-    LOG: "log log10 ln logarithmic logscale",
-    "integers": "randint intuniform uniformint discreteuniform",
-    "categories": "cat choice choices enum list str string factor levels",
-    "constant": "fixed const deterministic",
-    "normal": "gauss",
-    "triangular": "tri",
-}
-_KIND_OF = {word: kind for kind, words in _KINDS.items() for word in words.split()}
-_CALL = re.compile(r"([^\W\d][\w -]*?) ?\((.*\d.*)\)")
-_RANGE = re.compile(
-    r"[\[(]? ?(\S+?)(?: ?(?:to|\.\.\.?|…|~|:|;|—) ?|, | [-–] |(?<=\d)[-–]|,(?=[^,]*[\])]$))(\S+?) ?[\])]?"
-)
+_KINDS = """
+    real float double continuous cont numeric number linear lin range float32 float64; boolean bool logical;
+    whole int integer int32 int64 discrete ordinal; log log10 ln logarithmic logscale; triangular tri;
+    integers randint intuniform uniformint discreteuniform; categories cat choice enum list str string factor
+"""
+VALUE_KINDS = ("real", "whole", "boolean", "log")
+"""The kinds that say what an input's values are like, and name no distribution."""
+_KIND_OF = {word: words[0] for words in map(str.split, _KINDS.split(";")) for word in words}
+_RANGE = r"[\[(]? ?(\S+?)(?: ?(?:to|\.\.\.?|…|~|:|;) ?|, | [-–] |(?<=\d)[-–]|,(?=[^,]*[\])]$))(\S+?) ?[\])]?"
 
 
-@lru_cache(maxsize=4096)
 def heading_role(cell: str) -> str | None:
     """The role that a heading names, whatever its case, unit and filler words; None if it is unknown."""
     if cell.lower().startswith(CORRELATION):
         return "correlation"
-    if len(cell) > _LONGEST_WORD:
+    if len(cell) > _LONGEST_WORD or re.search(_OTHER_UNITS, cell.lower()):
         return None
-    if _OTHER_UNITS.search(cell):
-        return None
-    bare = re.sub(r"\(.*?\)|\[.*?\]", " ", cell)
-    for spelling in (bare, re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare)):
-        words = " ".join(re.findall(r"[^\W_]+", folded(spelling)))
-        numbered = next((role for role, form in _NUMBERED.items() if form.fullmatch(words)), None)
-        if role := _ROLE_OF.get(words) or numbered or _ROLE_OF.get(folded(_FILLER.sub("", words))):
-            return role
-    return None
+    spaced = re.sub(r"\(.*?\)|\[.*?\]|(?<=[a-z]{2})(?=[A-Z][a-z])", " ", cell)
+    words = " ".join(re.findall(r"[^\W_]+", folded(spaced)))
+    numbered = next((role for role, form in _NUMBERED.items() if re.fullmatch(form, words)), None)
+    return _ROLE_OF.get(words) or numbered or _ROLE_OF.get(folded(re.sub(_FILLER, "", words)))
 
 
-def hinted_role(cell: str) -> str | None:
-    """The role that a part of a heading names, as in "T_min". It counts only beside its partner."""
-    words = folded(re.sub(r"(?<=[a-z])(?=[A-Z])|\.", " ", cell[:_LONGEST_WORD]))
-    found = [role for role, part in _PARTS.items() if part.search(words)]
-    return found[0] if len(found) == 1 and not re.search(r"log|\bln|%|exp", words) else None
+def has_numbers(roles: Sequence[str | None]) -> bool:
+    """Whether these roles include a pair of bounds, a centre and a spread, or several levels."""
+    found = set(roles)
+    has_moments = bool(found & {"mean", "mu", "value"} and found & {"sd", "sigma", "cv", "variance"})
+    return {"low", "high"} <= found or has_moments or roles.count("level") > 1
+
+
+def describes_inputs(roles: Sequence[str | None]) -> bool:
+    """Whether columns with these roles can say what an input's distribution is."""
+    return has_numbers(roles) or bool({"distribution", "range", "labels"} & set(roles))
 
 
 def kind_of(cell: str) -> str | None:
-    """The family that a word names, or the kind of value, such as `WHOLE`; None for any other word."""
-    if len(cell) > _LONGEST_WORD:
-        return None
-    word = re.sub(r"[\s_-]|distribution", "", cell.lower())
+    """The family that a word names, or one of `VALUE_KINDS`; None for any other word."""
+    word = re.sub(r"[ .-]|distribution", "", folded(cell))
     return _KIND_OF.get(word) or family_name(word) or (cell if foreign_family(cell) else None)
 
 
 def as_call(cell: str) -> tuple[str, str] | None:
     """The distribution and the arguments of a cell such as "normal(5, 1)"."""
-    found = _CALL.fullmatch(cell) if len(cell) <= 4 * _LONGEST_WORD else None
-    if not found:
-        return None
-    word = {"U": "uniform", "N": "normal"}.get(found[1], found[1])
-    return (word, found[2]) if kind_of(word) else None
+    word, _, rest = cell.partition("(")
+    word = {"U": "uniform", "N": "normal"}.get(word, word.strip())
+    return (word, rest[:-1]) if rest.endswith(")") and re.search(r"\d", rest) and kind_of(word) else None
 
 
 def as_range(cell: str) -> tuple[str, str] | None:
     """The two ends of a cell such as "0.1-0.4", "2 to 20" or "[1, 9]"."""
-    found = _RANGE.fullmatch(cell) if len(cell) <= _LONGEST_WORD and not is_number(cell) else None
+    found = re.fullmatch(_RANGE, cell) if len(cell) <= _LONGEST_WORD and not is_number(cell) else None
     return (found[1], found[2]) if found and is_number(found[1]) and is_number(found[2]) else None
 
 
@@ -154,14 +101,3 @@ def holds_values(cell: str) -> bool:
     """Whether a cell holds what no heading does: a number, a range, a list or a whole distribution."""
     is_list = "|" in cell.strip("|") and not cell.lower().startswith(CORRELATION)
     return is_number(cell) or is_list or bool(as_range(cell) or as_call(cell))
-
-
-def describes_inputs(roles: list[str | None]) -> bool:
-    """Whether columns with these roles can say what an input's distribution is."""
-    found = set(roles)
-    return (
-        {"low", "high"} <= found
-        or bool(found & {"mean", "mu", "value"} and found & {"sd", "sigma", "cv", "variance"})
-        or bool(found & {"distribution", "range", "labels"})
-        or roles.count("level") > 1
-    )

@@ -47,6 +47,13 @@ def test_rounded_hypercube_passes_with_a_note_and_a_damaged_one_fails(n):
     assert not audit(points).is_latin
 
 
+@pytest.mark.parametrize("tolerance", [None, 1e-7])
+def test_sobol_points_without_the_first_are_not_latin(tolerance):
+    found = audit(qmc.Sobol(3, scramble=False).random(128)[1:65], tolerance=tolerance)
+    assert not any(found.latin_inputs) and found.empty == ((0,),) * 3
+    assert ("rounded" in [note.code for note in found.notes]) == (tolerance is not None)
+
+
 def test_rounding_in_other_units_needs_a_tolerance():
     points = (lhs(200, 5) * 7).round(2) / 7
     assert not audit(points).is_latin

@@ -269,7 +269,9 @@ def test_one_run_a_cell_gives_the_tests_of_randomised_blocks():
     codes = np.array(list(itertools.product(range(2), range(5))))
     found = repeated(codes, lambda kind, block: 0.2 * kind + block, 1)
     paired = stats.ttest_rel(*found.run_outputs.reshape(2, 5))
-    assert f"f0 has F = {paired.statistic**2:.4g} (p = {paired.pvalue:.2g})" in " ".join(found.warnings)
+    first, _, pair = found.factors.rows
+    assert (first.f, first.p) == pytest.approx((paired.statistic**2, paired.pvalue)) and pair.f is None
+    assert "additive-model" in [note.code for note in found.warnings]
 
 
 @pytest.mark.parametrize("inputs", [(), {"kind": list("ABCD")}])

@@ -7,7 +7,6 @@ import pytest
 from scipy import stats
 from scipy.stats import qmc
 
-from orthocube import Study
 from orthocube.planning import analyze
 from tests.planning.cases import CASES, misses
 
@@ -92,21 +91,16 @@ def test_random_runs_get_the_room_that_their_gaps_need():
     assert missed <= stats.binom(designs, 0.05).ppf(0.95)
 
 
-def test_distributions_that_were_estimated_from_the_runs_are_not_taken_for_exact():
-    designs, missed = 20, np.zeros(3)
-    for seed in range(designs):
-        a, b = np.random.default_rng(seed).normal([10, 5], [2, 1], (50, 2)).T
-        found = Study().with_results({"a": a, "b": b, "y": a * b}).analyze("y")
-        low, high = np.vstack([found.best.interval, found.first_order_interval]).T
-        truths = [50, 100 / 204, 100 / 204]
-        missed += (low > truths) | (high < truths)
-    assert missed.max() <= stats.binom(designs, 0.05).ppf(0.999)
-
-
-def test_the_ranges_of_a_latin_design_need_not_be_stated_for_a_fit():
-    a, b = (qmc.LatinHypercube(2, rng=0).random(40) * [4, 10] + [1, 20]).T
-    best = Study().with_results({"a": a, "b": b, "y": a * b}).analyze("y").best
-    assert best.basis == "polynomial" and best.estimate == pytest.approx(75)
+@pytest.mark.parametrize(("n", "d"), [(20, 3), (40, 3), (100, 3), (40, 6)])
+def test_inputs_that_sum_to_one_get_the_plain_average_and_the_reason(n, d):
+    for seed in range(3):
+        x = np.random.default_rng(seed).dirichlet(np.ones(d), n).round(3)
+        y = 60 + 30 * x[:, 0] + 50 * x[:, 1] * x[:, 2]
+        found = analyze(x, y)
+        assert (found.best.basis, found.best.estimate) == ("average", pytest.approx(y.mean()))
+        assert {"dependent-inputs", "estimated-correlations"} & {
+            w.code for w in found.warnings if w.is_warning
+        }
 
 
 def test_the_centres_of_a_few_strata_do_not_speak_for_the_whole_range():

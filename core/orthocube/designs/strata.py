@@ -19,7 +19,8 @@ def decimals(column: Floats) -> int | None:
     values = column[column >= 0.1]
     for places in range(1, 11) if values.size else ():
         if all(np.abs(part - part.round(places)).max() < _NOISE for part in (values[:64], values)):
-            return places
+            # An exact binary fraction, such as a Sobol' point's 3/128, has few decimals without rounding.
+            return places if (values * 2**places % 1).any() else None
     return None
 
 
@@ -61,23 +62,22 @@ def balanced_cells(column: Floats, levels: int, tolerance: float = 0.0) -> Ints 
     n = len(column)
     if n % levels:
         return None
-    above = cells(column, levels)
-    if _is_even(above, levels):
-        return above
-    below = levels - 1 - cells(1 - column, levels)
-    if _is_even(below, levels):
-        return below
+    for shift in dict.fromkeys((0.0, tolerance)):
+        if _is_even(above := cells(column + shift, levels), levels):
+            return above
+        if _is_even(below := levels - 1 - cells(1 - column + shift, levels), levels):
+            return below
     order = np.argsort(column, kind="stable")
     ordered, wanted = column[order], np.arange(n) // (n // levels)
     if np.abs(ordered - (wanted + 0.5) / levels).max() > 0.5 / levels + tolerance + _NOISE:
         return None
-    if np.any((np.diff(ordered) <= _NOISE) & (np.diff(wanted) > 0)):
-        # Equal values must be split between two strata. Believe that only if no more values lie on
-        # boundaries than rounding explains: 0.25, 0.25, 0.75, 0.75 is two levels, not four.
-        scaled = ordered * levels
-        near = int(np.sum(np.abs(scaled - scaled.round()) <= (tolerance + _NOISE) * levels))
-        if near == n < 100 or bdtrc(near - 1, n, min(1.0, 4 * tolerance * levels)) < 1e-3:
-            return None
+    # Some boundary values must go up and others down. Believe that only if no more values lie on
+    # boundaries than rounding explains: 0.25, 0.25, 0.75, 0.75 is two levels, not four.
+    scaled = ordered * levels
+    near = int(np.sum(np.abs(scaled - scaled.round()) <= (tolerance + _NOISE) * levels))
+    splits_ties = np.any((np.diff(ordered) <= _NOISE) & (np.diff(wanted) > 0))
+    if (splits_ties and near == n < 100) or bdtrc(near - 1, n, min(1.0, 4 * tolerance * levels)) < 1e-3:
+        return None
     strata = np.empty(n, dtype=np.int64)
     strata[order] = wanted
     return strata

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import read_only
+from orthocube._common import listed, read_only
 from orthocube.designs.audit import audit
 from orthocube.designs.dependence import by_name, correlation_matrix
 from orthocube.designs.design import Design
@@ -19,7 +20,7 @@ from orthocube.planning.answer import Analysis
 from orthocube.planning.curves import Curve, along_curve, rough_stretches
 from orthocube.planning.dependence import judge_dependence
 from orthocube.planning.doubts import judge_sample, level_weights
-from orthocube.planning.estimated import which_estimated
+from orthocube.planning.empirical import empirical
 from orthocube.planning.explaining import best_mean, explain
 from orthocube.planning.figures import Figure, has_warning
 from orthocube.planning.output import Output
@@ -84,7 +85,15 @@ def analyze(
             )
         )
     placed = unit if design is None or rows is None else design.points[rows]
+    is_assumed = np.array([item.name in _assumed for item in described])
+    unit, placed, described = unit.copy(), placed.copy(), list(described)
+    for j in np.flatnonzero(is_assumed).tolist():
+        described[j], unit[:, j] = empirical(described[j], unit[:, j])
+        placed[:, j] = unit[:, j]
     error = uncertainty.from_replicates(kept, groups[worked])
+    # Any runs are balanced in their own distribution. Only levels that were run equally often show a design.
+    if error is None and any(item.weights or not item.labels for item in compress(described, is_assumed)):
+        error = uncertainty.as_independent(kept, "no distribution was stated that the runs could balance")
     if error is None and len(failed):
         error = uncertainty.as_independent(kept, "the failed runs upset any balance")
     if error is None:
@@ -98,8 +107,7 @@ def analyze(
     is_ours = rows is not None and design is not None and design.method != "given"
     dependence = judge_dependence(placed, described, names, stated, is_ours=is_ours)
     real = read_only(np.column_stack([item.ppf(u) for item, u in zip(described, unit.T, strict=True)]))
-    estimated = which_estimated(placed, described, groups, _assumed)
-    runs = Runs(unit, real, tuple(described), names, dependence.copula, estimated)
+    runs = Runs(unit, real, tuple(described), names, dependence.copula, is_assumed)
     told = explain(runs, output.values if output.kind == "repeats" else values)
     label = f"the plain average of the {'surviving ' if len(failed) else ''}runs"
     average = Figure(mean, interval, "average", label)
@@ -121,6 +129,10 @@ def analyze(
     is_doubted = has_warning([*dependence.notes, *sample.notes])
     curve = along_curve(runs, output, is_doubted=is_doubted) if output.kind == "curve" else None
     warnings += [*sorted(notes, key=lambda note: not note.is_warning), *_of_kind(output, curve)]
+    if is_assumed.any():  # A design's notes would be about the placeholders.
+        warnings.append(_assumed_note(list(compress(names, is_assumed))))
+    elif design is not None and rows is not None:
+        warnings += design.notes
     return Analysis(
         n=n,
         names=names,
@@ -136,7 +148,7 @@ def analyze(
         is_constant=is_constant(kept),
         effects=told.effects,
         q_squared=told.q_squared,
-        warnings=(*warnings, *(() if design is None or rows is None else design.notes)),
+        warnings=tuple(warnings),
         design_rows=None if rows is None else read_only(rows),
         run_numbers=read_only(numbers),
         output=output.name,
@@ -154,6 +166,15 @@ def analyze(
         _copula=dependence.copula,
         _points=unit,
         _blur=sample.blur,
+    )
+
+
+def _assumed_note(names: Sequence[str]) -> Note:
+    return Note(
+        "assumed-inputs",
+        f"No distribution was stated for {listed(names)}, so the analysis describes the runs as they are: "
+        "the mean is their plain average, and the indices and quantiles are for inputs that vary as they do "
+        "in these runs. State the inputs to get answers for other ranges or distributions.",
     )
 
 

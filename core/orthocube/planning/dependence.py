@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import betainc, ndtri
 
-from orthocube._common import Floats, listed
+from orthocube._common import Bools, Floats, listed
 from orthocube.designs.measures import correlations
 from orthocube.effects.dependent import Copula
 from orthocube.models.inputs import Input
@@ -35,6 +35,12 @@ def judge_dependence(
     """``stated`` are the rank correlations, where they are known. A design of ours was drawn by those."""
     matrix = _noticed(points) if stated is None else stated
     pairs = [f"{names[i]} with {names[j]}" for i, j in np.argwhere(np.triu(matrix, 1))]
+    if not pairs and not is_ours and (linked := listed(np.array(names)[_is_predictable(points)])):
+        text = (
+            f"In these runs, {linked} can be predicted from the other inputs, as when inputs sum to 1. "
+            "The mean is therefore the plain average of the runs, and the indices may mislead."
+        )
+        return Dependence(None, False, [warning("dependent-inputs", text)])
     if not pairs:
         return Dependence(None, True, [])
     copula = Copula.of(matrix)
@@ -46,8 +52,11 @@ def judge_dependence(
         )
     ]
     if stated is None:
-        doubt = "The correlations were estimated from the runs; give them, if they are known."
-        return Dependence(copula, True, [warning("estimated-correlations", doubt), *notes])
+        text = (
+            "The runs are correlated, but no correlations were stated, so the mean is their plain average. "
+            "For the indices, the correlations were estimated from the runs; give them, if they are known."
+        )
+        return Dependence(copula, False, [warning("estimated-correlations", text), *notes])
     is_discrete = np.array([item.atoms is not None for item in inputs])
     has_ties = (is_discrete[:, None] | is_discrete) & (stated != 0)
     expected = np.where(has_ties, _with_ties(copula.points(), inputs), stated)
@@ -117,3 +126,14 @@ def _noticed(points: Floats) -> Floats:
     chance = 10 * frames.CHANCE
     least = max(_LEAST_CORRELATION, math.tanh(-ndtri(chance / (d * (d - 1))) / math.sqrt(n - 3)))
     return np.asarray(np.where(np.abs(found) >= least, found, 0) + np.eye(d))
+
+
+def _is_predictable(points: Floats) -> Bools:
+    """Which inputs a linear regression on the others predicts beyond chance, by the F test of its R²."""
+    n, d = points.shape
+    if not 1 < d < n / 3:  # The ranks of fewer runs are too often exactly dependent by chance.
+        return np.zeros(d, dtype=bool)
+    matrix = np.nan_to_num(correlations(points))
+    np.fill_diagonal(matrix, 1 + 1e-12)  # An exact constraint makes it singular.
+    unexplained = np.clip(1 / np.linalg.inv(matrix).diagonal(), 0, 1)
+    return np.asarray(betainc((n - d) / 2, (d - 1) / 2, unexplained) < frames.CHANCE / d)

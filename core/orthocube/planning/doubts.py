@@ -39,11 +39,14 @@ class Sample(NamedTuple):
 
 
 def judge_sample(points: Floats, runs: Runs, is_weighted: bool) -> Sample:
-    """Of the runs, at their design's points if there is one.
+    """Judge the inputs whose distributions were stated, at their design's points if there is one.
 
     ``is_weighted`` says that a table of factors has given each level its chance, whatever its runs.
     """
-    inputs, names, notes = runs.inputs, runs.names, []
+    if not len(stated := np.flatnonzero(~runs.is_assumed)):
+        return Sample(False, False, False, None, 0.0, [])
+    inputs, names = [runs.inputs[j] for j in stated], [runs.names[j] for j in stated]
+    points, notes = points[:, stated], []
     distinct = level_counts(points)
     is_continuous = np.array([item.atoms is None for item in inputs])
     gridded = is_gridded(points) & is_continuous
@@ -54,7 +57,7 @@ def judge_sample(points: Floats, runs: Runs, is_weighted: bool) -> Sample:
         notes.append(
             warning(
                 "inputs-contradicted",
-                f"The values of {listed(np.array(names)[uneven])} do not follow the stated or assumed "
+                f"The values of {listed(np.array(names)[uneven])} do not follow the stated "
                 "distribution; the mean is of the runs as made, and the indices may mislead.",
             )
         )
@@ -63,7 +66,7 @@ def judge_sample(points: Floats, runs: Runs, is_weighted: bool) -> Sample:
         notes.append(
             Note(
                 "uneven-levels",
-                f"Some levels of {leaning} were run more often than their stated or assumed chances. "
+                f"Some levels of {leaning} were run more often than their stated chances. "
                 "The plain average leans towards those, and the indices do not.",
             )
         )
@@ -84,8 +87,8 @@ def judge_sample(points: Floats, runs: Runs, is_weighted: bool) -> Sample:
                 "the whole range. If only those levels matter, make them the input's categories.",
             )
         )
-    # An estimated distribution is no surer than the runs themselves, so a fit can add nothing to them.
-    is_fair = not (uneven.any() or on_levels.any() or runs.is_estimated.any())
+    # The runs' own distribution is no surer than they are, so a fit can add nothing to them.
+    is_fair = not (uneven.any() or on_levels.any() or runs.is_assumed.any())
     short = _short_ranges(points, np.flatnonzero(is_continuous)) if is_fair else []
     if spans := [f"{names[j]} ({points[:, j].min():.0%} to {points[:, j].max():.0%})" for j in short]:
         notes.append(

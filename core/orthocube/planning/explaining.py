@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.special import fdtrc
 
 from orthocube._common import Floats, listed
 from orthocube.effects.decomposition import Anova
@@ -15,7 +14,7 @@ from orthocube.effects.grids import FEW_LEVELS
 from orthocube.effects.runs_fit import RunsFit
 from orthocube.effects.surrogate import is_constant
 from orthocube.notes import Note
-from orthocube.planning.estimated import drift
+from orthocube.planning.empirical import sampling_error
 from orthocube.planning.factorial import CURVATURE, FactorTable, Layout
 from orthocube.planning.factors import Factorial
 from orthocube.planning.figures import Figure, Finding, has_warning, rounding_margin, warning
@@ -76,6 +75,11 @@ def explain(runs: Runs, outputs: Floats) -> Explanation:
     else:
         told = _by_fit(runs, runs.points[worked], np.nanmean(table[worked], axis=1))
         told.factors = layout.table
+    if not layout.table.error_degrees_of_freedom and layout.table.rows[0].f is not None:
+        text = (
+            "The F tests are the additive model's: the interactions are its error, as in randomised blocks."
+        )
+        told.notes.append(Note("additive-model", text))
     if layout.lacks_fit():
         told.notes.append(
             Note(
@@ -143,7 +147,6 @@ def _table_notes(
                     f"if it has, {table.rows[-1].name} may be only that. Repeat some runs to find out.",
                 )
             )
-            yield from [_as_blocks(table)] if layout.is_full else []
         return
     active = [finding.inputs[0] for finding in findings if len(finding.inputs) == 1]
     if freedom and (suspect := next(factorial.suspects(active), None)):
@@ -173,17 +176,6 @@ def _table_notes(
         )
 
 
-def _as_blocks(table: FactorTable) -> Note:
-    """The F tests of two factors with one run a cell, whose interaction is the last row."""
-    *mains, pair = table.rows
-    noise, tests = pair.sum_of_squares / pair.degrees_of_freedom, []
-    for row in mains:
-        f = row.sum_of_squares / row.degrees_of_freedom / noise
-        p = fdtrc(row.degrees_of_freedom, pair.degrees_of_freedom, f)
-        tests.append(f"{row.name} has F = {f:.4g} (p = {p:.2g})")
-    return Note("additive-model", f"With {pair.name} as the error, as in randomised blocks, {listed(tests)}.")
-
-
 def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
     n, d = points.shape
     least = max(_FEWEST_FITTED, d + 2)
@@ -208,7 +200,7 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
         *about_combinations(fit, runs, points),
         *about_outputs(judged, outputs),
     ]
-    indices = from_fit(judged, runs.axes, runs.copula, drift(fit, runs))
+    indices = from_fit(judged, runs.axes, runs.copula, sampling_error(fit, runs))
     return Explanation(fit.effects, indices, fit.q_squared, fit, notes=notes)
 
 

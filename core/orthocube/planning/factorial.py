@@ -22,7 +22,7 @@ _MOST_WORK = 2e9
 _MOST_CROSSED = 4
 """Repeats of every combination of up to so many factors give each of their interactions a row."""
 _LACK_OF_FIT = 0.01
-_NO_ERROR = 1e-20
+_NO_ERROR = 1e-13
 """A smaller share of the sum of squares is rounding."""
 
 Effect = tuple[int, ...]
@@ -37,7 +37,8 @@ class Source:
     Attributes:
         inputs: its columns; none for the curvature, which may be any factor's.
         share: its sum of squares over the total.
-        f, p: the F test; None if no error is left to test against.
+        f, p: the F test. If the interactions leave no error, a factor is tested against them, as in the
+            additive model. None if there is nothing to test against.
     """
 
     inputs: tuple[int, ...]
@@ -239,24 +240,31 @@ class Layout:
         (without, fewer), (squares, count) = self._explained(others), self._explained([*others, effect])
         return max(squares - without, 0.0), count - fewer
 
+    def _error(self, effects: Sequence[Effect]) -> tuple[float, int]:
+        """The sum of squares and the degrees of freedom that these effects leave."""
+        total, (explained, used) = float(self.outputs @ self.outputs), self._explained(effects)
+        freedom = len(self.outputs) - 1 - used
+        return total - explained if freedom and total - explained > _NO_ERROR * total else 0.0, freedom
+
     def _table(self) -> FactorTable:
         total = float(self.outputs @ self.outputs)
-        explained, used = self._explained(self.sources)
-        freedom = len(self.outputs) - 1 - used
-        error = total - explained if freedom and total - explained > 1e-13 * total else 0.0
-        noise = error / freedom if error > _NO_ERROR * total else None
+        error, freedom = self._error(self.sources)
+        has_gaps = len(self.outputs) - 1 - freedom < self._width(self.sources)
+        tested = self.sources if freedom else self.sources[: len(self.names)]
+        test_error, test_freedom = (error, freedom) if freedom else self._error(tested)
         rows = []
         for source in self.sources:
-            squares, count = self._added_by(source, has_gaps=used < self._width(self.sources))
-            f = squares / count / noise if noise and count else None
-            p = None if f is None else float(fdtrc(count, freedom, f))
+            squares, count = self._added_by(source, has_gaps=has_gaps)
+            is_tested = test_error and count and source in tested
+            f = squares / count / (test_error / test_freedom) if is_tested else None
+            p = None if f is None else float(fdtrc(count, test_freedom, f))
             name = " × ".join(self.names[j] for j in source) or "curvature"
             name += " (linear)" if source in self._linear else ""
             rows.append(Source(source, name, count, squares, squares / total, f, p))
         levels = []
         for values, codes in zip(self.values, self.codes, strict=True):
             counts = np.bincount(codes)
-            margins = None if noise is None else student(freedom) * np.sqrt(noise / counts)
+            margins = student(freedom) * np.sqrt(error / freedom / counts) if error else None
             levels.append(
                 Levels(values, self.mean + np.bincount(codes, self.outputs) / counts, counts, margins)
             )

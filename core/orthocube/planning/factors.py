@@ -115,7 +115,8 @@ class Factorial:
             interval(share, count, parts.unexplained)
             for share, count in zip(parts.total, counts, strict=True)
         ]
-        significant = {row.inputs: effects[row.inputs] for row in _discoveries(rows) if len(row.inputs) <= 2}
+        rows = _discoveries(rows) if freedom else rows
+        significant = {row.inputs: effects[row.inputs] for row in rows if len(row.inputs) <= 2}
         mains = read_only(np.array([effects[j,][1] for j in range(d)]))
         return Indices(parts.first_order, mains, parts.total, read_only(np.array(totals)), found(significant))
 

@@ -66,7 +66,7 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None, drift: F
     """The fit's own indices if the inputs are independent, and else those under their dependence.
 
     An error e in the fit moves the root of a share S by about √((1 − S) Var e / (n Var y)).
-    ``drift`` is the share by which estimated distributions may move the roots of each input's indices.
+    ``drift`` is the share by which the sampling of assumed inputs may move the roots of each input's indices.
     """
     parts, slack = fit.effects, _ROUNDING + _UNSEEN * fit.unseen
     first, total, variance = parts.first_order, parts.total, parts.variance
@@ -94,7 +94,10 @@ def from_fit(fit: RunsFit, axes: Sequence[Axis], copula: Copula | None, drift: F
     # What a few runs alone leave unexplained may not be there at all, which raises a share just as much.
     own = np.minimum(np.maximum(_ALONG * (along - chance), _HELD_BY_FEW / fit.freedom), 1)
     sway = _SWAY * fit.overshoot.sway * min(max(fit.trial.shortfall / _FALLS_SHORT, _LEAST_SWAY), 1)
-    first_slack, total_slack = first_slack + drift * np.sqrt(first), total_slack + drift * np.sqrt(total)
+    # A sampled input's mean moves its partners' main effects too, through their interactions.
+    shift = student(fit.runs - 1) * np.sqrt(parts.second_order @ (drift > 0) / fit.runs)
+    first_slack = first_slack + np.hypot(drift * np.sqrt(first), shift)
+    total_slack = total_slack + np.hypot(drift * np.sqrt(total), shift)
     mains = interval(first, _MAIN, sway + first_slack, missed * in_main_effect, own)
     totals = interval(total, _TOTAL, _OVERSHOOT * overshoot + total_slack, worst, 1.0)
     totals[:, 0] -= min(fit.unseen, 1) * (1 - total)  # What is unseen may all be one input's.

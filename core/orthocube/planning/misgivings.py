@@ -64,8 +64,8 @@ def about_inputs(fit: RunsFit, runs: Runs, points: Floats) -> Iterator[Note]:
         for item, name in zip(runs.inputs, runs.names, strict=True)
         if len(item.labels or ()) > _MOST_CATEGORIES
     ]
-    columns = zip(runs.inputs, runs.names, points.T, strict=True)
-    if thin := listed(name for item, name, u in columns if has_thin_level(item, u)):
+    columns = zip(runs.inputs, runs.names, points.T, runs.is_listed, strict=True)
+    if thin := listed(name for item, name, u, is_listed in columns if is_listed and has_thin_level(item, u)):
         yield (
             warning(
                 "thin-levels",
@@ -97,7 +97,7 @@ def about_inputs(fit: RunsFit, runs: Runs, points: Floats) -> Iterator[Note]:
         for j, name in enumerate(runs.names)
         if _curves_out_of_sight(fit, j, runs.inputs[j], points[:, j])
     ]
-    on_a_grid = is_gridded(points) & (not fit.is_exact)
+    on_a_grid = is_gridded(points) & ~runs.is_assumed & (not fit.is_exact)
     yield from [
         warning(
             "steep-end",

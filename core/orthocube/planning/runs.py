@@ -23,16 +23,22 @@ class Runs:
     inputs: tuple[Input, ...]
     names: tuple[str, ...]
     copula: Copula | None
-    is_estimated: Bools
-    """Which inputs' distributions were estimated from these runs."""
+    is_assumed: Bools
+    """Which inputs had no stated distribution, and so have the runs' own."""
 
     @cached_property
     def axes(self) -> list[Axis]:
-        """The inputs as a fit sees them. Listed numbers are ordered if some have too few runs."""
+        """The inputs as a fit sees them. Numbers are unordered only if stated as categories and run often."""
         return [
-            Axis(marginal(item.name, item), item.is_text or bool(item.labels and not has_thin_level(item, u)))
-            for item, u in zip(self.inputs, self.points.T, strict=True)
+            Axis(marginal(item.name, item), item.is_text or (is_listed and not has_thin_level(item, u)))
+            for item, u, is_listed in zip(self.inputs, self.points.T, self.is_listed, strict=True)
         ]
+
+    @property
+    def is_listed(self) -> list[bool]:
+        """Which inputs are words, or numbers that were stated as categories."""
+        pairs = zip(self.inputs, self.is_assumed, strict=True)
+        return [item.is_text or bool(item.labels and not is_assumed) for item, is_assumed in pairs]
 
 
 def has_thin_level(item: Input, u: Floats) -> bool:

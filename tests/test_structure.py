@@ -50,7 +50,7 @@ PUBLIC = {
         study_sizes variance_study ErrorBudget error_budget
     """,
     "orthocube.files": """
-        AmbiguousFileError Columns DesignFile InputsFile ReadOptions ResultsFile SavedStudy
+        AmbiguousFileError Columns DesignFile InputsFile ReadOptions ResultsFile
         export_design export_inputs export_table load_model read_columns read_design read_inputs
         read_results write_file
     """,
@@ -104,7 +104,7 @@ def test_the_core_imports_only_downwards_and_only_its_few_libraries():
                 allowed = inner in {layer, *SHARED, *MAY_IMPORT[layer]}
             else:
                 allowed = package in {*CORE_LIBRARIES, *sys.stdlib_module_names}
-                allowed |= (package, path.as_posix()) == ("pandas", "study/frames.py")
+                allowed |= (package, path.as_posix()) == ("pandas", "study/study.py")
             if not allowed:
                 faults.append(f"{path}: {target}")
     assert not faults

@@ -6,10 +6,9 @@ from orthocube.files.disk import write_file
 from orthocube.files.export import export_design, export_inputs, export_table
 from orthocube.files.inputs import InputsFile, read_inputs
 from orthocube.files.options import AmbiguousFileError, ReadOptions
-from orthocube.files.preview import read_columns
 from orthocube.files.python import load_model
 from orthocube.files.results import ResultsFile, read_results
-from orthocube.files.study import SavedStudy
+from orthocube.files.runs import read_columns
 
 __all__ = [
     "AmbiguousFileError",
@@ -18,7 +17,6 @@ __all__ = [
     "InputsFile",
     "ReadOptions",
     "ResultsFile",
-    "SavedStudy",
     "export_design",
     "export_inputs",
     "export_table",

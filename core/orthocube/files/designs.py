@@ -1,31 +1,30 @@
 """Anyone's array or design, read from a file and counted."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from orthocube._common import Floats, Ints, listed
 from orthocube._display import Printable, Summary
 from orthocube.arrays.array import OrthogonalArray
-from orthocube.designs.audit import audit
+from orthocube.designs.audit import Audit, audit
 from orthocube.designs.design import Design
-from orthocube.files.columns import evidence, matching, naming
-from orthocube.files.columns.assigning import assign, check_inputs
-from orthocube.files.columns.meaning import NO_COLUMNS, REPLICATE, Columns
-from orthocube.files.columns.placing import holds_labels, in_unit_cube, input_names, labels, numbers, place
+from orthocube.files.columns import headings, levels, matching, placing
+from orthocube.files.columns.meaning import INPUT, REPLICATE, Columns
+from orthocube.files.columns.ranges import judging_ranges
+from orthocube.files.columns.roles import Roles
 from orthocube.files.disk import Source
-from orthocube.files.faults import Cell, breaking_cells
-from orthocube.files.opening import open_runs
+from orthocube.files.faults import Cell, corrections, crowded_cells
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
-from orthocube.files.tables.cells import quoted
-from orthocube.files.tables.table import Column, Table
+from orthocube.files.runs import Runs, open_runs
+from orthocube.files.tables.table import Column
 from orthocube.models.inputs import Input, Inputs, varying
+from orthocube.notes import Note
 
 _MOST_CHECKED_REPLICATES = 1000
 """Each takes about a millisecond to count."""
-_MOST_CONDITIONS = 6
-"""More ranges than this no longer make a clause; the notes list them."""
+_MOST_BROKEN = 100_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,6 +32,7 @@ class DesignFile(Printable):
     """What a file of runs holds.
 
     Attributes:
+        verdict: one sentence on whether it is an orthogonal array or a Latin hypercube, and if not, why.
         kind: ``"array"`` for a table of levels, ``"design"`` for points.
         names: the inputs' names.
         design: the points in the unit cube, with the guarantees that counting found. An array's are
@@ -48,6 +48,7 @@ class DesignFile(Printable):
         columns: what each column was taken to mean.
     """
 
+    verdict: str
     kind: str
     names: tuple[str, ...]
     design: Design
@@ -56,10 +57,10 @@ class DesignFile(Printable):
     values: Floats | None
     replicates: Ints | None
     broken: tuple[Cell, ...]
-    notes: tuple[str, ...]
+    columns: Columns
+    notes: tuple[Note, ...]
     assumed: tuple[str, ...] = ()
     correlations: Floats | None = None
-    columns: Columns = NO_COLUMNS
 
     @property
     def n(self) -> int:
@@ -94,38 +95,12 @@ class DesignFile(Printable):
     @property
     def condition(self) -> str:
         """What the verdict rests on, such as "if a is uniform from 0 to 5"; "" if nothing was assumed."""
-        sharing: dict[str, list[str]] = {}
-        for item in self.inputs or ():
-            if item.name in self.assumed:
-                sharing.setdefault(_in_words(item), []).append(item.name)
-        if len(sharing) == 1 and self.d > 1:
-            return f"if every input is {next(iter(sharing))}"
-        clauses = [
-            f"{listed(names, 4)} {'is' if len(names) == 1 else 'are'} {words}"
-            for words, names in sharing.items()
-        ]
-        if len(clauses) > _MOST_CONDITIONS:
-            clauses[_MOST_CONDITIONS - 1 :] = ["the others have the ranges that were assumed for them"]
-        return f"if {listed(clauses)}" if clauses else ""
+        return _condition([item for item in self.inputs or () if item.name in self.assumed], self.d)
 
     def _summary(self) -> Summary:
-        what = "An array" if self.kind == "array" else "A design"
-        label = f"; {self.array.label}" if self.array else ""
-        title = (
-            f"{what} of {self.n:,} runs and {self.d} inputs: strength {self.strength}, "
-            f"{'Latin' if self.is_latin else 'not Latin'}{label}"
-        )
-        if self.condition:
-            title += f", {self.condition}"
-        return Summary(
-            title, ["input", "levels"], list(zip(self.names, self.levels, strict=True)), self.notes
-        )
-
-
-def _in_words(item: Input) -> str:
-    if item.distribution == "uniform":
-        return f"uniform from {item.parameters[0]:.12g} to {item.parameters[1]:.12g}"
-    return item.description if len(item.description) <= 60 else f"one of its {item.atoms} levels"
+        size = f"{self.n:,} runs of {self.d} inputs{f'; {self.array.label}' if self.array else ''}."
+        rows = list(zip(self.names, self.levels, strict=True))
+        return Summary(f"{self.verdict}\n{size}", ["input", "levels"], rows, self.notes)
 
 
 def read_design(
@@ -134,106 +109,146 @@ def read_design(
     """Read an array or a design, and count its levels, its strength and whether it is Latin.
 
     A design in real units is placed in the unit cube by ``inputs``, matched to its columns by name.
-    Without them, the notes say what was assumed. Run numbers and outputs are set aside.
+    Without them, the verdict names the ranges on which it rests. Run labels and outputs are set aside.
     """
     runs = open_runs(source, inputs, options)
-    table, given = runs.table, varying(runs.inputs or ())
-    roles = assign(table, runs.inputs, options, has_results=False)
-    check_inputs(roles)
-    notes = [*table.notes, *runs.notes, *roles.notes]
-    columns, groups, replicate = roles.inputs, roles.groups(), bool(roles.having(REPLICATE))
-    replicates = groups + 1 if replicate else None
-    headed = [column.name for column in columns]
-    by_name = bool(given) and all(matching.find_name(headed, item.name) is not None for item in given)
-    if options.kind == "array" or (options.kind is None and not by_name and _is_array(columns)):
-        return replace(_array(table, columns, replicates, notes), columns=roles.shown())
-
-    in_cube = in_unit_cube(columns) and (naming.has_generic_names(columns) or table.n < 8)
-    if given:
-        columns = matching.paired(columns, given, notes, chosen=roles.are_stated)
-    if (
-        given
-        and not by_name
-        and in_cube
-        and not all(0 <= i.support()[0] < i.support()[1] <= 1 for i in given)
-    ):
-        notes.append("Every value lies from 0 to 1, so they were taken as points of the unit cube.")
-        placed = place(table, columns, [Input(item.name) for item in given], groups)
-        values = np.column_stack([item.ppf(u) for item, u in zip(given, placed.points.T, strict=True)])
-        placed = replace(placed, inputs=given, values=values)
-    else:
-        placed = place(table, columns, given or None, groups, in_cube=in_cube, is_judged=True)
-    notes += placed.notes
-    found = audit(placed.points, tolerance=placed.tolerance)
-    broken: list[Cell] = []
-    if replicate and 0 < groups.max() < _MOST_CHECKED_REPLICATES:
-        parts = [
-            audit(placed.points[groups == k], tolerance=placed.tolerance) for k in range(groups.max() + 1)
-        ]
-        notes.append(
-            f"The runs form {len(parts)} replicates, of which {sum(p.is_latin for p in parts)} are Latin; "
-            f"the weakest has strength {min(p.strength for p in parts)}. "
-            "The other figures are for all of the runs together."
+    roles = runs.roles(options, has_results=False)
+    notes = [*runs.table.notes, *roles.confirmed()]
+    columns = roles.having(INPUT)
+    is_array = not matching.by_name(columns, varying(runs.inputs)) and _are_levels(columns)
+    if options.kind == "array" or (options.kind is None and is_array):
+        return _array(roles, notes)
+    groups, pairs = roles.groups(), matching.paired(columns, varying(runs.inputs))
+    unstated = _unstated(runs, [column for column, item in pairs.items() if item is None], groups)
+    known = {column: item or unstated[column] for column, item in pairs.items()}
+    stated = (*runs.inputs, *unstated.values())
+    is_generic = all(headings.is_named(c, headings.GENERIC) for c in columns)
+    is_scaled = not all(0 <= item.support()[0] < item.support()[1] <= 1 for item in known.values())
+    if is_generic and is_scaled and _in_unit_cube(columns) and not matching.by_name(columns, stated):
+        notes.append(Note("unit-cube", "Every value lies from 0 to 1, so they are points of the unit cube."))
+        placed = placing.place(
+            runs.table, {column: Input(item.name) for column, item in known.items()}, groups
         )
-    elif found.array is None:
-        broken = _crowded_cells(found.strata)
-    if len(set(groups.tolist())) == 1 or not replicate:
-        notes += found.notes
-    names = tuple(item.name for item in placed.inputs)
+        values = np.column_stack([i.ppf(u) for i, u in zip(known.values(), placed.points.T, strict=True)])
+        placed = placed._replace(values=values)
+    else:
+        placed = placing.place(runs.table, known, groups)
+    found, names = audit(placed.points, tolerance=placed.tolerance), tuple(i.name for i in known.values())
+    verdict, broken = _judged(found, groups, names)
+    condition = _condition(list(unstated.values()), len(names))
     return DesignFile(
+        verdict=f"{condition[:1].upper()}{condition[1:]}, {verdict}." if condition else f"T{verdict[1:]}.",
         kind="design",
         names=names,
         design=found.design,
         symbols=None,
-        inputs=runs.inputs or placed.inputs,
+        inputs=stated,
         values=placed.values,
-        replicates=replicates,
+        replicates=groups + 1 if roles.having(REPLICATE) else None,
         broken=tuple(broken),
-        notes=tuple(notes),
-        assumed=() if given else names,
-        correlations=runs.correlations,
         columns=roles.shown(),
+        notes=(*notes, *(() if groups.any() else found.notes)),
+        assumed=tuple(item.name for item in unstated.values()),
+        correlations=runs.correlations,
     )
 
 
-def _crowded_cells(strata: Ints, most: int = 100_000) -> list[Cell]:
-    shared = np.column_stack([np.bincount(column)[column] > 1 for column in strata.T])
-    return [(run, j) for run, j in np.argwhere(shared)[:most].tolist()]
+def _in_unit_cube(columns: Sequence[Column]) -> bool:
+    return all(bool(np.all((column.values >= 0) & (column.values <= 1))) for column in columns)
 
 
-def _is_array(columns: Sequence[Column]) -> bool:
-    """Whether every column holds a few symbols, or a few settings that come up equally often."""
-    if not all(map(evidence.is_level_column, columns)):
-        return False
-    measured = [c for c in columns if not holds_labels(c) and np.any(c.values > np.floor(c.values))]
-    even = all(np.ptp(np.unique(column.values, return_counts=True)[1]) == 0 for column in measured)
-    return not measured or (even and not in_unit_cube(columns))
+def _are_levels(columns: Sequence[Column]) -> bool:
+    """Whether every column is a factor. Fractions from 0 to 1 are the centres of cells."""
+    are_factors = all(levels.holds_words(column) or levels.is_factor(column) for column in columns)
+    return are_factors and (all(map(levels.is_whole, columns)) or not _in_unit_cube(columns))
 
 
-def _array(table: Table, columns: Sequence[Column], replicates: Ints | None, notes: list[str]) -> DesignFile:
+def _unstated(runs: Runs, columns: Sequence[Column], groups: Ints) -> dict[Column, Input]:
+    """For each column, its own levels, or else the range on which it is judged."""
+    names = [placing.input_name(column, runs.table, j) for j, column in enumerate(columns)]
+    found = {c: placing.observed(name, runs.table, c) for c, name in zip(columns, names, strict=True)}
+    is_in_cube = _in_unit_cube(columns)
+    free = [c for c in columns if found[c].atoms is None or (is_in_cube and not levels.is_whole(c))]
+    ranges = judging_ranges([column.values for column in free], groups)
+    return found | {c: Input(found[c].name, "uniform", ends) for c, ends in zip(free, ranges, strict=True)}
+
+
+def _condition(assumed: Sequence[Input], d: int) -> str:
+    sharing: dict[str, list[str]] = {}
+    for item in assumed:
+        low, high = item.support()
+        words = (
+            f"uniform {f'on its {item.atoms} levels' if item.labels else f'from {low:.12g} to {high:.12g}'}"
+        )
+        sharing.setdefault(words, []).append(item.name)
+    clauses = [
+        f"every input is {words}"
+        if len(names) == d > 1
+        else f"{listed(names, 4)} {'are' if names[1:] else 'is'} {words}"
+        for words, names in sharing.items()
+    ]
+    return f"if {listed(clauses, 5)}" if clauses else ""
+
+
+def _judged(found: Audit, groups: Ints, names: Sequence[str]) -> tuple[str, list[Cell]]:
+    """The verdict on a design, as a clause, and the cells that share a stratum."""
+    if 0 < groups.max() < _MOST_CHECKED_REPLICATES:
+        parts = [audit(found.points[groups == k], tolerance=found.tolerance) for k in range(groups.max() + 1)]
+        return (
+            f"these are {len(parts)} replicates, of which {sum(part.is_latin for part in parts)} are Latin, "
+            f"and the weakest has strength {min(part.strength for part in parts)}"
+        ), []
+    balance = f"an orthogonal array of strength {found.strength}"
+    if found.is_latin:
+        return "this is a Latin hypercube" + f" on {balance}" * (found.array is not None), []
+    if found.array is not None:
+        return f"this has the balance of {balance}, but is not a Latin hypercube", []
+    j = list(found.latin_inputs).index(False)
+    counts = np.bincount(found.strata[:, j])
+    shared = np.column_stack([np.bincount(column)[column] > 1 for column in found.strata.T])
+    fault = f"{names[j]} has {counts.max():,} runs in stratum {counts.argmax() + 1:,}"
+    return f"this is not a Latin hypercube: {fault}", [
+        (i, k) for i, k in np.argwhere(shared)[:_MOST_BROKEN].tolist()
+    ]
+
+
+def _array(roles: Roles, notes: Sequence[Note]) -> DesignFile:
+    table, columns = roles.table, roles.having(INPUT)
     symbols, codes = [], []
     for column in columns:
-        if holds_labels(column):
-            written, positions = labels(table, column)
+        if np.isnan(column.values).any():
+            written, positions = placing.labels(table, column)
         else:
-            levels, positions = np.unique(numbers(table, column), return_inverse=True)
-            written = [repr(level).removesuffix(".0") for level in levels.tolist()]
+            found, positions = np.unique(column.values, return_inverse=True)
+            written = [repr(level).removesuffix(".0") for level in found.tolist()]
         symbols.append(tuple(written))
         codes.append(positions)
-    array, names = OrthogonalArray.from_table(np.column_stack(codes)), tuple(input_names(columns))
-    broken, mends = breaking_cells(array)
-    if mends:
-        cells = listed(f"run {run + 1} of {quoted(names[j])}" for run, j in broken)
-        notes.append(f"It would have strength 2 with a different level in {cells}.")
-    elif broken:
-        which = listed(quoted(names[j]) for j in sorted({j for _, j in broken}))
-        what = "pairs of levels" if array.strength else "levels"
-        runs = listed(sorted({run + 1 for run, _ in broken}))
-        notes.append(
-            f"It lacks strength {array.strength + 1}: the {what} of {which} in runs {runs} come up too often."
+    array = OrthogonalArray.from_table(np.column_stack(codes))
+    names = tuple(placing.input_name(column, table, j) for j, column in enumerate(columns))
+    is_latin, broken = set(array.levels) == {array.n}, []
+    if is_latin or array.strength >= min(2, array.d):
+        verdict = "a Latin hypercube" if is_latin else f"an orthogonal array of strength {array.strength}"
+    elif right := corrections(array):
+        broken = list(right)
+        changes = (
+            f"run {i + 1} of {names[j]} should be {symbols[j][level]}" for (i, j), level in right.items()
         )
-    is_latin = set(array.levels) == {array.n}
-    design = Design((array.table + 0.5) / array.levels, array=array, is_latin=is_latin, centered=True)
+        verdict = f"not an orthogonal array: {listed(changes, 4)}"
+    else:
+        broken = crowded_cells(array)
+        which = listed(names[j] for j in sorted({j for _, j in broken}))
+        what = "pairs of levels" if array.strength else "levels"
+        verdict = f"not an orthogonal array: the {what} of {which} do not come up equally often"
     return DesignFile(
-        "array", names, design, tuple(symbols), None, None, replicates, tuple(broken), tuple(notes)
+        verdict=f"This is {verdict}.",
+        kind="array",
+        names=names,
+        design=Design((array.table + 0.5) / array.levels, array=array, is_latin=is_latin, centered=True),
+        symbols=tuple(symbols),
+        inputs=None,
+        values=None,
+        replicates=roles.groups() + 1 if roles.having(REPLICATE) else None,
+        broken=tuple(broken),
+        columns=roles.shown(),
+        notes=tuple(notes),
     )

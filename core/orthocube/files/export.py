@@ -5,12 +5,12 @@ import math
 import numbers
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from orthocube._common import choose, floats, unit_points
+from orthocube._common import Floats, choose, floats, unit_points
 from orthocube.designs.design import Design
 from orthocube.errors import LimitError, OrthocubeError
 from orthocube.files.columns.meaning import REPLICATE
@@ -72,53 +72,76 @@ def export_design(
     points = unit_points(design, len(varying(given)) or None)
     n, d = points.shape
     named = given or tuple(Input(f"x{j + 1}") for j in range(d))
-    values = np.column_stack([item.ppf(u) for item, u in zip(varying(named), points.T, strict=True)])
-    if first_values is not None:
-        kept = floats("first_values", first_values)
-        if kept.ndim != 2 or kept.shape[1] != d or len(kept) > n:
-            raise OrthocubeError(
-                f"first_values must have {d} columns and at most {n:,} rows; got {kept.shape}."
-            )
-        values[: len(kept)] = kept
-    drawn = iter(values.T)
-    columns = [
-        (item.name, _written(item, np.full(n, item.parameters[0]) if item.is_constant else next(drawn)))
-        for item in named
-    ]
-    if replicates is not None:
-        columns.insert(0, (REPLICATE, _per_run("replicates", replicates, n).astype(np.int64)))
-    if outputs is not None:
-        columns += _output_columns(outputs, output_name, n)
-    header = [name for name, _ in columns]
-    if repeated := [name for name, count in Counter(header).items() if count > 1]:
-        raise OrthocubeError(f"Two columns would be called {quoted(repeated[0])}; rename an input or output.")
+    if outputs is None or isinstance(outputs, Output):
+        every = [] if outputs is None else [outputs]
+    elif isinstance(outputs, Sequence) and outputs and all(isinstance(y, Output) for y in outputs):
+        every = cast(list[Output], list(outputs))
+    else:
+        every = [Output(output_name, _per_run("outputs", outputs, n))]
+    columns = run_columns(named, real_values(named, points, first_values), replicates, every, not_run="")
+    header = list(columns)
     if format == "csv":
-        return _columns_csv(header, [column for _, column in columns])
+        return _columns_csv(header, list(columns.values()))
     if n >= MAX_SHEET_ROWS:
         raise LimitError(f"A sheet holds at most {MAX_SHEET_ROWS - 1:,} runs; write CSV instead.")
     if len(header) > _MAX_SHEET_COLUMNS:
         raise LimitError(f"A sheet holds at most {_MAX_SHEET_COLUMNS:,} columns; write CSV instead.")
-    rows = zip(*(column.tolist() for _, column in columns), strict=True)
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     listing = input_rows(named, correlations, LONGEST_SHEET_CELL)
     return _workbook({"Design": [header, *rows], INPUTS_SHEET: listing})
 
 
-def _output_columns(outputs: Any, name: str, n: int) -> list[tuple[str, Any]]:
-    several = [outputs] if isinstance(outputs, Output) else outputs
-    if not (isinstance(several, Sequence) and several and all(isinstance(x, Output) for x in several)):
-        return [(name, _per_run("outputs", outputs, n))]
-    columns = []
-    for output in several:
-        if output.times is not None:
-            names = [f"{output.name} @ {repr(time).removesuffix('.0')}" for time in output.times.tolist()]
-        elif output.kind == "repeats":
-            names = [f"{output.name} #{k + 1}" for k in range(output.values.shape[1])]
-        else:
-            names = [output.name]
+def real_values(inputs: Sequence[Input], points: Floats, first_values: ArrayLike | None = None) -> Floats:
+    """(n, d) points in the own units of the inputs that vary. The first rows may be given exactly."""
+    values = np.column_stack([item.ppf(u) for item, u in zip(varying(inputs), points.T, strict=True)])
+    if first_values is not None:
+        kept = floats("first_values", first_values)
+        if kept.shape[1:] != values.shape[1:] or len(kept) > len(values):
+            raise OrthocubeError(f"first_values must fit in the shape {values.shape}; got {kept.shape}.")
+        values[: len(kept)] = kept
+    return values
+
+
+def run_columns(
+    inputs: Sequence[Input],
+    values: Floats,
+    replicates: Any,
+    outputs: Sequence[Output],
+    not_run: object = None,
+) -> dict[str, NDArray[Any]]:
+    """The columns of a table of runs, by heading: any replicates, the inputs with constants, the outputs.
+
+    Args:
+        not_run: what to write for a run that is not yet made, if not NaN.
+    """
+    n, drawn = len(values), iter(values.T)
+    columns = (
+        [] if replicates is None else [(REPLICATE, _per_run("replicates", replicates, n).astype(np.int64))]
+    )
+    for item in inputs:
+        columns.append(
+            (item.name, _written(item, item.ppf(np.zeros(n)) if item.is_constant else next(drawn)))
+        )
+    for output in outputs:
         parts = output.values.reshape(len(output.values), -1).T
-        what = f"The output {quoted(output.name)}"
-        columns += [(heading, _per_run(what, part, n)) for heading, part in zip(names, parts, strict=True)]
-    return columns
+        for heading, part in zip(output_headings(output), parts, strict=True):
+            cells = _per_run(f"The output {quoted(output.name)}", part, n)
+            if output.unrun and not_run is not None:
+                cells = cells.astype(object)
+                cells[list(output.unrun)] = not_run
+            columns.append((heading, cells))
+    if repeated := [name for name, count in Counter(name for name, _ in columns).items() if count > 1]:
+        raise OrthocubeError(f"Two columns would be called {quoted(repeated[0])}; rename an input or output.")
+    return dict(columns)
+
+
+def output_headings(output: Output) -> list[str]:
+    """The headings of an output's columns: "name", a curve's "name @ 0.5", or a repeat's "name #1"."""
+    if output.times is not None:
+        return [f"{output.name} @ {repr(time).removesuffix('.0')}" for time in output.times.tolist()]
+    if output.kind == "repeats":
+        return [f"{output.name} #{k + 1}" for k in range(output.values.shape[1])]
+    return [output.name]
 
 
 def _per_run(name: str, values: ArrayLike, n: int) -> Any:
@@ -132,7 +155,8 @@ def _per_run(name: str, values: ArrayLike, n: int) -> Any:
 
 def _written(item: Input, values: Any) -> Any:
     if item.is_text:
-        return np.array(item.labels, dtype=object)[values.astype(np.int64)]
+        kind = bool if isinstance(item.choices[0], bool) else object
+        return np.array(item.choices, dtype=kind)[values.astype(np.int64)]
     whole = item.atoms and np.all(values == np.round(values)) and np.abs(values).max() < 2**53
     return values.astype(np.int64) if whole else values
 
@@ -167,10 +191,10 @@ def _workbook(sheets: Mapping[str, Iterable[Sequence[object]]]) -> bytes:
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
     def cell(sheet: Any, value: object) -> Any:
-        if value is None or isinstance(value, int):
-            return value
+        if value in (None, "") or type(value) is int:
+            return None if value == "" else value
         if isinstance(value, float) and not math.isfinite(value):
-            return None
+            return "NaN"  # A blank would say that the run is still to be made.
         # Typing each cell keeps "=1+1" from becoming a formula, and a float from losing its last digit.
         text = repr(value) if isinstance(value, float) else ILLEGAL_CHARACTERS_RE.sub("", str(value))
         guarded = isinstance(value, str) and needs_guard(text) and not text.startswith(("=", "+", "-", "@"))

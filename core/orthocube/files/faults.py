@@ -12,39 +12,39 @@ _MOST_CHANGES = 12
 _MOST_WORK = 3e8
 
 
-def breaking_cells(array: OrthogonalArray) -> tuple[list[Cell], bool]:
-    """Return (run, column) cells, and whether changing just those would give strength 2.
+def corrections(array: OrthogonalArray) -> dict[Cell, int]:
+    """The few (run, column) cells whose change would give strength 2, each with its right level; or none.
 
-    If a few changes do not mend the table, they are the cells of the first crowded symbol or pair.
+    A level with under half the runs of its column's commonest is a slip, and its cells must change. The
+    search changes the cell that most reduces the squared imbalance of all pairs, until there is none.
     """
-    if array.strength >= min(2, array.d):
-        return [], False
-    mended = _mending(array) if array.d > 2 and array.n * sum(array.levels) ** 2 < _MOST_WORK else None
-    return (mended, True) if mended else (_crowded(array), False)
-
-
-def _mending(array: OrthogonalArray) -> list[Cell] | None:
-    """Change the cell that most reduces the squared imbalance of all pairs, until there is none."""
-    n, levels = array.n, np.array(array.levels)
+    if array.d < 3 or array.n * sum(array.levels) ** 2 > _MOST_WORK:
+        return {}
+    kept = [np.flatnonzero(2 * counts >= counts.max()) for counts in map(np.bincount, array.table.T)]
+    n, levels, meanings = array.n, np.array(list(map(len, kept))), np.concatenate(kept)
     owner, starts = np.repeat(np.arange(array.d), levels), np.cumsum(levels) - levels
-    symbols, runs = array.table + starts, np.arange(n)[:, None]
+    places = [
+        np.searchsorted(some, column) % len(some) for some, column in zip(kept, array.table.T, strict=True)
+    ]
+    symbols, runs = np.column_stack(places) + starts, np.arange(n)[:, None]
     expected, other = n / np.outer(levels[owner], levels[owner]), owner[:, None] != owner
-    changed: set[Cell] = set()
-    for _ in range(min(_MOST_CHANGES, n // 2) + 1):
+    for _ in range(_MOST_CHANGES + 1):
         present = np.zeros((n, len(owner)))
         present[runs, symbols] = 1
         excess = (present.T @ present - expected) * other
         if not excess.any():
-            return sorted(changed)
+            changed = np.argwhere(meanings[symbols] != array.table).tolist()
+            found = {(run, j): int(meanings[symbols[run, j]]) for run, j in changed}
+            return found if len(found) <= min(_MOST_CHANGES, n // 2) and levels.min() > 1 else {}
         crowding = present @ excess
         gain = crowding[runs, symbols][:, owner] - crowding
         run, symbol = map(int, np.unravel_index(gain.argmax(), gain.shape))
         symbols[run, owner[symbol]] = symbol
-        changed.add((run, int(owner[symbol])))
-    return None
+    return {}
 
 
-def _crowded(array: OrthogonalArray) -> list[Cell]:
+def crowded_cells(array: OrthogonalArray) -> list[Cell]:
+    """The cells of the first column, or pair of columns, whose levels come up too often."""
     for columns in combinations(range(array.d), array.strength + 1):
         _, cell, counts = np.unique(array.table[:, columns], axis=0, return_inverse=True, return_counts=True)
         crowded = counts[cell.ravel()] * np.prod([array.levels[j] for j in columns]) > array.n

@@ -23,9 +23,10 @@ class AmbiguousFileError(OrthocubeError):
     To answer, read it again with ``dataclasses.replace(options, **{error.option: value})``.
 
     Attributes:
-        question: what is unclear, in one sentence.
+        question: what is unclear.
         option: the field of `ReadOptions` that settles it.
-        choices: each value that the field can take here, and a label for it.
+        choices: each value that the field can take here, and a label for it. The likeliest is first, and a
+            question on the columns' roles has just one: its proposal.
     """
 
     def __init__(self, question: str, option: str, choices: Mapping[str, str]) -> None:
@@ -35,8 +36,7 @@ class AmbiguousFileError(OrthocubeError):
     def __str__(self) -> str:
         offers = (f"{self.option}={value!r} ({label})" for value, label in self.choices.items())
         others = ", or any other columns, by name or number" * (self.option == "columns")
-        where = "" if self.option == "output" else ", and give it in ReadOptions"
-        return f"{self.question} Choose {' or '.join(offers)}{others}{where}."
+        return f"{self.question} Give ReadOptions {' or '.join(offers)}{others}."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +61,8 @@ class ReadOptions:
             See `read_columns`.
         failed: what marks a failed run whose outputs are numbers: an output such as ``"-1"``, or a column's
             value, as in ``"converged=False"``, ``"state=oom|killed"`` or ``"code!=0"``; or several, with
-            semicolons between. With ``"none"`` every other number is a result, even -999.
+            semicolons between. With ``"none"`` every other number is a result, even -999, which is otherwise
+            asked about.
     """
 
     max_bytes: int = 200_000_000

@@ -21,7 +21,7 @@ import numpy as np
 from orthocube._common import Floats, listed
 from orthocube.errors import ModelError, OrthocubeError
 from orthocube.files.disk import read_bytes
-from orthocube.models.calling import Calling, arguments, calling
+from orthocube.models.calling import arguments, calling
 from orthocube.models.formula import Formula
 from orthocube.models.inputs import Inputs
 from orthocube.models.model import Model
@@ -85,17 +85,16 @@ class _Script:
 
 @dataclass(frozen=True)
 class _Function:
-    """Calls a script's function on (n, d) or (d,) values, passing them as its signature wants."""
+    """Stands in for a script's function."""
 
     script: _Script
     name: str
-    calling: Calling = field(default_factory=Calling)
 
-    def __call__(self, values: Floats) -> Any:
+    def __call__(self, /, *values: Any, **named: Any) -> Any:
         found = getattr(self.script.module(), self.name)
         function = found.function if isinstance(found, Model) else found
         try:
-            return self.calling(function, values)
+            return function(*values, **named)
         except SystemExit as error:
             raise RuntimeError(f"it called exit({error.code!r})") from None
 
@@ -144,7 +143,7 @@ def load_model(spec: str, inputs: Inputs | None = None) -> Model:
             f"{path!r} has no function or Model called {name!r}; it has {listed(own) or 'none'}."
         )
     if isinstance(found, Model):
-        return _carried(found, _Function(script, name, found._calling), inputs)
+        return _carried(found, _Function(script, name), inputs)
 
     description = ""
     owner = next(
@@ -162,8 +161,8 @@ def load_model(spec: str, inputs: Inputs | None = None) -> Model:
         inputs = dict.fromkeys(required, (0.0, 1.0))
         description = f"No inputs were given, so {listed(required)} were each assumed uniform from 0 to 1."
     model = Model(found, inputs, name=name, description=description)
-    how = calling(found, name, list(model.all_inputs), lone_by_name=True)
-    model = model._with(function=_Function(script, name, how), _calling=Calling())
+    how = calling(found, name, model.all_inputs, lone_by_name=True)
+    model = model._with(function=_Function(script, name), _calling=how)
     stated = defined.get("VECTORIZED")
     return model._with(vectorized=stated if isinstance(stated, bool) else _is_vectorized(model, script))
 
@@ -178,17 +177,7 @@ def _carried(model: Model, function: _Function, inputs: Inputs | None) -> Model:
         raise OrthocubeError(
             f"The model's inputs are {listed(model.all_inputs)}; got {listed(other.all_inputs)}."
         )
-    other = Model(function, {name: given[name] for name in model.all_inputs})
-    # Inert inputs come last and the function never sees them, whichever of the others are now constant.
-    seen = list(model.all_inputs)[: model._active + len(model.constants)]
-    return other._with(
-        name=model.name,
-        description=model.description,
-        citation=model.citation,
-        vectorized=model.vectorized,
-        constants={name: value for name, value in other.constants.items() if name in seen},
-        _active=sum(name in other.inputs for name in seen),
-    )
+    return model._with(function=function)._with_inputs({name: given[name] for name in model.all_inputs})
 
 
 def _portable(script: _Script, owner: str, inputs: Any) -> Any:

@@ -1,71 +1,70 @@
 """A whole study in one JSON file, which holds the points themselves and needs no random stream.
 
-docs/files.md gives both versions. Version 1 has one output; version 2 has any number, and what a file of
-runs said of them.
+Only the latest version is written. An earlier one is upgraded as it is read; docs/files.md gives each.
 """
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
-from orthocube._common import Floats, Ints, floats
+from orthocube._common import floats
 from orthocube.arrays.array import OrthogonalArray
-from orthocube.designs.design import Design
+from orthocube.designs.design import Design, Step
 from orthocube.designs.strata import array_cells
 from orthocube.errors import OrthocubeError
-from orthocube.files.contents import Contents
+from orthocube.files.columns.meaning import IGNORED, LABEL
+from orthocube.files.results import SetAside
 from orthocube.files.tables.decoding import decode
 from orthocube.models.inputs import Input
+from orthocube.notes import Note
 from orthocube.planning.output import Output
 
-FORMAT, VERSION = "orthocube-study", 2
+FORMAT, VERSION = "orthocube-study", 3
 _KINDS = {dict: "an object", list: "a list", str: "text", bool: "true or false", int: "a whole number"}
-
-NOT_RUN = "The added runs have no outputs yet, and count as failed until you upload all of the results."
-"""The note by which version 1 marked pending runs."""
-
-
-def written(study: Contents) -> bytes:
-    """Strict JSON, one part a line, in which a failed run's output is null."""
-    return _lines(
-        {
-            **_common_parts(study, VERSION),
-            "outputs": [_output_data(output) for output in study.outputs.values()],
-            "output_name": study.output_name,
-            "pending": study.pending,
-            "values": _listed(study.values),
-            "tolerance": _listed(study.tolerance),
-            "assumed": list(study.assumed),
-            "notes": list(study.notes),
-        }
-    )
+_ACTIONS = get_args(Step.__annotations__["action"])
+_OLD_NOTES = {
+    "optimized": r"Optimised for (?P<criterion>\w+)",
+    "extended": r"Extended from (?P<n>\d[\d,]{0,12}) to",
+    "correlated": r"Reordered towards",
+    "not-latin": r".*not Latin",
+    "not-run": r"The added runs have no outputs yet",
+}
+"""Versions 1 and 2 had no codes and no history, so their notes are known by how they began."""
 
 
-def written_as_version_1(study: Contents, outputs: Floats | None, output_name: str) -> bytes:
-    """For a study of one output that version 1 can hold."""
-    values = None if outputs is None else _with_nulls(outputs)
-    return _lines({**_common_parts(study, 1), "outputs": values, "output_name": output_name})
-
-
-def _common_parts(study: Contents, version: int) -> dict[str, object]:
-    return {
+def written(study: Any) -> bytes:
+    """A `Study` as strict JSON, one part a line, in which a missing output is null."""
+    parts = {
         "format": FORMAT,
-        "version": version,
+        "version": VERSION,
         "inputs": [item.to_dict() for item in study.inputs],
-        "correlations": _listed(study.correlations),
-        "formula": study.formula,
-        "builtin": study.builtin,
+        **{key: getattr(study, key) for key in ("correlations", "formula", "builtin", "replicates")},
         "design": None if study.design is None else _design_data(study.design),
-        "replicates": _listed(study.replicates),
+        "outputs": [vars(output) for output in study.outputs.values()],
+        **{key: getattr(study, key) for key in ("output_name", "values", "tolerance", "assumed")},
+        "set_aside": [{"name": name, **column._asdict()} for name, column in study.set_aside.items()],
+        "notes": [{"text": note, **vars(note)} for note in study.notes],
     }
-
-
-def _lines(parts: Mapping[str, object]) -> bytes:
-    lines = (f' "{key}": {json.dumps(value, allow_nan=False)}' for key, value in parts.items())
+    lines = (f' "{key}": {json.dumps(part, allow_nan=False, default=_plain)}' for key, part in parts.items())
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def _plain(array: Any) -> Any:
+    return (np.ma.masked_invalid(array) if array.dtype.kind == "f" else array).tolist()
+
+
+def _design_data(design: Design) -> dict[str, object]:
+    return {
+        **{key: getattr(design, key) for key in ("method", "is_latin", "strength", "centered", "fixed")},
+        "history": [step._asdict() for step in design.history],
+        "notes": [{"text": note, **vars(note)} for note in design.notes],
+        "array": design.array and {"construction": design.array.construction, "table": design.array.table},
+        "points": design.points,
+    }
 
 
 def parsed(contents: bytes) -> dict[str, Any]:
@@ -79,9 +78,9 @@ def parsed(contents: bytes) -> dict[str, Any]:
         raise OrthocubeError(f"The file is not a saved study: its JSON breaks{place}.") from None
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise OrthocubeError("The file is JSON but not a saved study; choose one that Orthocube saved.")
-    if (version := data.get("version")) not in (1, VERSION):
+    if (version := data.get("version")) not in (1, 2, VERSION):
         raise OrthocubeError(
-            f"The study has version {version!r:.20}, but this Orthocube reads 1 and {VERSION}; upgrade it."
+            f"The study has version {version!r:.20}, but this Orthocube reads 1 to {VERSION}; upgrade it."
         )
     return data
 
@@ -96,49 +95,55 @@ def checking() -> Iterator[None]:
 
 
 def fields_of(data: Mapping[str, Any]) -> dict[str, Any]:
-    """The arguments of ``Contents``. The design's guarantees are counted again."""
-    stored = _part(data, "design", dict, optional=True)
-    design = None if stored is None else _design(stored)
-    common = {
-        "inputs": tuple(map(_input, _part(data, "inputs", list))),
-        "design": design,
-        **{key: _part(data, key, str, optional=True) for key in ("formula", "builtin")},
-        **{key: _part(data, key, list, optional=True) for key in ("correlations", "replicates")},
-    }
-    if data["version"] == 1:
-        return common | _outputs_of_version_1(data, design)
-    return common | {
-        "outputs": [_output(output) for output in _part(data, "outputs", list)],
-        "output_name": _part(data, "output_name", str, optional=True),
-        "pending": _part(data, "pending", int),
-        **{key: _part(data, key, list, optional=True) for key in ("values", "tolerance")},
-        **{key: tuple(map(str, _part(data, key, list))) for key in ("assumed", "notes")},
-    }
-
-
-def _outputs_of_version_1(data: Mapping[str, Any], design: Design | None) -> dict[str, Any]:
-    name, values = _part(data, "output_name", str), _part(data, "outputs", list, optional=True)
-    if values is None:
-        return {}
-    output = Output(name if name.strip() else "y", values)
-    if output.kind != "single":
-        raise OrthocubeError("outputs must hold one number for each run of the design.")
-    finished = np.flatnonzero(np.isfinite(output.values))
-    was_extended = design is not None and NOT_RUN in design.notes and len(finished) > 0
-    return {"outputs": [output], "pending": int(len(values) - 1 - finished[-1]) if was_extended else 0}
-
-
-def _design_data(design: Design) -> dict[str, object]:
-    array = design.array and {"construction": design.array.construction, "table": design.array.table.tolist()}
+    """The arguments of `Study`. The design's guarantees are counted again."""
+    data = data if data["version"] == VERSION else _upgraded(data)
+    design = _part(data, "design", dict, optional=True)
+    lists = ("correlations", "replicates", "values", "tolerance")
     return {
-        "method": design.method,
-        "is_latin": bool(design.is_latin),
-        "strength": int(design.strength),
-        "centered": bool(design.centered),
-        "notes": list(design.notes),
-        **({"fixed": design.fixed} if design.fixed else {}),
-        "array": array,
-        "points": design.points.tolist(),
+        "inputs": tuple(map(_input, _part(data, "inputs", list))),
+        "design": None if design is None else _design(design),
+        "outputs": [_output(output) for output in _part(data, "outputs", list)],
+        **{key: _part(data, key, str, optional=True) for key in ("formula", "builtin", "output_name")},
+        **{key: _part(data, key, list, optional=True) for key in lists},
+        "assumed": tuple(map(str, _part(data, "assumed", list))),
+        "set_aside": {_part(part, "name", str): _set_aside(part) for part in _part(data, "set_aside", list)},
+        "notes": tuple(map(_note, _part(data, "notes", list))),
+    }
+
+
+def _upgraded(data: Mapping[str, Any]) -> dict[str, Any]:
+    """Version 1 had one output. Version 2 counted the runs at the end that were not yet made."""
+    design, codes = _part(data, "design", dict, optional=True), []
+    if design is not None:
+        notes, history, n = [], [], len(_part(design, "points", list))
+        for text in reversed(list(map(str, _part(design, "notes", list)))):
+            matches = ((code, re.match(start, text)) for code, start in _OLD_NOTES.items())
+            code, found = next(((code, m.groupdict()) for code, m in matches if m), ("text", {}))
+            n = int(found["n"].replace(",", "")) if "n" in found else n
+            codes.append(code)
+            notes += [{"text": text, "code": code}] * (code != "not-run")
+            history += [{**found, "action": code, "n": n}] * (code in _ACTIONS)
+        design = design | {"notes": notes[::-1], "history": history[::-1]}
+    if data["version"] == 1:
+        name, values = _part(data, "output_name", str), _part(data, "outputs", list, optional=True)
+        gaps = [value is None for value in reversed(values or ())]
+        pending = gaps.index(False) if "not-run" in codes and False in gaps else 0
+        outputs = [] if values is None else [{"name": name if name.strip() else "y", "values": values}]
+        data = {
+            **data,
+            "outputs": outputs,
+            "output_name": None,
+            "pending": pending,
+            "assumed": [],
+            "notes": [],
+        }
+    sizes = [(y, len(_part(y, "values", list))) for y in _part(data, "outputs", list)]
+    return {
+        **data,
+        "design": design,
+        "outputs": [y | {"unrun": list(range(max(n - _part(data, "pending", int), 0), n))} for y, n in sizes],
+        "notes": [{"text": text, "code": "text"} for text in _part(data, "notes", list)],
+        "set_aside": [],
     }
 
 
@@ -150,26 +155,30 @@ def _part(data: object, key: str, kind: type, *, optional: bool = False) -> Any:
 
 
 def _input(data: object) -> Input:
-    weights = _part(data, "weights", list, optional=True)
     return Input(
         _part(data, "name", str),
         _part(data, "distribution", str),
         _part(data, "parameters", list),
-        weights=weights,
+        weights=_part(data, "weights", list, optional=True),
+        unit=_part(data, "unit", str, optional=True) or "",
     )
 
 
-def _with_nulls(values: Floats) -> Any:
-    return np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]
+def _note(data: object) -> Note:
+    is_warning = bool(_part(data, "is_warning", bool, optional=True))
+    return Note(_part(data, "code", str), _part(data, "text", str), is_warning=is_warning)
 
 
-def _listed(values: Floats | Ints | None) -> Any:
-    return None if values is None else values.tolist()
+def _step(data: object) -> Step:
+    if (action := _part(data, "action", str)) not in _ACTIONS:
+        raise OrthocubeError(f"'action' must be one of {', '.join(_ACTIONS)}.")
+    return Step(action, _part(data, "n", int), _part(data, "criterion", str, optional=True) or "")
 
 
-def _output_data(output: Output) -> dict[str, object]:
-    curve = {} if output.times is None else {"times": output.times.tolist(), "time_name": output.time_name}
-    return {"name": output.name, **curve, "values": _with_nulls(output.values)}
+def _set_aside(data: object) -> SetAside:
+    cells, role = _part(data, "cells", list), LABEL if _part(data, "role", str) == LABEL else IGNORED
+    is_text = all(isinstance(cell, str) for cell in cells)
+    return SetAside(role, np.array(cells, dtype=object) if is_text else floats("cells", cells))
 
 
 def _output(data: object) -> Output:
@@ -178,6 +187,8 @@ def _output(data: object) -> Output:
         _part(data, "values", list),
         _part(data, "times", list, optional=True),
         _part(data, "time_name", str, optional=True) or "time",
+        _part(data, "formula", str, optional=True),
+        tuple(floats("unrun", _part(data, "unrun", list)).ravel()),
     )
 
 
@@ -194,7 +205,8 @@ def _design(data: Mapping[str, Any]) -> Design:
         array=array,
         is_latin=_part(data, "is_latin", bool),
         centered=_part(data, "centered", bool),
-        notes=tuple(map(str, _part(data, "notes", list))),
+        history=tuple(map(_step, _part(data, "history", list))),
+        notes=tuple(map(_note, _part(data, "notes", list))),
         fixed=_part(data, "fixed", int, optional=True) or 0,
     )
     if array is not None and array.table.shape != design.points.shape:

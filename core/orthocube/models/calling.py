@@ -1,12 +1,16 @@
 """How a function wants its inputs: as one array, or as one argument each."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from orthocube._common import Floats, listed
 from orthocube.errors import OrthocubeError
+from orthocube.models.inputs import Input
+from orthocube.models.recognition import inverse_of
 
 
 class Arguments(NamedTuple):
@@ -37,10 +41,17 @@ def arguments(function: Callable[..., Any]) -> Arguments:
 
 @dataclass(frozen=True)
 class Calling:
-    """Passes (n, d) or (d,) values to a function: by keyword, by position, or else whole."""
+    """Passes (n, d) or (d,) values to a function: by keyword, by position, or else as one array.
+
+    An argument of its own gets a category's label. One array holds the label's position, from 0.
+
+    Attributes:
+        inputs: for each column, its input if that is discrete; else None.
+    """
 
     keywords: tuple[str, ...] = ()
     spread: bool = False
+    inputs: tuple[Input | None, ...] = ()
 
     @property
     def is_whole(self) -> bool:
@@ -50,23 +61,36 @@ class Calling:
     def __call__(self, function: Callable[..., Any], values: Floats) -> Any:
         if self.is_whole:
             return function(values)
-        columns = values.T if values.ndim == 2 else values.tolist()
+        columns = map(_argument, self.inputs, values.T if values.ndim == 2 else values.tolist())
         if self.spread:
             return function(*columns)
         return function(**dict(zip(self.keywords, columns, strict=True)))
 
 
-def calling(function: Callable[..., Any], title: str, names: Sequence[str], *, lone_by_name: bool) -> Calling:
-    """Match the inputs' ``names`` to the function's arguments, or say why they do not match.
+def _argument(item: Input | None, value: Any) -> Any:
+    """Labels as they were declared, and one whole number as an int, so that it can count and index."""
+    is_single = isinstance(value, float)
+    if item is not None and item.is_text:
+        return item.choices[int(value)] if is_single else np.array(item.choices)[value.astype(np.int64)]
+    return int(value) if item is not None and is_single and value.is_integer() else value
+
+
+def calling(
+    function: Callable[..., Any], title: str, inputs: Mapping[str, Any], *, lone_by_name: bool
+) -> Calling:
+    """Match the inputs' names to the function's arguments, or say why they do not match.
 
     With ``lone_by_name``, a single input that shares the name of the single argument is passed as a column.
+    A single category always is.
     """
+    names, discrete = list(inputs), tuple(map(_discrete, inputs.items()))
+    lone_by_name = lone_by_name or any(item and item.is_text for item in discrete)
     required, by_keyword, by_position, takes_any = arguments(function)
     could_be_whole = len(by_position) > 0 and set(required) <= set(by_position[:1])
     are_accepted = set(names) <= set(by_keyword) or (takes_any and not could_be_whole)
     if set(required) <= set(names) and are_accepted:
         if len(names) > 1 or not could_be_whole or (lone_by_name and required != ["x"]):
-            return Calling(keywords=tuple(names))
+            return Calling(tuple(names), inputs=discrete)
     elif len(required) > 1:
         shares_names = bool(set(required) & set(names)) and list(names) != required
         if len(required) != len(names) or shares_names or not set(required) <= set(by_position):
@@ -74,5 +98,11 @@ def calling(function: Callable[..., Any], title: str, names: Sequence[str], *, l
                 f"{title} takes {listed(required)}, but the inputs are {listed(names)}. "
                 "Give one input for each argument, with its name."
             )
-        return Calling(spread=True)
-    return Calling()
+        return Calling(spread=True, inputs=discrete)
+    return Calling(inputs=discrete)
+
+
+def _discrete(named: tuple[str, Any]) -> Input | None:
+    is_declared = isinstance(named[1], Input) or inverse_of(named[1]) is None
+    item = Input.of(*named) if is_declared else None
+    return item if item and item.atoms and not item.is_constant else None

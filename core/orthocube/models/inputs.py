@@ -156,6 +156,12 @@ class Input:
         """The choices of a categorical input; None for any other."""
         return tuple(map(str, self.parameters)) if self.distribution == "categories" else None
 
+    @cached_property
+    def choices(self) -> tuple[str | bool, ...]:
+        """The labels as a function's argument gets them: text, or booleans if they are False and True."""
+        labels = self.labels or ()
+        return tuple(label == "True" for label in labels) if sorted(labels) == ["False", "True"] else labels
+
     @property
     def atoms(self) -> int | None:
         """How many values a discrete input takes; None if it is continuous. ``edges`` gives their shares.
@@ -405,5 +411,5 @@ def _are(items: list[Any], *kinds: type) -> bool:
 
 
 def _choices(labels: list[Any]) -> list[Any]:
-    """A function gets a label's position, so False must come before True."""
+    """A formula gets a label's position, so False must come before True."""
     return sorted(labels) if _are(labels, bool, np.bool_) else labels

@@ -4,7 +4,7 @@ import copy
 import re
 import uuid
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,9 @@ from orthocube.models.recognition import inverse_of
 from orthocube.models.tables import unit_table
 
 _ONE_RUN = "If it takes one run at a time, pass vectorized=False."
-_LIKE_ONE_RUN = re.compile("Python scalars|truth value of an array|to unpack|out of bounds for axis 0")
+_LIKE_ONE_RUN = re.compile(
+    "Python scalars|truth value of an array|unhashable|to unpack|out of bounds for axis 0"
+)
 """What NumPy says when a function of one run is given many."""
 
 
@@ -32,7 +34,8 @@ class Model(Printable):
 
     Args:
         function: takes an (n, d) array in the inputs' own units, or an (n,) argument for each input, to
-            (n,) outputs, or (n, T) for a curve. It gets the constants too, each in its place.
+            (n,) outputs, or (n, T) for a curve. It gets the constants too, each in its place. An argument
+            of its own gets a category's labels, and one array has their positions from 0.
         inputs: each input's name and distribution, in column order: anything that ``Input.of`` takes,
             such as a (low, high) pair or a SciPy distribution. A sequence of ``Input`` also serves.
         name, description, citation: words for plots and printouts.
@@ -60,6 +63,8 @@ class Model(Printable):
     """The same function as an exact sum of products, where one is known."""
     _token: str
     """Identifies the function in caches, across copies and across processes."""
+    _is_correlated: bool = False
+    """Whether it is a study's, whose inputs are correlated. Then only that study's designs may sample it."""
 
     def __init__(
         self,
@@ -88,7 +93,7 @@ class Model(Printable):
             description=description,
             citation=citation,
             vectorized=vectorized,
-            _calling=calling(function, name, list(given), lone_by_name=False),
+            _calling=calling(function, name, given, lone_by_name=False),
             _marginals=tuple(marginal(*item) for item in named.items()),
             _active=len(named),
             _terms=None,
@@ -144,6 +149,18 @@ class Model(Printable):
             inputs={**self.inputs, **added},
             all_inputs={**self.all_inputs, **added},
             _marginals=self._marginals + (UNIT,) * len(added),
+        )
+
+    def _with_inputs(self, inputs: Inputs) -> "Model":
+        """The same function, called in the same way, on other distributions in the same order."""
+        words = {key: getattr(self, key) for key in ("name", "description", "citation", "vectorized")}
+        other = Model(self.function, inputs, **words)
+        # Inert inputs come last and the function never sees them, whichever of the others are now constant.
+        seen = list(other.all_inputs)[: self._active + len(self.constants)]
+        return other._with(
+            constants={name: value for name, value in other.constants.items() if name in seen},
+            _active=sum(name in other.inputs for name in seen),
+            _calling=replace(self._calling, inputs=other._calling.inputs[: len(seen)]),
         )
 
     def _with(self, **changes: Any) -> "Model":
@@ -285,5 +302,10 @@ def as_model(model: object) -> Model:
     if not isinstance(model, Model):
         raise OrthocubeError(
             f"model must be a Model; got {type(model).__name__}. Use get_model or Model to make one."
+        )
+    if model._is_correlated:
+        raise OrthocubeError(
+            "This assumes independent inputs, and the study's are correlated. Use "
+            "study.draw(...).run().analyze(), or study.adapt(study.model) to ignore the correlations."
         )
     return model

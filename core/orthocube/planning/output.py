@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from orthocube._common import Floats, floats, read_only
+from orthocube._common import Bools, Floats, floats, read_only
 from orthocube.errors import OrthocubeError
 
 
@@ -20,6 +20,7 @@ class Output:
         times: (T,), rising, for a curve; else None.
         time_name: what a curve runs over.
         formula: the formula or the test function that gave every value; None if anything else did.
+        unrun: the runs, from 0, that have not been made yet. They are NaN too, but have not failed.
     """
 
     name: str
@@ -27,6 +28,7 @@ class Output:
     times: Floats | None = None
     time_name: str = "time"
     formula: str | None = None
+    unrun: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
@@ -48,6 +50,19 @@ class Output:
                 f"The times of {self.name!r} must rise, with one for each point of its curve."
             )
         vars(self).update(values=read_only(np.where(np.isfinite(values), values, np.nan)), times=times)
+        if not np.isin(self.unrun, np.flatnonzero(~self.has_value)).all():
+            raise OrthocubeError(f"unrun must list runs that have no value of {self.name!r}.")
+        vars(self).update(unrun=tuple(np.unique(self.unrun).astype(np.int64).tolist()))
+
+    @property
+    def has_value(self) -> Bools:
+        """(n,): whether each run has any finite value."""
+        return np.asarray(np.isfinite(self.values.reshape(len(self.values), -1)).any(axis=1))
+
+    @property
+    def failed(self) -> tuple[int, ...]:
+        """The runs, from 0, that were made and have no number to analyse."""
+        return tuple(np.setdiff1d(np.flatnonzero(np.isnan(self.per_run)), self.unrun).tolist())
 
     @property
     def kind(self) -> Literal["single", "curve", "repeats"]:

@@ -8,10 +8,14 @@ import numpy as np
 
 from orthocube._common import listed
 from orthocube.errors import OrthocubeError
-from orthocube.files.contents import Contents
 from orthocube.files.inputs import InputsFile, read_inputs
+from orthocube.files.options import ReadOptions
+from orthocube.files.results import results_of
+from orthocube.files.runs import Runs
 from orthocube.models.inputs import Input
-from orthocube.study.results import S, placed_anew
+from orthocube.notes import Note
+from orthocube.study import results, roles
+from orthocube.study.contents import Contents, S
 from orthocube.study.tables import Frame, frame_of
 
 KEEP = "keep"
@@ -19,7 +23,7 @@ KEEP = "keep"
 
 def listed_inputs(table: Any) -> InputsFile:
     """The inputs in a DataFrame that has a row for each, read as a file of them is."""
-    frame = frame_of(table, (), "value")
+    frame = frame_of(table, ())
     if frame.index is not None and table.index.name is None and frame.index.dtype.kind not in "iuf":
         frame = Frame({"name": frame.index, **frame.columns})
     return read_inputs(frame.as_csv())
@@ -40,11 +44,20 @@ def with_inputs(old: S, fresh: S, keeps_correlations: bool) -> S:
         fresh = _with_runs(_arranged(old, fresh, names), fresh)
     if old.outputs and not fresh.outputs:
         note = f"The runs and their {listed(old.outputs)} are dropped: they were made for other inputs."
-        fresh = replace(fresh, notes=(*fresh.notes, note))
+        fresh = replace(fresh, notes=(*fresh.notes, Note("dropped-runs", note, is_warning=True)))
     try:
         return replace(fresh, formula=old.formula, builtin=builtin)
     except OrthocubeError:
         return fresh
+
+
+def carried_over(old: Contents, new: S) -> S:
+    """The new study, with the old one's correlations between the inputs that both have."""
+    return (
+        new
+        if new.correlations is not None
+        else _with_correlations(old, new, {name: name for name in old.names})
+    )
 
 
 def _new_names(old: Contents, fresh: Contents) -> dict[str, str]:
@@ -67,7 +80,8 @@ def _with_correlations(old: Contents, fresh: S, names: dict[str, str]) -> S:
             pairs[first, second] = old.correlations[j, k]
         else:
             lost.append(f"{old.names[j]} with {old.names[k]}")
-    notes = [f"The correlation of {listed(lost)} is gone, as one of each pair is."] if lost else []
+    text = f"The correlation of {listed(lost)} is gone, as one of each pair is."
+    notes = [Note("dropped-correlations", text, is_warning=True)] if lost else []
     correlations: Any = pairs or None
     return replace(fresh, correlations=correlations, notes=(*fresh.notes, *notes))
 
@@ -97,8 +111,18 @@ def _arranged(old: S, fresh: Contents, names: dict[str, str]) -> S:
 def _with_runs(old: S, fresh: S) -> S:
     before, after = (None if s.correlations is None else s.correlations.tolist() for s in (old, fresh))
     if old.inputs == fresh.inputs and before == after:
-        return old
-    if old.outputs and old.values is not None and not old.pending:
+        return replace(old, inputs=fresh.inputs)  # Their units may differ.
+    if old.design is not None and old.outputs and old.values is not None and len(old.values) == old.design.n:
         with suppress(OrthocubeError):
-            return placed_anew(old, fresh)
+            return _placed_anew(old, fresh)
     return fresh
+
+
+def _placed_anew(old: Contents, fresh: S) -> S:
+    """The runs that came from a file, under the fresh study's distributions."""
+    own = roles.own_roles(old)
+    options = own.shown().applied(ReadOptions(kind="array", failed="none"))
+    found = results_of(Runs(own.table, fresh.inputs), options, None)
+    assumed = tuple(item.name for item in fresh.varying if item.name in old.assumed and item in old.inputs)
+    found = replace(found, assumed=assumed, all_outputs=tuple(old.outputs.values()), notes=())
+    return replace(results.replaced(fresh, found, []), output_name=old.output_name, assumed=assumed)

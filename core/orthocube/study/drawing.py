@@ -14,7 +14,7 @@ from orthocube.designs.optimize import MAX_OPTIMIZED_RUNS, optimize
 from orthocube.designs.plan import DesignOptions, make_plan
 from orthocube.designs.sampling import sample
 from orthocube.errors import LimitError
-from orthocube.files.contents import Contents
+from orthocube.study.contents import Contents
 
 NO_DESIGN = "The study has no design yet; draw one first."
 UNDOES_CORRELATIONS = "Optimising would undo the correlations of the inputs."
@@ -57,20 +57,28 @@ def stacked(parts: Sequence[Design]) -> tuple[Design, Ints | None]:
     if len(parts) == 1:
         return parts[0], None
     design = audit(np.vstack([part.points for part in parts])).design
-    notes = tuple(dict.fromkeys(note for part in parts for note in part.notes))
-    return replace(design, notes=notes), np.repeat(np.arange(1, len(parts) + 1), parts[0].n)
+    notes = tuple(note for part in parts for note in part.notes)
+    return replace(design, history=parts[0].history, notes=notes), np.repeat(
+        np.arange(1, len(parts) + 1), parts[0].n
+    )
 
 
 def why_not_optimize(study: Contents) -> str:
     """Empty if it can be done."""
     if study.design is None:
         return NO_DESIGN
-    if study.outputs and not study.pending:
+    if _finished(study) == study.design.n or (study.outputs and study.replicates is not None):
         return "This design has results, and optimising would move its runs. Extend it, or draw a new one."
     if study.correlations is not None:
         return UNDOES_CORRELATIONS
     largest = study.design.n if study.replicates is None else np.unique_counts(study.replicates).counts.max()
     return f"Optimising takes up to {MAX_OPTIMIZED_RUNS:,} runs." if largest > MAX_OPTIMIZED_RUNS else ""
+
+
+def _finished(study: Contents) -> int:
+    """How many runs there are up to the last that has been made."""
+    made = (np.delete(np.arange(len(y.values)), y.unrun) for y in study.outputs.values())
+    return max((int(rows[-1]) + 1 for rows in made), default=0)
 
 
 def why_not_extend(study: Contents) -> str:
@@ -90,16 +98,15 @@ def optimized(study: Contents, criterion: str, rng: Seed, effort: float, progres
     old, random = study.design, generator(rng)
     assert old is not None
     if study.replicates is None:
-        start = replace(old, fixed=max(old.fixed, old.n - study.pending)) if study.outputs else old
-        design = optimize(start, criterion=criterion, rng=random, effort=effort, progress=progress)
-        return replace(design, notes=tuple(dict.fromkeys(design.notes)))
+        start = replace(old, fixed=max(old.fixed, _finished(study)))
+        return optimize(start, criterion=criterion, rng=random, effort=effort, progress=progress)
     points, notes, labels = old.points.copy(), list(old.notes), np.unique(study.replicates)
     for k, label in enumerate(labels):
         rows, report = study.replicates == label, _within(progress, k, len(labels))
         better = optimize(points[rows], criterion=criterion, rng=random, effort=effort, progress=report)
         points[rows] = better.points
         notes += better.notes
-    return replace(audit(points).design, notes=tuple(dict.fromkeys(notes)))
+    return replace(audit(points).design, history=(*old.history, *better.history), notes=tuple(notes))
 
 
 def _within(progress: Progress | None, k: int, count: int) -> Progress:

@@ -2,16 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from orthocube._common import Floats, Ints, listed
+from orthocube._common import Bools, Floats, Ints, listed
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns.assuming import rounding
-from orthocube.files.contents import Contents
+from orthocube.files.columns.placing import rounding
+from orthocube.notes import Note
 from orthocube.planning.output import Output
-from orthocube.study.frames import real_values
+from orthocube.study.contents import Contents
 
 _SAME_POINT = 1e-3
 """How far a run may have moved in the unit cube and be the same run, however many figures it has."""
@@ -26,7 +26,7 @@ class Comparison:
 
     def __init__(self, study: Contents, values: Floats) -> None:
         self._inputs = study.varying
-        self._own = real_values(study)[:, [not item.is_constant for item in study.inputs]]
+        self._own = study._real_values
         self._given = values
         self._ours, self._theirs = self._in_cube(self._own), self._in_cube(values)
         self._is_continuous = np.array([item.atoms is None for item in study.varying])
@@ -41,6 +41,7 @@ class Comparison:
         """A discrete value is the same or it is not."""
         return np.where(self._is_continuous, np.maximum(rounded, _SAME_POINT), _EXACTLY)
 
+    @cached_property
     def matches(self) -> tuple[Ints, Ints] | None:
         """A number for each of the design's runs and each row, shared by equal runs; None if a row is new."""
         from scipy.spatial import KDTree
@@ -48,10 +49,10 @@ class Comparison:
         n, rows = len(self._ours), len(np.unique(self._theirs, axis=0))
         near, rounded = self._reach(0.0), self._reach(self._rounding)
         box = float(np.prod(np.minimum(2 * rounded[self._is_continuous], 1)))
-        if len(self._theirs) == n:
-            reach = rounded if box**rows <= _BY_CHANCE else near
-            if (np.abs(self._theirs - self._ours) <= reach).all():
-                return np.arange(n), np.arange(n)
+        count = len(self._theirs)
+        reach = rounded if box**rows <= _BY_CHANCE else near
+        if count <= n and (np.abs(self._theirs - self._ours[:count]) <= reach).all():
+            return np.arange(n), np.arange(count)
         distinct, group = np.unique(self._ours, axis=0, return_inverse=True)
         for reach in (near, rounded) if _is_telling(n * box, rows) else (near,):
             tree = KDTree(distinct / reach)
@@ -60,7 +61,7 @@ class Comparison:
                 return group.reshape(-1), np.asarray(nearest)
         return None
 
-    def absent(self) -> NDArray[np.bool_]:
+    def absent(self) -> Bools:
         """Which of the design's runs no row holds."""
         from scipy.spatial import KDTree
 
@@ -68,7 +69,7 @@ class Comparison:
         tree = KDTree(np.unique(self._theirs, axis=0) / reach)
         return np.isinf(tree.query(self._ours / reach, p=np.inf, distance_upper_bound=1.0)[0])
 
-    def rounding_note(self) -> list[str]:
+    def rounding_note(self) -> list[Note]:
         """For rows that match. Rounding within a stratum is not worth a word."""
         is_coarse = self._is_continuous & (2 * self._rounding * len(self._ours) > 1)
         names = [
@@ -77,7 +78,7 @@ class Comparison:
             if is_coarse[j] and not np.isin(self._given[:, j], self._own[:, j]).all()
         ]
         note = f"The rows have {listed(names)} rounded; the design's own values are used."
-        return [note] if names else []
+        return [Note("rounded", note)] if names else []
 
     def refuse_other_units(self) -> None:
         """Rows that are the design's runs, but for a change of an input's scale or zero, are a slip."""
@@ -122,14 +123,16 @@ def _line(own: Floats, given: Floats) -> str:
     return scaled if abs(shift) <= slack else f"{scaled} {'plus' if shift > 0 else 'minus'} {abs(shift):.5g}"
 
 
-def paired(ours: Ints, theirs: Ints, outputs: Sequence[Output]) -> tuple[Ints, Ints] | None:
+def paired(ours: Ints, theirs: Ints, outputs: Sequence[Output], finished: Bools) -> tuple[Ints, Ints] | None:
     """The rows to use, and the design's run for each; None if two rows disagree about one run.
 
     A row is left out if another of the same run has all its outputs, as a retry has after a failure.
+    Where a design has equal runs and only some have rows, those that are not ``finished`` come first.
     """
     values = np.column_stack([output.values for output in outputs])
     free: defaultdict[int, list[int]] = defaultdict(list)
-    for run in reversed(range(len(ours))):
+    is_short = np.bincount(theirs, minlength=len(ours))[ours] < np.bincount(ours)[ours]
+    for run in np.argsort(finished & is_short, kind="stable")[::-1].tolist():
         free[int(ours[run])].append(run)
     is_crowded = np.bincount(theirs)[theirs] > np.bincount(ours)[theirs]
     gaps = np.isnan(values).sum(axis=1)

@@ -1,37 +1,24 @@
 """Giving a study its outputs: from a table or a file, to the runs that they belong to."""
 
 import os
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from orthocube._common import Floats, Ints, choose, listed
-from orthocube.designs.audit import audit
-from orthocube.designs.design import Design
+from orthocube._common import Ints
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns import matching, naming
-from orthocube.files.columns.joining import read_outputs
-from orthocube.files.contents import Contents
-from orthocube.files.disk import Source, read_bytes
-from orthocube.files.options import ReadOptions, check_options
-from orthocube.files.results import ResultsFile, read_results
-from orthocube.files.tables.table import Column, Table, read_table
-from orthocube.planning.frames import _numbers
-from orthocube.planning.output import Output
-from orthocube.study.pairing import Comparison, paired
-from orthocube.study.reading import Runs, names_an_input, outputs_alone, runs_of
+from orthocube.files.columns import matching
+from orthocube.files.disk import Source
+from orthocube.files.options import AmbiguousFileError, ReadOptions, check_options
+from orthocube.files.results import ResultsFile, SetAside, not_run, results_of
+from orthocube.files.runs import Runs, open_runs
+from orthocube.files.tables.table import Column
+from orthocube.notes import Note
+from orthocube.study import labels, merging, pairing
+from orthocube.study.contents import Contents, S
 from orthocube.study.tables import column_of, frame_of
 
-S = TypeVar("S", bound=Contents)
-
-OTHER_RUNS = "These runs are not the design's, so they have taken its place."
-_REPEATED_RUNS = (
-    "Some runs are here twice, with different outputs, so these rows have taken the design's place."
-)
-_NEARLY_LATIN = 0.85
-"""The share of their strata that such runs fill. Random ones fill about 63 %."""
 _STRAY = 2
 """Other runs do not replace over so many times as many finished ones."""
 
@@ -40,236 +27,127 @@ def taken(study: S, source: Any, options: ReadOptions, output: str | None, secon
     """The study with the outputs of any kind of source."""
     check_options(options)
     if isinstance(source, ResultsFile):
-        # A file that is read again with other roles must leave nothing of its first reading.
-        return _from_file(study, source, keep=False)
+        return _with_results(study, source)
+    runs, index = _opened(study, source, options)
+    runs, is_stated = runs.with_outputs(second, options), bool(options.roles or options.columns)
+    # A study that knows its inputs only from a table takes another table as a new start.
+    is_new = study.assumed and len(runs.table.columns) > len(study.names)
+    if (
+        study.design is None
+        or is_stated
+        or is_new
+        or second
+        or not labels.has_outputs_alone(study, runs.table)
+    ):
+        return _with_results(study, _read(study, runs, options, output))
+    table, rows = labels.beside_inputs(study, runs.table, index)
+    found = results_of(Runs(table, study.inputs), replace(options, kind="array"), output)
+    if found.replicates is not None and study.replicates is not None:
+        _check_replicates(found.replicates, study.replicates[rows])
+    return _merged(study, found, np.arange(len(rows)), rows, [])
+
+
+def _opened(study: Contents, source: Any, options: ReadOptions) -> tuple[Runs, Column | None]:
+    """The table, and a DataFrame's index."""
     if isinstance(source, bytes | bytearray | str | os.PathLike) or hasattr(source, "read"):
-        return _from_bytes(study, read_bytes(source, options.max_bytes), options, output, second)
-    frame = frame_of(source, [item.name for item in study.inputs], lone_name(study, is_whole=True))
-    if not study.inputs or second is not None:
-        return _from_bytes(study, frame.as_csv(), options, output, second)
-    table = frame.as_table(options.decimal)
-    if options.columns or options.roles or names_an_input(study, table):
-        return _from_table(study, table, options, output)
+        return open_runs(source, study.inputs, options), None
+    frame = frame_of(source, [item.name for item in study.inputs])
     index = None if frame.index is None else column_of("", 0, frame.index)
-    return _alone(study, table, index, options, output)
+    return Runs(frame.as_table(options.decimal), study.inputs), index
 
 
-def _from_bytes(study: S, data: bytes, options: ReadOptions, output: str | None, second: Source | None) -> S:
-    try:
-        found = read_results(data, study.inputs or None, options, output=output, outputs_source=second)
-    except OrthocubeError:
-        if second is not None or study.design is None:
+def _read(study: Contents, runs: Runs, options: ReadOptions, output: str | None) -> ResultsFile:
+    """A range that came from earlier runs places those runs again, but does not bind any others."""
+    if not study.assumed:
+        return results_of(runs, options, output)
+    named = matching.by_name(runs.table.columns, study.varying)
+    if len(named) == len(study.names):
+        try:
+            found = results_of(runs, options, output)
+            if not found.assumed and (
+                study.design is None or pairing.Comparison(study, found.values).matches
+            ):
+                return found
+        except AmbiguousFileError:
             raise
-        if table := _table_of_outputs(study, data, options):
-            return _alone(study, table, None, options, output)
-        if table := _table_of_one_run(study, data, options):
-            return _from_table(study, table, options, output)
-        raise
-    return _from_file(study, found)
+        except OrthocubeError:
+            pass  # If the table is at fault, and not the range, the second reading says so.
+        options = replace(options, columns=options.columns or matching.as_choice(list(named)))
+    stated = tuple(item for item in study.inputs if item.name not in study.assumed)
+    return results_of(replace(runs, inputs=stated), options, output)
 
 
-def _from_table(study: S, table: Table, options: ReadOptions, output: str | None) -> S:
-    runs = runs_of(study, table, options, output)
-    return _choosing(_with_runs(study, runs), output, runs.outputs)
-
-
-def _table_of_one_run(study: Contents, data: bytes, options: ReadOptions) -> Table | None:
-    """One run is too few to be results, but can be a design's retry."""
-    try:
-        table = read_table(data, options)
-    except OrthocubeError:
-        return None
-    return table if table.n == 1 and names_an_input(study, table) else None
-
-
-def _table_of_outputs(study: Contents, data: bytes, options: ReadOptions) -> Table | None:
-    """The file's table, if it has none of the inputs and so could hold the outputs of the design's runs."""
-    assert study.design is not None
-    if options.columns or options.roles:
-        return None
-    try:
-        has_layout = options.sheet or options.table or options.header or options.delimiter
-        table = read_table(data, options) if has_layout else read_outputs(data, options)
-    except OrthocubeError:
-        return None
-    d = len(study.names)
-    could_be_runs = table.n != study.design.n or naming.has_generic_names(table.columns[:d])
-    if names_an_input(study, table) or (len(table.columns) > max(d, 2) and could_be_runs):
-        return None
-    *others, last = table.columns
-    return replace(table, columns=(*others, replace(last, name=last.name or lone_name(study, is_whole=True))))
-
-
-def _alone(study: S, table: Table, index: Column | None, options: ReadOptions, output: str | None) -> S:
-    rows, outputs, notes = outputs_alone(study, table, index, options, output)
-    return _choosing(_given(study, rows, outputs, notes, keep=True), output, outputs)
-
-
-def _choosing(study: S, output: str | None, given: Sequence[Output]) -> S:
-    """The default output is the one named, or else a lone one that joins others, as a file's is."""
-    if output is None:
-        has_joined = len(given) == 1 < len(study.outputs) and study.output_name is None
-        return replace(study, output_name=given[0].name) if has_joined else study
-    names = list(study.outputs)
-    found = matching.find_name(names, output)
-    return replace(
-        study, output_name=choose("output", output if found is None else names[found], study.outputs).name
-    )
-
-
-def _from_file(study: S, found: ResultsFile, *, keep: bool = True) -> S:
-    if found.inputs != study.inputs:
-        study = type(study)(found.inputs, correlations=found.correlations, assumed=tuple(found.assumed))
-    runs = Runs(found.values, found.design, found.tolerance, found.replicates, found.all_outputs, found.notes)
-    return replace(_with_runs(study, runs, keep=keep), output_name=found.output_name)
-
-
-def _with_runs(study: S, runs: Runs, *, keep: bool = True) -> S:
-    notes, outputs = list(runs.notes), [_without_retries(output) for output in runs.outputs]
-    if study.design is None:
-        return _in_place(study, runs, outputs, notes)
-    compared = Comparison(study, runs.values)
-    matches = compared.matches()
-    pairs = None if matches is None else paired(*matches, outputs)
-    if pairs is None:
-        compared.refuse_other_units()
-        why = OTHER_RUNS if matches is None else _REPEATED_RUNS
-        return _in_place(study, runs, outputs, [*notes, why + _loss(study, compared, runs, refuses=keep)])
-    notes += compared.rounding_note()
-    used, rows = pairs
-    if spare := len(runs.values) - len(used):
-        notes.append(
-            f"Left out {spare:,} of the rows: other rows hold the same runs, with all their outputs."
+def _check_replicates(theirs: Ints, ours: Ints) -> None:
+    if not np.array_equal(theirs - 1, np.unique(ours, return_inverse=True)[1]):
+        raise OrthocubeError(
+            "The results' replicates are not in the design's order; add the inputs' columns."
         )
-    elif (np.diff(rows) < 0).any():
-        notes.append("The rows are in another order; runs are numbered as in the design.")
-    if runs.replicates is not None and len(rows) == study.design.n:
-        study = replace(study, replicates=runs.replicates[used][np.argsort(rows)])
-    return _given(study, rows, [replace(y, values=y.values[used]) for y in outputs], notes, keep=keep)
 
 
-def _loss(study: Contents, compared: Comparison, runs: Runs, *, refuses: bool) -> str:
-    """What goes with the design. A few stray rows are more likely a retry than a new study."""
-    is_finished = np.any([np.isfinite(output.per_run) for output in study.outputs.values()], axis=0)
-    lost = int(np.sum(compared.absent() & is_finished))
-    if refuses and lost > _STRAY * len(runs.values):
+def _with_results(study: S, found: ResultsFile) -> S:
+    if study.design is None:
+        return replaced(study, found, [])
+    finished = np.any([y.has_value for y in study.outputs.values()] or np.zeros((1, study.design.n)), axis=0)
+    reason = "These runs are not the design's"
+    if found.inputs == study.inputs:
+        compared = pairing.Comparison(study, found.values)
+        if pairs := compared.matches and pairing.paired(*compared.matches, found.all_outputs, finished):
+            return _merged(study, found, *pairs, compared.rounding_note())
+        compared.refuse_other_units()
+        finished &= compared.absent()
+        reason = "Some runs are here twice, with different outputs" if compared.matches else reason
+    lost = int(finished.sum())
+    if set(found.names) == set(study.names) and lost > _STRAY * len(found.values):
         raise OrthocubeError(
             f"These rows are not the design's runs, and to take its place they would drop {lost:,} finished "
-            "runs. Give a retry the design's own values, or add the rows to to_frame() and give them all; "
-            "to analyse them alone, use Study(study.inputs).with_results."
+            "runs. Give a retry the design's own values, or add the rows to the study's table and give them "
+            "all. To analyse them alone, start a new study."
         )
-    return f" That drops {lost:,} finished runs." if lost else ""
+    text = f"{reason}, so they have taken its place." + f" That drops {lost:,} finished runs." * bool(lost)
+    return replaced(study, found, [Note("replaced-design", text, is_warning=True)])
 
 
-def _in_place(study: S, runs: Runs, outputs: Sequence[Output], notes: Sequence[str]) -> S:
-    """The study with these runs for its design."""
-    design = runs.design
-    if not isinstance(design, Design):
-        found = audit(design, tolerance=runs.tolerance)
-        columns = zip(study.varying, found.strata.T, strict=True)
-        filled = [len(np.unique(strata)) / found.n for item, strata in columns if item.atoms is None]
-        # Levels and random runs were never meant to be Latin, so where they are not is no news.
-        design = found.design if min(filled, default=0) >= _NEARLY_LATIN else replace(found.design, notes=())
+def replaced(study: S, found: ResultsFile, notes: list[Note]) -> S:
+    """The study with these runs for its design. Other inputs make it another study."""
+    if found.inputs != study.inputs:
+        study = type(study)(found.inputs, correlations=found.correlations, assumed=found.assumed)
+    shared = ("design", "replicates", "values", "tolerance", "output_name", "set_aside")
     return replace(
         study,
-        design=design,
-        replicates=runs.replicates,
-        values=runs.values,
-        tolerance=runs.tolerance,
-        outputs={output.name: output for output in outputs},
-        output_name=None,
-        pending=0,
-        notes=tuple(notes),
+        **{name: getattr(found, name) for name in shared},
+        outputs={output.name: output for output in found.all_outputs},
+        notes=(*found.notes, *notes, *not_run(found.all_outputs[0])),
     )
 
 
-def _without_retries(output: Output) -> Output:
-    """Repeats of which no run has two that worked are one measurement, and the tries that failed."""
-    if output.kind == "repeats" and np.isfinite(output.values).sum(axis=1).max() == 1:
-        return Output(output.name, output.per_run)
-    return output
-
-
-def _given(study: S, rows: Ints, outputs: Sequence[Output], notes: Sequence[str], *, keep: bool) -> S:
-    """As ``placed``, but added runs whose rows are still blank go on waiting."""
+def _merged(study: S, found: ResultsFile, used: Ints, rows: Ints, notes: list[Note]) -> S:
+    """The study with the ``used`` rows of the results, which are these ``rows`` of its design."""
     assert study.design is not None
-    n, notes = study.design.n, list(notes)
-    has_output = np.isfinite(np.column_stack([output.values for output in outputs])).any(axis=1)
-    pending = min(study.pending, n - 1 - int(rows[has_output].max(initial=-1)))
-    if missing := n - pending - int(np.sum(rows < n - pending)):
-        fate = "keep the outputs that they had" if study.outputs else "count as failed"
-        notes.append(f"{missing:,} of the design's runs are not among these, and {fate}.")
-    if pending:
-        notes.append(
-            f"The last {pending:,} of the design's runs have no output yet, and are still to be made."
-        )
-    return replace(placed(study, rows, outputs, notes, keep=keep), pending=pending)
+    n, notes = study.design.n, [*found.notes, *notes]
+    if spare := len(found.values) - len(used):
+        notes.append(Note("retried", f"Left out {spare:,} of the rows, since other rows hold the same runs."))
+    elif (np.diff(rows) < 0).any():
+        notes.append(Note("reordered", "The rows are in another order; runs are numbered as in the design."))
+    if found.replicates is not None and len(rows) == n:
+        study = replace(study, replicates=found.replicates[used][np.argsort(rows)])
+    aside = dict(study.set_aside)
+    for name, (role, cells) in found.set_aside.items():
+        column = padded(aside.get(name, SetAside(role, cells[:0])), n).cells
+        column = column if column.dtype == cells.dtype else padded(SetAside(role, cells[:0]), n).cells
+        column[rows] = cells[used]
+        aside[name] = SetAside(role, column)
+    outputs = [
+        replace(y, values=y.values[used], unrun=tuple(np.flatnonzero(np.isin(used, y.unrun))))
+        for y in found.all_outputs
+    ]
+    marked = {name: flags[used] for name, flags in found.marked.items()}
+    new = merging.merged(replace(study, set_aside=aside), rows, outputs, notes, marked)
+    index = matching.find_name(list(new.outputs), found.output_name)
+    is_kept = any(note.code == "other-function" for note in new.notes) or index is None
+    return new if is_kept else replace(new, output_name=list(new.outputs)[index or 0])
 
 
-def placed(study: S, rows: Ints, outputs: Sequence[Output], notes: Sequence[str], *, keep: bool) -> S:
-    """The study with these outputs for these of its runs. The other runs keep theirs.
-
-    Args:
-        keep: whether the study's other outputs stay even if these are for every run.
-    """
-    assert study.design is not None
-    n = study.design.n
-    is_whole = len(rows) == n
-    merged = dict(study.outputs) if keep or not is_whole else {}
-    for output in outputs:
-        old = None if is_whole else merged.get(output.name)
-        if old is not None and _form(old) != _form(output):
-            raise OrthocubeError(
-                f"{output.name!r} has another form than in the earlier runs; give all of them."
-            )
-        values = np.full((n, *output.values.shape[1:]), np.nan) if old is None else old.values.copy()
-        values[rows] = output.values
-        merged[output.name] = replace(output, values=values)
-    if dropped := [name for name in study.outputs if name not in merged]:
-        notes = [*notes, f"These outputs have taken the place of {listed(dropped)}."]
-    pending = min(study.pending, n - 1 - int(rows.max()))
-    chosen = study.output_name if study.output_name in merged else None
-    return replace(study, outputs=merged, output_name=chosen, pending=pending, notes=tuple(notes))
-
-
-def _form(output: Output) -> object:
-    return output.values.shape[1:], None if output.times is None else output.times.tolist()
-
-
-def placed_anew(old: Contents, fresh: S) -> S:
-    """The old study's runs and outputs under the fresh one's distributions."""
-    assert old.values is not None and old.design is not None
-    if len(old.values) < old.design.n:
-        return fresh
-    columns = []
-    for before, after, values in zip(old.varying, fresh.varying, old.values.T, strict=True):
-        words = np.array(before.labels)[values.astype(np.int64)] if before.is_text else values
-        columns.append(_numbers(words, after))
-    points = np.column_stack([item.to_unit(x) for item, x in zip(fresh.varying, columns, strict=True)])
-    design = audit(points, tolerance=old.tolerance).design
-    runs = Runs(
-        np.column_stack(columns), design, old.tolerance, old.replicates, list(old.outputs.values()), ()
-    )
-    assumed = tuple(item.name for item in fresh.varying if item.name in old.assumed and item in old.inputs)
-    return replace(_with_runs(fresh, runs), output_name=old.output_name, assumed=assumed)
-
-
-def padded(output: Output, added: int) -> Output:
-    """The output with room for more runs."""
-    gap: Floats = np.full((added, *output.values.shape[1:]), np.nan)
-    return replace(output, values=np.concatenate([output.values, gap]))
-
-
-def lone_name(study: Contents, *, is_whole: bool) -> str:
-    """The name for an output that has none. Only some of the runs go on with the one that the others have."""
-    if study.outputs and not is_whole:
-        return study.output_name or next(reversed(list(study.outputs)))
-    return free_name([item.name for item in study.inputs])
-
-
-def free_name(names: Sequence[str]) -> str:
-    """y, with as many primes as tell it from these."""
-    name = "y"
-    while any(matching.find_name([name], other) is not None for other in names):
-        name += "'"
-    return name
+def padded(column: SetAside, n: int) -> SetAside:
+    """A copy of the column, with blank cells up to n."""
+    blank = np.full(n - len(column.cells), "" if column.cells.dtype == object else np.nan, column.cells.dtype)
+    return SetAside(column.role, np.concatenate([column.cells, blank]))

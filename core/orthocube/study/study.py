@@ -9,31 +9,35 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from orthocube._common import Progress, Seed, choose, takes_rng
+from orthocube._common import Progress, Seed, choose, listed, takes_rng
 from orthocube._display import Printable, Summary
 from orthocube.designs.design import Design
 from orthocube.designs.extend import extend
 from orthocube.designs.plan import DesignOptions
 from orthocube.errors import OrthocubeError
 from orthocube.files import study_format
-from orthocube.files.answering import analyze_output
-from orthocube.files.contents import Contents
+from orthocube.files.columns.meaning import Columns
 from orthocube.files.designs import DesignFile
 from orthocube.files.disk import Source, read_bytes, write_file
-from orthocube.files.export import export_design
+from orthocube.files.export import export_design, run_columns
+from orthocube.files.inputs import is_salib_problem, read_inputs
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
+from orthocube.files.results import analyze_runs
 from orthocube.models.catalogue import get_model
 from orthocube.models.inputs import Input, as_inputs
 from orthocube.models.model import Model
+from orthocube.notes import Note
 from orthocube.planning.analysis import Analysis
 from orthocube.planning.answer import Overview
 from orthocube.planning.recommendation import Option, Recommendation, recommend
-from orthocube.study import changing, drawing, frames, results, running
+from orthocube.study import changing, drawing, merging, results, roles, running
+from orthocube.study.contents import Contents
 
-_NO_RESULTS: Mapping[str, Any] = {"outputs": {}, "output_name": None, "pending": 0, "notes": ()}
 _NO_RUNS: Mapping[str, Any] = {
-    **_NO_RESULTS,
-    **dict.fromkeys(("design", "replicates", "values", "tolerance")),
+    **dict.fromkeys(("design", "replicates", "values", "tolerance", "output_name")),
+    "outputs": {},
+    "set_aside": {},
+    "notes": (),
 }
 
 
@@ -52,11 +56,12 @@ class Study(Contents, Printable):
         replicates: each run's replicate, if there are several; else None.
         outputs: each ``planning.Output`` by its name.
         output_name: the output that ``analyze`` takes if none is named; None if none was chosen.
-        pending: how many of the last runs were added after the others had been run.
         values: the first runs in the inputs' own units, exactly as a file gave them; or None.
         tolerance: for each input, how far that file's rounding may have moved the points; or None.
-        assumed: the inputs whose distributions were assumed from that file.
-        notes: what was skipped, assumed or lost when the outputs were taken.
+        assumed: the inputs whose distributions nobody stated. Each has the range or the levels of its
+            values, and the analysis describes the runs as they are.
+        set_aside: that file's other columns, kept so that their roles can be changed.
+        notes: what was skipped, merged or lost when the outputs were taken.
     """
 
     def __post_init__(self) -> None:
@@ -65,13 +70,23 @@ class Study(Contents, Printable):
             found = changing.listed_inputs(given)
             correlations = found.correlations if self.correlations is None else self.correlations
             vars(self).update(inputs=found.inputs, correlations=correlations, notes=found.notes)
+        elif is_salib_problem(given):
+            vars(self).update(inputs=read_inputs(given).inputs)
         elif hasattr(given, "ndim"):
             vars(self).update(inputs=as_inputs(dict(given) if hasattr(given, "reindex") else given.tolist()))
         super().__post_init__()
 
     @cached_property
     def model(self) -> Model | None:
-        """The study's formula or test function, on its inputs."""
+        """The study's formula or test function, on its inputs.
+
+        If those are correlated, ``estimate``, ``anova`` and the like refuse it: they sample independently.
+        """
+        model = self._independent_model
+        return model if model is None or self.correlations is None else model._with(_is_correlated=True)
+
+    @cached_property
+    def _independent_model(self) -> Model | None:
         if self.formula is not None:
             return Model.from_formula(self.formula, self.inputs)
         if self.builtin is not None:
@@ -80,8 +95,9 @@ class Study(Contents, Printable):
         return None
 
     def adapt(self, model: Model) -> Model:
-        """The model's function on this study's inputs, which must have the same names."""
-        return running.on_inputs(model, self.inputs)
+        """The model's function on this study's inputs, matched by name and taken as independent."""
+        adapted = running.on_inputs(model, self.inputs)
+        return adapted._with(_is_correlated=False) if adapted._is_correlated else adapted
 
     def with_inputs(
         self, inputs: Mapping[str, Any] | Iterable[Input], correlations: Any = changing.KEEP
@@ -98,14 +114,22 @@ class Study(Contents, Printable):
         return changing.with_inputs(self, Study(given, correlations=None if keeps else correlations), keeps)
 
     def with_formula(self, formula: str | None) -> "Study":
-        """Another function, or with None or blank text, none."""
-        return replace(self, formula=formula if formula and formula.strip() else None, builtin=None)
+        """Another function, or with None or blank text, none. Outputs of other formulas are dropped."""
+        formula = formula if formula and formula.strip() else None
+        stale = [y.name for y in self.outputs.values() if formula and y.formula not in (None, formula)]
+        if not stale:
+            return replace(self, formula=formula, builtin=None)
+        outputs = {name: output for name, output in self.outputs.items() if name not in stale}
+        note = Note(
+            "stale-outputs", f"The results of {listed(stale)} were set aside: another formula made them."
+        )
+        return replace(self, formula=formula, builtin=None, outputs=outputs, output_name=None, notes=(note,))
 
     def recommend(
         self, budget: int | None = None, *, model: Model | None = None, error: float | None = None
     ) -> Recommendation:
         """The designs near a budget of runs, or the fewest runs for a standard error. ``draw`` takes any."""
-        function = self.model if model is None else self.adapt(model)
+        function = self._independent_model if model is None else self.adapt(model)
         correlated = self.correlations is not None
         return recommend(self._require_inputs(), budget, model=function, correlated=correlated, error=error)
 
@@ -177,7 +201,7 @@ class Study(Contents, Printable):
         """Improve the design as ``optimize`` does, each replicate on its own. No finished run moves."""
         if self.why_not_optimize:
             raise OrthocubeError(self.why_not_optimize)
-        running.check_progress(progress)
+        running.check_callback("progress", progress)
         design = drawing.optimized(self, criterion, rng, effort, progress)
         unmoved = None if self.values is None or not design.fixed else self.values[: design.fixed]
         return replace(self, design=design, values=unmoved)
@@ -194,9 +218,9 @@ class Study(Contents, Printable):
             raise OrthocubeError(self.why_not_extend)
         assert self.design is not None
         design = extend(self.design, n=n, rng=rng)
-        added = design.n - self.design.n
-        outputs = {name: results.padded(output, added) for name, output in self.outputs.items()}
-        return replace(self, design=design, outputs=outputs, pending=self.pending + added if outputs else 0)
+        outputs = {name: merging.extended(output, design.n) for name, output in self.outputs.items()}
+        aside = {name: results.padded(column, design.n) for name, column in self.set_aside.items()}
+        return replace(self, design=design, outputs=outputs, set_aside=aside)
 
     def run(
         self,
@@ -205,27 +229,31 @@ class Study(Contents, Printable):
         executor: Executor | None = None,
         progress: Progress | None = None,
         only_failed: bool = False,
+        watch: Callable[["Study"], None] | None = None,
     ) -> "Study":
-        """Make the runs: those that ``extend`` added if there are any, and otherwise all.
+        """Make the runs that are not yet made; or, if there are none, make them all.
 
         A run that raises, or whose worker dies, has failed: ``notes`` says why, and the others are kept.
-        If Ctrl-C stops it, the ``KeyboardInterrupt`` has the finished runs as its ``study``.
+        A failure never replaces a result. If Ctrl-C stops it, the ``KeyboardInterrupt`` has the finished
+        runs as its ``study``, whose ``run`` makes the rest.
 
         Args:
             model: a ``Model`` or a formula, with the inputs' names; by default the study's own. Or a
                 function of one run, with an argument for each input or one array of them all. It returns
                 a number, a list for a curve, or a dict or tuple of those for several outputs.
+                An argument of its own gets a category's label; an array holds its position from 0.
             executor: shares out the runs.
             progress: called with the share that is done.
-            only_failed: make only the runs that have no output yet.
+            only_failed: make only the runs that failed or are not yet made.
+            watch: called about once a second with the study so far.
         """
         self._require_design()
         function = self.model if model is None else model
         if function is None:
             raise OrthocubeError("The study has no function; give run() a Model, a formula or a function.")
-        running.check_progress(progress)
-        make = running.run_formula if model is None or running.is_formula(model) else running.run
-        return make(self, function, executor, progress, only_failed)
+        running.check_callback("progress", progress)
+        running.check_callback("watch", watch)
+        return running.run(self, function, executor, progress, watch, only_failed)
 
     def with_results(
         self,
@@ -237,18 +265,32 @@ class Study(Contents, Printable):
     ) -> "Study":
         """Take the runs' outputs. Inputs are matched by name and runs by value, in any order.
 
-        The study's other outputs stay. A run that is missing keeps what it had, or else has failed.
+        The study's other outputs stay. A run that is missing keeps what it had, or else is not yet run.
         Runs that are not the design's take its place, and ``notes`` says so; a few stray ones are refused.
-        A study with no inputs takes them from the runs.
+        A study with no inputs takes them from a table that declares its roles, and otherwise asks.
 
         Args:
             source: a DataFrame, a mapping of columns, a list of records or a file, whose other columns are
                 outputs. Outputs alone go by their index or run numbers, or else in the design's order.
-                What ``files.read_results`` made replaces all the outputs, if it has every run.
+                It may also be what ``files.read_results`` made.
             options, outputs_source: for a file, as in ``files.read_results``.
             output: the one to analyse by default.
         """
         return results.taken(self, source, options, output, outputs_source)
+
+    @cached_property
+    def columns(self) -> Columns | None:
+        """The role of each column of the study's own table, to change and give to ``with_columns``."""
+        return roles.own_roles(self).shown() if self.outputs else None
+
+    def with_columns(self, columns: Columns, failed: str | None = None) -> "Study":
+        """The same runs with other roles, as in ``with_columns(study.columns.with_role("wear", "input"))``.
+
+        Args:
+            failed: what marks further runs as failed, as in ``files.ReadOptions``.
+        """
+        new = roles.with_columns(self, columns, failed)
+        return changing.carried_over(self, new)
 
     def with_output(self, name: str) -> "Study":
         """The same, but ``analyze`` takes this output by default."""
@@ -256,7 +298,14 @@ class Study(Contents, Printable):
 
     def analyze(self, output: str | None = None) -> Analysis:
         """What the runs say about an output. It need not be named if there is one, or one was chosen."""
-        return analyze_output(self, output)
+        if not self.outputs:
+            raise OrthocubeError("The study has no outputs yet; run its design and add the results.")
+        if output is None and self.output_name is None and len(self.outputs) > 1:
+            names, first = listed(map(repr, self.outputs)), next(iter(self.outputs))
+            raise OrthocubeError(f"The study has the outputs {names}; name one, as in analyze({first!r}).")
+        return analyze_runs(
+            self, choose("output", self._default_output if output is None else output, self.outputs)
+        )
 
     def overview(self) -> Overview:
         """Every output's analysis, and a table of the inputs against the outputs."""
@@ -265,7 +314,12 @@ class Study(Contents, Printable):
     def to_frame(self) -> Any:
         """A pandas DataFrame of the runs in the inputs' own units, then their outputs, one run a row."""
         self._require_design()
-        return frames.as_frame(self)
+        try:
+            import pandas
+        except ImportError:
+            raise OrthocubeError("to_frame needs pandas; install it, or use export().") from None
+        outputs = list(self.outputs.values())
+        return pandas.DataFrame(run_columns(self.inputs, self._real_values, self.replicates, outputs))
 
     def export(self, format: str = "csv") -> bytes:
         """The same table as a file: ``"csv"``, or ``"xlsx"``, which lists the inputs too."""
@@ -284,7 +338,7 @@ class Study(Contents, Printable):
         return study_format.written(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write that to ``path``, whole or not at all."""
+        """Save the study as JSON. The write is atomic."""
         write_file(path, self.to_json())
 
     @classmethod
@@ -292,11 +346,7 @@ class Study(Contents, Printable):
         """Read a saved study of any version. Every part is checked, its guarantees included."""
         data = study_format.parsed(read_bytes(source, max_bytes))
         with study_format.checking():
-            fields = study_format.fields_of(data)
-            if (design := fields["design"]) is not None:
-                notes = tuple(note for note in design.notes if note != study_format.NOT_RUN)
-                fields["design"] = replace(design, notes=notes)
-            return cls(**fields)
+            return cls(**study_format.fields_of(data))
 
     def _require_inputs(self) -> tuple[Input, ...]:
         if not self.varying:

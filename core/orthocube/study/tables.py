@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from orthocube._common import named_columns
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns import naming
+from orthocube.files.columns import headings
 from orthocube.files.columns.matching import find_name
 from orthocube.files.export import export_table
-from orthocube.files.tables.cells import BLANK, NUMBER, TEXT, convert, decimal_marks, quoted, tidy
+from orthocube.files.tables.cells import BLANK, MISSING, NUMBER, TEXT, convert, decimal_marks, quoted, tidy
 from orthocube.files.tables.table import Column, Table
 
 
@@ -42,8 +42,8 @@ class _TableOfRows(Table):
         return OrthocubeError(f"Row {run + 1:,} has {cell} in {column.title}, {problem}.")
 
 
-def frame_of(source: Any, inputs: Sequence[str], lone_name: str) -> Frame:
-    """Any table in memory. Values with no name of their own, or with an input's, get ``lone_name``."""
+def frame_of(source: Any, inputs: Sequence[str]) -> Frame:
+    """Any table in memory. Values with no name of their own, or with an input's, are left with none."""
     if isinstance(source, Iterator | ValuesView):
         source = list(source)
     if isinstance(source, list | tuple) and source and all(isinstance(row, Mapping) for row in source):
@@ -52,14 +52,14 @@ def frame_of(source: Any, inputs: Sequence[str], lone_name: str) -> Frame:
     index = _labels(source) if _is_pandas(source) else None
     if isinstance(source, Mapping):
         is_by_run = all(isinstance(key, numbers.Integral) and np.isscalar(source[key]) for key in source)
-        source, index = _aligned({lone_name: source} if source and is_by_run else source)
+        source, index = _aligned({"": source} if source and is_by_run else source)
     if source is None or np.isscalar(source) or (isinstance(source, Mapping) and not source):
         raise OrthocubeError(f"The results must hold a value for each run; got {source!r}.")
     columns = named_columns(source)
     if columns is None:
         name = getattr(source, "name", None)
         is_named = isinstance(name, str) and all(find_name([name], other) is None for other in inputs)
-        columns = named_columns({name if is_named else lone_name: source}) or {}
+        columns = named_columns({name if is_named else "": source}) or {}
     columns = {**_index_columns(source, columns, inputs), **columns}
     flat = {heading: part for name, cells in columns.items() for heading, part in _flat(name, cells).items()}
     if not flat or not len(next(iter(flat.values()))):
@@ -71,7 +71,8 @@ def column_of(name: str, position: int, cells: NDArray[Any], decimal: str | None
     """One column. Text is read as a file's is, and True and False count as 1 and 0."""
     if cells.dtype.kind in "biuf":
         values = cells.astype(np.float64)
-        states = np.where(np.isnan(values), BLANK, NUMBER).astype(np.uint8)
+        # A table's NaN is an empty cell. In a bare list of outputs it is what the function returned.
+        states = np.where(np.isnan(values), BLANK if name else MISSING, NUMBER).astype(np.uint8)
     elif cells.dtype.kind in "mM":  # Dates and durations are no plain numbers.
         values, states = np.full(len(cells), np.nan), np.full(len(cells), BLANK, np.uint8)
     else:
@@ -140,7 +141,7 @@ def _index_columns(source: Any, columns: Mapping[str, Any], inputs: Sequence[str
     for name in source.index.names if _is_pandas(source) else ():
         if isinstance(name, str) and name not in columns:
             is_input = not inputs or any(find_name([name], other) is not None for other in inputs)
-            if is_input or source.index.nlevels > 1 or naming.TIME.fullmatch(name.lower()):
+            if is_input or source.index.nlevels > 1 or headings.TIME.fullmatch(name.lower()):
                 found[name] = np.asarray(source.index.get_level_values(name))
     return found
 
@@ -159,4 +160,4 @@ def _flat(name: str, column: NDArray[Any]) -> dict[str, NDArray[Any]]:
         raise OrthocubeError(f"{quoted(name)} must hold one number, or one list of them, for each run.")
     if column.ndim == 1 or column.shape[1] == 1:
         return {name: column.reshape(-1)}
-    return {f"{name} @ step={k}": part for k, part in enumerate(column.T)}
+    return {f"{name or 'y'} @ step={k}": part for k, part in enumerate(column.T)}

@@ -1,108 +1,103 @@
-"""Runs that may have failed although their outputs are numbers: a question, or a note."""
+"""Runs that failed although their outputs are numbers: as the user marks them, or else a question."""
 
-import shlex
-from collections.abc import Sequence
+import re
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from orthocube._common import listed
-from orthocube.files.columns import endings, evidence, naming
-from orthocube.files.columns.marks import NONE
-from orthocube.files.columns.meaning import CURVE, IGNORED, OUTPUT, REPEAT
-from orthocube.files.columns.roles import Roles
+from orthocube._common import Bools, Floats, listed
+from orthocube.errors import OrthocubeError
+from orthocube.files.columns import levels, matching
 from orthocube.files.options import AmbiguousFileError
-from orthocube.files.tables.cells import quoted
-from orthocube.files.tables.table import Column
+from orthocube.files.tables.cells import folded, number, quoted
+from orthocube.files.tables.table import Column, Table
+from orthocube.notes import Note
 
-_VAST = 100
-"""A function may well jump to a plateau. One this many times the other outputs' range away is a penalty."""
+_RULE = re.compile(r"(.+?)(!=|==?)(.*)", re.DOTALL)
+_NINES = re.compile(r"-9{3,}(\.(0|9+|25))?|9{4,}(\.(0|9+))?")
+_HUGE = 1e20
+_FAR = 3
+"""A code lies over this many times the range of the other outputs away from them."""
 
 
-def review(roles: Roles, wanted: Column | None) -> list[str]:
-    """Notes on the runs that were marked as failed, or that perhaps should be.
+class Marks(NamedTuple):
+    """What ``ReadOptions.failed`` says.
 
-    Raises:
-        AmbiguousFileError: some runs' outputs look like stand-ins, and more than their value says so.
+    Attributes:
+        rules: its parts, as they were written.
+        codes: the outputs that mark a failed run.
+        statuses: the columns that mark failed runs, each with those rows.
     """
-    others = roles.having(IGNORED, OUTPUT)
-    statuses = {column: rows for column in others if (rows := endings.failed_rows(column)).any()}
-    results = [
-        column
-        for column in roles.having(OUTPUT, REPEAT, CURVE)
-        if not (
-            column in statuses or evidence.is_flag(column.values) or naming.is_named(column, naming.ASIDE)
-        )
-    ]
-    if roles.marks.is_complete or not results:
-        return roles.marks.notes
-    main = wanted if wanted in results else results[-1]
-    has_output = np.isfinite(roles.marks.applied(main))
-    notes = [
-        _about_status(roles, status, rows, rows & has_output, [] if wanted is status else [*results, main])
-        for status, rows in statuses.items()
-        if (rows & has_output).any()
-    ]
-    return [
-        *roles.marks.notes,
-        *notes,
-        *_about_stand_in(roles, main, results, may_ask=wanted in (None, main)),
-    ]
+
+    rules: list[str]
+    codes: list[float]
+    statuses: dict[Column, Bools]
+    notes: list[Note]
+
+    def failed_in(self, column: Column, values: Floats) -> Bools:
+        """The rows that are marked. A flag's 0 is a result, and so is a flag that itself marks the runs."""
+        is_flag = levels.is_flag(values)
+        marked = [rows for status, rows in self.statuses.items() if not (is_flag and status is column)]
+        failed: Bools = np.any([np.isin(values, [] if is_flag else self.codes), *marked], axis=0)
+        if "none" not in self.rules and (codes := failure_codes(values[~failed])):
+            written = "|".join(f"{code:g}" for code in codes)
+            runs = listed(np.flatnonzero(np.isin(values, codes)) + 1)
+            rules = [";".join([*self.rules, last]) for last in ("|".join(map(repr, codes)), "none")]
+            raise AmbiguousFileError(
+                f"The {column.title} has {written} in run {runs}, far from the other runs.",
+                "failed",
+                {re.sub(r"\.0\b", "", rules[0]): "those runs failed", rules[1]: "those are results"},
+            )
+        return failed
 
 
-def _about_status(
-    roles: Roles, status: Column, rows: NDArray[np.bool_], used: NDArray[np.bool_], results: Sequence[Column]
-) -> str:
-    rule = roles.marks.plus(_rule(status, status.cells_in(rows)), status, rows)
-    said = listed(map(quoted, status.cells_in(used)))
-    fact = f"The {status.title} says {said} for {used.sum():,} of the runs that have an output"
-    for column in reversed(results):
-        if endings.holds_stand_ins(roles.marks.applied(column), rows):
-            found = listed(map(quoted, column.cells_in(used & ~column.gaps)), 3)
-            raise _question(roles, f"{fact}, and only they have {found} in {column.title}.", rule)
-    return f"{fact}, and those outputs were used. To drop them, {_how(rule)}."
-
-
-def _about_stand_in(roles: Roles, main: Column, results: Sequence[Column], *, may_ask: bool) -> list[str]:
-    """With no status, a 0 may well be a result. So it takes a column that bears it out, or a wide gap."""
-    values = roles.marks.applied(main)
-    code = endings.stand_in(values)
-    if code is None:
-        shared = (c for c in endings.STAND_INS if all(c in column.values for column in results))
-        code = next(shared, None) if len(results) > 1 else None
-        if code is None or not all(np.all(column.values[values == code] == code) for column in results):
-            return []
-    rows = values == code
-    is_a_level = any(evidence.singles_out(column, rows) for column in roles.inputs)
-    if is_a_level or not endings.holds_stand_ins(values, rows) or not (code or endings.are_few(rows)):
+def failure_codes(values: Floats) -> list[float]:
+    """The far-off values, such as -999 and 1e30, that programs write for a failed run."""
+    found = np.unique(values[np.isfinite(values)])
+    ends = np.unique([*found[:2], *found[-2:]]).tolist()
+    suspects = [x for x in ends if abs(x) >= _HUGE or _NINES.fullmatch(repr(x))]
+    rest = np.setdiff1d(found, suspects)
+    if not len(rest) or np.abs(rest).max() > _HUGE**0.5:
         return []
-    written = repr(float(code)).removesuffix(".0")
-    rule = roles.marks.plus(_rule(main, [written]))
-    fact = f"The {main.title} has {written} in run {listed(np.flatnonzero(rows) + 1)}, unlike the other runs"
-    others = [
-        column for column in roles.having(IGNORED, OUTPUT) if column not in (main, *roles.marks.statuses)
-    ]
-    mirror = next((column for column in others if endings.mirrors(column, rows)), None)
-    if may_ask and endings.stand_in(values) is not None:
-        if mirror is not None and endings.are_few(rows):
-            raise _question(roles, f"{fact}, and {mirror.title} marks the same runs.", rule)
-        if code and evidence.lie_apart(values, rows, _VAST):
-            raise _question(roles, f"{fact} and far from them.", rule)
-    return [f"{fact}. If those runs gave no result, {_how(rule)}."]
+    reach = _FAR * np.ptp(rest)
+    # Beside values that are all positive, -999 is out of place however widely they range.
+    low, high = rest[0] - reach if rest[0] < 0 else 0, max(rest[-1] + reach, 2 * rest[-1])
+    return [x for x in suspects if not low <= x <= high]
 
 
-def _rule(column: Column, cells: Sequence[str]) -> str:
-    name = column.name if column.name and not set(column.name) & set("=;") else column.position
-    if not endings.holds_messages(column):
-        return f"{name}={'|'.join(cells)}"
-    return f"{name}!="
+def stated_marks(table: Table, failed: str | None) -> Marks:
+    """Read rules such as "-1", "converged=False", "state=oom|killed" and "none", joined by semicolons."""
+    marks = Marks([], [], {}, [])
+    for part in filter(None, map(str.strip, (failed or "").split(";"))):
+        marks.rules.append("none" if folded(part) == "none" else part)
+        if rule := _RULE.fullmatch(part):
+            column = matching.named_column(table.columns, rule[1])
+            wanted = set(map(_meaning, rule[3].split("|")))
+            holds = {text: _meaning(text) in wanted for text in set(column.text)}
+            rows = np.array([holds[text] for text in column.text]) != (rule[2] == "!=")
+            marks.statuses[column] = rows | marks.statuses.get(column, False)
+            _count(marks, part, rows, f" The {column.title} holds {listed(map(quoted, sorted(holds)))}.")
+        elif folded(part) != "none":
+            codes = [code for cell in part.split("|") if (code := number(cell)) is not None]
+            if len(codes) <= part.count("|"):
+                raise OrthocubeError(
+                    "failed must be a number such as -1, a column's value such as converged=False or "
+                    f"code!=0, or none; got {quoted(part)}."
+                )
+            marks.codes.extend(codes)
+            if not any(np.isin(column.values, codes).any() for column in table.columns):
+                _count(marks, part, np.zeros(table.n, bool), "")
+    return marks
 
 
-def _how(rule: str) -> str:
-    """It is in quotes wherever a shell would take it apart."""
-    return f"mark failed runs by {shlex.quote(rule)} (the option failed)"
+def _count(marks: Marks, rule: str, rows: Bools, hint: str) -> None:
+    if rows.all():
+        raise OrthocubeError(f"failed={quoted(rule)} matches all {len(rows):,} rows.{hint}")
+    text = f"failed={quoted(rule)} matches {rows.sum():,} of the {len(rows):,} rows."
+    marks.notes.append(Note("marked-failed", text + hint * (not rows.any()), is_warning=not rows.any()))
 
 
-def _question(roles: Roles, fact: str, rule: str) -> AmbiguousFileError:
-    choices = {rule: "those runs failed", roles.marks.plus(NONE): "those are results"}
-    return AmbiguousFileError(fact, "failed", choices)
+def _meaning(cell: str) -> str | float:
+    """A key under which cells are equal whatever their case. True and False are also 1 and 0."""
+    value = number(cell)
+    return {"true": 1.0, "false": 0.0}.get(folded(cell), folded(cell)) if value is None else value

@@ -1,116 +1,63 @@
-"""Other programs' tables of runs, whose headings say which columns are the inputs."""
+"""Tables whose headings declare their inputs: other programs' formats, and outputs that are named as such."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
-import numpy as np
-
-from orthocube.files.columns import evidence, naming
-from orthocube.files.columns.assuming import has_few_levels
-from orthocube.files.tables.cells import folded
-from orthocube.files.tables.table import Column, Table, titles
-
-_NOT_SET = "None"
+from orthocube.files.columns import headings
+from orthocube.files.tables.table import Column
 
 
-@dataclass(frozen=True)
-class _Marked:
-    """A format that marks its columns. It is recognised if some heading fits each of the first two patterns.
+class _Format(NamedTuple):
+    """Patterns for the headings of a program's table.
 
     Attributes:
-        inputs: the headings of the inputs.
-        sign: a heading that tells this format from a table in which only some inputs are so named.
-        own: the headings of the program's own records. Every other column is an output.
+        sign: a heading that every such table has.
+        inputs: those of the inputs; or None if the inputs are the columns before ``sign``.
+        records: those of the program's own records, which are not outputs.
     """
 
-    program: str
-    inputs: str
     sign: str
-    own: str = ""
+    inputs: str | None
+    records: str
 
 
-_MARKED = (
-    _Marked(
-        "Optuna",
-        inputs=r"params_.+",
-        sign=r"value|values_.+",
-        own=r"number|state|duration|datetime_(start|complete)|system_attrs_.+",
+_FORMATS = {
+    "Optuna": _Format(r"value|values_.+", r"params_.+", r"number|duration|system_attrs_.+"),
+    "scikit-learn": _Format(r"mean_test_.+", r"param_.+", r"iter|.+_time|(std|rank|split\d+)_.+"),
+    "Ray Tune": _Format(
+        r"trial_id|logdir|training_iteration",
+        r"config/.+",
+        r"\w+_id|timestamp|done|pid|should_checkpoint|\w+_since_restore|time_\w+_s|warmup_time|\w+_total"
+        r"|training_iteration",
     ),
-    _Marked(
-        "scikit-learn",
-        inputs=r"param_.+",
-        sign=r"mean_test_.+",
-        own=r"params|iter|(std|rank|split\d+)_.+",
-    ),
-    _Marked(
-        "Ray Tune",
-        inputs=r"config/.+",
-        sign=r"trial_id|logdir|training_iteration",
-        own=r"\w+_id|logdir|timestamp|date|done|pid|hostname|node_ip|experiment_tag|checkpoint_dir_name"
-        r"|should_checkpoint|\w+_since_restore|time_this_iter_s|warmup_time|(timesteps|episodes)_total",
-    ),
-    _Marked(
-        "MLflow",
-        inputs=r"params\..+",
-        sign=r"metrics\..+",
-        own=r"\w+_id|artifact_uri|(start|end)_time|tags\..+",
-    ),
-    _Marked("Design Explorer", inputs=r"in:.+", sign=r"out:.+", own=r"img(:.*)?|threeD"),
-)
+    "MLflow": _Format(r"metrics\..+", r"params\..+", r"\w+_id|(start|end)_time|tags\..+"),
+    "Design Explorer": _Format(r"out:.+", r"in:.+", r"img(:.*)?|threeD"),
+    "Dakota": _Format(r"(response_fn|obj_fn|least_sq_term)(_1)?", None, r"interface"),
+    "NetLogo": _Format(r"\[step\]", None, r"\[step\]"),
+}
 
 
-@dataclass(frozen=True)
-class Stated:
-    """What a format says: the inputs, and the columns that are only the program's own records."""
-
-    program: str
-    inputs: list[Column]
-    own: list[Column]
-
-
-def stated_by_format(table: Table) -> Stated | None:
-    """What the headings state, if they are those of a known program."""
+def by_program(columns: Sequence[Column]) -> tuple[list[Column], list[Column]] | None:
+    """The inputs and the program's own records, if the headings are those of a known program."""
 
     def fitting(pattern: str) -> list[Column]:
-        return [c for c in table.columns if c.name and re.fullmatch(pattern, c.name)]
+        return [column for column in columns if re.fullmatch(pattern, column.name)]
 
-    for form in _MARKED:
-        if (inputs := fitting(form.inputs)) and fitting(form.sign):
-            return Stated(form.program, inputs, fitting(form.own))
-    return _dakota(table) or _netlogo(table.columns)
-
-
-def with_blank_levels(table: Table) -> Table:
-    """The table, with a word for each blank among a known program's few settings, as it writes None."""
-    stated = stated_by_format(table)
-    gapped = [c for c in (stated.inputs if stated else ()) if c.gaps.any() and not c.gaps.all()]
-    worded = {c: c.in_words(_NOT_SET) for c in gapped if has_few_levels(np.bincount(evidence.codes(c)))}
-    if not worded:
-        return table
-    note = f"Took a blank in {titles(list(worded))} as one more level, {_NOT_SET!r}."
-    return Table(tuple(worded.get(c, c) for c in table.columns), table.lines, (*table.notes, note))
-
-
-def is_dakota(table: Table) -> bool:
-    """Whether it is Dakota's annotated table: ``%eval_id``, ``interface``, the variables, the responses."""
-    return table.names[0].lstrip("%").lower() == "eval_id"
-
-
-def _dakota(table: Table) -> Stated | None:
-    """Only Dakota's own names for the responses say where the variables end."""
-    columns = table.columns
-    first = next(
-        (j for j, column in enumerate(columns) if naming.is_named(column, naming.DAKOTA_RESPONSE)), 0
-    )
-    if is_dakota(table) and first and folded(columns[first].name).endswith(("fn", "fn 1", "term 1")):
-        return Stated("Dakota", [column for column in columns[1:first] if column.name != "interface"], [])
+    for form in _FORMATS.values():
+        if signs := fitting(form.sign):
+            records = fitting(form.records)
+            inputs = fitting(form.inputs) if form.inputs else columns[: columns.index(signs[0])]
+            if inputs:
+                return [column for column in inputs if column not in records], records
     return None
 
 
-def _netlogo(columns: Sequence[Column]) -> Stated | None:
-    """BehaviorSpace's table: ``[run number]``, the settings, ``[step]``, the reporters."""
-    names = [column.name for column in columns]
-    if names[0] == "[run number]" and "[step]" in names:
-        return Stated("NetLogo", list(columns[1 : names.index("[step]")]), [])
-    return None
+def beside_named_outputs(columns: Sequence[Column]) -> list[Column] | None:
+    """The other columns, if those called y, response or output are the first or the last.
+
+    A y between other columns declares nothing: it is as likely to be a coordinate, as in x, y, z.
+    """
+    inputs = [column for column in columns if not headings.is_named(column, headings.OUTPUT)]
+    is_at_an_end = inputs in (list(columns[: len(inputs)]), list(columns[len(columns) - len(inputs) :]))
+    return inputs if is_at_an_end and 0 < len(inputs) < len(columns) else None

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from orthocube._common import listed
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns.naming import has_generic_names, without_unit
+from orthocube.files.columns.headings import without_unit
 from orthocube.files.tables.cells import folded, quoted
-from orthocube.files.tables.table import Column, Table, titles
+from orthocube.files.tables.table import Column, titles
 from orthocube.models.inputs import Input
 
 
@@ -22,83 +22,65 @@ def find_name(names: Sequence[str], name: str) -> int | None:
     return found[0] if len(found) == 1 else None
 
 
-def find_column(table: Table, name: str) -> Column | None:
-    """The column with this name, if there is just one."""
-    index = find_name(table.names, name)
-    return None if index is None else table.columns[index]
+def find_column(columns: Sequence[Column], name: str, *, or_number: bool = False) -> Column | None:
+    """The one column with this name or, with ``or_number``, with this number from 1."""
+    index = find_name([column.name for column in columns], name.strip())
+    numbered = (column for column in columns if or_number and str(column.position) == name.strip())
+    return next(numbered, None) if index is None else columns[index]
 
 
-def named_column(table: Table, name: str) -> Column:
-    """The column that a user asks for, by name or by its number from 1."""
-    numbered = {str(column.position): column for column in table.columns}
-    if column := find_column(table, name.strip()) or numbered.get(name.strip()):
+def named_column(columns: Sequence[Column], name: str) -> Column:
+    """The column that a user asks for, by name or by number."""
+    if column := find_column(columns, name, or_number=True):
         return column
-    raise OrthocubeError(f"There is no column {quoted(name)}; the file has {titles(table.columns)}.")
+    raise OrthocubeError(f"There is no column {quoted(name)}; the table has {titles(columns)}.")
 
 
-def chosen_columns(table: Table, chosen: str) -> list[Column]:
+def chosen_columns(columns: Sequence[Column], chosen: str) -> list[Column]:
     """The columns in a list such as "load,3-11"."""
-    columns: list[Column] = []
+    found: list[Column] = []
     for part in chosen.split(","):
         span = re.fullmatch(r"(\d{1,9}) ?[-–] ?(\d{1,9})", part.strip())
-        if span is None or find_column(table, part.strip()):
-            columns.append(named_column(table, part))
-        elif 1 <= int(span[1]) <= int(span[2]) <= len(table.columns):
-            columns += table.columns[int(span[1]) - 1 : int(span[2])]
+        if span is None or find_column(columns, part):
+            found.append(named_column(columns, part))
+        elif 1 <= int(span[1]) <= int(span[2]) <= len(columns):
+            found += columns[int(span[1]) - 1 : int(span[2])]
         else:
             raise OrthocubeError(
-                f"A range of columns must rise, and lie from 1 to {len(table.columns)}; got {quoted(part)}."
+                f"A range of columns must rise, and lie from 1 to {len(columns)}; got {quoted(part)}."
             )
-    if len(set(columns)) < len(columns):
+    if len(set(found)) < len(found):
         raise OrthocubeError(f"columns names a column twice; got {quoted(chosen)}.")
-    return columns
+    return found
 
 
-def as_ranges(table: Table, columns: Sequence[Column]) -> str:
-    """The list that `chosen_columns` reads as these columns."""
-    spans: list[list[int]] = []
-    for position in sorted(column.position for column in columns):
-        if spans and spans[-1][1] == position - 1:
-            spans[-1][1] = position
-        else:
-            spans.append([position, position])
-    # A lone number would be taken for a heading, if there is such a heading.
-    return ",".join(str(a) if a == b and str(a) not in table.names else f"{a}-{b}" for a, b in spans)
+def as_choice(columns: Sequence[Column]) -> str:
+    """A short list that `chosen_columns` reads as these columns."""
+    if len(columns) <= 8 and all(re.fullmatch(r"[^\W\d]\w*", column.name) for column in columns):
+        return ",".join(column.name for column in columns)
+    positions = {column.position for column in columns}
+    starts, ends = (sorted(k for k in positions if k + step not in positions) for step in (-1, 1))
+    return ",".join(f"{start}-{end}" for start, end in zip(starts, ends, strict=True))
 
 
-def columns_by_name(table: Table, inputs: Sequence[Input]) -> list[Column] | None:
-    """Each input's column, or None if the header names none of them."""
-    matches = {item.name: find_column(table, item.name) for item in inputs}
-    if not any(matches.values()):
-        return None
-    if missing := [quoted(name) for name, column in matches.items() if column is None]:
+def by_name(columns: Sequence[Column], inputs: Sequence[Input]) -> dict[Column, Input]:
+    """The columns that have the names of these inputs, in the inputs' order."""
+    found: dict[Column, Input] = {}
+    for item in inputs:
+        if (column := find_column(columns, item.name)) and found.setdefault(column, item) is not item:
+            raise OrthocubeError(f"Two inputs fit {column.title}; name a column exactly as each input.")
+    return found
+
+
+def paired(columns: Sequence[Column], inputs: Sequence[Input]) -> dict[Column, Input | None]:
+    """Each input's column: by name, or else in order. Any further columns have no input, and come last."""
+    found = {item.name: column for column, item in by_name(columns, inputs).items()}
+    spare = [column for column in columns if column not in found.values()]
+    missing = [item.name for item in inputs if item.name not in found]
+    if missing and len(missing) != len(spare):
         raise OrthocubeError(
-            f"The file has no column for input {listed(missing)}; its columns are "
-            f"{listed(map(quoted, table.names))}. Rename the columns or the inputs."
+            f"The table has {len(columns)} input columns, but the inputs are "
+            f"{listed(quoted(item.name) for item in inputs)}; make them agree."
         )
-    columns = [column for column in matches.values() if column]
-    if shared := [column for column in columns if columns.count(column) > 1]:
-        raise OrthocubeError(f"Two inputs fit {shared[0].title}; name a column exactly as each input.")
-    return columns
-
-
-def paired(
-    columns: Sequence[Column], inputs: Sequence[Input], notes: list[str], *, chosen: bool
-) -> list[Column]:
-    """The input columns in the inputs' order: by name if they can be, else as they come."""
-    headings = [column.name for column in columns]
-    places = [find_name(headings, item.name) for item in inputs]
-    if len(columns) == len(inputs) == len(set(places) - {None}):
-        return [columns[j] for j in places if j is not None]
-    names = listed(quoted(item.name) for item in inputs)
-    if len(columns) != len(inputs):
-        raise OrthocubeError(
-            f"The file has {len(columns)} input columns, but the inputs are {names}; make them agree."
-        )
-    if not chosen and not has_generic_names(columns):
-        raise OrthocubeError(
-            f"The file's columns, {listed(map(quoted, headings))}, are not the inputs, "
-            f"{names}. Rename them, or choose the columns in the inputs' order."
-        )
-    notes.append(f"The columns were taken in order as {names}.")
-    return list(columns)
+    found |= zip(missing, spare, strict=False)
+    return {found[item.name]: item for item in inputs} | dict.fromkeys(spare[len(missing) :])

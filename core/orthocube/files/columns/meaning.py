@@ -46,7 +46,7 @@ class Columns(Printable):
         return replace(self, roles=tuple(roles), doubts=tuple(doubts))
 
     def applied(self, options: ReadOptions = DEFAULT_OPTIONS) -> ReadOptions:
-        """Options under which a reader takes these roles, and guesses none."""
+        """Options under which a reader takes these roles, and does not ask."""
         return replace(options, roles=",".join(self.roles), columns=None)
 
     def _summary(self) -> Summary:
@@ -56,6 +56,3 @@ class Columns(Printable):
         ]
         doubts = tuple(dict.fromkeys(filter(None, self.doubts)))
         return Summary(f"{len(self.names):,} columns", ["column", "role", "first values"], rows, doubts)
-
-
-NO_COLUMNS = Columns((), (), (), (), ())

@@ -2,19 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import Floats, Ints, choose, floats, listed, read_only, whole
+from orthocube._common import Floats, Ints, choose, floats, listed, read_only
 from orthocube.designs.dependence import by_name
 from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
+from orthocube.files.export import real_values
 from orthocube.files.inputs import checked_correlations, checked_inputs
+from orthocube.files.results import SetAside
 from orthocube.models.catalogue import get_model
 from orthocube.models.formula import parse_formula
 from orthocube.models.inputs import Input, as_inputs, varying
+from orthocube.notes import Note, as_notes
 from orthocube.planning.output import Output
 
 
@@ -30,15 +33,15 @@ class Contents:
     replicates: Ints | None = field(default=None, kw_only=True)
     outputs: Mapping[str, Output] = field(default_factory=dict, kw_only=True)
     output_name: str | None = field(default=None, kw_only=True)
-    pending: int = field(default=0, kw_only=True)
     values: Floats | None = field(default=None, kw_only=True)
     tolerance: Floats | None = field(default=None, kw_only=True)
     assumed: tuple[str, ...] = field(default=(), kw_only=True)
-    notes: tuple[str, ...] = field(default=(), kw_only=True)
+    set_aside: Mapping[str, SetAside] = field(default_factory=dict, kw_only=True)
+    notes: tuple[Note, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         inputs = checked_inputs(as_inputs(self.inputs)) if self.inputs else ()
-        vars(self).update(inputs=inputs, outputs=_by_name(self.outputs))
+        vars(self).update(inputs=inputs, outputs=_by_name(self.outputs), notes=as_notes(self.notes))
         names = self.names
         matrix = None if self.correlations is None else by_name(self.correlations, names)
         vars(self).update(correlations=checked_correlations(matrix, len(names)))
@@ -55,6 +58,26 @@ class Contents:
     def names(self) -> tuple[str, ...]:
         """The names of those inputs."""
         return tuple(item.name for item in self.varying)
+
+    @property
+    def unrun(self) -> tuple[int, ...]:
+        """The runs, from 0, that have not been made yet while others have outputs. They have not failed."""
+        return self.outputs[self._default_output].unrun if self.outputs else ()
+
+    @property
+    def pending(self) -> int:
+        """How many those are."""
+        return len(self.unrun)
+
+    @property
+    def _default_output(self) -> str:
+        return self.output_name or list(self.outputs)[-1]
+
+    @property
+    def _real_values(self) -> Floats:
+        """(n, d) in the own units of the inputs that vary. A label stands as its position."""
+        assert self.design is not None
+        return real_values(self.inputs, self.design.points, self.values)
 
     def _check_function(self) -> None:
         if self.formula is not None and self.builtin is not None:
@@ -104,8 +127,13 @@ class Contents:
                 )
         if self.output_name is not None:
             choose("output_name", self.output_name, self.outputs)
-        if whole("pending", self.pending, low=0) and not (self.outputs and self.pending < n):
-            raise OrthocubeError("pending counts the last runs, which were added after others had outputs.")
+        if any(len(output.unrun) == n for output in self.outputs.values()):
+            raise OrthocubeError("No run has an output yet; add a number for each run that is finished.")
+        if any(column.cells.shape != (n,) for column in self.set_aside.values()):
+            raise OrthocubeError("Each column of set_aside must hold one cell for each run.")
+
+
+S = TypeVar("S", bound=Contents)
 
 
 def _by_name(outputs: Mapping[str, Output | ArrayLike] | Iterable[Output]) -> dict[str, Output]:

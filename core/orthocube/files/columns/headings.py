@@ -1,0 +1,57 @@
+"""What the heading of a column of runs declares about it."""
+
+import re
+
+from orthocube.files.tables.cells import folded, number
+from orthocube.files.tables.table import Column
+
+RUN = re.compile(
+    r"(run|trial|case|sample|job|exp|experiment|eval|standard|std) ?(id|no\.?|number|order)?"
+    r"|id|index|no\.?|#|unnamed: 0|%eval id|\[run number\]"
+)
+"""A run's number or name."""
+SEED, BLOCK = re.compile("seed"), re.compile("blocks?")
+"""They label the runs too, but do not say which run a row is. A block may also be an input."""
+REPLICATE = re.compile("replicate|rep")
+OUTPUT = re.compile(r"(y|response|output)( ?#?\d+)?")
+TIME = re.compile(r"t|time|year|month|day|step|\[step\]|epoch")
+GENERIC = re.compile(r"([xvu]|var|col|column|dim|factor|input)? ?\d*")
+"""A heading that says only where the column is."""
+
+_UNIT = re.compile(r"(.*\S)\s*(\[[^\[\]]*\]|\([^()]*\))|(.*\S) / \S+")
+_CURVE = re.compile(r"(.+) @ (?:([^=]+?) ?= ?)?(\S+)")
+_REPEAT = re.compile(r"(.+) #\d+")
+_NUMBERED = re.compile(r"(.*?)[ _.#=-]*(\d+\.?\d*)")
+_LONGEST = 200
+"""A longer heading declares nothing, and would be slow to match."""
+
+
+def without_unit(name: str) -> str:
+    """The name "length" of "length [m]", "length (m)" or "length / m"."""
+    found = _UNIT.fullmatch(name) if len(name) <= _LONGEST else None
+    return (found[1] or found[3]) if found else name
+
+
+def is_named(column: Column, pattern: re.Pattern[str]) -> bool:
+    """Whether the heading fits the pattern, whatever its case, spacing and unit."""
+    name = column.name[:_LONGEST]
+    return any(pattern.fullmatch(folded(text)) for text in (name, without_unit(name)))
+
+
+def curve_point(column: Column) -> tuple[str, str, float] | None:
+    """For a heading such as "level @ 0.5" or "level @ year=2030": the curve, what it runs over, and where."""
+    found = _CURVE.fullmatch(column.name[:_LONGEST])
+    at = number(found[3]) if found else None
+    return None if found is None or at is None else (found[1], found[2] or "time", at)
+
+
+def repeated_name(column: Column) -> str | None:
+    """The name "mass" of a heading such as "mass #2"; None for any other form."""
+    found = _REPEAT.fullmatch(column.name[:_LONGEST])
+    return found[1] if found else None
+
+
+def numbering(column: Column) -> tuple[str, float] | None:
+    """The stem and the number of a heading that ends in one, such as "height_2"."""
+    found = _NUMBERED.fullmatch(without_unit(column.name[:_LONGEST]))
+    return (found[1], float(found[2])) if found else None

@@ -85,22 +85,16 @@ def decimal_marks(columns: Sequence[Sequence[str]], delimiter: str, chosen: str 
             mark = "comma" if any("," in cell for cell in unclear) else "point"
             usual = mark == "point" and not seen and delimiter != "semicolon"
             if seen != {mark} and not usual:
-                cell = unclear[0]
-                readings = {way: f"it is {number(cell, way):g}" for way in ("point", "comma")}
-                raise AmbiguousFileError(
-                    f"The mark in {cell!r} could be a decimal mark or a thousands mark.", "decimal", readings
-                )
+                question = f"The mark in {unclear[0]!r} could be a decimal mark or a thousands mark."
+                readings = {way: f"it is {number(unclear[0], way):g}" for way in _WRITTEN}
+                raise AmbiguousFileError(question, "decimal", readings)
         marks.append(mark or chosen or (next(iter(seen)) if len(seen) == 1 else None))
     return marks
 
 
 def _evident_mark(cells: Sequence[str]) -> str | None:
-    votes = 0
-    for cell in cells:
-        if not EITHER_WAY.fullmatch(cell):
-            point, comma = number(cell, "point"), number(cell, "comma")
-            votes += (point is not None and point != comma) - (comma is not None and point != comma)
-            votes += point is not None and point == comma
+    telling = [cell for cell in cells if is_number(cell) and not EITHER_WAY.fullmatch(cell)]
+    votes = sum(-1 if number(cell, "point") is None else 1 for cell in telling)
     return None if not votes else "point" if votes > 0 else "comma"
 
 

@@ -11,7 +11,7 @@ from orthocube.files.tables.cells import BLANK, NUMBER, TEXT, folded, is_number,
 from orthocube.files.tables.scan import NoTableError, Scan
 
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|-|%|1|units?|°\w?|deg\w*|rad|yr|min|h|[kMGmµμcn]?(m|g|s|Pa|N|J|W|V|Hz)|psi|bar|in|ft|lb|[\w^²³]+/[\w^²³]+"
+    r"[(\[].*[)\]]|[-%1$€£]|units?|°\w?|deg\w*|rad|yr|min|h|[kMGmµμcn]?(m|g|s|Pa|N|J|W|V|Hz)|psi|bar|in|ft|lb|[\w^²³]+/[\w^²³]+"
 )
 _MOST_ABOVE = 12
 """Units, rules and comments may lie between the names and the runs, but not a page of them."""
@@ -41,12 +41,14 @@ def split_heading(found: Scan, header: str | None) -> tuple[list[str], int | Non
     grid, rows = found.grid, np.flatnonzero(~found.comments & ~(found.rules & (found.states[:, 0] == TEXT)))
     is_word = found.states[rows, 0] == TEXT
     is_word[:1] |= header == "yes" or folded(grid.text(0)) == "error"
-    if is_word.all():
+    if (is_lead := is_word | (found.states[rows, 0] == BLANK)).all():
         raise NoTableError
-    above = rows[: np.argmin(is_word)].tolist() if header != "no" else []
+    above = rows[is_word & (np.cumsum(~is_lead) == 0) & (header != "no")].tolist()
     if not above:
         has_name = header != "no" and rows[0] == 1 and found.comments[0]
         return ([tidy(_LEAD_IN.sub("", grid.text(0), count=1))], 0, rows) if has_name else ([], None, rows)
+    # Words above a blank line are a title. Of the others, the first that is one word is the heading.
+    above = [i for k, i in enumerate(above, 1) if grid.lines[above[-1]] - grid.lines[i] == len(above) - k]
     row = next((i for i in above if _HEADING.fullmatch(tidy(grid.cells(i)[0])[:200])), above[-1])
     units = [i for i in above if _is_units(grid.cells(i))]
     return [tidy(grid.cells(row)[0])], row, rows[(rows > row) & ~np.isin(rows, units)]

@@ -11,11 +11,10 @@ import numpy as np
 from orthocube._common import Ints
 from orthocube.errors import OrthocubeError
 from orthocube.files.options import AmbiguousFileError
-from orthocube.files.tables.cells import BLANK, TEXT, quoted
-from orthocube.files.tables.scan import Flags, Scan
-from orthocube.files.tables.scan import NoTableError as NoTableError
+from orthocube.files.tables.cells import BLANK, MISSING, NUMBER, TEXT, quoted
+from orthocube.files.tables.scan import Flags, NoTableError, Scan
 
-MOST_OFFERED = 8
+_MOST_OFFERED = 8
 """A question lists this many tables; any other can still be chosen by its number."""
 _LONG_TABLE = 10
 _SUMMARY = (
@@ -25,20 +24,23 @@ _SUMMARY = (
 
 def find_runs(found: Scan, table: str | None) -> Ints:
     """Return the rows of the chosen table. The first may yet prove to be a header or a size line."""
-    grid, is_run = found.grid, _like_runs(found)
+    grid, fitting, telling = found.grid, found.fits.sum(axis=1), int(found.fits.any(axis=0).sum())
+    is_run = _like_runs(found, fitting, telling)
     # OApackage writes "columns rows arrays", an index line before each array, and -1 at the end.
-    stored = re.fullmatch(rf"{grid.width} +(\d{{1,9}}) +-?\d+", grid.text(0))
-    if stored := stored if len(is_run) > 2 and grid.text(1).isdigit() else None:
+    stored = re.match(rf"{grid.width} +(\d{{1,9}}) +-?\d+\n\d+\n", "\n".join(map(str.strip, grid.rows[:3])))
+    if stored:
+        is_run[1:] &= found.widths[1:] > 1
         is_run[0] = False
-        is_run[found.widths == 1] = False
-    tables = _tables(found, is_run)
+    if not (is_run.any() if grid.delimiter == "characters" else fitting[is_run].any()):
+        raise NoTableError
+    tables = _tables(found, is_run, is_run & (found.strays == 0) & (2 * fitting > telling))
     if stored and any(len(rows) != int(stored[1]) for rows in tables):
         raise OrthocubeError(f"Line 1 promises arrays of {stored[1]} rows; is the file cut short?")
     if table == "all" or (table is None and len(tables) == 1):
         return np.concatenate(tables)
     numbered = {str(k): rows for k, rows in enumerate(tables, 1)}
     if table is None:
-        offered = list(numbered.items())[:MOST_OFFERED]
+        offered = list(numbered.items())[:_MOST_OFFERED]
         choices = {k: f"{len(rows):,} rows from {grid.place(rows[0])}" for k, rows in offered}
         if len({usual_width(found, rows) for rows in tables}) == 1:
             choices["all"] = "all of them, joined"
@@ -54,27 +56,32 @@ def usual_width(found: Scan, rows: Ints) -> int:
     return int(np.bincount(found.widths[rows]).argmax())
 
 
-def _like_runs(found: Scan) -> Flags:
-    """The rows with no words, or with two cells that fit, or with half of their cells fitting."""
-    grid, fitting, strays = found.grid, found.fits.sum(axis=1), found.strays
-    # Prose has numbers too, so where spaces part the cells a run needs more evidence.
-    is_shaped = (found.widths == grid.width) | ((found.widths < grid.width) & (not grid.is_spaced))
-    is_half = is_shaped & (2 * fitting >= max(found.fits.any(axis=0).sum(), 1)) & (strays <= fitting)
-    has_two = (fitting >= 2) & ((is_shaped & (not grid.is_spaced)) | found.fits[:, 0] | (strays == 0))
-    is_run = (is_half | has_two | ~(found.states == TEXT).any(axis=1)) & ~found.comments & ~found.rules
-    is_doubtful = (found.states[:, 0] == TEXT) & (fitting < found.fits.any(axis=0).sum())
-    for i in np.flatnonzero(is_run & is_doubtful).tolist():
-        is_run[i] = not grid.cells(i)[0].rstrip().endswith((":", "="))
+def _like_runs(found: Scan, fitting: Ints, telling: int) -> Flags:
+    """The rows with no words, or with two cells that fit, or with half of their cells fitting.
+
+    ``fitting`` counts each row's cells that fit, and ``telling`` the columns in which any does. Prose has
+    numbers too, so where spaces part the cells a run needs more evidence.
+    """
+    grid, strays, is_delimited = found.grid, found.strays, not found.grid.is_spaced
+    is_shaped = found.widths <= grid.width if is_delimited else found.widths == grid.width
+    is_half = is_shaped & (2 * fitting >= max(telling, 1)) & (strays <= fitting)
+    has_two = (fitting >= 2) & ((is_shaped & is_delimited) | found.fits[:, 0] | (strays == 0))
+    is_run = is_half | has_two | ~(found.states == TEXT).any(axis=1)
+    # Beneath a header, a label with no values is a run if it says so, as by "failed", or if runs follow it.
+    is_whole, says_so = found.widths == grid.width, (found.states[:, found.numeric] == MISSING).any(axis=1)
+    is_beneath = np.cumsum(is_whole & (strays > 0)) > 0
+    is_run |= is_whole & is_beneath & (strays == 0) & (says_so | np.append(is_run[1:], False))
+    is_run &= ~found.comments & ~found.rules
+    for i in np.flatnonzero(is_run & (fitting < telling) & (found.states[:, 0] != NUMBER)).tolist():
+        is_units = is_delimited and not fitting[i] and not grid.text(i).strip("-–,;| \t")
+        is_run[i] = not (is_units or grid.cells(i)[0].rstrip().endswith((":", "=")))
     return np.asarray(is_run)
 
 
-def _tables(found: Scan, is_run: Flags) -> list[Ints]:
-    """The stretches of runs, without their totals. A stray line of numbers among prose is no table."""
-    grid, runs, fitting = found.grid, np.flatnonzero(is_run), found.fits.sum(axis=1)
-    if not fitting[runs].any() and grid.delimiter != "characters":
-        raise NoTableError
-    is_sound = is_run & (found.strays == 0) & (2 * fitting > found.fits.any(axis=0).sum())
-    breaks, first = ~(is_run | found.comments | found.rules), int(np.argmax(is_sound))
+def _tables(found: Scan, is_run: Flags, is_sound: Flags) -> list[Ints]:
+    """The stretches of runs, without their totals. A line with a few numbers above them is no table."""
+    grid, runs, first = found.grid, np.flatnonzero(is_run), int(np.argmax(is_sound))
+    breaks = ~(is_run | found.comments | found.rules)
     headers = {grid.text(i) for i in range(max(first - 3, 0), first) if found.widths[i] == grid.width}
     for i in np.flatnonzero(breaks).tolist():
         breaks[i] = i < first or grid.text(i) not in headers
@@ -83,7 +90,7 @@ def _tables(found: Scan, is_run: Flags) -> list[Ints]:
     is_apart = np.diff(np.asarray(grid.lines)[runs]) > 1
     ends = (np.diff(np.cumsum(breaks)[runs]) > 0) | (is_apart & changes[1:-1] & ~changes[2:] & ~changes[:-2])
     stretches = [_without_totals(found, rows) for rows in np.split(runs, np.flatnonzero(ends) + 1)]
-    tables = [rows for rows in stretches if is_sound[rows].any() or np.sum(found.strays[rows] == 0) > 2]
+    tables = [rows for rows in stretches if np.sum(found.strays[rows] == 0) > 2 * (rows[-1] < first)]
     is_preamble = len(tables) == 2 and len(tables[0]) == 1 and len(tables[1]) >= _LONG_TABLE
     if is_preamble and (found.states[tables[1][0] - 1] == TEXT).all():
         return tables[1:]  # One row of settings, above a long table with headings of its own.

@@ -15,7 +15,7 @@ from orthocube.files.tables.grid import Grid, sample
 Flags = NDArray[np.bool_]
 
 MAX_COLUMNS = 2 * MAX_INPUTS
-COMMENT = re.compile(r"#|%|//|```")
+_COMMENT = ("#", "%", "//", "```")
 _RULE = re.compile(r"(?=.*[-=_*]{3})[-=_+|:*, \t;]*")
 _CHUNK_CELLS = 20_000
 
@@ -77,8 +77,8 @@ def scan(grid: Grid, decimal: str | None) -> Scan:
 
     marked, rules = np.zeros(n, bool), np.zeros(n, bool)
     for i in np.flatnonzero(states[:, 0] != NUMBER).tolist() if grid.delimiter != "characters" else ():
-        text = grid.text(i)
-        rules[i], marked[i] = bool(_RULE.fullmatch(text)), states[i, 0] == TEXT and bool(COMMENT.match(text))
+        if not (text := grid.text(i))[:1].isalnum():
+            rules[i], marked[i] = _RULE.fullmatch(text), states[i, 0] == TEXT and text.startswith(_COMMENT)
     whole, words = (widths == width) & ~rules, states == TEXT
     numbers = (states[whole] == NUMBER).sum(axis=0)
     numeric = (numbers > 0) & (numbers >= words[whole & ~marked].sum(axis=0))

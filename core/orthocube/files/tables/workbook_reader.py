@@ -11,6 +11,7 @@ import io
 import marshal
 import re
 import sys
+from collections.abc import Sequence
 from xml.etree.ElementTree import XML, ParseError
 from zipfile import BadZipFile, ZipFile
 
@@ -69,8 +70,8 @@ def _read(data: bytes, room: int, only: str | None = None) -> bytes:
     visible = [entry.name for entry in book.sheets_metadata if entry.visible == SheetVisibleEnum.Visible]
     for name in visible if only is None else {only}.intersection(book.sheet_names):
         sheet, rows, durations = book.get_sheet_by_name(name, load_merged_cells=False), {}, list[float]()
-        first = (sheet.start or (0, 0))[0] + 1
-        for line, values in enumerate(sheet.to_python(preserve_errors=True), first):
+        cells: Sequence[Sequence[object]] = sheet.to_python(preserve_errors=True)
+        for line, values in enumerate(cells, (sheet.start or (0, 0))[0] + 1):
             row = "\0".join([_text(value, durations) for value in values])
             if (room := room - len(row) - _BYTES_A_CELL * len(values)) < 0:
                 raise MemoryError

@@ -30,7 +30,7 @@ _LONGEST_NUMBER = 400
 
 def number(cell: str, decimal: str | None = None) -> float | None:
     """Return the cell's number, or None. Without ``decimal``, only plain numbers count."""
-    if len(cell) > _LONGEST_NUMBER or "_" in cell:
+    if len(cell) > _LONGEST_NUMBER or "_" in cell or (cell[:1].isalpha() and cell[0] not in "iI"):
         return None
     word = cell.strip()
     if not word.isascii():

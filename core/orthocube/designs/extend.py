@@ -159,24 +159,18 @@ def _what_holds(old: Design, found: Audit, array: OrthogonalArray | None) -> Ite
     if not found.is_latin:
         broken = [j + 1 for j, latin in enumerate(found.latin_inputs) if not latin]
         way_out = f" {multiple:,} runs would be Latin." if old.is_latin and n % old.n else ""
-        yield (
-            Note(
-                "not-latin",
-                f"It is not Latin: old runs share a stratum in input {listed(broken)}, so up to "
-                f"{max(map(len, found.empty)):,} of an input's {n:,} strata stay empty.{way_out}",
-            )
+        yield Note(
+            "not-latin",
+            f"It is not Latin: old runs share a stratum in input {listed(broken)}, so up to "
+            f"{max(map(len, found.empty)):,} of an input's {n:,} strata stay empty.{way_out}",
         )
     if old.strength > 1 and array is None:
-        yield (Note("balance-lost", f"Strength {old.strength} is lost; {multiple:,} runs would keep it."))
+        yield Note("balance-lost", f"Strength {old.strength} is lost; {multiple:,} runs would keep it.")
     if (method := METHODS.get(old.method)) and method._sequence:
-        yield (
-            Note(
-                "sequence-left",
-                f"The old runs have left the {method._sequence.name} sequence, so it is not continued.",
-            )
+        yield Note(
+            "sequence-left",
+            f"The old runs have left the {method._sequence.name} sequence, so it is not continued.",
         )
-    yield (
-        Note(
-            "inexact-prediction", "Variances predicted for a fresh design of this size do not apply exactly."
-        )
+    yield Note(
+        "inexact-prediction", "Variances predicted for a fresh design of this size do not apply exactly."
     )

@@ -80,12 +80,8 @@ def judge_dependence(
         if is_ours or (shortfall[is_weakened] > ndtri(0.95)).all():
             notes.append(Note("tied-correlation", told))
         else:
-            notes.append(
-                warning(
-                    "tied-correlation",
-                    f"{told} If you meant the values' own correlation, state a stronger one.",
-                )
-            )
+            advice = "If you meant the values' own correlation, state a stronger one."
+            notes.append(warning("tied-correlation", f"{told} {advice}"))
     return Dependence(copula, not has_warning(notes), notes)
 
 

@@ -1,6 +1,6 @@
 """Whether the runs are a fair sample of their inputs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -45,76 +45,64 @@ def judge_sample(points: Floats, runs: Runs, is_weighted: bool) -> Sample:
     """
     if not len(stated := np.flatnonzero(~runs.is_assumed)):
         return Sample(False, False, False, None, 0.0, [])
-    inputs, names = [runs.inputs[j] for j in stated], [runs.names[j] for j in stated]
-    points, notes = points[:, stated], []
+    inputs, names = [runs.inputs[j] for j in stated], np.array(runs.names)[stated]
+    points = points[:, stated]
     distinct = level_counts(points)
     is_continuous = np.array([item.atoms is None for item in inputs])
     gridded = is_gridded(points) & is_continuous
     uneven = frames.uneven_inputs(points, inputs, slack=gridded / distinct)
     if is_weighted:
         uneven &= [item.atoms is None for item in inputs]
-    if uneven.any():
-        notes.append(
-            warning(
-                "inputs-contradicted",
-                f"The values of {listed(np.array(names)[uneven])} do not follow the stated "
-                "distribution; the mean is of the runs as made, and the indices may mislead.",
-            )
-        )
     columns = zip(names, inputs, points.T, uneven, strict=True)
-    if leaning := listed(name for name, item, u, is_said in columns if not is_said and _leans(item, u)):
-        notes.append(
-            Note(
-                "uneven-levels",
-                f"Some levels of {leaning} were run more often than their stated chances. "
-                "The plain average leans towards those, and the indices do not.",
-            )
-        )
+    leaning = listed(name for name, item, u, is_said in columns if not is_said and _leans(item, u))
     centred = (np.abs(points * distinct % 1 - 0.5).max(axis=0) < 1e-6) & (distinct > 1)
     on_levels = is_continuous & (distinct <= min(FEW_LEVELS, len(points) // 2))
-    if (centred & is_continuous & ~on_levels).any():
-        notes.append(
-            Note(
-                "centered",
-                "The runs sit at the centres of their strata; the average leaves out the bias of that.",
-            )
-        )
-    if coarse := listed(np.array(names)[on_levels & ~uneven]):
-        notes.append(
-            warning(
-                "few-levels",
-                f"The runs have only a few levels of {coarse}, so the answers are for those and not for "
-                "the whole range. If only those levels matter, make them the input's categories.",
-            )
-        )
     # The runs' own distribution is no surer than they are, so a fit can add nothing to them.
     is_fair = not (uneven.any() or on_levels.any() or runs.is_assumed.any())
     short = _short_ranges(points, np.flatnonzero(is_continuous)) if is_fair else []
-    if spans := [f"{names[j]} ({points[:, j].min():.0%} to {points[:, j].max():.0%})" for j in short]:
-        notes.append(
-            warning(
-                "partial-range",
-                f"The runs cover only part of the distribution of {listed(spans, 3)}, so figures rest on a "
-                "guess at the rest. State the ranges that were run, or add runs at the ends.",
-            )
-        )
+    spans = listed((f"{names[j]} ({points[:, j].min():.0%} to {points[:, j].max():.0%})" for j in short), 3)
+    notes = list(_input_notes(listed(names[uneven]), leaning, listed(names[on_levels & ~uneven]), spans))
+    if (centred & is_continuous & ~on_levels).any():
+        text = "The runs sit at the centres of their strata; the average leaves out the bias of that."
+        notes.append(Note("centered", text))
     parts = [found for u in points.T[gridded] if (found := _grid_weights(u)) is not None]
     if parts and not centred[gridded].all():
-        notes.append(
-            Note(
-                "grid", "The runs lie on levels, so their plain average may lean towards the ends of a range."
-            )
-        )
+        text = "The runs lie on levels, so their plain average may lean towards the ends of a range."
+        notes.append(Note("grid", text))
     if is_continuous.any() and not on_levels.any() and (found := _repeat_weights(points)) is not None:
         parts.append(found)
-        notes.append(
-            Note(
-                "repeated-point",
-                "One point was run far more often than the others; the plain average leans towards it.",
-            )
-        )
+        text = "One point was run far more often than the others; the plain average leans towards it."
+        notes.append(Note("repeated-point", text))
     weights = np.prod(parts, axis=0) if parts else None
     return Sample(is_fair, bool(leaning), bool(short), weights, _blur(points[:, gridded]), notes)
+
+
+def _input_notes(uneven: str, leaning: str, coarse: str, spans: str) -> Iterator[Note]:
+    """Each argument lists the inputs that have one fault, and may be empty."""
+    if uneven:
+        yield warning(
+            "inputs-contradicted",
+            f"The values of {uneven} do not follow the stated distribution; the mean is of the runs as made, "
+            "and the indices may mislead.",
+        )
+    if leaning:
+        yield Note(
+            "uneven-levels",
+            f"Some levels of {leaning} were run more often than their stated chances. "
+            "The plain average leans towards those, and the indices do not.",
+        )
+    if coarse:
+        yield warning(
+            "few-levels",
+            f"The runs have only a few levels of {coarse}, so the answers are for those and not for "
+            "the whole range. If only those levels matter, make them the input's categories.",
+        )
+    if spans:
+        yield warning(
+            "partial-range",
+            f"The runs cover only part of the distribution of {spans}, so figures rest on a guess at the "
+            "rest. State the ranges that were run, or add runs at the ends.",
+        )
 
 
 def _blur(grid: Floats) -> float:

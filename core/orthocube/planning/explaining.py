@@ -63,8 +63,9 @@ def explain(runs: Runs, outputs: Floats) -> Explanation:
         doubt = "The output varies only in its last digits, where rounding hides the effects."
         return Explanation(notes=[warning("last-digits", f"{doubt} Have the model leave out its offset.")])
     worked = np.unique(rows)
+    points, means = runs.points[worked], np.nanmean(table[worked], axis=1)
     if len(rows) < 2 or not Layout.suits(runs.values[rows]):
-        return _by_fit(runs, runs.points[worked], np.nanmean(table[worked], axis=1))
+        return _by_fit(runs, points, means)
     layout = Layout(runs.values[rows], measured, runs.names)
     are_factors = all(
         item.atoms is not None or len(levels.values) <= FEW_LEVELS
@@ -73,21 +74,15 @@ def explain(runs: Runs, outputs: Floats) -> Explanation:
     if layout.is_balanced and are_factors and runs.copula is None:
         told = _by_table(runs, layout)
     else:
-        told = _by_fit(runs, runs.points[worked], np.nanmean(table[worked], axis=1))
-        told.factors = layout.table
+        told = replace(_by_fit(runs, points, means), factors=layout.table)
     if not layout.table.error_degrees_of_freedom and layout.table.rows[0].f is not None:
-        text = (
-            "The F tests are the additive model's: the interactions are its error, as in randomised blocks."
-        )
+        text = "The F tests are the additive model's: they take the interactions for the error."
         told.notes.append(Note("additive-model", text))
     if layout.lacks_fit():
-        told.notes.append(
-            Note(
-                "lack-of-fit",
-                "Repeats scatter less than the table's error, which therefore holds interactions too. "
-                "Its F tests may pass over a real effect.",
-            )
+        text = (
+            "Repeats scatter less than the table's error, so it holds interactions that may hide an effect."
         )
+        told.notes.append(Note("lack-of-fit", text))
     return told
 
 
@@ -109,70 +104,51 @@ def _by_table(runs: Runs, layout: Layout) -> Explanation:
 def _table_notes(
     runs: Runs, layout: Layout, factorial: Factorial, findings: Sequence[Finding], q_squared: float | None
 ) -> Iterator[Note]:
-    table, freedom = layout.table, layout.table.error_degrees_of_freedom
-    columns = zip(runs.names, runs.inputs, table.levels, strict=True)
+    last, freedom = layout.table.rows[-1], layout.table.error_degrees_of_freedom
+    columns = zip(runs.names, runs.inputs, layout.table.levels, strict=True)
     if partly := listed(name for name, item, levels in columns if len(levels.values) < (item.atoms or 0)):
-        yield (
-            warning(
-                "unseen-values",
-                f"Some values of {partly} were never run; the answers are for those that were.",
-            )
+        yield warning(
+            "unseen-values", f"Some values of {partly} were never run; the answers are for those that were."
         )
-    if (
-        (last := table.rows[-1]).inputs == CURVATURE
-        and last.share >= _NO_INTERACTION
-        and (last.p or 0) < 0.05
-    ):
-        yield (
-            warning(
-                "curvature",
-                "The centre points show curvature, but cannot tell which input curves, so the indices "
-                "leave it out. Runs that move one factor at a time from the centre would tell.",
-            )
+    if last.inputs == CURVATURE and last.share >= _NO_INTERACTION and (last.p or 0) < 0.05:
+        yield warning(
+            "curvature",
+            "The centre points show curvature, but cannot tell which input curves, so the indices "
+            "leave it out. Runs that move one factor at a time from the centre would tell.",
         )
     if (q_squared or 0) < 0:
-        yield (
-            Note(
-                "poor-table",
-                "The table predicts a run that it has not seen no better than the average does, so go by "
-                "the intervals and the F tests, and not by the shares alone.",
-            )
+        yield Note(
+            "poor-table",
+            "The table predicts a run that it has not seen no better than the average does, so go by "
+            "the intervals and the F tests, and not by the shares alone.",
         )
     if layout.has_every_combination:
-        if not freedom and table.rows[-1].share >= _NO_INTERACTION:
-            yield (
-                warning(
-                    "no-error-term",
-                    "No runs are left to test against. The shares are exact if the output has no noise; "
-                    f"if it has, {table.rows[-1].name} may be only that. Repeat some runs to find out.",
-                )
+        if not freedom and last.share >= _NO_INTERACTION:
+            yield warning(
+                "no-error-term",
+                "No runs are left to test against. The shares are exact if the output has no noise; "
+                f"if it has, {last.name} may be only that. Repeat some runs to find out.",
             )
         return
     active = [finding.inputs[0] for finding in findings if len(finding.inputs) == 1]
     if freedom and (suspect := next(factorial.suspects(active), None)):
         factor, first, second = (runs.names[j] for j in suspect)
-        yield (
-            warning(
-                "aliased",
-                f"The runs are a fraction of all combinations, and cannot tell the effect of {factor} from "
-                f"an interaction of {first} and {second}. The shares hold if no factors interact; other "
-                "combinations would show that, and repeats would not.",
-            )
+        yield warning(
+            "aliased",
+            f"The runs are a fraction of all combinations, and cannot tell the effect of {factor} from "
+            f"an interaction of {first} and {second}. The shares hold if no factors interact; other "
+            "combinations would show that, and repeats would not.",
         )
     elif freedom:
-        yield (
-            Note(
-                "fractional",
-                "The runs are a fraction of all combinations, so an interaction may pass for a factor.",
-            )
+        yield Note(
+            "fractional",
+            "The runs are a fraction of all combinations, so an interaction may pass for a factor.",
         )
     else:
-        yield (
-            warning(
-                "no-error-term",
-                "No runs are left to test against. The shares are exact if the factors neither interact nor "
-                "have noise; repeat some runs to find out.",
-            )
+        yield warning(
+            "no-error-term",
+            "No runs are left to test against. The shares are exact if the factors neither interact nor "
+            "have noise; repeat some runs to find out.",
         )
 
 
@@ -195,11 +171,8 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
         text = "No fit could be made to these runs, so there is only their plain average."
         return Explanation(notes=[warning("no-fit", text)])
     judged = replace(fit, unseen=math.inf) if is_wild(fit, outputs) else fit
-    notes = [
-        *about_inputs(fit, runs, points),
-        *about_combinations(fit, runs, points),
-        *about_outputs(judged, outputs),
-    ]
+    notes = [*about_inputs(fit, runs, points), *about_combinations(fit, runs, points)]
+    notes += about_outputs(judged, outputs)
     indices = from_fit(judged, runs.axes, runs.copula, sampling_error(fit, runs))
     return Explanation(fit.effects, indices, fit.q_squared, fit, notes=notes)
 

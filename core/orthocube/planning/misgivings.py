@@ -55,58 +55,34 @@ def is_wild(fit: RunsFit, outputs: Floats) -> bool:
 def about_inputs(fit: RunsFit, runs: Runs, points: Floats) -> Iterator[Note]:
     """Where the runs that worked, at these points, show too little of an input."""
     n, d = points.shape
-    yield from [
-        warning(
-            "many-categories",
-            f"The fit can tell only {_MOST_CATEGORIES} categories apart, so it understates the effect of "
-            f"{name}.",
-        )
-        for item, name in zip(runs.inputs, runs.names, strict=True)
-        if len(item.labels or ()) > _MOST_CATEGORIES
-    ]
     columns = zip(runs.inputs, runs.names, points.T, runs.is_listed, strict=True)
     if thin := listed(name for item, name, u, is_listed in columns if is_listed and has_thin_level(item, u)):
-        yield (
-            warning(
-                "thin-levels",
-                f"Some values of {thin} have under {RUNS_A_CATEGORY} runs that worked, "
-                "too few to show what other inputs do there.",
-            )
-        )
-    yield from [
-        warning(
+        yield warning(
             "thin-levels",
-            f"Only {count} of the runs have {name} off its usual value, too few to show what happens there.",
+            f"Some values of {thin} have under {RUNS_A_CATEGORY} runs that worked, "
+            "too few to show what other inputs do there.",
         )
-        for name, axis, u in zip(runs.names, runs.axes, points.T, strict=True)
-        if (count := _off_usual(axis, u)) < min(max(_RUNS_OFF_USUAL, 2 * d), _SELDOM * n)
-    ]
-    yield from [
-        warning(
-            "long-tail",
-            f"The output follows {name} into a tail too long to measure. Its variance may be infinite.",
-        )
-        for j, name in enumerate(runs.names)
-        if _follows_a_power_tail(fit, j, runs.axes[j])
-    ]
-    yield from [
-        warning(
-            "unseen-values",
-            f"The effect of {name} curves, and the runs show too few of its values to say how it goes on.",
-        )
-        for j, name in enumerate(runs.names)
-        if _curves_out_of_sight(fit, j, runs.inputs[j], points[:, j])
-    ]
+    for j, (name, item, axis) in enumerate(zip(runs.names, runs.inputs, runs.axes, strict=True)):
+        if len(item.labels or ()) > _MOST_CATEGORIES:
+            text = f"The fit understates the effect of {name}, which has over {_MOST_CATEGORIES} categories."
+            yield warning("many-categories", text)
+        if (count := _off_usual(axis, points[:, j])) < min(max(_RUNS_OFF_USUAL, 2 * d), _SELDOM * n):
+            text = f"Only {count} of the runs have {name} off its usual value, too few to show its effect."
+            yield warning("thin-levels", text)
+        if _follows_a_power_tail(fit, j, axis):
+            text = f"The output follows {name} into a tail too long to measure. Its variance may be infinite."
+            yield warning("long-tail", text)
+        if _curves_out_of_sight(fit, j, item, points[:, j]):
+            text = f"The effect of {name} curves, and too few of its values were run to say how it goes on."
+            yield warning("unseen-values", text)
     on_a_grid = is_gridded(points) & ~runs.is_assumed & (not fit.is_exact)
-    yield from [
-        warning(
-            "steep-end",
-            f"The output is steep at the {'highest' if at_top else 'lowest'} level of {runs.names[j]}, and "
-            "the range goes on past it. Add a level at that end, or state the range that was run.",
-        )
-        for j, at_top in (steep_ends(fit.effects._terms, runs.axes) if on_a_grid.any() else ())
-        if on_a_grid[j] and stops_short(points[:, j], at_top=at_top)
-    ]
+    for j, at_top in steep_ends(fit.effects._terms, runs.axes) if on_a_grid.any() else ():
+        if on_a_grid[j] and stops_short(points[:, j], at_top=at_top):
+            yield warning(
+                "steep-end",
+                f"The output is steep at the {'highest' if at_top else 'lowest'} level of {runs.names[j]}, "
+                "and the range goes on past it. Add a level at that end, or state the range that was run.",
+            )
 
 
 def about_combinations(fit: RunsFit, runs: Runs, points: Floats) -> Iterator[Note]:
@@ -118,28 +94,21 @@ def about_combinations(fit: RunsFit, runs: Runs, points: Floats) -> Iterator[Not
         kind = mains if len(inputs) == 1 else grave if is_grave else slight
         kind.append(" × ".join(runs.names[j] for j in inputs))
     if mains:
-        yield (
-            warning(
-                "aliased",
-                f"The runs cannot tell all of the effect of {listed(mains, 3)} from other effects, just as "
-                "centre points cannot tell which input curves. Other combinations of the inputs would.",
-            )
+        yield warning(
+            "aliased",
+            f"The runs cannot tell all of the effect of {listed(mains, 3)} from other effects, just as "
+            "centre points cannot tell which input curves. Other combinations of the inputs would.",
         )
     if grave:
-        yield (
-            warning(
-                "aliased",
-                f"Too few combinations were run to show {listed(grave, 3)}, so the fit guesses at the rest. "
-                "A design that varies those inputs together, or a larger one, would show it.",
-            )
+        yield warning(
+            "aliased",
+            f"Too few combinations were run to show {listed(grave, 3)}, so the fit guesses at the rest. "
+            "A design that varies those inputs together, or a larger one, would show it.",
         )
     elif slight:
-        yield (
-            Note(
-                "unrun-combinations",
-                f"Some combinations of {listed(slight, 3)} were never run; they are taken to be like the "
-                "rest.",
-            )
+        yield Note(
+            "unrun-combinations",
+            f"Some combinations of {listed(slight, 3)} were never run; they are taken to be like the rest.",
         )
 
 
@@ -147,55 +116,39 @@ def about_outputs(fit: RunsFit, outputs: Floats) -> Iterator[Note]:
     """Where the fit does not follow these outputs, or they are too few to tell."""
     n, d = len(outputs), len(fit.effects.total)
     if n < (enough := _RUNS_AN_INPUT * max(d, 5)) and fit.q_squared < _CLOSE_FIT:
-        yield (warning("few-runs", f"{n} runs are too few to trust the intervals; aim for {enough} or more."))
+        yield warning("few-runs", f"{n} runs are too few to trust the intervals; aim for {enough} or more.")
     if fit.unseen > _MOSTLY:
-        yield (
-            warning(
-                "extrapolated",
-                "Most of the fit's variance lies where there are no runs, so it is only a guess.",
-            )
+        yield warning(
+            "extrapolated", "Most of the fit's variance lies where there are no runs, so it is only a guess."
         )
     if two_values(outputs) is not None:
-        yield (
-            warning(
-                "binary-output",
-                "The output is yes or no, which no smooth fit follows, so the indices are rough.",
-            )
-        )
+        yield warning("binary-output", "The output is yes or no, which no smooth fit follows well.")
     elif fit.q_squared < _GOOD_FIT:
-        yield (
-            warning(
-                "poor-fit",
-                f"The fit is poor: it predicts {max(fit.q_squared, 0):.0%} of the variance of runs it has "
-                "not seen, so the indices are rough and effects may be missing. The runs are too few for "
-                "this output, or it is noisy or jumps.",
-            )
+        yield warning(
+            "poor-fit",
+            f"The fit is poor: it predicts {max(fit.q_squared, 0):.0%} of the variance of runs it has "
+            "not seen, so the indices are rough and effects may be missing. The runs are too few for "
+            "this output, or it is noisy or jumps.",
         )
     elif (
         is_skewed(skewness(outputs), n)
         and not fit.basis.startswith("log-")
         and fit.q_squared < _FOLLOWS_A_TAIL
     ):
-        yield (
-            warning(
-                "long-tail",
-                "The output has a long tail, of which the runs may have missed the most telling part.",
-            )
+        yield warning(
+            "long-tail",
+            "The output has a long tail, of which the runs may have missed the most telling part.",
         )
     elif fit.trial.error > _UNFORETOLD * outputs.var() or (
         fit.pattern.extremity > _EXTREME_MISSES and fit.error > _LOOSE * fit.effects.variance
     ):
-        yield (
-            warning(
-                "extreme-residuals",
-                "The fit misses mostly at a few runs with extreme outputs. A jump, a kink or a peak may lie "
-                "there, and so few runs cannot show how large it is.",
-            )
+        yield warning(
+            "extreme-residuals",
+            "The fit misses mostly at a few runs with extreme outputs. A jump, a kink or a peak may lie "
+            "there, and so few runs cannot show how large it is.",
         )
     elif _has_sharp_peak(fit, outputs):
-        yield (
-            warning("sharp-peak", "The output has a sharp peak, and the runs may not have reached its top.")
-        )
+        yield warning("sharp-peak", "The output has a sharp peak, and the runs may not have reached its top.")
 
 
 def _has_sharp_peak(fit: RunsFit, outputs: Floats) -> bool:

@@ -189,7 +189,9 @@ def test_failed_says_which_runs_failed(failed, runs):
     assert any(note.is_warning for note in found.notes) == (failed == "state=lost")
 
 
-@pytest.mark.parametrize(("failed", "message"), [("a!=9", "matches all 6 rows"), ("soon", "must be a number")])
+@pytest.mark.parametrize(
+    ("failed", "message"), [("a!=9", "matches all 6 rows"), ("soon", "must be a number")]
+)
 def test_a_mark_that_cannot_be_meant_is_refused(failed, message):
     with pytest.raises(oc.OrthocubeError, match=message):
         read_results(STATES, options=ReadOptions(columns="1-3", failed=failed))
@@ -200,7 +202,7 @@ def test_what_is_no_number_has_failed_and_blank_rows_at_the_end_are_not_yet_run(
     found = read_results(csv(FRAME.head(12).drop(columns="cost").assign(y=cells)))
     assert (found.failed, found.all_outputs[0].unrun) == ((1, 2, 3, 4, 5), (10, 11))
     assert found.analyze().n == 10
-    with pytest.raises(oc.OrthocubeError, match="'5 kN' .* not a plain number"):
+    with pytest.raises(oc.OrthocubeError, match=r"'5 kN' .* not a plain number"):
         read_results(csv(FRAME.head(4).drop(columns="cost").assign(y=[1, "5 kN", 2, 3])))
 
 

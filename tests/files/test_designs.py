@@ -6,8 +6,8 @@ import pytest
 
 import orthocube as oc
 from orthocube.files import (
+    AmbiguousFileError,
     ReadOptions,
-    SavedStudy,
     export_design,
     export_table,
     read_design,
@@ -51,8 +51,9 @@ def test_public_files(sample):
         b"+ + +\n- + -\n+ - -\n- - +\n",
         b"A B C\n-1 -1 +1\n-1 +1 -1\n+1 -1 -1\n+1 +1 +1\n",
         b"000\n011\n101\n110\nSee page 4\n",
-        b"Run,A,B,C,yield\n1,1,1,1,3.5\n2,1,2,2,4.1\n3,2,1,2,2.2\n4,2,2,1,6.3\n",
+        b"Run,A,B,C,response\n1,1,1,1,3.5\n2,1,2,2,4.1\n3,2,1,2,2.2\n4,2,2,1,6.3\n",
         b"p,q,r\nvery low,none,min\nvery low,some,max\nhigh,none,max\nhigh,some,min\n",
+        b"p,q,r\nlow,1,1\nLow,2,2\nhigh,1,2\nhigh,2,1\n",
         b"t;p;c;y\n1,5;20;a;1\n1,5;30;b;1\n2,5;20;b;2\n2,5;30;a;2\n",
     ],
 )
@@ -69,6 +70,43 @@ def test_a_slip_in_an_array_is_located():
     assert (found.strength, found.broken) == (0, ((6, 3),))
 
 
+@pytest.mark.parametrize(
+    ("levels", "slip"), [("12", "3"), ("12", "22"), ("12", "2"), (("low", "high"), "lwo")]
+)
+def test_the_verdict_gives_the_one_wrong_cell_and_its_level(levels, slip):
+    table = np.array(list(levels), dtype=object)[oc.orthogonal_array(d=7, levels=2).table]
+    run = list(table[:, 3]).index(levels[0], 4)
+    table[run, 3] = slip
+    found = read_design(text(table, "A,B,C,D,E,F,G"))
+    assert found.verdict == f"This is not an orthogonal array: run {run + 1} of D should be {levels[0]}."
+    assert found.broken == ((run, 3),)
+
+
+@pytest.mark.parametrize(
+    ("name", "columns", "verdict"),
+    [
+        ("array_l8_typo.csv", None, "This is not an orthogonal array: run 5 of D should be 1."),
+        ("array_with_output.csv", "A,B,C,D", "This is not an orthogonal array: run 7 of B should be 1."),
+        (
+            "design_not_latin.csv",
+            None,
+            "from 0 to 1, this is not a Latin hypercube: b has 2 runs in stratum 2.",
+        ),
+        (
+            "design_small_ranges.csv",
+            None,
+            "0 to 0.2 and x3 is uniform from 0 to 1, this is a Latin hypercube.",
+        ),
+    ],
+)
+def test_verdicts(name, columns, verdict):
+    path = Path(__file__).with_name("runs") / name
+    if columns:
+        with pytest.raises(AmbiguousFileError, match="outputs: Yield"):
+            read_design(path)
+    assert read_design(path, options=ReadOptions(columns=columns)).verdict.endswith(verdict)
+
+
 def test_a_crowded_pair_is_marked_when_no_small_change_would_do():
     found = read_design(b"0,0\n0,0\n1,1\n1,1\n")
     assert (found.strength, len(found.broken)) == (1, 8)
@@ -79,14 +117,7 @@ def test_a_crowded_pair_is_marked_when_no_small_change_would_do():
 def test_real_units_keep_their_balance_even_when_rounded(form, inputs):
     found = read_design(text(VALUES, "load,span,gap", form), inputs)
     assert (found.kind, found.is_latin, found.levels, found.strength) == ("design", True, (7, 7, 7), 2)
-    assert any("assumed" in note for note in found.notes) == (inputs is None)
-
-
-@pytest.mark.parametrize("kind", ["normal", "lognormal", "log-uniform"])
-def test_a_latin_design_reveals_its_distribution(kind):
-    item = oc.Input("a", kind, (1, 2))
-    found = read_design(export_design(oc.sample("lhs", n=100, d=1, rng=2), [item]))
-    assert (found.is_latin, found.inputs) == (True, (item,))
+    assert found.verdict.startswith("If load is uniform from 100 to 900, span") == (inputs is None)
 
 
 @pytest.mark.parametrize("header", ["", "x1,x2,x3", "load,span,gap"])
@@ -99,6 +130,7 @@ def test_a_broken_last_column_is_not_mistaken_for_an_output(values, header):
     values[first, 2] = values[second, 2]
     found = read_design(text(values, header))
     assert (found.d, found.is_latin) == (3, False)
+    assert "is not a Latin hypercube" in found.verdict
     assert {(first, 2), (second, 2)} <= set(found.broken)
 
 
@@ -115,11 +147,12 @@ def test_boundary_values_and_a_sorted_first_column():
     assert "stratum 1" in " ".join(read_design(b"0.1\n0.2\n0.8\n0.9\n").notes)
 
 
-def test_run_numbers_and_outputs_are_set_aside_unless_chosen():
+def test_a_column_that_may_be_an_output_is_asked_about():
     data = text(
         np.column_stack([np.arange(49), VALUES, VALUES[:, 0] * VALUES[:, 2]]), ",load,span,gap,stress"
     )
-    assert read_design(data).names == ("load", "span", "gap")
+    with pytest.raises(AmbiguousFileError, match="columns='load,span,gap'"):
+        read_design(data)
     assert read_design(data, options=ReadOptions(columns="stress,2")).names == ("stress", "load")
 
 
@@ -134,11 +167,10 @@ def test_unit_cube_points_take_the_known_inputs():
     [
         (b"load,span,gap\n200,0,.15\n950,1,.12\n", RANGES, r"Line 3 \(run 2\) has '950' in column 'load'"),
         (b"load,span\n200,0\n300,1\n", RANGES, "no column for input 'gap'"),
-        (b"a,b,c\n200,0,.15\n300,1,.12\n", RANGES, "not the inputs"),
+        (b"a,b,c\n200,0,.15\n300,1,.12\n", RANGES, "No heading is the name of an input"),
         (b"a,b,c\n.1,.2,.3\n.4,,.6\n.7,.8,.9\n", None, "has nothing in column 'b'"),
         (b"a,b,c\n.1,.2,.3\n.4,O.5,.6\n.7,.8,.9\n", None, "has 'O.5'"),
         (b"a,b,c\n.1,5 kN,.3\n.4,6 kN,.6\n.7,7 kN,.9\n.2,8 kN,.1\n", None, "has '5 kN'"),
-        (b"a,b\nlow,1\nLow,2\nhigh,1\nhigh,2\nlow,1\nlow,2\n", None, "spell each level one way"),
     ],
 )
 def test_a_bad_cell_is_named(data, inputs, cause):
@@ -157,8 +189,8 @@ def test_failed_runs_are_kept():
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (b"a,b,y\n.1,.2,\n.3,.9,\n", "holds no numbers"),
-        (b"a,b,y\n.1,.2,1\n.3,.9,about 2\n.5,.4,3\n", "not a plain number"),
+        (b"a,b,y\n.1,.2,\n.3,.9,\n", "no column of outputs"),
+        (b"a,b,y\n.1,.2,1\n.3,.9,<2\n.5,.4,3\n", "not a plain number"),
         (b"a,b,y\n.1,.2,1 kN\n.3,.9,2 kN\n.5,.4,3 kN\n", "not a plain number"),
     ],
 )
@@ -179,27 +211,12 @@ def test_results_match_inputs_by_name_and_find_replicates():
     np.testing.assert_allclose(found.design.points, DESIGN.points, atol=1e-14)
 
 
-def test_another_output_is_not_taken_for_an_input():
-    data = text(
-        np.column_stack([VALUES, VALUES[:, 0] * VALUES[:, 2], VALUES[:, 1] ** 3]), "load,span,gap,stress,sag"
-    )
-    assert [read_results(data, output=name).names for name in (None, "stress")] == [
-        ("load", "span", "gap")
-    ] * 2
-
-
-def test_a_second_output_of_random_runs_is_set_aside():
-    x = np.random.default_rng(0).uniform(1, 3, (200, 3))
-    found = read_results(text(np.column_stack([x, x.sum(axis=1), x.prod(axis=1)]), "a,b,c,mass,cost"))
-    assert (found.names, found.output_name) == (("a", "b", "c"), "cost")
-
-
 def test_a_rounded_file_gives_the_same_answer_once_saved():
     found = read_results(
         text(np.column_stack([VALUES, VALUES.prod(axis=1)]), "load,span,gap,y", "{:.4f}"), RANGES
     )
-    saved = SavedStudy(inputs=found.inputs, design=found.design, outputs=found.outputs).to_json()
-    assert SavedStudy.load(saved).analyze().interval == found.analyze().interval
+    saved = oc.Study().with_results(found).to_json()
+    assert oc.Study.load(saved).analyze().interval == found.analyze().interval
 
 
 def test_skewed_random_inputs_get_true_indices_and_no_false_balance():

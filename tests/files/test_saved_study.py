@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import orthocube as oc
-from orthocube.files import SavedStudy
 
 VERSION_1 = Path(__file__).with_name("study_version_1.json")
 
@@ -21,37 +20,34 @@ def changed(path, value):
     return json.dumps(data).encode()
 
 
-def test_version_1_opens_and_saves_unchanged():
-    study = SavedStudy.load(VERSION_1)
+def test_version_1_opens():
+    study = oc.Study.load(VERSION_1)
     assert study.inputs == (
         oc.Input("load", "normal", (5, 1)),
         oc.Input("timber", "categories", ["pine", "oak"]),
     )
     assert (study.design.strength, study.design.is_latin, study.design.points[1, 1]) == (2, True, 0.875)
     assert study.analyze().failed == (1,)
-    assert json.loads(study.to_json()) == json.loads(VERSION_1.read_text("utf-8"))
 
 
 @pytest.mark.parametrize("method", oc.METHODS)
 def test_the_points_themselves_are_saved(method, tmp_path):
     design = oc.sample(method, n=64, d=3, rng=1)
-    SavedStudy(inputs=tuple(map(oc.Input, "abc")), builtin="ishigami", design=design).save(
-        tmp_path / "s.json"
-    )
-    study = SavedStudy.load(tmp_path / "s.json")
+    oc.Study(inputs=tuple(map(oc.Input, "abc")), builtin="ishigami", design=design).save(tmp_path / "s.json")
+    study = oc.Study.load(tmp_path / "s.json")
     assert np.array_equal(study.design.points, design.points)
     assert repr(study.design) == repr(design)
 
 
 def test_an_empty_study_reopens():
-    assert SavedStudy.load(SavedStudy().to_json()).inputs == ()
+    assert oc.Study.load(oc.Study().to_json()).inputs == ()
 
 
 @pytest.mark.parametrize(
     ("path", "value", "cause"),
     [
         ("format", "other", "not a saved study"),
-        ("version", 3, "upgrade"),
+        ("version", 4, "upgrade"),
         ("inputs.0.parameters", [5, 0], "'load'"),
         ("formula", "load * span", "span"),
         ("correlations", [[1]], "2 × 2"),
@@ -65,7 +61,7 @@ def test_an_empty_study_reopens():
 )
 def test_a_damaged_study_is_refused_whole(path, value, cause):
     with pytest.raises(oc.OrthocubeError, match=cause):
-        SavedStudy.load(changed(path, value))
+        oc.Study.load(changed(path, value))
 
 
 PATHS = [
@@ -93,8 +89,8 @@ VALUES = st.recursive(
 @given(st.sampled_from(PATHS), VALUES)
 def test_any_change_gives_a_study_or_a_clear_error(path, value):
     try:
-        study = SavedStudy.load(changed(path, value))
+        study = oc.Study.load(changed(path, value))
     except oc.OrthocubeError as error:
         assert "\n" not in str(error)
     else:
-        assert SavedStudy.load(study.to_json()).to_json() == study.to_json()
+        assert oc.Study.load(study.to_json()).to_json() == study.to_json()

@@ -146,7 +146,7 @@ def test_lognormal_inputs_give_the_indices_of_theory():
 
 def test_unequal_shares_give_the_right_indices_and_interval():
     inputs = {"m": {"a": 8, "b": 1, "c": 1}, "k": stats.poisson(2), "x": (0, 1)}
-    model = oc.Model(lambda m, k, x: 5 * (m == 1) + k + 4 * x, inputs)
+    model = oc.Model(lambda m, k, x: 5 * (m == "b") + k + 4 * x, inputs)
     parts = np.array([25 * 0.1 * 0.9, 2, 16 / 12])
     assert oc.anova(model).first_order == pytest.approx(parts / parts.sum(), abs=1e-6)
     design = oc.sample("lhs", 100, 3, rng=1)

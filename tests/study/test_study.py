@@ -15,11 +15,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import orthocube as oc
-from orthocube import files, planning
+from orthocube import planning
 
 INPUTS = {"a": (0, 1), "b": stats.norm(5, 1), "g": 9.81, "wood": ["pine", "oak"], "k": stats.skewnorm(3)}
 STUDY = oc.Study(INPUTS).draw("oa-lhs", n=16, rng=1)
-RELEASED = sorted(Path(__file__).with_name("release_1").glob("*.json"))
+RELEASED = sorted(Path(__file__).parent.glob("release_*/*.json"))
 
 
 def cost(frame):
@@ -44,21 +44,23 @@ def test_results_are_matched_in_any_order_of_rows_and_columns_even_if_rounded(ro
     assert study.to_frame()[list(frame)].equals(frame)
 
 
-def test_several_outputs_must_be_named_and_every_report_names_its_own():
+def test_of_several_outputs_the_last_is_the_default_and_every_report_names_its_own():
     study = STUDY.with_results(STUDY.to_frame().assign(cost=cost, mass=lambda frame: frame["k"], who="me"))
-    with pytest.raises(oc.OrthocubeError, match="'cost' and 'mass'; name one"):
-        study.analyze()
+    assert study.analyze().output == "mass"
+    assert study.with_output("cost").with_results(study.to_frame()).analyze().output == "cost"
+    with pytest.raises(oc.OrthocubeError, match="'cost' and 'level'; name one"):
+        STUDY.run(by_name).analyze()
     assert "(the output cost)" in repr(study.analyze("cost"))
     assert study.with_output("mass").analyze().mean == pytest.approx(STUDY.to_frame()["k"].mean())
     assert "'who'" in study.notes[0]
 
 
-def test_dropped_rows_have_failed_and_other_runs_take_the_designs_place():
+def test_dropped_rows_are_not_yet_run_and_other_runs_take_the_designs_place():
     frame = STUDY.to_frame().assign(cost=cost)
-    assert STUDY.with_results(frame.drop([2, 5])).analyze().failed == (2, 5)
+    assert STUDY.with_results(frame.drop([2, 5])).unrun == (2, 5)
     other = STUDY.with_results(STUDY.draw("lhs", 20, rng=2).to_frame().assign(cost=cost))
     assert (other.design.n, "taken its place" in other.notes[-1]) == (20, True)
-    with pytest.raises(oc.OrthocubeError, match="no column for b"):
+    with pytest.raises(oc.OrthocubeError, match="no column for input 'b'"):
         STUDY.with_results(frame.drop(columns="b"))
 
 
@@ -116,7 +118,8 @@ def crashes(x):
 
 def test_the_runs_before_a_crash_or_ctrl_c_are_kept():
     with ProcessPoolExecutor(1, get_context("fork" if os.name == "posix" else "spawn")) as pool:
-        assert STUDY.run(crashes, executor=pool).analyze().failed == tuple(range(8, 16))
+        crashed = STUDY.run(crashes, executor=pool)
+    assert (crashed.analyze().failed, crashed.unrun) == ((8,), tuple(range(9, 16)))
     runs = iter(range(5))
 
     def impatient(x):
@@ -147,7 +150,7 @@ def test_any_form_of_function_gets_the_studys_own_inputs_by_name(function):
 def test_a_function_that_cannot_work_says_why():
     with pytest.raises(oc.OrthocubeError, match="All 16 runs failed: ZeroDivisionError"):
         STUDY.run(lambda x: 1 / 0)
-    with pytest.raises(oc.OrthocubeError, match="an argument of each name"):
+    with pytest.raises(oc.OrthocubeError, match="one input for each argument"):
         STUDY.run(lambda a, c: a)
     with pytest.raises(oc.OrthocubeError, match="the same names"):
         STUDY.run(oc.get_model("ishigami"))
@@ -198,22 +201,33 @@ def test_correcting_an_assumed_range_keeps_the_files_runs():
 
 
 @pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
-def test_a_study_that_the_first_release_saved_opens_whole(path):
-    stored = json.loads(path.read_bytes())
-    assert json.loads(files.SavedStudy.load(path).to_json()) == stored
-    study = oc.Study.load(path)
+def test_a_study_that_a_release_saved_opens_whole(path):
+    stored, study = json.loads(path.read_bytes()), oc.Study.load(path)
     upgraded = json.loads(study.to_json())
-    assert upgraded["version"] == 2
-    for key in ("inputs", "correlations", "formula", "builtin", "replicates"):
+    assert (upgraded["version"], oc.Study.load(study.to_json()).to_json()) == (3, study.to_json())
+    for key in set(stored) - {"version", "design", "outputs", "output_name", "pending", "notes"}:
         assert upgraded[key] == stored[key]
-    assert [output["values"] for output in upgraded["outputs"]] == [stored["outputs"]] * bool(
-        stored["outputs"]
-    )
-    assert study.pending == (9 if path.stem == "extended" else 0)
+    old = stored["outputs"] or []
+    if stored["version"] == 1:
+        old = [{"name": stored["output_name"], "values": old}] * bool(old)
+    assert [y | stored_y for y, stored_y in zip(upgraded["outputs"], old, strict=True)] == upgraded["outputs"]
+    assert study.pending == {"extended": 9, "optimized_and_extended": 8}.get(path.stem, 0)
+    assert list(study.notes) == stored.get("notes", [])
     if study.design is not None:
-        assert upgraded["design"] | {"notes": []} == stored["design"] | {"notes": []}
-        assert study.analyze().mean == pytest.approx(np.mean([y for y in stored["outputs"] if y is not None]))
-        assert files.SavedStudy.load(study.to_json()).analyze().mean == pytest.approx(study.analyze().mean)
+        assert all(
+            upgraded["design"][key] == part for key, part in stored["design"].items() if key != "notes"
+        )
+        assert list(study.design.notes) == [
+            note for note in stored["design"]["notes"] if "upload" not in note
+        ]
+        assert study.analyze().mean == pytest.approx(np.nanmean(np.array(old[0]["values"], dtype=float)))
+        assert "input" in study.columns.roles
+
+
+def test_an_old_designs_history_is_recovered_from_its_notes():
+    design = oc.Study.load(Path(__file__).with_name("release_2") / "optimized_and_extended.json").design
+    assert design.history == (("optimized", 8, "maximin"), ("extended", 8, ""))
+    assert [note.code for note in design.notes] == ["optimized", "extended", "text"]
 
 
 SAVED = json.loads(STUDY.run(by_name).extend(32, rng=1).to_json())
@@ -223,8 +237,10 @@ JUNK = st.recursive(
 )
 
 
-@given(st.sampled_from([*SAVED, "name", "values", "times", "time_name"]), st.booleans(), JUNK)
-def test_any_damage_to_version_2_gives_a_study_or_a_clear_error(key, is_of_output, value):
+@given(
+    st.sampled_from([*SAVED, "name", "values", "times", "time_name", "unrun", "formula"]), st.booleans(), JUNK
+)
+def test_any_damage_to_a_saved_study_gives_a_study_or_a_clear_error(key, is_of_output, value):
     data = json.loads(json.dumps(SAVED))
     (data["outputs"][1] if is_of_output else data)[key] = value
     try:
@@ -282,11 +298,13 @@ def test_a_series_gives_a_curve_its_times():
 def test_two_formulas_never_share_an_output(run):
     grown = oc.Study({"a": (0, 1)}, formula="a").draw("lhs", 4, rng=1).run().extend(8, rng=1)
     assert list(run(grown).outputs) == ["y"]
-    changed = run(grown.with_formula("100 * a"))
-    frame = changed.to_frame()
-    assert np.allclose(frame[changed.output_name], 100 * frame.a)
-    assert frame.y.equals(grown.to_frame().y)
-    assert "not this function's" in changed.notes[-1]
+    emptied = grown.with_formula("100 * a")
+    assert (emptied.outputs, emptied.notes[0].code) == ({}, "stale-outputs")
+    for changed in (run(emptied), grown.run("100 * a")):
+        assert np.allclose(changed.outputs["y"], 100 * changed.to_frame().a)
+        assert oc.Study.load(changed.to_json()).outputs["y"].formula == "100 * a"
+    measured = emptied.with_results(np.arange(8.0)).with_formula("2 * a")
+    assert {name: y.formula for name, y in run(measured).outputs.items()} == {"y": None, "y'": "2 * a"}
 
 
 @pytest.mark.parametrize("labels", [[True, False], ["True", "False"]])
@@ -313,17 +331,6 @@ def test_inputs_may_be_a_table_and_progress_must_be_a_function():
             step()
 
 
-def test_a_category_is_its_position_and_equals_its_label():
-    study = oc.Study({"a": (0, 1), "wood": ["pine", "oak"]}).draw("lhs", 8, rng=1)
-    frame = study.run(lambda a, wood: ((10, 25)[wood], wood == "oak", wood != "oak", wood == 1)).to_frame()
-    is_oak = frame["wood"] == "oak"
-    expected = np.column_stack([10 + 15 * is_oak, is_oak, ~is_oak, is_oak])
-    assert np.array_equal(frame[["y1", "y2", "y3", "y4"]], expected)
-    with pytest.raises(oc.ModelError, match="As a key, a category is its label"):
-        study.run(lambda a, wood: {0: 10, 1: 25}[wood])
-    assert study.run(lambda a, wood: {"pine": 10, "oak": 25}[wood.label]).analyze().mean == 17.5
-
-
 def test_a_table_of_factors_that_predicts_nothing_says_so():
     study = oc.Study({name: ["low", "high"] for name in "abc"})
     levels = np.array(list(np.ndindex(2, 2, 2)) * 2)
@@ -332,29 +339,6 @@ def test_a_table_of_factors_that_predicts_nothing_says_so():
     for effect, is_said in ((0, True), (10, False)):
         analysis = study.with_results(runs | {"y": noise + effect * levels[:, 0]}).analyze()
         assert (analysis.q_squared < 0) == is_said == any("no better" in w for w in analysis.warnings)
-
-
-@pytest.mark.parametrize(
-    "is_oak",
-    [
-        lambda m: m == "oak",
-        lambda m: {"steel": 0, "oak": 1}[m],
-        lambda m: {"oak": 1}.get(m, 0),
-        lambda m: m in {"oak"},
-        lambda m: f"{m:>4}" == " oak",
-        lambda m: str(m) == "oak",
-        lambda m: m.startswith("o"),
-        lambda m: m.label == "oak",
-        lambda m: (0, 1)[m],
-        lambda m: np.array([0, 1])[m],
-        lambda m: 1.0 * m,
-        lambda m: f"{m:d}" == "1",
-    ],
-)
-def test_a_function_may_treat_a_category_as_its_label_or_its_position(is_oak):
-    study = oc.Study({"x": (1, 2), "m": ["steel", "oak"]}).draw("lhs", n=6, rng=1)
-    frame = study.run(lambda x, m: float(is_oak(m))).to_frame()
-    assert frame["y"].tolist() == (frame["m"] == "oak").tolist()
 
 
 def test_a_ragged_curve_is_not_said_to_have_no_number():

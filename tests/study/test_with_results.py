@@ -91,8 +91,11 @@ def test_a_doubt_is_refused(source, message):
 
 @BOTH
 def test_cells_mean_the_same_in_a_frame_and_a_file(form):
-    coded = STUDY.with_results(form(RUNS.assign(y=RUNS.y.mask(RUNS.index == 3, -999))))
-    assert (coded.analyze().failed, "-999" in " ".join(coded.notes)) == ((3,), True)
+    coded = form(RUNS.assign(y=RUNS.y.mask(RUNS.index == 3, -999)))
+    with pytest.raises(oc.files.AmbiguousFileError, match="-999 in run 4"):
+        STUDY.with_results(coded)
+    for study in (STUDY, STUDY.with_results(coded, oc.files.ReadOptions(failed="none"))):
+        assert study.with_results(coded, oc.files.ReadOptions(failed="-999")).analyze().failed == (3,)
     written = STUDY.with_results(form(RUNS.assign(y=[f"{150 * y:,.2f}" for y in RUNS.y])))
     assert np.allclose(written.outputs["y"], 150 * RUNS.y, rtol=0, atol=0.0051)
     on_earth = oc.Study({"a": (0, 1), "b": (10, 20), "g": 9.81}, design=STUDY.design)

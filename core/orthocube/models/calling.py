@@ -11,6 +11,7 @@ from orthocube._common import Floats, listed
 from orthocube.errors import OrthocubeError
 from orthocube.models.inputs import Input
 from orthocube.models.recognition import inverse_of
+from orthocube.notes import Note
 
 
 class Arguments(NamedTuple):
@@ -100,6 +101,15 @@ def calling(
             )
         return Calling(spread=True, inputs=discrete)
     return Calling(inputs=discrete)
+
+
+def idle_category(item: Input) -> Note:
+    """The warning for a category with no effect. A function that expects a position raises no error."""
+    text = (
+        f"The category {item.name} never changes the output. The function gets its label, such as "
+        f"{item.choices[-1]!r}, and not its position."
+    )
+    return Note("idle-category", text, is_warning=True)
 
 
 def _discrete(named: tuple[str, Any]) -> Input | None:

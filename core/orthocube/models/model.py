@@ -3,7 +3,8 @@
 import copy
 import re
 import uuid
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from numpy.typing import ArrayLike
 from orthocube._common import MAX_INPUTS, Floats, check_size, floats, listed, whole
 from orthocube._display import Printable, Summary
 from orthocube.errors import ModelError, OrthocubeError
-from orthocube.models.calling import Calling, calling
+from orthocube.models.calling import Calling, calling, idle_category
 from orthocube.models.formula import parse_formula
 from orthocube.models.inputs import Input, Inputs, named_inputs
 from orthocube.models.marginals import UNIT, Marginal, marginal
@@ -21,6 +22,7 @@ from orthocube.models.products import ProductSum
 from orthocube.models.recognition import inverse_of
 from orthocube.models.tables import unit_table
 
+_MOST_TRIED_LABELS = 32
 _ONE_RUN = "If it takes one run at a time, pass vectorized=False."
 _LIKE_ONE_RUN = re.compile(
     "Python scalars|truth value of an array|unhashable|to unpack|out of bounds for axis 0"
@@ -297,6 +299,17 @@ def require_scalar(model: Model, points: Floats, outputs: Floats) -> Floats:
     return outputs
 
 
+def _idle_categories(model: Model) -> Iterator[Input]:
+    """The categories whose labels all give the same outputs, at three settings of the other inputs."""
+    for item in (item for item in model._calling.inputs if item and item.is_text):
+        places = item.to_unit(np.arange(min(len(item.choices), _MOST_TRIED_LABELS)))
+        points = np.repeat((np.arange(1, 3 * model.d + 1) * 0.618 % 1).reshape(3, -1), len(places), axis=0)
+        points[:, model.names.index(item.name)] = np.tile(places, 3)
+        outputs = model(points).reshape(3, len(places), -1)
+        if (outputs == outputs[:, :1]).all() and len(places) == len(item.choices):
+            yield item
+
+
 def as_model(model: object) -> Model:
     """Return ``model``, or say how to make one."""
     if not isinstance(model, Model):
@@ -308,4 +321,8 @@ def as_model(model: object) -> Model:
             "This assumes independent inputs, and the study's are correlated. Use "
             "study.draw(...).run().analyze(), or study.adapt(study.model) to ignore the correlations."
         )
+    if not model._calling.is_whole and not vars(model).get("_has_tried_labels"):
+        vars(model)["_has_tried_labels"] = True
+        for item in _idle_categories(model):
+            warnings.warn(idle_category(item), stacklevel=3)
     return model

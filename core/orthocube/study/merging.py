@@ -38,7 +38,8 @@ def merged(
             notes.append(Note("other-function", text, is_warning=True))
             output = _spread(replace(new, name=name), rows, study.design.n)
         every[output.name] = output
-        names += [output.name] * (old is None or output.name == old.name or new.has_value.mean() > 0.5)
+        if old is None or output.name == old.name or new.has_value.mean() > 0.5:
+            names.append(output.name)
     chosen = study.output_name
     if study.outputs and study._default_output not in names:
         chosen = names[-1] if names else study._default_output

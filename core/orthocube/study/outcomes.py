@@ -11,6 +11,7 @@ from orthocube._common import Floats, Ints, listed
 from orthocube.errors import ModelError, OrthocubeError
 from orthocube.files.columns.failures import failure_codes
 from orthocube.files.columns.outputs import free_name
+from orthocube.models.calling import idle_category
 from orthocube.notes import Note
 from orthocube.planning.analysis import analyze
 from orthocube.planning.output import Output
@@ -136,9 +137,6 @@ def _about_categories(study: Contents, rows: Ints, outputs: Sequence[Output]) ->
         if idle and len(np.unique(some.values[some.has_value])) > 1:
             total = analyze(points, some, inputs=study.varying).total
             idle = [j for j in idle if total is not None and total[j] < 1e-9]
-    for item in (study.varying[j] for j in idle if len(np.unique(study.varying[j].ppf(points[:, j]))) > 1):
-        text = (
-            f"The category {item.name} never changes the output. The function gets its label, such as "
-            f"{item.choices[-1]!r}, and not its position."
-        )
-        yield Note("idle-category", text, is_warning=True)
+    for j in idle:
+        if np.ptp(study.varying[j].ppf(points[:, j])):
+            yield idle_category(study.varying[j])

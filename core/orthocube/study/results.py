@@ -24,8 +24,10 @@ _STRAY = 2
 
 
 def taken(study: S, source: Any, options: ReadOptions, output: str | None, second: Source | None) -> S:
-    """The study with the outputs of any kind of source."""
+    """The study with the outputs of any kind of source. Its default output stays, unless one is named."""
     check_options(options)
+    if output is not None or isinstance(source, ResultsFile):
+        study = replace(study, output_name=None)
     if isinstance(source, ResultsFile):
         return _with_results(study, source)
     runs, index = _opened(study, source, options)
@@ -143,7 +145,7 @@ def _merged(study: S, found: ResultsFile, used: Ints, rows: Ints, notes: list[No
     marked = {name: flags[used] for name, flags in found.marked.items()}
     new = merging.merged(replace(study, set_aside=aside), rows, outputs, notes, marked)
     index = matching.find_name(list(new.outputs), found.output_name)
-    is_kept = any(note.code == "other-function" for note in new.notes) or index is None
+    is_kept = study.output_name or index is None or any(n.code == "other-function" for n in new.notes)
     return new if is_kept else replace(new, output_name=list(new.outputs)[index or 0])
 
 

@@ -52,7 +52,7 @@ def is_factor(column: Column) -> bool:
 
 def has_units(column: Column) -> bool:
     """Whether it holds varied numbers with something attached, such as "5 kN", which cannot be read."""
-    some = column.take(np.arange(min(len(column.values), 200))).text
+    some = column.take(np.flatnonzero(column.states == TEXT)[:200]).text if not column.gaps.all() else ()
     return 2 * len({text for text in some if _WITH_UNIT.fullmatch(text[:60])}) > len(some)
 
 

@@ -5,6 +5,7 @@ Values cannot tell a cause from an effect, so the user confirms whatever is prop
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import takewhile
 
 import numpy as np
@@ -24,21 +25,22 @@ def counts_rows(columns: Sequence[Column]) -> bool:
     return len(first) > 2 and first[0] in (0, 1) and bool(np.all(np.diff(first) == 1))
 
 
-def is_designed(column: Column) -> bool:
-    """Whether it is a factor, or is spread more evenly than random values or results would be."""
+def _is_designed(column: Column, *, may_have_gaps: bool) -> bool:
+    """Whether it is a factor, or is spread as evenly as in a Latin hypercube, perhaps with runs missing."""
     if levels.holds_words(column) or levels.is_factor(column):
         return True
     n, ordered = len(column.values), np.sort(column.values)
     if n < _FEWEST_STRATIFIED or not np.abs(ordered).max() < 1e150:
         return False
     gap = np.abs(ordered - np.linspace(ordered[0], ordered[-1], n)).max()
-    return bool(gap <= np.ptp(ordered) * max(1.5 / n, 0.5 / math.sqrt(n)))
+    return bool(gap <= np.ptp(ordered) * max(1.5 / n, may_have_gaps * 0.5 / math.sqrt(n)))
 
 
 def proposed_inputs(columns: Sequence[Column], *, has_results: bool) -> list[Column]:
     """The designed columns at one end; else, in results, all but the last column or numbered set."""
     named = [column for column in columns if headings.curve_point(column) or headings.repeated_name(column)]
     others = [column for column in columns if column not in named] or list(columns)
+    is_designed = partial(_is_designed, may_have_gaps=has_results)
     first, last = (list(takewhile(is_designed, side)) for side in (others, others[::-1]))
     if 2 <= len(first) < len(others):
         return first

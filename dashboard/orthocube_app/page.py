@@ -104,6 +104,8 @@ class Dashboard:
             parts["runs"] = str(hash(view.runs_key))
             parts["sidebar"] = self._sidebar.html(view.uses_seed) if view.uses_sidebar else ""
             parts["main"] = form.section(self._tab, view.html())
+            if isinstance(study := self._views.get("study"), StudyView) and (dialog := study.check.html()):
+                parts["main"] = words.join([parts["main"], form.section("study", dialog)])
         finally:
             self._visit.bridge.param.update({name: str(part) for name, part in parts.items()})
             self._visit.bridge.turn = self._turn

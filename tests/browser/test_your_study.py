@@ -53,6 +53,12 @@ def upload(app, label, content, name="file.csv"):
     app.page.get_by_label(label).set_input_files({"name": name, "mimeType": "text/plain", "buffer": data})
 
 
+def check_a_file(app, menu="Method", entry="Upload a design…"):
+    app.open()
+    app.choose(menu, entry)
+    expect(app.page.get_by_role("dialog", name="Check an array or a design")).to_be_visible()
+
+
 def take_design(app):
     step(app, "Design")
     app.see("Recommended")
@@ -124,7 +130,6 @@ def test_the_runs_fit_the_width_and_a_brush_lights_them_in_every_panel(app, size
     step(app.open("tab=study"), "Results")
     upload(app, "Upload results", study.export())
     app.see("The mean of y is")
-    expect(app.page.get_by_role("combobox", name="Role of a")).to_be_in_viewport()
     runs = min(app.wait_for_plots(3, size=(120, 120)), key=lambda plot: plot["bottom"])
     assert runs["bottom"] <= size[1] and runs["right"] <= size[0]
     rows = {round(place_of(app, 30 * j)[1]) for j in range(5)}
@@ -207,8 +212,7 @@ def test_a_table_of_several_outputs_is_corrected_explored_saved_and_reopened(app
     assert [role(name).input_value() for name in ("run", *names)] == ["label"] + 5 * ["input"]
     role("chatter").select_option("output")
     expect(role("chatter")).to_have_attribute("value", "output")
-    if app.settle().page.get_by_role("button", name="Use these roles").count():
-        app.click("Use these roles")
+    app.click("Use these roles")
     app.see("5 inputs, 3 outputs")
     for output, top in (("wear", "depth"), ("force", "speed")):
         app.click(output)
@@ -224,19 +228,41 @@ def test_a_table_of_several_outputs_is_corrected_explored_saved_and_reopened(app
         later.see("The mean of force is")
         later.click("wear")
         later.see("depth matters most")
+        later.unfold("Columns:")
+        later.choose("Role of chatter", "Ignored")
+        later.see("5 inputs, 2 outputs")
         assert later.faults == []
 
 
-def test_stand_in_outputs_are_asked_about_and_the_answer_can_be_changed(app):
+def test_a_stand_in_output_is_asked_about_and_more_runs_can_be_marked_as_failed(app):
     x = 10 + 5 * oc.sample("lhs", 40, 2, rng=3).points
-    rows = [[a, b, (a + 2 * b) * (k % 10 > 0), k % 10 > 0] for k, (a, b) in enumerate(x.tolist())]
+    rows = [[a, b, a + 2 * b if k % 10 else -999] for k, (a, b) in enumerate(x.tolist())]
     step(app.open("tab=study"), "Results")
-    upload(app, "Upload results", as_csv([["feed", "reflux", "duty", "converged"], *rows]))
-    app.click("converged=False: those runs failed")
-    app.see("4 of 40 runs failed")
-    fill(app, "Mark failed runs by", "none")
-    app.see("The mean of duty is")
-    expect(app.page.get_by_text("4 of 40 runs failed")).to_have_count(0)
+    upload(app, "Upload results", as_csv([["feed", "reflux", "y"], *rows]))
+    app.page.get_by_role("button", name=re.compile("^-999")).click()
+    app.see("36 runs, 4 failed")
+    app.unfold("Columns:")
+    fill(app, "Mark failed runs by", repr(rows[1][2]))
+    app.see("35 runs, 5 failed")
+    app.page.get_by_role("button", name="Undo").click()
+    app.see("36 runs, 4 failed")
+
+
+def test_the_browser_asks_before_leaving_only_if_work_would_be_lost(app):
+    asked = []
+    app.page.on("dialog", lambda dialog: (asked.append(dialog.type), dialog.accept()))
+    step(app.open("tab=study"), "Design")
+    app.settle().page.reload()
+    assert asked == []
+    take_design(app)
+    app.settle().page.reload()
+    app.see("Your design: ")
+    assert asked == ["beforeunload"]
+    step(app, "Save or reopen")
+    app.download("Save the study")
+    app.see("No unsaved changes")
+    app.settle().page.reload()
+    assert asked == ["beforeunload"]
 
 
 def test_rows_are_pasted_from_a_spreadsheet_and_each_shows_its_shape(app):
@@ -270,7 +296,7 @@ def test_a_formula_works_in_the_other_tabs_and_survives_a_reload(app):
 
 
 def test_an_uploaded_array_works_in_every_tab_and_survives_a_reload(app):
-    step(app.open("tab=study"), "Check a file")
+    check_a_file(app, "Orthogonal array", "Upload an array…")
     table = oc.orthogonal_array(d=5, levels=4, strength=2).table + 1
     upload(app, "Upload an array", "My array\n\n" + "\n".join("".join(map(str, row)) for row in table))
     app.see("2, as OA(16, 5, 4, 2)")
@@ -283,34 +309,34 @@ def test_an_uploaded_array_works_in_every_tab_and_survives_a_reload(app):
 
 
 def test_an_uploaded_design_works_in_every_tab(app):
-    step(app.open("tab=study"), "Check a file")
+    check_a_file(app)
     inputs = [oc.Input(name, "uniform", (10, 30)) for name in ("speed", "feed", "depth")]
     upload(app, "Upload an array", files.export_design(oc.sample("oa-lhs", 25, 3, rng=4), inputs))
-    app.see("is a design of 25 runs and 3 columns")
-    app.see("assumed from the values")
+    app.see("has 25 runs and 3 columns")
     visit_all_four_tabs(app, 25, 3)
 
 
 def test_broken_ambiguous_and_oversize_files(app):
-    step(app.open("tab=study"), "Check a file")
+    check_a_file(app)
     slip = (EXAMPLES / "array_l9_with_a_slip.csv").read_bytes()
     upload(app, "Upload an array", slip)
     marked = app.page.locator(".broken")
     expect(marked).to_have_text(["✕ steady"])
-    app.see("run 6 of 'Feed'")
+    app.see(files.read_design(slip).verdict)
 
     upload(app, "Upload an array", b"0,1\n" * 5_000_001, "huge.csv")
     app.see("huge.csv was not taken, and nothing has changed. It is past the page's limit of 20 MB")
     upload(app, "Upload an array", b"", "empty.csv")
     app.see("empty.csv was not taken")
+    app.click("Cancel")
     expect(marked).to_have_count(1)
 
     for _ in range(2):
         upload(app, "Upload an array", "a;b\n1,250;7\n2,500;9\n", "unclear.csv")
-        app.see("unclear.csv can be read in several ways")
+        app.see("unclear.csv: ")
         app.page.get_by_role("button", name=re.compile("^comma")).click()
         expect(app.page.get_by_role("cell", name="1.25", exact=True)).to_be_visible()
-        expect(app.page.get_by_text("can be read in several ways")).to_have_count(0)
+        expect(app.page.get_by_text("unclear.csv: ")).to_have_count(0)
 
 
 def test_hostile_names_stay_text_and_a_reload_or_a_failed_upload_loses_nothing(app):

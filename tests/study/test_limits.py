@@ -9,19 +9,18 @@ from scipy import stats
 import orthocube as oc
 from orthocube import files
 from orthocube_app.jobs.worker import run_task
-from orthocube_app.study import keeping
-from orthocube_app.study.keeping import Kept, Notepad, pack, unpack
+from orthocube_app.study import browser_storage
+from orthocube_app.study.browser_storage import Stored, pack, unpack
 from orthocube_app.study.models import EXAMPLE
-from orthocube_app.study.reading import File, read_design
-from tests.study.test_desk import Tab
+from tests.study.test_session import Tab
 
-STUDY = files.SavedStudy(inputs=(oc.Input("a"), oc.Input("b")), design=oc.sample("oa-lhs", 9, 2, rng=1))
+STUDY = oc.Study(inputs=(oc.Input("a"), oc.Input("b")), design=oc.sample("oa-lhs", 9, 2, rng=1))
 LONG = "w" * 300_000
 
 
 def labelled(inputs, labels, stem=""):
     names = [f"{stem}k{k}" for k in range(labels)]
-    return files.SavedStudy(inputs=tuple(oc.Input(f"x{j}", "categories", names) for j in range(inputs)))
+    return oc.Study(inputs=tuple(oc.Input(f"x{j}", "categories", names) for j in range(inputs)))
 
 
 def with_design(**changes):
@@ -32,8 +31,8 @@ TOO_MUCH = {
     "2,000 labels for an input, not 20,000": labelled(1, 20_000),
     "10,000 labels in all": labelled(6, 2000),
     "characters of labels": labelled(1, 4, LONG[:60_000]),
-    "1,000 characters in a name, not 300,000": files.SavedStudy(inputs=(oc.Input(LONG),)),
-    "1,000 characters in a name, not 1,001": replace(STUDY, outputs=range(9), output_name=LONG[:1001]),
+    "1,000 characters in a name, not 300,000": oc.Study(inputs=(oc.Input(LONG),)),
+    "1,000 characters in a name, not 1,001": replace(STUDY, outputs={LONG[:1001]: range(9)}),
     "200 notes": with_design(notes=tuple(map(str, range(5000)))),
     "characters of notes": with_design(notes=(LONG,)),
 }
@@ -49,12 +48,12 @@ def tab():
 def test_a_study_with_too_much_text_is_refused_by_the_page_alone(tab, cause):
     study = TOO_MUCH[cause]
     assert cause in tab.upload("saving", study.to_json())
-    tab.study_view.desk.restore(study.to_json().decode())
+    tab.session.restore(study.to_json().decode())
     assert cause in tab.settle().visit.bridge.error
     if study.design is None:
         assert cause in tab.upload("inputs", files.export_inputs(study.inputs))
     assert tab.study is EXAMPLE
-    assert files.SavedStudy.load(study.to_json()).to_json() == study.to_json()
+    assert oc.Study.load(study.to_json()).to_json() == study.to_json()
 
 
 @pytest.mark.parametrize(
@@ -62,8 +61,9 @@ def test_a_study_with_too_much_text_is_refused_by_the_page_alone(tab, cause):
 )
 def test_a_long_name_in_a_table_of_runs_is_refused(tab, step, header):
     rows = [f"{a},{b},{a + b}" for a, b in oc.sample("lhs", 20, 2, rng=1).points.tolist()]
-    assert "characters in a name" in tab.upload(step, "\n".join([header.format(LONG[:5000]), *rows]))
-    assert (tab.study, tab.study_view.desk.checked) == (EXAMPLE, None)
+    shown = tab.upload(step, "\n".join([header.format(LONG[:5000]), *rows]))
+    assert "characters in a name" in (tab.do(f"{step}/confirm") if "Use these roles" in shown else shown)
+    assert (tab.study, tab.session.checked) == (EXAMPLE, None)
 
 
 def test_typing_meets_the_same_limits(tab):
@@ -83,46 +83,34 @@ def test_a_distribution_that_would_stall_the_server_is_refused(tab):
 
 def test_a_refusal_does_not_quote_a_whole_file(tab):
     damaged = STUDY.to_json().decode().replace("uniform", LONG, 1)
-    tab.study_view.desk.restore(damaged)
+    tab.session.restore(damaged)
     assert "must be one of" in tab.settle().visit.bridge.error
     words = tab.upload("saving", damaged)
     assert "must be one of" in words and len(words) < 10_000
 
 
-@pytest.mark.parametrize(
-    "damage",
-    [
-        lambda page: page["fields"].update(formula=LONG),
-        lambda page: page["checked"].update(rows=page["checked"]["rows"] * 100),
-        lambda page: page["checked"].update(columns=[0] * 100, rows=[]),
-        lambda page: page["checked"].update(broken=[[0, 0]] * 5000),
-        lambda page: page["checked"].update(notes=[LONG]),
-        lambda page: page["checked"].update(filename=LONG),
-        lambda page: page["checked"]["study"]["inputs"][0].update(name=LONG),
-    ],
-)
-def test_the_pages_own_part_of_a_kept_study_has_limits_too(damage):
-    checked = read_design(File("f", files.export_design(STUDY.design)), EXAMPLE).found
-    kept = json.loads(pack(Kept(oc.Study.load(STUDY.to_json()), checked, Notepad())))
-    assert unpack(json.dumps(kept)).checked.rows == checked.rows
-    damage(kept["page"])
+@pytest.mark.parametrize("damage", [{"formula": LONG}, {"limits": {"y": "high"}}, {"quantile": []}])
+def test_the_pages_own_part_of_a_stored_study_has_limits_too(damage):
+    stored = json.loads(pack(Stored(STUDY)))
+    assert unpack(json.dumps(stored)).fields.budget == "60"
+    stored["page"]["fields"].update(damage)
     with pytest.raises(oc.OrthocubeError, match="damaged"):
-        unpack(json.dumps(kept))
+        unpack(json.dumps(stored))
 
 
 def test_even_a_short_kept_study_is_read_in_the_pool(tab, monkeypatch):
     tasks = []
     monkeypatch.setattr("tests.app.headless.run_task", lambda task: tasks.append(task) or run_task(task))
-    tab.study_view.desk.restore(STUDY.to_json().decode())
+    tab.session.restore(STUDY.to_json().decode())
     assert tab.settle().study.inputs == STUDY.inputs
-    assert any(keeping.__name__.encode() in task for task in tasks)
+    assert any(browser_storage.__name__.encode() in task for task in tasks)
 
 
 @pytest.mark.parametrize("view", ["projections", "strata", "variance", "anova"])
 def test_a_design_of_an_unknown_method_is_shown_as_given(tab, view):
     saved = with_design(method="lattice").to_json()
-    assert files.SavedStudy.load(saved).design.method == "lattice"
-    assert "'lattice', is unknown here" in tab.upload("saving", saved)
+    assert oc.Study.load(saved).design.method == "lattice"
+    assert "'lattice' is unknown here" in tab.upload("saving", saved)
     tab.visit.change(replicates=100)
     tab.do("design/open", view)
     assert (tab.visit.settings.tab, tab.visit.bridge.error) == (view, "")

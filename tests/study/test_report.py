@@ -17,8 +17,8 @@ from orthocube_app.cli import main
 from orthocube_app.study import report
 from orthocube_app.study.answer import method
 from orthocube_app.web import words
-from tests.study.test_desk import Tab
 from tests.study.test_results import RUNS, numbers, rows
+from tests.study.test_session import Tab
 
 
 @pytest.fixture(autouse=True)

@@ -20,7 +20,7 @@ from orthocube_app.study.answer import sentences, tables
 from orthocube_app.study.answer.precision import as_index, rounded
 from orthocube_app.study.models import EXAMPLE
 from orthocube_app.web import words
-from tests.study.test_desk import Tab
+from tests.study.test_session import Tab
 
 RUNS = Path(__file__).parents[1] / "files" / "runs"
 

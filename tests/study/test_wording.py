@@ -11,8 +11,8 @@ from orthocube_app.plots.distribution import _ticks
 from orthocube_app.study import tasks
 from orthocube_app.study.answer import method, sentences, tables
 from orthocube_app.web import words
-from tests.study.test_desk import Tab
 from tests.study.test_results import numbers
+from tests.study.test_session import Tab
 
 
 def studied(function, n=40, names="ab"):

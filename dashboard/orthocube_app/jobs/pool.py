@@ -39,6 +39,7 @@ class Slot(Protocol):
 class _Task:
     key: bytes
     call: bytes
+    has_own_python: bool
     futures: list[Future[Any]] = field(default_factory=list)
     jobs: list["Job"] = field(default_factory=list)
     taken: bool = False
@@ -63,6 +64,8 @@ class _Lane:
 
 class Pool:
     """Runs one task from each waiting job in turn. A task must depend on its arguments alone.
+
+    The operator's own Python need not: it may call a simulator that is down. Its results are never cached.
 
     Args:
         own_python: if given, tasks that carry the operator's own Python run in these slots and no others.
@@ -121,7 +124,7 @@ class Pool:
             if (result := self._results.get(key)) is None:
                 task = self._unfinished.get(key)
                 if task is None:
-                    task = self._unfinished[key] = _Task(key, call)
+                    task = self._unfinished[key] = _Task(key, call, has_own_python)
                 task.futures.append(future)
                 task.jobs.append(job)
                 lane.queues.setdefault(job, deque()).append(task)
@@ -233,7 +236,7 @@ class Pool:
                 lane.changed.notify()
                 return
             self._forget(task)
-            if succeeded:
+            if succeeded and not task.has_own_python:
                 self._remember(task.key, result)
         for future in task.futures:
             _settle(future, succeeded, result)
@@ -245,6 +248,22 @@ class Pool:
         self._room -= len(result) + _ENTRY_OVERHEAD
         while self._room < 0:
             self._room += len(self._results.popitem(last=False)[1]) + _ENTRY_OVERHEAD
+
+
+class _Future(Future[T]):
+    """A future whose cancellation wakes ``concurrent.futures.wait`` at once, even if its task never runs."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._claimed = threading.Lock()
+
+    def set_running_or_notify_cancel(self) -> bool:
+        return self._claimed.acquire(blocking=False) and super().set_running_or_notify_cancel()
+
+    def cancel(self) -> bool:
+        if is_cancelled := super().cancel():
+            self.set_running_or_notify_cancel()
+        return is_cancelled
 
 
 def _settle(future: Future[Any], succeeded: bool, result: bytes) -> None:
@@ -269,7 +288,7 @@ class Job(Executor):
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
         """Queue a call. After ``cancel`` this raises ``CancelledError``."""
         call, has_own_python = pickled(partial(fn, *args, **kwargs))
-        future: Future[T] = Future()
+        future: Future[T] = _Future()
         with self._lock:
             if self.cancelled:
                 raise CancelledError

@@ -4,12 +4,14 @@ import itertools
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import orthocube as oc
-from orthocube_app.study.limits import check_inputs, check_label_count, within_limit
+from orthocube_app.study.limits import MAX_LABELS, check_input_count, check_limit, check_text
 
 _LABEL = re.compile(r"(?:\\.|[^|])+")
 
@@ -18,12 +20,8 @@ def parameters_of(distribution: str) -> dict[str, str]:
     """A distribution's parameters in order, and what each means."""
     if distribution not in oc.DISTRIBUTIONS:
         return {}
-    weights = (
-        {"weights": "how likely each is, with | between; blank if equal"}
-        if distribution == "categories"
-        else {}
-    )
-    return {**oc.DISTRIBUTIONS[distribution].parameters, **weights}
+    weights = {"weights": "how likely each is, with | between; blank if equal"}
+    return {**oc.DISTRIBUTIONS[distribution].parameters, **(weights if distribution == "categories" else {})}
 
 
 def pairs_of(study: oc.Study) -> dict[tuple[str, str], float]:
@@ -42,17 +40,18 @@ class Row:
     name: str
     distribution: str
     texts: dict[str, str]
+    unit: str = ""
     foreign: oc.Input | None = None
 
     @classmethod
     def of(cls, item: oc.Input) -> "Row":
         """The row that gives this input."""
         if item.distribution not in oc.DISTRIBUTIONS:
-            return cls(item.name, item.distribution, {}, item)
+            return cls(item.name, item.distribution, {}, item.unit, item)
         texts = _texts(item.distribution, item.parameters)
         if item.weights is not None:
             texts["weights"] = " | ".join(map(_number_text, item.weights))
-        return cls(item.name, item.distribution, texts)
+        return cls(item.name, item.distribution, texts, item.unit)
 
     def choose(self, distribution: str) -> None:
         """Change the distribution, keeping the parameters that both have and suggesting the others."""
@@ -85,20 +84,20 @@ class Row:
             return oc.Input.of(self.name, self.foreign)
         if self.distribution == "categories":
             typed = _LABEL.findall(self.texts["labels"])
-            check_label_count(len(typed))
+            check_limit(len(typed), MAX_LABELS, "labels for an input")
             labels = [re.sub(r"\\([\\|])", r"\1", label) for label in typed]
-            weights = [_number(text) for text in _LABEL.findall(self.texts["weights"].strip())]
-            return oc.Input(self.name, self.distribution, labels, weights=weights or None)
+            weights = [
+                typed_number("A weight", text) for text in _LABEL.findall(self.texts["weights"].strip())
+            ]
+            return oc.Input(self.name, self.distribution, labels, weights=weights or None, unit=self.unit)
         numbers = [self.texts[name].replace("−", "-") for name in parameters_of(self.distribution)]
-        return oc.Input(self.name, self.distribution, numbers)
+        return oc.Input(self.name, self.distribution, numbers, unit=self.unit)
 
 
 def _texts(distribution: str, parameters: Sequence[float | str]) -> dict[str, str]:
     if distribution == "categories":
-        return {
-            "labels": " | ".join(re.sub(r"([\\|])", r"\\\1", str(label)) for label in parameters),
-            "weights": "",
-        }
+        labels = " | ".join(re.sub(r"([\\|])", r"\\\1", str(label)) for label in parameters)
+        return {"labels": labels, "weights": ""}
     return dict(zip(parameters_of(distribution), map(_number_text, parameters), strict=True))
 
 
@@ -106,8 +105,7 @@ def _number_text(value: float | str) -> str:
     return repr(float(value)).removesuffix(".0")
 
 
-@dataclass
-class Link:
+class Link(NamedTuple):
     """A rank correlation as typed, between two rows."""
 
     first: int
@@ -133,18 +131,18 @@ class Draft:
         """Add a uniform input with a name of its own."""
         taken = {row.name for row in self.rows}
         name = next(f"x{j}" for j in itertools.count(len(self.rows) + 1) if f"x{j}" not in taken)
-        within_limit([*self.rows, name])
+        check_input_count([*self.rows, name])
         self.rows.append(Row.of(oc.Input(name)))
 
     def remove_row(self, j: int) -> None:
         """Remove an input and its correlations."""
-        within_limit(self.rows[1:])
+        check_input_count(self.rows[1:])
         del self.rows[j]
-        self.links = [
-            Link(link.first - (link.first > j), link.second - (link.second > j), link.text)
-            for link in self.links
-            if j not in (link.first, link.second)
-        ]
+        self.links = [Link(a - (a > j), b - (b > j), r) for a, b, r in self.links if j not in (a, b)]
+
+    def edit_link(self, k: int, **changes: Any) -> None:
+        """Change fields of a correlation."""
+        self.links[k] = self.links[k]._replace(**changes)
 
     def add_link(self) -> None:
         """Add a correlation of 0 for the first pair that has none."""
@@ -157,27 +155,17 @@ class Draft:
     def parse(self) -> oc.Study:
         """A study of just these inputs, or an error that names the first fault."""
         inputs = tuple(row.parse() for row in self.rows)
-        check_inputs(inputs)
-        return oc.Study().with_inputs(inputs, self._pairs(inputs) or None)
-
-    def _pairs(self, inputs: Sequence[oc.Input]) -> dict[tuple[str, str], float]:
-        pairs, seen = {}, set[frozenset[int]]()
-        for link in self.links:
-            pair = frozenset((link.first, link.second))
-            what = f"The correlation of {self.rows[link.first].name!r} with {self.rows[link.second].name!r}"
-            if len(pair) < 2 or pair in seen:
-                raise oc.OrthocubeError(f"{what} repeats an input or a pair; choose another, or remove it.")
-            seen.add(pair)
-            if not abs(value := _number(link.text)) <= 1:
-                raise oc.OrthocubeError(f"{what} must be a number from -1 to 1; got {link.text[:30]!r}.")
-            if inputs[link.first].is_constant or inputs[link.second].is_constant:
-                raise oc.OrthocubeError(f"{what} cannot be, since one is a constant; remove it.")
-            pairs[inputs[link.first].name, inputs[link.second].name] = value
-        return pairs
+        check_text(inputs)
+        pairs = {(inputs[a].name, inputs[b].name): typed_number("A correlation", r) for a, b, r in self.links}
+        if len(set(map(frozenset, pairs))) < len(self.links):
+            raise oc.OrthocubeError("A pair of inputs has two correlations; change or remove one.")
+        return oc.Study().with_inputs(inputs, pairs or None)
 
 
-def _number(text: str) -> float:
-    try:
-        return float(text.replace("−", "-"))
-    except ValueError:
-        return math.nan
+def typed_number(what: str, text: str, low: float = -math.inf, high: float = math.inf) -> float:
+    """The number in a field, strictly between the bounds; or an error that gives the rule."""
+    with suppress(ValueError):
+        if low < (value := float(text.replace("−", "-"))) < high:
+            return value
+    rule = f" above {low:g}" * math.isfinite(low) + f" and below {high:g}" * math.isfinite(high)
+    raise oc.OrthocubeError(f"{what} must be a number{rule}; got {text[:30]!r}.")

@@ -11,6 +11,10 @@ import numpy as np
 import orthocube as oc
 from orthocube_app.state.settings import MAX_INPUTS, MAX_RUNS
 
+MAX_UPLOAD = 20_000_000
+"""In bytes."""
+MAX_UNDO_STEPS, MAX_UNDO_VALUES = 200, 5_000_000
+"""Undo forgets its oldest steps past either, but never the last. The values take about 40 MB."""
 MAX_LABELS, MAX_LABELS_IN_ALL = 2_000, 10_000
 """The table of inputs checks every label again at each edit: 10,000 take a twentieth of a second."""
 MAX_NAME = 1_000
@@ -23,6 +27,8 @@ MAX_OUTPUTS = 200
 """Each is an entry in a list, and a column in the overview."""
 MAX_NOTES = 200
 """No step adds more than a few."""
+_LONGEST_MESSAGE = 2_000
+"""Only a message that quotes a file at length is longer."""
 _QUICK_SECONDS = 0.01
 """For ten values. The serving process computes a few hundred, to show an input and its first runs."""
 
@@ -35,7 +41,7 @@ def check_limit(count: int, most: int, what: str) -> None:
         )
 
 
-def within_limit(inputs: Sequence[object]) -> None:
+def check_input_count(inputs: Sequence[object]) -> None:
     """Refuse a number of inputs that a study in the page cannot have."""
     if not inputs:
         raise oc.OrthocubeError("A study needs at least one input; add one first.")
@@ -52,30 +58,30 @@ def unfit_for_tabs(design: oc.Design, *, as_array: bool = False) -> str:
     )
 
 
-def check_name(name: str) -> None:
-    """Refuse a name that is too long."""
-    check_limit(len(name), MAX_NAME, "characters in a name")
+def shortened(message: str) -> str:
+    """A message at a length that the page can show. Its cause is at the start, and the way out at the end."""
+    half = _LONGEST_MESSAGE // 2
+    return message if len(message) <= _LONGEST_MESSAGE else f"{message[:half]} … {message[-half:]}"
 
 
-def check_label_count(count: int) -> None:
-    """Refuse so many labels for one input."""
-    check_limit(count, MAX_LABELS, "labels for an input")
+def count_values(study: oc.Study) -> int:
+    """How many numbers the study's runs hold."""
+    arrays = [None if study.design is None else study.design.points, study.values]
+    arrays += [*(y.values for y in study.outputs.values()), *(c.cells for c in study.set_aside.values())]
+    return sum(array.size for array in arrays if array is not None)
 
 
-def check_notes(notes: Sequence[str]) -> None:
-    """Refuse more notes than the page can show."""
-    check_limit(len(notes), MAX_NOTES, "notes")
-    check_limit(sum(map(len, notes)), MAX_TEXT, "characters of notes")
-
-
-def check_inputs(inputs: Sequence[oc.Input]) -> None:
-    """Refuse names and labels that are too many or too long, however many the inputs are."""
+def check_text(inputs: Sequence[oc.Input], notes: Sequence[str] = (), names: Sequence[str] = ()) -> None:
+    """Refuse inputs, notes or other names that are too many or too long to show."""
+    for name in (*names, *(item.name for item in inputs), *(item.unit or "" for item in inputs)):
+        check_limit(len(name), MAX_NAME, "characters in a name")
     for item in inputs:
-        check_name(item.name)
-        check_label_count(len(item.labels or ()))
+        check_limit(len(item.labels or ()), MAX_LABELS, "labels for an input")
     labels = [label for item in inputs for label in item.labels or ()]
     check_limit(len(labels), MAX_LABELS_IN_ALL, "labels in all")
     check_limit(sum(map(len, labels)), MAX_TEXT, "characters of labels")
+    check_limit(len(notes), MAX_NOTES, "notes")
+    check_limit(sum(map(len, notes)), MAX_TEXT, "characters of notes")
 
 
 def check_speed(inputs: Sequence[oc.Input]) -> None:
@@ -91,17 +97,14 @@ def check_speed(inputs: Sequence[oc.Input]) -> None:
                 )
 
 
-def check_words(study: oc.Study) -> None:
-    """Refuse a study with any text that is too long."""
-    check_inputs(study.inputs)
+def within_limits(study: oc.Study) -> oc.Study:
+    """The study, if the page can hold it. Call this in a worker."""
+    design, outputs = study.design, study.outputs.values()
+    names = [name for output in outputs for name in (output.name, output.time_name)]
+    names += [design.array.construction] if design is not None and design.array is not None else []
+    check_input_count(study.inputs)
+    check_text(study.inputs, [*study.notes, *(() if design is None else design.notes)], names)
     check_speed(study.inputs)
-    check_notes(study.notes)
-    check_limit(len(study.outputs), MAX_OUTPUTS, "outputs")
-    for output in study.outputs.values():
-        check_name(output.name)
-        check_name(output.time_name)
+    check_limit(len(outputs), MAX_OUTPUTS, "outputs")
     check_limit(len(study.assumed), len(study.inputs), "assumed inputs in this study")
-    if (design := study.design) is not None:
-        check_notes(design.notes)
-        if design.array is not None:
-            check_name(design.array.construction)
+    return study

@@ -43,3 +43,12 @@ def _model(
 def study_of(model: oc.Model) -> oc.Study:
     """A study of the model's own inputs."""
     return oc.Study().with_inputs(model.all_inputs)
+
+
+def formula_fault(study: oc.Study, text: str) -> oc.OrthocubeError | None:
+    """Why the text is no formula in the study's inputs; None if it is one, or is blank."""
+    try:
+        oc.Study(study.inputs).with_formula(text)
+    except oc.OrthocubeError as error:
+        return error
+    return None

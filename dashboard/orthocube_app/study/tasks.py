@@ -47,6 +47,11 @@ class Glance:
         return cls(mean, alone, is_rough, analysis.is_constant, most, is_extended)
 
 
+def output_on_show(study: oc.Study) -> str:
+    """The name of the output that step 4 describes."""
+    return study.output_name or next(iter(study.outputs), "")
+
+
 def have_same_runs(one: oc.Study, other: oc.Study) -> bool:
     """Whether both have a design, with the same points."""
     if one.design is None or other.design is None:

@@ -4,9 +4,9 @@ from typing import Any
 
 import orthocube as oc
 from orthocube_app.state.visit import Visit
-from orthocube_app.study.desk import Desk
 from orthocube_app.study.limits import MAX_FIELD
-from orthocube_app.study.steps.check import CheckStep
+from orthocube_app.study.session import Session
+from orthocube_app.study.steps.check_dialog import CheckDialog
 from orthocube_app.study.steps.design import DesignStep
 from orthocube_app.study.steps.function import FunctionStep
 from orthocube_app.study.steps.inputs import InputsStep
@@ -20,28 +20,27 @@ _NEXT = {"inputs": "function", "function": "design", "design": "results", "resul
 
 
 class StudyView(View):
-    """Six steps, one on show at a time."""
+    """Five steps, one on show at a time; and the dialog that checks a file, which opens over any tab."""
 
     uses_sidebar = False
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        desk = self.desk = Desk(visit)
-        self._design, self._results = DesignStep(desk), ResultsStep(desk)
+        session = self.session = Session(visit)
+        self._design, self._results = DesignStep(session), ResultsStep(session)
         self._steps: dict[str, Step] = {
-            "inputs": InputsStep(desk),
-            "function": FunctionStep(desk),
+            "inputs": InputsStep(session),
+            "function": FunctionStep(session),
             "design": self._design,
             "results": self._results,
-            "check": CheckStep(desk),
-            "saving": SavingStep(desk),
+            "saving": SavingStep(session),
         }
         self.actions = {
-            "step": self._go,
-            "stop": lambda _: desk.work.stop(),
-            "undo": lambda _: desk.take_back(),
+            "step": lambda step: session.remember(step=step),
+            "stop": lambda _: session.work.stop(),
+            "undo": lambda _: session.undo(),
         }
-        self._shown = "inputs"
+        self.check = CheckDialog(session)
 
     @property
     def figures(self) -> list[Any]:
@@ -49,58 +48,47 @@ class StudyView(View):
 
     def act(self, action: str, value: Any) -> None:
         if action == "restore":
-            self.desk.restore(value)
+            self.session.restore(value)
             return
         if isinstance(value, str) and len(value) > MAX_FIELD:
             raise oc.LimitError(f"A field takes up to {MAX_FIELD:,} characters, and a formula 2,000.")
         step, _, action = action.rpartition("/")
         self.visit.fail("")
-        form.perform(self._steps[step].actions if step else self.actions, action, value)
-
-    def _go(self, step: str) -> None:
-        self.desk.note(step=step)
+        owner = self.check if step == "check" else self._steps[step] if step else self
+        form.perform(owner.actions, action, value)
 
     def leave(self) -> None:
-        self._design.options.leave()
+        self._design.options.advice.pause()
 
     def html(self) -> words.Html:
-        wanted = self.desk.notepad.step
-        self._shown = wanted if wanted in self._steps else "inputs"
-        step = self._steps[self._shown]
+        session = self.session
+        shown = session.fields.step if session.fields.step in self._steps else "inputs"
+        step, following = self._steps[shown], _NEXT.get(shown)
         if step is not self._design:
             self.leave()
-        body = form.section(self._shown, step.html())
-        return words.join([self._row_of_steps(), self._heading(step), self._notices(), body])
-
-    def _row_of_steps(self) -> words.Html:
-        buttons = (
-            words.say(
-                '<button data-action="step" value="{}" aria-current="{}">'
-                "<b>{}. {}</b> <small>{}</small></button>",
-                *(key, "step" if key == self._shown else "false", number, step.title, step.status()),
-            )
-            for number, (key, step) in enumerate(self._steps.items(), 1)
-        )
-        return words.say('<nav aria-label="Steps">{}</nav>', words.join(buttons))
-
-    def _heading(self, step: Step) -> words.Html:
-        busy, following = self.desk.work.busy, _NEXT.get(self._shown)
-        working = busy and form.controls(
-            busy.label, words.progress_bar(busy.share), form.button("Stop", "stop")
-        )
-        return form.group(
-            words.say('<h2>{}</h2><div role="status">{}</div>', step.heading, working or ""),
-            form.section(self._shown, self._results.tools()) if step is self._results else "",
+        row_of_steps = self._row_of_steps(shown)  # First, since a step's status brings it up to date.
+        body = form.section(shown, step.html())
+        heading = form.group(
+            words.tag("h2", step.heading),
+            form.group(session.work.html("stop"), kind="working"),
+            form.section(shown, self._results.tools()) if step is self._results else "",
             form.button(f"Next: {self._steps[following].title}", "step", following) if following else "",
             kind="controls heading",
         )
+        too_large = "The browser cannot keep so many runs across a reload. Save the study in step 5."
+        notices = form.group(
+            words.paragraph(session.notice, "note"),
+            words.paragraph(too_large, "warning") if session.is_too_large_to_store else "",
+        )
+        return words.join([row_of_steps, heading, notices, body])
 
-    def _notices(self) -> words.Html:
-        undo = self.desk.undo
-        too_large = (
-            "These runs are too many for the browser to keep across a reload. Save the study in step 6."
-        )
-        return form.group(
-            form.controls(words.paragraph(undo.message, "note"), form.button("Undo", "undo")) if undo else "",
-            words.paragraph(too_large, "warning") if self.desk.is_too_large_to_keep else "",
-        )
+    def _row_of_steps(self, shown: str) -> words.Html:
+        buttons = []
+        for number, (key, step) in enumerate(self._steps.items(), 1):
+            label = words.say("<b>{}. {}</b> <small>{}</small>", number, step.title, step.status())
+            state = "step" if key == shown else "false"
+            buttons.append(words.tag("button", label, data_action="step", value=key, aria_current=state))
+        history = self.session.history
+        last = words.say("<b>↶ Undo</b> <small>{}</small>", history[-1][0] if history else "Nothing to undo")
+        undo = form.button(last, "undo", kind="undo", disabled=not history or bool(self.session.work.running))
+        return words.tag("nav", *buttons, undo, aria_label="Steps")

@@ -16,6 +16,7 @@ from orthocube_app.state.visit import Visit
 from orthocube_app.web import form, words
 
 _NO_ARRAY = "none"
+_UPLOAD = "/study/check/open"
 _LISTED = {"bose": 18, "mixed": 18, "bush": 4}
 _ORDER_LABELS = ("Main", "Pairs", "Triples")
 _NUMBERS = {"n": "Sample size", "d": "Dimensions", "seed": "Seed"}
@@ -193,7 +194,8 @@ class Sidebar:
         names = [*oc.METHODS, *([OWN] if has_own else [])]
         options = {name: rules.method_title(name) for name in names}
         hint = "How the runs are placed in the unit cube."
-        return form.choice("Method", "set method", options, self._visit.settings.method, hint=hint)
+        method, upload = self._visit.settings.method, ("Upload a design…", _UPLOAD)
+        return form.choice("Method", "set method", options, method, hint=hint, command=upload)
 
     def _stepper(self, setting: str, hint: str, things: str) -> words.Html:
         """A number that can be typed, beside buttons that go to the next value allowed."""
@@ -221,7 +223,10 @@ class Sidebar:
             "OA(runs, columns, levels, strength). With strength 2, any two columns hold every pair of "
             "levels equally often. The first d columns are used."
         )
-        return form.choice("Orthogonal array", "array", options, chosen, hint=hint, headings=headings)
+        upload = "Upload an array…", _UPLOAD
+        return form.choice(
+            "Orthogonal array", "array", options, chosen, hint=hint, headings=headings, command=upload
+        )
 
     def _functions(self) -> words.Html:
         options = {name: entry.title for name, entry in oc.MODELS.items()}

@@ -1,7 +1,7 @@
 """The page's controls, which the server writes as HTML. There is one function for each kind.
 
 A control names an action. Using it sends its value with that name, after the names of the ``section``s round
-it: ``"study/inputs/parameter 2 0"``.
+it: ``"study/inputs/parameter 2 0"``. A name that starts with a slash is sent whole, wherever its control is.
 """
 
 import json
@@ -103,13 +103,19 @@ def choice(
     name: str = "",
     hint: str = "",
     headings: Mapping[str, str] | None = None,
+    command: tuple[str, str] | None = None,
     disabled: bool = False,
 ) -> Html:
-    """A drop-down list of values and their labels. ``headings`` has the one, if any, above each value."""
+    """A drop-down list of values and their labels. ``headings`` has the one, if any, above each value.
+
+    ``command`` is the label and the action of a last entry, which does that and leaves the value as it is.
+    """
     items = []
     for heading, keys in groupby(options, (headings or {}).get):
         listed = words.join(tag("option", options[key], value=key, selected=key == value) for key in keys)
         items.append(tag("optgroup", listed, label=heading) if heading else listed)
+    if command is not None:
+        items.append(tag("option", command[0], value="", data_command=command[1]))
     control = tag(
         "select",
         *items,
@@ -227,8 +233,10 @@ def caption(template: str, *values: object) -> Html:
 
 
 def remarks(texts: Iterable[object], kind: str = "note") -> Html:
-    """Notes or warnings, one paragraph each."""
-    return group(*(words.paragraph(text, kind) for text in texts))
+    """Notes, one paragraph each. An ``oc.Note`` that is a warning is styled as one."""
+    return group(
+        *(words.paragraph(text, "warning" if getattr(text, "is_warning", False) else kind) for text in texts)
+    )
 
 
 def scrolling(name: str, header: Sequence[object], rows: Iterable[Sequence[object]]) -> Html:

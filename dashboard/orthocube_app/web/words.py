@@ -71,7 +71,7 @@ def as_text(content: Html) -> str:
 
 
 def paragraph(content: object, kind: str = "") -> Html:
-    """A paragraph, plain or of the kind "caption", "note" or "warning"; nothing if it is empty."""
+    """A paragraph, plain or of the kind "caption", "note", "question" or "warning"; nothing if empty."""
     return tag("p", content, class_=kind or None) if content else Html()
 
 

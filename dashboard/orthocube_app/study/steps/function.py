@@ -1,7 +1,8 @@
 """Step 2: a function, for those who have one."""
 
 import orthocube as oc
-from orthocube_app.study.desk import Desk, formula_fault
+from orthocube_app.study.models import formula_fault
+from orthocube_app.study.session import Session
 from orthocube_app.study.steps.step import Step, tab_buttons
 from orthocube_app.web import form, words
 
@@ -17,31 +18,41 @@ _GRAMMAR = {
 class FunctionStep(Step):
     """A formula that cannot be read stays in its field, and the study keeps the function that it had."""
 
-    title, heading = "Function", "Have you a formula for the output?"
+    title, heading = "Function", "Do you have a formula for the output?"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
         self.actions = {
-            "formula": desk.set_formula,
-            "use": lambda _: desk.set_formula(desk.notepad.formula),
-            "drop": lambda _: desk.set_formula(""),
-            "open": lambda tab: desk.show_function(tab=tab),
+            "formula": self._use,
+            "use": lambda _: self._use(session.fields.formula),
+            "drop": lambda _: self._use(""),
+            "open": lambda tab: session.show_function(tab=tab),
         }
 
+    def _use(self, text: str) -> None:
+        """Take a formula if it is valid, or with blank text drop the function. The other tabs turn to it."""
+        session, old = self.session, self.session.study
+        session.remember(formula=text)
+        if self._fault() is None:
+            if (text if text.strip() else None) != old.formula or old.builtin:
+                session.change("Changing the formula", old.with_formula(text))
+            if text.strip():
+                session.show_function()
+
     def _fault(self) -> oc.OrthocubeError | None:
-        return formula_fault(self.desk.study, self.desk.notepad.formula)
+        return formula_fault(self.session.study, self.session.fields.formula)
 
     def status(self) -> str:
         if self._fault() is not None:
             return "⚠ Formula not taken"
-        if self.desk.study.formula is not None:
+        if self.session.study.formula is not None:
             return "A formula"
-        return "Optional" if (model := self.desk.model) is None else words.cut(model.name)
+        return "Optional" if (model := self.session.model) is None else words.cut(model.name)
 
     def html(self) -> words.Html:
-        desk, fault = self.desk, self._fault()
-        text, model = desk.notepad.formula, desk.model
-        names = ", ".join(_as_typed(item.name) for item in desk.study.inputs)
+        session, study, fault = self.session, self.session.study, self._fault()
+        text, model = session.fields.formula, session.model
+        names = ", ".join(_as_typed(item.name) for item in study.inputs)
         correlated = "The other tabs treat the inputs as independent, and leave out your correlations."
         main = form.group(
             form.caption("Your inputs are {}.", names),
@@ -53,11 +64,9 @@ class FunctionStep(Step):
             form.group(words.paragraph(self._in_use())),
             form.controls(
                 tab_buttons("open", ("variance", "anova")) if model else "",
-                form.button("Drop the function", "drop")
-                if text or desk.study.formula or desk.study.builtin
-                else "",
+                form.button("Drop the function", "drop") if text or study.formula or study.builtin else "",
             ),
-            form.remarks([correlated] if model and desk.study.correlations is not None else []),
+            form.remarks([correlated] if model and study.correlations is not None else []),
             kind="larger",
         )
         grammar = words.join(words.say("<li><b>{}:</b> {}</li>", *entry) for entry in _GRAMMAR.items())
@@ -68,31 +77,21 @@ class FunctionStep(Step):
                 "<code>orthocube serve --model FILE.py:NAME</code>."
             ),
         )
-        return words.join(
-            [
-                form.caption(
-                    "Skip this step if only your simulator knows. Even a rough formula lets the next step "
-                    "predict each design's error, and it works in every tab as “Your function”."
-                ),
-                form.group(main, side, kind="columns"),
-            ]
+        purpose = form.caption(
+            "Skip this step if only your simulator knows. Even a rough formula lets the next step "
+            "predict each design's error, and it works in every tab as “Your function”."
         )
+        return words.join([purpose, form.group(main, side, kind="columns")])
 
     def _in_use(self) -> words.Html:
-        study, served, model = self.desk.study, self.desk.served, self.desk.model
+        study, served, model = self.session.study, self.session.served, self.session.model
         if study.formula is not None:
             return words.say("In use: <code>{}</code>", study.formula)
         if model is not None:
             whose = "the test function" if study.builtin else "the server's function"
-            return words.say(
-                "In use: {}, <b>{}</b>. A formula would take its place.", whose, model.name[:120]
-            )
-        if served is not None:
-            return words.say(
-                "No function is in use. The server's, <b>{}</b>, needs the inputs {}.",
-                *(served.name[:120], ", ".join(served.names)),
-            )
-        return words.say("No function is in use.")
+            return words.say("In use: {}, <b>{}</b>. A formula would replace it.", whose, model.name[:120])
+        needs = served and f" The server's, {served.name[:120]}, needs the inputs {', '.join(served.names)}."
+        return words.say("No function is in use.{}", needs or "")
 
 
 def _as_typed(name: str) -> str:
@@ -102,9 +101,6 @@ def _as_typed(name: str) -> str:
 def _pointed(text: str, fault: oc.OrthocubeError) -> words.Html:
     """The error, and the formula with the place of the error marked."""
     at = fault.position if isinstance(fault, oc.FormulaError) else None
-    marked = (
-        ""
-        if at is None
-        else words.say("<pre>{}<mark>▸{}</mark>{}</pre>", text[:at], text[at : at + 1], text[at + 1 :])
-    )
+    template = "<pre>{}<mark>▸{}</mark>{}</pre>"
+    marked = "" if at is None else words.say(template, text[:at], text[at : at + 1], text[at + 1 :])
     return words.join([marked, words.paragraph(str(fault), "warning")])

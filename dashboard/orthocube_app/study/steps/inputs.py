@@ -5,10 +5,11 @@ from functools import partial
 
 import orthocube as oc
 from orthocube import files
-from orthocube_app.study.desk import Desk
 from orthocube_app.study.draft import Draft, Link, Row, pairs_of, parameters_of
-from orthocube_app.study.limits import within_limit
+from orthocube_app.study.limits import check_input_count
+from orthocube_app.study.models import formula_fault
 from orthocube_app.study.reading import read_inputs, value_text
+from orthocube_app.study.session import Session
 from orthocube_app.study.steps.shapes import shape
 from orthocube_app.study.steps.step import Step
 from orthocube_app.study.steps.uploads import Upload, upload_button
@@ -24,11 +25,10 @@ class InputsStep(Step):
 
     title, heading = "Inputs", "What is uncertain?"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self._upload = Upload(desk, lambda file: partial(read_inputs, file), self._take)
-        self._draft, self._base, self._error = Draft.of(desk.study), _inputs_key(desk.study), ""
-        self._notes: tuple[str, ...] = ()
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._upload = Upload(session, session.work, "inputs", read_inputs, self._take)
+        self._reset()
         edits: dict[str, form.Action] = {
             "name": lambda text, j: setattr(self._draft.rows[j], "name", text),
             "distribution": lambda name, j: self._draft.rows[j].choose(name),
@@ -38,9 +38,9 @@ class InputsStep(Step):
             "clear": self._clear,
             "link": lambda _: self._draft.add_link(),
             "unlink": lambda _, k: self._draft.links.__delitem__(k),
-            "first": lambda j, k: setattr(self._draft.links[k], "first", int(j)),
-            "second": lambda j, k: setattr(self._draft.links[k], "second", int(j)),
-            "correlation": lambda text, k: setattr(self._draft.links[k], "text", text),
+            "first": lambda j, k: self._draft.edit_link(k, first=int(j)),
+            "second": lambda j, k: self._draft.edit_link(k, second=int(j)),
+            "correlation": lambda text, k: self._draft.edit_link(k, text=text),
         }
         self.actions = {
             **{name: partial(self._edit, change) for name, change in edits.items()},
@@ -49,13 +49,9 @@ class InputsStep(Step):
             "download": self._download,
         }
 
-    def _follow_study(self) -> None:
-        if self._base != _inputs_key(self.desk.study):
-            self._reset()
-
-    def _reset(self) -> None:
-        study = self.desk.study
-        self._draft, self._base, self._error, self._notes = Draft.of(study), _inputs_key(study), "", ()
+    def _reset(self, *notes: str) -> None:
+        study = self.session.study
+        self._draft, self._base, self._error, self._notes = Draft.of(study), _inputs_key(study), "", notes
 
     def _edit(self, change: Callable[..., None], value: str, *places: int) -> None:
         try:
@@ -68,7 +64,16 @@ class InputsStep(Step):
             self._error = f"{error} The study keeps its last valid inputs meanwhile."
             return
         self._error, self._base = "", _inputs_key(parsed)
-        self.desk.set_inputs(parsed)
+        self._use(parsed)
+
+    def _use(self, fresh: oc.Study) -> None:
+        """Take these inputs and correlations, and the formula in its field if it now applies."""
+        session, formula = self.session, self.session.fields.formula
+        study = session.study.with_inputs(fresh.inputs, fresh.correlations)
+        if formula.strip() and formula != study.formula and not formula_fault(study, formula):
+            study = study.with_formula(formula)
+        if _inputs_key(study) != _inputs_key(session.study):
+            session.change("Changing the inputs", study)
 
     def _set_parameter(self, text: str, j: int, k: int) -> None:
         row = self._draft.rows[j]
@@ -77,37 +82,33 @@ class InputsStep(Step):
     def _clear(self, _: str) -> None:
         self._draft, self._notes = Draft([Row.of(_FIRST)]), ()
 
-    def _take(self, found: files.InputsFile) -> None:
-        desk, fresh = self.desk, oc.Study(found.inputs, correlations=found.correlations)
-        is_blank = desk.is_example or desk.study.inputs == (_FIRST,)
-        if self._upload.file.name == _PASTED and not is_blank:
-            fresh = _joined(desk.study, fresh)
-        desk.set_inputs(fresh)
-        self._reset()
-        self._notes = (
-            f"Read {words.counted(len(found.inputs), 'input')} from {self._upload.file.name}.",
-            *found.notes,
-        )
+    def _take(self, found: oc.Study) -> None:
+        study, source = self.session.study, self._upload.file.name
+        is_blank = self.session.is_example or study.inputs == (_FIRST,)
+        self._use(_joined(study, found) if source == _PASTED and not is_blank else found)
+        self._reset(f"Read {words.counted(len(found.inputs), 'input')} from {source}.", *found.notes)
 
     def _download(self, _: str) -> None:
-        study = self.desk.study
-        self.desk.visit.bridge.download("inputs.csv", files.export_inputs(study.inputs, study.correlations))
+        bridge, study = self.session.visit.bridge, self.session.study
+        bridge.download("inputs.csv", files.export_inputs(study.inputs, study.correlations))
 
     def status(self) -> str:
-        self._follow_study()
-        study = self.desk.study
+        study = self.session.study
+        if self._base != _inputs_key(study):
+            self._reset()
         if self._error:
             return "⚠ Last edit not taken"
         return words.counted(len(study.inputs), "input") + ", correlated" * (study.correlations is not None)
 
     def html(self) -> words.Html:
-        self._follow_study()
+        assumed = self.session.study.assumed
         header = ["Name", "Distribution", "Parameters", "Shape", "Middle 90 % of values", ""]
-        rows = [_row(j, row) for j, row in enumerate(self._draft.rows)]
-        example = (
-            "This example is the sag of a timber beam. Edit it, clear it, or read your inputs from a file."
-        )
-        hint = example if self.desk.is_example else "Rest the pointer on a parameter to see what it means."
+        rows = [_row(j, row, row.name in assumed) for j, row in enumerate(self._draft.rows)]
+        hint = "Rest the pointer on a parameter to see what it means."
+        if self.session.is_example:
+            hint = "This example is the sag of a timber beam. Edit it, clear it, or upload your own inputs."
+        elif assumed:
+            hint = "These distributions only describe the runs in your file. Correct any that you know."
         return form.group(
             form.caption(hint),
             words.tag(
@@ -125,9 +126,7 @@ class InputsStep(Step):
             form.remarks(self._notes),
             form.fold(
                 "Rank correlations",
-                form.caption(
-                    "Spearman's, from −1 to 1, for inputs that rise or fall together. Others have 0."
-                ),
+                form.caption("Spearman's, from −1 to 1, for inputs that rise or fall together."),
                 form.group(*(self._link(k, link) for k, link in enumerate(self._draft.links))),
                 form.controls(form.button("Add a correlation", "link")),
                 is_open=bool(self._draft.links),
@@ -148,7 +147,7 @@ class InputsStep(Step):
 def _joined(study: oc.Study, pasted: oc.Study) -> oc.Study:
     """Pasted rows take the place of those with their names, and the others go at the end."""
     inputs = {item.name: item for item in (*study.inputs, *pasted.inputs)}
-    within_limit(list(inputs))
+    check_input_count(list(inputs))
     varies = {name for name, item in inputs.items() if not item.is_constant}
     links = {
         pair: value for one in (study, pasted) for pair, value in pairs_of(one).items() if set(pair) <= varies
@@ -160,22 +159,24 @@ def _inputs_key(study: oc.Study) -> object:
     return study.inputs, None if study.correlations is None else study.correlations.tolist()
 
 
-def _row(j: int, row: Row) -> list[object]:
-    which = f"input {j + 1}"
+def _row(j: int, row: Row, is_assumed: bool) -> list[object]:
+    which, texts = f"input {j + 1}", row.texts
     try:
         item = row.parse()
         ends = (value_text(item, value, 3) for value in item.ppf([0.05, 0.95]))
-        spread = (
-            words.counted(len(item.labels), "choice") if item.labels else " to ".join(dict.fromkeys(ends))
-        )
+        spread = f"{' to '.join(dict.fromkeys(ends))} {words.cut(item.unit, 12)}".strip()
+        spread = words.counted(len(item.labels), "choice") if item.labels else spread
         picture, bad = shape(item), False
+        if is_assumed and item.distribution == "uniform":  # Its ends are two runs' values, to 17 digits.
+            low, high = item.support()
+            texts = {"low": words.in_full(low, high - low), "high": words.in_full(high, high - low)}
     except oc.OrthocubeError:
         spread, picture, bad = "⚠ See below", words.Html(), True
     parameters = (
         form.field(
             "labels, with | between" if name == "labels" else name,
             f"parameter {j} {k}",
-            row.texts[name],
+            texts[name],
             kind="wide" if name in ("labels", "weights") else "short",
             name=f"{name} of {which}",
             hint=meaning.capitalize(),

@@ -1,133 +1,88 @@
 """The left half of step 3: the designs that a budget can buy."""
 
-import math
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import suppress
 from functools import partial
 
 import orthocube as oc
 from orthocube import planning
 from orthocube_app.state.numbers import whole_number
 from orthocube_app.state.settings import MAX_RUNS, MAX_SEED
-from orthocube_app.study.desk import Desk
+from orthocube_app.study.background import Computed
+from orthocube_app.study.draft import typed_number
+from orthocube_app.study.session import Session
+from orthocube_app.study.tasks import have_same_runs
 from orthocube_app.web import form, words
 
 
-def seed_of(desk: Desk) -> int:
+def seed_of(session: Session) -> int:
     """The seed in its field."""
-    return whole_number("The seed", desk.notepad.seed, 0, MAX_SEED)
-
-
-def _error_in(text: str) -> float:
-    with suppress(ValueError):
-        if 0 < float(text) < math.inf:
-            return float(text)
-    raise oc.OrthocubeError(f"The error to reach must be a number above 0, such as 0.05; got {text[:30]!r}.")
+    return whole_number("The seed", session.fields.seed, 0, MAX_SEED)
 
 
 class Options:
     """The list comes at once. Predicted errors follow, since a slow function may take long to give them."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
-        self._key: object = None
-        self._advice: planning.Recommendation | None = None
-        self._error, self._is_working = "", False
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self.advice: Computed[planning.Recommendation] = Computed(session.visit, "advice")
         self.actions: dict[str, form.Action] = {
-            "budget": lambda text: desk.note(budget=text, error=""),
-            "error": partial(self._type, "error"),
-            "seed": partial(self._type, "seed"),
+            "budget": lambda text: session.remember(budget=text, error=""),
+            "error": lambda text: session.remember(error=text),
+            "seed": lambda text: session.remember(seed=text),
             "take": self._take,
-            "skip": lambda _: self._stop(),
+            "skip": lambda _: self.advice.stop(),
         }
 
-    def leave(self) -> None:
-        """Stop predicting, and start again when the step is next on show."""
-        if self._is_working:
-            self._stop()
-            self._key = None
-
-    def _stop(self) -> None:
-        self._desk.visit.runner.stop("advice")
-        self._is_working = False
-
-    def _type(self, name: str, text: str) -> None:
-        self._desk.note(**{name: text})
-
     def _take(self, label: str) -> None:
-        desk = self._desk
-        self._refresh()
-        option = next((o for o in (self._advice.options if self._advice else ()) if o.label == label), None)
+        session, advice = self._session, self._recommendation()
+        option = next((o for o in (advice.options if advice else ()) if o.label == label), None)
         if option is None:
             raise oc.OrthocubeError("The list of designs has changed; choose from the new one.")
         if option.runs > MAX_RUNS:
             raise oc.LimitError(f"The page draws up to {MAX_RUNS:,} runs; the command line goes further.")
-        lost = "The new design set aside the old one" + (" and its results" if desk.study.outputs else "")
-        take = partial(desk.commit, lost=f"{lost}." if desk.study.design is not None else "")
-        desk.work.call("Drawing the design…", partial(desk.study.draw, option, rng=seed_of(desk)), take)
+
+        def take(study: oc.Study) -> None:
+            if not have_same_runs(study, session.study):
+                session.change("Taking a design", study, is_new=True)
+
+        draw = partial(session.study.draw, option, rng=seed_of(session))
+        session.work.call("Drawing the design…", draw, take)
 
     @property
     def _can_predict(self) -> bool:
-        return self._desk.model is not None and self._desk.study.correlations is None
+        return self._session.model is not None and self._session.study.correlations is None
 
-    def _refresh(self) -> None:
-        desk = self._desk
-        model, correlated = desk.model, desk.study.correlations is not None
-        wanted = desk.notepad.error.strip() if self._can_predict else ""
-        if (key := (desk.study.inputs, model, correlated, desk.notepad.budget, wanted)) == self._key:
-            return
-        self._stop()
-        self._key, self._advice, self._error = key, None, ""
-        try:
-            error = _error_in(wanted) if wanted else None
-            budget = None if wanted else whole_number("The budget", desk.notepad.budget, 2, MAX_RUNS)
-        except oc.OrthocubeError as fault:
-            self._error = str(fault)
-            return
+    def _recommendation(self) -> planning.Recommendation | None:
+        study, model, fields = self._session.study, self._session.model, self._session.fields
+        wanted = fields.error.strip() if self._can_predict else ""
 
-        bare = oc.Study(desk.study.inputs, correlations=desk.study.correlations)
-
-        def work(executor: Executor) -> Iterator[planning.Recommendation]:
+        def work(pool: Executor) -> Iterator[planning.Recommendation]:
+            error = typed_number("The error to reach", wanted, 0) if wanted else None
+            budget = None if wanted else whole_number("The budget", fields.budget, 2, MAX_RUNS)
+            bare = oc.Study(study.inputs, correlations=study.correlations)
             for function in [model] if wanted else dict.fromkeys((None, model)):
-                yield executor.submit(bare.recommend, budget, model=function, error=error).result()
+                yield pool.submit(bare.recommend, budget, model=function, error=error).result()
 
-        self._is_working = True
-        desk.visit.runner.start("advice", work, self._show, self._finish)
-
-    def _show(self, advice: planning.Recommendation) -> None:
-        self._advice = advice
-
-    def _finish(self, error: str | None) -> None:
-        self._error, self._is_working = error or "", False
+        key = study.inputs, model, study.correlations is None, fields.budget, wanted
+        return self.advice.update(key, work)
 
     def html(self) -> words.Html:
         """The budget, and the designs near it."""
-        self._refresh()
-        fields, advice = self._desk.notepad, self._advice
-        working = words.Html()
-        if self._is_working:
-            told = form.caption(
-                "{} {}", "Predicting errors…" if advice else "Finding designs…", words.progress_bar(None)
-            )
-            working = words.join(
-                [told, form.button("Skip", "skip", name="Skip the predictions") if advice else ""]
-            )
+        fields, advice = self._session.fields, self._recommendation()
+        label = "Predicting errors…" if advice else "Finding designs…"
+        skip = form.button("Skip", "skip", name="Skip the predictions") if advice else ""
+        working = [form.caption("{} {}", label, words.progress_bar(None)), skip] * self.advice.is_running
         hint = "The standard error of the mean, in the output's units. The runs that reach it are found."
         by_error = form.field("Or error to reach", "error", fields.error, kind="short", hint=hint)
-        budget = fields.budget
+        seed = form.field("Seed", "seed", fields.seed, kind="short", hint="Another seed draws other points.")
+        runs = fields.budget
         if self._can_predict and fields.error.strip():
-            budget = "" if advice is None else f"{advice.budget:,}"
+            runs = "" if advice is None else f"{advice.budget:,}"
+        budget = form.field("Budget in runs", "budget", runs, kind="short")
         return form.group(
-            form.controls(
-                form.field("Budget in runs", "budget", budget, kind="short"),
-                by_error if self._can_predict else "",
-                form.field(
-                    "Seed", "seed", fields.seed, kind="short", hint="Another seed draws other points."
-                ),
-                working,
-            ),
-            form.alert(words.paragraph(self._error, "warning")),
+            form.controls(budget, by_error if self._can_predict else "", seed, *working),
+            form.alert(words.paragraph(self.advice.error, "warning")),
             "" if advice is None else _listed(advice),
             kind="larger",
         )
@@ -138,41 +93,27 @@ def _listed(advice: planning.Recommendation) -> words.Html:
     options = sorted(advice.options, key=lambda option: option != advice.recommended)
     rows = words.join(_row(option, advice, is_predicted) for option in options)
     head = words.say("<th>Predicted error</th>") if is_predicted else ""
-    about = (
-        "The predicted error is the standard deviation of the runs' plain average, if your function is right."
-    )
+    about = "The predicted error is the standard deviation of the plain average, if your function is right."
     if any(option.basis == "simulated" for option in options):
         about += " ≈ marks one measured in trials."
     if any(option.basis == "surrogate" for option in options):
         about += " Predictions use a [surrogate]."
-    return form.group(
-        words.say(
-            '<table class="choices"><tr><th>Design and guarantee</th>{}<th></th></tr>{}</table>', head, rows
-        ),
-        form.caption(
-            about if is_predicted else "With a function in step 2, each design's error is predicted."
-        ),
-        form.remarks(advice.notes),
+    about = about if is_predicted else "With a function in step 2, each design's error is predicted."
+    table = words.say(
+        '<table class="choices"><tr><th>Design and guarantee</th>{}<th></th></tr>{}</table>', head, rows
     )
+    return form.group(table, form.caption(about), form.remarks(advice.notes))
 
 
 def _row(option: planning.Option, advice: planning.Recommendation, is_predicted: bool) -> words.Html:
     is_best = option == advice.recommended
-    verdict = "Over budget" if option.runs > advice.budget else ""
-    told = words.join(
-        [
-            words.join(
-                [words.say("<b>{}</b>", option.label), "★ Recommended" if is_best else verdict], " · "
-            ),
-            form.caption("{}", option.guarantee),
-            form.caption("<b>Why:</b> {}", advice.reason) if is_best else "",
-        ]
-    )
-    error = _error_of(option) if is_predicted else ""
+    mark = " · ★ Recommended" if is_best else " · Over budget" if option.runs > advice.budget else ""
+    why = form.caption("<b>Why:</b> {}", advice.reason) if is_best else ""
+    told = words.say("<b>{}</b>{}{}{}", option.label, mark, form.caption("{}", option.guarantee), why)
     name = "Take the recommended design" if is_best else f"Take {option.label}"
     take = form.button("Take", "take", option.label, kind="main" if is_best else "", name=name)
-    cells = words.join(words.say("<td>{}</td>", cell) for cell in (told, error, take) if cell)
-    return words.say('<tr class="{}">{}</tr>', "recommended" if is_best else "", cells)
+    cells = (words.tag("td", cell) for cell in (told, is_predicted and _error_of(option), take) if cell)
+    return words.tag("tr", *cells, class_="recommended" if is_best else None)
 
 
 def _error_of(option: planning.Option) -> str:

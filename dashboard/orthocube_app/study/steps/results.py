@@ -1,33 +1,31 @@
 """Step 4: the outputs, and what they say."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
+from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 import orthocube as oc
-from orthocube import planning
-from orthocube_app.study import tasks
-from orthocube_app.study.answer import sentences, setting, tables
-from orthocube_app.study.desk import Desk
+from orthocube import files, planning
+from orthocube_app.study import report, tasks
+from orthocube_app.study.answer import sentences, tables
+from orthocube_app.study.background import Computed, Progress, Work
 from orthocube_app.study.figures import Figures
-from orthocube_app.study.reading import read_results
-from orthocube_app.study.report import Request
-from orthocube_app.study.steps.overview import Overview
-from orthocube_app.study.steps.reporting import Reporting
+from orthocube_app.study.reading import apply_columns, read_results
+from orthocube_app.study.session import Session
+from orthocube_app.study.steps.preview import counted_roles, preview
 from orthocube_app.study.steps.step import Step
 from orthocube_app.study.steps.tails import Tails
-from orthocube_app.study.steps.uploads import Upload, received, upload_button
-from orthocube_app.study.work import Busy
+from orthocube_app.study.steps.uploads import FORMATS, Upload, upload_button
 from orthocube_app.web import form, words
 
 _MOST_BUTTONS, _MOST_LETTERS = 5, 32
 """More outputs, or longer names, would not fit across a phone, and are chosen from a list."""
-_FILE = (
-    "The runs with their outputs beside them, as text or xlsx, up to 20 MB. "
-    "Leave a failed run's output blank."
-)
+_FAILED_HINT = "An output such as -1, or a column's value such as ok=False or code!=0. Undo takes it back."
+
+_Rows = dict[str, tasks.Glance | str | None]
 
 
 class ResultsStep(Step):
@@ -35,25 +33,22 @@ class ResultsStep(Step):
 
     title, heading = "Results", "What did the runs give?"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self._upload: Upload[oc.Study] = Upload(
-            desk, lambda file: partial(read_results, file, desk.study), self._take, ("inputs",)
-        )
-        self._taken: tuple[bytes, oc.Design | None] | None = None
-        self._analysed: oc.Study | None = None
-        self._analysis: planning.Analysis | None = None
-        self._error = ""
-        self._figures = Figures()
-        self._tails, self._overview = Tails(desk.visit.runner), Overview(desk.visit.runner)
-        self._reporting = Reporting(desk, self._request)
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._upload = Upload(session, session.work, "results", read_results, self._take)
+        self._refused: tuple[oc.Study, files.Columns, str] | None = None
+        self._analysis: Computed[planning.Analysis] = Computed(session.visit, "answer")
+        self._overview: Computed[_Rows] = Computed(session.visit, "overview")
+        self._figures, self._tails, self._reporting = Figures(), Tails(session), Work(session.visit, "report")
         self.actions = {
             **self._upload.actions,
             **self._tails.actions,
-            **self._reporting.actions,
-            "outputs": self._receive_outputs,
+            "role": self._set_role,
+            "failed": lambda mark: self._apply("Marking failed runs", self._columns()[0], mark),
             "evaluate": lambda _: self._evaluate(),
-            "output": lambda name: desk.commit(desk.study.with_output(name)),
+            "output": session.choose_output,
+            "report": self._report,
+            "stop-report": lambda _: self._reporting.stop(),
         }
 
     @property
@@ -62,144 +57,150 @@ class ResultsStep(Step):
         return self._figures.figures
 
     def _take(self, study: oc.Study) -> None:
-        desk, old, data = self.desk, self.desk.study, self._upload.file.data
-        is_reread = self._taken is not None and self._taken[0] is data and self._taken[1] is old.design
-        self._taken = data, study.design
-        if not is_reread:
-            desk.commit(study, lost=_set_aside(study, desk))
-            return
-        earlier, shown = desk.undo, old.output_name
-        desk.commit(study.with_output(shown) if shown and shown in study.outputs else study)
-        desk.undo = earlier  # The way back is to before the file, not to another reading of it.
+        file = self._upload.file
+        self.session.change(f"Uploading {file.name}", study, is_new=file.inputs is None)
 
-    def _receive_outputs(self, sent: Mapping[str, Any]) -> None:
-        if self._upload.file.data:
-            self._upload.open(self._upload.file.name, self._upload.file.data, received(sent))
+    def _columns(self) -> tuple[files.Columns, str]:
+        """The study's columns; or the roles that it last refused, which wait to be corrected, and why."""
+        if (study := self.session.study).columns is None:
+            raise oc.OrthocubeError("The study has no results now; upload them first.")
+        return self._refused[1:] if self._refused and self._refused[0] is study else (study.columns, "")
+
+    def _set_role(self, role: str, column: int) -> None:
+        if self._upload.is_unresolved:
+            self._upload.actions["role"](role, column)
+        else:
+            self._apply("Changing a role", self._columns()[0].with_role(column, role), None)
+
+    def _apply(self, action: str, columns: files.Columns, failed: str | None) -> None:
+        session, study = self.session, self.session.study
+
+        def take(changed: oc.Study) -> None:
+            self._refused = None
+            session.change(action, changed)
+
+        def refuse(why: str) -> None:
+            self._refused = study, columns, why
+
+        refuse("")  # Until the answer comes, a further change builds on this one.
+        session.work.call(f"{action}…", partial(apply_columns, study, columns, failed), take, refuse)
 
     def _evaluate(self) -> None:
-        desk, study, model = self.desk, self.desk.study, self.desk.model
-        if study.design is None or model is None:
-            raise oc.OrthocubeError("That needs a function from step 2 and a design from step 3.")
-        is_replacing = study.outputs and not study.pending
-        take = partial(
-            desk.commit, lost="The function's outputs set aside the earlier ones." if is_replacing else ""
+        """Make the runs that have no result, or all of them if none lacks one."""
+        self.session.work.stop()
+        session, study, action = self.session, self.session.study, "Running the function"
+        model = None if study.formula or study.builtin else session.model
+        has_gaps = any(np.isnan(output.per_run).any() for output in study.outputs.values())
+
+        def work(pool: Executor, job: Progress) -> oc.Study:
+            return study.run(model, executor=pool, progress=job.report, watch=job.keep, only_failed=has_gaps)
+
+        session.work.start(f"{action}…", work, partial(session.change, action))
+
+    def _report(self, scope: str) -> None:
+        """The report is of the study as it stands, so the visitor may go on working meanwhile."""
+        visit, study, known = self.session.visit, self.session.study, self._analyse()
+        output, questions = tasks.output_on_show(study), self._tails.questions
+        request = report.Request(study, output, scope == "all", questions=questions, known=known)
+        send = partial(visit.bridge.download, "report.html")
+        self._reporting.start(
+            "Making the report…", lambda pool, job: report.make(request, pool, job.report), send
         )
-        busy = Busy("Running the function…")
-        run = partial(study.run, model, progress=desk.work.reporter(busy))
-        desk.work.run(busy, lambda executor: run(executor=executor), take)
 
-    def _analyse(self) -> None:
-        study, runner = self.desk.study, self.desk.visit.runner
-        if study is not self._analysed:
-            self._analysed, self._analysis, self._error = study, None, ""
-            runner.stop("answer")
-            self._overview.drop_unless_of(study)
-            if study.outputs:
-                task = partial(study.analyze, _on_show(study))
-                runner.call("answer", task, self._show, partial(self._finish, study))
+    def _analyse(self) -> planning.Analysis | None:
+        study = self.session.study
+        task = partial(study.analyze, tasks.output_on_show(study))
+        return self._analysis.update(
+            study, lambda pool: [pool.submit(task).result()] if study.outputs else []
+        )
 
-    def _show(self, analysis: planning.Analysis) -> None:
-        self._analysis = analysis
-        self._tails.turn_to(analysis)
+    def _every_output(self) -> words.Html:
+        """The overview. It fills in one output at a time, so that other visitors' work comes in between."""
+        study, known = self.session.study, self._analysis.value
+        if len(study.outputs) < 2:
+            return words.Html()
 
-    def _finish(self, study: oc.Study, error: str | None) -> None:
-        """The other outputs wait until now, so that they never hold up the one on show."""
-        self._error = error or ""
-        self._overview.start(study, self._analysis)
+        blank: _Rows = dict.fromkeys(study.outputs)
+
+        def work(pool: Executor) -> Iterator[_Rows]:
+            rows = blank
+            for name in study.outputs:
+                row = tasks.Glance.of(known) if known and known.output == name else None
+                yield (rows := rows | {name: row or pool.submit(tasks.glance, study, name).result()})
+
+        rows = self._overview.update((study.inputs, study.design, *study.outputs.values()), work)
+        return tables.overview(list(study.names), rows or blank)
 
     def status(self) -> str:
-        study = self.desk.study
+        study = self.session.study
         if not study.outputs:
             return "None yet"
-        values = study.outputs[_on_show(study)].per_run
-        missing = int(np.isnan(values).sum())
-        runs = words.counted(len(values) - missing, "run")
-        return f"{runs}, {missing:,} missing" if missing else runs
+        output = study.outputs[tasks.output_on_show(study)]
+        others = {"failed": len(output.failed), "not yet run": len(output.unrun)}
+        counts = (f"{count:,} {state}" for state, count in others.items() if count)
+        return ", ".join([words.counted(len(output.values) - sum(others.values()), "run"), *counts])
 
     def tools(self) -> words.Html:
         """Once there are outputs, the controls move up beside the heading, to leave room for the answer."""
-        study = self.desk.study
+        study = self.session.study
         if not study.outputs:
             return words.Html()
-        return form.controls(_outputs(study), self._sources(), self._reporting.html())
-
-    def _request(self, is_of_all: bool) -> Request:
-        study = self.desk.study
-        if not study.outputs:
-            raise oc.OrthocubeError("A report needs results; upload them, or use the function's outputs.")
-        known = self._analysis if study is self._analysed else None
-        return Request(study, _on_show(study), is_of_all, questions=self._tails.questions, known=known)
+        has_several = len(study.outputs) > 1
+        one = has_several and form.button("Report on this output", "report", "one")
+        buttons = form.controls(form.button("Download a report", "report", "all"), one)
+        reporting = self._reporting.html("stop-report") or buttons
+        return form.controls(has_several and _outputs(study), self._sources(), reporting)
 
     def _sources(self) -> words.Html:
-        study = self.desk.study
-        can_evaluate = study.design is not None and self.desk.model is not None
-        return words.join(
-            [
-                upload_button("Upload results", is_main=not study.outputs),
-                form.button("Use the function's outputs", "evaluate") if can_evaluate else "",
-            ]
+        study = self.session.study
+        can_evaluate = study.design is not None and self.session.model is not None
+        upload = upload_button("Upload results", is_main=not (study.outputs or self._upload.is_unresolved))
+        return words.join([upload, can_evaluate and form.button("Use the function's outputs", "evaluate")])
+
+    def _roles(self) -> words.Html:
+        """The study's columns, to change, beside the notes on where its results came from."""
+        study, (columns, why) = self.session.study, self._columns()
+        mark = form.field(
+            "Mark failed runs by",
+            "failed",
+            "",
+            hint=_FAILED_HINT,
+            example="-1, or ok=False",
         )
+        error = form.alert(words.paragraph(why and f"The study has not changed. {why}", "warning"))
+        roles = form.fold(f"Columns: {counted_roles(columns)}", preview(columns), form.controls(mark), error)
+        return form.group(roles, form.remarks(study.notes), kind="source")
 
     def html(self) -> words.Html:
-        self._analyse()
-        study = self.desk.study
-        if self._analysis is not None:
-            body = self._answer(self._analysis)
-        elif self._error:
-            body = words.join([words.paragraph(self._error, "warning"), self._overview.html()])
-        elif study.outputs:
-            body = form.caption("Analysing the runs… {}", words.progress_bar(None))
+        study, analysis = self.session.study, self._analyse()
+        if analysis is not None:
+            self._figures.turn_to(analysis)
+            tails, failures = self._tails.html(analysis), tables.failures(study, analysis)
+            body = [sentences.headline(analysis), self._figures.runs(), form.remarks(analysis.warnings)]
+            body += self._figures.details(self._every_output(), tails, failures)
+        elif self._analysis.error:
+            body = [words.paragraph(self._analysis.error, "warning"), self._every_output()]
         else:
-            body = words.say(
+            self._overview.pause()  # The other outputs must not hold up the one on show.
+            promise = words.say(
                 "<p>You will get the output's mean with a 95 % interval, its distribution, and how much each "
                 "input and each pair matters, from those runs alone.</p><p>To try it with no simulator, take "
                 "a design in step 3 and let the function of step 2 give the outputs.</p>"
             )
-        notes = setting.reading_notes(study)
-        second = upload_button("Outputs from a second file", "outputs")
+            waiting = form.caption("Analysing the runs… {}", words.progress_bar(None))
+            body = [waiting] if study.outputs else [] if self._upload.is_unresolved else [promise]
+        hint = form.caption("The runs with their outputs, {}. Leave a failed run's output blank.", FORMATS)
         return form.group(
-            form.group("" if study.outputs else form.controls(self._sources(), form.caption(_FILE))),
-            form.group(
-                self._upload.html(self._upload.failure_field(), second, is_plain=not study.assumed),
-                form.group(*map(words.paragraph, notes), kind="note") if notes else "",
-                kind="source",
-            ),
-            form.group(body),
+            form.group("" if study.outputs else form.controls(self._sources(), hint)),
+            self._upload.html(upload_button("Outputs from a second file", "outputs")),
+            form.group(self._roles() if study.outputs and not self._upload.is_unresolved else ""),
+            form.group(*body),
         )
-
-    def _answer(self, analysis: planning.Analysis) -> words.Html:
-        """In the order in which it is read: the answer, the runs, the doubts, and then the details."""
-        figures = self._figures
-        figures.turn_to(analysis)
-        failures = tables.failures(self.desk.study, analysis)
-        parts = [
-            sentences.headline(analysis),
-            figures.runs(),
-            form.remarks(analysis.warnings, "warning"),
-            *figures.details(self._overview.html(), self._tails.html(), failures),
-        ]
-        return words.join(parts)
-
-
-def _set_aside(study: oc.Study, desk: Desk) -> str:
-    """What a file's study would take the place of."""
-    old = desk.study
-    if study.inputs != old.inputs:
-        return "" if desk.is_example else "The file's inputs and runs set aside the study that was here."
-    if old.design is not None and not tasks.have_same_runs(study, old):
-        return "The file's runs set aside the design that was here."
-    return "The file's outputs took the place of the earlier ones." if old.outputs else ""
-
-
-def _on_show(study: oc.Study) -> str:
-    return study.output_name or next(iter(study.outputs))
 
 
 def _outputs(study: oc.Study) -> words.Html:
-    """A way to choose among several."""
-    if len(study.outputs) < 2:
-        return words.Html()
-    names = {name: words.cut(name) for name in study.outputs}
+    """A way to choose among several outputs."""
+    names, shown = {name: words.cut(name) for name in study.outputs}, tasks.output_on_show(study)
     if len(names) > _MOST_BUTTONS or sum(map(len, names.values())) > _MOST_LETTERS:
-        return form.choice("Output", "output", names, _on_show(study))
-    return form.controls("Output", form.segments("Output", "output", names, _on_show(study)))
+        return form.choice("Output", "output", names, shown)
+    return form.controls("Output", form.segments("Output", "output", names, shown))

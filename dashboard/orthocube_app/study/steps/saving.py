@@ -1,10 +1,9 @@
-"""Step 6: save the study, or reopen one."""
-
-from functools import partial
+"""Step 5: save the study, or reopen one."""
 
 import orthocube as oc
-from orthocube_app.study.desk import Desk
-from orthocube_app.study.reading import MAX_UPLOAD, read_study
+from orthocube_app.study.limits import MAX_UPLOAD
+from orthocube_app.study.reading import read_study
+from orthocube_app.study.session import Session
 from orthocube_app.study.steps.step import Step
 from orthocube_app.study.steps.uploads import Upload, upload_button
 from orthocube_app.web import form, words
@@ -15,64 +14,41 @@ class SavingStep(Step):
 
     title, heading = "Save or reopen", "Keep the study in one file"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self._upload = Upload(desk, lambda file: partial(read_study, file), self._take)
-        self._saved: oc.Study | None = None
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._upload = Upload(session, session.work, "", read_study, self._take)
         self.actions = {**self._upload.actions, "save": lambda _: self._save()}
 
     def _save(self) -> None:
-        visit, study = self.desk.visit, self.desk.study
+        session, visit, study = self.session, self.session.visit, self.session.study
 
         def send(data: bytes) -> None:
-            self._saved = study
+            session.saved = study
+            session.remember()
             visit.bridge.download("study.json", data)
             if len(data) > MAX_UPLOAD:
-                visit.fail(
-                    "The study was saved, but is too large to reopen in the page; use the command line."
-                )
+                visit.fail("The study was saved, but is too large to reopen here; use the command line.")
 
         visit.runner.call("save", study.to_json, send)
 
     def _take(self, study: oc.Study) -> None:
-        desk, self._saved = self.desk, study
+        session, session.saved = self.session, study
         step = "results" if study.outputs else "inputs" if study.design is None else "design"
-        desk.note(step=step, shares_function=True, formula=study.formula or "")
-        desk.commit(
-            study,
-            lost="" if desk.is_example else f"{self._upload.file.name} set aside the study that was here.",
-        )
+        session.remember(step=step, shares_function=True, formula=study.formula or "")
+        session.change(f"Opening {self._upload.file.name}", study, is_new=True)
 
     def status(self) -> str:
-        return "Saved" if self._saved is self.desk.study else "Not saved"
+        return "No unsaved changes" if self.session.saved is self.session.study else "Not saved"
 
     def html(self) -> words.Html:
-        study = self.desk.study
-        function = (
-            study.formula or study.builtin or "no function: Python is never saved" * bool(self.desk.model)
-        )
-        holds = [
-            words.counted(len(study.inputs), "input")
-            + ", with correlations" * (study.correlations is not None),
-            words.say("the formula <code>{}</code>", function)
-            if study.formula
-            else function or "no function",
-            "no design yet"
-            if study.design is None
-            else f"the points of all {words.counted(study.design.n, 'run')}",
-            f"their outputs: {', '.join(study.outputs)[:400]}" if study.outputs else "no outputs yet",
-        ]
         return form.group(
             form.controls(
                 form.button("Save the study", "save", kind="main"), upload_button("Reopen a study")
             ),
             self._upload.html(),
-            words.say(
-                "<h3>The file will hold</h3><ul>{}</ul>",
-                words.join(words.say("<li>{}</li>", part) for part in holds),
+            words.paragraph(
+                "The file holds the inputs and their correlations, the formula, every run and every output. "
+                "It needs no seed to give the same answer. A Python function is never saved."
             ),
-            form.caption(
-                "It has the points themselves, so it needs no seed to give the same answer. This browser tab "
-                "keeps the study across a reload, but not once the tab is closed."
-            ),
+            form.caption("This browser tab keeps the study across a reload, but not once the tab is closed."),
         )

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 from orthocube_app.state.settings import TABS
-from orthocube_app.study.desk import Desk
+from orthocube_app.study.session import Session
 from orthocube_app.web import form, words
 
 
@@ -19,8 +19,8 @@ class Step:
     title: ClassVar[str]
     heading: ClassVar[str]
 
-    def __init__(self, desk: Desk) -> None:
-        self.desk = desk
+    def __init__(self, session: Session) -> None:
+        self.session = session
         self.actions: Mapping[str, form.Action] = {}
 
     def status(self) -> str:

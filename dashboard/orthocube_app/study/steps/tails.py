@@ -1,101 +1,60 @@
 """The part of step 4 that gives a quantile, and the probability of passing a limit."""
 
-import math
-from functools import partial
-
-import orthocube as oc
 from orthocube import planning
-from orthocube_app.jobs.runner import Runner
 from orthocube_app.study import tasks
 from orthocube_app.study.answer import sentences
+from orthocube_app.study.background import Computed
+from orthocube_app.study.draft import typed_number
 from orthocube_app.study.report import Questions
+from orthocube_app.study.session import Session
 from orthocube_app.web import form, words
 
 _SIDES = {"above": "Above", "below": "Below"}
 
 
 class Tails:
-    """Each output remembers the limit that was typed for it."""
+    """The questions are among the session's fields, so they survive a reload."""
 
-    def __init__(self, runner: Runner) -> None:
-        self._runner = runner
-        self._analysis: planning.Analysis | None = None
-        self._share, self._side = tasks.USUAL_SHARE, "above"
-        self._limits: dict[str, float] = {}
-        self._told = words.Html(), words.Html()
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._answers: Computed[tuple[planning.Figure, planning.Figure]] = Computed(session.visit, "tails")
+        self._on_show: dict[str, float] = {}
         self.actions: dict[str, form.Action] = {
-            "quantile": self._set_share,
-            "side": self._set_side,
+            "quantile": self._set_quantile,
+            "side": lambda side: session.remember(side="below" if side == "below" else "above"),
             "limit": self._set_limit,
         }
 
     @property
     def questions(self) -> Questions:
         """What has been asked, for a report."""
-        limits = {output: [(self._side, limit)] for output, limit in self._limits.items()}
-        if (analysis := self._analysis) is not None and tasks.has_tails(analysis):
-            limits[analysis.output] = [(self._side, self._limit(analysis))]
-        return Questions([self._share], limits)
+        fields = self._session.fields
+        limits = {name: [(fields.side, limit)] for name, limit in (self._on_show | fields.limits).items()}
+        return Questions([fields.quantile], limits)
 
-    def turn_to(self, analysis: planning.Analysis) -> None:
-        """Ask the same of another analysis."""
-        self._analysis, self._told = analysis, (words.Html(), words.Html())
-        self._ask()
-
-    def _set_share(self, text: str) -> None:
-        percent = _number(text.strip().removesuffix("%"))
-        if not 0 < percent < 100:
-            raise oc.OrthocubeError(
-                f"The quantile must be a percentage between 0 and 100, such as 95; got {text[:40]!r}."
-            )
-        self._share = percent / 100
-        self._ask()
-
-    def _set_side(self, side: str) -> None:
-        self._side = side if side in _SIDES else self._side
-        self._ask()
+    def _set_quantile(self, text: str) -> None:
+        self._session.remember(quantile=typed_number("The quantile", text.strip(" %"), 0, 100) / 100)
 
     def _set_limit(self, text: str) -> None:
-        if not math.isfinite(limit := _number(text)):
-            raise oc.OrthocubeError(f"The limit must be a number, such as 12.5; got {text[:40]!r}.")
-        if self._analysis is not None:
-            self._limits[self._analysis.output] = limit
-        self._ask()
+        typed = {tasks.output_on_show(self._session.study): typed_number("The limit", text)}
+        self._session.remember(limits=self._session.fields.limits | typed)
 
-    def _limit(self, analysis: planning.Analysis) -> float:
-        return self._limits.get(analysis.output, tasks.usual_limit(analysis))
-
-    def _ask(self) -> None:
-        if (analysis := self._analysis) is None or not tasks.has_tails(analysis):
-            self._runner.stop("tails")
-            return
-        share, side, limit = self._share, self._side, self._limit(analysis)
-
-        def show(found: tuple[planning.Figure, planning.Figure]) -> None:
-            self._told = (
-                sentences.quantile(analysis, share, found[0], [limit]),
-                sentences.probability(analysis, side, limit, found[1]),
-            )
-
-        self._runner.call("tails", partial(tasks.tails, analysis, share, side, limit), show)
-
-    def html(self) -> words.Html:
+    def html(self, analysis: planning.Analysis) -> words.Html:
         """Each question's field, over its answer."""
-        if self._analysis is None:
+        if not tasks.has_tails(analysis):
             return words.Html()
+        fields = self._session.fields
+        limit = fields.limits.get(analysis.output, tasks.usual_limit(analysis))
+        self._on_show, percent = {analysis.output: limit}, f"{100 * fields.quantile:.12g}"
+        asked = analysis, fields.quantile, fields.side, limit
+        found = self._answers.update(asked, lambda pool: [pool.submit(tasks.tails, *asked).result()])
         return form.group(
-            form.controls(form.field("Quantile, %", "quantile", f"{100 * self._share:.12g}", kind="short")),
-            form.group(self._told[0]),
+            form.controls(form.field("Quantile, %", "quantile", percent, kind="short")),
+            form.group(found and sentences.quantile(analysis, fields.quantile, found[0], [limit])),
             form.controls(
-                form.field("Limit", "limit", f"{self._limit(self._analysis):.15g}", kind="short"),
-                form.segments("Side of the limit", "side", _SIDES, self._side),
+                form.field("Limit", "limit", f"{limit:.15g}", kind="short"),
+                form.segments("Side of the limit", "side", _SIDES, fields.side),
             ),
-            form.group(self._told[1]),
+            form.group(found and sentences.probability(analysis, fields.side, limit, found[1])),
+            form.alert(words.paragraph(self._answers.error, "warning")),
         )
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text.replace("−", "-"))
-    except ValueError:
-        return math.nan

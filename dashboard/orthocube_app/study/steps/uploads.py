@@ -1,196 +1,154 @@
-"""A file on its way in: the check of its size, reading it in the pool, and any question that it raises."""
+"""The one way to upload: check the file's size, read it in the pool, and ask whatever the reader asks."""
 
 import base64
 import binascii
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 import orthocube as oc
 from orthocube import files
-from orthocube_app.study.desk import Desk
-from orthocube_app.study.reading import MAX_UPLOAD, File, Reading
+from orthocube_app.study.background import Take, Work
+from orthocube_app.study.limits import MAX_UPLOAD, shortened
+from orthocube_app.study.reading import File, Reading, attempt
+from orthocube_app.study.session import Session
 from orthocube_app.study.steps.preview import preview
 from orthocube_app.web import form, words
 
 T = TypeVar("T")
 
-_LISTS = {
-    "inputs": ("Distributions", {"mine": "Those of step 1", "assumed": "From the file"}),
-    "kind": ("Read it as", {"": "Whichever it seems", "array": "An array of levels", "design": "Points"}),
-}
-_ABOUT_ROLES = ("roles", "columns", "output")
-"""A question about one of these is answered in the preview."""
+FORMATS = "as text, xlsx, xls or ods, up to 20 MB"
+_MOST_CHOICES = 2_000
+"""Each is a button. A workbook may have this many sheets."""
 
 
 def upload_button(label: str, action: str = "upload", *, is_main: bool = False) -> words.Html:
-    """A button for the step's ``Upload``."""
+    """A button for an ``Upload``."""
     return form.upload(label, action, MAX_UPLOAD, kind="main" if is_main else "")
 
 
-def received(sent: Mapping[str, Any]) -> bytes:
+def _received(sent: Mapping[str, Any]) -> bytes:
     """What the browser sent of a file, whatever it claims of its size."""
-    content = sent["content"]
     try:
-        data = base64.b64decode(content) if len(content) < 2 * MAX_UPLOAD else None
+        data = base64.b64decode(sent["content"][: 2 * MAX_UPLOAD])
     except (binascii.Error, TypeError):
         raise oc.OrthocubeError("The browser could not read it; choose it again.") from None
-    if data is None or max(len(data), sent["size"]) > MAX_UPLOAD:
-        raise oc.LimitError(
-            f"It is past the page's limit of {MAX_UPLOAD / 1e6:g} MB; the command line takes more."
-        )
+    if max(len(data), sent["size"]) > MAX_UPLOAD:
+        raise oc.LimitError("It is past the page's limit of 20 MB; the command line takes more.")
     return data
 
 
 class Upload(Generic[T]):
-    """One place to upload. It holds the last file, so that it can be read again in another way.
+    """One place to upload. It holds the last file, so that an answer or a changed role can read it again.
 
     Args:
-        task: gives the picklable call that reads a file.
-        take: puts what was read into the study.
-        lists: the choices that the visitor can make unasked, besides the columns' roles.
+        holds: as in ``reading.attempt``.
+        read: reads a file, in the pool.
+        take: gets what was read.
     """
 
     def __init__(
-        self,
-        desk: Desk,
-        task: Callable[[File], Callable[[], Reading[T]]],
-        take: Callable[[T], None],
-        lists: Sequence[str] = (),
+        self, session: Session, work: Work, holds: str, read: Callable[[File], T], take: Take[T]
     ) -> None:
-        self._desk, self._task, self._take, self._lists = desk, task, take, lists
+        self._session, self._work, self._holds, self._reader, self._take = session, work, holds, read, take
         self.file = File("", b"")
         self._last: Reading[T] = Reading()
-        self._columns: files.Columns | None = None
         self.actions: dict[str, form.Action] = {
             "upload": self._receive,
+            "outputs": lambda sent: self._read(outputs=_received(sent), options=self._without_roles()),
+            "alone": lambda _: self._read(inputs=None, options=self._without_roles()),
+            "option": lambda value, name: self._read(options=self._without_roles(**{name: value or None})),
             "answer": self._answer,
             "role": self._set_role,
-            "failed": self._mark_failures,
-            "confirm": lambda _: self._apply_roles(),
-            "choose": lambda value, option: self._choose(option, value),
+            "confirm": lambda _: self._confirm(),
+            "cancel": lambda _: setattr(self, "_last", Reading()),
         }
+
+    @property
+    def is_unresolved(self) -> bool:
+        """Whether the last file was refused, or waits for an answer."""
+        return self._last.error is not None
+
+    @property
+    def _question(self) -> files.AmbiguousFileError | None:
+        return self._last.error if isinstance(self._last.error, files.AmbiguousFileError) else None
 
     def _receive(self, sent: Mapping[str, Any]) -> None:
         name = str(sent["name"])[:80]
         try:
-            self.open(name, received(sent))
+            self.open(name, _received(sent))
         except oc.OrthocubeError as error:
-            self.file, self._columns, self._last = File(name, b""), None, Reading(error=str(error))
+            self.file, self._last = File(name, b""), Reading(error=error)
 
-    def open(self, name: str, data: bytes, outputs: bytes | None = None) -> None:
-        """Read a file afresh, perhaps with a second that holds its outputs."""
-        self._desk.work.stop()
-        choices = (
-            {"inputs": "mine" if self._desk.has_own_inputs else "assumed"} if "inputs" in self._lists else {}
-        )
-        if outputs is not None and data is self.file.data:
-            choices = {key: value for key, value in self.file.choices.items() if key not in _ABOUT_ROLES}
-        self.file, self._columns = File(name, data, choices, outputs), None
+    def open(self, name: str, data: bytes) -> None:
+        """Read a new file. Runs are matched with the study's inputs, unless those are the example's."""
+        has_inputs = self._holds in ("results", "design") and not self._session.is_example
+        self.file = File(name, data, inputs=self._session.study.inputs if has_inputs else None)
+        self._last = Reading()
         self._read()
 
-    def _answer(self, value: str) -> None:
-        if (asked := self._last.question) is not None and value in asked.choices:
-            if asked.option == "failed":
-                self._mark_failures(value)
-            else:
-                self._choose(asked.option, value)
+    def _without_roles(self, **changes: Any) -> files.ReadOptions:
+        """Another sheet, table or second file has other columns, so their roles are found afresh."""
+        return replace(self.file.options, roles=None, columns=None, **changes)
 
-    def _choose(self, option: str, value: str) -> None:
-        """Any other choice may change what the columns are, so their roles are then worked out afresh."""
-        kept = {key: old for key, old in self.file.choices.items() if key not in _ABOUT_ROLES}
-        self._reread({**kept, option: value})
-
-    def _mark_failures(self, mark: str) -> None:
-        self._reread({**self.file.choices, "failed": mark.strip()})
-
-    def _reread(self, choices: Mapping[str, str]) -> None:
-        self.file = replace(self.file, choices=choices)
-        self._read()
-
-    def failure_field(self) -> words.Html:
-        """Where to say what marks a failed run, in a file of results."""
-        hint = "An output such as -1, or a column's value such as converged=False or code!=0; or none"
-        mark = self.file.choices.get("failed", "")
-        return form.field("Mark failed runs by", "failed", mark, hint=hint, example="-1, or converged=False")
+    def _answer(self, index: str) -> None:
+        if (asked := self._question) is not None:
+            answer: dict[str, Any] = {asked.option: list(asked.choices)[int(index)]}
+            self._read(options=replace(self.file.options, **answer))
 
     def _set_role(self, role: str, column: int) -> None:
-        if self._columns is not None:
-            self._columns = self._columns.with_role(column, role)
-            if self._last.question is None:
-                self._apply_roles()
+        if self._last.columns is not None:
+            self._last = replace(self._last, columns=self._last.columns.with_role(column, role))
+            if not self.is_unresolved:
+                self._confirm()
 
-    def _apply_roles(self) -> None:
-        if self._columns is not None:
-            self._choose("roles", self._columns.applied().roles or "")
+    def _confirm(self) -> None:
+        if self._last.columns is not None:
+            self._read(options=self._last.columns.applied(self.file.options))
 
-    def _read(self) -> None:
-        self._last = Reading()
-        self._desk.work.call(
-            "Reading the file…",
-            self._task(self.file),
-            self._finish,
-            lambda why: self._finish(Reading(error=why)),
-        )
+    def _read(self, **changes: Any) -> None:
+        self._work.stop()  # First, since what it has finished may change the study that the reader is given.
+        self.file = replace(self.file, **changes)
+        file = replace(self.file, study=self._session.study) if self._holds == "results" else self.file
+        self._work.call("Reading the file…", partial(attempt, self._reader, file, self._holds), self._finish)
 
     def _finish(self, reading: Reading[T]) -> None:
-        self._last = reading
-        if reading.columns is not None or "roles" not in self.file.choices:
-            self._columns = reading.columns
+        # Roles that the reader refuses stay on show, to be corrected.
+        is_refused = reading.error is not None and self.file.options.roles is not None
+        self._last = replace(reading, columns=reading.columns or (self._last.columns if is_refused else None))
+        study = self._session.study
+        needs_inputs = self._holds == "results" and set(study.assumed) != set(study.names)
         if reading.found is not None:
             self._take(reading.found)
+        elif self.file.inputs and not (needs_inputs or is_refused or self._question):
+            self._last = Reading()
+            self._read(inputs=None)
 
-    def html(self, *more: object, is_plain: bool = True) -> words.Html:
-        """What went wrong or must be answered, then how the file was read.
-
-        Args:
-            more: further ways to read it.
-            is_plain: whether what was taken leaves so little doubt that its columns can stay folded away.
-        """
-        error, asked = self._last.error, self._last.question
-        refusal = error and f"{self.file.name} was not taken, and nothing has changed. {error}"
-        alert = form.alert(words.paragraph(refusal, "warning"), self._question())
-        if self._columns is None and not (self.file.data and self._lists):
-            return form.group(alert)
-        lists = (
-            form.choice(_LISTS[name][0], f"choose {name}", _LISTS[name][1], self.file.choices.get(name, ""))
-            for name in self._lists
-        )
-        is_asking = asked is not None and self._columns is not None
-        how = form.fold(
-            f"The columns of {self.file.name}{_in_brief(self._columns)}",
-            "" if self._columns is None else preview(self._columns),
-            form.controls(
-                form.button("Use these roles", "confirm", kind="main") if is_asking else "", *lists, *more
-            ),
-            is_open=bool(error or asked or "roles" in self.file.choices) or not is_plain,
-            key=str(id(self.file.data)),
-        )
-        return form.group(alert, how)
-
-    def _question(self) -> words.Html:
-        asked = self._last.question
-        if asked is None:
-            return words.Html()
-        if asked.option in _ABOUT_ROLES and self._columns is not None:
-            return words.paragraph(
-                f"{asked.question} Check the role above each column, then use them.", "warning"
+    def html(self, *more: object) -> words.Html:
+        """Any error or question, over the first rows and their roles. ``more`` are further controls."""
+        error, asked, columns = self._last.error, self._question, self._last.columns
+        if error is None:
+            title = f"The columns of {self.file.name}"
+            return form.group(
+                form.alert(), columns and form.fold(title, preview(columns), form.controls(*more))
             )
-        return form.controls(
-            words.paragraph(f"{self.file.name} can be read in several ways. {asked.question}", "warning"),
-            *(
-                form.button(f"{value}: {label}", "answer", value, kind="long")
-                for value, label in asked.choices.items()
+        choices = {} if asked is None or (columns and asked.option in ("roles", "columns")) else asked.choices
+        told = f"{self.file.name} was not taken, and nothing has changed. {error}"
+        told = shortened(told if asked is None else f"{self.file.name}: {asked.question}")
+        answers = [
+            form.button(words.cut(f"{value}: {label}", 200), "answer", k, kind="long")
+            for k, (value, label) in zip(range(_MOST_CHOICES), choices.items(), strict=False)
+        ]
+        has_roles = columns is not None and not answers
+        return form.group(
+            form.alert(words.paragraph(told, "question" if asked else "warning")),
+            preview(columns) if columns and has_roles else "",
+            form.controls(
+                *answers,
+                form.button("Use these roles", "confirm", kind="main" if asked else "") if has_roles else "",
+                form.button("Take the inputs from this file", "alone") if self.file.inputs else "",
+                *(more if has_roles else ()),
+                form.button("Cancel", "cancel", kind="quiet"),
             ),
         )
-
-
-def _in_brief(columns: files.Columns | None) -> str:
-    """Such as ": 5 inputs, 3 outputs"."""
-    roles = () if columns is None else columns.roles
-    counts = {role: roles.count(role) for role in ("input", "output", "curve", "repeat") if role in roles}
-    parts = [
-        f"{words.counted(count, 'point')} of a curve" if role == "curve" else words.counted(count, role)
-        for role, count in counts.items()
-    ]
-    return f": {', '.join(parts)}" if parts else ""

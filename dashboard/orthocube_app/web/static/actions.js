@@ -39,6 +39,7 @@ function flush() {
 }
 
 export function actionOf(control, name = control.dataset.action) {
+  if (name.startsWith("/")) return name.slice(1)
   const outer = control.parentElement.closest("section[data-action]")
   return outer ? `${actionOf(outer)}/${name}` : name
 }
@@ -74,7 +75,9 @@ addEventListener("focusout", ({target}) => { target.isBeingChanged = false })
 addEventListener("change", ({target}) => {
   target.isBeingChanged = false
   if (!target.matches("[data-action]")) return
-  if (target.type === "checkbox") act(actionOf(target), target.checked ? "1" : "0")
+  const command = target.selectedOptions?.[0]?.dataset.command
+  if (command) act(actionOf(target, command), "")
+  else if (target.type === "checkbox") act(actionOf(target), target.checked ? "1" : "0")
   else if (target.type !== "file") act(actionOf(target), target.value)
   else if (target.files.length) upload(target, target.files[0])
 })

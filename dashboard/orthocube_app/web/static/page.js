@@ -37,7 +37,12 @@ function connect({model, view}) {
   model.on("keep", () => keep(model.keep))
   model.on("msg:custom", save)
   byId("theme").onclick = toggleTheme
-  const lost = banner("alert", "Reconnect", () => location.reload())
+  const askFirst = (event) => { if (model.unsaved) event.preventDefault() }
+  addEventListener("beforeunload", askFirst)
+  const lost = banner("alert", "Reconnect", () => {
+    removeEventListener("beforeunload", askFirst) // The study survives a reload.
+    location.reload()
+  })
   view.model.document.on_event("connection_lost", () => {
     lost("The connection to the server was lost. Reconnect to carry on with the same settings.")
   })

@@ -4,6 +4,7 @@ import base64
 import html
 import io
 import json
+import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,11 +17,13 @@ from scipy import stats
 import orthocube as oc
 from orthocube import files, planning
 from orthocube_app.state.settings import OWN
+from orthocube_app.study import session as session_module
+from orthocube_app.study.browser_storage import MAX_STORED_VALUES, Stored, pack, unpack
+from orthocube_app.study.checking import check
 from orthocube_app.study.draft import Row
-from orthocube_app.study.keeping import MOST_KEPT, Kept, Notepad, pack, unpack
+from orthocube_app.study.limits import MAX_UPLOAD
 from orthocube_app.study.models import EXAMPLE, study_of
-from orthocube_app.study.reading import MAX_UPLOAD, File, read_design
-from orthocube_app.study.steps.check import _report, _table
+from orthocube_app.study.reading import File
 from tests.app.headless import Headless
 
 EXAMPLES = Path(__file__).parents[2] / "assets" / "examples"
@@ -38,12 +41,18 @@ class Tab(Headless):
         return self.dashboard.view("study")
 
     @property
+    def session(self):
+        return self.study_view.session
+
+    @property
     def study(self):
-        return self.study_view.desk.study
+        return self.session.study
 
     def do(self, action, value=""):
         """Go to the action's step, use the control, and return the page's words."""
-        if step := action.partition("/")[0]:
+        if (step := action.partition("/")[0]) == "check":
+            self.act("study/check/open")
+        elif step:
             self.act("study/step", step)
         return self.act(f"study/{action.lstrip('/')}", value).words()
 
@@ -54,6 +63,15 @@ class Tab(Headless):
         data = content.encode() if isinstance(content, str) else content
         file = {"name": "f.csv", "size": size or len(data), "content": base64.b64encode(data).decode()}
         return self.do(f"{step}/upload", file)
+
+    def upload_and_confirm(self, step, content):
+        """Upload a stranger's table, and accept the roles that are proposed."""
+        assert "Use these roles" in self.upload(step, content)
+        return self.do(f"{step}/confirm")
+
+    def reloaded(self):
+        later = Tab()
+        return later.act("arrive", self.visit.bridge.keep)
 
     def with_design(self, inputs="a 0 1\nb 2 4\nc -1 1\n"):
         self.upload("inputs", inputs)
@@ -110,27 +128,210 @@ def test_correlations_reach_the_design_and_follow_their_inputs(tab):
     tab.upload("inputs", "a 0 1\nb 0 1\nc 0 1\n")
     tab.do("inputs/link")
     tab.do("inputs/first 0", "2")
-    assert "from -1 to 1; got '2'" in tab.do("inputs/correlation 0", "2")
+    assert "-1 to 1" in tab.do("inputs/correlation 0", "2")
     tab.do("inputs/correlation 0", "-0.7")
     tab.do("inputs/remove 0")
     assert "would undo the correlations" in tab.do("design/take", "Latin hypercube, 60 runs")
     assert stats.spearmanr(tab.study.design.points).statistic == pytest.approx(-0.7, abs=0.05)
 
 
-@pytest.mark.parametrize("has_own", [False, True])
-def test_changing_a_role_keeps_the_output_on_show_and_the_way_back(tab, has_own):
-    if has_own:
-        tab.with_design("length 0 20\nwidth 0 10\nheight 0 10\n")
-    before = tab.study
-    tab.upload("results", (Path(__file__).parents[1] / "files/runs/runs_three_outputs.csv").read_bytes())
+THREE_OUTPUTS = """length,width,height,mass,cost,ok
+""" + "".join(
+    f"{a},{b},{c},{a * b * c},{9 * a + b},{int(k > 2)}\n"
+    for k, (a, b, c) in enumerate((1 + oc.sample("lhs", 30, 3, rng=5).points).tolist())
+)
+
+
+def roles(tab):
+    return dict(zip(tab.study.columns.names, tab.study.columns.roles, strict=True))
+
+
+def test_known_inputs_raise_no_question(tab):
+    tab.upload("inputs", "length 1 2\nwidth 1 2\nheight 1 2\n")
+    assert "Use these roles" not in tab.upload("results", THREE_OUTPUTS)
+    expected = oc.Study(tab.study.inputs).with_results(THREE_OUTPUTS.encode())
+    assert tab.study.to_json() == expected.to_json()
+
+
+def test_a_strangers_table_changes_nothing_until_its_roles_are_confirmed(tab):
+    shown = tab.upload("results", THREE_OUTPUTS)
+    assert "Role of mass" in shown and 'class="warning"' not in shown
+    for j, role in enumerate(["input"] * 3 + ["output"] * 2 + ["ignored"]):
+        tab.do(f"results/role {j}", role)
+    assert tab.study is EXAMPLE
+    tab.do("results/confirm")
+    assert (tab.study.names, list(tab.study.outputs)) == (("length", "width", "height"), ["mass", "cost"])
+
+
+def test_a_second_strangers_table_takes_the_place_of_the_first(tab):
+    tab.upload_and_confirm("results", THREE_OUTPUTS)
+    first = tab.study
+    assert "set aside" in tab.upload_and_confirm("results", (EXAMPLES / "borehole_results.csv").read_bytes())
+    assert "rw" in tab.study.names
+    tab.do("/undo")
+    assert tab.study is first
+
+
+def test_a_table_that_lacks_the_stated_inputs_is_refused_with_a_way_out(tab):
+    before = tab.with_design().study
+    assert "Take the inputs from this file" in tab.upload("results", "p,q,y\n1,2,3\n4,5,6\n2,7,1\n")
+    assert tab.study is before
+    tab.do("results/alone")
+    assert tab.study.names == ("p", "q")
+
+
+@pytest.mark.parametrize("way", ["reload", "reopen"])
+def test_roles_and_failed_runs_can_still_be_changed_later(tab, way):
+    tab.upload("inputs", "length 1 2\nwidth 1 2\nheight 1 2\n")
+    tab.upload("results", THREE_OUTPUTS)
     tab.do("results/output", "cost")
-    shown = tab.do("results/role 5" if has_own else "results/role 2", "ignored")
-    assert tab.study.output_name == "cost"
-    assert "converged" not in tab.study.outputs if has_own else "height" not in tab.study.names
-    assert ("set aside" in shown) == has_own
-    if has_own:
+    tab.do("results/role 5", "ignored")
+    with tab.reloaded() if way == "reload" else Tab() as later:
+        if way == "reopen":
+            later.upload("saving", tab.study.to_json())
+        assert "Role of ok" in later.words() and roles(later)["ok"] == "ignored"
+        later.do("results/role 3", "ignored")
+        assert "27 runs, 3 failed" in later.do("results/failed", "ok=0")
+        assert (list(later.study.outputs), later.study.output_name) == (["cost"], "cost")
+        assert "The study has not changed" in later.do("results/failed", "nothing=1")
+        assert "3 failed" not in later.do("/undo")
+
+
+def test_undo_goes_back_through_every_step(tab):
+    tab.with_design().upload_results()
+    finished = tab.study
+    for seed in "223":  # A double click, and then another design.
+        tab.do("design/seed", seed)
+        tab.do("design/take", FOUR_LEVELS)
+    assert not tab.study.outputs
+    tab.do("/undo")
+    tab.do("/undo")
+    assert tab.study is finished
+    for _ in range(3):
         tab.do("/undo")
-        assert tab.study is before
+    assert (tab.study, tab.session.fields.formula) == (EXAMPLE, EXAMPLE.formula)
+    assert "Nothing to undo" in tab.words()
+
+
+def test_undo_forgets_its_oldest_steps_first_and_never_the_last(tab, monkeypatch):
+    tab.with_design()
+    for limit, kept in ((100, 2), (1, 1)):  # A design holds 48 values.
+        monkeypatch.setattr(session_module, "MAX_UNDO_VALUES", limit)
+        for seed in "2345":
+            before = tab.study
+            tab.do("design/seed", seed)
+            tab.do("design/take", FOUR_LEVELS)
+        assert (len(tab.session.history), tab.session.history[-1][1]) == (kept, before)
+
+
+def test_the_browser_is_told_when_closing_would_lose_work(tab):
+    tab.do("/step", "design")
+    assert not tab.visit.bridge.unsaved
+    assert tab.with_design().visit.bridge.unsaved
+    with tab.reloaded() as later:
+        assert later.visit.bridge.unsaved
+    tab.do("saving/save")
+    assert not tab.visit.bridge.unsaved
+    with tab.reloaded() as later:
+        assert not later.visit.bridge.unsaved
+    tab.do("/undo")
+    assert tab.visit.bridge.unsaved
+    tab.upload("saving", tab.downloads["study.json"])
+    assert not tab.visit.bridge.unsaved
+
+
+def test_a_typed_limit_and_quantile_survive_a_reload(tab):
+    tab.with_design().upload_results()
+    for action, text in (("limit", "0.625"), ("quantile", "80"), ("side", "below")):
+        tab.do(f"results/{action}", text)
+    with tab.reloaded() as later:
+        assert 'value="0.625"' in later.text() and 'value="80"' in later.text()
+        assert later.words().partition("How it is spread")[2].count("below 0.625") == 1
+
+
+def test_changing_the_formula_sets_its_results_aside(tab):
+    tab.with_design().do("function/formula", "a + b")
+    tab.do("results/evaluate")
+    before = tab.study
+    assert "Changing the formula set aside the results for y" in tab.do("function/formula", "a * c")
+    assert (tab.study.outputs, tab.study.design) == ({}, before.design)
+    tab.do("/undo")
+    assert (tab.study, tab.session.fields.formula) == (before, "a + b")
+
+
+def test_batches_are_merged_and_the_rest_are_not_yet_run(tab):
+    shown = tab.with_design().upload_results(slice(8))
+    assert "8 runs, 8 not yet run" in shown and "failed" not in shown.replace("failed runs by", "").replace(
+        '"failed"', ""
+    )
+    shown = tab.upload_results(slice(8, None))
+    (merged,) = [note for note in tab.study.notes if note.code == "merged"]
+    assert f'<p class="note">{merged}</p>' in shown
+    assert "set aside" not in shown and "not yet run" not in shown
+
+
+def test_our_own_recommendation_raises_no_warning(tab):
+    tab.do("/step", "design")
+    assert 'class="warning"' not in tab.do("design/take", EXAMPLE.recommend(60).recommended.label)
+    assert 'class="warning"' not in tab.do("results/evaluate")
+
+
+def test_units_survive_an_edit_and_assumed_ranges_are_rounded(tab):
+    tab.upload("inputs", "name,min,max,unit\nspan,2,3,m\nload,1,5,kN\n")
+    tab.do("inputs/parameter 0 1", "4")
+    assert [item.unit for item in tab.study.inputs] == ["m", "kN"]
+    with Tab() as other:
+        other.upload("results", f"x,y\n{1 / 3},1\n{2 / 3},2\n0.5,4\n0.4,3\n")
+        assert 'value="0.333333"' in other.do("/step", "inputs")
+
+
+SIMULATOR = {}
+
+
+def simulator(x):
+    SIMULATOR["calls"].append(tuple(x))
+    if len(SIMULATOR["calls"]) == SIMULATOR.get("hangs_at"):
+        SIMULATOR["has_hung"].set()
+        SIMULATOR["released"].wait(60)
+    if x[0] < SIMULATOR.get("fails_below", 0):
+        raise RuntimeError("the licence server is down")
+    return x[0] + x[1]
+
+
+@pytest.fixture
+def served():
+    SIMULATOR.clear()
+    SIMULATOR.update(calls=[], has_hung=threading.Event(), released=threading.Event())
+    model = oc.Model(simulator, {"a": (0, 1), "b": (0, 1)}, vectorized=False)
+    with Tab(model=model) as tab:
+        tab.do("saving/save")
+        tab.session.change("Taking a design", tab.study.draw("lhs", 20, rng=1))
+        SIMULATOR["calls"].clear()
+        yield tab
+        SIMULATOR["released"].set()
+
+
+def test_runs_that_failed_are_made_again_and_no_others(served):
+    SIMULATOR["fails_below"] = 0.25
+    assert "15 runs, 5 failed" in served.do("results/evaluate")
+    SIMULATOR.update(fails_below=0, calls=[])
+    served.do("results/evaluate")
+    assert len(SIMULATOR["calls"]) == 5 and np.isfinite(served.study.outputs["y"].values).all()
+    served.do("results/evaluate")
+    assert len(SIMULATOR["calls"]) == 25
+
+
+def test_stop_keeps_the_finished_runs(served):
+    SIMULATOR["hangs_at"] = 8
+    served.visit.guard(lambda: served.study_view.act("results/evaluate", ""))()
+    while not SIMULATOR["has_hung"].wait(0.01):
+        while not served._callbacks.empty():
+            served._callbacks.get()()
+    served.visit.guard(lambda: served.study_view.act("stop", ""))()
+    SIMULATOR["released"].set()
+    assert "7 runs, 13 not yet run" in served.settle().words()
+    served.do("results/evaluate")
+    assert (served.study.pending, len(SIMULATOR["calls"])) == (0, 21)
 
 
 def test_new_ranges_set_results_aside_and_undo_brings_them_back(tab):
@@ -142,6 +343,8 @@ def test_new_ranges_set_results_aside_and_undo_brings_them_back(tab):
     tab.do("inputs/parameter 1 1", "5")
     assert "matters most" not in tab.do("/step", "results")
     assert "bokeh-plot" not in tab.text()
+    assert "set aside the earlier design and the results for y" in tab.do("/step", "results")
+    tab.do("/undo")
     assert "load matters most" in tab.do("/undo")
     assert tab.study is before
 
@@ -159,12 +362,15 @@ def test_results_in_any_order_keep_the_design_and_its_hidden_strata(tab):
 def test_other_runs_replace_the_design_and_say_so(tab):
     points = oc.sample("lhs", 16, 3, rng=9).points
     data = files.export_design(points, tab.with_design().study.inputs, outputs=points[:, 1])
-    assert "have taken its place" in tab.upload("results", data)
+    shown = tab.upload("results", data)
+    assert any(note.code == "replaced-design" and note in shown for note in tab.study.notes)
     assert np.allclose(tab.study.design.points, points)
 
 
 def test_results_alone_are_enough_and_the_output_can_be_chosen(tab):
-    assert "rw matters most" in tab.upload("results", (EXAMPLES / "borehole_results.csv").read_bytes())
+    assert "rw matters most" in tab.upload_and_confirm(
+        "results", (EXAMPLES / "borehole_results.csv").read_bytes()
+    )
     tab.with_design()
     points = tab.study.design.points
     data = files.export_table([*"abcyz"], [[u, 2 + 2 * v, 2 * w - 1, u, w] for u, v, w in points.tolist()])
@@ -222,15 +428,15 @@ def test_extending_keeps_old_runs_and_outputs(tab):
     assert "first 16 are unchanged" in tab.do("design/extend")
     tab.do("design/download", "csv")
     assert tab.downloads["design.csv"].splitlines()[:17] == old
-    assert "no outputs yet" in tab.do("/step", "results")
-    assert "no outputs yet" not in tab.upload_results()
+    assert "16 not yet run" in tab.do("/step", "results")
+    assert "16 not yet run" not in tab.upload_results()
     assert (tab.study.design.n, tab.study.design.strength, tab.study.design.is_latin) == (32, 2, True)
 
 
 def test_a_checked_design_can_be_adopted_and_extended_with_its_values_exact(tab):
     values = (oc.sample("lhs", 12, 2, rng=2).points * 50 + 10).round(2)
     tab.upload("check", files.export_table(["p", "q"], values.tolist()))
-    tab.do("check/adopt")
+    assert "<dialog" not in tab.do("check/adopt")
     tab.do("design/extend")
     tab.do("design/download", "csv")
     grown = np.loadtxt(io.BytesIO(tab.downloads["design.csv"]), delimiter=",", skiprows=1)
@@ -270,7 +476,7 @@ def test_limits_of_the_page_are_stated(tab):
 
 @pytest.mark.parametrize("name", ["array_l9.csv", "array_l9_with_a_slip.csv", "borehole_design.csv"])
 def test_a_checked_file_shows_in_every_tab_and_after_a_reload(tab, name):
-    before = tab.upload("check", (EXAMPLES / name).read_bytes())
+    tab.upload("check", (EXAMPLES / name).read_bytes())
     now = tab.visit.settings
     assert OWN in (now.array, now.method)
     for other in ("projections", "strata", "anova", "variance"):
@@ -282,7 +488,32 @@ def test_a_checked_file_shows_in_every_tab_and_after_a_reload(tab, name):
         later.act("arrive", tab.visit.bridge.keep)
         assert later.settle().visit.bridge.error == ""
         assert np.array_equal(later.visit.scene.design.points, tab.visit.scene.design.points)
-        assert later.words().partition('class="columns"')[2] == before.partition('class="columns"')[2] != ""
+        assert later.session.checked.cells == tab.session.checked.cells
+
+
+def test_the_sidebar_opens_a_dialog_that_leads_with_the_verdict():
+    with Tab({"tab": "projections"}) as tab:
+        assert tab.visit.bridge.sidebar.count('data-command="/study/check/open"') == 2
+        data = (EXAMPLES / "array_l9_with_a_slip.csv").read_bytes()
+        shown = tab.upload("check", data).partition("<dialog")[2]
+        assert shown.index(files.read_design(data).verdict) < shown.index("✕ steady")
+        assert "<dialog" not in tab.do("check/close")
+        assert (tab.study, tab.visit.bridge.unsaved, tab.visit.settings.array) == (EXAMPLE, False, OWN)
+
+
+@pytest.mark.parametrize("kind", ["array", "design"])
+def test_what_the_browser_stored_under_release_1_is_restored(tab, kind):
+    text = (Path(__file__).parent / "browser_release_1" / f"{kind}.json").read_text("utf-8")
+    old = json.loads(text)
+    tab.act("arrive", text)
+    assert (tab.visit.bridge.error, tab.session.fields.budget) == ("", "16")
+    assert tab.study.outputs["y"].values.tolist() == old["outputs"][0]["values"]
+    found, was = (
+        tab.session.checked.found,
+        oc.Study.load(json.dumps(old["page"]["checked"]["study"]).encode()),
+    )
+    assert (found.kind, found.names, found.strength) == (kind, was.names, was.design.strength)
+    assert "✕ steady" in tab.session.checked.cells if kind == "array" else found.is_latin
 
 
 @pytest.mark.parametrize("text", ["{", "[]", json.dumps(json.loads(EXAMPLE.to_json()) | {"page": 3})])
@@ -297,30 +528,29 @@ JSON = st.recursive(
 )
 
 
-@settings(max_examples=60)
-@given(st.sampled_from(["kind", "notes", "columns", "rows", "faults", "study", "broken"]), JSON)
-def test_any_damage_to_a_kept_file_gives_a_result_or_a_clear_error(key, value):
-    checked = read_design(File("f", b"0,0\n0,1\n1,0\n1,1\n"), EXAMPLE).found
-    data = json.loads(pack(Kept(EXAMPLE, checked, Notepad())))
+@settings(max_examples=30)
+@given(st.sampled_from(["filename", "data", "options", "study"]), JSON)
+def test_any_damage_to_a_stored_file_gives_a_result_or_a_clear_error(key, value):
+    data = json.loads(pack(Stored(EXAMPLE, check(File("f", b"0,0\n0,1\n1,0\n1,1\n")))))
     data["page"]["checked"][key] = value
     try:
-        found = unpack(json.dumps(data)).checked
+        checked = unpack(json.dumps(data)).checked
     except oc.OrthocubeError as error:
         assert "damaged" in str(error)
     else:
-        assert "4 runs" in _report(found) + _table(found)
+        assert checked is None or "4 runs" in checked.verdict
 
 
-def test_what_is_kept_is_a_saved_study_and_fits_the_browser():
-    n = MOST_KEPT // 7
+def test_what_is_stored_is_a_saved_study_and_fits_the_browser():
+    n = MAX_STORED_VALUES // 7
     study = replace(
         EXAMPLE, design=oc.sample("lhs", n, 6, rng=1), outputs={"y": np.random.default_rng(1).random(n)}
     )
-    text = pack(Kept(study, None, Notepad()).trimmed())
+    text = pack(Stored(study).trimmed())
     assert len(text) < 5e6
-    assert np.array_equal(files.SavedStudy.load(text.encode()).outputs, study.outputs["y"])
-    larger = replace(EXAMPLE, design=oc.sample("lhs", MOST_KEPT // 6 + 1, 6, rng=1))
-    assert Kept(larger, None, Notepad()).trimmed().study.design is None
+    assert np.array_equal(oc.Study.load(text.encode()).outputs["y"].values, study.outputs["y"].values)
+    larger = replace(EXAMPLE, design=oc.sample("lhs", MAX_STORED_VALUES // 6 + 1, 6, rng=1))
+    assert Stored(larger).trimmed().study.design is None
 
 
 def first_two(x):

@@ -1,0 +1,129 @@
+"""The two kinds of background job: one that the visitor starts, and a value that follows from the study."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import CancelledError, Executor
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, Generic, TypeVar
+
+from orthocube_app.state.visit import Visit
+from orthocube_app.study.limits import shortened
+from orthocube_app.web import form, words
+
+T = TypeVar("T")
+Job = Callable[[Executor, "Progress"], T]
+Take = Callable[[T], None]
+OnError = Take[str] | None
+
+_REDRAW_SECONDS = 0.3
+"""Often enough for a progress bar to seem to move."""
+_HANDOVER_SECONDS = 0.5
+"""The longest that Stop waits for a job's thread, which wakes at once, to hand over its finished runs."""
+
+
+@dataclass
+class Progress:
+    """The state of a running job, which the job's own thread updates.
+
+    Attributes:
+        share: how much is done, if that is known.
+        so_far: the result that Stop should keep, if there is one yet.
+        lock: held by the job's thread while it works.
+    """
+
+    label: str
+    take: Callable[[Any], None]
+    redraw: Callable[[], None]
+    share: float | None = None
+    so_far: Any = None
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    _drawn_at: float = 0.0
+
+    def report(self, share: float) -> None:
+        """Move the progress bar."""
+        self.share = share
+        if time.monotonic() - self._drawn_at > _REDRAW_SECONDS:
+            self._drawn_at = time.monotonic()
+            self.redraw()
+
+    def keep(self, result: object) -> None:
+        """Record a partial result."""
+        self.so_far = result
+
+
+class Work:
+    """One job at a time, with a progress bar and a Stop button. ``running`` is None between jobs."""
+
+    def __init__(self, visit: Visit, name: str) -> None:
+        self._visit, self._name = visit, name
+        self.running: Progress | None = None
+
+    def start(self, label: str, work: Job[T], take: Take[T], failed: OnError = None) -> None:
+        """Stop the last job, run ``work`` in a thread, and call ``take`` or, with a message, ``failed``."""
+        self.stop()
+        progress = self.running = Progress(label, take, partial(self._visit.later, lambda: None))
+
+        def job(pool: Executor) -> list[T]:
+            with progress.lock:
+                try:
+                    return [work(pool, progress)]
+                except CancelledError as stop:  # From ``Study.run``, it carries the finished runs.
+                    progress.keep(getattr(stop, "study", progress.so_far))
+                    raise
+
+        def done(error: str | None) -> None:
+            self.stop()
+            if error is not None:
+                (failed or self._visit.fail)(shortened(error))
+
+        self._visit.runner.start(self._name, job, progress.keep, done)
+
+    def call(self, label: str, task: Callable[[], T], take: Take[T], failed: OnError = None) -> None:
+        """Start a job that is one picklable call, which runs in the pool."""
+        self.start(label, lambda pool, _: pool.submit(task).result(), take, failed)
+
+    def stop(self) -> None:
+        """End the job, and take its result so far."""
+        progress, self.running = self.running, None
+        self._visit.runner.stop(self._name)
+        if progress is not None and progress.lock.acquire(timeout=_HANDOVER_SECONDS):
+            progress.lock.release()
+        if progress is not None and progress.so_far is not None:
+            progress.take(progress.so_far)
+
+    def html(self, stop_action: str) -> words.Html:
+        """The progress bar. Stop comes first, out of reach of a double click on the button that began it."""
+        if self.running is None:
+            return words.Html()
+        label = words.tag("span", self.running.label, role="status")
+        return form.controls(form.button("Stop", stop_action), label, words.progress_bar(self.running.share))
+
+
+class Computed(Generic[T]):
+    """A value that is computed in the background, and again whenever what it depends on changes."""
+
+    def __init__(self, visit: Visit, name: str) -> None:
+        self._runner, self._name = visit.runner, name
+        self._key: object = None
+        self.value: T | None = None
+        self.error, self.is_running = "", False
+
+    def update(self, key: object, work: Callable[[Executor], Iterable[T]]) -> T | None:
+        """The latest value that ``work`` has yielded for this key. A new key starts it afresh."""
+        if key != self._key:
+            self._key, self.value, self.error, self.is_running = key, None, "", True
+            self._runner.start(self._name, work, partial(setattr, self, "value"), self.stop)
+        return self.value
+
+    def stop(self, error: str | None = None) -> None:
+        """Settle for the value so far."""
+        self._runner.stop(self._name)
+        self.error, self.is_running = shortened(error or ""), False
+
+    def pause(self) -> None:
+        """Stop any unfinished work, which the next ``update`` starts again."""
+        if self.is_running:
+            self.stop()
+            self._key = None

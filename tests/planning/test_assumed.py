@@ -36,6 +36,13 @@ def test_skewed_runs_give_their_own_indices_whatever_the_placeholder():
         assert [(note.code, note.is_warning) for note in found.warnings] == [("assumed-inputs", False)]
 
 
+def test_an_input_that_spans_decades_is_fitted_in_its_logarithm():
+    x = np.random.default_rng(0).random((60, 2))
+    found = as_they_are(np.column_stack([10 ** (6 * x[:, 0] - 8), x[:, 1]]), x @ [3, 1])
+    parts = x.var(axis=0) * [9, 1]
+    assert found.first_order == pytest.approx(parts / parts.sum(), abs=0.005) and not found.is_rough
+
+
 def test_latin_strata_earn_no_credit_but_replicates_do():
     x = (np.argsort(np.random.default_rng(0).random((40, 2)), axis=0) + 0.5) / 40
     y, inputs = x.sum(axis=1), [Input("a"), Input("b")]

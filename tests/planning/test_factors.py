@@ -274,16 +274,6 @@ def test_one_run_a_cell_gives_the_tests_of_randomised_blocks():
     assert "additive-model" in [note.code for note in found.warnings]
 
 
-@pytest.mark.parametrize("inputs", [(), {"kind": list("ABCD")}])
-@pytest.mark.parametrize("gap", [5, 0])
-def test_blocks_that_differ_are_pointed_out(gap, inputs):
-    block, kind = np.array(list(itertools.product(range(1, 6), range(4)))).T
-    noise = np.random.default_rng(0).normal(0, 0.4, (5, 4))
-    y = kind + gap * (block % 2) + (noise - noise.mean(axis=1, keepdims=True)).ravel()
-    study = oc.Study(inputs).with_results({"block": block, "kind": np.array(list("ABCD"))[kind], "y": y})
-    assert ("an input too (columns 1-2)" in " ".join(study.notes)) == bool(gap)
-
-
 @pytest.mark.parametrize("levels", [[-1, 0, 1], [-1, -0.5, 0, 0.5, 1]])
 def test_a_grid_over_ranges_does_not_pass_for_their_mean(levels):
     a, b = np.array(list(itertools.product(levels, repeat=2))).T

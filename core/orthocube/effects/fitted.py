@@ -32,6 +32,7 @@ class Axis:
         is_raw: whether polynomials are in its own values, and not in its normal score.
         degree: the highest that an ordered input's polynomials have.
         is_logarithm: whether ``marginal`` is that of the input's logarithm.
+        is_skewed: whether its values are all that is known of it, and their logarithms are more symmetric.
     """
 
     marginal: Marginal
@@ -39,6 +40,7 @@ class Axis:
     is_raw: bool = False
     degree: int = _DEGREE
     is_logarithm: bool = False
+    is_skewed: bool = False
 
     @cached_property
     def polynomials(self) -> Basis:

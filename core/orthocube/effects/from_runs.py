@@ -51,6 +51,9 @@ def fit_runs(points: Floats, outputs: Floats, names: Sequence[str], axes: Sequen
     if any(axis.is_thin_count for axis in axes):
         counted = [counted_in_logarithms(axis) for axis in axes]
         fitters += [(partial(fit_polynomial, axes=counted), scale) for scale in scales]
+    if any(axis.is_skewed for axis in axes):
+        logged = [logarithms(axis, at_top=False)[0] if axis.is_skewed else axis for axis in axes]
+        fitters += [(partial(fit_polynomial, axes=logged), scale) for scale in scales]
     if len(axes) <= _PROCESS_INPUTS and run[-1] >= len(axes) + 4:
         process = partial(fit_process, axes=axes, most=_PROCESS_VALUES // max(len(axes), 10))
         fitters += [(process, scale) for scale in scales]

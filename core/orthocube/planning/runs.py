@@ -10,6 +10,7 @@ from orthocube.effects.dependent import Copula
 from orthocube.effects.fitted import Axis
 from orthocube.models.inputs import Input
 from orthocube.models.marginals import marginal
+from orthocube.variance.intervals import skewness
 
 RUNS_A_CATEGORY = 4
 
@@ -29,10 +30,13 @@ class Runs:
     @cached_property
     def axes(self) -> list[Axis]:
         """The inputs as a fit sees them. Numbers are unordered only if stated as categories and run often."""
-        return [
-            Axis(marginal(item.name, item), item.is_text or (is_listed and not has_thin_level(item, u)))
-            for item, u, is_listed in zip(self.inputs, self.points.T, self.is_listed, strict=True)
-        ]
+        axes = []
+        for j, (item, x) in enumerate(zip(self.inputs, self.values.T, strict=True)):
+            is_unordered = item.is_text or (self.is_listed[j] and not has_thin_level(item, self.points[:, j]))
+            may_log = self.is_assumed[j] and item.atoms is None and x.min() > 0
+            is_skewed = bool(may_log and abs(skewness(np.log(x))) < skewness(x))
+            axes.append(Axis(marginal(item.name, item), is_unordered, is_skewed=is_skewed))
+        return axes
 
     @property
     def is_listed(self) -> list[bool]:

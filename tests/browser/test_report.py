@@ -18,7 +18,8 @@ _PRINTED_LABELS = """() => addEventListener("beforeprint", () => {
 
 def test_the_report_opens_offline_fits_a_phone_and_prints_in_dark_ink(app, browser, tmp_path):
     step(app.open("tab=study"), "Results")
-    upload(app, "Upload results", RUNS.read_text("utf-8").replace("width", NAME))
+    runs = RUNS.read_text("utf-8").replace("width", NAME).replace("cost", "y")
+    upload(app, "Upload results", re.sub(r"-9999\S*", "nan", runs))
     headline = app.page.locator(".headline h2").first.inner_text()
     path = tmp_path / "report.html"
     path.write_bytes(app.download("Download a report"))

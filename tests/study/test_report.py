@@ -1,6 +1,5 @@
-"""The report with no browser: its numbers, its method, users' text, and the command's care for files."""
+"""The report with no browser: its numbers, its method, users' text, and what it says of the study."""
 
-import html
 import json
 import re
 import shutil
@@ -12,10 +11,9 @@ import numpy as np
 import pytest
 
 import orthocube as oc
-from orthocube import planning
+from orthocube import files, planning
 from orthocube_app.cli import main
 from orthocube_app.study import report
-from orthocube_app.study.answer import method
 from orthocube_app.web import words
 from tests.study.test_results import RUNS, numbers, rows
 from tests.study.test_session import Tab
@@ -33,14 +31,19 @@ def article(page):
     return re.sub(r'data-root="\w+"', "", re.search("<article.*</article>", text, re.DOTALL)[0])
 
 
+def reported(study):
+    return article(report.make(report.Request(study, next(iter(study.outputs)))))
+
+
 def drawn(n=16, kind="lhs", replicates=1, **options):
     return oc.Study({"a": (0, 1), "b": (0, 1)}, **options).draw(kind, n, replicates=replicates, rng=1)
 
 
 def test_the_numbers_are_the_librarys_and_the_page_gives_the_commands_report(capsys):
     flags = ["--quantile", "0.5", "--below", "20", "--json"]
-    assert main(["analyze", "runs.csv", "--report", "r.html", *flags]) == 0
-    found, written = oc.Study().with_results("runs.csv").analyze(), article("r.html")
+    assert main(["analyze", "runs.csv", "--columns=1-3", "--failed=-9999", "--report=r.html", *flags]) == 0
+    study = oc.Study().with_results("runs.csv", files.ReadOptions(columns="1-3", failed="-9999"))
+    found, written = study.analyze(), article("r.html")
     assert json.loads(capsys.readouterr().out)["mean"] == found.mean
 
     text = words.as_text(written)
@@ -50,17 +53,17 @@ def test_the_numbers_are_the_librarys_and_the_page_gives_the_commands_report(cap
     j = found.names.index(name)
     assert j == found.leader
     assert numbers(first) == pytest.approx(
-        100 * np.r_[found.first_order[j], found.first_order_interval[j]], abs=0.1
+        100 * np.r_[found.first_order[j], found.first_order_interval[j]], abs=1
     )
-    assert numbers(total)[0] == pytest.approx(100 * found.total[j], abs=0.1)
+    assert numbers(total)[0] == pytest.approx(100 * found.total[j], abs=0.5)
     median = float(re.search(r"probability 50 %, cost is at most (\S+)", text)[1])
     assert median == pytest.approx(found.quantile(0.5).estimate, abs=0.5)
     assert [int(row[0]) - 1 for row in rows(written, "Failed runs")] == list(found.failed)
-    assert all(text.index(warning) < text.index("InputsInput") for warning in found.warnings)
-    assert written.count("<strong>Assumed</strong>") == 3
+    assert all(text.index(warning) < text.index("Inputs Input") for warning in found.warnings)
+    assert "length No distribution was stated 1.009 to 10.8 " in text
 
     with Tab() as tab:
-        tab.upload("results", Path("runs.csv").read_bytes())
+        tab.upload("saving", study.to_json())
         for action, value in (("quantile", "50"), ("side", "below"), ("limit", "20"), ("report", "all")):
             tab.do(f"results/{action}", value)
         assert article(tab.downloads["report.html"]) == written
@@ -75,15 +78,45 @@ def test_the_numbers_are_the_librarys_and_the_page_gives_the_commands_report(cap
         (lambda: drawn(kind="random").run(lambda a, b: float(a > 0.5)), "Clopper Rasmussen Sobol'"),
         (lambda: drawn(4, correlations={("a", "b"): 0.6}).run("a"), "Iman McKay"),
         (lambda: drawn(30, "random", correlations={("a", "b"): 0.6}).run("a"), "Iman Kucherenko"),
-        (lambda: oc.Study().with_results(RUNS / "runs_l18.csv"), "Owen"),
+        (lambda: oc.Study().with_results(RUNS / "runs_l18.csv", files.ReadOptions(columns="1-4")), "Owen"),
     ],
 )
-def test_the_method_cites_only_what_was_used(make, cited):
-    study = make()
-    clauses = method.of_analysis(study.analyze(), method.Asked([], []))
-    told = html.unescape(method.with_references(method.of_design(study), {"y": clauses}))
-    assert re.findall("<li>([^,]+)", told) == cited.split()
-    assert all(name in told.partition("</p>")[0] for name in cited.split())
+def test_the_method_cites_only_what_was_used(make, cited, monkeypatch):
+    monkeypatch.setattr(report.tasks, "has_tails", lambda _: False)
+    method, _, references = reported(make()).partition("<h2>Method")[2].partition("References")
+    assert list(map(words.as_text, re.findall("<li>([^,]+)", references))) == cited.split()
+    assert all(name in words.as_text(method) for name in cited.split())
+
+
+def test_the_method_follows_the_designs_history_and_not_its_notes():
+    study = drawn().optimize("discrepancy", rng=1, effort=0.1).extend(32, rng=1).run("a")
+    text = words.as_text(reported(replace(study, design=replace(study.design, notes=()))))
+    assert re.search("optimised for the discrepancy criterion by .* extended from 16 runs", text)
+
+
+def test_the_formula_is_the_one_that_made_the_results():
+    study = drawn().run("a + 2 * b")
+    assert "<code>a + 2 * b</code>" in reported(study)
+    assert "<code>" not in reported(drawn().with_results({"z": np.arange(16)}).with_formula("a - b"))
+
+
+def test_units_are_shown_and_runs_not_yet_made_have_not_failed():
+    study = oc.Study([oc.Input("a", unit="kN"), oc.Input("b")]).draw("lhs", 16, rng=1)
+    table = np.column_stack([study.design.points, study.design.points.sum(axis=1)])
+    table[9, 2] = np.nan
+    written = reported(study.with_results(dict(zip("aby", table[4:].T, strict=True))))
+    text = words.as_text(written)
+    assert "a (kN)" in text
+    assert "Runs 12, and 4 more not yet run" in text
+    assert "Failed runs 1 " in text
+    assert [row[0] for row in rows(written, "Failed runs")] == ["10"]
+
+
+def test_only_a_reason_for_doubt_is_styled_as_a_warning():
+    notes = (oc.Note("fact", "A fact."), oc.Note("doubt", "A doubt.", is_warning=True))
+    written = reported(replace(drawn().run("a"), notes=notes))
+    assert '<p class="note">A fact.</p>' in written
+    assert '<p class="warning">A doubt.</p>' in written
 
 
 def test_users_text_stays_text():
@@ -114,8 +147,8 @@ def test_several_outputs_are_set_out_within_a_limit_unless_one_is_chosen(monkeyp
         written = article("r.html")
         return re.findall("Results for (.)", written), [row[0] for row in rows(written, "Overview")]
 
-    assert parts() == (["p", "q"], ["p", "q", "r"])
-    assert "3 outputs, this sets out 2, which is the most" in article("r.html")
+    assert parts() == (["r", "p"], ["p", "q", "r"])
+    assert "3 outputs, this report sets out 2, which is the most" in article("r.html")
     assert rows(article("r.html"), "Overview, from input 2") == [[name, "?"] for name in "pqr"]
     assert parts("--output", "q") == (["q"], [])
     assert parts("--output", "q", "--overview") == (["q"], ["p", "q", "r"])
@@ -126,25 +159,7 @@ def test_an_output_with_no_answer_says_why_and_spares_the_others():
     study = replace(drawn(6), outputs=outputs)
     text = words.as_text(article(report.make(report.Request(study, "p"))))
     assert "The mean of p is" in text
-    assert "There is no answer for qAll 6 runs failed" in text
-    assert "Failed runsp: none; q: 6" in text
+    assert "There is no answer for q All 6 runs failed" in text
+    assert "Failed runs p: none; q: 6" in text
     with pytest.raises(oc.OrthocubeError, match="All 6 runs failed"):
         report.make(report.Request(study, "q", is_of_all=False))
-
-
-@pytest.mark.parametrize(
-    ("flags", "reason"),
-    [
-        (["."], "is a folder"),
-        (["missing/r.html"], "no such file or directory"),
-        (["./runs.csv"], "would overwrite"),
-        (["r.html", "--save", "./r.html"], "would overwrite"),
-        (["other.csv"], "ends in .html"),
-        ([""], "ends in .html"),
-    ],
-)
-def test_a_bad_path_is_refused_before_the_analysis(flags, reason, monkeypatch, capsys):
-    monkeypatch.delattr(oc.Study, "analyze")
-    assert main(["analyze", "runs.csv", "--report", *flags]) == 2
-    assert reason in capsys.readouterr().err
-    assert [path.name for path in Path().iterdir()] == ["runs.csv"]

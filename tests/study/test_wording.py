@@ -1,6 +1,7 @@
 """What an answer says of awkward outputs is true, in print and in the page's sentences."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,16 +9,17 @@ import pytest
 import orthocube as oc
 from orthocube import planning
 from orthocube_app.plots.distribution import _ticks
-from orthocube_app.study import tasks
-from orthocube_app.study.answer import method, sentences, tables
+from orthocube_app.study import report, tasks
+from orthocube_app.study.answer import sentences, tables
 from orthocube_app.web import words
+from tests.study.test_report import article
 from tests.study.test_results import numbers
 from tests.study.test_session import Tab
 
 
 def studied(function, n=40, names="ab"):
     study = oc.Study(dict.fromkeys(names, (0, 1))).draw("lhs", n, rng=1)
-    return study.with_results({"y": function(*study.design.points.T)})
+    return replace(study, outputs={"y": planning.Output("y", function(*study.design.points.T))})
 
 
 @pytest.mark.parametrize("offset", [1e6, -1e9])
@@ -78,14 +80,15 @@ def test_a_quantile_is_not_promised_without_a_bound_and_agrees_with_the_limit():
     assert tasks.usual_limit(capped) < np.quantile(capped.outputs, 0.95)
 
 
-def test_a_constant_is_not_rough_and_an_idle_flag_says_how_to_bound_it():
+def test_a_constant_is_not_rough_and_an_idle_flag_has_a_bound():
     runs = "a,b,const,never,y\n" + "".join(f"{k / 7},{k * 3 % 7 / 7},4.2,0,{k}\n" for k in range(1, 7))
     study = oc.Study(dict.fromkeys("ab", (0, 1)))
-    assert any("'never', name it as the output" in note for note in study.with_results(runs.encode()).notes)
-    found = study.with_results(runs.encode(), output="const").analyze()
+    with_constant = study.with_results(runs.encode(), output="const")
+    found = with_constant.analyze()
     told = sentences.headline(found) + sentences.basis(found) + repr(found)
     assert "is 4.2 in these runs" in told
-    assert not re.search("rough|95 %|interval is", told + " ".join(method.of_analysis(found, ([], []))))
+    written = article(report.make(report.Request(with_constant, "const", is_of_all=False)))
+    assert not re.search("rough|95 %|interval is", told + written.partition("<h2>Method")[2])
     assert "95 % interval 0 to" in sentences.headline(
         study.with_results(runs.encode(), output="never").analyze()
     )

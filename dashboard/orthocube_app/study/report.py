@@ -3,13 +3,16 @@
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
 
 import orthocube as oc
 from orthocube import planning
 from orthocube_app.study import tasks
-from orthocube_app.study.answer import method, sentences, setting, tables
+from orthocube_app.study.answer import sentences, setting, tables
 from orthocube_app.study.figures import Figures
+from orthocube_app.study.steps.shapes import shape
 from orthocube_app.web import form, standalone, words
 
 T = TypeVar("T")
@@ -19,8 +22,6 @@ MOST_OUTPUTS = 6
 _WIDEST = 5
 """Inputs side by side in the overview."""
 _LISTED_FAILURES = 30
-_NAMED_OUTPUTS = 3
-"""In the title."""
 
 Answers = Mapping[str, planning.Analysis | str]
 """Each output's analysis, or why it has none."""
@@ -89,88 +90,56 @@ def make(
     return call(_written, replace(request, known=None), answers, overview)
 
 
+class _Result(NamedTuple):
+    """One output's analysis, its figures and tables as HTML, and what was asked of its tails."""
+
+    analysis: planning.Analysis
+    details: words.Html
+    quantiles: list[planning.Figure]
+    probabilities: list[planning.Figure]
+    figures: list[Any]
+
+
 def _written(request: Request, answers: Answers, overview: Rows) -> bytes:
-    study, drawn = request.study, list[Any]()
-    analyses = [found for found in answers.values() if not isinstance(found, str)]
-    details, methods = [], {}
-    for analysis in analyses:
-        figures = Figures(is_titled=True)
-        figures.turn_to(analysis)
-        tails, asked = _tails(analysis, request.questions)
-        failures = tables.failures(study, analysis, _LISTED_FAILURES)
-        parts = figures.runs(), *figures.details(words.Html(), tails, failures)
-        details.append(_section(f"Results for {words.cut(analysis.output, 60)}", *parts))
-        methods[analysis.output] = method.of_analysis(analysis, asked)
-        drawn += figures.figures
-    warned = {text for analysis in analyses for text in analysis.warnings}
-    body = words.tag(
-        "article",
-        words.paragraph(_scope(study, answers), "caption"),
-        _summary(answers),
-        _section("Every output", tables.overview(study.names, overview, _WIDEST)) if overview else "",
-        _section("Inputs", setting.inputs(study)),
-        _section("Design", setting.design(study, list(answers)), setting.notes(study, warned)),
-        *details,
-        _section("Method", method.with_references(method.of_design(study), methods)),
-        words.tag("footer", form.caption("Made with Orthocube {}.", oc.__version__)),
-        class_="report results",
-    )
-    title = _title(list(study.outputs) if request.is_of_all else [request.output], request.output)
-    page = standalone.page(title, words.join([body, standalone.figure_data(drawn)]))
-    return page.encode(errors="replace")
-
-
-def _section(title: str, *parts: words.Html) -> words.Html:
-    return words.tag("section", words.tag("h2", title), *parts)
-
-
-def _title(outputs: Sequence[str], first: str) -> str:
-    if len(outputs) > _NAMED_OUTPUTS or (len(outputs) > 1 and sum(map(len, outputs)) > 60):
-        return f"Study report: {words.cut(first, 60)} and {words.counted(len(outputs) - 1, 'other output')}"
-    return f"Study report: {', '.join(words.cut(name, 60) for name in dict.fromkeys([first, *outputs]))}"
-
-
-def _scope(study: oc.Study, answers: Answers) -> str:
+    """Fill in the templates in ``web/templates/report``."""
+    study = request.study
     assert study.design is not None
-    runs = words.counted(study.design.n - study.pending, "run")
-    told = f"{runs} of {words.counted(len(study.varying), 'varying input')}. Every interval is at 95 %."
-    if len(answers) == len(study.outputs):
-        return told
-    limit = ", which is the most that a report takes" if len(answers) == MOST_OUTPUTS else ""
-    return f"{told} Of the study's {len(study.outputs):,} outputs, this sets out {len(answers)}{limit}."
+    results = [_result(request, found) for found in answers.values() if not isinstance(found, str)]
+    each = [() if isinstance(found, str) else found.warnings for found in answers.values()]
+    notes = dict.fromkeys([*study.design.notes, *study.notes])
+    body = standalone.render(
+        "report/report.html",
+        {"oc": oc, "sentences": sentences, "setting": setting, "shape": shape, "most_outputs": MOST_OUTPUTS},
+        study=study,
+        runs=np.delete(study.design.points, list(study.unrun), axis=0),
+        is_latin=setting.is_latin(study),
+        answers=answers,
+        results=results,
+        shared=[note for note in each[0] if len(each) > 1 and all(note in own for own in each)],
+        notes=[note for note in notes if not any(note in own for own in each)],
+        overview=overview and tables.overview(study.names, overview, _WIDEST),
+        figure_data=standalone.figure_data(figure for result in results for figure in result.figures),
+    )
+    title = f"Study report: {words.cut(request.output, 60)}"
+    if request.is_of_all and len(study.outputs) > 1:
+        title += f" and {words.counted(len(study.outputs) - 1, 'other output')}"
+    return standalone.page(title, body).encode(errors="replace")
 
 
-def _summary(answers: Answers) -> words.Html:
-    """Each headline over its warnings. One that they all share is given once, under the first."""
-    each = [[found] if isinstance(found, str) else found.warnings for found in answers.values()]
-    shared = [text for text in each[0] if len(each) > 1 and all(text in other for other in each)]
-    parts: list[words.Html] = []
-    for (name, found), own in zip(answers.items(), each, strict=True):
-        if isinstance(found, str):
-            headline = form.group(
-                words.tag("h2", f"There is no answer for {words.cut(name, 60)}"), kind="headline"
-            )
-        else:
-            headline = sentences.headline(found)
-        warnings = [text for text in own if text not in shared]
-        if not parts:
-            warnings += [words.say("<b>For this output and those below:</b> {}", text) for text in shared]
-        parts.append(form.group(headline, form.remarks(warnings, "warning"), kind="answer"))
-    return words.join(parts)
-
-
-def _tails(analysis: planning.Analysis, questions: Questions) -> tuple[words.Html, method.Asked]:
-    """The quantiles and the probabilities, in sentences and as figures."""
-    if not tasks.has_tails(analysis):
-        return words.Html(), method.Asked([], [])
-    shares = questions.shares or [tasks.USUAL_SHARE]
-    limits = questions.limits.get(analysis.output) or [("above", tasks.usual_limit(analysis))]
-    quantiles = {share: analysis.quantile(share) for share in shares}
-    chances = {(side, limit): tasks.chance(analysis, side, limit) for side, limit in limits}
-    marks = [limit for _, limit in limits]
-    told = form.group(
+def _result(request: Request, analysis: planning.Analysis) -> _Result:
+    quantiles, chances = {}, {}
+    if tasks.has_tails(analysis):
+        quantiles = {p: analysis.quantile(p) for p in request.questions.shares or [tasks.USUAL_SHARE]}
+        limits = request.questions.limits.get(analysis.output) or [("above", tasks.usual_limit(analysis))]
+        chances = {(side, limit): tasks.chance(analysis, side, limit) for side, limit in limits}
+    marks = [limit for _, limit in chances]
+    tails = form.group(
         *(sentences.quantile(analysis, share, figure, marks) for share, figure in quantiles.items()),
         *(sentences.probability(analysis, *limit, figure) for limit, figure in chances.items()),
         kind="tails",
     )
-    return told, method.Asked(list(quantiles.values()), list(chances.values()))
+    figures = Figures(is_titled=True)
+    figures.turn_to(analysis)
+    failures = tables.failures(request.study, analysis, _LISTED_FAILURES)
+    details = words.join([figures.runs(), *figures.details(words.Html(), tails, failures)])
+    return _Result(analysis, details, [*quantiles.values()], [*chances.values()], figures.figures)

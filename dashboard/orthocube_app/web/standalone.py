@@ -3,17 +3,34 @@
 import base64
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from bokeh.embed import json_item
-from jinja2 import Template
+from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from orthocube_app.web import bundles, internals, words
 
-_PAGE = Template(
-    (bundles.STATIC.parent / "templates" / "standalone.html").read_text(encoding="utf-8"), autoescape=True
+_TEMPLATES = Environment(
+    loader=PackageLoader("orthocube_app.web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    extensions=["jinja2.ext.do"],
 )
+_TEMPLATES.globals["say"] = words.say
+_TEMPLATES.filters.update(
+    cut=words.cut,
+    counted=words.counted,
+    grouped="{:,}".format,
+    listed=lambda names: " and ".join(filter(None, [", ".join(names[:-1]), names[-1]])),
+)
+
+
+def render(template: str, /, *helpers: Mapping[str, object], **values: object) -> words.Html:
+    """Fill in one of the files in ``templates``. Every value that is not ``words.Html`` is escaped."""
+    return words.Html(_TEMPLATES.get_template(template).render(*helpers, **values))
 
 
 def page(title: str, body: words.Html, *, script: str = "standalone.js", folder: str = "") -> str:
@@ -26,9 +43,8 @@ def page(title: str, body: words.Html, *, script: str = "standalone.js", folder:
     carried = {} if folder else shared_files(script)
     carried = {name: re.sub(r"(?i)<(?=/script|!--)", r"\\x3c", text) for name, text in carried.items()}
     logo = _address("image/svg+xml", (bundles.STATIC / "logo.svg").read_bytes())
-    return str(
-        _PAGE.render(title=title, body=body, folder=folder, carried=carried, logo=logo, style=_style())
-    )
+    parts = {"title": title, "body": body, "folder": folder, "carried": carried, "logo": logo}
+    return str(render("standalone.html", parts, style=_style()))
 
 
 def shared_files(script: str) -> dict[str, str]:

@@ -39,9 +39,7 @@ def _mean(analysis: planning.Analysis) -> words.Html:
     if is_fixed(analysis):
         title = words.say("The mean of {} is {} in these runs", subject(analysis), number.estimate)
         same = "Every run that worked" if analysis.failed else "Every run"
-        return words.join(
-            [words.tag("h2", title), words.paragraph(f"{same} gave that value, so there is no interval.")]
-        )
+        return words.say("<h2>{}</h2><p>{} gave that value, so there is no interval.</p>", title, same)
     claim = "The probability that {} is 1 is {}" if analysis.is_yes_or_no else "The mean of {} is {}"
     title = words.say(claim, subject(analysis), ("roughly " if analysis.is_rough else "") + number.estimate)
     interval = number.interval and words.tag("span", f"(95 % interval {number.interval})")
@@ -52,18 +50,15 @@ def _mean(analysis: planning.Analysis) -> words.Html:
         if best.interval is None:
             told.append(f"There is {analysis.interval_label}.")
     else:
-        plain = _with_interval(as_mean(analysis, analysis.mean, analysis.interval))
+        average = as_mean(analysis, analysis.mean, analysis.interval)
+        plain = f"{average.estimate} ({average.interval})" if average.interval else average.estimate
         told = [f"That is from a fit; the plain average of the {runs} is {plain}."]
     if analysis.runs_to_halve is not None:
         told.append(f"About {words.roughly(analysis.runs_to_halve)} runs in all would halve the interval.")
     doubt = "This is rough: the intervals may not hold." if interval else "This is rough."
     rough = words.tag("strong", doubt) if analysis.is_rough else ""
-    return words.join(
-        [
-            words.tag("h2", words.join([title, interval], " ")),
-            words.paragraph(words.join([rough, *told], " ")),
-        ]
-    )
+    heading = words.tag("h2", words.join([title, interval], " "))
+    return heading + words.paragraph(words.join([rough, *told], " "))
 
 
 def _drivers(analysis: planning.Analysis) -> words.Html:
@@ -111,7 +106,7 @@ def basis(analysis: planning.Analysis) -> words.Html:
             f"The fit's Q² is {analysis.q_squared:.3f}: the share of the variance that it predicts in runs "
             "that it has not seen, where 1 is perfect."
         )
-    return words.paragraph(" ".join(told)) if told else words.Html()
+    return words.paragraph(" ".join(told))
 
 
 def correlation(analysis: planning.Analysis) -> words.Html:
@@ -144,20 +139,13 @@ def quantile(
 
 def probability(analysis: planning.Analysis, side: str, limit: float, figure: planning.Figure) -> words.Html:
     """The probability that the output is "above" or "below" a limit."""
-    return _statement(
-        f"The probability that {subject(analysis)} is {side} {limit:.15g} is",
-        as_percent(figure.estimate, figure.interval),
-        figure,
-    )
+    start = f"The probability that {subject(analysis)} is {side} {limit:.15g} is"
+    return _statement(start, as_percent(figure.estimate, figure.interval), figure)
 
 
 def _statement(start: str, number: Rounded, figure: planning.Figure) -> words.Html:
-    interval = number.interval or number.estimate
+    interval = (number.interval or number.estimate).replace(" %", "\N{NO-BREAK SPACE}%")
     if figure.interval is None or not any(map(math.isfinite, figure.interval)):
         interval = "it takes more runs"
     told = words.say("{} <b>{}</b> (95 % interval: {}), {}.", start, number.estimate, interval, figure.label)
     return words.paragraph(told)
-
-
-def _with_interval(number: Rounded) -> str:
-    return f"{number.estimate} ({number.interval})" if number.interval else number.estimate

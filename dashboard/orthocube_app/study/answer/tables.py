@@ -68,16 +68,13 @@ def _index(shares: Any, intervals: Any, j: int, is_found: bool) -> words.Html:
 def variance_table(factors: planning.FactorTable) -> words.Html:
     """The classical analysis of variance."""
     has_tests = any(row.p is not None for row in factors.rows)
-    rows: list[list[object]] = []
-    for row in factors.rows:
-        rows.append([words.cut(row.name, 60), row.degrees_of_freedom, f"{row.sum_of_squares:.4g}"])
-        rows[-1].append(words.percent(row.share))
-        if has_tests:
-            rows[-1] += ["", ""] if row.f is None or row.p is None else [_ratio(row.f), _p_value(row.p)]
-    if factors.error_degrees_of_freedom:
-        rest = words.percent(factors.error_share)
-        rows.append(["Error", factors.error_degrees_of_freedom, f"{factors.error_sum_of_squares:.4g}", rest])
-        rows[-1] += ["", ""] if has_tests else []
+    sources = [(r.name, r.degrees_of_freedom, r.sum_of_squares, r.share, r.f, r.p) for r in factors.rows]
+    if degrees := factors.error_degrees_of_freedom:
+        sources.append(("Error", degrees, factors.error_sum_of_squares, factors.error_share, None, None))
+    rows = [
+        [words.cut(name, 60), df, f"{squares:.4g}", words.percent(share), *(_test(f, p) if has_tests else ())]
+        for name, df, squares, share, f, p in sources
+    ]
     header = ["Source", "Degrees of freedom", "Sum of squares", "Share", *(["F", "p"] if has_tests else [])]
     told = (
         "p is the chance of so large an F if the source had no effect."
@@ -89,29 +86,23 @@ def variance_table(factors: planning.FactorTable) -> words.Html:
     return words.join([_table("Analysis of variance", header, rows), form.caption(told)])
 
 
-def _ratio(f: float) -> str:
-    return f"{f:,.0f}" if 100 <= f < 1e6 else f"{f:.3g}"
-
-
-def _p_value(p: float) -> str:
-    return f"<{_SMALLEST_P}" if p < _SMALLEST_P else f"{p:.2g}"
+def _test(f: float | None, p: float | None) -> tuple[str, str]:
+    if f is None or p is None:
+        return "", ""
+    return f"{f:,.0f}" if 100 <= f < 1e6 else f"{f:.3g}", f"<{_SMALLEST_P}" if p < _SMALLEST_P else f"{p:.2g}"
 
 
 def level_means(analysis: planning.Analysis) -> words.Html:
     """The mean output at each level of each factor."""
     assert analysis.factors is not None
-    rows = []
+    rows, spread = [], analysis.standard_deviation
     for j, levels in enumerate(analysis.factors.levels):
-        for k, (value, mean, count) in enumerate(
-            zip(levels.values, levels.means, levels.counts, strict=True)
-        ):
-            number = Rounded(words.in_full(mean, analysis.standard_deviation, 5), "")
+        for k, (value, mean) in enumerate(zip(levels.values, levels.means, strict=True)):
+            number = Rounded(words.in_full(mean, spread, 5), "")
             if levels.margins is not None:
-                number = rounded(
-                    mean, (mean - levels.margins[k], mean + levels.margins[k]), analysis.standard_deviation
-                )
+                number = rounded(mean, (mean - levels.margins[k], mean + levels.margins[k]), spread)
             name = effect_name(analysis, (j,)) if k == 0 else ""
-            rows.append([name, reading(analysis.inputs[j], value), f"{count:,.0f}", _cell(number)])
+            rows.append([name, reading(analysis.inputs[j], value), f"{levels.counts[k]:,.0f}", _cell(number)])
     return _table("Level means", ["Factor", "Level", "Runs", "Mean"], rows)
 
 
@@ -128,11 +119,9 @@ def overview(
         "Each input's [main effect], as a share of that output's variance, with its 95 % interval. "
         "A question mark is an effect that the runs cannot tell from zero."
     )
-    if extended := [
-        words.cut(name) for name, row in outputs.items() if isinstance(row, Glance) and row.is_extended
-    ]:
+    if extended := [name for name, row in outputs.items() if isinstance(row, Glance) and row.is_extended]:
         caveat = "The shares of {} hold only if the fit does where runs failed."
-        told = words.join([told, form.caption(caveat, ", ".join(extended))])
+        told = words.join([told, form.caption(caveat, ", ".join(map(words.cut, extended)))])
     return words.join([*(_overview(names, outputs, columns[j : j + step]) for j in columns[::step]), told])
 
 
@@ -175,13 +164,11 @@ def runs_table(name: str, study: oc.Study, runs: Sequence[int]) -> words.Html:
 
 
 def failures(study: oc.Study, analysis: planning.Analysis, most: int = _LISTED_FAILURES) -> words.Html:
-    """The inputs of the runs that have no output; nothing if there are none."""
-    if not (failed := analysis.failed):
+    """The inputs of the runs that failed; nothing if there are none."""
+    if not (failed := [int(analysis.run_numbers[row]) for row in analysis.failed]):
         return words.Html()
-    more = f"The first {most} are here; the design's download marks them all."
-    return form.group(
-        form.caption(more) if len(failed) > most else "", runs_table("Failed runs", study, failed[:most])
-    )
+    more = form.caption("The first {} are here; the design's download marks them all.", most)
+    return form.group(more if len(failed) > most else "", runs_table("Failed runs", study, failed[:most]))
 
 
 def _cell(number: Rounded) -> words.Html:

@@ -116,13 +116,15 @@ def test_check_confirms_what_sample_wrote(run, flags, expected):
 
 def test_check_succeeds_on_a_broken_array(run):
     assert run("check array_l9_with_a_slip.csv --json")["broken"] == [{"run": 6, "input": "Feed"}]
-    assert "strength 0" in run("check array_l9_with_a_slip.csv")
+    verdict = run("check array_l9_with_a_slip.csv --json")["verdict"]
+    assert verdict.startswith("This is not an orthogonal array: run 6 of Feed should be")
+    assert run("check array_l9_with_a_slip.csv").startswith(verdict)
 
 
 def test_replicates_give_the_interval(run):
     run("sample --method lhs -n 12 --replicates 5 --inputs borehole_inputs.csv --seed 1 -o design.csv")
     simulate("design.csv", "results.csv")
-    answer = run("analyze results.csv --json")
+    answer = run("analyze results.csv --columns 2-9 --json")
     means = np.loadtxt("results.csv", delimiter=",", skiprows=1)[:, -1].reshape(5, 12).mean(axis=1)
     assert (answer["interval_basis"], len(answer["inputs"])) == ("replicates", 8)
     assert answer["standard_error"] == pytest.approx(means.std(ddof=1) / 5**0.5)
@@ -186,8 +188,10 @@ def test_a_cluster_gives_the_same_numbers_for_a_users_file(run):
         ("check .", "Cannot read"),
         ("check unclear.csv", "--decimal comma"),
         ("check array_l9.csv --encoding klingon", "no encoding"),
-        ("analyze borehole_results.csv --output head", "no column 'head'"),
+        ("analyze borehole_results.csv --columns 1-8 --output head", "got 'head'"),
         ("analyze borehole_design.csv --inputs borehole_inputs.csv", "no column of outputs"),
+        ("analyze borehole_results.csv --report out.csv", "ends in .html"),
+        ("analyze borehole_results.csv --save out.html --report ./out.html", "would overwrite"),
         ("study --model ishigamy", "Did you mean"),
         ("study --formula 9^9^9^9 -d 1", "limit"),
         ("study --model borehole.py:flux", "it has flow"),
@@ -228,7 +232,7 @@ def test_commands_that_do_not_serve_import_no_panel():
     lines = [
         "sample -n 9 -d 2",
         "check array_l9.csv",
-        "analyze borehole_results.csv",
+        "analyze borehole_results.csv --inputs borehole_inputs.csv",
         "recommend --budget 9 -d 2",
     ]
     lines.append("study --model ishigami -n 9 --replicates 2")
@@ -270,9 +274,32 @@ def test_a_limit_may_be_negative_with_an_exponent(run, tmp_path):
     assert "Probability below -0.001: 0.25" in run(f"analyze {tmp_path / 'runs.csv'} --below -1e-3")
 
 
-def test_a_saved_study_does_not_ignore_reading_flags_without_a_word(run, capsys):
-    oc.Study({"a": (0, 1)}).draw("lhs", 10, rng=1).run("a").save("saved.json")
+def test_flags_change_the_roles_of_a_saved_study(run):
+    a, b, c = oc.sample("lhs", 20, 3, rng=1).points.T
+    cost = np.r_[-1, (a + b + c)[1:]]
+    table = np.column_stack([a, b, c, cost])
+    np.savetxt("runs.csv", table, delimiter=",", header="a,b,c,cost", comments="")
+    run("analyze runs.csv --columns a,b --save saved.json")
+    for flags in ("--columns 1-3", "--columns a,c --failed -1", "--roles input,ignored,input,output"):
+        assert run(f"analyze saved.json {flags} --json") == run(f"analyze runs.csv {flags} --json")
+    assert run("analyze saved.json --failed -1 --json")["failed"] == [1]
     run("analyze saved.json --decimal comma")
-    assert "no effect: --decimal=comma" in run.notes
-    assert main(["analyze", "saved.json", "--failed", "-1"]) == 2
-    assert "file of runs again" in capsys.readouterr().err
+    assert "no effect: --decimal" in run.notes
+
+
+def test_a_saved_study_gives_its_chosen_or_last_output(run):
+    study = oc.Study({"a": (0, 1)}).draw("lhs", 6, rng=1).run(lambda a: {"p": a, "q": 2 * a, "r": 3 * a})
+    study.save("all.json")
+    study.with_output("q").save("chosen.json")
+    assert run("analyze all.json --overview --json")["output"] == "r"
+    assert run("analyze chosen.json --json")["output"] == "q"
+
+
+def test_runs_that_were_never_made_are_not_failed(run):
+    oc.Study({"a": (0, 1)}).draw("lhs", 8, rng=1).save("design.json")
+    rows = [f"{a},{a}" for a in oc.Study.load("design.json").design.points[2:, 0]]
+    Path("runs.csv").write_text("\n".join(["a,y", *rows[:-1], rows[-1].split(",")[0] + ",nan"]))
+    answer = run("analyze design.json --outputs-file runs.csv --json")
+    assert (answer["not_run"], answer["failed"]) == ([1, 2], [8])
+    assert len(answer["warning_codes"]) == len(answer["warnings"]) > 0
+    assert "text" not in answer["warning_codes"]

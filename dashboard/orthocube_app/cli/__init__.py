@@ -1,6 +1,6 @@
-"""The ``orthocube`` command. Each subcommand is a module with ``configure(parser)`` and ``run(args)``."""
+"""The ``orthocube`` command. Each subcommand is a module with the functions ``configure`` and ``run``."""
 
-import os
+import io
 import sys
 from collections.abc import Sequence
 
@@ -9,6 +9,9 @@ _INTERRUPTED, _BROKEN_PIPE = 130, 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 0, or 2 with one line on standard error for bad input."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         # Imported here so that Ctrl-C is quiet even while NumPy and SciPy load.
         from orthocube_app.cli.dispatch import dispatch
@@ -17,6 +20,4 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
-        # Python flushes standard output once more as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _BROKEN_PIPE

@@ -3,29 +3,23 @@
 import argparse
 from dataclasses import replace
 
-from orthocube import files
-from orthocube_app.cli import arguments, terminal
+from orthocube_app.cli import arguments, reading, terminal
 
 _LISTED_CELLS = 1000
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="text or xlsx; - for standard input")
+    parser.add_argument("file", metavar="FILE", help="text or a workbook; - for standard input")
     arguments.add_json(parser)
-    arguments.add_inputs(parser)
+    reading.add_flags(parser)
 
 
-def run(args: argparse.Namespace) -> str:
-    notes: list[str] = []
-    given = arguments.read_inputs(args, notes, is_main=False)
-    found = files.read_design(
-        arguments.source(args.file), given.inputs if given else None, arguments.read_options(args)
-    )
+def run(args: argparse.Namespace, notes: list[str]) -> str:
+    found = reading.design(args, args.file, reading.inputs(args, notes, is_only_file=False))
     notes += found.notes
-    terminal.say(notes)
     if not args.json:
         return repr(replace(found, notes=()))
-    keys = ("n", "d", "kind", "levels", "strength", "is_latin", "names")
+    keys = ("verdict", "n", "d", "kind", "levels", "strength", "is_latin", "names")
     broken = [{"run": run + 1, "input": found.names[j]} for run, j in found.broken[:_LISTED_CELLS]]
     assumed = [item.to_dict() for item in found.inputs or () if item.name in found.assumed]
     return terminal.as_json(

@@ -3,14 +3,11 @@
 import argparse
 import contextlib
 import re
-import shlex
 import sys
-from collections.abc import Sequence
 from typing import NoReturn
 
 import orthocube as oc
-from orthocube.files import AmbiguousFileError
-from orthocube_app.cli import analyze, check, export, overwriting, recommend, sample, serve, study, terminal
+from orthocube_app.cli import analyze, check, export, recommend, sample, serve, study, terminal, writing
 from orthocube_app.cli.programs import minding_programs
 
 COMMANDS = {
@@ -35,23 +32,19 @@ def dispatch(argv: list[str]) -> int:
     if not argv or (argv[0].startswith("-") and argv[0] not in ("-h", "--help", "--version")):
         argv = ["serve", *argv]
     try:
-        args = _parser().parse_args(_with_negative_marks(argv))
+        args = _parser().parse_args(argv)
         if args.command == "serve":
             serve.run(args)
             return 0
-        overwriting.check(args)
+        writing.check_paths(args)
+        notes: list[str] = []  # They wait for the result, so that a refusal is the only line.
         # Whatever a user's function prints must not end up in the CSV or JSON.
         with contextlib.redirect_stdout(sys.stderr), minding_programs(getattr(args, "model", None)):
-            result = COMMANDS[args.command].run(args)
+            result = COMMANDS[args.command].run(args, notes)
+        terminal.say(notes)
         terminal.emit(result)
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else 0
-    except AmbiguousFileError as error:
-        offers = (
-            f"--{error.option} {shlex.quote(value)} ({label})" for value, label in error.choices.items()
-        )
-        others = ", or --columns with any others, by name or number" * (error.option == "columns")
-        return _refuse(f"{error.question} Add {' or '.join(offers)}{others}.")
     except oc.OrthocubeError as error:
         return _refuse(str(error))
     except MemoryError:
@@ -59,19 +52,8 @@ def dispatch(argv: list[str]) -> int:
     return 0
 
 
-def _with_negative_marks(argv: Sequence[str]) -> list[str]:
-    """Argparse would take the value in ``--failed -1e30`` for another flag."""
-    words: list[str] = []
-    for word in argv:
-        if words and words[-1] in ("--failed", "--above", "--below") and re.match(r"-[\d.]", word):
-            words[-1] += f"={word}"
-        else:
-            words.append(word)
-    return words
-
-
 def _refuse(message: str) -> int:
-    terminal.say([f"orthocube: {' '.join(message.split())}"])
+    terminal.say([f"orthocube: {' '.join(message.strip().splitlines())}"])
     return _BAD_INPUT
 
 
@@ -83,7 +65,10 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"orthocube {oc.__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, module in COMMANDS.items():
-        module.configure(
-            commands.add_parser(name, help=module.__doc__, description=module.__doc__, allow_abbrev=False)
+        command = commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
         )
+        # Before Python 3.14, argparse takes the value in "--failed -1e30" for another flag.
+        command._negative_number_matcher = re.compile(r"-\.?\d")
+        module.configure(command)
     return parser

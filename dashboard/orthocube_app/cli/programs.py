@@ -29,8 +29,7 @@ def minding_programs(model: str | None) -> Iterator[None]:
             last_resort.start()
         raise KeyboardInterrupt
 
-    is_ours = threading.current_thread() is threading.main_thread()
-    is_ours = is_ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    is_ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
     if is_ours:
         signal.signal(signal.SIGINT, interrupt)
     output = os.dup(1)

@@ -5,7 +5,7 @@ import shlex
 
 import orthocube as oc
 from orthocube import planning
-from orthocube_app.cli import arguments, terminal
+from orthocube_app.cli import arguments, reading, terminal
 
 _KEYS = (
     *("label", "method", "n", "replicates", "runs", "guarantee"),
@@ -19,43 +19,29 @@ def configure(parser: argparse.ArgumentParser) -> None:
     goal.add_argument(
         "--error", type=float, metavar="E", help="or the standard error of the mean to reach, with a function"
     )
-    parser.add_argument(
-        "-d", type=arguments.whole(1, 1000), help="the number of inputs, if nothing else gives it"
-    )
+    parser.add_argument("-d", type=arguments.whole(1, 1000), help="inputs, if nothing else gives them")
     arguments.add_function(parser)
     arguments.add_json(parser)
-    arguments.add_inputs(parser)
+    reading.add_flags(parser)
 
 
-def run(args: argparse.Namespace) -> str:
-    notes: list[str] = []
-    given = arguments.read_inputs(args, notes)
+def run(args: argparse.Namespace, notes: list[str]) -> str:
+    given = reading.inputs(args, notes)
     model = arguments.function(args, given, notes, args.d)
-    d = len(oc.Study(given.inputs).names) if given else model.d if model else args.d
+    d = len(given.names) or (model.d if model else args.d)
     if d is None or args.d not in (None, d):
         raise oc.OrthocubeError("Give the number of inputs once: by -d, --inputs or --model.")
     if args.error is not None and model is None:
         raise oc.OrthocubeError("--error needs a function; add --model or --formula, or give --budget.")
-    advice = planning.recommend(
-        d,
-        args.budget,
-        model=model,
-        correlated=given is not None and given.correlations is not None,
-        inputs=given.inputs if given else None,
-        error=args.error,
-    )
-    terminal.say(notes)
+    inputs, correlated = given.varying or d, given.correlations is not None
+    advice = planning.recommend(inputs, args.budget, model=model, correlated=correlated, error=args.error)
     best = advice.recommended
     if not args.json:
         return f"{advice!r}\n{best.guarantee}\nTo draw it: {_command(best, args)}"
     return terminal.as_json(
-        {
-            "budget": advice.budget,
-            "recommended": _described(best, args),
-            "reason": advice.reason,
-            "options": [_described(option, args) for option in advice.options],
-            "notes": advice.notes,
-        }
+        {key: getattr(advice, key) for key in ("budget", "reason", "notes")}
+        | {"recommended": _described(best, args)}
+        | {"options": [_described(option, args) for option in advice.options]}
     )
 
 
@@ -65,9 +51,7 @@ def _described(option: planning.Option, args: argparse.Namespace) -> dict[str, o
 
 def _command(option: planning.Option, args: argparse.Namespace) -> str:
     words = ["orthocube", "sample", "--method", option.method, "-n", str(option.n)]
-    words += (
-        ["--inputs", args.inputs, *arguments.reading_flags(args)] if args.inputs else ["-d", str(option.d)]
-    )
+    words += ["--inputs", args.inputs, *reading.flags(args)] if args.inputs else ["-d", str(option.d)]
     words += ["--array", option.array.key] if option.array else []
     words += ["--optimize", option.optimize] if option.optimize else []
     words += ["--replicates", str(option.replicates)] if option.replicates > 1 else []

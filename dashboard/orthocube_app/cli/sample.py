@@ -5,8 +5,7 @@ import math
 import os
 
 import orthocube as oc
-from orthocube import files
-from orthocube_app.cli import arguments, terminal
+from orthocube_app.cli import arguments, reading, terminal, writing
 
 _DEFAULT_METHOD = "oa-lhs"
 _MAX_VALUES = 50_000_000
@@ -21,54 +20,53 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add, whole = parser.add_argument, arguments.whole
     add("--method", choices=oc.METHODS, help=f"default: {_DEFAULT_METHOD}")
     add("-n", type=whole(1), help="runs; with --extend, old and new together")
-    add("-d", type=whole(1), help="inputs; --inputs or --array can give it")
+    add("-d", type=whole(1, 1000), help="inputs; --inputs or --array can give it")
     add("--seed", type=whole(0), metavar="S", help="default: a fresh one, which is reported")
     add("-o", metavar="FILE", help="write here, as a workbook if it ends in .xlsx; default: standard output")
+    add("--force", action="store_true", help="replace that file even if it may hold results")
     add("--strength", type=whole(1), metavar="T", help="of the array; default: 2")
     add("--array", metavar="FILE_OR_KEY", help="an array in a file, or a key that recommend gave")
     add("--centered", action="store_true", help="put each run at the centre of its cell")
-    add(
-        "--optimize",
-        choices=("maximin", "discrepancy", "correlation"),
-        help="improve it, keeping its balance",
-    )
-    add(
-        "--replicates", type=whole(1, 100_000), metavar="R", help="draw R designs, labelled in a first column"
-    )
+    add("--optimize", choices=("maximin", "discrepancy", "correlation"), help="improve the design")
+    add("--replicates", type=whole(1, 100_000), metavar="R", help="draw R independent designs")
     add("--extend", metavar="FILE", help="add runs to this design, up to -n")
-    arguments.add_inputs(parser)
+    reading.add_flags(parser)
 
 
-def run(args: argparse.Namespace) -> bytes | None:
-    notes: list[str] = []
-    given = arguments.read_inputs(
-        args, notes, is_main=not args.extend and not os.path.exists(args.array or "")
-    )
-    study = oc.Study(given.inputs, correlations=given.correlations) if given else oc.Study()
-    if given and args.d not in (None, len(study.names)):
-        raise oc.OrthocubeError(
-            f"-d {args.d} differs from the {len(study.names)} inputs of {args.inputs}; leave it out."
-        )
+def run(args: argparse.Namespace, notes: list[str]) -> bytes | None:
     if args.o and args.o.lower().endswith((".xls", ".ods", ".json")):
         raise oc.OrthocubeError(f"-o writes CSV or xlsx; got {args.o!r}. End it in .csv or .xlsx.")
-    form = "xlsx" if (args.o or "").lower().endswith(".xlsx") else "csv"
-    data = (_extended if args.extend else _drawn)(args, study, notes).export(form)
-    to_file = args.o not in (None, "-")
-    if to_file:
-        files.write_file(args.o, data)
-    terminal.say(notes)
-    return None if to_file else data
+    has_array_file = args.array == "-" or os.path.exists(args.array or "")
+    study = reading.inputs(args, notes, is_only_file=not (args.extend or has_array_file))
+    study = _extended(args, study, notes) if args.extend else _drawn(args, study, notes, has_array_file)
+    assert study.design is not None
+    notes += study.design.notes
+    if args.o in (None, "-"):
+        return study.export("csv")
+    writing.write(args.o, lambda: study.export("xlsx" if args.o.lower().endswith(".xlsx") else "csv"))
+    return None
 
 
-def _drawn(args: argparse.Namespace, study: oc.Study, notes: list[str]) -> oc.Study:
+def _check_request(args: argparse.Namespace, study: oc.Study, n: int) -> None:
+    """Refuse, before any run is drawn, a clash with ``-d``, too large a file, and the loss of results."""
+    d = len(study.names)
+    if args.d not in (None, d):
+        path = args.inputs or args.extend
+        raise oc.OrthocubeError(f"-d {args.d} differs from the {d} inputs of {path}; leave it out.")
+    if n * d > _MAX_VALUES:
+        raise oc.LimitError(f"{n:,} runs of {d:,} inputs is past the limit of {_MAX_VALUES:,} values.")
+    if not args.force and args.o not in (None, "-"):
+        writing.check_only_a_design(args.o, [item.name for item in study.inputs])
+
+
+def _drawn(args: argparse.Namespace, study: oc.Study, notes: list[str], has_array_file: bool) -> oc.Study:
     d, count = len(study.names) or args.d, args.replicates or 1
     if args.array is None and None in (args.n, d):
         raise oc.OrthocubeError("Give the runs with -n, and the inputs with -d or --inputs.")
-    array = _array(args, d, notes)
+    array = _array_in_file(args, notes) if has_array_file else _array_by_key(args.array, d)
     n, d = (args.n, d) if array is None else (args.n or array.n, d or array.d)
-    _check_size(count * n, d)
-    if not study.inputs:
-        study = oc.Study(tuple(oc.Input(f"x{j + 1}") for j in range(d)))
+    study = study if study.inputs else oc.Study(arguments.unit_inputs(d))
+    _check_request(args, study, count * n)
     method = oc.METHODS[args.method or _DEFAULT_METHOD]
     with terminal.progress_bar("Drawing") as report:
         study = study.draw(
@@ -87,7 +85,6 @@ def _drawn(args: argparse.Namespace, study: oc.Study, notes: list[str]) -> oc.St
         notes.append(f"The array is {used.label}.")
         if array is None:
             notes += _better_size(used, study, args.strength or 2)
-    notes += _notes_of(study)
     return study
 
 
@@ -114,32 +111,21 @@ def _better_size(used: oc.OrthogonalArray, study: oc.Study, strength: int) -> li
     ]
 
 
-def _notes_of(study: oc.Study) -> tuple[str, ...]:
-    return () if study.design is None else study.design.notes
-
-
-def _check_size(n: int, d: int) -> None:
-    if n * d > _MAX_VALUES:
-        raise oc.LimitError(
-            f"{n:,} runs of {d:,} inputs is past the limit of {_MAX_VALUES:,} values in a file."
-        )
-
-
-def _array(args: argparse.Namespace, d: int | None, notes: list[str]) -> oc.OrthogonalArray | None:
-    if args.array is None:
+def _array_by_key(key: str | None, d: int | None) -> oc.OrthogonalArray | None:
+    if key is None:
         return None
-    if args.array != "-" and not os.path.exists(args.array):
-        if d is None:
-            raise oc.OrthocubeError(f"There is no file {args.array!r}; if it is a key, add -d or --inputs.")
-        try:
-            return oc.array_by_key(args.array, d).build()
-        except oc.OrthocubeError as error:
-            raise oc.OrthocubeError(f"There is no file {args.array!r}, and as a key: {error}") from None
-    found = files.read_design(arguments.source(args.array), None, arguments.read_options(args))
+    if d is None:
+        raise oc.OrthocubeError(f"There is no file {key!r}; if it is a key, add -d or --inputs.")
+    try:
+        return oc.array_by_key(key, d).build()
+    except oc.OrthocubeError as error:
+        raise oc.OrthocubeError(f"There is no file {key!r}, and as a key: {error}") from None
+
+
+def _array_in_file(args: argparse.Namespace, notes: list[str]) -> oc.OrthogonalArray:
+    found = reading.design(args, args.array)
     if found.array is None:
-        raise oc.OrthocubeError(
-            f"{args.array} holds points with no array beneath them; give a table of levels."
-        )
+        raise oc.OrthocubeError(f"{args.array} holds points that form no array; give a table of levels.")
     notes += found.notes
     return found.array
 
@@ -150,20 +136,15 @@ def _extended(args: argparse.Namespace, study: oc.Study, notes: list[str]) -> oc
         raise oc.OrthocubeError(f"--extend follows the design in its file, so it cannot take {clash[0]}.")
     if args.n is None:
         raise oc.OrthocubeError("--extend needs -n, the number of runs that there are to be in all.")
-    old = files.read_design(arguments.source(args.extend), study.inputs or None, arguments.read_options(args))
+    old = reading.design(args, args.extend, study)
     if old.kind == "array":
-        raise oc.OrthocubeError(
-            f"--extend needs one design, but {args.extend} holds an array of levels; give its --inputs."
-        )
-    if args.d not in (None, old.d):
-        raise oc.OrthocubeError(
-            f"-d {args.d} differs from the {old.d} inputs of {args.extend}; leave it out."
-        )
-    _check_size(args.n, old.d)
-    study = study.with_design(old).extend(args.n, rng=arguments.seed(args, notes))
-    told = _notes_of(study)
-    is_continued = any("continue the" in note for note in told)
-    notes += [*(note for note in old.notes if "not Latin" not in note), *told]
+        raise oc.OrthocubeError(f"--extend needs a design, but {args.extend} holds levels; add --inputs.")
+    study = study.with_design(old)
+    _check_request(args, study, args.n)
+    study = study.extend(args.n, rng=arguments.seed(args, notes))
+    assert study.design is not None
+    notes += [note for note in old.notes if note.code != "not-latin"]
+    is_continued = any(note.code == "sequence-continued" for note in study.design.notes)
     if not is_continued and any(item.atoms is not None for item in study.varying):
         notes.append(
             "A file keeps a discrete input's value but not its stratum, so if these are Sobol' or Halton "

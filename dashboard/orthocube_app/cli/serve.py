@@ -5,7 +5,7 @@ import contextlib
 import sys
 
 import orthocube as oc
-from orthocube_app.cli import arguments, terminal
+from orthocube_app.cli import arguments, reading, terminal
 from orthocube_app.cli.programs import minding_programs
 
 
@@ -14,33 +14,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--port", type=arguments.whole(0, 65535), default=5006, metavar="P", help="default: 5006")
     add("--address", default="127.0.0.1", metavar="A", help="default: 127.0.0.1, this machine only")
     add("--no-browser", action="store_true", help="do not open a browser")
-    add(
-        "--allow-origin",
-        nargs="+",
-        action="extend",
-        default=[],
-        metavar="HOST",
-        help="hosts that visitors type",
-    )
+    add("--allow-origin", nargs="+", action="extend", default=[], metavar="HOST", help="as visitors type it")
     add("--prefix", default="", metavar="PATH", help="serve under this path, behind a proxy")
     add("--basic-auth", metavar="FILE_OR_PASSWORD", help="a password, or a JSON file of names and passwords")
     add("--workers", type=arguments.whole(1, 256), metavar="N", help="processes that run studies")
     add("--scheduler", metavar="ADDRESS", help="run studies on this Dask cluster")
     arguments.add_function(parser)
-    arguments.add_inputs(parser)
+    reading.add_flags(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     notes: list[str] = []
-    given = arguments.read_inputs(args, notes)
+    given = reading.inputs(args, notes)
     with contextlib.redirect_stdout(sys.stderr), minding_programs(args.model):
         model = arguments.function(args, given, notes)
-    if given and model is None:
+    if given.inputs and model is None:
         raise oc.OrthocubeError("--inputs goes with --model or --formula; or upload the file in Your study.")
-    if given and given.correlations is not None:
-        notes.append(
-            "The function's inputs are treated as independent; the file's correlations are not used."
-        )
+    if given.correlations is not None:
+        notes.append("The function's inputs are treated as independent; the file's correlations are unused.")
     terminal.say(notes)
 
     from orthocube_app.lessons import course

@@ -1,14 +1,12 @@
 """Measure the variance of the mean over methods and sizes, beside what theory predicts."""
 
 import argparse
-from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing
 from typing import Any
 
 import orthocube as oc
 from orthocube import files
-from orthocube_app.cli import arguments, terminal
+from orthocube_app.cli import arguments, reading, terminal, writing
 from orthocube_app.jobs.opening import open_pool
 
 _REMOTE_TASKS = 64
@@ -35,42 +33,31 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("-o", metavar="FILE", help="also write the rows here, as CSV")
     arguments.add_json(parser)
-    arguments.add_inputs(parser)
+    reading.add_flags(parser)
 
 
-def run(args: argparse.Namespace) -> str:
-    notes: list[str] = []
-    given = arguments.read_inputs(args, notes)
+def run(args: argparse.Namespace, notes: list[str]) -> str:
+    given = reading.inputs(args, notes)
     model = arguments.function(args, given, notes, args.d)
     if model is None:
         raise oc.OrthocubeError("Give a function: --model ishigami, --model FILE.py:NAME or --formula TEXT.")
-    if given and given.correlations is not None:
+    if given.correlations is not None:
         raise oc.OrthocubeError("A variance study needs independent inputs; remove the file's correlations.")
     seed = arguments.seed(args, notes)
     options = {key: getattr(args, key) for key in ("replicates", "strength", "centered")}
-    with _executor(args.scheduler) as executor, terminal.progress_bar("Measuring") as report:
-        stages: Any = oc.variance_study(
-            model, args.methods, args.sizes, rng=seed, executor=executor, **options
-        )
-        with closing(stages):
-            for study in stages:
-                report(study.progress)
+    with ExitStack() as stack:
+        if args.scheduler is not None:
+            options["executor"] = stack.enter_context(open_pool(args.scheduler, _REMOTE_TASKS)).job()
+        report = stack.enter_context(terminal.progress_bar("Measuring"))
+        stages: Any = oc.variance_study(model, args.methods, args.sizes, rng=seed, **options)
+        for study in stack.enter_context(closing(stages)):
+            report(study.progress)
     rows = study.records()
     if args.o:
-        files.write_file(args.o, files.export_table(list(rows[0]), [list(row.values()) for row in rows]))
-    terminal.say(notes)
+        writing.write(args.o, lambda: files.export_table(list(rows[0]), [list(row.values()) for row in rows]))
     if not args.json:
         return repr(study)
     truth = {"true_mean": study.true_mean, "true_variance": study.true_variance}
     return terminal.as_json(
         {"model": study.model, "inputs": model.names, "seed": seed, **truth, "rows": rows}
     )
-
-
-@contextmanager
-def _executor(address: str | None) -> Iterator[Executor | None]:
-    if address is None:
-        yield None
-    else:
-        with open_pool(address, _REMOTE_TASKS) as pool:
-            yield pool.job()

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -12,23 +13,26 @@ import numpy as np
 
 import orthocube as oc
 
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+"""Characters with which a name from a file could steer the terminal, or reverse the text around it."""
 _BAR_WIDTH = 30
 
 
 def emit(result: str | bytes | None) -> None:
     """Write a command's result: bytes as they are, text as one or more lines."""
-    if result is None:
-        return
-    data = memoryview(result if isinstance(result, bytes) else _encoded(result) + b"\n")
     try:
+        if isinstance(result, str):
+            print(_CONTROL.sub("?", result))
+        elif result is not None:
+            data = memoryview(result)
+            while data:  # An unbuffered stream may take only a part.
+                data = data[sys.stdout.buffer.write(data) :]
         sys.stdout.flush()
-        while data:  # An unbuffered stream may take only a part.
-            data = data[sys.stdout.buffer.write(data) :]
-        sys.stdout.buffer.flush()
-    except BrokenPipeError:
-        raise
     except OSError as error:
+        # Python flushes standard output once more as it exits, which would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            raise
         raise oc.OrthocubeError(f"Cannot write the output: {error.strerror}.") from None
 
 
@@ -36,11 +40,6 @@ def say(notes: Iterable[str]) -> None:
     """Write each note once, on its own line."""
     for note in dict.fromkeys(notes):
         print(_CONTROL.sub("?", note), file=sys.stderr)
-
-
-def _encoded(text: str) -> bytes:
-    """A name from a file must not steer the terminal, or fail in a locale that lacks its letters."""
-    return _CONTROL.sub("?", text).encode(sys.stdout.encoding or "utf-8", "backslashreplace")
 
 
 def as_json(data: Mapping[str, object]) -> str:

@@ -46,8 +46,3 @@ def failure_counts(study: oc.Study, outputs: Iterable[str]) -> dict[str, int]:
     """For each output, how many runs were made and gave no value."""
     chosen = (study.outputs[name] for name in outputs)
     return {output.name: int(np.isnan(output.per_run).sum()) - len(output.unrun) for output in chosen}
-
-
-def reading_notes(study: oc.Study) -> list[oc.Note]:
-    """The notes from reading the runs, less the one on the default output, which misleads beside another."""
-    return [note for note in study.notes if note.code != "default-output"]

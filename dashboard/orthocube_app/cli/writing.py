@@ -1,0 +1,110 @@
+"""Check the paths that a command will write, and write them without losing work or leaving litter."""
+
+import argparse
+import os
+import signal
+import stat
+import sys
+import tempfile
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+
+import orthocube as oc
+from orthocube import files
+
+_Identity = tuple[int, int] | str
+"""A file's device and inode, whatever it is called; or its whole path, if it is still to be made."""
+
+
+def check_paths(args: argparse.Namespace) -> None:
+    """Refuse a path that cannot be written, a file that the command reads, and two outputs to one file."""
+    given = vars(args)
+    sources = [given.get(name) for name in ("file", "inputs", "outputs_file", "array", "extend")]
+    sources.append((given.get("model") or "").rpartition(":")[0])
+    read = {_existing(sys.stdin if path == "-" else path): path for path in sources if path}
+    paths = {flag: given.get(flag.lstrip("-")) for flag in ("--save", "--report", "-o")}
+    if args.command == "sample" and args.o == "-":
+        del paths["-o"]
+    targets = {flag: _writable(flag, path) for flag, path in paths.items() if path is not None}
+    if args.command != "sample" or not targets:  # That command prints or writes, never both.
+        targets = {"Standard output": _existing(sys.stdout)} | targets
+    written: dict[_Identity, str] = {}
+    for flag, target in targets.items():
+        if target is None:
+            continue
+        if target in written:
+            raise oc.OrthocubeError(f"{flag} would overwrite what {written[target]} writes; name two files.")
+        written[target], path = flag, read.get(target)
+        is_saved_again = flag == "--save" and path == args.file and args.file.lower().endswith(".json")
+        if path and not is_saved_again:
+            what = "the file on standard input" if path == "-" else repr(path)
+            raise oc.OrthocubeError(f"{flag} would overwrite {what}, which it reads; name a new file.")
+
+
+def _writable(flag: str, path: str) -> _Identity | None:
+    """The identity of the file at this path, after trying whether its folder takes a new file."""
+    if os.path.isdir(path or ".") or path.endswith(("/", os.sep)):
+        raise oc.OrthocubeError(f"{flag} needs the name of a file, but {path!r} is a folder.")
+    if os.path.exists(path) and not os.access(path, os.W_OK):
+        raise oc.OrthocubeError(f"Cannot write {path!r}: it is read-only. Name another file.")
+    if os.path.exists(path) and not os.path.isfile(path):
+        return None
+    with _reporting(path):
+        tempfile.TemporaryFile(dir=os.path.dirname(os.path.realpath(path))).close()
+    return _existing(path) or os.path.realpath(path)
+
+
+def _existing(file: str | IO[Any]) -> _Identity | None:
+    """None for a pipe or a device, which holds nothing to lose."""
+    try:
+        found = os.stat(file if isinstance(file, str) else file.fileno())
+    except (OSError, ValueError, AttributeError):
+        return None
+    return (found.st_dev, found.st_ino) if stat.S_ISREG(found.st_mode) else None
+
+
+def check_only_a_design(path: str, inputs: Collection[str]) -> None:
+    """Refuse to replace a file unless it is empty, or has only columns that ``sample`` would write."""
+    if not os.path.isfile(path) or not os.path.getsize(path):
+        return
+    try:
+        found = files.read_columns(path, options=files.ReadOptions(header="yes"), holds="design")
+        names = [name for name in found.names if name != "replicate"]
+        others = [name for j, name in enumerate(names, 1) if name not in inputs and name != f"x{j}"]
+        reason = others and f"has the column {others[-1]!r}, which is not an input"
+    except oc.OrthocubeError:
+        reason = "is not a design as sample wrote it"
+    if reason:
+        raise oc.OrthocubeError(f"{path!r} {reason}, and may hold results. Name a new file, or add --force.")
+
+
+def write(path: str, make: Callable[[], bytes]) -> None:
+    """Make a file's contents, which for a workbook takes temporary files, and write them atomically."""
+    with tidily(), _reporting(path):
+        try:
+            files.write_file(path, make())
+        except BaseException:
+            # The command now ends, and openpyxl's half-written sheets would each print a traceback.
+            sys.unraisablehook = lambda _: None
+            raise
+
+
+@contextmanager
+def tidily() -> Iterator[None]:
+    """Turn SIGTERM into an ordinary exit meanwhile, so that half-written files are removed."""
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+@contextmanager
+def _reporting(path: str) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise oc.OrthocubeError(f"Cannot write {path!r}: {str(error.strerror or error).lower()}.") from None

@@ -67,19 +67,6 @@ class Column:
         """Which cells are blank, or say that they have no value."""
         return np.asarray(np.isnan(self.values) & (self.states != TEXT))
 
-    def cells_in(self, rows: NDArray[np.bool_]) -> list[str]:
-        """The distinct cells of these rows."""
-        return sorted({self.text[row] for row in np.flatnonzero(rows).tolist()})
-
-    def in_words(self, blank: str) -> "Column":
-        """The same cells as labels, with this one for each gap."""
-        n = len(self.states)
-        words = [blank if gap else text for text, gap in zip(self.text, self.gaps.tolist(), strict=True)]
-        states = np.full(n, TEXT, np.uint8)
-        return Column(
-            self.name, self.position, np.full(n, np.nan), False, states, lambda rows: [words[k] for k in rows]
-        )
-
     def take(self, rows: Ints) -> "Column":
         """These of its rows, with a blank cell for -1."""
 
@@ -145,11 +132,6 @@ def read_table(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> Table:
     """
     check_options(options)
     return from_grid(read_bytes(source, options.max_bytes), options, partial(_table, options=options))
-
-
-def read_column(data: bytes, options: ReadOptions) -> Table:
-    """Read text with one value a line."""
-    return read_table(data, replace(options, delimiter="none"))
 
 
 def _cells_of(grid: Grid, body: Ints, column: int, runs: Ints) -> list[str]:

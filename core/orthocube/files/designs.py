@@ -1,24 +1,26 @@
 """Anyone's array or design, read from a file and counted."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from orthocube._common import Floats, Ints, listed
 from orthocube._display import Printable, Summary
 from orthocube.arrays.array import OrthogonalArray
+from orthocube.arrays.corrections import Cell, corrections, crowded_cells
 from orthocube.designs.audit import Audit, audit
 from orthocube.designs.design import Design
-from orthocube.files.columns import headings, levels, matching, placing
-from orthocube.files.columns.meaning import INPUT, REPLICATE, Columns
-from orthocube.files.columns.ranges import judging_ranges
-from orthocube.files.columns.roles import Roles
+from orthocube.designs.ranges import judging_ranges
+from orthocube.files.columns import levels, matching, placing
+from orthocube.files.columns.meaning import DESIGN_ROLES, INPUT, REPLICATE, Columns
+from orthocube.files.columns.roles import assign
 from orthocube.files.disk import Source
-from orthocube.files.faults import Cell, corrections, crowded_cells
+from orthocube.files.export import real_values
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
-from orthocube.files.runs import Runs, open_runs
-from orthocube.files.tables.table import Column
+from orthocube.files.runs import open_runs
+from orthocube.files.tables.table import Column, Table
 from orthocube.models.inputs import Input, Inputs, varying
 from orthocube.notes import Note
 
@@ -33,6 +35,7 @@ class DesignFile(Printable):
 
     Attributes:
         verdict: one sentence on whether it is an orthogonal array or a Latin hypercube, and if not, why.
+        condition: what the verdict rests on, such as "if a is uniform from 0 to 5"; "" if nothing does.
         kind: ``"array"`` for a table of levels, ``"design"`` for points.
         names: the inputs' names.
         design: the points in the unit cube, with the guarantees that counting found. An array's are
@@ -52,14 +55,15 @@ class DesignFile(Printable):
     kind: str
     names: tuple[str, ...]
     design: Design
-    symbols: tuple[tuple[str, ...], ...] | None
-    inputs: tuple[Input, ...] | None
-    values: Floats | None
-    replicates: Ints | None
     broken: tuple[Cell, ...]
-    columns: Columns
     notes: tuple[Note, ...]
+    replicates: Ints | None
+    columns: Columns
+    symbols: tuple[tuple[str, ...], ...] | None = None
+    inputs: tuple[Input, ...] | None = None
+    values: Floats | None = None
     assumed: tuple[str, ...] = ()
+    condition: str = ""
     correlations: Floats | None = None
 
     @property
@@ -92,11 +96,6 @@ class DesignFile(Printable):
         """Whether every input has one run in each of n strata."""
         return self.design.is_latin
 
-    @property
-    def condition(self) -> str:
-        """What the verdict rests on, such as "if a is uniform from 0 to 5"; "" if nothing was assumed."""
-        return _condition([item for item in self.inputs or () if item.name in self.assumed], self.d)
-
     def _summary(self) -> Summary:
         size = f"{self.n:,} runs of {self.d} inputs{f'; {self.array.label}' if self.array else ''}."
         rows = list(zip(self.names, self.levels, strict=True))
@@ -112,43 +111,40 @@ def read_design(
     Without them, the verdict names the ranges on which it rests. Run labels and outputs are set aside.
     """
     runs = open_runs(source, inputs, options)
-    roles = runs.roles(options, has_results=False)
+    roles = assign(runs.table, runs.inputs, options, DESIGN_ROLES)
     notes = [*runs.table.notes, *roles.confirmed()]
     columns = roles.having(INPUT)
-    is_array = not matching.by_name(columns, varying(runs.inputs)) and _are_levels(columns)
-    if options.kind == "array" or (options.kind is None and is_array):
-        return _array(roles, notes)
-    groups, pairs = roles.groups(), matching.paired(columns, varying(runs.inputs))
-    unstated = _unstated(runs, [column for column, item in pairs.items() if item is None], groups)
+    is_named = bool(matching.by_name(columns, varying(runs.inputs)))
+    is_array = options.kind == "array" if options.kind else not is_named and _are_levels(columns)
+    groups, pairs = roles.groups(), {} if is_array else matching.paired(columns, varying(runs.inputs))
+    made = partial(
+        DesignFile, replicates=groups + 1 if roles.having(REPLICATE) else None, columns=roles.shown()
+    )
+    if is_array:
+        return _array(runs.table, columns, partial(made, notes=tuple(notes)))
+    unstated = _unstated(runs.table, [column for column, item in pairs.items() if item is None], groups)
     known = {column: item or unstated[column] for column, item in pairs.items()}
-    stated = (*runs.inputs, *unstated.values())
-    is_generic = all(headings.is_named(c, headings.GENERIC) for c in columns)
-    is_scaled = not all(0 <= item.support()[0] < item.support()[1] <= 1 for item in known.values())
-    if is_generic and is_scaled and _in_unit_cube(columns) and not matching.by_name(columns, stated):
+    names = tuple(item.name for item in known.values())
+    is_scaled = not all(0 <= item.support()[0] < item.support()[1] <= 1 for item in varying(runs.inputs))
+    if is_scaled and _in_unit_cube(columns) and not is_named:
         notes.append(Note("unit-cube", "Every value lies from 0 to 1, so they are points of the unit cube."))
-        placed = placing.place(
-            runs.table, {column: Input(item.name) for column, item in known.items()}, groups
-        )
-        values = np.column_stack([i.ppf(u) for i, u in zip(known.values(), placed.points.T, strict=True)])
-        placed = placed._replace(values=values)
+        values, points, tolerance = placing.place(runs.table, dict.fromkeys(known, Input("x")), groups)
+        values = real_values(list(known.values()), points)
     else:
-        placed = placing.place(runs.table, known, groups)
-    found, names = audit(placed.points, tolerance=placed.tolerance), tuple(i.name for i in known.values())
+        values, points, tolerance = placing.place(runs.table, known, groups)
+    found, condition = audit(points, tolerance=tolerance), _condition(list(unstated.values()), len(names))
     verdict, broken = _judged(found, groups, names)
-    condition = _condition(list(unstated.values()), len(names))
-    return DesignFile(
-        verdict=f"{condition[:1].upper()}{condition[1:]}, {verdict}." if condition else f"T{verdict[1:]}.",
-        kind="design",
-        names=names,
-        design=found.design,
-        symbols=None,
-        inputs=stated,
-        values=placed.values,
-        replicates=groups + 1 if roles.having(REPLICATE) else None,
-        broken=tuple(broken),
-        columns=roles.shown(),
+    return made(
+        f"I{condition[1:]}, {verdict}." if condition else f"T{verdict[1:]}.",
+        "design",
+        names,
+        found.design,
+        broken=tuple((run, j) for run, j in broken),
         notes=(*notes, *(() if groups.any() else found.notes)),
+        inputs=(*runs.inputs, *unstated.values()),
+        values=values,
         assumed=tuple(item.name for item in unstated.values()),
+        condition=condition,
         correlations=runs.correlations,
     )
 
@@ -163,10 +159,12 @@ def _are_levels(columns: Sequence[Column]) -> bool:
     return are_factors and (all(map(levels.is_whole, columns)) or not _in_unit_cube(columns))
 
 
-def _unstated(runs: Runs, columns: Sequence[Column], groups: Ints) -> dict[Column, Input]:
+def _unstated(table: Table, columns: Sequence[Column], groups: Ints) -> dict[Column, Input]:
     """For each column, its own levels, or else the range on which it is judged."""
-    names = [placing.input_name(column, runs.table, j) for j, column in enumerate(columns)]
-    found = {c: placing.observed(name, runs.table, c) for c, name in zip(columns, names, strict=True)}
+    names = [placing.input_name(column, table, j) for j, column in enumerate(columns)]
+    if table.n == 1 and _in_unit_cube(columns):
+        return dict(zip(columns, map(Input, names), strict=True))
+    found = {c: placing.observed(name, table, c) for c, name in zip(columns, names, strict=True)}
     is_in_cube = _in_unit_cube(columns)
     free = [c for c in columns if found[c].atoms is None or (is_in_cube and not levels.is_whole(c))]
     ranges = judging_ranges([column.values for column in free], groups)
@@ -176,21 +174,16 @@ def _unstated(runs: Runs, columns: Sequence[Column], groups: Ints) -> dict[Colum
 def _condition(assumed: Sequence[Input], d: int) -> str:
     sharing: dict[str, list[str]] = {}
     for item in assumed:
-        low, high = item.support()
-        words = (
-            f"uniform {f'on its {item.atoms} levels' if item.labels else f'from {low:.12g} to {high:.12g}'}"
-        )
-        sharing.setdefault(words, []).append(item.name)
-    clauses = [
-        f"every input is {words}"
-        if len(names) == d > 1
-        else f"{listed(names, 4)} {'are' if names[1:] else 'is'} {words}"
-        for words, names in sharing.items()
-    ]
+        span = "from {:.12g} to {:.12g}".format(*item.support())
+        sharing.setdefault(f"on {item.atoms} levels" if item.labels else span, []).append(item.name)
+    clauses = []
+    for words, names in sharing.items():
+        subject = "every input" if len(names) == d > 1 else listed(names, 4)
+        clauses.append(f"{subject} {'are' if 1 < len(names) < d else 'is'} uniform {words}")
     return f"if {listed(clauses, 5)}" if clauses else ""
 
 
-def _judged(found: Audit, groups: Ints, names: Sequence[str]) -> tuple[str, list[Cell]]:
+def _judged(found: Audit, groups: Ints, names: Sequence[str]) -> tuple[str, list[list[int]]]:
     """The verdict on a design, as a clause, and the cells that share a stratum."""
     if 0 < groups.max() < _MOST_CHECKED_REPLICATES:
         parts = [audit(found.points[groups == k], tolerance=found.tolerance) for k in range(groups.max() + 1)]
@@ -207,22 +200,11 @@ def _judged(found: Audit, groups: Ints, names: Sequence[str]) -> tuple[str, list
     counts = np.bincount(found.strata[:, j])
     shared = np.column_stack([np.bincount(column)[column] > 1 for column in found.strata.T])
     fault = f"{names[j]} has {counts.max():,} runs in stratum {counts.argmax() + 1:,}"
-    return f"this is not a Latin hypercube: {fault}", [
-        (i, k) for i, k in np.argwhere(shared)[:_MOST_BROKEN].tolist()
-    ]
+    return f"this is not a Latin hypercube: {fault}", np.argwhere(shared)[:_MOST_BROKEN].tolist()
 
 
-def _array(roles: Roles, notes: Sequence[Note]) -> DesignFile:
-    table, columns = roles.table, roles.having(INPUT)
-    symbols, codes = [], []
-    for column in columns:
-        if np.isnan(column.values).any():
-            written, positions = placing.labels(table, column)
-        else:
-            found, positions = np.unique(column.values, return_inverse=True)
-            written = [repr(level).removesuffix(".0") for level in found.tolist()]
-        symbols.append(tuple(written))
-        codes.append(positions)
+def _array(table: Table, columns: Sequence[Column], made: Callable[..., DesignFile]) -> DesignFile:
+    symbols, codes = zip(*(placing.labels(table, column) for column in columns), strict=True)
     array = OrthogonalArray.from_table(np.column_stack(codes))
     names = tuple(placing.input_name(column, table, j) for j, column in enumerate(columns))
     is_latin, broken = set(array.levels) == {array.n}, []
@@ -239,16 +221,5 @@ def _array(roles: Roles, notes: Sequence[Note]) -> DesignFile:
         which = listed(names[j] for j in sorted({j for _, j in broken}))
         what = "pairs of levels" if array.strength else "levels"
         verdict = f"not an orthogonal array: the {what} of {which} do not come up equally often"
-    return DesignFile(
-        verdict=f"This is {verdict}.",
-        kind="array",
-        names=names,
-        design=Design((array.table + 0.5) / array.levels, array=array, is_latin=is_latin, centered=True),
-        symbols=tuple(symbols),
-        inputs=None,
-        values=None,
-        replicates=roles.groups() + 1 if roles.having(REPLICATE) else None,
-        broken=tuple(broken),
-        columns=roles.shown(),
-        notes=tuple(notes),
-    )
+    design = Design((array.table + 0.5) / array.levels, array=array, is_latin=is_latin, centered=True)
+    return made(f"This is {verdict}.", "array", names, design, tuple(broken), symbols=symbols)

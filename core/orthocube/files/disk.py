@@ -1,10 +1,10 @@
-"""Bytes in, within a limit; bytes out, whole or not at all."""
+"""Reading a file's bytes within a limit, and writing them atomically."""
 
-import contextlib
-import io
 import os
 import shutil
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -17,74 +17,32 @@ Source: TypeAlias = bytes | Target
 
 
 def read_bytes(source: Source, max_bytes: int) -> bytes:
-    """Return a file's contents. One that is too large is refused without being read."""
-    if isinstance(source, bytes | bytearray | memoryview):
-        data, size = bytes(source), len(source)
-    elif isinstance(source, str | os.PathLike):
-        try:
+    """Return a file's contents, of which no more than the limit is read. Text comes back as UTF-8."""
+    with _explained("read", source):
+        if isinstance(source, str | os.PathLike):
             with open(source, "rb") as stream:
-                size = os.fstat(stream.fileno()).st_size
-                data = stream.read(max_bytes + 1) if size <= max_bytes else b""
-        except (OSError, ValueError) as error:
-            raise OrthocubeError(f"Cannot read {os.fspath(source)!r}: {_reason(error)}.") from None
-    elif hasattr(source, "read"):
-        data, size = _read_open(source, max_bytes + 1), 0
-    else:
-        raise OrthocubeError(f"A file is given as a path, as bytes or open; got {type(source).__name__}.")
-    if max(size, len(data)) > max_bytes:
+                data = stream.read(max_bytes + 1)
+        elif isinstance(source, bytes | bytearray | memoryview):
+            data = bytes(source)
+        elif not (data := source.read(max_bytes + 1)):
+            raise ValueError("it is empty, or has been read already; go back with seek(0)")
+    if len(data) > max_bytes:
         raise LimitError(f"The file is past the limit of {max_bytes / 1e6:g} MB; use fewer rows or columns.")
-    return data
-
-
-def _read_open(stream: IO[Any], most: int) -> bytes:
-    """Read from where the file stands, and leave it open. Text comes back as UTF-8."""
-    data = bytearray()
-    try:
-        while len(data) < most and (part := stream.read(most - len(data))):
-            data += part.encode() if isinstance(part, str) else part
-    except UnicodeError:
-        raise OrthocubeError("The open file is not text in its stated encoding; open it with 'rb'.") from None
-    except (OSError, ValueError) as error:
-        raise OrthocubeError(f"Cannot read the open file ({_reason(error)}); open it with 'rb'.") from None
-    if not data:
-        raise OrthocubeError("The open file is empty, or has been read already; go back with seek(0).")
-    return bytes(data)
-
-
-def _write_open(stream: IO[Any], data: bytes) -> None:
-    """A file open for text has its own encoding and line endings, so it gets neither of ours."""
-    try:
-        if isinstance(stream, io.TextIOBase) or hasattr(stream, "encoding"):
-            stream.write(data.decode("utf-8-sig").replace("\r\n", "\n"))
-        else:
-            stream.write(data)
-    except BrokenPipeError:
-        raise
-    except UnicodeError:
-        raise OrthocubeError("This cannot be written as text in that file; open it with 'wb'.") from None
-    except (OSError, ValueError) as error:
-        raise OrthocubeError(f"Cannot write the open file ({_reason(error)}); open it with 'wb'.") from None
+    return data.encode() if isinstance(data, str) else data
 
 
 def write_file(path: Target, data: bytes) -> None:
-    """Write ``data`` to a path or an open file. If that fails, whatever was at a path is still there."""
+    """Write ``data`` to a path or an open file. Writing to a path is atomic."""
     if not isinstance(data, bytes | bytearray | memoryview):
         raise OrthocubeError(f"data must be bytes, as the exports give; got {type(data).__name__}.")
-    if not isinstance(path, str | os.PathLike):
-        if not hasattr(path, "write"):
-            raise OrthocubeError(f"A file to write is given as a path or open; got {type(path).__name__}.")
-        _write_open(path, bytes(data))
-        return
-    try:
-        target = Path(path)
-        if target.exists() and not target.is_file():  # A pipe or a device must not be replaced.
-            target.write_bytes(data)
+    with _explained("write", path):
+        if not isinstance(path, str | os.PathLike):
+            # A file that is open for text has its own encoding.
+            path.write(bytes(data).decode() if hasattr(path, "encoding") else data)
+        elif Path(path).exists() and not Path(path).is_file():  # A pipe or a device must not be replaced.
+            Path(path).write_bytes(data)
         else:
-            _replace(Path(os.path.realpath(target)), data)
-    except BrokenPipeError:
-        raise
-    except (OSError, ValueError) as error:
-        raise OrthocubeError(f"Cannot write {os.fspath(path)!r}: {_reason(error)}.") from None
+            _replace(Path(os.path.realpath(path)), data)
 
 
 def _replace(target: Path, data: bytes) -> None:
@@ -100,9 +58,18 @@ def _replace(target: Path, data: bytes) -> None:
             shutil.copymode(target, draft)
         os.replace(draft, target)
     finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
+        draft.unlink(missing_ok=True)
 
 
-def _reason(error: Exception) -> str:
-    return str(getattr(error, "strerror", None) or error).lower()
+@contextmanager
+def _explained(verb: str, file: object) -> Iterator[None]:
+    """Turn a fault of the file into one sentence."""
+    is_path = isinstance(file, str | os.PathLike)
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except (OSError, ValueError, AttributeError) as error:
+        reason = str(getattr(error, "strerror", None) or error).lower()
+        what = repr(str(file)) if is_path else f"this (give a path, or a file opened with '{verb[0]}b')"
+        raise OrthocubeError(f"Cannot {verb} {what}: {reason}.") from None

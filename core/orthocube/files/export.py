@@ -5,7 +5,8 @@ import math
 import numbers
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, cast
+from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -31,8 +32,7 @@ def export_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> byt
     Text that a spreadsheet would take for a formula or a number gets a leading apostrophe, which
     the readers remove again.
     """
-    lines = [",".join(map(_field, header)), *(",".join(map(_field, row)) for row in rows), ""]
-    return _encoded("\n".join(lines))
+    return _csv(header, [np.array(column, dtype=object) for column in zip_longest(*rows)])
 
 
 def export_inputs(inputs: Inputs, correlations: Any = None) -> bytes:
@@ -72,20 +72,16 @@ def export_design(
     points = unit_points(design, len(varying(given)) or None)
     n, d = points.shape
     named = given or tuple(Input(f"x{j + 1}") for j in range(d))
-    if outputs is None or isinstance(outputs, Output):
-        every = [] if outputs is None else [outputs]
-    elif isinstance(outputs, Sequence) and outputs and all(isinstance(y, Output) for y in outputs):
-        every = cast(list[Output], list(outputs))
-    else:
-        every = [Output(output_name, _per_run("outputs", outputs, n))]
+    every: Any = () if outputs is None else [outputs] if isinstance(outputs, Output) else outputs
+    if not all(isinstance(y, Output) for y in every):
+        every = [Output(output_name, _per_run("outputs", every, n))]
     columns = run_columns(named, real_values(named, points, first_values), replicates, every, not_run="")
     header = list(columns)
     if format == "csv":
-        return _columns_csv(header, list(columns.values()))
-    if n >= MAX_SHEET_ROWS:
-        raise LimitError(f"A sheet holds at most {MAX_SHEET_ROWS - 1:,} runs; write CSV instead.")
-    if len(header) > _MAX_SHEET_COLUMNS:
-        raise LimitError(f"A sheet holds at most {_MAX_SHEET_COLUMNS:,} columns; write CSV instead.")
+        return _csv(header, list(columns.values()))
+    if n >= MAX_SHEET_ROWS or len(header) > _MAX_SHEET_COLUMNS:
+        limit = f"{MAX_SHEET_ROWS - 1:,} runs and {_MAX_SHEET_COLUMNS:,} columns"
+        raise LimitError(f"A sheet holds at most {limit}; write CSV instead.")
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     listing = input_rows(named, correlations, LONGEST_SHEET_CELL)
     return _workbook({"Design": [header, *rows], INPUTS_SHEET: listing})
@@ -161,17 +157,13 @@ def _written(item: Input, values: Any) -> Any:
     return values.astype(np.int64) if whole else values
 
 
-def _columns_csv(header: Sequence[str], columns: Sequence[Any]) -> bytes:
+def _csv(header: Sequence[str], columns: Sequence[NDArray[Any]]) -> bytes:
     parts = [",".join(map(_field, header))]
-    for start in range(0, len(columns[0]), _CHUNK_ROWS):
+    for start in range(0, len(columns[0]) if columns else 0, _CHUNK_ROWS):
         pieces = [column[start : start + _CHUNK_ROWS] for column in columns]
         cells = [map(_field if piece.dtype == object else repr, piece.tolist()) for piece in pieces]
         parts.append("\n".join(map(",".join, zip(*cells, strict=True))))
-    return _encoded("\n".join([*parts, ""]))
-
-
-def _encoded(text: str) -> bytes:
-    return text.encode("utf-8", "replace")
+    return "\n".join([*parts, ""]).encode("utf-8", "replace")
 
 
 def _field(value: object) -> str:

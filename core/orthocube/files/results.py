@@ -1,4 +1,4 @@
-"""Runs with their outputs, read from a file or a table, and the one route from them to an analysis."""
+"""Runs with their outputs, read from a file or a table."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,17 +15,18 @@ from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import levels, matching, outputs, placing
 from orthocube.files.columns.failures import stated_marks
-from orthocube.files.columns.meaning import IGNORED, INPUT, LABEL, REPLICATE, Columns
-from orthocube.files.columns.roles import Roles
+from orthocube.files.columns.meaning import IGNORED, INPUT, LABEL, REPLICATE, RESULT_ROLES, Columns
+from orthocube.files.columns.roles import Roles, assign
 from orthocube.files.disk import Source
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
 from orthocube.files.runs import Runs, open_runs
-from orthocube.files.tables.cells import BLANK, NUMBER, quoted
+from orthocube.files.tables.cells import BLANK, quoted
 from orthocube.files.tables.table import Column
 from orthocube.models.inputs import Input, Inputs, varying
 from orthocube.notes import Note
-from orthocube.planning.analysis import Analysis, analyze
+from orthocube.planning.analysis import Analysis
 from orthocube.planning.output import Output
+from orthocube.planning.route import analyze_runs
 
 
 class SetAside(NamedTuple):
@@ -105,33 +106,6 @@ class ResultsFile(Printable):
         return Summary(title, ["input", "distribution"], rows, self.notes)
 
 
-def analyze_runs(runs: Any, output: Output) -> Analysis:
-    """Analyse one output of a `ResultsFile` or a `Study`. Runs that are not yet made are left out."""
-    design, tolerance = runs.design, runs.tolerance
-    made = np.delete(np.arange(design.n), output.unrun)
-    if output.unrun:
-        design = Design(design.points[made])
-    found = analyze(
-        design,
-        replace(output, values=output.values[made], unrun=()),
-        inputs=varying(runs.inputs),
-        replicate=None if runs.replicates is None else runs.replicates[made],
-        correlations=runs.correlations,
-        # Points from a rounded file keep the balance that was found when they were read.
-        tolerance=0.25 / len(made) if tolerance is None and design.strength else tolerance,
-        _assumed=runs.assumed,
-        _run_numbers=made,
-    )
-    return replace(found, warnings=(*found.warnings, *not_run(output)))
-
-
-def not_run(output: Output) -> list[Note]:
-    """A note on the runs that are not yet made, if there are any."""
-    n, count = len(output.values), len(output.unrun)
-    text = f"{count:,} of the {n:,} runs {'is' if count == 1 else 'are'} not yet run"
-    return [Note("not-run", f"{text}; the answers are from the other {n - count:,}.")] if count else []
-
-
 def read_results(
     source: Source,
     inputs: Inputs | None = None,
@@ -150,15 +124,13 @@ def read_results(
     Raises:
         AmbiguousFileError: the file does not say which columns are inputs, or can be read in several ways.
     """
-    return results_of(
-        open_runs(source, inputs, options).with_outputs(outputs_source, options), options, output
-    )
+    return results_of(open_runs(source, inputs, options, outputs_source), options, output)
 
 
-def results_of(runs: Runs, options: ReadOptions, output: str | None) -> ResultsFile:
+def results_of(runs: Runs, options: ReadOptions, output: str | None = None) -> ResultsFile:
     """The results in a table."""
-    wanted = runs.column(output)
-    roles = runs.roles(options, has_results=True, output=wanted)
+    wanted = matching.find_column(runs.table.columns, output, or_number=True) if output else None
+    roles = assign(runs.table, runs.inputs, options, RESULT_ROLES, wanted)
     notes = [*runs.table.notes, *roles.confirmed()]
     marks = stated_marks(runs.table, options.failed)
     measured = outputs.gather(roles, marks, wanted, notes)
@@ -167,9 +139,7 @@ def results_of(runs: Runs, options: ReadOptions, output: str | None) -> ResultsF
     every = [each.output for each in measured]
     if len(rows) < len(key):
         every = [outputs.folded(each, key, roles) for each in every]
-        notes.append(
-            Note("folded", f"The {len(key):,} rows are of {len(rows):,} runs, with several rows each.")
-        )
+        notes.append(Note("folded", f"The {len(key):,} rows hold {len(rows):,} runs."))
     # The runs after the last one that has any output, or any sign of failure, are still to be made.
     is_filled = np.any([c.states != BLANK for each in measured for c in each.columns], axis=0)
     last = key[is_filled | np.any([each.marked for each in measured], axis=0)].max(initial=-1)
@@ -190,9 +160,11 @@ def results_of(runs: Runs, options: ReadOptions, output: str | None) -> ResultsF
         **placed._asdict(),
         replicates=read_only(groups + 1) if has_replicates else None,
         all_outputs=tuple(every),
-        output_name=_chosen(measured, every, output, wanted),
+        output_name=_chosen(measured, output, wanted),
         marked={each.output.name: np.bincount(key, each.marked) > 0 for each in measured},
-        set_aside={c.name or f"column {c.position}": SetAside(roles.of[c], _cells(c)[rows]) for c in aside},
+        set_aside={
+            c.name or f"column {c.position}": SetAside(roles.of[c], levels.cells(c)[rows]) for c in aside
+        },
         columns=roles.shown(),
         notes=(*notes, *marks.notes),
     )
@@ -210,21 +182,14 @@ def _inputs(runs: Runs, roles: Roles, notes: list[Note]) -> tuple[dict[Column, I
     return inputs, tuple(inputs[column].name for column, item in pairs.items() if item is None)
 
 
-def _cells(column: Column) -> NDArray[Any]:
-    return column.values if (column.states == NUMBER).all() else np.array(column.text, dtype=object)
-
-
-def _chosen(
-    measured: Sequence[outputs.Measured], every: Sequence[Output], name: str | None, wanted: Column | None
-) -> str:
+def _chosen(measured: Sequence[outputs.Measured], name: str | None, wanted: Column | None) -> str:
     """The output that was asked for; or else the last, preferring one with a heading that is no flag."""
-    names = [output.name for output in every]
+    names = [each.output.name for each in measured]
     if name is None:
-        ranks = [
-            (not levels.is_flag(y.per_run), bool(m.columns[0].name))
-            for y, m in zip(every, measured, strict=True)
-        ]
-        return max(reversed(names), key=dict(zip(names, ranks, strict=True)).__getitem__)
+        best = max(
+            reversed(measured), key=lambda m: (not levels.is_flag(m.output.per_run), bool(m.columns[0].name))
+        )
+        return best.output.name
     index = next((k for k, each in enumerate(measured) if each.columns == [wanted]), None)
     if (index := matching.find_name(names, name.strip()) if index is None else index) is None:
         raise OrthocubeError(

@@ -5,8 +5,7 @@ Only the latest version is written. An earlier one is upgraded as it is read; do
 
 import json
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any, get_args
 
 import numpy as np
@@ -18,7 +17,6 @@ from orthocube.designs.strata import array_cells
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns.meaning import IGNORED, LABEL
 from orthocube.files.results import SetAside
-from orthocube.files.tables.decoding import decode
 from orthocube.models.inputs import Input
 from orthocube.notes import Note
 from orthocube.planning.output import Output
@@ -70,9 +68,7 @@ def _design_data(design: Design) -> dict[str, object]:
 def parsed(contents: bytes) -> dict[str, Any]:
     """The JSON of a saved study of a version that can be read."""
     try:
-        data = json.loads(decode(contents, None, []))
-    except OrthocubeError:
-        raise OrthocubeError("The file is not a saved study, which is JSON in UTF-8.") from None
+        data = json.loads(contents)
     except (ValueError, RecursionError) as error:
         place = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
         raise OrthocubeError(f"The file is not a saved study: its JSON breaks{place}.") from None
@@ -85,29 +81,19 @@ def parsed(contents: bytes) -> dict[str, Any]:
     return data
 
 
-@contextmanager
-def checking() -> Iterator[None]:
-    """Say of any fault in the parts that it is the file's."""
-    try:
-        yield
-    except (OrthocubeError, OverflowError) as error:
-        raise OrthocubeError(f"The saved study is damaged: {error}") from None
-
-
 def fields_of(data: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments of `Study`. The design's guarantees are counted again."""
     data = data if data["version"] == VERSION else _upgraded(data)
     design = _part(data, "design", dict, optional=True)
-    lists = ("correlations", "replicates", "values", "tolerance")
     return {
+        **_parts(data, {}, formula=str, builtin=str, output_name=str),
+        **_parts(data, {}, correlations=list, replicates=list, values=list, tolerance=list),
         "inputs": tuple(map(_input, _part(data, "inputs", list))),
         "design": None if design is None else _design(design),
         "outputs": [_output(output) for output in _part(data, "outputs", list)],
-        **{key: _part(data, key, str, optional=True) for key in ("formula", "builtin", "output_name")},
-        **{key: _part(data, key, list, optional=True) for key in lists},
         "assumed": tuple(map(str, _part(data, "assumed", list))),
         "set_aside": {_part(part, "name", str): _set_aside(part) for part in _part(data, "set_aside", list)},
-        "notes": tuple(map(_note, _part(data, "notes", list))),
+        "notes": _notes(data),
     }
 
 
@@ -129,20 +115,14 @@ def _upgraded(data: Mapping[str, Any]) -> dict[str, Any]:
         gaps = [value is None for value in reversed(values or ())]
         pending = gaps.index(False) if "not-run" in codes and False in gaps else 0
         outputs = [] if values is None else [{"name": name if name.strip() else "y", "values": values}]
-        data = {
-            **data,
-            "outputs": outputs,
-            "output_name": None,
-            "pending": pending,
-            "assumed": [],
-            "notes": [],
-        }
+        data = {**data, "outputs": outputs, "pending": pending, "output_name": None}
     sizes = [(y, len(_part(y, "values", list))) for y in _part(data, "outputs", list)]
     return {
+        "assumed": [],
         **data,
         "design": design,
         "outputs": [y | {"unrun": list(range(max(n - _part(data, "pending", int), 0), n))} for y, n in sizes],
-        "notes": [{"text": text, "code": "text"} for text in _part(data, "notes", list)],
+        "notes": [{"text": text, "code": "text"} for text in _part(data, "notes", list, optional=True) or ()],
         "set_aside": [],
     }
 
@@ -154,25 +134,24 @@ def _part(data: object, key: str, kind: type, *, optional: bool = False) -> Any:
     return value
 
 
+def _parts(data: object, required: Mapping[str, type], **optional: type) -> dict[str, Any]:
+    """Some parts of an object, each of its own kind. An optional part that is null or absent is left out."""
+    found = {
+        key: _part(data, key, kind, optional=key in optional)
+        for key, kind in (optional | dict(required)).items()
+    }
+    return {key: value for key, value in found.items() if value is not None}
+
+
 def _input(data: object) -> Input:
     return Input(
-        _part(data, "name", str),
-        _part(data, "distribution", str),
-        _part(data, "parameters", list),
-        weights=_part(data, "weights", list, optional=True),
-        unit=_part(data, "unit", str, optional=True) or "",
+        **_parts(data, {"name": str, "distribution": str, "parameters": list}, weights=list, unit=str)
     )
 
 
-def _note(data: object) -> Note:
-    is_warning = bool(_part(data, "is_warning", bool, optional=True))
-    return Note(_part(data, "code", str), _part(data, "text", str), is_warning=is_warning)
-
-
-def _step(data: object) -> Step:
-    if (action := _part(data, "action", str)) not in _ACTIONS:
-        raise OrthocubeError(f"'action' must be one of {', '.join(_ACTIONS)}.")
-    return Step(action, _part(data, "n", int), _part(data, "criterion", str, optional=True) or "")
+def _notes(data: object) -> tuple[Note, ...]:
+    notes = _part(data, "notes", list)
+    return tuple(Note(**_parts(note, {"code": str, "text": str}, is_warning=bool)) for note in notes)
 
 
 def _set_aside(data: object) -> SetAside:
@@ -182,33 +161,20 @@ def _set_aside(data: object) -> SetAside:
 
 
 def _output(data: object) -> Output:
-    return Output(
-        _part(data, "name", str),
-        _part(data, "values", list),
-        _part(data, "times", list, optional=True),
-        _part(data, "time_name", str, optional=True) or "time",
-        _part(data, "formula", str, optional=True),
-        tuple(floats("unrun", _part(data, "unrun", list)).ravel()),
-    )
+    parts = _parts(data, {"name": str, "values": list}, times=list, time_name=str, formula=str)
+    return Output(**parts, unrun=tuple(floats("unrun", _part(data, "unrun", list)).ravel()))
 
 
 def _design(data: Mapping[str, Any]) -> Design:
-    stored, array = _part(data, "array", dict, optional=True), None
-    if stored is not None:
+    array = None
+    if stored := _part(data, "array", dict, optional=True):
         counted = OrthogonalArray.from_table(floats("table", _part(stored, "table", list)))
         array = OrthogonalArray(
             counted.table, counted.levels, counted.strength, _part(stored, "construction", str)
         )
-    design = Design(
-        _part(data, "points", list),
-        method=_part(data, "method", str),
-        array=array,
-        is_latin=_part(data, "is_latin", bool),
-        centered=_part(data, "centered", bool),
-        history=tuple(map(_step, _part(data, "history", list))),
-        notes=tuple(map(_note, _part(data, "notes", list))),
-        fixed=_part(data, "fixed", int, optional=True) or 0,
-    )
+    parts = _parts(data, {"points": list, "method": str, "is_latin": bool, "centered": bool}, fixed=int)
+    steps = (_parts(step, {"action": str, "n": int}, criterion=str) for step in _part(data, "history", list))
+    design = Design(**parts, array=array, history=tuple(Step(**step) for step in steps), notes=_notes(data))
     if array is not None and array.table.shape != design.points.shape:
         raise OrthocubeError("its array and its points differ in size.")
     # A design that came from a rounded file may lie a little astray.
@@ -216,12 +182,10 @@ def _design(data: Mapping[str, Any]) -> Design:
     reach = (0.5 + np.clip(0.005 * design.n, 0.25, 0.5) + 1e-9) / design.n
     if design.is_latin and np.abs(np.sort(design.points, axis=0) - centres).max() > reach:
         raise OrthocubeError("its points are said to be Latin, but are not.")
-    claimed = _part(data, "strength", int)
-    strength = design.strength
+    claimed, strength = _part(data, "strength", int), design.strength
     if array is not None and strength:
-        strength = min(
-            strength, OrthogonalArray.from_table(array_cells(design.points, array.levels)).strength
-        )
+        cells = array_cells(design.points, array.levels)
+        strength = min(strength, OrthogonalArray.from_table(cells).strength)
     if strength < claimed:
         raise OrthocubeError(f"its points are said to have strength {claimed}, but have {strength}.")
     return design

@@ -9,9 +9,9 @@ from orthocube._common import Bools, Ints
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns.matching import find_name
 from orthocube.files.columns.outputs import free_name
-from orthocube.files.results import not_run
 from orthocube.notes import Note
 from orthocube.planning.output import Output
+from orthocube.planning.route import not_run
 from orthocube.study.contents import S
 
 _SAME_OUTPUT = 1e-3

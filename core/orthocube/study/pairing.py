@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from orthocube._common import Bools, Floats, Ints, listed
+from orthocube.designs.ranges import rounding_errors
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns.placing import rounding
 from orthocube.notes import Note
 from orthocube.planning.output import Output
 from orthocube.study.contents import Contents
@@ -30,7 +30,7 @@ class Comparison:
         self._given = values
         self._ours, self._theirs = self._in_cube(self._own), self._in_cube(values)
         self._is_continuous = np.array([item.atoms is None for item in study.varying])
-        error = np.column_stack([rounding(column) for column in values.T])
+        error = np.column_stack([rounding_errors(column) for column in values.T])
         moves = [np.abs(self._in_cube(values + way * error) - self._theirs).max(axis=0) for way in (-1, 1)]
         self._rounding = np.maximum(1.01 * np.maximum(*moves), _EXACTLY)
 

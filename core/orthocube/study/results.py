@@ -9,12 +9,14 @@ import numpy as np
 from orthocube._common import Ints
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import matching
+from orthocube.files.columns.joining import with_outputs
 from orthocube.files.disk import Source
 from orthocube.files.options import AmbiguousFileError, ReadOptions, check_options
-from orthocube.files.results import ResultsFile, SetAside, not_run, results_of
+from orthocube.files.results import ResultsFile, SetAside, results_of
 from orthocube.files.runs import Runs, open_runs
 from orthocube.files.tables.table import Column
 from orthocube.notes import Note
+from orthocube.planning.route import not_run
 from orthocube.study import labels, merging, pairing
 from orthocube.study.contents import Contents, S
 from orthocube.study.tables import column_of, frame_of
@@ -31,7 +33,8 @@ def taken(study: S, source: Any, options: ReadOptions, output: str | None, secon
     if isinstance(source, ResultsFile):
         return _with_results(study, source)
     runs, index = _opened(study, source, options)
-    runs, is_stated = runs.with_outputs(second, options), bool(options.roles or options.columns)
+    runs = runs._replace(table=with_outputs(runs.table, second, options))
+    is_stated = bool(options.roles or options.columns)
     # A study that knows its inputs only from a table takes another table as a new start.
     is_new = study.assumed and len(runs.table.columns) > len(study.names)
     if (
@@ -76,7 +79,7 @@ def _read(study: Contents, runs: Runs, options: ReadOptions, output: str | None)
             pass  # If the table is at fault, and not the range, the second reading says so.
         options = replace(options, columns=options.columns or matching.as_choice(list(named)))
     stated = tuple(item for item in study.inputs if item.name not in study.assumed)
-    return results_of(replace(runs, inputs=stated), options, output)
+    return results_of(runs._replace(inputs=stated), options, output)
 
 
 def _check_replicates(theirs: Ints, ours: Ints) -> None:

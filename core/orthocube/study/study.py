@@ -22,7 +22,6 @@ from orthocube.files.disk import Source, read_bytes, write_file
 from orthocube.files.export import export_design, run_columns
 from orthocube.files.inputs import is_salib_problem, read_inputs
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
-from orthocube.files.results import analyze_runs
 from orthocube.models.catalogue import get_model
 from orthocube.models.inputs import Input, as_inputs
 from orthocube.models.model import Model
@@ -30,6 +29,7 @@ from orthocube.notes import Note
 from orthocube.planning.analysis import Analysis
 from orthocube.planning.answer import Overview
 from orthocube.planning.recommendation import Option, Recommendation, recommend
+from orthocube.planning.route import analyze_runs
 from orthocube.study import changing, drawing, merging, results, roles, running
 from orthocube.study.contents import Contents
 
@@ -345,8 +345,10 @@ class Study(Contents, Printable):
     def load(cls, source: Source, *, max_bytes: int = DEFAULT_OPTIONS.max_bytes) -> "Study":
         """Read a saved study of any version. Every part is checked, its guarantees included."""
         data = study_format.parsed(read_bytes(source, max_bytes))
-        with study_format.checking():
+        try:
             return cls(**study_format.fields_of(data))
+        except (OrthocubeError, OverflowError) as error:
+            raise OrthocubeError(f"The saved study is damaged: {error}") from None
 
     def _require_inputs(self) -> tuple[Input, ...]:
         if not self.varying:

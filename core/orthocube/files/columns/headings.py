@@ -1,6 +1,7 @@
-"""What the heading of a column of runs declares about it."""
+"""What the headings of a table of runs declare: labels, outputs, and other programs' formats."""
 
 import re
+from collections.abc import Sequence
 
 from orthocube.files.tables.cells import folded, number
 from orthocube.files.tables.table import Column
@@ -24,6 +25,23 @@ _REPEAT = re.compile(r"(.+) #\d+")
 _NUMBERED = re.compile(r"(.*?)[ _.#=-]*(\d+\.?\d*)")
 _LONGEST = 200
 """A longer heading declares nothing, and would be slow to match."""
+
+_FORMATS = {
+    "Optuna": (r"value|values_.+", r"params_.+", r"number|duration|system_attrs_.+"),
+    "scikit-learn": (r"mean_test_.+", r"param_.+", r"iter|.+_time|(std|rank|split\d+)_.+"),
+    "Ray Tune": (
+        r"trial_id|logdir|training_iteration",
+        r"config/.+",
+        r"\w+_id|timestamp|done|pid|should_checkpoint|\w+_since_restore|time_\w+_s|warmup_time|\w+_total"
+        r"|training_iteration",
+    ),
+    "MLflow": (r"metrics\..+", r"params\..+", r"\w+_id|(start|end)_time|tags\..+"),
+    "Design Explorer": (r"out:.+", r"in:.+", r"img(:.*)?|threeD"),
+    "Dakota": (r"(response_fn|obj_fn|least_sq_term)(_1)?", None, r"interface"),
+    "NetLogo": (r"\[step\]", None, r"\[step\]"),
+}
+"""For each program, patterns for a heading that its tables always have, for the inputs, and for its own
+records, which are not outputs. With no pattern, the inputs are the columns before that first heading."""
 
 
 def without_unit(name: str) -> str:
@@ -55,3 +73,28 @@ def numbering(column: Column) -> tuple[str, float] | None:
     """The stem and the number of a heading that ends in one, such as "height_2"."""
     found = _NUMBERED.fullmatch(without_unit(column.name[:_LONGEST]))
     return (found[1], float(found[2])) if found else None
+
+
+def by_program(columns: Sequence[Column]) -> tuple[list[Column], list[Column]] | None:
+    """The inputs and the program's own records, if the headings are those of a known program."""
+
+    def fitting(pattern: str) -> list[Column]:
+        return [column for column in columns if re.fullmatch(pattern, column.name)]
+
+    for sign, pattern, own in _FORMATS.values():
+        if signs := fitting(sign):
+            records = fitting(own)
+            inputs = fitting(pattern) if pattern else columns[: columns.index(signs[0])]
+            if inputs:
+                return [column for column in inputs if column not in records], records
+    return None
+
+
+def beside_named_outputs(columns: Sequence[Column]) -> list[Column] | None:
+    """The other columns, if those called y, response or output are the first or the last.
+
+    A y between other columns declares nothing: it is as likely to be a coordinate, as in x, y, z.
+    """
+    inputs = [column for column in columns if not is_named(column, OUTPUT)]
+    is_at_an_end = inputs in (list(columns[: len(inputs)]), list(columns[len(columns) - len(inputs) :]))
+    return inputs if is_at_an_end and 0 < len(inputs) < len(columns) else None

@@ -8,8 +8,9 @@ from orthocube._common import Ints, listed
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import headings, levels
 from orthocube.files.columns.matching import find_column
-from orthocube.files.columns.roles import is_label
-from orthocube.files.options import AmbiguousFileError, ReadOptions
+from orthocube.files.columns.roles import JoinedTable, is_label
+from orthocube.files.disk import Source
+from orthocube.files.options import ReadOptions
 from orthocube.files.tables.cells import quoted
 from orthocube.files.tables.table import Column, Table, read_table
 from orthocube.notes import Note
@@ -17,17 +18,18 @@ from orthocube.notes import Note
 _PREFIX = "In the file of outputs: "
 
 
-def read_outputs(data: bytes, options: ReadOptions) -> Table:
-    """The table in a file of outputs, which shares only the limit, the encoding and the decimal mark."""
+def with_outputs(runs: Table, source: Source | None, options: ReadOptions) -> Table:
+    """The table beside any file of outputs, which shares only the limit, encoding and decimal mark."""
+    if source is None:
+        return runs
     shared = ReadOptions(max_bytes=options.max_bytes, encoding=options.encoding, decimal=options.decimal)
     try:
-        return read_table(data, shared)
-    except AmbiguousFileError as error:
-        if error.option in ("encoding", "decimal"):
-            raise
-        raise OrthocubeError(f"{_PREFIX}{error.question} Save just the outputs, under a header.") from None
+        outputs = read_table(source, shared)
     except OrthocubeError as error:
-        raise type(error)(f"{_PREFIX}{error}") from None
+        if getattr(error, "option", "") in ("encoding", "decimal"):
+            raise
+        raise OrthocubeError(f"{_PREFIX}{getattr(error, 'question', error)}") from None
+    return _joined(runs, outputs)
 
 
 def run_labels(table: Table) -> list[Column]:
@@ -35,7 +37,7 @@ def run_labels(table: Table) -> list[Column]:
     return [c for c in table.columns if is_label(c, table) and not headings.is_named(c, headings.SEED)]
 
 
-def join(runs: Table, outputs: Table) -> Table:
+def _joined(runs: Table, outputs: Table) -> Table:
     """Both tables side by side, matched by their run labels, or else by order.
 
     A run that has no row of outputs is blank, and comes last.
@@ -60,11 +62,12 @@ def join(runs: Table, outputs: Table) -> Table:
                 f"Both files have {mine.title}, but they differ in run {left[same.argmin()] + 1:,}; "
                 "put the rows in the same order, or remove the column from one file."
             )
-    added = [c.take(right) for c in outputs.columns if c not in shared and c not in run_labels(outputs)]
-    columns = [*(column.take(left) for column in runs.columns), *added]
+    added = [c for c in outputs.columns if c not in shared and c not in run_labels(outputs)]
+    columns = [*(column.take(left) for column in runs.columns), *(column.take(right) for column in added)]
     how = Note("joined", f"Matched the outputs to the runs {'by their labels' if keys else 'in order'}.")
     notes = (*runs.notes, *(note.prefixed(_PREFIX) for note in outputs.notes), how)
-    return Table(tuple(replace(c, position=j) for j, c in enumerate(columns, 1)), runs.lines[left], notes)
+    numbered = tuple(replace(column, position=j) for j, column in enumerate(columns, 1))
+    return JoinedTable(numbered, runs.lines[left], notes, joined=len(added))
 
 
 def _matched_rows(ours: Column, theirs: Column) -> tuple[Ints, Ints]:

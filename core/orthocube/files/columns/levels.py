@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orthocube._common import Floats, Ints
 from orthocube.files.tables.cells import NUMBER, TEXT
@@ -15,10 +17,14 @@ _WITH_UNIT = re.compile(r"[^\w#]{0,3}\d+([.,]\d+)?([eE][-+]?\d+)? ?([^\d\s][^\d]
 _YES_OR_NO = {"yes": 1.0, "true": 1.0, "no": 0.0, "false": 0.0, "": np.nan}
 
 
+def cells(column: Column) -> NDArray[Any]:
+    """The column's numbers, or its text if it has any words."""
+    return np.array(column.text, dtype=object) if (column.states == TEXT).any() else column.values
+
+
 def codes(column: Column) -> Ints:
     """Each cell's place among the column's distinct values."""
-    cells = column.values if (column.states == NUMBER).all() else np.array(column.text, dtype=object)
-    return np.unique(cells, return_inverse=True)[1]
+    return np.unique(cells(column), return_inverse=True)[1]
 
 
 def distinct(column: Column) -> int:

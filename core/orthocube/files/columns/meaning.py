@@ -11,7 +11,6 @@ INPUT, OUTPUT, REPEAT, CURVE = "input", "output", "repeat", "curve"
 LABEL, REPLICATE, TIME, IGNORED = "label", "replicate", "time", "ignored"
 RESULT_ROLES = (INPUT, OUTPUT, REPEAT, CURVE, TIME, LABEL, REPLICATE, IGNORED)
 DESIGN_ROLES = (INPUT, OUTPUT, LABEL, REPLICATE, IGNORED)
-SHOWN_ROWS = 5
 
 
 @dataclass(frozen=True, repr=False)

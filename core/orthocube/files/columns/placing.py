@@ -8,6 +8,7 @@ import numpy as np
 
 from orthocube._common import Floats, Ints, listed
 from orthocube.designs import strata
+from orthocube.designs.ranges import rounding_errors
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import levels
 from orthocube.files.tables.cells import BLANK, NUMBER, folded, quoted
@@ -32,15 +33,18 @@ def input_name(column: Column, table: Table, j: int) -> str:
     return name + "'" * (not column.name and name in table.names)
 
 
-def labels(table: Table, column: Column) -> tuple[list[str], Ints]:
+def labels(table: Table, column: Column) -> tuple[tuple[str, ...], Ints]:
     """A column's distinct labels in order, and each run's position among them. Words ignore their case."""
+    if not np.isnan(column.values).any():
+        values, positions = np.unique(column.values, return_inverse=True)
+        return tuple(repr(value).removesuffix(".0") for value in values.tolist()), positions
     if (blank := column.states == BLANK).any():
         raise table.fault(column, int(blank.argmax()), "which is an input; fill it in or remove the run")
     first: dict[str, str] = {}
     spelling = {t: first.setdefault(folded(t) if t[1:] else t, t) for t in dict.fromkeys(column.text)}
     found = sorted(first.values(), key=lambda text: (text != "-", text))
     position = {text: k for k, text in enumerate(found)}
-    return found, np.array([position[spelling[text]] for text in column.text])
+    return tuple(found), np.array([position[spelling[text]] for text in column.text])
 
 
 def numbers(table: Table, column: Column) -> Floats:
@@ -83,18 +87,6 @@ def place(table: Table, inputs: Mapping[Column, Input], groups: Ints) -> Placed:
     return Placed(*(np.array(part).T for part in zip(*parts, strict=True)))
 
 
-def rounding(values: Floats) -> Floats:
-    """How far each value may be from the one that it was rounded from, to decimals or to figures."""
-    some = values[np.linspace(0, len(values) - 1, min(len(values), 200)).astype(int)].tolist()
-    written = [f"{x:.14e}".lstrip("-").split("e") for x in some if x]
-    figures = [len(digits.rstrip("0")) - 1 for digits, _ in written]
-    if max(figures, default=15) > 12:
-        return 4e-15 * np.abs(values)
-    last_place = min(int(power) - count + 1 for (_, power), count in zip(written, figures, strict=True))
-    powers = np.floor(np.log10(np.maximum(np.abs(values), 1e-300)))
-    return np.asarray(0.5 * 10.0 ** np.maximum(last_place, powers - max(figures) + 1))
-
-
 def _positions(table: Table, column: Column, item: Input) -> Floats:
     choices = item.labels or ()
     known = {folded(label): k for k, label in enumerate(choices)} | {x: k for k, x in enumerate(choices)}
@@ -107,7 +99,7 @@ def _positions(table: Table, column: Column, item: Input) -> Floats:
 
 
 def _continuous(item: Input, values: Floats, groups: Ints, _: Column) -> tuple[Floats, float, np.ndarray]:
-    (low, high), error = item.support(), rounding(values)
+    (low, high), error = item.support(), rounding_errors(values)
     beyond = np.minimum(error, _MOST_ROUNDED_PAST * np.ptp(item.ppf([0.01, 0.99]))) + 1e-12 * np.abs(values)
     points, is_possible = item.cdf(values), (values + beyond >= low) & (values - beyond <= high)
     if item == Input(item.name):

@@ -7,19 +7,16 @@ import numpy as np
 
 from orthocube._common import MAX_INPUTS, Ints, choose, listed, whole
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns import formats, headings, levels, matching, proposal
+from orthocube.files.columns import headings, levels, matching, proposal
 from orthocube.files.columns.headings import is_named
 from orthocube.files.columns.meaning import (
     CURVE,
-    DESIGN_ROLES,
     IGNORED,
     INPUT,
     LABEL,
     OUTPUT,
     REPEAT,
     REPLICATE,
-    RESULT_ROLES,
-    SHOWN_ROWS,
     TIME,
     Columns,
 )
@@ -29,9 +26,19 @@ from orthocube.files.tables.table import Column, Table, titles
 from orthocube.models.inputs import Input, varying
 from orthocube.notes import Note
 
+Kinds = tuple[str, ...]
+"""The roles that a kind of table has."""
+
 _UNSTATED = "The table does not say which columns are its inputs."
 _NO_OUTPUT = " If it has no output, check it as a design, or give the outputs in a second file."
 _SEVERAL_ROWS = "Each setting of the inputs has several rows, as the points of a curve would."
+
+
+@dataclass(frozen=True, eq=False)
+class JoinedTable(Table):
+    """A table of which the last so many columns came from a file of outputs."""
+
+    joined: int = 0
 
 
 @dataclass(frozen=True)
@@ -45,7 +52,7 @@ class Roles:
     """
 
     table: Table
-    choices: tuple[str, ...]
+    choices: Kinds
     of: dict[Column, str]
     question: AmbiguousFileError | None = None
 
@@ -68,7 +75,7 @@ class Roles:
             names=tuple(column.name or f"column {column.position}" for column in columns),
             roles=tuple(self.of[column] for column in columns),
             choices=self.choices,
-            rows=self.table.first_rows(SHOWN_ROWS),
+            rows=self.table.first_rows(5),
             doubts=tuple(doubt * (self.of[column] not in (LABEL, IGNORED)) for column in columns),
         )
 
@@ -94,23 +101,16 @@ def is_label(column: Column, table: Table) -> bool:
 
 
 def assign(
-    table: Table,
-    inputs: Sequence[Input],
-    options: ReadOptions,
-    *,
-    has_results: bool,
-    output: Column | None = None,
-    joined: int = 0,
+    table: Table, inputs: Sequence[Input], options: ReadOptions, kinds: Kinds, output: Column | None = None
 ) -> Roles:
-    """Give every column a role. A question is returned with the roles that it proposes, and is not raised.
+    """Give every column one of these roles. A question comes with the roles that it proposes, unraised.
 
     Args:
         inputs: the known inputs, if there are any.
         output: a column that the caller wants to analyse.
-        joined: how many of the last columns came from a file of outputs.
     """
-    columns = table.columns
-    roles = Roles(table, RESULT_ROLES if has_results else DESIGN_ROLES, {})
+    columns, roles = table.columns, Roles(table, kinds, {})
+    joined = table.joined if isinstance(table, JoinedTable) else 0
     constants = matching.by_name(columns, [item for item in inputs if item.is_constant])
     if options.roles is not None:
         return _stated(roles, options.roles, joined)
@@ -119,7 +119,7 @@ def assign(
         if (differs := ~np.isclose(column.values, item.support()[0], rtol=1e-5, atol=0)).any():
             problem = f"but that input is the constant {item.support()[0]:g}; correct one or the other"
             raise table.fault(column, int(differs.argmax()), problem)
-    declared, records = formats.by_program(columns) or (None, [])
+    declared, records = headings.by_program(columns) or (None, [])
     aside = dict.fromkeys([*constants, *(column for column in records if column is not output)], IGNORED)
     aside |= {column: LABEL for column in columns if is_label(column, table)}
     aside |= dict.fromkeys([c for c in columns if is_named(c, headings.REPLICATE)][:1], REPLICATE)
@@ -128,7 +128,7 @@ def assign(
 
     runs = [column for column in columns[: len(columns) - joined] if column not in aside]
     free = [column for column in runs if _can_be_input(column)]
-    declared = declared or (free if joined else formats.beside_named_outputs(runs))
+    declared = declared or (free if joined else headings.beside_named_outputs(runs))
     chosen = [column for column in declared or () if column in free]
     d = len(varying(inputs))
     if d:
@@ -145,7 +145,8 @@ def assign(
 def _can_be_input(column: Column) -> bool:
     """No effect can be found for a constant, or for words that never recur."""
     count = levels.distinct(column)
-    return count > 1 and (count < len(column.values) or not levels.holds_words(column))
+    n = len(column.values)
+    return count >= min(2, n) and (count < n or not levels.holds_words(column))
 
 
 def _stated(roles: Roles, stated: str, joined: int) -> Roles:
@@ -229,12 +230,7 @@ def _asking(roles: Roles, doubt: str, aside: dict[Column, str]) -> Roles:
     offer = ("columns", matching.as_choice(inputs))
     if _completed(roles, inputs, aside).of != roles.of:
         offer = ("roles", ",".join(roles.of[column] for column in roles.table.columns))
-    meanings = {
-        "inputs": [INPUT],
-        "time": [TIME],
-        "outputs": [OUTPUT, CURVE],
-        "repeats of one output": [REPEAT],
-    }
+    meanings = {"inputs": [INPUT], "time": [TIME], "outputs": [OUTPUT, CURVE], "repeats": [REPEAT]}
     label = "; ".join(
         f"{meaning}: {listed(column.name or f'column {column.position}' for column in some)}"
         for meaning, kinds in meanings.items()

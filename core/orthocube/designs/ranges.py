@@ -1,4 +1,4 @@
-"""The ranges on which to judge whether a design is Latin, when nobody has stated its inputs."""
+"""Values in their own units: how they were rounded, and between which bounds they are Latin."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -7,7 +7,6 @@ import numpy as np
 
 from orthocube._common import Floats, Ints
 from orthocube.designs.strata import ranks_within
-from orthocube.files.columns.placing import rounding
 
 Range = tuple[float, float]
 
@@ -36,6 +35,18 @@ def judging_ranges(columns: Sequence[Floats], groups: Ints) -> list[Range]:
         fills_cube = is_in_cube and (latin is None or np.ptp(x) > 1 - 2 / n)
         found.append((0.0, 1.0) if fills_cube else latin or nearest)
     return found
+
+
+def rounding_errors(values: Floats) -> Floats:
+    """How far each value may be from the one that it was rounded from, to decimals or to figures."""
+    some = values[np.linspace(0, len(values) - 1, min(len(values), 200)).astype(int)].tolist()
+    written = [f"{x:.14e}".lstrip("-").split("e") for x in some if x]
+    figures = [len(digits.rstrip("0")) - 1 for digits, _ in written]
+    if max(figures, default=15) > 12:
+        return 4e-15 * np.abs(values)
+    last_place = min(int(power) - count + 1 for (_, power), count in zip(written, figures, strict=True))
+    powers = np.floor(np.log10(np.maximum(np.abs(values), 1e-300)))
+    return np.asarray(0.5 * 10.0 ** np.maximum(last_place, powers - max(figures) + 1))
 
 
 def _round_ranges(values: Floats, steps: int) -> Iterator[Range]:
@@ -71,7 +82,7 @@ def _empty(values: Floats, groups: Ints, ends: Range) -> int:
     width = ends[1] - ends[0]
     ranks, sizes = ranks_within(values, groups)
     place = (values - ends[0]) / width * sizes
-    slack = np.minimum(rounding(values) / width * sizes, 0.25)
+    slack = np.minimum(rounding_errors(values) / width * sizes, 0.25)
     if np.all((place + slack >= ranks) & (place - slack <= ranks + 1)):
         return 0
     filled = np.unique(groups * len(values) + np.minimum(place.astype(np.int64), sizes - 1))

@@ -169,7 +169,7 @@ def test_constants_curves_and_repeats_are_columns():
     [
         ({"a": (0, 1)}, [Output("a", [1])], "Two columns would be called 'a'"),
         ({"a": (0, 1)}, [Output("y", [1, 2])], "each of the 1 runs"),
-        ({"a": (0, 1)}, [], "each of the 1 runs"),
+        ({"a": (0, 1)}, [1, 2], "each of the 1 runs"),
         ({"g": 9.81}, None, "Every input is constant"),
     ],
 )
@@ -191,7 +191,7 @@ def test_an_exported_design_reads_back_exactly(form):
     assert np.array_equal(found.values.T, [item.ppf(u) for item, u in zip(inputs, points.T, strict=True)])
     assert np.array_equal(found.outputs, outputs, equal_nan=True)
     assert np.array_equal(found.replicates, replicates)
-    assert any("2 replicates, of which 2 are Latin" in note for note in read_design(data, inputs).notes)
+    assert "2 replicates, of which 2 are Latin" in read_design(data, inputs).verdict
 
 
 @pytest.mark.parametrize(("n", "d"), [(1, 1), (1, 3), (2, 2), (32, 1), (49, 4)])

@@ -73,7 +73,7 @@ def export_design(
     n, d = points.shape
     named = given or tuple(Input(f"x{j + 1}") for j in range(d))
     every: Any = () if outputs is None else [outputs] if isinstance(outputs, Output) else outputs
-    if not all(isinstance(y, Output) for y in every):
+    if not (isinstance(every, Sequence) and all(isinstance(y, Output) for y in every)):
         every = [Output(output_name, _per_run("outputs", every, n))]
     columns = run_columns(named, real_values(named, points, first_values), replicates, every, not_run="")
     header = list(columns)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given, reject, settings
+from hypothesis import example, given, reject, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -128,6 +128,7 @@ def assert_same(found, inputs, matrix):
 
 @settings(max_examples=60)
 @given(inputs_and_correlations())
+@example(((oc.Input("name", "categories", ["correlation with a", "b"]),), None))
 def test_whatever_is_exported_as_csv_reads_back_the_same(case):
     assert_same(read_inputs(export_inputs(*case)), *case)
 

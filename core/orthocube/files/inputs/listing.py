@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 
 from orthocube._common import MAX_INPUTS
 from orthocube.errors import LimitError, OrthocubeError
@@ -100,7 +100,7 @@ def find_listing(grid: Grid, options: ReadOptions) -> Listing:
     listing = _turned(Listing(header, table, [grid.place(i) for i in body], notes))
     # A name or a list such as "1,5" says nothing of how the numbers are written.
     roles, worded = map(words.heading_role, listing.header), ("name", "labels", "unit", "ignored")
-    cells = [cell for j, role in enumerate(roles) if role not in worded for cell in listing.filled(j)]
+    cells = {cell for j, role in enumerate(roles) if role not in worded for cell in listing.filled(j)}
     numbers = {part for cell in cells for part in words.as_range(cell) or cell.split("|") if is_number(part)}
     # Each number is judged on its own, so that 1.234 beside 1,5 raises a question.
     marks = decimal_marks([[cell] for cell in sorted(numbers)], grid.delimiter, options.decimal)
@@ -119,10 +119,11 @@ def _rows(grid: Grid, most: int) -> list[Row]:
 
 
 def _is_data(row: Row) -> bool:
-    """Whether a row has two numbers, a range, a list, or a distribution after its name."""
-    has_several = any(words.holds_values(cell) and not is_number(cell) for cell in row)
-    is_typed = any(words.kind_of(cell) and not words.heading_role(cell) for cell in row[1:2])
-    return sum(map(is_number, row)) > 1 or (has_several and len(row) > 1) or is_typed
+    """Whether a row is one of ours, or has two numbers, a range, a list, or a distribution after its name."""
+    if "".join(row[-1:]) in words.VERSIONS or sum(map(is_number, row)) > 1:
+        return True
+    is_typed = any(map(words.kind_of, row[1:2])) and sum(map(bool, map(words.heading_role, row))) < 2
+    return is_typed or (len(row) > 1 and any(words.holds_values(x) and not is_number(x) for x in row))
 
 
 def _known_headings(row: Row) -> int:
@@ -138,10 +139,11 @@ def _header(rows: list[Row], data: list[int], delimiter: str, stated: str | None
         cells = row[1:] if row[0] == "#" and delimiter == "space" else row
         known, missing = _known_headings(cells), len(rows[data[-1]]) - len(cells)
         fits = missing in (0, 1) and len(cells) > 1 and not any(map(is_number, cells))
-        is_header = (known > 1 and (fits or delimiter != "space")) or (fits and i < data[0])
+        # A sentence that is split at its spaces may hold a few known words too.
+        is_header = known >= max(2, len(cells) / 2 if delimiter == "space" else 0) or (fits and i < data[0])
         if row[0].startswith("#"):  # A comment that lists SALib's columns leaves the rows to SALib's rules.
-            is_salib = list(map(words.heading_role, cells[1:4])) == ["low", "high", "ignored"]
-            is_header = is_header and known > 1 and not is_salib
+            roles = list(takewhile(bool, map(words.heading_role, cells[1:])))
+            is_header = is_header and words.has_numbers(roles) and roles[:3] != ["low", "high", "ignored"]
         if is_header:
             found[known, -i] = i, cells
     first = rows[data[0]]

@@ -38,9 +38,8 @@ def build_input(name: str, family: str, numbers: dict[str, float], ordered: list
     if not set(DISTRIBUTIONS[family].parameters) & set(given) and {"mean", "sd"} <= set(given):
         family = "lognormal-mean-sd" if family == "lognormal" else family
         given |= _by_moments(family, given["mean"], given["sd"])
-    names = DISTRIBUTIONS[family].parameters
-    item = Input(name, family, {key: given[key] for key in names if key in given})
-    return item if "low" in names or (item.is_constant and "value" in numbers) else _uncut(item, given)
+    item = Input(name, family, {key: given[key] for key in DISTRIBUTIONS[family].parameters if key in given})
+    return item if item.is_constant and "value" in numbers else _uncut(item, given)
 
 
 def _uncut(item: Input, given: dict[str, float]) -> Input:

@@ -12,7 +12,7 @@ _REPEATABLE = ("distribution", "level", "labels", "weights", "parameters", "unit
 _NO_FAMILY = {None, *words.VALUE_KINDS}
 _RIVALS = {"sd", "sigma", "cv", "variance", "alpha", "shape", "scale", "labels", "level", "parameters"}
 """The roles that, beside a range, suggest something other than a uniform distribution."""
-_PLAIN_NAMES = ("name", "names", "input", "variable", "parameter", "factor")
+_PLAIN = ("name", "names", "input", "variable", "parameter", "factor")
 
 
 def column_roles(listing: Listing, stated: str | None) -> Columns:
@@ -61,7 +61,7 @@ def _name_column(listing: Listing) -> int | None:
         role, cells = words.heading_role(heading), listing.filled(j)
         is_worded = not all(map(words.holds_values, cells))
         if role == "name" or (is_worded and (not role or (j == 0 and role in ("parameters", IGNORED)))):
-            merits[j] = is_worded, role == "name", len(set(cells)), folded(heading) in _PLAIN_NAMES
+            merits[j] = is_worded, role == "name", len(set(cells)), j if folded(heading) in _PLAIN else -1
     return max(merits, key=merits.__getitem__, default=None)
 
 

@@ -39,7 +39,7 @@ def pasted_roles(listing: Listing) -> list[str] | None:
     if width in (3, 4) and all(re.fullmatch("n.?|nn[nwd]", shape) for shape in shapes):
         rows = [[number(cell, listing.decimal) or 0 for cell in row[1:]] for row in listing.rows]
         # A fourth column is a group, unless the rows cannot be ranges or may be three values of each input.
-        is_grouped = width == 4 and all(a < b and c % 1 == 0 for a, b, c in rows)
+        is_grouped = width == 4 and all(a < b and c >= 0 and c % 1 == 0 for a, b, c in rows)
         is_grouped = is_grouped and not (shapes == {"nnn"} and all(b < c for _, b, c in rows))
         return ["name", "low", "high", "ignored"][:width] if width == 3 or is_grouped else None
     is_clear = all(re.fullmatch("[dk].*|v|nnw?|nn[nwd]+d", shape) for shape in shapes)

@@ -35,12 +35,12 @@ def test_a_character_that_the_stream_lacks_is_escaped(printed, encoding, shown):
         assert printed([*command, "--help"], encoding)[0] == 0
     for status, line in [
         (0, "analyze study.json"),
-        (0, "study --formula σé*b --inputs inputs.csv -n 9 --replicates 2 --json"),
+        (0, "study --formula σé*b --inputs inputs.csv -n 9 --replicates 2"),
         (2, "check σé.csv"),
     ]:
         found, text = printed(line.split(), encoding)
         assert found == status
-        assert shown in text or "--json" in line
+        assert shown in text
     assert printed(["recommend", "--budget", "18", "--inputs", "inputs.csv"], encoding)[0] == 0
     assert "σé".encode() in printed(["sample", "-n", "4", "--inputs", "inputs.csv"], "latin-1")[1].encode(
         "latin-1"

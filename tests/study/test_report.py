@@ -61,6 +61,7 @@ def test_the_numbers_are_the_librarys_and_the_page_gives_the_commands_report(cap
     assert [int(row[0]) - 1 for row in rows(written, "Failed runs")] == list(found.failed)
     assert all(text.index(warning) < text.index("Inputs Input") for warning in found.warnings)
     assert "length No distribution was stated 1.009 to 10.8 " in text
+    assert "Balance Not counted" in text
 
     with Tab() as tab:
         tab.upload("saving", study.to_json())

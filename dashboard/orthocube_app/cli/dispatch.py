@@ -41,8 +41,8 @@ def dispatch(argv: list[str]) -> int:
         # Whatever a user's function prints must not end up in the CSV or JSON.
         with contextlib.redirect_stdout(sys.stderr), minding_programs(getattr(args, "model", None)):
             result = COMMANDS[args.command].run(args, notes)
-        terminal.say(notes)
         terminal.emit(result)
+        terminal.say(notes)
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else 0
     except oc.OrthocubeError as error:

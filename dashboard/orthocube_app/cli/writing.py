@@ -69,8 +69,7 @@ def check_only_a_design(path: str, inputs: Collection[str]) -> None:
     if not os.path.isfile(path) or not os.path.getsize(path):
         return
     try:
-        found = files.read_columns(path, options=files.ReadOptions(header="yes"), holds="design")
-        names = [name for name in found.names if name != "replicate"]
+        names = [name for name in files.read_columns(path, holds="design").names if name != "replicate"]
         others = [name for j, name in enumerate(names, 1) if name not in inputs and name != f"x{j}"]
         reason = others and f"has the column {others[-1]!r}, which is not an input"
     except oc.OrthocubeError:

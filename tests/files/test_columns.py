@@ -136,7 +136,7 @@ def test_labels_words_and_constants_are_set_aside_and_named():
     frame.insert(1, "file", [f"case{k}.out" for k in range(40)])
     frame.insert(2, "g", 9.81)
     found = read_results(frame.to_csv().encode())
-    assert found.columns.roles[:4] == ("label", "label", "ignored", "output")
+    assert found.columns.roles[:4] == ("label", "label", "ignored", "ignored")
     assert found.names == tuple("abc") and found.output_name == "y"
     assert "'Run No.'" in found.notes[0] and found.notes[0].code == "set-aside"
 

@@ -66,6 +66,11 @@ def test_an_iterator_is_taken_and_dates_are_set_aside():
     assert_right(STUDY.with_results(timed))
 
 
+def test_nan_in_a_plain_list_is_a_failure_even_at_the_end():
+    for source in ([*range(11), np.nan], {"y": [*range(11), np.nan]}):
+        assert STUDY.with_results(source).analyze().failed == (11,)
+
+
 def test_the_note_says_how_the_runs_were_found():
     assert "found by the index" in STUDY.with_results(MIXED.y).notes[0]
     assert "in order" in STUDY.with_results(MIXED.y.to_numpy()).notes[0]

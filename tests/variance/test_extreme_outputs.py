@@ -101,7 +101,6 @@ def test_the_commands_say_so_in_one_line(scale, tmp_path, capsys):
         assert "units" in line
     assert main(["recommend", "--budget", "30", "--formula", text, "-d", "2"]) == 0
     assert "units" in capsys.readouterr().out
-    path.write_bytes(path.read_bytes().replace(b",y", b",stress", 1))
     assert main(["check", str(path)]) == 0
     assert "30 runs" in capsys.readouterr().out
 

@@ -3,6 +3,7 @@
 import io
 import math
 import numbers
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
@@ -189,6 +190,7 @@ def _workbook(sheets: Mapping[str, Iterable[Sequence[object]]]) -> bytes:
             return "NaN"  # A blank would say that the run is still to be made.
         # Typing each cell keeps "=1+1" from becoming a formula, and a float from losing its last digit.
         text = repr(value) if isinstance(value, float) else ILLEGAL_CHARACTERS_RE.sub("", str(value))
+        text = re.sub("(?=_x[0-9A-Fa-f]{4}_)_", "_x005F_", text)  # A reader would decode _x0041_ as A.
         guarded = isinstance(value, str) and needs_guard(text) and not text.startswith(("=", "+", "-", "@"))
         made = WriteOnlyCell(sheet, "'" + text if guarded else text)
         made.data_type = "n" if isinstance(value, float) else "s"

@@ -19,7 +19,10 @@ from orthocube.files.tables.table import Column, Table
 
 @dataclass(frozen=True)
 class Frame:
-    """Named columns of one length, and the rows' own labels if they have any."""
+    """Named columns of one length, and the rows' own labels if they have any.
+
+    In a table with labels, as in pandas, NaN is an empty cell. Elsewhere it is what a failed run gave.
+    """
 
     columns: dict[str, NDArray[Any]]
     index: NDArray[Any] | None = None
@@ -31,8 +34,8 @@ class Frame:
 
     def as_table(self, decimal: str | None = None) -> Table:
         """The columns as the readers' rules take them. Numbers stay exact, and no row is ever skipped."""
-        named = enumerate(self.columns.items(), 1)
-        columns = tuple(column_of(name, j, cells, decimal) for j, (name, cells) in named)
+        named, gap = enumerate(self.columns.items(), 1), MISSING if self.index is None else BLANK
+        columns = tuple(column_of(name, j, cells, decimal, gap) for j, (name, cells) in named)
         return _TableOfRows(columns, np.arange(1, len(columns[0].values) + 1), ())
 
 
@@ -67,12 +70,13 @@ def frame_of(source: Any, inputs: Sequence[str]) -> Frame:
     return Frame(flat, index)
 
 
-def column_of(name: str, position: int, cells: NDArray[Any], decimal: str | None = None) -> Column:
+def column_of(
+    name: str, position: int, cells: NDArray[Any], decimal: str | None = None, gap: int = MISSING
+) -> Column:
     """One column. Text is read as a file's is, and True and False count as 1 and 0."""
     if cells.dtype.kind in "biuf":
         values = cells.astype(np.float64)
-        # A table's NaN is an empty cell. In a bare list of outputs it is what the function returned.
-        states = np.where(np.isnan(values), BLANK if name else MISSING, NUMBER).astype(np.uint8)
+        states = np.where(np.isnan(values), gap, NUMBER).astype(np.uint8)
     elif cells.dtype.kind in "mM":  # Dates and durations are no plain numbers.
         values, states = np.full(len(cells), np.nan), np.full(len(cells), BLANK, np.uint8)
     else:

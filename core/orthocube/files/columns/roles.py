@@ -121,13 +121,17 @@ def assign(
             raise table.fault(column, int(differs.argmax()), problem)
     declared, records = headings.by_program(columns) or (None, [])
     aside = dict.fromkeys([*constants, *(column for column in records if column is not output)], IGNORED)
+    if not inputs:  # Known inputs may come with only a few of the runs, so their outputs need not vary.
+        steady = [c for c in columns if table.n > 1 == levels.distinct(c) and c is not output]
+        aside |= {c: IGNORED for c in steady if not (is_named(c, headings.OUTPUT) or headings.curve_point(c))}
     aside |= {column: LABEL for column in columns if is_label(column, table)}
     aside |= dict.fromkeys([c for c in columns if is_named(c, headings.REPLICATE)][:1], REPLICATE)
     if chosen := _named_inputs(columns, varying(inputs), options.columns):
         return _asking_about_time(_completed(roles, chosen, aside))
 
     runs = [column for column in columns[: len(columns) - joined] if column not in aside]
-    free = [column for column in runs if _can_be_input(column)]
+    # No effect can be found for words that never recur.
+    free = [c for c in runs if not (levels.holds_words(c) and levels.distinct(c) == table.n)]
     declared = declared or (free if joined else headings.beside_named_outputs(runs))
     chosen = [column for column in declared or () if column in free]
     d = len(varying(inputs))
@@ -140,13 +144,6 @@ def assign(
         doubt = f"No heading is the name of an input: {listed(quoted(item.name) for item in inputs)}."
         return _asking(_completed(roles, chosen, aside), doubt, aside)
     return _proposed(roles, [column for column in free if column is not output], aside, output)
-
-
-def _can_be_input(column: Column) -> bool:
-    """No effect can be found for a constant, or for words that never recur."""
-    count = levels.distinct(column)
-    n = len(column.values)
-    return count >= min(2, n) and (count < n or not levels.holds_words(column))
 
 
 def _stated(roles: Roles, stated: str, joined: int) -> Roles:

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 import math
 import re
 from pathlib import Path
@@ -17,6 +16,7 @@ import orthocube as oc
 from orthocube import files
 from orthocube_app import notebook
 from tests.browser.driving import new_tab
+from tests.browser.test_everyone import serious_faults
 
 EXAMPLES = Path(__file__).parents[2] / "assets" / "examples"
 BOREHOLE = {
@@ -184,7 +184,7 @@ def test_the_engineers_whole_job(app, browser):
 
     step(app, "Save or reopen")
     saved = app.download("Save the study")
-    assert json.loads(saved)["outputs"] == [{"name": "flow", "values": outputs}]
+    assert oc.Study.load(saved).outputs["flow"].values.tolist() == outputs
     with new_tab(browser, app.url) as later:
         step(later.open("tab=study"), "Save or reopen")
         upload(later, "Reopen a study", saved, "study.json")
@@ -323,6 +323,8 @@ def test_broken_ambiguous_and_oversize_files(app):
     marked = app.page.locator(".broken")
     expect(marked).to_have_text(["✕ steady"])
     app.see(files.read_design(slip).verdict)
+    expect(app.page.get_by_role("combobox", name="Method")).not_to_have_value("")
+    assert serious_faults(app) == []
 
     upload(app, "Upload an array", b"0,1\n" * 5_000_001, "huge.csv")
     app.see("huge.csv was not taken, and nothing has changed. It is past the page's limit of 20 MB")

@@ -197,6 +197,19 @@ def test_roles_and_failed_runs_can_still_be_changed_later(tab, way):
         assert "3 failed" not in later.do("/undo")
 
 
+@pytest.mark.parametrize("kind", ["xls", "ods"])
+def test_older_and_open_workbooks_can_be_uploaded(tab, kind):
+    data = (Path(__file__).parents[1] / "files" / "workbooks" / f"runs.{kind}").read_bytes()
+    assert "Role of ratio" in tab.upload("results", data)
+
+
+def test_a_failure_code_from_the_function_can_be_marked(tab):
+    tab.with_design().do("function/formula", "if(a > 0.875, -999, a + b)")
+    shown = tab.do("results/evaluate")
+    assert "mark them under Columns" in shown and "with_columns" not in shown
+    assert "14 runs, 2 failed" in tab.do("results/failed", "-999")
+
+
 def test_undo_goes_back_through_every_step(tab):
     tab.with_design().upload_results()
     finished = tab.study

@@ -37,7 +37,7 @@ def check(file: File) -> Checked:
         "{} has {} and {}. Levels: {}. Counted [strength]: {}{}.{}",
         *(file.name, words.counted(found.n, "run"), words.counted(found.d, "column")),
         *(levels + ", …" * (len(set(found.levels)) > 6), found.strength),
-        f", as {found.array.label}" if found.array else "",
+        f", as {found.array.label}" if found.array and found.strength > 1 else "",
         " The distributions are those of your study." if file.inputs and found.inputs == file.inputs else "",
     )
     verdict = words.join([words.tag("h3", found.verdict, role="status", class_="verdict"), facts])

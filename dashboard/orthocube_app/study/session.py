@@ -91,7 +91,8 @@ class Session:
         """Go back to the study before the last change."""
         if self.history and self.work.running is None:
             self.notice, study = "", self.history.pop()[1]
-            self.fields = replace(self.fields, formula=study.formula or "")
+            if study.formula != self.study.formula:
+                self.fields = replace(self.fields, formula=study.formula or "")
             self._set(study)
 
     def choose_output(self, name: str) -> None:

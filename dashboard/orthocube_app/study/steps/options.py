@@ -107,7 +107,7 @@ def _listed(advice: planning.Recommendation) -> words.Html:
 
 def _row(option: planning.Option, advice: planning.Recommendation, is_predicted: bool) -> words.Html:
     is_best = option == advice.recommended
-    mark = " · ★ Recommended" if is_best else " · Over budget" if option.runs > advice.budget else ""
+    mark = " · ★\u00a0Recommended" if is_best else " · Over budget" if option.runs > advice.budget else ""
     why = form.caption("<b>Why:</b> {}", advice.reason) if is_best else ""
     told = words.say("<b>{}</b>{}{}{}", option.label, mark, form.caption("{}", option.guarantee), why)
     name = "Take the recommended design" if is_best else f"Take {option.label}"

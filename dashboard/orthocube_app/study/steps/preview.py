@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from orthocube import files
 from orthocube_app.web import form, words
 
+_MEASURED = {"output": "output", "curve": "curve point", "repeat": "repeat"}
 MOST_COLUMNS = 60
 """Each has a list of its own. A wider table is mostly one curve, whose columns go together."""
 
@@ -23,17 +24,19 @@ def preview(columns: files.Columns) -> words.Html:
     lists = [form.choice("", f"role {j}", roles, columns.roles[j], name=f"Role of {names[j]}") for j in shown]
     rows = (row("td", [words.cut(cells[j], 24) for j in shown]) for cells in columns.rows)
     table = words.tag("table", words.tag("thead", row("td", lists), row("th", names)), *rows)
-    more = len(columns.names) - len(shown)
-    return form.group(
-        words.tag(
-            "div", table, class_="scroll preview", tabindex=0, role="region", aria_label="The first rows"
-        ),
-        more and form.caption("{} more columns keep their roles; the command line can change them.", more),
+    # On a phone the outputs, which usually come last, are out of sight.
+    outputs = [name for name, role in zip(columns.names, columns.roles, strict=True) if role in _MEASURED]
+    told = f"Outputs: {words.cut(', '.join(outputs), 120)}. " * bool(outputs)
+    if more := len(columns.names) - len(shown):
+        told += f"{more:,} more columns keep their roles; the command line can change them."
+    box = words.tag(
+        "div", table, class_="scroll preview", tabindex=0, role="region", aria_label="The first rows"
     )
+    return form.group(box, words.paragraph(told, "caption"))
 
 
 def counted_roles(columns: files.Columns) -> str:
     """Such as "5 inputs, 3 outputs"."""
-    nouns = {"input": "input", "output": "output", "curve": "curve point", "repeat": "repeat"}
+    nouns = {"input": "input", **_MEASURED}
     counts = Counter(nouns[role] for role in columns.roles if role in nouns)
     return ", ".join(words.counted(count, noun) for noun, count in counts.items())

@@ -167,5 +167,5 @@ def typed_number(what: str, text: str, low: float = -math.inf, high: float = mat
     with suppress(ValueError):
         if low < (value := float(text.replace("−", "-"))) < high:
             return value
-    rule = f" above {low:g}" * math.isfinite(low) + f" and below {high:g}" * math.isfinite(high)
+    rule = f" between {low:g} and {high:g}" if high < math.inf else f" above {low:g}" * (low > -math.inf)
     raise oc.OrthocubeError(f"{what} must be a number{rule}; got {text[:30]!r}.")

@@ -81,7 +81,7 @@ def test_values_never_decide_which_columns_are_inputs(order, output):
 
 
 def test_the_question_says_what_to_do_with_no_output():
-    assert "check it as a design" in question(RUNS / "runs_no_output.csv").question
+    assert "check it with read_design, or give outputs_source" in str(question(RUNS / "runs_no_output.csv"))
     assert files.read_design(RUNS / "runs_no_output.csv").d == 3
 
 

@@ -351,3 +351,8 @@ def test_any_table_is_read_or_refused_or_asked_about_with_choices_that_work(rows
             assert read_inputs(data, replace(options, roles=choice)).inputs
     except oc.OrthocubeError as error:
         assert "\n" not in str(error)
+
+
+def test_a_salib_group_called_na_hides_no_distribution():
+    found = oc.files.read_inputs(b"a 0 1 NA unif\nb 1 2 NA norm\n").inputs
+    assert [item.distribution for item in found] == ["uniform", "normal"]

@@ -15,6 +15,7 @@ DELIMITERS = {
     "none": "",
     "characters": "",
 }
+_OTHER_READINGS = ", or other columns. If it has no output, check it with read_design, or give outputs_source"
 
 
 class AmbiguousFileError(OrthocubeError):
@@ -35,7 +36,7 @@ class AmbiguousFileError(OrthocubeError):
 
     def __str__(self) -> str:
         offers = (f"{self.option}={value!r} ({label})" for value, label in self.choices.items())
-        others = ", or any other columns, by name or number" * (self.option == "columns")
+        others = _OTHER_READINGS * (self.option == "columns")
         return f"{self.question} Give ReadOptions {' or '.join(offers)}{others}."
 
 

@@ -30,7 +30,6 @@ Kinds = tuple[str, ...]
 """The roles that a kind of table has."""
 
 _UNSTATED = "The table does not say which columns are its inputs."
-_NO_OUTPUT = " If it has no output, check it as a design, or give the outputs in a second file."
 _SEVERAL_ROWS = "Each setting of the inputs has several rows, as the points of a curve would."
 
 
@@ -216,7 +215,7 @@ def _proposed(roles: Roles, free: list[Column], aside: dict[Column, str], output
         settings = levels.settings(sampled).max() + 1
         if time not in inputs or any(levels.distinct(column) == settings for column in sampled):
             changes[time] = TIME
-    return _asking(replace(found, of=found.of | changes), _UNSTATED + _NO_OUTPUT, aside)
+    return _asking(replace(found, of=found.of | changes), _UNSTATED, aside)
 
 
 def _asking(roles: Roles, doubt: str, aside: dict[Column, str]) -> Roles:

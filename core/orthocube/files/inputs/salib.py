@@ -57,7 +57,9 @@ def split_row(cells: Row) -> tuple[Row, Row]:
     """The distribution, if any, and the values in the cells that follow a name. A group is left out."""
     if not is_number(cells[0]):
         return (cells[:1], cells[1:]) if kind_of(cells[0]) or as_call(cells[0]) else ([], cells)
-    word, values = (cells[-1:], cells[:-1]) if cells[3:] and not is_number(cells[-1]) else ([], cells)
+    # A group called NA is blank by now, so a distribution may come straight after two numbers.
+    is_named = not is_number(cells[-1]) and (cells[3:] or kind_of(cells[-1]))
+    word, values = (cells[-1:], cells[:-1]) if is_named else ([], cells)
     needed = {"truncnorm": 4, "truncated-normal": 4, "beta": 4, "triangular": 3}.get("".join(word), 2)
     is_group = not is_number(values[-1]) or bool(word and values[-1].isdigit())
     return word, values[:-1] if is_group and len(values) > needed else values

@@ -1,4 +1,7 @@
-"""A visitor that speaks Bokeh's websocket protocol with no browser, so one machine can be a class."""
+"""A visitor that speaks Bokeh's websocket protocol with no browser, so one machine can be a class.
+
+Also a slow connection for a real browser.
+"""
 
 import asyncio
 import time
@@ -7,6 +10,18 @@ from urllib.parse import parse_qsl
 from orthocube_app.server.client import Client, VisitError
 
 PATIENCE = 120
+
+_DELAY = """
+const {set} = Object.getOwnPropertyDescriptor(WebSocket.prototype, "onmessage")
+Object.defineProperty(WebSocket.prototype, "onmessage", {
+  set(listener) { set.call(this, (event) => setTimeout(() => listener(event), DELAY)) },
+})
+"""
+
+
+def delay_answers(page, milliseconds=300):
+    """Make all that the server sends to a Playwright page arrive late, in order. Call it before opening."""
+    page.add_init_script(_DELAY.replace("DELAY", str(milliseconds)))
 
 
 class Visitor(Client):

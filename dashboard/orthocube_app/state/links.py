@@ -30,7 +30,7 @@ VERSION = "1"
 
 _ALWAYS = ("tab", "method", "n", "d", "array", "function", "seed")
 _NOT_SETTINGS = {"v", "theme", "held"}
-_FROM_ONE = {"shown", "pair", "trio", "effect", "slice_by", "slice_at"}
+_FROM_ONE = {"shown", "pair", "trio", "effect", "slice_by", "slice_at", "slab"}
 """Links number inputs and strata from 1, as the page does."""
 _LARGEST = 10**12
 """Past every limit, which the rules then name."""
@@ -94,8 +94,8 @@ def _array(text: str) -> str:
         raise ValueError(f"an array's key, such as {Settings.array}") from None
 
 
-def _grid(text: str) -> tuple[int, ...]:
-    return _several(_whole, 2)(text) if text else ()
+def _two_or_none(read: Callable[[str], int]) -> Callable[[str], tuple[int, ...]]:
+    return lambda text: _several(read, 2)(text) if text else ()
 
 
 def _switch(text: str) -> bool:
@@ -134,7 +134,8 @@ _READERS: Mapping[str, Callable[[str], Any]] = {
     "improve": _one_of(["", *CRITERIA]),
     "shade": _switch,
     "trio": _several(_place, 3),
-    "grid": _grid,
+    "grid": _two_or_none(_whole),
+    "slab": _two_or_none(_place),
 }
 
 

@@ -263,6 +263,7 @@ class _Repair:
             shown=shown if len(shown) > 1 else (),
             pair=pair,
             trio=trio,
+            slab=now.slab if now.slab and now.slab[0] in trio else (),
             slice_by=now.slice_by if sliced else None,
             slice_at=now.slice_at if sliced else 0,
             effect=tuple(sorted(now.effect)) if len(set(now.effect)) == 2 and max(now.effect) < d else (),

@@ -48,6 +48,7 @@ class Settings:
         trio: the inputs in Cube.
         grid: Strata's cells across and up; empty for the design's own.
         slice_by, slice_at: a third input to slice Strata by, and which of its strata.
+        slab: the input that Cube is cut along, which is one of ``trio``, and its stratum; empty for no cut.
         stage: how far the stepper has built the design.
         curves: the methods in Variance, besides the chosen one.
         effect: the pair whose interaction ANOVA draws; empty for the strongest.
@@ -80,6 +81,7 @@ class Settings:
     shade: bool = False
     trio: tuple[int, ...] = (0, 1, 2)
     grid: tuple[int, ...] = ()
+    slab: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -122,11 +122,11 @@ def test_a_slow_function_ends_on_the_last_place_of_a_drag_and_a_failed_run_can_b
 def test_a_hundred_improved_draws_are_the_ones_that_their_seeds_show():
     with Headless({"tab": "estimate", "n": "9", "d": "2", "improve": "correlation"}) as page:
         page.act("estimate/hundred")
-        assert "from 100 draws" in page.text() and reopened(page).seed == 101
+        assert ": 100 draws" in page.text() and reopened(page).seed == 101
         names = {"print": lambda _: None}
         exec(page.visit.scene.code(), names)
         assert np.array_equal(names["design"].points, page.visit.scene.design.points)
-        assert page.view._player.heaps()[0].estimates[-1] == names["model"](names["design"]).mean()
+        assert page.view._player.histograms()[0].estimates[-1] == names["model"](names["design"]).mean()
 
 
 def test_a_hundred_improved_draws_move_the_seed_once_and_the_headline_with_it():
@@ -138,11 +138,11 @@ def test_a_hundred_improved_draws_move_the_seed_once_and_the_headline_with_it():
         assert seed == draw.seed == 101 and np.array_equal(draw.design.points, page.visit.scene.design.points)
 
 
-def test_undoing_a_new_run_brings_back_the_heaps():
+def test_undoing_a_new_run_brings_back_the_histograms():
     with Headless({"tab": "estimate", "n": "9", "d": "2"}) as page:
-        heaps = page.act("estimate/hundred").view._player.heaps()
-        assert "from 100 draws" not in page.act("estimate/add").text()
-        assert page.act("estimate/undo").view._player.heaps() == heaps
+        histograms = page.act("estimate/hundred").view._player.histograms()
+        assert ": 100 draws" not in page.act("estimate/add").text()
+        assert page.act("estimate/undo").view._player.histograms() == histograms
 
 
 def test_estimates_plots_carry_their_keys_for_a_saved_picture():
@@ -156,7 +156,7 @@ def test_a_sliver_has_no_key_and_a_large_mean_has_short_ticks():
     with Headless({"tab": "estimate", "formula": "x1 > 0.9999", "d": "2"}) as page:
         assert "flat at this scale" in page.text()
         page.change(formula="1e9 + x1*x2")
-        assert max(map(len, page.view._heaps._scale.data["text"])) <= 10
+        assert max(map(len, page.view._histograms._scale.data["text"])) <= 10
         axis = page.change(tab="variance", curves=(), replicates=100).view._spread.figure.xaxis[0]
         low, middle, high = (axis.major_label_overrides[tick] for tick in axis.ticker.ticks)
         assert middle == "1,000,000,000.25" and len(low) == len(high) < 10

@@ -55,18 +55,18 @@ def frame(browser, server, n):
 
 
 async def play(url, seed, shown):
-    """Answers each reel when a browser would have played it."""
+    """Answers each animation when a browser would have played it."""
     visitor = await Visitor().open(url, f"tab=estimate&seed={seed}")
     await visitor.until(lambda: "runs give" in visitor.page["main"])
     await visitor.do("estimate/run", "play")
 
-    def reel():
-        return json.loads(html.unescape(re.search('data-reel="([^"]*)"', visitor.page["main"])[1]))
+    def animation():
+        return json.loads(html.unescape(re.search('data-animation="([^"]*)"', visitor.page["main"])[1]))
 
     try:
         while True:
-            await visitor.until(lambda: reel()["stills"])
-            found, visitor.words = reel(), ""
+            await visitor.until(lambda: animation()["stills"])
+            found, visitor.words = animation(), ""
             await asyncio.sleep(found["seconds"] * len(found["stills"]))
             await visitor.do("estimate/reached", found["stills"][-1][0])
             shown.append(len(found["stills"]))

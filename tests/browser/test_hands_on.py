@@ -56,23 +56,23 @@ def test_play_heaps_up_the_librarys_draws_and_stops_in_a_hidden_tab(app):
     app.open("tab=estimate").see("These 49 runs give")
     entries = app.page.evaluate("history.length")
     app.click("Play")
-    app.wait_for("estimate-heap-0", lambda heap: len(heap["x"]) >= 50)
+    app.wait_for("estimate-row-0", lambda heap: len(heap["x"]) >= 50)
     app.page.evaluate(
         """Object.defineProperty(document, "hidden", {value: true})
         document.dispatchEvent(new Event("visibilitychange"))"""
     )
     expect(app.page.get_by_role("button", name="Play")).to_be_visible()
     seed = int(app.settle().field("Seed").input_value())
-    app.see(f"Estimates from {seed - 1} draws")
+    expect(app.page.get_by_role("figure", name=f"OA-based Latin: {seed - 1} draws")).to_be_visible()
     for row, method in enumerate(("oa-lhs", "lhs")):
         means = [MODEL(oc.sample(method, 49, 4, rng=k)).mean() for k in range(2, seed + 1)]
-        heap = app.source(f"estimate-heap-{row}")["x"]
+        heap = app.source(f"estimate-row-{row}")["x"]
         assert heap == pytest.approx(means, abs=np.diff(np.unique(heap)).min() / 2)
     agrees_with_the_library(app, MODEL, oc.sample("oa-lhs", 49, 4, rng=seed))
     assert app.page.evaluate("history.length") == entries + 1
     app.click("Clear")
     app.click("A hundred more draws")
-    app.see("Estimates from 100 draws")
+    expect(app.page.get_by_role("figure", name="OA-based Latin: 100 draws")).to_be_visible()
 
 
 def test_a_typed_formula_travels_in_its_link_and_a_wrong_one_stays_to_be_mended(app):

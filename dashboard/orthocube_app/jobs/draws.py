@@ -139,7 +139,7 @@ def outcomes(
     """The outcomes so far, each time that the pool has added some. The last seed's is a whole ``Draw``."""
     done: list[Outcome] = []
     *early, last = seeds
-    if isinstance(recipe.chosen, oc.Design):  # Its estimates go on no heap, so only the last is improved.
+    if isinstance(recipe.chosen, oc.Design):  # It has no histogram, so only the last is improved.
         some = partial(_some_outcomes, found.model, replace(recipe, improve=""))
     else:
         some = partial(_some_outcomes, found.model, recipe)

@@ -28,7 +28,7 @@ from orthocube_app.plots.spread import SpreadPlot
 from orthocube_app.plots.strata import StrataPlot, stages
 from orthocube_app.plots.style import BACKDROP, Plot
 from orthocube_app.plots.surfaces import MainEffects, PairSurface
-from orthocube_app.web import reel
+from orthocube_app.web import animation
 
 
 class _SmallStrataPlot(StrataPlot):
@@ -153,10 +153,10 @@ def _fill(plot: Plot, picture: Picture) -> None:
         case DrawPart(survey=survey, draw=made), LandscapePlot() as landscape:
             landscape.show_function(survey.parts, survey.parts.names, (0, 1))
             landscape.show_method(made.design.method, made.design.n, *coarse_levels(made.design)[:2])
-            reel.take(landscape.frame(made.design))
+            animation.take(landscape.frame(made.design))
         case DrawPart(survey=survey, draw=made), BudgetPlot() as budget:
             budget.show_function(survey)
-            reel.take(budget.frame(survey, made, COLOURS[made.design.method]))
+            animation.take(budget.frame(survey, made, COLOURS[made.design.method]))
 
 
 def _names(d: int) -> list[str]:

@@ -6,7 +6,7 @@ from bokeh.models import Range1d, Span
 from orthocube_app.jobs.draws import Draw, Survey
 from orthocube_app.plots.style import BACKDROP, GREY, ORDER_COLOURS, TRUTH, Plot, empty_source, name_ticks
 from orthocube_app.web import words
-from orthocube_app.web.reel import Frame
+from orthocube_app.web.animation import Frame
 
 WHOLE, OTHERS = "whole error", "all others"
 

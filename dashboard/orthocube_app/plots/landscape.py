@@ -9,7 +9,7 @@ import orthocube as oc
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.shading import BANDS, averaged, midpoints, shades
 from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, gliding, plain
-from orthocube_app.web.reel import Frame
+from orthocube_app.web.animation import Frame
 
 _SIDE = 320
 _EDGE, _EDGE_REACH = -0.115, 0.085

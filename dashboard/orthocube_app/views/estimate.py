@@ -7,7 +7,7 @@ from typing import Any
 import orthocube as oc
 from orthocube_app.jobs.draws import Draw, Survey, layers_for, measured_surface, observe, own_surface, survey
 from orthocube_app.plots.budget import BudgetPlot
-from orthocube_app.plots.heaps import Heap, HeapsPlot
+from orthocube_app.plots.histograms import Histogram, HistogramsPlot
 from orthocube_app.plots.landscape import LandscapePlot
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.style import METHOD_STYLES
@@ -18,11 +18,12 @@ from orthocube_app.views import estimate_words
 from orthocube_app.views.base import View, grid_of, numbered, with_input
 from orthocube_app.views.hand import Hand
 from orthocube_app.views.player import Player
-from orthocube_app.web import form, reel, words
+from orthocube_app.web import animation, form, words
 
 _SECONDS_A_DRAW = 0.25
 _QUICK_SECONDS = 0.012
 """If a draw took less than this, the next is worked out at once, which is quicker than a trip to the pool."""
+_ESTIMATES = "One estimate from each draw"
 _BAND = ("#8a8a8a33", "usual for random runs")
 _USUAL = words.tag(
     "span",
@@ -37,8 +38,8 @@ class EstimateView(View):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._landscape, self._budget, self._heaps = LandscapePlot(), BudgetPlot(), HeapsPlot()
-        self.plots = [self._landscape, self._budget, self._heaps]
+        self._landscape, self._budget, self._histograms = LandscapePlot(), BudgetPlot(), HistogramsPlot()
+        self.plots = [self._landscape, self._budget, self._histograms]
         self._hand, self._player = Hand(visit, lambda: visit.scene.design), Player(visit, self.update)
         self.actions = {
             **self._hand.actions,
@@ -55,7 +56,7 @@ class EstimateView(View):
         self._is_waiting = False
         self._seed = visit.settings.seed
         self._keys: dict[str, object] = {}
-        self._reel = words.Html()
+        self._animation = words.Html()
 
     def act(self, action: str, value: Any) -> None:
         if action in self._hand.actions:
@@ -151,14 +152,14 @@ class EstimateView(View):
         scene, pair, found = self.visit.scene, self.visit.settings.pair, self._survey
         assert found is not None
         self._draw, self._error = draw, ""
-        heaps, levels = self._player.heaps(), grid_of(scene)
-        reel.take(self._frame(found, draw, heaps))
+        histograms, levels = self._player.histograms(), grid_of(scene)
+        animation.take(self._frame(found, draw, histograms))
         look = (draw.design.method, draw.design.n, levels[pair[0]], levels[pair[1]])
         if self._has_changed("method", look):
             self._landscape.show_method(*look)
-        self._heaps.show_rows(heaps, found.parts.mean)
+        self._histograms.show_rows(histograms, found.parts.mean)
 
-    def _frame(self, found: Survey, draw: Draw, heaps: Sequence[Heap]) -> reel.Frame:
+    def _frame(self, found: Survey, draw: Draw, histograms: Sequence[Histogram]) -> animation.Frame:
         scene, parts = self.visit.scene, found.parts
         if self._has_changed("surface", found, scene.settings.pair, scene.names):
             self._landscape.show_function(parts, scene.names, scene.settings.pair)
@@ -166,10 +167,13 @@ class EstimateView(View):
             self.visit.runner.stop("surface")
             if found.is_loose and found.model.vectorized:
                 self._measure_surface(found.model)
+        usual = (parts.variance / draw.design.n) ** 0.5
         return {
             **self._landscape.frame(draw.design),
             **self._budget.frame(found, draw, METHOD_STYLES[draw.design.method].colour),
-            **self._heaps.frame(heaps, parts.mean, draw.estimate, (parts.variance / draw.design.n) ** 0.5),
+            **self._histograms.frame(
+                histograms, parts.mean, draw.estimate, (parts.variance / draw.design.n) ** 0.5
+            ),
         }
 
     def _measure_surface(self, model: oc.Model) -> None:
@@ -187,36 +191,33 @@ class EstimateView(View):
             if self._draw is not None:
                 self._show(self._draw)
 
-    def _slots(self, found: Survey, draw: Draw, heaps: Sequence[Heap]) -> dict[str, words.Html]:
+    def _slots(self, found: Survey, draw: Draw) -> dict[str, words.Html]:
         scene = self.visit.scene
         return {
             "headline": estimate_words.headline(found, draw),
             "verdict": estimate_words.verdict(draw.design, scene.names, scene.settings.pair, grid_of(scene)),
-            "count": estimate_words.count(heaps),
         }
 
     def _stills(self, found: Survey) -> words.Html:
         """The draws that the browser is to play next. Once it has begun them, they must stay as they are."""
         player = self._player
         upcoming = player.upcoming[: player.at_a_time]
-        if self._has_changed("reel", player.round, bool(upcoming), self.visit.settings.pair):
+        if self._has_changed("animation", player.round, bool(upcoming), self.visit.settings.pair):
             stills = []
             for k, draw in enumerate(upcoming, 1):
-                heaps = player.heaps(upcoming[:k])
-                stills.append(
-                    reel.Still(draw.seed, self._frame(found, draw, heaps), self._slots(found, draw, heaps))
-                )
-            self._reel = reel.reel("reached", "stop", player.round, stills, _SECONDS_A_DRAW)
-        return self._reel
+                frame = self._frame(found, draw, player.histograms(upcoming[:k]))
+                stills.append(animation.Still(draw.seed, frame, self._slots(found, draw)))
+            self._animation = animation.animation("reached", "stop", player.round, stills, _SECONDS_A_DRAW)
+        return self._animation
 
     def html(self) -> words.Html:
-        found, draw, heaps = self._survey, self._draw, self._player.heaps()
-        slots = dict.fromkeys(("headline", "verdict", "count"), words.Html())
-        bars = piles = "Not drawn yet"
+        found, draw, histograms = self._survey, self._draw, self._player.histograms()
+        slots = dict.fromkeys(("headline", "verdict"), words.Html())
+        bars = estimates = "Not drawn yet"
         if found is not None and draw is not None:
-            slots = self._slots(found, draw, heaps)
+            slots = self._slots(found, draw)
             bars = estimate_words.budget_in_words(found, draw)
-            piles = estimate_words.heaps_in_words(heaps, found.parts.mean)
+            estimates = estimate_words.histograms_in_words(histograms)
         elif self._error:
             slots["headline"] = words.paragraph(f"There is no estimate. {self._error}", "warning")
         else:
@@ -226,16 +227,19 @@ class EstimateView(View):
         right = form.group(
             form.group(words.tag("h3", title), _USUAL, kind="title"),
             form.plot(self._budget.figure, bars, title=title, key=[_BAND], kind=f"bars {hidden}"),
-            form.group(reel.slot("count", slots["count"], "count"), self._compared(), kind="title"),
+            form.group(words.tag("h3", _ESTIMATES), self._compared(), kind="title"),
             form.plot(
-                self._heaps.figure, piles, title="Estimates of the mean, draw by draw", kind=f"heaps {hidden}"
+                self._histograms.figure,
+                estimates,
+                title=_ESTIMATES,
+                kind=f"histograms {hidden}",
             ),
             self._buttons(),
             kind="right",
         )
         top = form.group(
-            reel.slot("headline", slots["headline"]),
-            reel.slot("verdict", slots["verdict"], "verdict"),
+            animation.slot("headline", slots["headline"]),
+            animation.slot("verdict", slots["verdict"], "verdict"),
             kind="headline",
         )
         stills = (

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import orthocube as oc
 from orthocube_app.jobs.draws import Draw, Survey
 from orthocube_app.plots.budget import OTHERS, WHOLE, errors
-from orthocube_app.plots.heaps import Heap
+from orthocube_app.plots.histograms import Histogram
 from orthocube_app.plots.occupancy import fine_strata, occupancy
 from orthocube_app.web import words
 
@@ -63,18 +63,10 @@ def _badge(told: words.Html, holds: bool) -> words.Html:
     return words.tag("span", "✓ " if holds else "✗ ", told, class_="badge holds" if holds else "badge")
 
 
-def count(heaps: Sequence[Heap]) -> words.Html:
-    """The title of the heaps."""
-    made = max(len(heap.estimates) for heap in heaps)
-    return words.safe(
-        f"Estimates from {words.counted(made, 'draw')}" if made else "Each draw drops its estimate here"
-    )
-
-
-def heaps_in_words(heaps: Sequence[Heap], truth: float) -> str:
-    """The heaps' text alternative."""
-    rows = (f"{heap.label}: {len(heap.estimates):,} estimates. {heap.miss(truth)}" for heap in heaps)
-    return f"Estimates heaped around the true mean. {' '.join(rows)}"
+def histograms_in_words(histograms: Sequence[Histogram]) -> str:
+    """The histograms' text alternative."""
+    rows = (", ".join(filter(None, (row.title, row.spread))) for row in histograms)
+    return f"Histograms of the estimates, beside the true mean. {'. '.join(rows)}."
 
 
 def budget_in_words(found: Survey, draw: Draw) -> str:

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from orthocube_app.jobs.draws import Draw, Outcome, Recipe, Survey, draws, outcomes
-from orthocube_app.plots.heaps import MOST_ROWS, Heap
+from orthocube_app.plots.histograms import MOST_ROWS, Histogram
 from orthocube_app.plots.style import METHOD_STYLES
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import MAX_SEED, OWN
 from orthocube_app.state.visit import Visit
 
-MOST_IN_A_HEAP = 1000
+MOST_IN_A_HISTOGRAM = 1000
 _MOST_SET_ASIDE = 8
 
 _MOST_AT_A_TIME, _MOST_VALUES_AT_A_TIME = 12, 100_000
@@ -24,7 +24,7 @@ class Player:
     """Each draw is the next seed, so any one of them has a link.
 
     Args:
-        on_progress: called when the heaps grow while the settings stay.
+        on_progress: called when the histograms grow while the settings stay.
 
     Attributes:
         is_playing: whether the browser is to show ``upcoming``.
@@ -44,7 +44,7 @@ class Player:
         self._survey: Survey | None = None
         self._is_fetching = False
         self._estimates: dict[_Row, dict[int, float]] = {}
-        self._heaps_key: object = None
+        self._histograms_key: object = None
         self._set_aside: dict[object, dict[_Row, dict[int, float]]] = {}
         self._unreached: Outcome | None = None
         self._recipe_key: object = None
@@ -57,12 +57,12 @@ class Player:
         return min(max(_MOST_VALUES_AT_A_TIME // (now.n * now.d), 1), _MOST_AT_A_TIME)
 
     def follow(self, found: Survey | None) -> None:
-        """Match the settings. Heaps of another function or size are set aside until that comes back."""
+        """Match the settings. Histograms of another function or size are set aside until that comes back."""
         scene, now = self._visit.scene, self._visit.settings
-        if (key := (scene.function_key, now.n, now.array, now.centered)) != self._heaps_key:
+        if (key := (scene.function_key, now.n, now.array, now.centered)) != self._histograms_key:
             if any(self._estimates.values()):
-                self._set_aside[self._heaps_key] = self._estimates
-            self._heaps_key, self._estimates = key, self._set_aside.pop(key, {})
+                self._set_aside[self._histograms_key] = self._estimates
+            self._histograms_key, self._estimates = key, self._set_aside.pop(key, {})
             self._set_aside = dict(list(self._set_aside.items())[-_MOST_SET_ASIDE:])
         own = scene.runs_key if now.method == OWN else None
         if (recipe := (key, found, now.method, own, now.improve, now.compare)) != self._recipe_key:
@@ -87,7 +87,7 @@ class Player:
         self._forget_upcoming()
 
     def halt(self) -> None:
-        """Stop, at the last draw on the heaps, so that the next are new."""
+        """Stop, at the last draw on the histograms, so that the next are new."""
         last = self._unreached
         self.stop()
         if last is not None:
@@ -112,24 +112,24 @@ class Player:
             self._visit.runner.start("hundred", work, self._take_outcomes, self._end_hundred)
 
     def clear(self) -> None:
-        """Empty the heaps."""
+        """Empty the histograms."""
         self._stop_hundred()
         self._estimates = {}
         self.round += 1
 
     def record(self, made: Iterable[Outcome]) -> None:
-        """Drop these estimates on their heaps. A seed counts once, and a full heap loses its oldest."""
+        """Add these estimates. A seed counts once, and a full histogram loses its oldest."""
         self._estimates = self._with(list(made))
 
-    def heaps(self, ahead: Sequence[Outcome] = ()) -> list[Heap]:
+    def histograms(self, ahead: Sequence[Outcome] = ()) -> list[Histogram]:
         """As they would be after these draws too. Each method keeps its place, whichever is chosen."""
         rows = self._with(ahead)
-        chosen, heaps = next(iter(rows)), []
+        chosen, histograms = next(iter(rows)), []
         for row in sorted(rows, key=lambda row: (list(METHOD_STYLES).index(row[0]), row[1]), reverse=True):
             method, improve = row
             label = METHOD_STYLES[method].label + (f", {improve}" if improve else "")
-            heaps.append(Heap(method, label, list(rows[row].values()), row == chosen))
-        return heaps
+            histograms.append(Histogram(method, label, list(rows[row].values()), row == chosen))
+        return histograms
 
     def _with(self, made: Sequence[Outcome]) -> dict[_Row, dict[int, float]]:
         """Each row's estimates by seed: the chosen method's, the compared one's, then the latest others."""
@@ -143,7 +143,7 @@ class Player:
             compared: {outcome.seed: outcome.rival for outcome in made},
         }
         rows = {
-            row: dict(list((self._estimates.get(row, {}) | added).items())[-MOST_IN_A_HEAP:])
+            row: dict(list((self._estimates.get(row, {}) | added).items())[-MOST_IN_A_HISTOGRAM:])
             for row, added in new.items()
         }
         others = [(row, by_seed) for row, by_seed in self._estimates.items() if by_seed and row not in rows]

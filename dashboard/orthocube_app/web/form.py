@@ -155,7 +155,7 @@ def checkbox(label: str, action: str, is_on: bool) -> Html:
 def _labelled(label: str, control: Html, kind: str, hint: str) -> Html:
     if not label:
         return control
-    return tag("label", tag("span", label, title=hint or None), control, class_=f"field {kind}")
+    return tag("label", tag("span", label, hint and words.hint(hint)), control, class_=f"field {kind}")
 
 
 def _truth(value: bool) -> str:

@@ -7,22 +7,24 @@ from collections.abc import Iterable, Sequence
 from markupsafe import Markup, escape
 
 GLOSSARY = {
-    "ANOVA": "Analysis of variance: splitting a function's variance among its inputs and their combinations.",
+    "ANOVA": "Analysis of variance: how much of the output's variance comes from each input, pair and so on.",
     "balanced": "Every cell of the grid holds the same number of runs, as nearly as n allows.",
-    "bias": "How far the estimate is from the true mean on average, over many designs.",
-    "coarse": "The grid that an orthogonal array balances: one stratum for each of its levels.",
-    "coincidence defect": "Two rows of the array agree in more columns than its strength.",
-    "fine": "The grid of n strata an input, which a Latin hypercube fills with one run each.",
-    "interaction": "What inputs do together beyond the sum of what each does alone.",
-    "Latin": "Each input has exactly one run in each of its n equal strata.",
-    "main effect": "How the output's average changes with one input, all others averaged out.",
+    "bias": "The average of the estimates from very many draws, minus the true mean.",
+    "coarse": "The coarse grid cuts each input into a few wide strata, one for each level of the array.",
+    "coincidence defect": "Two runs share a coarse stratum in more inputs than the array's strength.",
+    "draw": "One design, made with one set of random numbers. Another seed gives another draw.",
+    "fine": "The fine grid cuts each input into n narrow strata, as many as there are runs.",
+    "interaction": "The part of the output where the effect of one input depends on the value of another.",
+    "Latin": "Cut any one input into n equally likely strata, and each stratum holds exactly one run.",
+    "main effect": "How the output changes with one input, when it is averaged over all the other inputs.",
     "order": "How many inputs an effect involves: 1 for a main effect, 2 for a pair, and so on.",
-    "replicates": "Independent random draws of the whole design.",
-    "RMSE": "Root mean squared error: the typical miss, counting both variance and bias.",
-    "strata": "Slices of an input's range that have equal probability.",
-    "strength": "How many inputs at a time an array balances: 2 means every pair.",
-    "surrogate": "A polynomial fitted to the function, which theory can treat exactly.",
-    "total index": "The share of the variance in all of the effects that involve an input.",
+    "replicates": "Independent draws of the whole design. Each gives one estimate.",
+    "RMSE": "Root mean squared error: the square root of (standard error² + bias²).",
+    "standard error": "The standard deviation of the estimate from draw to draw. Smaller is better.",
+    "strata": "Equally likely intervals that an input's range is cut into. One of them is a stratum.",
+    "strength": "Strength 2 means that every pair of inputs is balanced; strength 3, every three inputs.",
+    "surrogate": "A simpler formula, fitted to the function as in a regression, that stands in for it.",
+    "total index": "The share of the output's variance that involves an input, alone or with others.",
 }
 
 _TERM = re.compile(r"\[([^\]]+)\]")
@@ -46,6 +48,11 @@ def say(template: str, *values: object) -> Html:
         return f'<abbr tabindex="0" title="{escape(meaning)}">{term}</abbr>' if meaning else match[0]
 
     return Html(_TERM.sub(explained, template)).format(*values)
+
+
+def hint(text: str) -> Html:
+    """An ⓘ that gives this text. ``static/tooltips.js`` shows it, as it does the title of any ``abbr``."""
+    return tag("abbr", class_="hint", role="img", tabindex=0, title=text)
 
 
 def join(parts: Iterable[object], separator: str = "") -> Html:

@@ -8,9 +8,10 @@ import {openSession, skipStyleLookups, whenIdle} from "./internals.js"
 import {onArrows} from "./lessons.js"
 import {show} from "./patch.js"
 import {followPlots} from "./plots.js"
-import "./reel.js"
+import "./animation.js"
 import "./run_table.js"
 import {toggleTheme} from "./theme.js"
+import "./tooltips.js"
 
 const PATIENCE = 6000
 

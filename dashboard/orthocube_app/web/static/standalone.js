@@ -2,6 +2,7 @@
 import {embed, skipStyleLookups, vectorsOf} from "./internals.js"
 import {saveControl} from "./pictures.js"
 import {dress, theme, toggleTheme} from "./theme.js"
+import "./tooltips.js"
 
 const views = new Map()
 const dressAll = () => views.forEach((view) => dress(view.model))

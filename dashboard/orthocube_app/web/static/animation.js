@@ -1,4 +1,4 @@
-// The browser's end of web/reel.py.
+// The browser's end of web/animation.py.
 import {act, actionOf} from "./actions.js"
 import {jumpTo} from "./glide.js"
 import {show} from "./patch.js"
@@ -16,11 +16,11 @@ function project([, frame, slots]) {
   for (const [name, html] of Object.entries(slots)) show(document.querySelector(`[data-slot="${name}"]`), html)
 }
 
-// When the last still of any reel was shown, so that one reel follows another in step.
+// When the last still of any animation was shown, so that one animation follows another in step.
 let shownAt = 0
 
-customElements.define("plot-reel", class extends HTMLElement {
-  static observedAttributes = ["data-reel"]
+customElements.define("plot-animation", class extends HTMLElement {
+  static observedAttributes = ["data-animation"]
   #alarm = null
   #last = ""
 
@@ -39,7 +39,7 @@ customElements.define("plot-reel", class extends HTMLElement {
   attributeChangedCallback() { if (this.isConnected) this.start() }
 
   start() {
-    const {stills, seconds} = JSON.parse(this.dataset.reel, unpacked)
+    const {stills, seconds} = JSON.parse(this.dataset.animation, unpacked)
     const wait = () => { this.#alarm = setTimeout(next, shownAt + 1000 * seconds - performance.now()) }
     const next = () => {
       if (document.hidden) return this.stopIfHidden()

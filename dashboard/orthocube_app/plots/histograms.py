@@ -1,4 +1,4 @@
-"""Estimates of the mean as heaps of markers, a row for each method, that grow draw by draw."""
+"""Estimates of the mean as histograms of markers, a row for each method, that grow draw by draw."""
 
 import math
 from collections.abc import Sequence
@@ -10,19 +10,19 @@ from bokeh.models import Range1d
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.style import GREY, METHOD_STYLES, TRUTH, Plot, empty_source
 from orthocube_app.web import words
-from orthocube_app.web.reel import Frame
+from orthocube_app.web.animation import Frame
 
 MOST_ROWS = 4
 
 _COLUMNS = 55
 """Odd, so that the truth is in the middle of one."""
 _HEIGHT, _STEP = 0.7, 0.11
-"""In rows: the tallest that a heap may be, and how far a marker lies above the last while there is room."""
+"""In rows: a histogram's greatest height, and how far a marker lies above the last while there is room."""
 _FEWEST_FOR_A_SPREAD = 10
 _LONGEST_NUMBER = 10
 
 
-class Heap(NamedTuple):
+class Histogram(NamedTuple):
     """One row: whose look it has, what it is called, its estimates as drawn, and whether it is on screen."""
 
     method: str
@@ -30,19 +30,25 @@ class Heap(NamedTuple):
     estimates: Sequence[float]
     is_on_screen: bool = False
 
-    def miss(self, truth: float) -> str:
-        """How far from the truth its estimates typically are, once there are enough to tell."""
+    @property
+    def title(self) -> str:
+        """Its method, and how many draws it holds."""
+        return f"{self.label}: {words.counted(len(self.estimates), 'draw')}"
+
+    @property
+    def spread(self) -> str:
+        """The standard deviation of its estimates, once there are enough to tell."""
         if len(self.estimates) < _FEWEST_FOR_A_SPREAD:
             return ""
-        error = math.sqrt(np.mean(np.square(np.subtract(self.estimates, truth))))
-        return f"typical miss {words.roughly(error if error > 1e-13 * abs(truth) else 0)}"
+        error, size = float(np.std(self.estimates, ddof=1)), abs(self.estimates[0])
+        return f"standard error {words.roughly(error if error > 1e-13 * size else 0)}"
 
 
-class HeapsPlot(Plot):
+class HistogramsPlot(Plot):
     """Rows share one axis, centred on the truth. The draw on screen is the large marker."""
 
     def __init__(self) -> None:
-        super().__init__("heaps", x_range=Range1d(-1, 1), y_range=Range1d(0, 1), outline_line_color=None)
+        super().__init__("histograms", x_range=Range1d(-1, 1), y_range=Range1d(0, 1), outline_line_color=None)
         plot = self.figure
         plot.update(min_border_left=14, min_border_top=2)
         plot.axis.visible = plot.xgrid.visible = False
@@ -56,42 +62,54 @@ class HeapsPlot(Plot):
         plot.scatter("x", "y", source=self._scale, marker="dash", angle=math.pi / 2, size=8, color=GREY)
         self._rows = [
             plot.scatter(
-                "x", "y", source=empty_source("x", "y", name=f"estimate-heap-{k}"), size=7, line_color=None
+                "x",
+                "y",
+                source=empty_source("x", "y", name=f"estimate-histogram-{k}"),
+                size=7,
+                line_color=None,
             )
             for k in range(MOST_ROWS)
         ]
-        self._names, self._misses = empty_source("x", "y", "text"), empty_source("x", "y", "text")
+        self._names, self._errors = empty_source("x", "y", "text"), empty_source("x", "y", "text")
         self.write(self._names, text_baseline="top")
-        self.write(self._misses, text_baseline="top", text_align="right")
+        self.write(self._errors, text_baseline="top", text_align="right")
         self._mine = empty_source("x", "y", "marker", "colour", name="estimate-mine")
         mine = plot.scatter("x", "y", source=self._mine, marker="marker", fill_color="colour", size=14)
         self.inked(mine.glyph, "line_color")
 
-    def show_rows(self, heaps: Sequence[Heap], truth: float) -> None:
+    def show_rows(self, histograms: Sequence[Histogram], truth: float) -> None:
         """Give each row its method's look. The first is at the bottom."""
-        for row, heap in zip(self._rows, heaps, strict=False):
-            style = METHOD_STYLES[heap.method]
+        for row, histogram in zip(self._rows, histograms, strict=False):
+            style = METHOD_STYLES[histogram.method]
             row.glyph.update(marker=style.marker, fill_color=style.colour)
-        self._truth.data = {"x": [truth], "top": [len(heaps)]}
-        self.figure.y_range.update(start=-0.13 * len(heaps), end=len(heaps))
+        self._truth.data = {"x": [truth], "top": [len(histograms)]}
+        self.figure.y_range.update(start=-0.13 * len(histograms), end=len(histograms))
 
-    def frame(self, heaps: Sequence[Heap], truth: float, mine: float, usual: float) -> Frame:
-        """The heaps, and the estimate on screen. ``usual`` is the error of as many random runs."""
-        misses = [np.subtract(heap.estimates, truth) for heap in heaps]
-        farthest = max(abs(mine - truth), *(np.abs(miss).max(initial=0) for miss in misses))
+    def frame(self, histograms: Sequence[Histogram], truth: float, mine: float, usual: float) -> Frame:
+        """The histograms, and the estimate on screen. ``usual`` is the error of as many random runs."""
+        errors = [np.subtract(histogram.estimates, truth) for histogram in histograms]
+        farthest = max(abs(mine - truth), *(np.abs(row).max(initial=0) for row in errors))
         reach = _reach(farthest, usual or abs(truth) or 1)
         width = 2 * reach / _COLUMNS
-        columns = [np.round(miss / width) for miss in misses]
+        columns = [np.round(row / width) for row in errors]
         depths = [_depths(column) for column in columns]
         step = min(_STEP, _HEIGHT / max(1, *(depth.max(initial=0) for depth in depths)))
         frame: Frame = {row.data_source: {"data": {"x": [], "y": []}} for row in self._rows}
         for k, (column, depth) in enumerate(zip(columns, depths, strict=True)):
             places = {"x": truth + column * width, "y": k + _STEP / 2 + depth * step}
             frame[self._rows[k].data_source] = {"data": places}
-        at = next(k for k, heap in enumerate(heaps) if heap.is_on_screen)
-        tops, style = [k + 0.95 for k in range(len(heaps))], METHOD_STYLES[heaps[at].method]
-        names = {"x": [truth - reach] * len(tops), "y": tops, "text": [heap.label for heap in heaps]}
-        told = {"x": [truth + reach] * len(tops), "y": tops, "text": [heap.miss(truth) for heap in heaps]}
+        at = next(k for k, histogram in enumerate(histograms) if histogram.is_on_screen)
+        tops, style = [k + 0.95 for k in range(len(histograms))], METHOD_STYLES[histograms[at].method]
+        names = {
+            "x": [truth - reach] * len(tops),
+            "y": tops,
+            "text": [row.title for row in histograms],
+        }
+        told = {
+            "x": [truth + reach] * len(tops),
+            "y": tops,
+            "text": [row.spread for row in histograms],
+        }
         marked = {
             "x": [mine],
             "y": [at + _STEP / 2],
@@ -101,7 +119,7 @@ class HeapsPlot(Plot):
         return {
             **frame,
             self._names: {"data": names},
-            self._misses: {"data": told},
+            self._errors: {"data": told},
             self._scale: {"data": _scale(truth, reach)},
             self._mine: {"data": marked},
             self.figure.x_range: {"start": truth - reach, "end": truth + reach},

@@ -1,7 +1,7 @@
 """Frames that the browser plays by itself, so that a room full of animations costs the server little.
 
 A frame is what some Bokeh models' properties should be. The server can take one itself, or send several to
-``static/reel.js``, which shows them in turn and then says how far it came.
+``static/animation.js``, which shows them in turn and then says how far it came.
 """
 
 import base64
@@ -17,7 +17,7 @@ Frame: TypeAlias = dict[Any, dict[str, Any]]
 
 
 class Still(NamedTuple):
-    """One moment of a reel: its name for the server, its frame, and the HTML of each ``slot``."""
+    """One moment of an animation: its name for the server, its frame, and the HTML of each ``slot``."""
 
     name: object
     frame: Frame
@@ -31,11 +31,11 @@ def take(frame: Frame) -> None:
 
 
 def slot(name: str, content: Html, kind: str = "") -> Html:
-    """A block whose content a reel may replace."""
+    """A block whose content an animation may replace."""
     return tag("div", content, data_slot=name, class_=kind or None)
 
 
-def reel(action: str, stop: str, number: int, stills: Sequence[Still], seconds: float) -> Html:
+def animation(action: str, stop: str, number: int, stills: Sequence[Still], seconds: float) -> Html:
     """Plays once for each ``number``, so many seconds a still.
 
     At its end, and before any other action, it sends ``action`` with the name of the last still shown, or
@@ -43,7 +43,7 @@ def reel(action: str, stop: str, number: int, stills: Sequence[Still], seconds: 
     """
     listed = [[name, {model.id: new for model, new in frame.items()}, slots] for name, frame, slots in stills]
     content = json.dumps({"number": number, "seconds": seconds, "stills": listed}, default=_packed)
-    return tag("plot-reel", data_action=action, data_stop=stop, data_reel=content, hidden=True)
+    return tag("plot-animation", data_action=action, data_stop=stop, data_animation=content, hidden=True)
 
 
 def _packed(values: Any) -> dict[str, str]:

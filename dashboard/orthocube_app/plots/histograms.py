@@ -62,11 +62,7 @@ class HistogramsPlot(Plot):
         plot.scatter("x", "y", source=self._scale, marker="dash", angle=math.pi / 2, size=8, color=GREY)
         self._rows = [
             plot.scatter(
-                "x",
-                "y",
-                source=empty_source("x", "y", name=f"estimate-histogram-{k}"),
-                size=7,
-                line_color=None,
+                "x", "y", source=empty_source("x", "y", name=f"estimate-row-{k}"), size=7, line_color=None
             )
             for k in range(MOST_ROWS)
         ]

@@ -171,9 +171,7 @@ class EstimateView(View):
         return {
             **self._landscape.frame(draw.design),
             **self._budget.frame(found, draw, METHOD_STYLES[draw.design.method].colour),
-            **self._histograms.frame(
-                histograms, parts.mean, draw.estimate, (parts.variance / draw.design.n) ** 0.5
-            ),
+            **self._histograms.frame(histograms, parts.mean, draw.estimate, usual),
         }
 
     def _measure_surface(self, model: oc.Model) -> None:

@@ -1,4 +1,4 @@
-"""The page: a row of tabs, the sidebar, and the tab on show."""
+"""The page: a row of tabs, the sidebar, the strip, and the tab on show."""
 
 from functools import partial
 from typing import Any
@@ -16,6 +16,7 @@ from orthocube_app.views.estimate import EstimateView
 from orthocube_app.views.projections import ProjectionsView
 from orthocube_app.views.sidebar import Sidebar
 from orthocube_app.views.strata import StrataView
+from orthocube_app.views.strip import Strip
 from orthocube_app.views.variance import VarianceView
 from orthocube_app.web import form, words
 
@@ -36,7 +37,7 @@ class Dashboard:
 
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
-        self._sidebar = Sidebar(visit)
+        self._sidebar, self._strip = Sidebar(visit), Strip(visit)
         self._views: dict[str, View] = {}
         self._tab = visit.settings.tab
         self._turn = 0
@@ -91,6 +92,10 @@ class Dashboard:
             self._views[self._tab].leave()
         self._tab = tab
         self.view(tab).update()
+        if self.view(tab).uses_sidebar:
+            self._strip.update()
+        else:
+            self._strip.worth.leave()
 
     def _draw(self) -> None:
         """Whatever cannot be drawn gives way to a message, so that the tabs still lead somewhere."""
@@ -103,6 +108,7 @@ class Dashboard:
             view = self.view(self._tab)
             parts["runs"] = str(hash(view.runs_key))
             parts["sidebar"] = self._sidebar.html(view.uses_seed) if view.uses_sidebar else ""
+            parts["strip"] = self._strip.html(view.is_unfinished) if view.uses_sidebar else ""
             parts["main"] = form.section(self._tab, view.html())
             if isinstance(study := self._views.get("study"), StudyView) and (dialog := study.check.html()):
                 parts["main"] = words.join([parts["main"], form.section("study", dialog)])

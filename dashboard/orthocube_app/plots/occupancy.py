@@ -65,10 +65,18 @@ def strata_of(points: Floats, levels: Sequence[int] | int) -> Ints:
 
 
 def fine_strata(design: oc.Design) -> Ints:
-    """Each run's place among n strata. In a Latin design that is its rank, even if a file rounded it."""
-    if design.is_latin and design.method == "given":
+    """Each run's place among n strata, allowing for the rounding of a file."""
+    if design.method != "given":
+        return design.cells(design.n)
+    if design.is_latin:
         return design.points.argsort(axis=0, kind="stable").argsort(axis=0)
-    return design.cells(design.n)
+    return oc.audit(design).strata
+
+
+def cells_of(design: oc.Design, levels: Sequence[int]) -> Ints:
+    """Each run's strata on a grid. On the grid of a file's array, rounding moves no run out of its cell."""
+    is_read = design.method == "given" and design.levels == tuple(levels)
+    return design.strata if is_read else design.cells(levels)
 
 
 def coarse_levels(*designs: oc.Design) -> tuple[int, ...]:
@@ -78,5 +86,7 @@ def coarse_levels(*designs: oc.Design) -> tuple[int, ...]:
     array = next((design.array for design in designs if design.array is not None), None)
     if array is None:
         return (side,) * d
+    if array.strength >= 2:
+        return array.levels
     # A Latin column of an array would make a grid with far more cells than runs.
     return tuple(q if 1 < q < n and q * q <= max(4 * n, 256) else side for q in array.levels)

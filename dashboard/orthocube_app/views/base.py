@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
+from weakref import WeakKeyDictionary
 
 from bokeh.events import Tap
 
-from orthocube_app.plots.occupancy import coarse_levels
 from orthocube_app.plots.style import Plot
+from orthocube_app.plots.verdict import Verdict, judge
 from orthocube_app.state import links
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.visit import Visit
 from orthocube_app.web import form, words
+
+_verdicts: WeakKeyDictionary[Scene, Verdict] = WeakKeyDictionary()
 
 
 class View:
@@ -23,6 +26,7 @@ class View:
         actions: what its controls do, besides the page's own "set" and "redraw".
         uses_sidebar: if not, the sidebar folds away.
         uses_seed: if not, Seed and Redraw are greyed out.
+        is_unfinished: whether it shows an earlier stage of the design than the last.
     """
 
     uses_sidebar: ClassVar[bool] = True
@@ -32,6 +36,7 @@ class View:
         self.visit = visit
         self.plots: Sequence[Plot] = ()
         self.actions: Mapping[str, form.Action] = {}
+        self.is_unfinished = False
 
     @property
     def figures(self) -> list[Any]:
@@ -67,12 +72,16 @@ class View:
         plot.figure.on_event(Tap, tapped)
 
 
+def verdict_of(scene: Scene) -> Verdict:
+    """On the design on screen, counted once. Runs moved by hand keep the grid that they started from."""
+    if scene not in _verdicts:
+        _verdicts[scene] = judge(scene.design, scene.by_hand.levels if scene.by_hand else ())
+    return _verdicts[scene]
+
+
 def grid_of(scene: Scene) -> tuple[int, ...]:
-    """Each input's coarse strata. Runs moved by hand are still judged on the grid that they started from."""
-    if scene.by_hand is not None:
-        return scene.by_hand.levels
-    design = scene.design
-    return coarse_levels(design) if design.array is not None else coarse_levels(design, scene.rival)
+    """Each input's strata on the grid of the verdict."""
+    return verdict_of(scene).levels
 
 
 def with_input(chosen: Sequence[int], place: int, text: str) -> tuple[int, ...]:

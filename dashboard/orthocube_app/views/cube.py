@@ -34,6 +34,7 @@ class CubeView(View):
 
     def update(self) -> None:
         self._stepper.update()
+        self.is_unfinished = self._stepper.name != "points"
         if self._is_flat:
             return
         scene, trio, stage = self.visit.scene, list(self.visit.settings.trio), self._stepper.name

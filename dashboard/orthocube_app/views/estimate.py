@@ -11,6 +11,7 @@ from orthocube_app.plots.histograms import Histogram, HistogramsPlot
 from orthocube_app.plots.landscape import LandscapePlot
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.style import METHOD_STYLES
+from orthocube_app.plots.verdict import judge
 from orthocube_app.state import rules
 from orthocube_app.state.settings import FORMULA, OWN
 from orthocube_app.state.visit import Visit
@@ -18,6 +19,7 @@ from orthocube_app.views import estimate_words
 from orthocube_app.views.base import View, grid_of, numbered, with_input
 from orthocube_app.views.hand import Hand
 from orthocube_app.views.player import Player
+from orthocube_app.views.strip import findings
 from orthocube_app.web import animation, form, words
 
 _SECONDS_A_DRAW = 0.25
@@ -192,6 +194,7 @@ class EstimateView(View):
     def _slots(self, found: Survey, draw: Draw) -> dict[str, words.Html]:
         scene = self.visit.scene
         return {
+            "strip": findings(judge(draw.design, grid_of(scene)), scene.names),
             "headline": estimate_words.headline(found, draw),
             "verdict": estimate_words.verdict(draw.design, scene.names, scene.settings.pair, grid_of(scene)),
         }

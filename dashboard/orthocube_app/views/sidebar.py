@@ -127,7 +127,6 @@ class Sidebar:
             for order, (label, share) in enumerate(zip(_ORDER_LABELS, now.shares, strict=True))
         )
         centring = form.checkbox("Centre the points in their cells", "set centered", now.centered)
-        notes = [words.paragraph(note, "note") for note in self._visit.notes]
         settings = form.group(
             form.group(self._methods(), kind="whole"),
             self._stepper("n", f"n, the number of runs: up to {MAX_RUNS:,}.", "runs"),
@@ -149,9 +148,7 @@ class Sidebar:
                 kind="row whole",
             ),
             form.group(form.fold("More options", centring, is_open=now.centered), kind="whole"),
-            form.group(
-                *notes, self._progress() if now.improve else "" if notes else self._promise(), kind="whole"
-            ),
+            form.group(self._progress() if now.improve else self._promise(), kind="whole"),
             kind="settings stacked",
         )
         return form.section("sidebar", settings, self._code_window())

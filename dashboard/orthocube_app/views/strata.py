@@ -71,6 +71,7 @@ class StrataView(View):
         chosen = dict(zip(now.pair, now.grid, strict=False))
         levels = self._levels = [chosen.get(j, level) for j, level in enumerate(grid_of(scene))]
         self._stepper.update()
+        self.is_unfinished = self._stepper.name != "points"
         stage, slice_at, within, self._slicer = self._stepper.stage, None, "", words.Html()
         pair = " and ".join(names[j] for j in now.pair)
         self._title = f"{rules.method_title(now.method)}: {design.n:,} runs in {pair}"

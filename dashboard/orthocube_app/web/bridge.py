@@ -16,6 +16,7 @@ class Bridge(UnseenComponent):
 
     tabs = param.String(default="", doc="The HTML of the row of tabs.")
     sidebar = param.String(default="", doc="The HTML of the sidebar; if empty, the sidebar folds away.")
+    strip = param.String(default="", doc="The HTML of the strip above the tab; if empty, there is none.")
     main = param.String(default="", doc="The HTML of the tab on show.")
     query = param.String(default="", doc="Kept in the address bar, so that reloading loses no setting.")
     runs = param.String(default="", doc="Names the runs on screen. While it stays, runs that move glide.")

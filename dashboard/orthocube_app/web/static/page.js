@@ -32,7 +32,7 @@ function connect({model, view}) {
   followPlots(view.model.document)
   followRuns(view.model.document, model)
   followHistory(model)
-  for (const region of ["tabs", "sidebar", "main"]) follow(region, (html) => show(byId(region), html))
+  for (const region of ["tabs", "sidebar", "strip", "main"]) follow(region, (html) => show(byId(region), html))
   follow("sidebar", (html) => { menu.hidden = !html })
   follow("error", banner("alert", "Dismiss", () => actions.act("dismiss", "")))
   model.on("keep", () => keep(model.keep))
@@ -52,6 +52,10 @@ function connect({model, view}) {
 
 menu.onclick = () => openSidebar(byId("sidebar").hidden)
 openSidebar(matchMedia("(min-width: 761px)").matches)
+
+// A notice that comes or goes during a drag must not move the plot.
+byId("main").addEventListener("pointerdown", () => { byId("strip").style.height = `${byId("strip").getBoundingClientRect().height}px` }, true)
+for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => { byId("strip").style.height = "" }, true)
 
 byId("tabs").onkeydown = ({key, target}) => {
   const tabs = [...target.parentElement.children]

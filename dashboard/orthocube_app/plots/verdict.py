@@ -1,0 +1,69 @@
+"""The one verdict on a design: which inputs are Latin, and which pairs are balanced on which grid."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+import orthocube as oc
+from orthocube_app.plots.occupancy import Occupancy, cells_of, coarse_levels, fine_strata
+
+_BY_CHANCE = 5
+"""A Latin hypercube often balances a few contrasts by luck, such as the one of a 2 × 2 grid."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What counting shows, over all inputs and all pairs.
+
+    Attributes:
+        levels: each input's strata on the grid. A pair is judged on its own two.
+        not_latin: the inputs that leave one of their n strata empty.
+        balanced: the pairs whose cells all hold an even share of the runs.
+        worst: the unbalanced pair with the most empty cells, and then the most uneven counts; or nothing.
+        empty: how many cells that pair leaves empty.
+    """
+
+    levels: tuple[int, ...]
+    not_latin: tuple[int, ...]
+    balanced: tuple[tuple[int, int], ...]
+    worst: tuple[int, ...]
+    empty: int
+
+    @property
+    def contrasts(self) -> int:
+        """The degrees of freedom of the two-input interactions that are balanced."""
+        return sum((self.levels[i] - 1) * (self.levels[j] - 1) for i, j in self.balanced)
+
+
+def judge(design: oc.Design, levels: Sequence[int] = ()) -> Verdict:
+    """Count the runs on the grid of ``levels``, or else on the design's own.
+
+    That is the grid of the array that it was built from. Any other points get about one run to a cell,
+    unless they hide an array that balances clearly more contrasts.
+    """
+    if levels or (design.array is not None and design.method != "given"):
+        return _count(design, tuple(levels) or coarse_levels(design))
+    square = _count(design, coarse_levels(oc.Design(design.points)))
+    array = design.array or oc.audit(design).array
+    if array is None or array.levels == square.levels:
+        return square
+    hidden = _count(design, array.levels)
+    return hidden if hidden.contrasts > square.contrasts + _BY_CHANCE else square
+
+
+def _count(design: oc.Design, levels: tuple[int, ...]) -> Verdict:
+    strata = np.ascontiguousarray(cells_of(design, levels).T)
+    balanced, faults = [], {}
+    for i, j in itertools.combinations(range(design.d), 2):
+        size = levels[i] * levels[j]
+        cells = Occupancy(np.bincount(strata[i] * levels[j] + strata[j], minlength=size), design.n / size)
+        if cells.is_balanced:
+            balanced.append((i, j))
+        else:
+            faults[i, j] = cells.empty, int(cells.counts @ cells.counts)
+    worst = max(faults, key=faults.__getitem__, default=None)
+    fine = () if design.is_latin else fine_strata(design).T
+    not_latin = tuple(j for j, column in enumerate(fine) if np.bincount(column).max() > 1)
+    return Verdict(levels, not_latin, tuple(balanced), worst or (), faults[worst][0] if worst else 0)

@@ -1,0 +1,98 @@
+"""The strip above the six exploring tabs: the design's name, its verdict, what it buys, and any notices."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import orthocube as oc
+from orthocube_app.jobs import worth
+from orthocube_app.plots.style import METHOD_STYLES
+from orthocube_app.plots.verdict import Verdict
+from orthocube_app.state import rules
+from orthocube_app.state.settings import OWN
+from orthocube_app.state.visit import Visit
+from orthocube_app.views.base import verdict_of
+from orthocube_app.views.lookup import Lookup
+from orthocube_app.web import animation, form, words
+
+_LONGEST_NAME = 12
+
+
+class Strip:
+    """Its lines never wrap, so its height does not depend on the verdict."""
+
+    def __init__(self, visit: Visit) -> None:
+        self._visit = visit
+        self.worth = Lookup[float](visit, "worth")
+
+    def update(self) -> None:
+        """Match ``visit.scene``."""
+        scene, now = self._visit.scene, self._visit.settings
+        if now.method == OWN:
+            self.worth.leave()
+            return
+        array = scene.array if rules.takes_array(now.method) else None
+        work = partial(worth.in_the_pool, scene.model, now.method, now.n, scene.options(now.method))
+        is_shared = now.function != OWN and not isinstance(array, oc.OrthogonalArray)
+        key = (scene.function_key, now.method, now.n, array, now.centered)
+        self.worth.follow(key, scene.vetted(work), is_shared=is_shared)
+
+    def html(self, is_unfinished: bool) -> words.Html:
+        """``is_unfinished`` says that the tab shows an earlier stage than the design that is judged."""
+        scene, now = self._visit.scene, self._visit.settings
+        style = METHOD_STYLES[scene.design.method]
+        name = words.say(
+            '<span style="color:{}">{}</span> <b>{}</b>{}{}',
+            style.colour,
+            style.symbol,
+            rules.method_title(now.method),
+            ", improved" if scene.exchanges else "",
+            ", at its last stage" if is_unfinished else "",
+        )
+        summary = form.group(
+            form.group(words.tag("span", name), words.tag("span", self._worth(), class_="worth")),
+            animation.slot("strip", findings(verdict_of(scene), scene.names)),
+            kind="summary",
+        )
+        return words.join([summary, words.tag("div", form.remarks(self._visit.notes), role="status")])
+
+    def _worth(self) -> words.Html:
+        now, value = self._visit.settings, self.worth.value
+        runs, function = words.counted(now.n, "run"), words.cut(self._visit.scene.model.name, 24)
+        if now.method == OWN:
+            why = "Worth is an average over a method's random draws, and these runs are one fixed design."
+        elif not (why := self.worth.error) and value is None:
+            return words.say("{}, worth …", runs)
+        if why or value is None:
+            return words.say("{}, {}", runs, words.tag("abbr", "worth not known", tabindex=0, title=why))
+        meaning = f"Random sampling needs this many runs to estimate the mean of {function} as accurately."
+        term = words.tag("abbr", "worth", tabindex=0, title=meaning)
+        if math.isinf(value):
+            told = words.say("giving <b>the exact mean</b>")
+        elif value < 1.5:
+            told = words.say("{} <b>one random run at most</b>", term)
+        elif math.isclose(value, now.n, rel_tol=1e-3):
+            told = words.say("{} <b>{} random ones</b>", term, f"{now.n:,}")
+        else:
+            told = words.say("{} <b>about {} random ones</b>", term, words.roughly(value))
+        when = " before improving" if now.improve else ""
+        return words.say('{}, {}{}<span class="function"> for {}</span>', runs, told, when, function)
+
+
+def findings(verdict: Verdict, names: Sequence[str]) -> words.Html:
+    """A verdict in three phrases: the inputs, the pairs, and the worst pair if there is one."""
+    names = [words.cut(name, _LONGEST_NAME) for name in names]
+    broken, pairs = [names[j] for j in verdict.not_latin], math.comb(len(names), 2)
+    if len(broken) == len(names):
+        where = "any input"
+    else:
+        where = " and ".join(broken) if len(broken) < 3 else f"{broken[0]} and {len(broken) - 1} more"
+    latin = words.say("✗ not [Latin] in {}", where) if broken else words.say("✓ [Latin]")
+    sides = sorted(verdict.levels)
+    grids = dict.fromkeys(f"{a} × {b}" for a, b in (sides[:2], sides[-2:]))
+    count = f"{'✗' if verdict.worst else '✓'} {len(verdict.balanced)} of {words.counted(pairs, 'pair')}"
+    phrases = [latin, words.say("{} [balanced] on {}", count, " to ".join(grids))]
+    if verdict.worst:
+        fault = words.counted(verdict.empty, "empty cell") if verdict.empty else "uneven counts"
+        phrases.append(words.say("worst: {} and {}, {}", *(names[j] for j in verdict.worst), fault))
+    return words.join((words.tag("span", phrase) for phrase in phrases), " ")

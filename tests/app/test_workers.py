@@ -18,6 +18,7 @@ from orthocube.files import load_model
 from orthocube_app.jobs import tasks
 from orthocube_app.jobs.opening import open_pool
 from orthocube_app.jobs.origin import pickled
+from orthocube_app.jobs.worker import lower_priority
 from orthocube_app.study.models import EXAMPLE
 
 PATIENCE = 60
@@ -144,6 +145,7 @@ def test_built_in_work_is_served_while_a_room_runs_a_model_that_hangs(bench, sou
     model, before = bench.model(source), set(psutil.Process().children())
     with open_pool(None, 1) as pool:
         worker = pool.job().submit(os.getpid).result(PATIENCE)
+        assert psutil.Process(worker).nice() >= 15
         jobs = [pool.job() for _ in range(30)]
         hung = [job.submit(tasks.explain, model, n, {}) for n, job in enumerate(jobs)]
         until((bench.folder / "hung").exists)
@@ -158,6 +160,16 @@ def test_built_in_work_is_served_while_a_room_runs_a_model_that_hangs(bench, sou
             job.cancel()
         assert len(pool._unfinished) == 1
     all_end(workers)
+
+
+def test_a_worker_on_windows_takes_a_low_priority_class(monkeypatch):
+    asked = []
+    monkeypatch.setattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 0x4000, raising=False)
+    monkeypatch.setattr(psutil.Process, "nice", lambda _, value: asked.append(value))
+    with monkeypatch.context() as windows:
+        windows.setattr(sys, "platform", "win32")
+        lower_priority()
+    assert asked == [0x4000]
 
 
 def test_long_built_in_tasks_give_way_and_still_finish(tmp_path):

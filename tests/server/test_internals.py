@@ -1,4 +1,4 @@
-"""The private parts of Panel, Bokeh and pmui that web/internals.py uses, and that nothing else uses any."""
+"""The private parts of Panel and Bokeh that web/internals.py uses, and that nothing else uses any."""
 
 import asyncio
 import re
@@ -14,7 +14,8 @@ from packaging.requirements import Requirement
 from packaging.version import Version
 from panel.custom import JSComponent
 
-from orthocube_app.web import internals
+from orthocube_app.server.assets import Assets
+from orthocube_app.web import bundles, internals
 from orthocube_app.web.bridge import Bridge
 from tests.browser.sockets import Visitor
 
@@ -63,12 +64,15 @@ def test_an_update_that_queues_is_known_to_be_on_its_way():
     assert asyncio.run(queue()) == (False, True, False)
 
 
-def test_the_scripts_and_the_typeface_are_where_they_were():
+def test_the_scripts_are_where_they_were():
     assert all(path.stat().st_size > 10_000 for path in internals.library_scripts())
-    rules, files = internals.roboto()
-    named = set(re.findall(r"roboto-[\w-]+\.woff2", rules))
-    assert any("latin-700" in name for name in named)
-    assert named <= {path.name for path in files}
+
+
+def test_the_typeface_comes_with_its_files_and_its_licence():
+    named = set(re.findall(r'url\("(.+?)"\)', (bundles.FONTS / "roboto.css").read_text("utf-8")))
+    assert "roboto-latin-700-normal.woff2" in named
+    assert named == {name for name in Assets.read().files if name.endswith(".woff2")}
+    assert "SIL OPEN FONT LICENSE" in (bundles.FONTS / "LICENSE.txt").read_text("utf-8")
 
 
 def test_no_other_file_reaches_inside_them():
@@ -80,7 +84,7 @@ def test_no_other_file_reaches_inside_them():
     assert [path.name for path in files if reaching.search(path.read_text("utf-8"))] == []
 
 
-@pytest.mark.parametrize("name", ["panel", "bokeh", "panel-material-ui"])
+@pytest.mark.parametrize("name", ["panel", "bokeh"])
 def test_each_is_capped_at_a_minor_release(name):
     needs = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
     need = next(need for need in map(Requirement, needs) if need.name == name)

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from orthocube_app.jobs import family
+from orthocube_app.jobs import process_tree
 
 _UNWIND_SECONDS = 2.0
 """After Ctrl-C: time for a model to tidy up, though not to wait for its simulators."""
@@ -18,7 +18,7 @@ def minding_programs(model: str | None) -> Iterator[None]:
     if model is None or ":" not in model:  # Only a file's Python can start any.
         yield
         return
-    call_off, this = family.keep(family.new_mark()), os.getpid()
+    call_off, this = process_tree.keep(process_tree.new_mark()), os.getpid()
     last_resort = threading.Timer(_UNWIND_SECONDS, os._exit, [128 + signal.SIGINT])
 
     def interrupt(*_: object) -> None:

@@ -15,7 +15,7 @@ from multiprocessing.connection import Connection
 import psutil
 
 import orthocube as oc
-from orthocube_app.jobs import family
+from orthocube_app.jobs import process_tree
 
 _GRACE_SECONDS = 3.0
 """How long a task that nobody wants may run on. Starting another process costs about a second."""
@@ -40,13 +40,21 @@ def run_task(task: bytes) -> tuple[bool, bytes]:
         return False, pickle.dumps(oc.OrthocubeError(f"The work failed: {type(error).__name__}: {error}"))
 
 
+def lower_priority() -> None:
+    """Give way to the server, which must answer clicks however many studies run."""
+    if sys.platform == "win32":
+        psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
+    else:
+        os.nice(15)
+
+
 def _settle_in() -> None:
     """Make this process one in which a model can do what it does in a script, and disturb nobody."""
     # Ctrl-C is the server's to act on. Simulators would inherit SIG_IGN, but they do not inherit a handler.
     signal.signal(signal.SIGINT, lambda *_: None)
     if sys.platform != "win32":
         os.setpgrp()  # A script that signals its whole group must not reach the server.
-        os.nice(15)  # The page must answer clicks however many studies run.
+    lower_priority()
     # A model may start a pool of its own, in the way that is usual on this system.
     multiprocessing.current_process().daemon = False
     multiprocessing.set_start_method(None, force=True)
@@ -59,7 +67,7 @@ def _settle_in() -> None:
 
 def _serve(connection: Connection, mark: int, parent: int) -> None:
     _settle_in()
-    family.keep(mark, parent)
+    process_tree.keep(mark, parent)
     with suppress(EOFError, OSError):
         connection.send(None)
         while True:
@@ -71,7 +79,7 @@ class _Process:
 
     def __init__(self) -> None:
         context = multiprocessing.get_context("spawn")
-        self._mark, self._is_ready = family.new_mark(), False
+        self._mark, self._is_ready = process_tree.new_mark(), False
         self._connection, theirs = context.Pipe()
         with theirs:
             self._process = context.Process(
@@ -101,10 +109,10 @@ class _Process:
                 raise EOFError
 
     def has_left_programs(self) -> bool:
-        return any(process != self._head for process in family.marked(self._mark))
+        return any(process != self._head for process in process_tree.marked(self._mark))
 
     def end(self) -> None:
-        family.end(self._mark, self._head)
+        process_tree.end(self._mark, self._head)
         self._process.join(_GRACE_SECONDS)
 
 

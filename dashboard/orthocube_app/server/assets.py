@@ -24,10 +24,10 @@ class Assets:
     @classmethod
     def read(cls) -> "Assets":
         """Gather them from the installed packages."""
-        faces, fonts = internals.roboto()
+        faces, fonts = (bundles.FONTS / "roboto.css").read_text("utf-8"), bundles.FONTS.glob("*.woff2")
         modules = bundles.modules("page.js")
         plain = {name: source.encode() for name, source in modules.items()}
-        plain |= {path.name: path.read_bytes() for path in (*fonts, bundles.STATIC / "logo.svg")}
+        plain |= {path.name: path.read_bytes() for path in (*sorted(fonts), bundles.STATIC / "logo.svg")}
         plain["style.css"] = f"{faces}\n{bundles.style_sheet()}".encode()
         plain["libraries.js"] = b"\n;\n".join(path.read_bytes() for path in internals.library_scripts())
         digest = hashlib.sha256(b"".join(plain.values())).hexdigest()[:12]

@@ -12,7 +12,7 @@ from orthocube_app.server.client import Client, VisitError
 from orthocube_app.state.settings import TABS, Settings
 
 _SECONDS = 90
-_PACKAGES = ("panel", "bokeh", "panel-material-ui", "holoviews", "tornado", "numpy", "scipy")
+_PACKAGES = ("panel", "bokeh", "holoviews", "tornado", "numpy", "scipy")
 
 
 def visit_every_tab(loop: asyncio.AbstractEventLoop, url: str, headers: Mapping[str, str]) -> None:

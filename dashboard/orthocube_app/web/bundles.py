@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 STATIC = Path(__file__).parent / "static"
+FONTS = STATIC / "fonts"
 
 _SHARED_SHEETS = [STATIC / f"{name}.css" for name in ("frame", "text", "form", "tabs")]
 """These come first, so that a tab's own sheet can override them."""

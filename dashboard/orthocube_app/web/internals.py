@@ -1,9 +1,8 @@
-"""Every use of the private parts of Panel, Bokeh and pmui from Python; ``static/internals.js`` has the rest.
+"""Every use of the private parts of Panel and Bokeh from Python; ``static/internals.js`` has the rest.
 
 ``tests/server/test_internals.py`` fails if one of them is gone, so read it before raising a version's cap.
 """
 
-import re
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -64,14 +63,6 @@ def library_scripts() -> list[Path]:
 def bokeh_script() -> Path:
     """All that a page with figures but no server needs."""
     return _folder("bokeh") / "server" / "static" / "js" / "bokeh.min.js"
-
-
-def roboto() -> tuple[str, list[Path]]:
-    """The page's typeface as CSS rules and their files. Panel installs pmui, which carries it."""
-    folder = _folder("panel_material_ui") / "dist"
-    sheet = (folder / "panel-material-ui.bundle.css").read_text(encoding="utf-8")
-    rules = re.findall(r"@font-face\{font-family:Roboto;[^}]*\}", sheet)
-    return "\n".join(rules), sorted(folder.glob("roboto-*.woff2"))
 
 
 def _folder(package: str) -> Path:

@@ -69,10 +69,9 @@ def figure_data(figures: Iterable[Any]) -> words.Html:
 def _style() -> str:
     """It is in each page, since a page from a disk may not read the rules of a linked sheet."""
     faces = (
-        f"@font-face{{font-family:Roboto;font-weight:{found[1]};"
-        f"src:url({_address('font/woff2', path.read_bytes())})}}"
-        for path in internals.roboto()[1]
-        if (found := re.match(r"roboto-latin-([47]00)-normal", path.name))
+        f"@font-face{{font-family:Roboto;font-weight:{weight};src:url({_address('font/woff2', font)})}}"
+        for weight in (400, 700)
+        for font in [(bundles.FONTS / f"roboto-latin-{weight}-normal.woff2").read_bytes()]
     )
     return "\n".join([*faces, bundles.style_sheet()])
 

@@ -24,16 +24,16 @@ _MOST_SWEEPS = 20
 
 
 def new_mark() -> int:
-    """A number that no other family has, small enough to be a resource limit."""
+    """A number that no other process tree has, small enough to be a resource limit."""
     return 2**61 + secrets.randbits(61)
 
 
 def _variable(mark: int) -> str:
-    return f"ORTHOCUBE_FAMILY_{mark}"
+    return f"ORTHOCUBE_TREE_{mark}"
 
 
 def keep(mark: int, *others: int) -> Callable[[], None]:
-    """Mark this process, and end its family once it, or a process with one of these ids, has ended.
+    """Mark this process, and end its tree once it, or a process with one of these ids, has ended.
 
     Returns a function that calls this off.
     """
@@ -91,28 +91,28 @@ def marked(mark: int) -> list[psutil.Process]:
     return [process for process in everyone if _bears(process, mark) and _is_alive(process)]
 
 
-def _with_descendants(elders: list[psutil.Process]) -> list[psutil.Process]:
-    found = dict.fromkeys(elders)
-    for elder in elders:
+def _with_descendants(roots: list[psutil.Process]) -> list[psutil.Process]:
+    found = dict.fromkeys(roots)
+    for root in roots:
         with suppress(psutil.Error):
-            found |= dict.fromkeys(elder.children(recursive=True))
+            found |= dict.fromkeys(root.children(recursive=True))
     return [process for process in found if process.pid != os.getpid() and _is_alive(process)]
 
 
 def end(mark: int, head: psutil.Process | None) -> None:
     """End the process that took this mark, all that bear it, and their descendants."""
-    family = _with_descendants([*filter(None, [head]), *marked(mark)])
-    for process in family:
+    tree = _with_descendants([*filter(None, [head]), *marked(mark)])
+    for process in tree:
         with suppress(psutil.Error):
             process.terminate()
     deadline = time.monotonic() + _TIDY_SECONDS
-    while any(map(_is_alive, family)) and time.monotonic() < deadline:
+    while any(map(_is_alive, tree)) and time.monotonic() < deadline:
         time.sleep(0.01)
     for _ in range(_MOST_SWEEPS):
-        family = _with_descendants([*filter(_is_alive, family), *marked(mark)])
-        if not family:
+        tree = _with_descendants([*filter(_is_alive, tree), *marked(mark)])
+        if not tree:
             return
-        for process in family:
+        for process in tree:
             with suppress(psutil.Error):
                 process.kill()
         time.sleep(0.01)

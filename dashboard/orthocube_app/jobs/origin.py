@@ -7,8 +7,8 @@ from collections.abc import Callable
 from types import FunctionType
 from typing import Any
 
-from orthocube import files
-
+_SCRIPTS = "orthocube.models.script"
+"""The module whose classes carry a user's file inside a model."""
 _BUILT_IN = {"orthocube", "orthocube_app", "numpy", "scipy", *sys.stdlib_module_names}
 
 
@@ -19,7 +19,7 @@ class _Pickler(pickle.Pickler):
         """Pickle shows this every class and function that it names, which text in an upload cannot be."""
         if isinstance(item, type | FunctionType):
             module = str(item.__module__)
-            if module == files.load_model.__module__ or module.partition(".")[0] not in _BUILT_IN:
+            if module == _SCRIPTS or module.partition(".")[0] not in _BUILT_IN:
                 self.has_own_python = True
         return NotImplemented
 

@@ -225,7 +225,8 @@ def test_heavy_tails_are_predicted_to_a_tenth_or_called_rough(law, least, make):
 
 def test_an_infinite_variance_is_not_given_as_a_close_fit():
     model = oc.Model.from_formula("x", {"x": stats.cauchy()})
-    assert oc.predict_variance(model, "random", 10).basis == "asymptotic"
+    predicted = oc.predict_variance(model, "random", 10)
+    assert predicted.is_rough and predicted.note.is_warning and predicted.basis == "simulated"
 
 
 def slowly_above_the_diagonal(values):
@@ -273,7 +274,7 @@ def test_a_study_lets_its_own_measurement_stand_for_a_simulation():
     *_, study = oc.variance_study(oc.Model(counted, {"x": U, "y": U}), ["lhs"], [100], replicates=50, rng=1)
     (row,) = study.measurements
     assert (row.prediction.basis, row.prediction.variance) == ("simulated", row.variance)
-    assert sum(runs) < 40_000
+    assert sum(runs) < 40_000 + 2**18  # The latter measure the true mean and variance.
 
 
 @pytest.mark.parametrize("case", list(bench_predictions.FORMULAS)[::8])

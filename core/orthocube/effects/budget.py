@@ -19,7 +19,7 @@ class ErrorBudget(Printable):
 
     Attributes:
         estimate: the function's average over the runs.
-        truth: its mean; with a surrogate, the fit's.
+        truth: its mean, as in ``anova``.
         effects: each effect's average over the runs, by its inputs' column numbers: ``effects[(0, 2)]``.
             It has every main effect and pair, and the higher orders that ``Anova.effects`` lists.
         rest: what the effects that are not listed add, with whatever a surrogate leaves.

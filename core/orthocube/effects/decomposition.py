@@ -4,6 +4,7 @@ import itertools
 import math
 import threading
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +15,7 @@ from orthocube._display import Printable, Summary
 from orthocube.effects.expansion import contrasts, expand
 from orthocube.effects.moments import moments
 from orthocube.effects.surrogate import fit_surrogate
+from orthocube.effects.truth import Truth, measure, most_left
 from orthocube.effects.typed import typed_terms
 from orthocube.errors import ModelError, OrthocubeError
 from orthocube.models.model import Model, as_model
@@ -32,11 +34,15 @@ class Anova(Printable):
     Attributes:
         names: the inputs, in column order.
         basis: ``"exact"``, or ``"surrogate"`` when the effects are those of a fit.
-        mean, variance: of the output.
+        mean, variance: of the output: exact, or else measured. A loose fit never supplies them.
+        mean_error, variance_error: their standard errors; 0 when exact.
         by_order: the variance of all effects of order 1, 2, ..., d.
         unexplained: the share of the variance that the fit leaves, and no effect holds; 0 when exact.
         is_constant: whether the output does not vary. Every index is then 0.
     """
+
+    _left = 0.0
+    """The most variance that the fit may leave; infinite if the function can jump."""
 
     def __init__(self, names: Sequence[str], terms: ProductSum, basis: str, left: float = 0.0) -> None:
         self.names, self.basis = tuple(names), basis
@@ -45,11 +51,21 @@ class Anova(Printable):
         self._expansion = expand(terms, self._whole)
         self._kernels = [self._expansion.gather(j, column.within) for j, column in enumerate(self._whole)]
         orders = np.maximum(self._expansion.by_order(self._kernels, len(self._whole)), 0)
-        self.mean = self._expansion.mean
-        self.is_constant = bool(math.sqrt(orders.sum() + left) <= 1e-14 * abs(self.mean))
-        self.variance = 0.0 if self.is_constant else float(orders.sum() + left)
+        self._split(Truth(self._expansion.mean, float(orders.sum() + left)), orders, left)
+
+    def _split(self, truth: Truth, orders: Floats, left: float) -> None:
+        self.mean, variance, self.mean_error, self.variance_error = truth
+        self.is_constant = bool(math.sqrt(variance) <= 1e-14 * abs(self.mean))
+        self.variance = 0.0 if self.is_constant else variance
         self.by_order = read_only(self._padded(orders * (not self.is_constant)))
         self.unexplained = left / self.variance if self.variance else 0.0
+
+    def _rescale(self, truth: Truth) -> None:
+        """A fit that overstates the variance keeps its shares. What a fit lacks of it is unexplained."""
+        scale = truth.variance / self.variance if truth.variance < self.variance else 1.0
+        left = scale * self.unexplained * self.variance + max(truth.variance - self.variance, 0)
+        self._expansion = replace(self._expansion, weights=scale * self._expansion.weights)
+        self._split(truth, scale * self.by_order, left)
 
     @cached_property
     def effects(self) -> Mapping[tuple[int, ...], float]:
@@ -150,11 +166,14 @@ class Anova(Printable):
         notes = ["By order: " + ", ".join(f"{k}: {share:.2%}" for k, share in orders if share >= 5e-5)]
         if self.unexplained > _ROUGH:
             notes.append(
-                f"These figures are rough, the mean and variance too: the fit leaves {self.unexplained:.0%} "
-                "unexplained. The function may have a jump, a pole or a rare value."
+                f"These shares are rough: the fit leaves {self.unexplained:.0%} unexplained. "
+                "The function may have a jump, a pole or a rare value."
             )
         elif self.basis != "exact":
             notes.append(f"The fit leaves a share of {self.unexplained:.1e} unexplained.")
+        if self.variance_error:
+            errors = f"{self.mean_error:.2g} for the mean and {self.variance_error:.2g} for the variance"
+            notes.append(f"The standard errors are {errors}.")
         table = [[name, f"{first:.4f}", f"{total:.4f}"] for name, first, total in rows]
         return Summary(title, ["input", "first order", "total"], table, notes)
 
@@ -198,7 +217,8 @@ def anova(model: Model) -> Anova:
 
     The result is exact for a sum of products, whether of the catalogue or a typed formula. Any other
     function is run at 6,400 points and replaced by a sparse polynomial; ``unexplained`` then says how
-    much of the variance that leaves.
+    much of the variance that leaves. Unless that fit is very close, the mean and variance are measured by
+    randomized quasi-Monte Carlo: on the same runs if the function is slow, and on many more if it is cheap.
 
     Recent results are remembered, so predictions at many sizes share one fit.
     """
@@ -228,8 +248,10 @@ def decompose(model: Model, results: Sequence[Floats] | None = None) -> Anova:
         if (exact := model._terms or typed_terms(model)) is not None:
             parts = _exact(model.names, exact)
         else:
-            terms, left = fit_surrogate(model, results)
-            parts = Anova(model.names, terms, "surrogate", left)
+            fit = fit_surrogate(model, results)
+            parts = Anova(model.names, fit.terms, "surrogate", fit.left)
+            parts._left = most_left(model, fit)
+            parts._rescale(measure(model, fit.outputs, parts.mean, parts.variance, parts._left))
     with _recent_lock:
         _recent.pop(key, None)
         _recent[key] = parts

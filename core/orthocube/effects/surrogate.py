@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
@@ -24,12 +25,20 @@ _TAIL_SCORES = (3.3, 5.5)
 _MOST_INPUTS = 100
 
 
+class Surrogate(NamedTuple):
+    """A fit, the variance that it leaves where it has not looked, and the outputs at its Sobol' points."""
+
+    terms: ProductSum
+    left: float
+    outputs: Floats
+
+
 def is_constant(outputs: Floats) -> bool:
     """Whether the outputs differ by no more than rounding."""
     return bool(np.ptp(outputs) <= 8 * np.finfo(np.float64).eps * np.abs(outputs).max())
 
 
-def _fitted_columns(model: Model) -> list[int]:
+def fitted_columns(model: Model) -> list[int]:
     """The inputs that the function can depend on. A fit to any other would give it effects by chance."""
     active = list(range(model._active))
     if isinstance(model.function, Formula):
@@ -41,7 +50,7 @@ def _design(model: Model) -> tuple[Floats, Floats]:
     """Points to fit, points to judge by, and probes far out in one input each; and the judges' weights."""
     from scipy.stats import qmc
 
-    columns = np.array(_fitted_columns(model))
+    columns = np.array(fitted_columns(model))
     d = whole("d for a fitted ANOVA", len(columns), high=_MOST_INPUTS)
     points = np.full((_BULK + TAIL_POINTS, model.d), 0.5)
     counts = enumerate((FITTED_POINTS, HELD_OUT_POINTS, TAIL_POINTS), start=1)
@@ -70,11 +79,8 @@ def fitting_runs(model: Model, size: int = _BULK) -> list[Callable[[], Floats]]:
     ]
 
 
-def fit_surrogate(model: Model, results: Sequence[Floats] | None = None) -> tuple[ProductSum, float]:
-    """The fit, and the variance that it leaves where it has not looked.
-
-    ``results`` are those of ``fitting_runs``, if they have been run already.
-    """
+def fit_surrogate(model: Model, results: Sequence[Floats] | None = None) -> Surrogate:
+    """Fit the function. ``results`` are those of ``fitting_runs``, if they have been run already."""
     points, weights = _design(model)
     if results is None:
         results = [model(points[:_BULK]), _probe(model, points[_BULK:])]
@@ -87,7 +93,7 @@ def fit_surrogate(model: Model, results: Sequence[Floats] | None = None) -> tupl
     if is_constant(outputs):
         index, coefficients, left = np.zeros((1, len(marginals)), dtype=np.int64), outputs[:1], 0.0
     else:
-        columns = _fitted_columns(model)
+        columns = fitted_columns(model)
         tables = [polynomial_basis(marginals[j]).evaluate(points[:, j]) for j in columns]
         centre, scale = outputs[:_BULK].mean(), np.ptp(outputs[:_BULK]) or np.ptp(outputs)
         check_span(scale)
@@ -103,7 +109,7 @@ def fit_surrogate(model: Model, results: Sequence[Floats] | None = None) -> tupl
         coefficients, left = coefficients * scale, left * float(scale) * float(scale)
         coefficients[0] += centre
     bases = tuple(map(polynomial_basis, marginals, index.max(axis=0).tolist()))
-    return ProductSum(bases, index, coefficients), left
+    return Surrogate(ProductSum(bases, index, coefficients), left, outputs[:_BULK])
 
 
 def _leading(pieces: Sequence[Floats], rows: int) -> list[Floats]:

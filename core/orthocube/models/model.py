@@ -47,6 +47,8 @@ class Model(Printable):
         inputs: those that vary, which are the columns of the unit cube.
         constants: the others' values.
         all_inputs: both, in the order in which the function takes them.
+        is_correlated: whether it is a study's, whose inputs are correlated. ``anova``, ``estimate`` and the
+            like then refuse it, since they sample the inputs independently.
     """
 
     function: Callable[..., Any]
@@ -65,8 +67,7 @@ class Model(Printable):
     """The same function as an exact sum of products, where one is known."""
     _token: str
     """Identifies the function in caches, across copies and across processes."""
-    _is_correlated: bool = False
-    """Whether it is a study's, whose inputs are correlated. Then only that study's designs may sample it."""
+    is_correlated: bool = False
 
     def __init__(
         self,
@@ -152,6 +153,10 @@ class Model(Printable):
             all_inputs={**self.all_inputs, **added},
             _marginals=self._marginals + (UNIT,) * len(added),
         )
+
+    def as_correlated(self) -> "Model":
+        """The same function, marked as having correlated inputs."""
+        return self._with(is_correlated=True)
 
     def _with_inputs(self, inputs: Inputs) -> "Model":
         """The same function, called in the same way, on other distributions in the same order."""
@@ -316,7 +321,7 @@ def as_model(model: object) -> Model:
         raise OrthocubeError(
             f"model must be a Model; got {type(model).__name__}. Use get_model or Model to make one."
         )
-    if model._is_correlated:
+    if model.is_correlated:
         raise OrthocubeError(
             "This assumes independent inputs, and the study's are correlated. Use "
             "study.draw(...).run().analyze(), or study.adapt(study.model) to ignore the correlations."

@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from orthocube.designs.plan import make_plan
+from orthocube.effects.decomposition import anova
+from orthocube.effects.probing import affordable_runs, probes
 from orthocube.effects.surrogate import is_constant
 from orthocube.errors import ModelError
 from orthocube.models.model import Model, scalar_outputs
@@ -13,7 +15,7 @@ from orthocube.planning.option import Option
 from orthocube.planning.shortlist import Shortlist
 from orthocube.variance.intervals import student
 from orthocube.variance.predict import Prediction, predict_variance, theory
-from orthocube.variance.simulation import GLIMPSED, affordable_runs, glimpse, probes, true_mean
+from orthocube.variance.simulation import GLIMPSED, glimpse
 
 _SEED = 0
 """A measurement is seeded, so the same question always gets the same advice."""
@@ -129,7 +131,7 @@ class Scales:
         designs = np.array([option.draw(rng=random)[0] for _ in range(count)])[:, None]
         images = np.where(random.random((count, _IMAGES, 1, d)) < 0.5, designs, 1 - designs)
         outputs = scalar_outputs(model, images.reshape(-1, d)).reshape(count, _IMAGES, n)
-        errors = outputs.mean(axis=2) - true_mean(model)
+        errors = outputs.mean(axis=2) - anova(model).mean
         scale = float(np.abs(errors).max()) or 1.0  # so that the squares of squares cannot overflow
         squares = np.square(errors / scale).mean(axis=1)
         # Optimising keeps each input's values, and so the error of its main effect. Trials may miss it.
@@ -142,8 +144,8 @@ class Scales:
         doubt = _CLEAR * squares.std(ddof=1) / math.sqrt(count)
         self._at_worst[measured] = scale * math.sqrt(squares.mean() + doubt)
         _, weights, probed = probes(model)
-        spread = float(weights @ np.square((probed - true_mean(model)) / scale))
-        if np.mean(np.square((outputs - true_mean(model)) / scale)) < _LEAST_SPREAD * spread:
+        spread = float(weights @ np.square((probed - anova(model).mean) / scale))
+        if np.mean(np.square((outputs - anova(model).mean) / scale)) < _LEAST_SPREAD * spread:
             self._blind.add(measured)
         biases = (errors / scale).mean(axis=1)
         if not has_missed and abs(biases.mean()) > student(count - 1) * biases.std(ddof=1) / math.sqrt(count):

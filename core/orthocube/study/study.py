@@ -83,7 +83,7 @@ class Study(Contents, Printable):
         If those are correlated, ``estimate``, ``anova`` and the like refuse it: they sample independently.
         """
         model = self._independent_model
-        return model if model is None or self.correlations is None else model._with(_is_correlated=True)
+        return model if model is None or self.correlations is None else model.as_correlated()
 
     @cached_property
     def _independent_model(self) -> Model | None:
@@ -97,7 +97,7 @@ class Study(Contents, Printable):
     def adapt(self, model: Model) -> Model:
         """The model's function on this study's inputs, matched by name and taken as independent."""
         adapted = running.on_inputs(model, self.inputs)
-        return adapted._with(_is_correlated=False) if adapted._is_correlated else adapted
+        return adapted._with(is_correlated=False) if adapted.is_correlated else adapted
 
     def with_inputs(
         self, inputs: Mapping[str, Any] | Iterable[Input], correlations: Any = changing.KEEP

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Unpack
 
 import numpy as np
@@ -14,12 +13,12 @@ from orthocube.designs.plan import DesignOptions, Plan, make_plan
 from orthocube.effects.decomposition import Anova, anova
 from orthocube.effects.expansion import expand
 from orthocube.effects.moments import moments
+from orthocube.effects.probing import affordable_runs, probed_residual
 from orthocube.errors import LimitError, ModelError
-from orthocube.models.formula import Formula
 from orthocube.models.model import Model, as_model
 from orthocube.notes import Note
 from orthocube.variance.by_digits import ORDERS, variance_by_order
-from orthocube.variance.simulation import affordable_runs, probes, simulate, true_mean
+from orthocube.variance.simulation import ENOUGH, simulate
 
 _MOST_RUNS = 2_000_000
 _MOST_CELL_MEANS = 100_000_000
@@ -35,6 +34,7 @@ So a centred design takes the residual to be this number over q times as large, 
 _ROUNDING = 1e-18
 """A fit that leaves this share of the variance leaves only rounding."""
 _JUMPS = "The formula can jump, which no fit is sure to see."
+_UNSEEN = "The runs showed no variance, but rarer runs may have some."
 _NO_NOTE = Note("none", "")
 
 
@@ -113,7 +113,7 @@ def predict_variance(
         return found.prediction
     try:
         simulated = simulate(model, plan)
-        bias = simulated.mean - true_mean(model) if plan.centered else 0.0
+        bias = simulated.mean - anova(model).mean if plan.centered else 0.0
     except (LimitError, ModelError) as fault:
         return replace(
             found.prediction, note=Note("asymptotic", f"{found.prediction.note} {fault}", is_warning=True)
@@ -127,29 +127,28 @@ def predict_variance(
 def theory(model: Model, plan: Plan, may_run: bool = True) -> Theory:
     """The formula for the function or its fit, and whether to believe it.
 
-    Unless it ``may_run``, the function is not run beyond its fit, however cheap it is.
+    ``anova`` does not probe a function that takes a run at a time. If this ``may_run`` it, it does.
     """
     parts = anova(model)
-    left = _left(model, parts, may_run)
-    if parts.is_constant:
-        doubt = "The fit saw no variance, but rare runs may have some." if left else ""
-        return _judged(parts, plan, doubt, [0.0] * ORDERS, 0.0)
-    most = _MOST_LEFT if all(marginal.bounded for marginal in model._marginals) else _MOST_LEFT_IN_TAILS
+    left = parts._left
+    if may_run and not model.vectorized and affordable_runs(model):
+        left = max(left, probed_residual(model, parts._terms))
     if plan.method._column is None:
-        # Independent runs need no cells, and their variance includes what the fit leaves.
-        orders, bias, is_fixed = _effects_above(parts, 0, plan.n), 0.0, False
-    else:
-        digits = plan.method._digits(plan.n, len(parts._terms.bases), plan.array)
-        cells = [math.prod(radices) for radices in digits.radices]
-        whole("n for a prediction", min(plan.n, max(cells)), high=_MOST_RUNS)
-        try:
-            orders, bias = _formula(parts, plan, digits, cells)
-        except LimitError as fault:
-            return _judged(parts, plan, str(fault), _effects_above(parts, _strength(plan), plan.n), 0.0)
-        if plan.centered:
-            most = min(most, _MOST_LEFT / max(2, _KINK_CELLS / min(cells)))
-        # If every draw gives the same runs, the variance is 0 whatever the function.
-        is_fixed = plan.centered and digits.balanced >= len(cells)
+        return Theory(_independent(parts, plan.n, left))
+    if parts.is_constant:
+        return _judged(parts, plan, _UNSEEN if left else "", [0.0] * ORDERS, 0.0)
+    most = _MOST_LEFT if all(marginal.bounded for marginal in model._marginals) else _MOST_LEFT_IN_TAILS
+    digits = plan.method._digits(plan.n, len(parts._terms.bases), plan.array)
+    cells = [math.prod(radices) for radices in digits.radices]
+    whole("n for a prediction", min(plan.n, max(cells)), high=_MOST_RUNS)
+    try:
+        orders, bias = _formula(parts, plan, digits, cells)
+    except LimitError as fault:
+        return _judged(parts, plan, str(fault), _effects_above(parts, _strength(plan), plan.n), 0.0)
+    if plan.centered:
+        most = min(most, _MOST_LEFT / max(2, _KINK_CELLS / min(cells)))
+    # If every draw gives the same runs, the variance is 0 whatever the function.
+    is_fixed = plan.centered and digits.balanced >= len(cells)
     if is_fixed or left <= max(_ROUNDING * parts.variance, most * plan.n * sum(orders)):
         return _judged(parts, plan, "", orders, bias)
     orders[-1] += parts.unexplained * parts.variance / plan.n
@@ -167,7 +166,7 @@ def _formula(parts: Anova, plan: Plan, digits: Digits, cells: list[int]) -> tupl
     if not all(np.isfinite(column.cell_means).all() for column in columns):
         raise ModelError("The function has no finite output at the centre of a cell; do not centre the runs.")
     expansion = expand(parts._terms, parts._whole, columns) if plan.centered else parts._expansion
-    bias = expansion.mean - parts.mean
+    bias = expansion.mean - parts._expansion.mean
     if abs(bias) < 1e-13 * (abs(parts.mean) + math.sqrt(parts.variance)):
         bias = 0.0
     try:
@@ -181,20 +180,16 @@ def _formula(parts: Anova, plan: Plan, digits: Digits, cells: list[int]) -> tupl
     return orders.tolist(), bias
 
 
-@lru_cache(maxsize=32)
-def _left(model: Model, parts: Anova, may_run: bool) -> float:
-    """The variance that the fit may leave. A cheap function is searched for rare events that it missed."""
-    if parts.basis == "exact":
-        return 0.0
-    if isinstance(model.function, Formula) and model.function.can_jump:
-        return math.inf
-    left = parts.unexplained * parts.variance
-    if not (may_run and affordable_runs(model)):
-        return left
-    points, weights, outputs = probes(model)
-    with np.errstate(over="ignore"):
-        found = float(weights @ (outputs - parts._terms(points)) ** 2)
-    return max(left, found if math.sqrt(found) > 1e-14 * abs(parts.mean) else 0.0)
+def _independent(parts: Anova, n: int, left: float) -> Prediction:
+    """The function's variance over n, so it is known exactly as well as that is."""
+    known = Prediction(parts.variance / n, 0.0, parts.basis, tuple(_effects_above(parts, 0, n)))
+    if left <= _MOST_LEFT_IN_TAILS * parts.variance:
+        return known
+    error = max(parts.variance_error, left - parts._left if left > parts._left else 0)
+    share = error / parts.variance if parts.variance else math.inf
+    text = f"The function's variance was measured, with a standard error of {share:.1%}."
+    note = Note("simulated", _UNSEEN if parts.is_constant else text, is_warning=share > ENOUGH)
+    return replace(known, basis="simulated", note=note, _is_unsettled=note.is_warning)
 
 
 def _judged(parts: Anova, plan: Plan, doubt: str, orders: list[float], bias: float) -> Theory:
@@ -207,7 +202,7 @@ def _judged(parts: Anova, plan: Plan, doubt: str, orders: list[float], bias: flo
 
 def _strength(plan: Plan) -> int:
     """The highest order of effect that the design is sure to remove as it grows."""
-    return int(plan.method._column is not None) if plan.array is None else plan.array.strength
+    return 1 if plan.array is None else plan.array.strength
 
 
 def _effects_above(parts: Anova, strength: int, n: int) -> list[float]:

@@ -21,12 +21,13 @@ from orthocube.designs.methods import METHODS
 from orthocube.designs.plan import Plan, make_plan
 from orthocube.designs.sampling import draw
 from orthocube.effects.decomposition import decompose, needs_runs
+from orthocube.effects.probing import affordable_runs
 from orthocube.effects.surrogate import fitting_runs
+from orthocube.effects.truth import Truth
 from orthocube.errors import OrthocubeError
 from orthocube.models.model import Model, as_model, scalar_outputs
 from orthocube.variance.estimate import check_evaluations
 from orthocube.variance.predict import Prediction, Theory, theory
-from orthocube.variance.simulation import affordable_runs
 from orthocube.variance.tally import Tally
 from orthocube.variance.tasks import check_executor, in_order
 
@@ -39,7 +40,7 @@ _TASKS_A_ROUND, _RUNS_A_TASK = 8, 64
 _BATCH_VALUES = 1 << 16
 _ROUNDING = 1e-13
 _BASIS_NOTES = {
-    "simulated": "Simulated: theory gives no figure there, so the measured one stands in.",
+    "simulated": "Simulated: theory gives no figure there, so a measured one stands in.",
     "asymptotic": "Asymptotic: only a rough figure, the limit for large n.",
 }
 
@@ -82,6 +83,7 @@ class VarianceStudy(Printable):
         measurements: by method and then size; each appears once it has two replicates.
         true_mean, true_variance: the function's own, from its ANOVA; None until that is done.
         progress: the share of the runs that is done, from 0 to 1.
+        mean_error, variance_error: the standard errors of the true mean and variance; 0 when exact.
     """
 
     model: str
@@ -89,6 +91,8 @@ class VarianceStudy(Printable):
     true_mean: float | None
     true_variance: float | None
     progress: float
+    mean_error: float = 0.0
+    variance_error: float = 0.0
 
     def records(self) -> list[dict[str, str | float | None]]:
         """One flat row for each measurement, ready for a CSV file, JSON or a data frame."""
@@ -185,8 +189,7 @@ class _Measured:
 
 @dataclass(frozen=True)
 class _Predicted:
-    mean: float
-    variance: float
+    truth: Truth
     theories: list[Theory]
     is_cheap: bool
 
@@ -204,9 +207,10 @@ def _measure(model: Model, plan: Plan, place: int, count: int, seed: tuple[int, 
 def _predict(model: Model, plans: Sequence[Plan], fit: Sequence[Floats] | None) -> _Predicted:
     parts = decompose(model, fit)
     # A function that takes a run at a time counts as slow, so that its tasks stay small.
-    theories = [theory(model, plan, may_run=model.vectorized) for plan in plans]
+    theories = [theory(model, plan, may_run=False) for plan in plans]
     is_cheap = model.vectorized and any(found.doubt for found in theories) and affordable_runs(model) > 0
-    return _Predicted(parts.mean, parts.variance, theories, is_cheap)
+    truth = Truth(parts.mean, parts.variance, parts.mean_error, parts.variance_error)
+    return _Predicted(truth, theories, is_cheap)
 
 
 def _rounds(
@@ -263,9 +267,9 @@ def _run(
             # A variance that underflows would pass for 0, so it waits for the ANOVA, which may refuse it.
             if tallies[place].count > 1 and (predicted or not tallies[place].is_too_small):
                 rows[place] = _row(plans[place], tallies[place], predicted, place)
-        mean, variance = (predicted.mean, predicted.variance) if predicted else (None, None)
+        mean, variance, *errors = predicted.truth if predicted else (None, None, 0.0, 0.0)
         yield VarianceStudy(
-            model.name, tuple(rows[place] for place in sorted(rows)), mean, variance, runs / total
+            model.name, tuple(rows[place] for place in sorted(rows)), mean, variance, runs / total, *errors
         )
 
 
@@ -280,5 +284,5 @@ def _prediction(plan: Plan, tally: Tally, predicted: _Predicted, found: Theory) 
     """Where ``predict_variance`` would simulate, the study has already done so."""
     if not (found.doubt and predicted.is_cheap):
         return found.prediction
-    bias = tally.mean - predicted.mean if plan.centered else 0.0
+    bias = tally.mean - predicted.truth.mean if plan.centered else 0.0
     return found.measured(tally.variance()[0], bias, f"This is the study's own {tally.count:,} replicates.")

@@ -58,6 +58,7 @@ def run(args: argparse.Namespace, notes: list[str]) -> str:
     if not args.json:
         return repr(study)
     truth = {"true_mean": study.true_mean, "true_variance": study.true_variance}
+    truth |= {"mean_error": study.mean_error, "variance_error": study.variance_error}
     return terminal.as_json(
         {"model": study.model, "inputs": model.names, "seed": seed, **truth, "rows": rows}
     )

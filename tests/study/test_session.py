@@ -615,3 +615,17 @@ def test_outputs_can_come_in_a_second_file(tab):
     text = "\n".join(map(repr, study.design.points[:, 1].tolist())).encode()
     second = {"name": "y.txt", "size": len(text), "content": base64.b64encode(text).decode()}
     assert "b matters most" in tab.do("results/outputs", second)
+
+
+@pytest.mark.parametrize("is_served", [False, True])
+def test_correlated_inputs_get_a_reason_in_place_of_figures(is_served):
+    product = oc.Model.from_formula("a*b", dict.fromkeys("ab", (-1, 1)))
+    independent = study_of(product) if is_served else study_of(product).with_formula("a*b")
+    with Tab(None, product if is_served else None) as tab:
+        tab.session.change("Opening", replace(independent, correlations=np.array([[1, 0.9], [0.9, 1]])))
+        tab.session.show_function(shade=True)
+        for name in ("estimate", "variance", "anova", "projections"):
+            said = tab.change(tab=name).words()
+            assert "inputs are correlated" in said and "true mean is" not in said, name
+        tab.session.change("Removing", independent)
+        assert "correlated" not in tab.change(tab="anova").words() and "0.1111" in tab.words()

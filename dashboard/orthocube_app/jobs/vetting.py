@@ -1,9 +1,9 @@
-"""Whether a typed formula has a mean and a variance that the tabs can speak of."""
+"""Whether a function has a mean and a variance that the tabs can speak of."""
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from functools import partial
-from typing import TypeVar
+from typing import NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,14 @@ def after_vetting(
     """Do a job's work, unless ``vet`` refuses its formula."""
     executor.submit(partial(vet, model, named)).result()
     return work(executor)
+
+
+def refuse_correlated(_: Executor) -> NoReturn:
+    """What a job does in place of its work, for a study's function with correlated inputs."""
+    raise oc.OrthocubeError(
+        "Your study's inputs are correlated, but the figures here hold only for independent inputs, so "
+        "they would be wrong. Your study gives the mean with the correlations, under Results."
+    )
 
 
 def vet(model: oc.Model, named: Sequence[int]) -> None:

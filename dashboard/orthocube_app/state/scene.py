@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import orthocube as oc
 from orthocube_app.jobs.tasks import Exchanges
+from orthocube_app.jobs.vetting import refuse_correlated
 from orthocube_app.state import formulas, rules
 from orthocube_app.state.runs import Runs
 from orthocube_app.state.settings import FORMULA, MAX_RUNS, MAX_SHOWN, OWN, Own, Settings
@@ -46,7 +47,9 @@ class Scene:
         return _built_in(now.function, now.d, now.shares if now.function == "mixer" else ())
 
     def vetted(self, work: Callable[[Executor], Iterable[T]]) -> Callable[[Executor], Iterable[T]]:
-        """Work that needs the function's mean or variance. It fails if a typed formula has none to give."""
+        """Work that needs the function's mean or variance. It fails, with the reason, if there is none."""
+        if self.model.is_correlated:
+            return refuse_correlated
         return formulas.vetted(self.settings.formula, work) if self.settings.function == FORMULA else work
 
     @property

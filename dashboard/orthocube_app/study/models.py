@@ -39,6 +39,10 @@ def _model(
         return None
 
 
+correlated = lru_cache(maxsize=128)(oc.Model.as_correlated)
+"""One object for each function, so that the other tabs can tell when it has changed."""
+
+
 @lru_cache(maxsize=4)
 def study_of(model: oc.Model) -> oc.Study:
     """A study of the model's own inputs."""

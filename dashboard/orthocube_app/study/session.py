@@ -11,7 +11,7 @@ from orthocube_app.study import browser_storage as storage
 from orthocube_app.study.background import Work
 from orthocube_app.study.checking import Checked
 from orthocube_app.study.limits import MAX_UNDO_STEPS, MAX_UNDO_VALUES, count_values, unfit_for_tabs
-from orthocube_app.study.models import EXAMPLE, model_of, study_of
+from orthocube_app.study.models import EXAMPLE, correlated, model_of, study_of
 from orthocube_app.web import words
 
 _QUICK_VALUES = 5000
@@ -123,6 +123,8 @@ class Session:
     def _offered(self) -> Own:
         """What the other tabs may use."""
         model = self.model if self.fields.shares_function or self.served is not None else None
+        if model is not None and self.study.correlations is not None:
+            model = correlated(model)
         own = Own(model=model or self.served)
         design, names = self.study.design if self.fields.shown == "study" else None, self.study.names
         if self.checked is not None and not self.checked.unfit_for_tabs:

@@ -206,6 +206,37 @@ def test_what_is_no_number_has_failed_and_blank_rows_at_the_end_are_not_yet_run(
         read_results(csv(FRAME.head(4).drop(columns="cost").assign(y=[1, "5 kN", 2, 3])))
 
 
+def test_a_number_among_words_is_no_failed_run_unless_they_say_so():
+    runs = FRAME.head(4).drop(columns="cost")
+    assert read_results(csv(runs.assign(y=[1, "error 137", 2, 3]))).failed == (1,)
+    with pytest.raises(oc.OrthocubeError, match=r"'about 2' .* not a plain number"):
+        read_results(csv(runs.assign(y=[1, "about 2", 2, 3])))
+
+
+@pytest.mark.parametrize("low", ["(1)", "1-"])
+def test_an_accountants_negative_is_not_a_category(low):
+    frame = pd.DataFrame({"p": [low, low, 1, 1] * 2, "q": [0, 1] * 4, "y": range(8)})
+    with pytest.raises(oc.OrthocubeError, match=r"Line 2 .* needs a plain number"):
+        read_results(csv(frame))
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["params_a,params_b,value,user_attrs_size", "param_a,param_b,mean_test_score,mean_train_score"],
+)
+def test_a_tuners_objective_is_the_default_output(header):
+    *_, objective, other = header.split(",")
+    table = csv(FRAME, header=header.split(","))
+    assert read_results(table).output_name == objective
+    assert read_results(table, output=other).output_name == other
+
+
+def test_the_settings_above_a_netlogo_table_raise_no_question():
+    settings = b'"BehaviorSpace results"\n"min-pxcor","max-pxcor","min-pycor","max-pycor"\n-16,16,-16,16\n'
+    found = read_results(settings + csv(FRAME, header=["a", "b", "[step]", "count"]))
+    assert (found.names, len(found.outputs)) == (("a", "b"), 40)
+
+
 def test_yes_and_no_are_one_and_zero():
     table = csv(FRAME.assign(cost=np.where(FRAME.a > 0.5, "Yes", "no")))
     assert np.array_equal(read_results(table, options=ReadOptions(columns="1-3")).outputs, FRAME.a > 0.5)

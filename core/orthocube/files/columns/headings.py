@@ -27,8 +27,8 @@ _LONGEST = 200
 """A longer heading declares nothing, and would be slow to match."""
 
 _FORMATS = {
-    "Optuna": (r"value|values_.+", r"params_.+", r"number|duration|system_attrs_.+"),
-    "scikit-learn": (r"mean_test_.+", r"param_.+", r"iter|.+_time|(std|rank|split\d+)_.+"),
+    "Optuna": (r"value|values_.+", r"params_.+", r"number|duration|(system|user)_attrs_.+"),
+    "scikit-learn": (r"mean_test_.+", r"param_.+", r"iter|.+_time|(std|rank|split\d+|mean_train)_.+"),
     "Ray Tune": (
         r"trial_id|logdir|training_iteration",
         r"config/.+",

@@ -18,7 +18,7 @@ from orthocube.files.tables.table import Column, Table, titles
 from orthocube.notes import Note
 from orthocube.planning.output import Output
 
-_WITH_A_NUMBER = re.compile(r"\W{0,3}\d")
+_SAYS_FAILED = re.compile(r"fail|err|crash|abort|timed? ?out|diverge|converge", re.IGNORECASE)
 _MOST_SPARE = 10
 """Folded rows may take this many times the room that they had, where some runs have far more than others."""
 
@@ -72,11 +72,11 @@ def gather(roles: Roles, marks: Marks, wanted: Column | None, notes: list[Note])
 
 
 def _numbers(table: Table, column: Column) -> Floats:
-    """A word marks a failed run, but a number with something attached is a slip."""
+    """Words mark a failed run. Text with a number in it may be a result, unless it tells of a failure."""
     if (flag := levels.yes_or_no(column)) is not None:
         return flag
     for run in np.flatnonzero(column.states == TEXT).tolist():
-        if _WITH_A_NUMBER.match(column.text[run]):
+        if re.search(r"\d", column.text[run]) and not _SAYS_FAILED.search(column.text[run]):
             raise table.fault(
                 column, run, "which is not a plain number; correct it, or write NaN if it failed"
             )

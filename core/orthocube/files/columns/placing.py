@@ -1,5 +1,6 @@
 """From a table's columns, in their own units, to points in the unit cube."""
 
+import re
 import textwrap
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -15,6 +16,8 @@ from orthocube.files.tables.cells import BLANK, NUMBER, folded, quoted
 from orthocube.files.tables.table import Column, Table
 from orthocube.models.inputs import Input
 
+_NEGATIVE = re.compile(r"\([\d.,]+\)|[\d.,]+-")
+"""A negative number as accountants write it, which must not pass for a category."""
 _MOST_ROUNDED_PAST = 0.01
 """A value may have been rounded past a bound, but not by a noticeable share of the range."""
 
@@ -57,7 +60,7 @@ def numbers(table: Table, column: Column) -> Floats:
 
 def observed(name: str, table: Table, column: Column) -> Input:
     """An input with the column's own levels, or its own range. It places the runs and claims no more."""
-    if levels.holds_words(column):
+    if levels.holds_words(column) and not any(map(_NEGATIVE.fullmatch, set(column.text))):
         return Input(name, "categories", labels(table, column)[0])
     found = np.unique(numbers(table, column))
     if not 1e-150 < found[-1] / 2 - found[0] / 2 < 1e150:

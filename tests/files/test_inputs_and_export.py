@@ -20,7 +20,7 @@ from orthocube.files import (
     read_inputs,
     read_results,
 )
-from orthocube.files.inputs import embedded_inputs
+from orthocube.files.inputs.reading import embedded_inputs
 from orthocube.models.distributions import DISTRIBUTIONS
 from orthocube.planning import Output
 
@@ -140,7 +140,7 @@ def test_whatever_travels_in_a_workbook_reads_back_the_same(case):
     points = np.full((2, sum(not item.is_constant for item in inputs)), 0.3)
     data = export_design(points, inputs, format="xlsx", correlations=matrix)
     assert_same(read_inputs(data), *case)
-    assert_same(embedded_inputs(data, ReadOptions(roles="input", header="no"), []), *case)
+    assert_same(embedded_inputs(data, ReadOptions(roles="input", header="no")), *case)
 
 
 @pytest.mark.parametrize("form", ["csv", "xlsx"])

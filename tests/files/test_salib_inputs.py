@@ -5,7 +5,7 @@ import pytest
 
 import orthocube as oc
 from orthocube.files import read_inputs
-from orthocube.files.inputs import is_salib_problem
+from orthocube.files.inputs.salib import is_salib_problem
 from tests.files.test_ranges import found, refusal
 
 PROBLEM = {

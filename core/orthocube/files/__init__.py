@@ -4,7 +4,7 @@ from orthocube.files.columns.meaning import Columns
 from orthocube.files.designs import DesignFile, read_design
 from orthocube.files.disk import write_file
 from orthocube.files.export import export_design, export_inputs, export_table
-from orthocube.files.inputs import InputsFile, read_inputs
+from orthocube.files.inputs.reading import InputsFile, read_inputs
 from orthocube.files.options import AmbiguousFileError, ReadOptions
 from orthocube.files.python import load_model
 from orthocube.files.results import ResultsFile, read_results

@@ -111,7 +111,7 @@ def read_design(
     Without them, the verdict names the ranges on which it rests. Run labels and outputs are set aside.
     """
     runs = open_runs(source, inputs, options)
-    roles = assign(runs.table, runs.inputs, options, DESIGN_ROLES)
+    roles = assign(runs.table, runs.inputs, options, DESIGN_ROLES, None)
     notes = [*runs.table.notes, *roles.confirmed()]
     columns = roles.having(INPUT)
     is_named = bool(matching.by_name(columns, varying(runs.inputs)))
@@ -126,7 +126,7 @@ def read_design(
     known = {column: item or unstated[column] for column, item in pairs.items()}
     names = tuple(item.name for item in known.values())
     is_scaled = not all(0 <= item.support()[0] < item.support()[1] <= 1 for item in varying(runs.inputs))
-    if is_scaled and _in_unit_cube(columns) and not is_named:
+    if is_scaled and levels.in_unit_cube(columns) and not is_named:
         notes.append(Note("unit-cube", "Every value lies from 0 to 1, so they are points of the unit cube."))
         values, points, tolerance = placing.place(runs.table, dict.fromkeys(known, Input("x")), groups)
         values = real_values(list(known.values()), points)
@@ -149,23 +149,19 @@ def read_design(
     )
 
 
-def _in_unit_cube(columns: Sequence[Column]) -> bool:
-    return all(bool(np.all((column.values >= 0) & (column.values <= 1))) for column in columns)
-
-
 def _are_levels(columns: Sequence[Column]) -> bool:
     """Whether every column is a factor. Fractions from 0 to 1 are the centres of cells."""
     are_factors = all(levels.holds_words(column) or levels.is_factor(column) for column in columns)
-    return are_factors and (all(map(levels.is_whole, columns)) or not _in_unit_cube(columns))
+    return are_factors and (all(map(levels.is_whole, columns)) or not levels.in_unit_cube(columns))
 
 
 def _unstated(table: Table, columns: Sequence[Column], groups: Ints) -> dict[Column, Input]:
     """For each column, its own levels, or else the range on which it is judged."""
     names = [placing.input_name(column, table, j) for j, column in enumerate(columns)]
-    if table.n == 1 and _in_unit_cube(columns):
+    if table.n == 1 and levels.in_unit_cube(columns):
         return dict(zip(columns, map(Input, names), strict=True))
     found = {c: placing.observed(name, table, c) for c, name in zip(columns, names, strict=True)}
-    is_in_cube = _in_unit_cube(columns)
+    is_in_cube = levels.in_unit_cube(columns)
     free = [c for c in columns if found[c].atoms is None or (is_in_cube and not levels.is_whole(c))]
     ranges = judging_ranges([column.values for column in free], groups)
     return found | {c: Input(found[c].name, "uniform", ends) for c, ends in zip(free, ranges, strict=True)}

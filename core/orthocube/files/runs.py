@@ -4,15 +4,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from orthocube._common import Floats, choose
-from orthocube.errors import OrthocubeError
 from orthocube.files.columns.joining import with_outputs
 from orthocube.files.columns.meaning import DESIGN_ROLES, RESULT_ROLES, Columns
 from orthocube.files.columns.roles import assign
 from orthocube.files.disk import Source, read_bytes
-from orthocube.files.inputs import embedded_inputs, input_columns
+from orthocube.files.inputs.reading import embedded_inputs, read_listing
+from orthocube.files.inputs.roles import column_roles
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions, check_options
 from orthocube.files.tables.table import Table, read_table
-from orthocube.models.inputs import Input, Inputs, as_inputs, varying
+from orthocube.models.inputs import Input, Inputs, as_inputs
 from orthocube.notes import Note
 
 
@@ -29,14 +29,13 @@ def open_runs(
 ) -> Runs:
     """Read the table, with any second file of outputs. Given inputs come before those in our workbook."""
     check_options(options)
-    data, notes = read_bytes(source, options.max_bytes), list[Note]()
+    data = read_bytes(source, options.max_bytes)
     table = with_outputs(read_table(data, options), second, options)
-    if inputs and (given := as_inputs(inputs)):
-        if not varying(given):
-            raise OrthocubeError("Every input is a constant; give at least one that varies.")
-        return Runs(table, given)
-    if own := embedded_inputs(data, options, notes):
-        return Runs(replace(table, notes=(*table.notes, *notes)), own.inputs, own.correlations)
+    if inputs:
+        return Runs(table, as_inputs(inputs))
+    if own := embedded_inputs(data, options):
+        note = Note("embedded-inputs", "Took the inputs from the workbook's own sheet of them.")
+        return Runs(replace(table, notes=(*table.notes, note)), own.inputs, own.correlations)
     return Runs(table)
 
 
@@ -57,6 +56,6 @@ def read_columns(
     check_options(options)
     choices = choose("holds", holds, {"results": RESULT_ROLES, "design": DESIGN_ROLES, "inputs": ()})
     if holds == "inputs":
-        return input_columns(read_bytes(source, options.max_bytes), options)
+        return column_roles(read_listing(source, options), options.roles)
     table, known, _ = open_runs(source, inputs, options, outputs_source)
-    return assign(table, known, options, choices).shown()
+    return assign(table, known, options, choices, None).shown()

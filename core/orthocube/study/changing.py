@@ -8,7 +8,7 @@ import numpy as np
 
 from orthocube._common import listed
 from orthocube.errors import OrthocubeError
-from orthocube.files.inputs import InputsFile, read_inputs
+from orthocube.files.inputs.reading import InputsFile, read_inputs
 from orthocube.files.options import ReadOptions
 from orthocube.files.results import results_of
 from orthocube.files.runs import Runs

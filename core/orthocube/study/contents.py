@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orthocube._common import Floats, Ints, choose, floats, listed, read_only
-from orthocube.designs.dependence import by_name
 from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
 from orthocube.files.export import real_values
-from orthocube.files.inputs import checked_correlations, checked_inputs
+from orthocube.files.inputs.own import checked_correlations
 from orthocube.files.results import SetAside
 from orthocube.models.catalogue import get_model
 from orthocube.models.formula import parse_formula
@@ -40,11 +39,9 @@ class Contents:
     notes: tuple[Note, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
-        inputs = checked_inputs(as_inputs(self.inputs)) if self.inputs else ()
+        inputs = as_inputs(self.inputs) if self.inputs else ()
         vars(self).update(inputs=inputs, outputs=_by_name(self.outputs), notes=as_notes(self.notes))
-        names = self.names
-        matrix = None if self.correlations is None else by_name(self.correlations, names)
-        vars(self).update(correlations=checked_correlations(matrix, len(names)))
+        vars(self).update(correlations=checked_correlations(self.correlations, self.names))
         self._check_function()
         self._check_runs()
         self._check_outputs()

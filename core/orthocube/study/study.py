@@ -20,7 +20,8 @@ from orthocube.files.columns.meaning import Columns
 from orthocube.files.designs import DesignFile
 from orthocube.files.disk import Source, read_bytes, write_file
 from orthocube.files.export import export_design, run_columns
-from orthocube.files.inputs import is_salib_problem, read_inputs
+from orthocube.files.inputs.reading import read_inputs
+from orthocube.files.inputs.salib import is_salib_problem
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
 from orthocube.models.catalogue import get_model
 from orthocube.models.inputs import Input, as_inputs

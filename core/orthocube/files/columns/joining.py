@@ -8,7 +8,7 @@ from orthocube._common import Ints, listed
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import headings, levels
 from orthocube.files.columns.matching import find_column
-from orthocube.files.columns.roles import JoinedTable, is_label
+from orthocube.files.columns.roles import is_label
 from orthocube.files.disk import Source
 from orthocube.files.options import ReadOptions
 from orthocube.files.tables.cells import quoted
@@ -26,7 +26,7 @@ def with_outputs(runs: Table, source: Source | None, options: ReadOptions) -> Ta
     try:
         outputs = read_table(source, shared)
     except OrthocubeError as error:
-        if getattr(error, "option", "") in ("encoding", "decimal"):
+        if getattr(error, "option", "") == "decimal":
             raise
         raise OrthocubeError(f"{_PREFIX}{getattr(error, 'question', error)}") from None
     return _joined(runs, outputs)
@@ -57,7 +57,7 @@ def _joined(runs: Table, outputs: Table) -> Table:
     for theirs, mine in shared.items():
         # Six figures is what most programs write by default.
         same = np.isclose(theirs.values[right], mine.values[left], rtol=1e-5, equal_nan=True) | (right < 0)
-        if theirs.name and not same.all():
+        if not same.all():
             raise OrthocubeError(
                 f"Both files have {mine.title}, but they differ in run {left[same.argmin()] + 1:,}; "
                 "put the rows in the same order, or remove the column from one file."
@@ -67,7 +67,7 @@ def _joined(runs: Table, outputs: Table) -> Table:
     how = Note("joined", f"Matched the outputs to the runs {'by their labels' if keys else 'in order'}.")
     notes = (*runs.notes, *(note.prefixed(_PREFIX) for note in outputs.notes), how)
     numbered = tuple(replace(column, position=j) for j, column in enumerate(columns, 1))
-    return JoinedTable(numbered, runs.lines[left], notes, joined=len(added))
+    return Table(numbered, runs.lines[left], notes, joined=len(added))
 
 
 def _matched_rows(ours: Column, theirs: Column) -> tuple[Ints, Ints]:

@@ -48,6 +48,11 @@ def is_whole(column: Column) -> bool:
     return not np.any(column.values > np.floor(column.values))
 
 
+def in_unit_cube(columns: Sequence[Column]) -> bool:
+    """Whether every cell is a number from 0 to 1."""
+    return all(np.all((column.values >= 0) & (column.values <= 1)) for column in columns)
+
+
 def is_factor(column: Column) -> bool:
     """Whether it holds a few values that recur. A central composite design has five levels in nine runs."""
     counts = np.bincount(codes(column))

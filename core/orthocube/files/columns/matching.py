@@ -33,7 +33,9 @@ def named_column(columns: Sequence[Column], name: str) -> Column:
     """The column that a user asks for, by name or by number."""
     if column := find_column(columns, name, or_number=True):
         return column
-    raise OrthocubeError(f"There is no column {quoted(name)}; the table has {titles(columns)}.")
+    raise OrthocubeError(
+        f"There is no column {quoted(name)}; the table has {len(columns)} {titles(columns)}."
+    )
 
 
 def chosen_columns(columns: Sequence[Column], chosen: str) -> list[Column]:
@@ -41,14 +43,10 @@ def chosen_columns(columns: Sequence[Column], chosen: str) -> list[Column]:
     found: list[Column] = []
     for part in chosen.split(","):
         span = re.fullmatch(r"(\d{1,9}) ?[-–] ?(\d{1,9})", part.strip())
-        if span is None or find_column(columns, part):
-            found.append(named_column(columns, part))
-        elif 1 <= int(span[1]) <= int(span[2]) <= len(columns):
+        if span and not find_column(columns, part) and 1 <= int(span[1]) <= int(span[2]) <= len(columns):
             found += columns[int(span[1]) - 1 : int(span[2])]
         else:
-            raise OrthocubeError(
-                f"A range of columns must rise, and lie from 1 to {len(columns)}; got {quoted(part)}."
-            )
+            found.append(named_column(columns, part))
     if len(set(found)) < len(found):
         raise OrthocubeError(f"columns names a column twice; got {quoted(chosen)}.")
     return found

@@ -1,5 +1,6 @@
 """What each column of a table means, as one value that can be shown, changed and applied."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from orthocube._common import choose, listed
@@ -11,6 +12,23 @@ INPUT, OUTPUT, REPEAT, CURVE = "input", "output", "repeat", "curve"
 LABEL, REPLICATE, TIME, IGNORED = "label", "replicate", "time", "ignored"
 RESULT_ROLES = (INPUT, OUTPUT, REPEAT, CURVE, TIME, LABEL, REPLICATE, IGNORED)
 DESIGN_ROLES = (INPUT, OUTPUT, LABEL, REPLICATE, IGNORED)
+
+
+def stated_roles(
+    text: str, names: Sequence[str], choices: Sequence[str], single: Collection[str]
+) -> list[str]:
+    """The roles in ``ReadOptions.roles``, one for each name. Only one column may have a ``single`` role."""
+    roles = [word.strip().lower() for word in text.split(",")]
+    if len(roles) != len(names):
+        raise OrthocubeError(
+            f"roles must give a role to each of the {len(names)} columns; got {len(roles)}. "
+            f"The columns are {listed(map(repr, names))}."
+        )
+    for role in roles:
+        choose("Each role", role, dict.fromkeys(choices))
+        if role in single and roles.count(role) > 1:
+            raise OrthocubeError(f"Only one column can have the role {role!r}; make the others {IGNORED!r}.")
+    return roles
 
 
 @dataclass(frozen=True, repr=False)

@@ -4,7 +4,7 @@ Values cannot tell a cause from an effect, so the user confirms whatever is prop
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 from itertools import takewhile
 
@@ -63,7 +63,10 @@ def proposed_time(
     inputs: Sequence[Column], labels: Sequence[Column], others: Sequence[Column]
 ) -> Column | None:
     """The column that the rows of each run go through, where runs have several rows."""
-    for key in _run_keys(inputs, labels):
+    for extra in ([], *([label] for label in labels)):
+        key = levels.settings([*inputs, *extra])
+        if 2 * (key.max() + 1) > len(key):
+            break
         for column in sorted(others, key=lambda column: not headings.is_named(column, headings.TIME)):
             place = levels.codes(column)
             recurs = column is not others[-1] and place.max() < np.bincount(key).max()
@@ -71,14 +74,6 @@ def proposed_time(
             if differs and (recurs or headings.is_named(column, headings.TIME)):
                 return column
     return None
-
-
-def _run_keys(inputs: Sequence[Column], labels: Sequence[Column]) -> Iterator[np.ndarray]:
-    for extra in ([], *([label] for label in labels)):
-        key = levels.settings([*inputs, *extra])
-        if 2 * (key.max() + 1) > len(key):
-            return
-        yield key
 
 
 def _stem(column: Column) -> str:

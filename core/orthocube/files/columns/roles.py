@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from orthocube._common import MAX_INPUTS, Ints, choose, listed, whole
+from orthocube._common import MAX_INPUTS, Ints, listed, whole
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import headings, levels, matching, proposal
 from orthocube.files.columns.headings import is_named
@@ -19,6 +19,7 @@ from orthocube.files.columns.meaning import (
     REPLICATE,
     TIME,
     Columns,
+    stated_roles,
 )
 from orthocube.files.options import AmbiguousFileError, ReadOptions
 from orthocube.files.tables.cells import quoted
@@ -26,18 +27,8 @@ from orthocube.files.tables.table import Column, Table, titles
 from orthocube.models.inputs import Input, varying
 from orthocube.notes import Note
 
-Kinds = tuple[str, ...]
-"""The roles that a kind of table has."""
-
 _UNSTATED = "The table does not say which columns are its inputs."
 _SEVERAL_ROWS = "Each setting of the inputs has several rows, as the points of a curve would."
-
-
-@dataclass(frozen=True, eq=False)
-class JoinedTable(Table):
-    """A table of which the last so many columns came from a file of outputs."""
-
-    joined: int = 0
 
 
 @dataclass(frozen=True)
@@ -51,7 +42,7 @@ class Roles:
     """
 
     table: Table
-    choices: Kinds
+    choices: tuple[str, ...]
     of: dict[Column, str]
     question: AmbiguousFileError | None = None
 
@@ -70,11 +61,12 @@ class Roles:
     def shown(self) -> Columns:
         """The value that a user sees and changes."""
         columns, doubt = self.table.columns, self.question.question if self.question else ""
+        first = np.arange(min(5, self.table.n))
         return Columns(
             names=tuple(column.name or f"column {column.position}" for column in columns),
             roles=tuple(self.of[column] for column in columns),
             choices=self.choices,
-            rows=self.table.first_rows(5),
+            rows=tuple(zip(*(column.take(first).text for column in columns), strict=True)),
             doubts=tuple(doubt * (self.of[column] not in (LABEL, IGNORED)) for column in columns),
         )
 
@@ -100,19 +92,21 @@ def is_label(column: Column, table: Table) -> bool:
 
 
 def assign(
-    table: Table, inputs: Sequence[Input], options: ReadOptions, kinds: Kinds, output: Column | None = None
+    table: Table, inputs: Sequence[Input], options: ReadOptions, kinds: tuple[str, ...], output: Column | None
 ) -> Roles:
     """Give every column one of these roles. A question comes with the roles that it proposes, unraised.
 
     Args:
         inputs: the known inputs, if there are any.
-        output: a column that the caller wants to analyse.
+        output: the column that the caller wants to analyse, if there is one.
     """
     columns, roles = table.columns, Roles(table, kinds, {})
-    joined = table.joined if isinstance(table, JoinedTable) else 0
+    if (stated := options.roles) is not None:
+        if stated.count(",") + 1 == len(columns) - table.joined:  # A file of outputs needs no roles.
+            stated += f",{OUTPUT}" * table.joined
+        given = stated_roles(stated, table.names, kinds, (REPLICATE, TIME))
+        return replace(roles, of=dict(zip(columns, given, strict=True)))
     constants = matching.by_name(columns, [item for item in inputs if item.is_constant])
-    if options.roles is not None:
-        return _stated(roles, options.roles, joined)
     for column, item in constants.items():
         # Six figures is what most programs write by default.
         if (differs := ~np.isclose(column.values, item.support()[0], rtol=1e-5, atol=0)).any():
@@ -128,10 +122,10 @@ def assign(
     if chosen := _named_inputs(columns, varying(inputs), options.columns):
         return _asking_about_time(_completed(roles, chosen, aside))
 
-    runs = [column for column in columns[: len(columns) - joined] if column not in aside]
+    runs = [column for column in columns[: len(columns) - table.joined] if column not in aside]
     # No effect can be found for words that never recur.
     free = [c for c in runs if not (levels.holds_words(c) and levels.distinct(c) == table.n)]
-    declared = declared or (free if joined else headings.beside_named_outputs(runs))
+    declared = declared or (free if table.joined else headings.beside_named_outputs(runs))
     chosen = [column for column in declared or () if column in free]
     d = len(varying(inputs))
     if d:
@@ -143,21 +137,6 @@ def assign(
         doubt = f"No heading is the name of an input: {listed(quoted(item.name) for item in inputs)}."
         return _asking(_completed(roles, chosen, aside), doubt, aside)
     return _proposed(roles, [column for column in free if column is not output], aside, output)
-
-
-def _stated(roles: Roles, stated: str, joined: int) -> Roles:
-    words, columns = [word.strip().lower() for word in stated.split(",")], roles.table.columns
-    if len(words) not in (len(columns), len(columns) - joined):
-        raise OrthocubeError(
-            f"roles must give a role to each of the {len(columns)} {titles(columns)}; got {len(words)}."
-        )
-    known = {role: role for role in roles.choices}
-    given = [choose("Each role", word, known) for word in words] + [OUTPUT] * (len(columns) - len(words))
-    roles = replace(roles, of=dict(zip(columns, given, strict=True)))
-    for role in (REPLICATE, TIME):
-        if len(several := roles.having(role)) > 1:
-            raise OrthocubeError(f"Only one column can have the role {role!r}; got {titles(several)}.")
-    return roles
 
 
 def _named_inputs(columns: Sequence[Column], inputs: Sequence[Input], chosen: str | None) -> list[Column]:
@@ -200,8 +179,7 @@ def _proposed(roles: Roles, free: list[Column], aside: dict[Column, str], output
     if free and proposal.counts_rows(free):
         counter = {free.pop(0): LABEL}
     inputs = proposal.proposed_inputs(free, has_results=has_results and output is None) if free else []
-    is_in_cube = all(np.all((column.values >= 0) & (column.values <= 1)) for column in free)
-    if not has_results and is_in_cube and not all(map(levels.is_factor, inputs)):
+    if not has_results and levels.in_unit_cube(free) and not all(map(levels.is_factor, inputs)):
         inputs = free
     found = _completed(roles, inputs, aside | counter)
     if not has_results:

@@ -11,7 +11,8 @@ from orthocube.files.inputs import vocabulary as words
 from orthocube.files.options import ReadOptions
 from orthocube.files.tables.cells import decimal_marks, is_number, tidy
 from orthocube.files.tables.grid import Grid, text_grid
-from orthocube.files.tables.table import FORMAT_COLUMN, NoTableError, skipped_note
+from orthocube.files.tables.scan import NoTableError
+from orthocube.files.tables.table import FORMAT_COLUMN, skipped_note
 from orthocube.notes import Note, as_notes
 
 Row = list[str]
@@ -21,16 +22,10 @@ _MOST_LINES = 3 * MAX_INPUTS
 _MOST_LEVELS = 9
 """More rows of numbers than this, under names, are runs and not levels."""
 _SCORED_ROWS = 100
+_NO_INPUTS = "No inputs were found; list them under a header: name,low,high."
 
 
-class NoInputsError(NoTableError):
-    """Nothing in a grid looks like a list of inputs."""
-
-    def __init__(self, message: str = "No inputs were found; list them under a header: name,low,high."):
-        OrthocubeError.__init__(self, message)
-
-
-class TooManyInputsError(NoInputsError, LimitError):
+class TooManyInputsError(NoTableError, LimitError):
     """A grid is too long to be a list of inputs, though another sheet may be one."""
 
 
@@ -61,7 +56,7 @@ def from_records(records: list[dict[str, str]], notes: Sequence[Note] = ()) -> L
     header = [key for key in {k: 0 for row in records for k in row if row[k]} if words.heading_role(key)]
     rows = [[*(record.get(key, "") for key in header), words.VERSIONS[-1]] for record in records]
     if not rows:
-        raise NoInputsError
+        raise NoTableError(_NO_INPUTS)
     return Listing([*header, FORMAT_COLUMN], rows, [f"input {k + 1}" for k in range(len(rows))], tuple(notes))
 
 
@@ -91,7 +86,7 @@ def find_listing(grid: Grid, options: ReadOptions) -> Listing:
     if len(body) > 2 and rows[body[-1]][0].rstrip(":") in ("Total", "TOTAL") and FORMAT_COLUMN not in header:
         raise OrthocubeError("The last row is a total, and no input; remove it, or give it another name.")
     if not body or not (_known_headings(header) or any(_is_data(rows[i]) for i in body)):
-        raise NoInputsError
+        raise NoTableError(_NO_INPUTS)
     notes = as_notes([*grid.notes, *skipped_note(grid, sorted(set(range(len(rows))) - {at, *body}))])
     is_short = all(len(rows[i]) == len(header) + 1 and not is_number(rows[i][0]) for i in body)
     if is_short and "name" not in map(words.heading_role, header):  # R leaves out the heading of the names.
@@ -174,7 +169,7 @@ def _turned(listing: Listing) -> Listing:
         table = [["name", *(name or f"x{j}" for j, name in enumerate(header[1:], 1))], *rows]
     elif header[0] and "name" not in headings and all(is_number(row[0]) or not row[0] for row in rows):
         if not 1 < len(rows) <= _MOST_LEVELS:
-            raise NoInputsError
+            raise NoTableError(_NO_INPUTS)
         table = [["name", *header], *([f"row {k}", *row] for k, row in enumerate(rows, 1))]
     else:
         return listing

@@ -1,4 +1,4 @@
-"""Our own table of inputs: its rows, and its lists of labels."""
+"""Our own table of inputs: its rows, its lists of labels and its correlations."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from orthocube.designs.dependence import by_name
-from orthocube.files.inputs.checks import checked_correlations
+from orthocube._common import Floats, read_only
+from orthocube.designs.dependence import by_name, correlation_matrix
 from orthocube.files.inputs.vocabulary import CORRELATION, ROLES, VERSIONS
 from orthocube.files.tables.table import FORMAT_COLUMN
 from orthocube.models.distributions import DISTRIBUTIONS
@@ -29,12 +29,20 @@ def split_labels(cell: str) -> list[str]:
     return [re.sub(r"\\([\\|])", r"\1", label) for label in re.findall(r"(?:\\.|[^|])+", cell)]
 
 
+def checked_correlations(correlations: Any, names: Sequence[str]) -> Floats | None:
+    """A possible matrix of rank correlations for these inputs, or None if they are independent."""
+    if correlations is None or not names:
+        return None
+    matrix = correlation_matrix(by_name(correlations, names), len(names))
+    return None if np.array_equal(matrix, np.eye(len(names))) else read_only(matrix.copy())
+
+
 def input_rows(inputs: Sequence[Input], correlations: Any, longest: int = _LONGEST_CELL) -> list[list[Any]]:
     """The table, header first, with only the columns that it needs and no cell longer than ``longest``."""
     records = [_cells(item, longest) | _pieces("unit", filter(None, [item.unit]), longest) for item in inputs]
     used = sorted({key for keys in records for key in keys}, key=lambda key: (ROLES.index(key[0]), key[1]))
     names = [item.name for item in varying(inputs)]
-    matrix = None if correlations is None else checked_correlations(by_name(correlations, names), len(names))
+    matrix = checked_correlations(correlations, names)
     entries = np.ndenumerate(np.eye(0) if matrix is None else matrix)
     links = {(names[i], names[j]): float(value) for (i, j), value in entries if value and i != j}
     linked = sorted({other for _, other in links}, key=names.index)

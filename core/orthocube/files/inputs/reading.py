@@ -8,11 +8,11 @@ from typing import Any
 from orthocube._common import Floats, listed
 from orthocube._display import Printable, Summary
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns.meaning import IGNORED, Columns
+from orthocube.files.columns.meaning import IGNORED
 from orthocube.files.disk import Source, read_bytes
-from orthocube.files.inputs.checks import checked_inputs, linked_matrix
 from orthocube.files.inputs.dakota import dakota_listing
 from orthocube.files.inputs.listing import Listing, find_listing, listing_grid
+from orthocube.files.inputs.own import checked_correlations
 from orthocube.files.inputs.records import Record
 from orthocube.files.inputs.roles import column_roles
 from orthocube.files.inputs.salib import problem_listing
@@ -21,7 +21,7 @@ from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOpt
 from orthocube.files.tables.cells import quoted
 from orthocube.files.tables.table import from_grid
 from orthocube.files.tables.workbook import INPUTS_SHEET, is_workbook, sheet_grids
-from orthocube.models.inputs import Input
+from orthocube.models.inputs import Input, as_inputs, varying
 from orthocube.notes import Note, as_notes
 
 
@@ -55,26 +55,22 @@ def read_inputs(source: Source | Mapping[str, Any], options: ReadOptions = DEFAU
     check_options(options)
     if isinstance(source, Mapping):
         return _read(problem_listing(source), None)
-    return _read(_listing(read_bytes(source, options.max_bytes), options), options.roles)
+    return _read(read_listing(source, options), options.roles)
 
 
-def input_columns(data: bytes, options: ReadOptions) -> Columns:
-    """What each column of a table of inputs means. Doubts are reported, and not asked about."""
-    return column_roles(_listing(data, options), options.roles)
-
-
-def embedded_inputs(data: bytes, options: ReadOptions, notes: list[Note]) -> InputsFile | None:
+def embedded_inputs(data: bytes, options: ReadOptions) -> InputsFile | None:
     """The inputs and correlations that an exported workbook carries, if ``data`` is one."""
     if not is_workbook(data) or not (own := sheet_grids(data, options.max_bytes, INPUTS_SHEET)):
         return None
-    notes.append(Note("embedded-inputs", f"Took the inputs from sheet {INPUTS_SHEET!r}."))
     try:
         return _read(find_listing(own[INPUTS_SHEET], DEFAULT_OPTIONS), None)
     except AmbiguousFileError as error:  # The options are about the sheet of runs, and cannot answer it.
         raise OrthocubeError(f"Sheet {INPUTS_SHEET!r}: {error.question} Restore it as exported.") from None
 
 
-def _listing(data: bytes, options: ReadOptions) -> Listing:
+def read_listing(source: Source, options: ReadOptions) -> Listing:
+    """The rows of a file of inputs, before their columns have roles."""
+    data = read_bytes(source, options.max_bytes)
     if not is_workbook(data):
         return dakota_listing(data, options) or find_listing(listing_grid(data, options), options)
     if options.sheet is None and (own := sheet_grids(data, options.max_bytes, INPUTS_SHEET)):
@@ -97,7 +93,7 @@ def _read(listing: Listing, roles: str | None) -> InputsFile:
             raise OrthocubeError(f"{place.capitalize()}: {error}{advice}") from None
     unused = [j for j, role in enumerate(columns.roles) if role == IGNORED and listing.filled(j)]
     ignored = listed(quoted(columns.names[j]) for j in unused)
-    matrix = linked_matrix(checked_inputs(inputs), links)
+    matrix = checked_correlations(links or None, [item.name for item in varying(as_inputs(inputs))])
     if doubt:
         label = f"{quoted(inputs[0].name)} is {inputs[0].description}{ignored and ', ignoring '}{ignored}"
         raise AmbiguousFileError(doubt, "roles", {",".join(columns.roles): label})

@@ -1,14 +1,15 @@
 """What the columns of a table of inputs mean: by the caller's word, by their headings, or as a proposal."""
 
-from orthocube._common import choose, listed
+from orthocube._common import listed
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns.meaning import IGNORED, Columns
+from orthocube.files.columns.meaning import IGNORED, Columns, stated_roles
 from orthocube.files.inputs import vocabulary as words
 from orthocube.files.inputs.listing import Listing
 from orthocube.files.inputs.salib import pasted_roles
 from orthocube.files.tables.cells import folded, is_number, number, quoted
 
 _REPEATABLE = ("distribution", "level", "labels", "weights", "parameters", "unit", "correlation", IGNORED)
+_SINGLE = set(words.ROLES).difference(_REPEATABLE)
 _NO_FAMILY = {None, *words.VALUE_KINDS}
 _RIVALS = {"sd", "sigma", "cv", "variance", "alpha", "shape", "scale", "labels", "level", "parameters"}
 """The roles that, beside a range, suggest something other than a uniform distribution."""
@@ -18,7 +19,7 @@ _PLAIN = ("name", "names", "input", "variable", "parameter", "factor")
 def column_roles(listing: Listing, stated: str | None) -> Columns:
     """Each column's role. No filled column is set aside unconfirmed, unless its heading is known."""
     names = tuple(name or f"column {j}" for j, name in enumerate(listing.header, 1))
-    given = None if stated is None else _stated(stated, names)
+    given = None if stated is None else stated_roles(stated, names, words.ROLES, _SINGLE)
     is_pasted = not any(listing.header) and not any(map(is_number, listing.filled(0)))
     roles = given or (is_pasted and pasted_roles(listing)) or _by_heading(listing)
     doubt = "" if given or is_pasted else _conflict(listing, roles)
@@ -27,17 +28,6 @@ def column_roles(listing: Listing, stated: str | None) -> Columns:
         roles = _proposal(listing, roles, unknown)
     doubts = tuple(doubt if j in unknown or not unknown else "" for j in range(len(roles)))
     return Columns(names, tuple(roles), words.ROLES, tuple(map(tuple, listing.rows[:5])), doubts)
-
-
-def _stated(text: str, names: tuple[str, ...]) -> list[str]:
-    roles = [word.strip().lower() for word in text.split(",")]
-    for role in roles:
-        choose("Each role in a table of inputs", role, dict.fromkeys(words.ROLES))
-        if role not in _REPEATABLE and roles.count(role) > 1:
-            raise OrthocubeError(f"Only one column can have the role {role!r}; make the others {IGNORED!r}.")
-    if len(roles) != len(names):
-        raise OrthocubeError(f"roles must give one role for each of {len(names)} columns; got {len(roles)}.")
-    return roles
 
 
 def _by_heading(listing: Listing) -> list[str]:
@@ -50,7 +40,7 @@ def _by_heading(listing: Listing) -> list[str]:
         is_index = j == 0 and not heading.strip("#") and all(map(str.isdigit, cells))
         if j == name or role == "name" or is_index or (not cells and role in ("", *roles)):
             role = "name" if j == name else IGNORED
-        roles.append("" if role in roles and role not in _REPEATABLE else role)
+        roles.append("" if role in roles and role in _SINGLE else role)
     return roles
 
 

@@ -8,7 +8,7 @@ from orthocube._common import Floats, Ints
 from orthocube.errors import OrthocubeError
 from orthocube.files.options import AmbiguousFileError
 from orthocube.files.tables.cells import BLANK, NUMBER, TEXT, folded, is_number, quoted, tidy
-from orthocube.files.tables.scan import NoTableError, Scan
+from orthocube.files.tables.scan import NO_RUNS, NoTableError, Scan
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-%1$€£]|units?|°\w?|deg\w*|rad|yr|min|h|[kMGmµμcn]?(m|g|s|Pa|N|J|W|V|Hz)|psi|bar|in|ft|lb|[\w^²³]+/[\w^²³]+"
@@ -42,7 +42,7 @@ def split_heading(found: Scan, header: str | None) -> tuple[list[str], int | Non
     is_word = found.states[rows, 0] == TEXT
     is_word[:1] |= header == "yes" or folded(grid.text(0)) == "error"
     if (is_lead := is_word | (found.states[rows, 0] == BLANK)).all():
-        raise NoTableError
+        raise NoTableError(NO_RUNS)
     above = rows[is_word & (np.cumsum(~is_lead) == 0) & (header != "no")].tolist()
     if not above:
         has_name = header != "no" and rows[0] == 1 and found.comments[0]

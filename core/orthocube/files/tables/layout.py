@@ -12,7 +12,7 @@ from orthocube._common import Ints
 from orthocube.errors import OrthocubeError
 from orthocube.files.options import AmbiguousFileError
 from orthocube.files.tables.cells import BLANK, MISSING, NUMBER, TEXT, quoted
-from orthocube.files.tables.scan import Flags, NoTableError, Scan
+from orthocube.files.tables.scan import NO_RUNS, Flags, NoTableError, Scan
 
 _MOST_OFFERED = 8
 """A question lists this many tables; any other can still be chosen by its number."""
@@ -32,7 +32,7 @@ def find_runs(found: Scan, table: str | None) -> Ints:
         is_run[1:] &= found.widths[1:] > 1
         is_run[0] = False
     if not (is_run.any() if grid.delimiter == "characters" else fitting[is_run].any()):
-        raise NoTableError
+        raise NoTableError(NO_RUNS)
     tables = _tables(found, is_run, is_run & (found.strays == 0) & (2 * fitting > telling))
     if stored and any(len(rows) != int(stored[1]) for rows in tables):
         raise OrthocubeError(f"Line 1 promises arrays of {stored[1]} rows; is the file cut short?")

@@ -15,16 +15,14 @@ from orthocube.files.tables.grid import Grid, sample
 Flags = NDArray[np.bool_]
 
 MAX_COLUMNS = 2 * MAX_INPUTS
+NO_RUNS = "No table of runs was found; the file needs one run a row and one input a column."
 _COMMENT = ("#", "%", "//", "```")
 _RULE = re.compile(r"(?=.*[-=_*]{3})[-=_+|:*, \t;]*")
 _CHUNK_CELLS = 20_000
 
 
 class NoTableError(OrthocubeError):
-    """Nothing in a grid looks like runs."""
-
-    def __init__(self) -> None:
-        super().__init__("No table of runs was found; the file needs one run a row and one input a column.")
+    """Nothing in a grid looks like the table that is wanted, though another sheet may hold it."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +59,7 @@ def scan(grid: Grid, decimal: str | None) -> Scan:
     if width > MAX_COLUMNS:
         raise LimitError(f"The table has {width:,} columns; the limit is {MAX_COLUMNS:,}. Put one run a row.")
     if n * width > 1_000_000 + 10 * sum(map(len, grid.rows)):  # Nearly every cell would be padding.
-        raise NoTableError
+        raise NoTableError(NO_RUNS)
     some = [cells for row in sample(grid.rows) if len(cells := grid.split(row)) == width]
     decimals = decimal_marks(list(zip(*some, strict=True)) or [()] * width, grid.delimiter, decimal)
     values, states = np.empty((n, width), order="F"), np.empty((n, width), np.uint8, order="F")

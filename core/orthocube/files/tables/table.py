@@ -12,13 +12,12 @@ from numpy.typing import NDArray
 from orthocube._common import Floats, Ints, listed
 from orthocube.errors import OrthocubeError
 from orthocube.files.disk import Source, read_bytes
-from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions, check_options
+from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions
 from orthocube.files.tables.cells import BLANK, NUMBER, TEXT, quoted, tidy
 from orthocube.files.tables.grid import Grid, text_grid
 from orthocube.files.tables.header import split_header, split_heading
 from orthocube.files.tables.layout import find_runs, usual_width
-from orthocube.files.tables.scan import NoTableError as NoTableError
-from orthocube.files.tables.scan import Scan, column_cells, scan
+from orthocube.files.tables.scan import NO_RUNS, NoTableError, Scan, column_cells, scan
 from orthocube.files.tables.workbook import INPUTS_SHEET, is_workbook, sheet_grids
 from orthocube.notes import Note
 
@@ -58,11 +57,6 @@ class Column:
         return titles([self])
 
     @property
-    def is_empty(self) -> bool:
-        """Whether every cell is blank."""
-        return bool((self.states == BLANK).all())
-
-    @property
     def gaps(self) -> NDArray[np.bool_]:
         """Which cells are blank, or say that they have no value."""
         return np.asarray(np.isnan(self.values) & (self.states != TEXT))
@@ -94,12 +88,14 @@ class Table:
         lines: each run's line in the file, or row in the sheet, from 1.
         notes: what was skipped or assumed.
         header_mark: the comment mark, such as "%", that stood before the header.
+        joined: how many of the last columns came from a file of outputs.
     """
 
     columns: tuple[Column, ...]
     lines: Ints
     notes: tuple[Note, ...]
     header_mark: str = ""
+    joined: int = 0
 
     @property
     def n(self) -> int:
@@ -110,11 +106,6 @@ class Table:
     def names(self) -> tuple[str, ...]:
         """The columns' names."""
         return tuple(column.name for column in self.columns)
-
-    def first_rows(self, count: int) -> tuple[tuple[str, ...], ...]:
-        """The cells of the first runs, as they were written."""
-        rows = np.arange(min(count, self.n))
-        return tuple(zip(*(column.take(rows).text for column in self.columns), strict=True))
 
     def fault(self, column: Column, run: int, problem: str) -> OrthocubeError:
         """An error that points at one cell."""
@@ -130,7 +121,6 @@ def read_table(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> Table:
     Raises:
         AmbiguousFileError: the file can be read in several ways; the error holds the choices.
     """
-    check_options(options)
     return from_grid(read_bytes(source, options.max_bytes), options, partial(_table, options=options))
 
 
@@ -167,13 +157,11 @@ def from_grid(data: bytes, options: ReadOptions, read: Callable[[Grid], T]) -> T
 
 def skipped_note(grid: Grid, rows: list[int]) -> list[Note]:
     """Say which rows were left out, quoting the first of each stretch."""
-    stretches = np.split(np.array(rows), np.flatnonzero(np.diff(rows) > 1) + 1) if rows else []
-    parts = [
-        f"{grid.place(first, *rest[-1:])} ({quoted(grid.text(first))})"
-        for first, *rest in (stretch.tolist() for stretch in stretches[:4])
-    ]
-    more = [f"{sum(map(len, stretches[4:])):,} more"] if stretches[4:] else []
-    return [Note("skipped-rows", f"Skipped {listed(parts + more)}: not part of the table.")] if parts else []
+    if not rows:
+        return []
+    stretches = (part.tolist() for part in np.split(np.array(rows), np.flatnonzero(np.diff(rows) > 1) + 1))
+    parts = (f"{grid.place(first, *rest[-1:])} ({quoted(grid.text(first))})" for first, *rest in stretches)
+    return [Note("skipped-rows", f"Skipped {listed(parts, 4)}: not part of the table.")]
 
 
 def _table(grid: Grid, options: ReadOptions) -> Table:
@@ -189,7 +177,7 @@ def _table(grid: Grid, options: ReadOptions) -> Table:
             return _table(part, replace(options, table=None))
         names, header_row, body = split_header(found, body, options.header)
     if not len(body):
-        raise NoTableError
+        raise NoTableError(NO_RUNS)
     notes, names = _notes(found, body, header_row), names + [""] * (grid.width - len(names))
     if FORMAT_COLUMN in names:
         raise OrthocubeError("This file lists inputs or is from a newer Orthocube; give runs, or upgrade.")

@@ -166,6 +166,7 @@ def test_unit_cube_points_take_the_known_inputs():
     ("data", "inputs", "cause"),
     [
         (b"load,span,gap\n200,0,.15\n950,1,.12\n", RANGES, r"Line 3 \(run 2\) has '950' in column 'load'"),
+        (b"a,b,c\n2,2,7.25\n", None, "'a' does not vary"),
         (b"load,span\n200,0\n300,1\n", RANGES, "no column for input 'gap'"),
         (b"a,b,c\n200,0,.15\n300,1,.12\n", RANGES, "No heading is the name of an input"),
         (b"a,b,c\n.1,.2,.3\n.4,,.6\n.7,.8,.9\n", None, "has nothing in column 'b'"),

@@ -115,7 +115,8 @@ def read_design(
     notes = [*runs.table.notes, *roles.confirmed()]
     columns = roles.having(INPUT)
     is_named = bool(matching.by_name(columns, varying(runs.inputs)))
-    is_array = options.kind == "array" if options.kind else not is_named and _are_levels(columns)
+    may_be_array = not is_named and runs.table.n > 1
+    is_array = options.kind == "array" if options.kind else may_be_array and _are_levels(columns)
     groups, pairs = roles.groups(), {} if is_array else matching.paired(columns, varying(runs.inputs))
     made = partial(
         DesignFile, replicates=groups + 1 if roles.having(REPLICATE) else None, columns=roles.shown()

@@ -6,6 +6,7 @@ import json
 import re
 from collections import Counter
 from itertools import combinations, product
+from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
@@ -101,3 +102,14 @@ def test_names_stay_text():
     written = cube_element(np.full((2, 3), 0.1), (2, 2, 2), ['"><img src=x>', "[b]", "{}"], "given")
     assert "<img" not in written
     assert picture_in(written)["names"] == ['"><img src=x>', "[b]", "{}"]
+
+
+def test_the_link_holds_the_slab():
+    with Headless({"tab": "cube", "trio": "4,2,1"}) as page:
+        page.act("cube/cut", "0").act("cube/slab", "5")
+        query = dict(parse_qsl(page.visit.bridge.query))
+    assert query["slab"] == "4,5"
+    with Headless(query) as page:
+        assert 'data-slab="0,5"' in page.text()
+        assert 'data-slab="0,3"' in page.change(n=9).text()
+        assert page.act("cube/cut", "").visit.settings.slab == ()

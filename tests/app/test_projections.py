@@ -11,12 +11,11 @@ from scipy.stats import qmc
 
 import orthocube as oc
 from orthocube_app.jobs import measures
-from orthocube_app.plots.matrix_rugs import rugs_of
+from orthocube_app.plots.matrix_diagonal import histogram
 from orthocube_app.state.runs import Runs
 from orthocube_app.state.settings import OWN
+from orthocube_app.web import words
 from tests.app.headless import Headless
-
-EMPTY, CROWDED = 0, 1
 
 
 def readings(page):
@@ -48,23 +47,28 @@ def usual(method, n, d):
         return next(measures.usual(method, n, d, {}, executor))
 
 
-def test_the_diagonal_has_each_run_on_its_stratum():
-    with Headless({"method": "random", "n": "20", "d": "2"}) as page:
-        x2 = page.visit.scene.design.points[:, 1]
-        ticks, strata = page.source("matrix-ticks"), page.source("matrix-strata")
-        assert ticks["x"][ticks["y"] == 0] == pytest.approx(1.1 + x2)
-        counts, states = np.histogram(x2, 20, (0, 1))[0], strata["state"][strata["y"] == 0]
-        assert ((states == EMPTY) == (counts == 0)).all() and ((states == CROWDED) == (counts > 1)).all()
-        assert f"{(counts == 0).sum()} empty" in page.source("matrix-verdicts")["text"]
+def test_the_diagonal_has_each_inputs_histogram():
+    with Headless({"method": "random", "n": "48", "d": "2"}) as page:
+        counts = np.histogram(page.visit.scene.design.points[:, 1], 24, (0, 1))[0]
+        bars = page.source("matrix-bars")
+        heights = bars["top"][bars["bottom"] == 0]
+        assert heights / heights.sum() == pytest.approx(counts / 48)
+        assert page.source("matrix-verdicts")["text"][2:] == ["not Latin"] * 2 + ["Latin ✓"] * 2
 
 
-def test_a_magnified_diagonal_finds_a_lone_gap():
-    points = oc.sample("lhs", 10_000, 2, rng=0).points.copy()
-    points[points[:, 0].argsort()[7000], 0] += 1e-4
-    broken, whole = rugs_of(oc.Design(points), (0, 1))
-    assert (broken.empty, whole.empty) == (1, 0)
-    assert broken.states[50:52].tolist() == [EMPTY, CROWDED]
-    assert sorted((100 * whole.ticks).astype(int)) == list(range(100))
+@pytest.mark.parametrize("n", [2, 11, 49, 9973])
+def test_a_latin_inputs_histogram_is_flat_at_any_size(n):
+    edges, density = histogram(np.arange(n), 12)
+    assert (edges[0], edges[-1]) == (0, 1) and density.tolist() == [1] * min(n, 12)
+
+
+def test_the_chosen_grid_judges_both_designs_and_leaves_the_strip_alone():
+    with Headless() as page:
+        strip = page.visit.bridge.strip
+        [told] = descriptions(page.act("set grid", "5,5"))
+        assert told.count("pairs balanced on 5 × 5") == 2 and page.visit.bridge.strip == strip
+        assert {image.shape for image in page.source("matrix-cells")["image"]} == {(5, 5)}
+        assert descriptions(page.act("set grid", ""))[0].count("on 7 × 7") == 2
 
 
 def test_a_large_design_shows_no_number_until_its_own_has_come():
@@ -100,7 +104,7 @@ def test_what_would_take_too_long_is_left_out_and_said():
     with Headless({"method": "lhs", "n": "10000", "d": "8"}) as page:
         assert readings(page)[:4] == ["left out"] * 4
         assert all(0 < float(reading) < 0.05 for reading in readings(page)[4:])
-        assert "19 draws" in page.text() and "would take too long" in page.text()
+        assert "19 draws" in words.as_text(page.text()) and "would take too long" in page.text()
 
 
 def test_an_improved_design_leaves_the_usual_range():
@@ -112,8 +116,8 @@ def test_an_improved_design_leaves_the_usual_range():
 def test_runs_placed_by_hand_keep_their_grid():
     with Headless() as page:
         page.change(method=OWN, runs=Runs.of(oc.sample("lhs", 30, 4, rng=0), (3, 3, 3, 3)))
-        assert "3 × 3 grid" in page.text() and "5 × 5" not in page.text()
-        assert "those of “Latin hypercube”" in page.text()
+        assert descriptions(page)[0].count("balanced on 3 × 3") == 2
+        assert "bands of “Latin hypercube”" in page.text()
         assert_table_is_true(page)
 
 

@@ -17,7 +17,7 @@ def runs_in_cells(app, d, q):
 
 def test_from_a_design_to_its_anova(app):
     app.open()
-    app.see("every pair fills its 7 × 7 grid evenly")
+    app.see("6 of 6 pairs balanced on 7 × 7")
     app.wait_for_plots(1, size=(500, 500))
     app.choose("Method", "Random")
     app.type("Sample size", 20)

@@ -43,7 +43,7 @@ def test_a_dragged_run_changes_the_verdict_and_the_estimate_and_undo_restores_th
     agrees_with_the_library(app, MODEL, points)
     with new_tab(browser, app.url) as other:
         other.open(app.page.url.partition("?")[2]).tab("Strata")
-        other.see("1 of the 7 × 7 coarse cells is empty")
+        other.see("1 of the 7 × 7 cells is empty")
         assert np.array_equal(downloaded(other), points)
     app.click("Undo")
     app.see("✓ Balanced on 7 × 7")
@@ -97,7 +97,7 @@ def test_keys_edit_in_strata_and_back_and_forward_go_through_the_views(app):
     app.page.get_by_role("application").focus()
     app.page.keyboard.press("n")
     app.page.keyboard.press("ArrowLeft" if before[0, 0] > 0.5 else "ArrowRight")
-    app.see("Empty fine strata: 1 in x1 and 0 in x2")
+    app.see("Along the edges, x1 leaves 1 of its 9 strata empty.")
     app.page.keyboard.press("Delete")
     expect(app.field("Sample size")).to_have_value("8")
     app.page.keyboard.press("A")
@@ -106,13 +106,13 @@ def test_keys_edit_in_strata_and_back_and_forward_go_through_the_views(app):
     expect(app.field("Sample size")).to_have_value("8")
     assert downloaded(app) == pytest.approx(before[1:], abs=1e-7)
     app.page.go_back()
-    app.see("Empty fine strata: 1 in x1 and 0 in x2")
+    app.see("Along the edges, x1 leaves 1 of its 9 strata empty.")
     app.settle().page.go_back()
-    app.see("Both inputs are Latin")
+    app.see("Along the edges, every stratum holds one run")
     app.settle().page.go_back()
     app.see("Look for the gaps")
     app.settle().page.go_forward()
-    app.see("Both inputs are Latin")
+    app.see("Along the edges, every stratum holds one run")
 
 
 @pytest.mark.parametrize(("motion", "glides"), [("no-preference", True), ("reduce", False)])
@@ -127,7 +127,7 @@ def test_the_stepper_plays_through_and_glides_unless_asked_not_to(app, motion, g
         }"""
     )
     app.click("Play the stages")
-    expect(app.page.get_by_role("button", name="3 Points")).to_have_attribute("aria-pressed", "true")
+    expect(app.page.get_by_role("button", name="3 Final")).to_have_attribute("aria-pressed", "true")
     final = oc.sample("lhs", 49, 4, rng=1)[:, 0].tolist()
     app.wait_for("strata-points", lambda data: data["x"] == final)
     assert (app.page.evaluate("places.size") > 3) == glides

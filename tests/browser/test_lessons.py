@@ -127,7 +127,7 @@ def test_a_step_leads_into_another_tab_and_back(app):
     app.page.get_by_role("button", name=re.compile("What an array removes")).click()
     arrive(app, "pairs.1")
     app.click("Open in Strata")
-    app.see("each of the 4 × 4 coarse cells holds exactly one run")
+    app.see("each of the 4 × 4 cells holds exactly one run")
     assert all(part in app.page.url for part in ("method=oa-lhs", "n=16", "seed=7", "stage=latin"))
     app.tab("Lessons")
     arrive(app, "pairs.1")

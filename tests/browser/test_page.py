@@ -104,16 +104,16 @@ def test_brushing_lights_the_same_runs_and_a_click_opens_the_pair(app):
     assert np.allclose(drawn, [expected[run, panel] for run in runs for panel in panels])
 
     app.page.mouse.click(*at(0.38, 0.82))
-    app.see("each of the 7 × 7 coarse cells holds exactly one run")
+    app.see("each of the 7 × 7 cells holds exactly one run")
     shown = app.source("strata-points")
     assert [shown["x"], shown["y"]] == expected[:, [1, 3]].T.tolist()
 
 
 def test_strata_steps_slices_and_links_its_table(app):
     app.open("tab=strata&method=oa-lhs&array=bush-125-5x6-3&slice_by=3")
-    app.see("In slice 1 of 5 of x3, each of the 5 × 5 coarse cells holds exactly one run")
+    app.see("In slice 1 of 5 of x3, each of the 5 × 5 cells holds exactly one run")
     app.click("1 Array")
-    app.see("The array as it was constructed")
+    app.see("Each row of the array puts a run")
     app.wait_for(
         "strata-points", lambda runs: {round(5 * x, 9) for x in runs["x"]} == {0.5, 1.5, 2.5, 3.5, 4.5}
     )
@@ -123,7 +123,7 @@ def test_strata_steps_slices_and_links_its_table(app):
     app.page.get_by_role("table").press("ArrowDown")
     assert app.page.evaluate(selected) == [3]
     app.choose("Orthogonal array", "OA(49, 8, 7, 2) · Bose")
-    app.see("42 of the 7 × 7 coarse cells are empty")
+    app.see("42 of the 7 × 7 cells are empty")
     app.open("tab=strata&method=oa&d=7&array=addelman-kempthorne-18-3x7-2")
     app.see("Coincidence defect")
     assert len(app.source("strata-lit")["x"]) == 2

@@ -27,6 +27,7 @@ def cube_element(
     title: str = "",
     runs: str = "",
     description: str = "",
+    slab: str | None = None,
 ) -> words.Html:
     """The cube with its buttons. It needs neither a server nor Bokeh in the browser.
 
@@ -38,10 +39,12 @@ def cube_element(
         title: of the picture; by default the method and the number of runs.
         runs: names the runs. When the element is given new points under the same name, they glide.
         description: for a screen reader; by default that of ``finding``.
+        slab: the values of the two slab controls, with a comma. If it is given, they send the actions
+            "cut" and "slab".
     """
     style, cells, planes = METHOD_STYLES[method], strata_of(points, levels), planes_of(points, levels)
     picture = {
-        "title": title or title_of(method, len(points)),
+        "title": title or f"{style.label}, {words.counted(len(points), 'run')}",
         "description": description or words.as_text(_sentence(cells, levels, names, planes)),
         "names": list(names),
         "levels": list(levels),
@@ -52,17 +55,12 @@ def cube_element(
         "runs": runs,
         "points": _packed(points, cells, levels),
     }
-    return words.tag("run-cube", data_picture=json.dumps(picture))
+    return words.tag("run-cube", data_picture=json.dumps(picture), data_slab=slab)
 
 
 def finding(points: Floats, levels: Sequence[int], names: Sequence[str]) -> words.Html:
     """How many small cubes the runs fill, on how many planes if they are few, and how each wall fares."""
     return _sentence(strata_of(points, levels), levels, names, planes_of(points, levels))
-
-
-def title_of(method: str, n: int) -> str:
-    """Such as "Latin hypercube, 49 runs"."""
-    return f"{METHOD_STYLES[method].label}, {words.counted(n, 'run')}"
 
 
 def _packed(points: Floats, cells: Ints, levels: Sequence[int]) -> str:

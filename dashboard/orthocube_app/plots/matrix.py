@@ -3,9 +3,8 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from bokeh.events import SelectionGeometry
@@ -16,14 +15,22 @@ from bokeh.models import (
     Image,
     ImageRGBA,
     LinearColorMapper,
+    Quad,
     Range1d,
     Segment,
 )
 
 import orthocube as oc
-from orthocube_app.plots.matrix_rugs import HEIGHT, Rugs, rugs_of, strata_drawn
+from orthocube_app.plots.matrix_diagonal import histogram
 from orthocube_app.plots.matrix_shade import Shade
-from orthocube_app.plots.occupancy import EMPTY, STATE_COLOURS, Occupancy, coarse_levels, occupancy
+from orthocube_app.plots.occupancy import (
+    EMPTY,
+    STATE_COLOURS,
+    cells_of,
+    coarse_levels,
+    fine_strata,
+    occupancy,
+)
 from orthocube_app.plots.shading import shades
 from orthocube_app.plots.style import (
     BACKDROP,
@@ -37,6 +44,8 @@ from orthocube_app.plots.style import (
 )
 
 _MOST_GRID_LINES = 100
+_BARS_ACROSS, _BAR_HEIGHT = 48, 0.33
+"""The diagonal's bars over the whole matrix, and the tallest one's share of a panel."""
 
 _MOST_MARKERS = 6000
 """Past this many the browser paints the runs into one picture, many times faster than it draws markers."""
@@ -53,29 +62,12 @@ words.setv({text_font_size: `${Math.min(Math.round(0.64 * gap), 19)}px`}, {sync:
 _RASTER, _BRUSH = (
     Path(__file__).with_name(f"matrix_{name}.js").read_text(encoding="utf-8") for name in ("raster", "brush")
 )
-
-
-@dataclass(frozen=True)
-class Balance:
-    """One design's half of the matrix, in numbers."""
-
-    levels: tuple[int, ...]
-    pairs: int
-    balanced_pairs: int
-    empty_share: float
-    latin_inputs: int
+_Label = tuple[float, float, str]
 
 
 def _marker_size(n: int, k: int) -> float:
     """In pixels of a matrix about 600 wide, so that the runs cover the same part of a panel at any n."""
     return min(165 / k / math.sqrt(n), 11)
-
-
-class _Drawn(NamedTuple):
-    """Rows that both designs add to."""
-
-    cells: list[tuple[object, ...]]
-    verdicts: list[tuple[object, ...]]
 
 
 class MatrixPlot(Plot):
@@ -84,13 +76,12 @@ class MatrixPlot(Plot):
     def __init__(self) -> None:
         super().__init__(
             "projections", x_range=Range1d(0, 1), y_range=Range1d(0, 1),
-            min_border_left=34, min_border_bottom=50, min_border_top=16, min_border_right=32,
+            min_border_left=34, min_border_bottom=34, min_border_top=16, min_border_right=32,
             outline_line_color=None,
         )  # fmt: skip
         plot = self.figure
         plot.grid.visible = False
         plot.axis.axis_line_width = 0
-        plot.xaxis.axis_label_standoff = 2
         plot.yaxis.major_label_orientation = "vertical"
         self._cells = empty_source("image", "x", "y", name="matrix-cells")
         self._lines = empty_source("x0", "y0", "x1", "y1", "alpha")
@@ -107,7 +98,11 @@ class MatrixPlot(Plot):
         plot.add_glyph(
             self._lines, Segment(x0="x0", y0="y0", x1="x1", y1="y1", line_color=GREY, line_alpha="alpha")
         ).tags = [BACKDROP]
-        self._rugs = Rugs(plot)
+        self._bars = empty_source("left", "right", "bottom", "top", "half", name="matrix-bars")
+        self._colours = LinearColorMapper(palette=[GREY, GREY], low=0, high=1)
+        colours: Any = {"field": "half", "transform": self._colours}
+        sides: dict[str, Any] = {side: side for side in ("left", "right", "bottom", "top")}
+        plot.add_glyph(self._bars, Quad(**sides, fill_color=colours, fill_alpha=0.75, line_color=None))
         picture = {"expr": CustomJSExpr(args={"plot": plot}, code=_RASTER)}
         plot.add_glyph(self._runs, ImageRGBA(image=picture, x=0, y=0, dw="extent", dh="extent"))
         self._marks = [
@@ -145,35 +140,21 @@ class MatrixPlot(Plot):
         rival: oc.Design | None,
         names: Sequence[str],
         shown: Sequence[int],
-        grid: Sequence[int] = (),
-    ) -> list[Balance]:
-        """Draw these inputs of one or two designs, and return how balanced each is.
-
-        ``grid`` gives the coarse strata to judge the first design on, and a rival that has no array.
-        """
+        grids: Sequence[Sequence[int]] = (),
+    ) -> None:
+        """Draw these inputs of one or two designs, each on its grid: by default, that of its array."""
         designs = [design] if rival is None else [design, rival]
-        grids = [tuple(grid) or coarse_levels(*designs)] * len(designs)
-        if rival is not None and rival.array is not None:
-            grids[1] = coarse_levels(rival)
+        grids = grids or [coarse_levels(one, *designs) for one in designs]
         self._shown, self._pitch = shown, 1.04 + 0.03 * len(shown)
         self._draw_runs(designs)
-        drawn = _Drawn([], [])
-        halves = [self._draw_pairs(half, one, grids[half], drawn) for half, one in enumerate(designs)]
-        balances = []
-        for pairs, levels, latin in zip(halves, grids, self._draw_inputs(designs, drawn), strict=True):
-            empty = sum(pair.empty for pair in pairs) / sum(pair.counts.size for pair in pairs)
-            balanced = sum(pair.is_balanced for pair in pairs)
-            balances.append(Balance(tuple(levels[j] for j in shown), len(pairs), balanced, empty, latin))
-        fill(self._cells, drawn.cells)
-        fill(self._verdicts, drawn.verdicts)
+        fill(self._verdicts, self._draw_pairs(designs, grids) + self._draw_inputs(designs))
         frame = ([(one.method, one.n) for one in designs], grids, list(names), list(shown))
         if frame != self._frame:
             self._frame = frame
             self._lay_out(designs, grids, names, shown)
-        return balances
 
     def shade(self, shade: Shade | None) -> None:
-        """Put a function under the runs, or take it away. Red then means high, so empty cells go unmarked."""
+        """Put a function under the runs, or take it away. Empty cells go unmarked, or they would hide it."""
         panels = shade.panels if shade else {}
         images = [
             (np.ascontiguousarray(panels[place], np.float32), *self._corner(*place)) for place in panels
@@ -209,8 +190,6 @@ class MatrixPlot(Plot):
         middles = [round(j * self._pitch + 0.5, 4) for j in range(k)]
         name_ticks(plot.xaxis[0], middles, [names[j] for j in shown], 60 // k)
         name_ticks(plot.yaxis[0], middles[::-1], [names[j] for j in shown], 60 // k)
-        drawn = strata_drawn(n, k)
-        plot.xaxis.axis_label = f"The diagonal magnifies {drawn} of {n:,} strata" if drawn < n else None
         size = _marker_size(n, k)
         self._lit.size = max(1.15 * size, 2.5)
         lines: list[tuple[float, ...]] = []
@@ -248,29 +227,34 @@ class MatrixPlot(Plot):
         dot = 0 if as_markers else _marker_size(n, k) / 640
         fill(self._runs, [(runs, k, self._pitch, colours, dot, k * self._pitch)])
 
-    def _draw_pairs(
-        self, half: int, design: oc.Design, levels: Sequence[int], drawn: _Drawn
-    ) -> list[Occupancy]:
-        panels = self._panels(half)
-        inputs = np.array(self._shown)[panels]
-        strata = design.cells(levels)
-        pairs = [occupancy(strata[:, pair], [levels[j] for j in pair]) for pair in inputs]
-        for pair, panel in zip(pairs, panels, strict=True):
-            x, y = self._corner(*panel)
-            drawn.verdicts.append((x + 1, y + 1, pair.verdict))
-            if pair.empty:
-                drawn.cells.append(((pair.counts == 0).astype(np.uint8), x, y))
-        return pairs
+    def _draw_pairs(self, designs: Sequence[oc.Design], grids: Sequence[Sequence[int]]) -> list[_Label]:
+        """Shade the empty cells, and return each panel's label."""
+        gaps, labels = [], []
+        for half, (design, levels) in enumerate(zip(designs, grids, strict=True)):
+            strata = cells_of(design, levels)
+            for panel in self._panels(half):
+                pair, (x, y) = [self._shown[place] for place in panel], self._corner(*panel)
+                cells = occupancy(strata[:, pair], [levels[j] for j in pair])
+                labels.append((x + 1, y + 1, cells.verdict))
+                if cells.empty:
+                    gaps.append(((cells.counts == 0).astype(np.uint8), x, y))
+        fill(self._cells, gaps)
+        return labels
 
-    def _draw_inputs(self, designs: Sequence[oc.Design], drawn: _Drawn) -> list[int]:
-        """Draw the diagonal, and return how many of each design's inputs are Latin."""
-        halves = [rugs_of(design, self._shown) for design in designs]
-        corners = []
-        for half, rugs in enumerate(halves):
-            for place, rug in enumerate(rugs):
-                x, y = self._corner(place, place)
-                corners.append((x, y + 0.54 * half))
-                verdict = f"{rug.empty:,} empty" if rug.empty else "Latin ✓"
-                drawn.verdicts.append((x + 1, corners[-1][1] + HEIGHT, verdict))
-        self._rugs.update([design.method for design in designs], list(itertools.chain(*halves)), corners)
-        return [sum(not rug.empty for rug in rugs) for rugs in halves]
+    def _draw_inputs(self, designs: Sequence[oc.Design]) -> list[_Label]:
+        """Draw the diagonal's histograms, all on one scale, and return their labels."""
+        bars, peaks = [], []
+        for half, design in enumerate(designs):
+            for place, strata in enumerate(fine_strata(design).T[list(self._shown)]):
+                x, y = np.add(self._corner(place, place), (0, 0.52 * half))
+                edges, density = histogram(strata, max(_BARS_ACROSS // len(self._shown), 6))
+                gap = 0.08 / len(density)
+                bars.append(np.broadcast_arrays(x + edges[:-1] + gap, x + edges[1:] - gap, y, density, half))
+                told = "Latin ✓" if np.bincount(strata).max() == 1 else "not Latin"
+                peaks.append((x + 1, y, density.max(), told))
+        left, right, bottom, density, halves = np.hstack(bars).astype(np.float32)
+        scale = _BAR_HEIGHT / max(density.max(), 1.25)
+        top = bottom + scale * density
+        self._bars.data = {"left": left, "right": right, "bottom": bottom, "top": top, "half": halves}
+        self._colours.palette = [METHOD_STYLES[design.method].colour for design in (designs[0], designs[-1])]
+        return [(x, y + scale * peak, told) for x, y, peak, told in peaks]

@@ -14,8 +14,8 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 
 EMPTY, SHORT, PROMISED, CROWDED = range(4)
-STATE_COLOURS = ("#e0413a55", "#e0413a26", "#3aa76d1f", "#7b52d166")
-"""Translucent, so that they suit both themes."""
+STATE_COLOURS = ("#e0413a55", "#8a8a8a40", "#3aa76d1f", "#f0d00066")
+"""Pink, grey, green and yellow. They are translucent, so that they suit both themes."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ from orthocube_app.plots.occupancy import (
     Floats,
     Ints,
     Occupancy,
+    cells_of,
     coarse_levels,
     fine_strata,
     occupancy,
@@ -107,9 +108,8 @@ class StrataPlot(Plot):
         self._marks.selection_glyph = self.inked(
             self._marks.glyph.clone(size=24, line_width=2.5), "line_color"
         )
-        plot.scatter(
-            "x", "y", source=self._rings, size=32, fill_color=None, line_color="#d55e00", line_width=3
-        )
+        rings = plot.scatter("x", "y", source=self._rings, size=32, fill_color=None, line_width=3)
+        self.inked(rings.glyph, "line_color")
         self.write(self._numbers, text_baseline="top", x_offset=3, y_offset=3)
         link = CustomJS(args={"source": self.points}, code=_HOVER)
         plot.add_tools(HoverTool(renderers=[self._marks], tooltips=None, callback=link, visible=False))
@@ -132,7 +132,7 @@ class StrataPlot(Plot):
         points = design.points if stage is None else stage.points
         levels = levels or coarse_levels(design)
         across, up = levels[pair[0]], levels[pair[1]]
-        strata = strata_of(points, levels)
+        strata = cells_of(design, levels) if points is design.points else strata_of(points, levels)
         inside = np.full(n, True) if slice_at is None else strata[:, slice_at[0]] == slice_at[1]
         share = n / (across * up * (1 if slice_at is None else levels[slice_at[0]]))
         cells = occupancy(strata[inside][:, pair], (across, up), share)

@@ -1,18 +1,13 @@
-"""The Cube tab: any three inputs. Turning, slabs and saving happen in the browser."""
+"""The Cube tab: any three inputs. Turning, cutting slabs and saving happen in the browser."""
 
-from orthocube_app.plots.cube import cube_element, finding, title_of
+from orthocube_app.plots.cube import cube_element, finding
+from orthocube_app.state import links
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import View, grid_of, numbered, with_input
 from orthocube_app.views.stepper import Stepper
 from orthocube_app.web import form, words
 
 _AXES = ("Across", "Back", "Up")
-_UNFINISHED = {
-    "array": ": the raw array",
-    "permuted": ": symbols permuted",
-    "latin": ": spread over the fine strata",
-}
-"""A saved picture has no stepper beside it, so its title names the stage."""
 
 
 class CubeView(View):
@@ -21,12 +16,25 @@ class CubeView(View):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._stepper = Stepper(visit)
-        self.actions = {"axis": self._choose, **self._stepper.actions}
+        self.actions = {
+            "axis": self._choose,
+            "cut": self._cut,
+            "slab": self._move_slab,
+            **self._stepper.actions,
+        }
         self._cube = words.Html()
         self._key: object = None
 
     def _choose(self, text: str, place: int) -> None:
         self.visit.change(trio=with_input(self.visit.settings.trio, place, text))
+
+    def _cut(self, axis: str) -> None:
+        now = self.visit.settings
+        self.visit.change(slab=(now.trio[int(axis)], now.slab[1] if now.slab else 0) if axis else ())
+
+    def _move_slab(self, text: str) -> None:
+        if slab := self.visit.settings.slab:
+            self.visit.change(slab=(slab[0], links.read_field("slice_at", text)))
 
     @property
     def _is_flat(self) -> bool:
@@ -40,15 +48,18 @@ class CubeView(View):
         scene, trio, stage = self.visit.scene, list(self.visit.settings.trio), self._stepper.name
         design, grid = scene.design, grid_of(scene)
         levels, names = [grid[j] for j in trio], [scene.names[j] for j in trio]
-        if (key := (scene.design_key, stage, trio, levels, names)) != self._key:
+        cut = scene.settings.slab
+        slab = f"{trio.index(cut[0])},{min(cut[1] + 1, grid[cut[0]])}" if cut else ",1"
+        if (key := (scene.design_key, stage, trio, levels, names, slab)) != self._key:
             points = self._stepper.stage.points[:, trio]
-            told, title = finding(points, levels, names), title_of(design.method, design.n)
+            told = finding(points, levels, names)
             element = cube_element(
                 points,
                 levels,
                 names,
                 design.method,
-                title=title + _UNFINISHED.get(stage, ""),
+                title=self._stepper.title,
+                slab=slab,
                 runs=str(hash(scene.runs_key)),
                 description=words.as_text(told),
             )

@@ -1,7 +1,6 @@
 """The table in Projections: three measures of two designs, each placed among its method's usual draws."""
 
 import math
-import threading
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
@@ -14,15 +13,11 @@ from orthocube_app.jobs import measures
 from orthocube_app.jobs.measures import Measures, Usual
 from orthocube_app.plots.style import METHOD_STYLES
 from orthocube_app.state.visit import Visit
+from orthocube_app.views.lookup import Lookup
 from orthocube_app.web import form, words
 
 _PAUSE = 0.4
 """Seconds that a large design must stay on screen to be measured, so that it is painted first."""
-_MOST_KNOWN = 256
-
-_known: dict[object, Usual] = {}
-"""Shared by all visitors, so that opening a page that somebody has seen before starts no job."""
-_known_lock = threading.Lock()
 
 
 class _Row(NamedTuple):
@@ -37,7 +32,10 @@ class _Row(NamedTuple):
 _ROWS = {
     "min_distance": _Row("Smallest distance", "larger", "Between the two closest runs, over all inputs."),
     "discrepancy": _Row(
-        "Discrepancy", "smaller", "How unevenly the runs fill the cube: the squared centred L2 kind.", 0.5
+        "Discrepancy",
+        "smaller",
+        "How far the runs are from filling the cube evenly (the squared centred L2 discrepancy).",
+        0.5,
     ),
     "max_correlation": _Row("Largest correlation", "smaller", "Between any two inputs, whatever its sign."),
 }
@@ -47,12 +45,11 @@ _ROWS = {
 class _Entry:
     """What is known of one of the two designs. Each part is None from when its key changes until it comes."""
 
+    usual: Lookup[Usual]
     label: str = "given"
     method: str = "random"
     design_key: object = None
     measured: Measures | None = None
-    usual_key: object = None
-    usual: Usual | None = None
 
 
 class MeasuresTable:
@@ -60,7 +57,7 @@ class MeasuresTable:
 
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
-        self._entries = (_Entry(), _Entry())
+        self._entries = [_Entry(Lookup(visit, f"usual {half}")) for half in range(2)]
         self._error = ""
 
     def update(self) -> None:
@@ -74,11 +71,10 @@ class MeasuresTable:
     def leave(self) -> None:
         """Stop what is still being worked out."""
         was_measuring = self._visit.runner.stop("measures")
-        for half, entry in enumerate(self._entries):
+        for entry in self._entries:
             if was_measuring:
                 entry.design_key = None
-            if self._visit.runner.stop(f"usual {half}"):
-                entry.usual_key = None
+            entry.usual.leave()
 
     def _measure(self, designs: Sequence[oc.Design], keys: Sequence[object]) -> None:
         if keys == [entry.design_key for entry in self._entries]:
@@ -99,36 +95,25 @@ class MeasuresTable:
 
     def _find_usual(self, half: int, method: str) -> None:
         scene, now = self._visit.scene, self._visit.settings
-        entry, job = self._entries[half], f"usual {half}"
+        entry = self._entries[half]
         array = scene.array if oc.METHODS[method].takes_array else None
+        work = partial(measures.usual, method, now.n, now.d, scene.options(method))
         key = (method, now.n, now.d, array, now.centered)
-        if key == entry.usual_key:
-            return
-        # A visitor's own table is theirs, and must not outlast their visit.
-        is_shared = not isinstance(array, oc.OrthogonalArray)
-        entry.method, entry.usual_key, entry.usual = method, key, _known.get(key) if is_shared else None
-
-        def take(found: Usual) -> None:
-            entry.usual = found
-            if is_shared:
-                _remember(key, found)
-
-        if entry.usual is None:
-            work = partial(measures.usual, method, now.n, now.d, scene.options(method))
-            self._visit.runner.start(job, work, take, self._finish)
-        else:
-            self._visit.runner.stop(job)
+        entry.method = method
+        entry.usual.follow(key, work, is_shared=not isinstance(array, oc.OrthogonalArray))
 
     def _finish(self, error: str | None) -> None:
         if error is not None:
-            self._error = f"Not everything could be measured. {error}"
+            self._error = error
 
     def html(self) -> words.Html:
         """The table, and a line on how to read it."""
         rows = (_lines(name, self._entries) for name in measures.MEASURES)
         kind = "measures moving" if self._visit.settings.improve else "measures"
         table = words.tag("table", *rows, class_=kind, aria_label="How well each design fills the cube")
-        return form.group(table, _caption(self._entries), words.paragraph(self._error, "warning"))
+        error = self._error or self._entries[0].usual.error or self._entries[1].usual.error
+        warning = words.paragraph(error and f"Not everything could be measured. {error}", "warning")
+        return form.group(table, warning or _caption(self._entries))
 
 
 def _measure_later(designs: Sequence[oc.Design], executor: Executor) -> Iterator[list[Measures]]:
@@ -137,18 +122,11 @@ def _measure_later(designs: Sequence[oc.Design], executor: Executor) -> Iterator
     yield list(executor.map(measures.measure, designs))
 
 
-def _remember(key: object, found: Usual) -> None:
-    with _known_lock:
-        _known[key] = found
-        if len(_known) > _MOST_KNOWN:
-            del _known[next(iter(_known))]
-
-
 def _lines(name: str, entries: Sequence[_Entry]) -> words.Html:
     """One measure: a line for each design, on one scale."""
     row = _ROWS[name]
     values = [(entry.measured or {}).get(name) for entry in entries]
-    ranges = [entry.usual.ranges.get(name) if entry.usual else None for entry in entries]
+    ranges = [entry.usual.value.ranges.get(name) if entry.usual.value else None for entry in entries]
     # There is room past the usual ranges, so that the scale holds still while a mark leaves them.
     ends = [1.35 * usual[1] ** row.power for usual in ranges if usual]
     end = max([*ends, *(value**row.power for value in values if value)], default=0) or 1
@@ -204,12 +182,12 @@ def standing(value: float | None, usual: tuple[float, float] | None) -> str:
 
 
 def _caption(entries: Sequence[_Entry]) -> words.Html:
-    first = entries[0]
-    if first.usual is None or entries[1].usual is None:
+    first, usual = entries[0], entries[0].usual.value
+    if usual is None or entries[1].usual.value is None:
         return form.caption("Finding each method's usual range…")
-    told = f"Bands: the middle 90 % of {first.usual.draws} draws of each."
+    told = f"Each band holds the middle 90 % of {usual.draws} [draws]. Its marker is the design on screen."
+    if "discrepancy" not in usual.ranges:
+        told += " The first two bands would take too long here."
     if first.label != first.method:
-        told += f" Your design's are those of “{METHOD_STYLES[first.method].label}”."
-    if "discrepancy" not in first.usual.ranges:
-        told += " Those of the first two would take too long here."
-    return form.caption("{}", told)
+        told += " For comparison, your design has the bands of “{}”."
+    return form.caption(told, METHOD_STYLES[first.method].label)

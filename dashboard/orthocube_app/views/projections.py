@@ -1,29 +1,27 @@
 """The Projections tab: every pair of inputs, for two methods at once."""
 
-from collections.abc import Sequence
+import math
 from typing import Any
 
-from orthocube_app.plots.matrix import Balance, MatrixPlot
-from orthocube_app.plots.matrix_rugs import KEY
+from orthocube_app.plots.matrix import MatrixPlot
+from orthocube_app.plots.occupancy import EMPTY, STATE_COLOURS
 from orthocube_app.plots.style import METHOD_STYLES
+from orthocube_app.plots.verdict import Verdict, judge
 from orthocube_app.state import rules
 from orthocube_app.state.settings import MAX_SHOWN
 from orthocube_app.state.visit import Visit
-from orthocube_app.views.base import View, grid_of, numbered, toggled
+from orthocube_app.views.base import View, numbered, toggled, verdict_of
 from orthocube_app.views.measures import MeasuresTable
 from orthocube_app.views.shade import Shading
+from orthocube_app.views.strip import findings
 from orthocube_app.web import form, words
 
-_CAPTION = words.join(
-    [
-        form.caption(
-            "The diagonal has each input's runs as ticks on its n [strata], which may be {}",
-            words.join(words.swatch(*entry) for entry in KEY),
-        ),
-        form.caption("Drag over runs to follow them through every panel. Click a panel to open it."),
-    ]
+_HEADING = "<h2>Look for the gaps</h2><p>Each panel plots the runs in one pair of inputs. {}</p>"
+_PINK = words.swatch(STATE_COLOURS[EMPTY], "A pink cell holds no run.")
+_CAPTION = form.caption(
+    "The diagonal has a histogram of each input, which is flat if the input is [Latin]. "
+    "Drag over runs to follow them through every panel. Click a panel to open it in Strata."
 )
-_HALVES = ("Below the diagonal", "Above it")
 
 
 class ProjectionsView(View):
@@ -42,15 +40,37 @@ class ProjectionsView(View):
         self._finding, self._description = words.Html(), ""
         self._table, self._shading = MeasuresTable(visit), Shading(visit, self._plot)
 
+    @property
+    def _side(self) -> int | None:
+        """Of the grid that the visitor chose. Only Strata can draw one that is not square."""
+        grid = self.visit.settings.grid
+        return grid[0] if len(set(grid)) == 1 else None
+
     def update(self) -> None:
-        scene, now = self.visit.scene, self.visit.settings
-        if (drawn := (scene.design_key, now.compare, scene.shown, scene.names)) != self._drawn:
-            balances = self._plot.update(scene.design, scene.rival, scene.names, scene.shown, grid_of(scene))
-            methods = [scene.design.method, scene.rival.method]
-            self._drawn, self._finding = drawn, describe(methods, balances)
-            self._description = _in_numbers(now.n, methods, balances)
+        scene, now, side = self.visit.scene, self.visit.settings, self._side
+        if (drawn := (scene.design_key, now.compare, scene.shown, scene.names, side)) != self._drawn:
+            below = judge(scene.design, [side] * now.d) if side else verdict_of(scene)
+            above = judge(scene.rival, below.levels if side or scene.rival.array is None else ())
+            self._plot.update(
+                scene.design, scene.rival, scene.names, scene.shown, [below.levels, above.levels]
+            )
+            self._drawn = drawn
+            self._describe(below, above)
         self._table.update()
         self._shading.update()
+
+    def _describe(self, below: Verdict, above: Verdict) -> None:
+        """The strip has the first design's verdict, unless another grid was chosen."""
+        scene = self.visit.scene
+        first, second = (findings(verdict, scene.names) for verdict in (below, above))
+        lower, upper = method_name(scene.design.method), method_name(scene.rival.method)
+        line = "<p>{}: <b>{}</b> <small>{}</small></p>"
+        self._finding = words.say(line, "Below the diagonal", lower, first if self._side else "")
+        self._finding += words.say(line, "Above it", upper, second)
+        told = words.say("Below the diagonal, {}: {}. Above it, {}: {}.", lower, first, upper, second)
+        self._description = (
+            f"Scatter plots of {scene.design.n:,} runs in pairs of inputs. {words.as_text(told)}"
+        )
 
     def leave(self) -> None:
         self._table.leave()
@@ -66,20 +86,32 @@ class ProjectionsView(View):
             now.compare,
             hint="The method above the diagonal. Only those with this n are listed.",
         )
+        side = self._side
+        sides = sorted({*range(2, math.isqrt(now.n) + 2), side or 2})
+        grid = form.choice(
+            "Grid",
+            "set grid",
+            {"": "Automatic", **{f"{k},{k}": f"{k} × {k}" for k in sides}},
+            f"{side},{side}" if side else "",
+            hint="The cells in which runs are counted. Automatic is the grid of the design's array, "
+            "if it has one, and otherwise has about one run to a cell.",
+        )
         chooser = [
             form.caption("Inputs shown, up to {}:", MAX_SHOWN),
             form.toggles("Inputs shown", "show", numbered(scene.names), [str(j + 1) for j in scene.shown]),
         ]
-        side = form.group(
+        beside = form.group(
             form.button("New to this? Start with the lessons ›", "learn", kind="quiet newcomer"),
-            form.group(self._finding, kind="finding"),
-            form.group(compare, kind="stacked"),
+            form.group(
+                words.say(_HEADING, "" if self._shading.key else _PINK), self._finding, kind="finding"
+            ),
+            form.group(compare, grid, kind="row stacked"),
             self._table.html(),
             form.group(form.checkbox("Shade by the function", "set shade", now.shade), self._shading.html()),
             form.group(*chooser, kind="stacked") if now.d > 4 else form.group(),
             _CAPTION,
         )
-        return form.group(self._matrix(), side, kind="beside")
+        return form.group(self._matrix(), beside, kind="beside")
 
     def _matrix(self) -> words.Html:
         scene, shades = self.visit.scene, self._shading.key
@@ -88,7 +120,7 @@ class ProjectionsView(View):
             (style.colour, f"{style.symbol} {style.label}, {side} the diagonal")
             for style, side in zip(styles, ("below", "above"), strict=True)
         ]
-        title = f"Every pair of inputs, {words.counted(scene.design.n, 'run')} of each design"
+        title = f"Pairs of inputs, {words.counted(scene.design.n, 'run')} of each design"
         shaded = (
             f" Shaded by {scene.model.name[:60]}, from {shades[0][1]} to {shades[1][1]}." if shades else ""
         )
@@ -96,7 +128,7 @@ class ProjectionsView(View):
             self._plot.figure,
             self._description + shaded,
             title=f"{title}, over {scene.model.name[:60]}" if shades else title,
-            key=[*methods, *KEY, *shades],
+            key=[*methods, (STATE_COLOURS[EMPTY], "empty cell"), *shades],
         )
 
     def _open(self, x: float, y: float) -> None:
@@ -115,35 +147,3 @@ def method_name(method: str) -> words.Html:
     """A method's short name after its marker."""
     style = METHOD_STYLES[method]
     return words.say('<span style="color:{}">{}</span>&nbsp;{}', style.colour, style.symbol, style.label)
-
-
-def describe(methods: Sequence[str], balances: Sequence[Balance]) -> words.Html:
-    """What each half of the matrix shows, in a sentence and then in numbers."""
-    sentences = []
-    for side, method, balance in zip(_HALVES, methods, balances, strict=False):
-        levels = set(balance.levels)
-        grid = f"{min(levels)} × {min(levels)}" if len(levels) == 1 else "coarse"
-        if balance.balanced_pairs == balance.pairs:
-            finding = f"every pair fills its {grid} grid evenly"
-        elif balance.empty_share:
-            finding = f"{words.percent(balance.empty_share)} of the cells of the {grid} grids are empty"
-        else:
-            finding = f"no cell of the {grid} grids is empty, but the counts are uneven"
-        counts = words.say(
-            "<small>[Latin] inputs: {}. [Balanced] pairs: {}.</small>",
-            f"{balance.latin_inputs} of {len(balance.levels)}",
-            f"{balance.balanced_pairs} of {balance.pairs}",
-        )
-        told = words.say("{}, <b>{}</b>: {}. {}", side, method_name(method), finding, counts)
-        sentences.append(words.paragraph(told))
-    return words.join([words.say("<h2>Look for the gaps</h2>"), *sentences])
-
-
-def _in_numbers(n: int, methods: Sequence[str], balances: Sequence[Balance]) -> str:
-    """The matrix, for one who cannot see it."""
-    halves = (
-        f"{side}, {METHOD_STYLES[method].label}: {b.balanced_pairs} of {b.pairs} pairs balanced, "
-        f"{words.percent(b.empty_share)} of cells empty, {b.latin_inputs} of {len(b.levels)} inputs Latin."
-        for side, method, b in zip(_HALVES, methods, balances, strict=True)
-    )
-    return " ".join([f"Scatter plots of {words.counted(n, 'run')} in every pair of inputs.", *halves])

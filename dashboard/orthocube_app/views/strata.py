@@ -10,7 +10,7 @@ import orthocube as oc
 from orthocube.papers import owen
 from orthocube_app.plots.occupancy import STATE_COLOURS
 from orthocube_app.plots.strata import Counted, Stage, StrataPlot
-from orthocube_app.state import links, rules
+from orthocube_app.state import links
 from orthocube_app.state.numbers import whole_number
 from orthocube_app.state.settings import MAX_GRID_SIDE
 from orthocube_app.state.visit import Visit
@@ -22,12 +22,12 @@ from orthocube_app.web import form, words
 _MOST_TABLE_CELLS = 20_000
 _NO_SLICE = "none"
 
-_STATES = list(zip(STATE_COLOURS, ("empty", "too few", "even share", "crowded"), strict=True))
+_STATES = list(zip(STATE_COLOURS, ("empty", "too few runs", "even share", "too many runs"), strict=True))
 
 
 def cell_key(*, too_few: bool = True) -> words.Html:
     """The cells' colours. No cell has ``too_few`` runs where the even share is one."""
-    states = [(colour, state) for colour, state in _STATES if too_few or state != "too few"]
+    states = [(colour, state) for colour, state in _STATES if too_few or state != "too few runs"]
     return words.join(
         (words.swatch(colour, state, "0" if state == "empty" else "") for colour, state in states), " "
     )
@@ -74,7 +74,7 @@ class StrataView(View):
         self.is_unfinished = self._stepper.name != "points"
         stage, slice_at, within, self._slicer = self._stepper.stage, None, "", words.Html()
         pair = " and ".join(names[j] for j in now.pair)
-        self._title = f"{rules.method_title(now.method)}: {design.n:,} runs in {pair}"
+        self._title = f"{self._stepper.title}: {pair}"
         if now.slice_by is not None:
             count = levels[now.slice_by]
             slice_at = (now.slice_by, min(now.slice_at, count - 1))
@@ -88,7 +88,11 @@ class StrataView(View):
             design, names, now.pair, stage=stage, levels=levels, slice_at=slice_at, lit=lit
         )
         finding = describe(counted, [names[j] for j in now.pair], within)
-        key = words.join([cell_key(), "The strips along the edges are each input's own n strata."], " ")
+        key = words.say(
+            "A pink cell holds no run. The two edges cut each input alone into {} [strata]. {}",
+            f"{design.n:,}",
+            cell_key(),
+        )
         self._in_words = words.as_text(finding)
         self._verdict = form.group(
             form.group(finding, kind="finding"),
@@ -120,15 +124,17 @@ class StrataView(View):
         short = [k for k in range(1, math.isqrt(cells) + 1) if cells % k == 0 and cells // k <= MAX_GRID_SIDE]
         sides = [*short, *(cells // k for k in short)]
 
-        def reshape(label: str, side: int | None) -> words.Html:
-            grid = "" if side is None else f"{side},{cells // side}"
-            return form.button(label, "set grid", grid, name=f"{label} cells", disabled=side is None)
+        def reshape(side: int | None) -> words.Html:
+            if side is None:
+                return form.group()
+            shape = f"{side} × {cells // side}"
+            return form.button(shape, "set grid", f"{side},{cells // side}", name=f"Use a grid of {shape}")
 
         return form.group(
             form.field("Grid", "cells 0", across, name="Cells across"),
             form.field("×", "cells 1", up, name="Cells up"),
-            reshape("Wider", max((side for side in sides if side < across), default=None)),
-            reshape("Taller", min((side for side in sides if side > across), default=None)),
+            reshape(max((side for side in sides if side < across), default=None)),
+            reshape(min((side for side in sides if side > across), default=None)),
             form.button("Reset", "set grid", name="Reset the grid", disabled=not now.grid),
             kind="row grid",
         )
@@ -140,7 +146,7 @@ class StrataView(View):
         return form.group(
             form.choice("Across", "axis 0", inputs, str(now.pair[0] + 1)),
             form.choice("Up", "axis 1", inputs, str(now.pair[1] + 1)),
-            form.choice("Slice by", "slice", {_NO_SLICE: "nothing", **others}, sliced, disabled=not others),
+            form.choice("Slice by", "slice", {_NO_SLICE: "No slice", **others}, sliced) if others else "",
             kind="row stacked",
         )
 
@@ -149,7 +155,7 @@ class StrataView(View):
         columns = list(range(len(names))) if stage.integers.size <= _MOST_TABLE_CELLS else sorted(marked)
         table = {
             "names": [names[j] for j in columns],
-            "columns": stage.integers[:, columns].T.tolist(),
+            "columns": (stage.integers[:, columns].T + 1).tolist(),
             "marked": [columns.index(j) for j in marked],
             "lit": lit,
             "dimmed": np.flatnonzero(~counted.in_slice).tolist(),
@@ -157,7 +163,7 @@ class StrataView(View):
         grid = words.say("[fine]" if stage.is_fine else "[coarse]")
         return words.join(
             [
-                form.caption("Each run's {} stratum, from 0. Point at a row or a run to link them.", grid),
+                form.caption("Each run's {} strata. Point at a row to find its run.", grid),
                 words.tag("run-table", data_source=self._plot.points.id, data_table=json.dumps(table)),
             ]
         )
@@ -176,23 +182,24 @@ def describe(counted: Counted, names: Sequence[str], within: str = "") -> words.
             if low == high
             else f"{low} or {high} runs"
         )
-        finding = words.say("each of the {} [coarse] cells holds <b>{}</b>.", grid, held)
+        finding = words.say("each of the {} cells holds <b>{}</b>.", grid, held)
     elif cells.empty:
         verb = "is" if cells.empty == 1 else "are"
         finding = words.say(
-            "<b>{} of the {} [coarse] cells {} empty</b>; the fullest holds {}.",
+            "<b>{} of the {} cells {} empty</b>; the fullest holds {}.",
             f"{cells.empty:,}",
             grid,
             verb,
             high,
         )
     else:
-        finding = words.say("the {} [coarse] cells hold <b>from {} to {} runs</b>.", grid, low, high)
-    gaps = [f"{edge.empty:,} in {name}" for name, edge in zip(names, counted.edges, strict=True)]
-    if all(edge.is_balanced for edge in counted.edges):
-        alone = words.say("Both inputs are [Latin].")
-    else:
-        alone = words.say("Empty [fine] strata: {}.", " and ".join(gaps))
+        finding = words.say("the {} cells hold <b>from {} to {} runs</b>.", grid, low, high)
+    gaps = [
+        f"{name} leaves {edge.empty:,} of its {edge.counts.size:,} strata empty"
+        for name, edge in zip(names, counted.edges, strict=True)
+        if edge.empty
+    ]
+    alone = f"Along the edges, {', and '.join(gaps) or 'every stratum holds one run'}."
     return words.paragraph(words.join([words.join([within or "In this pair, ", finding]), alone], " "))
 
 
@@ -204,7 +211,7 @@ def flaw(design: oc.Design, names: Sequence[str]) -> tuple[list[int], words.Html
     if array.strength == 0:
         uneven = [names[j] for j, column in enumerate(array.table.T) if np.ptp(np.bincount(column))]
         return [], words.say(
-            "This array has [strength] 0: the symbols of {} are uneven.", ", ".join(uneven[:6])
+            "This array has [strength] 0: the levels of {} are not used equally often.", ", ".join(uneven[:6])
         )
     found = owen.coincidences(array, most=1) if array.n < min(array.levels) ** (array.strength + 1) else []
     if not found:
@@ -212,6 +219,10 @@ def flaw(design: oc.Design, names: Sequence[str]) -> tuple[list[int], words.Html
     rows, agreed = found[0].rows, ", ".join(names[j] for j in found[0].columns[:6])
     more = " and more" if len(found[0].columns) > 6 else ""
     sentence = words.say(
-        "[Coincidence defect]: runs {} and {}, ringed, agree in {}{}.", rows[0] + 1, rows[1] + 1, agreed, more
+        "[Coincidence defect]: runs {} and {}, ringed, share their strata in {}{}.",
+        rows[0] + 1,
+        rows[1] + 1,
+        agreed,
+        more,
     )
     return list(rows), sentence

@@ -47,7 +47,7 @@ class Strip:
             style.symbol,
             rules.method_title(now.method),
             ", improved" if scene.exchanges else "",
-            ", at its last stage" if is_unfinished else "",
+            ", when finished" if is_unfinished else "",
         )
         summary = form.group(
             form.group(words.tag("span", name), words.tag("span", self._worth(), class_="worth")),

@@ -30,7 +30,7 @@ function unpacked(json) {
 }
 
 customElements.define("run-cube", class extends HTMLElement {
-  static observedAttributes = ["data-picture"]
+  static observedAttributes = ["data-picture", "data-slab"]
 
   #controls
   #picture
@@ -64,8 +64,11 @@ customElements.define("run-cube", class extends HTMLElement {
     document.fonts.removeEventListener("loadingdone", this.#renew)
   }
 
-  attributeChangedCallback() {
-    if (this.#controls) this.#read()
+  attributeChangedCallback(name) {
+    if (!this.#controls) return
+    if (name === "data-picture") return this.#read()
+    this.#controls.showSlab(this.dataset.slab)
+    this.#renew()
   }
 
   #build() {
@@ -93,6 +96,7 @@ customElements.define("run-cube", class extends HTMLElement {
     this.#picture = picture
     this.#pointed = null
     this.#controls.describe(picture)
+    this.#controls.showSlab(this.dataset.slab)
     const move = (share) => {
       this.#places = share < 1 ? to.map((point, run) => between(from[run], point, share)) : to
       this.#arrived = share

@@ -1,4 +1,4 @@
-// The cube's own controls. They have the classes of web/form.py, but send nothing to the server.
+// The cube's own controls. They have the classes of web/form.py, and work without a server.
 import {CORNER, FACES, along} from "./cube_camera.js"
 
 const MARKUP = `
@@ -11,7 +11,7 @@ const MARKUP = `
       </div>
     </div>
     <div class="row stacked slabs">
-      <label class="field"><span>One slab of</span><select aria-label="One slab of"></select></label>
+      <label class="field"><span>Show</span><select aria-label="Show"></select></label>
       <label class="field slider"><span></span><input type="range" min="1" value="1" aria-label="Slab"></label>
     </div>
     <span role="status"></span>
@@ -35,7 +35,7 @@ export class Controls {
     this.buttons = [...element.querySelectorAll(".segments button, .planes button")]
     this.buttons.forEach((button, k) => { button.onclick = () => onView(this.#views[k]) })
     this.axis.onchange = this.at.oninput = () => {
-      this.#showSlab()
+      this.showSlab()
       onSlab()
     }
     for (const button of element.querySelectorAll(".foot button")) button.onclick = () => onSave(button.value)
@@ -53,20 +53,24 @@ export class Controls {
     })
     this.#views = [CORNER, ...FACES.map(({view}) => view), planes && along(planes.normal)]
     this.buttons.at(-1).parentElement.hidden = !planes
-    const labels = ["nothing", ...names]
+    const labels = ["The whole cube", ...names.map((name) => `One slab of ${name}`)]
     labels.forEach((label, k) => {
       if (!this.axis.options[k]) this.axis.add(new Option("", k ? k - 1 : ""))
       this.axis.options[k].textContent = label
     })
     this.levels = levels
-    this.#showSlab()
   }
 
-  #showSlab() {
-    const {slab, at} = this
-    at.disabled = !slab
-    at.max = this.levels[slab?.axis ?? 0]
-    at.previousElementSibling.textContent = slab ? `Slab ${at.value} of ${at.max}` : "Slab"
+  // The server's values, if it keeps the slab in the link, replace those of the controls.
+  showSlab(kept) {
+    const {axis, at} = this, values = kept?.split(",") ?? []
+    if (kept) [axis.dataset.action, at.dataset.action] = ["cut", "slab"]
+    values.forEach((value, k) => [axis, at][k].setAttribute("value", value))
+    if (kept) axis.value = values[0]
+    at.max = this.levels[axis.value || 0]
+    if (kept && !at.isBeingChanged) at.value = values[1]
+    at.parentElement.style.visibility = this.slab ? "" : "hidden"
+    at.previousElementSibling.textContent = `Slab ${at.value} of ${at.max}`
   }
 
   // Presses the button, if any, whose view this is.

@@ -23,7 +23,7 @@ function build(el) {
   scroller.className = "scroller"
   scroller.tabIndex = 0
   scroller.setAttribute("role", "table")
-  scroller.setAttribute("aria-label", "The design's integers. The arrow keys light a run in the plot.")
+  scroller.setAttribute("aria-label", "Each run's strata. The arrow keys light a run in the plot.")
   head.className = "run head"
   head.setAttribute("role", "row")
   body.className = "body"

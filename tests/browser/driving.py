@@ -44,6 +44,18 @@ _PLOTS = """() => [...Bokeh.index.all_views()].filter((view) => view.canvas_view
   return [{width, height, coloured, bottom: box.bottom, right: box.right}]
 })"""
 
+# For the browsers that Playwright does not drive: whether every plot is painted, and where one run is.
+PAINTED = """[...document.querySelectorAll("main bokeh-plot")].every((place) => {
+  const view = Bokeh.index.roots.find((root) => root.el?.parentNode === place)
+  return view?.has_finished() && view.frame.bbox.width > 100 && view.frame.bbox.height > 80
+})"""
+RUN = """(() => {
+  const view = Bokeh.index.roots.find((root) => root.model.name === "estimate")
+  const {x, y} = view.model.document.get_model_by_name("estimate-runs").data
+  const {left, top} = view.el.getBoundingClientRect()
+  return [left + view.frame.x_scale.compute(x[20]), top + view.frame.y_scale.compute(y[20])].map(Math.round)
+})()"""
+
 
 def find_chromium(playwright):
     """The setting, then PATH, then Playwright's own download; None if there is none."""

@@ -73,6 +73,7 @@ class Visitor(Client):
                 content = await self.receive()
             except VisitError as error:
                 self.errors.append(str(error))
+                self._arrived.set()
                 return
             for event in content.get("events", ()):
                 attribute, new = event.get("attr"), event.get("new")

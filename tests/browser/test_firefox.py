@@ -13,20 +13,9 @@ import pytest
 from tornado.websocket import websocket_connect
 
 from orthocube_app.state.settings import TABS
-from tests.browser.driving import TIMEOUT
+from tests.browser.driving import PAINTED, RUN, TIMEOUT
 
 FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
-
-PAINTED = """[...document.querySelectorAll("main bokeh-plot")].every((place) => {
-  const view = Bokeh.index.roots.find((root) => root.el?.parentNode === place)
-  return view?.has_finished() && view.frame.bbox.width > 100 && view.frame.bbox.height > 80
-})"""
-RUN = """(() => {
-  const view = Bokeh.index.roots.find((root) => root.model.name === "estimate")
-  const {x, y} = view.model.document.get_model_by_name("estimate-runs").data
-  const {left, top} = view.el.getBoundingClientRect()
-  return [left + view.frame.x_scale.compute(x[20]), top + view.frame.y_scale.compute(y[20])].map(Math.round)
-})()"""
 
 
 class Firefox:

@@ -7,10 +7,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlparse
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+import orthocube as oc
 from tests.browser.driving import Server, free_port, new_tab
+from tests.browser.proxy import proxy
+from tests.browser.test_your_study import step, upload
 
 MODEL = """
 import os
@@ -93,5 +97,26 @@ def test_behind_a_proxy_under_a_prefix_with_a_password(browser, tmp_path):
             app.page.get_by_label("Password").fill(password)
             app.click("Sign in")
             app.see(told)
-        assert app.page.url.startswith(f"{app.url}?v=1&tab=anova")
+        assert app.page.url.startswith(f"{app.url}?v=") and "tab=anova" in app.page.url
         assert app.faults == []
+
+        with app.page.context.new_page() as other:
+            other.goto(f"{app.url}logout")
+        app.click("Reconnect")
+        expect(app.page.get_by_label("Password")).to_be_visible()
+
+
+def test_nine_megabytes_go_up_and_come_down_through_a_proxy_like_jupyters(browser, server):
+    study = oc.Study({f"𝑥{j}": (0, 1) for j in range(32)}).draw("random", 9_000, rng=1)
+    outputs = np.random.default_rng(0).random((24, 9_000))
+    saved = study.with_results({f"y{k}": values for k, values in enumerate(outputs)}).to_json()
+    assert 9e6 < len(saved) < 20e6
+    with proxy(server.url) as url, new_tab(browser, url) as app:
+        step(app.open("tab=study"), "Save or reopen")
+        upload(app, "Reopen a study", saved, "𝑥.json")
+        app.see("24 outputs")
+        step(app, "Save or reopen")
+        returned = app.download("Save the study")
+        assert app.faults == []
+    assert len(returned) > 9e6
+    assert np.array_equal(oc.Study.load(returned).outputs["y23"].values, outputs[23])

@@ -9,6 +9,8 @@ from typing import Any
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
+from orthocube_app.web import parts
+
 _PATIENCE = 120
 """Seconds to wait for the server, which a first start from a slow disk can need."""
 
@@ -51,8 +53,8 @@ class Client:
     async def act(self, action: str, value: object = "") -> int:
         """Use a control, and return the number that ``page["turn"]`` will have once it is answered."""
         turn = next(self._turns)
-        batch = _map(turn=turn, actions=[[action, value]])
-        await self._send_event("data_event", model={"id": self._bridge["id"]}, data=batch)
+        for part in parts.split({"turn": turn, "actions": [[action, value]]}):
+            await self._send_event("data_event", model={"id": self._bridge["id"]}, data=_map(**part))
         return turn
 
     async def receive(self) -> dict[str, Any]:

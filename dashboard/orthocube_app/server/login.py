@@ -1,97 +1,95 @@
-"""Reading ``--basic-auth``. Whatever is in doubt stops the server from starting, so it never stands open."""
+"""Signing in and out. The server remembers each login, so that one lasts until its logout or a restart."""
 
-import difflib
-import json
-import re
-from pathlib import Path
-from typing import Any
+import secrets
+import socket
+import zlib
+from dataclasses import dataclass
+from weakref import WeakSet
 
-import orthocube as oc
+from bokeh.server.auth_provider import AuthProvider
+from tornado.web import RequestHandler
+from tornado.websocket import WebSocketHandler
 
-Passwords = str | dict[str, str]
-"""One password for everybody, or each name's own."""
+from orthocube_app.server.passwords import Passwords
+from orthocube_app.web.standalone import render
 
-_LIKE_A_FILE = re.compile(
-    r"""
-    ^(\.{0,2}[/\\] | ~[/\\] | [a-z]:[/\\])                      # /a, ./a, ../a, ~/a, C:\a
-    | \.(json\w? | jsn | jon | josn | jsno | js | jso | txt | ya?ml | toml | csv | ini | cfg | conf)$
-    """,
-    re.IGNORECASE | re.VERBOSE,
-)
-_FORMAT = 'It should hold names and passwords, as {"ann": "secret"}, or one password in double quotes.'
+_COOKIE_DAYS = 400
+"""The longest that browsers keep a cookie."""
 
 
-def read_passwords(given: str) -> Passwords:
-    """The passwords in the file of this name, or else the text itself."""
-    if not given.strip():
-        raise oc.OrthocubeError("--basic-auth is empty. Give a password or a file, or leave the flag out.")
-    if given.lstrip().startswith("{") and given.rstrip().endswith("}") and ":" in given:
-        raise oc.OrthocubeError(
-            "--basic-auth takes the name of a JSON file, not its contents; save them first."
+@dataclass(frozen=True)
+class _Login:
+    name: str
+    tabs: WeakSet[WebSocketHandler]
+
+
+class _SignIn(RequestHandler):
+    def get(self) -> None:
+        self.write(str(render("login.html", is_wrong=False)))
+
+    def post(self) -> None:
+        logins: Logins = self.application.auth_provider  # type: ignore[attr-defined]
+        name = self.get_body_argument("username", "")
+        if not logins.accepts(name, self.get_body_argument("password", "")):
+            self.write(str(render("login.html", is_wrong=True)))
+            return
+        token = logins.begin(name, replacing=self.get_cookie(logins.cookie, ""))
+        self.set_cookie(
+            logins.cookie,
+            token,
+            expires_days=_COOKIE_DAYS,
+            httponly=True,
+            samesite="Lax",
+            secure=self.request.headers.get("Origin", "").startswith("https:"),
         )
-    try:
-        path = Path(given).expanduser()
-        is_file, is_meant_as_file = path.is_file(), path.exists() or _is_like_a_file(given, path)
-    except (OSError, RuntimeError, ValueError):  # No file can have this name.
-        is_file, is_meant_as_file = False, bool(_LIKE_A_FILE.search(given))
-    if is_file:
-        return _from_file(path)
-    if is_meant_as_file:
-        raise oc.OrthocubeError(
-            f"--basic-auth {given!r} looks like the name of a file, but there is no such file. Correct the "
-            "name; or, if it is the password, put it in a file between double quotes and name that file."
-        )
-    return _checked(given, "The password")
+        # Only the settings of the link that the visitor came for are kept, so it cannot lead elsewhere.
+        self.redirect(f"./?{self.get_query_argument('next', '').partition('?')[2]}".removesuffix("?"))
 
 
-def described(passwords: Passwords) -> str:
-    """A line for whoever starts the server, so that they see how the flag was read."""
-    if isinstance(passwords, str):
-        colon = " Its colon is part of it; for names, give a file." if ":" in passwords else ""
-        return f"Visitors sign in with any name and the one password.{colon}"
-    return f"Visitors sign in with their own names and passwords ({len(passwords):,} listed)."
+class _SignOut(RequestHandler):
+    def get(self) -> None:
+        logins: Logins = self.application.auth_provider  # type: ignore[attr-defined]
+        for tab in list(logins.end(self.get_cookie(logins.cookie, ""))):
+            tab.close()
+        self.clear_cookie(logins.cookie)
+        self.write(str(render("logout.html")))
 
 
-def _is_like_a_file(given: str, path: Path) -> bool:
-    if _LIKE_A_FILE.search(given) or (len(path.parts) > 1 and path.parent.is_dir()):
-        return True
-    nearby = [name.lower() for file in Path().glob("*.json") for name in (file.name, file.stem)]
-    return bool(difflib.get_close_matches(given.lower(), nearby, cutoff=0.8))
+class Logins(AuthProvider):  # type: ignore[misc]
+    """Who is signed in, by the random token in each browser's cookie.
 
+    Attributes:
+        cookie: that cookie's name. Browsers share cookies among a host's ports, so each server has its own.
+    """
 
-def _from_file(path: Path) -> Passwords:
-    try:
-        # A number is the password as it is written: 1.50 is not 1.5.
-        found = json.loads(path.read_bytes(), parse_int=str, parse_float=str, object_pairs_hook=_once_each)
-    except OSError as error:
-        raise oc.OrthocubeError(f"Cannot read {str(path)!r}: {error.strerror}.") from None
-    except oc.OrthocubeError:
-        raise
-    except (ValueError, RecursionError) as error:
-        place = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
-        raise oc.OrthocubeError(f"{str(path)!r} is not JSON: it breaks{place}. {_FORMAT}") from None
-    if isinstance(found, str):
-        return _checked(found, f"The password in {str(path)!r}")
-    if not isinstance(found, dict) or not found:
-        raise oc.OrthocubeError(f"{str(path)!r} names nobody. {_FORMAT}")
-    return {
-        _checked(name, f"A name in {str(path)!r}"): _checked(password, f"The password of {name!r}")
-        for name, password in found.items()
-    }
+    login_url, login_handler = "/login", _SignIn
+    logout_url, logout_handler = "/logout", _SignOut
 
+    def __init__(self, passwords: Passwords, address: str, port: int) -> None:
+        self.cookie = f"orthocube-{zlib.crc32(f'{socket.gethostname()} {address} {port}'.encode())}"
+        self._passwords = passwords
+        self._logins: dict[str, _Login] = {}
+        super().__init__()
 
-def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for name, password in pairs:
-        if name in found:
-            raise oc.OrthocubeError(f"The file of passwords names {name!r} twice; keep one.")
-        found[name] = password
-    return found
+    def accepts(self, name: str, password: str) -> bool:
+        """Whether this is the password of this name."""
+        right = self._passwords if isinstance(self._passwords, str) else self._passwords.get(name)
+        return bool(name and right and secrets.compare_digest(password.encode(), right.encode()))
 
+    def begin(self, name: str, replacing: str = "") -> str:
+        """Start a login and return its token. It takes over the tabs of the browser's earlier one."""
+        token = secrets.token_urlsafe(32)
+        self._logins[token] = _Login(name, self.end(replacing))
+        return token
 
-def _checked(text: object, what: str) -> str:
-    if not isinstance(text, str) or not text.strip():
-        raise oc.OrthocubeError(f"{what} must be text or a number, and not empty.")
-    if text != text.strip():
-        raise oc.OrthocubeError(f"{what} starts or ends with a space, which the login form drops; remove it.")
-    return text
+    def end(self, token: str) -> WeakSet[WebSocketHandler]:
+        """Forget a login, and return the connections of its tabs."""
+        return self._logins.pop(token).tabs if token in self._logins else WeakSet()
+
+    def get_user(self, request: RequestHandler) -> str | None:
+        """The visitor's name, if they are signed in. Bokeh asks this of every page and every connection."""
+        if (login := self._logins.get(request.get_cookie(self.cookie, ""))) is None:
+            return None
+        if isinstance(request, WebSocketHandler):
+            login.tabs.add(request)
+        return login.name

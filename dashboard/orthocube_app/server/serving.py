@@ -4,7 +4,6 @@ import asyncio
 import errno
 import gc
 import logging
-import secrets
 import signal
 import socket
 import sys
@@ -14,23 +13,23 @@ from collections.abc import Sequence
 from typing import Any
 
 import panel as pn
+from bokeh.server.auth_provider import NullAuth
 from bokeh.settings import settings as bokeh_settings
 from tornado.ioloop import IOLoop
 from tornado.iostream import StreamClosedError
-from tornado.web import create_signed_value
 from tornado.websocket import WebSocketClosedError
 
 import orthocube as oc
 from orthocube_app.jobs.opening import open_pool
-from orthocube_app.server import check, login
+from orthocube_app.server import check
 from orthocube_app.server.assets import AssetHandler, Assets
-from orthocube_app.server.session import TEMPLATES, build_page
+from orthocube_app.server.login import Logins
+from orthocube_app.server.passwords import described, read_passwords
+from orthocube_app.server.session import build_page
 from orthocube_app.state.settings import MAX_INPUTS
 
 _LOOPBACK = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}
 """Where to reach a server that listens on every interface."""
-_MESSAGE_BYTES = 64_000_000
-"""Room for the largest upload once it is encoded, so that one past the limit is refused in words."""
 
 
 def serve(
@@ -50,10 +49,10 @@ def serve(
         raise oc.LimitError(f"The page takes up to {MAX_INPUTS} inputs, and this model has {model.d}.")
     if workers is not None and workers < 1:
         raise oc.OrthocubeError(f"--workers must be at least 1; got {workers}.")
-    passwords = None if basic_auth is None else login.read_passwords(basic_auth)
+    passwords = None if basic_auth is None else read_passwords(basic_auth)
     port = _free_port(address, port)
     prefix = f"/{prefix.strip('/')}".rstrip("/")
-    secret = secrets.token_urlsafe(32)
+    logins = None if passwords is None else Logins(passwords, address, port)
     bokeh_settings.perform_document_validation = False
     with open_pool(scheduler, workers) as pool:
         loop = asyncio.new_event_loop()
@@ -68,23 +67,25 @@ def serve(
                 prefix=prefix,
                 extra_patterns=[(rf"/{assets.folder}/(.+)", AssetHandler, {"assets": assets})],
                 websocket_origin=[*_own_origins(address, port), *origins],
-                websocket_max_message_size=_MESSAGE_BYTES,
                 loop=IOLoop.current(),
                 title="Orthocube",
                 location=False,
                 check_unused_sessions_milliseconds=2000,
-                **_authentication(passwords, secret),
+                auth_provider=logins or NullAuth(),
+                # Bokeh would write the request's cookies and headers into the page.
+                include_cookies=[],
+                include_headers=[],
             )
             server.start()
-        signed_in = {"Cookie": f"user={create_signed_value(secret, 'user', 'check').decode()}"}
+        signed_in = {"Cookie": f"{logins.cookie}={logins.begin('check')}"} if logins else {}
         own_url = f"http://{_host(_LOOPBACK.get(address, address))}:{port}{prefix}/"
-        check.visit_every_tab(loop, own_url, {} if passwords is None else signed_in)
+        check.visit_every_tab(loop, own_url, signed_in)
         _shorten_pauses()
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, lambda *_: loop.call_soon_threadsafe(loop.stop))
         url = f"http://{'localhost' if address in _LOOPBACK else _host(address)}:{port}{prefix}/"
         if passwords is not None:
-            print(login.described(passwords))
+            print(described(passwords))
         print(f"Orthocube is at {url}  (Ctrl-C stops it)", flush=True)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
@@ -136,14 +137,3 @@ def _host(address: str) -> str:
 def _own_origins(address: str, port: int) -> list[str]:
     hosts = {"localhost", "127.0.0.1", *([] if ":" in address else [address])}
     return [f"{host}:{port}" for host in sorted(hosts)]
-
-
-def _authentication(passwords: login.Passwords | None, secret: str) -> dict[str, Any]:
-    if passwords is None:
-        return {}
-    return {
-        "basic_auth": passwords,
-        "cookie_secret": secret,
-        "login_template": str(TEMPLATES / "login.html"),
-        "logout_template": str(TEMPLATES / "logout.html"),
-    }

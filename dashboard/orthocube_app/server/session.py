@@ -10,7 +10,6 @@ import logging
 from collections import deque
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import panel as pn
@@ -22,12 +21,11 @@ from orthocube_app.jobs.pool import Pool
 from orthocube_app.page import Dashboard
 from orthocube_app.server.assets import Assets
 from orthocube_app.state.visit import Visit
-from orthocube_app.web import internals
+from orthocube_app.web import bundles, internals, parts
 
-TEMPLATES = Path(internals.__file__).parent / "templates"
 TROUBLE = "Orthocube could not build this page. Reload it; if that fails, the server's log has the details."
 
-_PAGE = Template((TEMPLATES / "page.html").read_text(encoding="utf-8"), autoescape=True)
+_PAGE = Template((bundles.STATIC.parent / "templates" / "page.html").read_text("utf-8"), autoescape=True)
 _log = logging.getLogger("orthocube")
 
 
@@ -50,6 +48,7 @@ class _Session:
         self._document, self._loop = document, loop
         self._waiting: deque[Callable[[], None]] = deque()
         self._has_arrived = False
+        self._joiner = parts.Joiner()
         self._taking_turns: asyncio.Task[None] | None = None
         self._figures: set[Any] = set()
         query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
@@ -63,13 +62,19 @@ class _Session:
     def _schedule(self, callback: Callable[[], None], delay: float) -> None:
         self._loop.call_soon_threadsafe(self._loop.call_later, delay, self._enter, callback)
 
-    def _receive(self, batch: Any) -> None:
+    def _receive(self, part: parts.Part) -> None:
         if not self._has_arrived and (context := self._document.session_context) is not None:
             self._has_arrived = True
             # Once its tab has closed, that is: no browser comes back to a session.
             context.session.request_expiration()
             internals.send_without_delay(context.session)
-        self._enter(self._visit.guard(partial(self._page.answer, batch)))
+        try:
+            batch = self._joiner.add(part)
+        except oc.LimitError as error:
+            self._enter(partial(self._visit.fail, str(error)))
+        else:
+            if batch is not None:
+                self._enter(self._visit.guard(partial(self._page.answer, batch)))
 
     def _enter(self, callback: Callable[[], None]) -> None:
         """Queue a callback. None runs until the browser is there to see what it does."""
@@ -95,6 +100,10 @@ class _Session:
         with set_curdoc(document), pn.io.hold():
             self._waiting.popleft()()
             self._show_figures()
+            if outbox := self._visit.bridge.outbox:
+                self._visit.bridge.send(outbox.popleft())
+                if outbox:
+                    self._waiting.append(lambda: None)
 
     def _show_figures(self) -> None:
         wanted = self._page.figures

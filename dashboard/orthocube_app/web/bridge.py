@@ -5,9 +5,11 @@ further roots of the document, which the script moves to the places that the HTM
 """
 
 import base64
+from collections import deque
 
 import param
 
+from orthocube_app.web import parts
 from orthocube_app.web.internals import UnseenComponent
 
 
@@ -25,6 +27,11 @@ class Bridge(UnseenComponent):
     unsaved = param.Boolean(default=False, doc="Whether the browser should ask before closing the tab.")
     turn = param.Integer(default=0, doc="The number of the last batch of actions that has been answered.")
 
+    def __init__(self) -> None:
+        super().__init__()
+        self.outbox: deque[parts.Part] = deque()
+        """Parts to ``send``, one in each update of the page, since an update is one message."""
+
     def download(self, filename: str, content: bytes) -> None:
         """Have the browser save a file."""
-        self.send({"filename": filename, "content": base64.b64encode(content).decode()})
+        self.outbox += parts.split({"filename": filename, "content": base64.b64encode(content).decode()})

@@ -6,6 +6,7 @@ import "./hand.js"
 import {followHistory} from "./history.js"
 import {openSession, skipStyleLookups, whenIdle} from "./internals.js"
 import {onArrows} from "./lessons.js"
+import {joining, split} from "./parts.js"
 import {show} from "./patch.js"
 import {followPlots} from "./plots.js"
 import "./animation.js"
@@ -36,7 +37,7 @@ function connect({model, view}) {
   follow("sidebar", (html) => { menu.hidden = !html })
   follow("error", banner("alert", "Dismiss", () => actions.act("dismiss", "")))
   model.on("keep", () => keep(model.keep))
-  model.on("msg:custom", save)
+  model.on("msg:custom", joining(save))
   byId("theme").onclick = toggleTheme
   const askFirst = (event) => { if (model.unsaved) event.preventDefault() }
   addEventListener("beforeunload", askFirst)
@@ -47,7 +48,7 @@ function connect({model, view}) {
   view.model.document.on_event("connection_lost", () => {
     lost("The connection to the server was lost. Reconnect to carry on with the same settings.")
   })
-  whenIdle(view.model.document, () => actions.start((batch) => model.send_msg(batch), ["arrive", kept()]))
+  whenIdle(view.model.document, () => actions.start((batch) => split(batch).forEach((part) => model.send_msg(part)), ["arrive", kept()]))
 }
 
 menu.onclick = () => openSidebar(byId("sidebar").hidden)

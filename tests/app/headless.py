@@ -14,7 +14,7 @@ SOURCES = {
     "projections": ["matrix-runs", "matrix-verdicts"],
     "strata": ["strata-points", "strata-cells"],
     "estimate": ["estimate-runs", "estimate-surface", "estimate-edges", "estimate-budget", "estimate-mine"],
-    "variance": ["variance-measured", "spread-heaps"],
+    "variance": ["variance-measured", "spread-histograms"],
     "anova": ["anova-effects", "anova-removal", "anova-curves", "anova-pairs", "anova-surface"],
 }
 

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 
 import numpy as np
 import pytest
@@ -74,7 +73,10 @@ def test_a_measured_slope_covers_the_true_one_95_times_in_100():
 def test_zeros_and_two_sizes_give_no_slope():
     (flat,) = curves_of(finished(PLANE, ["lhs"], [8, 20, 64], replicates=4, centered=True), "variance")
     (short,) = curves_of(finished(PLANE, ["lhs"], [8, 20], replicates=4), "variance")
-    assert (flat.slope_in_words, short.slope_in_words) == ("none (it has zeros)", "none (too few sizes)")
+    assert (flat.slope_in_words, short.slope_in_words) == (
+        "none (some of its values are 0)",
+        "none (too few markers)",
+    )
 
 
 @pytest.mark.parametrize(("n", "share"), [(49, 0.3), (200, 0.5), (1000, 0.4), (3000, 0.5)])
@@ -146,17 +148,19 @@ def test_improved_designs_get_their_own_curve_bias_and_rows_in_the_download(stud
     bowl = {"function": "formula", "formula": "(x1 - 0.5)^2 * (x2 - 0.5)^2", "d": "2", "method": "lhs"}
     monkeypatch.setitem(improved._MOST_RUNS, "maximin", 10)
     with Headless(QUICK | bowl | {"n": "6"}) as page:
-        unimproved = re.search("These 6 runs are worth (.*?) random", said(page))[1]
+        assert "Over 100 draws of 6 runs" in said(page)
         page.change(improve="maximin")
         for step in range(2, len(page.visit.scene.exchanges.steps)):
             page.visit.watch_exchange(step)
             assert not page.visit.runner._runs
         assert len(studies) == 1
-        assert "Improved, 6 runs are worth" in said(page) and "These 6 runs" not in said(page)
-        assert f"as drawn at random: 6 runs are worth {unimproved}" in said(page)
-        assert "40 improved, up to n = 6" in said(page)
+        assert "Improved, 6 runs are worth" in said(page) and "Over 100 draws" not in said(page)
+        assert {"Random\n100 draws", "Improved (maximin)\n40 draws"} < set(
+            page.source("spread-labels")["text"]
+        )
+        assert "40 if improved, up to n = 6" in said(page)
         assert "lhs+maximin" not in page.source("variance-predicted")["method"]
-        assert len(page.source("spread-heaps")["xs"]) == 3
+        assert len(page.source("spread-histograms")["xs"]) == 3
         model, design = page.visit.scene.model, page.visit.scene.finished_design()
         assert page.source("spread-mine")["x"] == [pytest.approx(model(design.points).mean())]
 
@@ -185,7 +189,7 @@ def test_an_event_too_rare_to_be_met_is_not_taken_for_a_bias(monkeypatch):
     monkeypatch.setitem(improved._MOST_RUNS, "correlation", 4)
     rare = {"function": "formula", "formula": "x1 > 0.9999", "d": "2", "method": "lhs", "n": "4"}
     with Headless(QUICK | rare | {"improve": "correlation"}) as page:
-        assert "Too few" in said(page) and "Bias" not in said(page)
+        assert "Too few" in said(page) and "The bias" not in said(page)
 
 
 def test_a_methods_worth_is_not_claimed_for_runs_placed_by_hand(studies):
@@ -193,7 +197,12 @@ def test_a_methods_worth_is_not_claimed_for_runs_placed_by_hand(studies):
     with Headless(QUICK | {"function": OWN}, PLANE) as page:
         page.change(method=OWN, runs=Runs.of(design, (3, 3)))
         miss = abs(PLANE(page.visit.scene.design.points).mean() - 1.5)
-        assert "Your 9 runs are one design" in said(page) and "These 9 runs" not in said(page)
-        assert f"They miss the true mean by {miss:.2g}." in said(page)
+        assert "Your 9 runs are one fixed design" in said(page) and "draws of 9 runs" not in said(page)
+        assert f"estimate is {miss:.2g} from the true mean." in said(page)
+        assert {method for method, _ in markers(page)} == {"random"}
+        assert (
+            page.source("spread-mine")["y"] == [1.5]
+            and "Your design" in page.source("spread-labels")["text"][0]
+        )
         page.change(measure="rmse")
-        assert len(studies) == 2
+        assert len(studies) == 1

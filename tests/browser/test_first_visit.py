@@ -36,7 +36,7 @@ def test_from_a_design_to_its_anova(app):
 
     app.choose("Test function", "Ishigami")
     app.tab("Variance")
-    app.see("Finished: 1,000 replicates")
+    app.see("Finished: 1,000 draws")
     app.wait_for_plots(2, size=(250, 300))
     lines, points = app.source("variance-predicted"), app.source("variance-measured")
     predicted = {

@@ -28,7 +28,7 @@ sys.exit(cli.main(["--no-browser", "--port", "0", "--workers", "1"]))
 @pytest.mark.parametrize(
     ("query", "told", "plots"),
     [
-        ("tab=variance&function=ishigami", "Finished: 1,000 replicates", 2),
+        ("tab=variance&function=ishigami", "Finished: 1,000 draws", 2),
         ("tab=anova&function=ishigami", "interaction: 24 %", 5),
     ],
 )

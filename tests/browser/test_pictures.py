@@ -76,5 +76,5 @@ def test_a_marker_gives_its_numbers_to_the_mouse_and_to_a_finger(browser, server
         app.see("95 % interval")
         app.page.touchscreen.tap(*app.page.evaluate(_MARKER, ["oa-lhs", 256]))
         app.see("OA-based Latin, n = 256. Variance")
-        app.see("These 256 runs are worth")
+        app.see("draws of 256 runs")
         assert app.faults == []

@@ -43,10 +43,10 @@ def test_a_failing_model_troubles_its_visitor_alone_and_a_lost_connection_is_sai
             other.tab("Variance")
             app.click("Start")
             app.see("stopped unexpectedly")
-            other.see("Finished: 100 replicates")
+            other.see("Finished: 100 draws")
         (tmp_path / "crash").unlink()
         app.click("Redraw")
-        app.see("Finished: 100 replicates")
+        app.see("Finished: 100 draws")
         assert (app.faults, "Traceback" in server.log) == ([], False)
 
         server.process.kill()
@@ -54,7 +54,7 @@ def test_a_failing_model_troubles_its_visitor_alone_and_a_lost_connection_is_sai
         with Server("--model", f"{source}:model", "--port", port):
             app.click("Reconnect")
             expect(app.page.get_by_role("alert").locator("visible=true")).to_have_count(0)
-            app.see("Finished: 100 replicates")
+            app.see("Finished: 100 draws")
             expect(app.field("Seed")).to_have_value("2")
 
 

@@ -84,7 +84,7 @@ def visit_all_four_tabs(app, n, d):
     app.tab("Strata")
     app.wait_for("strata-points", lambda data: len(data["x"]) == n)
     app.tab("Variance")
-    app.see(f"{n} runs are worth")
+    app.see(f"draws of {n} runs")
     app.tab("ANOVA")
     app.see(f"variance, at n = {n}.")
 

@@ -32,7 +32,7 @@ def test_a_room_full_of_visitors_loses_no_update(server):
 
     async def studious(seed):
         visitor = await Visitor().open(server.url, f"tab=variance&replicates=100&seed={seed}")
-        await visitor.hear("Finished: 100 replicates")
+        await visitor.hear("Finished: 100 draws")
         visitor.close()
         return visitor.errors
 
@@ -69,7 +69,7 @@ def test_tabs_that_close_in_the_middle_of_an_update_leave_the_log_quiet(server):
 def test_a_closed_tabs_work_stops_and_ctrl_c_leaves_nothing():
     async def visit_and_leave(url):
         visitor = await Visitor().open(url, LONG_STUDY)
-        await visitor.hear("runs are worth")
+        await visitor.hear(" draws of ")
         visitor.close()
 
     with Server() as server:

@@ -1,4 +1,4 @@
-"""Error against sample size on log axes: measured markers and bands on predicted lines."""
+"""Error against the number of runs on log axes: measured markers and bands on predicted lines."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -40,7 +40,7 @@ if (width) legend.setv({ncols: Math.max(2, Math.floor((width - 90) / widest))}, 
 _TIP = f"""
 <div style="font: 14px/1.35 {FONT}; padding: 2px">
   <b>@label, n = @x{{0,0}}</b><br>
-  @measured from @replicates{{0,0}} replicates<br>
+  @measured from @replicates{{0,0}} draws<br>
   95 % interval: @interval<br>
   Predicted: @predicted<br>
   Slope: @slope
@@ -64,7 +64,7 @@ class CurvesPlot(Plot):
             y_axis_type="log",
             x_range=Range1d(8, 1200),
             y_range=Range1d(1e-4, 1),
-            x_axis_label="Sample size n",
+            x_axis_label="Runs (n)",
             min_border_left=76,
             min_border_right=46,
         )

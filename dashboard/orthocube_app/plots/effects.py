@@ -16,7 +16,7 @@ from orthocube_app.plots.style import (
     name_ticks,
     plain,
 )
-from orthocube_app.web.words import percent
+from orthocube_app.web.words import apportion, percent
 
 _LONGEST_EFFECT = 24
 """Letters in a label, which then leaves half of a phone's width to the bars."""
@@ -28,10 +28,19 @@ legend.setv({ncols: isNarrow ? 2 : "auto"}, {sync: false})
 """Four orders with their shares do not fit in one row on a phone."""
 
 
-def order_shares(parts: oc.Anova) -> list[float]:
-    """The shares of main effects, pairs, triples, and all the rest."""
-    low = (np.pad(parts.by_order, (0, 3))[:3] / (parts.variance or 1)).tolist()
-    return [*low, 0.0 if parts.is_constant else max(1 - sum(low), 0.0)]
+def order_shares(parts: oc.Anova, starts: Sequence[int] = (0, 1, 2, 3)) -> list[tuple[float, str]]:
+    """Shares and percentages that add to 100: of main effects, pairs, triples, and all the rest.
+
+    ``starts`` groups five parts otherwise. They are orders 1, 2, 3, higher orders, and what a fit leaves.
+    """
+    orders = np.pad(parts.by_order, (0, 3)) / (parts.variance or 1)
+    shares = [*orders[:3], orders[3:].sum(), parts.unexplained]
+    totals, tenths = (np.add.reduceat(each, starts) for each in (shares, apportion(shares, 1000)))
+    return list(zip(totals.tolist(), map(_rounded, totals, tenths), strict=True))
+
+
+def _rounded(share: float, tenths: int) -> str:
+    return f"{tenths / 10:g} %" if tenths and share else percent(min(share, 1e-4))
 
 
 def _effect_name(parts: oc.Anova, inputs: Sequence[int]) -> str:
@@ -44,9 +53,10 @@ def _effect_name(parts: oc.Anova, inputs: Sequence[int]) -> str:
 
 def share_left(parts: oc.Anova, predictions: Mapping[str, oc.Prediction], n: int) -> dict[str, str]:
     """Each method's variance as a percentage of random sampling's, with a word if it is not exact."""
-    random = _random_variance(parts, predictions, n)
+    random = parts.variance / n or 1
     return {
-        method: _hedge(theory) + percent(theory.variance / random) for method, theory in predictions.items()
+        method: _hedge(theory) * (theory.variance != random) + percent(theory.variance / random)
+        for method, theory in predictions.items()
     }
 
 
@@ -54,11 +64,6 @@ def _hedge(theory: oc.Prediction) -> str:
     if theory.is_rough:
         return "roughly "
     return "about " if theory.basis == "simulated" else ""
-
-
-def _random_variance(parts: oc.Anova, predictions: Mapping[str, oc.Prediction], n: int) -> float:
-    """A simulation knows it better than a loose fit does."""
-    return (predictions["random"].variance if "random" in predictions else parts.variance / n) or 1
 
 
 class EffectBars(Plot):
@@ -93,7 +98,7 @@ class EffectBars(Plot):
         self._bars.data = {
             "x": shares,
             "y": places,
-            "text": list(map(percent, shares)),
+            "text": list(map(_rounded, shares, apportion(shares, 1000))),
             "colour": colours,
             "effect": names,
         }
@@ -134,7 +139,7 @@ class RemovalBars(Plot):
 
     def update(self, parts: oc.Anova, predictions: Mapping[str, oc.Prediction], n: int) -> None:
         """Draw each method's prediction for n runs."""
-        random = _random_variance(parts, predictions, n)
+        random = parts.variance / n or 1
         shares = order_shares(parts)
         places = [-k for k in range(len(predictions))]
         # The last part also holds whatever a fit leaves unexplained, which may be of any order.
@@ -142,9 +147,9 @@ class RemovalBars(Plot):
         segments, longest = [], 1.0
         for y, theory in zip(places, predictions.values(), strict=True):
             start = 0.0
-            for k, share in enumerate(shares):
+            for k, (share, text) in enumerate(shares):
                 if share >= 5e-5:
-                    kept, order = theory.by_order[k] / random, f"{names[k]} {percent(share)}"
+                    kept, order = theory.by_order[k] / random, f"{names[k]} {text}"
                     segments.append((y, start, start + share, start + kept, ORDER_COLOURS[k], order))
                     start += max(share, kept)
             longest = max(longest, start)

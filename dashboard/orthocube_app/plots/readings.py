@@ -13,6 +13,9 @@ from scipy.special import stdtrit
 import orthocube as oc
 from orthocube_app.plots.style import METHOD_STYLES, Style
 
+BASES = {"exact": "exact", "surrogate": "approximate", "asymptotic": "rough"}
+"""How far to trust a prediction, by its basis."""
+
 _FEWEST_SIZES = 3
 """Any two points lie on a line, so they are no evidence of a rate."""
 
@@ -114,8 +117,7 @@ class Curve:
         told = "none"
         if theory := theory_of(row):
             value = self.predicted(row.n, theory)
-            basis = "rough" if theory.is_rough else theory.basis
-            told = f"{figures(value) if value > 0 else 'no error'} ({basis})"
+            told = f"{figures(value) if value > 0 else 'no error'} ({BASES[theory.basis]})"
         return figures(self.measured(row)), " to ".join(map(figures, self.interval(row))), told
 
     @cached_property
@@ -143,7 +145,7 @@ class Curve:
     @property
     def why_no_slope(self) -> str:
         """For a curve that has none."""
-        return "too few sizes" if len(self.rows) < _FEWEST_SIZES else "it has zeros"
+        return "too few markers" if len(self.rows) < _FEWEST_SIZES else "some of its values are 0"
 
     def _value(self, n: int, variance: float, bias_squared: float) -> float:
         error = variance + bias_squared

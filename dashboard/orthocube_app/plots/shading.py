@@ -1,4 +1,4 @@
-"""A function as a shade over two of its inputs: red above its mean, blue below, and clear at the mean."""
+"""A function as a shade over two inputs: brown above its mean, slate blue below, and clear at the mean."""
 
 import numpy as np
 from bokeh.models import LinearColorMapper
@@ -25,7 +25,7 @@ def averaged(parts: oc.Anova, across: int, up: int, side: int) -> Floats:
 
 
 def shades(low: float = -1, high: float = 1) -> LinearColorMapper:
-    """The scale, whose middle is the mean."""
+    """The scale, whose middle is the mean. It has no red, which marks empty cells and strata."""
     depths = np.linspace(-1, 1, BANDS)
-    palette = [f"{'#d6453d' if t > 0 else '#3d7cc9'}{round(255 * _DEEPEST * abs(t)):02x}" for t in depths]
+    palette = [f"{'#a6701a' if t > 0 else '#4a7299'}{round(255 * _DEEPEST * abs(t)):02x}" for t in depths]
     return LinearColorMapper(palette=palette, low=low, high=high, nan_color="#00000000")

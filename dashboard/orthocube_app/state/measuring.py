@@ -6,6 +6,7 @@ from functools import partial
 import orthocube as oc
 from orthocube_app.jobs import improved
 from orthocube_app.jobs.improved import Improved, Size, runs_in
+from orthocube_app.state.settings import OWN
 from orthocube_app.state.visit import Visit
 
 _Marker = tuple[str, Size]
@@ -22,7 +23,7 @@ class Measuring:
         state: "running", "done", "stopped" or "failed".
         error: why it failed.
         left_out: the methods that have no design within the page's limit.
-        improved: the improved method, if Improve is set.
+        improved: the improved method, if Improve is set and the design has a method.
     """
 
     def __init__(self, visit: Visit, on_progress: Callable[[], None]) -> None:
@@ -54,9 +55,10 @@ class Measuring:
         scene, now = self._visit.scene, self._visit.settings
         sizes, self.left_out = scene.study_sizes()
         wanted = [(method, size) for method, some in sizes.items() for size in some]
-        self.improved = Improved(scene.method, now.improve, now.centered) if now.improve else None
-        if self.improved:
-            some = improved.affordable(sizes.get(scene.method, []), now.improve, now.d, now.n)
+        self.improved = None
+        if now.improve and now.method != OWN:
+            self.improved = Improved(now.method, now.improve, now.centered)
+            some = improved.affordable(sizes.get(now.method, []), now.improve, now.d, now.n)
             wanted += [(self.improved.name, size) for size in sorted(some, key=runs_in)]
         basis = (scene.function_key, now.centered, now.seed, now.replicates)
         if basis != self._basis:

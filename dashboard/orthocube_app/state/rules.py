@@ -256,6 +256,8 @@ class _Repair:
             raise oc.OrthocubeError(
                 f"A grid has 1 to {MAX_GRID_SIDE:,} cells a side, and up to {_MOST_GRID_CELLS:,} in all."
             )
+        # A pair that was chosen for the last function gives way to the new one's largest.
+        effect = () if self.chose & {"function", "formula"} and "effect" not in self.chose else now.effect
         sliced = now.slice_by is not None and now.slice_by < d and now.slice_by not in pair
         others = [name for name in methods_at_this_size(now, self.own) if name != now.method]
         compare = next(name for name in (now.compare, "oa-lhs", "lhs", "random") if name in others)
@@ -266,6 +268,6 @@ class _Repair:
             slab=now.slab if now.slab and now.slab[0] in trio else (),
             slice_by=now.slice_by if sliced else None,
             slice_at=now.slice_at if sliced else 0,
-            effect=tuple(sorted(now.effect)) if len(set(now.effect)) == 2 and max(now.effect) < d else (),
+            effect=tuple(sorted(effect)) if len(set(effect)) == 2 and max(effect) < d else (),
             compare=compare,
         )

@@ -169,7 +169,7 @@ class Scene:
         now, array = self.settings, self.array
         sizes: dict[str, list[Any]] = {}
         for name, method in oc.METHODS.items():
-            if name not in (*now.curves, self.method):
+            if name not in (*now.curves, now.method):
                 continue
             if method.takes_array and isinstance(array, oc.OrthogonalArray):
                 sizes[name] = [array] if array.strength or not method.is_latin else []

@@ -16,16 +16,18 @@ from orthocube_app.plots.surfaces import (
     main_curves,
     ranked_pairs,
 )
+from orthocube_app.state.settings import OWN, Settings
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import View
 from orthocube_app.web import form, words
 
 _LISTED_PAIRS = 45
 _TOLD_PAIRS = 5
+_LOOSE = 0.05
 
 _TITLES = {
     "shares": "Which effects matter",
-    "removal": "What each method leaves of them",
+    "removal": "Variance that each method leaves, by order of effect",
     "curves": "How each input acts alone",
     "pairs": "Which pairs act together",
     "surface": "How one pair acts together",
@@ -59,8 +61,8 @@ class AnovaView(View):
 
     def update(self) -> None:
         scene = self.visit.scene
-        if scene.study_key != self._key:
-            self._key, self._shown, self._error = scene.study_key, None, ""
+        if (key := (scene.study_key, scene.settings.method)) != self._key:
+            self._key, self._shown, self._error = key, None, ""
             methods = {name: scene.options(name) for name in scene.methods_at_this_size}
             work = scene.vetted(partial(explanations, scene.model, scene.settings.n, methods))
             self.visit.runner.start("anova", work, self._show, self._finish)
@@ -79,7 +81,7 @@ class AnovaView(View):
         self._bars.update(shown.parts, shown.effects)
         self._curves.update(shown.parts)
         self._removal.update(shown.parts, shown.predictions, self.visit.settings.n)
-        self._words = _words_for(shown, self.visit.settings.n)
+        self._words = _words_for(shown, self.visit.settings)
         self._show_pair(shown.parts)
         self._shown = shown
 
@@ -127,9 +129,9 @@ def _cell(number: int, kind: str, plot: Plot, told: _Words, function: str) -> wo
     )
 
 
-def _words_for(shown: Explanation, n: int) -> dict[str, _Words]:
+def _words_for(shown: Explanation, now: Settings) -> dict[str, _Words]:
     """For the four figures that do not depend on the chosen pair."""
-    parts = shown.parts
+    parts, n = shown.parts, now.n
     effects = [f"{_name(parts, inputs)} {words.percent(share)}" for inputs, share in shown.effects]
     left = [
         f"{METHOD_STYLES[m].label} {share}" for m, share in share_left(parts, shown.predictions, n).items()
@@ -148,17 +150,17 @@ def _words_for(shown: Explanation, n: int) -> dict[str, _Words]:
     some = "" if len(curves) == len(parts.names) else f" of the top {len(curves)}"
     return {
         "shares": _Words(
-            words.say("The largest, as shares of the variance."),
+            words.say("Shares of the output's variance."),
             "the largest effects, as shares of the variance",
             f"Bars of the largest effects' shares of the variance: {', '.join(effects) or 'there are none'}.",
         ),
         "removal": _Words(
-            _removal_caption(shown, n),
+            _removal_caption(shown, now),
             f"what each method leaves of random sampling's variance at n = {n:,}",
             f"Bars of what is left of random sampling's variance: {', '.join(left) or 'not yet known'}.",
         ),
         "curves": _Words(
-            words.say("[Main effects]{}, each from low to high.", some),
+            words.say("[Main effects]{}, as each input rises.", some),
             "each input's main effect",
             f"Curves of the main effects, about the mean: {', '.join(curves)}.",
         ),
@@ -175,7 +177,7 @@ def _surface_words(parts: oc.Anova, pair: tuple[int, ...]) -> _Words:
     surface, reach = interaction(parts, pair)
     span = f"runs from {brief(surface.min())} to {brief(surface.max())}" if reach else "is 0 everywhere"
     return _Words(
-        words.say("The {} [interaction]: {}.", name, share),
+        words.say("The {} [interaction] holds {}.", name, share),
         f"the {name} interaction, {share} of the variance",
         f"A map of the {name} interaction, which holds {share} of the variance and {span}.",
     )
@@ -193,17 +195,17 @@ def _pairs(parts: oc.Anova, chosen: tuple[int, ...]) -> words.Html:
     return form.choice("Pair", "set effect", options, f"{chosen[0] + 1},{chosen[1] + 1}")
 
 
-def _removal_caption(shown: Explanation, n: int) -> words.Html:
-    if not shown.predictions:
+def _removal_caption(shown: Explanation, now: Settings) -> words.Html:
+    if not (theories := shown.predictions.values()):
         return words.say("Working out what each method leaves…")
-    told = f"The solid part of random sampling's variance, at n = {n:,}."
-    theories = shown.predictions.values()
+    told = f"100 % is the variance of the mean of {now.n:,} random runs. Hollow parts are removed."
     if any(theory.basis == "simulated" and not theory.is_rough for theory in theories):
-        told += " “About” is simulated."
-    if rough := sorted({theory.basis for theory in theories if theory.is_rough}):
-        meanings = {"asymptotic": "the large-n limit", "simulated": "a short simulation"}
-        told += f" “Roughly” is only {' or '.join(meanings[basis] for basis in rough)}."
-    bias = max(abs(theory.bias) for theory in shown.predictions.values())
+        told += " “About” marks a simulation."
+    if any(theory.is_rough for theory in theories):
+        told += " “Roughly” may be far off."
+    if now.method == OWN:
+        told += " No bar is for your own design."
+    bias = max(abs(theory.bias) for theory in theories)
     return words.join(
         [told, words.say(" Centring adds a [bias] of up to {}.", f"{bias:.2g}") if bias else ""]
     )
@@ -222,15 +224,22 @@ def headline(parts: oc.Anova, model: oc.Model) -> words.Html:
             "<h2>This function is constant.</h2><p>It is always {}, so there is no variance to split.</p>",
             f"{parts.mean:.6g}",
         )
-    main, pairs, *rest = order_shares(parts)
-    shares = map(words.percent, (main, pairs, max(sum(rest) - parts.unexplained, 0)))
-    split = words.say("[Main effects] hold {} of the variance, pairs {}, higher [orders] {}.", *shares)
-    left = words.percent(parts.unexplained)
-    basis = (
-        words.say("exact")
-        if parts.basis == "exact"
-        else words.say("from a [surrogate] that leaves {} unexplained", left)
-    )
-    numbers = words.say("Mean {}, variance {} ({}).", f"{parts.mean:.4g}", f"{parts.variance:.4g}", basis)
+    *orders, left = (text for _, text in order_shares(parts, (0, 1, 2, 4)))
+    split = words.say("[Main effects] hold {} of the variance, pairs {}, higher [orders] {}", *orders)
+    if not left.startswith(("0 ", "<")):
+        split += f"; {left} is unexplained"
+    mean, variance = _known(parts.mean, parts.mean_error), _known(parts.variance, parts.variance_error)
+    if parts.basis == "exact":
+        numbers = words.say("Mean {}, variance {} (exact).", mean, variance)
+    else:
+        fit = "a loose [surrogate], so they are only rough" if parts.unexplained > _LOOSE else "a [surrogate]"
+        numbers = words.say(f"Mean {{}}, variance {{}}. The plots come from {fit}.", mean, variance)
     about = words.say("<b>{}.</b> {} {}", model.name[:120], model.description, numbers)
-    return words.join([words.say("<h2>{}</h2>", split), words.paragraph(about, "caption")])
+    return words.join([words.say("<h2>{}.</h2>", split), words.paragraph(about, "caption")])
+
+
+def _known(value: float, error: float) -> str:
+    """To four figures, with its standard error if that reaches the last of them."""
+    if error <= 5e-5 * abs(value):
+        return f"{value:.4g}"
+    return f"{words.beside(value, error)} (standard error {error:.2g})"

@@ -64,15 +64,21 @@ class Shading:
             return words.progress_bar(None) if self._visit.settings.shade else words.Html()
         if not shade.reach:
             return form.caption(
-                "Averaged over the other inputs, it is {} in every panel.", f"{shade.mean:.4g}"
+                "Averaged over the other inputs, the function is {} in every panel.",
+                f"{shade.mean:.4g}",
             )
         ramp = words.tag("div", style=f"background:linear-gradient(to right,{','.join(shades().palette)})")
         marks = (f"−{shade.reach:.3g}", f"mean {shade.mean:.4g}", f"+{shade.reach:.3g}")
-        fit = words.say(", from a [surrogate] that leaves {} unexplained", words.percent(shade.unexplained))
+        missed = words.percent(shade.unexplained)
+        fit = (
+            ""
+            if shade.is_exact
+            else words.say(" It comes from a [surrogate] that misses {} of the variance.", missed)
+        )
         return words.join(
             [
                 form.group(ramp, *(words.tag("span", mark) for mark in marks), kind="ramp caption"),
-                form.caption("Averaged over the other inputs{}.", "" if shade.is_exact else fit),
+                form.caption("Colour shows the function, averaged over the other inputs.{}", fit),
             ]
         )
 

@@ -96,9 +96,10 @@ class Sidebar:
             self._visit.change(array=links.read_field("array", key))
 
     def _set_share(self, text: str, order: int) -> None:
-        shares = list(map(str, self._visit.settings.shares))
-        shares[order] = text
-        self._visit.change(shares=links.read_field("shares", ",".join(shares)))
+        """The other two keep their ratio, and make up the rest of 100."""
+        share, now = links.read_field("shares", f"{text},0,0")[0], self._visit.settings.shares
+        others = words.apportion(now[:order] + now[order + 1 :], 100 - share)
+        self._visit.change(shares=(*others[:order], share, *others[order:]))
 
     def _type_formula(self, text: str) -> None:
         """A formula that cannot be read stays in its field, with the reason, until the function changes."""
@@ -122,9 +123,10 @@ class Sidebar:
     def html(self, uses_seed: bool) -> words.Html:
         """The settings, with the seed greyed out on a tab that has no use for it."""
         now = self._visit.settings
+        percentages = words.apportion(now.shares, 100)
         shares = (
             form.slider(label, f"share {order}", share, 0, 100, step=5)
-            for order, (label, share) in enumerate(zip(_ORDER_LABELS, now.shares, strict=True))
+            for order, (label, share) in enumerate(zip(_ORDER_LABELS, percentages, strict=True))
         )
         centring = form.checkbox("Centre the points in their cells", "set centered", now.centered)
         settings = form.group(

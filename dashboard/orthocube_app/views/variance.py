@@ -40,7 +40,8 @@ class VarianceView(View):
 
     @property
     def _drawn(self) -> list[str]:
-        return [name for name in oc.METHODS if name in (*self.visit.settings.curves, self.visit.scene.method)]
+        now = self.visit.settings
+        return [name for name in oc.METHODS if name in (*now.curves, now.method)]
 
     def _toggle(self, method: str) -> None:
         wanted = toggled(self._drawn, method)
@@ -59,7 +60,7 @@ class VarianceView(View):
             self.visit.change(n=n)
         now = self.visit.settings
         if now.n != n:
-            label = METHOD_STYLES[self.visit.scene.method].label
+            label = METHOD_STYLES[now.method].label
             told.append(f"{label} has no design of {n:,} runs here, so n is {now.n:,}.")
         elif now.method != before.method:
             told += self.visit.notes
@@ -104,7 +105,7 @@ class VarianceView(View):
     def _download(self) -> None:
         study = self._measuring.study
         if not study.measurements:
-            raise oc.OrthocubeError("The study has no results yet; download it once its points appear.")
+            raise oc.OrthocubeError("There are no results yet; download them once the markers appear.")
         records, truth = study.records(), study.true_mean
         rows = [
             [*record.values(), *((None, None) if truth is None else bias_of(row, truth))]
@@ -115,10 +116,10 @@ class VarianceView(View):
 
     def _draw(self) -> None:
         now, study, better = self.visit.settings, self._measuring.study, self._measuring.improved
-        method = better.name if better else self.visit.scene.method
+        method = better.name if better else "given" if now.method == OWN else now.method
         mine = None if self._estimate is None else (method, self._estimate)
         self._curves.update(study, now.measure, now.n)
-        self._spread.update(study, now.n, mine, is_own=now.method == OWN)
+        self._spread.update(study, now.n, mine)
 
     def html(self) -> words.Html:
         now, study, state = self.visit.settings, self._measuring.study, self._measuring.state
@@ -133,7 +134,7 @@ class VarianceView(View):
             self._curves.figure,
             variance_words.curves_in_words(study, now.measure, now.n),
             title=f"{AXIS_LABELS[now.measure]}: {function}",
-            key=[("var(--ink)", "● measured, with 95 % bands"), ("var(--ink)", "― theory")],
+            key=[("var(--ink)", "● measured, with 95 % bands"), ("var(--ink)", "― predicted by theory")],
         )
         spread = form.plot(
             self._spread.figure,
@@ -143,12 +144,13 @@ class VarianceView(View):
         reading = self._reading
         caption = "" if reading else variance_words.caption(study, now.measure, self._measuring.left_out)
         under = words.tag("p", words.tag("span", reading, role="status"), caption, class_="caption")
-        heaps = form.caption("Each heap is many estimates of the mean. The marker is the design on screen.")
+        key = form.caption("Each [draw] gives one estimate. The marker is the current design's estimate.")
         methods = {name: METHOD_STYLES[name].label for name in oc.METHODS}
+        hidden = " unready" if state == "failed" and not study.measurements else ""
         return words.join(
             [
                 form.group(heading, kind="headline"),
-                form.group(form.group(curves, under), form.group(spread, heaps), kind="figures"),
+                form.group(form.group(curves, under), form.group(spread, key), kind=f"figures{hidden}"),
                 form.toggles("Methods", "curve", methods, self._drawn),
                 self._controls(study),
             ]
@@ -157,19 +159,18 @@ class VarianceView(View):
     def _controls(self, study: oc.VarianceStudy) -> words.Html:
         now, state = self.visit.settings, self._measuring.state
         sizes = self._measuring.improved_sizes
-        fewer = f"; {improved.REPLICATES} improved, up to n = {max(sizes):,}" if sizes else ""
+        fewer = f" ({improved.REPLICATES} if improved, up to n = {max(sizes):,})" if sizes else ""
         status = {
             "running": words.progress_bar(study.progress),
-            "done": f"Finished: {now.replicates:,} replicates{fewer}.",
+            "done": f"Finished: {now.replicates:,} draws for each marker{fewer}.",
             "stopped": f"Stopped at {words.percent(study.progress)}.",
-            "failed": "The study failed.",
+            "failed": "Nothing was measured.",
         }[state]
         counts = {str(count): f"{count:,}" for count in REPLICATES}
-        verb = "Stop" if state in ("running", "done") else "Start"
         return form.controls(
             form.segments("Measure", "set measure", MEASURES, now.measure),
-            form.choice("Replicates", "set replicates", counts, str(now.replicates)),
-            form.button(verb, "stop", disabled=state == "done"),
-            form.button("Download study", "download"),
+            form.choice("Draws", "set replicates", counts, str(now.replicates)),
+            form.button("Download results", "download"),
+            "" if state == "done" else form.button("Stop" if state == "running" else "Start", "stop"),
             words.paragraph(status, "caption"),
         )

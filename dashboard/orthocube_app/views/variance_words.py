@@ -3,97 +3,74 @@
 import orthocube as oc
 from orthocube_app.jobs.improved import most_runs
 from orthocube_app.plots.curves import AXIS_LABELS
-from orthocube_app.plots.readings import Curve, bias_of, curves_of, is_improved, signed, style_of, theory_of
+from orthocube_app.plots.readings import (
+    BASES,
+    Curve,
+    bias_of,
+    curves_of,
+    is_improved,
+    signed,
+    style_of,
+    theory_of,
+)
 from orthocube_app.state.scene import Scene
-from orthocube_app.state.settings import MAX_RUNS, MEASURES, OWN
+from orthocube_app.state.settings import MAX_RUNS, MEASURES, OWN, Settings
 from orthocube_app.web import words
 
 
 def headline(study: oc.VarianceStudy, scene: Scene, estimate: float | None) -> words.Html:
-    """How many random runs the design on screen is worth, where that can be said of it.
-
-    ``estimate`` is that design's own, once it is known.
-    """
+    """What many draws of the chosen method show. ``estimate`` is the design's own, once it is known."""
     now = scene.settings
-    row = next((row for row in study.measurements if (row.method, row.n) == (scene.method, now.n)), None)
-    if row is None or study.true_variance is None or study.true_mean is None:
-        return words.say("<h2>Drawing designs…</h2>")
+    row = next((row for row in study.measurements if (row.method, row.n) == (now.method, now.n)), None)
     if now.method == OWN:
-        claim = f"Your {now.n:,} runs are one design, so they have no variance to measure."
-        miss = (
-            "" if estimate is None else f"They miss the true mean by {abs(estimate - study.true_mean):.2g}. "
-        )
-        detail = words.join([miss, _as_drawn(study, row), _improved_bias(study, now.n)], " ")
+        claim = f"Your {now.n:,} runs are one fixed design, so they have no curve here."
+        detail = words.say("The curves are for other designs, which each method draws at random.")
+        if estimate is not None and study.true_mean is not None:
+            error = f"{abs(estimate - study.true_mean):.2g}"
+            detail += words.say(" Your runs' estimate is {} from the true mean.", error)
+    elif row is None or study.true_variance is None:
+        return words.say("<h2>Drawing designs…</h2>")
     elif now.improve and study.true_variance:
-        claim, detail = _improved(study, row, scene)
+        claim, detail = _improved(study, now), _improved_bias(study, now.n)
     else:
         claim, detail = _claim(study, row), _evidence(study, row, now.centered)
     return words.say("<h2>{}</h2><p>{}</p>", claim, detail)
 
 
-def _squared_error(study: oc.VarianceStudy, row: oc.Measurement) -> tuple[float, bool]:
-    """By theory where that is sound, and whether it is."""
-    theory = theory_of(row)
-    if theory and not theory.is_rough:
-        return theory.rmse**2, True
-    return row.rmse(study.true_mean or 0.0) ** 2, False
-
-
-def _worth(runs: float) -> str:
-    return f"about {words.roughly(runs)} random ones" if runs >= 1.5 else "one random run at most"
-
-
 def _claim(study: oc.VarianceStudy, row: oc.Measurement) -> str:
-    error, is_theory = _squared_error(study, row)
-    if not is_theory and not (error and study.true_variance):
-        return "Too few runs differ to say what this design is worth."
-    if not study.true_variance:
-        return "This function is constant, so every design gives its mean exactly."
-    if error == 0:
-        return f"These {row.n:,} runs give the mean exactly."
-    if row.method == "random":
-        return f"These {row.n:,} random runs are the yardstick for the other methods."
-    return f"These {row.n:,} runs are worth {_worth(study.true_variance / error)}."
+    draws = f"{row.replicates:,} draws of {words.counted(row.n, 'run')}"
+    if not row.variance:
+        return f"All {draws} gave the same estimate of the mean."
+    claim = words.say("Over {}, the estimate's [standard error] is {}", draws, f"{row.variance**0.5:.2g}")
+    yardstick = next((each for each in study.measurements if (each.method, each.n) == ("random", row.n)), row)
+    return claim + ("." if yardstick is row else f"; with random runs it is {yardstick.variance**0.5:.2g}.")
 
 
 def _evidence(study: oc.VarianceStudy, row: oc.Measurement, centered: bool) -> words.Html:
     label, theory = style_of(row.method).label, theory_of(row)
-    detail = words.say("{} on {}: variance {} measured", label, study.model, f"{row.variance:.3g}")
+    detail = words.say("{} on {}: the estimates' variance is {}", label, study.model, f"{row.variance:.3g}")
     if theory:
-        basis = words.say(
-            {"exact": "exact", "surrogate": "from a [surrogate]", "asymptotic": "rough"}[theory.basis]
-        )
-        detail = words.say("{}, {} predicted ({})", detail, f"{theory.variance:.3g}", basis)
-    if centered and oc.METHODS[row.method].can_center:
-        bias = theory.bias if theory and not theory.is_rough else row.mean - (study.true_mean or 0.0)
-        detail = words.say("{}; [bias] {}, which the worth allows for", detail, f"{bias:.2g}")
-    return words.say("{}.", detail)
+        detail += f", and theory predicts {theory.variance:.3g} ({BASES[theory.basis]})"
+    bias = theory.bias if theory and not theory.is_rough else bias_of(row, study.true_mean or 0.0)[0]
+    if centered and bias:
+        return detail + words.say(". Centring adds a [bias] of about {}.", signed(bias, ".2g"))
+    return detail + "."
 
 
-def _as_drawn(study: oc.VarianceStudy, row: oc.Measurement) -> str:
-    """The method's worth, said of its fresh draws and not of the design on screen."""
-    error, _ = _squared_error(study, row)
-    if not (error and study.true_variance) or row.method == "random":
-        return ""
-    label = style_of(row.method).label
-    return f"{label}, as drawn at random: {row.n:,} runs are worth {_worth(study.true_variance / error)}."
-
-
-def _improved(study: oc.VarianceStudy, drawn: oc.Measurement, scene: Scene) -> tuple[str, words.Html]:
-    now = scene.settings
-    detail = words.join([_improved_bias(study, now.n), _as_drawn(study, drawn)], " ")
+def _improved(study: oc.VarianceStudy, now: Settings) -> str:
     if now.n > (most := most_runs(now.improve, now.d)):
-        return f"Improved designs of over {most:,} runs take too long to measure here.", detail
+        return f"Improved designs of over {most:,} runs take too long to measure here."
     row = next((row for row in study.measurements if is_improved(row.method) and row.n == now.n), None)
     if row is None:
-        return "The improved design is not measured yet.", detail
+        return "The improved design is not measured yet."
     if not row.variance:
-        return "Too few improved designs differ to say what they are worth.", detail
+        return "Too few improved designs differ to say what they are worth."
     curve = Curve(study, [row], "factor")
-    worth = now.n * curve.measured(row)
+    if (worth := now.n * curve.measured(row)) < 1.5:
+        return f"Improved, {now.n:,} runs are worth one random run at most."
     low, high = (words.roughly(now.n * end) for end in curve.interval(row))
-    doubt = f" ({low} to {high})" if low != high and worth >= 1.5 else ""
-    return f"Improved, {now.n:,} runs are worth {_worth(worth)}{doubt}.", detail
+    doubt = f" (95 % interval: {low} to {high})" if low != high else ""
+    return f"Improved, {now.n:,} runs are worth about {words.roughly(worth)} random ones{doubt}."
 
 
 def _improved_bias(study: oc.VarianceStudy, n: int) -> words.Html:
@@ -103,10 +80,10 @@ def _improved_bias(study: oc.VarianceStudy, n: int) -> words.Html:
         return words.Html()
     row = next((row for row in rows if row.n == n), rows[-1])
     bias, margin = bias_of(row, study.true_mean)
-    template = "[Bias] {} in {}." if abs(bias) > margin else "No [bias] is detectable ({}) in {}."
+    template = "The [bias] is {} in {}." if abs(bias) > margin else "No [bias] is detectable ({}) in {}."
     designs = f"{row.replicates} improved designs" + ("" if row.n == n else f" of {row.n:,} runs")
     if not row.variance:  # An event may be too rare for them to have met it, so this is no proof of a bias.
-        return words.say("All {} missed the true mean by {}.", designs, f"{abs(bias):.2g}")
+        return words.say("All {} gave one estimate, {} from the true mean.", designs, f"{abs(bias):.2g}")
     return words.say(template, f"{signed(bias, '.2g')} ± {margin:.2g}", designs)
 
 
@@ -114,12 +91,16 @@ def caption(study: oc.VarianceStudy, measure: str, left_out: list[str]) -> words
     """How to read the curves, with a word on each kind of line that is there."""
     rows, curves = study.measurements, curves_of(study, measure)
     theories = [theory for row in rows if (theory := theory_of(row))]
-    parts = [
-        words.say("Markers are measured, with 95 % bands; click one to set n. Lines are theory, not fits.")
-    ]
+    parts = [words.say("Markers are measured, with 95 % bands; click one to set n.")]
+    if theories:
+        is_fitted = any(theory.basis != "exact" for theory in theories)
+        source = "a [surrogate] for the function" if is_fitted else "the function's formula"
+        parts.append(words.say(f"Lines are predicted from {source}."))
     if any(curve.slope for curve in curves):
         is_measured = any(curve.slope and curve.slope.margin is not None for curve in curves)
-        parts.append(words.say("Slopes are over all sizes{}.", "; ≈ is measured" if is_measured else ""))
+        parts.append(
+            words.say("Slope −1 means proportional to 1/n{}.", "; ≈ marks a measured slope" * is_measured)
+        )
     lacking = [curve for curve in curves if not curve.slope and study.progress == 1]
     for why in dict.fromkeys(curve.why_no_slope for curve in lacking):
         labels = ", ".join(curve.style.label for curve in lacking if curve.why_no_slope == why)
@@ -127,13 +108,13 @@ def caption(study: oc.VarianceStudy, measure: str, left_out: list[str]) -> words
     if measure == "rmse":
         parts.append(words.say("The [RMSE] includes any [bias]."))
     if measure == "variance" and any(theory.bias for theory in theories):
-        parts.append(words.say("Dotted: the squared [bias]."))
+        parts.append(words.say("Dotted lines show the squared [bias]."))
     elif measure == "variance" and any(is_improved(row.method) for row in rows):
         parts.append(words.say("Variance leaves out [bias]; [RMSE] counts it."))
     if any(theory.is_rough for theory in theories):
-        parts.append(words.say("Dash-dotted: rough, only the large-n limit."))
+        parts.append(words.say("Dash-dotted lines are rough: they hold only for large n."))
     if any(row.prediction and not theory_of(row) for row in rows):
-        parts.append(words.say("Markers with no line are simulated only: no theory is close enough there."))
+        parts.append(words.say("Where there is no line, theory cannot predict this function."))
     if left_out:
         labels = " and ".join(style_of(name).label for name in left_out)
         parts.append(words.say("{}: no such design within {} runs.", labels, f"{MAX_RUNS:,}"))
@@ -148,14 +129,14 @@ def marker_in_words(study: oc.VarianceStudy, measure: str, method: str, n: int) 
                 value, interval, predicted = curve.numbers(row)
                 return (
                     f"{curve.style.label}, n = {n:,}. {MEASURES[measure]} {value} (95 %: {interval}) from "
-                    f"{row.replicates:,} replicates; predicted: {predicted}. Slope {curve.slope_in_words}."
+                    f"{row.replicates:,} draws; predicted: {predicted}. Slope {curve.slope_in_words}."
                 )
     return ""
 
 
 def curves_in_words(study: oc.VarianceStudy, measure: str, n: int) -> str:
     """The text alternative of the curves: each one's value at or near n, and its slope."""
-    told = [f"{AXIS_LABELS[measure]} against sample size, on log axes."]
+    told = [f"{AXIS_LABELS[measure]} against the number of runs, on log axes."]
     for curve in curves_of(study, measure) if study.true_mean is not None else ():
         row = min(curve.rows, key=lambda row: abs(row.n - n))
         value = curve.numbers(row)[0] if row in curve.drawn else "nothing to draw"
@@ -164,12 +145,12 @@ def curves_in_words(study: oc.VarianceStudy, measure: str, n: int) -> str:
 
 
 def spread_in_words(study: oc.VarianceStudy, n: int, estimate: float | None) -> str:
-    """The text alternative of the heaps."""
+    """The text alternative of the histograms."""
     told = [f"Histograms of each method's estimates of the mean from {n:,} runs."]
     if study.true_mean is not None:
         told.append(f"The true mean is {study.true_mean:.4g}.")
     told += [
-        f"{style_of(row.method).label}: mean {row.mean:.4g}, standard deviation {row.variance**0.5:.2g}."
+        f"{style_of(row.method).label}: mean {row.mean:.4g}, standard error {row.variance**0.5:.2g}."
         for row in study.measurements
         if row.n == n
     ]

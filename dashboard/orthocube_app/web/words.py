@@ -157,3 +157,10 @@ def percent(share: float) -> str:
     if share < 0.0005:
         return "<0.1 %"
     return f"{100 * share:.1f} %" if share < 0.0995 or 0.995 <= share < 0.9995 else f"{100 * share:.0f} %"
+
+
+def apportion(parts: Sequence[float], total: int) -> list[int]:
+    """Whole numbers in proportion to the parts that add to the total, by largest remainders."""
+    exact = [total * part / sum(parts) if any(parts) else total / len(parts) for part in parts]
+    raised = sorted(range(len(exact)), key=lambda k: -(exact[k] % 1))[: total - sum(map(int, exact))]
+    return [int(value) + (k in raised) for k, value in enumerate(exact)]

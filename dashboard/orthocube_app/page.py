@@ -46,7 +46,8 @@ class Dashboard:
             "redraw": lambda _: visit.change(seed=(visit.settings.seed + 1) % (MAX_SEED + 1)),
             "dismiss": lambda _: visit.fail(""),
             "arrive": self._arrive,
-            "revisit": lambda query: visit.revisit(dict(parse_qsl(query))),
+            "revisit": lambda query: visit.revisit(dict(parse_qsl(query, keep_blank_values=True))),
+            "fragment": lambda fields: visit.complete_link(dict(parse_qsl(fields))),
         }
         visit.watch(self._update, self._draw)
         visit.guard(self._update)()

@@ -8,6 +8,8 @@ import numpy as np
 from orthocube_app.jobs.pool import Pool
 from orthocube_app.jobs.worker import run_task
 from orthocube_app.page import Dashboard
+from orthocube_app.state import links, rules
+from orthocube_app.state.settings import Own, Settings
 from orthocube_app.state.visit import Visit
 
 SOURCES = {
@@ -30,6 +32,13 @@ def is_drawn(data):
         return isinstance(value, str) or (value is not None and math.isfinite(value))
 
     return all(map(sound, data.values()))
+
+
+def opened(query):
+    """The settings that a link gives a new visitor, and its notes."""
+    changes, notes = links.decode(query)
+    settings, reasons = rules.changed(Settings(), Own(), **changes)
+    return settings, [*notes, *reasons]
 
 
 class InThread:

@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 import orthocube as oc
 from orthocube_app.state import links
 from orthocube_app.state.runs import Runs
-from orthocube_app.state.settings import OWN, TABS, Own
-from tests.app.headless import Headless
+from orthocube_app.state.settings import OWN, TABS
+from tests.app.headless import Headless, opened
 
 SQUARE = {"a": (0, 1), "b": (0, 1)}
 
@@ -26,7 +26,7 @@ def with_a_hole(a, b):
 
 
 def reopened(page):
-    return links.decode(dict(parse_qsl(page.visit.bridge.query)), Own())[0]
+    return opened(dict(parse_qsl(page.visit.bridge.query)))[0]
 
 
 @given(
@@ -41,11 +41,11 @@ def test_taking_runs_in_hand_keeps_their_strata_and_a_link_keeps_them_exactly(n,
 
 
 @pytest.mark.parametrize(
-    "text", ["", "7x7.", "7x7.AAAAAAA", "7.AAAA", "0x7.AAAAAAAA", "7x7." + "A" * 808, "9999x2.AAAAAAAA"]
+    "text", ["", "7x7.", "7x7.AAAAAAA", "7.AAAA", "0x7.AAAAAAAA", "7x7.0~3", "9999x2.AAAAAAAA"]
 )
 def test_damaged_runs_are_refused(text):
     with pytest.raises(oc.OrthocubeError, match="runs must be"):
-        links.decode({"runs": text}, Own())
+        opened({"runs": text})
 
 
 def test_edits_reach_every_tab_keep_their_grid_and_undo_in_order():
@@ -54,8 +54,6 @@ def test_edits_reach_every_tab_keep_their_grid_and_undo_in_order():
         for at in (0.3, 0.01):
             page.act("strata/drag", [1, 7, at, at])
         assert "5 × 5" in page.text() and "from 4 to 6 runs" in page.text()
-        assert "A link holds up to 100 runs" in page.visit.bridge.sidebar
-        assert "runs=" not in page.visit.bridge.query
         page.act("strata/add", [0.5, 0.25])
         assert page.visit.scene.design[-1, :2] == pytest.approx([0.5, 0.25])
         for tab in TABS:
@@ -67,17 +65,58 @@ def test_edits_reach_every_tab_keep_their_grid_and_undo_in_order():
         assert links.encode(page.act("strata/undo").visit.settings) == links.encode(start)
 
 
-def test_back_and_forward_find_runs_too_many_for_a_link_and_a_reload_says_that_they_are_gone():
-    with Headless({"tab": "strata", "method": "random", "n": "120", "d": "3"}) as page:
+@pytest.mark.parametrize(
+    ("start", "longest"),
+    [
+        ({"n": "121"}, 300),
+        ({"method": "sobol", "n": "8192", "d": "3", "centered": "1"}, 300),
+        ({"n": "121", "stage": "array"}, 2500),
+        ({"method": "lhs", "n": "101", "d": "2", "improve": "correlation"}, 1500),
+    ],
+)
+def test_a_link_holds_any_number_of_runs_as_a_draw_and_its_edits(start, longest):
+    with Headless({"tab": "strata", **start}) as page:
         views = []
-        for action, value in [("drag", [1, 0, 0.1, 0.1]), ("drag", [2, 0, 0.9, 0.9]), ("add", "")]:
+        for action, value in [
+            ("drag", [1, 7, 0.1, 0.1]),
+            ("remove", ""),
+            ("add", ""),
+            ("drag", [2, 0, 1, 1]),
+        ]:
             views.append((page.act(f"strata/{action}", value).visit.bridge.query, page.visit.settings))
-        for query, settings in [*views[::-1], *views]:
-            assert page.act("revisit", query).visit.settings == settings
+        views.append((page.change(seed=5).visit.bridge.query, page.visit.settings))
+        for query, settings in views:
+            assert page.act("revisit", query).visit.settings == settings == reopened(page)
+            assert settings.method == OWN and len(query) < longest
     with Headless(dict(parse_qsl(query))) as page:
+        assert page.visit.settings == settings and page.visit.bridge.query == query
+
+
+def test_older_links_with_runs_open_as_they_did():
+    settings, notes = opened({"v": "1", "method": "own", "n": "2", "d": "2", "runs": "2x2.QAAAgAAAwAAAAAAA"})
+    assert (
+        settings.runs.design.points == pytest.approx(np.array([[0.25, 0.5], [0.75, 0]]), abs=1e-7)
+        and not notes
+    )
+    with Headless({"tab": "strata", "method": "own", "n": "121", "d": "3", "held": "0123456789ab"}) as page:
         now = page.act("arrive").visit.settings
         assert (now.tab, now.method, now.n, now.d) == ("strata", "lhs", 121, 3)
-        assert "a link cannot hold" in page.visit.bridge.sidebar and not page.visit.bridge.error
+        assert "does not hold its runs" in page.visit.notes[0] and not page.visit.bridge.error
+
+
+@pytest.mark.parametrize(
+    ("base", "runs", "told"),
+    [
+        ("lhs,121", "2x2.0~121", "base must be"),
+        ("lhs,121,2,bose-49-7x8-2,1,0", "2x2.0~122", "runs must be"),
+        ("lhs,10000,2,bose-49-7x8-2,1,0", "2x2" + ".0~10000" * 5000, "runs must be"),
+        ("lhs,10001,2,bose-49-7x8-2,1,0", "2x2.0~121", "from 2 to 10,000"),
+    ],
+    ids=["short base", "past its end", "too many", "large base"],
+)
+def test_a_damaged_base_is_refused(base, runs, told):
+    with pytest.raises(oc.OrthocubeError, match=told):
+        opened({"base": base, "runs": runs})
 
 
 def test_undo_goes_back_from_the_design_on_screen_and_leaves_other_choices():
@@ -190,7 +229,7 @@ def test_a_formula_gets_the_inputs_that_it_names_and_survives_its_link(formula, 
 )
 def test_a_bad_formula_in_a_link_is_refused(formula, told):
     with pytest.raises(oc.OrthocubeError, match=told):
-        links.decode({"formula": formula}, Own())
+        opened({"formula": formula})
 
 
 @pytest.mark.parametrize("across", [1, 2, 4, 8, 16, 32, 64])

@@ -8,11 +8,14 @@ from hypothesis import strategies as st
 
 import orthocube as oc
 from orthocube.arrays import plan, registry
-from orthocube_app.state import links, rules
+from orthocube_app.state import links
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import MAX_RUNS, Own, Settings
+from orthocube_app.state.visit import Visit
+from tests.app.headless import Headless, opened
 
 NOTHING = Own()
+BUSH = {"array": "bush-125-5x6-3"}
 ARRAYS = [spec.key for spec in oc.find_arrays(2, strength=None, max_runs=130)]
 CHOICES = st.one_of(
     st.fixed_dictionaries({name: values})
@@ -32,14 +35,23 @@ CHOICES = st.one_of(
 
 
 def decode(query):
-    return links.decode(dict(parse_qsl(query, keep_blank_values=True)), NOTHING)
+    return opened(dict(parse_qsl(query, keep_blank_values=True)))
+
+
+def after(*steps):
+    """The settings, and the notes of the last step, for a visitor who makes these changes in turn."""
+    visit = Visit(None, None, {}, None)
+    for step in steps:
+        visit.change(**step)
+        assert not visit.bridge.error
+    return visit.settings, visit.notes
 
 
 @given(st.lists(CHOICES, max_size=6))
 def test_no_choice_is_a_dead_end_and_links_and_code_reproduce_it(choices):
     settings = Settings()
-    for choice in choices:
-        before, (settings, notes) = settings, rules.changed(settings, NOTHING, **choice)
+    for k, choice in enumerate(choices, 1):
+        before, (settings, notes) = settings, after(*choices[:k])
         moved = [
             name
             for name in ("method", "n", "d", "function")
@@ -58,21 +70,102 @@ def test_no_choice_is_a_dead_end_and_links_and_code_reproduce_it(choices):
 @pytest.mark.parametrize(
     ("start", "choice", "expected", "note"),
     [
-        ({"method": "lhs", "n": 50}, {"method": "oa-lhs"}, {"n": 49}, "n moved from 50 to 49 = 7²."),
-        ({}, {"method": "sobol"}, {"n": 64}, "n moved from 49 to 64 = 2⁶."),
-        ({}, {"method": "stratified"}, {"n": 81}, "n moved from 49 to 81 = 3⁴."),
-        ({}, {"d": 9}, {"n": 64}, "The array is now OA(64, 9, 8, 2) · Bose."),
-        ({}, {"function": "borehole"}, {"d": 8}, "d moved from 4 to 8"),
+        ({"method": "lhs", "n": 50}, {"method": "oa-lhs"}, {"n": 49}, "The nearest has 49 runs."),
+        ({}, {"method": "sobol"}, {"n": 64}, "n must be a power of 2. The nearest is 64."),
+        ({}, {"method": "stratified"}, {"n": 81}, "cannot have 49 runs"),
+        ({}, {"d": 9}, {"n": 64}, "That array has only 8 columns."),
+        (BUSH, {"d": 7}, {"n": 343}, "That array has only 6 columns. The next of strength 3 has 343 runs."),
+        (
+            BUSH,
+            {"d": 25},
+            {"n": 625},
+            "None of its kind has 25 within 10,000 runs. The strength falls from 3",
+        ),
+        ({}, {"function": "borehole"}, {"d": 8}, "This function needs 8 inputs"),
         ({"function": "ishigami"}, {"d": 2}, {"function": "sobol-g"}, "needs 3 inputs"),
-        ({"d": 20}, {"method": "stratified"}, {"d": 13, "n": 8192}, "d moved from 20 to 13"),
+        ({"d": 20}, {"method": "stratified"}, {"d": 13, "n": 8192}, "so d is now 13"),
         ({"method": "stratified"}, {"d": 20}, {"method": "lhs"}, "needs over 10,000 runs"),
-        ({"method": "lhs"}, {"array": "bose-25-5x6-2"}, {"method": "oa-lhs", "n": 25}, "uses an array"),
+        ({"method": "lhs"}, {"n": 50}, {"compare": "random"}, "so the comparison is with Random"),
+        ({"d": 6, "pair": (5, 0)}, {"d": 5}, {"pair": (0, 1)}, "only inputs 1 to 5"),
     ],
 )
-def test_what_a_choice_forces_is_said(start, choice, expected, note):
-    settings, notes = rules.changed(rules.changed(Settings(), NOTHING, **start)[0], NOTHING, **choice)
+def test_a_forced_value_gives_its_reason_and_goes_back_with_its_cause(start, choice, expected, note):
+    before, (settings, notes) = after(start)[0], after(start, choice)
     assert replace(settings, **expected, **choice) == settings
     assert note in " ".join(notes)
+    assert after(start, choice, {"seed": 2})[1] == []
+    assert after(start, choice, {name: getattr(before, name) for name in choice})[0] == before
+
+
+def test_the_comparison_comes_back_after_other_sizes_and_after_back():
+    assert after({"method": "lhs"}, {"n": 50}, {"n": 49}, {"method": "oa-lhs"})[0] == Settings()
+    with Headless() as page:
+        at_fifty = page.change(method="lhs").act("sidebar/step n", "up").visit.bridge.query
+        page.act("sidebar/step n", "up").act("revisit", at_fifty).act("sidebar/step n", "down")
+        assert page.change(method="oa-lhs").visit.settings == Settings()
+
+
+def test_a_hidden_array_restricts_nothing():
+    steps = BUSH, {"method": "lhs"}, {"n": 49}
+    assert after(*steps)[0] == after({"method": "lhs"})[0]
+    settings, notes = after(*steps, {"method": "oa-lhs"})
+    assert settings == Settings() and "The strength falls from 3 to 2" in notes[0]
+    assert after(BUSH, {"n": 49})[0].array == "bush-64-4x6-3"
+
+
+def test_the_sidebar_lists_arrays_in_words_and_leaves_out_what_does_nothing():
+    with Headless() as page:
+        sidebar = page.visit.bridge.sidebar
+        for text in (
+            ">49 runs, 7 levels, balances pairs<",
+            "<small>OA(49, 8, 7, 2) · Bose",
+            "Balances triples",
+        ):
+            assert text in sidebar
+        assert "Centre the runs" in sidebar and "Redraw" in sidebar
+        sidebar = page.change(tab="strata", method="halton").visit.bridge.sidebar
+        assert "Orthogonal array" not in sidebar and "Centre the runs" not in sidebar
+        assert "Redraw" not in page.change(tab="anova").visit.bridge.sidebar
+
+
+def test_the_mixers_shares_add_up_to_100():
+    with Headless({"function": "mixer"}) as page:
+        assert page.act("sidebar/share 2", "40").visit.settings.shares == (40, 20, 40)
+        assert page.act("sidebar/share 2", "100").visit.settings.shares == (0, 0, 100)
+        assert page.act("sidebar/share 2", "0").visit.settings.shares == (50, 50, 0)
+
+
+def test_a_download_has_the_names_of_the_inputs(monkeypatch):
+    with Headless({"function": "borehole"}) as page:
+        saved = []
+        monkeypatch.setattr(type(page.visit.bridge), "download", lambda _, name, table: saved.append(table))
+        page.act("sidebar/download")
+        header, *rows = saved[0].decode().splitlines()
+        assert header.split(",") == list(oc.get_model("borehole").names) and header.startswith("rw,")
+        assert np.array_equal(np.loadtxt(rows, delimiter=","), page.visit.scene.design.points)
+
+
+def test_back_restores_the_whole_view_and_the_open_code_follows():
+    with Headless({"tab": "cube", "curves": "", "slab": "2,3"}) as page:
+        before, query = page.visit.settings, page.visit.bridge.query
+        assert (before.curves, before.slab) == ((), (1, 2))
+        assert (
+            "rng=2" in page.change(seed=2, curves=("lhs",), slab=()).act("sidebar/code").visit.bridge.sidebar
+        )
+        assert page.act("revisit", query).visit.settings == before and "rng=1" in page.visit.bridge.sidebar
+
+
+@pytest.mark.parametrize(
+    "query", ["trio=1,2,9", "trio=1,1,2", "slab=4,1", "pair=1,7", "slice_by=9", "what=1"]
+)
+def test_a_field_that_cannot_be_used_is_reported(query):
+    settings, notes = decode(query)
+    assert settings == Settings() and len(notes) == 1
+
+
+def test_an_unknown_lesson_is_reported():
+    with Headless({"tab": "lessons", "lesson": "no-such.3"}) as page:
+        assert "no-such.3" in page.visit.bridge.error
 
 
 def test_a_version_1_link_opens_whole():
@@ -122,7 +215,7 @@ def test_what_a_version_1_link_leaves_out_and_what_its_seed_draws():
         ("v=2", "version is '2'"),
         ("n=many", "n must be a whole number"),
         ("n=10001", "from 2 to 10,000"),
-        ("seed=99999999999", "Seed runs from 0"),
+        ("seed=99999999999", "Seed must be from 0"),
         ("array=bose-50-7x8-2", "an array's key"),
         ("method=oa&array=bose-9840769-3137x3138-2&d=8", "an array of up to 10,000 runs"),
         ("array=bose-10201-101x102-2", "up to 10,000 runs, so one of 10,201"),
@@ -142,12 +235,14 @@ def test_a_bad_link_says_what_is_wrong_before_any_array_is_built(query, told, mo
 
 @given(
     st.dictionaries(
-        st.sampled_from([*links._READERS, "v", "other"]), st.text("0123456789,-x²") | st.text(), max_size=3
+        st.sampled_from([*links._READERS, "v", "runs", "base", "other"]),
+        st.text("0123456789,-x²") | st.text(),
+        max_size=3,
     )
 )
 def test_any_link_gives_a_design_or_a_clear_error(query):
     try:
-        settings, _ = links.decode(query, NOTHING)
+        settings, _ = opened(query)
     except oc.OrthocubeError as error:
         assert str(error).endswith(".")
     else:
@@ -190,7 +285,7 @@ def valid_keys(draw):
 )
 def test_no_array_in_a_link_leads_past_the_limit(query):
     try:
-        settings, _ = links.decode(query, NOTHING)
+        settings, _ = opened(query)
     except oc.OrthocubeError as error:
         assert "up to 10,000 runs" in str(error)
         assert oc.array_by_key(query["array"], 1).n > MAX_RUNS

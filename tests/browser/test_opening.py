@@ -39,7 +39,7 @@ def test_a_link_that_opens_on_a_job_finishes(app, query, told, plots):
 
 def test_a_link_to_a_huge_array_opens_the_defaults(app):
     app.open("method=oa&array=bose-9840769-3137x3138-2&d=8").see("This link could not be used")
-    expect(app.field("Sample size")).to_have_value("49")
+    expect(app.field("Runs (n)")).to_have_value("49")
 
 
 def test_a_load_that_outlasts_its_session_still_opens(app):
@@ -72,7 +72,7 @@ def test_quick_clicks_all_count_and_in_order(app):
         }"""
     )
     app.settle()
-    assert [app.field(name).input_value() for name in ("Sample size", "Seed")] == ["68", "21"]
+    assert [app.field(name).input_value() for name in ("Runs (n)", "Seed")] == ["68", "21"]
 
 
 def test_a_page_that_cannot_be_built_or_connected_says_so(browser):

@@ -37,18 +37,18 @@ def test_a_bad_link_opens_the_defaults_and_stays_text(app):
     app.open("n=25&method=<img src=x onerror=alert(1)>")
     app.see("method must be one of random")
     app.see("<img src=x onerror=alert(1)>")
-    expect(app.field("Sample size")).to_have_value("49")
+    expect(app.field("Runs (n)")).to_have_value("49")
 
 
 def test_forced_moves_and_limits_are_said(app):
     app.open("method=lhs&n=50")
     app.choose("Method", "OA-based Latin hypercube")
-    app.see("n moved from 50 to 49 = 7².")
+    app.see("The nearest has 49 runs.")
     app.click("More runs")
-    expect(app.field("Sample size")).to_have_value("64")
+    expect(app.field("Runs (n)")).to_have_value("64")
     for label, typed, told, kept in [
-        ("Sample size", 10_001, "Sample size runs from 2 to 10,000", "64"),
-        ("Dimensions", 33, "Dimensions runs from 2 to 32", "4"),
+        ("Runs (n)", 10_001, "Runs (n) must be from 2 to 10,000", "64"),
+        ("Inputs (d)", 33, "Inputs (d) must be from 2 to 32", "4"),
         ("Seed", "abc", "Seed must be a whole number", "1"),
     ]:
         app.type(label, typed)
@@ -58,7 +58,7 @@ def test_forced_moves_and_limits_are_said(app):
 
 def test_fewer_inputs_than_are_plotted_equals_a_fresh_page(app, browser):
     app.open("tab=strata&d=6&pair=6,5&slice_by=4")
-    app.type("Dimensions", 2)
+    app.type("Inputs (d)", 2)
     app.page.wait_for_url(re.compile("&d=2&"))
     with new_tab(browser, app.url) as fresh:
         fresh.open("tab=strata&d=2")
@@ -122,7 +122,7 @@ def test_strata_steps_slices_and_links_its_table(app):
     assert app.page.evaluate(selected) == [2]
     app.page.get_by_role("table").press("ArrowDown")
     assert app.page.evaluate(selected) == [3]
-    app.choose("Orthogonal array", "OA(49, 8, 7, 2) · Bose")
+    app.choose("Orthogonal array", "49 runs, 7 levels, balances pairs")
     app.see("42 of the 7 × 7 cells are empty")
     app.open("tab=strata&method=oa&d=7&array=addelman-kempthorne-18-3x7-2")
     app.see("Coincidence defect")
@@ -141,7 +141,7 @@ def test_a_study_fills_in_stops_and_never_shows_stale_results(app):
     assert [float(line.split(",")[4]) for line in table[1:]] == held["y"]
     app.click("Start")
     app.choose("Test function", "Ishigami")
-    app.type("Sample size", 49)
+    app.type("Runs (n)", 49)
     app.choose("Draws", "100")
     app.see("Finished: 100 draws")
     app.see("OA-based Latin on Ishigami")
@@ -184,7 +184,7 @@ def test_the_keyboard_alone_changes_method_size_and_tab_and_the_ink_follows_the_
         if app.page.get_by_role("button", name="More runs").evaluate("(button) => button.matches(':focus')"):
             keys.press("Enter")
             break
-    expect(app.field("Sample size")).to_have_value("50")
+    expect(app.field("Runs (n)")).to_have_value("50")
     app.page.get_by_role("tab", name="Projections").focus()
     keys.press("ArrowRight")
     keys.press("Enter")

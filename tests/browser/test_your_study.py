@@ -80,7 +80,7 @@ def as_csv(rows):
 def visit_all_four_tabs(app, n, d):
     app.click("Open in Projections")
     app.wait_for("matrix-points", lambda data: len(data["x"]) == n * math.comb(d, 2))
-    expect(app.field("Dimensions")).to_have_value(str(d))
+    expect(app.field("Inputs (d)")).to_have_value(str(d))
     app.tab("Strata")
     app.wait_for("strata-points", lambda data: len(data["x"]) == n)
     app.tab("Variance")

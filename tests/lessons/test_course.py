@@ -25,6 +25,7 @@ from orthocube_app.lessons.step import Choices
 from orthocube_app.plots.style import METHOD_STYLES
 from orthocube_app.state import links, rules
 from orthocube_app.state.settings import Own, Settings
+from tests.app.headless import opened
 
 DOCS = Path(__file__).parents[2] / "docs"
 EXAMPLE = re.search(r"```toml\n(.*?)```", (DOCS / "teaching.md").read_text(encoding="utf-8"), re.S)[1]
@@ -77,7 +78,7 @@ def test_a_step_renders_and_opens_another_tab_with_nothing_moved(step):
         changes = {**asdict(case.settings), "lesson": step.link}
         settings, notes = rules.changed(Settings(function="borehole", d=12, n=121), Own(), **changes)
         assert (asdict(settings), notes) == (changes, []) and settings.tab != "lessons"
-        assert links.decode(dict(parse_qsl(links.encode(settings))), Own()) == (settings, [])
+        assert opened(dict(parse_qsl(links.encode(settings)))) == (settings, [])
 
 
 @pytest.mark.parametrize("step", course.steps().values(), ids=course.steps())
@@ -127,7 +128,7 @@ def test_the_example_in_the_manual_is_a_working_lesson(tmp_path):
         ("n = 49", "runs = 49", "no settings key 'runs'"),
         ("n = 49", 'n = "49"', "n cannot be '49'; write it like 49"),
         ("from {n} runs", "from {lhs_sd} runs", "quotes {lhs_sd}, but has only n, d"),
-        ("n = 49", "n = 50", "n moved from 50 to 49"),
+        ("n = 49", "n = 50", "The nearest has 49 runs"),
         ("n = 49", "size = 49", "size"),
         ("claim =", "claim", "line"),
         (", right = true", "", "exactly one choice"),

@@ -63,6 +63,8 @@ class LessonsView(View):
     def update(self) -> None:
         now = self.visit.settings
         place = course.find(now.lesson)
+        if now.lesson and place is None:
+            self.visit.fail(f"The link's lesson {now.lesson!r} does not exist. Choose one from the contents.")
         if place != self._place:
             self._place, self._case, self._asked = place, place.step.asked if place else None, None
             self._key = None

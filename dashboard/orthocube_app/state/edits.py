@@ -1,4 +1,4 @@
-"""The designs that a visitor has made by hand, and the edits that led to each, for Undo and for Back."""
+"""The designs that a visitor has made by hand, and the edits that led to each, for Undo."""
 
 from typing import Any
 
@@ -11,21 +11,11 @@ _OF_A_DRAW = ("n", "d", "array", "seed", "centered", "stage")
 
 
 class Edits:
-    """Undo belongs to the design on screen, however the visitor came to it.
-
-    Attributes:
-        compare: the method that the visitor last chose to compare with. A new n may have forced another.
-    """
+    """Undo belongs to the design on screen, however the visitor came to it."""
 
     def __init__(self) -> None:
-        self.compare = Settings.compare
         self._trails: dict[Runs | None, tuple[Settings, ...]] = {}
         """The settings before each edit, by the runs that the edits end in; None is Your study's design."""
-
-    @property
-    def runs(self) -> list[Runs]:
-        """The latest designs made by hand."""
-        return [runs for runs in self._trails if runs is not None]
 
     def can_undo(self, now: Settings) -> bool:
         """Whether the design of these settings came from an edit."""
@@ -51,7 +41,7 @@ class Edits:
             names += ["seed"] if before.improve else []
         else:
             names += _OF_A_DRAW
-        return {name: getattr(before, name) for name in names} | {"compare": self.compare}
+        return {name: getattr(before, name) for name in names}
 
     def _trail(self, settings: Settings) -> tuple[Settings, ...]:
         return self._trails.get(settings.runs, ()) if settings.method == OWN else ()

@@ -5,14 +5,16 @@ The other settings are left out when they equal version 1's defaults, which ther
 """
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from functools import lru_cache, partial
 from typing import Any
 from urllib.parse import urlencode
 
 import orthocube as oc
 from orthocube_app.state import rules
 from orthocube_app.state.numbers import whole_number
-from orthocube_app.state.runs import MOST_IN_A_LINK, Runs
+from orthocube_app.state.runs import Runs
+from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import (
     CRITERIA,
     FORMULA,
@@ -29,7 +31,10 @@ from orthocube_app.state.settings import (
 VERSION = "1"
 
 _ALWAYS = ("tab", "method", "n", "d", "array", "function", "seed")
-_NOT_SETTINGS = {"v", "theme", "held"}
+_NOT_SETTINGS = {"v", "theme", "held", "base"}
+_OF_A_BASE = ("method", "n", "d", "array", "seed", "centered")
+_MOST_WRITTEN_OUT = 100
+"""So many runs placed by hand are written in full, and then do not depend on NumPy's random stream."""
 _FROM_ONE = {"shown", "pair", "trio", "effect", "slice_by", "slice_at", "slab"}
 """Links number inputs and strata from 1, as the page does."""
 _LARGEST = 10**12
@@ -37,10 +42,7 @@ _LARGEST = 10**12
 _MOST_RUNS_LOOKED_UP = 10 * MAX_RUNS
 """An array past the page's limit may still give way to a smaller one of its family, so the rules judge it.
 Past this size, merely finding it in the catalogue takes up to seconds."""
-_LOST = (
-    f"This view had over {MOST_IN_A_LINK} runs placed by hand, which a link cannot hold. "
-    "A Latin hypercube of the same size stands in for them."
-)
+_LOST = "This link does not hold its runs placed by hand. A Latin hypercube of the same size stands in."
 
 
 def _one_of(options: Collection[Any]) -> Callable[[str], Any]:
@@ -130,7 +132,6 @@ _READERS: Mapping[str, Callable[[str], Any]] = {
     "effect": _several(_place, 2),
     "lesson": _lesson,
     "formula": str.strip,
-    "runs": Runs.from_text,
     "improve": _one_of(["", *CRITERIA]),
     "shade": _switch,
     "trio": _several(_place, 3),
@@ -144,65 +145,77 @@ def read_field(name: str, text: str) -> Any:
     return _READERS[name](text)
 
 
+def _written(settings: Settings, name: str) -> str:
+    value, shift = getattr(settings, name), int(name in _FROM_ONE)
+    parts = value if isinstance(value, tuple) else (value,)
+    return ",".join(part if isinstance(part, str) else str(part + shift) for part in parts)
+
+
+def origin_of(settings: Settings) -> str:
+    """What a link calls the draw of these settings; empty if that rests on something of the visitor's."""
+    if settings.method == OWN:
+        return "" if settings.runs is None else settings.runs.origin
+    return "" if settings.array == OWN else ",".join(_written(settings, name) for name in _OF_A_BASE)
+
+
+@lru_cache(maxsize=16)
+def _base(origin: str) -> bytes:
+    """The packed runs of the draw that ``origin_of`` named."""
+    if not origin:
+        return b""
+    try:
+        fields = {
+            name: read_field(name, text) for name, text in zip(_OF_A_BASE, origin.split(","), strict=True)
+        }
+    except ValueError:
+        raise oc.OrthocubeError(f"base must be as Copy link writes it, not {_quoted(origin)}.") from None
+    return Runs.of(Scene(rules.changed(Settings(), Own(), **fields)[0], Own()).drawn, ()).packed
+
+
 def encode(settings: Settings) -> str:
     """The query, without its question mark."""
     defaults, fields = vars(Settings()), {"v": VERSION}
     for name, value in vars(settings).items():
         if name not in ("formula", "runs") and (name in _ALWAYS or value != defaults[name]):
-            parts = value if isinstance(value, tuple) else (value,)
-            shift = int(name in _FROM_ONE)
-            fields[name] = ",".join(part if isinstance(part, str) else str(part + shift) for part in parts)
+            fields[name] = _written(settings, name)
     if settings.function == FORMULA:
         fields["formula"] = settings.formula
-    if settings.method == OWN and settings.runs is not None:
-        if settings.runs.n <= MOST_IN_A_LINK:
-            fields["runs"] = settings.runs.as_text()
-        else:
-            fields["held"] = settings.runs.digest
+    if settings.method == OWN and (runs := settings.runs) is not None:
+        if runs.n > _MOST_WRITTEN_OUT and runs.origin:
+            fields["base"] = runs.origin
+        fields["runs"] = runs.as_text(_base(fields.get("base", "")))
     return urlencode(fields, safe=",")
 
 
-def decode(
-    query: Mapping[str, str], own: Own, last: Settings | None = None, held: Iterable[Runs] = ()
-) -> tuple[Settings, list[str]]:
-    """The settings of a query, and notes on anything that had to move.
-
-    The formula and the runs of the ``last`` settings are kept, unless the query brings its own. Runs that
-    are too many for a link are looked for among those ``held``.
+def decode(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
+    """The changes to the default settings that a query asks for, and notes on the parts that are of no use.
 
     Raises:
         OrthocubeError: naming what is wrong with the link. No part of it is then used.
     """
     if query.get("v", VERSION) != VERSION:
         raise oc.OrthocubeError(f"Its version is {_quoted(query['v'])}, and this Orthocube reads {VERSION}.")
-    changes, faults = {}, []
+    changes, faults, notes, origin = {}, [], [], query.get("base", "")
+    readers = dict(_READERS, runs=partial(Runs.from_text, base=_base(origin), origin=origin))
     for name, text in query.items():
-        if name in _READERS:
-            try:
-                changes[name] = _READERS[name](text)
-            except ValueError as rule:
-                faults.append(f"{name} must be {rule}, not {_quoted(text)}.")
+        try:
+            if name in readers:
+                changes[name] = readers[name](text)
+            elif name not in _NOT_SETTINGS:
+                notes.append(f"The link's {_quoted(name)} means nothing here, and was ignored.")
+        except ValueError as rule:
+            faults.append(f"{name} must be {rule}, not {_quoted(text)}.")
     if faults:
         raise oc.OrthocubeError(" ".join(faults[:3]))
     if "formula" in changes:
         changes.setdefault("function", FORMULA)
-    lost = []
-    if "held" in query and "runs" not in changes:
-        if found := next((runs for runs in held if runs.digest == query["held"]), None):
-            changes["runs"] = found
-        else:
-            changes["method"], lost = "lhs", [_LOST]
     if "runs" in changes:
         changes.setdefault("method", OWN)
+    elif "held" in query:
+        changes["method"], notes = "lhs", [_LOST, *notes]
     elif changes.get("method") == OWN:
         changes["runs"] = None
-    start = Settings() if last is None else Settings(formula=last.formula, runs=last.runs)
-    settings, notes = rules.changed(start, own, **changes)
-    if unknown := sorted(set(query) - set(_READERS) - _NOT_SETTINGS):
-        notes.append(
-            f"The link's {', '.join(map(_quoted, unknown[:3]))} means nothing here, and was ignored."
-        )
-    return settings, [*lost, *notes]
+    return changes, notes[:3]
 
 
 def _quoted(text: str) -> str:

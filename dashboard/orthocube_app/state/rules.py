@@ -1,9 +1,12 @@
-"""Keeping settings valid. When one choice forces another, the other moves and a line says so."""
+"""From what the visitor chose to valid settings.
+
+A choice is never overwritten by a rule, so a forced value goes back when its cause does.
+"""
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -11,7 +14,9 @@ import orthocube as oc
 from orthocube_app.state import formulas
 from orthocube_app.state.runs import Runs
 from orthocube_app.state.settings import (
+    COMPARING_TABS,
     FORMULA,
+    LABELS,
     MAX_GRID_SIDE,
     MAX_INPUTS,
     MAX_RUNS,
@@ -22,25 +27,72 @@ from orthocube_app.state.settings import (
     Settings,
 )
 
-_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_GRID_CELLS = 4 * MAX_RUNS
-_LIMITS = {
-    "n": ("Sample size", 2, MAX_RUNS),
-    "d": ("Dimensions", 2, MAX_INPUTS),
-    "seed": ("Seed", 0, MAX_SEED),
-}
+_LIMITS = {"n": (2, MAX_RUNS), "d": (2, MAX_INPUTS), "seed": (0, MAX_SEED)}
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the visitor asked for, which may not fit together.
+
+    Attributes:
+        turns: when each setting was last chosen. Of two that conflict, the earlier gives way.
+    """
+
+    wanted: Settings = field(default_factory=Settings)
+    turns: Mapping[str, int] = field(default_factory=dict)
+
+    def lead(self, name: str, other: str) -> int:
+        """Positive if the first setting was chosen after the other, and 0 if they were chosen together."""
+        return self.turns.get(name, 0) - self.turns.get(other, 0)
+
+
+def choose(choices: Choices, shown: Settings, own: Own, changes: Mapping[str, Any]) -> Choices:
+    """Add changes made while ``shown`` was on screen. To choose a design or an array is to choose its size.
+
+    Raises:
+        OrthocubeError: if a change is past the page's limits, or names something that is not loaded.
+    """
+    changes, asked = dict(changes), replace(shown, **changes)
+    design = your_design(asked, own)
+    for name, thing in {"function": own.model, "array": own.array, "method": design}.items():
+        if changes.get(name) == OWN and thing is None:
+            what = "design" if name == "method" else name
+            raise oc.OrthocubeError(f"No {what} of your own is loaded; load one under Your study.")
+    if changes.get("method") == OWN and design is not None:
+        changes |= {"n": design.n, "d": design.d}
+    elif changes.get("array") == OWN and own.array is not None and "d" not in changes:
+        changes |= {"n": own.array.n, "d": min(own.array.d, MAX_INPUTS)}
+    _require_limits(changes)
+    if "function" in changes or "formula" in changes:
+        changes.setdefault("effect", ())  # The last function's pair gives way to this one's largest.
+    if "array" in changes and "method" not in changes and not takes_array(asked.method):
+        changes["method"] = Settings.method
+    if takes_array(changes.get("method", shown.method)):
+        if "array" in changes:
+            changes["n"] = array_of(asked, own).n
+        elif "n" in changes:
+            changes["array"] = shown.array
+    turn = max(choices.turns.values(), default=0) + 1
+    return Choices(replace(choices.wanted, **changes), {**choices.turns, **dict.fromkeys(changes, turn)})
+
+
+def derive(choices: Choices, own: Own) -> tuple[Settings, dict[str, str]]:
+    """The valid settings nearest to the choices, and the reason for each value that was forced.
+
+    Raises:
+        OrthocubeError: if there are none within the page's limits.
+    """
+    fit = _Fit(choices, own)
+    for rule in (fit.function, fit.method, fit.size, fit.inputs_in_view, fit.comparison):
+        rule()
+    return fit.now, fit.reasons
 
 
 def changed(settings: Settings, own: Own, **changes: Any) -> tuple[Settings, list[str]]:
-    """Apply the changes, move whatever else must move, and say what did.
-
-    Raises:
-        OrthocubeError: if a change is past the page's limits.
-    """
-    repair = _Repair(replace(settings, **changes), own, set(changes))
-    if repair.now.function != settings.function and "d" not in changes:
-        repair.take_size_of_function()
-    return repair.run(), repair.notes
+    """Valid settings after one set of changes, and the reasons for whatever those forced."""
+    settings, reasons = derive(choose(Choices(settings), settings, own, changes), own)
+    return settings, list(reasons.values())
 
 
 def your_design(settings: Settings, own: Own) -> Runs | oc.Design | None:
@@ -65,19 +117,18 @@ def array_spec(key: str, d: int) -> oc.ArraySpec:
 
 
 def sizes(settings: Settings) -> Sequence[int]:
-    """The sample sizes that the size control steps through."""
+    """The numbers of runs that − and + step through."""
     if settings.method == OWN or (takes_array(settings.method) and settings.array == OWN):
         return [settings.n]
     if takes_array(settings.method):
-        return [spec.n for spec in _family(settings)]
+        return [spec.n for spec in _family(settings.array, settings.d)]
     allowed = oc.METHODS[settings.method].sizes(settings.d, max_runs=MAX_RUNS)
     return allowed[bisect_left(allowed, 2) :]
 
 
 def methods_at_this_size(settings: Settings, own: Own) -> list[str]:
     """The methods that can draw n runs of d inputs as the settings stand."""
-    array = own.array if settings.array == OWN else array_spec(settings.array, settings.d)
-    assert array is not None
+    array = array_of(settings, own)
     array_fits = array.n == settings.n and array.d >= settings.d
     return [
         name
@@ -90,78 +141,52 @@ def methods_at_this_size(settings: Settings, own: Own) -> list[str]:
     ]
 
 
-def _family(settings: Settings) -> Sequence[oc.ArraySpec]:
-    """The arrays like the chosen one that have enough columns, or else Bose's."""
-    key = Settings.array if settings.array == OWN else settings.array
-    family = oc.array_family(array_spec(key, settings.d), settings.d)
-    return family or oc.array_family(array_spec(Settings.array, settings.d), settings.d)
+def array_of(settings: Settings, own: Own) -> oc.OrthogonalArray | oc.ArraySpec:
+    """The array that the settings name: a description, or a table of the visitor's."""
+    array = own.array if settings.array == OWN else array_spec(settings.array, settings.d)
+    assert array is not None
+    return array
 
 
-def _nearest(allowed: Sequence[int], n: int) -> int:
-    place = bisect_left(allowed, n)
-    return min(allowed[max(place - 1, 0) : place + 1], key=lambda size: abs(size - n))
+def _family(key: str, d: int) -> Sequence[oc.ArraySpec]:
+    """The arrays like this one that have d columns, or else those like the default."""
+    like = () if key == OWN else oc.array_family(array_spec(key, d), d)
+    return like or oc.array_family(array_spec(Settings.array, d), d)
 
 
-def _as_power(n: int, base: int) -> str:
-    """Such as "49 = 7²" or "50 = 2 × 5²"."""
-    exponent = max(k for k in range(n.bit_length()) if n % base**k == 0)
-    factor = n // base**exponent
-    power = f"{base}{str(exponent).translate(_SUPERSCRIPTS)}"
-    return f"{n:,}" if exponent < 2 else f"{n:,} = {f'{factor} × ' if factor > 1 else ''}{power}"
-
-
-class _Repair:
-    """One pass over the settings. What the visitor just ``chose`` gives way last."""
-
-    def __init__(self, settings: Settings, own: Own, chose: set[str]) -> None:
-        self.now, self.own, self.chose = settings, own, chose
-        self.notes: list[str] = []
-
-    def run(self) -> Settings:
-        self._own_things()
-        if "array" in self.chose and "method" not in self.chose and not takes_array(self.now.method):
-            self._method("oa-lhs", "which uses an array")
-        self._dimensions()
-        self._check_limits()
-        self._size()
-        self._check_array()
-        self._check_limits()  # Fitting the size may have moved n or d.
-        self._views()
-        return self.now
-
-    def _check_limits(self) -> None:
-        for name, (label, low, high) in _LIMITS.items():
-            if not low <= getattr(self.now, name) <= high:
-                raise oc.OrthocubeError(
-                    f"{label} runs from {low:,} to {high:,} in the page, so {getattr(self.now, name):,} "
-                    "was not taken. The Python library goes further."
-                )
-
-    def _check_array(self) -> None:
-        """Whatever the method, the array reaches Variance's curves and Projections' second design."""
-        if self.now.array != OWN and (runs := array_spec(self.now.array, self.now.d).n) > MAX_RUNS:
-            raise oc.LimitError(
-                f"The page takes arrays of up to {MAX_RUNS:,} runs, so one of {runs:,} was not taken. "
+def _require_limits(values: Mapping[str, Any]) -> None:
+    for name, (low, high) in _LIMITS.items():
+        if not low <= values.get(name, low) <= high:
+            raise oc.OrthocubeError(
+                f"{LABELS[name]} must be from {low:,} to {high:,} in the page, not {values[name]:,}. "
                 "The Python library goes further."
             )
+    if not any(values.get("shares", Settings.shares)):
+        raise oc.OrthocubeError("The mixer's shares cannot all be 0; raise one of them first.")
+    if len(set(values.get("shown", ()))) > MAX_SHOWN:
+        raise oc.OrthocubeError(f"The matrix shows up to {MAX_SHOWN} inputs; remove one first.")
+    if (grid := values.get("grid")) and (
+        max(grid) > MAX_GRID_SIDE or not 0 < math.prod(grid) <= _MOST_GRID_CELLS
+    ):
+        raise oc.OrthocubeError(
+            f"A grid has 1 to {MAX_GRID_SIDE:,} cells a side, and up to {_MOST_GRID_CELLS:,} in all."
+        )
 
-    def take_size_of_function(self) -> None:
-        fewest, fixed = self._function_size()
-        if fixed:
-            self._move_d(max(fewest, 2), "the number of inputs of this function")
 
-    def _set(self, note: str = "", **changes: Any) -> None:
-        if (moved := replace(self.now, **changes)) != self.now:
-            self.now = moved
-            self.notes += [note] if note else []
+class _Fit:
+    """The rules of ``derive``. Each leaves ``now`` valid in one more respect."""
 
-    def _move_d(self, d: int, why: str) -> None:
-        self._set(f"d moved from {self.now.d} to {d}, {why}.", d=d)
+    def __init__(self, choices: Choices, own: Own) -> None:
+        self.now, self.lead, self.own = choices.wanted, choices.lead, own
+        self.reasons: dict[str, str] = {}
 
-    def _method(self, method: str, why: str) -> None:
-        self._set(f"The method moved to {method_title(method)}, {why}.", method=method)
+    def _force(self, name: str, value: Any, reason: str = "") -> None:
+        if value != getattr(self.now, name):
+            self.now = replace(self.now, **{name: value})
+            self.reasons |= {name: reason} if reason else {}
 
-    def _function_size(self) -> tuple[int, bool]:
+    def _inputs_needed(self) -> tuple[int, bool]:
+        """The fewest inputs that the function takes, and whether any more are unused."""
         if self.now.function == FORMULA:
             return formulas.inputs_needed(self.now.formula), False
         if self.now.function != OWN:
@@ -169,105 +194,102 @@ class _Repair:
             return entry.min_d, entry.fixed_size
         return (1, False) if self.own.model is None else (self.own.model.d, True)
 
-    def _own_things(self) -> None:
-        design = your_design(self.now, self.own)
-        brought = {"function": self.own.model, "array": self.own.array, "method": design}
-        for name, thing in brought.items():
-            if getattr(self.now, name) == OWN and thing is None:
-                what = "design" if name == "method" else name
-                raise oc.OrthocubeError(f"No {what} of your own is loaded; load one under Your study.")
-        if self.now.method == OWN and design is not None and "method" in self.chose:
-            self._set(n=design.n, d=design.d)
-            self.chose.add("d")
-        array = self.own.array
-        if self.now.array == OWN and array is not None and "array" in self.chose and "d" not in self.chose:
-            self._set(n=array.n, d=min(array.d, MAX_INPUTS))
-            self.chose.add("d")
-
-    def _dimensions(self) -> None:
-        fewest, _ = self._function_size()
-        if self.now.d >= fewest or self.now.d < 2:
-            return
-        if "d" in self.chose and "function" not in self.chose:
-            note = f"The function moved to Sobol' g: the last one needs {fewest} inputs."
-            self._set(note, function=Settings.function)
-        else:
-            self._move_d(fewest, "the fewest that this function takes")
-
-    def _size(self) -> None:
-        design = your_design(self.now, self.own)
-        if self.now.method == OWN and design and (design.n, design.d) != (self.now.n, self.now.d):
-            self._method("lhs", f"since your design has {design.n:,} runs of {design.d} inputs")
-        if not takes_array(self.now.method) and not sizes(self.now):
-            self._make_room_for_grid()
-        if takes_array(self.now.method):
-            self._fit_array()
-            return
-        n = _nearest(sizes(self.now), self.now.n)
-        side = round(n ** (1 / self.now.d))
-        self._move_n(n, side if side**self.now.d == n else 2)
-        if self.now.array != OWN:
-            self._set(array=self._nearest_array().key)
-
-    def _make_room_for_grid(self) -> None:
-        most = int(math.log2(MAX_RUNS))
-        if "method" in self.chose and self._function_size()[0] <= most:
-            self._move_d(most, f"since a grid in more inputs needs over {MAX_RUNS:,} runs")
-        else:
-            self._method("lhs", f"since a grid in {self.now.d} inputs needs over {MAX_RUNS:,} runs")
-
-    def _nearest_array(self) -> oc.ArraySpec:
-        return min(_family(self.now), key=lambda spec: abs(spec.n - self.now.n))
-
-    def _fit_array(self) -> None:
-        array = self.own.array
-        if self.now.array == OWN and array is not None:
-            if array.d >= self.now.d and ("n" not in self.chose or array.n == self.now.n):
-                self._move_n(array.n, array.levels[0])
-                if array.strength == 0 and oc.METHODS[self.now.method].is_latin:
-                    self._method("oa", "since an unbalanced array cannot be made Latin")
-                return
-            self.notes.append(f"Your array has {array.n:,} runs and {array.d} columns, so Bose's is used.")
-        elif "array" in self.chose:
-            self._set(n=array_spec(self.now.array, self.now.d).n)
-        spec = self._nearest_array()
-        wanted = self.now.n
-        self._move_n(spec.n, spec.levels[0])
-        if spec.key != self.now.array and ("n" not in self.chose or wanted != spec.n):
-            self.notes.append(f"The array is now {spec.label}.")
-        self._set(array=spec.key)
-
-    def _move_n(self, n: int, base: int) -> None:
-        self._set(f"n moved from {self.now.n:,} to {_as_power(n, max(base, 2))}.", n=n)
-
-    def _views(self) -> None:
-        """Choices within a tab follow quietly: the tab itself shows where they went."""
-        now, d = self.now, self.now.d
-        if not any(now.shares):
-            raise oc.OrthocubeError("The mixer's shares cannot all be 0; raise one of them first.")
-        shown = tuple(sorted({j for j in now.shown if j < d}))
-        if len(shown) > MAX_SHOWN:
-            raise oc.OrthocubeError(f"The matrix shows up to {MAX_SHOWN} inputs; remove one first.")
-        pair = now.pair if len(set(now.pair)) == 2 and max(now.pair) < d else Settings.pair
-        trio = now.trio if len(set(now.trio)) == 3 and max(now.trio) < d else Settings.trio
-        if now.grid and not (
-            min(now.grid) >= 1 and max(now.grid) <= MAX_GRID_SIDE and math.prod(now.grid) <= _MOST_GRID_CELLS
-        ):
-            raise oc.OrthocubeError(
-                f"A grid has 1 to {MAX_GRID_SIDE:,} cells a side, and up to {_MOST_GRID_CELLS:,} in all."
+    def function(self) -> None:
+        (fewest, is_fixed), lead = self._inputs_needed(), self.lead("function", "d")
+        if self.now.d < fewest and lead < 0:
+            reason = (
+                f"That function needs {fewest} inputs, so {oc.MODELS[Settings.function].title} stands in."
             )
-        # A pair that was chosen for the last function gives way to the new one's largest.
-        effect = () if self.chose & {"function", "formula"} and "effect" not in self.chose else now.effect
-        sliced = now.slice_by is not None and now.slice_by < d and now.slice_by not in pair
-        others = [name for name in methods_at_this_size(now, self.own) if name != now.method]
-        compare = next(name for name in (now.compare, "oa-lhs", "lhs", "random") if name in others)
-        self._set(
-            shown=shown if len(shown) > 1 else (),
-            pair=pair,
-            trio=trio,
-            slab=now.slab if now.slab and now.slab[0] in trio else (),
-            slice_by=now.slice_by if sliced else None,
-            slice_at=now.slice_at if sliced else 0,
-            effect=tuple(sorted(effect)) if len(set(effect)) == 2 and max(effect) < d else (),
-            compare=compare,
-        )
+            self._force("function", Settings.function, reason)
+        elif self.now.d < fewest or (is_fixed and lead > 0):
+            d = max(fewest, 2)
+            _require_limits({"d": d})
+            self._force("d", d, f"This function needs {d} inputs, so d is now {d}.")
+
+    def method(self) -> None:
+        now, design, stand_in = self.now, your_design(self.now, self.own), "A Latin hypercube stands in."
+        if now.method == OWN:
+            if design is not None and (design.n, design.d) != (now.n, now.d):
+                self._force(
+                    "method", "lhs", f"Your design has {design.n:,} runs of {design.d} inputs. {stand_in}"
+                )
+        elif not takes_array(now.method) and not sizes(now):
+            reason = f"{method_title(now.method)} needs over {MAX_RUNS:,} runs for {now.d} inputs."
+            most = max((d for d in range(2, now.d) if sizes(replace(now, d=d))), default=0)
+            if self.lead("method", "d") >= 0 and most >= max(self._inputs_needed()[0], 2):
+                self._force("d", most, f"{reason} It can have {most}, so d is now {most}.")
+            else:
+                self._force("method", "lhs", f"{reason} {stand_in}")
+
+    def size(self) -> None:
+        now, is_hidden = self.now, not takes_array(self.now.method)
+        if is_hidden:
+            place = bisect_left(allowed := sizes(now), now.n)
+            n = min(allowed[max(place - 1, 0) : place + 1], key=lambda size: abs(size - now.n))
+            rule = "" if now.method == OWN else oc.METHODS[now.method].size_rule
+            told = f"{method_title(now.method)} cannot have {now.n:,} runs{rule and f': {rule}'}."
+            self._force("n", n, f"{told} The nearest is {n:,}.")
+        now, asked = self.now, array_of(self.now, self.own)
+        if now.array == OWN and asked.n == now.n and asked.d >= now.d:
+            if not is_hidden and asked.strength == 0 and oc.METHODS[now.method].is_latin:
+                reason = (
+                    f"Your array is not balanced, so it cannot be made Latin. {method_title('oa')} stands in."
+                )
+                self._force("method", "oa", reason)
+            return
+        arrays = list(_family(now.array, now.d))
+        if is_hidden or self.lead("n", "array") > 0:
+            # The array was out of sight when n was chosen, so it must not rule out that n.
+            arrays += [spec for spec in _family(Settings.array, now.d) if spec.n == now.n]
+        spec = min(arrays, key=lambda spec: abs(spec.n - now.n))
+        if spec.n > MAX_RUNS:
+            raise oc.LimitError(
+                f"The page takes arrays of up to {MAX_RUNS:,} runs, so one of {spec.n:,} was not taken. "
+                "The Python library goes further."
+            )
+        self._force("array", spec.key)
+        if not is_hidden:
+            self._force("n", spec.n)
+            if reason := _why_another_array(now, asked, spec):
+                self.reasons["n" if spec.n != now.n else "array"] = reason
+
+    def inputs_in_view(self) -> None:
+        now, d = self.now, self.now.d
+        reason = f"A view can show only inputs 1 to {d}, each once, so the choice of {{}} was set aside."
+        for name, what in {"pair": "axes", "trio": "Cube's axes", "effect": "interaction"}.items():
+            inputs = getattr(now, name)
+            if len({j for j in inputs if j < d}) < len(inputs):
+                self._force(name, getattr(Settings, name), reason.format(what))
+        self._force("effect", tuple(sorted(self.now.effect)))
+        shown = tuple(sorted({j for j in now.shown if j < d}))
+        is_cut = max(now.shown, default=0) >= d
+        self._force("shown", shown if len(shown) > 1 else (), reason.format("further inputs") * is_cut)
+        if now.slice_by is None or now.slice_by >= d or now.slice_by in self.now.pair:
+            self._force("slice_by", None, reason.format("slice"))
+            self._force("slice_at", 0)
+        if now.slab and now.slab[0] not in self.now.trio:
+            self._force("slab", (), "The slab's input is not one of Cube's axes, so the whole cube is shown.")
+
+    def comparison(self) -> None:
+        now, possible = self.now, methods_at_this_size(self.now, self.own)
+        liked = [name for name in (now.compare, "oa-lhs", "lhs", "random") if name != now.method]
+        compare = next(name for name in liked if name in possible)
+        reason = f"{method_title(liked[0])} cannot have this many runs, so the comparison is with "
+        is_seen = compare != liked[0] and now.tab in COMPARING_TABS
+        self._force("compare", compare, f"{reason}{method_title(compare)}." if is_seen else "")
+
+
+def _why_another_array(wanted: Settings, asked: oc.OrthogonalArray | oc.ArraySpec, used: oc.ArraySpec) -> str:
+    """Nothing if the array in use is the one asked for, or one of its kind with the runs asked for."""
+    n, d, runs = wanted.n, wanted.d, f"{used.n:,} runs"
+    if isinstance(asked, oc.OrthogonalArray):
+        return f"Your array has {asked.n:,} runs and {asked.d} columns. A built-in one of {runs} stands in."
+    lack = f"No array of that kind has {n:,} runs and {d} columns."
+    if is_narrow := asked.n == n and asked.width < d:
+        lack = f"That array has only {asked.width} columns."
+    if used.strength < asked.strength:
+        limit = f" None of its kind has {d} within {MAX_RUNS:,} runs." if is_narrow else ""
+        return f"{lack}{limit} The strength falls from {asked.strength} to {used.strength}, with {runs}."
+    if is_narrow:
+        return f"{lack} The next of strength {used.strength} has {runs}."
+    return "" if used.n == n else f"{lack} The nearest has {runs}."

@@ -83,11 +83,7 @@ class Scene:
         """The array that the array methods use: a description, or a table of the visitor's."""
         if self.settings.method == OWN and self.drawn.array is not None:
             return self.drawn.array
-        if self.settings.array != OWN:
-            return rules.array_spec(self.settings.array, self.settings.d)
-        if self.own.array is not None and self.own.array.d >= self.settings.d:
-            return self.own.array
-        return min(oc.find_arrays(self.settings.d, construction="bose"), key=lambda spec: spec.n)
+        return rules.array_of(self.settings, self.own)
 
     @property
     def method(self) -> str:

@@ -25,6 +25,15 @@ TABS = {
     "lessons": "Lessons",
     "study": "Your study",
 }
+COMPARING_TABS = ("projections", "estimate")
+LABELS = {
+    "method": "Method",
+    "n": "Runs (n)",
+    "d": "Inputs (d)",
+    "array": "Orthogonal array",
+    "function": "Test function",
+    "seed": "Seed",
+}
 STAGES = ("array", "permuted", "latin", "points")
 MEASURES = {"variance": "Variance", "rmse": "RMSE", "factor": "Reduction factor"}
 CRITERIA = {"maximin": "Maximin", "discrepancy": "Discrepancy", "correlation": "Correlation"}
@@ -36,7 +45,7 @@ class Settings:
     """The defaults are the opening example. Inputs are numbered from 0.
 
     Attributes:
-        array: the key of the array that the array methods use. It is kept while other methods are chosen.
+        array: the key of the array that the array methods use. With another method, its rivals use it.
         formula: the last one typed, in x1, x2, ...; it is kept while other functions are chosen.
         runs: those placed by hand. If there are any, they are "Your design".
         improve: the criterion that the design is optimised for, if any.

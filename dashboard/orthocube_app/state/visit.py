@@ -12,19 +12,22 @@ from orthocube_app.jobs.tasks import Exchanges, exchanges
 from orthocube_app.state import links, rules
 from orthocube_app.state.edits import Edits
 from orthocube_app.state.scene import Scene
-from orthocube_app.state.settings import OWN, Own, Settings
+from orthocube_app.state.settings import LABELS, OWN, Own, Settings
 from orthocube_app.web.bridge import Bridge
+
+_MOST_REMEMBERED = 100
 
 
 class Visit:
     """Views read ``scene``, call ``change``, and are told when to look again. Nothing here is shared.
 
     Attributes:
-        scene: the settings and what follows from them.
-        notes: what the last change forced.
+        choices: what the visitor asked for.
+        scene: the valid settings that the rules derive from the choices, and what follows from them.
+        notes: what the last change forced or let go back, and why.
         runner: for work that must not hold up the page.
         bridge: for downloads, error messages and the address bar.
-        edits: those made by hand, for Undo and for Back.
+        edits: those made by hand, for Undo.
     """
 
     def __init__(
@@ -34,14 +37,16 @@ class Visit:
         self.runner = Runner(pool, lambda callback, delay: schedule(self.guard(callback), delay), self.fail)
         self._on_change: Callable[[], None] = lambda: None
         self._on_turn: Callable[[], None] = lambda: None
-        own = Own(model=model)
-        settings, self.notes = rules.changed(Settings(), own, **({"function": OWN} if model else {}))
-        self.scene = Scene(settings, own)
-        self.edits = Edits()
+        self.choices, self.scene, self.edits = rules.Choices(), Scene(Settings(), Own()), Edits()
+        self.notes: list[str] = []
+        self._reasons: dict[str, str] = {}
+        self._choices_behind: dict[Settings, rules.Choices] = {}
+        """For the latest views. A link holds only the valid settings, and Back should lose no choice."""
+        self._apply(Own(model=model), {"function": OWN} if model else {})
         # After a reload, the things that such a link refers to are still on their way from the browser.
         method = None if "runs" in query or "held" in query else query.get("method")
         is_early = OWN in (method, query.get("array"), None if model else query.get("function"))
-        self._awaited = query if is_early else {}
+        self._awaited = dict(query) if is_early else {}
         self._open({} if is_early else query)
 
     @property
@@ -60,11 +65,12 @@ class Visit:
     def offer(self, changes: Mapping[str, Any] | None = None, **own: Any) -> None:
         """Set or clear fields of ``Own``, so that every tab can use them, and apply ``changes`` with them."""
         brought, now = replace(self.scene.own, **own), self.settings
+        self._choices_behind.clear()
         # What is on show must be fitted to its replacement, or give way to the default if there is none.
         refit: dict[str, Any] = {
             setting: OWN if own[field] is not None else getattr(Settings, setting)
             for field, setting in (("model", "function"), ("array", "array"), ("design", "method"))
-            if field in own and getattr(now, setting) == OWN
+            if field in own and getattr(self.choices.wanted, setting) == OWN
         }
         if now.runs is not None:
             refit.pop("method", None)
@@ -76,9 +82,7 @@ class Visit:
 
     def revisit(self, query: Mapping[str, str]) -> None:
         """Go to a view in the browser's history."""
-        settings, self.notes = links.decode(query, self.scene.own, self.settings, self.edits.runs)
-        self.edits.compare = settings.compare
-        self._show(settings, self.scene.own)
+        self._follow(query)
         self.bridge.error = ""
         self._on_change()
 
@@ -87,6 +91,11 @@ class Visit:
         if (found := self.scene.exchanges) is not None:
             self.scene = replace(self.scene, exchange=step if step < len(found.steps) - 1 else None)
             self._on_change()
+
+    def complete_link(self, fragment: Mapping[str, str]) -> None:
+        """Take the fields that were too long for the link's query, and came after its #."""
+        if self._awaited:
+            self._awaited.update(fragment)
 
     def open_awaited_link(self) -> None:
         """Open a link that refers to the visitor's own things, now that all there are have been restored."""
@@ -99,29 +108,43 @@ class Visit:
         if not set(query) - {"theme"}:
             return
         try:
-            settings, self.notes = links.decode(
-                query if "formula" in query else {"function": self.settings.function, **query}, self.scene.own
-            )
+            self._follow(query if "formula" in query else {"function": self.settings.function, **query})
         except oc.OrthocubeError as error:
             self.fail(f"This link could not be used, so the page opened on its defaults. {error}")
-        else:
-            self.edits.compare = settings.compare
-            self._show(settings, self.scene.own)
+
+    def _follow(self, query: Mapping[str, str]) -> None:
+        """Show a link's view. The formula and the runs placed by hand are kept, unless it brings its own."""
+        (changes, notes), own = links.decode(query), self.scene.own
+        start = Settings(formula=self.settings.formula, runs=self.settings.runs)
+        choices = rules.choose(rules.Choices(start), start, own, changes)
+        settings, reasons = rules.derive(choices, own)
+        self._take(choices if reasons else self._choices_behind.get(settings, choices), own)
+        self.notes = [*notes, *reasons.values()]
 
     def _apply(self, own: Own, changes: Mapping[str, Any]) -> None:
+        before, wanted, forced = self.settings, self.choices.wanted, self._reasons
         try:
-            settings, self.notes = rules.changed(self.settings, own, **changes)
+            self._take(rules.choose(self.choices, before, own, changes), own, is_watched="improve" in changes)
         except oc.OrthocubeError as error:
             self.fail(str(error))
         else:
-            self.edits.compare = changes.get("compare", self.edits.compare)
-            self._show(settings, own, is_watched="improve" in changes)
+            self.notes = [
+                why for name, why in self._reasons.items() if why != forced.get(name) or name in changes
+            ]
+            self.notes += [
+                f"{LABELS[name]} went back to your earlier choice."
+                for name in forced
+                if name in LABELS.keys() - self._reasons.keys() - changes.keys()
+                and getattr(before, name) != getattr(self.settings, name) == getattr(wanted, name)
+            ]
             self.bridge.error = ""
         self._on_change()
 
-    def _show(self, settings: Settings, own: Own, *, is_watched: bool = False) -> None:
-        """Take new settings. A design that is to be improved shows as drawn until the pool has done so."""
-        old, self.scene = self.scene, Scene(settings, own)
+    def _take(self, choices: rules.Choices, own: Own, *, is_watched: bool = False) -> None:
+        """Take new choices. A design that is to be improved shows as drawn until the pool has done so."""
+        settings, self._reasons = rules.derive(choices, own)
+        old, self.scene, self.choices = self.scene, Scene(settings, own), choices
+        self._choices_behind = dict([*self._choices_behind.items(), (settings, choices)][-_MOST_REMEMBERED:])
         if not settings.improve:
             self.runner.stop("improve")
         elif _improvement(old) == _improvement(self.scene):

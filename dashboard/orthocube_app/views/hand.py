@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 import orthocube as oc
+from orthocube_app.state import links
 from orthocube_app.state.runs import Runs
 from orthocube_app.state.settings import OWN
 from orthocube_app.state.visit import Visit
@@ -14,6 +15,10 @@ from orthocube_app.views.base import grid_of
 from orthocube_app.web import form, words
 
 _KEYS = "N and P choose a run, the arrows move it (far with Shift), A adds, Delete removes, U undoes."
+_HINTS = (
+    '<span class="pointing">Drag a run, or double-click to add one.</span>'
+    '<span class="touching">Tap a run to choose it, then drag it.</span>'
+)
 _LEAST_NUDGE = 0.002
 """An arrow key moves a run by one fine stratum, or by this much if that could not be seen."""
 
@@ -60,7 +65,7 @@ class Hand:
         scene = self._visit.scene
         if scene.by_hand is not None and not scene.settings.improve and self._on_screen() is scene.design:
             return scene.by_hand
-        return Runs.of(self._on_screen(), grid_of(scene))
+        return Runs.of(self._on_screen(), grid_of(scene), links.origin_of(scene.settings))
 
     def _place(self, runs: Runs, chosen: int, gesture: object = None) -> None:
         """A whole drag is one step for Undo."""
@@ -109,7 +114,7 @@ class Hand:
 
     def _remove(self, _: str) -> None:
         if self.chosen is None:
-            raise oc.OrthocubeError("Choose the run to remove first: click it, or press N in the plot.")
+            raise oc.OrthocubeError("Choose the run to remove first: press N in the plot, or pick one.")
         if self._visit.settings.n <= 2:
             raise oc.OrthocubeError("A design here needs two runs. Add one before you remove this one.")
         self._place(self._runs().without(self.chosen), max(self.chosen - 1, 0))
@@ -139,7 +144,7 @@ class Hand:
 
     def html(self) -> words.Html:
         """The buttons, and a line that says where the chosen run is or what can be done."""
-        told = words.say('<span class="pointing">Drag a run, or double-click to add one.</span>')
+        told = words.say(_HINTS)
         if (run := self.chosen) is not None:
             names = [self._visit.scene.names[j] for j in self._visit.settings.pair]
             at = (f"{name} = {place:.3f}" for name, place in zip(names, self._at(run), strict=True))

@@ -7,77 +7,88 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import orthocube as oc
-from orthocube.files import export_design
-from orthocube_app.state import formulas, links, rules
+from orthocube.files import export_table
+from orthocube_app.state import formulas, rules
 from orthocube_app.state.numbers import whole_number
-from orthocube_app.state.runs import MOST_IN_A_LINK
-from orthocube_app.state.settings import CRITERIA, FORMULA, MAX_INPUTS, MAX_RUNS, OWN, Settings
+from orthocube_app.state.settings import (
+    COMPARING_TABS,
+    CRITERIA,
+    FORMULA,
+    LABELS,
+    MAX_INPUTS,
+    MAX_RUNS,
+    OWN,
+    Settings,
+)
 from orthocube_app.state.visit import Visit
 from orthocube_app.web import form, words
 
-_NO_ARRAY = "none"
 _UPLOAD = "/study/check/open"
 _LISTED = {"bose": 18, "mixed": 18, "bush": 4}
 _ORDER_LABELS = ("Main", "Pairs", "Triples")
-_NUMBERS = {"n": "Sample size", "d": "Dimensions", "seed": "Seed"}
 _MEASURES = {
     "maximin": "Smallest distance",
     "discrepancy": "Discrepancy",
     "correlation": "Largest correlation",
 }
 _SECONDS_AN_EXCHANGE = 0.75
-_ARRAY_GROUPS = (
-    "Strength 2, one run in a cell",
-    "Strength 2, more columns",
-    "Strength 3 and above",
-    "Mixed levels",
-    "Owen's examples",
-)
+_BALANCES = ("nothing", "single inputs", "pairs", "triples")
 
 
-def _group(spec: oc.ArraySpec) -> str:
-    if spec.construction.startswith("owen"):
-        return _ARRAY_GROUPS[4]
-    if spec.construction == "mixed" or len(set(spec.levels)) > 1:
-        return _ARRAY_GROUPS[3]
-    return _ARRAY_GROUPS[2 if spec.strength > 2 else int(spec.n > spec.levels[0] ** 2)]
+def _balances(array: oc.ArraySpec | oc.OrthogonalArray) -> str:
+    return _BALANCES[array.strength] if array.strength < len(_BALANCES) else f"any {array.strength} inputs"
+
+
+def _in_words(array: oc.ArraySpec | oc.OrthogonalArray) -> str:
+    """Such as "49 runs, 7 levels, balances pairs"."""
+    *fewer, most = map(str, sorted(set(array.levels)))
+    levels = f"{', '.join(fewer)} and {most}" if fewer else most
+    return f"{array.n:,} runs, {levels} levels, balances {_balances(array)}"
 
 
 @lru_cache(maxsize=256)
-def _listed_arrays(d: int, n: int, current: str) -> tuple[dict[str, str], dict[str, str]]:
-    """Labels and groups by key. Hundreds fit, so only the nearest of each kind; stepping n reaches more."""
-    seen: Counter[tuple[str, str]] = Counter()
+def _listed_arrays(d: int, n: int, current: str) -> tuple[dict[str, str], dict[str, str], dict[str, str]]:
+    """Words, headings and notation by key. Hundreds fit, so only those of each kind that are nearest n."""
+    seen: Counter[tuple[str, int]] = Counter()
     listed = {current: rules.array_spec(current, d)} if current != OWN else {}
     for spec in sorted(oc.find_arrays(d, strength=None), key=lambda spec: abs(math.log(spec.n / n))):
-        kind = (spec.construction, _group(spec))
-        seen[kind] += 1
+        seen[kind := (spec.construction, spec.strength)] += 1
         if seen[kind] <= _LISTED.get(spec.construction, 2):
             listed[spec.key] = spec
-    specs = sorted(listed.values(), key=lambda spec: (_ARRAY_GROUPS.index(_group(spec)), spec.n))
-    return {spec.key: spec.label for spec in specs}, {spec.key: _group(spec) for spec in specs}
+    mixed = {key: ", mixed levels" * (len(set(spec.levels)) > 1) for key, spec in listed.items()}
+    specs = sorted(
+        listed.values(), key=lambda spec: (spec.strength < 2, spec.strength, mixed[spec.key], spec.n)
+    )
+    return (
+        {spec.key: _in_words(spec) for spec in specs},
+        {
+            spec.key: f"Balances {_balances(spec)} (strength {spec.strength}){mixed[spec.key]}"
+            for spec in specs
+        },
+        {spec.key: spec.label for spec in specs},
+    )
 
 
 class Sidebar:
-    """Controls that mirror the settings, and a line that says when one choice has moved another."""
+    """Controls that mirror the settings. Those that do nothing in the view on show are left out."""
 
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
-        self._code = ""
+        self._shows_code = False
         self._refused: tuple[object, str, str] = (None, "", "")
         self.actions: dict[str, form.Action] = {
             "type": self._type,
             "step": self._step,
-            "array": self._choose_array,
             "share": self._set_share,
             "formula": self._type_formula,
             "exchange": lambda step: visit.watch_exchange(int(step)),
             "download": self._download,
-            "code": lambda _: setattr(self, "_code", visit.scene.code()),
-            "close": lambda _: setattr(self, "_code", ""),
+            "code": lambda _: setattr(self, "_shows_code", True),
+            "close": lambda _: setattr(self, "_shows_code", False),
         }
 
     def _type(self, text: str, setting: str) -> None:
-        self._visit.change(**{setting: whole_number(_NUMBERS[setting], text)})
+        self._visit.change(**{setting: whole_number(LABELS[setting], text)})
 
     def _neighbours(self, setting: str) -> dict[str, int]:
         """The next allowed values "down" and "up", where there are any."""
@@ -91,13 +102,9 @@ class Sidebar:
         if (value := self._neighbours(setting).get(way)) is not None:
             self._visit.change(**{setting: value})
 
-    def _choose_array(self, key: str) -> None:
-        if key != _NO_ARRAY:
-            self._visit.change(array=links.read_field("array", key))
-
     def _set_share(self, text: str, order: int) -> None:
         """The other two keep their ratio, and make up the rest of 100."""
-        share, now = links.read_field("shares", f"{text},0,0")[0], self._visit.settings.shares
+        share, now = whole_number("A share", text, 0, 100), self._visit.settings.shares
         others = words.apportion(now[:order] + now[order + 1 :], 100 - share)
         self._visit.change(shares=(*others[:order], share, *others[order:]))
 
@@ -105,7 +112,7 @@ class Sidebar:
         """A formula that cannot be read stays in its field, with the reason, until the function changes."""
         self._refused = (None, "", "")
         if not text.strip():
-            is_in_use = self._visit.settings.function == FORMULA
+            is_in_use = self._visit.choices.wanted.function == FORMULA
             self._visit.change(formula="", **({"function": Settings.function} if is_in_use else {}))
             return
         try:
@@ -116,56 +123,50 @@ class Sidebar:
             self._visit.change(function=FORMULA, formula=text.strip())
 
     def _download(self, _: str) -> None:
-        self._visit.bridge.download(
-            "orthocube-design.csv", export_design(self._visit.scene.finished_design())
-        )
+        scene = self._visit.scene
+        table = export_table(scene.names, scene.finished_design().points.tolist())
+        self._visit.bridge.download("orthocube-design.csv", table)
 
     def html(self, uses_seed: bool) -> words.Html:
-        """The settings, with the seed greyed out on a tab that has no use for it."""
+        """The settings. ``uses_seed`` is false on a tab that shows no draw."""
         now = self._visit.settings
         percentages = words.apportion(now.shares, 100)
         shares = (
-            form.slider(label, f"share {order}", share, 0, 100, step=5)
+            form.slider(f"{label} (%)", f"share {order}", share, 0, 100)
             for order, (label, share) in enumerate(zip(_ORDER_LABELS, percentages, strict=True))
         )
-        centring = form.checkbox("Centre the points in their cells", "set centered", now.centered)
+        rivals = {
+            **dict.fromkeys(COMPARING_TABS, (now.compare,)),
+            "variance": now.curves,
+            "anova": oc.METHODS,
+        }
+        drawn = [oc.METHODS[name] for name in (now.method, *rivals.get(now.tab, ())) if name != OWN]
+        seed = [form.field("Seed", "type seed", now.seed), form.button("Redraw", "redraw", kind="main")]
+        centring = form.checkbox("Centre the runs in their cells", "set centered", now.centered)
         settings = form.group(
             form.group(self._methods(), kind="whole"),
-            self._stepper("n", f"n, the number of runs: up to {MAX_RUNS:,}.", "runs"),
-            self._stepper("d", f"d, the number of inputs: up to {MAX_INPUTS}.", "inputs"),
-            self._arrays(),
-            self._functions(),
+            self._stepper("n", f"How many times the function is evaluated: up to {MAX_RUNS:,}.", "runs"),
+            self._stepper("d", f"How many values the function is given: up to {MAX_INPUTS}.", "inputs"),
+            form.group(self._arrays() if rules.takes_array(now.method) else "", kind="whole"),
+            form.group(self._functions(), kind="whole"),
             self._formula(),
             form.group(*(shares if now.function == "mixer" else ()), kind="row whole"),
-            self._improvement(),
-            form.group(
-                form.field("Seed", "type seed", now.seed, disabled=not uses_seed),
-                form.button("Redraw", "redraw", kind="main", disabled=not uses_seed),
-                kind="row",
-            ),
+            self._improvement() if uses_seed or now.improve else form.group(),
+            form.group(*(seed if uses_seed and (drawn or now.improve) else ()), kind="row whole"),
+            form.group(centring if any(method.can_center for method in drawn) else "", kind="whole"),
             form.group(
                 form.copy_button("Copy link", "link"),
                 form.button("Download", "download", name="Download design"),
                 form.button("Code", "code", name="Show the code"),
                 kind="row whole",
             ),
-            form.group(form.fold("More options", centring, is_open=now.centered), kind="whole"),
-            form.group(self._progress() if now.improve else self._promise(), kind="whole"),
+            form.group(self._progress() if now.improve else "", kind="whole"),
             kind="settings stacked",
         )
         return form.section("sidebar", settings, self._code_window())
 
-    def _promise(self) -> words.Html:
-        now, by_hand = self._visit.settings, self._visit.scene.by_hand
-        if by_hand is not None and by_hand.n > MOST_IN_A_LINK:
-            told = f"A link holds up to {MOST_IN_A_LINK} runs placed by hand. To keep these, download them."
-            return words.paragraph(told, "note")
-        if now.method == OWN:
-            return form.caption("The runs as you placed them." if by_hand else "The points that you loaded.")
-        return words.paragraph(oc.METHODS[now.method].promise, "caption")
-
     def _improvement(self) -> words.Html:
-        hint = "Exchange values between runs to spread or uncorrelate them. The strata are kept."
+        hint = "Swap values between runs, to spread the runs out or make the inputs less correlated."
         choice = form.choice(
             "Improve", "set improve", {"": "No", **CRITERIA}, self._visit.settings.improve, hint=hint
         )
@@ -199,32 +200,35 @@ class Sidebar:
     def _stepper(self, setting: str, hint: str, things: str) -> words.Html:
         """A number that can be typed, beside buttons that go to the next value allowed."""
         ways, action = self._neighbours(setting), f"step {setting}"
-        return form.group(
-            form.field(
-                _NUMBERS[setting], f"type {setting}", getattr(self._visit.settings, setting), hint=hint
-            ),
-            form.button(
-                "−", action, "down", kind="step", name=f"Fewer {things}", disabled="down" not in ways
-            ),
-            form.button("+", action, "up", kind="step", name=f"More {things}", disabled="up" not in ways),
-            kind="row",
+        field = form.field(
+            LABELS[setting], f"type {setting}", getattr(self._visit.settings, setting), hint=hint
         )
+        buttons = (
+            form.button(sign, action, way, kind="step", name=f"{word} {things}", disabled=way not in ways)
+            for sign, way, word in (("−", "down", "Fewer"), ("+", "up", "More"))
+        )
+        return form.group(field, *(buttons if ways else ()), kind="row")
 
     def _arrays(self) -> words.Html:
         now, own = self._visit.settings, self._visit.scene.own
-        options, headings = _listed_arrays(now.d, now.n, now.array)
+        options, headings, notation = _listed_arrays(now.d, now.n, now.array)
         if own.array is not None:
-            options = {OWN: f"{own.array.label} · Yours", **options}
-        chosen = now.array
-        if not rules.takes_array(now.method):
-            options, chosen = {_NO_ARRAY: "None for this method", **options}, _NO_ARRAY
+            options = {OWN: f"Yours: {_in_words(own.array)}", **options}
+            notation = {OWN: own.array.label, **notation}
         hint = (
-            "OA(runs, columns, levels, strength). With strength 2, any two columns hold every pair of "
-            "levels equally often. The first d columns are used."
+            "A table with a row for each run and a column for each input. It balances pairs if any two "
+            "columns hold every pair of levels equally often. The notation is OA(runs, columns, levels, "
+            "strength), where strength 2 means pairs and 3 means triples."
         )
-        upload = "Upload an array…", _UPLOAD
         return form.choice(
-            "Orthogonal array", "array", options, chosen, hint=hint, headings=headings, command=upload
+            LABELS["array"],
+            "set array",
+            options,
+            now.array,
+            hint=hint,
+            headings=headings,
+            details=notation,
+            command=("Upload an array…", _UPLOAD),
         )
 
     def _functions(self) -> words.Html:
@@ -258,11 +262,11 @@ class Sidebar:
         return form.group(field, form.alert(words.paragraph(fault, "warning")), kind="formula whole")
 
     def _code_window(self) -> words.Html:
-        if not self._code:
+        if not self._shows_code:
             return words.Html()
         return form.dialog(
-            "Python for the points on screen",
+            "Python for this design",
             "close",
-            words.tag("pre", self._code, tabindex=0),
+            words.tag("pre", self._visit.scene.code(), tabindex=0),
             form.copy_button("Copy the code", "code"),
         )

@@ -31,7 +31,7 @@ def button(
 
 
 def copy_button(label: str, what: str) -> Html:
-    """A button that copies the "link" or the "code". A browser allows that only during the click itself."""
+    """A button that copies the "link" or the "code", once the server has answered all that went before."""
     return tag("button", label, data_copy=what)
 
 
@@ -103,16 +103,21 @@ def choice(
     name: str = "",
     hint: str = "",
     headings: Mapping[str, str] | None = None,
+    details: Mapping[str, str] | None = None,
     command: tuple[str, str] | None = None,
     disabled: bool = False,
 ) -> Html:
     """A drop-down list of values and their labels. ``headings`` has the one, if any, above each value.
 
+    ``details`` has a second line for each value, which is also shown under the closed list.
     ``command`` is the label and the action of a last entry, which does that and leaves the value as it is.
     """
-    items = []
+    items, details = [], details or {}
     for heading, keys in groupby(options, (headings or {}).get):
-        listed = words.join(tag("option", options[key], value=key, selected=key == value) for key in keys)
+        listed = words.join(
+            tag("option", options[key], value=key, selected=key == value, data_detail=details.get(key))
+            for key in keys
+        )
         items.append(tag("optgroup", listed, label=heading) if heading else listed)
     if command is not None:
         items.append(tag("option", command[0], value="", data_command=command[1]))
@@ -125,7 +130,7 @@ def choice(
         aria_description=hint or None,
         disabled=disabled,
     )
-    return _labelled(label, control, "", hint)
+    return _labelled(label, words.join([control, tag("small", details[value]) if details else ""]), "", hint)
 
 
 def slider(

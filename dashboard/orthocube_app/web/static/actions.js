@@ -3,38 +3,50 @@
 import {restore} from "./patch.js"
 
 const waiting = []
+let batch = []
 let deliver = null
 let sent = 0
 let answered = 0
-let isInGesture = false
 
 // A stream of values, such as a slider's, needs only its latest.
 export function act(action, value, {latestOnly = false} = {}) {
   dispatchEvent(new Event("orthocube-act")) // Whatever the server must hear first can act now.
-  if (latestOnly && waiting.at(-1)?.[0] === action) waiting.pop()
-  waiting.push([action, value])
-  isInGesture = latestOnly
+  if (latestOnly && waiting.at(-1)?.action === action) waiting.at(-1).value = value
+  else waiting.push({action, value, latestOnly, listeners: []})
   flush()
 }
 
-// Whether the visitor is between changes: not in the middle of a drag, and with nothing unanswered.
-export const isAtRest = () => !isInGesture && answered === sent
+// Resolves once the server has answered everything that was done until now.
+export function whenAnswered() {
+  dispatchEvent(new Event("orthocube-act"))
+  if (answered === sent && !waiting.length) return Promise.resolve()
+  return new Promise((resolve) => (waiting.at(-1) ?? batch.at(-1)).listeners.push(resolve))
+}
 
-export function start(send, greeting) {
+// Whether a drag or a play is still going on.
+export const isPassing = () => batch.at(-1)?.latestOnly
+
+export function start(send, ...greetings) {
   deliver = send
-  waiting.unshift(greeting)
+  waiting.unshift(...greetings.map(([action, value]) => ({action, value, listeners: []})))
   flush()
 }
 
 export function answer(turn) {
   answered = turn
+  for (const {listeners} of batch) listeners.forEach((listener) => listener())
   // A value that the server refused leaves its HTML as it was, so the control must be put back here.
   if (answered === sent && !waiting.length) document.querySelectorAll(":is(input, select)[data-action]").forEach(restore)
   flush()
 }
 
+// A batch ends where a stream does, so that the view that a drag or a play ended on gets into the history.
 function flush() {
-  if (deliver && answered === sent && waiting.length) deliver({turn: ++sent, actions: waiting.splice(0)})
+  if (deliver && answered === sent && waiting.length) {
+    const end = waiting.findIndex((entry, k) => entry.latestOnly && !waiting[k + 1]?.latestOnly)
+    batch = waiting.splice(0, end + 1 || waiting.length)
+    deliver({turn: ++sent, actions: batch.map(({action, value}) => [action, value])})
+  }
   document.body.toggleAttribute("data-settled", Boolean(deliver) && answered === sent)
 }
 
@@ -59,6 +71,11 @@ async function upload(control, file) {
   act(action, {name: file.name, size: file.size, content})
   control.value = ""
 }
+
+// In Safari a button takes no focus, so text typed just before a click would not have been sent.
+addEventListener("click", ({target}) => {
+  if (target.closest?.("button") && document.activeElement.isBeingChanged) document.activeElement.blur()
+}, true)
 
 addEventListener("click", ({target}) => {
   const button = target.closest?.("button[data-action]")

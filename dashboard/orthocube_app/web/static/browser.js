@@ -1,5 +1,7 @@
 // What only the browser can do: banners, the clipboard, downloads, and storage that outlasts a reload.
+import {whenAnswered} from "./actions.js"
 import {download} from "./download.js"
+import {link} from "./history.js"
 
 const STORE = "orthocube-study"
 
@@ -20,12 +22,14 @@ export function banner(role, buttonLabel, onClick) {
 export const tell = banner("status", "OK", () => tell(""))
 
 // navigator.clipboard exists only on https and localhost, and a classroom server is often neither.
+// The text is a promise, because Safari lets a page copy only if it asks during the click itself.
 async function copy(text, button) {
   try {
-    await navigator.clipboard.writeText(text)
+    const blob = text.then((known) => new Blob([known], {type: "text/plain"}))
+    await navigator.clipboard.write([new ClipboardItem({"text/plain": blob})])
     return true
   } catch {
-    const field = Object.assign(document.createElement("textarea"), {value: text})
+    const field = Object.assign(document.createElement("textarea"), {value: await text})
     button.after(field)
     field.select()
     const copied = document.execCommand("copy")
@@ -37,7 +41,8 @@ async function copy(text, button) {
 addEventListener("click", async ({target}) => {
   const button = target.closest?.("[data-copy]")
   if (!button) return
-  const text = button.dataset.copy === "link" ? location.href : document.querySelector("dialog pre").textContent
+  const code = () => document.querySelector("dialog pre").textContent
+  const text = button.dataset.copy === "link" ? link() : whenAnswered().then(code)
   tell(await copy(text, button) ? "Copied." : "The browser would not copy. Select the text and copy it.")
   setTimeout(() => tell(""), 3000)
 })

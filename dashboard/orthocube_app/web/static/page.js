@@ -48,7 +48,10 @@ function connect({model, view}) {
   view.model.document.on_event("connection_lost", () => {
     lost("The connection to the server was lost. Reconnect to carry on with the same settings.")
   })
-  whenIdle(view.model.document, () => actions.start((batch) => split(batch).forEach((part) => model.send_msg(part)), ["arrive", kept()]))
+  whenIdle(view.model.document, () => {
+    const send = (batch) => split(batch).forEach((part) => model.send_msg(part))
+    actions.start(send, ["fragment", location.hash.slice(1)], ["arrive", kept()])
+  })
 }
 
 menu.onclick = () => openSidebar(byId("sidebar").hidden)

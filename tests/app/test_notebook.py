@@ -18,7 +18,7 @@ def test_each_figure_takes_one_call_and_holds_the_right_numbers():
     assert data(notebook.variance(study), "variance-predicted")["ys"][0] == pytest.approx(
         [1.3844588, 0.13844588]
     )
-    assert data(notebook.anova(oc.anova(model)), "anova-effects")["text"] == ["44 %", "31 %", "24 %"]
+    assert data(notebook.anova(oc.anova(model)), "anova-effects")["text"] == ["44.2 %", "31.4 %", "24.4 %"]
 
 
 def test_bad_arguments_are_refused():

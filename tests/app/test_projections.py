@@ -135,7 +135,7 @@ def test_every_panel_is_shaded_the_right_way_up_on_one_scale():
 
 
 @pytest.mark.parametrize(
-    ("formula", "told"), [("sqrt(x1 - x2)", "cannot be shaded"), ("7", "it is 7 in every panel")]
+    ("formula", "told"), [("sqrt(x1 - x2)", "cannot be shaded"), ("7", "the function is 7 in every panel")]
 )
 def test_a_function_that_gives_no_shade_says_so_and_the_runs_stay(formula, told):
     with Headless({"shade": "1"}) as page:

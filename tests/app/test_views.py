@@ -58,11 +58,11 @@ def test_a_simulated_function_has_markers_and_a_line_only_where_there_is_theory(
     with Headless(query, oc.Model.from_formula("a^2 + b^2 < 1", UNIT_SQUARE)) as page:
         assert set(page.source("variance-measured")["method"]) == {"sobol", "halton"}
         assert not len(page.source("variance-predicted")["method"])
-        assert "simulated only" in page.text() and "predicted (" not in page.text()
-        assert "is simulated" in page.change(tab="anova").text()
+        assert "theory cannot predict" in page.text() and "theory predicts" not in page.text()
+        assert "marks a simulation" in page.change(tab="anova").text()
     with Headless(query, oc.Model.from_formula("(a > 0.3) * b", UNIT_SQUARE)) as page:
         assert set(page.source("variance-predicted")["method"]) == {"sobol", "halton"}
-        assert "predicted (exact)" in page.text()
+        assert "theory predicts" in page.text() and "(exact)" in page.text()
 
 
 def test_a_centred_array_shows_its_bias_where_its_variance_is_zero():
@@ -79,7 +79,7 @@ def test_a_centred_array_shows_its_bias_where_its_variance_is_zero():
             y for *key, y in zip(points["method"], points["x"], points["y"], strict=True) if key == ["oa", 4]
         ]
         assert at_four == [pytest.approx(3.5)]  # Both centres of x2 are peaks of 7 sin² x2.
-        assert "</abbr> 3.5, which" in page.text()
+        assert "</abbr> of about 3.5." in page.text()
 
 
 @pytest.mark.parametrize("tab", ["variance", "anova"])

@@ -160,13 +160,18 @@ class Scene:
     def _sample(self, method: str) -> oc.Design:
         return oc.sample(**self.arguments(method), rng=self.settings.seed)
 
+    @property
+    def curves(self) -> list[str]:
+        """The methods in Variance: the chosen ones, and random sampling if that would leave none."""
+        now = self.settings
+        return [name for name in oc.METHODS if name in (*now.curves, now.method)] or ["random"]
+
     def study_sizes(self) -> tuple[dict[str, list[Any]], list[str]]:
         """The sizes of each curve in Variance, and the methods that have none within the page's limit."""
         now, array = self.settings, self.array
         sizes: dict[str, list[Any]] = {}
-        for name, method in oc.METHODS.items():
-            if name not in (*now.curves, now.method):
-                continue
+        for name in self.curves:
+            method = oc.METHODS[name]
             if method.takes_array and isinstance(array, oc.OrthogonalArray):
                 sizes[name] = [array] if array.strength or not method.is_latin else []
             elif method.takes_array and isinstance(array, oc.ArraySpec):

@@ -38,13 +38,8 @@ class VarianceView(View):
         self._reading = ""
         self._shown: Settings | None = None
 
-    @property
-    def _drawn(self) -> list[str]:
-        now = self.visit.settings
-        return [name for name in oc.METHODS if name in (*now.curves, now.method)]
-
     def _toggle(self, method: str) -> None:
-        wanted = toggled(self._drawn, method)
+        wanted = toggled(self.visit.scene.curves, method)
         self.visit.change(curves=tuple(name for name in oc.METHODS if name in wanted))
 
     def pick(self, x: float, y: float) -> None:
@@ -151,7 +146,7 @@ class VarianceView(View):
             [
                 form.group(heading, kind="headline"),
                 form.group(form.group(curves, under), form.group(spread, key), kind=f"figures{hidden}"),
-                form.toggles("Methods", "curve", methods, self._drawn),
+                form.toggles("Methods", "curve", methods, self.visit.scene.curves),
                 self._controls(study),
             ]
         )

@@ -39,6 +39,11 @@ def headline(study: oc.VarianceStudy, scene: Scene, estimate: float | None) -> w
 
 def _claim(study: oc.VarianceStudy, row: oc.Measurement) -> str:
     draws = f"{row.replicates:,} draws of {words.counted(row.n, 'run')}"
+    theory = theory_of(row)
+    if theory and not theory.is_rough and not theory.rmse:
+        if not study.true_variance:
+            return "This function is constant, so every design gives its mean exactly."
+        return f"All {draws} give the mean exactly."
     if not row.variance:
         return f"All {draws} gave the same estimate of the mean."
     claim = words.say("Over {}, the estimate's [standard error] is {}", draws, f"{row.variance**0.5:.2g}")

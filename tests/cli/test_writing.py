@@ -115,3 +115,16 @@ def test_a_full_disk_gives_one_line(ending):
     assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
     assert "Cannot write" in done.stderr
     assert set(os.listdir()) == {*FILES, "linked.csv"}
+
+
+def test_a_study_is_not_saved_over_itself_if_that_would_lose_results(tmp_path, capsys):
+    path, other = str(tmp_path / "study.json"), tmp_path / "other.csv"
+    study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", 20, rng=1)
+    study.run(lambda a, b: -999 if a > 0.9 else a + b).save(path)
+    other.write_bytes(study.draw("lhs", 12, rng=2).run("a").export())
+    assert main(["analyze", path]) == 2
+    assert "--failed=-999" in capsys.readouterr().err
+    assert main(["analyze", path, "--failed=-999", "--save", path]) == main(["analyze", path]) == 0
+    for flags in (["--outputs-file", str(other)], ["--columns", "a"]):
+        assert main(["analyze", path, *flags, "--save", path]) == 2
+        assert "would lose results or inputs" in capsys.readouterr().err

@@ -164,7 +164,8 @@ def test_very_many_runs_are_thinned_but_keep_their_extremes_and_failures():
 
 
 def test_runs_are_drawn_in_real_units_with_failures_marked(tab):
-    tab.upload("results", (RUNS / "runs_sentinel.csv").read_bytes())
+    tab.upload_and_confirm("results", (RUNS / "runs_sentinel.csv").read_bytes())
+    tab.do("results/answer", "0")
     table = np.loadtxt(RUNS / "runs_sentinel.csv", delimiter=",", skiprows=1)
     points, worked = tab.source("runs-points"), table[:, 3] > 0
     assert np.array(points["value"], dtype=float) == pytest.approx(table[:, :3].T.ravel())
@@ -175,7 +176,7 @@ def test_runs_are_drawn_in_real_units_with_failures_marked(tab):
 
 
 def test_every_bar_has_its_interval(tab):
-    tab.upload("results", (RUNS / "runs_l18.csv").read_bytes())
+    tab.upload_and_confirm("results", (RUNS / "runs_l18.csv").read_bytes())
     found, drawn = tab.study.analyze(), tab.source("indices-intervals")
     is_level = drawn["y0"] == drawn["y1"]
     ends = np.vstack([found.first_order_interval, found.total_interval])
@@ -183,7 +184,7 @@ def test_every_bar_has_its_interval(tab):
 
 
 def test_factors_get_the_classical_table_and_their_level_means(tab):
-    tab.upload("results", (RUNS / "runs_l18.csv").read_bytes())
+    tab.upload_and_confirm("results", (RUNS / "runs_l18.csv").read_bytes())
     table = np.loadtxt(RUNS / "runs_l18.csv", delimiter=",", skiprows=1, dtype=str)
     score = table[:, 4].astype(float)
     means = np.array([score[table[:, 1] == wood].mean() for wood in ("ash", "elm", "oak")])
@@ -197,7 +198,7 @@ def test_factors_get_the_classical_table_and_their_level_means(tab):
 
 
 def test_a_curve_gets_its_band_and_its_indices_along_it(tab):
-    assert "The mean of level at year 2033 is" in tab.upload(
+    assert "The mean of level at year 2033 is" in tab.upload_and_confirm(
         "results", (RUNS / "runs_time_series.csv").read_bytes()
     )
     table = np.loadtxt(RUNS / "runs_time_series.csv", delimiter=",", skiprows=1)

@@ -20,8 +20,12 @@ STUDY = reopened(oc.Study().with_results(FRAME, ReadOptions(columns="load,span")
 
 def test_every_column_is_shown_with_its_role():
     assert dict(zip(STUDY.columns.names, STUDY.columns.roles, strict=True)) == {
-        "load": "input", "span": "input", "wear": "output", "sag": "output",
-        "run": "label", "shift": "ignored",
+        "load": "input",
+        "span": "input",
+        "wear": "output",
+        "sag": "output",
+        "run": "label",
+        "shift": "ignored",
     }
     assert STUDY.with_columns(STUDY.columns).to_frame().equals(STUDY.to_frame())
 
@@ -40,6 +44,8 @@ def test_changed_roles_give_what_the_file_would_have_and_can_be_changed_back():
 def test_runs_can_be_marked_as_failed_later():
     marked = STUDY.with_columns(STUDY.columns, failed="shift=night")
     assert marked.analyze().failed == tuple(range(1, 30, 2))
+    columns = reopened(marked).columns.with_role("sag before marking", "output")
+    assert np.array_equal(reopened(marked).with_columns(columns).outputs["sag before marking"], FRAME.sag)
 
 
 def test_a_drawn_study_keeps_its_design_and_its_waiting_runs():

@@ -1,5 +1,6 @@
 """Running a function: it gets labels on every route, and no finished run is lost, repeated or replaced."""
 
+import pickle
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -137,3 +138,19 @@ def test_a_model_of_correlated_inputs_is_not_sampled_as_if_they_were_independent
             sampling(study.model)
     assert study.draw("lhs", 400, rng=1).run().analyze().best.estimate == pytest.approx(0.3, abs=0.01)
     assert oc.anova(study.adapt(study.model)).mean == pytest.approx(0)
+
+
+def test_a_functions_far_off_code_raises_the_same_question_as_a_files():
+    study = STUDY.run(lambda span, timber: -999 if span > 2.9 else by_label(span, timber))
+    for later in (study, oc.Study.load(study.to_json()), study.with_columns(study.columns)):
+        with pytest.raises(oc.files.AmbiguousFileError) as asked:
+            later.analyze()
+        assert list(pickle.loads(pickle.dumps(asked.value)).choices) == ["-999", "none"]
+    assert len(study.with_columns(study.columns, failed="-999").analyze().failed) == 3
+    assert study.with_columns(study.columns, failed="none").analyze().mean < 0
+
+
+def test_a_label_whose_runs_all_failed_leaves_the_indices_unknown():
+    study = oc.Study({"a": (0, 1), "m": ["pine", "oak", "ash"]}).draw("lhs", n=48, rng=1)
+    found = study.run(lambda a, m: 6 * a + {"pine": 0, "oak": 2}[m]).analyze()
+    assert found.first_order is None and any("m = 'ash'" in note for note in found.warnings)

@@ -74,7 +74,8 @@ def _numbered_rows(column: Column, n: int) -> Ints:
         if len(numbers) == n and (np.diff(numbers) > 0).all():
             return np.arange(n)
     raise OrthocubeError(
-        f"It is unclear which of the design's {n:,} runs {_title(column)} stands for; {_WAY_OUT}."
+        f"It is unclear which of the design's {n:,} runs {_title(column)} stands for. Each run needs its own "
+        f"number, and only a run 0 or {n:,} shows where the count starts; {_WAY_OUT}."
     )
 
 

@@ -12,8 +12,10 @@ from orthocube.files.columns.outputs import free_name
 from orthocube.notes import Note
 from orthocube.planning.output import Output
 from orthocube.planning.route import not_run
-from orthocube.study.contents import S
+from orthocube.study.contents import Contents, S
 
+FAR_OFF = "far-off-output"
+"""The code of a note that stays until the user says whether a function's -999 is a failure."""
 _SAME_OUTPUT = 1e-3
 """How far a result may be from an earlier one of the same run, which a file may have rounded."""
 
@@ -44,7 +46,12 @@ def merged(
     if study.outputs and study._default_output not in names:
         chosen = names[-1] if names else study._default_output
     study = replace(study, outputs=every, output_name=chosen)
-    return replace(study, notes=(*notes, *not_run(every[study._default_output])))
+    return replace(study, notes=(*open_questions(study), *notes, *not_run(every[study._default_output])))
+
+
+def open_questions(study: Contents) -> list[Note]:
+    """The notes that outlast the step that made them."""
+    return [note for note in study.notes if note.code == FAR_OFF]
 
 
 def _spread(output: Output, rows: Ints, n: int) -> Output:

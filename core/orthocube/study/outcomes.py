@@ -16,7 +16,7 @@ from orthocube.notes import Note
 from orthocube.planning.analysis import analyze
 from orthocube.planning.output import Output
 from orthocube.study.contents import Contents, S
-from orthocube.study.merging import merged
+from orthocube.study.merging import FAR_OFF, merged
 
 _SHOWN_REASONS = 3
 _MOST_FITTED = 200
@@ -87,7 +87,7 @@ def with_outcomes(
     good = [outcome if isinstance(outcome, dict) else {} for outcome in made]
     names = dict.fromkeys(name for outcome in good for name in outcome)
     outputs = [_output(study, name, [each.get(name) for each in good], formula, notes) for name in names]
-    notes += _about_codes(rows, outputs)
+    notes += _about_codes(rows, outputs) if formula is None else ()
     if by_label:
         notes += _about_categories(study, rows, outputs)
     return merged(study, rows, outputs, notes, {})
@@ -120,11 +120,8 @@ def _output(
 def _about_codes(rows: Ints, outputs: Sequence[Output]) -> Iterator[Note]:
     for output in outputs:
         for code in failure_codes(output.per_run):
-            text = (
-                f"{output.name} is {code:g} in run {listed(rows[output.per_run == code] + 1)}, far from the "
-                f"others. If those runs failed, use study.with_columns(study.columns, failed='{code:g}')."
-            )
-            yield Note("far-off-output", text, is_warning=True)
+            text = f"{output.name} is {code:g} in run {listed(rows[output.per_run == code] + 1)}"
+            yield Note(FAR_OFF, f"{text}, far from the other runs.", is_warning=True)
 
 
 def _about_categories(study: Contents, rows: Ints, outputs: Sequence[Output]) -> Iterator[Note]:

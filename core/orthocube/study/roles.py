@@ -5,12 +5,21 @@ from dataclasses import replace
 import numpy as np
 
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns.meaning import CURVE, INPUT, OUTPUT, REPEAT, REPLICATE, RESULT_ROLES, Columns
+from orthocube.files.columns.meaning import (
+    CURVE,
+    IGNORED,
+    INPUT,
+    OUTPUT,
+    REPEAT,
+    REPLICATE,
+    RESULT_ROLES,
+    Columns,
+)
 from orthocube.files.columns.outputs import free_name
 from orthocube.files.columns.roles import Roles
 from orthocube.files.export import output_headings, run_columns
 from orthocube.files.options import ReadOptions
-from orthocube.files.results import results_of
+from orthocube.files.results import SetAside, results_of
 from orthocube.files.runs import Runs
 from orthocube.study import results
 from orthocube.study.contents import Contents, S
@@ -42,14 +51,17 @@ def with_columns(study: S, columns: Columns, failed: str | None) -> S:
     options = columns.applied(ReadOptions(kind="array", failed=f"{failed or ''};none"))
     found = results_of(Runs(table, stated), options, None)
     is_same_size = len(found.values) == table.n
-    outputs = []
+    outputs, aside = [], dict(found.set_aside)
     for output in found.all_outputs:
         old = study.outputs.get(output.name, output)
         unrun = np.intersect1d(study.unrun, np.flatnonzero(~output.has_value)) if is_same_size else ()
         over = old.time_name if old.kind == output.kind else output.time_name
         outputs.append(replace(output, time_name=over, formula=old.formula, unrun=tuple(unrun)))
+        if is_same_size and (found.marked[output.name] & old.has_value).any():
+            aside[free_name(f"{old.name} before marking", table.names)] = SetAside(IGNORED, old.per_run)
     chosen = next((y.name for y in outputs if y.name == study.output_name), found.output_name)
-    new = results.replaced(study, replace(found, all_outputs=tuple(outputs), output_name=chosen), [])
+    found = replace(found, all_outputs=tuple(outputs), output_name=chosen, set_aside=aside)
+    new = results.replaced(study, found, [])
     if is_same_size and names == set(study.names):
         shared = ("replicates", "outputs", "output_name", "set_aside", "notes")
         return replace(study, **{name: getattr(new, name) for name in shared})

@@ -16,13 +16,14 @@ from orthocube.designs.extend import extend
 from orthocube.designs.plan import DesignOptions
 from orthocube.errors import OrthocubeError
 from orthocube.files import study_format
+from orthocube.files.columns.failures import failure_codes
 from orthocube.files.columns.meaning import Columns
 from orthocube.files.designs import DesignFile
 from orthocube.files.disk import Source, read_bytes, write_file
 from orthocube.files.export import export_design, run_columns
 from orthocube.files.inputs.reading import read_inputs
 from orthocube.files.inputs.salib import is_salib_problem
-from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
+from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions
 from orthocube.models.catalogue import get_model
 from orthocube.models.inputs import Input, as_inputs
 from orthocube.models.model import Model
@@ -40,6 +41,19 @@ _NO_RUNS: Mapping[str, Any] = {
     "set_aside": {},
     "notes": (),
 }
+
+
+class _FarOffError(AmbiguousFileError):
+    """The question that a file's -999 raises, for a function's."""
+
+    def __init__(self, name: str, mark: str) -> None:
+        question = f"Some runs have {name} = {mark}, far from the other runs."
+        super().__init__(question, "failed", {mark: "those runs failed", "none": "those are results"})
+        self.args = name, mark
+
+    def __str__(self) -> str:
+        way = "in Python, study.with_columns(study.columns, failed=...)"
+        return f"{self.question} Mark failed runs by {self.args[1]}, or by none if they are results ({way})."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -288,9 +302,11 @@ class Study(Contents, Printable):
         """The same runs with other roles, as in ``with_columns(study.columns.with_role("wear", "input"))``.
 
         Args:
-            failed: what marks further runs as failed, as in ``files.ReadOptions``.
+            failed: what marks further runs as failed, as in ``files.ReadOptions``. An output's earlier values
+                are kept as a column that is set aside.
         """
         new = roles.with_columns(self, columns, failed)
+        new = new if failed else replace(new, notes=(*merging.open_questions(self), *new.notes))
         return changing.carried_over(self, new)
 
     def with_output(self, name: str) -> "Study":
@@ -304,9 +320,10 @@ class Study(Contents, Printable):
         if output is None and self.output_name is None and len(self.outputs) > 1:
             names, first = listed(map(repr, self.outputs)), next(iter(self.outputs))
             raise OrthocubeError(f"The study has the outputs {names}; name one, as in analyze({first!r}).")
-        return analyze_runs(
-            self, choose("output", self._default_output if output is None else output, self.outputs)
-        )
+        chosen = choose("output", self._default_output if output is None else output, self.outputs)
+        if merging.open_questions(self) and (codes := failure_codes(chosen.per_run)):
+            raise _FarOffError(chosen.name, "|".join(f"{code:.15g}" for code in codes))
+        return analyze_runs(self, chosen)
 
     def overview(self) -> Overview:
         """Every output's analysis, and a table of the inputs against the outputs."""

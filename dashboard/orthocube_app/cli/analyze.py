@@ -3,8 +3,11 @@
 import argparse
 import csv
 import io
+import os
 from dataclasses import asdict, replace
 from functools import partial
+
+import numpy as np
 
 import orthocube as oc
 from orthocube import files, planning
@@ -41,11 +44,13 @@ def run(args: argparse.Namespace, notes: list[str]) -> str:
     if args.report is not None and not args.report.lower().endswith((".html", ".htm")):
         raise oc.OrthocubeError(f"--report takes a name that ends in .html; got {args.report!r}.")
     study = _reopened(args, notes) if args.file.lower().endswith(".json") else _read(args, notes)
-    analysis = study.analyze(args.output or study.output_name or next(reversed([*study.outputs]), None))
+    study, analysis = reading.read(args, partial(_analysed, study, reading.stated(args).get("failed")))
     asked = [("quantile", share, analysis.quantile(share)) for share in args.quantile]
     asked += [("above", limit, analysis.probability(above=limit)) for limit in args.above]
     asked += [("below", limit, analysis.probability(below=limit)) for limit in args.below]
     if args.save:
+        if os.path.exists(args.save) and args.file != "-" and os.path.samefile(args.save, args.file):
+            _check_nothing_lost(args.save, study)
         writing.write(args.save, study.to_json)
         notes.append(f"Saved the study in {args.save}.")
     if args.report is not None:
@@ -67,6 +72,25 @@ def run(args: argparse.Namespace, notes: list[str]) -> str:
         | {"warning_codes": [warning.code for warning in analysis.warnings]}
         | {"assumed": [item.to_dict() for item in study.inputs if item.name in study.assumed]}
     )
+
+
+def _analysed(
+    study: oc.Study, failed: str | None, options: files.ReadOptions
+) -> tuple[oc.Study, planning.Analysis]:
+    """The study and its analysis, after any further answer on which runs failed."""
+    if options.failed != failed and study.columns:
+        study = study.with_columns(study.columns, failed=options.failed)
+    return study, study.analyze(study.output_name or next(reversed([*study.outputs]), None))
+
+
+def _check_nothing_lost(path: str, new: oc.Study) -> None:
+    """A study may be saved over itself, but not if that would lose results or distributions."""
+    old = oc.Study.load(path)
+    columns = [*(y.values for y in new.outputs.values()), *(cells for _, cells in new.set_aside.values())]
+    kept = {cell for column in (*columns, np.array(new.values)) for cell in column.ravel().tolist()}
+    results = {x for y in old.outputs.values() for x in y.values[np.isfinite(y.values)].tolist()}
+    if results - kept or any(item not in new.inputs for item in old.inputs if item.name not in old.assumed):
+        raise oc.OrthocubeError(f"--save would lose results or inputs that {path!r} holds; use another name.")
 
 
 def _write_report(args: argparse.Namespace, study: oc.Study, analysis: planning.Analysis) -> None:

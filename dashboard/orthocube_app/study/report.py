@@ -116,7 +116,7 @@ def _written(request: Request, answers: Answers, overview: Rows) -> bytes:
         answers=answers,
         results=results,
         shared=[note for note in each[0] if len(each) > 1 and all(note in own for own in each)],
-        notes=[note for note in notes if not any(note in own for own in each)],
+        notes=[note for note in notes if note.code != "merged" and not any(note in own for own in each)],
         overview=overview and tables.overview(study.names, overview, _WIDEST),
         figure_data=standalone.figure_data(figure for result in results for figure in result.figures),
     )

@@ -188,8 +188,8 @@ def controls(*parts: object) -> Html:
 
 
 def fold(title: str, *parts: object, is_open: bool = False, key: str = "") -> Html:
-    """Something folded away until it is asked for. It stays as left until ``is_open`` or ``key`` changes."""
-    state = f"{title} {is_open} {key}"
+    """Something folded away. It stays as left until ``is_open`` changes, or its ``key`` or else its title."""
+    state = f"{key or title} {is_open}"
     return tag("details", tag("summary", title), *parts, data_fold=state, open=is_open)
 
 

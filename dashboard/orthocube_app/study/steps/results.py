@@ -24,8 +24,6 @@ from orthocube_app.web import form, words
 _MOST_BUTTONS, _MOST_LETTERS = 5, 32
 """More outputs, or longer names, would not fit across a phone, and are chosen from a list."""
 _FAILED_HINT = "An output such as -1, or a column's value such as ok=False or code!=0. Undo takes it back."
-_FAR_OFF = "Some outputs look like a code, such as -999. If those runs failed, mark them under Columns."
-"""In place of the library's note, which gives the Python for that."""
 
 _Rows = dict[str, tasks.Glance | str | None]
 
@@ -170,10 +168,14 @@ class ResultsStep(Step):
             example="-1, or ok=False",
         )
         error = form.alert(words.paragraph(why and f"The study has not changed. {why}", "warning"))
-        roles = form.fold(f"Columns: {counted_roles(columns)}", preview(columns), form.controls(mark), error)
-        far_off = oc.Note("far-off-output", _FAR_OFF, is_warning=True)
-        notes = dict.fromkeys(far_off if note.code == far_off.code else note for note in study.notes)
-        return form.group(roles, form.remarks(notes), kind="source")
+        title, is_asked = (
+            f"Columns: {counted_roles(columns)}",
+            "far-off-output" in (n.code for n in study.notes),
+        )
+        roles = form.fold(
+            title, preview(columns), form.controls(mark), error, is_open=is_asked, key="columns"
+        )
+        return form.group(roles, form.remarks(study.notes), kind="source")
 
     def html(self) -> words.Html:
         study, analysis = self.session.study, self._analyse()

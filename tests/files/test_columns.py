@@ -282,3 +282,13 @@ def test_a_file_a_frame_and_a_study_give_one_answer(inputs):
 def test_public_tables(name, asks, shares):
     found = (accepted if asks else read_results)(PUBLIC / name)
     assert found.analyze().first_order[: len(shares)] == pytest.approx(shares, abs=0.002)
+
+
+def test_a_pruned_trial_has_failed():
+    frame = FRAME.set_axis(["params_a", "params_b", "user_attrs_c", "value"], axis=1)
+    found = read_results(csv(frame.assign(state=np.where(FRAME.index == 3, "PRUNED", "COMPLETE"))))
+    assert (found.output_name, found.failed) == ("value", (3,))
+
+
+def test_a_sweep_of_one_input_is_proposed_with_all_of_its_outputs():
+    assert accepted(csv(FRAME.assign(a=FRAME.index // 10))).names == ("a",)

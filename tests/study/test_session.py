@@ -206,7 +206,7 @@ def test_older_and_open_workbooks_can_be_uploaded(tab, kind):
 def test_a_failure_code_from_the_function_can_be_marked(tab):
     tab.with_design().do("function/formula", "if(a > 0.875, -999, a + b)")
     shown = tab.do("results/evaluate")
-    assert "mark them under Columns" in shown and "with_columns" not in shown
+    assert "Mark failed runs by -999" in shown and "The mean of" not in shown
     assert "14 runs, 2 failed" in tab.do("results/failed", "-999")
 
 

@@ -14,7 +14,7 @@ from orthocube.designs.audit import audit
 from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import levels, matching, outputs, placing
-from orthocube.files.columns.failures import stated_marks
+from orthocube.files.columns.failures import declared_failures, stated_marks
 from orthocube.files.columns.meaning import IGNORED, INPUT, LABEL, REPLICATE, RESULT_ROLES, Columns
 from orthocube.files.columns.roles import Roles, assign
 from orthocube.files.disk import Source
@@ -132,7 +132,7 @@ def results_of(runs: Runs, options: ReadOptions, output: str | None = None) -> R
     wanted = matching.find_column(runs.table.columns, output, or_number=True) if output else None
     roles = assign(runs.table, runs.inputs, options, RESULT_ROLES, wanted)
     notes = [*runs.table.notes, *roles.confirmed()]
-    marks = stated_marks(runs.table, options.failed)
+    marks = stated_marks(runs.table, options.failed or declared_failures(runs.table))
     measured = outputs.gather(roles, marks, wanted, notes)
     key = outputs.runs_of_rows(roles, options.kind)
     rows = np.unique(key, return_index=True)[1]
@@ -183,13 +183,10 @@ def _inputs(runs: Runs, roles: Roles, notes: list[Note]) -> tuple[dict[Column, I
 
 
 def _chosen(measured: Sequence[outputs.Measured], name: str | None, wanted: Column | None) -> str:
-    """The output that was asked for; or else the last, preferring one with a heading that is no flag."""
+    """The output that was asked for; or else the last, of those that most look like a result."""
     names = [each.output.name for each in measured]
     if name is None:
-        best = max(
-            reversed(measured), key=lambda m: (not levels.is_flag(m.output.per_run), bool(m.columns[0].name))
-        )
-        return best.output.name
+        return max(reversed(measured), key=_standing).output.name
     index = next((k for k, each in enumerate(measured) if each.columns == [wanted]), None)
     if (index := matching.find_name(names, name.strip()) if index is None else index) is None:
         raise OrthocubeError(
@@ -197,3 +194,9 @@ def _chosen(measured: Sequence[outputs.Measured], name: str | None, wanted: Colu
             "To analyse another column, state the columns' roles."
         )
     return names[index]
+
+
+def _standing(found: outputs.Measured) -> tuple[bool, ...]:
+    """A flag says how a run went, and a column with no heading or few cells is often only working."""
+    values = found.output.per_run
+    return not levels.is_flag(values), bool(found.columns[0].name), 2 * len(found.output.failed) < len(values)

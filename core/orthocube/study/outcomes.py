@@ -87,7 +87,7 @@ def with_outcomes(
     good = [outcome if isinstance(outcome, dict) else {} for outcome in made]
     names = dict.fromkeys(name for outcome in good for name in outcome)
     outputs = [_output(study, name, [each.get(name) for each in good], formula, notes) for name in names]
-    notes += _about_codes(rows, outputs) if formula is None else ()
+    notes += _about_codes(rows, outputs)
     if by_label:
         notes += _about_categories(study, rows, outputs)
     return merged(study, rows, outputs, notes, {})

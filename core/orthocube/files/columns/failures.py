@@ -65,6 +65,12 @@ def failure_codes(values: Floats) -> list[float]:
     return [x for x in suspects if not low <= x <= high]
 
 
+def declared_failures(table: Table) -> str:
+    """The rule for Optuna's pruned trials, whose values are only from part of the way."""
+    is_optuna = "state" in table.names and any(name.startswith("params_") for name in table.names)
+    return "state=PRUNED" * (is_optuna and "PRUNED" in table.columns[table.names.index("state")].text)
+
+
 def stated_marks(table: Table, failed: str | None) -> Marks:
     """Read rules such as "-1", "converged=False", "state=oom|killed" and "none", joined by semicolons."""
     marks = Marks([], [], {}, [])

@@ -46,6 +46,11 @@ def proposed_inputs(columns: Sequence[Column], *, has_results: bool) -> list[Col
         return first
     if not has_results or len(others) < len(columns):
         return others
+    swept = list(
+        takewhile(lambda c: levels.is_factor(c) and not np.ptp(np.bincount(levels.codes(c))), others)
+    )
+    if 0 < len(swept) < len(others):
+        return swept
     if 2 <= len(last) == len(others) - 1:
         return last[::-1]
     stem = _stem(others[-1])

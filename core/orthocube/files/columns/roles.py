@@ -77,7 +77,7 @@ class Roles:
         if not self.having(INPUT):
             raise OrthocubeError("No column is an input; add one that varies, or name it as one.")
         whole("The number of inputs", len(self.having(INPUT)), high=MAX_INPUTS)
-        reasons = {LABEL: "labels of the runs", IGNORED: "neither an input that varies nor an output"}
+        reasons = {LABEL: "labels of the runs", IGNORED: "constant, or neither an input nor an output"}
         if CURVE not in self.choices:
             reasons[OUTPUT] = "not among the inputs"
         aside = ((self.having(role), reason) for role, reason in reasons.items())

@@ -6,17 +6,18 @@ BIN := $(VENV)/bin
 # The tests start hundreds of processes, and each would otherwise compile the source anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-sweeps lint bench screenshots check-install check-lowest check-newest
+.PHONY: run test test-slow lint bench screenshots check-install check-lowest check-newest
 
 run: $(VENV)/.with-app
 	$(BIN)/orthocube $(ARGS)
 
+# The library, the commands and the app without a browser, and a few smoke tests in one.
 test: $(VENV)/.with-test
-	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not slow" $(ARGS)
 
-# Every method in every tab with every function, and every step of every lesson.
-test-sweeps: $(VENV)/.with-test
-	$(BIN)/pytest --numprocesses 2 --dist worksteal -m sweep $(ARGS)
+# All the rest: the other browser tests, and the sweeps.
+test-slow: $(VENV)/.with-test
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m slow $(ARGS)
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .
@@ -37,7 +38,7 @@ check-install: $(VENV)/.with-test
 check-lowest: $(VENV)/.with-test
 	$(BIN)/python -m tests.installs lowest
 
-# The browser tests against the wheel on this machine's newest Python, with whatever pip resolves there.
+# The tests that depend most on Panel and Bokeh, on this machine's newest Python and whatever pip resolves there.
 check-newest: $(VENV)/.with-test
 	$(BIN)/python -m tests.installs newest
 

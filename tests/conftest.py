@@ -13,8 +13,13 @@ settings.register_profile("quick", derandomize=True, deadline=None, max_examples
 settings.load_profile("quick")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The longest go first, so that no worker is left alone with one at the end."""
+    """Mark the slow tests. The longest go first, so that no worker is left alone with one at the end."""
+    for item in items:
+        needs_browser = item.path.parent.name == "browser"
+        if item.get_closest_marker("sweep") or (needs_browser and not item.get_closest_marker("smoke")):
+            item.add_marker("slow")
     items.sort(key=lambda item: item.path.name != "test_whole_course.py")
 
 

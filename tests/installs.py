@@ -13,6 +13,19 @@ from tests import pythons
 
 ROOT = Path(__file__).parents[1]
 FIRST_VISIT = "tests/browser/test_first_visit.py"
+ON_THE_NEWEST = [
+    "tests/server/test_internals.py",
+    "tests/server/test_login.py",
+    "tests/server/test_room.py::test_visitors_who_arrive_and_click_all_at_once_each_keep_their_own_page",
+    "tests/server/test_room.py::test_tabs_that_close_in_the_middle_of_an_update_leave_the_log_quiet",
+    FIRST_VISIT,
+    "tests/browser/test_internals.py",
+    "tests/browser/test_everyone.py::test_on_a_phone_nothing_is_cut_off_or_covered_or_too_small_to_read",
+    "tests/browser/test_opening.py::test_a_page_that_is_late_or_cannot_be_built_or_connected",
+    "tests/browser/test_report.py",
+    "tests/browser/test_serving.py::test_nine_megabytes_go_up_and_come_down_through_a_proxy_like_jupyters",
+]
+"""What another Panel or Bokeh is likeliest to break: private parts, sessions, the protocol, and each tab."""
 PARALLEL = ["--numprocesses", "2", "--dist", "worksteal"]
 
 
@@ -36,7 +49,8 @@ def environment(python=sys.executable):
 def install_wheel(scripts, extras=""):
     pip = [scripts / "pip", "--disable-pip-version-check", "--quiet"]
     run(*pip, "wheel", "--no-deps", "--wheel-dir", scripts.parent, ROOT)
-    run(*pip, "install", f"{next(scripts.parent.glob('*.whl'))}{extras}")
+    # Only the modules that are imported get compiled, which is quicker than compiling them all.
+    run(*pip, "install", "--no-compile", f"{next(scripts.parent.glob('*.whl'))}{extras}")
 
 
 @contextmanager
@@ -62,9 +76,8 @@ def newest():
     with newest_stack() as scripts:
         if scripts is not None:
             print_stack(scripts / "python")
-            tests = ["tests/browser", "tests/server"]
             settings = {**os.environ, "ORTHOCUBE_NEEDS_BROWSER": "1"}
-            run(scripts / "pytest", "-q", *PARALLEL, *tests, env=settings)
+            run(scripts / "pytest", "-q", *ON_THE_NEWEST, env=settings)
 
 
 def wheel():

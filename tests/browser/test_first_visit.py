@@ -15,6 +15,7 @@ def runs_in_cells(app, d, q):
     return np.array([np.histogram2d(*pair, bins=q, range=[(0, 1)] * 2)[0] for pair in zip(x, y, strict=True)])
 
 
+@pytest.mark.smoke
 def test_from_a_design_to_its_anova(app):
     app.open()
     app.see("6 of 6 pairs balanced on 7 × 7")

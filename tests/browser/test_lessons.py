@@ -51,6 +51,7 @@ def test_a_newcomer_is_led_to_the_tour_and_this_browser_keeps_the_progress(app, 
     expect(first.get_by_role("img", name="0 of 4 steps done")).to_be_visible()
 
 
+@pytest.mark.smoke
 def test_a_guess_is_marked_on_the_chart_and_set_against_the_truth(app, body):
     app.open("tab=lessons&lesson=main-effects.2")
     step = arrive(app, "main-effects.2")

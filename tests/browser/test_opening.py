@@ -7,10 +7,11 @@ from urllib.parse import urlparse
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import Server, new_tab
+from tests.browser.driving import TIMEOUT, Server, new_tab
 
 FAILS_LATER = """
-import sys
+import functools, sys
+import panel as pn
 from orthocube_app import cli
 from orthocube_app.server import session
 
@@ -18,8 +19,12 @@ class Dashboard(session.Dashboard):
     def __init__(self, visit):
         if visit.settings.seed == 13:
             raise RuntimeError("unlucky")
+        if visit.settings.seed == 14:
+            pn.state.on_session_destroyed(lambda _: print("discarded", flush=True))
         super().__init__(visit)
 
+# Bokeh discards a session that nobody has joined for 15 seconds, which no test should wait for.
+pn.io.server.get_server = functools.partial(pn.io.server.get_server, unused_session_lifetime_milliseconds=500)
 session.Dashboard = Dashboard
 sys.exit(cli.main(["--no-browser", "--port", "0", "--workers", "1"]))
 """
@@ -40,17 +45,6 @@ def test_a_link_that_opens_on_a_job_finishes(app, query, told, plots):
 def test_a_link_to_a_huge_array_opens_the_defaults(app):
     app.open("method=oa&array=bose-9840769-3137x3138-2&d=8").see("This link could not be used")
     expect(app.field("Runs (n)")).to_have_value("49")
-
-
-def test_a_load_that_outlasts_its_session_still_opens(app):
-    def slowly(route):
-        time.sleep(21)  # Bokeh discards a session that nobody has joined for 15 seconds.
-        route.continue_()
-
-    app.page.route("**/libraries.js", slowly)
-    app.open("seed=5").wait_for_plots(1)
-    app.click("Redraw")
-    expect(app.field("Seed")).to_have_value("6")
 
 
 def test_the_page_is_compressed_and_small(browser, server):
@@ -75,16 +69,31 @@ def test_quick_clicks_all_count_and_in_order(app):
     assert [app.field(name).input_value() for name in ("Runs (n)", "Seed")] == ["68", "21"]
 
 
-def test_a_page_that_cannot_be_built_or_connected_says_so(browser):
+def test_a_page_that_is_late_or_cannot_be_built_or_connected(browser):
+    def once_its_session_is_gone(route):
+        deadline = time.monotonic() + TIMEOUT / 1000
+        while "discarded" not in server.log and time.monotonic() < deadline:
+            time.sleep(0.05)
+        route.continue_()
+
     with Server(command=[sys.executable, "-c", FAILS_LATER]) as server, new_tab(browser, server.url) as app:
         app.page.goto(f"{server.url}?seed=13")
         expect(app.page.get_by_role("alert")).to_contain_text("could not build this page")
         assert "RuntimeError: unlucky" in server.log
+        assert app.faults == []
+
+        app.page.route("**/libraries.js", once_its_session_is_gone, times=1)
         app.open("seed=14").wait_for_plots(1)
+        assert "discarded" in server.log
+        app.click("Redraw")
+        expect(app.field("Seed")).to_have_value("15")
+        assert (app.faults, server.log.partition("discarded")[2].strip()) == ([], "")
 
         with app.page.context.new_page() as refused:
             refused.route_web_socket("**/ws*", lambda socket: socket.close())
+            refused.clock.install()
             refused.goto(server.url)
+            refused.clock.fast_forward(6000)
             expect(refused.get_by_role("alert")).to_contain_text(
                 f"--allow-origin {urlparse(server.url).netloc}"
             )

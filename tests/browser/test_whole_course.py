@@ -1,4 +1,4 @@
-"""Every step guessed, revealed and moved, in the tab and in the exported pages: `make test-sweeps`."""
+"""Every step guessed, revealed and moved, in the tab and in the exported pages: `make test-slow`."""
 
 import re
 

@@ -151,6 +151,7 @@ def test_the_brush_works_in_a_notebooks_figure(browser, tmp_path):
         check_the_brush(saved, found)
 
 
+@pytest.mark.smoke
 def test_the_engineers_whole_job(app, browser):
     app.open("tab=study")
     app.click("Clear the table")

@@ -77,7 +77,9 @@ def test_the_typeface_comes_with_its_files_and_its_licence():
 
 def test_no_other_file_reaches_inside_them():
     """Our own objects keep their private names to themselves too, outside the pool and its jobs."""
-    reaching = re.compile(r"(?<!\bself)(?<!\bcls)(?<!\bos)(?<![\s.\"'])\._[a-z]|Bokeh\.(require|embed)")
+    standard = r"(?!replace\(|negative_number_matcher)"  # These belong to NamedTuple and to argparse.
+    private = rf"(?<!\bself)(?<!\bcls)(?<!\bos)(?<![\s.\"'])\._{standard}[a-z]"
+    reaching = re.compile(rf"{private}|Bokeh\.(require|embed)")
     allowed = {"internals.py", "internals.js", "pool.py"}
     files = [path for kind in ("py", "js") for path in APP.rglob(f"*.{kind}") if path.name not in allowed]
     assert len(files) > 50

@@ -61,7 +61,7 @@ def stretched(places):
     return (ordered - ordered.min(axis=0)) / np.ptp(ordered, axis=0)
 
 
-def test_facing_a_pair_shows_its_projection_and_nothing_reaches_the_server(app):
+def test_facing_a_pair_shows_its_projection_and_only_the_slab_reaches_the_server(app):
     sent = []
     app.page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
     app.open("tab=cube&trio=4,1,3")
@@ -122,7 +122,7 @@ def test_two_inputs_lead_to_three_and_the_picture_is_themed_and_saved(app):
     app.page.locator("#theme").click()
     app.page.wait_for_function(f"({_COLOUR_AT})(document.querySelector('run-cube canvas'))[0] == 0x12")
     texts = {text.text for text in ElementTree.fromstring(app.download("Save SVG")).iter(f"{SVG}text")}
-    assert {"OA-based Latin, 49 runs", "x1", "x2", "x3"} <= texts
+    assert {"OA-based Latin hypercube, 49 runs", "x1", "x2", "x3"} <= texts
     assert struct.unpack(">4x4s8xII", app.download("Save PNG")[:24]) == (b"\r\n\x1a\n", 2160, 2160)
 
 

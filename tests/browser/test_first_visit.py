@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 
 def runs_in_cells(app, d, q):
@@ -22,7 +23,7 @@ def test_from_a_design_to_its_anova(app):
     app.wait_for_plots(1, size=(500, 500))
     app.choose("Method", "Random")
     app.type("Runs (n)", 20)
-    app.see("0 of 4")
+    app.see("not Latin in any input")
     app.choose("Method", "OA-based Latin hypercube")
     app.choose("Orthogonal array", "49 runs, 7 levels, balances pairs")
     app.type("Inputs (d)", 8)
@@ -30,7 +31,8 @@ def test_from_a_design_to_its_anova(app):
     assert (runs_in_cells(app, 8, 7) == 1).all()
 
     app.choose("Method", "Latin hypercube")
-    app.see(re.compile(r"Below the diagonal, ▲\sLatin hypercube: \d+ % of the cells"))
+    app.see(re.compile(r"Below the diagonal: ▲\sLatin hypercube"))
+    expect(app.page.locator("#strip")).to_contain_text("0 of 28 pairs balanced on 7 × 7")
     counts = runs_in_cells(app, 8, 7)
     assert (counts == 0).any(axis=(1, 2)).all()
     assert (counts.sum(axis=1) == 7).all()

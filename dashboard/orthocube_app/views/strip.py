@@ -19,7 +19,7 @@ _LONGEST_NAME = 12
 
 
 class Strip:
-    """Its lines never wrap, so its height does not depend on the verdict."""
+    """Its lines have a fixed height, which does not depend on the verdict."""
 
     def __init__(self, visit: Visit) -> None:
         self._visit = visit

@@ -57,7 +57,7 @@ def hint(text: str) -> Html:
 
 def join(parts: Iterable[object], separator: str = "") -> Html:
     """Several pieces as one, leaving out the empty ones."""
-    return Html(separator).join(safe(part) for part in parts if part)
+    return Html(separator.join([part if isinstance(part, Html) else escape(part) for part in parts if part]))
 
 
 def tag(element: str, /, *content: object, **attributes: object) -> Html:

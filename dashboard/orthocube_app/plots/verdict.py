@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import orthocube as oc
-from orthocube_app.plots.occupancy import Occupancy, cells_of, coarse_levels, fine_strata
+from orthocube_app.plots.occupancy import Ints, cells_of, coarse_levels, fine_strata
 
 _BY_CHANCE = 5
 """A Latin hypercube often balances a few contrasts by luck, such as the one of a 2 × 2 grid."""
@@ -54,16 +54,24 @@ def judge(design: oc.Design, levels: Sequence[int] = ()) -> Verdict:
 
 
 def _count(design: oc.Design, levels: tuple[int, ...]) -> Verdict:
-    strata = np.ascontiguousarray(cells_of(design, levels).T)
-    balanced, faults = [], {}
-    for i, j in itertools.combinations(range(design.d), 2):
-        size = levels[i] * levels[j]
-        cells = Occupancy(np.bincount(strata[i] * levels[j] + strata[j], minlength=size), design.n / size)
-        if cells.is_balanced:
-            balanced.append((i, j))
-        else:
-            faults[i, j] = cells.empty, int(cells.counts @ cells.counts)
+    pairs = list(itertools.combinations(range(design.d), 2))
+    is_known = design.strength >= 2 and design.levels == levels  # The array's pairs were counted already.
+    faults = {} if is_known else _faults(np.ascontiguousarray(cells_of(design, levels).T), levels)
     worst = max(faults, key=faults.__getitem__, default=None)
     fine = () if design.is_latin else fine_strata(design).T
     not_latin = tuple(j for j, column in enumerate(fine) if np.bincount(column).max() > 1)
-    return Verdict(levels, not_latin, tuple(balanced), worst or (), faults[worst][0] if worst else 0)
+    balanced = tuple(pair for pair in pairs if pair not in faults)
+    return Verdict(levels, not_latin, balanced, worst or (), faults[worst][0] if worst else 0)
+
+
+def _faults(strata: Ints, levels: tuple[int, ...]) -> dict[tuple[int, int], tuple[int, int]]:
+    """For each unbalanced pair of these (d, n) strata: its empty cells or, with none, its counts' range."""
+    faults = {}
+    for j, level in enumerate(levels):
+        for i, cell in enumerate(strata[:j] * level + strata[j]):
+            counts = np.bincount(cell, minlength=levels[i] * level)
+            if empty := counts.size - int(np.count_nonzero(counts)):
+                faults[i, j] = empty, 0
+            elif (spread := int(np.ptp(counts))) > 1:
+                faults[i, j] = 0, spread
+    return faults

@@ -253,7 +253,8 @@ class MatrixPlot(Plot):
                 told = "Latin ✓" if np.bincount(strata).max() == 1 else "not Latin"
                 peaks.append((x + 1, y, density.max(), told))
         left, right, bottom, density, halves = np.hstack(bars).astype(np.float32)
-        scale = _BAR_HEIGHT / max(density.max(), 1.25)
+        room = 0.48 - 0.8 * (self._pitch - 1)  # The labels grow with the gaps between panels.
+        scale = min(_BAR_HEIGHT, room) / max(density.max(), 1.25)
         top = bottom + scale * density
         self._bars.data = {"left": left, "right": right, "bottom": bottom, "top": top, "half": halves}
         self._colours.palette = [METHOD_STYLES[design.method].colour for design in (designs[0], designs[-1])]

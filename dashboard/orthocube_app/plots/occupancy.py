@@ -13,6 +13,9 @@ import orthocube as oc
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 
+MOST_LEVELS = 200
+"""The most strata of one input on a design's own grid. A link with hand-placed runs holds no more."""
+
 EMPTY, SHORT, PROMISED, CROWDED = range(4)
 STATE_COLOURS = ("#e0413a55", "#8a8a8a40", "#3aa76d1f", "#f0d00066")
 """Pink, grey, green and yellow. They are translucent, so that they suit both themes."""
@@ -86,7 +89,7 @@ def coarse_levels(*designs: oc.Design) -> tuple[int, ...]:
     array = next((design.array for design in designs if design.array is not None), None)
     if array is None:
         return (side,) * d
-    if array.strength >= 2:
+    if array.strength >= 2 and max(array.levels) <= MOST_LEVELS:
         return array.levels
     # A Latin column of an array would make a grid with far more cells than runs.
     return tuple(q if 1 < q < n and q * q <= max(4 * n, 256) else side for q in array.levels)

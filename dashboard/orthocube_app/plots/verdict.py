@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import orthocube as oc
-from orthocube_app.plots.occupancy import Ints, cells_of, coarse_levels, fine_strata
+from orthocube_app.plots.occupancy import MOST_LEVELS, Ints, cells_of, coarse_levels, fine_strata
 
 _BY_CHANCE = 5
 """A Latin hypercube often balances a few contrasts by luck, such as the one of a 2 × 2 grid."""
@@ -47,7 +47,7 @@ def judge(design: oc.Design, levels: Sequence[int] = ()) -> Verdict:
         return _count(design, tuple(levels) or coarse_levels(design))
     square = _count(design, coarse_levels(oc.Design(design.points)))
     array = design.array or oc.audit(design).array
-    if array is None or array.levels == square.levels:
+    if array is None or array.levels == square.levels or max(array.levels) > MOST_LEVELS:
         return square
     hidden = _count(design, array.levels)
     return hidden if hidden.contrasts > square.contrasts + _BY_CHANCE else square

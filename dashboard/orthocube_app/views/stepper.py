@@ -32,7 +32,7 @@ _FROM_AN_ARRAY = {
     ),
     "latin": _Words(
         "Latin",
-        "Runs spread over the fine strata",
+        "The Latin stage",
         "Runs that shared a value spread out, one to each [fine] stratum. "
         "Watch each stay inside its coarse cell.",
     ),

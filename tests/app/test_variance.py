@@ -9,7 +9,7 @@ from scipy import stats
 
 import orthocube as oc
 from orthocube_app.jobs import improved
-from orthocube_app.lessons.exhibit import heap
+from orthocube_app.lessons import exhibit
 from orthocube_app.plots.binning import histogram
 from orthocube_app.plots.readings import bias_of, curves_of
 from orthocube_app.state.runs import Runs
@@ -100,14 +100,16 @@ def test_repeated_values_off_any_lattice_leave_no_gaps():
 
 
 @pytest.mark.parametrize("values", [[3.0] * 5, [0, 0, 0, 1], [1e9, 1e9 + 1e-6, 1e9], [0.1 + 0.2, 0.3], [2.0]])
-def test_a_heap_of_very_few_values_is_still_a_density(values):
-    drawn = heap(values, "lhs")
+def test_a_histogram_of_very_few_values_is_still_a_density(values):
+    drawn = exhibit.histogram(values, "lhs")
     assert np.diff(drawn.x[::2]) @ drawn.y[1:-1:2] == pytest.approx(1)
 
 
-def test_a_heap_of_values_that_never_repeat_is_the_usual_histogram():
+def test_a_histogram_of_values_that_never_repeat_is_the_usual_histogram():
     values = np.random.default_rng(1).normal(size=500)
-    assert heap(values, "lhs").y[1:-1:2] == pytest.approx(np.histogram(values, 40, density=True)[0])
+    assert exhibit.histogram(values, "lhs").y[1:-1:2] == pytest.approx(
+        np.histogram(values, 40, density=True)[0]
+    )
 
 
 def test_a_click_sets_n_and_measures_only_what_is_new(studies):

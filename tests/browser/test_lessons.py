@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from orthocube_app.lessons import course
-from orthocube_app.lessons.figures.building import typical_error
-from tests.browser.student import SCROLLING, said, wait_until_drawn, work_through
+from orthocube_app.lessons.figures.building import rmse
+from tests.browser.student import SCROLLING, guess_wrongly, said, wait_until_drawn, work_through
 from tests.browser.test_everyone import serious_faults
 
 MARK = """() => {
@@ -51,6 +51,28 @@ def test_a_newcomer_is_led_to_the_tour_and_this_browser_keeps_the_progress(app, 
     expect(first.get_by_role("img", name="0 of 4 steps done")).to_be_visible()
 
 
+def test_the_tour_keeps_an_answer_across_a_reload_resumes_and_ends_with_what_was_learnt(app, body):
+    app.open("tab=lessons&lesson=tour.2")
+    verdict = guess_wrongly(body, arrive(app, "tour.2"))
+    wait_until_drawn(body)
+    app.page.reload()
+    expect(body.locator(".verdict").first).to_contain_text(verdict)
+    app.click("Next")
+    arrive(app, "tour.3")
+    app.open("tab=lessons").click("Resume the tour at step 3")
+    arrive(app, "tour.3")
+    steps = course.tour().steps
+    app.click(str(len(steps)))
+    arrive(app, f"tour.{len(steps)}")
+    app.click("Next")
+    expect(app.page.locator(".learnt li")).to_have_text([said(step.claim, step.asked) for step in steps])
+    assert serious_faults(app) == []
+    app.page.reload()
+    app.see("What you learnt on the tour")
+    app.click("Contents")
+    app.see("Take the fifteen-minute tour")
+
+
 @pytest.mark.smoke
 def test_a_guess_is_marked_on_the_chart_and_set_against_the_truth(app, body):
     app.open("tab=lessons&lesson=main-effects.2")
@@ -83,14 +105,14 @@ def test_the_board_judges_and_scores_runs_as_the_library_does(app, body):
 
     cells = np.array([(i, 3 * i % 9 + i // 3) for i in range(9)])
     place(cells)
-    score = typical_error((cells + 0.5) / 9, board.hills)
-    expect(body.get_by_role("status")).to_contain_text(f"✓ Latin. ✓ Balanced. Typical error {score:#.3g}")
+    score = rmse((cells + 0.5) / 9, board.hills)
+    expect(body.get_by_role("status")).to_contain_text(f"✓ Latin. ✓ Balanced. RMSE {score:#.3g}")
     app.click("Clear")
     box = body.locator("run-board rect").first.bounding_box()
     for up in (0.2, 0.8):
         app.page.mouse.click(box["x"] + 5, box["y"] + up * box["height"])
     expect(body.get_by_role("status")).to_contain_text(
-        "Not Latin: 1 crowded slice. ✗ Not balanced: 1 crowded cell"
+        "Not Latin: 1 crowded stratum. ✗ Not balanced: 1 crowded cell"
     )
 
 
@@ -124,7 +146,7 @@ def test_a_lecturer_opens_every_answer_redraws_and_shares_the_step(app, body):
 
 def test_a_step_leads_into_another_tab_and_back(app):
     app.open("tab=lessons&lesson=no-such.9&seed=7")
-    app.see("There is no step “no-such.9”. Choose one here.")
+    app.see("The link's lesson 'no-such.9' does not exist.")
     app.page.get_by_role("button", name=re.compile("What an array removes")).click()
     arrive(app, "pairs.1")
     app.click("Open in Strata")

@@ -4,7 +4,7 @@ import weakref
 import numpy as np
 
 from orthocube_app.lessons.charts import ChartPlot
-from orthocube_app.lessons.exhibit import Chart, Series, heap, strands
+from orthocube_app.lessons.exhibit import Chart, Series, histogram, strands
 from orthocube_app.plots.style import INK, METHOD_STYLES
 
 CHART = Chart(
@@ -29,8 +29,8 @@ def test_a_chart_that_leaves_the_page_is_freed():
     assert figure() is None
 
 
-def test_a_heap_is_a_density_and_strands_are_parted():
-    made = heap(np.random.default_rng(0).normal(size=500), "lhs")
+def test_a_histogram_is_a_density_and_strands_are_parted():
+    made = histogram(np.random.default_rng(0).normal(size=500), "lhs")
     assert np.isclose(np.trapezoid(made.y, made.x), 1)
     np.testing.assert_equal(
         strands([1, 2], [[3, 4], [5, 6]]), ([1, 2, np.nan] * 2, [3, 4, np.nan, 5, 6, np.nan])

@@ -124,7 +124,7 @@ def _(v, exhibit):
         return math.exp(-((a - x) ** 2 + (b - y) ** 2) / (2 * width**2))
 
     assert mean == approx(integrate.dblquad(height, 0, 1, 0, 1)[0])
-    error = building.typical_error(np.array([[0.2, 0.7]]), hill[None])
+    error = building.rmse(np.array([[0.2, 0.7]]), hill[None])
     assert error == approx(100 * abs(height(0.2, 0.7) / mean - 1))
 
 
@@ -250,8 +250,10 @@ def _(v, exhibit):
 @claim("weights-and-bias.1")
 def _(v, exhibit):
     for label, centre in (("Plain", v.plain), ("Weighted", v.weighted)):
-        heap = series(exhibit, label, place=1)
-        assert np.trapezoid(heap.x * heap.y, heap.x) == approx(centre, abs=5 * 0.03 / math.sqrt(4000))
+        histogram = series(exhibit, label, place=1)
+        assert np.trapezoid(histogram.x * histogram.y, histogram.x) == approx(
+            centre, abs=5 * 0.03 / math.sqrt(4000)
+        )
     assert v.weighted == approx(v.truth, rel=1e-4) and v.corner == approx(v.cut**2)
     assert v.plain == approx(v.truth, rel=1e-4) if v.cut == 0.5 else v.plain > 1.2 * v.truth
 
@@ -293,7 +295,7 @@ def _(v, exhibit):
 
 @claim("dependent-inputs.3")
 def _(v, exhibit):
-    assert [len(series(exhibit, "Empty slice", place=k).x) for k in (0, 1)] == [v.drawn, v.empirical]
+    assert [len(series(exhibit, "Empty stratum", place=k).x) for k in (0, 1)] == [v.drawn, v.empirical]
     assert v.known == v.reordered == 0 and (v.empirical < v.drawn / 2 or v.records < 20_000)
 
 

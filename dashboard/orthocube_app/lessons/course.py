@@ -8,6 +8,8 @@ from orthocube_app.lessons.reading import TOUR, read_lessons
 from orthocube_app.lessons.step import Lesson, Step
 
 TEXTS = Path(__file__).parent / "texts"
+TOUR_END = f"{TOUR}.end"
+"""The link to what the tour taught."""
 
 
 @dataclass(frozen=True)

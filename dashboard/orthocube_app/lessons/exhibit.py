@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 import orthocube as oc
 from orthocube_app.jobs.draws import Draw, Survey
 from orthocube_app.jobs.tasks import Explanation
-from orthocube_app.plots.binning import histogram
+from orthocube_app.plots import binning
 from orthocube_app.plots.occupancy import Floats
 
 
@@ -157,16 +157,16 @@ class Exhibit:
     progress: float = 1.0
 
 
-def heap(values: ArrayLike, look: str, label: str = "", *, bins: int = 40) -> Series:
+def histogram(values: ArrayLike, look: str, label: str = "", *, bins: int = 40) -> Series:
     """A histogram, scaled as a density. Values that repeat may get fewer bins, so that it is not combed."""
-    counts, edges = histogram(values, float(np.ptp(np.asarray(values))) / bins or 1.0)
+    counts, edges = binning.histogram(values, float(np.ptp(np.asarray(values))) / bins or 1.0)
     heights = counts / (counts.sum() * np.diff(edges))
     return Series("area", np.repeat(edges, 2), np.pad(np.repeat(heights, 2), 1), look, label)
 
 
-def upright(x: float, heaps: Sequence[Series], label: str = "True mean") -> Series:
-    """The truth, as a vertical line as tall as these heaps."""
-    return Series("line", [x, x], [0, 1.05 * max(np.max(each.y) for each in heaps)], "truth", label)
+def upright(x: float, histograms: Sequence[Series], label: str = "True mean") -> Series:
+    """The truth, as a vertical line as tall as these histograms."""
+    return Series("line", [x, x], [0, 1.05 * max(np.max(each.y) for each in histograms)], "truth", label)
 
 
 def level(y: float, x: ArrayLike, label: str, look: str = "truth") -> Series:

@@ -45,7 +45,9 @@ def _file_of(lesson: Lesson) -> str:
 
 
 def _link(place: Place, content: words.Html, kind: str) -> words.Html:
-    return words.tag("a", content, href=_file_of(place.lesson), class_=kind)
+    return words.tag(
+        "a", content, href=f"{_file_of(place.lesson)}#{place.number}".removesuffix("#1"), class_=kind
+    )
 
 
 def _lesson(lesson: Lesson, stored: dict[Step, words.Html]) -> words.Html:
@@ -53,6 +55,7 @@ def _lesson(lesson: Lesson, stored: dict[Step, words.Html]) -> words.Html:
         words.tag(
             "section",
             _number(k, len(lesson.steps)),
+            contents.bookmark(Place(lesson, k)),
             stored[step],
             id=k,
             class_="step",
@@ -66,7 +69,8 @@ def _lesson(lesson: Lesson, stored: dict[Step, words.Html]) -> words.Html:
             title = wording.format(course.title_of(place.lesson))
             ends.append(words.tag("a", title, href=f"{_file_of(place.lesson)}#{place.number}", rel=relation))
     top = form.controls(index, form.checkbox("Show all answers", "all", False))
-    return words.join([top, *steps, form.controls(index, *ends)])
+    learnt = contents.learnt(_link) if lesson is course.tour() else ""
+    return words.join([top, *steps, learnt, form.controls(index, *ends)])
 
 
 def _number(k: int, count: int) -> words.Html:

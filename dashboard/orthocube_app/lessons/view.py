@@ -63,7 +63,7 @@ class LessonsView(View):
     def update(self) -> None:
         now = self.visit.settings
         place = course.find(now.lesson)
-        if now.lesson and place is None:
+        if place is None and now.lesson not in ("", course.TOUR_END):
             self.visit.fail(f"The link's lesson {now.lesson!r} does not exist. Choose one from the contents.")
         if place != self._place:
             self._place, self._case, self._asked = place, place.step.asked if place else None, None
@@ -84,10 +84,10 @@ class LessonsView(View):
             self._key = None
 
     def _move(self, by: int) -> None:
-        """Past either end is the contents."""
+        """Past either end is the contents, but the tour ends with what it taught."""
         if self._place is not None:
-            to = self._place.moved(by)
-            self.visit.change(lesson=to.link if to else "")
+            end = course.TOUR_END if by > 0 and self._place.lesson is course.tour() else ""
+            self.visit.change(lesson=to.link if (to := self._place.moved(by)) else end)
 
     def _reveal(self) -> None:
         if self._place is not None:
@@ -138,17 +138,16 @@ class LessonsView(View):
 
     def html(self) -> words.Html:
         place, case, link = self._place, self._case, self.visit.settings.lesson
+        if link == course.TOUR_END:
+            return words.join([form.controls(form.button("Contents", "go")), contents.learnt(_button)])
         if place is None or case is None:
-            notice = words.paragraph(
-                f"There is no step “{link}”. Choose one here." if link else "", "warning"
-            )
-            return form.group(notice, contents.html(self._thumbnails, _button))
+            return contents.html(self._thumbnails, _button)
         status = words.paragraph(self._error, "warning")
         if self._is_working and not self._error:
             exhibit = self._box.exhibit
             status = words.progress_bar(exhibit.progress if exhibit and exhibit.progress < 1 else None)
         body = screen(place.step, case, self._box, self._asked if self._is_open else None, status)
-        return words.join([self._controls(place, case), body])
+        return words.join([self._controls(place, case), body, contents.bookmark(place)])
 
     def _controls(self, place: Place, case: Case) -> words.Html:
         lesson, exhibit = place.lesson, self._box.exhibit

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 import orthocube as oc
 from orthocube.papers import mckay, stein
-from orthocube_app.lessons.exhibit import Chart, Exhibit, Series, heap, strands
+from orthocube_app.lessons.exhibit import Chart, Exhibit, Series, histogram, strands
 from orthocube_app.lessons.figures.common import correlation_of, outputs
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.state.scene import Scene
@@ -42,7 +42,7 @@ def _outside(energy: Floats) -> NDArray[np.bool_]:
 def tolerance(scene: Scene, *, hammers: int = 20_000) -> Exhibit:
     """The spread of the impact energy, and each input's share of it."""
     energy = scene.model(oc.sample("random", hammers, scene.model.d, rng=scene.settings.seed).points)
-    parts, made = oc.anova(scene.model), heap(energy, "random", "Hammers", bins=60)
+    parts, made = oc.anova(scene.model), histogram(energy, "random", "Hammers", bins=60)
     bars = Series("bars", 100 * parts.first_order, -np.arange(scene.model.d), "first", "Main effect")
     pictures = [
         Chart([made, _limits(np.max(made.y))], _ENERGY, "", "A printer's hammer (re-creation)"),

@@ -3,12 +3,12 @@
 import numpy as np
 
 import orthocube as oc
-from orthocube_app.lessons.exhibit import Chart, Exhibit, Grid, heap, upright
+from orthocube_app.lessons.exhibit import Chart, Exhibit, Grid, histogram, upright
 from orthocube_app.lessons.figures.common import LABELS, cells, key, outputs
 from orthocube_app.state.scene import Scene
 
 _EFFORT = 0.1
-"""A short search, since a heap needs many."""
+"""A short search, since a histogram needs many."""
 
 
 def nets(scene: Scene, *, across: int) -> Exhibit:
@@ -47,7 +47,10 @@ def optimised_bias(scene: Scene, *, trials: int = 100) -> Exhibit:
     ]
     plain, found = (outputs(model, np.asarray(points)).mean(axis=1) for points in (drawn, better))
     truth = oc.anova(model).mean
-    heaps = [heap(plain, now.method, "As drawn", bins=24), heap(found, "first", "Optimised", bins=10)]
+    histograms = [
+        histogram(plain, now.method, "As drawn", bins=24),
+        histogram(found, "first", "Optimised", bins=10),
+    ]
     numbers = {
         "truth": truth,
         "bias": found.mean() - truth,
@@ -57,4 +60,4 @@ def optimised_bias(scene: Scene, *, trials: int = 100) -> Exhibit:
         "plain_miss": np.sqrt(np.mean((plain - truth) ** 2)),
         "miss": np.sqrt(np.mean((found - truth) ** 2)),
     }
-    return Exhibit([Chart([*heaps, upright(truth, heaps)], "Estimated mean")], numbers)
+    return Exhibit([Chart([*histograms, upright(truth, histograms)], "Estimated mean")], numbers)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 import orthocube as oc
-from orthocube_app.lessons.exhibit import Board, Chart, Exhibit, Grid, heap
+from orthocube_app.lessons.exhibit import Board, Chart, Exhibit, Grid, histogram
 from orthocube_app.lessons.figures.common import LABELS
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.state.scene import Scene
@@ -33,7 +33,7 @@ def hills(rng: np.random.Generator, count: int) -> Floats:
     return np.column_stack([centres, widths, sides.prod(axis=1)])
 
 
-def typical_error(points: Floats, among: Floats) -> Floats:
+def rmse(points: Floats, among: Floats) -> Floats:
     """The root mean square error of (..., n, 2) runs on these hills, in % of each hill's mean."""
     distances = ((points[..., None, :] - among[:, :2]) ** 2).sum(axis=-1)
     averages = np.exp(-distances / (2 * among[:, 2] ** 2)).mean(axis=-2)
@@ -45,15 +45,15 @@ def contest(scene: Scene, *, count: int = 100, trials: int = 1000) -> Exhibit:
     n, rng = scene.settings.n, np.random.default_rng(scene.settings.seed)
     among, others = hills(rng, count), hills(rng, count)
     drawn = {m: oc.replicate(m, n, 2, replicates=trials, centered=True, rng=rng) for m in ("lhs", "oa-lhs")}
-    scores = {method: typical_error(points, among) for method, points in drawn.items()}
+    scores = {method: rmse(points, among) for method, points in drawn.items()}
     best = drawn["oa-lhs"][scores["oa-lhs"].argmin()]
     numbers = {
         "latin": np.median(scores["lhs"]),
         "balanced": np.median(scores["oa-lhs"]),
         "best": scores["oa-lhs"].min(),
-        "best_elsewhere": float(typical_error(best, others)),
+        "best_elsewhere": float(rmse(best, others)),
     }
-    heaps = [heap(found, method, LABELS[method], bins=24) for method, found in scores.items()]
-    chart = Chart(heaps, "Typical error (%)", title=f"{trials:,} drawn designs of each kind")
+    histograms = [histogram(found, method, LABELS[method], bins=24) for method, found in scores.items()]
+    chart = Chart(histograms, "RMSE (%)", title=f"{trials:,} drawn designs of each kind")
     rivals = {LABELS[method]: found for method, found in scores.items()}
     return Exhibit([Board(math.isqrt(n), True, among, rivals), chart], numbers)

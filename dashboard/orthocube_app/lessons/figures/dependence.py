@@ -25,7 +25,7 @@ def _along_u(points: Floats, title: str, look: str = "lhs", *, shows_gaps: bool 
     if shows_gaps:
         across, up = _empty_slices(points)
         places = [*(2 * across - 1), *[-1.1] * len(up)], [*[-0.05] * len(across), *up**2]
-        series.append(Series("points", *places, "first", "Empty slice"))
+        series.append(Series("points", *places, "first", "Empty stratum"))
     return Chart(series, "x", "y", title, x_range=(-1.16, 1.04), y_range=(-0.08, 1.03), is_square=True)
 
 
@@ -71,7 +71,7 @@ def marginals(scene: Scene, *, records: int) -> Exhibit:
     latin = oc.dependent_lhs(found.draws, list(pool.T), rng=rng)
     pictures = [
         _along_u(found.draws, "Real pairs, as they came", "random", shows_gaps=True),
-        _along_u(latin, "Moved to slices found from records", shows_gaps=True),
+        _along_u(latin, "Moved to strata found from records", shows_gaps=True),
     ]
     numbers = {
         "strata": 2 * scene.settings.n,
@@ -88,9 +88,9 @@ def rank_bias(scene: Scene, *, sizes: Sequence[int], trials: int = 2000) -> Exhi
     found = stein.dependence_bias(sizes, replicates=trials, rng=scene.settings.seed)
     here = sizes.index(scene.settings.n)
     series = [
-        Series("marked", sizes, found.rmse, "lhs", "Made Latin: typical miss"),
+        Series("marked", sizes, found.rmse, "lhs", "Made Latin: RMSE"),
         Series("marked", sizes, found.bias, "first", "Made Latin: bias"),
-        Series("marked", sizes, found.random_rmse, "random", "As they came: typical miss"),
+        Series("marked", sizes, found.random_rmse, "random", "As they came: RMSE"),
     ]
     series.append(chosen(scene.settings.n, series))
     numbers = {
@@ -100,4 +100,4 @@ def rank_bias(scene: Scene, *, sizes: Sequence[int], trials: int = 2000) -> Exhi
         "rmse": found.rmse[here],
         "random_rmse": found.random_rmse[here],
     }
-    return Exhibit([Chart(series, "Sample size n", "Error in the scatter", log="xy", x_ticks=sizes)], numbers)
+    return Exhibit([Chart(series, "Runs (n)", "Error in the scatter", log="xy", x_ticks=sizes)], numbers)

@@ -71,5 +71,5 @@ def construction(scene: Scene) -> Exhibit:
         "after": gaps(design.points[:, :2]),
         "empty": cells(design.points, design.levels[:2]).empty,
     }
-    titles = {"permuted": "The array's runs", "latin": "Spread over the thin slices"}
+    titles = {"permuted": "The array's runs", "latin": "Spread over the fine strata"}
     return Exhibit([Grid(design, title, stage=stage) for stage, title in titles.items()], numbers)

@@ -6,7 +6,7 @@ import numpy as np
 
 import orthocube as oc
 from orthocube.papers import mckay
-from orthocube_app.lessons.exhibit import Chart, Exhibit, Series, heap, strands, upright
+from orthocube_app.lessons.exhibit import Chart, Exhibit, Series, histogram, strands, upright
 from orthocube_app.lessons.figures.common import LABELS, key, outputs
 from orthocube_app.state.scene import Scene
 
@@ -63,9 +63,15 @@ def weights(scene: Scene, *, cut: float, counts: Sequence[int], trials: int = 40
         [edges, Series("points", drawn.points[0, :, 0], drawn.points[0, :, 1], "stratified")],
         "x1", "x2", "One sample", x_range=(0, 1), y_range=(0, 1), is_square=True,
     )  # fmt: skip
-    heaps = [heap(weighted, "stratified", "Weighted", bins=20), heap(plain, "random", "Plain", bins=20)]
+    histograms = [
+        histogram(weighted, "stratified", "Weighted", bins=20),
+        histogram(plain, "random", "Plain", bins=20),
+    ]
     spread = Chart(
-        [*heaps, upright(truth, heaps)], "Estimated mean", title=f"{trials:,} samples", x_range=(0, 3 * truth)
+        [*histograms, upright(truth, histograms)],
+        "Estimated mean",
+        title=f"{trials:,} samples",
+        x_range=(0, 3 * truth),
     )
     means = mckay.stratified_variance(model, strata, counts).means
     numbers = {

@@ -6,7 +6,17 @@ import numpy as np
 
 import orthocube as oc
 from orthocube.papers import owen
-from orthocube_app.lessons.exhibit import Chart, Exhibit, Grid, Matrix, Series, heap, level, strands, upright
+from orthocube_app.lessons.exhibit import (
+    Chart,
+    Exhibit,
+    Grid,
+    Matrix,
+    Series,
+    histogram,
+    level,
+    strands,
+    upright,
+)
 from orthocube_app.lessons.figures.common import cells, estimates, latin_array, outputs
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.state.scene import Scene
@@ -92,7 +102,7 @@ def enumeration(scene: Scene, *, rows: int = 7) -> Exhibit:
         means, theory = owen.enumerate_means(model, array), owen.array_variance(model, array)
         table.append([f"{title}, {array.n} runs", array.strength, len(means), means.var(), theory.variance])
         misses.append(abs(means.var() - theory.variance))
-    every = heap(means, "oa", "Every shuffle of the lopsided table")
+    every = histogram(means, "oa", "Every shuffle of the lopsided table")
     chart = Chart([every, upright(theory.mean, [every], "Mean over the grid")], "Estimated mean")
     numbers = {
         "count": len(means),
@@ -219,13 +229,13 @@ def single_design(scene: Scene, *, trials: int = 200) -> Exhibit:
     runs, truth = outputs(model, points), oc.predict_variance(model, now.method, now.n).variance ** 0.5
     found = [owen.single_design_variance(*each) for each in zip(points, runs, strict=True)]
     errors, iid = [each.standard_error for each in found], runs.std(axis=1, ddof=1) / now.n**0.5
-    heaps = [
-        heap(errors, now.method, "From the residuals", bins=16),
-        heap(iid, "random", "Textbook formula", bins=16),
+    histograms = [
+        histogram(errors, now.method, "From the residuals", bins=16),
+        histogram(iid, "random", "Textbook formula", bins=16),
     ]
     numbers = {"truth": truth, "fitted": np.mean(errors), "iid": iid.mean(), "terms": found[0].terms}
     chart = Chart(
-        [*heaps, upright(truth, heaps, "True standard error")],
+        [*histograms, upright(truth, histograms, "True standard error")],
         "Standard error, judged from one design", x_range=(0, 1.05 * iid.max()),
     )  # fmt: skip
     return Exhibit([chart], numbers)

@@ -7,7 +7,7 @@ import numpy as np
 
 import orthocube as oc
 from orthocube.papers import stein
-from orthocube_app.lessons.exhibit import Chart, Exhibit, Series, heap, level, upright
+from orthocube_app.lessons.exhibit import Chart, Exhibit, Series, histogram, level, upright
 from orthocube_app.lessons.figures.common import estimates
 from orthocube_app.state.scene import Scene
 
@@ -31,7 +31,7 @@ def variance_terms(scene: Scene, *, sizes: Sequence[int], trials: int = 4000) ->
             f"Latin, n = {here.n}",
             "Interactions",
             "Extra for pairs",
-            "Extra within slices",
+            "Extra wifine strata",
             "Sum (close)",
             "Exact",
         ],
@@ -42,7 +42,7 @@ def variance_terms(scene: Scene, *, sizes: Sequence[int], trials: int = 4000) ->
     numbers |= {"residual": fit.residual_variance, "variance": fit.variance, "divided": here.total}
     chart = Chart(
         series,
-        "Sample size n",
+        "Runs (n)",
         "n × variance of the estimate",
         log="x",
         x_ticks=sizes,
@@ -54,7 +54,10 @@ def variance_terms(scene: Scene, *, sizes: Sequence[int], trials: int = 4000) ->
 def normal_limit(scene: Scene, *, trials: int = 4000) -> Exhibit:
     """Theorem 2's normal curve over a histogram of estimates."""
     found = stein.normal_limit(scene.model, scene.settings.n, replicates=trials, rng=scene.settings.seed)
-    made, deviations = heap(found.estimates, "lhs", "Estimates"), found.estimates - found.estimates.mean()
+    made, deviations = (
+        histogram(found.estimates, "lhs", "Estimates"),
+        found.estimates - found.estimates.mean(),
+    )
     bell = Series("line", found.x, found.density, "theory", "Normal curve")
     numbers = {
         "mean": found.mean,
@@ -66,7 +69,7 @@ def normal_limit(scene: Scene, *, trials: int = 4000) -> Exhibit:
     }
     span = (found.mean - 4 * found.deviation, found.mean + 5 * found.deviation)
     runs = scene.model(oc.sample("sobol", 4096, scene.model.d, rng=0).points)
-    single = heap(runs[runs <= np.quantile(runs, 0.99)], "random", bins=30)
+    single = histogram(runs[runs <= np.quantile(runs, 0.99)], "random", bins=30)
     pictures = [
         Chart([single], "Output, up to its 99th percentile", title="Single runs"),
         Chart(

@@ -69,7 +69,7 @@ def variance_limit(scene: Scene, *, levels: Sequence[int], trials: int = 2000) -
     }
     chart = Chart(
         series,
-        "Sample size n",
+        "Runs (n)",
         "n × variance of the estimate",
         log="x",
         x_ticks=n.tolist(),
@@ -93,12 +93,10 @@ def additive_gap(scene: Scene, *, levels: Sequence[int], trials: int = 2000) -> 
         Series("points", sizes, [gap.measured for gap in found], "first", "Simulated"),
     ]
     pictures = [
-        Chart(
-            [*variances, chosen(n, variances)], "Sample size n", "Simulated variance", log="xy", x_ticks=sizes
-        ),
+        Chart([*variances, chosen(n, variances)], "Runs (n)", "Simulated variance", log="xy", x_ticks=sizes),
         Chart(
             [*differences, chosen(n, differences)],
-            "Sample size n",
+            "Runs (n)",
             "Difference of the two variances",
             log="xy",
             x_ticks=sizes,

@@ -13,8 +13,8 @@ const tally = (places, size) => range(size).map((k) => places.filter((place) => 
 const shade = (count) => count > 1 ? "crowded" : count ? "even" : "free"
 const box = (x, y, width, height, kind) => `<rect x="${x}" y="${1 - y - height}" width="${width}" height="${height}" class="${kind}"/>`
 
-// As typical_error in lessons/figures/building.py.
-function typicalError(points, hills) {
+// As rmse in lessons/figures/building.py.
+function rmse(points, hills) {
   const squares = hills.map(([cx, cy, width, mean]) => {
     const heights = points.map(([x, y]) => Math.exp(-((x - cx) ** 2 + (y - cy) ** 2) / (2 * width ** 2)))
     return (heights.reduce((a, b) => a + b) / points.length / mean - 1) ** 2
@@ -96,16 +96,16 @@ customElements.define("run-board", class extends HTMLElement {
   #verdict(slices, cells) {
     const {wantsBalance, hills, rivals} = this.#data, n = this.#n, runs = this.#runs, isDone = runs.length === n
     const told = isDone ? [] : [runs.length ? `${runs.length} of ${n} placed.` : `Click to place ${n} runs.`]
-    if (slices) told.push(`<b>✗ Not Latin:</b> ${counted(slices, "crowded slice")}.`)
+    if (slices) told.push(`<b>✗ Not Latin:</b> ${slices} crowded ${slices === 1 ? "stratum" : "strata"}.`)
     else if (isDone) told.push("<b>✓ Latin.</b>")
     if (wantsBalance && cells) told.push(`<b>✗ Not balanced:</b> ${counted(cells, "crowded cell")}.`)
     else if (wantsBalance && isDone) told.push("<b>✓ Balanced.</b>")
     if (isDone && hills.length) {
-      const error = typicalError(runs.map((run) => run.map((at) => (at + 0.5) / n)), hills)
+      const error = rmse(runs.map((run) => run.map((at) => (at + 0.5) / n)), hills)
       const beaten = Object.entries(rivals).map(([label, errors]) => (
         `${Math.round(100 * errors.filter((other) => other > error + 1e-4).length / errors.length)}\u00a0% of ${label}`
       ))
-      told.push(`Typical error <b>${error.toPrecision(3)}\u00a0%</b>: you beat ${beaten.join(" and ")} designs.`)
+      told.push(`RMSE <b>${error.toPrecision(3)}\u00a0%</b>: you beat ${beaten.join(" and ")} designs.`)
     }
     return told.join(" ")
   }

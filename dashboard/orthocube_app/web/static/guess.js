@@ -1,8 +1,6 @@
 // <guess-box>: takes a student's guess, and later sets it against the truth. lessons/guess.py writes its data.
 // A guess never leaves the browser. Its buttons only ask for the step to be revealed.
-import {noteOpened} from "./progress.js"
-
-const guesses = new Map()
+import {answeredBefore, guesses, noteGuess} from "./progress.js"
 
 const written = (value) => value.toLocaleString("en", {maximumSignificantDigits: 4}).replace("-", "−")
 const withUnit = (text, unit) => unit ? `${text}\u00a0${unit}` : text
@@ -81,11 +79,12 @@ customElements.define("guess-box", class extends HTMLElement {
     if (data.isOpen) {
       const judged = data.choices ? judgedChoice : data.between ? judgedNumber : () => ""
       const hadFocus = this.contains(document.activeElement)
-      this.innerHTML = `<div tabindex="-1">${judged(data, guesses.get(data.link))}</div>`
+      this.innerHTML = `<div tabindex="-1">${judged(data, guesses.get(data.link) ?? undefined)}</div>`
       if (hadFocus) this.firstChild.focus({preventScroll: true})
     } else if (last.link !== data.link || last.isOpen) {
-      this.#isCommitted = false
+      this.#isCommitted = answeredBefore.delete(data.link)
       this.innerHTML = question(data)
+      if (this.#isCommitted) setTimeout(() => this.querySelector("[data-action=reveal]")?.click())
     }
     this.#showMark()
   }
@@ -102,9 +101,8 @@ customElements.define("guess-box", class extends HTMLElement {
 
   // The first click counts, though the question stays up until its answer arrives. To skip is to keep nothing.
   #keep(guess) {
-    if (!this.#isCommitted) guesses.set(this.#data.link, guess)
+    if (!this.#isCommitted) noteGuess(this.#data.link, guess)
     this.#isCommitted = true
-    noteOpened(this.#data.link)
   }
 
   #commit() {

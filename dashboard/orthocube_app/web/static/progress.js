@@ -1,25 +1,63 @@
-// Which of the lessons' steps this browser has opened. Nothing of it is sent anywhere.
+// What this browser knows of the lessons: the steps that it has opened, where the tour was left, and the
+// guesses made in this browser tab. Nothing of it is sent anywhere.
 
-const STORE = "orthocube-lessons"
-
-function opened() {
-  try {
-    return new Set(localStorage.getItem(STORE)?.split(" "))
-  } catch {
-    return new Set() // Storage is switched off.
+// If storage is switched off, the lessons work without it.
+function stored(storage, name) {
+  const safely = (use) => {
+    try {
+      return use(window[storage])
+    } catch {
+      return null
+    }
   }
+  return {read: () => safely((store) => store.getItem(name)), write: (text) => safely((store) => store.setItem(name, text))}
 }
 
-function keep(links) {
-  try {
-    localStorage.setItem(STORE, [...links].join(" "))
-  } catch {
-    return // The lessons work without it.
-  }
-  document.querySelectorAll("lesson-progress").forEach((dots) => dots.draw())
+const steps = stored("localStorage", "orthocube-lessons")
+const tour = stored("localStorage", "orthocube-tour")
+const answers = stored("sessionStorage", "orthocube-guesses")
+
+const opened = () => new Set(steps.read()?.split(" "))
+const redraw = () => document.querySelectorAll("lesson-progress, tour-start").forEach((element) => element.draw())
+
+// By each step's link. A step that was skipped has null.
+export const guesses = new Map(JSON.parse(answers.read() || "[]"))
+// The steps that were answered before this page loaded, and have not been shown since.
+export const answeredBefore = new Set(guesses.keys())
+
+export function noteGuess(link, guess) {
+  answers.write(JSON.stringify([...guesses.set(link, guess)]))
+  steps.write([...opened().add(link)].join(" "))
+  redraw()
 }
 
-export const noteOpened = (link) => keep(opened().add(link))
+function forget() {
+  for (const store of [steps, tour, answers]) store.write("")
+  for (const known of [guesses, answeredBefore]) known.clear()
+  redraw()
+}
+
+const watcher = new IntersectionObserver((entries) => {
+  for (const {target, isIntersecting} of entries) if (isIntersecting) tour.write(target.dataset.number)
+})
+
+customElements.define("tour-place", class extends HTMLElement {
+  static observedAttributes = ["data-number"]
+  disconnectedCallback() { watcher.unobserve(this) }
+  attributeChangedCallback() {
+    watcher.unobserve(this)
+    watcher.observe(this)
+  }
+})
+
+// It holds a way into each step of the tour, and shows the one where the tour was left.
+customElements.define("tour-start", class extends HTMLElement {
+  connectedCallback() { this.draw() }
+  draw() {
+    const chosen = this.children[tour.read() - 1] ?? this.firstChild
+    for (const way of this.children) way.hidden = way !== chosen
+  }
+})
 
 customElements.define("lesson-progress", class extends HTMLElement {
   static observedAttributes = ["data-steps"]
@@ -35,6 +73,6 @@ customElements.define("lesson-progress", class extends HTMLElement {
 customElements.define("lesson-memory", class extends HTMLElement {
   connectedCallback() {
     this.innerHTML = 'The dots are the steps that you have done. Only this browser knows them. <button class="quiet">Forget them</button>'
-    this.lastChild.onclick = () => keep([])
+    this.lastChild.onclick = forget
   }
 })

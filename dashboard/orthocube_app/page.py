@@ -110,7 +110,7 @@ class Dashboard:
             parts["runs"] = str(hash(view.runs_key))
             parts["sidebar"] = self._sidebar.html(view.uses_seed) if view.uses_sidebar else ""
             parts["strip"] = self._strip.html(view.is_unfinished) if view.uses_sidebar else ""
-            parts["main"] = form.section(self._tab, view.html())
+            parts["main"] = form.section(self._tab, view.html(), form.subject(view.subject))
             if isinstance(study := self._views.get("study"), StudyView) and (dialog := study.check.html()):
                 parts["main"] = words.join([parts["main"], form.section("study", dialog)])
         finally:

@@ -37,10 +37,11 @@ def test_a_picture_has_its_title_and_legend_in_text_and_its_marks_in_vectors(app
     title = "A <b>title</b> & " + "more words " * 20 + "end"
     app.page.locator("bokeh-plot").first.evaluate("(plot, title) => { plot.dataset.title = title }", title)
     picture = ElementTree.fromstring(saved(app, "SVG"))
-    heading, plot, key = (
+    heading, subject, plot, key = (
         [text.text for text in part.iter(f"{SVG}text")] for part in picture.findall(f"{SVG}g")
     )
     assert len(heading) > 2 and " ".join(heading) == title
+    assert " ".join(subject).startswith("Design: OA-based Latin hypercube, 49 runs (n), 4 inputs (d).")
     assert {"Random", "OA-based Latin", "Sample size n", "−1.00"} <= set(plot) and "theory" in key
     assert not list(picture.iter(f"{SVG}image"))
     filled = [path for path in picture.iter(f"{SVG}path") if path.get("fill") == "rgb(31,131,208)"]

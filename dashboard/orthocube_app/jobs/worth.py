@@ -22,7 +22,9 @@ def effective_runs(model: oc.Model, method: str, n: int, options: Mapping[str, A
         raise oc.OrthocubeError("The function was not seen to vary, so there is no error to reduce.")
     predicted = oc.predict_variance(model, method, n, **options)
     if predicted.is_rough or parts.variance_error > _MOST_ERROR * parts.variance:
-        raise oc.OrthocubeError("The variances could be found only roughly for this function, so a figure could mislead.")
+        raise oc.OrthocubeError(
+            "The variances could be found only roughly for this function, so a figure could mislead."
+        )
     return parts.variance / predicted.rmse**2 if predicted.rmse**2 else math.inf
 
 

@@ -45,7 +45,9 @@ def screen(
     is_drawn = box.exhibit is not None and box.case is shown
     caption = _caption(step, box, is_open=asked is not None) if is_drawn else None
     figure = form.group(above, box.html(caption, words.as_text(words.safe(title))), kind="evidence")
-    return form.group(text, figure, kind="body" if asked is None else "body opened")
+    chosen = f" {step.control}: {shown.name}." if step.control else ""
+    subject = form.subject(words.as_text(prose.sentence(step.setup, shown.givens)) + chosen)
+    return form.group(text, figure, subject, kind="body" if asked is None else "body opened")
 
 
 def _question(step: Step, shown: Case) -> tuple[words.Html, str]:

@@ -31,17 +31,14 @@ class Histogram(NamedTuple):
     is_on_screen: bool = False
 
     @property
-    def title(self) -> str:
-        """Its method, and how many draws it holds."""
-        return f"{self.label}: {words.counted(len(self.estimates), 'draw')}"
-
-    @property
-    def spread(self) -> str:
-        """The standard deviation of its estimates, once there are enough to tell."""
-        if len(self.estimates) < _FEWEST_FOR_A_SPREAD:
-            return ""
+    def caption(self) -> str:
+        """Its method and its count of draws; then their standard deviation, once there are enough to tell."""
+        count = len(self.estimates)
+        title = self.label if self.method == "given" else f"{self.label}: {words.counted(count, 'draw')}"
+        if count < _FEWEST_FOR_A_SPREAD:
+            return title
         error, size = float(np.std(self.estimates, ddof=1)), abs(self.estimates[0])
-        return f"standard error {words.roughly(error if error > 1e-13 * size else 0)}"
+        return f"{title}\nstandard error ≈ {words.roughly(error if error > 1e-13 * size else 0)}"
 
 
 class HistogramsPlot(Plot):
@@ -66,9 +63,8 @@ class HistogramsPlot(Plot):
             )
             for k in range(MOST_ROWS)
         ]
-        self._names, self._errors = empty_source("x", "y", "text"), empty_source("x", "y", "text")
+        self._names = empty_source("x", "y", "text", name="estimate-captions")
         self.write(self._names, text_baseline="top")
-        self.write(self._errors, text_baseline="top", text_align="right")
         self._mine = empty_source("x", "y", "marker", "colour", name="estimate-mine")
         mine = plot.scatter("x", "y", source=self._mine, marker="marker", fill_color="colour", size=14)
         self.inked(mine.glyph, "line_color")
@@ -96,26 +92,11 @@ class HistogramsPlot(Plot):
             frame[self._rows[k].data_source] = {"data": places}
         at = next(k for k, histogram in enumerate(histograms) if histogram.is_on_screen)
         tops, style = [k + 0.95 for k in range(len(histograms))], METHOD_STYLES[histograms[at].method]
-        names = {
-            "x": [truth - reach] * len(tops),
-            "y": tops,
-            "text": [row.title for row in histograms],
-        }
-        told = {
-            "x": [truth + reach] * len(tops),
-            "y": tops,
-            "text": [row.spread for row in histograms],
-        }
-        marked = {
-            "x": [mine],
-            "y": [at + _STEP / 2],
-            "marker": [style.marker],
-            "colour": [style.colour],
-        }
+        names = {"x": [truth - reach] * len(tops), "y": tops, "text": [row.caption for row in histograms]}
+        marked = {"x": [mine], "y": [at + _STEP / 2], "marker": [style.marker], "colour": [style.colour]}
         return {
             **frame,
             self._names: {"data": names},
-            self._errors: {"data": told},
             self._scale: {"data": _scale(truth, reach)},
             self._mine: {"data": marked},
             self.figure.x_range: {"start": truth - reach, "end": truth + reach},

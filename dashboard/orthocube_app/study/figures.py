@@ -5,6 +5,7 @@ from typing import Any
 
 import holoviews as hv
 
+import orthocube as oc
 from orthocube import planning
 from orthocube_app.plots import over_time
 from orthocube_app.plots.distribution import distribution_chart
@@ -20,6 +21,13 @@ Chart = Callable[[planning.Analysis], Any]
 def part(title: str, content: words.Html) -> words.Html:
     """The content under its heading, or an empty block if there is none."""
     return form.group(words.tag("h3", title), content, kind="part") if content else form.group()
+
+
+def subject(study: oc.Study, analysis: planning.Analysis) -> words.Html:
+    """What the saved pictures of this analysis are of."""
+    method = oc.METHODS.get(study.design.method) if study.design else None
+    design = f"{method.title if method else 'your own'}, {len(analysis.values):,} runs (n)"
+    return form.subject(f"Design: {design}. Output: {words.cut(analysis.output, 80)}.")
 
 
 class Figures:

@@ -11,7 +11,7 @@ import orthocube as oc
 from orthocube import planning
 from orthocube_app.study import tasks
 from orthocube_app.study.answer import sentences, setting, tables
-from orthocube_app.study.figures import Figures
+from orthocube_app.study.figures import Figures, subject
 from orthocube_app.study.steps.shapes import shape
 from orthocube_app.web import form, standalone, words
 
@@ -142,4 +142,5 @@ def _result(request: Request, analysis: planning.Analysis) -> _Result:
     figures.turn_to(analysis)
     failures = tables.failures(request.study, analysis, _LISTED_FAILURES)
     details = words.join([figures.runs(), *figures.details(words.Html(), tails, failures)])
+    details += subject(request.study, analysis)
     return _Result(analysis, details, [*quantiles.values()], [*chances.values()], figures.figures)

@@ -46,7 +46,7 @@ class _Words(NamedTuple):
 class AnovaView(View):
     """Five figures of one decomposition. They stay hidden until it has arrived, so none is ever stale."""
 
-    uses_seed = False
+    uses_seed, uses_function = False, True
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
@@ -108,7 +108,7 @@ class AnovaView(View):
             heading = words.say("<h2>Splitting the variance…</h2>{}", words.progress_bar(None))
         told = self._words if shown else {}
         cells = [
-            _cell(number, kind, plot, told.get(kind, _Words()), model.name[:60])
+            _cell(number, kind, plot, told.get(kind, _Words()))
             for number, (kind, plot) in enumerate(zip(_TITLES, self.plots, strict=True), 1)
         ]
         above, below = form.group(*cells[:2], kind="figures"), form.group(*cells[2:], kind="figures")
@@ -120,11 +120,13 @@ class AnovaView(View):
         )
 
 
-def _cell(number: int, kind: str, plot: Plot, told: _Words, function: str) -> words.Html:
+def _cell(number: int, kind: str, plot: Plot, told: _Words) -> words.Html:
     return form.group(
         words.say("<h3><span>{}</span> {}</h3>", number, _TITLES[kind]),
         words.paragraph(told.caption, "caption"),
-        form.plot(plot.figure, told.description or _TITLES[kind], title=f"{function}: {told.title}"),
+        form.plot(
+            plot.figure, told.description or _TITLES[kind], title=told.title[:1].upper() + told.title[1:]
+        ),
         kind=kind,
     )
 

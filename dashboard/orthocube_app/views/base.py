@@ -8,7 +8,7 @@ from bokeh.events import Tap
 
 from orthocube_app.plots.style import Plot
 from orthocube_app.plots.verdict import Verdict, judge
-from orthocube_app.state import links
+from orthocube_app.state import links, rules
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.visit import Visit
 from orthocube_app.web import form, words
@@ -25,12 +25,14 @@ class View:
         plots: those that its HTML may keep a place for.
         actions: what its controls do, besides the page's own "set" and "redraw".
         uses_sidebar: if not, the sidebar folds away.
+        uses_function: whether its saved pictures name the function.
         uses_seed: if not, Seed and Redraw are greyed out.
         is_unfinished: whether it shows an earlier stage of the design than the last.
     """
 
     uses_sidebar: ClassVar[bool] = True
     uses_seed: ClassVar[bool] = True
+    uses_function: ClassVar[bool] = False
 
     def __init__(self, visit: Visit) -> None:
         self.visit = visit
@@ -47,6 +49,14 @@ class View:
     def runs_key(self) -> object:
         """While it stays the same, runs that move are the same runs, and so they glide."""
         return self.visit.scene.runs_key
+
+    @property
+    def subject(self) -> str:
+        """What its saved pictures are of."""
+        scene, now = self.visit.scene, self.visit.settings
+        method = rules.method_title(now.method) + ", improved" * bool(scene.exchanges)
+        told = f"Design: {method}, {now.n:,} runs (n), {now.d} inputs (d)."
+        return f"{told} Function: {words.cut(scene.model.name, 80)}." if self.uses_function else told
 
     def update(self) -> None:
         """Match ``visit.scene``. It is called after every change, so it should skip what has not changed."""

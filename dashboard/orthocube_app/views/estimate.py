@@ -25,18 +25,21 @@ from orthocube_app.web import animation, form, words
 _SECONDS_A_DRAW = 0.25
 _QUICK_SECONDS = 0.012
 """If a draw took less than this, the next is worked out at once, which is quicker than a trip to the pool."""
+_BAND = ("#8a8a8a33", "± 1 standard error of random runs")
 _ESTIMATES = "One estimate from each draw"
-_BAND = ("#8a8a8a33", "usual for random runs")
-_USUAL = words.tag(
-    "span",
-    words.swatch(*_BAND),
-    class_="caption",
-    title="One standard deviation either way",
+_ESTIMATES_HINT = "Each small marker is one draw's estimate of the mean. The large one is the draw on screen."
+_BARS = "This draw's error, by effect"
+_BARS_HINT = "The error is the estimate minus the true mean. The other bars add up to the last one."
+_LANDSCAPE = (
+    "The shading is the output, averaged over any inputs that are not shown. The curve along each edge is "
+    "that input's main effect, and each short line is its value at one run."
 )
 
 
 class EstimateView(View):
     """The plots and the words always show one and the same draw, though it may be a moment behind."""
+
+    uses_function = True
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
@@ -155,7 +158,9 @@ class EstimateView(View):
         assert found is not None
         self._draw, self._error = draw, ""
         histograms, levels = self._player.histograms(), grid_of(scene)
-        animation.take(self._frame(found, draw, histograms))
+        # While the browser plays, it is ahead of this draw, and must not be sent the same one again.
+        if self._has_changed("frame", draw, pair, self._player.round) or not self._player.is_playing:
+            animation.take(self._frame(found, draw, histograms))
         look = (draw.design.method, draw.design.n, levels[pair[0]], levels[pair[1]])
         if self._has_changed("method", look):
             self._landscape.show_method(*look)
@@ -194,9 +199,8 @@ class EstimateView(View):
     def _slots(self, found: Survey, draw: Draw) -> dict[str, words.Html]:
         scene = self.visit.scene
         return {
-            "strip": findings(judge(draw.design, grid_of(scene)), scene.names),
             "headline": estimate_words.headline(found, draw),
-            "verdict": estimate_words.verdict(draw.design, scene.names, scene.settings.pair, grid_of(scene)),
+            "strip": findings(judge(draw.design, scene.by_hand.levels if scene.by_hand else ()), scene.names),
         }
 
     def _stills(self, found: Survey) -> words.Html:
@@ -208,47 +212,36 @@ class EstimateView(View):
             for k, draw in enumerate(upcoming, 1):
                 frame = self._frame(found, draw, player.histograms(upcoming[:k]))
                 stills.append(animation.Still(draw.seed, frame, self._slots(found, draw)))
-            self._animation = animation.animation("reached", "stop", player.round, stills, _SECONDS_A_DRAW)
+            self._animation = animation.element(player.round, stills, _SECONDS_A_DRAW, "Seed")
         return self._animation
 
     def html(self) -> words.Html:
-        found, draw, histograms = self._survey, self._draw, self._player.histograms()
-        slots = dict.fromkeys(("headline", "verdict"), words.Html())
+        found, draw = self._survey, self._draw
         bars = estimates = "Not drawn yet"
+        stills = words.Html()
         if found is not None and draw is not None:
-            slots = self._slots(found, draw)
-            bars = estimate_words.budget_in_words(found, draw)
-            estimates = estimate_words.histograms_in_words(histograms)
+            headline, bars = estimate_words.headline(found, draw), estimate_words.budget_in_words(found, draw)
+            estimates = estimate_words.histograms_in_words(self._player.histograms())
+            stills = self._stills(found) if self._player.is_playing else stills
         elif self._error:
-            slots["headline"] = words.paragraph(f"There is no estimate. {self._error}", "warning")
+            headline = words.paragraph(f"There is no estimate. {self._error}", "warning")
+            if found is None:
+                return headline
         else:
-            slots["headline"] = words.say("<h2>Running the function…</h2>{}", words.progress_bar(None))
+            headline = words.say("<h2>Running the function…</h2>{}", words.progress_bar(None))
         hidden = "unready" if draw is None else ""
-        title = "This draw's error, by effect"
         right = form.group(
-            form.group(words.tag("h3", title), _USUAL, kind="title"),
-            form.plot(self._budget.figure, bars, title=title, key=[_BAND], kind=f"bars {hidden}"),
-            form.group(words.tag("h3", _ESTIMATES), self._compared(), kind="title"),
-            form.plot(
-                self._histograms.figure,
-                estimates,
-                title=_ESTIMATES,
-                kind=f"histograms {hidden}",
-            ),
+            _heading(_BARS, _BARS_HINT, words.tag("span", words.swatch(*_BAND), class_="caption")),
+            form.plot(self._budget.figure, bars, title=_BARS, key=[_BAND], kind=f"bars {hidden}"),
+            _heading(_ESTIMATES, _ESTIMATES_HINT, self._compared()),
+            form.plot(self._histograms.figure, estimates, title=_ESTIMATES, kind=f"histograms {hidden}"),
             self._buttons(),
             kind="right",
         )
-        top = form.group(
-            animation.slot("headline", slots["headline"]),
-            animation.slot("verdict", slots["verdict"], "verdict"),
-            kind="headline",
-        )
-        stills = (
-            self._stills(found) if found is not None and draw is not None and self._player.is_playing else ""
-        )
-        return words.join(
-            [top, form.group(self._left(slots["headline"], hidden), right, kind="halves"), stills]
-        )
+        is_behind = draw is not None and draw.seed != self.visit.settings.seed
+        top = animation.slot("headline", headline, "headline")
+        halves = form.group(self._left(headline, hidden), right, kind="halves")
+        return form.group(top, halves, stills, kind="behind" if is_behind else "")
 
     def _left(self, headline: words.Html, hidden: str) -> words.Html:
         scene, now, plot = self.visit.scene, self.visit.settings, self._landscape
@@ -256,19 +249,13 @@ class EstimateView(View):
             form.choice("", f"axis {k}", numbered(scene.names), str(j + 1), name=name)
             for k, (j, name) in enumerate(zip(now.pair, ("Across", "Up"), strict=True))
         )
-        title = f"{scene.model.name[:80]} over {' and '.join(scene.names[j] for j in now.pair)}"
+        title = f"The runs, and the output in {' and '.join(scene.names[j] for j in now.pair)}"
         title += ", averaged over the other inputs" if now.d > 2 else ""
-        key = [(plot.shades, "the function, from {} to {}".format(*self._ends()))] if plot.shades else []
-        description = f"{title}, under the runs. {words.as_text(headline)}"
+        key = [(plot.shades, "the output, from {} to {}".format(*self._ends()))] if plot.shades else []
+        description = f"{title}. {words.as_text(headline)}"
         place = form.plot(plot.figure, description, title=title, key=key, kind=hidden)
         return form.group(
-            form.group(
-                words.tag("h3", "Averaged onto" if now.d > 2 else "The function of"),
-                across,
-                up,
-                self._scale(),
-                kind="title",
-            ),
+            _heading("The runs", _LANDSCAPE, across, up, self._scale()),
             self._hand.over(place, plot.figure, plot.runs),
             self._hand.html(),
             kind="left",
@@ -281,11 +268,12 @@ class EstimateView(View):
         if not (colours := self._landscape.shades):
             parts, (i, j) = self._survey.parts, self.visit.settings.pair
             share = parts.first_order[i] + parts.first_order[j] + parts.second_order[i, j]
-            told = "flat in this pair" if share < 1e-12 else "flat at this scale"
+            told = f"The output is flat {'in this pair' if share < 1e-12 else 'at this scale'}"
             return words.tag("span", told, class_="scale caption")
         ramp = words.tag("span", *(words.tag("i", style=f"background: {colour}") for colour in colours))
         low, high = self._ends()
-        return words.tag("span", low, ramp, high, class_="scale caption")
+        label = "Average output: " if self.visit.settings.d > 2 else "Output: "
+        return words.tag("span", label, low, ramp, high, class_="scale caption")
 
     def _ends(self) -> list[str]:
         low, high = self._landscape.span
@@ -295,7 +283,7 @@ class EstimateView(View):
         scene, now = self.visit.scene, self.visit.settings
         others = [name for name in rules.methods_at_this_size(now, scene.own) if name != now.method]
         options = {name: METHOD_STYLES[name].label for name in others}
-        return form.choice("beside", "set compare", options, now.compare, name="Compare with")
+        return form.choice("Compare with", "set compare", options, now.compare)
 
     def _buttons(self) -> words.Html:
         player, is_unready = self._player, self._draw is None
@@ -313,3 +301,7 @@ class EstimateView(View):
             form.button("Clear", "clear"),
             words.progress_bar(player.share) if player.share is not None else "",
         )
+
+
+def _heading(title: str, hint: str, *beside: words.Html) -> words.Html:
+    return form.group(words.tag("h3", title, words.hint(hint)), *beside, kind="title")

@@ -1,71 +1,51 @@
 """What the Estimate tab says of a draw."""
 
-import math
 from collections.abc import Sequence
 
-import orthocube as oc
 from orthocube_app.jobs.draws import Draw, Survey
 from orthocube_app.plots.budget import OTHERS, WHOLE, errors
 from orthocube_app.plots.histograms import Histogram
-from orthocube_app.plots.occupancy import fine_strata, occupancy
 from orthocube_app.web import words
-
-_FITTED_RUNS = 4096
 
 
 def headline(found: Survey, draw: Draw) -> words.Html:
-    """The estimate against the truth, and the effect that did most to part them."""
+    """The estimate against the true mean, and the effect that did most to part them."""
     parts, rows = found.parts, errors(found, draw)
     whole = rows.pop(WHOLE)
-    estimate, truth = (words.beside(value, whole) for value in (draw.estimate, parts.mean))
-    about = "" if parts.basis == "exact" else "about "
-    claim = f"These {draw.design.n:,} runs give {estimate}; the true mean is {about}{truth}."
+    claim = f"These {draw.design.n:,} runs give {words.beside(draw.estimate, whole)}; the true mean is"
     largest = max(rows, key=lambda name: abs(rows[name]), default="")
     if parts.is_constant:
         cause = words.say("The function is constant, as far as can be seen.")
+    elif found.is_loose:
+        lacking = words.percent(parts.unexplained)
+        cause = words.say("The bars are rough: their [surrogate] leaves out {} of the variance.", lacking)
     elif not rows[largest]:
-        cause = words.say("Every effect averages to zero over them.")
+        cause = words.say("Every effect averages to zero over these runs.")
     elif largest == OTHERS:
-        cause = words.say("The largest part of the error is from “all others”.")
+        cause = words.say("The largest part of the error is from effects that have no bar of their own.")
     elif len(found.effects[list(rows).index(largest)]) == 1:
         cause = words.say("The largest part of the error is from the [main effect] of {}.", largest)
     else:
         cause = words.say("The largest part of the error is from the {} [interaction].", largest)
-    return words.say("<h2>{}</h2><p>{} {}</p>", claim, cause, _doubt(parts) if found.is_loose else "")
+    return words.say("<h2>{} {}.</h2><p>{}</p>", claim, _true_mean(found, whole), cause)
 
 
-def _doubt(parts: oc.Anova) -> words.Html:
-    within = 2 * math.sqrt(parts.unexplained * parts.variance / _FITTED_RUNS)
-    return words.say(
-        "A [surrogate] gives the bars; it misses {} of the variance, and perhaps the mean by {}.",
-        words.percent(parts.unexplained),
-        words.roughly(float(f"{within:.1g}")),
-    )
-
-
-def verdict(
-    design: oc.Design, names: Sequence[str], pair: Sequence[int], levels: Sequence[int]
-) -> words.Html:
-    """Whether every input is Latin, and whether the pair on screen is balanced, by counting."""
-    fine = fine_strata(design)
-    gaps = [name for j, name in enumerate(names) if not occupancy(fine[:, [j]], [design.n]).is_balanced]
-    which = " and ".join(gaps) if len(gaps) < 3 else f"{len(gaps)} inputs"
-    latin = words.say("Not [Latin] in {}", which) if gaps else words.say("[Latin]")
-    sides = [levels[j] for j in pair]
-    cells, grid = occupancy(design.cells(levels)[:, list(pair)], sides), "{} × {}".format(*sides)
-    balance = words.say("[Balanced] on {}", grid)
-    if not cells.is_balanced:
-        balance = words.say("Not [balanced] on {}: {}", grid, cells.verdict)
-    return words.join([_badge(latin, not gaps), _badge(balance, cells.is_balanced)])
-
-
-def _badge(told: words.Html, holds: bool) -> words.Html:
-    return words.tag("span", "✓ " if holds else "✗ ", told, class_="badge holds" if holds else "badge")
+def _true_mean(found: Survey, error: float) -> words.Html:
+    """A measured mean has its margin beside it. After a close fit the margin is slight, and is a tap away."""
+    mean, margin = found.parts.mean, 2 * found.parts.mean_error
+    if found.parts.basis == "exact":
+        return words.safe(words.beside(mean, error))
+    told = f"This mean is itself estimated. Its margin, ± {words.roughly(margin)}, is two standard errors."
+    if margin and (found.is_loose or abs(error) < 10 * margin):
+        shown = f"{words.beside(mean, margin)} ± {words.roughly(margin)}"
+    else:
+        shown = f"about {words.beside(mean, error)}"
+    return words.tag("abbr", shown, tabindex=0, title=told)
 
 
 def histograms_in_words(histograms: Sequence[Histogram]) -> str:
     """The histograms' text alternative."""
-    rows = (", ".join(filter(None, (row.title, row.spread))) for row in histograms)
+    rows = (row.caption.replace("\n", ", ") for row in histograms)
     return f"Histograms of the estimates, beside the true mean. {'. '.join(rows)}."
 
 

@@ -191,10 +191,11 @@ class Player:
             self._visit.runner.call("upcoming", task, lambda made: self.upcoming.extend(made), self._fetched)
 
     def _fetched(self, error: str | None) -> None:
+        """The browser may be in the middle of ``upcoming``, so a failure waits until those have run out."""
         self._is_fetching = False
         if error is None:
             self._fetch()
-        else:
+        elif not self.upcoming:
             self.is_playing = False
             self._visit.fail(error)
 

@@ -74,7 +74,7 @@ class StrataView(View):
         self.is_unfinished = self._stepper.name != "points"
         stage, slice_at, within, self._slicer = self._stepper.stage, None, "", words.Html()
         pair = " and ".join(names[j] for j in now.pair)
-        self._title = f"{self._stepper.title}: {pair}"
+        self._title = f"{self._stepper.title}: {pair}" if self.is_unfinished else f"The runs in {pair}"
         if now.slice_by is not None:
             count = levels[now.slice_by]
             slice_at = (now.slice_by, min(now.slice_at, count - 1))

@@ -22,6 +22,8 @@ from orthocube_app.web import form, words
 class VarianceView(View):
     """The study starts by itself, and measures whatever a change of the settings adds to it."""
 
+    uses_function = True
+
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._curves, self._spread = CurvesPlot(), SpreadPlot()
@@ -124,17 +126,16 @@ class VarianceView(View):
             heading = words.say("<h2>Stopped before the first results.</h2>")
         else:
             heading = variance_words.headline(study, self.visit.scene, self._estimate)
-        function = f"{study.model} in {now.d} inputs"
         curves = form.plot(
             self._curves.figure,
             variance_words.curves_in_words(study, now.measure, now.n),
-            title=f"{AXIS_LABELS[now.measure]}: {function}",
+            title=AXIS_LABELS[now.measure],
             key=[("var(--ink)", "● measured, with 95 % bands"), ("var(--ink)", "― predicted by theory")],
         )
         spread = form.plot(
             self._spread.figure,
             variance_words.spread_in_words(study, now.n, self._estimate),
-            title=f"Many estimates of the mean: {function}",
+            title="Many estimates of the mean",
         )
         reading = self._reading
         caption = "" if reading else variance_words.caption(study, now.measure, self._measuring.left_out)

@@ -35,15 +35,16 @@ def slot(name: str, content: Html, kind: str = "") -> Html:
     return tag("div", content, data_slot=name, class_=kind or None)
 
 
-def animation(action: str, stop: str, number: int, stills: Sequence[Still], seconds: float) -> Html:
-    """Plays once for each ``number``, so many seconds a still.
+def element(number: int, stills: Sequence[Still], seconds: float, field: str) -> Html:
+    """Plays once for each ``number``, so many seconds a still, with its name in the ``field`` of that label.
 
-    At its end, and before any other action, it sends ``action`` with the name of the last still shown, or
-    with nothing. It sends ``stop`` when the browser's tab is hidden.
+    At its end, and before any other action, it sends "reached" with the name of the last still shown, or with
+    nothing. It waits until every action is answered. It sends "stop" on Back, and when its tab is hidden.
     """
     listed = [[name, {model.id: new for model, new in frame.items()}, slots] for name, frame, slots in stills]
-    content = json.dumps({"number": number, "seconds": seconds, "stills": listed}, default=_packed)
-    return tag("plot-animation", data_action=action, data_stop=stop, data_animation=content, hidden=True)
+    content = {"number": number, "seconds": seconds, "field": field, "stills": listed}
+    packed = json.dumps(content, default=_packed)
+    return tag("plot-animation", data_action="reached", data_stop="stop", data_animation=packed, hidden=True)
 
 
 def _packed(values: Any) -> dict[str, str]:

@@ -227,6 +227,11 @@ def plot(
     )
 
 
+def subject(text: str) -> Html:
+    """What a saved picture of any plot in the same block says under its title, unless another is nearer."""
+    return tag("span", data_subject=text, hidden=True)
+
+
 def timer(action: str, value: object, seconds: float) -> Html:
     """Sends an action once, so long after it appears or its value changes. It waits in a hidden tab."""
     return tag("page-timer", data_action=action, data_value=value, data_seconds=seconds, hidden=True)

@@ -12,7 +12,7 @@ from orthocube import files, planning
 from orthocube_app.study import report, tasks
 from orthocube_app.study.answer import sentences, tables
 from orthocube_app.study.background import Computed, Progress, Work
-from orthocube_app.study.figures import Figures
+from orthocube_app.study.figures import Figures, subject
 from orthocube_app.study.reading import apply_columns, read_results
 from orthocube_app.study.session import Session
 from orthocube_app.study.steps.preview import counted_roles, preview
@@ -183,7 +183,7 @@ class ResultsStep(Step):
             self._figures.turn_to(analysis)
             tails, failures = self._tails.html(analysis), tables.failures(study, analysis)
             body = [sentences.headline(analysis), self._figures.runs(), form.remarks(analysis.warnings)]
-            body += self._figures.details(self._every_output(), tails, failures)
+            body += [*self._figures.details(self._every_output(), tails, failures), subject(study, analysis)]
         elif self._analysis.error:
             body = [words.paragraph(self._analysis.error, "warning"), self._every_output()]
         else:

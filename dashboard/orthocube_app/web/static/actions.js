@@ -23,7 +23,7 @@ export function whenAnswered() {
   return new Promise((resolve) => (waiting.at(-1) ?? batch.at(-1)).listeners.push(resolve))
 }
 
-// Whether a drag or a play is still going on.
+// Whether a drag is still going on.
 export const isPassing = () => batch.at(-1)?.latestOnly
 
 export function start(send, ...greetings) {
@@ -40,7 +40,7 @@ export function answer(turn) {
   flush()
 }
 
-// A batch ends where a stream does, so that the view that a drag or a play ended on gets into the history.
+// A batch ends where a stream does, so that the view that a drag ended on gets into the history.
 function flush() {
   if (deliver && answered === sent && waiting.length) {
     const end = waiting.findIndex((entry, k) => entry.latestOnly && !waiting[k + 1]?.latestOnly)

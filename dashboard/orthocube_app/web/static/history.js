@@ -20,6 +20,7 @@ export function followHistory(model) {
   bridge = model
   let written = null
   let unansweredMoves = 0
+  let isPlayWritten = false
 
   function write(isNew) {
     history[isNew ? "pushState" : "replaceState"](null, "", address())
@@ -27,13 +28,18 @@ export function followHistory(model) {
   }
 
   // A whole drag is one view. Browsers also ignore a page that writes its address too often.
+  // A whole Play is one view too, which is rewritten as it goes, so that Back returns to its last draw.
   function follow() {
-    if (bridge.turn && !unansweredMoves && !isPassing() && bridge.query !== written) write(written !== null)
+    const isPlaying = Boolean(document.querySelector("plot-animation"))
+    isPlayWritten &&= isPlaying
+    if (!bridge.turn || unansweredMoves || isPassing() || bridge.query === written) return
+    write(written !== null && !isPlayWritten)
+    isPlayWritten = isPlaying
   }
 
   // After the rest of the update, which may hold both.
   for (const name of ["query", "turn"]) bridge.on(name, () => queueMicrotask(follow))
-  addEventListener("orthocube-act", () => queueMicrotask(follow)) // It may end a play.
+  addEventListener("orthocube-act", () => queueMicrotask(follow)) // It may end a drag.
   addEventListener("popstate", async () => {
     unansweredMoves++
     act("revisit", `${location.search.slice(1)}&${location.hash.slice(1)}`)

@@ -2,7 +2,7 @@
 // half-typed text survive an update.
 
 const sameKind = (old, fresh) => old.nodeName === fresh.nodeName && old.dataset?.action === fresh.dataset?.action
-const drawsItself = (element) => element.localName.includes("-")
+const drawsItself = (element) => element.localName.includes("-") || element.isAnimated
 
 export function show(region, html) {
   const template = document.createElement("template")

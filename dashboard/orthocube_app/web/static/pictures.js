@@ -1,4 +1,4 @@
-// Saving a plot as a picture for a slide: its title, the plot in vectors, and its key, on the page's paper.
+// Saving a plot as a picture for a slide: its title, its subject, the plot in vectors, and its key.
 // The PNG is that same SVG, painted.
 import {tell} from "./browser.js"
 import {download} from "./download.js"
@@ -20,6 +20,9 @@ function element(name, attributes, ...children) {
   return made
 }
 
+// The method, the runs and the function, from the `form.subject` nearest to a plot.
+export const subjectOf = (place) => place.closest(":has(> [data-subject])")?.querySelector(":scope > [data-subject]").dataset.subject ?? ""
+
 const ruler = document.createElement("canvas").getContext("2d")
 
 // With room to spare, since a program that lacks the page's typeface may use one as wide as DejaVu Sans.
@@ -37,10 +40,10 @@ function wrapped(text, fits) {
   return lines
 }
 
-function heading(title, size, width) {
-  const lines = wrapped(title, (line) => widthOf(line, size, 700) <= width)
-  const parts = lines.map((line, k) => element("text", {y: size * (1 + LEADING * k), "font-size": size, "font-weight": 700}, line))
-  return {parts, height: size * (LEADING * lines.length + 0.4)}
+function heading(text, size, weight, width) {
+  const lines = wrapped(text, (line) => widthOf(line, size, weight) <= width)
+  const parts = lines.map((line, k) => element("text", {y: size * (1 + LEADING * k), "font-size": size, "font-weight": weight}, line))
+  return {parts, height: lines.length && size * (LEADING * lines.length + 0.4)}
 }
 
 // Slide programs know neither CSS variables nor colours with an alpha.
@@ -109,7 +112,8 @@ async function picture(place, view) {
   const size = parseFloat(getComputedStyle(view.el).fontSize), inner = Math.round(view.el.clientWidth)
   const groups = []
   let top = MARGIN
-  for (const {parts, height} of [heading(title, TITLE_SCALE * size, inner), plot(view), key(place, size, inner)]) {
+  const subject = heading(subjectOf(place), size, 400, inner)
+  for (const {parts, height} of [heading(title, TITLE_SCALE * size, 700, inner), subject, plot(view), key(place, size, inner)]) {
     groups.push(element("g", {transform: `translate(${MARGIN} ${top})`}, ...parts))
     top += Math.ceil(height)
   }

@@ -238,3 +238,27 @@ def test_sobols_first_pair_has_one_run_in_every_long_thin_box(across):
         {"tab": "strata", "method": "sobol", "n": "64", "grid": f"{across},{64 // across}"}
     ) as page:
         assert f"{across} × {64 // across}" in page.text() and "exactly one run" in page.text()
+
+
+def test_a_measured_mean_has_a_margin_that_holds_the_truth():
+    with Headless({"tab": "estimate", "formula": "x1 + x2 + x3 > 2.8", "d": "3"}) as page:
+        mean, margin = map(float, re.search(r">([\d.]+) ± (\S+)</abbr>", page.text()).groups())
+        assert abs(mean - 0.2**3 / 6) < 2 * margin < 1e-4
+        assert "the true mean is 0.25.</h2>" in page.change(formula="x1 * x2").text()
+        assert "bokeh-plot" not in page.change(formula="1 / x1").text() and "no estimate" in page.text()
+
+
+def test_each_histogram_counts_its_own_draws():
+    with Headless({"tab": "estimate", "method": "lhs", "compare": "random"}) as page:
+        page.act("estimate/hundred").change(method="halton").act("estimate/hundred")
+        page.change(method="oa-lhs", compare="random")
+        titles = {text.partition("\n")[0] for text in page.source("estimate-captions")["text"]}
+        assert {"Random: 200 draws", "Halton: 100 draws", "OA-based Latin: 0 draws"} <= titles
+
+
+@pytest.mark.parametrize("tab", ["projections", "strata", "estimate", "variance", "anova"])
+def test_saved_pictures_name_the_design_and_where_it_matters_the_function(tab):
+    with Headless({"tab": tab, "method": "lhs", "n": "9", "function": "ishigami", "curves": "lhs"}) as page:
+        subject = unescape(re.search('data-subject="([^"]*)"', page.text())[1])
+        assert subject.startswith("Design: Latin hypercube, 9 runs (n)")
+        assert ("Ishigami" in subject) == (tab not in ("projections", "strata"))

@@ -293,7 +293,7 @@ def test_a_formula_works_in_the_other_tabs_and_survives_a_reload(app):
     app.page.reload()
     app.see(split)
     app.tab("Variance")
-    app.see("on a + 3 * b * c: variance")
+    app.see("on a + 3 * b * c: the estimates' variance")
 
 
 def test_an_uploaded_array_works_in_every_tab_and_survives_a_reload(app):

@@ -179,7 +179,7 @@ def _surface_words(parts: oc.Anova, pair: tuple[int, ...]) -> _Words:
     surface, reach = interaction(parts, pair)
     span = f"runs from {brief(surface.min())} to {brief(surface.max())}" if reach else "is 0 everywhere"
     return _Words(
-        words.say("The {} [interaction] holds {}.", name, share),
+        words.say("The {} [interaction]: {}.", name, share),
         f"the {name} interaction, {share} of the variance",
         f"A map of the {name} interaction, which holds {share} of the variance and {span}.",
     )

@@ -64,7 +64,7 @@ def mixer(d: int, shares: ArrayLike = (0.6, 0.3, 0.1)) -> Model:
     if not parts.any():
         raise OrthocubeError("shares are all zero; give at least one order a positive share.")
     parts /= parts.sum()
-    words = "{:.0%} main effects, {:.0%} pairs and {:.0%} triples.".format(*parts).replace("%", " %")
+    words = "{:.3g} % main effects, {:.3g} % pairs and {:.3g} % triples.".format(*100 * parts)
     return _of_orders(d, parts, f"A variance of 1, made of {words}")
 
 

@@ -132,7 +132,7 @@ class Sidebar:
         now = self._visit.settings
         percentages = words.apportion(now.shares, 100)
         shares = (
-            form.slider(f"{label} (%)", f"share {order}", share, 0, 100)
+            form.slider(f"{label} %", f"share {order}", share, 0, 100)
             for order, (label, share) in enumerate(zip(_ORDER_LABELS, percentages, strict=True))
         )
         rivals = {

@@ -79,7 +79,7 @@ def test_no_choice_is_a_dead_end_and_links_and_code_reproduce_it(choices):
             BUSH,
             {"d": 25},
             {"n": 625},
-            "None of its kind has 25 within 10,000 runs. The strength falls from 3",
+            "None like it here has 25. The strength falls from 3",
         ),
         ({}, {"function": "borehole"}, {"d": 8}, "This function needs 8 inputs"),
         ({"function": "ishigami"}, {"d": 2}, {"function": "sobol-g"}, "needs 3 inputs"),
@@ -119,7 +119,7 @@ def test_the_sidebar_lists_arrays_in_words_and_leaves_out_what_does_nothing():
         for text in (
             ">49 runs, 7 levels, balances pairs<",
             "<small>OA(49, 8, 7, 2) · Bose",
-            "Balances triples",
+            "Strength 3: balances triples",
         ):
             assert text in sidebar
         assert "Centre the runs" in sidebar and "Redraw" in sidebar

@@ -146,6 +146,8 @@ def test_a_finger_drags_a_run_on_a_phone_and_beside_one_it_scrolls(browser, serv
     with browser.new_context(viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True) as phone:
         app = App(phone.new_page(), server.url).open("tab=strata")
         app.wait_for_plots(1)
+        app.see("Tap a run to choose it")
+        expect(app.page.get_by_text("double-click")).to_be_hidden()
         touch = phone.new_cdp_session(app.page)
 
         def swipe(*path):

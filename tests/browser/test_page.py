@@ -178,7 +178,7 @@ def test_the_keyboard_alone_changes_method_size_and_tab_and_the_ink_follows_the_
     )
     for key in ("Tab", "Space", "Home", "Enter"):
         keys.press(key)
-    app.see("Every run is drawn on its own")
+    app.page.wait_for_url(re.compile("&method=random&"))
     for _ in range(6):
         keys.press("Tab")
         if app.page.get_by_role("button", name="More runs").evaluate("(button) => button.matches(':focus')"):
@@ -188,4 +188,4 @@ def test_the_keyboard_alone_changes_method_size_and_tab_and_the_ink_follows_the_
     app.page.get_by_role("tab", name="Projections").focus()
     keys.press("ArrowRight")
     keys.press("Enter")
-    app.see("coarse cells are empty")
+    app.see("cells are empty")

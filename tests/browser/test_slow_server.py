@@ -58,6 +58,16 @@ def test_back_returns_to_the_draw_that_play_reached(slow):
     assert slow.settle().field("Seed").input_value() == seed != "1"
 
 
+def test_the_code_holds_play_on_the_draw_that_it_describes(slow):
+    slow.open("tab=estimate").wait_for("estimate-runs")
+    slow.click("Play")
+    expect(slow.field("Seed")).not_to_have_value("1")
+    slow.click("Show the code")
+    names = {"print": lambda _: None}
+    exec(slow.settle().page.locator("pre").inner_text(), names)
+    slow.wait_for("estimate-runs", lambda runs: runs["x"] == names["design"].points[:, 0].tolist())
+
+
 @pytest.mark.parametrize(("query", "is_long"), [("n=121", False), ("n=961&d=20&stage=permuted", True)])
 def test_a_dragged_run_survives_a_reload_and_back(slow, query, is_long):
     drawn = slow.open(f"tab=strata&{query}").wait_for("strata-points")

@@ -104,12 +104,6 @@ def _switch(text: str) -> bool:
     return bool(_one_of((0, 1))(text))
 
 
-def _lesson(text: str) -> str:
-    if not re.fullmatch(r"[a-z0-9.-]{1,80}", text):
-        raise ValueError("a lesson's name and step")
-    return text
-
-
 _READERS: Mapping[str, Callable[[str], Any]] = {
     "tab": _one_of(TABS),
     "method": _one_of([*oc.METHODS, OWN]),
@@ -130,7 +124,7 @@ _READERS: Mapping[str, Callable[[str], Any]] = {
     "measure": _one_of(MEASURES),
     "replicates": _one_of(REPLICATES),
     "effect": _several(_place, 2),
-    "lesson": _lesson,
+    "lesson": lambda text: text[:80],
     "formula": str.strip,
     "improve": _one_of(["", *CRITERIA]),
     "shade": _switch,

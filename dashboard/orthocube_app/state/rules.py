@@ -165,9 +165,8 @@ def _require_limits(values: Mapping[str, Any]) -> None:
         raise oc.OrthocubeError("The mixer's shares cannot all be 0; raise one of them first.")
     if len(set(values.get("shown", ()))) > MAX_SHOWN:
         raise oc.OrthocubeError(f"The matrix shows up to {MAX_SHOWN} inputs; remove one first.")
-    if (grid := values.get("grid")) and (
-        max(grid) > MAX_GRID_SIDE or not 0 < math.prod(grid) <= _MOST_GRID_CELLS
-    ):
+    grid = values.get("grid") or (1,)
+    if max(grid) > MAX_GRID_SIDE or not 0 < math.prod(grid) <= _MOST_GRID_CELLS:
         raise oc.OrthocubeError(
             f"A grid has 1 to {MAX_GRID_SIDE:,} cells a side, and up to {_MOST_GRID_CELLS:,} in all."
         )
@@ -197,9 +196,7 @@ class _Fit:
     def function(self) -> None:
         (fewest, is_fixed), lead = self._inputs_needed(), self.lead("function", "d")
         if self.now.d < fewest and lead < 0:
-            reason = (
-                f"That function needs {fewest} inputs, so {oc.MODELS[Settings.function].title} stands in."
-            )
+            reason = f"That function needs {fewest} inputs, so the default one stands in."
             self._force("function", Settings.function, reason)
         elif self.now.d < fewest or (is_fixed and lead > 0):
             d = max(fewest, 2)
@@ -210,9 +207,8 @@ class _Fit:
         now, design, stand_in = self.now, your_design(self.now, self.own), "A Latin hypercube stands in."
         if now.method == OWN:
             if design is not None and (design.n, design.d) != (now.n, now.d):
-                self._force(
-                    "method", "lhs", f"Your design has {design.n:,} runs of {design.d} inputs. {stand_in}"
-                )
+                reason = f"Your design has {design.n:,} runs of {design.d} inputs."
+                self._force("method", "lhs", f"{reason} {stand_in}")
         elif not takes_array(now.method) and not sizes(now):
             reason = f"{method_title(now.method)} needs over {MAX_RUNS:,} runs for {now.d} inputs."
             most = max((d for d in range(2, now.d) if sizes(replace(now, d=d))), default=0)
@@ -232,10 +228,7 @@ class _Fit:
         now, asked = self.now, array_of(self.now, self.own)
         if now.array == OWN and asked.n == now.n and asked.d >= now.d:
             if not is_hidden and asked.strength == 0 and oc.METHODS[now.method].is_latin:
-                reason = (
-                    f"Your array is not balanced, so it cannot be made Latin. {method_title('oa')} stands in."
-                )
-                self._force("method", "oa", reason)
+                self._force("method", "oa", "Your array is not balanced, so its runs cannot be made Latin.")
             return
         arrays = list(_family(now.array, now.d))
         if is_hidden or self.lead("n", "array") > 0:
@@ -288,7 +281,7 @@ def _why_another_array(wanted: Settings, asked: oc.OrthogonalArray | oc.ArraySpe
     if is_narrow := asked.n == n and asked.width < d:
         lack = f"That array has only {asked.width} columns."
     if used.strength < asked.strength:
-        limit = f" None of its kind has {d} within {MAX_RUNS:,} runs." if is_narrow else ""
+        limit = f" None like it here has {d}." if is_narrow else ""
         return f"{lack}{limit} The strength falls from {asked.strength} to {used.strength}, with {runs}."
     if is_narrow:
         return f"{lack} The next of strength {used.strength} has {runs}."

@@ -26,14 +26,7 @@ TABS = {
     "study": "Your study",
 }
 COMPARING_TABS = ("projections", "estimate")
-LABELS = {
-    "method": "Method",
-    "n": "Runs (n)",
-    "d": "Inputs (d)",
-    "array": "Orthogonal array",
-    "function": "Test function",
-    "seed": "Seed",
-}
+LABELS = {"method": "Method", "n": "Runs (n)", "d": "Inputs (d)", "function": "Function", "seed": "Seed"}
 STAGES = ("array", "permuted", "latin", "points")
 MEASURES = {"variance": "Variance", "rmse": "RMSE", "factor": "Reduction factor"}
 CRITERIA = {"maximin": "Maximin", "discrepancy": "Discrepancy", "correlation": "Correlation"}

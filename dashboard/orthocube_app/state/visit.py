@@ -122,21 +122,17 @@ class Visit:
         self.notes = [*notes, *reasons.values()]
 
     def _apply(self, own: Own, changes: Mapping[str, Any]) -> None:
-        before, wanted, forced = self.settings, self.choices.wanted, self._reasons
+        before, wanted = self.settings, self.choices.wanted
+        forced = {name: why for name, why in self._reasons.items() if name not in changes}
         try:
             self._take(rules.choose(self.choices, before, own, changes), own, is_watched="improve" in changes)
         except oc.OrthocubeError as error:
             self.fail(str(error))
         else:
-            self.notes = [
-                why for name, why in self._reasons.items() if why != forced.get(name) or name in changes
-            ]
-            self.notes += [
-                f"{LABELS[name]} went back to your earlier choice."
-                for name in forced
-                if name in LABELS.keys() - self._reasons.keys() - changes.keys()
-                and getattr(before, name) != getattr(self.settings, name) == getattr(wanted, name)
-            ]
+            self.notes = [why for name, why in self._reasons.items() if why != forced.get(name)]
+            for name in sorted(forced.keys() & LABELS.keys()):
+                if getattr(before, name) != getattr(self.settings, name) == getattr(wanted, name):
+                    self.notes.append(f"{LABELS[name]} went back to your earlier choice.")
             self.bridge.error = ""
         self._on_change()
 

@@ -26,7 +26,7 @@ class View:
         actions: what its controls do, besides the page's own "set" and "redraw".
         uses_sidebar: if not, the sidebar folds away.
         uses_function: whether its saved pictures name the function.
-        uses_seed: if not, Seed and Redraw are greyed out.
+        uses_seed: if not, Seed, Redraw and Improve are hidden.
         is_unfinished: whether it shows an earlier stage of the design than the last.
     """
 

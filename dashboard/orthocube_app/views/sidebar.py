@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
+from operator import attrgetter
 
 import orthocube as oc
 from orthocube.files import export_table
@@ -46,8 +47,13 @@ def _in_words(array: oc.ArraySpec | oc.OrthogonalArray) -> str:
     return f"{array.n:,} runs, {levels} levels, balances {_balances(array)}"
 
 
+def _heading(spec: oc.ArraySpec) -> str:
+    mixed = ", mixed levels" if len(set(spec.levels)) > 1 else ""
+    return f"Strength {spec.strength}: balances {_balances(spec)}{mixed}"
+
+
 @lru_cache(maxsize=256)
-def _listed_arrays(d: int, n: int, current: str) -> tuple[dict[str, str], dict[str, str], dict[str, str]]:
+def _listed_arrays(d: int, n: int, current: str) -> list[dict[str, str]]:
     """Words, headings and notation by key. Hundreds fit, so only those of each kind that are nearest n."""
     seen: Counter[tuple[str, int]] = Counter()
     listed = {current: rules.array_spec(current, d)} if current != OWN else {}
@@ -55,18 +61,8 @@ def _listed_arrays(d: int, n: int, current: str) -> tuple[dict[str, str], dict[s
         seen[kind := (spec.construction, spec.strength)] += 1
         if seen[kind] <= _LISTED.get(spec.construction, 2):
             listed[spec.key] = spec
-    mixed = {key: ", mixed levels" * (len(set(spec.levels)) > 1) for key, spec in listed.items()}
-    specs = sorted(
-        listed.values(), key=lambda spec: (spec.strength < 2, spec.strength, mixed[spec.key], spec.n)
-    )
-    return (
-        {spec.key: _in_words(spec) for spec in specs},
-        {
-            spec.key: f"Balances {_balances(spec)} (strength {spec.strength}){mixed[spec.key]}"
-            for spec in specs
-        },
-        {spec.key: spec.label for spec in specs},
-    )
+    specs = sorted(listed.values(), key=lambda spec: (spec.strength < 2, _heading(spec), spec.n))
+    return [{spec.key: text(spec) for spec in specs} for text in (_in_words, _heading, attrgetter("label"))]
 
 
 class Sidebar:
@@ -135,12 +131,9 @@ class Sidebar:
             form.slider(f"{label} %", f"share {order}", share, 0, 100)
             for order, (label, share) in enumerate(zip(_ORDER_LABELS, percentages, strict=True))
         )
-        rivals = {
-            **dict.fromkeys(COMPARING_TABS, (now.compare,)),
-            "variance": now.curves,
-            "anova": oc.METHODS,
-        }
-        drawn = [oc.METHODS[name] for name in (now.method, *rivals.get(now.tab, ())) if name != OWN]
+        others = {"variance": now.curves, "anova": tuple(oc.METHODS)}.get(now.tab, ())
+        in_view = (now.method, now.compare) if now.tab in COMPARING_TABS else (now.method, *others)
+        drawn = [method for name, method in oc.METHODS.items() if name in in_view]
         seed = [form.field("Seed", "type seed", now.seed), form.button("Redraw", "redraw", kind="main")]
         centring = form.checkbox("Centre the runs in their cells", "set centered", now.centered)
         settings = form.group(
@@ -193,8 +186,8 @@ class Sidebar:
         has_own = rules.your_design(self._visit.settings, self._visit.scene.own) is not None
         names = [*oc.METHODS, *([OWN] if has_own else [])]
         options = {name: rules.method_title(name) for name in names}
-        hint = "How the runs are placed in the unit cube."
         method, upload = self._visit.settings.method, ("Upload a design…", _UPLOAD)
+        hint = f"How the runs are placed. {'' if method == OWN else oc.METHODS[method].promise}"
         return form.choice("Method", "set method", options, method, hint=hint, command=upload)
 
     def _stepper(self, setting: str, hint: str, things: str) -> words.Html:
@@ -221,7 +214,7 @@ class Sidebar:
             "strength), where strength 2 means pairs and 3 means triples."
         )
         return form.choice(
-            LABELS["array"],
+            "Orthogonal array",
             "set array",
             options,
             now.array,

@@ -176,7 +176,7 @@ def test_the_keyboard_alone_changes_method_size_and_tab_and_the_ink_follows_the_
         """() => Bokeh.documents[0].get_model_by_name("projections").renderers.at(-1).glyph.text_color.value
                  == "#eeeeee" """
     )
-    for key in ("Tab", "Space", "Home", "Enter"):
+    for key in ("Tab", "Tab", "Space", "Home", "Enter"):  # The first stop is the hint.
         keys.press(key)
     app.page.wait_for_url(re.compile("&method=random&"))
     for _ in range(6):

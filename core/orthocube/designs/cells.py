@@ -84,27 +84,3 @@ def spread_symbols(rng: np.random.Generator, count: int, slots: NDArray[Any], le
     return cells.take(slots, axis=1)
 
 
-@lru_cache(maxsize=32)
-def sobol_directions(n: int, d: int) -> NDArray[np.uint32]:
-    """(log₂ n, d): the cells of the points whose exclusive-ors make up SciPy's first n Sobol' points."""
-    from scipy.stats import qmc
-
-    engine = qmc.Sobol(d, scramble=False)
-    rows = [engine.fast_forward(2**k - engine.num_generated).random(1)[0] for k in range(n.bit_length() - 1)]
-    return (np.reshape(rows, (len(rows), d)) * n).astype(np.uint32)
-
-
-def scrambled_net(rng: np.random.Generator, count: int, directions: NDArray[np.uint32]) -> Cells:
-    """One Sobol' coordinate under a random linear scramble and digital shift (Matoušek 1998)."""
-    digits = len(directions)
-    bit = np.uint32(1) << np.arange(digits, dtype=np.uint32)
-    noise = random_words(rng, count, digits + 1, np.uint32)
-    # Each digit keeps itself and flips a random choice of the finer ones.
-    flips = bit | noise[:, :digits] & (bit - np.uint32(1))
-    uses = (directions[:, None] & bit) > 0
-    scrambled = np.bitwise_xor.reduce(flips[:, None, :] * uses, axis=2)
-    cells = np.empty((count, 1 << digits), dtype=np.uint32)
-    cells[:, 0] = noise[:, digits] & np.uint32((1 << digits) - 1)
-    for k in range(digits):
-        np.bitwise_xor(cells[:, : 1 << k], scrambled[:, k, None], out=cells[:, 1 << k : 2 << k])
-    return cells

@@ -1,6 +1,6 @@
 """A design: points in the unit cube, and the guarantees that they carry."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -40,6 +40,7 @@ class Design(Printable):
     Attributes:
         points: (n, d) in the unit cube, read-only.
         method: the method that drew them, or ``"given"`` for anyone's points.
+        options: that method's own options, such as ``slices``.
         array: the array whose balance the points have, before its symbols were permuted; else None.
         is_latin: whether every input is guaranteed one run in each of its n strata.
         centered: whether the points sit at the centres of their cells.
@@ -50,6 +51,7 @@ class Design(Printable):
 
     points: Floats
     method: str = field(default="given", kw_only=True)
+    options: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
     array: OrthogonalArray | None = field(default=None, kw_only=True)
     is_latin: bool = field(default=False, kw_only=True)
     centered: bool = field(default=False, kw_only=True)
@@ -93,6 +95,12 @@ class Design(Printable):
     def strata(self) -> Ints:
         """(n, d): the stratum, from 0, that each run occupies on the grid of ``levels``."""
         return array_cells(self.points, self.levels)
+
+    @property
+    def slices(self) -> Ints | None:
+        """(n,): each run's slice, from 1, if it is a sliced design that has not been changed; else None."""
+        count = None if self.history else self.options.get("slices")
+        return None if count is None else np.arange(self.n) * count // self.n + 1
 
     def cells(self, levels: int | Sequence[int]) -> Ints:
         """(n, d): each run's stratum, from 0, on any grid of equal strata.

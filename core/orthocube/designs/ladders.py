@@ -6,11 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
+from typing import Any
+
 import numpy as np
 
 from orthocube._common import MAX_INPUTS, MAX_RUNS, choose, whole
 from orthocube.arrays.finder import ArraySpec, array_by_key, find_arrays
-from orthocube.designs.methods import METHODS
+from orthocube.designs.methods import Sampler, as_method
+from orthocube.designs.samplers.own import accepted_sizes
 from orthocube.errors import OrthocubeError
 
 _RUNGS, _LOWEST, _HIGHEST = 8, 9, 1000
@@ -63,12 +66,13 @@ def _chain(specs: Sequence[ArraySpec], start: ArraySpec | None) -> tuple[ArraySp
 
 
 def study_sizes(
-    method: str,
+    method: Sampler,
     d: int,
     *,
     through: int | None = None,
     array: ArraySpec | None = None,
     strength: int | None = None,
+    **options: Any,
 ) -> list[int | ArraySpec]:
     """About eight sizes that the method allows, evenly spaced on a log scale from 9 to 1,000 runs.
 
@@ -76,17 +80,21 @@ def study_sizes(
         through: a size to reach, and to include if the method allows it.
         array: for a method that takes arrays, use this one's family.
         strength: or else use arrays of index one and this strength; 2 unless given.
+        options: the method's own, such as ``slices``.
+
+    A sampler of your own is tried at each size, and at a few near one that it refuses.
     """
-    chosen, d = choose("method", method, METHODS), whole("d", d, high=MAX_INPUTS)
+    chosen, d = as_method(method), whole("d", d, high=MAX_INPUTS)
     through = None if through is None else whole("through", through, high=MAX_RUNS)
     low, high = min(_LOWEST, through or _LOWEST), max(_HIGHEST, through or 0)
     if not chosen.takes_array:
-        sizes = chosen.sizes(d, max_runs=max(_LISTED_RUNS, high))
+        sizes = chosen.sizes(d, max_runs=max(_LISTED_RUNS, high), **options)
         if not sizes:
             raise OrthocubeError(
-                f"{method!r} needs over {_LISTED_RUNS:,} runs for d={d}: {chosen.size_rule}."
+                f"{chosen.name!r} needs over {_LISTED_RUNS:,} runs for d={d}: {chosen.size_rule}."
             )
-        return list(_spaced(sizes, low, high, through))
+        rungs = _spaced(sizes, low, high, through)
+        return list(rungs if chosen.is_predictable else accepted_sizes(chosen, d, rungs))
     if array is not None:
         family: Sequence[ArraySpec] = array_family(array, d)
     else:

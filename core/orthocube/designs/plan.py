@@ -2,15 +2,16 @@
 
 import numbers
 from bisect import bisect_left
-from dataclasses import dataclass, replace
-from typing import TypedDict
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict
 
 import numpy as np
 
 from orthocube._common import MAX_INPUTS, MAX_RUNS, choose, listed, whole
 from orthocube.arrays.array import OrthogonalArray, as_array
 from orthocube.arrays.finder import orthogonal_array
-from orthocube.designs.methods import METHODS, Method
+from orthocube.designs.method import Method, Plan
+from orthocube.designs.methods import METHODS, Sampler, as_method
 from orthocube.errors import OrthocubeError
 
 
@@ -21,70 +22,79 @@ class DesignOptions(TypedDict, total=False):
     strength: int | None
     centered: bool
     per_cell: int
-
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """Everything about a design but its random numbers."""
-
-    method: Method
-    n: int
-    d: int
-    array: OrthogonalArray | None
-    centered: bool
+    slices: int
+    tent: bool
+    z: Sequence[int] | None
 
 
 def make_plan(
-    method: str,
+    method: Sampler,
     n: int | None,
     d: int | None,
     *,
     array: OrthogonalArray | None = None,
     strength: int | None = None,
     centered: bool = False,
-    per_cell: int = 1,
-    **unknown: object,
+    **others: Any,
 ) -> Plan:
     """Check a request, and find its array. It never changes n or d."""
-    chosen = choose("method", method, METHODS)
-    for option in unknown:
-        choose("A design option", option, DesignOptions.__annotations__)
-    if not isinstance(centered, numbers.Integral | np.bool_):
-        raise OrthocubeError(f"centered must be True or False; got {centered!r}.")
+    chosen = as_method(method)
+    options, centered = _own_options(chosen, others), _switch("centered", centered) and chosen.can_center
     if not chosen.takes_array and (array is not None or strength is not None):
         takers = listed(repr(other.name) for other in METHODS.values() if other.takes_array)
-        raise OrthocubeError(f"array= and strength= apply only to {takers}; drop them for {method!r}.")
-    per_cell = whole("per_cell", per_cell)
-    if per_cell > 1 and chosen._own_array is None:
-        raise OrthocubeError(f"per_cell= applies only to 'stratified'; drop it for {method!r}.")
+        raise OrthocubeError(f"array= and strength= apply only to {takers}; drop them for {chosen.name!r}.")
     if array is not None:
         array = _fitted(chosen, array, n, d, strength)
-        return Plan(chosen, array.n, array.d, array, bool(centered))
+        return Plan(chosen, array.n, array.d, array, centered, options)
     n, d = whole("n", n, high=MAX_RUNS), whole("d", d, high=MAX_INPUTS)
     if chosen.takes_array:
         array = orthogonal_array(d, n=n, strength=min(d, 2) if strength is None else strength)
     else:
-        _check_size(chosen, n, d, per_cell)
+        _check_size(chosen, n, d, options)
     if chosen._own_array is not None:
-        array = chosen._own_array(n // per_cell, d)
-        if per_cell > 1:
-            array = replace(array, table=np.repeat(array.table, per_cell, axis=0))
-    return Plan(chosen, n, d, array, bool(centered) and chosen.can_center)
+        array = chosen._own_array(n, d, **options)
+    return Plan(chosen, n, d, array, centered, options)
 
 
-def _check_size(method: Method, n: int, d: int, per_cell: int) -> None:
-    sizes = method.sizes(d, max_runs=MAX_RUNS // per_cell)
-    place = bisect_left(sizes, n / per_cell)
-    if place < len(sizes) and sizes[place] * per_cell == n:
+def _switch(name: str, value: object) -> bool:
+    if not isinstance(value, numbers.Integral | np.bool_):
+        raise OrthocubeError(f"{name} must be True or False; got {value!r}.")
+    return bool(value)
+
+
+def _own_options(method: Method, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The method's options, each of its default's kind. Another method's is refused unless it is unchanged."""
+    options = dict(method.options)
+    for name, value in given.items():
+        choose("A design option", name, DesignOptions.__annotations__)
+        owner = next(other for other in METHODS.values() if name in other.options)
+        usual = owner.options[name]
+        if usual is not None:
+            value = _switch(name, value) if isinstance(usual, bool) else whole(name, value)
+        elif value is not None:
+            value = tuple(whole(f"Each entry of {name}", entry) for entry in np.ravel(value).tolist())
+        if name in options:
+            options[name] = value
+        elif value != usual:
+            raise OrthocubeError(f"{name}= applies only to {owner.name!r}; drop it for {method.name!r}.")
+    return options
+
+
+def _check_size(method: Method, n: int, d: int, options: Mapping[str, Any]) -> None:
+    # The next size is seldom far off, and listing all of the arrays up to the limit takes a second.
+    for most in (max(8 * n, 10_000), MAX_RUNS):
+        sizes = method.sizes(d, max_runs=most, **options)
+        if (place := bisect_left(sizes, n)) < len(sizes):
+            break
+    if place < len(sizes) and sizes[place] == n:
         return
-    nearest = [f"{size * per_cell:,}" for size in sizes[max(place - 1, 0) : place + 1]]
+    nearest = [f"{size:,}" for size in sizes[max(place - 1, 0) : place + 1]]
     way_out = (
         f"the nearest {'sizes are' if len(nearest) > 1 else 'size is'} {listed(nearest)}"
         if nearest
         else f"no such size is within the limit of {MAX_RUNS:,} runs, so use 'lhs' or fewer inputs"
     )
-    rule = method.size_rule + (f", times per_cell={per_cell}" if per_cell > 1 else "")
-    raise OrthocubeError(f"n={n} does not suit {method.name!r} with d={d}: {rule}; {way_out}.")
+    raise OrthocubeError(f"n={n} does not suit {method.name!r} with d={d}: {method.size_rule}; {way_out}.")
 
 
 def _fitted(

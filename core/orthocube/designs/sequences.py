@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from orthocube._common import Floats, Ints
-from orthocube.arrays.array import OrthogonalArray
-from orthocube.designs.cells import sobol_directions
-from orthocube.designs.digits import Digits
+from orthocube.designs.design import Design
+from orthocube.designs.method import Plan, Stage, jittered
+from orthocube.designs.row_pairs import RowPairs, by_digits
 from orthocube.designs.strata import cells
 
 
@@ -37,10 +37,25 @@ class DigitalSequence:
     pairs_like: Callable[[int], Ints]
     is_latin: bool = False
 
-    def digits(self, n: int, d: int, array: OrthogonalArray | None) -> Digits:
-        """The digits of its design of n runs."""
-        radices = tuple((base,) * depth(n, base) for base in map(self.base, range(d)))
-        return Digits(radices, int(self.is_latin), partial(self._pairs, n, d))
+    def row_pairs(self, plan: Plan, d: int) -> RowPairs:
+        """Those of its design's first d columns."""
+        radices = [(base,) * depth(plan.n, base) for base in map(self.base, range(d))]
+        return by_digits(radices, int(self.is_latin), partial(self._pairs, plan.n, d))
+
+    def stages(self, design: Design) -> list[Stage]:
+        """The raw points, their scrambled cells, and the design."""
+        n, d = design.shape
+        counts = np.array([base ** depth(n, base) for base in map(self.base, range(d))])
+        raw = np.column_stack([self.unscrambled(n, d, j) for j in range(d)])
+        return [
+            Stage("Raw", f"The first {n:,} {self.name} points, before anything is random.", raw / counts),
+            Stage(
+                "Scrambled",
+                "Strata swap places at random, at every scale. Watch the balanced cells stay balanced.",
+                (design.cells(counts.tolist()) + 0.5) / counts,
+            ),
+            jittered(design),
+        ]
 
     def _pairs(self, n: int, d: int) -> tuple[Ints, Ints]:
         shared = np.empty((n - 1, d), dtype=np.uint8)
@@ -90,20 +105,3 @@ def _completed(known: Ints, rng: np.random.Generator) -> Ints:
     return np.where(is_open, np.take_along_axis(unused_first, is_open.cumsum(axis=1) - 1, axis=1), known)
 
 
-def _sobol_cells(n: int, d: int, j: int) -> Ints:
-    found = np.zeros(1, dtype=np.int64)
-    for direction in sobol_directions(2 ** depth(n, 2), d)[:, j]:
-        found = np.concatenate([found, found ^ direction])
-    return found[:n]
-
-
-def _binary(j: int) -> int:
-    return 2
-
-
-def _sobol_pairs(n: int) -> Ints:
-    """A net is a group under exclusive-or, so each of its n runs sees the others as the origin does."""
-    return np.full(n - 1, n)
-
-
-SOBOL = DigitalSequence("Sobol'", _binary, _sobol_cells, _sobol_pairs, is_latin=True)

@@ -1,13 +1,14 @@
 """Halton's (1960) sequence: column j of run i is i's digits in the j-th prime, read backwards."""
 
 import math
-from functools import cache
+from functools import cache, partial
 from itertools import count
 
 import numpy as np
 
 from orthocube._common import Ints
-from orthocube.arrays.array import OrthogonalArray
+from orthocube.designs.filling import by_cells
+from orthocube.designs.method import Method, Plan
 from orthocube.designs.cells import Cells, Column, shuffled
 from orthocube.designs.sequences import DigitalSequence, depth
 
@@ -44,10 +45,9 @@ def _scrambled(rng: np.random.Generator, replicates: int, n: int, base: int) -> 
     return found[:, :n]
 
 
-def halton_column(n: int, d: int, array: OrthogonalArray | None, j: int) -> Column:
-    """Column j of a scrambled design."""
+def _column(plan: Plan, j: int) -> Column:
     base = prime(j)
-    return base ** depth(n, base), lambda rng, replicates: _scrambled(rng, replicates, n, base)
+    return base ** depth(plan.n, base), lambda rng, replicates: _scrambled(rng, replicates, plan.n, base)
 
 
 def _pairs_at_each_gap(n: int) -> Ints:
@@ -55,4 +55,19 @@ def _pairs_at_each_gap(n: int) -> Ints:
     return 2 * (n - np.arange(1, n))
 
 
-HALTON = DigitalSequence("Halton", prime, _reversed_digits, _pairs_at_each_gap)
+_SEQUENCE = DigitalSequence("Halton", prime, _reversed_digits, _pairs_at_each_gap)
+
+HALTON = Method(
+    name="halton",
+    title="Scrambled Halton",
+    label="Halton",
+    family="Quasi-Monte Carlo",
+    colour="#9a9a1e",
+    marker="star",
+    promise="A randomized sequence of any length, which cuts each input by a prime of its own.",
+    can_center=False,
+    _fill=partial(by_cells, _column),
+    _pairs=_SEQUENCE.row_pairs,
+    _stages=_SEQUENCE.stages,
+    _sequence=_SEQUENCE,
+)

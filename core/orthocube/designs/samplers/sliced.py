@@ -1,0 +1,79 @@
+"""Qian's (2012) sliced Latin hypercube: each block of n / slices consecutive runs is Latin too."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from orthocube.designs.cells import Cells, Column, shuffled
+from orthocube.designs.design import Design
+from orthocube.designs.filling import by_cells
+from orthocube.designs.method import Method, Plan, Stage, jittered
+from orthocube.designs.row_pairs import Integrals, RowPairs, alike
+
+
+def _column(plan: Plan, j: int) -> Column:
+    n, slices = plan.n, plan.options["slices"]
+    size = n // slices
+    own_slice = np.arange(n, dtype=np.uint32) // size
+
+    def cells(rng: np.random.Generator, count: int) -> Cells:
+        """Each slice takes every coarse stratum once, and the slices share out its fine strata."""
+        found = shuffled(rng, count, n, slices) * np.uint32(slices)
+        places = found + own_slice + np.arange(0, count * n, n, dtype=np.uint32)[:, None]
+        found += shuffled(rng, count, n, size).take(places)
+        return found
+
+    return n, cells
+
+
+def _pairs(plan: Plan, d: int) -> RowPairs:
+    n, slices = plan.n, plan.options["slices"]
+    size = n // slices
+
+    def matrices(j: int, column: Integrals) -> list[Any]:
+        """Two runs of one slice, two of different slices, and a run with itself."""
+        coarse, fine = column.between(size), column.among(size, slices)
+        return [-coarse / max(size - 1, 1), -fine / max(n - size, 1), coarse + fine]
+
+    return RowPairs(alike(d, [n * (size - 1), n * (n - size)]), matrices, ((n,),) * d, 1)
+
+
+def _multiples(d: int, most: int, slices: int) -> Sequence[int]:
+    return range(slices, most + 1, slices)
+
+
+def _stages(design: Design) -> list[Stage]:
+    n, size = design.n, design.n // design.options["slices"]
+    return [
+        Stage(
+            "Slices",
+            f"Each slice is a Latin hypercube of its own, with one run in each of {size:,} wide strata.",
+            (design.cells(size) + 0.5) / size,
+        ),
+        Stage(
+            "Latin",
+            f"The slices share out each wide stratum, so that together they fill all {n:,} narrow ones.",
+            (design.cells(n) + 0.5) / n,
+        ),
+        jittered(design),
+    ]
+
+
+SLICED = Method(
+    name="sliced-lhs",
+    title="Sliced Latin hypercube",
+    label="Sliced Latin",
+    family="Stratified and Latin",
+    colour="#e7607f",
+    marker="triangle_pin",
+    promise="A Latin hypercube that splits into smaller ones, to be run in batches.",
+    options={"slices": 4},
+    is_latin=True,
+    size_rule="n must be a multiple of slices",
+    _fill=partial(by_cells, _column),
+    _pairs=_pairs,
+    _sizes=_multiples,
+    _stages=_stages,
+)

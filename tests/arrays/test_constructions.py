@@ -1,10 +1,12 @@
+import math
 from itertools import combinations
 
 import numpy as np
 import pytest
 
 from orthocube.arrays.array import OrthogonalArray
-from orthocube.arrays.constructions import hadamard
+from orthocube.arrays.constructions import hadamard, linear_code
+from orthocube.arrays.existence import obstacle
 from orthocube.arrays.finder import find_arrays, orthogonal_array
 from orthocube.arrays.matches import coincidences
 from orthocube.arrays.registry import CONSTRUCTIONS, catalogue
@@ -28,6 +30,9 @@ def promises():
     yield from [("bose-bush", 125, 26, 5, 2), ("bose-bush", 343, 50, 7, 2), ("zero-sum", 1296, 5, 6, 4)]
     yield from [("product", 144, 4, 12, 2), ("product", 400, 5, 20, 2), ("product", 144, 7, 6, 2)]
     yield from [("product", 8000, 6, 20, 3), ("hadamard", 24, 12, 2, 3), ("hadamard", 52, 51, 2, 2)]
+    yield from (("linear-code", q**4, q**2 + 1, q, 3) for q in (3, 4, 5))
+    yield from (("linear-code", n, d, 2, 4) for n, d in [(64, 8), (128, 11)])
+    yield from [("linear-code", 243, 11, 3, 4), ("linear-code", 256, 12, 2, 5)]
 
 
 @pytest.mark.parametrize(("construction", "n", "d", "q", "t"), list(promises()))
@@ -50,6 +55,31 @@ def test_every_small_array_has_the_levels_and_strength_it_claims(construction):
         counted = OrthogonalArray.from_table(array.table)
         assert (counted.table == array.table).all(), plan.key
         assert (counted.levels, counted.strength) == (array.levels, array.strength), plan.key
+
+
+def test_seventeen_columns_of_strength_four_in_256_runs():
+    array = orthogonal_array(17, levels=2, strength=4)
+    assert (array.n, brute_force.strength(array.table, array.levels)) == (256, 4)
+
+
+@pytest.mark.parametrize("plan", list(linear_code.plans(10_000)), ids=lambda plan: plan.key)
+def test_every_linear_code_has_exactly_its_strength(plan):
+    # Delsarte: with the rows a group, the strength is t if the Krawtchouk sums of their weights
+    # vanish from 1 to t. This reaches the arrays that have too many sets of columns to count.
+    ((q, d),) = plan.groups
+    weights = np.bincount(sum(column != 0 for column in plan.columns())).tolist()
+    sums = [
+        sum(
+            count * (-1) ** j * (q - 1) ** (k - j) * math.comb(w, j) * math.comb(d - w, k - j)
+            for w, count in enumerate(weights)
+            for j in range(k + 1)
+        )
+        for k in range(1, plan.strength + 2)
+    ]
+    assert [total == 0 for total in sums] == [True] * plan.strength + [False]
+    assert obstacle(plan.n, d, plan.strength, (q,) * d) is None
+    k = round(math.log(plan.n, q))
+    assert plan.build(k).strength == k
 
 
 def test_every_advertised_array_builds():

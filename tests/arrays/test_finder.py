@@ -58,7 +58,9 @@ def test_the_list_grows_to_reach_a_large_size():
         ({"d": 5, "n": 64}, "OA(64, 5, 8, 2)"),
         ({"d": 5, "n": 8}, "OA(8, 5, 2, 2)"),
         ({"d": 4, "n": 125, "strength": 3}, "OA(125, 4, 5, 3)"),
-        ({"d": 10, "levels": 3, "strength": 3}, "OA(729, 10, 3, 3)"),
+        ({"d": 10, "levels": 3, "strength": 3}, "OA(81, 10, 3, 3)"),
+        ({"d": 11, "levels": 2, "strength": 4}, "OA(128, 11, 2, 4)"),
+        ({"levels": [4] * 7 + [2] * 3, "strength": 3}, "OA(256, 4⁷2³, 3)"),
         ({"d": 4, "levels": 6}, "OA(72, 4, 6, 2)"),
         ({"d": 1, "n": 7, "strength": 1}, "OA(7, 1, 7, 1)"),
         ({"d": 40, "levels": 5, "strength": 1}, "OA(5, 40, 5, 1)"),
@@ -129,6 +131,25 @@ def test_every_size_that_a_refusal_names_works(d, n):
 def test_limits_are_stated(arguments):
     with pytest.raises(LimitError, match="past the limit"):
         orthogonal_array(**arguments)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "construction"),
+    [
+        ({"d": 17, "n": 256, "strength": 3}, "hadamard"),
+        ({"d": 10, "n": 81, "levels": 3}, "rao-hamming"),
+        ({"d": 11, "n": 128, "levels": 2, "strength": 3}, "hadamard"),
+        ({"d": 17, "n": 256, "levels": 4, "strength": 3}, "linear-code"),
+    ],
+)
+def test_a_linear_code_serves_only_where_no_other_array_of_its_size_fits(arguments, construction):
+    assert orthogonal_array(**arguments).construction == construction
+
+
+def test_a_stronger_linear_code_is_listed_last_at_its_size():
+    found = [(spec.levels[0], spec.strength) for spec in find_arrays(10) if spec.n == 81]
+    assert found[0] == (9, 2)
+    assert found[-2:] == [(3, 2), (3, 3)]
 
 
 def test_keys_are_unique_safe_and_independent_of_d():

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from orthocube._common import MAX_INPUTS, MAX_RUNS, MAX_VALUES, choose, listed, whole
 from orthocube.arrays.array import OrthogonalArray, levels_label
-from orthocube.arrays.constructions import latin, taguchi
+from orthocube.arrays.constructions import latin, linear_code, taguchi
 from orthocube.arrays.existence import obstacle
 from orthocube.arrays.plan import Plan, grouped
 from orthocube.arrays.registry import CONSTRUCTIONS, TIERS, catalogue
@@ -81,10 +81,19 @@ def _request(
     return _Request(d, least, each, whole("min_levels", min_levels, 2), construction, wants_latin)
 
 
-def _rank(spec: ArraySpec) -> tuple[int, int, bool, int]:
-    """Fewest runs; then most levels in the poorest column, equal levels before mixed, most levels in all."""
+def _rank(spec: ArraySpec) -> tuple[int, bool, int, bool, int]:
+    """Fewest runs; then most levels in the poorest column, equal levels before mixed, most levels in all.
+
+    A linear code comes last at its size: a seed's points depend on which array comes first.
+    """
     levels = spec.levels
-    return spec.n, -min(levels), min(levels) < max(levels), -sum(levels)
+    return (
+        spec.n,
+        spec.construction == linear_code.NAME,
+        -min(levels),
+        min(levels) < max(levels),
+        -sum(levels),
+    )
 
 
 def _distinct(plans: Iterable[Plan], request: _Request) -> list[ArraySpec]:
@@ -97,6 +106,8 @@ def _distinct(plans: Iterable[Plan], request: _Request) -> list[ArraySpec]:
             shape += (plan.strength,)
         elif plan.construction.startswith("owen") and len(set(spec.levels)) == len(plan.groups):
             shape += (plan.construction,)  # each is worth seeing beside the stronger arrays of its size
+        elif plan.construction == linear_code.NAME and shape in best and spec.strength > best[shape].strength:
+            shape += (plan.construction,)  # listed after the weaker array, not in its place
         if shape not in best or spec.strength > best[shape].strength:
             best[shape] = spec
     return sorted(best.values(), key=_rank)
@@ -108,8 +119,8 @@ def _offered(request: _Request, limit: int) -> tuple[ArraySpec, ...]:
     plans = [plan for plan in catalogue(limit) if plan.listed or asked]
     if request.levels:
         plans += tailored(request.levels, request.strength, limit)
-    # Of equal arrays the first is kept, and Taguchi's serve only where no other has their size.
-    plans.sort(key=lambda plan: plan.construction == taguchi.NAME)
+    # Of equal arrays the first is kept, and these serve only where no other has their size.
+    plans.sort(key=lambda plan: plan.construction in (taguchi.NAME, linear_code.NAME))
     if request.latin:
         plans = [plan for plan in plans if plan.construction != taguchi.NAME or request.construction]
     return tuple(_distinct(plans, request))
@@ -147,7 +158,8 @@ def find_arrays(
     """Describe the arrays that have ``d`` columns, without building any.
 
     They come nearest ``near`` first, or smallest first without it, and at equal n with the most levels
-    first. Of arrays with the same runs and levels only the strongest is listed. The list may be empty.
+    first. Of arrays with the same runs and levels only the strongest is listed. Linear codes are the
+    exception: they come last at their size, and displace no other array. The list may be empty.
 
     Args:
         d: the number of columns.
@@ -179,6 +191,7 @@ def orthogonal_array(
 ) -> OrthogonalArray:
     """Build the smallest array that fits or, given ``n``, the one of that size with the most levels.
 
+    A linear code is taken only if no other array of its size fits.
     Without ``d``, the array has one column for each of ``levels``, or else all that its construction
     offers. The other arguments are those of `find_arrays`. A refusal says whether the array cannot
     exist or only has no construction here, and names the nearest sizes that work.

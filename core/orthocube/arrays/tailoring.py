@@ -7,10 +7,13 @@ from functools import partial
 import numpy as np
 
 from orthocube._common import Ints
-from orthocube.arrays.constructions import full_factorial, taguchi
+from orthocube.arrays.constructions import full_factorial, linear_code, taguchi
 from orthocube.arrays.field import factorize
 from orthocube.arrays.plan import Plan, grouped
 from orthocube.arrays.registry import catalogue
+
+_OWN_KEYS = {taguchi.NAME: taguchi.plans, linear_code.NAME: linear_code.plans}
+"""The constructions whose collapsed arrays keep their name, and are never called "mixed"."""
 
 
 def _assign(parent: Plan, levels: Sequence[int]) -> list[int] | None:
@@ -82,12 +85,14 @@ def _crossed(levels: tuple[int, ...], strength: int, limit: int) -> Iterator[Pla
 
 def _general(levels: tuple[int, ...], strength: int, limit: int) -> list[Plan]:
     """A "mixed" key names the first of these that fits it, so their order and their parents must stay."""
-    parents = (plan for plan in catalogue(limit) if plan.construction != taguchi.NAME)
+    parents = (plan for plan in catalogue(limit) if plan.construction not in _OWN_KEYS)
     factorial = [full_factorial.plan(levels)] if math.prod(levels) <= limit else []
     return [*factorial, *_collapsed(parents, "mixed", levels, strength), *_crossed(levels, strength, limit)]
 
 
 def tailored(levels: tuple[int, ...], strength: int, limit: int) -> list[Plan]:
     """Arrays of up to ``limit`` runs with exactly these levels, in this order, and at least this strength."""
-    special = _collapsed(taguchi.plans(limit), taguchi.NAME, levels, strength)
-    return [*_general(levels, strength, limit), *special]
+    found = _general(levels, strength, limit)
+    for name, plans in _OWN_KEYS.items():
+        found += _collapsed(plans(limit), name, levels, strength)
+    return found

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from orthocube._common import Floats, Ints, listed, read_only, unit_points
 from orthocube._display import Printable, Summary
 from orthocube.arrays.array import OrthogonalArray
-from orthocube.designs import measures
+from orthocube.designs import measures, nets
 from orthocube.designs.design import Design
 from orthocube.designs.strata import balanced_cells, cells, decimals, tolerances
 from orthocube.designs.underlying import underlying_array
@@ -77,6 +77,24 @@ class Audit(Printable):
     def strength(self) -> int:
         """The counted strength of ``array``; without one, 1 if the points are Latin and else 0."""
         return int(self.is_latin) if self.array is None else self.array.strength
+
+    @cached_property
+    def t_values(self) -> dict[int, int | None]:
+        """For each base b with n = b^m and m ≥ 2, the smallest t for which the points are a (t, m, d)-net.
+
+        It is None past 100,000 runs, and in a base whose count would pass 200 million steps.
+        """
+        return {base: nets.t_value(self.strata, base, m) for base, m in nets.exponents(self.n).items()}
+
+    @property
+    def t_base(self) -> int | None:
+        """The base of ``t_value``: the smallest in which t is 0, or else the smallest of all."""
+        return min(self.t_values, key=lambda base: self.t_values[base] != 0, default=None)
+
+    @property
+    def t_value(self) -> int | None:
+        """The t-value in base ``t_base``. Lower is more uniform; any points have t ≤ m."""
+        return None if self.t_base is None else self.t_values[self.t_base]
 
     @cached_property
     def design(self) -> Design:
@@ -171,6 +189,11 @@ class Audit(Printable):
         if self.n <= _PRINTED_RUNS and self.n**2 * self.d <= measures.MAX_PAIR_WORK:
             rows += [
                 ("underlying array", "none" if self.array is None else self.array.label),
+                *(
+                    (f"t-value in base {base}", f"{t}: a ({t}, {m}, {self.d})-net")
+                    for base, m in nets.exponents(self.n).items()
+                    if (t := self.t_values[base]) is not None and t < m - 1  # more than being Latin gives
+                ),
                 ("smallest distance", self.min_distance),
                 *(
                     (f"squared {kind.replace('centered', 'centred')} discrepancy", value)
@@ -178,7 +201,9 @@ class Audit(Printable):
                 ),
             ]
         else:
-            notes.append("At this size .array, .min_distance and .discrepancy are computed only when read.")
+            notes.append(
+                "At this size .array, .t_value, .min_distance and .discrepancy are computed only when read."
+            )
         shown = [(name, "undefined" if value is None else value) for name, value in rows]
         return Summary(f"Audit of {self.n:,} runs of {self.d} inputs", ("measure", "value"), shown, notes)
 

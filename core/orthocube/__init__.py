@@ -14,9 +14,10 @@ from orthocube.designs.dependence import dependent_lhs, induce_correlation
 from orthocube.designs.design import Design
 from orthocube.designs.extend import extend
 from orthocube.designs.ladders import array_family, study_sizes
-from orthocube.designs.methods import METHODS
+from orthocube.designs.method import Method
+from orthocube.designs.methods import METHODS, as_method
 from orthocube.designs.optimize import optimize
-from orthocube.designs.sampling import replicate, sample
+from orthocube.designs.sampling import engine, replicate, sample
 from orthocube.effects.budget import ErrorBudget, error_budget
 from orthocube.effects.decomposition import Anova, anova
 from orthocube.errors import LimitError, ModelError, OrthocubeError
@@ -50,6 +51,7 @@ __all__ = [
     "Input",
     "LimitError",
     "Measurement",
+    "Method",
     "Model",
     "ModelError",
     "Note",
@@ -61,8 +63,10 @@ __all__ = [
     "anova",
     "array_by_key",
     "array_family",
+    "as_method",
     "audit",
     "dependent_lhs",
+    "engine",
     "error_budget",
     "estimate",
     "extend",

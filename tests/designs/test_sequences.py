@@ -11,6 +11,7 @@ from scipy import stats
 from scipy.stats import qmc
 
 import orthocube as oc
+from orthocube.designs.plan import make_plan
 
 BASES = {"sobol": (2, 2, 2, 2), "halton": (2, 3, 5, 7)}
 
@@ -36,7 +37,7 @@ def is_the_sequence(points, method):
 def test_runs_share_the_digits_that_scipys_unscrambled_points_do(method, n):
     points = oc.sample(method, n, 4, rng=1).points
     assert is_the_sequence(points, method)
-    patterns, counts = oc.METHODS[method]._digits(n, 4, None).pairs()
+    patterns, counts = oc.METHODS[method]._pairs(make_plan(method, n, 4), 4).kinds()
     counted = Counter(map(tuple, shared_digits(points, BASES[method]).tolist()))
     assert dict(zip(map(tuple, patterns.tolist()), counts.tolist(), strict=True)) == counted
 

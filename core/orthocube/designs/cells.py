@@ -4,7 +4,6 @@ Every function here returns integers of shape (replicates, n).
 """
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -82,5 +81,3 @@ def spread_symbols(rng: np.random.Generator, count: int, slots: NDArray[Any], le
     cells = shuffled(rng, count, n, levels)
     cells += np.repeat(shuffled(rng, count, levels) * cells.dtype.type(size), size, axis=1)
     return cells.take(slots, axis=1)
-
-

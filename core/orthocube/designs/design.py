@@ -100,7 +100,9 @@ class Design(Printable):
     def slices(self) -> Ints | None:
         """(n,): each run's slice, from 1, if it is a sliced design that has not been changed; else None."""
         count = None if self.history else self.options.get("slices")
-        return None if count is None else np.arange(self.n) * count // self.n + 1
+        return (
+            None if count is None else np.arange(self.n) * whole("slices", count, high=self.n) // self.n + 1
+        )
 
     def cells(self, levels: int | Sequence[int]) -> Ints:
         """(n, d): each run's stratum, from 0, on any grid of equal strata.

@@ -12,7 +12,7 @@ from orthocube.designs.sampling import draw
 
 
 class Engine(qmc.QMCEngine):
-    """Each call of ``random(n)`` draws an independent design of n runs, as SciPy's ``LatinHypercube`` does."""
+    """Each call of ``random(n)`` draws an independent design, as SciPy's ``LatinHypercube`` does."""
 
     def __init__(
         self, d: int, method: Sampler, *, rng: Any = None, seed: Any = None, **options: Unpack[DesignOptions]

@@ -10,7 +10,8 @@ from orthocube._common import MAX_RUNS, MAX_VALUES, Floats, Ints, Seed, generato
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.audit import Audit, audit
 from orthocube.designs.design import Design, Step
-from orthocube.designs.methods import METHODS, Method
+from orthocube.designs.method import Method
+from orthocube.designs.methods import METHODS
 from orthocube.designs.strata import array_cells, cells
 from orthocube.errors import OrthocubeError
 from orthocube.notes import Note

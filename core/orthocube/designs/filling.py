@@ -12,7 +12,9 @@ CHUNK = 1 << 15
 """Values drawn at a time: the temporaries then stay in the processor's cache."""
 
 
-def by_cells(column: Callable[[Plan, int], Column], plan: Plan, rng: np.random.Generator, out: Floats) -> None:
+def by_cells(
+    column: Callable[[Plan, int], Column], plan: Plan, rng: np.random.Generator, out: Floats
+) -> None:
     """Fill (d, replicates, n) points, given how to draw the cells of each column."""
     step = max(1, CHUNK // plan.n)
     for j in range(plan.d):

@@ -5,12 +5,11 @@ import operator
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-
 from typing import Any
 
 import numpy as np
 
-from orthocube._common import MAX_INPUTS, MAX_RUNS, choose, whole
+from orthocube._common import MAX_INPUTS, MAX_RUNS, whole
 from orthocube.arrays.finder import ArraySpec, array_by_key, find_arrays
 from orthocube.designs.methods import Sampler, as_method
 from orthocube.designs.samplers.own import accepted_sizes

@@ -26,7 +26,9 @@ class Stage(NamedTuple):
 def jittered(design: Design) -> Stage:
     """The last stage of a design that is made of cells."""
     moved = "Each run moves to a random place in its stratum, which makes the estimate unbiased."
-    return Stage("Runs", "Each run stays at the centre of its stratum." if design.centered else moved, design.points)
+    return Stage(
+        "Runs", "Each run stays at the centre of its stratum." if design.centered else moved, design.points
+    )
 
 
 def any_size(d: int, most: int, **options: Any) -> Sequence[int]:

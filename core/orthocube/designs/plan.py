@@ -63,7 +63,7 @@ def _switch(name: str, value: object) -> bool:
 
 
 def _own_options(method: Method, given: Mapping[str, Any]) -> dict[str, Any]:
-    """The method's options, each of its default's kind. Another method's is refused unless it is unchanged."""
+    """The method's options, each of its default's kind. Another's is refused unless it is unchanged."""
     options = dict(method.options)
     for name, value in given.items():
         choose("A design option", name, DesignOptions.__annotations__)

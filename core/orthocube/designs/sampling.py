@@ -82,8 +82,6 @@ def draw(plan: Plan, replicates: int, rng: np.random.Generator) -> Floats:
     return points.transpose(1, 2, 0)
 
 
-
-
 @takes_rng
 def engine(method: Sampler, d: int, *, rng: Seed = None, **options: Unpack[DesignOptions]) -> "QMCEngine":
     """The method as a ``scipy.stats.qmc.QMCEngine``, for ``qmc_quad`` and whatever else takes one.

@@ -103,5 +103,3 @@ def _completed(known: Ints, rng: np.random.Generator) -> Ints:
     keys[np.nonzero(~is_open)[0], known[~is_open]] = np.inf
     unused_first = np.argsort(keys, axis=1)
     return np.where(is_open, np.take_along_axis(unused_first, is_open.cumsum(axis=1) - 1, axis=1), known)
-
-

@@ -6,12 +6,15 @@ from functools import cache
 import numpy as np
 
 from orthocube._common import Floats
+from orthocube.errors import LimitError
 from orthocube.models.products import Basis, Values
 
 PANELS = 64
 BREAK_PRECISION = 2.0**-48
 """A kink or jump is located to this. One as close to a cell's edge is on it, and leaves no sliver."""
 _CELLS_AT_A_TIME = 1 << 14
+_MOST_LAGGED = 20_000_000
+"""Values in the tables of one input's lags: a few seconds, and under a gigabyte."""
 _TOWARDS_ZERO = 0.5 ** np.arange(7, 51)
 
 
@@ -25,6 +28,7 @@ class Moments:
         within: (size, size), the covariance within a cell, averaged over the cells.
     """
 
+    basis: Basis
     mean: Values
     cell_means: Values
     within: Values
@@ -41,6 +45,38 @@ class Moments:
         means = self.cell_means.reshape(len(self.mean), groups, parts, -1).mean(axis=3)
         deviations = (means - means.mean(axis=2, keepdims=True)).reshape(len(means), -1)
         return np.asarray(deviations @ deviations.T / deviations.shape[1])
+
+    def lagged(self, n: int, *, tent: bool) -> Values:
+        """(n, size, size): the covariance between x and x + h/n modulo 1, perhaps both through the tent.
+
+        Every one of n cells has the same nodes, so one Fourier transform gives every h.
+
+        Raises:
+            LimitError: if that takes too much work.
+        """
+        breaks, size = np.array(self.basis.breaks), len(self.mean)
+        if self.basis.steep_ends:
+            breaks = np.concatenate([breaks, _TOWARDS_ZERO, 1 - _TOWARDS_ZERO])
+        if tent:
+            breaks = np.concatenate([breaks / 2, 1 - breaks / 2, [0.5]])
+        edges = np.union1d(np.linspace(0, 1, 2 + 2 * PANELS // n), breaks * n % 1)
+        edges = edges[np.append(True, np.diff(edges) > n * BREAK_PRECISION)]
+        (nodes, weights), widths = gauss_rule(_order(n)), np.diff(edges)[:, None]
+        nodes, weights = (edges[:-1, None] + widths * nodes).ravel(), (widths * weights).ravel()
+        if n * size * (len(nodes) + size) > _MOST_LAGGED:
+            raise LimitError("The lattice has too many runs, for a function with so many parts.")
+        places = ((np.arange(n)[:, None] + nodes) / n).ravel()
+        values = self.basis.evaluate(1 - np.abs(2 * places - 1) if tent else places).reshape(size, n, -1)
+        values = values - (values @ weights).mean(axis=1)[:, None, None] / weights.sum()
+        values[0] = 0
+        spectra = np.fft.fft(values * np.sqrt(weights), axis=1).transpose(1, 0, 2) / n
+        lags = np.fft.ifft(spectra[-np.arange(n)] @ spectra.transpose(0, 2, 1), axis=0) * n
+        return lags if np.iscomplexobj(values) else lags.real
+
+
+def _order(cells: int) -> int:
+    """Narrow cells need few nodes."""
+    return 12 if cells <= 256 else 6 if cells <= 4096 else 3
 
 
 @cache
@@ -75,12 +111,12 @@ def moments(basis: Basis, cells: int = 1, centered: bool = False) -> Moments:
     mean = means.mean(axis=1)
     deviations = means - mean[:, None]
     mean[0], deviations[0], within[0], within[:, 0] = 1, 0, 0, 0
-    return Moments(mean, deviations, within)
+    return Moments(basis, mean, deviations, within)
 
 
 def _cell_moments(basis: Basis, cells: int, first: int) -> tuple[Values, Values]:
     edges = np.arange(first, min(first + _CELLS_AT_A_TIME, cells) + 1) / cells
-    order = 12 if cells <= 256 else 6 if cells <= 4096 else 3
+    order = _order(cells)
     nodes, weights = quadrature(basis, edges, order)
     # A panel is placed by its middle node: in a sliver between two edges, the others may round onto them.
     starts = np.searchsorted(nodes[order // 2 :: order], edges[:-1]) * order

@@ -77,6 +77,7 @@ def export_design(
     if not (isinstance(every, Sequence) and all(isinstance(y, Output) for y in every)):
         every = [Output(output_name, _per_run("outputs", every, n))]
     columns = run_columns(named, real_values(named, points, first_values), replicates, every, not_run="")
+    columns = slice_column(design) | columns
     header = list(columns)
     if format == "csv":
         return _csv(header, list(columns.values()))
@@ -130,6 +131,11 @@ def run_columns(
     if repeated := [name for name, count in Counter(name for name, _ in columns).items() if count > 1]:
         raise OrthocubeError(f"Two columns would be called {quoted(repeated[0])}; rename an input or output.")
     return dict(columns)
+
+
+def slice_column(design: object) -> dict[str, NDArray[Any]]:
+    """The column that labels a sliced design's slices; none for any other design."""
+    return {} if not isinstance(design, Design) or design.slices is None else {"slice": design.slices}
 
 
 def output_headings(output: Output) -> list[str]:

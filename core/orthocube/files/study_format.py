@@ -57,7 +57,10 @@ def _plain(array: Any) -> Any:
 
 def _design_data(design: Design) -> dict[str, object]:
     return {
-        **{key: getattr(design, key) for key in ("method", "is_latin", "strength", "centered", "fixed")},
+        **{
+            key: getattr(design, key)
+            for key in ("method", "options", "is_latin", "strength", "centered", "fixed")
+        },
         "history": [step._asdict() for step in design.history],
         "notes": [{"text": note, **vars(note)} for note in design.notes],
         "array": design.array and {"construction": design.array.construction, "table": design.array.table},
@@ -172,7 +175,9 @@ def _design(data: Mapping[str, Any]) -> Design:
         array = OrthogonalArray(
             counted.table, counted.levels, counted.strength, _part(stored, "construction", str)
         )
-    parts = _parts(data, {"points": list, "method": str, "is_latin": bool, "centered": bool}, fixed=int)
+    parts = _parts(
+        data, {"points": list, "method": str, "is_latin": bool, "centered": bool}, fixed=int, options=dict
+    )
     steps = (_parts(step, {"action": str, "n": int}, criterion=str) for step in _part(data, "history", list))
     design = Design(**parts, array=array, history=tuple(Step(**step) for step in steps), notes=_notes(data))
     if array is not None and array.table.shape != design.points.shape:

@@ -12,6 +12,7 @@ from orthocube._common import listed, read_only
 from orthocube.designs.audit import audit
 from orthocube.designs.dependence import by_name, correlation_matrix
 from orthocube.designs.design import Design
+from orthocube.designs.methods import METHODS
 from orthocube.effects.surrogate import is_constant
 from orthocube.models.inputs import Inputs
 from orthocube.notes import Note
@@ -90,7 +91,9 @@ def analyze(
     for j in np.flatnonzero(is_assumed).tolist():
         described[j], unit[:, j] = empirical(described[j], unit[:, j])
         placed[:, j] = unit[:, j]
-    error = uncertainty.from_replicates(kept, groups[worked])
+    error, twins = uncertainty.from_replicates(kept, groups[worked]), uncertainty.mirrored_pairs(placed)
+    if error is None and twins is not None:
+        error = uncertainty.from_replicates(kept, twins[worked], "mirrored pairs")
     # Any runs are balanced in their own distribution. Only levels that were run equally often show a design.
     if error is None and any(item.weights or not item.labels for item in compress(described, is_assumed)):
         error = uncertainty.as_independent(kept, "no distribution was stated that the runs could balance")
@@ -104,11 +107,17 @@ def analyze(
     stated = None if correlations is None else correlation_matrix(by_name(correlations, names), len(names))
     if stated is None and rows is not None and _is_as_drawn(design):
         stated = np.eye(len(names))
-    is_ours = rows is not None and design is not None and design.method != "given"
+    is_ours = rows is not None and design is not None and design.method in METHODS
     dependence = judge_dependence(placed, described, names, stated, is_ours=is_ours)
     real = read_only(np.column_stack([item.ppf(u) for item, u in zip(described, unit.T, strict=True)]))
     runs = Runs(unit, real, tuple(described), names, dependence.copula, is_assumed)
-    told = explain(runs, output.values if output.kind == "repeats" else values)
+    measured = output.values if output.kind == "repeats" else values
+    if twins is not None:
+        # A run all but gives away its twin, which would make cross-validation far too kind.
+        is_spare = (placed[:, 0] < 0.5) == twins % 2
+        measured = np.where(is_spare, np.nan, measured.T).T
+        warnings.append(Note("mirrored", "The runs come in mirrored pairs, so one of each pair was fitted."))
+    told = explain(runs, measured)
     label = f"the plain average of the {'surviving ' if len(failed) else ''}runs"
     average = Figure(mean, interval, "average", label)
     is_weighted = told.weighted_mean is not None and not len(failed)
@@ -180,7 +189,7 @@ def _assumed_note(names: Sequence[str]) -> Note:
 
 def _is_as_drawn(design: Design | None) -> bool:
     """Whether one of our methods drew it and nothing changed it, so that any correlation is chance."""
-    return design is not None and design.method != "given" and not design.history
+    return design is not None and design.method in METHODS and not design.history
 
 
 def _as_output(points: Any, outputs: ArrayLike | Output, n: int) -> Output:

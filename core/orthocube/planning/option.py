@@ -12,6 +12,7 @@ from orthocube.designs.dependence import induce_correlation
 from orthocube.designs.design import Design
 from orthocube.designs.methods import METHODS
 from orthocube.designs.optimize import optimize
+from orthocube.designs.plan import DesignOptions
 from orthocube.designs.sampling import sample
 
 
@@ -20,7 +21,7 @@ class Option:
     """One way to spend the runs.
 
     Attributes:
-        method: ``"lhs"``, ``"oa-lhs"``, ``"sobol"`` or ``"halton"``.
+        method: its name, as ``sample`` takes it.
         n, d: the runs and inputs of each replicate.
         array: the array beneath an ``"oa-lhs"``; else None.
         replicates: how many independent designs are drawn.
@@ -30,6 +31,7 @@ class Option:
         optimize: the criterion by which the design is optimised, or None.
         bias: of an optimised design's mean, where it was measured.
         matched: the inputs, from 0, that have few values, each of which fills whole slices of the design.
+        tent: whether a lattice is folded by the tent.
     """
 
     method: str
@@ -42,6 +44,7 @@ class Option:
     optimize: str | None = None
     bias: float | None = None
     matched: tuple[int, ...] = ()
+    tent: bool = False
     _is_unsettled: bool = False
 
     @property
@@ -73,8 +76,7 @@ class Option:
             parts.append(f"{_levels(self.array)} levels")
             if self.array.strength > 2 and not self.is_factorial:
                 parts.append(f"strength {self.array.strength}")
-        if self.optimize:
-            parts.append("optimised")
+        parts += ["with the tent"] * self.tent + ["optimised"] * bool(self.optimize)
         return ", ".join(parts)
 
     @property
@@ -89,9 +91,15 @@ class Option:
             )
         return " ".join(sentences)
 
+    @property
+    def _options(self) -> DesignOptions:
+        return {"array": None if self.array is None else self.array.build(), "tent": self.tent}
+
     def _balance(self) -> list[str]:
         if self.is_factorial:
             return ["Every combination of the inputs' values is run, in proportion to its probability."]
+        if self.method not in ("lhs", "oa-lhs", "sobol", "halton"):
+            return [METHODS[self.method].promise]
         if not METHODS[self.method].is_latin:
             return ["The runs are spread evenly but not one to a slice; more can be added at any time."]
         sentences = [f"Each input has one run in each of {self.n:,} equally likely slices."]
@@ -114,8 +122,8 @@ class Option:
     def designs(self, *, rng: Seed = None, correlation: ArrayLike | None = None) -> tuple[Design, ...]:
         """Draw one design for each replicate, with these Spearman correlations if any are given."""
         random = generator(rng)
-        array = None if self.array is None else self.array.build()
-        drawn = [sample(self.method, self.n, self.d, array=array, rng=random) for _ in range(self.replicates)]
+        options = self._options
+        drawn = [sample(self.method, self.n, self.d, rng=random, **options) for _ in range(self.replicates)]
         if self.optimize:
             drawn = [optimize(design, criterion=self.optimize, rng=random) for design in drawn]
         if correlation is None:

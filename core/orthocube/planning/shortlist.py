@@ -10,11 +10,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from orthocube.arrays.finder import ArraySpec, find_arrays
+from orthocube.designs.methods import METHODS
 from orthocube.planning.few_values import Steps, is_matched, own_levels, resolved
 from orthocube.planning.option import Option
 
 _REPLICATES = 5
 """Fewer give an error bar too loose to use; more leave each design too small to balance much."""
+_MOST_CONTENDING_RUNS = 10_000
+"""The exact variance of a larger lattice takes too long to wait for."""
 _MOST_OPTIMIZED_RUNS = 1_000
 """Optimising this many takes seconds, and its gain fades."""
 _FEW_INPUTS, _FEW_INPUTS_RUNS = 5, 300
@@ -40,6 +43,20 @@ class Shortlist:
         """All of them. Some are over the budget."""
         others = (self.next_array, self.sobol, self.halton, self.optimized, self.replicated)
         return [self.latin, *self.arrays, *(option for option in others if option)]
+
+    @cached_property
+    def contenders(self) -> list[Option]:
+        """Methods whose merit depends so much on the function that only its prediction can favour them."""
+        if not self._can_spread or self.budget > _MOST_CONTENDING_RUNS:
+            return []
+        # With the tent, an even number of runs come in mirrored pairs, of which a fit can use only half.
+        odd = self.budget - 1 + self.budget % 2
+        found = [self._plain("lattice", self.budget), replace(self._plain("lattice", odd), tent=True)]
+        for name in ("soa-lhs", "antithetic", "sliced-lhs"):
+            found += [
+                Option(name, n, self._d) for n in METHODS[name].sizes(self._d, max_runs=self.budget)[-1:]
+            ]
+        return found
 
     @cached_property
     def choice(self) -> Option:

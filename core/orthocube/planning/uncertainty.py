@@ -65,7 +65,7 @@ def interval_of(
     return (min(no + (yes - no) * low, mean), max(no + (yes - no) * high, mean)), error
 
 
-def from_replicates(outputs: Floats, replicate: Ints) -> Uncertainty | None:
+def from_replicates(outputs: Floats, replicate: Ints, kind: str = "replicates") -> Uncertainty | None:
     """From the spread of the replicates' means, weighted by their sizes; None with only one."""
     group = np.unique(replicate, return_inverse=True)[1]
     totals = np.bincount(group, outputs - outputs.mean())
@@ -73,7 +73,20 @@ def from_replicates(outputs: Floats, replicate: Ints) -> Uncertainty | None:
     if count < 2:
         return None
     error = math.sqrt(count / (count - 1) * float(totals @ totals)) / len(outputs)
-    return Uncertainty("replicates", f"from {count:,} independent replicates", error, count - 1)
+    return Uncertainty("replicates", f"from {count:,} independent {kind}", error, count - 1)
+
+
+def mirrored_pairs(points: Floats) -> Ints | None:
+    """Each run's pair, from 0, if every run has a twin on the far side of the centre; else None.
+
+    Antithetic pairs have that, and so do fold-over Latin hypercubes. A grid or one input does not count.
+    """
+    n, order = len(points), np.argsort(points[:, 0])
+    if points.shape[1] < 2 or len(np.unique(points[:, 0])) < max(n, _FEWEST_RUNS):
+        return None
+    ranks = np.argsort(order)
+    is_mirrored = np.allclose(points[order] + points[order[::-1]], 1, rtol=0, atol=0.25 / n)
+    return np.minimum(ranks, n - 1 - ranks) if is_mirrored else None
 
 
 def as_independent(outputs: Floats, reason: str) -> Uncertainty:

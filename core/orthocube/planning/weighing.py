@@ -29,6 +29,8 @@ _MOST_SEEN = 0.5
 """Trials that show less of an error that must be there have missed a rare value, and seem biased."""
 _LEAST_SPREAD = 0.25
 """Trials whose outputs have a smaller share of the true variance keep away from the runs that hold it."""
+_MARGIN = 0.95
+"""A predicted variance may be off by a tenth, and so its root by half of that."""
 _CLEAR = 2.0
 """The standard errors by which a measured design must win, so that luck does not choose a biased one."""
 
@@ -57,7 +59,17 @@ class Scales:
             return usual
         rivals = [option for option in map(self.weighed, _rivals(shortlist)) if not self.is_blind(option)]
         sound = [option for option in rivals if option.standard_error is not None and not option.is_rough]
-        return min([usual, *sound], key=lambda option: self._at_worst.get(option, option.standard_error or 0))
+        best = min([usual, *sound], key=lambda option: self._at_worst.get(option, option.standard_error or 0))
+        return self._contested(best, shortlist)
+
+    def _contested(self, best: Option, shortlist: Shortlist) -> Option:
+        """The best option, or a contender that clearly beats it by theory."""
+        for option in shortlist.contenders:
+            found = theory(self._model, make_plan(option.method, option.n, option.d, **option._options))
+            error = math.sqrt(found.prediction.variance)
+            if not found.doubt and error < _MARGIN * (best.standard_error or 0):
+                best = replace(option, standard_error=error, basis=found.prediction.basis)
+        return best
 
     def reaching(self, shortlist: Shortlist, error: float) -> tuple[Option | None, float]:
         """The best unbiased design that reaches the error, if any does, and about the least error of all.
@@ -69,6 +81,8 @@ class Scales:
         misses = {option: size for option in options if (size := self._clear_miss(option, error))}
         weighed = [self.weighed(option) for option in options if option not in misses]
         counted = [option for option in weighed if not option.is_rough or option == self._found.get(usual)]
+        unbeaten = replace(usual, standard_error=math.inf)
+        counted += {self._contested(unbeaten, shortlist)} - {unbeaten}
         errors = {option: option.standard_error or 0 for option in counted}
         enough = [option for option in counted if errors[option] <= error]
         best = min(enough, key=lambda option: (option.is_rough, errors[option]), default=None)
@@ -79,8 +93,7 @@ class Scales:
         model = self._model
         if option in self._found or affordable_runs(model) < GLIMPSED * option.n:
             return 0.0
-        array = None if option.array is None else option.array.build()
-        plan = make_plan(option.method, option.n, model.d, array=array)
+        plan = make_plan(option.method, option.n, model.d, **option._options)
         if not theory(model, plan).doubt:
             return 0.0
         try:
@@ -111,8 +124,7 @@ class Scales:
     def _prediction(self, option: Option) -> Prediction:
         """That of one plain design, which its optimised and replicated options share."""
         if (key := (option.method, option.n, option.array)) not in self._predictions:
-            array = None if option.array is None else option.array.build()
-            self._predictions[key] = predict_variance(self._model, option.method, option.n, array=array)
+            self._predictions[key] = predict_variance(self._model, option.method, option.n, **option._options)
         return self._predictions[key]
 
     def _predicted(self, option: Option) -> Option:

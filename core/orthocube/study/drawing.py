@@ -10,6 +10,7 @@ from orthocube._common import MAX_RUNS, MAX_VALUES, Floats, Ints, Progress, Seed
 from orthocube.designs.audit import audit
 from orthocube.designs.dependence import induce_correlation
 from orthocube.designs.design import Design
+from orthocube.designs.methods import Sampler
 from orthocube.designs.optimize import MAX_OPTIMIZED_RUNS, optimize
 from orthocube.designs.plan import DesignOptions, make_plan
 from orthocube.designs.sampling import sample
@@ -23,7 +24,7 @@ UNDOES_CORRELATIONS = "Optimising would undo the correlations of the inputs."
 class Request(NamedTuple):
     """How each replicate is made."""
 
-    method: str
+    method: Sampler
     n: int | None
     d: int
     options: DesignOptions
@@ -42,7 +43,7 @@ def drawn(request: Request, replicates: int, rng: Seed, progress: Progress | Non
     parts = []
     for k in range(count):
         report = _within(progress, k, count)
-        design = sample(request.method, request.n, request.d, rng=random, **request.options)
+        design = sample(plan.method, request.n, request.d, rng=random, **request.options)
         if request.criterion:
             design = optimize(design, criterion=request.criterion, rng=random, progress=report)
         if request.correlations is not None:

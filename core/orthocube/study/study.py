@@ -13,6 +13,7 @@ from orthocube._common import Progress, Seed, choose, listed, takes_rng
 from orthocube._display import Printable, Summary
 from orthocube.designs.design import Design
 from orthocube.designs.extend import extend
+from orthocube.designs.methods import Sampler
 from orthocube.designs.plan import DesignOptions
 from orthocube.errors import OrthocubeError
 from orthocube.files import study_format
@@ -20,7 +21,7 @@ from orthocube.files.columns.failures import failure_codes
 from orthocube.files.columns.meaning import Columns
 from orthocube.files.designs import DesignFile
 from orthocube.files.disk import Source, read_bytes, write_file
-from orthocube.files.export import export_design, run_columns
+from orthocube.files.export import export_design, run_columns, slice_column
 from orthocube.files.inputs.reading import read_inputs
 from orthocube.files.inputs.salib import is_salib_problem
 from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions
@@ -151,7 +152,7 @@ class Study(Contents, Printable):
     @takes_rng
     def draw(
         self,
-        method: str | Option | Recommendation = "oa-lhs",
+        method: Sampler | Option | Recommendation = "oa-lhs",
         n: int | None = None,
         *,
         replicates: int = 1,
@@ -336,8 +337,8 @@ class Study(Contents, Printable):
             import pandas
         except ImportError:
             raise OrthocubeError("to_frame needs pandas; install it, or use export().") from None
-        outputs = list(self.outputs.values())
-        return pandas.DataFrame(run_columns(self.inputs, self._real_values, self.replicates, outputs))
+        columns = run_columns(self.inputs, self._real_values, self.replicates, list(self.outputs.values()))
+        return pandas.DataFrame(slice_column(self.design) | columns)
 
     def export(self, format: str = "csv") -> bytes:
         """The same table as a file: ``"csv"``, or ``"xlsx"``, which lists the inputs too."""

@@ -23,6 +23,7 @@ from orthocube._common import (
     whole,
 )
 from orthocube._display import Printable, Summary, to_figures
+from orthocube.designs.methods import METHODS, Sampler
 from orthocube.designs.plan import DesignOptions, make_plan
 from orthocube.designs.sampling import draw
 from orthocube.errors import LimitError, ModelError, OrthocubeError
@@ -72,6 +73,10 @@ class Estimate(Printable):
         texts = (
             {"centered": "The design is centred: the interval leaves out its bias."} if self.centered else {}
         )
+        if self.method not in METHODS:
+            texts["own-sampler"] = (
+                "The interval leaves out any bias of the sampler; variance_study measures that."
+            )
         if self._is_constant and self.mean in (0, 1):
             texts["constant-output"] = (
                 f"The interval is rough: every run gave {self.mean:g}. It holds for an output that is 0 or "
@@ -101,7 +106,7 @@ class Estimate(Printable):
 @takes_rng
 def estimate(
     model: Model,
-    method: str,
+    method: Sampler,
     n: int | None = None,
     *,
     replicates: int = 10,
@@ -154,7 +159,7 @@ def estimate(
                 progress(done / (replicates * plan.n))
     mean = _plain(_at_any_size(np.mean, read_only(each), axis=0))
     if replicates == 1:
-        return Estimate(mean, None, None, each, method, plan.n, plan.centered)
+        return Estimate(mean, None, None, each, plan.method.name, plan.n, plan.centered)
     with np.errstate(over="ignore"):
         error = _plain(_at_any_size(partial(np.std, ddof=1), each, axis=0) / np.sqrt(replicates))
         low, high = shape.interval(mean, error, is_centered=plan.centered)
@@ -162,7 +167,15 @@ def estimate(
     if not np.isfinite(interval).all():
         raise ModelError("The outputs are so large that their interval passes 1.8e308; use other units.")
     return Estimate(
-        mean, error, interval, each, method, plan.n, plan.centered, shape.is_rough, shape.is_constant
+        mean,
+        error,
+        interval,
+        each,
+        plan.method.name,
+        plan.n,
+        plan.centered,
+        shape.is_rough,
+        shape.is_constant,
     )
 
 

@@ -8,16 +8,19 @@ import numpy as np
 
 from orthocube._common import whole
 from orthocube._display import Printable, Summary
-from orthocube.designs.digits import Digits
-from orthocube.designs.plan import DesignOptions, Plan, make_plan
+from orthocube.designs.method import Plan
+from orthocube.designs.methods import Sampler
+from orthocube.designs.plan import DesignOptions, make_plan
+from orthocube.designs.row_pairs import RowPairs
 from orthocube.effects.decomposition import Anova, anova
 from orthocube.effects.expansion import expand
 from orthocube.effects.moments import moments
 from orthocube.effects.probing import affordable_runs, probed_residual
+from orthocube.effects.truth import Truth
 from orthocube.errors import LimitError, ModelError
 from orthocube.models.model import Model, as_model
 from orthocube.notes import Note
-from orthocube.variance.by_digits import ORDERS, variance_by_order
+from orthocube.variance.by_pairs import ORDERS, variance_by_order
 from orthocube.variance.simulation import ENOUGH, simulate
 
 _MOST_RUNS = 2_000_000
@@ -44,7 +47,8 @@ class Prediction(Printable):
 
     Attributes:
         variance: of that mean, over the design's randomization.
-        bias: its expectation less the true mean; 0 unless the design is centred.
+        bias: its expectation less the true mean; 0 unless the design is centred or from your own sampler.
+        bias_error: the standard error of a bias that was measured; else 0.
         basis: ``"exact"``; ``"surrogate"``, exact for a close fit to the function; ``"simulated"``,
             measured to about 5 % unless it ``is_rough``; or ``"asymptotic"``, the variance of the effects
             that the design does not balance, over n, which is rough.
@@ -58,6 +62,7 @@ class Prediction(Printable):
     basis: str
     by_order: tuple[float, ...]
     note: Note = _NO_NOTE
+    bias_error: float = 0.0
     _is_unsettled: bool = False
 
     @property
@@ -71,7 +76,8 @@ class Prediction(Printable):
         return math.sqrt(self.variance + self.bias**2)
 
     def _summary(self) -> Summary:
-        numbers = f"variance {self.variance:.6g}, bias {self.bias:.3g}, RMSE {self.rmse:.4g}"
+        bias = f"{self.bias:.3g}" + f" ± {self.bias_error:.2g}" * bool(self.bias_error)
+        numbers = f"variance {self.variance:.6g}, bias {bias}, RMSE {self.rmse:.4g}"
         basis = f"{self.basis}, and rough" if self.is_rough else self.basis
         return Summary(f"Prediction ({basis}): {numbers}", notes=[self.note] if self.note else [])
 
@@ -90,17 +96,19 @@ class Theory:
     doubt: str = ""
     split: tuple[float, ...] = ()
 
-    def measured(self, variance: float, bias: float, how: str, is_rough: bool = False) -> Prediction:
+    def measured(
+        self, variance: float, bias: tuple[float, float], how: str, is_rough: bool = False
+    ) -> Prediction:
         """The prediction that a simulation gives in its place."""
         total = sum(self.split)
         shares = [part / total for part in self.split] if total else [0.0] * (ORDERS - 1) + [1.0]
         orders = tuple(variance * share for share in shares)
         note = Note("simulated", f"{self.doubt} {how}", is_warning=is_rough)
-        return Prediction(variance, bias, "simulated", orders, note, is_rough)
+        return Prediction(variance, bias[0], "simulated", orders, note, bias[1], is_rough)
 
 
 def predict_variance(
-    model: Model, method: str, n: int | None = None, **options: Unpack[DesignOptions]
+    model: Model, method: Sampler, n: int | None = None, **options: Unpack[DesignOptions]
 ) -> Prediction:
     """The variance and bias of the mean over one design. Options are as in ``sample``.
 
@@ -109,19 +117,27 @@ def predict_variance(
     """
     plan = make_plan(method, n, as_model(model).d, **options)
     found = theory(model, plan)
-    if not found.doubt or not affordable_runs(model):
+    if not found.doubt or (plan.method.is_predictable and not affordable_runs(model)):
         return found.prediction
     try:
         simulated = simulate(model, plan)
-        bias = simulated.mean - anova(model).mean if plan.centered else 0.0
     except (LimitError, ModelError) as fault:
+        if not plan.method.is_predictable:
+            raise type(fault)(f"{found.doubt} {fault} Measure it with variance_study.") from None
         return replace(
             found.prediction, note=Note("asymptotic", f"{found.prediction.note} {fault}", is_warning=True)
         )
     how = f"So it was simulated, with a standard error of {simulated.error:.1%}."
     if simulated.is_rough:
         how = f"So it was simulated, but only roughly: its standard error is {simulated.error:.0%} or more."
+    bias = measured_bias(plan, simulated.mean, simulated.variance / simulated.designs, anova(model))
     return found.measured(simulated.variance, bias, how, simulated.is_rough)
+
+
+def measured_bias(plan: Plan, mean: float, variance: float, truth: Anova | Truth) -> tuple[float, float]:
+    """A design's bias and its standard error, from the mean of its estimates and that mean's variance."""
+    may_be_biased = plan.centered or not plan.method.is_predictable
+    return (mean - truth.mean, math.sqrt(variance + truth.mean_error**2)) if may_be_biased else (0.0, 0.0)
 
 
 def theory(model: Model, plan: Plan, may_run: bool = True) -> Theory:
@@ -133,22 +149,24 @@ def theory(model: Model, plan: Plan, may_run: bool = True) -> Theory:
     left = parts._left
     if may_run and not model.vectorized and affordable_runs(model):
         left = max(left, probed_residual(model, parts._terms))
-    if plan.method._column is None:
+    if plan.method.is_independent:
         return Theory(_independent(parts, plan.n, left))
+    if plan.method._pairs is None:
+        return _judged(parts, plan, f"No theory covers {plan.method.name}.", [0.0] * ORDERS, 0.0)
     if parts.is_constant:
         return _judged(parts, plan, _UNSEEN if left else "", [0.0] * ORDERS, 0.0)
     most = _MOST_LEFT if all(marginal.bounded for marginal in model._marginals) else _MOST_LEFT_IN_TAILS
-    digits = plan.method._digits(plan.n, len(parts._terms.bases), plan.array)
-    cells = [math.prod(radices) for radices in digits.radices]
+    pairs = plan.method._pairs(plan, len(parts._terms.bases))
+    cells = [math.prod(radices) for radices in pairs.radices or [()] * len(parts._terms.bases)]
     whole("n for a prediction", min(plan.n, max(cells)), high=_MOST_RUNS)
     try:
-        orders, bias = _formula(parts, plan, digits, cells)
+        orders, bias = _formula(parts, plan, pairs, cells)
     except LimitError as fault:
         return _judged(parts, plan, str(fault), _effects_above(parts, _strength(plan), plan.n), 0.0)
     if plan.centered:
         most = min(most, _MOST_LEFT / max(2, _KINK_CELLS / min(cells)))
     # If every draw gives the same runs, the variance is 0 whatever the function.
-    is_fixed = plan.centered and digits.balanced >= len(cells)
+    is_fixed = plan.centered and pairs.balanced >= len(cells)
     if is_fixed or left <= max(_ROUNDING * parts.variance, most * plan.n * sum(orders)):
         return _judged(parts, plan, "", orders, bias)
     orders[-1] += parts.unexplained * parts.variance / plan.n
@@ -157,7 +175,7 @@ def theory(model: Model, plan: Plan, may_run: bool = True) -> Theory:
     return _judged(parts, plan, _JUMPS if math.isinf(left) else doubt, orders, bias)
 
 
-def _formula(parts: Anova, plan: Plan, digits: Digits, cells: list[int]) -> tuple[list[float], float]:
+def _formula(parts: Anova, plan: Plan, pairs: RowPairs, cells: list[int]) -> tuple[list[float], float]:
     """The variance by order, and the bias, of the sum of products."""
     if np.dot(cells, [len(column.mean) for column in parts._whole]) > _MOST_CELL_MEANS:
         raise LimitError("The design has too many cells to integrate over.")
@@ -171,7 +189,7 @@ def _formula(parts: Anova, plan: Plan, digits: Digits, cells: list[int]) -> tupl
         bias = 0.0
     try:
         with np.errstate(over="raise"):
-            orders = variance_by_order(expansion, columns, digits, plan.n)
+            orders = variance_by_order(expansion, columns, pairs, plan.n)
     except FloatingPointError:
         raise ModelError(
             f"The outputs are too large for their squares to be summed over {plan.n:,} runs; use other units."
@@ -202,7 +220,11 @@ def _judged(parts: Anova, plan: Plan, doubt: str, orders: list[float], bias: flo
 
 def _strength(plan: Plan) -> int:
     """The highest order of effect that the design is sure to remove as it grows."""
-    return 1 if plan.array is None else plan.array.strength
+    return (
+        int(plan.method.is_latin or plan.method._sequence is not None)
+        if plan.array is None
+        else plan.array.strength
+    )
 
 
 def _effects_above(parts: Anova, strength: int, n: int) -> list[float]:

@@ -9,16 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from orthocube._common import Floats
-from orthocube.designs.plan import Plan
+from orthocube.designs.method import Plan
 from orthocube.designs.sampling import draw
 from orthocube.effects.probing import affordable_runs, probes, variance_beyond
 from orthocube.errors import LimitError, ModelError
 from orthocube.models.model import Model, scalar_outputs
-from orthocube.variance import steadying
+from orthocube.variance import importance_sampling
 from orthocube.variance.tally import Tally
 
 _AIM, ENOUGH = 0.03, 0.05
 """Standard errors of the variance, as shares of it. The first leaves five of them within 15 %."""
+_MOST_OWN = 1000
+"""A user's sampler may be slow, and so many designs give its variance to about 5 %."""
 _QUICK_VALUES = 1 << 24
 """Up to this many coordinates, about half a second, are spent on reaching the aim."""
 _FEWEST_RUNS = 1 << 18
@@ -39,7 +41,7 @@ _MOST_FAVOUR = 1e4
 class Simulation(NamedTuple):
     """The variance of a design's mean, its standard error as a share of it, and how many designs gave it.
 
-    ``mean`` is that of the estimates, if the designs are centred.
+    ``mean`` is that of the estimates, unless the designs were tilted.
     """
 
     variance: float
@@ -63,12 +65,14 @@ def simulate(model: Model, plan: Plan) -> Simulation:
         ModelError: if a run fails.
     """
     most = affordable_runs(model) // plan.n
+    most = most if plan.method.is_predictable else min(most, _MOST_OWN)
     if most < _ROUGH_REPLICATES:
         raise LimitError(f"Designs of {plan.n:,} runs would take too long to simulate.")
     if most < _FEWEST_REPLICATES:
         most = min(most, GLIMPSED)
-    found = _measure(_Draws(model, plan, is_tilted=False), most)
-    if found.is_rough and not plan.centered and (left := most - found.designs) >= _ROUGH_REPLICATES:
+    found = _measure(draws := _Draws(model, plan, is_tilted=False), most)
+    can_tilt = draws.radices and not plan.centered  # Tilting needs runs that lie freely in their cells.
+    if found.is_rough and can_tilt and (left := most - found.designs) >= _ROUGH_REPLICATES:
         with suppress(ModelError):  # A function may fail far out in the tails, and still serve.
             tilted = _measure(_Draws(model, plan, is_tilted=True), left)
             found = min(found, tilted, key=lambda each: each.error)
@@ -92,17 +96,17 @@ class _Draws:
         self.model, self.plan, self.is_tilted = model, plan, is_tilted
         self.designs, self.low, self.high = 0, math.inf, -math.inf
         self._rng = np.random.default_rng([zlib.crc32(plan.method.name.encode()), plan.n])
-        self._radices = plan.method._digits(plan.n, plan.d, plan.array).radices
-        self._widths = steadying.end_widths(self._radices, plan.n)
+        self.radices = (plan.method._pairs and plan.method._pairs(plan, plan.d).radices) or ()
+        self._widths = importance_sampling.end_widths(self.radices, plan.n)
         self._chances = _telling_ends(model, self._widths) if is_tilted else None
 
     def next(self) -> tuple[Floats, float]:
         """A batch of them, and the size of the outputs."""
         plan, count = self.plan, 2 * max(1, _BATCH_VALUES // (2 * self.plan.n * self.plan.d))
         points = draw(plan, count, self._rng)
-        steadying.scramble_again(points, self._radices, self._rng)
+        importance_sampling.scramble_again(points, self.radices, self._rng)
         if self._chances is not None:
-            weights = steadying.tilt(points, self._widths, self._chances, self._rng)
+            weights = importance_sampling.tilt(points, self._widths, self._chances, self._rng)
         outputs = scalar_outputs(self.model, points.reshape(-1, plan.d))
         self.low, self.high = min(self.low, outputs.min()), max(self.high, outputs.max())
         self.designs += count
@@ -118,7 +122,9 @@ class _Draws:
         points, weights, outputs = probes(self.model)
         visits = weights
         if self._chances is not None:
-            visits = weights * np.minimum(steadying.favour(points, self._widths, self._chances), _MOST_FAVOUR)
+            visits = weights * np.minimum(
+                importance_sampling.favour(points, self._widths, self._chances), _MOST_FAVOUR
+            )
         gaps = np.abs(outputs - float(weights @ outputs) / (float(weights.sum()) or 1))
         order = np.argsort(-gaps)
         rarest = order[np.cumsum(visits[order]) < _OUT_OF_REACH]

@@ -17,8 +17,9 @@ from orthocube._display import Printable, Summary
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.arrays.finder import ArraySpec
 from orthocube.designs.ladders import study_sizes
-from orthocube.designs.methods import METHODS
-from orthocube.designs.plan import Plan, make_plan
+from orthocube.designs.method import Method, Plan
+from orthocube.designs.methods import METHODS, Sampler, as_method
+from orthocube.designs.plan import make_plan
 from orthocube.designs.sampling import draw
 from orthocube.effects.decomposition import decompose, needs_runs
 from orthocube.effects.probing import affordable_runs
@@ -27,7 +28,7 @@ from orthocube.effects.truth import Truth
 from orthocube.errors import OrthocubeError
 from orthocube.models.model import Model, as_model, scalar_outputs
 from orthocube.variance.estimate import check_evaluations
-from orthocube.variance.predict import Prediction, Theory, theory
+from orthocube.variance.predict import Prediction, Theory, measured_bias, theory
 from orthocube.variance.tally import Tally
 from orthocube.variance.tasks import check_executor, in_order
 
@@ -108,6 +109,7 @@ class VarianceStudy(Printable):
                 "rmse": None if self.true_mean is None else row.rmse(self.true_mean),
                 "predicted_variance": row.prediction.variance if row.prediction else None,
                 "predicted_bias": row.prediction.bias if row.prediction else None,
+                "bias_error": row.prediction.bias_error if row.prediction else None,
                 "basis": row.prediction.basis if row.prediction else None,
             }
             for row in self.measurements
@@ -115,7 +117,9 @@ class VarianceStudy(Printable):
 
     def _summary(self) -> Summary:
         header = ["method", "n", "replicates", "variance", "predicted_variance", "basis", "rmse"]
-        rows = [[record[key] for key in header] for record in self.records()]
+        records = self.records()
+        header += ["predicted_bias", "bias_error"] * any(record["bias_error"] for record in records)
+        rows = [[record[key] for key in header] for record in records]
         state = "" if self.progress == 1 else f", {self.progress:.0%} done"
         bases = {row.prediction.basis for row in self.measurements if row.prediction}
         notes = [note for basis, note in _BASIS_NOTES.items() if basis in bases]
@@ -125,7 +129,7 @@ class VarianceStudy(Printable):
 @takes_rng
 def variance_study(
     model: Model,
-    methods: Sequence[str] = ("random", "lhs", "oa", "oa-lhs"),
+    methods: Sequence[Sampler] = ("random", "lhs", "oa", "oa-lhs"),
     sizes: Sequence[Size] | Mapping[str, Sequence[Size]] | None = None,
     *,
     replicates: int = 1000,
@@ -133,6 +137,7 @@ def variance_study(
     executor: Executor | None = None,
     strength: int | None = None,
     centered: bool = False,
+    **options: Any,
 ) -> Iterator[VarianceStudy]:
     """Yield the study each time it grows; the last is complete. Close the iterator to stop the work.
 
@@ -140,18 +145,26 @@ def variance_study(
     A seed gives the same numbers with any executor or none, whichever other methods and sizes are there.
 
     Args:
+        methods: names, or samplers of your own, which are listed under their ``__name__``.
         sizes: for all methods, or for each by name; by default ``study_sizes``. An array may stand in for
             its number of runs.
         strength: of the arrays, for the methods that take one.
+        options: such as ``tent`` and ``slices``, each for the method that takes it.
     """
     d = as_model(model).d
     check_executor(executor)
     asked = methods if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]
-    names = list(dict.fromkeys(choose("method", name, METHODS).name for name in asked))
-    if isinstance(sizes, Mapping):
-        for name in sizes:
-            choose("Each key of sizes", name, METHODS)
-    plans = [plan for name in names for plan in _plans(name, d, sizes, strength, centered)]
+    chosen: dict[str, Method] = {}
+    for method in map(as_method, dict.fromkeys(asked)):
+        if chosen.setdefault(method.name, method) is not method:
+            raise OrthocubeError(f"Two samplers are called {method.name}; give each its own __name__.")
+    for name in sizes if isinstance(sizes, Mapping) else ():
+        choose("Each key of sizes", name, {**METHODS, **chosen})
+    for name in options:
+        choose("A design option", name, {key: None for method in METHODS.values() for key in method.options})
+    plans = [
+        plan for method in chosen.values() for plan in _plans(method, d, sizes, strength, centered, options)
+    ]
     if not plans:
         raise OrthocubeError("A study needs at least one method and one size.")
     replicates = whole("replicates", replicates, low=2, high=MAX_RUNS)
@@ -160,22 +173,23 @@ def variance_study(
 
 
 def _plans(
-    method: str,
+    method: Method,
     d: int,
     sizes: Sequence[Size] | Mapping[str, Sequence[Size]] | None,
     strength: int | None,
     centered: bool,
+    options: Mapping[str, Any],
 ) -> list[Plan]:
-    takes_array = METHODS[method].takes_array
+    takes_array, own = method.takes_array, {key: options[key] for key in method.options if key in options}
     strength = strength if takes_array else None
-    given = sizes.get(method) if isinstance(sizes, Mapping) else sizes
+    given = sizes.get(method.name) if isinstance(sizes, Mapping) else sizes
     if given is not None and not isinstance(given, Iterable):
         raise OrthocubeError(f"sizes must be a list of sizes, such as [25, 49]; got {given!r}.")
     plans = {}
-    for size in study_sizes(method, d, strength=strength) if given is None else given:
+    for size in study_sizes(method, d, strength=strength, **own) if given is None else given:
         n, array = (size.n, size) if isinstance(size, ArraySpec | OrthogonalArray) else (size, None)
         array = (array.build() if isinstance(array, ArraySpec) else array) if takes_array else None
-        plan = make_plan(method, n, d, array=array, strength=strength, centered=centered)
+        plan = make_plan(method, n, d, array=array, strength=strength, centered=centered, **own)
         plans[plan.n] = plan
     return [plans[n] for n in sorted(plans)]
 
@@ -282,7 +296,7 @@ def _row(plan: Plan, tally: Tally, predicted: _Predicted | None, place: int) -> 
 
 def _prediction(plan: Plan, tally: Tally, predicted: _Predicted, found: Theory) -> Prediction:
     """Where ``predict_variance`` would simulate, the study has already done so."""
-    if not (found.doubt and predicted.is_cheap):
+    if not (found.doubt and (predicted.is_cheap or not plan.method.is_predictable)):
         return found.prediction
-    bias = tally.mean - predicted.truth.mean if plan.centered else 0.0
+    bias = measured_bias(plan, tally.mean, tally.variance()[0] / tally.count, predicted.truth)
     return found.measured(tally.variance()[0], bias, f"This is the study's own {tally.count:,} replicates.")

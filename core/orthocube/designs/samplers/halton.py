@@ -7,9 +7,9 @@ from itertools import count
 import numpy as np
 
 from orthocube._common import Ints
+from orthocube.designs.cells import Cells, Column, shuffled
 from orthocube.designs.filling import by_cells
 from orthocube.designs.method import Method, Plan
-from orthocube.designs.cells import Cells, Column, shuffled
 from orthocube.designs.sequences import DigitalSequence, depth
 
 

@@ -39,7 +39,9 @@ def generating_vector(n: int, d: int) -> tuple[int, ...]:
         # An entry is used again only when all have been, since two equal columns lie on a line.
         free = np.setdiff1d(units, z[len(z) - len(z) % len(units) :])
         if len(free) > count:
-            free = np.unique(free[(np.arange(j * count, (j + 1) * count) * _GOLDEN % 1 * len(free)).astype(int)])
+            free = np.unique(
+                free[(np.arange(j * count, (j + 1) * count) * _GOLDEN % 1 * len(free)).astype(int)]
+            )
         errors = np.array([products @ bernoulli[runs * unit % n] for unit in free.tolist()])
         # Ties go to the smallest, whatever the machine's rounding.
         z.append(int(free[np.argmax(errors <= errors.min() + 1e-12 * np.abs(products).sum())]))
@@ -88,7 +90,9 @@ def _pairs(plan: Plan, d: int) -> RowPairs:
 def _stages(design: Design) -> list[Stage]:
     (n, d), points = design.shape, design.points
     raw = np.arange(n)[:, None] * np.array(_vector(n, d, design.options)) % n / n
-    first = Stage("Raw", "Equal steps from the corner, wrapping round at each edge. Nothing is random yet.", raw)
+    first = Stage(
+        "Raw", "Equal steps from the corner, wrapping round at each edge. Nothing is random yet.", raw
+    )
     shifted = "One random shift moves every run the same way, which makes the estimate unbiased."
     if not design.options["tent"]:
         return [first, Stage("Shifted", shifted, points)]

@@ -3,7 +3,6 @@
 import math
 import zlib
 from collections.abc import Collection, Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -52,7 +51,9 @@ class _Own:
             raise OrthocubeError(f"{self.name} refused n={n} with d={d} ({reason}).") from error
         points = floats(f"What {self.name} returns", given)
         if points.shape != (n, d):
-            raise OrthocubeError(f"{self.name} must return shape ({n}, {d}), one run a row; got {points.shape}.")
+            raise OrthocubeError(
+                f"{self.name} must return shape ({n}, {d}), one run a row; got {points.shape}."
+            )
         if not (inside := (points >= 0) & (points <= 1)).all():
             raise OrthocubeError(
                 f"{self.name} must return points of the unit cube, from 0 to 1; got {points[~inside][0]:g}."
@@ -62,14 +63,18 @@ class _Own:
 
 def _is_same(first: tuple[Floats, Floats], other: Floats) -> bool:
     """Whether they are the same points, in any order."""
-    return np.array_equal(first[0], np.sort(other, axis=0)) and np.allclose(first[1], np.sort(other.prod(axis=1)), atol=0)
+    return np.array_equal(first[0], np.sort(other, axis=0)) and np.allclose(
+        first[1], np.sort(other.prod(axis=1)), atol=0
+    )
 
 
 def own_method(sampler: Any, taken: Collection[str]) -> Method:
     """The method of a function or an engine's class. It is told from any method whose name is ``taken``."""
     if not callable(sampler):
         kind = type(sampler).__name__
-        raise OrthocubeError(f"method must be the class {kind} itself, or a function of (n, d, rng); got one {kind}.")
+        raise OrthocubeError(
+            f"method must be the class {kind} itself, or a function of (n, d, rng); got one {kind}."
+        )
     name = getattr(getattr(sampler, "func", sampler), "__name__", type(sampler).__name__).strip("<>")
     name, look = name + "-own" * (name in taken), zlib.crc32(name.encode()) % len(_COLOURS)
     return Method(
@@ -87,7 +92,7 @@ def own_method(sampler: Any, taken: Collection[str]) -> Method:
 
 
 def accepted_sizes(method: Method, d: int, wanted: Iterable[int]) -> list[int]:
-    """Each size that the sampler takes; or, for one that it refuses, a prime, a power of 2 or a square near it."""
+    """Each size that the sampler takes. For one that it refuses, a prime, power of 2 or square is tried."""
     assert isinstance(method._fill, _Own)
     found, faults = set(), []
     for n in wanted:

@@ -25,7 +25,10 @@ from orthocube.designs.row_pairs import RowPairs, by_digits
 def _arrays(d: int, most: int) -> Mapping[int, ArraySpec]:
     """For each size, the array of strength 3 with a spare column that has the most levels."""
     found = [s for s in find_arrays(max(d, 2) + 1, strength=3, max_runs=most) if len(set(s.levels)) == 1]
-    return {spec.n: spec for spec in sorted(reversed(found), key=lambda spec: (spec.n, spec.levels[0]))}
+    best: dict[int, ArraySpec] = {}
+    for spec in sorted(found, key=lambda spec: (spec.n, -spec.levels[0])):
+        best.setdefault(spec.n, spec)
+    return best
 
 
 @lru_cache(maxsize=4)
@@ -39,7 +42,7 @@ def _digit_columns(array: OrthogonalArray, j: int) -> list[int]:
 
 def _symbols(array: OrthogonalArray, j: int) -> Ints:
     """Column j of the strong array, from 0 to q³ − 1."""
-    return array.table[:, _digit_columns(array, j)] @ array.levels[0] ** np.array([2, 1, 0])
+    return np.asarray(array.table[:, _digit_columns(array, j)] @ array.levels[0] ** np.array([2, 1, 0]))
 
 
 def _column(plan: Plan, j: int) -> Column:
@@ -85,10 +88,14 @@ def _stages(design: Design) -> list[Stage]:
         Stage("Array", f"An array that balances triples on {q} levels.", (array.table[:, :d] + 0.5) / q),
         Stage(
             "Strong",
-            f"Two other columns split each level further. Every pair now fills {q * q} × {q} cells, both ways.",
+            f"Two other columns split each level. Every pair now fills {q * q} × {q} cells, both ways.",
             (symbols + 0.5) / q**3,
         ),
-        Stage("Scrambled", "Strata swap places at random, which keeps that balance.", (design.cells(n) + 0.5) / n),
+        Stage(
+            "Scrambled",
+            "Strata swap places at random, which keeps that balance.",
+            (design.cells(n) + 0.5) / n,
+        ),
         jittered(design),
     ]
 

@@ -11,7 +11,7 @@ RUN = re.compile(
     r"|id|index|no\.?|#|unnamed: 0|%eval id|\[run number\]"
 )
 """A run's number or name."""
-SEED, BLOCK = re.compile("seed"), re.compile("blocks?")
+SEED, BLOCK = re.compile("seed|slice"), re.compile("blocks?")
 """They label the runs too, but do not say which run a row is. A block may also be an input."""
 REPLICATE = re.compile("replicate|rep")
 OUTPUT = re.compile(r"(y|response|output)( ?#?\d+)?")

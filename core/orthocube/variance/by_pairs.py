@@ -1,17 +1,16 @@
-"""The exact variance of the mean of a sum of products, for any design that is made of digits.
+"""The exact variance of the mean of a sum of products, from the kinds of row pair in a design.
 
-This is Owen's (1994) Theorem 2, extended from cell centres to jittered points and from one digit to many.
+This is Owen's (1994) Theorem 2, extended from arrays to any design whose pairs of runs fall into kinds.
 docs/mathematics.md derives it.
 """
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from orthocube._common import Floats
-from orthocube.designs.digits import Digits
+from orthocube._common import Floats, Ints
+from orthocube.designs.row_pairs import RowPairs
 from orthocube.effects.expansion import Expansion
 from orthocube.effects.moments import Moments
 from orthocube.errors import LimitError
@@ -21,25 +20,25 @@ ORDERS = 4
 """Effects of this order and above are reported together."""
 
 _MOST_WORK = 100_000_000
-"""Patterns of shared digits × pairs of terms × inputs: a few seconds."""
+"""Kinds of row pair × pairs of terms × inputs: a few seconds."""
 _ROUNDINGS = 4
 """The sum over pairs of runs is good to about so many roundings of the variance that it starts from."""
 _CLEAR = 30
 """A variance this many times its rounding error is good to a few per cent at worst."""
 
 
-def variance_by_order(expansion: Expansion, columns: Sequence[Moments], digits: Digits, n: int) -> Floats:
+def variance_by_order(expansion: Expansion, columns: Sequence[Moments], pairs: RowPairs, n: int) -> Floats:
     """(ORDERS,): the parts of the variance. ``columns`` holds each input's moments on its finest cells.
 
     Raises:
         LimitError: if the sum is too long, or its result is lost in rounding.
     """
-    within = _within_cells(expansion, columns, n)
-    if digits.balanced >= len(columns) or n == 1:
+    within = np.zeros(ORDERS) if pairs.radices is None else _within_cells(expansion, columns, n)
+    if pairs.balanced >= len(columns) or (n == 1 and pairs.radices):
         return within
     # A large net cancels all but n⁻³ of its terms, which can take more digits than a float has.
     for precision in (np.float64, np.longdouble):
-        between, rounding = _between_cells(expansion, columns, digits, n, precision)
+        between, rounding = _between_cells(expansion, columns, pairs, n, precision)
         if (within + between).sum() >= _CLEAR * rounding:
             return within + between
     # In a small design, so little variance can only mean that every cell's mean cancels.
@@ -59,46 +58,36 @@ def _within_cells(expansion: Expansion, columns: Sequence[Moments], n: int) -> F
     return orders / n
 
 
-def _kernels(column: Moments, radices: Sequence[int], precision: type[np.floating[Any]]) -> list[Values]:
-    """The covariance of two runs' cell means when they share exactly 0, 1, ... or all leading digits.
-
-    They have in common what the shared digits decide. The next digit is drawn without replacement.
-    """
-    dtype = np.promote_types(column.cell_means.dtype, precision)
-    shared: Values = np.zeros(column.within.shape, dtype=dtype)
-    kernels = []
-    for k, radix in enumerate(radices):
-        added = column.among(math.prod(radices[:k]), radix).astype(dtype)
-        kernels.append(shared - added / max(radix - 1, 1))
-        shared = shared + added
-    return [*kernels, shared]
-
-
 def _between_cells(
     expansion: Expansion,
     columns: Sequence[Moments],
-    digits: Digits,
+    pairs: RowPairs,
     n: int,
     precision: type[np.floating[Any]],
 ) -> tuple[Floats, float]:
-    """The choice of cells, as a sum over pairs of runs; and that sum's rounding error."""
-    (patterns, counts), pairs = digits.pairs(), len(expansion.weights)
-    if len(patterns) * pairs * len(columns) > _MOST_WORK:
+    """All but the places within cells, as a sum over pairs of runs; and that sum's rounding error."""
+    (patterns, counts), terms = pairs.kinds(), len(expansion.weights)
+    if len(patterns) * terms * len(columns) > _MOST_WORK:
         raise LimitError("The runs meet in too many patterns to count.")
-    choices = [
-        np.array([expansion.gather(j, kernel) for kernel in _kernels(column, digits.radices[j], precision)])
-        for j, column in enumerate(columns)
-    ]
-    own = expansion.by_order([choice[-1] for choice in choices], ORDERS)
-    parts, step = [n * own[:, None]], max(1, 8192 // pairs)
+    choices = [np.asarray(pairs.matrices(j, column)) for j, column in enumerate(columns)]
+
+    def by_order(kinds: Ints) -> Floats:
+        """(ORDERS, P) for P kinds, each given by its matrix in every column."""
+        places = zip(choices, kinds.T[:, :, None], expansion.left, expansion.right, strict=True)
+        return expansion.by_order([_with_precision(m[k, a, b], precision) for m, k, a, b in places], ORDERS)
+
+    own = by_order(np.full((1, len(columns)), -1))[:, 0]
+    parts, step = [n * own[:, None]], max(1, 8192 // terms)
     for start in range(0, len(patterns), step):
-        chunk = patterns[start : start + step]
-        kernels = [choice[chunk[:, j]] for j, choice in enumerate(choices)]
-        parts.append(expansion.by_order(kernels, ORDERS) * counts[start : start + step])
+        parts.append(by_order(patterns[start : start + step]) * counts[start : start + step])
     orders = np.hstack(parts).sum(axis=1) / n**2
     rounding = _ROUNDINGS * np.finfo(precision).eps * np.abs(own)
     # Balanced orders cancel exactly in theory, but only to rounding in the sum.
-    balanced = slice(min(digits.balanced, ORDERS - 1))
+    balanced = slice(min(pairs.balanced, ORDERS - 1))
     orders[balanced] = rounding[balanced] = 0
     orders[orders < np.maximum(rounding, 1e-13 * own / n)] = 0
     return orders.astype(np.float64), float(rounding.sum())
+
+
+def _with_precision(values: Values, precision: type[np.floating[Any]]) -> Values:
+    return values.astype(np.promote_types(np.complex64, precision) if np.iscomplexobj(values) else precision)

@@ -51,8 +51,8 @@ PUBLIC = {
     """,
     "orthocube.files": """
         AmbiguousFileError Columns DesignFile InputsFile ReadOptions ResultsFile
-        export_design export_inputs export_table load_model read_columns read_design read_inputs
-        read_results write_file
+        export_design export_inputs export_table load_model load_sampler read_columns read_design
+        read_inputs read_results write_file
     """,
     "orthocube.planning": """
         Analysis Curve FactorTable Figure Finding Option Output Overview Recommendation analyze recommend

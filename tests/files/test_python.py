@@ -5,9 +5,10 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
+from scipy.stats import qmc
 
 import orthocube as oc
-from orthocube.files import load_model
+from orthocube.files import load_model, load_sampler
 
 INPUTS = "inputs = {'a': (0, 2), 'b': (1, 2)}\n"
 POINTS = np.array([[0.1, 0.2], [0.7, 0.4]])
@@ -84,3 +85,32 @@ def test_the_model_runs_in_a_process_that_lacks_the_file(script, tmp_path):
     (tmp_path / "beam.py").unlink()
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         np.testing.assert_allclose(pool.submit(model, POINTS).result(), EXPECTED)
+
+
+def test_a_sampler_draws_as_in_the_library_in_a_process_that_lacks_the_file(script, tmp_path):
+    sources = {
+        "from scipy.stats.qmc import Halton as f": qmc.Halton,
+        "f = lambda n, d, rng: rng.random((n, d)) ** 2": lambda n, d, rng: rng.random((n, d)) ** 2,
+    }
+    methods = [load_sampler(script(source)) for source in sources]
+    (tmp_path / "beam.py").unlink()
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        for method, sampler in zip(methods, sources.values(), strict=True):
+            design = pool.submit(oc.sample, method, 5, 2, rng=1).result()
+            np.testing.assert_array_equal(design.points, oc.sample(sampler, 5, 2, rng=1).points)
+            assert (method.name, method.is_predictable) == ("f", False)
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("def g(n, d, rng): pass", "no function or engine class called 'f'; it has g"),
+        ("from scipy.stats import qmc\nf = qmc.Halton(2)", "no function or engine class"),
+        ("\n\n1 / 0", "ZeroDivisionError at line 3"),
+        ("def f(n, d, rng): raise SystemExit(3)", "f refused n=5"),
+        ("def f(n, d, rng): return rng.random((d, n))", "must return shape"),
+    ],
+)
+def test_a_faulty_sampler_gets_one_clear_line(script, source, cause):
+    with pytest.raises(oc.OrthocubeError, match=cause):
+        oc.sample(load_sampler(script(source)), 5, 2)

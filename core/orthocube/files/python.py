@@ -1,12 +1,19 @@
 """A user's Python file."""
 
+from dataclasses import dataclass
 from importlib.util import decode_source
+from pathlib import Path
 
+import numpy as np
+
+from orthocube.designs.method import Method
+from orthocube.designs.methods import as_method
+from orthocube.designs.samplers.own import call_sampler
 from orthocube.errors import OrthocubeError
 from orthocube.files.disk import read_bytes
 from orthocube.models.inputs import Inputs
 from orthocube.models.model import Model
-from orthocube.models.script import script_model
+from orthocube.models.script import Script, script_model
 
 _MAX_BYTES = 20_000_000
 
@@ -21,12 +28,37 @@ def load_model(spec: str, inputs: Inputs | None = None) -> Model:
         inputs: as for `Model`. By default a model's own, else the file's ``inputs`` or ``INPUTS``, else
             a uniform range from 0 to 1 for each argument, which the model's ``description`` then states.
     """
+    return script_model(*_read(spec, "model", "beam.py:deflection"), inputs)
+
+
+def load_sampler(spec: str) -> Method:
+    """Run the Python file in ``"FILE.py:NAME"`` and return NAME as a method. Load only files that you trust.
+
+    NAME is a function of (n, d, rng), or a subclass of SciPy's ``QMCEngine``. The method carries the
+    file's text, so it also works in worker processes and on clusters that lack the file.
+    """
+    script, name = _read(spec, "sampler", "mine.py:shifted")
+    script.find(name, "function or engine class")
+    return as_method(_Sampler(script, name))
+
+
+@dataclass(frozen=True)
+class _Sampler:
+    """Stands in for a script's sampler."""
+
+    script: Script
+    __name__: str
+
+    def __call__(self, n: int, d: int, rng: np.random.Generator) -> object:
+        return call_sampler(getattr(self.script.module(), self.__name__), n, d, rng)
+
+
+def _read(spec: str, kind: str, example: str) -> tuple[Script, str]:
     path, _, name = str(spec).rpartition(":")
     if not path or not name.isidentifier():
-        raise OrthocubeError(f"A model is given as FILE.py:NAME, such as beam.py:deflection; got {spec!r}.")
+        raise OrthocubeError(f"A {kind} is given as FILE.py:NAME, such as {example}; got {spec!r}.")
     data = read_bytes(path, _MAX_BYTES)
     try:
-        source = decode_source(data)
+        return Script(str(Path(path).resolve()), decode_source(data)), name
     except (SyntaxError, ValueError):
         raise OrthocubeError(f"{path!r} is not Python text; save it as UTF-8.") from None
-    return script_model(path, source, name, inputs)

@@ -29,7 +29,7 @@ _LOADING = threading.RLock()
 
 
 @dataclass(frozen=True)
-class _Script:
+class Script:
     """A file's text. Each process runs it once, when it is first needed."""
 
     path: str
@@ -59,6 +59,21 @@ class _Script:
                     ) from error
             return sys.modules[name]
 
+    def find(self, name: str, kind: str) -> Any:
+        """The callable of this name. ``kind`` says what is wanted, in the message if there is none."""
+        defined = vars(self.module())
+        if not callable(defined.get(name)):
+            own = [
+                key
+                for key, value in defined.items()
+                if isinstance(value, Model) or getattr(value, "__module__", None) == self.module_name
+                if callable(value)
+            ]
+            raise OrthocubeError(
+                f"{Path(self.path).name} has no {kind} called {name!r}; it has {listed(own) or 'none'}."
+            )
+        return defined[name]
+
     def _make_importable(self) -> None:
         """A pool that the script starts asks its processes to import the script's functions by module name.
 
@@ -85,7 +100,7 @@ class _Script:
 class _Function:
     """Stands in for a script's function."""
 
-    script: _Script
+    script: Script
     name: str
 
     def __call__(self, /, *values: Any, **named: Any) -> Any:
@@ -101,7 +116,7 @@ class _Function:
 class _Distribution:
     """Stands in for a distribution that pickle cannot carry out of its script."""
 
-    script: _Script
+    script: Script
     owner: str
     key: str
 
@@ -111,20 +126,9 @@ class _Distribution:
         return (getattr(found, "ppf", None) or found.icdf)(u)
 
 
-def script_model(path: str, source: str, name: str, inputs: Inputs | None) -> Model:
+def script_model(script: Script, name: str, inputs: Inputs | None) -> Model:
     """Run a Python file's text, and return its function or `Model` of this name as a model."""
-    script = _Script(str(Path(path).resolve()), source)
-    defined = vars(script.module())
-    found = defined.get(name)
-    if not callable(found):
-        own = [
-            k
-            for k, v in defined.items()
-            if isinstance(v, Model) or getattr(v, "__globals__", None) is defined
-        ]
-        raise OrthocubeError(
-            f"{path!r} has no function or Model called {name!r}; it has {listed(own) or 'none'}."
-        )
+    found, defined = script.find(name, "function or Model"), vars(script.module())
     if isinstance(found, Model):
         return _carried(found, _Function(script, name), inputs)
 
@@ -138,8 +142,8 @@ def script_model(path: str, source: str, name: str, inputs: Inputs | None) -> Mo
     if inputs is None:
         if len(required) < 2:
             raise OrthocubeError(
-                f"The inputs of {name} are unknown; add inputs = {{'load': (4, 6)}} to {path!r}, "
-                "or give a file of inputs."
+                f"The inputs of {name} are unknown; add inputs = {{'load': (4, 6)}} to "
+                f"{Path(script.path).name}, or give a file of inputs."
             )
         inputs = dict.fromkeys(required, (0.0, 1.0))
         description = f"No inputs were given, so {listed(required)} were each assumed uniform from 0 to 1."
@@ -163,7 +167,7 @@ def _carried(model: Model, function: _Function, inputs: Inputs | None) -> Model:
     return model._with(function=function)._with_inputs({name: given[name] for name in model.all_inputs})
 
 
-def _portable(script: _Script, owner: str, inputs: Any) -> Any:
+def _portable(script: Script, owner: str, inputs: Any) -> Any:
     def travels(distribution: object) -> bool:
         try:
             return script.module_name.encode() not in pickle.dumps(distribution)
@@ -175,7 +179,7 @@ def _portable(script: _Script, owner: str, inputs: Any) -> Any:
     return {key: item if travels(item) else _Distribution(script, owner, key) for key, item in inputs.items()}
 
 
-def _is_vectorized(model: Model, script: _Script) -> bool:
+def _is_vectorized(model: Model, script: Script) -> bool:
     """Trust a batch only if it gives what the same runs give one at a time, or they give nothing."""
     # A square batch would hide a function that indexes runs where it means inputs.
     count = 3 if len(model.all_inputs) == 2 else 2

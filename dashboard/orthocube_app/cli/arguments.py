@@ -3,7 +3,7 @@
 import argparse
 import secrets
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import orthocube as oc
 from orthocube import files
@@ -59,6 +59,22 @@ def function(
     if d not in (None, model.d):
         raise oc.OrthocubeError(f"-d {d} differs from the function's {model.d} inputs; leave it out.")
     return model
+
+
+def scripts(args: argparse.Namespace) -> list[str]:
+    """The Python files that the command will run."""
+    given = vars(args)
+    specs = [given.get("model"), given.get("method"), *given.get("methods", ()), *given.get("sampler", ())]
+    return [spec.rpartition(":")[0] for spec in specs if spec and ":" in spec]
+
+
+def distinct(flag: str, methods: Iterable[oc.Method]) -> tuple[oc.Method, ...]:
+    """The methods, unless two that differ have one name, by which results could not be told apart."""
+    found: dict[str, oc.Method] = {}
+    for method in methods:
+        if found.setdefault(method.name, method) is not method:
+            raise oc.OrthocubeError(f"{flag} has two samplers called {method.name}; rename or drop one.")
+    return tuple(found.values())
 
 
 def unit_inputs(d: int) -> tuple[oc.Input, ...]:

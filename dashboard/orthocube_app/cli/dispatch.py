@@ -7,7 +7,18 @@ import sys
 from typing import NoReturn
 
 import orthocube as oc
-from orthocube_app.cli import analyze, check, export, recommend, sample, serve, study, terminal, writing
+from orthocube_app.cli import (
+    analyze,
+    arguments,
+    check,
+    export,
+    recommend,
+    sample,
+    serve,
+    study,
+    terminal,
+    writing,
+)
 from orthocube_app.cli.programs import minding_programs
 
 COMMANDS = {
@@ -39,7 +50,7 @@ def dispatch(argv: list[str]) -> int:
         writing.check_paths(args)
         notes: list[str] = []  # They wait for the result, so that a refusal is the only line.
         # Whatever a user's function prints must not end up in the CSV or JSON.
-        with contextlib.redirect_stdout(sys.stderr), minding_programs(getattr(args, "model", None)):
+        with contextlib.redirect_stdout(sys.stderr), minding_programs(arguments.scripts(args)):
             result = COMMANDS[args.command].run(args, notes)
         terminal.emit(result)
         terminal.say(notes)

@@ -1,9 +1,9 @@
-"""Minding the programs that a user's model starts from this process."""
+"""Minding the programs that a user's model or sampler starts from this process."""
 
 import os
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 from orthocube_app.jobs import process_tree
@@ -13,9 +13,9 @@ _UNWIND_SECONDS = 2.0
 
 
 @contextmanager
-def minding_programs(model: str | None) -> Iterator[None]:
-    """Keep what a model's programs print out of the result, and end them if this process is stopped."""
-    if model is None or ":" not in model:  # Only a file's Python can start any.
+def minding_programs(scripts: Collection[str]) -> Iterator[None]:
+    """Keep what the scripts' programs print out of the result, and end them if this process is stopped."""
+    if not scripts:  # Only a file's Python can start any.
         yield
         return
     call_off, this = process_tree.keep(process_tree.new_mark()), os.getpid()

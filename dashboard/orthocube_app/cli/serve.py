@@ -5,6 +5,7 @@ import contextlib
 import sys
 
 import orthocube as oc
+from orthocube import files
 from orthocube_app.cli import arguments, reading, terminal
 from orthocube_app.cli.programs import minding_programs
 
@@ -19,6 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--basic-auth", metavar="FILE_OR_PASSWORD", help="a password, or a JSON file of names and passwords")
     add("--workers", type=arguments.whole(1, 256), metavar="N", help="processes that run studies")
     add("--scheduler", metavar="ADDRESS", help="run studies on this Dask cluster")
+    add("--sampler", action="append", default=[], metavar="FILE.py:NAME", help="your own; may be repeated")
     arguments.add_function(parser)
     reading.add_flags(parser)
 
@@ -26,8 +28,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     notes: list[str] = []
     given = reading.inputs(args, notes)
-    with contextlib.redirect_stdout(sys.stderr), minding_programs(args.model):
+    with contextlib.redirect_stdout(sys.stderr), minding_programs(arguments.scripts(args)):
         model = arguments.function(args, given, notes)
+        samplers = arguments.distinct("--sampler", map(files.load_sampler, args.sampler))
     if given.inputs and model is None:
         raise oc.OrthocubeError("--inputs goes with --model or --formula; or upload the file in Your study.")
     if given.correlations is not None:
@@ -43,6 +46,7 @@ def run(args: argparse.Namespace) -> None:
         address=args.address,
         open_browser=not args.no_browser,
         model=model,
+        samplers=samplers,
         scheduler=args.scheduler,
         origins=args.allow_origin,
         prefix=args.prefix,

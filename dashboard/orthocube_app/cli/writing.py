@@ -12,6 +12,7 @@ from typing import IO, Any
 
 import orthocube as oc
 from orthocube import files
+from orthocube_app.cli import arguments
 
 _Identity = tuple[int, int] | str
 """A file's device and inode, whatever it is called; or its whole path, if it is still to be made."""
@@ -21,7 +22,7 @@ def check_paths(args: argparse.Namespace) -> None:
     """Refuse a path that cannot be written, a file that the command reads, and two outputs to one file."""
     given = vars(args)
     sources = [given.get(name) for name in ("file", "inputs", "outputs_file", "array", "extend")]
-    sources.append((given.get("model") or "").rpartition(":")[0])
+    sources += arguments.scripts(args)
     read = {_existing(sys.stdin if path == "-" else path): path for path in sources if path}
     paths = {flag: given.get(flag.lstrip("-")) for flag in ("--save", "--report", "-o")}
     if args.command == "sample" and args.o == "-":

@@ -38,6 +38,7 @@ def serve(
     address: str = "127.0.0.1",
     open_browser: bool = True,
     model: oc.Model | None = None,
+    samplers: Sequence[oc.Method] = (),
     scheduler: str | None = None,
     origins: Sequence[str] = (),
     prefix: str = "",

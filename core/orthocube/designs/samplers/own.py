@@ -42,10 +42,8 @@ class _Own:
     def points(self, n: int, d: int, rng: np.random.Generator) -> Floats:
         """One design."""
         try:
-            is_engine = isinstance(self.sampler, type) and hasattr(self.sampler, "random")
             # An engine's own stream is spawned from the seed, so every design needs a seed of its own.
-            own = np.random.default_rng(rng.integers(2**63))
-            given = self.sampler(d, rng=own).random(n) if is_engine else self.sampler(n, d, own)
+            given = call_sampler(self.sampler, n, d, np.random.default_rng(rng.integers(2**63)))
         except (Exception, SystemExit) as error:
             reason = f"{type(error).__name__}: {' '.join(str(error).split())[:200].rstrip('.')}"
             raise OrthocubeError(f"{self.name} refused n={n} with d={d} ({reason}).") from error
@@ -59,6 +57,12 @@ class _Own:
                 f"{self.name} must return points of the unit cube, from 0 to 1; got {points[~inside][0]:g}."
             )
         return points
+
+
+def call_sampler(sampler: Any, n: int, d: int, rng: np.random.Generator) -> object:
+    """What a function or an engine's class gives, unchecked."""
+    is_engine = isinstance(sampler, type) and hasattr(sampler, "random")
+    return sampler(d, rng=rng).random(n) if is_engine else sampler(n, d, rng)
 
 
 def _is_same(first: tuple[Floats, Floats], other: Floats) -> bool:

@@ -7,7 +7,6 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
 
-from orthocube_app.plots.style import METHOD_STYLES
 from tests.browser.driving import App
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -26,7 +25,7 @@ def saved(app, kind):
 
 
 def pixels_of(picture, method):
-    colour = list(bytes.fromhex(METHOD_STYLES[method].colour[1:]))
+    colour = list(bytes.fromhex(style_of(method).colour[1:]))
     return int((np.asarray(picture.convert("RGB")) == colour).all(axis=2).sum())
 
 

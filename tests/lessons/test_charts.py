@@ -5,7 +5,8 @@ import numpy as np
 
 from orthocube_app.lessons.charts import ChartPlot
 from orthocube_app.lessons.exhibit import Chart, Series, histogram, strands
-from orthocube_app.plots.style import INK, METHOD_STYLES
+from orthocube_app.plots.labels import style_of
+from orthocube_app.plots.style import INK
 
 CHART = Chart(
     [Series("marked", [1, 2], [3, 4], "lhs", "Ours"), Series("line", [1, 2], [3, 3], "truth", "Truth")],
@@ -17,7 +18,7 @@ CHART = Chart(
 def test_a_chart_keeps_the_styles_of_the_methods_and_the_truth():
     plot = ChartPlot(CHART)
     line, marks, truth = (renderer.glyph for renderer in plot.figure.renderers)
-    assert (line.line_color, marks.marker) == (METHOD_STYLES["lhs"].colour, METHOD_STYLES["lhs"].marker)
+    assert (line.line_color, marks.marker) == (style_of("lhs").colour, style_of("lhs").marker)
     assert (truth.line_color, truth.tags) == (INK, ["ink:line_color"]) and truth.line_dash
     assert [type(tool).__name__ for tool in plot.figure.tools] == ["SaveTool"]
     assert [item.label.value for item in plot.figure.above[0].items] == ["Ours", "Truth"]

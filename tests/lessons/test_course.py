@@ -17,12 +17,10 @@ import orthocube as oc
 from orthocube_app.lessons import checking, course, prose
 from orthocube_app.lessons.exhibit_box import ExhibitBox
 from orthocube_app.lessons.figures import FIGURES
-from orthocube_app.lessons.figures.common import LABELS
 from orthocube_app.lessons.mathml import mathml
 from orthocube_app.lessons.reading import read_lesson, read_lessons
 from orthocube_app.lessons.screen import screen
 from orthocube_app.lessons.step import Choices
-from orthocube_app.plots.style import METHOD_STYLES
 from orthocube_app.state import links, rules
 from orthocube_app.state.settings import Own, Settings
 from tests.app.headless import opened
@@ -206,10 +204,6 @@ def test_any_formula_is_well_formed_or_refused(tokens):
         assert ElementTree.fromstring(mathml(" ".join(tokens))).tag.endswith("math")
     except oc.OrthocubeError as error:
         assert "correct it" in str(error)
-
-
-def test_methods_are_named_as_in_the_other_tabs():
-    assert {name: METHOD_STYLES[name].label for name in oc.METHODS} == LABELS
 
 
 def test_workers_need_no_plotting_library():

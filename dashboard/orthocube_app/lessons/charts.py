@@ -18,15 +18,9 @@ from bokeh.models import (
     VArea,
 )
 
-from orthocube_app.lessons.exhibit import Chart, Series
-from orthocube_app.plots.labels import COLOURS
-from orthocube_app.plots.style import FONT, INK, METHOD_STYLES, TRUTH, Plot, name_ticks
+from orthocube_app.lessons.exhibit import LOOKS, Chart, Series
+from orthocube_app.plots.style import FONT, INK, TRUTH, Plot, name_ticks
 
-_MARKERS = {
-    **{method: style.marker for method, style in METHOD_STYLES.items()},
-    "first": "hex",
-    "second": "square",
-}
 _STROKES: dict[str, dict[str, Any]] = {
     "faint": {"line_width": 1.2, "line_alpha": 0.6},
     "dotted": {"line_dash": "dotted"},
@@ -138,7 +132,7 @@ class ChartPlot(Plot):
 
     def _add(self, series: Series) -> Iterator[Any]:
         """Make a series' renderers, still without data."""
-        colour, kind = COLOURS.get(series.look, INK), series.kind
+        colour, kind = LOOKS[series.look].colour if series.look in LOOKS else INK, series.kind
 
         def added(glyph: Any, *coloured: str) -> Any:
             glyph.update(**dict.fromkeys(coloured, colour))
@@ -158,8 +152,8 @@ class ChartPlot(Plot):
             style = {"line_width": 2, **(TRUTH if series.look == "truth" else _STROKES.get(kind, {}))}
             yield added(Line(x="x", y="y", **style), "line_color")
         if kind in ("points", "marked"):
-            marker = _MARKERS.get(series.look, "x")
-            points = Scatter(x="x", y="y", marker=marker, line_width=2 if marker == "x" else 0)
+            marker = LOOKS[series.look].marker if series.look in LOOKS else "x"
+            points = Scatter(x="x", y="y", marker=marker, line_width=2 if marker in ("x", "asterisk") else 0)
             yield added(points, "fill_color", "line_color")
 
 

@@ -13,7 +13,7 @@ from orthocube_app.lessons import guess, prose
 from orthocube_app.lessons.exhibit import AnovaPart, Chart, Exhibit, Picture, StudyPart
 from orthocube_app.lessons.figures import FIGURES
 from orthocube_app.lessons.step import Case, Choices, Number, Step
-from orthocube_app.plots.labels import METHOD_LABELS
+from orthocube_app.plots.labels import style_of
 from orthocube_app.state.settings import FORMULA, MEASURES, REPLICATES, STAGES, TABS, Settings
 
 SETTINGS = [field.name for field in fields(Settings) if field.name not in ("runs", "lesson", "seed")]
@@ -118,6 +118,6 @@ def _labels(pictures: Collection[Picture]) -> Iterator[str]:
             case Chart():
                 yield from (series.label for series in picture.series if series.label)
             case StudyPart():
-                yield from (METHOD_LABELS[row.method] for row in picture.study.measurements)
+                yield from (style_of(row.method).label for row in picture.study.measurements)
             case AnovaPart(kind="removal"):
-                yield from (METHOD_LABELS[method] for method in picture.explanation.predictions)
+                yield from (style_of(method).label for method in picture.explanation.predictions)

@@ -14,7 +14,7 @@ from orthocube_app.lessons.exhibit import (
     Solid,
     StudyPart,
 )
-from orthocube_app.plots.labels import METHOD_LABELS
+from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.occupancy import coarse_levels, occupancy, strata_of
 from orthocube_app.plots.strata import stages
 from orthocube_app.views.estimate_words import budget_in_words
@@ -34,7 +34,7 @@ def in_words(picture: Picture) -> str:
         case Grid():
             return _grid(picture)
         case Matrix(design=design, rival=rival):
-            below, above = (METHOD_LABELS[one.method] for one in (design, rival))
+            below, above = (style_of(one.method).label for one in (design, rival))
             count = picture.inputs or design.d
             return f"Every pair of {count} inputs: {below} below the diagonal, {above} above it."
         case StudyPart(kind="curves"):
@@ -78,7 +78,7 @@ def _anova(part: AnovaPart) -> str:
     found, parts = part.explanation, part.explanation.parts
     if part.kind == "removal":
         left = {
-            METHOD_LABELS[name]: theory.variance * part.n / parts.variance
+            style_of(name).label: theory.variance * part.n / parts.variance
             for name, theory in found.predictions.items()
         }
         return "Of random sampling's variance, " + ", ".join(

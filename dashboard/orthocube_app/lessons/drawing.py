@@ -20,7 +20,7 @@ from orthocube_app.lessons.exhibit import (
 from orthocube_app.plots.budget import BudgetPlot
 from orthocube_app.plots.curves import CurvesPlot
 from orthocube_app.plots.effects import EffectBars, RemovalBars
-from orthocube_app.plots.labels import COLOURS, METHOD_LABELS
+from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.landscape import LandscapePlot
 from orthocube_app.plots.matrix import MatrixPlot
 from orthocube_app.plots.occupancy import coarse_levels
@@ -106,11 +106,11 @@ def _part(picture: Picture, given: Collection[int | str]) -> Picture | None:
                 picture, withheld=frozenset(each.label for each in series if each.label not in given)
             )
         case StudyPart(study=study):
-            rows = tuple(row for row in study.measurements if METHOD_LABELS[row.method] in given)
+            rows = tuple(row for row in study.measurements if style_of(row.method).label in given)
             return replace(picture, study=replace(study, measurements=rows))
         case AnovaPart(kind="removal", explanation=found):
             known = {
-                name: theory for name, theory in found.predictions.items() if METHOD_LABELS[name] in given
+                name: theory for name, theory in found.predictions.items() if style_of(name).label in given
             }
             return replace(picture, explanation=replace(found, predictions=known)) if known else None
     return None
@@ -156,7 +156,7 @@ def _fill(plot: Plot, picture: Picture) -> None:
             animation.take(landscape.frame(made.design))
         case DrawPart(survey=survey, draw=made), BudgetPlot() as budget:
             budget.show_function(survey)
-            animation.take(budget.frame(survey, made, COLOURS[made.design.method]))
+            animation.take(budget.frame(survey, made, style_of(made.design.method).colour))
 
 
 def _names(d: int) -> list[str]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from orthocube_app.lessons.exhibit import Board, Solid
 from orthocube_app.plots.cube import cube_element
-from orthocube_app.plots.labels import COLOURS
+from orthocube_app.plots.labels import GIVEN
 from orthocube_app.plots.occupancy import coarse_levels
 from orthocube_app.plots.strata import stages
 from orthocube_app.web import words
@@ -34,7 +34,7 @@ def board(picture: Board) -> words.Html:
     data = {
         "side": picture.side,
         "wantsBalance": picture.wants_balance,
-        "colour": COLOURS["given"],
+        "colour": GIVEN.colour,
         "hills": np.asarray(picture.hills).round(6).tolist(),
         "rivals": {label: errors.round(6).tolist() for label, errors in rivals.items()},
     }

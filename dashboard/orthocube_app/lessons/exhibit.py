@@ -11,7 +11,15 @@ import orthocube as oc
 from orthocube_app.jobs.draws import Draw, Survey
 from orthocube_app.jobs.tasks import Explanation
 from orthocube_app.plots import binning
+from orthocube_app.plots.labels import GIVEN, Style, style_of
 from orthocube_app.plots.occupancy import Floats
+
+LOOKS = {
+    **{name: style_of(name) for name in (*oc.METHODS, "given")},
+    "first": GIVEN,
+    "second": Style("", "#a58d7f", "square"),
+}
+"""Of each method, and of two things in a chart that are not methods."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube_app.lessons.exhibit import Chart, Grid, Series, Solid
+from orthocube_app.lessons.exhibit import LOOKS, Chart, Grid, Series, Solid
 from orthocube_app.lessons.step import Case
-from orthocube_app.plots.labels import COLOURS
 from orthocube_app.plots.occupancy import Floats, coarse_levels
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import Own
@@ -53,7 +52,8 @@ def _runs(picture: Grid | Solid) -> Iterator[Html]:
         points = design.points[:, list(picture.pair)]
     for line in lines:
         yield _path(*line.T, stroke="#8a8a8a", stroke_width=0.8)
-    yield _path(*points.T, dots=True, stroke=COLOURS[design.method], stroke_width=min(30 / design.n**0.5, 9))
+    colour = LOOKS[design.method].colour
+    yield _path(*points.T, dots=True, stroke=colour, stroke_width=min(30 / design.n**0.5, 9))
 
 
 def _chart(chart: Chart) -> Iterator[Html]:
@@ -61,7 +61,7 @@ def _chart(chart: Chart) -> Iterator[Html]:
     low, high = np.nanmin(np.vstack(every), axis=0), np.nanmax(np.vstack(every), axis=0)
     for series, places in zip(chart.series, every, strict=True):
         x, y = ((places - low) / np.where(high > low, high - low, 1)).T
-        colour = COLOURS.get(series.look, "currentColor")
+        colour = LOOKS[series.look].colour if series.look in LOOKS else "currentColor"
         if series.kind in ("area", "band"):
             yield _path(x, y, fill=colour, fill_opacity=0.7 if series.kind == "area" else 0.25)
         elif series.kind == "points":

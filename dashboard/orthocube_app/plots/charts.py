@@ -11,9 +11,10 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # Registers the back end.
 from bokeh.models import SaveTool
 
-from orthocube_app.plots.style import FONT, INK, LETTERING, METHOD_STYLES, ORDER_COLOURS
+from orthocube_app.plots.labels import style_of
+from orthocube_app.plots.style import FONT, INK, LETTERING, ORDER_COLOURS
 
-RUN_COLOUR = METHOD_STYLES["oa-lhs"].colour
+RUN_COLOUR = style_of("oa-lhs").colour
 FIT_COLOUR = ORDER_COLOURS[0]
 
 

@@ -9,9 +9,9 @@ from itertools import combinations
 
 import numpy as np
 
+from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.occupancy import EMPTY, STATE_COLOURS, Floats, Ints, Occupancy, occupancy, strata_of
 from orthocube_app.plots.planes import Planes, planes_of
-from orthocube_app.plots.style import METHOD_STYLES
 from orthocube_app.web import words
 
 _STEPS = 2**16
@@ -42,7 +42,7 @@ def cube_element(
         slab: the values of the two slab controls, with a comma. If it is given, they send the actions
             "cut" and "slab".
     """
-    style, cells, planes = METHOD_STYLES[method], strata_of(points, levels), planes_of(points, levels)
+    style, cells, planes = style_of(method), strata_of(points, levels), planes_of(points, levels)
     picture = {
         "title": title or f"{style.label}, {words.counted(len(points), 'run')}",
         "description": description or words.as_text(_sentence(cells, levels, names, planes)),

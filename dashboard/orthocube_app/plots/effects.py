@@ -6,8 +6,8 @@ import numpy as np
 from bokeh.models import CustomJS, Legend, LegendItem, LinearAxis, NumeralTickFormatter, Range1d
 
 import orthocube as oc
+from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.style import (
-    METHOD_STYLES,
     ORDER_COLOURS,
     ORDER_NAMES,
     Plot,
@@ -154,7 +154,7 @@ class RemovalBars(Plot):
                     start += max(share, kept)
             longest = max(longest, start)
         self.figure.x_range.end = 1.1 * longest
-        styles = [METHOD_STYLES[method] for method in predictions]
+        styles = [style_of(method) for method in predictions]
         fill(self._parts, segments)
         marks = zip(places, styles, strict=True)
         fill(self._marks, [(1.055 * longest, y, style.marker, style.colour) for y, style in marks])

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from bokeh.models import Range1d
 
+from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.occupancy import Floats
-from orthocube_app.plots.style import GREY, METHOD_STYLES, TRUTH, Plot, empty_source
+from orthocube_app.plots.style import GREY, TRUTH, Plot, empty_source
 from orthocube_app.web import words
 from orthocube_app.web.animation import Frame
 
@@ -72,8 +73,8 @@ class HistogramsPlot(Plot):
     def show_rows(self, histograms: Sequence[Histogram], truth: float) -> None:
         """Give each row its method's look. The first is at the bottom."""
         for row, histogram in zip(self._rows, histograms, strict=False):
-            style = METHOD_STYLES[histogram.method]
-            row.glyph.update(marker=style.marker, fill_color=style.colour)
+            style = style_of(histogram.method)
+            row.glyph.update(**style.look())
         self._truth.data = {"x": [truth], "top": [len(histograms)]}
         self.figure.y_range.update(start=-0.13 * len(histograms), end=len(histograms))
 
@@ -91,7 +92,7 @@ class HistogramsPlot(Plot):
             places = {"x": truth + column * width, "y": k + _STEP / 2 + depth * step}
             frame[self._rows[k].data_source] = {"data": places}
         at = next(k for k, histogram in enumerate(histograms) if histogram.is_on_screen)
-        tops, style = [k + 0.95 for k in range(len(histograms))], METHOD_STYLES[histograms[at].method]
+        tops, style = [k + 0.95 for k in range(len(histograms))], style_of(histograms[at].method)
         names = {"x": [truth - reach] * len(tops), "y": tops, "text": [row.caption for row in histograms]}
         marked = {"x": [mine], "y": [at + _STEP / 2], "marker": [style.marker], "colour": [style.colour]}
         return {

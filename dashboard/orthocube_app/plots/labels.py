@@ -1,26 +1,52 @@
-"""What figures call each method. Workers use these too, so nothing here imports Bokeh."""
+"""How each method is named and drawn. Workers use this too, so nothing here imports Bokeh."""
 
-METHOD_LABELS = {
-    "random": "Random",
-    "stratified": "Stratified",
-    "lhs": "Latin hypercube",
-    "oa": "Randomized array",
-    "oa-lhs": "OA-based Latin",
-    "sobol": "Sobol'",
-    "halton": "Halton",
-    "given": "Your design",
-}
+from typing import Any, NamedTuple
 
-COLOURS = {
-    "random": "#8a8a8a",
-    "stratified": "#cc79a7",
-    "lhs": "#dd9200",
-    "oa": "#009e73",
-    "oa-lhs": "#1f83d0",
-    "sobol": "#d55e00",
-    "halton": "#9a9a1e",
-    "given": "#8e6bd1",
-    "first": "#8e6bd1",
-    "second": "#a58d7f",
+import orthocube as oc
+
+_SYMBOLS = {
+    "asterisk": "✳\ufe0e",
+    "circle": "●",
+    "diamond": "◆",
+    "hex": "⬢",
+    "inverted_triangle": "▼",
+    "plus": "✚",
+    "square_pin": "✦",
+    "square": "■",
+    "star": "★",
+    "triangle": "▲",
+    "x": "✕",
 }
-"""Of each method, and of two things in a lesson's chart that are not methods."""
+"""The character that stands for a marker in text. One such as "star_dot" has that of its outline."""
+
+
+class Style(NamedTuple):
+    """How one method looks everywhere."""
+
+    label: str
+    colour: str
+    marker: str
+
+    @property
+    def symbol(self) -> str:
+        """The marker as text."""
+        return _SYMBOLS.get(self.marker) or _SYMBOLS.get(self.marker.partition("_")[0], "●")
+
+    def look(self, outline: str | None = None, colour: Any = None) -> dict[str, Any]:
+        """The properties of a Bokeh scatter. A marker that is only strokes has its colour in them."""
+        colour, is_stroked = colour or self.colour, self.marker in ("x", "asterisk")
+        line = {"line_color": colour if is_stroked else outline, "line_width": 1.8 if is_stroked else 1}
+        return {"marker": self.marker, "fill_color": colour, **line}
+
+
+GIVEN = Style("Your design", "#8e6bd1", "hex")
+"""Of runs that no method drew."""
+
+
+def style_of(method: str | oc.Method) -> Style:
+    """Of any method, or of a name. An improved one, such as "lhs+maximin", differs only in its label."""
+    if isinstance(method, oc.Method):
+        return Style(method.label, method.colour, method.marker)
+    start, _, criterion = method.partition("+")
+    style = GIVEN if start == "given" else style_of(oc.as_method(start))
+    return style._replace(label=f"Improved ({criterion})") if criterion else style

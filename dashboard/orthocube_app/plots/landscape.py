@@ -6,9 +6,10 @@ import numpy as np
 from bokeh.models import FixedTicker, Range1d
 
 import orthocube as oc
+from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.shading import BANDS, averaged, midpoints, shades
-from orthocube_app.plots.style import GREY, METHOD_STYLES, Plot, empty_source, gliding, plain
+from orthocube_app.plots.style import GREY, Plot, empty_source, gliding, plain
 from orthocube_app.web.animation import Frame
 
 _SIDE = 320
@@ -85,10 +86,8 @@ class LandscapePlot(Plot):
 
     def show_method(self, method: str, n: int, across: int, up: int) -> None:
         """Give the runs their method's look, over a grid of so many cells."""
-        style, size = METHOD_STYLES[method], float(np.clip(85 / n**0.5, 2, 17))
-        self._marks.update(
-            marker=style.marker, fill_color=style.colour, size=size, line_alpha=float(size > 6)
-        )
+        style, size = style_of(method), float(np.clip(85 / n**0.5, 2, 17))
+        self._marks.update(**style.look("#ffffff" if size > 6 else None), size=size)
         for stems in self._stems:
             stems.visible, stems.glyph.line_color = n <= _MOST_STEMS, style.colour
         if max(across, up) > _MOST_GRID_LINES:

@@ -21,6 +21,7 @@ from bokeh.models import (
 )
 
 import orthocube as oc
+from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.matrix_diagonal import histogram
 from orthocube_app.plots.matrix_shade import Shade
 from orthocube_app.plots.occupancy import (
@@ -35,7 +36,6 @@ from orthocube_app.plots.shading import shades
 from orthocube_app.plots.style import (
     BACKDROP,
     GREY,
-    METHOD_STYLES,
     Plot,
     empty_source,
     fill,
@@ -194,8 +194,8 @@ class MatrixPlot(Plot):
         self._lit.size = max(1.15 * size, 2.5)
         lines: list[tuple[float, ...]] = []
         for half, (design, levels) in enumerate(zip(designs, grids, strict=True)):
-            style = METHOD_STYLES[design.method]
-            self._marks[half].update(marker=style.marker, size=max(size, 2), fill_color=style.colour)
+            style = style_of(design.method)
+            self._marks[half].update(**style.look(), size=max(size, 2))
             for row, column in self._panels(half):
                 lines += self._rules(row, column, levels[shown[column]], levels[shown[row]])
         self._lines.data = dict(zip(self._lines.data, np.array(lines, dtype=np.float32).T, strict=True))
@@ -223,7 +223,7 @@ class MatrixPlot(Plot):
                 fill(source, [])
         # Whole numbers, because the picture's array type is taken from theirs.
         runs = np.ascontiguousarray(np.vstack(columns) * 2**31, dtype=np.uint32)
-        colours = [METHOD_STYLES[design.method].colour for design in designs]
+        colours = [style_of(design.method).colour for design in designs]
         dot = 0 if as_markers else _marker_size(n, k) / 640
         fill(self._runs, [(runs, k, self._pitch, colours, dot, k * self._pitch)])
 
@@ -257,5 +257,5 @@ class MatrixPlot(Plot):
         scale = min(_BAR_HEIGHT, room) / max(density.max(), 1.25)
         top = bottom + scale * density
         self._bars.data = {"left": left, "right": right, "bottom": bottom, "top": top, "half": halves}
-        self._colours.palette = [METHOD_STYLES[design.method].colour for design in (designs[0], designs[-1])]
+        self._colours.palette = [style_of(design.method).colour for design in (designs[0], designs[-1])]
         return [(x, y + scale * peak, told) for x, y, peak, told in peaks]

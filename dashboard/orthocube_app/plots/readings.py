@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 import orthocube as oc
-from orthocube_app.plots.style import METHOD_STYLES, Style
+from orthocube_app.plots.labels import Style, style_of
 
 BASES = {"exact": "exact", "surrogate": "approximate", "asymptotic": "rough"}
 """How far to trust a prediction, by its basis."""
@@ -23,13 +23,6 @@ _FEWEST_SIZES = 3
 def is_improved(method: str) -> bool:
     """Whether this names an improved method, such as "lhs+maximin"."""
     return "+" in method
-
-
-def style_of(method: str) -> Style:
-    """An improved method has the colour and marker of the one that it starts from, and is drawn hollow."""
-    start, _, criterion = method.partition("+")
-    style = METHOD_STYLES[start]
-    return Style(f"Improved ({criterion})", *style[1:]) if criterion else style
 
 
 def theory_of(row: oc.Measurement) -> oc.Prediction | None:

@@ -9,6 +9,7 @@ from bokeh.models import CustomJS, FixedTicker, HoverTool, LinearColorMapper, Ra
 from numpy.typing import NDArray
 
 import orthocube as oc
+from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.occupancy import (
     PROMISED,
     STATE_COLOURS,
@@ -21,7 +22,7 @@ from orthocube_app.plots.occupancy import (
     occupancy,
     strata_of,
 )
-from orthocube_app.plots.style import BACKDROP, GREY, METHOD_STYLES, Plot, empty_source, gliding, plain
+from orthocube_app.plots.style import BACKDROP, GREY, Plot, empty_source, gliding, plain
 
 _MOST_FINE_LINES = 100
 _MOST_NUMBERED_SIDE = 17
@@ -103,7 +104,7 @@ class StrataPlot(Plot):
         ]
         for rug in self._rugs:
             rug.nonselection_glyph = rug.selection_glyph = None
-        self._marks = plot.scatter("x", "y", source=self.points, fill_alpha="alpha", line_color=None)
+        self._marks = plot.scatter("x", "y", source=self.points, alpha="alpha", line_color=None)
         self._marks.nonselection_glyph = None
         self._marks.selection_glyph = self.inked(
             self._marks.glyph.clone(size=24, line_width=2.5), "line_color"
@@ -158,10 +159,8 @@ class StrataPlot(Plot):
     def _lay_out(
         self, method: str, n: int, across: int, up: int, names: Sequence[str], has_strips: bool
     ) -> None:
-        style, is_fine = METHOD_STYLES[method], has_strips and n <= _MOST_FINE_LINES
-        self._marks.glyph.update(
-            marker=style.marker, fill_color=style.colour, size=np.clip(80 / n**0.5, 2, 19)
-        )
+        style, is_fine = style_of(method), has_strips and n <= _MOST_FINE_LINES
+        self._marks.glyph.update(**style.look(), size=np.clip(80 / n**0.5, 2, 19))
         self._marks.selection_glyph.update(marker=style.marker, fill_color=style.colour)
         for rug in self._rugs:
             rug.visible, rug.glyph.line_color = is_fine, style.colour

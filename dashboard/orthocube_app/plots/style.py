@@ -1,35 +1,12 @@
-"""The colours, markers and frame that every figure shares."""
+"""The colours and frame that every figure shares."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from bokeh.models import ColumnDataSource, FixedTicker, SaveTool
 from bokeh.plotting import figure
 
-from orthocube_app.plots.labels import COLOURS, METHOD_LABELS
 from orthocube_app.web.words import cut
-
-
-class Style(NamedTuple):
-    """How one method looks everywhere: a colour of Okabe and Ito's safe set, and a marker of its own."""
-
-    label: str
-    colour: str
-    marker: str
-    symbol: str
-
-
-_MARKERS = {
-    "random": ("plus", "✚"),
-    "stratified": ("square", "■"),
-    "lhs": ("triangle", "▲"),
-    "oa": ("diamond", "◆"),
-    "oa-lhs": ("circle", "●"),
-    "sobol": ("inverted_triangle", "▼"),
-    "halton": ("star", "★"),
-    "given": ("hex", "⬢"),
-}
-METHOD_STYLES = {name: Style(label, COLOURS[name], *_MARKERS[name]) for name, label in METHOD_LABELS.items()}
 
 ORDER_NAMES = ("Main effects", "Pairs", "Triples", "Higher")
 ORDER_COLOURS = ("#8468d0", "#2fa7b8", "#b5b53c", "#a58d7f")

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import orthocube as oc
 from orthocube_app.jobs.tasks import Explanation, explanations
 from orthocube_app.plots.effects import EffectBars, RemovalBars, order_shares, share_left
-from orthocube_app.plots.style import METHOD_STYLES, Plot
+from orthocube_app.plots.labels import style_of
+from orthocube_app.plots.style import Plot
 from orthocube_app.plots.surfaces import (
     MainEffects,
     PairSurface,
@@ -135,9 +136,7 @@ def _words_for(shown: Explanation, now: Settings) -> dict[str, _Words]:
     """For the four figures that do not depend on the chosen pair."""
     parts, n = shown.parts, now.n
     effects = [f"{_name(parts, inputs)} {words.percent(share)}" for inputs, share in shown.effects]
-    left = [
-        f"{METHOD_STYLES[m].label} {share}" for m, share in share_left(parts, shown.predictions, n).items()
-    ]
+    left = [f"{style_of(m).label} {share}" for m, share in share_left(parts, shown.predictions, n).items()]
     # Rounding error would otherwise be read out as an effect.
     curves = [
         f"{parts.names[j]} from {brief(curve.min())} to {brief(curve.max())}"

@@ -8,9 +8,9 @@ import orthocube as oc
 from orthocube_app.jobs.draws import Draw, Survey, layers_for, measured_surface, observe, own_surface, survey
 from orthocube_app.plots.budget import BudgetPlot
 from orthocube_app.plots.histograms import Histogram, HistogramsPlot
+from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.landscape import LandscapePlot
 from orthocube_app.plots.occupancy import Floats
-from orthocube_app.plots.style import METHOD_STYLES
 from orthocube_app.plots.verdict import judge
 from orthocube_app.state import rules
 from orthocube_app.state.settings import FORMULA, OWN
@@ -177,7 +177,7 @@ class EstimateView(View):
         usual = (parts.variance / draw.design.n) ** 0.5
         return {
             **self._landscape.frame(draw.design),
-            **self._budget.frame(found, draw, METHOD_STYLES[draw.design.method].colour),
+            **self._budget.frame(found, draw, style_of(draw.design.method).colour),
             **self._histograms.frame(histograms, parts.mean, draw.estimate, usual),
         }
 
@@ -282,7 +282,7 @@ class EstimateView(View):
     def _compared(self) -> words.Html:
         scene, now = self.visit.scene, self.visit.settings
         others = [name for name in rules.methods_at_this_size(now, scene.own) if name != now.method]
-        options = {name: METHOD_STYLES[name].label for name in others}
+        options = {name: style_of(name).label for name in others}
         return form.choice("Compare with", "set compare", options, now.compare)
 
     def _buttons(self) -> words.Html:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import orthocube as oc
 from orthocube_app.jobs import measures
 from orthocube_app.jobs.measures import Measures, Usual
-from orthocube_app.plots.style import METHOD_STYLES
+from orthocube_app.plots.labels import style_of
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.lookup import Lookup
 from orthocube_app.web import form, words
@@ -140,7 +140,7 @@ def _lines(name: str, entries: Sequence[_Entry]) -> words.Html:
     )
     lines: list[words.Html] = []
     for entry, value, usual in zip(entries, values, ranges, strict=True):
-        style, marks = METHOD_STYLES[entry.label], []
+        style, marks = style_of(entry.label), []
         if usual is not None:
             marks.append(words.tag("i", style=f"left:{place(usual[0])};right:calc(100% - {place(usual[1])})"))
         if value is not None:
@@ -190,4 +190,4 @@ def _caption(entries: Sequence[_Entry]) -> words.Html:
         told += " The first two bands would take too long here."
     if first.label != first.method:
         told += " For comparison, your design has the bands of “{}”."
-    return form.caption(told, METHOD_STYLES[first.method].label)
+    return form.caption(told, style_of(first.method).label)

@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
+from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.matrix import MatrixPlot
 from orthocube_app.plots.occupancy import EMPTY, STATE_COLOURS
-from orthocube_app.plots.style import METHOD_STYLES
 from orthocube_app.plots.verdict import Verdict, judge
 from orthocube_app.state import rules
-from orthocube_app.state.settings import MAX_SHOWN
+from orthocube_app.state.settings import MAX_SHOWN, OWN
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import View, numbered, toggled, verdict_of
 from orthocube_app.views.measures import MeasuresTable
@@ -115,7 +115,7 @@ class ProjectionsView(View):
 
     def _matrix(self) -> words.Html:
         scene, shades = self.visit.scene, self._shading.key
-        styles = [METHOD_STYLES[design.method] for design in (scene.design, scene.rival)]
+        styles = [style_of(design.method) for design in (scene.design, scene.rival)]
         methods = [
             (style.colour, f"{style.symbol} {style.label}, {side} the diagonal")
             for style, side in zip(styles, ("below", "above"), strict=True)
@@ -138,12 +138,12 @@ class ProjectionsView(View):
         now = self.visit.settings
         # A panel above the diagonal belongs to the second method, so that is the design to open.
         swap: dict[str, Any] = {"method": now.compare} if pair[0] > pair[1] else {}
-        if swap and now.method in METHOD_STYLES:
+        if swap and now.method != OWN:
             swap["compare"] = now.method
         self.visit.change(tab="strata", pair=pair, stage="points", slice_by=None, **swap)
 
 
 def method_name(method: str) -> words.Html:
     """A method's short name after its marker."""
-    style = METHOD_STYLES[method]
+    style = style_of(method)
     return words.say('<span style="color:{}">{}</span>&nbsp;{}', style.colour, style.symbol, style.label)

@@ -6,7 +6,7 @@ from functools import partial
 
 import orthocube as oc
 from orthocube_app.jobs import worth
-from orthocube_app.plots.style import METHOD_STYLES
+from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.verdict import Verdict
 from orthocube_app.state import rules
 from orthocube_app.state.settings import OWN
@@ -40,7 +40,7 @@ class Strip:
     def html(self, is_unfinished: bool) -> words.Html:
         """``is_unfinished`` says that the tab shows an earlier stage than the design that is judged."""
         scene, now = self._visit.scene, self._visit.settings
-        style = METHOD_STYLES[scene.design.method]
+        style = style_of(scene.design.method)
         name = words.say(
             '<span style="color:{}">{}</span> <b>{}</b>{}{}',
             style.colour,

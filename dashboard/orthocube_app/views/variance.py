@@ -8,9 +8,9 @@ from orthocube.files import export_table
 from orthocube_app.jobs import improved
 from orthocube_app.jobs.tasks import mean_over
 from orthocube_app.plots.curves import AXIS_LABELS, CurvesPlot
+from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.readings import bias_of
 from orthocube_app.plots.spread import SpreadPlot
-from orthocube_app.plots.style import METHOD_STYLES
 from orthocube_app.state.measuring import Measuring
 from orthocube_app.state.settings import MEASURES, OWN, REPLICATES, Settings
 from orthocube_app.state.visit import Visit
@@ -57,7 +57,7 @@ class VarianceView(View):
             self.visit.change(n=n)
         now = self.visit.settings
         if now.n != n:
-            label = METHOD_STYLES[now.method].label
+            label = style_of(now.method).label
             told.append(f"{label} has no design of {n:,} runs here, so n is {now.n:,}.")
         elif now.method != before.method:
             told += self.visit.notes
@@ -141,7 +141,7 @@ class VarianceView(View):
         caption = "" if reading else variance_words.caption(study, now.measure, self._measuring.left_out)
         under = words.tag("p", words.tag("span", reading, role="status"), caption, class_="caption")
         key = form.caption("Each [draw] gives one estimate. The marker is the current design's estimate.")
-        methods = {name: METHOD_STYLES[name].label for name in oc.METHODS}
+        methods = {name: style_of(name).label for name in oc.METHODS}
         hidden = " unready" if state == "failed" and not study.measurements else ""
         return words.join(
             [

@@ -3,6 +3,7 @@
 import orthocube as oc
 from orthocube_app.jobs.improved import most_runs
 from orthocube_app.plots.curves import AXIS_LABELS
+from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.readings import (
     BASES,
     Curve,
@@ -10,7 +11,6 @@ from orthocube_app.plots.readings import (
     curves_of,
     is_improved,
     signed,
-    style_of,
     theory_of,
 )
 from orthocube_app.state.scene import Scene

@@ -12,7 +12,7 @@ from orthocube._common import Floats, floats
 from orthocube.designs.method import Method, Plan
 from orthocube.errors import OrthocubeError
 
-_COLOURS = ("#b5449a", "#5aa02c", "#c46b52", "#4f8a8b")
+_COLOURS = ("#e46cfc", "#00b400", "#fc786c", "#909cfc")
 _MARKERS = ("circle_cross", "square_x", "star_dot", "diamond_cross")
 _SEEDS_TRIED = 8
 """A small design may come out the same for two seeds by chance, but not for so many."""

@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import orthocube as oc
-from orthocube_app.plots.labels import METHOD_LABELS
 from orthocube_app.plots.occupancy import Floats, Occupancy, occupancy, strata_of
 
 T = TypeVar("T")
 
-LABELS = {method: METHOD_LABELS[method] for method in oc.METHODS}
+LABELS = {name: method.label for name, method in oc.METHODS.items()}
 
 
 def call(executor: Executor | None, function: Callable[..., T], *arguments: object) -> T:

@@ -12,7 +12,7 @@ const ring = (count, radii, start = 0) => Array.from({length: count}, (_, k) => 
 })
 const HALF_A_PLUS = [[-0.4, -0.4], [-0.4, -1.15], [0.4, -1.15], [0.4, -0.4], [1.15, -0.4], [1.15, 0.4]]
 
-// The markers of plots/style.py, each about as heavy as a circle of radius 1.
+// The methods' markers, each about as heavy as a circle of radius 1.
 const MARKERS = {
   circle: ring(32, [1]),
   square: ring(4, [1.25], 0.5),
@@ -21,9 +21,14 @@ const MARKERS = {
   inverted_triangle: ring(3, [1.4], 0.5),
   hex: ring(6, [1.1], 0.5),
   star: ring(10, [1.5, 0.7]),
+  square_pin: ring(8, [1.55, 0.7], 1),
+  triangle_pin: ring(6, [1.6, 0.55]),
+  x: ring(8, [1.6, 0.4], 1),
+  asterisk: ring(16, [1.45, 0.45]),
   plus: [...HALF_A_PLUS, ...HALF_A_PLUS.map(([x, y]) => [-x, -y])],
 }
-const outline = ({marker, radius}, [x, y] = [0, 0]) => MARKERS[marker].map(([dx, dy]) => [x + radius * dx, y + radius * dy])
+const outline = ({marker, radius}, [x, y] = [0, 0]) =>
+  (MARKERS[marker] ?? MARKERS[marker.split("_")[0]] ?? MARKERS.circle).map(([dx, dy]) => [x + radius * dx, y + radius * dy])
 
 function blank(width, height = width) {
   return Object.assign(document.createElement("canvas"), {width: Math.ceil(width), height: Math.ceil(height)})

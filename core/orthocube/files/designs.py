@@ -49,6 +49,7 @@ class DesignFile(Printable):
         assumed: the inputs whose distributions were assumed from their values.
         correlations: the inputs' rank correlations, if the file is a workbook that carries them.
         columns: what each column was taken to mean.
+        audit: for a design, all that counting finds, with the file's rounding allowed for; else None.
     """
 
     verdict: str
@@ -65,6 +66,7 @@ class DesignFile(Printable):
     assumed: tuple[str, ...] = ()
     condition: str = ""
     correlations: Floats | None = None
+    audit: Audit | None = None
 
     @property
     def n(self) -> int:
@@ -147,6 +149,7 @@ def read_design(
         assumed=tuple(item.name for item in unstated.values()),
         condition=condition,
         correlations=runs.correlations,
+        audit=found,
     )
 
 

@@ -44,6 +44,7 @@ _BASIS_NOTES = {
     "simulated": "Simulated: theory gives no figure there, so a measured one stands in.",
     "asymptotic": "Asymptotic: only a rough figure, the limit for large n.",
 }
+_BIAS_NOTE = "bias_error is the bias's standard error: a bias within two or three of them may be chance."
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,11 +119,12 @@ class VarianceStudy(Printable):
     def _summary(self) -> Summary:
         header = ["method", "n", "replicates", "variance", "predicted_variance", "basis", "rmse"]
         records = self.records()
-        header += ["predicted_bias", "bias_error"] * any(record["bias_error"] for record in records)
+        has_bias = any(record["predicted_bias"] or record["bias_error"] for record in records)
+        header += ["predicted_bias", "bias_error"] * has_bias
         rows = [[record[key] for key in header] for record in records]
         state = "" if self.progress == 1 else f", {self.progress:.0%} done"
         bases = {row.prediction.basis for row in self.measurements if row.prediction}
-        notes = [note for basis, note in _BASIS_NOTES.items() if basis in bases]
+        notes = [note for basis, note in _BASIS_NOTES.items() if basis in bases] + [_BIAS_NOTE] * has_bias
         return Summary(f"Variance of the mean of {self.model}{state}", header, rows, notes)
 
 

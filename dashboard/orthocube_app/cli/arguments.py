@@ -3,7 +3,8 @@
 import argparse
 import secrets
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import orthocube as oc
 from orthocube import files
@@ -12,6 +13,7 @@ from orthocube_app.state.numbers import whole_number
 
 _PATIENCE_SECONDS = 3.0
 """How long a command may say nothing before it seems to have frozen."""
+METHOD_CHOICES = f"{', '.join(oc.METHODS)}, or FILE.py:NAME for your own"
 
 
 def whole(low: int, high: int | None = None) -> Callable[[str], int]:
@@ -48,7 +50,7 @@ def function(
         model = oc.Model.from_formula(args.formula, inputs)
     elif args.model is None:
         return None
-    elif ":" in args.model or args.model.endswith(".py"):
+    elif _is_script(args.model):
         model = _loaded(args.model, study.inputs or None)
         notes += [model.description] if model.description else []
     else:
@@ -59,6 +61,33 @@ def function(
     if d not in (None, model.d):
         raise oc.OrthocubeError(f"-d {d} differs from the function's {model.d} inputs; leave it out.")
     return model
+
+
+def add_design_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--strength", type=whole(1), metavar="T", help="of an array; default: 2")
+    add("--centered", action="store_true", help="put each run at the centre of its cell")
+    add("--tent", action="store_true", help="fold a lattice by the tent, 1 - |2x - 1|")
+    add("--slices", type=whole(1), metavar="S", help="of a sliced Latin hypercube; default: 4")
+
+
+def design_options(args: argparse.Namespace, methods: Sequence[oc.Method]) -> dict[str, Any]:
+    """Those flags as the library takes them. A method's own flag is refused without that method."""
+    own = {key: value for key in ("tent", "slices") if (value := getattr(args, key))}
+    for key in own:
+        if not any(key in chosen.options for chosen in methods):
+            takers = " or ".join(name for name, other in oc.METHODS.items() if key in other.options)
+            raise oc.OrthocubeError(f"--{key} applies only to {takers}; choose that method, or drop it.")
+    return {"strength": args.strength, "centered": args.centered, **own}
+
+
+def method(spec: str) -> oc.Method:
+    """The method of this name, or the sampler in FILE.py:NAME."""
+    return files.load_sampler(spec) if _is_script(spec) else oc.as_method(spec)
+
+
+def _is_script(spec: str) -> bool:
+    return ":" in spec or spec.endswith(".py")
 
 
 def scripts(args: argparse.Namespace) -> list[str]:

@@ -9,7 +9,7 @@ from orthocube_app.cli import arguments, reading, terminal
 
 _KEYS = (
     *("label", "method", "n", "replicates", "runs", "guarantee"),
-    *("standard_error", "basis", "is_rough", "optimize", "bias"),
+    *("standard_error", "basis", "is_rough", "optimize", "tent", "bias"),
 )
 
 
@@ -53,6 +53,7 @@ def _command(option: planning.Option, args: argparse.Namespace) -> str:
     words = ["orthocube", "sample", "--method", option.method, "-n", str(option.n)]
     words += ["--inputs", args.inputs, *reading.flags(args)] if args.inputs else ["-d", str(option.d)]
     words += ["--array", option.array.key] if option.array else []
+    words += ["--tent"] if option.tent else []
     words += ["--optimize", option.optimize] if option.optimize else []
     words += ["--replicates", str(option.replicates)] if option.replicates > 1 else []
     return shlex.join(words)

@@ -18,15 +18,14 @@ _MUCH_FINER = 1.5
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add, whole = parser.add_argument, arguments.whole
-    add("--method", choices=oc.METHODS, help=f"default: {_DEFAULT_METHOD}")
+    add("--method", help=f"{arguments.METHOD_CHOICES}; default: {_DEFAULT_METHOD}")
     add("-n", type=whole(1), help="runs; with --extend, old and new together")
     add("-d", type=whole(1, 1000), help="inputs; --inputs or --array can give it")
     add("--seed", type=whole(0), metavar="S", help="default: a fresh one, which is reported")
     add("-o", metavar="FILE", help="write here, as a workbook if it ends in .xlsx; default: standard output")
     add("--force", action="store_true", help="replace that file even if it may hold results")
-    add("--strength", type=whole(1), metavar="T", help="of the array; default: 2")
     add("--array", metavar="FILE_OR_KEY", help="an array in a file, or a key that recommend gave")
-    add("--centered", action="store_true", help="put each run at the centre of its cell")
+    arguments.add_design_flags(parser)
     add("--optimize", choices=("maximin", "discrepancy", "correlation"), help="improve the design")
     add("--replicates", type=whole(1, 100_000), metavar="R", help="draw R independent designs")
     add("--extend", metavar="FILE", help="add runs to this design, up to -n")
@@ -67,18 +66,17 @@ def _drawn(args: argparse.Namespace, study: oc.Study, notes: list[str], has_arra
     n, d = (args.n, d) if array is None else (args.n or array.n, d or array.d)
     study = study if study.inputs else oc.Study(arguments.unit_inputs(d))
     _check_request(args, study, count * n)
-    method = oc.METHODS[args.method or _DEFAULT_METHOD]
+    method = arguments.method(args.method or _DEFAULT_METHOD)
     with terminal.progress_bar("Drawing") as report:
         study = study.draw(
-            method.name,
+            method,
             n,
             replicates=count,
             optimize=args.optimize,
             rng=arguments.seed(args, notes),
             progress=report,
-            centered=args.centered,
-            strength=args.strength,
             array=array,
+            **arguments.design_options(args, [method]),
         )
     if method.takes_array and d > 1:
         used = array or oc.orthogonal_array(d, n=n, strength=args.strength or 2)
@@ -131,7 +129,7 @@ def _array_in_file(args: argparse.Namespace, notes: list[str]) -> oc.OrthogonalA
 
 
 def _extended(args: argparse.Namespace, study: oc.Study, notes: list[str]) -> oc.Study:
-    flags = ("method", "strength", "array", "centered", "optimize", "replicates")
+    flags = ("method", "strength", "array", "centered", "tent", "slices", "optimize", "replicates")
     if clash := [f"--{flag}" for flag in flags if getattr(args, flag)]:
         raise oc.OrthocubeError(f"--extend follows the design in its file, so it cannot take {clash[0]}.")
     if args.n is None:

@@ -20,16 +20,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--methods",
         nargs="+",
-        choices=oc.METHODS,
         default=["random", "lhs", "oa-lhs"],
         metavar="METHOD",
-        help=f"any of {', '.join(oc.METHODS)}; default: random lhs oa-lhs",
+        help=f"any of {arguments.METHOD_CHOICES}; default: random lhs oa-lhs",
     )
     add("-n", "--sizes", nargs="+", type=whole(1), metavar="N", help="default: about eight, up to 1,000 runs")
     add("--replicates", type=whole(2), default=1000, metavar="R", help="designs at each size; default: 1000")
     add("--seed", type=whole(0), metavar="S", help="default: a fresh one, which is reported")
-    add("--strength", type=whole(1), metavar="T", help="of the arrays; default: 2")
-    add("--centered", action="store_true", help="put each run at the centre of its cell")
+    arguments.add_design_flags(parser)
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("-o", metavar="FILE", help="also write the rows here, as CSV")
     arguments.add_json(parser)
@@ -44,12 +42,13 @@ def run(args: argparse.Namespace, notes: list[str]) -> str:
     if given.correlations is not None:
         raise oc.OrthocubeError("A variance study needs independent inputs; remove the file's correlations.")
     seed = arguments.seed(args, notes)
-    options = {key: getattr(args, key) for key in ("replicates", "strength", "centered")}
+    methods = arguments.distinct("--methods", map(arguments.method, dict.fromkeys(args.methods)))
+    options = {"replicates": args.replicates, **arguments.design_options(args, methods)}
     with ExitStack() as stack:
         if args.scheduler is not None:
             options["executor"] = stack.enter_context(open_pool(args.scheduler, _REMOTE_TASKS)).job()
         report = stack.enter_context(terminal.progress_bar("Measuring"))
-        stages: Any = oc.variance_study(model, args.methods, args.sizes, rng=seed, **options)
+        stages: Any = oc.variance_study(model, methods, args.sizes, rng=seed, **options)
         for study in stack.enter_context(closing(stages)):
             report(study.progress)
     rows = study.records()

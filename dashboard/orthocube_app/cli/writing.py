@@ -16,6 +16,7 @@ from orthocube_app.cli import arguments
 
 _Identity = tuple[int, int] | str
 """A file's device and inode, whatever it is called; or its whole path, if it is still to be made."""
+_LABELS = ("replicate", "slice")
 
 
 def check_paths(args: argparse.Namespace) -> None:
@@ -70,7 +71,7 @@ def check_only_a_design(path: str, inputs: Collection[str]) -> None:
     if not os.path.isfile(path) or not os.path.getsize(path):
         return
     try:
-        names = [name for name in files.read_columns(path, holds="design").names if name != "replicate"]
+        names = [name for name in files.read_columns(path, holds="design").names if name not in _LABELS]
         others = [name for j, name in enumerate(names, 1) if name not in inputs and name != f"x{j}"]
         reason = others and f"has the column {others[-1]!r}, which is not an input"
     except oc.OrthocubeError:

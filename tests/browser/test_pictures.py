@@ -7,6 +7,7 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
 
+from orthocube_app.plots.labels import style_of
 from tests.browser.driving import App
 
 SVG = "{http://www.w3.org/2000/svg}"

@@ -81,7 +81,7 @@ class SpreadPlot(Plot):
         fill(self._errors, [(self.figure.x_range.end, base + 0.95, text) for base, text in enumerate(errors)])
         fill(self._histograms, shapes)
         fill(self._labels, labels)
-        marked = [(mine[1], heights[mine[0]](mine[0]))] if mine and mine[0] in heights else []
+        marked = [(mine[1], heights[mine[0]], style_of(mine[0]))] if mine and mine[0] in heights else []
         fill(self._mine, [(x, y, style.marker, style.colour) for x, y, style in marked])
         top = len(heights) + _TITLE
         fill(self._truth_label, [(truth, top, "true mean")] if rows and truth is not None else [])

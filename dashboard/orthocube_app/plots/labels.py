@@ -3,21 +3,28 @@
 from typing import Any, NamedTuple
 
 import orthocube as oc
+from orthocube_app.jobs.served import METHODS
 
 _SYMBOLS = {
     "asterisk": "✳\ufe0e",
     "circle": "●",
+    "circle_cross": "⊕",
+    "circle_x": "⊗",
     "diamond": "◆",
+    "diamond_cross": "❖",
     "hex": "⬢",
     "inverted_triangle": "▼",
     "plus": "✚",
     "square_pin": "✦",
     "square": "■",
+    "square_cross": "⊞",
+    "square_x": "⊠",
     "star": "★",
+    "star_dot": "✪",
     "triangle": "▲",
     "x": "✕",
 }
-"""The character that stands for a marker in text. One such as "star_dot" has that of its outline."""
+"""The character that stands for a marker in text. One such as "hex_dot" has that of its outline."""
 
 
 class Style(NamedTuple):
@@ -48,5 +55,5 @@ def style_of(method: str | oc.Method) -> Style:
     if isinstance(method, oc.Method):
         return Style(method.label, method.colour, method.marker)
     start, _, criterion = method.partition("+")
-    style = GIVEN if start == "given" else style_of(oc.as_method(start))
+    style = GIVEN if start == "given" else style_of(METHODS[start])
     return style._replace(label=f"Improved ({criterion})") if criterion else style

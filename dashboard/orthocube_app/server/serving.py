@@ -21,6 +21,7 @@ from tornado.websocket import WebSocketClosedError
 
 import orthocube as oc
 from orthocube_app.jobs.opening import open_pool
+from orthocube_app.jobs.served import serving
 from orthocube_app.server import check
 from orthocube_app.server.assets import AssetHandler, Assets
 from orthocube_app.server.login import Logins
@@ -55,7 +56,7 @@ def serve(
     prefix = f"/{prefix.strip('/')}".rstrip("/")
     logins = None if passwords is None else Logins(passwords, address, port)
     bokeh_settings.perform_document_validation = False
-    with open_pool(scheduler, workers) as pool:
+    with serving(samplers), open_pool(scheduler, workers) as pool:
         loop = asyncio.new_event_loop()
         asyncio.set_event_loop(loop)
         _ignore_closed_tabs(loop)

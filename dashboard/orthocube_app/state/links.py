@@ -11,6 +11,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import orthocube as oc
+from orthocube_app.jobs.served import METHODS
 from orthocube_app.state import rules
 from orthocube_app.state.numbers import whole_number
 from orthocube_app.state.runs import Runs
@@ -106,7 +107,7 @@ def _switch(text: str) -> bool:
 
 _READERS: Mapping[str, Callable[[str], Any]] = {
     "tab": _one_of(TABS),
-    "method": _one_of([*oc.METHODS, OWN]),
+    "method": _one_of([*METHODS, OWN]),
     "n": _whole,
     "d": _whole,
     "array": _array,
@@ -114,13 +115,13 @@ _READERS: Mapping[str, Callable[[str], Any]] = {
     "seed": _whole,
     "centered": _switch,
     "shares": _several(_percent, 3),
-    "compare": _one_of(oc.METHODS),
+    "compare": _one_of(METHODS),
     "shown": _several(_place),
     "pair": _several(_place, 2),
     "slice_by": _place,
     "slice_at": _place,
     "stage": _one_of(STAGES),
-    "curves": _several(_one_of(oc.METHODS)),
+    "curves": _several(_one_of(METHODS)),
     "measure": _one_of(MEASURES),
     "replicates": _one_of(REPLICATES),
     "effect": _several(_place, 2),

@@ -11,6 +11,7 @@ from functools import lru_cache
 from typing import Any
 
 import orthocube as oc
+from orthocube_app.jobs.served import METHODS
 from orthocube_app.state import formulas
 from orthocube_app.state.runs import Runs
 from orthocube_app.state.settings import (
@@ -102,12 +103,12 @@ def your_design(settings: Settings, own: Own) -> Runs | oc.Design | None:
 
 def takes_array(method: str) -> bool:
     """Whether the array list applies to this method."""
-    return method != OWN and oc.METHODS[method].takes_array
+    return method != OWN and METHODS[method].takes_array
 
 
 def method_title(method: str) -> str:
     """What the page calls a method."""
-    return "Your design" if method == OWN else oc.METHODS[method].title
+    return "Your design" if method == OWN else METHODS[method].title
 
 
 @lru_cache(maxsize=512)
@@ -122,7 +123,7 @@ def sizes(settings: Settings) -> Sequence[int]:
         return [settings.n]
     if takes_array(settings.method):
         return [spec.n for spec in _family(settings.array, settings.d)]
-    allowed = oc.METHODS[settings.method].sizes(settings.d, max_runs=MAX_RUNS)
+    allowed = METHODS[settings.method].sizes(settings.d, max_runs=MAX_RUNS)
     return allowed[bisect_left(allowed, 2) :]
 
 
@@ -132,7 +133,7 @@ def methods_at_this_size(settings: Settings, own: Own) -> list[str]:
     array_fits = array.n == settings.n and array.d >= settings.d
     return [
         name
-        for name, method in oc.METHODS.items()
+        for name, method in METHODS.items()
         if (
             array_fits and (array.strength > 0 or not method.is_latin)
             if method.takes_array
@@ -222,12 +223,12 @@ class _Fit:
         if is_hidden:
             place = bisect_left(allowed := sizes(now), now.n)
             n = min(allowed[max(place - 1, 0) : place + 1], key=lambda size: abs(size - now.n))
-            rule = "" if now.method == OWN else oc.METHODS[now.method].size_rule
+            rule = "" if now.method == OWN else METHODS[now.method].size_rule
             told = f"{method_title(now.method)} cannot have {now.n:,} runs{rule and f': {rule}'}."
             self._force("n", n, f"{told} The nearest is {n:,}.")
         now, asked = self.now, array_of(self.now, self.own)
         if now.array == OWN and asked.n == now.n and asked.d >= now.d:
-            if not is_hidden and asked.strength == 0 and oc.METHODS[now.method].is_latin:
+            if not is_hidden and asked.strength == 0 and METHODS[now.method].is_latin:
                 self._force("method", "oa", "Your array is not balanced, so its runs cannot be made Latin.")
             return
         arrays = list(_family(now.array, now.d))

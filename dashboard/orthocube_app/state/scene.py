@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
 import orthocube as oc
+from orthocube_app.jobs.served import METHODS
 from orthocube_app.jobs.tasks import Exchanges
 from orthocube_app.jobs.vetting import refuse_correlated
 from orthocube_app.state import formulas, rules
@@ -98,7 +99,7 @@ class Scene:
     def methods_at_this_size(self) -> list[str]:
         """The methods that have a design of these n runs."""
         usual = rules.methods_at_this_size(self.settings, self.own)
-        return [name for name in oc.METHODS if name in usual or name == self.method]
+        return [name for name in METHODS if name in usual or name == self.method]
 
     @cached_property
     def drawn(self) -> oc.Design:
@@ -164,14 +165,14 @@ class Scene:
     def curves(self) -> list[str]:
         """The methods in Variance: the chosen ones, and random sampling if that would leave none."""
         now = self.settings
-        return [name for name in oc.METHODS if name in (*now.curves, now.method)] or ["random"]
+        return [name for name in METHODS if name in (*now.curves, now.method)] or ["random"]
 
     def study_sizes(self) -> tuple[dict[str, list[Any]], list[str]]:
         """The sizes of each curve in Variance, and the methods that have none within the page's limit."""
         now, array = self.settings, self.array
         sizes: dict[str, list[Any]] = {}
         for name in self.curves:
-            method = oc.METHODS[name]
+            method = METHODS[name]
             if method.takes_array and isinstance(array, oc.OrthogonalArray):
                 sizes[name] = [array] if array.strength or not method.is_latin else []
             elif method.takes_array and isinstance(array, oc.ArraySpec):

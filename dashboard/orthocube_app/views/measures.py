@@ -11,6 +11,7 @@ from typing import NamedTuple
 import orthocube as oc
 from orthocube_app.jobs import measures
 from orthocube_app.jobs.measures import Measures, Usual
+from orthocube_app.jobs.served import METHODS
 from orthocube_app.plots.labels import style_of
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.lookup import Lookup
@@ -96,7 +97,7 @@ class MeasuresTable:
     def _find_usual(self, half: int, method: str) -> None:
         scene, now = self._visit.scene, self._visit.settings
         entry = self._entries[half]
-        array = scene.array if oc.METHODS[method].takes_array else None
+        array = scene.array if METHODS[method].takes_array else None
         work = partial(measures.usual, method, now.n, now.d, scene.options(method))
         key = (method, now.n, now.d, array, now.centered)
         entry.method = method

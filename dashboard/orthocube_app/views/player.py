@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
-import orthocube as oc
 from orthocube_app.jobs.draws import Draw, Outcome, Recipe, Survey, draws, outcomes
+from orthocube_app.jobs.served import METHODS
 from orthocube_app.plots.histograms import MOST_ROWS, Histogram
 from orthocube_app.plots.labels import style_of
 from orthocube_app.state.scene import Scene
@@ -126,7 +126,7 @@ class Player:
         """As they would be after these draws too. Each method keeps its place, whichever is chosen."""
         rows = self._with(ahead)
         chosen, histograms = next(iter(rows)), []
-        for row in sorted(rows, key=lambda row: ([*oc.METHODS, "given"].index(row[0]), row[1]), reverse=True):
+        for row in sorted(rows, key=lambda row: ([*METHODS, "given"].index(row[0]), row[1]), reverse=True):
             method, improve = row
             label = style_of(method).label + (f", {improve}" if improve else "")
             histograms.append(Histogram(method, label, list(rows[row].values()), row == chosen))

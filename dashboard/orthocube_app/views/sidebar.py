@@ -9,6 +9,7 @@ from operator import attrgetter
 
 import orthocube as oc
 from orthocube.files import export_table
+from orthocube_app.jobs.served import METHODS
 from orthocube_app.state import formulas, rules
 from orthocube_app.state.numbers import whole_number
 from orthocube_app.state.settings import (
@@ -131,9 +132,9 @@ class Sidebar:
             form.slider(f"{label} %", f"share {order}", share, 0, 100)
             for order, (label, share) in enumerate(zip(_ORDER_LABELS, percentages, strict=True))
         )
-        others = {"variance": now.curves, "anova": tuple(oc.METHODS)}.get(now.tab, ())
+        others = {"variance": now.curves, "anova": tuple(METHODS)}.get(now.tab, ())
         in_view = (now.method, now.compare) if now.tab in COMPARING_TABS else (now.method, *others)
-        drawn = [method for name, method in oc.METHODS.items() if name in in_view]
+        drawn = [method for name, method in METHODS.items() if name in in_view]
         seed = [form.field("Seed", "type seed", now.seed), form.button("Redraw", "redraw", kind="main")]
         centring = form.checkbox("Centre the runs in their cells", "set centered", now.centered)
         settings = form.group(
@@ -184,10 +185,10 @@ class Sidebar:
 
     def _methods(self) -> words.Html:
         has_own = rules.your_design(self._visit.settings, self._visit.scene.own) is not None
-        names = [*oc.METHODS, *([OWN] if has_own else [])]
+        names = [*METHODS, *([OWN] if has_own else [])]
         options = {name: rules.method_title(name) for name in names}
         method, upload = self._visit.settings.method, ("Upload a design…", _UPLOAD)
-        hint = f"How the runs are placed. {'' if method == OWN else oc.METHODS[method].promise}"
+        hint = f"How the runs are placed. {'' if method == OWN else METHODS[method].promise}"
         return form.choice("Method", "set method", options, method, hint=hint, command=upload)
 
     def _stepper(self, setting: str, hint: str, things: str) -> words.Html:

@@ -6,6 +6,7 @@ from functools import partial
 import orthocube as oc
 from orthocube.files import export_table
 from orthocube_app.jobs import improved
+from orthocube_app.jobs.served import METHODS
 from orthocube_app.jobs.tasks import mean_over
 from orthocube_app.plots.curves import AXIS_LABELS, CurvesPlot
 from orthocube_app.plots.labels import style_of
@@ -42,7 +43,7 @@ class VarianceView(View):
 
     def _toggle(self, method: str) -> None:
         wanted = toggled(self.visit.scene.curves, method)
-        self.visit.change(curves=tuple(name for name in oc.METHODS if name in wanted))
+        self.visit.change(curves=tuple(name for name in METHODS if name in wanted))
 
     def pick(self, x: float, y: float) -> None:
         """Take the n of the marker at these coordinates, if there is one, and give its numbers."""
@@ -141,7 +142,7 @@ class VarianceView(View):
         caption = "" if reading else variance_words.caption(study, now.measure, self._measuring.left_out)
         under = words.tag("p", words.tag("span", reading, role="status"), caption, class_="caption")
         key = form.caption("Each [draw] gives one estimate. The marker is the current design's estimate.")
-        methods = {name: style_of(name).label for name in oc.METHODS}
+        methods = {name: style_of(name).label for name in METHODS}
         hidden = " unready" if state == "failed" and not study.measurements else ""
         return words.join(
             [

@@ -1,0 +1,73 @@
+"""The page's methods: the library's, and then the samplers that the server was started with.
+
+A served sampler is the operator's own Python. The serving process may read its attributes, but only the
+functions below may call it, and only as tasks of the pool.
+"""
+
+import time
+from collections import ChainMap
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+
+import orthocube as oc
+
+SERVED: dict[str, oc.Method] = {}
+"""The same for every visitor. Workers have none, so a task must carry ``sampler(name)``, not the name."""
+METHODS: Mapping[str, oc.Method] = ChainMap(SERVED, dict(oc.METHODS))
+
+_LOOKS = (
+    ("#e46cfc", "circle_cross"),
+    ("#00b400", "square_x"),
+    ("#fc786c", "star_dot"),
+    ("#909cfc", "diamond_cross"),
+    ("#00b4c8", "hex_dot"),
+    ("#96642d", "triangle_dot"),
+    ("#e6194b", "circle_x"),
+    ("#5a7d8c", "square_cross"),
+)
+_NEAR, _SECONDS_A_SEARCH = 20, 2.0
+_FEWEST_DRAWS, _MOST_DRAWS, _RUNS_MEASURED = 100, 1000, 200_000
+
+
+@contextmanager
+def serving(samplers: Sequence[oc.Method]) -> Iterator[None]:
+    """Offer these samplers to every visitor, each with a colour and a marker that no other method has."""
+    if len(samplers) > len(_LOOKS):
+        raise oc.LimitError(f"The page takes up to {len(_LOOKS)} samplers of your own; got {len(samplers)}.")
+    for method, (colour, marker) in zip(samplers, _LOOKS, strict=False):
+        SERVED[method.name] = replace(method, colour=colour, marker=marker)
+    try:
+        yield
+    finally:
+        SERVED.clear()
+
+
+def sampler(name: str) -> str | oc.Method:
+    """What to give the library for the method of this name."""
+    return SERVED.get(name, name)
+
+
+def nearest_sizes(method: oc.Method, n: int, d: int, most: int) -> dict[str, int]:
+    """The next sizes "down" and "up" that a sampler takes, among those near n or 2 and the whole powers."""
+    powers = (base**k for base in range(2, int(most**0.5) + 1) for k in range(2, most.bit_length()))
+    likely = sorted({*range(_NEAR), *range(n - _NEAR, n + _NEAR), *powers}, key=lambda size: abs(size - n))
+    found: dict[str, int] = {}
+    for way, sizes in (("down", range(2, n)), ("up", range(n + 1, most + 1))):
+        deadline = time.monotonic() + _SECONDS_A_SEARCH
+        for size in likely:
+            if size in sizes and way not in found and time.monotonic() < deadline:
+                with suppress(oc.OrthocubeError):
+                    found[way] = oc.replicate(method, size, d, replicates=1, rng=0).shape[1]
+    return found
+
+
+def measured(model: oc.Model, method: oc.Method, n: int, executor: Executor) -> Iterator[oc.VarianceStudy]:
+    """A sampler's variance and bias at one size, each time that more draws have made them surer."""
+    if not model.vectorized:
+        raise oc.OrthocubeError("This function takes one run at a time, so only Variance measures a sampler.")
+    draws = min(max(_RUNS_MEASURED // n, _FEWEST_DRAWS), _MOST_DRAWS)
+    for study in oc.variance_study(model, [method], [n], replicates=draws, rng=0, executor=executor):
+        if study.true_mean is not None and study.measurements[0].replicates >= _FEWEST_DRAWS:
+            yield study

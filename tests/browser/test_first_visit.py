@@ -55,7 +55,7 @@ def test_from_a_design_to_its_anova(app):
         assert measured == pytest.approx(predicted[method, n], rel=4.5 * (2 / 999) ** 0.5)
 
     app.tab("ANOVA")
-    app.see("The x1 × x3 interaction holds 24 %.")
+    app.see("The x1 × x3 interaction: 24 %.")
     app.wait_for_plots(5, size=(150, 150))
     pairs = app.source("anova-pairs")
     everything = {f"x{i} × x{j}": "0 %" for i, j in itertools.combinations((1, 2, 3), 2)}

@@ -34,7 +34,7 @@ sys.exit(cli.main(["--no-browser", "--port", "0", "--workers", "1"]))
     ("query", "told", "plots"),
     [
         ("tab=variance&function=ishigami", "Finished: 1,000 draws", 2),
-        ("tab=anova&function=ishigami", "interaction holds 24 %", 5),
+        ("tab=anova&function=ishigami", "interaction: 24 %", 5),
     ],
 )
 def test_a_link_that_opens_on_a_job_finishes(app, query, told, plots):

@@ -91,7 +91,7 @@ def test_behind_a_proxy_under_a_prefix_with_a_password(browser, tmp_path):
         app.page.goto(f"{app.url}?tab=anova&function=ishigami")
         for password, told in (
             ("wrong", "password is wrong"),
-            ("open sesame", "interaction holds 24 %"),
+            ("open sesame", "interaction: 24 %"),
         ):
             app.field("Name").fill("student")
             app.page.get_by_label("Password").fill(password)

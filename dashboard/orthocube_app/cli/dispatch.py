@@ -31,6 +31,8 @@ def dispatch(argv: list[str]) -> int:
     """Return the exit status. With no command, or only flags, it serves."""
     if not argv or (argv[0].startswith("-") and argv[0] not in ("-h", "--help", "--version")):
         argv = ["serve", *argv]
+    # Before Python 3.14, argparse takes the value in "--failed -1e30" for another flag.
+    argv = re.sub(r"(--[\w-]+)\0(?=-\.?\d)", r"\1=", "\0".join(argv)).split("\0")
     try:
         args = _parser().parse_args(argv)
         if args.command == "serve":
@@ -68,7 +70,5 @@ def _parser() -> argparse.ArgumentParser:
         command = commands.add_parser(
             name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
         )
-        # Before Python 3.14, argparse takes the value in "--failed -1e30" for another flag.
-        command._negative_number_matcher = re.compile(r"-\.?\d")
         module.configure(command)
     return parser

@@ -18,6 +18,7 @@ from orthocube_app.views.sidebar import Sidebar
 from orthocube_app.views.strata import StrataView
 from orthocube_app.views.strip import Strip
 from orthocube_app.views.variance import VarianceView
+from orthocube_app.views.waiting import waiting
 from orthocube_app.web import form, words
 
 _VIEWS: dict[str, type[View]] = {
@@ -45,6 +46,8 @@ class Dashboard:
             "set": lambda text, name: visit.change(**{name: links.read_field(name, text)}),
             "redraw": lambda _: visit.change(seed=(visit.settings.seed + 1) % (MAX_SEED + 1)),
             "dismiss": lambda _: visit.fail(""),
+            "give-up": lambda _: visit.arrivals.stop(),
+            "ask-again": lambda _: visit.arrivals.follow(visit.scene, again=True),
             "arrive": self._arrive,
             "revisit": lambda query: visit.revisit(dict(parse_qsl(query, keep_blank_values=True))),
             "fragment": lambda fields: visit.complete_link(dict(parse_qsl(fields))),
@@ -87,11 +90,20 @@ class Dashboard:
         else:
             self._visit.open_awaited_link()
 
+    @property
+    def _is_waiting(self) -> bool:
+        return bool(self._visit.scene.awaited) and _VIEWS[self._tab].uses_sidebar
+
     def _update(self) -> None:
         tab = self._visit.settings.tab
         if tab != self._tab and self._tab in self._views:
             self._views[self._tab].leave()
         self._tab = tab
+        if self._is_waiting:
+            if not self._visit.arrivals.is_brief:  # What it began earlier may be holding up the design.
+                self.view(tab).leave()
+                self._strip.worth.leave()
+            return
         self.view(tab).update()
         if self.view(tab).uses_sidebar:
             self._strip.update()
@@ -100,6 +112,8 @@ class Dashboard:
 
     def _draw(self) -> None:
         """Whatever cannot be drawn gives way to a message, so that the tabs still lead somewhere."""
+        if self._is_waiting and self._visit.arrivals.is_brief and self._visit.bridge.main:
+            return  # The whole page stays as it was, so that a quick sampler does not make it flicker.
         parts = {
             "tabs": _row_of_tabs(self._tab),
             "main": words.paragraph("This tab could not be drawn. Try another, or reload.", "warning"),
@@ -109,6 +123,9 @@ class Dashboard:
             view = self.view(self._tab)
             parts["runs"] = str(hash(view.runs_key))
             parts["sidebar"] = self._sidebar.html(view.uses_seed) if view.uses_sidebar else ""
+            if self._is_waiting:
+                parts |= {"strip": "", "main": waiting(self._visit)}
+                return
             parts["strip"] = self._strip.html(view.is_unfinished) if view.uses_sidebar else ""
             parts["main"] = form.section(self._tab, view.html(), form.subject(view.subject))
             if isinstance(study := self._views.get("study"), StudyView) and (dialog := study.check.html()):

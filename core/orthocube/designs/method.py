@@ -52,6 +52,7 @@ class Method:
         is_predictable: whether theory gives its variance. A user's own sampler is measured instead.
         size_rule: which sizes it takes, in words; empty if it takes any.
         can_center: whether ``centered=True`` moves its runs to the centres of a grid; if not, it is ignored.
+        source: for a sampler that was loaded from a file, ``FILE.py:NAME`` without the file's folder.
     """
 
     name: str
@@ -67,6 +68,7 @@ class Method:
     is_predictable: bool = True
     size_rule: str = ""
     can_center: bool = True
+    source: str = ""
     _fill: Callable[["Plan", np.random.Generator, Floats], None] = field(repr=False)
     """Writes independent designs into a (d, replicates, n) array."""
     _pairs: Callable[["Plan", int], RowPairs] | None = field(default=None, repr=False)

@@ -1,6 +1,6 @@
 """A user's Python file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import decode_source
 from pathlib import Path
 
@@ -39,7 +39,7 @@ def load_sampler(spec: str) -> Method:
     """
     script, name = _read(spec, "sampler", "mine.py:shifted")
     script.find(name, "function or engine class")
-    return as_method(_Sampler(script, name))
+    return replace(as_method(_Sampler(script, name)), source=f"{Path(script.path).name}:{name}")
 
 
 @dataclass(frozen=True)

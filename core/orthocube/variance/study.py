@@ -235,9 +235,10 @@ def _rounds(
     """Rounds that double the replicates of every plan, cut into tasks of bounded size."""
     while done < replicates:
         target = min(max(_FIRST_REPLICATES, 2 * done), replicates)
-        # A function that takes a run at a time may be very slow, so even a short round is shared out.
-        most = target if model.vectorized else done // _TASKS_A_ROUND
         for place, plan in enumerate(plans):
+            # A user's sampler, or a function that takes a run at a time, may be very slow. So even a short
+            # round of those is shared out.
+            most = target if model.vectorized and plan.method.is_predictable else done // _TASKS_A_ROUND
             step = max(1, min(most, _TASK_VALUES[model.vectorized] // (plan.n * plan.d)))
             for start in range(done, target, step):
                 key = (seed, zlib.crc32(plan.method.name.encode()), plan.n, start)

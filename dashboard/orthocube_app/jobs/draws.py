@@ -55,11 +55,13 @@ class Draw(Outcome):
     Attributes:
         errors: the part of the error that each of the survey's effects makes.
         seconds: how long it took to work out.
+        served: those of its two designs that are as a served sampler drew them.
     """
 
     design: oc.Design
     errors: list[float]
     seconds: float
+    served: list[oc.Design]
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +127,8 @@ def observe(found: Survey, seed: int, design: oc.Design, rival: oc.Design) -> Dr
     began = time.perf_counter()
     estimates = _estimate(found.model, design), _estimate(found.model, rival)
     errors = found.parts.averages(found.effects, design.points).tolist()
-    return Draw(seed, *estimates, design, errors, time.perf_counter() - began)
+    served = [one for one in (design, rival) if one.method not in (*oc.METHODS, "given") and not one.history]
+    return Draw(seed, *estimates, design, errors, time.perf_counter() - began, served)
 
 
 def draws(found: Survey, recipe: Recipe, seeds: Sequence[int]) -> list[Draw]:

@@ -43,14 +43,14 @@ def affordable(sizes: Sequence[Size], criterion: str, d: int, n: int) -> list[Si
 class Improved:
     """A method, and the criterion that each of its designs is then optimised for."""
 
-    method: str
+    method: str | oc.Method
     criterion: str
     centered: bool
 
     @property
     def name(self) -> str:
         """What stands for the method in its measurements, such as "lhs+maximin"."""
-        return f"{self.method}+{self.criterion}"
+        return f"{oc.as_method(self.method).name}+{self.criterion}"
 
     def estimate(self, model: oc.Model, size: Size, seed: int, replicate: int) -> float:
         """The mean over one improved design."""

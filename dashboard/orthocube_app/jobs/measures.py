@@ -18,6 +18,8 @@ _TASK_WORK = 100_000_000
 """About a quarter of a second."""
 _MOST_WORK = 600_000_000
 """For one design, and for all the draws of one method: a second or two."""
+_OWN_DRAWS_A_TASK = 5
+"""A served sampler may be slow, and its next design waits behind these."""
 _DRAWS = (99, 39, 19)
 """With each of these, the 5th and 95th percentiles are draws, and a new one is between them 9 times in 10."""
 
@@ -46,18 +48,21 @@ def measure(design: oc.Design, draws: int = 1) -> Measures:
 
 
 def measure_draws(
-    method: str, n: int, d: int, options: Mapping[str, Any], places: Sequence[int], draws: int
+    method: str | oc.Method, n: int, d: int, options: Mapping[str, Any], places: Sequence[int], draws: int
 ) -> list[Measures]:
     """Measure some of a method's draws. Their streams are not those of any seed that a visitor can type."""
     streams = (np.random.default_rng(np.random.SeedSequence(0, spawn_key=(k,))) for k in places)
     return [measure(oc.sample(method, n, d, rng=stream, **options), draws) for stream in streams]
 
 
-def usual(method: str, n: int, d: int, options: Mapping[str, Any], executor: Executor) -> Iterator[Usual]:
+def usual(
+    method: str | oc.Method, n: int, d: int, options: Mapping[str, Any], executor: Executor
+) -> Iterator[Usual]:
     """Draw and measure in the pool. No visitor's seed enters, so the pool's cache serves them all."""
     work = n * n * d
     draws = next((count for count in _DRAWS if count * work <= _MOST_WORK), _DRAWS[-1])
     step = max(_TASK_WORK // work, 1) if draws * work <= _MOST_WORK else draws
+    step = step if isinstance(method, str) else min(step, _OWN_DRAWS_A_TASK)
     tasks = [
         executor.submit(measure_draws, method, n, d, options, range(draws)[first : first + step], draws)
         for first in range(0, draws, step)

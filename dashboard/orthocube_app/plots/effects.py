@@ -6,8 +6,10 @@ import numpy as np
 from bokeh.models import CustomJS, Legend, LegendItem, LinearAxis, NumeralTickFormatter, Range1d
 
 import orthocube as oc
+from orthocube_app.jobs.served import SERVED
 from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.style import (
+    GREY,
     ORDER_COLOURS,
     ORDER_NAMES,
     Plot,
@@ -145,7 +147,11 @@ class RemovalBars(Plot):
         # The last part also holds whatever a fit leaves unexplained, which may be of any order.
         names = [*ORDER_NAMES[:-1], "Rest"] if parts.unexplained >= 5e-5 else ORDER_NAMES
         segments, longest = [], 1.0
-        for y, theory in zip(places, predictions.values(), strict=True):
+        for y, (method, theory) in zip(places, predictions.items(), strict=True):
+            if method in SERVED:
+                segments.append((y, 0.0, 1.0, theory.variance / random, GREY, "Not split"))
+                longest = max(longest, theory.variance / random)
+                continue
             start = 0.0
             for k, (share, text) in enumerate(shares):
                 if share >= 5e-5:

@@ -36,6 +36,15 @@ def bias_of(row: oc.Measurement, true_mean: float) -> tuple[float, float]:
     return (row.mean - true_mean if row.rmse(true_mean) else 0.0), margin
 
 
+def is_biased(row: oc.Measurement) -> bool:
+    """Whether a measured bias is over three standard errors, which chance gives about 3 times in 1,000.
+
+    Estimates that are all alike prove nothing: an event may be too rare for them to have met it.
+    """
+    found = row.prediction
+    return found is not None and row.variance > 0 and abs(found.bias) > 3 * found.bias_error
+
+
 def signed(value: float, form: str) -> str:
     """A number with a true minus sign, and none before a zero."""
     text = format(value, f"z{form}")

@@ -11,7 +11,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import orthocube as oc
-from orthocube_app.jobs.served import METHODS
+from orthocube_app.jobs.served import METHODS, SERVED
 from orthocube_app.state import rules
 from orthocube_app.state.numbers import whole_number
 from orthocube_app.state.runs import Runs
@@ -54,6 +54,13 @@ def _one_of(options: Collection[Any]) -> Callable[[str], Any]:
         raise ValueError(f"one of {', '.join(map(str, options))}")
 
     return read
+
+
+def _method(text: str, *others: str) -> str:
+    if text not in (*METHODS, *others):
+        lack = f" This server has no sampler called {_quoted(text)}; its operator can add one with --sampler."
+        raise ValueError(f"one of {', '.join([*METHODS, *others])}", lack * text.isidentifier())
+    return text
 
 
 def _whole(text: str) -> int:
@@ -107,7 +114,7 @@ def _switch(text: str) -> bool:
 
 _READERS: Mapping[str, Callable[[str], Any]] = {
     "tab": _one_of(TABS),
-    "method": _one_of([*METHODS, OWN]),
+    "method": lambda text: _method(text, OWN),
     "n": _whole,
     "d": _whole,
     "array": _array,
@@ -115,13 +122,13 @@ _READERS: Mapping[str, Callable[[str], Any]] = {
     "seed": _whole,
     "centered": _switch,
     "shares": _several(_percent, 3),
-    "compare": _one_of(METHODS),
+    "compare": _method,
     "shown": _several(_place),
     "pair": _several(_place, 2),
     "slice_by": _place,
     "slice_at": _place,
     "stage": _one_of(STAGES),
-    "curves": _several(_one_of(METHODS)),
+    "curves": _several(_method),
     "measure": _one_of(MEASURES),
     "replicates": _one_of(REPLICATES),
     "effect": _several(_place, 2),
@@ -150,7 +157,8 @@ def origin_of(settings: Settings) -> str:
     """What a link calls the draw of these settings; empty if that rests on something of the visitor's."""
     if settings.method == OWN:
         return "" if settings.runs is None else settings.runs.origin
-    return "" if settings.array == OWN else ",".join(_written(settings, name) for name in _OF_A_BASE)
+    is_own = settings.array == OWN or settings.method in SERVED
+    return "" if is_own else ",".join(_written(settings, name) for name in _OF_A_BASE)
 
 
 @lru_cache(maxsize=16)
@@ -191,7 +199,7 @@ def decode(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
     if query.get("v", VERSION) != VERSION:
         raise oc.OrthocubeError(f"Its version is {_quoted(query['v'])}, and this Orthocube reads {VERSION}.")
     changes, faults, notes, origin = {}, [], [], query.get("base", "")
-    readers = dict(_READERS, runs=partial(Runs.from_text, base=_base(origin), origin=origin))
+    readers = {**_READERS, "runs": partial(Runs.from_text, base=_base(origin), origin=origin)}
     for name, text in query.items():
         try:
             if name in readers:
@@ -199,7 +207,8 @@ def decode(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
             elif name not in _NOT_SETTINGS:
                 notes.append(f"The link's {_quoted(name)} means nothing here, and was ignored.")
         except ValueError as rule:
-            faults.append(f"{name} must be {rule}, not {_quoted(text)}.")
+            faults.append(f"{name} must be {rule.args[0]}, not {_quoted(text)}.")
+            faults += filter(None, rule.args[1:])
     if faults:
         raise oc.OrthocubeError(" ".join(faults[:3]))
     if "formula" in changes:

@@ -6,11 +6,13 @@ from functools import partial
 import orthocube as oc
 from orthocube_app.jobs import improved
 from orthocube_app.jobs.improved import Improved, Size, runs_in
+from orthocube_app.jobs.served import METHODS, SERVED, sampler
 from orthocube_app.state.settings import OWN
 from orthocube_app.state.visit import Visit
 
 _Marker = tuple[str, Size]
-_JOBS = ("study", "improved study")
+_UNKNOWN = 0
+"""The size of the marker that stands for a served sampler's until the pool has found them."""
 
 
 class Measuring:
@@ -22,6 +24,7 @@ class Measuring:
     Attributes:
         state: "running", "done", "stopped" or "failed".
         error: why it failed.
+        faults: why a served sampler could not be measured. The other methods carry on.
         left_out: the methods that have no design within the page's limit.
         improved: the improved method, if Improve is set and the design has a method.
     """
@@ -30,6 +33,8 @@ class Measuring:
         self._visit, self._on_progress = visit, on_progress
         self.state, self.error = "running", ""
         self.left_out: list[str] = []
+        self.faults: dict[str, str] = {}
+        self._sizes: dict[tuple[str, int, int], list[Size]] = {}
         self.improved: Improved | None = None
         self._basis: object = None
         self._wanted: list[_Marker] = []
@@ -48,18 +53,20 @@ class Measuring:
     @property
     def improved_sizes(self) -> list[int]:
         """Those at which the improved method is measured."""
-        return [runs_in(size) for method, size in self._wanted if method not in oc.METHODS]
+        return [runs_in(size) for method, size in self._wanted if method not in METHODS]
 
     def follow(self) -> None:
         """Measure whatever the settings now ask for that is not there yet."""
         scene, now = self._visit.scene, self._visit.settings
         sizes, self.left_out = scene.study_sizes()
+        for name in (name for name in scene.curves if name in SERVED):
+            sizes[name] = self._sizes.get((name, now.d, now.n), [_UNKNOWN])
         wanted = [(method, size) for method, some in sizes.items() for size in some]
         self.improved = None
         if now.improve and now.method != OWN:
-            self.improved = Improved(now.method, now.improve, now.centered)
+            self.improved = Improved(sampler(now.method), now.improve, now.centered)
             some = improved.affordable(sizes.get(now.method, []), now.improve, now.d, now.n)
-            wanted += [(self.improved.name, size) for size in sorted(some, key=runs_in)]
+            wanted += [(self.improved.name, size) for size in sorted(some, key=runs_in) if size != _UNKNOWN]
         basis = (scene.function_key, now.centered, now.seed, now.replicates)
         if basis != self._basis:
             self.stop()
@@ -71,20 +78,23 @@ class Measuring:
     def start(self) -> None:
         """Measure what is unfinished. A job that is already doing so carries on."""
         missing = [marker for marker in self._wanted if not self._is_finished(marker)]
-        plain = [marker for marker in missing if marker[0] in oc.METHODS]
-        parts = plain, [marker for marker in missing if marker not in plain]
-        for job, markers, begin in zip(_JOBS, parts, (self._start_plain, self._start_improved), strict=True):
+        self.faults = {}
+        for job in dict.fromkeys([*self._running, *(_job_of(method) for method, _ in missing)]):
+            markers = [marker for marker in missing if _job_of(marker[0]) == job]
             if not markers:
                 self._visit.runner.stop(job)
                 self._running.pop(job, None)
             elif markers != [marker for marker in self._running.get(job, []) if marker in missing]:
                 self._running[job] = markers
-                begin(job, markers)
+                if markers[0][1] == _UNKNOWN:
+                    self._find_sizes(job, markers[0][0])
+                else:
+                    (self._start_plain if markers[0][0] in METHODS else self._start_improved)(job, markers)
         self.state, self.error = "running" if self._running else "done", ""
 
     def stop(self) -> None:
         """Cancel the work, and keep what there is."""
-        for job in _JOBS:
+        for job in self._running:
             self._visit.runner.stop(job)
         if self._running:
             self._running, self.state = {}, "stopped"
@@ -96,13 +106,25 @@ class Measuring:
             self._wanted = []
 
     def _replicates(self, method: str) -> int:
-        return self._visit.settings.replicates if method in oc.METHODS else improved.REPLICATES
+        return self._visit.settings.replicates if method in METHODS else improved.REPLICATES
 
     def _is_finished(self, marker: _Marker) -> bool:
         row = self._rows.get(marker)
         if row is None or row.replicates < self._replicates(row.method):
             return False
-        return row.prediction is not None or row.method not in oc.METHODS
+        return row.prediction is not None or row.method not in METHODS
+
+    def _find_sizes(self, job: str, name: str) -> None:
+        now, found = self._visit.settings, list[list[Size]]()
+
+        def end(error: str | None) -> None:
+            self._end(job, error)
+            if found:
+                self._sizes[name, now.d, now.n] = found[0]
+                self.follow()
+
+        task = partial(oc.study_sizes, SERVED[name], now.d, through=now.n)
+        self._visit.runner.call(job, task, lambda sizes: found.append([*sizes]), end)
 
     def _start_plain(self, job: str, markers: Sequence[_Marker]) -> None:
         now, model = self._visit.settings, self._visit.scene.model
@@ -112,7 +134,7 @@ class Measuring:
         work = partial(
             oc.variance_study,
             model,
-            list(sizes),
+            [sampler(name) for name in sizes],
             sizes,
             replicates=now.replicates,
             rng=now.seed,
@@ -144,9 +166,16 @@ class Measuring:
         self._on_progress()
 
     def _end(self, job: str, error: str | None) -> None:
-        self._running.pop(job, None)
+        method = self._running.pop(job)[0][0]
+        if error and method in SERVED:
+            self.faults[method], error = error, None
         if error:
             self.stop()
             self.state, self.error = "failed", error
         elif not self._running:
             self.state = "done"
+
+
+def _job_of(method: str) -> str:
+    """Each served sampler has a job to itself, so that its faults and its slowness are its own."""
+    return f"study of {method}" if method in SERVED else "study" if method in METHODS else "improved study"

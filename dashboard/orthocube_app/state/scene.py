@@ -1,18 +1,18 @@
 """What follows from the settings: the function, the designs, and the code that reproduces them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
 import orthocube as oc
-from orthocube_app.jobs.served import METHODS
+from orthocube_app.jobs.served import METHODS, SERVED, sampler
 from orthocube_app.jobs.tasks import Exchanges
 from orthocube_app.jobs.vetting import refuse_correlated
 from orthocube_app.state import formulas, rules
 from orthocube_app.state.runs import Runs
-from orthocube_app.state.settings import FORMULA, MAX_RUNS, MAX_SHOWN, OWN, Own, Settings
+from orthocube_app.state.settings import COMPARING_TABS, FORMULA, MAX_RUNS, MAX_SHOWN, OWN, Own, Settings
 
 T = TypeVar("T")
 
@@ -28,6 +28,7 @@ class Scene:
     """Valid settings and what they imply. Each part is computed when a view first asks for it.
 
     Attributes:
+        arrived: the served samplers' designs for these settings, as far as the pool has drawn them.
         exchanges: how the design was improved, once the pool has done that.
         exchange: which of their steps is on screen, while they are being watched; else None.
     """
@@ -36,6 +37,14 @@ class Scene:
     own: Own
     exchanges: Exchanges | None = None
     exchange: int | None = None
+    arrived: Mapping[str, oc.Design] = field(default_factory=dict)
+
+    @property
+    def awaited(self) -> list[str]:
+        """The served samplers whose designs the tab needs and lacks, and so cannot be drawn without."""
+        now = self.settings
+        needed = (now.method, now.compare) if now.tab in COMPARING_TABS else (now.method,)
+        return [name for name in needed if name in SERVED and name not in self.arrived]
 
     @cached_property
     def model(self) -> oc.Model:
@@ -156,10 +165,14 @@ class Scene:
 
     def arguments(self, method: str) -> dict[str, Any]:
         """All that ``oc.sample`` needs for a design of these settings, but the seed."""
-        return {"method": method, "n": self.settings.n, "d": self.settings.d, **self.options(method)}
+        return {"method": sampler(method), "n": self.settings.n, "d": self.settings.d, **self.options(method)}
 
     def _sample(self, method: str) -> oc.Design:
-        return oc.sample(**self.arguments(method), rng=self.settings.seed)
+        if method not in SERVED:
+            return oc.sample(**self.arguments(method), rng=self.settings.seed)
+        if method not in self.arrived:
+            raise oc.OrthocubeError(f"{method} has given no design for these settings yet.")
+        return self.arrived[method]
 
     @property
     def curves(self) -> list[str]:
@@ -168,10 +181,10 @@ class Scene:
         return [name for name in METHODS if name in (*now.curves, now.method)] or ["random"]
 
     def study_sizes(self) -> tuple[dict[str, list[Any]], list[str]]:
-        """The sizes of each curve in Variance, and the methods that have none within the page's limit."""
+        """The sizes of each built-in curve in Variance, and the methods with none within the page's limit."""
         now, array = self.settings, self.array
         sizes: dict[str, list[Any]] = {}
-        for name in self.curves:
+        for name in (name for name in self.curves if name not in SERVED):
             method = METHODS[name]
             if method.takes_array and isinstance(array, oc.OrthogonalArray):
                 sizes[name] = [array] if array.strength or not method.is_latin else []
@@ -195,7 +208,12 @@ class Scene:
         if now.method == OWN:
             lines.append(f"design = oc.Design({self.drawn.points.tolist()!r})")
         else:
-            arguments = f'"{now.method}", n={now.n}, d={now.d}'
+            method = f'"{now.method}"'
+            if now.method in SERVED:
+                lines.insert(1, "from orthocube.files import load_sampler")
+                lines.append(f"sampler = load_sampler({SERVED[now.method].source!r})")
+                method = "sampler"
+            arguments = f"{method}, n={now.n}, d={now.d}"
             if rules.takes_array(now.method):
                 arguments += ", array=array"
                 if isinstance(self.array, oc.ArraySpec):

@@ -10,6 +10,7 @@ from orthocube_app.jobs.pool import Pool
 from orthocube_app.jobs.runner import Runner, Schedule, message_for
 from orthocube_app.jobs.tasks import Exchanges, exchanges
 from orthocube_app.state import links, rules
+from orthocube_app.state.arrivals import Arrivals
 from orthocube_app.state.edits import Edits
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import LABELS, OWN, Own, Settings
@@ -26,6 +27,7 @@ class Visit:
         scene: the valid settings that the rules derive from the choices, and what follows from them.
         notes: what the last change forced or let go back, and why.
         runner: for work that must not hold up the page.
+        arrivals: fetches the designs of served samplers.
         bridge: for downloads, error messages and the address bar.
         edits: those made by hand, for Undo.
     """
@@ -34,7 +36,9 @@ class Visit:
         self, pool: Pool, schedule: Schedule, query: Mapping[str, str], model: oc.Model | None
     ) -> None:
         self.bridge, self._schedule = Bridge(), schedule
-        self.runner = Runner(pool, lambda callback, delay: schedule(self.guard(callback), delay), self.fail)
+        self.runner = Runner(pool, self._after, self.fail)
+        self.arrivals = Arrivals(self.runner, self._after, self._take_arrival)
+        self._is_watched, self._way = False, ""
         self._on_change: Callable[[], None] = lambda: None
         self._on_turn: Callable[[], None] = lambda: None
         self.choices, self.scene, self.edits = rules.Choices(), Scene(Settings(), Own()), Edits()
@@ -61,6 +65,11 @@ class Visit:
     def change(self, **changes: Any) -> None:
         """Change some settings. A change past a limit is refused, and the controls go back."""
         self._apply(self.scene.own, changes)
+
+    def step(self, n: int, way: str) -> None:
+        """Go "down" or "up" to n runs, or past it to the next size that a served sampler takes."""
+        self.change(n=n)
+        self._way = way
 
     def offer(self, changes: Mapping[str, Any] | None = None, **own: Any) -> None:
         """Set or clear fields of ``Own``, so that every tab can use them, and apply ``changes`` with them."""
@@ -139,19 +148,36 @@ class Visit:
     def _take(self, choices: rules.Choices, own: Own, *, is_watched: bool = False) -> None:
         """Take new choices. A design that is to be improved shows as drawn until the pool has done so."""
         settings, self._reasons = rules.derive(choices, own)
-        old, self.scene, self.choices = self.scene, Scene(settings, own), choices
+        old, self.scene = self.scene, Scene(settings, own, arrived=self.arrivals.designs(settings))
+        self.choices, self._way = choices, ""
+        self.arrivals.follow(self.scene)
         self._choices_behind = dict([*self._choices_behind.items(), (settings, choices)][-_MOST_REMEMBERED:])
-        if not settings.improve:
-            self.runner.stop("improve")
-        elif _improvement(old) == _improvement(self.scene):
+        if settings.improve and _improvement(old) == _improvement(self.scene):
             self.scene = replace(self.scene, exchanges=old.exchanges, exchange=old.exchange)
         else:
-            work = partial(exchanges, self.scene.drawn, settings.improve, settings.seed)
-            self.runner.call("improve", work, partial(self._take_exchanges, is_watched), self._give_up)
+            self._is_watched = is_watched
+            self._improve()
 
-    def _take_exchanges(self, is_watched: bool, found: Exchanges) -> None:
+    def _take_arrival(self, name: str) -> None:
+        if (n := (self.arrivals.sizes or {}).get(self._way)) is not None:
+            self.change(n=n)
+            return
+        self.arrivals.follow(self.scene)
+        if name == self.settings.method:
+            self._improve()
+        self._on_change()
+
+    def _improve(self) -> None:
+        now = self.settings
+        if not now.improve or now.method in self.scene.awaited:
+            self.runner.stop("improve")
+        else:
+            work = partial(exchanges, self.scene.drawn, now.improve, now.seed)
+            self.runner.call("improve", work, self._take_exchanges, self._give_up)
+
+    def _take_exchanges(self, found: Exchanges) -> None:
         self.scene = replace(self.scene, exchanges=found)
-        self.watch_exchange(1 if is_watched else len(found.steps))
+        self.watch_exchange(1 if self._is_watched else len(found.steps))
 
     def _give_up(self, error: str | None) -> None:
         if error is not None:
@@ -176,7 +202,10 @@ class Visit:
 
     def later(self, action: Callable[[], None]) -> None:
         """From any thread, give an action a turn."""
-        self._schedule(self.guard(action), 0)
+        self._after(action, 0)
+
+    def _after(self, action: Callable[[], None], seconds: float) -> None:
+        self._schedule(self.guard(action), seconds)
 
     def fail(self, message: str) -> None:
         """Show an error. The message is plain text."""

@@ -1,12 +1,15 @@
 """The ANOVA tab: where a function's variance lies, and which parts each method removes."""
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import orthocube as oc
+from orthocube_app.jobs.served import SERVED, measured
 from orthocube_app.jobs.tasks import Explanation, explanations
 from orthocube_app.plots.effects import EffectBars, RemovalBars, order_shares, share_left
 from orthocube_app.plots.labels import style_of
+from orthocube_app.plots.readings import is_biased
 from orthocube_app.plots.style import Plot
 from orthocube_app.plots.surfaces import (
     MainEffects,
@@ -20,6 +23,7 @@ from orthocube_app.plots.surfaces import (
 from orthocube_app.state.settings import OWN, Settings
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import View
+from orthocube_app.views.variance_words import measured_bias
 from orthocube_app.web import form, words
 
 _LISTED_PAIRS = 45
@@ -59,20 +63,43 @@ class AnovaView(View):
         self._shown: Explanation | None = None
         self._error = ""
         self._words: dict[str, _Words] = {}
+        self._served: dict[str, oc.Measurement | str] = {}
+        """Each served sampler's measurement, or why it has none."""
 
     def update(self) -> None:
         scene = self.visit.scene
         if (key := (scene.study_key, scene.settings.method)) != self._key:
             self._key, self._shown, self._error = key, None, ""
-            methods = {name: scene.options(name) for name in scene.methods_at_this_size}
+            methods = {name: scene.options(name) for name in scene.methods_at_this_size if name not in SERVED}
             work = scene.vetted(partial(explanations, scene.model, scene.settings.n, methods))
             self.visit.runner.start("anova", work, self._show, self._finish)
+            self._served = {}
+            for name, method in SERVED.items():
+                measure = scene.vetted(partial(measured, scene.model, method, scene.settings.n))
+                take = partial(self._take_served, name)
+                self.visit.runner.start(f"anova of {name}", measure, take, take)
         elif self._shown is not None:
             self._show_pair(self._shown.parts)
 
     def leave(self) -> None:
-        if self.visit.runner.stop("anova"):
-            self._key = None
+        for job in ("anova", *(f"anova of {name}" for name in SERVED)):
+            if self.visit.runner.stop(job):
+                self._key = None
+
+    def _take_served(self, name: str, found: oc.VarianceStudy | str | None) -> None:
+        if found is not None:
+            self._served[name] = found if isinstance(found, str) else found.measurements[0]
+            if self._shown is not None:
+                self._show_removal(self._shown)
+
+    def _show_removal(self, shown: Explanation) -> None:
+        now, served = self.visit.settings, {name: self._served.get(name) for name in SERVED}
+        rows = (row for row in served.values() if isinstance(row, oc.Measurement))
+        every = shown.predictions | {row.method: row.prediction for row in rows if row.prediction}
+        self._removal.update(shown.parts, every, now.n)
+        caption = words.join([_removal_caption(shown, now), _served_caption(served)], " ")
+        told = _words_for(replace(shown, predictions=every), now)["removal"]
+        self._words["removal"] = told._replace(caption=caption)
 
     def _finish(self, error: str | None) -> None:
         if error is not None:
@@ -81,8 +108,8 @@ class AnovaView(View):
     def _show(self, shown: Explanation) -> None:
         self._bars.update(shown.parts, shown.effects)
         self._curves.update(shown.parts)
-        self._removal.update(shown.parts, shown.predictions, self.visit.settings.n)
         self._words = _words_for(shown, self.visit.settings)
+        self._show_removal(shown)
         self._show_pair(shown.parts)
         self._shown = shown
 
@@ -210,6 +237,20 @@ def _removal_caption(shown: Explanation, now: Settings) -> words.Html:
     return words.join(
         [told, words.say(" Centring adds a [bias] of up to {}.", f"{bias:.2g}") if bias else ""]
     )
+
+
+def _served_caption(served: dict[str, oc.Measurement | str | None]) -> words.Html:
+    told = []
+    if any(isinstance(row, oc.Measurement) for row in served.values()):
+        told.append(words.say("A grey bar is a measured total: theory cannot split it by order."))
+    for name, row in served.items():
+        if row is None:
+            told.append(words.say("Measuring {}…", name))
+        elif isinstance(row, str):
+            told.append(words.say("{} {}.", name, words.tag("abbr", "has no bar", tabindex=0, title=row)))
+        elif is_biased(row):
+            told.append(measured_bias(row, f"Besides, {name}’s"))
+    return words.join(told, " ")
 
 
 def headline(parts: oc.Anova, model: oc.Model) -> words.Html:

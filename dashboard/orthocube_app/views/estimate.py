@@ -6,6 +6,7 @@ from typing import Any
 
 import orthocube as oc
 from orthocube_app.jobs.draws import Draw, Survey, layers_for, measured_surface, observe, own_surface, survey
+from orthocube_app.jobs.served import SERVED
 from orthocube_app.plots.budget import BudgetPlot
 from orthocube_app.plots.histograms import Histogram, HistogramsPlot
 from orthocube_app.plots.labels import style_of
@@ -74,6 +75,10 @@ class EstimateView(View):
 
     def update(self) -> None:
         scene = self.visit.scene
+        if scene.awaited:
+            return
+        if self._draw is not None and scene.method in SERVED and self._draw.design.method != scene.method:
+            self._draw = None
         self._hand.levels = grid_of(scene)
         if self._has_changed("function", scene.function_key):
             self._survey, self._draw, self._error = None, None, ""
@@ -141,7 +146,7 @@ class EstimateView(View):
         if key == (scene.design_key, now.compare) and scene.is_settled and draw.seed != self._seed:
             self._seed = draw.seed
             self._player.record([draw])
-        if (draw.design.n, draw.design.method) == (now.n, scene.design.method):
+        if not scene.awaited and (draw.design.n, draw.design.method) == (now.n, scene.design.method):
             self._show(draw)
 
     def _go_on(self, error: str | None) -> None:
@@ -193,7 +198,7 @@ class EstimateView(View):
         scene = self.visit.scene
         if self._survey is not None and measured is not None:
             self._landscape.show_function(self._survey.parts, scene.names, scene.settings.pair, measured)
-            if self._draw is not None:
+            if self._draw is not None and not scene.awaited:
                 self._show(self._draw)
 
     def _slots(self, found: Survey, draw: Draw) -> dict[str, words.Html]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import orthocube as oc
 from orthocube_app.jobs import measures
 from orthocube_app.jobs.measures import Measures, Usual
-from orthocube_app.jobs.served import METHODS
+from orthocube_app.jobs.served import METHODS, SERVED, sampler
 from orthocube_app.plots.labels import style_of
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.lookup import Lookup
@@ -98,10 +98,11 @@ class MeasuresTable:
         scene, now = self._visit.scene, self._visit.settings
         entry = self._entries[half]
         array = scene.array if METHODS[method].takes_array else None
-        work = partial(measures.usual, method, now.n, now.d, scene.options(method))
+        work = partial(measures.usual, sampler(method), now.n, now.d, scene.options(method))
         key = (method, now.n, now.d, array, now.centered)
         entry.method = method
-        entry.usual.follow(key, work, is_shared=not isinstance(array, oc.OrthogonalArray))
+        is_own = method in SERVED or isinstance(array, oc.OrthogonalArray)
+        entry.usual.follow(key, work, is_shared=not is_own)
 
     def _finish(self, error: str | None) -> None:
         if error is not None:

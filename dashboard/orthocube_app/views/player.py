@@ -1,10 +1,11 @@
 """Drawing design after design for the Estimate tab, and keeping the estimates that they gave."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from orthocube_app.jobs.draws import Draw, Outcome, Recipe, Survey, draws, outcomes
-from orthocube_app.jobs.served import METHODS
+from orthocube_app.jobs.served import METHODS, SERVED
 from orthocube_app.plots.histograms import MOST_ROWS, Histogram
 from orthocube_app.plots.labels import style_of
 from orthocube_app.state.scene import Scene
@@ -153,14 +154,16 @@ class Player:
     def _go_to(self, made: Sequence[Outcome]) -> None:
         self.record(made)
         self._seed = made[-1].seed
+        if isinstance(last := made[-1], Draw):
+            self._visit.arrivals.designs(replace(self._visit.settings, seed=last.seed), last.served)
         self._visit.change(seed=self._seed)
 
     def _take_outcomes(self, made: list[Outcome]) -> None:
-        """Each new seed would have its design improved afresh, so then only the last goes on screen."""
-        self.share, last = len(made) / 100, made[-1]
+        """Each new seed would have its design improved or served afresh, so then only the last is shown."""
+        self.share, last, now = len(made) / 100, made[-1], self._visit.settings
         if isinstance(last, Draw):
             self.reached, self._unreached = last, None
-        elif self._visit.settings.improve:
+        elif now.improve or SERVED.keys() & {now.method, now.compare}:
             self._unreached = last
             self.record(made)
             self._on_progress()

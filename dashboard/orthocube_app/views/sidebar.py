@@ -90,14 +90,20 @@ class Sidebar:
     def _neighbours(self, setting: str) -> dict[str, int]:
         """The next allowed values "down" and "up", where there are any."""
         now = self._visit.settings
+        if setting == "n" and self._visit.arrivals.sizes:
+            return self._visit.arrivals.sizes
         allowed: Sequence[int] = rules.sizes(now) if setting == "n" else range(2, MAX_INPUTS + 1)
         value = getattr(now, setting)
         places = {"down": bisect_left(allowed, value) - 1, "up": bisect_right(allowed, value)}
         return {way: allowed[k] for way, k in places.items() if 0 <= k < len(allowed)}
 
     def _step(self, way: str, setting: str) -> None:
-        if (value := self._neighbours(setting).get(way)) is not None:
-            self._visit.change(**{setting: value})
+        if (value := self._neighbours(setting).get(way)) is None:
+            return
+        if setting == "n":
+            self._visit.step(value, way)
+        else:
+            self._visit.change(d=value)
 
     def _set_share(self, text: str, order: int) -> None:
         """The other two keep their ratio, and make up the rest of 100."""

@@ -1,18 +1,21 @@
 """The strip above the six exploring tabs: the design's name, its verdict, what it buys, and any notices."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
 from functools import partial
 
 import orthocube as oc
-from orthocube_app.jobs import worth
+from orthocube_app.jobs import served, worth
 from orthocube_app.plots.labels import style_of
+from orthocube_app.plots.readings import is_biased
 from orthocube_app.plots.verdict import Verdict
 from orthocube_app.state import rules
 from orthocube_app.state.settings import OWN
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import verdict_of
 from orthocube_app.views.lookup import Lookup
+from orthocube_app.views.variance_words import measured_bias
 from orthocube_app.web import animation, form, words
 
 _LONGEST_NAME = 12
@@ -23,7 +26,7 @@ class Strip:
 
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
-        self.worth = Lookup[float](visit, "worth")
+        self.worth = Lookup[float | oc.VarianceStudy](visit, "worth")
 
     def update(self) -> None:
         """Match ``visit.scene``."""
@@ -32,8 +35,11 @@ class Strip:
             self.worth.leave()
             return
         array = scene.array if rules.takes_array(now.method) else None
+        work: Callable[[Executor], Iterable[float | oc.VarianceStudy]]
         work = partial(worth.in_the_pool, scene.model, now.method, now.n, scene.options(now.method))
         is_shared = now.function != OWN and not isinstance(array, oc.OrthogonalArray)
+        if now.method in served.SERVED:
+            work, is_shared = partial(served.measured, scene.model, served.SERVED[now.method], now.n), False
         key = (scene.function_key, now.method, now.n, array, now.centered)
         self.worth.follow(key, scene.vetted(work), is_shared=is_shared)
 
@@ -66,6 +72,14 @@ class Strip:
         if why or value is None:
             return words.say("{}, {}", runs, words.tag("abbr", "worth not known", tabindex=0, title=why))
         meaning = f"Random sampling needs this many runs to estimate the mean of {function} as accurately."
+        when = " before improving" if now.improve else ""
+        if isinstance(value, oc.VarianceStudy):
+            row = value.measurements[0]
+            error = row.rmse(value.true_mean or 0.0) ** 2
+            value = (value.true_variance or 0.0) / error if error else math.inf
+            meaning += f" This is measured from {row.replicates:,} draws, and counts any bias. "
+            meaning += words.as_text(measured_bias(row, "The"))
+            when += " with its bias" * is_biased(row)
         term = words.tag("abbr", "worth", tabindex=0, title=meaning)
         if math.isinf(value):
             told = words.say("giving <b>the exact mean</b>")
@@ -75,7 +89,6 @@ class Strip:
             told = words.say("{} <b>{} random ones</b>", term, f"{now.n:,}")
         else:
             told = words.say("{} <b>about {} random ones</b>", term, words.roughly(value))
-        when = " before improving" if now.improve else ""
         return words.say('{}, {}{}<span class="function"> for {}</span>', runs, told, when, function)
 
 

@@ -123,6 +123,11 @@ class VarianceView(View):
         now, study, state = self.visit.settings, self._measuring.study, self._measuring.state
         if state == "failed":
             heading = words.paragraph(self._measuring.error, "warning")
+        elif faults := self._measuring.faults:
+            told = (f"{name} could not be measured. {fault}" for name, fault in faults.items())
+            heading = words.paragraph(
+                f"{' '.join(told)} Switch its curve off, or choose another method.", "warning"
+            )
         elif state == "stopped" and not study.measurements:
             heading = words.say("<h2>Stopped before the first results.</h2>")
         else:
@@ -139,7 +144,7 @@ class VarianceView(View):
             title="Many estimates of the mean",
         )
         reading = self._reading
-        caption = "" if reading else variance_words.caption(study, now.measure, self._measuring.left_out)
+        caption = "" if reading else variance_words.caption(study, now, self._measuring.left_out)
         under = words.tag("p", words.tag("span", reading, role="status"), caption, class_="caption")
         key = form.caption("Each [draw] gives one estimate. The marker is the current design's estimate.")
         methods = {name: style_of(name).label for name in METHODS}

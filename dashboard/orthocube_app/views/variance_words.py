@@ -2,6 +2,7 @@
 
 import orthocube as oc
 from orthocube_app.jobs.improved import most_runs
+from orthocube_app.jobs.served import SERVED
 from orthocube_app.plots.curves import AXIS_LABELS
 from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.readings import (
@@ -9,6 +10,7 @@ from orthocube_app.plots.readings import (
     Curve,
     bias_of,
     curves_of,
+    is_biased,
     is_improved,
     signed,
     theory_of,
@@ -56,10 +58,23 @@ def _evidence(study: oc.VarianceStudy, row: oc.Measurement, centered: bool) -> w
     detail = words.say("{} on {}: the estimates' variance is {}", label, study.model, f"{row.variance:.3g}")
     if theory:
         detail += f", and theory predicts {theory.variance:.3g} ({BASES[theory.basis]})"
+    if row.method in SERVED:
+        return detail + words.say(". {}", measured_bias(row, "Its"))
     bias = theory.bias if theory and not theory.is_rough else bias_of(row, study.true_mean or 0.0)[0]
     if centered and bias:
         return detail + words.say(". Centring adds a [bias] of about {}.", signed(bias, ".2g"))
     return detail + "."
+
+
+def measured_bias(row: oc.Measurement, whose: str) -> words.Html:
+    """A served sampler's bias with its standard error, and whether chance could explain it."""
+    if (found := row.prediction) is None or not row.variance:
+        return words.Html()
+    told = words.say("{} [bias] is {}", whose, signed(found.bias, ".2g"))
+    told += f" (standard error {found.bias_error:.2g}), "
+    return told + (
+        words.say("<b>more than chance explains</b>.") if is_biased(row) else "which may be chance."
+    )
 
 
 def _improved(study: oc.VarianceStudy, now: Settings) -> str:
@@ -92,9 +107,9 @@ def _improved_bias(study: oc.VarianceStudy, n: int) -> words.Html:
     return words.say(template, f"{signed(bias, '.2g')} ± {margin:.2g}", designs)
 
 
-def caption(study: oc.VarianceStudy, measure: str, left_out: list[str]) -> words.Html:
+def caption(study: oc.VarianceStudy, now: Settings, left_out: list[str]) -> words.Html:
     """How to read the curves, with a word on each kind of line that is there."""
-    rows, curves = study.measurements, curves_of(study, measure)
+    rows, measure, curves = study.measurements, now.measure, curves_of(study, now.measure)
     theories = [theory for row in rows if (theory := theory_of(row))]
     parts = [words.say("Markers are measured, with 95 % bands; click one to set n.")]
     if theories:
@@ -114,11 +129,16 @@ def caption(study: oc.VarianceStudy, measure: str, left_out: list[str]) -> words
         parts.append(words.say("The [RMSE] includes any [bias]."))
     if measure == "variance" and any(theory.bias for theory in theories):
         parts.append(words.say("Dotted lines show the squared [bias]."))
-    elif measure == "variance" and any(is_improved(row.method) for row in rows):
+    elif measure == "variance" and any(row.method not in oc.METHODS for row in rows):
         parts.append(words.say("Variance leaves out [bias]; [RMSE] counts it."))
     if any(theory.is_rough for theory in theories):
         parts.append(words.say("Dash-dotted lines are rough: they hold only for large n."))
-    if any(row.prediction and not theory_of(row) for row in rows):
+    for curve in (curve for curve in curves if curve.method in SERVED):
+        parts.append(words.say("No theory covers {}, so it has no line.", curve.method))
+        if curve.method != now.method or now.improve:
+            row = min(curve.rows, key=lambda row: abs(row.n - now.n))
+            parts.append(measured_bias(row, f"At {row.n:,} runs its"))
+    if any(row.prediction and not theory_of(row) and row.method not in SERVED for row in rows):
         parts.append(words.say("Where there is no line, theory cannot predict this function."))
     if left_out:
         labels = " and ".join(style_of(name).label for name in left_out)

@@ -124,7 +124,7 @@ def test_the_sidebar_lists_arrays_in_words_and_leaves_out_what_does_nothing():
             assert text in sidebar
         assert "Centre the runs" in sidebar and "Redraw" in sidebar
         sidebar = page.change(tab="strata", method="halton").visit.bridge.sidebar
-        assert "Orthogonal array" not in sidebar and "Centre the runs" not in sidebar
+        assert "set array" not in sidebar and "Centre the runs" not in sidebar
         assert "Redraw" not in page.change(tab="anova").visit.bridge.sidebar
 
 

@@ -1,11 +1,11 @@
 """Measuring a method whose every design is improved. No theory covers that, and each design is a search."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy.special import chdtri
@@ -41,11 +41,11 @@ def affordable(sizes: Sequence[Size], criterion: str, d: int, n: int) -> list[Si
 
 @dataclass(frozen=True)
 class Improved:
-    """A method, and the criterion that each of its designs is then optimised for."""
+    """A method with its options, and the criterion that each of its designs is then optimised for."""
 
     method: str | oc.Method
     criterion: str
-    centered: bool
+    options: Mapping[str, Any]
 
     @property
     def name(self) -> str:
@@ -57,7 +57,7 @@ class Improved:
         n = runs_in(size)
         rng = np.random.default_rng([seed, n, replicate])
         array = size.build() if isinstance(size, oc.ArraySpec) else None if isinstance(size, int) else size
-        drawn = oc.sample(self.method, n, model.d, array=array, centered=self.centered, rng=rng)
+        drawn = oc.sample(self.method, n, model.d, array=array, rng=rng, **self.options)
         mean = float(model(oc.optimize(drawn, criterion=self.criterion, rng=rng).points).mean())
         if not math.isfinite(mean):
             raise oc.OrthocubeError("The function gave no number at a run of an improved design.")

@@ -68,19 +68,19 @@ class Exchanges:
 
 def exchanges(design: oc.Design, criterion: str, seed: int) -> Exchanges:
     """Improve a design. The first few gains are each a step; later steps take twice as many as the last."""
-    steps, gains = [design], 0
+    moments: list[NDArray[Any]] = []
+    gains = 0
 
     def note(points: NDArray[Any]) -> None:
         nonlocal gains
         gains += 1
         if gains <= 4 or gains.bit_count() == 1:
-            steps.append(replace(design, points=points))
+            moments.append(points.copy())
 
     is_watched = design.points.size <= _MOST_WATCHED_VALUES
     best = oc.optimize(design, criterion=criterion, rng=seed, watch=note if is_watched else None)
-    if len(steps) > 1 and (steps[-1].points == best.points).all():
-        steps.pop()
-    steps.append(best)
+    between = (replace(best, points=points) for points in moments if (points != best.points).any())
+    steps = [design, *between, best]
     return Exchanges(steps, [getattr(oc.audit(step), _MEASURES[criterion]) for step in steps if is_watched])
 
 

@@ -28,6 +28,7 @@ def cube_element(
     runs: str = "",
     description: str = "",
     slab: str | None = None,
+    slices: Sequence[tuple[str, str]] = (),
 ) -> words.Html:
     """The cube with its buttons. It needs neither a server nor Bokeh in the browser.
 
@@ -41,6 +42,7 @@ def cube_element(
         description: for a screen reader; by default that of ``finding``.
         slab: the values of the two slab controls, with a comma. If it is given, they send the actions
             "cut" and "slab".
+        slices: the colour and name of each block of consecutive runs, if they are told apart.
     """
     style, cells, planes = style_of(method), strata_of(points, levels), planes_of(points, levels)
     picture = {
@@ -50,6 +52,7 @@ def cube_element(
         "levels": list(levels),
         "colour": style.colour,
         "marker": style.marker,
+        "slices": list(slices),
         "emptyColour": STATE_COLOURS[EMPTY],
         "planes": planes and asdict(planes),
         "runs": runs,

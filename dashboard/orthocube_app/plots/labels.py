@@ -49,6 +49,22 @@ class Style(NamedTuple):
 GIVEN = Style("Your design", "#8e6bd1", "hex")
 """Of runs that no method drew."""
 
+_SLICE_COLOURS = ("#12aec2", "#79ad00", "#8f6bff", "#ff7a45", "#2f7d6d", "#e055c8", "#8c7a3c")
+"""After the first slice, which has its method's."""
+
+
+def colours_of(design: oc.Design) -> tuple[str, ...]:
+    """One colour for each slice, which is a block of consecutive runs; else just the method's."""
+    count = 1 if design.slices is None else int(design.slices[-1])
+    colours = (style_of(design.method).colour, *_SLICE_COLOURS)
+    return colours[:count] if count <= len(colours) else colours[:1]
+
+
+def slice_key(*designs: oc.Design) -> list[tuple[str, str]]:
+    """The colour and the name of each slice, if one of these designs shows any."""
+    colours = max(map(colours_of, designs), key=len)
+    return [(colour, f"slice {k}") for k, colour in enumerate(colours, 1) if len(colours) > 1]
+
 
 def style_of(method: str | oc.Method) -> Style:
     """Of any method, or of a name. An improved one, such as "lhs+maximin", differs only in its label."""

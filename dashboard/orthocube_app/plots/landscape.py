@@ -9,7 +9,7 @@ import orthocube as oc
 from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.shading import BANDS, averaged, midpoints, shades
-from orthocube_app.plots.style import GREY, Plot, empty_source, gliding, plain
+from orthocube_app.plots.style import GREY, Plot, empty_source, gliding, plain, run_colour
 from orthocube_app.web.animation import Frame
 
 _SIDE = 320
@@ -84,12 +84,13 @@ class LandscapePlot(Plot):
         for axis, j in zip((self.figure.xaxis, self.figure.yaxis), pair, strict=True):
             axis.axis_label = f"{plain(names[j], 24)}, and its main effect"
 
-    def show_method(self, method: str, n: int, across: int, up: int) -> None:
-        """Give the runs their method's look, over a grid of so many cells."""
+    def show_method(self, method: str, n: int, across: int, up: int, colours: Sequence[str] = ()) -> None:
+        """Give the runs their method's look, over a grid of so many cells. Slices have ``colours``."""
         style, size = style_of(method), float(np.clip(85 / n**0.5, 2, 17))
-        self._marks.update(**style.look("#ffffff" if size > 6 else None), size=size)
+        colour = run_colour(colours or [style.colour], n)
+        self._marks.update(**style.look("#ffffff" if size > 6 else None, colour), size=size)
         for stems in self._stems:
-            stems.visible, stems.glyph.line_color = n <= _MOST_STEMS, style.colour
+            stems.visible, stems.glyph.line_color = n <= _MOST_STEMS, colour
         if max(across, up) > _MOST_GRID_LINES:
             across = up = 1
         rules: list[tuple[float, ...]] = []

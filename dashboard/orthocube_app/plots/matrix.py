@@ -21,7 +21,7 @@ from bokeh.models import (
 )
 
 import orthocube as oc
-from orthocube_app.plots.labels import style_of
+from orthocube_app.plots.labels import colours_of, style_of
 from orthocube_app.plots.matrix_diagonal import histogram
 from orthocube_app.plots.matrix_shade import Shade
 from orthocube_app.plots.occupancy import (
@@ -41,6 +41,7 @@ from orthocube_app.plots.style import (
     fill,
     gliding,
     name_ticks,
+    run_colour,
 )
 
 _MOST_GRID_LINES = 100
@@ -148,7 +149,7 @@ class MatrixPlot(Plot):
         self._shown, self._pitch = shown, 1.04 + 0.03 * len(shown)
         self._draw_runs(designs)
         fill(self._verdicts, self._draw_pairs(designs, grids) + self._draw_inputs(designs))
-        frame = ([(one.method, one.n) for one in designs], grids, list(names), list(shown))
+        frame = ([(one.method, one.n, colours_of(one)) for one in designs], grids, list(names), list(shown))
         if frame != self._frame:
             self._frame = frame
             self._lay_out(designs, grids, names, shown)
@@ -194,8 +195,8 @@ class MatrixPlot(Plot):
         self._lit.size = max(1.15 * size, 2.5)
         lines: list[tuple[float, ...]] = []
         for half, (design, levels) in enumerate(zip(designs, grids, strict=True)):
-            style = style_of(design.method)
-            self._marks[half].update(**style.look(), size=max(size, 2))
+            look = style_of(design.method).look(colour=run_colour(colours_of(design), n))
+            self._marks[half].update(**look, size=max(size, 2))
             for row, column in self._panels(half):
                 lines += self._rules(row, column, levels[shown[column]], levels[shown[row]])
         self._lines.data = dict(zip(self._lines.data, np.array(lines, dtype=np.float32).T, strict=True))
@@ -223,7 +224,7 @@ class MatrixPlot(Plot):
                 fill(source, [])
         # Whole numbers, because the picture's array type is taken from theirs.
         runs = np.ascontiguousarray(np.vstack(columns) * 2**31, dtype=np.uint32)
-        colours = [style_of(design.method).colour for design in designs]
+        colours = [" ".join(colours_of(design)) for design in designs]
         dot = 0 if as_markers else _marker_size(n, k) / 640
         fill(self._runs, [(runs, k, self._pitch, colours, dot, k * self._pitch)])
 

@@ -9,7 +9,7 @@ from bokeh.models import CustomJS, FixedTicker, HoverTool, LinearColorMapper, Ra
 from numpy.typing import NDArray
 
 import orthocube as oc
-from orthocube_app.plots.labels import style_of
+from orthocube_app.plots.labels import colours_of, style_of
 from orthocube_app.plots.occupancy import (
     PROMISED,
     STATE_COLOURS,
@@ -22,7 +22,7 @@ from orthocube_app.plots.occupancy import (
     occupancy,
     strata_of,
 )
-from orthocube_app.plots.style import BACKDROP, GREY, Plot, empty_source, gliding, plain
+from orthocube_app.plots.style import BACKDROP, GREY, Plot, empty_source, gliding, plain, run_colour
 
 _MOST_FINE_LINES = 100
 _MOST_NUMBERED_SIDE = 17
@@ -42,6 +42,8 @@ class Stage:
     integers: Ints
     is_fine: bool
     """Whether the integers number the n fine strata, not the coarse ones."""
+    told: tuple[str, str] | None = None
+    """Its title and what to watch, if the method has words of its own for it."""
 
 
 def stages(design: oc.Design, grid: Sequence[int] = ()) -> dict[str, Stage]:
@@ -50,6 +52,13 @@ def stages(design: oc.Design, grid: Sequence[int] = ()) -> dict[str, Stage]:
     Points that were not built in steps are placed on ``grid``, if they are judged on one.
     """
     n, array, built = design.n, design.array, {}
+    if design.method in oc.METHODS and (steps := oc.METHODS[design.method].stages(design)):
+        names = [*(f"step{k}" for k in range(1, len(steps))), "points"]
+        counts = n if design.is_latin else grid or coarse_levels(design)
+        return {
+            name: Stage(points, strata_of(points, counts), design.is_latin, (title, told))
+            for name, (title, told, points) in zip(names, steps, strict=True)
+        }
     if array is None and design.method == "lhs":
         levels, table, symbols = np.array(n), np.tile(np.arange(n)[:, None], design.d), fine_strata(design)
     elif array is not None and design.method != "given":
@@ -151,19 +160,29 @@ class StrataPlot(Plot):
         self.points.data = {"x": x, "y": y, "alpha": np.where(inside, 1, 0.16)}
         self._rings.data = {"x": x[list(lit)], "y": y[list(lit)]}
         self._draw_numbers(cells)
-        if (frame := (design.method, n, across, up, [names[j] for j in pair], has_strips)) != self._frame:
+        if (
+            frame := (design.method, colours_of(design), n, across, up, [names[j] for j in pair], has_strips)
+        ) != self._frame:
             self._frame = frame
             self._lay_out(*frame)
         return Counted(cells, edges, inside)
 
     def _lay_out(
-        self, method: str, n: int, across: int, up: int, names: Sequence[str], has_strips: bool
+        self,
+        method: str,
+        colours: Sequence[str],
+        n: int,
+        across: int,
+        up: int,
+        names: Sequence[str],
+        has_strips: bool,
     ) -> None:
         style, is_fine = style_of(method), has_strips and n <= _MOST_FINE_LINES
-        self._marks.glyph.update(**style.look(), size=np.clip(80 / n**0.5, 2, 19))
-        self._marks.selection_glyph.update(marker=style.marker, fill_color=style.colour)
+        colour = run_colour(colours, n)
+        self._marks.glyph.update(**style.look(colour=colour), size=np.clip(80 / n**0.5, 2, 19))
+        self._marks.selection_glyph.update(marker=style.marker, fill_color=colour)
         for rug in self._rugs:
-            rug.visible, rug.glyph.line_color = is_fine, style.colour
+            rug.visible, rug.glyph.line_color = is_fine, colour
         self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = map(plain, names)
         rules: list[tuple[float, ...]] = []
         if is_fine:

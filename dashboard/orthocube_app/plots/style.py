@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from bokeh.models import ColumnDataSource, FixedTicker, SaveTool
+from bokeh.models import ColumnDataSource, CustomJSTransform, FixedTicker, SaveTool
 from bokeh.plotting import figure
 
 from orthocube_app.web.words import cut
@@ -72,6 +72,17 @@ def plain(text: str, longest: int = 40) -> str:
     for opening in ("$$", "\\[", "\\("):
         text = text.replace(opening, "\u200b".join(opening))
     return text
+
+
+def run_colour(colours: Sequence[str], n: int) -> Any:
+    """A glyph's colour, for a source whose x holds the n runs once or more. Each block of runs gets one."""
+    if len(colours) == 1:
+        return colours[0]
+    code = "return Array.from(xs, (_, i) => colours[Math.floor(i % n * colours.length / n)])"
+    return {
+        "field": "x",
+        "transform": CustomJSTransform(args={"colours": list(colours), "n": n}, v_func=code),
+    }
 
 
 def empty_source(*columns: str, name: str | None = None) -> Any:

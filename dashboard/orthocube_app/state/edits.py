@@ -3,10 +3,10 @@
 from typing import Any
 
 from orthocube_app.state.runs import Runs
-from orthocube_app.state.settings import OWN, Settings
+from orthocube_app.state.settings import OPTIONS, OWN, Settings
 
 _MOST_KEPT = 100
-_OF_A_DRAW = ("n", "d", "array", "seed", "centered", "stage")
+_OF_A_DRAW = ("n", "d", "array", "seed", "centered", *OPTIONS, "stage")
 """The settings that put a drawn design's runs where they were, besides its method."""
 
 

@@ -21,6 +21,7 @@ from orthocube_app.state.settings import (
     FORMULA,
     MAX_RUNS,
     MEASURES,
+    OPTIONS,
     OWN,
     REPLICATES,
     STAGES,
@@ -139,6 +140,8 @@ _READERS: Mapping[str, Callable[[str], Any]] = {
     "trio": _several(_place, 3),
     "grid": _two_or_none(_whole),
     "slab": _two_or_none(_place),
+    "tent": _switch,
+    "slices": _whole,
 }
 
 
@@ -158,7 +161,8 @@ def origin_of(settings: Settings) -> str:
     if settings.method == OWN:
         return "" if settings.runs is None else settings.runs.origin
     is_own = settings.array == OWN or settings.method in SERVED
-    return "" if is_own else ",".join(_written(settings, name) for name in _OF_A_BASE)
+    names = (*_OF_A_BASE, *(OPTIONS if rules.own_options(settings, settings.method) else ()))
+    return "" if is_own else ",".join(_written(settings, name) for name in names)
 
 
 @lru_cache(maxsize=16)
@@ -166,10 +170,10 @@ def _base(origin: str) -> bytes:
     """The packed runs of the draw that ``origin_of`` named."""
     if not origin:
         return b""
+    texts = origin.split(",")
+    names = (*_OF_A_BASE, *(OPTIONS if len(texts) > len(_OF_A_BASE) else ()))
     try:
-        fields = {
-            name: read_field(name, text) for name, text in zip(_OF_A_BASE, origin.split(","), strict=True)
-        }
+        fields = {name: read_field(name, text) for name, text in zip(names, texts, strict=True)}
     except ValueError:
         raise oc.OrthocubeError(f"base must be as Copy link writes it, not {_quoted(origin)}.") from None
     return Runs.of(Scene(rules.changed(Settings(), Own(), **fields)[0], Own()).drawn, ()).packed

@@ -7,6 +7,7 @@ import orthocube as oc
 from orthocube_app.jobs import improved
 from orthocube_app.jobs.improved import Improved, Size, runs_in
 from orthocube_app.jobs.served import METHODS, SERVED, sampler
+from orthocube_app.state.rules import own_options
 from orthocube_app.state.settings import OWN
 from orthocube_app.state.visit import Visit
 
@@ -64,10 +65,11 @@ class Measuring:
         wanted = [(method, size) for method, some in sizes.items() for size in some]
         self.improved = None
         if now.improve and now.method != OWN:
-            self.improved = Improved(sampler(now.method), now.improve, now.centered)
+            options = {"centered": now.centered, **own_options(now, now.method)}
+            self.improved = Improved(sampler(now.method), now.improve, options)
             some = improved.affordable(sizes.get(now.method, []), now.improve, now.d, now.n)
             wanted += [(self.improved.name, size) for size in sorted(some, key=runs_in) if size != _UNKNOWN]
-        basis = (scene.function_key, now.centered, now.seed, now.replicates)
+        basis = (scene.function_key, now.variant, now.seed, now.replicates)
         if basis != self._basis:
             self.stop()
             self._rows, self._truth = {}, (None, None)
@@ -139,6 +141,7 @@ class Measuring:
             replicates=now.replicates,
             rng=now.seed,
             centered=now.centered,
+            **{name: value for method in sizes for name, value in own_options(now, method).items()},
         )
 
         def show(study: oc.VarianceStudy) -> None:

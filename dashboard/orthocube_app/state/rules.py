@@ -23,13 +23,15 @@ from orthocube_app.state.settings import (
     MAX_RUNS,
     MAX_SEED,
     MAX_SHOWN,
+    MAX_SLICES,
+    OPTIONS,
     OWN,
     Own,
     Settings,
 )
 
 _MOST_GRID_CELLS = 4 * MAX_RUNS
-_LIMITS = {"n": (2, MAX_RUNS), "d": (2, MAX_INPUTS), "seed": (0, MAX_SEED)}
+_LIMITS = {"n": (2, MAX_RUNS), "d": (2, MAX_INPUTS), "seed": (0, MAX_SEED), "slices": (2, MAX_SLICES)}
 
 
 @dataclass(frozen=True)
@@ -111,6 +113,19 @@ def method_title(method: str) -> str:
     return "Your design" if method == OWN else METHODS[method].title
 
 
+def own_options(settings: Settings, method: str) -> dict[str, Any]:
+    """Those of the settings that are this method's own options."""
+    taken = {} if method == OWN else METHODS[method].options
+    return {name: getattr(settings, name) for name in OPTIONS if name in taken}
+
+
+def design_title(settings: Settings) -> str:
+    """The chosen method with its options, such as "Shifted lattice with the tent"."""
+    options = own_options(settings, settings.method)
+    slices = f" in {settings.slices} slices" * ("slices" in options)
+    return method_title(settings.method) + " with the tent" * bool(options.get("tent")) + slices
+
+
 @lru_cache(maxsize=512)
 def array_spec(key: str, d: int) -> oc.ArraySpec:
     """The array of this key, with d columns or as many as it has."""
@@ -123,7 +138,9 @@ def sizes(settings: Settings) -> Sequence[int]:
         return [settings.n]
     if takes_array(settings.method):
         return [spec.n for spec in _family(settings.array, settings.d)]
-    allowed = METHODS[settings.method].sizes(settings.d, max_runs=MAX_RUNS)
+    allowed = METHODS[settings.method].sizes(
+        settings.d, max_runs=MAX_RUNS, **own_options(settings, settings.method)
+    )
     return allowed[bisect_left(allowed, 2) :]
 
 
@@ -137,7 +154,7 @@ def methods_at_this_size(settings: Settings, own: Own) -> list[str]:
         if (
             array_fits and (array.strength > 0 or not method.is_latin)
             if method.takes_array
-            else settings.n in method.sizes(settings.d, max_runs=MAX_RUNS)
+            else settings.n in method.sizes(settings.d, max_runs=MAX_RUNS, **own_options(settings, name))
         )
     ]
 

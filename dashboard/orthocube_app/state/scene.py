@@ -148,17 +148,17 @@ class Scene:
         now = self.settings
         if now.method == OWN:
             return (self.by_hand or self.own.design,)
-        return (now.method, now.n, now.d, self.array, now.centered, now.seed)
+        return (now.method, now.n, now.d, self.array, now.variant, now.seed)
 
     @property
     def design_key(self) -> tuple[object, ...]:
         """Equal for two scenes when their designs, and their rivals' seeds, are."""
         now = self.settings
-        return (self.runs_key, self.array, now.centered, now.seed, self.exchanges, self.exchange)
+        return (self.runs_key, self.array, now.variant, now.seed, self.exchanges, self.exchange)
 
     def options(self, method: str) -> dict[str, Any]:
         """The arguments, besides the method and n, that the library needs for a design of these settings."""
-        options: dict[str, Any] = {"centered": self.settings.centered}
+        options = {"centered": self.settings.centered, **rules.own_options(self.settings, method)}
         if rules.takes_array(method):
             options["array"] = self.array.build() if isinstance(self.array, oc.ArraySpec) else self.array
         return options
@@ -191,7 +191,7 @@ class Scene:
             elif method.takes_array and isinstance(array, oc.ArraySpec):
                 sizes[name] = oc.study_sizes(name, now.d, through=now.n, array=array)
             elif method.sizes(now.d, max_runs=MAX_RUNS):
-                sizes[name] = oc.study_sizes(name, now.d, through=now.n)
+                sizes[name] = oc.study_sizes(name, now.d, through=now.n, **rules.own_options(now, name))
             else:
                 sizes[name] = []
         return {name: some for name, some in sizes.items() if some}, [m for m in sizes if not sizes[m]]
@@ -200,7 +200,7 @@ class Scene:
     def study_key(self) -> tuple[object, ...]:
         """Equal for two scenes when their predictions are."""
         now = self.settings
-        return (self.function_key, self.method, now.n, self.array, now.centered)
+        return (self.function_key, self.method, now.n, self.array, now.variant)
 
     def code(self) -> str:
         """Python that gives the points on screen."""
@@ -214,6 +214,7 @@ class Scene:
                 lines.append(f"sampler = load_sampler({SERVED[now.method].source!r})")
                 method = "sampler"
             arguments = f"{method}, n={now.n}, d={now.d}"
+            arguments += "".join(f", {k}={v}" for k, v in rules.own_options(now, now.method).items())
             if rules.takes_array(now.method):
                 arguments += ", array=array"
                 if isinstance(self.array, oc.ArraySpec):

@@ -6,7 +6,7 @@ import orthocube as oc
 from orthocube_app.state.runs import Runs
 
 MAX_RUNS, MAX_INPUTS, MAX_SHOWN = 10_000, 32, 10
-MAX_GRID_SIDE = 1024
+MAX_GRID_SIDE, MAX_SLICES = 1024, 8
 MAX_SEED = 2**32 - 1
 
 OWN = "own"
@@ -26,8 +26,18 @@ TABS = {
     "study": "Your study",
 }
 COMPARING_TABS = ("projections", "estimate")
-LABELS = {"method": "Method", "n": "Runs (n)", "d": "Inputs (d)", "function": "Function", "seed": "Seed"}
-STAGES = ("array", "permuted", "latin", "points")
+LABELS = {
+    "method": "Method",
+    "n": "Runs (n)",
+    "d": "Inputs (d)",
+    "function": "Function",
+    "seed": "Seed",
+    "slices": "Slices",
+}
+STAGES = ("array", "permuted", "latin", "step1", "step2", "step3", "points")
+"""A method that has stages of its own numbers those before the last."""
+OPTIONS = ("tent", "slices")
+"""The settings that only some methods have, by their names in ``Method.options``."""
 MEASURES = {"variance": "Variance", "rmse": "RMSE", "factor": "Reduction factor"}
 CRITERIA = {"maximin": "Maximin", "discrepancy": "Discrepancy", "correlation": "Correlation"}
 REPLICATES = (100, 1000, 10_000)
@@ -84,6 +94,13 @@ class Settings:
     trio: tuple[int, ...] = (0, 1, 2)
     grid: tuple[int, ...] = ()
     slab: tuple[int, ...] = ()
+    tent: bool = False
+    slices: int = 4
+
+    @property
+    def variant(self) -> tuple[object, ...]:
+        """What changes a method's designs, besides their size and array."""
+        return (self.centered, *(getattr(self, name) for name in OPTIONS))
 
 
 @dataclass(frozen=True, eq=False)

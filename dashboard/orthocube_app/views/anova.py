@@ -231,6 +231,8 @@ def _removal_caption(shown: Explanation, now: Settings) -> words.Html:
         told += " “About” marks a simulation."
     if any(theory.is_rough for theory in theories):
         told += " “Roughly” may be far off."
+    if now.tent:
+        told += " The lattice has the tent."
     if now.method == OWN:
         told += " No bar is for your own design."
     bias = max(abs(theory.bias) for theory in theories)

@@ -54,7 +54,7 @@ class View:
     def subject(self) -> str:
         """What its saved pictures are of."""
         scene, now = self.visit.scene, self.visit.settings
-        method = rules.method_title(now.method) + ", improved" * bool(scene.exchanges)
+        method = rules.design_title(now) + ", improved" * bool(scene.exchanges)
         told = f"Design: {method}, {now.n:,} runs (n), {now.d} inputs (d)."
         return f"{told} Function: {words.cut(scene.model.name, 80)}." if self.uses_function else told
 

@@ -1,6 +1,7 @@
 """The Cube tab: any three inputs. Turning, cutting slabs and saving happen in the browser."""
 
 from orthocube_app.plots.cube import cube_element, finding
+from orthocube_app.plots.labels import slice_key
 from orthocube_app.state import links
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import View, grid_of, numbered, with_input
@@ -60,6 +61,7 @@ class CubeView(View):
                 design.method,
                 title=self._stepper.title,
                 slab=slab,
+                slices=slice_key(design),
                 runs=str(hash(scene.runs_key)),
                 description=words.as_text(told),
             )

@@ -9,7 +9,7 @@ from orthocube_app.jobs.draws import Draw, Survey, layers_for, measured_surface,
 from orthocube_app.jobs.served import SERVED
 from orthocube_app.plots.budget import BudgetPlot
 from orthocube_app.plots.histograms import Histogram, HistogramsPlot
-from orthocube_app.plots.labels import style_of
+from orthocube_app.plots.labels import colours_of, slice_key, style_of
 from orthocube_app.plots.landscape import LandscapePlot
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.verdict import judge
@@ -166,7 +166,7 @@ class EstimateView(View):
         # While the browser plays, it is ahead of this draw, and must not be sent the same one again.
         if self._has_changed("frame", draw, pair, self._player.round) or not self._player.is_playing:
             animation.take(self._frame(found, draw, histograms))
-        look = (draw.design.method, draw.design.n, levels[pair[0]], levels[pair[1]])
+        look = (draw.design.method, draw.design.n, levels[pair[0]], levels[pair[1]], colours_of(draw.design))
         if self._has_changed("method", look):
             self._landscape.show_method(*look)
         self._histograms.show_rows(histograms, found.parts.mean)
@@ -257,10 +257,11 @@ class EstimateView(View):
         title = f"The runs, and the output in {' and '.join(scene.names[j] for j in now.pair)}"
         title += ", averaged over the other inputs" if now.d > 2 else ""
         key = [(plot.shades, "the output, from {} to {}".format(*self._ends()))] if plot.shades else []
+        slices = slice_key(scene.design)
         description = f"{title}. {words.as_text(headline)}"
-        place = form.plot(plot.figure, description, title=title, key=key, kind=hidden)
+        place = form.plot(plot.figure, description, title=title, key=[*key, *slices], kind=hidden)
         return form.group(
-            _heading("The runs", _LANDSCAPE, across, up, self._scale()),
+            _heading("The runs", _LANDSCAPE, across, up, self._scale(), form.legend(slices)),
             self._hand.over(place, plot.figure, plot.runs),
             self._hand.html(),
             kind="left",

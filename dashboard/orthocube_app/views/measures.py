@@ -64,7 +64,7 @@ class MeasuresTable:
     def update(self) -> None:
         """Match ``visit.scene``."""
         scene, now = self._visit.scene, self._visit.settings
-        rival_key = (now.compare, now.n, now.d, scene.array, now.centered, now.seed)
+        rival_key = (now.compare, now.n, now.d, scene.array, now.variant, now.seed)
         self._measure([scene.design, scene.rival], [scene.design_key, rival_key])
         self._find_usual(0, scene.method)
         self._find_usual(1, now.compare)
@@ -99,7 +99,7 @@ class MeasuresTable:
         entry = self._entries[half]
         array = scene.array if METHODS[method].takes_array else None
         work = partial(measures.usual, sampler(method), now.n, now.d, scene.options(method))
-        key = (method, now.n, now.d, array, now.centered)
+        key = (method, now.n, now.d, array, now.variant)
         entry.method = method
         is_own = method in SERVED or isinstance(array, oc.OrthogonalArray)
         entry.usual.follow(key, work, is_shared=not is_own)

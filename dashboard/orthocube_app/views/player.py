@@ -61,7 +61,7 @@ class Player:
     def follow(self, found: Survey | None) -> None:
         """Match the settings. Histograms of another function or size are set aside until that comes back."""
         scene, now = self._visit.scene, self._visit.settings
-        if (key := (scene.function_key, now.n, now.array, now.centered)) != self._histograms_key:
+        if (key := (scene.function_key, now.n, now.array, now.variant)) != self._histograms_key:
             if any(self._estimates.values()):
                 self._set_aside[self._histograms_key] = self._estimates
             self._histograms_key, self._estimates = key, self._set_aside.pop(key, {})

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from orthocube_app.plots.labels import style_of
+from orthocube_app.plots.labels import slice_key, style_of
 from orthocube_app.plots.matrix import MatrixPlot
 from orthocube_app.plots.occupancy import EMPTY, STATE_COLOURS
 from orthocube_app.plots.verdict import Verdict, judge
@@ -67,6 +67,7 @@ class ProjectionsView(View):
         line = "<p>{}: <b>{}</b> <small>{}</small></p>"
         self._finding = words.say(line, "Below the diagonal", lower, first if self._side else "")
         self._finding += words.say(line, "Above it", upper, second)
+        self._finding += form.legend(slice_key(scene.design, scene.rival))
         told = words.say("Below the diagonal, {}: {}. Above it, {}: {}.", lower, first, upper, second)
         self._description = (
             f"Scatter plots of {scene.design.n:,} runs in pairs of inputs. {words.as_text(told)}"
@@ -128,7 +129,12 @@ class ProjectionsView(View):
             self._plot.figure,
             self._description + shaded,
             title=f"{title}, over {scene.model.name[:60]}" if shades else title,
-            key=[*methods, (STATE_COLOURS[EMPTY], "empty cell"), *shades],
+            key=[
+                *methods,
+                *slice_key(scene.design, scene.rival),
+                (STATE_COLOURS[EMPTY], "empty cell"),
+                *shades,
+            ],
         )
 
     def _open(self, x: float, y: float) -> None:

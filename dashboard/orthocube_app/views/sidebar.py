@@ -19,6 +19,8 @@ from orthocube_app.state.settings import (
     LABELS,
     MAX_INPUTS,
     MAX_RUNS,
+    MAX_SLICES,
+    OPTIONS,
     OWN,
     Settings,
 )
@@ -127,7 +129,12 @@ class Sidebar:
 
     def _download(self, _: str) -> None:
         scene = self._visit.scene
-        table = export_table(scene.names, scene.finished_design().points.tolist())
+        design = scene.finished_design()
+        names, rows = scene.names, design.points.tolist()
+        if design.slices is not None:
+            names = ("slice", *names)
+            rows = [[label, *row] for label, row in zip(design.slices.tolist(), rows, strict=True)]
+        table = export_table(names, rows)
         self._visit.bridge.download("orthocube-design.csv", table)
 
     def html(self, uses_seed: bool) -> words.Html:
@@ -147,6 +154,7 @@ class Sidebar:
             form.group(self._methods(), kind="whole"),
             self._stepper("n", f"How many times the function is evaluated: up to {MAX_RUNS:,}.", "runs"),
             self._stepper("d", f"How many values the function is given: up to {MAX_INPUTS}.", "inputs"),
+            self._options(),
             form.group(self._arrays() if rules.takes_array(now.method) else "", kind="whole"),
             form.group(self._functions(), kind="whole"),
             self._formula(),
@@ -164,6 +172,19 @@ class Sidebar:
             kind="settings stacked",
         )
         return form.section("sidebar", settings, self._code_window())
+
+    def _options(self) -> words.Html:
+        """Those of the chosen method, and of any other that the visitor has put beside it."""
+        now, compare = self._visit.settings, self._visit.choices.wanted.compare
+        others = (compare,) if now.tab in COMPARING_TABS else now.curves if now.tab == "variance" else ()
+        taken = {name for method in (now.method, *others) for name in rules.own_options(now, method)}
+        counts = {str(count): str(count) for count in range(2, MAX_SLICES + 1)}
+        hint = "How many smaller Latin hypercubes the runs split into. n is a multiple of it."
+        controls = {
+            "tent": form.checkbox("Fold the lattice with the tent", "set tent", now.tent),
+            "slices": form.choice("Slices", "set slices", counts, str(now.slices), hint=hint),
+        }
+        return form.group(*(controls[name] for name in OPTIONS if name in taken), kind="whole")
 
     def _improvement(self) -> words.Html:
         hint = "Swap values between runs, to spread the runs out or make the inputs less correlated."
@@ -195,7 +216,10 @@ class Sidebar:
         options = {name: rules.method_title(name) for name in names}
         method, upload = self._visit.settings.method, ("Upload a design…", _UPLOAD)
         hint = f"How the runs are placed. {'' if method == OWN else METHODS[method].promise}"
-        return form.choice("Method", "set method", options, method, hint=hint, command=upload)
+        families = {name: each.family for name, each in METHODS.items()}
+        return form.choice(
+            "Method", "set method", options, method, hint=hint, headings=families, command=upload
+        )
 
     def _stepper(self, setting: str, hint: str, things: str) -> words.Html:
         """A number that can be typed, beside buttons that go to the next value allowed."""

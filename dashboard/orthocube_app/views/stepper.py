@@ -84,6 +84,8 @@ class Stepper:
     @property
     def _words(self) -> dict[str, _Words]:
         design = self._visit.scene.design
+        if own := {name: stage.told for name, stage in self._built.items() if stage.told}:
+            return {name: _Words(label, label, watch) for name, (label, watch) in own.items()}
         told = _FROM_THE_DIAGONAL if design.array is None else _FROM_AN_ARRAY
         return told | {"points": _CENTRED} if design.centered else told
 
@@ -91,7 +93,7 @@ class Stepper:
     def title(self) -> str:
         """A saved picture has no stepper beside it, so this names the stage, the method and n."""
         now = self._visit.settings
-        method = rules.method_title(now.method) + ", improved" * bool(self._visit.scene.exchanges)
+        method = rules.design_title(now) + ", improved" * bool(self._visit.scene.exchanges)
         if self.name == "points":
             return f"{method}, {now.n:,} runs"
         place = f"stage {list(self._built).index(self.name) + 1} of {len(self._built)}"

@@ -8,6 +8,7 @@ import numpy as np
 
 import orthocube as oc
 from orthocube.papers import owen
+from orthocube_app.plots.labels import slice_key
 from orthocube_app.plots.occupancy import STATE_COLOURS
 from orthocube_app.plots.strata import Counted, Stage, StrataPlot
 from orthocube_app.state import links
@@ -98,12 +99,18 @@ class StrataView(View):
             form.group(finding, kind="finding"),
             words.paragraph(remark, "warning"),
             words.paragraph(key, "caption"),
+            form.legend(slice_key(design)),
         )
         self._runs = self._table(stage, [*now.pair, *(slice_at or ())[:1]], lit, counted)
 
     def html(self) -> words.Html:
         plot, title = self._plot, self._title
-        place = form.plot(plot.figure, f"{title}. {self._in_words}", title=title, key=_STATES)
+        place = form.plot(
+            plot.figure,
+            f"{title}. {self._in_words}",
+            title=title,
+            key=[*_STATES, *slice_key(self.visit.scene.design)],
+        )
         side = form.group(
             self._choosers(),
             self._grid(),

@@ -40,7 +40,7 @@ class Strip:
         is_shared = now.function != OWN and not isinstance(array, oc.OrthogonalArray)
         if now.method in served.SERVED:
             work, is_shared = partial(served.measured, scene.model, served.SERVED[now.method], now.n), False
-        key = (scene.function_key, now.method, now.n, array, now.centered)
+        key = (scene.function_key, now.method, now.n, array, now.variant)
         self.worth.follow(key, scene.vetted(work), is_shared=is_shared)
 
     def html(self, is_unfinished: bool) -> words.Html:
@@ -51,7 +51,7 @@ class Strip:
             '<span style="color:{}">{}</span> <b>{}</b>{}{}',
             style.colour,
             style.symbol,
-            rules.method_title(now.method),
+            rules.design_title(now),
             ", improved" if scene.exchanges else "",
             ", when finished" if is_unfinished else "",
         )

@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from itertools import groupby
 
 import orthocube as oc
 from orthocube.files import export_table
@@ -147,13 +148,16 @@ class VarianceView(View):
         caption = "" if reading else variance_words.caption(study, now, self._measuring.left_out)
         under = words.tag("p", words.tag("span", reading, role="status"), caption, class_="caption")
         key = form.caption("Each [draw] gives one estimate. The marker is the current design's estimate.")
-        methods = {name: style_of(name).label for name in METHODS}
+        families = (
+            form.toggles(family, "curve", {one.name: one.label for one in some}, self.visit.scene.curves)
+            for family, some in groupby(METHODS.values(), lambda method: method.family)
+        )
         hidden = " unready" if state == "failed" and not study.measurements else ""
         return words.join(
             [
                 form.group(heading, kind="headline"),
                 form.group(form.group(curves, under), form.group(spread, key), kind=f"figures{hidden}"),
-                form.toggles("Methods", "curve", methods, self.visit.scene.curves),
+                words.tag("div", *families, class_="families", role="group", aria_label="Methods"),
                 self._controls(study),
             ]
         )

@@ -172,6 +172,12 @@ def group(*parts: object, kind: str = "") -> Html:
     return tag("div", *parts, class_=kind or None)
 
 
+def legend(entries: Sequence[tuple[str, str]]) -> Html:
+    """A line of colours with their meanings; nothing if there are none."""
+    swatches = words.join((words.swatch(*entry) for entry in entries), " ")
+    return tag("span", swatches, class_="caption") if entries else Html()
+
+
 def section(name: str, *parts: object) -> Html:
     """A block whose name goes before those of its controls' actions, and is its class too."""
     return tag("section", *parts, data_action=name, class_=name)

@@ -28,9 +28,10 @@ def _even_sizes(d: int, most: int) -> Sequence[int]:
 
 def _stages(design: Design) -> list[Stage]:
     half = design.points[: design.n // 2]
+    drawn = "Half of the runs are drawn at random. Each starts with its twin on top of it."
     return [
-        Stage("Half", f"{len(half):,} runs are drawn at random.", np.vstack([half, half])),
-        Stage("Mirrored", "Each gets a twin on the far side of the centre: x becomes 1 − x.", design.points),
+        Stage("Half", drawn, np.vstack([half, half])),
+        Stage("Mirrored", "Each twin moves to the far side of the centre: x becomes 1 − x.", design.points),
     ]
 
 

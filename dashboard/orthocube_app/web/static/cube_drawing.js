@@ -35,6 +35,9 @@ export class Drawing {
     const isInside = (cell) => !slab || cell[slab.axis] === slab.at
     this.inside = places.filter((_, run) => isInside(picture.cells[run]))
     this.outside = places.filter((_, run) => !isInside(picture.cells[run]))
+    this.palette = picture.slices.length ? picture.slices.map(([colour]) => colour) : [picture.colour]
+    this.slices = places.map((_, run) => Math.floor(run * this.palette.length / places.length))
+    this.slicesInside = this.slices.filter((_, run) => isInside(picture.cells[run]))
     this.filled = slab ? distinct(picture.cells.filter(isInside)) : []
     this.letter = clamp(size / 42, 13, 20)
     this.radius = size / 640 * clamp(36 / places.length ** 0.37, 1.5, 11) + 0.4
@@ -136,20 +139,33 @@ export class Drawing {
   #drawRuns(pen, seen) {
     const {picture: {marker, colour}, colours: {paper}} = this
     const faint = {marker, radius: 0.6 * this.radius, fill: colour, alpha: 0.16}
-    const layers = Array.from({length: SHADES}, (_, shade) => {
-      const near = shade / (SHADES - 1), radius = this.radius * (0.76 + 0.42 * near)
-      const fill = mixed(paper, colour, Math.min(0.5 + 0.75 * near, 1))
+    const {palette} = this, layers = Array.from({length: SHADES * palette.length}, (_, layer) => {
+      const near = Math.floor(layer / palette.length) / (SHADES - 1), radius = this.radius * (0.76 + 0.42 * near)
+      const fill = mixed(paper, palette[layer % palette.length], Math.min(0.5 + 0.75 * near, 1))
       return {places: [], look: {marker, radius, fill, stroke: radius > 3 ? paper : undefined}}
     })
-    for (const point of this.inside) {
-      layers[clamp(Math.floor(SHADES * seen.nearness(point)), 0, SHADES - 1)].places.push(seen.place(point))
-    }
+    this.inside.forEach((point, k) => {
+      const shade = clamp(Math.floor(SHADES * seen.nearness(point)), 0, SHADES - 1)
+      layers[shade * palette.length + this.slicesInside[k]].places.push(seen.place(point))
+    })
     pen.marks([{places: this.outside.map(seen.place), look: faint}, ...layers])
+    this.#drawKey(pen)
+  }
+
+  // The slices' colours, down the left side.
+  #drawKey(pen) {
+    const {letter, picture: {slices, marker}, colours: {ink}} = this, look = {fill: ink, size: 0.9 * letter}
+    slices.forEach(([fill, name], k) => {
+      const y = (3.2 + 1.2 * k) * letter
+      pen.marks([{places: [[0.7 * letter, y]], look: {marker, fill, radius: 0.35 * letter}}])
+      pen.text(name, [1.5 * letter + widthOf(name, look) / 2, y], look)
+    })
   }
 
   // A run's small cube, and the lines to its three shadows.
   #drawPointed(pen, trace, seen, run) {
-    const {picture: {cells, levels, marker, colour}, colours: {ink}} = this, point = this.places[run]
+    const {picture: {cells, levels, marker}, colours: {ink}} = this, point = this.places[run]
+    const colour = this.palette[this.slices[run]]
     const shadows = AXES.map((axis) => moved(point, axis, seen.back(axis)))
     trace(shapes.edges(shapes.smallCube(cells[run], levels)), {stroke: ink, alpha: 0.55})
     trace(shadows.map((shadow) => [point, shadow]), {stroke: ink, width: 1.25, dash: [2, 3]})

@@ -5,10 +5,12 @@ import math
 
 import numpy as np
 import pytest
+from scipy.stats import chisquare
 from scipy import integrate
 from scipy.stats import qmc
 
 import orthocube as oc
+from orthocube.designs.cells import short_shuffles
 from orthocube.designs.samplers.lattice import generating_vector
 from tests.designs.test_sampling import is_balanced, is_latin
 
@@ -176,3 +178,12 @@ def test_recommend_takes_a_new_method_only_if_its_predicted_error_wins():
     assert "lattice" not in [option.method for option in oc.planning.recommend(4, 53).options]
     aliased = oc.Model.from_formula("(a > 0.5) * (b > 0.5)", {"a": (0, 1), "b": (0, 1)})
     assert oc.planning.recommend(budget=16, model=aliased).recommended.method != "lattice"
+
+
+@pytest.mark.parametrize("n", [1, 2, 3, 4, 8, 9, 70])
+def test_short_shuffles_are_uniform_and_independent(n):
+    rows = short_shuffles(np.random.default_rng(1), 50_001, n).astype(int)
+    assert rows.shape == (50_001, n) and (np.sort(rows) == np.arange(n)).all()
+    for first, second in ((0, 0), (-1, 0), (n // 2, -1)) if n > 1 else ():
+        pairs = rows[:-1, first] * n + rows[1:, second]
+        assert chisquare(np.bincount(pairs, minlength=n * n)).pvalue > 1e-4

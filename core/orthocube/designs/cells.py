@@ -3,7 +3,10 @@
 Every function here returns integers of shape (replicates, n).
 """
 
+import math
 from collections.abc import Callable
+from functools import cache
+from itertools import permutations, product
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,6 +20,10 @@ Column: TypeAlias = tuple[int, Callable[[np.random.Generator, int], Cells]]
 """How many cells a column has, and how to draw the cells of so many replicates."""
 
 _NARROW_BITS = 10
+_MOST_LISTED = 8
+"""The 40,320 orders of so many positions still fit in the processor's cache."""
+_SHORT_ROW = 128
+"""A shorter row costs more to start on than to sort."""
 
 
 def random_words(rng: np.random.Generator, count: int, n: int, dtype: WordType) -> Cells:
@@ -64,6 +71,25 @@ def shuffled_by(words: Cells, blocks: int = 1) -> Cells:
     words = sorted_rows(words, blocks)
     words &= dtype((1 << position_bits) - 1)
     return words
+
+
+def short_shuffles(rng: np.random.Generator, count: int, n: int) -> Cells:
+    """`shuffled`, for many short rows. Several are made at a time, and the shortest come from a list."""
+    if n > _MOST_LISTED:
+        together = max(1, _SHORT_ROW // n)
+        found = shuffled(rng, -(-count // together), together * n, together)
+    else:
+        orders = _orders(n)
+        found = orders.take(rng.integers(len(orders), size=-(-count * n // orders.shape[1])), axis=0)
+    return found.reshape(-1, n)[:count]
+
+
+@cache
+def _orders(n: int) -> Cells:
+    """Every way to order n positions several times over, one in each row."""
+    together = max(1, 14 // math.factorial(n).bit_length())  # Up to 2¹⁴ rows, unless one order needs more.
+    found = np.array(list(product(permutations(range(n)), repeat=together)), dtype=np.uint8)
+    return found.reshape(len(found), -1)
 
 
 def permuted_symbols(rng: np.random.Generator, count: int, symbols: NDArray[Any], levels: int) -> Cells:

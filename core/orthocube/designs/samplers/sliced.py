@@ -6,24 +6,34 @@ from typing import Any
 
 import numpy as np
 
-from orthocube.designs.cells import Cells, Column, shuffled
+from orthocube.designs.cells import Cells, Column, random_words, short_shuffles, word_type
 from orthocube.designs.design import Design
 from orthocube.designs.filling import by_cells
 from orthocube.designs.method import Method, Plan, Stage, jittered
 from orthocube.designs.row_pairs import Integrals, RowPairs, alike
+from orthocube.designs.sorting import sorted_rows
 
 
 def _column(plan: Plan, j: int) -> Column:
     n, slices = plan.n, plan.options["slices"]
     size = n // slices
-    own_slice = np.arange(n, dtype=np.uint32) // size
+    dtype, mask = word_type(n), (1 << (n - 1).bit_length()) - 1
+    # Short slices are sorted in one row, if a word has room for the slice above its random bits.
+    together = slices if word_type(n * slices, slices) is np.uint32 else 1
+    top = 8 * np.dtype(dtype).itemsize - (together - 1).bit_length()
+    labels = (
+        np.arange(0, n, slices, dtype=dtype) | (np.arange(slices, dtype=dtype)[:, None] % together) << top
+    )
 
     def cells(rng: np.random.Generator, count: int) -> Cells:
-        """Each slice takes every coarse stratum once, and the slices share out its fine strata."""
-        found = shuffled(rng, count, n, slices) * np.uint32(slices)
-        places = found + own_slice + np.arange(0, count * n, n, dtype=np.uint32)[:, None]
-        found += shuffled(rng, count, n, size).take(places)
-        return found
+        """The slices share out each coarse stratum. A sort by the random bits above a cell shuffles them."""
+        words = random_words(rng, count, n, dtype).reshape(count, slices, size)
+        words &= dtype((1 << top) - 1 - mask)
+        words += labels
+        words += short_shuffles(rng, count * size, slices).reshape(count, size, slices).transpose(0, 2, 1)
+        found = sorted_rows(words.reshape(-1, together * size), together)
+        found &= dtype(mask)
+        return found.reshape(count, n)
 
     return n, cells
 

@@ -14,7 +14,7 @@ from orthocube._common import Ints
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.arrays.finder import ArraySpec, find_arrays
 from orthocube.arrays.matches import match_patterns
-from orthocube.designs.cells import Cells, Column, shuffled
+from orthocube.designs.cells import Cells, Column, short_shuffles
 from orthocube.designs.design import Design
 from orthocube.designs.filling import by_cells
 from orthocube.designs.method import Method, Plan, Stage, jittered
@@ -47,16 +47,17 @@ def _symbols(array: OrthogonalArray, j: int) -> Ints:
 
 def _column(plan: Plan, j: int) -> Column:
     array = _source(plan.n, plan.d)
-    q, slots = array.levels[0], np.argsort(np.argsort(_symbols(array, j), kind="stable"))
+    q, slots = array.levels[0], np.empty(plan.n, dtype=np.intp)
+    slots[np.argsort(_symbols(array, j), kind="stable")] = np.arange(plan.n)
 
     def cells(rng: np.random.Generator, count: int) -> Cells:
         """Permute each digit afresh for every value of the digits before it."""
-        found = shuffled(rng, count, q)
-        for radix in [q, q] + [plan.n // q**3] * (plan.n > q**3):
-            prefixes = found.shape[1]
-            digits = shuffled(rng, count, prefixes * radix, prefixes)
-            found = digits + np.repeat(found * np.uint32(radix), radix, axis=1)
-        return found.take(slots, axis=1)
+        found: Cells = np.zeros(count, dtype=np.uint32)
+        for radix in [q, q, q] + [plan.n // q**3] * (plan.n > q**3):
+            digits = short_shuffles(rng, len(found), radix).ravel()
+            found = np.repeat(found * np.uint32(radix), radix)
+            found += digits
+        return found.reshape(count, -1).take(slots, axis=1, mode="clip")  # That spares a check of each slot.
 
     return plan.n, cells
 

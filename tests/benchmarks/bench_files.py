@@ -1,6 +1,7 @@
 """Reading ten times the rows should take about ten times as long."""
 
 import io
+import os
 import time
 from functools import partial
 
@@ -30,6 +31,7 @@ def numpy_reader(data):
 
 CASES = (
     ("Results, inputs known", 10_000, results, partial(files.read_results, inputs=INPUTS)),
+    ("The same in xlsx", 10_000, partial(results, form="xlsx"), partial(files.read_results, inputs=INPUTS)),
     ("Results, inputs assumed", 10_000, results, files.read_results),
     ("Decimal commas", 10_000, with_decimal_commas, partial(files.read_results, inputs=INPUTS)),
     (
@@ -39,17 +41,22 @@ CASES = (
         partial(files.read_results, inputs=LABELLED),
     ),
     ("A design, checked", 10_000, results, files.read_design),
-    ("Results in xlsx", 1_000, partial(results, form="xlsx"), files.read_results),
     ("numpy.loadtxt, for scale", 10_000, results, numpy_reader),
 )
+
+
+def clock():
+    """Processor time, with that of the child processes in which workbooks are read."""
+    used = os.times()
+    return time.process_time() + used.children_user + used.children_system
 
 
 def seconds(read, data):
     times = []
     for _ in range(3):
-        start = time.process_time()
+        start = clock()
         read(data)
-        times.append(time.process_time() - start)
+        times.append(clock() - start)
     return min(times)
 
 

@@ -10,12 +10,15 @@ from collections import deque
 from functools import partial
 
 import numpy as np
+import qmcpy
 from scipy.stats import qmc
 
 import orthocube as oc
+from orthocube.designs.samplers.lattice import generating_vector
 
 WORKERS = 4
 SINGLE_SIZES = [(n, d) for n in (10**3, 10**4, 10**5, 10**6) for d in (2, 10)] + [(10**7, 2)]
+QMC_SIZES = ((64, 8, 1000), (1024, 8, 200), (262_144, 10, 1))
 
 
 def seconds(*calls, repeats=5, clock=time.process_time):
@@ -40,13 +43,16 @@ def peak(call):
 
 def row(what, top, bottom, bound, target, unit="ms"):
     scale, ratio = {"ms": 1e3, "s": 1, "MB": 1e-6}[unit], top / bottom
-    met = ratio >= target if bound == "at least" else ratio <= target
     measured = f"{ratio:,.2f} ({top * scale:,.1f} / {bottom * scale:,.1f} {unit})"
-    print(f"| {what} | {bound} {target:g} | {measured} | {'met' if met else 'missed'} |", flush=True)
+    aim = result = ""
+    if target is not None:
+        met = ratio >= target if bound == "at least" else ratio <= target
+        aim, result = f"{bound} {target:g}", "met" if met else "missed"
+    print(f"| {what} | {aim} | {measured} | {result} |", flush=True)
 
 
-def ours(method, n, d, replicates):
-    return partial(oc.replicate, method, n, d, replicates=replicates, rng=1)
+def ours(method, n, d, replicates, **options):
+    return partial(oc.replicate, method, n, d, replicates=replicates, rng=1, **options)
 
 
 def scipy_loop(strength, n, d, replicates):
@@ -74,6 +80,43 @@ def sampling():
         for size in ((49, 8, 2000), (961, 8, 200)):
             times = seconds(ours(method, *size), partial(np.random.default_rng(1).random, size), repeats=15)
             row(f"`{method}` / uniform numbers at {size}", *times, "at most", 5)
+
+
+def batches():
+    """The strong arrays have 3, 8 and 9 levels. The plain Latin hypercube is there for scale."""
+    for method, options, sizes in (
+        ("antithetic", {}, QMC_SIZES[:2]),
+        ("lattice", {}, QMC_SIZES[:2]),
+        ("lattice", {"tent": True}, QMC_SIZES[:2]),
+        ("sliced-lhs", {}, (*QMC_SIZES[:2], (4096, 8, 50))),
+        ("lhs", {}, [(4096, 8, 50)]),
+        ("soa-lhs", {}, ((81, 8, 1000), (512, 8, 400), (729, 8, 200))),
+    ):
+        for size in sizes:
+            uniform = partial(np.random.default_rng(1).random, size)
+            times = seconds(ours(method, *size, **options), uniform, repeats=25)
+            name = f"`{method}`" + " with the tent" * bool(options)
+            row(f"{name} / uniform numbers at {size}", *times, "at most", None if method == "lhs" else 4)
+
+
+def qmcpy_points(kind, n, d, replicates, **options):
+    return kind(d, replications=replicates, seed=1, **options)(n)
+
+
+def quasi_monte_carlo():
+    """Both sides randomize and then draw. The search for a lattice's z is cached, so it is timed apart."""
+    for method, kind, options, target in (
+        ("lattice", qmcpy.Lattice, {}, 2),
+        ("sobol", qmcpy.DigitalNetB2, {}, None),
+        ("halton", qmcpy.Halton, {"randomize": "DP"}, None),
+    ):
+        for size in QMC_SIZES:
+            theirs = partial(qmcpy_points, kind, *size, **options)
+            times = seconds(theirs, ours(method, *size), repeats=3 if method == "halton" else 7)
+            row(f"QMCPy / `{method}` at {size}", *times, "at least", target)
+    for n, d, _ in QMC_SIZES:
+        (taken,) = seconds(partial(generating_vector.__wrapped__, n, d), repeats=3)
+        print(f"| The search for z at n = {n:,}, d = {d}, made once | | {taken * 1e3:,.1f} ms | |")
 
 
 def single_designs():
@@ -163,7 +206,7 @@ def main():
     print("Sizes are (n, d, replicates).\n")
     print("| Ratio | Target | Measured | Result |")
     print("|---|---|---|---|")
-    for part in (sampling, processors, memory, scaling, prediction, cluster):
+    for part in (sampling, batches, quasi_monte_carlo, processors, memory, scaling, prediction, cluster):
         part()
 
 

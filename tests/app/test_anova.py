@@ -24,7 +24,7 @@ def total(texts):
 )
 def test_shares_add_to_100(query):
     with Headless({"tab": "anova", **query}) as page:
-        headline = re.search("Main effects hold.*?\\.(?!\\d)", words.as_text(page.text()))[0]
+        headline = words.as_text(re.search("<h2>.*?</h2>", page.text())[0])
         assert total([headline]) == pytest.approx(100)
         assert total(page.source("anova-effects")["text"]) == pytest.approx(100)
         assert total(set(page.source("anova-removal")["order"])) == pytest.approx(100)
@@ -57,3 +57,20 @@ def test_no_shade_has_the_hue_of_an_empty_or_crowded_cell():
     for shade in shades().palette:
         for state in (STATE_COLOURS[0], STATE_COLOURS[-1]):
             assert sum(abs(a - b) for a, b in zip(rgb(shade), rgb(state), strict=True)) > 120
+
+
+def test_a_fit_that_finds_nothing_does_not_claim_that_there_are_no_effects():
+    with Headless({"tab": "anova", "function": "formula", "formula": "abs(x1-x2)<0.01", "n": "9"}) as page:
+        text = words.as_text(page.text())
+        assert "100 % of the variance could not be split" in text and " hold " not in text
+        assert "interaction: 0 %, as far as found" in text
+
+
+def test_a_constant_has_no_figures():
+    with Headless({"tab": "anova", "function": "formula", "formula": "0*x1+2"}) as page:
+        assert "unready" in page.text() and "unready" not in page.change(function="ishigami").text()
+
+
+def test_the_key_to_the_shades_marks_an_end_that_the_function_passes():
+    with Headless({"tab": "estimate", "function": "formula", "formula": "x1+x2>1.9"}) as page:
+        assert "≥ 0.0" in page.text() and "≤" not in page.text()

@@ -27,6 +27,7 @@ class LandscapePlot(Plot):
         runs: the source of the markers.
         shades: those in use, from the lowest; none if the surface is flat.
         span: the function's values at either end of them.
+        is_clipped: for each end, whether the function goes well past it.
     """
 
     def __init__(self) -> None:
@@ -55,7 +56,7 @@ class LandscapePlot(Plot):
         self._edges: list[Floats] = []
         self._pair: list[int] = []
         self.shades: list[str] = []
-        self.span = (0.0, 0.0)
+        self.span, self.is_clipped = (0.0, 0.0), (False, False)
 
     def show_function(
         self, parts: oc.Anova, names: Sequence[str], pair: Sequence[int], measured: Floats | None = None
@@ -75,6 +76,7 @@ class LandscapePlot(Plot):
         first, last = (min(int((1 + depth) / 2 * BANDS), BANDS - 1) for depth in (depths.min(), depths.max()))
         self.shades = list(shades().palette[first : last + 1]) if reach else []
         self.span = (parts.mean + reach * float(depths.min()), parts.mean + reach * float(depths.max()))
+        self.is_clipped = (bool(surface.min() < -1.1 * reach), bool(surface.max() > 1.1 * reach))
         self._image.data = {"image": [np.round(127.5 * (1 + depths)).astype(np.uint8)]}
         effects = [surface.mean(axis=0), surface.mean(axis=1)]
         tallest = max(float(np.abs(effects).max()), reach / 4) if reach else np.inf

@@ -245,7 +245,8 @@ class PairSurface(Plot):
         is_clipped = 1e-9 * reach < bulk < reach / 20
         reach = bulk if is_clipped else reach
         self._image.data = {"image": [np.clip(surface / (reach or 1), -1, 1)]}
-        fill(self._remark, [] if reach else [(0.5, 0.5, "No interaction:\n0 everywhere")])
+        remark = "No interaction:\n0 everywhere" if parts.basis == "exact" else "No interaction\nwas found"
+        fill(self._remark, [] if reach else [(0.5, 0.5, remark)])
         # A blank map is read against the function's own spread.
         end = brief(reach or math.sqrt(parts.variance) or 1)
         low, high = ("≤", "≥") if is_clipped else ("", "")

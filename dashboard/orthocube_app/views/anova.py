@@ -115,7 +115,7 @@ class AnovaView(View):
         return words.join(
             [
                 form.group(form.group(heading), chooser, kind="headline"),
-                form.group(above, below, kind="unready" if shown is None else ""),
+                form.group(above, below, kind="unready" if shown is None or shown.parts.is_constant else ""),
             ]
         )
 
@@ -162,12 +162,12 @@ def _words_for(shown: Explanation, now: Settings) -> dict[str, _Words]:
             f"Bars of what is left of random sampling's variance: {', '.join(left) or 'not yet known'}.",
         ),
         "curves": _Words(
-            words.say("[Main effects]{}, as each input rises.", some),
+            words.say("[Main effects]{}{}.", some, _found(parts) or ", as each input rises"),
             "each input's main effect",
             f"Curves of the main effects, about the mean: {', '.join(curves)}.",
         ),
         "pairs": _Words(
-            words.say("Shares of the variance, in %. Click one."),
+            words.say("Shares of the variance{}. Click one.", _found(parts) or ", in %"),
             "each pair's share of the variance, in %",
             f"A grid of the pairs' shares of the variance. The largest: {', '.join(pairs)}.",
         ),
@@ -179,10 +179,15 @@ def _surface_words(parts: oc.Anova, pair: tuple[int, ...]) -> _Words:
     surface, reach = interaction(parts, pair)
     span = f"runs from {brief(surface.min())} to {brief(surface.max())}" if reach else "is 0 everywhere"
     return _Words(
-        words.say("The {} [interaction]: {}.", name, share),
+        words.say("The {} [interaction]: {}{}.", name, share, _found(parts)),
         f"the {name} interaction, {share} of the variance",
-        f"A map of the {name} interaction, which holds {share} of the variance and {span}.",
+        f"A map of the {name} interaction, which holds {share} of the variance and {span}{_found(parts)}.",
     )
+
+
+def _found(parts: oc.Anova) -> str:
+    """Qualifies what a loose surrogate shows, since any effect may be in the part that it misses."""
+    return ", as far as found" if parts.unexplained > _LOOSE else ""
 
 
 def _name(parts: oc.Anova, inputs: tuple[int, ...]) -> str:
@@ -236,6 +241,9 @@ def headline(parts: oc.Anova, model: oc.Model) -> words.Html:
     else:
         fit = "a loose [surrogate], so they are only rough" if parts.unexplained > _LOOSE else "a [surrogate]"
         numbers = words.say(f"Mean {{}}, variance {{}}. The plots come from {fit}.", mean, variance)
+    if _found(parts) and len(parts.names) > 1:
+        told = "{} of the variance could not be split. Found: [main effects] {}, pairs {}, higher [orders] {}"
+        split = words.say(told, left, *orders)
     about = words.say("<b>{}.</b> {} {}", model.name[:120], model.description, numbers)
     return words.join([words.say("<h2>{}.</h2>", split), words.paragraph(about, "caption")])
 

@@ -277,7 +277,9 @@ class EstimateView(View):
 
     def _ends(self) -> list[str]:
         low, high = self._landscape.span
-        return [words.beside(end if abs(end) > (high - low) / 100 else 0, high - low) for end in (low, high)]
+        ends = [words.beside(end if abs(end) > (high - low) / 100 else 0, high - low) for end in (low, high)]
+        marks = zip(("≤ ", "≥ "), self._landscape.is_clipped, ends, strict=True)
+        return [mark * is_clipped + end for mark, is_clipped, end in marks]
 
     def _compared(self) -> words.Html:
         scene, now = self.visit.scene, self.visit.settings

@@ -15,7 +15,8 @@ def headline(found: Survey, draw: Draw) -> words.Html:
     claim = f"These {draw.design.n:,} runs give {words.beside(draw.estimate, whole)}; the true mean is"
     largest = max(rows, key=lambda name: abs(rows[name]), default="")
     if parts.is_constant:
-        cause = words.say("The function is constant, as far as can be seen.")
+        how = "is constant" if parts.basis == "exact" else "had one value at several thousand random points"
+        cause = words.say("The function {}.", how)
     elif found.is_loose:
         lacking = words.percent(parts.unexplained)
         cause = words.say("The bars are rough: their [surrogate] leaves out {} of the variance.", lacking)

@@ -89,7 +89,7 @@ class StrataView(View):
         )
         finding = describe(counted, [names[j] for j in now.pair], within)
         key = words.say(
-            "A pink cell holds no run. The two edges cut each input alone into {} [strata]. {}",
+            "A pink cell holds no run. The two edges cut each input alone into {} [strata].<br>{}",
             f"{design.n:,}",
             cell_key(),
         )

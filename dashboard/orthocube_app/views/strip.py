@@ -76,7 +76,7 @@ class Strip:
         else:
             told = words.say("{} <b>about {} random ones</b>", term, words.roughly(value))
         when = " before improving" if now.improve else ""
-        return words.say('{}, {}{}<span class="function"> for {}</span>', runs, told, when, function)
+        return words.say("{}, {}{} for {}", runs, told, when, function)
 
 
 def findings(verdict: Verdict, names: Sequence[str]) -> words.Html:

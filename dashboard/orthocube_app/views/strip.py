@@ -89,7 +89,7 @@ class Strip:
             told = words.say("{} <b>{} random ones</b>", term, f"{now.n:,}")
         else:
             told = words.say("{} <b>about {} random ones</b>", term, words.roughly(value))
-        return words.say('{}, {}{}<span class="function"> for {}</span>', runs, told, when, function)
+        return words.say("{}, {}{} for {}", runs, told, when, function)
 
 
 def findings(verdict: Verdict, names: Sequence[str]) -> words.Html:

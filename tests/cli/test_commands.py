@@ -177,7 +177,7 @@ def test_a_cluster_gives_the_same_numbers_for_a_users_file(run):
     ("line", "cause"),
     [
         ("sample --method oa-lhs -n 25 -d 7", "nearest"),
-        ("sample --method latin -n 5 -d 2", "invalid choice"),
+        ("sample --method latin -n 5 -d 2", "must be one of random"),
         ("sample -n five -d 2", "whole number"),
         ("sample -n 9", "-d or --inputs"),
         ("sample -n 9 -d 2 --inputs beam_inputs.csv", "differs"),

@@ -5,9 +5,8 @@ import math
 
 import numpy as np
 import pytest
-from scipy.stats import chisquare
 from scipy import integrate
-from scipy.stats import qmc
+from scipy.stats import chisquare, qmc
 
 import orthocube as oc
 from orthocube.designs.cells import short_shuffles

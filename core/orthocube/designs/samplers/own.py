@@ -59,7 +59,7 @@ class _Own:
         return points
 
 
-def call_sampler(sampler: Any, n: int, d: int, rng: np.random.Generator) -> object:
+def call_sampler(sampler: Any, n: int, d: int, rng: np.random.Generator) -> Any:
     """What a function or an engine's class gives, unchecked."""
     is_engine = isinstance(sampler, type) and hasattr(sampler, "random")
     return sampler(d, rng=rng).random(n) if is_engine else sampler(n, d, rng)

@@ -20,11 +20,11 @@ METHODS: Mapping[str, oc.Method] = ChainMap(SERVED, dict(oc.METHODS))
 _LOOKS = (
     ("#e46cfc", "circle_cross"),
     ("#00b400", "square_x"),
-    ("#fc786c", "star_dot"),
-    ("#909cfc", "diamond_cross"),
-    ("#00b4c8", "hex_dot"),
+    ("#e6194b", "star_dot"),
+    ("#00b4c8", "diamond_cross"),
+    ("#909cfc", "hex_dot"),
     ("#96642d", "triangle_dot"),
-    ("#e6194b", "circle_x"),
+    ("#fc786c", "circle_x"),
     ("#5a7d8c", "square_cross"),
 )
 _NEAR, _SECONDS_A_SEARCH = 20, 2.0

@@ -149,8 +149,10 @@ class RemovalBars(Plot):
         segments, longest = [], 1.0
         for y, (method, theory) in zip(places, predictions.items(), strict=True):
             if method in SERVED:
-                segments.append((y, 0.0, 1.0, theory.variance / random, GREY, "Not split"))
-                longest = max(longest, theory.variance / random)
+                # A poor sampler's bar would squash all the others, so only its label gives its full length.
+                end = min(theory.variance / random, max(longest, 2.0))
+                segments.append((y, 0.0, 1.0, end, GREY, "Not split"))
+                longest = max(longest, end)
                 continue
             start = 0.0
             for k, (share, text) in enumerate(shares):

@@ -48,6 +48,9 @@ def _claim(study: oc.VarianceStudy, row: oc.Measurement) -> str:
         return f"All {draws} give the mean exactly."
     if not row.variance:
         return f"All {draws} gave the same estimate of the mean."
+    if row.method in SERVED and is_biased(row) and row.prediction:
+        bias = row.prediction.bias
+        return f"Over {draws}, the estimate is {abs(bias):.2g} too {'high' if bias > 0 else 'low'} on average."
     claim = words.say("Over {}, the estimate's [standard error] is {}", draws, f"{row.variance**0.5:.2g}")
     yardstick = next((each for each in study.measurements if (each.method, each.n) == ("random", row.n)), row)
     return claim + ("." if yardstick is row else f"; with random runs it is {yardstick.variance**0.5:.2g}.")

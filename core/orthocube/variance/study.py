@@ -38,6 +38,8 @@ _FIRST_REPLICATES = 16
 _TASK_VALUES = {True: 1 << 20, False: 1 << 12}
 """The most coordinates in a task, for a vectorised function and for one that takes a run at a time."""
 _TASKS_A_ROUND, _RUNS_A_TASK = 8, 64
+_OWN_DESIGNS_A_TASK = 16
+"""A user's sampler may be slow, and only between tasks can others take a turn."""
 _BATCH_VALUES = 1 << 16
 _ROUNDING = 1e-13
 _BASIS_NOTES = {
@@ -236,9 +238,9 @@ def _rounds(
     while done < replicates:
         target = min(max(_FIRST_REPLICATES, 2 * done), replicates)
         for place, plan in enumerate(plans):
-            # A user's sampler, or a function that takes a run at a time, may be very slow. So even a short
-            # round of those is shared out.
-            most = target if model.vectorized and plan.method.is_predictable else done // _TASKS_A_ROUND
+            # A function that takes a run at a time may be very slow, so even a short round is shared out.
+            most = target if model.vectorized else done // _TASKS_A_ROUND
+            most = most if plan.method.is_predictable else min(most, _OWN_DESIGNS_A_TASK)
             step = max(1, min(most, _TASK_VALUES[model.vectorized] // (plan.n * plan.d)))
             for start in range(done, target, step):
                 key = (seed, zlib.crc32(plan.method.name.encode()), plan.n, start)

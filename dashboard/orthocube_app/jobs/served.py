@@ -67,6 +67,7 @@ def measured(model: oc.Model, method: oc.Method, n: int, executor: Executor) -> 
     """A sampler's variance and bias at one size, each time that more draws have made them surer."""
     if not model.vectorized:
         raise oc.OrthocubeError("This function takes one run at a time, so only Variance measures a sampler.")
+    executor.submit(oc.sample, method, n, model.d, rng=0).result()  # If it hangs, it holds just one worker.
     draws = min(max(_RUNS_MEASURED // n, _FEWEST_DRAWS), _MOST_DRAWS)
     for study in oc.variance_study(model, [method], [n], replicates=draws, rng=0, executor=executor):
         if study.true_mean is not None and study.measurements[0].replicates >= _FEWEST_DRAWS:

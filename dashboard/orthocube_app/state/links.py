@@ -203,7 +203,8 @@ def decode(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
     if query.get("v", VERSION) != VERSION:
         raise oc.OrthocubeError(f"Its version is {_quoted(query['v'])}, and this Orthocube reads {VERSION}.")
     changes, faults, notes, origin = {}, [], [], query.get("base", "")
-    readers = {**_READERS, "runs": partial(Runs.from_text, base=_base(origin), origin=origin)}
+    readers: dict[str, Callable[[str], Any]] = dict(_READERS)
+    readers["runs"] = partial(Runs.from_text, base=_base(origin), origin=origin)
     for name, text in query.items():
         try:
             if name in readers:

@@ -56,8 +56,8 @@ class Measuring:
         """Those at which the improved method is measured."""
         return [runs_in(size) for method, size in self._wanted if method not in METHODS]
 
-    def follow(self) -> None:
-        """Measure whatever the settings now ask for that is not there yet."""
+    def follow(self, *, retries: bool = True) -> None:
+        """Measure what the settings ask for and is not there yet; past a fault only if it ``retries``."""
         scene, now = self._visit.scene, self._visit.settings
         sizes, self.left_out = scene.study_sizes()
         for name in (name for name in scene.curves if name in SERVED):
@@ -74,13 +74,13 @@ class Measuring:
             self.stop()
             self._rows, self._truth = {}, (None, None)
         if (basis, wanted) != (self._basis, self._wanted):
-            self._basis, self._wanted = basis, wanted
+            self._basis, self._wanted, self.faults = basis, wanted, {} if retries else self.faults
             self.start()
 
     def start(self) -> None:
         """Measure what is unfinished. A job that is already doing so carries on."""
         missing = [marker for marker in self._wanted if not self._is_finished(marker)]
-        self.faults = {}
+        missing = [marker for marker in missing if marker[0] not in self.faults]
         for job in dict.fromkeys([*self._running, *(_job_of(method) for method, _ in missing)]):
             markers = [marker for marker in missing if _job_of(marker[0]) == job]
             if not markers:
@@ -123,7 +123,7 @@ class Measuring:
             self._end(job, error)
             if found:
                 self._sizes[name, now.d, now.n] = found[0]
-                self.follow()
+                self.follow(retries=False)
 
         task = partial(oc.study_sizes, SERVED[name], now.d, through=now.n)
         self._visit.runner.call(job, task, lambda sizes: found.append([*sizes]), end)

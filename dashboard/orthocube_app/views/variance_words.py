@@ -50,7 +50,9 @@ def _claim(study: oc.VarianceStudy, row: oc.Measurement) -> str:
         return f"All {draws} gave the same estimate of the mean."
     if row.method in SERVED and is_biased(row) and row.prediction:
         bias = row.prediction.bias
-        return f"Over {draws}, the estimate is {abs(bias):.2g} too {'high' if bias > 0 else 'low'} on average."
+        return (
+            f"Over {draws}, the estimate is {abs(bias):.2g} too {'high' if bias > 0 else 'low'} on average."
+        )
     claim = words.say("Over {}, the estimate's [standard error] is {}", draws, f"{row.variance**0.5:.2g}")
     yardstick = next((each for each in study.measurements if (each.method, each.n) == ("random", row.n)), row)
     return claim + ("." if yardstick is row else f"; with random runs it is {yardstick.variance**0.5:.2g}.")
@@ -136,11 +138,14 @@ def caption(study: oc.VarianceStudy, now: Settings, left_out: list[str]) -> word
         parts.append(words.say("Variance leaves out [bias]; [RMSE] counts it."))
     if any(theory.is_rough for theory in theories):
         parts.append(words.say("Dash-dotted lines are rough: they hold only for large n."))
-    for curve in (curve for curve in curves if curve.method in SERVED):
-        parts.append(words.say("No theory covers {}, so it has no line.", curve.method))
+    if served := [curve for curve in curves if curve.method in SERVED]:
+        parts.append(
+            words.say("No theory gives a line for {}.", " or ".join(curve.method for curve in served))
+        )
+    for curve in served:
         if curve.method != now.method or now.improve:
             row = min(curve.rows, key=lambda row: abs(row.n - now.n))
-            parts.append(measured_bias(row, f"At {row.n:,} runs its"))
+            parts.append(measured_bias(row, f"At {row.n:,} runs, {curve.method}’s"))
     if any(row.prediction and not theory_of(row) and row.method not in SERVED for row in rows):
         parts.append(words.say("Where there is no line, theory cannot predict this function."))
     if left_out:

@@ -22,6 +22,8 @@ def judging_ranges(columns: Sequence[Floats], groups: Ints) -> list[Range]:
     A design with a run out of place is often Latin between slightly different bounds. So if plain bounds
     nearly fit every column, they are used. Otherwise each column gets the roundest that make it Latin.
     """
+    # Each range that is tried ranks the values again, which is quick once they are in order.
+    columns, groups = [x[np.lexsort((x, groups))] for x in columns], np.sort(groups)
     n = int(np.bincount(groups).min())
     slips = (1 + n // 50) * (int(groups.max()) + 1)
     plain = [min(_round_ranges(x, _PLAIN), key=lambda ends: _empty(x, groups, ends)) for x in columns]

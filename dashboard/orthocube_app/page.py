@@ -10,7 +10,7 @@ from orthocube_app.state.settings import MAX_SEED, TABS
 from orthocube_app.state.visit import Visit
 from orthocube_app.study.view import StudyView
 from orthocube_app.views.anova import AnovaView
-from orthocube_app.views.base import View
+from orthocube_app.views.base import TooFewInputs, View
 from orthocube_app.views.cube import CubeView
 from orthocube_app.views.estimate import EstimateView
 from orthocube_app.views.projections import ProjectionsView
@@ -66,6 +66,10 @@ class Dashboard:
             self._views[tab] = _VIEWS[tab](self._visit)
         return self._views[tab]
 
+    def _on_show(self) -> View:
+        fewest = _VIEWS[self._tab].fewest_inputs
+        return self.view(self._tab) if self._visit.settings.d >= fewest else TooFewInputs(self._visit, fewest)
+
     def answer(self, batch: dict[str, Any]) -> None:
         """Do a batch of the browser's actions. It sends no more until it hears that this one is done."""
         self._turn = int(batch["turn"])
@@ -104,8 +108,8 @@ class Dashboard:
                 self.view(tab).leave()
                 self._strip.worth.leave()
             return
-        self.view(tab).update()
-        if self.view(tab).uses_sidebar:
+        (view := self._on_show()).update()
+        if view.uses_sidebar:
             self._strip.update()
         else:
             self._strip.worth.leave()
@@ -120,7 +124,7 @@ class Dashboard:
             "query": links.encode(self._visit.settings),
         }
         try:
-            view = self.view(self._tab)
+            view = self._on_show()
             parts["runs"] = str(hash(view.runs_key))
             parts["sidebar"] = self._sidebar.html(view.uses_seed) if view.uses_sidebar else ""
             if self._is_waiting:

@@ -22,10 +22,12 @@ CHOICES = st.one_of(
     for name, values in {
         "method": st.sampled_from(list(oc.METHODS)),
         "n": st.integers(2, 10_000),
-        "d": st.integers(2, 32),
+        "d": st.integers(1, 32),
         "array": st.sampled_from(ARRAYS),
         "function": st.sampled_from(list(oc.MODELS)),
         "centered": st.booleans(),
+        "tent": st.booleans(),
+        "slices": st.integers(2, 8),
         "compare": st.sampled_from(list(oc.METHODS)),
         "pair": st.tuples(st.integers(0, 8), st.integers(0, 8)),
         "slice_by": st.integers(0, 8),
@@ -278,7 +280,7 @@ def valid_keys(draw):
             "method": st.sampled_from(list(oc.METHODS)),
             "compare": st.sampled_from(list(oc.METHODS)),
             "n": (st.integers(2, MAX_RUNS) | st.just(MAX_RUNS)).map(str),
-            "d": st.integers(2, 32).map(str),
+            "d": st.integers(1, 32).map(str),
             "function": st.sampled_from(list(oc.MODELS)),
         },
     )

@@ -6,13 +6,14 @@ from orthocube_app.state.settings import OWN
 from tests.app.headless import SOURCES, Headless, is_drawn
 
 UNIT_SQUARE = {"a": (0, 1), "b": (0, 1)}
+OF_PAIRS = {*SOURCES["projections"], "estimate-surface", "anova-pairs", "anova-surface"}
 
 
 def assert_every_tab_is_drawn(page):
     for tab, names in SOURCES.items():
         page.change(tab=tab)
         assert page.visit.bridge.error == ""
-        for name in names:
+        for name in names if page.visit.settings.d > 1 else set(names) - OF_PAIRS:
             assert is_drawn(page.source(name)), (page.visit.settings, name)
 
 
@@ -28,7 +29,7 @@ def test_every_method_with_every_function_in_every_tab(function):
 
 @pytest.mark.sweep
 @pytest.mark.parametrize("method", oc.METHODS)
-@pytest.mark.parametrize(("n", "d"), [(2, 2), (2, 32), (10_000, 2)])
+@pytest.mark.parametrize(("n", "d"), [(2, 1), (2, 2), (2, 32), (10_000, 2)])
 def test_every_method_at_the_extremes(method, n, d):
     with Headless({"method": method, "n": str(n), "d": str(d), "replicates": "100", "curves": ""}) as page:
         assert_every_tab_is_drawn(page)

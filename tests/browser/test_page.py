@@ -48,7 +48,7 @@ def test_forced_moves_and_limits_are_said(app):
     expect(app.field("Runs (n)")).to_have_value("64")
     for label, typed, told, kept in [
         ("Runs (n)", 10_001, "Runs (n) must be from 2 to 10,000", "64"),
-        ("Inputs (d)", 33, "Inputs (d) must be from 2 to 32", "4"),
+        ("Inputs (d)", 33, "Inputs (d) must be from 1 to 32", "4"),
         ("Seed", "abc", "Seed must be a whole number", "1"),
     ]:
         app.type(label, typed)

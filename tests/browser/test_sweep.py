@@ -52,6 +52,7 @@ def test_every_function_paints_with_the_methods_in_turn(app, half):
         "method=stratified&n=10000&d=32&function=piston",
         "method=sobol&n=10000&d=2&function=genz-discontinuous",
         "method=oa-lhs&n=10000&d=32&curves=",
+        "method=sliced-lhs&n=2000&slices=8&compare=lattice&tent=1&curves=",
     ],
 )
 def test_extremes_paint_in_every_tab(app, query):

@@ -117,7 +117,8 @@ def measured_surface(model: oc.Model, pair: Sequence[int], count: int) -> NDArra
     u, total = (np.arange(_SIDE) + 0.5) / _SIDE, np.zeros(_SIDE**2)
     for layer in layers:
         points = np.tile(layer, (_SIDE**2, 1))
-        points[:, pair[0]], points[:, pair[1]] = np.tile(u, _SIDE), np.repeat(u, _SIDE)
+        points[:, pair[-1]] = np.repeat(u, _SIDE)
+        points[:, pair[0]] = np.tile(u, _SIDE)  # With one input, every row is its curve.
         total += model(points)
     return total.reshape(_SIDE, _SIDE) / len(layers) if np.isfinite(total).all() else None
 

@@ -1,20 +1,23 @@
 """The function under the runs: a shaded square of two inputs, with each one's main effect along its edge."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from bokeh.models import FixedTicker, Range1d
+from bokeh.models import FixedTicker, Range1d, Span
 
 import orthocube as oc
 from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.shading import BANDS, averaged, midpoints, shades
-from orthocube_app.plots.style import GREY, Plot, empty_source, gliding, plain, run_colour
+from orthocube_app.plots.style import GREY, TRUTH, Plot, empty_source, gliding, name_ticks, plain, run_colour
 from orthocube_app.web.animation import Frame
+from orthocube_app.web.words import beside
 
 _SIDE = 320
 _EDGE, _EDGE_REACH = -0.115, 0.085
 """Where a main effect's zero lies, outside the unit square, and how far to either side its curve may go."""
+_START, _MARGIN = _EDGE - _EDGE_REACH - 0.01, 0.04
 _MOST_STEMS = 200
 _MOST_GRID_LINES = 20
 _FLAT = 1e-9
@@ -24,6 +27,8 @@ _FLAT = 1e-9
 class LandscapePlot(Plot):
     """A stem joins each run's place on an edge to the main effect there. Their average is its error.
 
+    With one input, the square holds the function's curve, and each stem joins a run to the true mean.
+
     Attributes:
         runs: the source of the markers.
         shades: those in use, from the lowest; none if the surface is flat.
@@ -31,9 +36,8 @@ class LandscapePlot(Plot):
     """
 
     def __init__(self) -> None:
-        start = _EDGE - _EDGE_REACH - 0.01
         super().__init__(
-            "estimate", x_range=Range1d(start, 1.02), y_range=Range1d(start, 1.02), outline_line_color=None
+            "estimate", x_range=Range1d(_START, 1.02), y_range=Range1d(_START, 1.02), outline_line_color=None
         )
         plot = self.figure
         plot.update(min_border_left=56, min_border_bottom=56, min_border_top=0, min_border_right=32)
@@ -53,6 +57,8 @@ class LandscapePlot(Plot):
         ]
         self.inked(plot.multi_line("xs", "ys", source=self._curves, line_width=1.5).glyph, "line_color")
         self._marks = plot.scatter("x", "y", source=self.runs, line_color="#ffffff").glyph
+        self._mean = self.inked(Span(dimension="width", visible=False, **TRUTH), "line_color")
+        plot.add_layout(self._mean)
         self._edges: list[Floats] = []
         self._pair: list[int] = []
         self.shades: list[str] = []
@@ -66,8 +72,14 @@ class LandscapePlot(Plot):
         Args:
             measured: that average on a grid, rows upwards, if it is known better than the ANOVA gives it.
         """
+        self._pair, self._mean.visible = list(pair), len(pair) == 1
+        self.figure.x_range.start = self.figure.y_range.start = _START if len(pair) > 1 else -0.02
+        if len(pair) == 1:
+            curve = parts.main_effect(0, midpoints(_SIDE)) if measured is None else measured[0] - parts.mean
+            self._show_curve(parts, names[0], curve)
+            return
         surface = averaged(parts, pair[0], pair[1], _SIDE) if measured is None else measured - parts.mean
-        self._pair, u = list(pair), midpoints(len(surface))
+        u = midpoints(len(surface))
         rounding = _FLAT * parts.variance**0.5
         # A spike in a corner would otherwise leave all the rest unshaded.
         reach = float(np.quantile(np.abs(surface), 0.995)) or float(np.abs(surface).max())
@@ -83,16 +95,38 @@ class LandscapePlot(Plot):
         self._curves.data = {"xs": [u, self._edges[1]], "ys": [self._edges[0], u]}
         for axis, j in zip((self.figure.xaxis, self.figure.yaxis), pair, strict=True):
             axis.axis_label = f"{plain(names[j], 24)}, and its main effect"
+        self.figure.yaxis.update(major_label_overrides={})
+        self.figure.yaxis.ticker.ticks, self._stems[0].glyph.y0 = [0, 0.5, 1], _EDGE
+
+    def _show_curve(self, parts: oc.Anova, name: str, effect: Floats) -> None:
+        """Scale the function less its mean to the square, and label the axis with the output's own values."""
+        low, high = (0.0, 0.0) if parts.is_constant else (min(effect.min(), 0.0), max(effect.max(), 0.0))
+        scale = (1 - 2 * _MARGIN) / (high - low) if high > low else 0.0
+        mean = 0.5 - scale * (low + high) / 2
+        self._edges, self.shades = [mean + scale * effect], []
+        self._image.data = {"image": []}
+        self._curves.data = {"xs": [midpoints(len(effect))], "ys": self._edges}
+        self._mean.location = self._stems[0].glyph.y0 = mean
+        ticks = {end for end in (low, high) if scale * abs(end) > _MARGIN} | {0.0}
+        labels = [beside(parts.mean + tick, (high - low) / 10) for tick in ticks]
+        name_ticks(self.figure.yaxis[0], [round(mean + scale * tick, 4) for tick in ticks], labels)
+        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = plain(name, 24), "Output"
+
+    def height(self, x: Any, edge: int = 0) -> Any:
+        """Where an edge's curve is drawn at these values of its input."""
+        curve = self._edges[edge] if self._edges else [0.5]
+        return np.interp(x, midpoints(len(curve)), curve)
 
     def show_method(self, method: str, n: int, across: int, up: int, colours: Sequence[str] = ()) -> None:
         """Give the runs their method's look, over a grid of so many cells. Slices have ``colours``."""
         style, size = style_of(method), float(np.clip(85 / n**0.5, 2, 17))
         colour = run_colour(colours or [style.colour], n)
         self._marks.update(**style.look("#ffffff" if size > 6 else None, colour), size=size)
-        for stems in self._stems:
-            stems.visible, stems.glyph.line_color = n <= _MOST_STEMS, colour
+        for k, stems in enumerate(self._stems):
+            stems.visible, stems.glyph.line_color = n <= _MOST_STEMS and k < len(self._pair), colour
         if max(across, up) > _MOST_GRID_LINES:
             across = up = 1
+        up = up if len(self._pair) > 1 else 1
         rules: list[tuple[float, ...]] = []
         rules += [(i / across, 0, i / across, 1, 0.35 if i % across else 0.9) for i in range(across + 1)]
         rules += [(0, i / up, 1, i / up, 0.35 if i % up else 0.9) for i in range(up + 1)]
@@ -101,8 +135,7 @@ class LandscapePlot(Plot):
 
     def frame(self, design: oc.Design) -> Frame:
         """These runs on the function."""
-        x, y = design.points[:, self._pair].T.copy()
-        below, left = (
-            np.interp(at, midpoints(len(edge)), edge) for at, edge in zip((x, y), self._edges, strict=True)
-        )
+        x, *others = design.points[:, self._pair].T.copy()
+        below = self.height(x)
+        y, left = (others[0], self.height(others[0], 1)) if others else (below, x)
         return {self.runs: {"data": {"x": x, "y": y, "below": below, "left": left}}}

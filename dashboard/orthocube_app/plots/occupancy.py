@@ -86,10 +86,11 @@ def coarse_levels(*designs: oc.Design) -> tuple[int, ...]:
     """The grid to judge pairs on: the first array among the designs, else about one run to a cell."""
     n, d = designs[0].n, designs[0].d
     side = max(2, math.isqrt(n) if n & (n - 1) else 2 ** (n.bit_length() - 1 >> 1))
+    side = side if d > 1 else min(n, MOST_LEVELS)
     array = next((design.array for design in designs if design.array is not None), None)
     if array is None:
         return (side,) * d
     if array.strength >= 2 and max(array.levels) <= MOST_LEVELS:
         return array.levels
     # A Latin column of an array would make a grid with far more cells than runs.
-    return tuple(q if 1 < q < n and q * q <= max(4 * n, 256) else side for q in array.levels)
+    return tuple(q if 1 < q < n and q ** min(d, 2) <= max(4 * n, 256) else side for q in array.levels)

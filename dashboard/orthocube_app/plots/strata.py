@@ -137,26 +137,30 @@ class StrataPlot(Plot):
         lit: Sequence[int] = (),
         has_strips: bool = True,
     ) -> Counted:
-        """Draw a pair on a grid of ``levels``, within an (input, stratum) slice, with ``lit`` runs ringed."""
+        """Draw a pair on a grid of ``levels``, within an (input, stratum) slice, with ``lit`` runs ringed.
+
+        One input alone has its runs along the middle.
+        """
         n, pair = design.n, list(pair)
         points = design.points if stage is None else stage.points
         levels = levels or coarse_levels(design)
-        across, up = levels[pair[0]], levels[pair[1]]
+        sides = [levels[j] for j in pair]
+        across, up = [*sides, 1][:2]
         strata = cells_of(design, levels) if points is design.points else strata_of(points, levels)
         inside = np.full(n, True) if slice_at is None else strata[:, slice_at[0]] == slice_at[1]
         share = n / (across * up * (1 if slice_at is None else levels[slice_at[0]]))
-        cells = occupancy(strata[inside][:, pair], (across, up), share)
+        cells = Occupancy(occupancy(strata[inside][:, pair], sides).counts.reshape(across, up), share)
         fine = fine_strata(design) if points is design.points else strata_of(points, n)
         edges = [occupancy(fine[:, [j]], [n]) for j in pair]
         shaded: dict[str, list[Any]] = {
-            "image": [cells.states.T.copy(), edges[0].states[None, :], edges[1].states[:, None]],
+            "image": [cells.states.T.copy(), edges[0].states[None, :], edges[-1].states[:, None]],
             "x": [0, 0, _STRIP_FROM],
             "y": [0, _STRIP_FROM, 0],
             "dw": [1, 1, _STRIP_WIDTH],
             "dh": [1, _STRIP_WIDTH, 1],
         }
-        self._cells.data = {name: column if has_strips else column[:1] for name, column in shaded.items()}
-        x, y = points[:, pair].T.copy()
+        self._cells.data = {name: column[: 1 + has_strips * len(pair)] for name, column in shaded.items()}
+        x, y = [*points[:, pair].T.copy(), np.full(n, 0.5)][:2]
         self.points.data = {"x": x, "y": y, "alpha": np.where(inside, 1, 0.16)}
         self._rings.data = {"x": x[list(lit)], "y": y[list(lit)]}
         self._draw_numbers(cells)
@@ -181,13 +185,14 @@ class StrataPlot(Plot):
         colour = run_colour(colours, n)
         self._marks.glyph.update(**style.look(colour=colour), size=np.clip(80 / n**0.5, 2, 19))
         self._marks.selection_glyph.update(marker=style.marker, fill_color=colour)
-        for rug in self._rugs:
-            rug.visible, rug.glyph.line_color = is_fine, colour
-        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = map(plain, names)
+        for k, rug in enumerate(self._rugs):
+            rug.visible, rug.glyph.line_color = is_fine and k < len(names), colour
+        self.figure.xaxis.axis_label = plain(names[0])
+        self.figure.yaxis.update(axis_label=plain(names[-1]), visible=len(names) > 1)
         rules: list[tuple[float, ...]] = []
         if is_fine:
             for at in np.arange(n + 1) / n:
-                rules += [(at, _STRIP_FROM, at, 1, 0.2, 1), (_STRIP_FROM, at, 1, at, 0.2, 1)]
+                rules += [(at, _STRIP_FROM, at, 1, 0.2, 1), (_STRIP_FROM, at, 1, at, 0.2, 1)][: len(names)]
         width = 1.5 if max(across, up) <= _MOST_NUMBERED_SIDE else 0.5
         rules += [(at, 0, at, 1, 0.9, width) for at in np.arange(across + 1) / across]
         rules += [(0, at, 1, at, 0.9, width) for at in np.arange(up + 1) / up]

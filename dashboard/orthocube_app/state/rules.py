@@ -29,9 +29,10 @@ from orthocube_app.state.settings import (
     Own,
     Settings,
 )
+from orthocube_app.web.words import counted
 
 _MOST_GRID_CELLS = 4 * MAX_RUNS
-_LIMITS = {"n": (2, MAX_RUNS), "d": (2, MAX_INPUTS), "seed": (0, MAX_SEED), "slices": (2, MAX_SLICES)}
+_LIMITS = {"n": (2, MAX_RUNS), "d": (1, MAX_INPUTS), "seed": (0, MAX_SEED), "slices": (2, MAX_SLICES)}
 
 
 @dataclass(frozen=True)
@@ -217,15 +218,14 @@ class _Fit:
             reason = f"That function needs {fewest} inputs, so the default one stands in."
             self._force("function", Settings.function, reason)
         elif self.now.d < fewest or (is_fixed and lead > 0):
-            d = max(fewest, 2)
-            _require_limits({"d": d})
-            self._force("d", d, f"This function needs {d} inputs, so d is now {d}.")
+            _require_limits({"d": fewest})
+            self._force("d", fewest, f"This function needs {counted(fewest, 'input')}, so d is now {fewest}.")
 
     def method(self) -> None:
         now, design, stand_in = self.now, your_design(self.now, self.own), "A Latin hypercube stands in."
         if now.method == OWN:
             if design is not None and (design.n, design.d) != (now.n, now.d):
-                reason = f"Your design has {design.n:,} runs of {design.d} inputs."
+                reason = f"Your design has {design.n:,} runs of {counted(design.d, 'input')}."
                 self._force("method", "lhs", f"{reason} {stand_in}")
         elif not takes_array(now.method) and not sizes(now):
             reason = f"{method_title(now.method)} needs over {MAX_RUNS:,} runs for {now.d} inputs."
@@ -271,6 +271,8 @@ class _Fit:
             inputs = getattr(now, name)
             if len({j for j in inputs if j < d}) < len(inputs):
                 self._force(name, getattr(Settings, name), reason.format(what))
+        if d == 1:
+            self._force("improve", "", "With one input, swapping values changes nothing, so Improve is off.")
         self._force("effect", tuple(sorted(self.now.effect)))
         shown = tuple(sorted({j for j in now.shown if j < d}))
         is_cut = max(now.shown, default=0) >= d

@@ -16,7 +16,7 @@ import orthocube as oc
 _BYTES = 3
 _STEPS = 256**_BYTES
 """A coordinate is the middle of one of so many steps, which is four letters of a link and never 0 or 1."""
-_LEVELS = re.compile(r"[1-9][0-9]{0,3}(?:x[1-9][0-9]{0,3}){1,31}")
+_LEVELS = re.compile(r"[1-9][0-9]{0,3}(?:x[1-9][0-9]{0,3}){0,31}")
 _PIECE = re.compile(r"([0-9]{1,5})~([0-9]{1,5})|(?:[A-Za-z0-9_-]{4})+")
 _MOST_LEVELS = 200
 """More than the grid of any design in the page has."""

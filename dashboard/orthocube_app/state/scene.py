@@ -88,6 +88,11 @@ class Scene:
         """The inputs in the matrix of projections."""
         return self.settings.shown or tuple(range(min(self.settings.d, MAX_SHOWN)))
 
+    @property
+    def pair(self) -> tuple[int, ...]:
+        """The inputs on the axes of Strata and Estimate. With one input, it is alone."""
+        return self.settings.pair[: self.settings.d]
+
     @cached_property
     def array(self) -> oc.OrthogonalArray | oc.ArraySpec:
         """The array that the array methods use: a description, or a table of the visitor's."""

@@ -50,10 +50,10 @@ def check_input_count(inputs: Sequence[object]) -> None:
 
 def unfit_for_tabs(design: oc.Design, *, as_array: bool = False) -> str:
     """Why the other tabs cannot show these runs; nothing if they can."""
-    if 2 <= design.n <= MAX_RUNS and design.d >= 2 and (as_array or design.d <= MAX_INPUTS):
+    if 2 <= design.n <= MAX_RUNS and (as_array or design.d <= MAX_INPUTS):
         return ""
     return (
-        f"The other tabs take 2 to {MAX_RUNS:,} runs of 2 to {MAX_INPUTS} inputs, so they cannot show these "
+        f"The other tabs take 2 to {MAX_RUNS:,} runs of up to {MAX_INPUTS} inputs, so they cannot show these "
         f"{design.n:,} runs of {design.d:,}. The Python library can use them."
     )
 

@@ -117,6 +117,8 @@ class AnovaView(View):
         return self.visit.settings.effect or ranked_pairs(parts)[0]
 
     def _show_pair(self, parts: oc.Anova) -> None:
+        if len(parts.names) == 1:
+            return
         self._table.update(parts, self._pair(parts))
         self._surface.update(parts, self._pair(parts))
         self._words["surface"] = _surface_words(parts, self._pair(parts))
@@ -128,8 +130,10 @@ class AnovaView(View):
     def html(self) -> words.Html:
         shown, model = self._shown, self.visit.scene.model
         chooser = form.choice("Pair", "set effect", {}, "", disabled=True)
+        has_pairs = self.visit.settings.d > 1
         if shown is not None:
-            heading, chooser = headline(shown.parts, model), _pairs(shown.parts, self._pair(shown.parts))
+            heading = headline(shown.parts, model)
+            chooser = _pairs(shown.parts, self._pair(shown.parts)) if has_pairs else chooser
         elif self._error:
             heading = words.paragraph(self._error, "warning")
         else:
@@ -139,6 +143,8 @@ class AnovaView(View):
             _cell(number, kind, plot, told.get(kind, _Words()))
             for number, (kind, plot) in enumerate(zip(_TITLES, self.plots, strict=True), 1)
         ]
+        if not has_pairs:
+            cells[3:], chooser = [form.caption("Interactions need two inputs or more.")], words.Html()
         above, below = form.group(*cells[:2], kind="figures"), form.group(*cells[2:], kind="figures")
         return words.join(
             [
@@ -270,7 +276,9 @@ def headline(parts: oc.Anova, model: oc.Model) -> words.Html:
         )
     *orders, left = (text for _, text in order_shares(parts, (0, 1, 2, 4)))
     split = words.say("[Main effects] hold {} of the variance, pairs {}, higher [orders] {}", *orders)
-    if not left.startswith(("0 ", "<")):
+    if len(parts.names) == 1:
+        split = words.say("With one input, all of the variance is its [main effect]")
+    elif not left.startswith(("0 ", "<")):
         split += f"; {left} is unexplained"
     mean, variance = _known(parts.mean, parts.mean_error), _known(parts.variance, parts.variance_error)
     if parts.basis == "exact":

@@ -27,12 +27,14 @@ class View:
         uses_sidebar: if not, the sidebar folds away.
         uses_function: whether its saved pictures name the function.
         uses_seed: if not, Seed, Redraw and Improve are hidden.
+        fewest_inputs: with fewer, the page shows ``TooFewInputs`` in its place.
         is_unfinished: whether it shows an earlier stage of the design than the last.
     """
 
     uses_sidebar: ClassVar[bool] = True
     uses_seed: ClassVar[bool] = True
     uses_function: ClassVar[bool] = False
+    fewest_inputs: ClassVar[int] = 1
 
     def __init__(self, visit: Visit) -> None:
         self.visit = visit
@@ -55,7 +57,7 @@ class View:
         """What its saved pictures are of."""
         scene, now = self.visit.scene, self.visit.settings
         method = rules.design_title(now) + ", improved" * bool(scene.exchanges)
-        told = f"Design: {method}, {now.n:,} runs (n), {now.d} inputs (d)."
+        told = f"Design: {method}, {now.n:,} runs (n), {words.counted(now.d, 'input')} (d)."
         return f"{told} Function: {words.cut(scene.model.name, 80)}." if self.uses_function else told
 
     def update(self) -> None:
@@ -80,6 +82,24 @@ class View:
                 self.visit.later(lambda: action(event.x, event.y))
 
         plot.figure.on_event(Tap, tapped)
+
+
+class TooFewInputs(View):
+    """Stands in for a tab that cannot be drawn with so few."""
+
+    def __init__(self, visit: Visit, fewest: int) -> None:
+        super().__init__(visit)
+        self._fewest = fewest
+
+    def html(self) -> words.Html:
+        needed, there = (("one", "two", "three")[d - 1] for d in (self._fewest, self.visit.settings.d))
+        return form.group(
+            words.paragraph(f"This tab needs {needed} inputs, and the design has only {there}."),
+            form.button(f"Use {needed} inputs", "set d", self._fewest, kind="main"),
+            " ",
+            form.button("See the runs in Strata", "set tab", "strata"),
+            kind="flat",
+        )
 
 
 def verdict_of(scene: Scene) -> Verdict:

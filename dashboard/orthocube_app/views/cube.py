@@ -14,6 +14,8 @@ _AXES = ("Across", "Back", "Up")
 class CubeView(View):
     """Its HTML holds the points, so it says nothing that other settings change: then it is not sent again."""
 
+    fewest_inputs = len(_AXES)
+
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._stepper = Stepper(visit)
@@ -37,15 +39,9 @@ class CubeView(View):
         if slab := self.visit.settings.slab:
             self.visit.change(slab=(slab[0], links.read_field("slice_at", text)))
 
-    @property
-    def _is_flat(self) -> bool:
-        return self.visit.settings.d < len(_AXES)
-
     def update(self) -> None:
         self._stepper.update()
         self.is_unfinished = self._stepper.name != "points"
-        if self._is_flat:
-            return
         scene, trio, stage = self.visit.scene, list(self.visit.settings.trio), self._stepper.name
         design, grid = scene.design, grid_of(scene)
         levels, names = [grid[j] for j in trio], [scene.names[j] for j in trio]
@@ -69,12 +65,6 @@ class CubeView(View):
             self._key = key
 
     def html(self) -> words.Html:
-        if self._is_flat:
-            return form.group(
-                words.paragraph("A cube needs three inputs, and this design has only two."),
-                form.button("Use three inputs", "set d", len(_AXES), kind="main"),
-                kind="flat",
-            )
         inputs, trio = numbered(self.visit.scene.names), self.visit.settings.trio
         choosers = (form.choice(axis, f"axis {k}", inputs, str(trio[k] + 1)) for k, axis in enumerate(_AXES))
         return form.group(

@@ -35,6 +35,10 @@ _LANDSCAPE = (
     "The shading is the output, averaged over any inputs that are not shown. The curve along each edge is "
     "that input's main effect, and each short line is its value at one run."
 )
+_CURVE = (
+    "The curve is the function, and the dashed line is its true mean. Each short line is how far one run's "
+    "output is from that mean, and their average is the estimate's error."
+)
 
 
 class EstimateView(View):
@@ -47,6 +51,7 @@ class EstimateView(View):
         self._landscape, self._budget, self._histograms = LandscapePlot(), BudgetPlot(), HistogramsPlot()
         self.plots = [self._landscape, self._budget, self._histograms]
         self._hand, self._player = Hand(visit, lambda: visit.scene.design), Player(visit, self.update)
+        self._hand.height = self._landscape.height
         self.actions = {
             **self._hand.actions,
             "axis": lambda text, place: visit.change(pair=with_input(visit.settings.pair, place, text)),
@@ -159,22 +164,22 @@ class EstimateView(View):
         self.update()
 
     def _show(self, draw: Draw) -> None:
-        scene, pair, found = self.visit.scene, self.visit.settings.pair, self._survey
+        scene, pair, found = self.visit.scene, self.visit.scene.pair, self._survey
         assert found is not None
         self._draw, self._error = draw, ""
         histograms, levels = self._player.histograms(), grid_of(scene)
         # While the browser plays, it is ahead of this draw, and must not be sent the same one again.
         if self._has_changed("frame", draw, pair, self._player.round) or not self._player.is_playing:
             animation.take(self._frame(found, draw, histograms))
-        look = (draw.design.method, draw.design.n, levels[pair[0]], levels[pair[1]], colours_of(draw.design))
-        if self._has_changed("method", look):
+        look = (draw.design.method, draw.design.n, levels[pair[0]], levels[pair[-1]], colours_of(draw.design))
+        if self._has_changed("method", look, len(pair)):
             self._landscape.show_method(*look)
         self._histograms.show_rows(histograms, found.parts.mean)
 
     def _frame(self, found: Survey, draw: Draw, histograms: Sequence[Histogram]) -> animation.Frame:
         scene, parts = self.visit.scene, found.parts
-        if self._has_changed("surface", found, scene.settings.pair, scene.names):
-            self._landscape.show_function(parts, scene.names, scene.settings.pair)
+        if self._has_changed("surface", found, scene.pair, scene.names):
+            self._landscape.show_function(parts, scene.names, scene.pair)
             self._budget.show_function(found)
             self.visit.runner.stop("surface")
             if found.is_loose and found.model.vectorized:
@@ -191,13 +196,13 @@ class EstimateView(View):
         now = self.visit.settings
         layers = layers_for(now.formula if now.function == FORMULA else "")
         measure = own_surface if now.function == OWN else partial(measured_surface, count=layers)
-        task = partial(measure, model, now.pair)
+        task = partial(measure, model, self.visit.scene.pair)
         self.visit.runner.call("surface", task, self._take_surface, lambda _: None)
 
     def _take_surface(self, measured: Floats | None) -> None:
         scene = self.visit.scene
         if self._survey is not None and measured is not None:
-            self._landscape.show_function(self._survey.parts, scene.names, scene.settings.pair, measured)
+            self._landscape.show_function(self._survey.parts, scene.names, scene.pair, measured)
             if self._draw is not None and not scene.awaited:
                 self._show(self._draw)
 
@@ -254,14 +259,15 @@ class EstimateView(View):
             form.choice("", f"axis {k}", numbered(scene.names), str(j + 1), name=name)
             for k, (j, name) in enumerate(zip(now.pair, ("Across", "Up"), strict=True))
         )
-        title = f"The runs, and the output in {' and '.join(scene.names[j] for j in now.pair)}"
+        title = f"The runs, and the output in {' and '.join(scene.names[j] for j in scene.pair)}"
         title += ", averaged over the other inputs" if now.d > 2 else ""
+        heading = [_LANDSCAPE, across, up, self._scale()] if now.d > 1 else [_CURVE]
         key = [(plot.shades, "the output, from {} to {}".format(*self._ends()))] if plot.shades else []
         slices = slice_key(scene.design)
         description = f"{title}. {words.as_text(headline)}"
         place = form.plot(plot.figure, description, title=title, key=[*key, *slices], kind=hidden)
         return form.group(
-            _heading("The runs", _LANDSCAPE, across, up, self._scale(), form.legend(slices)),
+            _heading("The runs", *heading, form.legend(slices)),
             self._hand.over(place, plot.figure, plot.runs),
             self._hand.html(),
             kind="left",
@@ -269,7 +275,7 @@ class EstimateView(View):
 
     def _scale(self) -> words.Html:
         """The key to the shades."""
-        if self._survey is None or self._draw is None:
+        if self._survey is None or self._draw is None or self.visit.settings.d == 1:
             return words.Html()
         if not (colours := self._landscape.shades):
             parts, (i, j) = self._survey.parts, self.visit.settings.pair
@@ -309,5 +315,5 @@ class EstimateView(View):
         )
 
 
-def _heading(title: str, hint: str, *beside: words.Html) -> words.Html:
+def _heading(title: str, hint: str, *beside: str) -> words.Html:
     return form.group(words.tag("h3", title, words.hint(hint)), *beside, kind="title")

@@ -32,12 +32,14 @@ class Hand:
     Attributes:
         levels: each input's cells, as the plot draws them. The view keeps this and the next up to date.
         slice_at: the input and the one of its cells that the plot is confined to, if any.
+        height: with one input, how far up the plot draws a run at a given place.
     """
 
     def __init__(self, visit: Visit, on_screen: Callable[[], oc.Design]) -> None:
         self._visit, self._on_screen = visit, on_screen
         self.levels: Sequence[int] = ()
         self.slice_at: tuple[int, int] | None = None
+        self.height: Callable[[float], float] = lambda _: 0.5
         self._chosen: int | None = None
         self._chosen_among: object = None
         self._gesture: object = None
@@ -46,8 +48,8 @@ class Hand:
             "next": lambda by: self._choose(0 if self.chosen is None else self.chosen + by),
             "drag": self._drag,
             "drop": self._drag,
-            "nudge": lambda way: self._shift(way, [max(1 / visit.settings.n, _LEAST_NUDGE)] * 2),
-            "leap": lambda way: self._shift(way, [1 / self.levels[j] for j in visit.settings.pair]),
+            "nudge": lambda way: self._shift(way, [max(1 / visit.settings.n, _LEAST_NUDGE)]),
+            "leap": lambda way: self._shift(way, [1 / self.levels[j] for j in visit.scene.pair]),
             "add": self._add,
             "remove": self._remove,
             "undo": self._undo,
@@ -79,7 +81,7 @@ class Hand:
 
     def _move(self, run: int, at: Sequence[float], gesture: object = None) -> None:
         if 0 <= run < self._visit.settings.n:
-            places = dict(zip(self._visit.settings.pair, map(float, at), strict=True))
+            places = dict(zip(self._visit.scene.pair, map(float, at), strict=False))
             self._place(self._runs().moved(run, places), run, gesture)
 
     def _drag(self, value: Sequence[Any]) -> None:
@@ -91,12 +93,13 @@ class Hand:
         if (run := self.chosen) is None:
             self._choose(0)
             return
-        at = self._at(run) + np.multiply(way, lengths)
-        if at.min() >= 0 and at.max() <= 1:
+        step = np.multiply(way, lengths)[: self._visit.settings.d]
+        at = self._at(run) + step
+        if step.any() and at.min() >= 0 and at.max() <= 1:
             self._move(run, at.tolist())
 
     def _add(self, at: Sequence[float]) -> None:
-        design, pair = self._on_screen(), self._visit.settings.pair
+        design, pair = self._on_screen(), self._visit.scene.pair
         low, high = np.zeros(design.d), np.ones(design.d)
         if self.slice_at is not None:
             j, cell = self.slice_at
@@ -105,7 +108,7 @@ class Hand:
         widest, columns = np.diff(edges, axis=0).argmax(axis=0), np.arange(design.d)
         point = (edges[widest, columns] + edges[widest + 1, columns]) / 2
         if at:
-            point[list(pair)] = at
+            point[list(pair)] = at[: len(pair)]
         self._place(self._runs().added(point), design.n)
         if design.d > 2 or not at:
             which = "each of the other inputs" if at else "each input"
@@ -127,10 +130,11 @@ class Hand:
                 self._choose(chosen)
 
     def _at(self, run: int) -> Any:
-        return self._on_screen().points[run, list(self._visit.settings.pair)]
+        return self._on_screen().points[run, list(self._visit.scene.pair)]
 
     def over(self, place: words.Html, figure: Any, source: Any) -> words.Html:
         """A square plot's ``place``, with the runs of its ``source`` made movable."""
+        at = None if self.chosen is None else self._at(self.chosen).tolist()
         hand = words.tag(
             "run-hand",
             tabindex=0,
@@ -138,7 +142,7 @@ class Hand:
             aria_label=f"Edit the runs. {_KEYS}",
             data_plot=figure.id,
             data_source=source.id,
-            data_at=json.dumps(None if self.chosen is None else self._at(self.chosen).tolist()),
+            data_at=json.dumps([*at, self.height(*at)] if at and len(at) == 1 else at),
         )
         return form.group(place, hand, kind="handled")
 
@@ -146,9 +150,9 @@ class Hand:
         """The buttons, and a line that says where the chosen run is or what can be done."""
         told = words.say(_HINTS)
         if (run := self.chosen) is not None:
-            names = [self._visit.scene.names[j] for j in self._visit.settings.pair]
+            names = [self._visit.scene.names[j] for j in self._visit.scene.pair]
             at = (f"{name} = {place:.3f}" for name, place in zip(names, self._at(run), strict=True))
-            told = words.say("Run {}: {}, {}.", run + 1, *at)
+            told = words.say("Run {}: {}.", run + 1, ", ".join(at))
         return form.group(
             form.button("Add", "add", name="Add a run"),
             form.button("Remove", "remove", name="Remove the run", disabled=run is None),

@@ -27,6 +27,8 @@ _CAPTION = form.caption(
 class ProjectionsView(View):
     """The matrix, and beside it what to look at and how the two designs measure up."""
 
+    fewest_inputs = 2
+
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._plot = MatrixPlot()

@@ -94,7 +94,7 @@ class Sidebar:
         now = self._visit.settings
         if setting == "n" and self._visit.arrivals.sizes:
             return self._visit.arrivals.sizes
-        allowed: Sequence[int] = rules.sizes(now) if setting == "n" else range(2, MAX_INPUTS + 1)
+        allowed: Sequence[int] = rules.sizes(now) if setting == "n" else range(1, MAX_INPUTS + 1)
         value = getattr(now, setting)
         places = {"down": bisect_left(allowed, value) - 1, "up": bisect_right(allowed, value)}
         return {way: allowed[k] for way, k in places.items() if 0 <= k < len(allowed)}
@@ -159,7 +159,7 @@ class Sidebar:
             form.group(self._functions(), kind="whole"),
             self._formula(),
             form.group(*(shares if now.function == "mixer" else ()), kind="row whole"),
-            self._improvement() if uses_seed or now.improve else form.group(),
+            self._improvement() if now.d > 1 and (uses_seed or now.improve) else form.group(),
             form.group(*(seed if uses_seed and (drawn or now.improve) else ()), kind="row whole"),
             form.group(centring if any(method.can_center for method in drawn) else "", kind="whole"),
             form.group(

@@ -62,19 +62,19 @@ class StrataView(View):
         self.visit.change(slice_by=column, slice_at=0)
 
     def _type_cells(self, text: str, place: int) -> None:
-        grid = [self._levels[j] for j in self.visit.settings.pair]
+        grid = [self._levels[j] for j in self.visit.scene.pair]
         grid[place] = whole_number("The number of cells", text, 1)
-        self.visit.change(grid=tuple(grid))
+        self.visit.change(grid=(grid[0], grid[-1]) if len(grid) > 1 else (*grid, 1))
 
     def update(self) -> None:
         scene, now = self.visit.scene, self.visit.settings
         design, names = scene.design, scene.names
-        chosen = dict(zip(now.pair, now.grid, strict=False))
+        chosen = dict(zip(scene.pair, now.grid, strict=False))
         levels = self._levels = [chosen.get(j, level) for j, level in enumerate(grid_of(scene))]
         self._stepper.update()
         self.is_unfinished = self._stepper.name != "points"
         stage, slice_at, within, self._slicer = self._stepper.stage, None, "", words.Html()
-        pair = " and ".join(names[j] for j in now.pair)
+        pair = " and ".join(names[j] for j in scene.pair)
         self._title = f"{self._stepper.title}: {pair}" if self.is_unfinished else f"The runs in {pair}"
         if now.slice_by is not None:
             count = levels[now.slice_by]
@@ -86,11 +86,12 @@ class StrataView(View):
         self._hand.levels, self._hand.slice_at = levels, slice_at
         lit, remark = flaw(design, names)
         counted = self._plot.update(
-            design, names, now.pair, stage=stage, levels=levels, slice_at=slice_at, lit=lit
+            design, names, scene.pair, stage=stage, levels=levels, slice_at=slice_at, lit=lit
         )
-        finding = describe(counted, [names[j] for j in now.pair], within)
+        finding = describe(counted, [names[j] for j in scene.pair], within)
         key = words.say(
-            "A pink cell holds no run. The two edges cut each input alone into {} [strata]. {}",
+            "A pink cell holds no run. {} into {} [strata]. {}",
+            "The two edges cut each input alone" if now.d > 1 else "The lower edge cuts the input",
             f"{design.n:,}",
             cell_key(),
         )
@@ -101,7 +102,7 @@ class StrataView(View):
             words.paragraph(key, "caption"),
             form.legend(slice_key(design)),
         )
-        self._runs = self._table(stage, [*now.pair, *(slice_at or ())[:1]], lit, counted)
+        self._runs = self._table(stage, [*scene.pair, *(slice_at or ())[:1]], lit, counted)
 
     def html(self) -> words.Html:
         plot, title = self._plot, self._title
@@ -112,7 +113,7 @@ class StrataView(View):
             key=[*_STATES, *slice_key(self.visit.scene.design)],
         )
         side = form.group(
-            self._choosers(),
+            self._choosers() if self.visit.settings.d > 1 else form.group(),
             self._grid(),
             form.group(self._slicer),
             self._verdict,
@@ -126,6 +127,9 @@ class StrataView(View):
     def _grid(self) -> words.Html:
         """Two numbers, and buttons to the neighbouring shapes that have as many cells."""
         now = self.visit.settings
+        reset = form.button("Reset", "set grid", name="Reset the grid", disabled=not now.grid)
+        if now.d == 1:
+            return form.group(form.field("Cells", "cells 0", self._levels[0]), reset, kind="row grid")
         across, up = (self._levels[j] for j in now.pair)
         cells = across * up
         short = [k for k in range(1, math.isqrt(cells) + 1) if cells % k == 0 and cells // k <= MAX_GRID_SIDE]
@@ -142,7 +146,7 @@ class StrataView(View):
             form.field("×", "cells 1", up, name="Cells up"),
             reshape(max((side for side in sides if side < across), default=None)),
             reshape(min((side for side in sides if side > across), default=None)),
-            form.button("Reset", "set grid", name="Reset the grid", disabled=not now.grid),
+            reset,
             kind="row grid",
         )
 
@@ -179,7 +183,8 @@ class StrataView(View):
 def describe(counted: Counted, names: Sequence[str], within: str = "") -> words.Html:
     """The counts in a sentence for the pair and one for its two inputs."""
     cells = counted.cells
-    grid = "{} × {}".format(*cells.counts.shape)
+    grid = " × ".join(map(str, cells.counts.shape[: len(names)]))
+    lead, edges = ("In this pair, ", "edges") if len(names) > 1 else (words.say("Along {}, ", *names), "edge")
     low, high = int(cells.counts.min()), int(cells.counts.max())
     if cells.is_balanced:
         held = (
@@ -206,14 +211,14 @@ def describe(counted: Counted, names: Sequence[str], within: str = "") -> words.
         for name, edge in zip(names, counted.edges, strict=True)
         if edge.empty
     ]
-    alone = f"Along the edges, {', and '.join(gaps) or 'every stratum holds one run'}."
-    return words.paragraph(words.join([words.join([within or "In this pair, ", finding]), alone], " "))
+    alone = f"Along the {edges}, {', and '.join(gaps) or 'every stratum holds one run'}."
+    return words.paragraph(words.join([words.join([within or lead, finding]), alone], " "))
 
 
 def flaw(design: oc.Design, names: Sequence[str]) -> tuple[list[int], words.Html]:
     """The runs that show an array's fault, if it has one, and a sentence that says what it is."""
     array = design.array
-    if array is None or design.method == "stratified":
+    if array is None or design.method == "stratified" or design.d == 1:
         return [], words.Html()
     if array.strength == 0:
         uneven = [names[j] for j, column in enumerate(array.table.T) if np.ptp(np.bincount(column))]

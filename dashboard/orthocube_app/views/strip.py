@@ -96,11 +96,13 @@ def findings(verdict: Verdict, names: Sequence[str]) -> words.Html:
     """A verdict in three phrases: the inputs, the pairs, and the worst pair if there is one."""
     names = [words.cut(name, _LONGEST_NAME) for name in names]
     broken, pairs = [names[j] for j in verdict.not_latin], math.comb(len(names), 2)
-    if len(broken) == len(names):
+    if len(broken) == len(names) > 1:
         where = "any input"
     else:
         where = " and ".join(broken) if len(broken) < 3 else f"{broken[0]} and {len(broken) - 1} more"
     latin = words.say("✗ not [Latin] in {}", where) if broken else words.say("✓ [Latin]")
+    if not pairs:
+        return words.tag("span", latin)
     sides = sorted(verdict.levels)
     grids = dict.fromkeys(f"{a} × {b}" for a, b in (sides[:2], sides[-2:]))
     count = f"{'✗' if verdict.worst else '✓'} {len(verdict.balanced)} of {words.counted(pairs, 'pair')}"

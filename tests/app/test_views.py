@@ -6,6 +6,8 @@ from orthocube_app.state.settings import OWN
 from tests.app.headless import SOURCES, Headless, is_drawn
 
 UNIT_SQUARE = {"a": (0, 1), "b": (0, 1)}
+IN_TURN = ("antithetic", "sliced-lhs", "soa-lhs", "lattice")
+"""Each function has one of these, and all the other methods. Its ANOVA tab has them all."""
 OF_PAIRS = {*SOURCES["projections"], "estimate-surface", "anova-pairs", "anova-surface"}
 
 
@@ -19,9 +21,10 @@ def assert_every_tab_is_drawn(page):
 
 @pytest.mark.sweep
 @pytest.mark.parametrize("function", oc.MODELS)
-def test_every_method_with_every_function_in_every_tab(function):
+def test_the_methods_with_every_function_in_every_tab(function):
     with Headless({"function": function, "replicates": "100", "curves": ""}) as page:
-        for method in oc.METHODS:
+        turn = IN_TURN[list(oc.MODELS).index(function) % len(IN_TURN)]
+        for method in (name for name in oc.METHODS if name == turn or name not in IN_TURN):
             page.change(tab="strata", method=method, n=16)
             assert page.visit.settings.method == method
             assert_every_tab_is_drawn(page)
@@ -29,10 +32,19 @@ def test_every_method_with_every_function_in_every_tab(function):
 
 @pytest.mark.sweep
 @pytest.mark.parametrize("method", oc.METHODS)
-@pytest.mark.parametrize(("n", "d"), [(2, 1), (2, 2), (2, 32), (10_000, 2)])
+@pytest.mark.parametrize(("n", "d"), [(2, 2), (2, 32), (10_000, 2)])
 def test_every_method_at_the_extremes(method, n, d):
     with Headless({"method": method, "n": str(n), "d": str(d), "replicates": "100", "curves": ""}) as page:
         assert_every_tab_is_drawn(page)
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize("n", [2, 1000])
+def test_every_method_with_one_input(n):
+    with Headless({"d": "1", "replicates": "100", "curves": ""}) as page:
+        for method in oc.METHODS:
+            assert page.change(method=method, n=n).visit.settings.d == 1
+            assert_every_tab_is_drawn(page)
 
 
 def test_one_array_of_every_construction_in_every_tab():

@@ -186,3 +186,7 @@ def test_short_shuffles_are_uniform_and_independent(n):
     for first, second in ((0, 0), (-1, 0), (n // 2, -1)) if n > 1 else ():
         pairs = rows[:-1, first] * n + rows[1:, second]
         assert chisquare(np.bincount(pairs, minlength=n * n)).pvalue > 1e-4
+
+
+def test_a_strong_arrays_curve_takes_the_sizes_at_which_it_gains_a_level():
+    assert oc.study_sizes("soa-lhs", 3, through=48)[:5] == [8, 27, 48, 64, 125]

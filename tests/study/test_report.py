@@ -74,6 +74,7 @@ def test_the_numbers_are_the_librarys_and_the_page_gives_the_commands_report(cap
     ("make", "cited"),
     [
         (lambda: drawn(25, "oa-lhs").run("a + b"), "McKay Owen Sobol' Tang"),
+        (lambda: drawn(27, "soa-lhs").run("a + b"), "He Owen Sobol'"),
         (lambda: drawn(replicates=3).run("a + b"), "McKay Sobol' Stein"),
         (lambda: drawn(60, "random").run("exp(6 * a)"), "Sobol' Willink"),
         (lambda: drawn(kind="random").run(lambda a, b: float(a > 0.5)), "Clopper Rasmussen Sobol'"),
@@ -87,6 +88,18 @@ def test_the_method_cites_only_what_was_used(make, cited, monkeypatch):
     method, _, references = reported(make()).partition("<h2>Method")[2].partition("References")
     assert list(map(words.as_text, re.findall("<li>([^,]+)", references))) == cited.split()
     assert all(name in words.as_text(method) for name in cited.split())
+
+
+def test_a_recommended_lattice_is_taken_with_its_tent_and_reported_so():
+    with Tab() as tab:
+        tab.upload("inputs", "a 0 1\nb 0 1\nc 0 1\n")
+        tab.do("function/formula", "exp(a + b + c)")
+        tab.do("design/budget", "64")
+        tab.do("design/take", "Shifted lattice, 63 runs, with the tent")
+        assert tab.study.design.options["tent"]
+        assert "lattice (Cranley and Patterson 1976), folded by the tent" in words.as_text(
+            reported(tab.study.run("a"))
+        )
 
 
 def test_the_method_follows_the_designs_history_and_not_its_notes():

@@ -92,6 +92,9 @@ def study_sizes(
             raise OrthocubeError(
                 f"{chosen.name!r} needs over {_LISTED_RUNS:,} runs for d={d}: {chosen.size_rule}."
             )
+        if chosen._best_sizes is not None:
+            best = chosen._best_sizes(d, sizes[-1])
+            sizes = [n for n in sizes if n in best or n == through]
         rungs = _spaced(sizes, low, high, through)
         return list(rungs if chosen.is_predictable else accepted_sizes(chosen, d, rungs))
     if array is not None:

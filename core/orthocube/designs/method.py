@@ -74,6 +74,8 @@ class Method:
     _pairs: Callable[["Plan", int], RowPairs] | None = field(default=None, repr=False)
     """The row pairs in the first so many columns; None if the runs are independent, or nothing is known."""
     _sizes: Callable[..., Sequence[int]] = field(default=any_size, repr=False)
+    _best_sizes: Callable[[int, int], Sequence[int]] | None = field(default=None, repr=False)
+    """Those for a curve, if the others only repeat a smaller design's balance."""
     _own_array: Callable[..., OrthogonalArray] | None = field(default=None, repr=False)
     _stages: Callable[[Design], Sequence[Stage]] | None = field(default=None, repr=False)
     _sequence: "DigitalSequence | None" = field(default=None, repr=False)

@@ -130,7 +130,9 @@ class RemovalBars(Plot):
         shape = {"y": "y", "left": "left", "height": 0.68, "source": self._parts}
         plot.hbar(right="right", fill_color="colour", fill_alpha=0.1, line_color="colour", **shape)
         kept = plot.hbar(right="kept", fill_color="colour", line_color=None, **shape)
-        plot.scatter(x="x", y="y", marker="marker", color="colour", size=10, source=self._marks)
+        plot.scatter(
+            x="x", y="y", marker="marker", color="colour", size=10, line_width=1.6, source=self._marks
+        )
         # As an axis, the totals get the room that they need at any width.
         self._totals = LinearAxis(axis_line_width=0, major_label_standoff=0, major_tick_out=2)
         plot.add_layout(self._totals, "right")

@@ -40,8 +40,8 @@ class Style(NamedTuple):
         return _SYMBOLS.get(self.marker) or _SYMBOLS.get(self.marker.partition("_")[0], "●")
 
     def look(self, outline: str | None = None, colour: Any = None) -> dict[str, Any]:
-        """The properties of a Bokeh scatter. A marker that is only strokes has its colour in them."""
-        colour, is_stroked = colour or self.colour, self.marker in ("x", "asterisk")
+        """The properties of a Bokeh scatter. A thin marker has its colour in its strokes too."""
+        colour, is_stroked = colour or self.colour, self.marker in ("x", "asterisk", "triangle_pin")
         line = {"line_color": colour if is_stroked else outline, "line_width": 1.8 if is_stroked else 1}
         return {"marker": self.marker, "fill_color": colour, **line}
 

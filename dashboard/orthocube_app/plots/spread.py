@@ -23,6 +23,8 @@ _REACH = 3.6
 """Standard deviations on either side of a histogram's middle."""
 _FINEST_AXIS = 1e-3
 """An axis that spans less than this share of its middle would have numbers too long to fit."""
+_MOST_ROOMY_ROWS = 7
+"""With more, each row has one line of text."""
 
 
 class SpreadPlot(Plot):
@@ -64,7 +66,7 @@ class SpreadPlot(Plot):
         in_view = [end for found in binned.values() for end in _bulk(*found)]
         left = self._fit_axes(rows, truth, in_view, mine[1] if mine else None) if rows else 0
         heights = {row.method: float(base) for base, row in enumerate(reversed(rows))}
-        shapes, labels = [], []
+        shapes, labels, is_roomy = [], [], len(rows) <= _MOST_ROOMY_ROWS
         if rows and mine and mine[0] == "given":
             heights[mine[0]] = len(rows) + 0.5
             labels.append((left, len(rows) + 0.8, "Your design\none estimate"))
@@ -76,14 +78,17 @@ class SpreadPlot(Plot):
             opacity = 0.2 if is_improved(row.method) else 0.75
             shapes.append((np.repeat(edges, 2), base + tops, style.colour, opacity))
             some = f"{len(row.estimates):,} of " if len(row.estimates) < row.replicates else ""
-            labels.append((left, base + 0.95, f"{style.label}\n{some}{row.replicates:,} draws"))
-        errors = [f"standard error\n{row.variance**0.5:.2g}" for row in reversed(rows)]
+            draws = f"\n{some}{row.replicates:,} draws" * is_roomy
+            labels.append((left, base + 0.95, style.label + draws))
+        heading = "standard error\n" * is_roomy
+        errors = [f"{heading}{row.variance**0.5:.2g}" for row in reversed(rows)]
+        errors += [] if is_roomy else ["standard error"]
         fill(self._errors, [(self.figure.x_range.end, base + 0.95, text) for base, text in enumerate(errors)])
         fill(self._histograms, shapes)
         fill(self._labels, labels)
         marked = [(mine[1], heights[mine[0]], style_of(mine[0]))] if mine and mine[0] in heights else []
         fill(self._mine, [(x, y, style.marker, style.colour) for x, y, style in marked])
-        top = len(heights) + _TITLE
+        top = len(heights) + (_TITLE if is_roomy else 1)
         fill(self._truth_label, [(truth, top, "true mean")] if rows and truth is not None else [])
         self.figure.y_range.update(start=-0.15, end=top)
 

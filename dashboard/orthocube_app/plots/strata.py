@@ -66,6 +66,11 @@ def stages(design: oc.Design, grid: Sequence[int] = ()) -> dict[str, Stage]:
     else:
         whole = fine_strata(design) if design.is_latin else design.cells(grid or coarse_levels(design))
         return {"points": Stage(design.points, whole, design.is_latin)}
+    if array is None and design.d == 1:  # One input has no diagonal to leave.
+        return {
+            "latin": Stage((symbols + 0.5) / n, symbols, True),
+            "points": Stage(design.points, symbols, True),
+        }
     built["array"] = Stage((table + 0.5) / levels, table, array is None)
     last = built["permuted"] = Stage((symbols + 0.5) / levels, symbols, array is None)
     if array is not None and design.is_latin:

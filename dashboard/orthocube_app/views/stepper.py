@@ -56,6 +56,7 @@ _FROM_THE_DIAGONAL = _FROM_AN_ARRAY | {
         "Each input's [strata] are shuffled. "
         "Watch the runs leave the diagonal, while each stratum keeps one run.",
     ),
+    "latin": _Words("Centres", "Runs at the centres", "Each of the [strata] has one run, at its centre."),
 }
 _CENTRED = _Words("Final", "", "The runs are centred in their strata, so this last stage moves none of them.")
 _SECONDS_A_STAGE = 2.0

@@ -129,7 +129,8 @@ class StrataView(View):
         now = self.visit.settings
         reset = form.button("Reset", "set grid", name="Reset the grid", disabled=not now.grid)
         if now.d == 1:
-            return form.group(form.field("Cells", "cells 0", self._levels[0]), reset, kind="row grid")
+            cells_field = form.field("Cells", "cells 0", self._levels[0])
+            return form.group(cells_field, reset, form.group(), form.group(), kind="row grid")
         across, up = (self._levels[j] for j in now.pair)
         cells = across * up
         short = [k for k in range(1, math.isqrt(cells) + 1) if cells % k == 0 and cells // k <= MAX_GRID_SIDE]

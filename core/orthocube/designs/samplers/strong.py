@@ -82,6 +82,15 @@ def _sizes(d: int, most: int) -> Sequence[int]:
     return list(_arrays(d, most))
 
 
+def _best_sizes(d: int, most: int) -> Sequence[int]:
+    """Those at which the array has more levels than any smaller one."""
+    found: dict[int, int] = {}
+    for n, spec in _arrays(d, most).items():
+        if spec.levels[0] > max(found.values(), default=0):
+            found[n] = spec.levels[0]
+    return list(found)
+
+
 def _stages(design: Design) -> list[Stage]:
     (n, d), array = design.shape, _source(*design.shape)
     q, symbols = array.levels[0], np.column_stack([_symbols(array, j) for j in range(d)])
@@ -106,7 +115,7 @@ STRONG = Method(
     title="Strong-array Latin hypercube",
     label="Strong array",
     family="Orthogonal arrays",
-    colour="#2b57f0",
+    colour="#3d5cff",
     marker="square_pin",
     promise="A Latin hypercube that balances triples on a coarse grid, and pairs on finer ones.",
     is_latin=True,
@@ -114,6 +123,7 @@ STRONG = Method(
     _fill=partial(by_cells, _column),
     _pairs=_pairs,
     _sizes=_sizes,
+    _best_sizes=_best_sizes,
     _own_array=_first_digits,
     _stages=_stages,
 )

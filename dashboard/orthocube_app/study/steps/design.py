@@ -121,7 +121,9 @@ class DesignStep(Step):
         if design.n >= MAX_RUNS:
             no_extending = f"The page draws up to {MAX_RUNS:,} runs; the command line goes further."
         optimising = no_optimising or "Runs exchange values. It stays as [Latin] and keeps its [strength]."
-        extending = no_extending or "The old runs stay as they are. A whole multiple keeps every guarantee."
+        extending = (
+            no_extending or "The old runs stay. A whole multiple is as [Latin], with the same [strength]."
+        )
         return form.group(
             words.tag("h3", f"Your design: {self.status()} of {words.counted(design.d, 'input')}"),
             words.paragraph(_guarantees(study, design)),

@@ -42,6 +42,8 @@ class Style(NamedTuple):
     def look(self, outline: str | None = None, colour: Any = None) -> dict[str, Any]:
         """The properties of a Bokeh scatter. A thin marker has its colour in its strokes too."""
         colour, is_stroked = colour or self.colour, self.marker in ("x", "asterisk", "triangle_pin")
+        if outline and self.marker.endswith(("_cross", "_x", "_dot")):  # White inner marks would wash it out.
+            outline = "#222222"
         line = {"line_color": colour if is_stroked else outline, "line_width": 1.8 if is_stroked else 1}
         return {"marker": self.marker, "fill_color": colour, **line}
 

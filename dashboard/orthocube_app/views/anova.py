@@ -255,7 +255,7 @@ def _removal_caption(shown: Explanation, now: Settings) -> words.Html:
 def _served_caption(served: dict[str, oc.Measurement | str | None]) -> words.Html:
     told = []
     if any(isinstance(row, oc.Measurement) for row in served.values()):
-        told.append(words.say("A grey bar is a measured total: theory cannot split it by order."))
+        told.append(words.say("A grey bar is a measured total, cut short if long; theory cannot split it."))
     for name, row in served.items():
         if row is None:
             told.append(words.say("Measuring {}…", name))

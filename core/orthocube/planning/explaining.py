@@ -162,12 +162,6 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
         take = "1 input takes" if d == 1 else f"{d} inputs take"
         text = f"The runs are too few to estimate effects: {take} at least {least}, not {n}."
         return Explanation(notes=[warning("no-fit", text)])
-    for item, u in zip(runs.inputs, points.T, strict=True):
-        # Nothing relates one word to another, so a fit could only make up the missing one's effect.
-        if item.is_text and (absent := set(range(item.atoms or 0)) - set(item.atom_at(u).tolist())):
-            labels = listed(repr(item.choices[k]) for k in sorted(absent))
-            text = f"No finished run has {item.name} = {labels}, so the indices are unknown."
-            return Explanation(notes=[warning("unseen-values", f"{text} Make some, or drop that label.")])
     try:
         with np.errstate(all="ignore"):
             fit = None if is_constant(outputs) else fit_runs(points, outputs, runs.names, runs.axes)
@@ -176,6 +170,13 @@ def _by_fit(runs: Runs, points: Floats, outputs: Floats) -> Explanation:
     if fit is None or not math.isfinite(fit.error + fit.effects.variance + fit.effects.mean + fit.q_squared):
         text = "No fit could be made to these runs, so there is only their plain average."
         return Explanation(notes=[warning("no-fit", text)])
+    for item, u in zip(runs.inputs, points.T, strict=True):
+        # Nothing relates one word to another, so a fit could only make up the missing one's effect.
+        if item.is_text and (absent := set(range(item.atoms or 0)) - set(item.atom_at(u).tolist())):
+            labels = listed(repr(item.choices[k]) for k in sorted(absent))
+            text = f"No finished run has {item.name} = {labels}, so the indices are unknown."
+            unseen = warning("unseen-values", f"{text} Make some, or drop that label.")
+            return Explanation(fit=fit, notes=[unseen])
     judged = replace(fit, unseen=math.inf) if is_wild(fit, outputs) else fit
     notes = [*about_inputs(fit, runs, points), *about_combinations(fit, runs, points)]
     notes += about_outputs(judged, outputs)

@@ -68,5 +68,5 @@ def notes(failed: Ints, n: int, where: str, *, is_fitted: bool) -> list[Note]:
     told += " describe only the survivors"
     told += "." if where else ", and are biased if failure depends on the inputs."
     if is_fitted:
-        told += " The indices and main effects are a fit's, extended even to where runs failed."
+        told += " Any indices and main effects are a fit's, extended even to where runs failed."
     return [warning("failed-runs", told)]

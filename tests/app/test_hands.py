@@ -41,7 +41,7 @@ def test_taking_runs_in_hand_keeps_their_strata_and_a_link_keeps_them_exactly(n,
 
 
 @pytest.mark.parametrize(
-    "text", ["", "7x7.", "7x7.AAAAAAA", "7.AAAA", "0x7.AAAAAAAA", "7x7.0~3", "9999x2.AAAAAAAA"]
+    "text", ["", "7x7.", "7x7.AAAAAAA", "7x.AAAA", "0x7.AAAAAAAA", "7x7.0~3", "9999x2.AAAAAAAA"]
 )
 def test_damaged_runs_are_refused(text):
     with pytest.raises(oc.OrthocubeError, match="runs must be"):

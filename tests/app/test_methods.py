@@ -94,3 +94,15 @@ def test_one_input_has_its_runs_on_their_strata_and_on_the_functions_curve():
         assert "all of the variance" in page.change(tab="anova").text()
         page.change(tab="estimate", method="lhs", d=2)
         assert len(page.source("estimate-surface")["image"]) == 1 and page.visit.bridge.error == ""
+
+
+def test_antithetic_pairs_give_the_mean_of_an_odd_function_exactly():
+    query = {
+        "tab": "variance",
+        "method": "antithetic",
+        "function": "triples",
+        "curves": "",
+        "replicates": "100",
+    }
+    with Headless(query) as page:
+        assert "give the mean exactly" in page.text() and "the exact mean" in page.visit.bridge.strip

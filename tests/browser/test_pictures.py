@@ -4,10 +4,12 @@ import io
 from xml.etree import ElementTree
 
 import numpy as np
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from orthocube_app.plots.labels import style_of
+import orthocube as oc
+from orthocube_app.plots.labels import colours_of, style_of
 from tests.browser.driving import App
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -79,3 +81,11 @@ def test_a_marker_gives_its_numbers_to_the_mouse_and_to_a_finger(browser, server
         app.see("OA-based Latin, n = 256. Variance")
         app.see("draws of 256 runs")
         assert app.faults == []
+
+
+@pytest.mark.parametrize("query", ["tab=strata&n=24", "tab=projections&n=3000"])
+def test_a_picture_has_each_slice_in_its_colour(app, query):
+    app.open(f"{query}&method=sliced-lhs&slices=3").wait_for_plots(1)
+    pixels = np.asarray(Image.open(io.BytesIO(saved(app, "PNG"))).convert("RGB"))
+    for colour in colours_of(oc.sample("sliced-lhs", 3, 1, slices=3)):
+        assert (pixels[: len(pixels) * 3 // 4] == list(bytes.fromhex(colour[1:]))).all(axis=2).sum() > 200

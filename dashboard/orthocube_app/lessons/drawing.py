@@ -152,7 +152,8 @@ def _fill(plot: Plot, picture: Picture) -> None:
             surface.update(found.parts, pair)
         case DrawPart(survey=survey, draw=made), LandscapePlot() as landscape:
             landscape.show_function(survey.parts, survey.parts.names, (0, 1))
-            landscape.show_method(made.design.method, made.design.n, *coarse_levels(made.design)[:2])
+            across, up, *_ = coarse_levels(made.design)
+            landscape.show_method(made.design.method, made.design.n, across, up)
             animation.take(landscape.frame(made.design))
         case DrawPart(survey=survey, draw=made), BudgetPlot() as budget:
             budget.show_function(survey)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import orthocube as oc
 from orthocube.arrays import plan, registry
-from orthocube_app.state import links
+from orthocube_app.state import links, rules
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import MAX_RUNS, Own, Settings
 from orthocube_app.state.visit import Visit
@@ -54,6 +54,8 @@ def test_no_choice_is_a_dead_end_and_links_and_code_reproduce_it(choices):
     settings = Settings()
     for k, choice in enumerate(choices, 1):
         before, (settings, notes) = settings, after(*choices[:k])
+        if "array" in choice and not rules.takes_array(before.method):
+            choice = {**choice, "method": Settings.method}  # To choose an array is to ask for its use.
         moved = [
             name
             for name in ("method", "n", "d", "function")

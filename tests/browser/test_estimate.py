@@ -127,3 +127,15 @@ def test_every_hint_and_definition_opens_whole_by_a_tap_and_by_the_keys(browser,
         app.page.get_by_role("tab", selected=True).tap()
         expect(tooltip).to_have_count(0)
         assert app.faults == []
+
+
+def test_the_plot_goes_from_a_surface_to_a_curve_and_back_and_plays(app):
+    app.open("tab=estimate&method=sliced-lhs&n=12&d=2").wait_for("estimate-surface")
+    app.click("Fewer inputs")
+    app.wait_for("estimate-runs", lambda runs: runs["y"] and runs["y"] == runs["below"])
+    app.click("Play")
+    app.wait_for("estimate-row-0", lambda row: len(row["x"]) > 2)
+    app.click("Stop")
+    app.click("More inputs")
+    app.wait_for("estimate-surface")
+    app.wait_for("estimate-runs", lambda runs: runs["y"] != runs["below"])

@@ -190,3 +190,41 @@ def test_short_shuffles_are_uniform_and_independent(n):
 
 def test_a_strong_arrays_curve_takes_the_sizes_at_which_it_gains_a_level():
     assert oc.study_sizes("soa-lhs", 3, through=48)[:5] == [8, 27, 48, 64, 125]
+
+
+@pytest.mark.parametrize("tent", [False, True])
+@pytest.mark.parametrize("sizes", [(16, 32, 96), (15, 30, 60), (2, 4, 8)])
+def test_a_lattice_grows_into_the_lattice_of_its_shift(sizes, tent):
+    design = first = oc.sample("lattice", sizes[0], 4, tent=tent, rng=1)
+    shift = oc.sample("lattice", sizes[0], 4, rng=1).points[0]
+    for n in sizes[1:]:
+        design = oc.extend(design, n=n, rng=2)
+        assert np.array_equal(design.points[: first.n], first.points) and oc.audit(design).is_latin
+        # Some entry of z gives each column, with the first column's order of runs.
+        lines = (np.arange(n)[:, None, None] * np.arange(n)[:, None] / n + shift) % 1
+        lines = 1 - np.abs(2 * lines - 1) if tent else lines
+        order = np.abs(design.points[:, :1] - lines[:, 1, 0]).argmin(axis=1)
+        assert np.isclose(lines[order], design.points[:, None]).all(axis=0).any(axis=0).all()
+
+
+def test_a_doubled_lattice_is_more_accurate_and_any_other_size_says_what_is_lost():
+    model = oc.get_model("ishigami")
+    designs = [oc.sample("lattice", 64, 3, rng=seed) for seed in range(60)]
+    before, after = ([model(oc.extend(x, n=n, rng=1).points).mean() for x in designs] for n in (64, 128))
+    assert np.var(after) < np.var(before) / 2
+    assert "balance-lost" in [note.code for note in oc.extend(designs[0], n=100, rng=1).notes]
+
+
+@pytest.mark.parametrize("criterion", ["maximin", "discrepancy", "correlation"])
+def test_optimising_keeps_slices_and_a_strong_arrays_grids(criterion):
+    sliced = oc.optimize(oc.sample("sliced-lhs", 24, 3, slices=3, rng=1), criterion=criterion, rng=1)
+    assert sliced.history and all(oc.audit(sliced.points[sliced.slices == k]).is_latin for k in (1, 2, 3))
+    strong = oc.optimize(oc.sample("soa-lhs", 27, 3, rng=1), criterion=criterion, rng=1)
+    assert strong.history and oc.audit(strong).t_value == oc.audit(oc.sample("soa-lhs", 27, 3, rng=1)).t_value
+
+
+@pytest.mark.parametrize("method", ["antithetic", "lattice", "sliced-lhs", "soa-lhs", "sobol"])
+def test_a_change_that_ends_a_methods_structure_says_so_once(method):
+    design = oc.induce_correlation(oc.sample(method, 16, 2, rng=1), [[1, 0.5], [0.5, 1]], rng=1)
+    told = f"{oc.METHODS[method].structure} is lost."
+    assert oc.optimize(oc.extend(design, n=32, rng=1), rng=1).notes.count(told) == 1 and design.slices is None

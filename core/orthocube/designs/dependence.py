@@ -22,6 +22,7 @@ from orthocube._common import (
 from orthocube.designs.audit import audit
 from orthocube.designs.design import Design, Step
 from orthocube.designs.measures import correlations
+from orthocube.designs.methods import structure_lost
 from orthocube.errors import OrthocubeError
 from orthocube.notes import Note
 
@@ -89,6 +90,7 @@ def induce_correlation(
         notes.append(
             Note("balance-lost", f"Each input keeps its values, but strength {start.strength} is lost.")
         )
+    notes += structure_lost(start)
     return Design(
         points,
         method=start.method,

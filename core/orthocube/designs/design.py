@@ -98,8 +98,8 @@ class Design(Printable):
 
     @property
     def slices(self) -> Ints | None:
-        """(n,): each run's slice, from 1, if it is a sliced design that has not been changed; else None."""
-        count = None if self.history else self.options.get("slices")
+        """(n,): each run's slice, from 1, if the design is sliced; else None."""
+        count = self.options.get("slices")
         return (
             None if count is None else np.arange(self.n) * whole("slices", count, high=self.n) // self.n + 1
         )

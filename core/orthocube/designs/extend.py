@@ -11,7 +11,7 @@ from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.audit import Audit, audit
 from orthocube.designs.design import Design, Step
 from orthocube.designs.method import Method
-from orthocube.designs.methods import METHODS
+from orthocube.designs.methods import METHODS, structure_lost, structured_by
 from orthocube.designs.strata import array_cells, cells
 from orthocube.errors import OrthocubeError
 from orthocube.notes import Note
@@ -29,7 +29,8 @@ def extend(design: Design | ArrayLike, *, n: int, rng: Seed = None) -> Design:
     """Return a design of ``n`` runs whose first rows are those of ``design``, unchanged.
 
     Sobol' and Halton points continue their sequence, whoever drew them, if they are still in order. The
-    result is then as good as a fresh design of n runs.
+    result is then as good as a fresh design of n runs. A lattice grows into a finer one, if n is a multiple
+    of its size.
 
     Otherwise each input's new values go into its empty strata. The result is Latin whenever it can be:
     when no two old runs share one of the n strata, as is certain if a Latin design grows by a whole
@@ -54,6 +55,10 @@ def extend(design: Design | ArrayLike, *, n: int, rng: Seed = None) -> Design:
     old = replace(old, notes=tuple(note for note in old.notes if note.code != "not-latin"))
     if method := _sequence_of(old):
         return _continued(old, method, n, random)
+    method = structured_by(old)
+    if method and method._refined and (finer := method._refined(old.points, n)) is not None:
+        note = Note("sequence-continued", f"The new runs complete a {method.label.lower()} of {n:,} runs.")
+        return _extended(old, Design(finer, is_latin=True), [note])
     table = _stacked_table(old, n, random)
     points = np.empty((n, old.d))
     points[: old.n] = old.points
@@ -167,6 +172,9 @@ def _what_holds(old: Design, found: Audit, array: OrthogonalArray | None) -> Ite
         )
     if old.strength > 1 and array is None:
         yield Note("balance-lost", f"Strength {old.strength} is lost; {multiple:,} runs would keep it.")
+    yield from structure_lost(old)
+    if (method := structured_by(old)) and method._refined:
+        yield Note("better-size", f"{multiple:,} runs, or any multiple of {old.n:,}, would keep it.")
     if (method := METHODS.get(old.method)) and method._sequence:
         yield Note(
             "sequence-left",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from orthocube._common import MAX_INPUTS, MAX_RUNS, Floats, whole
+from orthocube._common import MAX_INPUTS, MAX_RUNS, Floats, Ints, whole
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.design import Design
 from orthocube.designs.row_pairs import RowPairs
@@ -50,6 +50,7 @@ class Method:
         is_latin: whether each input has one run in each of n strata.
         takes_array: whether ``array=`` and ``strength=`` apply.
         is_predictable: whether theory gives its variance. A user's own sampler is measured instead.
+        structure: what it balances beyond its strata and its array, as the subject of a sentence.
         size_rule: which sizes it takes, in words; empty if it takes any.
         can_center: whether ``centered=True`` moves its runs to the centres of a grid; if not, it is ignored.
         source: for a sampler that was loaded from a file, ``FILE.py:NAME`` without the file's folder.
@@ -66,6 +67,7 @@ class Method:
     is_latin: bool = False
     takes_array: bool = False
     is_predictable: bool = True
+    structure: str = ""
     size_rule: str = ""
     can_center: bool = True
     source: str = ""
@@ -78,6 +80,10 @@ class Method:
     """Those for a curve, if the others only repeat a smaller design's balance."""
     _own_array: Callable[..., OrthogonalArray] | None = field(default=None, repr=False)
     _stages: Callable[[Design], Sequence[Stage]] | None = field(default=None, repr=False)
+    _exchangeable: Callable[[Design], Ints] | None = field(default=None, repr=False)
+    """(n, d) labels. Two runs with one label can exchange that input's values, and keep the structure."""
+    _refined: Callable[[Floats, int], Floats | None] | None = field(default=None, repr=False)
+    """Its design of n runs that starts with these points; None if there is none."""
     _sequence: "DigitalSequence | None" = field(default=None, repr=False)
 
     @property

@@ -5,9 +5,11 @@ from types import MappingProxyType
 from typing import Any, TypeAlias
 
 from orthocube._common import choose
+from orthocube.designs.design import Design
 from orthocube.designs.method import Method
 from orthocube.designs.samplers import antithetic, classic, halton, lattice, sliced, sobol, strong
 from orthocube.designs.samplers.own import own_method
+from orthocube.notes import Note
 
 Sampler: TypeAlias = str | Method | Callable[..., Any]
 """A method or its name, a function of (n, d, rng), or a subclass of SciPy's ``QMCEngine``."""
@@ -35,3 +37,16 @@ def as_method(sampler: Sampler) -> Method:
     if callable(sampler) or hasattr(sampler, "random"):
         return own_method(sampler, taken=(*METHODS, "given", "own"))
     return choose("method", sampler, METHODS)
+
+
+def structured_by(design: Design) -> Method | None:
+    """The method whose ``structure`` the design still has, if any."""
+    method = METHODS.get(design.method)
+    is_lost = any(note.code == "balance-lost" for note in design.notes)
+    return method if method and method.structure and not is_lost else None
+
+
+def structure_lost(design: Design) -> list[Note]:
+    """The note for a change that keeps only the design's strata and array."""
+    method = structured_by(design)
+    return [Note("balance-lost", f"{method.structure} is lost.")] if method else []

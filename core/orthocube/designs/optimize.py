@@ -12,7 +12,7 @@ from orthocube._common import Floats, Ints, Progress, Seed, choose, generator, t
 from orthocube.designs.audit import audit
 from orthocube.designs.criteria import CRITERIA, Search
 from orthocube.designs.design import Design, Step
-from orthocube.designs.methods import METHODS
+from orthocube.designs.methods import structure_lost, structured_by
 from orthocube.designs.strata import array_cells
 from orthocube.errors import LimitError, OrthocubeError
 from orthocube.notes import Note
@@ -35,7 +35,8 @@ def optimize(
     """Return a design that is at least as good by ``criterion``, and as Latin and as strong.
 
     Every input keeps its values. They are exchanged between runs in the same stratum of the array,
-    or between whole strata, so the array's balance survives. The result is no longer a random draw:
+    or between whole strata, so the array's balance survives, as do slices and a strong array's grids.
+    The result is no longer a random draw:
     its mean need not be unbiased, and predicted variances do not apply to it.
     The ``fixed`` runs of an extended design stay as they are.
 
@@ -77,12 +78,15 @@ def optimize(
             "to be unbiased and predicted variances do not apply.",
         )
     ]
-    if (method := METHODS.get(start.method)) and method._sequence:
-        notes.append(
-            Note("balance-lost", f"The joint balance of the {method._sequence.name} points is lost.")
-        )
+    if _exchangeable(start) is None:
+        notes += structure_lost(start)
     history = (*start.history, Step("optimized", start.n, criterion))
     return replace(start, points=points, history=history, notes=(*start.notes, *notes))
+
+
+def _exchangeable(design: Design) -> Ints | None:
+    method = structured_by(design)
+    return method._exchangeable(design) if method and method._exchangeable else None
 
 
 def _improved(
@@ -96,7 +100,9 @@ def _improved(
     n, d, fixed = start.n, start.d, start.fixed
     points = start.points.copy(order="F")
     strata = np.zeros((n, d), dtype=np.int64)
-    if start.array is not None:
+    if (labels := _exchangeable(start)) is not None:
+        strata = labels
+    elif start.array is not None:
         strata = array_cells(points, start.array.levels)
         # A column with a level for every run is only Latin, which any exchange keeps.
         strata[:, np.array(start.array.levels) == n] = 0

@@ -93,7 +93,7 @@ def analyze(
         placed[:, j] = unit[:, j]
     error, twins = uncertainty.from_replicates(kept, groups[worked]), uncertainty.mirrored_pairs(placed)
     if error is None and twins is not None:
-        error = uncertainty.from_replicates(kept, twins[worked], "mirrored pairs")
+        error = uncertainty.from_replicates(kept, twins[worked], "mirrored pairs, taken as independent")
     # Any runs are balanced in their own distribution. Only levels that were run equally often show a design.
     if error is None and any(item.weights or not item.labels for item in compress(described, is_assumed)):
         error = uncertainty.as_independent(kept, "no distribution was stated that the runs could balance")

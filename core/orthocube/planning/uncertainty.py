@@ -65,7 +65,9 @@ def interval_of(
     return (min(no + (yes - no) * low, mean), max(no + (yes - no) * high, mean)), error
 
 
-def from_replicates(outputs: Floats, replicate: Ints, kind: str = "replicates") -> Uncertainty | None:
+def from_replicates(
+    outputs: Floats, replicate: Ints, kind: str = "independent replicates"
+) -> Uncertainty | None:
     """From the spread of the replicates' means, weighted by their sizes; None with only one."""
     group = np.unique(replicate, return_inverse=True)[1]
     totals = np.bincount(group, outputs - outputs.mean())
@@ -73,7 +75,7 @@ def from_replicates(outputs: Floats, replicate: Ints, kind: str = "replicates") 
     if count < 2:
         return None
     error = math.sqrt(count / (count - 1) * float(totals @ totals)) / len(outputs)
-    return Uncertainty("replicates", f"from {count:,} independent {kind}", error, count - 1)
+    return Uncertainty("replicates", f"from {count:,} {kind}", error, count - 1)
 
 
 def mirrored_pairs(points: Floats) -> Ints | None:

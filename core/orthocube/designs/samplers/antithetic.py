@@ -43,6 +43,7 @@ ANTITHETIC = Method(
     colour="#568400",
     marker="x",
     promise="Each random run has a twin mirrored through the centre, which cancels any linear trend.",
+    structure="The mirroring of the runs in pairs",
     size_rule="n must be even",
     can_center=False,
     _fill=_fill,

@@ -66,6 +66,7 @@ HALTON = Method(
     marker="star",
     promise="A randomized sequence of any length, which cuts each input by a prime of its own.",
     can_center=False,
+    structure="The joint balance of the Halton points",
     _fill=partial(by_cells, _column),
     _pairs=_SEQUENCE.row_pairs,
     _stages=_SEQUENCE.stages,

@@ -20,15 +20,18 @@ from orthocube.errors import OrthocubeError
 
 _SEARCH_WORK, _FEWEST_CANDIDATES = 1 << 22, 8
 """Candidates × runs for one component. Every candidate is tried up to about 3,000 runs."""
+_OFF_STEP = 1e-4
+"""The share of a step by which rounding may have moved a run."""
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _BITS_OF_ONE = np.float64(1).view(np.uint64)
 
 
 @lru_cache(maxsize=128)
-def generating_vector(n: int, d: int) -> tuple[int, ...]:
+def generating_vector(n: int, d: int, coarse_n: int = 1, coarse_z: tuple[int, ...] = ()) -> tuple[int, ...]:
     """Each entry is coprime to n, and minimises the shift-averaged error given the entries before it.
 
     That error is the mean over runs of Π (1 + 6 B₂(x_j) / j), in which later inputs weigh less.
+    With ``coarse_z``, only those entries are tried whose lattice holds that one of ``coarse_n`` runs.
     """
     runs, units = np.arange(1, n // 2 + 1), np.arange(1, max(n // 2, 1) + 1)  # Run n − i mirrors run i.
     units, x = units[np.gcd(units, n) == 1], np.arange(n) / n
@@ -38,6 +41,8 @@ def generating_vector(n: int, d: int) -> tuple[int, ...]:
         products *= 1 + bernoulli[runs * z[-1] % n] / j
         # An entry is used again only when all have been, since two equal columns lie on a line.
         free = np.setdiff1d(units, z[len(z) - len(z) % len(units) :])
+        if coarse_z:
+            free = np.array([unit for unit in range(coarse_z[j], n, coarse_n) if math.gcd(unit, n) == 1])
         if len(free) > count:
             free = np.unique(
                 free[(np.arange(j * count, (j + 1) * count) * _GOLDEN % 1 * len(free)).astype(int)]
@@ -87,6 +92,24 @@ def _pairs(plan: Plan, d: int) -> RowPairs:
     return RowPairs(kinds, lambda j, column: np.roll(column.lagged(n, tent=plan.options["tent"]), -1, axis=0))
 
 
+def _refined(points: Floats, n: int) -> Floats | None:
+    """The lattice is read from the points, in any order. It is part of one of any multiple of its size."""
+    size, d = points.shape
+    for tent in (False, True) if size > 1 and n % size == 0 else ():
+        shift = points[0] / (1 + tent)
+        # The tent takes a value from one of two places, of which one is a whole number of steps away.
+        steps = (np.stack([points / 2, 1 - points / 2] if tent else [points]) - shift) * size
+        misses = np.abs(steps - np.round(steps))
+        whole = np.round(np.take_along_axis(steps, misses.argmin(axis=0)[None], 0)[0]).astype(np.int64) % size
+        z = whole[np.argmax(whole[:, 0] == 1)]
+        if misses.min(axis=0).max() < _OFF_STEP and np.array_equal(whole, whole[:, :1] * z % size):
+            finer = generating_vector(n, d, size, tuple(z.tolist()))
+            between = np.flatnonzero(np.arange(n) % (n // size))
+            added = (between[:, None] * np.array(finer) % n / n + shift) % 1
+            return np.vstack([points, 1 - np.abs(2 * added - 1) if tent else added])
+    return None
+
+
 def _stages(design: Design) -> list[Stage]:
     (n, d), points = design.shape, design.points
     raw = np.arange(n)[:, None] * np.array(_vector(n, d, design.options)) % n / n
@@ -113,8 +136,10 @@ LATTICE = Method(
     promise="Runs at equal steps round the cube, all shifted together. It is Latin, at any n.",
     options={"tent": False, "z": None},
     is_latin=True,
+    structure="The lattice's joint balance, which is what makes it accurate,",
     can_center=False,
     _fill=_fill,
     _pairs=_pairs,
     _stages=_stages,
+    _refined=_refined,
 )

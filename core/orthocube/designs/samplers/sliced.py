@@ -81,9 +81,11 @@ SLICED = Method(
     promise="A Latin hypercube that splits into smaller ones, to be run in batches.",
     options={"slices": 4},
     is_latin=True,
+    structure="The division into Latin slices",
     size_rule="n must be a multiple of slices",
     _fill=partial(by_cells, _column),
     _pairs=_pairs,
     _sizes=_multiples,
     _stages=_stages,
+    _exchangeable=lambda design: np.column_stack([np.asarray(design.slices)] * design.d),
 )

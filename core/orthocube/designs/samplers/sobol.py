@@ -74,6 +74,7 @@ SOBOL = Method(
     marker="inverted_triangle",
     promise="A randomized digital net: Latin, and balanced in many binary boxes besides.",
     is_latin=True,
+    structure="The joint balance of the Sobol' points",
     size_rule="n must be a power of 2",
     _fill=partial(by_cells, _column),
     _pairs=_SEQUENCE.row_pairs,

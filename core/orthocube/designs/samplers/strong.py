@@ -119,6 +119,7 @@ STRONG = Method(
     marker="square_pin",
     promise="A Latin hypercube that balances triples on a coarse grid, and pairs on finer ones.",
     is_latin=True,
+    structure="The balance of pairs on the strong array's finer grids",
     size_rule="n must be the size of an array of strength 3 with d + 1 columns",
     _fill=partial(by_cells, _column),
     _pairs=_pairs,
@@ -126,4 +127,5 @@ STRONG = Method(
     _best_sizes=_best_sizes,
     _own_array=_first_digits,
     _stages=_stages,
+    _exchangeable=lambda design: design.cells(design.levels[0] ** 2),
 )

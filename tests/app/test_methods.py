@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import orthocube as oc
+from orthocube_app.plots.curves import CurvesPlot
 from orthocube_app.plots.labels import GIVEN, colours_of, style_of
 from orthocube_app.state import links
 from orthocube_app.state.settings import MAX_SLICES
@@ -70,7 +71,7 @@ def test_slices_have_a_key_in_every_plot_and_a_column_in_the_download(monkeypatc
         page.act("sidebar/download")
         rows = csv.DictReader(io.StringIO(saved[0].decode("utf-8-sig")))
         assert "".join(row["slice"] for row in rows) == "111222333"
-        assert "slice 3" not in page.change(tab="strata", improve="correlation").text()
+        assert "slice 3" in page.change(tab="strata", improve="correlation").text()
         assert "from 2 to 8" in page.change(slices=9).visit.bridge.error
 
 
@@ -106,3 +107,13 @@ def test_antithetic_pairs_give_the_mean_of_an_odd_function_exactly():
     }
     with Headless(query) as page:
         assert "give the mean exactly" in page.text() and "the exact mean" in page.visit.bridge.strip
+
+
+def test_no_band_or_line_crosses_a_size_whose_variance_is_zero():
+    study = oc.variance_study(
+        oc.get_model("ishigami"), ["lattice"], [9, 16, 33], replicates=20, tent=True, rng=1
+    )
+    plot = CurvesPlot()
+    plot.update(list(study)[-1])
+    for source in (plot._bands, plot._lines):
+        assert [min(xs) < 16 < max(xs) for xs in source.data["xs"]] == [False, False]

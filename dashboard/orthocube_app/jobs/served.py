@@ -18,12 +18,12 @@ SERVED: dict[str, oc.Method] = {}
 METHODS: Mapping[str, oc.Method] = ChainMap(SERVED, dict(oc.METHODS))
 
 _LOOKS = (
-    ("#e46cfc", "circle_cross"),
-    ("#00b400", "square_x"),
-    ("#e6194b", "star_dot"),
     ("#00b4c8", "diamond_cross"),
-    ("#909cfc", "hex_dot"),
+    ("#00b400", "square_x"),
     ("#96642d", "triangle_dot"),
+    ("#909cfc", "hex_dot"),
+    ("#e46cfc", "circle_cross"),
+    ("#e6194b", "star_dot"),
     ("#fc786c", "circle_x"),
     ("#5a7d8c", "square_cross"),
 )

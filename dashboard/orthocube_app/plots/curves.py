@@ -118,7 +118,7 @@ class CurvesPlot(Plot):
         self._chosen.location = n
         curves = curves_of(study, measure)
         fill(self._points, [point for curve in curves for point in _points(curve)])
-        fill(self._bands, [_band(curve) for curve in curves if curve.drawn])
+        fill(self._bands, [band for curve in curves for band in _bands(curve)])
         fill(self._lines, [line for curve in curves for line in _lines(curve)])
         # A new legend means a new layout.
         if (looks := [_look(curve) for curve in curves]) != list(zip(*self._key.data.values(), strict=True)):
@@ -198,17 +198,23 @@ def _points(curve: Curve) -> Iterator[tuple[object, ...]]:
         yield row.n, curve.measured(row), *look, row.method, row.replicates, *curve.numbers(row), slope
 
 
-def _band(curve: Curve) -> tuple[object, ...]:
-    sizes, intervals = [row.n for row in curve.drawn], [curve.interval(row) for row in curve.drawn]
-    (xs, lows), (_, highs) = (_visible(sizes, list(ends), 1.06) for ends in zip(*intervals, strict=True))
-    return xs + xs[::-1], lows + highs[::-1], curve.style.colour
+def _bands(curve: Curve) -> Iterator[tuple[object, ...]]:
+    """A band for each stretch of markers, so that none crosses a size whose value is 0."""
+    drawn = {row.n for row in curve.drawn}
+    for rows in (
+        list(rows) for is_drawn, rows in groupby(curve.rows, lambda row: row.n in drawn) if is_drawn
+    ):
+        sizes, intervals = [row.n for row in rows], map(curve.interval, rows)
+        (xs, lows), (_, highs) = (_visible(sizes, list(ends), 1.06) for ends in zip(*intervals, strict=True))
+        yield xs + xs[::-1], lows + highs[::-1], curve.style.colour
 
 
 def _lines(curve: Curve) -> Iterator[tuple[object, ...]]:
     """A line for each stretch of sizes that theory reaches; a rough one is dash-dotted."""
     theories = [(row.n, theory_of(row)) for row in curve.rows]
-    for is_rough, stretch in groupby(theories, key=lambda item: item[1] and item[1].is_rough):
+    for _, stretch in groupby(theories, key=lambda item: item[1] and (item[1].is_rough, item[1].rmse > 0)):
         known = {n: theory for n, theory in stretch if theory}
+        is_rough = any(theory.is_rough for theory in known.values())
         lines = {"dotdash" if is_rough else "solid": [curve.predicted(*item) for item in known.items()]}
         if curve.measure == "variance":
             lines["dotted"] = [theory.bias**2 or math.nan for theory in known.values()]

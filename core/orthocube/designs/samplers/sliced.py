@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from orthocube._common import Ints
 from orthocube.designs.cells import Cells, Column, random_words, short_shuffles, word_type
 from orthocube.designs.design import Design
 from orthocube.designs.filling import by_cells
@@ -54,6 +55,10 @@ def _multiples(d: int, most: int, slices: int) -> Sequence[int]:
     return range(slices, most + 1, slices)
 
 
+def _exchangeable(design: Design) -> Ints:
+    return np.column_stack([np.asarray(design.slices)] * design.d)
+
+
 def _stages(design: Design) -> list[Stage]:
     n, size = design.n, design.n // design.options["slices"]
     return [
@@ -87,5 +92,5 @@ SLICED = Method(
     _pairs=_pairs,
     _sizes=_multiples,
     _stages=_stages,
-    _exchangeable=lambda design: np.column_stack([np.asarray(design.slices)] * design.d),
+    _exchangeable=_exchangeable,
 )

@@ -91,6 +91,10 @@ def _best_sizes(d: int, most: int) -> Sequence[int]:
     return list(found)
 
 
+def _exchangeable(design: Design) -> Ints:
+    return design.cells(design.levels[0] ** 2)
+
+
 def _stages(design: Design) -> list[Stage]:
     (n, d), array = design.shape, _source(*design.shape)
     q, symbols = array.levels[0], np.column_stack([_symbols(array, j) for j in range(d)])
@@ -127,5 +131,5 @@ STRONG = Method(
     _best_sizes=_best_sizes,
     _own_array=_first_digits,
     _stages=_stages,
-    _exchangeable=lambda design: design.cells(design.levels[0] ** 2),
+    _exchangeable=_exchangeable,
 )

@@ -46,8 +46,8 @@ PUBLIC = {
         Anova ArraySpec Audit DISTRIBUTIONS Design Estimate FormulaError Input LimitError METHODS MODELS
         Measurement Model ModelError OrthocubeError OrthogonalArray Prediction Study VarianceStudy anova
         array_by_key array_family audit dependent_lhs estimate extend find_arrays get_model
-        induce_correlation Note Method as_method engine optimize orthogonal_array predict_variance replicate sample
-        study_sizes variance_study ErrorBudget error_budget
+        induce_correlation Note Method as_method engine optimize orthogonal_array predict_variance
+        replicate sample study_sizes variance_study ErrorBudget error_budget
     """,
     "orthocube.files": """
         AmbiguousFileError Columns DesignFile InputsFile ReadOptions ResultsFile

@@ -96,12 +96,12 @@ async def visit(url, profile):
             await browser.until(PAINTED)
         x, y = await browser.value(RUN)
         await browser.drag((x, y), (x + 20, y + 20), (x + 40, y + 40))
-        await browser.see("Not Latin in x1 and x2")
+        await browser.see("not Latin in x1 and x2")
         await browser.until("location.search.includes('runs=')")
         await browser.value("history.back()")
         await browser.see("✓ Latin")
         await browser.click("button[value=play]")
-        await browser.until("/Estimates from \\d+ draws/.test(document.body.textContent)")
+        await browser.until("/: [1-9]\\d* draws/.test(document.querySelector('main').innerHTML)")
         return browser.faults
 
 

@@ -77,16 +77,16 @@ def as_csv(rows):
     return text.getvalue()
 
 
-def visit_all_four_tabs(app, n, d):
+def visit_all_four_tabs(app, n, d, variance_says):
     app.click("Open in Projections")
     app.wait_for("matrix-points", lambda data: len(data["x"]) == n * math.comb(d, 2))
     expect(app.field("Inputs (d)")).to_have_value(str(d))
     app.tab("Strata")
     app.wait_for("strata-points", lambda data: len(data["x"]) == n)
     app.tab("Variance")
-    app.see(f"draws of {n} runs")
+    app.see(variance_says)
     app.tab("ANOVA")
-    app.see(f"variance, at n = {n}.")
+    app.see(f"the mean of {n} random runs")
 
 
 _POINTS = 'Bokeh.documents[0].get_model_by_name("runs-points")'
@@ -302,11 +302,11 @@ def test_an_uploaded_array_works_in_every_tab_and_survives_a_reload(app):
     upload(app, "Upload an array", "My array\n\n" + "\n".join("".join(map(str, row)) for row in table))
     app.see("2, as OA(16, 5, 4, 2)")
     app.see("Skipped line 1")
-    visit_all_four_tabs(app, 16, 5)
+    visit_all_four_tabs(app, 16, 5, "draws of 16 runs")
     app.page.reload()
-    app.see("variance, at n = 16.")
+    app.see("the mean of 16 random runs")
     chosen = app.page.get_by_role("combobox", name="Orthogonal array").locator("option:checked")
-    expect(chosen).to_have_text("OA(16, 5, 4, 2) · Yours")
+    expect(chosen).to_have_text("Yours: 16 runs, 4 levels, balances pairs")
 
 
 def test_an_uploaded_design_works_in_every_tab(app):
@@ -314,7 +314,7 @@ def test_an_uploaded_design_works_in_every_tab(app):
     inputs = [oc.Input(name, "uniform", (10, 30)) for name in ("speed", "feed", "depth")]
     upload(app, "Upload an array", files.export_design(oc.sample("oa-lhs", 25, 3, rng=4), inputs))
     app.see("has 25 runs and 3 columns")
-    visit_all_four_tabs(app, 25, 3)
+    visit_all_four_tabs(app, 25, 3, "Your 25 runs are one fixed design")
 
 
 def test_broken_ambiguous_and_oversize_files(app):

@@ -69,7 +69,7 @@ def record(app, path):
     for _ in range(6):
         film.click("One more draw", 280)
     film.click("A hundred more draws", 300)
-    app.see("Estimates from 106 draws")
+    app.page.get_by_role("figure", name="OA-based Latin: 106 draws").wait_for()
     film.shoot(1800)
     film.click("Cube", 900, role="tab")
     centre = middle(app.page.locator("run-cube canvas"))

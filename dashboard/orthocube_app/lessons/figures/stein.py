@@ -31,7 +31,7 @@ def variance_terms(scene: Scene, *, sizes: Sequence[int], trials: int = 4000) ->
             f"Latin, n = {here.n}",
             "Interactions",
             "Extra for pairs",
-            "Extra wifine strata",
+            "Extra within strata",
             "Sum (close)",
             "Exact",
         ],

@@ -47,7 +47,7 @@ def test_every_option_keeps_its_promise_and_the_choice_is_affordable(d, budget):
 def test_predicted_errors_agree_with_simulation_and_decide():
     model, random = get_model("ishigami"), np.random.default_rng(0)
     found = recommend(3, 40, model=model)
-    assert {option.method for option in found.options} == {"lhs", "oa-lhs", "sobol", "halton"}
+    assert {option.method for option in found.options} == {"lhs", "oa-lhs", "sobol", "halton", "lattice"}
     for option in found.options:
         count = 40 if option.optimize else 200
         squares = np.array([(model(option.draw(rng=random)[0]).mean() - 3.5) ** 2 for _ in range(count)])
@@ -57,9 +57,20 @@ def test_predicted_errors_agree_with_simulation_and_decide():
     assert found.recommended.standard_error == min(o.standard_error for o in found.options if o.runs <= 40)
 
 
-def test_an_additive_model_spends_every_run():
-    model = Model.from_formula("a + b + c + d", dict.fromkeys("abcd", (0, 1)))
-    assert recommend(4, 61, model=model).recommended.runs == 61
+@pytest.fixture
+def usual_methods(monkeypatch):
+    """Leaves out the lattice and the other methods that only a prediction can favour."""
+    monkeypatch.setattr(weighing.Shortlist, "contenders", [])
+
+
+def test_an_additive_model_spends_every_run_unless_fewer_are_exact():
+    curved, straight = (
+        Model.from_formula(formula, dict.fromkeys("abcd", (0, 1)))
+        for formula in ("a^2 + b^2 + c^2 + d^2", "a + b + c + d")
+    )
+    assert recommend(4, 61, model=curved).recommended.runs == 61
+    best = recommend(4, 61, model=straight).recommended
+    assert best.standard_error == 0 and straight(best.draw(rng=1)[0]).mean() == pytest.approx(2, abs=1e-12)
 
 
 def runs_of(study, budget):
@@ -132,7 +143,7 @@ def test_the_bias_of_optimising_is_counted_where_it_bites():
     assert abs(optimised.bias) > 0.7 * optimised.standard_error > found.recommended.standard_error
 
 
-def test_a_bias_is_quoted_only_if_it_stands_out_from_chance():
+def test_a_bias_is_quoted_only_if_it_stands_out_from_chance(usual_methods):
     # A separate simulation of 400 such designs puts the bias at -0.001, with a standard error of 0.004.
     found = recommend(3, 40, model=get_model("ishigami"))
     assert found.recommended.optimize and "bias of about" not in found.reason
@@ -149,11 +160,11 @@ def test_a_jump_is_weighed_by_its_true_errors():
     assert found.recommended.replicates == 1
 
 
-def test_rough_predictions_rank_nothing_and_are_called_rough(monkeypatch):
+def test_rough_predictions_rank_nothing_and_are_called_rough(monkeypatch, usual_methods):
     real = weighing.predict_variance
 
-    def rough(model, method, n, array):
-        prediction = real(model, method, n, array=array)
+    def rough(model, method, n, **options):
+        prediction = real(model, method, n, **options)
         return replace(prediction, variance=1e-20, basis="asymptotic") if method in faked else prediction
 
     monkeypatch.setattr(weighing, "predict_variance", rough)
@@ -165,11 +176,11 @@ def test_rough_predictions_rank_nothing_and_are_called_rough(monkeypatch):
         assert ("smallest" in found.reason) != found.recommended.is_rough
 
 
-def test_a_sound_design_that_reaches_the_error_comes_before_a_rough_usual_one(monkeypatch):
+def test_a_sound_design_that_reaches_the_error_comes_before_a_rough_usual_one(monkeypatch, usual_methods):
     real = weighing.predict_variance
 
-    def rough_sobol(model, method, n, array):
-        prediction = real(model, method, n, array=array)
+    def rough_sobol(model, method, n, **options):
+        prediction = real(model, method, n, **options)
         return replace(prediction, variance=1.0, basis="asymptotic") if method != "halton" else prediction
 
     monkeypatch.setattr(weighing, "predict_variance", rough_sobol)
@@ -177,7 +188,7 @@ def test_a_sound_design_that_reaches_the_error_comes_before_a_rough_usual_one(mo
     assert found.method == "halton" and found.standard_error <= 0.05
 
 
-def test_the_runs_for_an_error_are_those_of_the_formula():
+def test_the_runs_for_an_error_are_those_of_the_formula(usual_methods):
     # The mean of a Latin hypercube of a + b has variance 2 / (12 n³), and no design here does better.
     study = Study(dict.fromkeys("ab", (0, 1)), formula="a + b")
     for error in (0.1, 1e-3, 1e-6):

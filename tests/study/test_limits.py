@@ -108,9 +108,9 @@ def test_even_a_short_kept_study_is_read_in_the_pool(tab, monkeypatch):
 
 @pytest.mark.parametrize("view", ["projections", "strata", "variance", "anova"])
 def test_a_design_of_an_unknown_method_is_shown_as_given(tab, view):
-    saved = with_design(method="lattice").to_json()
-    assert oc.Study.load(saved).design.method == "lattice"
-    assert "'lattice' is unknown here" in tab.upload("saving", saved)
+    saved = with_design(method="spiral").to_json()
+    assert oc.Study.load(saved).design.method == "spiral"
+    assert "'spiral' is unknown here" in tab.upload("saving", saved)
     tab.visit.change(replicates=100)
     tab.do("design/open", view)
     assert (tab.visit.settings.tab, tab.visit.bridge.error) == (view, "")

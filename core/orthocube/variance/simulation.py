@@ -96,7 +96,8 @@ class _Draws:
         self.model, self.plan, self.is_tilted = model, plan, is_tilted
         self.designs, self.low, self.high = 0, math.inf, -math.inf
         self._rng = np.random.default_rng([zlib.crc32(plan.method.name.encode()), plan.n])
-        self.radices = (plan.method._pairs and plan.method._pairs(plan, plan.d).radices) or ()
+        pairs = plan.method._pairs and plan.method._pairs(plan, plan.d)
+        self.radices = (pairs and pairs.radices) or ((),) * plan.d * plan.method.is_independent
         self._widths = importance_sampling.end_widths(self.radices, plan.n)
         self._chances = _telling_ends(model, self._widths) if is_tilted else None
 

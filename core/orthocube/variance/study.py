@@ -159,7 +159,7 @@ def variance_study(
     check_executor(executor)
     asked = methods if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]
     chosen: dict[str, Method] = {}
-    for method in map(as_method, dict.fromkeys(asked)):
+    for method in map(as_method, {id(sampler): sampler for sampler in asked}.values()):
         if chosen.setdefault(method.name, method) is not method:
             raise OrthocubeError(f"Two samplers are called {method.name}; give each its own __name__.")
     for name in sizes if isinstance(sizes, Mapping) else ():

@@ -15,7 +15,7 @@ run: $(VENV)/.with-app
 test: $(VENV)/.with-test
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not slow" $(ARGS)
 
-# All the rest: the other browser tests, and the sweeps.
+# All the rest: the other browser tests, the longest tests of servers, and the sweeps.
 test-slow: $(VENV)/.with-test
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m slow $(ARGS)
 

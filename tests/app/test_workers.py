@@ -304,6 +304,7 @@ def on_a_cluster(bench):
 
 
 @posix
+@pytest.mark.slow
 def test_on_a_cluster_a_hanging_model_holds_up_nobody_and_stop_ends_its_simulators(bench):
     model = bench.model(SIMULATES)
     with on_a_cluster(bench) as (pool, _, _):
@@ -319,6 +320,7 @@ def test_on_a_cluster_a_hanging_model_holds_up_nobody_and_stop_ends_its_simulato
 
 
 @pytest.mark.parametrize("how", ["dies", "goes silent"])
+@pytest.mark.slow
 def test_a_lost_scheduler_gets_a_message_and_the_next_job_reconnects(bench, how, capfd, caplog):
     began = bench.folder / "began"
     with on_a_cluster(bench) as (pool, process, start):

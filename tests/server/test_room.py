@@ -22,6 +22,7 @@ def children_cpu(server):
     return sum(child.cpu_times().user for child in psutil.Process(server.process.pid).children())
 
 
+@pytest.mark.slow
 def test_a_room_full_of_visitors_loses_no_update(server):
     async def student(seed):
         visitor = await Visitor().open(server.url, f"seed={seed}")
@@ -66,6 +67,7 @@ def test_tabs_that_close_in_the_middle_of_an_update_leave_the_log_quiet(server):
     assert server.log[logged:] == ""
 
 
+@pytest.mark.slow
 def test_a_closed_tabs_work_stops_and_ctrl_c_leaves_nothing():
     async def visit_and_leave(url):
         visitor = await Visitor().open(url, LONG_STUDY)

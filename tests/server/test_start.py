@@ -26,6 +26,7 @@ sys.exit(cli.main(["--no-browser", "--port", "0", "--workers", "1"]))
         ("orthocube_app.views.anova", "AnovaView", "update"),
     ],
 )
+@pytest.mark.slow
 def test_a_page_that_cannot_be_built_stops_the_start_and_names_the_versions(module, owner, method):
     script = BROKEN.format(module=module, owner=owner, method=method)
     ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120)

@@ -1,15 +1,16 @@
 """The cells that keep a table from being an orthogonal array of strength 2."""
 
-from itertools import combinations
-
 import numpy as np
 
 from orthocube.arrays.array import OrthogonalArray
+from orthocube.arrays.counting import group_rows, unbalanced_sets
 
 Cell = tuple[int, int]
 
 _MOST_CHANGES = 12
+"""A table that needs more changes than this is another table, and not an array with a few mistakes."""
 _MOST_WORK = 3e8
+"""Runs × (the levels of all columns)², which is the cost of one step of the search."""
 
 
 def corrections(array: OrthogonalArray) -> dict[Cell, int]:
@@ -45,9 +46,9 @@ def corrections(array: OrthogonalArray) -> dict[Cell, int]:
 
 def crowded_cells(array: OrthogonalArray) -> list[Cell]:
     """The cells of the first column, or pair of columns, whose levels come up too often."""
-    for columns in combinations(range(array.d), array.strength + 1):
-        _, cell, counts = np.unique(array.table[:, columns], axis=0, return_inverse=True, return_counts=True)
-        crowded = counts[cell.ravel()] * np.prod([array.levels[j] for j in columns]) > array.n
-        if crowded.any():
-            return [(run, j) for run in np.flatnonzero(crowded).tolist() for j in columns]
-    return []
+    columns = next(unbalanced_sets(array.table, array.levels, array.strength + 1), ())
+    _, cell, counts = np.unique(
+        group_rows(array.table, array.levels, columns), return_inverse=True, return_counts=True
+    )
+    crowded = counts[cell] * np.prod([array.levels[j] for j in columns]) > array.n
+    return [(run, j) for run in np.flatnonzero(crowded).tolist() for j in columns]

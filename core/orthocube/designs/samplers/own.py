@@ -4,11 +4,13 @@ import math
 import zlib
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Any
 
 import numpy as np
 
 from orthocube._common import Floats, floats
+from orthocube.arrays.field import factorize
 from orthocube.designs.method import Method, Plan
 from orthocube.errors import OrthocubeError
 
@@ -115,4 +117,4 @@ def accepted_sizes(method: Method, d: int, wanted: Iterable[int]) -> list[int]:
 
 
 def _next_prime(n: int) -> int:
-    return next(p for p in range(max(n, 2), 2 * n + 2) if all(p % k for k in range(2, math.isqrt(p) + 1)))
+    return next(p for p in count(n) if factorize(p) == ((p, 1),))

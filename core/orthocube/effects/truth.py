@@ -16,9 +16,11 @@ from orthocube.models.model import Model, scalar_outputs
 _CLOSE = 1e-5
 """A fit that leaves this share of the variance knows the mean as well as 400 million random runs do."""
 _SCRAMBLES, _FIRST_RUNS = 32, 1 << 13
+"""Independent scrambles, whose spread gives the standard errors, and the runs that each starts with."""
 _AIM, _MOST_VALUES = 0.01, 1 << 24
 """Runs are doubled until the variance's standard error is this share of it, within so many coordinates."""
 _BLOCK = 512
+"""For a slow function, blocks of so many of the fit's own runs take the place of the scrambles."""
 
 
 class Truth(NamedTuple):

@@ -89,6 +89,13 @@ def glimpse(model: Model, plan: Plan) -> Simulation:
     return _measure(_Draws(model, plan, is_tilted=False), GLIMPSED)
 
 
+def _radices(plan: Plan) -> tuple[tuple[int, ...], ...]:
+    """For each input, the digits that fix a run's cell. It is empty if runs do not lie freely in cells."""
+    if plan.method._pairs is not None:
+        return plan.method._pairs(plan, plan.d).radices or ()
+    return ((),) * plan.d if plan.method.is_independent else ()
+
+
 class _Draws:
     """A stream of numbers whose variance is that of a design's mean, and the range of outputs behind them."""
 
@@ -96,8 +103,7 @@ class _Draws:
         self.model, self.plan, self.is_tilted = model, plan, is_tilted
         self.designs, self.low, self.high = 0, math.inf, -math.inf
         self._rng = np.random.default_rng([zlib.crc32(plan.method.name.encode()), plan.n])
-        pairs = plan.method._pairs and plan.method._pairs(plan, plan.d)
-        self.radices = (pairs and pairs.radices) or ((),) * plan.d * plan.method.is_independent
+        self.radices = _radices(plan)
         self._widths = importance_sampling.end_widths(self.radices, plan.n)
         self._chances = _telling_ends(model, self._widths) if is_tilted else None
 

@@ -217,9 +217,13 @@ def _surface_words(parts: oc.Anova, pair: tuple[int, ...]) -> _Words:
     )
 
 
+def _is_loose(parts: oc.Anova) -> bool:
+    return parts.unexplained > _LOOSE
+
+
 def _found(parts: oc.Anova) -> str:
     """Qualifies what a loose surrogate shows, since any effect may be in the part that it misses."""
-    return ", as far as found" if parts.unexplained > _LOOSE else ""
+    return ", as far as found" if _is_loose(parts) else ""
 
 
 def _name(parts: oc.Anova, inputs: tuple[int, ...]) -> str:
@@ -283,17 +287,17 @@ def headline(parts: oc.Anova, model: oc.Model) -> words.Html:
     split = words.say("[Main effects] hold {} of the variance, pairs {}, higher [orders] {}", *orders)
     if len(parts.names) == 1:
         split = words.say("With one input, all of the variance is its [main effect]")
+    elif _is_loose(parts):
+        told = "{} of the variance could not be split. Found: [main effects] {}, pairs {}, higher [orders] {}"
+        split = words.say(told, left, *orders)
     elif not left.startswith(("0 ", "<")):
         split += f"; {left} is unexplained"
     mean, variance = _known(parts.mean, parts.mean_error), _known(parts.variance, parts.variance_error)
     if parts.basis == "exact":
         numbers = words.say("Mean {}, variance {} (exact).", mean, variance)
     else:
-        fit = "a loose [surrogate], so they are only rough" if parts.unexplained > _LOOSE else "a [surrogate]"
+        fit = "a loose [surrogate], so they are only rough" if _is_loose(parts) else "a [surrogate]"
         numbers = words.say(f"Mean {{}}, variance {{}}. The plots come from {fit}.", mean, variance)
-    if _found(parts) and len(parts.names) > 1:
-        told = "{} of the variance could not be split. Found: [main effects] {}, pairs {}, higher [orders] {}"
-        split = words.say(told, left, *orders)
     about = words.say("<b>{}.</b> {} {}", model.name[:120], model.description, numbers)
     return words.join([words.say("<h2>{}.</h2>", split), words.paragraph(about, "caption")])
 

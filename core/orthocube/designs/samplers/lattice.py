@@ -60,6 +60,10 @@ def _vector(n: int, d: int, options: Mapping[str, Any]) -> tuple[int, ...]:
     return tuple(entry % n for entry in z)
 
 
+def _tent(points: Floats) -> Floats:
+    return 1 - np.abs(2 * points - 1)
+
+
 def _fill(plan: Plan, rng: np.random.Generator, out: Floats) -> None:
     """Fractions are held in 64-bit words, whose overflow takes them modulo 1."""
     n, rows = plan.n, max(1, CHUNK // plan.n)
@@ -93,7 +97,10 @@ def _pairs(plan: Plan, d: int) -> RowPairs:
 
 
 def _refined(points: Floats, n: int) -> Floats | None:
-    """The lattice is read from the points, in any order. It is part of one of any multiple of its size."""
+    """The lattice of n runs that starts with these points; None unless they are one whose size divides n.
+
+    The shift, the generating vector and the tent are read from the points, which may be in any order.
+    """
     size, d = points.shape
     for tent in (False, True) if size > 1 and n % size == 0 else ():
         shift = points[0] / (1 + tent)
@@ -106,7 +113,7 @@ def _refined(points: Floats, n: int) -> Floats | None:
             finer = generating_vector(n, d, size, tuple(z.tolist()))
             between = np.flatnonzero(np.arange(n) % (n // size))
             added = (between[:, None] * np.array(finer) % n / n + shift) % 1
-            return np.vstack([points, 1 - np.abs(2 * added - 1) if tent else added])
+            return np.vstack([points, _tent(added) if tent else added])
     return None
 
 
@@ -121,7 +128,7 @@ def _stages(design: Design) -> list[Stage]:
         return [first, Stage("Shifted", shifted, points)]
     # The first run is the shift itself, folded from one side or the other.
     low, high = ((raw + shift) % 1 for shift in (points[0] / 2, 1 - points[0] / 2))
-    is_low = np.isclose(1 - np.abs(2 * low - 1), points).all(axis=0)
+    is_low = np.isclose(_tent(low), points).all(axis=0)
     folded = "The tent folds each input in half and stretches it back, so that opposite edges meet."
     return [first, Stage("Shifted", shifted, np.where(is_low, low, high)), Stage("Folded", folded, points)]
 

@@ -14,8 +14,10 @@ from orthocube.files.tables.table import Column, Table
 from orthocube.notes import Note
 
 _RULE = re.compile(r"(.+?)(!=|==?)(.*)", re.DOTALL)
+"""A part of ``ReadOptions.failed`` that compares a column with a value."""
 _NINES = re.compile(r"-9{3,}(\.(0|9+|25))?|9{4,}(\.(0|9+))?")
 _HUGE = 1e20
+"""With `_NINES`, the usual codes for a missing value, such as -999, -999.25 and 1e30."""
 _FAR = 3
 """A code lies over this many times the range of the other outputs away from them."""
 

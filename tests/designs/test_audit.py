@@ -86,6 +86,19 @@ def test_distances_and_correlations():
     assert audit(points[[0, 1, 0]]).min_distance == 0
 
 
+@pytest.mark.parametrize("d", [1, 4, 16, 37])
+def test_maxpro_follows_its_definition(d):
+    points = lhs(12, d)
+    terms = [1 / np.prod((x - y) ** 2) for x, y in itertools.combinations(points, 2)]
+    assert audit(points).maxpro == pytest.approx(np.mean(terms) ** (1 / d))
+
+
+def test_maxpro_with_ties_one_run_or_very_many_inputs():
+    assert audit([[0.1, 0.3], [0.9, 0.6], [0.5, 0.3]]).maxpro == np.inf
+    assert audit([[0.1, 0.3]]).maxpro is None
+    assert audit(np.repeat([[0.25], [0.75]], 2000, axis=1)).maxpro == pytest.approx(4)
+
+
 @pytest.mark.parametrize(("n", "d"), [(1, 3), (32, 1), (2, 2), (1, 1)])
 def test_undefined_measures_are_called_undefined(n, d):
     found = audit(lhs(n, d))

@@ -122,6 +122,11 @@ class Audit(Printable):
         return None if self.distances is None else float(self.distances.min())
 
     @cached_property
+    def maxpro(self) -> float | None:
+        """The MaxPro criterion ψ. Lower is better spread in every projection; a tied value makes it inf."""
+        return measures.maxpro(self.points)
+
+    @cached_property
     def discrepancy(self) -> float:
         """The squared centred L2 discrepancy. Lower is more uniform."""
         return measures.squared_discrepancy(self.points)

@@ -57,3 +57,24 @@ def squared_discrepancy(points: Floats, kind: str = "centered") -> float:
     method = choose("kind", kind, _DISCREPANCIES)
     _check_pair_work("Discrepancy", points)
     return float(qmc.discrepancy(np.array(points, order="C"), method=method))  # type: ignore[arg-type]
+
+
+def maxpro(points: Floats) -> float | None:
+    """Return ψ = (mean over pairs of runs of 1 / Π (x − y)²)^(1/d), of Joseph, Gul and Ba (2015).
+
+    It is infinite if two runs share a value of any input.
+    """
+    n, d = points.shape
+    if n < 2:
+        return None
+    _check_pair_work("MaxPro", points)
+    # A product of 16 gaps cannot underflow, and one logarithm for each costs far less than 16.
+    parts = np.array_split(points.T.copy(), range(16, d, 16))
+    total = -np.inf
+    for i in range(1, n):
+        products = np.abs([(part[:, :i] - part[:, i, None]).prod(axis=0) for part in parts])
+        if not products.all():
+            return np.inf
+        logs = -2 * np.log(products).sum(axis=0)
+        total = np.logaddexp(total, logs.max() + np.log(np.exp(logs - logs.max()).sum()))
+    return float(np.exp((total - np.log(n * (n - 1) / 2)) / d))

@@ -47,7 +47,7 @@ PUBLIC = {
         Measurement Model ModelError OrthocubeError OrthogonalArray Prediction Study VarianceStudy anova
         array_by_key array_family audit dependent_lhs estimate extend find_arrays get_model
         induce_correlation Note Method as_method engine optimize orthogonal_array predict_variance
-        replicate sample study_sizes variance_study ErrorBudget error_budget
+        replicate sample study_sizes variance_study ErrorBudget error_budget Gains gains
     """,
     "orthocube.files": """
         AmbiguousFileError Columns DesignFile InputsFile ReadOptions ResultsFile

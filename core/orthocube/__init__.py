@@ -13,6 +13,7 @@ from orthocube.designs.audit import Audit, audit
 from orthocube.designs.dependence import dependent_lhs, induce_correlation
 from orthocube.designs.design import Design
 from orthocube.designs.extend import extend
+from orthocube.designs.gains import Gains, gains
 from orthocube.designs.ladders import array_family, study_sizes
 from orthocube.designs.method import Method
 from orthocube.designs.methods import METHODS, as_method
@@ -48,6 +49,7 @@ __all__ = [
     "ErrorBudget",
     "Estimate",
     "FormulaError",
+    "Gains",
     "Input",
     "LimitError",
     "Measurement",
@@ -71,6 +73,7 @@ __all__ = [
     "estimate",
     "extend",
     "find_arrays",
+    "gains",
     "get_model",
     "induce_correlation",
     "optimize",

@@ -1,0 +1,171 @@
+"""How much of each main effect, pair and triple of inputs a design leaves, where random runs leave 1."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orthocube._common import MAX_INPUTS, Floats, Seed, generator, read_only, takes_rng, unit_points, whole
+from orthocube._display import Printable, Summary
+from orthocube.designs.design import Design
+from orthocube.designs.kernel import AveragePairs, Blocks, DrawnPairs
+from orthocube.designs.method import Method
+from orthocube.designs.methods import Sampler
+from orthocube.designs.plan import DesignOptions, make_plan
+from orthocube.errors import LimitError, OrthocubeError
+
+_MOST_WORK = 500_000_000_000
+"""In the steps of ``Gains._work``: under a minute."""
+_MOST_WAVES = 256
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Gains(Printable):
+    """The gains of a design, or of a method's average draw. Each is computed when it is first read.
+
+    The gain of a set of inputs is the squared error of the mean of a typical smooth effect of exactly those
+    inputs, relative to random runs: 0 cancels the effect, 1 is as good as random, and more is worse.
+    Inputs count from 0.
+
+    Attributes:
+        draws: how many designs were averaged; 1 for given points, and None if the average is exact.
+    """
+
+    _runs: DrawnPairs | AveragePairs
+    draws: int | None
+
+    @property
+    def n(self) -> int:
+        """The number of runs."""
+        return self._runs.n
+
+    @property
+    def d(self) -> int:
+        """The number of inputs."""
+        return self._runs.d
+
+    @property
+    def main(self) -> Floats:
+        """(d,): the gain of each input alone."""
+        return self.pairs.diagonal()
+
+    @cached_property
+    def pairs(self) -> Floats:
+        """(d, d): the gain of each pair of inputs, with ``main`` on the diagonal."""
+        main, pairs = np.zeros(self.d), np.zeros((self.d, self.d))
+        for kernel, weights in self._blocks(range(self.d), math.comb(self.d, 2)):
+            main += kernel @ weights
+            pairs += (kernel * weights) @ kernel.T
+        np.fill_diagonal(pairs, main)
+        return read_only(np.maximum(pairs + pairs.T, 0) / 2)
+
+    def of(self, inputs: Iterable[int]) -> float:
+        """The gain of one set of inputs, such as ``(0, 2, 5)``."""
+        chosen = self._inputs(inputs)
+        return self._mean_product(chosen, len(chosen))
+
+    def mean(self, order: int) -> float:
+        """The mean gain over all sets of so many inputs."""
+        return self._mean_product(range(self.d), whole("order", order, high=self.d))
+
+    def worst(self, order: int) -> tuple[tuple[int, ...], float]:
+        """The set of 1, 2 or 3 inputs with the largest gain, and that gain."""
+        if whole("order", order, high=min(self.d, 3)) == 3:
+            return self._worst_triple
+        table = self.main if order == 1 else np.where(np.tri(self.d), -1, self.pairs)
+        inputs = _first_largest(table)
+        return inputs, float(table[inputs])
+
+    def spectrum(self, i: int, j: int, waves: int = 32) -> Floats:
+        """(waves, waves): the squared error on cos(πk xᵢ) cos(πl xⱼ) at [k, l], relative to random runs.
+
+        The pair's gain is the sum of these over all k, l ≥ 1, with weights 36 / (π² k l)². [0, 0] is NaN.
+        """
+        i, j = self._inputs((i, j))
+        found = np.maximum(self._runs.spectrum(i, j, whole("waves", waves, high=_MOST_WAVES)), 0)
+        found[0, 0] = np.nan
+        return found
+
+    @cached_property
+    def _worst_triple(self) -> tuple[tuple[int, ...], float]:
+        """One matrix product for each middle input. Single precision ranks them, in half the time."""
+        blocks = self._blocks(range(self.d), math.comb(self.d, 3))
+        tables = {j: np.zeros((j, self.d - j - 1)) for j in range(1, self.d - 1)}
+        for block, weights in blocks:
+            kernel, weighted = block.astype(np.float32), (block * weights).astype(np.float32)
+            for j, table in tables.items():
+                table += (kernel[:j] * weighted[j]) @ kernel[j + 1 :].T
+        j = max(tables, key=lambda j: round(tables[j].max(), 5))
+        i, k = _first_largest(tables[j].round(5))
+        return (i, j, j + 1 + k), self.of((i, j, j + 1 + k))
+
+    def _mean_product(self, inputs: Sequence[int], order: int) -> float:
+        """Elementary symmetric sums give the total over all sets without listing them."""
+        total = 0.0
+        for kernel, weights in self._blocks(inputs, 20 * order * len(inputs)):
+            sums = np.zeros((order + 1, len(weights)))
+            sums[0] = weights
+            for column in kernel:
+                sums[1:] += sums[:-1] * column
+            total += sums[-1].sum()
+        return max(float(total), 0.0) / math.comb(len(inputs), order)
+
+    def _inputs(self, inputs: Iterable[int]) -> list[int]:
+        chosen = [whole("An input's index", j, low=0, high=self.d - 1) for j in np.ravel(inputs).tolist()]  # type: ignore[call-overload]
+        if not chosen or len(set(chosen)) < len(chosen):
+            raise OrthocubeError(f"inputs must be one or more different indices, as in (0, 2); got {chosen}.")
+        return chosen
+
+    def _work(self, inputs: int, sets: int) -> int:
+        """K costs about 50 steps of a matrix product. The floor on the pairs bounds the memory for sets."""
+        return max(self._runs.count, 50_000) * (50 * inputs + sets)
+
+    def _blocks(self, inputs: Sequence[int], sets: int) -> Blocks:
+        if (work := self._work(len(inputs), sets)) > _MOST_WORK:
+            raise LimitError(
+                f"These gains of {self.n:,} runs of {self.d} inputs take {work:.2g} steps, which is past the "
+                f"limit of {_MOST_WORK:.0g}; use fewer runs, inputs or draws."
+            )
+        return self._runs.blocks(inputs)
+
+    def _summary(self) -> Summary:
+        rows = []
+        for order, name in enumerate(("main effects", "pairs", "triples")[: self.d], 1):
+            inputs, gain = self.worst(order)
+            rows.append((name, self.mean(order), gain, ", ".join(f"x{j + 1}" for j in inputs)))
+        title = f"Gains of {self.n:,} runs of {self.d} inputs, where random runs have 1"
+        return Summary(title, ("effects", "mean", "worst", "at"), rows)
+
+
+def _first_largest(table: Floats) -> tuple[int, ...]:
+    """The index of the largest entry. Rounding error does not break a tie."""
+    return tuple(np.argwhere(table >= table.max() - 1e-10)[0].tolist())
+
+
+@takes_rng
+def gains(
+    design: ArrayLike | Design | Sampler,
+    n: int | None = None,
+    d: int | None = None,
+    *,
+    draws: int = 60,
+    rng: Seed = None,
+    **options: Unpack[DesignOptions],
+) -> Gains:
+    """Measure how much of each main effect, pair and triple a design leaves, where random runs leave 1."""
+    if not (isinstance(design, str | Method) or callable(design)):
+        if n is not None or d is not None or options:
+            raise OrthocubeError("n, d and a method's options apply only to a method; drop them for points.")
+        points = unit_points(design)
+        whole("d", points.shape[1], high=MAX_INPUTS)
+        return Gains(DrawnPairs(points[None]), 1)
+    from orthocube.designs.sampling import draw
+
+    plan, draws, rng = make_plan(design, n, d, **options), whole("draws", draws), generator(rng)
+    if plan.method.is_predictable:
+        return Gains(AveragePairs(plan), None)
+    return Gains(DrawnPairs(draw(plan, draws, rng)), draws)

@@ -11,6 +11,7 @@ from orthocube_app.state.visit import Visit
 from orthocube_app.study.view import StudyView
 from orthocube_app.views.anova import AnovaView
 from orthocube_app.views.base import TooFewInputs, View
+from orthocube_app.views.compare import CompareView
 from orthocube_app.views.cube import CubeView
 from orthocube_app.views.estimate import EstimateView
 from orthocube_app.views.projections import ProjectionsView
@@ -28,6 +29,7 @@ _VIEWS: dict[str, type[View]] = {
     "estimate": EstimateView,
     "variance": VarianceView,
     "anova": AnovaView,
+    "compare": CompareView,
     "lessons": LessonsView,
     "study": StudyView,
 }
@@ -48,6 +50,7 @@ class Dashboard:
             "dismiss": lambda _: visit.fail(""),
             "give-up": lambda _: visit.arrivals.stop(),
             "ask-again": lambda _: visit.arrivals.follow(visit.scene, again=True),
+            "recall": visit.kept.restore,
             "arrive": self._arrive,
             "revisit": lambda query: visit.revisit(dict(parse_qsl(query, keep_blank_values=True))),
             "fragment": lambda fields: visit.complete_link(dict(parse_qsl(fields))),
@@ -122,6 +125,7 @@ class Dashboard:
             "tabs": _row_of_tabs(self._tab),
             "main": words.paragraph("This tab could not be drawn. Try another, or reload.", "warning"),
             "query": links.encode(self._visit.settings),
+            "designs": self._visit.kept.text,
         }
         try:
             view = self._on_show()

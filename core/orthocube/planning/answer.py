@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from orthocube._common import Floats, Ints, choose, listed, whole
+from orthocube._common import Floats, Ints, choose, floats, listed, whole
 from orthocube._display import Printable, Summary, to_figures
 from orthocube.effects.decomposition import Anova
 from orthocube.effects.dependent import SAMPLE, Copula
@@ -202,6 +203,17 @@ class Analysis(Printable):
         if tails.misplaced(*self._fitted_values, level, self._weights):
             return of_fit
         return tails.surer(of_runs, of_fit, is_close=(self.q_squared or 0) > _CLOSE_FIT)
+
+    def predict(self, table: ArrayLike) -> Floats:
+        """The fitted model's output at each row of an (m, d) table of settings, in the inputs' own units."""
+        if self._fit is None:
+            raise OrthocubeError(
+                "No model could be fitted to these runs, so there is nothing to predict with."
+            )
+        values = floats("table", table)
+        if values.ndim != 2 or values.shape[1] != len(self.inputs):
+            raise OrthocubeError(f"table must have shape (m, {len(self.inputs)}); got {values.shape}.")
+        return self._fit(np.column_stack([i.to_unit(x) for i, x in zip(self.inputs, values.T, strict=True)]))
 
     def main_effect(self, column: int | str) -> tuple[Floats, Floats] | None:
         """Values of one input, and the mean output at each, in their own units; None without a fit."""

@@ -13,6 +13,7 @@ from urllib.parse import urlencode
 import orthocube as oc
 from orthocube_app.jobs.served import METHODS, SERVED
 from orthocube_app.state import rules
+from orthocube_app.state.columns import KEPT_KEY, key_of
 from orthocube_app.state.numbers import whole_number
 from orthocube_app.state.runs import Runs
 from orthocube_app.state.scene import Scene
@@ -37,7 +38,7 @@ _NOT_SETTINGS = {"v", "theme", "held", "base"}
 _OF_A_BASE = ("method", "n", "d", "array", "seed", "centered")
 _MOST_WRITTEN_OUT = 100
 """So many runs placed by hand are written in full, and then do not depend on NumPy's random stream."""
-_FROM_ONE = {"shown", "pair", "trio", "effect", "slice_by", "slice_at", "slab"}
+_FROM_ONE = {"shown", "pair", "trio", "effect", "focus", "slice_by", "slice_at", "slab"}
 """Links number inputs and strata from 1, as the page does."""
 _LARGEST = 10**12
 """Past every limit, which the rules then name."""
@@ -62,6 +63,12 @@ def _method(text: str, *others: str) -> str:
         lack = f" This server has no sampler called {_quoted(text)}; its operator can add one with --sampler."
         raise ValueError(f"one of {', '.join([*METHODS, *others])}", lack * text.isidentifier())
     return text
+
+
+def _column(text: str) -> str:
+    start, plus, criterion = text.replace(" ", "+").partition("+")  # A query reads a bare plus as a space.
+    start = start if KEPT_KEY.fullmatch(start) else _method(start)
+    return f"{start}+{_one_of(CRITERIA)(criterion)}" if plus else start
 
 
 def _whole(text: str) -> int:
@@ -142,6 +149,8 @@ _READERS: Mapping[str, Callable[[str], Any]] = {
     "slab": _two_or_none(_place),
     "tent": _switch,
     "slices": _whole,
+    "columns": _several(_column),
+    "focus": _two_or_none(_place),
 }
 
 
@@ -187,7 +196,7 @@ def encode(settings: Settings) -> str:
             fields[name] = _written(settings, name)
     if settings.function == FORMULA:
         fields["formula"] = settings.formula
-    if settings.method == OWN and (runs := settings.runs) is not None:
+    if (runs := settings.runs) and (settings.method == OWN or key_of(runs) in fields.get("columns", "")):
         if runs.n > _MOST_WRITTEN_OUT and runs.origin:
             fields["base"] = runs.origin
         fields["runs"] = runs.as_text(_base(fields.get("base", "")))

@@ -18,6 +18,7 @@ from orthocube_app.state.settings import (
     COMPARING_TABS,
     FORMULA,
     LABELS,
+    MAX_COLUMNS,
     MAX_GRID_SIDE,
     MAX_INPUTS,
     MAX_RUNS,
@@ -184,6 +185,8 @@ def _require_limits(values: Mapping[str, Any]) -> None:
         raise oc.OrthocubeError("The mixer's shares cannot all be 0; raise one of them first.")
     if len(set(values.get("shown", ()))) > MAX_SHOWN:
         raise oc.OrthocubeError(f"The matrix shows up to {MAX_SHOWN} inputs; remove one first.")
+    if len(values.get("columns", ())) > MAX_COLUMNS:
+        raise oc.OrthocubeError(f"Compare holds up to {MAX_COLUMNS} designs; remove one first.")
     grid = values.get("grid") or (1,)
     if max(grid) > MAX_GRID_SIDE or not 0 < math.prod(grid) <= _MOST_GRID_CELLS:
         raise oc.OrthocubeError(
@@ -267,13 +270,15 @@ class _Fit:
     def inputs_in_view(self) -> None:
         now, d = self.now, self.now.d
         reason = f"A view can show only inputs 1 to {d}, each once, so the choice of {{}} was set aside."
-        for name, what in {"pair": "axes", "trio": "Cube's axes", "effect": "interaction"}.items():
+        views = {"pair": "axes", "trio": "Cube's axes", "effect": "interaction", "focus": "pair"}
+        for name, what in views.items():
             inputs = getattr(now, name)
             if len({j for j in inputs if j < d}) < len(inputs):
                 self._force(name, getattr(Settings, name), reason.format(what))
         if d == 1:
             self._force("improve", "", "With one input, swapping values changes nothing, so Improve is off.")
         self._force("effect", tuple(sorted(self.now.effect)))
+        self._force("focus", tuple(sorted(self.now.focus)))
         shown = tuple(sorted({j for j in now.shown if j < d}))
         is_cut = max(now.shown, default=0) >= d
         self._force("shown", shown if len(shown) > 1 else (), reason.format("further inputs") * is_cut)

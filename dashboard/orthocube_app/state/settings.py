@@ -6,7 +6,7 @@ import orthocube as oc
 from orthocube_app.state.runs import Runs
 
 MAX_RUNS, MAX_INPUTS, MAX_SHOWN = 10_000, 32, 10
-MAX_GRID_SIDE, MAX_SLICES = 1024, 8
+MAX_GRID_SIDE, MAX_SLICES, MAX_COLUMNS = 1024, 8, 5
 MAX_SEED = 2**32 - 1
 
 OWN = "own"
@@ -22,6 +22,7 @@ TABS = {
     "estimate": "Estimate",
     "variance": "Variance",
     "anova": "ANOVA",
+    "compare": "Compare",
     "lessons": "Lessons",
     "study": "Your study",
 }
@@ -64,6 +65,9 @@ class Settings:
         stage: how far the stepper has built the design.
         curves: the methods in Variance, besides the chosen one.
         effect: the pair whose interaction ANOVA draws; empty for the strongest.
+        columns: the designs in Compare, besides the chosen one. Each is a method's name or the key of a
+            kept design, with any criterion that improves it after a plus sign.
+        focus: the pair that Compare draws; empty for the worst.
         lesson: the lesson and its step; empty for the contents.
     """
 
@@ -96,6 +100,8 @@ class Settings:
     slab: tuple[int, ...] = ()
     tent: bool = False
     slices: int = 4
+    columns: tuple[str, ...] = ("random", "lhs", "oa-lhs", "sobol")
+    focus: tuple[int, ...] = ()
 
     @property
     def variant(self) -> tuple[object, ...]:
@@ -112,3 +118,4 @@ class Own:
     design: oc.Design | None = None
     array_names: tuple[str, ...] = ()
     design_names: tuple[str, ...] = ()
+    design_title: str = "Your design"

@@ -11,6 +11,7 @@ from orthocube_app.jobs.runner import Runner, Schedule, message_for
 from orthocube_app.jobs.tasks import Exchanges, exchanges
 from orthocube_app.state import links, rules
 from orthocube_app.state.arrivals import Arrivals
+from orthocube_app.state.columns import Kept
 from orthocube_app.state.edits import Edits
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import LABELS, OWN, Own, Settings
@@ -30,6 +31,7 @@ class Visit:
         arrivals: fetches the designs of served samplers.
         bridge: for downloads, error messages and the address bar.
         edits: those made by hand, for Undo.
+        kept: the visitor's own designs in Compare.
     """
 
     def __init__(
@@ -42,6 +44,7 @@ class Visit:
         self._on_change: Callable[[], None] = lambda: None
         self._on_turn: Callable[[], None] = lambda: None
         self.choices, self.scene, self.edits = rules.Choices(), Scene(Settings(), Own()), Edits()
+        self.kept = Kept()
         self.notes: list[str] = []
         self._reasons: dict[str, str] = {}
         self._choices_behind: dict[Settings, rules.Choices] = {}

@@ -127,16 +127,17 @@ class Session:
             model = correlated(model)
         own = Own(model=model or self.served)
         design, names = self.study.design if self.fields.shown == "study" else None, self.study.names
+        title = "Your study"
         if self.checked is not None and not self.checked.unfit_for_tabs:
             found = self.checked.found
             if found.kind == "array":
                 own = replace(own, array=found.array, array_names=found.names)
             elif self.fields.shown == "checked":
-                design, names = found.design, found.names
+                design, names, title = found.design, found.names, self.checked.file.name
         return (
             own
             if design is None or unfit_for_tabs(design)
-            else replace(own, design=design, design_names=names)
+            else replace(own, design=design, design_names=names, design_title=title)
         )
 
     def share(self, **settings: Any) -> None:

@@ -11,7 +11,6 @@ from orthocube_app.state import rules
 from orthocube_app.state.settings import MAX_SHOWN, OWN
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import View, numbered, toggled, verdict_of
-from orthocube_app.views.measures import MeasuresTable
 from orthocube_app.views.shade import Shading
 from orthocube_app.views.strip import findings
 from orthocube_app.web import form, words
@@ -25,7 +24,7 @@ _CAPTION = form.caption(
 
 
 class ProjectionsView(View):
-    """The matrix, and beside it what to look at and how the two designs measure up."""
+    """The matrix, and beside it what to look at."""
 
     fewest_inputs = 2
 
@@ -40,7 +39,7 @@ class ProjectionsView(View):
         }
         self._drawn: object = None
         self._finding, self._description = words.Html(), ""
-        self._table, self._shading = MeasuresTable(visit), Shading(visit, self._plot)
+        self._shading = Shading(visit, self._plot)
 
     @property
     def _side(self) -> int | None:
@@ -58,7 +57,6 @@ class ProjectionsView(View):
             )
             self._drawn = drawn
             self._describe(below, above)
-        self._table.update()
         self._shading.update()
 
     def _describe(self, below: Verdict, above: Verdict) -> None:
@@ -76,7 +74,6 @@ class ProjectionsView(View):
         )
 
     def leave(self) -> None:
-        self._table.leave()
         self._shading.leave()
 
     def html(self) -> words.Html:
@@ -109,7 +106,6 @@ class ProjectionsView(View):
                 words.say(_HEADING, "" if self._shading.key else _PINK), self._finding, kind="finding"
             ),
             form.group(compare, grid, kind="row stacked"),
-            self._table.html(),
             form.group(form.checkbox("Shade by the function", "set shade", now.shade), self._shading.html()),
             form.group(*chooser, kind="stacked") if now.d > 4 else form.group(),
             _CAPTION,

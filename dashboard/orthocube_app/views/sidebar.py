@@ -145,7 +145,7 @@ class Sidebar:
             form.slider(f"{label} %", f"share {order}", share, 0, 100)
             for order, (label, share) in enumerate(zip(_ORDER_LABELS, percentages, strict=True))
         )
-        others = {"variance": now.curves, "anova": tuple(METHODS)}.get(now.tab, ())
+        others = tuple(METHODS) if now.tab == "anova" else self._beside()
         in_view = (now.method, now.compare) if now.tab in COMPARING_TABS else (now.method, *others)
         drawn = [method for name, method in METHODS.items() if name in in_view]
         seed = [form.field("Seed", "type seed", now.seed), form.button("Redraw", "redraw", kind="main")]
@@ -173,10 +173,16 @@ class Sidebar:
         )
         return form.section("sidebar", settings, self._code_window())
 
+    def _beside(self) -> Sequence[str]:
+        """The other methods that Variance or Compare shows."""
+        now = self._visit.settings
+        keys = {"variance": now.curves, "compare": now.columns}.get(now.tab, ())
+        return [name for key in keys if (name := key.partition("+")[0]) in METHODS]
+
     def _options(self) -> words.Html:
         """Those of the chosen method, and of any other that the visitor has put beside it."""
         now, compare = self._visit.settings, self._visit.choices.wanted.compare
-        others = (compare,) if now.tab in COMPARING_TABS else now.curves if now.tab == "variance" else ()
+        others = (compare,) if now.tab in COMPARING_TABS else self._beside()
         taken = {name for method in (now.method, *others) for name in rules.own_options(now, method)}
         counts = {str(count): str(count) for count in range(2, MAX_SLICES + 1)}
         hint = "How many smaller Latin hypercubes the runs split into. n is a multiple of it."

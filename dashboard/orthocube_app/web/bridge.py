@@ -24,6 +24,7 @@ class Bridge(UnseenComponent):
     runs = param.String(default="", doc="Names the runs on screen. While it stays, runs that move glide.")
     error = param.String(default="", doc="Plain text, shown until it is dismissed or cleared.")
     keep = param.String(default="", doc="Text that this browser tab should hold across a reload.")
+    designs = param.String(default="", doc="The same for the visitor's designs in Compare.")
     unsaved = param.Boolean(default=False, doc="Whether the browser should ask before closing the tab.")
     turn = param.Integer(default=0, doc="The number of the last batch of actions that has been answered.")
 

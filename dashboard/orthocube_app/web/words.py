@@ -14,6 +14,7 @@ GLOSSARY = {
     "coincidence defect": "Two runs share a coarse stratum in more inputs than the array's strength.",
     "draw": "One design, made with one set of random numbers. Another seed gives another draw.",
     "fine": "The fine grid cuts each input into n narrow strata, as many as there are runs.",
+    "gain": "The squared error of the mean of a typical smooth effect, relative to that with random runs.",
     "interaction": "The part of the output where the effect of one input depends on the value of another.",
     "Latin": "Cut any one input into n equally likely strata, and each stratum holds exactly one run.",
     "main effect": "How the output changes with one input, when it is averaged over all the other inputs.",

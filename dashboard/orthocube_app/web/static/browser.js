@@ -3,8 +3,6 @@ import {whenAnswered} from "./actions.js"
 import {download} from "./download.js"
 import {link} from "./history.js"
 
-const STORE = "orthocube-study"
-
 // Returns a function that shows a text, or hides the banner if the text is empty.
 export function banner(role, buttonLabel, onClick) {
   const box = Object.assign(document.createElement("div"), {className: role, hidden: true})
@@ -51,18 +49,18 @@ export function save({filename, content}) {
   download(filename, new Blob([Uint8Array.from(atob(content), (c) => c.charCodeAt(0))]))
 }
 
-export function keep(text) {
+export function keep(what, text) {
   try {
-    sessionStorage.removeItem(STORE)
-    sessionStorage.setItem(STORE, text)
+    sessionStorage.removeItem(`orthocube-${what}`)
+    sessionStorage.setItem(`orthocube-${what}`, text)
   } catch {
-    tell("This study is too large for the browser to hold across a reload. Save it to a file.")
+    tell(`This ${what} is too large for the browser to hold across a reload. Save it to a file.`)
   }
 }
 
-export function kept() {
+export function kept(what) {
   try {
-    return sessionStorage.getItem(STORE) ?? ""
+    return sessionStorage.getItem(`orthocube-${what}`) ?? ""
   } catch {
     return "" // Storage is switched off, so nothing was kept.
   }

@@ -36,7 +36,8 @@ function connect({model, view}) {
   for (const region of ["tabs", "sidebar", "strip", "main"]) follow(region, (html) => show(byId(region), html))
   follow("sidebar", (html) => { menu.hidden = !html })
   follow("error", banner("alert", "Dismiss", () => actions.act("dismiss", "")))
-  model.on("keep", () => keep(model.keep))
+  model.on("keep", () => keep("study", model.keep))
+  model.on("designs", () => keep("comparison", model.designs))
   model.on("msg:custom", joining(save))
   byId("theme").onclick = toggleTheme
   const askFirst = (event) => { if (model.unsaved) event.preventDefault() }
@@ -50,7 +51,7 @@ function connect({model, view}) {
   })
   whenIdle(view.model.document, () => {
     const send = (batch) => split(batch).forEach((part) => model.send_msg(part))
-    actions.start(send, ["fragment", location.hash.slice(1)], ["arrive", kept()])
+    actions.start(send, ["fragment", location.hash.slice(1)], ["recall", kept("comparison")], ["arrive", kept("study")])
   })
 }
 

@@ -1,0 +1,199 @@
+"""The numbers of a comparison of designs. Workers import this module, so it must not import Bokeh."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import orthocube as oc
+
+_DRAWS, _FEWEST_DRAWS, _MOST_VALUES = 60, 2, 300_000
+"""A sampler with no theory is averaged over 60 draws, or over as many as hold about this many values."""
+_FRESH_POINTS = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One design of a comparison.
+
+    Attributes:
+        name, colour: how it is shown.
+        design: the runs on show.
+        gains: of the method's average draw, or else of ``design`` itself.
+        method: the method that ``gains`` averages over; None for a fixed design.
+        options: that method's arguments of ``oc.sample``, besides n, d and the seed.
+    """
+
+    name: str
+    colour: str
+    design: oc.Design
+    gains: oc.Gains
+    method: str | oc.Method | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def basis(self) -> str:
+        """What its gains and its spectrum are of."""
+        if self.method is None:
+            return "one design"
+        return "exact average" if self.gains.draws is None else f"mean of {self.gains.draws} draws"
+
+
+def fixed_column(name: str, colour: str, design: oc.Design) -> Column:
+    """The column of one fixed design."""
+    return Column(name, colour, design, _with_pairs(oc.gains(design)))
+
+
+def method_column(
+    name: str, colour: str, method: str | oc.Method, n: int, d: int, seed: int, **options: Any
+) -> Column:
+    """The column of a method: its draw for this seed, and the gains of its average draw."""
+    design = oc.sample(method, n, d, rng=seed, **options)
+    draws = min(max(_MOST_VALUES // (n * d), _FEWEST_DRAWS), _DRAWS)
+    gains = oc.gains(method, n=n, d=d, draws=draws, rng=0, **options)
+    return Column(name, colour, design, _with_pairs(gains), method, options)
+
+
+def _with_pairs(gains: oc.Gains) -> oc.Gains:
+    _ = gains.pairs  # They are cached in the object, so the page need not compute them.
+    return gains
+
+
+def _least_even(columns: Sequence[Column]) -> Column | None:
+    """The column with the worst pair, among those whose pairs differ at all."""
+    uneven = [one for one in columns if not np.isclose(one.gains.worst(2)[1], one.gains.mean(2), rtol=1e-3)]
+    return max(uneven, key=lambda column: column.gains.worst(2)[1], default=None)
+
+
+def worst_pair(columns: Sequence[Column]) -> tuple[int, ...]:
+    """The pair of inputs that a comparison opens on."""
+    column = _least_even(columns)
+    return (0, 1) if column is None else tuple(column.gains.worst(2)[0])
+
+
+def percent(gain: float) -> str:
+    """A gain as a percentage, with two figures below 10 %."""
+    return f"{100 * gain:,.0f} %" if gain >= 0.0995 else f"{100 * gain:#.2g} %" if gain >= 1e-5 else "0 %"
+
+
+def headline(columns: Sequence[Column], names: Sequence[str]) -> str:
+    """One sentence: whose worst pair is the least bad, and which pair stands out."""
+    ranked = sorted(columns, key=lambda column: column.gains.worst(2)[1])
+    best, other = ranked[0], _least_even(ranked[1:]) or ranked[-1]
+    told = f"{best.name} leaves at most {percent(best.gains.worst(2)[1])} of any pair"
+    if other is best:
+        return f"{told}."
+    pair, gain = other.gains.worst(2)
+    where = " and ".join(names[j] for j in pair) if _least_even([other]) else "every pair"
+    return f"{told}; {other.name} leaves {percent(gain)} of {where}."
+
+
+class Cell(NamedTuple):
+    """An entry of the table.
+
+    Attributes:
+        score: the lowest in its row is the best. None takes no part.
+        remark: what else a reader should know of it.
+        inputs: those that it is about, if it is the worst of its kind.
+    """
+
+    text: str
+    score: float | None = None
+    remark: str = ""
+    inputs: tuple[int, ...] = ()
+
+
+class Row(NamedTuple):
+    """A row of the table. ``measure`` takes a column, and in ``FUNCTION_ROWS`` a model too."""
+
+    title: str
+    meaning: str
+    measure: Callable[..., Cell]
+
+
+def _figure(value: float, sign: int = 1) -> Cell:
+    """Three figures, which are also all that is ranked. Below 10⁻¹² a measure is rounding error."""
+    value = float(f"{value:.3g}") if value >= 1e-12 else 0.0
+    text = f"{value:#.3g}".rstrip(".") if 1e-3 <= value < 1e3 else f"{value:.1e}".replace("e-0", "e-")
+    return Cell(text.replace("inf", "∞") if value else "0", sign * value)
+
+
+def _gain(gain: float, inputs: Sequence[int] = ()) -> Cell:
+    text = percent(gain)
+    return Cell(text, float(text.rstrip(" %").replace(",", "")), inputs=tuple(inputs))
+
+
+def _mean_gain(order: int, column: Column) -> Cell:
+    return _gain(column.gains.mean(order))
+
+
+def _worst_gain(order: int, column: Column) -> Cell:
+    inputs, gain = column.gains.worst(order)
+    return _gain(gain, inputs)
+
+
+def _audited(name: str, sign: int, column: Column) -> Cell:
+    value = getattr(oc.audit(column.design, tolerance=0), name)
+    return Cell("–", remark="It is not defined for these runs.") if value is None else _figure(value, sign)
+
+
+def _standard_error(column: Column, model: oc.Model) -> Cell:
+    if column.method is None:
+        return Cell("–", remark="One fixed design gives one estimate, so it has no standard error.")
+    found = oc.predict_variance(model, column.method, column.design.n, **column.options)
+    cell = _figure(found.variance**0.5)
+    remarks = [] if found.basis == "exact" else [f"This figure is not exact; its basis is “{found.basis}”."]
+    if found.bias:
+        remarks.append(f"The estimate also has a bias of about {found.bias:.2g}.")
+    return cell._replace(text="≈ " * (found.basis != "exact") + cell.text, remark=" ".join(remarks))
+
+
+def _surrogate_error(column: Column, model: oc.Model) -> Cell:
+    points = column.design.points
+    fresh = oc.sample("random", _FRESH_POINTS, model.d, rng=2**32).points  # No seed in the page is so large.
+    predicted = oc.planning.analyze(points, model(points)).predict(fresh)
+    return _figure(float(np.sqrt(np.mean((predicted - model(fresh)) ** 2))))
+
+
+GAIN_ROWS = (
+    Row("Main effects", "The mean gain of one input.", partial(_mean_gain, 1)),
+    Row("Pairs", "The mean gain of two inputs together.", partial(_mean_gain, 2)),
+    Row("Worst pair", "The largest gain of any two inputs.", partial(_worst_gain, 2)),
+    Row("Triples", "The mean gain of three inputs together.", partial(_mean_gain, 3)),
+    Row("Worst triple", "The largest gain of any three inputs.", partial(_worst_gain, 3)),
+)
+RUN_ROWS = (
+    Row("Smallest distance", "Between two runs. Larger is better.", partial(_audited, "min_distance", -1)),
+    Row("MaxPro", "Small if the runs are far apart in every projection.", partial(_audited, "maxpro", 1)),
+    Row("Discrepancy", "The squared centred L2 discrepancy.", partial(_audited, "discrepancy", 1)),
+    Row(
+        "Largest correlation", "Between two inputs, of either sign.", partial(_audited, "max_correlation", 1)
+    ),
+)
+FUNCTION_ROWS = (
+    Row("Standard error", "Of the estimate of the mean, over the method's draws.", _standard_error),
+    Row(
+        "Surrogate's error",
+        f"The root mean squared error, at {_FRESH_POINTS:,} fresh points, of a fit to the runs on show.",
+        _surrogate_error,
+    ),
+)
+
+
+def cell_of(row: Row, *arguments: Any) -> Cell:
+    """Measure one entry. One that the library refuses gives the reason in its remark."""
+    try:
+        return row.measure(*arguments)
+    except oc.OrthocubeError as error:
+        return Cell("–", remark=str(error))
+
+
+def cells(rows: Sequence[Row], arguments: Sequence[Any], executor: Executor) -> Iterator[dict[str, Cell]]:
+    """One column's entries so far, by the titles of their rows, each time that the pool has added one."""
+    found: dict[str, Cell] = {}
+    for row in rows:
+        found = found | {row.title: executor.submit(cell_of, row, *arguments).result()}
+        yield found

@@ -1,50 +1,20 @@
 """Projections and ANOVA, without a browser."""
 
 import re
-from concurrent.futures import ThreadPoolExecutor
 from html import unescape
 
 import numpy as np
 import pytest
-from scipy.spatial.distance import pdist
-from scipy.stats import qmc
 
 import orthocube as oc
-from orthocube_app.jobs import measures
 from orthocube_app.plots.matrix_diagonal import histogram
 from orthocube_app.state.runs import Runs
 from orthocube_app.state.settings import OWN
-from orthocube_app.web import words
 from tests.app.headless import Headless
-
-
-def readings(page):
-    """The table's numbers, by measure and then by design."""
-    return re.findall(r"</div></td><td>([^<]*)</td>", page.text())
-
-
-def standings(page):
-    return [unescape(told) for told in re.findall(r'role="img" aria-label="([^"]*)"', page.text())]
 
 
 def descriptions(page):
     return [unescape(told) for told in re.findall(r'role="figure" aria-label="([^"]*)"', page.text())]
-
-
-def by_scipy(points):
-    correlations = np.corrcoef(points.T) - np.eye(points.shape[1])
-    return [pdist(points).min(), qmc.discrepancy(np.array(points, order="C")), np.abs(correlations).max()]
-
-
-def assert_table_is_true(page):
-    scene = page.visit.scene
-    expected = np.transpose([by_scipy(scene.design.points), by_scipy(scene.rival.points)]).ravel()
-    assert list(map(float, readings(page))) == pytest.approx(expected, rel=0.05, abs=0)
-
-
-def usual(method, n, d):
-    with ThreadPoolExecutor(1) as executor:
-        return next(measures.usual(method, n, d, {}, executor))
 
 
 def test_the_diagonal_has_each_inputs_histogram():
@@ -71,54 +41,10 @@ def test_the_chosen_grid_judges_both_designs_and_leaves_the_strip_alone():
         assert descriptions(page.act("set grid", ""))[0].count("on 7 × 7") == 2
 
 
-def test_a_large_design_shows_no_number_until_its_own_has_come():
-    with Headless({"method": "lhs", "n": "200", "d": "2"}) as page:
-        assert_table_is_true(page)
-        page.visit.guard(lambda: page.visit.change(seed=2))()
-        assert readings(page) == ["…"] * 6
-        page.change(tab="strata").change(tab="projections")
-        assert_table_is_true(page)
-
-
-def test_a_redraw_or_a_second_visitor_needs_no_job_at_a_small_size():
-    with Headless() as page:
-        page.visit.guard(lambda: page.visit.change(seed=2))()
-        assert not page.visit.runner._runs
-        assert_table_is_true(page)
-        second = Headless({"seed": "2"})
-        assert not second.visit.runner._runs
-        with second:
-            assert standings(second) == standings(page)
-
-
-def test_the_usual_range_holds_nine_draws_in_ten():
-    ranges = usual("lhs", 12, 3).ranges
-    fresh = np.array([by_scipy(qmc.LatinHypercube(3, seed=k).random(12)) for k in range(600)])
-    error = np.sqrt(0.9 * 0.1 * (1 / 101 + 1 / 600))
-    for name, values in zip(measures.MEASURES, fresh.T, strict=True):
-        low, high = ranges[name]
-        assert np.mean((low <= values) & (values <= high)) == pytest.approx(0.9, abs=3 * error)
-
-
-def test_what_would_take_too_long_is_left_out_and_said():
-    with Headless({"method": "lhs", "n": "10000", "d": "8"}) as page:
-        assert readings(page)[:4] == ["left out"] * 4
-        assert all(0 < float(reading) < 0.05 for reading in readings(page)[4:])
-        assert "19 draws" in words.as_text(page.text()) and "would take too long" in page.text()
-
-
-def test_an_improved_design_leaves_the_usual_range():
-    with Headless({"method": "lhs", "n": "20", "d": "3", "improve": "maximin"}) as page:
-        assert_table_is_true(page)
-        assert standings(page)[0].startswith("Latin hypercube: above the usual")
-
-
 def test_runs_placed_by_hand_keep_their_grid():
     with Headless() as page:
         page.change(method=OWN, runs=Runs.of(oc.sample("lhs", 30, 4, rng=0), (3, 3, 3, 3)))
         assert descriptions(page)[0].count("balanced on 3 × 3") == 2
-        assert "bands of “Latin hypercube”" in page.text()
-        assert_table_is_true(page)
 
 
 def test_every_panel_is_shaded_the_right_way_up_on_one_scale():

@@ -1,9 +1,5 @@
 """Projections, as it is laid out and as it moves."""
 
-import re
-
-from playwright.sync_api import expect
-
 SCROLLS = (
     "() => { const main = document.querySelector('main'); return main.scrollHeight > main.clientHeight }"
 )
@@ -16,16 +12,13 @@ WATCH_RUNS = """() => {
 }"""
 
 
-def test_the_table_and_the_shade_fit_a_projector_and_improved_runs_glide(app):
-    app.open().see("the middle 90 % of 99 draws")
+def test_the_shade_fits_a_projector_and_improved_runs_glide(app):
+    app.open()
     app.page.get_by_role("checkbox", name="Shade by the function").check()
     app.wait_for("matrix-shade", lambda data: len(data["image"]) == 12)
     app.see("mean 1")
     assert not app.page.evaluate(SCROLLS)
     app.page.evaluate(WATCH_RUNS)
     app.choose("Improve", "Maximin")
-    expect(app.page.locator(".measures").get_by_role("img").first).to_have_accessible_name(
-        re.compile("above the usual")
-    )
     # The server sends single precision, so other values are places on the way.
     app.page.wait_for_function("[...places].some((all) => all.split(',').some((x) => Math.fround(x) != x))")

@@ -13,6 +13,12 @@ import orthocube as oc
 _DRAWS, _FEWEST_DRAWS, _MOST_VALUES = 60, 2, 300_000
 """A sampler with no theory is averaged over 60 draws, or over as many as hold about this many values."""
 _FRESH_POINTS = 4096
+_BASES = {
+    "exact": "",
+    "surrogate": "This is exact for a close fit to the function.",
+    "simulated": "This is measured from many draws.",
+    "asymptotic": "This is a limit for many runs, and may be far off.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,18 +150,19 @@ def _standard_error(column: Column, model: oc.Model) -> Cell:
     if column.method is None:
         return Cell("–", remark="One fixed design gives one estimate, so it has no standard error.")
     found = oc.predict_variance(model, column.method, column.design.n, **column.options)
-    cell = _figure(found.variance**0.5)
-    remarks = [] if found.basis == "exact" else [f"This figure is not exact; its basis is “{found.basis}”."]
-    if found.bias:
-        remarks.append(f"The estimate also has a bias of about {found.bias:.2g}.")
-    return cell._replace(text="≈ " * (found.basis != "exact") + cell.text, remark=" ".join(remarks))
+    text, score, *_ = _figure(found.variance**0.5)
+    if abs(found.bias) > max(3 * found.bias_error, 1e-12):  # It then counts against the design.
+        text, score = f"{text}, with bias {found.bias:.2g}", _figure(found.rmse).score
+    return Cell("≈ " * (found.basis != "exact") + text, score, _BASES[found.basis])
 
 
 def _surrogate_error(column: Column, model: oc.Model) -> Cell:
     points = column.design.points
     fresh = oc.sample("random", _FRESH_POINTS, model.d, rng=2**32).points  # No seed in the page is so large.
-    predicted = oc.planning.analyze(points, model(points)).predict(fresh)
-    return _figure(float(np.sqrt(np.mean((predicted - model(fresh)) ** 2))))
+    errors = oc.planning.analyze(points, model(points)).predict(fresh) - model(fresh)
+    if not np.isfinite(errors).all():
+        return Cell("–", remark="The function gives no finite output at some of the fresh points.")
+    return _figure(float(np.sqrt(np.mean(errors**2))))
 
 
 GAIN_ROWS = (
@@ -174,7 +181,7 @@ RUN_ROWS = (
     ),
 )
 FUNCTION_ROWS = (
-    Row("Standard error", "Of the estimate of the mean, over the method's draws.", _standard_error),
+    Row("Standard error", "Of the estimate of the mean, over all of the method's draws.", _standard_error),
     Row(
         "Surrogate's error",
         f"The root mean squared error, at {_FRESH_POINTS:,} fresh points, of a fit to the runs on show.",

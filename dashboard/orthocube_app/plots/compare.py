@@ -16,7 +16,7 @@ from orthocube_app.plots.style import GREY, Plot, empty_source, fill, plain
 
 WAVES = 24
 """Along each side of a spectrum."""
-PITCH, ROW_PITCH = 1.08, 1.22
+PITCH, ROW_PITCH = 1.08, 1.25
 """Each panel is a unit square, and these are the distances between their corners."""
 SPECTRUM, RUNS, MAP = range(3)
 """The rows, from the bottom."""
@@ -33,7 +33,7 @@ _MOST_NAMED = 6
 _WAVE = Path(__file__).with_name("compare_wave.js").read_text(encoding="utf-8")
 _FIT = """
 if (plot.properties.inner_width.is_unset) return
-const side = plot.inner_width / plot.x_range.end, size = Math.min(Math.max(side / 13, 10), 17)
+const side = plot.inner_width / plot.x_range.end, size = Math.min(Math.max(side / 13, 10), 16)
 for (const glyph of words) glyph.setv({text_font_size: `${Math.round(size)}px`}, {sync: false})
 """
 
@@ -44,7 +44,7 @@ class ComparePlot(Plot):
     def __init__(self) -> None:
         super().__init__(
             "compare", x_range=Range1d(-0.01, 1), y_range=Range1d(-0.01, 2 * ROW_PITCH + 1.01),
-            min_border=0, min_border_top=76, min_border_bottom=22, outline_line_color=None,
+            min_border=0, min_border_top=90, min_border_bottom=22, outline_line_color=None,
         )  # fmt: skip
         plot = self.figure
         plot.grid.visible = plot.axis.visible = False
@@ -79,7 +79,7 @@ class ComparePlot(Plot):
             self.write(self._labels, text_font_size="14px", text_align="align", y_offset="offset"),
             self.write(readings, text_font_size="14px", text_align="center", y_offset=12),
             self.write(
-                self._titles, text_font_size="14px", text_align="center", text_baseline="bottom", y_offset=-42
+                self._titles, text_font_size="14px", text_align="center", text_baseline="bottom", y_offset=-57
             ),
         ]
         words[-1].update(tags=[], text_color="colour", text_font_style="bold", text_line_height=1)
@@ -160,9 +160,9 @@ class ComparePlot(Plot):
         ]
         for place, column in enumerate(self._columns):
             x = place * PITCH
-            words.append((x + 0.5, top, f"{column.design.n:,} runs", "center", -33))
-            words.append((x + 0.97, top - 0.08, column.basis, "right", 0))
-            words.append((x + 0.97, top - 0.21, percent(column.gains.pairs[i, j]), "right", 0))
+            words.append((x + 0.5, top, f"{column.design.n:,} runs", "center", -48))
+            words.append((x + 0.5, top, column.basis, "center", -33))
+            words.append((x + 0.96, top - 0.12, f"□ {percent(column.gains.pairs[i, j])}", "right", 0))
             if d <= _MOST_NAMED:
                 for k, name in enumerate(self._names):
                     words.append((*self._cell(place, k, k)[:2], plain(name, 15 // d), "center", 0))

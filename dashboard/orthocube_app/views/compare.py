@@ -69,8 +69,9 @@ class _Slot:
         self.column: Column | None = None
 
     def leave(self) -> None:
-        for lookup in (self.design, *self.tables):
-            lookup.leave()
+        self.design.leave()
+        for table in self.tables:
+            table.leave()
 
     def cell(self, row: Row) -> Cell:
         table = self.tables[row in FUNCTION_ROWS]
@@ -115,8 +116,8 @@ class CompareView(View):
         keys = list(dict.fromkeys([*now.columns, self._chosen]))[:MAX_COLUMNS]
         self._keys = keys if len(keys) > 1 else [*keys, "lhs" if keys == ["random"] else "random"]
         notes = self.visit.notes
-        if now.method == OWN and tuple(keys) != now.columns:  # The next upload or edit must not replace it.
-            self._hold(keys)
+        if now.method == OWN and self._chosen in keys and mine not in ",".join(now.columns):
+            self._hold(keys)  # So the next upload or edit does not replace it.
         spare = [key for key in kept if key != mine and key not in ",".join(keys)]
         for key in spare[: max(len(kept) - MOST_KEPT, 0)]:
             notes = [
@@ -250,7 +251,9 @@ class CompareView(View):
             for place, (j, which) in enumerate(zip(self.pair, ("First", "Second"), strict=True))
         )
         ramp = words.tag("div", style=f"background:linear-gradient(to right,{','.join(PALETTE)})")
-        scale = form.group(ramp, *(words.tag("span", mark) for mark in (0, 100, 200, "300 %")), kind="ramp")
+        scale = form.group(
+            ramp, *(words.tag("span", mark) for mark in ("0", "100", "200", "300 %")), kind="ramp"
+        )
         maps = form.caption(
             "A cell is the gain of a pair; on the diagonal, of one input. Click one, or choose:"
         )
@@ -298,6 +301,7 @@ class CompareView(View):
                 term = words.tag("abbr", row.title, tabindex=0, title=row.meaning)
                 lines.append(line(term, [entry(key, cell, best) for key, cell in cells.items()]))
         caption = form.caption(
-            "The best in each row is bold. Gains allow for the number of runs, and the other rows do not."
+            "The best in each row is marked. Gains allow for the number of runs, and the other rows do not. "
+            "The measures of the runs on show, and the surrogate's error, change from draw to draw."
         )
         return words.join([words.tag("table", *lines, aria_label="The designs' measures"), caption])

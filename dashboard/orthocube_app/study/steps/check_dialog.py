@@ -1,11 +1,10 @@
 """The dialog that checks anyone's array or design. The sidebar's Method and array menus open it."""
 
 from dataclasses import replace
-from functools import partial
 
 import orthocube as oc
 from orthocube.files import export_table
-from orthocube_app.state.settings import MAX_INPUTS, OWN
+from orthocube_app.state.settings import MAX_INPUTS, OWN, TABS
 from orthocube_app.study.background import Work
 from orthocube_app.study.checking import Checked, check
 from orthocube_app.study.limits import check_input_count
@@ -28,7 +27,7 @@ class CheckDialog:
             "close": lambda _: setattr(self, "_is_open", False),
             "stop": lambda _: self._work.stop(),
             "example": lambda _: self._upload.open("The example", _array_with_a_slip()),
-            "show": partial(self._leave_for, "projections"),
+            "show": lambda tab: self._leave_for(tab or "projections"),
             "adopt": self._adopt,
         }
 
@@ -42,7 +41,7 @@ class CheckDialog:
             session.fields = replace(session.fields, shown="checked")
             session.share(method=OWN)
 
-    def _leave_for(self, tab: str, _: str) -> None:
+    def _leave_for(self, tab: str) -> None:
         if self._session.checked is not None:
             self._take(self._session.checked)
         self._is_open = False
@@ -55,7 +54,7 @@ class CheckDialog:
             check_input_count(study.inputs)
             session.change(f"Taking the runs of {session.checked.file.name}", study, is_new=True)
             session.remember(step="design")
-            self._leave_for("study", "")
+            self._leave_for("study")
 
     def html(self) -> words.Html:
         """The dialog, or nothing while it is closed."""
@@ -73,7 +72,8 @@ class CheckDialog:
             "marked. It then works in every tab as a built-in one does.</p>"
         )
         is_waiting = self._upload.is_unresolved or self._work.running
-        body = "" if is_waiting else promise if checked is None else _outcome(checked)
+        tab = "compare" if self._session.visit.settings.tab == "compare" else "projections"
+        body = "" if is_waiting else promise if checked is None else _outcome(checked, tab)
         parts = sources, form.group(self._work.html("stop")), form.group(body), self._upload.html(kind)
         return form.section("check", form.dialog("Check an array or a design", "close", *parts))
 
@@ -84,7 +84,7 @@ def _array_with_a_slip() -> bytes:
     return export_table("ABCD", table.tolist())
 
 
-def _outcome(checked: Checked) -> words.Html:
+def _outcome(checked: Checked, tab: str) -> words.Html:
     found, is_array = checked.found, checked.found.kind == "array"
     where = (
         "The array menu now lists it as “Yours”."
@@ -94,7 +94,7 @@ def _outcome(checked: Checked) -> words.Html:
     where += f" The tabs use its first {MAX_INPUTS} columns." * (found.d > MAX_INPUTS)
     where += " Its levels are unbalanced, so it cannot be made Latin." * (is_array and not found.strength)
     ways = form.controls(
-        "" if checked.unfit_for_tabs else form.button("Open in Projections", "show", kind="main"),
+        "" if checked.unfit_for_tabs else form.button(f"Open in {TABS[tab]}", "show", tab, kind="main"),
         "" if is_array or found.d > MAX_INPUTS else form.button("Make it the study's design", "adopt"),
         form.caption("{}", checked.unfit_for_tabs or where),
     )

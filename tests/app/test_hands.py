@@ -17,6 +17,7 @@ import orthocube as oc
 from orthocube_app.state import links
 from orthocube_app.state.runs import Runs
 from orthocube_app.state.settings import OWN, TABS
+from orthocube_app.views.code import python_for
 from tests.app.headless import Headless, opened
 
 SQUARE = {"a": (0, 1), "b": (0, 1)}
@@ -165,7 +166,7 @@ def test_a_hundred_improved_draws_are_the_ones_that_their_seeds_show():
         page.act("estimate/hundred")
         assert ": 100 draws" in page.text() and reopened(page).seed == 101
         names = {"print": lambda _: None}
-        exec(page.visit.scene.code(), names)
+        exec(python_for(page.visit.scene), names)
         assert np.array_equal(names["design"].points, page.visit.scene.design.points)
         assert page.view._player.histograms()[0].estimates[-1] == names["model"](names["design"]).mean()
 

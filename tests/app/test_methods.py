@@ -13,6 +13,7 @@ from orthocube_app.plots.curves import CurvesPlot
 from orthocube_app.plots.labels import GIVEN, colours_of, style_of
 from orthocube_app.state import links
 from orthocube_app.state.settings import MAX_SLICES
+from orthocube_app.views.code import python_for
 from tests.app.headless import Headless, opened
 
 
@@ -35,7 +36,7 @@ def test_a_method_has_its_options_in_the_design_the_code_the_link_and_the_exact_
     with Headless({"tab": "strata", "method": method, "n": "16", "d": "3", "replicates": "100"}) as page:
         scene = page.change(curves=(), **options).visit.scene
         expected, names = oc.sample(method, 16, 3, rng=1, **options).points, {}
-        exec(scene.code(), names)
+        exec(python_for(scene), names)
         assert (scene.design.points == expected).all() and (names["design"].points == expected).all()
         assert reopened(page) == scene.settings
         assert [name for name in ("tent", "slices") if f"set {name}" in page.visit.bridge.sidebar] == [

@@ -14,6 +14,7 @@ from orthocube_app.jobs import served
 from orthocube_app.jobs.origin import pickled
 from orthocube_app.plots.labels import style_of
 from orthocube_app.state import links
+from orthocube_app.views.code import python_for
 from orthocube_app.web import words
 from tests.app.headless import Headless
 
@@ -160,7 +161,7 @@ def test_a_served_design_can_be_improved_and_drawn_a_hundred_times(serve):
 def test_the_code_and_the_link_give_the_runs_on_screen(monkeypatch):
     monkeypatch.chdir(EXAMPLES)
     with served.serving([files.load_sampler("korobov.py:korobov")]), Headless({"method": "korobov"}) as page:
-        exec(code := page.visit.scene.code(), made := {})
+        exec(code := python_for(page.visit.scene), made := {})
         assert str(EXAMPLES) not in code
         assert np.array_equal(made["design"].points, page.visit.scene.design.points)
         assert "method=korobov" in links.encode(page.visit.settings)

@@ -12,6 +12,7 @@ from orthocube_app.state import links, rules
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import MAX_RUNS, Own, Settings
 from orthocube_app.state.visit import Visit
+from orthocube_app.views.code import python_for
 from tests.app.headless import Headless, opened
 
 NOTHING = Own()
@@ -67,7 +68,7 @@ def test_no_choice_is_a_dead_end_and_links_and_code_reproduce_it(choices):
     assert settings.n in [getattr(size, "n", size) for size in scene.study_sizes()[0][settings.method]]
     assert decode(links.encode(settings)) == (settings, [])
     names = {"print": lambda _: None}
-    exec(scene.code(), names)
+    exec(python_for(scene).partition("notebook.projections")[0], names)  # Drawing is slow.
     assert np.array_equal(names["design"].points, scene.design.points)
 
 

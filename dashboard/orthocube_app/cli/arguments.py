@@ -32,9 +32,11 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
 
-def add_function(parser: argparse.ArgumentParser) -> None:
+def add_function(parser: argparse.ArgumentParser, *, repeats: bool = False) -> None:
     group = parser.add_mutually_exclusive_group()
-    group.add_argument("--model", metavar="NAME", help="a test function such as ishigami, or FILE.py:NAME")
+    told = "a test function such as ishigami, or FILE.py:NAME" + "; may be repeated" * repeats
+    kept: dict[str, Any] = {"action": "append", "dest": "models", "default": []} if repeats else {}
+    group.add_argument("--model", metavar="NAME", help=told, **kept)
     group.add_argument("--formula", metavar="TEXT", help="a formula in the names of --inputs")
 
 
@@ -93,7 +95,8 @@ def _is_script(spec: str) -> bool:
 def scripts(args: argparse.Namespace) -> list[str]:
     """The Python files that the command will run."""
     given = vars(args)
-    specs = [given.get("model"), given.get("method"), *given.get("methods", ()), *given.get("sampler", ())]
+    specs = [given.get("model"), given.get("method")]
+    specs += [spec for flag in ("models", "methods", "sampler") for spec in given.get(flag, ())]
     return [spec.rpartition(":")[0] for spec in specs if spec and ":" in spec]
 
 

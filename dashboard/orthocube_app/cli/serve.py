@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--workers", type=arguments.whole(1, 256), metavar="N", help="processes that run studies")
     add("--scheduler", metavar="ADDRESS", help="run studies on this Dask cluster")
     add("--sampler", action="append", default=[], metavar="FILE.py:NAME", help="your own; may be repeated")
-    arguments.add_function(parser)
+    arguments.add_function(parser, repeats=True)
     reading.add_flags(parser)
 
 
@@ -29,9 +29,10 @@ def run(args: argparse.Namespace) -> None:
     notes: list[str] = []
     given = reading.inputs(args, notes)
     with contextlib.redirect_stdout(sys.stderr), minding_programs(arguments.scripts(args)):
-        model = arguments.function(args, given, notes)
+        each = (argparse.Namespace(model=spec, formula=args.formula) for spec in args.models or [None])
+        models = [model for flags in each if (model := arguments.function(flags, given, notes))]
         samplers = arguments.distinct("--sampler", map(files.load_sampler, args.sampler))
-    if given.inputs and model is None:
+    if given.inputs and not models:
         raise oc.OrthocubeError("--inputs goes with --model or --formula; or upload the file in Your study.")
     if given.correlations is not None:
         notes.append("The function's inputs are treated as independent; the file's correlations are unused.")
@@ -45,7 +46,7 @@ def run(args: argparse.Namespace) -> None:
         port=args.port,
         address=args.address,
         open_browser=not args.no_browser,
-        model=model,
+        models=models,
         samplers=samplers,
         scheduler=args.scheduler,
         origins=args.allow_origin,

@@ -1,18 +1,21 @@
 """Pickling a task, and telling from what it carries whether it runs the operator's own Python."""
 
 import io
-import pickle
 import sys
 from collections.abc import Callable
 from types import FunctionType
 from typing import Any
+
+import cloudpickle
 
 _SCRIPTS = "orthocube.models.script"
 """The module whose classes carry a user's file inside a model."""
 _BUILT_IN = {"orthocube", "orthocube_app", "numpy", "scipy", *sys.stdlib_module_names}
 
 
-class _Pickler(pickle.Pickler):
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Carries the functions of a notebook's cells by value, since a worker cannot import them."""
+
     has_own_python = False
 
     def reducer_override(self, item: Any) -> Any:
@@ -21,7 +24,7 @@ class _Pickler(pickle.Pickler):
             module = str(item.__module__)
             if module == _SCRIPTS or module.partition(".")[0] not in _BUILT_IN:
                 self.has_own_python = True
-        return NotImplemented
+        return super().reducer_override(item)
 
 
 def pickled(call: Callable[[], Any]) -> tuple[bytes, bool]:

@@ -16,6 +16,10 @@ import orthocube as oc
 SERVED: dict[str, oc.Method] = {}
 """The same for every visitor. Workers have none, so a task must carry ``sampler(name)``, not the name."""
 METHODS: Mapping[str, oc.Method] = ChainMap(SERVED, dict(oc.METHODS))
+FUNCTIONS: dict[str, oc.Model] = {}
+"""The served models after the first, which is each visitor's "own", under the keys "own-2", "own-3", ..."""
+DESIGNS: dict[str, oc.Design] = {}
+"""The designs that the server was started with, by name. The first is each visitor's "own"."""
 
 _LOOKS = (
     ("#00b4c8", "diamond_cross"),
@@ -32,16 +36,23 @@ _FEWEST_DRAWS, _MOST_DRAWS, _RUNS_MEASURED = 100, 1000, 200_000
 
 
 @contextmanager
-def serving(samplers: Sequence[oc.Method]) -> Iterator[None]:
-    """Offer these samplers to every visitor, each with a colour and a marker that no other method has."""
+def serving(
+    samplers: Sequence[oc.Method],
+    models: Sequence[oc.Model] = (),
+    designs: Mapping[str, oc.Design] | None = None,
+) -> Iterator[None]:
+    """Offer these to every visitor. Each sampler gets a colour and a marker that no other method has."""
     if len(samplers) > len(_LOOKS):
         raise oc.LimitError(f"The page takes up to {len(_LOOKS)} samplers of your own; got {len(samplers)}.")
     for method, (colour, marker) in zip(samplers, _LOOKS, strict=False):
         SERVED[method.name] = replace(method, colour=colour, marker=marker)
+    FUNCTIONS.update({f"own-{number}": model for number, model in enumerate(models[1:], 2)})
+    DESIGNS.update(designs or {})
     try:
         yield
     finally:
-        SERVED.clear()
+        for offered in (SERVED, FUNCTIONS, DESIGNS):
+            offered.clear()
 
 
 def sampler(name: str) -> str | oc.Method:

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
+import cloudpickle
 import psutil
 
 import orthocube as oc
@@ -33,7 +34,7 @@ def failure(message: str) -> tuple[bool, bytes]:
 def run_task(task: bytes) -> tuple[bool, bytes]:
     """Whether the pickled call succeeded, and its pickled result or error."""
     try:
-        return True, pickle.dumps(pickle.loads(task)())
+        return True, cloudpickle.dumps(pickle.loads(task)())
     except oc.OrthocubeError as error:
         return False, pickle.dumps(oc.OrthocubeError(str(error)))
     except BaseException as error:

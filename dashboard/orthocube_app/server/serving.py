@@ -9,7 +9,7 @@ import socket
 import sys
 import threading
 import webbrowser
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import panel as pn
@@ -33,22 +33,31 @@ _LOOPBACK = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}
 """Where to reach a server that listens on every interface."""
 
 
+def print_address(url: str) -> None:
+    print(f"Orthocube is at {url}  (Ctrl-C stops it)", flush=True)
+
+
 def serve(
     *,
     port: int = 5006,
     address: str = "127.0.0.1",
     open_browser: bool = True,
-    model: oc.Model | None = None,
+    models: Sequence[oc.Model] = (),
     samplers: Sequence[oc.Method] = (),
+    designs: Mapping[str, oc.Design] | None = None,
     scheduler: str | None = None,
     origins: Sequence[str] = (),
     prefix: str = "",
     workers: int | None = None,
     basic_auth: str | None = None,
+    announce: Callable[[str], None] = print_address,
 ) -> None:
-    """Serve the app until Ctrl-C. docs/serving.md explains the arguments, which are the command's flags."""
-    if model is not None and model.d > MAX_INPUTS:
-        raise oc.LimitError(f"The page takes up to {MAX_INPUTS} inputs, and this model has {model.d}.")
+    """Serve the app until Ctrl-C. docs/serving.md explains the arguments that are the command's flags.
+
+    ``announce`` is given the address once the page is ready.
+    """
+    if (d := max((model.d for model in models), default=0)) > MAX_INPUTS:
+        raise oc.LimitError(f"The page takes up to {MAX_INPUTS} inputs, and this model has {d}.")
     if workers is not None and workers < 1:
         raise oc.OrthocubeError(f"--workers must be at least 1; got {workers}.")
     passwords = None if basic_auth is None else read_passwords(basic_auth)
@@ -56,14 +65,14 @@ def serve(
     prefix = f"/{prefix.strip('/')}".rstrip("/")
     logins = None if passwords is None else Logins(passwords, address, port)
     bokeh_settings.perform_document_validation = False
-    with serving(samplers), open_pool(scheduler, workers) as pool:
+    with serving(samplers, models, designs), open_pool(scheduler, workers) as pool:
         loop = asyncio.new_event_loop()
         asyncio.set_event_loop(loop)
         _ignore_closed_tabs(loop)
         with check.reporting_versions():
             assets = Assets.read()
             server = pn.io.server.get_server(
-                {"/": lambda: build_page(assets, pool, model, loop)},
+                {"/": lambda: build_page(assets, pool, models[0] if models else None, loop)},
                 port=port,
                 address=address,
                 prefix=prefix,
@@ -88,7 +97,7 @@ def serve(
         url = f"http://{'localhost' if address in _LOOPBACK else _host(address)}:{port}{prefix}/"
         if passwords is not None:
             print(described(passwords))
-        print(f"Orthocube is at {url}  (Ctrl-C stops it)", flush=True)
+        announce(url)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         loop.run_forever()

@@ -11,7 +11,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import orthocube as oc
-from orthocube_app.jobs.served import METHODS, SERVED
+from orthocube_app.jobs.served import FUNCTIONS, METHODS, SERVED
 from orthocube_app.state import rules
 from orthocube_app.state.columns import KEPT_KEY, key_of
 from orthocube_app.state.numbers import whole_number
@@ -126,7 +126,7 @@ _READERS: Mapping[str, Callable[[str], Any]] = {
     "n": _whole,
     "d": _whole,
     "array": _array,
-    "function": _one_of([*oc.MODELS, OWN, FORMULA]),
+    "function": lambda text: _one_of([*oc.MODELS, OWN, *FUNCTIONS, FORMULA])(text),
     "seed": _whole,
     "centered": _switch,
     "shares": _several(_percent, 3),

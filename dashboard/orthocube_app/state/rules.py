@@ -210,10 +210,11 @@ class _Fit:
         """The fewest inputs that the function takes, and whether any more are unused."""
         if self.now.function == FORMULA:
             return formulas.inputs_needed(self.now.formula), False
-        if self.now.function != OWN:
+        if self.now.function in oc.MODELS:
             entry = oc.MODELS[self.now.function]
             return entry.min_d, entry.fixed_size
-        return (1, False) if self.own.model is None else (self.own.model.d, True)
+        model = self.own.function(self.now.function)
+        return (1, False) if model is None else (model.d, True)
 
     def function(self) -> None:
         (fewest, is_fixed), lead = self._inputs_needed(), self.lead("function", "d")

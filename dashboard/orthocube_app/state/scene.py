@@ -1,4 +1,4 @@
-"""What follows from the settings: the function, the designs, and the code that reproduces them."""
+"""What follows from the settings: the function and the designs."""
 
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
@@ -50,8 +50,8 @@ class Scene:
     def model(self) -> oc.Model:
         """The test function, with d inputs."""
         now = self.settings
-        if now.function == OWN and self.own.model is not None:
-            return self.own.model.with_inert_inputs(now.d)
+        if (own := self.own.function(now.function)) is not None:
+            return own.with_inert_inputs(now.d)
         if now.function == FORMULA:
             return formulas.model_of(now.formula, now.d)
         return _built_in(now.function, now.d, now.shares if now.function == "mixer" else ())
@@ -78,7 +78,7 @@ class Scene:
     def names(self) -> tuple[str, ...]:
         """What the design's columns are called."""
         now = self.settings
-        if now.array == OWN and rules.takes_array(now.method) and now.function != OWN:
+        if now.array == OWN and rules.takes_array(now.method) and not self.own.function(now.function):
             return self.own.array_names[: now.d] or self.model.names
         is_loaded = now.method == OWN and self.own.design is not None and self.own.design.d == now.d
         return (self.own.design_names if is_loaded else ()) or self.model.names
@@ -206,38 +206,3 @@ class Scene:
         """Equal for two scenes when their predictions are."""
         now = self.settings
         return (self.function_key, self.method, now.n, self.array, now.variant)
-
-    def code(self) -> str:
-        """Python that gives the points on screen."""
-        now, lines = self.settings, ["import orthocube as oc", ""]
-        if now.method == OWN:
-            lines.append(f"design = oc.Design({self.drawn.points.tolist()!r})")
-        else:
-            method = f'"{now.method}"'
-            if now.method in SERVED:
-                lines.insert(1, "from orthocube.files import load_sampler")
-                lines.append(f"sampler = load_sampler({SERVED[now.method].source!r})")
-                method = "sampler"
-            arguments = f"{method}, n={now.n}, d={now.d}"
-            arguments += "".join(f", {k}={v}" for k, v in rules.own_options(now, now.method).items())
-            if rules.takes_array(now.method):
-                arguments += ", array=array"
-                if isinstance(self.array, oc.ArraySpec):
-                    lines.append(f"# {self.array.label}")
-                    lines.append(f'array = oc.array_by_key("{self.array.key}", d={now.d}).build()')
-                else:
-                    lines.append(f"array = oc.OrthogonalArray.from_table({self.array.table.tolist()!r})")
-            lines.append(f"design = oc.sample({arguments}{', centered=True' * now.centered}, rng={now.seed})")
-        if now.improve:
-            start = "design" if now.method != OWN else "oc.audit(design).design"
-            lines.append(f'design = oc.optimize({start}, criterion="{now.improve}", rng={now.seed})')
-        lines.append("print(design.points)")
-        if now.function == FORMULA:
-            lines += ["", f'inputs = {{f"x{{j + 1}}": (0, 1) for j in range({now.d})}}']
-            lines.append(f"model = oc.Model.from_formula({now.formula!r}, inputs)")
-        elif now.function != OWN:
-            shares = f", shares={now.shares}" if now.function == "mixer" else ""
-            lines += ["", f'model = oc.get_model("{now.function}", d={now.d}{shares})']
-        if now.function != OWN:
-            lines.append("print(oc.error_budget(model, design))")
-        return "\n".join(lines) + "\n"

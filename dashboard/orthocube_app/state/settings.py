@@ -1,8 +1,9 @@
 """Everything that decides what the page shows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import orthocube as oc
+from orthocube_app.jobs.served import DESIGNS, FUNCTIONS
 from orthocube_app.state.runs import Runs
 
 MAX_RUNS, MAX_INPUTS, MAX_SHOWN = 10_000, 32, 10
@@ -115,7 +116,11 @@ class Own:
 
     model: oc.Model | None = None
     array: oc.OrthogonalArray | None = None
-    design: oc.Design | None = None
+    design: oc.Design | None = field(default_factory=lambda: next(iter(DESIGNS.values()), None))
     array_names: tuple[str, ...] = ()
     design_names: tuple[str, ...] = ()
     design_title: str = "Your design"
+
+    def function(self, name: str) -> oc.Model | None:
+        """The model that the setting ``function`` names, unless it is a test function or the formula."""
+        return self.model if name == OWN else FUNCTIONS.get(name)

@@ -30,7 +30,7 @@ _LISTED_PAIRS = 45
 _TOLD_PAIRS = 5
 _LOOSE = 0.05
 
-_TITLES = {
+TITLES = {
     "shares": "Which effects matter",
     "removal": "Variance that each method leaves, by order of effect",
     "curves": "How each input acts alone",
@@ -141,7 +141,7 @@ class AnovaView(View):
         told = self._words if shown else {}
         cells = [
             _cell(number, kind, plot, told.get(kind, _Words()))
-            for number, (kind, plot) in enumerate(zip(_TITLES, self.plots, strict=True), 1)
+            for number, (kind, plot) in enumerate(zip(TITLES, self.plots, strict=True), 1)
         ]
         if not has_pairs:
             cells[3:], chooser = [form.caption("Interactions need two inputs or more.")], words.Html()
@@ -156,10 +156,10 @@ class AnovaView(View):
 
 def _cell(number: int, kind: str, plot: Plot, told: _Words) -> words.Html:
     return form.group(
-        words.say("<h3><span>{}</span> {}</h3>", number, _TITLES[kind]),
+        words.say("<h3><span>{}</span> {}</h3>", number, TITLES[kind]),
         words.paragraph(told.caption, "caption"),
         form.plot(
-            plot.figure, told.description or _TITLES[kind], title=told.title[:1].upper() + told.title[1:]
+            plot.figure, told.description or TITLES[kind], title=told.title[:1].upper() + told.title[1:]
         ),
         kind=kind,
     )

@@ -14,7 +14,7 @@ from orthocube_app.plots.landscape import LandscapePlot
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.verdict import judge
 from orthocube_app.state import rules
-from orthocube_app.state.settings import FORMULA, OWN
+from orthocube_app.state.settings import FORMULA
 from orthocube_app.state.visit import Visit
 from orthocube_app.views import estimate_words
 from orthocube_app.views.base import View, grid_of, numbered, with_input
@@ -26,7 +26,7 @@ from orthocube_app.web import animation, form, words
 _SECONDS_A_DRAW = 0.25
 _QUICK_SECONDS = 0.012
 """If a draw took less than this, the next is worked out at once, which is quicker than a trip to the pool."""
-_BAND = ("#8a8a8a33", "± 1 standard error of random runs")
+BAND = ("#8a8a8a33", "± 1 standard error of random runs")
 _ESTIMATES = "One estimate from each draw"
 _ESTIMATES_HINT = "Each small marker is one draw's estimate of the mean. The large one is the draw on screen."
 _BARS = "This draw's error, by effect"
@@ -142,9 +142,8 @@ class EstimateView(View):
     def _is_quick(self) -> bool:
         """Python of the operator's own may hang at any run, so it is always left to the pool."""
         now, last = self.visit.settings, self._draw
-        return (
-            now.function != OWN and last is not None and last.seconds * now.n / last.design.n < _QUICK_SECONDS
-        )
+        is_own = self.visit.scene.own.function(now.function) is not None
+        return not is_own and last is not None and last.seconds * now.n / last.design.n < _QUICK_SECONDS
 
     def _take_draw(self, key: object, draw: Draw) -> None:
         scene, now = self.visit.scene, self.visit.settings
@@ -194,8 +193,9 @@ class EstimateView(View):
     def _measure_surface(self, model: oc.Model) -> None:
         """If the function fails there, the fit's surface stays."""
         now = self.visit.settings
+        is_own = self.visit.scene.own.function(now.function) is not None
         layers = layers_for(now.formula if now.function == FORMULA else "")
-        measure = own_surface if now.function == OWN else partial(measured_surface, count=layers)
+        measure = own_surface if is_own else partial(measured_surface, count=layers)
         task = partial(measure, model, self.visit.scene.pair)
         self.visit.runner.call("surface", task, self._take_surface, lambda _: None)
 
@@ -241,8 +241,8 @@ class EstimateView(View):
             headline = words.say("<h2>Running the function…</h2>{}", words.progress_bar(None))
         hidden = "unready" if draw is None else ""
         right = form.group(
-            _heading(_BARS, _BARS_HINT, words.tag("span", words.swatch(*_BAND), class_="caption")),
-            form.plot(self._budget.figure, bars, title=_BARS, key=[_BAND], kind=f"bars {hidden}"),
+            _heading(_BARS, _BARS_HINT, words.tag("span", words.swatch(*BAND), class_="caption")),
+            form.plot(self._budget.figure, bars, title=_BARS, key=[BAND], kind=f"bars {hidden}"),
             _heading(_ESTIMATES, _ESTIMATES_HINT, self._compared()),
             form.plot(self._histograms.figure, estimates, title=_ESTIMATES, kind=f"histograms {hidden}"),
             self._buttons(),

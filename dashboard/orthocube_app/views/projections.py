@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import orthocube as oc
 from orthocube_app.plots.labels import slice_key, style_of
 from orthocube_app.plots.matrix import MatrixPlot
 from orthocube_app.plots.occupancy import EMPTY, STATE_COLOURS
@@ -114,11 +115,6 @@ class ProjectionsView(View):
 
     def _matrix(self) -> words.Html:
         scene, shades = self.visit.scene, self._shading.key
-        styles = [style_of(design.method) for design in (scene.design, scene.rival)]
-        methods = [
-            (style.colour, f"{style.symbol} {style.label}, {side} the diagonal")
-            for style, side in zip(styles, ("below", "above"), strict=True)
-        ]
         title = f"Pairs of inputs, {words.counted(scene.design.n, 'run')} of each design"
         shaded = (
             f" Shaded by {scene.model.name[:60]}, from {shades[0][1]} to {shades[1][1]}." if shades else ""
@@ -127,12 +123,7 @@ class ProjectionsView(View):
             self._plot.figure,
             self._description + shaded,
             title=f"{title}, over {scene.model.name[:60]}" if shades else title,
-            key=[
-                *methods,
-                *slice_key(scene.design, scene.rival),
-                (STATE_COLOURS[EMPTY], "empty cell"),
-                *shades,
-            ],
+            key=[*matrix_key(scene.design, scene.rival), *shades],
         )
 
     def _open(self, x: float, y: float) -> None:
@@ -145,6 +136,15 @@ class ProjectionsView(View):
         if swap and now.method != OWN:
             swap["compare"] = now.method
         self.visit.change(tab="strata", pair=pair, stage="points", slice_by=None, **swap)
+
+
+def matrix_key(*designs: oc.Design) -> list[tuple[str, str]]:
+    """What each colour means in the matrix of one or two designs."""
+    methods = [
+        (style.colour, f"{style.symbol} {style.label}, {side} the diagonal")
+        for style, side in zip((style_of(one.method) for one in designs), ("below", "above"), strict=False)
+    ]
+    return [*methods, *slice_key(*designs), (STATE_COLOURS[EMPTY], "empty cell")]
 
 
 def method_name(method: str) -> words.Html:

@@ -9,7 +9,7 @@ from operator import attrgetter
 
 import orthocube as oc
 from orthocube.files import export_table
-from orthocube_app.jobs.served import METHODS
+from orthocube_app.jobs.served import FUNCTIONS, METHODS
 from orthocube_app.state import formulas, rules
 from orthocube_app.state.numbers import whole_number
 from orthocube_app.state.settings import (
@@ -25,6 +25,7 @@ from orthocube_app.state.settings import (
     Settings,
 )
 from orthocube_app.state.visit import Visit
+from orthocube_app.views.code import python_for
 from orthocube_app.web import form, words
 
 _UPLOAD = "/study/check/open"
@@ -263,8 +264,11 @@ class Sidebar:
 
     def _functions(self) -> words.Html:
         options = {name: entry.title for name, entry in oc.MODELS.items()}
-        if self._visit.scene.own.model is not None:
-            options = {OWN: "Your function", **options}
+        if (first := self._visit.scene.own.model) is not None:
+            yours = {
+                key: f"Yours: {words.cut(one.name, 40)}" for key, one in {OWN: first, **FUNCTIONS}.items()
+            }
+            options = (yours if FUNCTIONS else {OWN: "Your function"}) | options
         if self._visit.settings.formula:
             options = {FORMULA: "Your formula", **options}
         return form.choice(
@@ -295,8 +299,8 @@ class Sidebar:
         if not self._shows_code:
             return words.Html()
         return form.dialog(
-            "Python for this design",
+            "Python for this figure",
             "close",
-            words.tag("pre", self._visit.scene.code(), tabindex=0),
+            words.tag("pre", python_for(self._visit.scene), tabindex=0),
             form.copy_button("Copy the code", "code"),
         )

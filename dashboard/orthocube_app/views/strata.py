@@ -23,12 +23,12 @@ from orthocube_app.web import form, words
 _MOST_TABLE_CELLS = 20_000
 _NO_SLICE = "none"
 
-_STATES = list(zip(STATE_COLOURS, ("empty", "too few runs", "even share", "too many runs"), strict=True))
+STATES = list(zip(STATE_COLOURS, ("empty", "too few runs", "even share", "too many runs"), strict=True))
 
 
 def cell_key(*, too_few: bool = True) -> words.Html:
     """The cells' colours. No cell has ``too_few`` runs where the even share is one."""
-    states = [(colour, state) for colour, state in _STATES if too_few or state != "too few runs"]
+    states = [(colour, state) for colour, state in STATES if too_few or state != "too few runs"]
     return words.join(
         (words.swatch(colour, state, "0" if state == "empty" else "") for colour, state in states), " "
     )
@@ -110,7 +110,7 @@ class StrataView(View):
             plot.figure,
             f"{title}. {self._in_words}",
             title=title,
-            key=[*_STATES, *slice_key(self.visit.scene.design)],
+            key=[*STATES, *slice_key(self.visit.scene.design)],
         )
         side = form.group(
             self._choosers() if self.visit.settings.d > 1 else form.group(),

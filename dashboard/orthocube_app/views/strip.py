@@ -37,7 +37,7 @@ class Strip:
         array = scene.array if rules.takes_array(now.method) else None
         work: Callable[[Executor], Iterable[float | oc.VarianceStudy]]
         work = partial(worth.in_the_pool, scene.model, now.method, now.n, scene.options(now.method))
-        is_shared = now.function != OWN and not isinstance(array, oc.OrthogonalArray)
+        is_shared = not scene.own.function(now.function) and not isinstance(array, oc.OrthogonalArray)
         if now.method in served.SERVED:
             work, is_shared = partial(served.measured, scene.model, served.SERVED[now.method], now.n), False
         key = (scene.function_key, now.method, now.n, array, now.variant)

@@ -20,6 +20,8 @@ from orthocube_app.views import variance_words
 from orthocube_app.views.base import View, toggled
 from orthocube_app.web import form, words
 
+CURVES_KEY = [("var(--ink)", "● measured, with 95 % bands"), ("var(--ink)", "― predicted by theory")]
+
 
 class VarianceView(View):
     """The study starts by itself, and measures whatever a change of the settings adds to it."""
@@ -137,7 +139,7 @@ class VarianceView(View):
             self._curves.figure,
             variance_words.curves_in_words(study, now.measure, now.n),
             title=AXIS_LABELS[now.measure],
-            key=[("var(--ink)", "● measured, with 95 % bands"), ("var(--ink)", "― predicted by theory")],
+            key=CURVES_KEY,
         )
         spread = form.plot(
             self._spread.figure,

@@ -130,7 +130,7 @@ class Dashboard:
         try:
             view = self._on_show()
             parts["runs"] = str(hash(view.runs_key))
-            parts["sidebar"] = self._sidebar.html(view.uses_seed) if view.uses_sidebar else ""
+            parts["sidebar"] = self._sidebar.html(view) if view.uses_sidebar else ""
             if self._is_waiting:
                 parts |= {"strip": "", "main": waiting(self._visit)}
                 return

@@ -10,9 +10,11 @@ from bokeh.document import Document
 import orthocube as oc
 from orthocube_app import notebook
 from orthocube_app.jobs import served
+from orthocube_app.state.columns import key_of
 from orthocube_app.state.runs import Runs
 from orthocube_app.state.settings import OWN
 from orthocube_app.views.code import python_for
+from orthocube_app.views.compare import runs_of
 from tests.app.headless import Headless
 
 
@@ -65,6 +67,8 @@ def test_bad_arguments_are_refused():
         (lambda: notebook.strata(design.points, stage="latin"), "stage must be"),
         (lambda: notebook.estimate(oc.get_model("borehole"), design), "up to 3 inputs"),
         (lambda: notebook.variance(design.points), "study must be"),
+        (lambda: notebook.compare(design, design.points[:, :2]), "same number of inputs"),
+        (lambda: notebook.compare("lhs", "random"), "with n and d"),
         (lambda: notebook.explore(lambda x: x), "pass oc.Model"),
         (lambda: notebook.explore("lsh"), "lsh"),
         (lambda: notebook.explore(jittered, jittered), "__name__ of its own"),
@@ -90,7 +94,7 @@ def test_own_samplers_are_drawn_under_their_names():
 
 
 def redrawn(page, **names):
-    *lines, last = python_for(page.visit.scene).splitlines()
+    *lines, last = python_for(page.visit.scene, page.view.columns).splitlines()
     exec("\n".join(lines), names)
     return eval(last, names)
 
@@ -104,6 +108,7 @@ def redrawn(page, **names):
         ("tab=strata&method=lhs&n=5&d=1&formula=x1", "strata-points strata-cells"),
         ("tab=estimate&pair=4,2&seed=7", "estimate-runs estimate-surface estimate-budget"),
         ("tab=variance&curves=lhs&measure=rmse&replicates=100&centered=1", "variance-measured"),
+        ("tab=compare&n=9&d=3&columns=sobol,lhs+correlation&focus=1,3", "compare-gains compare-runs"),
         ("tab=anova&function=ishigami&d=3&effect=1,2", "anova-effects anova-removal anova-surface"),
     ],
 )
@@ -125,6 +130,15 @@ def test_the_code_redraws_the_cube_and_runs_placed_by_hand():
         assert cube_in(words_of(redrawn(page))) == cube_in(page.text())
         page.change(method=OWN, runs=Runs.of(oc.sample("lhs", 30, 4, rng=0), (3, 3, 3, 3)))
         assert cube_in(words_of(redrawn(page))) == cube_in(page.text())
+
+
+def test_served_designs_are_columns_of_compare_and_its_code_redraws_them():
+    designs = {name: oc.sample("random", 12, 3, rng=seed) for seed, name in enumerate(["first", "it's"])}
+    columns = ",".join(key_of(runs_of(design)) for design in designs.values())
+    with served.serving([], designs=designs), Headless() as page:
+        page.visit.revisit({"tab": "compare", "method": OWN, "columns": columns})
+        assert [column.name for column in page.settle().view.columns.values()] == ["first", "it's"]
+        assert data(redrawn(page), "compare-gains")["told"] == page.source("compare-gains")["told"]
 
 
 def test_each_served_model_can_be_chosen_linked_to_and_redrawn():

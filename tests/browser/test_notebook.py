@@ -94,9 +94,7 @@ def test_jupyterlab_shows_the_figures_and_the_app_which_ends_with_a_killed_kerne
         app.get_by_role("combobox", name="Test function").select_option("own-2")
         expect(app.locator(".headline")).to_contain_text("the true mean is about 105")
         page.screenshot(path=tmp_path / "lab.png")
-        assert [
-            fault for fault in tab.faults if re.match(r"outside request: (?!http://(localhost|127))", fault)
-        ] == []
+        assert not re.findall(r"outside request: (?!http://localhost|http://127)\S+", " ".join(tab.faults))
         (process,) = (child for child in lab.children() if "ipykernel_launcher" in child.cmdline())
         started = process.children(recursive=True)
         assert len(started) > 2
@@ -112,7 +110,7 @@ from orthocube_app.notebook import exploring
 browse, exploring._browse = exploring._browse, lambda app: None
 first = notebook.explore()
 webbrowser.open, exploring._browse = lambda page: print(first.process.poll(), page, flush=True), browse
-notebook.explore(oc.sample("sobol", 16, 3, rng=1), mine=np.random.default_rng(1).random((20, 3)))
+notebook.explore(oc.sample("sobol", 16, 3, rng=1), {"mine": np.random.default_rng(1).random((20, 3))})
 """,
         "utf-8",
     )
@@ -120,7 +118,7 @@ notebook.explore(oc.sample("sobol", 16, 3, rng=1), mine=np.random.default_rng(1)
         opened = until(lambda: re.search(r"(\S+) (file:\S+)", (tmp_path / "log").read_text("utf-8")))
         assert opened[1] == "0"
         tab.page.goto(opened[2])
-        tab.see("Your design")
+        expect(tab.page.locator("main tr").first).to_have_text(re.compile("Design 1: Sobol.*mine$"))
         (server,), started, address = script.children(), script.children(recursive=True), urlparse(url)
         assert {one.laddr.ip for one in server.net_connections() if one.status == "LISTEN"} == {"127.0.0.1"}
         assert not any(address.path.strip("/") in " ".join(one.cmdline()) for one in living(started))

@@ -6,10 +6,11 @@ Whatever these functions return shows itself in Jupyter. The figure of a tab is 
 
 from orthocube_app.notebook.exploring import explore
 from orthocube_app.notebook.results import curve, indices, levels, overview, runs
-from orthocube_app.notebook.tabs import anova, cube, estimate, projections, strata, variance
+from orthocube_app.notebook.tabs import anova, compare, cube, estimate, projections, strata, variance
 
 __all__ = [
     "anova",
+    "compare",
     "cube",
     "curve",
     "estimate",

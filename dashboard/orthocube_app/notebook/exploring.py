@@ -1,6 +1,5 @@
 """The whole app on a notebook's or a script's own objects, served by a process that ends with its parent."""
 
-import inspect
 import os
 import secrets
 import subprocess
@@ -8,7 +7,7 @@ import sys
 import tempfile
 import webbrowser
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -17,8 +16,11 @@ import cloudpickle
 
 import orthocube as oc
 from orthocube_app.notebook.figure import frame
-from orthocube_app.state.settings import OWN
+from orthocube_app.notebook.things import named
+from orthocube_app.state.columns import key_of
+from orthocube_app.state.settings import MAX_COLUMNS, OWN
 from orthocube_app.study.limits import unfit_for_tabs
+from orthocube_app.views.compare import runs_of
 from orthocube_app.web import words
 
 _CHILD = "from orthocube_app.server.child import main; main()"
@@ -45,7 +47,7 @@ class App:
 _running: list[App] = []
 
 
-def explore(*things: Any, **named: Any) -> App:
+def explore(*things: Any) -> App:
     """Open the whole app on your own designs, samplers and models.
 
     A notebook shows the result in the cell. A script opens the browser, and waits until Ctrl-C.
@@ -56,8 +58,7 @@ def explore(*things: Any, **named: Any) -> App:
     *things : Design, array_like, sampler or Model
         An array is (n, d) in the unit cube. A sampler is a function of (n, d, rng) or a subclass of
         ``qmc.QMCEngine``. Functions are copied as they stand, with the variables that they use.
-    **named : Design or array_like
-        More designs, under these names.
+        A mapping gives designs their names. With several designs or samplers, the app opens on Compare.
 
     Returns
     -------
@@ -68,15 +69,19 @@ def explore(*things: Any, **named: Any) -> App:
     --------
     >>> explore(oc.sample("sobol", 128, 20), oc.get_model("borehole"))  # doctest: +SKIP
     """
-    models = [thing for thing in things if isinstance(thing, oc.Model)]
-    others = [thing for thing in things if not isinstance(thing, oc.Model)]
-    samplers = [_sampler(thing) for thing in others if _is_sampler(thing)]
-    given = named_designs([thing for thing in others if not _is_sampler(thing)], named)
-    designs = {name: _design(name, design) for name, design in given.items()}
-    opening = {"method": OWN} if designs else {"method": samplers[0].name} if samplers else {}
-    own = [method for method in samplers if method.name not in oc.METHODS]
-    if len(set(names := [method.name for method in own])) < len(names):
+    given = named(things)
+    models = [one for _, one in given if isinstance(one, oc.Model)]
+    methods = [one for _, one in given if isinstance(one, oc.Method)]
+    designs = {name: _design(name, one) for name, one in given if isinstance(one, oc.Design)}
+    if len(models) + len(methods) + len(designs) < len(given):
+        raise oc.OrthocubeError("A mapping must hold designs, each under a name that no other has.")
+    columns = [*(key_of(runs_of(one)) for one in designs.values()), *(one.name for one in methods)]
+    own = [one for one in methods if one.name not in oc.METHODS]
+    if len(set(names := [one.name for one in own])) < len(names):
         raise oc.OrthocubeError(f"Each sampler must have a __name__ of its own; got {', '.join(names)}.")
+    opening = {"method": OWN if designs else columns[0]} if columns else {}
+    if len(columns) > 1:
+        opening |= {"tab": "compare", "columns": ",".join(columns[:MAX_COLUMNS])}
     app = _start({"models": models, "samplers": own, "designs": designs}, urlencode(opening))
     while _running:
         _running.pop().stop()
@@ -86,33 +91,11 @@ def explore(*things: Any, **named: Any) -> App:
     return app
 
 
-def named_designs(things: Any, named: dict[str, Any]) -> dict[str, oc.Design]:
-    """Designs or arrays of points by name. Those that have none are numbered."""
-    given = {f"Design {number}": thing for number, thing in enumerate(things, 1)} | named
-    return {name: one if isinstance(one, oc.Design) else oc.Design(one) for name, one in given.items()}
-
-
-def _is_sampler(thing: Any) -> bool:
-    return callable(thing) or isinstance(thing, oc.Method | str) or hasattr(thing, "random")
-
-
-def _sampler(thing: Any) -> oc.Method:
-    if inspect.isfunction(thing):
-        try:
-            inspect.signature(thing).bind("n", "d", "rng")
-        except TypeError:
-            raise oc.OrthocubeError(
-                f"A sampler must take (n, d, rng); got {thing.__name__}{inspect.signature(thing)}. "
-                f"If it is a model, pass oc.Model({thing.__name__}, inputs)."
-            ) from None
-    return oc.as_method(thing)
-
-
 def _design(name: str, design: oc.Design) -> oc.Design:
     """Points that none of our methods drew get the guarantees that they are found to have."""
     if reason := unfit_for_tabs(design):
         raise oc.LimitError(f"{name} cannot be shown. {reason}")
-    return design if design.method in oc.METHODS else replace(oc.audit(design).design, method="given")
+    return design if design.method in oc.METHODS else oc.audit(oc.Design(design.points)).design
 
 
 def _start(offered: dict[str, Any], query: str) -> App:

@@ -4,16 +4,20 @@ from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 import orthocube as oc
+from orthocube_app.jobs.compare import Column, fixed_column, headline, method_column, worst_pair
 from orthocube_app.jobs.draws import observe, own_surface, survey
 from orthocube_app.jobs.served import serving
 from orthocube_app.jobs.tasks import largest_effects
 from orthocube_app.notebook.figure import Figure, placed
+from orthocube_app.notebook.things import named
 from orthocube_app.plots.budget import BudgetPlot
+from orthocube_app.plots.compare import KEY, PITCH, ComparePlot
 from orthocube_app.plots.cube import cube_element, finding
 from orthocube_app.plots.curves import AXIS_LABELS, CurvesPlot
 from orthocube_app.plots.effects import EffectBars, RemovalBars
@@ -26,7 +30,7 @@ from orthocube_app.plots.strata import Stage, StrataPlot, stages
 from orthocube_app.plots.style import Plot
 from orthocube_app.plots.surfaces import MainEffects, PairSurface, PairTable, ranked_pairs
 from orthocube_app.plots.verdict import judge
-from orthocube_app.state.settings import MAX_GRID_SIDE, MAX_SHOWN
+from orthocube_app.state.settings import MAX_COLUMNS, MAX_GRID_SIDE, MAX_SHOWN
 from orthocube_app.views import estimate_words
 from orthocube_app.views.anova import TITLES
 from orthocube_app.views.estimate import BAND
@@ -288,6 +292,58 @@ def anova(
         table.update(parts, chosen)
         surface.update(parts, chosen)
     return Figure("ANOVA", *(placed(TITLES[kind], plots[kind].figure) for kind in TITLES if kind in plots))
+
+
+def compare(
+    *things: Any,
+    pair: Sequence[int] | None = None,
+    names: Sequence[str] | None = None,
+    n: int | None = None,
+    d: int | None = None,
+) -> Figure:
+    """Draw up to five designs side by side: every pair's gain, and one pair's runs and spectrum.
+
+    Parameters
+    ----------
+    *things : Design, array_like, method or mapping
+        A method, by name or as a sampler, stands for its average draw. A mapping gives things their
+        names, and there a method may also be a dict of ``oc.sample``'s arguments.
+    pair : sequence of int, optional
+        By default, the worst pair.
+    names : sequence of str, default x1, x2, ...
+    n, d : int, optional
+        The size at which methods are drawn; by default that of the first design.
+
+    Returns
+    -------
+    Figure
+
+    Examples
+    --------
+    >>> figure = compare({"mine": oc.sample("sobol", 16, 4, rng=1).points}, "lhs")
+    """
+    if not 1 <= len(given := named(things)) <= MAX_COLUMNS:
+        raise oc.OrthocubeError(f"compare takes 1 to {MAX_COLUMNS} designs; got {len(given)}.")
+    runs, inputs = next((one.shape for _, one in given if isinstance(one, oc.Design)), (None, None))
+    columns = [_column(name, one, {"n": n or runs, "d": d or inputs, "rng": 1}) for name, one in given]
+    if len(set(sizes := [column.design.d for column in columns])) > 1 or sizes[0] < 2:
+        raise oc.OrthocubeError(f"The designs must have the same number of inputs, from 2; got {sizes}.")
+    labels, plot = _read(columns[0].design, names)[1], ComparePlot()
+    plot.update(columns, labels)
+    plot.choose(_pair(worst_pair(columns) if pair is None else pair, sizes[0]))
+    figure = placed(headline(columns, labels), plot.figure, KEY)
+    return Figure("Compare", words.tag("div", figure, style=f"--span:{len(columns) * PITCH:.2f}"))
+
+
+def _column(name: str, thing: Any, size: dict[str, Any]) -> Column:
+    if isinstance(thing, oc.Design):
+        with _styles([thing.method]):
+            return fixed_column(name, style_of(thing.method).colour, thing)
+    arguments = size | (dict(thing) if isinstance(thing, Mapping) else {"method": thing})
+    if isinstance(thing, oc.Model) or None in (arguments.get("method"), arguments["n"], arguments["d"]):
+        raise oc.OrthocubeError(f"{name} must be a design, or a method with n and d.")
+    method = oc.as_method(arguments.pop("method"))
+    return method_column(name, method.colour, method, seed=arguments.pop("rng"), **arguments)
 
 
 def _read(

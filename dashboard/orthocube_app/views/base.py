@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 from bokeh.events import Tap
 
+from orthocube_app.jobs.compare import Column
 from orthocube_app.plots.style import Plot
 from orthocube_app.plots.verdict import Verdict, judge
 from orthocube_app.state import links, rules
@@ -29,6 +30,7 @@ class View:
         uses_seed: if not, Seed, Redraw and Improve are hidden.
         fewest_inputs: with fewer, the page shows ``TooFewInputs`` in its place.
         is_unfinished: whether it shows an earlier stage of the design than the last.
+        columns: the designs that it sets side by side, by their keys in the settings.
     """
 
     uses_sidebar: ClassVar[bool] = True
@@ -41,6 +43,7 @@ class View:
         self.plots: Sequence[Plot] = ()
         self.actions: Mapping[str, form.Action] = {}
         self.is_unfinished = False
+        self.columns: dict[str, Column] = {}
 
     @property
     def figures(self) -> list[Any]:

@@ -1,9 +1,10 @@
 """What the Code button shows: Python that gives the runs on screen, and redraws the tab's figure."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import orthocube as oc
-from orthocube_app.jobs.served import SERVED
+from orthocube_app.jobs.compare import Column
+from orthocube_app.jobs.served import METHODS, SERVED
 from orthocube_app.plots.strata import stages
 from orthocube_app.state import rules
 from orthocube_app.state.scene import Scene
@@ -11,10 +12,10 @@ from orthocube_app.state.settings import FORMULA, OWN
 from orthocube_app.views.base import grid_of
 
 
-def python_for(scene: Scene) -> str:
-    """A script whose last line is the figure."""
-    lines = [*_design(scene), "", *_model(scene), "", *_FIGURES.get(scene.settings.tab, lambda _: ())(scene)]
-    code, head = "\n".join(lines), ["import orthocube as oc"]
+def python_for(scene: Scene, columns: Mapping[str, Column] | None = None) -> str:
+    """A script whose last line is the figure. ``columns`` are those on show in Compare."""
+    figure = _compare(scene, columns) if columns else _FIGURES.get(scene.settings.tab, lambda _: ())(scene)
+    code, head = "\n".join([*_design(scene), "", *_model(scene), "", *figure]), ["import orthocube as oc"]
     if "load_sampler(" in code:
         head.append("from orthocube.files import load_sampler")
     return "\n".join([*head, "from orthocube_app import notebook", "", code, ""])
@@ -46,6 +47,7 @@ def _sample(scene: Scene, method: str) -> str:
 def _design(scene: Scene) -> Iterator[str]:
     now, array = scene.settings, scene.array
     others = {"projections": [now.compare], "variance": scene.curves, "anova": scene.methods_at_this_size}
+    others["compare"] = [name for key in now.columns if (name := key.partition("+")[0]) in METHODS]
     if any(map(rules.takes_array, [now.method, *others.get(now.tab, ())])):
         if isinstance(array, oc.ArraySpec):
             yield f"# {array.label}"
@@ -156,6 +158,20 @@ def _anova(scene: Scene) -> Iterator[str]:
         yield f'    "{name}": {call},'
     yield "}"
     yield _call("notebook.anova", "model", pair=now.effect or None, predictions="predictions", n=now.n)
+
+
+def _compare(scene: Scene, columns: Mapping[str, Column]) -> Iterator[str]:
+    now = scene.settings
+    yield "designs = {"
+    for key, column in columns.items():
+        (method, _, criterion), entry = key.partition("+"), repr(column.design.points.tolist())
+        if method in METHODS:
+            size = {"n": column.design.n, "d": now.d, **_options(scene, method), "rng": now.seed}
+            entry = _call("oc.sample" if criterion else "dict", method=_method(method), **size)
+            entry = f'oc.optimize({entry}, criterion="{criterion}", rng={now.seed})' if criterion else entry
+        yield f"    {column.name!r}: {entry},"
+    yield "}"
+    yield _call("notebook.compare", "designs", pair=now.focus or None, names=_names(scene))
 
 
 _FIGURES: dict[str, Callable[[Scene], Iterable[str]]] = {

@@ -9,7 +9,7 @@ from typing import Any
 import orthocube as oc
 from orthocube_app.jobs import compare
 from orthocube_app.jobs.compare import FUNCTION_ROWS, GAIN_ROWS, RUN_ROWS, Cell, Column, Row
-from orthocube_app.jobs.served import METHODS, SERVED, nearest_sizes, sampler
+from orthocube_app.jobs.served import DESIGNS, METHODS, SERVED, nearest_sizes, sampler
 from orthocube_app.jobs.tasks import exchanges
 from orthocube_app.plots.compare import KEY, MAP, PALETTE, PITCH, RUNS, ComparePlot
 from orthocube_app.plots.labels import GIVEN, style_of
@@ -31,7 +31,8 @@ _MISSING = (
 
 
 @lru_cache(maxsize=16)
-def _runs_of(design: oc.Design) -> Runs:
+def runs_of(design: oc.Design) -> Runs:
+    """A design in the form that Compare keeps."""
     return Runs.of(design, judge(design, ()).levels)
 
 
@@ -100,9 +101,10 @@ class CompareView(View):
         }
         self._chosen, self._keys = "", list[str]()
         self._slots: dict[str, _Slot] = {}
-        self.columns: dict[str, Column] = {}
         self.pair: tuple[int, ...] = ()
         self._names: Sequence[str] = ()
+        for name, design in DESIGNS.items():
+            visit.kept.add(name, runs_of(design))
 
     @property
     def subject(self) -> str:
@@ -110,7 +112,7 @@ class CompareView(View):
 
     def update(self) -> None:
         now, own, kept = self.visit.settings, self.visit.scene.own, self.visit.kept
-        mine = kept.add(own.design_title, _runs_of(own.design)) if own.design else ""
+        mine = kept.add(own.design_title, runs_of(own.design)) if own.design else ""
         mine = kept.add("Edited by hand", now.runs) if now.runs else mine
         self._chosen = (mine if now.method == OWN else now.method) + f"+{now.improve}" * bool(now.improve)
         keys = list(dict.fromkeys([*now.columns, self._chosen]))[:MAX_COLUMNS]

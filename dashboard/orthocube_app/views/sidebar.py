@@ -25,6 +25,7 @@ from orthocube_app.state.settings import (
     Settings,
 )
 from orthocube_app.state.visit import Visit
+from orthocube_app.views.base import View
 from orthocube_app.views.code import python_for
 from orthocube_app.web import form, words
 
@@ -138,9 +139,9 @@ class Sidebar:
         table = export_table(names, rows)
         self._visit.bridge.download("orthocube-design.csv", table)
 
-    def html(self, uses_seed: bool) -> words.Html:
-        """The settings. ``uses_seed`` is false on a tab that shows no draw."""
-        now = self._visit.settings
+    def html(self, view: View) -> words.Html:
+        """The settings that matter to the tab on show."""
+        now, uses_seed = self._visit.settings, view.uses_seed
         percentages = words.apportion(now.shares, 100)
         shares = (
             form.slider(f"{label} %", f"share {order}", share, 0, 100)
@@ -172,7 +173,7 @@ class Sidebar:
             form.group(self._progress() if now.improve else "", kind="whole"),
             kind="settings stacked",
         )
-        return form.section("sidebar", settings, self._code_window())
+        return form.section("sidebar", settings, self._code_window(view))
 
     def _beside(self) -> Sequence[str]:
         """The other methods that Variance or Compare shows."""
@@ -295,12 +296,12 @@ class Sidebar:
         )
         return form.group(field, form.alert(words.paragraph(fault, "warning")), kind="formula whole")
 
-    def _code_window(self) -> words.Html:
+    def _code_window(self, view: View) -> words.Html:
         if not self._shows_code:
             return words.Html()
         return form.dialog(
             "Python for this figure",
             "close",
-            words.tag("pre", python_for(self._visit.scene), tabindex=0),
+            words.tag("pre", python_for(self._visit.scene, view.columns), tabindex=0),
             form.copy_button("Copy the code", "code"),
         )

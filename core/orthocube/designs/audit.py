@@ -11,6 +11,7 @@ from orthocube._display import Printable, Summary
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs import measures, nets
 from orthocube.designs.design import Design
+from orthocube.designs.gains import Gains, gains, worst_in_words
 from orthocube.designs.strata import balanced_cells, cells, decimals, tolerances
 from orthocube.designs.underlying import underlying_array
 from orthocube.notes import Note
@@ -140,6 +141,11 @@ class Audit(Printable):
         return {"centered": self.discrepancy, **others}
 
     @cached_property
+    def gains(self) -> Gains:
+        """How much of each main effect, pair and triple the points leave; ``gains.worst(2)`` is a pair."""
+        return gains(self.points)
+
+    @cached_property
     def notes(self) -> tuple[Note, ...]:
         """In words: the strata that break the Latin property, and any rounding."""
         broken = [j for j, latin in enumerate(self.latin_inputs) if not latin]
@@ -209,6 +215,8 @@ class Audit(Printable):
             notes.append(
                 "At this size .array, .t_value, .min_distance and .discrepancy are computed only when read."
             )
+        worst = self.gains.quick_worst([f"x{j + 1}" for j in range(self.d)])
+        notes += filter(None, [worst_in_words(worst, self.d)])
         shown = [(name, "undefined" if value is None else value) for name, value in rows]
         return Summary(f"Audit of {self.n:,} runs of {self.d} inputs", ("measure", "value"), shown, notes)
 

@@ -1,15 +1,14 @@
 """How much of each main effect, pair and triple of inputs a design leaves, where random runs leave 1."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import MAX_INPUTS, Floats, Seed, generator, read_only, takes_rng, unit_points, whole
+from orthocube._common import Floats, Seed, generator, listed, read_only, takes_rng, unit_points, whole
 from orthocube._display import Printable, Summary
 from orthocube.designs.design import Design
 from orthocube.designs.kernel import AveragePairs, Blocks, DrawnPairs
@@ -18,12 +17,11 @@ from orthocube.designs.methods import Sampler
 from orthocube.designs.plan import DesignOptions, make_plan
 from orthocube.errors import LimitError, OrthocubeError
 
-_MOST_WORK = 500_000_000_000
-"""In the steps of ``Gains._work``: under a minute."""
+_MOST_WORK, _QUICK_WORK = 500_000_000_000, 10_000_000_000
+"""In the steps of ``Gains._work``: about a minute, and about a second."""
 _MOST_WAVES = 256
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Gains(Printable):
     """The gains of a design, or of a method's average draw. Each is computed when it is first read.
 
@@ -32,21 +30,12 @@ class Gains(Printable):
     Inputs count from 0.
 
     Attributes:
+        n, d: the numbers of runs and inputs.
         draws: how many designs were averaged; 1 for given points, and None if the average is exact.
     """
 
-    _runs: DrawnPairs | AveragePairs
-    draws: int | None
-
-    @property
-    def n(self) -> int:
-        """The number of runs."""
-        return self._runs.n
-
-    @property
-    def d(self) -> int:
-        """The number of inputs."""
-        return self._runs.d
+    def __init__(self, runs: DrawnPairs | AveragePairs) -> None:
+        self._runs, self.n, self.d, self.draws = runs, runs.n, runs.d, runs.draws
 
     @property
     def main(self) -> Floats:
@@ -58,19 +47,22 @@ class Gains(Printable):
         """(d, d): the gain of each pair of inputs, with ``main`` on the diagonal."""
         main, pairs = np.zeros(self.d), np.zeros((self.d, self.d))
         for kernel, weights in self._blocks(range(self.d), math.comb(self.d, 2)):
-            main += kernel @ weights
-            pairs += (kernel * weights) @ kernel.T
+            weighted = kernel * weights
+            main += np.ones(len(kernel)) @ weighted  # Several times faster than a sum down short rows.
+            pairs += weighted.T @ kernel
         np.fill_diagonal(pairs, main)
         return read_only(np.maximum(pairs + pairs.T, 0) / 2)
 
-    def of(self, inputs: Iterable[int]) -> float:
+    def of(self, inputs: Sequence[int]) -> float:
         """The gain of one set of inputs, such as ``(0, 2, 5)``."""
         chosen = self._inputs(inputs)
         return self._mean_product(chosen, len(chosen))
 
     def mean(self, order: int) -> float:
         """The mean gain over all sets of so many inputs."""
-        return self._mean_product(range(self.d), whole("order", order, high=self.d))
+        if (order := whole("order", order, high=self.d)) > 2:
+            return self._mean_product(range(self.d), order)
+        return float(np.mean(self.main if order == 1 else self.pairs[np.triu_indices(self.d, 1)]))
 
     def worst(self, order: int) -> tuple[tuple[int, ...], float]:
         """The set of 1, 2 or 3 inputs with the largest gain, and that gain."""
@@ -79,6 +71,11 @@ class Gains(Printable):
         table = self.main if order == 1 else np.where(np.tri(self.d), -1, self.pairs)
         inputs = _first_largest(table)
         return inputs, float(table[inputs])
+
+    def quick_worst(self, names: Sequence[str]) -> dict[tuple[str, ...], float]:
+        """The gains of the worst pair and triple by their inputs' names, less any that is slow to find."""
+        orders = [k for k in (2, 3) if k <= self.d and self._work(self.d, math.comb(self.d, k)) < _QUICK_WORK]
+        return {tuple(names[j] for j in inputs): gain for inputs, gain in map(self.worst, orders)}
 
     def spectrum(self, i: int, j: int, waves: int = 32) -> Floats:
         """(waves, waves): the squared error on cos(πk xᵢ) cos(πl xⱼ) at [k, l], relative to random runs.
@@ -96,7 +93,7 @@ class Gains(Printable):
         blocks = self._blocks(range(self.d), math.comb(self.d, 3))
         tables = {j: np.zeros((j, self.d - j - 1)) for j in range(1, self.d - 1)}
         for block, weights in blocks:
-            kernel, weighted = block.astype(np.float32), (block * weights).astype(np.float32)
+            kernel, weighted = (part.T.astype(np.float32, order="C") for part in (block, block * weights))
             for j, table in tables.items():
                 table += (kernel[:j] * weighted[j]) @ kernel[j + 1 :].T
         j = max(tables, key=lambda j: round(tables[j].max(), 5))
@@ -107,15 +104,15 @@ class Gains(Printable):
         """Elementary symmetric sums give the total over all sets without listing them."""
         total = 0.0
         for kernel, weights in self._blocks(inputs, 20 * order * len(inputs)):
-            sums = np.zeros((order + 1, len(weights)))
-            sums[0] = weights
-            for column in kernel:
+            sums = np.zeros((order + 1, len(kernel)))
+            sums[0] = np.ravel(weights)
+            for column in kernel.T:
                 sums[1:] += sums[:-1] * column
             total += sums[-1].sum()
         return max(float(total), 0.0) / math.comb(len(inputs), order)
 
-    def _inputs(self, inputs: Iterable[int]) -> list[int]:
-        chosen = [whole("An input's index", j, low=0, high=self.d - 1) for j in np.ravel(inputs).tolist()]  # type: ignore[call-overload]
+    def _inputs(self, inputs: Sequence[int]) -> list[int]:
+        chosen = [whole("index", j, low=0, high=self.d - 1) for j in np.array(inputs, dtype=object).ravel()]
         if not chosen or len(set(chosen)) < len(chosen):
             raise OrthocubeError(f"inputs must be one or more different indices, as in (0, 2); got {chosen}.")
         return chosen
@@ -146,6 +143,19 @@ def _first_largest(table: Floats) -> tuple[int, ...]:
     return tuple(np.argwhere(table >= table.max() - 1e-10)[0].tolist())
 
 
+def worst_in_words(worst: Mapping[tuple[str, ...], float], d: int, among: str = "") -> str:
+    """One sentence on the ``quick_worst`` of d inputs; nothing if there is no pair."""
+    found = " and ".join(
+        f"the {'only' if len(names) == d else 'worst'} {kind} is {listed(names)} ({100 * gain:,.1f} %)"
+        for kind, (names, gain) in zip(("pair", "triple"), worst.items(), strict=False)
+    )
+    slow = f"the worst {'triple' if found else 'pair'} is slow to find at this size, and is left to oc.gains"
+    parts = [found] * bool(found) + [slow] * (len(worst) < min(d - 1, 2))
+    return f"By gain{among}, where random runs average 100 % and less is better, {'; '.join(parts)}." * (
+        d > 1
+    )
+
+
 @takes_rng
 def gains(
     design: ArrayLike | Design | Sampler,
@@ -156,16 +166,48 @@ def gains(
     rng: Seed = None,
     **options: Unpack[DesignOptions],
 ) -> Gains:
-    """Measure how much of each main effect, pair and triple a design leaves, where random runs leave 1."""
-    if not (isinstance(design, str | Method) or callable(design)):
-        if n is not None or d is not None or options:
-            raise OrthocubeError("n, d and a method's options apply only to a method; drop them for points.")
-        points = unit_points(design)
-        whole("d", points.shape[1], high=MAX_INPUTS)
-        return Gains(DrawnPairs(points[None]), 1)
-    from orthocube.designs.sampling import draw
+    """Measure how much of each main effect, pair and triple a design leaves, where random runs leave 1.
 
-    plan, draws, rng = make_plan(design, n, d, **options), whole("draws", draws), generator(rng)
-    if plan.method.is_predictable:
-        return Gains(AveragePairs(plan), None)
-    return Gains(DrawnPairs(draw(plan, draws, rng)), draws)
+    The gain of a set u of inputs is Σ_i Σ_k Π_{j in u} K(x_ij, x_kj) / n, over all runs i and k, where
+    K(x, y) = 2 + 3(x² + y²) − 6 max(x, y). It is that projection's own term in a generalised L2 discrepancy.
+
+    Parameters
+    ----------
+    design : array_like, Design, str, Method or callable
+        (n, d) points in the unit cube. Or a method or a sampler, as in ``sample``, for its average draw.
+    n, d : int, optional
+        A method's runs and inputs.
+    draws : int, default 60
+        How many designs of your own sampler to average. A built-in method's average is exact.
+    rng : int or numpy.random.Generator, optional
+        The seed of those designs.
+    **options
+        A method's ``array``, ``strength``, ``centered``, ``per_cell``, ``slices``, ``tent`` and ``z``.
+
+    Returns
+    -------
+    Gains
+        It computes each gain when that is read, and raises ``LimitError`` if that would take minutes.
+
+    References
+    ----------
+    Hickernell, F. J. (1998). A generalized discrepancy and quadrature error bound. Mathematics of
+    Computation 67, 299–322.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> inputs, gain = oc.gains("sobol", n=128, d=20).worst(2)
+    >>> inputs, round(gain, 1)
+    ((18, 19), 8.1)
+    >>> oc.gains([[0.25], [0.75]]).main
+    array([0.25])
+    """
+    from orthocube.designs.sampling import draw  # That module audits designs, and an audit has gains.
+
+    if isinstance(design, str | Method) or callable(design):
+        plan, draws, rng = make_plan(design, n, d, **options), whole("draws", draws), generator(rng)
+        return Gains(AveragePairs(plan) if plan.method.is_predictable else DrawnPairs(draw(plan, draws, rng)))
+    if n is not None or d is not None or options:
+        raise OrthocubeError("n, d and a method's options apply only to a method; drop them for points.")
+    return Gains(DrawnPairs(unit_points(design)[None].copy()))

@@ -7,6 +7,7 @@ Given points have each pair of runs. A method has each kind of row pair, average
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise, product
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -16,11 +17,11 @@ from scipy.special import diric
 from orthocube._common import Floats
 from orthocube.designs.method import Plan
 
-Blocks = Iterator[tuple[Floats, Floats]]
-"""K in each input for some pairs of runs, (inputs, P), and their weights, (P,). A gain is the weighted sum of
-the products over its inputs."""
+Blocks = Iterator[tuple[Floats, Floats | float]]
+"""K in each input for P pairs of runs, (P, inputs), and their weights, as one number or (P, 1). A gain is the
+weighted sum of the products over its inputs."""
 
-_BLOCK = 1 << 16
+_BLOCK = 1 << 15
 """So many values stay in the processor's cache."""
 
 
@@ -28,62 +29,59 @@ class DrawnPairs:
     """Every pair of runs in each of several designs, given as (draws, n, d)."""
 
     def __init__(self, designs: Floats) -> None:
-        draws, self.n, self.d = designs.shape
-        self.columns, self.count = designs.transpose(0, 2, 1).copy(), draws * self.n**2 // 2
+        self.designs, (self.draws, self.n, self.d) = designs, designs.shape
+        self.count = self.draws * self.n**2 // 2
 
     def blocks(self, inputs: Sequence[int]) -> Blocks:
         """Each run is paired with the one h places on, round the design. Lags h and n − h are alike."""
-        n, lags = self.n, np.arange(self.n // 2 + 1)
-        weights = np.where(2 * lags % n, 2, 1) / (n * len(self.columns))
-        step = max(1, _BLOCK // (n * len(inputs)))
-        for design in self.columns:
-            x = np.tile(design[list(inputs)], 2)
-            squares, sixes = (sliding_window_view(part, n, axis=1) for part in (1 + 3 * x**2, 6 * x))
-            for start in lags[::step]:
-                some = slice(start, min(start + step, len(lags)))
-                kernel = np.add(squares[:, :1], squares[:, some], order="C")
-                kernel -= np.maximum(sixes[:, :1], sixes[:, some])
-                yield kernel.reshape(len(inputs), -1), weights[some].repeat(n)
+        n, d, step = self.n, len(inputs), 1 + _BLOCK // len(inputs)
+        edges = sorted({0, *range(1, (n + 1) // 2, 1 + step // n), (n + 1) // 2, n // 2 + 1})
+        stretches = [slice(d * run, d * (run + step)) for run in range(0, n, step)]
+        for design in self.designs:
+            x = np.tile(design[:, inputs].ravel(), 2)
+            squares, sixes = (sliding_window_view(part, n * d)[::d] for part in (1 + 3 * x**2, 6 * x))
+            for (start, stop), some in product(pairwise(edges), stretches):
+                kernel = squares[0, some] + squares[start:stop, some]
+                kernel -= np.maximum(sixes[0, some], sixes[start:stop, some])
+                yield kernel.reshape(-1, d), (2 if 2 * start % n else 1) / (n * self.draws)
 
     def spectrum(self, i: int, j: int, waves: int) -> Floats:
         """(waves, waves). cos(πkx) is the k-th Chebyshev polynomial of cos(πx)."""
         total, scale = np.zeros((waves, waves)), np.where(np.arange(waves), 2, 1)
-        for design in self.columns:
-            parts = np.array_split(np.cos(np.pi * design[[i, j]]), 1 + self.n // 4096, axis=1)
-            total += sum(chebvander(x, waves - 1).T @ chebvander(y, waves - 1) for x, y in parts) ** 2
-        return total * np.outer(scale, scale) / (self.n * len(self.columns))
+        for design in self.designs:
+            parts = np.array_split(np.cos(np.pi * design.T[[i, j]]), 1 + self.n // _BLOCK, axis=1)
+            total += sum(x.T @ y for x, y in (chebvander(part, waves - 1) for part in parts)) ** 2
+        return total * np.outer(scale, scale) / (self.n * self.draws)
 
 
 class AveragePairs:
-    """The kinds of row pair that a method draws, and last a run with itself."""
+    """The kinds of row pair that a method draws, and last a run with itself. Independent runs add nothing."""
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, self.n, self.d = plan, plan.n, plan.d
-        none = np.zeros((0, plan.d), dtype=np.int64), np.zeros(0)
-        self.kinds, counts = none if plan.method._pairs is None else plan.method._pairs(plan, plan.d).kinds()
-        self.weights, self.count = np.append(counts / plan.n, 1), len(counts) + 1
+        self.plan, self.n, self.d, self.draws = plan, plan.n, plan.d, None
+        pairs = plan.method._pairs
+        self.kinds, counts = pairs(plan, plan.d).kinds() if pairs else (np.zeros(0, np.int64), np.zeros(0))
+        self.weights, self.count = np.append(counts / plan.n, 1)[:, None], len(counts) + 1
 
     def blocks(self, inputs: Sequence[int]) -> Blocks:
         """One block holds them all."""
-        yield np.array([column[:, 0] for column in self._columns(inputs, 1)]), self.weights
+        yield np.hstack([self._products(j, 1) for j in inputs]), self.weights
 
     def spectrum(self, i: int, j: int, waves: int) -> Floats:
         """(waves, waves)."""
-        x, y = self._columns((i, j), waves)
+        x, y = self._products(i, waves), self._products(j, waves)
         x[:, 0] = y[:, 0] = 1
-        return (x.T * self.weights) @ y
+        return (x * self.weights).T @ y
 
-    def _columns(self, inputs: Sequence[int], waves: int) -> Iterator[Floats]:
-        """For each input, (kinds, waves) mean products, as in ``_Products``."""
-        pairs = self.plan.method._pairs and self.plan.method._pairs(self.plan, self.d)
-        for j in inputs:
-            products = np.ones((self.count, waves))
-            if pairs:
-                is_centered = self.plan.centered and pairs.radices
-                column = _Products(waves, math.prod(pairs.radices[j]) if is_centered and pairs.radices else 0)
-                table = np.array(pairs.matrices(j, column), dtype=np.float64) + column.within_one_of(1)
-                products[:-1], products[-1] = table[self.kinds[:, j]], table[-1] if column.centers else 1
-            yield products
+    def _products(self, j: int, waves: int) -> Floats:
+        """(kinds, waves): input j's mean products. A uniform run has 1 with itself."""
+        plan, products = self.plan, np.ones((self.count, waves))
+        if plan.method._pairs is not None:
+            pairs = plan.method._pairs(plan, self.d)
+            column = _Products(waves, math.prod(pairs.radices[j]) if plan.centered and pairs.radices else 0)
+            table = np.array(pairs.matrices(j, column), dtype=np.float64) + column.within_one_of(1)
+            products[:-1], products[-1] = table[self.kinds[:, j]], table[-1] if column.centers else 1
+        return products
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from orthocube.arrays.array import OrthogonalArray
 from orthocube.arrays.corrections import Cell, corrections, crowded_cells
 from orthocube.designs.audit import Audit, audit
 from orthocube.designs.design import Design
+from orthocube.designs.gains import gains, worst_in_words
 from orthocube.designs.ranges import judging_ranges
 from orthocube.files.columns import levels, matching, placing
 from orthocube.files.columns.meaning import DESIGN_ROLES, INPUT, REPLICATE, Columns
@@ -97,6 +98,26 @@ class DesignFile(Printable):
     def is_latin(self) -> bool:
         """Whether every input has one run in each of n strata."""
         return self.design.is_latin
+
+    @cached_property
+    def worst(self) -> dict[tuple[str, ...], float]:
+        """The gains of the worst pair and triple of continuous inputs, by name, if they are quick to find.
+
+        A gain measures how runs fill a range, so it says nothing of an input that has only its levels.
+        """
+        kept = self._continuous
+        return gains(self.design[:, kept]).quick_worst([self.names[j] for j in kept]) if kept else {}
+
+    @property
+    def worst_in_words(self) -> str:
+        """One sentence on ``worst``; nothing with fewer than two continuous inputs."""
+        d = len(self._continuous)
+        return worst_in_words(self.worst, d, " among the continuous inputs" * (d < self.d))
+
+    @property
+    def _continuous(self) -> list[int]:
+        names = {item.name for item in self.inputs or () if item.atoms is None}
+        return [j for j, name in enumerate(self.names) if name in names]
 
     def _summary(self) -> Summary:
         size = f"{self.n:,} runs of {self.d} inputs{f'; {self.array.label}' if self.array else ''}."

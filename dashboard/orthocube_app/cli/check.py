@@ -20,13 +20,17 @@ def run(args: argparse.Namespace, notes: list[str]) -> str:
     found = reading.design(args, args.file, reading.inputs(args, notes, is_only_file=False))
     notes += found.notes
     if not args.json:
-        return "\n".join([repr(replace(found, notes=())), *_net(found.audit)])
+        lines = repr(replace(found, notes=())), *_net(found.audit), found.worst_in_words
+        return "\n".join(filter(None, lines))
     keys = ("verdict", "n", "d", "kind", "levels", "strength", "is_latin", "names")
     broken = [{"run": run + 1, "input": found.names[j]} for run, j in found.broken[:_LISTED_CELLS]]
     assumed = [item.to_dict() for item in found.inputs or () if item.name in found.assumed]
     net = {key: getattr(found.audit, key, None) for key in ("t_value", "t_base")}
+    worst = [{"inputs": names, "gain": gain} for names, gain in found.worst.items()]
     return terminal.as_json(
-        {key: getattr(found, key) for key in keys} | net | {"broken": broken, "assumed": assumed}
+        {key: getattr(found, key) for key in keys}
+        | net
+        | {"broken": broken, "assumed": assumed, "worst": worst}
     )
 
 

@@ -40,7 +40,8 @@ def check(file: File) -> Checked:
         f", as {found.array.label}" if found.array and found.strength > 1 else "",
         " The distributions are those of your study." if file.inputs and found.inputs == file.inputs else "",
     )
-    verdict = words.join([words.tag("h3", found.verdict, role="status", class_="verdict"), facts])
+    worst = form.caption("{}", found.worst_in_words) if found.worst_in_words else ""
+    verdict = words.join([words.tag("h3", found.verdict, role="status", class_="verdict"), facts, worst])
     return Checked(file, replace(found, broken=()), verdict, _cells(found))
 
 

@@ -8,6 +8,7 @@ import time
 import tracemalloc
 from collections import deque
 from functools import partial
+from itertools import combinations
 
 import numpy as np
 import qmcpy
@@ -177,6 +178,18 @@ def prediction():
             row(what, taken, simulated, "at most", 1)
 
 
+def gains():
+    points = oc.sample("lhs", 512, 24, rng=1).points
+    pairs = [np.ascontiguousarray(points[:, pair]) for pair in combinations(range(24), 2)]
+    times = seconds(lambda: list(map(qmc.discrepancy, pairs)), lambda: oc.gains(points).pairs)
+    row("SciPy's discrepancy of each pair / all pairs' gains, n = 512, d = 24", *times, "at least", 10)
+    design = oc.sample("lhs", 10_000, 32, rng=1)
+    used = peak(lambda: oc.gains(design).pairs)
+    row("Peak for all pairs' gains / size of the design, n = 10,000, d = 32", used, 256e4, "", None, "MB")
+    times = seconds(lambda: oc.gains(design).worst(3), lambda: oc.gains(design).pairs, repeats=1)
+    row("The worst triple / all pairs' gains, n = 10,000, d = 32", *times, "", None, "s")
+
+
 def cluster():
     from distributed import Client, LocalCluster
 
@@ -206,7 +219,8 @@ def main():
     print("Sizes are (n, d, replicates).\n")
     print("| Ratio | Target | Measured | Result |")
     print("|---|---|---|---|")
-    for part in (sampling, batches, quasi_monte_carlo, processors, memory, scaling, prediction, cluster):
+    parts = sampling, batches, quasi_monte_carlo, processors, memory, scaling, prediction, gains, cluster
+    for part in parts:
         part()
 
 

@@ -121,6 +121,18 @@ def test_check_succeeds_on_a_broken_array(run):
     assert run("check array_l9_with_a_slip.csv").startswith(verdict)
 
 
+def test_check_names_the_worst_pair_and_triple_of_the_continuous_inputs(run):
+    points = np.random.default_rng(1).random((60, 5))
+    points[:, 0], points[:, 3] = np.arange(60) % 2, (points[:, 1] + points[:, 3] / 9) % 1
+    np.savetxt("runs.csv", points, delimiter=",", header="flag,rw,r,Tu,Hu", comments="")
+    pair, triple = run("check runs.csv --json")["worst"]
+    assert pair == {"inputs": ["rw", "Tu"], "gain": pytest.approx(oc.gains(points).of((1, 3)), rel=0.1)}
+    assert len(triple["inputs"]) == 3 and "flag" not in triple["inputs"]
+    told = run("check runs.csv")
+    assert f"worst pair is rw and Tu ({100 * pair['gain']:,.1f} %)" in told and "continuous inputs" in told
+    assert run("check array_l9.csv --json")["worst"] == [] and "gain" not in run("check array_l9.csv")
+
+
 def test_replicates_give_the_interval(run):
     run("sample --method lhs -n 12 --replicates 5 --inputs borehole_inputs.csv --seed 1 -o design.csv")
     simulate("design.csv", "results.csv")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Unpack
 
@@ -178,7 +179,8 @@ def gains(
     n, d : int, optional
         A method's runs and inputs.
     draws : int, default 60
-        How many designs of your own sampler to average. A built-in method's average is exact.
+        How many designs to average where there is no exact average: for a sampler of your own, and for
+        an array whose rows match in too many patterns to count.
     rng : int or numpy.random.Generator, optional
         The seed of those designs.
     **options
@@ -207,7 +209,10 @@ def gains(
 
     if isinstance(design, str | Method) or callable(design):
         plan, draws, rng = make_plan(design, n, d, **options), whole("draws", draws), generator(rng)
-        return Gains(AveragePairs(plan) if plan.method.is_predictable else DrawnPairs(draw(plan, draws, rng)))
+        if plan.method.is_predictable:
+            with suppress(LimitError):  # The rows of some arrays match in too many patterns to count.
+                return Gains(AveragePairs(plan))
+        return Gains(DrawnPairs(draw(plan, draws, rng)))
     if n is not None or d is not None or options:
         raise OrthocubeError("n, d and a method's options apply only to a method; drop them for points.")
     return Gains(DrawnPairs(unit_points(design)[None].copy()))

@@ -21,6 +21,7 @@ from orthocube_app.state.settings import (
     CRITERIA,
     FORMULA,
     MAX_RUNS,
+    MAX_SHOWN,
     MEASURES,
     OPTIONS,
     OWN,
@@ -194,6 +195,8 @@ def encode(settings: Settings) -> str:
     for name, value in vars(settings).items():
         if name not in ("formula", "runs") and (name in _ALWAYS or value != defaults[name]):
             fields[name] = _written(settings, name)
+    if settings.d > MAX_SHOWN:
+        fields.setdefault("shown", "")
     if settings.function == FORMULA:
         fields["formula"] = settings.formula
     if (runs := settings.runs) and (settings.method == OWN or key_of(runs) in fields.get("columns", "")):
@@ -225,6 +228,9 @@ def decode(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
             faults += filter(None, rule.args[1:])
     if faults:
         raise oc.OrthocubeError(" ".join(faults[:3]))
+    if changes.keys() >= set(_ALWAYS) and changes["tab"] == "projections" and changes["d"] > MAX_SHOWN:
+        # A copied link that says nothing of them was stored with the first inputs on show.
+        changes.setdefault("shown", tuple(range(MAX_SHOWN)))
     if "formula" in changes:
         changes.setdefault("function", FORMULA)
     if "runs" in changes:

@@ -16,11 +16,21 @@ from orthocube_app.state.settings import COMPARING_TABS, FORMULA, MAX_RUNS, MAX_
 
 T = TypeVar("T")
 
+_MOST_PAIR_WORK = 200_000_000
+"""n² × d for the gains of a fixed design, which hold up the page once: under half a second."""
+
 
 @lru_cache(maxsize=64)
 def _built_in(function: str, d: int, shares: tuple[int, ...]) -> oc.Model:
     """One object for all visitors, so that their identical tasks pickle alike and share the pool's cache."""
     return oc.get_model(function, d=d, **({"shares": shares} if shares else {}))
+
+
+@lru_cache(maxsize=16)
+def _worst_pair(design: str | oc.Design, **arguments: Any) -> tuple[tuple[int, ...], float] | None:
+    """None if all pairs are alike."""
+    found = oc.gains(design, **arguments)
+    return found.worst(2) if found.worst(2)[1] > 1.001 * found.mean(2) else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,9 +94,23 @@ class Scene:
         return (self.own.design_names if is_loaded else ()) or self.model.names
 
     @property
+    def worst_pair(self) -> tuple[tuple[int, ...], float] | None:
+        """The pair of largest gain, and that gain, if the matrix cannot show every pair and it is known.
+
+        A method's is that of its exact average, so Redraw neither computes it again nor moves the matrix.
+        """
+        now = self.settings
+        if now.d <= MAX_SHOWN or now.improve or now.method in SERVED or rules.takes_array(now.method):
+            return None
+        if now.method == OWN:
+            return _worst_pair(self.drawn) if now.n**2 * now.d <= _MOST_PAIR_WORK else None
+        return _worst_pair(now.method, n=now.n, d=now.d, **self.options(now.method))
+
+    @property
     def shown(self) -> tuple[int, ...]:
-        """The inputs in the matrix of projections."""
-        return self.settings.shown or tuple(range(min(self.settings.d, MAX_SHOWN)))
+        """The inputs in the matrix of projections: the chosen ones, or the worst pair and the first."""
+        first = dict.fromkeys([*(self.worst_pair[0] if self.worst_pair else ()), *range(self.settings.d)])
+        return self.settings.shown or tuple(sorted(list(first)[:MAX_SHOWN]))
 
     @property
     def pair(self) -> tuple[int, ...]:

@@ -57,7 +57,7 @@ class Settings:
         shares: the mixer's percentages of order 1, 2 and 3.
         compare: the second method, in Projections and Estimate.
         shade: whether Projections shows the function under the runs.
-        shown: the inputs in Projections; empty for the first ten.
+        shown: the inputs in Projections; empty for ten that include the worst pair.
         pair: the inputs across and up in Strata and Estimate.
         trio: the inputs in Cube.
         grid: Strata's cells across and up; empty for the design's own.

@@ -68,6 +68,13 @@ class ProjectionsView(View):
         line = "<p>{}: <b>{}</b> <small>{}</small></p>"
         self._finding = words.say(line, "Below the diagonal", lower, first if self._side else "")
         self._finding += words.say(line, "Above it", upper, second)
+        if scene.worst_pair:
+            (i, j), gain = scene.worst_pair
+            self._finding += form.caption(
+                "By [gain], the worst pair of {} is {} and {}, at {} %; random runs have 100 %.",
+                "these runs" if scene.settings.method == OWN else "the average draw",
+                *(words.cut(scene.names[i]), words.cut(scene.names[j]), f"{100 * gain:,.0f}"),
+            )
         self._finding += form.legend(slice_key(scene.design, scene.rival))
         told = words.say("Below the diagonal, {}: {}. Above it, {}: {}.", lower, first, upper, second)
         self._description = (

@@ -29,7 +29,7 @@ def test_the_verdict_counts_inputs_that_are_not_shown_and_names_the_worst_pair()
             for pair in combinations(range(12), 2)
         }
         assert f"✗ {list(empty.values()).count(0)} of 66 pairs balanced on 4 × 4" in strip(page)
-        i, j, count = map(int, re.search(r"worst: x(\d+) and x(\d+), (\d+) empty", strip(page)).groups())
+        i, j, count = map(int, re.search(r"emptiest: x(\d+) and x(\d+), (\d+) empty", strip(page)).groups())
         assert empty[i - 1, j - 1] == count == max(empty.values())
 
 

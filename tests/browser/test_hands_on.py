@@ -35,7 +35,7 @@ def test_a_dragged_run_changes_the_verdict_and_the_estimate_and_undo_restores_th
     agrees_with_the_library(app, MODEL, DESIGN)
     app.drag("estimate", DESIGN[20, :2], (0.97, 0.03))
     app.see("✗ not Latin in x1 and x2")
-    app.see("worst: x1 and x2, 1 empty cell")
+    app.see("emptiest: x1 and x2, 1 empty cell")
     points = downloaded(app)
     assert points[20, :2] == pytest.approx([0.97, 0.03], abs=0.01)
     assert np.argwhere(np.abs(points - DESIGN.points) > 1e-7).tolist() == [[20, 0], [20, 1]]

@@ -121,6 +121,11 @@ def test_memory_does_not_grow_with_the_pairs_of_runs():
     assert peak < 2000**2
 
 
+def test_printing_leaves_out_what_is_slow():
+    assert "x19 and x20" in repr(oc.gains("sobol", 128, 20))
+    assert "only when read" in repr(oc.gains(np.zeros((200_000, 2))))
+
+
 def test_points_that_change_later_do_not_change_the_gains():
     x = np.full((2, 1), 0.5)
     found, x[:] = oc.gains(x), 0

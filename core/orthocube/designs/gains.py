@@ -75,8 +75,8 @@ class Gains(Printable):
 
     def quick_worst(self, names: Sequence[str]) -> dict[tuple[str, ...], float]:
         """The gains of the worst pair and triple by their inputs' names, less any that is slow to find."""
-        orders = [k for k in (2, 3) if k <= self.d and self._work(self.d, math.comb(self.d, k)) < _QUICK_WORK]
-        return {tuple(names[j] for j in inputs): gain for inputs, gain in map(self.worst, orders)}
+        found = map(self.worst, self._quick_orders()[1:])
+        return {tuple(names[j] for j in inputs): gain for inputs, gain in found}
 
     def spectrum(self, i: int, j: int, waves: int = 32) -> Floats:
         """(waves, waves): the squared error on cos(πk xᵢ) cos(πl xⱼ) at [k, l], relative to random runs.
@@ -130,13 +130,17 @@ class Gains(Printable):
             )
         return self._runs.blocks(inputs)
 
+    def _quick_orders(self) -> list[int]:
+        """Of 1, 2 and 3. Main effects come with the pairs."""
+        orders = (1, 2, 3)[: self.d]
+        return [k for k in orders if self._work(self.d, math.comb(self.d, max(k, 2))) < _QUICK_WORK]
+
     def _summary(self) -> Summary:
-        rows = []
-        for order, name in enumerate(("main effects", "pairs", "triples")[: self.d], 1):
-            inputs, gain = self.worst(order)
-            rows.append((name, self.mean(order), gain, ", ".join(f"x{j + 1}" for j in inputs)))
-        title = f"Gains of {self.n:,} runs of {self.d} inputs, where random runs have 1"
-        return Summary(title, ("effects", "mean", "worst", "at"), rows)
+        worst = {order: self.worst(order) for order in self._quick_orders()}
+        rows = [(k, self.mean(k), gain, listed(f"x{j + 1}" for j in at)) for k, (at, gain) in worst.items()]
+        title = f"Gains of {self.n:,} runs of {self.d} inputs, where random runs average 1"
+        slow = ["At this size, other gains are computed only when read."] * (len(rows) < min(self.d, 3))
+        return Summary(title, ("order", "mean", "worst", "inputs") if rows else (), rows, slow)
 
 
 def _first_largest(table: Floats) -> tuple[int, ...]:

@@ -51,7 +51,7 @@ class DrawnPairs:
         for design in self.designs:
             parts = np.array_split(np.cos(np.pi * design.T[[i, j]]), 1 + self.n // _BLOCK, axis=1)
             total += sum(x.T @ y for x, y in (chebvander(part, waves - 1) for part in parts)) ** 2
-        return total * np.outer(scale, scale) / (self.n * self.draws)
+        return np.asarray(total * np.outer(scale, scale) / (self.n * self.draws))
 
 
 class AveragePairs:
@@ -59,8 +59,8 @@ class AveragePairs:
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.n, self.d, self.draws = plan, plan.n, plan.d, None
-        pairs = plan.method._pairs
-        self.kinds, counts = pairs(plan, plan.d).kinds() if pairs else (np.zeros(0, np.int64), np.zeros(0))
+        pairs, none = plan.method._pairs, np.zeros(0, dtype=np.int64)
+        self.kinds, counts = pairs(plan, plan.d).kinds() if pairs else (none, none)
         self.weights, self.count = np.append(counts / plan.n, 1)[:, None], len(counts) + 1
 
     def blocks(self, inputs: Sequence[int]) -> Blocks:
@@ -71,7 +71,7 @@ class AveragePairs:
         """(waves, waves)."""
         x, y = self._products(i, waves), self._products(j, waves)
         x[:, 0] = y[:, 0] = 1
-        return (x * self.weights).T @ y
+        return np.asarray((x * self.weights).T @ y)
 
     def _products(self, j: int, waves: int) -> Floats:
         """(kinds, waves): input j's mean products. A uniform run has 1 with itself."""

@@ -67,7 +67,6 @@ class ProjectionsView(View):
         lower, upper = method_name(scene.design.method), method_name(scene.rival.method)
         line = "<p>{}: <b>{}</b> <small>{}</small></p>"
         self._finding = words.say(line, "Below the diagonal", lower, first if self._side else "")
-        self._finding += words.say(line, "Above it", upper, second)
         if scene.worst_pair:
             (i, j), gain = scene.worst_pair
             self._finding += form.caption(
@@ -75,6 +74,7 @@ class ProjectionsView(View):
                 "these runs" if scene.settings.method == OWN else "the average draw",
                 *(words.cut(scene.names[i]), words.cut(scene.names[j]), f"{100 * gain:,.0f}"),
             )
+        self._finding += words.say(line, "Above it", upper, second)
         self._finding += form.legend(slice_key(scene.design, scene.rival))
         told = words.say("Below the diagonal, {}: {}. Above it, {}: {}.", lower, first, upper, second)
         self._description = (

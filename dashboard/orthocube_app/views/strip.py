@@ -93,7 +93,7 @@ class Strip:
 
 
 def findings(verdict: Verdict, names: Sequence[str]) -> words.Html:
-    """A verdict in three phrases: the inputs, the pairs, and the worst pair if there is one."""
+    """A verdict in three phrases: the inputs, the pairs, and the least balanced pair if there is one."""
     names = [words.cut(name, _LONGEST_NAME) for name in names]
     broken, pairs = [names[j] for j in verdict.not_latin], math.comb(len(names), 2)
     if len(broken) == len(names) > 1:
@@ -108,6 +108,7 @@ def findings(verdict: Verdict, names: Sequence[str]) -> words.Html:
     count = f"{'✗' if verdict.worst else '✓'} {len(verdict.balanced)} of {words.counted(pairs, 'pair')}"
     phrases = [latin, words.say("{} [balanced] on {}", count, " to ".join(grids))]
     if verdict.worst:
+        measure = "emptiest" if verdict.empty else "least even"
         fault = words.counted(verdict.empty, "empty cell") if verdict.empty else "uneven counts"
-        phrases.append(words.say("worst: {} and {}, {}", *(names[j] for j in verdict.worst), fault))
+        phrases.append(words.say("{}: {} and {}, {}", measure, *(names[j] for j in verdict.worst), fault))
     return words.join((words.tag("span", phrase) for phrase in phrases), " ")

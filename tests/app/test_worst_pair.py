@@ -28,6 +28,12 @@ def test_no_pair_is_named_where_all_are_alike():
         assert page.visit.scene.shown == tuple(range(10)) and "worst pair" not in page.text()
 
 
+def test_a_design_on_an_array_does_not_hold_up_the_page(monkeypatch):
+    monkeypatch.delattr(oc, "gains")
+    with Headless({"method": "soa-lhs", "n": "48", "d": "20"}) as page:
+        assert page.visit.scene.shown == tuple(range(10)) and not page.visit.bridge.error
+
+
 def test_your_own_runs_open_on_their_own_worst_pair():
     points = np.random.default_rng(1).random((40, 14))
     points[:, 12] = points[:, 2]

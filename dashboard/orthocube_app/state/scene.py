@@ -100,10 +100,12 @@ class Scene:
         A method's is that of its exact average, so Redraw neither computes it again nor moves the matrix.
         """
         now = self.settings
-        if now.d <= MAX_SHOWN or now.improve or now.method in SERVED or rules.takes_array(now.method):
+        if now.d <= MAX_SHOWN or now.improve or now.method in SERVED:
             return None
         if now.method == OWN:
             return _worst_pair(self.drawn) if now.n**2 * now.d <= _MOST_PAIR_WORK else None
+        if self.drawn.array is not None:  # Matching an array's rows can take seconds.
+            return None
         return _worst_pair(now.method, n=now.n, d=now.d, **self.options(now.method))
 
     @property

@@ -22,6 +22,8 @@ GOOD_CALLS = [
     (oc.sample, {"method": "oa", "n": 9, "d": 3, "rng": 1, "array": None, "strength": 2, "centered": True}),
     (oc.replicate, {"method": "stratified", "n": 8, "d": 3, "replicates": 2, "rng": 1, "per_cell": 1}),
     (oc.audit, {"points": DESIGN}),
+    (oc.gains, {"design": "lhs", "n": 9, "d": 3, "draws": 2, "rng": 1}),
+    (oc.gains, {"design": DESIGN}),
     (oc.optimize, {"design": DESIGN, "criterion": "maximin", "rng": 1}),
     (oc.extend, {"design": DESIGN, "n": 18, "rng": 1}),
     (oc.induce_correlation, {"design": DESIGN, "matrix": np.eye(3), "rng": 1}),

@@ -8,7 +8,7 @@ import pytest
 from bokeh.document import Document
 
 import orthocube as oc
-from orthocube_app import notebook
+from orthocube_app import cli, notebook, server
 from orthocube_app.jobs import served
 from orthocube_app.state.columns import key_of
 from orthocube_app.state.runs import Runs
@@ -80,10 +80,12 @@ def test_bad_arguments_are_refused():
 
 def test_two_own_designs_are_told_apart_and_the_inputs_shown_are_stated():
     first, second = np.random.default_rng(1).random((2, 30, 20))
+    first[:, 17] = first[:, 13]
     told = words_of(notebook.projections(first, second))
     (below, above, _) = re.findall(r'class="swatch" style="background:(#\w+)', told)
     assert below != above and "Your design, below" in told and "Second design, above" in told
-    assert len(re.search(r"Shown: (.*), of 20 inputs", told)[1].split(", ")) == 10
+    shown = re.search(r"Shown: (.*), of 20 inputs", told)[1].split(", ")
+    assert shown == [f"x{j}" for j in (*range(1, 9), 14, 18)]
     assert "Shown: x3, x20," in words_of(notebook.projections(first, shown=(2, 19)))
 
 
@@ -141,16 +143,24 @@ def test_served_designs_are_columns_of_compare_and_its_code_redraws_them():
         assert data(redrawn(page), "compare-gains")["told"] == page.source("compare-gains")["told"]
 
 
+def test_serve_takes_several_models(monkeypatch):
+    given = {}
+    monkeypatch.setattr(server, "serve", given.update)
+    cli.main(["serve", "--model", "ishigami", "--model", "borehole"])
+    assert [model.d for model in given["models"]] == [3, 8]
+
+
 def test_each_served_model_can_be_chosen_linked_to_and_redrawn():
     first, second = (oc.Model.from_formula(text, {"a": (0, 1), "b": (0, 1)}) for text in ("a", "a + 3*b"))
     with served.serving([], [first, second]), Headless({"tab": "anova", "function": "own-2"}, first) as page:
-        assert "Yours: a + 3*b" in page.visit.bridge.sidebar
+        assert "Yours 2: a + 3*b" in page.visit.bridge.sidebar
         assert page.source("anova-effects")["text"] == ["90 %", "10 %"]
         assert data(redrawn(page, model=second), "anova-effects")["text"] == ["90 %", "10 %"]
 
 
 def drawn(chart, name):
     assert isinstance(chart, hv.core.Dimensioned)
+    assert f'"name":"{name}"' in page_of(chart)  # What a notebook is sent.
     return hv.render(chart, backend="bokeh").select_one({"name": name}).data
 
 

@@ -86,7 +86,7 @@ def test_jupyterlab_shows_the_figures_and_the_app_which_ends_with_a_killed_kerne
         page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells') }")
         expect(page.frame_locator("iframe[title=Cube]").locator("run-cube canvas")).to_be_visible()
         expect(page.frame_locator("iframe[title=Projections]").locator(".bk-Figure")).to_be_visible()
-        expect(page.locator(".jp-OutputArea .bk-Figure")).to_be_visible()
+        expect(page.frame_locator("iframe[title=Results]").locator(".bk-Figure")).to_be_visible()
         app = page.frame_locator("iframe[title=Orthocube]")
         expect(app.get_by_text("Below the diagonal").first).to_contain_text("jittered")
         app.get_by_role("tab", name="Estimate").click()

@@ -5,6 +5,7 @@ from typing import Any
 
 import panel as pn
 
+import orthocube as oc
 from orthocube.files import write_file
 from orthocube_app.web import form, standalone, words
 
@@ -22,6 +23,10 @@ class Figure(pn.pane.HTML):  # type: ignore[misc]
 
     def save(self, filename: str | Path, **_: Any) -> None:
         """Write the figure as one HTML file that opens offline."""
+        if Path(str(filename)).suffix.lower() in (".png", ".svg"):
+            raise oc.OrthocubeError(
+                f"filename must be of an HTML file; got {filename}. Its button saves pictures."
+            )
         write_file(filename, self._page.encode())
 
 
@@ -33,5 +38,7 @@ def frame(title: str, height: int, **source: str) -> str:
 
 def placed(title: str, figure: Any, key: Any = ()) -> words.Html:
     """A finished Bokeh figure under its title and the (colour, label) entries of its key."""
-    place = form.plot(figure, title, title=title, key=key)
-    return form.group(words.tag("h3", title), form.legend(key), place, standalone.figure_data([figure]))
+    place = form.plot(figure, title or "A chart of the results", title=title, key=key)
+    return form.group(
+        title and words.tag("h3", title), form.legend(key), place, standalone.figure_data([figure])
+    )

@@ -6,12 +6,10 @@ import holoviews as hv
 
 import orthocube as oc
 from orthocube import planning
+from orthocube_app.notebook.figure import Figure, placed
 from orthocube_app.plots import over_time
 from orthocube_app.plots.indices import indices_chart, overview_chart
 from orthocube_app.plots.runs import levels_chart, runs_chart, shown_runs
-
-# In a notebook this loads the scripts that draw them, from the installed packages.
-hv.extension("bokeh", inline=True, logo=False)
 
 
 def runs(analysis: planning.Analysis) -> Any:
@@ -21,28 +19,30 @@ def runs(analysis: planning.Analysis) -> Any:
     """
     chart = runs_chart(_checked(analysis))
     shown, n = len(shown_runs(analysis)), len(analysis.run_outputs)
-    return chart if shown == n else chart.opts(title=f"{shown:,} of the {n:,} runs", backend="bokeh")
+    return _showing(
+        chart if shown == n else chart.opts(title=f"{shown:,} of the {n:,} runs", backend="bokeh")
+    )
 
 
 def indices(analysis: planning.Analysis) -> Any:
     """Each input's first-order and total index, with their 95 % intervals."""
     if _checked(analysis).first_order is None:
         raise oc.OrthocubeError(f"This analysis has no indices. {' '.join(analysis.warnings)}")
-    return indices_chart(analysis)
+    return _showing(indices_chart(analysis))
 
 
 def levels(analysis: planning.Analysis) -> Any:
     """The mean output at each level of each factor."""
     if _checked(analysis).factors is None:
         raise oc.OrthocubeError("Level means need every input to have few levels; use runs(analysis).")
-    return levels_chart(analysis)
+    return _showing(levels_chart(analysis))
 
 
 def overview(found: planning.Overview) -> Any:
     """The first-order indices of ``study.overview()``, inputs against outputs."""
     if not isinstance(found, planning.Overview):
         raise oc.OrthocubeError(f"overview takes what study.overview() gives; got {type(found).__name__}.")
-    return overview_chart(found.analyses)
+    return _showing(overview_chart(found.analyses))
 
 
 def curve(analysis: planning.Analysis) -> Any:
@@ -52,7 +52,19 @@ def curve(analysis: planning.Analysis) -> Any:
     charts = [over_time.band_chart(analysis)]
     if over_time.has_indices(analysis):
         charts.append(over_time.indices_along_chart(analysis))
-    return hv.Layout(charts).cols(1).opts(shared_axes=False, toolbar="right", backend="bokeh")
+    return _showing(hv.Layout(charts).cols(1).opts(shared_axes=False, toolbar="right", backend="bokeh"))
+
+
+def _showing(chart: Any) -> Any:
+    """Have a chart show itself as the tabs' figures do. HoloViews's own way fetches styles from the web."""
+
+    def bundle(**_: Any) -> dict[str, str]:
+        parts = chart if isinstance(chart, hv.Layout) else [chart]
+        figure = Figure("Results", *(placed("", hv.render(part, backend="bokeh")) for part in parts))
+        return figure._repr_mimebundle_()
+
+    chart._repr_mimebundle_ = bundle
+    return chart
 
 
 def _checked(analysis: planning.Analysis) -> planning.Analysis:

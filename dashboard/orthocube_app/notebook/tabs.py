@@ -30,6 +30,7 @@ from orthocube_app.plots.strata import Stage, StrataPlot, stages
 from orthocube_app.plots.style import Plot
 from orthocube_app.plots.surfaces import MainEffects, PairSurface, PairTable, ranked_pairs
 from orthocube_app.plots.verdict import judge
+from orthocube_app.state.scene import shown_with
 from orthocube_app.state.settings import MAX_COLUMNS, MAX_GRID_SIDE, MAX_SHOWN
 from orthocube_app.views import estimate_words
 from orthocube_app.views.anova import TITLES
@@ -60,7 +61,7 @@ def projections(
         (n, d) points in the unit cube, below and above the diagonal. By default there is no rival.
     names : sequence of str, default x1, x2, ...
     shown : sequence of int, optional
-        The inputs to draw. By default, those that the tab opens on; the figure says which.
+        The inputs to draw. By default, the worst pair and the first others; the figure says which.
     grid : int or sequence of int, optional
         The strata of every input, or of each, in which runs are counted. By default, the design's own.
     shade : Model, optional
@@ -75,7 +76,8 @@ def projections(
     >>> figure = projections(oc.sample("oa-lhs", 9, 3, rng=1), oc.sample("lhs", 9, 3, rng=1).points)
     """
     first, labels, levels = _read(design, names, grid)
-    shown = range(min(first.d, MAX_SHOWN)) if shown is None else shown
+    if shown is None:
+        shown = shown_with(oc.gains(first).worst(2)[0] if first.d > MAX_SHOWN else (), first.d)
     _check_inputs("shown", shown, first.d, 2, MAX_SHOWN)
     designs, grids, plot = [first], [levels], MatrixPlot()
     if rival is not None:
@@ -241,11 +243,11 @@ def variance(
     curves, spread = CurvesPlot(), SpreadPlot()
     with _styles(row.method for row in last.measurements):
         curves.update(last, measure, n)
-        parts = [placed(AXIS_LABELS[measure], curves.figure, CURVES_KEY)]
+        parts = [placed(AXIS_LABELS[measure], curves.figure)]
         if n in {row.n for row in last.measurements}:
             spread.update(last, n)
             parts.append(placed("Many estimates of the mean", spread.figure))
-    return Figure("Variance", *parts)
+    return Figure("Variance", *parts, form.caption("{}", "; ".join(label for _, label in CURVES_KEY)))
 
 
 def anova(

@@ -33,6 +33,11 @@ def _worst_pair(design: str | oc.Design, **arguments: Any) -> tuple[tuple[int, .
     return found.worst(2) if found.worst(2)[1] > 1.001 * found.mean(2) else None
 
 
+def shown_with(pair: Iterable[int], d: int) -> tuple[int, ...]:
+    """As many inputs as the matrix of projections shows: this pair, and the first others."""
+    return tuple(sorted(list(dict.fromkeys([*pair, *range(d)]))[:MAX_SHOWN]))
+
+
 @dataclass(frozen=True, eq=False)
 class Scene:
     """Valid settings and what they imply. Each part is computed when a view first asks for it.
@@ -111,8 +116,9 @@ class Scene:
     @property
     def shown(self) -> tuple[int, ...]:
         """The inputs in the matrix of projections: the chosen ones, or the worst pair and the first."""
-        first = dict.fromkeys([*(self.worst_pair[0] if self.worst_pair else ()), *range(self.settings.d)])
-        return self.settings.shown or tuple(sorted(list(first)[:MAX_SHOWN]))
+        return self.settings.shown or shown_with(
+            self.worst_pair[0] if self.worst_pair else (), self.settings.d
+        )
 
     @property
     def pair(self) -> tuple[int, ...]:

@@ -266,9 +266,8 @@ class Sidebar:
     def _functions(self) -> words.Html:
         options = {name: entry.title for name, entry in oc.MODELS.items()}
         if (first := self._visit.scene.own.model) is not None:
-            yours = {
-                key: f"Yours: {words.cut(one.name, 40)}" for key, one in {OWN: first, **FUNCTIONS}.items()
-            }
+            models = enumerate({OWN: first, **FUNCTIONS}.items(), 1)
+            yours = {key: f"Yours {number}: {words.cut(one.name, 40)}" for number, (key, one) in models}
             options = (yours if FUNCTIONS else {OWN: "Your function"}) | options
         if self._visit.settings.formula:
             options = {FORMULA: "Your formula", **options}

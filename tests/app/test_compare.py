@@ -133,12 +133,21 @@ def test_uploads_and_edits_keep_their_columns_through_another_d_back_and_a_reloa
         assert names(page) == expected
 
 
+def test_an_edit_too_long_for_the_query_comes_after_the_hash():
+    with Headless(SMALL) as page:
+        page.change(method=OWN, runs=Runs.of(oc.sample("lhs", 9, 3, rng=0), (3, 3, 3))).change(method="lhs")
+        query = link(page)
+    runs = query.pop("runs")
+    with Headless(query) as page:
+        assert names(page.act("fragment", f"runs={runs}").act("arrive"))[1] == "Edited by hand"
+
+
 def test_a_sixth_design_waits_for_room_and_the_oldest_unused_is_let_go_with_a_note():
     with Headless({**SMALL, "n": "4", "d": "2", "columns": "random,oa,oa-lhs,sobol,halton"}) as page:
         assert "make room for Latin hypercube" in page.text()
         assert "up to 5 designs" in page.act("compare/add", "lattice").visit.bridge.error
         for seed in range(MOST_KEPT + 1):
-            page.change(method=OWN, runs=Runs.of(oc.sample("lhs", 4, 2, rng=seed), (2, 2)))
+            page.visit.change(method=OWN, runs=Runs.of(oc.sample("lhs", 4, 2, rng=seed), (2, 2)))
         assert "let go of Edited by hand." in page.visit.notes[-1]
         assert names(page.act("compare/remove", "oa"))[-1] == f"Edited by hand ({MOST_KEPT + 1})"
 

@@ -16,7 +16,7 @@ from tests.app.headless import SOURCES, is_drawn
 
 pytestmark = pytest.mark.sweep
 
-PLOTS = {"projections": 1, "strata": 1, "cube": 0, "estimate": 3, "variance": 2, "anova": 5}
+PLOTS = {"projections": 1, "strata": 1, "cube": 0, "estimate": 3, "variance": 2, "anova": 5, "compare": 1}
 
 
 def visit_every_tab(app):

@@ -12,6 +12,7 @@ from orthocube.models.catalogue import get_model
 from orthocube.models.inputs import Input
 from orthocube.planning import analyze
 from orthocube.planning.uncertainty import from_one_design
+from orthocube.study.study import Study
 
 
 def lhs(n, d, seed=1):
@@ -196,3 +197,11 @@ def test_any_small_study_gives_a_result_that_prints(n, d, levels, data):
 def test_refusals(options, words):
     with pytest.raises(OrthocubeError, match=words):
         analyze(lhs(3, 2), **{"outputs": [1, 2, 3], **options})
+
+
+def test_the_fit_predicts_new_settings_in_real_units():
+    study = Study({"a": (2, 4), "b": (-1, 0)}).draw("lhs", n=30, rng=1).run(lambda a, b: a * b + a)
+    found = study.analyze()
+    assert found.predict([[3, -0.5], [2.5, -0.2]]) == pytest.approx([1.5, 2])
+    with pytest.raises(OrthocubeError, match=r"shape \(m, 2\)"):
+        found.predict([3, -0.5])

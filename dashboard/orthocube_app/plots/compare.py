@@ -21,9 +21,9 @@ PITCH, ROW_PITCH = 1.08, 1.25
 SPECTRUM, RUNS, MAP = range(3)
 """The rows, from the bottom."""
 
-PALETTE = [f"#66788c{round(8 * k):02x}" for k in range(21)] + [
-    f"#{round(102 + 112 * t):02x}{round(120 - 92 * t):02x}{round(140 - 100 * t):02x}{round(160 + 95 * t):02x}"
-    for t in np.linspace(0.025, 1, 40) ** 0.6
+PALETTE = [f"#8494a6{round(10 * k):02x}" for k in range(21)] + [
+    f"#{round(132 + 82 * t):02x}{round(148 - 120 * t):02x}{round(166 - 126 * t):02x}{round(200 + 55 * t):02x}"
+    for t in np.linspace(0.025, 1, 40) ** 0.7
 ]
 """Gains from 0 to 3 in steps of 0.05: clear, then grey at 1, then red. It is translucent, for both themes."""
 KEY = [(PALETTE[0], "0 %: cancelled"), (PALETTE[20], "100 %: as random runs"), (PALETTE[-1], "300 % or more")]
@@ -33,7 +33,7 @@ _MOST_NAMED = 6
 _WAVE = Path(__file__).with_name("compare_wave.js").read_text(encoding="utf-8")
 _FIT = """
 if (plot.properties.inner_width.is_unset) return
-const side = plot.inner_width / plot.x_range.end, size = Math.min(Math.max(side / 13, 10), 16)
+const side = plot.inner_width / plot.x_range.end, size = Math.min(Math.max(side / 12, 10), 15)
 for (const glyph of words) glyph.setv({text_font_size: `${Math.round(size)}px`}, {sync: false})
 """
 
@@ -128,7 +128,7 @@ class ComparePlot(Plot):
             np.broadcast_arrays(
                 one.design[:, i] + place * PITCH,
                 one.design[:, j] + RUNS * ROW_PITCH,
-                min(max(0.16 / math.sqrt(one.design.n), 0.003), 0.03),
+                min(max(0.16 / math.sqrt(one.design.n), 0.003), 0.024),
                 place,
             )
             for place, one in columns

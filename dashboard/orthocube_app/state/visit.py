@@ -11,7 +11,7 @@ from orthocube_app.jobs.runner import Runner, Schedule, message_for
 from orthocube_app.jobs.tasks import Exchanges, exchanges
 from orthocube_app.state import links, rules
 from orthocube_app.state.arrivals import Arrivals
-from orthocube_app.state.columns import Kept
+from orthocube_app.state.columns import KEPT_KEY, Kept
 from orthocube_app.state.edits import Edits
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import LABELS, OWN, Own, Settings
@@ -53,6 +53,7 @@ class Visit:
         # After a reload, the things that such a link refers to are still on their way from the browser.
         method = None if "runs" in query or "held" in query else query.get("method")
         is_early = OWN in (method, query.get("array"), None if model else query.get("function"))
+        is_early |= "runs" not in query and bool(KEPT_KEY.search(query.get("columns", "")))
         self._awaited = dict(query) if is_early else {}
         self._open({} if is_early else query)
 

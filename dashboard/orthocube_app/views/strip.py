@@ -1,4 +1,4 @@
-"""The strip above the six exploring tabs: the design's name, its verdict, what it buys, and any notices."""
+"""The strip above the seven exploring tabs: the design's name, its verdict, what it buys, and any notices."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence

@@ -17,8 +17,8 @@ def test_a_click_chooses_a_pair_pointing_shows_a_wave_and_an_upload_outlasts_a_r
 
     app.page.evaluate("document.querySelector('main').scrollTop = 250")
     app.page.mouse.move(*app.pixel("compare", (PITCH + 3.5 / WAVES, 0.5 / WAVES)))
-    image = np.reshape(app.wait_for("compare-wave")["image"][0], (96, 96))
-    assert np.allclose(image, np.cos(3 * np.pi * (np.arange(96) + 0.5) / 96), atol=1e-6)
+    image = np.reshape(app.wait_for("compare-wave")["image"][0], (192, 192))
+    assert np.allclose(image, np.cos(3 * np.pi * (np.arange(192) + 0.5) / 192), atol=1e-6)
     assert app.source("compare-readings")["text"][:2] == ["(3, 0): 100 %", "(3, 0): 0 %"]
 
     app.click("Remove Random")

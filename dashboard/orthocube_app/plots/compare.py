@@ -14,8 +14,8 @@ from orthocube_app.jobs.compare import Column, percent
 from orthocube_app.plots.shading import shades
 from orthocube_app.plots.style import GREY, Plot, empty_source, fill, plain
 
-WAVES = 24
-"""Along each side of a spectrum."""
+WAVES, _MOST_WAVES = 24, 64
+"""Along each side of a spectrum. Strength 2 clears about √n, so between these it has twice that many."""
 PITCH, ROW_PITCH = 1.08, 1.25
 """Each panel is a unit square, and these are the distances between their corners."""
 SPECTRUM, RUNS, MAP = range(3)
@@ -57,7 +57,7 @@ class ComparePlot(Plot):
         self._frames, self._chosen = empty_source("x", "y"), empty_source("x", "y", "side")
         self._titles = empty_source("x", "y", "text", "colour", name="compare-titles")
         self._labels = empty_source("x", "y", "text", "align", "offset", name="compare-labels")
-        wave, cursor = empty_source("image", "x", name="compare-wave"), empty_source("x", "y")
+        wave, cursor = empty_source("image", "x", name="compare-wave"), empty_source("x", "y", "side")
         readings = empty_source("x", "y", "text", name="compare-readings")
         wave.syncable = cursor.syncable = readings.syncable = False
 
@@ -65,13 +65,13 @@ class ComparePlot(Plot):
         cells = plot.rect("x", "y", "side", "side", source=self._cells, fill_color=gain, line_color=None)
         plot.add_tools(HoverTool(renderers=[cells], tooltips="@told", visible=False))
         plot.image("image", "x", 0, 1, 1, source=self._spectra, color_mapper=self.colours)
-        plot.image("image", "x", ROW_PITCH, 1, 1, source=wave, color_mapper=shades())
+        plot.image("image", "x", ROW_PITCH, 1, 1, source=wave, color_mapper=shades(), global_alpha=0.7)
         self._inks = LinearColorMapper(palette=[GREY], low=-0.5, high=0.5)
         ink = {"field": "column", "transform": self._inks}
         plot.circle("x", "y", "dot", source=self._runs, fill_color=ink, line_color=None)
         plot.rect("x", "y", 1, 1, source=self._frames, fill_color=None, line_color=GREY)
-        for source, side in ((self._chosen, "side"), (cursor, 1 / WAVES)):
-            box = plot.rect("x", "y", side, side, source=source, fill_color=None, line_width=2)
+        for source in (self._chosen, cursor):
+            box = plot.rect("x", "y", "side", "side", source=source, fill_color=None, line_width=2)
             self.inked(box.glyph, "line_color")
 
         first = len(plot.renderers)
@@ -89,7 +89,7 @@ class ComparePlot(Plot):
         plot.js_on_change("inner_width", fit)
         plot.x_range.js_on_change("end", fit)
         shared = {"spectra": self._spectra, "wave": wave, "cursor": cursor, "readings": readings}
-        point = CustomJS(args={**shared, "waves": WAVES}, code=_WAVE)
+        point = CustomJS(args=shared, code=_WAVE)
         for event in (MouseMove, MouseLeave, Tap):
             plot.js_on_event(event, point)
         self._spectra.js_on_change("data", point)
@@ -134,7 +134,8 @@ class ComparePlot(Plot):
             for place, one in columns
         ]
         self._runs.data = dict(zip(self._runs.data, np.hstack(runs).astype(np.float32), strict=True))
-        spectra = (np.ascontiguousarray(one.gains.spectrum(i, j, WAVES).T, np.float32) for _, one in columns)
+        waves = min(max(2 * math.isqrt(max(one.design.n for _, one in columns)), WAVES), _MOST_WAVES)
+        spectra = (np.ascontiguousarray(one.gains.spectrum(i, j, waves).T, np.float32) for _, one in columns)
         fill(self._spectra, [(image, place * PITCH) for place, image in enumerate(spectra)])
         fill(self._labels, self._words(i, j))
 

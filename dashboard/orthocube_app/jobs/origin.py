@@ -10,7 +10,7 @@ import cloudpickle
 
 _SCRIPTS = "orthocube.models.script"
 """The module whose classes carry a user's file inside a model."""
-_BUILT_IN = {"orthocube", "orthocube_app", "numpy", "scipy", *sys.stdlib_module_names}
+_BUILT_IN = {"orthocube", "orthocube_app", "numpy", "scipy", "cloudpickle", *sys.stdlib_module_names}
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]

@@ -201,7 +201,8 @@ class Sidebar:
         )
         found = self._visit.scene.exchanges
         replay = form.button("Watch", "exchange", 0, name="Watch the runs exchange", disabled=found is None)
-        return form.group(choice, replay if self._visit.settings.improve else "", kind="row improve whole")
+        can_watch = self._visit.settings.improve and self._visit.settings.tab != "compare"
+        return form.group(choice, replay if can_watch else "", kind="row improve whole")
 
     def _progress(self) -> words.Html:
         """How far the improvement has come, with the timer that moves it on."""

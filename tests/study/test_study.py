@@ -350,3 +350,9 @@ def test_other_inputs_say_that_they_dropped_the_results():
     study = oc.Study({"x": (0, 1)}).draw("lhs", n=8, rng=1).run("x")
     assert "are dropped" in study.with_inputs({"x": (0, 2)}).notes[-1]
     assert not study.with_inputs({"z": (0, 1)}).notes
+
+
+def test_an_overview_reports_its_progress():
+    study, shares = oc.Study({"a": (0, 1)}).draw("lhs", 8, rng=1).run(lambda a: {"u": a, "v": -a}), []
+    assert study.overview(progress=shares.append).outputs == ("u", "v")
+    assert shares == [0.5, 1]

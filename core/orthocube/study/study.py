@@ -326,9 +326,19 @@ class Study(Contents, Printable):
             raise _FarOffError(chosen.name, "|".join(f"{code:.15g}" for code in codes))
         return analyze_runs(self, chosen)
 
-    def overview(self) -> Overview:
-        """Every output's analysis, and a table of the inputs against the outputs."""
-        return Overview(tuple(map(self.analyze, self.outputs or [None])))
+    def overview(self, *, progress: Progress | None = None) -> Overview:
+        """Every output's analysis, and a table of the inputs against the outputs.
+
+        Args:
+            progress: called after each output with the share that is done.
+        """
+        running.check_callback("progress", progress)
+        analyses = []
+        for name in self.outputs or [None]:
+            analyses.append(self.analyze(name))
+            if progress is not None:
+                progress(len(analyses) / len(self.outputs))
+        return Overview(tuple(analyses))
 
     def to_frame(self) -> Any:
         """A pandas DataFrame of the runs in the inputs' own units, then their outputs, one run a row."""

@@ -162,7 +162,7 @@ def test_arguments_that_do_not_fit_are_explained():
         oc.Model(lambda a, b, c: math.sin(a), INPUTS)(DESIGN)
 
 
-@pytest.mark.parametrize("criterion", ["maximin", "discrepancy", "correlation"])
+@pytest.mark.parametrize("criterion", ["maximin", "maxpro", "discrepancy", "correlation"])
 @pytest.mark.parametrize(("method", "n"), [("lhs", 18), ("lhs", 15), ("oa-lhs", 27)])
 def test_optimising_an_extended_design_moves_only_the_new_runs(criterion, method, n):
     old = oc.sample(method, 9, 3, rng=1)
@@ -173,6 +173,7 @@ def test_optimising_an_extended_design_moves_only_the_new_runs(criterion, method
     assert oc.audit(better).strength >= longer.strength
     measure = {
         "maximin": lambda x: -min(pdist(x[9:]).min(), cdist(x[:9], x[9:]).min()),
+        "maxpro": lambda x: oc.audit(x).maxpro,
         "discrepancy": stats.qmc.discrepancy,
         "correlation": lambda x: np.square(np.corrcoef(x.T)).sum(),
     }[criterion]

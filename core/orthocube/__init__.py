@@ -10,6 +10,7 @@ from orthocube._common import lazy_modules
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.arrays.finder import ArraySpec, array_by_key, find_arrays, orthogonal_array
 from orthocube.designs.audit import Audit, audit
+from orthocube.designs.criteria import CRITERIA
 from orthocube.designs.dependence import dependent_lhs, induce_correlation
 from orthocube.designs.design import Design
 from orthocube.designs.extend import extend
@@ -39,6 +40,7 @@ if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt 
     __getattr__ = lazy_modules(__name__, "files", "papers", "planning")
 
 __all__ = [
+    "CRITERIA",
     "DISTRIBUTIONS",
     "METHODS",
     "MODELS",

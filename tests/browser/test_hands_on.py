@@ -135,7 +135,7 @@ def test_the_stepper_plays_through_and_glides_unless_asked_not_to(app, motion, g
 
 def test_improve_is_watched_and_ends_on_the_librarys_design(app):
     app.open("tab=strata&n=9&d=2")
-    app.choose("Improve", "Maximin")
+    app.choose("Improve", "Keep runs apart (maximin)")
     best = oc.optimize(oc.sample("oa-lhs", 9, 2, rng=1), rng=1)
     app.see(f"→ {oc.audit(best).min_distance:.2g}.")
     app.wait_for("strata-points", lambda data: data["x"] == best[:, 0].tolist())

@@ -19,6 +19,6 @@ def test_the_shade_fits_a_projector_and_improved_runs_glide(app):
     app.see("mean 1")
     assert not app.page.evaluate(SCROLLS)
     app.page.evaluate(WATCH_RUNS)
-    app.choose("Improve", "Maximin")
+    app.choose("Improve", "Keep runs apart (maximin)")
     # The server sends single precision, so other values are places on the way.
     app.page.wait_for_function("[...places].some((all) => all.split(',').some((x) => Math.fround(x) != x))")

@@ -215,7 +215,7 @@ def test_a_doubled_lattice_is_more_accurate_and_any_other_size_says_what_is_lost
     assert "balance-lost" in [note.code for note in oc.extend(designs[0], n=100, rng=1).notes]
 
 
-@pytest.mark.parametrize("criterion", ["maximin", "discrepancy", "correlation"])
+@pytest.mark.parametrize("criterion", oc.CRITERIA)
 def test_optimising_keeps_slices_and_a_strong_arrays_grids(criterion):
     sliced = oc.optimize(oc.sample("sliced-lhs", 24, 3, slices=3, rng=1), criterion=criterion, rng=1)
     assert sliced.history and all(oc.audit(sliced.points[sliced.slices == k]).is_latin for k in (1, 2, 3))

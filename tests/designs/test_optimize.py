@@ -10,7 +10,7 @@ from scipy.stats import qmc
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.audit import audit
 from orthocube.designs.criteria import CRITERIA
-from orthocube.designs.optimize import optimize
+from orthocube.designs.optimize import _exchange, optimize
 from orthocube.designs.sampling import sample
 from orthocube.errors import LimitError, OrthocubeError
 
@@ -18,6 +18,8 @@ BADNESS = {
     "maximin": lambda points: -pdist(points).min(),
     "discrepancy": lambda points: qmc.discrepancy(np.array(points, order="C")),
     "correlation": lambda points: np.abs(np.corrcoef(points.T) - np.eye(points.shape[1])).max(),
+    "maxpro": lambda points: np.sum(1 / np.prod([pdist(x[:, None]) ** 2 for x in points.T], axis=0)),
+    "orthogonal-maximin": lambda x: BADNESS["maximin"](x) * (1 - BADNESS["correlation"](x)) ** 5,
 }
 every_criterion = pytest.mark.parametrize("criterion", CRITERIA)
 
@@ -52,7 +54,7 @@ def test_never_worse_even_from_a_good_start(criterion, n, d, centered, seed):
     for effort in (0.3, 0.05):
         before = BADNESS[criterion](design.points)
         design = optimize(design, criterion=criterion, rng=seed, effort=effort)
-        assert BADNESS[criterion](design.points) <= before + 1e-12
+        assert BADNESS[criterion](design.points) <= before + 1e-12 * max(1, before)
 
 
 @pytest.mark.parametrize("criterion", ["maximin", "discrepancy"])
@@ -64,18 +66,30 @@ def test_reaches_the_best_hundredth_of_all_tiny_designs(criterion):
     assert BADNESS[criterion](result.points) <= np.quantile(every, 0.01) + 1e-12
 
 
-@every_criterion
-@pytest.mark.parametrize("n", [20, 300])
-def test_running_score_matches_a_fresh_one(criterion, n):
+@pytest.mark.parametrize(
+    ("criterion", "factor"), [("discrepancy", 2 / 30**2), ("maxpro", 2), ("correlation", 4)]
+)
+@pytest.mark.parametrize("m", [12, 30])
+def test_the_prices_of_exchanges_add_up_to_the_change_in_score(criterion, factor, m):
     random = np.random.default_rng(0)
-    points = random.random((n, 4))
-    search = CRITERIA[criterion](points)
-    score, measure = search.score(), search.measure(points)
-    for step in range(40):
-        rows = np.argsort(np.arange(n) != search.focus(random), kind="stable")[: search.block]
-        search.step(step % 4, rows, np.zeros(len(rows), dtype=int), random)
-    assert search.score() < score
-    assert search.score() - score == pytest.approx(search.measure(points) - measure)
+    points = sample("lhs", n=30, d=4, rng=0).points.copy()
+    aim = CRITERIA[criterion](points)
+    aim._worst, before, terms, total = 1, aim.score(points), aim.terms(points, 1, m), 0
+    for _ in range(3):
+        moved, change = _exchange(terms, np.zeros(m, dtype=int), 0.5, random)
+        points[:m, 1], total = points[moved, 1], total + change
+    assert total < 0
+    assert aim.score(points) - before == pytest.approx(factor * total, rel=1e-4)
+
+
+def test_reaches_the_published_marks():
+    def best(criterion, n, d):
+        return audit(optimize(sample("lhs", n=n, d=d, centered=True, rng=77), criterion=criterion, rng=77))
+
+    assert (14 * best("maximin", 14, 2).min_distance) ** 2 == pytest.approx(17)
+    assert best("maxpro", 49, 4).maxpro < 1.1 * 32.4
+    both = best("orthogonal-maximin", 33, 11)
+    assert both.min_distance > 0.852 and both.max_correlation < 0.023
 
 
 @every_criterion

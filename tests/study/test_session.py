@@ -418,7 +418,7 @@ def test_optimising_keeps_the_guarantees_and_reaches_the_other_tabs(tab):
     before = oc.audit(tab.with_design().study.design.points)
     tab.do("design/open", "projections")
     tab.change(tab="study")
-    assert "smallest distance between runs went from" in tab.do("design/optimise")
+    assert "smallest distance went from" in tab.do("design/optimise")
     after = oc.audit(tab.visit.scene.design.points)
     assert (after.is_latin, after.strength) == (True, 2)
     assert after.min_distance > before.min_distance

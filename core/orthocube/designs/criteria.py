@@ -1,240 +1,239 @@
-"""What the optimiser improves. Each criterion exchanges values between runs, within one input."""
+"""What the optimiser improves.
+
+Every criterion steers by an energy that is a sum over pairs of runs. With one input singled out, a
+pair's energy is a factor from the other inputs times a factor from that one. Rearranging the input's
+values is then a quadratic assignment problem, which is all that the search needs to know.
+"""
 
 from abc import ABC, abstractmethod
+from typing import ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from orthocube._common import Floats, Ints
-from orthocube.designs import measures
+from orthocube._common import Floats
+from orthocube.designs.measures import squared_discrepancy
 
-_WARMTH = 0.3
-"""The typical rise in crowding that maximin accepts, where the run's nearest neighbour counts for 1."""
+BLOCK = 128
+"""The most runs that one step of the search looks at."""
 
 
-class Search(ABC):
-    """Points under improvement, which are changed in place. Lower scores are better.
+class Term(NamedTuple):
+    """The factors of an energy between the first m runs (rows) and all runs (columns).
+
+    A run's factors with itself are ignored. Columns past the first m never move, so they may also stand
+    for sums over runs, or for energy that a run has alone.
 
     Attributes:
-        fixed: how many leading runs never move.
-        block: how many runs one step looks at.
-        steps: how many steps make an effort of 1. It depends on the size alone, never on the clock.
+        others: the factor from the other inputs, which stays with the run.
+        own: the factor from the chosen input, which moves with its value.
     """
 
-    block: int
-    steps: int
+    others: Floats
+    own: Floats
+
+
+class Criterion(ABC):
+    """One aim of the search, for rearrangements of the given points whose first ``fixed`` runs stay.
+
+    Attributes:
+        label: the aim in plain words.
+        measures: the attributes of an ``Audit`` that it improves, each with its name in a sentence.
+        passes: how often a step prices its block's exchanges.
+        warmth: the most that the search's temperature starts at, over the price of a cheap exchange.
+        crowding: each run's energy when last scored, if the most crowded runs should move first.
+    """
+
+    label: ClassVar[str]
+    measures: ClassVar[dict[str, str]]
+    passes, warmth = 1, 1.5
+    crowding: Floats | None = None
 
     def __init__(self, points: Floats, fixed: int = 0) -> None:
-        self.points, self.fixed = points, fixed
         self.n, self.d = points.shape
+        self.fixed, self.block = fixed, min(self.n, BLOCK)
+
+    def steps(self) -> float:
+        """How many steps make an effort of 1. It depends on the size alone, never on the clock."""
+        return float(min(40 * self.n, 600 / (1 + self.n / BLOCK) ** 0.5))
 
     @abstractmethod
-    def measure(self, points: Floats) -> float:
-        """Score a rearrangement of the points from scratch."""
+    def score(self, points: Floats) -> float:
+        """Judge a rearrangement from scratch. Lower is better."""
+
+    def rescore(self, points: Floats, change: float) -> float:
+        """The score, give or take a constant, once the energy has changed by ``change`` in all."""
+        return self.score(points)
 
     @abstractmethod
-    def score(self) -> float:
-        """The present score, give or take a constant."""
-
-    @abstractmethod
-    def step(self, j: int, rows: Ints, strata: Ints, random: np.random.Generator) -> None:
-        """Exchange values of input ``j`` among those ``rows`` whose ``strata`` are equal."""
-
-    def focus(self, random: np.random.Generator) -> int:
-        """The run that the next step should begin with."""
-        return int(random.integers(self.fixed, self.n))
+    def terms(self, points: Floats, j: int, m: int) -> list[Term]:
+        """The energy of the first ``m`` runs, with input ``j`` singled out."""
 
 
-class Maximin(Search):
-    """Push the closest runs apart, steering by the sum of distance⁻³² (Morris and Mitchell 1995)."""
+class Maximin(Criterion):
+    """Push the closest runs apart, steering by the sum of exp(−rate × distance²)."""
 
-    def __init__(self, points: Floats, fixed: int = 0) -> None:
-        super().__init__(points, fixed)
-        self.block = min(self.n, max(12, 30_000 // self.n))
-        work = self.block * self.n * (1 + self.d / 40)
-        self.steps = int(min(18 * self.n * self.d**0.5, 3_500, 3e8 / work))
-        self._lengths = np.square(points).sum(axis=1)
-        self._nearest, self._neighbour = np.empty(self.n), np.empty(self.n, dtype=np.int64)
-        for rows in np.array_split(np.arange(self.n), 1 + self.n // 64):
-            self._refresh(rows)
+    label = "Keep runs apart (maximin)"
+    measures: ClassVar = {"min_distance": "smallest distance"}
 
-    def measure(self, points: Floats) -> float:
-        return Maximin(points).score()
-
-    def score(self) -> float:
+    def score(self, points: Floats) -> float:
+        blocks = range(0, self.n, BLOCK)
+        nearest = np.concatenate([_squared_distances(points, i, BLOCK).min(axis=1) for i in blocks])
         # Two fixed runs may be the closest of all, and would then hide every gain among the others.
-        return -float(self._nearest[self.fixed :].min())
+        free = np.sort(nearest[self.fixed :])
+        # A gentle energy leads a small design to its best pattern; a steep one singles out the closest
+        # runs of a large design. Past 24, rounding would swamp the prices of exchanges.
+        steepness = min(self.d * max(1, self.n / 14), 24)
+        self._rate = steepness / max(free[len(free) // 4], 1e-12)
+        self.crowding = self._energy(nearest)
+        return -float(free[0])
 
-    def focus(self, random: np.random.Generator) -> int:
-        if random.random() < 0.25:
-            return super().focus(random)
-        nearest = self._nearest[self.fixed :]
-        return self.fixed + int(np.argmin((nearest + 1e-12) * (1 + 0.2 * random.random(len(nearest)))))
+    def terms(self, points: Floats, j: int, m: int) -> list[Term]:
+        own = np.square(points[:m, j, None] - points[:, j])
+        return [Term(self._energy(_squared_distances(points, 0, m) - own), self._energy(own))]
 
-    def step(self, j: int, rows: Ints, strata: Ints, random: np.random.Generator) -> None:
-        rows = rows[strata == strata[0]]
-        x = self.points[:, j]
-        scale = 1 / max(float(self._nearest[rows[0]]), 1e-12)
-        now = (self._squares(rows) * scale).astype(np.float32)
-        along = (np.square(x[rows, None] - x) * scale).astype(np.float32)
-        # An exchange leaves the distance between its own two runs as it was.
-        now[:, rows[0]] = np.inf
-        shift = along - along[0]
-        first, second = now[0] + shift, now - shift
-        first[np.arange(len(rows)), rows] = np.inf
-        own = _crowding(now[0])
-        before = own.sum() - own[rows] + _crowding(now).sum(axis=1)
-        after = _crowding(first).sum(axis=1) + _crowding(second).sum(axis=1)
-        change = after - before
-        change[x[rows] == x[rows[0]]] = np.inf
-        best = int(np.argmin(change))
-        if change[best] < _WARMTH * random.exponential():
-            self._exchange(j, rows[[0, best]])
-
-    def _squares(self, rows: Ints) -> Floats:
-        squares: Floats = (-2 * self.points[rows]) @ self.points.T
-        squares += self._lengths
-        squares += self._lengths[rows, None]
-        squares[np.arange(len(rows)), rows] = np.inf
-        return squares
-
-    def _refresh(self, rows: Ints) -> Floats:
-        squares = self._squares(rows)
-        self._neighbour[rows], self._nearest[rows] = squares.argmin(axis=1), squares.min(axis=1)
-        return squares
-
-    def _exchange(self, j: int, pair: Ints) -> None:
-        self.points[pair, j] = self.points[pair[::-1], j]
-        self._lengths[pair] = np.square(self.points[pair]).sum(axis=1)
-        bereft = np.flatnonzero((self._neighbour == pair[0]) | (self._neighbour == pair[1]))
-        for run, squares in zip(pair, self._refresh(np.concatenate([pair, bereft])), strict=False):
-            closer = squares < self._nearest
-            self._nearest[closer], self._neighbour[closer] = squares[closer], run
+    def _energy(self, squares: Floats) -> Floats:
+        # The bound keeps products clear of subnormal numbers, which are slow.
+        energy: Floats = np.exp(np.maximum(-self._rate * squares, -300))
+        return energy
 
 
-def _crowding(squares: NDArray[np.float32]) -> NDArray[np.float32]:
-    """Return squares⁻¹⁶, kept within the range that single precision handles at full speed."""
-    power: NDArray[np.float32] = np.reciprocal(squares.clip(0.02, 50))
-    for _ in range(4):
-        power *= power
-    return power
+def _squared_distances(points: Floats, first: int, m: int) -> Floats:
+    """From the ``m`` runs that begin at ``first`` to every other run."""
+    lengths = np.einsum("ij,ij->i", points, points)
+    squares: Floats = (-2 * points[first : first + m]) @ points.T
+    squares += lengths
+    squares += lengths[first : first + m, None]
+    np.fill_diagonal(squares[:, first:], np.inf)
+    return squares
 
 
-class Discrepancy(Search):
-    """Lower the centred L2 discrepancy. One matrix product prices every exchange in a block."""
+class MaxPro(Criterion):
+    """Lower the sum of 1 / Π (x − y)² (Joseph, Gul and Ba 2015)."""
 
-    def __init__(self, points: Floats, fixed: int = 0) -> None:
-        super().__init__(points, fixed)
-        self.block = min(self.n, 128)
+    label = "Apart in every view (MaxPro)"
+    measures: ClassVar = {"maxpro": "MaxPro criterion"}
+
+    def steps(self) -> float:
+        return min(super().steps(), 6e8 / (self.block * self.n * self.d))
+
+    def score(self, points: Floats) -> float:
+        m = 1 + 2**15 // self.n  # So many runs' pairs fit in the processor's cache.
+        self.crowding = np.concatenate([_closeness(points, i, m).sum(axis=1) for i in range(0, self.n, m)])
+        return float(self.crowding.sum())
+
+    def terms(self, points: Floats, j: int, m: int) -> list[Term]:
+        return [Term(_closeness(np.delete(points, j, axis=1), 0, m), _closeness(points[:, [j]], 0, m))]
+
+
+def _closeness(points: Floats, first: int, m: int) -> Floats:
+    """1 / Π (4.5 (x − y))² from the ``m`` runs that begin at ``first`` to every other run.
+
+    The geometric mean of a random gap is 1/4.5, so the product stays in range however many the inputs.
+    A tie counts as a tiny gap, so that the rest of the design can still be improved.
+    """
+    block = points[first : first + m]
+    product = np.ones((len(block), len(points)))
+    for mine, column in zip(block.T, points.T, strict=True):
+        product *= (4.5 * mine[:, None] + 1e-12) - 4.5 * column
+    np.fill_diagonal(product[:, first:], np.inf)
+    return 1 / (product * product + 1e-200)
+
+
+class Discrepancy(Criterion):
+    """Lower the centred L2 discrepancy. The energy is n²/2 times its square, less a constant."""
+
+    label = "Fill evenly (discrepancy)"
+    measures: ClassVar = {"discrepancy": "squared centred discrepancy"}
+    passes = 3
+
+    def steps(self) -> float:
         work = self.block * (self.n * (self.d + 4) + 60 * self.block)
-        self.steps = int(max(1, min(min(25 * self.d, 100 + 2 * self.d) * self.n / self.block, 8e8 / work)))
-        self._change = 0.0
+        return float(min(min(20 * self.d, 50 + 6 * self.d) * self.n / self.block, 7e8 / work))
 
-    def measure(self, points: Floats) -> float:
-        return measures.squared_discrepancy(points)
+    def score(self, points: Floats) -> float:
+        return squared_discrepancy(points)
 
-    def score(self) -> float:
-        return self._change
+    def rescore(self, points: Floats, change: float) -> float:
+        return float(2 * change / self.n**2)
 
-    def step(self, j: int, rows: Ints, strata: Ints, random: np.random.Generator) -> None:
-        m = len(rows)
-        off = np.abs(self.points[rows] - 0.5)
-        single = 1 + off / 2 - off**2 / 2
+    def terms(self, points: Floats, j: int, m: int) -> list[Term]:
+        offsets = np.subtract(points.T, 0.5, order="C")
         others = np.ones((m, self.n))
-        for k in range(self.d):
-            if k != j:
-                others *= self._kernel(k, rows)
-        own = others[np.arange(m), rows]
-        others[np.arange(m), rows] = 0
-        # cost[a, b] is what run a would add to n² × discrepancy if it held run b's value.
-        kernel = self._kernel(j, rows)
-        cost = 2 * others @ kernel.T + np.outer(own, 1 + off[:, j])
-        cost -= np.outer(2 * self.n * single.prod(axis=1) / single[:, j], single[:, j])
-        others, kernel = 2 * others[:, rows], kernel[:, rows]
-        x = self.points[rows, j]
-        barred = np.where(strata[:, None] == strata, 0, np.inf)
-        np.fill_diagonal(barred, np.inf)
-        # Half of each exchange's price for counting its own two runs as if the other had stayed put.
-        fixed = barred - others * np.abs(x[:, None] - x) / 2
-        for turn in range(1 + m // 4):
-            half = cost - cost.diagonal()[:, None] + fixed
-            change = half + half.T
-            a, b = divmod(int(change.argmin()), m)
-            if change[a, b] >= 0:
-                if turn or change[a, b] == np.inf:
-                    break
-                # Nothing helps, so take a cheap step uphill and let the other inputs respond.
-                a, b = divmod(int(np.argmin(change * (0.01 + random.random((m, m))))), m)
-            self._change += float(change[a, b]) / self.n**2
-            cost += np.outer(others[a] - others[b], kernel[b] - kernel[a])
-            pair, swapped = [a, b], [b, a]
-            x[pair], cost[:, pair] = x[swapped], cost[:, swapped]
-            kernel[pair] = kernel[swapped]
-            kernel[:, pair] = kernel[:, swapped]
-            fixed[pair] = barred[pair] - others[pair] * np.abs(x[pair, None] - x) / 2
-            fixed[:, pair] = fixed[pair].T
-            if change[a, b] >= 0:
-                break
-        self.points[rows, j] = x
-
-    def _kernel(self, k: int, rows: Ints) -> Floats:
-        """1 + (|x − ½| + |y − ½| − |x − y|)/2: the lesser offset from ½ counts, if on the same side."""
-        offset = self.points[:, k] - 0.5
-        mine = offset[rows, None]
-        kernel: Floats = np.sign(mine) * offset + 1
-        np.maximum(kernel, 1, out=kernel)
-        np.minimum(kernel, 1 + np.abs(mine), out=kernel)
-        return kernel
+        for column in np.delete(offsets, j, axis=0):
+            others *= _kernel(column, m)
+        sizes = np.abs(offsets[:, :m])
+        alone = np.array([1 + sizes, 1 + sizes / 2 - sizes**2 / 2])
+        rest = alone.prod(axis=1) / alone[:, j] * [[0.5], [-self.n]]
+        return [Term(np.hstack([others, rest.T]), np.hstack([_kernel(offsets[j], m), alone[:, j].T]))]
 
 
-class Correlation(Search):
+def _kernel(offsets: Floats, m: int) -> Floats:
+    """1 + (|x − ½| + |y − ½| − |x − y|)/2: the lesser offset from ½ counts, if on the same side."""
+    mine = offsets[:m, None]
+    kernel: Floats = np.sign(mine) * offsets + 1
+    return kernel.clip(1, 1 + np.abs(mine), out=kernel)
+
+
+class Correlation(Criterion):
     """Lower the sum of squared correlations, without ever ending on a larger worst one."""
 
+    label = "Lower the correlations"
+    measures: ClassVar = {"max_correlation": "largest correlation"}
+    warmth = 0.05
+
     def __init__(self, points: Floats, fixed: int = 0) -> None:
         super().__init__(points, fixed)
-        self.block = min(self.n, 128)
-        work = 20 * self.block**2 + (self.n + self.d) * self.d
-        self.steps = int(min(12 * self.d * (self.n / self.block) ** 0.5, 6e8 / work))
-        deviations = points - points.mean(axis=0)
-        lengths = np.linalg.norm(deviations, axis=0)
-        self._scaled = deviations / np.where(lengths > 1e-12, lengths, np.inf)
-        self._matrix = self._scaled.T @ self._scaled
-        np.fill_diagonal(self._matrix, 0)
-        self._worst = np.abs(self._matrix).max()
+        self._mean, spread = points.mean(axis=0), points.std(axis=0)
+        self._length = np.where(spread > 1e-12, spread, np.inf) * self.n**0.5
+        self._worst = self.sizes(points).max()
 
-    def measure(self, points: Floats) -> float:
-        other = Correlation(points)
-        return other.score() if other._worst <= self._worst else np.inf
+    def steps(self) -> float:
+        work = 40 * self.block**2 + (self.n + self.d) * self.d
+        return float(min(36 * self.d * (self.n / self.block) ** 0.5, 6e8 / work))
 
-    def score(self) -> float:
-        if np.abs(self._matrix).max() > self._worst:
-            return np.inf
-        return float(np.square(self._matrix).sum())
+    def sizes(self, points: Floats) -> Floats:
+        """The absolute correlations, with 0 on the diagonal and for an input that never varies."""
+        scaled = (points - self._mean) / self._length
+        sizes: Floats = np.abs(scaled.T @ scaled) * (1 - np.eye(self.d))
+        return sizes
 
-    def step(self, j: int, rows: Ints, strata: Ints, random: np.random.Generator) -> None:
-        m = len(rows)
-        others, x = self._scaled[rows], self._scaled[rows, j]
-        others[:, j] = 0
-        products = others @ others.T
-        apart = products.diagonal()[:, None] + products.diagonal() - 2 * products
-        allowed = strata[:, None] == strata
-        order = np.arange(m)
-        for _ in range(1 + m // 8):
-            pull = others @ self._matrix[j]
-            gap = x[:, None] - x
-            change = allowed * gap * (gap * apart - 2 * (pull[:, None] - pull))
-            a, b = divmod(int(change.argmin()), m)
-            if not change[a, b] < 0:
-                break
-            self._matrix[j] -= gap[a, b] * (others[a] - others[b])
-            x[[a, b]], order[[a, b]] = x[[b, a]], order[[b, a]]
-        self._matrix[:, j] = self._matrix[j]
-        self._scaled[rows, j] = x
-        self.points[rows, j] = self.points[rows[order], j]
+    def score(self, points: Floats) -> float:
+        sizes = self.sizes(points)
+        return float(np.square(sizes).sum()) if sizes.max() <= self._worst else np.inf
+
+    def terms(self, points: Floats, j: int, m: int) -> list[Term]:
+        scaled = (points - self._mean) / self._length
+        x = scaled[:, j].copy()
+        scaled[:, j] = 0
+        block = scaled[:m]
+        others = [block @ block.T, block @ (x[m:] @ scaled[m:]), np.square(block).sum(axis=1) / 2]
+        return [Term(np.column_stack(others), np.column_stack([np.outer(x[:m], x[:m]), x[:m], x[:m] ** 2]))]
 
 
-CRITERIA: dict[str, type[Search]] = {
+class OrthogonalMaximin(Maximin):
+    """Raise the smallest distance × (1 − the largest correlation)⁵, steering by both energies."""
+
+    label = "Apart and uncorrelated"
+    measures: ClassVar = Maximin.measures | Correlation.measures
+
+    def __init__(self, points: Floats, fixed: int = 0) -> None:
+        super().__init__(points, fixed)
+        self._correlation = Correlation(points)
+
+    def score(self, points: Floats) -> float:
+        return super().score(points) * float(1 - self._correlation.sizes(points).max()) ** 10
+
+    def terms(self, points: Floats, j: int, m: int) -> list[Term]:
+        [apart], [(others, own)] = super().terms(points, j, m), self._correlation.terms(points, j, m)
+        # Measured against a run's mean crowding, a correlation of 1/n weighs the same at any size.
+        return [apart, Term(2 * self.n**2 * np.vdot(*apart) / m * others, own)]
+
+
+CRITERIA: dict[str, type[Criterion]] = {
     "maximin": Maximin,
+    "maxpro": MaxPro,
+    "orthogonal-maximin": OrthogonalMaximin,
     "discrepancy": Discrepancy,
     "correlation": Correlation,
 }
+"""What ``optimize`` can improve, by name. Each has a ``label`` and its ``measures``."""

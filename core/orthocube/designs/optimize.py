@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from orthocube._common import Floats, Ints, Progress, Seed, choose, generator, takes_rng
 from orthocube.designs.audit import audit
-from orthocube.designs.criteria import CRITERIA, Search
+from orthocube.designs.criteria import CRITERIA, Criterion, Term
 from orthocube.designs.design import Design, Step
 from orthocube.designs.methods import structure_lost, structured_by
 from orthocube.designs.strata import array_cells
@@ -42,8 +42,10 @@ def optimize(
 
     Args:
         design: a design, or points in the unit cube; up to 10,000 runs.
-        criterion: ``"maximin"`` raises the smallest distance between runs, ``"discrepancy"`` lowers
-            the centred L2 discrepancy, and ``"correlation"`` lowers the correlations between inputs.
+        criterion: ``"maximin"`` raises the smallest distance between runs, ``"maxpro"`` keeps runs
+            apart in every projection, ``"discrepancy"`` lowers the centred L2 discrepancy, and
+            ``"correlation"`` lowers the correlations between inputs. ``"orthogonal-maximin"`` raises
+            the smallest distance × (1 − the largest correlation)⁵.
         rng: a seed or generator. The same seed gives the same design, however busy the machine.
         effort: multiplies the length of the search; up to 100.
         progress: called with the share of the work that is done.
@@ -91,7 +93,7 @@ def _exchangeable(design: Design) -> Ints | None:
 
 def _improved(
     start: Design,
-    kind: type[Search],
+    kind: type[Criterion],
     effort: float,
     random: np.random.Generator,
     report: Progress,
@@ -110,17 +112,25 @@ def _improved(
             _exchange_strata(
                 points, strata, kind, int(effort * min(10 * d, 2e7 / (n * n * d))), random, found
             )
-    search = kind(points, fixed)
-    size = min(search.block, n - fixed)
-    best, least = points.copy(), search.score()
-    steps = math.ceil(effort * search.steps)
-    for step in range(steps):
-        if step % d == 0:
-            inputs = random.permutation(d)
-        j = int(inputs[step % d])
-        rows = fixed + _block(strata[fixed:, j], search.focus(random) - fixed, size, random)
-        search.step(j, rows, strata[rows, j], random)
-        if (score := search.score()) < least - 1e-12 * abs(least):
+    criterion = kind(points, fixed)
+    m = min(criterion.block, n - fixed)
+    best, least, change = points.copy(), criterion.rescore(points, 0.0), 0.0
+    steps = math.ceil(effort * criterion.steps())
+    # Steps uphill pay only if the search will come back to each value many times.
+    warmth = min(criterion.warmth, steps * m / (n * d) / 40)
+    for step in range(1, steps + 1):
+        j, crowding = step % d, criterion.crowding
+        order = _order(strata[:, j], random.random(n) if crowding is None else -crowding, fixed)
+        rows, terms = order[:m], criterion.terms(points[order], j, m)
+        for _ in range(criterion.passes):
+            moved, price = _exchange(terms, strata[rows, j], warmth * (1 - step / steps), random)
+            points[rows, j] = points[rows[moved], j]
+            change += price
+        if crowding is not None:
+            crowding[rows] = np.einsum("ik,ik->i", *terms[0])
+        # A score visits every pair of runs, so it waits until the steps have done as much.
+        is_due = step % (n // criterion.block) == 0 or step == steps
+        if is_due and (score := criterion.rescore(points, change)) < least - 1e-12 * abs(least):
             best[:], least = points, score
             found(best)
         if step % (1 + steps // _REPORTS) == 0:
@@ -128,17 +138,55 @@ def _improved(
     return best
 
 
-def _block(strata: Ints, first: int, size: int, random: np.random.Generator) -> Ints:
-    """Choose runs that can exchange values: ``first``, then others of its stratum, then other strata."""
-    keys = (strata - strata[first]) % len(strata) + random.random(len(strata))
-    keys[first] = -1
-    return np.argpartition(keys, (0, size - 1))[:size]
+def _order(strata: Ints, turns: Floats, fixed: int) -> Ints:
+    """Sort the runs by their turns, keeping together those of a stratum. Fixed runs come last."""
+    first = np.full(len(strata), np.inf)
+    np.minimum.at(first, strata[fixed:], turns[fixed:])
+    return np.lexsort((turns, strata, first[strata], np.arange(len(strata)) < fixed))
+
+
+def _exchange(
+    terms: list[Term], strata: Ints, warmth: float, random: np.random.Generator
+) -> tuple[Ints, float]:
+    """Anneal one block: price all exchanges by a matrix product, and make those that are cheap enough.
+
+    A run takes part in one exchange at most. Returns whose value each run takes and the change in
+    energy, and brings ``terms`` up to date.
+    """
+    m = len(strata)
+    half, moved, change = np.zeros((m, m)), np.arange(m), 0.0
+    for others, own in terms:
+        others[moved, moved] = own[moved, moved] = 0
+        half += others @ own.T + others[:, :m] * own[:, :m]
+    half -= half.diagonal()[:, None]
+    prices = np.where(strata[:, None] == strata, half + half.T, np.inf)
+    prices[moved, moved] = np.inf
+    # The temperature follows a typical run's cheapest exchange, so it suits an energy of any scale.
+    cheapest = np.sort(prices.min(axis=1))
+    typical = cheapest[np.count_nonzero(cheapest < np.inf) // 2]
+    allowance = warmth * (typical if 0 < typical < np.inf else 0) * random.standard_exponential((m, m))
+    prices -= allowance
+    margins = prices.min(axis=1)
+    for a in np.argsort(margins)[: np.count_nonzero(margins < 0)].tolist():
+        if moved[a] != a or prices[a, b := int(prices[a].argmin())] >= 0:
+            continue
+        # The exchanges made since the matrix product have changed this one's price.
+        price = sum((u[a] - u[b]) @ (v[b] - v[a]) + 2 * u[a, b] * v[a, b] for u, v in terms)
+        if price < allowance[a, b]:
+            moved[a], moved[b] = b, a
+            prices[:, a] = prices[:, b] = np.inf
+            change += price
+            for _, own in terms:
+                own[:, a], own[:, b] = own[:, b], own[:, a].copy()
+    for _, own in terms:
+        own[:] = own[moved]
+    return moved, change
 
 
 def _exchange_strata(
     points: Floats,
     strata: Ints,
-    kind: type[Search],
+    kind: type[Criterion],
     trials: int,
     random: np.random.Generator,
     found: Callable[[Floats], object],
@@ -146,7 +194,7 @@ def _exchange_strata(
     """Swap two symbols of a column wherever that helps; a centred array has no other freedom."""
     if not trials:
         return
-    measure = kind(points).measure
+    measure = kind(points).score
     least = measure(points)
     for j in random.integers(points.shape[1], size=trials):
         symbols = random.choice(strata[:, j], size=2)

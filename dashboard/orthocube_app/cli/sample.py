@@ -26,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--force", action="store_true", help="replace that file even if it may hold results")
     add("--array", metavar="FILE_OR_KEY", help="an array in a file, or a key that recommend gave")
     arguments.add_design_flags(parser)
-    add("--optimize", choices=("maximin", "discrepancy", "correlation"), help="improve the design")
+    add("--optimize", choices=list(oc.CRITERIA), help="improve the design")
     add("--replicates", type=whole(1, 100_000), metavar="R", help="draw R independent designs")
     add("--extend", metavar="FILE", help="add runs to this design, up to -n")
     reading.add_flags(parser)

@@ -18,8 +18,8 @@ REPLICATES = 40
 """Enough to tell a variance within a factor of about 1.6, and a bias of a third of the estimates' spread."""
 _ROUND = 10
 """Replicates between reports. Fewer would say nothing of a variance."""
-_MOST_RUNS = {"maximin": 128, "discrepancy": 128, "correlation": 1024}
-_MOST_VALUES = {"maximin": 1600, "discrepancy": 1600, "correlation": 4096}
+_MOST_RUNS = dict.fromkeys(oc.CRITERIA, 128) | {"correlation": 1024}
+_MOST_VALUES = dict.fromkeys(oc.CRITERIA, 1600) | {"correlation": 4096}
 """Within these runs, and runs times inputs, one search takes about a second at most."""
 
 

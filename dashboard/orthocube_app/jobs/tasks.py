@@ -13,7 +13,6 @@ import orthocube as oc
 _MOST_EFFECTS = 7
 _MOST_WATCHED_VALUES = 20_000
 """A larger design goes straight to its improved form: single exchanges could not be seen in it."""
-_MEASURES = {"maximin": "min_distance", "discrepancy": "discrepancy", "correlation": "max_correlation"}
 _PATIENCE = 1.0
 """Seconds after which an ANOVA is shown without waiting for its predictions."""
 
@@ -59,11 +58,12 @@ class Exchanges:
     """A design on its way to being improved: as drawn, at a few moments of the search, and finished.
 
     Attributes:
-        scores: the criterion's measure at each step; none for a design too large to watch.
+        scores: each of the criterion's measures, by its label, at each step; none for a design too large
+            to watch.
     """
 
     steps: list[oc.Design]
-    scores: list[float | None]
+    scores: dict[str, list[float | None]]
 
 
 def exchanges(design: oc.Design, criterion: str, seed: int) -> Exchanges:
@@ -81,7 +81,9 @@ def exchanges(design: oc.Design, criterion: str, seed: int) -> Exchanges:
     best = oc.optimize(design, criterion=criterion, rng=seed, watch=note if is_watched else None)
     between = (replace(best, points=points) for points in moments if (points != best.points).any())
     steps = [design, *between, best]
-    return Exchanges(steps, [getattr(oc.audit(step), _MEASURES[criterion]) for step in steps if is_watched])
+    measures = oc.CRITERIA[criterion].measures if is_watched else {}
+    scores = {label: [getattr(oc.audit(step), name) for step in steps] for name, label in measures.items()}
+    return Exchanges(steps, scores)
 
 
 def mean_over(model: oc.Model, points: ArrayLike) -> float:

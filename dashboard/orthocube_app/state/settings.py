@@ -41,7 +41,7 @@ STAGES = ("array", "permuted", "latin", "step1", "step2", "step3", "points")
 OPTIONS = ("tent", "slices")
 """The settings that only some methods have, by their names in ``Method.options``."""
 MEASURES = {"variance": "Variance", "rmse": "RMSE", "factor": "Reduction factor"}
-CRITERIA = {"maximin": "Maximin", "discrepancy": "Discrepancy", "correlation": "Correlation"}
+CRITERIA = {name: criterion.label for name, criterion in oc.CRITERIA.items()}
 REPLICATES = (100, 1000, 10_000)
 
 

@@ -10,12 +10,6 @@ from orthocube import planning
 from orthocube_app.study.answer.precision import Rounded, as_mean
 from orthocube_app.study.answer.sentences import is_fixed
 
-CRITERIA = {
-    "maximin": ("min_distance", min),
-    "discrepancy": ("discrepancy", max),
-    "correlation": ("max_correlation", max),
-}
-"""Each criterion's measure in an audit, and how to pick the worst of several replicates."""
 USUAL_SHARE = 0.95
 """The quantile that is given until another is asked for."""
 
@@ -59,13 +53,15 @@ def have_same_runs(one: oc.Study, other: oc.Study) -> bool:
     return np.array_equal(one.design.points, other.design.points)
 
 
-def measure(study: oc.Study, criterion: str) -> float | None:
-    """How good the design is by this criterion, or its worst replicate; None where that is undefined."""
+def measure(study: oc.Study, criterion: str) -> dict[str, float]:
+    """Those of the criterion's measures that are defined, by label, each at its worst replicate."""
     assert study.design is not None
-    name, worst = CRITERIA[criterion]
     labels = np.zeros(study.design.n) if study.replicates is None else study.replicates
-    values = [getattr(oc.audit(study.design.points[labels == k]), name) for k in np.unique(labels)]
-    return None if None in values else float(worst(values))
+    audits, found = [oc.audit(study.design.points[labels == k]) for k in np.unique(labels)], {}
+    for name, label in oc.CRITERIA[criterion].measures.items():
+        if None not in (values := [getattr(audit, name) for audit in audits]):
+            found[label] = min(values) if name == "min_distance" else max(values)
+    return found
 
 
 def analysis_or_reason(study: oc.Study, output: str) -> planning.Analysis | str:

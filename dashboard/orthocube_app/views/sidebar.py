@@ -32,11 +32,6 @@ from orthocube_app.web import form, words
 _UPLOAD = "/study/check/open"
 _LISTED = {"bose": 18, "mixed": 18, "bush": 4}
 _ORDER_LABELS = ("Main", "Pairs", "Triples")
-_MEASURES = {
-    "maximin": "Smallest distance",
-    "discrepancy": "Discrepancy",
-    "correlation": "Largest correlation",
-}
 _SECONDS_AN_EXCHANGE = 0.75
 _BALANCES = ("nothing", "single inputs", "pairs", "triples")
 
@@ -209,10 +204,12 @@ class Sidebar:
         scene = self._visit.scene
         if scene.exchanges is None:
             return words.join([form.caption("Improving the design…"), words.progress_bar(None)])
-        scores, step, gain = scene.exchanges.scores, scene.exchange, ""
-        if scores and None not in scores:
-            now = scores[-1 if step is None else step]
-            gain = f"{_MEASURES[scene.settings.improve]}: {scores[0]:.2g} → {now:.2g}."
+        step = scene.exchange
+        gain = " ".join(
+            f"{label[0].upper()}{label[1:]}: {scores[0]:.2g} → {scores[-1 if step is None else step]:.2g}."
+            for label, scores in scene.exchanges.scores.items()
+            if None not in scores
+        )
         caveat = words.say(
             "<b>{}</b> It is no longer a random draw, so its estimate may have a [bias].", gain
         )

@@ -8,7 +8,7 @@ import numpy as np
 
 import orthocube as oc
 from orthocube_app.state.numbers import whole_number
-from orthocube_app.state.settings import MAX_RUNS
+from orthocube_app.state.settings import CRITERIA, MAX_RUNS
 from orthocube_app.study.answer.tables import runs_table
 from orthocube_app.study.background import Progress
 from orthocube_app.study.limits import unfit_for_tabs
@@ -19,11 +19,6 @@ from orthocube_app.study.tasks import have_same_runs, measure
 from orthocube_app.web import form, words
 
 _ROUNDS, _PREVIEWED = 8, 4
-_CRITERIA = {
-    "maximin": ("Keep runs apart (maximin)", "The smallest distance between runs"),
-    "discrepancy": ("Fill evenly (discrepancy)", "The squared centred discrepancy"),
-    "correlation": ("Lower correlations", "The largest correlation"),
-}
 
 
 class DesignStep(Step):
@@ -69,12 +64,14 @@ class DesignStep(Step):
                 progress.report((k + 1) / _ROUNDS)
             return progress.so_far
 
-        def take(best: tuple[oc.Study, float | None, float | None]) -> None:
+        def take(best: tuple[oc.Study, dict[str, float], dict[str, float]]) -> None:
             study, before, after = best
-            if before is None or after is None or before == after:
+            if before == after:
                 session.notice = "No exchange of values improved this design."
             else:
-                gain = f"{_CRITERIA[criterion][1]} went from {before:.3g} to {after:.3g}."
+                gain = " ".join(
+                    f"The {what} went from {before[what]:.3g} to {after[what]:.3g}." for what in after
+                )
                 session.change("Optimising", study, notice=f"{gain} The runs moved, so download them again.")
 
         session.work.start("Optimising…", work, take)
@@ -109,9 +106,8 @@ class DesignStep(Step):
 
     def _taken(self, design: oc.Design) -> words.Html:
         study, unfit = self.session.study, unfit_for_tabs(design)
-        criteria = {name: labels[0] for name, labels in _CRITERIA.items()}
         optimise = form.controls(
-            form.choice("Aim", "criterion", criteria, self._criterion), form.button("Optimise", "optimise")
+            form.choice("Aim", "criterion", CRITERIA, self._criterion), form.button("Optimise", "optimise")
         )
         grow = form.controls(
             form.field("Runs in all", "total", self._typed_total(design), kind="short"),

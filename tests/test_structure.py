@@ -48,6 +48,7 @@ PUBLIC = {
         array_by_key array_family audit dependent_lhs estimate extend find_arrays get_model
         induce_correlation Note Method as_method engine optimize orthogonal_array predict_variance
         replicate sample study_sizes variance_study ErrorBudget error_budget Gains gains
+        has_infinite_variance
     """,
     "orthocube.files": """
         AmbiguousFileError Columns DesignFile InputsFile ReadOptions ResultsFile

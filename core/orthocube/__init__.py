@@ -22,6 +22,7 @@ from orthocube.designs.optimize import optimize
 from orthocube.designs.sampling import engine, replicate, sample
 from orthocube.effects.budget import ErrorBudget, error_budget
 from orthocube.effects.decomposition import Anova, anova
+from orthocube.effects.heavy_tails import has_infinite_variance
 from orthocube.errors import LimitError, ModelError, OrthocubeError
 from orthocube.models.catalogue import MODELS, get_model
 from orthocube.models.distributions import DISTRIBUTIONS
@@ -77,6 +78,7 @@ __all__ = [
     "find_arrays",
     "gains",
     "get_model",
+    "has_infinite_variance",
     "induce_correlation",
     "optimize",
     "orthogonal_array",

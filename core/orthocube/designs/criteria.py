@@ -74,6 +74,11 @@ class Maximin(Criterion):
 
     label = "Keep runs apart (maximin)"
     measures: ClassVar = {"min_distance": "smallest distance"}
+    _scored = 0
+
+    def steps(self) -> float:
+        # A small design's best pattern is rare, and its steps are cheap.
+        return max(super().steps(), min(10 * self.n**2, 50_000 / (self.n * self.d)))
 
     def score(self, points: Floats) -> float:
         blocks = range(0, self.n, BLOCK)
@@ -82,7 +87,9 @@ class Maximin(Criterion):
         free = np.sort(nearest[self.fixed :])
         # A gentle energy leads a small design to its best pattern; a steep one singles out the closest
         # runs of a large design. Past 24, rounding would swamp the prices of exchanges.
-        steepness = min(self.d * max(1, self.n / 14), 24)
+        # Neither is always least at the best pattern, so a small design gets each in turn.
+        self._scored += 1
+        steepness = min(self.d * max(1 + 1.5 * (self._scored // 50 % 3), self.n / 14), 24)
         self._rate = steepness / max(free[len(free) // 4], 1e-12)
         self.crowding = self._energy(nearest)
         return -float(free[0])

@@ -54,6 +54,13 @@ def generator(rng: Seed) -> np.random.Generator:
         ) from None
 
 
+def callback(name: str, given: Callable[[T], None] | None) -> Callable[[T], None]:
+    """Return a callback such as ``progress``, or for None one that does nothing."""
+    if given is not None and not callable(given):
+        raise OrthocubeError(f"{name} must be a function, such as print; got {given!r}.")
+    return (lambda _: None) if given is None else given
+
+
 def takes_rng(function: Callable[P, T]) -> Callable[P, T]:
     """Make a function answer other libraries' names for ``rng`` by saying what it is called here."""
 

@@ -60,6 +60,18 @@ def test_a_drawn_study_keeps_its_design_and_its_waiting_runs():
     )
 
 
+@pytest.mark.parametrize(("name", "role"), [("load", "ignored"), ("load", "output"), ("wood", "ignored")])
+def test_an_input_that_had_another_role_gets_its_distribution_back(name, role):
+    inputs = {"load": oc.Input("load", "normal", (5, 1), unit="kN"), "wood": ["pine", "oak"], "span": (2, 3)}
+    study = oc.Study(inputs).draw("lhs", 12, rng=1).run("load * span + wood")
+    without = reopened(study.with_columns(study.columns.with_role(name, role)))
+    assert name not in without.names
+    back = without.with_columns(without.columns.with_role(name, "input"))
+    assert (set(back.inputs), back.assumed, back.former_inputs) == (set(study.inputs), (), ())
+    assert {item.unit for item in back.inputs} == {"kN", ""} and back.design.is_latin
+    assert back.to_frame()[[*inputs, "y"]].equals(study.to_frame())
+
+
 def test_ranges_that_came_from_one_table_do_not_bind_the_next():
     wider = pd.concat([FRAME, FRAME.eval("load = load + 1")])
     assert STUDY.with_results(wider).inputs[0].support()[1] == wider.load.max()

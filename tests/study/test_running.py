@@ -150,6 +150,16 @@ def test_a_functions_far_off_code_raises_the_same_question_as_a_files():
     assert study.with_columns(study.columns, failed="none").analyze().mean < 0
 
 
+@pytest.mark.parametrize("late", [lambda a: -999, lambda a: [a, -999, a]], ids=["whole batch", "mid-curve"])
+def test_a_far_off_code_in_added_runs_is_asked_about_as_in_their_file(late):
+    early = (lambda a: a) if late(0) == -999 else (lambda a: [a, a, a])
+    study = oc.Study({"a": (0, 1)}).draw("lhs", 8, rng=1).run(early).extend(10, rng=1).run(late)
+    for step in (study.analyze, lambda: oc.files.read_results(study.export(), study.inputs)):
+        with pytest.raises(oc.files.AmbiguousFileError, match="has -999 in run 9 and 10, far from") as asked:
+            step()
+        assert (asked.value.option, list(asked.value.choices)) == ("failed", ["-999", "none"])
+
+
 def test_a_label_whose_runs_all_failed_leaves_the_indices_unknown():
     study = oc.Study({"a": (0, 1), "m": ["pine", "oak", "ash"]}).draw("lhs", n=48, rng=1)
     found = study.run(lambda a, m: 6 * a + {"pine": 0, "oak": 2}[m]).analyze()

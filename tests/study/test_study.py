@@ -317,8 +317,8 @@ def test_a_boolean_input_stays_boolean(labels):
 
 
 def test_inputs_may_be_a_table_and_progress_must_be_a_function():
-    table = pd.DataFrame({"name": ["a", "b"], "low": [0, 5], "high": [1, 9]})
-    ranges = {"a": (0, 1), "b": (5, 9)}
+    table = pd.DataFrame({"name": ["a", "b"], "low": [-0.125, 5], "high": [1, 9]})
+    ranges = {"a": (-0.125, 1), "b": (5, 9)}
     for given_ in (
         table,
         table.set_index("name"),

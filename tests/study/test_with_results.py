@@ -48,7 +48,7 @@ def test_every_container_keeps_outputs_with_their_runs(order):
     mixed = RUNS.iloc[order]
     for source in (
         {"y": mixed.y},
-        {"a": RUNS.a, "b": RUNS.b, "y": mixed.y},
+        {"a": mixed.a, "b": mixed.b.to_numpy(), "y": mixed.y},
         pd.Series(mixed.y.to_numpy(), index=mixed.index + 1),
         mixed.y.to_dict(),
         mixed.y.to_csv().encode(),
@@ -85,6 +85,7 @@ def test_the_note_says_how_the_runs_were_found():
         (RUNS.y.set_axis(list("qwertyuiopas")), "unclear which of the design's 12 runs"),
         ({"a": RUNS.a, "b": RUNS.b.to_numpy(), "y": MIXED.y}, "one DataFrame"),
         (RUNS.assign(y=[f"{y:.1f} kN" for y in RUNS.y]), "Row 1 has .* not a plain number"),
+        ({"a": RUNS.a, "b": RUNS.b, "y": MIXED.y}, "one DataFrame"),
         (RUNS.head(0), "empty"),
         (None, "a value for each run"),
     ],

@@ -39,7 +39,7 @@ def written(study: Any) -> bytes:
     parts = {
         "format": FORMAT,
         "version": VERSION,
-        "inputs": [item.to_dict() for item in study.inputs],
+        **{key: [item.to_dict() for item in getattr(study, key)] for key in ("inputs", "former_inputs")},
         **{key: getattr(study, key) for key in ("correlations", "formula", "builtin", "replicates")},
         "design": None if study.design is None else _design_data(study.design),
         "outputs": [vars(output) for output in study.outputs.values()],
@@ -92,6 +92,7 @@ def fields_of(data: Mapping[str, Any]) -> dict[str, Any]:
         **_parts(data, {}, formula=str, builtin=str, output_name=str),
         **_parts(data, {}, correlations=list, replicates=list, values=list, tolerance=list),
         "inputs": tuple(map(_input, _part(data, "inputs", list))),
+        "former_inputs": tuple(map(_input, _part(data, "former_inputs", list, optional=True) or ())),
         "design": None if design is None else _design(design),
         "outputs": [_output(output) for output in _part(data, "outputs", list)],
         "assumed": tuple(map(str, _part(data, "assumed", list))),

@@ -1,4 +1,7 @@
-"""Giving a study other inputs: what belongs to an input follows its name."""
+"""Giving a study other inputs, or its columns other roles.
+
+What belongs to an input follows its name. Runs are placed anew by reading the study's own table again.
+"""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -8,121 +11,125 @@ import numpy as np
 
 from orthocube._common import listed
 from orthocube.errors import OrthocubeError
-from orthocube.files.inputs.reading import InputsFile, read_inputs
+from orthocube.files.columns import meaning
+from orthocube.files.columns.outputs import free_name
+from orthocube.files.columns.roles import Roles
+from orthocube.files.export import output_headings, run_columns
 from orthocube.files.options import ReadOptions
-from orthocube.files.results import results_of
+from orthocube.files.results import SetAside, results_of
 from orthocube.files.runs import Runs
 from orthocube.models.inputs import Input
 from orthocube.notes import Note
-from orthocube.study import results, roles
 from orthocube.study.contents import Contents, S
-from orthocube.study.tables import Frame, frame_of
+from orthocube.study.merging import open_questions, replaced
+from orthocube.study.tables import table_of
 
-KEEP = "keep"
+_ROLES = {"single": meaning.OUTPUT, "curve": meaning.CURVE, "repeats": meaning.REPEAT}
 
 
-def listed_inputs(table: Any) -> InputsFile:
-    """The inputs in a DataFrame that has a row for each, read as a file of them is."""
-    frame = frame_of(table, ())
-    if frame.index is not None and table.index.name is None and frame.index.dtype.kind not in "iuf":
-        frame = Frame({"name": frame.index, **frame.columns})
-    return read_inputs(frame.as_csv())
+def own_roles(study: Contents) -> Roles:
+    """The replicates, the inputs that vary, the outputs, and then the columns that were set aside."""
+    outputs = list(study.outputs.values())
+    cells = run_columns(study.varying, study._real_values, study.replicates, outputs)
+    roles = [meaning.REPLICATE] * (study.replicates is not None) + [meaning.INPUT] * len(study.names)
+    roles += [_ROLES[output.kind] for output in outputs for _ in output_headings(output)]
+    for name, column in study.set_aside.items():
+        cells[free_name(name, list(cells))] = column.cells
+        roles.append(column.role)
+    table = table_of(cells)
+    return Roles(table, meaning.RESULT_ROLES, dict(zip(table.columns, roles, strict=True)))
+
+
+def with_columns(study: S, columns: meaning.Columns, failed: str | None) -> S:
+    """The same runs with these roles. A stated distribution is kept while its column is not an input."""
+    table = own_roles(study).table
+    names = {name for name, role in zip(table.names, columns.roles, strict=False) if role == meaning.INPUT}
+    known = [*(item for item in study.inputs if item.name not in study.assumed), *study.former_inputs]
+    stated = tuple(item for item in known if item.is_constant or item.name in names)
+    options = columns.applied(ReadOptions(kind="array", failed=f"{failed or ''};none"))
+    found = results_of(Runs(table, stated), options)
+    is_same_size = len(found.values) == table.n
+    outputs, aside = [], dict(found.set_aside)
+    for output in found.all_outputs:
+        old = study.outputs.get(output.name, output)
+        unrun = np.intersect1d(study.unrun, np.flatnonzero(~output.has_value)) if is_same_size else ()
+        over = old.time_name if old.kind == output.kind else output.time_name
+        outputs.append(replace(output, time_name=over, formula=old.formula, unrun=tuple(unrun)))
+        if is_same_size and (found.marked[output.name] & old.has_value).any():
+            name = free_name(f"{old.name} before marking", table.names)
+            aside[name] = SetAside(meaning.IGNORED, old.per_run)
+    chosen = next((y.name for y in outputs if y.name == study.output_name), found.output_name)
+    found = replace(found, all_outputs=tuple(outputs), output_name=chosen, set_aside=aside)
+    new = replaced(study, found, [] if failed else open_questions(study))
+    if is_same_size and names == set(study.names):
+        shared = ("replicates", "outputs", "output_name", "set_aside", "notes")
+        return replace(study, **{name: getattr(new, name) for name in shared})
+    return _correlated(replace(new, former_inputs=tuple(i for i in known if i not in stated)), study)
 
 
 def with_inputs(old: S, fresh: S, keeps_correlations: bool) -> S:
     """The fresh study, with all of the old one that still applies."""
-    names = _new_names(old, fresh)
+    named = _renamed(old, fresh)
     if keeps_correlations and fresh.correlations is None:
-        fresh = _with_correlations(old, fresh, names)
-    is_same_size = len(fresh.inputs) == len(old.inputs)
-    # A test function takes its inputs by position.
-    has_moved = any(
-        names.get(a.name, b.name) != b.name for a, b in zip(old.inputs, fresh.inputs, strict=False)
-    )
-    builtin = old.builtin if is_same_size and not has_moved else None
-    if len(old.names) == len(fresh.names) and set(map(names.get, old.names)) == set(fresh.names):
-        fresh = _with_runs(_arranged(old, fresh, names), fresh)
+        fresh = _correlated(fresh, named)
+    if set(named.names) == set(fresh.names):
+        fresh = _with_runs(named, fresh)
     if old.outputs and not fresh.outputs:
         note = f"The runs and their {listed(old.outputs)} are dropped: they were made for other inputs."
         fresh = replace(fresh, notes=(*fresh.notes, Note("dropped-runs", note, is_warning=True)))
-    try:
-        return replace(fresh, formula=old.formula, builtin=builtin)
-    except OrthocubeError:
-        return fresh
-
-
-def carried_over(old: Contents, new: S) -> S:
-    """The new study, with the old one's correlations between the inputs that both have."""
-    return (
-        new
-        if new.correlations is not None
-        else _with_correlations(old, new, {name: name for name in old.names})
-    )
-
-
-def _new_names(old: Contents, fresh: Contents) -> dict[str, str]:
-    """What each old input is called now. One is renamed if its like has its place, under a new name."""
-    before, after = ({item.name for item in study.inputs} for study in (old, fresh))
-    names = {name: name for name in before & after}
-    for was, now in zip(old.inputs, fresh.inputs, strict=False):
-        if was.name not in after and now.name not in before and Input.of(now.name, was) == now:
-            names[was.name] = now.name
-    return names
-
-
-def _with_correlations(old: Contents, fresh: S, names: dict[str, str]) -> S:
-    if old.correlations is None:
-        return fresh
-    pairs, lost = {}, []
-    for j, k in np.argwhere(np.triu(old.correlations, 1)).tolist():
-        first, second = names.get(old.names[j]), names.get(old.names[k])
-        if first in fresh.names and second in fresh.names:
-            pairs[first, second] = old.correlations[j, k]
-        else:
-            lost.append(f"{old.names[j]} with {old.names[k]}")
-    text = f"The correlation of {listed(lost)} is gone, as one of each pair is."
-    notes = [Note("dropped-correlations", text, is_warning=True)] if lost else []
-    correlations: Any = pairs or None
-    return replace(fresh, correlations=correlations, notes=(*fresh.notes, *notes))
-
-
-def _arranged(old: S, fresh: Contents, names: dict[str, str]) -> S:
-    """The old study under the fresh one's names, and in its order."""
-    place = {item.name: k for k, item in enumerate(fresh.inputs)}
-    renamed = [Input.of(names.get(item.name, item.name), item) for item in old.inputs]
-    order = np.argsort([place[names[name]] for name in old.names])
-    design = old.design
-    if design is not None and (np.diff(order) < 0).any():
-        array = None if design.array is None else design.array.select(order.tolist())
-        design = replace(design, points=design.points[:, order], array=array)
-    return replace(
-        old,
-        inputs=tuple(sorted(renamed, key=lambda item: place.get(item.name, len(place)))),
-        correlations=None if old.correlations is None else old.correlations[np.ix_(order, order)],
-        formula=None,
-        builtin=None,
-        design=design,
-        values=None if old.values is None else old.values[:, order],
-        tolerance=None if old.tolerance is None else old.tolerance[order],
-        assumed=tuple(names.get(name, name) for name in old.assumed),
-    )
-
-
-def _with_runs(old: S, fresh: S) -> S:
-    before, after = (None if s.correlations is None else s.correlations.tolist() for s in (old, fresh))
-    if old.inputs == fresh.inputs and before == after:
-        return replace(old, inputs=fresh.inputs)  # Their units may differ.
-    if old.design is not None and old.outputs and old.values is not None and len(old.values) == old.design.n:
-        with suppress(OrthocubeError):
-            return _placed_anew(old, fresh)
+    # A test function takes its inputs by position.
+    before, after = ([item.name for item in study.inputs] for study in (named, fresh))
+    is_in_place = len(before) == len(after) and all(a == after[j] for j, a in enumerate(before) if a in after)
+    with suppress(OrthocubeError):
+        return replace(fresh, formula=old.formula, builtin=old.builtin if is_in_place else None)
     return fresh
 
 
-def _placed_anew(old: Contents, fresh: S) -> S:
-    """The runs that came from a file, under the fresh study's distributions."""
-    own = roles.own_roles(old)
-    options = own.shown().applied(ReadOptions(kind="array", failed="none"))
-    found = results_of(Runs(own.table, fresh.inputs), options, None)
-    assumed = tuple(item.name for item in fresh.varying if item.name in old.assumed and item in old.inputs)
-    found = replace(found, assumed=assumed, all_outputs=tuple(old.outputs.values()), notes=())
-    return replace(results.replaced(fresh, found, []), output_name=old.output_name, assumed=assumed)
+def _renamed(old: S, fresh: Contents) -> S:
+    """The old study under the new names. An input is renamed if its like has its place, under a new name."""
+    before, after = ({item.name for item in study.inputs} for study in (old, fresh))
+    inputs, assumed = list(old.inputs), list(old.assumed)
+    for j, (was, now) in enumerate(zip(old.inputs, fresh.inputs, strict=False)):
+        if was.name not in after and now.name not in before and Input.of(now.name, was) == now:
+            inputs[j] = now
+            assumed = [now.name if name == was.name else name for name in assumed]
+    former = tuple(item for item in old.former_inputs if item.name not in after)
+    return replace(old, inputs=tuple(inputs), assumed=tuple(assumed), former_inputs=former, formula=None)
+
+
+def _pairs(study: Contents) -> dict[tuple[str, ...], float]:
+    """Each correlation that is not zero, by its inputs' names."""
+    names, matrix = study.names, np.eye(1) if study.correlations is None else study.correlations
+    return {tuple(sorted((names[j], names[k]))): matrix[j, k] for j, k in np.argwhere(np.triu(matrix, 1))}
+
+
+def _correlated(new: S, old: Contents) -> S:
+    """The new study, with the old one's correlations between the inputs that both have."""
+    names, pairs = set(new.names), _pairs(old)
+    kept: Any = {pair: value for pair, value in pairs.items() if names.issuperset(pair)}
+    lost = listed(" with ".join(pair) for pair in pairs if pair not in kept)
+    text = f"The correlation of {lost} is gone, as one of each pair is."
+    notes = [Note("dropped-correlations", text, is_warning=True)] if lost else []
+    return replace(new, correlations=kept or None, notes=(*new.notes, *notes))
+
+
+def _with_runs(old: S, fresh: S) -> S:
+    """The old runs, if only the order changed; or if they came from a file, and the new inputs allow them."""
+    if old.design is None:
+        return fresh
+    if set(old.inputs) == set(fresh.inputs) and _pairs(old) == _pairs(fresh):
+        design, order = old.design, [old.names.index(name) for name in fresh.names]
+        if order != sorted(order):
+            array = None if design.array is None else design.array.select(order)
+            design = replace(design, points=design.points[:, order], array=array)
+        moved = {key: x[..., order] for key in ("values", "tolerance") if (x := vars(old)[key]) is not None}
+        return replace(old, inputs=fresh.inputs, correlations=fresh.correlations, design=design, **moved)
+    if old.outputs and old.values is not None and len(old.values) == old.design.n:
+        own = own_roles(old)
+        assumed = tuple(i.name for i in fresh.varying if i.name in old.assumed and i in old.inputs)
+        options = own.shown().applied(ReadOptions(kind="array", failed="none"))
+        with suppress(OrthocubeError):
+            found = results_of(Runs(own.table, fresh.inputs), options)
+            new = replaced(fresh, replace(found, all_outputs=tuple(old.outputs.values()), notes=()), [])
+            return replace(new, output_name=old.output_name, assumed=assumed, former_inputs=old.former_inputs)
+    return fresh

@@ -9,14 +9,14 @@ import numpy as np
 
 from orthocube._common import Floats, Ints, listed
 from orthocube.errors import ModelError, OrthocubeError
-from orthocube.files.columns.failures import failure_codes
+from orthocube.files.columns.failures import far_off
 from orthocube.files.columns.outputs import free_name
 from orthocube.models.calling import idle_category
 from orthocube.notes import Note
 from orthocube.planning.analysis import analyze
 from orthocube.planning.output import Output
 from orthocube.study.contents import Contents, S
-from orthocube.study.merging import FAR_OFF, merged
+from orthocube.study.merging import FAR_OFF, match_of, merged
 
 _SHOWN_REASONS = 3
 _MOST_FITTED = 200
@@ -66,9 +66,7 @@ def reason(error: BaseException) -> str:
     return words if isinstance(error, OrthocubeError) else f"{type(error).__name__}: {words}"
 
 
-def with_outcomes(
-    study: S, outcomes: Mapping[int, Outcome], formula: str | None, by_label: bool = False
-) -> S:
+def with_outcomes(study: S, outcomes: Mapping[int, Outcome], formula: str | None, by_label: bool) -> S:
     """The study with the outcomes of some of its runs, by their rows.
 
     Args:
@@ -87,25 +85,22 @@ def with_outcomes(
     good = [outcome if isinstance(outcome, dict) else {} for outcome in made]
     names = dict.fromkeys(name for outcome in good for name in outcome)
     outputs = [_output(study, name, [each.get(name) for each in good], formula, notes) for name in names]
-    notes += _about_codes(rows, outputs)
-    if by_label:
-        notes += _about_categories(study, rows, outputs)
-    return merged(study, rows, outputs, notes, {})
+    notes += _about_categories(study, rows, outputs) if by_label else ()
+    new = merged(study, match_of(rows, study._design.n), outputs, notes, {})
+    asked = (far_off(y.name, y.values) for y in new.outputs.values() if y is not study.outputs.get(y.name))
+    return replace(new, notes=(*new.notes, *(Note(FAR_OFF, e.question, is_warning=True) for e in asked if e)))
 
 
 def _output(
     study: Contents, key: str, given: Sequence[_Value | None], formula: str | None, notes: list[Note]
 ) -> Output:
-    assert study.design is not None
     forms = Counter((value.numbers.shape, value.times) for value in given if value)
     shape, times = form = forms.most_common(1)[0][0]
     # An output with no name goes on with the one whose runs it completes.
-    goes_on = study.outputs and (study.unrun or len(given) < study.design.n)
+    goes_on = study.outputs and (study.unrun or len(given) < study._design.n)
     name = key or (study._default_output if goes_on else free_name("y", [item.name for item in study.inputs]))
     if len(forms) > 1:
-        text = (
-            f"The runs differ in how many values of {name} they gave, or when; the unusual ones have failed."
-        )
+        text = f"Runs differ in how many values of {name} they gave, or when; the unusual ones have failed."
         notes.append(Note("ragged-curves", text, is_warning=True))
     gap = np.full(shape, np.nan)
     values = np.array([x.numbers if x and (x.numbers.shape, x.times) == form else gap for x in given])
@@ -117,18 +112,10 @@ def _output(
     return Output(name, values, None if times is None else np.array(times), formula=formula)
 
 
-def _about_codes(rows: Ints, outputs: Sequence[Output]) -> Iterator[Note]:
-    for output in outputs:
-        for code in failure_codes(output.per_run):
-            text = f"{output.name} is {code:g} in run {listed(rows[output.per_run == code] + 1)}"
-            yield Note(FAR_OFF, f"{text}, far from the other runs.", is_warning=True)
-
-
 def _about_categories(study: Contents, rows: Ints, outputs: Sequence[Output]) -> Iterator[Note]:
     """A function that expects a position never matches a label, and that raises no error."""
-    assert study.design is not None
     idle = [j for j, item in enumerate(study.varying) if item.is_text]
-    points = study.design.points[rows[:_MOST_FITTED]]
+    points = study._design.points[rows[:_MOST_FITTED]]
     for output in outputs:
         some = replace(output, values=output.per_run[:_MOST_FITTED], times=None)
         if idle and len(np.unique(some.values[some.has_value])) > 1:

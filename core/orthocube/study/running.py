@@ -1,17 +1,16 @@
 """Making a study's runs, so that a run that fails, or an interruption, costs no other."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import suppress
-from dataclasses import dataclass
+from contextlib import closing, suppress
 from functools import partial
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from orthocube._common import Floats, Ints, Progress, listed
+from orthocube._common import Floats, Progress, callback, listed
 from orthocube.errors import ModelError, OrthocubeError
 from orthocube.models.calling import Calling, arguments, calling
 from orthocube.models.formula import Formula
@@ -21,8 +20,10 @@ from orthocube.study.contents import Contents, S
 from orthocube.study.outcomes import Outcome, named_values, reason, with_outcomes
 from orthocube.variance.tasks import check_executor
 
-Work = Callable[[Floats], list[Outcome]]
-"""Makes some runs."""
+Outcomes = dict[int, Outcome]
+"""By the runs' rows."""
+Tasks = Iterator[tuple[list[int], Callable[[], Outcomes]]]
+"""Some rows, and what makes their runs."""
 
 _BATCHES = 16
 """For a function of many runs at once. Any other is given one run a task, so that each is kept as it ends."""
@@ -33,86 +34,56 @@ def on_inputs(model: Model, inputs: Sequence[Input], *, by_position: bool = Fals
     """The model's function, with these inputs' distributions in place of its own."""
     named = {item.name: item for item in inputs}
     own = {name: Input.of(name, thing) for name, thing in model.all_inputs.items()}
-    if not by_position:
-        if not set(model.names) <= set(named) <= set(own):
-            raise OrthocubeError(
-                f"{model.name} takes {listed(own)}, but the study's inputs are {listed(named)}; "
-                "give them the same names."
-            )
-        named = own | named
+    if not by_position and not set(model.names) <= set(named) <= set(own):
+        ours = f"the study's inputs are {listed(named)}"
+        raise OrthocubeError(f"{model.name} takes {listed(own)}, but {ours}; give them the same names.")
+    named = named if by_position else own | named
     return model if list(named.values()) == list(own.values()) else model._with_inputs(named)
 
 
-def check_callback(name: str, callback: object) -> None:
-    """Refuse what cannot be called, before any work is done."""
-    if callback is not None and not callable(callback):
-        raise OrthocubeError(f"{name} must be a function, such as print; got {callback!r}.")
-
-
 def run(
-    study: S,
-    function: Any,
-    executor: Executor | None,
-    progress: Progress | None,
-    watch: Callable[[S], None] | None,
-    only_failed: bool,
+    study: S, function: Any, executor: Executor | None, progress: Progress, watch: Any, only_failed: bool
 ) -> S:
     """The study with the function's outputs."""
-    assert study.design is not None
     check_executor(executor)
-    function = Model.from_formula(function, study.inputs) if isinstance(function, str) else function
-    formula = _formula_of(study, function)
-    # A formula costs little, so it makes every run. That shows whether it gave the finished ones.
-    rows = np.arange(study.design.n) if formula else _runs_to_make(study, only_failed)
-    if not len(rows):
-        return study
-    work, values, size = _work(study, function, len(rows))
-    outcomes: dict[int, Outcome] = {}
-    so_far, shown = partial(with_outcomes, study, outcomes, formula), time.monotonic()
-    steps = _steps(work, values, np.split(rows, range(size, len(rows), size)), executor, outcomes)
-    try:
-        for _ in steps:
-            if progress is not None:
-                progress(len(outcomes) / len(rows))
-            if watch is not None and time.monotonic() > shown + 1:
-                with suppress(ModelError):
-                    watch(so_far())
-                shown = time.monotonic()
-    except BaseException as stop:
-        steps.close()
-        with suppress(OrthocubeError):
-            vars(stop)["study"] = so_far()
-            stop.add_note(
-                "The finished runs are in this exception's `study`: sys.last_value.study at a prompt."
-            )
-        raise
-    return so_far(by_label=not work.calling.is_whole)
-
-
-def _formula_of(study: Contents, function: object) -> str | None:
+    rows, show = list(range(study._design.n)), callback("watch", watch)
+    formula = study.builtin if study.builtin and function is getattr(study, "model", None) else None
     if isinstance(function, Model) and isinstance(function.function, Formula):
-        return function.name
-    return study.builtin if study.builtin and function is getattr(study, "model", None) else None
+        formula = function.name
+    # A formula costs little, so it makes every run. That shows whether it gave the finished ones.
+    if study.outputs and not formula:
+        gaps = np.isnan([output.per_run for output in study.outputs.values()]).any(axis=0)
+        rows = np.flatnonzero(gaps).tolist() if only_failed else list(study.unrun) or rows
+    if not rows:
+        return study
+    (tasks, how), outcomes = _tasks(study, function, rows), Outcomes()
+    so_far, shown = partial(with_outcomes, study, outcomes, formula), time.monotonic()
+    try:
+        with closing(_steps(tasks, executor, outcomes)) as steps:
+            for _ in steps:
+                progress(len(outcomes) / len(rows))
+                if watch is not None and time.monotonic() > shown + 1:
+                    with suppress(ModelError):
+                        show(so_far(by_label=False))
+                    shown = time.monotonic()
+    except BaseException as stop:
+        with suppress(OrthocubeError):
+            vars(stop)["study"] = so_far(by_label=False)
+            stop.add_note("The finished runs are this exception's `study`: sys.last_value.study at a prompt.")
+        raise
+    return so_far(by_label=not how.is_whole)
 
 
-def _runs_to_make(study: Contents, only_failed: bool) -> Ints:
-    assert study.design is not None
-    if only_failed and study.outputs:
-        return np.flatnonzero(np.any([np.isnan(y.per_run) for y in study.outputs.values()], axis=0))
-    return np.array(study.unrun or range(study.design.n))
-
-
-def _work(study: Contents, function: Any, count: int) -> tuple["_OfModel | _OneAtATime", Floats, int]:
-    """What makes runs, its argument for each run of the design, and how many runs it takes at once."""
-    assert study.design is not None
+def _tasks(study: Contents, function: Any, rows: list[int]) -> tuple[Tasks, Calling]:
+    """The tasks that make these runs, each with its rows, and how the function gets its inputs."""
     if isinstance(function, Model):
         model = on_inputs(function, study.inputs)
-        points = study.design.points[:, [study.names.index(name) for name in model.names]]
-        return _OfModel(model, model._calling), points, -(-count // _BATCHES) if model.vectorized else 1
+        points = study._design.points[:, [study.names.index(name) for name in model.names]]
+        size = -(-len(rows) // _BATCHES) if model.vectorized else 1
+        batches = (rows[start : start + size] for start in range(0, len(rows), size))
+        return ((some, partial(_batch, model, some, points[some])) for some in batches), model._calling
     if not callable(function):
-        raise OrthocubeError(
-            f"model must be a Model, a formula or a function; got {type(function).__name__}."
-        )
+        raise OrthocubeError(f"model must be a Model, a formula or a function; got {function!r:.40}.")
     inputs = {item.name: item for item in study.inputs}
     how, takes = calling(function, "The function", inputs, lone_by_name=True), arguments(function)
     if how.is_whole and len(inputs) > 1 and set(inputs) & set(takes.by_keyword) - {"x"}:
@@ -120,88 +91,60 @@ def _work(study: Contents, function: Any, count: int) -> tuple["_OfModel | _OneA
             f"The function takes {listed(takes.by_keyword)}, but the inputs are {listed(inputs)}; give it an "
             "argument of each name, or one for an array of them all."
         )
-    drawn, n = iter(study._real_values.T), study.design.n
-    values = [item.ppf(np.zeros(n)) if item.is_constant else next(drawn) for item in study.inputs]
-    return _OneAtATime(function, how), np.column_stack(values), 1
+    drawn, zeros = iter(study._real_values.T), np.zeros(study._design.n)
+    values = np.column_stack([item.ppf(zeros) if item.is_constant else next(drawn) for item in study.inputs])
+    return (([row], partial(_single, function, how, row, values[row])) for row in rows), how
 
 
-def _steps(
-    work: Work, values: Floats, tasks: Sequence[Ints], executor: Executor | None, outcomes: dict[int, Outcome]
-) -> Any:
+def _batch(model: Model, rows: list[int], points: Floats) -> Outcomes:
+    """A model gets points of the unit cube. A batch that raises is made again run by run."""
+    try:
+        return dict(zip(rows, map(named_values, model(points)), strict=True))
+    except ModelError as error:
+        if len(rows) == 1:
+            return {rows[0]: str(error)}
+    return {row: _batch(model, [row], points[[k]])[row] for k, row in enumerate(rows)}
+
+
+@np.errstate(all="ignore")
+def _single(function: Callable[..., Any], how: Calling, row: int, values: Floats) -> Outcomes:
+    """A plain function gets one run's values by name, or else as one array."""
+    try:
+        return {row: named_values(how(function, values.copy()))}
+    except (Exception, SystemExit) as error:
+        if isinstance(error, IndexError) and how.is_whole and values.ndim == 1 and "dimension" in str(error):
+            return _single(function, how, row, values[None])  # It wants a table of runs, as in x[:, 0].
+        return {row: reason(error)}
+
+
+def _steps(tasks: Tasks, executor: Executor | None, outcomes: Outcomes) -> Generator[None, None, None]:
     """Put each task's outcomes in ``outcomes`` as it ends, and pause after each.
 
     On an interruption, tasks that have begun are waited for, until a second interruption.
     """
     if executor is None:
-        return (outcomes.update(zip(rows.tolist(), work(values[rows]), strict=True)) for rows in tasks)
-    waiting, running = iter(tasks), dict[Future[list[Outcome]], Ints]()
-
-    def collect(future: Future[list[Outcome]]) -> None:
-        error, rows = future.exception(), running[future].tolist()
-        if error is None:
-            outcomes.update(zip(rows, future.result(), strict=True))
-        elif isinstance(error, Exception):
-            outcomes.update(dict.fromkeys(rows, reason(error)))
-        del running[future]
-
-    def steps() -> Iterator[None]:
-        try:
-            while True:
-                with suppress(BrokenExecutor):
-                    for rows in islice(waiting, _IN_FLIGHT - len(running)):
-                        running[executor.submit(work, values[rows])] = rows
-                if not running:
-                    return
-                done = wait(running, return_when=FIRST_COMPLETED).done
-                for future in [future for future in running if future in done]:
-                    collect(future)
-                    if isinstance(future.exception(), BrokenExecutor):
-                        return  # This run's worker died. The runs that were waiting have not been made.
-                    if not isinstance(future.exception(), Exception | None):
-                        future.result()
-                    yield
-        finally:
-            with suppress(KeyboardInterrupt):
-                wait([future for future in running if not future.cancel()])
-            for future in list(running):
-                if future.done() and not future.cancelled() and future.exception() is None:
-                    collect(future)
-
-    return steps()
-
-
-@dataclass(frozen=True)
-class _OfModel:
-    """A model, which gets points of the unit cube. A batch that raises is made again run by run."""
-
-    model: Model
-    calling: Calling
-
-    def __call__(self, points: Floats) -> list[Outcome]:
-        try:
-            return [named_values(output) for output in self.model(points)]
-        except ModelError as error:
-            return [str(error)] if len(points) == 1 else [self(run[None])[0] for run in points]
-
-
-@dataclass(frozen=True)
-class _OneAtATime:
-    """A plain function, which gets one run's values by name, or else as one array."""
-
-    function: Callable[..., Any]
-    calling: Calling
-
-    def __call__(self, runs: Floats) -> list[Outcome]:
-        try:
-            with np.errstate(all="ignore"):
-                return [named_values(self._result(runs[0]))]
-        except (Exception, SystemExit) as error:
-            return [reason(error)]
-
-    def _result(self, run: Floats) -> Any:
-        try:
-            return self.calling(self.function, run.copy())
-        except IndexError as error:
-            if not self.calling.is_whole or "dimension" not in str(error):
-                raise
-        return self.function(run[None].copy())  # It wants a table of runs, as in x[:, 0].
+        yield from (outcomes.update(task()) for _, task in tasks)
+        return
+    running: dict[Future[Outcomes], list[int]] = {}
+    try:
+        while True:
+            with suppress(BrokenExecutor):
+                for rows, task in islice(tasks, _IN_FLIGHT - len(running)):
+                    running[executor.submit(task)] = rows
+            if not (done := wait(running, return_when=FIRST_COMPLETED).done):
+                return
+            for future in [future for future in running if future in done]:
+                if isinstance(error := future.exception(), Exception):
+                    outcomes.update(dict.fromkeys(running[future], reason(error)))
+                else:
+                    outcomes.update(future.result())
+                del running[future]
+                if isinstance(error, BrokenExecutor):
+                    return  # This run's worker died. The runs that were waiting have not been made.
+                yield
+    finally:
+        with suppress(KeyboardInterrupt):
+            wait([future for future in running if not future.cancel()])
+        for future in running:
+            if future.done() and not future.cancelled() and future.exception() is None:
+                outcomes.update(future.result())

@@ -1,7 +1,7 @@
 """Inputs, a design and outputs in one value, with each step from one stage to the next."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,52 +9,43 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from orthocube._common import Progress, Seed, choose, listed, takes_rng
+from orthocube._common import Progress, Seed, callback, choose, listed, takes_rng
 from orthocube._display import Printable, Summary
 from orthocube.designs.design import Design
 from orthocube.designs.extend import extend
 from orthocube.designs.methods import Sampler
+from orthocube.designs.optimize import MAX_OPTIMIZED_RUNS
 from orthocube.designs.plan import DesignOptions
 from orthocube.errors import OrthocubeError
 from orthocube.files import study_format
-from orthocube.files.columns.failures import failure_codes
+from orthocube.files.columns.failures import far_off
 from orthocube.files.columns.meaning import Columns
 from orthocube.files.designs import DesignFile
 from orthocube.files.disk import Source, read_bytes, write_file
 from orthocube.files.export import export_design, run_columns, slice_column
 from orthocube.files.inputs.reading import read_inputs
 from orthocube.files.inputs.salib import is_salib_problem
-from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions
+from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions, check_options
 from orthocube.models.catalogue import get_model
-from orthocube.models.inputs import Input, as_inputs
+from orthocube.models.inputs import Input, Inputs, as_inputs
 from orthocube.models.model import Model
 from orthocube.notes import Note
 from orthocube.planning.analysis import Analysis
 from orthocube.planning.answer import Overview
 from orthocube.planning.recommendation import Option, Recommendation, recommend
 from orthocube.planning.route import analyze_runs
-from orthocube.study import changing, drawing, merging, results, roles, running
-from orthocube.study.contents import Contents
+from orthocube.study import changing, drawing, merging, results, running, tables
+from orthocube.study.contents import NO_DESIGN, Contents
 
-_NO_RUNS: Mapping[str, Any] = {
-    **dict.fromkeys(("design", "replicates", "values", "tolerance", "output_name")),
-    "outputs": {},
-    "set_aside": {},
-    "notes": (),
-}
+_UNDOES_CORRELATIONS = "Optimising would undo the correlations of the inputs."
 
 
 class _FarOffError(AmbiguousFileError):
-    """The question that a file's -999 raises, for a function's."""
-
-    def __init__(self, name: str, mark: str) -> None:
-        question = f"Some runs have {name} = {mark}, far from the other runs."
-        super().__init__(question, "failed", {mark: "those runs failed", "none": "those are results"})
-        self.args = name, mark
+    """The question that a file's -999 raises, for a function's. It is answered in another way."""
 
     def __str__(self) -> str:
-        way = "in Python, study.with_columns(study.columns, failed=...)"
-        return f"{self.question} Mark failed runs by {self.args[1]}, or by none if they are results ({way})."
+        mark, way = next(iter(self.choices)), "in Python, study.with_columns(study.columns, failed=...)"
+        return f"{self.question} Mark failed runs by {mark}, or by none if they are results ({way})."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,13 +68,14 @@ class Study(Contents, Printable):
         assumed: the inputs whose distributions nobody stated. Each has the range or the levels of its
             values, and the analysis describes the runs as they are.
         set_aside: that file's other columns, kept so that their roles can be changed.
+        former_inputs: the stated inputs whose columns have other roles for now.
         notes: what was skipped, merged or lost when the outputs were taken.
     """
 
     def __post_init__(self) -> None:
         given: Any = self.inputs
         if hasattr(given, "columns"):
-            found = changing.listed_inputs(given)
+            found = read_inputs(tables.as_csv(given))
             correlations = found.correlations if self.correlations is None else self.correlations
             vars(self).update(inputs=found.inputs, correlations=correlations, notes=found.notes)
         elif is_salib_problem(given):
@@ -98,26 +90,21 @@ class Study(Contents, Printable):
 
         If those are correlated, ``estimate``, ``anova`` and the like refuse it: they sample independently.
         """
-        model = self._independent_model
-        return model if model is None or self.correlations is None else model.as_correlated()
-
-    @cached_property
-    def _independent_model(self) -> Model | None:
         if self.formula is not None:
-            return Model.from_formula(self.formula, self.inputs)
-        if self.builtin is not None:
+            model = Model.from_formula(self.formula, self.inputs)
+        elif self.builtin is not None:
             model = get_model(self.builtin, d=len(self.inputs))
-            return running.on_inputs(model, self.inputs, by_position=True)
-        return None
+            model = running.on_inputs(model, self.inputs, by_position=True)
+        else:
+            return None
+        return model if self.correlations is None else model.as_correlated()
 
     def adapt(self, model: Model) -> Model:
         """The model's function on this study's inputs, matched by name and taken as independent."""
         adapted = running.on_inputs(model, self.inputs)
         return adapted._with(is_correlated=False) if adapted.is_correlated else adapted
 
-    def with_inputs(
-        self, inputs: Mapping[str, Any] | Iterable[Input], correlations: Any = changing.KEEP
-    ) -> "Study":
+    def with_inputs(self, inputs: Inputs, correlations: Any = "keep") -> "Study":
         """Other inputs. The function stays if it still applies, and the runs if only names or order changed.
 
         Results that came from a file are kept too, and placed anew, if the same inputs can have their values.
@@ -125,7 +112,7 @@ class Study(Contents, Printable):
         Args:
             correlations: by default the study's own, between the inputs that remain; None for none.
         """
-        keeps = isinstance(correlations, str) and correlations == changing.KEEP
+        keeps = isinstance(correlations, str) and correlations == "keep"
         given: Any = inputs if hasattr(inputs, "reindex") else as_inputs(inputs)
         return changing.with_inputs(self, Study(given, correlations=None if keeps else correlations), keeps)
 
@@ -133,20 +120,18 @@ class Study(Contents, Printable):
         """Another function, or with None or blank text, none. Outputs of other formulas are dropped."""
         formula = formula if formula and formula.strip() else None
         stale = [y.name for y in self.outputs.values() if formula and y.formula not in (None, formula)]
-        if not stale:
-            return replace(self, formula=formula, builtin=None)
+        study = replace(self, formula=formula, builtin=None)
         outputs = {name: output for name, output in self.outputs.items() if name not in stale}
-        note = Note(
-            "stale-outputs", f"The results of {listed(stale)} were set aside: another formula made them."
-        )
-        return replace(self, formula=formula, builtin=None, outputs=outputs, output_name=None, notes=(note,))
+        text = f"The results of {listed(stale)} were set aside: another formula made them."
+        notes = (Note("stale-outputs", text),)
+        return replace(study, outputs=outputs, output_name=None, notes=notes) if stale else study
 
     def recommend(
         self, budget: int | None = None, *, model: Model | None = None, error: float | None = None
     ) -> Recommendation:
         """The designs near a budget of runs, or the fewest runs for a standard error. ``draw`` takes any."""
-        function = self._independent_model if model is None else self.adapt(model)
-        correlated = self.correlations is not None
+        given, correlated = model or self.model, self.correlations is not None
+        function = given and self.adapt(given)
         return recommend(self._require_inputs(), budget, model=function, correlated=correlated, error=error)
 
     @takes_rng
@@ -169,41 +154,43 @@ class Study(Contents, Printable):
             optimize: a criterion by which to improve each as it is drawn.
         """
         d = len(self._require_inputs())
-        if isinstance(method, Option | Recommendation):
-            if n is not None or replicates != 1 or optimize or options:
-                raise OrthocubeError("A recommended design has its own size and options; give only rng.")
-            option = method if isinstance(method, Option) else method.recommended
-            if option.d != d:
-                raise OrthocubeError(f"That design is for {option.d} inputs, and the study has {d}.")
-            if option.optimize and self.correlations is not None:
-                raise OrthocubeError(drawing.UNDOES_CORRELATIONS)
-            parts = list(option.designs(rng=rng, correlation=self.correlations))
+        option = method.recommended if isinstance(method, Recommendation) else method
+        if (option.optimize if isinstance(option, Option) else optimize) and self.correlations is not None:
+            raise OrthocubeError(_UNDOES_CORRELATIONS)
+        if not isinstance(option, Option):
+            request = {**options, "method": option, "n": n, "d": d}
+            parts = drawing.drawn(self, request, replicates, optimize, rng, callback("progress", progress))
+        elif n is not None or replicates != 1 or optimize or options:
+            raise OrthocubeError("A recommended design has its own size and options; give only rng.")
+        elif option.d != d:
+            raise OrthocubeError(f"That design is for {option.d} inputs, and the study has {d}.")
         else:
-            if optimize and self.correlations is not None:
-                raise OrthocubeError(drawing.UNDOES_CORRELATIONS)
-            request = drawing.Request(method, n, d, options, optimize, self.correlations)
-            parts = drawing.drawn(request, replicates, rng, progress)
+            parts = list(option.designs(rng=rng, correlation=self.correlations))
         design, labels = drawing.stacked(parts)
-        return replace(self, **{**_NO_RUNS, "design": design, "replicates": labels})
+        return replace(self.with_design(design), replicates=labels)
 
     def with_design(self, design: Design | DesignFile) -> "Study":
         """Anyone's runs, in place of any runs and outputs. A file's inputs come with it."""
         if not isinstance(design, DesignFile):
-            return replace(self, **{**_NO_RUNS, "design": design})
+            kept = ("inputs", "correlations", "formula", "builtin", "assumed")
+            return Study(**{name: getattr(self, name) for name in kept}, design=design)
         if design.inputs is None:
-            raise OrthocubeError(
-                "The file holds an array of levels, not runs; give its inputs, or draw from it."
-            )
-        study = (
-            self if design.inputs == self.inputs else Study(design.inputs, correlations=design.correlations)
-        )
-        runs = {"design": design.design, "replicates": design.replicates, "values": design.values}
-        return replace(study, **{**_NO_RUNS, **runs, "assumed": tuple(design.assumed)})
+            raise OrthocubeError("The file holds an array of levels; give its inputs, or draw from it.")
+        old = self if design.inputs == self.inputs else Study(design.inputs, correlations=design.correlations)
+        study = old.with_design(design.design)
+        return replace(study, replicates=design.replicates, values=design.values, assumed=design.assumed)
 
     @property
     def why_not_optimize(self) -> str:
         """Why ``optimize`` would refuse, or nothing."""
-        return drawing.why_not_optimize(self)
+        if self.design is None:
+            return NO_DESIGN
+        if drawing.finished(self) == self.design.n or (self.outputs and self.replicates is not None):
+            return "This design has results, and optimising would move its runs. Extend it, or draw anew."
+        if self.correlations is not None:
+            return _UNDOES_CORRELATIONS
+        largest = self.design.n if self.replicates is None else np.unique_counts(self.replicates).counts.max()
+        return f"Optimising takes up to {MAX_OPTIMIZED_RUNS:,} runs." if largest > MAX_OPTIMIZED_RUNS else ""
 
     @takes_rng
     def optimize(
@@ -217,25 +204,29 @@ class Study(Contents, Printable):
         """Improve the design as ``optimize`` does, each replicate on its own. No finished run moves."""
         if self.why_not_optimize:
             raise OrthocubeError(self.why_not_optimize)
-        running.check_callback("progress", progress)
-        design = drawing.optimized(self, criterion, rng, effort, progress)
+        design = drawing.optimized(self, criterion, rng, effort, callback("progress", progress))
         unmoved = None if self.values is None or not design.fixed else self.values[: design.fixed]
         return replace(self, design=design, values=unmoved)
 
     @property
     def why_not_extend(self) -> str:
         """Why ``extend`` would refuse, or nothing."""
-        return drawing.why_not_extend(self)
+        if self.correlations is None and self.replicates is None:
+            return NO_DESIGN if self.design is None else ""
+        return (
+            "Added runs would keep neither correlations nor replicates. Draw the same design with another "
+            "seed, and label its runs as new replicates in the results."
+        )
 
     @takes_rng
     def extend(self, n: int, *, rng: Seed = None) -> "Study":
         """Add runs, up to n in all. The old ones keep their values and their outputs."""
         if self.why_not_extend:
             raise OrthocubeError(self.why_not_extend)
-        assert self.design is not None
-        design = extend(self.design, n=n, rng=rng)
-        outputs = {name: merging.extended(output, design.n) for name, output in self.outputs.items()}
-        aside = {name: results.padded(column, design.n) for name, column in self.set_aside.items()}
+        design = extend(self._design, n=n, rng=rng)
+        match = merging.match_of(np.arange(self._design.n), design.n)
+        outputs = {name: merging.output_at(output, match) for name, output in self.outputs.items()}
+        aside = {key: x._replace(cells=merging.cells_at(x.cells, match)) for key, x in self.set_aside.items()}
         return replace(self, design=design, outputs=outputs, set_aside=aside)
 
     def run(
@@ -263,13 +254,10 @@ class Study(Contents, Printable):
             only_failed: make only the runs that failed or are not yet made.
             watch: called about once a second with the study so far.
         """
-        self._require_design()
-        function = self.model if model is None else model
-        if function is None:
+        function = Model.from_formula(model, self.inputs) if isinstance(model, str) else model
+        if function is None and (function := self.model) is None:
             raise OrthocubeError("The study has no function; give run() a Model, a formula or a function.")
-        running.check_callback("progress", progress)
-        running.check_callback("watch", watch)
-        return running.run(self, function, executor, progress, watch, only_failed)
+        return running.run(self, function, executor, callback("progress", progress), watch, only_failed)
 
     def with_results(
         self,
@@ -292,12 +280,13 @@ class Study(Contents, Printable):
             options, outputs_source: for a file, as in ``files.read_results``.
             output: the one to analyse by default.
         """
+        check_options(options)
         return results.taken(self, source, options, output, outputs_source)
 
     @cached_property
     def columns(self) -> Columns | None:
         """The role of each column of the study's own table, to change and give to ``with_columns``."""
-        return roles.own_roles(self).shown() if self.outputs else None
+        return changing.own_roles(self).shown() if self.outputs else None
 
     def with_columns(self, columns: Columns, failed: str | None = None) -> "Study":
         """The same runs with other roles, as in ``with_columns(study.columns.with_role("wear", "input"))``.
@@ -306,9 +295,9 @@ class Study(Contents, Printable):
             failed: what marks further runs as failed, as in ``files.ReadOptions``. An output's earlier values
                 are kept as a column that is set aside.
         """
-        new = roles.with_columns(self, columns, failed)
-        new = new if failed else replace(new, notes=(*merging.open_questions(self), *new.notes))
-        return changing.carried_over(self, new)
+        if not self.outputs or not isinstance(columns, Columns):
+            raise OrthocubeError("with_columns takes a changed copy of the columns of a study with outputs.")
+        return changing.with_columns(self, columns, failed)
 
     def with_output(self, name: str) -> "Study":
         """The same, but ``analyze`` takes this output by default."""
@@ -322,8 +311,8 @@ class Study(Contents, Printable):
             names, first = listed(map(repr, self.outputs)), next(iter(self.outputs))
             raise OrthocubeError(f"The study has the outputs {names}; name one, as in analyze({first!r}).")
         chosen = choose("output", self._default_output if output is None else output, self.outputs)
-        if merging.open_questions(self) and (codes := failure_codes(chosen.per_run)):
-            raise _FarOffError(chosen.name, "|".join(f"{code:.15g}" for code in codes))
+        if merging.open_questions(self) and (question := far_off(chosen.name, chosen.values)):
+            raise _FarOffError(*question.args)
         return analyze_runs(self, chosen)
 
     def overview(self, *, progress: Progress | None = None) -> Overview:
@@ -332,17 +321,12 @@ class Study(Contents, Printable):
         Args:
             progress: called after each output with the share that is done.
         """
-        running.check_callback("progress", progress)
-        analyses = []
-        for name in self.outputs or [None]:
-            analyses.append(self.analyze(name))
-            if progress is not None:
-                progress(len(analyses) / len(self.outputs))
-        return Overview(tuple(analyses))
+        names: list[str | None] = [*self.outputs] or [None]
+        steps = zip(names, drawing.parts_of(callback("progress", progress), len(names)), strict=True)
+        return Overview(tuple(self.analyze(name) for name, _ in steps))
 
     def to_frame(self) -> Any:
         """A pandas DataFrame of the runs in the inputs' own units, then their outputs, one run a row."""
-        self._require_design()
         try:
             import pandas
         except ImportError:
@@ -353,7 +337,7 @@ class Study(Contents, Printable):
     def export(self, format: str = "csv") -> bytes:
         """The same table as a file: ``"csv"``, or ``"xlsx"``, which lists the inputs too."""
         return export_design(
-            self._require_design(),
+            self._design,
             self.inputs,
             format=format,
             replicates=self.replicates,
@@ -384,17 +368,11 @@ class Study(Contents, Printable):
             raise OrthocubeError("The study needs an input that varies, as in Study({'load': (4, 6)}).")
         return self.varying
 
-    def _require_design(self) -> Design:
-        if self.design is None:
-            raise OrthocubeError(drawing.NO_DESIGN)
-        return self.design
-
     def _summary(self) -> Summary:
         rows = [[item.name, item.description] for item in self.inputs]
         runs = "no design yet" if self.design is None else f"{self.design.n:,} runs ({self.design.method})"
         lines = [f"Function: {self.formula or self.builtin}"] if self.formula or self.builtin else []
         for name, output in self.outputs.items():
-            finished = int(np.isfinite(output.per_run).sum())
-            lines.append(f"Output {name}: {finished:,} runs have it.")
+            lines.append(f"Output {name}: {np.isfinite(output.per_run).sum():,} runs have it.")
         drawn = () if self.design is None else self.design.notes
         return Summary(f"Study: {runs}", ["input", "distribution"], rows, [*lines, *drawn, *self.notes])

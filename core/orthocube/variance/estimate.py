@@ -17,6 +17,7 @@ from orthocube._common import (
     Floats,
     Progress,
     Seed,
+    callback,
     generator,
     read_only,
     takes_rng,
@@ -26,7 +27,7 @@ from orthocube._display import Printable, Summary, to_figures
 from orthocube.designs.methods import METHODS, Sampler
 from orthocube.designs.plan import DesignOptions, make_plan
 from orthocube.designs.sampling import draw
-from orthocube.errors import LimitError, ModelError, OrthocubeError
+from orthocube.errors import LimitError, ModelError
 from orthocube.models.model import Model, as_model, require_finite
 from orthocube.notes import Note
 from orthocube.variance.shape import Shape
@@ -128,8 +129,7 @@ def estimate(
     replicates, random = whole("replicates", replicates, high=MAX_RUNS), generator(rng)
     check_evaluations(replicates * plan.n)
     check_executor(executor)
-    if progress is not None and not callable(progress):
-        raise OrthocubeError(f"progress must be a function of the share that is done; got {progress!r}.")
+    report = callback("progress", progress)
     batches: deque[Floats] = deque()
 
     def tasks() -> Iterator[Callable[[], Floats]]:
@@ -155,8 +155,7 @@ def estimate(
                 each[checked // plan.n : done // plan.n] = _at_any_size(np.mean, by_replicate, axis=1)
                 shape.add(outputs)
                 pieces, checked = [], done
-            if progress is not None:
-                progress(done / (replicates * plan.n))
+            report(done / (replicates * plan.n))
     mean = _plain(_at_any_size(np.mean, read_only(each), axis=0))
     if replicates == 1:
         return Estimate(mean, None, None, each, plan.method.name, plan.n, plan.centered)

@@ -1,6 +1,7 @@
 """Runs that failed although their outputs are numbers: as the user marks them, or else a question."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -41,19 +42,29 @@ class Marks(NamedTuple):
         is_flag = levels.is_flag(values)
         marked = [rows for status, rows in self.statuses.items() if not (is_flag and status is column)]
         failed: Bools = np.any([np.isin(values, [] if is_flag else self.codes), *marked], axis=0)
-        if "none" not in self.rules and (codes := failure_codes(values[~failed])):
-            written = "|".join(f"{code:g}" for code in codes)
-            runs = listed(np.flatnonzero(np.isin(values, codes)) + 1)
-            rules = [";".join([*self.rules, last]) for last in ("|".join(map(repr, codes)), "none")]
-            raise AmbiguousFileError(
-                f"The {column.title} has {written} in run {runs}, far from the other runs.",
-                "failed",
-                {re.sub(r"\.0\b", "", rules[0]): "those runs failed", rules[1]: "those are results"},
-            )
+        question = far_off(f"The {column.title}", np.where(failed, np.nan, values), self.rules)
+        if question and "none" not in self.rules:
+            raise question
         return failed
 
 
-def failure_codes(values: Floats) -> list[float]:
+def far_off(title: str, values: Floats, rules: Sequence[str] = ()) -> AmbiguousFileError | None:
+    """The question whether a far-off value marks a failed run, if there is one.
+
+    Args:
+        values: a number, or a row of them, for each run.
+        rules: those that were already given, which each answer repeats.
+    """
+    if not (codes := _failure_codes(values)):
+        return None
+    written = "|".join(repr(code).removesuffix(".0") for code in codes)
+    runs = listed(np.unique(np.nonzero(np.isin(values, codes))[0]) + 1)
+    question = f"{title} has {written} in run {runs}, far from the other runs."
+    yes, no = (";".join([*rules, last]) for last in (written, "none"))
+    return AmbiguousFileError(question, "failed", {yes: "those runs failed", no: "those are results"})
+
+
+def _failure_codes(values: Floats) -> list[float]:
     """The far-off values, such as -999 and 1e30, that programs write for a failed run."""
     found = np.unique(values[np.isfinite(values)])
     ends = np.unique([*found[:2], *found[-2:]]).tolist()

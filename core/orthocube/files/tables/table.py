@@ -85,7 +85,7 @@ class Table:
 
     Attributes:
         columns: every column that has a name or a value.
-        lines: each run's line in the file, or row in the sheet, from 1.
+        lines: each run's line in the file, or row in the sheet, from 1; or 0 for a table in memory.
         notes: what was skipped or assumed.
         header_mark: the comment mark, such as "%", that stood before the header.
         joined: how many of the last columns came from a file of outputs.
@@ -110,9 +110,8 @@ class Table:
     def fault(self, column: Column, run: int, problem: str) -> OrthocubeError:
         """An error that points at one cell."""
         cell = quoted(column.text[run]) if column.text[run] else "nothing"
-        return OrthocubeError(
-            f"Line {self.lines[run]:,} (run {run + 1:,}) has {cell} in {column.title}, {problem}."
-        )
+        place = f"Line {self.lines[run]:,} (run {run + 1:,})" if self.lines[run] else f"Row {run + 1:,}"
+        return OrthocubeError(f"{place} has {cell} in {column.title}, {problem}.")
 
 
 def read_table(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> Table:

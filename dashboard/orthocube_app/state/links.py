@@ -46,6 +46,8 @@ _LARGEST = 10**12
 _MOST_RUNS_LOOKED_UP = 10 * MAX_RUNS
 """An array past the page's limit may still give way to a smaller one of its family, so the rules judge it.
 Past this size, merely finding it in the catalogue takes up to seconds."""
+_AUTOMATIC = "auto"
+"""Lets the matrix choose its inputs. An empty value would not do, since many readers of links drop those."""
 _LOST = "This link does not hold its runs placed by hand. A Latin hypercube of the same size stands in."
 
 
@@ -132,7 +134,7 @@ _READERS: Mapping[str, Callable[[str], Any]] = {
     "centered": _switch,
     "shares": _several(_percent, 3),
     "compare": _method,
-    "shown": _several(_place),
+    "shown": lambda text: () if text == _AUTOMATIC else _several(_place)(text),
     "pair": _several(_place, 2),
     "slice_by": _place,
     "slice_at": _place,
@@ -196,7 +198,7 @@ def encode(settings: Settings) -> str:
         if name not in ("formula", "runs") and (name in _ALWAYS or value != defaults[name]):
             fields[name] = _written(settings, name)
     if settings.d > MAX_SHOWN:
-        fields.setdefault("shown", "")
+        fields.setdefault("shown", _AUTOMATIC)
     if settings.function == FORMULA:
         fields["formula"] = settings.formula
     if (runs := settings.runs) and (settings.method == OWN or key_of(runs) in fields.get("columns", "")):

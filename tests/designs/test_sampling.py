@@ -198,3 +198,8 @@ def test_a_million_points_peak_under_three_times_their_size():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 3 * points.nbytes and is_latin(points)
+
+
+def test_replicates_past_the_limit_are_refused():
+    with pytest.raises(oc.LimitError, match="replicates=20,000,000 is past the limit of 10,000,000"):
+        oc.replicate("random", 1, 1, replicates=20_000_000)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
-from orthocube._common import MAX_INPUTS, MAX_VALUES, Floats, Seed, generator, takes_rng, whole
+from orthocube._common import MAX_INPUTS, MAX_RUNS, MAX_VALUES, Floats, Seed, generator, takes_rng, whole
 from orthocube.designs.audit import audit
 from orthocube.designs.design import Design
 from orthocube.designs.method import Plan
@@ -66,7 +66,8 @@ def replicate(
     **options: Unpack[DesignOptions],
 ) -> Floats:
     """Draw independent designs in one batch, of shape (replicates, n, d). Arguments are as in ``sample``."""
-    return draw(make_plan(method, n, d, **options), whole("replicates", replicates), generator(rng))
+    plan = make_plan(method, n, d, **options)
+    return draw(plan, whole("replicates", replicates, high=MAX_RUNS), generator(rng))
 
 
 def draw(plan: Plan, replicates: int, rng: np.random.Generator) -> Floats:

@@ -11,7 +11,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 CORE, APP = ROOT / "core" / "orthocube", ROOT / "dashboard" / "orthocube_app"
 
-SHARED = {"errors", "_common", "_display", "notes"}
+SHARED = {"errors", "_common", "_display", "formatting", "notes"}
 CORE_LIBRARIES = {"numpy", "scipy", "openpyxl", "python_calamine", "charset_normalizer", "markupsafe"}
 NUMERICAL = {"arrays", "designs", "models", "effects", "variance"}
 MAY_IMPORT = {
@@ -50,6 +50,7 @@ PUBLIC = {
         replicate sample study_sizes variance_study ErrorBudget error_budget Gains gains
         has_infinite_variance
     """,
+    "orthocube.formatting": "Rounded as_index as_percent beside percent rounded significant to_figures",
     "orthocube.files": """
         AmbiguousFileError Columns DesignFile InputsFile ReadOptions ResultsFile
         export_design export_inputs export_table load_model load_sampler read_columns read_design

@@ -1,7 +1,7 @@
 """Sampling designs, their exact variance, and the ANOVA that explains it.
 
-The names here are public, with those of ``orthocube.files``, ``orthocube.planning`` and the four modules
-of ``orthocube.papers``. Everything else may change.
+The names here are public, with those of ``orthocube.files``, ``orthocube.planning``, ``orthocube.formatting``
+and the four modules of ``orthocube.papers``. Everything else may change.
 """
 
 from typing import TYPE_CHECKING

@@ -1,14 +1,12 @@
 """One way for results to print: aligned text in a terminal, a table in a notebook."""
 
-import math
 import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from markupsafe import escape
 
-_ROUNDING = 1e-14
-"""Numbers that differ by less, as a share of their size, differ only by the computer's rounding."""
+from orthocube.formatting import to_figures as to_figures
 
 
 class Summary(NamedTuple):
@@ -24,19 +22,6 @@ def _cell(value: object) -> str:
     if value is None:
         return "-"
     return f"{value:.4g}" if isinstance(value, float) else str(value)
-
-
-def to_figures(values: Sequence[float], spread: float | None = None, *, least: int = 6) -> list[str]:
-    """Numbers with enough figures to show two of their spread, however large their offset.
-
-    The spread is by default their range. With none, a number keeps at least its first decimal.
-    """
-    finite = [value for value in values if math.isfinite(value)] or [0.0]
-    size, spread = max(map(abs, finite)), spread or max(finite) - min(finite)
-    if not _ROUNDING * size < spread < math.inf:
-        spread = 1.0 if size < 1 / _ROUNDING else size
-    needed = math.floor(math.log10(size)) - math.floor(math.log10(spread)) + 2 if size else 0
-    return [f"{value:.{min(max(least, needed), 16)}g}" for value in values]
 
 
 def encodable(text: str) -> str:

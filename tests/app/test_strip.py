@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import orthocube as oc
+from orthocube.formatting import significant
 from orthocube_app.plots.verdict import judge
 from orthocube_app.state.settings import OWN
 from orthocube_app.web import words
@@ -92,7 +93,7 @@ def test_the_worth_agrees_with_simulation_and_redraw_needs_no_job():
 def test_a_bias_counts_against_the_design():
     query = {"tab": "cube", "method": "lhs", "n": "10", "function": "formula", "formula": "x1^2"}
     with Headless(query | {"centered": "1"}) as page:
-        assert f"about {words.roughly((4 / 45) * 1200**2)} random ones" in strip(page)
+        assert f"about {significant((4 / 45) * 1200**2)} random ones" in strip(page)
         assert "the exact mean" in strip(page.change(formula="x1"))
 
 

@@ -14,10 +14,10 @@ from hypothesis import strategies as st
 
 import orthocube as oc
 from orthocube import files
+from orthocube.formatting import as_index, rounded, significant
 from orthocube_app.plots.panels import round_numbers
 from orthocube_app.plots.runs import runs_chart, shown_runs
 from orthocube_app.study.answer import sentences, tables
-from orthocube_app.study.answer.precision import as_index, rounded
 from orthocube_app.study.models import EXAMPLE
 from orthocube_app.web import words
 from tests.study.test_session import Tab
@@ -122,7 +122,7 @@ def test_the_headline_leads_with_the_best_estimate_and_gives_the_average_beside_
     assert found.best.basis != "average"
     assert estimate == pytest.approx(found.best.estimate, abs=(high - low) / 10)
     assert numbers(small)[:2] == [49, pytest.approx(found.mean, abs=0.01)]
-    assert f"About {words.roughly(found.runs_to_halve)} runs in all would halve" in small
+    assert f"About {significant(found.runs_to_halve)} runs in all would halve" in small
     assert "rough" not in title + small
     assert "This is rough" in sentences.headline(replace(found, is_rough=True))
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import orthocube as oc
+from orthocube.formatting import significant
 
 _DRAWS, _FEWEST_DRAWS, _MOST_VALUES = 60, 2, 300_000
 """A sampler with no theory is averaged over 60 draws, or over as many as hold about this many values."""
@@ -123,8 +124,7 @@ class Row(NamedTuple):
 def _figure(value: float, sign: int = 1) -> Cell:
     """Three figures, which are also all that is ranked. Below 10⁻¹² a measure is rounding error."""
     value = float(f"{value:.3g}") if value >= 1e-12 else 0.0
-    text = f"{value:#.3g}".rstrip(".") if 1e-3 <= value < 1e3 else f"{value:.1e}".replace("e-0", "e-")
-    return Cell(text.replace("inf", "∞") if value else "0", sign * value)
+    return Cell(significant(value, 3, zeros=True, below=1e5), sign * value)
 
 
 def _gain(gain: float, inputs: Sequence[int] = ()) -> Cell:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from orthocube.formatting import percent
 from orthocube_app.lessons.exhibit import (
     AnovaPart,
     Board,
@@ -19,7 +20,6 @@ from orthocube_app.plots.occupancy import coarse_levels, occupancy, strata_of
 from orthocube_app.plots.strata import stages
 from orthocube_app.views.estimate_words import budget_in_words
 from orthocube_app.views.variance_words import curves_in_words, spread_in_words
-from orthocube_app.web.words import percent
 
 
 def in_words(picture: Picture) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import orthocube as oc
+from orthocube.formatting import percent
 from orthocube_app.lessons import prose
 from orthocube_app.lessons.step import Choices, Number, Step
 from orthocube_app.web import form, words
@@ -28,7 +29,7 @@ def element(step: Step, numbers: Mapping[str, float] | None, marked: Any = None)
         data["plot"] = marked.id if guess.mark and marked is not None else None
         if numbers is not None:
             known, truth = {**step.asked.givens, **numbers}, truth_of(guess, numbers)
-            told = words.percent(truth / 100).removesuffix(" %") if guess.unit == "%" else prose.number(truth)
+            told = percent(truth / 100).removesuffix(" %") if guess.unit == "%" else prose.number(truth)
             data |= {"truth": truth, "told": words.safe(told), "close": guess.close}
             data["replies"] = [prose.sentence(reply, known) for reply in (guess.too_low, guess.too_high)]
     return words.tag("guess-box", data_guess=json.dumps(data))

@@ -1,15 +1,15 @@
 """A lesson's text as HTML: live {numbers}, **bold**, glossary [terms], and $formulas$."""
 
-import math
 import re
 from collections.abc import Mapping, Sequence
 from numbers import Integral
 
 import orthocube as oc
+from orthocube.formatting import percent, significant
 from orthocube_app.lessons.mathml import mathml
 from orthocube_app.web import words
 
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_RAISED = str.maketrans("−0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _FORMULA = re.compile(r"(?<!\\)\$(?=\S)([^$]*[^\s$\\])\$(?!\d)")
 """Between two dollar signs with no space just inside them, so that two prices are no formula."""
 _SIDE = re.compile(r"\b(?:[Oo]n the (?:left|right)\b|Left:|Right:)")
@@ -18,14 +18,10 @@ _FIELD = re.compile(r"\{(\w+)(?::([%~]))?\}")
 
 def number(value: float) -> str:
     """A count in full, and anything else to three figures: "1,024", "−0.0712", "3.16×10⁻⁵"."""
-    if isinstance(value, Integral) or value == 0:
-        text = f"{int(value):,}"
-    elif 1e-4 <= abs(rounded := float(f"{value:.3g}")) < 1e6:
-        text = f"{rounded:,.{max(0, 2 - math.floor(math.log10(abs(rounded))))}f}"
-    else:
-        digits, _, power = f"{value:.2e}".partition("e")
-        text = f"{digits}×10{str(int(power)).translate(_RAISED)}" if power else digits
-    return text.replace("-", "−")
+    if isinstance(value, Integral):
+        return f"{int(value):,}".replace("-", "−")
+    digits, _, power = significant(value, 3, zeros=True, below=1e6).partition("e")
+    return f"{digits}×10{power.translate(_RAISED)}" if power else digits
 
 
 def sentence(text: str, numbers: Mapping[str, float | str]) -> words.Html:
@@ -37,7 +33,7 @@ def sentence(text: str, numbers: Mapping[str, float | str]) -> words.Html:
         value = numbers[field[1]]
         if isinstance(value, str):
             return value
-        return {"%": words.percent, "~": words.roughly, None: number}[field[2]](value).replace("-", "−")
+        return {"%": percent, "~": significant, None: number}[field[2]](value)
 
     parts = _FORMULA.split(re.sub(r"[ \n]+", " ", text.strip()))
     parts[1::2] = map(mathml, parts[1::2])

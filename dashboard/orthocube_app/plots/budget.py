@@ -3,9 +3,9 @@
 import numpy as np
 from bokeh.models import Range1d, Span
 
+from orthocube.formatting import significant
 from orthocube_app.jobs.draws import Draw, Survey
 from orthocube_app.plots.style import BACKDROP, GREY, ORDER_COLOURS, TRUTH, Plot, empty_source, name_ticks
-from orthocube_app.web import words
 from orthocube_app.web.animation import Frame
 
 WHOLE, OTHERS = "whole error", "all others"
@@ -104,6 +104,6 @@ class BudgetPlot(Plot):
             "least": -usual,
             "colour": [*[*colours, ORDER_COLOURS[-1]][: len(values) - 1], colour],
             "x": [end] * len(values),
-            "text": words.in_a_column(values.tolist()),
+            "text": ["+" * (value > 0) + significant(value) for value in values.tolist()],
         }
         return {self._bars: {"data": bars}, self.figure.x_range: {"start": -reach, "end": end}}

@@ -6,6 +6,7 @@ import numpy as np
 from bokeh.models import CustomJS, Legend, LegendItem, LinearAxis, NumeralTickFormatter, Range1d
 
 import orthocube as oc
+from orthocube.formatting import percent
 from orthocube_app.jobs.served import SERVED
 from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.style import (
@@ -18,7 +19,7 @@ from orthocube_app.plots.style import (
     name_ticks,
     plain,
 )
-from orthocube_app.web.words import apportion, percent
+from orthocube_app.web.words import apportion
 
 _LONGEST_EFFECT = 24
 """Letters in a label, which then leaves half of a phone's width to the bars."""

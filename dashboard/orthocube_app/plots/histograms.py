@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from bokeh.models import Range1d
 
+from orthocube.formatting import beside, significant
 from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.style import GREY, TRUTH, Plot, empty_source
@@ -39,7 +40,7 @@ class Histogram(NamedTuple):
         if count < _FEWEST_FOR_A_SPREAD:
             return title
         error, size = float(np.std(self.estimates, ddof=1)), abs(self.estimates[0])
-        return f"{title}\nstandard error ≈ {words.roughly(error if error > 1e-13 * size else 0)}"
+        return f"{title}\nstandard error ≈ {significant(error if error > 1e-13 * size else 0)}"
 
 
 class HistogramsPlot(Plot):
@@ -112,7 +113,7 @@ def _reach(farthest: float, usual: float) -> float:
 
 def _scale(truth: float, reach: float) -> dict[str, list[object]]:
     """The truth by name, between two round numbers; or between distances from it, if those would be long."""
-    low, high = (words.beside(truth + way * 0.72 * reach, reach) for way in (-1, 1))
+    low, high = (beside(truth + way * 0.72 * reach, reach) for way in (-1, 1))
     ends = [float(text.replace("−", "-").replace(",", "")) for text in (low, high)]
     if max(len(low), len(high)) > _LONGEST_NUMBER:
         distance = f"{0.72 * reach:.2g}"

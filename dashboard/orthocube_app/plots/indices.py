@@ -8,9 +8,9 @@ import numpy as np
 from bokeh.models import NumeralTickFormatter
 
 from orthocube import planning
+from orthocube.formatting import percent
 from orthocube_app.plots.charts import FIT_COLOUR, chart, in_ink, styled
 from orthocube_app.plots.style import ORDER_COLOURS, name_ticks
-from orthocube_app.web.words import percent
 
 _BAR = 0.36
 """The thickness of a bar, where each input has a height of 1."""

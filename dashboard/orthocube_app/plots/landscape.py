@@ -7,12 +7,12 @@ import numpy as np
 from bokeh.models import FixedTicker, Range1d, Span
 
 import orthocube as oc
+from orthocube.formatting import beside
 from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.shading import BANDS, averaged, midpoints, shades
 from orthocube_app.plots.style import GREY, TRUTH, Plot, empty_source, gliding, name_ticks, plain, run_colour
 from orthocube_app.web.animation import Frame
-from orthocube_app.web.words import beside
 
 _SIDE = 320
 _EDGE, _EDGE_REACH = -0.115, 0.085

@@ -16,10 +16,11 @@ from bokeh.models import CustomJS, FixedTicker
 from numpy.typing import ArrayLike
 
 import orthocube as oc
+from orthocube.formatting import to_figures
 from orthocube_app.plots.charts import chart, styled
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.style import GREY, plain
-from orthocube_app.web.words import cut, in_full
+from orthocube_app.web.words import value_text
 
 _FOLD = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 _GAP, _INSET = 0.05, 0.1
@@ -77,7 +78,7 @@ def input_panel(column: int, title: str, item: oc.Input, values: Floats) -> Pane
     if item.is_text or len(levels) <= _MOST_LEVELS:
         margin = 0.3 * (high - low) / max(len(levels) - 1, 1)
         named = levels[:: math.ceil(len(levels) / _MOST_LEVELS)].tolist()
-        return Panel(column, title, low - margin, high + margin, {x: reading(item, x) for x in named})
+        return Panel(column, title, low - margin, high + margin, {x: value_text(item, x) for x in named})
     if item.distribution == "log-uniform" and high >= 100 * low > 0:
         powers = range(math.ceil(math.log10(low)), math.floor(math.log10(high)) + 1)
         ticks = {10.0**k: f"{10.0**k:g}" for k in powers[:: math.ceil(len(powers) / _MOST_TICKS)]}
@@ -85,23 +86,18 @@ def input_panel(column: int, title: str, item: oc.Input, values: Floats) -> Pane
     return number_panel(column, title, values)
 
 
-def reading(item: oc.Input, value: float) -> str:
-    """An input's value, or its label."""
-    return cut((item.labels or ())[int(value)]) if item.is_text else in_full(value)
-
-
 def round_numbers(low: float, high: float, most: int) -> dict[float, str]:
     """Evenly spaced round numbers between the two, at most so many, and their text."""
     if high - low <= 1e-14 * abs(high):
-        return {low: in_full(low)}
+        return {low: to_figures([low])[0]}
     unit = 10.0 ** math.floor(math.log10((high - low) / (most + 1)))
     # The odd steps serve only where the usual ones would leave a single number.
     for step in (unit * factor for factor in (1, 2, 2.5, 5, 10, 20, 4, 3, 15)):
         multiples = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
         if 2 <= len(multiples) <= most:
             break
-    figures = max(6, math.ceil(math.log10(max(-low, high) / step)) + 2)
-    return {k * step: f"{k * step:.{figures}g}" for k in multiples}
+    ticks = [k * step for k in multiples]
+    return dict(zip(ticks, to_figures(ticks, step), strict=True))
 
 
 def strip(

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 import orthocube as oc
+from orthocube.formatting import significant
 from orthocube_app.plots.labels import Style, style_of
 
 BASES = {"exact": "exact", "surrogate": "approximate", "asymptotic": "rough"}
@@ -45,17 +46,6 @@ def is_biased(row: oc.Measurement) -> bool:
     return found is not None and row.variance > 0 and abs(found.bias) > 3 * found.bias_error
 
 
-def signed(value: float, form: str) -> str:
-    """A number with a true minus sign, and none before a zero."""
-    text = format(value, f"z{form}")
-    return f"−{text[1:]}" if text.startswith("-") else text
-
-
-def figures(value: float) -> str:
-    """Three significant figures, with thousands written out."""
-    return f"{float(f'{value:.3g}'):,.0f}" if 1000 <= value < 1e9 else f"{value:.3g}"
-
-
 class Slope(NamedTuple):
     """The least-squares slope on log axes. ``margin`` is at 95 %, and None for a slope from theory."""
 
@@ -65,11 +55,11 @@ class Slope(NamedTuple):
     @property
     def label(self) -> str:
         """Short enough to stand at the end of a curve."""
-        return signed(self.value, ".2f") if self.margin is None else f"≈{signed(self.value, '.1f')}"
+        return (f"{self.value:z.2f}" if self.margin is None else f"≈{self.value:z.1f}").replace("-", "−")
 
     def __str__(self) -> str:
         basis = "by theory" if self.margin is None else f"± {max(self.margin, 0.01):.2f}, measured"
-        return f"{signed(self.value, '.2f')} {basis}"
+        return f"{self.value:z.2f}".replace("-", "−") + f" {basis}"
 
 
 @dataclass(frozen=True)
@@ -119,8 +109,9 @@ class Curve:
         told = "none"
         if theory := theory_of(row):
             value = self.predicted(row.n, theory)
-            told = f"{figures(value) if value > 0 else 'no error'} ({BASES[theory.basis]})"
-        return figures(self.measured(row)), " to ".join(map(figures, self.interval(row))), told
+            told = f"{significant(value, 3) if value > 0 else 'no error'} ({BASES[theory.basis]})"
+        interval = " to ".join(significant(end, 3) for end in self.interval(row))
+        return significant(self.measured(row), 3), interval, told
 
     @cached_property
     def slope(self) -> Slope | None:

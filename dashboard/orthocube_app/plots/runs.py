@@ -9,12 +9,13 @@ from bokeh.models import BoxSelectTool, CustomJS, HoverTool
 from numpy.typing import NDArray
 
 from orthocube import planning
+from orthocube.formatting import to_figures
 from orthocube_app.plots.charts import FIT_COLOUR, RUN_COLOUR, styled
 from orthocube_app.plots.indices import found_alone
 from orthocube_app.plots.occupancy import Floats
-from orthocube_app.plots.panels import Line, Panel, input_panel, reading, round_numbers, strip
+from orthocube_app.plots.panels import Line, Panel, input_panel, round_numbers, strip
 from orthocube_app.plots.style import GREY
-from orthocube_app.web.words import cut, in_full
+from orthocube_app.web.words import cut, value_text
 
 FAILED_COLOUR = "#d55e00"
 _MOST_POINTS, _MOST_RUNS = 8000, 1500
@@ -77,9 +78,9 @@ def runs_chart(analysis: planning.Analysis) -> Any:
         "run": np.tile(rows + 1, d),
         "input": np.repeat([cut(name) for name in analysis.names], len(rows)),
         "value": [
-            reading(item, x) for item, xs in zip(analysis.inputs, values, strict=True) for x in xs.tolist()
+            value_text(item, x) for item, xs in zip(analysis.inputs, values, strict=True) for x in xs.tolist()
         ],
-        "result": ["failed" if np.isnan(y) else in_full(y, spread) for y in outputs] * d,
+        "result": ["failed" if np.isnan(y) else to_figures([y], spread)[0] for y in outputs] * d,
         "marker": np.tile(np.where(failed, "x", "circle"), d),
         "colour": np.tile(np.where(failed, FAILED_COLOUR, RUN_COLOUR), d),
         "size": np.tile(np.where(failed, size + 4, size), d),

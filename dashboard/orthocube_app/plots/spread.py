@@ -8,11 +8,11 @@ from bokeh.models import FixedTicker, Range1d, Span
 from numpy.typing import NDArray
 
 import orthocube as oc
+from orthocube.formatting import beside
 from orthocube_app.plots.binning import histogram
 from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.readings import is_improved
 from orthocube_app.plots.style import TRUTH, Plot, empty_source, fill
-from orthocube_app.web import words
 
 _SPIKE = 1 / 40
 """The width of a histogram whose estimates are all alike, as a share of the axis."""
@@ -112,7 +112,7 @@ class SpreadPlot(Plot):
         step = float(f"{0.75 * reach:.2g}")
         labels = {
             centre - step: f"−{step:g}",
-            centre: words.beside(centre, reach),
+            centre: beside(centre, reach),
             centre + step: f"+{step:g}",
         }
         self._few_ticks.ticks = list(labels)

@@ -18,10 +18,10 @@ from bokeh.models import (
 )
 
 import orthocube as oc
+from orthocube.formatting import percent, significant
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.shading import midpoints, shades
 from orthocube_app.plots.style import GREY, ORDER_COLOURS, Plot, empty_source, fill, name_ticks, plain
-from orthocube_app.web.words import percent
 
 _MOST_CURVES, _MOST_IN_TABLE = 6, 10
 _LONGEST_NAME = 12
@@ -90,14 +90,6 @@ def _colour_bar(figure: Any, scale: LinearColorMapper, ticks: Sequence[float]) -
     )
     figure.add_layout(bar, "right")
     return bar
-
-
-def brief(value: float) -> str:
-    """Two significant figures, in few characters."""
-    rounded = float(f"{value:.2g}")
-    is_plain = not rounded or 1e-3 <= abs(rounded) < 1e5
-    text = f"{rounded:g}" if is_plain else np.format_float_scientific(rounded, trim="-", exp_digits=1)
-    return text.replace("+", "").replace("-", "−")
 
 
 def interaction(parts: oc.Anova, pair: Sequence[int]) -> tuple[Floats, float]:
@@ -209,7 +201,7 @@ class PairTable(Plot):
             "share": told,
         }
         self._chosen.data = {"x": [inputs.index(min(chosen))], "y": [-inputs.index(max(chosen))]}
-        self._bar.major_label_overrides = {tick: f"{brief(100 * tick * most)} %" for tick in (0, 0.5, 1)}
+        self._bar.major_label_overrides = {x: f"{significant(100 * x * most)} %" for x in (0, 0.5, 1)}
         plot = self.figure
         plot.x_range.update(start=-0.5, end=k - 1.5)
         plot.y_range.update(start=0.5 - k, end=-0.5)
@@ -248,7 +240,7 @@ class PairSurface(Plot):
         remark = "No interaction:\n0 everywhere" if parts.basis == "exact" else "No interaction\nwas found"
         fill(self._remark, [] if reach else [(0.5, 0.5, remark)])
         # A blank map is read against the function's own spread.
-        end = brief(reach or math.sqrt(parts.variance) or 1)
+        end = significant(reach or math.sqrt(parts.variance) or 1, below=1e5)
         low, high = ("≤", "≥") if is_clipped else ("", "")
         self._bar.major_label_overrides = {-1: f"{low}−{end}", 0: "0", 1: f"{high}+{end}"}
         self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = (plain(parts.names[j], 20) for j in pair)

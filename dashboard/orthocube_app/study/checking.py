@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from orthocube import files
 from orthocube_app.study import limits
-from orthocube_app.study.reading import File, value_text
+from orthocube_app.study.reading import File
 from orthocube_app.web import form, words
 
 SHOWN_RUNS, SHOWN_COLUMNS = 100, 40
@@ -54,7 +54,8 @@ def _cells(found: files.DesignFile) -> words.Html:
             text = words.cut(found.symbols[j][int(found.array.table[run, j])])
         else:
             assert found.inputs is not None and found.values is not None
-            text = value_text(next(i for i in found.inputs if i.name == found.names[j]), found.values[run, j])
+            item = next(i for i in found.inputs if i.name == found.names[j])
+            text = words.value_text(item, found.values[run, j])
         return words.tag("span", f"✕ {text}", class_="broken") if (run, j) in broken else text
 
     told = [f"✕ marks a cell at fault; there are {len(broken):,} in all."] * (len(broken) > 1)

@@ -11,8 +11,6 @@ from orthocube_app.study.limits import MAX_UPLOAD, within_limits
 
 T = TypeVar("T")
 
-SHOWN_CHARACTERS = 40
-
 
 @dataclass(frozen=True)
 class File:
@@ -91,11 +89,3 @@ def load_study(data: bytes) -> oc.Study:
         notes = (*design.notes, oc.Note("unknown-method", text))
         study = replace(study, design=replace(design, method="given", notes=notes))
     return within_limits(study)
-
-
-def value_text(item: oc.Input, value: float, figures: int = 6) -> str:
-    """An input's value in its own units, or its label."""
-    if item.labels is not None and item.is_text:
-        return item.labels[int(value)][:SHOWN_CHARACTERS]
-    rounded = float(value if item.atoms else f"{value:.{figures}g}")
-    return f"{rounded:.15g}" if abs(rounded) < 1e7 or item.atoms else f"{rounded:.{figures}g}"

@@ -7,8 +7,8 @@ import numpy as np
 
 import orthocube as oc
 from orthocube import planning
-from orthocube_app.study.answer.precision import Rounded, as_mean
-from orthocube_app.study.answer.sentences import is_fixed
+from orthocube.formatting import Rounded
+from orthocube_app.study.answer.sentences import as_mean, is_fixed
 
 USUAL_SHARE = 0.95
 """The quantile that is given until another is asked for."""

@@ -5,17 +5,18 @@ from functools import partial
 from typing import NamedTuple
 
 import orthocube as oc
+from orthocube.formatting import beside, percent, significant
 from orthocube_app.jobs.served import SERVED, measured
 from orthocube_app.jobs.tasks import Explanation, explanations
 from orthocube_app.plots.effects import EffectBars, RemovalBars, order_shares, share_left
 from orthocube_app.plots.labels import style_of
+from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.readings import is_biased
 from orthocube_app.plots.style import Plot
 from orthocube_app.plots.surfaces import (
     MainEffects,
     PairSurface,
     PairTable,
-    brief,
     interaction,
     main_curves,
     ranked_pairs,
@@ -168,17 +169,15 @@ def _cell(number: int, kind: str, plot: Plot, told: _Words) -> words.Html:
 def _words_for(shown: Explanation, now: Settings) -> dict[str, _Words]:
     """For the four figures that do not depend on the chosen pair."""
     parts, n = shown.parts, now.n
-    effects = [f"{_name(parts, inputs)} {words.percent(share)}" for inputs, share in shown.effects]
+    effects = [f"{_name(parts, inputs)} {percent(share)}" for inputs, share in shown.effects]
     left = [f"{style_of(m).label} {share}" for m, share in share_left(parts, shown.predictions, n).items()]
     # Rounding error would otherwise be read out as an effect.
     curves = [
-        f"{parts.names[j]} from {brief(curve.min())} to {brief(curve.max())}"
-        if parts.first_order[j] > 1e-12
-        else f"{parts.names[j]} has none"
+        f"{parts.names[j]} {_span(curve)}" if parts.first_order[j] > 1e-12 else f"{parts.names[j]} has none"
         for j, curve in main_curves(parts).items()
     ]
     pairs = [
-        f"{_name(parts, pair)} {words.percent(parts.second_order[pair])}"
+        f"{_name(parts, pair)} {percent(parts.second_order[pair])}"
         for pair in ranked_pairs(parts)[:_TOLD_PAIRS]
     ]
     some = "" if len(curves) == len(parts.names) else f" of the top {len(curves)}"
@@ -207,9 +206,9 @@ def _words_for(shown: Explanation, now: Settings) -> dict[str, _Words]:
 
 
 def _surface_words(parts: oc.Anova, pair: tuple[int, ...]) -> _Words:
-    name, share = _name(parts, pair), words.percent(parts.second_order[pair])
+    name, share = _name(parts, pair), percent(parts.second_order[pair])
     surface, reach = interaction(parts, pair)
-    span = f"runs from {brief(surface.min())} to {brief(surface.max())}" if reach else "is 0 everywhere"
+    span = f"runs {_span(surface)}" if reach else "is 0 everywhere"
     return _Words(
         words.say("The {} [interaction]: {}{}.", name, share, _found(parts)),
         f"the {name} interaction, {share} of the variance",
@@ -232,7 +231,7 @@ def _name(parts: oc.Anova, inputs: tuple[int, ...]) -> str:
 
 def _pairs(parts: oc.Anova, chosen: tuple[int, ...]) -> words.Html:
     options = {
-        f"{i + 1},{j + 1}": f"{_name(parts, (i, j))}: {words.percent(parts.second_order[i, j])}"
+        f"{i + 1},{j + 1}": f"{_name(parts, (i, j))}: {percent(parts.second_order[i, j])}"
         for i, j in [*ranked_pairs(parts)[:_LISTED_PAIRS], chosen]
     }
     return form.choice("Pair", "set effect", options, f"{chosen[0] + 1},{chosen[1] + 1}")
@@ -302,8 +301,12 @@ def headline(parts: oc.Anova, model: oc.Model) -> words.Html:
     return words.join([words.say("<h2>{}.</h2>", split), words.paragraph(about, "caption")])
 
 
+def _span(values: Floats) -> str:
+    return f"from {significant(values.min())} to {significant(values.max())}"
+
+
 def _known(value: float, error: float) -> str:
     """To four figures, with its standard error if that reaches the last of them."""
     if error <= 5e-5 * abs(value):
         return f"{value:.4g}"
-    return f"{words.beside(value, error)} (standard error {error:.2g})"
+    return f"{beside(value, error)} (standard error {error:.2g})"

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import orthocube as oc
+from orthocube.formatting import beside
 from orthocube_app.jobs.draws import Draw, Survey, layers_for, measured_surface, observe, own_surface, survey
 from orthocube_app.jobs.served import SERVED
 from orthocube_app.plots.budget import BudgetPlot
@@ -289,7 +290,7 @@ class EstimateView(View):
 
     def _ends(self) -> list[str]:
         low, high = self._landscape.span
-        ends = [words.beside(end if abs(end) > (high - low) / 100 else 0, high - low) for end in (low, high)]
+        ends = [beside(end if abs(end) > (high - low) / 100 else 0, high - low) for end in (low, high)]
         marks = zip(("≤ ", "≥ "), self._landscape.is_clipped, ends, strict=True)
         return [mark * is_clipped + end for mark, is_clipped, end in marks]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from orthocube.formatting import beside, percent, significant
 from orthocube_app.jobs.draws import Draw, Survey
 from orthocube_app.plots.budget import OTHERS, WHOLE, errors
 from orthocube_app.plots.histograms import Histogram
@@ -12,13 +13,13 @@ def headline(found: Survey, draw: Draw) -> words.Html:
     """The estimate against the true mean, and the effect that did most to part them."""
     parts, rows = found.parts, errors(found, draw)
     whole = rows.pop(WHOLE)
-    claim = f"These {draw.design.n:,} runs give {words.beside(draw.estimate, whole)}; the true mean is"
+    claim = f"These {draw.design.n:,} runs give {beside(draw.estimate, whole)}; the true mean is"
     largest = max(rows, key=lambda name: abs(rows[name]), default="")
     if parts.is_constant:
         how = "is constant" if parts.basis == "exact" else "had one value at several thousand random points"
         cause = words.say("The function {}.", how)
     elif found.is_loose:
-        lacking = words.percent(parts.unexplained)
+        lacking = percent(parts.unexplained)
         cause = words.say("The bars are rough: their [surrogate] leaves out {} of the variance.", lacking)
     elif not rows[largest]:
         cause = words.say("Every effect averages to zero over these runs.")
@@ -35,12 +36,12 @@ def _true_mean(found: Survey, error: float) -> words.Html:
     """A measured mean has its margin beside it. After a close fit the margin is slight, and is a tap away."""
     mean, margin = found.parts.mean, 2 * found.parts.mean_error
     if found.parts.basis == "exact":
-        return words.safe(words.beside(mean, error))
-    told = f"This mean is itself estimated. Its margin, ± {words.roughly(margin)}, is two standard errors."
+        return words.safe(beside(mean, error))
+    told = f"This mean is itself estimated. Its margin, ± {significant(margin)}, is two standard errors."
     if margin and (found.is_loose or abs(error) < 10 * margin):
-        shown = f"{words.beside(mean, margin)} ± {words.roughly(margin)}"
+        shown = f"{beside(mean, margin)} ± {significant(margin)}"
     else:
-        shown = f"about {words.beside(mean, error)}"
+        shown = f"about {beside(mean, error)}"
     return words.tag("abbr", shown, tabindex=0, title=told)
 
 

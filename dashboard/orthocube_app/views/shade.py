@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 from functools import partial
 
 import orthocube as oc
+from orthocube.formatting import percent
 from orthocube_app.plots.matrix import MatrixPlot
 from orthocube_app.plots.matrix_shade import Shade, shade_of
 from orthocube_app.plots.shading import shades
@@ -69,7 +70,7 @@ class Shading:
             )
         ramp = words.tag("div", style=f"background:linear-gradient(to right,{','.join(shades().palette)})")
         marks = (f"−{shade.reach:.3g}", f"mean {shade.mean:.4g}", f"+{shade.reach:.3g}")
-        missed = words.percent(shade.unexplained)
+        missed = percent(shade.unexplained)
         fit = (
             ""
             if shade.is_exact

@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from functools import partial
 
 import orthocube as oc
+from orthocube.formatting import significant
 from orthocube_app.jobs import served, worth
 from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.readings import is_biased
@@ -88,7 +89,7 @@ class Strip:
         elif math.isclose(value, now.n, rel_tol=1e-3):
             told = words.say("{} <b>{} random ones</b>", term, f"{now.n:,}")
         else:
-            told = words.say("{} <b>about {} random ones</b>", term, words.roughly(value))
+            told = words.say("{} <b>about {} random ones</b>", term, significant(value))
         return words.say("{}, {}{} for {}", runs, told, when, function)
 
 

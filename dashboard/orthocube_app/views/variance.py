@@ -6,6 +6,7 @@ from itertools import groupby
 
 import orthocube as oc
 from orthocube.files import export_table
+from orthocube.formatting import percent
 from orthocube_app.jobs import improved
 from orthocube_app.jobs.served import METHODS
 from orthocube_app.jobs.tasks import mean_over
@@ -171,7 +172,7 @@ class VarianceView(View):
         status = {
             "running": words.progress_bar(study.progress),
             "done": f"Finished: {now.replicates:,} draws for each marker{fewer}.",
-            "stopped": f"Stopped at {words.percent(study.progress)}.",
+            "stopped": f"Stopped at {percent(study.progress)}.",
             "failed": "Nothing was measured.",
         }[state]
         counts = {str(count): f"{count:,}" for count in REPLICATES}

@@ -1,6 +1,7 @@
 """What the Variance tab says of its study: the headline, the captions, and the plots in words."""
 
 import orthocube as oc
+from orthocube.formatting import significant
 from orthocube_app.jobs.improved import most_runs
 from orthocube_app.jobs.served import SERVED
 from orthocube_app.plots.curves import AXIS_LABELS
@@ -12,7 +13,6 @@ from orthocube_app.plots.readings import (
     curves_of,
     is_biased,
     is_improved,
-    signed,
     theory_of,
 )
 from orthocube_app.state.scene import Scene
@@ -67,7 +67,7 @@ def _evidence(study: oc.VarianceStudy, row: oc.Measurement, centered: bool) -> w
         return detail + words.say(". {}", measured_bias(row, "Its"))
     bias = theory.bias if theory and not theory.is_rough else bias_of(row, study.true_mean or 0.0)[0]
     if centered and bias:
-        return detail + words.say(". Centring adds a [bias] of about {}.", signed(bias, ".2g"))
+        return detail + words.say(". Centring adds a [bias] of about {}.", significant(bias))
     return detail + "."
 
 
@@ -75,7 +75,7 @@ def measured_bias(row: oc.Measurement, whose: str) -> words.Html:
     """A served sampler's bias with its standard error, and whether chance could explain it."""
     if (found := row.prediction) is None or not row.variance:
         return words.Html()
-    told = words.say("{} [bias] is {}", whose, signed(found.bias, ".2g"))
+    told = words.say("{} [bias] is {}", whose, significant(found.bias))
     told += f" (standard error {found.bias_error:.2g}), "
     return told + (
         words.say("<b>more than chance explains</b>.") if is_biased(row) else "which may be chance."
@@ -93,9 +93,9 @@ def _improved(study: oc.VarianceStudy, now: Settings) -> str:
     curve = Curve(study, [row], "factor")
     if (worth := now.n * curve.measured(row)) < 1.5:
         return f"Improved, {now.n:,} runs are worth one random run at most."
-    low, high = (words.roughly(now.n * end) for end in curve.interval(row))
+    low, high = (significant(now.n * end) for end in curve.interval(row))
     doubt = f" (95 % interval: {low} to {high})" if low != high else ""
-    return f"Improved, {now.n:,} runs are worth about {words.roughly(worth)} random ones{doubt}."
+    return f"Improved, {now.n:,} runs are worth about {significant(worth)} random ones{doubt}."
 
 
 def _improved_bias(study: oc.VarianceStudy, n: int) -> words.Html:
@@ -109,7 +109,7 @@ def _improved_bias(study: oc.VarianceStudy, n: int) -> words.Html:
     designs = f"{row.replicates} improved designs" + ("" if row.n == n else f" of {row.n:,} runs")
     if not row.variance:  # An event may be too rare for them to have met it, so this is no proof of a bias.
         return words.say("All {} gave one estimate, {} from the true mean.", designs, f"{abs(bias):.2g}")
-    return words.say(template, f"{signed(bias, '.2g')} ± {margin:.2g}", designs)
+    return words.say(template, f"{significant(bias)} ± {significant(margin)}", designs)
 
 
 def caption(study: oc.VarianceStudy, now: Settings, left_out: list[str]) -> words.Html:

@@ -1,10 +1,12 @@
 """Building the page's HTML. Every value passes through ``escape``, so users' text stays text."""
 
-import math
 import re
 from collections.abc import Iterable, Sequence
 
 from markupsafe import Markup, escape
+
+import orthocube as oc
+from orthocube.formatting import to_figures
 
 GLOSSARY = {
     "ANOVA": "Analysis of variance: how much of the output's variance comes from each input, pair and so on.",
@@ -118,46 +120,11 @@ def cut(text: str, longest: int = 40) -> str:
     return text if len(text) <= longest else text[: longest - 1] + "…"
 
 
-def roughly(value: float) -> str:
-    """Two significant figures: "3,400", "0.071", "1.2e-07"."""
-    rounded = float(f"{value:.2g}")
-    return f"{rounded:,.0f}" if 10 <= abs(rounded) < 1e12 and math.isfinite(rounded) else f"{rounded:.2g}"
-
-
-def beside(value: float, difference: float) -> str:
-    """A number with enough figures to show the first two of a difference from it."""
-    if abs(value) <= 1e-6 * abs(difference):
-        return "0"
-    more = math.floor(math.log10(abs(value))) - math.floor(math.log10(abs(difference))) if difference else 4
-    figures = min(max(more + 2, 2), 15)
-    rounded = float(f"{value:.{figures}g}")
-    return f"{rounded:,.{15 if abs(rounded) < 1e9 else figures}g}".replace("-", "−")
-
-
-def in_full(value: float, spread: float | None = None, least: int = 6) -> str:
-    """So many figures, or more if an offset would hide two of the spread or, with none, the first decimal."""
-    size = abs(value)
-    if not 0 < size < math.inf or (not spread and size >= 1e14):
-        return f"{value:.{least}g}"
-    needed = math.floor(math.log10(size)) - math.floor(math.log10(spread or 1)) + 2
-    return f"{value:.{min(max(least, needed), 15)}g}"
-
-
-def in_a_column(values: Sequence[float]) -> list[str]:
-    """Signed numbers with the same decimals: enough for three figures of the largest."""
-    largest = max(map(abs, values))
-    decimals = 2 - math.floor(math.log10(largest)) if largest else 0
-    texts = (f"{value:+,.{max(decimals, 0)}f}" if -6 < decimals < 8 else f"{value:+.1e}" for value in values)
-    return [text.replace("-", "−") if float(text.replace(",", "")) else text[1:] for text in texts]
-
-
-def percent(share: float) -> str:
-    """A share as a percentage, with a decimal where it is small: "24 %", "1.4 %", "<0.1 %"."""
-    if share < 1e-12:
-        return "0 %"
-    if share < 0.0005:
-        return "<0.1 %"
-    return f"{100 * share:.1f} %" if share < 0.0995 or 0.995 <= share < 0.9995 else f"{100 * share:.0f} %"
+def value_text(item: oc.Input, value: float, figures: int = 6) -> str:
+    """An input's label, or its value: a level in full, and any other to at least so many figures."""
+    if item.labels is not None and item.is_text:
+        return cut(item.labels[int(value)])
+    return to_figures([value], least=15 if item.atoms else figures)[0]
 
 
 def apportion(parts: Sequence[float], total: int) -> list[int]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from orthocube import planning
-from orthocube_app.study.answer.precision import Rounded, as_index, as_mean, as_percent, rounded
+from orthocube.formatting import Rounded, as_index, as_percent, rounded, significant, to_figures
 from orthocube_app.web import form, words
 
 _NAMED_FINDINGS = 3
@@ -26,6 +26,15 @@ def subject(analysis: planning.Analysis) -> str:
 def is_fixed(analysis: planning.Analysis) -> bool:
     """Whether the output never varied, and so has no interval. A flag that was never raised has one."""
     return analysis.is_constant and len(analysis.outputs) > 1 and not analysis.is_yes_or_no
+
+
+def as_mean(analysis: planning.Analysis, estimate: float, interval: tuple[float, float] | None) -> Rounded:
+    """An estimate of the output's mean, which for a yes-or-no output is a probability."""
+    if analysis.is_yes_or_no:
+        return as_percent(estimate, interval)
+    if analysis.is_constant:
+        return Rounded(*to_figures([estimate]))
+    return rounded(estimate, interval, analysis.standard_deviation)
 
 
 def headline(analysis: planning.Analysis) -> words.Html:
@@ -54,7 +63,7 @@ def _mean(analysis: planning.Analysis) -> words.Html:
         plain = f"{average.estimate} ({average.interval})" if average.interval else average.estimate
         told = [f"That is from a fit; the plain average of the {runs} is {plain}."]
     if analysis.runs_to_halve is not None:
-        told.append(f"About {words.roughly(analysis.runs_to_halve)} runs in all would halve the interval.")
+        told.append(f"About {significant(analysis.runs_to_halve)} runs in all would halve the interval.")
     doubt = "This is rough: the intervals may not hold." if interval else "This is rough."
     rough = words.tag("strong", doubt) if analysis.is_rough else ""
     heading = words.tag("h2", words.join([title, interval], " "))

@@ -5,17 +5,16 @@ from collections.abc import Iterable
 import numpy as np
 
 import orthocube as oc
+from orthocube.formatting import to_figures
 from orthocube_app.plots.occupancy import Floats
-from orthocube_app.study.reading import value_text
 from orthocube_app.web import words
 
 
 def span(item: oc.Input, points: Floats) -> str:
     """The values that these runs gave an input: their rounded range, or else the categories."""
     if item.is_text:
-        return words.cut(", ".join(value_text(item, value) for value in np.unique(item.ppf(points))), 80)
-    low, high = item.ppf([points.min(), points.max()])
-    return " to ".join(dict.fromkeys(words.in_full(end, high - low, 4) for end in (low, high)))
+        return words.cut(", ".join(words.value_text(item, x) for x in np.unique(item.ppf(points))), 80)
+    return " to ".join(dict.fromkeys(to_figures(item.ppf([points.min(), points.max()]).tolist(), least=4)))
 
 
 def correlated_pairs(study: oc.Study) -> list[tuple[str, str, float]]:

@@ -5,11 +5,9 @@ from typing import Any
 
 import orthocube as oc
 from orthocube import planning
+from orthocube.formatting import Rounded, as_index, percent, rounded, significant, to_figures
 from orthocube_app.plots.indices import found_alone, found_at_all, ranked_inputs
-from orthocube_app.plots.panels import reading
-from orthocube_app.study.answer.precision import Rounded, as_index, rounded
 from orthocube_app.study.answer.sentences import effect_name
-from orthocube_app.study.reading import value_text
 from orthocube_app.study.tasks import Glance
 from orthocube_app.web import form, words
 
@@ -72,7 +70,7 @@ def variance_table(factors: planning.FactorTable) -> words.Html:
     if degrees := factors.error_degrees_of_freedom:
         sources.append(("Error", degrees, factors.error_sum_of_squares, factors.error_share, None, None))
     rows = [
-        [words.cut(name, 60), df, f"{squares:.4g}", words.percent(share), *(_test(f, p) if has_tests else ())]
+        [words.cut(name, 60), df, f"{squares:.4g}", percent(share), *(_test(f, p) if has_tests else ())]
         for name, df, squares, share, f, p in sources
     ]
     header = ["Source", "Degrees of freedom", "Sum of squares", "Share", *(["F", "p"] if has_tests else [])]
@@ -89,7 +87,7 @@ def variance_table(factors: planning.FactorTable) -> words.Html:
 def _test(f: float | None, p: float | None) -> tuple[str, str]:
     if f is None or p is None:
         return "", ""
-    return f"{f:,.0f}" if 100 <= f < 1e6 else f"{f:.3g}", f"<{_SMALLEST_P}" if p < _SMALLEST_P else f"{p:.2g}"
+    return significant(f, 3, below=1e6), f"<{_SMALLEST_P}" if p < _SMALLEST_P else f"{p:.2g}"
 
 
 def level_means(analysis: planning.Analysis) -> words.Html:
@@ -98,11 +96,12 @@ def level_means(analysis: planning.Analysis) -> words.Html:
     rows, spread = [], analysis.standard_deviation
     for j, levels in enumerate(analysis.factors.levels):
         for k, (value, mean) in enumerate(zip(levels.values, levels.means, strict=True)):
-            number = Rounded(words.in_full(mean, spread, 5), "")
+            number = Rounded(*to_figures([mean], spread, least=5))
             if levels.margins is not None:
                 number = rounded(mean, (mean - levels.margins[k], mean + levels.margins[k]), spread)
             name = effect_name(analysis, (j,)) if k == 0 else ""
-            rows.append([name, reading(analysis.inputs[j], value), f"{levels.counts[k]:,.0f}", _cell(number)])
+            level = words.value_text(analysis.inputs[j], value)
+            rows.append([name, level, f"{levels.counts[k]:,.0f}", _cell(number)])
     return _table("Level means", ["Factor", "Level", "Runs", "Mean"], rows)
 
 
@@ -156,7 +155,7 @@ def runs_table(name: str, study: oc.Study, runs: Sequence[int]) -> words.Html:
     """These runs of the study's design, in the inputs' own units."""
     assert study.design is not None
     columns = [
-        [value_text(item, value, 4) for value in item.ppf(u)]
+        [words.value_text(item, value, 4) for value in item.ppf(u)]
         for item, u in zip(study.varying, study.design.points[list(runs)].T, strict=True)
     ]
     header = ["Run", *(words.cut(item.name) for item in study.varying)]

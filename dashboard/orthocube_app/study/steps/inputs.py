@@ -5,10 +5,11 @@ from functools import partial
 
 import orthocube as oc
 from orthocube import files
+from orthocube.formatting import to_figures
 from orthocube_app.study.draft import Draft, Link, Row, pairs_of, parameters_of
 from orthocube_app.study.limits import check_input_count
 from orthocube_app.study.models import formula_fault
-from orthocube_app.study.reading import read_inputs, value_text
+from orthocube_app.study.reading import read_inputs
 from orthocube_app.study.session import Session
 from orthocube_app.study.steps.shapes import shape
 from orthocube_app.study.steps.step import Step
@@ -163,13 +164,13 @@ def _row(j: int, row: Row, is_assumed: bool) -> list[object]:
     which, texts = f"input {j + 1}", row.texts
     try:
         item = row.parse()
-        ends = (value_text(item, value, 3) for value in item.ppf([0.05, 0.95]))
+        ends = (words.value_text(item, value, 3) for value in item.ppf([0.05, 0.95]))
         spread = f"{' to '.join(dict.fromkeys(ends))} {words.cut(item.unit, 12)}".strip()
         spread = words.counted(len(item.labels), "choice") if item.labels else spread
         picture, bad = shape(item), False
         if is_assumed and item.distribution == "uniform":  # Its ends are two runs' values, to 17 digits.
             low, high = item.support()
-            texts = {"low": words.in_full(low, high - low), "high": words.in_full(high, high - low)}
+            texts = dict(zip(("low", "high"), to_figures([low, high]), strict=True))
     except oc.OrthocubeError:
         spread, picture, bad = "⚠ See below", words.Html(), True
     parameters = (

@@ -7,13 +7,14 @@ import signal
 import subprocess
 import sys
 import types
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import orthocube as oc
-from orthocube_app.cli import main
+from orthocube_app.cli import main, terminal
 
 EXAMPLES = Path(__file__).parents[2] / "assets" / "examples"
 COMMAND = [sys.executable, "-m", "orthocube_app"]
@@ -305,6 +306,23 @@ def test_a_saved_study_gives_its_chosen_or_last_output(run):
     study.with_output("q").save("chosen.json")
     assert run("analyze all.json --overview --json")["output"] == "r"
     assert run("analyze chosen.json --json")["output"] == "q"
+
+
+def test_the_overview_of_a_saved_study_has_all_twenty_outputs_and_shows_progress(run, monkeypatch):
+    shares = []
+    monkeypatch.setattr(terminal, "progress_bar", lambda _: nullcontext(shares.append))
+    study = oc.Study({"a": (0, 1)}).draw("lhs", 6, rng=1)
+    study.run(lambda a: {f"q{k}": k * a for k in range(1, 21)}).save("many.json")
+    assert len(run("analyze many.json --overview --json")["overview"]) == 20
+    assert shares == pytest.approx(np.arange(1, 21) / 20)
+
+
+def test_a_curve_leads_and_its_single_numbers_name_their_time(run):
+    study = oc.Study({"a": (0, 1)}).draw("lhs", 6, rng=1)
+    study.run(lambda a: [a, 2 * a, 3 * a]).save("curve.json")
+    curve, answer = run("analyze curve.json").split("\n\n")
+    assert curve.startswith("A curve of 3 values") and answer.startswith("y at step 2,")
+    assert run("analyze curve.json --json")["at"] == {"step": 2}
 
 
 def test_runs_that_were_never_made_are_not_failed(run):

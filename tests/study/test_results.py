@@ -204,6 +204,7 @@ def test_a_curve_gets_its_band_and_its_indices_along_it(tab):
     table = np.loadtxt(RUNS / "runs_time_series.csv", delimiter=",", skiprows=1)
     assert tab.source("band-lines")["ys"][-1] == pytest.approx(table[:, 5].reshape(40, 4).mean(axis=0))
     assert len(tab.source("along-bands")["xs"]) == 3
+    assert tab.text().index("The mean curve") < tab.text().index("Each dot is a run")
 
 
 def test_the_overview_has_every_output_and_follows_the_runs(tab):

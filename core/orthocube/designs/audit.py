@@ -97,6 +97,16 @@ class Audit(Printable):
         """The t-value in base ``t_base``. Lower is more uniform; any points have t ≤ m."""
         return None if self.t_base is None else self.t_values[self.t_base]
 
+    @property
+    def net_in_words(self) -> str:
+        """A sentence on ``t_value``; nothing unless it says more than that each input alone is balanced."""
+        if self.d == 1 or (t := self.t_value) is None or (base := self.t_base) is None:
+            return ""
+        m = nets.exponents(self.n)[base]
+        boxes = f"every elementary box of volume 1/{base ** (m - t):,} holds {base**t:,} of the runs"
+        told = f"Its t-value in base {base} is {t}: it is a ({t}, {m}, {self.d})-net, so {boxes}."
+        return told if t < m - 1 else ""
+
     @cached_property
     def design(self) -> Design:
         """The points, unchanged, as a design that carries the guarantees found here."""
@@ -200,17 +210,13 @@ class Audit(Printable):
         if self.n <= _PRINTED_RUNS and self.n**2 * self.d <= measures.MAX_PAIR_WORK:
             rows += [
                 ("underlying array", "none" if self.array is None else self.array.label),
-                *(
-                    (f"t-value in base {base}", f"{t}: a ({t}, {m}, {self.d})-net")
-                    for base, m in nets.exponents(self.n).items()
-                    if (t := self.t_values[base]) is not None and t < m - 1  # more than being Latin gives
-                ),
                 ("smallest distance", self.min_distance),
                 *(
                     (f"squared {kind.replace('centered', 'centred')} discrepancy", value)
                     for kind, value in self.discrepancies.items()
                 ),
             ]
+            notes += filter(None, [self.net_in_words])
         else:
             notes.append(
                 "At this size .array, .t_value, .min_distance and .discrepancy are computed only when read."

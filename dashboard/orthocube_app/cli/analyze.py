@@ -44,7 +44,8 @@ def run(args: argparse.Namespace, notes: list[str]) -> str:
     if args.report is not None and not args.report.lower().endswith((".html", ".htm")):
         raise oc.OrthocubeError(f"--report takes a name that ends in .html; got {args.report!r}.")
     study = _reopened(args, notes) if args.file.lower().endswith(".json") else _read(args, notes)
-    study, analysis = reading.read(args, partial(_analysed, study, reading.stated(args).get("failed")))
+    analyse = partial(_analysed, study, args.overview, reading.stated(args).get("failed"))
+    study, analysis, overview = reading.read(args, analyse)
     asked = [("quantile", share, analysis.quantile(share)) for share in args.quantile]
     asked += [("above", limit, analysis.probability(above=limit)) for limit in args.above]
     asked += [("below", limit, analysis.probability(below=limit)) for limit in args.below]
@@ -58,15 +59,16 @@ def run(args: argparse.Namespace, notes: list[str]) -> str:
         notes.append(f"Wrote the report to {args.report}.")
     if not args.json:
         lines = [f"{_ASKED[kind]} {value:.15g}: {figure!r}." for kind, value, figure in asked]
-        overview = [f"\n{study.overview()!r}"] if args.overview else []
-        return "\n".join([repr(analysis), *lines, *overview])
+        lines += [f"\n{overview!r}"] if overview else []
+        return "\n".join([_curve(analysis) + repr(analysis), *lines])
     notes += analysis.warnings
     return terminal.as_json(
         {"n": analysis.n, "inputs": analysis.names, "output": analysis.output, "outputs": list(study.outputs)}
         | {key: getattr(analysis, key) for key in _KEYS}
         | {"best": asdict(analysis.best), "findings": [_named(item, analysis) for item in analysis.findings]}
         | {"asked": [{kind: value} | asdict(figure) for kind, value, figure in asked]}
-        | {"overview": study.overview().first_order if args.overview else None}
+        | {"overview": overview and overview.first_order}
+        | {"at": analysis.curve and {analysis.curve.time_name: analysis.curve.times[-1]}}
         | {"failed": [analysis.run_numbers[row] + 1 for row in analysis.failed]}
         | {"not_run": [run + 1 for run in study.outputs[analysis.output].unrun]}
         | {"warning_codes": [warning.code for warning in analysis.warnings]}
@@ -75,12 +77,21 @@ def run(args: argparse.Namespace, notes: list[str]) -> str:
 
 
 def _analysed(
-    study: oc.Study, failed: str | None, options: files.ReadOptions
-) -> tuple[oc.Study, planning.Analysis]:
-    """The study and its analysis, after any further answer on which runs failed."""
+    study: oc.Study, has_overview: bool, failed: str | None, options: files.ReadOptions
+) -> tuple[oc.Study, planning.Analysis, planning.Overview | None]:
+    """The study, its analysis and its overview, after any further answer on which runs failed."""
     if options.failed != failed and study.columns:
         study = study.with_columns(study.columns, failed=options.failed)
-    return study, study.analyze(study.output_name or next(reversed([*study.outputs]), None))
+    with terminal.progress_bar("Analysing") as progress:
+        analysis = study.analyze(study.output_name or next(reversed([*study.outputs]), None))
+        return study, analysis, study.overview(progress=progress) if has_overview else None
+
+
+def _curve(analysis: planning.Analysis) -> str:
+    """A curve's table, and the time that the single numbers describe. Nothing for any other output."""
+    if (curve := analysis.curve) is None:
+        return ""
+    return f"{curve!r}\n\n{analysis.output} at {curve.time_name} {curve.times[-1]:g}, its last point:\n"
 
 
 def _check_nothing_lost(path: str, new: oc.Study) -> None:

@@ -53,14 +53,18 @@ class Figures:
         if not self._rendered or analysis is not self._analysis:
             self._analysis, self._rendered = analysis, {}
 
-    def details(self, overview: words.Html, tails: words.Html, failures: words.Html) -> list[words.Html]:
-        """The parts that follow the runs, in the order in which they are read."""
+    def details(
+        self, notes: words.Html, overview: words.Html, tails: words.Html, failures: words.Html
+    ) -> list[words.Html]:
+        """The parts that follow the headline, in the order in which they are read. A curve leads."""
         analysis = self._analysis
         spread = words.Html()
         if tasks.has_tails(analysis):
             spread = form.group(self.distribution(), tails, kind="columns")
         return [
             part("Along the curve", self.curve()),
+            self.runs(),
+            notes,
             part("Every output", overview),
             part("Level by level", self.factors()),
             part("What drives it", self.indices()),

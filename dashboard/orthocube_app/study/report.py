@@ -141,6 +141,6 @@ def _result(request: Request, analysis: planning.Analysis) -> _Result:
     figures = Figures(is_titled=True)
     figures.turn_to(analysis)
     failures = tables.failures(request.study, analysis, _LISTED_FAILURES)
-    details = words.join([figures.runs(), *figures.details(words.Html(), tails, failures)])
+    details = words.join(figures.details(words.Html(), words.Html(), tails, failures))
     details += subject(request.study, analysis)
     return _Result(analysis, details, [*quantiles.values()], [*chances.values()], figures.figures)

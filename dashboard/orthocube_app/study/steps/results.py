@@ -182,8 +182,9 @@ class ResultsStep(Step):
         if analysis is not None:
             self._figures.turn_to(analysis)
             tails, failures = self._tails.html(analysis), tables.failures(study, analysis)
-            body = [sentences.headline(analysis), self._figures.runs(), form.remarks(analysis.warnings)]
-            body += [*self._figures.details(self._every_output(), tails, failures), subject(study, analysis)]
+            notes = form.remarks(analysis.warnings)
+            details = self._figures.details(notes, self._every_output(), tails, failures)
+            body = [sentences.headline(analysis), *details, subject(study, analysis)]
         elif self._analysis.error:
             body = [words.paragraph(self._analysis.error, "warning"), self._every_output()]
         else:

@@ -18,7 +18,11 @@ def run(args: argparse.Namespace, notes: list[str]) -> str:
     found = reading.design(args, args.file, reading.inputs(args, notes, is_only_file=False))
     notes += found.notes
     if not args.json:
-        lines = repr(replace(found, notes=())), found.audit and found.audit.net_in_words, found.worst_in_words
+        lines = (
+            repr(replace(found, notes=())),
+            found.audit.net_in_words if found.audit else "",
+            found.worst_in_words,
+        )
         return "\n".join(filter(None, lines))
     keys = ("verdict", "n", "d", "kind", "levels", "strength", "is_latin", "names")
     broken = [{"run": run + 1, "input": found.names[j]} for run, j in found.broken[:_LISTED_CELLS]]

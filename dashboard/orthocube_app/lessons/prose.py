@@ -33,7 +33,7 @@ def sentence(text: str, numbers: Mapping[str, float | str]) -> words.Html:
         value = numbers[field[1]]
         if isinstance(value, str):
             return value
-        return {"%": percent, "~": significant, None: number}[field[2]](value)
+        return percent(value) if field[2] == "%" else significant(value) if field[2] else number(value)
 
     parts = _FORMULA.split(re.sub(r"[ \n]+", " ", text.strip()))
     parts[1::2] = map(mathml, parts[1::2])

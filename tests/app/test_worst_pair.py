@@ -32,6 +32,7 @@ def test_a_design_on_an_array_does_not_hold_up_the_page(monkeypatch):
     monkeypatch.delattr(oc, "gains")
     with Headless({"method": "soa-lhs", "n": "48", "d": "20"}) as page:
         assert page.visit.scene.shown == tuple(range(10)) and not page.visit.bridge.error
+        assert page.visit.scene.settings.n == 48  # A link keeps a size that is not listed.
 
 
 def test_your_own_runs_open_on_their_own_worst_pair():

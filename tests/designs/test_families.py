@@ -189,7 +189,21 @@ def test_short_shuffles_are_uniform_and_independent(n):
 
 
 def test_a_strong_arrays_curve_takes_the_sizes_at_which_it_gains_a_level():
-    assert oc.study_sizes("soa-lhs", 3, through=48)[:5] == [8, 27, 48, 64, 125]
+    assert oc.study_sizes("soa-lhs", 3, through=48)[:4] == [8, 27, 64, 125]
+
+
+@pytest.mark.parametrize("d", [3, 6, 20])
+def test_a_strong_arrays_listed_sizes_beat_random_runs(d):
+    for n in oc.METHODS["soa-lhs"].sizes(d, max_runs=1100):
+        assert oc.gains("soa-lhs", n, d).pairs[0, 1:].mean() < 1
+        assert not oc.sample("soa-lhs", n, d, rng=1).notes
+
+
+def test_a_strong_array_of_a_poor_size_is_drawn_with_a_warning():
+    design = oc.sample("soa-lhs", 128, 6, rng=1)
+    assert 128 not in oc.METHODS["soa-lhs"].sizes(6) and oc.gains(design).pairs[0, 1:].mean() > 2
+    assert [(note.code, note.is_warning) for note in design.notes] == [("poor-size", True)]
+    assert len(np.unique(design.cells(4)[:, :2], axis=0)) == 8 and "just 8 of its 16" in design.notes[0]
 
 
 @pytest.mark.parametrize("tent", [False, True])

@@ -10,6 +10,7 @@ from orthocube._common import MAX_INPUTS, MAX_RUNS, Floats, Ints, whole
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.design import Design
 from orthocube.designs.row_pairs import RowPairs
+from orthocube.notes import Note
 
 if TYPE_CHECKING:
     from orthocube.designs.sequences import DigitalSequence
@@ -78,6 +79,7 @@ class Method:
     _sizes: Callable[..., Sequence[int]] = field(default=any_size, repr=False)
     _best_sizes: Callable[[int, int], Sequence[int]] | None = field(default=None, repr=False)
     """Those for a curve, if the others only repeat a smaller design's balance."""
+    _size_warning: Callable[[int, int], Note | None] = field(default=lambda n, d: None, repr=False)
     _own_array: Callable[..., OrthogonalArray] | None = field(default=None, repr=False)
     _stages: Callable[[Design], Sequence[Stage]] | None = field(default=None, repr=False)
     _exchangeable: Callable[[Design], Ints] | None = field(default=None, repr=False)
@@ -95,6 +97,10 @@ class Method:
         """The numbers of runs that work with d inputs and these of its options, in rising order."""
         most = min(whole("max_runs", max_runs, low=0), MAX_RUNS)
         return self._sizes(whole("d", d, high=MAX_INPUTS), most, **{**self.options, **options})
+
+    def size_warning(self, n: int, d: int) -> Note | None:
+        """Why ``sizes`` leaves out n although the method can draw it; None for any other n."""
+        return self._size_warning(n, d)
 
     def stages(self, design: Design) -> tuple[Stage, ...]:
         """The steps by which it built one of its designs, from the raw points to the design's own.

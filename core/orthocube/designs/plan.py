@@ -49,7 +49,7 @@ def make_plan(
     n, d = whole("n", n, high=MAX_RUNS), whole("d", d, high=MAX_INPUTS)
     if chosen.takes_array:
         array = orthogonal_array(d, n=n, strength=min(d, 2) if strength is None else strength)
-    else:
+    elif not chosen.size_warning(n, d):
         _check_size(chosen, n, d, options)
     if chosen._own_array is not None:
         array = chosen._own_array(n, d, **options)

@@ -50,9 +50,11 @@ def sample(
     if not plan.method.is_predictable:  # Its guarantees are whatever counting finds.
         return replace(audit(points).design, method=plan.method.name, notes=())
     name, is_latin = plan.method.name, plan.method.is_latin
-    return Design(
+    design = Design(
         points, method=name, options=plan.options, array=plan.array, is_latin=is_latin, centered=plan.centered
     )
+    warning = plan.method.size_warning(plan.n, plan.d)
+    return replace(design, notes=(warning,)) if warning else design
 
 
 @takes_rng

@@ -140,9 +140,10 @@ def sizes(settings: Settings) -> Sequence[int]:
         return [settings.n]
     if takes_array(settings.method):
         return [spec.n for spec in _family(settings.array, settings.d)]
-    allowed = METHODS[settings.method].sizes(
-        settings.d, max_runs=MAX_RUNS, **own_options(settings, settings.method)
-    )
+    method = METHODS[settings.method]
+    allowed = method.sizes(settings.d, max_runs=MAX_RUNS, **own_options(settings, settings.method))
+    if method.size_warning(settings.n, settings.d):  # A size that was asked for is kept, though unlisted.
+        allowed = sorted([*allowed, settings.n])
     return allowed[bisect_left(allowed, 2) :]
 
 
@@ -156,7 +157,7 @@ def methods_at_this_size(settings: Settings, own: Own) -> list[str]:
         if (
             array_fits and (array.strength > 0 or not method.is_latin)
             if method.takes_array
-            else settings.n in method.sizes(settings.d, max_runs=MAX_RUNS, **own_options(settings, name))
+            else settings.n in sizes(replace(settings, method=name))
         )
     ]
 

@@ -3,6 +3,9 @@
 From an array of strength 3 with columns a₁ … a_m, column j < m has the digits (a_j, a_m, a_j′), where j′ is
 the next column before m, cyclically. Every pair of inputs then fills a q² × q and a q × q² grid, and every
 triple a q × q × q grid.
+
+All columns share the digit a_m, so a pair fills only one in q of its q² × q² cells. Past q⁴ runs that costs
+about as much as the balance gains, and its cost grows with n. Those sizes can be drawn, but are not listed.
 """
 
 from collections.abc import Mapping, Sequence
@@ -19,6 +22,7 @@ from orthocube.designs.design import Design
 from orthocube.designs.filling import by_cells
 from orthocube.designs.method import Method, Plan, Stage, jittered
 from orthocube.designs.row_pairs import RowPairs, by_digits
+from orthocube.notes import Note
 
 
 @lru_cache(maxsize=64)
@@ -79,7 +83,18 @@ def _first_digits(n: int, d: int) -> OrthogonalArray:
 
 
 def _sizes(d: int, most: int) -> Sequence[int]:
-    return list(_arrays(d, most))
+    return [n for n, spec in _arrays(d, most).items() if d == 1 or n <= spec.levels[0] ** 4]
+
+
+def _size_warning(n: int, d: int) -> Note | None:
+    if n not in _arrays(d, n) or n in _sizes(d, n):
+        return None
+    q = _arrays(d, n)[n].levels[0]
+    text = (
+        f"With only {q} levels for {n:,} runs, each pair of inputs fills just {q**3:,} of its {q**4:,} "
+        "cells, and may be covered far worse than by random runs. Use 'oa-lhs' or 'sobol' instead."
+    )
+    return Note("poor-size", text, is_warning=True)
 
 
 def _best_sizes(d: int, most: int) -> Sequence[int]:
@@ -124,11 +139,12 @@ STRONG = Method(
     promise="A Latin hypercube that balances triples on a coarse grid, and pairs on finer ones.",
     is_latin=True,
     structure="The balance of pairs on the strong array's finer grids",
-    size_rule="n must be the size of an array of strength 3 with d + 1 columns",
+    size_rule="n must be the size of an array of strength 3 with d + 1 columns and enough levels",
     _fill=partial(by_cells, _column),
     _pairs=_pairs,
     _sizes=_sizes,
     _best_sizes=_best_sizes,
+    _size_warning=_size_warning,
     _own_array=_first_digits,
     _stages=_stages,
     _exchangeable=_exchangeable,

@@ -11,8 +11,7 @@ from collections import defaultdict
 import numpy as np
 
 import orthocube as oc
-from orthocube.planning.few_values import steps_of
-from orthocube.planning.shortlist import Shortlist
+from orthocube.planning.candidates import candidates
 
 ANY_SIZE = [name for name in oc.MODELS if name.startswith("genz")] + ["sobol-g", "failure"]
 FIXED_SIZE = ["ishigami", "friedman", "otl-circuit", "piston", "borehole", "wing-weight"]
@@ -77,16 +76,15 @@ def ratios(categories, budgets, rng):
         many = oc.sample("sobol", 2**18, len(categories), rng=rng).points
     truths = np.array([function(many).mean() for function in tests])
     for budget in budgets:
-        found = Shortlist(steps_of(oc.Model(np.sum, inputs)._marginals), budget)
+        found = candidates([each.jumps or None for each in oc.Model(np.sum, inputs)._marginals], budget)
+        # The first of each kind is its best.
+        kinds = {
+            "optimised" if option.optimize else option.method: option
+            for option in reversed(found)
+            if option.runs <= budget and option.replicates == 1
+        }
         choice = oc.planning.recommend(inputs, budget).recommended
-        options = (
-            choice,
-            found.latin,
-            next(iter(found.arrays), None),
-            found.sobol,
-            found.halton,
-            found.optimized,
-        )
+        options = (choice, *(kinds.get(kind) for kind in KINDS[1:]))
         measured = {option: errors(option, tests, truths, rng) for option in dict.fromkeys(options) if option}
         best = np.min(list(measured.values()), axis=0)
         yield (

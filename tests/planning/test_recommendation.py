@@ -1,6 +1,8 @@
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
+from timeit import timeit
 
 import numpy as np
 import pytest
@@ -9,11 +11,12 @@ from hypothesis import strategies as st
 from scipy.stats import norm, spearmanr
 
 from orthocube.designs.audit import audit
+from orthocube.effects.decomposition import anova
 from orthocube.errors import OrthocubeError
 from orthocube.models.catalogue import get_model
 from orthocube.models.model import Model
-from orthocube.planning import recommend, weighing
-from orthocube.planning.few_values import resolved
+from orthocube.planning import prediction, recommend, recommendation
+from orthocube.planning.candidates import resolved_share, specialists
 from orthocube.study.study import Study
 
 
@@ -23,7 +26,7 @@ def test_sixty_runs_of_six_inputs():
     assert {("lhs", 60), ("oa-lhs", 49), ("oa-lhs", 64)} <= {(o.method, o.runs) for o in found.options}
     assert any(option.replicates > 1 for option in found.options)
     assert found.recommended.array.levels == (7,) * 6
-    assert "Every pair" in found.recommended.guarantee
+    assert "every pair" in found.recommended.guarantee
     assert "11 runs spare" in repr(found)
 
 
@@ -40,7 +43,7 @@ def test_every_option_keeps_its_promise_and_the_choice_is_affordable(d, budget):
         points, labels = option.draw(rng=1)
         assert points.shape == (option.runs, d)
         last = audit(points[labels == option.replicates])
-        assert last.is_latin or "one run in each" not in option.guarantee
+        assert last.is_latin or option.method == "halton"
         assert option.array is None or last.strength >= 2
 
 
@@ -60,7 +63,7 @@ def test_predicted_errors_agree_with_simulation_and_decide():
 @pytest.fixture
 def usual_methods(monkeypatch):
     """Leaves out the lattice and the other methods that only a prediction can favour."""
-    monkeypatch.setattr(weighing.Shortlist, "contenders", [])
+    monkeypatch.setattr(recommendation, "specialists", lambda d, budget: [])
 
 
 def test_an_additive_model_spends_every_run_unless_fewer_are_exact():
@@ -117,7 +120,7 @@ def test_weights_that_no_grid_matches_are_not_said_to_be_exact():
 def test_the_resolved_share_of_two_values_is_the_variance_of_the_slices_means(percent, slices):
     values = np.repeat(np.arange(100) >= percent, slices)
     share = values.reshape(slices, 100).mean(axis=1).var() / values.var()
-    assert resolved((percent / 100,), slices) == pytest.approx(share, abs=1e-9)
+    assert resolved_share((percent / 100,), slices) == pytest.approx(share, abs=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -143,14 +146,6 @@ def test_the_bias_of_optimising_is_counted_where_it_bites():
     assert abs(optimised.bias) > 0.7 * optimised.standard_error > found.recommended.standard_error
 
 
-def test_a_bias_is_quoted_only_if_it_stands_out_from_chance(usual_methods):
-    # A separate simulation of 400 such designs puts the bias at -0.001, with a standard error of 0.004.
-    found = recommend(3, 40, model=get_model("ishigami"))
-    assert found.recommended.optimize and "bias of about" not in found.reason
-    scales = weighing.Scales(get_model("genz-gaussian", d=12))
-    assert scales.shows_bias(scales.weighed(replace(found.recommended, n=100, d=12)))
-
-
 def test_a_jump_is_weighed_by_its_true_errors():
     found = recommend(2, 30, model=Model.from_formula("x^2 + y^2 < 1", dict.fromkeys("xy", (0, 1))))
     errors = {(option.method, option.replicates, option.n): option.standard_error for option in found.options}
@@ -161,29 +156,29 @@ def test_a_jump_is_weighed_by_its_true_errors():
 
 
 def test_rough_predictions_rank_nothing_and_are_called_rough(monkeypatch, usual_methods):
-    real = weighing.predict_variance
+    real = prediction.predict_variance
 
     def rough(model, method, n, **options):
-        prediction = real(model, method, n, **options)
-        return replace(prediction, variance=1e-20, basis="asymptotic") if method in faked else prediction
+        found = real(model, method, n, **options)
+        return replace(found, variance=1e-20, basis="asymptotic") if method in faked else found
 
-    monkeypatch.setattr(weighing, "predict_variance", rough)
+    monkeypatch.setattr(prediction, "predict_variance", rough)
     for faked in (["halton"], ["halton", "oa-lhs"]):
         found = recommend(3, 400, model=get_model("ishigami"))
         assert found.recommended.method != "halton"
         assert "1e-10 (rough)" in repr(found)
         assert found.recommended.is_rough == ("oa-lhs" in faked)
-        assert ("smallest" in found.reason) != found.recommended.is_rough
+        assert ("predicted error" in found.reason) != found.recommended.is_rough
 
 
 def test_a_sound_design_that_reaches_the_error_comes_before_a_rough_usual_one(monkeypatch, usual_methods):
-    real = weighing.predict_variance
+    real = prediction.predict_variance
 
     def rough_sobol(model, method, n, **options):
-        prediction = real(model, method, n, **options)
-        return replace(prediction, variance=1.0, basis="asymptotic") if method != "halton" else prediction
+        found = real(model, method, n, **options)
+        return replace(found, variance=1.0, basis="asymptotic") if method != "halton" else found
 
-    monkeypatch.setattr(weighing, "predict_variance", rough_sobol)
+    monkeypatch.setattr(prediction, "predict_variance", rough_sobol)
     found = recommend(model=get_model("ishigami"), error=0.05).recommended
     assert found.method == "halton" and found.standard_error <= 0.05
 
@@ -218,6 +213,59 @@ def test_correlated_inputs_get_plain_hypercubes():
     assert spearmanr(points).statistic == pytest.approx(0.6, abs=0.05)
 
 
+def slow_model(monkeypatch, seconds_a_run, first_call=0):
+    """A function of one run, on a clock that only its calls move."""
+    calls = []
+
+    def function(x):
+        calls.append(x)
+        return x[0] + x[1] ** 2
+
+    def clock():
+        return len(calls) * seconds_a_run + first_call * bool(calls)
+
+    monkeypatch.setattr(prediction, "timeit", partial(timeit, timer=clock))
+    return Model(function, dict.fromkeys("ab", (0, 1)), vectorized=False), calls
+
+
+@pytest.mark.parametrize(("seconds", "most_calls"), [(60, 2), (0.05, 20), (0.01, 150)])
+def test_a_slow_function_is_timed_and_then_left_out(monkeypatch, seconds, most_calls):
+    model, calls = slow_model(monkeypatch, seconds)
+    found = recommend(budget=30, model=model)
+    assert len(calls) <= most_calls
+    assert found.recommended == recommend(2, 30).recommended
+    assert found.notes[0].code == "no-prediction" and "too slow" in found.notes[0]
+    with pytest.raises(OrthocubeError, match=r"too slow.*Give a budget"):
+        recommend(error=0.1, model=model)
+
+
+def test_a_slow_first_call_or_a_fit_already_made_does_not_rule_a_function_out(monkeypatch):
+    model, _ = slow_model(monkeypatch, 0, first_call=60)
+    monkeypatch.setattr(prediction, "affordable_runs", lambda model: 0)
+    prediction.require_predictable(model)
+    model, _ = slow_model(monkeypatch, 60)
+    anova(model)
+    prediction.require_predictable(model)
+
+
+def test_an_infinite_variance_gets_no_standard_errors():
+    found = recommend(budget=30, model=Model.from_formula("b / a", dict.fromkeys("ab", (0, 1))))
+    assert all(option.standard_error is None for option in found.options)
+    assert "infinite" in found.notes[0]
+
+
+@pytest.mark.parametrize("goal", [{"budget": 400}, {"error": 0.005}])
+def test_progress_rises_to_one(goal):
+    shares = []
+    recommend(model=get_model("ishigami"), progress=shares.append, **goal)
+    assert shares == sorted(shares) and 0 < shares[0] < shares[-1] == 1
+
+
+def test_no_strong_array_of_a_poor_size_is_considered():
+    (strong,) = (option for option in specialists(32, 8192) if option.method == "soa-lhs")
+    assert strong.n == 6561
+
+
 def test_a_failing_model_still_gets_a_recommendation():
     found = recommend(2, 30, model=Model.from_formula("sqrt(a - b)", dict.fromkeys("ab", (0, 1))))
     assert found.recommended.standard_error is None
@@ -235,9 +283,10 @@ def test_a_failing_model_still_gets_a_recommendation():
         (2, 10, {"inputs": {"a": (0, 1), "b": 4}}, "1 inputs that vary"),
         ({"a": (0, 1)}, 10, {"inputs": {"a": (0, 1)}}, "once"),
         ({"a": 3}, 10, {}, "Every input is a constant"),
+        (2, 10, {"progress": 3}, "progress must"),
         (2, None, {}, "Give one of budget"),
         (2, 10, {"error": 0.1}, "Give one of budget"),
-        (2, None, {"error": 0.1}, "depend on the function"),
+        (2, None, {"error": 0.1}, "needs a function"),
         *((2, None, {"error": error}, "above 0") for error in (0, -1, np.nan, np.inf, "0.1", True)),
         (3, None, {"error": 0.1, "model": get_model("ishigami"), "correlated": True}, "independent"),
         (3, None, {"error": 1e-12, "model": get_model("ishigami")}, "limit of 100,000"),

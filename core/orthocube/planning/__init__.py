@@ -5,8 +5,9 @@ from orthocube.planning.answer import Overview
 from orthocube.planning.curves import Curve
 from orthocube.planning.factorial import FactorTable
 from orthocube.planning.figures import Figure, Finding
+from orthocube.planning.option import Option
 from orthocube.planning.output import Output
-from orthocube.planning.recommendation import Option, Recommendation, recommend
+from orthocube.planning.recommendation import Recommendation, recommend
 
 __all__ = [
     "Analysis",

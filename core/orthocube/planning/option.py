@@ -1,7 +1,7 @@
 """One way to spend a budget of runs: its name, its guarantee, and how it is drawn."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from orthocube.designs.methods import METHODS
 from orthocube.designs.optimize import optimize
 from orthocube.designs.plan import DesignOptions
 from orthocube.designs.sampling import sample
+from orthocube.notes import Note
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,9 @@ class Option:
         basis: of that prediction, as in ``predict_variance``.
         optimize: the criterion by which the design is optimised, or None.
         bias: of an optimised design's mean, where it was measured.
-        matched: the inputs, from 0, that have few values, each of which fills whole slices of the design.
+        matched: the inputs, from 0, that have few values, each of which fills whole strata of the design.
         tent: whether a lattice is folded by the tent.
+        is_rough: whether ``standard_error`` is only an asymptote, or a simulation that did not settle.
     """
 
     method: str
@@ -45,7 +47,11 @@ class Option:
     bias: float | None = None
     matched: tuple[int, ...] = ()
     tent: bool = False
-    _is_unsettled: bool = False
+    is_rough: bool = False
+    _score: float = field(default=math.inf, repr=False)
+    """What options are ranked by: the error, with any margin that it must win by; infinite if unranked."""
+    _notes: tuple[Note, ...] = field(default=(), repr=False)
+    """Why it is unranked, if it is."""
 
     @property
     def runs(self) -> int:
@@ -53,18 +59,11 @@ class Option:
         return self.n * self.replicates
 
     @property
-    def is_rough(self) -> bool:
-        """Whether ``standard_error`` is only an asymptote, or a simulation that did not settle."""
-        return self.basis == "asymptotic" or self._is_unsettled
-
-    @property
     def is_factorial(self) -> bool:
         """Whether it runs every combination of the inputs' values, each in its proportion."""
-        return (
-            self.array is not None
-            and len(self.matched) == self.d
-            and (self.array.strength == self.d or math.prod(self.array.levels) == self.n)
-        )
+        if self.array is None or len(self.matched) < self.d:
+            return False
+        return self.array.strength == self.d or math.prod(self.array.levels) == self.n
 
     @property
     def label(self) -> str:
@@ -82,53 +81,34 @@ class Option:
     @property
     def guarantee(self) -> str:
         """What the design promises, in plain words."""
-        sentences = self._balance()
+        sentences = [METHODS[self.method].promise]
+        if self.is_factorial:
+            sentences = ["Every combination of the inputs' values is run, in proportion to its probability."]
+        elif self.array is not None:
+            inputs = "pair of inputs" if self.array.strength == 2 else f"set of {self.array.strength} inputs"
+            sentences = [f"It is Latin, and every {inputs} is balanced on {_levels(self.array)} levels."]
+        if self.matched and not self.is_factorial:
+            sentences.append(f"In {len(self.matched)} of the inputs, each value gets its exact share.")
         if self.optimize:
             sentences.append("Optimising spreads the runs more evenly, but biases the mean.")
         if self.replicates > 1:
-            sentences.append(
-                f"That holds in each of {self.replicates} repeats, whose spread gives the error bar."
-            )
+            sentences.append(f"That holds in each of {self.replicates} replicates, which give the error bar.")
         return " ".join(sentences)
 
     @property
     def _options(self) -> DesignOptions:
         return {"array": None if self.array is None else self.array.build(), "tent": self.tent}
 
-    def _balance(self) -> list[str]:
-        if self.is_factorial:
-            return ["Every combination of the inputs' values is run, in proportion to its probability."]
-        if self.method not in ("lhs", "oa-lhs", "sobol", "halton"):
-            return [METHODS[self.method].promise]
-        if not METHODS[self.method].is_latin:
-            return ["The runs are spread evenly but not one to a slice; more can be added at any time."]
-        sentences = [f"Each input has one run in each of {self.n:,} equally likely slices."]
-        if self.method == "sobol":
-            sentences.append("Doubling the runs keeps that.")
-        if self.array is not None:
-            inputs = "pair of" if self.array.strength == 2 else f"set of {self.array.strength}"
-            if len(self.matched) == self.d:
-                return [f"Every {inputs} inputs takes each combination of its values in exact proportion."]
-            sentences.append(
-                f"Every {inputs} inputs is covered evenly on a grid of {_levels(self.array)} slices a side."
-            )
-        if self.matched:
-            which = "that has few values" if len(self.matched) == 1 else "that have few values"
-            count = "one input" if len(self.matched) == 1 else f"{len(self.matched)} inputs"
-            sentences.append(f"Each value gets its exact share in {count} {which}.")
-        return sentences
-
     @takes_rng
     def designs(self, *, rng: Seed = None, correlation: ArrayLike | None = None) -> tuple[Design, ...]:
         """Draw one design for each replicate, with these Spearman correlations if any are given."""
-        random = generator(rng)
-        options = self._options
+        random, options = generator(rng), self._options
         drawn = [sample(self.method, self.n, self.d, rng=random, **options) for _ in range(self.replicates)]
         if self.optimize:
             drawn = [optimize(design, criterion=self.optimize, rng=random) for design in drawn]
-        if correlation is None:
-            return tuple(drawn)
-        return tuple(induce_correlation(design, correlation, rng=random) for design in drawn)
+        if correlation is not None:
+            drawn = [induce_correlation(design, correlation, rng=random) for design in drawn]
+        return tuple(drawn)
 
     @takes_rng
     def draw(self, *, rng: Seed = None, correlation: ArrayLike | None = None) -> tuple[Floats, Ints]:

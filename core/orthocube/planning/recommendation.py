@@ -1,32 +1,23 @@
-"""The designs that a budget of runs can buy, and which of them to choose."""
+"""Choosing a design for a budget of runs, or for a standard error, and saying why."""
 
 import math
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache, partial
 
-from orthocube._common import MAX_INPUTS, whole
+from orthocube._common import MAX_INPUTS, Progress, whole
 from orthocube._display import Printable, Summary
 from orthocube.errors import LimitError, OrthocubeError
 from orthocube.models.inputs import Inputs, as_inputs, varying
 from orthocube.models.marginals import marginal
 from orthocube.models.model import Model, as_model
-from orthocube.notes import Note
-from orthocube.planning import reasons
-from orthocube.planning.few_values import Steps, steps_of
+from orthocube.notes import Note, as_notes
+from orthocube.planning.candidates import MAX_LEVELS, Jumps, candidates, default_choice, specialists
 from orthocube.planning.option import Option
-from orthocube.planning.shortlist import Shortlist
-from orthocube.planning.weighing import Scales
-
-__all__ = ["Option", "Recommendation", "recommend"]
+from orthocube.planning.prediction import rare_value_notes, require_predictable, with_error, with_theory
 
 MAX_BUDGET = 100_000
-_RUNS_AN_INPUT, _FEWEST_TO_LEARN = 5, 20
-"""With fewer, a fit can rarely tell which inputs matter."""
-_FIRST_TRY = 32
-"""A power of 2, so that the search for a size meets each size of Sobol' points."""
-_CLOSE = 1.1
-"""That search stops within 10 %, since a simulated error is known only to about 5 %."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,10 +26,10 @@ class Recommendation(Printable):
 
     Attributes:
         budget: the runs available; or, if an error was asked for, the runs that reach it.
-        options: by rising number of runs. Some may be over the budget.
+        options: by rising number of runs. One may be over the budget.
         recommended: the option to take; never over the budget.
         reason: why.
-        notes: why a prediction or a kind of design is missing, if one is.
+        notes: why a prediction is missing or was not used, and what the budget is too small for.
     """
 
     budget: int
@@ -48,24 +39,15 @@ class Recommendation(Printable):
     notes: tuple[Note, ...] = ()
 
     def _summary(self) -> Summary:
-        rows = [
-            [option.label, option.runs, _error_cell(option), self._verdict(option)] for option in self.options
-        ]
+        rows = [[option.label, option.runs, *self._cells(option)] for option in self.options]
         header = ["design", "runs", "standard error", ""]
         return Summary(f"Designs for {self.budget:,} runs", header, rows, [self.reason, *self.notes])
 
-    def _verdict(self, option: Option) -> str:
-        if option == self.recommended:
-            return "recommended"
-        return "takes more runs" if option.runs > self.budget else ""
-
-
-def _error_cell(option: Option) -> object:
-    if option.is_rough:
-        return f"{option.standard_error:.2g} (rough)"
-    if option.bias is not None:
-        return f"{option.standard_error:.2g} (with bias)"
-    return option.standard_error
+    def _cells(self, option: Option) -> tuple[object, str]:
+        caveat = "rough" if option.is_rough else "with bias" if option.bias is not None else ""
+        error = f"{option.standard_error:.2g} ({caveat})" if caveat else option.standard_error
+        verdict = "takes more runs" if option.runs > self.budget else ""
+        return error, "recommended" if option == self.recommended else verdict
 
 
 def recommend(
@@ -76,151 +58,174 @@ def recommend(
     correlated: bool = False,
     inputs: Inputs | None = None,
     error: float | None = None,
+    progress: Progress | None = None,
 ) -> Recommendation:
     """List the designs near ``budget`` runs and choose one within it, or find the runs for an ``error``.
 
-    Args:
-        d: the number of inputs, or the inputs themselves. ``inputs`` or ``model`` can give it instead.
-        budget: the runs available.
-        model: with one, the choice has the smallest predicted error of the mean. Without one, or if the
-            predictions are only rough, it is what did best on a range of test functions.
-        correlated: such inputs get only plain Latin hypercubes, since inducing a correlation undoes any
-            joint balance.
-        inputs: as for ``Model``; by default the model's. Arrays are matched to those with few values.
-        error: in place of a budget, the standard error of the mean to reach. It needs a ``model``.
+    Parameters
+    ----------
+    d : int or inputs, optional
+        The number of inputs, or the inputs themselves. ``inputs`` or ``model`` can give it instead.
+    budget : int, optional
+        The runs available, up to 100,000.
+    model : Model, optional
+        With one, the choice has the smallest predicted error of the mean. Without one, or if it is too
+        slow or its predictions are only rough, the choice is what did best on a range of test functions.
+    correlated : bool, default False
+        Such inputs get only plain Latin hypercubes, since inducing a correlation undoes any joint balance.
+    inputs : optional
+        As for ``Model``; by default the model's. Arrays are matched to those with few values.
+    error : float, optional
+        In place of a budget, the standard error of the mean to reach. It needs a ``model``.
+    progress : callable, optional
+        Called with about the share of the predictions that is done.
+
+    Returns
+    -------
+    Recommendation
+
+    Examples
+    --------
+    >>> recommend(8, 60).recommended.label
+    'OA-based Latin hypercube, 49 runs, 7 levels'
     """
-    steps = _steps(d, inputs, model)
+    jumps, report = _jumps(d, inputs, model), progress or (lambda share: None)
+    if not callable(report):
+        raise OrthocubeError(f"progress must be a function of the share that is done; got {progress!r}.")
     if (budget is None) == (error is None):
         raise OrthocubeError("Give one of budget, the runs you can afford, and error, the error to reach.")
     if error is not None:
-        return _for_error(steps, error, model, correlated)
+        if isinstance(error, bool) or not isinstance(error, numbers.Real) or not 0 < error < math.inf:
+            raise OrthocubeError(f"error must be a number above 0, in the output's units; got {error!r}.")
+        if model is None or correlated:
+            raise OrthocubeError("error needs a function of independent inputs; without one, give a budget.")
+        return _for_error(jumps, float(error), model, report)
     budget = whole("budget", budget, high=MAX_BUDGET)
-    if correlated and budget <= (count := len(steps)):
-        raise OrthocubeError(
-            f"{count} correlated inputs take at least {count + 1} runs; the budget is {budget}."
-        )
-    shortlist = Shortlist(steps, budget, correlated)
-    if model is None:
-        return _without_function(shortlist)
-    if correlated:
-        return _without_function(
-            shortlist, Note("no-prediction", "Errors are predicted only for independent inputs.")
-        )
-    try:
-        return _with_function(shortlist, Scales(model))
-    except OrthocubeError as fault:
-        return _without_function(shortlist, Note("no-prediction", f"No errors could be predicted. {fault}"))
+    if correlated and budget <= (count := len(jumps)):
+        raise OrthocubeError(f"{count} correlated inputs take at least {count + 1} runs; got {budget}.")
+    options, notes = candidates(jumps, budget, correlated), []
+    if model is not None and correlated:
+        notes = [Note("no-prediction", "Errors are predicted only for independent inputs.")]
+    elif model is not None:
+        try:
+            return _by_prediction(options, budget, model, report)
+        except OrthocubeError as fault:
+            text = f"No errors could be predicted, so the design was chosen without the function. {fault}"
+            notes = [Note("no-prediction", text)]
+    best = default_choice(jumps, budget, options)
+    return _listed(budget, options, best, _default_reason(best, correlated), *notes)
 
 
-def _steps(d: int | Inputs | None, inputs: Inputs | None, model: Model | None) -> tuple[Steps, ...]:
-    """One entry for each input that varies, once all that was said of them agrees."""
+def _jumps(d: int | Inputs | None, inputs: Inputs | None, model: Model | None) -> list[Jumps]:
+    """One entry for each input that varies, once the three arguments agree."""
     if isinstance(d, Iterable) and not isinstance(d, str) and getattr(d, "shape", None) != ():
         if inputs is not None:
             raise OrthocubeError("Give the inputs once: in place of d, or as inputs=.")
         d, inputs = None, d
-    count = None if d is None else whole("d", d, high=MAX_INPUTS)
     if inputs is not None:
-        steps = steps_of([marginal(item.name, item) for item in varying(as_inputs(inputs))])
-        if not steps:
-            raise OrthocubeError("Every input is a constant; give at least one a range or a distribution.")
-        if count not in (None, len(steps)):
-            raise OrthocubeError(f"d={count} differs from the {len(steps)} inputs that vary; leave d out.")
-        count = len(steps)
+        jumps = [marginal(item.name, item).jumps for item in varying(as_inputs(inputs))]
+    elif d is not None and model is None:
+        return [None] * whole("d", d, high=MAX_INPUTS)
     elif model is not None:
-        steps = steps_of(as_model(model)._marginals)
-    elif count is not None:
-        steps = (None,) * count
+        jumps = [each.jumps for each in as_model(model)._marginals]
     else:
         raise OrthocubeError("Give the number of inputs d, the inputs themselves, or a model.")
-    if model is not None and count not in (None, as_model(model).d):
-        raise OrthocubeError(f"d={count} differs from the {model.d} inputs of the model; use d={model.d}.")
-    return steps
+    if not (count := len(jumps)):
+        raise OrthocubeError("Every input is a constant; give at least one a range or a distribution.")
+    if d is not None and whole("d", d) != count:
+        raise OrthocubeError(f"d={d} differs from the {count} inputs that vary; use d={count}.")
+    if model is not None and as_model(model).d != count:
+        raise OrthocubeError(f"inputs has {count} that vary, but the model has {model.d}; leave inputs out.")
+    return [each if each and len(each) < MAX_LEVELS else None for each in jumps]
 
 
-def _without_function(shortlist: Shortlist, *notes: Note) -> Recommendation:
-    best = shortlist.choice
-    reason = reasons.usual_reason(best, shortlist.correlated)
-    return _listed(shortlist.budget, shortlist.options, best, reason, notes)
+def _by_prediction(options: list[Option], budget: int, model: Model, report: Progress) -> Recommendation:
+    """Take the best score within the budget. If the default has only a rough error, it stands."""
+    require_predictable(model)
+    listed = []
+    for option in options:
+        listed.append(with_error(model, option))
+        report(len(listed) / (len(options) + 1))
+    best, reason = listed[0], _default_reason(listed[0], correlated=False)
+    if not best.is_rough and not best.is_factorial:
+        others = [with_theory(model, option) for option in specialists(model.d, budget)]
+        best = min((each for each in listed + others if each.runs <= budget), key=lambda each: each._score)
+        reason = _predicted_reason(best, next(option for option in listed if option.method == "lhs"))
+    notes = [] if best.is_factorial else rare_value_notes(model, best.runs)
+    report(1.0)
+    return _listed(budget, listed, best, reason, *notes)
 
 
-def _with_function(shortlist: Shortlist, scales: Scales) -> Recommendation:
-    best = scales.best(shortlist)
-    if best.is_rough or best.is_factorial:
-        reason = reasons.usual_reason(best, correlated=False)
-    else:
-        reason = reasons.weighed_reason(best, scales.weighed(shortlist.latin), scales.shows_bias(best))
-    options = [scales.weighed(option) for option in shortlist.options]
-    notes = [reasons.BLIND] if any(map(scales.is_blind, options)) else []
-    if not best.is_factorial:
-        notes += reasons.rare_values(scales.rarity(), best.runs)
-    return _listed(shortlist.budget, options, best, reason, notes)
-
-
-def _for_error(
-    steps: tuple[Steps, ...], error: object, model: Model | None, correlated: bool
-) -> Recommendation:
-    if isinstance(error, bool) or not isinstance(error, numbers.Real) or not 0 < float(error) < math.inf:
-        raise OrthocubeError(f"error must be a number above 0, in the output's units; got {error!r}.")
-    if model is None:
-        raise OrthocubeError("The runs for an error depend on the function; give one, or give a budget.")
-    if correlated:
-        raise OrthocubeError("Errors are predicted only for independent inputs; give a budget instead.")
-    scales = Scales(model)
-    best = _fewest_runs(steps, float(error), scales)
-    options = [scales.weighed(option) for option in Shortlist(steps, best.runs).options]
-    return _listed(best.runs, options, best, reasons.size_reason(best, float(error)))
-
-
-def _fewest_runs(steps: tuple[Steps, ...], error: float, scales: Scales) -> Option:
-    """Raise the budget until its best design reaches the error, then close in from both sides."""
-    too_few, budget, enough = 1, _FIRST_TRY, None
-    while enough is None or enough.runs > max(too_few + 1, _CLOSE * too_few):
-        best, least = scales.reaching(Shortlist(steps, budget), error)
-        excess = least / error
-        if best is not None:
-            enough = best
-        elif budget == MAX_BUDGET:
-            raise LimitError(
-                f"An error of {error:g} takes over the limit of {MAX_BUDGET:,} runs, which give "
-                f"about {least:.2g}; ask for a larger one."
-            )
+def _for_error(jumps: list[Jumps], error: float, model: Model, report: Progress) -> Recommendation:
+    """Raise the budget until an unbiased design reaches the error, then bisect to within 10 %."""
+    try:
+        require_predictable(model)
+    except OrthocubeError as fault:
+        raise type(fault)(f"{fault} Give a budget instead.") from None
+    predicted = cache(partial(with_error, model))
+    # The budget starts as a power of 2, so that the search meets the sizes of Sobol' points.
+    too_few, budget, best, tries = 1, 32, None, 0
+    while best is None or best.runs > max(too_few + 1, 1.1 * too_few):
+        default, *rest = candidates(jumps, budget)
+        unbiased = [each for each in rest if each.n <= budget and each.replicates == 1 and not each.optimize]
+        found = [*map(predicted, unbiased), *map(partial(with_theory, model), specialists(model.d, budget))]
+        # A rough error counts only for the default, and only if no other design reaches the target.
+        found = [predicted(default), *(each for each in found if each._score < math.inf)]
+        errors = {each: each.standard_error or 0 for each in found}
+        if (least := min(errors.values())) <= error:
+            best = min((each for each in found if errors[each] <= error), key=lambda each: each._score)
+        elif (too_few := budget) == MAX_BUDGET:
+            raise LimitError(f"error={error:g} is past the limit of {budget:,} runs, which give {least:.2g}.")
+        if best is None:  # Errors seldom fall faster than 1/n, so this leap seldom overshoots.
+            budget = min(MAX_BUDGET, budget << round(math.log2(min(max(least / error, 2), 64))))
         else:
-            too_few = budget
-        if enough is None:
-            # Errors fall about as fast as 1/n at best, so a longer leap would often overshoot.
-            budget = min(MAX_BUDGET, budget << round(math.log2(min(max(excess, 2), 64))))
-        else:
-            budget = max(too_few + 1, math.isqrt(too_few * enough.runs))
-    return enough
+            budget = max(too_few + 1, math.isqrt(too_few * best.runs))
+        tries += 1
+        report(1 - 0.75**tries)
+    options = [predicted(option) for option in candidates(jumps, best.runs)]
+    report(1.0)
+    reason = f"An unbiased design needs about {best.runs:,} runs for a standard error of {error:g}."
+    if best.is_rough:
+        reason += " That is only a rough guide, and far fewer may do: replicates will measure the error."
+    return _listed(best.runs, options, best, reason)
 
 
-def _listed(
-    budget: int, options: Sequence[Option], best: Option, reason: str, notes: Sequence[Note] = ()
-) -> Recommendation:
-    """One option of each kind keeps the list short: the choice, or else the best within the budget."""
+def _listed(budget: int, options: list[Option], best: Option, reason: str, *given: Note) -> Recommendation:
+    """Show one option of each kind: the choice, or else the best."""
     kinds: dict[object, Option] = {}
-    for option in [best, *sorted(options, key=_sound_error)]:
-        kind = (option.method, option.optimize, option.replicates > 1, option.runs > budget)
-        kinds.setdefault(kind, option)
-    shown = sorted(kinds.values(), key=lambda option: option.runs)
-    remarks = list(notes)
-    if any(option.is_rough for option in shown):
-        remarks.append(reasons.ROUGH)
-    if best.standard_error is not None and any(option.standard_error is None for option in shown):
-        remarks.append(
-            Note(
-                "optimized-not-measured",
-                "The optimised design was not weighed: measuring its error would take too long.",
-            )
-        )
-    enough = max(_RUNS_AN_INPUT * best.d, _FEWEST_TO_LEARN)
-    if best.runs < enough and best.d > max(len(best.matched), 1):
-        remarks.append(
-            Note("few-runs", f"To learn which of {best.d} inputs matter, plan on {enough} runs or more.")
-        )
-    why = f"{reason} {reasons.spare_runs(best, budget)}".strip()
-    return Recommendation(budget, tuple(shown), best, why, tuple(remarks))
+    for each in [best, *sorted(options, key=lambda each: each._score)]:
+        kinds.setdefault((each.method, each.optimize, each.replicates > 1, each.runs > budget), each)
+    shown = tuple(sorted(kinds.values(), key=lambda each: each.runs))
+    notes = [*(note for option in shown for note in option._notes), *given]
+    # With fewer runs, a fit can rarely tell which inputs matter.
+    if best.runs < (enough := max(5 * best.d, 20)) and best.d > max(len(best.matched), 1):
+        text = f"To learn which of {best.d} inputs matter, plan on {enough} runs or more."
+        notes.append(Note("few-runs", text))
+    if spare := budget - best.runs:
+        reason += f" It leaves {spare:,} {'run' if spare == 1 else 'runs'} spare."
+    return Recommendation(budget, shown, best, reason, as_notes(notes))
 
 
-def _sound_error(option: Option) -> float:
-    return math.inf if option.standard_error is None or option.is_rough else option.standard_error
+def _default_reason(best: Option, correlated: bool) -> str:
+    """Each claim about test functions is a row of tests/benchmarks/bench_recommend.py."""
+    if correlated:
+        return "Correlations would undo any joint balance, so it is one Latin hypercube of all the runs."
+    if best.is_factorial or best.d == len(best.matched) == 1:
+        return "It runs every case there is, so the mean has no error unless the function itself is noisy."
+    caution = "For a given function, another design may do several times better."
+    if best.optimize:
+        typical = "an optimised design of about this size typically had the least error, bias included"
+        return f"On test functions, {typical}. {caution}"
+    if best.method == "lhs":
+        return "No array within the budget is expected to do better than a Latin hypercube."
+    rival = "a Latin hypercube" if best.array else "an array or a Latin hypercube"
+    typical = f"on test functions such designs typically had less error than {rival}"
+    return f"Its mean is unbiased, and {typical}. {caution}"
+
+
+def _predicted_reason(best: Option, plain: Option) -> str:
+    error = f"{best.standard_error:.2g} with its bias" if best.optimize else f"{best.standard_error:.3g}"
+    words = f"Its predicted error is {error}"
+    if not plain.is_rough and best.standard_error != plain.standard_error:
+        words += f", against {plain.standard_error:.3g} for a plain Latin hypercube of {plain.runs:,} runs"
+    return f"{words}. No design that was ranked within the budget is clearly better."

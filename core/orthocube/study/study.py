@@ -32,7 +32,8 @@ from orthocube.models.model import Model
 from orthocube.notes import Note
 from orthocube.planning.analysis import Analysis
 from orthocube.planning.answer import Overview
-from orthocube.planning.recommendation import Option, Recommendation, recommend
+from orthocube.planning.option import Option
+from orthocube.planning.recommendation import Recommendation, recommend
 from orthocube.planning.route import analyze_runs
 from orthocube.study import changing, drawing, merging, results, running, tables
 from orthocube.study.contents import NO_DESIGN, Contents

@@ -84,11 +84,6 @@ def simulate(model: Model, plan: Plan) -> Simulation:
     return found
 
 
-def glimpse(model: Model, plan: Plan) -> Simulation:
-    """A first look at the variance, from a few designs, for a function that is cheap."""
-    return _measure(_Draws(model, plan, is_tilted=False), GLIMPSED)
-
-
 def _radices(plan: Plan) -> tuple[tuple[int, ...], ...]:
     """For each input, the digits that fix a run's cell. It is empty if runs do not lie freely in cells."""
     if plan.method._pairs is not None:

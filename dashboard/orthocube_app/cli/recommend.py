@@ -34,7 +34,10 @@ def run(args: argparse.Namespace, notes: list[str]) -> str:
     if args.error is not None and model is None:
         raise oc.OrthocubeError("--error needs a function; add --model or --formula, or give --budget.")
     inputs, correlated = given.varying or d, given.correlations is not None
-    advice = planning.recommend(inputs, args.budget, model=model, correlated=correlated, error=args.error)
+    with terminal.progress_bar("Comparing designs") as progress:
+        advice = planning.recommend(
+            inputs, args.budget, model=model, correlated=correlated, error=args.error, progress=progress
+        )
     best = advice.recommended
     if not args.json:
         return f"{advice!r}\n{best.guarantee}\nTo draw it: {_command(best, args)}"

@@ -36,7 +36,7 @@ def significant(value: float, figures: int = 2, *, zeros: bool = False, below: f
     zeros : bool, default False
         Whether to keep zeros at the end of the decimals.
     below : float, default 1e9
-        Numbers of this size or more are written with an exponent, as are those under 0.0001.
+        From this size, an exponent replaces trailing zeros. Numbers under 0.0001 get one too.
 
     Examples
     --------
@@ -47,7 +47,7 @@ def significant(value: float, figures: int = 2, *, zeros: bool = False, below: f
         return f"{value:zg}".replace("inf", "∞").replace("-", "−")
     digits, power = f"{value:.{figures - 1}e}".split("e")
     exponent = f"e{int(power)}"
-    if 1e-4 <= abs(short := float(digits + exponent)) < below:
+    if 1e-4 <= abs(short := float(digits + exponent)) < max(below, 10**figures):
         digits, exponent = f"{short:,.{max(figures - 1 - int(power), 0)}f}", ""
     if "." in digits and not zeros:
         digits = digits.rstrip("0").rstrip(".")

@@ -245,7 +245,8 @@ def test_sobols_first_pair_has_one_run_in_every_long_thin_box(across):
 
 def test_a_measured_mean_has_a_margin_that_holds_the_truth():
     with Headless({"tab": "estimate", "formula": "x1 + x2 + x3 > 2.8", "d": "3"}) as page:
-        mean, margin = map(float, re.search(r">([\d.]+) ± (\S+)</abbr>", page.text()).groups())
+        text = page.text().replace("−", "-")
+        mean, margin = map(float, re.search(r">([\d.]+) ± (\S+)</abbr>", text).groups())
         assert abs(mean - 0.2**3 / 6) < 2 * margin < 1e-4
         assert "the true mean is 0.25.</h2>" in page.change(formula="x1 * x2").text()
         assert "bokeh-plot" not in page.change(formula="1 / x1").text() and "no estimate" in page.text()

@@ -1,9 +1,10 @@
 """One draw's error as a bar for each ANOVA effect, over a band for what random runs usually give."""
 
+import math
+
 import numpy as np
 from bokeh.models import Range1d, Span
 
-from orthocube.formatting import significant
 from orthocube_app.jobs.draws import Draw, Survey
 from orthocube_app.plots.style import BACKDROP, GREY, ORDER_COLOURS, TRUTH, Plot, empty_source, name_ticks
 from orthocube_app.web.animation import Frame
@@ -104,6 +105,13 @@ class BudgetPlot(Plot):
             "least": -usual,
             "colour": [*[*colours, ORDER_COLOURS[-1]][: len(values) - 1], colour],
             "x": [end] * len(values),
-            "text": ["+" * (value > 0) + significant(value) for value in values.tolist()],
+            "text": _in_a_column(values.tolist()),
         }
         return {self._bars: {"data": bars}, self.figure.x_range: {"start": -reach, "end": end}}
+
+
+def _in_a_column(values: list[float]) -> list[str]:
+    """Signed numbers with the same decimals: enough for three figures of the largest."""
+    decimals = 2 - math.floor(math.log10(max(map(abs, values)) or 100))
+    texts = (f"{value:+,.{max(decimals, 0)}f}" if -6 < decimals < 8 else f"{value:+.1e}" for value in values)
+    return [text.replace("-", "−") if float(text.replace(",", "")) else text[1:] for text in texts]

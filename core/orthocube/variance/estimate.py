@@ -23,11 +23,12 @@ from orthocube._common import (
     takes_rng,
     whole,
 )
-from orthocube._display import Printable, Summary, to_figures
+from orthocube._display import Printable, Summary
 from orthocube.designs.methods import METHODS, Sampler
 from orthocube.designs.plan import DesignOptions, make_plan
 from orthocube.designs.sampling import draw
 from orthocube.errors import LimitError, ModelError
+from orthocube.formatting import to_figures
 from orthocube.models.model import Model, as_model, require_finite
 from orthocube.notes import Note
 from orthocube.variance.shape import Shape

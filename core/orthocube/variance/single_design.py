@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orthocube._common import Floats, Ints, check_size, check_span, floats, listed, whole
-from orthocube._display import Printable, Summary, to_figures
+from orthocube._display import Printable, Summary
 from orthocube.designs.audit import Audit, audit
 from orthocube.designs.design import Design
 from orthocube.designs.strata import finest_cells
 from orthocube.effects.polynomials import polynomial_basis
 from orthocube.errors import LimitError, OrthocubeError
+from orthocube.formatting import to_figures
 from orthocube.models.products import Basis
 from orthocube.variance.intervals import student
 

@@ -13,18 +13,20 @@ CORE, APP = ROOT / "core" / "orthocube", ROOT / "dashboard" / "orthocube_app"
 
 SHARED = {"errors", "_common", "_display", "formatting", "notes"}
 CORE_LIBRARIES = {"numpy", "scipy", "openpyxl", "python_calamine", "charset_normalizer", "markupsafe"}
-NUMERICAL = {"arrays", "designs", "models", "effects", "variance"}
+NUMERICAL = {"arrays", "designs", "models", "surrogates", "effects", "variance"}
 MAY_IMPORT = {
     **dict.fromkeys(SHARED, frozenset()),
     "arrays": set(),
     "designs": {"arrays"},
     "models": set(),
-    "effects": {"models"},
+    "surrogates": {"models"},
+    "effects": {"models", "surrogates"},
     "variance": NUMERICAL,
-    "planning": NUMERICAL,
+    "analysis": NUMERICAL,
+    "planning": {*NUMERICAL, "analysis"},
     "papers": NUMERICAL,
-    "files": {*NUMERICAL, "planning"},
-    "study": {*NUMERICAL, "planning", "files"},
+    "files": {*NUMERICAL, "analysis"},
+    "study": {*NUMERICAL, "analysis", "planning", "files"},
     "__init__": {*NUMERICAL, "study"},
 }
 
@@ -43,6 +45,7 @@ APP_FLOORS = (
 # Users' code depends on each of these. Add to them sparingly, and never take one away.
 PUBLIC = {
     "orthocube": """
+        CRITERIA
         Anova ArraySpec Audit DISTRIBUTIONS Design Estimate FormulaError Input LimitError METHODS MODELS
         Measurement Model ModelError OrthocubeError OrthogonalArray Prediction Study VarianceStudy anova
         array_by_key array_family audit dependent_lhs estimate extend find_arrays get_model

@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 from markupsafe import escape
 
-from orthocube.formatting import to_figures as to_figures
-
 
 class Summary(NamedTuple):
     """A title, an optional table and closing remarks."""

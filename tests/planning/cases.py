@@ -223,26 +223,3 @@ HELD_OUT = {
     "crew": Case("counts", formula("w / (1 + k)^0.6 + t", k=stats.nbinom(3, 0.35), w=(8, 12), t=(0, 2))),
 }
 CASES = TUNING | HELD_OUT
-TRUTH_ERROR = 0.002
-"""What the brute force may be off by: in an index, or in standard deviations for the mean and a quantile."""
-
-
-def misses(case, found):
-    """For each kind of interval, which of them miss the truth."""
-    mean, first, total, sample = case.truth
-    slack, limit = TRUTH_ERROR * sample.std(), np.quantile(sample, 0.9)
-
-    def outside(interval, truth, allowed):
-        low, high = np.transpose(interval)
-        return np.atleast_1d((truth < low - allowed) | (truth > high + allowed))
-
-    told = {
-        "mean": outside(found.interval, mean, slack / 10),
-        "best": outside(found.best.interval, mean, slack / 10),
-        "quantile": outside(found.quantile(0.95).interval, np.quantile(sample, 0.95), slack),
-        "probability": outside(found.probability(above=limit).interval, np.mean(sample > limit), 0),
-    }
-    if found.first_order is not None:
-        told["first"] = outside(found.first_order_interval, first, TRUTH_ERROR * np.sqrt(first + 1e-4))
-        told["total"] = outside(found.total_interval, total, TRUTH_ERROR * np.sqrt(total + 1e-4))
-    return told

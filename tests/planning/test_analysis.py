@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from orthocube.analysis.average import from_one_design
 from orthocube.designs.audit import audit
 from orthocube.designs.dependence import induce_correlation
 from orthocube.designs.sampling import replicate, sample
@@ -11,8 +12,6 @@ from orthocube.errors import OrthocubeError
 from orthocube.models.catalogue import get_model
 from orthocube.models.inputs import Input
 from orthocube.planning import analyze
-from orthocube.planning.uncertainty import from_one_design
-from orthocube.study.study import Study
 
 
 def lhs(n, d, seed=1):
@@ -164,7 +163,7 @@ def test_warnings():
     assert warned(analyze(x**3, x[:, 0]), "do not follow")
     assert warned(analyze(sample("lhs", n=30, d=2, centered=True, rng=1), x[:30, 0]), "centres")
     many = [Input("c", "categories", [f"k{i}" for i in range(40)]), Input("x")]
-    assert warned(analyze(x, x[:, 1], inputs=many), "understates the effect of c")
+    assert warned(analyze(x, x[:, 1], inputs=many), "values of c have too few runs")
     few = analyze(lhs(4, 6), np.arange(4))
     assert (few.interval, few.first_order) == (None, None)
     assert warned(few, "too few")
@@ -197,11 +196,3 @@ def test_any_small_study_gives_a_result_that_prints(n, d, levels, data):
 def test_refusals(options, words):
     with pytest.raises(OrthocubeError, match=words):
         analyze(lhs(3, 2), **{"outputs": [1, 2, 3], **options})
-
-
-def test_the_fit_predicts_new_settings_in_real_units():
-    study = Study({"a": (2, 4), "b": (-1, 0)}).draw("lhs", n=30, rng=1).run(lambda a, b: a * b + a)
-    found = study.analyze()
-    assert found.predict([[3, -0.5], [2.5, -0.2]]) == pytest.approx([1.5, 2])
-    with pytest.raises(OrthocubeError, match=r"shape \(m, 2\)"):
-        found.predict([3, -0.5])

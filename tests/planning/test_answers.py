@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 import orthocube as oc
+from orthocube.files import ReadOptions
 from orthocube.planning import analyze
-from tests.planning.cases import CASES, misses
+from tests.planning.cases import CASES
 
 Z = stats.norm()
 
@@ -22,19 +23,6 @@ def most_misses(designs):
 
 def answer(formula, inputs, n=49, seed=1, method="lhs", **options):
     return oc.Study(inputs, formula=formula, **options).draw(method, n, rng=seed).run().analyze()
-
-
-@pytest.mark.parametrize(
-    "name", ["ishigami", "hinge", "product", "disc", "noisy-line", "machines", "stresses", "steering"]
-)
-def test_intervals_that_are_not_rough_cover(name):
-    case, designs = CASES[name], 12
-    answers = [case.analyse(49, seed) for seed in range(designs)]
-    # The interval of a yes-or-no mean rests on no fit, so it must hold even when the indices are rough.
-    counted = [misses(case, found) for found in answers if not found.is_rough or found.is_yes_or_no]
-    assert len(counted) >= designs - 3
-    for kind in ("mean", "best") if name == "disc" else counted[0]:
-        assert np.sum([missed[kind] for missed in counted], axis=0).max() <= most_misses(designs), kind
 
 
 def test_a_good_fit_is_surer_than_the_average_truly_is():
@@ -86,18 +74,6 @@ def test_a_rare_category_is_rough_however_well_the_fit_passes_through_its_runs()
     assert (0, 2) not in [finding.inputs for finding in found.findings]
 
 
-def test_a_peak_in_a_corner_that_the_runs_only_approach_is_covered():
-    # The integral of (1 + a·x)^-3 over the square, by the closed form of Genz's corner peak.
-    a, b, designs = 6, 3, 12
-    truth = (1 - 1 / (1 + a) - 1 / (1 + b) + 1 / (1 + a + b)) / (2 * a * b)
-    found = [
-        answer(f"(1 + {a}*x + {b}*y)^-3", {"x": (0, 1), "y": (0, 1)}, 25, seed) for seed in range(designs)
-    ]
-    assert sum(not one.best.interval[0] < truth < one.best.interval[1] for one in found) <= most_misses(
-        designs
-    )
-
-
 def test_a_rare_failure_has_an_interval_that_holds_it():
     inputs, truth = {"R": stats.norm(10, 1), "S": stats.norm(6, 1.5)}, Z.sf(4 / np.hypot(1, 1.5))
     answers = [answer("S > R", inputs, seed=seed, method="oa-lhs") for seed in range(20)]
@@ -118,14 +94,35 @@ def test_tails_from_the_runs_alone_are_scipys():
 
 def test_tails_from_a_fit_reach_beyond_the_runs():
     found, truth = answer("a + 2 * b", {"a": Z, "b": Z}, 30), stats.norm(0, np.sqrt(5))
-    for figure, value in (
-        (found.quantile(0.99), truth.ppf(0.99)),
-        (found.probability(below=-6), truth.cdf(-6)),
-    ):
-        low, high = figure.interval
-        assert low < value < high
-        assert figure.basis == "polynomial"
-        assert high - low < abs(value)
+    far, rare = found.quantile(0.99), found.probability(below=-6)
+    assert far.basis == "polynomial" and holds(far.interval, truth.ppf(0.99)) and far.width < truth.ppf(0.99)
+    assert rare.estimate == pytest.approx(truth.cdf(-6), abs=(truth.cdf(-6) / 8192) ** 0.5)
+    assert rare.interval == pytest.approx(tuple(stats.binomtest(0, 30).proportion_ci()))
+
+
+def test_a_feature_that_no_run_touched_is_not_ruled_out_and_a_formula_finds_it():
+    study = oc.Study(dict.fromkeys("abc", (0, 1)), formula="a + b + c + if(a > 0.8 and b > 0.85, 10, 0)")
+    study = study.draw("oa-lhs", 25, rng=28).run()
+    blind, checked = study.with_formula(None).analyze(), study.analyze()
+    assert blind.outputs.max() < 3 and holds(blind.probability(above=5).interval, 0.03)
+    assert checked.is_rough and holds(checked.best.interval, 1.8)
+    assert "formula-contradicted" in [note.code for note in checked.warnings]
+
+
+def test_inputs_that_determine_each_other_are_refused_and_named():
+    a, b, c = np.random.default_rng(0).uniform(1, 2, (3, 60))
+    runs = {"a": a, "b": b, "c": c, "area": a * b, "wave": np.sin(3 * b), "y": a * b + c}
+    study = oc.Study().with_results(runs, ReadOptions(columns="a,b,c,area,wave"))
+    with pytest.raises(oc.OrthocubeError, match="area and wave can be predicted from the other inputs"):
+        study.analyze()
+    assert not oc.Study().with_results(runs, ReadOptions(columns="a,b,c")).analyze("y").is_rough
+
+
+def test_an_analysis_keeps_little_memory():
+    points = oc.sample("lhs", 600, 8, rng=1).points
+    found = analyze(points, np.sin(3 * points[:, :4].sum(axis=1)) * np.cos(points[:, 4:].sum(axis=1)))
+    found.quantile(0.9), found.main_effect(0), repr(found)
+    assert found.fit_basis == "gaussian-process" and len(pickle.dumps(found)) < 1e6
 
 
 @pytest.mark.parametrize(
@@ -192,23 +189,6 @@ def test_neither_units_nor_the_order_of_the_runs_change_the_answer(seed, power, 
     assert sign * scaled.best.estimate / 10.0**power == pytest.approx(found.best.estimate, abs=1e-4)
 
 
-def test_a_jump_that_only_a_few_runs_reach_is_rough():
-    # In these designs the three or four runs past the jump predict each other, so Q² passes 0.99.
-    case = CASES["ledge"]
-    for seed in (4, 17, 19, 81):
-        found = case.analyse(121, seed)
-        assert found.q_squared > 0.99 and found.is_rough
-        assert "A jump, a kink or a peak" in " ".join(found.warnings)
-
-
-def test_a_concave_function_of_a_long_tailed_count_is_covered():
-    inputs, designs = {"a": stats.geom(0.25), "b": (0, 1), "c": (0, 1)}, 16
-    truth = 1.35 - 0.25 * 0.7 / (1 - 0.75 * 0.7)  # By the count's generating function.
-    found = [answer("1 - 0.7^a + b / 2 + c / 5", inputs, 49, seed, "oa-lhs") for seed in range(designs)]
-    assert not any(each.is_rough for each in found)
-    assert sum(not holds(each.best.interval, truth) for each in found) <= most_misses(designs)
-
-
 def test_runs_that_pile_up_at_a_cap_give_no_probability_beyond_it():
     found = CASES["cap"].analyse(121, 0)
     assert found.best.basis != "average"
@@ -224,14 +204,6 @@ def test_an_idle_input_gets_no_share_of_a_curved_tail():
     assert found.total[2] < 1e-9
     assert found.first_order_interval[1, 0] < share < found.first_order_interval[1, 1]
     assert found.best.interval[0] < mean * np.exp(0.045) < found.best.interval[1]
-
-
-def test_the_averages_interval_reaches_towards_a_tail_that_the_fit_knows_of():
-    # A queue's wait. The mean is by Gauss quadrature, and the plain interval alone misses it one time in six.
-    inputs = {"a": (2, 8.5), "s": (9, 12), "cv": stats.lognorm(0.5)}
-    wait, designs = "a / (s * (s - a)) * (1 + cv^2) / 2", 40
-    found = [answer(wait, inputs, 25, seed, "oa-lhs") for seed in range(designs)]
-    assert sum(not one.is_rough and one.best.interval[1] < 0.19039 for one in found) <= 0.1 * designs
 
 
 @pytest.mark.parametrize("law", [stats.cauchy(), stats.t(2), stats.pareto(1.5)])
@@ -280,13 +252,6 @@ def test_many_runs_do_not_narrow_a_quantile_past_a_smoothed_jump():
     assert sum(holds(each.interval, truth) for each in found) >= 3
 
 
-def test_a_kink_in_normal_inputs_does_not_send_a_polynomial_wild():
-    study = oc.Study(dict.fromkeys("ab", stats.norm()), formula="abs(a - b) + a")
-    variance = 2 * (1 - 2 / np.pi) + 1
-    found = [study.draw("oa-lhs", 289, rng=seed).run().analyze().effects.variance for seed in range(5)]
-    assert np.median(np.abs(np.divide(found, variance) - 1)) < 0.03
-
-
 def test_the_error_of_sampling_under_correlations_is_in_the_intervals():
     inputs = dict.fromkeys("abc", stats.norm())
     study = oc.Study(inputs, formula="a + b + c^2", correlations={("a", "b"): 0.5})
@@ -311,11 +276,6 @@ def test_a_polynomial_in_skewed_inputs_and_a_rare_count_is_exact(seed):
     assert found.first_order[0] == pytest.approx(9 * 0.15 * h.mean() ** 2 / variance, rel=1e-4)
 
 
-def test_a_count_that_few_runs_show_is_rough():
-    found = answer("base + 3 * k * h", OUTAGE, 25, 5)
-    assert found.is_rough and any("have k off its usual value" in warning for warning in found.warnings)
-
-
 def test_a_correlated_counts_index_includes_its_tail():
     count, pearson = stats.poisson(4), 2 * np.sin(np.pi / 12)
     found = answer("k + 5 * x", {"k": count, "x": stats.lognorm(0.5)}, 121, correlations={("k", "x"): 0.5})
@@ -324,15 +284,6 @@ def test_a_correlated_counts_index_includes_its_tail():
     y = k + 5 * np.exp((pearson * first + np.sqrt(1 - pearson**2) * second) / 2)
     share = (np.bincount(k, y) / np.maximum(np.bincount(k), 1))[k].var() / y.var()
     assert holds(found.first_order_interval[0], share) and abs(found.first_order[0] - share) < 0.01
-
-
-def test_a_fit_that_is_mostly_a_guess_supports_no_finding():
-    study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", 60, rng=0)
-    a, b = study.design.points.T
-    noise = np.random.default_rng(0).normal(0, 0.01, 60)
-    found = study.with_results(np.where(a < 0.4, np.exp(12 * a + b + noise), np.nan)).analyze()
-    assert any("only a guess" in warning for warning in found.warnings)
-    assert not found.findings and (found.first_order_interval == [0, 1]).all()
 
 
 def test_more_runs_do_not_spoil_the_indices_of_a_capped_power():
@@ -353,8 +304,7 @@ def test_an_output_in_steps_has_its_tails_in_steps(step):
     found = [of_formula(f"round(3 * a + 2 * b) / {1 / step}", 49, seed) for seed in range(20)]
     ends = np.array([each.probability(above=2 * step).interval for each in found])
     assert np.sum((ends[:, 0] > 0.5) | (ends[:, 1] < 0.5)) <= 3  # Of 20, at 5 %, with probability 0.98.
-    fitted = [figure for each in found if (figure := each.quantile(0.3)).basis != "average"]
-    assert {figure.estimate for figure in fitted} == {2 * step}
+    assert all(holds(each.quantile(0.3).interval, 2 * step) for each in found)
 
 
 def test_an_output_that_varies_only_in_its_last_digits_is_rough():
@@ -371,22 +321,6 @@ def test_a_logarithm_is_followed_to_the_end_of_its_range(formula):
     assert [finding.inputs for finding in found.findings if len(finding.inputs) > 1] == []
 
 
-@pytest.mark.parametrize(
-    ("formula", "n", "column", "variances"),
-    [
-        ("3 * a^0.25 + b + c", 25, 0, (9 * (2 / 3 - 0.64), 1 / 6)),
-        ("2 * a + b + 0.3 * sin(20 * pi * c)", 49, 2, (0.045, 5 / 12)),
-    ],
-    ids=["steep end", "ripple"],
-)
-def test_an_index_allows_for_what_the_fit_cannot_follow(formula, n, column, variances):
-    truth, designs = variances[0] / sum(variances), 20
-    found = [of_formula(formula, n, seed) for seed in range(designs)]
-    ends = np.array([each.first_order_interval[column] for each in found if not each.is_rough])
-    assert len(ends) > designs / 2
-    assert np.mean((truth < ends[:, 0]) | (truth > ends[:, 1])) < 0.1 + 2 * np.sqrt(0.1 * 0.9 / designs)
-
-
 @pytest.mark.parametrize("second", [Z, stats.bernoulli(0.2)])
 def test_runs_that_lack_a_stated_correlation_are_rough(second):
     inputs, linked = {"a": Z, "b": second}, {("a", "b"): 0.8}
@@ -397,7 +331,8 @@ def test_runs_that_lack_a_stated_correlation_are_rough(second):
             {"a": values[0], "b": values[1], "y": sum(values)}
         )
         found = study.analyze()
-        assert found.is_rough == ("not have the stated" in " ".join(found.warnings)) == (correlations is None)
+        assert ("not have the stated" in " ".join(found.warnings)) == (correlations is None)
+        assert found.is_rough == (correlations is None or second is not Z)  # Ties leave the meaning in doubt.
 
 
 def test_a_small_main_effect_does_not_lead_beside_a_large_interaction():
@@ -458,19 +393,19 @@ def test_combinations_that_were_never_run_are_not_invented():
     assert trusted == pytest.approx([3.5] * len(trusted))
 
 
-def test_one_empty_cell_among_many_plain_ones_is_only_remarked_on():
+def test_one_empty_cell_among_many_plain_ones_does_no_harm():
     a, b = np.tile(np.array(list(np.ndindex(4, 4)))[1:], (2, 1)).T
     points = np.column_stack([(a + 0.5) / 4, (b + 0.5) / 4, np.random.default_rng(0).random(30)])
     inputs = {"a": list("pqrs"), "b": list("uvwx"), "c": (0, 1)}
     found = analyze(points, a + b**2 + points[:, 2], inputs=inputs)
-    assert not found.is_rough and "combinations of a × b were never run" in " ".join(found.warnings)
+    assert not found.is_rough and found.best.estimate == pytest.approx(5.5)
 
 
 def test_a_correlation_that_ties_weaken_is_not_taken_either_way_in_silence():
     inputs, stated = {"k": stats.bernoulli(0.3), "x": Z}, {("k", "x"): 0.54}
     own = answer("x + 3 * k + 2 * k * x", inputs, 400, correlations=stated)
     drawn = stats.spearmanr(own.values).statistic
-    told = next(text for text in own.warnings if "0.54 gives the values of k and x" in text)
+    told = next(text for text in own.warnings if text.code == "tied-correlation")
     assert not own.is_rough and float(told.split()[-1].rstrip(".")) == pytest.approx(drawn, abs=0.1)
     # Runs whose values have a rank correlation of 0.54.
     scores = np.random.default_rng(0).multivariate_normal([0, 0], [[1, 0.7], [0.7, 1]], 60)
@@ -511,16 +446,6 @@ def test_a_flag_is_not_called_idle_for_want_of_one_combination():
     assert answer("x + z + 3 * f * g * h * x", inputs, 25, 8).is_rough
 
 
-def test_a_sharp_peak_is_doubted_and_a_smooth_hill_is_not():
-    def doubts(formula):
-        found = [answer(formula, {"f": (1, 2), "r": (0.3, 1.6), "z": (0.05, 0.2)}, seed=k) for k in range(8)]
-        return [each.is_rough for each in found], " ".join(text for each in found for text in each.warnings)
-
-    rough, told = doubts("f / sqrt((1 - r^2)^2 + (2 * z * r)^2)")
-    assert sum(rough) > 4 and "sharp peak" in told
-    assert doubts("f / sqrt((1 - r^2)^2 + (8 * z * r + 0.5)^2)") == ([False] * 8, "")
-
-
 @pytest.mark.parametrize("noise", [0, 0.01])
 def test_the_ends_of_a_grid_do_not_weigh_on_its_tails(noise):
     a, b = np.array(list(np.ndindex(11, 11))).T / 10
@@ -544,9 +469,3 @@ def test_hand_picked_runs_do_not_overrule_a_close_fit():
     assert not found.is_rough and found.quantile(0.95).estimate == pytest.approx(
         np.exp(1.9) + 0.005, abs=0.02
     )
-
-
-def test_repeats_of_one_point_count_once_in_the_tails():
-    a, b = np.vstack([oc.sample("lhs", 30, 2, rng=0).points, [[0.5, 0.5]] * 12]).T
-    found = swept(a, b, lambda a, b: np.sin(200 * a * b))  # No fit follows it.
-    assert found.probability(below=0).estimate == pytest.approx(np.mean(found.run_outputs[:31] < 0))

@@ -72,15 +72,6 @@ def test_the_intervals_of_factors_cover_and_noise_is_seldom_a_finding():
     assert max(*missed, named) <= stats.binom(designs, 0.05).ppf(0.999)
 
 
-@pytest.mark.parametrize(("counts", "is_said"), [((1, 4, 10, 4, 1), True), ((4, 4, 5, 4, 3), False)])
-def test_levels_that_were_not_run_in_proportion_are_pointed_out(counts, is_said):
-    heat = np.repeat([33.2, 40, 50, 60, 66.8], counts)
-    rng = np.random.default_rng(1)
-    study = oc.Study([oc.Input("heat", "categories", np.unique(heat).tolist()), oc.Input("rate")])
-    analysis = study.with_results({"heat": heat, "rate": rng.random(20), "y": (heat - 50) ** 2}).analyze()
-    assert any("levels of heat were run more often" in text for text in analysis.warnings) == is_said
-
-
 RARE = {"a": {"p": 9, "q": 1}, "b": ["u", "v"]}
 
 

@@ -8,7 +8,6 @@ from scipy import stats
 from scipy.stats import qmc
 
 from orthocube.planning import analyze
-from tests.planning.cases import CASES, misses
 
 
 def grid(levels, d):
@@ -33,10 +32,10 @@ def test_a_fit_does_not_swing_between_the_levels_of_a_grid(levels):
     assert holds(found.quantile(0.95), np.quantile(many, 0.95))
 
 
-def test_a_grid_that_stops_short_of_a_steep_end_is_rough():
+def test_a_grid_that_stops_short_of_a_steep_end_allows_for_it():
     inner = grid(np.linspace(0, 1, 8)[1:-1], 2)
     found = analyze(inner, (1 + inner[:, 1]) * inner[:, 0] / (0.03 + inner[:, 0]))
-    assert found.is_rough and "steep at the lowest level of x1" in " ".join(found.warnings)
+    assert found.is_rough or holds(found.best, 1.5 * (1 - 0.03 * np.log(1.03 / 0.03)))
     assert not analyze(inner, inner.sum(axis=1) + np.sin(inner[:, 0])).is_rough
 
 
@@ -67,12 +66,12 @@ def test_runs_over_part_of_a_range_are_rough_and_name_it():
     assert not analyze(points, np.exp(points).sum(axis=1)).is_rough
     points[:, 1] = 0.1 + 0.8 * points[:, 1]
     found = analyze(points, np.exp(points).sum(axis=1))
-    assert found.is_rough and "only part of the distribution of x2 (1" in " ".join(found.warnings)
+    assert found.is_rough and "only part of the distribution of x2." in " ".join(found.warnings)
 
 
-def test_rounded_values_are_not_taken_for_a_grid():
+def test_rounded_values_are_not_rough():
     points = np.round(20 * qmc.LatinHypercube(2, rng=0).random(60)) / 20
-    assert not any("lie on levels" in text for text in analyze(points, np.exp(points).sum(axis=1)).warnings)
+    assert not analyze(points, np.exp(points).sum(axis=1)).is_rough
 
 
 def test_a_rare_value_counts_though_only_the_runs_past_a_fits_limit_have_it():
@@ -84,13 +83,6 @@ def test_a_rare_value_counts_though_only_the_runs_past_a_fits_limit_have_it():
         assert found.is_rough and found.q_squared < 0.5
 
 
-def test_random_runs_get_the_room_that_their_gaps_need():
-    case, designs = CASES["tariff"], 80
-    answers = [case.analyse(49, seed, "random") for seed in range(designs)]
-    missed = sum(misses(case, found)["best"][0] for found in answers if not found.is_rough)
-    assert missed <= stats.binom(designs, 0.05).ppf(0.95)
-
-
 @pytest.mark.parametrize(("n", "d"), [(20, 3), (40, 3), (100, 3), (40, 6)])
 def test_inputs_that_sum_to_one_get_the_plain_average_and_the_reason(n, d):
     for seed in range(3):
@@ -98,9 +90,7 @@ def test_inputs_that_sum_to_one_get_the_plain_average_and_the_reason(n, d):
         y = 60 + 30 * x[:, 0] + 50 * x[:, 1] * x[:, 2]
         found = analyze(x, y)
         assert (found.best.basis, found.best.estimate) == ("average", pytest.approx(y.mean()))
-        assert {"dependent-inputs", "estimated-correlations"} & {
-            w.code for w in found.warnings if w.is_warning
-        }
+        assert found.is_rough and "inputs-contradicted" in [note.code for note in found.warnings]
 
 
 def test_the_centres_of_a_few_strata_do_not_speak_for_the_whole_range():

@@ -14,13 +14,13 @@ from orthocube._common import MAX_SQUARED, Floats, choose, floats, read_only, un
 from orthocube._display import Printable, Summary
 from orthocube.effects.expansion import contrasts, expand
 from orthocube.effects.moments import moments
-from orthocube.effects.surrogate import fit_surrogate
 from orthocube.effects.truth import Truth, measure, most_left
 from orthocube.effects.typed import typed_terms
 from orthocube.errors import ModelError, OrthocubeError
 from orthocube.models.model import Model, as_model
 from orthocube.models.products import ProductSum, Values
 from orthocube.models.tables import unit_table
+from orthocube.surrogates.of_function import fit_surrogate
 
 _MOST_LISTED = 1100
 _REMEMBERED = 32

@@ -3,41 +3,26 @@
 The inputs' normal scores are taken to be jointly normal, which is the dependence that a design is given.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from orthocube._common import Floats
-from orthocube.effects.fitted import Axis, even_points
+from orthocube.models.inputs import Input
+from orthocube.surrogates.candidate import even_points
 
 Function = Callable[[Floats], Floats]
 
-SAMPLE, PARTS = 8192, 8
+SAMPLE = 8192
 _GIVEN = 256
 """Draws of the other inputs at each value of one. They are balanced, so a linear function needs no more."""
-_NODES = 16
-_SLICES, _MOST_JUMPS = np.linspace(-5, 5, 51), 100
-"""A discrete input's normal score is cut at these, and between its values if they are no more than that."""
 
 
-def in_parts(values: Floats) -> Floats:
-    """The mean of each part of a Sobol' sample. Their spread overstates the error of the whole."""
-    return np.asarray(values.reshape(PARTS, -1).mean(axis=1))
-
-
-def _scores(count: int, d: int) -> Floats:
-    """Standard normal scores with exactly the mean, covariance and symmetry that they should have."""
-    half = ndtri(even_points(count // 2, d))
-    spreads, turn = np.linalg.eigh(half.T @ half / len(half))
-    white = half @ (turn / np.sqrt(spreads)) @ turn.T
-    return np.vstack([white, -white])
-
-
-def _root(covariance: Floats) -> Floats:
+def _root(covariance: Floats, power: float = 0.5) -> Floats:
     spreads, turn = np.linalg.eigh(covariance)
-    return np.asarray((turn * np.sqrt(np.maximum(spreads, 0))) @ turn.T)
+    return np.asarray((turn * np.maximum(spreads, 0) ** power) @ turn.T)
 
 
 def _in_cube(scores: Floats) -> Floats:
@@ -53,8 +38,7 @@ class Copula:
     @classmethod
     def of(cls, spearman: Floats) -> "Copula":
         """The one with these rank correlations, or the nearest that is possible."""
-        root = _root(2 * np.sin(np.pi * spearman / 6))
-        covariance = root @ root
+        covariance = _root(2 * np.sin(np.pi * spearman / 6), 1)
         return cls(covariance / np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal())))
 
     def points(self) -> Floats:
@@ -63,43 +47,34 @@ class Copula:
 
     def given(self, function: Function, j: int, u: Floats) -> Floats:
         """E[function | input j], at these places of that input."""
-        column = self.pearson[j]
-        others = _scores(_GIVEN, len(column)) @ _root(self.pearson - np.outer(column, column))
-        scores = ndtri(np.clip(u, 1e-12, 1 - 1e-12))[:, None, None] * column + others
+        column, half = self.pearson[j], ndtri(even_points(_GIVEN // 2, len(self.pearson)))
+        half = half @ _root(half.T @ half / len(half), -0.5) @ _root(self.pearson - np.outer(column, column))
+        scores = ndtri(np.clip(u, 1e-12, 1 - 1e-12))[:, None, None] * column + np.vstack([half, -half])
         return np.asarray(
-            function(_in_cube(scores.reshape(-1, len(column)))).reshape(len(u), -1).mean(axis=1)
+            function(_in_cube(scores.reshape(-1, len(column)))).reshape(-1, _GIVEN).mean(axis=1)
         )
 
-    def first_order(self, function: Function, axes: Sequence[Axis]) -> Floats:
-        """Var E[function | input], for each input."""
-        variances = []
-        for j, axis in enumerate(axes):
-            if axis.marginal.jumps is None:
-                nodes, weights = np.polynomial.hermite_e.hermegauss(_NODES)
-                means = self.given(function, j, ndtr(nodes))
-            else:  # All that is known of a discrete input is its value, so its scores are pooled.
-                jumps = axis.marginal.jumps if len(axis.marginal.jumps) <= _MOST_JUMPS else ()
-                edges = np.union1d(ndtr(_SLICES), [0, *jumps, 1])
-                u, shares = (edges[:-1] + edges[1:]) / 2, np.diff(edges)
-                value = np.unique(axis.marginal(u), return_inverse=True)[1]
-                weights = np.bincount(value, shares).astype(float)
-                means = np.bincount(value, shares * self.given(function, j, u)) / weights
-            variances.append(np.average((means - np.average(means, weights=weights)) ** 2, weights=weights))
-        return np.array(variances)
+    def first_order(self, function: Function, j: int, item: Input) -> float:
+        """Var E[function | input j]. All that is known of a discrete input is its value, not its score."""
+        nodes, weights = np.polynomial.hermite_e.hermegauss(16)
+        u = ndtr(nodes)
+        if item.atoms is not None and item.atoms <= 100 and item.edges is not None:
+            edges = np.union1d(ndtr(np.linspace(-5, 5, 51)), item.edges)
+            u, weights = (edges[:-1] + edges[1:]) / 2, np.diff(edges)
+        value = np.unique(item.ppf(u), return_inverse=True)[1]
+        means = np.bincount(value, weights * self.given(function, j, u)) / np.bincount(value, weights)
+        return float(np.cov(means, aweights=np.bincount(value, weights), ddof=0))
 
     def total(self, function: Function) -> Floats:
-        """E Var[function | all but one input], the variance that only that input can explain.
-
-        Returns:
-            (PARTS, d): an estimate from each part of the sample.
-        """
+        """(d,): E Var[function | all but one input], the variance that only that input can explain."""
         d = len(self.pearson)
-        draws = ndtri(even_points(SAMPLE // 2, d + 1))
+        draws, precision = (
+            ndtri(even_points(SAMPLE // 2, d + 1)),
+            np.linalg.inv(self.pearson + 1e-10 * np.eye(d)),
+        )
         scores = draws[:, :d] @ _root(self.pearson)
-        values, precision = function(_in_cube(scores)), np.linalg.inv(self.pearson + 1e-10 * np.eye(d))
-        variances = []
-        for j in range(d):
-            moved = scores.copy()
-            moved[:, j] += (draws[:, d] * np.sqrt(precision[j, j]) - scores @ precision[j]) / precision[j, j]
-            variances.append(in_parts((function(_in_cube(moved)) - values) ** 2) / 2)
-        return np.transpose(variances)
+        steps = (
+            np.outer(draws[:, d], np.sqrt(precision.diagonal())) - scores @ precision
+        ) / precision.diagonal()
+        moved = np.array([function(_in_cube(scores + steps * unit)) for unit in np.eye(d)])
+        return np.asarray(np.mean((moved - function(_in_cube(scores))) ** 2, axis=1) / 2)

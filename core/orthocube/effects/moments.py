@@ -1,21 +1,16 @@
 """Integrals of one input's functions over the unit interval and over its equal cells."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
-from orthocube._common import Floats
 from orthocube.errors import LimitError
 from orthocube.models.products import Basis, Values
+from orthocube.surrogates.quadrature import BREAK_PRECISION, PANELS, TOWARDS_ZERO, gauss_rule, quadrature
 
-PANELS = 64
-BREAK_PRECISION = 2.0**-48
-"""A kink or jump is located to this. One as close to a cell's edge is on it, and leaves no sliver."""
 _CELLS_AT_A_TIME = 1 << 14
 _MOST_LAGGED = 20_000_000
 """Values in the tables of one input's lags: a few seconds, and under a gigabyte."""
-_TOWARDS_ZERO = 0.5 ** np.arange(7, 51)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +51,7 @@ class Moments:
         """
         breaks, size = np.array(self.basis.breaks), len(self.mean)
         if self.basis.steep_ends:
-            breaks = np.concatenate([breaks, _TOWARDS_ZERO, 1 - _TOWARDS_ZERO])
+            breaks = np.concatenate([breaks, TOWARDS_ZERO, 1 - TOWARDS_ZERO])
         if tent:
             breaks = np.concatenate([breaks / 2, 1 - breaks / 2, [0.5]])
         edges = np.union1d(np.linspace(0, 1, 2 + 2 * PANELS // n), breaks * n % 1)
@@ -77,27 +72,6 @@ class Moments:
 def _order(cells: int) -> int:
     """Narrow cells need few nodes."""
     return 12 if cells <= 256 else 6 if cells <= 4096 else 3
-
-
-@cache
-def gauss_rule(order: int) -> tuple[Floats, Floats]:
-    """Nodes and weights on the unit interval."""
-    nodes, weights = np.polynomial.legendre.leggauss(order)
-    return (nodes + 1) / 2, weights / 2
-
-
-def quadrature(basis: Basis, cell_edges: Floats, order: int) -> tuple[Floats, Floats]:
-    """Gauss nodes and weights on panels that end at every cell edge, kink and jump."""
-    breaks = np.array(basis.breaks)
-    above = np.searchsorted(cell_edges, breaks).clip(1, len(cell_edges) - 1)
-    is_clear = np.minimum(breaks - cell_edges[above - 1], cell_edges[above] - breaks) > BREAK_PRECISION
-    extra = np.concatenate([np.arange(PANELS) / PANELS, breaks[is_clear]])
-    if basis.steep_ends:
-        extra = np.concatenate([extra, _TOWARDS_ZERO, 1 - _TOWARDS_ZERO])
-    edges = np.union1d(cell_edges, extra[(extra > cell_edges[0]) & (extra < cell_edges[-1])])
-    widths = np.diff(edges)[:, None]
-    nodes, weights = gauss_rule(order)
-    return (edges[:-1, None] + widths * nodes).ravel(), (widths * weights).ravel()
 
 
 def moments(basis: Basis, cells: int = 1, centered: bool = False) -> Moments:

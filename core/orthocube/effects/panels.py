@@ -7,7 +7,7 @@ from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
 from orthocube._common import Floats
-from orthocube.effects.moments import BREAK_PRECISION, PANELS, gauss_rule
+from orthocube.surrogates.quadrature import BREAK_PRECISION, PANELS, gauss_rule
 
 _MOST_PANELS = 8192
 _MOST_PLACES = 2048

@@ -8,10 +8,10 @@ import numpy as np
 
 from orthocube._common import Floats
 from orthocube.effects.probing import affordable_runs, probed_residual, variance_beyond
-from orthocube.effects.surrogate import FITTED_POINTS, Surrogate, fitted_columns
 from orthocube.errors import ModelError
 from orthocube.models.formula import Formula
 from orthocube.models.model import Model, scalar_outputs
+from orthocube.surrogates.of_function import FITTED_POINTS, Surrogate, fitted_columns
 
 _CLOSE = 1e-5
 """A fit that leaves this share of the variance knows the mean as well as 400 million random runs do."""

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from orthocube._common import Floats
-from orthocube.effects.moments import quadrature
 from orthocube.effects.panels import landmarks, panel_edges
 from orthocube.models.distributions import inside
 from orthocube.models.formula import Formula, apply, run_steps
@@ -15,6 +14,7 @@ from orthocube.models.model import Model
 from orthocube.models.operations import BRANCHES
 from orthocube.models.products import Basis, ProductSum, term_values
 from orthocube.models.separation import Product, Sum, separate
+from orthocube.surrogates.quadrature import quadrature
 
 _TYPICAL = np.linspace(0.03, 0.97, 9)
 _MOST_CANCELLATION = 1e4

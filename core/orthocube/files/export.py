@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from orthocube._common import Floats, choose, floats, unit_points
+from orthocube.analysis.output import Output
 from orthocube.designs.design import Design
 from orthocube.errors import LimitError, OrthocubeError
 from orthocube.files.columns.meaning import REPLICATE
@@ -20,7 +21,6 @@ from orthocube.files.inputs.own import LONGEST_SHEET_CELL, input_rows
 from orthocube.files.tables.cells import needs_guard, quoted
 from orthocube.files.tables.workbook import INPUTS_SHEET, MAX_SHEET_ROWS
 from orthocube.models.inputs import Input, Inputs, as_inputs, varying
-from orthocube.planning.output import Output
 
 _CHUNK_ROWS = 20_000
 _MAX_SHEET_COLUMNS = 16_384

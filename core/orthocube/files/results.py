@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 
 from orthocube._common import Bools, Floats, Ints, listed, read_only
 from orthocube._display import Printable, Summary
+from orthocube.analysis.answer import Analysis
+from orthocube.analysis.output import Output
+from orthocube.analysis.route import analyze_runs
 from orthocube.designs.audit import audit
 from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
@@ -24,9 +27,6 @@ from orthocube.files.tables.cells import BLANK, quoted
 from orthocube.files.tables.table import Column
 from orthocube.models.inputs import Input, Inputs, varying
 from orthocube.notes import Note
-from orthocube.planning.analysis import Analysis
-from orthocube.planning.output import Output
-from orthocube.planning.route import analyze_runs
 
 
 class SetAside(NamedTuple):

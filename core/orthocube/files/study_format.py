@@ -11,6 +11,7 @@ from typing import Any, get_args
 import numpy as np
 
 from orthocube._common import floats
+from orthocube.analysis.output import Output
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.design import Design, Step
 from orthocube.designs.strata import array_cells
@@ -19,7 +20,6 @@ from orthocube.files.columns.meaning import IGNORED, LABEL
 from orthocube.files.results import SetAside
 from orthocube.models.inputs import Input
 from orthocube.notes import Note
-from orthocube.planning.output import Output
 
 FORMAT, VERSION = "orthocube-study", 3
 _KINDS = {dict: "an object", list: "a list", str: "text", bool: "true or false", int: "a whole number"}

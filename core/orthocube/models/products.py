@@ -48,7 +48,9 @@ def term_values(tables: Sequence[Values], index: Ints) -> Values:
     values = np.ones((len(index), tables[0].shape[1]), dtype=np.result_type(*tables))
     for j, table in enumerate(tables):
         used = np.flatnonzero(index[:, j])
-        values[used] *= table[index[used, j]]
+        # Long rows are multiplied in place, one at a time, which saves three copies of them all.
+        for rows in used.tolist() if values.shape[1] >= 1024 else [used]:
+            values[rows] *= table[index[rows, j]]
     return values
 
 

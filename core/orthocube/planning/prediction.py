@@ -11,11 +11,11 @@ from orthocube.designs.plan import make_plan
 from orthocube.effects.decomposition import anova, needs_runs
 from orthocube.effects.heavy_tails import has_infinite_variance
 from orthocube.effects.probing import affordable_runs, probes
-from orthocube.effects.surrogate import is_constant
 from orthocube.errors import LimitError, ModelError
 from orthocube.models.model import Model, scalar_outputs
 from orthocube.notes import Note
 from orthocube.planning.option import Option
+from orthocube.surrogates.of_function import is_constant
 from orthocube.variance.predict import predict_variance, theory
 
 _CALL_SECONDS, _RUN_SECONDS = 0.1, 0.003

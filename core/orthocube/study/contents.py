@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from orthocube._common import Floats, Ints, choose, floats, listed, read_only
+from orthocube.analysis.output import Output
 from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
 from orthocube.files.export import real_values
@@ -16,7 +17,6 @@ from orthocube.models.catalogue import get_model
 from orthocube.models.formula import parse_formula
 from orthocube.models.inputs import Input, as_inputs, varying
 from orthocube.notes import Note, as_notes
-from orthocube.planning.output import Output
 
 NO_DESIGN = "The study has no design yet; draw one first."
 

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orthocube._common import Bools, Ints
+from orthocube.analysis.output import Output
+from orthocube.analysis.route import not_run
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns.matching import find_name
 from orthocube.files.columns.outputs import free_name
 from orthocube.files.results import ResultsFile
 from orthocube.notes import Note
-from orthocube.planning.output import Output
-from orthocube.planning.route import not_run
 from orthocube.study.contents import Contents, S
 
 FAR_OFF = "far-off-output"

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from orthocube._common import Floats, Ints, listed
+from orthocube.analysis.analyze import analyze
+from orthocube.analysis.output import Output
 from orthocube.errors import ModelError, OrthocubeError
 from orthocube.files.columns.failures import far_off
 from orthocube.files.columns.outputs import free_name
 from orthocube.models.calling import idle_category
 from orthocube.notes import Note
-from orthocube.planning.analysis import analyze
-from orthocube.planning.output import Output
 from orthocube.study.contents import Contents, S
 from orthocube.study.merging import FAR_OFF, match_of, merged
 

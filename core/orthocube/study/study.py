@@ -11,6 +11,8 @@ import numpy as np
 
 from orthocube._common import Progress, Seed, callback, choose, listed, takes_rng
 from orthocube._display import Printable, Summary
+from orthocube.analysis.answer import Analysis, Overview
+from orthocube.analysis.route import analyze_runs
 from orthocube.designs.design import Design
 from orthocube.designs.extend import extend
 from orthocube.designs.methods import Sampler
@@ -30,11 +32,8 @@ from orthocube.models.catalogue import get_model
 from orthocube.models.inputs import Input, Inputs, as_inputs
 from orthocube.models.model import Model
 from orthocube.notes import Note
-from orthocube.planning.analysis import Analysis
-from orthocube.planning.answer import Overview
 from orthocube.planning.option import Option
 from orthocube.planning.recommendation import Recommendation, recommend
-from orthocube.planning.route import analyze_runs
 from orthocube.study import changing, drawing, merging, results, running, tables
 from orthocube.study.contents import NO_DESIGN, Contents
 
@@ -314,7 +313,9 @@ class Study(Contents, Printable):
         chosen = choose("output", self._default_output if output is None else output, self.outputs)
         if merging.open_questions(self) and (question := far_off(chosen.name, chosen.values)):
             raise _FarOffError(*question.args)
-        return analyze_runs(self, chosen)
+        return analyze_runs(
+            self, chosen, self.model if self.formula and chosen.formula == self.formula else None
+        )
 
     def overview(self, *, progress: Progress | None = None) -> Overview:
         """Every output's analysis, and a table of the inputs against the outputs.

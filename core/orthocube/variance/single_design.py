@@ -15,10 +15,10 @@ from orthocube._display import Printable, Summary
 from orthocube.designs.audit import Audit, audit
 from orthocube.designs.design import Design
 from orthocube.designs.strata import finest_cells
-from orthocube.effects.polynomials import polynomial_basis
 from orthocube.errors import LimitError, OrthocubeError
 from orthocube.formatting import to_figures
 from orthocube.models.products import Basis
+from orthocube.surrogates.polynomials import polynomial_basis
 from orthocube.variance.intervals import student
 
 _HIGHEST_DEGREE, _DEFAULT_DEGREE = 24, 8

@@ -23,10 +23,10 @@ from orthocube.designs.plan import make_plan
 from orthocube.designs.sampling import draw
 from orthocube.effects.decomposition import decompose, needs_runs
 from orthocube.effects.probing import affordable_runs
-from orthocube.effects.surrogate import fitting_runs
 from orthocube.effects.truth import Truth
 from orthocube.errors import OrthocubeError
 from orthocube.models.model import Model, as_model, scalar_outputs
+from orthocube.surrogates.of_function import fitting_runs
 from orthocube.variance.estimate import check_evaluations
 from orthocube.variance.predict import Prediction, Theory, measured_bias, theory
 from orthocube.variance.tally import Tally

@@ -10,6 +10,7 @@ import numpy as np
 
 import orthocube as oc
 from orthocube.formatting import significant
+from orthocube.planning import analyze
 
 _DRAWS, _FEWEST_DRAWS, _MOST_VALUES = 60, 2, 300_000
 """A sampler with no theory is averaged over 60 draws, or over as many as hold about this many values."""
@@ -159,7 +160,7 @@ def _standard_error(column: Column, model: oc.Model) -> Cell:
 def _surrogate_error(column: Column, model: oc.Model) -> Cell:
     points = column.design.points
     fresh = oc.sample("random", _FRESH_POINTS, model.d, rng=2**32).points  # No seed in the page is so large.
-    errors = oc.planning.analyze(points, model(points)).predict(fresh) - model(fresh)
+    errors = analyze(points, model(points)).predict(fresh) - model(fresh)
     if not np.isfinite(errors).all():
         return Cell("–", remark="The function gives no finite output at some of the fresh points.")
     return _figure(float(np.sqrt(np.mean(errors**2))))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orthocube._common import Bools, Floats, Ints
+from orthocube.analysis.output import Output
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import headings, levels
 from orthocube.files.columns.failures import Marks
@@ -16,7 +17,6 @@ from orthocube.files.columns.roles import Roles
 from orthocube.files.tables.cells import TEXT
 from orthocube.files.tables.table import Column, Table, titles
 from orthocube.notes import Note
-from orthocube.planning.output import Output
 
 _SAYS_FAILED = re.compile(r"fail|err|crash|abort|timed? ?out|diverge|converge", re.IGNORECASE)
 _MOST_SPARE = 10

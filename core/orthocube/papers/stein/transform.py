@@ -11,10 +11,10 @@ from orthocube._common import MAX_VALUES, Floats, Seed, choose, generator, liste
 from orthocube._display import Printable, Summary
 from orthocube.designs.dependence import dependent_lhs
 from orthocube.designs.sampling import sample
-from orthocube.effects.surrogate import is_constant
 from orthocube.errors import ModelError, OrthocubeError
 from orthocube.models.inputs import Input
 from orthocube.models.model import Model, as_model, require_finite
+from orthocube.surrogates.of_function import is_constant
 
 _SINGULAR = 1e-8
 _ILL_CONDITIONED = 30

@@ -1,0 +1,1 @@
+"""From finished runs to a mean, indices and quantiles. `orthocube.planning` has the public names."""

@@ -1,0 +1,373 @@
+"""What a study's runs say about one output, and about several side by side."""
+
+import math
+import numbers
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from orthocube._common import Bools, Floats, Ints, choose, floats, listed, whole
+from orthocube._display import Printable, Summary
+from orthocube.analysis import tails
+from orthocube.analysis.arguments import own_values
+from orthocube.analysis.average import two_values
+from orthocube.analysis.curves import Curve
+from orthocube.analysis.factorial import FactorTable
+from orthocube.analysis.factors import Factorial
+from orthocube.analysis.figures import Figure, Finding
+from orthocube.analysis.fitted import Fitted
+from orthocube.effects.decomposition import Anova
+from orthocube.errors import OrthocubeError
+from orthocube.formatting import to_figures
+from orthocube.models.inputs import Input
+from orthocube.models.tables import columns_for
+from orthocube.notes import Note
+from orthocube.surrogates.candidate import EXACT
+
+_NEGLIGIBLE = 0.01
+
+
+class Predicted(np.ndarray):
+    """A fitted model's values: an array whose ``outside`` says which settings lie outside the runs."""
+
+    outside: Bools | None = None
+
+    def __repr__(self) -> str:
+        rows = () if self.outside is None else np.flatnonzero(self.outside) + 1
+        return repr(
+            np.asarray(self)
+        ) + f"\nOutside the runs, and so only a guess: row {listed(rows)}." * bool(len(rows))
+
+    __str__ = __repr__
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis(Printable):
+    """What a set of runs says about one output. Get one from ``analyze``; docs/answers.md has the methods.
+
+    Attributes:
+        n: how many runs were given, failed ones included.
+        output, names, inputs: the output's name; the inputs' names and distributions, in column order.
+        values, run_outputs: (n, d) in the inputs' own units; and (n,), with NaN for a failed run.
+        failed: the rows, from 0, with no finite output. Means, quantiles and probabilities describe the
+            other runs. A fit's indices and main effects are over the inputs' whole distributions.
+        failed_where: such as "a is 0.4 to 1", if failures cluster there beyond chance; else "".
+        outputs: those other runs' outputs, in rising order.
+        best: the best estimate of the true mean: a fit's integral where one is surer than the average.
+        mean, standard_deviation: of those outputs; the latter is None for a single run.
+        standard_error, interval: of that plain mean, with (low, high) at 95 %; None if the runs are too few.
+        interval_basis: ``"replicates"``, ``"owen"``, ``"iid"``, ``"binomial"`` or ``"none"``.
+        interval_label: the same in words.
+        is_skew_corrected: whether that interval is stretched towards a long tail of the output.
+        is_constant: whether the output never varies.
+        is_rough: whether the intervals themselves may not hold. The warnings then say why.
+        is_correlated: whether the indices are those of dependent inputs.
+        first_order: (d,), the share of the variance that each input explains alone, Var E[y | input] / Var y.
+            It is None, as are the other indices, if the output is constant or the runs are too few.
+        total: (d,), the share that would be left if all but that input were fixed.
+        first_order_interval, total_interval: (d, 2), at 95 %.
+        second_order: (d, d), symmetric: each pair's share in the fit.
+        findings: the main effects and pairs that the runs can tell from zero, largest first.
+        factors: the classical table, if every input has few levels; else None.
+        curve: for an output that is a curve, what holds along it; else None.
+        warnings: notes on the numbers. Those that are reasons to doubt them have ``is_warning``. They count
+            runs from 1.
+        run_numbers: (n,), each row's place in its study, from 0. Runs that are not made yet leave gaps.
+        design_rows: each run's row in the design that was given; None if the runs are not a design's.
+    """
+
+    n: int
+    names: tuple[str, ...]
+    failed: tuple[int, ...]
+    outputs: Floats
+    mean: float
+    standard_deviation: float | None
+    standard_error: float | None
+    interval: tuple[float, float] | None
+    interval_basis: str
+    interval_label: str
+    is_skew_corrected: bool
+    is_constant: bool
+    warnings: tuple[Note, ...]
+    design_rows: Ints | None
+    run_numbers: Ints
+    output: str
+    inputs: tuple[Input, ...]
+    values: Floats
+    run_outputs: Floats
+    best: Figure
+    is_rough: bool
+    is_correlated: bool
+    factors: FactorTable | None
+    curve: Curve | None
+    failed_where: str
+    _model: Fitted | Factorial | None
+    _weights: Floats | None
+    first_order: Floats | None = None
+    first_order_interval: Floats | None = None
+    total: Floats | None = None
+    total_interval: Floats | None = None
+    second_order: Floats | None = None
+    findings: tuple[Finding, ...] = ()
+
+    @cached_property
+    def effects(self) -> Anova | None:
+        """The fit's ANOVA, as if the inputs were independent; None without indices."""
+        return None if self._model is None or self.first_order is None else self._model.effects()
+
+    @property
+    def q_squared(self) -> float | None:
+        """The share of the variance that the fit predicts in runs it has not seen."""
+        return None if self._model is None else self._model.q_squared
+
+    @property
+    def leader(self) -> int | None:
+        """The column that matters most: its first-order interval lies above all the others'.
+
+        Among independent inputs, no other's total may be surely larger than its own.
+        """
+        firsts, totals = self.first_order_interval, self.total_interval
+        top = next((finding.inputs[0] for finding in self.findings if len(finding.inputs) == 1), None)
+        if (
+            top is None
+            or firsts is None
+            or totals is None
+            or (np.delete(firsts[:, 1], top) >= firsts[top, 0]).any()
+        ):
+            return None
+        return top if self.is_correlated or totals[:, 0].max() <= totals[top, 1] else None
+
+    @property
+    def fit_basis(self) -> str | None:
+        """The fit behind the indices, named as in ``Figure.basis``; None if they do not come from one."""
+        return self._model.fit.basis if isinstance(self._model, Fitted) else None
+
+    @property
+    def fitted_runs(self) -> int:
+        """How many runs that fit was made to: fewer than all if they are very many, and 0 without one."""
+        return self._model.fit.runs if isinstance(self._model, Fitted) else 0
+
+    @property
+    def _trusted(self) -> Fitted | None:
+        """The fit, if it gave the best mean. Only then is it trusted with the tails."""
+        return self._model if isinstance(self._model, Fitted) and self.best.basis != "average" else None
+
+    @property
+    def is_yes_or_no(self) -> bool:
+        """Whether every output is 0 or 1, so that the mean is a probability."""
+        return two_values(self.outputs if self.curve is None else self.curve.runs) == (0, 1)
+
+    @property
+    def distribution(self) -> tuple[Floats, Floats]:
+        """The empirical distribution function: each distinct output, and the share no larger than it."""
+        values, counts = np.unique(self.outputs, return_counts=True)
+        return values, np.cumsum(counts) / len(self.outputs)
+
+    @property
+    def runs_to_halve(self) -> int | None:
+        """About how many runs in all, failed ones too, would halve ``best``'s interval; None without one."""
+        if self.best.interval is None:
+            return None
+        if self.is_yes_or_no and self.is_constant:
+            return 2 * self.n
+        if self.best.width <= 1e-5 * (self.standard_deviation or math.inf):
+            return None
+        learning = self._trusted.fit.learning if self._trusted else 0.0
+        return int(float(f"{self.n * 4 ** (1 / (1 + learning)):.2g}"))
+
+    def quantile(self, share: float) -> Figure:
+        """The output below which this share of all runs would lie, as in ``quantile(0.95)``."""
+        if not 0 < _number("share", share) < 1:
+            raise OrthocubeError(f"A quantile's share lies between 0 and 1, as 0.95 does; got {share!r}.")
+        of_runs = tails.quantile_of_runs(
+            self.run_outputs[np.isfinite(self.run_outputs)], share, self._weights
+        )
+        return self._surer(of_runs, self._trusted.band().quantile(share) if self._trusted else [])
+
+    def probability(self, *, above: float | None = None, below: float | None = None) -> Figure:
+        """The probability that a run's output is above a limit, or below one.
+
+        If no run passed the limit, the runs' own upper bound stays: a fit cannot rule out what none touched.
+        """
+        if (above is None) == (below is None):
+            raise OrthocubeError("Give one limit, as in probability(above=20) or probability(below=5).")
+        sign, limit = (-1, _number("The limit", below)) if above is None else (1, _number("The limit", above))
+        is_event = sign * self.run_outputs[np.isfinite(self.run_outputs)] > sign * limit
+        of_runs = tails.probability_of_runs(is_event, self._weights)
+        found = self._surer(of_runs, self._trusted.band().probability(limit, sign) if self._trusted else [])
+        return found.including(of_runs) if of_runs.estimate in (0, 1) else found
+
+    def _surer(self, of_runs: Figure, ends: list[float]) -> Figure:
+        """The fit's estimate and interval, if that is half as wide or the runs are no even sample."""
+        if (fit := self._trusted) is None:
+            return replace(of_runs, label="from the surviving runs alone") if self.failed else of_runs
+        is_uneven, of_fit = any(note.code == "uneven-runs" for note in self.warnings), fit.figure(*ends)
+        # Runs that tie show a cap, a floor or steps, through which a smooth fit passes.
+        if fit.missed > EXACT and len(np.unique(self.outputs)) < len(np.unique(self.values, axis=0)):
+            return of_fit.including(of_runs) if is_uneven else of_runs
+        return of_fit if is_uneven or of_fit.width <= of_runs.width / 2 else of_runs
+
+    def main_effect(self, column: int | str) -> tuple[Floats, Floats] | None:
+        """Values of one input, and the mean output at each, in their own units; None without a fit."""
+        columns = {name: j for j, name in enumerate(self.names)}
+        j = choose("column", column, columns) if isinstance(column, str) else whole("column", column, 0)
+        if j >= len(self.names):
+            raise OrthocubeError(f"column must be from 0 to {len(self.names) - 1}; got {j}.")
+        return None if self._model is None else self._model.main_effect(j)
+
+    def predict(self, table: Any) -> Predicted:
+        """The fitted model's output at any settings.
+
+        Parameters
+        ----------
+        table : DataFrame, mapping or array
+            Settings in the inputs' own units, with labels for categories. Columns are matched to the inputs
+            by name, and others are ignored. A mapping may hold one value for each input. A plain array is
+            (m, d), in the order of ``names``.
+
+        Returns
+        -------
+        array
+            (m,). Its attribute ``outside`` marks the rows with a value beyond those of the runs that worked,
+            or with a category that none had. Past an input's stated range, the model goes straight on.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", 20, rng=1).run("2 * a + b")
+        >>> found = study.analyze().predict({"b": [0.5, 0.5], "a": [0.25, 1.5]})
+        >>> found.round(6).tolist(), found.outside.tolist()
+        ([1.0, 3.5], [False, True])
+        """
+        if self._model is None:
+            raise OrthocubeError(
+                "No model could be fitted to these runs, so there is nothing to predict with."
+            )
+        table = {key: np.atleast_1d(x) for key, x in table.items()} if isinstance(table, dict) else table
+        columns = columns_for(table, self.names) or list(np.atleast_2d(floats("table", table)).T)
+        if (
+            len(columns) != len(self.names)
+            or not np.isfinite(values := own_values(columns, self.inputs)).all()
+        ):
+            raise OrthocubeError(f"table must have a finite value of {listed(self.names)} in each row.")
+        seen = self.values[np.isfinite(self.run_outputs)]
+        low, high = seen.min(axis=0), seen.max(axis=0)
+        stated = np.array([(-np.inf, np.inf) if item.atoms else item.support() for item in self.inputs]).T
+        inner = np.clip(values, *((low, high) if isinstance(self._model, Factorial) else stated))
+        # The slope past a range is that of its last twentieth.
+        steps = 20 * np.abs((values - inner) / np.maximum(high - low, 1e-300)).max(axis=1, keepdims=True)
+        at_edge, before = map(self._model.predict, (inner, inner - (values - inner) / np.maximum(steps, 1)))
+        found: Predicted = (at_edge + (at_edge - before) * np.maximum(steps[:, 0], 1)).view(Predicted)
+        is_new = [
+            item.is_text & ~np.isin(x, run)
+            for item, x, run in zip(self.inputs, values.T, seen.T, strict=True)
+        ]
+        found.outside = ((values < low) | (values > high) | np.transpose(is_new)).any(axis=1)
+        return found
+
+    def _summary(self) -> Summary:
+        runs = (
+            f"the {len(self.outputs):,} surviving runs of {self.n:,}" if self.failed else f"{self.n:,} runs"
+        )
+        mean, *ends = to_figures(
+            [self.mean, *(self.interval or ())], None if self.interval else self.standard_deviation
+        )
+        name = self.output + (f" at {self.curve.time_name} {self.curve.times[-1]:g}" if self.curve else "")
+        title = f"Mean of {runs}: {mean} (the output {name})"
+        if self.best.basis != "average":
+            title = f"Best estimate of the mean of {name}: {self.best!r}.\n{title}"
+        label = self.interval_label
+        notes = [
+            f"95 % interval: {' to '.join(ends)}, {label}." if ends else f"{label[0].upper()}{label[1:]}."
+        ]
+        if is_fixed := self.is_constant and len(self.outputs) > 1 and not self.is_yes_or_no:
+            notes = ["They all gave that value, so there is no interval."]
+        if self.runs_to_halve is not None:
+            notes.append(f"About {self.runs_to_halve:,} runs in all would halve the best interval.")
+        rough = "The intervals are rough." if ends or self.first_order is not None else "The answer is rough."
+        warnings = [*[rough] * (self.is_rough and not is_fixed), *self.warnings]
+        columns: Any = (
+            self.names,
+            self.first_order,
+            self.first_order_interval,
+            self.total,
+            self.total_interval,
+        )
+        if self.first_order is None:
+            return Summary(title, notes=[*notes, f"Inputs: {listed(self.names, 40)}.", *warnings])
+        if self.failed_where and self.fit_basis:
+            notes.insert(
+                0, f"These indices hold only if the fit does where runs failed ({self.failed_where})."
+            )
+        pairs = (f for f in self.findings if len(f.inputs) == 2)
+        told = (
+            f"{' × '.join(self.names[j] for j in f.inputs)} {f.share:.3f} ({_ends(f.interval)})"
+            for f in pairs
+        )
+        notes += [f"Pairs: {text}." for text in [listed(told, 5)] if text]
+        notes += [] if self.q_squared is None else [f"Cross-validated Q² of the fit: {self.q_squared:.3f}."]
+        notes += [] if self.factors is None else repr(self.factors).splitlines()
+        rows = [
+            [name, f"{a:.3f}", _ends(b), f"{c:.3f}", _ends(e)]
+            for name, a, b, c, e in zip(*columns, strict=True)
+        ]
+        return Summary(title, ["input", "first order", "95 %", "total", "95 %"], rows, [*notes, *warnings])
+
+
+def _ends(interval: Floats | tuple[float, float]) -> str:
+    return f"{interval[0]:.3f} to {interval[1]:.3f}"
+
+
+def _share(found: Analysis, column: int) -> str:
+    """One input's first-order index if it is a finding; else whether it is known to be small."""
+    for finding in found.findings:
+        if finding.inputs == (column,):
+            return f"{finding.share:.3f}"
+    ends = found.first_order_interval
+    return f"<{_NEGLIGIBLE}" if ends is not None and ends[column, 1] < _NEGLIGIBLE else "?"
+
+
+def _number(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or math.isnan(value):
+        raise OrthocubeError(f"{name} must be a number; got {value!r}.")
+    return float(value)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Overview(Printable):
+    """The inputs against several outputs.
+
+    Attributes:
+        analyses: one for each output.
+    """
+
+    analyses: tuple[Analysis, ...]
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """Their names."""
+        return self.analyses[0].names
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """Their names."""
+        return tuple(found.output for found in self.analyses)
+
+    @property
+    def first_order(self) -> Floats:
+        """(outputs, inputs): the first-order indices; NaN for an output that has none."""
+        unknown = np.full(len(self.inputs), np.nan)
+        return np.array(
+            [unknown if found.first_order is None else found.first_order for found in self.analyses]
+        )
+
+    def _summary(self) -> Summary:
+        rows = [[name, *(_share(found, j) for found in self.analyses)] for j, name in enumerate(self.inputs)]
+        notes = ["? marks an effect that the runs cannot tell from zero."]
+        if rough := [found.output for found in self.analyses if found.is_rough]:
+            notes.append(f"Rough: {listed(rough)}.")
+        if guessed := [found.output for found in self.analyses if found.failed_where and found.fit_basis]:
+            notes.append(f"Those of {listed(guessed)} hold only if the fit does where runs failed.")
+        return Summary("First-order indices", ["input", *self.outputs], rows, notes)

@@ -1,0 +1,80 @@
+"""An output that is a curve: its mean, its spread and its indices along it, as in McKay's figures."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from orthocube._common import Bools, Floats, listed, read_only
+from orthocube._display import Printable, Summary
+from orthocube.analysis.average import as_independent, interval_of, two_values
+from orthocube.analysis.explaining import explain
+from orthocube.analysis.figures import has_warning, warning
+from orthocube.analysis.output import Output
+from orthocube.analysis.runs import Runs
+from orthocube.formatting import to_figures
+from orthocube.notes import Note
+
+_MOST_FITS = 16
+"""Each is a whole analysis, and this many draw a smooth line."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Curve(Printable):
+    """What the runs say at each of T times.
+
+    Attributes:
+        time_name, times: what the curve runs over, and (T,) its values.
+        runs: (n, T), each run's curve.
+        mean: (T,), over the runs that have a value there; NaN where none has.
+        interval: (T, 2) for that mean, at 95 %, with no credit for the design's balance.
+        band: (T, 2), between which 90 % of the runs lie.
+        index_times: (K,), up to sixteen of the times.
+        first_order, first_order_interval: (K, d) and (K, d, 2) at those; NaN where the output does not vary.
+        is_rough: (K,), whether those intervals may not hold.
+    """
+
+    time_name: str
+    times: Floats
+    runs: Floats
+    mean: Floats
+    interval: Floats
+    band: Floats
+    index_times: Floats
+    first_order: Floats
+    first_order_interval: Floats
+    is_rough: Bools
+
+    def _summary(self) -> Summary:
+        places = np.searchsorted(self.times, self.index_times)
+        rows = [[float(self.times[k]), *to_figures([self.mean[k], *self.band[k]], least=4)] for k in places]
+        return Summary(
+            f"A curve of {len(self.times):,} values", [self.time_name, "mean", "5 %", "95 %"], rows
+        )
+
+
+def along_curve(runs: Runs, output: Output, *, is_doubted: bool) -> tuple[Curve, list[Note]]:
+    """Analyse a curve at its times, with notes. Runs that are doubted as a sample make all of it rough."""
+    assert output.times is not None
+    times, values, ends = output.times, output.values, two_values(output.values)
+    mean, (interval, band) = np.full(len(times), np.nan), np.full((2, len(times), 2), np.nan)
+    for k, column in enumerate(values.T):
+        if len(kept := column[np.isfinite(column)]):
+            mean[k], band[k] = kept.mean(), np.quantile(kept, [0.05, 0.95])
+            interval[k] = interval_of(kept, mean[k], as_independent(kept, ""), ends)[0] or np.nan
+    chosen = np.unique(np.linspace(0, len(times) - 1, _MOST_FITS).round().astype(int))
+    shares, is_rough = np.full((len(chosen), len(runs.names), 3), np.nan), np.zeros(len(chosen), dtype=bool)
+    for k, column in enumerate(values[:, chosen].T):
+        if (told := explain(runs, column)).indices is not None:
+            shares[k] = np.column_stack([told.indices.first_order, told.indices.first_order_interval])
+            is_rough[k] = is_doubted or has_warning(told.notes) or np.isnan(column).any()
+    parts = (mean, interval, band, times[chosen], shares[..., 0], shares[..., 1:], is_rough)
+    notes = [
+        Note("curve", f"{output.name} is a curve; single numbers are of {output.time_name} {times[-1]:g}.")
+    ]
+    edges = np.flatnonzero(np.diff(is_rough, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
+    if at := listed(
+        " to ".join(dict.fromkeys(f"{time:g}" for time in ends)) for ends in times[chosen][edges]
+    ):
+        text = f"The indices along the curve are rough at {output.time_name} {at}, and may not hold."
+        notes.append(warning("poor-fit", text))
+    return Curve(output.time_name, times, values, *map(read_only, parts)), notes

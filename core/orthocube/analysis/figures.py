@@ -1,0 +1,79 @@
+"""The numbers of an answer, each with its interval, and the warnings about them."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from orthocube._display import Printable, Summary
+from orthocube.formatting import to_figures
+from orthocube.notes import Note
+
+
+@dataclass(frozen=True, repr=False)
+class Figure(Printable):
+    """An estimate and how sure it is.
+
+    Attributes:
+        estimate: the number.
+        interval: (low, high) at 95 %, where an end may be infinite; None if the runs are too few.
+        basis: ``"average"`` if it comes from the runs alone; else the fit that it comes from:
+            ``"polynomial"``, ``"gaussian-process"``, ``"log-polynomial"`` or ``"log-gaussian-process"``.
+        label: the same in words.
+    """
+
+    estimate: float
+    interval: tuple[float, float] | None
+    basis: str
+    label: str
+
+    def __float__(self) -> float:
+        return self.estimate
+
+    @property
+    def width(self) -> float:
+        """That of its interval; infinite without one."""
+        return math.inf if self.interval is None else self.interval[1] - self.interval[0]
+
+    def including(self, other: "Figure") -> "Figure":
+        """The same, with its interval widened to hold the other's."""
+        ends = (*(self.interval or ()), *(other.interval or ()))
+        return replace(self, interval=self.interval and (min(ends), max(ends)))
+
+    def overlaps(self, other: "Figure") -> bool:
+        """Whether the two intervals share a value."""
+        return self.including(other).width <= self.width + other.width
+
+    def _summary(self) -> Summary:
+        estimate, *ends = to_figures([self.estimate, *(self.interval or ())])
+        interval = f"95 % interval {' to '.join(ends)}" if ends else "no interval"
+        return Summary(f"{estimate} ({interval}), {self.label}")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A main effect or a pair that the runs can tell from zero.
+
+    Attributes:
+        inputs: its column or columns.
+        share: of the output's variance.
+        interval: for that share, at 95 %.
+    """
+
+    inputs: tuple[int, ...]
+    share: float
+    interval: tuple[float, float]
+
+
+def rounding_margin(mean: float, variance: float) -> float:
+    """How far arithmetic alone may move the mean of a fit."""
+    return 1e-7 * math.sqrt(variance) + 1e-14 * abs(mean)
+
+
+def warning(code: str, text: str) -> Note:
+    """A note that gives a reason to doubt a result."""
+    return Note(code, text, is_warning=True)
+
+
+def has_warning(notes: Iterable[Note]) -> bool:
+    """Whether any of the notes gives a reason to doubt a result."""
+    return any(note.is_warning for note in notes)

@@ -1,0 +1,1 @@
+"""Fitted models, polynomial chaos and Gaussian processes, and the choice between them."""

@@ -1,0 +1,56 @@
+"""A fitted model's values at new settings, against the function that made the runs."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import orthocube as oc
+
+
+@pytest.fixture(scope="module")
+def found():
+    study = oc.Study({"a": (2, 4), "wood": ["oak", "ash"], "k": range(1, 5)}).draw("lhs", 40, rng=1)
+    return study.run(lambda a, wood, k: a * k + 10 * (wood == "ash")).analyze()
+
+
+def test_columns_are_matched_by_name_and_others_are_ignored(found):
+    table = pd.DataFrame({"note": ["x", "y"], "k": [1, 4], "wood": ["ash", "oak"], "a": [3, 2.5]})
+    predicted = found.predict(table)
+    assert predicted == pytest.approx([13, 10]) and not predicted.outside.any()
+    assert found.predict({"a": 3, "wood": "oak", "k": 2}) == pytest.approx([6])
+    assert found.predict([[3, 1, 2]]) == pytest.approx([16])
+
+
+def test_settings_outside_the_runs_are_marked_and_the_model_goes_straight_on(found):
+    predicted = found.predict({"a": [3, 4, 6, -1], "wood": ["oak"] * 4, "k": [2] * 4})
+    assert predicted == pytest.approx([6, 8, 12, -2])
+    assert predicted.outside.tolist() == [False, True, True, True] and "row 2, 3 and 4" in repr(predicted)
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ({"a": [3], "k": [2]}, "no column called 'wood'"),
+        ({"a": [3], "wood": ["elm"], "k": [2]}, "its labels are oak and ash"),
+        ({"a": [np.nan], "wood": ["oak"], "k": [2]}, "finite value"),
+        ({"a": [3], "wood": ["oak"], "k": [2.5]}, "impossible"),
+        ([[3, 1]], "finite value of a, wood and k"),
+    ],
+)
+def test_a_bad_table_is_refused(found, table, words):
+    with pytest.raises(oc.OrthocubeError, match=words):
+        found.predict(table)
+
+
+def test_a_table_of_factors_is_interpolated_between_its_levels():
+    heat, time = np.array(list(itertools.product([100, 200], [1, 3])) * 2).T
+    runs = {"heat": heat, "time": time, "y": heat * time / 100}
+    predicted = oc.Study().with_results(runs).analyze().predict({"heat": [150, 250], "time": [2, 3]})
+    assert predicted == pytest.approx([3, 7.5]) and predicted.outside.tolist() == [False, True]
+
+
+def test_without_a_fit_there_is_no_prediction():
+    with pytest.raises(oc.OrthocubeError, match="No model could be fitted"):
+        oc.Study({"a": (0, 1)}).draw("lhs", 4, rng=1).run("a").analyze().predict({"a": 0.5})

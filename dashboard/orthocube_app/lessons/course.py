@@ -1,13 +1,14 @@
 """All the lessons in order, the newcomer's path through them, and where a link leads."""
 
+import tomllib
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from orthocube_app.lessons.reading import TOUR, read_lessons
+from orthocube_app.lessons.reading import TOUR, read_lesson
 from orthocube_app.lessons.step import Lesson, Step
 
-TEXTS = Path(__file__).parent / "texts"
+BUILT_IN = Path(__file__).parents[1] / "courses" / "built-in"
 TOUR_END = f"{TOUR}.end"
 """The link to what the tour taught."""
 
@@ -38,8 +39,9 @@ class Place:
 
 @cache
 def lessons() -> tuple[Lesson, ...]:
-    """Every lesson, in the order of the files' names."""
-    return read_lessons(TEXTS)
+    """Every lesson, in the order of ``course.toml``."""
+    listed = tomllib.loads((BUILT_IN / "course.toml").read_text(encoding="utf-8"))["lessons"]
+    return tuple(read_lesson(BUILT_IN / name) for name in listed)
 
 
 @cache

@@ -157,9 +157,10 @@ def unit_points(points: ArrayLike, d: int | None = None) -> Floats:
         raise OrthocubeError(f"points must have shape (n, {d or 'd'}), one run a row; got {array.shape}.")
     if not (array.min() >= 0 and array.max() <= 1):
         row, column = np.argwhere(~((array >= 0) & (array <= 1)))[0]
+        value = array[row, column]
+        advice = "scale each column to [0, 1]" if np.isfinite(value) else "fill it in or drop its run"
         raise OrthocubeError(
-            f"points must lie in the unit cube, but points[{row}, {column}] is {array[row, column]:g}; "
-            "scale each column to [0, 1] first."
+            f"points must lie in the unit cube, but points[{row}, {column}] is {value:g}; {advice} first."
         )
     return array
 

@@ -28,15 +28,17 @@ class Gains(Printable):
 
     The gain of a set of inputs is the squared error of the mean of a typical smooth effect of exactly those
     inputs, relative to random runs: 0 cancels the effect, 1 is as good as random, and more is worse.
-    Inputs count from 0.
+    Inputs count from 0, and may also be given by name.
 
     Attributes:
         n, d: the numbers of runs and inputs.
+        names: a DataFrame's column names, or else x1, x2, ...
         draws: how many designs were averaged; 1 for given points, and None if the average is exact.
     """
 
-    def __init__(self, runs: DrawnPairs | AveragePairs) -> None:
+    def __init__(self, runs: DrawnPairs | AveragePairs, names: Sequence[str] = ()) -> None:
         self._runs, self.n, self.d, self.draws = runs, runs.n, runs.d, runs.draws
+        self.names = tuple(names or (f"x{j + 1}" for j in range(self.d)))
 
     @property
     def main(self) -> Floats:
@@ -54,7 +56,7 @@ class Gains(Printable):
         np.fill_diagonal(pairs, main)
         return read_only(np.maximum(pairs + pairs.T, 0) / 2)
 
-    def of(self, inputs: Sequence[int]) -> float:
+    def of(self, inputs: Sequence[int | str]) -> float:
         """The gain of one set of inputs, such as ``(0, 2, 5)``."""
         chosen = self._inputs(inputs)
         return self._mean_product(chosen, len(chosen))
@@ -78,7 +80,7 @@ class Gains(Printable):
         found = map(self.worst, self._quick_orders()[1:])
         return {tuple(names[j] for j in inputs): gain for inputs, gain in found}
 
-    def spectrum(self, i: int, j: int, waves: int = 32) -> Floats:
+    def spectrum(self, i: int | str, j: int | str, waves: int = 32) -> Floats:
         """(waves, waves): the squared error on cos(πk xᵢ) cos(πl xⱼ) at [k, l], relative to random runs.
 
         The pair's gain is the sum of these over all k, l ≥ 1, with weights 36 / (π² k l)². [0, 0] is NaN.
@@ -112,10 +114,11 @@ class Gains(Printable):
             total += sums[-1].sum()
         return max(float(total), 0.0) / math.comb(len(inputs), order)
 
-    def _inputs(self, inputs: Sequence[int]) -> list[int]:
-        chosen = [whole("index", j, low=0, high=self.d - 1) for j in np.array(inputs, dtype=object).ravel()]
-        if not chosen or len(set(chosen)) < len(chosen):
-            raise OrthocubeError(f"inputs must be one or more different indices, as in (0, 2); got {chosen}.")
+    def _inputs(self, inputs: Sequence[int | str]) -> list[int]:
+        given = np.array(inputs, dtype=object).ravel().tolist()
+        chosen = [self.names.index(j) if j in self.names else whole("index", j, low=0) for j in given]
+        if not 0 < len(chosen) == len({*chosen} & {*range(self.d)}):
+            raise OrthocubeError(f"inputs must be one or more different indices below {self.d}; got {given}.")
         return chosen
 
     def _work(self, inputs: int, sets: int) -> int:
@@ -137,7 +140,7 @@ class Gains(Printable):
 
     def _summary(self) -> Summary:
         worst = {order: self.worst(order) for order in self._quick_orders()}
-        rows = [(k, self.mean(k), gain, listed(f"x{j + 1}" for j in at)) for k, (at, gain) in worst.items()]
+        rows = [(k, self.mean(k), gain, listed(self.names[j] for j in at)) for k, (at, gain) in worst.items()]
         title = f"Gains of {self.n:,} runs of {self.d} inputs, where random runs average 1"
         slow = ["At this size, other gains are computed only when read."] * (len(rows) < min(self.d, 3))
         return Summary(title, ("order", "mean", "worst", "inputs") if rows else (), rows, slow)
@@ -156,9 +159,8 @@ def worst_in_words(worst: Mapping[tuple[str, ...], float], d: int, among: str = 
     )
     slow = f"the worst {'triple' if found else 'pair'} is slow to find at this size, and is left to oc.gains"
     parts = [found] * bool(found) + [slow] * (len(worst) < min(d - 1, 2))
-    return f"By gain{among}, where random runs average 100 % and less is better, {'; '.join(parts)}." * (
-        d > 1
-    )
+    told = f"By gain{among}, where random runs average 100 % and less is better, {'; '.join(parts)}."
+    return told if d > 1 else ""
 
 
 @takes_rng
@@ -179,7 +181,8 @@ def gains(
     Parameters
     ----------
     design : array_like, Design, str, Method or callable
-        (n, d) points in the unit cube. Or a method or a sampler, as in ``sample``, for its average draw.
+        (n, d) points in the unit cube; a DataFrame's columns keep their names. Or a method or a sampler,
+        as in ``sample``, for its average draw.
     n, d : int, optional
         A method's runs and inputs.
     draws : int, default 60
@@ -219,4 +222,6 @@ def gains(
         return Gains(DrawnPairs(draw(plan, draws, rng)))
     if n is not None or d is not None or options:
         raise OrthocubeError("n, d and a method's options apply only to a method; drop them for points.")
-    return Gains(DrawnPairs(unit_points(design)[None].copy()))
+    labels = list(getattr(design, "columns", ()))
+    names = labels if all(isinstance(label, str) for label in labels) else ()
+    return Gains(DrawnPairs(unit_points(design)[None].copy()), names)

@@ -191,13 +191,8 @@ class Sidebar:
 
     def _improvement(self) -> words.Html:
         hint = "Swap values between runs, to spread the runs out or make the inputs less correlated."
-        choice = form.choice(
-            "Improve", "set improve", {"": "No", **CRITERIA}, self._visit.settings.improve, hint=hint
-        )
-        found = self._visit.scene.exchanges
-        replay = form.button("Watch", "exchange", 0, name="Watch the runs exchange", disabled=found is None)
-        can_watch = self._visit.settings.improve and self._visit.settings.tab != "compare"
-        return form.group(choice, replay if can_watch else "", kind="row improve whole")
+        options, chosen = {"": "No", **CRITERIA}, self._visit.settings.improve
+        return form.group(form.choice("Improve", "set improve", options, chosen, hint=hint), kind="whole")
 
     def _progress(self) -> words.Html:
         """How far the improvement has come, with the timer that moves it on."""
@@ -210,9 +205,9 @@ class Sidebar:
             for label, scores in scene.exchanges.scores.items()
             if None not in scores
         )
-        caveat = words.say(
-            "<b>{}</b> It is no longer a random draw, so its estimate may have a [bias].", gain
-        )
+        replay = form.button("Watch", "exchange", 0, name="Watch the runs exchange", kind="quiet")
+        told = "<b>{}</b> It is no longer a random draw, so its estimate may have a [bias]. {}"
+        caveat = words.say(told, gain, "" if scene.settings.tab == "compare" else replay)
         timer = "" if step is None else form.timer("exchange", step + 1, _SECONDS_AN_EXCHANGE)
         return words.join([words.paragraph(caveat, "note"), timer])
 

@@ -21,18 +21,20 @@ def nets(scene: Scene, *, across: int) -> Exhibit:
 
 
 def optimised(scene: Scene) -> Exhibit:
-    """A design before and after its values are exchanged, with all three measures of both."""
+    """A design before and after its values are exchanged, with every measure of both."""
     before = scene.drawn
     after = oc.optimize(before, criterion=scene.settings.improve, rng=scene.settings.seed)
     old, new = oc.audit(before), oc.audit(after)
     measures = {
-        "maximin": ("Smallest distance (larger is better)", old.min_distance, new.min_distance),
-        "discrepancy": ("Unevenness, or discrepancy (smaller is better)", old.discrepancy, new.discrepancy),
-        "correlation": ("Correlation (smaller is better)", old.max_correlation, new.max_correlation),
+        "min_distance": "Smallest distance (larger is better)",
+        "maxpro": "MaxPro (smaller is better)",
+        "discrepancy": "Unevenness, or discrepancy (smaller is better)",
+        "max_correlation": "Correlation (smaller is better)",
     }
+    values = {name: (getattr(old, name), getattr(new, name)) for name in measures}
     table: list[list[str | float]] = [["", "As drawn", "Optimised"]]
-    table += [[name, a or 0, b or 0] for name, a, b in measures.values()]
-    _, start, end = measures[scene.settings.improve]
+    table += [[measures[name], a or 0, b or 0] for name, (a, b) in values.items()]
+    start, end = values[next(iter(oc.CRITERIA[scene.settings.improve].measures))]
     numbers = {"before": start or 0, "after": end or 0, "latin": sum(new.latin_inputs)}
     return Exhibit([Grid(before, "As drawn"), Grid(after, "Optimised")], numbers, table)
 

@@ -50,7 +50,7 @@ class Dashboard:
             "dismiss": lambda _: visit.fail(""),
             "give-up": lambda _: visit.arrivals.stop(),
             "ask-again": lambda _: visit.arrivals.follow(visit.scene, again=True),
-            "recall": visit.kept.restore,
+            "recall": visit.recall,
             "arrive": self._arrive,
             "revisit": lambda query: visit.revisit(dict(parse_qsl(query, keep_blank_values=True))),
             "fragment": lambda fields: visit.complete_link(dict(parse_qsl(fields))),

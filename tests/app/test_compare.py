@@ -14,10 +14,10 @@ import orthocube as oc
 from orthocube.files import export_table
 from orthocube_app.jobs import compare
 from orthocube_app.jobs.served import serving
-from orthocube_app.plots.compare import MAP, PITCH, ROW_PITCH, RUNS, WAVES, ComparePlot
-from orthocube_app.state.columns import MOST_KEPT
+from orthocube_app.plots.compare import MAP, PITCH, ROW_PITCH, RUNS, ComparePlot
 from orthocube_app.state.runs import Runs
-from orthocube_app.state.settings import OWN
+from orthocube_app.state.settings import MAX_HELD, OWN
+from orthocube_app.views.strip import Strip
 from orthocube_app.web import words
 from tests.app.headless import Headless
 
@@ -58,7 +58,8 @@ def test_it_opens_on_the_worst_pair_and_a_click_chooses_another_with_no_job():
         assert table(page)["The runs on show"] == ["121 runs"] * 3 + ["128 runs"]
         assert table(page)["Gains"] == ["exact average"] * 4
         told = words.as_text(page.text())
-        assert re.match(r"OA-based Latin leaves at most 19 % .*Sobol' leaves 21\d % of x11 and x12\.", told)
+        assert re.match(r"OA-based Latin has no bad pair. Sobol' is worst in x11 and x12: 2\.\d times", told)
+        assert "Sizes differ: 121 to 128 runs." in told
         assert page.view.pair == (10, 11)
         page.visit.guard(lambda: page.view._tap(PITCH + 2.5 / 12, MAP * ROW_PITCH + 1 - 7.5 / 12))()
         assert link(page)["focus"] == "3,8" and not page.visit.runner._runs
@@ -75,11 +76,58 @@ def test_it_opens_on_the_worst_pair_and_a_click_chooses_another_with_no_job():
 def test_a_fixed_designs_spectrum_has_the_first_inputs_waves_across():
     design = oc.sample("random", 20, 3, rng=0)
     plot = ComparePlot()
-    plot.update([compare.fixed_column("mine", "red", design)], "abc")
+    plot.update([compare.column_of("mine", "red", design)], "abc")
     plot.choose((0, 2))
-    [image] = plot.figure.select_one({"name": "compare-spectra"}).data["image"]
+    [image], _, [orders] = plot.figure.select_one({"name": "compare-spectra"}).data.values()
     wave = 2 * np.cos(5 * np.pi * design[:, 0]) * np.cos(2 * np.pi * design[:, 2])
-    assert image.shape == (WAVES, WAVES) and image[2, 5] == pytest.approx(wave.sum() ** 2 / 20, rel=1e-5)
+    assert image[np.ix_(orders == 2, orders == 5)] == pytest.approx(wave.sum() ** 2 / 20, rel=1e-5)
+    widths = np.bincount(orders)
+    assert len(widths) == 24 and widths[1] > 5 * widths[20] > 0
+
+
+def test_each_column_has_its_nearest_size_and_looking_at_one_changes_nothing():
+    with Headless({"tab": "compare", "method": "sobol", "n": "128", "d": "20", "formula": "x1"}) as page:
+        assert table(page)["The runs on show"] == ["128 runs"] * 4 and "Sizes differ" not in page.text()
+        assert "emptiest" not in Strip(page.visit).html(False)
+        before, points = link(page), page.view.columns["oa-lhs"].design.points
+        assert (points == oc.sample("oa-lhs", 128, 20, rng=1).points).all()
+        assert (page.act("compare/strata", "oa-lhs").visit.scene.design.points == points).all()
+        assert link(page.change(tab="compare")) == before | {"pair": "19,20"}
+    with Headless({**SMALL, "columns": "sobol"}) as page:
+        assert page.act("compare/strata", "sobol").visit.settings.n == 8
+        assert table(page.change(tab="compare"))["The runs on show"] == ["8 runs", "9 runs"]
+        assert page.act("compare/strata", "sobol").change(n=16).change(tab="compare").visit.settings.n == 16
+
+
+def test_a_headline_does_not_lead_with_random():
+    points = oc.sample("lhs", 20, 3, rng=0).points.copy()
+    even = compare.column_of("Random", "", oc.sample("random", 20, 3, rng=0), "random")
+    assert compare.headline({even: "abc"}).startswith("No design here")
+    points[:, 2] = points[:, 0]
+    bad = compare.column_of("Mine", "", oc.Design(points))
+    assert compare.headline({even: "xyz", bad: "abc"}).startswith("Mine is worst in a and c: ")
+
+
+def test_names_belong_to_their_design_in_every_view():
+    with Headless(SMALL) as page:
+        upload(page, "mine.csv", 1).change(tab="compare")
+        trios = [re.search(">Cube: ([^<]*)<", cell)[1] for cell in table(page)["Worst triple"]]
+        assert trios == ["x1, x2, x3", "a, b, c"] and "x1 / a" in page.text()
+        assert page.act("compare/cube 0 1 2", "random").visit.scene.names == ("x1", "x2", "x3")
+        page.change(tab="strata").act("strata/add", [0.5, 0.25])
+        assert page.visit.scene.names == ("x1", "x2", "x3")
+        page.change(tab="compare").act("compare/strata", page.visit.scene.upload)
+        page.act("strata/add", [0.5, 0.25]).visit.revisit(link(page))
+        assert page.visit.scene.by_hand.n == 13 and page.visit.scene.names == ("a", "b", "c")
+        colours = page.change(tab="compare").source("compare-titles")["colour"]
+        assert len(set(colours)) == len(colours) == 4
+
+
+def test_columns_that_are_set_aside_take_no_place():
+    with Headless({**SMALL, "columns": "random,oa,own-00000000,own-00000001,sobol"}) as page:
+        assert len(names(page.act("arrive"))) == 4
+        assert "make room" not in page.text() and "Upload that" in page.text()
+        assert len(names(page.act("compare/add", "halton"))) == 5 and not page.visit.bridge.error
 
 
 def test_the_table_agrees_with_scipy_and_marks_the_best():
@@ -106,7 +154,7 @@ def test_the_table_agrees_with_scipy_and_marks_the_best():
 def test_the_surrogate_is_judged_away_from_its_runs():
     model, surrogate = oc.get_model("ishigami"), compare.FUNCTION_ROWS[1]
     points = oc.sample("lhs", 150, 3, rng=0).points
-    spread, huddled = (compare.fixed_column("", "", oc.Design(x)) for x in (points, points / 3))
+    spread, huddled = (compare.column_of("", "", oc.Design(x)) for x in (points, points / 3))
     good, bad = (compare.cell_of(surrogate, column, model).score for column in (spread, huddled))
     assert good < 0.5 and bad > 2  # The function's standard deviation is 3.7.
 
@@ -145,11 +193,11 @@ def test_an_edit_too_long_for_the_query_comes_after_the_hash():
 def test_a_sixth_design_waits_for_room_and_the_oldest_unused_is_let_go_with_a_note():
     with Headless({**SMALL, "n": "4", "d": "2", "columns": "random,oa,oa-lhs,sobol,halton"}) as page:
         assert "make room for Latin hypercube" in page.text()
-        assert "up to 5 designs" in page.act("compare/add", "lattice").visit.bridge.error
-        for seed in range(MOST_KEPT + 1):
+        assert "Remove one to add" in page.text()
+        for seed in range(MAX_HELD + 1):
             page.visit.change(method=OWN, runs=Runs.of(oc.sample("lhs", 4, 2, rng=seed), (2, 2)))
         assert "let go of Edited by hand." in page.visit.notes[-1]
-        assert names(page.act("compare/remove", "oa"))[-1] == f"Edited by hand ({MOST_KEPT + 1})"
+        assert names(page.act("compare/remove", "oa"))[-1] == f"Edited by hand ({MAX_HELD + 1})"
 
 
 def even_only(n, d, rng):

@@ -4,6 +4,7 @@ from html import unescape
 
 import holoviews as hv
 import numpy as np
+import pandas as pd
 import pytest
 from bokeh.document import Document
 
@@ -89,6 +90,21 @@ def test_two_own_designs_are_told_apart_and_the_inputs_shown_are_stated():
     assert "Shown: x3, x20," in words_of(notebook.projections(first, shown=(2, 19)))
 
 
+def test_a_data_frames_columns_keep_their_names():
+    frame = pd.DataFrame(oc.sample("lhs", 9, 3, rng=1).points, columns=["rain", "wind", "heat"])
+    frame["heat"] = frame["rain"]
+    gains = oc.gains(frame)
+    assert "rain and heat" in repr(gains) and gains.of(["rain", "heat"]) == gains.of((0, 2))
+    assert oc.gains(pd.DataFrame(frame.to_numpy())).names == ("x1", "x2", "x3")
+    assert '"wind"' in page_of(notebook.projections(frame))
+    assert "worst in rain and heat" in words_of(notebook.compare("lhs", {"mine": frame}))
+    with pytest.raises(oc.OrthocubeError, match="below 3; got") as refusal:
+        gains.of((0, 3))
+    assert not isinstance(refusal.value, oc.LimitError)
+    with pytest.raises(oc.OrthocubeError, match="is nan; fill it in"):
+        oc.gains(frame.shift())
+
+
 def test_own_samplers_are_drawn_under_their_names():
     assert "jittered, below" in words_of(notebook.projections(oc.sample(jittered, 8, 2, rng=1)))
     study = oc.variance_study(oc.get_model("ishigami"), [jittered], [8], replicates=20, rng=1)
@@ -111,6 +127,7 @@ def redrawn(page, **names):
         ("tab=estimate&pair=4,2&seed=7", "estimate-runs estimate-surface estimate-budget"),
         ("tab=variance&curves=lhs&measure=rmse&replicates=100&centered=1", "variance-measured"),
         ("tab=compare&n=9&d=3&columns=sobol,lhs+correlation&focus=1,3", "compare-gains compare-runs"),
+        ("tab=compare&method=lhs&n=18&d=3&columns=oa-lhs", "compare-runs"),
         ("tab=anova&function=ishigami&d=3&effect=1,2", "anova-effects anova-removal anova-surface"),
     ],
 )

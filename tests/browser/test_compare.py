@@ -8,15 +8,14 @@ from orthocube_app.plots.compare import MAP, PITCH, ROW_PITCH, WAVES
 
 
 def test_a_click_chooses_a_pair_pointing_shows_a_wave_and_an_upload_outlasts_a_reload(app):
-    app.open("tab=compare").see("Sobol' leaves at most")
+    app.open("tab=compare").see("Sobol' has no bad pair")
     app.wait_for("compare-titles", lambda data: len(data["x"]) == 4)
     app.wait_for_plots(1)
-    assert app.pixel("compare", (0, ROW_PITCH))[1] < 720
+    assert app.pixel("compare", (0, 0))[1] < 705
     app.page.mouse.click(*app.pixel("compare", (PITCH + 0.4, MAP * ROW_PITCH + 0.4)))
     app.wait_for("compare-labels", lambda data: "x2 (across) and x3 (up)" in data["text"][1])
 
-    app.page.evaluate("document.querySelector('main').scrollTop = 250")
-    app.page.mouse.move(*app.pixel("compare", (PITCH + 3.5 / WAVES, 0.5 / WAVES)))
+    app.page.mouse.move(*app.pixel("compare", (PITCH + np.log(4.5) / np.log(WAVES + 1), 0.1)))
     image = np.reshape(app.wait_for("compare-wave")["image"][0], (192, 192))
     assert np.allclose(image, np.cos(3 * np.pi * (np.arange(192) + 0.5) / 192), atol=1e-6)
     assert app.source("compare-readings")["text"][:2] == ["(3, 0): 100 %", "(3, 0): 0 %"]

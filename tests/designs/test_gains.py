@@ -137,7 +137,7 @@ def test_points_that_change_later_do_not_change_the_gains():
     [
         (lambda found: found.of((0, 0)), "different indices"),
         (lambda found: found.of(()), "one or more"),
-        (lambda found: found.of((0, 4)), "index=4"),
+        (lambda found: found.of((0, 4)), "below 4"),
         (lambda found: found.spectrum(0, "a"), "index must be a whole number"),
         (lambda found: found.spectrum(0, 1, 0), "waves"),
         (lambda found: found.mean(5), "order=5"),

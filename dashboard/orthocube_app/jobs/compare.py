@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -16,7 +16,6 @@ _DRAWS, _FEWEST_DRAWS, _MOST_VALUES = 60, 2, 300_000
 """A sampler with no theory is averaged over 60 draws, or over as many as hold about this many values."""
 _FRESH_POINTS = 4096
 _BASES = {
-    "exact": "",
     "surrogate": "This is exact for a close fit to the function.",
     "simulated": "This is measured from many draws.",
     "asymptotic": "This is a limit for many runs, and may be far off.",
@@ -39,8 +38,8 @@ class Column:
     colour: str
     design: oc.Design
     gains: oc.Gains
-    method: str | oc.Method | None = None
-    options: Mapping[str, Any] = field(default_factory=dict)
+    method: str | oc.Method | None
+    options: Mapping[str, Any]
 
     @property
     def basis(self) -> str:
@@ -50,53 +49,45 @@ class Column:
         return "exact average" if self.gains.draws is None else f"mean of {self.gains.draws} draws"
 
 
-def fixed_column(name: str, colour: str, design: oc.Design) -> Column:
-    """The column of one fixed design."""
-    return Column(name, colour, design, _with_pairs(oc.gains(design)))
-
-
-def method_column(
-    name: str, colour: str, method: str | oc.Method, n: int, d: int, seed: int, **options: Any
-) -> Column:
-    """The column of a method: its draw for this seed, and the gains of its average draw."""
-    design = oc.sample(method, n, d, rng=seed, **options)
-    draws = min(max(_MOST_VALUES // (n * d), _FEWEST_DRAWS), _DRAWS)
-    gains = oc.gains(method, n=n, d=d, draws=draws, rng=0, **options)
-    return Column(name, colour, design, _with_pairs(gains), method, options)
-
-
-def _with_pairs(gains: oc.Gains) -> oc.Gains:
+def column_of(name: str, colour: str, design: oc.Design, method: Any = None, **options: Any) -> Column:
+    """The column of a fixed design, or of the method that drew it, with the gains of its average draw."""
+    draws = min(max(_MOST_VALUES // (design.n * design.d), _FEWEST_DRAWS), _DRAWS)
+    gains = oc.gains(method, *design.shape, draws=draws, rng=0, **options) if method else oc.gains(design)
     _ = gains.pairs  # They are cached in the object, so the page need not compute them.
-    return gains
+    return Column(name, colour, design, gains, method, options)
 
 
 def _least_even(columns: Sequence[Column]) -> Column | None:
     """The column with the worst pair, among those whose pairs differ at all."""
-    uneven = [one for one in columns if not np.isclose(one.gains.worst(2)[1], one.gains.mean(2), rtol=1e-3)]
+    uneven = [one for one in columns if one.gains.worst(2)[1] > 1.001 * one.gains.mean(2)]
     return max(uneven, key=lambda column: column.gains.worst(2)[1], default=None)
 
 
 def worst_pair(columns: Sequence[Column]) -> tuple[int, ...]:
     """The pair of inputs that a comparison opens on."""
-    column = _least_even(columns)
-    return (0, 1) if column is None else tuple(column.gains.worst(2)[0])
+    return column.gains.worst(2)[0] if (column := _least_even(columns)) else (0, 1)
 
 
 def percent(gain: float) -> str:
-    """A gain as a percentage, with two figures below 10 %."""
-    return f"{100 * gain:,.0f} %" if gain >= 0.0995 else f"{100 * gain:#.2g} %" if gain >= 1e-5 else "0 %"
+    """A gain as a percentage, with two figures below 10 %. It does not break across lines."""
+    figure = f"{100 * gain:,.0f}" if gain >= 0.0995 else f"{100 * gain:#.2g}" if gain >= 1e-5 else "0"
+    return f"{figure}\N{NO-BREAK SPACE}%"
 
 
-def headline(columns: Sequence[Column], names: Sequence[str]) -> str:
-    """One sentence: whose worst pair is the least bad, and which pair stands out."""
-    ranked = sorted(columns, key=lambda column: column.gains.worst(2)[1])
-    best, other = ranked[0], _least_even(ranked[1:]) or ranked[-1]
-    told = f"{best.name} leaves at most {percent(best.gains.worst(2)[1])} of any pair"
-    if other is best:
-        return f"{told}."
-    pair, gain = other.gains.worst(2)
-    where = " and ".join(names[j] for j in pair) if _least_even([other]) else "every pair"
-    return f"{told}; {other.name} leaves {percent(gain)} of {where}."
+def headline(names: Mapping[Column, Sequence[str]]) -> str:
+    """Which design is clearly better than random in every pair, and which pair is clearly worse.
+
+    ``names`` has what each column calls its inputs.
+    """
+    best, told = min(names, key=lambda column: column.gains.worst(2)[1]), []
+    if best.gains.worst(2)[1] < 0.95:
+        told.append(f"{best.name} has no bad pair.")
+    if (other := _least_even(list(names))) and (worst := other.gains.worst(2))[1] > 1.05:
+        where = " and ".join(names[other][j] for j in worst[0])
+        told.append(f"{other.name} is worst in {where}: {worst[1]:,.1f} times as bad as random.")
+    sizes = sorted({column.design.n for column in names})
+    unequal = f" Sizes differ: {sizes[0]:,} to {sizes[-1]:,} runs." * (len(sizes) > 1)
+    return (" ".join(told) or "No design here is clearly better than random in every pair.") + unequal
 
 
 class Cell(NamedTuple):
@@ -128,18 +119,9 @@ def _figure(value: float, sign: int = 1) -> Cell:
     return Cell(significant(value, 3, zeros=True, below=1e5), sign * value)
 
 
-def _gain(gain: float, inputs: Sequence[int] = ()) -> Cell:
-    text = percent(gain)
-    return Cell(text, float(text.rstrip(" %").replace(",", "")), inputs=tuple(inputs))
-
-
-def _mean_gain(order: int, column: Column) -> Cell:
-    return _gain(column.gains.mean(order))
-
-
-def _worst_gain(order: int, column: Column) -> Cell:
-    inputs, gain = column.gains.worst(order)
-    return _gain(gain, inputs)
+def _gain(order: int, is_worst: bool, column: Column) -> Cell:
+    inputs, gain = column.gains.worst(order) if is_worst else ((), column.gains.mean(order))
+    return Cell(text := percent(gain), float(text[:-2].replace(",", "")), inputs=inputs)
 
 
 def _audited(name: str, sign: int, column: Column) -> Cell:
@@ -154,7 +136,7 @@ def _standard_error(column: Column, model: oc.Model) -> Cell:
     text, score, *_ = _figure(found.variance**0.5)
     if abs(found.bias) > max(3 * found.bias_error, 1e-12):  # It then counts against the design.
         text, score = f"{text}, with bias {found.bias:.2g}", _figure(found.rmse).score
-    return Cell("≈ " * (found.basis != "exact") + text, score, _BASES[found.basis])
+    return Cell("≈ " * (found.basis != "exact") + text, score, _BASES.get(found.basis, ""))
 
 
 def _surrogate_error(column: Column, model: oc.Model) -> Cell:
@@ -166,29 +148,28 @@ def _surrogate_error(column: Column, model: oc.Model) -> Cell:
     return _figure(float(np.sqrt(np.mean(errors**2))))
 
 
-GAIN_ROWS = (
-    Row("Main effects", "The mean gain of one input.", partial(_mean_gain, 1)),
-    Row("Pairs", "The mean gain of two inputs together.", partial(_mean_gain, 2)),
-    Row("Worst pair", "The largest gain of any two inputs.", partial(_worst_gain, 2)),
-    Row("Triples", "The mean gain of three inputs together.", partial(_mean_gain, 3)),
-    Row("Worst triple", "The largest gain of any three inputs.", partial(_worst_gain, 3)),
+_GAIN_ROWS = (
+    Row("Main effects", "The mean gain of one input.", partial(_gain, 1, False)),
+    Row("Pairs", "The mean gain of two inputs together.", partial(_gain, 2, False)),
+    Row("Worst pair", "The largest gain of any two inputs.", partial(_gain, 2, True)),
+    Row("Triples", "The mean gain of three inputs together.", partial(_gain, 3, False)),
+    Row("Worst triple", "The largest gain of any three inputs.", partial(_gain, 3, True)),
 )
 RUN_ROWS = (
     Row("Smallest distance", "Between two runs. Larger is better.", partial(_audited, "min_distance", -1)),
     Row("MaxPro", "Small if the runs are far apart in every projection.", partial(_audited, "maxpro", 1)),
     Row("Discrepancy", "The squared centred L2 discrepancy.", partial(_audited, "discrepancy", 1)),
-    Row(
-        "Largest correlation", "Between two inputs, of either sign.", partial(_audited, "max_correlation", 1)
-    ),
+    Row("Largest correlation", "Of two inputs, of either sign.", partial(_audited, "max_correlation", 1)),
 )
 FUNCTION_ROWS = (
     Row("Standard error", "Of the estimate of the mean, over all of the method's draws.", _standard_error),
-    Row(
-        "Surrogate's error",
-        f"The root mean squared error, at {_FRESH_POINTS:,} fresh points, of a fit to the runs on show.",
-        _surrogate_error,
-    ),
+    Row("Surrogate's error", "The RMSE of a fit to the runs on show, at fresh points.", _surrogate_error),
 )
+
+
+def gain_rows(d: int) -> Sequence[Row]:
+    """Those that say something of d inputs."""
+    return _GAIN_ROWS if d > 2 else _GAIN_ROWS[:2]
 
 
 def cell_of(row: Row, *arguments: Any) -> Cell:

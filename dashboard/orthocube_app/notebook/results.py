@@ -19,9 +19,8 @@ def runs(analysis: planning.Analysis) -> Any:
     """
     chart = runs_chart(_checked(analysis))
     shown, n = len(shown_runs(analysis)), len(analysis.run_outputs)
-    return _showing(
-        chart if shown == n else chart.opts(title=f"{shown:,} of the {n:,} runs", backend="bokeh")
-    )
+    title = f"{shown:,} of the {n:,} runs"
+    return _showing(chart if shown == n else chart.opts(title=title, backend="bokeh"))
 
 
 def indices(analysis: planning.Analysis) -> Any:
@@ -40,9 +39,7 @@ def levels(analysis: planning.Analysis) -> Any:
 
 def overview(found: planning.Overview) -> Any:
     """The first-order indices of ``study.overview()``, inputs against outputs."""
-    if not isinstance(found, planning.Overview):
-        raise oc.OrthocubeError(f"overview takes what study.overview() gives; got {type(found).__name__}.")
-    return _showing(overview_chart(found.analyses))
+    return _showing(overview_chart(_checked(found, planning.Overview, "overview").analyses))
 
 
 def curve(analysis: planning.Analysis) -> Any:
@@ -67,9 +64,7 @@ def _showing(chart: Any) -> Any:
     return chart
 
 
-def _checked(analysis: planning.Analysis) -> planning.Analysis:
-    if not isinstance(analysis, planning.Analysis):
-        raise oc.OrthocubeError(
-            f"analysis must be what study.analyze() gives; got {type(analysis).__name__}."
-        )
-    return analysis
+def _checked(found: Any, kind: type = planning.Analysis, call: str = "analyze") -> Any:
+    if not isinstance(found, kind):
+        raise oc.OrthocubeError(f"This figure takes what study.{call}() gives; got {type(found).__name__}.")
+    return found

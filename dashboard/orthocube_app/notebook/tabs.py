@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import orthocube as oc
-from orthocube_app.jobs.compare import Column, fixed_column, headline, method_column, worst_pair
+from orthocube_app.jobs.compare import Column, column_of, headline, worst_pair
 from orthocube_app.jobs.draws import observe, own_surface, survey
 from orthocube_app.jobs.served import serving
 from orthocube_app.jobs.tasks import largest_effects
@@ -21,7 +21,7 @@ from orthocube_app.plots.compare import KEY, PITCH, ComparePlot
 from orthocube_app.plots.cube import cube_element, finding
 from orthocube_app.plots.curves import AXIS_LABELS, CurvesPlot
 from orthocube_app.plots.effects import EffectBars, RemovalBars
-from orthocube_app.plots.labels import colours_of, slice_key, style_of
+from orthocube_app.plots.labels import GIVEN, colours_of, slice_key, style_of
 from orthocube_app.plots.landscape import LandscapePlot
 from orthocube_app.plots.matrix import MatrixPlot
 from orthocube_app.plots.matrix_shade import shade_of
@@ -59,7 +59,8 @@ def projections(
     ----------
     design, rival : Design or array_like
         (n, d) points in the unit cube, below and above the diagonal. By default there is no rival.
-    names : sequence of str, default x1, x2, ...
+    names : sequence of str, optional
+        By default a DataFrame's column names, or else x1, x2, ...
     shown : sequence of int, optional
         The inputs to draw. By default, the worst pair and the first others; the figure says which.
     grid : int or sequence of int, optional
@@ -312,7 +313,8 @@ def compare(
         names, and there a method may also be a dict of ``oc.sample``'s arguments.
     pair : sequence of int, optional
         By default, the worst pair.
-    names : sequence of str, default x1, x2, ...
+    names : sequence of str, optional
+        By default a DataFrame's column names, or else x1, x2, ...
     n, d : int, optional
         The size at which methods are drawn; by default that of the first design.
 
@@ -330,22 +332,24 @@ def compare(
     columns = [_column(name, one, {"n": n or runs, "d": d or inputs, "rng": 1}) for name, one in given]
     if len(set(sizes := [column.design.d for column in columns])) > 1 or sizes[0] < 2:
         raise oc.OrthocubeError(f"The designs must have the same number of inputs, from 2; got {sizes}.")
-    labels, plot = _read(columns[0].design, names)[1], ComparePlot()
+    tables = [one for thing in things for one in (thing.values() if isinstance(thing, Mapping) else [thing])]
+    first = next((one for one in tables if hasattr(one, "columns")), columns[0].design)
+    labels, plot = _read(first, names)[1], ComparePlot()
     plot.update(columns, labels)
     plot.choose(_pair(worst_pair(columns) if pair is None else pair, sizes[0]))
-    figure = placed(headline(columns, labels), plot.figure, KEY)
+    figure = placed(headline(dict.fromkeys(columns, labels)), plot.figure, KEY)
     return Figure("Compare", words.tag("div", figure, style=f"--span:{len(columns) * PITCH:.2f}"))
 
 
 def _column(name: str, thing: Any, size: dict[str, Any]) -> Column:
     if isinstance(thing, oc.Design):
-        with _styles([thing.method]):
-            return fixed_column(name, style_of(thing.method).colour, thing)
+        return column_of(name, oc.METHODS.get(thing.method, GIVEN).colour, thing)
     arguments = size | (dict(thing) if isinstance(thing, Mapping) else {"method": thing})
     if isinstance(thing, oc.Model) or None in (arguments.get("method"), arguments["n"], arguments["d"]):
         raise oc.OrthocubeError(f"{name} must be a design, or a method with n and d.")
     method = oc.as_method(arguments.pop("method"))
-    return method_column(name, method.colour, method, seed=arguments.pop("rng"), **arguments)
+    options = {key: value for key, value in arguments.items() if key not in size}
+    return column_of(name, method.colour, oc.sample(method, **arguments), method, **options)
 
 
 def _read(
@@ -358,16 +362,14 @@ def _read(
     levels = [] if grid is None else [*grid] if isinstance(grid, Iterable) else [grid] * design.d
     if grid is not None and (len(levels) != design.d or not set(levels) <= set(range(1, MAX_GRID_SIDE + 1))):
         raise oc.OrthocubeError(f"grid must be 1 to {MAX_GRID_SIDE:,}, once or for each input; got {grid}.")
-    labels = [f"x{j + 1}" for j in range(design.d)] if names is None else [*map(str, names)]
+    labels = oc.gains(points).names if names is None else [*map(str, names)]
     return design, labels, judge(design, levels).levels
 
 
-def _check_inputs(argument: str, inputs: Sequence[int], d: int, fewest: int, most: int) -> None:
+def _check_inputs(name: str, inputs: Sequence[int], d: int, fewest: int, most: int) -> None:
     if not fewest <= len(inputs) <= most or len({*inputs} & {*range(d)}) < len(inputs):
         count = {2: "two", 3: "three"}.get(most, f"{fewest} to {most}")
-        raise oc.OrthocubeError(
-            f"{argument} must be {count} different columns from 0 to {d - 1}; got {inputs}."
-        )
+        raise oc.OrthocubeError(f"{name} must be {count} different columns from 0 to {d - 1}; got {inputs}.")
 
 
 def _pair(pair: Sequence[int], d: int) -> Sequence[int]:
@@ -390,9 +392,7 @@ def _stage(design: oc.Design, levels: Sequence[int], stage: str) -> Stage:
 
 def _fitted(model: oc.Model, design: oc.Design) -> oc.Model:
     if not isinstance(model, oc.Model) or model.d > design.d:
-        raise oc.OrthocubeError(
-            f"The function must be a Model of up to {design.d} inputs; got {model!r:.80}."
-        )
+        raise oc.OrthocubeError(f"model must be a Model of up to {design.d} inputs; got {model!r:.80}.")
     return model.with_inert_inputs(design.d)
 
 

@@ -51,14 +51,14 @@ class Style(NamedTuple):
 GIVEN = Style("Your design", "#8e6bd1", "hex")
 """Of runs that no method drew."""
 
-_SLICE_COLOURS = ("#12aec2", "#79ad00", "#8f6bff", "#ff7a45", "#2f7d6d", "#e055c8", "#8c7a3c")
-"""After the first slice, which has its method's."""
+SPARE_COLOURS = ("#12aec2", "#79ad00", "#8f6bff", "#ff7a45", "#2f7d6d", "#e055c8", "#8c7a3c")
+"""For the slices after the first, which has its method's colour, and for designs that would share one."""
 
 
 def colours_of(design: oc.Design) -> tuple[str, ...]:
     """One colour for each slice, which is a block of consecutive runs; else just the method's."""
     count = 1 if design.slices is None else int(design.slices[-1])
-    colours = (style_of(design.method).colour, *_SLICE_COLOURS)
+    colours = (style_of(design.method).colour, *SPARE_COLOURS)
     return colours[:count] if count <= len(colours) else colours[:1]
 
 

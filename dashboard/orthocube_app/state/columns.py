@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import orthocube as oc
 from orthocube_app.state.runs import Runs
+from orthocube_app.state.settings import MAX_HELD
 from orthocube_app.web.words import cut
 
 KEPT_KEY = re.compile(r"own-[0-9a-f]{8}")
-MOST_KEPT = 12
 
 
 class Named(NamedTuple):
@@ -45,7 +45,7 @@ class Kept(dict[str, Named]):
             stored = [Named(str(name), Runs.from_text(runs)) for name, runs in json.loads(text or "[]")]
         except (AttributeError, LookupError, TypeError, ValueError):
             raise oc.OrthocubeError("The designs that Compare held could not be restored.") from None
-        designs = [*stored[-MOST_KEPT - 1 :], *self.values()]
+        designs = [*stored[-MAX_HELD - 1 :], *self.values()]
         self.clear()
         for name, runs in designs:
             self.add(name, runs)

@@ -168,10 +168,10 @@ def _written(settings: Settings, name: str) -> str:
     return ",".join(part if isinstance(part, str) else str(part + shift) for part in parts)
 
 
-def origin_of(settings: Settings) -> str:
-    """What a link calls the draw of these settings; empty if that rests on something of the visitor's."""
-    if settings.method == OWN:
-        return "" if settings.runs is None else settings.runs.origin
+def origin_of(scene: Scene) -> str:
+    """What a link calls the design on screen; empty for a draw that rests on something of the visitor's."""
+    if (settings := scene.settings).method == OWN:
+        return (scene.upload or "") if settings.runs is None else settings.runs.origin
     is_own = settings.array == OWN or settings.method in SERVED
     names = (*_OF_A_BASE, *(OPTIONS if rules.own_options(settings, settings.method) else ()))
     return "" if is_own else ",".join(_written(settings, name) for name in names)
@@ -180,7 +180,7 @@ def origin_of(settings: Settings) -> str:
 @lru_cache(maxsize=16)
 def _base(origin: str) -> bytes:
     """The packed runs of the draw that ``origin_of`` named."""
-    if not origin:
+    if not origin or KEPT_KEY.fullmatch(origin):
         return b""
     texts = origin.split(",")
     names = (*_OF_A_BASE, *(OPTIONS if len(texts) > len(_OF_A_BASE) else ()))
@@ -202,7 +202,7 @@ def encode(settings: Settings) -> str:
     if settings.function == FORMULA:
         fields["formula"] = settings.formula
     if (runs := settings.runs) and (settings.method == OWN or key_of(runs) in fields.get("columns", "")):
-        if runs.n > _MOST_WRITTEN_OUT and runs.origin:
+        if (runs.n > _MOST_WRITTEN_OUT and runs.origin) or KEPT_KEY.fullmatch(runs.origin):
             fields["base"] = runs.origin
         fields["runs"] = runs.as_text(_base(fields.get("base", "")))
     return urlencode(fields, safe=",")

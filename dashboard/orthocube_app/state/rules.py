@@ -18,8 +18,8 @@ from orthocube_app.state.settings import (
     COMPARING_TABS,
     FORMULA,
     LABELS,
-    MAX_COLUMNS,
     MAX_GRID_SIDE,
+    MAX_HELD,
     MAX_INPUTS,
     MAX_RUNS,
     MAX_SEED,
@@ -186,8 +186,8 @@ def _require_limits(values: Mapping[str, Any]) -> None:
         raise oc.OrthocubeError("The mixer's shares cannot all be 0; raise one of them first.")
     if len(set(values.get("shown", ()))) > MAX_SHOWN:
         raise oc.OrthocubeError(f"The matrix shows up to {MAX_SHOWN} inputs; remove one first.")
-    if len(values.get("columns", ())) > MAX_COLUMNS:
-        raise oc.OrthocubeError(f"Compare holds up to {MAX_COLUMNS} designs; remove one first.")
+    if len(values.get("columns", ())) > MAX_HELD:
+        raise oc.OrthocubeError(f"Compare holds up to {MAX_HELD} designs; remove one first.")
     grid = values.get("grid") or (1,)
     if max(grid) > MAX_GRID_SIDE or not 0 < math.prod(grid) <= _MOST_GRID_CELLS:
         raise oc.OrthocubeError(

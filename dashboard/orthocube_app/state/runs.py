@@ -31,7 +31,8 @@ class Runs:
     Attributes:
         levels: each input's coarse strata.
         packed: run by run, each coordinate's step as three bytes, the most significant first.
-        origin: names the draw that the edits began from, so that a link need hold only the edits; or empty.
+        origin: names the draw that the edits began from, so that a link need hold only the edits; or is
+            the key of the upload that they began from, whose names they keep; or is empty.
     """
 
     levels: tuple[int, ...]

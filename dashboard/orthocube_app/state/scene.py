@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
@@ -11,6 +11,7 @@ from orthocube_app.jobs.served import METHODS, SERVED, sampler
 from orthocube_app.jobs.tasks import Exchanges
 from orthocube_app.jobs.vetting import refuse_correlated
 from orthocube_app.state import formulas, rules
+from orthocube_app.state.columns import key_of
 from orthocube_app.state.runs import Runs
 from orthocube_app.state.settings import COMPARING_TABS, FORMULA, MAX_RUNS, MAX_SHOWN, OWN, Own, Settings
 
@@ -31,6 +32,11 @@ def _worst_pair(design: str | oc.Design, **arguments: Any) -> tuple[tuple[int, .
     """None if all pairs are alike."""
     found = oc.gains(design, **arguments)
     return found.worst(2) if found.worst(2)[1] > 1.001 * found.mean(2) else None
+
+
+@lru_cache(maxsize=16)
+def _key(design: oc.Design) -> str:
+    return key_of(Runs.of(design, ()))
 
 
 def shown_with(pair: Iterable[int], d: int) -> tuple[int, ...]:
@@ -95,8 +101,13 @@ class Scene:
         now = self.settings
         if now.array == OWN and rules.takes_array(now.method) and not self.own.function(now.function):
             return self.own.array_names[: now.d] or self.model.names
-        is_loaded = now.method == OWN and self.own.design is not None and self.own.design.d == now.d
+        is_loaded = now.method == OWN and (now.runs is None or now.runs.origin == self.upload)
         return (self.own.design_names if is_loaded else ()) or self.model.names
+
+    @property
+    def upload(self) -> str | None:
+        """The key of the design that the visitor has loaded."""
+        return None if self.own.design is None else _key(self.own.design)
 
     @property
     def worst_pair(self) -> tuple[tuple[int, ...], float] | None:
@@ -116,9 +127,8 @@ class Scene:
     @property
     def shown(self) -> tuple[int, ...]:
         """The inputs in the matrix of projections: the chosen ones, or the worst pair and the first."""
-        return self.settings.shown or shown_with(
-            self.worst_pair[0] if self.worst_pair else (), self.settings.d
-        )
+        now = self.settings
+        return now.shown or shown_with(self.worst_pair[0] if self.worst_pair else (), now.d)
 
     @property
     def pair(self) -> tuple[int, ...]:
@@ -192,6 +202,16 @@ class Scene:
         """Equal for two scenes when their designs, and their rivals' seeds, are."""
         now = self.settings
         return (self.runs_key, self.array, now.variant, now.seed, self.exchanges, self.exchange)
+
+    def nearest(self, method: str, improve: str = "") -> "Scene":
+        """With another method, at its size nearest to n. An array of another size gives way to any kind."""
+        now = replace(self.settings, method=method, improve=improve)
+        if not rules.takes_array(method):
+            now = replace(now, n=min(rules.sizes(now), key=lambda size: abs(size - now.n), default=now.n))
+        elif rules.array_of(now, self.own).n != now.n:
+            array = oc.find_arrays(now.d, near=now.n, max_runs=MAX_RUNS)[0]
+            now = replace(now, n=array.n, array=array.key)
+        return Scene(now, self.own)
 
     def options(self, method: str) -> dict[str, Any]:
         """The arguments, besides the method and n, that the library needs for a design of these settings."""

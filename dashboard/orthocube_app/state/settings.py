@@ -7,7 +7,8 @@ from orthocube_app.jobs.served import DESIGNS, FUNCTIONS
 from orthocube_app.state.runs import Runs
 
 MAX_RUNS, MAX_INPUTS, MAX_SHOWN = 10_000, 32, 10
-MAX_GRID_SIDE, MAX_SLICES, MAX_COLUMNS = 1024, 8, 5
+MAX_GRID_SIDE, MAX_SLICES, MAX_COLUMNS, MAX_HELD = 1024, 8, 5, 12
+"""Compare shows ``MAX_COLUMNS`` designs, and holds ``MAX_HELD`` with those that are set aside."""
 MAX_SEED = 2**32 - 1
 
 OWN = "own"

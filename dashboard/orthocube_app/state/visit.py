@@ -99,6 +99,11 @@ class Visit:
         self.bridge.error = ""
         self._on_change()
 
+    def recall(self, text: str) -> None:
+        """Take back Compare's designs from the browser, after a reload."""
+        self.kept.restore(text)
+        self._on_change()
+
     def watch_exchange(self, step: int) -> None:
         """Show this step of the design's improvement; past the last, the finished design."""
         if (found := self.scene.exchanges) is not None:

@@ -1,6 +1,6 @@
 """What the Code button shows: Python that gives the runs on screen, and redraws the tab's figure."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import orthocube as oc
 from orthocube_app.jobs.compare import Column
@@ -44,20 +44,19 @@ def _sample(scene: Scene, method: str) -> str:
     return _call("oc.sample", _method(method), n=now.n, d=now.d, **_options(scene, method), rng=now.seed)
 
 
+def _array(scene: Scene) -> str:
+    if isinstance(array := scene.array, oc.ArraySpec):
+        return f'oc.array_by_key("{array.key}", d={scene.settings.d}).build()'
+    return f"oc.OrthogonalArray.from_table({array.table.tolist()!r})"
+
+
 def _design(scene: Scene) -> Iterator[str]:
-    now, array = scene.settings, scene.array
+    now = scene.settings
     others = {"projections": [now.compare], "variance": scene.curves, "anova": scene.methods_at_this_size}
-    others["compare"] = [name for key in now.columns if (name := key.partition("+")[0]) in METHODS]
     if any(map(rules.takes_array, [now.method, *others.get(now.tab, ())])):
-        if isinstance(array, oc.ArraySpec):
-            yield f"# {array.label}"
-            yield f'array = oc.array_by_key("{array.key}", d={now.d}).build()'
-        else:
-            yield f"array = oc.OrthogonalArray.from_table({array.table.tolist()!r})"
-    if now.method == OWN:
-        yield f"design = oc.Design({scene.drawn.points.tolist()!r})"
-    else:
-        yield f"design = {_sample(scene, now.method)}"
+        yield f"# {scene.array.label}\narray = {_array(scene)}"
+    drawn = f"oc.Design({scene.drawn.points.tolist()!r})" if now.method == OWN else _sample(scene, now.method)
+    yield f"design = {drawn}"
     if now.improve:
         start = "design" if now.method != OWN else "oc.audit(design).design"
         yield f'design = oc.optimize({start}, criterion="{now.improve}", rng={now.seed})'
@@ -103,18 +102,16 @@ def _projections(scene: Scene) -> Iterator[str]:
     )
 
 
-def _runs(scene: Scene, inputs: tuple[int, ...], chosen: dict[int, int], slab: tuple[int, ...]) -> list[str]:
+def _runs(scene: Scene, axes: Sequence[int], chosen: dict[int, int], slab: Sequence[int]) -> Iterator[str]:
     """Strata and Cube take the same options."""
     now, grid = scene.settings, _grid(scene, chosen)
     is_unfinished = now.stage != "points" and now.stage in stages(scene.design, grid_of(scene))
     cut = (slab[0], min(slab[1], (grid or grid_of(scene))[slab[0]] - 1)) if slab else None
     stage = f'"{now.stage}"' if is_unfinished and now.method != OWN else None
-    return [
-        _call(f"notebook.{now.tab}", "design", inputs, names=_names(scene), grid=grid, slab=cut, stage=stage)
-    ]
+    yield _call(f"notebook.{now.tab}", "design", axes, names=_names(scene), grid=grid, slab=cut, stage=stage)
 
 
-def _strata(scene: Scene) -> list[str]:
+def _strata(scene: Scene) -> Iterator[str]:
     now = scene.settings
     slab = () if now.slice_by is None else (now.slice_by, now.slice_at)
     return _runs(scene, scene.pair, dict(zip(scene.pair, now.grid, strict=False)), slab)
@@ -123,7 +120,7 @@ def _strata(scene: Scene) -> list[str]:
 def _variance(scene: Scene) -> Iterator[str]:
     now, array, (sizes, left_out) = scene.settings, scene.array, scene.study_sizes()
     methods = [name for name in scene.curves if name not in left_out]
-    spec = f'oc.array_by_key("{array.key}", d={now.d})' if isinstance(array, oc.ArraySpec) else None
+    spec = _array(scene).removesuffix(".build()") if isinstance(array, oc.ArraySpec) else None
     yield "sizes = {"
     for name in methods:
         if name in SERVED or (rules.takes_array(name) and spec):
@@ -132,19 +129,10 @@ def _variance(scene: Scene) -> Iterator[str]:
         else:
             yield f"    {name!r}: {'[array]' if rules.takes_array(name) else sizes[name]},"
     yield "}"
-    options = {
-        key: value for name in methods for key, value in _options(scene, name).items() if key != "array"
-    }
+    options = dict(item for name in methods for item in _options(scene, name).items())
+    options |= {"array": None, "replicates": now.replicates, "rng": now.seed}
     listed = f"[{', '.join(map(_method, methods))}]"
-    yield "study = " + _call(
-        "oc.variance_study",
-        "model",
-        listed,
-        "sizes",
-        replicates=now.replicates,
-        rng=now.seed,
-        **options,
-    )
+    yield "study = " + _call("oc.variance_study", "model", listed, "sizes", **options)
     if now.improve and now.method != OWN:
         yield "# Only the app measures the curve of improved designs."
     yield _call("notebook.variance", "study", measure=f'"{now.measure}"', n=now.n)
@@ -167,6 +155,7 @@ def _compare(scene: Scene, columns: Mapping[str, Column]) -> Iterator[str]:
         (method, _, criterion), entry = key.partition("+"), repr(column.design.points.tolist())
         if method in METHODS:
             size = {"n": column.design.n, "d": now.d, **_options(scene, method), "rng": now.seed}
+            size["array"] = _array(scene.nearest(method)) if "array" in size else None
             entry = _call("oc.sample" if criterion else "dict", method=_method(method), **size)
             entry = f'oc.optimize({entry}, criterion="{criterion}", rng={now.seed})' if criterion else entry
         yield f"    {column.name!r}: {entry},"

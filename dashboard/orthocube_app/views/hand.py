@@ -67,7 +67,7 @@ class Hand:
         scene = self._visit.scene
         if scene.by_hand is not None and not scene.settings.improve and self._on_screen() is scene.design:
             return scene.by_hand
-        return Runs.of(self._on_screen(), grid_of(scene), links.origin_of(scene.settings))
+        return Runs.of(self._on_screen(), grid_of(scene), links.origin_of(scene))
 
     def _place(self, runs: Runs, chosen: int, gesture: object = None) -> None:
         """A whole drag is one step for Undo."""

@@ -58,7 +58,7 @@ class Strip:
         )
         summary = form.group(
             form.group(words.tag("span", name), words.tag("span", self._worth(), class_="worth")),
-            animation.slot("strip", findings(verdict_of(scene), scene.names)),
+            animation.slot("strip", findings(verdict_of(scene), scene.names, is_brief=now.tab == "compare")),
             kind="summary",
         )
         return words.join([summary, words.tag("div", form.remarks(self._visit.notes), role="status")])
@@ -93,8 +93,11 @@ class Strip:
         return words.say("{}, {}{} for {}", runs, told, when, function)
 
 
-def findings(verdict: Verdict, names: Sequence[str]) -> words.Html:
-    """A verdict in three phrases: the inputs, the pairs, and the least balanced pair if there is one."""
+def findings(verdict: Verdict, names: Sequence[str], *, is_brief: bool = False) -> words.Html:
+    """A verdict in three phrases: the inputs, the pairs, and the least balanced pair if there is one.
+
+    ``is_brief`` leaves out the last, for a tab that names a worst pair by another measure.
+    """
     names = [words.cut(name, _LONGEST_NAME) for name in names]
     broken, pairs = [names[j] for j in verdict.not_latin], math.comb(len(names), 2)
     if len(broken) == len(names) > 1:
@@ -108,7 +111,7 @@ def findings(verdict: Verdict, names: Sequence[str]) -> words.Html:
     grids = dict.fromkeys(f"{a} × {b}" for a, b in (sides[:2], sides[-2:]))
     count = f"{'✗' if verdict.worst else '✓'} {len(verdict.balanced)} of {words.counted(pairs, 'pair')}"
     phrases = [latin, words.say("{} [balanced] on {}", count, " to ".join(grids))]
-    if verdict.worst:
+    if verdict.worst and not is_brief:
         measure = "emptiest" if verdict.empty else "least even"
         fault = words.counted(verdict.empty, "empty cell") if verdict.empty else "uneven counts"
         phrases.append(words.say("{}: {} and {}, {}", measure, *(names[j] for j in verdict.worst), fault))

@@ -28,7 +28,7 @@ def with_a_hole(a, b):
 
 
 def reopened(page):
-    return opened(dict(parse_qsl(page.visit.bridge.query)))[0]
+    return opened(dict(parse_qsl(page.visit.bridge.query, keep_blank_values=True)))[0]
 
 
 @given(

@@ -7,7 +7,9 @@ has √(p(1−p)/r). Tolerances are five of those, and wider where the estimates
 
 import math
 import pickle
+import tomllib
 from functools import cache
+from importlib.resources import files
 from itertools import permutations
 from types import SimpleNamespace
 
@@ -455,9 +457,10 @@ def _(v, exhibit):
     before, after = (grid.design.points for grid in exhibit.pictures)
     assert (np.sort(before, axis=0) == np.sort(after, axis=0)).all() and v.latin == 2
     assert exhibit.table[1][1:] == approx([pdist(before).min(), pdist(after).min()])
-    _, old, new = exhibit.table[1 + ["maximin", "discrepancy", "correlation"].index(v.chosen)]
+    row = {"MaxPro": 2, "discrepancy": 3, "correlation": 4}.get(v.chosen, 1)
+    _, old, new = exhibit.table[row]
     assert (v.before, v.after) == (old, new)
-    assert new > old if v.chosen == "maximin" else new < old
+    assert new > old if row == 1 else new < old
 
 
 @claim("beyond-arrays.4")
@@ -465,6 +468,12 @@ def _(v, exhibit):
     assert v.miss == approx(math.hypot(v.bias, v.sd), rel=0.01)
     if v.chosen != "correlation":
         assert abs(v.bias) > 2.5 * v.margin and v.sd < v.plain_sd
+
+
+def test_the_lesson_on_optimising_offers_every_criterion():
+    text = files("orthocube_app.lessons").joinpath("texts/13-beyond-arrays.toml").read_text("utf-8")
+    controls = [step["control"] for step in tomllib.loads(text)["steps"][2:]]
+    assert [control["values"] for control in controls] == [list(oc.CRITERIA)] * 2
 
 
 @claim("blowdown.1")

@@ -149,10 +149,10 @@ class ComparePlot(Plot):
 
     def _words(self, i: int, j: int, waves: int) -> Iterator[tuple[Any, ...]]:
         d, across, up = len(self._names), plain(self._names[i], 16), plain(self._names[j], 16)
-        ticks = {str(k): math.log((k + 1) * (k + 2), waves + 1) / 2 for k in (0, 1, 2, 4, 8, 16)}
-        yield 0, _TOP, "Every pair of inputs", "left", -10
-        yield 0, RUNS * ROW_PITCH + 1, f"The runs in {across} (across) and {up} (up)", "left", -10
-        yield 0, 1, f"The spectrum: half-waves in {across} (across) and {up} (up)", "left", -10
+        ticks = {str(k): math.log((k + 1) * (k + 2), waves + 1) / 2 for k in (0, 1, 4, 16)}
+        yield 0, _TOP, "Every pair of inputs", "left", -8
+        yield 0, RUNS * ROW_PITCH + 1, f"The runs in {across} (across) and {up} (up)", "left", -8
+        yield 0, 1, f"The spectrum: half-waves in {across} (across) and {up} (up)", "left", -8
         yield from ((-0.02, at, k, "right", 0) for k, at in ticks.items())
         for place, column in enumerate(self._columns):
             x = place * PITCH

@@ -14,17 +14,19 @@ from orthocube._common import MAX_SQUARED, Floats, choose, floats, read_only, un
 from orthocube._display import Printable, Summary
 from orthocube.effects.expansion import contrasts, expand
 from orthocube.effects.moments import moments
-from orthocube.effects.truth import Truth, measure, most_left
+from orthocube.effects.truth import Truth, measure, most_left, total_variances
 from orthocube.effects.typed import typed_terms
 from orthocube.errors import ModelError, OrthocubeError
 from orthocube.models.model import Model, as_model
 from orthocube.models.products import ProductSum, Values
 from orthocube.models.tables import unit_table
-from orthocube.surrogates.of_function import fit_surrogate
+from orthocube.surrogates.of_function import fit_surrogate, fitted_columns
 
 _MOST_LISTED = 1100
 _REMEMBERED = 32
 _ROUGH = 0.05
+_LOOSE = 1e-3
+"""If a fit leaves more than this share of the variance, measured total indices are the more accurate."""
 _RUNS_AT_A_TIME = 2048
 
 
@@ -67,6 +69,22 @@ class Anova(Printable):
         self._expansion = replace(self._expansion, weights=scale * self._expansion.weights)
         self._split(truth, scale * self.by_order, left)
 
+    def _complete_totals(self, model: Model) -> None:
+        """Add the unexplained variance, which involves at least one input, to the fit's total indices.
+
+        A cheap function's totals are measured. Whatever is still missing is shared in proportion to them.
+        """
+        measured = self._shares(total_variances(model)) if self.unexplained > _LOOSE else 0.0
+        totals = np.maximum(self.total, measured)
+        missing = max(self.total.sum() + self.unexplained - totals.sum(), 0)
+        weights = totals if totals.any() else np.isin(np.arange(model.d), fitted_columns(model))
+        self.total = read_only(np.minimum(totals + missing * weights / weights.sum(), 1))
+
+    @property
+    def mean_dimension(self) -> float:
+        """The sum of the total indices: 1 for an additive function, and never less unless it is constant."""
+        return 0.0 if self.is_constant else max(float(self.total.sum()), 1.0)
+
     @cached_property
     def effects(self) -> Mapping[tuple[int, ...], float]:
         """The variance of each effect, by its inputs' column numbers: ``effects[(0, 2)]``.
@@ -83,7 +101,11 @@ class Anova(Printable):
 
     @cached_property
     def total(self) -> Floats:
-        """(d,): the share of the variance in all of the effects that involve each input."""
+        """(d,): the share of the variance in all of the effects that involve each input.
+
+        If the fit is loose, a cheap function's totals are measured by Jansen's estimator. For a slow
+        function, the unexplained share is divided among the inputs in proportion to the fit's totals.
+        """
         either = self._expansion.means + np.array(self._kernels)
         totals = [
             (self._expansion.weights * kernel @ np.delete(either, j, axis=0).prod(axis=0)).real
@@ -164,6 +186,7 @@ class Anova(Printable):
         rows = zip(self.names, self.first_order, self.total, strict=True)
         orders = enumerate(self.by_order / self.variance, start=1)
         notes = ["By order: " + ", ".join(f"{k}: {share:.2%}" for k, share in orders if share >= 5e-5)]
+        notes.append(f"The mean dimension is {self.mean_dimension:.3g}.")
         if self.unexplained > _ROUGH:
             notes.append(
                 f"These shares are rough: the fit leaves {self.unexplained:.0%} unexplained. "
@@ -252,6 +275,7 @@ def decompose(model: Model, results: Sequence[Floats] | None = None) -> Anova:
             parts = Anova(model.names, fit.terms, "surrogate", fit.left)
             parts._left = most_left(model, fit)
             parts._rescale(measure(model, fit.outputs, parts.mean, parts.variance, parts._left))
+            parts._complete_totals(model)
     with _recent_lock:
         _recent.pop(key, None)
         _recent[key] = parts

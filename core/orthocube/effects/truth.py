@@ -85,6 +85,22 @@ def _scrambled(model: Model) -> Truth:
             return found._replace(variance_error=error)
 
 
+def total_variances(model: Model) -> Floats:
+    """(d,): each input's total variance, by Jansen's (1999) estimator on Sobol' points; zeros if slow."""
+    from scipy.stats import qmc
+
+    totals = np.zeros(model.d)
+    if _is_cheap(model):
+        power = min(15, (_MOST_VALUES // model.d**2).bit_length())
+        first, second = np.hsplit(qmc.Sobol(2 * model.d, rng=5).random_base2(power) + 2.0**-31, 2)
+        with suppress(ModelError):
+            outputs = scalar_outputs(model, first)
+            for j in fitted_columns(model):
+                changed = scalar_outputs(model, np.where(np.arange(model.d) == j, second, first))
+                totals[j] = np.mean((changed - outputs) ** 2) / 2
+    return totals
+
+
 def _pooled(means: Floats, variances: Floats) -> Truth:
     """From the mean and variance of each of several equal sets of runs."""
     squares = variances + (means - means.mean()) ** 2

@@ -8,7 +8,7 @@ from typing import Any
 
 from orthocube._common import MAX_INPUTS, choose, listed, whole
 from orthocube.errors import OrthocubeError
-from orthocube.models import actuator, blowdown, classic, engineering, genz, teaching
+from orthocube.models import actuator, blowdown, classic, engineering, finance, genz, teaching
 from orthocube.models.model import Model
 
 
@@ -45,6 +45,7 @@ _ENTRIES = (
     CatalogueEntry("otl-circuit", "OTL circuit", "Engineering", engineering.otl_circuit, 6, True),
     CatalogueEntry("piston", "Piston", "Engineering", engineering.piston, 7, True),
     CatalogueEntry("wing-weight", "Wing weight", "Engineering", engineering.wing_weight, 10, True),
+    CatalogueEntry("asian-option", "Asian option", "Finance", finance.asian_option, 16, True),
     CatalogueEntry("genz-oscillatory", "Genz oscillatory", "Genz", genz.oscillatory),
     CatalogueEntry("genz-product-peak", "Genz product peak", "Genz", genz.product_peak),
     CatalogueEntry("genz-corner-peak", "Genz corner peak", "Genz", genz.corner_peak),

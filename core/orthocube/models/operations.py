@@ -49,6 +49,7 @@ FUNCTIONS: dict[str, Operation] = {
     "ln": Operation(np.log),
     "erf": Operation(special.erf),
     "erfc": Operation(special.erfc),
+    "norminv": Operation(special.ndtri),
     "gamma": Operation(special.gamma),
     "atan2": Operation(np.arctan2, 2, 2),
     "mod": Operation(np.mod, 2, 2),

@@ -14,7 +14,7 @@ from orthocube_app.lessons.exhibit import AnovaPart, Chart, Exhibit, Picture, St
 from orthocube_app.lessons.figures import FIGURES
 from orthocube_app.lessons.step import Case, Choices, Number, Step
 from orthocube_app.plots.labels import style_of
-from orthocube_app.state.settings import FORMULA, MEASURES, REPLICATES, STAGES, TABS, Settings
+from orthocube_app.state.settings import FORMULA, MEASURES, PATHS, REPLICATES, STAGES, TABS, Settings
 
 SETTINGS = [field.name for field in fields(Settings) if field.name not in ("runs", "lesson", "seed")]
 
@@ -24,6 +24,7 @@ _CHOICES: dict[str, Collection[object]] = {
     "compare": oc.METHODS,
     "curves": oc.METHODS,
     "function": [*oc.MODELS, FORMULA],
+    "path": PATHS,
     "stage": STAGES,
     "measure": MEASURES,
     "replicates": REPLICATES,

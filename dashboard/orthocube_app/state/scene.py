@@ -22,9 +22,9 @@ _MOST_PAIR_WORK = 200_000_000
 
 
 @lru_cache(maxsize=64)
-def _built_in(function: str, d: int, shares: tuple[int, ...]) -> oc.Model:
+def _built_in(function: str, d: int, **options: Any) -> oc.Model:
     """One object for all visitors, so that their identical tasks pickle alike and share the pool's cache."""
-    return oc.get_model(function, d=d, **({"shares": shares} if shares else {}))
+    return oc.get_model(function, d=d, **options)
 
 
 @lru_cache(maxsize=16)
@@ -75,7 +75,7 @@ class Scene:
             return own.with_inert_inputs(now.d)
         if now.function == FORMULA:
             return formulas.model_of(now.formula, now.d)
-        return _built_in(now.function, now.d, now.shares if now.function == "mixer" else ())
+        return _built_in(now.function, now.d, **now.function_options)
 
     def vetted(self, work: Callable[[Executor], Iterable[T]]) -> Callable[[Executor], Iterable[T]]:
         """Work that needs the function's mean or variance. It fails, with the reason, if there is none."""
@@ -88,7 +88,7 @@ class Scene:
         """Equal for two scenes exactly when their functions are."""
         now = self.settings
         which = {OWN: self.own.model, FORMULA: now.formula}.get(now.function)
-        return (now.function, which, now.d, now.shares)
+        return (now.function, which, now.d, now.shares, now.path)
 
     @property
     def by_hand(self) -> Runs | None:

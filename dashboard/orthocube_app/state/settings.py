@@ -1,6 +1,7 @@
 """Everything that decides what the page shows."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import orthocube as oc
 from orthocube_app.jobs.served import DESIGNS, FUNCTIONS
@@ -42,6 +43,7 @@ STAGES = ("array", "permuted", "latin", "step1", "step2", "step3", "points")
 OPTIONS = ("tent", "slices")
 """The settings that only some methods have, by their names in ``Method.options``."""
 MEASURES = {"variance": "Variance", "rmse": "RMSE", "factor": "Reduction factor"}
+PATHS = {"standard": "Step by step", "bridge": "Brownian bridge", "pca": "Principal components"}
 CRITERIA = {name: criterion.label for name, criterion in oc.CRITERIA.items()}
 REPLICATES = (100, 1000, 10_000)
 
@@ -56,6 +58,7 @@ class Settings:
         runs: those placed by hand. If there are any, they are "Your design".
         improve: the criterion that the design is optimised for, if any.
         shares: the mixer's percentages of order 1, 2 and 3.
+        path: how the Asian option builds its price path.
         compare: the second method, in Projections and Estimate.
         shade: whether Projections shows the function under the runs.
         shown: the inputs in Projections; empty for ten that include the worst pair.
@@ -104,6 +107,13 @@ class Settings:
     slices: int = 4
     columns: tuple[str, ...] = ("random", "lhs", "oa-lhs", "sobol")
     focus: tuple[int, ...] = ()
+    path: str = "standard"
+
+    @property
+    def function_options(self) -> dict[str, Any]:
+        """The settings that the chosen test function takes, as keywords for ``get_model``."""
+        options: dict[str, Any] = {"mixer": {"shares": self.shares}, "asian-option": {"path": self.path}}
+        return dict(options.get(self.function, {}))
 
     @property
     def variant(self) -> tuple[object, ...]:

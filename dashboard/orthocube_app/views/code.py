@@ -74,8 +74,7 @@ def _model(scene: Scene) -> Iterator[str]:
         yield f'inputs = {{f"x{{j + 1}}": (0, 1) for j in range({now.d})}}'
         yield f"model = oc.Model.from_formula({now.formula!r}, inputs)"
     else:
-        shares = now.shares if now.function == "mixer" else None
-        yield "model = " + _call("oc.get_model", f'"{now.function}"', d=now.d, shares=shares)
+        yield "model = " + _call("oc.get_model", f'"{now.function}"', d=now.d, **now.function_options)
     yield "print(oc.error_budget(model, design))"
 
 

@@ -22,6 +22,7 @@ from orthocube_app.state.settings import (
     MAX_SLICES,
     OPTIONS,
     OWN,
+    PATHS,
     Settings,
 )
 from orthocube_app.state.visit import Visit
@@ -147,6 +148,7 @@ class Sidebar:
         drawn = [method for name, method in METHODS.items() if name in in_view]
         seed = [form.field("Seed", "type seed", now.seed), form.button("Redraw", "redraw", kind="main")]
         centring = form.checkbox("Centre the runs in their cells", "set centered", now.centered)
+        path = form.choice("Path", "set path", PATHS, now.path, hint="How the inputs build the price path.")
         settings = form.group(
             form.group(self._methods(), kind="whole"),
             self._stepper("n", f"How many times the function is evaluated: up to {MAX_RUNS:,}.", "runs"),
@@ -156,6 +158,7 @@ class Sidebar:
             form.group(self._functions(), kind="whole"),
             self._formula(),
             form.group(*(shares if now.function == "mixer" else ()), kind="row whole"),
+            form.group(path if "path" in now.function_options else "", kind="whole"),
             self._improvement() if now.d > 1 and (uses_seed or now.improve) else form.group(),
             form.group(*(seed if uses_seed and (drawn or now.improve) else ()), kind="row whole"),
             form.group(centring if any(method.can_center for method in drawn) else "", kind="whole"),

@@ -80,7 +80,11 @@ def test_a_sum_of_two_inputs():
     assert oc.predict_variance(model, "lhs", 100_000).variance == pytest.approx(1 / 6e15, rel=1e-6, abs=0)
 
 
-@pytest.mark.parametrize("name", oc.MODELS)
+def test_the_asian_option_fits_too_loosely_for_theory_and_is_simulated():
+    assert oc.predict_variance(get_model("asian-option"), "lhs", 16).basis == "simulated"
+
+
+@pytest.mark.parametrize("name", [name for name in oc.MODELS if name != "asian-option"])
 def test_every_function_with_every_method_agrees_with_simulation(name):
     model = get_model(name)
     for method, centered in itertools.product(oc.METHODS, (False, True)):

@@ -469,3 +469,16 @@ def test_hand_picked_runs_do_not_overrule_a_close_fit():
     assert not found.is_rough and found.quantile(0.95).estimate == pytest.approx(
         np.exp(1.9) + 0.005, abs=0.02
     )
+
+
+def test_rounding_in_an_exact_fit_does_not_split_tied_outputs():
+    found = answer("a + b + c", dict.fromkeys("abc", range(1, 7)))
+    assert found.probability(above=10).estimate == pytest.approx(0.5, abs=0.01)
+    assert found.probability(below=10).estimate == pytest.approx(0.375, abs=0.01)
+
+
+def test_a_quantile_beyond_every_run_keeps_the_runs_own_bounds():
+    study = oc.Study(dict.fromkeys("ab", Z)).draw("lhs", 30, rng=1)
+    exact, close = study.run(lambda a, b: a + b).analyze(), study.run(lambda a, b: a + np.sin(b)).analyze()
+    assert exact.quantile(0.9999).interval[0] <= exact.outputs.max() < exact.quantile(0.9999).estimate
+    assert close.quantile(0.9999).interval[1] == np.inf

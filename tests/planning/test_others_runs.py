@@ -97,3 +97,9 @@ def test_the_centres_of_a_few_strata_do_not_speak_for_the_whole_range():
     points = grid((np.arange(4) + 0.5) / 4, 3)
     found = analyze(points, np.exp(3 * points[:, 0]) + 10 * points[:, 1])
     assert found.is_rough and "only a few levels of x1, x2 and x3" in " ".join(found.warnings)
+
+
+def test_a_latin_hypercube_that_lost_its_top_third_is_rough():
+    points = qmc.LatinHypercube(2, rng=0).random(30)
+    points = points[points[:, 0] < 0.7]
+    assert analyze(points, points.sum(axis=1)).is_rough

@@ -54,3 +54,16 @@ def test_a_table_of_factors_is_interpolated_between_its_levels():
 def test_without_a_fit_there_is_no_prediction():
     with pytest.raises(oc.OrthocubeError, match="No model could be fitted"):
         oc.Study({"a": (0, 1)}).draw("lhs", 4, rng=1).run("a").analyze().predict({"a": 0.5})
+
+
+def test_rows_records_and_single_values_are_tables_too(found):
+    row = {"a": 3, "wood": "ash", "k": 2}
+    for table in (pd.Series(row), [row], row | {"a": [3]}, [3, "ash", 2]):
+        assert found.predict(table) == pytest.approx([16])
+    assert found.predict(row | {"a": [2.5, 3]}) == pytest.approx([15, 16])
+
+
+def test_centre_points_are_predicted_with_their_curvature():
+    runs = pd.DataFrame([*itertools.product([-1, 1], repeat=3), *[(0, 0, 0)] * 4], columns=list("abc"))
+    runs["y"] = 10 + 2 * runs.a + runs.b + 4 * runs.c**2
+    assert oc.Study().with_results(runs).analyze().predict(runs) == pytest.approx(runs.y.to_numpy())

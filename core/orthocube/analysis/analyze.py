@@ -183,7 +183,8 @@ def _remarks(output: Output, runs: Runs, design: Design | None) -> list[Note]:
         text = (
             f"No distribution was stated for {names}, so the analysis describes the runs as they are: "
             "the mean is their plain average, and the indices and quantiles are for inputs that vary as they "
-            "do in these runs. State the inputs to get answers for other ranges or distributions."
+            "do in these runs, taken as independent unless clearly correlated. State the inputs to get "
+            "answers for other distributions."
         )
         notes.append(Note("assumed-inputs", text))
     return notes

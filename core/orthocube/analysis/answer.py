@@ -184,7 +184,14 @@ class Analysis(Printable):
         of_runs = tails.quantile_of_runs(
             self.run_outputs[np.isfinite(self.run_outputs)], share, self._weights
         )
-        return self._surer(of_runs, self._trusted.band().quantile(share) if self._trusted else [])
+        found = self._surer(of_runs, self._trusted.band().quantile(share) if self._trusted else [])
+        if self._trusted is None or self.outputs[0] <= found.estimate <= self.outputs[-1]:
+            return found
+        # The output may level off past the last run; and only an exact fit limits how far it goes on.
+        edge = float(np.clip(found.estimate, self.outputs[0], self.outputs[-1]))
+        return found.including(
+            of_runs if self._trusted.missed > EXACT else replace(found, interval=(edge, edge))
+        )
 
     def probability(self, *, above: float | None = None, below: float | None = None) -> Figure:
         """The probability that a run's output is above a limit, or below one.

@@ -48,7 +48,7 @@ def marginal_notes(runs: Runs, *, is_weighted: bool) -> Iterator[Note]:
     is_uneven = (unevenness(points, runs.inputs) > 1) & (is_continuous | (not is_weighted))
     is_coarse = is_continuous & (levels <= min(tuning.FEW_LEVELS, n // 2))
     # The range of m independent values has the distribution beta(m - 1, 2).
-    is_short = is_continuous & (betainc(levels - 1, 2, np.ptp(points, axis=0)) < tuning.CHANCE / d)
+    is_short = is_continuous & (betainc(levels - 1, 2, np.ptp(points, axis=0)) < 10 * tuning.CHANCE / d)
     if names := listed(compress(runs.names, is_coarse)):
         advice = "If only those levels matter, make them the input's categories"
         yield contradiction(f"The runs have only a few levels of {names}", advice)

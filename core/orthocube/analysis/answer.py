@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from orthocube._common import Bools, Floats, Ints, choose, floats, listed, whole
+from orthocube._common import Bools, Floats, Ints, choose, listed, whole
 from orthocube._display import Printable, Summary
 from orthocube.analysis import tails
-from orthocube.analysis.arguments import own_values
+from orthocube.analysis.arguments import own_values, settings
 from orthocube.analysis.average import two_values
 from orthocube.analysis.curves import Curve
 from orthocube.analysis.factorial import FactorTable
@@ -22,7 +22,6 @@ from orthocube.effects.decomposition import Anova
 from orthocube.errors import OrthocubeError
 from orthocube.formatting import to_figures
 from orthocube.models.inputs import Input
-from orthocube.models.tables import columns_for
 from orthocube.notes import Note
 from orthocube.surrogates.candidate import EXACT
 
@@ -229,9 +228,9 @@ class Analysis(Printable):
 
         Parameters
         ----------
-        table : DataFrame, mapping or array
+        table : DataFrame, mapping, list of mappings or array
             Settings in the inputs' own units, with labels for categories. Columns are matched to the inputs
-            by name, and others are ignored. A mapping may hold one value for each input. A plain array is
+            by name, and others are ignored. A single value in a mapping serves every row. A plain array is
             (m, d), in the order of ``names``.
 
         Returns
@@ -252,8 +251,7 @@ class Analysis(Printable):
             raise OrthocubeError(
                 "No model could be fitted to these runs, so there is nothing to predict with."
             )
-        table = {key: np.atleast_1d(x) for key, x in table.items()} if isinstance(table, dict) else table
-        columns = columns_for(table, self.names) or list(np.atleast_2d(floats("table", table)).T)
+        columns = settings(table, self.names)
         if (
             len(columns) != len(self.names)
             or not np.isfinite(values := own_values(columns, self.inputs)).all()

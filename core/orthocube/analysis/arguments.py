@@ -1,6 +1,6 @@
 """Checking what ``analyze`` and ``predict`` are given, in any of the forms that they take."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -104,6 +104,18 @@ def _placed(columns: Sequence[NDArray[Any]], inputs: Sequence[Input], doubts: li
         text = f"The values could be probabilities or in the inputs' own units. They were read as {best}"
         doubts.append(warning("ambiguous-units", f"{text}; a plain array is always read as probabilities."))
     return readings[best]
+
+
+def settings(table: Any, names: Sequence[str]) -> list[NDArray[Any]]:
+    """A column for each name: from a table, a mapping, a DataFrame's row, records, or rows in that order."""
+    if isinstance(table, list) and table and all(isinstance(row, Mapping) for row in table):
+        table = {key: [row.get(key) for row in table] for key in table[0]}
+    if hasattr(table, "items"):
+        cells = {key: np.atleast_1d(values) for key, values in table.items()}
+        rows = max(map(len, cells.values()), default=0)
+        table = {key: values.repeat(rows) if len(values) == 1 else values for key, values in cells.items()}
+    columns = columns_for(table, names)
+    return columns or [np.array(x.tolist()) for x in np.atleast_2d(np.array(table, object)).T]
 
 
 def own_values(columns: Sequence[NDArray[Any]], inputs: Sequence[Input]) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import fdtri
 
 from orthocube._common import Floats, read_only
-from orthocube.analysis.factorial import Layout
+from orthocube.analysis.factorial import CURVATURE, Layout
 from orthocube.analysis.figures import Figure, rounding_margin
 from orthocube.analysis.indices import Indices, findings
 from orthocube.effects.decomposition import Anova
@@ -127,12 +127,19 @@ class Factorial:
         )
 
     def predict(self, values: Floats) -> Floats:
-        """At (m, d) settings in the inputs' own units. Between two levels it is a straight line."""
-        parts = zip(values.T, self.layout.values, self.layout.contrasts, strict=True)
-        tables = [
-            np.array([np.interp(x, levels, row) for row in contrasts]) for x, levels, contrasts in parts
-        ]
-        return np.asarray(self._terms.coefficients @ term_values(tables, self._terms.index))
+        """At (m, d) settings in the inputs' own units. Between two levels it is a straight line.
+
+        Any curvature that centre points show is shared equally among their factors.
+        """
+        layout, tables, bends = self.layout, [], []
+        for x, levels, contrasts in zip(values.T, layout.values, layout.contrasts, strict=True):
+            tables.append(np.array([np.interp(x, levels, row) for row in contrasts]))
+            bends += [1 - tables[-1][1] ** 2] * (len(contrasts) < len(levels))
+        found = self._terms.coefficients @ term_values(tables, self._terms.index)
+        if bends:
+            centre = layout.columns(CURVATURE)[:, 0]
+            found += (np.mean(bends, axis=0) + centre.min()) * (layout.outputs @ centre) / (centre @ centre)
+        return np.asarray(found)
 
     def main_effect(self, j: int) -> tuple[Floats, Floats]:
         """The levels of input j, and the mean output at each."""

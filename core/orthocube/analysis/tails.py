@@ -24,9 +24,7 @@ class Band(NamedTuple):
 
     def probability(self, limit: float, sign: int) -> list[float]:
         """The share that lies strictly above the limit, or below it for a sign of -1; and its interval."""
-        past = (
-            sign * limit + 1e-6 * self.outputs.std()
-        )  # Rounding must not split outputs that tie at the limit.
+        past = sign * limit + 1e-6 * self.outputs.std()  # Rounding must not split ties at the limit.
         share, *ends = (float(np.mean(sign * line > past)) for line in self)
         return [share, *sorted(ends)]
 

@@ -6,6 +6,8 @@ from scipy import stats
 
 import orthocube as oc
 from orthocube.models import finance
+from orthocube_app.views.code import python_for
+from tests.app.headless import Headless
 
 
 @pytest.mark.parametrize(("path", "dimension"), [("standard", 1.27), ("bridge", 1.10), ("pca", 1.01)])
@@ -39,3 +41,10 @@ def test_a_slow_function_shares_out_what_its_fit_leaves():
 def test_norminv_is_the_standard_normal_quantile():
     u = np.array([[0.025], [0.5], [0.9]])
     assert oc.Model.from_formula("norminv(u)", {"u": (0, 1)})(u) == pytest.approx(stats.norm.ppf(u[:, 0]))
+
+
+def test_a_link_chooses_the_path_and_the_code_that_the_page_shows_has_it():
+    with Headless({"function": "asian-option", "path": "pca"}) as page:
+        scene = page.visit.scene
+        assert "principal components" in scene.model.description
+        assert "path='pca'" in python_for(scene, ())

@@ -74,7 +74,8 @@ def _model(scene: Scene) -> Iterator[str]:
         yield f'inputs = {{f"x{{j + 1}}": (0, 1) for j in range({now.d})}}'
         yield f"model = oc.Model.from_formula({now.formula!r}, inputs)"
     else:
-        yield "model = " + _call("oc.get_model", f'"{now.function}"', d=now.d, **now.function_options)
+        options = {name: repr(value) for name, value in now.function_options.items()}
+        yield "model = " + _call("oc.get_model", f'"{now.function}"', d=now.d, **options)
     yield "print(oc.error_budget(model, design))"
 
 

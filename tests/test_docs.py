@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def examples(page):
-    return re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), flags=re.DOTALL | re.MULTILINE)
+    blocks = re.findall(r"^ *```python\n(.*?)^ *```", page.read_text("utf-8"), flags=re.DOTALL | re.MULTILINE)
+    return [textwrap.dedent(block) for block in blocks]
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
@@ -23,13 +25,28 @@ def test_examples_run(page, tmp_path, monkeypatch):
         exec(compile(example, page.name, "exec"), names)
 
 
-def test_links_lead_somewhere_and_the_readme_lists_every_page():
-    reached = {
-        page: {
-            (page.parent / target).resolve()
-            for target in re.findall(r"\]\((?!http|#|\?)([^)#]+)", page.read_text("utf-8"))
-        }
-        for page in PAGES
-    }
-    assert [target for targets in reached.values() for target in targets if not target.exists()] == []
-    assert set(PAGES[1:]) <= reached[PAGES[0]]
+def links(page):
+    """The file and the heading that each link within the project names."""
+    found = re.findall(r"\]\((?!http|\?)([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))
+    return [((page.parent / path).resolve() if path else page, heading) for path, heading in found]
+
+
+def headings(page):
+    found = re.findall(r"^#+ (.+)", page.read_text("utf-8"), flags=re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in found}
+
+
+@pytest.mark.parametrize(
+    "page", [*PAGES, ROOT / "CHANGELOG.md"], ids=lambda page: str(page.relative_to(ROOT))
+)
+def test_links_lead_somewhere(page):
+    for target, heading in links(page):
+        assert target.exists()
+        assert page.parent == ROOT or target.is_relative_to(page.parent), "The app ships only docs/."
+        assert not heading or heading in headings(target)
+
+
+def test_the_contents_list_every_page():
+    contents = ROOT / "docs" / "README.md"
+    assert contents in dict(links(ROOT / "README.md"))
+    assert set(PAGES[1:]) - {contents} <= set(dict(links(contents)))

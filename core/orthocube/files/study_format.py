@@ -1,6 +1,6 @@
 """A whole study in one JSON file, which holds the points themselves and needs no random stream.
 
-Only the latest version is written. An earlier one is upgraded as it is read; docs/files.md gives each.
+Only the latest version is written. An earlier one is upgraded as it is read; docs/formats.md gives each.
 """
 
 import json

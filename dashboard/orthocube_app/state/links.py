@@ -1,4 +1,4 @@
-"""Settings as the query of a link. docs/app.md gives the format.
+"""Settings as the query of a link. docs/formats.md gives the format.
 
 A link names every setting that the sidebar holds, so that it survives a change of the opening example.
 The other settings are left out when they equal version 1's defaults, which therefore must not change.

@@ -28,7 +28,7 @@ FOLDER = Path(".calibration")
 def stored_fit(path, *arguments):
     if not path.exists():
         model = Fitted(*arguments)
-        model.sample = model.sample.astype(np.float32) if model.missed > 1e-6 else model.sample
+        model.sample = model.sample.astype(np.float32) if model.relative_error > 1e-6 else model.sample
         path.write_bytes(pickle.dumps(model))
     return pickle.loads(path.read_bytes())
 

@@ -151,8 +151,8 @@ def test_unequal_shares_give_the_right_indices_and_interval():
     assert oc.anova(model).first_order == pytest.approx(parts / parts.sum(), abs=1e-6)
     design = oc.sample("lhs", 100, 3, rng=1)
     table = dict(zip(inputs, model.transform(design).T, strict=True))
-    for known in (None, design):
-        found = analyze(table, model(design), inputs=inputs, design=known)
+    for points in (table, design):
+        found = analyze(points, model(design), inputs=inputs)
         assert found.first_order == pytest.approx(parts / parts.sum(), abs=1e-6)
         assert found.interval_basis == "owen" and not found.warnings
         assert found.interval[0] < 4.5 < found.interval[1]

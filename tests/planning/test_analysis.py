@@ -11,7 +11,7 @@ from orthocube.designs.sampling import replicate, sample
 from orthocube.errors import OrthocubeError
 from orthocube.models.catalogue import get_model
 from orthocube.models.inputs import Input
-from orthocube.planning import analyze
+from orthocube.planning import Output, analyze
 
 
 def lhs(n, d, seed=1):
@@ -137,16 +137,10 @@ def test_discrete_categorical_and_normal_inputs(n):
     assert result.standard_error < (8 / n) ** 0.5 / 2
 
 
-def test_the_design_restores_strata_that_discrete_values_hide():
-    design = sample("oa-lhs", n=49, d=2, rng=1)
-    inputs = [Input("k", "integers", (1, 5)), Input("x")]
-    points = np.column_stack([inputs[0].to_unit(inputs[0].ppf(design.points[:, 0])), design.points[:, 1]])[
-        ::-1
-    ]
-    y = points.prod(axis=1)
-    assert "interactions" not in analyze(points, y, inputs=inputs).interval_label
-    assert "interactions" in analyze(points, y, inputs=inputs, design=design).interval_label
-    assert warned(analyze(lhs(49, 2), y, design=design), "not the design's")
+def test_an_outputs_unmade_runs_are_left_out_and_have_not_failed():
+    x = lhs(20, 2)
+    found = analyze(x, Output("y", np.append(x[:18, 0], [np.nan] * 2), unrun=(18, 19)))
+    assert (found.n, found.failed) == (18, ()) and warned(found, "2 of the 20 runs are not yet run")
 
 
 def test_distribution_function():
@@ -190,7 +184,6 @@ def test_any_small_study_gives_a_result_that_prints(n, d, levels, data):
         ({"inputs": [(0, 1), (0, 1)]}, "Input objects"),
         ({"replicate": [1, 2]}, "replicate must have shape"),
         ({"replicate": [1, 2, np.nan]}, "Run 3 has no replicate"),
-        ({"design": "lhs"}, "must be a Design"),
     ],
 )
 def test_refusals(options, words):

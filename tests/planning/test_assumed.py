@@ -1,6 +1,7 @@
 """Without stated distributions, an analysis describes the runs as they are."""
 
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,7 +9,8 @@ from scipy import stats
 from scipy.stats import qmc
 
 from orthocube import Input, audit
-from orthocube.planning import analyze
+from orthocube.analysis.route import analyze_runs
+from orthocube.planning import Output
 
 
 def ranges(x):
@@ -18,7 +20,10 @@ def ranges(x):
 def as_they_are(x, y, inputs=None, **options):
     inputs = inputs or ranges(x)
     design = audit(np.column_stack([item.to_unit(c) for item, c in zip(inputs, x.T, strict=True)])).design
-    return analyze(design, y, inputs=inputs, **{"_assumed": [item.name for item in inputs], **options})
+    study = {"assumed": [item.name for item in inputs], "replicates": None, "tolerance": None, **options}
+    return analyze_runs(
+        SimpleNamespace(design=design, inputs=inputs, correlations=None, **study), Output("y", y)
+    )
 
 
 def test_skewed_runs_give_their_own_indices_whatever_the_placeholder():
@@ -47,9 +52,9 @@ def test_latin_strata_earn_no_credit_but_replicates_do():
     x = (np.argsort(np.random.default_rng(0).random((40, 2)), axis=0) + 0.5) / 40
     y, inputs = x.sum(axis=1), [Input("a"), Input("b")]
     for assumed in (["a", "b"], ["b"]):
-        found = as_they_are(x, y, inputs, _assumed=assumed)
+        found = as_they_are(x, y, inputs, assumed=assumed)
         assert (found.interval_basis, found.standard_error) == ("iid", pytest.approx(stats.sem(y)))
-    assert as_they_are(x, y, inputs, replicate=np.arange(40) % 4).interval_basis == "replicates"
+    assert as_they_are(x, y, inputs, replicates=np.arange(40) % 4).interval_basis == "replicates"
 
 
 def test_a_balanced_table_keeps_its_credit_and_random_levels_have_none():

@@ -153,6 +153,14 @@ def test_tails_go_by_the_levels_chances(rare):
     assert middle.interval[0] <= middle.estimate == 2 <= middle.interval[1]
 
 
+def test_tails_go_by_the_levels_chances_when_runs_have_unequally_many_repeats():
+    outputs = np.repeat([[0.0, 0.1, 0.2], [10, 10.1, 10.2]], 6, axis=0)
+    outputs[0, 2] = np.nan
+    points = np.repeat([[0.3], [0.95]], 6, axis=0)
+    found = analyze(points, oc.planning.Output("y", outputs), inputs={"a": {"usual": 9, "rare": 1}})
+    assert found.probability(above=5).estimate == pytest.approx(0.1)
+
+
 def test_the_weighted_mean_allows_for_more_noise_at_the_likely_level():
     inputs, designs = {"a": {"usual": 9, "rare": 1}, "b": list("xyz")}, 200
     rare, b = np.tile(list(itertools.product(range(2), range(3))), (6, 1)).T

@@ -3,11 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
-import pytest
 
 import orthocube as oc
 from orthocube.designs.design import Step
-from orthocube.planning import Option, analyze, recommend
+from orthocube.planning import Option, Output, analyze, recommend
 
 
 def codes(notes):
@@ -53,11 +52,7 @@ def test_only_reasons_for_doubt_are_warnings():
 
 
 def test_messages_number_runs_as_the_study_does():
-    x = oc.sample("lhs", n=6, d=1, rng=1).points
-    y, numbers = [1, 2, np.nan, 4, 5, 7], [0, 3, 8, 9, 10, 11]
-    assert analyze(x, y).run_numbers.tolist() == list(range(6))
-    found = analyze(x, y, _run_numbers=numbers)
-    assert (found.failed, found.run_numbers.tolist()) == ((2,), numbers)
-    assert codes(found.warnings)["failed-runs"] and "failed: run 9." in found.warnings[0]
-    with pytest.raises(oc.OrthocubeError, match="Run 4 has no replicate"):
-        analyze(x, y, replicate=["a", "", "a", "b", "b", "b"], _run_numbers=numbers)
+    x = oc.sample("lhs", n=8, d=1, rng=1).points
+    found = analyze(x, Output("y", [1, np.nan, np.nan, 2, np.nan, 4, 5, 7], unrun=(1, 2)))
+    assert (found.failed, found.run_numbers.tolist()) == ((2,), [0, 3, 4, 5, 6, 7])
+    assert codes(found.warnings)["failed-runs"] and "failed: run 5." in found.warnings[0]

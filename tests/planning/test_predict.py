@@ -37,6 +37,7 @@ def test_settings_outside_the_runs_are_marked_and_the_model_goes_straight_on(fou
         ({"a": [np.nan], "wood": ["oak"], "k": [2]}, "finite value"),
         ({"a": [3], "wood": ["oak"], "k": [2.5]}, "impossible"),
         ([[3, 1]], "finite value of a, wood and k"),
+        (np.empty((0, 3)), "must have rows"),
     ],
 )
 def test_a_bad_table_is_refused(found, table, words):
@@ -49,6 +50,12 @@ def test_a_table_of_factors_is_interpolated_between_its_levels():
     runs = {"heat": heat, "time": time, "y": heat * time / 100}
     predicted = oc.Study().with_results(runs).analyze().predict({"heat": [150, 250], "time": [2, 3]})
     assert predicted == pytest.approx([3, 7.5]) and predicted.outside.tolist() == [False, True]
+
+
+def test_a_fit_to_a_response_surface_is_interpolated_between_its_levels():
+    a, b = np.array([*itertools.product([-1, 1], repeat=2), (-2, 0), (2, 0), (0, -2), (0, 2), (0, 0)] * 2).T
+    found = oc.Study().with_results({"a": a, "b": b, "y": 3 * a + b + a * b}).analyze()
+    assert found.fit_basis and found.predict({"a": [0.5, 3], "b": [-0.3, 1]}) == pytest.approx([1.05, 13])
 
 
 def test_without_a_fit_there_is_no_prediction():

@@ -1,29 +1,35 @@
-"""From finished runs to an answer: the mean, its error, and which inputs matter."""
+"""The analysis of runs that are given as arrays or as a table, without a `Study`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from orthocube._common import Floats, listed, read_only
-from orthocube.analysis import arguments, average, failures, sample
+from orthocube._common import Floats, Ints, are_positions, choose, floats, named_columns
 from orthocube.analysis.answer import Analysis
-from orthocube.analysis.curves import along_curve
-from orthocube.analysis.explaining import Explanation, explain
-from orthocube.analysis.factors import Factorial
-from orthocube.analysis.figures import Figure, has_warning, warning
+from orthocube.analysis.figures import warning
 from orthocube.analysis.output import Output
-from orthocube.analysis.runs import Runs, empirical
-from orthocube.designs.dependence import by_name, correlation_matrix
+from orthocube.analysis.predicting import own_values
+from orthocube.analysis.route import analyze_runs
+from orthocube.analysis.sample import unevenness
 from orthocube.designs.design import Design
-from orthocube.designs.methods import METHODS
 from orthocube.errors import OrthocubeError
-from orthocube.models.inputs import Inputs
+from orthocube.models.inputs import Input, Inputs, as_inputs, varying
+from orthocube.models.tables import columns_for
 from orthocube.notes import Note
-from orthocube.surrogates.of_function import is_constant
+
+
+class _Given(NamedTuple):
+    """What `analyze_runs` reads of a study."""
+
+    design: Design
+    inputs: Sequence[Input]
+    replicates: Ints | None
+    tolerance: ArrayLike | None
+    correlations: Any
+    assumed: Sequence[str] = ()
 
 
 def analyze(
@@ -33,158 +39,139 @@ def analyze(
     names: Sequence[str] | None = None,
     inputs: Inputs | None = None,
     replicate: ArrayLike | None = None,
-    design: Design | None = None,
     tolerance: ArrayLike | None = None,
     correlations: Any = None,
-    _assumed: Sequence[str] = (),
-    _run_numbers: ArrayLike | None = None,
-    _formula: Callable[[Floats], Floats] | None = None,
 ) -> Analysis:
-    """Estimate the mean, its error and the inputs' effects from these runs alone, in any row order.
+    """Estimate the mean, its error and the inputs' effects from finished runs, in any row order.
 
-    Args:
-        points: (n, d) in the unit cube, or a design. A DataFrame is matched to the inputs by name, and
-            with ``inputs`` it may be in their own units.
-        outputs: (n,), the name of a column, or an ``Output``, which may be a curve or repeated. A run that
-            is NaN, infinite or masked has failed.
-        names: the inputs' names; by default those of ``inputs``, or x1, x2, ...
-        inputs: their distributions. Give them if any is discrete, categorical or unbounded.
-        replicate: (n,) labels saying which independent design each run belongs to, or a column's name.
-        design: the design that was run. Discrete values hide the strata that they came from, and it
-            supplies them. It is ignored, with a warning, if its rows are not these runs.
-        tolerance: how far rounding may have moved the points, as in ``audit``.
-        correlations: the inputs' Spearman correlations, if they are known; else the runs' own are used.
+    Parameters
+    ----------
+    points : array, Design or table
+        (n, d) in the unit cube. A DataFrame or a mapping is matched to the inputs by name, and with
+        ``inputs`` it may be in their own units.
+    outputs : array, str or Output
+        (n,), or the name of a column. An ``Output`` may be a curve, or have repeats. A run whose output is
+        NaN, infinite or masked has failed.
+    names : sequence of str, optional
+        The inputs' names. The default is those of ``inputs`` or of the table, or else x1, x2, ...
+    inputs : mapping or sequence of Input, optional
+        The inputs' distributions; by default, uniform from 0 to 1.
+    replicate : array or str, optional
+        (n,) labels that say which independent design each run belongs to, or the name of a column.
+        By default the runs are one design.
+    tolerance : float or array, optional
+        How far rounding may have moved the points. By default it is read from their decimals, as in
+        ``audit``.
+    correlations : matrix or mapping of pairs, optional
+        The inputs' Spearman correlations. The default is those that the runs show beyond chance.
+
+    Returns
+    -------
+    Analysis
+
+    References
+    ----------
+    Owen (1994), "Lattice sampling revisited: Monte Carlo variance of means over randomized orthogonal
+    arrays", Annals of Statistics 22, 930–945. docs/answers.md gives the other methods and their sources.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> design = oc.sample("lhs", n=20, d=2, rng=1)
+    >>> found = oc.planning.analyze(design, 2 * design[:, 0] + design[:, 1])
+    >>> round(found.best.estimate, 6), found.first_order.round(6).tolist()
+    (1.5, [0.8, 0.2])
     """
-    design = points if design is None and isinstance(points, Design) else design
-    unit, described, names, remarks = arguments.unit_runs(points, inputs, names, (outputs, replicate))
-    n, output = len(unit), arguments.checked_output(points, outputs, len(unit))
-    numbers = np.arange(n) if _run_numbers is None else np.array(_run_numbers, dtype=np.int64)
-    groups = arguments.replicate_groups(arguments.column(points, replicate, "replicate"), numbers)
-    rows = None if design is None else arguments.design_rows(design, unit, described)
-    if design is not None and rows is None:
-        text = "The runs are not the design's, so their balance was counted from their own values."
-        remarks.append(Note("design-ignored", text))
-    design = None if rows is None else design
-    is_assumed = np.array([item.name in _assumed for item in described])
-    unit, placed, described = (
-        unit.copy(),
-        (unit if design is None else design.points[rows]).copy(),
-        list(described),
-    )
-    for j in np.flatnonzero(is_assumed).tolist():
-        described[j], unit[:, j] = empirical(described[j], unit[:, j])
-        placed[:, j] = unit[:, j]
-    runs, values, twins = (
-        Runs(unit, tuple(described), names, is_assumed),
-        output.per_run,
-        average.mirrored_pairs(placed),
-    )
-    failed, kept = np.flatnonzero(np.isnan(values)), read_only(np.sort(values[np.isfinite(values)]))
-    mean = float(kept[0] if is_constant(kept) else kept.mean())
-    error = average.uncertainty(replace(runs, points=placed), values, groups, twins, tolerance)
-    ends = average.two_values(output.values if output.kind == "curve" else kept)
-    interval, error = average.interval_of(kept, mean, error, ends)
-
-    is_ours = design is not None and design.method in METHODS
-    stated = None if correlations is None else correlation_matrix(by_name(correlations, names), len(names))
-    # In a design just as one of our methods drew it, any correlation is chance.
-    stated = np.eye(len(names)) if stated is None and is_ours and design and not design.history else stated
-    copula, doubts = sample.dependence(runs, stated, is_ours=is_ours)
-    runs, measured = replace(runs, copula=copula), output.values if output.kind == "repeats" else values
-    if twins is not None:  # A run all but gives away its twin, which would flatter cross-validation.
-        measured = np.where((placed[:, 0] < 0.5) == twins % 2, np.nan, measured.T).T
-        remarks.append(Note("mirrored", "The runs come in mirrored pairs, so one of each pair was fitted."))
-    checks = None if _formula is None else np.ma.masked_invalid(_formula(runs.everywhere)).filled(np.nan)
-    told = (stated is None and not is_ours and _refusal(runs)) or explain(runs, measured, checks)
-    weights = told.model.weights if isinstance(told.model, Factorial) and not len(failed) else None
-    doubts += sample.marginal_notes(runs, is_weighted=weights is not None)
-    where = failures.region(runs, np.isnan(values)) if len(failed) else ""
-    is_fitted = told.model is not None and not isinstance(told.model, Factorial)
-    lost = [failures.note(numbers[failed], n, where, is_fitted=is_fitted)] if len(failed) else []
-
-    # The runs' own distribution is no surer than they are, so a fit can add nothing to their average.
-    best = None if lost or is_assumed.any() or has_warning(doubts) else told.mean
-    notes = [*lost, *told.notes, *doubts]
-    plain = Figure(mean, interval, "average", f"the plain average of the {'surviving ' * bool(lost)}runs")
-    is_grid = any(item.atoms is None and 2 * q <= n for item, q in zip(described, runs.levels, strict=True))
-    if best and (is_grid or not plain.overlaps(best)):
-        text = "The runs are not an even sample of the inputs, so their plain average may be biased."
-        notes.append(Note("uneven-runs", text))
-    plain = plain.including(best or plain)
-    if checks is not None and not lost:
-        centre, margin = float(np.nanmean(checks)), 2 * float(np.nanstd(checks)) / len(checks) ** 0.5
-        if not (truth := replace(plain, interval=(centre - margin, centre + margin))).overlaps(best or plain):
-            text = f"The formula's own mean is about {centre:.4g}, so the runs missed part of it. Make more."
-            notes.append(warning("formula-contradicted", text))
-            best, plain = None, plain.including(truth)
-    curve, more = (
-        along_curve(runs, output, is_doubted=has_warning(doubts)) if output.kind == "curve" else (None, [])
-    )
-    remarks += [*sorted(notes, key=lambda note: not note.is_warning), *more, *_remarks(output, runs, design)]
-    return Analysis(
-        n=n,
-        names=names,
-        failed=tuple(failed.tolist()),
-        outputs=kept,
-        mean=mean,
-        standard_deviation=float(kept.std(ddof=1)) if len(kept) > 1 else None,
-        standard_error=error.standard_error,
-        interval=plain.interval,
-        interval_basis=error.basis,
-        interval_label=error.label,
-        is_skew_corrected=error.is_skew_corrected,
-        is_constant=is_constant(kept),
-        warnings=tuple(remarks),
-        design_rows=None if rows is None else read_only(rows),
-        run_numbers=read_only(numbers),
-        output=output.name,
-        inputs=runs.inputs,
-        values=runs.values,
-        run_outputs=read_only(values.copy()),
-        best=best or plain,
-        is_rough=has_warning(notes),
-        is_correlated=copula is not None,
-        factors=told.factors,
-        curve=curve,
-        failed_where=where,
-        _model=told.model,
-        _weights=weights[:: len(weights) // n]
-        if best and weights is not None and not len(weights) % n
-        else None,
-        **(told.indices._asdict() if told.indices else {}),
-    )
+    notes = _index_notes(points, outputs)
+    described = None if inputs is None else varying(as_inputs(inputs))
+    labels = None if names is None else tuple(map(str, names))
+    if (table := named_columns(points)) is not None:
+        if isinstance(outputs, str):
+            outputs = Output(outputs, floats("outputs", choose("outputs", outputs, table)))
+            del table[outputs.name]
+        if isinstance(replicate, str):
+            choose("replicate", replicate, table)
+            replicate = table.pop(replicate)
+        points, described = _from_table(table, described, labels, notes)
+    design = points if isinstance(points, Design) else Design(floats("points", points))
+    groups = None if replicate is None else _replicate_groups(replicate, design.n)
+    given = _Given(design, _named(described, labels, design.d), groups, tolerance, correlations)
+    found = analyze_runs(given, _as_output(outputs, design.n))
+    return replace(found, warnings=(*notes, *found.warnings))
 
 
-def _refusal(runs: Runs) -> Explanation | None:
-    """Inputs that determine each other have no indices. One with no stated distribution may be an output."""
-    if not (linked := sample.determined_inputs(runs)):
-        return None
-    fault = f"In these runs, {listed(linked)} can be predicted from the other inputs"
-    advice = "If one of them is a result, make it an output; if inputs sum to a constant, leave one out."
-    if set(linked) & set(compress(runs.names, runs.is_assumed)):
-        raise OrthocubeError(f"{fault}. {advice}")
-    return Explanation(
-        [warning("inputs-contradicted", f"{fault}, so there is only the plain average. {advice}")]
-    )
+def _index_notes(points: Any, outputs: Any) -> list[Note]:
+    """A warning if pandas, which pairs rows by their labels, would pair these differently."""
+    first, second = (list(each.index) if hasattr(each, "iloc") else [] for each in (points, outputs))
+    text = "The points and the outputs have the same index in different orders, and were paired by position."
+    advice = "To pair them by index, pass outputs.loc[points.index]."
+    return [warning("index-order", f"{text} {advice}")] if first != second and {*first} == {*second} else []
 
 
-def _remarks(output: Output, runs: Runs, design: Design | None) -> list[Note]:
-    """What the figures are of. A design's notes would be about the placeholders of assumed inputs."""
-    notes = [] if design is None or runs.is_assumed.any() else list(design.notes)
-    if output.kind == "repeats":
-        text = f"Each run's {output.name} is the mean of its repeats, up to {output.values.shape[1]}."
-        notes.append(
-            Note(
-                "repeats",
-                f"{text} Quantiles and probabilities are of that mean; a single measurement varies more.",
-            )
-        )
-    if names := listed(compress(runs.names, runs.is_assumed)):
-        text = (
-            f"No distribution was stated for {names}, so the analysis describes the runs as they are: "
-            "the mean is their plain average, and the indices and quantiles are for inputs that vary as they "
-            "do in these runs, taken as independent unless clearly correlated. State the inputs to get "
-            "answers for other distributions."
-        )
-        notes.append(Note("assumed-inputs", text))
-    return notes
+def _as_output(given: ArrayLike | Output, n: int) -> Output:
+    values = given.per_run if isinstance(given, Output) else floats("outputs", given)
+    if values.shape not in ((n,), (n, 1)):
+        raise OrthocubeError(f"outputs must have shape ({n},), one for each run; got {values.shape}.")
+    name = getattr(given, "name", None)
+    name = name if isinstance(name, str) and name.strip() else "y"
+    return given if isinstance(given, Output) else Output(name, values.ravel())
+
+
+def _named(inputs: Sequence[Input] | None, names: Sequence[str] | None, d: int) -> Sequence[Input]:
+    """An input for each of d columns, under the names that were asked for."""
+    inputs = [Input(f"x{j + 1}") for j in range(d)] if inputs is None else inputs
+    for given, rule in (
+        (inputs, f"inputs must hold {d} Input objects that vary"),
+        (names, f"names must have {d} entries"),
+    ):
+        if given is not None and len(given) != d:
+            raise OrthocubeError(f"{rule}, one for each column of points; got {len(given)}.")
+    return inputs if names is None else list(map(Input.of, names, inputs))
+
+
+def _from_table(
+    table: dict[str, Any], inputs: Sequence[Input] | None, names: Sequence[str] | None, notes: list[Note]
+) -> tuple[Floats, Sequence[Input] | None]:
+    """A table's runs in the unit cube, and their inputs in the same order. Doubts are added to ``notes``."""
+    if are_positions(table):
+        return np.transpose(list(table.values())), inputs
+    wanted = list(names or table)
+    if inputs is None:
+        return np.column_stack(columns_for(table, wanted) or []), [Input(name) for name in wanted]
+    if not (names and set(names) <= set(table) and len(names) == len(inputs)):
+        wanted = [item.name for item in inputs]
+    elif set(wanted) == {item.name for item in inputs}:
+        inputs = sorted(inputs, key=lambda item: wanted.index(item.name))
+    return _placed(columns_for(table, wanted) or [], inputs, notes), inputs
+
+
+def _placed(columns: Sequence[NDArray[Any]], inputs: Sequence[Input], notes: list[Note]) -> Floats:
+    """Read the columns in the inputs' own units or as probabilities, whichever makes the evener sample."""
+    values = own_values(columns, inputs)
+    may_be_unit = all(x.dtype.kind in "iuf" for x in columns) and 0 <= values.min() <= values.max() <= 1
+    try:
+        own = np.column_stack([item.to_unit(x) for item, x in zip(inputs, values.T, strict=True)])
+    except OrthocubeError:
+        if not may_be_unit:
+            raise
+        return values
+    if not may_be_unit or np.allclose(own, values):
+        return own
+    own_gaps, unit_gaps = unevenness(own, inputs), unevenness(values, inputs)
+    is_own = own_gaps.sum() <= unit_gaps.sum()
+    if (own_gaps.max() <= 1, unit_gaps.max() <= 1) != (is_own, not is_own):
+        reading = "the inputs' own units" if is_own else "probabilities"
+        text = f"The values could be probabilities or in the inputs' own units. They were read as {reading}"
+        notes.append(warning("ambiguous-units", f"{text}; a plain array is always read as probabilities."))
+    return own if is_own else values
+
+
+def _replicate_groups(replicate: ArrayLike, n: int) -> Ints:
+    """Each run's replicate, from 0."""
+    labels: NDArray[Any] = np.ma.filled(np.ma.asarray(replicate, object), "")
+    if labels.shape != (n,):
+        raise OrthocubeError(f"replicate must have shape ({n},), a label for each run; got {labels.shape}.")
+    text = np.char.strip(labels.astype(str))
+    if (is_blank := np.isin(text, ["", "nan", "None", "<NA>", "NaT"])).any():
+        raise OrthocubeError(f"Run {is_blank.argmax() + 1} has no replicate label; label every run, or none.")
+    return np.unique(text, return_inverse=True)[1]

@@ -2,22 +2,23 @@
 
 import math
 import numbers
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from orthocube._common import Bools, Floats, Ints, choose, listed, whole
+from orthocube._common import Floats, Ints, choose, listed, whole
 from orthocube._display import Printable, Summary
 from orthocube.analysis import tails
-from orthocube.analysis.arguments import own_values, settings
 from orthocube.analysis.average import two_values
 from orthocube.analysis.curves import Curve
 from orthocube.analysis.factorial import FactorTable
 from orthocube.analysis.factors import Factorial
 from orthocube.analysis.figures import Figure, Finding
 from orthocube.analysis.fitted import Fitted
+from orthocube.analysis.predicting import Predicted, predict
 from orthocube.effects.decomposition import Anova
 from orthocube.errors import OrthocubeError
 from orthocube.formatting import to_figures
@@ -26,20 +27,6 @@ from orthocube.notes import Note
 from orthocube.surrogates.candidate import EXACT
 
 _NEGLIGIBLE = 0.01
-
-
-class Predicted(np.ndarray):
-    """A fitted model's values: an array whose ``outside`` says which settings lie outside the runs."""
-
-    outside: Bools | None = None
-
-    def __repr__(self) -> str:
-        rows = () if self.outside is None else np.flatnonzero(self.outside) + 1
-        return repr(
-            np.asarray(self)
-        ) + f"\nOutside the runs, and so only a guess: row {listed(rows)}." * bool(len(rows))
-
-    __str__ = __repr__
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,7 +61,6 @@ class Analysis(Printable):
         warnings: notes on the numbers. Those that are reasons to doubt them have ``is_warning``. They count
             runs from 1.
         run_numbers: (n,), each row's place in its study, from 0. Runs that are not made yet leave gaps.
-        design_rows: each run's row in the design that was given; None if the runs are not a design's.
     """
 
     n: int
@@ -90,7 +76,6 @@ class Analysis(Printable):
     is_skew_corrected: bool
     is_constant: bool
     warnings: tuple[Note, ...]
-    design_rows: Ints | None
     run_numbers: Ints
     output: str
     inputs: tuple[Input, ...]
@@ -129,12 +114,9 @@ class Analysis(Printable):
         """
         firsts, totals = self.first_order_interval, self.total_interval
         top = next((finding.inputs[0] for finding in self.findings if len(finding.inputs) == 1), None)
-        if (
-            top is None
-            or firsts is None
-            or totals is None
-            or (np.delete(firsts[:, 1], top) >= firsts[top, 0]).any()
-        ):
+        if top is None or firsts is None or totals is None:
+            return None
+        if (np.delete(firsts[:, 1], top) >= firsts[top, 0]).any():
             return None
         return top if self.is_correlated or totals[:, 0].max() <= totals[top, 1] else None
 
@@ -180,17 +162,14 @@ class Analysis(Printable):
         """The output below which this share of all runs would lie, as in ``quantile(0.95)``."""
         if not 0 < _number("share", share) < 1:
             raise OrthocubeError(f"A quantile's share lies between 0 and 1, as 0.95 does; got {share!r}.")
-        of_runs = tails.quantile_of_runs(
-            self.run_outputs[np.isfinite(self.run_outputs)], share, self._weights
-        )
-        found = self._surer(of_runs, self._trusted.band().quantile(share) if self._trusted else [])
-        if self._trusted is None or self.outputs[0] <= found.estimate <= self.outputs[-1]:
+        of_runs = tails.quantile_of_runs(self._survivors, share, self._weights)
+        found = self._surer(of_runs, lambda fit: fit.quantile(share))
+        edge = float(np.clip(found.estimate, self.outputs[0], self.outputs[-1]))
+        if self._trusted is None or edge == found.estimate:
             return found
         # The output may level off past the last run; and only an exact fit limits how far it goes on.
-        edge = float(np.clip(found.estimate, self.outputs[0], self.outputs[-1]))
-        return found.including(
-            of_runs if self._trusted.missed > EXACT else replace(found, interval=(edge, edge))
-        )
+        is_exact = self._trusted.relative_error <= EXACT
+        return found.including(replace(found, interval=(edge, edge)) if is_exact else of_runs)
 
     def probability(self, *, above: float | None = None, below: float | None = None) -> Figure:
         """The probability that a run's output is above a limit, or below one.
@@ -200,18 +179,21 @@ class Analysis(Printable):
         if (above is None) == (below is None):
             raise OrthocubeError("Give one limit, as in probability(above=20) or probability(below=5).")
         sign, limit = (-1, _number("The limit", below)) if above is None else (1, _number("The limit", above))
-        is_event = sign * self.run_outputs[np.isfinite(self.run_outputs)] > sign * limit
-        of_runs = tails.probability_of_runs(is_event, self._weights)
-        found = self._surer(of_runs, self._trusted.band().probability(limit, sign) if self._trusted else [])
+        of_runs = tails.probability_of_runs(sign * self._survivors > sign * limit, self._weights)
+        found = self._surer(of_runs, lambda fit: fit.probability(limit, sign))
         return found.including(of_runs) if of_runs.estimate in (0, 1) else found
 
-    def _surer(self, of_runs: Figure, ends: list[float]) -> Figure:
-        """The fit's estimate and interval, if that is half as wide or the runs are no even sample."""
+    @property
+    def _survivors(self) -> Floats:
+        return np.delete(self.run_outputs, self.failed)
+
+    def _surer(self, of_runs: Figure, by_fit: Callable[[Fitted], Figure]) -> Figure:
+        """The fit's figure, if its interval is half as wide or the runs are no even sample; else theirs."""
         if (fit := self._trusted) is None:
             return replace(of_runs, label="from the surviving runs alone") if self.failed else of_runs
-        is_uneven, of_fit = any(note.code == "uneven-runs" for note in self.warnings), fit.figure(*ends)
-        # Runs that tie show a cap, a floor or steps, through which a smooth fit passes.
-        if fit.missed > EXACT and len(np.unique(self.outputs)) < len(np.unique(self.values, axis=0)):
+        is_uneven, of_fit = any(note.code == "uneven-runs" for note in self.warnings), by_fit(fit)
+        # Outputs that tie show a cap, a floor or steps, which a smooth fit blurs.
+        if fit.relative_error > EXACT and len(np.unique(self.outputs)) < len(np.unique(self.values, axis=0)):
             return of_fit.including(of_runs) if is_uneven else of_runs
         return of_fit if is_uneven or of_fit.width <= of_runs.width / 2 else of_runs
 
@@ -237,7 +219,8 @@ class Analysis(Printable):
         -------
         array
             (m,). Its attribute ``outside`` marks the rows with a value beyond those of the runs that worked,
-            or with a category that none had. Past an input's stated range, the model goes straight on.
+            or with a category that none had. Between two levels of a factor, and past an input's range,
+            the model is a straight line.
 
         Examples
         --------
@@ -248,75 +231,38 @@ class Analysis(Printable):
         ([1.0, 3.5], [False, True])
         """
         if self._model is None:
-            raise OrthocubeError(
-                "No model could be fitted to these runs, so there is nothing to predict with."
-            )
-        columns = settings(table, self.names)
-        if (
-            len(columns) != len(self.names)
-            or not np.isfinite(values := own_values(columns, self.inputs)).all()
-        ):
-            raise OrthocubeError(f"table must have a finite value of {listed(self.names)} in each row.")
-        seen = self.values[np.isfinite(self.run_outputs)]
-        low, high = seen.min(axis=0), seen.max(axis=0)
-        stated = np.array([(-np.inf, np.inf) if item.atoms else item.support() for item in self.inputs]).T
-        inner = np.clip(values, *((low, high) if isinstance(self._model, Factorial) else stated))
-        # The slope past a range is that of its last twentieth.
-        steps = 20 * np.abs((values - inner) / np.maximum(high - low, 1e-300)).max(axis=1, keepdims=True)
-        at_edge, before = map(self._model.predict, (inner, inner - (values - inner) / np.maximum(steps, 1)))
-        found: Predicted = (at_edge + (at_edge - before) * np.maximum(steps[:, 0], 1)).view(Predicted)
-        is_new = [
-            item.is_text & ~np.isin(x, run)
-            for item, x, run in zip(self.inputs, values.T, seen.T, strict=True)
-        ]
-        found.outside = ((values < low) | (values > high) | np.transpose(is_new)).any(axis=1)
-        return found
+            raise OrthocubeError("No model could be fitted to these runs, so nothing can be predicted.")
+        return predict(self._model, self.inputs, np.delete(self.values, self.failed, axis=0), table)
 
     def _summary(self) -> Summary:
-        runs = (
-            f"the {len(self.outputs):,} surviving runs of {self.n:,}" if self.failed else f"{self.n:,} runs"
-        )
-        mean, *ends = to_figures(
-            [self.mean, *(self.interval or ())], None if self.interval else self.standard_deviation
-        )
+        count, spread = len(self.outputs), None if self.interval else self.standard_deviation
+        runs = f"the {count:,} surviving runs of {self.n:,}" if self.failed else f"{self.n:,} runs"
+        mean, *ends = to_figures([self.mean, *(self.interval or ())], spread)
         name = self.output + (f" at {self.curve.time_name} {self.curve.times[-1]:g}" if self.curve else "")
-        title = f"Mean of {runs}: {mean} (the output {name})"
+        title, label = f"Mean of {runs}: {mean} (the output {name})", self.interval_label
         if self.best.basis != "average":
             title = f"Best estimate of the mean of {name}: {self.best!r}.\n{title}"
-        label = self.interval_label
-        notes = [
-            f"95 % interval: {' to '.join(ends)}, {label}." if ends else f"{label[0].upper()}{label[1:]}."
-        ]
-        if is_fixed := self.is_constant and len(self.outputs) > 1 and not self.is_yes_or_no:
-            notes = ["They all gave that value, so there is no interval."]
+        notes = [f"95 % interval: {' to '.join(ends)}, {label}." if ends else f"{label.capitalize()}."]
+        rough = "The intervals are rough." if ends or self.first_order is not None else "The answer is rough."
+        warnings = [rough, *self.warnings] if self.is_rough else [*self.warnings]
+        if self.is_constant and count > 1 and not self.is_yes_or_no:
+            notes, warnings = ["They all gave that value, so there is no interval."], [*self.warnings]
         if self.runs_to_halve is not None:
             notes.append(f"About {self.runs_to_halve:,} runs in all would halve the best interval.")
-        rough = "The intervals are rough." if ends or self.first_order is not None else "The answer is rough."
-        warnings = [*[rough] * (self.is_rough and not is_fixed), *self.warnings]
-        columns: Any = (
-            self.names,
-            self.first_order,
-            self.first_order_interval,
-            self.total,
-            self.total_interval,
-        )
         if self.first_order is None:
             return Summary(title, notes=[*notes, f"Inputs: {listed(self.names, 40)}.", *warnings])
         if self.failed_where and self.fit_basis:
-            notes.insert(
-                0, f"These indices hold only if the fit does where runs failed ({self.failed_where})."
-            )
-        pairs = (f for f in self.findings if len(f.inputs) == 2)
-        told = (
-            f"{' × '.join(self.names[j] for j in f.inputs)} {f.share:.3f} ({_ends(f.interval)})"
-            for f in pairs
-        )
-        notes += [f"Pairs: {text}." for text in [listed(told, 5)] if text]
+            caveat = f"These indices hold only if the fit does where runs failed ({self.failed_where})."
+            notes.insert(0, caveat)
+        pairs = {" × ".join(self.names[j] for j in f.inputs): f for f in self.findings if len(f.inputs) == 2}
+        if text := listed((f"{pair} {f.share:.3f} ({_ends(f.interval)})" for pair, f in pairs.items()), 5):
+            notes.append(f"Pairs: {text}.")
         notes += [] if self.q_squared is None else [f"Cross-validated Q² of the fit: {self.q_squared:.3f}."]
         notes += [] if self.factors is None else repr(self.factors).splitlines()
+        columns: Any = self.first_order, self.first_order_interval, self.total, self.total_interval
         rows = [
-            [name, f"{a:.3f}", _ends(b), f"{c:.3f}", _ends(e)]
-            for name, a, b, c, e in zip(*columns, strict=True)
+            [name, f"{first:.3f}", _ends(first_ends), f"{total:.3f}", _ends(total_ends)]
+            for name, first, first_ends, total, total_ends in zip(self.names, *columns, strict=True)
         ]
         return Summary(title, ["input", "first order", "95 %", "total", "95 %"], rows, [*notes, *warnings])
 
@@ -364,9 +310,7 @@ class Overview(Printable):
     def first_order(self) -> Floats:
         """(outputs, inputs): the first-order indices; NaN for an output that has none."""
         unknown = np.full(len(self.inputs), np.nan)
-        return np.array(
-            [unknown if found.first_order is None else found.first_order for found in self.analyses]
-        )
+        return np.array([unknown if a.first_order is None else a.first_order for a in self.analyses])
 
     def _summary(self) -> Summary:
         rows = [[name, *(_share(found, j) for found in self.analyses)] for j, name in enumerate(self.inputs)]

@@ -29,7 +29,7 @@ class Uncertainty(NamedTuple):
 
 
 def two_values(outputs: Floats) -> tuple[float, float] | None:
-    """What stands for no and for yes, if that is all that the finite outputs say."""
+    """The values that stand for no and for yes, if the finite outputs have no others."""
     outputs = outputs[np.isfinite(outputs)]
     low, high = float(outputs.min()), float(outputs.max())
     if np.isin(outputs, (0, 1)).all():
@@ -68,17 +68,15 @@ def interval_of(
 
 
 def uncertainty(
-    runs: Runs, outputs: Floats, replicate: Ints, twins: Ints | None, tolerance: Any
+    runs: Runs, outputs: Floats, replicates: Ints | None, twins: Ints | None, tolerance: Any
 ) -> Uncertainty:
     """From replicates or mirrored pairs, with means weighted by their sizes; else from the one design."""
     worked = np.isfinite(outputs)
     kept = outputs[worked]
-    for groups, kind in (
-        (replicate, "independent replicates"),
-        (twins, "mirrored pairs, taken as independent"),
-    ):
-        group = np.unique(0 * replicate[worked] if groups is None else groups[worked], return_inverse=True)[1]
-        if (count := len(totals := np.bincount(group, kept - kept.mean()))) > 1:
+    kinds = {"independent replicates": replicates, "mirrored pairs, taken as independent": twins}
+    for kind, groups in kinds.items():
+        if groups is not None and (count := len(np.unique(groups[worked]))) > 1:
+            totals = np.bincount(np.unique(groups[worked], return_inverse=True)[1], kept - kept.mean())
             error = math.sqrt(count / (count - 1) * float(totals @ totals)) / len(kept)
             return Uncertainty("replicates", f"from {count:,} {kind}", error, count - 1)
     # Any runs are balanced in their own distribution. Only levels that were run equally often show a design.
@@ -126,9 +124,8 @@ def from_one_design(found: Audit, outputs: Floats, inputs: Sequence[Input]) -> U
     try:
         estimate = residual_estimate(main, joint, outputs, found.strength if joint else 1, cautious=True)
     except OrthocubeError:
-        return as_independent(
-            outputs, "there are too few to credit the design's balance; it errs on the wide side"
-        )
+        reason = "there are too few to credit the design's balance; it errs on the wide side"
+        return as_independent(outputs, reason)
     fitted = "main effects" if estimate.order < 2 else "main effects and balanced interactions"
     label = f"from one design by Owen's (4.1), allowing for {fitted}; it usually errs on the wide side"
     return Uncertainty("owen", label, estimate.standard_error, estimate.degrees_of_freedom)

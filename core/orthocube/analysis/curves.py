@@ -64,17 +64,15 @@ def along_curve(runs: Runs, output: Output, *, is_doubted: bool) -> tuple[Curve,
     chosen = np.unique(np.linspace(0, len(times) - 1, _MOST_FITS).round().astype(int))
     shares, is_rough = np.full((len(chosen), len(runs.names), 3), np.nan), np.zeros(len(chosen), dtype=bool)
     for k, column in enumerate(values[:, chosen].T):
-        if (told := explain(runs, column)).indices is not None:
-            shares[k] = np.column_stack([told.indices.first_order, told.indices.first_order_interval])
-            is_rough[k] = is_doubted or has_warning(told.notes) or np.isnan(column).any()
+        if (found := explain(runs, column)).indices is not None:
+            shares[k] = np.column_stack([found.indices.first_order, found.indices.first_order_interval])
+            is_rough[k] = is_doubted or has_warning(found.notes) or np.isnan(column).any()
     parts = (mean, interval, band, times[chosen], shares[..., 0], shares[..., 1:], is_rough)
-    notes = [
-        Note("curve", f"{output.name} is a curve; single numbers are of {output.time_name} {times[-1]:g}.")
-    ]
-    edges = np.flatnonzero(np.diff(is_rough, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
-    if at := listed(
-        " to ".join(dict.fromkeys(f"{time:g}" for time in ends)) for ends in times[chosen][edges]
-    ):
+    text = f"{output.name} is a curve; single numbers are of {output.time_name} {times[-1]:g}."
+    notes = [Note("curve", text)]
+    # The first and the last time of each rough stretch.
+    stretches = times[chosen][np.flatnonzero(np.diff(is_rough, prepend=0, append=0)).reshape(-1, 2) - [0, 1]]
+    if at := listed(f"{start:g} to {end:g}" if start < end else f"{start:g}" for start, end in stretches):
         text = f"The indices along the curve are rough at {output.time_name} {at}, and may not hold."
         notes.append(warning("poor-fit", text))
     return Curve(output.time_name, times, values, *map(read_only, parts)), notes

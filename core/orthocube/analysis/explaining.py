@@ -1,7 +1,7 @@
 """Explaining one output by the inputs: by the classical table of factors, or else by a surrogate."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,9 +9,8 @@ from orthocube._common import Floats, Ints, listed
 from orthocube.analysis.diagnostics import about_fit, about_table, table_remarks
 from orthocube.analysis.factorial import FactorTable, Layout
 from orthocube.analysis.factors import Factorial
-from orthocube.analysis.figures import Figure, has_warning, warning
+from orthocube.analysis.figures import Figure, Indices, has_warning, warning
 from orthocube.analysis.fitted import Fitted
-from orthocube.analysis.indices import Indices
 from orthocube.analysis.runs import Runs
 from orthocube.notes import Note
 from orthocube.surrogates import tuning
@@ -21,7 +20,8 @@ from orthocube.surrogates.of_function import MOST_INPUTS
 class Explanation(NamedTuple):
     """Whatever could be learnt. A warning among the notes makes an analysis rough.
 
-    ``mean`` is the model's, if that can be trusted and is not just the plain average.
+    ``mean`` is the model's, if that can be trusted and is not just the plain average. ``weights`` are the
+    runs', if a table weighs its levels by their chances.
     """
 
     notes: Sequence[Note]
@@ -29,6 +29,7 @@ class Explanation(NamedTuple):
     indices: Indices | None = None
     mean: Figure | None = None
     factors: FactorTable | None = None
+    weights: Floats | None = None
 
 
 def explain(runs: Runs, outputs: Floats, checks: Floats | None = None) -> Explanation:
@@ -44,18 +45,17 @@ def explain(runs: Runs, outputs: Floats, checks: Floats | None = None) -> Explan
             text = "The output varies only in its last digits. Have the model leave out its offset."
         return Explanation([warning("few-runs", text)])
     layout = Layout(runs.values[rows], measured, runs.names) if Layout.suits(runs.values[rows]) else None
-    are_factors = all(
-        i.atoms or q <= tuning.FEW_LEVELS for i, q in zip(runs.inputs, runs.levels, strict=True)
-    )
-    if layout and layout.is_balanced and are_factors and runs.copula is None:
+    is_factor = runs.is_discrete | (runs.levels <= tuning.FEW_LEVELS)
+    if layout and layout.is_balanced and is_factor.all() and runs.copula is None:
         model = Factorial(layout, runs.inputs)
         indices = model.indices()
-        told = Explanation(list(about_table(model, runs, indices.findings)), model, indices, model.mean())
-    else:
-        told = _by_fit(runs, np.unique(rows), np.nanmean(table[np.unique(rows)], axis=1), checks)
-    return (
-        told._replace(factors=layout.table, notes=[*told.notes, *table_remarks(layout)]) if layout else told
-    )
+        notes = [*about_table(model, runs, indices.findings), *table_remarks(layout)]
+        weights: Any = None if model.weights is None else np.bincount(rows, model.weights, len(table))
+        return Explanation(notes, model, indices, model.mean(), layout.table, weights)
+    found = _by_fit(runs, np.unique(rows), np.nanmean(table[np.unique(rows)], axis=1), checks)
+    if layout is None:
+        return found
+    return found._replace(factors=layout.table, notes=[*found.notes, *table_remarks(layout)])
 
 
 def _by_fit(runs: Runs, rows: Ints, outputs: Floats, checks: Floats | None) -> Explanation:

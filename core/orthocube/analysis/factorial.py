@@ -119,10 +119,8 @@ class Layout:
     def suits(values: Floats) -> bool:
         """Whether every input has few levels, each with several runs, which can tell them all apart."""
         n, levels = len(values), [len(np.unique(x)) for x in values.T]
-        freedom = sum(levels) - len(levels)
-        return (
-            all(1 < q <= min(MOST_LEVELS, n // 2) for q in levels) and freedom < n <= _MOST_VALUES // freedom
-        )
+        df = sum(levels) - len(levels)
+        return all(1 < q <= min(MOST_LEVELS, n // 2) for q in levels) and df < n <= _MOST_VALUES // df
 
     def _take_out_centre(self) -> Floats:
         """1 for each centre point, if several factors are at their middle level there and nowhere else.
@@ -161,7 +159,7 @@ class Layout:
         return [effect for effect, own in zip(effects, np.split(faults, ends), strict=False) if not own.any()]
 
     def _interactions(self, known: list[Effect]) -> list[Effect]:
-        """All of them, given repeats of every cell of up to four factors; else the pairs that stand apart."""
+        """All interactions, if up to four factors have every cell and some repeats; else clear pairs."""
         n, d = len(self.outputs), len(self.names)
         pairs: list[Effect] = list(itertools.combinations(range(d), 2))
         if d <= 4 and self._cells.max() + 1 < n and self.has_every_combination:
@@ -181,14 +179,14 @@ class Layout:
         return len(self.outputs) * self._width(effects) ** 2 * len(effects) <= _MOST_WORK
 
     def _own_pairs(self, known: list[Effect], pairs: list[Effect]) -> list[Effect]:
-        """In unbalanced runs, those that add what no other pair could, if some error is left after them."""
+        """In unbalanced runs, the pairs that no other pair confounds, if they leave an error to test by."""
         if not self._is_affordable(known + pairs):
             return []
         own = [p for p in pairs if 0 < self._added(p, known)[1] == self._added(p, known + pairs)[1]]
         return own if self.residuals(known + own)[1] else []
 
     def residuals(self, effects: Sequence[Effect]) -> tuple[Floats, int]:
-        """What least squares on these effects leaves of ``outputs``, and its degrees of freedom."""
+        """The residuals of least squares on these effects, and their degrees of freedom."""
         span = orth(self.columns(*effects), 1e-9) if effects else np.zeros((len(self.outputs), 0))
         return self.outputs - span @ (self.outputs @ span), len(span) - 1 - span.shape[1]
 
@@ -199,47 +197,40 @@ class Layout:
         return float(np.square(before - after).sum()), more - fewer
 
     def _error(self, effects: Sequence[Effect]) -> tuple[float, int]:
-        residuals, freedom = self.residuals(effects)
+        residuals, df = self.residuals(effects)
         error = float(residuals @ residuals)
-        return error if freedom and error > ROUNDING * (self.outputs @ self.outputs) else 0.0, freedom
+        return error if df and error > ROUNDING * (self.outputs @ self.outputs) else 0.0, df
 
     def _table(self) -> FactorTable:
         """Sums of squares of type III, or of type II if cells are empty."""
-        total, (error, freedom) = float(self.outputs @ self.outputs), self._error(self.sources)
-        has_gaps = len(self.outputs) - 1 - freedom < self.columns(*self.sources).shape[1]
-        tested = self.sources if freedom else self.sources[: len(self.names)]
-        (test_error, test_freedom), rows, levels = self._error(tested), [], []
+        total, (error, df) = float(self.outputs @ self.outputs), self._error(self.sources)
+        has_gaps = len(self.outputs) - 1 - df < self.columns(*self.sources).shape[1]
+        tested = self.sources if df else self.sources[: len(self.names)]
+        (test_error, test_df), rows, levels = self._error(tested), [], []
         for source in self.sources:
             others = [other for other in self.sources if not (has_gaps and source and {*source} < {*other})]
             squares, count = self._added(source, [] if self.is_orthogonal else others)
-            f = (
-                squares / count / (test_error / test_freedom)
-                if test_error and count and source in tested
-                else None
-            )
-            p = None if f is None else float(fdtrc(count, test_freedom, f))
-            name = " × ".join(self.names[j] for j in source) + " (linear)" * (
-                self._is_linear and len(source) > 1
-            )
-            rows.append(Source(source, name or "curvature", count, squares, squares / total, f, p))
+            f = p = None
+            if test_error and count and source in tested:
+                f = squares / count / (test_error / test_df)
+                p = float(fdtrc(count, test_df, f))
+            name = " × ".join(self.names[j] for j in source) or "curvature"
+            name += " (linear)" if self._is_linear and len(source) > 1 else ""
+            rows.append(Source(source, name, count, squares, squares / total, f, p))
         for values, codes in zip(self.values, self.codes, strict=True):
             counts = np.bincount(codes)
-            margins = student(freedom) * np.sqrt(error / freedom / counts) if error else None
-            levels.append(
-                Levels(values, self.mean + np.bincount(codes, self.outputs) / counts, counts, margins)
-            )
-        return FactorTable(tuple(rows), freedom, error, tuple(levels), self.is_orthogonal, error / total)
+            means = self.mean + np.bincount(codes, self.outputs) / counts
+            margins = student(df) * np.sqrt(error / df / counts) if error else None
+            levels.append(Levels(values, means, counts, margins))
+        return FactorTable(tuple(rows), df, error, tuple(levels), self.is_orthogonal, error / total)
 
     def lacks_fit(self) -> bool:
         """Whether the table misses the means of repeated runs by more than their scatter explains, at 1 %."""
         means, table = np.bincount(self._cells, self.outputs) / np.bincount(self._cells), self.table
-        pure, freedom = (
-            float(np.square(self.outputs - means[self._cells]).sum()),
-            len(self._cells) - len(means),
-        )
-        lack, count = table.error_sum_of_squares - pure, table.error_degrees_of_freedom - freedom
-        is_testable = freedom and count and lack > 0
-        return bool(is_testable and fdtrc(count, freedom, lack / count * freedom / (pure or 1e-300)) < 0.01)
+        pure, df = float(np.square(self.outputs - means[self._cells]).sum()), len(self._cells) - len(means)
+        lack, count = table.error_sum_of_squares - pure, table.error_degrees_of_freedom - df
+        is_testable = df and count and lack > 0
+        return bool(is_testable and fdtrc(count, df, lack / count * df / (pure or 1e-300)) < 0.01)
 
     def suspects(self, active: Sequence[int]) -> Iterator[tuple[int, ...]]:
         """Active factors that may be the interaction of two others, with those two.

@@ -10,11 +10,10 @@ from scipy.special import fdtri
 
 from orthocube._common import Floats, read_only
 from orthocube.analysis.factorial import CURVATURE, Layout
-from orthocube.analysis.figures import Figure, rounding_margin
-from orthocube.analysis.indices import Indices, findings
+from orthocube.analysis.figures import Figure, Indices, findings, rounding_margin
 from orthocube.effects.decomposition import Anova
 from orthocube.models.inputs import Input
-from orthocube.models.products import Basis, ProductSum, term_values
+from orthocube.models.products import Basis, ProductSum
 from orthocube.variance.intervals import student
 
 _MOST_CELLS = 1000
@@ -25,49 +24,36 @@ class Factorial:
     """Runs on balanced factors. Any curvature that centre points show is left unexplained.
 
     The table is of the runs as made. The effects weigh each level by its chance, where the input states one.
+
+    Attributes:
+        terms: the table's effects, as a function on the unit cube.
+        levels: for each input, its levels and their places in the unit interval.
+        weights: each measurement's chance over its frequency; None if those are all equal.
     """
 
     def __init__(self, layout: Layout, inputs: Sequence[Input]) -> None:
-        self.layout, self._chances, self._bases = layout, [], []
-        n, d, self._freedom = len(layout.outputs), len(inputs), layout.table.error_degrees_of_freedom
-        weights = np.ones(n)
-        for item, values, codes, contrasts in zip(
-            inputs, layout.values, layout.codes, layout.contrasts, strict=True
-        ):
-            (start, end), counts = item.shares_of(values), np.bincount(codes)
-            chances = end - start if (end > start).all() else counts
-            self._chances.append(chances := chances / chances.sum())
-            edges = np.cumsum(chances)[:-1]
-            self._bases.append(Basis(partial(_at_places, contrasts, edges), tuple(edges)))
-            if len(contrasts) == len(values):  # How often the centre was run does not weigh on a line.
+        n, df = len(layout.outputs), layout.table.error_degrees_of_freedom
+        self.layout, self.levels, bases, weights = layout, {}, [], np.ones(n)
+        for j, (values, codes) in enumerate(zip(layout.values, layout.codes, strict=True)):
+            (start, end), counts = inputs[j].shares_of(values), np.bincount(codes)
+            chances = (end - start) / np.sum(end - start) if (end > start).all() else counts / n
+            edges = np.cumsum(chances)
+            self.levels[j] = values, edges - chances / 2
+            bases.append(Basis(partial(_at_places, layout.contrasts[j], edges[:-1]), tuple(edges[:-1])))
+            if len(layout.contrasts[j]) == len(
+                values
+            ):  # The number of centre points has no effect on a line.
                 weights *= (chances * n / counts)[codes]
         self.weights = None if np.allclose(weights, 1) else weights
-        # The runs that weigh most may be the noisiest.
+        self.terms, left = _fitted_terms(layout, bases)
+        self._parts = Anova(layout.names, self.terms, "exact" if layout.is_full else "surrogate", left)
+
+        # The variance of the weighted mean. The runs that weigh most may be the noisiest.
         squares = layout.residuals(layout.sources)[0] ** 2 * bool(layout.table.error_sum_of_squares)
-        self._noise = max(np.mean(weights**2) * squares.mean(), np.mean(weights**2 * squares)) / (
-            self._freedom or 1
-        )
+        self._df = df or 1
+        self._noise = max(np.mean(weights**2) * squares.mean(), np.mean(weights**2 * squares)) / self._df
         # In a balanced design every run has the same leverage, so leaving one out needs no new fit.
-        self.q_squared = 1 - layout.table.error_share * (n / self._freedom) ** 2 if self._freedom else None
-        sources = list(filter(None, layout.sources))
-        if layout.is_full and math.prod(map(len, layout.values)) <= _MOST_CELLS:
-            sources = [each for size in range(1, d + 1) for each in itertools.combinations(range(d), size)]
-        degrees = (
-            (range(1, len(c)) if j in source else [0] for j, c in enumerate(layout.contrasts))
-            for source in [(), *sources]
-        )
-        index, columns = (
-            np.array([term for each in degrees for term in itertools.product(*each)]),
-            layout.columns(*sources),
-        )
-        own = layout.outputs @ columns / np.square(columns).sum(axis=0)
-        self._terms = ProductSum(tuple(self._bases), index, np.append(layout.mean, own))
-        self._parts = Anova(
-            layout.names,
-            self._terms,
-            "exact" if layout.is_full else "surrogate",
-            float(np.mean((layout.outputs - columns @ own) ** 2)),
-        )
+        self.q_squared = 1 - layout.table.error_share * (n / df) ** 2 if df else None
 
     def effects(self) -> Anova:
         """The table's effects or, for a full factorial, those of every order."""
@@ -75,79 +61,71 @@ class Factorial:
 
     def mean(self) -> Figure | None:
         """The mean of those effects, if the levels are weighted so that it is not the plain average."""
-        mean, margin = self._parts.mean, student(self._freedom or 1) * math.sqrt(self._noise)
-        margin += rounding_margin(mean, self._parts.variance)
+        if self.weights is None:
+            return None
+        mean = self._parts.mean
+        margin = student(self._df) * math.sqrt(self._noise) + rounding_margin(mean, self._parts.variance)
         label = "from the table of factors, with each level weighted by its chance"
-        return (
-            None
-            if self.weights is None
-            else Figure(mean, (mean - margin, mean + margin), "polynomial", label)
-        )
+        return Figure(mean, (mean - margin, mean + margin), "polynomial", label)
 
     def indices(self) -> Indices:
-        """The effects' shares. The error is taken for noise, which blurs each root by its own deviation."""
-        parts, freedom, rows = (
-            self._parts,
-            self._freedom or 1,
-            [row for row in self.layout.table.rows if row.inputs],
-        )
-        noise = self._noise / (parts.variance or math.inf)
-        reach = student(freedom) * math.sqrt(noise)
+        """The effects' shares. The table's error is taken for noise, which blurs the root of each share."""
+        parts, variance = self._parts, self._parts.variance or math.inf
+        reach = student(self._df) * math.sqrt(self._noise / variance)
 
-        def interval(share: float, count: int, hidden: float = 0.0) -> Floats:
+        def interval(share: float, df: int, unexplained: float = 0.0) -> Floats:
             # The lower end leaves zero just where an F test at 5 % would.
-            luck = max(count * float(fdtri(count, freedom, 0.95)) * noise - reach**2, 0.0)
-            low = max(math.sqrt(max(share - luck, 0.0)) - reach, 0.0) ** 2
-            return np.clip([low - 1e-9, (math.sqrt(share) + reach) ** 2 + hidden + 1e-9], 0, 1)
+            by_chance = max(df * float(fdtri(df, self._df, 0.95)) * self._noise / variance - reach**2, 0.0)
+            low = max(math.sqrt(max(share - by_chance, 0.0)) - reach, 0.0) ** 2
+            return np.clip([low - 1e-9, (math.sqrt(share) + reach) ** 2 + unexplained + 1e-9], 0, 1)
 
-        shares = {row.inputs: parts.effects[row.inputs] / (parts.variance or math.inf) for row in rows}
-        effects = {
-            row.inputs: (shares[row.inputs], interval(shares[row.inputs], row.degrees_of_freedom))
-            for row in rows
-        }
-        mains = np.array([effects[j,][1] for j in range(len(parts.names))])
-        counts = np.count_nonzero(self._terms.index, axis=0)
-        totals = np.array(
-            [interval(*each, parts.unexplained) for each in zip(parts.total, counts, strict=True)]
-        )
+        rows, effects = [row for row in self.layout.table.rows if row.inputs], {}
+        for row in rows:
+            share = parts.effects[row.inputs] / variance
+            effects[row.inputs] = share, interval(share, row.degrees_of_freedom)
+        mains = read_only(np.array([effects[j,][1] for j in self.levels]))
+        each = zip(parts.total, np.count_nonzero(self.terms.index, axis=0), strict=True)
+        totals = read_only(np.array([interval(share, df, parts.unexplained) for share, df in each]))
         # Of many idle rows some pass an F test by chance, which Benjamini and Hochberg's rule allows for.
-        rows.sort(key=lambda row: row.p or 0.0)
-        passing = [
-            k for k, row in enumerate(rows, 1) if not self._freedom or (row.p or 0.0) < 0.05 * k / len(rows)
-        ]
-        found = findings(
-            {
-                row.inputs: effects[row.inputs]
-                for row in rows[: max(passing, default=0)]
-                if len(row.inputs) <= 2
-            }
-        )
-        return Indices(
-            parts.first_order, read_only(mains), parts.total, read_only(totals), parts.second_order, found
-        )
+        if self.layout.table.error_degrees_of_freedom:
+            rows.sort(key=lambda row: row.p or 0.0)
+            passing = (k for k, row in enumerate(rows, 1) if (row.p or 0.0) < 0.05 * k / len(rows))
+            rows = rows[: max(passing, default=0)]
+        found = findings({row.inputs: effects[row.inputs] for row in rows if len(row.inputs) <= 2})
+        return Indices(parts.first_order, mains, parts.total, totals, parts.second_order, found)
 
-    def predict(self, values: Floats) -> Floats:
-        """At (m, d) settings in the inputs' own units. Between two levels it is a straight line.
-
-        Any curvature that centre points show is shared equally among their factors.
-        """
-        layout, tables, bends = self.layout, [], []
-        for x, levels, contrasts in zip(values.T, layout.values, layout.contrasts, strict=True):
-            tables.append(np.array([np.interp(x, levels, row) for row in contrasts]))
-            bends += [1 - tables[-1][1] ** 2] * (len(contrasts) < len(levels))
-        found = self._terms.coefficients @ term_values(tables, self._terms.index)
-        if bends:
-            centre = layout.columns(CURVATURE)[:, 0]
-            found += (np.mean(bends, axis=0) + centre.min()) * (layout.outputs @ centre) / (centre @ centre)
-        return np.asarray(found)
+    def curvature(self, settings: Floats) -> Floats | float:
+        """What centre points add to ``terms`` at these settings, shared equally among their factors."""
+        layout = self.layout
+        if CURVATURE not in layout.sources:
+            return 0.0
+        parts = zip(settings.T, layout.values, layout.contrasts, strict=True)
+        bends = [1 - np.interp(x, at, rows[1]) ** 2 for x, at, rows in parts if len(rows) < len(at)]
+        centre = layout.columns(CURVATURE)[:, 0]
+        slope = float(layout.outputs @ centre / (centre @ centre))
+        return np.asarray(slope * (np.mean(bends, axis=0) + centre.min()))
 
     def main_effect(self, j: int) -> tuple[Floats, Floats]:
         """The levels of input j, and the mean output at each."""
-        levels, middles = self.layout.table.levels[j], np.cumsum(self._chances[j]) - self._chances[j] / 2
-        return (
-            levels.values,
-            levels.means if self.weights is None else self._parts.mean + self._parts.main_effect(j, middles),
-        )
+        values, places = self.levels[j]
+        if self.weights is None:
+            return values, self.layout.table.levels[j].means
+        return values, self._parts.mean + self._parts.main_effect(j, places)
+
+
+def _fitted_terms(layout: Layout, bases: Sequence[Basis]) -> tuple[ProductSum, float]:
+    """A term for each contrast of each effect, fitted by least squares, and the mean squared residual."""
+    d, effects = len(bases), list(filter(None, layout.sources))
+    if layout.is_full and math.prod(map(len, layout.values)) <= _MOST_CELLS:
+        effects = [each for size in range(1, d + 1) for each in itertools.combinations(range(d), size)]
+    index: list[tuple[int, ...]] = []
+    for effect in [(), *effects]:
+        choices = (range(1, len(layout.contrasts[j])) if j in effect else [0] for j in range(d))
+        index += itertools.product(*choices)
+    columns = layout.columns(*effects)
+    slopes = layout.outputs @ columns / np.square(columns).sum(axis=0)  # The columns are orthogonal.
+    left = float(np.mean((layout.outputs - columns @ slopes) ** 2))
+    return ProductSum(tuple(bases), np.array(index), np.append(layout.mean, slopes)), left
 
 
 def _at_places(contrasts: Floats, edges: Floats, u: Floats) -> Floats:

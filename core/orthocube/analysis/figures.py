@@ -1,12 +1,17 @@
 """The numbers of an answer, each with its interval, and the warnings about them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
+from orthocube._common import Floats
 from orthocube._display import Printable, Summary
 from orthocube.formatting import to_figures
 from orthocube.notes import Note
+
+NEGLIGIBLE = 1e-3
+"""An effect with a smaller share of the variance is no finding, and gives no reason for a warning."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,6 +67,27 @@ class Finding:
     inputs: tuple[int, ...]
     share: float
     interval: tuple[float, float]
+
+
+class Indices(NamedTuple):
+    """Shares of the variance, (d,), with their intervals, (d, 2); and the effects that are surely there."""
+
+    first_order: Floats
+    first_order_interval: Floats
+    total: Floats
+    total_interval: Floats
+    second_order: Floats
+    findings: tuple[Finding, ...]
+
+
+def findings(effects: Mapping[tuple[int, ...], tuple[float, Floats]]) -> tuple[Finding, ...]:
+    """The effects whose intervals stay well clear of zero, largest first."""
+    found = [
+        Finding(inputs, float(share), (float(low), float(high)))
+        for inputs, (share, (low, high)) in effects.items()
+        if share >= NEGLIGIBLE and low >= share / 20
+    ]
+    return tuple(sorted(found, key=lambda finding: -finding.share))
 
 
 def rounding_margin(mean: float, variance: float) -> float:

@@ -1,5 +1,6 @@
 """A study's runs as an analysis sees them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,9 +26,32 @@ class Runs:
 
     points: Floats
     inputs: tuple[Input, ...]
-    names: tuple[str, ...]
     is_assumed: Bools
     copula: Copula | None = None
+
+    @classmethod
+    def of(cls, points: Floats, inputs: Sequence[Input], assumed: Sequence[str]) -> "Runs":
+        """These runs, with their empirical distribution for each input that ``assumed`` names."""
+        points, inputs = points.copy(), list(inputs)
+        is_assumed = np.array([i.name in assumed for i in inputs])
+        for j in np.flatnonzero(is_assumed).tolist():
+            inputs[j], points[:, j] = _empirical(inputs[j], points[:, j])
+        return cls(points, tuple(inputs), is_assumed)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The inputs' names."""
+        return tuple(item.name for item in self.inputs)
+
+    @property
+    def is_discrete(self) -> Bools:
+        """Which inputs are categories or counts."""
+        return np.array([item.atoms is not None for item in self.inputs])
+
+    @property
+    def is_grid(self) -> bool:
+        """Whether the values of some continuous input recur, twice or more on average."""
+        return bool(np.any(~self.is_discrete & (2 * self.levels <= len(self.points))))
 
     @cached_property
     def values(self) -> Floats:
@@ -52,13 +76,13 @@ class Runs:
 
 
 def is_thin(item: Input, u: Floats) -> bool:
-    """Whether too few of these runs have one of a category's values, or leave a count's usual value."""
+    """Whether some label has too few of these runs; for a count, whether too few differ from its mode."""
     counts = np.unique(item.ppf(u), return_counts=True)[1]
     fewest = counts.min() * (len(counts) == item.atoms) if item.labels else len(u) - counts.max()
     return bool(fewest < tuning.RUNS_EACH)
 
 
-def empirical(placeholder: Input, u: Floats) -> tuple[Input, Floats]:
+def _empirical(placeholder: Input, u: Floats) -> tuple[Input, Floats]:
     """The empirical distribution of the values ``placeholder.ppf(u)``, and each run's mid-rank in it.
 
     Words and a factor's levels become categories, weighted by their counts. Other numbers become a

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import compress
+from typing import Any
 
 import numpy as np
 from scipy.special import betainc, ndtri
@@ -10,7 +12,10 @@ from scipy.special import betainc, ndtri
 from orthocube._common import Bools, Floats, listed
 from orthocube.analysis.figures import warning
 from orthocube.analysis.runs import Runs
+from orthocube.designs.dependence import by_name, correlation_matrix
+from orthocube.designs.design import Design
 from orthocube.designs.measures import correlations
+from orthocube.designs.methods import METHODS
 from orthocube.effects.dependent import Copula
 from orthocube.models.inputs import Input
 from orthocube.models.marginals import marginal
@@ -44,7 +49,7 @@ def unevenness(points: Floats, inputs: Sequence[Input]) -> Floats:
 def marginal_notes(runs: Runs, *, is_weighted: bool) -> Iterator[Note]:
     """Where one input's values are not its distribution's. A weighted table allows for uneven factors."""
     points, levels, (n, d) = runs.points, runs.levels, runs.points.shape
-    is_continuous = np.array([item.atoms is None for item in runs.inputs]) & ~runs.is_assumed
+    is_continuous = ~runs.is_discrete & ~runs.is_assumed
     is_uneven = (unevenness(points, runs.inputs) > 1) & (is_continuous | (not is_weighted))
     is_coarse = is_continuous & (levels <= min(tuning.FEW_LEVELS, n // 2))
     # The range of m independent values has the distribution beta(m - 1, 2).
@@ -63,13 +68,12 @@ def marginal_notes(runs: Runs, *, is_weighted: bool) -> Iterator[Note]:
         yield Note("centered", text)
 
 
-def dependence(runs: Runs, stated: Floats | None, *, is_ours: bool) -> tuple[Copula | None, list[Note]]:
-    """The copula of the stated rank correlations, or else of those that the runs show beyond chance.
-
-    Args:
-        is_ours: whether one of our methods drew the runs, by the stated correlations if there are any.
-    """
-    found, d = _rank_correlations(runs.points, runs.inputs), len(runs.names)
+def dependence(runs: Runs, design: Design, given: Any) -> tuple[Runs, list[Note]]:
+    """The runs with the copula of the given rank correlations, or else of those they show beyond chance."""
+    found, d, is_ours = _rank_correlations(runs.points, runs.inputs), design.d, design.method in METHODS
+    stated = None if given is None else correlation_matrix(by_name(given, runs.names), d)
+    if stated is None and is_ours and not design.history:
+        stated = np.eye(d)  # In a design just as one of our methods drew it, any correlation is chance.
     copula = None if stated is None or np.array_equal(stated, np.eye(d)) else Copula.of(stated)
     expected = np.eye(d) if copula is None else _rank_correlations(copula.points(), runs.inputs)
     # Fisher's z of a rank correlation has a variance of about 1.06 / (n - 3), and more if it is strong.
@@ -86,26 +90,25 @@ def dependence(runs: Runs, stated: Floats | None, *, is_ours: bool) -> tuple[Cop
         fault = f"The runs do not have the stated correlations: {lacking}"
         notes.append(contradiction(fault, "Draw a design with those correlations"))
     elif stated is None and pairs(is_off):
-        copula, stated = Copula.of(np.where(is_off, found, expected)), np.where(is_off, found, expected)
+        stated = np.where(is_off, found, expected)
+        copula = Copula.of(stated)
         fault = "The runs are correlated, but no correlations were stated, so the runs' own were used"
         notes.append(contradiction(fault, "Give the correlations, if they are known"))
     elif stated is not None and (tied := pairs(abs(stated - expected) > 0.02, expected, form=" has {:.2f}")):
         text = f"A stated correlation holds before a discrete input's values tie, and after that {tied}."
-        advice = "If you meant the values' own correlation, state a stronger one."
-        notes.append(
-            Note("tied-correlation", text) if is_ours else warning("inputs-contradicted", f"{text} {advice}")
-        )
+        doubt = f"{text} If you meant the values' own correlation, state a stronger one."
+        notes.append(Note("tied-correlation", text) if is_ours else warning("inputs-contradicted", doubt))
     if copula is not None and stated is not None:
         text = (
             f"Inputs are correlated ({pairs(stated != 0)}). A first-order index then counts what the input's "
             "partners do too, so together they can pass 100 %; a total index counts only what is its own."
         )
         notes.append(Note("correlated-inputs", text))
-    return copula, notes
+    return replace(runs, copula=copula), notes
 
 
 def _rank_correlations(points: Floats, inputs: Sequence[Input]) -> Floats:
-    """Those of the inputs' values, of which equal ones share a rank."""
+    """Spearman's correlations of the inputs' values. Equal values share a rank."""
     ranks = points.copy()
     for j, item in enumerate(inputs):
         if item.atoms is not None:
@@ -115,16 +118,14 @@ def _rank_correlations(points: Floats, inputs: Sequence[Input]) -> Floats:
 
 
 def determined_inputs(runs: Runs) -> list[str]:
-    """The continuous inputs that a line or a sparse polynomial in the others all but predicts."""
-    (n, d), found = runs.points.shape, []
-    rows = np.arange(0, n, -(-n // _SEARCHED_RUNS))
+    """The continuous inputs of which a line or a sparse polynomial in the others predicts 99 %."""
+    n, d = runs.points.shape
     if d < 2 or n < tuning.RUNS_EACH * max(d, 3):
         return []
     scores = np.nan_to_num((runs.values - runs.values.mean(axis=0)) / (runs.values.std(axis=0) + 1e-300))
-    left = 1 / np.linalg.inv(scores.T @ scores / n + 1e-12 * np.eye(d)).diagonal()
-    for j in np.flatnonzero(runs.levels > n / 2).tolist():
-        if d <= _SEARCHED_INPUTS:
-            others = np.delete(runs.points[rows], j, axis=1), scores[rows, j]
-            left[j] = min(left[j], fit_chaos(*others, runs.axes[:j] + runs.axes[j + 1 :]).error)
-        found += [runs.names[j]] * bool(left[j] < 0.01)
-    return found
+    unexplained = 1 / np.linalg.inv(scores.T @ scores / n + 1e-12 * np.eye(d)).diagonal()
+    is_continuous, rows = runs.levels > n / 2, np.arange(0, n, math.ceil(n / _SEARCHED_RUNS))
+    for j in np.flatnonzero(is_continuous).tolist() if d <= _SEARCHED_INPUTS else ():
+        others, axes = np.delete(runs.points[rows], j, axis=1), runs.axes[:j] + runs.axes[j + 1 :]
+        unexplained[j] = min(unexplained[j], fit_chaos(others, scores[rows, j], axes).error)
+    return list(compress(runs.names, is_continuous & (unexplained < 0.01)))

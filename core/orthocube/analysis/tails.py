@@ -1,7 +1,6 @@
-"""Quantiles, and the probability of passing a limit, from the runs alone or from a fit's many outputs."""
+"""Quantiles, and the probability of passing a limit, from the runs alone."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import bdtr
@@ -9,33 +8,6 @@ from scipy.special import bdtr
 from orthocube._common import Bools, Floats
 from orthocube.analysis.figures import Figure
 from orthocube.variance.intervals import share_interval
-
-
-class Band(NamedTuple):
-    """Many outputs of a fit in rising order, and the lines between which the true quantiles lie."""
-
-    outputs: Floats
-    low: Floats
-    high: Floats
-
-    def quantile(self, share: float) -> list[float]:
-        """The output below which this share lies, and the ends of its interval."""
-        return [float(line[min(int(share * len(line)), len(line) - 1)]) for line in self]
-
-    def probability(self, limit: float, sign: int) -> list[float]:
-        """The share that lies strictly above the limit, or below it for a sign of -1; and its interval."""
-        past = sign * limit + 1e-6 * self.outputs.std()  # Rounding must not split ties at the limit.
-        share, *ends = (float(np.mean(sign * line > past)) for line in self)
-        return [share, *sorted(ends)]
-
-
-def band(outputs: Floats, reach: Floats) -> Band:
-    """The band that reaches so far from each of these sorted outputs, and allows for their finite number."""
-    count, places = len(outputs), np.arange(len(outputs))
-    slack = np.ceil(1 + 1.5 * np.sqrt((places + 0.5) * (1 - (places + 0.5) / count))).astype(int)
-    padded = np.concatenate([[-np.inf], outputs, [np.inf]])
-    low, high = (padded[np.clip(places + way * slack + 1, 0, count + 1)] + way * reach for way in (-1, 1))
-    return Band(outputs, np.maximum.accumulate(low), np.minimum.accumulate(high[::-1])[::-1])
 
 
 def quantile_of_runs(outputs: Floats, share: float, weights: Floats | None) -> Figure:

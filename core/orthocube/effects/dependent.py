@@ -37,7 +37,7 @@ class Copula:
 
     @classmethod
     def of(cls, spearman: Floats) -> "Copula":
-        """The one with these rank correlations, or the nearest that is possible."""
+        """The copula with these rank correlations, or the nearest that is possible."""
         covariance = _root(2 * np.sin(np.pi * spearman / 6), 1)
         return cls(covariance / np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal())))
 
@@ -50,9 +50,8 @@ class Copula:
         column, half = self.pearson[j], ndtri(even_points(_GIVEN // 2, len(self.pearson)))
         half = half @ _root(half.T @ half / len(half), -0.5) @ _root(self.pearson - np.outer(column, column))
         scores = ndtri(np.clip(u, 1e-12, 1 - 1e-12))[:, None, None] * column + np.vstack([half, -half])
-        return np.asarray(
-            function(_in_cube(scores.reshape(-1, len(column)))).reshape(-1, _GIVEN).mean(axis=1)
-        )
+        values = function(_in_cube(scores.reshape(-1, len(column))))
+        return np.asarray(values.reshape(-1, _GIVEN).mean(axis=1))
 
     def first_order(self, function: Function, j: int, item: Input) -> float:
         """Var E[function | input j]. All that is known of a discrete input is its value, not its score."""
@@ -68,13 +67,10 @@ class Copula:
     def total(self, function: Function) -> Floats:
         """(d,): E Var[function | all but one input], the variance that only that input can explain."""
         d = len(self.pearson)
-        draws, precision = (
-            ndtri(even_points(SAMPLE // 2, d + 1)),
-            np.linalg.inv(self.pearson + 1e-10 * np.eye(d)),
-        )
-        scores = draws[:, :d] @ _root(self.pearson)
-        steps = (
-            np.outer(draws[:, d], np.sqrt(precision.diagonal())) - scores @ precision
-        ) / precision.diagonal()
+        draws = ndtri(even_points(SAMPLE // 2, d + 1))
+        precision = np.linalg.inv(self.pearson + 1e-10 * np.eye(d))
+        scores, own = draws[:, :d] @ _root(self.pearson), precision.diagonal()
+        # Each step draws one score afresh, given the others, for Jansen's estimator.
+        steps = (np.outer(draws[:, d], np.sqrt(own)) - scores @ precision) / own
         moved = np.array([function(_in_cube(scores + steps * unit)) for unit in np.eye(d)])
         return np.asarray(np.mean((moved - function(_in_cube(scores))) ** 2, axis=1) / 2)

@@ -15,6 +15,9 @@ from orthocube.surrogates import tuning
 from orthocube.surrogates.polynomials import polynomial_basis, smooth_scale
 from orthocube.surrogates.sparse import UNUSABLE
 
+END_PARTS = 20
+"""A function goes straight on beyond a range at its slope in the last of so many equal parts."""
+
 
 @dataclass(frozen=True, eq=False)
 class Axis:
@@ -35,15 +38,15 @@ class Axis:
 
     @cached_property
     def unit(self) -> float:
-        """About its standard deviation on that scale."""
+        """About the input's standard deviation on its scale."""
         return float(self.scale((np.arange(200) + 0.5) / 200).std()) or 1.0
 
     def up_to(self, degree: int) -> Basis:
-        """Those up to this degree."""
+        """The orthonormal polynomials up to this degree."""
         return polynomial_basis(self.scale, degree, raw=True)
 
     def table(self, u: Floats) -> tuple[Floats, Ints]:
-        """The polynomials' values at these runs, and their degrees, unless the runs cannot vouch for one.
+        """The polynomials' values at these runs, and their degrees, or UNUSABLE if the runs cannot check one.
 
         They cannot if its variance lies where there are no runs, or if it could pass through all of their
         values. Three values of a count fit a parabola whatever the effect, so one must be left to check it.
@@ -51,11 +54,8 @@ class Axis:
         table, values = self.polynomials.evaluate(u), len(np.unique(self.scale(u)))
         degrees = np.minimum(np.arange(len(table)), 1 if self.is_unordered else UNUSABLE)
         is_seen = np.cumprod((table.var(axis=1) > tuning.SEEN_VARIANCE) | (degrees < 2))
-        top = (
-            values - 1
-            if values == self.item.atoms or (values <= 3 and not self.item.atoms)
-            else max(1, values - 2)
-        )
+        needs_no_check = values == self.item.atoms if self.item.atoms else values <= 3
+        top = values - 1 if needs_no_check else max(1, values - 2)
         return table, np.where(is_seen & (degrees <= top), degrees, UNUSABLE)
 
     def straightest(self, u: Floats, effect: Floats) -> "Axis":
@@ -84,17 +84,18 @@ class Axis:
         for scale in () if self.is_unordered else scales:
             with suppress(ValueError):  # SciPy's search for a far quantile can fail.
                 axis = replace(self, scale=scale)
-                found += [axis] * bool(np.isfinite(axis.polynomials.evaluate(np.array([0.5]))).all())
+                if np.isfinite(axis.polynomials.evaluate(np.array([0.5]))).all():
+                    found.append(axis)
         return found
 
     def continued(self, basis: Basis, low: float, high: float, trust: float) -> Basis:
-        """The same functions between two places of the unit interval, and calmer ones beyond.
+        """The same functions between two places of the unit interval, and straighter ones beyond.
 
-        Beyond, each is the share ``trust`` of itself. The rest goes straight on from its last twentieth.
+        Beyond, each is a blend: the share ``trust`` of itself, and the rest a straight line.
         """
-        evaluate = partial(
-            _continued, basis, self.scale, np.interp([0, 1, 20, 19], [0, 20], [low, high]), trust
-        )
+        step = (high - low) / END_PARTS
+        anchors = np.array([low, low + step, high, high - step])
+        evaluate = partial(_continued, basis, self.scale, anchors, trust)
         return replace(basis, evaluate=evaluate, breaks=(*basis.breaks, low, high))
 
 

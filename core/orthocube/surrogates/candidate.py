@@ -24,7 +24,7 @@ class Candidate(NamedTuple):
         axes: the inputs, on the scales that it uses.
         terms: the fitted function.
         runs: how many it was fitted to.
-        left: the variance that it does not explain, by its own account.
+        left: its own estimate of the residual variance.
         residuals: leave-one-out residuals of the leading runs, with the terms or length scales kept.
         optimism: a factor for their mean square, since those terms or length scales were chosen on all runs.
         held_out: computes the residuals of some of those runs from a fit that saw none of them.

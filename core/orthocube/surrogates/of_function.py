@@ -136,10 +136,9 @@ def _best_round(
             spare = np.maximum(1 - np.einsum("ij,ij->j", influence, fitted), 1e-6)
             left += float(np.sum((influence * residuals[:FITTED_POINTS] / spare) ** 2))
         found.append((left, terms, coefficients))
-        errors = [math.inf, *(each[0] for each in found)]
-        if left < EXACT * outputs.var() or min(errors[-patience:]) > 0.9 * min(
-            errors[:-patience], default=math.inf
-        ):
+        errors = [each[0] for each in found]
+        has_stalled = min(errors[-patience:]) > 0.9 * min(errors[:-patience], default=math.inf)
+        if has_stalled or left < EXACT * outputs.var():
             break
     return min(found, key=lambda each: each[0])
 

@@ -6,13 +6,13 @@ sign, for its logarithm. docs/answers.md explains the choice.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from orthocube._common import Floats, Ints
-from orthocube.models.products import ProductSum
+from orthocube.models.products import Basis, ProductSum
 from orthocube.surrogates import tuning
 from orthocube.surrogates.axes import Axis
 from orthocube.surrogates.candidate import EXACT, Candidate, doubt, values_of
@@ -22,6 +22,8 @@ from orthocube.surrogates.process import fit_process
 
 _PROCESS_VALUES, _PROCESS_INPUTS = 6000, 40
 """Limits on runs × inputs in a process, whose ANOVA costs the square of that, and on its inputs."""
+_MOST_LOG = 30
+"""Logarithms are cut off here, so that their exponentials can be squared."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,15 +31,15 @@ class Surrogate:
     """A fit to finished runs, in the output's own units.
 
     Attributes:
-        basis: "polynomial" or "gaussian-process", after "log-" if it was made to the logarithm.
-        runs: how many it was fitted to.
-        effective_runs: over how many its errors average out: fewer, if the runs lie on a grid.
-        left: the variance that it does not explain, by its own account.
+        basis: "polynomial" or "gaussian-process", after "log-" if it was fitted to the logarithm.
+        runs: how many runs it was fitted to.
+        effective_runs: the effective sample size, over which its errors average out. A grid's is small.
+        left: its own estimate of the residual variance.
         error: the mean squared error to expect at a new point.
-        q_squared: the share of the variance that it predicts in runs that it has not seen.
-        extreme_error: the part of the error at the most extreme outputs, when it has seen none of them.
+        q_squared: the share of the variance that it predicts under cross-validation.
+        extreme_error: the part of the error at the most extreme outputs, when those are held out together.
         learning: the power of the number of runs by which the error falls.
-        scatter: the runs' differences from it; ratios, if it was made to the logarithm.
+        scatter: the runs' residuals; ratios, if it was fitted to the logarithm.
         box: (2, d), the part of the unit cube beyond which its course in an input is a guess.
         error_by_output: for each run, by rising output, the mean squared residual of the runs round it.
     """
@@ -71,71 +73,76 @@ class _Scale:
     def squares(self, residuals: Floats, rows: Ints | None = None) -> Floats:
         """The squared residuals of these runs, or of the leading ones, in the output's own units."""
         own = self.own[: len(residuals)] if rows is None else self.own[rows]
-        gaps = (
-            own * np.expm1(np.clip(-self.unit * residuals, -30, 30)) if self.is_log else self.unit * residuals
-        )
-        return np.square(gaps)
+        gaps = self.unit * residuals
+        return np.square(own * np.expm1(np.clip(-gaps, -_MOST_LOG, _MOST_LOG)) if self.is_log else gaps)
 
     def score(self, fit: Candidate) -> float:
-        """The geometric mean of the error in the output's units and of the likelihood's.
+        """The geometric mean of two errors: in the output's units, and as the likelihood sees it.
 
         The first is what matters, but under a long tail it rests on a run or two.
         """
-        size = self.unit * math.exp(self.centre * self.is_log)
-        return (
-            fit.instability
-            * size
-            * math.sqrt(fit.error)
-            * math.sqrt(fit.optimism * self.squares(fit.residuals).mean())
-        )
+        in_units = math.sqrt(fit.optimism * self.squares(fit.residuals).mean())
+        jacobian = self.unit * (math.exp(self.centre) if self.is_log else 1)
+        return fit.instability * jacobian * math.sqrt(fit.error) * in_units
 
 
 def fit_runs(points: Floats, outputs: Floats, axes: Sequence[Axis]) -> Surrogate:
     """Fit finite, varying outputs at unit-cube points. The order of the rows makes no difference."""
     order, setting = _scattered(points, outputs, axes)
-    points, found, best = points[order], list[tuple[Candidate, float, _Scale]](), math.inf
-    candidates = _candidates(points, outputs[order], setting, axes)
-    for hope, fit, scale in sorted(candidates, key=lambda each: each[0]):
+    points, outputs = points[order], outputs[order]
+    candidates = sorted(_candidates(points, outputs, setting, axes), key=lambda each: each[0])
+    winner, least = None, math.inf
+    for optimistic_score, fit, scale in candidates:
         # Cross-validation is slow, and seldom kinder than leaving one out, so only likely winners have it.
-        if hope < best or not found:
-            found.append((*_validated(fit, scale, points, setting), scale))
-            best = min(best, scale.score(found[-1][0]))
-    return _restored(*min(found, key=lambda each: each[2].score(each[0])), points, setting)
+        if winner is None or optimistic_score < least:
+            fit, effective_runs = _validated(fit, scale, points, setting)
+            if winner is None or scale.score(fit) < least:
+                winner, least = (fit, effective_runs, scale), scale.score(fit)
+    assert winner is not None
+    return _in_own_units(*winner, points, setting)
 
 
 def _candidates(
     points: Floats, outputs: Floats, setting: Ints, axes: Sequence[Axis]
 ) -> Iterator[tuple[float, Candidate, _Scale]]:
-    """Each with its optimistic score. A polynomial is fitted again on the scales that it suggests."""
-    scales, room = [_Scale(outputs, is_log=False)], _PROCESS_VALUES // max(len(axes), 10)
+    """Every fit that is tried, after its score by leaving one out. An exact polynomial ends the search."""
+    scales = [_Scale(outputs, is_log=False)]
     if (outputs.min() > 0 or outputs.max() < 0) and np.ptp(outputs) > 0.3 * np.abs(outputs).min():
         scales.append(_Scale(outputs, is_log=True))  # Over a narrower range, a logarithm is a straight line.
     for scale in scales:
-        own = [axis if scale.is_log or axis.scale.bounded else axis.own for axis in axes]
-        tried = [list(axes), own][: 1 + (own != list(axes))]
-        for now in tried:
-            fit = fit_chaos(points, scale.outputs, now)
+        for fit in _polynomials(points, scale, list(axes)):
             yield scale.score(fit._replace(optimism=1)), fit, scale
             if fit.error < EXACT:
                 return
-            rest = scale.outputs - values_of(fit.terms, points)
-            parts = zip(axes, fit.terms.bases, conditional_means(fit.terms)[1], points.T, strict=True)
-            others = [
-                axis.straightest(u, weights @ basis.evaluate(u) + rest) for axis, basis, weights, u in parts
-            ]
-            tried += [others] * (others not in tried and len(tried) < 3)
-    for scale in scales if len(axes) <= _PROCESS_INPUTS and len(axes) + 4 <= setting[-1] < 4 * room else ():
-        rows = setting < room
-        fit = fit_process(points[rows], scale.outputs[rows], setting[rows], axes)
-        yield scale.score(fit), fit, scale
+    most = _PROCESS_VALUES // max(len(axes), 10)
+    if len(axes) <= _PROCESS_INPUTS and len(axes) + 4 <= setting[-1] < 4 * most:
+        rows = setting < most
+        for scale in scales:
+            fit = fit_process(points[rows], scale.outputs[rows], setting[rows], axes)
+            yield scale.score(fit), fit, scale
+
+
+def _polynomials(points: Floats, scale: _Scale, axes: list[Axis]) -> Iterator[Candidate]:
+    """Up to three fits: on the inputs' smooth scales, in their own values, and as those fits suggest."""
+    own = [axis if scale.is_log or axis.scale.bounded else axis.own for axis in axes]
+    queue = [axes] if own == axes else [axes, own]
+    for chosen in queue:
+        fit = fit_chaos(points, scale.outputs, chosen)
+        yield fit
+        # Each input's partial residuals are its main effect plus the residuals.
+        residuals = scale.outputs - values_of(fit.terms, points)
+        parts = zip(axes, fit.terms.bases, conditional_means(fit.terms)[1], points.T, strict=True)
+        straighter = [axis.straightest(u, w @ basis.evaluate(u) + residuals) for axis, basis, w, u in parts]
+        if straighter not in queue and len(queue) < 3:
+            queue.append(straighter)
 
 
 def _validated(fit: Candidate, scale: _Scale, points: Floats, setting: Ints) -> tuple[Candidate, float]:
-    """The candidate with an honest residual at every run, and over how many runs those average out.
+    """The candidate with a cross-validated residual at every run, and the effective sample size.
 
-    A search that found the true terms may lose its way in a fold, so a polynomial's leave-one-out error also
-    stands, once enlarged for luck. On a grid, runs at one level vouch for each other, so levels are held
-    out too.
+    A search that found the true terms may miss them in a fold, so a polynomial's leave-one-out error also
+    stands, once enlarged for its optimism. On a grid, leaving out one run leaves others at its levels, so
+    whole levels are held out too.
     """
     n, head = len(points), len(fit.residuals)
     has_repeats = setting[-1] < n - 1
@@ -143,69 +150,79 @@ def _validated(fit: Candidate, scale: _Scale, points: Floats, setting: Ints) -> 
         folded = fit._replace(residuals=fit.by_folds(setting[:head] % (10 if n <= 200 else 5)), optimism=1)
         enlarged = fit._replace(residuals=fit.residuals * math.sqrt(fit.optimism), optimism=1)
         fit = enlarged if enlarged.error < folded.error and not has_repeats else folded
-    by_runs, in_mean = fit.error, fit.error / fit.runs
+    by_runs, variance_of_mean = fit.error, fit.error / fit.runs
     for axis, u in zip(fit.axes, points[:head].T, strict=True) if by_runs > EXACT else ():
         levels, level = np.unique(u.round(9), return_inverse=True)
         if axis.item.atoms is None and tuning.FEW_LEVELS < len(levels) <= math.sqrt(2 * n):
-            other = fit._replace(residuals=fit.by_folds(level % 4))
-            in_mean += max(other.error - by_runs, 0) / len(levels)
-            fit = max(fit, other, key=lambda each: each.error)
-    runs = fit.error / in_mean if in_mean else fit.runs
+            by_levels = fit._replace(residuals=fit.by_folds(level % 4))
+            variance_of_mean += max(by_levels.error - by_runs, 0) / len(levels)
+            fit = max(fit, by_levels, key=lambda each: each.error)
+    effective_runs = max(fit.error / variance_of_mean, 2)  # Student's quantile needs a degree of freedom.
     later = scale.outputs[head:] - values_of(fit.terms, points[head:]) if head < n else ()
-    return fit._replace(residuals=np.append(fit.residuals, later)), runs
+    return fit._replace(residuals=np.append(fit.residuals, later)), effective_runs
 
 
-def _restored(
+def _in_own_units(
     fit: Candidate, effective_runs: float, scale: _Scale, points: Floats, setting: Ints
 ) -> Surrogate:
-    """The winner in the output's own units, with its high powers calmed beyond the runs."""
-    outputs, unseen = scale.own, float(scale.squares(fit.residuals).mean())
-    error, left = fit.optimism * unseen, fit.left * scale.unit**2
+    """The winner in the output's own units, with what the diagnostics need to know of it."""
+    outputs, squares = scale.own, scale.squares(fit.residuals)
+    error, left = fit.optimism * float(squares.mean()), fit.left * scale.unit**2
     scatter = (scale.outputs - values_of(fit.terms, points)) * scale.unit
-    bases, box, trust = list(fit.terms.bases), np.outer([0, 1.0], np.ones(len(fit.axes))), 1.0
-    if fit.basis == "polynomial":
-        trust -= doubt(tuning.DOUBT_OF_TAILS, error / outputs.var())
-    for j, (axis, degree) in enumerate(zip(fit.axes, fit.terms.index.max(axis=0), strict=True)):
-        if not (axis.scale.is_uniform or axis.is_unordered) and (degree > 2 or scale.is_log):
-            box[:, j] = points[:, j].min(), points[:, j].max()
-            bases[j] = axis.continued(bases[j], box[0, j], box[1, j], trust) if degree > 2 else bases[j]
-            if scale.is_log and not axis.scale.bounded:  # The exponential of a parabola may have no mean.
-                bases[j] = axis.continued(bases[j], 1e-3, 1 - 1e-3, 0)
-    coefficients = fit.terms.coefficients * scale.unit + scale.centre * np.eye(1, len(fit.terms.index))[0]
-    terms = replace(fit.terms, bases=tuple(bases), coefficients=coefficients)
-    if scale.is_log:
+    trust = 1 - doubt(tuning.DOUBT_OF_TAILS, error / outputs.var()) if fit.basis == "polynomial" else 1.0
+    bases, box = _straightened(fit, points, trust, is_log=scale.is_log)
+    coefficients = fit.terms.coefficients * scale.unit
+    coefficients[0] += scale.centre
+    terms = ProductSum(bases, fit.terms.index, coefficients)
+    if scale.is_log:  # Duan's (1983) smearing factor gives the mean, and lognormal errors the variances.
         smearing, square = float(np.exp(scatter).mean()), float(np.mean(outputs**2))
         terms, lost = exponential(terms, fit.axes, math.copysign(smearing, outputs[0]))
-        error = max(error, math.expm1(min(fit.error * scale.unit**2, 30)) * square) + lost
-        left, scatter = math.expm1(min(left, 30)) * square + lost, np.exp(scatter) / smearing
+        error = max(error, math.expm1(min(fit.error * scale.unit**2, _MOST_LOG)) * square) + lost
+        left, scatter = math.expm1(min(left, _MOST_LOG)) * square + lost, np.exp(scatter) / smearing
+
+    # Two more fits: without the most extreme sixteenth of the runs, and without half of them.
     setting = setting[: fit.validated_runs]
     farthest = np.argsort(-np.abs(outputs[: len(setting)] - np.median(outputs)), kind="stable")
     is_extreme = np.isin(setting, setting[farthest[: np.clip(round(len(setting) / 16), 2, 8)]])
-    extreme = scale.squares(fit.held_out(is_extreme), np.flatnonzero(is_extreme)).sum() / len(outputs)
-    halved = np.mean(fit.held_out(setting % 2 == 0) ** 2) / max(fit.error / fit.optimism, 1e-300)
+    at_extremes = scale.squares(fit.held_out(is_extreme), np.flatnonzero(is_extreme))
+    growth = np.mean(fit.held_out(setting % 2 == 0) ** 2) / max(fit.error / fit.optimism, 1e-300)
     return Surrogate(
-        basis="log-" * scale.is_log + fit.basis,
+        basis=f"log-{fit.basis}" if scale.is_log else fit.basis,
         terms=terms,
         runs=fit.runs,
         effective_runs=effective_runs,
         left=left,
         error=error,
-        q_squared=1 - unseen / float(outputs.var()),
-        extreme_error=float(extreme),
-        learning=math.log2(np.clip(halved, 1, 4)),
+        q_squared=1 - float(squares.mean() / outputs.var()),
+        extreme_error=float(at_extremes.sum()) / len(outputs),
+        learning=math.log2(np.clip(growth, 1, 4)),
         scatter=scatter,
         box=box,
-        error_by_output=uniform_filter1d(
-            scale.squares(fit.residuals)[np.argsort(outputs)], max(7, len(outputs) // 10)
-        ),
+        error_by_output=uniform_filter1d(squares[np.argsort(outputs)], max(7, len(outputs) // 10)),
     )
+
+
+def _straightened(
+    fit: Candidate, points: Floats, trust: float, *, is_log: bool
+) -> tuple[tuple[Basis, ...], Floats]:
+    """The fit's functions, with powers above 2 blended with a line beyond the runs; and `Surrogate.box`."""
+    bases, box = list(fit.terms.bases), np.outer([0, 1.0], np.ones(len(fit.axes)))
+    for j, (axis, degree) in enumerate(zip(fit.axes, fit.terms.index.max(axis=0), strict=True)):
+        if not (axis.scale.is_uniform or axis.is_unordered) and (degree > 2 or is_log):
+            box[:, j] = low, high = points[:, j].min(), points[:, j].max()
+            if degree > 2:
+                bases[j] = axis.continued(bases[j], low, high, trust)
+            if is_log and not axis.scale.bounded:  # The exponential of a parabola may have no mean.
+                bases[j] = axis.continued(bases[j], 1e-3, 1 - 1e-3, 0)
+    return tuple(bases), box
 
 
 def _scattered(points: Floats, outputs: Floats, axes: Sequence[Axis]) -> tuple[Ints, Ints]:
     """An order that depends only on the runs, and spreads any stretch of them over the cube.
 
-    Also each run's setting, from 0 in that order. Repeats of a setting are held out together, since they
-    vouch for no other. If every combination of discrete inputs was run, there is no other to predict.
+    Also each run's setting, from 0 in that order. Repeats of a setting are held out together, since
+    predicting one from another is too easy. If every combination of discrete inputs was run, no new
+    setting exists, and each run counts as its own.
     """
     values = np.column_stack([axis.scale(u) for axis, u in zip(axes, points.T, strict=True)])
     which = np.unique(values, axis=0, return_inverse=True)[1].ravel()

@@ -5,13 +5,14 @@ sum of products, one term a run, and the exact ANOVA applies to it.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from scipy.linalg import lapack
 
 from orthocube._common import Bools, Floats, Ints
-from orthocube.models.products import Basis, ProductSum
+from orthocube.models.products import ProductSum
 from orthocube.surrogates import tuning
 from orthocube.surrogates.axes import Axis
 from orthocube.surrogates.candidate import Candidate
@@ -45,14 +46,11 @@ def fit_process(points: Floats, outputs: Floats, setting: Ints, axes: Sequence[A
 
     def held_out(is_held: Bools) -> Floats:
         held, which = np.unique(setting[is_held], return_inverse=True)
-        return np.asarray(
-            np.linalg.lstsq(precision[np.ix_(held, held)], weights[held])[0][which] + within[is_held]
-        )
+        of_means = np.linalg.lstsq(precision[np.ix_(held, held)], weights[held])[0]
+        return np.asarray(of_means[which] + within[is_held])
 
     bases = tuple(
-        Basis(
-            partial(_kernel_rows, axis, rate, u.copy()), axis.polynomials.breaks, axis.polynomials.steep_ends
-        )
+        replace(axis.polynomials, evaluate=partial(_kernel_rows, axis, rate, u.copy()))
         for axis, rate, u in zip(axes, rates, centres.T, strict=True)
     )
     index = np.repeat(np.arange(len(centres) + 1)[:, None], len(axes), axis=1)

@@ -87,11 +87,8 @@ class Search:
             if profit <= best + tuning.PRICE:
                 return
             coefficients = np.linalg.solve(gram[np.ix_(chosen, chosen)], overlaps[chosen])
-            terms, residuals, best = (
-                pool[chosen],
-                y - np.bincount(chosen, coefficients, len(pool)) @ values,
-                profit,
-            )
+            terms, best = pool[chosen], profit
+            residuals = y - np.bincount(chosen, coefficients, len(pool)) @ values
             yield terms, coefficients
 
 
@@ -114,7 +111,7 @@ def _simplest_terms(top: tuple[int, ...], room: int) -> Ints:
 def _forward(
     gram: Floats, overlaps: Floats, outputs: Floats, prices: Floats, most: int
 ) -> tuple[list[int], float]:
-    """The rows of ``values`` that give the most likelihood less their prices, and that profit."""
+    """The terms of the Gram matrix that give the most likelihood less their prices, and that profit."""
     n, means = len(outputs), gram[0] / len(outputs)
     gram, overlaps = gram - np.outer(gram[0], means), overlaps - overlaps[0] * means
     squares = start = n * float(outputs.var())

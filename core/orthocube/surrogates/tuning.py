@@ -22,15 +22,16 @@ RATE_PRIOR = (-3.5, 3.0)
 
 # The intervals. With m the cross-validated error over the variance, a doubt is min(1, its constant × √m).
 MAIN = 1.5
-"""Errors that do not average out as noise would: a factor for first-order indices and quantiles."""
+"""Errors that do not average out as noise would, and a truth that goes further beyond the runs than the fit:
+a factor for first-order indices, for quantiles, and for the extrapolation term of the mean."""
 JOINT = 2.0
-"""The same for total indices and pairs, which depend on far more of the fit."""
+"""The same for what depends on more of the fit: total indices, pairs, and any index's extrapolation term."""
+MOST_AVERAGED = 121
+"""A smoothed kink or jump, which does not average out: a quantile's error falls only up to so many runs."""
 DOUBT_OF_OUTPUTS = 25.0
 """A corner or a peak that the runs only approach: the doubt of values beyond the runs' outputs."""
 DOUBT_OF_TAILS = 1000.0
 """A steep end, or high powers that turn past the last run: the doubt of values beyond the runs' inputs."""
-EXTRAPOLATION = 1.5
-"""The truth may go beyond the runs further than the fit does: a factor for the extrapolation term."""
 INTERACTING = 0.3
 """Doubtful values that are all interaction: the share of their size that a total index or a pair may gain."""
 SAMPLING = 0.005
@@ -41,6 +42,8 @@ POOR_FIT = 0.8
 """Missing effects: the least Q² at which the intervals are trusted."""
 EXTREME_ERROR = 0.03
 """A jump, a kink or a peak: the share of the variance that a fit without the extreme runs may miss there."""
+UNSEEN_VARIANCE = 30.0
+"""A peak that the fit has made up: the most that its variance may be, in multiples of the runs' variance."""
 RUNS_EACH = 4
 """A fit that passes through a few runs: the fewest for a category, or for each input of a regression."""
 FEW_LEVELS = 5

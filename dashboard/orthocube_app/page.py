@@ -9,30 +9,14 @@ from orthocube_app.state import links
 from orthocube_app.state.settings import MAX_SEED, TABS
 from orthocube_app.state.visit import Visit
 from orthocube_app.study.view import StudyView
-from orthocube_app.views.anova import AnovaView
 from orthocube_app.views.base import TooFewInputs, View
-from orthocube_app.views.compare import CompareView
-from orthocube_app.views.cube import CubeView
-from orthocube_app.views.estimate import EstimateView
-from orthocube_app.views.projections import ProjectionsView
 from orthocube_app.views.sidebar import Sidebar
-from orthocube_app.views.strata import StrataView
 from orthocube_app.views.strip import Strip
-from orthocube_app.views.variance import VarianceView
+from orthocube_app.views.tabs import EXPLORING
 from orthocube_app.views.waiting import waiting
 from orthocube_app.web import form, words
 
-_VIEWS: dict[str, type[View]] = {
-    "projections": ProjectionsView,
-    "strata": StrataView,
-    "cube": CubeView,
-    "estimate": EstimateView,
-    "variance": VarianceView,
-    "anova": AnovaView,
-    "compare": CompareView,
-    "lessons": LessonsView,
-    "study": StudyView,
-}
+_VIEWS: dict[str, type[View]] = {**EXPLORING, "lessons": LessonsView, "study": StudyView}
 
 
 class Dashboard:

@@ -4,7 +4,7 @@ import sys
 import traceback
 from concurrent.futures import ProcessPoolExecutor
 
-from orthocube_app.lessons import course
+from tests.lessons.built_in import course
 from tests.lessons.test_claims import check
 
 SEEDS = range(101, 109)

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from orthocube_app.lessons import course
 from orthocube_app.lessons.figures.building import rmse
 from tests.browser.student import SCROLLING, guess_wrongly, said, wait_until_drawn, work_through
 from tests.browser.test_everyone import serious_faults
+from tests.lessons.built_in import course
 
 MARK = """() => {
   const mark = [...Bokeh.documents[0].all_models].find((model) => model.name === "guess" && model.visible)
@@ -61,7 +61,7 @@ def test_the_tour_keeps_an_answer_across_a_reload_resumes_and_ends_with_what_was
     arrive(app, "tour.3")
     app.open("tab=lessons").click("Resume the tour at step 3")
     arrive(app, "tour.3")
-    steps = course.tour().steps
+    steps = course.tour.steps
     app.click(str(len(steps)))
     arrive(app, f"tour.{len(steps)}")
     app.click("Next")

@@ -7,19 +7,12 @@ import signal
 import pytest
 
 from orthocube_app.cli import main
-from orthocube_app.lessons import course, export
-
-
-@pytest.fixture
-def short_course(monkeypatch):
-    first = course.lessons()[:1]
-    monkeypatch.setattr(course, "lessons", lambda: first)
-    tour = course.Lesson("tour", "Tour", "", first[0].steps[:1], None)
-    monkeypatch.setattr(course, "tour", lambda: tour)
+from orthocube_app.lessons import export
+from tests.lessons.built_in import course
 
 
 def stopped_after_a_page(stop):
-    def pages(seed):
+    def pages(*_):
         yield "first.html", "<p>Done</p>"
         stop()
 
@@ -30,13 +23,15 @@ def fill_the_disk():
     raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
 
-def test_an_empty_working_directory_gets_the_pages_and_progress(short_course, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    assert main(["export", "."]) == 0
+def test_an_empty_working_directory_gets_the_pages_and_progress(tmp_path, monkeypatch, capsys):
+    (tmp_path / "course.toml").write_text('title = "T"\ntour = "A tour"\nlessons = ["nine-points"]', "utf-8")
+    (pages := tmp_path / "pages").mkdir()
+    monkeypatch.chdir(pages)
+    assert main(["export", ".", "--course", ".."]) == 0
     assert set(os.listdir()) == {"index.html", "nine-points.html", "tour.html", "scripts"}
     assert "[3/3] index.html" in capsys.readouterr().err
-    page = (tmp_path / "nine-points.html").read_text("utf-8")
-    assert page.count("<template") == sum(len(step.cases) for step in course.lessons()[0].steps)
+    page = (pages / "nine-points.html").read_text("utf-8")
+    assert page.count("<template") == sum(len(step.cases) for step in course.lessons[0].steps)
 
 
 @pytest.mark.parametrize(

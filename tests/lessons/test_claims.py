@@ -20,9 +20,10 @@ from scipy import integrate, stats
 from scipy.spatial.distance import pdist
 
 import orthocube as oc
-from orthocube_app.lessons import checking, course, guess, prose
+from orthocube_app.lessons import checking, guess, prose
 from orthocube_app.lessons.figures import building
 from orthocube_app.lessons.step import Choices
+from tests.lessons.built_in import course
 
 CLAIMS = {}
 ISHIGAMI, ISHIGAMI_PAIR = 13.844588, 0.243684

@@ -14,19 +14,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import orthocube as oc
-from orthocube_app.lessons import checking, course, prose
-from orthocube_app.lessons.exhibit_box import ExhibitBox
+from orthocube_app.lessons import prose
 from orthocube_app.lessons.figures import FIGURES
 from orthocube_app.lessons.mathml import mathml
-from orthocube_app.lessons.reading import read_lesson, read_lessons
-from orthocube_app.lessons.screen import screen
-from orthocube_app.lessons.step import Choices
+from orthocube_app.lessons.step import LINK, Choices
 from orthocube_app.state import links, rules
 from orthocube_app.state.settings import Own, Settings
 from tests.app.headless import opened
+from tests.lessons.built_in import course
 
 DOCS = Path(__file__).parents[2] / "docs"
-EXAMPLE = re.search(r"```toml\n(.*?)```", (DOCS / "teaching.md").read_text(encoding="utf-8"), re.S)[1]
 
 
 # The steps of each lesson in the first release, to which people's handouts link.
@@ -38,16 +35,17 @@ RELEASED = {
 
 
 def test_the_lessons_are_short_and_use_every_figure():
-    assert all(3 <= len(lesson.steps) <= 6 and lesson.summary for lesson in course.lessons())
-    assert {step.asked.figure for step in course.steps().values()} == set(FIGURES)
-    assert 5 <= len(course.tour().steps) <= 8
+    assert course.faults == []
+    assert all(3 <= len(lesson.steps) <= 6 and lesson.summary for lesson in course.lessons)
+    assert {step.asked.figure for step in course.steps().values()} - {LINK} == set(FIGURES)
+    assert 5 <= len(course.tour.steps) <= 8
 
 
 def test_a_link_names_a_step_or_a_lesson():
     assert all(course.find(f"{name}.{count}") for name, count in RELEASED.items())
     assert course.find("pairs").link == "pairs.1"
     assert course.find("pairs.3").step is course.steps()["pairs.3"]
-    assert course.find("tour.2").step is course.tour().steps[1]
+    assert course.find("tour.2").step is course.tour.steps[1]
     assert course.find("pairs.9") is None and course.find("nothing") is None and course.find("") is None
 
 
@@ -85,93 +83,16 @@ def test_no_result_is_typed_into_an_answer(step):
     assert not re.search(r"[0-9]", re.sub(names, "", " ".join(step.answer.split())))
 
 
-def test_a_lesson_in_the_first_format_still_opens(tmp_path):
-    text = """title = "Old"
-    [[steps]]
-    claim = "It narrows"
-    question = "Does it?"
-    answer = "To {lhs_sd}."
-    caption = "Heaps."
-    formulas = '$$\\bar{Y} = \\frac{1}{n} ∑_i Y_i$$'
-    figure = "study"
-    options = { show = "spread" }
-    settings = { method = "lhs", replicates = 100 }"""
-    (path := tmp_path / "13-old.toml").write_text(text, encoding="utf-8")
-    (step,) = read_lesson(path).steps
-    box, exhibit = ExhibitBox(), step.asked.finished(1)
-    box.show(step.asked, exhibit)
-    assert "It narrows" in screen(step, step.asked, box, exhibit.numbers)
-    assert "It narrows" not in screen(step, step.asked, box, None)
-
-
-def test_the_example_in_the_manual_is_a_working_lesson(tmp_path):
-    (path := tmp_path / "16-my-lesson.toml").write_text(EXAMPLE, encoding="utf-8")
-    (step,) = read_lesson(path).steps
-    exhibit = step.asked.finished(1)
-    assert step.link == "my-lesson.1" and [case.settings.n for case in step.cases] == [49, 121]
-    assert prose.number(exhibit.numbers["lhs_sd"]) in prose.paragraphs(step.answer, exhibit.numbers)
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ('figure = "study"', 'figure = "pie"', "choose among grids"),
-        ('title = "Water', '# "Water', "lacks 'title'"),
-        ("show =", "shew =", "step 1: there is no options key 'shew'; did you mean 'show'"),
-        ('"spread"', '"sprd"', "did you mean 'spread'"),
-        ('"borehole"', '"well"', "no function 'well'; choose among sobol-g"),
-        ("[[steps]]", "[steps]", "in double brackets"),
-        ("question =", "questoin =", "did you mean 'question'"),
-        ("reply =", "replay =", "did you mean 'reply'"),
-        ("n = 49", "runs = 49", "no settings key 'runs'"),
-        ("n = 49", 'n = "49"', "n cannot be '49'; write it like 49"),
-        ("from {n} runs", "from {lhs_sd} runs", "quotes {lhs_sd}, but has only n, d"),
-        ("n = 49", "n = 50", "The nearest has 49 runs"),
-        ("n = 49", "size = 49", "size"),
-        ("claim =", "claim", "line"),
-        (", right = true", "", "exactly one choice"),
-        ('set = "n"', 'set = "colour"', "neither an option nor a setting"),
-        ("[49, 121]", "[64, 121]", "must list its own n, 49"),
-    ],
-)
-def test_a_faulty_lesson_is_refused_by_name(tmp_path, old, new, message):
-    (path := tmp_path / "mine.toml").write_text(EXAMPLE.replace(old, new), encoding="utf-8")
-    with pytest.raises(oc.OrthocubeError, match=f"mine.toml.*{message}"):
-        read_lesson(path)
-
-
-def test_every_faulty_file_and_a_repeated_name_are_told_at_once(tmp_path):
-    for name, text in {"1-a": "\ufeff" + EXAMPLE, "2-a": EXAMPLE, "3-b": "title =", "4-c": ""}.items():
-        (tmp_path / f"{name}.toml").write_text(text, encoding="utf-8")
-    with pytest.raises(
-        oc.OrthocubeError, match=r"^The lessons 1-a.toml and 2-a.toml .* 3-b.toml .* 4-c.toml"
-    ):
-        read_lessons(tmp_path)
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ("{lhs_sd}", "{lhs_std}", "quotes {lhs_std}, but has only .*lhs_sd"),
-        ('given = ["Random"]', 'given = ["random"]', "did you mean 'Random'"),
-        (
-            r"guess.choices = \[.*?\n\]",
-            'guess = { truth = "truth", between = [1, 5], close = 1 }',
-            "is 77.7; widen",
-        ),
-    ],
-)
-def test_a_step_that_its_figure_does_not_bear_out_is_named(tmp_path, old, new, message):
-    text = re.sub(old if old.startswith("guess") else re.escape(old), new, EXAMPLE, flags=re.S)
-    (path := tmp_path / "mine.toml").write_text(text.replace("d = 8", "d = 8, replicates = 100"), "utf-8")
-    (step,) = read_lesson(path).steps
-    with pytest.raises(oc.OrthocubeError, match=f"The step mine.1 cannot be used: .*{message}"):
-        checking.require_fit(step, step.asked, step.asked.finished(1))
-
-
 def test_brackets_braces_and_prices_stay_text():
     text = "On [0, 1] or {1, 2}, a run costs $5 and a rerun $10."
     assert prose.sentence(text, {}) == text and prose.sentence(r"\$x\$", {}) == "$x$"
+
+
+def test_a_formula_holds_no_markup_of_its_author():
+    assert "<mtext>&lt;b>x&lt;/b></mtext>" in mathml(r"\text{<b>x</b>}")
+    assert "<mo>&lt;</mo>" in mathml("a < b")
+    with pytest.raises(oc.OrthocubeError, match="href"):
+        mathml(r"\href{elsewhere}{x}")
 
 
 def test_numbers_and_markup():

@@ -32,6 +32,10 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
 
+def add_course(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--course", metavar="FOLDER", help="your own, as new-course writes one")
+
+
 def add_function(parser: argparse.ArgumentParser, *, repeats: bool = False) -> None:
     group = parser.add_mutually_exclusive_group()
     told = "a test function such as ishigami, or FILE.py:NAME" + "; may be repeated" * repeats
@@ -93,11 +97,12 @@ def _is_script(spec: str) -> bool:
 
 
 def scripts(args: argparse.Namespace) -> list[str]:
-    """The Python files that the command will run."""
+    """The Python files that the command will run, and the folder of a course, which may have more."""
     given = vars(args)
     specs = [given.get("model"), given.get("method")]
     specs += [spec for flag in ("models", "methods", "sampler") for spec in given.get(flag, ())]
-    return [spec.rpartition(":")[0] for spec in specs if spec and ":" in spec]
+    found = [spec.rpartition(":")[0] for spec in specs if spec and ":" in spec]
+    return [*found, given["course"]] if given.get("course") else found
 
 
 def distinct(flag: str, methods: Iterable[oc.Method]) -> tuple[oc.Method, ...]:

@@ -12,6 +12,7 @@ from orthocube_app.cli import (
     arguments,
     check,
     export,
+    new_course,
     recommend,
     sample,
     serve,
@@ -28,6 +29,7 @@ COMMANDS = {
     "check": check,
     "analyze": analyze,
     "study": study,
+    "new-course": new_course,
     "export": export,
 }
 _BAD_INPUT = 2

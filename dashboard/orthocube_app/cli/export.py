@@ -2,6 +2,8 @@
 
 import argparse
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import orthocube as oc
@@ -12,30 +14,48 @@ from orthocube_app.state.settings import MAX_SEED
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add its arguments."""
     parser.add_argument("folder", metavar="FOLDER", help="a new or empty folder")
+    arguments.add_course(parser)
     parser.add_argument(
         "--seed", type=arguments.whole(0, MAX_SEED), default=1, help="of every figure (default: 1)"
     )
 
 
 def run(args: argparse.Namespace, notes: list[str]) -> None:
-    """The pages are written to a hidden draft, and move into place only once they are all there."""
-    if not args.folder:
-        raise oc.OrthocubeError("The folder's name is empty; give one, as in: orthocube export course")
+    """A faulty lesson does not stop the others from being written, but the command then ends in an error."""
+    from orthocube_app.lessons import course, export  # Bokeh is slow to import.
+
+    size, faults = 0, list[str]()
+    with new_folder(args.folder) as draft, course.offering(args.course) as found:
+        count = len(found.lessons) + bool(found.tour.steps) + 1
+        terminal.say(["Drawing the lessons, which can take a minute or two."])
+        for name, text in export.pages(found, args.seed, faults):
+            (path := draft / name).parent.mkdir(parents=True, exist_ok=True)
+            size += path.write_bytes(text.encode())
+            if path.suffix == ".html":
+                terminal.say([f"[{len(list(draft.glob('*.html')))}/{count}] {name}"])
+    if faults := [*found.faults, *faults]:
+        raise oc.OrthocubeError(f"{' '.join(faults)} The rest was written to {args.folder}.")
+    index = Path(args.folder, "index.html")
+    notes.append(f"Wrote {size / 1e6:.1f} MB. Open {index}, or upload the whole folder.")
+
+
+@contextmanager
+def new_folder(given: str) -> Iterator[Path]:
+    """The path of a hidden draft, which moves into place only once it is complete."""
+    if not given:
+        raise oc.OrthocubeError("The folder's name is empty; give one, such as course.")
     try:
-        folder = Path(args.folder).expanduser().resolve()
-        _require_room(folder, args.folder)
+        folder = Path(given).expanduser().resolve()
+        _require_room(folder, given)
         # The draft is on the same disk, so that a place that cannot be written fails at once.
         room = next(parent for parent in (folder, *folder.parents) if parent.exists())
         with writing.tidily(), tempfile.TemporaryDirectory(prefix=".orthocube-", dir=room) as scratch:
-            draft = Path(scratch, "pages")
-            size = _write(draft, args.seed)
-            _require_room(folder, args.folder, but=Path(scratch))
+            yield (draft := Path(scratch, "draft"))
+            _require_room(folder, given, but=Path(scratch))
             _move(draft, folder)
     except OSError as error:
-        cause = f"Cannot write to {args.folder}: {error.strerror or error}."
+        cause = f"Cannot write to {given}: {error.strerror or error}."
         raise oc.OrthocubeError(f"{cause} Nothing was written; try another folder.") from None
-    index = Path(args.folder, "index.html")
-    notes.append(f"Wrote {size / 1e6:.1f} MB. Open {index}, or upload the whole folder.")
 
 
 def _require_room(folder: Path, given: str, but: Path | None = None) -> None:
@@ -43,21 +63,6 @@ def _require_room(folder: Path, given: str, but: Path | None = None) -> None:
     if held or (folder.exists() and not folder.is_dir()):
         what = f"is not empty (it holds {held[0]})" if held else "is a file"
         raise oc.OrthocubeError(f"{given} {what}, and nothing is overwritten. Name a new or an empty folder.")
-
-
-def _write(draft: Path, seed: int) -> int:
-    from orthocube_app.lessons import export  # Bokeh is slow to import.
-
-    size = done = 0
-    terminal.say(["Drawing the lessons, which takes a minute or two."])
-    for name, text in export.pages(seed):
-        path = draft / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        size += path.write_bytes(text.encode())
-        if path.suffix == ".html":
-            done += 1
-            terminal.say([f"[{done}/{export.page_count()}] {name}"])
-    return size
 
 
 def _move(draft: Path, folder: Path) -> None:

@@ -21,36 +21,43 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--workers", type=arguments.whole(1, 256), metavar="N", help="processes that run studies")
     add("--scheduler", metavar="ADDRESS", help="run studies on this Dask cluster")
     add("--sampler", action="append", default=[], metavar="FILE.py:NAME", help="your own; may be repeated")
+    arguments.add_course(parser)
     arguments.add_function(parser, repeats=True)
     reading.add_flags(parser)
 
 
 def run(args: argparse.Namespace) -> None:
+    from orthocube_app.lessons.course import offering  # Only two commands need the lessons.
+
     notes: list[str] = []
     given = reading.inputs(args, notes)
-    with contextlib.redirect_stdout(sys.stderr), minding_programs(arguments.scripts(args)):
-        each = (argparse.Namespace(model=spec, formula=args.formula) for spec in args.models or [None])
-        models = [model for flags in each if (model := arguments.function(flags, given, notes))]
-        samplers = arguments.distinct("--sampler", map(files.load_sampler, args.sampler))
-    if given.inputs and not models:
-        raise oc.OrthocubeError("--inputs goes with --model or --formula; or upload the file in Your study.")
-    if given.correlations is not None:
-        notes.append("The function's inputs are treated as independent; the file's correlations are unused.")
-    terminal.say(notes)
+    with contextlib.ExitStack() as stack:
+        with contextlib.redirect_stdout(sys.stderr), minding_programs(arguments.scripts(args)):
+            each = (argparse.Namespace(model=spec, formula=args.formula) for spec in args.models or [None])
+            models = [model for flags in each if (model := arguments.function(flags, given, notes))]
+            samplers = arguments.distinct("--sampler", map(files.load_sampler, args.sampler))
+            notes += stack.enter_context(offering(args.course)).faults
+        if given.inputs and not models:
+            raise oc.OrthocubeError(
+                "--inputs goes with --model or --formula; or upload the file in Your study."
+            )
+        if given.correlations is not None:
+            notes.append(
+                "The function's inputs are treated as independent; the file's correlations are unused."
+            )
+        terminal.say(notes)
 
-    from orthocube_app.lessons import course
-    from orthocube_app.server import serve  # Panel is slow to import, and only this command needs it.
+        from orthocube_app.server import serve  # Panel is slow to import, and only this command needs it.
 
-    course.lessons()  # A fault in one is the author's to mend, and no fault of the installation.
-    serve(
-        port=args.port,
-        address=args.address,
-        open_browser=not args.no_browser,
-        models=models,
-        samplers=samplers,
-        scheduler=args.scheduler,
-        origins=args.allow_origin,
-        prefix=args.prefix,
-        workers=args.workers,
-        basic_auth=args.basic_auth,
-    )
+        serve(
+            port=args.port,
+            address=args.address,
+            open_browser=not args.no_browser,
+            models=models,
+            samplers=samplers,
+            scheduler=args.scheduler,
+            origins=args.allow_origin,
+            prefix=args.prefix,
+            workers=args.workers,
+            basic_auth=args.basic_auth,
+        )

@@ -279,7 +279,7 @@ class Job(Executor):
     """One visitor's use of the pool for one piece of work."""
 
     def __init__(self, pool: Pool) -> None:
-        self._pool = pool
+        self.pool = pool
         self._lock = threading.RLock()
         self._pending: set[Future[Any]] = set()
         self._is_long = False
@@ -294,7 +294,7 @@ class Job(Executor):
                 raise CancelledError
             self._pending.add(future)
         future.add_done_callback(self._finished)
-        self._pool._enqueue(self, call, has_own_python, future)
+        self.pool._enqueue(self, call, has_own_python, future)
         return future
 
     def _finished(self, future: Future[Any]) -> None:
@@ -308,4 +308,4 @@ class Job(Executor):
             pending = list(self._pending)
         for future in pending:
             future.cancel()
-        self._pool._drop_cancelled(self)
+        self.pool._drop_cancelled(self)

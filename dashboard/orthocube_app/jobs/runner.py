@@ -57,6 +57,11 @@ class Runner:
         self._runs: dict[str, _Run] = {}
         self._lock = threading.Lock()
 
+    @property
+    def is_busy(self) -> bool:
+        """Whether any job has yet to hand over its result."""
+        return bool(self._runs)
+
     def start(
         self,
         name: str,

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from typing import Any
 
 import orthocube as oc
 
@@ -17,7 +18,7 @@ SERVED: dict[str, oc.Method] = {}
 """The same for every visitor. Workers have none, so a task must carry ``sampler(name)``, not the name."""
 METHODS: Mapping[str, oc.Method] = ChainMap(SERVED, dict(oc.METHODS))
 FUNCTIONS: dict[str, oc.Model] = {}
-"""The served models after the first, which is each visitor's "own", under the keys "own-2", "own-3", ..."""
+"""A course's models by name; and as "own-2", "own-3", ... those served after each visitor's "own"."""
 DESIGNS: dict[str, oc.Design] = {}
 """The designs that the server was started with, by name. The first is each visitor's "own"."""
 
@@ -40,19 +41,25 @@ def serving(
     samplers: Sequence[oc.Method],
     models: Sequence[oc.Model] = (),
     designs: Mapping[str, oc.Design] | None = None,
+    functions: Mapping[str, oc.Model] | None = None,
 ) -> Iterator[None]:
-    """Offer these to every visitor. Each sampler gets a colour and a marker that no other method has."""
-    if len(samplers) > len(_LOOKS):
-        raise oc.LimitError(f"The page takes up to {len(_LOOKS)} samplers of your own; got {len(samplers)}.")
-    for method, (colour, marker) in zip(samplers, _LOOKS, strict=False):
+    """Offer these too, to every visitor. Each sampler gets a colour and a marker that no other method has."""
+    if len(names := [*SERVED, *(method.name for method in samplers)]) > len(_LOOKS):
+        raise oc.LimitError(f"The page takes up to {len(_LOOKS)} samplers of your own; got {len(names)}.")
+    if len(set(names)) < len(names):
+        raise oc.OrthocubeError(f"There are two samplers called {max(names, key=names.count)}; rename one.")
+    before: list[tuple[dict[str, Any], Any]] = [(each, each.copy()) for each in (SERVED, FUNCTIONS, DESIGNS)]
+    for method, (colour, marker) in zip(samplers, _LOOKS[len(SERVED) :], strict=False):
         SERVED[method.name] = replace(method, colour=colour, marker=marker)
     FUNCTIONS.update({f"own-{number}": model for number, model in enumerate(models[1:], 2)})
+    FUNCTIONS.update(functions or {})
     DESIGNS.update(designs or {})
     try:
         yield
     finally:
-        for offered in (SERVED, FUNCTIONS, DESIGNS):
+        for offered, earlier in before:
             offered.clear()
+            offered.update(earlier)
 
 
 def sampler(name: str) -> str | oc.Method:

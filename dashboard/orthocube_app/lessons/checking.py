@@ -1,34 +1,61 @@
-"""The mistakes that an author can make in a lesson, each told in the terms of the lesson's file."""
+"""The mistakes that an author can make in a course, each told by its file, step and field."""
 
 import inspect
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import MISSING, fields
+from concurrent.futures import CancelledError, Executor
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any, Literal, get_args, get_origin
 
-import numpy as np
-
 import orthocube as oc
+from orthocube_app.jobs.served import FUNCTIONS, METHODS
 from orthocube_app.lessons import guess, prose
-from orthocube_app.lessons.exhibit import AnovaPart, Chart, Exhibit, Picture, StudyPart
+from orthocube_app.lessons.exhibit import Exhibit, labels_of
 from orthocube_app.lessons.figures import FIGURES
 from orthocube_app.lessons.step import Case, Choices, Number, Step
-from orthocube_app.plots.labels import style_of
 from orthocube_app.state.settings import FORMULA, MEASURES, PATHS, REPLICATES, STAGES, TABS, Settings
 
-SETTINGS = [field.name for field in fields(Settings) if field.name not in ("runs", "lesson", "seed")]
-
-_CHOICES: dict[str, Collection[object]] = {
-    "tab": TABS,
-    "method": oc.METHODS,
-    "compare": oc.METHODS,
-    "curves": oc.METHODS,
-    "function": [*oc.MODELS, FORMULA],
-    "path": PATHS,
-    "stage": STAGES,
-    "measure": MEASURES,
-    "replicates": REPLICATES,
+SETTINGS = {
+    name: {tuple: list, type(None): int}.get(type(usual), type(usual))
+    for name, usual in vars(Settings()).items()
+    if name not in ("runs", "lesson", "seed")
 }
+"""Those that a lesson may set, with their types in its file."""
+
+_KINDS: dict[type, str] = {
+    str: "text in quotes",
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+    list: "a list, or tables with their heading in double brackets",
+    dict: "a table of fields and values",
+}
+
+
+class Fault(oc.OrthocubeError):
+    """A mistake whose message begins with its place."""
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Put a file, a step or a field before the message of whatever goes wrong inside."""
+    try:
+        yield
+    except Fault as fault:
+        raise Fault(f"{place}, {fault}") from None
+    except UnicodeDecodeError:
+        raise Fault(f"{place}: it cannot be read; save it as UTF-8.") from None
+    except CancelledError:
+        raise
+    except Exception as error:  # A figure can fail in any way on settings that it was not made for.
+        told = str(getattr(error, "strerror", None) or error) or "it cannot be drawn with these settings"
+        raise Fault(f"{place}: {told}{'' if told.endswith(('.', '?')) else '.'}") from None
+
+
+def require(is_met: object, way_out: str) -> None:
+    """Refuse with this message unless the condition is met."""
+    if not is_met:
+        raise ValueError(way_out)
 
 
 def require_among(what: str, value: object, options: Collection[object]) -> None:
@@ -40,85 +67,92 @@ def require_among(what: str, value: object, options: Collection[object]) -> None
         raise ValueError(f"there is no {what} {value!r}; {way_out}")
 
 
-def require_keys(what: str, table: object, needed: Collection[str], allowed: Collection[str]) -> None:
-    """Refuse anything but a table with all the ``needed`` keys, and otherwise only the ``allowed``."""
-    if not isinstance(table, dict):
-        raise ValueError(f"{what} must be a table of keys and values.")
-    for key in table:
-        require_among(f"{what} key", key, [*dict.fromkeys([*needed, *allowed])])
-    if missing := [key for key in needed if key not in table]:
-        raise ValueError(f"the {what} lacks {missing[0]!r}; add it.")
+def require_kind(value: object, kind: type) -> None:
+    """Refuse a value of another type. A whole number will do for any number, and for true or false."""
+    is_right = isinstance(value, kind) or (kind in (float, bool) and isinstance(value, int))
+    require(is_right, f"it must be {_KINDS.get(kind)}; got {value!r:.60}.")
 
 
-def require_fields(what: str, table: object, kind: Any) -> None:
-    """The same for a table that becomes this dataclass."""
-    needed = [field.name for field in fields(kind) if field.default is MISSING]
-    require_keys(what, table, needed, [field.name for field in fields(kind)])
+def require_table(table: Any, kinds: Mapping[str, type], *needed: str) -> None:
+    """Refuse anything but a table that has the ``needed`` fields, and only fields of these kinds."""
+    require_kind(table, dict)
+    for field, value in table.items():
+        require_among("field", field, kinds)
+        with within(field):
+            require_kind(value, kinds[field])
+    for field in needed:
+        require(field in table, f"it lacks {field!r}; add it.")
 
 
 def require_settings(settings: Mapping[str, Any]) -> None:
     """The rules that tie settings together take each one's own value on trust."""
-    require_keys("settings", settings, (), SETTINGS)
-    for name, value in settings.items():
-        usual = getattr(Settings, name)
-        if usual is not None and not isinstance(value, list if isinstance(usual, tuple) else type(usual)):
-            raise ValueError(f"{name} cannot be {value!r}; write it like {np.asarray(usual).tolist()!r}.")
-        for each in value if name == "curves" else [value]:
-            if name in _CHOICES:
-                require_among(name, each, _CHOICES[name])
+    require_table(settings, SETTINGS)
+    choices: dict[str, Collection[object]] = {
+        **dict.fromkeys(("method", "compare", "curves"), METHODS),
+        "tab": TABS,
+        "function": [*oc.MODELS, *FUNCTIONS, FORMULA],
+        "path": PATHS,
+        "stage": STAGES,
+        "measure": MEASURES,
+        "replicates": REPLICATES,
+    }
+    for name in settings.keys() & choices.keys():
+        for each in settings[name] if name == "curves" else [settings[name]]:
+            require_among(name, each, choices[name])
 
 
 def require_options(figure: str, options: Mapping[str, Any]) -> None:
     """The figure's own keyword arguments, and their words where it takes only a few."""
-    require_among("figure", figure, FIGURES)
+    if figure not in FIGURES:
+        require_table(options, {"show": list})
+        return
     parameters = inspect.signature(FIGURES[figure]).parameters.values()
     taken = {each.name: each for each in parameters if each.kind is each.KEYWORD_ONLY}
-    require_keys(
-        "options", options, [name for name in taken if taken[name].default is taken[name].empty], taken
-    )
+    needed = (name for name, each in taken.items() if each.default is each.empty)
+    require_table(options, dict.fromkeys(taken, object), *needed)
     for name, value in options.items():
-        kind = taken[name].annotation
-        kind, values = (
-            (get_args(kind)[0], value) if isinstance(value, list) and get_args(kind) else (kind, [value])
-        )
+        kind, values = taken[name].annotation, [value]
+        if isinstance(value, list) and get_args(kind):
+            kind, values = get_args(kind)[0], value
         for each in values if get_origin(kind) is Literal else ():
             require_among(name, each, get_args(kind))
 
 
 def require_prose(step: Step) -> None:
     """Whatever may quote no result must read without one."""
-    choices = [choice.text for choice in step.guess.choices] if isinstance(step.guess, Choices) else []
     for case in step.cases:
-        for text in (step.title, step.setup, step.question, step.claim, step.key, step.caption, *choices):
-            prose.sentence(text, case.givens)
-        prose.paragraphs(step.formulas, case.givens)
+        for field in ("title", "setup", "question", "claim", "key", "caption", "formulas"):
+            with within(field):
+                prose.paragraphs(getattr(step, field), case.givens)
+        with within("guess"):
+            for choice in step.guess.choices if isinstance(step.guess, Choices) else ():
+                prose.sentence(choice.text, case.givens)
+
+
+def exhibits(step: Step, case: Case, seed: int, executor: Executor | None = None) -> Iterator[Exhibit]:
+    """The figure each time that it grows. The finished one must have all that the step asks of it."""
+    with within(step.source_place), within("figure"):
+        for exhibit in case.run(seed, executor):
+            if exhibit.progress < 1:
+                yield exhibit
+    require_fit(step, case, exhibit)
+    yield exhibit
 
 
 def require_fit(step: Step, case: Case, exhibit: Exhibit) -> None:
     """Refuse a step that asks of its finished figure what that does not have."""
-    try:
-        known = {**case.givens, **exhibit.numbers}
-        prose.paragraphs(step.answer, known)
+    with within(step.source_place):
+        with within("answer"):
+            prose.paragraphs(step.answer, {**case.givens, **exhibit.numbers})
         if case is not step.asked:
             return
-        guess.element(step, exhibit.numbers)
-        parts = [*range(1, len(exhibit.pictures) + 1), *dict.fromkeys(_labels(exhibit.pictures))]
-        for part in step.given:
-            require_among("given part", part, parts)
-        if isinstance(step.guess, Number):
-            (low, high), truth = step.guess.between, guess.truth_of(step.guess, exhibit.numbers)
-            if not low - step.guess.close <= truth <= high + step.guess.close:
-                raise ValueError(f"its answer is {prose.number(truth)}; widen guess.between to hold that.")
-    except ValueError as error:
-        raise oc.OrthocubeError(f"The step {step.link} cannot be used: {error}") from None
-
-
-def _labels(pictures: Collection[Picture]) -> Iterator[str]:
-    for picture in pictures:
-        match picture:
-            case Chart():
-                yield from (series.label for series in picture.series if series.label)
-            case StudyPart():
-                yield from (style_of(row.method).label for row in picture.study.measurements)
-            case AnovaPart(kind="removal"):
-                yield from (style_of(method).label for method in picture.explanation.predictions)
+        with within("given"):
+            labels = dict.fromkeys(label for picture in exhibit.pictures for label in labels_of(picture))
+            for part in step.given:
+                require_among("part", part, [*range(1, len(exhibit.pictures) + 1), *labels])
+        with within("guess"):
+            guess.element(step, exhibit.numbers)
+            if isinstance(step.guess, Number):
+                (low, high), truth = step.guess.between, guess.truth_of(step.guess, exhibit.numbers)
+                is_held = low - step.guess.close <= truth <= high + step.guess.close
+                require(is_held, f"its answer is {prose.number(truth)}; widen between to hold that.")

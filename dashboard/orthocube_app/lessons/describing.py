@@ -5,14 +5,12 @@ import numpy as np
 from orthocube.formatting import percent
 from orthocube_app.lessons.exhibit import (
     AnovaPart,
-    Board,
     Chart,
     DrawPart,
     Grid,
     Matrix,
     Picture,
     Series,
-    Solid,
     StudyPart,
 )
 from orthocube_app.plots.labels import style_of
@@ -47,8 +45,7 @@ def in_words(picture: Picture) -> str:
             return budget_in_words(picture.survey, picture.draw)
         case DrawPart(draw=made):
             return f"{made.design.n} runs on the function, shaded over two inputs, with their main effects."
-        case Solid() | Board():
-            return picture.title
+    return picture.title
 
 
 def _series(series: Series, chart: Chart) -> str:

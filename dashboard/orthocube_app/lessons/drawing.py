@@ -16,6 +16,7 @@ from orthocube_app.lessons.exhibit import (
     Picture,
     Solid,
     StudyPart,
+    TabPart,
 )
 from orthocube_app.plots.budget import BudgetPlot
 from orthocube_app.plots.curves import CurvesPlot
@@ -77,8 +78,8 @@ def draw(
     picture: Picture, given: Collection[int | str] | None, old: Drawn | None, *, is_narrow: bool
 ) -> Drawn:
     """Draw a picture, or only its parts whose labels are ``given``, into the ``old`` plot if that suits."""
-    if isinstance(picture, Solid | Board):
-        return Drawn(picture, None)
+    if isinstance(picture, Solid | Board | TabPart):
+        return Drawn(picture, None, given is not None)
     part = picture if given is None else _part(picture, given)
     if isinstance(part, Chart):
         plot = old.plot if old else None

@@ -1,24 +1,23 @@
 """What a step shows, as plain data that a worker can send back."""
 
+from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 import orthocube as oc
 from orthocube_app.jobs.draws import Draw, Survey
+from orthocube_app.jobs.served import SERVED
 from orthocube_app.jobs.tasks import Explanation
 from orthocube_app.plots import binning
 from orthocube_app.plots.labels import GIVEN, Style, style_of
 from orthocube_app.plots.occupancy import Floats
 
-LOOKS = {
-    **{name: style_of(name) for name in (*oc.METHODS, "given")},
-    "first": GIVEN,
-    "second": Style("", "#a58d7f", "square"),
-}
+_OTHER_LOOKS = {"given": GIVEN, "first": GIVEN, "second": Style("", "#a58d7f", "square")}
+LOOKS = ChainMap[str, Any](_OTHER_LOOKS, dict(oc.METHODS), SERVED)
 """Of each method, and of two things in a chart that are not methods."""
 
 
@@ -144,7 +143,37 @@ class Board:
     title: str = "Your design"
 
 
-Picture: TypeAlias = Chart | Grid | Matrix | StudyPart | AnovaPart | DrawPart | Solid | Board
+@dataclass(frozen=True, eq=False)
+class TabPart:
+    """A picture that a tab has drawn for a link.
+
+    Attributes:
+        element, under: the tab's HTML for it, and its key.
+        figure: the Bokeh figure, unless it is the cube.
+        kind, columns: the class of its box, and the designs that it sets side by side.
+    """
+
+    element: str
+    figure: Any
+    under: str
+    kind: str
+    columns: int
+    title: str
+
+
+Picture: TypeAlias = Chart | Grid | Matrix | StudyPart | AnovaPart | DrawPart | Solid | Board | TabPart
+
+
+def labels_of(picture: Picture) -> list[str]:
+    """Of the parts that it can show without the rest."""
+    match picture:
+        case Chart():
+            return [series.label for series in picture.series if series.label]
+        case StudyPart():
+            return [style_of(row.method).label for row in picture.study.measurements]
+        case AnovaPart(kind="removal"):
+            return [style_of(method).label for method in picture.explanation.predictions]
+    return []
 
 
 @dataclass(frozen=True, eq=False)

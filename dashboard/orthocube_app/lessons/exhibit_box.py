@@ -6,7 +6,7 @@ from typing import Any
 from orthocube_app.lessons import elements, prose
 from orthocube_app.lessons.describing import in_words
 from orthocube_app.lessons.drawing import Drawn, draw, is_square
-from orthocube_app.lessons.exhibit import Board, Exhibit, Solid
+from orthocube_app.lessons.exhibit import Board, Exhibit, Solid, TabPart
 from orthocube_app.lessons.step import Case
 from orthocube_app.web import form, words
 
@@ -34,7 +34,8 @@ class ExhibitBox:
     @property
     def figures(self) -> list[Any]:
         """The Bokeh figures."""
-        return [drawn.plot.figure for drawn in self._drawn if drawn.plot is not None]
+        held = (getattr(drawn.plot or drawn.picture, "figure", None) for drawn in self._drawn)
+        return [figure for figure in held if figure is not None]
 
     def show(self, case: Case, exhibit: Exhibit, given: Collection[int | str] | None = None) -> None:
         """Draw an exhibit, or what is ``given`` of it, into the plots of the last one where they suit."""
@@ -73,6 +74,10 @@ def _figure(drawn: Drawn, heading: str, *, is_open: bool) -> words.Html:
     caption = words.tag("figcaption", picture.title, hidden=not picture.title)
     if isinstance(picture, Board):
         return words.tag("figure", caption, elements.board(picture), class_="board")
+    if isinstance(picture, TabPart):
+        parts = () if drawn.is_blank else (caption, picture.element, form.group(picture.under))
+        kind = "linked blank" if drawn.is_blank else f"linked {picture.kind}"
+        return words.tag("figure", *parts, class_=kind, style=f"--columns: {picture.columns}")
     assert plot is not None
     told = "Hidden until you have guessed." if drawn.is_blank else in_words(picture)
     kinds = {"square": is_square(picture), "titled": picture.title, "blank": drawn.is_blank}

@@ -1,10 +1,11 @@
 """The course as static pages, from the same screens as the tab. ``static/course.js`` is their script."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 from typing import Any
 
-from orthocube_app.lessons import checking, contents, course, prose
-from orthocube_app.lessons.course import Place
+from orthocube_app.lessons import checking, contents, prose
+from orthocube_app.lessons.course import Course, Place
 from orthocube_app.lessons.exhibit import Exhibit
 from orthocube_app.lessons.exhibit_box import ExhibitBox
 from orthocube_app.lessons.screen import screen
@@ -12,32 +13,30 @@ from orthocube_app.lessons.step import Choices, Lesson, Step
 from orthocube_app.lessons.thumbnails import thumbnail_of
 from orthocube_app.web import form, standalone, words
 
-INDEX = "index.html"
-
 _SCRIPT, _SCRIPTS = "course.js", "scripts"
 
 
-def pages(seed: int) -> Iterator[tuple[str, str]]:
-    """Each file's path in the folder, and its text."""
+def pages(course: Course, seed: int, faults: list[str]) -> Iterator[tuple[str, str]]:
+    """Each file's path in the folder, and its text. A step that fails shows its fault, and adds it here."""
+
+    def page(title: str, body: words.Html) -> str:
+        whole = words.tag("div", body, class_="lessons", data_course=course.key)
+        return standalone.page(title, whole, script=_SCRIPT, folder=_SCRIPTS)
+
+    @cache
+    def screens(step: Step) -> words.Html:
+        try:
+            return _screens(step, seed)
+        except checking.Fault as fault:
+            faults.append(str(fault))
+            return words.paragraph(fault, "warning")
+
     for name, text in standalone.shared_files(_SCRIPT).items():
         yield f"{_SCRIPTS}/{name}", text
-    stored: dict[Step, words.Html] = {}
-    for lesson in (*course.lessons(), course.tour()):
-        for step in lesson.steps:
-            if step not in stored:
-                stored[step] = _screens(step, seed)
-        yield _file_of(lesson), _page(course.title_of(lesson), _lesson(lesson, stored))
-    thumbnails = {lesson.name: thumbnail_of(lesson.cover.asked) for lesson in course.lessons()}
-    yield INDEX, _page("Orthocube: lessons on sampling designs", contents.html(thumbnails, _link))
-
-
-def page_count() -> int:
-    """The lessons, the tour and the contents."""
-    return len(course.lessons()) + 2
-
-
-def _page(title: str, body: words.Html) -> str:
-    return standalone.page(title, form.group(body, kind="lessons"), script=_SCRIPT, folder=_SCRIPTS)
+    for lesson in (each for each in (*course.lessons, course.tour) if each.steps):
+        yield _file_of(lesson), page(course.title_of(lesson), _lesson(course, lesson, screens))
+    thumbnails = {each.name: thumbnail_of(each.steps[each.cover - 1].asked, {}) for each in course.lessons}
+    yield "index.html", page(course.title, contents.html(course, thumbnails, _link))
 
 
 def _file_of(lesson: Lesson) -> str:
@@ -50,26 +49,26 @@ def _link(place: Place, content: words.Html, kind: str) -> words.Html:
     )
 
 
-def _lesson(lesson: Lesson, stored: dict[Step, words.Html]) -> words.Html:
+def _lesson(course: Course, lesson: Lesson, screens: Callable[[Step], words.Html]) -> words.Html:
     steps = (
         words.tag(
             "section",
             _number(k, len(lesson.steps)),
             contents.bookmark(Place(lesson, k)),
-            stored[step],
+            screens(step),
             id=k,
             class_="step",
             data_asked=step.cases.index(step.asked),
         )
         for k, step in enumerate(lesson.steps, 1)
     )
-    index, ends = words.tag("a", "Contents", href=INDEX), []
+    index, ends = words.tag("a", "Contents", href="index.html"), []
     for end, by, relation, wording in ((1, -1, "prev", "‹ {}"), (len(lesson.steps), 1, "next", "{} ›")):
-        if place := Place(lesson, end).moved(by):
+        if place := course.moved(Place(lesson, end), by):
             title = wording.format(course.title_of(place.lesson))
             ends.append(words.tag("a", title, href=f"{_file_of(place.lesson)}#{place.number}", rel=relation))
     top = form.controls(index, form.checkbox("Show all answers", "all", False))
-    learnt = contents.learnt(_link) if lesson is course.tour() else ""
+    learnt = contents.learnt(course, _link) if lesson is course.tour else ""
     return words.join([top, *steps, learnt, form.controls(index, *ends)])
 
 
@@ -81,9 +80,7 @@ def _number(k: int, count: int) -> words.Html:
 
 def _screens(step: Step, seed: int) -> words.Html:
     """The question as it first shows, then each answer in a template, then their figures."""
-    exhibits = [case.finished(seed) for case in step.cases]
-    for case, exhibit in zip(step.cases, exhibits, strict=True):
-        checking.require_fit(step, case, exhibit)
+    exhibits = [[*checking.exhibits(step, case, seed)][-1] for case in step.cases]
     asked = exhibits[step.cases.index(step.asked)]
     figures: list[Any] = []
 
@@ -95,7 +92,9 @@ def _screens(step: Step, seed: int) -> words.Html:
 
     question = drawn(step.cases.index(step.asked), is_open=False)
     answers = [words.tag("template", drawn(k, is_open=True), data_screen=k) for k in range(len(step.cases))]
-    return words.join([question, _without_scripts(step, asked), *answers, standalone.figure_data(figures)])
+    return words.join(
+        [question, _without_scripts(step, asked), *answers, standalone.figure_data(dict.fromkeys(figures))]
+    )
 
 
 def _without_scripts(step: Step, exhibit: Exhibit) -> words.Html:

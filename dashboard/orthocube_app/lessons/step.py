@@ -1,16 +1,23 @@
 """One step of a lesson: what it asks, what can be changed in it, and how its figure is run."""
 
 import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+import orthocube as oc
+from orthocube_app.jobs.served import FUNCTIONS, SERVED
 from orthocube_app.lessons.exhibit import Exhibit
 from orthocube_app.lessons.figures import FIGURES
 from orthocube_app.lessons.figures.common import call
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import Own, Settings
+
+Brought = Mapping[str, oc.Model | oc.Method]
+
+LINK = "link"
+"""Stands for a figure's name in a step that shows a tab's own view."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,7 @@ class Case:
     Attributes:
         name: that value as its button gives it; empty in a step with no control.
         settings: what the figure is drawn from. Its ``tab`` is where the step leads on to.
-        figure, options: a name in ``FIGURES``, and its keyword arguments.
+        figure, options: a name in ``FIGURES`` or else ``LINK``, and its keyword arguments.
     """
 
     name: str
@@ -71,23 +78,38 @@ class Case:
         options = {name: value for name, value in self.options.items() if isinstance(value, int | float)}
         return {"n": now.n, "d": now.d, "replicates": now.replicates, "chosen": self.name, **options}
 
+    @property
+    def own(self) -> Brought:
+        """The course's functions and samplers that this names. A worker has none until a task brings them."""
+        values = (*vars(self.settings).values(), *self.options.values())
+        named = [each for value in values for each in (value if isinstance(value, list | tuple) else [value])]
+        return {name: thing for name, thing in (FUNCTIONS | SERVED).items() if name in named}
+
+    def scene(self, seed: int, own: Brought) -> Scene:
+        """What the figure is drawn from. This runs the course's own sampler, so it belongs in a worker."""
+        FUNCTIONS.update({name: thing for name, thing in own.items() if isinstance(thing, oc.Model)})
+        SERVED.update({name: thing for name, thing in own.items() if isinstance(thing, oc.Method)})
+        scene = Scene(replace(self.settings, seed=seed), Own())
+        return replace(scene, arrived={m: oc.sample(**scene.arguments(m), rng=seed) for m in scene.awaited})
+
     def run(self, seed: int, executor: Executor | None = None) -> Iterator[Exhibit]:
         """The exhibit each time it grows; the last is complete."""
-        settings, figure = replace(self.settings, seed=seed), FIGURES[self.figure]
-        if inspect.isgeneratorfunction(figure):
-            yield from figure(Scene(settings, Own()), executor, **self.options)
+        if self.figure == LINK:
+            from orthocube_app.lessons.linked import linked  # Workers import this module, but not Bokeh.
+
+            yield linked(self.settings, executor, **self.options)
+        elif inspect.isgeneratorfunction(figure := FIGURES[self.figure]):
+            yield from figure(Scene(replace(self.settings, seed=seed), Own()), executor, **self.options)
         else:
-            yield call(executor, _draw, self.figure, settings, self.options)
+            yield call(executor, self._draw, seed, self.own)
+
+    def _draw(self, seed: int, own: Brought) -> Any:
+        return FIGURES[self.figure](self.scene(seed, own), **self.options)
 
     def finished(self, seed: int, executor: Executor | None = None) -> Exhibit:
         """The complete exhibit."""
         *_, last = self.run(seed, executor)
         return last
-
-
-def _draw(figure: str, settings: Settings, options: Mapping[str, Any]) -> Exhibit:
-    exhibit: Exhibit = FIGURES[figure](Scene(settings, Own()), **options)
-    return exhibit
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -96,6 +118,7 @@ class Step:
 
     Attributes:
         link: the lesson's name and the step's number, such as ``nine-points.2``.
+        source_place: its file and its number, as a fault gives them.
         cases: one for each value of the control, whose label is ``control``.
         asked: the one that the question is about.
         given: what shows before the guess: whole pictures by their numbers from 1, and the rest by label.
@@ -103,6 +126,7 @@ class Step:
     """
 
     link: str
+    source_place: str
     cases: tuple[Case, ...]
     asked: Case
     control: str = ""
@@ -110,7 +134,7 @@ class Step:
     setup: str = ""
     question: str
     guess: Choices | Number | None = None
-    given: frozenset[int | str] = field(default_factory=frozenset)
+    given: Collection[int | str] = ()
     claim: str
     answer: str
     key: str = ""
@@ -126,11 +150,11 @@ class Lesson:
 
     Attributes:
         summary: its line in the contents.
-        cover: the step whose last picture stands for it there.
+        cover: the number of the step whose last picture stands for it there.
     """
 
     name: str
     title: str
     summary: str
     steps: tuple[Step, ...]
-    cover: Step
+    cover: int = 1

@@ -1,24 +1,30 @@
 """A lesson's picture in the contents: one of its own figures as a small drawing, without words or axes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube_app.lessons.exhibit import LOOKS, Chart, Grid, Series, Solid
-from orthocube_app.lessons.step import Case
+from orthocube_app.lessons.checking import Fault, within
+from orthocube_app.lessons.exhibit import LOOKS, Chart, Grid, Picture, Series, Solid
+from orthocube_app.lessons.step import LINK, Brought, Case
 from orthocube_app.plots.occupancy import Floats, coarse_levels
-from orthocube_app.state.scene import Scene
-from orthocube_app.state.settings import Own
 from orthocube_app.web.words import Html, tag
 
 _MOST_POINTS = 1200
 _FROM_A_CORNER = np.array([[0.58, -0.15], [0.38, 0.22], [0, 0.6]])
 
 
-def thumbnail_of(case: Case) -> str:
-    """The last picture that has a small form, or else the step's design."""
-    pictures = (*case.finished(1).pictures[::-1], Grid(Scene(case.settings, Own()).design, ""))
+def thumbnail_of(case: Case, own: Brought) -> str:
+    """The last picture that has a small form, or else the step's design. The step tells of any fault."""
+    with suppress(Fault), within("cover"):
+        design = case.scene(1, own).design
+        return _svg([*(() if case.figure == LINK else case.finished(1).pictures[::-1]), Grid(design, "")])
+    return ""
+
+
+def _svg(pictures: Sequence[Picture]) -> str:
     picture = next(each for each in pictures if isinstance(each, Chart | Grid | Solid))
     parts = _chart(picture) if isinstance(picture, Chart) else _runs(picture)
     return tag(

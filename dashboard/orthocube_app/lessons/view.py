@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
-from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-import orthocube as oc
-from orthocube_app.lessons import checking, contents, course
-from orthocube_app.lessons.course import Place
+from orthocube_app.lessons import checking, contents
+from orthocube_app.lessons.course import TOUR_END, Course, Place, places
 from orthocube_app.lessons.exhibit import Exhibit
 from orthocube_app.lessons.exhibit_box import ExhibitBox
 from orthocube_app.lessons.screen import screen
-from orthocube_app.lessons.step import Case
+from orthocube_app.lessons.step import LINK, Case
 from orthocube_app.lessons.thumbnails import thumbnail_of
 from orthocube_app.state.settings import TABS
 from orthocube_app.state.visit import Visit
@@ -27,6 +25,7 @@ class LessonsView(View):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
+        self._course = course = Course()
         self.actions = {
             "go": lambda link: visit.change(lesson=link if course.find(link) else ""),
             "move": lambda by: self._move(int(by)),
@@ -60,10 +59,14 @@ class LessonsView(View):
         is_wanted = self._opens_all or (self._place is not None and self._place.step.link in self._opened)
         return is_wanted and self._asked is not None
 
+    @property
+    def _is_at_tour_end(self) -> bool:
+        return self.visit.settings.lesson == TOUR_END and bool(self._course.tour.steps)
+
     def update(self) -> None:
         now = self.visit.settings
-        place = course.find(now.lesson)
-        if place is None and now.lesson not in ("", course.TOUR_END):
+        place = self._course.find(now.lesson)
+        if place is None and now.lesson and not self._is_at_tour_end:
             self.visit.fail(f"The link's lesson {now.lesson!r} does not exist. Choose one from the contents.")
         if place != self._place:
             self._place, self._case, self._asked = place, place.step.asked if place else None, None
@@ -71,11 +74,12 @@ class LessonsView(View):
         if (key := (self._case, now.seed)) == self._key:
             return
         self._key, self._error = key, ""
-        if self._case is not None:
-            self._is_working = True
-            self.visit.runner.start("lesson", partial(self._case.run, now.seed), self._show, self._finish)
-        elif len(self._thumbnails) < len(course.lessons()):
-            self.visit.runner.start("lesson", _thumbnails, partial(setattr, self, "_thumbnails"))
+        if place is not None and self._case is not None:
+            self._is_working, work = True, partial(checking.exhibits, place.step, self._case, now.seed)
+            self.visit.runner.start("lesson", work, self._show, self._finish)
+        elif len(self._thumbnails) < len(self._course.lessons):
+            work_out = partial(_thumbnails, self._course)
+            self.visit.runner.start("lesson", work_out, partial(setattr, self, "_thumbnails"))
         else:
             self.visit.runner.stop("lesson")
 
@@ -86,8 +90,8 @@ class LessonsView(View):
     def _move(self, by: int) -> None:
         """Past either end is the contents, but the tour ends with what it taught."""
         if self._place is not None:
-            end = course.TOUR_END if by > 0 and self._place.lesson is course.tour() else ""
-            self.visit.change(lesson=to.link if (to := self._place.moved(by)) else end)
+            end = TOUR_END if by > 0 and self._place.lesson is self._course.tour else ""
+            self.visit.change(lesson=to.link if (to := self._course.moved(self._place, by)) else end)
 
     def _reveal(self) -> None:
         if self._place is not None:
@@ -109,26 +113,17 @@ class LessonsView(View):
 
     def _open_tab(self) -> None:
         if self._place is not None and self._case is not None:
-            kept = {"lesson": self._place.link, "seed": self.visit.settings.seed}
-            self.visit.change(**{**asdict(self._case.settings), **kept})
+            seed = (self._case if self._case.figure == LINK else self.visit).settings.seed
+            self.visit.change(**{**vars(self._case.settings), "lesson": self._place.link, "seed": seed})
 
     def _redraw(self) -> None:
         if self._box.exhibit is not None and self._box.case is self._case:
-            self._draw(self._box.exhibit)
+            self._show(self._box.exhibit)
 
     def _show(self, exhibit: Exhibit) -> None:
-        if self._place is not None and self._case is not None and exhibit.progress == 1:
-            try:
-                checking.require_fit(self._place.step, self._case, exhibit)
-            except oc.OrthocubeError as error:
-                self._error, self._asked = str(error), None
-                return
-            if self._case is self._place.step.asked:
-                self._asked = exhibit.numbers
-        self._draw(exhibit)
-
-    def _draw(self, exhibit: Exhibit) -> None:
         if self._place is not None and self._case is not None:
+            if self._case is self._place.step.asked and exhibit.progress == 1:
+                self._asked = exhibit.numbers
             self._box.show(self._case, exhibit, None if self._is_open else self._place.step.given)
 
     def _finish(self, error: str | None) -> None:
@@ -137,11 +132,13 @@ class LessonsView(View):
             self._key, self._error = None, error
 
     def html(self) -> words.Html:
-        place, case, link = self._place, self._case, self.visit.settings.lesson
-        if link == course.TOUR_END:
-            return words.join([form.controls(form.button("Contents", "go")), contents.learnt(_button)])
+        place, case, course = self._place, self._case, self._course
+        if self._is_at_tour_end:
+            return words.join(
+                [form.controls(form.button("Contents", "go")), contents.learnt(course, _button)]
+            )
         if place is None or case is None:
-            return contents.html(self._thumbnails, _button)
+            return contents.html(course, self._thumbnails, _button)
         status = words.paragraph(self._error, "warning")
         if self._is_working and not self._error:
             exhibit = self._box.exhibit
@@ -150,9 +147,13 @@ class LessonsView(View):
         return words.join([self._controls(place, case), body, contents.bookmark(place)])
 
     def _controls(self, place: Place, case: Case) -> words.Html:
-        lesson, exhibit = place.lesson, self._box.exhibit
-        titles = {f"{each.name}.1": course.title_of(each) for each in (course.tour(), *course.lessons())}
-        steps = {each.link: str(each.number) for each in course.places(lesson)}
+        course, lesson, exhibit = self._course, place.lesson, self._box.exhibit
+        titles = {
+            at.link: course.title_of(at.lesson)
+            for at in places(course.tour, *course.lessons)
+            if at.number == 1
+        }
+        steps = {each.link: str(each.number) for each in places(lesson)}
         is_fixed = exhibit is not None and self._box.case is case and not exhibit.is_random
         return form.controls(
             form.button("Contents", "go"),
@@ -178,10 +179,10 @@ def _button(place: Place, content: words.Html, kind: str) -> words.Html:
     return form.button(content, "go", place.link, kind=kind)
 
 
-def _thumbnails(executor: Executor) -> Iterator[dict[str, str]]:
+def _thumbnails(course: Course, executor: Executor) -> Iterator[dict[str, str]]:
     """The pool remembers each, so only the first visitor waits."""
-    futures = {lesson.name: executor.submit(thumbnail_of, lesson.cover.asked) for lesson in course.lessons()}
+    covers = {lesson.name: lesson.steps[lesson.cover - 1].asked for lesson in course.lessons}
+    futures = {name: executor.submit(thumbnail_of, case, case.own) for name, case in covers.items()}
     done: dict[str, str] = {}
     for name, future in futures.items():
-        done = {**done, name: future.result()}
-        yield done
+        yield (done := {**done, name: "" if future.exception() else future.result()})

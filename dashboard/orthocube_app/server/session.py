@@ -18,6 +18,7 @@ from panel.io.state import set_curdoc
 
 import orthocube as oc
 from orthocube_app.jobs.pool import Pool
+from orthocube_app.lessons.course import Course
 from orthocube_app.page import Dashboard
 from orthocube_app.server.assets import Assets
 from orthocube_app.state.visit import Visit
@@ -33,7 +34,7 @@ def build_page(assets: Assets, pool: Pool, model: oc.Model | None, loop: asyncio
     """Fill the current document for a new visitor, or else with a message. Panel calls this."""
     document = pn.state.curdoc
     document.template = _PAGE
-    document.template_variables.update(assets=assets.folder, modules=assets.modules)
+    document.template_variables.update(assets=assets.folder, modules=assets.modules, course=Course().key)
     try:
         _Session(document, loop, pool, model)
     except Exception:

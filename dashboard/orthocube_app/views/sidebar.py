@@ -261,10 +261,11 @@ class Sidebar:
 
     def _functions(self) -> words.Html:
         options = {name: entry.title for name, entry in oc.MODELS.items()}
+        options = {key: words.cut(key, 40) for key in FUNCTIONS if key.isidentifier()} | options
         if (first := self._visit.scene.own.model) is not None:
-            models = enumerate({OWN: first, **FUNCTIONS}.items(), 1)
-            yours = {key: f"Yours {number}: {words.cut(one.name, 40)}" for number, (key, one) in models}
-            options = (yours if FUNCTIONS else {OWN: "Your function"}) | options
+            given = {OWN: first} | {key: one for key, one in FUNCTIONS.items() if key not in options}
+            yours = {key: f"Yours {k}: {words.cut(given[key].name, 40)}" for k, key in enumerate(given, 1)}
+            options = (yours if len(yours) > 1 else {OWN: "Your function"}) | options
         if self._visit.settings.formula:
             options = {FORMULA: "Your formula", **options}
         return form.choice(

@@ -47,6 +47,12 @@ def is_sending(document: Any) -> bool:
     return document in _WRITE_BLOCK
 
 
+def forget_clicks(figure: Any) -> None:
+    """Drop a figure's Python callbacks, of which Bokeh warns in a static page."""
+    figure._event_callbacks.clear()
+    figure.subscribed_events = set()
+
+
 def library_scripts() -> list[Path]:
     """The scripts that the page needs, in order. Panel would send twice as much, uncompressed before 1.11."""
     bokeh, panel = bokeh_script().parent, _folder("panel") / "dist"

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import orthocube as oc
+from orthocube_app.jobs.served import sampler
 from orthocube_app.plots.occupancy import Floats, Occupancy, occupancy, strata_of
 
 T = TypeVar("T")
@@ -42,7 +43,7 @@ def outputs(model: oc.Model, points: Floats) -> Floats:
 
 def estimates(model: oc.Model, method: str, n: int | None, **options: Any) -> Floats:
     """Each replicate's estimate of the mean."""
-    return np.asarray(outputs(model, oc.replicate(method, n, model.d, **options)).mean(axis=1))
+    return np.asarray(outputs(model, oc.replicate(sampler(method), n, model.d, **options)).mean(axis=1))
 
 
 def correlation_of(points: ArrayLike) -> float:

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 import orthocube as oc
+from orthocube_app.jobs.served import METHODS, sampler
 from orthocube_app.lessons.exhibit import Exhibit, Grid
-from orthocube_app.lessons.figures.common import LABELS, cells, correlation_of, gaps, key
+from orthocube_app.lessons.figures.common import cells, correlation_of, gaps, key
 from orthocube_app.plots.occupancy import strata_of
 from orthocube_app.state.scene import Scene
 
@@ -29,13 +30,14 @@ def grids(
         numbers["luck"] = math.exp(2 * side * math.lgamma(side + 1) - math.lgamma(now.n + 1))
     for method in methods:
         options = {"rng": now.seed, **scene.options(method)}
-        design = oc.sample(method, now.n, now.d, **options)
-        many = oc.replicate(method, now.n, now.d, replicates=trials, **options)
+        design = oc.sample(sampler(method), now.n, now.d, **options)
+        many = oc.replicate(sampler(method), now.n, now.d, replicates=trials, **options)
         places = strata_of(many[..., :2], side) @ [side, 1]
         filled = 1 + np.count_nonzero(np.diff(np.sort(places)), axis=1)
         if unlucky and (short := filled < side**2).any():
             design = replace(design, points=many[short.argmax()])
-        pictures.append(Grid(design, _TITLES.get(method, LABELS[method]), (side,) * now.d, has_slices=slices))
+        title = _TITLES.get(method, METHODS[method].label)
+        pictures.append(Grid(design, title, (side,) * now.d, has_slices=slices))
         numbers[key(method, "empty")] = cells(design.points, (side, side)).empty
         numbers[key(method, "gaps")] = gaps(design.points[:, :2])
         numbers[key(method, "usual")] = side**2 - filled.mean()

@@ -8,6 +8,7 @@ import numpy as np
 
 import orthocube as oc
 from orthocube.papers import mckay, stein
+from orthocube_app.jobs.served import SERVED, sampler
 from orthocube_app.jobs.tasks import explain
 from orthocube_app.lessons.exhibit import AnovaPart, Chart, Exhibit, Grid, Series, StudyPart, level
 from orthocube_app.lessons.figures.common import call, estimates, key
@@ -36,7 +37,7 @@ def study(
     now = scene.settings
     growing = oc.variance_study(
         scene.model,
-        now.curves,
+        [sampler(name) for name in now.curves],
         sorted({*sizes, now.n}),
         replicates=now.replicates,
         rng=now.seed,
@@ -69,7 +70,9 @@ def effects(
 ) -> Exhibit:
     """Plots of the ANOVA tab, with the shares by order and what each method in ``curves`` leaves."""
     now, fit = scene.settings, stein.additive_fit(scene.model)
-    found = explain(scene.model, now.n, {method: scene.options(method) for method in now.curves})
+    found = explain(
+        scene.model, now.n, {name: scene.options(name) for name in now.curves if name not in SERVED}
+    )
     shares = np.pad(found.parts.by_order, (0, 2)) / fit.variance
     numbers = {
         "variance": fit.variance,

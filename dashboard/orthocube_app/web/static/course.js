@@ -7,6 +7,7 @@ const steps = [...document.querySelectorAll(".step")]
 const screens = new Map(steps.map((step) => [step, {question: step.querySelector(".body")}]))
 
 function show(step, name) {
+  if (!screens.get(step).question) return // It has a fault.
   const old = step.querySelector(".body"), hadFocus = old.contains(document.activeElement)
   const screen = screens.get(step)[name] ??= document.importNode(step.querySelector(`[data-screen="${name}"]`).content.firstChild, true)
   if (screen !== old) old.replaceWith(screen)

@@ -64,7 +64,7 @@ export class Controls {
   // The server's values, if it keeps the slab in the link, replace those of the controls.
   showSlab(kept) {
     const {axis, at} = this, values = kept?.split(",") ?? []
-    if (kept) [axis.dataset.action, at.dataset.action] = ["cut", "slab"]
+    if (kept && axis.closest("section.cube")) [axis.dataset.action, at.dataset.action] = ["cut", "slab"]
     values.forEach((value, k) => [axis, at][k].setAttribute("value", value))
     if (kept) axis.value = values[0]
     at.max = this.levels[axis.value || 0]

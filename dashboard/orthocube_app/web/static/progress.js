@@ -13,9 +13,12 @@ function stored(storage, name) {
   return {read: () => safely((store) => store.getItem(name)), write: (text) => safely((store) => store.setItem(name, text))}
 }
 
-const steps = stored("localStorage", "orthocube-lessons")
-const tour = stored("localStorage", "orthocube-tour")
-const answers = stored("sessionStorage", "orthocube-guesses")
+// The built-in course has no key. A teacher's is told from others by its title and its address.
+const key = document.querySelector("[data-course]")?.dataset.course
+const course = key ? ` ${new URL(".", location).pathname} ${key}` : ""
+const steps = stored("localStorage", `orthocube-lessons${course}`)
+const tour = stored("localStorage", `orthocube-tour${course}`)
+const answers = stored("sessionStorage", `orthocube-guesses${course}`)
 
 const opened = () => new Set(steps.read()?.split(" "))
 const redraw = () => document.querySelectorAll("lesson-progress, tour-start").forEach((element) => element.draw())

@@ -1,5 +1,6 @@
 """What a caller of the public functions meets: refusals, limits and printing."""
 
+import inspect
 import tracemalloc
 
 import numpy as np
@@ -143,3 +144,23 @@ def test_results_print_as_text_and_as_safe_html():
     ):
         assert words in repr(result) and max(map(len, repr(result).splitlines())) <= 100
         assert "<b>x" not in result._repr_html_() and "<b>f" not in result._repr_html_()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        oc.sample,
+        oc.replicate,
+        oc.engine,
+        oc.gains,
+        oc.estimate,
+        oc.predict_variance,
+        oc.variance_study,
+        oc.study_sizes,
+    ],
+)
+def test_a_signature_shows_each_methods_options_and_a_misspelling_is_answered(call):
+    shown = {name: parameter.default for name, parameter in inspect.signature(call).parameters.items()}
+    assert all(method.options.items() <= shown.items() for method in oc.METHODS.values())
+    with pytest.raises(oc.OrthocubeError, match="Did you mean 'slices'"):
+        call(slice=2)

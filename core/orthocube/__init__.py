@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 from orthocube._common import lazy_modules
 from orthocube.arrays.array import OrthogonalArray
-from orthocube.arrays.finder import ArraySpec, array_by_key, find_arrays, orthogonal_array
+from orthocube.arrays.finder import array_by_key, find_arrays, orthogonal_array
+from orthocube.arrays.spec import ArraySpec
 from orthocube.designs.audit import Audit, audit
 from orthocube.designs.criteria import CRITERIA
 from orthocube.designs.dependence import dependent_lhs, induce_correlation

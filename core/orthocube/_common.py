@@ -3,6 +3,7 @@
 import difflib
 import functools
 import importlib
+import inspect
 import numbers
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -44,6 +45,13 @@ def whole(name: str, value: object, low: int = 1, high: int | None = None) -> in
     return int(value)
 
 
+def wholes(name: str, values: object, low: int = 1, high: int | None = None) -> list[int]:
+    """Return ``values`` as a list of ints, or say which rule they break."""
+    if not isinstance(values, Iterable):
+        raise OrthocubeError(f"{name} must be a list of whole numbers; got {values!r}.")
+    return [whole(f"Each entry of {name}", value, low, high) for value in values]
+
+
 def generator(rng: Seed) -> np.random.Generator:
     """Return the generator that ``rng`` stands for, as SciPy does."""
     try:
@@ -62,13 +70,17 @@ def callback(name: str, given: Callable[[T], None] | None) -> Callable[[T], None
 
 
 def takes_rng(function: Callable[P, T]) -> Callable[P, T]:
-    """Make a function answer other libraries' names for ``rng`` by saying what it is called here."""
+    """Make a function answer an unknown keyword, such as ``seed`` or ``centred``, with the right one."""
+    known = inspect.signature(function).parameters
+    is_open = any(parameter.kind == parameter.VAR_KEYWORD for parameter in known.values())
 
     @functools.wraps(function)
     def checked(*arguments: P.args, **options: P.kwargs) -> T:
-        for word in ("seed", "random_state", "random_seed"):
-            if word in options:
+        for word in options:
+            if word in ("seed", "random_state", "random_seed") and "rng" in known:
                 raise OrthocubeError(f"{function.__name__} has no option {word}; use rng, as in rng=1.")
+            if word not in known and not is_open:
+                choose("A keyword", word, known)
         return function(*arguments, **options)
 
     return checked

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 from markupsafe import escape
 
 
@@ -53,3 +54,17 @@ class Printable:
         table = line("th", header) + "".join(line("td", row) for row in rows)
         remarks = "".join(f"<p>{escape(note)}</p>" for note in notes)
         return f"<p><b>{escape(title)}</b></p><table>{table}</table>{remarks}"
+
+
+class Result(Printable):
+    """A base for frozen dataclasses. It makes their arrays read-only, and prints attributes as a table."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def _table(self, title: str, *names: str) -> Summary:
+        """One column for each of these attributes, which are all numbers or all arrays of one length."""
+        columns = (np.ravel(getattr(self, name)).tolist() for name in names)
+        return Summary(title, names, list(zip(*columns, strict=True)))

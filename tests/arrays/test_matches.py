@@ -5,9 +5,9 @@ from hypothesis import given
 from orthocube.arrays import matches
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.arrays.finder import orthogonal_array
-from orthocube.arrays.matches import coincidences, imbalances, match_patterns
+from orthocube.arrays.matches import coincidences, match_patterns
 from orthocube.arrays.registry import CONSTRUCTIONS, catalogue
-from orthocube.errors import LimitError, OrthocubeError
+from orthocube.errors import LimitError
 from tests.arrays import brute_force
 
 
@@ -86,15 +86,3 @@ def test_coincidences_in_a_long_array():
     assert coincidences(OrthogonalArray.from_table(table)) == []
     found = coincidences(OrthogonalArray.from_table(np.vstack([table, table])), most=10_000)
     assert sorted(item.rows for item in found) == [(i, i + 1600) for i in range(1600)]
-
-
-def test_imbalances_point_at_the_cells_that_a_swap_broke():
-    table = np.array(orthogonal_array(3, levels=3).table)
-    assert imbalances(OrthogonalArray.from_table(table), 2) == []
-    table[[0, 1], 2] = table[[1, 0], 2]
-    array = OrthogonalArray.from_table(table)
-    (broken,) = imbalances(array, 2)
-    assert (broken.columns, broken.expected, broken.rows.tolist()) == ((1, 2), 1, [0, 1, 3, 7])
-    assert (broken.crowded.tolist(), broken.short.tolist()) == ([[0, 1], [1, 0]], [[0, 0], [1, 1]])
-    with pytest.raises(OrthocubeError, match="3 columns"):
-        imbalances(array, 4)

@@ -238,7 +238,7 @@ def test_refusals():
     mixed, three = oc.orthogonal_array(levels=[2, 3]), rough(3)
     for call, message in [
         (lambda: owen.discrete_anova(three, 1000), "limit of 2,000,000"),
-        (lambda: owen.discrete_anova(three, [2, 2]), "2 entries for 3 inputs"),
+        (lambda: owen.discrete_anova(three, [2, 2]), "2 entries but d=3"),
         (lambda: owen.discrete_anova(rough(13), 2), "limit of 12"),
         (lambda: owen.array_variance(three, mixed), "use a wider one"),
         (lambda: owen.match_counts([[0, 1]], [0]), "must be an OrthogonalArray"),

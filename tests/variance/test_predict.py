@@ -308,4 +308,6 @@ def test_a_design_too_large_to_simulate_well_is_simulated_roughly():
     """The diagonal halves 300 of the cells. The asymptote of a grid is 0."""
     found = oc.predict_variance(oc.Model.from_formula("x + y > 1", {"x": U, "y": U}), "stratified", 300**2)
     assert found.basis == "simulated" and found.is_rough and "rough" in repr(found)
-    assert found.variance == pytest.approx(300 / 4 / 300**4, rel=4 * np.sqrt(2 / simulation.GLIMPSED))
+    assert found.variance == pytest.approx(
+        300 / 4 / 300**4, rel=4 * np.sqrt(2 / simulation._SHORT_REPLICATES)
+    )

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from orthocube._common import MAX_INPUTS, MAX_RUNS, Ints, read_only, whole
+from orthocube._common import MAX_INPUTS, MAX_RUNS, Ints, read_only, whole, wholes
 from orthocube._display import Printable, Summary
 from orthocube.arrays.counting import agreeing_pairs, count_strength
 from orthocube.errors import OrthocubeError
@@ -25,6 +25,19 @@ def levels_label(groups: Iterable[tuple[int, int]]) -> str:
     for q, count in groups:
         totals[q] += count
     return "".join(f"{q}{str(count).translate(_SUPERSCRIPTS)}" for q, count in totals.items())
+
+
+def has_index_one(n: int, levels: Sequence[int], strength: int) -> bool:
+    """Whether the levels are equal, and any ``strength`` columns hold each combination of them once."""
+    return {q**strength for q in levels} == {n}
+
+
+def levels_of_columns(levels: object, d: int, low: int = 1, high: int | None = None) -> tuple[int, ...]:
+    """Return the levels of each of d columns, given one number for each or one for all."""
+    each = wholes("levels", levels if isinstance(levels, Iterable) else [levels] * d, low, high)
+    if len(each) != d:
+        raise OrthocubeError(f"levels has {len(each)} entries but d={d}; give one each, or one number.")
+    return tuple(each)
 
 
 def array_label(n: int, groups: Sequence[tuple[int, int]], strength: int) -> str:
@@ -56,14 +69,12 @@ class OrthogonalArray(Printable):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "table", read_only(np.ascontiguousarray(self.table, np.int64).view()))
-        if (set(self.levels) == {self.n} and self.strength) or self._has_index_one():
+        is_latin = set(self.levels) == {self.n} and self.strength
+        if is_latin or has_index_one(self.n, self.levels, self.strength):
             object.__setattr__(self, "rows_alike", True)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state, table=read_only(state["table"]))
-
-    def _has_index_one(self) -> bool:
-        return len(set(self.levels)) == 1 and self.levels[0] ** self.strength == self.n
 
     @classmethod
     def from_table(cls, table: ArrayLike) -> "OrthogonalArray":
@@ -136,9 +147,7 @@ def as_array(array: object, d: int | None = None) -> OrthogonalArray:
 
 def checked_columns(columns: Iterable[int], d: int) -> list[int]:
     """Return ``columns`` as a list, having checked that they are different columns among ``d``."""
-    if not isinstance(columns, Iterable):
-        raise OrthocubeError(f"columns must be a list of column numbers; got {columns!r}.")
-    chosen = [whole("Each column", j, 0) for j in columns]
+    chosen = wholes("columns", columns, low=0)
     if len(set(chosen)) < len(chosen) or max(chosen, default=0) >= d:
         raise OrthocubeError(f"columns must be different numbers from 0 to {d - 1}; got {chosen}.")
     return chosen

@@ -16,6 +16,11 @@ _STEP = 3_000  # what one pass through a Python loop costs, in table entries
 _BLOCK = 1 << 20
 
 
+def _too_long(table: Ints) -> LimitError:
+    shape = f"{len(table):,} rows in {table.shape[1]} columns"
+    return LimitError(f"Checking {shape} is past the limit of {MAX_WORK:,} steps; use fewer rows or columns.")
+
+
 def rao_bound(levels: Sequence[int], strength: int) -> int:
     """The fewest runs that Rao's bound allows an array with these levels and this strength."""
     half, odd = divmod(strength, 2)
@@ -64,10 +69,7 @@ def unbalanced_sets(table: Ints, levels: Sequence[int], size: int) -> Iterator[t
                 yield (*head, last)
             work += n + _STEP
         if work > MAX_WORK:
-            raise LimitError(
-                f"Checking every {size} of {d} columns in {n:,} rows is past the limit of "
-                f"{MAX_WORK:,} steps; use fewer columns."
-            )
+            raise _too_long(table)
 
 
 def count_strength(table: Ints, levels: Sequence[int], *, known: int = 0) -> int:
@@ -86,8 +88,6 @@ def count_strength(table: Ints, levels: Sequence[int], *, known: int = 0) -> int
 def agreeing_pairs(table: Ints, levels: Sequence[int], size: int) -> Iterator[tuple[int, int]]:
     """Yield, once each, the pairs of rows i < k that agree in at least ``size`` columns."""
     n, d = table.shape
-    if size > d:
-        return
     by_sets = math.comb(d, size) * (40 * n + 10 * _STEP) < n * n * d // 16
     search = _pairs_by_sets(table, levels, size) if by_sets else _pairs_by_rows(table, max(levels), size)
     work = 0
@@ -95,10 +95,7 @@ def agreeing_pairs(table: Ints, levels: Sequence[int], size: int) -> Iterator[tu
         yield from pairs
         work += cost
         if work > MAX_WORK:
-            raise LimitError(
-                f"Comparing {n:,} rows in {d} columns is past the limit of {MAX_WORK:,} steps; "
-                "use fewer rows or columns."
-            )
+            raise _too_long(table)
 
 
 _Search = Iterator[tuple[int, Iterator[tuple[int, int]]]]

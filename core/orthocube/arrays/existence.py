@@ -1,5 +1,6 @@
 """Reasons why an array cannot exist, whatever the construction."""
 
+import math
 from collections.abc import Sequence
 
 from orthocube.arrays.counting import rao_bound
@@ -12,10 +13,7 @@ def run_multiple(levels: Sequence[int], strength: int) -> int:
     for q in levels:
         for p, k in factorize(q):
             exponents.setdefault(p, []).append(k)
-    multiple = 1
-    for p, found in exponents.items():
-        multiple *= p ** sum(sorted(found)[-strength:])
-    return multiple
+    return math.prod(p ** sum(sorted(found)[-strength:]) for p, found in exponents.items())
 
 
 def obstacle(n: int, d: int, strength: int, levels: Sequence[int] | None) -> str | None:
@@ -23,9 +21,7 @@ def obstacle(n: int, d: int, strength: int, levels: Sequence[int] | None) -> str
     if levels is None:
         exponents = [k for _, k in factorize(n)]
         if max(exponents, default=0) < strength and sum(exponents) < d:
-            return (
-                f"whatever the levels, some {strength} columns have a number of cells that does not divide n"
-            )
+            return f"whatever the levels, the number of cells in some {strength} columns does not divide n"
     elif n % (multiple := run_multiple(levels, strength)):
         return f"n must be a multiple of {multiple}" if multiple < 10**12 else "it has more cells than runs"
     # Levels divide n, so no column has fewer than n's smallest prime factor.

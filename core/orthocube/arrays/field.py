@@ -1,7 +1,9 @@
 """Arithmetic in the finite field GF(q), which differs from arithmetic mod q unless q is prime."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import count
 from typing import TypeAlias
 
 import numpy as np
@@ -29,6 +31,11 @@ def factorize(number: int) -> tuple[tuple[int, int], ...]:
 def is_prime_power(q: int) -> bool:
     """Whether a field of q elements exists."""
     return len(factorize(q)) == 1
+
+
+def primes_from(start: int) -> Iterator[int]:
+    """The primes that are at least ``start``, in order."""
+    return (p for p in count(start) if factorize(p) == ((p, 1),))
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +83,7 @@ class Field:
 @lru_cache(maxsize=64)
 def finite_field(q: int) -> Field:
     """GF(q), from the first polynomial modulo which x generates every element but 0."""
+
     if not is_prime_power(q):
         raise OrthocubeError(f"No field has {q} elements; use a prime or a power of a prime.")
     ((p, degree),) = factorize(q)

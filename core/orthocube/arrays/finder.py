@@ -7,18 +7,19 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from orthocube._common import MAX_INPUTS, MAX_RUNS, MAX_VALUES, choose, listed, whole
-from orthocube.arrays.array import OrthogonalArray, levels_label
+from orthocube.arrays.array import OrthogonalArray, has_index_one, levels_label, levels_of_columns
 from orthocube.arrays.constructions import latin, linear_code, taguchi
 from orthocube.arrays.existence import obstacle
 from orthocube.arrays.plan import Plan, grouped
 from orthocube.arrays.registry import CONSTRUCTIONS, TIERS, catalogue
-from orthocube.arrays.spec import ArraySpec
+from orthocube.arrays.spec import ArraySpec as ArraySpec
 from orthocube.arrays.tailoring import tailored
-from orthocube.errors import LimitError, OrthocubeError
-
-__all__ = ["ArraySpec", "array_by_key", "find_arrays", "orthogonal_array"]
+from orthocube.errors import OrthocubeError
 
 _KEY = re.compile(r"([a-z-]+)-(\d{1,8})-(\d{1,8}x\d{1,8}(?:\.\d{1,8}x\d{1,4})*)-(\d{1,2})")
+
+
+_ASK_FOR_LESS = "ask for less strength, fewer columns or other levels"
 
 
 @dataclass(frozen=True)
@@ -55,11 +56,7 @@ class _Request:
 
 
 def _request(
-    d: int,
-    strength: int | None,
-    levels: int | Sequence[int] | None,
-    min_levels: int,
-    construction: str | None,
+    d: int, strength: int | None, levels: object, min_levels: int, construction: str | None
 ) -> _Request:
     d = whole("d", d, high=MAX_INPUTS)
     least = 1 if strength is None else whole("strength", strength)
@@ -69,14 +66,7 @@ def _request(
         )
     if construction is not None:
         choose("construction", construction, CONSTRUCTIONS)
-    each = None
-    if levels is not None:
-        given = list(levels) if isinstance(levels, Iterable) else [levels] * d
-        each = tuple(whole("levels", q, 2, MAX_RUNS) for q in given)
-        if len(each) != d:
-            raise OrthocubeError(
-                f"levels has {len(each)} entries but d={d}; give one a column, or one number."
-            )
+    each = None if levels is None else levels_of_columns(levels, d, 2, MAX_RUNS)
     wants_latin = strength == 1 or construction == "latin"
     return _Request(d, least, each, whole("min_levels", min_levels, 2), construction, wants_latin)
 
@@ -86,14 +76,8 @@ def _rank(spec: ArraySpec) -> tuple[int, bool, int, bool, int]:
 
     A linear code comes last at its size: a seed's points depend on which array comes first.
     """
-    levels = spec.levels
-    return (
-        spec.n,
-        spec.construction == linear_code.NAME,
-        -min(levels),
-        min(levels) < max(levels),
-        -sum(levels),
-    )
+    fewest, is_code = min(spec.levels), spec.construction == linear_code.NAME
+    return spec.n, is_code, -fewest, fewest < max(spec.levels), -sum(spec.levels)
 
 
 def _distinct(plans: Iterable[Plan], request: _Request) -> list[ArraySpec]:
@@ -137,12 +121,10 @@ def _latin_plans(request: _Request, near: int | None) -> Iterator[Plan]:
 def _search(request: _Request, limit: int, near: int | None) -> list[ArraySpec]:
     """The arrays that fit, in the order of `_rank`."""
     specs = list(_offered(request, min(limit, request.max_runs)))
-    if request.latin:
-        for spec in _distinct(_latin_plans(request, near), request):
-            if spec.n <= limit and not any(s.n == spec.n and s.levels == spec.levels for s in specs):
-                specs.append(spec)
-        specs.sort(key=_rank)
-    return specs
+    for spec in _distinct(_latin_plans(request, near), request) if request.latin else ():
+        if spec.n <= limit and not any(s.n == spec.n and s.levels == spec.levels for s in specs):
+            specs.append(spec)
+    return sorted(specs, key=_rank)
 
 
 def find_arrays(
@@ -204,8 +186,7 @@ def orthogonal_array(
     strength = whole("strength", strength)
     request = _request(strength if d is None else d, strength, levels, min_levels, construction)
     size = None if n is None else whole("n", n, high=MAX_RUNS)
-    if size and size > request.max_runs:
-        raise LimitError(f"n × d = {size * request.d:,} is past the limit of {MAX_VALUES:,}; use fewer.")
+    whole("n × d", (size or 1) * request.d, high=MAX_VALUES)
     for limit in (tier for tier in TIERS if tier >= (size or 0)):
         specs = _search(request, limit, size)
         if spec := next((spec for spec in specs if size in (None, spec.n)), None):
@@ -214,14 +195,13 @@ def orthogonal_array(
             break
     if size is None:
         raise OrthocubeError(
-            f"No construction here gives a {request} within {request.max_runs:,} runs; "
-            "ask for less strength, fewer columns or other levels."
+            f"No construction here gives a {request} within {request.max_runs:,} runs; {_ASK_FOR_LESS}."
         )
     raise OrthocubeError(_refusal(request, size, specs))
 
 
 def _has_index_one(spec: ArraySpec) -> bool:
-    return len(set(spec.levels)) == 1 and spec.n == spec.levels[0] ** spec.strength
+    return has_index_one(spec.n, spec.levels, spec.strength)
 
 
 def _neighbours(specs: Sequence[ArraySpec], n: int) -> list[ArraySpec]:
@@ -231,14 +211,15 @@ def _neighbours(specs: Sequence[ArraySpec], n: int) -> list[ArraySpec]:
     return [spec for spec in (below, above) if spec]
 
 
+def nearest_sizes(sizes: Sequence[object]) -> str:
+    """The end of a refusal: "the nearest sizes are 8 and 16"."""
+    return f"the nearest {'sizes are' if len(sizes) > 1 else 'size is'} {listed(sizes)}"
+
+
 def _refusal(request: _Request, n: int, specs: Sequence[ArraySpec]) -> str:
     nearest = _neighbours(specs, n)
     sizes = [spec.n for spec in nearest]
-    advice = (
-        "ask for less strength, fewer columns or other levels",
-        f"the nearest size is {listed(sizes)}",
-        f"the nearest sizes are {listed(sizes)}",
-    )[len(sizes)]
+    advice = nearest_sizes(sizes) if sizes else _ASK_FOR_LESS
     poorest = min((min(spec.levels) for spec in nearest), default=0)
     finer = _neighbours([s for s in specs if _has_index_one(s) and s.strength == request.strength], n)
     finer = [spec for spec in finer if spec.n not in sizes and spec.levels[0] >= 1.5 * poorest]
@@ -259,11 +240,8 @@ def array_by_key(key: str, d: int) -> ArraySpec:
         raise OrthocubeError(f"No array has the key {str(key)[:60]!r}; take one from find_arrays.")
     spec = ArraySpec(plan, d)
     if d > spec.width:
-        raise OrthocubeError(
-            f"{spec.label} has only {spec.width} columns, but d={d}; lower d or choose a wider array."
-        )
-    if spec.n * d > MAX_VALUES:
-        raise LimitError(f"n × d = {spec.n * d:,} is past the limit of {MAX_VALUES:,}; lower d.")
+        raise OrthocubeError(f"{spec.label} has only {spec.width} columns, but d={d}; use a wider array.")
+    whole("n × d", spec.n * d, high=MAX_VALUES)
     return spec
 
 

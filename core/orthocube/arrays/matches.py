@@ -1,4 +1,4 @@
-"""Where an array's rows agree, and where it falls short of a claimed strength."""
+"""Where an array's rows agree."""
 
 import math
 from collections.abc import Iterable
@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from orthocube._common import Ints, whole
 from orthocube.arrays.array import OrthogonalArray, as_array, checked_columns
-from orthocube.arrays.counting import agreeing_pairs, group_rows, unbalanced_sets
-from orthocube.errors import LimitError, OrthocubeError
+from orthocube.arrays.counting import agreeing_pairs, group_rows
+from orthocube.errors import LimitError
 
 MAX_PATTERNS = 200_000
-MAX_CELLS = 1_000_000
+
 _MAX_NANOSECONDS = 2e9  # by the rough costs in match_patterns; no clock is read
 _BLOCK = 1 << 18
 
@@ -36,7 +36,7 @@ def match_patterns(array: OrthogonalArray, columns: Iterable[int]) -> Patterns:
     if n == 1 or k == 0:
         return np.zeros((int(n > 1), k), dtype=bool), np.full(int(n > 1), n * (n - 1))
     if array.rows_alike:
-        patterns, counts = _tally([_packed(table[1:] == table[0])], k, array)
+        patterns, counts = _tally([_packed(table[1:] == table[0])], k)
         return patterns, counts * n
     by_sets, by_pairs = 2**k * (20 * n + 30_000), n * n // 2 * (k + (45 if k <= 64 else 600))
     if min(by_sets, by_pairs) > _MAX_NANOSECONDS:
@@ -46,7 +46,7 @@ def match_patterns(array: OrthogonalArray, columns: Iterable[int]) -> Patterns:
         )
     if by_sets < by_pairs:
         return _from_sets(table, [array.levels[j] for j in chosen])
-    patterns, counts = _tally(_pair_codes(table), k, array)
+    patterns, counts = _tally(_pair_codes(table), k)
     return patterns, counts * 2
 
 
@@ -67,16 +67,13 @@ def _pair_codes(table: Ints) -> Iterable[NDArray[np.generic]]:
         yield _packed(np.concatenate([small[i + 1 :] == small[i] for i in rows]))
 
 
-def _tally(blocks: Iterable[NDArray[np.generic]], k: int, array: OrthogonalArray) -> Patterns:
+def _tally(blocks: Iterable[NDArray[np.generic]], k: int) -> Patterns:
     codes, counts = _packed(np.zeros((0, k), dtype=bool)), np.zeros(0, dtype=np.int64)
     for block in blocks:
         new, more = np.unique(block, return_counts=True)
         codes, places = np.unique(np.concatenate([codes, new]), return_inverse=True)
         if len(codes) > MAX_PATTERNS:
-            raise LimitError(
-                f"The rows of {array.label} match in more than the limit of {MAX_PATTERNS:,} patterns; "
-                "use fewer columns."
-            )
+            raise LimitError(f"The rows match in more than {MAX_PATTERNS:,} patterns; use fewer columns.")
         weights, counts = np.concatenate([counts, more]), np.zeros(len(codes), dtype=np.int64)
         np.add.at(counts, places, weights)
     bits = np.unpackbits(codes.view(np.uint8).reshape(len(codes), -1), axis=1, count=k)
@@ -111,52 +108,3 @@ def coincidences(array: OrthogonalArray, *, most: int = 100) -> list[Coincidence
         return []
     pairs = islice(agreeing_pairs(table, array.levels, array.strength + 1), most)
     return [Coincidence((i, k), tuple(np.flatnonzero(table[i] == table[k]).tolist())) for i, k in pairs]
-
-
-@dataclass(frozen=True, eq=False)
-class Imbalance:
-    """Columns whose cells do not all hold the same number of rows.
-
-    Attributes:
-        columns: the columns, from 0.
-        counts: the rows in each cell, with one axis a column.
-        expected: the rows that each cell would hold if they were balanced.
-        rows: the rows, from 0, that lie in a cell with more than that.
-    """
-
-    columns: tuple[int, ...]
-    counts: Ints
-    expected: float
-    rows: Ints
-
-    @property
-    def crowded(self) -> Ints:
-        """The symbols of each cell with too many rows, one cell a row."""
-        return np.argwhere(self.counts > self.expected)
-
-    @property
-    def short(self) -> Ints:
-        """The symbols of each cell with too few rows, one cell a row."""
-        return np.argwhere(self.counts < self.expected)
-
-
-def imbalances(array: OrthogonalArray, strength: int, *, most: int = 20) -> list[Imbalance]:
-    """Up to ``most`` of the sets of columns that break a claim of ``strength``; none if the claim holds."""
-    strength, most = whole("strength", strength), whole("most", most)
-    if strength > as_array(array).d:
-        raise OrthocubeError(f"strength={strength} is more than the array's {array.d} columns; claim less.")
-    if strength <= array.strength:
-        return []
-    found = []
-    for columns in islice(unbalanced_sets(array.table, array.levels, strength), most):
-        shape = [array.levels[j] for j in columns]
-        if (cells := math.prod(shape)) > MAX_CELLS or strength > MAX_CELLS.bit_length():
-            raise LimitError(
-                f"Columns {columns} have more than the limit of {MAX_CELLS:,} cells; claim less."
-            )
-        codes = group_rows(array.table, array.levels, columns)
-        counts, expected = np.bincount(codes, minlength=cells), array.n / cells
-        found.append(
-            Imbalance(columns, counts.reshape(shape), expected, np.flatnonzero(counts[codes] > expected))
-        )
-    return found

@@ -1,7 +1,7 @@
 """The registry of constructions, and the catalogue of arrays that they offer."""
 
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from orthocube.arrays.constructions import (
@@ -11,7 +11,6 @@ from orthocube.arrays.constructions import (
     bush,
     full_factorial,
     hadamard,
-    latin,
     linear_code,
     mixed,
     owen,
@@ -31,7 +30,7 @@ class Construction(NamedTuple):
     plans: Callable[[int], Iterable[Plan]]
 
 
-CONSTRUCTIONS = {
+_FACTORS = {
     "bose": Construction("Bose", bose.plans),
     "tang": Construction("Tang's example", tang.plans),
     "bush": Construction("Bush", bush.plans),
@@ -41,14 +40,18 @@ CONSTRUCTIONS = {
     "rao-hamming": Construction("Rao-Hamming", rao_hamming.plans),
     "bose-bush": Construction("Bose-Bush", bose_bush.plans),
     "hadamard": Construction("Hadamard", hadamard.plans),
-    "product": Construction("Product", product.plans),
+}
+"""The constructions whose arrays can be the factors of a product."""
+
+CONSTRUCTIONS = _FACTORS | {
+    "product": Construction("Product", partial(product.plans, [each.plans for each in _FACTORS.values()])),
     "mixed": Construction("Mixed levels", mixed.plans),
     taguchi.NAME: Construction("Taguchi", taguchi.plans),
     linear_code.NAME: Construction("Linear code", linear_code.plans),
     "owen-diagonal": Construction("Owen's Example 2, diagonal", owen.diagonal_plans),
     "owen-subarray": Construction("Owen's Example 2, subarray", owen.subarray_plans),
     "owen-joined": Construction("Owen's Example 5", owen.joined_plans),
-    "latin": Construction("Latin", latin.plans),
+    "latin": Construction("Latin", lambda limit: ()),  # Every n has one, so the finder makes them on request.
 }
 """In order of preference: where two give the same array, the finder names the first."""
 

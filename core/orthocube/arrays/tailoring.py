@@ -8,6 +8,7 @@ import numpy as np
 
 from orthocube._common import Ints
 from orthocube.arrays.constructions import full_factorial, linear_code, taguchi
+from orthocube.arrays.constructions.product import crossed
 from orthocube.arrays.field import factorize
 from orthocube.arrays.plan import Plan, grouped
 from orthocube.arrays.registry import catalogue
@@ -55,13 +56,11 @@ def _collapsed(parents: Iterable[Plan], name: str, levels: tuple[int, ...], stre
 
 
 def _crossed_columns(parts: Sequence[tuple[Plan, tuple[int, ...]]]) -> Iterator[Ints]:
-    sources = [iter(plan.columns()) for plan, _ in parts]
-    for j in range(len(parts[0][1])):
-        column = np.zeros(1, dtype=np.int64)
-        for source, (plan, shares) in zip(sources, parts, strict=True):
-            part = next(source) if shares[j] > 1 else np.zeros(plan.n, dtype=np.int64)
-            column = np.add.outer(column * shares[j], part).ravel()
-        yield column
+    """A factor that has no share in a column's levels gives it a column of zeros."""
+    sources = [(iter(plan.columns()), np.zeros(plan.n, dtype=np.int64)) for plan, _ in parts]
+    for levels in zip(*(shares for _, shares in parts), strict=True):
+        taken = [next(source) if q > 1 else zeros for (source, zeros), q in zip(sources, levels, strict=True)]
+        yield crossed(taken, levels)
 
 
 def _crossed(levels: tuple[int, ...], strength: int, limit: int) -> Iterator[Plan]:

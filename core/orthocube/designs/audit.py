@@ -145,10 +145,7 @@ class Audit(Printable):
     @cached_property
     def discrepancies(self) -> dict[str, float]:
         """The squared L2 discrepancies: ``"centered"``, ``"wrap-around"`` and ``"mixture"``."""
-        others = {
-            kind: measures.squared_discrepancy(self.points, kind) for kind in ("wrap-around", "mixture")
-        }
-        return {"centered": self.discrepancy, **others}
+        return {kind: measures.squared_discrepancy(self.points, kind) for kind in measures.DISCREPANCIES}
 
     @cached_property
     def gains(self) -> Gains:
@@ -166,21 +163,11 @@ class Audit(Printable):
         if self.tolerance.any():
             rounded = [p for p in places if p is not None]
             how = f"look rounded to {max(rounded)} decimals" if len(rounded) == self.d else "are rounded"
-            notes.append(
-                Note(
-                    "rounded",
-                    f"The values {how}; rounding of up to {self.tolerance.max():.2g} across the boundary "
-                    "of a stratum was allowed for.",
-                )
-            )
+            allowed = f"rounding of up to {self.tolerance.max():.2g} across the boundary of a stratum"
+            notes.append(Note("rounded", f"The values {how}; {allowed} was allowed for."))
         if any((p := places[j]) is not None and p > 1 and 10**p < 5 * self.n for j in broken):
-            notes.append(
-                Note(
-                    "few-decimals",
-                    f"Some values have too few decimals to tell {self.n:,} strata apart; "
-                    "if they were rounded, check the unrounded ones.",
-                )
-            )
+            text = f"Some values have too few decimals to tell {self.n:,} strata apart"
+            notes.append(Note("few-decimals", f"{text}; if they were rounded, check the unrounded ones."))
         return tuple(notes)
 
     def _counts(self, j: int) -> Ints:
@@ -188,9 +175,8 @@ class Audit(Printable):
 
     def _fault(self, j: int) -> Note:
         def name(strata: Ints) -> str:
-            return (
-                f"stratum {strata[0] + 1} is" if len(strata) == 1 else f"strata {listed(strata + 1, 4)} are"
-            )
+            numbers = listed(strata + 1, 4)
+            return f"stratum {numbers} is" if len(strata) == 1 else f"strata {numbers} are"
 
         counts = self._counts(j)
         crowded = np.flatnonzero(counts > 1)
@@ -202,29 +188,20 @@ class Audit(Printable):
         )
 
     def _summary(self) -> Summary:
-        rows: list[tuple[str, object]] = [
-            ("Latin", "yes" if self.is_latin else "no"),
-            ("largest correlation", self.max_correlation),
-        ]
-        notes: list[str] = list(self.notes)
+        values: dict[str, object] = {"Latin": "yes" if self.is_latin else "no"}
+        values["largest correlation"] = self.max_correlation
         if self.n <= _PRINTED_RUNS and self.n**2 * self.d <= measures.MAX_PAIR_WORK:
-            rows += [
-                ("underlying array", "none" if self.array is None else self.array.label),
-                ("smallest distance", self.min_distance),
-                *(
-                    (f"squared {kind.replace('centered', 'centred')} discrepancy", value)
-                    for kind, value in self.discrepancies.items()
-                ),
-            ]
-            notes += filter(None, [self.net_in_words])
+            values["underlying array"] = "none" if self.array is None else self.array.label
+            values["smallest distance"] = self.min_distance
+            for kind, value in self.discrepancies.items():
+                values[f"squared {kind.replace('centered', 'centred')} discrepancy"] = value
+            net = self.net_in_words
         else:
-            notes.append(
-                "At this size .array, .t_value, .min_distance and .discrepancy are computed only when read."
-            )
+            net = "At this size .array, .t_value, .min_distance and .discrepancy are computed only when read."
         worst = self.gains.quick_worst([f"x{j + 1}" for j in range(self.d)])
-        notes += filter(None, [worst_in_words(worst, self.d)])
-        shown = [(name, "undefined" if value is None else value) for name, value in rows]
-        return Summary(f"Audit of {self.n:,} runs of {self.d} inputs", ("measure", "value"), shown, notes)
+        notes = list(filter(None, [*self.notes, net, worst_in_words(worst, self.d)]))
+        rows = [(name, "undefined" if value is None else value) for name, value in values.items()]
+        return Summary(f"Audit of {self.n:,} runs of {self.d} inputs", ("measure", "value"), rows, notes)
 
 
 def audit(points: ArrayLike | Design, *, tolerance: ArrayLike | None = None) -> Audit:

@@ -92,11 +92,6 @@ def _orders(n: int) -> Cells:
     return found.reshape(len(found), -1)
 
 
-def permuted_symbols(rng: np.random.Generator, count: int, symbols: NDArray[Any], levels: int) -> Cells:
-    """An array's column with its symbols relabelled at random: Owen (1994), equation (2.1)."""
-    return shuffled(rng, count, levels).take(symbols, axis=1)
-
-
 def spread_symbols(rng: np.random.Generator, count: int, slots: NDArray[Any], levels: int) -> Cells:
     """A balanced column, relabelled and then spread over all n strata: Tang (1993), section 2.
 

@@ -38,14 +38,14 @@ class Criterion(ABC):
     Attributes:
         label: the aim in plain words.
         measures: the attributes of an ``Audit`` that it improves, each with its name in a sentence.
-        passes: how often a step prices its block's exchanges.
-        warmth: the most that the search's temperature starts at, over the price of a cheap exchange.
+        passes: how often a step evaluates its block's exchanges.
+        temperature: the most that it starts at, relative to the energy of a typical run's best exchange.
         crowding: each run's energy when last scored, if the most crowded runs should move first.
     """
 
     label: ClassVar[str]
     measures: ClassVar[dict[str, str]]
-    passes, warmth = 1, 1.5
+    passes, temperature = 1, 1.5
     crowding: Floats | None = None
 
     def __init__(self, points: Floats, fixed: int = 0) -> None:
@@ -86,7 +86,7 @@ class Maximin(Criterion):
         # Two fixed runs may be the closest of all, and would then hide every gain among the others.
         free = np.sort(nearest[self.fixed :])
         # A gentle energy leads a small design to its best pattern; a steep one singles out the closest
-        # runs of a large design. Past 24, rounding would swamp the prices of exchanges.
+        # runs of a large design. Past 24, rounding would swamp the changes in energy.
         # Neither is always least at the best pattern, so a small design gets each in turn.
         self._scored += 1
         steepness = min(self.d * max(1 + 1.5 * (self._scored // 50 % 3), self.n / 14), 24)
@@ -186,7 +186,7 @@ class Correlation(Criterion):
 
     label = "Lower the correlations"
     measures: ClassVar = {"max_correlation": "largest correlation"}
-    warmth = 0.05
+    temperature = 0.05
 
     def __init__(self, points: Floats, fixed: int = 0) -> None:
         super().__init__(points, fixed)

@@ -1,7 +1,7 @@
 """Latin hypercubes for dependent inputs: by rank correlation, or by the ranks of a joint sample."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -60,46 +60,26 @@ def induce_correlation(
     leader = np.argmax(np.abs(target) > 1 - _TINY, axis=0)
     free, source = np.unique(leader, return_inverse=True)
     if n <= len(free):
-        raise OrthocubeError(
-            f"n={start.n} is too small to set the correlations of {d} inputs; "
-            f"use at least {fixed + len(free) + 1} runs."
-        )
+        least = fixed + len(free) + 1
+        raise OrthocubeError(f"n={start.n} is too small to correlate {d} inputs; use at least {least} runs.")
     ranks = _ranks_with_correlation(n, target[np.ix_(free, free)], random)[:, source]
     ranks = np.where(target[leader, np.arange(d)] < 0, n - 1 - ranks, ranks)
     points = start.points.copy()
     points[fixed:] = np.take_along_axis(np.sort(points[fixed:], axis=0), ranks, axis=0)
 
-    miss = _miss(points, target)
-    notes = [
-        Note(
-            "correlated",
-            f"Reordered towards the target rank correlations (largest miss {miss:.3f}). "
-            "Variances predicted for independent inputs do not apply.",
-        )
-    ]
-    if miss > _CLOSE:
-        why = (
-            f"the first {fixed:,} runs were not moved"
-            if fixed
-            else "more runs, or more distinct values, would help"
-        )
-        notes.append(
-            Note("correlation-missed", f"The target is missed by over 0.05; {why}.", is_warning=True)
-        )
+    notes = [*_notes(start, _largest_error(points, target)), *structure_lost(start)]
+    return start._changed(Step("correlated", start.n), notes, points=points, array=None, options={})
+
+
+def _notes(start: Design, error: float) -> Iterator[Note]:
+    text = f"Reordered towards the target rank correlations (largest miss {error:.3f})."
+    yield Note("correlated", f"{text} Variances predicted for independent inputs do not apply.")
+    if error > _CLOSE:
+        unmoved = f"the first {start.fixed:,} runs were not moved"
+        why = unmoved if start.fixed else "more runs, or more distinct values, would help"
+        yield Note("correlation-missed", f"The target is missed by over {_CLOSE}; {why}.", is_warning=True)
     if start.strength > 1:
-        notes.append(
-            Note("balance-lost", f"Each input keeps its values, but strength {start.strength} is lost.")
-        )
-    notes += structure_lost(start)
-    return Design(
-        points,
-        method=start.method,
-        is_latin=start.is_latin,
-        centered=start.centered,
-        history=(*start.history, Step("correlated", start.n)),
-        notes=(*start.notes, *notes),
-        fixed=fixed,
-    )
+        yield Note("balance-lost", f"Each input keeps its values, but strength {start.strength} is lost.")
 
 
 def _in_column_order(matrix: Any, points: Any, names: Sequence[str] | None, d: int) -> Floats:
@@ -171,6 +151,7 @@ def _labelled_entries(matrix: Any, names: Sequence[str] = ()) -> dict[tuple[str,
 
 
 def correlation_matrix(matrix: ArrayLike, d: int) -> Floats:
+    """Return ``matrix`` as floats, having checked that some d inputs can have these correlations."""
     target = floats("matrix", matrix)
     if target.shape != (d, d):
         raise OrthocubeError(f"matrix must be {d} × {d}, a row for each input; got shape {target.shape}.")
@@ -178,12 +159,9 @@ def correlation_matrix(matrix: ArrayLike, d: int) -> Floats:
         raise OrthocubeError("Correlations must be numbers from -1 to 1; check the entries of matrix.")
     if np.abs(np.diag(target) - 1).max() > _TINY:
         raise OrthocubeError("matrix must have 1 all along its diagonal: each input agrees with itself.")
-    if np.abs(target - target.T).max() > _TINY:
-        i, j = np.argwhere(np.abs(target - target.T) > _TINY)[0]
-        raise OrthocubeError(
-            f"matrix must be symmetric, but inputs {i + 1} and {j + 1} have both "
-            f"{target[i, j]:g} and {target[j, i]:g}."
-        )
+    for i, j in np.argwhere(np.abs(target - target.T) > _TINY):
+        both = f"{target[i, j]:g} and {target[j, i]:g}"
+        raise OrthocubeError(f"matrix must be symmetric, but inputs {i + 1} and {j + 1} have both {both}.")
     lowest = np.linalg.eigvalsh(target)[0]
     if lowest < -_TINY:
         raise OrthocubeError(
@@ -210,23 +188,23 @@ def _ranks_with_correlation(n: int, target: Floats, random: np.random.Generator)
     scores = ndtri(np.arange(1, n + 1) / (n + 1))
     if d == 1:
         return random.permutation(n)[:, None]
-    white = scores[_ranks(random.random((n, d)))]
-    white = white @ _power(correlations(white), -0.5)
+    scores = scores[_ranks(random.random((n, d)))]
+    scores = scores @ _power(correlations(scores), -0.5)
     # Normal scores need this Pearson correlation to have the target's Spearman correlation.
     aim = 2 * np.sin(np.pi * target / 6)
-    best, least = _ranks(white), np.inf
+    best, least = _ranks(scores), np.inf
     for step in range(_ROUNDS):
-        ranks = _ranks(white @ _power(aim, 0.5))
+        ranks = _ranks(scores @ _power(aim, 0.5))
         error = target - np.corrcoef(ranks.T)
-        if (miss := np.abs(error).max()) < least:
-            best, least = ranks, miss
+        if (largest := np.abs(error).max()) < least:
+            best, least = ranks, largest
         if least < 1e-3:
             break
         aim = aim + error / (1 + step / 5)
     return best
 
 
-def _miss(points: Floats, target: Floats) -> float:
+def _largest_error(points: Floats, target: Floats) -> float:
     from scipy.stats import rankdata
 
     achieved = np.nan_to_num(correlations(rankdata(points, axis=0).astype(np.float64)))
@@ -258,15 +236,11 @@ def dependent_lhs(
         where = ", ".join(map(str, np.argwhere(~np.isfinite(values))[0]))
         raise OrthocubeError(f"draws must be finite, but draws[{where}] is not; remove or redraw that run.")
     n, d = values.shape[-2:]
-    if marginals is None:
-        marginals = [None] * d
+    marginals = [None] * d if marginals is None else marginals
     if isinstance(marginals, Mapping):
-        columns = list(named_columns(draws) or ())
-        if set(columns) != set(map(str, marginals)):
-            raise OrthocubeError(
-                "Named marginals need draws whose columns have the same names; or give a list."
-            )
-        named = {str(name): marginal for name, marginal in marginals.items()}
+        named, columns = {str(name): each for name, each in marginals.items()}, named_columns(draws) or {}
+        if set(columns) != set(named):
+            raise OrthocubeError("Named marginals need draws with the same names; or give a list.")
         marginals = [named[name] for name in columns]
     if not isinstance(marginals, Sequence | np.ndarray) or len(marginals) != d:
         raise OrthocubeError(f"marginals must be a list of {d}, one for each column of draws.")
@@ -276,9 +250,8 @@ def dependent_lhs(
         column = values[..., j]
         ranks = np.argsort(np.lexsort((random.random(column.shape), column)), axis=-1)
         shares = np.clip((ranks + random.random(column.shape)) / n, 2.0**-53, 1 - 2.0**-53)
-        result[..., j] = _quantiles(
-            f"marginals[{j}]", column.ravel() if marginal is None else marginal, shares
-        )
+        marginal = column.ravel() if marginal is None else marginal
+        result[..., j] = _quantiles(f"marginals[{j}]", marginal, shares)
     return result
 
 

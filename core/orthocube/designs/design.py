@@ -1,7 +1,7 @@
 """A design: points in the unit cube, and the guarantees that they carry."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from orthocube._common import Floats, Ints, read_only, unit_points, whole
 from orthocube._display import Printable, Summary
-from orthocube.arrays.array import OrthogonalArray
+from orthocube.arrays.array import OrthogonalArray, levels_of_columns
 from orthocube.designs.strata import array_cells, cells
 from orthocube.errors import OrthocubeError
 from orthocube.notes import Note, as_notes
@@ -50,14 +50,15 @@ class Design(Printable):
     """
 
     points: Floats
-    method: str = field(default="given", kw_only=True)
-    options: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
-    array: OrthogonalArray | None = field(default=None, kw_only=True)
-    is_latin: bool = field(default=False, kw_only=True)
-    centered: bool = field(default=False, kw_only=True)
-    history: tuple[Step, ...] = field(default=(), kw_only=True)
-    notes: tuple[Note, ...] = field(default=(), kw_only=True)
-    fixed: int = field(default=0, kw_only=True)
+    _: KW_ONLY
+    method: str = "given"
+    options: Mapping[str, Any] = field(default_factory=dict)
+    array: OrthogonalArray | None = None
+    is_latin: bool = False
+    centered: bool = False
+    history: tuple[Step, ...] = ()
+    notes: tuple[Note, ...] = ()
+    fixed: int = 0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "points", read_only(unit_points(self.points).view()))
@@ -99,20 +100,20 @@ class Design(Printable):
     @property
     def slices(self) -> Ints | None:
         """(n,): each run's slice, from 1, if the design is sliced; else None."""
-        count = self.options.get("slices")
-        return (
-            None if count is None else np.arange(self.n) * whole("slices", count, high=self.n) // self.n + 1
-        )
+        if (count := self.options.get("slices")) is None:
+            return None
+        return np.arange(self.n) * whole("slices", count, high=self.n) // self.n + 1
 
     def cells(self, levels: int | Sequence[int]) -> Ints:
         """(n, d): each run's stratum, from 0, on any grid of equal strata.
 
         ``levels`` is one number or one for each input. A value on an edge, such as k/49, is above it.
         """
-        counts = [whole("levels", count) for count in np.array(levels, dtype=object).ravel()]
-        if np.ndim(levels) and len(counts) != self.d:
-            raise OrthocubeError(f"levels must be one number, or {self.d}, one for each input; got {levels}.")
-        return cells(self.points, np.array(counts))
+        return cells(self.points, np.array(levels_of_columns(levels, self.d)))
+
+    def _changed(self, step: Step, notes: Sequence[Note], **fields: Any) -> "Design":
+        """A copy with these fields, one more step in its history, and more notes."""
+        return replace(self, history=(*self.history, step), notes=(*self.notes, *notes), **fields)
 
     def __len__(self) -> int:
         return self.n

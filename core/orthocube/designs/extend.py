@@ -67,16 +67,15 @@ def extend(design: Design | ArrayLike, *, n: int, rng: Seed = None) -> Design:
         points[old.n :, j] = _new_values(old.points[:, j], symbols, random)
     array = None if table is None else OrthogonalArray.from_table(table)
     found = audit(points, tolerance=0)
-    return _extended(
-        old, Design(points, array=array, is_latin=found.is_latin), _what_holds(old, found, array)
-    )
+    new = Design(points, array=array, is_latin=found.is_latin)
+    return _extended(old, new, _what_holds(old, found, array))
 
 
 def _sequence_of(old: Design) -> Method | None:
     """The method whose sequence the points begin. A name alone is no proof: they may have been moved."""
-    is_telling = old.method == "given" and old.n >= _FEWEST_TO_RECOGNISE and old.d > 1
+    is_recognisable = old.method == "given" and old.n >= _FEWEST_TO_RECOGNISE and old.d > 1
     for method in METHODS.values():
-        is_candidate = is_telling or method.name == old.method
+        is_candidate = is_recognisable or method.name == old.method
         if is_candidate and method._sequence and method._sequence.begins_with(_in_own_strata(old)):
             return method
     return None
@@ -105,19 +104,11 @@ def _continued(old: Design, method: Method, n: int, random: np.random.Generator)
     sizes = method.sizes(old.d, max_runs=MAX_RUNS)
     if n not in sizes:
         better = next((size for size in sizes if size > n), sizes[-1])
-        notes.append(
-            Note(
-                "not-latin",
-                f"At {n:,} runs it is not Latin; it is best balanced at a size such as {better:,}.",
-            )
-        )
+        text = f"At {n:,} runs it is not Latin; it is best balanced at a size such as {better:,}."
+        notes.append(Note("not-latin", text))
     if old.centered:
-        notes.append(
-            Note(
-                "inexact-prediction",
-                "Only the old runs are centred, so predicted variances do not apply exactly.",
-            )
-        )
+        text = "Only the old runs are centred, so predicted variances do not apply exactly."
+        notes.append(Note("inexact-prediction", text))
     return _extended(old, Design(points, is_latin=method.is_latin and n in sizes), notes)
 
 
@@ -176,10 +167,6 @@ def _what_holds(old: Design, found: Audit, array: OrthogonalArray | None) -> Ite
     if (method := structured_by(old)) and method._refined:
         yield Note("better-size", f"{multiple:,} runs, or any multiple of {old.n:,}, would keep it.")
     if (method := METHODS.get(old.method)) and method._sequence:
-        yield Note(
-            "sequence-left",
-            f"The old runs have left the {method._sequence.name} sequence, so it is not continued.",
-        )
-    yield Note(
-        "inexact-prediction", "Variances predicted for a fresh design of this size do not apply exactly."
-    )
+        text = f"The old runs have left the {method._sequence.name} sequence, so it is not continued."
+        yield Note("sequence-left", text)
+    yield Note("inexact-prediction", "Variances predicted for a fresh design do not apply exactly.")

@@ -4,18 +4,18 @@ import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from orthocube._common import Floats, Seed, generator, listed, read_only, takes_rng, unit_points, whole
 from orthocube._display import Printable, Summary
+from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.design import Design
 from orthocube.designs.kernel import AveragePairs, Blocks, DrawnPairs
 from orthocube.designs.method import Method
 from orthocube.designs.methods import Sampler
-from orthocube.designs.plan import DesignOptions, make_plan
+from orthocube.designs.plan import make_plan
 from orthocube.errors import LimitError, OrthocubeError
 
 _MOST_WORK, _QUICK_WORK = 500_000_000_000, 10_000_000_000
@@ -171,7 +171,13 @@ def gains(
     *,
     draws: int = 60,
     rng: Seed = None,
-    **options: Unpack[DesignOptions],
+    array: OrthogonalArray | None = None,
+    strength: int | None = None,
+    centered: bool = False,
+    per_cell: int = 1,
+    slices: int = 4,
+    tent: bool = False,
+    z: Sequence[int] | None = None,
 ) -> Gains:
     """Measure how much of each main effect, pair and triple a design leaves, where random runs leave 1.
 
@@ -215,12 +221,14 @@ def gains(
     from orthocube.designs.sampling import draw  # That module audits designs, and an audit has gains.
 
     if isinstance(design, str | Method) or callable(design):
-        plan, draws, rng = make_plan(design, n, d, **options), whole("draws", draws), generator(rng)
+        plan = make_plan(design, n, d, array, strength, centered, per_cell, slices, tent, z)
+        draws, rng = whole("draws", draws), generator(rng)
         if plan.method.is_predictable:
             with suppress(LimitError):  # The rows of some arrays match in too many patterns to count.
                 return Gains(AveragePairs(plan))
         return Gains(DrawnPairs(draw(plan, draws, rng)))
-    if n is not None or d is not None or options:
+    is_default = (centered, per_cell, slices, tent) == (False, 1, 4, False)
+    if not is_default or any(option is not None for option in (n, d, array, strength, z)):
         raise OrthocubeError("n, d and a method's options apply only to a method; drop them for points.")
     labels = list(getattr(design, "columns", ()))
     names = labels if all(isinstance(label, str) for label in labels) else ()

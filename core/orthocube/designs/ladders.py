@@ -5,17 +5,17 @@ import operator
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
-from orthocube._common import MAX_INPUTS, MAX_RUNS, whole
+from orthocube._common import MAX_INPUTS, MAX_RUNS, takes_rng, whole
 from orthocube.arrays.finder import ArraySpec, array_by_key, find_arrays
 from orthocube.designs.methods import Sampler, as_method
+from orthocube.designs.plan import checked_options, options_of
 from orthocube.designs.samplers.own import accepted_sizes
 from orthocube.errors import OrthocubeError
 
-_RUNGS, _LOWEST, _HIGHEST = 8, 9, 1000
+_SIZES, _LOWEST, _HIGHEST = 8, 9, 1000
 _LISTED_RUNS = 10_000
 
 
@@ -64,6 +64,7 @@ def _chain(specs: Sequence[ArraySpec], start: ArraySpec | None) -> tuple[ArraySp
     return tuple(chain)
 
 
+@takes_rng
 def study_sizes(
     method: Sampler,
     d: int,
@@ -71,7 +72,10 @@ def study_sizes(
     through: int | None = None,
     array: ArraySpec | None = None,
     strength: int | None = None,
-    **options: Any,
+    per_cell: int = 1,
+    slices: int = 4,
+    tent: bool = False,
+    z: Sequence[int] | None = None,
 ) -> list[int | ArraySpec]:
     """About eight sizes that the method allows, evenly spaced on a log scale from 9 to 1,000 runs.
 
@@ -86,30 +90,28 @@ def study_sizes(
     chosen, d = as_method(method), whole("d", d, high=MAX_INPUTS)
     through = None if through is None else whole("through", through, high=MAX_RUNS)
     low, high = min(_LOWEST, through or _LOWEST), max(_HIGHEST, through or 0)
+    most = max(_LISTED_RUNS, high)
     if not chosen.takes_array:
-        sizes = chosen.sizes(d, max_runs=max(_LISTED_RUNS, high), **options)
+        options = options_of(chosen, checked_options(per_cell, slices, tent, z))
+        sizes = chosen.sizes(d, max_runs=most, **options)
         if not sizes:
-            raise OrthocubeError(
-                f"{chosen.name!r} needs over {_LISTED_RUNS:,} runs for d={d}: {chosen.size_rule}."
-            )
+            raise OrthocubeError(f"{chosen.name!r} needs over {most:,} runs for d={d}: {chosen.size_rule}.")
         if chosen._best_sizes is not None:
             best = chosen._best_sizes(d, sizes[-1])
             sizes = [n for n in sizes if n in best or n == through]
-        rungs = _spaced(sizes, low, high, through)
-        return list(rungs if chosen.is_predictable else accepted_sizes(chosen, d, rungs))
+        spaced = _spaced(sizes, low, high, through)
+        return list(spaced if chosen.is_predictable else accepted_sizes(chosen, d, spaced))
     if array is not None:
         family: Sequence[ArraySpec] = array_family(array, d)
     else:
         t = min(d, 2) if strength is None else strength
-        found = find_arrays(d, strength=t, max_runs=max(_LISTED_RUNS, high))
+        found = find_arrays(d, strength=t, max_runs=most)
         family = [spec for spec in found if {spec.n} == {q**t for q in spec.levels}] or found
         if d == t == 1:
             return list(_spaced(range(2, high + 1), low, high, through))
     by_size = {spec.n: spec for spec in reversed(family)}
     if not by_size:
-        raise OrthocubeError(
-            f"No such array has d={d} columns within {_LISTED_RUNS:,} runs; lower the strength."
-        )
+        raise OrthocubeError(f"No such array has d={d} columns within {most:,} runs; lower the strength.")
     return [by_size[n] for n in _spaced(sorted(by_size), low, high, through)]
 
 
@@ -119,7 +121,7 @@ def _spaced(sizes: Sequence[int], low: int, high: int, through: int | None) -> l
     top = max(1.05 * high, min(available[:3].max(), 4 * high), available[0])
     available = available[available <= top]
     logs = np.log(available)
-    targets = np.linspace(math.log(max(low, available[0])), logs[-1], _RUNGS)
+    targets = np.linspace(math.log(max(low, available[0])), logs[-1], _SIZES)
     picked = {int(available[np.abs(logs - target).argmin()]) for target in targets}
     if through is not None and through in available:
         picked = {n for n in picked if abs(math.log(n / through)) > 0.25} | {through}

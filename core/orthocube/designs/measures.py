@@ -3,14 +3,14 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from orthocube._common import Floats, choose
+from orthocube._common import Floats
 from orthocube.errors import LimitError
 
 MAX_PAIR_WORK = 4_000_000_000
 """The largest n² × d for a measure that visits every pair of runs."""
 
 _TREE_INPUTS = 6
-_DISCREPANCIES = {"centered": "CD", "wrap-around": "WD", "mixture": "MD"}
+DISCREPANCIES = {"centered": "CD", "wrap-around": "WD", "mixture": "MD"}
 
 
 def _check_pair_work(what: str, points: Floats) -> None:
@@ -54,9 +54,8 @@ def squared_discrepancy(points: Floats, kind: str = "centered") -> float:
     """Return the square of one of Hickernell's L2 discrepancies."""
     from scipy.stats import qmc
 
-    method = choose("kind", kind, _DISCREPANCIES)
     _check_pair_work("Discrepancy", points)
-    return float(qmc.discrepancy(np.array(points, order="C"), method=method))  # type: ignore[arg-type]
+    return float(qmc.discrepancy(np.array(points, order="C"), method=DISCREPANCIES[kind]))  # type: ignore[arg-type]
 
 
 def maxpro(points: Floats) -> float | None:

@@ -24,12 +24,16 @@ class Stage(NamedTuple):
     points: Floats
 
 
+def centred(title: str, explanation: str, design: Design, levels: int | Sequence[int]) -> Stage:
+    """The stage at which each run is at the centre of its cell, on a grid of these levels."""
+    return Stage(title, explanation, (design.cells(levels) + 0.5) / np.asarray(levels))
+
+
 def jittered(design: Design) -> Stage:
     """The last stage of a design that is made of cells."""
     moved = "Each run moves to a random place in its stratum, which makes the estimate unbiased."
-    return Stage(
-        "Runs", "Each run stays at the centre of its stratum." if design.centered else moved, design.points
-    )
+    stays = "Each run stays at the centre of its stratum."
+    return Stage("Runs", stays if design.centered else moved, design.points)
 
 
 def any_size(d: int, most: int, **options: Any) -> Sequence[int]:
@@ -79,7 +83,7 @@ class Method:
     _sizes: Callable[..., Sequence[int]] = field(default=any_size, repr=False)
     _best_sizes: Callable[[int, int], Sequence[int]] | None = field(default=None, repr=False)
     """Those for a curve, if the others only repeat a smaller design's balance."""
-    _size_warning: Callable[[int, int], Note | None] = field(default=lambda n, d: None, repr=False)
+    _size_warning: Callable[[int, int], Note | None] | None = field(default=None, repr=False)
     _own_array: Callable[..., OrthogonalArray] | None = field(default=None, repr=False)
     _stages: Callable[[Design], Sequence[Stage]] | None = field(default=None, repr=False)
     _exchangeable: Callable[[Design], Ints] | None = field(default=None, repr=False)
@@ -100,7 +104,7 @@ class Method:
 
     def size_warning(self, n: int, d: int) -> Note | None:
         """Why ``sizes`` leaves out n although the method can draw it; None for any other n."""
-        return self._size_warning(n, d)
+        return self._size_warning(n, d) if self._size_warning else None
 
     def stages(self, design: Design) -> tuple[Stage, ...]:
         """The steps by which it built one of its designs, from the raw points to the design's own.

@@ -4,11 +4,12 @@ import math
 import numbers
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import Floats, Ints, Progress, Seed, choose, generator, takes_rng
+from orthocube._common import Floats, Ints, Progress, Seed, callback, choose, generator, takes_rng
 from orthocube.designs.audit import audit
 from orthocube.designs.criteria import CRITERIA, Criterion, Term
 from orthocube.designs.design import Design, Step
@@ -20,6 +21,7 @@ from orthocube.notes import Note
 MAX_OPTIMIZED_RUNS = 10_000
 MAX_EFFORT = 100
 _REPORTS = 50
+_Watch = Callable[[Floats], object]
 
 
 @takes_rng
@@ -30,7 +32,7 @@ def optimize(
     rng: Seed = None,
     effort: float = 1.0,
     progress: Progress | None = None,
-    watch: Callable[[Floats], object] | None = None,
+    watch: Callable[[Floats], Any] | None = None,
 ) -> Design:
     """Return a design that is at least as good by ``criterion``, and as Latin and as strong.
 
@@ -52,38 +54,29 @@ def optimize(
         watch: called with a copy of the points each time that the search finds better ones.
     """
     kind = choose("criterion", criterion, CRITERIA)
-    if (
-        isinstance(effort, bool)
-        or not isinstance(effort, numbers.Real)
-        or not 0 < float(effort) <= MAX_EFFORT
-    ):
+    is_number = isinstance(effort, numbers.Real) and not isinstance(effort, bool)
+    if not (is_number and 0 < effort <= MAX_EFFORT):
         raise OrthocubeError(f"effort must be a number above 0 and up to {MAX_EFFORT}; got {effort!r}.")
-    random = generator(rng)
+    random, report, show = generator(rng), callback("progress", progress), callback("watch", watch)
     source = design if isinstance(design, Design) else audit(design)
     if source.n > MAX_OPTIMIZED_RUNS:
         raise LimitError(f"optimize takes up to {MAX_OPTIMIZED_RUNS:,} runs; got {source.n:,}. Use fewer.")
     start = source if isinstance(source, Design) else source.design
-    report = progress or (lambda share: None)
+
     report(0.0)
     points = start.points
     if start.n - start.fixed > 1 and start.d > 1:
-        found = (lambda better: watch(better.copy())) if watch else (lambda better: None)
-        points = _improved(start, kind, float(effort), random, report, found)
+        points = _improved(start, kind, float(effort), random, report, lambda better: show(better.copy()))
     report(1.0)
     if np.array_equal(points, start.points):
         note = Note("not-improved", f"No exchange improved the {criterion} criterion.")
         return replace(start, notes=(*start.notes, note))
-    notes = [
-        Note(
-            "optimized",
-            f"Optimised for {criterion}. It is no longer a random draw, so its mean is not guaranteed "
-            "to be unbiased and predicted variances do not apply.",
-        )
-    ]
-    if _exchangeable(start) is None:
-        notes += structure_lost(start)
-    history = (*start.history, Step("optimized", start.n, criterion))
-    return replace(start, points=points, history=history, notes=(*start.notes, *notes))
+    text = (
+        f"Optimised for {criterion}. It is no longer a random draw, so its mean is not guaranteed "
+        "to be unbiased and predicted variances do not apply."
+    )
+    notes = [Note("optimized", text), *(structure_lost(start) if _exchangeable(start) is None else ())]
+    return start._changed(Step("optimized", start.n, criterion), notes, points=points)
 
 
 def _exchangeable(design: Design) -> Ints | None:
@@ -97,7 +90,7 @@ def _improved(
     effort: float,
     random: np.random.Generator,
     report: Progress,
-    found: Callable[[Floats], object],
+    found: _Watch,
 ) -> Floats:
     n, d, fixed = start.n, start.d, start.fixed
     points = start.points.copy(order="F")
@@ -108,24 +101,23 @@ def _improved(
         strata = array_cells(points, start.array.levels)
         # A column with a level for every run is only Latin, which any exchange keeps.
         strata[:, np.array(start.array.levels) == n] = 0
-        if not fixed:  # Every stratum holds some of the fixed runs.
-            _exchange_strata(
-                points, strata, kind, int(effort * min(10 * d, 2e7 / (n * n * d))), random, found
-            )
+        # Every stratum holds some of any fixed runs, so whole strata cannot then move.
+        if not fixed and (trials := int(effort * min(10 * d, 2e7 / (n * n * d)))):
+            _exchange_strata(points, strata, kind, trials, random, found)
     criterion = kind(points, fixed)
     m = min(criterion.block, n - fixed)
     best, least, change = points.copy(), criterion.rescore(points, 0.0), 0.0
     steps = math.ceil(effort * criterion.steps())
     # Steps uphill pay only if the search will come back to each value many times.
-    warmth = min(criterion.warmth, steps * m / (n * d) / 40)
+    temperature = min(criterion.temperature, steps * m / (n * d) / 40)
     for step in range(1, steps + 1):
         j, crowding = step % d, criterion.crowding
         order = _order(strata[:, j], random.random(n) if crowding is None else -crowding, fixed)
         rows, terms = order[:m], criterion.terms(points[order], j, m)
         for _ in range(criterion.passes):
-            moved, price = _exchange(terms, strata[rows, j], warmth * (1 - step / steps), random)
+            moved, delta = _exchange(terms, strata[rows, j], temperature * (1 - step / steps), random)
             points[rows, j] = points[rows[moved], j]
-            change += price
+            change += delta
         if crowding is not None:
             crowding[rows] = np.einsum("ik,ik->i", *terms[0])
         # A score visits every pair of runs, so it waits until the steps have done as much.
@@ -146,9 +138,9 @@ def _order(strata: Ints, turns: Floats, fixed: int) -> Ints:
 
 
 def _exchange(
-    terms: list[Term], strata: Ints, warmth: float, random: np.random.Generator
+    terms: list[Term], strata: Ints, temperature: float, random: np.random.Generator
 ) -> tuple[Ints, float]:
-    """Anneal one block: price all exchanges by a matrix product, and make those that are cheap enough.
+    """Anneal one block: find each exchange's change in energy by a matrix product, and accept the small ones.
 
     A run takes part in one exchange at most. Returns whose value each run takes and the change in
     energy, and brings ``terms`` up to date.
@@ -159,23 +151,23 @@ def _exchange(
         others[moved, moved] = own[moved, moved] = 0
         half += others @ own.T + others[:, :m] * own[:, :m]
     half -= half.diagonal()[:, None]
-    prices = np.where(strata[:, None] == strata, half + half.T, np.inf)
-    prices[moved, moved] = np.inf
-    # The temperature follows a typical run's cheapest exchange, so it suits an energy of any scale.
-    cheapest = np.sort(prices.min(axis=1))
-    typical = cheapest[np.count_nonzero(cheapest < np.inf) // 2]
-    allowance = warmth * (typical if 0 < typical < np.inf else 0) * random.standard_exponential((m, m))
-    prices -= allowance
-    margins = prices.min(axis=1)
+    deltas = np.where(strata[:, None] == strata, half + half.T, np.inf)
+    deltas[moved, moved] = np.inf
+    # The temperature follows a typical run's best exchange, so it suits an energy of any scale.
+    smallest = np.sort(deltas.min(axis=1))
+    typical = smallest[np.count_nonzero(smallest < np.inf) // 2]
+    allowance = temperature * (typical if 0 < typical < np.inf else 0) * random.standard_exponential((m, m))
+    deltas -= allowance
+    margins = deltas.min(axis=1)
     for a in np.argsort(margins)[: np.count_nonzero(margins < 0)].tolist():
-        if moved[a] != a or prices[a, b := int(prices[a].argmin())] >= 0:
+        if moved[a] != a or deltas[a, b := int(deltas[a].argmin())] >= 0:
             continue
-        # The exchanges made since the matrix product have changed this one's price.
-        price = sum((u[a] - u[b]) @ (v[b] - v[a]) + 2 * u[a, b] * v[a, b] for u, v in terms)
-        if price < allowance[a, b]:
+        # The exchanges made since the matrix product have changed this one's effect.
+        delta = sum((u[a] - u[b]) @ (v[b] - v[a]) + 2 * u[a, b] * v[a, b] for u, v in terms)
+        if delta < allowance[a, b]:
             moved[a], moved[b] = b, a
-            prices[:, a] = prices[:, b] = np.inf
-            change += price
+            deltas[:, a] = deltas[:, b] = np.inf
+            change += delta
             for _, own in terms:
                 own[:, a], own[:, b] = own[:, b], own[:, a].copy()
     for _, own in terms:
@@ -189,11 +181,9 @@ def _exchange_strata(
     kind: type[Criterion],
     trials: int,
     random: np.random.Generator,
-    found: Callable[[Floats], object],
+    found: _Watch,
 ) -> None:
-    """Swap two symbols of a column wherever that helps; a centred array has no other freedom."""
-    if not trials:
-        return
+    """Swap two symbols of a column wherever that helps; a centred array allows no other move."""
     measure = kind(points).score
     least = measure(points)
     for j in random.integers(points.shape[1], size=trials):

@@ -7,9 +7,9 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from orthocube._common import MAX_INPUTS, MAX_RUNS, choose, listed, whole
+from orthocube._common import MAX_INPUTS, MAX_RUNS, listed, takes_rng, whole, wholes
 from orthocube.arrays.array import OrthogonalArray, as_array
-from orthocube.arrays.finder import orthogonal_array
+from orthocube.arrays.finder import nearest_sizes, orthogonal_array
 from orthocube.designs.method import Method, Plan
 from orthocube.designs.methods import METHODS, Sampler, as_method
 from orthocube.errors import OrthocubeError
@@ -27,19 +27,26 @@ class DesignOptions(TypedDict, total=False):
     z: Sequence[int] | None
 
 
+@takes_rng
 def make_plan(
     method: Sampler,
     n: int | None,
     d: int | None,
-    *,
     array: OrthogonalArray | None = None,
     strength: int | None = None,
     centered: bool = False,
-    **others: Any,
+    per_cell: int = 1,
+    slices: int = 4,
+    tent: bool = False,
+    z: Sequence[int] | None = None,
 ) -> Plan:
     """Check a request, and find its array. It never changes n or d."""
-    chosen = as_method(method)
-    options, centered = _own_options(chosen, others), _switch("centered", centered) and chosen.can_center
+    chosen, given = as_method(method), checked_options(per_cell, slices, tent, z)
+    options, centered = options_of(chosen, given), _switch("centered", centered) and chosen.can_center
+    for owner in METHODS.values():
+        for name, default in owner.options.items():
+            if name not in options and given[name] != default:
+                raise OrthocubeError(f"{name}= applies only to {owner.name!r}; drop it for {chosen.name!r}.")
     if not chosen.takes_array and (array is not None or strength is not None):
         takers = listed(repr(other.name) for other in METHODS.values() if other.takes_array)
         raise OrthocubeError(f"array= and strength= apply only to {takers}; drop them for {chosen.name!r}.")
@@ -62,22 +69,15 @@ def _switch(name: str, value: object) -> bool:
     return bool(value)
 
 
-def _own_options(method: Method, given: Mapping[str, Any]) -> dict[str, Any]:
-    """The method's options, each of its default's kind. Another's is refused unless it is unchanged."""
-    options = dict(method.options)
-    for name, value in given.items():
-        choose("A design option", name, DesignOptions.__annotations__)
-        owner = next(other for other in METHODS.values() if name in other.options)
-        usual = owner.options[name]
-        if usual is not None:
-            value = _switch(name, value) if isinstance(usual, bool) else whole(name, value)
-        elif value is not None:
-            value = tuple(whole(f"Each entry of {name}", entry) for entry in np.ravel(value).tolist())
-        if name in options:
-            options[name] = value
-        elif value != usual:
-            raise OrthocubeError(f"{name}= applies only to {owner.name!r}; drop it for {method.name!r}.")
-    return options
+def checked_options(per_cell: object, slices: object, tent: object, z: object) -> dict[str, Any]:
+    """The options that belong to one method each, by name."""
+    counts = {"per_cell": whole("per_cell", per_cell), "slices": whole("slices", slices)}
+    return {**counts, "tent": _switch("tent", tent), "z": None if z is None else tuple(wholes("z", z))}
+
+
+def options_of(method: Method, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the `checked_options` that this method takes."""
+    return {name: given[name] for name in method.options}
 
 
 def _check_size(method: Method, n: int, d: int, options: Mapping[str, Any]) -> None:
@@ -89,11 +89,8 @@ def _check_size(method: Method, n: int, d: int, options: Mapping[str, Any]) -> N
     if place < len(sizes) and sizes[place] == n:
         return
     nearest = [f"{size:,}" for size in sizes[max(place - 1, 0) : place + 1]]
-    way_out = (
-        f"the nearest {'sizes are' if len(nearest) > 1 else 'size is'} {listed(nearest)}"
-        if nearest
-        else f"no such size is within the limit of {MAX_RUNS:,} runs, so use 'lhs' or fewer inputs"
-    )
+    too_large = f"no such size is within the limit of {MAX_RUNS:,} runs, so use 'lhs' or fewer inputs"
+    way_out = nearest_sizes(nearest) if nearest else too_large
     raise OrthocubeError(f"n={n} does not suit {method.name!r} with d={d}: {method.size_rule}; {way_out}.")
 
 

@@ -1,16 +1,18 @@
 """Drawing designs: one, or a batch of independent replicates."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from orthocube._common import MAX_INPUTS, MAX_RUNS, MAX_VALUES, Floats, Seed, generator, takes_rng, whole
+from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.audit import audit
 from orthocube.designs.design import Design
 from orthocube.designs.method import Plan
 from orthocube.designs.methods import Sampler, as_method
-from orthocube.designs.plan import DesignOptions, make_plan
+from orthocube.designs.plan import make_plan
 from orthocube.errors import LimitError
 
 if TYPE_CHECKING:
@@ -24,7 +26,13 @@ def sample(
     d: int | None = None,
     *,
     rng: Seed = None,
-    **options: Unpack[DesignOptions],
+    array: OrthogonalArray | None = None,
+    strength: int | None = None,
+    centered: bool = False,
+    per_cell: int = 1,
+    slices: int = 4,
+    tent: bool = False,
+    z: Sequence[int] | None = None,
 ) -> Design:
     """Draw n runs of d inputs. Unless ``centered``, each run is uniform on the unit cube.
 
@@ -45,7 +53,7 @@ def sample(
     Raises:
         OrthocubeError: if the method cannot have this size. The message names the nearest that it can.
     """
-    plan = make_plan(method, n, d, **options)
+    plan = make_plan(method, n, d, array, strength, centered, per_cell, slices, tent, z)
     points = draw(plan, 1, generator(rng))[0]
     if not plan.method.is_predictable:  # Its guarantees are whatever counting finds.
         return replace(audit(points).design, method=plan.method.name, notes=())
@@ -65,10 +73,16 @@ def replicate(
     *,
     replicates: int,
     rng: Seed = None,
-    **options: Unpack[DesignOptions],
+    array: OrthogonalArray | None = None,
+    strength: int | None = None,
+    centered: bool = False,
+    per_cell: int = 1,
+    slices: int = 4,
+    tent: bool = False,
+    z: Sequence[int] | None = None,
 ) -> Floats:
     """Draw independent designs in one batch, of shape (replicates, n, d). Arguments are as in ``sample``."""
-    plan = make_plan(method, n, d, **options)
+    plan = make_plan(method, n, d, array, strength, centered, per_cell, slices, tent, z)
     return draw(plan, whole("replicates", replicates, high=MAX_RUNS), generator(rng))
 
 
@@ -86,11 +100,24 @@ def draw(plan: Plan, replicates: int, rng: np.random.Generator) -> Floats:
 
 
 @takes_rng
-def engine(method: Sampler, d: int, *, rng: Seed = None, **options: Unpack[DesignOptions]) -> "QMCEngine":
+def engine(
+    method: Sampler,
+    d: int,
+    *,
+    rng: Seed = None,
+    array: OrthogonalArray | None = None,
+    strength: int | None = None,
+    centered: bool = False,
+    per_cell: int = 1,
+    slices: int = 4,
+    tent: bool = False,
+    z: Sequence[int] | None = None,
+) -> "QMCEngine":
     """The method as a ``scipy.stats.qmc.QMCEngine``, for ``qmc_quad`` and whatever else takes one.
 
     Each call of its ``random(n)`` draws an independent design. Options are as in ``sample``.
     """
     from orthocube.designs.engine import Engine  # SciPy's statistics take half a second to load.
 
-    return Engine(whole("d", d, high=MAX_INPUTS), as_method(method), rng=generator(rng), **options)
+    options = array, strength, centered, per_cell, slices, tent, z
+    return Engine(whole("d", d, high=MAX_INPUTS), as_method(method), options, rng=generator(rng))

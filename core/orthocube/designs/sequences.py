@@ -8,7 +8,7 @@ import numpy as np
 
 from orthocube._common import Floats, Ints
 from orthocube.designs.design import Design
-from orthocube.designs.method import Plan, Stage, jittered
+from orthocube.designs.method import Plan, Stage, centred, jittered
 from orthocube.designs.row_pairs import RowPairs, by_digits
 from orthocube.designs.strata import cells
 
@@ -47,15 +47,10 @@ class DigitalSequence:
         n, d = design.shape
         counts = np.array([base ** depth(n, base) for base in map(self.base, range(d))])
         raw = np.column_stack([self.unscrambled(n, d, j) for j in range(d)])
-        return [
-            Stage("Raw", f"The first {n:,} {self.name} points, before anything is random.", raw / counts),
-            Stage(
-                "Scrambled",
-                "Strata swap places at random, at every scale. Watch the balanced cells stay balanced.",
-                (design.cells(counts.tolist()) + 0.5) / counts,
-            ),
-            jittered(design),
-        ]
+        first = f"The first {n:,} {self.name} points, before anything is random."
+        swapped = "Strata swap places at random, at every scale. Watch the balanced cells stay balanced."
+        scrambled = centred("Scrambled", swapped, design, counts.tolist())
+        return [Stage("Raw", first, raw / counts), scrambled, jittered(design)]
 
     def _pairs(self, n: int, d: int) -> tuple[Ints, Ints]:
         shared = np.empty((n - 1, d), dtype=np.uint8)

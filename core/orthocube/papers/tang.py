@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orthocube._common import Floats, Ints, Seed, generator, read_only, takes_rng, whole
-from orthocube._display import Printable, Summary
+from orthocube._common import Floats, Ints, Seed, generator, takes_rng, whole, wholes
+from orthocube._display import Result, Summary
 from orthocube.arrays.array import OrthogonalArray, as_array
 from orthocube.arrays.counting import count_strength
 from orthocube.arrays.finder import find_arrays, orthogonal_array
@@ -83,10 +83,9 @@ def example(number: int, *, rng: Seed = None) -> tuple[ExampleDesign, ExampleDes
     3. A U design from OA(49, 8, 7, 2), and a Latin hypercube (Figures 3 and 4).
     4. A U design with 2 × 3 levels in six runs, and a Latin hypercube that is not one (Figure 5).
     """
-    number = whole("number", number)
+    number, random = whole("number", number), generator(rng)
     if number not in _EXAMPLES:
         raise OrthocubeError(f"Tang's examples are numbered 1 to 4; got {number}.")
-    random = generator(rng)
     first, second = (_draw(*row, random) for row in _EXAMPLES[number])
     return first, second
 
@@ -97,27 +96,21 @@ def _draw(method: str, n: int, levels: tuple[int, ...], rng: np.random.Generator
         design = sample(method, array=array, centered=True, rng=rng)
         return ExampleDesign(f"U design from {array.label}", design, levels)
     while True:  # a small Latin hypercube is often a U design by luck
-        drawn = ExampleDesign(
-            "Latin hypercube", sample(method, n, len(levels), centered=True, rng=rng), levels
-        )
-        if not drawn.is_u_design:
+        design = sample(method, n, len(levels), centered=True, rng=rng)
+        if not (drawn := ExampleDesign("Latin hypercube", design, levels)).is_u_design:
             return drawn
 
 
 def printed_example() -> tuple[ExampleDesign, ExampleDesign]:
     """Example 1's own U and L. They are the only designs that the paper gives as numbers."""
     u, latin = ((np.array([[1, 2, 3, 4], ranks]).T - 0.5) / 4 for ranks in ([2, 4, 1, 3], [1, 2, 4, 3]))
-    array = orthogonal_array(2, n=4)
-    return (
-        ExampleDesign(
-            "Tang's U", Design(u, method="oa-lhs", array=array, is_latin=True, centered=True), (2, 2)
-        ),
-        ExampleDesign("Tang's L", Design(latin, method="lhs", is_latin=True, centered=True), (2, 2)),
-    )
+    first = Design(u, method="oa-lhs", array=orthogonal_array(2, n=4), is_latin=True, centered=True)
+    second = Design(latin, method="lhs", is_latin=True, centered=True)
+    return ExampleDesign("Tang's U", first, (2, 2)), ExampleDesign("Tang's L", second, (2, 2))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class VarianceLimit(Printable):
+class VarianceLimit(Result):
     """n times the variance of the mean, as n grows, beside the value that it tends to.
 
     Attributes:
@@ -137,10 +130,8 @@ class VarianceLimit(Printable):
     random_limit: float
 
     def _summary(self) -> Summary:
-        rows = list(zip(self.sizes.tolist(), self.scaled_variance.tolist(), self.bases, strict=True))
-        return Summary(
-            f"Corollary 2: n × variance tends to {self.limit:.4g}", ["n", "n × variance", "basis"], rows
-        )
+        title = f"Corollary 2: n × variance tends to {self.limit:.4g}"
+        return self._table(title, "sizes", "scaled_variance", "bases")
 
 
 def variance_limit(model: Model, levels: Iterable[int] | None = None) -> VarianceLimit:
@@ -152,24 +143,18 @@ def variance_limit(model: Model, levels: Iterable[int] | None = None) -> Varianc
     if levels is None:
         specs = find_arrays(max(d, 4), construction="bose", max_runs=(2 * d + 30) ** 2)
         levels = [spec.levels[0] for spec in specs[:12]]
-    if not isinstance(levels, Iterable):
-        raise OrthocubeError(f"levels must be a list, such as [5, 7, 11]; got {levels!r}.")
-    arrays = (orthogonal_array(d, levels=q, n=whole("levels", q, 2) ** 2) for q in levels)
+    arrays = (orthogonal_array(d, levels=q, n=q * q) for q in wholes("levels", levels, low=2))
     found = [(array.n, predict_variance(model, "oa-lhs", array=array)) for array in arrays]
     parts = anova(model)
     left = parts.unexplained * parts.variance
-    return VarianceLimit(
-        read_only(np.array([n for n, _ in found], dtype=np.int64)),
-        read_only(np.array([n * prediction.variance for n, prediction in found])),
-        tuple(prediction.basis for _, prediction in found),
-        float(parts.by_order[2:].sum() + left),
-        float(parts.by_order[1:].sum() + left),
-        parts.variance,
-    )
+    sizes = np.array([n for n, _ in found], dtype=np.int64)
+    scaled, bases = sizes * [each.variance for _, each in found], tuple(each.basis for _, each in found)
+    limit, latin_limit = (float(parts.by_order[order:].sum() + left) for order in (2, 1))
+    return VarianceLimit(sizes, scaled, bases, limit, latin_limit, parts.variance)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class AdditiveGap(Printable):
+class AdditiveGap(Result):
     """How much more the mean varies under Owen's jittered array than under U sampling.
 
     Attributes:
@@ -187,12 +172,8 @@ class AdditiveGap(Printable):
     array_variance: float
 
     def _summary(self) -> Summary:
-        return Summary(
-            f"Theorem 2: predicted gap {self.predicted:.4g}, "
-            f"measured {self.measured:.4g} ± {self.standard_error:.2g}",
-            ["design", "measured variance"],
-            [["jittered array", self.array_variance], ["U sampling", self.u_variance]],
-        )
+        title = "Theorem 2: the jittered array's variance less that of U sampling"
+        return self._table(title, "predicted", "measured", "standard_error", "array_variance", "u_variance")
 
 
 @takes_rng
@@ -213,23 +194,17 @@ def additive_gap(
         )
     replicates, random = whole("replicates", replicates, low=2), generator(rng)
     n = whole("The array's n", array.n, high=_MOST_RUNS)
-    (u_variance, u_error), (array_variance, array_error) = (
-        Tally()
-        .plus(estimate(model, method, array=array, replicates=replicates, rng=random).replicate_means)
-        .variance()
-        for method in ("oa-lhs", "oa")
-    )
+
+    def measure(method: str) -> tuple[float, float]:
+        runs = estimate(model, method, array=array, replicates=replicates, rng=random)
+        return Tally().plus(runs.replicate_means).variance()
+
+    (u_variance, u_error), (array_variance, array_error) = measure("oa-lhs"), measure("oa")
     within = []
     for j, basis in enumerate(parts._terms.bases):
         fine = moments(basis, n)
         within.append(parts._expansion.gather(j, fine.between() - fine.between(array.levels[j])))
     terms = np.zeros(model.d)
     terms[: len(within)] = [max(parts._expansion.effect([j], within), 0) / n for j in range(len(within))]
-    return AdditiveGap(
-        float(terms.sum()),
-        read_only(terms),
-        array_variance - u_variance,
-        math.hypot(u_error, array_error),
-        u_variance,
-        array_variance,
-    )
+    gap, error = array_variance - u_variance, math.hypot(u_error, array_error)
+    return AdditiveGap(float(terms.sum()), terms, gap, error, u_variance, array_variance)

@@ -1,48 +1,44 @@
 """The mean of a model's output, with an interval from independent replicates of the design."""
 
-import math
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
-from orthocube._common import (
-    MAX_RUNS,
-    MAX_VALUES,
-    Floats,
-    Progress,
-    Seed,
-    callback,
-    generator,
-    read_only,
-    takes_rng,
-    whole,
-)
-from orthocube._display import Printable, Summary
+from orthocube._common import MAX_RUNS, Floats, Progress, Seed, callback, generator, takes_rng, whole
+from orthocube._display import Result, Summary
+from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.methods import METHODS, Sampler
-from orthocube.designs.plan import DesignOptions, make_plan
+from orthocube.designs.plan import make_plan
 from orthocube.designs.sampling import draw
-from orthocube.errors import LimitError, ModelError
+from orthocube.errors import ModelError
 from orthocube.formatting import to_figures
 from orthocube.models.model import Model, as_model, require_finite
 from orthocube.notes import Note
 from orthocube.variance.shape import Shape
-from orthocube.variance.tasks import check_executor, in_order
-
-MAX_EVALUATIONS = 10**10
+from orthocube.variance.tasks import check_evaluations, check_executor, in_order, room_for_means
 
 _BATCH_VALUES = 1 << 18
 _PIECES = {True: 16, False: 64}
 """Tasks to a batch, for a vectorised function and for one that takes a run at a time."""
 
 
+_WARNINGS = {
+    "centered": "The design is centred: the interval leaves out its bias.",
+    "own-sampler": "The interval leaves out any bias of the sampler; variance_study measures that.",
+    "constant-output": "The interval is rough: every run gave {:g}. It holds for an output that is 0 or 1; "
+    "a rare value of another size may move the mean further. Make more runs.",
+    "rare-values": "The interval is rough: the runs may have missed rare values that count. Make more.",
+}
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimate(Printable):
+class Estimate(Result):
     """An estimated mean. For a model that returns a curve, each number is a (T,) array instead.
 
     Attributes:
@@ -72,37 +68,21 @@ class Estimate(Printable):
     @property
     def notes(self) -> tuple[Note, ...]:
         """The reasons to doubt the interval."""
-        texts = (
-            {"centered": "The design is centred: the interval leaves out its bias."} if self.centered else {}
-        )
-        if self.method not in METHODS:
-            texts["own-sampler"] = (
-                "The interval leaves out any bias of the sampler; variance_study measures that."
-            )
-        if self._is_constant and self.mean in (0, 1):
-            texts["constant-output"] = (
-                f"The interval is rough: every run gave {self.mean:g}. It holds for an output that is 0 or "
-                "1; a rare value of another size may move the mean further. Make more runs."
-            )
-        elif self.is_rough:
-            texts["rare-values"] = (
-                "The interval is rough: the runs may have missed rare values that count. Make more."
-            )
-        return tuple(Note(code, text, is_warning=True) for code, text in texts.items())
+        codes = ["centered"] * self.centered + ["own-sampler"] * (self.method not in METHODS)
+        if self.is_rough:
+            codes.append("constant-output" if self._is_constant and self.mean in (0, 1) else "rare-values")
+        return tuple(Note(code, _WARNINGS[code].format(self.mean), is_warning=True) for code in codes)
 
     def _summary(self) -> Summary:
-        title, notes = (
-            f"Estimate from {len(self.replicate_means):,} × {self.n:,} runs ({self.method})",
-            self.notes,
-        )
+        title = f"Estimate from {len(self.replicate_means):,} × {self.n:,} runs ({self.method})"
         if np.ndim(self.mean):
-            return Summary(f"{title}: a curve of {len(self.mean)} values, in .mean", notes=notes)
+            return Summary(f"{title}: a curve of {len(self.mean)} values, in .mean", notes=self.notes)
         if self.interval is None:
             (mean,) = to_figures([float(self.mean)])
             return Summary(f"{title}: {mean}", notes=["An interval needs two or more replicates."])
-        mean, *ends = to_figures([float(value) for value in (self.mean, *self.interval)])
+        mean, *ends = to_figures([self.mean, *self.interval])
         numbers = [mean, f"{self.standard_error:.6g}", *ends]
-        return Summary(title, ["mean", "standard error", "95 % from", "to"], [numbers], notes)
+        return Summary(title, ["mean", "standard error", "95 % from", "to"], [numbers], self.notes)
 
 
 @takes_rng
@@ -115,7 +95,13 @@ def estimate(
     rng: Seed = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
-    **options: Unpack[DesignOptions],
+    array: OrthogonalArray | None = None,
+    strength: int | None = None,
+    centered: bool = False,
+    per_cell: int = 1,
+    slices: int = 4,
+    tent: bool = False,
+    z: Sequence[int] | None = None,
 ) -> Estimate:
     """Run the model on independent designs of n runs each: Stein (1987), section 4.
 
@@ -126,7 +112,7 @@ def estimate(
         ModelError: if the function raises or any run gives no finite output. It stops at the first batch
             that has such runs, and numbers them from 0 through all of the replicates.
     """
-    plan = make_plan(method, n, as_model(model).d, **options)
+    plan = make_plan(method, n, as_model(model).d, array, strength, centered, per_cell, slices, tent, z)
     replicates, random = whole("replicates", replicates, high=MAX_RUNS), generator(rng)
     check_evaluations(replicates * plan.n)
     check_executor(executor)
@@ -145,7 +131,7 @@ def estimate(
     with closing(in_order(tasks(), executor)) as results:
         for piece in results:
             if not done:
-                each = _room_for_means(replicates, piece.shape[1:])
+                each = room_for_means(replicates, piece.shape[1:])
             if piece.shape[1:] != each.shape[1:]:
                 raise ModelError("The function's curves differ in length; return as many values every time.")
             pieces.append(piece)
@@ -157,26 +143,16 @@ def estimate(
                 shape.add(outputs)
                 pieces, checked = [], done
             report(done / (replicates * plan.n))
-    mean = _plain(_at_any_size(np.mean, read_only(each), axis=0))
+    mean, design = plain(_at_any_size(np.mean, each, axis=0)), (plan.method.name, plan.n, plan.centered)
     if replicates == 1:
-        return Estimate(mean, None, None, each, plan.method.name, plan.n, plan.centered)
+        return Estimate(mean, None, None, each, *design)
     with np.errstate(over="ignore"):
-        error = _plain(_at_any_size(partial(np.std, ddof=1), each, axis=0) / np.sqrt(replicates))
+        error = plain(_at_any_size(partial(np.std, ddof=1), each, axis=0) / np.sqrt(replicates))
         low, high = shape.interval(mean, error, is_centered=plan.centered)
-        interval = _plain(low), _plain(high)
+        interval = plain(low), plain(high)
     if not np.isfinite(interval).all():
         raise ModelError("The outputs are so large that their interval passes 1.8e308; use other units.")
-    return Estimate(
-        mean,
-        error,
-        interval,
-        each,
-        plan.method.name,
-        plan.n,
-        plan.centered,
-        shape.is_rough,
-        shape.is_constant,
-    )
+    return Estimate(mean, error, interval, each, *design, shape.is_rough, shape.is_constant)
 
 
 def _at_any_size(statistic: Callable[..., Any], values: Floats, axis: int) -> Floats:
@@ -185,22 +161,6 @@ def _at_any_size(statistic: Callable[..., Any], values: Floats, axis: int) -> Fl
     return np.asarray(np.ldexp(statistic(np.ldexp(values, -exponents), axis=axis), exponents.squeeze(axis)))
 
 
-def check_evaluations(count: int) -> None:
-    """Refuse at once a job that would run for hours."""
-    if count > MAX_EVALUATIONS:
-        raise LimitError(
-            f"That takes {count:,} runs in all, past the limit of {MAX_EVALUATIONS:,}; use fewer replicates."
-        )
-
-
-def _room_for_means(replicates: int, curve: tuple[int, ...]) -> Floats:
-    if replicates * math.prod(curve) > MAX_VALUES:
-        raise LimitError(
-            f"{replicates:,} curves of {curve[0]:,} values is past the limit of {MAX_VALUES:,} values; "
-            "use fewer replicates."
-        )
-    return np.empty((replicates, *curve))
-
-
-def _plain(values: Floats) -> Any:
+def plain(values: Floats) -> Any:
+    """An array of no dimensions as a float; any other as it is."""
     return values if values.ndim else float(values)

@@ -14,9 +14,9 @@ _SKEWED = 50
 that mislead are those that missed the tail, and so look less skewed than they are."""
 
 
-def student(freedom: float) -> float:
+def student(degrees_of_freedom: float) -> float:
     """How many standard errors a 95 % interval reaches to either side."""
-    return float(stdtrit(freedom, 0.975))
+    return float(stdtrit(degrees_of_freedom, 0.975))
 
 
 def share_interval(events: float, runs: float) -> tuple[float, float]:
@@ -61,9 +61,8 @@ def skewness(outputs: Floats) -> float:
     """The third standardised moment; 0 for outputs that do not vary."""
     deviations = outputs - outputs.mean()
     size = float(np.abs(deviations).max())
-    return (
-        float(np.mean((deviations / size) ** 3) / np.mean((deviations / size) ** 2) ** 1.5) if size else 0.0
-    )
+    scaled = deviations / (size or 1)
+    return float(np.mean(scaled**3) / np.mean(scaled**2) ** 1.5) if size else 0.0
 
 
 def is_skewed(skew: float, runs: int) -> bool:

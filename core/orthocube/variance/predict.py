@@ -1,16 +1,17 @@
 """The variance of the estimated mean at finite n: by theory where it holds, or else by simulation."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Unpack
 
 import numpy as np
 
-from orthocube._common import whole
+from orthocube._common import takes_rng, whole
 from orthocube._display import Printable, Summary
+from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.method import Plan
 from orthocube.designs.methods import Sampler
-from orthocube.designs.plan import DesignOptions, make_plan
+from orthocube.designs.plan import make_plan
 from orthocube.designs.row_pairs import RowPairs
 from orthocube.effects.decomposition import Anova, anova
 from orthocube.effects.expansion import expand
@@ -26,10 +27,10 @@ from orthocube.variance.simulation import ENOUGH, simulate
 _MOST_RUNS = 2_000_000
 _MOST_CELL_MEANS = 100_000_000
 """Cells × functions, over all inputs: under a gigabyte. Halton's cells can far outnumber its runs."""
-_MOST_LEFT = 0.025
+_MOST_RESIDUAL = 0.025
 """The most that the surrogate's residual, taken as noise, may add to a prediction. It is a quarter of the
 10 % that is tolerated, to leave room for the residual's covariance with the fit."""
-_MOST_LEFT_IN_TAILS = 0.0025
+_MOST_IN_TAILS = 0.0025
 """In a tail the residual can follow the fit exactly, and (1 + √0.0025)² is the whole 10 %."""
 _KINK_CELLS = 200
 """One centre in q can sit right on a kink such as x = y, where the residual is far above its average.
@@ -97,25 +98,36 @@ class Theory:
     split: tuple[float, ...] = ()
 
     def measured(
-        self, variance: float, bias: tuple[float, float], how: str, is_rough: bool = False
+        self, variance: float, bias: tuple[float, float], how: str, rough: bool = False
     ) -> Prediction:
         """The prediction that a simulation gives in its place."""
         total = sum(self.split)
         shares = [part / total for part in self.split] if total else [0.0] * (ORDERS - 1) + [1.0]
         orders = tuple(variance * share for share in shares)
-        note = Note("simulated", f"{self.doubt} {how}", is_warning=is_rough)
-        return Prediction(variance, bias[0], "simulated", orders, note, bias[1], is_rough)
+        note = Note("simulated", f"{self.doubt} {how}", is_warning=rough)
+        return Prediction(variance, bias[0], "simulated", orders, note, bias[1], rough)
 
 
+@takes_rng
 def predict_variance(
-    model: Model, method: Sampler, n: int | None = None, **options: Unpack[DesignOptions]
+    model: Model,
+    method: Sampler,
+    n: int | None = None,
+    *,
+    array: OrthogonalArray | None = None,
+    strength: int | None = None,
+    centered: bool = False,
+    per_cell: int = 1,
+    slices: int = 4,
+    tent: bool = False,
+    z: Sequence[int] | None = None,
 ) -> Prediction:
     """The variance and bias of the mean over one design. Options are as in ``sample``.
 
     It is theory where that holds. Otherwise a cheap function is simulated, with the same result every
     time, and a slow one gets a rough asymptote. The result's ``basis`` says which.
     """
-    plan = make_plan(method, n, as_model(model).d, **options)
+    plan = make_plan(method, n, as_model(model).d, array, strength, centered, per_cell, slices, tent, z)
     found = theory(model, plan)
     if not found.doubt or (plan.method.is_predictable and not affordable_runs(model)):
         return found.prediction
@@ -124,9 +136,8 @@ def predict_variance(
     except (LimitError, ModelError) as fault:
         if not plan.method.is_predictable:
             raise type(fault)(f"{found.doubt} {fault} Measure it with variance_study.") from None
-        return replace(
-            found.prediction, note=Note("asymptotic", f"{found.prediction.note} {fault}", is_warning=True)
-        )
+        note = Note("asymptotic", f"{found.prediction.note} {fault}", is_warning=True)
+        return replace(found.prediction, note=note)
     how = f"So it was simulated, with a standard error of {simulated.error:.1%}."
     if simulated.is_rough:
         how = f"So it was simulated, but only roughly: its standard error is {simulated.error:.0%} or more."
@@ -152,27 +163,27 @@ def theory(model: Model, plan: Plan, may_run: bool = True) -> Theory:
     if plan.method.is_independent:
         return Theory(_independent(parts, plan.n, left))
     if plan.method._pairs is None:
-        return _judged(parts, plan, f"No theory covers {plan.method.name}.", [0.0] * ORDERS, 0.0)
+        return _result(parts, plan, f"No theory covers {plan.method.name}.", [0.0] * ORDERS, 0.0)
     if parts.is_constant:
-        return _judged(parts, plan, _UNSEEN if left else "", [0.0] * ORDERS, 0.0)
-    most = _MOST_LEFT if all(marginal.bounded for marginal in model._marginals) else _MOST_LEFT_IN_TAILS
+        return _result(parts, plan, _UNSEEN if left else "", [0.0] * ORDERS, 0.0)
+    most = _MOST_RESIDUAL if all(marginal.bounded for marginal in model._marginals) else _MOST_IN_TAILS
     pairs = plan.method._pairs(plan, len(parts._terms.bases))
     cells = [math.prod(radices) for radices in pairs.radices or [()] * len(parts._terms.bases)]
     whole("n for a prediction", min(plan.n, max(cells)), high=_MOST_RUNS)
     try:
         orders, bias = _formula(parts, plan, pairs, cells)
     except LimitError as fault:
-        return _judged(parts, plan, str(fault), _effects_above(parts, _strength(plan), plan.n), 0.0)
+        return _result(parts, plan, str(fault), _effects_above(parts, _strength(plan), plan.n), 0.0)
     if plan.centered:
-        most = min(most, _MOST_LEFT / max(2, _KINK_CELLS / min(cells)))
+        most = min(most, _MOST_RESIDUAL / max(2, _KINK_CELLS / min(cells)))
     # If every draw gives the same runs, the variance is 0 whatever the function.
     is_fixed = plan.centered and pairs.balanced >= len(cells)
     if is_fixed or left <= max(_ROUNDING * parts.variance, most * plan.n * sum(orders)):
-        return _judged(parts, plan, "", orders, bias)
+        return _result(parts, plan, "", orders, bias)
     orders[-1] += parts.unexplained * parts.variance / plan.n
     share = f"{left / parts.variance:.2g}" if left < parts.variance else "most"
     doubt = f"The fit leaves {share} of the variance, too much for this prediction."
-    return _judged(parts, plan, _JUMPS if math.isinf(left) else doubt, orders, bias)
+    return _result(parts, plan, _JUMPS if math.isinf(left) else doubt, orders, bias)
 
 
 def _formula(parts: Anova, plan: Plan, pairs: RowPairs, cells: list[int]) -> tuple[list[float], float]:
@@ -191,9 +202,7 @@ def _formula(parts: Anova, plan: Plan, pairs: RowPairs, cells: list[int]) -> tup
         with np.errstate(over="raise"):
             orders = variance_by_order(expansion, columns, pairs, plan.n)
     except FloatingPointError:
-        raise ModelError(
-            f"The outputs are too large for their squares to be summed over {plan.n:,} runs; use other units."
-        ) from None
+        raise ModelError("The outputs are too large to sum their squares; use other units.") from None
     orders[orders < 1e-26 * parts.variance] = 0
     return orders.tolist(), bias
 
@@ -201,7 +210,7 @@ def _formula(parts: Anova, plan: Plan, pairs: RowPairs, cells: list[int]) -> tup
 def _independent(parts: Anova, n: int, left: float) -> Prediction:
     """The function's variance over n, so it is known exactly as well as that is."""
     known = Prediction(parts.variance / n, 0.0, parts.basis, tuple(_effects_above(parts, 0, n)))
-    if left <= _MOST_LEFT_IN_TAILS * parts.variance:
+    if left <= _MOST_IN_TAILS * parts.variance:
         return known
     error = max(parts.variance_error, left - parts._left if left > parts._left else 0)
     share = error / parts.variance if parts.variance else math.inf
@@ -210,7 +219,7 @@ def _independent(parts: Anova, n: int, left: float) -> Prediction:
     return replace(known, basis="simulated", note=note, _is_unsettled=note.is_warning)
 
 
-def _judged(parts: Anova, plan: Plan, doubt: str, orders: list[float], bias: float) -> Theory:
+def _result(parts: Anova, plan: Plan, doubt: str, orders: list[float], bias: float) -> Theory:
     if not doubt:
         return Theory(Prediction(sum(orders), bias, parts.basis, tuple(orders)))
     limit = _effects_above(parts, _strength(plan), plan.n)
@@ -220,11 +229,8 @@ def _judged(parts: Anova, plan: Plan, doubt: str, orders: list[float], bias: flo
 
 def _strength(plan: Plan) -> int:
     """The highest order of effect that the design is sure to remove as it grows."""
-    return (
-        int(plan.method.is_latin or plan.method._sequence is not None)
-        if plan.array is None
-        else plan.array.strength
-    )
+    is_stratified = plan.method.is_latin or plan.method._sequence is not None
+    return int(is_stratified) if plan.array is None else plan.array.strength
 
 
 def _effects_above(parts: Anova, strength: int, n: int) -> list[float]:

@@ -29,7 +29,7 @@ _FEWEST_REPLICATES = round(2 / ENOUGH**2)
 """What normal estimates need. Fewer can only seem to be enough."""
 _USABLE, _ROUGH_REPLICATES = 0.3, 50
 """Up to this standard error, which so many designs reach, a simulation is far closer than an asymptote."""
-GLIMPSED = 100
+_SHORT_REPLICATES = 100
 """So many designs give their standard error to a tenth."""
 _BATCH_VALUES = 1 << 16
 _OUT_OF_REACH = 1e-7
@@ -69,7 +69,7 @@ def simulate(model: Model, plan: Plan) -> Simulation:
     if most < _ROUGH_REPLICATES:
         raise LimitError(f"Designs of {plan.n:,} runs would take too long to simulate.")
     if most < _FEWEST_REPLICATES:
-        most = min(most, GLIMPSED)
+        most = min(most, _SHORT_REPLICATES)
     found = _measure(draws := _Draws(model, plan, is_tilted=False), most)
     can_tilt = draws.radices and not plan.centered  # Tilting needs runs that lie freely in their cells.
     if found.is_rough and can_tilt and (left := most - found.designs) >= _ROUGH_REPLICATES:
@@ -100,7 +100,7 @@ class _Draws:
         self._rng = np.random.default_rng([zlib.crc32(plan.method.name.encode()), plan.n])
         self.radices = _radices(plan)
         self._widths = importance_sampling.end_widths(self.radices, plan.n)
-        self._chances = _telling_ends(model, self._widths) if is_tilted else None
+        self._chances = _tail_probabilities(model, self._widths) if is_tilted else None
 
     def next(self) -> tuple[Floats, float]:
         """A batch of them, and the size of the outputs."""
@@ -124,9 +124,8 @@ class _Draws:
         points, weights, outputs = probes(self.model)
         visits = weights
         if self._chances is not None:
-            visits = weights * np.minimum(
-                importance_sampling.favour(points, self._widths, self._chances), _MOST_FAVOUR
-            )
+            favour = importance_sampling.favour(points, self._widths, self._chances)
+            visits = weights * np.minimum(favour, _MOST_FAVOUR)
         gaps = np.abs(outputs - float(weights @ outputs) / (float(weights.sum()) or 1))
         order = np.argsort(-gaps)
         rarest = order[np.cumsum(visits[order]) < _OUT_OF_REACH]
@@ -156,7 +155,7 @@ def _measure(draws: _Draws, most: int) -> Simulation:
         target = math.ceil(1.25 * tally.count)
 
 
-def _telling_ends(model: Model, widths: Floats) -> Floats:
+def _tail_probabilities(model: Model, widths: Floats) -> Floats:
     """(2, d): chances for the low and high end of each input, mostly by the variance that lies there."""
     points, weights, outputs = probes(model)
     gaps = np.abs(outputs - weights @ outputs)

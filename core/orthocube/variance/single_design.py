@@ -119,24 +119,27 @@ def single_design_variance(
     values = floats("outputs", outputs)
     if values.shape != (found.n,):
         raise OrthocubeError(f"outputs must have shape ({found.n},), one for each run; got {values.shape}.")
-    if len(failed := np.flatnonzero(~np.isfinite(values))):
-        raise OrthocubeError(
-            f"{len(failed):,} of {found.n:,} runs have no finite output: rows {listed(failed, 5)}. "
-            "The rest are not balanced, so rerun these first."
-        )
+    require_outputs(values)
     check_size(values)
     check_span(float(np.ptp(values)))
-    if degree is not None:
-        degree = whole("degree", degree, high=_HIGHEST_DEGREE)
+    degree = None if degree is None else whole("degree", degree, high=_HIGHEST_DEGREE)
     order = whole("order", order)
     if order > 1 and found.strength < order:
         raise OrthocubeError(
             f"order={order} needs points of strength {order}, but these have strength {found.strength}; "
             f"use order={max(found.strength, 1)}."
         )
-    return residual_estimate(
-        main_grids(found), joint_grids(found) if order > 1 else [], values, order, degree
-    )
+    joint = joint_grids(found) if order > 1 else []
+    return residual_estimate(main_grids(found), joint, values, order, degree)
+
+
+def require_outputs(values: Floats) -> None:
+    """Refuse runs that have no finite output. The runs are along the first axis."""
+    if len(failed := np.flatnonzero(~np.isfinite(values).reshape(len(values), -1).all(axis=1))):
+        raise OrthocubeError(
+            f"{len(failed):,} of {len(values):,} runs have no finite output: rows {listed(failed, 5)}. "
+            "Run them again; leaving them out would bias the estimate."
+        )
 
 
 def main_grids(found: Audit) -> list[Grid]:
@@ -179,17 +182,17 @@ def residual_estimate(
     basis -= imbalance
     axes, scales, turn = np.linalg.svd(basis, full_matrices=False)
     rank = int(np.sum(scales > 1e-9 * scales.max(initial=0)))
-    axes, freedom = axes[:, :rank], n - 1 - rank
+    axes, degrees_of_freedom = axes[:, :rank], n - 1 - rank
     along = (outputs - mean) @ axes
     squares = np.square(outputs - mean - axes @ along)
-    residual = float(squares.sum()) / freedom
+    residual = float(squares.sum()) / degrees_of_freedom
     variance = residual / n
     if cautious:
         unfitted = np.maximum(1 - 1 / n - np.square(axes).sum(axis=1), 1e-3)
         variance = max(variance, float(np.mean(squares / unfitted)) / n)
         variance += float(turn[:rank] @ imbalance @ (along / scales[:rank])) ** 2
     used = max((size for size, _ in chosen), default=0)
-    return SingleDesignVariance(mean, residual, variance, freedom, rank, used)
+    return SingleDesignVariance(mean, residual, variance, degrees_of_freedom, rank, used)
 
 
 def _splits(total: int, parts: int) -> list[tuple[int, ...]]:

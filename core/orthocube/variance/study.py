@@ -8,18 +8,18 @@ from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from orthocube._common import MAX_RUNS, Floats, Seed, choose, generator, read_only, takes_rng, whole
 from orthocube._display import Printable, Summary
 from orthocube.arrays.array import OrthogonalArray
-from orthocube.arrays.finder import ArraySpec
+from orthocube.arrays.spec import ArraySpec
 from orthocube.designs.ladders import study_sizes
 from orthocube.designs.method import Method, Plan
 from orthocube.designs.methods import METHODS, Sampler, as_method
-from orthocube.designs.plan import make_plan
+from orthocube.designs.plan import checked_options, make_plan, options_of
 from orthocube.designs.sampling import draw
 from orthocube.effects.decomposition import decompose, needs_runs
 from orthocube.effects.probing import affordable_runs
@@ -27,10 +27,9 @@ from orthocube.effects.truth import Truth
 from orthocube.errors import OrthocubeError
 from orthocube.models.model import Model, as_model, scalar_outputs
 from orthocube.surrogates.of_function import fitting_runs
-from orthocube.variance.estimate import check_evaluations
 from orthocube.variance.predict import Prediction, Theory, measured_bias, theory
 from orthocube.variance.tally import Tally
-from orthocube.variance.tasks import check_executor, in_order
+from orthocube.variance.tasks import check_evaluations, check_executor, in_order
 
 Size: TypeAlias = int | ArraySpec | OrthogonalArray
 
@@ -141,7 +140,10 @@ def variance_study(
     executor: Executor | None = None,
     strength: int | None = None,
     centered: bool = False,
-    **options: Any,
+    per_cell: int = 1,
+    slices: int = 4,
+    tent: bool = False,
+    z: Sequence[int] | None = None,
 ) -> Iterator[VarianceStudy]:
     """Yield the study each time it grows; the last is complete. Close the iterator to stop the work.
 
@@ -164,11 +166,11 @@ def variance_study(
             raise OrthocubeError(f"Two samplers are called {method.name}; give each its own __name__.")
     for name in sizes if isinstance(sizes, Mapping) else ():
         choose("Each key of sizes", name, {**METHODS, **chosen})
-    for name in options:
-        choose("A design option", name, {key: None for method in METHODS.values() for key in method.options})
-    plans = [
-        plan for method in chosen.values() for plan in _plans(method, d, sizes, strength, centered, options)
-    ]
+    options, plans = checked_options(per_cell, slices, tent, z), list[Plan]()
+    for name, method in chosen.items():
+        given = sizes.get(name) if isinstance(sizes, Mapping) else sizes
+        own = options_of(method, options) | ({"strength": strength} if method.takes_array else {})
+        plans += _plans(method, d, given, centered, own)
     if not plans:
         raise OrthocubeError("A study needs at least one method and one size.")
     replicates = whole("replicates", replicates, low=2, high=MAX_RUNS)
@@ -176,37 +178,27 @@ def variance_study(
     return _run(model, plans, replicates, int(generator(rng).integers(2**63)), executor)
 
 
-def _plans(
-    method: Method,
-    d: int,
-    sizes: Sequence[Size] | Mapping[str, Sequence[Size]] | None,
-    strength: int | None,
-    centered: bool,
-    options: Mapping[str, Any],
-) -> list[Plan]:
-    takes_array, own = method.takes_array, {key: options[key] for key in method.options if key in options}
-    strength = strength if takes_array else None
-    given = sizes.get(method.name) if isinstance(sizes, Mapping) else sizes
-    if given is not None and not isinstance(given, Iterable):
-        raise OrthocubeError(f"sizes must be a list of sizes, such as [25, 49]; got {given!r}.")
+def _plans(method: Method, d: int, sizes: object, centered: bool, options: Mapping[str, Any]) -> list[Plan]:
+    """One method's designs, smallest first. A method that takes no array takes an array's size."""
+    sizes = study_sizes(method, d, **options) if sizes is None else sizes
+    if not isinstance(sizes, Iterable):
+        raise OrthocubeError(f"sizes must be a list of sizes, such as [25, 49]; got {sizes!r}.")
     plans = {}
-    for size in study_sizes(method, d, strength=strength, **own) if given is None else given:
+    for size in sizes:
         n, array = (size.n, size) if isinstance(size, ArraySpec | OrthogonalArray) else (size, None)
-        array = (array.build() if isinstance(array, ArraySpec) else array) if takes_array else None
-        plan = make_plan(method, n, d, array=array, strength=strength, centered=centered, **own)
+        array = (array.build() if isinstance(array, ArraySpec) else array) if method.takes_array else None
+        plan = make_plan(method, n, d, array, centered=centered, **options)
         plans[plan.n] = plan
     return [plans[n] for n in sorted(plans)]
 
 
-@dataclass(frozen=True)
-class _Measured:
+class _Measured(NamedTuple):
     place: int
     estimates: Floats
     output_size: float
 
 
-@dataclass(frozen=True)
-class _Predicted:
+class _Predicted(NamedTuple):
     truth: Truth
     theories: list[Theory]
     is_cheap: bool
@@ -287,21 +279,19 @@ def _run(
             if tallies[place].count > 1 and (predicted or not tallies[place].is_too_small):
                 rows[place] = _row(plans[place], tallies[place], predicted, place)
         mean, variance, *errors = predicted.truth if predicted else (None, None, 0.0, 0.0)
-        yield VarianceStudy(
-            model.name, tuple(rows[place] for place in sorted(rows)), mean, variance, runs / total, *errors
-        )
+        measurements = tuple(rows[place] for place in sorted(rows))
+        yield VarianceStudy(model.name, measurements, mean, variance, runs / total, *errors)
 
 
 def _row(plan: Plan, tally: Tally, predicted: _Predicted | None, place: int) -> Measurement:
-    variance, interval = tally.variance()[0], tally.variance_interval()
+    """Where ``predict_variance`` would simulate, the study's own measurement stands in for it."""
+    variance, interval, prediction = tally.variance()[0], tally.variance_interval(), None
+    if predicted:
+        prediction = (found := predicted.theories[place]).prediction
+        if found.doubt and (predicted.is_cheap or not plan.method.is_predictable):
+            bias = measured_bias(plan, tally.mean, variance / tally.count, predicted.truth)
+            prediction = found.measured(
+                variance, bias, f"This is the study's own {tally.count:,} replicates."
+            )
     name, kept = plan.method.name, read_only(tally.first)
-    prediction = _prediction(plan, tally, predicted, predicted.theories[place]) if predicted else None
     return Measurement(name, plan.n, tally.count, tally.mean, variance, interval, kept, prediction)
-
-
-def _prediction(plan: Plan, tally: Tally, predicted: _Predicted, found: Theory) -> Prediction:
-    """Where ``predict_variance`` would simulate, the study has already done so."""
-    if not (found.doubt and (predicted.is_cheap or not plan.method.is_predictable)):
-        return found.prediction
-    bias = measured_bias(plan, tally.mean, tally.variance()[0] / tally.count, predicted.truth)
-    return found.measured(tally.variance()[0], bias, f"This is the study's own {tally.count:,} replicates.")

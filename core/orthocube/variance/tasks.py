@@ -1,16 +1,21 @@
 """Running a stream of tasks here or on an executor, with the same results in the same order."""
 
 import itertools
+import math
 import pickle
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import BrokenExecutor, Executor, Future
 from typing import TypeVar
 
+import numpy as np
+
+from orthocube._common import MAX_VALUES, Floats, whole
 from orthocube.errors import OrthocubeError
 
 T = TypeVar("T")
 
+MAX_EVALUATIONS = 10**10
 _IN_FLIGHT = 64
 
 
@@ -20,6 +25,17 @@ def check_executor(executor: object) -> None:
         raise OrthocubeError(
             f"executor must be an Executor, such as ThreadPoolExecutor(4), or None; got {executor!r}."
         )
+
+
+def check_evaluations(count: int) -> None:
+    """Refuse at once a job that would run for hours."""
+    whole("replicates × runs", count, high=MAX_EVALUATIONS)
+
+
+def room_for_means(replicates: int, curve: tuple[int, ...]) -> Floats:
+    """An empty array for each replicate's mean, which has the shape of one output."""
+    whole("replicates × the length of a curve", replicates * math.prod(curve), high=MAX_VALUES)
+    return np.empty((replicates, *curve))
 
 
 def in_order(tasks: Iterable[Callable[[], T]], executor: Executor | None) -> Generator[T, None, None]:

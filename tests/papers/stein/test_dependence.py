@@ -29,7 +29,9 @@ def test_the_bias_is_real_and_fades():
     assert "RMSE" in repr(result)
 
 
-@pytest.mark.parametrize(("sizes", "words"), [(5, "must list"), ([0], "Each size"), ([10**6], "limit")])
+@pytest.mark.parametrize(
+    ("sizes", "words"), [(5, "must be a list"), ([0], "Each entry of sizes"), ([10**6], "limit")]
+)
 def test_bad_sizes_are_refused(sizes, words):
     with pytest.raises(oc.OrthocubeError, match=words):
         stein.dependence_bias(sizes)

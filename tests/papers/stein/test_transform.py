@@ -43,7 +43,7 @@ def test_one_output_of_one_input_one_run_at_a_time():
 @pytest.mark.parametrize(
     ("model", "options", "words"),
     [
-        (PLANES, {"pilot_runs": 4}, "too few.*at least 5"),
+        (PLANES, {"pilot_runs": 4}, "pilot_runs.*at least 5"),
         (PLANES, {"keep": ["a", "b"]}, "must name 1"),
         (PLANES, {"keep": ["z"]}, "one of a, b, c"),
         (oc.Model(lambda x: x[:, 0], {**INPUTS, "u": (0, 1), "t": stats.t(200)}), {}, "unlike u and t"),

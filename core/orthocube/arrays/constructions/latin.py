@@ -19,8 +19,3 @@ def plan(n: int, levels: tuple[int, ...]) -> Plan:
     if len(set(levels)) == 1:
         levels = levels[:1] * MAX_INPUTS
     return Plan("latin", n, grouped(levels), 1, partial(columns, n, levels))
-
-
-def plans(limit: int) -> Iterator[Plan]:
-    """None in advance: every n has one, so the finder makes them on request."""
-    return iter(())

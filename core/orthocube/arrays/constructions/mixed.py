@@ -23,11 +23,9 @@ _MAX_RUNS, _MAX_LISTED_RUNS = 4_096, 50
 _Columns = Callable[[], Iterable[Ints]]
 
 
-def _scheme_columns(
-    developed: _Columns, q: int, blocks: int, block_levels: tuple[int, ...]
-) -> Iterator[Ints]:
+def _scheme_columns(developed: _Columns, q: int, blocks: int, split: tuple[int, ...]) -> Iterator[Ints]:
     """Each block of q rows holds every symbol of a developed column, so the block is a further factor."""
-    yield from (np.repeat(column, q) for column in full_factorial.columns(block_levels))
+    yield from (np.repeat(column, q) for column in full_factorial.columns(split))
     yield from islice(developed(), blocks)
 
 
@@ -49,15 +47,8 @@ def _schemes(limit: int) -> Iterator[tuple[_Columns, int, int]]:
 
 
 def _plan(n: int, levels: Sequence[int], columns: _Columns) -> Plan:
-    return Plan(
-        "mixed",
-        n,
-        grouped(levels),
-        2,
-        columns,
-        alike=0,
-        listed=n <= _MAX_LISTED_RUNS and max(levels) < 8,
-    )
+    is_listed = n <= _MAX_LISTED_RUNS and max(levels) < 8
+    return Plan("mixed", n, grouped(levels), 2, columns, alike=0, listed=is_listed)
 
 
 def plans(limit: int) -> Iterator[Plan]:
@@ -66,9 +57,8 @@ def plans(limit: int) -> Iterator[Plan]:
     for developed, q, blocks in _schemes(limit):
         splits = [(blocks,), (blocks // q, q)] if q > 2 and blocks != q * q else [(blocks,)]
         for split in splits:
-            yield _plan(
-                blocks * q, split + (q,) * blocks, partial(_scheme_columns, developed, q, blocks, split)
-            )
+            columns = partial(_scheme_columns, developed, q, blocks, split)
+            yield _plan(blocks * q, split + (q,) * blocks, columns)
     for q in (4, 8, 9, 16):
         ((p, k),) = factorize(q)
         for kept in range(1, q + 1) if q * q <= limit else ():

@@ -34,20 +34,14 @@ def diagonal(q: int) -> Plan:
 
 def subarray(q: int, index: int) -> Plan:
     """OA(λq, q, q, 1): the rows of Bose's array that are below λ in one column, without that column."""
-    return Plan(
-        "owen-subarray", index * q, ((q, bose.width(q) - 1),), 1, partial(_subarray_columns, q, index)
-    )
+    groups = ((q, bose.width(q) - 1),)
+    return Plan("owen-subarray", index * q, groups, 1, partial(_subarray_columns, q, index))
 
 
 def joined(q: int, orthogonal: int, latin: int) -> Plan:
     """Columns of Bose's array at q levels, then Latin columns at q² levels."""
-    return Plan(
-        "owen-joined",
-        q * q,
-        ((q, orthogonal), (q * q, latin)),
-        1,
-        partial(_joined_columns, q, orthogonal, latin),
-    )
+    groups = ((q, orthogonal), (q * q, latin))
+    return Plan("owen-joined", q * q, groups, 1, partial(_joined_columns, q, orthogonal, latin))
 
 
 def diagonal_plans(limit: int) -> Iterator[Plan]:

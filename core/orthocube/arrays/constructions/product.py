@@ -2,42 +2,31 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
 from orthocube._common import Ints
-from orthocube.arrays.constructions import (
-    addelman_kempthorne,
-    bose,
-    bose_bush,
-    bush,
-    hadamard,
-    rao_hamming,
-    zero_sum,
-)
 from orthocube.arrays.field import factorize, is_prime_power
 from orthocube.arrays.plan import Plan, powers
 
-_FACTORS = (
-    bose.plans,
-    bush.plans,
-    zero_sum.plans,
-    addelman_kempthorne.plans,
-    rao_hamming.plans,
-    bose_bush.plans,
-    hadamard.plans,
-)
+
+def crossed(parts: Sequence[Ints], levels: Sequence[int]) -> Ints:
+    """One column of a product, from a column of each factor. The first factor changes slowest."""
+    return np.ravel(np.ravel_multi_index(np.ix_(*parts), levels))
 
 
 def columns(factors: Sequence[Plan]) -> Iterator[Ints]:
     """A row is one row of each factor, and its symbol in a column is theirs taken together."""
     for parts in zip(*(factor.columns() for factor in factors), strict=False):
-        column = np.zeros(1, dtype=np.int64)
-        for factor, part in zip(factors, parts, strict=True):
-            column = np.add.outer(column * factor.groups[0][0], part).ravel()
-        yield column
+        yield crossed(parts, [factor.groups[0][0] for factor in factors])
+
+
+def _product(factors: Sequence[Plan], q: int, strength: int) -> Plan:
+    n, width = math.prod(factor.n for factor in factors), min(factor.width for factor in factors)
+    alike = min(factor.alike for factor in factors)
+    return Plan("product", n, ((q, width),), strength, partial(columns, factors), alike=alike)
 
 
 def _widening(choices: list[list[Plan]], limit: int) -> Iterator[list[Plan]]:
@@ -55,10 +44,10 @@ def _widening(choices: list[list[Plan]], limit: int) -> Iterator[list[Plan]]:
         return
 
 
-def plans(limit: int) -> Iterator[Plan]:
+def plans(sources: Iterable[Callable[[int], Iterable[Plan]]], limit: int) -> Iterator[Plan]:
     """For each q that is not a prime power, and each strength, the smallest product of each width."""
     by_levels = defaultdict(list)
-    offered = (plan for source in _FACTORS for plan in source(limit // 4))
+    offered = (plan for source in sources for plan in source(limit // 4))
     for plan in sorted(offered, key=lambda plan: (plan.n, -plan.width)):
         by_levels[plan.groups[0][0]].append(plan)
     for q in range(6, math.isqrt(limit) + 1):
@@ -68,11 +57,4 @@ def plans(limit: int) -> Iterator[Plan]:
             choices = [[plan for plan in by_levels[p**k] if plan.strength >= t] for p, k in factorize(q)]
             for factors in _widening(choices, limit):
                 if min(factor.strength for factor in factors) == t:
-                    yield Plan(
-                        "product",
-                        math.prod(factor.n for factor in factors),
-                        ((q, min(factor.width for factor in factors)),),
-                        t,
-                        partial(columns, factors),
-                        alike=min(factor.alike for factor in factors),
-                    )
+                    yield _product(factors, q, t)

@@ -25,12 +25,8 @@ def columns(q: int, k: int) -> Iterator[Ints]:
                 yield field.dot(c)
 
 
-def plan(q: int, k: int) -> Plan:
-    """The array in q^k runs."""
-    return Plan("rao-hamming", q**k, ((q, (q**k - 1) // (q - 1)),), 2, partial(columns, q, k))
-
-
 def plans(limit: int) -> Iterator[Plan]:
     """Every k from 2."""
     for q in filter(is_prime_power, range(2, math.isqrt(limit) + 1)):
-        yield from (plan(q, k) for k in powers(q, limit))
+        for k in powers(q, limit):
+            yield Plan("rao-hamming", q**k, ((q, (q**k - 1) // (q - 1)),), 2, partial(columns, q, k))

@@ -53,9 +53,10 @@ def _latin_column(plan: Plan, j: int) -> cells.Column:
 
 
 def _array_column(plan: Plan, j: int) -> cells.Column:
+    """An array's column with its symbols relabelled at random: Owen (1994), equation (2.1)."""
     assert plan.array is not None
     symbols, levels = np.ascontiguousarray(plan.array.table[:, j]), plan.array.levels[j]
-    return levels, lambda rng, count: cells.permuted_symbols(rng, count, symbols, levels)
+    return levels, lambda rng, count: cells.shuffled(rng, count, levels).take(symbols, axis=1)
 
 
 def _array_pairs(plan: Plan, d: int) -> RowPairs:

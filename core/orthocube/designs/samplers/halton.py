@@ -2,11 +2,12 @@
 
 import math
 from functools import cache, partial
-from itertools import count
+from itertools import islice
 
 import numpy as np
 
 from orthocube._common import Ints
+from orthocube.arrays.field import primes_from
 from orthocube.designs.cells import Cells, Column, shuffled
 from orthocube.designs.filling import by_cells
 from orthocube.designs.method import Method, Plan
@@ -20,8 +21,7 @@ def prime(j: int) -> int:
 
 @cache
 def _primes(how_many: int) -> list[int]:
-    primes = (p for p in count(2) if all(p % k for k in range(2, math.isqrt(p) + 1)))
-    return [next(primes) for _ in range(how_many)]
+    return list(islice(primes_from(2), how_many))
 
 
 def _reversed_digits(n: int, d: int, j: int) -> Ints:

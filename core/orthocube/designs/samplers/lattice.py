@@ -44,9 +44,8 @@ def generating_vector(n: int, d: int, coarse_n: int = 1, coarse_z: tuple[int, ..
         if coarse_z:
             free = np.array([unit for unit in range(coarse_z[j], n, coarse_n) if math.gcd(unit, n) == 1])
         if len(free) > count:
-            free = np.unique(
-                free[(np.arange(j * count, (j + 1) * count) * _GOLDEN % 1 * len(free)).astype(int)]
-            )
+            spread = np.arange(j * count, (j + 1) * count) * _GOLDEN % 1
+            free = np.unique(free[(spread * len(free)).astype(int)])
         errors = np.array([products @ bernoulli[runs * unit % n] for unit in free.tolist()])
         # Ties go to the smallest, whatever the machine's rounding.
         z.append(int(free[np.argmax(errors <= errors.min() + 1e-12 * np.abs(products).sum())]))
@@ -106,10 +105,12 @@ def _refined(points: Floats, n: int) -> Floats | None:
         shift = points[0] / (1 + tent)
         # The tent takes a value from one of two places, of which one is a whole number of steps away.
         steps = (np.stack([points / 2, 1 - points / 2] if tent else [points]) - shift) * size
-        misses = np.abs(steps - np.round(steps))
-        whole = np.round(np.take_along_axis(steps, misses.argmin(axis=0)[None], 0)[0]).astype(np.int64) % size
+        residuals = np.abs(steps - np.round(steps))
+        whole = (
+            np.round(np.take_along_axis(steps, residuals.argmin(axis=0)[None], 0)[0]).astype(np.int64) % size
+        )
         z = whole[np.argmax(whole[:, 0] == 1)]
-        if misses.min(axis=0).max() < _OFF_STEP and np.array_equal(whole, whole[:, :1] * z % size):
+        if residuals.min(axis=0).max() < _OFF_STEP and np.array_equal(whole, whole[:, :1] * z % size):
             finer = generating_vector(n, d, size, tuple(z.tolist()))
             between = np.flatnonzero(np.arange(n) % (n // size))
             added = (between[:, None] * np.array(finer) % n / n + shift) % 1
@@ -120,9 +121,8 @@ def _refined(points: Floats, n: int) -> Floats | None:
 def _stages(design: Design) -> list[Stage]:
     (n, d), points = design.shape, design.points
     raw = np.arange(n)[:, None] * np.array(_vector(n, d, design.options)) % n / n
-    first = Stage(
-        "Raw", "Equal steps from the corner, wrapping round at each edge. Nothing is random yet.", raw
-    )
+    steps = "Equal steps from the corner, wrapping round at each edge. Nothing is random yet."
+    first = Stage("Raw", steps, raw)
     shifted = "One random shift moves every run the same way, which makes the estimate unbiased."
     if not design.options["tent"]:
         return [first, Stage("Shifted", shifted, points)]

@@ -4,13 +4,12 @@ import math
 import zlib
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
-from itertools import count
 from typing import Any
 
 import numpy as np
 
 from orthocube._common import Floats, floats
-from orthocube.arrays.field import factorize
+from orthocube.arrays.field import primes_from
 from orthocube.designs.method import Method, Plan
 from orthocube.errors import OrthocubeError
 
@@ -32,9 +31,8 @@ class _Own:
         for k in range(out.shape[1]):
             out[:, k] = self.points(plan.n, plan.d, rng).T
         if not self.is_random:
-            first = np.sort(out[:, 0].T, axis=0), np.sort(out[:, 0].prod(axis=0))
             others = (self.points(plan.n, plan.d, np.random.default_rng([k, 1])) for k in range(_SEEDS_TRIED))
-            if all(_is_same(first, other) for other in others):
+            if all(_is_same(out[:, 0].T, other) for other in others):
                 raise OrthocubeError(
                     f"{self.name} gives the same points for every seed, so its estimate has no variance. "
                     "Draw from rng, as for a random shift; or give the fixed points to audit or Design."
@@ -67,20 +65,17 @@ def call_sampler(sampler: Any, n: int, d: int, rng: np.random.Generator) -> Any:
     return sampler(d, rng=rng).random(n) if is_engine else sampler(n, d, rng)
 
 
-def _is_same(first: tuple[Floats, Floats], other: Floats) -> bool:
-    """Whether they are the same points, in any order."""
-    return np.array_equal(first[0], np.sort(other, axis=0)) and np.allclose(
-        first[1], np.sort(other.prod(axis=1)), atol=0
-    )
+def _is_same(first: Floats, other: Floats) -> bool:
+    """Whether two designs have the same points, in any order."""
+    is_close = np.allclose(first.sum(axis=0), other.sum(axis=0), rtol=1e-12)  # Quicker than the sort.
+    return is_close and np.array_equal(np.unique(first, axis=0), np.unique(other, axis=0))
 
 
 def own_method(sampler: Any, taken: Collection[str]) -> Method:
     """The method of a function or an engine's class. It is told from any method whose name is ``taken``."""
     if not callable(sampler):
         kind = type(sampler).__name__
-        raise OrthocubeError(
-            f"method must be the class {kind} itself, or a function of (n, d, rng); got one {kind}."
-        )
+        raise OrthocubeError(f"method must be the class {kind} itself, or a function; got one {kind}.")
     name = getattr(getattr(sampler, "func", sampler), "__name__", type(sampler).__name__).strip("<>")
     name, look = name + "-own" * (name in taken), zlib.crc32(name.encode()) % len(_COLOURS)
     return Method(
@@ -102,7 +97,7 @@ def accepted_sizes(method: Method, d: int, wanted: Iterable[int]) -> list[int]:
     assert isinstance(method._fill, _Own)
     found, faults = set(), []
     for n in wanted:
-        near = (_next_prime(n), 2 ** round(math.log2(n)), _next_prime(round(math.sqrt(n))) ** 2)
+        near = (next(primes_from(n)), 2 ** round(math.log2(n)), next(primes_from(round(math.sqrt(n)))) ** 2)
         for size in dict.fromkeys((n, *near)):
             try:
                 method._fill.points(size, d, np.random.default_rng(0))
@@ -114,7 +109,3 @@ def accepted_sizes(method: Method, d: int, wanted: Iterable[int]) -> list[int]:
     if not found:
         raise faults[0]
     return sorted(found)
-
-
-def _next_prime(n: int) -> int:
-    return next(p for p in count(n) if factorize(p) == ((p, 1),))

@@ -10,7 +10,7 @@ from orthocube._common import Ints
 from orthocube.designs.cells import Cells, Column, random_words, short_shuffles, word_type
 from orthocube.designs.design import Design
 from orthocube.designs.filling import by_cells
-from orthocube.designs.method import Method, Plan, Stage, jittered
+from orthocube.designs.method import Method, Plan, Stage, centred, jittered
 from orthocube.designs.row_pairs import Integrals, RowPairs, alike
 from orthocube.designs.sorting import sorted_rows
 
@@ -61,19 +61,9 @@ def _exchangeable(design: Design) -> Ints:
 
 def _stages(design: Design) -> list[Stage]:
     n, size = design.n, design.n // design.options["slices"]
-    return [
-        Stage(
-            "Slices",
-            f"Each slice is a Latin hypercube of its own, with one run in each of {size:,} wide strata.",
-            (design.cells(size) + 0.5) / size,
-        ),
-        Stage(
-            "Latin",
-            f"The slices share out each wide stratum, so that together they fill all {n:,} narrow ones.",
-            (design.cells(n) + 0.5) / n,
-        ),
-        jittered(design),
-    ]
+    wide = f"Each slice is a Latin hypercube of its own, with one run in each of {size:,} wide strata."
+    narrow = f"The slices share out each wide stratum, so that together they fill all {n:,} narrow ones."
+    return [centred("Slices", wide, design, size), centred("Latin", narrow, design, n), jittered(design)]
 
 
 SLICED = Method(

@@ -20,7 +20,7 @@ from orthocube.arrays.matches import match_patterns
 from orthocube.designs.cells import Cells, Column, short_shuffles
 from orthocube.designs.design import Design
 from orthocube.designs.filling import by_cells
-from orthocube.designs.method import Method, Plan, Stage, jittered
+from orthocube.designs.method import Method, Plan, Stage, centred, jittered
 from orthocube.designs.row_pairs import RowPairs, by_digits
 from orthocube.notes import Note
 
@@ -113,18 +113,11 @@ def _exchangeable(design: Design) -> Ints:
 def _stages(design: Design) -> list[Stage]:
     (n, d), array = design.shape, _source(*design.shape)
     q, symbols = array.levels[0], np.column_stack([_symbols(array, j) for j in range(d)])
+    split = f"Two other columns split each level. Every pair now fills {q * q} × {q} cells, both ways."
     return [
         Stage("Array", f"An array that balances triples on {q} levels.", (array.table[:, :d] + 0.5) / q),
-        Stage(
-            "Strong",
-            f"Two other columns split each level. Every pair now fills {q * q} × {q} cells, both ways.",
-            (symbols + 0.5) / q**3,
-        ),
-        Stage(
-            "Scrambled",
-            "Strata swap places at random, which keeps that balance.",
-            (design.cells(n) + 0.5) / n,
-        ),
+        Stage("Strong", split, (symbols + 0.5) / q**3),
+        centred("Scrambled", "Strata swap places at random, which keeps that balance.", design, n),
         jittered(design),
     ]
 

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import Floats, floats, listed, whole
+from orthocube._common import Floats, floats, whole
 from orthocube.errors import OrthocubeError
+from orthocube.variance.estimate import plain
+from orthocube.variance.single_design import require_outputs
 
 
 def moment(outputs: ArrayLike, order: int = 1, *, weights: ArrayLike | None = None) -> Any:
@@ -51,7 +53,7 @@ def distribution_function(outputs: ArrayLike, y: ArrayLike, *, weights: ArrayLik
         order = np.argsort(column)
         below = np.concatenate([[0], np.cumsum(shares[order])])
         result[:, t] = below[np.searchsorted(column[order], levels.ravel(), side="right")] / below[-1]
-    return _plain(result.reshape(levels.shape + values.shape[1:]))
+    return plain(result.reshape(levels.shape + values.shape[1:]))
 
 
 def _runs(outputs: ArrayLike, weights: ArrayLike | None) -> tuple[Floats, Floats]:
@@ -59,11 +61,7 @@ def _runs(outputs: ArrayLike, weights: ArrayLike | None) -> tuple[Floats, Floats
     if values.ndim == 0 or values.size == 0:
         raise OrthocubeError(f"outputs must have shape (n,) or (n, T), one run a row; got {values.shape}.")
     n = len(values)
-    if len(failed := np.flatnonzero(~np.isfinite(values).reshape(n, -1).all(axis=1))):
-        raise OrthocubeError(
-            f"{len(failed):,} of {n:,} runs have no finite output: rows {listed(failed, 5)}. "
-            "Run them again; leaving them out would bias the estimate."
-        )
+    require_outputs(values)
     if weights is None:
         return values, np.full(n, 1 / n)
     shares = floats("weights", weights)
@@ -78,8 +76,4 @@ def _runs(outputs: ArrayLike, weights: ArrayLike | None) -> tuple[Floats, Floats
 
 
 def _average(values: Floats, shares: Floats) -> Any:
-    return _plain(np.tensordot(shares, values, axes=1))
-
-
-def _plain(values: Floats) -> Any:
-    return values if values.ndim else float(values)
+    return plain(np.tensordot(shares, values, axes=1))

@@ -1,12 +1,12 @@
 """The experiment of Figures 1-6, on the re-created pipe blowdown."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from orthocube._common import Floats, Seed, generator, read_only, takes_rng, whole
-from orthocube._display import Printable, Summary
+from orthocube._display import Result, Summary
 from orthocube.designs.sampling import replicate, sample
 from orthocube.models.blowdown import MOST_VARIABLE_TIME, TIMES, pipe_blowdown
 from orthocube.papers.mckay.estimators import distribution_function, moment, sample_variance
@@ -18,7 +18,7 @@ _LEVELS = 101
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Printable):
+class Comparison(Result):
     """One estimator under each method, over the repeats: a pair of the paper's figures.
 
     Attributes:
@@ -39,13 +39,12 @@ class Comparison(Printable):
         return {method: float(values.mean() / random) for method, values in self.deviation.items()}
 
     def _summary(self) -> Summary:
-        return Summary(
-            "Standard deviation relative to random sampling", list(self.ratio), [[*self.ratio.values()]]
-        )
+        title = "Standard deviation relative to random sampling"
+        return Summary(title, list(self.ratio), [[*self.ratio.values()]])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Experiment(Printable):
+class Experiment(Result):
     """Three estimators under ``"random"``, ``"stratified"`` and ``"lhs"`` sampling.
 
     Each is a record of ``x``, ``truth``, and by method ``average``, ``deviation`` and ``ratio``.
@@ -86,27 +85,19 @@ def blowdown_experiment(*, n: int = 16, repeats: int = 50, rng: Seed = None) -> 
     model, at = pipe_blowdown(curve=True), int(np.argmin(np.abs(TIMES - MOST_VARIABLE_TIME)))
     designs = {method: replicate(method, n, model.d, replicates=repeats, rng=random) for method in _METHODS}
     reference = model(sample("sobol", _REFERENCE_RUNS, model.d, rng=1).points)
-    levels = read_only(np.linspace(reference[:, at].min(), reference[:, at].max(), _LEVELS))
+    levels = np.linspace(reference[:, at].min(), reference[:, at].max(), _LEVELS)
 
-    means, variances, distributions = {}, {}, {}
-    for method, points in designs.items():
-        curves = model(points.swapaxes(0, 1).reshape(-1, model.d)).reshape(n, repeats, -1)
-        means[method], variances[method] = moment(curves), sample_variance(curves)
-        distributions[method] = distribution_function(curves[..., at], levels).T
-    return Experiment(
-        _compare(TIMES, moment(reference), means),
-        _compare(TIMES, sample_variance(reference), variances),
-        _compare(levels, distribution_function(reference[:, at], levels), distributions),
-        MOST_VARIABLE_TIME,
-        n,
-        repeats,
-    )
+    curves = {
+        method: model(points.swapaxes(0, 1).reshape(-1, model.d)).reshape(n, repeats, -1)
+        for method, points in designs.items()
+    }
 
+    def compare(x: Floats, estimator: Callable[[Floats], Floats]) -> Comparison:
+        estimates = {method: estimator(each) for method, each in curves.items()}
+        average = {method: read_only(each.mean(axis=0)) for method, each in estimates.items()}
+        deviation = {method: read_only(each.std(axis=0, ddof=1)) for method, each in estimates.items()}
+        return Comparison(x, estimator(reference), average, deviation)
 
-def _compare(x: Floats, truth: Floats, estimates: Mapping[str, Floats]) -> Comparison:
-    return Comparison(
-        x,
-        read_only(truth),
-        {method: read_only(each.mean(axis=0)) for method, each in estimates.items()},
-        {method: read_only(each.std(axis=0, ddof=1)) for method, each in estimates.items()},
-    )
+    mean, variance = compare(TIMES, moment), compare(TIMES, sample_variance)
+    distribution = compare(levels, lambda runs: distribution_function(runs[..., at], levels).T)
+    return Experiment(mean, variance, distribution, MOST_VARIABLE_TIME, n, repeats)

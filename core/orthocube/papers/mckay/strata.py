@@ -8,19 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import (
-    MAX_RUNS,
-    MAX_VALUES,
-    Floats,
-    Ints,
-    Seed,
-    floats,
-    generator,
-    read_only,
-    takes_rng,
-    whole,
-)
-from orthocube._display import Printable, Summary
+from orthocube._common import MAX_RUNS, MAX_VALUES, Floats, Ints, Seed, floats, generator, takes_rng, whole
+from orthocube._display import Result, Summary
 from orthocube.errors import OrthocubeError
 
 _MOST_STRATA = 4096
@@ -29,7 +18,7 @@ _SHOWN = 16
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Strata(Printable):
+class Strata(Result):
     """Boxes that fill the unit cube without overlapping. A box's volume is its probability.
 
     Args:
@@ -47,17 +36,16 @@ class Strata(Printable):
             )
         whole("The number of strata", len(low), high=_MOST_STRATA)
         if not (proper := ((low >= 0) & (low < high) & (high <= 1)).all(axis=1)).all():
-            raise OrthocubeError(
-                f"Stratum {np.argmin(proper)} is not a box in the unit cube; "
-                "every input needs 0 ≤ lower < upper ≤ 1."
-            )
+            rule = "every input needs 0 ≤ lower < upper ≤ 1"
+            raise OrthocubeError(f"Stratum {np.argmin(proper)} is not a box in the unit cube; {rule}.")
         for i in range(len(low) - 1):
             shared = np.minimum(high[i], high[i + 1 :]) - np.maximum(low[i], low[i + 1 :])
             if (meets := (shared > _ROUNDING).all(axis=1)).any():
                 raise OrthocubeError(
                     f"Strata {i} and {i + 1 + np.argmax(meets)} overlap; move an edge until they only touch."
                 )
-        vars(self).update(lower=read_only(low), upper=read_only(high))
+        vars(self).update(lower=low, upper=high)
+        self.__post_init__()
         if abs((total := self.probabilities.sum()) - 1) > _ROUNDING:
             raise OrthocubeError(
                 f"The strata's probabilities must sum to one, but sum to {total:.10g}; "
@@ -72,16 +60,12 @@ class Strata(Printable):
         """
         columns = [floats("shares", column) for column in shares] if isinstance(shares, Iterable) else []
         if not columns or any(column.ndim != 1 or not (column > 0).all() for column in columns):
-            raise OrthocubeError(
-                "shares must list positive probabilities for each input, as in [[0.9, 0.1], [1]]."
-            )
+            raise OrthocubeError("shares must list positive numbers for each input, as in [[0.9, 0.1], [1]].")
         whole("The number of strata", math.prod(map(len, columns)), low=0, high=_MOST_STRATA)
         intervals = []
         for j, column in enumerate(columns):
             if abs(column.sum() - 1) > _ROUNDING:
-                raise OrthocubeError(
-                    f"shares[{j}] must sum to one, but sums to {column.sum():.10g}; change or add a share."
-                )
+                raise OrthocubeError(f"shares[{j}] must sum to one, but sums to {column.sum():.10g}.")
             intervals.append(list(itertools.pairwise([0.0, *np.cumsum(column[:-1]), 1.0])))
         boxes = np.array(list(itertools.product(*intervals)))
         return cls(boxes[..., 0], boxes[..., 1])
@@ -101,7 +85,7 @@ class Strata(Printable):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StratifiedSample(Printable):
+class StratifiedSample(Result):
     """Runs drawn stratum by stratum. Their plain mean is biased unless the allocation is proportional.
 
     Attributes:
@@ -137,7 +121,7 @@ def stratified_sample(
     whole("replicates × runs × inputs", math.prod(shape), high=MAX_VALUES)
     points = strata.lower[stratum] + (strata.upper - strata.lower)[stratum] * generator(rng).random(shape)
     weights = (strata.probabilities / runs)[stratum]
-    return StratifiedSample(read_only(points), read_only(weights), read_only(stratum))
+    return StratifiedSample(points, weights, stratum)
 
 
 def allocation(strata: Strata, counts: ArrayLike) -> Ints:
@@ -145,10 +129,8 @@ def allocation(strata: Strata, counts: ArrayLike) -> Ints:
     if not isinstance(strata, Strata):
         raise OrthocubeError("strata must be a Strata; use Strata(lower, upper) or Strata.grid(shares).")
     runs, size = floats("counts", counts), len(strata.lower)
-    if (
-        runs.shape not in ((), (size,))
-        or not (np.isfinite(runs) & (runs >= 1) & (runs == runs.round())).all()
-    ):
+    are_whole = np.isfinite(runs) & (runs >= 1) & (runs == runs.round())
+    if runs.shape not in ((), (size,)) or not are_whole.all():
         raise OrthocubeError(
             f"counts must be {size:,} whole numbers from 1, since every stratum needs a run, or one for all."
         )

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import Floats, Ints, read_only, whole
-from orthocube._display import Printable, Summary
+from orthocube._common import Floats, Ints, whole
+from orthocube._display import Result, Summary
 from orthocube.designs.sampling import sample
 from orthocube.effects.decomposition import anova
 from orthocube.errors import OrthocubeError
@@ -18,7 +18,7 @@ _NODES = 4096
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StratifiedVariance(Printable):
+class StratifiedVariance(Result):
     """The variance of the weighted mean, beside other ways to spend the same runs.
 
     Attributes:
@@ -66,13 +66,8 @@ class StratifiedVariance(Printable):
         return float(self.probabilities @ np.sqrt(self.variances)) ** 2 / self.n
 
     def _summary(self) -> Summary:
-        rows = [
-            ["these counts (8.2)", self.variance],
-            ["proportional (8.3)", self.proportional],
-            ["best possible", self.best],
-            ["no strata", self.random],
-        ]
-        return Summary(f"{self.n:,} runs in {len(self.counts):,} strata", ["allocation", "variance"], rows)
+        title = f"Variance (8.2) of the mean of {self.n:,} runs in {len(self.counts):,} strata, by allocation"
+        return self._table(title, "variance", "proportional", "best", "random")
 
 
 def stratified_variance(model: Model, strata: Strata, counts: ArrayLike = 1) -> StratifiedVariance:
@@ -91,9 +86,7 @@ def stratified_variance(model: Model, strata: Strata, counts: ArrayLike = 1) -> 
     for i, (low, high) in enumerate(zip(strata.lower, strata.upper, strict=True)):
         outputs = scalar_outputs(model, low + (high - low) * nodes)
         means[i], variances[i] = outputs.mean(), outputs.var()
-    return StratifiedVariance(
-        read_only(strata.probabilities), read_only(runs), read_only(means), read_only(variances)
-    )
+    return StratifiedVariance(strata.probabilities, runs, means, variances)
 
 
 def expected_sample_variance(model: Model, method: str, n: int) -> float:

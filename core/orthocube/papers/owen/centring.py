@@ -6,13 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from orthocube._common import Floats, Ints, Seed, read_only, takes_rng, whole
-from orthocube._display import Printable, Summary
+from orthocube._common import Floats, Ints, Seed, takes_rng, whole, wholes
+from orthocube._display import Result, Summary
 from orthocube.arrays.array import OrthogonalArray, as_array
 from orthocube.designs.design import Design
 from orthocube.designs.sampling import sample
 from orthocube.effects.decomposition import Anova, anova
-from orthocube.errors import OrthocubeError
 from orthocube.models.model import Model
 from orthocube.models.products import term_values
 from orthocube.notes import Note
@@ -40,15 +39,14 @@ def gauss_design(array: OrthogonalArray, *, rng: Seed = None) -> Design:
     """A randomized array run at `gauss_levels`. The same seed gives the same cells as a centred one."""
     design = sample("oa", array=as_array(array), centered=True, rng=rng)
     columns = [gauss_levels(q)[cells] for q, cells in zip(array.levels, design.strata.T, strict=True)]
-    note = Note(
-        "gauss-levels",
-        "The runs sit at Gauss-rule levels: the mean is biased, but far less than at the centres.",
+    text = "The runs sit at Gauss-rule levels: the mean is biased, but far less than at the centres."
+    return replace(
+        design, points=np.column_stack(columns), centered=False, notes=(Note("gauss-levels", text),)
     )
-    return replace(design, points=np.column_stack(columns), centered=False, notes=(note,))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CentringBias(Printable):
+class CentringBias(Result):
     """The expected estimate less the true mean, at each number of levels.
 
     Attributes:
@@ -64,20 +62,16 @@ class CentringBias(Printable):
     basis: str
 
     def _summary(self) -> Summary:
-        rows = list(zip(self.levels.tolist(), self.centered.tolist(), self.gauss.tolist(), strict=True))
-        return Summary(f"Bias of the mean ({self.basis})", ["levels", "centred", "Gauss rule"], rows)
+        title = f"Bias at centres and at Gauss levels ({self.basis})"
+        return self._table(title, "levels", "centered", "gauss")
 
 
 def centring_bias(model: Model, levels: Iterable[int] = (2, 3, 4, 5, 7, 8, 11, 16, 23, 32)) -> CentringBias:
     """The bias of any randomized array with q levels in every column: it depends on q alone."""
-    if not isinstance(levels, Iterable):
-        raise OrthocubeError(f"levels must be a list, such as [4, 8, 16]; got {levels!r}.")
-    sizes, parts = [whole("levels", q, high=_MAX_LEVELS) for q in levels], anova(model)
+    sizes, parts = wholes("levels", levels, high=_MAX_LEVELS), anova(model)
     centered = [_bias(parts, (np.arange(q) + 0.5) / q) for q in sizes]
     gauss = [_bias(parts, gauss_levels(q)) for q in sizes]
-    return CentringBias(
-        read_only(np.array(sizes)), read_only(np.array(centered)), read_only(np.array(gauss)), parts.basis
-    )
+    return CentringBias(np.array(sizes), np.array(centered), np.array(gauss), parts.basis)
 
 
 def _bias(parts: Anova, places: Floats) -> float:

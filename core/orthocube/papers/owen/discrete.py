@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orthocube._common import Floats, whole
-from orthocube._display import Printable, Summary
-from orthocube.errors import LimitError, OrthocubeError
+from orthocube._display import Result, Summary
+from orthocube.arrays.array import levels_of_columns
+from orthocube.errors import LimitError
 from orthocube.models.model import Model, as_model, scalar_outputs
 
 MAX_INPUTS = 12
@@ -50,7 +51,7 @@ def grid_values(model: Model, levels: Sequence[int]) -> Floats:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DiscreteAnova(Printable):
+class DiscreteAnova(Result):
     """A function's variance on the grid of cell centres, split by source. Keys are tuples of columns.
 
     Attributes:
@@ -75,19 +76,12 @@ class DiscreteAnova(Printable):
 
     def _summary(self) -> Summary:
         shown = sorted(self.effects, key=lambda u: -self.effects[u])[:_SHOWN]
+        columns = self.effects, self.mean_squares, self.components
         return Summary(
             f"Discrete ANOVA on {' × '.join(map(str, self.levels))} points: "
             f"mean {self.mean:.6g}, variance {self.variance:.6g}",
             ["source", "effect", "mean square", "component"],
-            [
-                [
-                    ", ".join(self.names[j] for j in u),
-                    self.effects[u],
-                    self.mean_squares[u],
-                    self.components[u],
-                ]
-                for u in shown
-            ],
+            [[", ".join(self.names[j] for j in u), *(column[u] for column in columns)] for u in shown],
             ["... smaller effects are in .effects"] if len(shown) < len(self.effects) else [],
         )
 
@@ -101,18 +95,13 @@ def discrete_anova(model: Model, levels: int | Sequence[int], *, customary: bool
             whole grid. They are q^(d − |u|) times those of (1.2), whose sums run over the source's own
             cells only. The two agree for the source of all d inputs.
     """
-    d = as_model(model).d
-    given = list(levels) if isinstance(levels, Iterable) else [levels] * d
-    each = tuple(whole("levels", q) for q in given)
-    if len(each) != d:
-        raise OrthocubeError(f"levels has {len(each)} entries for {d} inputs; give one each, or one number.")
+    each = levels_of_columns(levels, as_model(model).d)
     values = grid_values(model, each)
     effects = _effect_variances(values)
     squares = along_axes(effects, (np.diag([q if customary else 1, q / max(q - 1, 1)]) for q in each))
     components = along_axes(squares, (np.array([[1 / q, -1 / q], [0, 1]]) for q in each))
-    return DiscreteAnova(
-        model.names, each, float(values.mean()), *map(by_source, (effects, squares, components))
-    )
+    tables = map(by_source, (effects, squares, components))
+    return DiscreteAnova(model.names, each, float(values.mean()), *tables)
 
 
 def _effect_variances(values: Floats) -> Floats:

@@ -43,10 +43,8 @@ def subarray(q: int, d: int, *, index: int = 2) -> OrthogonalArray:
 
     ``index`` is λ, at most q. A prime power q allows up to q columns, and any other q two.
     """
-    q, index = whole("q", q, 2, _MAX_LEVELS), whole("index", index)
-    if index > q:
-        raise OrthocubeError(f"index={index} is more than q={q}; use {q} or less.")
-    return _first(owen.subarray(q, index), d)
+    q = whole("q", q, 2, _MAX_LEVELS)
+    return _first(owen.subarray(q, whole("index", index, high=q)), d)
 
 
 def joined_array(q: int, orthogonal: int, latin: int) -> OrthogonalArray:
@@ -55,20 +53,18 @@ def joined_array(q: int, orthogonal: int, latin: int) -> OrthogonalArray:
     The Latin columns are identical in the table; permuting their symbols makes them independent.
     """
     q, orthogonal = whole("q", q, 2, _MAX_LEVELS), whole("orthogonal", orthogonal)
-    if orthogonal > bose.width(q):
-        raise OrthocubeError(
-            f"Bose's array at q={q} has {bose.width(q)} columns, not {orthogonal}; "
-            "use fewer, or a larger prime power."
-        )
+    _check_width(q, bose.width(q), orthogonal)
     plan = owen.joined(q, orthogonal, whole("latin", latin, high=MAX_INPUTS))
     return _first(plan, plan.width)
 
 
 def _first(plan: Plan, d: int) -> OrthogonalArray:
     d = whole("d", d, high=min(MAX_INPUTS, MAX_VALUES // plan.n))
-    if d > plan.width:
-        raise OrthocubeError(
-            f"At q={plan.groups[0][0]} this construction has {plan.width} columns, but d={d}; "
-            "use fewer, or a larger prime power."
-        )
+    _check_width(plan.groups[0][0], plan.width, d)
     return plan.build(d)
+
+
+def _check_width(q: int, width: int, wanted: int) -> None:
+    if wanted > width:
+        advice = "use fewer, or a larger prime power"
+        raise OrthocubeError(f"At q={q} this construction has {width} columns, not {wanted}; {advice}.")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orthocube._common import Floats, Ints, Seed, generator, read_only, takes_rng, whole
-from orthocube._display import Printable, Summary
+from orthocube._common import Floats, Ints, Seed, generator, takes_rng, whole
+from orthocube._display import Result, Summary
 from orthocube.arrays.array import OrthogonalArray, as_array
 from orthocube.errors import OrthocubeError
 from orthocube.models.model import Model, as_model
@@ -31,14 +31,12 @@ def patterson_variance(model: Model, array: OrthogonalArray, *, customary: bool 
         )
     components = discrete_anova(model, array.levels, customary=customary).components
     n, q = array.n, array.levels[0]
-    return (
-        math.fsum(value * (1 - n / q ** len(u)) for u, value in components.items() if len(u) > array.strength)
-        / n
-    )
+    terms = (value * (1 - n / q ** len(u)) for u, value in components.items() if len(u) > array.strength)
+    return math.fsum(terms) / n
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class InertInputs(Printable):
+class InertInputs(Result):
     """The variance of the mean as inputs that change nothing are added. Each array has one entry a step.
 
     Attributes:
@@ -57,9 +55,8 @@ class InertInputs(Printable):
     standard_error: Floats
 
     def _summary(self) -> Summary:
-        header = ["d", "exact", "patterson", "customary", "simulated", "standard_error"]
-        rows = list(zip(*(getattr(self, name).tolist() for name in header), strict=True))
-        return Summary("Variance of the mean as inert inputs are added", header, rows)
+        title = "Variance of the mean as inert inputs are added"
+        return self._table(title, "d", "exact", "patterson", "customary", "simulated", "standard_error")
 
 
 @takes_rng
@@ -72,11 +69,8 @@ def inert_inputs(
     replicates, random = whole("replicates", replicates, low=2), generator(rng)
     sizes, rows = range(model.d, array.d + 1), []
     for wider in map(model.with_inert_inputs, sizes):
-        formulas = [
-            array_variance(wider, array).variance,
-            patterson_variance(wider, array),
-            patterson_variance(wider, array, customary=True),
-        ]
+        exact = array_variance(wider, array).variance
+        formulas = [patterson_variance(wider, array, customary=choice) for choice in (False, True)]
         runs = estimate(wider, "oa", array=array, centered=True, replicates=replicates, rng=random)
-        rows.append([*formulas, *Tally().plus(runs.replicate_means).variance()])
-    return InertInputs(read_only(np.array(sizes)), *read_only(np.array(rows).T))
+        rows.append([exact, *formulas, *Tally().plus(runs.replicate_means).variance()])
+    return InertInputs(np.array(sizes), *np.array(rows).T)

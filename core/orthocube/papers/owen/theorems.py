@@ -8,7 +8,7 @@ from itertools import permutations
 import numpy as np
 
 from orthocube._common import Floats, Ints
-from orthocube._display import Printable, Summary
+from orthocube._display import Result, Summary
 from orthocube.arrays.array import OrthogonalArray, as_array
 from orthocube.arrays.matches import match_patterns
 from orthocube.errors import LimitError
@@ -33,7 +33,7 @@ def match_counts(array: OrthogonalArray, columns: Iterable[int]) -> Ints:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ArrayVariance(Printable):
+class ArrayVariance(Result):
     """The moments of the mean over a centred array: the variance is Σ weights[u] · effects[u] / n.
 
     Attributes:
@@ -53,14 +53,8 @@ class ArrayVariance(Printable):
     weights: BySource
 
     def _summary(self) -> Summary:
-        rows = [
-            ["exact", self.variance],
-            ["above the strength (2.5)", self.approximation],
-            ["unbalanced effects", self.unbalanced],
-        ]
-        return Summary(
-            f"The mean over a centred array: expectation {self.mean:.6g}", ["formula", "variance"], rows
-        )
+        title = "The mean over a centred array: its exact variance, and two approximations"
+        return self._table(title, "mean", "variance", "approximation", "unbalanced")
 
 
 def array_variance(model: Model, array: OrthogonalArray) -> ArrayVariance:

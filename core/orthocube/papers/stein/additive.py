@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import Floats, Seed, read_only, takes_rng, whole
-from orthocube._display import Printable, Summary
+from orthocube._common import Floats, Seed, takes_rng, whole
+from orthocube._display import Result, Summary
 from orthocube.effects.decomposition import Anova, anova
 from orthocube.effects.moments import moments
 from orthocube.errors import OrthocubeError
@@ -20,7 +20,7 @@ _NEGLIGIBLE_SHARE = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class AdditiveFit(Printable):
+class AdditiveFit(Result):
     """The sum of one function of each input that is closest to a model in mean square.
 
     Attributes:
@@ -55,11 +55,8 @@ class AdditiveFit(Printable):
         return self.residual_variance / whole("n", n)
 
     def _summary(self) -> Summary:
-        return Summary(
-            f"Best additive fit to {self._model.name} ({self.basis})",
-            ["variance", "left in the residual", "additive share"],
-            [[self.variance, self.residual_variance, self.additive_share]],
-        )
+        title = f"Best additive fit to {self._model.name} ({self.basis})"
+        return self._table(title, "variance", "residual_variance", "additive_share")
 
 
 def additive_fit(model: Model) -> AdditiveFit:
@@ -71,7 +68,7 @@ def additive_fit(model: Model) -> AdditiveFit:
 
 
 @dataclass(frozen=True, repr=False)
-class VarianceTerms(Printable):
+class VarianceTerms(Result):
     """The terms of Theorem 3 for the variance of the mean of a Latin hypercube of n runs.
 
     Attributes:
@@ -94,14 +91,8 @@ class VarianceTerms(Printable):
         return self.residual + self.within_strata + self.pairs
 
     def _summary(self) -> Summary:
-        rows = [
-            ["residual (Corollary 1)", self.residual],
-            ["main effects within strata", self.within_strata],
-            ["pairs, second order", self.pairs],
-            ["Theorem 3", self.total],
-            [f"predicted ({self.basis})", self.predicted],
-        ]
-        return Summary(f"Latin hypercube of {self.n:,} runs", ["term", "variance"], rows)
+        title = f"Theorem 3 for a Latin hypercube of {self.n:,} runs, beside the prediction ({self.basis})"
+        return self._table(title, "residual", "within_strata", "pairs", "total", "predicted")
 
 
 def variance_terms(model: Model, n: int) -> VarianceTerms:
@@ -112,13 +103,12 @@ def variance_terms(model: Model, n: int) -> VarianceTerms:
     kernels = [expansion.gather(j, moments(basis, n).within) for j, basis in enumerate(parts._terms.bases)]
     within = max(float(expansion.by_order(kernels, 2)[0]), 0.0)
     pairs = min(float(parts.by_order[1:2].sum()), fit.residual_variance)
-    return VarianceTerms(
-        n, fit.lhs_variance(n), within / n, pairs / n**2, prediction.variance, prediction.basis
-    )
+    terms = fit.lhs_variance(n), within / n, pairs / n**2
+    return VarianceTerms(n, *terms, prediction.variance, prediction.basis)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class NormalLimit(Printable):
+class NormalLimit(Result):
     """Simulated estimates, and the normal curve that Theorem 2 says they approach.
 
     Attributes:
@@ -157,6 +147,4 @@ def normal_limit(model: Model, n: int, *, replicates: int = 2000, rng: Seed = No
     reach = max(4.0, float(np.abs(estimates - fit.mean).max()) / deviation)
     z = np.linspace(-reach, reach, 401)
     density = np.exp(-z * z / 2) / (deviation * math.sqrt(2 * math.pi))
-    return NormalLimit(
-        n, estimates, fit.mean, deviation, read_only(fit.mean + deviation * z), read_only(density)
-    )
+    return NormalLimit(n, estimates, fit.mean, deviation, fit.mean + deviation * z, density)

@@ -13,8 +13,8 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from orthocube._common import Floats, Ints, Seed, generator, read_only, takes_rng, whole
-from orthocube._display import Printable, Summary
+from orthocube._common import Floats, Ints, Seed, generator, takes_rng, whole, wholes
+from orthocube._display import Result, Summary
 from orthocube.designs.dependence import dependent_lhs, induce_correlation
 from orthocube.designs.measures import correlations
 from orthocube.designs.sampling import sample
@@ -34,7 +34,7 @@ def _draw(shape: tuple[int, ...], random: np.random.Generator) -> Floats:
 
 
 def _in_units(points: Floats) -> Floats:
-    return read_only(np.stack([2 * points[..., 0] - 1, points[..., 1] ** 2], axis=-1))
+    return np.stack([2 * points[..., 0] - 1, points[..., 1] ** 2], axis=-1)
 
 
 def _scatter(values: Floats) -> Floats:
@@ -50,7 +50,7 @@ def _true_scatter() -> float:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class UShape(Printable):
+class UShape(Result):
     """Three (n, 2) samples of x and y with the same marginals and nearly the same rank correlation.
 
     Attributes:
@@ -94,7 +94,7 @@ def u_shape(n: int = 200, *, rng: Seed = None) -> UShape:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DependenceBias(Printable):
+class DependenceBias(Result):
     """The error of ``dependent_lhs`` in estimating the scatter of the U. Arrays follow ``sizes``.
 
     Attributes:
@@ -111,11 +111,8 @@ class DependenceBias(Printable):
     random_rmse: Floats
 
     def _summary(self) -> Summary:
-        return Summary(
-            f"Bias of dependent_lhs, where the truth is {self.truth:.4g}",
-            ["n", "bias", "standard error", "RMSE", "RMSE of the draws"],
-            list(zip(self.sizes, self.bias, self.standard_error, self.rmse, self.random_rmse, strict=True)),
-        )
+        title = f"Bias and RMSE of dependent_lhs, where the truth is {self.truth:.4g}"
+        return self._table(title, "sizes", "bias", "standard_error", "rmse", "random_rmse")
 
 
 @takes_rng
@@ -123,8 +120,7 @@ def dependence_bias(
     sizes: Iterable[int] = (5, 10, 20, 50, 100, 200), *, replicates: int = 2000, rng: Seed = None
 ) -> DependenceBias:
     """The small-n bias that section 5 warns of, measured on the inputs of ``u_shape``."""
-    counts = [whole("Each size", n) for n in sizes] if isinstance(sizes, Iterable) else []
-    if not counts:
+    if not (counts := wholes("sizes", sizes)):
         raise OrthocubeError(f"sizes must list numbers of runs, as in (5, 20, 100); got {sizes!r}.")
     replicates, random, truth = whole("replicates", replicates, low=2), generator(rng), _true_scatter()
     whole("replicates × the sum of the sizes", replicates * sum(counts), high=_MOST_DRAWS)
@@ -133,11 +129,6 @@ def dependence_bias(
         draws = _draw((replicates, n), random)
         errors[i] = _scatter(_in_units(dependent_lhs(draws, _UNIFORM, rng=random))) - truth
         plain[i] = _scatter(_in_units(draws)) - truth
-    return DependenceBias(
-        read_only(np.array(counts, dtype=np.int64)),
-        truth,
-        read_only(errors.mean(axis=1)),
-        read_only(errors.std(axis=1, ddof=1) / math.sqrt(replicates)),
-        read_only(np.sqrt(np.mean(errors**2, axis=1))),
-        read_only(np.sqrt(np.mean(plain**2, axis=1))),
-    )
+    bias, error = errors.mean(axis=1), errors.std(axis=1, ddof=1) / math.sqrt(replicates)
+    rmse, random_rmse = np.sqrt(np.mean(np.square([errors, plain]), axis=2))
+    return DependenceBias(np.array(counts), truth, bias, error, rmse, random_rmse)

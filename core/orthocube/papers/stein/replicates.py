@@ -6,22 +6,32 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln, stdtrit
 
-from orthocube._common import MAX_RUNS, Floats, Ints, Seed, generator, listed, read_only, takes_rng, whole
-from orthocube._display import Printable, Summary
+from orthocube._common import (
+    MAX_RUNS,
+    Floats,
+    Ints,
+    Seed,
+    generator,
+    listed,
+    takes_rng,
+    whole,
+    wholes,
+)
+from orthocube._display import Result, Summary
 from orthocube.designs.sampling import replicate
 from orthocube.effects.decomposition import anova
 from orthocube.errors import OrthocubeError
 from orthocube.models.model import Model, as_model, scalar_outputs
 from orthocube.papers.stein.additive import variance_terms
-from orthocube.variance.estimate import check_evaluations
 from orthocube.variance.intervals import student
+from orthocube.variance.tasks import check_evaluations
 
 _BATCH_VALUES = 1 << 18
 _MOST_SPLITS = 50
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Coverage(Printable):
+class Coverage(Result):
     """Many independent studies, each with two 95 % intervals about the same estimate.
 
     Attributes:
@@ -79,11 +89,11 @@ def interval_coverage(
         errors[batch] = means.std(axis=1, ddof=1) / np.sqrt(replicates)
         iid_errors[batch] = outputs.std(axis=(1, 2), ddof=1) / np.sqrt(runs)
     margins, iid_margins = errors * student(replicates - 1), iid_errors * student(runs - 1)
-    return Coverage(truth, read_only(estimates), read_only(margins), read_only(iid_margins))
+    return Coverage(truth, estimates, margins, iid_margins)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SplittingCost(Printable):
+class SplittingCost(Result):
     """A budget of runs, split into α Latin hypercubes. Each array has one entry for each α.
 
     Attributes:
@@ -103,10 +113,10 @@ class SplittingCost(Printable):
     @property
     def margin(self) -> Floats:
         """The expected half-width of the 95 % interval if the replicates' means are normal; NaN for α = 1."""
-        freedom = np.where(self.replicates > 1, self.replicates - 1, np.nan)
+        degrees = np.where(self.replicates > 1, self.replicates - 1, np.nan)
         # A sample standard deviation is too small on average, by this factor.
-        shrinkage = np.sqrt(2 / freedom) * np.exp(gammaln((freedom + 1) / 2) - gammaln(freedom / 2))
-        return np.asarray(stdtrit(freedom, 0.975) * shrinkage * np.sqrt(self.predicted))
+        shrinkage = np.sqrt(2 / degrees) * np.exp(gammaln((degrees + 1) / 2) - gammaln(degrees / 2))
+        return np.asarray(stdtrit(degrees, 0.975) * shrinkage * np.sqrt(self.predicted))
 
     def _summary(self) -> Summary:
         columns = zip(self.replicates, self.variance, self.predicted, self.margin, strict=True)
@@ -122,15 +132,11 @@ def splitting_cost(model: Model, runs: int, *, replicates: Iterable[int] | None 
     """What splitting ``runs`` into so many equal ``replicates`` costs; by default, each divisor up to 50."""
     model, runs = as_model(model), whole("runs", runs)
     divisors = [a for a in range(1, _MOST_SPLITS + 1) if runs % a == 0]
-    if replicates is None:
-        replicates = divisors
-    splits = [whole("replicates", a) for a in replicates] if isinstance(replicates, Iterable) else []
+    splits = divisors if replicates is None else wholes("replicates", replicates)
     if not splits or any(runs % a for a in splits):
-        raise OrthocubeError(
-            f"replicates must list numbers that divide runs={runs:,}, such as {listed(divisors[:8])}; "
-            f"got {splits or replicates!r}."
-        )
+        rule = f"numbers that divide runs={runs:,}, such as {listed(divisors[:8])}"
+        raise OrthocubeError(f"replicates must list {rule}; got {splits}.")
     terms = [variance_terms(model, runs // a) for a in splits]
-    alpha = read_only(np.array(splits, dtype=np.int64))
+    alpha = np.array(splits, dtype=np.int64)
     variance, predicted = np.array([[each.total, each.predicted] for each in terms]).T / alpha
-    return SplittingCost(runs, alpha, read_only(variance), read_only(predicted), anova(model).variance / runs)
+    return SplittingCost(runs, alpha, variance, predicted, anova(model).variance / runs)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from orthocube._common import MAX_RUNS, Floats, Seed, generator, listed, takes_rng, whole
-from orthocube._display import Printable, Summary
+from orthocube._display import Result, Summary
 from orthocube.designs.sampling import replicate
 from orthocube.models.actuator import OUTPUTS
 from orthocube.models.catalogue import get_model
@@ -36,7 +36,7 @@ _PAPER = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ActuatorTables(Printable):
+class ActuatorTables(Result):
     """Our figures and the paper's, each by the ``output`` name of one of the four functions (12).
 
     A row has Table 2's ``mean``, ``random_variance`` and ``lhs_variance``, and Table 3's
@@ -51,15 +51,7 @@ class ActuatorTables(Printable):
         sources = {"paper": self.paper, "ours": self.ours}
         return Summary(
             f"Printer actuator (re-creation): samples of {_RUNS} runs",
-            [
-                "function",
-                "",
-                "mean",
-                "random variance",
-                "LHS variance",
-                "transformed mean",
-                "transformed MSE",
-            ],
+            ["function", "", *Row.__annotations__],
             [[name, by, *vars(rows[name]).values()] for name in self.ours for by, rows in sources.items()],
             [
                 "The drive, the gap and the force of the sheet are ours, set only by the two nominal values.",
@@ -87,9 +79,8 @@ def actuator_tables(
         points = replicate(method, _RUNS, model.d, replicates=replicates, rng=random).reshape(-1, model.d)
         return require_finite(model, points, model(points)).reshape(replicates, _RUNS, -1)
 
-    outputs = np.stack(
-        [run("random"), run("lhs"), transform.outputs(_RUNS, replicates=replicates, rng=random)]
-    )
+    plain_runs = run("random"), run("lhs")
+    outputs = np.stack([*plain_runs, transform.outputs(_RUNS, replicates=replicates, rng=random)])
     ours = {}
     for name in _PAPER:
         plain, latin, transformed = OUTPUTS[name].of(outputs[..., OUTPUTS[name].column])

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.linalg import qr
 from scipy.special import ndtr, ndtri
 
-from orthocube._common import MAX_VALUES, Floats, Seed, choose, generator, listed, read_only, takes_rng, whole
-from orthocube._display import Printable, Summary
+from orthocube._common import MAX_VALUES, Floats, Seed, choose, generator, listed, takes_rng, whole
+from orthocube._display import Result, Summary
 from orthocube.designs.dependence import dependent_lhs
 from orthocube.designs.sampling import sample
 from orthocube.errors import ModelError, OrthocubeError
@@ -22,7 +22,7 @@ _STANDARD = Input("z", "normal", (0, 1))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RegressionTransform(Printable):
+class RegressionTransform(Result):
     """New variables for a model of normal inputs: each output's linear fit, then the inputs that are kept.
 
     Attributes:
@@ -60,10 +60,8 @@ class RegressionTransform(Printable):
         _, deviations = _normal_inputs(model)
         low, high = values.min(axis=0) - deviations, values.max(axis=0) + deviations
         ranges = dict(zip(model.names, zip(low, high, strict=True), strict=True))
-        ranged, points = (
-            Model(model.function, {**model.all_inputs, **ranges}, vectorized=model.vectorized),
-            (values - low) / (high - low),
-        )
+        ranged = Model(model.function, {**model.all_inputs, **ranges}, vectorized=model.vectorized)
+        points = (values - low) / (high - low)
         try:
             outputs = require_finite(ranged, points, ranged(points))
         except ModelError as error:
@@ -104,17 +102,11 @@ def regression_transform(
     """
     means, deviations = _normal_inputs(as_model(model))
     d = model.d
-    runs = d + 4 if pilot_runs is None else whole("pilot_runs", pilot_runs)
-    if runs < d + 2:
-        raise OrthocubeError(
-            f"pilot_runs={runs} is too few to fit and judge a plane in {d} inputs; use at least {d + 2}."
-        )
+    runs = d + 4 if pilot_runs is None else whole("pilot_runs", pilot_runs, low=d + 2)
     points = sample("random", runs, d, rng=rng).points
     outputs = require_finite(model, points, model(points)).reshape(runs, -1)
     if outputs.shape[1] > d:
-        raise OrthocubeError(
-            f"{model.name} has {outputs.shape[1]} outputs, more than its {d} inputs; return at most {d}."
-        )
+        raise OrthocubeError(f"{model.name} has {outputs.shape[1]} outputs; return at most d={d}.")
     if flat := [k + 1 for k, column in enumerate(outputs.T) if is_constant(column)]:
         raise OrthocubeError(
             f"Output {flat[0]} was the same in every pilot run; fit a smooth output, or use more pilot_runs."
@@ -133,9 +125,7 @@ def regression_transform(
     if np.linalg.matrix_rank(rows, tol=_SINGULAR) < d:
         raise OrthocubeError(f"The fits and {listed(names)} do not determine the rest; change or drop keep.")
     condition = float(np.linalg.cond(rows))
-    return RegressionTransform(
-        read_only(slopes / deviations), read_only(r_squared), names, condition, model, rows
-    )
+    return RegressionTransform(slopes / deviations, r_squared, names, condition, model, rows)
 
 
 def _kept(names: tuple[str, ...], directions: Floats, keep: Iterable[str] | None) -> list[int]:
@@ -154,8 +144,8 @@ def _normal_inputs(model: Model) -> tuple[Floats, Floats]:
     shares = ndtr(np.array([0, 1, -6, -3, -1.5, -0.5, 0.5, 2, 3, 6]))
     quantiles = model.transform(np.repeat(shares[:, None], model.d, axis=1))
     means, deviations = quantiles[0], quantiles[1] - quantiles[0]
-    misses = np.abs(quantiles - means - np.outer(ndtri(shares), deviations)).max(axis=0)
-    normal = misses < 1e-6 * deviations + 1e-14 * np.abs(means) * (deviations > 0)
+    residuals = np.abs(quantiles - means - np.outer(ndtri(shares), deviations)).max(axis=0)
+    normal = residuals < 1e-6 * deviations + 1e-14 * np.abs(means) * (deviations > 0)
     if not normal.all():
         raise OrthocubeError(
             f"The regression transform needs normal inputs, unlike {listed(np.array(model.names)[~normal])}; "

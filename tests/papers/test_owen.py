@@ -246,7 +246,7 @@ def test_refusals():
         (lambda: owen.patterson_variance(rough(2), mixed), "equal levels"),
         (lambda: owen.closed_form_weight("3.1", 2, 3), "must be one of"),
         (lambda: owen.diagonal_array(4, 5), "has 4 columns"),
-        (lambda: owen.subarray(4, 2, index=5), "more than q"),
+        (lambda: owen.subarray(4, 2, index=5), "index=5 is past the limit of 4"),
         (lambda: owen.joined_array(6, 4, 1), "has 3 columns"),
         (lambda: owen.centring_bias(three, 4), "must be a list"),
     ]:

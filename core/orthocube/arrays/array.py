@@ -50,15 +50,33 @@ def array_label(n: int, groups: Sequence[tuple[int, int]], strength: int) -> str
 class OrthogonalArray(Printable):
     """A table in which every ``strength`` columns hold each combination of symbols equally often.
 
-    Get one from `orthogonal_array`, `find_arrays` or `from_table`; the constructor counts nothing.
+    Get one from `orthogonal_array`, `find_arrays` or `from_table`. The constructor checks nothing.
 
-    Attributes:
-        table: (n, d) integers from 0, read-only.
-        levels: how many symbols each column has.
-        strength: the largest such number of columns; 0 if even one column is unbalanced.
-        construction: the construction that made it, or ``"given"`` for anyone's table.
-        rows_alike: whether every row is known to match the other rows in the same patterns of columns,
-            so that counting from one row is enough.
+    Attributes
+    ----------
+    table : ndarray
+        (n, d) integers from 0, read-only.
+    levels : tuple[int, ...]
+        The number of symbols in each column.
+    strength : int
+        The largest number of columns that are always balanced; 0 if even one column is not.
+    construction : str
+        The name of its construction, or ``"given"`` for a table of your own.
+    rows_alike : bool
+        Whether every row is known to match the other rows in the same patterns of columns, so that counting
+        from one row is enough.
+
+    References
+    ----------
+    Hedayat, A. S., Sloane, N. J. A. and Stufken, J. (1999). Orthogonal Arrays: Theory and Applications.
+    Springer.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> array = oc.orthogonal_array(3, n=9)
+    >>> array.label, array.levels, array.strength
+    ('OA(9, 3, 3, 2)', (3, 3, 3), 2)
     """
 
     table: Ints
@@ -78,9 +96,23 @@ class OrthogonalArray(Printable):
 
     @classmethod
     def from_table(cls, table: ArrayLike) -> "OrthogonalArray":
-        """Take anyone's table, one run a row, and count its levels and strength.
+        """Make an array from any table, and count its levels and strength.
 
-        Symbols may be whole numbers or text. Each column's are sorted and numbered from 0.
+        Parameters
+        ----------
+        table : array_like
+            (n, d) whole numbers or text, with one run in each row.
+
+        Returns
+        -------
+        OrthogonalArray
+            The table with each column's symbols sorted and numbered from 0.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> oc.OrthogonalArray.from_table([["a", 1], ["a", 2], ["b", 1], ["b", 2]]).label
+        'OA(4, 2, 2, 2)'
         """
         symbols = _symbols(table)
         codes = np.column_stack([_numbered(column, j) for j, column in enumerate(symbols.T)])
@@ -110,7 +142,25 @@ class OrthogonalArray(Printable):
         return any(agreeing_pairs(self.table, self.levels, self.strength + 1))
 
     def select(self, columns: Iterable[int]) -> "OrthogonalArray":
-        """The array of these columns, numbered from 0, in this order. Its strength is counted afresh."""
+        """Take some of the columns.
+
+        Parameters
+        ----------
+        columns : iterable of int
+            Column numbers, from 0.
+
+        Returns
+        -------
+        OrthogonalArray
+            Those columns in the order given, with their strength counted afresh.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> array = oc.orthogonal_array(3, n=9)
+        >>> array.select([2, 0]).label
+        'OA(9, 2, 3, 2)'
+        """
         chosen = checked_columns(columns, self.d)
         if not chosen:
             raise OrthocubeError("columns is empty; choose at least one.")

@@ -16,7 +16,7 @@ _MOST_WORK = 3e8
 def corrections(array: OrthogonalArray) -> dict[Cell, int]:
     """The few (run, column) cells whose change would give strength 2, each with its right level; or none.
 
-    A level with under half the runs of its column's commonest is a slip, and its cells must change. The
+    A level with under half the runs of its column's commonest is taken for a typo, and must change. The
     search changes the cell that most reduces the squared imbalance of all pairs, until there is none.
     """
     if array.d < 3 or array.n * sum(array.levels) ** 2 > _MOST_WORK:

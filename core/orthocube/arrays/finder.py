@@ -137,21 +137,45 @@ def find_arrays(
     construction: str | None = None,
     max_runs: int = 10_000,
 ) -> list[ArraySpec]:
-    """Describe the arrays that have ``d`` columns, without building any.
+    """Describe the orthogonal arrays that have ``d`` columns, without building any.
 
-    They come nearest ``near`` first, or smallest first without it, and at equal n with the most levels
-    first. Of arrays with the same runs and levels only the strongest is listed. Linear codes are the
-    exception: they come last at their size, and displace no other array. The list may be empty.
+    Of arrays with the same runs and levels, only the strongest is listed. Linear codes are the exception:
+    they come last at their size, and displace no other array.
 
-    Args:
-        d: the number of columns.
-        strength: the least strength, or None for any. Plain Latin columns, which exist at every size,
-            are offered only for ``strength=1``, at the size nearest ``near``.
-        near: the number of runs wanted.
-        levels: the levels of every column, or one number a column.
-        min_levels: the fewest levels that any column may have.
-        construction: only this construction, such as ``"bose"``.
-        max_runs: the largest n to list; twice ``near`` if that is past it.
+    Parameters
+    ----------
+    d : int
+        The number of columns.
+    strength : int, default 2
+        The least strength, or None for any. Plain Latin columns, which exist at every size, are offered only
+        for ``strength=1``, at the size nearest ``near``.
+    near : int, optional
+        The number of runs wanted.
+    levels : int or sequence of int, optional
+        The levels of every column, or one number for each column.
+    min_levels : int, default 2
+        The fewest levels that any column may have.
+    construction : str, optional
+        Use only this construction, such as ``"bose"``.
+    max_runs : int, default 10000
+        The largest n to list. If ``near`` is larger, the list goes up to twice ``near``.
+
+    Returns
+    -------
+    list of ArraySpec
+        The nearest to ``near`` come first, or else the smallest. At equal n, those with the most levels come
+        first. The list may be empty.
+
+    References
+    ----------
+    Hedayat, A. S., Sloane, N. J. A. and Stufken, J. (1999). Orthogonal Arrays: Theory and Applications.
+    Springer.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> [spec.n for spec in oc.find_arrays(4, levels=3, max_runs=30)]
+    [9, 18, 27]
     """
     request = _request(d, strength, levels, min_levels, construction)
     limit = whole("max_runs", max_runs, high=MAX_RUNS)
@@ -171,12 +195,44 @@ def orthogonal_array(
     min_levels: int = 2,
     construction: str | None = None,
 ) -> OrthogonalArray:
-    """Build the smallest array that fits or, given ``n``, the one of that size with the most levels.
+    """Build an orthogonal array.
 
-    A linear code is taken only if no other array of its size fits.
-    Without ``d``, the array has one column for each of ``levels``, or else all that its construction
-    offers. The other arguments are those of `find_arrays`. A refusal says whether the array cannot
-    exist or only has no construction here, and names the nearest sizes that work.
+    A linear code is taken only if no other array of its size fits. If no array fits, the error says whether
+    none can exist or none has a construction here, and names the nearest sizes that work.
+
+    Parameters
+    ----------
+    d : int, optional
+        The number of columns. By default, one for each of ``levels``, or else all that the construction
+        offers.
+    levels : int or sequence of int, optional
+        The levels of every column, or one number for each column.
+    strength : int, default 2
+        The least strength.
+    n : int, optional
+        The number of runs.
+    min_levels : int, default 2
+        The fewest levels that any column may have.
+    construction : str, optional
+        Use only this construction, such as ``"bose"``.
+
+    Returns
+    -------
+    OrthogonalArray
+        The smallest array that fits or, given ``n``, the one of that size with the most levels.
+
+    References
+    ----------
+    Hedayat, A. S., Sloane, N. J. A. and Stufken, J. (1999). Orthogonal Arrays: Theory and Applications.
+    Springer.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> oc.orthogonal_array(4, levels=3).label
+    'OA(9, 4, 3, 2)'
+    >>> oc.orthogonal_array(2, n=4).table.tolist()
+    [[0, 0], [0, 1], [1, 0], [1, 1]]
     """
     if d is None and isinstance(levels, Iterable):
         levels = tuple(levels)
@@ -233,7 +289,26 @@ def _refusal(request: _Request, n: int, specs: Sequence[ArraySpec]) -> str:
 
 
 def array_by_key(key: str, d: int) -> ArraySpec:
-    """The first ``d`` columns of the array whose `ArraySpec.key` this is."""
+    """Find an array again from its key, such as the one in a shared link.
+
+    Parameters
+    ----------
+    key : str
+        The ``key`` of an `ArraySpec`.
+    d : int
+        The number of columns.
+
+    Returns
+    -------
+    ArraySpec
+        The first ``d`` columns of that array.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> oc.array_by_key("bose-49-7x8-2", 4).levels
+    (7, 7, 7, 7)
+    """
     d = whole("d", d, high=MAX_INPUTS)
     plan = next((plan for plan in _candidates(key) if plan.key == key), None)
     if plan is None:

@@ -95,14 +95,57 @@ def _from_sets(table: Ints, levels: list[int]) -> Patterns:
 
 @dataclass(frozen=True)
 class Coincidence:
-    """Two rows, and all the columns in which they agree. Both are numbered from 0."""
+    """Two rows of an array that agree in more columns than its strength. See `coincidences`.
+
+    Attributes
+    ----------
+    rows : tuple[int, int]
+        The two rows, from 0.
+    columns : tuple[int, ...]
+        All of the columns in which they agree, from 0.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import owen
+    >>> array = oc.OrthogonalArray.from_table([[0, 0], [0, 0], [1, 1], [1, 1]])
+    >>> first = owen.coincidences(array)[0]
+    >>> first.rows, first.columns
+    ((0, 1), (0, 1))
+    """
 
     rows: tuple[int, int]
     columns: tuple[int, ...]
 
 
 def coincidences(array: OrthogonalArray, *, most: int = 100) -> list[Coincidence]:
-    """Up to ``most`` of the row pairs that agree in more columns than the strength (Owen 1994, §1.2)."""
+    """List the pairs of rows that agree in more columns than the array's strength (section 1.2).
+
+    Parameters
+    ----------
+    array : OrthogonalArray
+        The orthogonal array.
+    most : int, default 100
+        The most pairs to list.
+
+    Returns
+    -------
+    list of Coincidence
+        It is empty if the array has no coincidence defect.
+
+    References
+    ----------
+    Owen, A. B. (1994). Lattice sampling revisited: Monte Carlo variance of means over randomized orthogonal
+    arrays. Annals of Statistics 22, 930–945.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import owen
+    >>> array = oc.OrthogonalArray.from_table([[0, 0], [0, 0], [1, 1], [1, 1]])
+    >>> [found.rows for found in owen.coincidences(array)]
+    [(0, 1), (2, 3)]
+    """
     most, table = whole("most", most), as_array(array).table
     if not array.has_coincidence_defect:
         return []

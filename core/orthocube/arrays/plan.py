@@ -1,4 +1,4 @@
-"""What a construction offers: an array's shape and a way to build it, with nothing built yet."""
+"""An array that a construction offers: its shape and a way to build it, with nothing built yet."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -33,11 +33,11 @@ class Plan:
     """One array at its full width.
 
     Attributes:
-        construction: its key in the registry.
+        construction: the construction's key in the registry.
         strength: what the construction proves.
         columns: yields the columns in order, so that only those wanted are computed.
         alike: up to how many columns `OrthogonalArray.rows_alike` holds.
-        listed: whether the finder offers it unasked.
+        listed: whether the finder lists it when no levels or construction are given.
     """
 
     construction: str
@@ -50,7 +50,7 @@ class Plan:
 
     @cached_property
     def width(self) -> int:
-        """How many columns it offers."""
+        """The number of columns at full width."""
         return sum(count for _, count in self.groups)
 
     @property

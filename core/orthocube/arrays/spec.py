@@ -14,7 +14,22 @@ _cached_build = lru_cache(maxsize=32)(Plan.build)
 
 @dataclass(frozen=True, repr=False)
 class ArraySpec:
-    """The first ``d`` columns of an array that a construction offers. Nothing is built until `build`."""
+    """A description of the first ``d`` columns of an orthogonal array. Nothing is built until `build`.
+
+    Get one from `find_arrays` or `array_by_key`.
+
+    Attributes
+    ----------
+    d : int
+        The number of columns that are wanted.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> spec = oc.find_arrays(4, near=49)[0]
+    >>> spec.n, spec.levels, spec.width, spec.key
+    (49, (7, 7, 7, 7), 8, 'bose-49-7x8-2')
+    """
 
     _plan: Plan
     d: int
@@ -56,7 +71,19 @@ class ArraySpec:
         return self._plan.key
 
     def build(self) -> OrthogonalArray:
-        """The array of the first ``d`` columns."""
+        """Build the array.
+
+        Returns
+        -------
+        OrthogonalArray
+            The first ``d`` columns. Their counted strength may exceed the guaranteed one.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> oc.find_arrays(4, near=49)[0].build().label
+        'OA(49, 4, 7, 2)'
+        """
         if self.n * self.d > _MAX_CACHED_VALUES:
             return self._plan.build(self.d)
         return _cached_build(self._plan, self.d)

@@ -21,16 +21,29 @@ _PRINTED_RUNS, _NOTED_INPUTS = 5_000, 5
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Audit(Printable):
-    """What a set of points achieves. Each measure is computed when it is first read.
+    """What a set of points balances, and how well it fills the cube. Get one from `audit`.
 
-    Runs, inputs and strata count from 0 in attributes and from 1 in ``notes``.
-    A measure that is undefined, such as the distance between the runs of a one-run design, is None.
+    Each measure is computed when it is first read. Runs, inputs and strata count from 0 in attributes and
+    from 1 in ``notes``. A measure that is undefined, such as the distance between the runs of a one-run
+    design, is None.
 
-    Attributes:
-        points: (n, d) in the unit cube.
-        strata: (n, d), which of its input's n strata each value is in.
-        latin_inputs: for each input, whether every one of its n strata holds one run.
-        tolerance: for each input, the rounding error that was allowed for.
+    Attributes
+    ----------
+    points : ndarray
+        (n, d) in the unit cube.
+    strata : ndarray
+        (n, d), which of its input's n strata each value is in.
+    latin_inputs : tuple[bool, ...]
+        For each input, whether every one of its n strata holds one run.
+    tolerance : ndarray
+        For each input, the rounding error that was allowed for.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> found = oc.audit([[0.1, 0.2], [0.3, 0.8]])
+    >>> found.latin_inputs, found.empty
+    ((False, True), ((1,), ()))
     """
 
     points: Floats
@@ -205,15 +218,38 @@ class Audit(Printable):
 
 
 def audit(points: ArrayLike | Design, *, tolerance: ArrayLike | None = None) -> Audit:
-    """Count what ``points`` balance, whatever they claim.
+    """Check whether points are Latin or have an array's balance, and measure how they fill the cube.
 
-    Values on the boundaries of strata, such as k/n, pass. So does a Latin hypercube whose values
-    were rounded, with a note.
+    Values on the boundaries of strata, such as k/n, pass. So does a Latin hypercube whose values were
+    rounded, with a note.
 
-    Args:
-        points: (n, d) in the unit cube, or a design.
-        tolerance: how far rounding may have moved the values, as one number or one for each input.
-            By default it is read from their decimals; give it if they were rounded in other units.
+    Parameters
+    ----------
+    points : array_like or Design
+        (n, d) in the unit cube, or a design.
+    tolerance : array_like, optional
+        How far rounding may have moved the values, as one number or one for each input. By default it is read
+        from their decimals; give it if they were rounded in other units.
+
+    Returns
+    -------
+    Audit
+        The strata, the underlying array, distances, correlations, discrepancies and gains.
+
+    References
+    ----------
+    Hickernell, F. J. (1998). A generalized discrepancy and quadrature error bound. Mathematics of Computation
+    67, 299–322.
+
+    Joseph, V. R., Gul, E. and Ba, S. (2015). Maximum projection designs for computer experiments. Biometrika
+    102, 371–380.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> found = oc.audit(oc.sample("oa-lhs", n=25, d=3, rng=1).points.round(4))
+    >>> found.is_latin, found.strength
+    (True, 2)
     """
     values = read_only(unit_points(points).copy(order="F"))
     n, d = values.shape

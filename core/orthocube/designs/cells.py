@@ -21,7 +21,7 @@ Column: TypeAlias = tuple[int, Callable[[np.random.Generator, int], Cells]]
 
 _NARROW_BITS = 10
 _MOST_LISTED = 8
-"""The 40,320 orders of so many positions still fit in the processor's cache."""
+"""The 40,320 orders of eight positions still fit in the processor's cache."""
 _SHORT_ROW = 128
 """A shorter row costs more to start on than to sort."""
 

@@ -41,16 +41,39 @@ def induce_correlation(
 ) -> Design:
     """Reorder each input's values so that their rank correlations come close to ``matrix``.
 
-    Every input keeps its values, so a Latin design stays Latin; the balance of pairs is lost.
-    This is the method of Iman and Conover (1982), repeated to correct what its first pass misses.
-    The notes say how close the result is. The ``fixed`` runs of an extended design stay as they are.
+    Every input keeps its values, so a Latin design stays Latin; the balance of pairs is lost. This is the
+    method of Iman and Conover, repeated to correct the error of its first pass. The ``fixed`` runs of an
+    extended design do not move.
 
-    Args:
-        design: a design, or points in the unit cube.
-        matrix: the (d, d) Spearman correlations wanted. A DataFrame, or a mapping such as
-            ``{("a", "b"): 0.5}``, is matched to the inputs by name.
-        rng: a seed or generator.
-        names: the inputs' names, in column order; by default the columns of a DataFrame of points.
+    Parameters
+    ----------
+    design : Design or array_like
+        A design, or points in the unit cube.
+    matrix : array_like or mapping
+        The (d, d) Spearman correlations wanted. A DataFrame, or a mapping such as ``{("a", "b"): 0.5}``, is
+        matched to the inputs by name.
+    rng : int or numpy.random.Generator, optional
+        A seed or generator.
+    names : sequence of str, optional
+        The inputs' names, in column order; by default the columns of a DataFrame of points.
+
+    Returns
+    -------
+    Design
+        The reordered runs. Its ``notes`` say how close the correlations are.
+
+    References
+    ----------
+    Iman, R. L. and Conover, W. J. (1982). A distribution-free approach to inducing rank correlation among
+    input variables. Communications in Statistics B 11, 311–334.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> design = oc.sample("lhs", n=100, d=2, rng=1)
+    >>> tied = oc.induce_correlation(design, [[1, 0.7], [0.7, 1]], rng=1)
+    >>> tied.is_latin, round(oc.audit(tied).max_correlation, 1)
+    (True, 0.7)
     """
     start = design if isinstance(design, Design) else audit(design).design
     fixed, n, d = start.fixed, start.n - start.fixed, start.d
@@ -221,13 +244,34 @@ def dependent_lhs(
     Each input has exactly its marginal, but at small n the joint distribution is distorted, which
     biases estimates. Equal draws are ranked at random.
 
-    Args:
-        draws: (n, d) independent draws from the joint distribution, or a batch (replicates, n, d).
-        marginals: for each input, a distribution with ``ppf`` or ``icdf``, a uniform ``(low, high)``
-            pair, or a 1-D array of samples. None, for one input or for all, takes the draws as the
-            samples, pooled over a batch; a single set of draws then comes back as it is. A mapping
-            is matched by name to the columns of a DataFrame of draws.
-        rng: a seed or generator.
+    Parameters
+    ----------
+    draws : array_like
+        (n, d) independent draws from the joint distribution, or a batch (replicates, n, d).
+    marginals : sequence or mapping, optional
+        For each input, a distribution with ``ppf`` or ``icdf``, a uniform ``(low, high)`` pair, or a 1-D
+        array of samples. None, for one input or for all, takes the draws as the samples, pooled over a batch;
+        a single set of draws then comes back as it is. A mapping is matched by name to the columns of a
+        DataFrame of draws.
+    rng : int or numpy.random.Generator, optional
+        A seed or generator.
+
+    Returns
+    -------
+    ndarray
+        The runs in the inputs' own units, with the shape of ``draws``.
+
+    References
+    ----------
+    Stein, M. (1987). Large sample properties of simulations using Latin hypercube sampling. Technometrics 29,
+    143–151.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> draws = [[0.1, 5.0], [0.3, 9.0], [0.2, 7.0]]
+    >>> oc.dependent_lhs(draws, [(0, 3), (0, 3)], rng=1).astype(int).tolist()
+    [[0, 0], [2, 2], [1, 1]]
     """
     values = floats("draws", draws)
     if values.ndim not in (2, 3) or values.size == 0:

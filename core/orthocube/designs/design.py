@@ -33,20 +33,40 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Design(Printable):
-    """``n`` runs of ``d`` inputs, with only the guarantees that they still have.
+    """``n`` runs of ``d`` inputs, with the guarantees that they still have.
 
-    It has the length, the rows and the indexing of its ``points``.
+    A design has the length, the rows and the indexing of its ``points``. Get one from `sample`.
+    ``Design(points)`` wraps your own points and claims nothing; `audit` counts what they balance.
 
-    Attributes:
-        points: (n, d) in the unit cube, read-only.
-        method: the method that drew them, or ``"given"`` for anyone's points.
-        options: that method's own options, such as ``slices``.
-        array: the array whose balance the points have, before its symbols were permuted; else None.
-        is_latin: whether every input is guaranteed one run in each of its n strata.
-        centered: whether the points sit at the centres of their cells.
-        history: each change since it was drawn, in order.
-        notes: what those changes mean for its user.
-        fixed: how many leading runs must not move, because the design was extended from them.
+    Attributes
+    ----------
+    points : ndarray
+        (n, d) in the unit cube, read-only.
+    method : str
+        The method that drew the points, or ``"given"`` for points of your own.
+    options : Mapping[str, Any]
+        That method's own options, such as ``slices``.
+    array : OrthogonalArray or None
+        The array whose balance the points have, before its symbols were permuted; else None.
+    is_latin : bool
+        Whether every input is guaranteed one run in each of its n strata.
+    centered : bool
+        Whether the points sit at the centres of their cells.
+    history : tuple[Step, ...]
+        Each change since the design was drawn, in order.
+    notes : tuple[Note, ...]
+        What those changes mean for estimates.
+    fixed : int
+        How many leading runs must not move, because the design was extended from them.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> design = oc.sample("oa-lhs", n=9, d=3, rng=1)
+    >>> design.shape, design.is_latin, design.strength, design.levels
+    ((9, 3), True, 2, (3, 3, 3))
+    >>> oc.Design([[0.25], [0.75]]).method
+    'given'
     """
 
     points: Floats
@@ -105,9 +125,23 @@ class Design(Printable):
         return np.arange(self.n) * whole("slices", count, high=self.n) // self.n + 1
 
     def cells(self, levels: int | Sequence[int]) -> Ints:
-        """(n, d): each run's stratum, from 0, on any grid of equal strata.
+        """Find each run's stratum on any grid of equal strata.
 
-        ``levels`` is one number or one for each input. A value on an edge, such as k/49, is above it.
+        Parameters
+        ----------
+        levels : int or sequence of int
+            The strata of every input, or one number for each input.
+
+        Returns
+        -------
+        ndarray
+            (n, d) strata, from 0. A value on a boundary, such as k/49, is in the stratum above it.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> oc.Design([[0.1, 0.9], [0.6, 0.4]]).cells([2, 5]).tolist()
+        [[0, 4], [1, 2]]
         """
         return cells(self.points, np.array(levels_of_columns(levels, self.d)))
 

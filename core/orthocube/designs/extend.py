@@ -26,23 +26,38 @@ _HAIR = 1e-12
 
 @takes_rng
 def extend(design: Design | ArrayLike, *, n: int, rng: Seed = None) -> Design:
-    """Return a design of ``n`` runs whose first rows are those of ``design``, unchanged.
+    """Add runs to a design, without changing the runs that it has.
 
     Sobol' and Halton points continue their sequence, whoever drew them, if they are still in order. The
     result is then as good as a fresh design of n runs. A lattice grows into a finer one, if n is a multiple
     of its size.
 
-    Otherwise each input's new values go into its empty strata. The result is Latin whenever it can be:
-    when no two old runs share one of the n strata, as is certain if a Latin design grows by a whole
-    multiple. A multiple keeps the strength too.
+    Otherwise each input's new values go into its empty strata. The result is Latin if no two old runs share
+    one of the n strata, which is certain if a Latin design grows by a whole multiple. A multiple keeps the
+    strength too.
 
-    The notes say what holds. The old runs become ``fixed``, so that ``optimize`` and
-    ``induce_correlation`` move only the new ones.
+    Parameters
+    ----------
+    design : Design or array_like
+        A design, or points in the unit cube.
+    n : int
+        The number of runs, old and new together.
+    rng : int or numpy.random.Generator, optional
+        A seed or generator.
 
-    Args:
-        design: a design, or points in the unit cube.
-        n: the number of runs, old and new together.
-        rng: a seed or generator.
+    Returns
+    -------
+    Design
+        ``n`` runs, of which the first are the old ones. Those become ``fixed``, so that `optimize` and
+        `induce_correlation` move only the new runs. The ``notes`` say which guarantees hold.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> design = oc.sample("oa-lhs", n=9, d=3, rng=1)
+    >>> doubled = oc.extend(design, n=18, rng=1)
+    >>> doubled.is_latin, doubled.strength, doubled.fixed
+    (True, 2, 9)
     """
     old = design if isinstance(design, Design) else audit(design).design
     n = whole("n", n, high=min(MAX_RUNS, MAX_VALUES // old.d))
@@ -51,7 +66,7 @@ def extend(design: Design | ArrayLike, *, n: int, rng: Seed = None) -> Design:
     random = generator(rng)
     if n == old.n:
         return old
-    # What was said of the old size's strata says nothing of the new size's.
+    # Notes on the strata of the old size do not apply to the new size.
     old = replace(old, notes=tuple(note for note in old.notes if note.code != "not-latin"))
     if method := _sequence_of(old):
         return _continued(old, method, n, random)
@@ -72,7 +87,7 @@ def extend(design: Design | ArrayLike, *, n: int, rng: Seed = None) -> Design:
 
 
 def _sequence_of(old: Design) -> Method | None:
-    """The method whose sequence the points begin. A name alone is no proof: they may have been moved."""
+    """The method whose sequence the points begin. A name is no proof: the points may have moved."""
     is_recognisable = old.method == "given" and old.n >= _FEWEST_TO_RECOGNISE and old.d > 1
     for method in METHODS.values():
         is_candidate = is_recognisable or method.name == old.method

@@ -1,4 +1,4 @@
-"""Drawing a design that is made of cells: the method chooses each run's cell, and this a place within it."""
+"""Drawing a design that is made of cells: the method picks the cells, and this module the points in them."""
 
 from collections.abc import Callable
 

@@ -30,10 +30,21 @@ class Gains(Printable):
     inputs, relative to random runs: 0 cancels the effect, 1 is as good as random, and more is worse.
     Inputs count from 0, and may also be given by name.
 
-    Attributes:
-        n, d: the numbers of runs and inputs.
-        names: a DataFrame's column names, or else x1, x2, ...
-        draws: how many designs were averaged; 1 for given points, and None if the average is exact.
+    Attributes
+    ----------
+    n, d : int
+        The numbers of runs and inputs.
+    names : tuple of str
+        A DataFrame's column names, or else x1, x2, ...
+    draws : int or None
+        How many designs were averaged; 1 for given points, and None if the average is exact.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> found = oc.gains("sobol", n=64, d=4)
+    >>> found.main.shape, found.pairs.shape, found.draws
+    ((4,), (4, 4), None)
     """
 
     def __init__(self, runs: DrawnPairs | AveragePairs, names: Sequence[str] = ()) -> None:
@@ -57,18 +68,71 @@ class Gains(Printable):
         return read_only(np.maximum(pairs + pairs.T, 0) / 2)
 
     def of(self, inputs: Sequence[int | str]) -> float:
-        """The gain of one set of inputs, such as ``(0, 2, 5)``."""
+        """Compute the gain of one set of inputs.
+
+        Parameters
+        ----------
+        inputs : sequence of int or str
+            Different inputs, by name or from 0, such as ``(0, 2, 5)``.
+
+        Returns
+        -------
+        float
+            The gain, where random runs average 1.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> round(oc.gains("random", n=10, d=3).of((0, 2)), 6)
+        1.0
+        """
         chosen = self._inputs(inputs)
         return self._mean_product(chosen, len(chosen))
 
     def mean(self, order: int) -> float:
-        """The mean gain over all sets of so many inputs."""
+        """Average the gains of all sets of a given number of inputs.
+
+        Parameters
+        ----------
+        order : int
+            The number of inputs in each set.
+
+        Returns
+        -------
+        float
+            The mean gain, where random runs average 1.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> round(oc.gains("lhs", n=10, d=3).mean(1), 3)
+        0.1
+        """
         if (order := whole("order", order, high=self.d)) > 2:
             return self._mean_product(range(self.d), order)
         return float(np.mean(self.main if order == 1 else self.pairs[np.triu_indices(self.d, 1)]))
 
     def worst(self, order: int) -> tuple[tuple[int, ...], float]:
-        """The set of 1, 2 or 3 inputs with the largest gain, and that gain."""
+        """Find the set of inputs with the largest gain.
+
+        Parameters
+        ----------
+        order : int
+            The number of inputs in the set: 1, 2 or 3.
+
+        Returns
+        -------
+        tuple
+            The inputs, from 0, and their gain.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> found = oc.gains("sobol", n=64, d=4)
+        >>> inputs, gain = found.worst(2)
+        >>> inputs, round(gain, 3)
+        ((0, 3), 0.279)
+        """
         if whole("order", order, high=min(self.d, 3)) == 3:
             return self._worst_triple
         table = self.main if order == 1 else np.where(np.tri(self.d), -1, self.pairs)
@@ -76,14 +140,54 @@ class Gains(Printable):
         return inputs, float(table[inputs])
 
     def quick_worst(self, names: Sequence[str]) -> dict[tuple[str, ...], float]:
-        """The gains of the worst pair and triple by their inputs' names, less any that is slow to find."""
+        """Find the worst pair and triple, leaving out any that would take over about a second.
+
+        Parameters
+        ----------
+        names : sequence of str
+            The inputs' names, in order.
+
+        Returns
+        -------
+        dict
+            Each set's gain, keyed by its inputs' names.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> found = oc.gains("sobol", n=64, d=4)
+        >>> list(found.quick_worst(["a", "b", "c", "d"]))
+        [('a', 'd'), ('a', 'b', 'd')]
+        """
         found = map(self.worst, self._quick_orders()[1:])
         return {tuple(names[j] for j in inputs): gain for inputs, gain in found}
 
     def spectrum(self, i: int | str, j: int | str, waves: int = 32) -> Floats:
-        """(waves, waves): the squared error on cos(πk xᵢ) cos(πl xⱼ) at [k, l], relative to random runs.
+        """Split the gain of a pair of inputs by frequency.
 
-        The pair's gain is the sum of these over all k, l ≥ 1, with weights 36 / (π² k l)². [0, 0] is NaN.
+        The pair's gain is the sum of the entries over all k, l ≥ 1, with weights 36 / (π² k l)².
+
+        Parameters
+        ----------
+        i : int or str
+            The first input, by name or from 0.
+        j : int or str
+            The second input.
+        waves : int, default 32
+            The number of frequencies along each input, up to 256.
+
+        Returns
+        -------
+        ndarray
+            (waves, waves). Entry [k, l] is the squared error on cos(πk xᵢ) cos(πl xⱼ), relative to random
+            runs. [0, 0] is NaN.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> found = oc.gains("sobol", n=64, d=4)
+        >>> found.spectrum(0, 1, waves=8).shape
+        (8, 8)
         """
         i, j = self._inputs((i, j))
         found = np.maximum(self._runs.spectrum(i, j, whole("waves", waves, high=_MOST_WAVES)), 0)
@@ -196,8 +300,20 @@ def gains(
         an array whose rows match in too many patterns to count.
     rng : int or numpy.random.Generator, optional
         The seed of those designs.
-    **options
-        A method's ``array``, ``strength``, ``centered``, ``per_cell``, ``slices``, ``tent`` and ``z``.
+    array : OrthogonalArray, optional
+        The array of ``"oa"`` or ``"oa-lhs"``. By default, the one of n rows with the most levels.
+    strength : int, optional
+        The strength of that default array: 2 unless given, or 1 if d is 1.
+    centered : bool, default False
+        Put each run at the centre of its cell. A method with no cells ignores this.
+    per_cell : int, default 1
+        The runs in each cell of a ``"stratified"`` grid.
+    slices : int, default 4
+        The number of Latin hypercubes that make up a ``"sliced-lhs"``.
+    tent : bool, default False
+        Fold a ``"lattice"`` by the tent, 1 − |2x − 1|.
+    z : sequence of int, optional
+        The generating vector of a ``"lattice"``. By default it is built component by component.
 
     Returns
     -------

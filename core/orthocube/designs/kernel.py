@@ -22,7 +22,7 @@ Blocks = Iterator[tuple[Floats, Floats | float]]
 weighted sum of the products over its inputs."""
 
 _BLOCK = 1 << 15
-"""So many values stay in the processor's cache."""
+"""This many values stay in the processor's cache."""
 
 
 class DrawnPairs:
@@ -64,11 +64,11 @@ class AveragePairs:
         self.weights, self.count = np.append(counts / plan.n, 1)[:, None], len(counts) + 1
 
     def blocks(self, inputs: Sequence[int]) -> Blocks:
-        """One block holds them all."""
+        """One block holds every kind of pair."""
         yield np.hstack([self._products(j, 1) for j in inputs]), self.weights
 
     def spectrum(self, i: int, j: int, waves: int) -> Floats:
-        """(waves, waves)."""
+        """(waves, waves): the expected squared error on each product of two waves."""
         x, y = self._products(i, waves), self._products(j, waves)
         x[:, 0] = y[:, 0] = 1
         return np.asarray((x * self.weights).T @ y)

@@ -20,10 +20,28 @@ _LISTED_RUNS = 10_000
 
 
 def array_family(spec: ArraySpec, d: int | None = None) -> tuple[ArraySpec, ...]:
-    """The arrays like ``spec`` that have d columns and up to 10,000 runs, one of each size, smallest first.
+    """List the arrays that are like a given one, in growing sizes.
 
     They share its construction and strength, and no column's levels fall as n grows. Where the construction
     has enough of them they also share its index, or else the power k in n = levels^k, or else its levels.
+
+    Parameters
+    ----------
+    spec : ArraySpec
+        An array from `find_arrays`.
+    d : int, optional
+        The number of columns; by default, that of ``spec``.
+
+    Returns
+    -------
+    tuple of ArraySpec
+        One array of each size, smallest first, up to 10,000 runs or the size of ``spec``.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> [spec.n for spec in oc.array_family(oc.array_by_key("bose-49-7x8-2", 4))[:5]]
+    [9, 16, 25, 49, 64]
     """
     if not isinstance(spec, ArraySpec):
         raise OrthocubeError(f"The array must be one that find_arrays describes; got {type(spec).__name__}.")
@@ -31,7 +49,7 @@ def array_family(spec: ArraySpec, d: int | None = None) -> tuple[ArraySpec, ...]
 
 
 def _traits(spec: ArraySpec) -> tuple[int, float, float, frozenset[int]]:
-    """Its strength, index, power and levels, whatever d is."""
+    """The array's strength, index, power and levels, whatever d is."""
     wide = replace(spec, d=min(spec.width, spec.n.bit_length()))
     index = spec.n / math.prod(wide.levels[: wide.strength])
     return wide.strength, index, round(math.log(spec.n, wide.levels[-1]), 9), frozenset(wide.levels)
@@ -49,7 +67,7 @@ def _family(spec: ArraySpec, d: int) -> tuple[ArraySpec, ...]:
 
 
 def _chain(specs: Sequence[ArraySpec], start: ArraySpec | None) -> tuple[ArraySpec, ...]:
-    """Those that extend ``start`` both ways with n rising and no column's levels falling."""
+    """The arrays that extend ``start`` both ways with n rising and no column's levels falling."""
 
     def precedes(small: ArraySpec, large: ArraySpec) -> bool:
         return small.n < large.n and all(map(operator.le, small.levels, large.levels))
@@ -77,15 +95,41 @@ def study_sizes(
     tent: bool = False,
     z: Sequence[int] | None = None,
 ) -> list[int | ArraySpec]:
-    """About eight sizes that the method allows, evenly spaced on a log scale from 9 to 1,000 runs.
+    """Choose about eight sizes that a method allows, evenly spaced on a log scale from 9 to 1,000 runs.
 
-    Args:
-        through: a size to reach, and to include if the method allows it.
-        array: for a method that takes arrays, use this one's family.
-        strength: or else use arrays of index one and this strength; 2 unless given.
-        options: the method's own, such as ``slices``.
+    A sampler of your own is tried at each size, and at a few sizes near any that it refuses.
 
-    A sampler of your own is tried at each size, and at a few near one that it refuses.
+    Parameters
+    ----------
+    method : str, Method or callable
+        A method's name or a sampler of your own, as in ``sample``.
+    d : int
+        The number of inputs.
+    through : int, optional
+        A size to reach, and to include if the method allows it.
+    array : ArraySpec, optional
+        For a method that takes arrays, use this array's family.
+    strength : int, optional
+        Without ``array``, use arrays of index one and this strength; 2 unless given.
+    per_cell : int, default 1
+        The runs in each cell of a ``"stratified"`` grid.
+    slices : int, default 4
+        The number of Latin hypercubes that make up a ``"sliced-lhs"``.
+    tent : bool, default False
+        Fold a ``"lattice"`` by the tent, 1 − |2x − 1|.
+    z : sequence of int, optional
+        The generating vector of a ``"lattice"``. By default it is built component by component.
+
+    Returns
+    -------
+    list of int or ArraySpec
+        The sizes in rising order, as arrays for a method that takes them.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> oc.study_sizes("sobol", d=3)
+    [8, 16, 32, 64, 128, 256, 512, 1024]
     """
     chosen, d = as_method(method), whole("d", d, high=MAX_INPUTS)
     through = None if through is None else whole("through", through, high=MAX_RUNS)
@@ -116,7 +160,7 @@ def study_sizes(
 
 
 def _spaced(sizes: Sequence[int], low: int, high: int, through: int | None) -> list[int]:
-    """The sizes nearest to a geometric sequence. If few lie in range, it reaches up for three."""
+    """The sizes nearest to a geometric sequence. The range grows if it holds fewer than three."""
     available = np.asarray(sizes)
     top = max(1.05 * high, min(available[:3].max(), 4 * high), available[0])
     available = available[available <= top]

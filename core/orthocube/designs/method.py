@@ -1,4 +1,4 @@
-"""What a sampling method says of itself, so that no caller needs a branch for any method."""
+"""The description of a sampling method, so that no caller needs a branch for any method."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -43,22 +43,43 @@ def any_size(d: int, most: int, **options: Any) -> Sequence[int]:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Method:
-    """A way to place n runs in the unit cube.
+    """A way to place n runs in the unit cube. Get one from `METHODS` or `as_method`.
 
-    Attributes:
-        name: what ``sample`` calls it.
-        title, label: what people call it, in full and in a figure's key.
-        family: the heading under which a menu lists it.
-        colour, marker: how figures draw it, as a CSS colour and the name of a Bokeh marker.
-        promise: what it guarantees, in a sentence.
-        options: the options that only it takes, with their defaults.
-        is_latin: whether each input has one run in each of n strata.
-        takes_array: whether ``array=`` and ``strength=`` apply.
-        is_predictable: whether theory gives its variance. A user's own sampler is measured instead.
-        structure: what it balances beyond its strata and its array, as the subject of a sentence.
-        size_rule: which sizes it takes, in words; empty if it takes any.
-        can_center: whether ``centered=True`` moves its runs to the centres of a grid; if not, it is ignored.
-        source: for a sampler that was loaded from a file, ``FILE.py:NAME`` without the file's folder.
+    Attributes
+    ----------
+    name : str
+        The name that ``sample`` takes.
+    title, label : str
+        What people call it, in full and in a figure's key.
+    family : str
+        The heading under which a menu lists it.
+    colour, marker : str
+        How figures draw it, as a CSS colour and the name of a Bokeh marker.
+    promise : str
+        What it guarantees, in a sentence.
+    options : Mapping[str, Any]
+        The options that only it takes, with their defaults.
+    is_latin : bool
+        Whether each input has one run in each of n strata.
+    takes_array : bool
+        Whether ``array=`` and ``strength=`` apply.
+    is_predictable : bool
+        Whether theory gives its variance. A user's own sampler is measured instead.
+    structure : str
+        What the method balances beyond its strata and its array, as the subject of a sentence.
+    size_rule : str
+        Which sizes it takes, in words; empty if it takes any.
+    can_center : bool
+        Whether ``centered=True`` moves its runs to the centres of a grid; if not, it is ignored.
+    source : str
+        For a sampler that was loaded from a file, ``FILE.py:NAME`` without the file's folder.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> method = oc.METHODS["sobol"]
+    >>> method.is_latin, method.size_rule
+    (True, 'n must be a power of 2')
     """
 
     name: str
@@ -82,14 +103,14 @@ class Method:
     """The row pairs in the first so many columns; None if the runs are independent, or nothing is known."""
     _sizes: Callable[..., Sequence[int]] = field(default=any_size, repr=False)
     _best_sizes: Callable[[int, int], Sequence[int]] | None = field(default=None, repr=False)
-    """Those for a curve, if the others only repeat a smaller design's balance."""
+    """The sizes to plot, if the other sizes only repeat a smaller design's balance."""
     _size_warning: Callable[[int, int], Note | None] | None = field(default=None, repr=False)
     _own_array: Callable[..., OrthogonalArray] | None = field(default=None, repr=False)
     _stages: Callable[[Design], Sequence[Stage]] | None = field(default=None, repr=False)
     _exchangeable: Callable[[Design], Ints] | None = field(default=None, repr=False)
     """(n, d) labels. Two runs with one label can exchange that input's values, and keep the structure."""
     _refined: Callable[[Floats, int], Floats | None] | None = field(default=None, repr=False)
-    """Its design of n runs that starts with these points; None if there is none."""
+    """The method's design of n runs that starts with these points; None if there is none."""
     _sequence: "DigitalSequence | None" = field(default=None, repr=False)
 
     @property
@@ -98,18 +119,76 @@ class Method:
         return self.is_predictable and self._pairs is None
 
     def sizes(self, d: int, *, max_runs: int = 10_000, **options: Any) -> Sequence[int]:
-        """The numbers of runs that work with d inputs and these of its options, in rising order."""
+        """List the numbers of runs that the method can draw with d inputs.
+
+        Parameters
+        ----------
+        d : int
+            The number of inputs.
+        max_runs : int, default 10000
+            The largest size to list.
+        **options
+            Any of this method's own ``options``, such as ``slices``.
+
+        Returns
+        -------
+        sequence of int
+            The sizes, in rising order.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> list(oc.METHODS["stratified"].sizes(2, max_runs=30))
+        [4, 9, 16, 25]
+        """
         most = min(whole("max_runs", max_runs, low=0), MAX_RUNS)
         return self._sizes(whole("d", d, high=MAX_INPUTS), most, **{**self.options, **options})
 
     def size_warning(self, n: int, d: int) -> Note | None:
-        """Why ``sizes`` leaves out n although the method can draw it; None for any other n."""
+        """Say why `sizes` leaves out a size that the method can draw.
+
+        Parameters
+        ----------
+        n : int
+            The number of runs.
+        d : int
+            The number of inputs.
+
+        Returns
+        -------
+        Note or None
+            The warning; None for a size that is listed or cannot be drawn.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> oc.METHODS["soa-lhs"].size_warning(32, 4).code
+        'poor-size'
+        >>> oc.METHODS["lhs"].size_warning(32, 4) is None
+        True
+        """
         return self._size_warning(n, d) if self._size_warning else None
 
     def stages(self, design: Design) -> tuple[Stage, ...]:
-        """The steps by which it built one of its designs, from the raw points to the design's own.
+        """Show the steps by which the method built a design, from the raw points to the final ones.
 
-        There are none if the design has been changed since, or if its array alone shows how it was built.
+        Parameters
+        ----------
+        design : Design
+            A design that this method drew.
+
+        Returns
+        -------
+        tuple of Stage
+            Each has a ``title``, an ``explanation`` and (n, d) ``points``. There are none if the design has
+            been changed, or if its array alone shows how it was built.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> design = oc.sample("lattice", n=8, d=2, rng=1)
+        >>> [stage.title for stage in oc.METHODS["lattice"].stages(design)]
+        ['Raw', 'Shifted']
         """
         return () if self._stages is None or design.history else tuple(self._stages(design))
 

@@ -31,7 +31,24 @@ METHODS: Mapping[str, Method] = MappingProxyType({method.name: method for method
 
 
 def as_method(sampler: Sampler) -> Method:
-    """The method of this name, or one that stands for a sampler of your own and has its ``__name__``."""
+    """Look up a method by name, or describe a sampler of your own as one.
+
+    Parameters
+    ----------
+    sampler : str, Method or callable
+        A method or its name, a function of ``(n, d, rng)``, or a subclass of ``scipy.stats.qmc.QMCEngine``.
+
+    Returns
+    -------
+    Method
+        A built-in method, or one that stands for your sampler and has its ``__name__``.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> oc.as_method("lhs").title
+    'Latin hypercube'
+    """
     if isinstance(sampler, Method):
         return sampler
     if callable(sampler) or hasattr(sampler, "random"):

@@ -34,24 +34,52 @@ def optimize(
     progress: Progress | None = None,
     watch: Callable[[Floats], Any] | None = None,
 ) -> Design:
-    """Return a design that is at least as good by ``criterion``, and as Latin and as strong.
+    """Improve a design by simulated annealing, keeping it Latin and keeping its strength.
 
-    Every input keeps its values. They are exchanged between runs in the same stratum of the array,
-    or between whole strata, so the array's balance survives, as do slices and a strong array's grids.
-    The result is no longer a random draw:
-    its mean need not be unbiased, and predicted variances do not apply to it.
-    The ``fixed`` runs of an extended design stay as they are.
+    Every input keeps its values. They are exchanged between runs in the same stratum of the array, or between
+    whole strata, so the array's balance survives, as do slices and a strong array's grids. The ``fixed`` runs
+    of an extended design do not move.
 
-    Args:
-        design: a design, or points in the unit cube; up to 10,000 runs.
-        criterion: ``"maximin"`` raises the smallest distance between runs, ``"maxpro"`` keeps runs
-            apart in every projection, ``"discrepancy"`` lowers the centred L2 discrepancy, and
-            ``"correlation"`` lowers the correlations between inputs. ``"orthogonal-maximin"`` raises
-            the smallest distance × (1 − the largest correlation)⁵.
-        rng: a seed or generator. The same seed gives the same design, however busy the machine.
-        effort: multiplies the length of the search; up to 100.
-        progress: called with the share of the work that is done.
-        watch: called with a copy of the points each time that the search finds better ones.
+    The result is no longer a random draw: its mean may be biased, and predicted variances do not apply.
+
+    Parameters
+    ----------
+    design : Design or array_like
+        A design, or points in the unit cube; up to 10,000 runs.
+    criterion : str, default "maximin"
+        ``"maximin"`` raises the smallest distance between runs, ``"maxpro"`` keeps runs apart in every
+        projection, ``"discrepancy"`` lowers the centred L2 discrepancy, and ``"correlation"`` lowers the
+        correlations between inputs. ``"orthogonal-maximin"`` raises the smallest distance × (1 − the largest
+        correlation)⁵.
+    rng : int or numpy.random.Generator, optional
+        A seed or generator. The same seed gives the same design, however busy the machine.
+    effort : float, default 1.0
+        Multiplies the length of the search; up to 100.
+    progress : callable, optional
+        Called with the share of the work that is done.
+    watch : callable, optional
+        Called with a copy of the points each time that the search finds better ones.
+
+    Returns
+    -------
+    Design
+        A design that is at least as good by ``criterion``. Its ``notes`` say what changed.
+
+    References
+    ----------
+    Joseph, V. R., Gul, E. and Ba, S. (2015). Maximum projection designs for computer experiments. Biometrika
+    102, 371–380.
+
+    Hickernell, F. J. (1998). A generalized discrepancy and quadrature error bound. Mathematics of Computation
+    67, 299–322.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> design = oc.sample("lhs", n=10, d=2, rng=1)
+    >>> better = oc.optimize(design, rng=1, effort=0.2)
+    >>> better.is_latin, oc.audit(better).min_distance > oc.audit(design).min_distance
+    (True, True)
     """
     kind = choose("criterion", criterion, CRITERIA)
     is_number = isinstance(effort, numbers.Real) and not isinstance(effort, bool)

@@ -22,10 +22,10 @@ class Integrals(Protocol):
     """Covariances of one input's functions, from which a method builds its matrices."""
 
     def between(self, groups: int | None = None) -> NDArray[Any]:
-        """Of their means in the column's cells, or in so many equal groups of cells."""
+        """The covariance of their means in the column's cells, or in so many equal groups of cells."""
 
     def among(self, groups: int, parts: int) -> NDArray[Any]:
-        """What cutting each of so many groups into so many parts adds to ``between``."""
+        """The increase in ``between`` when each of ``groups`` is cut into ``parts``."""
 
     def lagged(self, n: int, *, tent: bool) -> NDArray[Any]:
         """(n, ...): between x and x + h/n modulo 1 for each h, perhaps with the tent applied to both."""
@@ -41,7 +41,7 @@ class RowPairs:
         matrices: gives the matrices of column j. The last is that of a run with itself.
         radices: for each column, the radices of the digits that number its cells. Each run is placed within
             its cell independently. None if the design has no such cells.
-        balanced: any so many columns hold each combination of their cells equally often.
+        balanced: any this many columns hold each combination of their cells equally often.
     """
 
     kinds: Kinds

@@ -23,8 +23,8 @@ class DigitalSequence:
     """An endless list of points, of which a design scrambles the first n.
 
     Attributes:
-        name: its inventor's.
-        base: of column j's digits.
+        name: the name of the sequence's inventor.
+        base: takes j to the base of column j's digits.
         unscrambled: takes (n, d, j) to the cells of column j's first n points, by ``depth`` digits.
         pairs_like: takes n to (n − 1,): how many ordered pairs of runs share the digits that each later
             run shares with the first, which is the origin.
@@ -38,7 +38,7 @@ class DigitalSequence:
     is_latin: bool = False
 
     def row_pairs(self, plan: Plan, d: int) -> RowPairs:
-        """Those of its design's first d columns."""
+        """The row pairs in the design's first d columns."""
         radices = [(base,) * depth(plan.n, base) for base in map(self.base, range(d))]
         return by_digits(radices, int(self.is_latin), partial(self._pairs, plan.n, d))
 
@@ -61,7 +61,7 @@ class DigitalSequence:
         return shared[first].astype(np.int64), np.bincount(group, self.pairs_like(n)).astype(np.int64)
 
     def begins_with(self, points: Floats) -> bool:
-        """Whether these are its first points, in order, under some scramble."""
+        """Whether these are the sequence's first points, in order, under some scramble."""
         n, d = points.shape
         for j, base in enumerate(map(self.base, range(d))):
             plain, seen = self.unscrambled(n, d, j), cells(points[:, j], base ** depth(n, base))

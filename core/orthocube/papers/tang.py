@@ -48,10 +48,21 @@ _MOST_RUNS = 1_000_000
 class ExampleDesign:
     """A Latin hypercube, and the coarse grid on which Tang judges it.
 
-    Attributes:
-        title: what it is, in a few words.
-        design: its points, at the centres of their strata.
-        levels: the coarse grid, as strata for each input.
+    Attributes
+    ----------
+    title : str
+        A few words that name the design.
+    design : Design
+        The points, at the centres of their strata.
+    levels : tuple[int, ...]
+        The coarse grid, as strata for each input.
+
+    Examples
+    --------
+    >>> from orthocube.papers import tang
+    >>> u, latin = tang.printed_example()
+    >>> u.title, u.levels, u.cells.tolist()
+    ("Tang's U", (2, 2), [[0, 0], [0, 1], [1, 0], [1, 1]])
     """
 
     title: str
@@ -82,6 +93,29 @@ def example(number: int, *, rng: Seed = None) -> tuple[ExampleDesign, ExampleDes
     2. U designs from OA(9, 2, 3, 2) and OA(8, 2, 2, 2) (Figure 2).
     3. A U design from OA(49, 8, 7, 2), and a Latin hypercube (Figures 3 and 4).
     4. A U design with 2 × 3 levels in six runs, and a Latin hypercube that is not one (Figure 5).
+
+    Parameters
+    ----------
+    number : int
+        The example, from 1 to 4.
+    rng : int or numpy.random.Generator, optional
+        The seed, or a generator to draw from.
+
+    Returns
+    -------
+    tuple of ExampleDesign
+        The two designs, in the order above.
+
+    References
+    ----------
+    Tang, B. (1993). Orthogonal array-based Latin hypercubes. Journal of the American Statistical Association
+    88, 1392–1397.
+
+    Examples
+    --------
+    >>> from orthocube.papers import tang
+    >>> [each.is_u_design for each in tang.example(4, rng=1)]
+    [True, False]
     """
     number, random = whole("number", number), generator(rng)
     if number not in _EXAMPLES:
@@ -102,7 +136,25 @@ def _draw(method: str, n: int, levels: tuple[int, ...], rng: np.random.Generator
 
 
 def printed_example() -> tuple[ExampleDesign, ExampleDesign]:
-    """Example 1's own U and L. They are the only designs that the paper gives as numbers."""
+    """Give Example 1's own U and L, the only designs that the paper prints as numbers.
+
+    Returns
+    -------
+    tuple of ExampleDesign
+        The U design, then the plain Latin hypercube.
+
+    References
+    ----------
+    Tang, B. (1993). Orthogonal array-based Latin hypercubes. Journal of the American Statistical Association
+    88, 1392–1397.
+
+    Examples
+    --------
+    >>> from orthocube.papers import tang
+    >>> u, latin = tang.printed_example()
+    >>> u.ranks.tolist(), u.is_u_design, latin.is_u_design
+    ([[1, 2], [2, 4], [3, 1], [4, 3]], True, False)
+    """
     u, latin = ((np.array([[1, 2, 3, 4], ranks]).T - 0.5) / 4 for ranks in ([2, 4, 1, 3], [1, 2, 4, 3]))
     first = Design(u, method="oa-lhs", array=orthogonal_array(2, n=4), is_latin=True, centered=True)
     second = Design(latin, method="lhs", is_latin=True, centered=True)
@@ -113,13 +165,29 @@ def printed_example() -> tuple[ExampleDesign, ExampleDesign]:
 class VarianceLimit(Result):
     """n times the variance of the mean, as n grows, beside the value that it tends to.
 
-    Attributes:
-        sizes: each n.
-        scaled_variance: n times U sampling's predicted variance at each.
-        bases: the basis of each prediction. An ``"asymptotic"`` one is the limit itself, so no evidence.
-        limit: Corollary 2's: the variance left after main effects and pair interactions.
-        latin_limit: Stein's, for a plain Latin hypercube: the variance left after main effects.
-        random_limit: the whole variance, which random sampling keeps.
+    Attributes
+    ----------
+    sizes : ndarray
+        Each n.
+    scaled_variance : ndarray
+        n times U sampling's predicted variance at each.
+    bases : tuple[str, ...]
+        The basis of each prediction. An ``"asymptotic"`` one is the limit itself, so no evidence.
+    limit : float
+        The limit of Corollary 2: the variance left after main effects and pair interactions.
+    latin_limit : float
+        Stein's limit, for a plain Latin hypercube: the variance left after main effects.
+    random_limit : float
+        The whole variance, which random sampling keeps.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import tang
+    >>> model = oc.Model.from_formula("x * y * z", dict.fromkeys("xyz", (0, 1)))
+    >>> found = tang.variance_limit(model, [5, 23])
+    >>> found.limit < found.latin_limit < found.random_limit
+    True
     """
 
     sizes: Ints
@@ -135,9 +203,33 @@ class VarianceLimit(Result):
 
 
 def variance_limit(model: Model, levels: Iterable[int] | None = None) -> VarianceLimit:
-    """Corollary 2: as n grows, U sampling from OA(q², d, q, 2) removes main effects and pair interactions.
+    """Show Corollary 2: as n grows, U sampling removes main effects and the interactions of pairs.
 
-    ``levels`` lists the values of q; by default, the first twelve prime powers with enough columns.
+    Parameters
+    ----------
+    model : Model
+        The function and its inputs.
+    levels : iterable of int, optional
+        The values of q in OA(q², d, q, 2). By default, the first twelve prime powers with enough columns.
+
+    Returns
+    -------
+    VarianceLimit
+        n times the variance at each size, and its limit.
+
+    References
+    ----------
+    Tang, B. (1993). Orthogonal array-based Latin hypercubes. Journal of the American Statistical Association
+    88, 1392–1397.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import tang
+    >>> model = oc.Model.from_formula("x * y * z", dict.fromkeys("xyz", (0, 1)))
+    >>> found = tang.variance_limit(model, [5, 23])
+    >>> found.sizes.tolist(), (found.scaled_variance / found.limit).round(1).tolist()
+    ([25, 529], [2.4, 1.1])
     """
     d = whole("The model's number of inputs", as_model(model).d, low=2)
     if levels is None:
@@ -157,11 +249,25 @@ def variance_limit(model: Model, levels: Iterable[int] | None = None) -> Varianc
 class AdditiveGap(Result):
     """How much more the mean varies under Owen's jittered array than under U sampling.
 
-    Attributes:
-        predicted: V₂ − V₁ by Theorem 2.
-        by_input: each input's term of that sum.
-        measured, standard_error: the same difference by simulation.
-        u_variance, array_variance: the measured V₁ and V₂.
+    Attributes
+    ----------
+    predicted : float
+        V₂ − V₁ by Theorem 2.
+    by_input : ndarray
+        Each input's term of that sum.
+    measured, standard_error : float
+        The same difference by simulation.
+    u_variance, array_variance : float
+        The measured V₁ and V₂.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import tang
+    >>> model = oc.Model.from_formula("x + y", {"x": (0, 1), "y": (0, 1)})
+    >>> gap = tang.additive_gap(model, oc.orthogonal_array(2, n=9), rng=1)
+    >>> gap.u_variance < gap.array_variance
+    True
     """
 
     predicted: float
@@ -180,10 +286,40 @@ class AdditiveGap(Result):
 def additive_gap(
     model: Model, array: OrthogonalArray, *, replicates: int = 2_000, rng: Seed = None
 ) -> AdditiveGap:
-    """Theorem 2: on an additive function, U sampling beats the jittered array that it is built from.
+    """Show Theorem 2: on an additive function, U sampling beats the jittered array that it is built from.
 
-    The gap is, over n, the sum over inputs of the variance among the fine strata's means of that input's
-    effect within a coarse stratum. It holds for any array of strength 1 or more, mixed levels too.
+    Each input adds a term to the gap: the variance of its effect's means over the fine strata, within a
+    coarse stratum, divided by n.
+
+    Parameters
+    ----------
+    model : Model
+        An additive model.
+    array : OrthogonalArray
+        Any array of strength 1 or more. Its levels may be mixed.
+    replicates : int, default 2000
+        The designs to simulate by each method.
+    rng : int or numpy.random.Generator, optional
+        The seed, or a generator to draw from.
+
+    Returns
+    -------
+    AdditiveGap
+        The difference in variance by the theorem and by simulation.
+
+    References
+    ----------
+    Tang, B. (1993). Orthogonal array-based Latin hypercubes. Journal of the American Statistical Association
+    88, 1392–1397.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import tang
+    >>> model = oc.Model.from_formula("x + y", {"x": (0, 1), "y": (0, 1)})
+    >>> gap = tang.additive_gap(model, oc.orthogonal_array(2, n=9), rng=1)
+    >>> round(gap.predicted, 3), round(gap.measured, 3)
+    (0.002, 0.002)
     """
     array, parts = as_array(array, as_model(model).d), anova(model)
     if (interaction := parts.by_order[1:].sum()) > _MOST_INTERACTION * parts.variance:

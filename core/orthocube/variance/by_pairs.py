@@ -22,7 +22,7 @@ ORDERS = 4
 _MOST_WORK = 100_000_000
 """Kinds of row pair × pairs of terms × inputs: a few seconds."""
 _ROUNDINGS = 4
-"""The sum over pairs of runs is good to about so many roundings of the variance that it starts from."""
+"""The sum over pairs of runs is good to about this many roundings of the variance that it starts from."""
 _CLEAR = 30
 """A variance this many times its rounding error is good to a few per cent at worst."""
 

@@ -39,20 +39,36 @@ _WARNINGS = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate(Result):
-    """An estimated mean. For a model that returns a curve, each number is a (T,) array instead.
+    """An estimated mean, from `estimate`. For a model that returns a curve, each number is a (T,) array.
 
-    Attributes:
-        mean: over all runs.
-        standard_error: from the spread of the replicates' means. None with one replicate: the i.i.d.
-            formula is wrong for a stratified design of any kind.
-        interval: (low, high) at 95 %; None with one replicate. It is Student's, drawn out towards a long
-            tail; for outputs of 0 and 1 with few of either, Clopper and Pearson's. Where the output has a
-            step, it allows for a run that fell on the same side of that in every replicate.
-        replicate_means: each replicate's own mean.
-        method, n: the design of each replicate.
-        centered: whether it was centred, in which case the interval leaves out its bias.
-        is_rough: whether the runs are too few for so skewed an output, or never varied. The interval may
-            then be too narrow.
+    Attributes
+    ----------
+    mean : float or ndarray
+        The mean of all runs.
+    standard_error : float or ndarray
+        The mean's standard error, from the spread of the replicates' means. It is None with one replicate,
+        because the formula for independent runs is wrong for any stratified design.
+    interval : tuple or None
+        (low, high) at 95 %; None with one replicate. It is Student's interval, stretched towards a long tail,
+        and widened if the output has a step that every replicate may have sampled on the same side. For
+        outputs of 0 and 1 with few of either, it is Clopper and Pearson's.
+    replicate_means : ndarray
+        Each replicate's own mean.
+    method, n
+        The design of each replicate.
+    centered : bool
+        Whether the design was centred, in which case the interval leaves out its bias.
+    is_rough : bool
+        Whether the runs are too few for so skewed an output, or never varied. The interval may then be too
+        narrow.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> found = oc.estimate(model, "lhs", n=50, rng=1)
+    >>> found.replicate_means.shape, found.notes
+    ((10,), ())
     """
 
     mean: Any
@@ -103,14 +119,62 @@ def estimate(
     tent: bool = False,
     z: Sequence[int] | None = None,
 ) -> Estimate:
-    """Run the model on independent designs of n runs each: Stein (1987), section 4.
+    """Estimate the mean of a model's output from independent replicates of a design (Stein, section 4).
 
-    An ``executor`` shares out the runs; a seed gives the same numbers with any executor or none.
-    ``progress`` is called with the share that is done. Other options are as in ``sample``.
+    Parameters
+    ----------
+    model : Model
+        The function and its inputs.
+    method : str, Method or callable
+        A method's name or a sampler of your own, as in ``sample``.
+    n : int, optional
+        The runs in each replicate. With ``array`` it may be left out.
+    replicates : int, default 10
+        The number of independent designs. An interval needs two or more.
+    rng : int or numpy.random.Generator, optional
+        The seed, or a generator to draw from.
+    executor : concurrent.futures.Executor, optional
+        Shares out the runs. A seed gives the same numbers with any executor or none.
+    progress : callable, optional
+        Called with the share of the work that is done, from 0 to 1.
+    array : OrthogonalArray, optional
+        The array of ``"oa"`` or ``"oa-lhs"``. By default, the one of n rows with the most levels.
+    strength : int, optional
+        The strength of that default array: 2 unless given, or 1 if d is 1.
+    centered : bool, default False
+        Put each run at the centre of its cell. A method with no cells ignores this.
+    per_cell : int, default 1
+        The runs in each cell of a ``"stratified"`` grid.
+    slices : int, default 4
+        The number of Latin hypercubes that make up a ``"sliced-lhs"``.
+    tent : bool, default False
+        Fold a ``"lattice"`` by the tent, 1 − |2x − 1|.
+    z : sequence of int, optional
+        The generating vector of a ``"lattice"``. By default it is built component by component.
 
-    Raises:
-        ModelError: if the function raises or any run gives no finite output. It stops at the first batch
-            that has such runs, and numbers them from 0 through all of the replicates.
+    Returns
+    -------
+    Estimate
+        The mean, its standard error and a 95 % interval.
+
+    Raises
+    ------
+    ModelError
+        If the function raises or any run gives no finite output. It stops at the first batch that has such
+        runs, and numbers them from 0 through all of the replicates.
+
+    References
+    ----------
+    Stein, M. (1987). Large sample properties of simulations using Latin hypercube sampling. Technometrics 29,
+    143–151.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> found = oc.estimate(model, "lhs", n=50, rng=1)
+    >>> round(found.mean, 2), found.interval[0] < 0.25 < found.interval[1]
+    (0.25, True)
     """
     plan = make_plan(method, n, as_model(model).d, array, strength, centered, per_cell, slices, tent, z)
     replicates, random = whole("replicates", replicates, high=MAX_RUNS), generator(rng)

@@ -32,7 +32,7 @@ def scramble_again(points: Floats, radices: tuple[tuple[int, ...], ...], rng: np
 
 
 def end_widths(radices: tuple[tuple[int, ...], ...], n: int) -> Floats:
-    """For each column, a stretch at either end in which a run lies uniformly, whatever the other runs do."""
+    """For each column, the width at either end in which a run lies uniformly, whatever the other runs do."""
     return np.array([1 / max(2, n, math.prod(digits)) for digits in radices])
 
 

@@ -20,7 +20,7 @@ def student(degrees_of_freedom: float) -> float:
 
 
 def share_interval(events: float, runs: float) -> tuple[float, float]:
-    """Clopper and Pearson's 95 % interval for a probability. A design's balance can only add to its cover."""
+    """Clopper and Pearson's 95 % interval for a probability. A design's balance only raises its coverage."""
     low = float(betaincinv(events, runs - events + 1, 0.025)) if events else 0.0
     high = float(betaincinv(events + 1, runs - events, 0.975)) if events < runs else 1.0
     return low, high
@@ -32,7 +32,7 @@ def has_enough_events(events: int, runs: int, margin: float) -> bool:
 
 
 def of_events(events: int, runs: int, margin: float) -> tuple[float, float]:
-    """Inside 0 to 1: by the replicates' margin if that can be trusted, else by the count."""
+    """An interval for a probability: from the replicates' margin if that is reliable, else the count."""
     if has_enough_events(events, runs, margin):
         return max(events / runs - margin, 0.0), min(events / runs + margin, 1.0)
     return share_interval(events, runs)
@@ -71,7 +71,7 @@ def is_skewed(skew: float, runs: int) -> bool:
 
 
 def stretched(mean: float, error: float, critical: float, skew: float, runs: int) -> tuple[float, float]:
-    """Student's interval, drawn out towards a long tail by Willink's (2005) cubic. It never shrinks."""
+    """Student's interval, stretched towards a long tail by Willink's (2005) cubic. It never shrinks."""
     low, high = mean - critical * error, mean + critical * error
     if not is_skewed(skew, runs):
         return low, high

@@ -44,18 +44,33 @@ _NO_NOTE = Note("none", "")
 
 @dataclass(frozen=True, repr=False)
 class Prediction(Printable):
-    """What to expect of the mean of one design's outputs.
+    """The variance and bias of the mean of one design's outputs, from `predict_variance`.
 
-    Attributes:
-        variance: of that mean, over the design's randomization.
-        bias: its expectation less the true mean; 0 unless the design is centred or from your own sampler.
-        bias_error: the standard error of a bias that was measured; else 0.
-        basis: ``"exact"``; ``"surrogate"``, exact for a close fit to the function; ``"simulated"``,
-            measured to about 5 % unless it ``is_rough``; or ``"asymptotic"``, the variance of the effects
-            that the design does not balance, over n, which is rough.
-        by_order: the parts of ``variance`` due to effects of order 1, 2, 3, and 4 or more. A simulated
-            variance is split as a loose fit's is, so only roughly.
-        note: why theory does not give it, when it does not; else empty.
+    Attributes
+    ----------
+    variance : float
+        The variance of that mean, over the design's randomization.
+    bias : float
+        Its expectation less the true mean; 0 unless the design is centred or from your own sampler.
+    bias_error : float
+        The standard error of a bias that was measured; else 0.
+    basis : str
+        ``"exact"``; ``"surrogate"``, exact for a close fit to the function; ``"simulated"``, measured to
+        about 5 % unless it ``is_rough``; or ``"asymptotic"``, the variance of the effects that the design
+        does not balance, over n, which is rough.
+    by_order : tuple[float, ...]
+        The parts of ``variance`` due to effects of order 1, 2, 3, and 4 or more. The split of a simulated
+        variance is only rough.
+    note : Note
+        Why theory does not give the variance; empty if it does.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> found = oc.predict_variance(model, "random", n=100)
+    >>> round(found.rmse, 4), found.bias, found.is_rough
+    (0.022, 0.0, False)
     """
 
     variance: float
@@ -64,12 +79,12 @@ class Prediction(Printable):
     by_order: tuple[float, ...]
     note: Note = _NO_NOTE
     bias_error: float = 0.0
-    _is_unsettled: bool = False
+    _is_imprecise: bool = False
 
     @property
     def is_rough(self) -> bool:
-        """Whether it is an asymptote, which can be off by any factor, or a simulation short of its 5 %."""
-        return self.basis == "asymptotic" or self._is_unsettled
+        """Whether this is an asymptote, which can be off by any factor, or a simulation worse than 5 %."""
+        return self.basis == "asymptotic" or self._is_imprecise
 
     @property
     def rmse(self) -> float:
@@ -85,11 +100,11 @@ class Prediction(Printable):
 
 @dataclass(frozen=True)
 class Theory:
-    """What theory makes of one design.
+    """The theoretical prediction for one design, and whether it is reliable.
 
     Attributes:
-        prediction: its result, or the asymptote if it has a ``doubt``.
-        doubt: why it gives no more than that; empty if it does.
+        prediction: the result, or the limit for large n if there is a ``doubt``.
+        doubt: why the result is not reliable; empty if it is.
         split: the best guess at ``by_order``, in any units.
     """
 
@@ -122,10 +137,54 @@ def predict_variance(
     tent: bool = False,
     z: Sequence[int] | None = None,
 ) -> Prediction:
-    """The variance and bias of the mean over one design. Options are as in ``sample``.
+    """Predict the variance and bias of the mean of a model's output over one design.
 
-    It is theory where that holds. Otherwise a cheap function is simulated, with the same result every
-    time, and a slow one gets a rough asymptote. The result's ``basis`` says which.
+    The result comes from theory where that holds. Otherwise a cheap function is simulated, with the same
+    result every time, and a slow one gets the limit for large n, which is rough.
+
+    Parameters
+    ----------
+    model : Model
+        The function and its inputs.
+    method : str, Method or callable
+        A method's name or a sampler of your own, as in ``sample``.
+    n : int, optional
+        The number of runs. With ``array`` it may be left out.
+    array : OrthogonalArray, optional
+        The array of ``"oa"`` or ``"oa-lhs"``. By default, the one of n rows with the most levels.
+    strength : int, optional
+        The strength of that default array: 2 unless given, or 1 if d is 1.
+    centered : bool, default False
+        Put each run at the centre of its cell. A method with no cells ignores this.
+    per_cell : int, default 1
+        The runs in each cell of a ``"stratified"`` grid.
+    slices : int, default 4
+        The number of Latin hypercubes that make up a ``"sliced-lhs"``.
+    tent : bool, default False
+        Fold a ``"lattice"`` by the tent, 1 − |2x − 1|.
+    z : sequence of int, optional
+        The generating vector of a ``"lattice"``. By default it is built component by component.
+
+    Returns
+    -------
+    Prediction
+        The variance, the bias, and the ``basis`` on which they rest.
+
+    References
+    ----------
+    Owen, A. B. (1994). Lattice sampling revisited: Monte Carlo variance of means over randomized orthogonal
+    arrays. Annals of Statistics 22, 930–945.
+
+    Stein, M. (1987). Large sample properties of simulations using Latin hypercube sampling. Technometrics 29,
+    143–151.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> random, latin = (oc.predict_variance(model, name, n=25) for name in ("random", "lhs"))
+    >>> round(random.variance / latin.variance, 1), latin.basis
+    (6.7, 'exact')
     """
     plan = make_plan(method, n, as_model(model).d, array, strength, centered, per_cell, slices, tent, z)
     found = theory(model, plan)
@@ -154,18 +213,18 @@ def measured_bias(plan: Plan, mean: float, variance: float, truth: Anova | Truth
 def theory(model: Model, plan: Plan, may_run: bool = True) -> Theory:
     """The formula for the function or its fit, and whether to believe it.
 
-    ``anova`` does not probe a function that takes a run at a time. If this ``may_run`` it, it does.
+    ``anova`` does not probe a function that takes a run at a time. With ``may_run``, this probes it.
     """
     parts = anova(model)
-    left = parts._left
+    residual = parts._left
     if may_run and not model.vectorized and affordable_runs(model):
-        left = max(left, probed_residual(model, parts._terms))
+        residual = max(residual, probed_residual(model, parts._terms))
     if plan.method.is_independent:
-        return Theory(_independent(parts, plan.n, left))
+        return Theory(_independent(parts, plan.n, residual))
     if plan.method._pairs is None:
         return _result(parts, plan, f"No theory covers {plan.method.name}.", [0.0] * ORDERS, 0.0)
     if parts.is_constant:
-        return _result(parts, plan, _UNSEEN if left else "", [0.0] * ORDERS, 0.0)
+        return _result(parts, plan, _UNSEEN if residual else "", [0.0] * ORDERS, 0.0)
     most = _MOST_RESIDUAL if all(marginal.bounded for marginal in model._marginals) else _MOST_IN_TAILS
     pairs = plan.method._pairs(plan, len(parts._terms.bases))
     cells = [math.prod(radices) for radices in pairs.radices or [()] * len(parts._terms.bases)]
@@ -178,12 +237,12 @@ def theory(model: Model, plan: Plan, may_run: bool = True) -> Theory:
         most = min(most, _MOST_RESIDUAL / max(2, _KINK_CELLS / min(cells)))
     # If every draw gives the same runs, the variance is 0 whatever the function.
     is_fixed = plan.centered and pairs.balanced >= len(cells)
-    if is_fixed or left <= max(_ROUNDING * parts.variance, most * plan.n * sum(orders)):
+    if is_fixed or residual <= max(_ROUNDING * parts.variance, most * plan.n * sum(orders)):
         return _result(parts, plan, "", orders, bias)
     orders[-1] += parts.unexplained * parts.variance / plan.n
-    share = f"{left / parts.variance:.2g}" if left < parts.variance else "most"
+    share = f"{residual / parts.variance:.2g}" if residual < parts.variance else "most"
     doubt = f"The fit leaves {share} of the variance, too much for this prediction."
-    return _result(parts, plan, _JUMPS if math.isinf(left) else doubt, orders, bias)
+    return _result(parts, plan, _JUMPS if math.isinf(residual) else doubt, orders, bias)
 
 
 def _formula(parts: Anova, plan: Plan, pairs: RowPairs, cells: list[int]) -> tuple[list[float], float]:
@@ -207,16 +266,16 @@ def _formula(parts: Anova, plan: Plan, pairs: RowPairs, cells: list[int]) -> tup
     return orders.tolist(), bias
 
 
-def _independent(parts: Anova, n: int, left: float) -> Prediction:
-    """The function's variance over n, so it is known exactly as well as that is."""
+def _independent(parts: Anova, n: int, residual: float) -> Prediction:
+    """Independent runs give the function's variance over n, as accurately as that variance is known."""
     known = Prediction(parts.variance / n, 0.0, parts.basis, tuple(_effects_above(parts, 0, n)))
-    if left <= _MOST_IN_TAILS * parts.variance:
+    if residual <= _MOST_IN_TAILS * parts.variance:
         return known
-    error = max(parts.variance_error, left - parts._left if left > parts._left else 0)
+    error = max(parts.variance_error, residual - parts._left if residual > parts._left else 0)
     share = error / parts.variance if parts.variance else math.inf
     text = f"The function's variance was measured, with a standard error of {share:.1%}."
     note = Note("simulated", _UNSEEN if parts.is_constant else text, is_warning=share > ENOUGH)
-    return replace(known, basis="simulated", note=note, _is_unsettled=note.is_warning)
+    return replace(known, basis="simulated", note=note, _is_imprecise=note.is_warning)
 
 
 def _result(parts: Anova, plan: Plan, doubt: str, orders: list[float], bias: float) -> Theory:

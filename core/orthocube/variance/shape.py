@@ -41,12 +41,12 @@ class Shape:
 
     @property
     def is_constant(self) -> bool:
-        """Whether there is a single output, and it never varied."""
+        """Whether there is a single output, which never varied."""
         return len(self._unit) == 1 and not self._powers[1].any()
 
     @property
     def is_rough(self) -> bool:
-        """Whether it is constant, or has a tail that so few runs cannot have covered."""
+        """Whether the output is constant, or too skewed for this number of runs."""
         skew = float(np.abs(self._skews[~self._is_yes_or_no]).max(initial=0.0))
         return self.is_constant or intervals.is_skewed(skew, self._runs)
 
@@ -54,7 +54,7 @@ class Shape:
         """The low and high ends at 95 %, each shaped like the mean."""
         replicates, ends = self._runs // self._n, []
         critical = intervals.student(replicates - 1)
-        # A centred run has no place to fall but one, so its side of a step is part of the design's bias.
+        # A centred run cannot move, so its side of a step is part of the design's bias.
         share = 0.0 if is_centered else intervals.share_of_a_step(replicates, self._runs)
         errors = np.fmax(np.ravel(error), self._steps * share / critical)
         for centre, size, skew, is_yes_or_no in zip(

@@ -24,18 +24,18 @@ _MOST_OWN = 1000
 _QUICK_VALUES = 1 << 24
 """Up to this many coordinates, about half a second, are spent on reaching the aim."""
 _FEWEST_RUNS = 1 << 18
-"""A standard error knows only of the events that it has seen. These see all but the rarest."""
+"""A standard error ignores events that never occurred. This many runs include all but the rarest."""
 _FEWEST_REPLICATES = round(2 / ENOUGH**2)
-"""What normal estimates need. Fewer can only seem to be enough."""
+"""The replicates that normal estimates need. With fewer, a small standard error is only luck."""
 _USABLE, _ROUGH_REPLICATES = 0.3, 50
 """Up to this standard error, which so many designs reach, a simulation is far closer than an asymptote."""
 _SHORT_REPLICATES = 100
-"""So many designs give their standard error to a tenth."""
+"""This many designs give their standard error to a tenth."""
 _BATCH_VALUES = 1 << 16
 _OUT_OF_REACH = 1e-7
 """Events this rare come only a few times in the longest simulation."""
 _MOST_FAVOUR = 1e4
-"""Tilting is trusted to reach events so many times rarer. A variance beyond those may be infinite."""
+"""Tilting is trusted to reach events this many times rarer. A variance beyond those may be infinite."""
 
 
 class Simulation(NamedTuple):
@@ -51,7 +51,7 @@ class Simulation(NamedTuple):
 
     @property
     def is_rough(self) -> bool:
-        """Whether it had not settled."""
+        """Whether the standard error is above 5 %."""
         return self.error > ENOUGH
 
 
@@ -103,7 +103,7 @@ class _Draws:
         self._chances = _tail_probabilities(model, self._widths) if is_tilted else None
 
     def next(self) -> tuple[Floats, float]:
-        """A batch of them, and the size of the outputs."""
+        """The next batch of the stream, and the mean size of the outputs."""
         plan, count = self.plan, 2 * max(1, _BATCH_VALUES // (2 * self.plan.n * self.plan.d))
         points = draw(plan, count, self._rng)
         importance_sampling.scramble_again(points, self.radices, self._rng)
@@ -133,7 +133,7 @@ class _Draws:
 
 
 def _measure(draws: _Draws, most: int) -> Simulation:
-    """Go on until the variance has settled, or it is clear that ``most`` designs will not settle it."""
+    """Draw until the variance has converged, or until ``most`` designs clearly will not be enough."""
     model, plan, tally = draws.model, draws.plan, Tally()
     target = max(_FEWEST_REPLICATES, _FEWEST_RUNS // plan.n)
     while True:

@@ -29,7 +29,7 @@ _MOST_VALUES = 20_000_000
 
 @dataclass(frozen=True, repr=False)
 class SingleDesignVariance(Printable):
-    """The error of one design's mean, judged from what a fit of its balanced effects leaves.
+    """The error of one design's mean, estimated from the residuals of a fit of its balanced effects.
 
     Attributes:
         mean: of the outputs.
@@ -49,7 +49,7 @@ class SingleDesignVariance(Printable):
 
     @property
     def standard_error(self) -> float:
-        """Of the mean."""
+        """The standard error of the mean."""
         return math.sqrt(self.variance)
 
     @property
@@ -101,19 +101,43 @@ class Grid(NamedTuple):
 def single_design_variance(
     points: ArrayLike | Design, outputs: ArrayLike, *, order: int = 1, degree: int | None = None
 ) -> SingleDesignVariance:
-    """Estimate the variance of the mean of ``outputs``, with no replicates.
+    """Estimate the variance of the mean of ``outputs`` with no replicates, by equation (4.1).
 
-    The basis functions are polynomials in the centre of each run's stratum: the finest balanced one
-    for main effects, the array's for interactions. The design integrates exactly these without error.
-    None is chosen by how well it fits, which would bias the estimate downwards. The bias of a centred
-    design is not included.
+    The basis functions are polynomials in the centre of each run's stratum: the finest balanced stratum for
+    main effects, and the array's for interactions. The design integrates these without error. None is chosen
+    by how well it fits, which would bias the estimate downwards. The bias of a centred design is not
+    included.
 
-    Args:
-        points: (n, d) in the unit cube, or a design. Their balance is counted.
-        outputs: (n,), all finite.
-        order: the most inputs in one basis function: 1 for a Latin hypercube, up to an array's strength.
-        degree: the highest total degree. By default degrees up to √(n/3), and 8 at most, are added,
-            lowest first, while they take at most half of the runs.
+    Parameters
+    ----------
+    points : array_like or Design
+        (n, d) in the unit cube, or a design. Their balance is counted.
+    outputs : array_like
+        (n,), all finite.
+    order : int, default 1
+        The most inputs in one basis function: 1 for a Latin hypercube, up to an array's strength.
+    degree : int, optional
+        The highest total degree. By default degrees up to √(n/3), and 8 at most, are added, lowest first,
+        while they take at most half of the runs.
+
+    Returns
+    -------
+    SingleDesignVariance
+        The ``mean``, with its ``variance``, ``standard_error``, ``interval`` and ``degrees_of_freedom``.
+
+    References
+    ----------
+    Owen, A. B. (1994). Lattice sampling revisited: Monte Carlo variance of means over randomized orthogonal
+    arrays. Annals of Statistics 22, 930–945.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import owen
+    >>> design = oc.sample("lhs", n=50, d=2, rng=1)
+    >>> found = owen.single_design_variance(design, design[:, 0] * design[:, 1])
+    >>> round(found.standard_error, 2), found.degrees_of_freedom
+    (0.01, 41)
     """
     found = audit(points)
     values = floats("outputs", outputs)

@@ -50,15 +50,30 @@ _BIAS_NOTE = "bias_error is the bias's standard error: a bias within two or thre
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
-    """One method at one size.
+    """The measured variance of one method at one size, within a `VarianceStudy`.
 
-    Attributes:
-        replicates: how many independent designs have been run so far.
-        mean, variance: of their estimates of the mean.
-        variance_interval: (low, high) at 95 %, allowing for the estimates' own kurtosis.
-        estimates: the first 1,000 of them.
-        prediction: what theory expects; None until that is computed. Where theory cannot say and the
-            function is cheap, it is ``"simulated"``, and is this measurement itself.
+    Attributes
+    ----------
+    replicates : int
+        How many independent designs have been run so far.
+    mean, variance : float
+        The mean and variance of the designs' estimates.
+    variance_interval : tuple[float, float]
+        (low, high) at 95 %, allowing for the estimates' own kurtosis.
+    estimates : ndarray
+        The first 1,000 estimates.
+    prediction : Prediction or None
+        What theory expects; None until that is computed. Where theory gives no figure and the function is
+        cheap, its basis is ``"simulated"`` and it repeats this measurement.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> *_, study = oc.variance_study(model, ["random", "lhs"], [16], replicates=200, rng=1)
+    >>> row = study.measurements[1]
+    >>> row.method, row.n, row.replicates
+    ('lhs', 16, 200)
     """
 
     method: str
@@ -71,7 +86,26 @@ class Measurement:
     prediction: Prediction | None
 
     def rmse(self, true_mean: float) -> float:
-        """The measured root mean squared error about the true mean, which includes any bias."""
+        """Compute the root mean squared error of the estimates.
+
+        Parameters
+        ----------
+        true_mean : float
+            The model's true mean, such as the study's ``true_mean``.
+
+        Returns
+        -------
+        float
+            The error, which includes any bias.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+        >>> *_, study = oc.variance_study(model, ["random", "lhs"], [16], replicates=200, rng=1)
+        >>> round(study.measurements[1].rmse(0.25), 2)
+        0.02
+        """
         bias = self.mean - true_mean
         spread = self.variance * (1 - 1 / self.replicates)
         return math.sqrt(spread + (bias**2 if abs(bias) > _ROUNDING * abs(true_mean) else 0))
@@ -79,14 +113,28 @@ class Measurement:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class VarianceStudy(Printable):
-    """A variance study as it stands.
+    """The results of `variance_study` so far.
 
-    Attributes:
-        model: the function's name.
-        measurements: by method and then size; each appears once it has two replicates.
-        true_mean, true_variance: the function's own, from its ANOVA; None until that is done.
-        progress: the share of the runs that is done, from 0 to 1.
-        mean_error, variance_error: the standard errors of the true mean and variance; 0 when exact.
+    Attributes
+    ----------
+    model : str
+        The function's name.
+    measurements : tuple[Measurement, ...]
+        Ordered by method and then by size. Each appears once it has two replicates.
+    true_mean, true_variance : float or None
+        The function's own, from its ANOVA; None until that is done.
+    progress : float
+        The share of the runs that is done, from 0 to 1.
+    mean_error, variance_error : float
+        The standard errors of the true mean and variance; 0 when exact.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> *_, study = oc.variance_study(model, ["random", "lhs"], [16], replicates=200, rng=1)
+    >>> round(study.true_mean, 4), study.progress
+    (0.25, 1.0)
     """
 
     model: str
@@ -98,7 +146,21 @@ class VarianceStudy(Printable):
     variance_error: float = 0.0
 
     def records(self) -> list[dict[str, str | float | None]]:
-        """One flat row for each measurement, ready for a CSV file, JSON or a data frame."""
+        """Flatten the measurements for a CSV file, JSON or a data frame.
+
+        Returns
+        -------
+        list of dict
+            One row for each measurement, with its prediction.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+        >>> *_, study = oc.variance_study(model, ["random", "lhs"], [16], replicates=200, rng=1)
+        >>> [(row["method"], row["n"]) for row in study.records()]
+        [('random', 16), ('lhs', 16)]
+        """
         return [
             {
                 "method": row.method,
@@ -145,17 +207,52 @@ def variance_study(
     tent: bool = False,
     z: Sequence[int] | None = None,
 ) -> Iterator[VarianceStudy]:
-    """Yield the study each time it grows; the last is complete. Close the iterator to stop the work.
+    """Measure the variance of the mean for several methods and sizes, beside what theory predicts.
 
-    Every method and size gets a few replicates first, then the predictions come, then the rest.
-    A seed gives the same numbers with any executor or none, whichever other methods and sizes are there.
+    Every method and size gets a few replicates first, then the predictions come, then the other replicates. A
+    seed gives a method the same numbers at a size, whichever other methods and sizes are there.
 
-    Args:
-        methods: names, or samplers of your own, which are listed under their ``__name__``.
-        sizes: for all methods, or for each by name; by default ``study_sizes``. An array may stand in for
-            its number of runs.
-        strength: of the arrays, for the methods that take one.
-        options: such as ``tent`` and ``slices``, each for the method that takes it.
+    Parameters
+    ----------
+    model : Model
+        The function and its inputs.
+    methods : sequence of str, Method or callable, default ("random", "lhs", "oa", "oa-lhs")
+        Names, or samplers of your own, which are listed under their ``__name__``.
+    sizes : sequence or mapping, optional
+        The numbers of runs, for all methods or for each by name; by default `study_sizes`. An array may stand
+        in for its number of runs.
+    replicates : int, default 1000
+        The number of independent designs at each method and size.
+    rng : int or numpy.random.Generator, optional
+        The seed, or a generator to draw from.
+    executor : concurrent.futures.Executor, optional
+        Shares out the runs. A seed gives the same numbers with any executor or none.
+    strength : int, optional
+        The strength of the arrays, for the methods that take one; 2 unless given.
+    centered : bool, default False
+        Put each run at the centre of its cell. A method with no cells ignores this.
+    per_cell : int, default 1
+        The runs in each cell of a ``"stratified"`` grid.
+    slices : int, default 4
+        The number of Latin hypercubes that make up a ``"sliced-lhs"``.
+    tent : bool, default False
+        Fold a ``"lattice"`` by the tent, 1 − |2x − 1|.
+    z : sequence of int, optional
+        The generating vector of a ``"lattice"``. By default it is built component by component.
+
+    Returns
+    -------
+    iterator of VarianceStudy
+        The study each time that it grows; the last is complete. Close the iterator to stop the work.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> *_, study = oc.variance_study(model, ["random", "lhs"], [16], replicates=200, rng=1)
+    >>> random, latin = study.measurements
+    >>> latin.variance < random.variance / 3
+    True
     """
     d = as_model(model).d
     check_executor(executor)

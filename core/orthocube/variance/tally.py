@@ -47,17 +47,17 @@ class Tally:
 
     @property
     def is_too_small(self) -> bool:
-        """Whether they differ by too little for their variance to be a float."""
+        """Whether the estimates differ by too little for their variance to be a float."""
         return bool(self.sums[2]) and self.unit < 1 / MAX_SQUARED
 
     @property
     def mean(self) -> float:
-        """Their mean."""
+        """The mean of the estimates."""
         mean = self.origin + self.unit * float(self.sums[1]) / self.count
         return mean if abs(mean) > self.rounding else 0.0
 
     def variance(self) -> tuple[float, float]:
-        """Their sample variance, and its standard error by their own fourth moment."""
+        """The estimates' sample variance, and its standard error from their fourth moment."""
         count = self.count
         _, m1, m2, m3, m4 = (self.sums / count).tolist()
         second = m2 - m1**2

@@ -25,6 +25,6 @@ def plan(levels: tuple[int, ...]) -> Plan:
 
 
 def plans(limit: int) -> Iterator[Plan]:
-    """Those with equal levels."""
+    """The factorials with equal levels."""
     for q in range(2, math.isqrt(limit) + 1):
         yield from (plan((q,) * d) for d in powers(q, limit))

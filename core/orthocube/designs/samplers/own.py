@@ -60,7 +60,7 @@ class _Own:
 
 
 def call_sampler(sampler: Any, n: int, d: int, rng: np.random.Generator) -> Any:
-    """What a function or an engine's class gives, unchecked."""
+    """Call a function or an engine's class, and return its points unchecked."""
     is_engine = isinstance(sampler, type) and hasattr(sampler, "random")
     return sampler(d, rng=rng).random(n) if is_engine else sampler(n, d, rng)
 
@@ -72,7 +72,7 @@ def _is_same(first: Floats, other: Floats) -> bool:
 
 
 def own_method(sampler: Any, taken: Collection[str]) -> Method:
-    """The method of a function or an engine's class. It is told from any method whose name is ``taken``."""
+    """The method of a function or an engine's class. A name that is ``taken`` gets the suffix "-own"."""
     if not callable(sampler):
         kind = type(sampler).__name__
         raise OrthocubeError(f"method must be the class {kind} itself, or a function; got one {kind}.")

@@ -98,7 +98,7 @@ def _size_warning(n: int, d: int) -> Note | None:
 
 
 def _best_sizes(d: int, most: int) -> Sequence[int]:
-    """Those at which the array has more levels than any smaller one."""
+    """The sizes at which the array has more levels than any smaller one."""
     found: dict[int, int] = {}
     for n, spec in _arrays(d, most).items():
         if spec.levels[0] > max(found.values(), default=0):

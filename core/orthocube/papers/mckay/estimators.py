@@ -15,33 +15,101 @@ from orthocube.variance.single_design import require_outputs
 
 
 def moment(outputs: ArrayLike, order: int = 1, *, weights: ArrayLike | None = None) -> Any:
-    """The estimate of E[Y^order]; order 1 is the mean (3.1).
+    """Estimate E[Y^order]. Order 1 is the mean (3.1).
 
-    It is unbiased under random, stratified and Latin hypercube sampling alike.
+    The estimate is unbiased under random, stratified and Latin hypercube sampling alike.
 
-    Args:
-        outputs: (n,) numbers or (n, T) curves.
-        order: the power.
-        weights: (n,), summing to one, such as those of a ``stratified_sample``. Equal by default.
+    Parameters
+    ----------
+    outputs : array_like
+        (n,) numbers or (n, T) curves.
+    order : int, default 1
+        The power.
+    weights : array_like, optional
+        (n,), summing to one, such as those of a ``stratified_sample``. Equal by default.
+
+    Returns
+    -------
+    float or ndarray
+        A number, or (T,) for curves.
+
+    References
+    ----------
+    McKay, M. D., Beckman, R. J. and Conover, W. J. (1979). A comparison of three methods for selecting values
+    of input variables in the analysis of output from a computer code. Technometrics 21, 239–245.
+
+    Examples
+    --------
+    >>> from orthocube.papers import mckay
+    >>> mckay.moment([1, 3], order=2)
+    5.0
+    >>> mckay.moment([1, 3], weights=[0.75, 0.25])
+    1.5
     """
     values, shares = _runs(outputs, weights)
     return _average(values ** whole("order", order), shares)
 
 
 def sample_variance(outputs: ArrayLike, *, weights: ArrayLike | None = None) -> Any:
-    """S² of (4.1), which divides by n. Arguments are as in ``moment``.
+    """Estimate Var(Y) by S² of (4.1), which divides by n.
 
-    By (4.2) it falls short of Var(Y), on average, by the variance of the design's mean. So the usual
-    n/(n − 1) corrects it only for random sampling; see ``expected_sample_variance``.
+    By (4.2), S² falls short of Var(Y), on average, by the variance of the design's mean. So the usual n/(n −
+    1) corrects it only for random sampling; see `expected_sample_variance`.
+
+    Parameters
+    ----------
+    outputs : array_like
+        (n,) numbers or (n, T) curves, all finite.
+    weights : array_like, optional
+        (n,), summing to one, such as those of a ``stratified_sample``. They are equal by default.
+
+    Returns
+    -------
+    float or ndarray
+        A number, or (T,) for curves.
+
+    References
+    ----------
+    McKay, M. D., Beckman, R. J. and Conover, W. J. (1979). A comparison of three methods for selecting values
+    of input variables in the analysis of output from a computer code. Technometrics 21, 239–245.
+
+    Examples
+    --------
+    >>> from orthocube.papers import mckay
+    >>> mckay.sample_variance([1, 3])
+    1.0
     """
     values, shares = _runs(outputs, weights)
     return _average((values - _average(values, shares)) ** 2, shares)
 
 
 def distribution_function(outputs: ArrayLike, y: ArrayLike, *, weights: ArrayLike | None = None) -> Any:
-    """The estimate (5.1) of P(Y ≤ y). Other arguments are as in ``moment``.
+    """Estimate P(Y ≤ y) by (5.1).
 
-    The result has the shape of ``y``, followed for curves by (T,).
+    Parameters
+    ----------
+    outputs : array_like
+        (n,) numbers or (n, T) curves, all finite.
+    y : array_like
+        The levels at which to estimate the distribution function.
+    weights : array_like, optional
+        (n,), summing to one, such as those of a ``stratified_sample``. They are equal by default.
+
+    Returns
+    -------
+    float or ndarray
+        It has the shape of ``y``, followed for curves by (T,).
+
+    References
+    ----------
+    McKay, M. D., Beckman, R. J. and Conover, W. J. (1979). A comparison of three methods for selecting values
+    of input variables in the analysis of output from a computer code. Technometrics 21, 239–245.
+
+    Examples
+    --------
+    >>> from orthocube.papers import mckay
+    >>> mckay.distribution_function([1, 2, 3, 4], [2, 3.5]).tolist()
+    [0.5, 0.75]
     """
     values, shares = _runs(outputs, weights)
     levels = floats("y", y)

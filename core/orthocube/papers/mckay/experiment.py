@@ -1,6 +1,6 @@
 """The experiment of Figures 1-6, on the re-created pipe blowdown."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,12 +49,25 @@ class Experiment(Result):
 
     Each is a record of ``x``, ``truth``, and by method ``average``, ``deviation`` and ``ratio``.
 
-    Attributes:
-        mean: the estimator (3.1) against time: Figures 1 and 2.
-        variance: the estimator (4.1) against time: Figures 3 and 4.
-        distribution: the estimator (5.1) against pressure, at ``time``: Figures 5 and 6.
-        time: when the pressure varies most, in ms.
-        n, repeats: the runs in each design, and the designs of each method.
+    Attributes
+    ----------
+    mean : Comparison
+        The estimator (3.1) against time: Figures 1 and 2.
+    variance : Comparison
+        The estimator (4.1) against time: Figures 3 and 4.
+    distribution : Comparison
+        The estimator (5.1) against pressure, at ``time``: Figures 5 and 6.
+    time : float
+        When the pressure varies most, in ms.
+    n, repeats : int
+        The runs in each design, and the designs of each method.
+
+    Examples
+    --------
+    >>> from orthocube.papers import mckay
+    >>> found = mckay.blowdown_experiment(repeats=5, rng=1)
+    >>> list(found.mean.ratio)
+    ['random', 'stratified', 'lhs']
     """
 
     mean: Comparison
@@ -79,6 +92,32 @@ def blowdown_experiment(*, n: int = 16, repeats: int = 50, rng: Seed = None) -> 
     """Estimate the pressure's mean, variance and distribution by three methods, many times over.
 
     The defaults are the paper's: the stratified design then cuts each of the four inputs at its median.
+
+    Parameters
+    ----------
+    n : int, default 16
+        The runs in each design.
+    repeats : int, default 50
+        The designs of each method.
+    rng : int or numpy.random.Generator, optional
+        The seed, or a generator to draw from.
+
+    Returns
+    -------
+    Experiment
+        The curves of Figures 1 to 6, on the re-created pipe blowdown.
+
+    References
+    ----------
+    McKay, M. D., Beckman, R. J. and Conover, W. J. (1979). A comparison of three methods for selecting values
+    of input variables in the analysis of output from a computer code. Technometrics 21, 239–245.
+
+    Examples
+    --------
+    >>> from orthocube.papers import mckay
+    >>> found = mckay.blowdown_experiment(repeats=10, rng=1)
+    >>> found.mean.ratio["lhs"] < found.mean.ratio["random"]
+    True
     """
     n, repeats, random = whole("n", n, low=2), whole("repeats", repeats, low=2), generator(rng)
     whole("n × repeats", n * repeats, high=_MOST_CURVES)
@@ -87,17 +126,17 @@ def blowdown_experiment(*, n: int = 16, repeats: int = 50, rng: Seed = None) -> 
     reference = model(sample("sobol", _REFERENCE_RUNS, model.d, rng=1).points)
     levels = np.linspace(reference[:, at].min(), reference[:, at].max(), _LEVELS)
 
-    curves = {
-        method: model(points.swapaxes(0, 1).reshape(-1, model.d)).reshape(n, repeats, -1)
+    def estimates(curves: Floats) -> tuple[Floats, ...]:
+        return moment(curves), sample_variance(curves), distribution_function(curves[..., at], levels).T
+
+    found = {
+        method: estimates(model(points.swapaxes(0, 1).reshape(-1, model.d)).reshape(n, repeats, -1))
         for method, points in designs.items()
     }
-
-    def compare(x: Floats, estimator: Callable[[Floats], Floats]) -> Comparison:
-        estimates = {method: estimator(each) for method, each in curves.items()}
-        average = {method: read_only(each.mean(axis=0)) for method, each in estimates.items()}
-        deviation = {method: read_only(each.std(axis=0, ddof=1)) for method, each in estimates.items()}
-        return Comparison(x, estimator(reference), average, deviation)
-
-    mean, variance = compare(TIMES, moment), compare(TIMES, sample_variance)
-    distribution = compare(levels, lambda runs: distribution_function(runs[..., at], levels).T)
+    comparisons = []
+    for k, (x, truth) in enumerate(zip((TIMES, TIMES, levels), estimates(reference), strict=True)):
+        average = {method: read_only(each[k].mean(axis=0)) for method, each in found.items()}
+        deviation = {method: read_only(each[k].std(axis=0, ddof=1)) for method, each in found.items()}
+        comparisons.append(Comparison(x, truth, average, deviation))
+    mean, variance, distribution = comparisons
     return Experiment(mean, variance, distribution, MOST_VARIABLE_TIME, n, repeats)

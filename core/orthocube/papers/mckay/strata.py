@@ -21,8 +21,23 @@ _SHOWN = 16
 class Strata(Result):
     """Boxes that fill the unit cube without overlapping. A box's volume is its probability.
 
-    Args:
-        lower, upper: (strata, d), each box's opposite corners.
+    Parameters
+    ----------
+    lower : array_like
+        (strata, d): each box's lower corner.
+    upper : array_like
+        (strata, d): each box's upper corner.
+
+    References
+    ----------
+    McKay, M. D., Beckman, R. J. and Conover, W. J. (1979). A comparison of three methods for selecting values
+    of input variables in the analysis of output from a computer code. Technometrics 21, 239–245.
+
+    Examples
+    --------
+    >>> from orthocube.papers import mckay
+    >>> mckay.Strata([[0], [0.75]], [[0.75], [1]]).probabilities.tolist()
+    [0.75, 0.25]
     """
 
     lower: Floats
@@ -54,9 +69,24 @@ class Strata(Result):
 
     @classmethod
     def grid(cls, shares: Iterable[ArrayLike]) -> "Strata":
-        """Cut each input into intervals of the given probabilities: ``[[0.9, 0.1], [1]]`` makes two strata.
+        """Make strata by cutting each input into intervals.
 
-        The last input changes fastest from one stratum to the next.
+        Parameters
+        ----------
+        shares : iterable of array_like
+            For each input, its intervals' probabilities, which sum to one.
+
+        Returns
+        -------
+        Strata
+            The boxes of the grid. The last input changes fastest from one to the next.
+
+        Examples
+        --------
+        >>> from orthocube.papers import mckay
+        >>> strata = mckay.Strata.grid([[0.9, 0.1], [1]])
+        >>> strata.upper.tolist()
+        [[0.9, 1.0], [1.0, 1.0]]
         """
         columns = [floats("shares", column) for column in shares] if isinstance(shares, Iterable) else []
         if not columns or any(column.ndim != 1 or not (column > 0).all() for column in columns):
@@ -88,10 +118,21 @@ class Strata(Result):
 class StratifiedSample(Result):
     """Runs drawn stratum by stratum. Their plain mean is biased unless the allocation is proportional.
 
-    Attributes:
-        points: (n, d) in the unit cube, or (replicates, n, d).
-        weights: (n,), pᵢ/nᵢ for each run. Pass them to the estimators.
-        stratum: (n,), the stratum of each run, from 0.
+    Attributes
+    ----------
+    points : ndarray
+        (n, d) in the unit cube, or (replicates, n, d).
+    weights : ndarray
+        (n,), pᵢ/nᵢ for each run. Pass them to the estimators.
+    stratum : ndarray
+        (n,), the stratum of each run, from 0.
+
+    Examples
+    --------
+    >>> from orthocube.papers import mckay
+    >>> strata = mckay.Strata.grid([[0.9, 0.1], [1]])
+    >>> mckay.stratified_sample(strata, [2, 1], rng=1).stratum.tolist()
+    [0, 0, 1]
     """
 
     points: Floats
@@ -109,10 +150,38 @@ class StratifiedSample(Result):
 def stratified_sample(
     strata: Strata, counts: ArrayLike = 1, *, replicates: int | None = None, rng: Seed = None
 ) -> StratifiedSample:
-    """Draw ``counts[i]`` independent uniform runs in stratum i; one number stands for all strata.
+    """Draw independent uniform runs in each stratum.
 
     ``moment(model(drawn.points), weights=drawn.weights)`` is then the unbiased estimator of section 8.2.
-    With ``replicates``, the points are a batch of so many independent samples.
+
+    Parameters
+    ----------
+    strata : Strata
+        The boxes that divide the unit cube.
+    counts : array_like, default 1
+        The number of runs in each stratum, or one number for all strata.
+    replicates : int, optional
+        If given, the points are a batch of this many independent samples.
+    rng : int or numpy.random.Generator, optional
+        The seed, or a generator to draw from.
+
+    Returns
+    -------
+    StratifiedSample
+        The points, and the weights that make their mean unbiased.
+
+    References
+    ----------
+    McKay, M. D., Beckman, R. J. and Conover, W. J. (1979). A comparison of three methods for selecting values
+    of input variables in the analysis of output from a computer code. Technometrics 21, 239–245.
+
+    Examples
+    --------
+    >>> from orthocube.papers import mckay
+    >>> strata = mckay.Strata.grid([[0.9, 0.1], [1]])
+    >>> drawn = mckay.stratified_sample(strata, [3, 1], rng=1)
+    >>> drawn.points.shape, drawn.weights.round(2).tolist()
+    ((4, 2), [0.3, 0.3, 0.3, 0.1])
     """
     runs = allocation(strata, counts)
     stratum = np.repeat(np.arange(len(runs)), runs)

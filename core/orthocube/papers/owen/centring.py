@@ -20,10 +20,31 @@ _MAX_LEVELS = 100_000
 
 
 def gauss_levels(q: int) -> Floats:
-    """q places in the unit interval, one in each cell, whose plain average integrates cubics exactly.
+    """Choose one value in each of q strata, so that their plain average integrates cubics exactly.
 
-    Each pair of cells holds the two-point Gauss rule. If q is odd, the last three cells hold Chebyshev's
+    Each pair of strata holds the two-point Gauss rule. If q is odd, the last three hold Chebyshev's
     three-point rule, whose weights are equal too. A single level is the centre, exact for lines only.
+
+    Parameters
+    ----------
+    q : int
+        The number of levels.
+
+    Returns
+    -------
+    ndarray
+        (q,) values in rising order.
+
+    References
+    ----------
+    Owen, A. B. (1994). Lattice sampling revisited: Monte Carlo variance of means over randomized orthogonal
+    arrays. Annals of Statistics 22, 930–945.
+
+    Examples
+    --------
+    >>> from orthocube.papers import owen
+    >>> owen.gauss_levels(2).round(4).tolist()
+    [0.2113, 0.7887]
     """
     q = whole("q", q, high=_MAX_LEVELS)
     if q == 1:
@@ -36,7 +57,33 @@ def gauss_levels(q: int) -> Floats:
 
 @takes_rng
 def gauss_design(array: OrthogonalArray, *, rng: Seed = None) -> Design:
-    """A randomized array run at `gauss_levels`. The same seed gives the same cells as a centred one."""
+    """Draw a randomized array whose runs are at `gauss_levels` (section 4).
+
+    Parameters
+    ----------
+    array : OrthogonalArray
+        The orthogonal array.
+    rng : int or numpy.random.Generator, optional
+        The seed, or a generator to draw from.
+
+    Returns
+    -------
+    Design
+        With the same seed, its runs are in the same cells as those of a centred ``"oa"`` design.
+
+    References
+    ----------
+    Owen, A. B. (1994). Lattice sampling revisited: Monte Carlo variance of means over randomized orthogonal
+    arrays. Annals of Statistics 22, 930–945.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import owen
+    >>> design = owen.gauss_design(oc.orthogonal_array(2, n=4), rng=1)
+    >>> sorted(design[:, 0].round(2).tolist())
+    [0.21, 0.21, 0.79, 0.79]
+    """
     design = sample("oa", array=as_array(array), centered=True, rng=rng)
     columns = [gauss_levels(q)[cells] for q, cells in zip(array.levels, design.strata.T, strict=True)]
     text = "The runs sit at Gauss-rule levels: the mean is biased, but far less than at the centres."
@@ -49,11 +96,25 @@ def gauss_design(array: OrthogonalArray, *, rng: Seed = None) -> Design:
 class CentringBias(Result):
     """The expected estimate less the true mean, at each number of levels.
 
-    Attributes:
-        levels: each q.
-        centered: with the runs at cell centres. For a smooth function it falls as q⁻².
-        gauss: with the runs at `gauss_levels`. For a smooth function it falls as q⁻⁴.
-        basis: ``"exact"``, or ``"surrogate"`` when these are the biases of a fit to the function.
+    Attributes
+    ----------
+    levels : ndarray
+        Each q.
+    centered : ndarray
+        The bias with the runs at cell centres. For a smooth function it falls as q⁻².
+    gauss : ndarray
+        The bias with the runs at `gauss_levels`. For a smooth function it falls as q⁻⁴.
+    basis : str
+        ``"exact"``, or ``"surrogate"`` when these are the biases of a fit to the function.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import owen
+    >>> model = oc.Model.from_formula("x^2", {"x": (0, 1)})
+    >>> found = owen.centring_bias(model, [2, 4])
+    >>> found.levels.tolist(), found.basis
+    ([2, 4], 'exact')
     """
 
     levels: Ints
@@ -67,7 +128,34 @@ class CentringBias(Result):
 
 
 def centring_bias(model: Model, levels: Iterable[int] = (2, 3, 4, 5, 7, 8, 11, 16, 23, 32)) -> CentringBias:
-    """The bias of any randomized array with q levels in every column: it depends on q alone."""
+    """Compute the bias of a centred array with q levels in every column. It depends on q alone (section 4).
+
+    Parameters
+    ----------
+    model : Model
+        The function and its inputs.
+    levels : iterable of int, default (2, 3, 4, 5, 7, 8, 11, 16, 23, 32)
+        The values of q.
+
+    Returns
+    -------
+    CentringBias
+        The bias at cell centres and at `gauss_levels`, for each q.
+
+    References
+    ----------
+    Owen, A. B. (1994). Lattice sampling revisited: Monte Carlo variance of means over randomized orthogonal
+    arrays. Annals of Statistics 22, 930–945.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import owen
+    >>> model = oc.Model.from_formula("x^2", {"x": (0, 1)})
+    >>> found = owen.centring_bias(model, [2, 4])
+    >>> found.centered.round(4).tolist(), found.gauss.tolist()
+    ([-0.0208, -0.0052], [0.0, 0.0])
+    """
     sizes, parts = wholes("levels", levels, high=_MAX_LEVELS), anova(model)
     centered = [_bias(parts, (np.arange(q) + 0.5) / q) for q in sizes]
     gauss = [_bias(parts, gauss_levels(q)) for q in sizes]

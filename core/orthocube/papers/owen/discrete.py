@@ -54,12 +54,26 @@ def grid_values(model: Model, levels: Sequence[int]) -> Floats:
 class DiscreteAnova(Result):
     """A function's variance on the grid of cell centres, split by source. Keys are tuples of columns.
 
-    Attributes:
-        names, levels: the inputs, and the grid's points along each.
-        mean: the grid mean β∅, for which a centred design is unbiased.
-        effects: the variance ∫ βᵤ² dG of each effect.
-        mean_squares: MSᵤ of (1.2).
-        components: the variance components σᵤ² of (1.4), which solve (1.3). Some may be negative.
+    Attributes
+    ----------
+    names, levels
+        The inputs, and the grid's points along each.
+    mean : float
+        The grid mean β∅, for which a centred design is unbiased.
+    effects : mapping
+        The variance ∫ βᵤ² dG of each effect.
+    mean_squares : mapping
+        MSᵤ of (1.2).
+    components : mapping
+        The variance components σᵤ² of (1.4), which solve (1.3). Some may be negative.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import owen
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> list(owen.discrete_anova(model, 4).effects)
+    [(0,), (1,), (0, 1)]
     """
 
     names: tuple[str, ...]
@@ -89,11 +103,35 @@ class DiscreteAnova(Result):
 def discrete_anova(model: Model, levels: int | Sequence[int], *, customary: bool = False) -> DiscreteAnova:
     """Run the model on the whole grid and split its variance, with (1.2) to (1.4).
 
-    Args:
-        levels: the grid's points along every input, or one number an input.
-        customary: use the mean squares of a textbook ANOVA table, whose sums of squares run over the
-            whole grid. They are q^(d − |u|) times those of (1.2), whose sums run over the source's own
-            cells only. The two agree for the source of all d inputs.
+    Parameters
+    ----------
+    model : Model
+        The function and its inputs.
+    levels : int or sequence of int
+        The grid's points along every input, or one number an input.
+    customary : bool, default False
+        Use the mean squares of a textbook ANOVA table, whose sums of squares run over the whole grid. They
+        are q^(d − |u|) times those of (1.2), whose sums run over the source's own cells only. The two agree
+        for the source of all d inputs.
+
+    Returns
+    -------
+    DiscreteAnova
+        The variance, mean square and variance component of each set of inputs.
+
+    References
+    ----------
+    Owen, A. B. (1994). Lattice sampling revisited: Monte Carlo variance of means over randomized orthogonal
+    arrays. Annals of Statistics 22, 930–945.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import owen
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> found = owen.discrete_anova(model, 4)
+    >>> round(found.mean, 4), round(found.effects[0, 1], 4)
+    (0.25, 0.0061)
     """
     each = levels_of_columns(levels, as_model(model).d)
     values = grid_values(model, each)

@@ -21,9 +21,34 @@ _ROUNDING = 1e-12
 
 
 def match_counts(array: OrthogonalArray, columns: Iterable[int]) -> Ints:
-    """M(u, r) for r = 0, ..., |u|: the ordered pairs of rows that agree in exactly r of these columns.
+    """Count the ordered pairs of rows that agree in exactly r of the given columns, for each r.
 
     A row is paired with itself too, so the counts sum to n², as in (3.1).
+
+    Parameters
+    ----------
+    array : OrthogonalArray
+        The orthogonal array.
+    columns : iterable of int
+        Column numbers, from 0.
+
+    Returns
+    -------
+    ndarray
+        M(u, r) for r = 0, ..., |u|, where u is the set of columns.
+
+    References
+    ----------
+    Owen, A. B. (1994). Lattice sampling revisited: Monte Carlo variance of means over randomized orthogonal
+    arrays. Annals of Statistics 22, 930–945.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import owen
+    >>> array = oc.orthogonal_array(3, n=9)
+    >>> owen.match_counts(array, [0, 1]).tolist()
+    [36, 36, 9]
     """
     patterns, counts = match_patterns(as_array(array), columns)
     totals = np.zeros(patterns.shape[1] + 1, dtype=np.int64)
@@ -36,13 +61,29 @@ def match_counts(array: OrthogonalArray, columns: Iterable[int]) -> Ints:
 class ArrayVariance(Result):
     """The moments of the mean over a centred array: the variance is Σ weights[u] · effects[u] / n.
 
-    Attributes:
-        mean: its expectation, which is the grid mean.
-        variance: by Theorem 2, which is Theorem 1 when the levels are equal.
-        approximation: (2.5), the effects of more inputs than the strength, over n.
-        unbalanced: the effects whose columns are not balanced, over n. For Example 5's arrays this is (3.7).
-        effects: the variance of each effect on the grid, keyed by its tuple of columns.
-        weights: what each costs: 0 if the array removes it, 1 if it costs what random sampling pays.
+    Attributes
+    ----------
+    mean : float
+        The expectation of the mean, which is the mean over the grid.
+    variance : float
+        The variance by Theorem 2, which is Theorem 1 when the levels are equal.
+    approximation : float
+        (2.5), the effects of more inputs than the strength, over n.
+    unbalanced : float
+        The effects whose columns are not balanced, over n. For Example 5's arrays this is (3.7).
+    effects : mapping
+        The variance of each effect on the grid, keyed by its tuple of columns.
+    weights : mapping
+        Each effect's weight: 0 if the array removes it, and 1 if it counts as under random sampling.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import owen
+    >>> model = oc.Model.from_formula("x * y * z", dict.fromkeys("xyz", (0, 1)))
+    >>> found = owen.array_variance(model, oc.orthogonal_array(3, n=9))
+    >>> round(found.weights[0, 1], 6), round(found.weights[0, 1, 2], 6)
+    (0.0, 2.25)
     """
 
     mean: float
@@ -58,10 +99,36 @@ class ArrayVariance(Result):
 
 
 def array_variance(model: Model, array: OrthogonalArray) -> ArrayVariance:
-    """Theorems 1 and 2, for any table at all: mixed levels, repeated rows, even strength 0.
+    """Compute the exact variance of the mean over a centred, randomized array, by Theorems 1 and 2.
 
-    The model is run on the whole grid of cell centres, so nothing is fitted. An array with more columns
-    than the model has inputs gives its first.
+    The model is run on the whole grid of cell centres, so nothing is fitted.
+
+    Parameters
+    ----------
+    model : Model
+        The function and its inputs.
+    array : OrthogonalArray
+        Any array, even one with mixed levels, repeated rows or strength 0. If it has more columns than the
+        model has inputs, its first columns are used.
+
+    Returns
+    -------
+    ArrayVariance
+        The mean and variance, with the weight of each effect.
+
+    References
+    ----------
+    Owen, A. B. (1994). Lattice sampling revisited: Monte Carlo variance of means over randomized orthogonal
+    arrays. Annals of Statistics 22, 930–945.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import owen
+    >>> model = oc.Model.from_formula("x * y * z", dict.fromkeys("xyz", (0, 1)))
+    >>> found = owen.array_variance(model, oc.orthogonal_array(3, n=9))
+    >>> round(found.mean, 4), f"{found.variance:.3g}"
+    (0.125, '0.000102')
     """
     array = as_array(array, as_model(model).d)
     parts, table = discrete_anova(model, array.levels), _weights(array)
@@ -91,10 +158,37 @@ def _weights(array: OrthogonalArray) -> Floats:
 
 
 def enumerate_means(model: Model, array: OrthogonalArray) -> Floats:
-    """The mean of the outputs under every possible permutation of every column's symbols.
+    """Compute the mean of the outputs under every permutation of every column's symbols.
 
-    They are equally likely, so ``.mean()`` and ``.var()`` of the result check `array_variance` without
-    any sampling error. There are Π qⱼ! of them, which suits only a tiny array.
+    The permutations are equally likely, so ``.mean()`` and ``.var()`` of the result check `array_variance`
+    without any sampling error.
+
+    Parameters
+    ----------
+    model : Model
+        The function and its inputs.
+    array : OrthogonalArray
+        A tiny array, with at most 2,000,000 permutations.
+
+    Returns
+    -------
+    ndarray
+        One mean for each of the Π qⱼ! permutations.
+
+    References
+    ----------
+    Owen, A. B. (1994). Lattice sampling revisited: Monte Carlo variance of means over randomized orthogonal
+    arrays. Annals of Statistics 22, 930–945.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import owen
+    >>> model = oc.Model.from_formula("x * y * z", dict.fromkeys("xyz", (0, 1)))
+    >>> array = oc.orthogonal_array(3, n=9)
+    >>> means = owen.enumerate_means(model, array)
+    >>> len(means), f"{means.var():.3g}"
+    (216, '0.000102')
     """
     array = as_array(array, as_model(model).d)
     most = min(MAX_ENUMERATED, _MAX_ENUMERATED_RUNS // array.n)

@@ -23,10 +23,23 @@ _NEGLIGIBLE_SHARE = 1e-12
 class AdditiveFit(Result):
     """The sum of one function of each input that is closest to a model in mean square.
 
-    Attributes:
-        mean, variance: of the model's output.
-        residual_variance: the mean square of what the fit leaves, ∫r² dF.
-        basis: that of the model's ``anova``: ``"exact"`` or ``"surrogate"``.
+    Attributes
+    ----------
+    mean, variance : float
+        The mean and variance of the model's output.
+    residual_variance : float
+        The mean square of the residual, ∫r² dF.
+    basis : str
+        The basis of the model's ``anova``: ``"exact"`` or ``"surrogate"``.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import stein
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> fit = stein.additive_fit(model)
+    >>> round(fit.mean, 4), round(fit.residual_variance, 4)
+    (0.25, 0.0069)
     """
 
     mean: float
@@ -42,16 +55,76 @@ class AdditiveFit(Result):
         return 1 - self.residual_variance / self.variance if self.variance else 1.0
 
     def additive(self, points: ArrayLike) -> Floats:
-        """The fit (5) at (n, d) points of the unit cube."""
+        """Evaluate the additive fit (5).
+
+        Parameters
+        ----------
+        points : array_like
+            (n, d) points in the unit cube.
+
+        Returns
+        -------
+        ndarray
+            (n,) values.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> from orthocube.papers import stein
+        >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+        >>> fit = stein.additive_fit(model)
+        >>> fit.additive([[1, 1]]).round(4).tolist()
+        [0.75]
+        """
         columns = unit_table(points, self._model.names).T
         return np.asarray(self.mean + sum(self._parts.main_effect(j, u) for j, u in enumerate(columns)))
 
     def residual(self, points: ArrayLike) -> Floats:
-        """The model less the fit (6), at (n, d) points of the unit cube."""
+        """Evaluate the residual (6), which is the model less the fit.
+
+        Parameters
+        ----------
+        points : array_like
+            (n, d) points in the unit cube.
+
+        Returns
+        -------
+        ndarray
+            (n,) values.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> from orthocube.papers import stein
+        >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+        >>> fit = stein.additive_fit(model)
+        >>> fit.residual([[1, 1]]).round(4).tolist()
+        [0.25]
+        """
         return scalar_outputs(self._model, unit_table(points, self._model.names)) - self.additive(points)
 
     def lhs_variance(self, n: int) -> float:
-        """Corollary 1, (7): the variance of the mean of a Latin hypercube, for n well above d."""
+        """Approximate the variance of the mean of a Latin hypercube by Corollary 1, (7).
+
+        Parameters
+        ----------
+        n : int
+            The number of runs, which should be well above the number of inputs.
+
+        Returns
+        -------
+        float
+            The residual's variance over n.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> from orthocube.papers import stein
+        >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+        >>> fit = stein.additive_fit(model)
+        >>> f"{fit.lhs_variance(100):.3g}"
+        '6.94e-05'
+        """
         return self.residual_variance / whole("n", n)
 
     def _summary(self) -> Summary:
@@ -60,7 +133,32 @@ class AdditiveFit(Result):
 
 
 def additive_fit(model: Model) -> AdditiveFit:
-    """Split a model into its best additive fit and a residual: equations (5)-(7)."""
+    """Split a model into its best additive fit and a residual: equations (5)-(7).
+
+    Parameters
+    ----------
+    model : Model
+        The function and its inputs.
+
+    Returns
+    -------
+    AdditiveFit
+        The fit, and the variance of the residual.
+
+    References
+    ----------
+    Stein, M. (1987). Large sample properties of simulations using Latin hypercube sampling. Technometrics 29,
+    143–151.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import stein
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> fit = stein.additive_fit(model)
+    >>> round(fit.additive_share, 3)
+    0.857
+    """
     parts = anova(model)
     left = float(parts.by_order[1:].sum()) + parts.unexplained * parts.variance
     left = left if left > _NEGLIGIBLE_SHARE * parts.variance else 0.0
@@ -71,11 +169,25 @@ def additive_fit(model: Model) -> AdditiveFit:
 class VarianceTerms(Result):
     """The terms of Theorem 3 for the variance of the mean of a Latin hypercube of n runs.
 
-    Attributes:
-        residual: the residual's variance over n; alone, it is Corollary 1.
-        within_strata: what the main effects still vary within a stratum, over n.
-        pairs: the second-order term: the variance of the two-input interactions over n².
-        predicted, basis: the variance at this n from ``predict_variance``, and what that rests on.
+    Attributes
+    ----------
+    residual : float
+        The residual's variance over n; alone, it is Corollary 1.
+    within_strata : float
+        The variance of the main effects within a stratum, over n.
+    pairs : float
+        The second-order term: the variance of the two-input interactions over n².
+    predicted, basis
+        The variance at this n from ``predict_variance``, and what that rests on.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import stein
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> terms = stein.variance_terms(model, 20)
+    >>> terms.residual > terms.pairs > terms.within_strata
+    True
     """
 
     n: int
@@ -96,7 +208,34 @@ class VarianceTerms(Result):
 
 
 def variance_terms(model: Model, n: int) -> VarianceTerms:
-    """Theorem 3's three terms, beside the variance at finite n."""
+    """Split the variance of the mean of a Latin hypercube into the terms of Theorem 3.
+
+    Parameters
+    ----------
+    model : Model
+        The function and its inputs.
+    n : int
+        The number of runs.
+
+    Returns
+    -------
+    VarianceTerms
+        The three terms, and the variance from `predict_variance`.
+
+    References
+    ----------
+    Stein, M. (1987). Large sample properties of simulations using Latin hypercube sampling. Technometrics 29,
+    143–151.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import stein
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> terms = stein.variance_terms(model, 20)
+    >>> round(terms.total / terms.predicted, 2)
+    1.0
+    """
     prediction = predict_variance(model, "lhs", n)
     fit, parts = additive_fit(model), anova(model)
     expansion = parts._expansion
@@ -111,10 +250,23 @@ def variance_terms(model: Model, n: int) -> VarianceTerms:
 class NormalLimit(Result):
     """Simulated estimates, and the normal curve that Theorem 2 says they approach.
 
-    Attributes:
-        estimates: (replicates,), each the mean of one Latin hypercube of n runs.
-        mean, deviation: of the limit, from theory alone.
-        x, density: the limit's curve, over a range that covers every estimate.
+    Attributes
+    ----------
+    estimates : ndarray
+        (replicates,), each the mean of one Latin hypercube of n runs.
+    mean, deviation : float
+        The mean and standard deviation of the limit, from theory alone.
+    x, density : ndarray
+        The limit's curve, over a range that covers every estimate.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import stein
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> limit = stein.normal_limit(model, 100, replicates=200, rng=1)
+    >>> limit.estimates.shape, limit.x.shape
+    ((200,), (401,))
     """
 
     n: int
@@ -135,7 +287,38 @@ class NormalLimit(Result):
 
 @takes_rng
 def normal_limit(model: Model, n: int, *, replicates: int = 2000, rng: Seed = None) -> NormalLimit:
-    """Theorem 2's normal distribution, to lay over a histogram of simulated estimates."""
+    """Simulate Latin hypercube estimates, and give Theorem 2's normal curve for their histogram.
+
+    Parameters
+    ----------
+    model : Model
+        A model that is not additive.
+    n : int
+        The number of runs.
+    replicates : int, default 2000
+        The number of independent designs.
+    rng : int or numpy.random.Generator, optional
+        The seed, or a generator to draw from.
+
+    Returns
+    -------
+    NormalLimit
+        The simulated estimates and the normal curve.
+
+    References
+    ----------
+    Stein, M. (1987). Large sample properties of simulations using Latin hypercube sampling. Technometrics 29,
+    143–151.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import stein
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> limit = stein.normal_limit(model, 100, replicates=200, rng=1)
+    >>> round(limit.mean, 4), round(limit.deviation, 4)
+    (0.25, 0.0083)
+    """
     fit = additive_fit(model)
     deviation = math.sqrt(fit.lhs_variance(n))
     if not deviation:

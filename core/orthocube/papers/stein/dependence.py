@@ -53,12 +53,24 @@ def _true_scatter() -> float:
 class UShape(Result):
     """Three (n, 2) samples of x and y with the same marginals and nearly the same rank correlation.
 
-    Attributes:
-        draws: independent draws from the joint distribution.
-        stein: the Latin hypercube that ``dependent_lhs`` makes of them.
-        iman_conover: a Latin hypercube that ``induce_correlation`` gave their rank correlation.
-        rank_correlation: that of the draws.
-        truth: the true scatter, E(y − x²)².
+    Attributes
+    ----------
+    draws : ndarray
+        Independent draws from the joint distribution.
+    stein : ndarray
+        The Latin hypercube that ``dependent_lhs`` makes of them.
+    iman_conover : ndarray
+        A Latin hypercube that ``induce_correlation`` gave their rank correlation.
+    rank_correlation : float
+        The rank correlation of the draws.
+    truth : float
+        The true scatter, E(y − x²)².
+
+    Examples
+    --------
+    >>> from orthocube.papers import stein
+    >>> stein.u_shape(50, rng=1).stein.shape
+    (50, 2)
     """
 
     draws: Floats
@@ -82,7 +94,35 @@ class UShape(Result):
 
 @takes_rng
 def u_shape(n: int = 200, *, rng: Seed = None) -> UShape:
-    """A dependence, y close to x², that Stein's method keeps and Iman and Conover's destroys."""
+    """Draw inputs with y close to x², a dependence that Stein's method keeps and rank correlation loses.
+
+    Parameters
+    ----------
+    n : int, default 200
+        The number of runs.
+    rng : int or numpy.random.Generator, optional
+        The seed, or a generator to draw from.
+
+    Returns
+    -------
+    UShape
+        The original draws, and the Latin hypercube that each method makes.
+
+    References
+    ----------
+    Stein, M. (1987). Large sample properties of simulations using Latin hypercube sampling. Technometrics 29,
+    143–151.
+
+    Iman, R. L. and Conover, W. J. (1982). A distribution-free approach to inducing rank correlation among
+    input variables. Communications in Statistics B 11, 311–334.
+
+    Examples
+    --------
+    >>> from orthocube.papers import stein
+    >>> scatter = stein.u_shape(rng=1).scatter
+    >>> scatter["iman_conover"] > 5 * scatter["stein"]
+    True
+    """
     n, random = whole("n", n, low=3, high=_MOST_DRAWS), generator(rng)
     draws = _draw((n,), random)
     target = correlations(draws.argsort(axis=0).argsort(axis=0).astype(np.float64))
@@ -97,10 +137,21 @@ def u_shape(n: int = 200, *, rng: Seed = None) -> UShape:
 class DependenceBias(Result):
     """The error of ``dependent_lhs`` in estimating the scatter of the U. Arrays follow ``sizes``.
 
-    Attributes:
-        truth: the true scatter, E(y − x²)².
-        bias, standard_error: the mean estimate less the truth, and that figure's simulation error.
-        rmse, random_rmse: the root mean squared error, and that of the independent draws it began with.
+    Attributes
+    ----------
+    truth : float
+        The true scatter, E(y − x²)².
+    bias, standard_error : ndarray
+        The mean estimate less the truth, and that figure's simulation error.
+    rmse, random_rmse : ndarray
+        The root mean squared error, and that of the independent draws it began with.
+
+    Examples
+    --------
+    >>> from orthocube.papers import stein
+    >>> found = stein.dependence_bias([5, 50], replicates=200, rng=1)
+    >>> found.sizes.tolist(), found.rmse.shape
+    ([5, 50], (2,))
     """
 
     sizes: Ints
@@ -119,7 +170,34 @@ class DependenceBias(Result):
 def dependence_bias(
     sizes: Iterable[int] = (5, 10, 20, 50, 100, 200), *, replicates: int = 2000, rng: Seed = None
 ) -> DependenceBias:
-    """The small-n bias that section 5 warns of, measured on the inputs of ``u_shape``."""
+    """Measure the bias of `dependent_lhs` at small n (section 5), on the inputs of `u_shape`.
+
+    Parameters
+    ----------
+    sizes : iterable of int, default (5, 10, 20, 50, 100, 200)
+        The numbers of runs.
+    replicates : int, default 2000
+        The samples to simulate at each size.
+    rng : int or numpy.random.Generator, optional
+        The seed, or a generator to draw from.
+
+    Returns
+    -------
+    DependenceBias
+        The bias and the root mean squared error at each size.
+
+    References
+    ----------
+    Stein, M. (1987). Large sample properties of simulations using Latin hypercube sampling. Technometrics 29,
+    143–151.
+
+    Examples
+    --------
+    >>> from orthocube.papers import stein
+    >>> found = stein.dependence_bias([5, 50], replicates=200, rng=1)
+    >>> bool(found.bias[0] > found.bias[1] > 0)
+    True
+    """
     if not (counts := wholes("sizes", sizes)):
         raise OrthocubeError(f"sizes must list numbers of runs, as in (5, 20, 100); got {sizes!r}.")
     replicates, random, truth = whole("replicates", replicates, low=2), generator(rng), _true_scatter()

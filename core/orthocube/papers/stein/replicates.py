@@ -34,11 +34,25 @@ _MOST_SPLITS = 50
 class Coverage(Result):
     """Many independent studies, each with two 95 % intervals about the same estimate.
 
-    Attributes:
-        truth: the mean that they should cover.
-        estimates: (trials,).
-        margins: (trials,), the half-widths from the spread of the replicates' means (8).
-        iid_margins: (trials,), the half-widths from treating every run as independent, which is wrong.
+    Attributes
+    ----------
+    truth : float
+        The mean that the intervals should cover.
+    estimates : ndarray
+        (trials,), each study's mean.
+    margins : ndarray
+        (trials,), the half-widths from the spread of the replicates' means (8).
+    iid_margins : ndarray
+        (trials,), the half-widths from treating every run as independent, which is wrong.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import stein
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> found = stein.interval_coverage(model, 10, trials=200, rng=1)
+    >>> found.margins.shape, round(found.truth, 4)
+    ((200,), 0.25)
     """
 
     truth: float
@@ -69,10 +83,42 @@ class Coverage(Result):
 def interval_coverage(
     model: Model, n: int, *, replicates: int = 10, trials: int = 1000, rng: Seed = None
 ) -> Coverage:
-    """Repeat a study of ``replicates`` Latin hypercubes of n runs, and see how often its intervals are right.
+    """Repeat a study of replicated Latin hypercubes, and count how often its interval covers the mean.
 
     The paper's (8) lacks a factor α as printed. Here it is the sample variance of the replicates' means,
-    divided by their number. The truth is the mean of the model's ``anova``.
+    divided by their number. The true mean is that of the model's `anova`.
+
+    Parameters
+    ----------
+    model : Model
+        The function and its inputs.
+    n : int
+        The runs in each Latin hypercube.
+    replicates : int, default 10
+        The Latin hypercubes in each study.
+    trials : int, default 1000
+        The number of studies.
+    rng : int or numpy.random.Generator, optional
+        The seed, or a generator to draw from.
+
+    Returns
+    -------
+    Coverage
+        Each trial's estimate, with intervals from the replicates and from the formula for independent runs.
+
+    References
+    ----------
+    Stein, M. (1987). Large sample properties of simulations using Latin hypercube sampling. Technometrics 29,
+    143–151.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import stein
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> found = stein.interval_coverage(model, 10, trials=200, rng=1)
+    >>> found.coverage, found.iid_coverage
+    (0.945, 1.0)
     """
     n, replicates = whole("n", n), whole("replicates", replicates, low=2)
     trials, random, runs = whole("trials", trials, high=MAX_RUNS), generator(rng), n * replicates
@@ -96,12 +142,27 @@ def interval_coverage(
 class SplittingCost(Result):
     """A budget of runs, split into α Latin hypercubes. Each array has one entry for each α.
 
-    Attributes:
-        runs: the budget, N.
-        replicates: α.
-        variance: of the overall mean, by (A.11).
-        predicted: the same from ``predict_variance``, which also holds when the hypercubes are small.
-        random: the variance of the mean of N random runs.
+    Attributes
+    ----------
+    runs : int
+        The budget, N.
+    replicates : ndarray
+        Α.
+    variance : ndarray
+        The variance of the overall mean, by (A.11).
+    predicted : ndarray
+        The same from ``predict_variance``, which also holds when the hypercubes are small.
+    random : float
+        The variance of the mean of N random runs.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import stein
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> cost = stein.splitting_cost(model, 100, replicates=[1, 5, 20])
+    >>> cost.replicates.tolist(), cost.margin.round(3).tolist()
+    ([1, 5, 20], [nan, 0.022, 0.021])
     """
 
     runs: int
@@ -129,7 +190,36 @@ class SplittingCost(Result):
 
 
 def splitting_cost(model: Model, runs: int, *, replicates: Iterable[int] | None = None) -> SplittingCost:
-    """What splitting ``runs`` into so many equal ``replicates`` costs; by default, each divisor up to 50."""
+    """Compute what it costs in variance to split a budget of runs into replicates, by (A.11).
+
+    Parameters
+    ----------
+    model : Model
+        The function and its inputs.
+    runs : int
+        The budget of runs.
+    replicates : iterable of int, optional
+        The numbers of replicates, which must divide ``runs``. By default, each divisor up to 50.
+
+    Returns
+    -------
+    SplittingCost
+        The variance and the expected interval for each split.
+
+    References
+    ----------
+    Stein, M. (1987). Large sample properties of simulations using Latin hypercube sampling. Technometrics 29,
+    143–151.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import stein
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> cost = stein.splitting_cost(model, 100, replicates=[1, 5, 20])
+    >>> (cost.predicted / cost.predicted[0]).round(2).tolist()
+    [1.0, 1.06, 1.45]
+    """
     model, runs = as_model(model), whole("runs", runs)
     divisors = [a for a in range(1, _MOST_SPLITS + 1) if runs % a == 0]
     splits = divisors if replicates is None else wholes("replicates", replicates)

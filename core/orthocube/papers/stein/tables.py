@@ -41,6 +41,12 @@ class ActuatorTables(Result):
 
     A row has Table 2's ``mean``, ``random_variance`` and ``lhs_variance``, and Table 3's
     ``transformed_mean`` and ``transformed_mse``. ``transform`` is the one that our pilot runs gave.
+
+    Examples
+    --------
+    >>> from orthocube.papers import stein
+    >>> stein.actuator_tables(replicates=2, rng=1).paper["energy-error"].mean
+    0.694
     """
 
     ours: Mapping[str, Row]
@@ -64,12 +70,37 @@ class ActuatorTables(Result):
 def actuator_tables(
     *, replicates: int = 100, keep: Iterable[str] | None = None, rng: Seed = None
 ) -> ActuatorTables:
-    """Recompute Tables 2 and 3 from ``replicates`` samples of 100 runs by each method.
+    """Recompute Tables 2 and 3 on the re-created printer actuator.
 
-    As in the paper, the transform comes from ten pilot runs, and its MSE is taken about the mean of the
-    plain Latin hypercubes. ``keep`` is as in ``regression_transform``. The paper keeps R, L, m and B, but
-    our outputs hardly depend on K, so that choice is nearly singular: for about one seed in six it asks
-    for an actuator that cannot print, and raises ``ModelError``.
+    As in the paper, the transform comes from ten pilot runs, and its MSE is taken about the mean of the plain
+    Latin hypercubes. The paper keeps R, L, m and B, but our outputs hardly depend on K, so that choice is
+    nearly singular: for about one seed in six it asks for an actuator that cannot print, and raises
+    ``ModelError``.
+
+    Parameters
+    ----------
+    replicates : int, default 100
+        The samples of 100 runs to draw by each method.
+    keep : iterable of str, optional
+        The inputs that remain variables, as in `regression_transform`.
+    rng : int or numpy.random.Generator, optional
+        The seed, or a generator to draw from.
+
+    Returns
+    -------
+    ActuatorTables
+        Our figures beside the paper's.
+
+    References
+    ----------
+    Stein, M. (1987). Large sample properties of simulations using Latin hypercube sampling. Technometrics 29,
+    143–151.
+
+    Examples
+    --------
+    >>> from orthocube.papers import stein
+    >>> list(stein.actuator_tables(replicates=2, rng=1).ours)
+    ['energy-outside', 'energy-error', 'time-outside', 'time-error']
     """
     replicates, random = whole("replicates", replicates, low=2, high=MAX_RUNS // _RUNS), generator(rng)
     model = get_model("printer-actuator", output="both")

@@ -25,12 +25,27 @@ _STANDARD = Input("z", "normal", (0, 1))
 class RegressionTransform(Result):
     """New variables for a model of normal inputs: each output's linear fit, then the inputs that are kept.
 
-    Attributes:
-        slopes: (outputs, d), the paper's b, per unit of each input.
-        r_squared: (outputs,), the share of each output's variance in the pilot runs that its fit explains.
-        kept: the names of the inputs that remain variables themselves.
-        condition: how unevenly the transform stretches space. Where it is large, the small errors of the
-            rank method become large errors in the inputs that were not kept, and estimates are biased.
+    Attributes
+    ----------
+    slopes : ndarray
+        (outputs, d), the paper's b, per unit of each input.
+    r_squared : ndarray
+        (outputs,), the share of each output's variance in the pilot runs that its fit explains.
+    kept : tuple[str, ...]
+        The names of the inputs that remain variables themselves.
+    condition : float
+        How unevenly the transform stretches space. Where it is large, the small errors of the rank method
+        become large errors in the inputs that were not kept, and estimates are biased.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import stein
+    >>> from scipy import stats
+    >>> model = oc.Model.from_formula("3 * x + y", {"x": stats.norm(), "y": stats.norm()})
+    >>> transform = stein.regression_transform(model, rng=1)
+    >>> transform.kept, transform.r_squared.round(3).tolist()
+    (('y',), [1.0])
     """
 
     slopes: Floats
@@ -43,7 +58,32 @@ class RegressionTransform(Result):
 
     @takes_rng
     def sample(self, n: int, *, replicates: int = 1, rng: Seed = None) -> Floats:
-        """(replicates, n, d) inputs in their own units, which are Latin in the new variables."""
+        """Draw runs that are Latin in the new variables.
+
+        Parameters
+        ----------
+        n : int
+            The number of runs.
+        replicates : int, default 1
+            The number of independent designs.
+        rng : int or numpy.random.Generator, optional
+            The seed, or a generator to draw from.
+
+        Returns
+        -------
+        ndarray
+            (replicates, n, d) inputs in their own units.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> from orthocube.papers import stein
+        >>> from scipy import stats
+        >>> model = oc.Model.from_formula("3 * x + y", {"x": stats.norm(), "y": stats.norm()})
+        >>> transform = stein.regression_transform(model, rng=1)
+        >>> transform.sample(20, rng=1).shape
+        (1, 20, 2)
+        """
         shape, random = (whole("replicates", replicates), whole("n", n), self._model.d), generator(rng)
         whole("replicates × n × d", shape[0] * shape[1] * shape[2], high=MAX_VALUES)
         draws = random.standard_normal(shape) @ self._rows.T
@@ -53,7 +93,32 @@ class RegressionTransform(Result):
 
     @takes_rng
     def outputs(self, n: int, *, replicates: int = 1, rng: Seed = None) -> Floats:
-        """The model's outputs on ``sample``: (replicates, n), or (replicates, n, outputs)."""
+        """Run the model on what `sample` draws.
+
+        Parameters
+        ----------
+        n : int
+            The number of runs.
+        replicates : int, default 1
+            The number of independent designs.
+        rng : int or numpy.random.Generator, optional
+            The seed, or a generator to draw from.
+
+        Returns
+        -------
+        ndarray
+            (replicates, n), or (replicates, n, outputs) for several outputs.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> from orthocube.papers import stein
+        >>> from scipy import stats
+        >>> model = oc.Model.from_formula("3 * x + y", {"x": stats.norm(), "y": stats.norm()})
+        >>> transform = stein.regression_transform(model, rng=1)
+        >>> transform.outputs(20, replicates=3, rng=1).shape
+        (3, 20)
+        """
         model = self._model
         values = self.sample(n, replicates=replicates, rng=rng).reshape(-1, model.d)
         # Runs may lie further out than a probability can express, so they go in through plain ranges.
@@ -93,12 +158,37 @@ def regression_transform(
     Any function of an output that is nearly linear, such as whether it is within tolerance, is then nearly
     additive. The new variables are dependent, so the sample is slightly biased; see ``dependence_bias``.
 
-    Args:
-        model: of normal inputs, with one output or up to d.
-        pilot_runs: random runs for the fit; d + 4 by default, which for six inputs is the paper's ten.
-        keep: the inputs that complete the new variables, one for each that the outputs leave over. The
-            paper keeps the first ones. By default, those that the fits depend on least.
-        rng: a seed or generator.
+    Parameters
+    ----------
+    model : Model
+        A model of normal inputs, with one output or up to d.
+    pilot_runs : int, optional
+        Random runs for the fit; d + 4 by default, which for six inputs is the paper's ten.
+    keep : iterable of str, optional
+        The inputs that complete the new variables, one for each that the outputs leave over. The paper keeps
+        the first ones. By default, those that the fits depend on least.
+    rng : int or numpy.random.Generator, optional
+        A seed or generator.
+
+    Returns
+    -------
+    RegressionTransform
+        The fitted slopes, and methods that draw and run the transformed sample.
+
+    References
+    ----------
+    Stein, M. (1987). Large sample properties of simulations using Latin hypercube sampling. Technometrics 29,
+    143–151.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> from orthocube.papers import stein
+    >>> from scipy import stats
+    >>> model = oc.Model.from_formula("3 * x + y", {"x": stats.norm(), "y": stats.norm()})
+    >>> transform = stein.regression_transform(model, rng=1)
+    >>> transform.slopes.round(3).tolist()
+    [[3.0, 1.0]]
     """
     means, deviations = _normal_inputs(as_model(model))
     d = model.d

@@ -17,6 +17,7 @@ from orthocube_app.state.settings import TABS
 from tests.browser import tour
 from tests.browser.driving import Server, launch, new_tab
 from tests.browser.test_your_study import step, upload
+from tests.cli.test_manual import walk_through_course
 from tests.test_docs import examples
 
 ROOT = Path(__file__).parents[2]
@@ -74,6 +75,12 @@ def study(app):
     shoot(app, PICTURES / "study-results.png")
 
 
+def course(app):
+    app.open("tab=lessons&lesson=my-lesson.3").click("The length")
+    app.see("The length explains nearly everything")
+    shoot(app, PICTURES / "course.png")
+
+
 def animation(app):
     tour.record(app, ROOT / "assets" / "tour.gif")
 
@@ -82,6 +89,11 @@ def sampler_flags(folder):
     """Serve the very sampler that the walk-through prints."""
     (folder / "mine.py").write_text(examples(ROOT / "docs" / "compare-your-sampler.md")[0], "utf-8")
     return "--sampler", f"{folder / 'mine.py'}:korobov"
+
+
+def course_flags(folder):
+    """Serve the very course that the walk-through builds."""
+    return "--course", walk_through_course(folder / "my-course")
 
 
 def every_tab(browser):
@@ -93,7 +105,11 @@ def every_tab(browser):
 
 
 def pictures(browser, folder, names):
-    servers = {(): [explore, lesson, study, animation], sampler_flags(folder): [sampler]}
+    servers = {
+        (): [explore, lesson, study, animation],
+        sampler_flags(folder): [sampler],
+        course_flags(folder): [course],
+    }
     for flags, scenes in servers.items():
         if wanted := [scene for scene in scenes if not names or scene.__name__ in names]:
             with Server(*flags) as server:

@@ -74,3 +74,8 @@ def test_a_constant_has_no_figures():
 def test_the_key_to_the_shades_marks_an_end_that_the_function_passes():
     with Headless({"tab": "estimate", "function": "formula", "formula": "x1+x2>1.9"}) as page:
         assert "≥ 0.0" in page.text() and "≤" not in page.text()
+
+
+def test_the_mean_dimension_is_stated():
+    with Headless({"tab": "anova", "function": "mixer", "method": "lhs", "n": "6"}) as page:
+        assert "<b>1.50 inputs</b>" in page.text()  # 60 % of order 1, 30 % of order 2, and 10 % of order 3.

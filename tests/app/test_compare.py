@@ -219,4 +219,4 @@ def test_a_served_sampler_takes_its_nearest_size_and_its_fault_spoils_no_other_c
 def test_what_cannot_be_measured_gives_its_reason(query):
     with Headless({**SMALL, **query}) as page:
         assert not page.visit.bridge.error and "went wrong" not in page.text()
-        assert all("title=" in cell and "–" in cell for cell in table(page)["Surrogate's error"])
+        assert all("title=" in cell and "–" in cell for cell in table(page)["Fitted model's error"])

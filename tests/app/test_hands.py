@@ -191,7 +191,7 @@ def test_estimates_plots_carry_their_keys_for_a_saved_picture():
     with Headless({"tab": "estimate", "formula": "1 + x1", "d": "2"}) as page:
         scale, band = (json.loads(unescape(key))[0] for key in re.findall('data-key="([^"]*)"', page.text()))
         assert len(scale[0]) == 13 and scale[1] == "the output, from 1 to 2"
-        assert band[1] == "± 1 standard error of random runs"
+        assert band[1] == "±1 standard error of random runs"
 
 
 def test_a_sliver_has_no_key_and_a_large_mean_has_short_ticks():

@@ -119,3 +119,9 @@ def test_strata_titles_its_stage_and_counts_from_one(method, title, levels):
         page.change(stage="points")
         table = json.loads(html.unescape(re.search(r'data-table="([^"]*)"', page.text())[1]))
         assert table["columns"] == np.ceil(levels * page.visit.scene.design.points).T.tolist()
+
+
+def test_a_poor_size_is_warned_of():
+    with Headless({"tab": "strata", "method": "soa-lhs", "n": "32", "d": "12"}) as page:
+        assert "far worse than by random runs" in page.visit.bridge.strip
+        assert "far worse" not in page.change(method="lhs").visit.bridge.strip

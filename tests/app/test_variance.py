@@ -208,3 +208,15 @@ def test_a_methods_worth_is_not_claimed_for_runs_placed_by_hand(studies):
         )
         page.change(measure="rmse")
         assert len(studies) == 1
+
+
+@pytest.mark.parametrize(
+    ("measure", "powers"), [("variance", [-1, -2, -3]), ("rmse", [-0.5, -1, -1.5]), ("factor", [1, 2])]
+)
+def test_reference_slopes_are_kept_in_the_link_and_have_their_powers(measure, powers):
+    query = {"tab": "variance", "measure": measure, "method": "lhs", "curves": "", "replicates": "100"}
+    with Headless(query | {"slopes": "1"}) as page:
+        lines = page.source("variance-references")
+        slopes = np.diff(np.log(lines["ys"])) / np.diff(np.log(lines["xs"]))
+        assert slopes.ravel() == pytest.approx(powers) and "slopes=1" in page.visit.bridge.query
+        assert not page.act("set slopes", "0").source("variance-references")["xs"]

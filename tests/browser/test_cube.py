@@ -84,17 +84,17 @@ def test_facing_a_pair_shows_its_projection_and_only_the_slab_reaches_the_server
     app.page.mouse.up()
     expect(canvas_of(app)).to_have_attribute("data-turn", "-18")
     assert sent == []
-    app.choose("Show", "One slab of x3")
-    app.page.get_by_role("slider", name="Slab").press("ArrowRight")
-    app.see("Slab 2 of 7 in x3: 7 runs in 7 of its 49 small cubes")
+    app.choose("Show", "One layer of x3")
+    app.page.get_by_role("slider", name="Layer").press("ArrowRight")
+    app.see("Layer 2 of 7 in x3: 7 runs in 7 of its 49 small cubes")
     app.settle().page.wait_for_url(re.compile("slab=3(,|%2C)2"))
     app.page.reload()
-    app.see("Slab 2 of 7 in x3: 7 runs in 7 of its 49 small cubes")
+    app.see("Layer 2 of 7 in x3: 7 runs in 7 of its 49 small cubes")
     swing(app, "Face x4 and x1")
     inside = DESIGN.points[DESIGN.strata[:, 2] == 1][:, [3, 0]]
     assert stretched(drawn_runs(app)) == pytest.approx(stretched(inside), abs=1e-3)
     app.settle().page.go_back()
-    expect(app.page.get_by_role("slider", name="Slab", include_hidden=True)).to_have_value("1")
+    expect(app.page.get_by_role("slider", name="Layer", include_hidden=True)).to_have_value("1")
 
 
 def test_a_raw_array_is_two_lines_along_its_planes_until_it_is_permuted(app):

@@ -89,3 +89,28 @@ def test_a_picture_has_each_slice_in_its_colour(app, query):
     pixels = np.asarray(Image.open(io.BytesIO(saved(app, "PNG"))).convert("RGB"))
     for colour in colours_of(oc.sample("sliced-lhs", 3, 1, slices=3)):
         assert (pixels[: len(pixels) * 3 // 4] == list(bytes.fromhex(colour[1:]))).all(axis=2).sum() > 200
+
+
+@pytest.mark.parametrize("query", ["tab=variance&replicates=100&curves=lhs", "tab=strata"])
+def test_a_slide_is_full_hd_with_large_text_and_no_cursor_and_the_plot_goes_back(app, query):
+    app.open(query).see("Finished" if "variance" in query else "exactly one run")
+    sizes = app.wait_for_plots(1 + ("variance" in query))
+    app.click("Save this plot")
+    app.page.get_by_role("checkbox", name="16:9 slide").check()
+    slide = ElementTree.fromstring(app.download("Save as SVG"))
+    width = float(slide.get("viewBox").split()[2])
+    assert float(slide.get("font-size")) * 1920 / width > 32
+    assert "OA-based Latin hypercube, 49 runs" in " ".join(text.text for text in slide.iter(f"{SVG}text"))
+    assert not [path for path in slide.iter(f"{SVG}path") if path.get("stroke-width") == "12"]
+    assert Image.open(io.BytesIO(saved(app, "PNG"))).size == (1920, 1080)
+    after = app.wait_for_plots(len(sizes))
+    assert [(plot["right"], plot["bottom"]) for plot in after] == [(p["right"], p["bottom"]) for p in sizes]
+
+
+def test_help_opens_the_manual_and_follows_its_links(app):
+    with app.open().page.expect_popup() as opened:
+        app.page.get_by_role("link", name="Help").click()
+    opened.value.locator("main a[href^='app.md']").first.click()
+    expect(opened.value.locator("main h2[id]").first).to_be_visible()
+    expect(opened.value.locator("main table").first).to_be_visible()
+    assert app.page.request.get(f"{app.url}help/missing.md").status == 404

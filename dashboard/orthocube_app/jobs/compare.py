@@ -163,7 +163,11 @@ RUN_ROWS = (
 )
 FUNCTION_ROWS = (
     Row("Standard error", "Of the estimate of the mean, over all of the method's draws.", _standard_error),
-    Row("Surrogate's error", "The RMSE of a fit to the runs on show, at fresh points.", _surrogate_error),
+    Row(
+        "Fitted model's error",
+        "The typical error, at fresh points, of a fit to these runs.",
+        _surrogate_error,
+    ),
 )
 
 

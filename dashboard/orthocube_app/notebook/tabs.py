@@ -214,7 +214,11 @@ def estimate(model: oc.Model, design: Points, pair: Sequence[int] = (0, 1)) -> F
 
 
 def variance(
-    study: oc.VarianceStudy | Iterable[oc.VarianceStudy], *, measure: str = "variance", n: int | None = None
+    study: oc.VarianceStudy | Iterable[oc.VarianceStudy],
+    *,
+    measure: str = "variance",
+    n: int | None = None,
+    slopes: bool = False,
 ) -> Figure:
     """Draw how the error of the mean falls with the number of runs.
 
@@ -225,6 +229,8 @@ def variance(
     measure : {"variance", "rmse", "factor"}, default "variance"
     n : int, optional
         One of the study's sizes, at which to draw the histograms of the estimates too.
+    slopes : bool, default False
+        Whether to draw reference slopes, for a variance that falls as 1/n, 1/n² and 1/n³.
 
     Returns
     -------
@@ -243,7 +249,7 @@ def variance(
         raise oc.OrthocubeError(f"study must be what oc.variance_study gives; got {type(study).__name__}.")
     curves, spread = CurvesPlot(), SpreadPlot()
     with _styles(row.method for row in last.measurements):
-        curves.update(last, measure, n)
+        curves.update(last, measure, n, slopes)
         parts = [placed(AXIS_LABELS[measure], curves.figure)]
         if n in {row.n for row in last.measurements}:
             spread.update(last, n)

@@ -6,10 +6,10 @@ import numpy as np
 from bokeh.models import Range1d, Span
 
 from orthocube_app.jobs.draws import Draw, Survey
-from orthocube_app.plots.style import BACKDROP, GREY, ORDER_COLOURS, TRUTH, Plot, empty_source, name_ticks
+from orthocube_app.plots.style import BACKDROP, GREY, TRUTH, Plot, empty_source, name_ticks, order_colour
 from orthocube_app.web.animation import Frame
 
-WHOLE, OTHERS = "whole error", "all others"
+WHOLE, OTHERS = "whole error", "other effects"
 
 _LEAST_REACH = 1.1
 """The axis spans at least this many of random sampling's standard deviations each way."""
@@ -97,13 +97,13 @@ class BudgetPlot(Plot):
             self._reach *= 1.5
         reach = self._reach
         end = reach * (1 + _ROOM_FOR_NUMBERS)
-        colours = [ORDER_COLOURS[min(len(inputs), 4) - 1] for inputs in found.effects]
+        colours = [order_colour(inputs) for inputs in found.effects]
         bars = {
             "y": self._places,
             "error": values,
             "usual": usual,
             "least": -usual,
-            "colour": [*[*colours, ORDER_COLOURS[-1]][: len(values) - 1], colour],
+            "colour": [*[*colours, GREY][: len(values) - 1], colour],
             "x": [end] * len(values),
             "text": _in_a_column(values.tolist()),
         }

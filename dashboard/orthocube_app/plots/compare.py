@@ -53,7 +53,7 @@ class ComparePlot(Plot):
 
     def __init__(self) -> None:
         super().__init__(
-            "compare", x_range=Range1d(-0.01, 1), y_range=Range1d(-0.01, _TOP + 0.01),
+            "compare", shaped=35, x_range=Range1d(-0.01, 1), y_range=Range1d(-0.01, _TOP + 0.01),
             min_border=0, min_border_top=86, min_border_bottom=18, min_border_left=18,
             outline_line_color=None,
         )  # fmt: skip

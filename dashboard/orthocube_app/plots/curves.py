@@ -18,13 +18,20 @@ from bokeh.models import (
 
 import orthocube as oc
 from orthocube_app.plots.readings import Curve, curves_of, is_improved, theory_of
-from orthocube_app.plots.style import FONT, GREY, Plot, empty_source, fill
+from orthocube_app.plots.style import FONT, GREY, SCREEN_ONLY, Plot, empty_source, fill
 
 AXIS_LABELS = {
     "variance": "Variance of the estimated mean",
-    "rmse": "RMSE of the estimated mean",
+    "rmse": "Root mean squared error (RMSE)",
     "factor": "Random runs that one run is worth",
 }
+
+_REFERENCE_SLOPES: dict[str, dict[str, float]] = {
+    "variance": {"n⁻¹": -1, "n⁻²": -2, "n⁻³": -3},
+    "rmse": {"n⁻⁰·⁵": -0.5, "n⁻¹": -1, "n⁻¹·⁵": -1.5},
+    "factor": {"n¹": 1, "n²": 2},
+}
+"""The same rates in each measure. A variance that falls as 1/n has a level reduction factor."""
 
 _TICK = """
 if (tick >= 0.01 && tick < 1e5) return tick.toLocaleString("en", {maximumSignificantDigits: 3})
@@ -82,14 +89,17 @@ class CurvesPlot(Plot):
         self._points = empty_source("x", "y", *look, *told, name="variance-measured")
         self._slopes = empty_source("x", "y", "text", "colour", name="variance-slopes")
         self._remark = empty_source("x", "y", "text", name="variance-remark")
-        self._chosen = Span(
-            dimension="height", line_color=GREY, line_alpha=0.22, line_width=12, level="underlay"
-        )
+        self._chosen = Span(dimension="height", line_color=GREY, line_alpha=0.22, line_width=12)
+        self._chosen.update(level="underlay", tags=[SCREEN_ONLY])
         plot.add_layout(self._chosen)
+        self._references = empty_source("xs", "ys", "x", "y", "text", name="variance-references")
+        references = plot.multi_line("xs", "ys", source=self._references, line_dash="dashed", line_alpha=0.6)
+        self.inked(references.glyph, "line_color")
         plot.patches("xs", "ys", source=self._bands, fill_color="colour", fill_alpha=0.2, line_color=None)
         plot.multi_line("xs", "ys", source=self._lines, color="colour", line_dash="dash", line_width=2)
         marker = {"marker": "marker", "color": "colour", "fill_alpha": "fill", "size": 9, "line_width": 1.6}
         marks = plot.scatter("x", "y", source=self._points, **marker)
+        self.write(self._references, text_baseline="bottom", x_offset=3, y_offset=-1)
         self.write(self._remark, text_baseline="bottom", x_offset=10, y_offset=-8)
         plot.text(
             source=self._slopes,
@@ -112,8 +122,14 @@ class CurvesPlot(Plot):
         plot.add_layout(legend, "above")
         plot.add_tools(HoverTool(renderers=[marks], tooltips=_TIP, visible=False))
 
-    def update(self, study: oc.VarianceStudy | None, measure: str = "variance", n: int | None = None) -> None:
-        """Draw the study as it stands, with the size n marked; or clear the figure."""
+    def update(
+        self,
+        study: oc.VarianceStudy | None,
+        measure: str = "variance",
+        n: int | None = None,
+        slopes: bool = False,
+    ) -> None:
+        """Draw the study so far, with the size n marked and any reference slopes; or clear the figure."""
         self.figure.yaxis.axis_label = AXIS_LABELS[measure]
         self._chosen.location = n
         curves = curves_of(study, measure)
@@ -129,31 +145,35 @@ class CurvesPlot(Plot):
         if values := [y for ys in (self._points.data["y"], *self._lines.data["ys"]) for y in ys if y > 0]:
             # Ends on half decades, so that the axis holds still while the markers settle.
             low = math.floor(2 * math.log10(min(values)) - 0.3) - bool(zero)
-            high = math.ceil(2 * math.log10(max(values)) + 0.2)
+            high = math.ceil(2 * math.log10(max(values)) + 0.2) + slopes
             self.figure.y_range.update(start=10 ** (low / 2), end=10 ** (high / 2))
         fill(self._slopes, self._slope_labels(curves))
+        powers = _REFERENCE_SLOPES[measure] if slopes and values else {}
+        fill(self._references, [(*self._reference(power), label) for label, power in powers.items()])
         what = "variance" if measure == "variance" else "error"
         remark = f"Not drawn where the {what} is exactly 0:\n{', '.join(zero)}"
         fill(self._remark, [(self.figure.x_range.start, self.figure.y_range.start, remark)] if zero else [])
 
+    def _reference(self, power: float) -> tuple[object, ...]:
+        """A line of this slope from a left corner to the edge, and a clear place for its label."""
+        across, up = self.figure.x_range, self.figure.y_range
+        x, y = across.start, up.end if power < 0 else up.start
+        growth = min(across.end / x, (up.end / up.start) ** (1 / abs(power)))
+        places = [(x * growth**part, y * growth ** (part * power)) for part in (0.9, 0.8, 0.7, 0.6, 0.5)]
+        label = max(places, key=lambda place: min(self._distances(*place), default=(0,))[0])
+        return [x, x * growth], [y, y * growth**power], *label
+
     def marker_at(self, x: float, y: float) -> tuple[str, int] | None:
         """The method and n of the marker nearest to these coordinates, if one is near."""
-        if min(x, y) <= 0:
-            return None
-        data, clicked = self._points.data, self._shares(x, y)
-        markers = [
-            (math.dist(clicked, self._shares(n, value)), method, n)
-            for method, n, value in zip(data["method"], data["x"], data["y"], strict=True)
-        ]
-        return min(markers)[1:] if markers and min(markers)[0] <= _REACH else None
+        nearest = min(self._distances(x, y), default=None) if min(x, y) > 0 else None
+        return nearest[1:] if nearest and nearest[0] <= _REACH else None
 
-    def _shares(self, x: float, y: float) -> tuple[float, float]:
-        """How far along each axis a point is."""
-        across, up = self.figure.x_range, self.figure.y_range
-        return (
-            math.log(x / across.start) / math.log(across.end / across.start),
-            math.log(y / up.start) / math.log(up.end / up.start),
-        )
+    def _distances(self, x: float, y: float) -> Iterator[tuple[float, str, int]]:
+        """How far each marker is from a point, as a share of the axes, with the marker's method and n."""
+        across, up = (math.log(axis.end / axis.start) for axis in (self.figure.x_range, self.figure.y_range))
+        data = self._points.data
+        for method, n, value in zip(data["method"], data["x"], data["y"], strict=True):
+            yield math.hypot(math.log(n / x) / across, math.log(value / y) / up), method, n
 
     def _slope_labels(self, curves: Sequence[Curve]) -> list[tuple[float, float, str, str]]:
         """Each slope at the end of its curve, moved up if another is in its way, and a word above them."""

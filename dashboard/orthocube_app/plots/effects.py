@@ -17,6 +17,7 @@ from orthocube_app.plots.style import (
     empty_source,
     fill,
     name_ticks,
+    order_colour,
     plain,
 )
 from orthocube_app.web.words import apportion
@@ -87,24 +88,14 @@ class EffectBars(Plot):
         self.write(self._bars, x_offset=5)
 
     def update(self, parts: oc.Anova, effects: Sequence[tuple[tuple[int, ...], float]]) -> None:
-        """Draw these (inputs, share) effects, and one bar for all the others."""
-        bars = [
-            (_effect_name(parts, inputs), share, ORDER_COLOURS[min(len(inputs), 4) - 1])
-            for inputs, share in effects
-        ]
-        if parts.is_constant:
-            bars = [("no variance", 0.0, ORDER_COLOURS[-1])]
-        elif (rest := 1 - sum(share for _, share in effects)) >= 5e-4:
-            bars.append(("all others", rest, "#8a8a8a"))
-        names, shares, colours = map(list, zip(*bars, strict=True))
-        places = [-k for k in range(len(bars))]
-        self._bars.data = {
-            "x": shares,
-            "y": places,
-            "text": list(map(_rounded, shares, apportion(shares, 1000))),
-            "colour": colours,
-            "effect": names,
-        }
+        """Draw these (inputs, share) effects, a bar for the others, and one for what a fit leaves."""
+        bars = [(_effect_name(parts, inputs), share, order_colour(inputs)) for inputs, share in effects]
+        others = 1 - parts.unexplained - sum(share for _, share in effects)
+        rest = [("other effects", others, GREY), ("unexplained", parts.unexplained, ORDER_COLOURS[-1])]
+        bars += [("no variance", 0.0, GREY)] if parts.is_constant else [bar for bar in rest if bar[1] >= 5e-4]
+        names, shares, colours = zip(*bars, strict=True)
+        places, texts = range(0, -len(bars), -1), map(_rounded, shares, apportion(shares, 1000))
+        fill(self._bars, list(zip(shares, places, texts, colours, names, strict=True)))
         name_ticks(self.figure.yaxis[0], places, names, _LONGEST_EFFECT)
         self.figure.x_range.end = 1.45 * max(shares) or 1
         self.figure.y_range.update(start=0.4 - max(len(bars), 4), end=0.6)
@@ -148,7 +139,7 @@ class RemovalBars(Plot):
         shares = order_shares(parts)
         places = [-k for k in range(len(predictions))]
         # The last part also holds whatever a fit leaves unexplained, which may be of any order.
-        names = [*ORDER_NAMES[:-1], "Rest"] if parts.unexplained >= 5e-5 else ORDER_NAMES
+        names = [*ORDER_NAMES[:-1], "Higher or unexplained"] if parts.unexplained >= 5e-5 else ORDER_NAMES
         segments, longest = [], 1.0
         for y, (method, theory) in zip(places, predictions.items(), strict=True):
             if method in SERVED:

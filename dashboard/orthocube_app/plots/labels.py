@@ -48,7 +48,7 @@ class Style(NamedTuple):
         return {"marker": self.marker, "fill_color": colour, **line}
 
 
-GIVEN = Style("Your design", "#8e6bd1", "hex")
+GIVEN = Style("Your design", "#647846", "hex")
 """Of runs that no method drew."""
 
 SPARE_COLOURS = ("#12aec2", "#79ad00", "#8f6bff", "#ff7a45", "#2f7d6d", "#e055c8", "#8c7a3c")

@@ -38,7 +38,11 @@ class LandscapePlot(Plot):
 
     def __init__(self) -> None:
         super().__init__(
-            "estimate", x_range=Range1d(_START, 1.02), y_range=Range1d(_START, 1.02), outline_line_color=None
+            "estimate",
+            shaped=20,
+            x_range=Range1d(_START, 1.02),
+            y_range=Range1d(_START, 1.02),
+            outline_line_color=None,
         )
         plot = self.figure
         plot.update(min_border_left=56, min_border_bottom=56, min_border_top=0, min_border_right=32)

@@ -76,7 +76,7 @@ class MatrixPlot(Plot):
 
     def __init__(self) -> None:
         super().__init__(
-            "projections", x_range=Range1d(0, 1), y_range=Range1d(0, 1),
+            "projections", shaped=32, x_range=Range1d(0, 1), y_range=Range1d(0, 1),
             min_border_left=34, min_border_bottom=34, min_border_top=16, min_border_right=32,
             outline_line_color=None,
         )  # fmt: skip

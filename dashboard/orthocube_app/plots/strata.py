@@ -93,9 +93,9 @@ class StrataPlot(Plot):
 
     def __init__(self) -> None:
         super().__init__(
-            "strata", x_range=Range1d(-0.06, 1.01), y_range=Range1d(-0.06, 1.01), outline_line_color=None,
+            "strata", shaped=20, x_range=Range1d(-0.06, 1.01), y_range=Range1d(-0.06, 1.01),
             min_border_left=66, min_border_bottom=66, min_border_top=32, min_border_right=32,
-            toolbar_location="above",
+            toolbar_location="above", outline_line_color=None,
         )  # fmt: skip
         plot = self.figure
         plot.grid.visible = False

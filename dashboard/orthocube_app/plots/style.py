@@ -18,6 +18,9 @@ TRUTH = {"line_dash": "dashed", "line_width": 2}
 BACKDROP = "backdrop"
 """Tags what a plot draws whatever the result is. A lesson shows that much before the guess."""
 
+SCREEN_ONLY = "screen only"
+"""Tags a mark that shows the state of a control. A saved picture leaves it out."""
+
 FONT = "Roboto, sans-serif"
 LETTERING = {"font-size": "clamp(13px, min(0.9vw, 1.6vh), 17px)"}
 
@@ -32,13 +35,17 @@ class Plot:
     redraws the glyph with the old number of rows, and throws.
 
     The page themes axes, titles and legends by itself. What a plot draws in ink, it lists with ``inked``.
+
+    Args:
+        shaped: given for a plot whose frame must keep its proportions, and so has a slide's words beside it.
+            It is the least height at which the plot can be laid out, in letter heights.
     """
 
-    def __init__(self, name: str, **options: Any) -> None:
+    def __init__(self, name: str, *, shaped: int | None = None, **options: Any) -> None:
         options = {"toolbar_location": "right", "sizing_mode": "stretch_both", **options}
         self.figure = figure(name=name, tools=[SaveTool(filename=f"orthocube-{name}.png")], **options)
         self.figure.toolbar.logo = None
-        self.figure.styles = dict(LETTERING)
+        self.figure.update(styles=dict(LETTERING), tags=[f"shaped:{shaped}"] if shaped else [])
 
     def inked(self, model: Any, *attributes: str) -> Any:
         """Keep these colours of a Bokeh model in ink, and return the model."""
@@ -55,6 +62,11 @@ class Plot:
         if "text_font_size" not in options:
             glyph.tags = [*glyph.tags, "lettering"]
         return glyph
+
+
+def order_colour(inputs: Sequence[int]) -> str:
+    """The colour of an effect of these inputs."""
+    return ORDER_COLOURS[min(len(inputs), len(ORDER_COLOURS)) - 1]
 
 
 def name_ticks(axis: Any, places: Sequence[float], names: Sequence[str], longest: int = 14) -> None:

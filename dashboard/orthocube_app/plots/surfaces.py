@@ -21,7 +21,16 @@ import orthocube as oc
 from orthocube.formatting import percent, significant
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.shading import midpoints, shades
-from orthocube_app.plots.style import GREY, ORDER_COLOURS, Plot, empty_source, fill, name_ticks, plain
+from orthocube_app.plots.style import (
+    GREY,
+    ORDER_COLOURS,
+    SCREEN_ONLY,
+    Plot,
+    empty_source,
+    fill,
+    name_ticks,
+    plain,
+)
 
 _MOST_CURVES, _MOST_IN_TABLE = 6, 10
 _LONGEST_NAME = 12
@@ -67,6 +76,7 @@ def _square_frame() -> dict[str, Any]:
         "min_border_bottom": 56,
         "min_border_top": 10,
         "frame_align": False,
+        "shaped": 20,
     }
 
 
@@ -174,10 +184,9 @@ class PairTable(Plot):
         plot.js_on_change("inner_width", fit)
         plot.x_range.js_on_change("end", fit)
         self._cells.js_on_change("data", fit)
-        self.inked(
-            plot.rect("x", "y", source=self._chosen, fill_color=None, line_width=2, **size).glyph,
-            "line_color",
-        )
+        outline = plot.rect("x", "y", source=self._chosen, fill_color=None, line_width=2, **size)
+        outline.tags = [SCREEN_ONLY]
+        self.inked(outline.glyph, "line_color")
         plot.add_tools(HoverTool(renderers=[cells], tooltips="@pair: @share", visible=False))
         self._inputs: list[int] = []
 

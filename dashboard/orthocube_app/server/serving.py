@@ -22,7 +22,7 @@ from tornado.websocket import WebSocketClosedError
 import orthocube as oc
 from orthocube_app.jobs.opening import open_pool
 from orthocube_app.jobs.served import serving
-from orthocube_app.server import check
+from orthocube_app.server import check, manual
 from orthocube_app.server.assets import AssetHandler, Assets
 from orthocube_app.server.login import Logins
 from orthocube_app.server.passwords import described, read_passwords
@@ -76,7 +76,10 @@ def serve(
                 port=port,
                 address=address,
                 prefix=prefix,
-                extra_patterns=[(rf"/{assets.folder}/(.+)", AssetHandler, {"assets": assets})],
+                extra_patterns=[
+                    (rf"/{assets.folder}/(.+)", AssetHandler, {"assets": assets}),
+                    *manual.routes(assets.folder),
+                ],
                 websocket_origin=[*_own_origins(address, port), *origins],
                 loop=IOLoop.current(),
                 title="Orthocube",

@@ -153,6 +153,7 @@ _READERS: Mapping[str, Callable[[str], Any]] = {
     "grid": _two_or_none(_whole),
     "slab": _two_or_none(_place),
     "tent": _switch,
+    "slopes": _switch,
     "slices": _whole,
     "columns": _several(_column),
     "focus": _two_or_none(_place),

@@ -121,13 +121,6 @@ def own_options(settings: Settings, method: str) -> dict[str, Any]:
     return {name: getattr(settings, name) for name in OPTIONS if name in taken}
 
 
-def design_title(settings: Settings) -> str:
-    """The chosen method with its options, such as "Shifted lattice with the tent"."""
-    options = own_options(settings, settings.method)
-    slices = f" in {settings.slices} slices" * ("slices" in options)
-    return method_title(settings.method) + " with the tent" * bool(options.get("tent")) + slices
-
-
 @lru_cache(maxsize=512)
 def array_spec(key: str, d: int) -> oc.ArraySpec:
     """The array of this key, with d columns or as many as it has."""
@@ -288,7 +281,9 @@ class _Fit:
             self._force("slice_by", None, reason.format("slice"))
             self._force("slice_at", 0)
         if now.slab and now.slab[0] not in self.now.trio:
-            self._force("slab", (), "The slab's input is not one of Cube's axes, so the whole cube is shown.")
+            self._force(
+                "slab", (), "The layer's input is not one of Cube's axes, so the whole cube is shown."
+            )
 
     def comparison(self) -> None:
         now, possible = self.now, methods_at_this_size(self.now, self.own)

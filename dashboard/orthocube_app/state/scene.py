@@ -91,6 +91,14 @@ class Scene:
         return (now.function, which, now.d, now.shares, now.path)
 
     @property
+    def title(self) -> str:
+        """The design's method and options, such as "Shifted lattice with the tent, improved"."""
+        options = rules.own_options(self.settings, self.settings.method)
+        title = rules.method_title(self.settings.method) + " with the tent" * bool(options.get("tent"))
+        title += f" in {self.settings.slices} slices" * ("slices" in options)
+        return title + ", improved" * bool(self.exchanges)
+
+    @property
     def by_hand(self) -> Runs | None:
         """The runs placed by hand, if they are the design on screen."""
         return self.settings.runs if self.settings.method == OWN else None

@@ -42,7 +42,7 @@ STAGES = ("array", "permuted", "latin", "step1", "step2", "step3", "points")
 """A method that has stages of its own numbers those before the last."""
 OPTIONS = ("tent", "slices")
 """The settings that only some methods have, by their names in ``Method.options``."""
-MEASURES = {"variance": "Variance", "rmse": "RMSE", "factor": "Reduction factor"}
+MEASURES = {"variance": "Variance", "rmse": "Error (RMSE)", "factor": "Reduction factor"}
 PATHS = {"standard": "Step by step", "bridge": "Brownian bridge", "pca": "Principal components"}
 CRITERIA = {name: criterion.label for name, criterion in oc.CRITERIA.items()}
 REPLICATES = (100, 1000, 10_000)
@@ -69,6 +69,7 @@ class Settings:
         slab: the input that Cube is cut along, which is one of ``trio``, and its stratum; empty for no cut.
         stage: how far the stepper has built the design.
         curves: the methods in Variance, besides the chosen one.
+        slopes: whether Variance draws reference slopes.
         effect: the pair whose interaction ANOVA draws; empty for the strongest.
         columns: the designs in Compare, besides the chosen one. Each is a method's name or the key of a
             kept design, with any criterion that improves it after a plus sign.
@@ -108,6 +109,7 @@ class Settings:
     columns: tuple[str, ...] = ("random", "lhs", "oa-lhs", "sobol")
     focus: tuple[int, ...] = ()
     path: str = "standard"
+    slopes: bool = False
 
     @property
     def function_options(self) -> dict[str, Any]:

@@ -156,12 +156,11 @@ class AnovaView(View):
 
 
 def _cell(number: int, kind: str, plot: Plot, told: _Words) -> words.Html:
+    key = [("var(--ink)", "□ Hollow parts are removed.")] if kind == "removal" else []
     return form.group(
         words.say("<h3><span>{}</span> {}</h3>", number, TITLES[kind]),
         words.paragraph(told.caption, "caption"),
-        form.plot(
-            plot.figure, told.description or TITLES[kind], title=told.title[:1].upper() + told.title[1:]
-        ),
+        form.plot(plot.figure, told.description or TITLES[kind], title=told.title, key=key),
         kind=kind,
     )
 
@@ -184,22 +183,22 @@ def _words_for(shown: Explanation, now: Settings) -> dict[str, _Words]:
     return {
         "shares": _Words(
             words.say("Shares of the output's variance."),
-            "the largest effects, as shares of the variance",
+            f"The largest shares of the variance (mean dimension {parts.mean_dimension:.2f})",
             f"Bars of the largest effects' shares of the variance: {', '.join(effects) or 'there are none'}.",
         ),
         "removal": _Words(
             _removal_caption(shown, now),
-            f"what each method leaves of random sampling's variance at n = {n:,}",
+            f"What each method leaves of random sampling's variance at n = {n:,}",
             f"Bars of what is left of random sampling's variance: {', '.join(left) or 'not yet known'}.",
         ),
         "curves": _Words(
             words.say("[Main effects]{}{}.", some, _found(parts) or ", as each input rises"),
-            "each input's main effect",
+            "Each input's main effect",
             f"Curves of the main effects, about the mean: {', '.join(curves)}.",
         ),
         "pairs": _Words(
             words.say("Shares of the variance{}. Click one.", _found(parts) or ", in %"),
-            "each pair's share of the variance, in %",
+            "Each pair's share of the variance (%)",
             f"A grid of the pairs' shares of the variance. The largest: {', '.join(pairs)}.",
         ),
     }
@@ -211,7 +210,7 @@ def _surface_words(parts: oc.Anova, pair: tuple[int, ...]) -> _Words:
     span = f"runs {_span(surface)}" if reach else "is 0 everywhere"
     return _Words(
         words.say("The {} [interaction]: {}{}.", name, share, _found(parts)),
-        f"the {name} interaction, {share} of the variance",
+        f"The {name} interaction, {share} of the variance",
         f"A map of the {name} interaction, which holds {share} of the variance and {span}{_found(parts)}.",
     )
 
@@ -295,9 +294,12 @@ def headline(parts: oc.Anova, model: oc.Model) -> words.Html:
     if parts.basis == "exact":
         numbers = words.say("Mean {}, variance {} (exact).", mean, variance)
     else:
-        fit = "a loose [surrogate], so they are only rough" if _is_loose(parts) else "a [surrogate]"
+        fit = "a loose [fitted model], so they are only rough" if _is_loose(parts) else "a [fitted model]"
         numbers = words.say(f"Mean {{}}, variance {{}}. The plots come from {fit}.", mean, variance)
-    about = words.say("<b>{}.</b> {} {}", model.name[:120], model.description, numbers)
+    hedge = "roughly " if _is_loose(parts) else "" if parts.basis == "exact" else "about "
+    told = "On average an effect involves <b>{}{:.2f} inputs</b>: that is the [mean dimension]."
+    size = words.say(told, hedge, parts.mean_dimension) if len(parts.names) > 1 else ""
+    about = words.say("<b>{}.</b> {} {} {}", model.name[:120], model.description, numbers, size)
     return words.join([words.say("<h2>{}.</h2>", split), words.paragraph(about, "caption")])
 
 

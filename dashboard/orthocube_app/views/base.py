@@ -7,10 +7,12 @@ from weakref import WeakKeyDictionary
 from bokeh.events import Tap
 
 from orthocube_app.jobs.compare import Column
+from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.style import Plot
 from orthocube_app.plots.verdict import Verdict, judge
-from orthocube_app.state import links, rules
+from orthocube_app.state import links
 from orthocube_app.state.scene import Scene
+from orthocube_app.state.settings import PATHS
 from orthocube_app.state.visit import Visit
 from orthocube_app.web import form, words
 
@@ -59,9 +61,9 @@ class View:
     def subject(self) -> str:
         """What its saved pictures are of."""
         scene, now = self.visit.scene, self.visit.settings
-        method = rules.design_title(now) + ", improved" * bool(scene.exchanges)
-        told = f"Design: {method}, {now.n:,} runs (n), {words.counted(now.d, 'input')} (d)."
-        return f"{told} Function: {words.cut(scene.model.name, 80)}." if self.uses_function else told
+        told = f"Design: {scene.title}, {now.n:,} runs (n), {words.counted(now.d, 'input')} (d)."
+        path = f" ({PATHS[now.path]})" if "path" in now.function_options else ""
+        return f"{told} Function: {words.cut(scene.model.name, 80)}{path}." if self.uses_function else told
 
     def update(self) -> None:
         """Match ``visit.scene``. It is called after every change, so it should skip what has not changed."""
@@ -115,6 +117,12 @@ def verdict_of(scene: Scene) -> Verdict:
 def grid_of(scene: Scene) -> tuple[int, ...]:
     """Each input's strata on the grid of the verdict."""
     return verdict_of(scene).levels
+
+
+def estimate_key(scene: Scene) -> tuple[str, str]:
+    """A saved picture's key to the large marker among many estimates."""
+    style = style_of(scene.design.method)
+    return style.colour, f"{style.symbol} The large marker is one design's estimate."
 
 
 def with_input(chosen: Sequence[int], place: int, text: str) -> tuple[int, ...]:

@@ -135,7 +135,7 @@ def _variance(scene: Scene) -> Iterator[str]:
     yield "study = " + _call("oc.variance_study", "model", listed, "sizes", **options)
     if now.improve and now.method != OWN:
         yield "# Only the app measures the curve of improved designs."
-    yield _call("notebook.variance", "study", measure=f'"{now.measure}"', n=now.n)
+    yield _call("notebook.variance", "study", measure=f'"{now.measure}"', n=now.n, slopes=now.slopes or None)
 
 
 def _anova(scene: Scene) -> Iterator[str]:

@@ -302,6 +302,6 @@ class CompareView(View):
                 lines.append(line(term, [entry(key, cell, best) for key, cell in cells.items()]))
         caption = form.caption(
             "The best in each row is marked. Gains allow for the number of runs, and the other rows do not. "
-            "The measures of the runs on show, and the surrogate's error, change from draw to draw."
+            "The measures of the runs on show, and the fitted model's error, change from draw to draw."
         )
         return words.join([words.tag("table", *lines, aria_label="The designs' measures"), caption])

@@ -18,7 +18,7 @@ from orthocube_app.state import rules
 from orthocube_app.state.settings import FORMULA
 from orthocube_app.state.visit import Visit
 from orthocube_app.views import estimate_words
-from orthocube_app.views.base import View, grid_of, numbered, with_input
+from orthocube_app.views.base import View, estimate_key, grid_of, numbered, with_input
 from orthocube_app.views.hand import Hand
 from orthocube_app.views.player import Player
 from orthocube_app.views.strip import findings
@@ -27,7 +27,7 @@ from orthocube_app.web import animation, form, words
 _SECONDS_A_DRAW = 0.25
 _QUICK_SECONDS = 0.012
 """If a draw took less than this, the next is worked out at once, which is quicker than a trip to the pool."""
-BAND = ("#8a8a8a33", "± 1 standard error of random runs")
+BAND = ("#8a8a8a33", "±1 standard error of random runs")
 _ESTIMATES = "One estimate from each draw"
 _ESTIMATES_HINT = "Each small marker is one draw's estimate of the mean. The large one is the draw on screen."
 _BARS = "This draw's error, by effect"
@@ -240,12 +240,14 @@ class EstimateView(View):
                 return headline
         else:
             headline = words.say("<h2>Running the function…</h2>{}", words.progress_bar(None))
-        hidden = "unready" if draw is None else ""
+        hidden, key = "unready" if draw is None else "", [estimate_key(self.visit.scene)]
         right = form.group(
             _heading(_BARS, _BARS_HINT, words.tag("span", words.swatch(*BAND), class_="caption")),
             form.plot(self._budget.figure, bars, title=_BARS, key=[BAND], kind=f"bars {hidden}"),
             _heading(_ESTIMATES, _ESTIMATES_HINT, self._compared()),
-            form.plot(self._histograms.figure, estimates, title=_ESTIMATES, kind=f"histograms {hidden}"),
+            form.plot(
+                self._histograms.figure, estimates, title=_ESTIMATES, key=key, kind=f"histograms {hidden}"
+            ),
             self._buttons(),
             kind="right",
         )

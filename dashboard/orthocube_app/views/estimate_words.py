@@ -20,7 +20,7 @@ def headline(found: Survey, draw: Draw) -> words.Html:
         cause = words.say("The function {}.", how)
     elif found.is_loose:
         lacking = percent(parts.unexplained)
-        cause = words.say("The bars are rough: their [surrogate] leaves out {} of the variance.", lacking)
+        cause = words.say("The bars are rough: their [fitted model] leaves out {} of the variance.", lacking)
     elif not rows[largest]:
         cause = words.say("Every effect averages to zero over these runs.")
     elif largest == OTHERS:

@@ -13,7 +13,7 @@ from orthocube_app.state.settings import MAX_SHOWN, OWN
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import View, numbered, toggled, verdict_of
 from orthocube_app.views.shade import Shading
-from orthocube_app.views.strip import findings
+from orthocube_app.views.strip import findings, method_name
 from orthocube_app.web import form, words
 
 _HEADING = "<h2>Look for the gaps</h2><p>Each panel plots the runs in one pair of inputs. {}</p>"
@@ -152,9 +152,3 @@ def matrix_key(*designs: oc.Design) -> list[tuple[str, str]]:
         for style, side in zip((style_of(one.method) for one in designs), ("below", "above"), strict=False)
     ]
     return [*methods, *slice_key(*designs), (STATE_COLOURS[EMPTY], "empty cell")]
-
-
-def method_name(method: str) -> words.Html:
-    """A method's short name after its marker."""
-    style = style_of(method)
-    return words.say('<span style="color:{}">{}</span>&nbsp;{}', style.colour, style.symbol, style.label)

@@ -74,7 +74,7 @@ class Shading:
         fit = (
             ""
             if shade.is_exact
-            else words.say(" It comes from a [surrogate] that misses {} of the variance.", missed)
+            else words.say(" It comes from a [fitted model] that misses {} of the variance.", missed)
         )
         return words.join(
             [

@@ -5,7 +5,6 @@ from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
-from operator import attrgetter
 
 import orthocube as oc
 from orthocube.files import export_table
@@ -53,6 +52,10 @@ def _heading(spec: oc.ArraySpec) -> str:
     return f"Strength {spec.strength}: balances {_balances(spec)}{mixed}"
 
 
+def _notation(spec: oc.ArraySpec) -> str:
+    return f"{spec.label} construction"
+
+
 @lru_cache(maxsize=256)
 def _listed_arrays(d: int, n: int, current: str) -> list[dict[str, str]]:
     """Words, headings and notation by key. Hundreds fit, so only those of each kind that are nearest n."""
@@ -63,7 +66,7 @@ def _listed_arrays(d: int, n: int, current: str) -> list[dict[str, str]]:
         if seen[kind] <= _LISTED.get(spec.construction, 2):
             listed[spec.key] = spec
     specs = sorted(listed.values(), key=lambda spec: (spec.strength < 2, _heading(spec), spec.n))
-    return [{spec.key: text(spec) for spec in specs} for text in (_in_words, _heading, attrgetter("label"))]
+    return [{spec.key: text(spec) for spec in specs} for text in (_in_words, _heading, _notation)]
 
 
 class Sidebar:

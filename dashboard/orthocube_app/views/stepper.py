@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from orthocube_app.plots.strata import Stage, stages
-from orthocube_app.state import rules
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import grid_of
 from orthocube_app.web import form, words
@@ -93,8 +92,7 @@ class Stepper:
     @property
     def title(self) -> str:
         """A saved picture has no stepper beside it, so this names the stage, the method and n."""
-        now = self._visit.settings
-        method = rules.design_title(now) + ", improved" * bool(self._visit.scene.exchanges)
+        now, method = self._visit.settings, self._visit.scene.title
         if self.name == "points":
             return f"{method}, {now.n:,} runs"
         place = f"stage {list(self._built).index(self.name) + 1} of {len(self._built)}"

@@ -47,21 +47,16 @@ class Strip:
     def html(self, is_unfinished: bool) -> words.Html:
         """``is_unfinished`` says that the tab shows an earlier stage than the design that is judged."""
         scene, now = self._visit.scene, self._visit.settings
-        style = style_of(scene.design.method)
-        name = words.say(
-            '<span style="color:{}">{}</span> <b>{}</b>{}{}',
-            style.colour,
-            style.symbol,
-            rules.design_title(now),
-            ", improved" if scene.exchanges else "",
-            ", when finished" if is_unfinished else "",
+        name = (
+            method_name(scene.design.method, words.tag("b", scene.title)) + ", when finished" * is_unfinished
         )
         summary = form.group(
             form.group(words.tag("span", name), words.tag("span", self._worth(), class_="worth")),
             animation.slot("strip", findings(verdict_of(scene), scene.names, is_brief=now.tab == "compare")),
             kind="summary",
         )
-        return words.join([summary, words.tag("div", form.remarks(self._visit.notes), role="status")])
+        notes = [*self._visit.notes, *(note for note in scene.drawn.notes if note.code == "poor-size")]
+        return words.join([summary, words.tag("div", form.remarks(notes), role="status")])
 
     def _worth(self) -> words.Html:
         now, value = self._visit.settings, self.worth.value
@@ -91,6 +86,12 @@ class Strip:
         else:
             told = words.say("{} <b>about {} random ones</b>", term, significant(value))
         return words.say("{}, {}{} for {}", runs, told, when, function)
+
+
+def method_name(method: str, name: str = "") -> words.Html:
+    """A method's marker, and then this name or else the method's label."""
+    style = style_of(method)
+    return words.say('<span style="color:{}">{}</span> {}', style.colour, style.symbol, name or style.label)
 
 
 def findings(verdict: Verdict, names: Sequence[str], *, is_brief: bool = False) -> words.Html:

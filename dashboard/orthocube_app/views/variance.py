@@ -18,7 +18,7 @@ from orthocube_app.state.measuring import Measuring
 from orthocube_app.state.settings import MEASURES, OWN, REPLICATES, Settings
 from orthocube_app.state.visit import Visit
 from orthocube_app.views import variance_words
-from orthocube_app.views.base import View, toggled
+from orthocube_app.views.base import View, estimate_key, toggled
 from orthocube_app.web import form, words
 
 CURVES_KEY = [("var(--ink)", "● measured, with 95 % bands"), ("var(--ink)", "― predicted by theory")]
@@ -120,7 +120,7 @@ class VarianceView(View):
         now, study, better = self.visit.settings, self._measuring.study, self._measuring.improved
         method = better.name if better else "given" if now.method == OWN else now.method
         mine = None if self._estimate is None else (method, self._estimate)
-        self._curves.update(study, now.measure, now.n)
+        self._curves.update(study, now.measure, now.n, now.slopes)
         self._spread.update(study, now.n, mine)
 
     def html(self) -> words.Html:
@@ -140,12 +140,13 @@ class VarianceView(View):
             self._curves.figure,
             variance_words.curves_in_words(study, now.measure, now.n),
             title=AXIS_LABELS[now.measure],
-            key=CURVES_KEY,
+            key=[*CURVES_KEY, *[("var(--ink)", "╌ reference slopes")] * now.slopes],
         )
         spread = form.plot(
             self._spread.figure,
             variance_words.spread_in_words(study, now.n, self._estimate),
             title="Many estimates of the mean",
+            key=[estimate_key(self.visit.scene)] if self._estimate is not None else [],
         )
         reading = self._reading
         caption = "" if reading else variance_words.caption(study, now, self._measuring.left_out)
@@ -178,6 +179,7 @@ class VarianceView(View):
         counts = {str(count): f"{count:,}" for count in REPLICATES}
         return form.controls(
             form.segments("Measure", "set measure", MEASURES, now.measure),
+            form.checkbox("Reference slopes", "set slopes", now.slopes),
             form.choice("Draws", "set replicates", counts, str(now.replicates)),
             form.button("Download results", "download"),
             "" if state == "done" else form.button("Stop" if state == "running" else "Start", "stop"),

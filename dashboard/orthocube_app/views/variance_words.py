@@ -116,10 +116,10 @@ def caption(study: oc.VarianceStudy, now: Settings, left_out: list[str]) -> word
     """How to read the curves, with a word on each kind of line that is there."""
     rows, measure, curves = study.measurements, now.measure, curves_of(study, now.measure)
     theories = [theory for row in rows if (theory := theory_of(row))]
-    parts = [words.say("Markers are measured, with 95 % bands; click one to set n.")]
+    parts = [words.say("Markers are measured, with 95 % bands; click one to move n, the grey bar.")]
     if theories:
         is_fitted = any(theory.basis != "exact" for theory in theories)
-        source = "a [surrogate] for the function" if is_fitted else "the function's formula"
+        source = "a [fitted model] of the function" if is_fitted else "the function's formula"
         parts.append(words.say(f"Lines are predicted from {source}."))
     if any(curve.slope for curve in curves):
         is_measured = any(curve.slope and curve.slope.margin is not None for curve in curves)

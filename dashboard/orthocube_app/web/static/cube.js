@@ -15,7 +15,9 @@ const FINGER_SLIP = 6
 const KEYS = {ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1]}
 const DEGREES_A_KEY = 5
 // At this density a PNG is as tall as a 4K screen.
-const SAVED_SIZE = 720, SAVED_DENSITY = 3
+const SAVED = {size: 720, width: 720, density: 3}
+// A slide is drawn small and then enlarged to full HD, which makes its text large.
+const SLIDE = {size: 432, width: 768, density: 2.5}
 
 function unpacked(json) {
   const picture = JSON.parse(json), points = [], cells = []
@@ -78,7 +80,7 @@ customElements.define("run-cube", class extends HTMLElement {
         this.#pointed = null
         this.#renew()
       },
-      onSave: (format) => this.#save(format),
+      onSave: (format, isSlide) => this.#save(format, isSlide),
     })
     this.#followPointer(this.#controls.canvas)
     this.#controls.canvas.onkeydown = (event) => {
@@ -157,11 +159,11 @@ customElements.define("run-cube", class extends HTMLElement {
     })
   }
 
-  #drawingAt(size) {
+  #drawingAt(size, width = size) {
     const style = getComputedStyle(this), colour = (name) => style.getPropertyValue(`--${name}`).trim()
     const colours = {ink: colour("ink"), soft: colour("soft"), paper: colour("paper")}
     const runs = {picture: this.#picture, places: this.#places, arrived: this.#arrived}
-    return new Drawing({...runs, slab: this.#controls.slab, colours, size})
+    return new Drawing({...runs, slab: this.#controls.slab, colours, size, width})
   }
 
   #renew = () => {
@@ -191,17 +193,17 @@ customElements.define("run-cube", class extends HTMLElement {
     if (status.textContent !== said) status.textContent = said
   }
 
-  #save(format) {
-    const drawing = this.#drawingAt(SAVED_SIZE), seen = drawing.camera(this.#view, spanOf(this.#view))
-    const filename = `orthocube-cube.${format}`
+  #save(format, isSlide) {
+    const {size, width, density} = isSlide ? SLIDE : SAVED
+    const drawing = this.#drawingAt(size, width), seen = drawing.camera(this.#view, spanOf(this.#view))
+    const filename = `orthocube-cube${isSlide ? "-slide" : ""}.${format}`
     if (format === "svg") {
-      const pen = SvgPen.on(SAVED_SIZE, this.#picture.title, this.#picture.description)
+      const pen = SvgPen.on(width, size, this.#picture.title, this.#picture.description)
       drawing.draw(pen, seen)
       download(filename, new Blob([new XMLSerializer().serializeToString(pen.parent)], {type: "image/svg+xml"}))
     } else {
-      const canvas = document.createElement("canvas")
-      canvas.width = canvas.height = SAVED_SIZE * SAVED_DENSITY
-      drawing.draw(new CanvasPen(canvas, SAVED_DENSITY), seen)
+      const canvas = Object.assign(document.createElement("canvas"), {width: width * density, height: size * density})
+      drawing.draw(new CanvasPen(canvas, density), seen)
       canvas.toBlob((blob) => download(filename, blob))
     }
   }

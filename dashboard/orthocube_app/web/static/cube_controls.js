@@ -12,7 +12,7 @@ const MARKUP = `
     </div>
     <div class="row stacked slabs">
       <label class="field"><span>Show</span><select aria-label="Show"></select></label>
-      <label class="field slider"><span></span><input type="range" min="1" value="1" aria-label="Slab"></label>
+      <label class="field slider"><span></span><input type="range" min="1" value="1" aria-label="Layer"></label>
     </div>
     <span role="status"></span>
   </div>
@@ -23,6 +23,7 @@ const MARKUP = `
       <span class="with-touch">Swipe sideways to turn. Tap a run to find its shadows.</span>
     </p>
     <button value="png" aria-label="Save PNG">Save PNG</button><button value="svg" aria-label="Save SVG">Save SVG</button>
+    <label class="check" title="For a slide: 16:9, with large text"><input type="checkbox" aria-label="16:9 slide">16:9</label>
   </div>`
 
 export class Controls {
@@ -38,7 +39,7 @@ export class Controls {
       this.showSlab()
       onSlab()
     }
-    for (const button of element.querySelectorAll(".foot button")) button.onclick = () => onSave(button.value)
+    for (const button of element.querySelectorAll(".foot button")) button.onclick = () => onSave(button.value, find(".foot input").checked)
   }
 
   get slab() {
@@ -53,7 +54,7 @@ export class Controls {
     })
     this.#views = [CORNER, ...FACES.map(({view}) => view), planes && along(planes.normal)]
     this.buttons.at(-1).parentElement.hidden = !planes
-    const labels = ["The whole cube", ...names.map((name) => `One slab of ${name}`)]
+    const labels = ["The whole cube", ...names.map((name) => `One layer of ${name}`)]
     labels.forEach((label, k) => {
       if (!this.axis.options[k]) this.axis.add(new Option("", k ? k - 1 : ""))
       this.axis.options[k].textContent = label
@@ -70,7 +71,7 @@ export class Controls {
     at.max = this.levels[axis.value || 0]
     if (kept && !at.isBeingChanged) at.value = values[1]
     at.parentElement.style.visibility = this.slab ? "" : "hidden"
-    at.previousElementSibling.textContent = `Slab ${at.value} of ${at.max}`
+    at.previousElementSibling.textContent = `Layer ${at.value} of ${at.max}`
   }
 
   // Presses the button, if any, whose view this is.

@@ -29,9 +29,9 @@ function cutTo(words, width, look) {
 // All that stays the same while the cube turns.
 export class Drawing {
   // picture is what plots/cube.py wrote, with its points and cells unpacked. The runs are at places, a share
-  // `arrived` of the way to those points. slab is {axis, at} or null. size is the picture's side.
-  constructor({picture, places, arrived, slab, colours, size}) {
-    Object.assign(this, {picture, places, arrived, slab, colours, size})
+  // `arrived` of the way to those points. slab is {axis, at} or null. size is the picture's height.
+  constructor({picture, places, arrived, slab, colours, size, width}) {
+    Object.assign(this, {picture, places, arrived, slab, colours, size, width})
     const isInside = (cell) => !slab || cell[slab.axis] === slab.at
     this.inside = places.filter((_, run) => isInside(picture.cells[run]))
     this.outside = places.filter((_, run) => !isInside(picture.cells[run]))
@@ -54,7 +54,7 @@ export class Drawing {
     }
     const [i, j] = othersOf(slab.axis), cubes = counted(levels[i] * levels[j], "small cube")
     const held = `${counted(this.inside.length, "run")} in ${this.filled.length.toLocaleString("en")} of its ${cubes}`
-    return `Slab ${slab.at + 1} of ${levels[slab.axis]} in ${names[slab.axis]}: ${held}`
+    return `Layer ${slab.at + 1} of ${levels[slab.axis]} in ${names[slab.axis]}: ${held}`
   }
 
   #emptyCellsOf(axis) {
@@ -83,14 +83,14 @@ export class Drawing {
   // span is how many of the cube's sides fit across the picture's frame.
   camera(view, span) {
     const above = 4.2 * this.letter, below = 2.9 * this.letter, room = this.size - above - below
-    return camera(view, [this.size / 2, above + room / 2], room / span)
+    return camera(view, [this.width / 2, above + room / 2], room / span)
   }
 
   // pointed is the number of a run to pick out, or null.
   draw(pen, seen, pointed = null) {
-    const {size, colours: {ink, paper}} = this
+    const {size, width, colours: {ink, paper}} = this
     const trace = (paths, look) => pen.paths(paths.map((path) => path.map(seen.place)), look)
-    pen.paths([[[0, 0], [size, 0], [size, size], [0, size]]], {fill: paper})
+    pen.paths([[[0, 0], [width, 0], [width, size], [0, size]]], {fill: paper})
     for (const axis of AXES) {
       const wall = shapes.face(WHOLE, axis, seen.back(axis)), [i, j] = othersOf(axis)
       if (Math.abs(seen.eye[axis]) > 0.01) pen.sheet(this.walls[axis], seen.place(wall[0]), seen.stride(i), seen.stride(j))
@@ -108,9 +108,9 @@ export class Drawing {
   }
 
   #drawLine(pen, words, lines, look) {
-    const room = this.size - this.letter
+    const room = this.width - this.letter
     const size = look.size * clamp(0.99 * room / widthOf(words, look), 0.75, 1)
-    pen.text(cutTo(words, room, {...look, size}), [this.size / 2, lines * this.letter], {...look, size})
+    pen.text(cutTo(words, room, {...look, size}), [this.width / 2, lines * this.letter], {...look, size})
   }
 
   #drawSlab(trace, seen) {

@@ -144,8 +144,8 @@ export class SvgPen {
     this.parent = parent
   }
 
-  static on(size, title, description) {
-    const frame = {width: size, height: size, viewBox: `0 0 ${size} ${size}`}
+  static on(width, height, title, description) {
+    const frame = {width, height, viewBox: `0 0 ${width} ${height}`}
     const root = add(null, "svg", {...frame, "font-family": FONT, "text-anchor": "middle", "stroke-linejoin": "round"})
     add(root, "title", {}, title)
     add(root, "desc", {}, description)

@@ -60,3 +60,22 @@ export function vectorsOf(view) {
     context.drawImage = drawImage
   }
 }
+
+// What `use` makes of a figure that is laid out at another size, unseen. With no height, it keeps its own.
+export async function laidOutAt(view, width, height, use) {
+  const {style} = view.el, place = view.el.parentElement.style, before = [style.cssText, place.minHeight]
+  const settled = async () => {
+    // Bokeh hears of a new size after a frame, and a figure's own scripts may then change its layout again.
+    for (let frame = 0; frame < 4; frame++) await new Promise(requestAnimationFrame).then(() => view.ready)
+  }
+  place.minHeight = `${view.el.parentElement.offsetHeight}px`
+  Object.assign(style, {position: "fixed", opacity: 0, width: `${Math.round(width)}px`, height: height ? `${Math.round(height)}px` : ""})
+  try {
+    await settled()
+    return use(view)
+  } finally {
+    style.cssText = before[0]
+    await settled()
+    place.minHeight = before[1]
+  }
+}

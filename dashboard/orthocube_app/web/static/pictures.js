@@ -2,15 +2,19 @@
 // The PNG is that same SVG, painted.
 import {tell} from "./browser.js"
 import {download} from "./download.js"
-import {vectorsOf} from "./internals.js"
+import {laidOutAt, vectorsOf} from "./internals.js"
 import {FONT, palette} from "./theme.js"
 
 const SVG = "http://www.w3.org/2000/svg"
 const MARGIN = 14
 const LEADING = 1.3
-const TITLE_SCALE = 1.15
+const TITLE_SCALE = 1.15, SLIDE_TITLE_SCALE = 1.4
 // A PNG is as wide as a full-HD slide, but no more than so many times its size on screen.
-const SLIDE = 1920, MOST_ZOOM = 4
+const FULL_HD = 1920, MOST_ZOOM = 4
+// A slide is 16:9, and so many letter heights wide: its smallest text is then 17 points.
+const SLIDE_SHAPE = 9 / 16, SLIDE_LETTERS = 56
+// Beside a plot that keeps its shape, the words have at least this share of a slide's width.
+const LEAST_COLUMN = 0.26
 const SYMBOL = /^([^\p{L}\p{N}\p{ASCII}]) (.*)$/u
 
 function element(name, attributes, ...children) {
@@ -77,8 +81,17 @@ function key(place, size, width) {
   return {parts, height: parts.length ? y + 0.3 * size : 0}
 }
 
+// What is tagged "screen only" marks the state of a control, which a picture has no means to explain.
 function plot(view) {
-  const drawing = vectorsOf(view)
+  const cursors = [...view.model.references()].filter((model) => model.tags?.includes("screen only") && model.visible)
+  const show = (visible) => cursors.forEach((model) => model.setv({visible}, {sync: false}))
+  let drawing
+  try {
+    show(false)
+    drawing = vectorsOf(view)
+  } finally {
+    show(true)
+  }
   for (const path of drawing.querySelectorAll("path")) {
     const outline = path.getAttribute("d")
     // Bokeh writes sixteen digits, where a hundredth of a pixel will do.
@@ -86,7 +99,50 @@ function plot(view) {
     else path.remove()
   }
   for (const text of drawing.querySelectorAll("text")) text.setAttribute("font-family", FONT)
-  return {parts: [...drawing.children], height: Number(drawing.getAttribute("height"))}
+  return {parts: [...drawing.children], width: Number(drawing.getAttribute("width")), height: Number(drawing.getAttribute("height"))}
+}
+
+// The blocks one under another, from this corner.
+function stacked(blocks, left, top) {
+  return blocks.map(({parts, height}, k) => {
+    const above = blocks.slice(0, k).reduce((sum, block) => sum + Math.ceil(block.height), top)
+    return element("g", {transform: `translate(${left} ${above})`}, ...parts)
+  })
+}
+
+const heightOf = (blocks) => blocks.reduce((sum, {height}) => sum + Math.ceil(height), 0)
+
+// A block in the middle of a box, made smaller if it must be.
+function centred(block, width, height) {
+  const scale = Math.min(1, width / block.width, height / block.height)
+  const transform = `translate(${(width - scale * block.width) / 2} ${(height - scale * block.height) / 2}) scale(${scale})`
+  return {parts: [element("g", {transform}, ...block.parts)], height}
+}
+
+// In the two layouts, `words` gives the title, the subject and the key at a width.
+function asOnScreen(view, words) {
+  const inner = Math.round(view.el.clientWidth), [title, subject, legend] = words(inner)
+  const blocks = [title, subject, plot(view), legend]
+  return {groups: stacked(blocks, MARGIN, MARGIN), width: inner + 2 * MARGIN, height: heightOf(blocks) + 2 * MARGIN}
+}
+
+// A plot fills the slide between its title and its key. One that keeps its shape (see `Plot` in
+// plots/style.py) takes the full height, and has the words beside it.
+async function asSlide(view, words, size) {
+  const width = 16 * Math.round(SLIDE_LETTERS * size / 16), height = SLIDE_SHAPE * width
+  const across = width - 2 * MARGIN, up = height - 2 * MARGIN
+  const least = view.model.tags.find((tag) => tag.startsWith?.("shaped:"))?.slice("shaped:".length)
+  if (least === undefined) {
+    const [title, subject, legend] = words(across), room = up - heightOf([title, subject, legend])
+    const drawn = await laidOutAt(view, across, view.model.sizing_mode === "stretch_both" && room, plot)
+    return {groups: stacked([title, subject, centred(drawn, across, room), legend], MARGIN, MARGIN), width, height}
+  }
+  const frame = view.frame.bbox, tall = Math.max(up, least * size)
+  const wide = view.el.clientWidth + frame.width / frame.height * (tall - view.el.clientHeight)
+  const drawn = await laidOutAt(view, wide, tall, plot), room = Math.min(wide * up / tall, (1 - LEAST_COLUMN) * across)
+  const blocks = words(across - room - MARGIN)
+  const column = stacked(blocks, room + 2 * MARGIN, Math.max((height - heightOf(blocks)) / 2, MARGIN))
+  return {groups: [...stacked([centred(drawn, room, up)], MARGIN, MARGIN), ...column], width, height}
 }
 
 const dataAddress = (blob) => new Promise((resolve, reject) => {
@@ -106,20 +162,17 @@ async function typefaces() {
   return carried.map(({value}) => value ?? "").join("")
 }
 
-async function picture(place, view) {
+async function picture(place, view, isSlide) {
   const {ink, paper} = palette()
   const description = place.getAttribute("aria-label"), title = place.dataset.title ?? description
-  const size = parseFloat(getComputedStyle(view.el).fontSize), inner = Math.round(view.el.clientWidth)
-  const groups = []
-  let top = MARGIN
-  const subject = heading(subjectOf(place), size, 400, inner)
-  for (const {parts, height} of [heading(title, TITLE_SCALE * size, 700, inner), subject, plot(view), key(place, size, inner)]) {
-    groups.push(element("g", {transform: `translate(${MARGIN} ${top})`}, ...parts))
-    top += Math.ceil(height)
-  }
-  const width = inner + 2 * MARGIN, height = top + MARGIN
+  const size = parseFloat(getComputedStyle(view.el).fontSize)
+  const words = (width) => [
+    heading(title, (isSlide ? SLIDE_TITLE_SCALE : TITLE_SCALE) * size, 700, width), heading(subjectOf(place), size, 400, width), key(place, size, width),
+  ]
+  const {groups, width, height} = await (isSlide ? asSlide : asOnScreen)(view, words, size)
+  const shown = isSlide ? {width: FULL_HD, height: SLIDE_SHAPE * FULL_HD} : {width, height}
   const svg = element(
-    "svg", {width, height, viewBox: `0 0 ${width} ${height}`, role: "img", fill: ink, "font-family": FONT, "font-size": size},
+    "svg", {...shown, viewBox: `0 0 ${width} ${height}`, role: "img", fill: ink, "font-family": FONT, "font-size": size},
     element("title", {}, title), element("desc", {}, description), element("style", {}, await typefaces()),
     element("rect", {width, height, fill: paper}), ...groups,
   )
@@ -129,24 +182,24 @@ async function picture(place, view) {
 async function painted(svg) {
   const image = Object.assign(new Image(), {src: await dataAddress(svg)})
   await image.decode()
-  const zoom = Math.min(Math.ceil(SLIDE / image.width), MOST_ZOOM)
+  const zoom = Math.min(Math.ceil(FULL_HD / image.width), MOST_ZOOM)
   const canvas = Object.assign(document.createElement("canvas"), {width: zoom * image.width, height: zoom * image.height})
   canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height)
   return new Promise((resolve) => canvas.toBlob(resolve))
 }
 
-async function save(place, format) {
+async function save(place, format, isSlide) {
   const view = Bokeh.index.roots.find((root) => root.model.id === place.dataset.root)
   try {
-    const svg = await picture(place, view)
-    download(`orthocube-${view.model.name ?? "plot"}.${format}`, format === "svg" ? svg : await painted(svg))
+    const svg = await picture(place, view, isSlide)
+    download(`orthocube-${view.model.name ?? "plot"}${isSlide ? "-slide" : ""}.${format}`, format === "svg" ? svg : await painted(svg))
   } catch (error) {
     console.error(error)
     tell("This plot could not be saved. Try again once it is drawn, or take a screenshot.")
   }
 }
 
-// The button in a plot's corner, which opens to offer the two formats.
+// The button in a plot's corner, which opens to offer the two formats, and the shape of a slide.
 export function saveControl(place) {
   const control = Object.assign(document.createElement("div"), {className: "save-picture"})
   control.innerHTML = `
@@ -154,15 +207,17 @@ export function saveControl(place) {
       <svg viewBox="0 0 16 16" aria-hidden="true"><path d="M8 2v8M4.5 6.5 8 10l3.5-3.5M3 13.5h10"/></svg>
     </button>
     <button value="png" aria-label="Save as PNG">PNG</button>
-    <button value="svg" aria-label="Save as SVG">SVG</button>`
+    <button value="svg" aria-label="Save as SVG">SVG</button>
+    <label class="check" title="For a slide: 16:9, with large text"><input type="checkbox" aria-label="16:9 slide">16:9</label>`
   const opener = control.firstElementChild
   const close = () => {
     opener.setAttribute("aria-expanded", false)
     opener.focus()
   }
   control.onclick = ({target}) => {
-    const format = target.closest("button")?.value
-    if (format) save(place, format)
+    if (!target.closest("button")) return
+    const format = target.closest("button").value
+    if (format) save(place, format, control.querySelector("input").checked)
     if (format || opener.getAttribute("aria-expanded") === "true") close()
     else opener.setAttribute("aria-expanded", true)
   }

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import orthocube as oc
 
@@ -56,6 +57,11 @@ def test_a_fit_to_a_response_surface_is_interpolated_between_its_levels():
     a, b = np.array([*itertools.product([-1, 1], repeat=2), (-2, 0), (2, 0), (0, -2), (0, 2), (0, 0)] * 2).T
     found = oc.Study().with_results({"a": a, "b": b, "y": 3 * a + b + a * b}).analyze()
     assert found.fit_basis and found.predict({"a": [0.5, 3], "b": [-0.3, 1]}) == pytest.approx([1.05, 13])
+
+
+def test_a_line_does_not_level_off_far_out_in_a_tail():
+    found = oc.Study({"a": stats.norm(10, 2), "b": (0, 1)}).draw("lhs", 20, rng=1).run("3 * a + b").analyze()
+    assert found.predict({"a": [40, 100, -50], "b": 0}) == pytest.approx([120, 300, -150], rel=1e-5)
 
 
 def test_without_a_fit_there_is_no_prediction():

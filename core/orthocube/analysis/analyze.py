@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,17 +20,6 @@ from orthocube.errors import OrthocubeError
 from orthocube.models.inputs import Input, Inputs, as_inputs, varying
 from orthocube.models.tables import columns_for
 from orthocube.notes import Note
-
-
-class _Given(NamedTuple):
-    """What `analyze_runs` reads of a study."""
-
-    design: Design
-    inputs: Sequence[Input]
-    replicates: Ints | None
-    tolerance: ArrayLike | None
-    correlations: Any
-    assumed: Sequence[str] = ()
 
 
 def analyze(
@@ -95,8 +85,9 @@ def analyze(
         points, described = _from_table(table, described, labels, notes)
     design = points if isinstance(points, Design) else Design(floats("points", points))
     groups = None if replicate is None else _replicate_groups(replicate, design.n)
-    given = _Given(design, _named(described, labels, design.d), groups, tolerance, correlations)
-    found = analyze_runs(given, _as_output(outputs, design.n))
+    study = SimpleNamespace(design=design, replicates=groups, tolerance=tolerance, correlations=correlations)
+    study.inputs, study.assumed = _named(described, labels, design.d), ()
+    found = analyze_runs(study, _as_output(outputs, design.n))
     return replace(found, warnings=(*notes, *found.warnings))
 
 

@@ -16,7 +16,7 @@ from orthocube.analysis.average import two_values
 from orthocube.analysis.curves import Curve
 from orthocube.analysis.factorial import FactorTable
 from orthocube.analysis.factors import Factorial
-from orthocube.analysis.figures import Figure, Finding
+from orthocube.analysis.figures import Figure, Finding, widened
 from orthocube.analysis.fitted import Fitted
 from orthocube.analysis.predicting import Predicted, predict
 from orthocube.effects.decomposition import Anova
@@ -31,36 +31,66 @@ _NEGLIGIBLE = 0.01
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis(Printable):
-    """What a set of runs says about one output. Get one from ``analyze``; docs/answers.md has the methods.
+    """What a set of runs says about one output. Get one from `analyze`; docs/answers.md has the methods.
 
-    Attributes:
-        n: how many runs were given, failed ones included.
-        output, names, inputs: the output's name; the inputs' names and distributions, in column order.
-        values, run_outputs: (n, d) in the inputs' own units; and (n,), with NaN for a failed run.
-        failed: the rows, from 0, with no finite output. Means, quantiles and probabilities describe the
-            other runs. A fit's indices and main effects are over the inputs' whole distributions.
-        failed_where: such as "a is 0.4 to 1", if failures cluster there beyond chance; else "".
-        outputs: those other runs' outputs, in rising order.
-        best: the best estimate of the true mean: a fit's integral where one is surer than the average.
-        mean, standard_deviation: of those outputs; the latter is None for a single run.
-        standard_error, interval: of that plain mean, with (low, high) at 95 %; None if the runs are too few.
-        interval_basis: ``"replicates"``, ``"owen"``, ``"iid"``, ``"binomial"`` or ``"none"``.
-        interval_label: the same in words.
-        is_skew_corrected: whether that interval is stretched towards a long tail of the output.
-        is_constant: whether the output never varies.
-        is_rough: whether the intervals themselves may not hold. The warnings then say why.
-        is_correlated: whether the indices are those of dependent inputs.
-        first_order: (d,), the share of the variance that each input explains alone, Var E[y | input] / Var y.
-            It is None, as are the other indices, if the output is constant or the runs are too few.
-        total: (d,), the share that would be left if all but that input were fixed.
-        first_order_interval, total_interval: (d, 2), at 95 %.
-        second_order: (d, d), symmetric: each pair's share in the fit.
-        findings: the main effects and pairs that the runs can tell from zero, largest first.
-        factors: the classical table, if every input has few levels; else None.
-        curve: for an output that is a curve, what holds along it; else None.
-        warnings: notes on the numbers. Those that are reasons to doubt them have ``is_warning``. They count
-            runs from 1.
-        run_numbers: (n,), each row's place in its study, from 0. Runs that are not made yet leave gaps.
+    Attributes
+    ----------
+    n : int
+        How many runs were made, failed ones included.
+    output, names, inputs
+        The output's name; and the inputs' names and distributions, in column order.
+    values, run_outputs : ndarray
+        (n, d) in the inputs' own units; and (n,), with NaN for a failed run.
+    run_numbers : ndarray
+        (n,), each row's place in its study, from 0. Runs that are not yet made leave gaps.
+    failed : tuple of int
+        The rows, from 0, with no finite output. Means, quantiles and probabilities describe the other runs.
+        A fit's indices and main effects are over the inputs' whole distributions.
+    failed_where : str
+        Such as "a is 0.4 to 1", if failures cluster there beyond chance; else "".
+    outputs : ndarray
+        The outputs of the runs that worked, in rising order.
+    best : Figure
+        The best estimate of the true mean: the fit's integral, unless the answer is rough.
+    mean, standard_deviation : float
+        Of ``outputs``. The standard deviation is None for a single run.
+    standard_error, interval
+        The standard error of ``mean``, and (low, high) at 95 %. Both are None if the runs are too few.
+    interval_basis, interval_label : str
+        ``"replicates"``, ``"owen"``, ``"iid"``, ``"binomial"`` or ``"none"``; and the same in words.
+    is_skew_corrected : bool
+        Whether ``interval`` is stretched towards a long tail of the output.
+    is_constant : bool
+        Whether the output never varies.
+    is_rough : bool
+        Whether the intervals themselves may not hold. The warnings then say why.
+    is_correlated : bool
+        Whether the indices are those of dependent inputs.
+    first_order : ndarray or None
+        (d,), the share of the variance that each input explains alone, Var E[y | input] / Var y. All of the
+        indices are None if the output is constant or the runs are too few.
+    total : ndarray or None
+        (d,), the share of the variance that would be left if all the other inputs were fixed.
+    first_order_interval, total_interval : ndarray or None
+        (d, 2), at 95 %.
+    second_order : ndarray or None
+        (d, d), symmetric: each pair's share in the fit, as if the inputs were independent.
+    findings : tuple of Finding
+        The main effects and pairs that the runs can tell from zero, largest first.
+    factors : FactorTable or None
+        The classical table, if every input has few levels.
+    curve : Curve or None
+        The answers along an output that is a curve.
+    warnings : tuple of Note
+        Notes on the numbers, which count runs from 1. A reason to doubt the numbers has ``is_warning``.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", 20, rng=1)
+    >>> found = study.run("2 * a + b").analyze()
+    >>> found.first_order.round(6).tolist(), found.is_rough
+    ([0.8, 0.2], False)
     """
 
     n: int
@@ -127,7 +157,7 @@ class Analysis(Printable):
 
     @property
     def fitted_runs(self) -> int:
-        """How many runs that fit was made to: fewer than all if they are very many, and 0 without one."""
+        """How many runs were fitted: fewer than all if they are very many, and 0 without a fit."""
         return self._model.fit.runs if isinstance(self._model, Fitted) else 0
 
     @property
@@ -159,7 +189,27 @@ class Analysis(Printable):
         return int(float(f"{self.n * 4 ** (1 / (1 + learning)):.2g}"))
 
     def quantile(self, share: float) -> Figure:
-        """The output below which this share of all runs would lie, as in ``quantile(0.95)``."""
+        """The value below which a share of the output's distribution lies.
+
+        Parameters
+        ----------
+        share : float
+            Between 0 and 1, such as 0.95.
+
+        Returns
+        -------
+        Figure
+            From the fit if that halves the interval, or else from the runs' order statistics. An end of the
+            interval is infinite if too few runs lie beyond it.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", 20, rng=1)
+        >>> found = study.run("2 * a + b").analyze()
+        >>> round(found.quantile(0.5).estimate, 2)
+        1.5
+        """
         if not 0 < _number("share", share) < 1:
             raise OrthocubeError(f"A quantile's share lies between 0 and 1, as 0.95 does; got {share!r}.")
         of_runs = tails.quantile_of_runs(self._survivors, share, self._weights)
@@ -169,19 +219,40 @@ class Analysis(Printable):
             return found
         # The output may level off past the last run; and only an exact fit limits how far it goes on.
         is_exact = self._trusted.relative_error <= EXACT
-        return found.including(replace(found, interval=(edge, edge)) if is_exact else of_runs)
+        return widened(found, replace(found, interval=(edge, edge)) if is_exact else of_runs)
 
     def probability(self, *, above: float | None = None, below: float | None = None) -> Figure:
-        """The probability that a run's output is above a limit, or below one.
+        """The probability that a run's output is strictly above a limit, or strictly below one.
 
-        If no run passed the limit, the runs' own upper bound stays: a fit cannot rule out what none touched.
+        Parameters
+        ----------
+        above, below : float, optional
+            The limit. Give exactly one of the two.
+
+        Returns
+        -------
+        Figure
+            From the fit if that halves the interval, or else the share of the runs. If no run passed
+            the limit, the runs' own upper bound stays, since a fit cannot rule out what no run touched.
+
+        References
+        ----------
+        Clopper and Pearson (1934), Biometrika 26, 404–413, for the share of the runs.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", 20, rng=1)
+        >>> found = study.run("2 * a + b").analyze()
+        >>> round(found.probability(above=2).estimate, 2)
+        0.25
         """
         if (above is None) == (below is None):
             raise OrthocubeError("Give one limit, as in probability(above=20) or probability(below=5).")
         sign, limit = (-1, _number("The limit", below)) if above is None else (1, _number("The limit", above))
         of_runs = tails.probability_of_runs(sign * self._survivors > sign * limit, self._weights)
         found = self._surer(of_runs, lambda fit: fit.probability(limit, sign))
-        return found.including(of_runs) if of_runs.estimate in (0, 1) else found
+        return widened(found, of_runs) if of_runs.estimate in (0, 1) else found
 
     @property
     def _survivors(self) -> Floats:
@@ -194,11 +265,32 @@ class Analysis(Printable):
         is_uneven, of_fit = any(note.code == "uneven-runs" for note in self.warnings), by_fit(fit)
         # Outputs that tie show a cap, a floor or steps, which a smooth fit blurs.
         if fit.relative_error > EXACT and len(np.unique(self.outputs)) < len(np.unique(self.values, axis=0)):
-            return of_fit.including(of_runs) if is_uneven else of_runs
+            return widened(of_fit, of_runs) if is_uneven else of_runs
         return of_fit if is_uneven or of_fit.width <= of_runs.width / 2 else of_runs
 
     def main_effect(self, column: int | str) -> tuple[Floats, Floats] | None:
-        """Values of one input, and the mean output at each, in their own units; None without a fit."""
+        """The mean output at each of some values of one input.
+
+        Parameters
+        ----------
+        column : int or str
+            The input's column, from 0, or its name.
+
+        Returns
+        -------
+        tuple of ndarray, or None
+            The input's values and the mean output at each, both in their own units. A category's value is its
+            position among the labels. The result is None if no model could be fitted.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", 20, rng=1)
+        >>> found = study.run("2 * a + b").analyze()
+        >>> values, means = found.main_effect("a")
+        >>> bool(abs(means - (2 * values + 0.5)).max() < 1e-6)
+        True
+        """
         columns = {name: j for j, name in enumerate(self.names)}
         j = choose("column", column, columns) if isinstance(column, str) else whole("column", column, 0)
         if j >= len(self.names):
@@ -217,8 +309,8 @@ class Analysis(Printable):
 
         Returns
         -------
-        array
-            (m,). Its attribute ``outside`` marks the rows with a value beyond those of the runs that worked,
+        ndarray
+            (m,). The attribute ``outside`` marks the rows with a value beyond those of the runs that worked,
             or with a category that none had. Between two levels of a factor, and past an input's range,
             the model is a straight line.
 
@@ -288,22 +380,32 @@ def _number(name: str, value: object) -> float:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Overview(Printable):
-    """The inputs against several outputs.
+    """The inputs against several outputs. Get one from `Study.overview`.
 
-    Attributes:
-        analyses: one for each output.
+    Attributes
+    ----------
+    analyses : tuple of Analysis
+        One for each output.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", 20, rng=1)
+    >>> overview = study.run(lambda a, b: {"cost": a, "mass": a + 2 * b}).overview()
+    >>> overview.outputs, overview.first_order.round(6).tolist()
+    (('cost', 'mass'), [[1.0, 0.0], [0.2, 0.8]])
     """
 
     analyses: tuple[Analysis, ...]
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        """Their names."""
+        """The inputs' names."""
         return self.analyses[0].names
 
     @property
     def outputs(self) -> tuple[str, ...]:
-        """Their names."""
+        """The outputs' names."""
         return tuple(found.output for found in self.analyses)
 
     @property

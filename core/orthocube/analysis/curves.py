@@ -20,17 +20,34 @@ _MOST_FITS = 16
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Curve(Printable):
-    """What the runs say at each of T times.
+    """What the runs say at each of T times. Get one from `Analysis.curve`.
 
-    Attributes:
-        time_name, times: what the curve runs over, and (T,) its values.
-        runs: (n, T), each run's curve.
-        mean: (T,), over the runs that have a value there; NaN where none has.
-        interval: (T, 2) for that mean, at 95 %, with no credit for the design's balance.
-        band: (T, 2), between which 90 % of the runs lie.
-        index_times: (K,), up to sixteen of the times.
-        first_order, first_order_interval: (K, d) and (K, d, 2) at those; NaN where the output does not vary.
-        is_rough: (K,), whether those intervals may not hold.
+    Attributes
+    ----------
+    time_name, times
+        What the curve runs over, and (T,) its values.
+    runs : ndarray
+        (n, T), each run's curve.
+    mean : ndarray
+        (T,), over the runs that have a value at that time; NaN where none has.
+    interval : ndarray
+        (T, 2) for the mean, at 95 %, by the formula for independent runs.
+    band : ndarray
+        (T, 2), between which 90 % of the runs lie.
+    index_times : ndarray
+        (K,), up to sixteen of the times.
+    first_order, first_order_interval : ndarray
+        (K, d) and (K, d, 2) at those times; NaN where the output does not vary.
+    is_rough : ndarray
+        (K,), whether those intervals may not hold.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> design = oc.sample("lhs", n=20, d=2, rng=1)
+    >>> path = oc.planning.Output("path", design.points @ [[1, 1], [0, 2]], times=[0, 1])
+    >>> oc.planning.analyze(design, path).curve.first_order.round(6).tolist()
+    [[1.0, 0.0], [0.2, 0.8]]
     """
 
     time_name: str

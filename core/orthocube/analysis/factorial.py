@@ -58,15 +58,30 @@ class Levels:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FactorTable(Printable):
-    """Sums of squares and level means.
+    """The classical analysis of variance: sums of squares and level means. Get one from `Analysis.factors`.
 
-    Attributes:
-        rows: every factor, then each interaction that the runs keep apart from all others.
-        error_degrees_of_freedom, error_sum_of_squares: what those leave: noise, and any other interaction.
-        levels: for each factor.
-        is_orthogonal: whether the factors are balanced. If not, each row's sum is what it adds to the
-            others, and the sums need not make up the total.
-        error_share: the error's sum of squares over the total.
+    Attributes
+    ----------
+    rows : tuple
+        Every factor, then each interaction that is confounded with no other, then any curvature. A row has
+        ``inputs``, ``name``, ``degrees_of_freedom``, ``sum_of_squares``, ``share``, ``f`` and ``p``.
+    error_degrees_of_freedom, error_sum_of_squares
+        What the rows leave: noise, and any other interaction.
+    error_share : float
+        The error's sum of squares over the total.
+    levels : tuple
+        For each factor, its ``values``, and the ``means``, ``counts`` and 95 % ``margins`` at those.
+    is_orthogonal : bool
+        Whether the factors are balanced. If not, each row's sum is what that row adds to the others
+        (type III, or type II with empty cells), and the sums need not make up the total.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> runs = {"wood": ["oak", "oak", "ash", "ash"], "y": [1, 3, 5, 7]}
+    >>> (row,) = oc.Study({"wood": ["oak", "ash"]}).with_results(runs).analyze().factors.rows
+    >>> row.name, round(row.sum_of_squares, 6), round(row.f, 6)
+    ('wood', 16.0, 8.0)
     """
 
     rows: tuple[Source, ...]

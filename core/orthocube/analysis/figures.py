@@ -16,14 +16,27 @@ NEGLIGIBLE = 1e-3
 
 @dataclass(frozen=True, repr=False)
 class Figure(Printable):
-    """An estimate and how sure it is.
+    """An estimate and its interval. ``float(figure)`` gives the estimate.
 
-    Attributes:
-        estimate: the number.
-        interval: (low, high) at 95 %, where an end may be infinite; None if the runs are too few.
-        basis: ``"average"`` if it comes from the runs alone; else the fit that it comes from:
-            ``"polynomial"``, ``"gaussian-process"``, ``"log-polynomial"`` or ``"log-gaussian-process"``.
-        label: the same in words.
+    Attributes
+    ----------
+    estimate : float
+        The number.
+    interval : tuple or None
+        (low, high) at 95 %, where an end may be infinite; None if the runs are too few.
+    basis : str
+        ``"average"`` if the estimate comes from the runs alone; else the fit that it comes from:
+        ``"polynomial"``, ``"gaussian-process"``, ``"log-polynomial"`` or ``"log-gaussian-process"``.
+    label : str
+        The basis in words.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", 20, rng=1)
+    >>> found = study.run("2 * a + b").analyze()
+    >>> round(float(found.best), 6), found.best.basis
+    (1.5, 'polynomial')
     """
 
     estimate: float
@@ -36,17 +49,8 @@ class Figure(Printable):
 
     @property
     def width(self) -> float:
-        """That of its interval; infinite without one."""
+        """The interval's width; infinite without one."""
         return math.inf if self.interval is None else self.interval[1] - self.interval[0]
-
-    def including(self, other: "Figure") -> "Figure":
-        """The same, with its interval widened to hold the other's."""
-        ends = (*(self.interval or ()), *(other.interval or ()))
-        return replace(self, interval=self.interval and (min(ends), max(ends)))
-
-    def overlaps(self, other: "Figure") -> bool:
-        """Whether the two intervals share a value."""
-        return self.including(other).width <= self.width + other.width
 
     def _summary(self) -> Summary:
         estimate, *ends = to_figures([self.estimate, *(self.interval or ())])
@@ -54,14 +58,37 @@ class Figure(Printable):
         return Summary(f"{estimate} ({interval}), {self.label}")
 
 
+def widened(figure: Figure, other: Figure) -> Figure:
+    """The figure, with its interval widened to hold the other's."""
+    ends = (*(figure.interval or ()), *(other.interval or ()))
+    return replace(figure, interval=figure.interval and (min(ends), max(ends)))
+
+
+def overlap(first: Figure, second: Figure) -> bool:
+    """Whether the two intervals share a value."""
+    return widened(first, second).width <= first.width + second.width
+
+
 @dataclass(frozen=True)
 class Finding:
-    """A main effect or a pair that the runs can tell from zero.
+    """A main effect or a pair that the runs can tell from zero. `Analysis.findings` lists them.
 
-    Attributes:
-        inputs: its column or columns.
-        share: of the output's variance.
-        interval: for that share, at 95 %.
+    Attributes
+    ----------
+    inputs : tuple of int
+        The effect's column or columns, from 0.
+    share : float
+        The effect's share of the output's variance.
+    interval : tuple
+        (low, high) for the share, at 95 %.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", 20, rng=1)
+    >>> found = study.run("2 * a + b").analyze()
+    >>> [(finding.inputs, round(finding.share, 6)) for finding in found.findings]
+    [((0,), 0.8), ((1,), 0.2)]
     """
 
     inputs: tuple[int, ...]

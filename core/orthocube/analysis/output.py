@@ -14,13 +14,27 @@ from orthocube.errors import OrthocubeError
 class Output:
     """A number, a curve or repeated measurements for each run.
 
-    Attributes:
-        name: what it is called.
-        values: (n,); or (n, T), for a curve at ``times`` or else for T repeats. NaN marks what failed.
-        times: (T,), rising, for a curve; else None.
-        time_name: what a curve runs over.
-        formula: the formula or the test function that gave every value; None if anything else did.
-        unrun: the runs, from 0, that have not been made yet. They are NaN too, but have not failed.
+    Parameters
+    ----------
+    name : str
+        What the output is called.
+    values : array
+        (n,); or (n, T), for a curve at ``times`` or else for T repeats. NaN marks what failed.
+    times : array, optional
+        (T,), rising, for a curve.
+    time_name : str, default "time"
+        What a curve runs over.
+    formula : str, optional
+        The formula or the test function that gave every value, if one did.
+    unrun : sequence of int, default ()
+        The runs, from 0, that are not yet made. Their values are NaN too, but they have not failed.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> mass = oc.planning.Output("mass", [[1, 3], [4, float("nan")]])
+    >>> mass.kind, mass.per_run.tolist()
+    ('repeats', [2.0, 4.0])
     """
 
     name: str

@@ -68,7 +68,7 @@ def predict(model: Fitted | Factorial, inputs: Sequence[Input], seen: Floats, ta
     """The model at the table's settings. ``seen`` holds the settings of the runs that worked."""
     settings = _settings(table, inputs)
     # Past an input's limits, the model goes on at the slope of its last step towards them.
-    limits = np.array([(-np.inf, np.inf) if item.atoms else item.support() for item in inputs])
+    limits = np.array([(-np.inf, np.inf) if item.atoms else _limits(item) for item in inputs])
     for j, (levels, _) in model.levels.items():
         limits[j] = levels[0], levels[-1]
     inside = np.clip(settings, *limits.T)
@@ -81,6 +81,11 @@ def predict(model: Fitted | Factorial, inputs: Sequence[Input], seen: Floats, ta
     for item, wanted, run in zip(inputs, settings.T, seen.T, strict=True):
         found.outside |= item.is_text & ~np.isin(wanted, run)
     return found
+
+
+def _limits(item: Input) -> Floats:
+    """A continuous input's range. An endless tail ends where its probabilities would lose their digits."""
+    return np.where(np.isfinite(item.support()), item.support(), item.ppf([1e-9, 1 - 1e-9]))
 
 
 def _values(model: Fitted | Factorial, inputs: Sequence[Input], settings: Floats) -> Floats:

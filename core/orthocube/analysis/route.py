@@ -13,7 +13,7 @@ from orthocube.analysis import average, failures, sample
 from orthocube.analysis.answer import Analysis
 from orthocube.analysis.curves import along_curve
 from orthocube.analysis.explaining import Explanation, explain
-from orthocube.analysis.figures import Figure, has_warning, warning
+from orthocube.analysis.figures import Figure, has_warning, overlap, warning, widened
 from orthocube.analysis.fitted import Fitted
 from orthocube.analysis.output import Output
 from orthocube.analysis.runs import Runs
@@ -28,7 +28,8 @@ from orthocube.surrogates.of_function import is_constant
 def analyze_runs(study: Any, given: Output, formula: Callable[[Floats], Floats] | None = None) -> Analysis:
     """Analyse one output of a `Study` or a `ResultsFile`. Runs that are not yet made are left out.
 
-    If ``formula`` made the output, the answer is checked against it.
+    Only the study's ``design``, ``inputs``, ``assumed``, ``replicates``, ``tolerance`` and ``correlations``
+    are read. If ``formula`` made the output, the answer is checked against it.
     """
     made = np.delete(np.arange(study.design.n), given.unrun)
     design = Design(study.design.points[made]) if given.unrun else study.design
@@ -135,17 +136,17 @@ def _reconciled(
     The average's interval is widened to hold the surest of them. Any conflict is added to ``notes``.
     """
     if best is not None:
-        if runs.is_grid or not plain.overlaps(best):
+        if runs.is_grid or not overlap(plain, best):
             text = "The runs are not an even sample of the inputs, so their plain average may be biased."
             notes.append(Note("uneven-runs", text))
-        plain = plain.including(best)
+        plain = widened(plain, best)
     if checks is not None:
         centre, margin = float(np.nanmean(checks)), 2 * float(np.nanstd(checks)) / math.sqrt(len(checks))
         truth = replace(plain, interval=(centre - margin, centre + margin))
-        if not truth.overlaps(best or plain):
+        if not overlap(truth, best or plain):
             text = f"The formula's own mean is about {centre:.4g}, so the runs missed part of it. Make more."
             notes.append(warning("formula-contradicted", text))
-            return plain.including(truth), None
+            return widened(plain, truth), None
     return plain, best
 
 

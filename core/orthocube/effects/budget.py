@@ -17,15 +17,31 @@ _PRINTED = 10
 class ErrorBudget(Printable):
     """Where a design's error comes from. ``effects`` and ``rest`` add up to ``estimate`` − ``truth``.
 
-    Attributes:
-        estimate: the function's average over the runs.
-        truth: its mean, as in ``anova``.
-        effects: each effect's average over the runs, by its inputs' column numbers: ``effects[(0, 2)]``.
-            It has every main effect and pair, and the higher orders that ``Anova.effects`` lists.
-        rest: what the effects that are not listed add, with whatever a surrogate leaves.
-        usual: for each of ``effects``, its standard deviation over as many random runs.
-        basis: ``"exact"`` or ``"surrogate"``, as in ``anova``.
-        names: the inputs, in column order.
+    Attributes
+    ----------
+    estimate : float
+        The function's average over the runs.
+    truth : float
+        The function's mean, as in `anova`.
+    effects : mapping
+        Each effect's average over the runs, by its inputs' column numbers: ``effects[(0, 2)]``. It has every
+        main effect and pair, and the higher orders that ``Anova.effects`` lists.
+    rest : float
+        What the other effects add, with whatever a surrogate leaves.
+    usual : mapping
+        For each of ``effects``, the standard deviation of its average over as many random runs.
+    basis : str
+        ``"exact"`` or ``"surrogate"``, as in `anova`.
+    names : tuple of str
+        The inputs, in column order.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> budget = oc.error_budget(model, [[0.9, 0.9], [0.7, 0.5]])
+    >>> round(budget.estimate - budget.truth, 6), round(sum(budget.effects.values()), 6)
+    (0.33, 0.33)
     """
 
     estimate: float
@@ -57,8 +73,28 @@ def error_budget(model: Model, points: ArrayLike) -> ErrorBudget:
     A Latin design makes the main effects' parts nearly vanish (Stein 1987), and strength 2 the pairs'
     too (Tang 1993). The function is run at the points, and wherever ``anova`` needs it.
 
-    Args:
-        points: (n, d) in the unit cube, or a design.
+    Parameters
+    ----------
+    model : Model
+        A function of independent inputs, with one number for its output.
+    points : array or Design
+        (n, d) in the unit cube.
+
+    Returns
+    -------
+    ErrorBudget
+
+    References
+    ----------
+    Stein (1987), Technometrics 29, 143–151. Tang (1993), JASA 88, 1392–1397.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> budget = oc.error_budget(model, oc.sample("lhs", n=10, d=2, centered=True, rng=1))
+    >>> abs(budget.effects[0,]) < 1e-12
+    True
     """
     runs = unit_table(points, as_model(model).names)
     estimate = float(scalar_outputs(model, runs).mean())

@@ -31,16 +31,32 @@ _RUNS_AT_A_TIME = 2048
 
 
 class Anova(Printable):
-    """A function's variance, split among the subsets of its inputs. Get one from ``anova``.
+    """A function's variance, split among the subsets of its inputs. Get one from `anova`.
 
-    Attributes:
-        names: the inputs, in column order.
-        basis: ``"exact"``, or ``"surrogate"`` when the effects are those of a fit.
-        mean, variance: of the output: exact, or else measured. A loose fit never supplies them.
-        mean_error, variance_error: their standard errors; 0 when exact.
-        by_order: the variance of all effects of order 1, 2, ..., d.
-        unexplained: the share of the variance that the fit leaves, and no effect holds; 0 when exact.
-        is_constant: whether the output does not vary. Every index is then 0.
+    Attributes
+    ----------
+    names : tuple of str
+        The inputs, in column order.
+    basis : str
+        ``"exact"``, or ``"surrogate"`` if the effects are those of a fit.
+    mean, variance : float
+        The output's: exact, or else measured. A loose fit never supplies them.
+    mean_error, variance_error : float
+        Their standard errors; 0 when exact.
+    by_order : ndarray
+        The variance of all effects of order 1, 2, ..., d.
+    unexplained : float
+        The share of the variance that the fit leaves, and no effect holds; 0 when exact.
+    is_constant : bool
+        Whether the output does not vary. Every index is then 0.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> parts = oc.anova(model)
+    >>> parts.first_order.round(3).tolist(), parts.total.round(3).tolist()
+    ([0.429, 0.429], [0.571, 0.571])
     """
 
     _left = 0.0
@@ -122,17 +138,77 @@ class Anova(Printable):
         return read_only(shares + shares.T)
 
     def main_effect(self, column: int | str, u: ArrayLike) -> Floats:
-        """One input's effect, E[f | that input] − mean, at places ``u`` in the unit interval."""
+        """One input's main effect, E[f | that input] − mean.
+
+        Parameters
+        ----------
+        column : int or str
+            The input's column, from 0, or its name.
+        u : array
+            m places in the unit interval.
+
+        Returns
+        -------
+        ndarray
+            (m,), the effect at each place.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+        >>> oc.anova(model).main_effect("x", [0.1, 0.9]).round(6).tolist()
+        [-0.2, 0.2]
+        """
         values, (factor,) = self._factors(self._subset([column]), u)
         return np.asarray((values @ factor).real)
 
     def pair_effect(self, first: int | str, second: int | str, u: ArrayLike) -> Floats:
-        """Two inputs' interaction on the grid ``u`` × ``u``; the first input runs down the rows."""
+        """Two inputs' interaction: E[f | both], less their main effects and the mean.
+
+        Parameters
+        ----------
+        first, second : int or str
+            The inputs' columns, from 0, or their names.
+        u : array
+            m places in the unit interval.
+
+        Returns
+        -------
+        ndarray
+            (m, m), on the grid ``u`` × ``u``. The first input runs down the rows.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+        >>> oc.anova(model).pair_effect("x", "y", [0.1, 0.9]).round(6).tolist()
+        [[0.16, -0.16], [-0.16, 0.16]]
+        """
         values, (rows, columns) = self._factors(self._subset([first, second]), u)
         return np.asarray(((rows.T * values) @ columns).real)
 
     def averages(self, effects: Sequence[Sequence[int | str]], points: ArrayLike) -> Floats:
-        """Each of these effects, given by its inputs, averaged over (n, d) points of the unit cube."""
+        """Each of some effects, averaged over some points.
+
+        Parameters
+        ----------
+        effects : sequence
+            Each effect's inputs, as columns from 0 or as names.
+        points : array or Design
+            (n, d) in the unit cube.
+
+        Returns
+        -------
+        ndarray
+            An average for each effect.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+        >>> oc.anova(model).averages([["x"], ["x", "y"]], [[0.9, 0.9], [0.7, 0.5]]).round(6).tolist()
+        [0.15, 0.08]
+        """
         runs, subsets = unit_table(points, self.names), [self._subset(inputs) for inputs in effects]
         index, bases = self._terms.index, self._terms.bases
         # Taking a contrast's mean for exactly 0 leaves each term of a polynomial to one effect.
@@ -244,6 +320,27 @@ def anova(model: Model) -> Anova:
     randomized quasi-Monte Carlo: on the same runs if the function is slow, and on many more if it is cheap.
 
     Recent results are remembered, so predictions at many sizes share one fit.
+
+    Parameters
+    ----------
+    model : Model
+        A function of independent inputs, with one number for its output.
+
+    Returns
+    -------
+    Anova
+
+    References
+    ----------
+    Owen (1994), section 1.3, for the decomposition, and Sobol' (2001) for the indices.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> model = oc.Model.from_formula("x * y", {"x": (0, 1), "y": (0, 1)})
+    >>> parts = oc.anova(model)
+    >>> parts.basis, round(parts.mean, 6), round(144 * parts.variance, 6)
+    ('exact', 0.25, 7.0)
     """
     return decompose(as_model(model))
 

@@ -31,6 +31,10 @@ def has_infinite_variance(function: Callable[[Floats], Floats], d: int) -> bool:
     -------
     bool
 
+    References
+    ----------
+    Au and Beck (2001), Probabilistic Engineering Mechanics 16, 263–277, for subset simulation.
+
     Examples
     --------
     >>> has_infinite_variance(lambda u: 1 / u[:, 0], 1), has_infinite_variance(lambda u: u[:, 0] ** -0.25, 1)

@@ -57,7 +57,7 @@ def affordable_runs(model: Model) -> int:
 
 @lru_cache(maxsize=4)
 def probes(model: Model) -> Probes:
-    """Those that gave a usable output: a function may fail far out in the tails, and still serve."""
+    """The probes that gave a usable output: a function may fail far out in the tails, and still serve."""
     rng, d = np.random.default_rng(0), model._active
     # A few inputs at a time, or the weights of many inputs would all be tiny.
     chance = min(0.7, 3 / d)

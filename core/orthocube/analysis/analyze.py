@@ -73,7 +73,7 @@ def analyze(
     (1.5, [0.8, 0.2])
     """
     notes = _index_notes(points, outputs)
-    described = None if inputs is None else varying(as_inputs(inputs))
+    described: Sequence[Input] | None = None if inputs is None else varying(as_inputs(inputs))
     labels = None if names is None else tuple(map(str, names))
     if (table := named_columns(points)) is not None:
         if isinstance(outputs, str):

@@ -27,7 +27,7 @@ def test_shares_add_to_100(query):
         headline = words.as_text(re.search("<h2>.*?</h2>", page.text())[0])
         assert total([headline]) == pytest.approx(100)
         assert total(page.source("anova-effects")["text"]) == pytest.approx(100)
-        assert total(set(page.source("anova-removal")["order"])) == pytest.approx(100)
+        assert total(set(page.source("anova-removal")["label"])) == pytest.approx(100)
 
 
 def test_the_mixers_sliders_add_to_100():

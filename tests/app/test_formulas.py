@@ -42,7 +42,7 @@ def test_every_tab_gives_the_reason_in_place_of_its_figures(formula, told):
 
 def test_what_a_fit_misses_is_not_called_a_higher_order():
     with Headless({"tab": "anova", "formula": "sin(1/x1)", "method": "random", "d": "2"}) as page:
-        assert {name.split()[0] for name in page.source("anova-removal")["order"]} == {"Main", "Higher"}
+        assert {name.split()[0] for name in page.source("anova-removal")["label"]} == {"Main", "Higher"}
 
 
 @pytest.mark.parametrize("formula", ["x1*x3", "abs(x1-x3)"])
@@ -52,7 +52,7 @@ def test_an_input_that_is_not_named_has_no_effect(formula):
         assert not parts.total[[1, 3]].any() and not parts.second_order[[1, 3]].any()
         assert not np.any([parts.main_effect(j, [0.1, 0.7]) for j in (1, 3)])
         assert "x2 has none" in page.text() and "x4 has none" in page.text()
-        assert set(page.change(tab="estimate").view._survey.effects) == {(0,), (2,), (0, 2)}
+        assert set(page.change(tab="estimate").view._survey.value.effects) == {(0,), (2,), (0, 2)}
         assert "flat in this pair" in page.change(pair=(1, 3)).text()
 
 

@@ -139,7 +139,7 @@ def test_a_bias_is_told_from_chance_and_counts_against_the_worth(serve):
         assert float(worth[1]) == pytest.approx(7.5, rel=0.06)
         page.change(tab="anova")
         assert "theory cannot split it" in page.text()
-        assert page.source("anova-removal")["order"].count("Not split") == 2
+        assert page.source("anova-removal")["label"].count("Not split") == 2
 
 
 def test_one_failing_sampler_leaves_the_other_curves(serve):

@@ -11,10 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import orthocube as oc
+from orthocube_app.jobs.tasks import largest_effects
 
-_MOST_BARS = 7
-_LEAST_SHARE = 5e-5
-"""An effect with less of the variance than this gets no bar of its own."""
 _LOOSE_FIT = 0.001
 """A fit that leaves more of the variance than this ripples where the function does not."""
 _SIDE, _LAYERS = 160, 64
@@ -88,10 +86,7 @@ class Recipe:
 def survey(model: oc.Model) -> Survey:
     """Decompose a function."""
     parts = oc.anova(model)
-    shares = {inputs: variance / (parts.variance or 1) for inputs, variance in parts.effects.items()}
-    ranked = sorted(shares, key=lambda inputs: -round(shares[inputs], 12))
-    largest = [inputs for inputs in ranked[:_MOST_BARS] if shares[inputs] >= _LEAST_SHARE]
-    return Survey(model, parts, sorted(largest, key=len))
+    return Survey(model, parts, sorted((inputs for inputs, _ in largest_effects(parts)), key=len))
 
 
 def layers_for(formula: str) -> int:

@@ -30,6 +30,11 @@ def message_for(error: BaseException) -> str:
     return "Something went wrong inside Orthocube. Try again or reload; the server's log has the details."
 
 
+def once(task: Callable[..., T], *arguments: Any) -> Callable[[Executor], Iterable[T]]:
+    """A job's work that is one picklable call in the pool."""
+    return lambda executor: [executor.submit(task, *arguments).result()]
+
+
 @dataclass(eq=False)
 class _Run:
     name: str
@@ -93,7 +98,7 @@ class Runner:
         done: Callable[[str | None], None] | None = None,
     ) -> None:
         """Run one picklable call in the pool. Its result is cached, so it must carry its own seed."""
-        self.start(name, lambda executor: [executor.submit(task).result()], show, done)
+        self.start(name, once(task), show, done)
 
     def stop(self, name: str) -> bool:
         """Cancel the job of this name, and say whether there was one. Nothing more of it will show."""

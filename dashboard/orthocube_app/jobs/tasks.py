@@ -1,9 +1,9 @@
 """What the tabs ask of the pool. Workers import this module, so it must not import Panel or Bokeh."""
 
+import math
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,8 @@ import orthocube as oc
 _MOST_EFFECTS = 7
 _MOST_WATCHED_VALUES = 20_000
 """A larger design goes straight to its improved form: single exchanges could not be seen in it."""
+_MOST_ERROR = 0.1
+"""The largest relative standard error of a function's variance that still gives an effective sample size."""
 _PATIENCE = 1.0
 """Seconds after which an ANOVA is shown without waiting for its predictions."""
 
@@ -38,11 +40,11 @@ def explanations(
     model: oc.Model, n: int, methods: Mapping[str, Mapping[str, Any]], executor: Executor
 ) -> Iterator[Explanation]:
     """``explain`` in the pool. Simulating designs can take seconds, and the ANOVA then comes first."""
-    complete = executor.submit(partial(explain, model, n, methods))
+    complete = executor.submit(explain, model, n, methods)
     try:
         complete.exception(_PATIENCE)
     except TimeoutError:
-        yield executor.submit(partial(explain, model, n, {})).result()
+        yield executor.submit(explain, model, n, {}).result()
     yield complete.result()
 
 
@@ -86,6 +88,23 @@ def exchanges(design: oc.Design, criterion: str, seed: int) -> Exchanges:
     return Exchanges(steps, scores)
 
 
-def mean_over(model: oc.Model, points: ArrayLike) -> float:
-    """One design's estimate of the mean."""
-    return float(model(points).mean())
+def mean_over(model: oc.Model, points: ArrayLike) -> float | None:
+    """One design's estimate of the mean, if it is finite."""
+    return mean if math.isfinite(mean := float(model(points).mean())) else None
+
+
+def effective_runs(model: oc.Model, method: str, n: int, options: Mapping[str, Any]) -> float:
+    """The effective sample size: how many random runs have this method's mean squared error.
+
+    Raises:
+        OrthocubeError: with the reason, if there is no sound figure.
+    """
+    parts = oc.anova(model)
+    if not parts.variance:
+        raise oc.OrthocubeError("The function was not seen to vary, so there is no error to reduce.")
+    predicted = oc.predict_variance(model, method, n, **options)
+    if predicted.is_rough or parts.variance_error > _MOST_ERROR * parts.variance:
+        raise oc.OrthocubeError(
+            "The variances could be found only roughly for this function, so a figure could mislead."
+        )
+    return parts.variance / predicted.rmse**2 if predicted.rmse**2 else math.inf

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
-from functools import partial
 from typing import NoReturn, TypeVar
 
 import numpy as np
@@ -18,7 +17,7 @@ def after_vetting(
     model: oc.Model, named: Sequence[int], work: Callable[[Executor], Iterable[T]], executor: Executor
 ) -> Iterable[T]:
     """Do a job's work, unless ``vet`` refuses its formula."""
-    executor.submit(partial(vet, model, named)).result()
+    executor.submit(vet, model, named).result()
     return work(executor)
 
 

@@ -3,10 +3,9 @@
 import math
 
 import numpy as np
-from bokeh.models import Range1d, Span
 
 from orthocube_app.jobs.draws import Draw, Survey
-from orthocube_app.plots.style import BACKDROP, GREY, TRUTH, Plot, empty_source, name_ticks, order_colour
+from orthocube_app.plots.style import BACKDROP, GREY, Diagram, empty_source, name_ticks, order_colour
 from orthocube_app.web.animation import Frame
 
 WHOLE, OTHERS = "whole error", "other effects"
@@ -48,31 +47,22 @@ def _rows(found: Survey) -> list[str]:
     ]
 
 
-class BudgetPlot(Plot):
+class BudgetPlot(Diagram):
     """The bands set the scale, so a better method has shorter bars. It may widen, and then stays wide."""
 
     def __init__(self) -> None:
-        super().__init__("budget", x_range=Range1d(-1, 1), y_range=Range1d(0, 1), outline_line_color=None)
+        super().__init__("budget", min_border_left=10, min_border_top=2, min_border_bottom=2)
         plot = self.figure
-        plot.update(min_border_left=10, min_border_top=2, min_border_bottom=2)
-        plot.grid.visible = plot.xaxis.visible = False
-        plot.yaxis.axis_line_width = 0
+        plot.xaxis.visible, plot.yaxis.axis_line_width = False, 0
         self._bars = empty_source(
             "y", "error", "usual", "least", "colour", "x", "text", name="estimate-budget"
         )
-        plot.hbar(
-            y="y",
-            left="least",
-            right="usual",
-            height=0.84,
-            source=self._bars,
-            color=GREY,
-            fill_alpha=0.2,
-            line_alpha=0,
-        ).tags = [BACKDROP]
+        band = {"color": GREY, "fill_alpha": 0.2, "line_alpha": 0}
+        plot.hbar(y="y", left="least", right="usual", height=0.84, source=self._bars, **band).tags = [
+            BACKDROP
+        ]
         plot.hbar(y="y", right="error", height=0.5, source=self._bars, color="colour")
-        plot.add_layout(self.inked(Span(location=0, dimension="height", **TRUTH), "line_color"))
-        plot.center[-1].update(line_width=1, line_alpha=0.7)
+        self.mark_truth("height", location=0, line_width=1)
         self.write(self._bars, text_align="right")
         self._places: list[float] = []
         self._of_what: object = None

@@ -12,7 +12,7 @@ import holoviews.plotting.bokeh  # Registers the back end.
 from bokeh.models import SaveTool
 
 from orthocube_app.plots.labels import style_of
-from orthocube_app.plots.style import FONT, INK, LETTERING, ORDER_COLOURS
+from orthocube_app.plots.style import FONT, LETTERING, ORDER_COLOURS, Plot
 
 RUN_COLOUR = style_of("oa-lhs").colour
 FIT_COLOUR = ORDER_COLOURS[0]
@@ -23,7 +23,9 @@ def styled(element: Any, **options: Any) -> Any:
     return element.opts(backend="bokeh", **options)
 
 
-def chart(name: str, layers: Sequence[Any], finish: Callable[[Any], None], **options: Any) -> Any:
+def chart(
+    name: str, layers: Sequence[Any], finish: Callable[[Any], None] = lambda figure: None, **options: Any
+) -> Any:
     """The layers as one figure that fills its width and can be saved as a picture.
 
     ``finish`` gets the Bokeh figure, for what HoloViews has no option. The source of each layer is named
@@ -45,13 +47,8 @@ def chart(name: str, layers: Sequence[Any], finish: Callable[[Any], None], **opt
             renderer.data_source.selected.syncable = False
             if isinstance(layer, hv.Labels):
                 renderer.glyph.update(text_font={"value": FONT})
-                in_ink(renderer.glyph, "text_color")
+                Plot.inked(renderer.glyph, "text_color")
         finish(figure)
 
     options = {"show_legend": False, "title": "", "height": 280, **options}
     return styled(hv.Overlay(list(layers)), responsive=True, shared_axes=False, hooks=[hook], **options)
-
-
-def in_ink(glyph: Any, colour: str) -> None:
-    """Keep this colour of a glyph in ink, as ``Plot.inked`` does."""
-    glyph.update(tags=[f"ink:{colour}"], **{colour: INK})

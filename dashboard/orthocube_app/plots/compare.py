@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 from bokeh.events import MouseLeave, MouseMove, Tap
-from bokeh.models import CustomJS, HoverTool, LinearColorMapper, Range1d
+from bokeh.models import CustomJS, LinearColorMapper
 
 from orthocube_app.jobs.compare import Column, percent
 from orthocube_app.plots.labels import SPARE_COLOURS
 from orthocube_app.plots.shading import shades
-from orthocube_app.plots.style import GREY, Plot, empty_source, fill, plain
+from orthocube_app.plots.style import GREY, Diagram, empty_source, fill, fill_numbers, plain
 
 WAVES, _MOST_WAVES = 24, 64
 """Along each side of a spectrum. Strength 2 clears about √n, so between these it has twice that many."""
@@ -42,23 +42,19 @@ _MOST_NAMED = 6
 """With more inputs, their names do not fit on a map's diagonal."""
 _WAVE = Path(__file__).with_name("compare_wave.js").read_text(encoding="utf-8")
 _FIT = """
-if (plot.properties.inner_width.is_unset) return
 const side = plot.inner_width / plot.x_range.end, size = Math.min(Math.max(side / 12, 10), 15)
 for (const glyph of words) glyph.setv({text_font_size: `${Math.round(size)}px`}, {sync: false})
 """
 
 
-class ComparePlot(Plot):
+class ComparePlot(Diagram):
     """A column of three panels for each design. Call ``update``, and then ``choose`` a pair."""
 
     def __init__(self) -> None:
-        super().__init__(
-            "compare", shaped=35, x_range=Range1d(-0.01, 1), y_range=Range1d(-0.01, _TOP + 0.01),
-            min_border=0, min_border_top=86, min_border_bottom=18, min_border_left=18,
-            outline_line_color=None,
-        )  # fmt: skip
+        super().__init__("compare", shaped=35, x_range=(-0.01, 1), y_range=(-0.01, _TOP + 0.01))
         plot = self.figure
-        plot.grid.visible = plot.axis.visible = False
+        plot.update(min_border=0, min_border_top=86, min_border_bottom=18, min_border_left=18)
+        plot.axis.visible = False
         colours = LinearColorMapper(palette=PALETTE, low=-0.025, high=10.025, nan_color="#00000000")
         self._cells = empty_source("x", "y", "side", "gain", "told", name="compare-gains")
         self._spectra = empty_source("image", "x", "orders", name="compare-spectra")
@@ -72,7 +68,7 @@ class ComparePlot(Plot):
 
         gain = {"field": "gain", "transform": colours}
         cells = plot.rect("x", "y", "side", "side", source=self._cells, fill_color=gain, line_color=None)
-        plot.add_tools(HoverTool(renderers=[cells], tooltips="@told", visible=False))
+        self.hover(cells, "@told")
         plot.image("image", "x", 0, 1, 1, source=self._spectra, color_mapper=colours)
         plot.image("image", "x", ROW_PITCH, 1, 1, source=wave, color_mapper=shades(), global_alpha=0.7)
         self._inks = LinearColorMapper(palette=[GREY], low=-0.5, high=0.5)
@@ -83,19 +79,15 @@ class ComparePlot(Plot):
             box = plot.rect("x", "y", "side", height, source=source, fill_color=None, line_width=2)
             self.inked(box.glyph, "line_color")
 
-        first = len(plot.renderers)
-        write = partial(self.write, text_font_size="14px", text_align="center")
+        # As annotations, the words may lie in the borders.
+        write = partial(self.write, text_font_size="14px", text_align="center", level="annotation")
         words = [
             write(self._labels, text_align="align", y_offset="offset"),
             write(readings, y_offset=10),
-            write(self._titles, text_baseline="bottom", y_offset=-56),
+            write(self._titles, text_baseline="bottom", y_offset=-56, text_color="colour"),
         ]
-        words[-1].update(tags=[], text_color="colour", text_font_style="bold", text_line_height=1)
-        for renderer in plot.renderers[first:]:
-            renderer.level = "annotation"  # So that it may write in the borders.
-        fit = CustomJS(args={"plot": plot, "words": words}, code=_FIT)
-        plot.js_on_change("inner_width", fit)
-        plot.x_range.js_on_change("end", fit)
+        words[-1].update(text_font_style="bold", text_line_height=1)
+        self.refit(_FIT, self._labels, words=words)
         shared = {"spectra": self._spectra, "wave": wave, "cursor": cursor, "readings": readings}
         point = CustomJS(args=shared, code=_WAVE)
         for event in (MouseMove, MouseLeave, Tap):
@@ -116,7 +108,7 @@ class ComparePlot(Plot):
         for column in columns:
             inks.append(next(ink for ink in (column.colour, *SPARE_COLOURS) if ink not in inks))
         wrapped = ("\n".join(textwrap.wrap(plain(one.name, 34), 17)[:2]) for one in columns)
-        fill(self._titles, list(zip(middles, repeat(_TOP), wrapped, inks)))
+        fill(self._titles, zip(middles, repeat(_TOP), wrapped, inks))
         self._inks.update(palette=inks, high=len(columns) - 0.5)
         self.figure.x_range.end = len(columns) * PITCH - 0.01
 
@@ -128,12 +120,12 @@ class ComparePlot(Plot):
         for place, one in columns:
             x, y = one.design[:, i] + place * PITCH, one.design[:, j] + RUNS * ROW_PITCH
             runs.append(np.broadcast_arrays(x, y, np.clip(0.16 / len(x) ** 0.5, 0.003, 0.024), place))
-        self._runs.data = dict(zip(self._runs.data, np.hstack(runs).astype(np.float32), strict=True))
+        fill_numbers(self._runs, np.hstack(runs).T)
         waves = min(max(2 * math.isqrt(max(one.design.n for _, one in columns)), WAVES), _MOST_WAVES)
         orders = ((waves + 1) ** ((np.arange(_PIXELS) + 0.5) / _PIXELS)).astype(np.int32) - 1
         images = (one.gains.spectrum(i, j, waves)[orders, orders[:, None]] for _, one in columns)
         fill(self._spectra, [(image.astype(np.float32), k * PITCH, orders) for k, image in enumerate(images)])
-        fill(self._labels, list(self._words(i, j, waves)))
+        fill(self._labels, self._words(i, j, waves))
 
     def panel_at(self, x: float, y: float) -> tuple[int, int, tuple[int, int]] | None:
         """The column and the row of the panel at these coordinates, and the inputs of a map's cell there."""

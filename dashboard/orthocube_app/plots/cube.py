@@ -10,7 +10,16 @@ from itertools import combinations
 import numpy as np
 
 from orthocube_app.plots.labels import style_of
-from orthocube_app.plots.occupancy import EMPTY, STATE_COLOURS, Floats, Ints, Occupancy, occupancy, strata_of
+from orthocube_app.plots.occupancy import (
+    EMPTY,
+    STATE_COLOURS,
+    Floats,
+    Ints,
+    Occupancy,
+    occupancy,
+    runs_held,
+    strata_of,
+)
 from orthocube_app.plots.planes import Planes, planes_of
 from orthocube_app.web import words
 
@@ -78,7 +87,7 @@ def _sentence(cells: Ints, levels: Sequence[int], names: Sequence[str], found: P
     counts = np.unique(np.ravel_multi_index(tuple(cells.T), tuple(levels)), return_counts=True)[1]
     cubes = math.prod(levels)
     if len(counts) == cubes:
-        filled = words.say("Each of the {} small cubes holds <b>{}</b>", f"{cubes:,}", _held(counts))
+        filled = words.say("Each of the {} small cubes holds <b>{}</b>", f"{cubes:,}", runs_held(counts))
     else:
         filled = words.say("The runs fill <b>{} of the {}</b> small cubes", f"{len(counts):,}", f"{cubes:,}")
     flat = ""
@@ -93,7 +102,7 @@ def _walls(cells: Ints, levels: Sequence[int], names: Sequence[str]) -> words.Ht
     pairs = list(combinations(range(3), 2))
     walls = [occupancy(cells[:, [i, j]], (levels[i], levels[j])) for i, j in pairs]
     if all(wall.is_balanced for wall in walls):
-        held = {_held(wall.counts) for wall in walls}
+        held = {runs_held(wall.counts) for wall in walls}
         each = f", with {held.pop()} in every cell" if len(held) == 1 else ""
         return words.say("seen on the walls, <b>all three pairs are [balanced]</b>{}", each)
     verdicts = (
@@ -109,10 +118,3 @@ def _verdict(wall: Occupancy) -> words.Html:
     if wall.empty:
         return words.say("has <b>{}</b>", words.counted(wall.empty, "empty cell"))
     return words.say("is <b>uneven</b>")
-
-
-def _held(counts: Ints) -> str:
-    low, high = int(counts.min()), int(counts.max())
-    if low == high:
-        return "exactly one run" if high == 1 else f"exactly {high:,} runs"
-    return f"{low:,} or {high:,} runs" if high == low + 1 else f"from {low:,} to {high:,} runs"

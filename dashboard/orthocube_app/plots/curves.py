@@ -4,17 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from bokeh.models import (
-    CustomJS,
-    CustomJSTickFormatter,
-    FixedTicker,
-    HoverTool,
-    Legend,
-    LegendItem,
-    NoOverlap,
-    Range1d,
-    Span,
-)
+from bokeh.models import CustomJSTickFormatter, FixedTicker, NoOverlap, Span
 
 import orthocube as oc
 from orthocube_app.plots.readings import Curve, curves_of, is_improved, theory_of
@@ -39,11 +29,6 @@ const [digits, power] = tick.toExponential(1).split("e")
 const raised = [...String(+power)].map((c) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[c] ?? "⁻").join("")
 return (+digits == 1 ? "" : `${+digits}×`) + `10${raised}`
 """
-_FIT_LEGEND = """
-const widest = 40 + 6.4 * Math.max(0, ...key.data.label.map((label) => label.length))
-const width = plot.properties.outer_width.is_unset ? 0 : plot.outer_width
-if (width) legend.setv({ncols: Math.max(2, Math.floor((width - 90) / widest))}, {sync: false})
-"""
 _TIP = f"""
 <div style="font: 14px/1.35 {FONT}; padding: 2px">
   <b>@label, n = @x{{0,0}}</b><br>
@@ -66,16 +51,11 @@ class CurvesPlot(Plot):
 
     def __init__(self) -> None:
         super().__init__(
-            "variance",
-            x_axis_type="log",
-            y_axis_type="log",
-            x_range=Range1d(8, 1200),
-            y_range=Range1d(1e-4, 1),
-            x_axis_label="Runs (n)",
-            min_border_left=76,
-            min_border_right=46,
+            "variance", x_axis_type="log", y_axis_type="log", x_range=(8, 1200), y_range=(1e-4, 1)
         )
         plot = self.figure
+        plot.update(min_border_left=76, min_border_right=46)
+        plot.xaxis.axis_label = "Runs (n)"
         plot.axis.formatter = CustomJSTickFormatter(code=_TICK)
         # Over less than two decades, Bokeh's own ticks are evenly spaced in n, and bunch at the right.
         plot.xaxis.ticker = plot.xgrid.ticker = FixedTicker(
@@ -101,26 +81,12 @@ class CurvesPlot(Plot):
         marks = plot.scatter("x", "y", source=self._points, **marker)
         self.write(self._references, text_baseline="bottom", x_offset=3, y_offset=-1)
         self.write(self._remark, text_baseline="bottom", x_offset=10, y_offset=-8)
-        plot.text(
-            source=self._slopes,
-            text_color="colour",
-            text_font={"value": FONT},
-            text_font_size="14px",
-            text_font_style="bold",
-            text_baseline="middle",
-            x_offset=11,
-            level="annotation",  # Not cut off at the frame.
-        )
+        # As annotations, the slopes are not cut off at the frame.
+        self.write(self._slopes, text_color="colour", text_font_style="bold", x_offset=11, level="annotation")
         # The legend has a source of its own, so that it also names a method that has no marker to show.
         self._key = empty_source(*look)
-        key = plot.scatter(math.nan, math.nan, source=self._key, **marker)
-        items = [LegendItem(label={"field": "label"}, renderers=[key])]
-        legend = Legend(items=items, ncols=4, margin=2, padding=2)
-        fit = CustomJS(args={"plot": plot, "legend": legend, "key": self._key}, code=_FIT_LEGEND)
-        plot.js_on_change("outer_width", fit)
-        self._key.js_on_change("data", fit)
-        plot.add_layout(legend, "above")
-        plot.add_tools(HoverTool(renderers=[marks], tooltips=_TIP, visible=False))
+        self.add_legend(plot.scatter(math.nan, math.nan, source=self._key, **marker))
+        self.hover(marks, _TIP)
 
     def update(
         self,
@@ -221,9 +187,8 @@ def _points(curve: Curve) -> Iterator[tuple[object, ...]]:
 def _bands(curve: Curve) -> Iterator[tuple[object, ...]]:
     """A band for each stretch of markers, so that none crosses a size whose value is 0."""
     drawn = {row.n for row in curve.drawn}
-    for rows in (
-        list(rows) for is_drawn, rows in groupby(curve.rows, lambda row: row.n in drawn) if is_drawn
-    ):
+    stretches = groupby(curve.rows, lambda row: row.n in drawn)
+    for rows in (list(rows) for is_drawn, rows in stretches if is_drawn):
         sizes, intervals = [row.n for row in rows], map(curve.interval, rows)
         (xs, lows), (_, highs) = (_visible(sizes, list(ends), 1.06) for ends in zip(*intervals, strict=True))
         yield xs + xs[::-1], lows + highs[::-1], curve.style.colour

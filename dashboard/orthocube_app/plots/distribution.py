@@ -9,7 +9,7 @@ from bokeh.models import NumeralTickFormatter
 
 from orthocube import planning
 from orthocube_app.plots.charts import RUN_COLOUR, chart, styled
-from orthocube_app.plots.panels import round_numbers
+from orthocube_app.plots.panels import evenly, round_numbers
 from orthocube_app.plots.style import plain
 
 _MOST_STEPS = 1000
@@ -20,14 +20,13 @@ _MOST_TICKS, _MOST_CHARACTERS = 5, 30
 def distribution_chart(analysis: planning.Analysis) -> Any:
     """The share of runs at or below each output."""
     values, shares = analysis.distribution
-    kept = np.unique(np.linspace(0, len(values) - 1, _MOST_STEPS).round().astype(int))
+    kept = evenly(len(values), _MOST_STEPS)
     margin = 0.04 * (values[-1] - values[0] or math.fabs(values[0]) or 1)
     x, y = np.r_[values[0] - margin, values[kept], values[-1] + margin], np.r_[0, shares[kept], 1]
     steps = hv.Curve((x, y), "output", "share", group="Steps")
     return chart(
         "distribution",
         [styled(steps, interpolation="steps-post", color=RUN_COLOUR, line_width=2.5)],
-        lambda figure: None,
         height=240,
         xlabel=plain(analysis.output),
         xticks=_ticks(x[0], x[-1]),

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from bokeh.models import CustomJS, Legend, LegendItem, LinearAxis, NumeralTickFormatter, Range1d
+from bokeh.models import LinearAxis, NumeralTickFormatter
 
 import orthocube as oc
 from orthocube.formatting import percent
@@ -12,8 +12,7 @@ from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.style import (
     GREY,
     ORDER_COLOURS,
-    ORDER_NAMES,
-    Plot,
+    Diagram,
     empty_source,
     fill,
     name_ticks,
@@ -24,12 +23,6 @@ from orthocube_app.web.words import apportion
 
 _LONGEST_EFFECT = 24
 """Letters in a label, which then leaves half of a phone's width to the bars."""
-
-_FOLD_LEGEND = """
-const isNarrow = plot.outer_width < 560
-legend.setv({ncols: isNarrow ? 2 : "auto"}, {sync: false})
-"""
-"""Four orders with their shares do not fit in one row on a phone."""
 
 
 def order_shares(parts: oc.Anova, starts: Sequence[int] = (0, 1, 2, 3)) -> list[tuple[float, str]]:
@@ -70,19 +63,13 @@ def _hedge(theory: oc.Prediction) -> str:
     return "about " if theory.basis == "simulated" else ""
 
 
-class EffectBars(Plot):
+class EffectBars(Diagram):
     """One bar for each of the largest effects, coloured by its order and labelled with its share."""
 
     def __init__(self) -> None:
-        super().__init__(
-            "effects",
-            x_range=Range1d(0, 1),
-            y_range=Range1d(0, 1),
-            min_border_left=10,
-            outline_line_color=None,
-        )
+        super().__init__("effects", min_border_left=10)
         plot = self.figure
-        plot.xaxis.visible = plot.grid.visible = False
+        plot.xaxis.visible = False
         self._bars = empty_source("x", "y", "text", "colour", "effect", name="anova-effects")
         plot.hbar(y="y", right="x", height=0.72, source=self._bars, fill_color="colour", line_color=None)
         self.write(self._bars, x_offset=5)
@@ -95,29 +82,22 @@ class EffectBars(Plot):
         bars += [("no variance", 0.0, GREY)] if parts.is_constant else [bar for bar in rest if bar[1] >= 5e-4]
         names, shares, colours = zip(*bars, strict=True)
         places, texts = range(0, -len(bars), -1), map(_rounded, shares, apportion(shares, 1000))
-        fill(self._bars, list(zip(shares, places, texts, colours, names, strict=True)))
+        fill(self._bars, zip(shares, places, texts, colours, names, strict=True))
         name_ticks(self.figure.yaxis[0], places, names, _LONGEST_EFFECT)
         self.figure.x_range.end = 1.45 * max(shares) or 1
         self.figure.y_range.update(start=0.4 - max(len(bars), 4), end=0.6)
 
 
-class RemovalBars(Plot):
+class RemovalBars(Diagram):
     """Each bar is random sampling's variance, split by order. What a method removes is left hollow,
     and a part that it magnifies makes its bar longer.
     """
 
     def __init__(self) -> None:
-        super().__init__(
-            "removal",
-            x_range=Range1d(-0.005, 1.1),
-            y_range=Range1d(0, 1),
-            min_border_left=10,
-            outline_line_color=None,
-        )
+        super().__init__("removal", x_range=(-0.005, 1.1), min_border_left=10)
         plot = self.figure
-        plot.grid.visible = False
         plot.xaxis.update(ticker=[0, 0.5, 1], formatter=NumeralTickFormatter(format="0 %"), bounds=(0, 1))
-        self._parts = empty_source("y", "left", "right", "kept", "colour", "order", name="anova-removal")
+        self._parts = empty_source("y", "left", "right", "kept", "colour", "label", name="anova-removal")
         self._marks = empty_source("x", "y", "marker", "colour")
         shape = {"y": "y", "left": "left", "height": 0.68, "source": self._parts}
         plot.hbar(right="right", fill_color="colour", fill_alpha=0.1, line_color="colour", **shape)
@@ -128,10 +108,7 @@ class RemovalBars(Plot):
         # As an axis, the totals get the room that they need at any width.
         self._totals = LinearAxis(axis_line_width=0, major_label_standoff=0, major_tick_out=2)
         plot.add_layout(self._totals, "right")
-        items = [LegendItem(label={"field": "order"}, renderers=[kept])]
-        legend = Legend(items=items, orientation="horizontal", margin=0, padding=2, location="top_center")
-        plot.add_layout(legend, "above")
-        plot.js_on_change("outer_width", CustomJS(args={"plot": plot, "legend": legend}, code=_FOLD_LEGEND))
+        self.add_legend(kept, location="top_center")
 
     def update(self, parts: oc.Anova, predictions: Mapping[str, oc.Prediction], n: int) -> None:
         """Draw each method's prediction for n runs."""
@@ -139,7 +116,12 @@ class RemovalBars(Plot):
         shares = order_shares(parts)
         places = [-k for k in range(len(predictions))]
         # The last part also holds whatever a fit leaves unexplained, which may be of any order.
-        names = [*ORDER_NAMES[:-1], "Higher or unexplained"] if parts.unexplained >= 5e-5 else ORDER_NAMES
+        names = [
+            "Main effects",
+            "Pairs",
+            "Triples",
+            "Higher" + " or unexplained" * (parts.unexplained >= 5e-5),
+        ]
         segments, longest = [], 1.0
         for y, (method, theory) in zip(places, predictions.items(), strict=True):
             if method in SERVED:

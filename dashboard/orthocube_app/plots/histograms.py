@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from bokeh.models import Range1d
 
 from orthocube.formatting import beside, significant
 from orthocube_app.plots.labels import style_of
@@ -47,24 +46,19 @@ class HistogramsPlot(Plot):
     """Rows share one axis, centred on the truth. The draw on screen is the large marker."""
 
     def __init__(self) -> None:
-        super().__init__("histograms", x_range=Range1d(-1, 1), y_range=Range1d(0, 1), outline_line_color=None)
+        super().__init__("histograms", x_range=(-1, 1), y_range=(0, 1), outline_line_color=None)
         plot = self.figure
         plot.update(min_border_left=14, min_border_top=2)
         plot.axis.visible = plot.xgrid.visible = False
         plot.ygrid.ticker = list(range(MOST_ROWS))
         self._truth = empty_source("x", "top")
-        self.inked(
-            plot.segment("x", 0, "x", "top", source=self._truth, line_alpha=0.7, **TRUTH).glyph, "line_color"
-        )
+        truth = plot.segment("x", 0, "x", "top", source=self._truth, line_alpha=0.7, **TRUTH)
+        self.inked(truth.glyph, "line_color")
         self._scale = empty_source("x", "y", "text")
         self.write(self._scale, text_baseline="top", text_align="center", y_offset=8)
         plot.scatter("x", "y", source=self._scale, marker="dash", angle=math.pi / 2, size=8, color=GREY)
-        self._rows = [
-            plot.scatter(
-                "x", "y", source=empty_source("x", "y", name=f"estimate-row-{k}"), size=7, line_color=None
-            )
-            for k in range(MOST_ROWS)
-        ]
+        sources = (empty_source("x", "y", name=f"estimate-row-{k}") for k in range(MOST_ROWS))
+        self._rows = [plot.scatter("x", "y", source=source, size=7, line_color=None) for source in sources]
         self._names = empty_source("x", "y", "text", name="estimate-captions")
         self.write(self._names, text_baseline="top")
         self._mine = empty_source("x", "y", "marker", "colour", name="estimate-mine")
@@ -74,8 +68,7 @@ class HistogramsPlot(Plot):
     def show_rows(self, histograms: Sequence[Histogram], truth: float) -> None:
         """Give each row its method's look. The first is at the bottom."""
         for row, histogram in zip(self._rows, histograms, strict=False):
-            style = style_of(histogram.method)
-            row.glyph.update(**style.look())
+            row.glyph.update(**style_of(histogram.method).look())
         self._truth.data = {"x": [truth], "top": [len(histograms)]}
         self.figure.y_range.update(start=-0.13 * len(histograms), end=len(histograms))
 

@@ -9,8 +9,8 @@ from bokeh.models import NumeralTickFormatter
 
 from orthocube import planning
 from orthocube.formatting import percent
-from orthocube_app.plots.charts import FIT_COLOUR, chart, in_ink, styled
-from orthocube_app.plots.style import ORDER_COLOURS, name_ticks
+from orthocube_app.plots.charts import FIT_COLOUR, chart, styled
+from orthocube_app.plots.style import ORDER_COLOURS, Plot, name_ticks
 
 _BAR = 0.36
 """The thickness of a bar, where each input has a height of 1."""
@@ -65,7 +65,7 @@ def indices_chart(analysis: planning.Analysis) -> Any:
     ]
 
     def finish(figure: Any) -> None:
-        in_ink(figure.renderers[1].glyph, "line_color")
+        Plot.inked(figure.renderers[1].glyph, "line_color")
         name_ticks(figure.yaxis[0], range(0, -len(order), -1), [analysis.names[j] for j in order], 16)
         figure.ygrid.visible = False
         figure.legend[0].update(location="top_left", margin=0, padding=2, click_policy="none")

@@ -4,14 +4,23 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.models import FixedTicker, Range1d, Span
+from bokeh.models import FixedTicker
 
 import orthocube as oc
 from orthocube.formatting import beside
 from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.shading import BANDS, averaged, midpoints, shades
-from orthocube_app.plots.style import GREY, TRUTH, Plot, empty_source, gliding, name_ticks, plain, run_colour
+from orthocube_app.plots.style import (
+    Diagram,
+    empty_source,
+    fill_numbers,
+    gliding,
+    grid_lines,
+    name_ticks,
+    plain,
+    run_colour,
+)
 from orthocube_app.web.animation import Frame
 
 _SIDE = 320
@@ -24,7 +33,7 @@ _FLAT = 1e-9
 """A surface that varies by less than this many standard deviations of the output is only rounding."""
 
 
-class LandscapePlot(Plot):
+class LandscapePlot(Diagram):
     """A stem joins each run's place on an edge to the main effect there. Their average is its error.
 
     With one input, the square holds the function's curve, and each stem joins a run to the true mean.
@@ -37,33 +46,24 @@ class LandscapePlot(Plot):
     """
 
     def __init__(self) -> None:
-        super().__init__(
-            "estimate",
-            shaped=20,
-            x_range=Range1d(_START, 1.02),
-            y_range=Range1d(_START, 1.02),
-            outline_line_color=None,
-        )
+        super().__init__("estimate", shaped=20, x_range=(_START, 1.02), y_range=(_START, 1.02))
         plot = self.figure
         plot.update(min_border_left=56, min_border_bottom=56, min_border_top=0, min_border_right=32)
-        plot.grid.visible = False
         for axis in plot.axis:
             axis.update(axis_line_width=0, ticker=FixedTicker(ticks=[0, 0.5, 1]), axis_label_standoff=0)
             axis.update(major_label_standoff=0, major_tick_out=2)
         self._image = empty_source("image", name="estimate-surface")
-        self._rules = empty_source("x0", "y0", "x1", "y1", "alpha")
         self._curves = empty_source("xs", "ys", name="estimate-edges")
         self.runs = gliding(empty_source("x", "y", "below", "left", name="estimate-runs"))
         plot.image("image", x=0, y=0, dw=1, dh=1, source=self._image, color_mapper=shades(0, 255))
-        plot.segment("x0", "y0", "x1", "y1", source=self._rules, color=GREY, alpha="alpha")
+        self._rules = self.add_rules()
         self._stems = [
             plot.segment("x", _EDGE, "x", "below", source=self.runs, line_width=1.5),
             plot.segment(_EDGE, "y", "left", "y", source=self.runs, line_width=1.5),
         ]
         self.inked(plot.multi_line("xs", "ys", source=self._curves, line_width=1.5).glyph, "line_color")
         self._marks = plot.scatter("x", "y", source=self.runs, line_color="#ffffff").glyph
-        self._mean = self.inked(Span(dimension="width", visible=False, **TRUTH), "line_color")
-        plot.add_layout(self._mean)
+        self._mean = self.mark_truth("width", visible=False)
         self._edges: list[Floats] = []
         self._pair: list[int] = []
         self.shades: list[str] = []
@@ -132,12 +132,8 @@ class LandscapePlot(Plot):
             stems.visible, stems.glyph.line_color = n <= _MOST_STEMS and k < len(self._pair), colour
         if max(across, up) > _MOST_GRID_LINES:
             across = up = 1
-        up = up if len(self._pair) > 1 else 1
-        rules: list[tuple[float, ...]] = []
-        rules += [(i / across, 0, i / across, 1, 0.35 if i % across else 0.9) for i in range(across + 1)]
-        rules += [(0, i / up, 1, i / up, 0.35 if i % up else 0.9) for i in range(up + 1)]
-        rules += [(0, _EDGE, 1, _EDGE, 0.9), (_EDGE, 0, _EDGE, 1, 0.9)]
-        self._rules.data = dict(zip(self._rules.data, np.array(rules).T, strict=True))
+        zeros = [(0, _EDGE, 1, _EDGE, 0.9, 1), (_EDGE, 0, _EDGE, 1, 0.9, 1)]
+        fill_numbers(self._rules, [*grid_lines(across, up if len(self._pair) > 1 else 1), *zeros])
 
     def frame(self, design: oc.Design) -> Frame:
         """These runs on the function."""

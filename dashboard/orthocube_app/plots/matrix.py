@@ -8,17 +8,7 @@ from typing import Any
 
 import numpy as np
 from bokeh.events import SelectionGeometry
-from bokeh.models import (
-    BoxSelectTool,
-    CustomJS,
-    CustomJSExpr,
-    Image,
-    ImageRGBA,
-    LinearColorMapper,
-    Quad,
-    Range1d,
-    Segment,
-)
+from bokeh.models import BoxSelectTool, CustomJS, CustomJSExpr, Image, ImageRGBA, LinearColorMapper, Quad
 
 import orthocube as oc
 from orthocube_app.plots.labels import colours_of, style_of
@@ -36,10 +26,12 @@ from orthocube_app.plots.shading import shades
 from orthocube_app.plots.style import (
     BACKDROP,
     GREY,
-    Plot,
+    Diagram,
     empty_source,
     fill,
+    fill_numbers,
     gliding,
+    grid_lines,
     name_ticks,
     run_colour,
 )
@@ -56,7 +48,7 @@ _REPAINT = (
     "if (source.data.dot[0]) { source.setv({data: source.data}, {silent: true}); source.change.emit() }"
 )
 _FIT_WORDS = """
-if (!source.data.k.length || plot.properties.inner_height.is_unset || !plot.inner_height) return
+if (!source.data.k.length) return
 const gap = plot.inner_height / source.data.extent[0] * (source.data.pitch[0] - 1)
 words.setv({text_font_size: `${Math.min(Math.round(0.64 * gap), 19)}px`}, {sync: false})
 """
@@ -71,21 +63,16 @@ def _marker_size(n: int, k: int) -> float:
     return min(165 / k / math.sqrt(n), 11)
 
 
-class MatrixPlot(Plot):
+class MatrixPlot(Diagram):
     """Each panel is a unit square. All panels of a design are one glyph, which makes a redraw quick."""
 
     def __init__(self) -> None:
-        super().__init__(
-            "projections", shaped=32, x_range=Range1d(0, 1), y_range=Range1d(0, 1),
-            min_border_left=34, min_border_bottom=34, min_border_top=16, min_border_right=32,
-            outline_line_color=None,
-        )  # fmt: skip
+        super().__init__("projections", shaped=32)
         plot = self.figure
-        plot.grid.visible = False
+        plot.update(min_border_left=34, min_border_bottom=34, min_border_top=16, min_border_right=32)
         plot.axis.axis_line_width = 0
         plot.yaxis.major_label_orientation = "vertical"
         self._cells = empty_source("image", "x", "y", name="matrix-cells")
-        self._lines = empty_source("x0", "y0", "x1", "y1", "alpha")
         self._shade = empty_source("image", "x", "y", name="matrix-shade")
         self._verdicts = empty_source("x", "y", "text", name="matrix-verdicts")
         self._points = [empty_source("x", "y", name=name) for name in ("matrix-points", "matrix-rival")]
@@ -96,9 +83,7 @@ class MatrixPlot(Plot):
         plot.add_glyph(self._shade, Image(**panel, color_mapper=shades()))
         gaps = LinearColorMapper(palette=["#00000000", STATE_COLOURS[EMPTY]], low=0, high=1)
         self._gaps = plot.add_glyph(self._cells, Image(**panel, color_mapper=gaps))
-        plot.add_glyph(
-            self._lines, Segment(x0="x0", y0="y0", x1="x1", y1="y1", line_color=GREY, line_alpha="alpha")
-        ).tags = [BACKDROP]
+        self._lines = self.add_rules(BACKDROP)
         self._bars = empty_source("left", "right", "bottom", "top", "half", name="matrix-bars")
         self._colours = LinearColorMapper(palette=[GREY, GREY], low=0, high=1)
         colours: Any = {"field": "half", "transform": self._colours}
@@ -118,17 +103,9 @@ class MatrixPlot(Plot):
         brush = CustomJS(args={"source": self._runs, "brushed": brushed}, code=_BRUSH)
         plot.js_on_event(SelectionGeometry, brush)
         self._runs.js_on_change("data", brush)
-        words = self.write(
-            self._verdicts,
-            text_font_size="14px",
-            text_baseline="bottom",
-            text_align="right",
-            text_line_height=1,
-            y_offset=-2,
-        )
-        fit_words = CustomJS(args={"plot": plot, "source": self._runs, "words": words}, code=_FIT_WORDS)
-        plot.js_on_change("inner_height", fit_words)
-        self._runs.js_on_change("data", fit_words)
+        words = self.write(self._verdicts, text_font_size="14px", text_baseline="bottom", text_align="right")
+        words.update(text_line_height=1, y_offset=-2)
+        self.refit(_FIT_WORDS, self._runs, words=words)
         plot.add_tools(box := BoxSelectTool(renderers=[], visible=False))
         plot.toolbar.active_drag = box
         self._shown: Sequence[int] = ()
@@ -152,15 +129,13 @@ class MatrixPlot(Plot):
         frame = ([(one.method, one.n, colours_of(one)) for one in designs], grids, list(names), list(shown))
         if frame != self._frame:
             self._frame = frame
-            self._lay_out(designs, grids, names, shown)
+            self._lay_out(designs, grids, names)
 
     def shade(self, shade: Shade | None) -> None:
         """Put a function under the runs, or take it away. Empty cells go unmarked, or they would hide it."""
         panels = shade.panels if shade else {}
-        images = [
-            (np.ascontiguousarray(panels[place], np.float32), *self._corner(*place)) for place in panels
-        ]
-        fill(self._shade, images)
+        images = (np.ascontiguousarray(panel, np.float32) for panel in panels.values())
+        fill(self._shade, [(image, *self._corner(*at)) for at, image in zip(panels, images, strict=True)])
         self._gaps.visible = not panels
 
     def panel_at(self, x: float, y: float) -> tuple[int, int] | None:
@@ -179,13 +154,9 @@ class MatrixPlot(Plot):
         return [(a, b) if half else (b, a) for a, b in itertools.combinations(range(len(self._shown)), 2)]
 
     def _lay_out(
-        self,
-        designs: Sequence[oc.Design],
-        grids: Sequence[Sequence[int]],
-        names: Sequence[str],
-        shown: Sequence[int],
+        self, designs: Sequence[oc.Design], grids: Sequence[Sequence[int]], names: Sequence[str]
     ) -> None:
-        k, n, plot = len(shown), designs[0].n, self.figure
+        shown, k, n, plot = self._shown, len(self._shown), designs[0].n, self.figure
         plot.x_range.update(start=(1 - self._pitch) / 2, end=k * self._pitch + (1 - self._pitch) / 2)
         plot.y_range.update(start=-0.01, end=k * self._pitch - 0.01)
         middles = [round(j * self._pitch + 0.5, 4) for j in range(k)]
@@ -198,17 +169,10 @@ class MatrixPlot(Plot):
             look = style_of(design.method).look(colour=run_colour(colours_of(design), n))
             self._marks[half].update(**look, size=max(size, 2))
             for row, column in self._panels(half):
-                lines += self._rules(row, column, levels[shown[column]], levels[shown[row]])
-        self._lines.data = dict(zip(self._lines.data, np.array(lines, dtype=np.float32).T, strict=True))
-
-    def _rules(self, row: int, column: int, across: int, up: int) -> list[tuple[float, ...]]:
-        """A panel's frame and, where there is room to see it, its coarse grid."""
-        x, y = self._corner(row, column)
-        if max(across, up) * len(self._shown) > _MOST_GRID_LINES:
-            across = up = 1
-        rules = [(x + i / across, y, x + i / across, y + 1, i % across) for i in range(across + 1)]
-        rules += [(x, y + i / up, x + 1, y + i / up, i % up) for i in range(up + 1)]
-        return [(*ends, 0.3 if inner else 0.9) for *ends, inner in rules]
+                sides = levels[shown[column]], levels[shown[row]]
+                across, up = sides if max(sides) * k <= _MOST_GRID_LINES else (1, 1)
+                lines += grid_lines(across, up, *self._corner(row, column))
+        fill_numbers(self._lines, lines)
 
     def _draw_runs(self, designs: Sequence[oc.Design]) -> None:
         k, n = len(self._shown), designs[0].n

@@ -62,6 +62,14 @@ def occupancy(strata: Ints, levels: Sequence[int], expected: float | None = None
     return Occupancy(counts.reshape(levels), len(strata) / cells if expected is None else expected)
 
 
+def runs_held(counts: Ints) -> str:
+    """Such as "exactly one run" or "2 or 3 runs"."""
+    low, high = int(counts.min()), int(counts.max())
+    if low == high:
+        return "exactly one run" if high == 1 else f"exactly {high:,} runs"
+    return f"{low:,} or {high:,} runs" if high == low + 1 else f"from {low:,} to {high:,} runs"
+
+
 def strata_of(points: Floats, levels: Sequence[int] | int) -> Ints:
     """``Design.cells`` for bare points, which may be a batch of shape (replicates, n, d)."""
     return oc.Design(points.reshape(-1, points.shape[-1])).cells(levels).reshape(points.shape)

@@ -4,12 +4,11 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
-from numpy.typing import NDArray
 
 from orthocube import planning
 from orthocube_app.plots.charts import FIT_COLOUR, RUN_COLOUR, chart, styled
 from orthocube_app.plots.occupancy import Floats
-from orthocube_app.plots.panels import Line, number_panel, paths_of, strip
+from orthocube_app.plots.panels import Line, evenly, number_panel, paths_of, strip
 from orthocube_app.plots.style import GREY, plain
 
 MOST_CURVES = 20
@@ -24,16 +23,15 @@ def band_chart(analysis: planning.Analysis) -> Any:
     """The mean curve with its interval, within the band that holds 90 % of the runs, over a few of those."""
     curve = analysis.curve
     assert curve is not None
-    kept = _evenly(len(curve.times), _MOST_TIMES)
+    kept = evenly(len(curve.times), _MOST_TIMES)
     times = curve.times[kept]
-    runs = curve.runs[_evenly(len(curve.runs), MOST_CURVES)][:, kept]
+    runs = curve.runs[evenly(len(curve.runs), MOST_CURVES)][:, kept]
     lines = [Line(*_known(times, run), GREY, 1, 0.4) for run in runs if np.isfinite(run).any()]
     lines.append(Line(*_known(times, curve.mean[kept]), RUN_COLOUR, 3))
     bands = [_band(times, curve.band[kept], 0.14), _band(times, curve.interval[kept], 0.4)]
     return chart(
         "band",
         [_shaded(bands, RUN_COLOUR), paths_of(lines)],
-        lambda figure: None,
         xlabel=plain(curve.time_name),
         ylabel=plain(analysis.output, 28),
         padding=(0, 0.05),
@@ -64,10 +62,6 @@ def indices_along_chart(analysis: planning.Analysis) -> Any:
     ticks = {share / 100: f"{share} %" for share in range(0, 101, 25)}
     layer = _shaded(bands, FIT_COLOUR)
     return strip("along", panels, layer, lines, label="First-order index", span=(0, 1), ticks=ticks)
-
-
-def _evenly(count: int, most: int) -> NDArray[np.intp]:
-    return np.unique(np.linspace(0, count - 1, most).round().astype(np.intp))
 
 
 def _known(x: Floats, y: Floats) -> tuple[Floats, Floats]:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import holoviews as hv
 import numpy as np
 from bokeh.models import CustomJS, FixedTicker
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 import orthocube as oc
 from orthocube.formatting import to_figures
@@ -84,6 +84,11 @@ def input_panel(column: int, title: str, item: oc.Input, values: Floats) -> Pane
         ticks = {10.0**k: f"{10.0**k:g}" for k in powers[:: math.ceil(len(powers) / _MOST_TICKS)]}
         return Panel(column, title, low, high, ticks, is_logarithmic=True)
     return number_panel(column, title, values)
+
+
+def evenly(count: int, most: int) -> NDArray[np.intp]:
+    """Up to ``most`` evenly spaced indices among ``count``, with the first and the last."""
+    return np.unique(np.linspace(0, count - 1, most).round().astype(np.intp))
 
 
 def round_numbers(low: float, high: float, most: int) -> dict[float, str]:

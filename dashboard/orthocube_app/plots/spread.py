@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.models import FixedTicker, Range1d, Span
+from bokeh.models import FixedTicker
 from numpy.typing import NDArray
 
 import orthocube as oc
@@ -12,7 +12,7 @@ from orthocube.formatting import beside
 from orthocube_app.plots.binning import histogram
 from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.readings import is_improved
-from orthocube_app.plots.style import TRUTH, Plot, empty_source, fill
+from orthocube_app.plots.style import Plot, empty_source, fill
 
 _SPIKE = 1 / 40
 """The width of a histogram whose estimates are all alike, as a share of the axis."""
@@ -31,7 +31,7 @@ class SpreadPlot(Plot):
     """Rows share one axis, so that a better method is seen as a narrower histogram."""
 
     def __init__(self) -> None:
-        super().__init__("spread", x_range=Range1d(-1, 1), y_range=Range1d(0, 1), min_border_left=12)
+        super().__init__("spread", x_range=(-1, 1), y_range=(0, 1), min_border_left=12)
         plot = self.figure
         plot.yaxis.visible = plot.ygrid.visible = False
         self._round_ticks, self._few_ticks = plot.xaxis.ticker, FixedTicker()
@@ -42,9 +42,7 @@ class SpreadPlot(Plot):
         self._truth_label = empty_source("x", "y", "text")
         self._mine = empty_source("x", "y", "marker", "colour", name="spread-mine")
         plot.patches("xs", "ys", source=self._histograms, color="colour", fill_alpha="opacity")
-        self._truth = self.inked(Span(dimension="height", **TRUTH), "line_color")
-        self._truth.line_alpha = 0.7
-        plot.add_layout(self._truth)
+        self._truth = self.mark_truth("height")
         self.write(self._labels, text_baseline="top", x_offset=2, text_line_height=1.15)
         self.write(self._errors, text_baseline="top", text_align="right", x_offset=-2, text_line_height=1.15)
         self.write(self._truth_label, text_baseline="top", x_offset=6)
@@ -110,11 +108,7 @@ class SpreadPlot(Plot):
             self.figure.xaxis.update(ticker=self._round_ticks, major_label_overrides={})
             return
         step = float(f"{0.75 * reach:.2g}")
-        labels = {
-            centre - step: f"−{step:g}",
-            centre: beside(centre, reach),
-            centre + step: f"+{step:g}",
-        }
+        labels = {centre - step: f"−{step:g}", centre: beside(centre, reach), centre + step: f"+{step:g}"}
         self._few_ticks.ticks = list(labels)
         self.figure.xaxis.update(ticker=self._few_ticks, major_label_overrides=labels)
 

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from bokeh.models import CustomJS, FixedTicker, HoverTool, LinearColorMapper, Range1d
+from bokeh.models import CustomJS, FixedTicker, LinearColorMapper
 from numpy.typing import NDArray
 
 import orthocube as oc
@@ -22,7 +21,17 @@ from orthocube_app.plots.occupancy import (
     occupancy,
     strata_of,
 )
-from orthocube_app.plots.style import BACKDROP, GREY, Plot, empty_source, gliding, plain, run_colour
+from orthocube_app.plots.style import (
+    BACKDROP,
+    Diagram,
+    empty_source,
+    fill,
+    fill_numbers,
+    gliding,
+    grid_lines,
+    plain,
+    run_colour,
+)
 
 _MOST_FINE_LINES = 100
 _MOST_NUMBERED_SIDE = 17
@@ -88,29 +97,23 @@ class Counted:
     in_slice: NDArray[np.bool_]
 
 
-class StrataPlot(Plot):
+class StrataPlot(Diagram):
     """Cells are shaded by their counts; a count that breaks the promise is also written in its cell."""
 
     def __init__(self) -> None:
-        super().__init__(
-            "strata", shaped=20, x_range=Range1d(-0.06, 1.01), y_range=Range1d(-0.06, 1.01),
-            min_border_left=66, min_border_bottom=66, min_border_top=32, min_border_right=32,
-            toolbar_location="above", outline_line_color=None,
-        )  # fmt: skip
+        super().__init__("strata", shaped=20, x_range=(-0.06, 1.01), y_range=(-0.06, 1.01))
         plot = self.figure
-        plot.grid.visible = False
+        plot.update(min_border_left=66, min_border_bottom=66, min_border_top=32, min_border_right=32)
+        plot.toolbar_location = "above"
         plot.axis.axis_line_width = 0
         plot.axis.ticker = FixedTicker(ticks=[0, 0.5, 1])
         self._cells = empty_source("image", "x", "y", "dw", "dh", name="strata-cells")
-        self._lines = empty_source("x0", "y0", "x1", "y1", "alpha", "width")
         self._numbers = empty_source("x", "y", "text")
         self._rings = empty_source("x", "y", name="strata-lit")
         self.points = gliding(empty_source("x", "y", "alpha", name="strata-points"))
         shades = LinearColorMapper(palette=list(STATE_COLOURS), low=-0.5, high=len(STATE_COLOURS) - 0.5)
         plot.image("image", "x", "y", "dw", "dh", source=self._cells, color_mapper=shades)
-        plot.segment(
-            "x0", "y0", "x1", "y1", source=self._lines, color=GREY, alpha="alpha", line_width="width"
-        ).tags = [BACKDROP]
+        self._lines = self.add_rules(BACKDROP)
         near, far = (_STRIP_FROM + part * _STRIP_WIDTH for part in (0.25, 0.75))
         self._rugs = [
             plot.segment(*ends, source=self.points, line_width=1.5)
@@ -126,8 +129,7 @@ class StrataPlot(Plot):
         rings = plot.scatter("x", "y", source=self._rings, size=32, fill_color=None, line_width=3)
         self.inked(rings.glyph, "line_color")
         self.write(self._numbers, text_baseline="top", x_offset=3, y_offset=3)
-        link = CustomJS(args={"source": self.points}, code=_HOVER)
-        plot.add_tools(HoverTool(renderers=[self._marks], tooltips=None, callback=link, visible=False))
+        self.hover(self._marks, None, callback=CustomJS(args={"source": self.points}, code=_HOVER))
         self._frame: object = None
 
     def update(
@@ -157,21 +159,17 @@ class StrataPlot(Plot):
         cells = Occupancy(occupancy(strata[inside][:, pair], sides).counts.reshape(across, up), share)
         fine = fine_strata(design) if points is design.points else strata_of(points, n)
         edges = [occupancy(fine[:, [j]], [n]) for j in pair]
-        shaded: dict[str, list[Any]] = {
-            "image": [cells.states.T.copy(), edges[0].states[None, :], edges[-1].states[:, None]],
-            "x": [0, 0, _STRIP_FROM],
-            "y": [0, _STRIP_FROM, 0],
-            "dw": [1, 1, _STRIP_WIDTH],
-            "dh": [1, _STRIP_WIDTH, 1],
-        }
-        self._cells.data = {name: column[: 1 + has_strips * len(pair)] for name, column in shaded.items()}
+        strips = [
+            (edges[0].states[None, :], 0, _STRIP_FROM, 1, _STRIP_WIDTH),
+            (edges[-1].states[:, None], _STRIP_FROM, 0, _STRIP_WIDTH, 1),
+        ]
+        fill(self._cells, [(cells.states.T.copy(), 0, 0, 1, 1), *strips[: has_strips * len(pair)]])
         x, y = [*points[:, pair].T.copy(), np.full(n, 0.5)][:2]
         self.points.data = {"x": x, "y": y, "alpha": np.where(inside, 1, 0.16)}
         self._rings.data = {"x": x[list(lit)], "y": y[list(lit)]}
         self._draw_numbers(cells)
-        if (
-            frame := (design.method, colours_of(design), n, across, up, [names[j] for j in pair], has_strips)
-        ) != self._frame:
+        frame = (design.method, colours_of(design), n, across, up, [names[j] for j in pair], has_strips)
+        if frame != self._frame:
             self._frame = frame
             self._lay_out(*frame)
         return Counted(cells, edges, inside)
@@ -199,9 +197,7 @@ class StrataPlot(Plot):
             for at in np.arange(n + 1) / n:
                 rules += [(at, _STRIP_FROM, at, 1, 0.2, 1), (_STRIP_FROM, at, 1, at, 0.2, 1)][: len(names)]
         width = 1.5 if max(across, up) <= _MOST_NUMBERED_SIDE else 0.5
-        rules += [(at, 0, at, 1, 0.9, width) for at in np.arange(across + 1) / across]
-        rules += [(0, at, 1, at, 0.9, width) for at in np.arange(up + 1) / up]
-        self._lines.data = dict(zip(self._lines.data, np.array(rules).T, strict=True))
+        fill_numbers(self._lines, rules + [(*line[:4], 0.9, width) for line in grid_lines(across, up)])
 
     def _draw_numbers(self, cells: Occupancy) -> None:
         across, up = cells.counts.shape

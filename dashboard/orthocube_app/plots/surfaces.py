@@ -3,19 +3,11 @@
 import itertools
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
-from bokeh.models import (
-    ColorBar,
-    CustomJS,
-    CustomJSTickFormatter,
-    FixedTicker,
-    HoverTool,
-    LinearColorMapper,
-    Range1d,
-    Span,
-)
+from bokeh.models import ColorBar, CustomJSTickFormatter, FixedTicker, LinearColorMapper, Span
 
 import orthocube as oc
 from orthocube.formatting import percent, significant
@@ -25,7 +17,7 @@ from orthocube_app.plots.style import (
     GREY,
     ORDER_COLOURS,
     SCREEN_ONLY,
-    Plot,
+    Diagram,
     empty_source,
     fill,
     name_ticks,
@@ -43,8 +35,8 @@ const isPlain = !tick || (Math.abs(tick) >= 1e-3 && Math.abs(tick) < 1e5)
 return (isPlain ? `${tick}` : tick.toExponential()).replace("+", "").replaceAll("-", "−")
 """
 _FIT_WORDS = """
-if (plot.properties.inner_width.is_unset || !plot.inner_width) return
-const cell = plot.inner_width / (plot.x_range.end - plot.x_range.start)
+if (!source.data.x.length) return
+const cell = plot.inner_width / (Math.max(...source.data.x) + 1)
 const letters = Math.max(3, ...source.data.text.map((text) => text.length))
 words.setv({text_font_size: `${Math.min(Math.floor(1.7 * cell / letters), 20)}px`}, {sync: false})
 """
@@ -66,40 +58,27 @@ def _in_brief(share: float) -> str:
     return "" if share < 0.0005 else f"{100 * share:.{int(share < 0.0995)}f}"
 
 
-def _square_frame() -> dict[str, Any]:
-    """Room for the usual labels. A box 108 pixels wider than it is tall then has a square frame."""
-    return {
-        "x_range": Range1d(0, 1),
-        "y_range": Range1d(0, 1),
-        "min_border_left": 56,
-        "min_border_right": 118,
-        "min_border_bottom": 56,
-        "min_border_top": 10,
-        "frame_align": False,
-        "shaped": 20,
-    }
-
-
 def _name_columns(figure: Any, places: Sequence[float], names: Sequence[str]) -> None:
     """Names that would run into each other in a narrow figure are slanted."""
     figure.xaxis.major_label_orientation = 0.7 if len(names) * max(map(len, names)) > 18 else "horizontal"
     name_ticks(figure.xaxis[0], places, names, _LONGEST_NAME)
 
 
-def _colour_bar(figure: Any, scale: LinearColorMapper, ticks: Sequence[float]) -> Any:
-    """A bar whose scale never changes. Its plot divides by the largest value, and writes the numbers."""
-    # Bokeh keeps the room that a bar's first labels took, so these are as wide as any that will follow.
-    widest = dict.fromkeys(ticks, "−8.8e−88")
-    bar = ColorBar(
-        color_mapper=scale,
-        width=10,
-        padding=6,
-        ticker=FixedTicker(ticks=list(ticks)),
-        major_label_overrides=widest,
-        label_standoff=4,
-    )
-    figure.add_layout(bar, "right")
-    return bar
+class _HeatMap(Diagram):
+    """A square map with a colour bar. The bar's scale is fixed: an update rescales the data, and relabels it.
+
+    With the usual labels, the frame is square in a box that is 108 pixels wider than it is tall.
+    """
+
+    def __init__(self, name: str, scale: LinearColorMapper, ticks: Sequence[float]) -> None:
+        super().__init__(name, shaped=20, outline_line_color=GREY, frame_align=False)
+        self.figure.update(min_border_left=56, min_border_right=118, min_border_bottom=56, min_border_top=10)
+        self._bar = ColorBar(
+            color_mapper=scale, width=10, padding=6, label_standoff=4, ticker=FixedTicker(ticks=list(ticks))
+        )
+        # Bokeh keeps the room that a bar's first labels took, so these are as wide as any that will follow.
+        self._bar.major_label_overrides = dict.fromkeys(ticks, "−8.8e−88")
+        self.figure.add_layout(self._bar, "right")
 
 
 def interaction(parts: oc.Anova, pair: Sequence[int]) -> tuple[Floats, float]:
@@ -116,19 +95,12 @@ def main_curves(parts: oc.Anova) -> dict[int, Floats]:
     return {j: parts.main_effect(j, midpoints(100)) for j in inputs}
 
 
-class MainEffects(Plot):
+class MainEffects(Diagram):
     """Side by side on one scale, so that the steeper curve is the input that matters more."""
 
     def __init__(self) -> None:
-        super().__init__(
-            "main-effects",
-            x_range=Range1d(0, 1),
-            y_range=Range1d(-1, 1),
-            y_axis_label="Output − mean",
-            outline_line_color=None,
-        )
+        super().__init__("main-effects", y_axis_label="Output − mean")
         plot = self.figure
-        plot.grid.visible = False
         # Bokeh's own labels have four figures at the extremes, which takes a third of a phone's width.
         plot.yaxis.update(ticker=FixedTicker(), formatter=CustomJSTickFormatter(code=_SHORT_NUMBER))
         self._curves = empty_source("xs", "ys", "left", "right", name="anova-curves")
@@ -142,12 +114,7 @@ class MainEffects(Plot):
         """Draw the inputs that matter most, each from its lowest values to its highest."""
         inputs, curves = map(list, zip(*main_curves(parts).items(), strict=True))
         lefts, u = [k * _PITCH for k in range(len(inputs))], midpoints(len(curves[0]))
-        self._curves.data = {
-            "xs": [left + u for left in lefts],
-            "ys": curves,
-            "left": lefts,
-            "right": [left + 1 for left in lefts],
-        }
+        fill(self._curves, [(x + u, curve, x, x + 1) for x, curve in zip(lefts, curves, strict=True)])
         reach = max(1.1 * float(np.abs(curves).max()), math.sqrt(parts.variance) / 2) or 1
         self.figure.y_range.update(start=-reach, end=reach)
         mark = float(f"{0.7 * reach:.1g}")
@@ -157,37 +124,22 @@ class MainEffects(Plot):
         _name_columns(self.figure, middles, [parts.names[j] for j in inputs])
 
 
-class PairTable(Plot):
+class PairTable(_HeatMap):
     """A heat map of the share of the variance in each pair's interaction."""
 
     def __init__(self) -> None:
-        super().__init__("pairs", **_square_frame())
-        plot = self.figure
-        plot.grid.visible = False
+        palette = [f"{ORDER_COLOURS[1]}{alpha:02x}" for alpha in range(0, 200, 8)]
+        super().__init__("pairs", scale := LinearColorMapper(palette=palette, low=0, high=1), (0, 0.5, 1))
         self._cells = empty_source("x", "y", "depth", "text", "pair", "share", name="anova-pairs")
         self._chosen = empty_source("x", "y")
-        size = {"width": 0.94, "height": 0.94}
-        palette = [f"{ORDER_COLOURS[1]}{alpha:02x}" for alpha in range(0, 200, 8)]
-        scale = LinearColorMapper(palette=palette, low=0, high=1)
-        cells = plot.rect(
-            "x",
-            "y",
-            source=self._cells,
-            fill_color={"field": "depth", "transform": scale},
-            line_color=ORDER_COLOURS[1],
-            line_alpha=0.35,
-            **size,
-        )
-        self._bar = _colour_bar(plot, scale, (0, 0.5, 1))
+        square = partial(self.figure.rect, "x", "y", 0.94, 0.94)
+        depth = {"field": "depth", "transform": scale}
+        cells = square(source=self._cells, fill_color=depth, line_color=ORDER_COLOURS[1], line_alpha=0.35)
+        self.hover(cells, "@pair: @share")
         words = self.write(self._cells, text_align="center", text_font_size="14px")
-        fit = CustomJS(args={"plot": plot, "source": self._cells, "words": words}, code=_FIT_WORDS)
-        plot.js_on_change("inner_width", fit)
-        plot.x_range.js_on_change("end", fit)
-        self._cells.js_on_change("data", fit)
-        outline = plot.rect("x", "y", source=self._chosen, fill_color=None, line_width=2, **size)
-        outline.tags = [SCREEN_ONLY]
+        self.refit(_FIT_WORDS, self._cells, words=words)
+        outline = square(source=self._chosen, fill_color=None, line_width=2, tags=[SCREEN_ONLY])
         self.inked(outline.glyph, "line_color")
-        plot.add_tools(HoverTool(renderers=[cells], tooltips="@pair: @share", visible=False))
         self._inputs: list[int] = []
 
     def update(self, parts: oc.Anova, chosen: Sequence[int]) -> None:
@@ -201,14 +153,12 @@ class PairTable(Plot):
         rows, columns = np.tril_indices(k, -1)
         values = shares[np.ix_(inputs, inputs)][rows, columns]
         told, most = list(map(percent, values)), max(float(values.max()), _LEAST_FULL_SHARE)
-        self._cells.data = {
-            "x": columns,
-            "y": -rows,
-            "depth": values / most,
-            "text": [text if k <= 5 else _in_brief(value) for text, value in zip(told, values, strict=True)],
-            "pair": [f"{names[c]} × {names[r]}" for r, c in zip(rows, columns, strict=True)],
-            "share": told,
-        }
+        texts = told if k <= 5 else map(_in_brief, values)
+        pairs = (f"{names[c]} × {names[r]}" for r, c in zip(rows, columns, strict=True))
+        fill(
+            self._cells,
+            zip(columns.tolist(), (-rows).tolist(), values / most, texts, pairs, told, strict=True),
+        )
         self._chosen.data = {"x": [inputs.index(min(chosen))], "y": [-inputs.index(max(chosen))]}
         self._bar.major_label_overrides = {x: f"{significant(100 * x * most)} %" for x in (0, 0.5, 1)}
         plot = self.figure
@@ -223,18 +173,15 @@ class PairTable(Plot):
         return (self._inputs[column], self._inputs[row]) if 0 <= column < row < len(self._inputs) else None
 
 
-class PairSurface(Plot):
+class PairSurface(_HeatMap):
     """One pair's interaction over the square: what the two main effects together do not explain."""
 
     def __init__(self) -> None:
-        super().__init__("interaction", **_square_frame())
+        super().__init__("interaction", scale := shades(), (-1, 0, 1))
         plot = self.figure
-        plot.grid.visible = False
         plot.axis.ticker = FixedTicker(ticks=[0, 1])
         self._image = empty_source("image", name="anova-surface")
-        scale = shades()
         plot.image("image", x=0, y=0, dw=1, dh=1, source=self._image, color_mapper=scale)
-        self._bar = _colour_bar(plot, scale, (-1, 0, 1))
         self._remark = empty_source("x", "y", "text", name="anova-no-interaction")
         self.write(self._remark, text_align="center")
 

@@ -1,6 +1,6 @@
 """The ANOVA tab: where a function's variance lies, and which parts each method removes."""
 
-from dataclasses import replace
+from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -24,6 +24,7 @@ from orthocube_app.plots.surfaces import (
 from orthocube_app.state.settings import OWN, Settings
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import View
+from orthocube_app.views.lookup import Lookup
 from orthocube_app.views.variance_words import measured_bias
 from orthocube_app.web import form, words
 
@@ -60,88 +61,58 @@ class AnovaView(View):
         self._curves, self._table, self._surface = MainEffects(), PairTable(), PairSurface()
         self.plots = [self._bars, self._removal, self._curves, self._table, self._surface]
         self.on_tap(self._table, self._pick)
-        self._key: object = None
-        self._shown: Explanation | None = None
-        self._error = ""
+        self._found = Lookup[Explanation](visit, "anova", self._draw)
+        self._served = {
+            name: Lookup[oc.VarianceStudy](visit, f"anova of {name}", self._draw) for name in SERVED
+        }
+        self.lookups = [self._found, *self._served.values()]
         self._words: dict[str, _Words] = {}
-        self._served: dict[str, oc.Measurement | str] = {}
-        """Each served sampler's measurement, or why it has none."""
 
     def update(self) -> None:
-        scene = self.visit.scene
-        if (key := (scene.study_key, scene.settings.method)) != self._key:
-            self._key, self._shown, self._error = key, None, ""
-            methods = {name: scene.options(name) for name in scene.methods_at_this_size if name not in SERVED}
-            work = scene.vetted(partial(explanations, scene.model, scene.settings.n, methods))
-            self.visit.runner.start("anova", work, self._show, self._finish)
-            self._served = {}
-            for name, method in SERVED.items():
-                measure = scene.vetted(partial(measured, scene.model, method, scene.settings.n))
-                take = partial(self._take_served, name)
-                self.visit.runner.start(f"anova of {name}", measure, take, take)
-        elif self._shown is not None:
-            self._show_pair(self._shown.parts)
+        scene, n = self.visit.scene, self.visit.settings.n
+        methods = {name: scene.options(name) for name in scene.methods_at_this_size if name not in SERVED}
+        key = (scene.study_key, scene.settings.method)
+        self._found.follow(key, scene.vetted(partial(explanations, scene.model, n, methods)))
+        for name, lookup in self._served.items():
+            lookup.follow(key, scene.vetted(partial(measured, scene.model, SERVED[name], n)))
+        self._draw()
 
-    def leave(self) -> None:
-        for job in ("anova", *(f"anova of {name}" for name in SERVED)):
-            if self.visit.runner.stop(job):
-                self._key = None
-
-    def _take_served(self, name: str, found: oc.VarianceStudy | str | None) -> None:
-        if found is not None:
-            self._served[name] = found if isinstance(found, str) else found.measurements[0]
-            if self._shown is not None:
-                self._show_removal(self._shown)
-
-    def _show_removal(self, shown: Explanation) -> None:
-        now, served = self.visit.settings, {name: self._served.get(name) for name in SERVED}
-        rows = (row for row in served.values() if isinstance(row, oc.Measurement))
+    def _draw(self) -> None:
+        if (shown := self._found.value) is None:
+            return
+        rows = (one.value.measurements[0] for one in self._served.values() if one.value and not one.error)
         every = shown.predictions | {row.method: row.prediction for row in rows if row.prediction}
-        self._removal.update(shown.parts, every, now.n)
-        caption = words.join([_removal_caption(shown, now), _served_caption(served)], " ")
-        told = _words_for(replace(shown, predictions=every), now)["removal"]
-        self._words["removal"] = told._replace(caption=caption)
-
-    def _finish(self, error: str | None) -> None:
-        if error is not None:
-            self._key, self._error = None, error
-
-    def _show(self, shown: Explanation) -> None:
-        self._bars.update(shown.parts, shown.effects)
-        self._curves.update(shown.parts)
-        self._words = _words_for(shown, self.visit.settings)
-        self._show_removal(shown)
-        self._show_pair(shown.parts)
-        self._shown = shown
+        parts, now = shown.parts, self.visit.settings
+        self._bars.update(parts, shown.effects)
+        self._removal.update(parts, every, now.n)
+        self._curves.update(parts)
+        self._words = _words_for(shown, every, now)
+        if len(parts.names) > 1:
+            self._table.update(parts, self._pair(parts))
+            self._surface.update(parts, self._pair(parts))
+            self._words["surface"] = _surface_words(parts, self._pair(parts))
 
     def _pair(self, parts: oc.Anova) -> tuple[int, ...]:
         return self.visit.settings.effect or ranked_pairs(parts)[0]
-
-    def _show_pair(self, parts: oc.Anova) -> None:
-        if len(parts.names) == 1:
-            return
-        self._table.update(parts, self._pair(parts))
-        self._surface.update(parts, self._pair(parts))
-        self._words["surface"] = _surface_words(parts, self._pair(parts))
 
     def _pick(self, x: float, y: float) -> None:
         if pair := self._table.pair_at(x, y):
             self.visit.change(effect=pair)
 
     def html(self) -> words.Html:
-        shown, model = self._shown, self.visit.scene.model
+        shown, model = self._found.value, self.visit.scene.model
         chooser = form.choice("Pair", "set effect", {}, "", disabled=True)
         has_pairs = self.visit.settings.d > 1
         if shown is not None:
             heading = headline(shown.parts, model)
             chooser = _pairs(shown.parts, self._pair(shown.parts)) if has_pairs else chooser
-        elif self._error:
-            heading = words.paragraph(self._error, "warning")
+        elif self._found.error:
+            heading = words.paragraph(self._found.error, "warning")
         else:
             heading = words.say("<h2>Splitting the variance…</h2>{}", words.progress_bar(None))
-        told = self._words if shown else {}
+        told, more = self._words if shown else {}, {"removal": _served_caption(self._served)}
         cells = [
-            _cell(number, kind, plot, told.get(kind, _Words()))
+            _cell(number, kind, plot, told.get(kind, _Words()), more.get(kind, ""))
             for number, (kind, plot) in enumerate(zip(TITLES, self.plots, strict=True), 1)
         ]
         if not has_pairs:
@@ -155,21 +126,21 @@ class AnovaView(View):
         )
 
 
-def _cell(number: int, kind: str, plot: Plot, told: _Words) -> words.Html:
+def _cell(number: int, kind: str, plot: Plot, told: _Words, more: str) -> words.Html:
     key = [("var(--ink)", "□ Hollow parts are removed.")] if kind == "removal" else []
     return form.group(
         words.say("<h3><span>{}</span> {}</h3>", number, TITLES[kind]),
-        words.paragraph(told.caption, "caption"),
+        words.paragraph(words.join([told.caption, more], " "), "caption"),
         form.plot(plot.figure, told.description or TITLES[kind], title=told.title, key=key),
         kind=kind,
     )
 
 
-def _words_for(shown: Explanation, now: Settings) -> dict[str, _Words]:
-    """For the four figures that do not depend on the chosen pair."""
+def _words_for(shown: Explanation, every: Mapping[str, oc.Prediction], now: Settings) -> dict[str, _Words]:
+    """For the four figures that do not depend on the chosen pair. ``every`` includes served samplers."""
     parts, n = shown.parts, now.n
     effects = [f"{_name(parts, inputs)} {percent(share)}" for inputs, share in shown.effects]
-    left = [f"{style_of(m).label} {share}" for m, share in share_left(parts, shown.predictions, n).items()]
+    left = [f"{style_of(m).label} {share}" for m, share in share_left(parts, every, n).items()]
     # Rounding error would otherwise be read out as an effect.
     curves = [
         f"{parts.names[j]} {_span(curve)}" if parts.first_order[j] > 1e-12 else f"{parts.names[j]} has none"
@@ -254,16 +225,18 @@ def _removal_caption(shown: Explanation, now: Settings) -> words.Html:
     )
 
 
-def _served_caption(served: dict[str, oc.Measurement | str | None]) -> words.Html:
+def _served_caption(served: Mapping[str, Lookup[oc.VarianceStudy]]) -> words.Html:
     told = []
-    if any(isinstance(row, oc.Measurement) for row in served.values()):
+    if any(one.value and not one.error for one in served.values()):
         told.append(words.say("A grey bar is a measured total, cut short if long; theory cannot split it."))
-    for name, row in served.items():
-        if row is None:
+    for name, one in served.items():
+        if one.error:
+            told.append(
+                words.say("{} {}.", name, words.tag("abbr", "has no bar", tabindex=0, title=one.error))
+            )
+        elif one.value is None:
             told.append(words.say("Measuring {}…", name))
-        elif isinstance(row, str):
-            told.append(words.say("{} {}.", name, words.tag("abbr", "has no bar", tabindex=0, title=row)))
-        elif is_biased(row):
+        elif is_biased(row := one.value.measurements[0]):
             told.append(measured_bias(row, f"Besides, {name}’s"))
     return words.join(told, " ")
 

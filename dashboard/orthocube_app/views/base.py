@@ -10,10 +10,11 @@ from orthocube_app.jobs.compare import Column
 from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.style import Plot
 from orthocube_app.plots.verdict import Verdict, judge
-from orthocube_app.state import links
+from orthocube_app.state import links, rules
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import PATHS
 from orthocube_app.state.visit import Visit
+from orthocube_app.views.lookup import Lookup
 from orthocube_app.web import form, words
 
 _verdicts: WeakKeyDictionary[Scene, Verdict] = WeakKeyDictionary()
@@ -26,6 +27,7 @@ class View:
 
     Attributes:
         plots: those that its HTML may keep a place for.
+        lookups: its jobs, which stop when the visitor leaves the tab.
         actions: what its controls do, besides the page's own "set" and "redraw".
         uses_sidebar: if not, the sidebar folds away.
         uses_function: whether its saved pictures name the function.
@@ -44,6 +46,8 @@ class View:
         self.visit = visit
         self.plots: Sequence[Plot] = ()
         self.actions: Mapping[str, form.Action] = {}
+        self.lookups: Sequence[Lookup[Any]] = ()
+        self._keys_seen: dict[str, object] = {}
         self.is_unfinished = False
         self.columns: dict[str, Column] = {}
 
@@ -78,6 +82,13 @@ class View:
 
     def leave(self) -> None:
         """Stop work that nobody is watching."""
+        for lookup in self.lookups:
+            lookup.leave()
+
+    def has_changed(self, part: str, *key: object) -> bool:
+        """Whether this part of the tab had another key when that was last asked."""
+        has_changed, self._keys_seen[part] = self._keys_seen.get(part) != key, key
+        return has_changed
 
     def on_tap(self, plot: Plot, action: Callable[[float, float], None]) -> None:
         """Call ``action`` with the coordinates of each click in a plot."""
@@ -134,6 +145,23 @@ def with_input(chosen: Sequence[int], place: int, text: str) -> tuple[int, ...]:
 def numbered(names: Sequence[str]) -> dict[str, str]:
     """Options for choosing an input, numbered from 1 as in a link."""
     return {str(j): name for j, name in enumerate(names, 1)}
+
+
+def axis_choices(
+    names: Sequence[str], chosen: Sequence[int], *axes: str, is_labelled: bool = True
+) -> words.Html:
+    """A list of the inputs for each axis. The list of axis k sends the action "axis k"."""
+    inputs, places = numbered(names), enumerate(zip(axes, chosen, strict=True))
+    return words.join(
+        form.choice(axis * is_labelled, f"axis {k}", inputs, str(j + 1), name=axis) for k, (axis, j) in places
+    )
+
+
+def rival_choice(scene: Scene, title: Callable[[str], str], hint: str = "") -> words.Html:
+    """The list of the other methods that have this many runs."""
+    now = scene.settings
+    options = {name: title(name) for name in rules.methods_at_this_size(now, scene.own) if name != now.method}
+    return form.choice("Compare with", "set compare", options, now.compare, hint=hint)
 
 
 def toggled(chosen: Sequence[Any], item: Any) -> tuple[Any, ...]:

@@ -19,7 +19,7 @@ from orthocube_app.state.runs import Runs
 from orthocube_app.state.scene import Scene
 from orthocube_app.state.settings import CRITERIA, MAX_COLUMNS, MAX_HELD, MAX_RUNS, OWN
 from orthocube_app.state.visit import Visit
-from orthocube_app.views.base import View, numbered, with_input
+from orthocube_app.views.base import View, axis_choices, with_input
 from orthocube_app.views.lookup import Lookup
 from orthocube_app.web import form, words
 
@@ -74,18 +74,17 @@ class _Slot:
     def follow(self, scene: Scene, name: str) -> None:
         """Start whichever jobs can start."""
         key = name, scene.runs_key, scene.settings.improve and scene.settings.seed
-        self.design.follow(key, partial(_column, scene, name), is_shared=False)
+        self.design.follow(key, partial(_column, scene, name))
         if (column := self.design.value) is not None:
             measure = partial(compare.cells, [*gain_rows(column.design.d), *RUN_ROWS], [column])
-            self.tables[0].follow(column, measure, is_shared=False)
+            self.tables[0].follow(column, measure)
             run = scene.vetted(partial(compare.cells, FUNCTION_ROWS, [column, scene.model]))
-            self.tables[1].follow((column, scene.function_key), run, is_shared=False)
+            self.tables[1].follow((column, scene.function_key), run)
         self.column = None if self.design.error else column or self.column
 
     def leave(self) -> None:
-        self.design.leave()
-        for table in self.tables:
-            table.leave()
+        for lookup in (self.design, *self.tables):
+            lookup.leave()
 
     def cell(self, row: Row) -> Cell:
         table = self.tables[row in FUNCTION_ROWS]
@@ -256,15 +255,12 @@ class CompareView(View):
         return words.tag("div", form.remarks(notes), role="status")
 
     def _figure(self, told: str) -> words.Html:
-        names = numbered(self._names)
-        axes = (
-            form.choice("", f"axis {place}", names, str(j + 1), name=f"{which} input of the pair")
-            for place, (j, which) in enumerate(zip(self.pair, ("First", "Second"), strict=True))
-        )
+        labels = ("First input of the pair", "Second input of the pair")
+        axes = axis_choices(self._names, self.pair, *labels, is_labelled=False)
         ramp = words.tag("div", style=f"background:linear-gradient(to right,{','.join(_RAMP.values())})")
         scale = form.group(ramp, *(words.tag("span", mark) for mark in _RAMP), kind="ramp")
         gain, maps, runs, waves = map(form.caption, _GUIDE)
-        guide = [gain, form.group(scale, maps, form.group(*axes, kind="row")), runs, waves]
+        guide = [gain, form.group(scale, maps, form.group(axes, kind="row")), runs, waves]
         removers = form.group(*(form.group(self._remover(key)) for key in self.columns), kind="removers")
         described = f"For each design: the gains of all pairs, and one pair's runs and spectrum. {told}"
         plot = form.plot(self._plot.figure, described, title=told, key=KEY)

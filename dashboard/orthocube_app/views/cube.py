@@ -4,7 +4,7 @@ from orthocube_app.plots.cube import cube_element, finding
 from orthocube_app.plots.labels import slice_key
 from orthocube_app.state import links
 from orthocube_app.state.visit import Visit
-from orthocube_app.views.base import View, grid_of, numbered, with_input
+from orthocube_app.views.base import View, axis_choices, grid_of, with_input
 from orthocube_app.views.stepper import Stepper
 from orthocube_app.web import form, words
 
@@ -19,14 +19,8 @@ class CubeView(View):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._stepper = Stepper(visit)
-        self.actions = {
-            "axis": self._choose,
-            "cut": self._cut,
-            "slab": self._move_slab,
-            **self._stepper.actions,
-        }
+        self.actions = {"axis": self._choose, "cut": self._cut, "slab": self._move} | self._stepper.actions
         self._cube = words.Html()
-        self._key: object = None
 
     def _choose(self, text: str, place: int) -> None:
         self.visit.change(trio=with_input(self.visit.settings.trio, place, text))
@@ -35,7 +29,7 @@ class CubeView(View):
         now = self.visit.settings
         self.visit.change(slab=(now.trio[int(axis)], now.slab[1] if now.slab else 0) if axis else ())
 
-    def _move_slab(self, text: str) -> None:
+    def _move(self, text: str) -> None:
         if slab := self.visit.settings.slab:
             self.visit.change(slab=(slab[0], links.read_field("slice_at", text)))
 
@@ -47,7 +41,7 @@ class CubeView(View):
         levels, names = [grid[j] for j in trio], [scene.names[j] for j in trio]
         cut = scene.settings.slab
         slab = f"{trio.index(cut[0])},{min(cut[1] + 1, grid[cut[0]])}" if cut else ",1"
-        if (key := (scene.design_key, stage, trio, levels, names, slab)) != self._key:
+        if self.has_changed("cube", scene.design_key, stage, trio, levels, names, slab):
             points = self._stepper.stage.points[:, trio]
             told = finding(points, levels, names)
             element = cube_element(
@@ -62,11 +56,8 @@ class CubeView(View):
                 description=words.as_text(told),
             )
             self._cube = words.join([element, words.paragraph(told, "finding")])
-            self._key = key
 
     def html(self) -> words.Html:
-        inputs, trio = numbered(self.visit.scene.names), self.visit.settings.trio
-        choosers = (form.choice(axis, f"axis {k}", inputs, str(trio[k] + 1)) for k, axis in enumerate(_AXES))
-        return form.group(
-            form.group(*choosers, kind="row stacked inputs"), self._cube, self._stepper.html(), kind="solid"
-        )
+        inputs = axis_choices(self.visit.scene.names, self.visit.settings.trio, *_AXES)
+        choosers = form.group(inputs, kind="row stacked inputs")
+        return form.group(choosers, self._cube, self._stepper.html(), kind="solid")

@@ -1,12 +1,14 @@
 """The Estimate tab: the function under the runs, where this draw's error comes from, and draw after draw."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
 import orthocube as oc
 from orthocube.formatting import beside
 from orthocube_app.jobs.draws import Draw, Survey, layers_for, measured_surface, observe, own_surface, survey
+from orthocube_app.jobs.runner import once
 from orthocube_app.jobs.served import SERVED
 from orthocube_app.plots.budget import BudgetPlot
 from orthocube_app.plots.histograms import Histogram, HistogramsPlot
@@ -14,12 +16,12 @@ from orthocube_app.plots.labels import colours_of, slice_key, style_of
 from orthocube_app.plots.landscape import LandscapePlot
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.plots.verdict import judge
-from orthocube_app.state import rules
 from orthocube_app.state.settings import FORMULA
 from orthocube_app.state.visit import Visit
 from orthocube_app.views import estimate_words
-from orthocube_app.views.base import View, estimate_key, grid_of, numbered, with_input
+from orthocube_app.views.base import View, axis_choices, estimate_key, grid_of, rival_choice, with_input
 from orthocube_app.views.hand import Hand
+from orthocube_app.views.lookup import Lookup
 from orthocube_app.views.player import Player
 from orthocube_app.views.strip import findings
 from orthocube_app.web import animation, form, words
@@ -62,22 +64,20 @@ class EstimateView(View):
             "hundred": lambda _: self._player.hundred(),
             "clear": lambda _: self._clear(),
         }
-        self._survey: Survey | None = None
+        self._survey = Lookup[Survey](visit, "survey", self.update)
+        self._surface = Lookup[Floats | None](visit, "surface", self._show_surface)
+        """The function itself, where its fit is loose. If it fails there, the fit's surface stays."""
+        self.lookups = [self._survey, self._surface]
         self._draw: Draw | None = None
         self._error = ""
         self._is_waiting = False
         self._seed = visit.settings.seed
-        self._keys: dict[str, object] = {}
         self._animation = words.Html()
 
     def act(self, action: str, value: Any) -> None:
         if action in self._hand.actions:
             self._player.stop()
         super().act(action, value)
-
-    def _has_changed(self, part: str, *key: object) -> bool:
-        has_changed, self._keys[part] = self._keys.get(part) != key, key
-        return has_changed
 
     def update(self) -> None:
         scene = self.visit.scene
@@ -86,32 +86,23 @@ class EstimateView(View):
         if self._draw is not None and scene.method in SERVED and self._draw.design.method != scene.method:
             self._draw = None
         self._hand.levels = grid_of(scene)
-        if self._has_changed("function", scene.function_key):
-            self._survey, self._draw, self._error = None, None, ""
+        if self._survey.follow(scene.function_key, scene.vetted(once(survey, scene.model))):
+            self._draw, self._error = None, ""
             self._stop_waiting()
-            self.visit.runner.stop("surface")
-            work = scene.vetted(lambda executor: [executor.submit(partial(survey, scene.model)).result()])
-            self.visit.runner.start("survey", work, self._take_survey, self._note_error)
-        self._player.follow(self._survey)
-        if self._survey is not None:
-            self._observe(self._survey)
+            self._surface.leave()
+        self._player.follow(found := self._survey.value)
+        if found is not None:
+            self._observe(found)
 
     def leave(self) -> None:
+        super().leave()
         self._player.stop()
         self._stop_waiting()
-        if self.visit.runner.stop("surface"):
-            del self._keys["surface"]
-        if self.visit.runner.stop("survey") or self._survey is None:
-            self._keys.clear()
 
     def _stop_waiting(self) -> None:
         self.visit.runner.stop("draw")
         self._is_waiting = False
-        self._keys.pop("design", None)
-
-    def _take_survey(self, found: Survey) -> None:
-        self._survey = found
-        self.update()
+        self._keys_seen.pop("design", None)
 
     def _note_error(self, error: str | None) -> None:
         if error is not None:
@@ -126,7 +117,7 @@ class EstimateView(View):
             self._show(reached)
         elif self._is_waiting:
             return
-        elif self._has_changed("design", scene.design_key, now.compare):
+        elif self.has_changed("design", scene.design_key, now.compare):
             task = partial(observe, found, now.seed, scene.design, scene.rival)
             take = partial(self._take_draw, (scene.design_key, now.compare))
             if self._is_quick():
@@ -164,26 +155,23 @@ class EstimateView(View):
         self.update()
 
     def _show(self, draw: Draw) -> None:
-        scene, pair, found = self.visit.scene, self.visit.scene.pair, self._survey
+        scene, pair, found = self.visit.scene, self.visit.scene.pair, self._survey.value
         assert found is not None
         self._draw, self._error = draw, ""
         histograms, levels = self._player.histograms(), grid_of(scene)
         # While the browser plays, it is ahead of this draw, and must not be sent the same one again.
-        if self._has_changed("frame", draw, pair, self._player.round) or not self._player.is_playing:
+        if self.has_changed("frame", draw, pair, self._player.round) or not self._player.is_playing:
             animation.take(self._frame(found, draw, histograms))
         look = (draw.design.method, draw.design.n, levels[pair[0]], levels[pair[-1]], colours_of(draw.design))
-        if self._has_changed("method", look, len(pair)):
+        if self.has_changed("method", look, len(pair)):
             self._landscape.show_method(*look)
         self._histograms.show_rows(histograms, found.parts.mean)
 
     def _frame(self, found: Survey, draw: Draw, histograms: Sequence[Histogram]) -> animation.Frame:
         scene, parts = self.visit.scene, found.parts
-        if self._has_changed("surface", found, scene.pair, scene.names):
+        if self._surface.follow((found, scene.pair, scene.names), self._surface_work(found)):
             self._landscape.show_function(parts, scene.names, scene.pair)
             self._budget.show_function(found)
-            self.visit.runner.stop("surface")
-            if found.is_loose and found.model.vectorized:
-                self._measure_surface(found.model)
         usual = (parts.variance / draw.design.n) ** 0.5
         return {
             **self._landscape.frame(draw.design),
@@ -191,19 +179,20 @@ class EstimateView(View):
             **self._histograms.frame(histograms, parts.mean, draw.estimate, usual),
         }
 
-    def _measure_surface(self, model: oc.Model) -> None:
-        """If the function fails there, the fit's surface stays."""
-        now = self.visit.settings
-        is_own = self.visit.scene.own.function(now.function) is not None
-        layers = layers_for(now.formula if now.function == FORMULA else "")
-        measure = own_surface if is_own else partial(measured_surface, count=layers)
-        task = partial(measure, model, self.visit.scene.pair)
-        self.visit.runner.call("surface", task, self._take_surface, lambda _: None)
+    def _surface_work(self, found: Survey) -> Callable[[Executor], Iterable[Floats | None]] | None:
+        scene, now = self.visit.scene, self.visit.settings
+        if not (found.is_loose and found.model.vectorized):
+            return None
+        if scene.own.function(now.function) is not None:
+            return once(own_surface, found.model, scene.pair)
+        return once(
+            measured_surface, found.model, scene.pair, layers_for(now.formula * (now.function == FORMULA))
+        )
 
-    def _take_surface(self, measured: Floats | None) -> None:
-        scene = self.visit.scene
-        if self._survey is not None and measured is not None:
-            self._landscape.show_function(self._survey.parts, scene.names, scene.pair, measured)
+    def _show_surface(self) -> None:
+        scene, found, measured = self.visit.scene, self._survey.value, self._surface.value
+        if found is not None and measured is not None:
+            self._landscape.show_function(found.parts, scene.names, scene.pair, measured)
             if self._draw is not None and not scene.awaited:
                 self._show(self._draw)
 
@@ -218,7 +207,7 @@ class EstimateView(View):
         """The draws that the browser is to play next. Once it has begun them, they must stay as they are."""
         player = self._player
         upcoming = player.upcoming[: player.at_a_time]
-        if self._has_changed("animation", player.round, bool(upcoming), self.visit.settings.pair):
+        if self.has_changed("animation", player.round, bool(upcoming), self.visit.settings.pair):
             stills = []
             for k, draw in enumerate(upcoming, 1):
                 frame = self._frame(found, draw, player.histograms(upcoming[:k]))
@@ -227,24 +216,25 @@ class EstimateView(View):
         return self._animation
 
     def html(self) -> words.Html:
-        found, draw = self._survey, self._draw
+        found, draw = self._survey.value, self._draw
         bars = estimates = "Not drawn yet"
         stills = words.Html()
         if found is not None and draw is not None:
             headline, bars = estimate_words.headline(found, draw), estimate_words.budget_in_words(found, draw)
             estimates = estimate_words.histograms_in_words(self._player.histograms())
             stills = self._stills(found) if self._player.is_playing else stills
-        elif self._error:
-            headline = words.paragraph(f"There is no estimate. {self._error}", "warning")
+        elif error := self._survey.error or self._error:
+            headline = words.paragraph(f"There is no estimate. {error}", "warning")
             if found is None:
                 return headline
         else:
             headline = words.say("<h2>Running the function…</h2>{}", words.progress_bar(None))
         hidden, key = "unready" if draw is None else "", [estimate_key(self.visit.scene)]
+        rivals = rival_choice(self.visit.scene, lambda name: style_of(name).label)
         right = form.group(
             _heading(_BARS, _BARS_HINT, words.tag("span", words.swatch(*BAND), class_="caption")),
             form.plot(self._budget.figure, bars, title=_BARS, key=[BAND], kind=f"bars {hidden}"),
-            _heading(_ESTIMATES, _ESTIMATES_HINT, self._compared()),
+            _heading(_ESTIMATES, _ESTIMATES_HINT, rivals),
             form.plot(
                 self._histograms.figure, estimates, title=_ESTIMATES, key=key, kind=f"histograms {hidden}"
             ),
@@ -258,13 +248,10 @@ class EstimateView(View):
 
     def _left(self, headline: words.Html, hidden: str) -> words.Html:
         scene, now, plot = self.visit.scene, self.visit.settings, self._landscape
-        across, up = (
-            form.choice("", f"axis {k}", numbered(scene.names), str(j + 1), name=name)
-            for k, (j, name) in enumerate(zip(now.pair, ("Across", "Up"), strict=True))
-        )
+        axes = axis_choices(scene.names, now.pair, "Across", "Up", is_labelled=False) if now.d > 1 else ""
         title = f"The runs, and the output in {' and '.join(scene.names[j] for j in scene.pair)}"
         title += ", averaged over the other inputs" if now.d > 2 else ""
-        heading = [_LANDSCAPE, across, up, self._scale()] if now.d > 1 else [_CURVE]
+        heading = [_LANDSCAPE, axes, self._scale()] if now.d > 1 else [_CURVE]
         key = [(plot.shades, "the output, from {} to {}".format(*self._ends()))] if plot.shades else []
         slices = slice_key(scene.design)
         description = f"{title}. {words.as_text(headline)}"
@@ -278,10 +265,10 @@ class EstimateView(View):
 
     def _scale(self) -> words.Html:
         """The key to the shades."""
-        if self._survey is None or self._draw is None or self.visit.settings.d == 1:
+        if (found := self._survey.value) is None or self._draw is None or self.visit.settings.d == 1:
             return words.Html()
         if not (colours := self._landscape.shades):
-            parts, (i, j) = self._survey.parts, self.visit.settings.pair
+            parts, (i, j) = found.parts, self.visit.settings.pair
             share = parts.first_order[i] + parts.first_order[j] + parts.second_order[i, j]
             told = f"The output is flat {'in this pair' if share < 1e-12 else 'at this scale'}"
             return words.tag("span", told, class_="scale caption")
@@ -295,12 +282,6 @@ class EstimateView(View):
         ends = [beside(end if abs(end) > (high - low) / 100 else 0, high - low) for end in (low, high)]
         marks = zip(("≤ ", "≥ "), self._landscape.is_clipped, ends, strict=True)
         return [mark * is_clipped + end for mark, is_clipped, end in marks]
-
-    def _compared(self) -> words.Html:
-        scene, now = self.visit.scene, self.visit.settings
-        others = [name for name in rules.methods_at_this_size(now, scene.own) if name != now.method]
-        options = {name: style_of(name).label for name in others}
-        return form.choice("Compare with", "set compare", options, now.compare)
 
     def _buttons(self) -> words.Html:
         player, is_unready = self._player, self._draw is None

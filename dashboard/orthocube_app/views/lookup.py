@@ -1,4 +1,4 @@
-"""A figure from the pool that no seed affects, kept so that Redraw and later visitors start no job."""
+"""A result from the pool that a view keeps for as long as the settings behind it stay the same."""
 
 import threading
 from collections.abc import Callable, Iterable
@@ -15,18 +15,28 @@ _known_lock = threading.Lock()
 
 
 class Lookup(Generic[T]):
-    """One job of this name. ``value`` is None until it has come, and ``error`` says why it will not."""
+    """One job of this name. ``on_value`` is called each time that the job gives a value.
 
-    def __init__(self, visit: Visit, name: str) -> None:
-        self._runner, self._name = visit.runner, name
+    Attributes:
+        value: the latest one; None until the first has come.
+        error: why the job failed, if it did.
+    """
+
+    def __init__(self, visit: Visit, name: str, on_value: Callable[[], None] = lambda: None) -> None:
+        self._runner, self._name, self._on_value = visit.runner, name, on_value
         self._key: object = None
         self.value: T | None = None
         self.error = ""
 
-    def follow(self, key: object, work: Callable[[Executor], Iterable[T]], *, is_shared: bool) -> None:
-        """Find the value for this key. What depends on a visitor's own things must not be shared."""
+    def follow(
+        self, key: object, work: Callable[[Executor], Iterable[T]] | None, *, is_shared: bool = False
+    ) -> bool:
+        """Find the value for this key, and return whether the key is new. Without work there is no value.
+
+        Later visitors get a shared value with no job, so it must not depend on a visitor's own things.
+        """
         if (key := (self._name, key)) == self._key:
-            return
+            return False
 
         def take(found: T) -> None:
             self.value = found
@@ -35,15 +45,17 @@ class Lookup(Generic[T]):
                     _known[key] = found
                     if len(_known) > _MOST_KNOWN:
                         del _known[next(iter(_known))]
+            self._on_value()
 
         self._runner.stop(self._name)
         self._key, self.value, self.error = key, _known.get(key) if is_shared else None, ""
-        if self.value is None:
+        if self.value is None and work is not None:
             self._runner.start(self._name, work, take, self._finish)
+        return True
 
     def leave(self) -> None:
-        """Stop, if the value has not come yet."""
-        if self._runner.stop(self._name):
+        """Stop the job. If it was unfinished or had failed, the next ``follow`` starts it again."""
+        if self._runner.stop(self._name) or self.error:
             self._key = None
 
     def _finish(self, error: str | None) -> None:

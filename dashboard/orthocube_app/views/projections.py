@@ -11,7 +11,7 @@ from orthocube_app.plots.verdict import Verdict, judge
 from orthocube_app.state import rules
 from orthocube_app.state.settings import MAX_SHOWN, OWN
 from orthocube_app.state.visit import Visit
-from orthocube_app.views.base import View, numbered, toggled, verdict_of
+from orthocube_app.views.base import View, numbered, rival_choice, toggled, verdict_of
 from orthocube_app.views.shade import Shading
 from orthocube_app.views.strip import findings, method_name
 from orthocube_app.web import form, words
@@ -38,9 +38,9 @@ class ProjectionsView(View):
             "show": lambda j: visit.change(shown=toggled(visit.scene.shown, int(j) - 1)),
             "learn": lambda _: visit.change(tab="lessons", lesson=""),
         }
-        self._drawn: object = None
         self._finding, self._description = words.Html(), ""
         self._shading = Shading(visit, self._plot)
+        self.lookups = [self._shading.lookup]
 
     @property
     def _side(self) -> int | None:
@@ -50,13 +50,12 @@ class ProjectionsView(View):
 
     def update(self) -> None:
         scene, now, side = self.visit.scene, self.visit.settings, self._side
-        if (drawn := (scene.design_key, now.compare, scene.shown, scene.names, side)) != self._drawn:
+        if self.has_changed("runs", scene.design_key, now.compare, scene.shown, scene.names, side):
             below = judge(scene.design, [side] * now.d) if side else verdict_of(scene)
             above = judge(scene.rival, below.levels if side or scene.rival.array is None else ())
             self._plot.update(
                 scene.design, scene.rival, scene.names, scene.shown, [below.levels, above.levels]
             )
-            self._drawn = drawn
             self._describe(below, above)
         self._shading.update()
 
@@ -81,19 +80,10 @@ class ProjectionsView(View):
             f"Scatter plots of {scene.design.n:,} runs in pairs of inputs. {words.as_text(told)}"
         )
 
-    def leave(self) -> None:
-        self._shading.leave()
-
     def html(self) -> words.Html:
         scene, now = self.visit.scene, self.visit.settings
-        others = [name for name in rules.methods_at_this_size(now, scene.own) if name != now.method]
-        compare = form.choice(
-            "Compare with",
-            "set compare",
-            {name: rules.method_title(name) for name in others},
-            now.compare,
-            hint="The method above the diagonal. Only those with this n are listed.",
-        )
+        hint = "The method above the diagonal. Only those with this n are listed."
+        compare = rival_choice(scene, rules.method_title, hint)
         side = self._side
         sides = sorted({*range(2, math.isqrt(now.n) + 2), side or 2})
         grid = form.choice(

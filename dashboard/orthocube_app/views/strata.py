@@ -9,13 +9,13 @@ import numpy as np
 import orthocube as oc
 from orthocube.papers import owen
 from orthocube_app.plots.labels import slice_key
-from orthocube_app.plots.occupancy import STATE_COLOURS
+from orthocube_app.plots.occupancy import STATE_COLOURS, runs_held
 from orthocube_app.plots.strata import Counted, Stage, StrataPlot
 from orthocube_app.state import links
 from orthocube_app.state.numbers import whole_number
 from orthocube_app.state.settings import MAX_GRID_SIDE
 from orthocube_app.state.visit import Visit
-from orthocube_app.views.base import View, grid_of, numbered, with_input
+from orthocube_app.views.base import View, axis_choices, grid_of, numbered, with_input
 from orthocube_app.views.hand import Hand
 from orthocube_app.views.stepper import Stepper
 from orthocube_app.web import form, words
@@ -156,8 +156,7 @@ class StrataView(View):
         others = {j: name for j, name in inputs.items() if int(j) - 1 not in now.pair}
         sliced = _NO_SLICE if now.slice_by is None else str(now.slice_by + 1)
         return form.group(
-            form.choice("Across", "axis 0", inputs, str(now.pair[0] + 1)),
-            form.choice("Up", "axis 1", inputs, str(now.pair[1] + 1)),
+            axis_choices(self.visit.scene.names, now.pair, "Across", "Up"),
             form.choice("Slice by", "slice", {_NO_SLICE: "No slice", **others}, sliced) if others else "",
             kind="row stacked",
         )
@@ -186,27 +185,13 @@ def describe(counted: Counted, names: Sequence[str], within: str = "") -> words.
     cells = counted.cells
     grid = " × ".join(map(str, cells.counts.shape[: len(names)]))
     lead, edges = ("In this pair, ", "edges") if len(names) > 1 else (words.say("Along {}, ", *names), "edge")
-    low, high = int(cells.counts.min()), int(cells.counts.max())
     if cells.is_balanced:
-        held = (
-            "exactly one run"
-            if high == 1
-            else f"exactly {high} runs"
-            if low == high
-            else f"{low} or {high} runs"
-        )
-        finding = words.say("each of the {} cells holds <b>{}</b>.", grid, held)
+        finding = words.say("each of the {} cells holds <b>{}</b>.", grid, runs_held(cells.counts))
     elif cells.empty:
-        verb = "is" if cells.empty == 1 else "are"
-        finding = words.say(
-            "<b>{} of the {} cells {} empty</b>; the fullest holds {}.",
-            f"{cells.empty:,}",
-            grid,
-            verb,
-            high,
-        )
+        empty = f"{cells.empty:,} of the {grid} cells {'is' if cells.empty == 1 else 'are'} empty"
+        finding = words.say("<b>{}</b>; the fullest holds {}.", empty, cells.counts.max())
     else:
-        finding = words.say("the {} cells hold <b>from {} to {} runs</b>.", grid, low, high)
+        finding = words.say("the {} cells hold <b>{}</b>.", grid, runs_held(cells.counts))
     gaps = [
         f"{name} leaves {edge.empty:,} of its {edge.counts.size:,} strata empty"
         for name, edge in zip(names, counted.edges, strict=True)

@@ -7,7 +7,9 @@ from functools import partial
 
 import orthocube as oc
 from orthocube.formatting import significant
-from orthocube_app.jobs import served, worth
+from orthocube_app.jobs import served
+from orthocube_app.jobs.runner import once
+from orthocube_app.jobs.tasks import effective_runs
 from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.readings import is_biased
 from orthocube_app.plots.verdict import Verdict
@@ -37,7 +39,7 @@ class Strip:
             return
         array = scene.array if rules.takes_array(now.method) else None
         work: Callable[[Executor], Iterable[float | oc.VarianceStudy]]
-        work = partial(worth.in_the_pool, scene.model, now.method, now.n, scene.options(now.method))
+        work = once(effective_runs, scene.model, now.method, now.n, scene.options(now.method))
         is_shared = not scene.own.function(now.function) and not isinstance(array, oc.OrthogonalArray)
         if now.method in served.SERVED:
             work, is_shared = partial(served.measured, scene.model, served.SERVED[now.method], now.n), False

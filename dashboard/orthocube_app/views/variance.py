@@ -1,13 +1,12 @@
 """The Variance tab: a live study of how the error of the mean falls with n."""
 
-import math
-from functools import partial
 from itertools import groupby
 
 import orthocube as oc
 from orthocube.files import export_table
 from orthocube.formatting import percent
 from orthocube_app.jobs import improved
+from orthocube_app.jobs.runner import once
 from orthocube_app.jobs.served import METHODS
 from orthocube_app.jobs.tasks import mean_over
 from orthocube_app.plots.curves import AXIS_LABELS, CurvesPlot
@@ -15,10 +14,11 @@ from orthocube_app.plots.labels import style_of
 from orthocube_app.plots.readings import bias_of
 from orthocube_app.plots.spread import SpreadPlot
 from orthocube_app.state.measuring import Measuring
-from orthocube_app.state.settings import MEASURES, OWN, REPLICATES, Settings
+from orthocube_app.state.settings import MEASURES, OWN, REPLICATES
 from orthocube_app.state.visit import Visit
 from orthocube_app.views import variance_words
 from orthocube_app.views.base import View, estimate_key, toggled
+from orthocube_app.views.lookup import Lookup
 from orthocube_app.web import form, words
 
 CURVES_KEY = [("var(--ink)", "● measured, with 95 % bands"), ("var(--ink)", "― predicted by theory")]
@@ -40,10 +40,9 @@ class VarianceView(View):
         }
         self.on_tap(self._curves, self.pick)
         self._measuring = Measuring(visit, self._draw)
-        self._estimate: float | None = None
-        self._estimated: object = None
+        self._estimate = Lookup[float | None](visit, "variance estimate", self._mark)
+        """The finished design's own estimate. If the function fails, the study says so."""
         self._reading = ""
-        self._shown: Settings | None = None
 
     def _toggle(self, method: str) -> None:
         wanted = toggled(self.visit.scene.curves, method)
@@ -69,31 +68,19 @@ class VarianceView(View):
         self._reading = " ".join(told)
 
     def update(self) -> None:
-        self._follow_design()
-        if self.visit.settings != self._shown:
-            self._shown, self._reading = self.visit.settings, ""
+        scene, now = self.visit.scene, self.visit.settings
+        is_waiting = now.improve and scene.exchanges is None
+        work = None if is_waiting else once(mean_over, scene.model, scene.finished_design().points)
+        self._estimate.follow((scene.function_key, scene.runs_key, now.improve, scene.exchanges), work)
+        if self.has_changed("settings", now):
+            self._reading = ""
         self._measuring.follow()
         self._draw()
 
     def leave(self) -> None:
         self._measuring.pause()
 
-    def _follow_design(self) -> None:
-        """Find the estimate of the finished design, whichever exchange is being watched."""
-        scene = self.visit.scene
-        key = (scene.function_key, scene.runs_key, scene.settings.improve, scene.exchanges)
-        if key == self._estimated:
-            return
-        self._estimated, self._estimate = key, None
-        if scene.settings.improve and scene.exchanges is None:
-            self.visit.runner.stop("variance estimate")
-            return
-        # If the function fails, the study says so; this job has nothing to add.
-        task = partial(mean_over, scene.model, scene.finished_design().points)
-        self.visit.runner.call("variance estimate", task, self._mark, lambda _: None)
-
-    def _mark(self, estimate: float) -> None:
-        self._estimate = estimate if math.isfinite(estimate) else None
+    def _mark(self) -> None:
         if self._measuring.state != "running":
             self._draw()
 
@@ -119,7 +106,7 @@ class VarianceView(View):
     def _draw(self) -> None:
         now, study, better = self.visit.settings, self._measuring.study, self._measuring.improved
         method = better.name if better else "given" if now.method == OWN else now.method
-        mine = None if self._estimate is None else (method, self._estimate)
+        mine = None if self._estimate.value is None else (method, self._estimate.value)
         self._curves.update(study, now.measure, now.n, now.slopes)
         self._spread.update(study, now.n, mine)
 
@@ -135,7 +122,7 @@ class VarianceView(View):
         elif state == "stopped" and not study.measurements:
             heading = words.say("<h2>Stopped before the first results.</h2>")
         else:
-            heading = variance_words.headline(study, self.visit.scene, self._estimate)
+            heading = variance_words.headline(study, self.visit.scene, self._estimate.value)
         curves = form.plot(
             self._curves.figure,
             variance_words.curves_in_words(study, now.measure, now.n),
@@ -144,9 +131,9 @@ class VarianceView(View):
         )
         spread = form.plot(
             self._spread.figure,
-            variance_words.spread_in_words(study, now.n, self._estimate),
+            variance_words.spread_in_words(study, now.n, self._estimate.value),
             title="Many estimates of the mean",
-            key=[estimate_key(self.visit.scene)] if self._estimate is not None else [],
+            key=[estimate_key(self.visit.scene)] if self._estimate.value is not None else [],
         )
         reading = self._reading
         caption = "" if reading else variance_words.caption(study, now, self._measuring.left_out)

@@ -37,17 +37,13 @@ def copy_button(label: str, what: str) -> Html:
 
 def segments(name: str, action: str, options: Mapping[str, str], value: str) -> Html:
     """A few values and their labels as a strip of buttons, one of which is pressed."""
-    return _pressable("segments", name, action, options, [value])
+    return toggles(name, action, options, [value], "segments")
 
 
-def toggles(name: str, action: str, options: Mapping[str, str], values: Collection[str]) -> Html:
-    """Buttons of which any may be pressed. Each sends its own value, whether it is pressed or let go."""
-    return _pressable("toggles", name, action, options, values)
-
-
-def _pressable(
-    kind: str, name: str, action: str, options: Mapping[str, str], pressed: Collection[str]
+def toggles(
+    name: str, action: str, options: Mapping[str, str], pressed: Collection[str], kind: str = "toggles"
 ) -> Html:
+    """Buttons of which any may be pressed. Each sends its own value, whether it is pressed or let go."""
     buttons = (
         tag("button", label, data_action=action, value=value, aria_pressed=_truth(value in pressed))
         for value, label in options.items()
@@ -133,21 +129,10 @@ def choice(
     return _labelled(label, words.join([control, tag("small", details[value]) if details else ""]), "", hint)
 
 
-def slider(
-    label: str, action: str, value: float, low: float, high: float, *, step: float = 1, live: bool = False
-) -> Html:
-    """A number that is sent when the slider is let go or, if ``live``, as it moves."""
-    control = tag(
-        "input",
-        type="range",
-        data_action=action,
-        data_live=live,
-        min=low,
-        max=high,
-        step=step,
-        value=value,
-        aria_label=label,
-    )
+def slider(label: str, action: str, value: int, low: int, high: int, *, live: bool = False) -> Html:
+    """A whole number that is sent when the slider is let go or, if ``live``, as it moves."""
+    scale = {"type": "range", "min": low, "max": high, "value": value}
+    control = tag("input", **scale, data_action=action, data_live=live, aria_label=label)
     return tag("label", tag("span", f"{label}: ", tag("b", f"{value:g}")), control, class_="field slider")
 
 
@@ -248,10 +233,10 @@ def caption(template: str, *values: object) -> Html:
     return words.paragraph(say(template, *values), "caption")
 
 
-def remarks(texts: Iterable[object], kind: str = "note") -> Html:
+def remarks(texts: Iterable[object]) -> Html:
     """Notes, one paragraph each. An ``oc.Note`` that is a warning is styled as one."""
     return group(
-        *(words.paragraph(text, "warning" if getattr(text, "is_warning", False) else kind) for text in texts)
+        *(words.paragraph(x, "warning" if getattr(x, "is_warning", False) else "note") for x in texts)
     )
 
 

@@ -101,12 +101,8 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> Html:
 
 def swatch(colour: str, label: object, mark: str = "") -> Html:
     """One entry of a key."""
-    return say(
-        '<span class="key"><span class="swatch" style="background:{}">{}</span> {}</span>',
-        colour,
-        mark,
-        label,
-    )
+    square = tag("span", mark, class_="swatch", style=f"background:{colour}")
+    return tag("span", square, " ", safe(label), class_="key")
 
 
 def progress_bar(share: float | None) -> Html:

@@ -91,15 +91,15 @@ class Dashboard:
             self._views[self._tab].leave()
         self._tab = tab
         if self._is_waiting:
-            if not self._visit.arrivals.is_brief:  # What it began earlier may be holding up the design.
+            if not self._visit.arrivals.is_brief:  # The tab's earlier jobs may be holding up the design.
                 self.view(tab).leave()
-                self._strip.worth.leave()
+                self._strip.effective_size.leave()
             return
         (view := self._on_show()).update()
         if view.uses_sidebar:
             self._strip.update()
         else:
-            self._strip.worth.leave()
+            self._strip.effective_size.leave()
 
     def _draw(self) -> None:
         """Whatever cannot be drawn gives way to a message, so that the tabs still lead somewhere."""

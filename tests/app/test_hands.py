@@ -189,7 +189,9 @@ def test_undoing_a_new_run_brings_back_the_histograms():
 
 def test_estimates_plots_carry_their_keys_for_a_saved_picture():
     with Headless({"tab": "estimate", "formula": "1 + x1", "d": "2"}) as page:
-        scale, band = (json.loads(unescape(key))[0] for key in re.findall('data-key="([^"]*)"', page.text()))
+        keys = re.findall('data-key="([^"]*)"', page.text())
+        scale, band, marker = (json.loads(unescape(key))[0] for key in keys)
+        assert marker[1] == "● The large marker is one design's estimate."
         assert len(scale[0]) == 13 and scale[1] == "the output, from 1 to 2"
         assert band[1] == "±1 standard error of random runs"
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import orthocube as oc
-from orthocube_app.plots.matrix_diagonal import histogram
+from orthocube_app.plots.binning import strata_histogram
 from orthocube_app.state.runs import Runs
 from orthocube_app.state.settings import OWN
 from tests.app.headless import Headless
@@ -19,7 +19,7 @@ def descriptions(page):
 
 def test_the_diagonal_has_each_inputs_histogram():
     with Headless({"method": "random", "n": "48", "d": "2"}) as page:
-        counts = np.histogram(page.visit.scene.design.points[:, 1], 24, (0, 1))[0]
+        counts = np.strata_histogram(page.visit.scene.design.points[:, 1], 24, (0, 1))[0]
         bars = page.source("matrix-bars")
         heights = bars["top"][bars["bottom"] == 0]
         assert heights / heights.sum() == pytest.approx(counts / 48)
@@ -28,7 +28,7 @@ def test_the_diagonal_has_each_inputs_histogram():
 
 @pytest.mark.parametrize("n", [2, 11, 49, 9973])
 def test_a_latin_inputs_histogram_is_flat_at_any_size(n):
-    edges, density = histogram(np.arange(n), 12)
+    edges, density = strata_histogram(np.arange(n), 12)
     assert (edges[0], edges[-1]) == (0, 1) and density.tolist() == [1] * min(n, 12)
 
 

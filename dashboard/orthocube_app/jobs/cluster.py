@@ -7,9 +7,9 @@ import multiprocessing
 import queue
 import threading
 import time
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Awaitable, Callable
 from concurrent.futures import CancelledError, Future, wait
-from contextlib import contextmanager, suppress
+from contextlib import closing, suppress
 from functools import cache, partial
 from typing import Any, TypeVar
 
@@ -23,11 +23,11 @@ _CONNECT_SECONDS = 10
 _SILENT_SECONDS = 4
 """A healthy scheduler answers in milliseconds; Dask itself would wait for minutes."""
 _LOOK_SECONDS = 0.25
-"""How often a waiting task looks up: soon enough for a person, and next to no work."""
+"""How often a waiting task checks on the scheduler."""
 
 
 def _soon(client: Any, call: Callable[[], Awaitable[Any]]) -> Future[Any]:
-    """Make a call on the client's own loop. Made from here, it could block for good."""
+    """Make a call on the client's own loop, since in this thread it could block for ever."""
 
     async def awaited() -> Any:
         return await call()
@@ -79,7 +79,7 @@ class _Link:
         return not self._is_closed and self.client.status == "running"
 
     def check(self) -> None:
-        """Raise if the scheduler is lost. Called again and again, this keeps a question on its way there."""
+        """Raise if the scheduler is lost. Repeated calls keep one health check in flight."""
         with self._lock:
             if not self.is_up:
                 raise _lost(self._address)
@@ -98,13 +98,13 @@ class _Link:
                 self._answer, self._asked_at = _soon(self.client, self.client.nthreads), time.monotonic()
 
     def close(self) -> Future[None]:
-        """Let go in the background, since a silent scheduler does not answer a goodbye."""
+        """Close the client in the background, since that blocks if the scheduler is silent."""
         self._is_closed = True
         return _in_background(self.client.close)
 
 
 class Connection:
-    """The way to a scheduler, which any thread may use. Once it is lost, the next task connects again."""
+    """A connection to a scheduler, for any thread. Once it is lost, the next task connects again."""
 
     def __init__(self, address: str) -> None:
         self._address, self._lock = address, threading.Lock()
@@ -165,14 +165,13 @@ class Connection:
             remote.release()
 
     def close(self) -> None:
-        """Leave for good, which makes the scheduler drop our tasks."""
+        """Disconnect, which makes the scheduler drop our tasks."""
         self._is_closed = True
         if link := self._link():
             wait([link.close()], _SILENT_SECONDS)
 
 
-@contextmanager
-def connect(address: str) -> Iterator[Connection]:
+def connect(address: str) -> closing[Connection]:
     """A connection to the Dask scheduler at ``address``. Its workers need Orthocube installed."""
     try:
         import distributed  # noqa: F401
@@ -183,11 +182,7 @@ def connect(address: str) -> Iterator[Connection]:
     # Dask logs tracebacks for a lost scheduler, which we report in a sentence.
     for name in ("distributed", "distributed.client"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
-    connection = Connection(address)
-    try:
-        yield connection
-    finally:
-        connection.close()
+    return closing(Connection(address))
 
 
 class RemoteSlot:
@@ -202,7 +197,7 @@ class RemoteSlot:
         self._function = _run_isolated if isolated else run_task
 
     def run(self, task: bytes, is_wanted: Callable[[], bool]) -> tuple[bool, bytes]:
-        """Run a task there, and give it up once nobody wants it."""
+        """Run a task on the cluster, and cancel it once nobody wants it."""
         try:
             outcome: tuple[bool, bytes] = self._connection.call(self._function, task, is_wanted)
         except oc.OrthocubeError as error:

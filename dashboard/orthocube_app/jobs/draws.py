@@ -1,4 +1,4 @@
-"""What the Estimate tab asks of the pool: a function's ANOVA, and what each of many draws makes of it."""
+"""What the Estimate tab asks of the pool: a function's ANOVA, and the estimates of many draws."""
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -33,7 +33,7 @@ class Survey:
 
     @property
     def is_loose(self) -> bool:
-        """Whether the ANOVA is that of a fit which visibly misses the function."""
+        """Whether the ANOVA comes from a fit that visibly differs from the function."""
         return self.parts.unexplained > _LOOSE_FIT
 
 

@@ -2,39 +2,35 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import closing, contextmanager
 
 from orthocube_app.jobs import cluster
 from orthocube_app.jobs.pool import Pool
 from orthocube_app.jobs.worker import Worker
 
 _MOST_WORKERS = 4
-"""By default. Each holds NumPy and SciPy, about 100 MB."""
+"""The most workers by default. Each holds NumPy and SciPy, about 100 MB."""
 _REMOTE_SLOTS = 16
-"""By default. Enough to hide the round trips, and few enough that jobs still take turns."""
+"""The default for a cluster: enough to hide the round trips, and few enough that jobs still take turns."""
 
 
 @contextmanager
 def open_pool(scheduler: str | None, workers: int | None) -> Iterator[Pool]:
     """A pool with ``workers`` places for built-in work, and as many for the operator's own Python."""
-    with ExitStack() as stack:
-        if scheduler:
-            connection = stack.enter_context(cluster.connect(scheduler))
+    if scheduler:
+        with cluster.connect(scheduler) as connection:
             count = workers or _REMOTE_SLOTS
-            pool = Pool(
-                [cluster.RemoteSlot(connection)] * count,
-                own_python=[cluster.RemoteSlot(connection, isolated=True)] * count,
+            shared, own = (
+                [cluster.RemoteSlot(connection, isolated=is_own)] * count for is_own in (False, True)
             )
-            stack.callback(pool.close)
-        else:
-            for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-                os.environ.setdefault(variable, "1")
-            count = workers or min(os.cpu_count() or 1, _MOST_WORKERS)
-            regulars = [Worker(starts_programs=False) for _ in range(count)]
-            pool = Pool(
-                regulars, own_python=[Worker() for _ in range(count)], spare=Worker(starts_programs=False)
-            )
-            stack.callback(pool.close)
-            for worker in regulars:  # The others cost nothing until they are needed.
-                worker.start()
+            with closing(Pool(shared, own_python=own)) as pool:
+                yield pool
+        return
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    count = workers or min(os.cpu_count() or 1, _MOST_WORKERS)
+    spare, *shared_workers = (Worker(starts_programs=False) for _ in range(count + 1))
+    with closing(Pool(shared_workers, own_python=[Worker() for _ in range(count)], spare=spare)) as pool:
+        for worker in shared_workers:  # The others cost nothing until they are needed.
+            worker.start()
         yield pool

@@ -16,9 +16,9 @@ from contextlib import suppress
 import psutil
 
 _LOOK_SECONDS = 0.2
-"""How often the keeper looks: soon enough for a person, and next to no work."""
+"""How often the keeper checks whether the watched processes are alive."""
 _TIDY_SECONDS = 1.0
-"""Between asking and killing, so that a launcher such as mpirun can pass the request on."""
+"""The wait between terminating and killing, so that a launcher such as mpirun can pass the request on."""
 _MOST_SWEEPS = 20
 """A program may start another as it is killed; one that cannot be killed must not hold us for ever."""
 

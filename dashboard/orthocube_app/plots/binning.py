@@ -1,4 +1,4 @@
-"""Histograms that are not combed when the values are few. Workers use this, so it imports no Bokeh."""
+"""Bins that leave no false gaps when values are discrete. Workers use this, so it imports no Bokeh."""
 
 import math
 from typing import Any
@@ -17,7 +17,7 @@ _TAIL = 0.05
 
 
 def histogram(values: ArrayLike, width: float) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The counts and edges of equal bins over all the values, this wide unless that would comb them.
+    """The counts and edges of equal bins over all the values, this wide unless that leaves false gaps.
 
     Values on a lattice, such as the shares k / n of runs that fail, get the same number of its points in
     every bin. Other values that repeat get bins wide enough to close the gaps between them.
@@ -36,6 +36,16 @@ def histogram(values: ArrayLike, width: float) -> tuple[NDArray[Any], NDArray[An
     step = float(gaps.min()) if np.allclose(multiples, multiples.round(), rtol=0, atol=1e-3) else 0.0
     tried = [np.histogram(ordered, _edges(low, span, width * factor, step)) for factor in _WIDENINGS]
     return next((found for found in tried if not _has_gap(found[0])), tried[0])
+
+
+def strata_histogram(strata: NDArray[Any], bars: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The edges and the densities of at most so many bars, from each run's place among n strata.
+
+    Each bar spans whole strata, so that a Latin input has density 1 in all of them at any n.
+    """
+    n = len(strata)
+    edges = np.unique(np.arange(bars + 1) * n // bars)
+    return edges / n, np.add.reduceat(np.bincount(strata, minlength=n), edges[:-1]) / np.diff(edges)
 
 
 def _edges(low: float, span: float, width: float, step: float) -> NDArray[Any]:

@@ -32,7 +32,7 @@ def _has_others(found: Survey) -> bool:
 
 
 def _variances(found: Survey) -> list[float]:
-    """Of each effect that has a bar, and then of all the others."""
+    """The variance of each effect that has a bar, and then that of all the others."""
     listed = [found.parts.effects[inputs] for inputs in found.effects]
     return [*listed, max(found.parts.variance - sum(listed), 0)]
 
@@ -48,7 +48,7 @@ def _rows(found: Survey) -> list[str]:
 
 
 class BudgetPlot(Diagram):
-    """The bands set the scale, so a better method has shorter bars. It may widen, and then stays wide."""
+    """The bands set the scale, so a better method has shorter bars. The axis widens but never shrinks."""
 
     def __init__(self) -> None:
         super().__init__("budget", min_border_left=10, min_border_top=2, min_border_bottom=2)

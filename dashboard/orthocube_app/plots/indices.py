@@ -24,7 +24,7 @@ def ranked_inputs(analysis: planning.Analysis) -> list[int]:
 
 
 def found_alone(analysis: planning.Analysis) -> set[int]:
-    """The columns whose main effects the runs tell from zero."""
+    """The columns whose main effects differ significantly from zero."""
     return {finding.inputs[0] for finding in analysis.findings if len(finding.inputs) == 1}
 
 

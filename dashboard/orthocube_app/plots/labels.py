@@ -49,7 +49,7 @@ class Style(NamedTuple):
 
 
 GIVEN = Style("Your design", "#647846", "hex")
-"""Of runs that no method drew."""
+"""The style of runs that no method drew."""
 
 SPARE_COLOURS = ("#12aec2", "#79ad00", "#8f6bff", "#ff7a45", "#2f7d6d", "#e055c8", "#8c7a3c")
 """For the slices after the first, which has its method's colour, and for designs that would share one."""
@@ -69,7 +69,7 @@ def slice_key(*designs: oc.Design) -> list[tuple[str, str]]:
 
 
 def style_of(method: str | oc.Method) -> Style:
-    """Of any method, or of a name. An improved one, such as "lhs+maximin", differs only in its label."""
+    """The style of a method or its name. An improved one, such as "lhs+maximin", has another label."""
     if isinstance(method, oc.Method):
         return Style(method.label, method.colour, method.marker)
     start, _, criterion = method.partition("+")

@@ -11,8 +11,8 @@ from bokeh.events import SelectionGeometry
 from bokeh.models import BoxSelectTool, CustomJS, CustomJSExpr, Image, ImageRGBA, LinearColorMapper, Quad
 
 import orthocube as oc
+from orthocube_app.plots.binning import strata_histogram
 from orthocube_app.plots.labels import colours_of, style_of
-from orthocube_app.plots.matrix_diagonal import histogram
 from orthocube_app.plots.matrix_shade import Shade
 from orthocube_app.plots.occupancy import (
     EMPTY,
@@ -212,7 +212,7 @@ class MatrixPlot(Diagram):
         for half, design in enumerate(designs):
             for place, strata in enumerate(fine_strata(design).T[list(self._shown)]):
                 x, y = np.add(self._corner(place, place), (0, 0.52 * half))
-                edges, density = histogram(strata, max(_BARS_ACROSS // len(self._shown), 6))
+                edges, density = strata_histogram(strata, max(_BARS_ACROSS // len(self._shown), 6))
                 gap = 0.08 / len(density)
                 bars.append(np.broadcast_arrays(x + edges[:-1] + gap, x + edges[1:] - gap, y, density, half))
                 told = "Latin ✓" if np.bincount(strata).max() == 1 else "not Latin"

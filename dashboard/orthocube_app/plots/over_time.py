@@ -16,7 +16,7 @@ MOST_CURVES = 20
 _MOST_TIMES = 400
 """About one for every other pixel."""
 _FEW_TIMES = 6
-"""So few are each marked on the axis, in place of the times between them."""
+"""With at most this many times, each one gets a tick on the axis."""
 
 
 def band_chart(analysis: planning.Analysis) -> Any:
@@ -65,7 +65,7 @@ def indices_along_chart(analysis: planning.Analysis) -> Any:
 
 
 def _known(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """Without the points at which a value is missing."""
+    """The points at which no value is missing."""
     kept = np.isfinite(y).reshape(len(x), -1).all(axis=1)
     return x[kept], y[kept]
 

@@ -28,7 +28,7 @@ _GAP, _INSET = 0.05, 0.1
 _MOST_LEVELS = 5
 """More labels than this do not fit under the narrowest panel."""
 _MOST_TICKS, _SHORT_NUMBER = 3, 3
-"""As many numbers as do, if they have no more than so many characters."""
+"""The most numbers that fit under a panel, and the most characters that each may then have."""
 
 
 class Line(NamedTuple):

@@ -54,7 +54,7 @@ class Slope(NamedTuple):
 
     @property
     def label(self) -> str:
-        """Short enough to stand at the end of a curve."""
+        """The slope in few enough characters for the end of a curve."""
         return (f"{self.value:z.2f}" if self.margin is None else f"≈{self.value:z.1f}").replace("-", "−")
 
     def __str__(self) -> str:
@@ -72,12 +72,12 @@ class Curve:
 
     @property
     def method(self) -> str:
-        """Whose rows they are."""
+        """The name of the rows' method."""
         return self.rows[0].method
 
     @property
     def style(self) -> Style:
-        """How they look."""
+        """The method's label, colour and marker."""
         return style_of(self.method)
 
     @cached_property
@@ -95,7 +95,7 @@ class Curve:
         return self._value(row.n, row.variance, self._squared_biases(row)[1])
 
     def interval(self, row: oc.Measurement) -> tuple[float, float]:
-        """A marker's 95 % interval. A measure that counts a bias allows for the doubt about that too."""
+        """A marker's 95 % interval. If the measure counts bias, it covers the bias's error too."""
         (low, high), (least, _, most) = row.variance_interval, self._squared_biases(row)
         ends = self._value(row.n, low, least), self._value(row.n, high, most)
         return min(ends), max(ends)
@@ -115,7 +115,7 @@ class Curve:
 
     @cached_property
     def slope(self) -> Slope | None:
-        """Of the line, if sound theory reaches every size; else of the markers, if none is 0."""
+        """The predicted slope, if every size has a sound prediction; else the measured, if none is 0."""
         if len(self.rows) < _FEWEST_SIZES:
             return None
         across = np.log([row.n for row in self.rows])
@@ -137,7 +137,7 @@ class Curve:
 
     @property
     def why_no_slope(self) -> str:
-        """For a curve that has none."""
+        """The reason that the curve has no slope."""
         return "too few markers" if len(self.rows) < _FEWEST_SIZES else "some of its values are 0"
 
     def _value(self, n: int, variance: float, bias_squared: float) -> float:

@@ -19,7 +19,7 @@ from orthocube_app.web.words import cut, value_text
 
 FAILED_COLOUR = "#d55e00"
 _MOST_POINTS, _MOST_RUNS = 8000, 1500
-"""In all panels, and in one. More would slow the brush, and hide one another."""
+"""The most points in all panels, and in one. More would slow the brush, and hide one another."""
 _MOST_JITTERED = 25
 """Runs that share one of so few values would fall on one line, so they are spread a little."""
 _MOST_TICKS = 5
@@ -145,7 +145,7 @@ def _panels(analysis: planning.Analysis, values: list[Floats]) -> list[Panel]:
 
 
 def _main_effect(analysis: planning.Analysis, panel: Panel) -> Line | None:
-    """Only over the values that were run, and faint unless the runs tell it from a flat line."""
+    """An input's fitted main effect over the values that were run. It is faint unless significant."""
     if (effect := analysis.main_effect(panel.column)) is None:
         return None
     x, y = effect

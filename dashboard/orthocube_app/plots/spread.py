@@ -46,9 +46,7 @@ class SpreadPlot(Plot):
         self.write(self._labels, text_baseline="top", x_offset=2, text_line_height=1.15)
         self.write(self._errors, text_baseline="top", text_align="right", x_offset=-2, text_line_height=1.15)
         self.write(self._truth_label, text_baseline="top", x_offset=6)
-        mine = plot.scatter(
-            "x", "y", source=self._mine, marker="marker", fill_color="colour", size=13, line_width=1.5
-        )
+        mine = plot.scatter("x", "y", source=self._mine, marker="marker", fill_color="colour", size=14)
         self.inked(mine.glyph, "line_color")
 
     def update(self, study: oc.VarianceStudy | None, n: int, mine: tuple[str, float] | None = None) -> None:
@@ -103,7 +101,7 @@ class SpreadPlot(Plot):
         return centre - reach
 
     def _number_axis(self, centre: float, reach: float) -> None:
-        """With round numbers; or, if those would be long, with the centre and a distance either way."""
+        """Label the axis with round numbers or, if those are long, with the centre and a distance."""
         if reach >= _FINEST_AXIS * abs(centre):
             self.figure.xaxis.update(ticker=self._round_ticks, major_label_overrides={})
             return
@@ -119,6 +117,6 @@ def _binned(row: oc.Measurement) -> tuple[NDArray[Any], NDArray[Any]]:
 
 
 def _bulk(counts: NDArray[Any], edges: NDArray[Any]) -> tuple[float, float]:
-    """The ends of the bars that are tall enough to be missed."""
+    """The range of the bars that are tall enough to see."""
     tall = np.flatnonzero(counts >= 0.03 * counts.max())
     return float(edges[tall[0]]), float(edges[tall[-1] + 1])

@@ -104,7 +104,8 @@ class Diagram(Plot):
     """A plot that sets its own ranges, and has neither Bokeh's grid nor an outline."""
 
     def __init__(self, name: str, **options: Any) -> None:
-        super().__init__(name, **{"x_range": (0, 1), "y_range": (0, 1), "outline_line_color": None} | options)
+        options = {"x_range": (0, 1), "y_range": (0, 1), "outline_line_color": None, **options}
+        super().__init__(name, **options)
         self.figure.grid.visible = False
 
     def add_rules(self, *tags: str) -> Any:

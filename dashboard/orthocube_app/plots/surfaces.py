@@ -138,7 +138,8 @@ class PairTable(_HeatMap):
         self.hover(cells, "@pair: @share")
         words = self.write(self._cells, text_align="center", text_font_size="14px")
         self.refit(_FIT_WORDS, self._cells, words=words)
-        outline = square(source=self._chosen, fill_color=None, line_width=2, tags=[SCREEN_ONLY])
+        outline = square(source=self._chosen, fill_color=None, line_width=2)
+        outline.tags = [SCREEN_ONLY]
         self.inked(outline.glyph, "line_color")
         self._inputs: list[int] = []
 

@@ -41,7 +41,7 @@ class Arrivals:
         self.sizes: dict[str, int] | None = None
 
     def designs(self, settings: Settings, known: Iterable[oc.Design] = ()) -> dict[str, oc.Design]:
-        """Those that have come for this n, d and seed, by method. It grows as more come."""
+        """The designs drawn so far for this n, d and seed, by method. Later ones join the same dict."""
         if (draw := (settings.n, settings.d, settings.seed)) != self._draw:
             self._draw, self._designs, self._wanted = draw, {}, None
         self._designs.update({design.method: design for design in known})

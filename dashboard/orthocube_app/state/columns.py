@@ -21,7 +21,7 @@ class Named(NamedTuple):
 
 
 def key_of(runs: Runs) -> str:
-    """The same for the same runs, so a link finds them wherever they are held."""
+    """A hash of the runs, by which a link finds them in the browser's storage."""
     return f"own-{hashlib.blake2b(runs.packed, digest_size=4).hexdigest()}"
 
 

@@ -53,7 +53,7 @@ class Measuring:
 
     @property
     def improved_sizes(self) -> list[int]:
-        """Those at which the improved method is measured."""
+        """The sizes at which the improved method is measured."""
         return [runs_in(size) for method, size in self._wanted if method not in METHODS]
 
     def follow(self, *, retries: bool = True) -> None:

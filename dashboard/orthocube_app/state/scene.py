@@ -29,7 +29,7 @@ def _built_in(function: str, d: int, **options: Any) -> oc.Model:
 
 @lru_cache(maxsize=16)
 def _worst_pair(design: str | oc.Design, **arguments: Any) -> tuple[tuple[int, ...], float] | None:
-    """None if all pairs are alike."""
+    """The pair of largest gain, and that gain; None if all pairs are alike."""
     found = oc.gains(design, **arguments)
     return found.worst(2) if found.worst(2)[1] > 1.001 * found.mean(2) else None
 
@@ -194,7 +194,7 @@ class Scene:
 
     @cached_property
     def rival(self) -> oc.Design:
-        """The design that it is compared with."""
+        """The compared method's design."""
         return self._sample(self.settings.compare)
 
     @property

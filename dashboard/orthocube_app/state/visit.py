@@ -38,8 +38,8 @@ class Visit:
         self, pool: Pool, schedule: Schedule, query: Mapping[str, str], model: oc.Model | None
     ) -> None:
         self.bridge, self._schedule = Bridge(), schedule
-        self.runner = Runner(pool, self._after, self.fail)
-        self.arrivals = Arrivals(self.runner, self._after, self._take_arrival)
+        self.runner = Runner(pool, self.later, self.fail)
+        self.arrivals = Arrivals(self.runner, self.later, self._take_arrival)
         self._is_watched, self._way = False, ""
         self._on_change: Callable[[], None] = lambda: None
         self._on_turn: Callable[[], None] = lambda: None
@@ -209,11 +209,8 @@ class Visit:
         except Exception as error:
             self.fail(message_for(error))
 
-    def later(self, action: Callable[[], None]) -> None:
-        """From any thread, give an action a turn."""
-        self._after(action, 0)
-
-    def _after(self, action: Callable[[], None], seconds: float) -> None:
+    def later(self, action: Callable[[], None], seconds: float = 0) -> None:
+        """From any thread, run an action as a turn of the page, after so many seconds."""
         self._schedule(self.guard(action), seconds)
 
     def fail(self, message: str) -> None:

@@ -191,7 +191,7 @@ def _is_loose(parts: oc.Anova) -> bool:
 
 
 def _found(parts: oc.Anova) -> str:
-    """Qualifies what a loose surrogate shows, since any effect may be in the part that it misses."""
+    """A caveat for a loose fit, since any effect may be in the unexplained part."""
     return ", as far as found" if _is_loose(parts) else ""
 
 

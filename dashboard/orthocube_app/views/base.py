@@ -58,12 +58,12 @@ class View:
 
     @property
     def runs_key(self) -> object:
-        """While it stays the same, runs that move are the same runs, and so they glide."""
+        """Identifies the runs on screen. While the key stays the same, runs that move are animated."""
         return self.visit.scene.runs_key
 
     @property
     def subject(self) -> str:
-        """What its saved pictures are of."""
+        """The line under a saved picture's title, which names the design and the function."""
         scene, now = self.visit.scene, self.visit.settings
         told = f"Design: {scene.title}, {now.n:,} runs (n), {words.counted(now.d, 'input')} (d)."
         path = f" ({PATHS[now.path]})" if "path" in now.function_options else ""
@@ -119,7 +119,7 @@ class TooFewInputs(View):
 
 
 def verdict_of(scene: Scene) -> Verdict:
-    """On the design on screen, counted once. Runs moved by hand keep the grid that they started from."""
+    """The verdict on the design on screen, cached. Runs moved by hand keep their original grid."""
     if scene not in _verdicts:
         _verdicts[scene] = judge(scene.design, scene.by_hand.levels if scene.by_hand else ())
     return _verdicts[scene]
@@ -165,5 +165,5 @@ def rival_choice(scene: Scene, title: Callable[[str], str], hint: str = "") -> w
 
 
 def toggled(chosen: Sequence[Any], item: Any) -> tuple[Any, ...]:
-    """The same without the item if it was there, and else with it."""
+    """The chosen items, with this item removed if it is among them, and added if not."""
     return tuple(other for other in chosen if other != item) if item in chosen else (*chosen, item)

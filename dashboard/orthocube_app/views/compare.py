@@ -83,8 +83,9 @@ class _Slot:
         self.column = None if self.design.error else column or self.column
 
     def leave(self) -> None:
-        for lookup in (self.design, *self.tables):
-            lookup.leave()
+        self.design.leave()
+        for table in self.tables:
+            table.leave()
 
     def cell(self, row: Row) -> Cell:
         table = self.tables[row in FUNCTION_ROWS]
@@ -148,7 +149,7 @@ class CompareView(View):
         self._follow()
 
     def _scene(self, key: str) -> Scene:
-        """As it would be with a column's design in the sidebar. It has the names that other tabs will use."""
+        """The scene with a column's design in the sidebar, and so with the names that other tabs use."""
         (start, _, criterion), scene = key.partition("+"), self.visit.scene
         if key == self._chosen:
             return scene

@@ -19,7 +19,7 @@ class CubeView(View):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._stepper = Stepper(visit)
-        self.actions = {"axis": self._choose, "cut": self._cut, "slab": self._move} | self._stepper.actions
+        self.actions = {"axis": self._choose, "cut": self._cut, "slab": self._move, **self._stepper.actions}
         self._cube = words.Html()
 
     def _choose(self, text: str, place: int) -> None:

@@ -286,14 +286,9 @@ class EstimateView(View):
     def _buttons(self) -> words.Html:
         player, is_unready = self._player, self._draw is None
         is_busy = player.is_playing or player.share is not None
+        label = "Stop" if is_busy else "Play"
         return form.controls(
-            form.button(
-                "Stop" if is_busy else "Play",
-                "run",
-                "stop" if is_busy else "play",
-                kind="main",
-                disabled=is_unready and not is_busy,
-            ),
+            form.button(label, "run", label.lower(), kind="main", disabled=is_unready and not is_busy),
             form.button("+1", "redraw", name="One more draw"),
             form.button("+100", "hundred", name="A hundred more draws", disabled=is_unready),
             form.button("Clear", "clear"),

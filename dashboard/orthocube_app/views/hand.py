@@ -153,16 +153,11 @@ class Hand:
             names = [self._visit.scene.names[j] for j in self._visit.scene.pair]
             at = (f"{name} = {place:.3f}" for name, place in zip(names, self._at(run), strict=True))
             told = words.say("Run {}: {}.", run + 1, ", ".join(at))
+        status = words.tag("span", told, role="status")
         return form.group(
             form.button("Add", "add", name="Add a run"),
             form.button("Remove", "remove", name="Remove the run", disabled=run is None),
             form.button("Undo", "undo", disabled=not self._visit.edits.can_undo(self._visit.settings)),
-            words.tag(
-                "p",
-                words.tag("span", told, role="status"),
-                " ",
-                words.tag("span", _KEYS, class_="keys"),
-                class_="caption",
-            ),
+            words.paragraph(words.join([status, words.tag("span", _KEYS, class_="keys")], " "), "caption"),
             kind="controls editing",
         )

@@ -124,7 +124,7 @@ class Player:
         self._estimates = self._with(list(made))
 
     def histograms(self, ahead: Sequence[Outcome] = ()) -> list[Histogram]:
-        """As they would be after these draws too. Each method keeps its place, whichever is chosen."""
+        """The histograms with these further draws. Each method keeps its row, whichever is chosen."""
         rows = self._with(ahead)
         chosen, histograms = next(iter(rows)), []
         for row in sorted(rows, key=lambda row: ([*METHODS, "given"].index(row[0]), row[1]), reverse=True):
@@ -136,13 +136,10 @@ class Player:
     def _with(self, made: Sequence[Outcome]) -> dict[_Row, dict[int, float]]:
         """Each row's estimates by seed: the chosen method's, the compared one's, then the latest others."""
         now = self._visit.settings
-        chosen, compared = (
-            ("given", "") if now.method == OWN else (now.method, now.improve),
-            (now.compare, ""),
-        )
+        chosen = ("given", "") if now.method == OWN else (now.method, now.improve)
         new = {
             chosen: {} if now.method == OWN else {outcome.seed: outcome.estimate for outcome in made},
-            compared: {outcome.seed: outcome.rival for outcome in made},
+            (now.compare, ""): {outcome.seed: outcome.rival for outcome in made},
         }
         rows = {
             row: dict(list((self._estimates.get(row, {}) | added).items())[-MOST_IN_A_HISTOGRAM:])

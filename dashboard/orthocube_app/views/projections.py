@@ -44,7 +44,7 @@ class ProjectionsView(View):
 
     @property
     def _side(self) -> int | None:
-        """Of the grid that the visitor chose. Only Strata can draw one that is not square."""
+        """The side of the chosen grid, if it is square. Only Strata can draw other grids."""
         grid = self.visit.settings.grid
         return grid[0] if len(set(grid)) == 1 else None
 

@@ -30,7 +30,7 @@ def cell_key(*, too_few: bool = True) -> words.Html:
     """The cells' colours. No cell has ``too_few`` runs where the even share is one."""
     states = [(colour, state) for colour, state in STATES if too_few or state != "too few runs"]
     return words.join(
-        (words.swatch(colour, state, "0" if state == "empty" else "") for colour, state in states), " "
+        (words.swatch(colour, state, "0" * (state == "empty")) for colour, state in states), " "
     )
 
 
@@ -106,12 +106,8 @@ class StrataView(View):
 
     def html(self) -> words.Html:
         plot, title = self._plot, self._title
-        place = form.plot(
-            plot.figure,
-            f"{title}. {self._in_words}",
-            title=title,
-            key=[*STATES, *slice_key(self.visit.scene.design)],
-        )
+        key = [*STATES, *slice_key(self.visit.scene.design)]
+        place = form.plot(plot.figure, f"{title}. {self._in_words}", title=title, key=key)
         side = form.group(
             self._choosers() if self.visit.settings.d > 1 else form.group(),
             self._grid(),
@@ -216,11 +212,5 @@ def flaw(design: oc.Design, names: Sequence[str]) -> tuple[list[int], words.Html
         return [], words.Html()
     rows, agreed = found[0].rows, ", ".join(names[j] for j in found[0].columns[:6])
     more = " and more" if len(found[0].columns) > 6 else ""
-    sentence = words.say(
-        "[Coincidence defect]: runs {} and {}, ringed, share their strata in {}{}.",
-        rows[0] + 1,
-        rows[1] + 1,
-        agreed,
-        more,
-    )
-    return list(rows), sentence
+    told = "[Coincidence defect]: runs {} and {}, ringed, share their strata in {}{}."
+    return list(rows), words.say(told, rows[0] + 1, rows[1] + 1, agreed, more)

@@ -1,4 +1,4 @@
-"""The strip above the seven exploring tabs: the design's name, its verdict, what it buys, and any notices."""
+"""The strip above the tabs: the design, its balance, its effective sample size, notices."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -25,17 +25,17 @@ _LONGEST_NAME = 12
 
 
 class Strip:
-    """Its lines have a fixed height, which does not depend on the verdict."""
+    """The lines have a fixed height, which does not depend on the verdict."""
 
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
-        self.worth = Lookup[float | oc.VarianceStudy](visit, "worth")
+        self.effective_size = Lookup[float | oc.VarianceStudy](visit, "effective size")
 
     def update(self) -> None:
         """Match ``visit.scene``."""
         scene, now = self._visit.scene, self._visit.settings
         if now.method == OWN:
-            self.worth.leave()
+            self.effective_size.leave()
             return
         array = scene.array if rules.takes_array(now.method) else None
         work: Callable[[Executor], Iterable[float | oc.VarianceStudy]]
@@ -44,7 +44,7 @@ class Strip:
         if now.method in served.SERVED:
             work, is_shared = partial(served.measured, scene.model, served.SERVED[now.method], now.n), False
         key = (scene.function_key, now.method, now.n, array, now.variant)
-        self.worth.follow(key, scene.vetted(work), is_shared=is_shared)
+        self.effective_size.follow(key, scene.vetted(work), is_shared=is_shared)
 
     def html(self, is_unfinished: bool) -> words.Html:
         """``is_unfinished`` says that the tab shows an earlier stage than the design that is judged."""
@@ -53,19 +53,19 @@ class Strip:
             method_name(scene.design.method, words.tag("b", scene.title)) + ", when finished" * is_unfinished
         )
         summary = form.group(
-            form.group(words.tag("span", name), words.tag("span", self._worth(), class_="worth")),
+            form.group(words.tag("span", name), words.tag("span", self._size_in_words(), class_="worth")),
             animation.slot("strip", findings(verdict_of(scene), scene.names, is_brief=now.tab == "compare")),
             kind="summary",
         )
         notes = [*self._visit.notes, *(note for note in scene.drawn.notes if note.code == "poor-size")]
         return words.join([summary, words.tag("div", form.remarks(notes), role="status")])
 
-    def _worth(self) -> words.Html:
-        now, value = self._visit.settings, self.worth.value
+    def _size_in_words(self) -> words.Html:
+        now, value = self._visit.settings, self.effective_size.value
         runs, function = words.counted(now.n, "run"), words.cut(self._visit.scene.model.name, 24)
         if now.method == OWN:
             why = "Worth is an average over a method's random draws, and these runs are one fixed design."
-        elif not (why := self.worth.error) and value is None:
+        elif not (why := self.effective_size.error) and value is None:
             return words.say("{}, worth …", runs)
         if why or value is None:
             return words.say("{}, {}", runs, words.tag("abbr", "worth not known", tabindex=0, title=why))

@@ -54,8 +54,8 @@ def _claim(study: oc.VarianceStudy, row: oc.Measurement) -> str:
             f"Over {draws}, the estimate is {abs(bias):.2g} too {'high' if bias > 0 else 'low'} on average."
         )
     claim = words.say("Over {}, the estimate's [standard error] is {}", draws, f"{row.variance**0.5:.2g}")
-    yardstick = next((each for each in study.measurements if (each.method, each.n) == ("random", row.n)), row)
-    return claim + ("." if yardstick is row else f"; with random runs it is {yardstick.variance**0.5:.2g}.")
+    random = next((each for each in study.measurements if (each.method, each.n) == ("random", row.n)), row)
+    return claim + ("." if random is row else f"; with random runs it is {random.variance**0.5:.2g}.")
 
 
 def _evidence(study: oc.VarianceStudy, row: oc.Measurement, centered: bool) -> words.Html:
@@ -91,15 +91,15 @@ def _improved(study: oc.VarianceStudy, now: Settings) -> str:
     if not row.variance:
         return "Too few improved designs differ to say what they are worth."
     curve = Curve(study, [row], "factor")
-    if (worth := now.n * curve.measured(row)) < 1.5:
+    if (size := now.n * curve.measured(row)) < 1.5:
         return f"Improved, {now.n:,} runs are worth one random run at most."
     low, high = (significant(now.n * end) for end in curve.interval(row))
-    doubt = f" (95 % interval: {low} to {high})" if low != high else ""
-    return f"Improved, {now.n:,} runs are worth about {significant(worth)} random ones{doubt}."
+    interval = f" (95 % interval: {low} to {high})" if low != high else ""
+    return f"Improved, {now.n:,} runs are worth about {significant(size)} random ones{interval}."
 
 
 def _improved_bias(study: oc.VarianceStudy, n: int) -> words.Html:
-    """At n, or else at the largest size that is measured."""
+    """The improved designs' bias at n, or else at the largest size that is measured."""
     rows = [row for row in study.measurements if is_improved(row.method)]
     if not rows or study.true_mean is None:
         return words.Html()

@@ -8,12 +8,10 @@ def waiting(visit: Visit) -> words.Html:
     """The wait or the fault, and the ways out."""
     now, arrivals, name = visit.settings, visit.arrivals, visit.scene.awaited[0]
     size = f"{words.counted(now.n, 'run')} of {words.counted(now.d, 'input')}"
+    other = "lhs" if now.method == "random" else "random"
+    instead = form.button("Compare with another method", "set compare", other)
     if name == now.method:
         instead = form.button("Use a Latin hypercube", "set method", "lhs")
-    else:
-        instead = form.button(
-            "Compare with another method", "set compare", "lhs" if now.method == "random" else "random"
-        )
     if not arrivals.fault:
         heading = words.say("<h2>{} is drawing {}…</h2>", name, size)
         parts = [heading, words.progress_bar(None), form.controls(form.button("Stop", "give-up"), instead)]

@@ -42,7 +42,7 @@ def test_every_tab_gives_the_reason_in_place_of_its_figures(formula, told):
 
 def test_what_a_fit_misses_is_not_called_a_higher_order():
     with Headless({"tab": "anova", "formula": "sin(1/x1)", "method": "random", "d": "2"}) as page:
-        assert {name.split()[0] for name in page.source("anova-removal")["label"]} == {"Main", "Higher"}
+        assert {name.split()[0] for name in page.source("anova-removal")["label"]} == {"Main", "Unexplained"}
 
 
 @pytest.mark.parametrize("formula", ["x1*x3", "abs(x1-x3)"])

@@ -19,7 +19,7 @@ def descriptions(page):
 
 def test_the_diagonal_has_each_inputs_histogram():
     with Headless({"method": "random", "n": "48", "d": "2"}) as page:
-        counts = np.strata_histogram(page.visit.scene.design.points[:, 1], 24, (0, 1))[0]
+        counts = np.histogram(page.visit.scene.design.points[:, 1], 24, (0, 1))[0]
         bars = page.source("matrix-bars")
         heights = bars["top"][bars["bottom"] == 0]
         assert heights / heights.sum() == pytest.approx(counts / 48)

@@ -111,7 +111,7 @@ class CurvesPlot(Plot):
         if values := [y for ys in (self._points.data["y"], *self._lines.data["ys"]) for y in ys if y > 0]:
             # Ends on half decades, so that the axis holds still while the markers settle.
             low = math.floor(2 * math.log10(min(values)) - 0.3) - bool(zero)
-            high = math.ceil(2 * math.log10(max(values)) + 0.2) + slopes
+            high = math.ceil(2 * math.log10(max(values)) + (0.4 if slopes else 0.2))
             self.figure.y_range.update(start=10 ** (low / 2), end=10 ** (high / 2))
         fill(self._slopes, self._slope_labels(curves))
         powers = _REFERENCE_SLOPES[measure] if slopes and values else {}

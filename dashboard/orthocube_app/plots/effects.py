@@ -116,12 +116,9 @@ class RemovalBars(Diagram):
         shares = order_shares(parts)
         places = [-k for k in range(len(predictions))]
         # The last part also holds whatever a fit leaves unexplained, which may be of any order.
-        names = [
-            "Main effects",
-            "Pairs",
-            "Triples",
-            "Higher" + " or unexplained" * (parts.unexplained >= 5e-5),
-        ]
+        is_higher = shares[-1][0] - parts.unexplained >= 5e-5
+        last = "Higher or unexplained" if is_higher else "Unexplained"
+        names = ["Main effects", "Pairs", "Triples", last if parts.unexplained >= 5e-5 else "Higher"]
         segments, longest = [], 1.0
         for y, (method, theory) in zip(places, predictions.items(), strict=True):
             if method in SERVED:

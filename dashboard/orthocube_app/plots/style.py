@@ -28,8 +28,8 @@ INK = "#222222"
 """The colour of text, and of the truth. In its dark theme the page changes it."""
 
 _FIT_LEGEND = """
-const letter = parseFloat(legend.label_text_font_size) / 2, room = plot.outer_width - 90
-const widths = [...new Set(source.data.label)].map((label) => 40 + letter * label.length)
+const letter = 0.47 * parseFloat(legend.label_text_font_size), room = plot.outer_width - 70
+const widths = [...new Set(source.data.label)].map((label) => 36 + letter * label.length)
 const fitsOneRow = widths.reduce((sum, width) => sum + width, 0) <= room
 const ncols = fitsOneRow ? widths.length : Math.floor(room / Math.max(...widths))
 legend.setv({ncols: Math.max(ncols, 2)}, {sync: false})

@@ -112,6 +112,7 @@ class ProjectionsView(View):
 
     def _matrix(self) -> words.Html:
         scene, shades = self.visit.scene, self._shading.key
+        key = matrix_key(scene.design, scene.rival)
         title = f"Pairs of inputs, {words.counted(scene.design.n, 'run')} of each design"
         shaded = (
             f" Shaded by {scene.model.name[:60]}, from {shades[0][1]} to {shades[1][1]}." if shades else ""
@@ -120,7 +121,7 @@ class ProjectionsView(View):
             self._plot.figure,
             self._description + shaded,
             title=f"{title}, over {scene.model.name[:60]}" if shades else title,
-            key=[*matrix_key(scene.design, scene.rival), *shades],
+            key=[*key[:-1], *shades] if shades else key,  # Shading hides the empty cells.
         )
 
     def _open(self, x: float, y: float) -> None:

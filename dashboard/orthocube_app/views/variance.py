@@ -11,7 +11,7 @@ from orthocube_app.jobs.served import METHODS
 from orthocube_app.jobs.tasks import mean_over
 from orthocube_app.plots.curves import AXIS_LABELS, CurvesPlot
 from orthocube_app.plots.labels import style_of
-from orthocube_app.plots.readings import bias_of
+from orthocube_app.plots.readings import bias_of, theory_of
 from orthocube_app.plots.spread import SpreadPlot
 from orthocube_app.state.measuring import Measuring
 from orthocube_app.state.settings import MEASURES, OWN, REPLICATES
@@ -127,7 +127,10 @@ class VarianceView(View):
             self._curves.figure,
             variance_words.curves_in_words(study, now.measure, now.n),
             title=AXIS_LABELS[now.measure],
-            key=[*CURVES_KEY, *[("var(--ink)", "╌ reference slopes")] * now.slopes],
+            key=[
+                *CURVES_KEY[: 1 + any(map(theory_of, study.measurements))],
+                *[("var(--ink)", "╌ reference slopes")] * now.slopes,
+            ],
         )
         spread = form.plot(
             self._spread.figure,

@@ -8,9 +8,9 @@ from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
+from scipy.special import chdtri
 
 import orthocube as oc
-from orthocube.variance.tally import Tally
 
 Size: TypeAlias = int | oc.ArraySpec | oc.OrthogonalArray
 
@@ -78,6 +78,12 @@ class Improved:
 
 def measurement(method: str, n: int, estimates: Sequence[float]) -> oc.Measurement:
     """Estimates summed up as in ``oc.variance_study``, whose interval widens when the tails are heavy."""
-    tally = Tally().plus(np.array(estimates))
-    variance, interval = tally.variance()[0], tally.variance_interval()
-    return oc.Measurement(method, n, tally.count, tally.mean, variance, interval, tally.first, None)
+    values, count = np.array(estimates), len(estimates)
+    mean, deviation = float(values.mean()), float(values.std())
+    if deviation <= 1e-14 * max(abs(mean), 1e-140):  # They differ only by rounding.
+        return oc.Measurement(method, n, count, mean, 0.0, (0.0, 0.0), values, None)
+    variance = deviation**2 * count / (count - 1)
+    kurtosis = float(np.mean(((values - mean) / deviation) ** 4))
+    degrees = 2 / max((kurtosis - (count - 3) / (count - 1)) / count, 2 / (count - 1))  # Of freedom.
+    low, high = (variance * degrees / chdtri(degrees, [0.025, 0.975])).tolist()
+    return oc.Measurement(method, n, count, mean, variance, (low, high), values, None)

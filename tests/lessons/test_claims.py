@@ -20,9 +20,11 @@ from scipy import integrate, stats
 from scipy.spatial.distance import pdist
 
 import orthocube as oc
+from orthocube.papers import owen
 from orthocube_app.lessons import checking, guess, prose
 from orthocube_app.lessons.figures import building
 from orthocube_app.lessons.step import Choices
+from orthocube_app.plots.strata import stages
 from tests.lessons.built_in import course
 
 CLAIMS = {}
@@ -46,6 +48,16 @@ def share(name):
     return float(name.removesuffix(" %")) / 100
 
 
+def variances(exhibit):
+    """A study's simulated variances, by method and n."""
+    return {(row.method, row.n): row.variance for row in exhibit.pictures[0].study.measurements}
+
+
+def boxes(name):
+    """A control's value that is named like "2 × 8"."""
+    return tuple(map(int, name.split(" × ")))
+
+
 def series(exhibit, label, kind=None, place=0):
     return next(s for s in exhibit.pictures[place].series if s.label == label and kind in (None, s.kind))
 
@@ -59,6 +71,16 @@ def shown(link, seed):
 def filled(points, boxes):
     """How many boxes of a grid hold a run."""
     return len({tuple(row) for row in (points * boxes).astype(int)})
+
+
+def is_latin(*pictures):
+    return all(oc.audit(picture.design.points).is_latin for picture in pictures)
+
+
+def moments(histogram):
+    """The mean and standard deviation of a drawn histogram or density."""
+    mean = np.trapezoid(histogram.x * histogram.y, histogram.x)
+    return mean, math.sqrt(np.trapezoid((histogram.x - mean) ** 2 * histogram.y, histogram.x))
 
 
 def missed(exhibit, place=0):
@@ -92,7 +114,7 @@ def _(v, exhibit):
 @claim("nine-points.3")
 def _(v, exhibit):
     assert oc.audit(exhibit.pictures[1].design.points).is_latin and v.correlation > 0.75
-    assert (v.gaps, v.empty, v.pairings) == (0, v.n - math.isqrt(v.n), approx(math.factorial(v.n)))
+    assert (v.empty, v.pairings) == (v.n - math.isqrt(v.n), approx(math.factorial(v.n)))
 
 
 @claim("nine-points.4")
@@ -157,7 +179,7 @@ def _(v, exhibit):
     assert v.lhs_measured == approx(
         v.random_variance + (v.n - 1) / v.n * v.covariance, rel=variance_error(v.replicates)
     )
-    rows = {(row.method, row.n): row.variance for row in exhibit.pictures[0].study.measurements}
+    rows = variances(exhibit)
     assert all(rows["lhs", n] < rows["random", n] for _, n in rows)
 
 
@@ -184,11 +206,14 @@ def _(v, exhibit):
 
 @claim("main-effects.2")
 def _(v, exhibit):
-    assert v.residual == approx(share(v.chosen)) and v.variance == approx(1)
-    assert v.total == approx(v.residual + v.pairs + v.within) == approx(v.n * v.divided)
-    assert abs(v.total - v.exact) < abs(v.first - v.exact) / 10
-    simulated = series(exhibit, "Latin, simulated").y
-    assert simulated == approx(series(exhibit, "Latin, by formula").y, rel=1.5 * variance_error(4000))
+    first, pairs, within, total, exact = exhibit.table[1][1:]
+    assert v.residual == approx(share(v.chosen)) == approx(first) and series(
+        exhibit, "Random runs"
+    ).y == approx([1, 1])
+    assert v.total == total == approx(v.residual + pairs + within) == approx(v.n * v.divided)
+    assert abs(v.total - exact) < abs(first - exact) / 10
+    formula, simulated = (series(exhibit, "Latin hypercube", kind).y for kind in ("line", "points"))
+    assert simulated == approx(formula, rel=1.5 * variance_error(4000))
     assert simulated[-1] == approx(v.residual, rel=variance_error(4000))
 
 
@@ -201,8 +226,12 @@ def _(v, exhibit):
 @claim("main-effects.4")
 def _(v, exhibit):
     if v.chosen == "moderate":
-        assert v.measured == approx(v.limit, rel=variance_error(v.trials) / 2) and v.skewness < 0.5
-        assert v.inside == approx(0.95, abs=share_error(0.95, v.trials))
+        drawn, bell = series(exhibit, "Estimates", place=1), series(exhibit, "Normal curve", place=1)
+        (mean, limit), measured = moments(bell), moments(drawn)[1]
+        assert measured == approx(limit, rel=variance_error(v.trials) / 2) and v.skewness < 0.5
+        below = integrate.cumulative_trapezoid(drawn.y, drawn.x, initial=0)
+        inside = np.ptp(np.interp([mean - 1.96 * limit, mean + 1.96 * limit], drawn.x, below))
+        assert inside == approx(0.95, abs=share_error(0.95, v.trials))
     elif v.chosen == "extreme":
         assert v.skewness > 2 and v.below > 0.5 + share_error(0.5, v.trials)
     else:
@@ -225,7 +254,7 @@ def _(v, exhibit):
 def _(v, exhibit):
     formula, simulated = series(exhibit, "By formula").y, series(exhibit, "Simulated").y
     assert simulated == approx(formula, rel=variance_error(2000))
-    assert 0 < v.extra < v.most_times - 1 and v.best * v.each == v.n
+    assert 0 < v.extra < formula[-1] / formula[0] - 1 and v.best * v.each == v.n
     assert 2 < v.best < v.most and v.two_times > 3 and v.most_wide > 1
 
 
@@ -236,10 +265,11 @@ def _(v, exhibit):
 
 @claim("error-bars.5")
 def _(v, exhibit):
-    assert v.truth == approx(share(v.chosen), rel=0.01) and v.student <= 1 - v.none + 1e-12
+    truth = series(exhibit, "Truth").y[0]
+    assert truth == approx(share(v.chosen), rel=0.01) and v.student <= 1 - v.none + 1e-12
     assert v.made > 0.95 - share_error(0.95, v.trials) and missed(exhibit, 1) <= missed(exhibit)
-    if v.truth < 0.02:
-        chance = (1 - v.truth) ** v.runs
+    if truth < 0.02:
+        chance = (1 - truth) ** (v.n * v.hypercubes)
         assert v.none == approx(chance, abs=share_error(chance, v.trials)) and v.student < 0.8
 
 
@@ -248,6 +278,39 @@ def _(v, exhibit):
     assert v.held == round(v.trials * (1 - missed(exhibit, 1))) >= stats.binom.ppf(1e-4, v.trials, 0.95)
     assert v.width <= 1 + 1e-12
     assert v.width < 0.5 if v.n == 49 else v.rough > 0 or v.n > 20
+
+
+@claim("antithetic.1")
+def _(v, exhibit):
+    first, twins = np.split(exhibit.pictures[0].design.points, 2)
+    assert first + twins == approx(1)
+    if v.chosen == "a tilted plane":
+        assert (v.lowest, v.highest, v.truth) == approx((1.5, 1.5, 1.5))
+    else:
+        found = series(exhibit, "Estimate", place=1).y
+        assert found.std() > 0.03 and found.mean() == approx((math.e - 1) ** 2, abs=5 * 0.13 / v.count**0.5)
+
+
+@claim("antithetic.2")
+def _(v, exhibit):
+    # The product of twins' outputs is exp(2c), wherever they are.
+    c = {"slight": 0.5, "moderate": 1, "strong": 4}[v.chosen]
+    mean, square = (math.expm1(c) / c) ** 2, (math.expm1(2 * c) / (2 * c)) ** 2
+    correlation = (math.exp(2 * c) - mean**2) / (square - mean**2)
+    assert correlation < 0 and v.antithetic_worth == approx(v.n / (1 + correlation), rel=1e-3)
+    assert v.antithetic_measured == approx(v.antithetic_variance, rel=1.5 * variance_error(v.replicates))
+
+
+@claim("antithetic.3")
+def _(v, exhibit):
+    assert (v.antithetic_variance, v.antithetic_worth) == approx((2 / 90 / v.n, v.n / 2))
+    assert v.antithetic_measured == approx(2 * v.random_variance, rel=variance_error(v.replicates))
+
+
+@claim("antithetic.4")
+def _(v, exhibit):
+    assert v.antithetic_left == approx(0 if v.chosen == "three inputs" else 2, abs=1e-9)
+    assert v.lhs_left == approx(1, abs=1.01 / (v.n - 1)) and v.interactions == approx(1)
 
 
 @claim("weights-and-bias.1")
@@ -272,8 +335,9 @@ def _(v, exhibit):
 @claim("weights-and-bias.3")
 def _(v, exhibit):
     # The midpoint rule misses the mean of u² by 1/(12n²), and each of the four curves is √(45/16) u².
-    assert v.centred - v.truth == approx(-4 * math.sqrt(45 / 16) / (12 * v.n**2)) == approx(v.bias)
-    assert v.variance == 0 and abs(v.jittered - v.truth) < abs(v.bias) / 4
+    centred, jittered = (series(exhibit, label).y for label in ("At the centres", "At random places"))
+    assert centred[-1] - v.truth == approx(-4 * math.sqrt(45 / 16) / (12 * v.n**2)) == approx(v.bias)
+    assert np.ptp(centred) < 1e-9 and abs(jittered[-1] - v.truth) < abs(v.bias) / 4
 
 
 @claim("weights-and-bias.4")
@@ -287,7 +351,8 @@ def _(v, exhibit):
 
 @claim("dependent-inputs.1")
 def _(v, exhibit):
-    assert v.after == approx(v.target, abs=0.05) and v.gaps == 0
+    (runs,) = exhibit.pictures[1].series
+    assert v.after == approx(v.target, abs=0.05) and oc.audit(np.column_stack([runs.x, runs.y])).is_latin
 
 
 @claim("dependent-inputs.2")
@@ -299,7 +364,9 @@ def _(v, exhibit):
 @claim("dependent-inputs.3")
 def _(v, exhibit):
     assert [len(series(exhibit, "Empty stratum", place=k).x) for k in (0, 1)] == [v.drawn, v.empirical]
-    assert v.known == v.reordered == 0 and (v.empirical < v.drawn / 2 or v.records < 20_000)
+    before, after = (series(exhibit, "Runs", place=k) for k in (0, 1))
+    assert (np.argsort([before.x, before.y]) == np.argsort([after.x, after.y])).all()
+    assert v.known == 0 and (v.empirical < v.drawn / 2 or v.records < 20_000)
 
 
 @claim("dependent-inputs.4")
@@ -310,13 +377,13 @@ def _(v, exhibit):
 
 @claim("u-designs.1")
 def _(v, exhibit):
-    assert (v.first_gaps, v.second_gaps, v.first_empty, v.second_empty) == (0, 0, 0, 2)
+    assert is_latin(*exhibit.pictures) and (v.first_empty, v.second_empty) == (0, 2)
 
 
 @claim("u-designs.2")
 def _(v, exhibit):
     assert (v.first_most, v.first_cells, v.second_most, v.second_cells) == (1, 9, 2, 4)
-    assert v.first_gaps == v.second_gaps == 0
+    assert is_latin(*exhibit.pictures)
 
 
 @claim("u-designs.3")
@@ -327,12 +394,14 @@ def _(v, exhibit):
 
 @claim("u-designs.4")
 def _(v, exhibit):
-    assert (v.first_most, v.first_cells, v.first_gaps) == (1, 6, 0) and v.second_empty > 0
+    assert is_latin(*exhibit.pictures) and (v.first_most, v.first_cells) == (1, 6) and v.second_empty > 0
 
 
 @claim("pairs.1")
 def _(v, exhibit):
-    assert (v.before, v.after, v.empty) == (2 * (v.n - v.levels), 0, 0) and v.levels * v.sharing == v.n
+    before, after = (stages(grid.design)[grid.stage].points[:, :2] for grid in exhibit.pictures)
+    assert v.before == sum(v.n - filled(x[:, None], v.n) for x in before.T) and oc.audit(after).is_latin
+    assert filled(before, v.levels) == filled(after, v.levels) == v.levels * v.sharing == v.n
 
 
 @claim("pairs.2")
@@ -346,7 +415,7 @@ def _(v, exhibit):
 @claim("pairs.3")
 def _(v, exhibit):
     line, points = (series(exhibit, "OA-based Latin", kind).y for kind in ("line", "points"))
-    assert (v.limit, v.latin, v.random) == approx((share(v.chosen), 0.4, 1))
+    assert (v.limit, v.latin, series(exhibit, "Random runs").y[0]) == approx((share(v.chosen), 0.4, 1))
     assert (np.diff(line) < 0).all() and v.limit < v.at_many < 1.15 * v.limit
     assert points == approx(line, rel=1.5 * variance_error(v.trials))
 
@@ -355,13 +424,13 @@ def _(v, exhibit):
 def _(v, exhibit):
     assert v.measured == approx(v.predicted, abs=5 * v.error)
     assert v.times == approx(v.n, rel=1.5 * variance_error(1000))
-    assert min(series(exhibit, "Simulated", place=1).y) > 0
+    assert np.greater(series(exhibit, "Randomized array").y, series(exhibit, "OA-based Latin").y).all()
 
 
 @claim("one-draw.1")
 def _(v, exhibit):
     model, points = oc.get_model("mixer", d=3), exhibit.pictures[0].draw.design.points
-    assert v.error == approx(model(points).mean() - v.truth) == approx(v.mains + v.others)
+    assert v.error == approx(model(points).mean() - oc.anova(model).mean) == approx(v.mains + v.others)
     # A main effect at one run is the mean over a fine grid of the other two inputs.
     grid = (np.indices((40, 40)).reshape(2, -1).T + 0.5) / 40
     mains = [model(np.insert(grid, j, x, axis=1)).mean() for j in range(3) for x in points[:, j]]
@@ -391,32 +460,40 @@ def _(v, exhibit):
 
 @claim("exact-variance.1")
 def _(v, exhibit):
-    assert v.total == approx(v.direct, rel=1e-12) and v.total < v.whole and v.lowest < 0
+    assert v.total == approx(v.direct, rel=1e-12) and v.total < v.whole and min(exhibit.table[3][1:]) < 0
 
 
 @claim("exact-variance.2")
 def _(v, exhibit):
     q = math.isqrt(v.n)
-    assert v.miss < 1e-12 and v.pair_single == 0 and v.triple_single == approx(1 + (2 * q - 1) / (q - 1) ** 2)
+    for label in ("Latin", "Two runs a level", "One run a cell", "Two runs a cell"):
+        assert series(exhibit, label, "points").y == approx(series(exhibit, label, "line").y, abs=1e-12)
+    assert series(exhibit, "One run a cell", "points").y[1] == approx(0, abs=1e-12)
+    assert v.triple_single == approx(1 + (2 * q - 1) / (q - 1) ** 2)
     assert v.triple_double < v.triple_single
     assert [sum(row[1:5]) for row in exhibit.table[1:]] == [n * n for n in (q, 2 * q, v.n, 2 * v.n)]
 
 
 @claim("exact-variance.3")
 def _(v, exhibit):
-    assert v.miss < 1e-12 < v.counted and v.strength < 2 and v.count == 6 * 24 * 24
+    assert all(abs(counted - theory) < 1e-12 for *_, counted, theory in exhibit.table[1:])
+    assert v.counted > 1e-12 and exhibit.table[-1][1] < 2 and v.count == 6 * 24 * 24
 
 
 @claim("exact-variance.4")
 def _(v, exhibit):
-    assert v.simulated == approx(v.exact, rel=variance_error(4000))
-    assert (v.customary, v.patterson, v.factor) == approx((v.exact, v.exact / v.n**0.5, v.n**0.5))
+    assert series(exhibit, "Simulated").y == approx(v.exact, rel=variance_error(4000))
+    patterson = series(exhibit, "Patterson, scaled as by Owen").y[1]
+    assert (v.customary, patterson, v.factor) == approx((v.exact, v.exact / v.n**0.5, v.n**0.5))
     assert np.ptp(series(exhibit, "Exact").y) < 1e-12
 
 
 @claim("other-arrays.1")
 def _(v, exhibit):
-    assert v.most == 1 and v.diagonal == approx(v.closed) == approx(v.cut) and v.closed < 1 < v.latin
+    for design in (grid.design for grid in exhibit.pictures):
+        counted = owen.array_variance(oc.get_model("mixer", d=v.d), design.array).weights[0, 1]
+        assert filled(design.points[:, :2], v.levels) == v.n and v.diagonal == approx(counted)
+    assert 0.9 < v.diagonal < 1 < v.latin
 
 
 @claim("other-arrays.2")
@@ -433,21 +510,21 @@ def _(v, exhibit):
 @claim("other-arrays.3")
 def _(v, exhibit):
     strata = exhibit.pictures[0].design.strata
-    assert (strata[v.first - 1] == strata[v.second - 1]).sum() == v.agree > 2
+    assert (strata[v.first - 1] == strata[v.second - 1]).sum() > 2
     assert [int(str(cell).strip("*◀ ")) for cell in exhibit.table[1][1:]] == list(strata[v.first - 1] + 1)
     assert v.weight > v.sound and v.without == 0 and v.found < 100
 
 
 @claim("beyond-arrays.1")
 def _(v, exhibit):
-    empty = [v.n - filled(grid.design.points, (v.across, v.up)) for grid in exhibit.pictures]
+    empty = [v.n - filled(grid.design.points, boxes(v.chosen)) for grid in exhibit.pictures]
     assert empty == [v.oa_lhs_empty, v.sobol_empty] and v.sobol_empty == 0
-    assert v.oa_lhs_empty == 0 or v.across in (2, 8)
+    assert v.oa_lhs_empty == 0 or v.chosen in ("2 × 8", "8 × 2")
 
 
 @claim("beyond-arrays.2")
 def _(v, exhibit):
-    rows = {(row.method, row.n): row.variance for row in exhibit.pictures[0].study.measurements}
+    rows = variances(exhibit)
     gains = [rows["lhs", n] / rows["halton", n] for n in (10, 50, 500)]
     assert 0.5 < gains[0] < 2 < gains[1] < gains[2] / 3
     assert v.halton_worth == approx(1 / v.halton_measured, rel=1.5 * variance_error(v.replicates))
@@ -456,7 +533,7 @@ def _(v, exhibit):
 @claim("beyond-arrays.3")
 def _(v, exhibit):
     before, after = (grid.design.points for grid in exhibit.pictures)
-    assert (np.sort(before, axis=0) == np.sort(after, axis=0)).all() and v.latin == 2
+    assert (np.sort(before, axis=0) == np.sort(after, axis=0)).all() and is_latin(*exhibit.pictures)
     assert exhibit.table[1][1:] == approx([pdist(before).min(), pdist(after).min()])
     row = {"MaxPro": 2, "discrepancy": 3, "correlation": 4}.get(v.chosen, 1)
     _, old, new = exhibit.table[row]
@@ -477,9 +554,125 @@ def test_the_lesson_on_optimising_offers_every_criterion():
     assert [control["values"] for control in controls] == [list(oc.CRITERIA)] * 2
 
 
+@claim("lattices.1")
+def _(v, exhibit):
+    points, found = exhibit.pictures[0].design.points, series(exhibit, "Estimate", place=1).y
+    steps = np.diff(points, axis=0) % 1
+    assert (
+        is_latin(exhibit.pictures[0]) and np.ptp(steps, axis=0) == approx(0, abs=1e-12) and points.min() > 0
+    )
+    assert found.mean() == approx((math.e - 1) ** 2, abs=5 * found.std() / v.count**0.5)
+    assert v.lowest < v.truth < v.highest
+
+
+def slope(exhibit, method):
+    """Of a study's simulated variances, on logarithmic axes."""
+    rows = [(n, variance) for (name, n), variance in variances(exhibit).items() if name == method]
+    return np.polyfit(*np.log(rows).T, 1)[0]
+
+
+@claim("lattices.2")
+def _(v, exhibit):
+    assert [slope(exhibit, m) for m in ("random", "lhs", "lattice")] == approx([-1, -1, -4], abs=0.3)
+    assert v.lattice_worth > 50 * v.lhs_worth
+    assert v.lattice_measured == approx(v.lattice_variance, rel=variance_error(v.replicates))
+
+
+@claim("lattices.3")
+def _(v, exhibit):
+    rows = variances(exhibit)
+    assert v.lattice_mean == approx((math.e - 1) ** 2, abs=5 * v.lattice_sd / v.replicates**0.5)
+    assert slope(exhibit, "lattice") == approx(-4 if v.chosen == "on" else -2, abs=0.35)
+    assert v.lattice_worth > 500 * v.lhs_worth if v.chosen == "on" else rows["lattice", 8] > rows["lhs", 8]
+
+
+@claim("lattices.4")
+def _(v, exhibit):
+    crests = {"two": 2, "three": 3, "four": 4}[v.chosen]
+    points = exhibit.pictures[0].draw.design.points
+    heights = np.cos(2 * np.pi * crests * (points[:, 1] - points[:, 0]))
+    assert (points[1] - points[0]) % 1 * v.n == approx([1, 8])
+    assert (np.ptp(heights) if crests == 3 else heights.mean()) == approx(0, abs=1e-9)
+    assert v.pairs_left == approx(v.n**0.5 if crests == 3 else 0, abs=1e-6)
+
+
+@claim("nets.1")
+def _(v, exhibit):
+    raw, scrambled = (stages(grid.design)[grid.stage].points for grid in exhibit.pictures)
+    assert filled(raw, boxes(v.chosen)) == filled(scrambled, boxes(v.chosen)) == v.n
+    assert raw == approx(stats.qmc.Sobol(2, scramble=False).random(v.n), abs=1 / v.n) != scrambled
+
+
+@claim("nets.2")
+def _(v, exhibit):
+    rows = variances(exhibit)
+    falls = [rows[method, 64] / rows[method, 256] for method in ("random", "oa-lhs", "sobol")]
+    assert v.sobol_worth > 10 * v.n
+    if v.chosen == "smooth":
+        assert falls == approx([4, 16, 50], rel=variance_error(v.replicates / 2)) and v.oa_lhs_times > 5
+    else:
+        assert 0.8 < v.oa_lhs_times < 1.4
+
+
+@claim("nets.3")
+def _(v, exhibit):
+    plain, strong = (grid.design.points for grid in exhibit.pictures)
+    assert is_latin(*exhibit.pictures) and filled(plain, 3) == filled(strong, 3) == v.n
+    assert all(filled(strong[:, pair], (9, 3)) == v.n for pair in permutations(range(3), 2))
+    # A box is empty if the three runs of its cell all miss three of their level's nine strata.
+    chance = 0 if v.chosen == "3 × 3" else math.comb(6, 3) / math.comb(9, 3)
+    assert v.soa_lhs_empty == 0 and v.oa_lhs_usual == approx(v.n * chance, abs=0.25)
+
+
+@claim("nets.4")
+def _(v, exhibit):
+    assert v.oa_lhs_measured / v.soa_lhs_measured == approx(
+        v.oa_lhs_times, rel=variance_error(v.replicates / 2)
+    )
+    low, high = {"pairs": (10, 18), "pairs and triples": (1.2, 5), "triples": (0.6, 1)}[v.chosen]
+    assert low < v.oa_lhs_times < high
+
+
+# The Asian option's mean dimension and its first input's share, for each way to build the prices.
+PATHS = {"step by step": (1.27, 0.13), "bridge": (1.10, 0.73), "principal components": (1.01, 0.98)}
+
+
+@claim("effective-dimension.1")
+def _(v, exhibit):
+    model, rng = oc.get_model("asian-option"), np.random.default_rng(0)
+    before = rng.random((40_000, v.d))
+    after, changed = before.copy(), (np.arange(len(before)), np.arange(len(before)) % v.d)
+    after[changed] = rng.random(len(before))
+    jansen = v.d * np.mean((model(after) - model(before)) ** 2) / 2 / v.variance
+    assert v.dimension == approx(jansen, abs=0.08) and 2 - v.dimension < v.additive < 0.8
+
+
+@claim("effective-dimension.2")
+def _(v, exhibit):
+    assert (v.dimension, v.largest) == approx(PATHS[v.chosen], abs=0.01) and v.variance == approx(
+        70.2, abs=0.1
+    )
+    assert exhibit.pictures[0].explanation.parts.first_order.argmax() == 0
+
+
+@claim("effective-dimension.3")
+def _(v, exhibit):
+    assert v.random_measured == approx(70.2 / v.n, rel=variance_error(v.replicates))
+    assert v.truth == approx(6.058, abs=0.002)
+
+
+@claim("effective-dimension.4")
+def _(v, exhibit):
+    worth = {"step by step": 600, "bridge": 1300, "principal components": 12_000}[v.chosen]
+    assert (v.lhs_worth, 70.2 / v.lhs_measured) == approx(
+        (worth, worth), rel=1.5 * variance_error(v.replicates)
+    )
+    assert v.sobol_worth > 1.5 * v.lhs_worth
+
+
 @claim("blowdown.1")
 def _(v, exhibit):
-    assert v.times == 201 and v.miss < v.sd / math.sqrt(v.n)
+    assert len(series(exhibit, "True mean").x) == 201 and v.miss < v.sd / math.sqrt(v.n)
 
 
 @claim("blowdown.2")
@@ -502,8 +695,9 @@ def _(v, exhibit):
 
 @claim("actuator.1")
 def _(v, exhibit):
-    assert v.mean == approx(13, abs=0.1) and v.additive > 0.99
-    assert v.outside == approx(math.erfc(1 / v.sd / math.sqrt(2)), abs=share_error(0.2, v.hammers))
+    mean, sd = moments(series(exhibit, "Hammers"))
+    assert mean == approx(13, abs=0.1) and v.additive > 0.99
+    assert v.outside == approx(math.erfc(1 / sd / math.sqrt(2)), abs=share_error(0.2, v.hammers))
 
 
 @claim("actuator.2")

@@ -1,7 +1,7 @@
 """Small designs on their grids."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,36 +14,38 @@ from orthocube_app.plots.occupancy import strata_of
 from orthocube_app.state.scene import Scene
 
 _TITLES = {"stratified": "Stratified: one run in each cell", "oa-lhs": "OA-based Latin hypercube"}
+_SPREADING = {"permuted": "The array's runs", "latin": "Spread over the fine strata"}
 
 
 def grids(
     scene: Scene, *, methods: Sequence[str], unlucky: bool = False, slices: bool = True, trials: int = 20_000
 ) -> Exhibit:
-    """One design of each method on a square grid, with its empty cells and strata counted.
+    """One design of each method on the settings' grid or a square one, with its gaps counted.
 
     With ``unlucky``, a method that can leave a cell empty is shown doing so. ``luck`` is the chance that
     a Latin hypercube leaves none.
     """
     now, side = scene.settings, math.isqrt(scene.settings.n)
-    pictures, numbers = [], dict[str, float](cells=side**2, strata=2 * now.n, trials=trials)
-    if side**2 == now.n:
+    across, up = now.grid or (side, side)
+    pictures, numbers = [], dict[str, float](cells=across * up, strata=2 * now.n, trials=trials)
+    if across == up and across * up == now.n:
         numbers["luck"] = math.exp(2 * side * math.lgamma(side + 1) - math.lgamma(now.n + 1))
     for method in methods:
         options = {"rng": now.seed, **scene.options(method)}
         design = oc.sample(sampler(method), now.n, now.d, **options)
         many = oc.replicate(sampler(method), now.n, now.d, replicates=trials, **options)
-        places = strata_of(many[..., :2], side) @ [side, 1]
+        places = strata_of(many[..., :2], (across, up)) @ [up, 1]
         filled = 1 + np.count_nonzero(np.diff(np.sort(places)), axis=1)
-        if unlucky and (short := filled < side**2).any():
+        if unlucky and (short := filled < across * up).any():
             design = replace(design, points=many[short.argmax()])
-        title = _TITLES.get(method, METHODS[method].label)
-        pictures.append(Grid(design, title, (side,) * now.d, has_slices=slices))
-        numbers[key(method, "empty")] = cells(design.points, (side, side)).empty
+        levels = (across, up, *[side] * (now.d - 2))
+        pictures.append(Grid(design, _TITLES.get(method, METHODS[method].label), levels, has_slices=slices))
+        numbers[key(method, "empty")] = cells(design.points, (across, up)).empty
         numbers[key(method, "gaps")] = gaps(design.points[:, :2])
-        numbers[key(method, "usual")] = side**2 - filled.mean()
+        numbers[key(method, "usual")] = across * up - filled.mean()
         fine = np.sort(strata_of(many[..., :2], now.n), axis=1)
         numbers[key(method, "missed")] = np.count_nonzero(np.diff(fine, axis=1) == 0) / trials
-        numbers[key(method, "full")] = np.mean(filled == side**2)
+        numbers[key(method, "full")] = np.mean(filled == across * up)
     return Exhibit(pictures, numbers)
 
 
@@ -52,7 +54,6 @@ def diagonal(scene: Scene) -> Exhibit:
     n, side, shuffled = scene.settings.n, math.isqrt(scene.settings.n), scene.design
     line = oc.Design(np.sort(shuffled.points, axis=0), method="lhs", is_latin=True)
     numbers = {
-        "gaps": gaps(line.points),
         "empty": cells(line.points, (side, side)).empty,
         "cells": side**2,
         "correlation": correlation_of(line.points),
@@ -63,15 +64,10 @@ def diagonal(scene: Scene) -> Exhibit:
     )
 
 
-def construction(scene: Scene) -> Exhibit:
-    """An OA-based Latin hypercube before and after its runs are spread over the fine strata."""
-    design = scene.design
-    numbers = {
-        "levels": design.levels[0],
-        "sharing": design.n // design.levels[0],
-        "before": gaps((design.strata[:, :2] + 0.5) / design.levels[:2]),
-        "after": gaps(design.points[:, :2]),
-        "empty": cells(design.points, design.levels[:2]).empty,
-    }
-    titles = {"permuted": "The array's runs", "latin": "Spread over the fine strata"}
-    return Exhibit([Grid(design, title, stage=stage) for stage, title in titles.items()], numbers)
+def construction(scene: Scene, *, stages: Mapping[str, str] = _SPREADING) -> Exhibit:
+    """Two of the ``stages`` by which any method builds its design, each under its title."""
+    design, q = scene.design, scene.design.levels[0]
+    pictures = [
+        Grid(design, title, scene.settings.grid or None, stage=stage) for stage, title in stages.items()
+    ]
+    return Exhibit(pictures, {"levels": q, "sharing": design.n // q, "before": 2 * (design.n - q)})

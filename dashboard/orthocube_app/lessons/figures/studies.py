@@ -42,9 +42,13 @@ def study(
         replicates=now.replicates,
         rng=now.seed,
         executor=executor,
+        strength=scene.array.strength,
+        centered=now.centered,
+        tent=now.tent,
+        slices=now.slices,
     )
     for found in growing:
-        numbers = _study_numbers(found, now.n) if found.progress == 1 else {}
+        numbers = _study_numbers(found, now.n, now.method) if found.progress == 1 else {}
         if numbers:
             numbers["side"] = round(now.n ** (1 / now.d))
         if numbers and "lhs" in now.curves:
@@ -52,16 +56,22 @@ def study(
         yield Exhibit([StudyPart(show, found, now.n)], numbers, progress=found.progress)
 
 
-def _study_numbers(found: oc.VarianceStudy, n: int) -> dict[str, float]:
+def _study_numbers(found: oc.VarianceStudy, n: int, chosen: str) -> dict[str, float]:
+    """A method is ``worth`` so many random runs, and has so many ``times`` the chosen method's variance."""
     assert found.true_mean is not None and found.true_variance is not None
-    numbers = {"truth": found.true_mean}
-    for row in (row for row in found.measurements if row.n == n):
-        variance = row.prediction.variance if row.prediction else row.variance
-        numbers[key(row.method, "mean")] = row.mean
-        numbers[key(row.method, "sd")] = row.variance**0.5
-        numbers[key(row.method, "measured")] = row.variance
-        numbers[key(row.method, "variance")] = variance
-        numbers[key(row.method, "worth")] = found.true_variance / variance if variance else np.inf
+    rows = {row.method: row for row in found.measurements if row.n == n}
+    numbers, variances = (
+        {"truth": found.true_mean},
+        {m: (row.prediction or row).variance for m, row in rows.items()},
+    )
+    for method, row in rows.items():
+        numbers[key(method, "mean")] = row.mean
+        numbers[key(method, "sd")] = row.variance**0.5
+        numbers[key(method, "measured")] = row.variance
+        numbers[key(method, "variance")] = variance = variances[method]
+        numbers[key(method, "worth")] = found.true_variance / variance if variance else np.inf
+        if variances.get(chosen):
+            numbers[key(method, "times")] = variance / variances[chosen]
     return numbers
 
 
@@ -81,6 +91,8 @@ def effects(
         "interactions": 1 - fit.additive_share,
         "pairs": shares[1],
         "triples": shares[2],
+        "largest": found.parts.first_order.max(),
+        "dimension": found.parts.mean_dimension,
     }
     for method, theory in found.predictions.items():
         numbers[key(method, "left")] = theory.variance * now.n / fit.variance

@@ -144,7 +144,7 @@ def test_an_edit_shows_on_reload_and_stays_text(folder):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"study"', '"pie"', ", step 1, figure: .*choose among grids"),
+        ('"study"', '"pie"', ", step 1, figure: .*choose among .*grids"),
         ('title = "Water', '# "Water', ": it lacks 'title'"),
         ("show =", "shew =", ", step 1, options: there is no field 'shew'; did you mean 'show'"),
         ('"spread"', '"sprd"', ", step 1, options: .*did you mean 'spread'"),

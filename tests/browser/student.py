@@ -60,7 +60,7 @@ def guess_wrongly(body, step):
     field = body.get_by_label("Your guess")
     field.fill(str(step.guess.between[1]))
     field.press("Enter")
-    return f"You said {step.guess.between[1]:,}{' %' if step.guess.unit == '%' else ''};"
+    return f"You said {step.guess.between[1]:,g}{' %' if step.guess.unit == '%' else ''};"
 
 
 def work_through(body, step):

@@ -7,9 +7,7 @@ has √(p(1−p)/r). Tolerances are five of those, and wider where the estimates
 
 import math
 import pickle
-import tomllib
 from functools import cache
-from importlib.resources import files
 from itertools import permutations
 from types import SimpleNamespace
 
@@ -23,7 +21,7 @@ import orthocube as oc
 from orthocube.papers import owen
 from orthocube_app.lessons import checking, guess, prose
 from orthocube_app.lessons.figures import building
-from orthocube_app.lessons.step import Choices
+from orthocube_app.lessons.step import LINK, Choices
 from orthocube_app.plots.strata import stages
 from tests.lessons.built_in import course
 
@@ -549,9 +547,8 @@ def _(v, exhibit):
 
 
 def test_the_lesson_on_optimising_offers_every_criterion():
-    text = files("orthocube_app.lessons").joinpath("texts/13-beyond-arrays.toml").read_text("utf-8")
-    controls = [step["control"] for step in tomllib.loads(text)["steps"][2:]]
-    assert [control["values"] for control in controls] == [list(oc.CRITERIA)] * 2
+    for link in ("beyond-arrays.3", "beyond-arrays.4"):
+        assert [case.settings.improve for case in course.steps()[link].cases] == list(oc.CRITERIA)
 
 
 @claim("lattices.1")
@@ -631,6 +628,60 @@ def _(v, exhibit):
     )
     low, high = {"pairs": (10, 18), "pairs and triples": (1.2, 5), "triples": (0.6, 1)}[v.chosen]
     assert low < v.oa_lhs_times < high
+
+
+def wave_gain(method, n, d, waves, seed):
+    """By simulation, on the product of cosines with these numbers of half-waves, by input."""
+    points = oc.replicate(method, n, d, replicates=1000, rng=seed)
+    factors = [2**0.5 * np.cos(np.pi * k * points[..., j]) for j, k in waves.items()]
+    return n * np.mean(np.prod(factors, axis=0).mean(axis=1) ** 2)
+
+
+def compared(exhibit, name):
+    """The data of one part of the Compare tab's figure."""
+    return exhibit.pictures[0].figure.select_one({"name": f"compare-{name}"}).data
+
+
+@claim("spectrum.1")
+def _(v, exhibit):
+    k = int(v.chosen[0])
+    assert v.oa_lhs_left == approx({1: 0.04, 3: 0.3, 7: 1}[k], abs=0.01) and v.lhs_left == approx(1, abs=0.03)
+    for seed in (1, 2):
+        assert wave_gain("oa-lhs", v.n, 2, {0: k, 1: k}, seed) == approx(
+            v.oa_lhs_left, rel=variance_error(1000)
+        )
+
+
+@claim("spectrum.2")
+def _(v, exhibit):
+    spectra = compared(exhibit, "spectra")
+    one = list(spectra["orders"][0]).index(1)
+    edge, corner = ([image[at] for image in spectra["image"]] for at in ((0, one), (one, one)))
+    assert edge == approx([1, 0, 0], abs=0.02) and corner == approx([1, 1, 0], abs=0.25)
+    for seed in (1, 2):
+        simulated = [wave_gain(method, v.n, 2, {0: 1, 1: 1}, seed) for method in ("random", "lhs", "oa-lhs")]
+        assert simulated == approx(corner, rel=variance_error(1000))
+
+
+@claim("spectrum.3")
+def _(v, exhibit):
+    cells = compared(exhibit, "gains")
+    worst = np.argmax(cells["gain"])
+    assert cells["told"][worst].startswith("x2 and x8") and cells["gain"][worst] == approx(4, abs=0.2)
+    pairs = [gain for gain, told in zip(cells["gain"], cells["told"], strict=True) if " and " in told]
+    array, sobol = np.reshape(pairs, (2, -1))
+    assert np.ptp(array) < 1e-9 and sobol[0] < array[0] < 1
+    for seed in (1, 2):
+        points = oc.sample("sobol", v.n, v.d, rng=seed).points
+        assert filled(points[:, [1, 7]], 4) <= 8 and filled(points[:, :2], 8) == v.n
+
+
+@claim("spectrum.4")
+def _(v, exhibit):
+    assert v.sobol_worth == approx(0.25 / v.sobol_measured, rel=variance_error(v.replicates))
+    assert v.sobol_worth < v.n / 10 if v.chosen == "x2 and x8" else v.sobol_worth > v.oa_lhs_worth > 10 * v.n
+    gains = oc.gains("sobol", n=v.n, d=v.d).spectrum(1, 7)
+    assert gains[2, 1] == approx(np.nanmax(gains), rel=0.01)
 
 
 # The Asian option's mean dimension and its first input's share, for each way to build the prices.
@@ -737,7 +788,8 @@ def check(step, case, seed):
 @pytest.mark.parametrize("step", course.steps().values(), ids=course.steps())
 def test_the_claim_holds_at_both_ends_of_the_control_and_after_redraw(step):
     exhibits = [check(step, step.asked, seed) for seed in (1, 2)]
-    assert exhibits[0].is_random == (len({pickle.dumps(exhibit.pictures) for exhibit in exhibits}) > 1)
+    if step.asked.figure != LINK:  # A link keeps its own seed.
+        assert exhibits[0].is_random == (len({pickle.dumps(exhibit.pictures) for exhibit in exhibits}) > 1)
     for case in {step.cases[0], step.cases[-1]} - {step.asked}:
         check(step, case, 3)
     for exhibit in exhibits:

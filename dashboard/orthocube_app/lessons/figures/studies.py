@@ -13,6 +13,7 @@ from orthocube_app.jobs.tasks import explain
 from orthocube_app.lessons.exhibit import AnovaPart, Chart, Exhibit, Grid, Series, StudyPart, level
 from orthocube_app.lessons.figures.common import call, estimates, key
 from orthocube_app.state.scene import Scene
+from orthocube_app.state.settings import Settings
 
 
 def draws(scene: Scene, *, count: int = 20) -> Exhibit:
@@ -27,7 +28,8 @@ def draws(scene: Scene, *, count: int = 20) -> Exhibit:
     chart = Chart(
         series, "Person", "Estimated mean", f"{count} answers", y_range=(truth - reach, truth + reach)
     )
-    return Exhibit([Grid(scene.design, "The first person's runs"), chart], numbers)
+    runs = Grid(scene.design, "The first person's runs", now.grid or None, has_slices=scene.design.is_latin)
+    return Exhibit([runs, chart], numbers)
 
 
 def study(
@@ -48,30 +50,26 @@ def study(
         slices=now.slices,
     )
     for found in growing:
-        numbers = _study_numbers(found, now.n, now.method) if found.progress == 1 else {}
-        if numbers:
-            numbers["side"] = round(now.n ** (1 / now.d))
+        numbers = _study_numbers(found, now) if found.progress == 1 else {}
         if numbers and "lhs" in now.curves:
             numbers["covariance"] = call(executor, mckay.lhs_covariance, scene.model, now.n)
         yield Exhibit([StudyPart(show, found, now.n)], numbers, progress=found.progress)
 
 
-def _study_numbers(found: oc.VarianceStudy, n: int, chosen: str) -> dict[str, float]:
+def _study_numbers(found: oc.VarianceStudy, now: Settings) -> dict[str, float]:
     """A method is ``worth`` so many random runs, and has so many ``times`` the chosen method's variance."""
     assert found.true_mean is not None and found.true_variance is not None
-    rows = {row.method: row for row in found.measurements if row.n == n}
-    numbers, variances = (
-        {"truth": found.true_mean},
-        {m: (row.prediction or row).variance for m, row in rows.items()},
-    )
+    rows = {row.method: row for row in found.measurements if row.n == now.n}
+    variances = {method: (row.prediction or row).variance for method, row in rows.items()}
+    numbers = {"truth": found.true_mean, "side": round(now.n ** (1 / now.d))}
     for method, row in rows.items():
         numbers[key(method, "mean")] = row.mean
         numbers[key(method, "sd")] = row.variance**0.5
         numbers[key(method, "measured")] = row.variance
         numbers[key(method, "variance")] = variance = variances[method]
         numbers[key(method, "worth")] = found.true_variance / variance if variance else np.inf
-        if variances.get(chosen):
-            numbers[key(method, "times")] = variance / variances[chosen]
+        if variances.get(now.method):
+            numbers[key(method, "times")] = variance / variances[now.method]
     return numbers
 
 

@@ -117,7 +117,7 @@ def test_a_link_to_any_tab_is_a_figure_that_waits_for_the_guess(folder, query, c
     write(folder, linked(query))
     pictures = re.compile("<bokeh-plot|<run-cube")
     with offering(folder), Headless({"tab": "lessons", "lesson": "my-lesson", "seed": "3"}) as page:
-        assert page.text().count("linked blank") == count and not pictures.search(page.text())
+        assert page.text().count("blank linked") == count and not pictures.search(page.text())
         assert len(pictures.findall(page.act("lessons/reveal").text())) == count
         drawn = [dict(each.data_source.data) for figure in page.view.figures for each in figure.renderers]
         page.act("lessons/open")
@@ -148,7 +148,7 @@ def test_an_edit_shows_on_reload_and_stays_text(folder):
         ('title = "Water', '# "Water', ": it lacks 'title'"),
         ("show =", "shew =", ", step 1, options: there is no field 'shew'; did you mean 'show'"),
         ('"spread"', '"sprd"', ", step 1, options: .*did you mean 'spread'"),
-        ('"borehole"', '"well"', ", settings: there is no function 'well'; choose among sobol-g.*beam"),
+        ('"borehole"', '"well"', ", settings, function: it must be one of sobol-g.*beam.*'well'"),
         ("[[steps]]", "[steps]", ", steps: .*in double brackets"),
         ("question =", "questoin =", ", step 1: .*did you mean 'question'"),
         ("reply =", "replay =", ", step 1, guess: .*did you mean 'reply'"),

@@ -4,19 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from bokeh.models import (
-    ColumnDataSource,
-    CustomJS,
-    DataRange1d,
-    HBar,
-    Label,
-    Legend,
-    LegendItem,
-    Line,
-    Scatter,
-    Span,
-    VArea,
-)
+from bokeh import models
 
 from orthocube_app.lessons.exhibit import LOOKS, Chart, Series
 from orthocube_app.plots.style import FONT, INK, TRUTH, Plot, name_ticks
@@ -31,7 +19,6 @@ const ncols = Math.min(Math.max(1, Math.floor((cb_obj.outer_width - 70) / each))
 legend.setv({ncols}, {sync: false})
 """
 _MOST_MARKERS = 12
-_BAR = 0.32
 _GUESS = "#e0306a"
 _GUESS_LABEL: dict[str, Any] = {
     "text_color": _GUESS,
@@ -46,15 +33,8 @@ _GUESS_LABEL: dict[str, Any] = {
 def _build_of(chart: Chart, is_narrow: bool) -> tuple[object, ...]:
     """What a plot cannot change once it is made."""
     series = [(each.kind, each.look, each.label) for each in chart.series]
-    axes = (
-        chart.log,
-        chart.x_label,
-        chart.y_label,
-        tuple(chart.rows),
-        tuple(chart.x_ticks),
-        _ticks_between_decades(chart),
-    )
-    return (series, axes, chart.x_range is None, chart.y_range is None, is_narrow)
+    axes = (chart.log, chart.x_label, chart.y_label, chart.x_range is None, chart.y_range is None)
+    return (series, axes, [*chart.rows, *chart.x_ticks], _ticks_between_decades(chart), is_narrow)
 
 
 def _ticks_between_decades(chart: Chart) -> list[float]:
@@ -77,8 +57,8 @@ class ChartPlot(Plot):
             y_axis_label=chart.y_label,
             x_axis_type="log" if "x" in chart.log else "linear",
             y_axis_type="log" if "y" in chart.log else "linear",
-            x_range=chart.x_range or DataRange1d(),
-            y_range=y_range or DataRange1d(),
+            x_range=chart.x_range or models.DataRange1d(),
+            y_range=y_range or models.DataRange1d(),
         )
         plot, self._build = self.figure, _build_of(chart, is_narrow)
         self._renderers = [list(self._add(series)) for series in chart.series]
@@ -96,14 +76,18 @@ class ChartPlot(Plot):
         self._entries: dict[str, Any] = {}
         for series, renderers in zip(chart.series, self._renderers, strict=True):
             if series.label:
-                self._entries.setdefault(series.label, LegendItem(label={"value": series.label}))
+                self._entries.setdefault(series.label, models.LegendItem(label={"value": series.label}))
                 self._entries[series.label].renderers.extend(renderers)
         if items := list(self._entries.values()):
-            legend = Legend(items=items, location="top_left", margin=0, padding=3)
-            plot.add_layout(folding(legend, plot, max(map(len, self._entries))), "above")
+            legend = models.Legend(items=items, ncols=len(items), location="top_left", margin=0, padding=3)
+            given = {"legend": legend, "letters": max(map(len, self._entries))}
+            plot.js_on_change("outer_width", models.CustomJS(args=given, code=_FOLD))
+            plot.add_layout(legend, "above")
         # The student's mark, which static/guess.js places.
-        plot.add_layout(Span(name="guess", line_color=_GUESS, line_width=3, syncable=False))
-        plot.add_layout(Label(name="guess-label", text="your guess", visible=False, x=0, y=0, **_GUESS_LABEL))
+        plot.add_layout(models.Span(name="guess", line_color=_GUESS, line_width=3, syncable=False))
+        plot.add_layout(
+            models.Label(name="guess-label", text="your guess", visible=False, x=0, y=0, **_GUESS_LABEL)
+        )
 
     def suits(self, chart: Chart, is_narrow: bool) -> bool:
         """Whether ``update`` can take this chart."""
@@ -114,10 +98,10 @@ class ChartPlot(Plot):
         for series, renderers in zip(chart.series, self._renderers, strict=True):
             x, y = np.asarray(series.x, float), np.asarray(series.y, float)
             for renderer in renderers:
-                is_marker = isinstance(renderer.glyph, Scatter)
+                is_marker = isinstance(renderer.glyph, models.Scatter)
                 every = -(-len(x) // _MOST_MARKERS) if is_marker and series.kind == "marked" else 1
                 columns = {"x": x[::every], "y": y[::every]}
-                if isinstance(renderer.glyph, VArea):
+                if isinstance(renderer.glyph, models.VArea):
                     columns["low"] = series.low + np.zeros_like(y)
                 renderer.data_source.data = columns
                 renderer.visible = series.label not in chart.withheld
@@ -138,27 +122,44 @@ class ChartPlot(Plot):
             glyph.update(**dict.fromkeys(coloured, colour))
             if colour == INK:
                 self.inked(glyph, *coloured)
-            return self.figure.add_glyph(ColumnDataSource({"x": [], "y": [], "low": []}), glyph)
+            return self.figure.add_glyph(models.ColumnDataSource({"x": [], "y": [], "low": []}), glyph)
 
         if kind == "bars":
-            yield added(
-                HBar(y="y", right="x", height=2 * _BAR, fill_alpha=0.8, line_color=None), "fill_color"
-            )
+            bars = models.HBar(y="y", right="x", height=0.64, fill_alpha=0.8, line_color=None)
+            yield added(bars, "fill_color")
         elif kind in ("area", "band"):
-            yield added(
-                VArea(x="x", y1="low", y2="y", fill_alpha=0.7 if kind == "area" else 0.25), "fill_color"
-            )
+            area = models.VArea(x="x", y1="low", y2="y", fill_alpha=0.7 if kind == "area" else 0.25)
+            yield added(area, "fill_color")
         elif kind != "points":
             style = {"line_width": 2, **(TRUTH if series.look == "truth" else _STROKES.get(kind, {}))}
-            yield added(Line(x="x", y="y", **style), "line_color")
+            yield added(models.Line(x="x", y="y", **style), "line_color")
         if kind in ("points", "marked"):
             marker = LOOKS[series.look].marker if series.look in LOOKS else "x"
-            points = Scatter(x="x", y="y", marker=marker, line_width=2 if marker in ("x", "asterisk") else 0)
+            points = models.Scatter(
+                x="x", y="y", marker=marker, line_width=2 if marker in ("x", "asterisk") else 0
+            )
             yield added(points, "fill_color", "line_color")
 
 
-def folding(legend: Any, figure: Any, letters: int) -> Any:
-    """Give a legend as many columns as fit the figure, for labels of up to so many letters."""
-    legend.ncols = len(legend.items)
-    figure.js_on_change("outer_width", CustomJS(args={"legend": legend, "letters": letters}, code=_FOLD))
-    return legend
+def in_words(chart: Chart) -> str:
+    """What may be seen of it, with its main numbers."""
+    axes = " against ".join(label for label in (chart.y_label, chart.x_label) if label)
+    seen = [series for series in chart.series if series.label not in chart.withheld]
+    named = [series for series in seen if series.label or chart.rows]
+    told = dict.fromkeys(_series(series, chart) for series in named or seen[:1])
+    return ". ".join(part for part in (chart.title, axes, *told) if part) + "."
+
+
+def _series(series: Series, chart: Chart) -> str:
+    x, y = np.broadcast_arrays(np.asarray(series.x, float), np.asarray(series.y, float))
+    is_known = np.isfinite(x) & np.isfinite(y)
+    x, y = x[is_known], y[is_known]
+    if not len(x):
+        return ""
+    if series.kind == "bars" and chart.rows:
+        told = ", ".join(f"{chart.rows[round(-row)]} {value:.3g}" for value, row in zip(x, y, strict=True))
+    elif series.kind in ("line", "dotted", "marked") and np.ptp(x):
+        told = f"from {y[0]:.3g} at {x[0]:.3g} to {y[-1]:.3g} at {x[-1]:.3g}"
+    else:
+        told = f"between {x.min():.3g} and {x.max():.3g}" if np.ptp(x) else f"at {x[0]:.3g}"
+    return f"{series.label}: {told}" if series.label else told

@@ -8,12 +8,12 @@ from difflib import get_close_matches
 from typing import Any, Literal, get_args, get_origin
 
 import orthocube as oc
-from orthocube_app.jobs.served import FUNCTIONS, METHODS
 from orthocube_app.lessons import guess, prose
 from orthocube_app.lessons.exhibit import Exhibit, labels_of
 from orthocube_app.lessons.figures import FIGURES
 from orthocube_app.lessons.step import Case, Choices, Number, Step
-from orthocube_app.state.settings import FORMULA, MEASURES, PATHS, REPLICATES, STAGES, TABS, Settings
+from orthocube_app.state import links
+from orthocube_app.state.settings import Settings
 
 SETTINGS = {
     name: {tuple: list, type(None): int}.get(type(usual), type(usual))
@@ -21,6 +21,8 @@ SETTINGS = {
     if name not in ("runs", "lesson", "seed")
 }
 """Those that a lesson may set, with their types in its file."""
+PROSE = ("title", "setup", "question", "claim", "key", "caption", "formulas")
+"""A step's texts that may quote no result."""
 
 _KINDS: dict[type, str] = {
     str: "text in quotes",
@@ -87,18 +89,13 @@ def require_table(table: Any, kinds: Mapping[str, type], *needed: str) -> None:
 def require_settings(settings: Mapping[str, Any]) -> None:
     """The rules that tie settings together take each one's own value on trust."""
     require_table(settings, SETTINGS)
-    choices: dict[str, Collection[object]] = {
-        **dict.fromkeys(("method", "compare", "curves"), METHODS),
-        "tab": TABS,
-        "function": [*oc.MODELS, *FUNCTIONS, FORMULA],
-        "path": PATHS,
-        "stage": STAGES,
-        "measure": MEASURES,
-        "replicates": REPLICATES,
-    }
-    for name in settings.keys() & choices.keys():
-        for each in settings[name] if name == "curves" else [settings[name]]:
-            require_among(name, each, choices[name])
+    for name, value in settings.items():
+        for each in value if isinstance(value, list) else [value]:
+            try:  # A link counts inputs from 1, so only words, and the number of draws, are read as its are.
+                if isinstance(each, str) or name == "replicates":
+                    links.read_field(name, str(each))
+            except ValueError as rule:
+                raise Fault(f"{name}: it must be {rule.args[0]}; got {each!r}.") from None
 
 
 def require_options(figure: str, options: Mapping[str, Any]) -> None:
@@ -121,7 +118,7 @@ def require_options(figure: str, options: Mapping[str, Any]) -> None:
 def require_prose(step: Step) -> None:
     """Whatever may quote no result must read without one."""
     for case in step.cases:
-        for field in ("title", "setup", "question", "claim", "key", "caption", "formulas"):
+        for field in PROSE:
             with within(field):
                 prose.paragraphs(getattr(step, field), case.givens)
         with within("guess"):

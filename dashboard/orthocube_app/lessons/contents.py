@@ -43,7 +43,10 @@ def learnt(course: Course, opener: Opener) -> words.Html:
     return form.group(
         words.tag("h2", "What you learnt on the tour"),
         bookmark(route[0]),
-        words.paragraph("Choose a line to see its step again."),
+        words.say(
+            "<p>Runs that are spread on purpose usually give a mean a smaller [standard error] than as many "
+            "random runs do. Choose a line to see its step again.</p>"
+        ),
         words.tag("ol", *(words.tag("li", claim) for claim in claims)),
         opener(Place(course.lessons[0], 1), words.safe("Start the full lessons"), "main"),
         kind="learnt",

@@ -1,23 +1,13 @@
-"""Drawing a lesson's pictures with the plots of the other tabs."""
+"""A lesson's pictures, drawn by the plots of the other tabs and put in those tabs' words."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from typing import Any
 
 from bokeh.models import FixedTicker
 
-from orthocube_app.lessons.charts import ChartPlot
-from orthocube_app.lessons.exhibit import (
-    AnovaPart,
-    Board,
-    Chart,
-    DrawPart,
-    Grid,
-    Matrix,
-    Picture,
-    Solid,
-    StudyPart,
-    TabPart,
-)
+from orthocube_app.lessons.charts import ChartPlot, in_words
+from orthocube_app.lessons.exhibit import AnovaPart, Chart, DrawPart, Grid, Matrix, Picture, StudyPart
 from orthocube_app.plots.budget import BudgetPlot
 from orthocube_app.plots.curves import CurvesPlot
 from orthocube_app.plots.effects import EffectBars, RemovalBars
@@ -29,7 +19,9 @@ from orthocube_app.plots.spread import SpreadPlot
 from orthocube_app.plots.strata import StrataPlot, stages
 from orthocube_app.plots.style import BACKDROP, Plot
 from orthocube_app.plots.surfaces import MainEffects, PairSurface
-from orthocube_app.web import animation
+from orthocube_app.state.settings import Settings
+from orthocube_app.views import anova, estimate_words, strata, variance_words
+from orthocube_app.web import animation, words
 
 
 class _SmallStrataPlot(StrataPlot):
@@ -58,54 +50,49 @@ _PLOTS: dict[str, Callable[[], Plot]] = {
 
 @dataclass(frozen=True, eq=False)
 class Drawn:
-    """What may be seen of a picture, and its plot unless the browser draws it. A blank shows no result."""
+    """A picture, with its plot if the lesson draws it, and its words for someone who cannot see it."""
 
     picture: Picture
-    plot: Plot | None
-    is_blank: bool = False
+    is_blank: bool
+    plot: Any = None
+    told: str = "Hidden until you have guessed."
 
+    @property
+    def figure(self) -> Any:
+        """Bokeh's, or None if the browser draws the picture."""
+        return getattr(self.plot or self.picture, "figure", None)
 
-def is_square(picture: Picture) -> bool:
-    """Whether the picture needs a square box."""
-    if isinstance(picture, Chart):
-        return picture.is_square
-    if isinstance(picture, StudyPart | AnovaPart | DrawPart):
-        return picture.kind in ("interaction", "landscape")
-    return isinstance(picture, Grid | Matrix)
+    @property
+    def is_square(self) -> bool:
+        """Whether it needs a square box."""
+        is_shaped = any(tag.startswith("shaped") for tag in getattr(self.figure, "tags", ()))
+        return self.picture.is_square if isinstance(self.picture, Chart) else is_shaped
 
 
 def draw(
     picture: Picture, given: Collection[int | str] | None, old: Drawn | None, *, is_narrow: bool
 ) -> Drawn:
     """Draw a picture, or only its parts whose labels are ``given``, into the ``old`` plot if that suits."""
-    if isinstance(picture, Solid | Board | TabPart):
-        return Drawn(picture, None, given is not None)
-    part = picture if given is None else _part(picture, given)
+    part, plot = picture if given is None else _part(picture, given), old and old.plot
     if isinstance(part, Chart):
-        plot = old.plot if old else None
         if not isinstance(plot, ChartPlot) or not plot.suits(part, is_narrow):
             plot = ChartPlot(part, is_narrow)
         plot.update(part)
-        return Drawn(part, plot, all(series.label in part.withheld for series in part.series))
-    assert not isinstance(picture, Chart)
-    kind = "grid" if isinstance(picture, Grid) else "matrix" if isinstance(picture, Matrix) else picture.kind
-    is_blank = part is None
-    plot = old.plot if old and old.is_blank == is_blank else None
-    if plot is None or type(plot) is not _PLOTS[kind]:
-        plot = _PLOTS[kind]()
-    _fill(plot, part or picture)
-    if is_blank:
-        _blank(plot)
-    return Drawn(part or picture, plot, is_blank)
+        is_blank = all(series.label in part.withheld for series in part.series)
+        return Drawn(part, is_blank, plot, Drawn.told if is_blank else in_words(part))
+    if (make := _PLOTS.get(getattr(picture, "kind", ""))) is None:
+        return Drawn(picture, part is None)
+    if type(plot) is not make or (old and old.is_blank != (part is None)):
+        plot = make()
+    told = _fill(plot, part or picture)
+    return Drawn(part, False, plot, told) if part else Drawn(picture, True, _blanked(plot))
 
 
 def _part(picture: Picture, given: Collection[int | str]) -> Picture | None:
     """None if the picture has no such part to show alone."""
     match picture:
         case Chart(series=series):
-            return replace(
-                picture, withheld=frozenset(each.label for each in series if each.label not in given)
-            )
+            return replace(picture, withheld=frozenset({each.label for each in series} - {*given}))
         case StudyPart(study=study):
             rows = tuple(row for row in study.measurements if style_of(row.method).label in given)
             return replace(picture, study=replace(study, measurements=rows))
@@ -117,48 +104,50 @@ def _part(picture: Picture, given: Collection[int | str]) -> Picture | None:
     return None
 
 
-def _blank(plot: Plot) -> None:
+def _blanked(plot: Any) -> Any:
     for renderer in plot.figure.renderers:
         renderer.visible = BACKDROP in renderer.tags
     for key in (*plot.figure.above, *plot.figure.right):
         key.visible = False
+    return plot
 
 
-def _fill(plot: Plot, picture: Picture) -> None:
-    match picture, plot:
-        case Grid(design=design) as grid, StrataPlot() as strata:
-            stage = None if grid.stage == "points" else stages(design)[grid.stage]
-            strata.update(
-                design,
-                _names(design.d),
-                grid.pair,
-                stage=stage,
-                levels=grid.levels,
-                lit=grid.lit,
-                has_strips=grid.has_slices,
-            )
-        case Matrix(design=design, rival=rival, inputs=inputs), MatrixPlot() as matrix:
-            matrix.update(design, rival, _names(design.d), range(inputs or design.d))
-        case StudyPart(study=study, n=n), CurvesPlot() as curves:
-            curves.update(study, "variance", n)
-        case StudyPart(study=study, n=n), SpreadPlot() as spread:
-            spread.update(study, n)
-        case AnovaPart(explanation=found), EffectBars() as bars:
-            bars.update(found.parts, found.effects)
-        case AnovaPart(explanation=found, n=n), RemovalBars() as removal:
-            removal.update(found.parts, found.predictions, n)
-        case AnovaPart(explanation=found), MainEffects() as effects:
-            effects.update(found.parts)
-        case AnovaPart(explanation=found, pair=pair), PairSurface() as surface:
-            surface.update(found.parts, pair)
-        case DrawPart(survey=survey, draw=made), LandscapePlot() as landscape:
-            landscape.show_function(survey.parts, survey.parts.names, (0, 1))
-            across, up, *_ = coarse_levels(made.design)
-            landscape.show_method(made.design.method, made.design.n, across, up)
-            animation.take(landscape.frame(made.design))
-        case DrawPart(survey=survey, draw=made), BudgetPlot() as budget:
-            budget.show_function(survey)
-            animation.take(budget.frame(survey, made, style_of(made.design.method).colour))
+def _fill(plot: Any, picture: Picture) -> str:
+    """Draw the picture, and return it in words."""
+    match picture:
+        case Grid(design=design, pair=pair):
+            stage = None if picture.stage == "points" else stages(design)[picture.stage]
+            look = {"levels": picture.levels, "lit": picture.lit, "has_strips": picture.has_slices}
+            counted = plot.update(design, names := _names(design.d), pair, stage=stage, **look)
+            return f"{picture.title}. {words.as_text(strata.describe(counted, [names[j] for j in pair]))}"
+        case Matrix(design=design, rival=rival):
+            plot.update(design, rival, _names(design.d), range(count := picture.inputs or design.d))
+            below, above = (style_of(one.method).label for one in (design, rival))
+            return f"Every pair of {count} inputs: {below} below the diagonal, {above} above it."
+        case StudyPart(kind="curves", study=study, n=n):
+            plot.update(study, "variance", n)
+            return variance_words.curves_in_words(study, "variance", n)
+        case StudyPart(study=study, n=n):
+            plot.update(study, n)
+            return variance_words.spread_in_words(study, n, None)
+        case AnovaPart(kind="interaction", explanation=found):
+            plot.update(found.parts, picture.pair)
+            return anova.surface_words(found.parts, picture.pair).description
+        case AnovaPart(kind=kind, explanation=found, n=n):
+            shown: dict[str, list[Any]] = {"effects": [found.effects], "removal": [found.predictions, n]}
+            plot.update(found.parts, *shown.get(kind, ()))
+            box = {"effects": "shares", "main-effects": "curves"}.get(kind, kind)
+            return anova.words_for(found, found.predictions, Settings(n=n))[box].description
+        case DrawPart(kind="budget", survey=survey, draw=made):
+            plot.show_function(survey)
+            animation.take(plot.frame(survey, made, style_of(made.design.method).colour))
+            return estimate_words.budget_in_words(survey, made)
+    assert isinstance(picture, DrawPart)
+    design, parts = picture.draw.design, picture.survey.parts
+    plot.show_function(parts, parts.names, (0, 1))
+    plot.show_method(design.method, design.n, *coarse_levels(design)[:2])
+    animation.take(plot.frame(design))
+    return f"{design.n} runs on the function, shaded over two inputs, with their main effects."
 
 
 def _names(d: int) -> list[str]:

@@ -74,6 +74,7 @@ class Grid:
     stage: str = "points"
     lit: Sequence[int] = ()
     has_slices: bool = True
+    kind = "grid"
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +85,7 @@ class Matrix:
     rival: oc.Design
     inputs: int | None = None
     title: str = ""
+    kind = "matrix"
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,19 +147,11 @@ class Board:
 
 @dataclass(frozen=True, eq=False)
 class TabPart:
-    """A picture that a tab has drawn for a link.
-
-    Attributes:
-        element, under: the tab's HTML for it, and its key.
-        figure: the Bokeh figure, unless it is the cube.
-        kind, columns: the class of its box, and the designs that it sets side by side.
-    """
+    """A picture that a tab has drawn for a link: its HTML, its Bokeh figure if it has one, and its key."""
 
     element: str
     figure: Any
-    under: str
-    kind: str
-    columns: int
+    key: str
     title: str
 
 

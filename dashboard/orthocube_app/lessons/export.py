@@ -5,11 +5,11 @@ from functools import cache
 from typing import Any
 
 from orthocube_app.lessons import checking, contents, prose
-from orthocube_app.lessons.course import Course, Place
+from orthocube_app.lessons.course import Course, Place, places
 from orthocube_app.lessons.exhibit import Exhibit
 from orthocube_app.lessons.exhibit_box import ExhibitBox
 from orthocube_app.lessons.screen import screen
-from orthocube_app.lessons.step import Choices, Lesson, Step
+from orthocube_app.lessons.step import Case, Choices, Lesson, Step
 from orthocube_app.lessons.thumbnails import thumbnail_of
 from orthocube_app.web import form, standalone, words
 
@@ -34,67 +34,54 @@ def pages(course: Course, seed: int, faults: list[str]) -> Iterator[tuple[str, s
     for name, text in standalone.shared_files(_SCRIPT).items():
         yield f"{_SCRIPTS}/{name}", text
     for lesson in (each for each in (*course.lessons, course.tour) if each.steps):
-        yield _file_of(lesson), page(course.title_of(lesson), _lesson(course, lesson, screens))
+        yield f"{lesson.name}.html", page(course.title_of(lesson), _lesson(course, lesson, screens))
     thumbnails = {each.name: thumbnail_of(each.steps[each.cover - 1].asked, {}) for each in course.lessons}
     yield "index.html", page(course.title, contents.html(course, thumbnails, _link))
 
 
-def _file_of(lesson: Lesson) -> str:
-    return f"{lesson.name}.html"
-
-
 def _link(place: Place, content: words.Html, kind: str) -> words.Html:
-    return words.tag(
-        "a", content, href=f"{_file_of(place.lesson)}#{place.number}".removesuffix("#1"), class_=kind
-    )
+    address = f"{place.lesson.name}.html#{place.number}"
+    return words.tag("a", content, href=address.removesuffix("#1"), class_=kind)
 
 
 def _lesson(course: Course, lesson: Lesson, screens: Callable[[Step], words.Html]) -> words.Html:
     steps = (
-        words.tag(
-            "section",
-            _number(k, len(lesson.steps)),
-            contents.bookmark(Place(lesson, k)),
-            screens(step),
-            id=k,
-            class_="step",
-            data_asked=step.cases.index(step.asked),
-        )
-        for k, step in enumerate(lesson.steps, 1)
+        words.tag("section", _heading(at), screens(at.step), id=at.number, class_="step")
+        for at in places(lesson)
     )
     index, ends = words.tag("a", "Contents", href="index.html"), []
     for end, by, relation, wording in ((1, -1, "prev", "‹ {}"), (len(lesson.steps), 1, "next", "{} ›")):
         if place := course.moved(Place(lesson, end), by):
             title = wording.format(course.title_of(place.lesson))
-            ends.append(words.tag("a", title, href=f"{_file_of(place.lesson)}#{place.number}", rel=relation))
+            ends.append(words.tag("a", title, href=f"{place.lesson.name}.html#{place.number}", rel=relation))
     top = form.controls(index, form.checkbox("Show all answers", "all", False))
     learnt = contents.learnt(course, _link) if lesson is course.tour else ""
     return words.join([top, *steps, learnt, form.controls(index, *ends)])
 
 
-def _number(k: int, count: int) -> words.Html:
+def _heading(at: Place) -> words.Html:
     """A step fills the window, so a link shows that more lie below."""
+    k, count = at.number, len(at.lesson.steps)
     onward = words.tag("a", "Next step ↓", href=f"#{k + 1}") if k < count else ""
-    return words.paragraph(words.join([f"Step {k} of {count}", onward]), "number")
+    return words.paragraph(words.join([f"Step {k} of {count}", onward]), "number") + contents.bookmark(at)
 
 
 def _screens(step: Step, seed: int) -> words.Html:
     """The question as it first shows, then each answer in a template, then their figures."""
-    exhibits = [[*checking.exhibits(step, case, seed)][-1] for case in step.cases]
-    asked = exhibits[step.cases.index(step.asked)]
-    figures: list[Any] = []
+    exhibits = {case: [*checking.exhibits(step, case, seed)][-1] for case in step.cases}
+    asked, figures = exhibits[step.asked], dict[Any, None]()
 
-    def drawn(number: int, *, is_open: bool) -> words.Html:
-        box, case = ExhibitBox(), step.cases[number]
-        box.show(case, exhibits[number], None if is_open else step.given)
-        figures.extend(box.figures)
+    def drawn(case: Case, *, is_open: bool) -> words.Html:
+        (box := ExhibitBox()).show(case, exhibits[case], None if is_open else step.given)
+        figures.update(dict.fromkeys(box.figures))
         return screen(step, case, box, asked.numbers if is_open else None)
 
-    question = drawn(step.cases.index(step.asked), is_open=False)
-    answers = [words.tag("template", drawn(k, is_open=True), data_screen=k) for k in range(len(step.cases))]
-    return words.join(
-        [question, _without_scripts(step, asked), *answers, standalone.figure_data(dict.fromkeys(figures))]
-    )
+    question = drawn(step.asked, is_open=False)
+    answers = [
+        words.tag("template", drawn(case, is_open=True), data_screen=k, data_asked=case is step.asked)
+        for k, case in enumerate(step.cases)
+    ]
+    return words.join([question, _without_scripts(step, asked), *answers, standalone.figure_data(figures)])
 
 
 def _without_scripts(step: Step, exhibit: Exhibit) -> words.Html:

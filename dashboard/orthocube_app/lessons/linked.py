@@ -28,17 +28,17 @@ def linked(settings: Settings, executor: Executor | None, show: Sequence[int] = 
     view, page = _finished(settings, executor)
     warnings, places = words.Html("".join(_WARNING.findall(page))), list(_PICTURE.finditer(page))
     require(places and 'unready"' not in page, words.as_text(warnings) or "its tab has nothing to draw.")
-    figures, pictures = {figure.id: figure for figure in view.figures}, []
+    figures, pictures = {figure.id: figure for figure in view.figures}, list[TabPart]()
+    box = {"class_": f"of-{settings.tab}", "style": f"--columns: {len(view.columns)}"}
     for number in show or range(1, len(places[:2]) + 1):
         require_among("picture", number, range(1, len(places) + 1))
         told = ElementTree.fromstring(place := places[number - 1][0]).attrib
         key = [entry for entry in json.loads(told.get("data-key", "[]")) if isinstance(entry[0], str)]
         if (figure := figures.get(told.get("data-root"))) is not None:
             internals.forget_clicks(figure)
-        element = words.join([words.Html(place), form.subject(view.subject)])
+        element = words.tag("div", words.Html(place), form.subject(view.subject), **box)
         under = words.join([form.legend(key), "" if pictures else warnings])
-        kind = f"of-{settings.tab}"
-        pictures.append(TabPart(element, figure, under, kind, len(view.columns), told.get("data-title", "")))
+        pictures.append(TabPart(element, figure, under, told.get("data-title", "")))
     return Exhibit(pictures, is_random=False)
 
 

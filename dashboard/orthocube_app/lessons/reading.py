@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, get_type_hints
 from urllib.parse import parse_qsl
 
 from orthocube_app.lessons import checking
@@ -15,19 +15,9 @@ from orthocube_app.state import links, rules
 from orthocube_app.state.settings import Own, Settings
 
 _LESSON = {"title": str, "summary": str, "source": str, "cover": int, "settings": dict, "steps": list}
-_STEP = {
-    **dict.fromkeys(("title", "setup", "question", "claim", "answer", "key", "caption", "source"), str),
-    **dict.fromkeys(("options", "settings", "control", "guess"), dict),
-    "formulas": str,
-    "figure": str,
-    "given": list,
-    "tour": bool,
-}
+_STEP = dict.fromkeys([*checking.PROSE, "answer", "source", "figure"], str) | {"given": list, "tour": bool}
+_STEP |= dict.fromkeys(("options", "settings", "control", "guess"), dict)
 _CONTROL = {"label": str, "set": str, "values": list, "names": list}
-_CHOICE = {"text": str, "reply": str, "right": bool}
-_NUMBER = {"between": list, "close": float} | dict.fromkeys(
-    ("truth", "too_low", "too_high", "unit", "mark"), str
-)
 
 
 @lru_cache(maxsize=256)
@@ -115,12 +105,12 @@ def _guess(text: dict[str, Any]) -> Choices | Number:
     if "choices" in text:
         require_table(text, {"choices": list})
         for choice in text["choices"]:
-            require_table(choice, _CHOICE, "text")
+            require_table(choice, get_type_hints(Choice), "text")
         choices = tuple(Choice(**choice) for choice in text["choices"])
         require(sum(choice.right for choice in choices) == 1, "exactly one choice needs right = true.")
         return Choices(choices)
-    require_table(text, _NUMBER, "truth", "between", "close")
+    require_table(text, get_type_hints(Number) | {"between": list}, "truth", "between", "close")
     checking.require_among("axis to mark", text.get("mark", ""), ("x", "y", ""))
-    ends = tuple(map(float, text["between"]))
+    ends = text["between"] = tuple(map(float, text["between"]))
     require(len(ends) == 2 and ends[0] < ends[1], "between needs a lower and then a higher number.")
-    return Number(**text | {"between": ends})
+    return Number(**text)

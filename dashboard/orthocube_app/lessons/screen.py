@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 
-import orthocube as oc
 from orthocube_app.lessons import guess, prose
 from orthocube_app.lessons.exhibit import Chart, Grid
 from orthocube_app.lessons.exhibit_box import ExhibitBox
@@ -95,7 +94,7 @@ def _caption(step: Step, box: ExhibitBox, *, is_open: bool) -> words.Html:
         words.tag("i", step.source) if is_open else "",
         words.say("<span class='cells'>{}</span>", cell_key(too_few=can_fall_short)) if grids else "",
     ]
-    model = oc.MODELS.get(case.settings.function)
-    about = Scene(case.settings, Own()).model.description if model and model.group == "Re-creations" else ""
-    label = about[about.find("A re-creation") :] if "A re-creation" in about else about
-    return words.join([words.paragraph(words.join(parts, " "), "caption"), words.paragraph(label, "note")])
+    _, *credit = Scene(case.settings, Own()).model.description.partition("A re-creation:")
+    return words.join(
+        [words.paragraph(words.join(parts, " "), "caption"), words.paragraph("".join(credit), "note")]
+    )

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 import orthocube as oc
 from orthocube_app.jobs.served import FUNCTIONS, SERVED
@@ -44,7 +44,7 @@ class Number:
         truth: the name of the figure's number that is guessed. With the ``unit`` "%" it is a share.
         between: the least and the most that may be guessed.
         close: how far off a guess may be and still count as close.
-        mark: the axis of the step's last picture on which a click makes the guess, if any.
+        mark: the axis, "x" or "y", of the step's last picture on which a click makes the guess, if any.
     """
 
     truth: str
@@ -53,7 +53,7 @@ class Number:
     too_low: str = ""
     too_high: str = ""
     unit: str = ""
-    mark: Literal["", "x", "y"] = ""
+    mark: str = ""
 
 
 @dataclass(frozen=True, eq=False)

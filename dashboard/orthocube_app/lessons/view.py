@@ -15,6 +15,7 @@ from orthocube_app.lessons.thumbnails import thumbnail_of
 from orthocube_app.state.settings import TABS
 from orthocube_app.state.visit import Visit
 from orthocube_app.views.base import View
+from orthocube_app.views.lookup import Lookup
 from orthocube_app.web import form, words
 
 
@@ -29,20 +30,19 @@ class LessonsView(View):
         self.actions = {
             "go": lambda link: visit.change(lesson=link if course.find(link) else ""),
             "move": lambda by: self._move(int(by)),
-            "reveal": lambda _: self._reveal(),
+            "reveal": lambda _: self._opened.add(self._place and self._place.step),
             "case": lambda number: self._choose(int(number)),
             "open": lambda _: self._open_tab(),
             "all": lambda value: self._open_all(value == "1"),
         }
-        self._box = ExhibitBox()
+        self._box, self._exhibit = ExhibitBox(), Lookup[Exhibit](visit, "lesson")
+        self._thumbnails = Lookup[dict[str, str]](visit, "thumbnails")
+        self.lookups = [self._exhibit, self._thumbnails]
         self._place: Place | None = None
         self._case: Case | None = None
         self._asked: Mapping[str, float] | None = None
-        self._opened: set[str] = set()
-        self._opens_all = self._is_working = False
-        self._key: object = None
-        self._error = ""
-        self._thumbnails: Mapping[str, str] = {}
+        self._opened: set[object] = set()
+        self._opens_all = False
 
     @property
     def figures(self) -> list[Any]:
@@ -51,13 +51,7 @@ class LessonsView(View):
     @property
     def runs_key(self) -> object:
         """Each exhibit draws runs of its own."""
-        return self._box.exhibit
-
-    @property
-    def _is_open(self) -> bool:
-        """Whether the answer is wanted, and known."""
-        is_wanted = self._opens_all or (self._place is not None and self._place.step.link in self._opened)
-        return is_wanted and self._asked is not None
+        return self._exhibit.value
 
     @property
     def _is_at_tour_end(self) -> bool:
@@ -70,22 +64,13 @@ class LessonsView(View):
             self.visit.fail(f"The link's lesson {now.lesson!r} does not exist. Choose one from the contents.")
         if place != self._place:
             self._place, self._case, self._asked = place, place.step.asked if place else None, None
-            self._key = None
-        if (key := (self._case, now.seed)) == self._key:
-            return
-        self._key, self._error = key, ""
-        if place is not None and self._case is not None:
-            self._is_working, work = True, partial(checking.exhibits, place.step, self._case, now.seed)
-            self.visit.runner.start("lesson", work, self._show, self._finish)
-        elif len(self._thumbnails) < len(self._course.lessons):
-            work_out = partial(_thumbnails, self._course)
-            self.visit.runner.start("lesson", work_out, partial(setattr, self, "_thumbnails"))
+        if place is None or self._case is None:
+            self._exhibit.follow(None, None)
+            self._thumbnails.follow(None, partial(_thumbnails, self._course))
         else:
-            self.visit.runner.stop("lesson")
-
-    def leave(self) -> None:
-        if self.visit.runner.stop("lesson"):
-            self._key = None
+            self._thumbnails.leave()
+            work = partial(checking.exhibits, place.step, self._case, now.seed)
+            self._exhibit.follow((place, self._case, now.seed), work)
 
     def _move(self, by: int) -> None:
         """Past either end is the contents, but the tour ends with what it taught."""
@@ -93,21 +78,15 @@ class LessonsView(View):
             end = TOUR_END if by > 0 and self._place.lesson is self._course.tour else ""
             self.visit.change(lesson=to.link if (to := self._course.moved(self._place, by)) else end)
 
-    def _reveal(self) -> None:
-        if self._place is not None:
-            self._opened.add(self._place.step.link)
-            self._redraw()
-
     def _open_all(self, is_on: bool) -> None:
         self._opens_all = is_on
         if self._place is not None and not is_on:
             self._opened.clear()
             self._case = self._place.step.asked
             self.update()
-        self._redraw()
 
     def _choose(self, number: int) -> None:
-        if self._place is not None and self._is_open and 0 <= number < len(self._place.step.cases):
+        if self._place is not None and self._asked is not None and 0 <= number < len(self._place.step.cases):
             self._case = self._place.step.cases[number]
             self.update()
 
@@ -116,57 +95,45 @@ class LessonsView(View):
             seed = (self._case if self._case.figure == LINK else self.visit).settings.seed
             self.visit.change(**{**vars(self._case.settings), "lesson": self._place.link, "seed": seed})
 
-    def _redraw(self) -> None:
-        if self._box.exhibit is not None and self._box.case is self._case:
-            self._show(self._box.exhibit)
-
-    def _show(self, exhibit: Exhibit) -> None:
-        if self._place is not None and self._case is not None:
-            if self._case is self._place.step.asked and exhibit.progress == 1:
-                self._asked = exhibit.numbers
-            self._box.show(self._case, exhibit, None if self._is_open else self._place.step.given)
-
-    def _finish(self, error: str | None) -> None:
-        self._is_working = False
-        if error is not None:
-            self._key, self._error = None, error
-
     def html(self) -> words.Html:
         place, case, course = self._place, self._case, self._course
         if self._is_at_tour_end:
-            return words.join(
-                [form.controls(form.button("Contents", "go")), contents.learnt(course, _button)]
-            )
+            back = form.controls(form.button("Contents", "go"))
+            return words.join([back, contents.learnt(course, _button)])
         if place is None or case is None:
-            return contents.html(course, self._thumbnails, _button)
-        status = words.paragraph(self._error, "warning")
-        if self._is_working and not self._error:
-            exhibit = self._box.exhibit
-            status = words.progress_bar(exhibit.progress if exhibit and exhibit.progress < 1 else None)
-        body = screen(place.step, case, self._box, self._asked if self._is_open else None, status)
-        return words.join([self._controls(place, case), body, contents.bookmark(place)])
+            return contents.html(course, self._thumbnails.value or {}, _button)
+        step, exhibit, status = (
+            place.step,
+            self._exhibit.value,
+            words.paragraph(self._exhibit.error, "warning"),
+        )
+        if exhibit is not None and exhibit.progress == 1:
+            self._asked = exhibit.numbers if case is step.asked else self._asked
+        elif not status:
+            status = words.progress_bar(exhibit.progress if exhibit else None)
+        is_open = self._asked is not None and (self._opens_all or step in self._opened)
+        if exhibit is not None and self.has_changed("figure", exhibit, is_open):
+            self._box.show(case, exhibit, None if is_open else step.given)
+        body = screen(step, case, self._box, self._asked if is_open else None, status)
+        return words.join([self._controls(place, case, is_open), body, contents.bookmark(place)])
 
-    def _controls(self, place: Place, case: Case) -> words.Html:
-        course, lesson, exhibit = self._course, place.lesson, self._box.exhibit
-        titles = {
-            at.link: course.title_of(at.lesson)
-            for at in places(course.tour, *course.lessons)
-            if at.number == 1
-        }
+    def _controls(self, place: Place, case: Case, is_open: bool) -> words.Html:
+        course, lesson, exhibit = self._course, place.lesson, self._exhibit.value
+        listed = (each for each in (course.tour, *course.lessons) if each.steps)
+        titles = {f"{each.name}.1": course.title_of(each) for each in listed}
         steps = {each.link: str(each.number) for each in places(lesson)}
-        is_fixed = exhibit is not None and self._box.case is case and not exhibit.is_random
         return form.controls(
             form.button("Contents", "go"),
             form.choice("", "go", titles, f"{lesson.name}.1", name="Lesson"),
             form.group(
                 form.button("‹", "move", -1, name="Previous"),
                 form.segments("Step", "go", steps, place.link),
-                form.button("Next ›", "move", 1, kind="main" if self._is_open else "", name="Next"),
+                form.button("Next ›", "move", 1, kind="main" if is_open else "", name="Next"),
                 kind="row steps",
             ),
             form.group(kind="gap"),
             form.group(
-                form.button("Redraw", "redraw", disabled=is_fixed),
+                form.button("Redraw", "redraw", disabled=exhibit is not None and not exhibit.is_random),
                 form.copy_button("Copy link", "link"),
                 form.button(f"Open in {TABS[case.settings.tab]}", "open"),
                 form.checkbox("Show all answers", "all", self._opens_all),

@@ -86,11 +86,11 @@ class AnovaView(View):
         self._bars.update(parts, shown.effects)
         self._removal.update(parts, every, now.n)
         self._curves.update(parts)
-        self._words = _words_for(shown, every, now)
+        self._words = words_for(shown, every, now)
         if len(parts.names) > 1:
             self._table.update(parts, self._pair(parts))
             self._surface.update(parts, self._pair(parts))
-            self._words["surface"] = _surface_words(parts, self._pair(parts))
+            self._words["surface"] = surface_words(parts, self._pair(parts))
 
     def _pair(self, parts: oc.Anova) -> tuple[int, ...]:
         return self.visit.settings.effect or ranked_pairs(parts)[0]
@@ -136,7 +136,7 @@ def _cell(number: int, kind: str, plot: Plot, told: _Words, more: str) -> words.
     )
 
 
-def _words_for(shown: Explanation, every: Mapping[str, oc.Prediction], now: Settings) -> dict[str, _Words]:
+def words_for(shown: Explanation, every: Mapping[str, oc.Prediction], now: Settings) -> dict[str, _Words]:
     """For the four figures that do not depend on the chosen pair. ``every`` includes served samplers."""
     parts, n = shown.parts, now.n
     effects = [f"{_name(parts, inputs)} {percent(share)}" for inputs, share in shown.effects]
@@ -175,7 +175,7 @@ def _words_for(shown: Explanation, every: Mapping[str, oc.Prediction], now: Sett
     }
 
 
-def _surface_words(parts: oc.Anova, pair: tuple[int, ...]) -> _Words:
+def surface_words(parts: oc.Anova, pair: tuple[int, ...]) -> _Words:
     name, share = _name(parts, pair), percent(parts.second_order[pair])
     surface, reach = interaction(parts, pair)
     span = f"runs {_span(surface)}" if reach else "is 0 everywhere"

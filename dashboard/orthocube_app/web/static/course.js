@@ -5,6 +5,7 @@ import "./standalone.js"
 
 const steps = [...document.querySelectorAll(".step")]
 const screens = new Map(steps.map((step) => [step, {question: step.querySelector(".body")}]))
+const askedOf = (step) => step.querySelector("[data-asked]")?.dataset.screen
 
 function show(step, name) {
   if (!screens.get(step).question) return // It has a fault.
@@ -20,11 +21,11 @@ function show(step, name) {
 
 addEventListener("click", ({target}) => {
   const button = target.closest?.("button[data-action]"), step = button?.closest(".step")
-  if (step) show(step, button.dataset.action === "case" ? button.value : step.dataset.asked)
+  if (step) show(step, button.dataset.action === "case" ? button.value : askedOf(step))
 })
 
 const all = document.querySelector("input[data-action=all]")
-const showAll = () => steps.forEach((step) => show(step, all.checked ? step.dataset.asked : "question"))
+const showAll = () => steps.forEach((step) => show(step, all.checked ? askedOf(step) : "question"))
 all?.addEventListener("change", showAll)
 if (all?.checked) showAll()
 

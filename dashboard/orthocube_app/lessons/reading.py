@@ -111,6 +111,8 @@ def _guess(text: dict[str, Any]) -> Choices | Number:
         return Choices(choices)
     require_table(text, get_type_hints(Number) | {"between": list}, "truth", "between", "close")
     checking.require_among("axis to mark", text.get("mark", ""), ("x", "y", ""))
-    ends = text["between"] = tuple(map(float, text["between"]))
+    ends = text["between"] = tuple(text["between"])
+    for end in ends:
+        checking.require_kind(end, float)
     require(len(ends) == 2 and ends[0] < ends[1], "between needs a lower and then a higher number.")
     return Number(**text)

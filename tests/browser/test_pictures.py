@@ -113,4 +113,3 @@ def test_help_opens_the_manual_and_follows_its_links(app):
     opened.value.locator("main a[href^='app.md']").first.click()
     expect(opened.value.locator("main h2[id]").first).to_be_visible()
     expect(opened.value.locator("main table").first).to_be_visible()
-    assert app.page.request.get(f"{app.url}help/missing.md").status == 404

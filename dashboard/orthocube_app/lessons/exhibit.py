@@ -16,7 +16,11 @@ from orthocube_app.plots import binning
 from orthocube_app.plots.labels import GIVEN, Style, style_of
 from orthocube_app.plots.occupancy import Floats
 
-_OTHER_LOOKS = {"given": GIVEN, "first": GIVEN, "second": Style("", "#a58d7f", "square")}
+_OTHER_LOOKS = {
+    "given": GIVEN,
+    "first": GIVEN._replace(colour="#8e6bd1"),
+    "second": Style("", "#a58d7f", "square"),
+}
 LOOKS = ChainMap[str, Any](_OTHER_LOOKS, dict(oc.METHODS), SERVED)
 """Of each method, and of two things in a chart that are not methods."""
 

@@ -89,7 +89,7 @@ def test_nonsense_in_any_argument_is_refused_in_one_line(call, good):
         (lambda: oc.get_model("failure", probability=1), "between 0 and 1"),
         (lambda: oc.Model(np.sin, {"load": stats.norm(5, 0)}), "'load'"),
         (lambda: oc.Model(np.sin, {"load": stats.Normal(sigma=0)}), "'load'"),
-        (lambda: oc.Model(np.sin, {"span": (3, 2)}), "'span' needs low below high"),
+        (lambda: oc.Model(np.sin, {"span": (3, 2)}), "'span' .uniform.: low must be below high"),
         (lambda: MODEL(np.full((2, 3), 1.5)), "unit cube"),
         (lambda: oc.Model(np.sum, UNIT)([[0.1], [0.2]]), "vectorized=False"),
         (lambda: oc.Model(lambda x: 1 / 0, UNIT)([[0.1]]), "ZeroDivisionError"),

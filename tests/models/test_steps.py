@@ -1,4 +1,4 @@
-"""Many values of a discrete input come from a table, which must agree with its own quantiles."""
+"""A count's quantiles come from a table, which must agree with SciPy's."""
 
 import numpy as np
 import pytest
@@ -7,10 +7,14 @@ from scipy import stats
 import orthocube as oc
 
 
-@pytest.mark.parametrize("law", [stats.poisson(6), stats.binom(9, 0.5), stats.geom(0.3), stats.randint(2, 9)])
-def test_many_quantiles_of_a_count_are_those_found_a_few_at_a_time(law):
-    jumps = law.cdf(np.arange(9))
-    places = np.concatenate([np.random.default_rng(1).random(5000), jumps, jumps + 1e-13, [0, 1e-12, 1]])
-    model, points = oc.Model(lambda x: x[:, 0], {"k": law}), np.minimum(places, 1)[:, None]
-    few = np.concatenate([model(part) for part in np.array_split(points, 5)])
-    assert np.array_equal(model(points), few) and np.array_equal(few[:5000], law.ppf(places[:5000]))
+@pytest.mark.parametrize("law", [stats.poisson(6), stats.binom(9, 0.5), stats.geom(0.5), stats.geom(1e-6)])
+def test_a_counts_quantiles_are_scipys_even_at_a_jump(law):
+    jumps = law.cdf(np.arange(1, 9))
+    places = np.concatenate([np.random.default_rng(1).random(5000), jumps, jumps + 1e-12])
+    assert np.array_equal(oc.Model(lambda x: x[:, 0], {"k": law})(places[:, None]), law.ppf(places))
+
+
+def test_a_model_gets_the_values_that_its_study_exports():
+    inputs = {"k": stats.randint(0, 2), "j": stats.rv_discrete(values=([1, 4], [0.5, 0.5]))}
+    study = oc.Study(inputs).draw("lhs", n=5, centered=True, rng=1)
+    assert np.array_equal(oc.Model(np.sin, inputs).transform(study.design), study.to_frame())

@@ -24,11 +24,11 @@ def exact_model(
     return Model(function, inputs, description=description, citation=citation)._with(_terms=terms)
 
 
-def numbers_option(name: str, values: ArrayLike, count: int, low: float = 0.0) -> Floats:
-    """An option of ``count`` finite numbers from ``low``; one number stands for all of them."""
+def numbers_option(name: str, values: ArrayLike, count: int, low: float = 0, high: float = np.inf) -> Floats:
+    """An option of ``count`` finite numbers from ``low`` to ``high``. One number stands for all of them."""
     array = floats(name, values)
-    if array.shape not in ((), (count,)) or not (np.isfinite(array) & (array >= low)).all():
-        rule = f" from {low:g}" if np.isfinite(low) else ""
+    if array.shape not in ((), (count,)) or not (np.isfinite(array) & (array >= low) & (array <= high)).all():
+        rule = f" from {low:g}" * (low > -np.inf) + f" to {high:g}" * (high < np.inf)
         raise OrthocubeError(
             f"{name} must be {count} finite number{'s' * (count > 1)}{rule}; got {values!r}."
         )

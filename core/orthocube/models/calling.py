@@ -9,8 +9,7 @@ import numpy as np
 
 from orthocube._common import Floats, listed
 from orthocube.errors import OrthocubeError
-from orthocube.models.inputs import Input
-from orthocube.models.recognition import inverse_of
+from orthocube.models.inputs import Input, exact_input
 from orthocube.notes import Note
 
 
@@ -47,7 +46,7 @@ class Calling:
     An argument of its own gets a category's label. One array holds the label's position, from 0.
 
     Attributes:
-        inputs: for each column, its input if that is discrete; else None.
+        inputs: for each column, its ``Input``; None for a distribution that has no exact one.
     """
 
     keywords: tuple[str, ...] = ()
@@ -73,7 +72,8 @@ def _argument(item: Input | None, value: Any) -> Any:
     is_single = isinstance(value, float)
     if item is not None and item.is_text:
         return item.choices[int(value)] if is_single else np.array(item.choices)[value.astype(np.int64)]
-    return int(value) if item is not None and is_single and value.is_integer() else value
+    is_discrete = item is not None and item.atoms and not item.is_constant
+    return int(value) if is_single and is_discrete and value.is_integer() else value
 
 
 def calling(
@@ -84,14 +84,14 @@ def calling(
     With ``lone_by_name``, a single input that shares the name of the single argument is passed as a column.
     A single category always is.
     """
-    names, discrete = list(inputs), tuple(map(_discrete, inputs.items()))
-    lone_by_name = lone_by_name or any(item and item.is_text for item in discrete)
+    names, items = list(inputs), tuple(exact_input(*pair) for pair in inputs.items())
+    lone_by_name = lone_by_name or any(item and item.is_text for item in items)
     required, by_keyword, by_position, takes_any = arguments(function)
     could_be_whole = len(by_position) > 0 and set(required) <= set(by_position[:1])
     are_accepted = set(names) <= set(by_keyword) or (takes_any and not could_be_whole)
     if set(required) <= set(names) and are_accepted:
         if len(names) > 1 or not could_be_whole or (lone_by_name and required != ["x"]):
-            return Calling(tuple(names), inputs=discrete)
+            return Calling(tuple(names), inputs=items)
     elif len(required) > 1:
         shares_names = bool(set(required) & set(names)) and list(names) != required
         if len(required) != len(names) or shares_names or not set(required) <= set(by_position):
@@ -99,8 +99,8 @@ def calling(
                 f"{title} takes {listed(required)}, but the inputs are {listed(names)}. "
                 "Give one input for each argument, with its name."
             )
-        return Calling(spread=True, inputs=discrete)
-    return Calling(inputs=discrete)
+        return Calling(spread=True, inputs=items)
+    return Calling(inputs=items)
 
 
 def idle_category(item: Input) -> Note:
@@ -110,9 +110,3 @@ def idle_category(item: Input) -> Note:
         f"{item.choices[-1]!r}, and not its position."
     )
     return Note("idle-category", text, is_warning=True)
-
-
-def _discrete(named: tuple[str, Any]) -> Input | None:
-    is_declared = isinstance(named[1], Input) or inverse_of(named[1]) is None
-    item = Input.of(*named) if is_declared else None
-    return item if item and item.atoms and not item.is_constant else None

@@ -21,7 +21,6 @@ class CatalogueEntry:
         title: what people call it.
         group: the family that it is listed under.
         min_d: the fewest inputs it takes.
-        fixed_size: whether inputs beyond ``min_d`` are inert.
     """
 
     name: str
@@ -29,39 +28,36 @@ class CatalogueEntry:
     group: str
     _build: Callable[..., Model] = field(repr=False)
     min_d: int = 1
-    fixed_size: bool = False
+
+    @property
+    def fixed_size(self) -> bool:
+        """Whether inputs beyond ``min_d`` are inert."""
+        return "d" not in inspect.signature(self._build).parameters
 
 
 _ENTRIES = (
     CatalogueEntry("sobol-g", "Sobol' g", "Classic", classic.sobol_g),
-    CatalogueEntry("ishigami", "Ishigami", "Classic", classic.ishigami, 3, True),
-    CatalogueEntry("friedman", "Friedman", "Classic", classic.friedman, 5, True),
+    CatalogueEntry("ishigami", "Ishigami", "Classic", classic.ishigami, 3),
+    CatalogueEntry("friedman", "Friedman", "Classic", classic.friedman, 5),
     CatalogueEntry("additive", "Purely additive", "Teaching", teaching.additive),
     CatalogueEntry("pairs", "Pure pairs", "Teaching", teaching.pairs, 2),
     CatalogueEntry("triples", "Pure triples", "Teaching", teaching.triples, 3),
     CatalogueEntry("mixer", "Mixer", "Teaching", teaching.mixer, 3),
     CatalogueEntry("failure", "Failure indicator", "Teaching", teaching.failure),
-    CatalogueEntry("borehole", "Borehole", "Engineering", engineering.borehole, 8, True),
-    CatalogueEntry("otl-circuit", "OTL circuit", "Engineering", engineering.otl_circuit, 6, True),
-    CatalogueEntry("piston", "Piston", "Engineering", engineering.piston, 7, True),
-    CatalogueEntry("wing-weight", "Wing weight", "Engineering", engineering.wing_weight, 10, True),
-    CatalogueEntry("asian-option", "Asian option", "Finance", finance.asian_option, 16, True),
+    CatalogueEntry("borehole", "Borehole", "Engineering", engineering.borehole, 8),
+    CatalogueEntry("otl-circuit", "OTL circuit", "Engineering", engineering.otl_circuit, 6),
+    CatalogueEntry("piston", "Piston", "Engineering", engineering.piston, 7),
+    CatalogueEntry("wing-weight", "Wing weight", "Engineering", engineering.wing_weight, 10),
+    CatalogueEntry("asian-option", "Asian option", "Finance", finance.asian_option, 16),
     CatalogueEntry("genz-oscillatory", "Genz oscillatory", "Genz", genz.oscillatory),
     CatalogueEntry("genz-product-peak", "Genz product peak", "Genz", genz.product_peak),
     CatalogueEntry("genz-corner-peak", "Genz corner peak", "Genz", genz.corner_peak),
     CatalogueEntry("genz-gaussian", "Genz Gaussian", "Genz", genz.gaussian),
     CatalogueEntry("genz-continuous", "Genz continuous", "Genz", genz.continuous),
     CatalogueEntry("genz-discontinuous", "Genz discontinuous", "Genz", genz.discontinuous),
+    CatalogueEntry("pipe-blowdown", "Pipe blowdown (re-creation)", "Re-creations", blowdown.pipe_blowdown, 4),
     CatalogueEntry(
-        "pipe-blowdown", "Pipe blowdown (re-creation)", "Re-creations", blowdown.pipe_blowdown, 4, True
-    ),
-    CatalogueEntry(
-        "printer-actuator",
-        "Printer actuator (re-creation)",
-        "Re-creations",
-        actuator.printer_actuator,
-        6,
-        True,
+        "printer-actuator", "Printer actuator (re-creation)", "Re-creations", actuator.printer_actuator, 6
     ),
 )
 

@@ -15,16 +15,22 @@ from orthocube._common import Floats
 _EDGE = 2.0**-53
 _LARGEST_EXPONENT = 700.0
 _LARGEST_INTEGER = 1e15
+_POSITIVE = ("sd", "sigma", "alpha", "beta", "shape", "scale")
+"""The parameters that must be above 0 in every family that has them."""
 
 
 @dataclass(frozen=True)
 class Distribution:
     """One family of distributions.
 
-    Attributes:
-        name: the word that selects it, in Python and in files.
-        parameters: each parameter's name and its meaning, in the order that they are given.
-        defaults: valid values for the parameters, to start a form with.
+    Attributes
+    ----------
+    name : str
+        The word that selects the family, in Python and in files.
+    parameters : mapping of str to str
+        Each parameter's name and meaning, in order.
+    defaults : tuple
+        Valid values for the parameters, to start a form with.
     """
 
     name: str
@@ -37,14 +43,45 @@ class Distribution:
     """Says which rule the parameters break, if any."""
 
 
-def _range_fault(low: float, high: float) -> str | None:
-    if not low < high:
-        return f"low must be below high; got {low:g} and {high:g}"
-    return None if math.isfinite(high - low) else "low and high are too far apart; use larger units"
+def _family(
+    name: str,
+    parameters: Mapping[str, str],
+    defaults: tuple[float | str, ...],
+    quantile: Callable[..., Floats],
+    cdf: Callable[..., Floats],
+    rule: Callable[..., str | None] = lambda *values: None,
+    positive: str = "",
+) -> Distribution:
+    """A family whose support and checks follow from its quantile function and its parameters' names.
 
+    ``rule`` is a check of the family's own, and ``positive`` names one more parameter that must be above 0.
+    """
 
-def _positive_fault(**values: float) -> str | None:
-    return next((f"{name} must be above 0; got {x:g}" for name, x in values.items() if x <= 0), None)
+    def ppf(u: Floats, *values: float) -> Floats:
+        return quantile(u if "low" in parameters else inside(u), *values)
+
+    @np.errstate(all="ignore")
+    def support(*values: float, margin: float = 0.0) -> tuple[float, float]:
+        named = dict(zip(parameters, values, strict=False))
+        if "low" in named:
+            return named["low"], named["high"]
+        low, high = quantile(np.array([margin, 1 - margin]), *values).tolist()
+        return low, high
+
+    def fault(*values: float) -> str | None:
+        named = dict(zip(parameters, values, strict=False))
+        for key, value in named.items():
+            if key in (*_POSITIVE, positive) and value <= 0:
+                return f"{key} must be above 0; got {value:g}"
+        if "low" in named and not named["low"] < named["high"]:
+            return f"low must be below high; got {named['low']:g} and {named['high']:g}"
+        if broken := rule(*values):
+            return broken
+        low, high = support(*values, margin=_EDGE)
+        is_usable = 0 < high - low < math.inf or name == "constant"
+        return None if is_usable else "these parameters are too extreme to compute with; check their units"
+
+    return Distribution(name, parameters, defaults, ppf, cdf, support, fault)
 
 
 def inside(u: Floats) -> Floats:
@@ -72,62 +109,28 @@ def _truncated(mean: float, sd: float, low: float, high: float) -> Any:
 
 
 def _truncated_fault(mean: float, sd: float, low: float, high: float) -> str | None:
-    if fault := _positive_fault(sd=sd) or _range_fault(low, high):
-        return fault
     if max(low - mean, mean - high) > 30 * sd:
         return "low and high leave no probability: they lie over 30 sd from the mean"
     return "sd is so large that this is a uniform input; use that" if sd > 1e6 * (high - low) else None
 
 
-def _lognormal_fault(mu: float, sigma: float) -> str | None:
-    if abs(mu) + 9 * sigma > _LARGEST_EXPONENT:
-        return f"mu={mu:g} and sigma={sigma:g} overflow; give the mean and sd of the logarithm"
-    return _positive_fault(sigma=sigma)
-
-
 def _lognormal_ppf(u: Floats, mu: float, sigma: float) -> Floats:
-    return np.exp(mu + sigma * standard_normal(u))
+    return np.exp(mu + sigma * special.ndtri(u))
 
 
 def _lognormal_cdf(x: Floats, mu: float, sigma: float) -> Floats:
     return np.asarray(special.ndtr((np.log(np.maximum(x, 5e-324)) - mu) / sigma))
 
 
+def _lognormal_fault(mu: float, sigma: float) -> str | None:
+    overflow = f"mu={mu:g} and sigma={sigma:g} overflow; give the mean and sd of the logarithm"
+    return overflow if abs(mu) + 9 * sigma > _LARGEST_EXPONENT else None
+
+
 def _of_logarithm(mean: float, sd: float) -> tuple[float, float]:
     """The mu and sigma of the lognormal distribution that has this mean and sd."""
     variance = math.log1p((sd / mean) * (sd / mean))
     return math.log(mean) - variance / 2, math.sqrt(variance)
-
-
-def _moments_fault(mean: float, sd: float) -> str | None:
-    if fault := _positive_fault(mean=mean, sd=sd):
-        return fault
-    is_extreme = _lognormal_fault(*_of_logarithm(mean, sd)) is not None
-    return f"mean={mean:g} and sd={sd:g} are too extreme to compute with; check them" if is_extreme else None
-
-
-def _weibull_ppf(u: Floats, shape: float, scale: float) -> Floats:
-    return np.asarray(scale * (-np.log1p(-inside(u))) ** (1 / shape))
-
-
-def _gamma_ppf(u: Floats, shape: float, scale: float) -> Floats:
-    return np.asarray(scale * special.gammaincinv(shape, inside(u)))
-
-
-def _gumbel_ppf(u: Floats, location: float, scale: float) -> Floats:
-    return np.asarray(location - scale * np.log(-np.log(inside(u))))
-
-
-def _overflow_fault(ppf: Callable[..., Floats], *parameters: float) -> str | None:
-    with np.errstate(all="ignore"):
-        low, high = map(float, ppf(np.array([0.0, 1.0]), *parameters))
-    return (
-        None if 0 < high - low < math.inf else "these parameters are too extreme to compute with; check them"
-    )
-
-
-def _positive(*parameters: float) -> tuple[float, float]:
-    return 0.0, math.inf
 
 
 def _triangular_ppf(u: Floats, low: float, mode: float, high: float) -> Floats:
@@ -142,155 +145,124 @@ def _triangular_cdf(x: Floats, low: float, mode: float, high: float) -> Floats:
 
 def _triangular_fault(low: float, mode: float, high: float) -> str | None:
     outside = f"mode must lie between low and high; got {mode:g} outside {low:g} to {high:g}"
-    return _range_fault(low, high) or (None if low <= mode <= high else outside)
+    return None if low <= mode <= high else outside
 
 
 def _integers_fault(low: float, high: float) -> str | None:
-    if low % 1 or high % 1 or max(abs(low), abs(high)) > _LARGEST_INTEGER:
-        return f"low and high must be whole numbers of at most 15 digits; got {low:g} and {high:g}"
-    return _range_fault(low, high)
-
-
-def _atom(u: Floats, count: float) -> Floats:
-    return np.minimum(np.floor(u * count), count - 1)
-
-
-def _bounds(*parameters: float) -> tuple[float, float]:
-    return parameters[-2], parameters[-1]
+    rule = f"low and high must be whole numbers of at most 15 digits; got {low:g} and {high:g}"
+    return rule if low % 1 or high % 1 or max(abs(low), abs(high)) > _LARGEST_INTEGER else None
 
 
 _RANGE = {"low": "the smallest value", "high": "the largest value"}
 
 _FAMILIES = (
-    Distribution("uniform", _RANGE, (0, 1), _between, _share, _bounds, _range_fault),
-    Distribution(
+    _family("uniform", _RANGE, (0, 1), _between, _share),
+    _family(
         "normal",
         {"mean": "the mean", "sd": "the standard deviation"},
         (0, 1),
-        lambda u, mean, sd: mean + sd * standard_normal(u),
+        lambda u, mean, sd: mean + sd * special.ndtri(u),
         lambda x, mean, sd: special.ndtr((x - mean) / sd),
-        lambda mean, sd: (-math.inf, math.inf),
-        lambda mean, sd: _positive_fault(sd=sd) or _range_fault(mean - 9 * sd, mean + 9 * sd),
     ),
-    Distribution(
+    _family(
         "truncated-normal",
         {"mean": "the mean before truncation", "sd": "the standard deviation before truncation", **_RANGE},
         (0, 1, -2, 2),
-        lambda u, *p: np.clip(_truncated(*p).ppf(u), *_bounds(*p)),
-        lambda x, *p: _truncated(*p).cdf(x),
-        _bounds,
-        _truncated_fault,
+        lambda u, mean, sd, low, high: np.clip(_truncated(mean, sd, low, high).ppf(u), low, high),
+        lambda x, *parameters: _truncated(*parameters).cdf(x),
+        rule=_truncated_fault,
     ),
-    Distribution(
+    _family(
         "lognormal",
         {"mu": "the mean of the natural logarithm", "sigma": "the standard deviation of the logarithm"},
         (0, 0.5),
         _lognormal_ppf,
         _lognormal_cdf,
-        _positive,
-        _lognormal_fault,
+        rule=_lognormal_fault,
     ),
-    Distribution(
+    _family(
         "lognormal-mean-sd",
         {"mean": "the mean of the input itself", "sd": "the standard deviation of the input itself"},
         (1, 0.5),
         lambda u, mean, sd: _lognormal_ppf(u, *_of_logarithm(mean, sd)),
         lambda x, mean, sd: _lognormal_cdf(x, *_of_logarithm(mean, sd)),
-        _positive,
-        _moments_fault,
+        positive="mean",
     ),
-    Distribution(
+    _family(
         "log-uniform",
         _RANGE,
         (1, 100),
         lambda u, low, high: np.clip(np.exp(_between(u, math.log(low), math.log(high))), low, high),
         lambda x, low, high: _share(np.log(np.maximum(x, low)), math.log(low), math.log(high)),
-        _bounds,
-        lambda low, high: _positive_fault(low=low) or _range_fault(low, high),
+        positive="low",
     ),
-    Distribution(
+    _family(
         "triangular",
         {"low": _RANGE["low"], "mode": "the most likely value", "high": _RANGE["high"]},
         (0, 0.5, 1),
         _triangular_ppf,
         _triangular_cdf,
-        lambda low, mode, high: (low, high),
-        _triangular_fault,
+        rule=_triangular_fault,
     ),
-    Distribution(
+    _family(
         "beta",
         {"alpha": "the first shape parameter", "beta": "the second shape parameter", **_RANGE},
         (2, 2, 0, 1),
         lambda u, a, b, low, high: _between(np.asarray(special.betaincinv(a, b, u)), low, high),
         lambda x, a, b, low, high: special.betainc(a, b, _share(x, low, high)),
-        _bounds,
-        lambda a, b, low, high: _positive_fault(alpha=a, beta=b) or _range_fault(low, high),
     ),
-    Distribution(
+    _family(
         "weibull",
         {"shape": "the shape, often called k", "scale": "the scale: 63 % of the values are below it"},
         (2, 1),
-        _weibull_ppf,
+        lambda u, shape, scale: scale * (-np.log1p(-u)) ** (1 / shape),
         lambda x, shape, scale: -np.expm1(-((np.maximum(x, 0) / scale) ** shape)),
-        _positive,
-        lambda k, scale: _positive_fault(shape=k, scale=scale) or _overflow_fault(_weibull_ppf, k, scale),
     ),
-    Distribution(
+    _family(
         "gamma",
         {"shape": "the shape, often called k", "scale": "the scale, which is 1 / rate"},
         (2, 1),
-        _gamma_ppf,
+        lambda u, shape, scale: scale * special.gammaincinv(shape, u),
         lambda x, shape, scale: special.gammainc(shape, np.maximum(x, 0) / scale),
-        _positive,
-        lambda k, scale: _positive_fault(shape=k, scale=scale) or _overflow_fault(_gamma_ppf, k, scale),
     ),
-    Distribution(
+    _family(
         "exponential",
         {"mean": "the mean, which is 1 / rate"},
         (1,),
-        lambda u, mean: _weibull_ppf(u, 1, mean),
+        lambda u, mean: -mean * np.log1p(-u),
         lambda x, mean: -np.expm1(-np.maximum(x, 0) / mean),
-        _positive,
-        lambda mean: _positive_fault(mean=mean) or _overflow_fault(_weibull_ppf, 1, mean),
+        positive="mean",
     ),
-    Distribution(
+    _family(
         "gumbel",
         {"location": "the most likely value of the maximum", "scale": "the scale, which is 0.78 sd"},
         (0, 1),
-        _gumbel_ppf,
+        lambda u, location, scale: location - scale * np.log(-np.log(u)),
         lambda x, location, scale: np.exp(-np.exp((location - x) / scale)),
-        lambda location, scale: (-math.inf, math.inf),
-        lambda location, scale: _positive_fault(scale=scale) or _overflow_fault(_gumbel_ppf, location, scale),
     ),
-    Distribution(
+    _family(
         "integers",
         {"low": "the smallest whole number", "high": "the largest whole number, which is included"},
         (1, 5),
-        lambda u, low, high: low + _atom(u, high - low + 1),
+        lambda u, low, high: np.minimum(low + np.floor(u * (high - low + 1)), high),
         lambda x, low, high: _share(np.floor(x), low - 1, high),
-        _bounds,
-        _integers_fault,
+        rule=_integers_fault,
     ),
     # The functions of a categorical input take the numbers that stand for its labels, in rising order.
-    Distribution(
+    _family(
         "categories",
         {"labels": "two or more choices, equally likely unless they have weights"},
         ("a", "b"),
-        lambda u, *codes: np.where(
-            np.isnan(u), u, np.take(codes, _atom(np.nan_to_num(u), len(codes)).astype(int))
-        ),
+        lambda u, *codes: np.take(codes, (np.nan_to_num(u) * len(codes)).astype(int), mode="clip") + 0 * u,
         lambda x, *codes: np.where(np.isnan(x), x, np.searchsorted(codes, x, side="right") / len(codes)),
-        lambda *codes: (codes[0], codes[-1]),
-        lambda *codes: None if len(codes) > 1 else "give at least two labels",
+        rule=lambda *codes: None if len(codes) > 1 else "give at least two labels",
     ),
-    Distribution(
+    _family(
         "constant",
         {"value": "the value in every run"},
         (1,),
-        lambda u, value: np.asarray(0 * u + value),
-        lambda x, value: np.where(np.isnan(x), x, x >= value),
-        lambda value: (value, value),
-        lambda value: None,
+        lambda u, value: 0 * u + value,
+        lambda x, value: np.heaviside(x - value, 1),
     ),
 )
 

@@ -20,7 +20,11 @@ NEGLIGIBLE = 1e-12
 MOST_ATOMS = 2**20
 """The most values whose shares are listed: 8 MB of them."""
 
+_FEW = 1024
+"""With so few values, a look-up is as accurate as SciPy's search and thirty times as quick."""
 _MOSTLY, _ROUNDING = 0.5, 1e-9
+_TIE = 1e-14
+"""A probability this near a sum of masses is that sum, as 0.5 is for many a binomial distribution."""
 _HALVINGS = 60
 """Enough to narrow any range of normal scores to a float's precision."""
 
@@ -29,13 +33,13 @@ def foreign_family(name: object) -> Distribution | None:
     """The family with this name, if it is one of SciPy's or the table of quantiles."""
     if name == QUANTILES.name:
         return QUANTILES
-    if isinstance(name, str) and name.startswith(SCIPY) and scipy_generator(name) is not None:
-        return _scipy_family(name)
-    return None
+    return _scipy_family(str(name)) if scipy_generator(str(name)) else None
 
 
 def scipy_generator(name: str) -> Any:
     """``scipy.stats.poisson`` for "scipy.poisson"; None if SciPy has no such distribution."""
+    if not name.startswith(SCIPY):
+        return None
     from scipy import stats
 
     found = vars(stats).get(name.removeprefix(SCIPY))
@@ -44,7 +48,7 @@ def scipy_generator(name: str) -> Any:
 
 def is_counting(name: str) -> bool:
     """Whether the name is that of one of SciPy's discrete families, whose values are 1 apart."""
-    return name.startswith(SCIPY) and hasattr(scipy_generator(name), "pmf")
+    return hasattr(scipy_generator(name), "pmf")
 
 
 @cache
@@ -58,7 +62,8 @@ def _scipy_family(name: str) -> Distribution:
 
     def ppf(u: Floats, *parameters: float) -> Floats:
         u = inside(np.minimum(u, 1 - NEGLIGIBLE) if counting else u)
-        if is_searched and counting_edges(name, parameters)[-2] > _MOSTLY:
+        edges = counting_edges(name, parameters) if counting else None
+        if edges is not None and (len(edges) <= _FEW or (is_searched and edges[-2] > _MOSTLY)):
             return _looked_up(name, parameters, u)
         return np.asarray(generator.ppf(u, *parameters))
 
@@ -84,17 +89,17 @@ def _scipy_family(name: str) -> Distribution:
 
 
 def _looked_up(name: str, parameters: tuple[float, ...], u: Floats) -> Floats:
-    """Quantiles that SciPy would search for, which in a long tail takes minutes or never ends."""
-    frozen, edges = scipy_generator(name)(*parameters[:-1]), counting_edges(name, parameters)
+    """Quantiles from the list of edges. In a long tail, SciPy's search takes minutes or never ends."""
+    generator, edges, shapes = scipy_generator(name), counting_edges(name, parameters), parameters[:-1]
     first, last = _first_count(name, parameters), len(edges) - 2
-    places = np.searchsorted(edges[1:-1], u).astype(np.float64)
+    places = np.searchsorted(edges[1:-1], u - _TIE).astype(np.float64)
     if len(edges) > MOST_ATOMS:  # The list was cut short, and so long a tail falls off as a power.
         tail = 1 - edges[-2]
-        power = last * float(frozen.pmf(first + last)) / tail
+        power = last * float(generator.pmf(first + last, *shapes)) / tail
         with np.errstate(all="ignore"):
             beyond = np.clip(np.ceil(last * (tail / (1 - u)) ** (1 / power)), last, _LARGEST_VALUE)
         places = np.where(places == last, beyond, places)
-    return np.where(np.isnan(u), np.nan, np.minimum(first + places, frozen.support()[1]) + parameters[-1])
+    return np.asarray(np.minimum(first + places, generator.support(*shapes)[1]) + parameters[-1] + 0 * u)
 
 
 @lru_cache(maxsize=16)

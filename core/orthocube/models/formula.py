@@ -4,7 +4,6 @@ import difflib
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -21,13 +20,16 @@ MAX_DEPTH = 50
 
 _TOKEN = re.compile(
     r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+      | (?P<symbol>\*\*|[<>=!]=|<>|[-+*/^%(),<>−×·÷≤≥≠²³]|(?:and|or|not)(?![^\W²³]))
       | (?P<name>[^\W\d²³][^\W²³]*)
       | (?P<quoted>`(?:[^`]|``)*`)
-      | (?P<symbol>\*\*|[<>=!]=|<>|[-+*/^%(),<>−×·÷≤≥≠²³])
       | (?P<other>\S)""",
     re.VERBOSE,
 )
 _SYNONYMS = {"**": "^", "−": "-", "×": "*", "·": "*", "÷": "/", "≤": "<=", "≥": ">=", "≠": "!=", "<>": "!="}
+_BINARY = {"or": 1, "and": 2, **dict.fromkeys(COMPARISONS, 4), "+": 5, "-": 5, "*": 6, "/": 6, "%": 6, "^": 8}
+_PREFIX = {"not": 3, "+": 7, "-": 7}
+"""How tightly each operator binds."""
 _POWERS = {"²": 2.0, "³": 3.0}
 _HINTS = {
     "=": "compare with ==",
@@ -105,7 +107,7 @@ def apply(operation: str, arguments: Sequence[Any]) -> Any:
 
 def run_steps(
     steps: Sequence[Step],
-    columns: Floats | Mapping[int, Floats],
+    columns: Floats | Mapping[int, Any],
     operate: Callable[[str, list[Any]], Any] = apply,
 ) -> Any:
     """The result of the steps, where input j is ``columns[j]``."""
@@ -121,14 +123,12 @@ def run_steps(
 def _tokens(text: str) -> Iterator[_Token]:
     for match in _TOKEN.finditer(text):
         kind, word = str(match.lastgroup), match.group()
-        yield _Token(
-            "symbol" if word in ("and", "or", "not") else kind, _SYNONYMS.get(word, word), match.start()
-        )
+        yield _Token(kind, _SYNONYMS.get(word, word), match.start())
     yield _Token("end", "", len(text))
 
 
 class _Parser:
-    """Recursive descent with Python's precedence. Each rule appends its steps in postfix order."""
+    """Precedence climbing, with Python's precedence. Each method appends its steps in postfix order."""
 
     def __init__(self, text: str, names: tuple[str, ...]) -> None:
         self.text, self.names = text, names
@@ -137,74 +137,52 @@ class _Parser:
         self.depth = 0
 
     def parse(self) -> tuple[Step, ...]:
-        self.either()
+        self.expression()
         if self.tokens[-1].kind != "end":
             raise self.unexpected("an operator such as * or +")
         return tuple(self.steps)
 
-    def either(self) -> None:
-        self.chain(("or",), self.both)
-
-    def both(self) -> None:
-        self.chain(("and",), self.negation)
-
-    def negation(self) -> None:
-        if token := self.accept("not"):
-            with self.deeper(token):
-                self.negation()
-            self.emit("not", 1, token)
-        else:
-            self.comparison()
-
-    def comparison(self) -> None:
-        """``a < b < c`` means ``a < b and b < c``."""
-        self.terms()
-        middle: list[Step] = []
-        while token := self.accept(*COMPARISONS):
-            self.steps += middle
+    def expression(self, above: int = 0) -> None:
+        """Read an operand, then every operator that binds more tightly than ``above``."""
+        self.operand(above)
+        repeated: list[Step] = []
+        while token := self.accept(*(symbol for symbol, level in _BINARY.items() if level > above)):
+            # ``a < b < c`` means ``a < b and b < c``, so a chained comparison repeats the last operand.
+            is_chained = token.text in COMPARISONS and bool(repeated)
+            self.steps += repeated if is_chained else []
             start = len(self.steps)
-            self.terms()
-            right = self.steps[start:]
+            if token.text == "^":
+                self.nested(token, _PREFIX["-"])
+            else:
+                self.expression(_BINARY[token.text])
+            repeated = self.steps[start:] if token.text in COMPARISONS else []
             self.emit(token.text, 2, token)
-            if middle:
+            if is_chained:
                 self.emit("and", 2, token)
-            middle = right
-            # The middle of a chain is repeated, so chains nested in chains would double at each level.
-            if len(self.steps) > 4 * MAX_LENGTH:
+            if len(self.steps) > 4 * MAX_LENGTH:  # Chains nested in chains double at each level.
                 raise self.error(token, "the chained comparisons are nested too deeply; join them with and")
 
-    def terms(self) -> None:
-        self.chain(("+", "-"), self.factors)
-
-    def factors(self) -> None:
-        self.chain(("*", "/", "%"), self.signed)
-
-    def chain(self, operators: tuple[str, ...], operand: Callable[[], None]) -> None:
-        operand()
-        while token := self.accept(*operators):
-            operand()
-            self.emit(token.text, 2, token)
-
-    def signed(self) -> None:
-        if token := self.accept("+", "-"):
-            with self.deeper(token):
-                self.signed()
-            if token.text == "-":
-                self.emit("negate", 1, token)
+    def operand(self, above: int) -> None:
+        if token := self.accept(*(symbol for symbol, level in _PREFIX.items() if level >= above)):
+            self.nested(token, _PREFIX[token.text])
+            if token.text != "+":
+                self.emit("not" if token.text == "not" else "negate", 1, token)
             return
         self.atom()
         if token := self.accept(*_POWERS):
             self.steps.append(Step("number", _POWERS[token.text]))
             self.emit("^", 2, token)
-        elif token := self.accept("^"):
-            with self.deeper(token):
-                self.signed()
-            self.emit("^", 2, token)
+
+    def nested(self, token: _Token, above: int = 0) -> None:
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            raise self.error(token, f"it is nested past the limit of {MAX_DEPTH} levels; flatten it")
+        self.expression(above)
+        self.depth -= 1
 
     def atom(self) -> None:
         if opening := self.accept("("):
-            with self.deeper(opening):
-                self.either()
+            self.nested(opening)
             self.close(opening)
             return
         if self.tokens[-1].kind not in ("number", "name", "quoted"):
@@ -219,10 +197,9 @@ class _Parser:
 
     def call(self, token: _Token, opening: _Token) -> None:
         name, count = token.text.lower(), 0
-        with self.deeper(opening):
-            while count == 0 or self.accept(","):
-                self.either()
-                count += 1
+        while count == 0 or self.accept(","):
+            self.nested(opening)
+            count += 1
         self.close(opening)
         _, fewest, most = FUNCTIONS[name]
         if not fewest <= count <= (most or count):
@@ -273,14 +250,6 @@ class _Parser:
             raise self.error(opening, "this bracket is never closed; add a )")
         if not self.accept(")"):
             raise self.unexpected("an operator or a closing bracket")
-
-    @contextmanager
-    def deeper(self, token: _Token) -> Iterator[None]:
-        self.depth += 1
-        if self.depth > MAX_DEPTH:
-            raise self.error(token, f"it is nested past the limit of {MAX_DEPTH} levels; flatten it")
-        yield
-        self.depth -= 1
 
     def unexpected(self, wanted: str) -> FormulaError:
         token = self.tokens[-1]

@@ -1,14 +1,13 @@
 """Genz's six families of integrands. ``a`` sets how hard each input is, and ``w`` shifts the feature."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from orthocube._common import Floats
-from orthocube.errors import OrthocubeError
 from orthocube.models.building import exact_model, numbers_option
 from orthocube.models.model import Model
 from orthocube.models.products import Values, product_sum
@@ -22,13 +21,6 @@ def _difficulty(d: int, a: ArrayLike | None, first: float) -> Floats:
     return numbers_option("a", first / np.arange(1, d + 1) if a is None else a, d)
 
 
-def _shift(w: ArrayLike, count: int) -> Floats:
-    shift = numbers_option("w", w, count)
-    if shift.max() > 1:
-        raise OrthocubeError(f"w must lie between 0 and 1; got {w!r}.")
-    return shift
-
-
 def _exponential(x: Floats, rate: complex) -> Values:
     return np.asarray(np.exp(rate * x))
 
@@ -39,7 +31,7 @@ def _oscillatory(x: Floats, a: Floats, phase: float) -> Floats:
 
 def oscillatory(d: int, a: ArrayLike | None = None, w: float = _SHIFT) -> Model:
     """cos(2πw + Σ a x)."""
-    rates, phase = _difficulty(d, a, 4), 2 * np.pi * float(_shift(w, 1)[0])
+    rates, phase = _difficulty(d, a, 4), 2 * np.pi * float(numbers_option("w", w, 1, high=1)[0])
     terms = [
         (np.exp(i * phase) / 2, {j: partial(_exponential, rate=i * rates[j]) for j in range(d)})
         for i in (1j, -1j)
@@ -71,17 +63,13 @@ def corner_peak(d: int, a: ArrayLike | None = None) -> Model:
     return exact_model(partial(_corner_peak, a=rates), product_sum(d, terms), description, _CITATION)
 
 
-def _product(x: Floats, factors: dict[int, Callable[[Floats], Floats]]) -> Floats:
-    result = np.ones(len(x))
-    for j, factor in factors.items():
-        result *= factor(x[:, j])
-    return result
+def _product(x: Floats, factors: Mapping[int, Callable[[Floats], Floats]]) -> Floats:
+    return np.asarray(math.prod(factor(x[:, j]) for j, factor in factors.items()))
 
 
-def _separable(factor: Callable[..., Floats], a: Floats, w: Floats, description: str) -> Model:
-    factors: dict[int, Callable[[Floats], Floats]] = {
-        j: partial(factor, a=a[j], w=w[j]) for j in range(len(a))
-    }
+def _separable(factor: Callable[..., Floats], a: Floats, w: ArrayLike, description: str) -> Model:
+    w = numbers_option("w", w, len(a), high=1)
+    factors = {j: partial(factor, a=a[j], w=w[j]) for j in range(len(a))}
     terms = product_sum(len(a), [(1, factors)], breaks=np.unique(w).tolist())
     return exact_model(partial(_product, factors=factors), terms, description, _CITATION)
 
@@ -93,7 +81,7 @@ def _lorentzian(x: Floats, a: float, w: float) -> Floats:
 def product_peak(d: int, a: ArrayLike | None = None, w: ArrayLike = _SHIFT) -> Model:
     """Π 1 / (a⁻² + (x − w)²)."""
     rates = numbers_option("a", 1 + 4 / np.arange(1, d + 1) if a is None else a, d)
-    return _separable(_lorentzian, rates, _shift(w, d), "An inner peak: Π 1 / (a⁻² + (x − w)²).")
+    return _separable(_lorentzian, rates, w, "An inner peak: Π 1 / (a⁻² + (x − w)²).")
 
 
 def _bell(x: Floats, a: float, w: float) -> Floats:
@@ -102,7 +90,7 @@ def _bell(x: Floats, a: float, w: float) -> Floats:
 
 def gaussian(d: int, a: ArrayLike | None = None, w: ArrayLike = _SHIFT) -> Model:
     """exp(−Σ a² (x − w)²)."""
-    return _separable(_bell, _difficulty(d, a, 4), _shift(w, d), "A bell: exp(−Σ a² (x − w)²).")
+    return _separable(_bell, _difficulty(d, a, 4), w, "A bell: exp(−Σ a² (x − w)²).")
 
 
 def _tent(x: Floats, a: float, w: float) -> Floats:
@@ -111,7 +99,7 @@ def _tent(x: Floats, a: float, w: float) -> Floats:
 
 def continuous(d: int, a: ArrayLike | None = None, w: ArrayLike = _SHIFT) -> Model:
     """exp(−Σ a |x − w|)."""
-    return _separable(_tent, _difficulty(d, a, 5), _shift(w, d), "A peak with kinks: exp(−Σ a |x − w|).")
+    return _separable(_tent, _difficulty(d, a, 5), w, "A peak with kinks: exp(−Σ a |x − w|).")
 
 
 def _cliff(x: Floats, a: float, w: float) -> Floats:
@@ -120,6 +108,6 @@ def _cliff(x: Floats, a: float, w: float) -> Floats:
 
 def discontinuous(d: int, a: ArrayLike | None = None, w: ArrayLike = 0.7) -> Model:
     """exp(Σ a x) where x₁ ≤ w₁ and x₂ ≤ w₂, else 0."""
-    edges = np.where(np.arange(d) < 2, _shift(w, d), 1.0)
+    edges = np.where(np.arange(d) < 2, numbers_option("w", w, d, high=1), 1.0)
     description = "A slope with a cliff: exp(Σ a x), cut to 0 once x1 or x2 passes w."
     return _separable(_cliff, _difficulty(d, a, 1.5), edges, description)

@@ -6,8 +6,8 @@ import re
 import reprlib
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -18,7 +18,7 @@ from orthocube._common import MAX_INPUTS, Floats, Ints, choose, floats, listed, 
 from orthocube.errors import LimitError, OrthocubeError
 from orthocube.models.distributions import DISTRIBUTIONS, Distribution
 from orthocube.models.foreign import MOST_ATOMS, QUANTILES, counting_edges, foreign_family, is_counting
-from orthocube.models.recognition import declared, inverse_of
+from orthocube.models.recognition import approximated, identified, inverse_of
 
 # Other tools' names for the same families, with spaces and punctuation removed.
 _SPELLINGS = {name.replace("-", ""): name for name in DISTRIBUTIONS} | {
@@ -97,17 +97,13 @@ class Input:
     ) -> None:
         if not isinstance(name, str) or not name.strip():
             raise OrthocubeError(f"An input needs a name that is text and not blank; got {name!r}.")
-        object.__setattr__(self, "name", _tidy(name))
-        object.__setattr__(self, "unit", _tidy(str(unit)))
-        what = f"The distribution of input {self.name!r}"
-        family = foreign_family(distribution) or choose(
-            what, family_name(distribution) or distribution, DISTRIBUTIONS
-        )
-        object.__setattr__(self, "distribution", family.name)
+        what, key = f"The distribution of input {_tidy(name)!r}", family_name(distribution) or distribution
+        family = foreign_family(key) or choose(what, key, DISTRIBUTIONS)
+        vars(self).update(name=_tidy(name), unit=_tidy(str(unit)), distribution=family.name)
         values = self._in_order(parameters)
         checked = self._labels(values) if family.name == "categories" else self._numbers(values)
-        object.__setattr__(self, "parameters", checked)
-        object.__setattr__(self, "weights", None if weights is None else self._weights(weights, values))
+        vars(self).update(parameters=checked)
+        vars(self).update(weights=None if weights is None else self._weights(weights, values))
         if fault := family.fault(*self._arguments):
             raise self._error(fault)
 
@@ -119,10 +115,9 @@ class Input:
         a mapping of labels to weights, a ``range``, or a SciPy distribution of either generation.
         """
         if isinstance(thing, Input):
-            return cls(name, thing.distribution, thing.parameters, thing.weights, unit=thing.unit)
+            return thing if thing.name == name else replace(thing, name=name)
         if (inverse := inverse_of(thing)) is not None:
-            check_inverse(name, inverse)
-            return cls(name, *declared(thing, inverse))
+            return exact_input(name, thing) or cls(name, *approximated(thing, inverse))
         if isinstance(thing, numbers.Real | np.bool_):
             return cls(name, "constant", [float(thing)])
         if isinstance(thing, range) and thing.step == 1:
@@ -138,8 +133,6 @@ class Input:
         if items and (isinstance(thing, range) or _are(items, str) or _are(items, bool, np.bool_)):
             return cls(name, "categories", _choices(items))
         if len(items) == 2 and all(isinstance(x, numbers.Real) and not isinstance(x, bool) for x in items):
-            if items[0] >= items[1]:
-                raise OrthocubeError(f"Input {name!r} needs low below high; got ({items[0]}, {items[1]}).")
             return cls(name, "uniform", items)
         raise OrthocubeError(
             f"Input {name!r} must be a (low, high) pair, a number, a list of words or a SciPy distribution; "
@@ -227,12 +220,12 @@ class Input:
 
     def cdf(self, x: ArrayLike) -> Floats:
         """The probability of a value no larger than ``x``."""
+        values = floats("x", x)
         if self.weights is not None and self._uneven_edges is not None:
-            values = floats("x", x)
             below = np.searchsorted(self._arguments, values, side="right")
             return np.where(np.isnan(values), np.nan, self._uneven_edges[below])
         with np.errstate(over="ignore"):
-            return np.asarray(self._family.cdf(floats("x", x), *self._arguments), dtype=np.float64)
+            return np.asarray(self._family.cdf(values, *self._arguments), dtype=np.float64)
 
     def support(self) -> tuple[float, float]:
         """The smallest and largest possible values, which may be infinite."""
@@ -262,11 +255,9 @@ class Input:
         """The distribution in a few characters: "normal(mean=5, sd=1)"."""
         if self._family is QUANTILES:
             return f"quantiles(a table of {len(self.parameters) // 2}, median={float(self.ppf(0.5)):.6g})"
-        if self.labels is not None and self.weights is not None:
-            weighted = zip(self.labels, self.weights, strict=True)
-            return f"categories({', '.join(f'{label}: {weight:.6g}' for label, weight in weighted)})"
         if self.labels is not None:
-            return f"categories({', '.join(self.labels)})"
+            weighted = [f"{x}: {w:.6g}" for x, w in zip(self.labels, self.weights or (), strict=False)]
+            return f"categories({', '.join(weighted or self.labels)})"
         pairs = zip(self._family.parameters, self.parameters, strict=True)
         return f"{self.distribution}({', '.join(f'{key}={_shown(value)}' for key, value in pairs)})"
 
@@ -373,10 +364,7 @@ def named_inputs(inputs: Inputs) -> dict[str, Any]:
 
 def as_inputs(inputs: Inputs) -> tuple[Input, ...]:
     """Every input, constants included, as an ``Input``."""
-    found = tuple(
-        thing if isinstance(thing, Input) and thing.name == name else Input.of(name, thing)
-        for name, thing in named_inputs(inputs).items()
-    )
+    found = tuple(Input.of(*pair) for pair in named_inputs(inputs).items())
     _require_distinct([item.name for item in found])
     return found
 
@@ -386,8 +374,12 @@ def varying(inputs: Iterable[Input]) -> tuple[Input, ...]:
     return tuple(item for item in inputs if not item.is_constant)
 
 
-def check_inverse(name: str, inverse: Callable[[Floats], Any]) -> None:
-    """Refuse a quantile function that gives no values."""
+def exact_input(name: str, thing: Any) -> Input | None:
+    """As ``Input.of``, but None for a distribution that would have to be fitted or tabulated."""
+    if isinstance(thing, Input):
+        return thing
+    if (inverse := inverse_of(thing)) is None:
+        return Input.of(name, thing)
     try:
         with np.errstate(all="ignore"):
             probe = np.asarray(inverse(np.array([0.25, 0.75])), dtype=np.float64)
@@ -399,6 +391,7 @@ def check_inverse(name: str, inverse: Callable[[Floats], Any]) -> None:
             f"Input {name!r} has missing or impossible parameters, so it gives no values; "
             "give one number for each, with a positive scale and low below high."
         )
+    return Input(name, *found) if (found := identified(thing, inverse)) else None
 
 
 def _require_distinct(names: list[str]) -> None:

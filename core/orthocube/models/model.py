@@ -19,7 +19,6 @@ from orthocube.models.formula import parse_formula
 from orthocube.models.inputs import Input, Inputs, named_inputs
 from orthocube.models.marginals import UNIT, Marginal, marginal
 from orthocube.models.products import ProductSum
-from orthocube.models.recognition import inverse_of
 from orthocube.models.tables import unit_table
 
 _MOST_TRIED_LABELS = 32
@@ -82,11 +81,13 @@ class Model(Printable):
         if not callable(function):
             raise OrthocubeError(f"function must be callable; got {function!r}. For text, use from_formula.")
         given = named_inputs(inputs)
-        constants = {key: value for key in given if (value := _constant(key, given[key])) is not None}
+        name = name or getattr(function, "__name__", "function").strip("<>_")
+        how = calling(function, name, given, lone_by_name=False)
+        items = zip(given, how.inputs, strict=True)
+        constants = {key: float(item.parameters[0]) for key, item in items if item and item.is_constant}
         named = {key: thing for key, thing in given.items() if key not in constants}
         if not named:
             raise OrthocubeError("Every input is a constant; give at least one a range or a distribution.")
-        name = name or getattr(function, "__name__", "function").strip("<>_")
         vars(self).update(
             function=function,
             inputs=named,
@@ -96,7 +97,7 @@ class Model(Printable):
             description=description,
             citation=citation,
             vectorized=vectorized,
-            _calling=calling(function, name, given, lone_by_name=False),
+            _calling=how,
             _marginals=tuple(marginal(*item) for item in named.items()),
             _active=len(named),
             _terms=None,
@@ -130,14 +131,21 @@ class Model(Printable):
         """
         values = self._arguments(unit_table(points, self.names))
         n, width = values.shape
-        if not (self.vectorized and self._calling.is_whole and n > 1 and width in (1, n)):
-            return self._outputs(values)
-        # A function of one run takes rows for inputs. What it then returns can have the right shape for a
-        # square batch or a single column, but not for two batches of other sizes. They cost no extra run.
-        parts = [self._part(rows) for rows in np.split(values, [max(1, (n - 1) // 2)])]
-        if parts[0].shape[1:] != parts[1].shape[1:]:
-            raise ModelError(f"The function's curves change in length with the number of runs. {_ONE_RUN}")
-        return np.concatenate(parts)
+        takes_batch = self.vectorized and self._calling.is_whole and n > 1
+        if takes_batch and width in (1, n):
+            # A function of one run takes rows for inputs. Its result can have the right shape for a square
+            # batch or a single column, but not for two batches of other sizes. These cost no extra run.
+            parts = [self._part(rows) for rows in np.split(values, [max(1, (n - 1) // 2)])]
+            if parts[0].shape[1:] != parts[1].shape[1:]:
+                raise ModelError(f"The function's curves change length with the number of runs. {_ONE_RUN}")
+            return np.concatenate(parts)
+        outputs = self._outputs(values)
+        # A function of one run that stacks n results, each made from rows, returns this shape too.
+        # Repeating one run, once in the model's life, shows whether the outputs follow the number of runs.
+        if takes_batch and outputs.shape == values.shape and not vars(self).get("_is_confirmed"):
+            self._part(values[:1])
+            vars(self)["_is_confirmed"] = True
+        return outputs
 
     def with_inert_inputs(self, d: int) -> "Model":
         """The same function on d inputs, of which the added ones change nothing."""
@@ -201,30 +209,18 @@ class Model(Printable):
                 message = f"{message.rstrip('.')}. {_ONE_RUN}"
             raise ModelError(message) from error
 
-    def _outputs(self, values: Floats) -> Floats:
-        outputs = self._as_outputs(self._result(values), len(values))
-        # A function of one run that stacks n results, each made from rows, returns this shape too.
-        if self.vectorized and self._calling.is_whole and outputs.shape == values.shape and len(values) > 1:
-            self._confirm(values)
-        return outputs
-
-    def _confirm(self, values: Floats) -> None:
-        """Repeat one run, once in the model's life, to see that the outputs follow the number of runs."""
-        if not vars(self).get("_is_confirmed"):
-            self._part(values[:1])
-            vars(self)["_is_confirmed"] = True
-
     def _part(self, values: Floats) -> Floats:
         try:
-            return self._as_outputs(self._result(values), len(values))
+            return self._outputs(values)
         except ModelError:
             if len(values) > 1:
                 raise
         # A sound function may still squeeze a batch of one, so it gets a second chance.
         copies = np.repeat(values, values.shape[1] + 1 if values.shape[1] < 3 else 2, axis=0)
-        return self._as_outputs(self._result(copies), len(copies))[:1]
+        return self._outputs(copies)[:1]
 
-    def _as_outputs(self, result: Any, n: int) -> Floats:
+    def _outputs(self, values: Floats) -> Floats:
+        result, n = self._result(values), len(values)
         try:
             if isinstance(result, list | tuple) and any(isinstance(x, np.ma.MaskedArray) for x in result):
                 result = np.ma.stack(result)
@@ -232,9 +228,7 @@ class Model(Printable):
                 raise TypeError
             outputs = floats("outputs", result)
         except (TypeError, ValueError):
-            raise ModelError(
-                "The function must return real numbers, one or one curve for each run."
-            ) from None
+            raise ModelError("The function must return real numbers: one, or one curve, a run.") from None
         if outputs.ndim == 0 and self._is_constant(outputs):
             return np.full(n, outputs)
         if outputs.ndim not in (1, 2) or len(outputs) != n:
@@ -259,14 +253,6 @@ class Model(Printable):
         if self.constants:
             notes.append(f"Constant: {listed(f'{key} = {x:g}' for key, x in self.constants.items())}.")
         return Summary(f"Model: {self.name}", ["input", "5 %", "median", "95 %"], rows, notes)
-
-
-def _constant(name: str, thing: Any) -> float | None:
-    """The value of an input that is a constant; None for any other."""
-    if not isinstance(thing, Input) and inverse_of(thing) is not None:
-        return None
-    item = thing if isinstance(thing, Input) else Input.of(name, thing)
-    return float(item.parameters[0]) if item.is_constant else None
 
 
 def require_finite(model: Model, points: Floats, outputs: Floats, earlier: int = 0) -> Floats:

@@ -17,17 +17,13 @@ class Operation(NamedTuple):
     most: int | None = 1
 
 
-def _truth(test: Callable[[Any, Any], Any]) -> Operation:
-    """A test that gives 1 or 0, and NaN for NaN: a failed run must not pass for a false one."""
-    return Operation(lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, test(a, b)), 2, 2)
+def _strict(apply: Callable[[Any, Any], Any]) -> Operation:
+    """An operation that gives NaN for NaN. A failed run must not pass for a false test, or for NaN⁰ = 1."""
+    return Operation(lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, apply(a, b)), 2, 2)
 
 
 def _where(condition: Any, if_true: Any, if_false: Any) -> Any:
     return np.where(np.isnan(condition), np.nan, np.where(condition != 0, if_true, if_false))
-
-
-def _power(base: Any, exponent: Any) -> Any:
-    return np.where(np.isnan(base) | np.isnan(exponent), np.nan, np.power(base, exponent))
 
 
 def _over_all(pairwise: Callable[[Any, Any], Any]) -> Operation:
@@ -53,7 +49,7 @@ FUNCTIONS: dict[str, Operation] = {
     "gamma": Operation(special.gamma),
     "atan2": Operation(np.arctan2, 2, 2),
     "mod": Operation(np.mod, 2, 2),
-    "pow": Operation(_power, 2, 2),
+    "pow": _strict(np.power),
     "hypot": _over_all(np.hypot),
     "min": _over_all(np.minimum),
     "max": _over_all(np.maximum),
@@ -63,12 +59,12 @@ FUNCTIONS: dict[str, Operation] = {
 }
 
 COMPARISONS: dict[str, Operation] = {
-    "<": _truth(np.less),
-    "<=": _truth(np.less_equal),
-    ">": _truth(np.greater),
-    ">=": _truth(np.greater_equal),
-    "==": _truth(np.equal),
-    "!=": _truth(np.not_equal),
+    "<": _strict(np.less),
+    "<=": _strict(np.less_equal),
+    ">": _strict(np.greater),
+    ">=": _strict(np.greater_equal),
+    "==": _strict(np.equal),
+    "!=": _strict(np.not_equal),
 }
 
 OPERATIONS: dict[str, Operation] = {
@@ -80,8 +76,8 @@ OPERATIONS: dict[str, Operation] = {
     "/": Operation(np.divide, 2, 2),
     "%": FUNCTIONS["mod"],
     "^": FUNCTIONS["pow"],
-    "and": _truth(np.logical_and),
-    "or": _truth(np.logical_or),
+    "and": _strict(np.logical_and),
+    "or": _strict(np.logical_or),
     "not": Operation(lambda a: _where(a, 0.0, 1.0)),
     "negate": Operation(np.negative),
 }

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -54,12 +55,8 @@ def term_values(tables: Sequence[Values], index: Ints) -> Values:
     return values
 
 
-@dataclass(frozen=True)
-class _Stacked:
-    factors: tuple[Factor, ...]
-
-    def __call__(self, u: Floats) -> Values:
-        return np.stack([np.ones_like(u), *(factor(u) for factor in self.factors)])
+def _stacked(factors: Sequence[Factor], u: Floats) -> Values:
+    return np.stack([np.ones_like(u), *(factor(u) for factor in factors)])
 
 
 def product_sum(
@@ -73,5 +70,5 @@ def product_sum(
     for a, (_, product) in enumerate(terms):
         for j, factor in product.items():
             index[a, j] = factors[j].setdefault(factor, len(factors[j]) + 1)
-    bases = tuple(Basis(_Stacked(tuple(column)), tuple(breaks)) for column in factors)
+    bases = tuple(Basis(partial(_stacked, tuple(column)), tuple(breaks)) for column in factors)
     return ProductSum(bases, index, np.array([coefficient for coefficient, _ in terms]) * 1.0)

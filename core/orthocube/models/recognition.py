@@ -33,19 +33,19 @@ def inverse_of(thing: Any) -> Callable[[Floats], Any] | None:
     return getattr(thing, "ppf", None) or getattr(thing, "icdf", None)
 
 
+@np.errstate(all="ignore")
 def ends_of(thing: Any, inverse: Callable[[Floats], Any]) -> tuple[float, float]:
     """The smallest and largest values. A mixture's quantiles at 0 and 1 are finite even if these are not."""
-    with np.errstate(all="ignore"):
-        support = getattr(thing, "support", None)
-        low, high = support() if callable(support) else inverse(np.array([0.0, 1.0]))
+    support = getattr(thing, "support", None)
+    low, high = support() if callable(support) else inverse(np.array([0.0, 1.0]))
     return float(low), float(high)
 
 
-def declared(thing: Any, inverse: Callable[[Floats], Any]) -> Declared:
-    """One of our families if it is exactly that, else SciPy's name for it, else a table."""
-    with np.errstate(all="ignore"):
-        ends = ends_of(thing, inverse)
-        return named(thing) or _listed(thing, inverse) or _matched(inverse, ends) or _tabulated(inverse, ends)
+@np.errstate(all="ignore")
+def approximated(thing: Any, inverse: Callable[[Floats], Any]) -> Declared:
+    """For a distribution that is not ``identified``: the family with its quantiles, or else a table."""
+    ends = ends_of(thing, inverse)
+    return _matched(inverse, ends) or _tabulated(inverse, ends)
 
 
 def _is_valid(found: Declared) -> bool:
@@ -53,18 +53,21 @@ def _is_valid(found: Declared) -> bool:
     return is_finite and DISTRIBUTIONS[found.distribution].fault(*found.parameters) is None
 
 
-def named(thing: Any) -> Declared | None:
-    """The same, for a distribution that says which of SciPy's it is; this costs no quantiles."""
-    theirs = _scipy_name(thing)
-    if theirs is None:
-        return None
-    ours = _renamed(theirs.distribution.removeprefix(SCIPY), theirs.parameters)
+@np.errstate(all="ignore")
+def identified(thing: Any, inverse: Callable[[Floats], Any]) -> Declared | None:
+    """A distribution that gives its name or lists its values. Our own family is preferred to SciPy's."""
+    if (theirs := _scipy_name(thing)) is None:
+        return _listed(thing, inverse)
+    ours = _renamed(theirs.distribution.partition(SCIPY)[2], theirs.parameters)
     return ours if ours is not None and _is_valid(ours) else theirs
 
 
 def _scipy_name(thing: Any) -> Declared | None:
-    if type(thing).__module__.startswith(SCIPY) and type(thing).__name__ == "Binomial":
-        return Declared(f"{SCIPY}binom", (float(thing.n), float(thing.p), 0.0))
+    match type(thing).__name__ if type(thing).__module__.startswith(SCIPY) else None:
+        case "Binomial":
+            return Declared(f"{SCIPY}binom", (float(thing.n), float(thing.p), 0.0))
+        case "Uniform":
+            return Declared("uniform", (float(thing.a), float(thing.b)))
     generator = getattr(thing, "dist", thing)
     name = f"{SCIPY}{getattr(generator, 'name', '')}"
     family = foreign_family(name)
@@ -127,7 +130,7 @@ def _listed(thing: Any, inverse: Callable[[Floats], Any]) -> Declared | None:
 
 
 def _matched(inverse: Callable[[Floats], Any], ends: tuple[float, float]) -> Declared | None:
-    """The family of ours that has the same quantiles, as ``2 * Normal() + 1`` and ``exp(Normal())`` do."""
+    """The family that has the same quantiles, as "normal" has those of ``2 * Normal() + 1``."""
     wanted = np.asarray(inverse(_PROBES), dtype=np.float64)
     for name, parameters in _candidates(wanted, *ends):
         # Twelve figures undo the rounding of the arithmetic that found them.
@@ -135,8 +138,8 @@ def _matched(inverse: Callable[[Floats], Any], ends: tuple[float, float]) -> Dec
         for found in (tidy, Declared(name, tuple(map(float, parameters)))):
             family = DISTRIBUTIONS[name]
             if _is_valid(found) and np.allclose(family.support(*found.parameters), ends, _SAME, 0):
-                miss = np.abs(family.ppf(_PROBES, *found.parameters) - wanted)
-                if np.all(miss <= _SAME * (np.abs(wanted - np.median(wanted)) + np.ptp(wanted[4:9]))):
+                errors = np.abs(family.ppf(_PROBES, *found.parameters) - wanted)
+                if np.all(errors <= _SAME * (np.abs(wanted - np.median(wanted)) + np.ptp(wanted[4:9]))):
                     return found
     return None
 
@@ -151,12 +154,12 @@ def _candidates(wanted: Floats, low: float, high: float) -> Iterator[tuple[str, 
     def solved(name: str, start: tuple[float, ...], *fixed: float) -> tuple[str, tuple[float, ...]]:
         from scipy.optimize import least_squares
 
-        def miss(factors: Floats) -> Floats:
+        def residuals(factors: Floats) -> Floats:
             found = DISTRIBUTIONS[name].ppf(_PROBES, *(factors * start), *fixed)
             return np.asarray((found - wanted) / np.ptp(wanted))
 
         try:
-            factors = least_squares(miss, np.ones(len(start)), xtol=1e-15, ftol=1e-15, gtol=None).x
+            factors = least_squares(residuals, np.ones(len(start)), xtol=1e-15, ftol=1e-15, gtol=None).x
         except ValueError:
             factors = np.full(len(start), np.nan)
         return name, (*(factors * start), *fixed)
@@ -181,7 +184,7 @@ def _candidates(wanted: Floats, low: float, high: float) -> Iterator[tuple[str, 
 
 
 def _tabulated(inverse: Callable[[Floats], Any], ends: tuple[float, float]) -> Declared:
-    """Quantiles at even normal scores, then more wherever the curve through them misses most."""
+    """Quantiles at even normal scores, then more wherever the curve through them is furthest off."""
 
     def at(shares: Floats) -> Floats:
         values = np.asarray(inverse(shares), dtype=np.float64)
@@ -201,9 +204,9 @@ def _tabulated(inverse: Callable[[Floats], Any], ends: tuple[float, float]) -> D
         middles = (pairs[1:, 0] + pairs[:-1, 0]) / 2
         known |= dict(at(np.setdiff1d(middles, list(known))).tolist())
         values = np.array([known.get(share, np.nan) for share in middles.tolist()])
-        misses = np.abs(QUANTILES.ppf(middles, *table_of(pairs)) - values) * np.sqrt(np.diff(pairs[:, 0]))
-        misses[np.isnan(misses) | (np.diff(pairs[:, 0]) < NEGLIGIBLE)] = 0
-        worst = np.argsort(-misses)[: _MOST_PAIRS // 31]
-        worst = worst[misses[worst] > 0]
+        errors = np.abs(QUANTILES.ppf(middles, *table_of(pairs)) - values) * np.sqrt(np.diff(pairs[:, 0]))
+        errors[np.isnan(errors) | (np.diff(pairs[:, 0]) < NEGLIGIBLE)] = 0
+        worst = np.argsort(-errors)[: _MOST_PAIRS // 31]
+        worst = worst[errors[worst] > 0]
         pairs = np.insert(pairs, worst + 1, np.column_stack([middles, values])[worst], axis=0)
     return Declared(QUANTILES.name, table_of(pairs))

@@ -89,9 +89,8 @@ class Script:
             sys.path.append(folder)
 
     def describe(self, error: BaseException) -> str:
-        lines = [
-            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == self.path
-        ]
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == self.path]
         place = f" at line {lines[-1]}" if lines else ""
         return f"{type(error).__name__}{place}: {' '.join(str(error).split())[:200].rstrip('.')}."
 
@@ -133,11 +132,9 @@ def script_model(script: Script, name: str, inputs: Inputs | None) -> Model:
         return _carried(found, _Function(script, name), inputs)
 
     description = ""
-    owner = next(
-        (key for key in ("inputs", "INPUTS") if isinstance(defined.get(key), Mapping | list | tuple)), None
-    )
-    if inputs is None and owner:
-        inputs = _portable(script, owner, defined[owner])
+    for owner in ("inputs", "INPUTS"):
+        if inputs is None and isinstance(defined.get(owner), Mapping | list | tuple):
+            inputs = _portable(script, owner, defined[owner])
     required = arguments(found).required
     if inputs is None:
         if len(required) < 2:
@@ -199,7 +196,4 @@ def _is_vectorized(model: Model, script: Script) -> bool:
         raise ModelError(f"{model.name} fails near the middle of its inputs' ranges. {reasons}")
     if isinstance(single, ModelError) or isinstance(batch, ModelError):
         return isinstance(single, ModelError)
-    one_by_one = single[:, 0] if single.ndim > 2 else single
-    return one_by_one.shape == batch.shape and np.allclose(
-        one_by_one, batch, rtol=1e-9, atol=0, equal_nan=True
-    )
+    return single.shape == batch.shape and np.allclose(single, batch, rtol=1e-9, atol=0, equal_nan=True)

@@ -17,9 +17,19 @@ _SLACK = 1e-2
 
 
 class Rounded(NamedTuple):
-    """An estimate and its interval as text: "12.4" and "12.1 to 12.7".
+    """An estimate and its interval as text.
 
-    The interval is empty if there is none, or if it has no width in the figures that are given.
+    Attributes
+    ----------
+    estimate : str
+        Such as "12.4".
+    interval : str
+        Such as "12.1 to 12.7". It is empty if there is none, or if it has no width in the figures given.
+
+    Examples
+    --------
+    >>> rounded(12.43, (12.11, 12.75)).interval
+    '12.1 to 12.8'
     """
 
     estimate: str
@@ -27,16 +37,22 @@ class Rounded(NamedTuple):
 
 
 def significant(value: float, figures: int = 2, *, zeros: bool = False, below: float = 1e9) -> str:
-    """A number to so many significant figures, with a true minus sign.
+    """Write a number to so many significant figures, with a true minus sign.
 
     Parameters
     ----------
     value : float
+        The number.
     figures : int, default 2
+        The significant figures to keep.
     zeros : bool, default False
         Whether to keep zeros at the end of the decimals.
     below : float, default 1e9
         From this size, an exponent replaces trailing zeros. Numbers under 0.0001 get one too.
+
+    Returns
+    -------
+    str
 
     Examples
     --------
@@ -55,7 +71,19 @@ def significant(value: float, figures: int = 2, *, zeros: bool = False, below: f
 
 
 def beside(value: float, difference: float) -> str:
-    """As ``significant``, with enough figures to show the first two of a difference from the value.
+    """Write a number with enough figures to show the first two of a difference from it.
+
+    Parameters
+    ----------
+    value : float
+        The number.
+    difference : float
+        Such as its error. If this is 0, the number gets six figures.
+
+    Returns
+    -------
+    str
+        In the form of ``significant``.
 
     Examples
     --------
@@ -68,15 +96,21 @@ def beside(value: float, difference: float) -> str:
 
 
 def to_figures(values: Sequence[float], spread: float | None = None, *, least: int = 6) -> list[str]:
-    """Numbers with enough figures to show two of their spread, in a form that ``float`` reads.
+    """Write numbers with enough figures to show two of their spread.
 
     Parameters
     ----------
     values : sequence of float
+        The numbers.
     spread : float, optional
         By default the range of the values. With no spread, a number keeps at least its first decimal.
     least : int, default 6
         The fewest significant figures.
+
+    Returns
+    -------
+    list of str
+        In a form that ``float`` reads.
 
     Examples
     --------
@@ -91,7 +125,16 @@ def to_figures(values: Sequence[float], spread: float | None = None, *, least: i
 
 
 def percent(share: float) -> str:
-    """A share as a percentage, with a decimal near either end.
+    """Write a share as a percentage, with a decimal near 0 % and 100 %.
+
+    Parameters
+    ----------
+    share : float
+        From 0 to 1.
+
+    Returns
+    -------
+    str
 
     Examples
     --------
@@ -109,19 +152,24 @@ def rounded(
     spread: float | None = None,
     limits: Sequence[float] = (),
 ) -> Rounded:
-    """An estimate to the figures that its interval supports. The interval is rounded outwards.
+    """Round an estimate to the figures that its interval supports, and the interval outwards.
 
     Both end at the first figure of the interval's half-width, or at its second if the first is 1 or 2.
 
     Parameters
     ----------
     estimate : float
+        The number.
     interval : (float, float) or None
         An end may be infinite.
     spread : float, optional
         The standard deviation of what was measured.
-    limits : sequence of float, optional
+    limits : sequence of float, default ()
         The estimate gets more figures if rounding would take it on to one of these, or past it.
+
+    Returns
+    -------
+    Rounded
 
     Examples
     --------
@@ -144,7 +192,19 @@ def rounded(
 
 
 def as_percent(share: float, interval: tuple[float, float] | None) -> Rounded:
-    """As ``rounded``, for a probability, but never coarser than 1 %: one run in three is not 30 %.
+    """Round a probability as ``rounded`` does, but never coarser than 1 %: one run in three is not 30 %.
+
+    Parameters
+    ----------
+    share : float
+        The probability, from 0 to 1.
+    interval : (float, float) or None
+        Its interval.
+
+    Returns
+    -------
+    Rounded
+        In percentages.
 
     Examples
     --------
@@ -157,7 +217,19 @@ def as_percent(share: float, interval: tuple[float, float] | None) -> Rounded:
 
 
 def as_index(share: float, interval: tuple[float, float]) -> Rounded:
-    """As ``rounded``, for a share of the variance, where nothing finer than 0.1 % is worth reading.
+    """Round a share of the variance to 1 %, or to 0.1 % if its interval is narrow or starts near 0.
+
+    Parameters
+    ----------
+    share : float
+        The index, from 0 to 1.
+    interval : (float, float)
+        Its interval.
+
+    Returns
+    -------
+    Rounded
+        In percentages.
 
     Examples
     --------

@@ -8,9 +8,21 @@ class Note(str):
 
     The wording of a note may change between releases, and its code does not.
 
-    Attributes:
-        code: what kind of note it is, in lower-case words with hyphens, such as ``"not-latin"``.
-        is_warning: whether it gives a reason to doubt a result. Any other note states a fact.
+    Parameters
+    ----------
+    code : str
+        The kind of note, in lower-case words with hyphens, such as ``"not-latin"``.
+    text : str
+        The sentence.
+    is_warning : bool, default False
+        Whether the note gives a reason to doubt a result. Any other note states a fact.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> note = oc.Note("few-runs", "Plan on more runs.", is_warning=True)
+    >>> note, note.code, note.is_warning
+    ('Plan on more runs.', 'few-runs', True)
     """
 
     code: str
@@ -25,7 +37,24 @@ class Note(str):
         return self.code, str(self)
 
     def prefixed(self, prefix: str) -> "Note":
-        """The same note with this text before it."""
+        """Put text before the note.
+
+        Parameters
+        ----------
+        prefix : str
+            The text, with any space that should follow it.
+
+        Returns
+        -------
+        Note
+            With the same code.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> oc.Note("few-runs", "Plan on more runs.").prefixed("cost: ")
+        'cost: Plan on more runs.'
+        """
         return Note(self.code, prefix + self, is_warning=self.is_warning)
 
 

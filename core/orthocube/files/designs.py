@@ -32,25 +32,49 @@ _MOST_BROKEN = 100_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DesignFile(Printable):
-    """What a file of runs holds.
+    r"""What a file of runs holds. Get one from `read_design`.
 
-    Attributes:
-        verdict: one sentence on whether it is an orthogonal array or a Latin hypercube, and if not, why.
-        condition: what the verdict rests on, such as "if a is uniform from 0 to 5"; "" if nothing does.
-        kind: ``"array"`` for a table of levels, ``"design"`` for points.
-        names: the inputs' names.
-        design: the points in the unit cube, with the guarantees that counting found. An array's are
-            the centres of its cells.
-        symbols: for an array, each column's levels as the file wrote them; else None.
-        inputs: for a design, the given or assumed distributions; else None.
-        values: for a design, (n, d) in the inputs' own units; else None.
-        replicates: each run's replicate, from 1, if the file says; else None.
-        broken: the (run, input) cells, from 0, that deny an array strength 2 or a design the Latin property.
-        notes: what was skipped, assumed and found.
-        assumed: the inputs whose distributions were assumed from their values.
-        correlations: the inputs' rank correlations, if the file is a workbook that carries them.
-        columns: what each column was taken to mean.
-        audit: for a design, all that counting finds, with the file's rounding allowed for; else None.
+    Attributes
+    ----------
+    verdict : str
+        One sentence on whether the runs are an orthogonal array or a Latin hypercube, and if not, why.
+    condition : str
+        What the verdict assumes, such as "if a is uniform from 0 to 5"; or "".
+    kind : str
+        ``"array"`` for a table of levels, ``"design"`` for points.
+    names : tuple of str
+        The inputs' names.
+    design : Design
+        The points in the unit cube, with the guarantees that counting found. An array's points are the
+        centres of its cells.
+    symbols : tuple of tuple of str, or None
+        For an array, each column's levels as the file wrote them.
+    inputs : tuple of Input, or None
+        For a design, the given or assumed distributions.
+    values : ndarray or None
+        For a design, (n, d) in the inputs' own units.
+    replicates : ndarray or None
+        Each run's replicate, from 1, if the file says.
+    broken : tuple of (int, int)
+        The (run, input) cells, from 0, that keep an array from having strength 2 or a design from being
+        Latin.
+    notes : tuple of Note
+        What was skipped, assumed and found.
+    assumed : tuple of str
+        The inputs whose distributions were assumed from their values.
+    correlations : ndarray or None
+        The inputs' rank correlations, if the file is a workbook that carries them.
+    columns : Columns
+        What each column was taken to mean.
+    audit : Audit or None
+        For a design, all that counting finds, with the file's rounding allowed for.
+
+    Examples
+    --------
+    >>> from orthocube import files
+    >>> found = files.read_design(b"a,b,c\n1,1,1\n1,2,2\n2,1,2\n2,2,1\n")
+    >>> found.kind, found.levels, found.strength
+    ('array', (2, 2, 2), 2)
     """
 
     verdict: str
@@ -110,7 +134,7 @@ class DesignFile(Printable):
 
     @property
     def worst_in_words(self) -> str:
-        """One sentence on ``worst``; nothing with fewer than two continuous inputs."""
+        """One sentence on ``worst``; empty with fewer than two continuous inputs."""
         d = len(self._continuous)
         return worst_in_words(self.worst, d, " among the continuous inputs" * (d < self.d))
 
@@ -128,10 +152,34 @@ class DesignFile(Printable):
 def read_design(
     source: Source, inputs: Inputs | None = None, options: ReadOptions = DEFAULT_OPTIONS
 ) -> DesignFile:
-    """Read an array or a design, and count its levels, its strength and whether it is Latin.
+    r"""Read an array or a design, and count its levels, its strength and whether it is Latin.
 
-    A design in real units is placed in the unit cube by ``inputs``, matched to its columns by name.
-    Without them, the verdict names the ranges on which it rests. Run labels and outputs are set aside.
+    Run labels and outputs are set aside.
+
+    Parameters
+    ----------
+    source : str, path, file or bytes
+        Text, or an xlsx, xls or ods workbook.
+    inputs : mapping or sequence of Input, optional
+        Matched to the columns by name, they place a design in real units in the unit cube. Without them, the
+        verdict names the ranges that it assumes.
+    options : ReadOptions, optional
+        How to read the file.
+
+    Returns
+    -------
+    DesignFile
+
+    Raises
+    ------
+    AmbiguousFileError
+        If the file can be read in several ways.
+
+    Examples
+    --------
+    >>> from orthocube import files
+    >>> files.read_design(b"a,b,c\n1,1,1\n1,2,2\n2,1,2\n2,2,1\n").verdict
+    'This is an orthogonal array of strength 2.'
     """
     runs = open_runs(source, inputs, options)
     roles = assign(runs.table, runs.inputs, options, DESIGN_ROLES, None)
@@ -181,7 +229,7 @@ def _are_levels(columns: Sequence[Column]) -> bool:
 
 
 def _unstated(table: Table, columns: Sequence[Column], groups: Ints) -> dict[Column, Input]:
-    """For each column, its own levels, or else the range on which it is judged."""
+    """An input for each column: its own levels, or else the range that the verdict assumes."""
     names = [placing.input_name(column, table, j) for j, column in enumerate(columns)]
     if table.n == 1 and levels.in_unit_cube(columns):
         return dict(zip(columns, map(Input, names), strict=True))

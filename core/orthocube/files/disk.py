@@ -32,7 +32,23 @@ def read_bytes(source: Source, max_bytes: int) -> bytes:
 
 
 def write_file(path: Target, data: bytes) -> None:
-    """Write ``data`` to a path or an open file. Writing to a path is atomic."""
+    r"""Write bytes to a path or an open file. Writing to a path is atomic.
+
+    Parameters
+    ----------
+    path : str, path or file
+        A file that is open for text gets the bytes decoded as UTF-8.
+    data : bytes
+        As the export functions give.
+
+    Examples
+    --------
+    >>> import io
+    >>> from orthocube import files
+    >>> files.write_file(stream := io.StringIO(), files.export_table(["n"], [[49]]))
+    >>> stream.getvalue()
+    'n\n49\n'
+    """
     if not isinstance(data, bytes | bytearray | memoryview):
         raise OrthocubeError(f"data must be bytes, as the exports give; got {type(data).__name__}.")
     with _explained("write", path):

@@ -28,16 +28,53 @@ _MAX_SHEET_COLUMNS = 16_384
 
 
 def export_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
-    """Any table as UTF-8 CSV with one header row. None is a blank cell.
+    r"""Write any table as CSV.
 
-    Text that a spreadsheet would take for a formula or a number gets a leading apostrophe, which
-    the readers remove again.
+    Text that a spreadsheet would take for a formula or a number gets a leading apostrophe, which the readers
+    remove again.
+
+    Parameters
+    ----------
+    header : sequence of str
+        The columns' names.
+    rows : iterable of sequences
+        The cells. None is a blank cell.
+
+    Returns
+    -------
+    bytes
+        UTF-8 text with one header row.
+
+    Examples
+    --------
+    >>> from orthocube import files
+    >>> files.export_table(["name", "value"], [["=A1", 0.5]])
+    b"name,value\n'=A1,0.5\n"
     """
     return _csv(header, [np.array(column, dtype=object) for column in zip_longest(*rows)])
 
 
 def export_inputs(inputs: Inputs, correlations: Any = None) -> bytes:
-    """Inputs and their rank correlations as the CSV that `read_inputs` reads."""
+    """Write inputs as the CSV that `read_inputs` reads.
+
+    Parameters
+    ----------
+    inputs : mapping or sequence of Input
+        As for ``Model``.
+    correlations : array_like or mapping, optional
+        The Spearman correlations of the inputs that vary, as for ``Study``.
+
+    Returns
+    -------
+    bytes
+        UTF-8 text with a row for each input.
+
+    Examples
+    --------
+    >>> from orthocube import files
+    >>> files.read_inputs(files.export_inputs({"load": (4, 6)})).inputs[0].description
+    'uniform(low=4, high=6)'
+    """
     header, *rows = input_rows(as_inputs(inputs) if inputs else (), correlations)
     return export_table([str(name) for name in header], rows)
 
@@ -53,18 +90,40 @@ def export_design(
     first_values: ArrayLike | None = None,
     correlations: Any = None,
 ) -> bytes:
-    """A design in the inputs' own units, one run a row; without inputs, x1, x2, ... in the unit cube.
+    r"""Write a design in the inputs' own units, one run a row.
 
-    Args:
-        design: a design, or (n, d) points in the unit cube.
-        inputs: a constant has no column of the design, but is written in every row.
-        format: ``"csv"``, or ``"xlsx"``, which also lists the inputs on a second sheet.
-        replicates: each run's replicate, a whole number, for a first column called "replicate".
-        outputs: each run's output, for a last column called ``output_name``; or `planning.Output`
-            values under their own names, a curve as ``name @ 0.5`` and repeats as ``name #1``.
-        first_values: the first rows in the inputs' own units, for runs that were read from a file
-            and must keep their exact values. It has a column for each input that varies.
-        correlations: the rank correlations of the inputs that vary. Only a workbook has room for them.
+    Parameters
+    ----------
+    design : Design or array_like
+        (n, d) points in the unit cube.
+    inputs : mapping or sequence of Input, optional
+        By default x1, x2, ... from 0 to 1. A constant has no column of the design, but is written in every
+        row.
+    format : {"csv", "xlsx"}, default "csv"
+        A workbook also lists the inputs, on a second sheet.
+    replicates : array_like, optional
+        Each run's replicate, a whole number, for a first column called "replicate".
+    outputs : array_like, Output or sequence of Output, optional
+        Each run's output, for a last column. A `planning.Output` is written under its own name: a curve as
+        ``name @ 0.5``, and repeats as ``name #1``.
+    output_name : str, default "y"
+        The heading of outputs that have no name.
+    first_values : array_like, optional
+        The first rows in the inputs' own units, for runs that were read from a file and must keep their exact
+        values. It has a column for each input that varies.
+    correlations : array_like or mapping, optional
+        The Spearman correlations of the inputs that vary. Only a workbook stores them.
+
+    Returns
+    -------
+    bytes
+        The file's contents, for `write_file`.
+
+    Examples
+    --------
+    >>> from orthocube import files
+    >>> files.export_design([[0.25], [0.75]], {"load": (4, 6)}, outputs=[10, 12])
+    b'load,y\n4.5,10.0\n5.5,12.0\n'
     """
     choose("format", format, dict.fromkeys(("csv", "xlsx")))
     given = as_inputs(inputs) if inputs else ()

@@ -19,15 +19,28 @@ _OTHER_READINGS = ", or other columns. If it has no output, check it with read_d
 
 
 class AmbiguousFileError(OrthocubeError):
-    """A file can be read in several ways.
+    r"""A file can be read in several ways. The parameters are kept as attributes.
 
-    To answer, read it again with ``dataclasses.replace(options, **{error.option: value})``.
+    To answer, read the file again with ``dataclasses.replace(options, **{error.option: value})``.
 
-    Attributes:
-        question: what is unclear.
-        option: the field of `ReadOptions` that settles it.
-        choices: each value that the field can take here, and a label for it. The likeliest is first, and a
-            question on the columns' roles has just one: its proposal.
+    Parameters
+    ----------
+    question : str
+        What is unclear.
+    option : str
+        The field of `ReadOptions` that settles the question.
+    choices : mapping of str to str
+        Each value that the field can take here, and a label for it. The likeliest is first. A question on the
+        columns' roles has just one choice, its proposal.
+
+    Examples
+    --------
+    >>> from orthocube import files
+    >>> try:
+    ...     files.read_inputs(b"name,worst,nicest\nload,4,7\n")
+    ... except files.AmbiguousFileError as error:
+    ...     print(error.option, *error.choices)
+    roles name,low,high
     """
 
     def __init__(self, question: str, option: str, choices: Mapping[str, str]) -> None:
@@ -42,28 +55,45 @@ class AmbiguousFileError(OrthocubeError):
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """How to read a file. Whatever is None is worked out from the file.
+    r"""How to read a file. An option that is None is worked out from the file.
 
-    Attributes:
-        max_bytes: the largest file. Text may have a row for every 20 of these bytes, and a workbook
-            may unpack to five times as many.
-        encoding: a Python codec, such as ``"cp1251"``.
-        delimiter: ``"comma"``, ``"semicolon"``, ``"tab"``, ``"bar"``, ``"space"``, ``"none"`` for one column,
-            or ``"characters"`` for symbols that are run together.
-        decimal: ``"point"`` or ``"comma"``, for columns whose own numbers do not settle it.
-        sheet: the name of a workbook's sheet.
-        table: which of several tables, from ``"1"``, or ``"all"`` to join them.
-        header: ``"yes"`` if the table's first row holds names, ``"no"`` if it is a run.
-        columns: the columns that are inputs, by name or by number from 1, separated by commas;
-            ``"3-11"`` is a range.
-        kind: ``"array"`` to take values as levels, ``"design"`` to take them as points. In results, rows
-            with the same levels are separate runs, and rows at the same point are repeats.
-        roles: what each column means, separated by commas, such as ``"label,input,input,output"``.
-            See `read_columns`.
-        failed: what marks a failed run whose outputs are numbers: an output such as ``"-1"``, or a column's
-            value, as in ``"converged=False"``, ``"state=oom|killed"`` or ``"code!=0"``; or several, with
-            semicolons between. With ``"none"`` every other number is a result, even -999, which is otherwise
-            asked about.
+    Parameters
+    ----------
+    max_bytes : int, default 200_000_000
+        The largest file. Text may have a row for every 20 of these bytes, and a workbook may unpack to five
+        times as many.
+    encoding : str, optional
+        A Python codec, such as ``"cp1251"``.
+    delimiter : str, optional
+        ``"comma"``, ``"semicolon"``, ``"tab"``, ``"bar"``, ``"space"``, ``"none"`` for one column, or
+        ``"characters"`` for symbols that are run together.
+    decimal : {"point", "comma"}, optional
+        The decimal mark, for columns whose own numbers do not settle it.
+    sheet : str, optional
+        The name of a workbook's sheet.
+    table : str, optional
+        Which of several tables, from ``"1"``, or ``"all"`` to join them.
+    header : {"yes", "no"}, optional
+        Whether the table's first row holds names.
+    columns : str, optional
+        The columns that are inputs, by name or by number from 1, separated by commas. ``"3-11"`` is a range.
+    kind : {"array", "design"}, optional
+        Whether the values are levels or points. In results, rows with the same levels are separate runs, and
+        rows at the same point are repeats.
+    roles : str, optional
+        What each column means, separated by commas, such as ``"label,input,input,output"``. See
+        `read_columns`.
+    failed : str, optional
+        What marks a failed run whose outputs are numbers: an output such as ``"-1"``, or a column's value, as
+        in ``"converged=False"``, ``"state=oom|killed"`` or ``"code!=0"``. Semicolons separate several rules.
+        With ``"none"`` every other number is a result, even -999, which otherwise raises a question.
+
+    Examples
+    --------
+    >>> from orthocube import files
+    >>> options = files.ReadOptions(columns="load", failed="-1")
+    >>> files.read_results(b"load,cost\n4,10\n5,-1\n6,14\n", options=options).failed
+    (1,)
     """
 
     max_bytes: int = 200_000_000

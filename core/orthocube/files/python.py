@@ -19,23 +19,53 @@ _MAX_BYTES = 20_000_000
 
 
 def load_model(spec: str, inputs: Inputs | None = None) -> Model:
-    """Run the Python file in ``"FILE.py:NAME"`` and return NAME as a model. Load only files that you trust.
+    """Run a Python file and return one of its functions as a model. Load only files that you trust.
 
-    NAME is a `Model`, or a function of one array or of one argument for each input. A few trial runs
-    show whether it takes many runs at once; set ``VECTORIZED`` in the file to skip them.
+    A few trial runs show whether the function takes many runs at once. Set ``VECTORIZED`` in the file to skip
+    them.
 
-    Args:
-        inputs: as for `Model`. By default a model's own, else the file's ``inputs`` or ``INPUTS``, else
-            a uniform range from 0 to 1 for each argument, which the model's ``description`` then states.
+    Parameters
+    ----------
+    spec : str
+        ``"FILE.py:NAME"``. NAME is a `Model`, or a function of one array or of one argument for each input.
+    inputs : mapping or sequence of Input, optional
+        As for `Model`. By default a model's own, else the file's ``inputs`` or ``INPUTS``, else a uniform
+        range from 0 to 1 for each argument, which the model's ``description`` then states.
+
+    Returns
+    -------
+    Model
+        It carries the file's text, so it also works in worker processes that lack the file.
+
+    Examples
+    --------
+    >>> from orthocube import files
+    >>> files.write_file("beam.py", b"def moment(load, span): return load * span**2 / 8")
+    >>> files.load_model("beam.py:moment", {"load": (4, 6), "span": (2, 6)})([[0.5, 0.5]]).tolist()
+    [10.0]
     """
     return script_model(*_read(spec, "model", "beam.py:deflection"), inputs)
 
 
 def load_sampler(spec: str) -> Method:
-    """Run the Python file in ``"FILE.py:NAME"`` and return NAME as a method. Load only files that you trust.
+    """Run a Python file and return one of its samplers as a method. Load only files that you trust.
 
-    NAME is a function of (n, d, rng), or a subclass of SciPy's ``QMCEngine``. The method carries the
-    file's text, so it also works in worker processes and on clusters that lack the file.
+    Parameters
+    ----------
+    spec : str
+        ``"FILE.py:NAME"``. NAME is a function of (n, d, rng), or a subclass of SciPy's ``QMCEngine``.
+
+    Returns
+    -------
+    Method
+        It carries the file's text, so it also works in worker processes that lack the file.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> oc.files.write_file("mine.py", b"def plain(n, d, rng): return rng.random((n, d))")
+    >>> oc.sample(oc.files.load_sampler("mine.py:plain"), n=5, d=2, rng=1).shape
+    (5, 2)
     """
     script, name = _read(spec, "sampler", "mine.py:shifted")
     script.find(name, "function or engine class")

@@ -38,22 +38,42 @@ class SetAside(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ResultsFile(Printable):
-    """What a file of results holds.
+    r"""What a file of results holds. Get one from `read_results`.
 
-    Attributes:
-        inputs: the given distributions, with any constants. An input that was not given has the range or
-            the levels of its values.
-        assumed: the names of the inputs that were not given.
-        correlations: the inputs' rank correlations, if the file is a workbook that carries them.
-        values, points: (n, d) for the inputs that vary, in their own units and in the unit cube.
-        tolerance: for each input, how far rounding in the file may have moved its points.
-        replicates: each run's replicate, from 1, if the file says; else None.
-        all_outputs: every output, with its curves or repeats.
-        output_name: the one that ``analyze`` takes.
-        marked: for each output's name, which runs ``ReadOptions.failed`` marked as failed.
-        set_aside: the other columns, by name.
-        columns: what each column was taken to mean.
-        notes: what was skipped or set aside.
+    Attributes
+    ----------
+    inputs : tuple of Input
+        The given distributions, with any constants. An input that was not given has the range or the levels
+        of its values.
+    assumed : tuple of str
+        The names of the inputs that were not given.
+    correlations : ndarray or None
+        The inputs' rank correlations, if the file is a workbook that carries them.
+    values, points : ndarray
+        (n, d) for the inputs that vary, in their own units and in the unit cube.
+    tolerance : ndarray
+        For each input, how far rounding in the file may have moved its points.
+    replicates : ndarray or None
+        Each run's replicate, from 1, if the file says.
+    all_outputs : tuple of Output
+        Every output, with its curves or repeats.
+    output_name : str
+        The output that ``analyze`` takes.
+    marked : mapping of str to ndarray
+        For each output, the runs that ``ReadOptions.failed`` marked as failed.
+    set_aside : mapping
+        The other columns, by name.
+    columns : Columns
+        What each column was taken to mean.
+    notes : tuple of Note
+        What was skipped or set aside.
+
+    Examples
+    --------
+    >>> from orthocube import files
+    >>> found = files.read_results(b"load,y\n4.5,10\n5.5,12\n", {"load": (4, 6)})
+    >>> found.points.tolist(), found.outputs.tolist()
+    ([[0.25], [0.75]], [10.0, 12.0])
     """
 
     inputs: tuple[Input, ...]
@@ -97,7 +117,19 @@ class ResultsFile(Printable):
         return next(output for output in self.all_outputs if output.name == self.output_name)
 
     def analyze(self) -> Analysis:
-        """What the runs say about the chosen output. A `Study` of the same file gives the same answer."""
+        r"""Analyse the chosen output. A `Study` of the same file gives the same answer.
+
+        Returns
+        -------
+        Analysis
+            The mean, the sensitivity indices and their intervals.
+
+        Examples
+        --------
+        >>> from orthocube import files
+        >>> files.read_results(b"load,y\n4.5,10\n5.5,12\n", {"load": (4, 6)}).analyze().mean
+        11.0
+        """
         return analyze_runs(self, self._output)
 
     def _summary(self) -> Summary:
@@ -114,15 +146,37 @@ def read_results(
     output: str | None = None,
     outputs_source: Source | None = None,
 ) -> ResultsFile:
-    """Read runs and their outputs. Failed runs are kept, with an output of NaN.
+    r"""Read runs and their outputs. Failed runs are kept, with an output of NaN.
 
-    Args:
-        inputs: matched to the columns by name. Without them, the analysis describes the runs as they are.
-        output: by name or by its column's number from 1; by default the last that is not a flag.
-        outputs_source: a second file that holds the outputs, matched by a column of run labels or by order.
+    Parameters
+    ----------
+    source : str, path, file or bytes
+        Text, or an xlsx, xls or ods workbook.
+    inputs : mapping or sequence of Input, optional
+        Matched to the columns by name. Without them, the analysis describes the runs as they are.
+    options : ReadOptions, optional
+        How to read the file.
+    output : str, optional
+        The output to analyse, by name or by its column's number from 1. By default, the last that is not a
+        flag.
+    outputs_source : str, path, file or bytes, optional
+        A second file that holds the outputs, matched by a column of run labels or by order.
 
-    Raises:
-        AmbiguousFileError: the file does not say which columns are inputs, or can be read in several ways.
+    Returns
+    -------
+    ResultsFile
+
+    Raises
+    ------
+    AmbiguousFileError
+        If the file does not say which columns are inputs, or can be read in several ways.
+
+    Examples
+    --------
+    >>> from orthocube import files
+    >>> found = files.read_results(b"load,cost\n4.5,10\n5,NaN\n5.5,12\n", {"load": (4, 6)})
+    >>> found.output_name, found.failed
+    ('cost', (1,))
     """
     return results_of(open_runs(source, inputs, options, outputs_source), options, output)
 
@@ -197,6 +251,6 @@ def _chosen(measured: Sequence[outputs.Measured], name: str | None, wanted: Colu
 
 
 def _standing(found: outputs.Measured) -> tuple[bool, ...]:
-    """A flag says how a run went, and a column with no heading or few cells is often only working."""
+    """Rank the outputs. A flag, a column with no heading and a mostly empty column are seldom the result."""
     values = found.output.per_run
     return not levels.is_flag(values), bool(found.columns[0].name), 2 * len(found.output.failed) < len(values)

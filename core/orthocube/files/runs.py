@@ -27,7 +27,7 @@ class Runs(NamedTuple):
 def open_runs(
     source: Source, inputs: Inputs | None, options: ReadOptions, second: Source | None = None
 ) -> Runs:
-    """Read the table, with any second file of outputs. Given inputs come before those in our workbook."""
+    """Read the table, with any second file of outputs. Given inputs override a workbook's own."""
     check_options(options)
     data = read_bytes(source, options.max_bytes)
     table = with_outputs(read_table(data, options), second, options)
@@ -47,11 +47,31 @@ def read_columns(
     holds: str = "results",
     outputs_source: Source | None = None,
 ) -> Columns:
-    """Each column's role and first values. Where a reader would ask, this gives its proposal, in doubt.
+    r"""Show each column's role and first values. Where a reader would ask, this gives its proposal instead.
 
-    Args:
-        holds: ``"results"``, ``"design"`` or ``"inputs"``: which reader the file is meant for.
-        outputs_source: a second file with the outputs of the results, whose columns come last.
+    Parameters
+    ----------
+    source : str, path, file or bytes
+        Text, or an xlsx, xls or ods workbook.
+    inputs : mapping or sequence of Input, optional
+        Known inputs, which are matched to the columns by name.
+    options : ReadOptions, optional
+        How to read the file.
+    holds : {"results", "design", "inputs"}, default "results"
+        Which reader the file is meant for.
+    outputs_source : str, path, file or bytes, optional
+        A second file with the outputs of the results, whose columns come last.
+
+    Returns
+    -------
+    Columns
+        Its ``doubts`` say which roles are only proposed.
+
+    Examples
+    --------
+    >>> from orthocube import files
+    >>> files.read_columns(b"run,load,y\n1,4.5,10\n2,5.5,12\n").roles
+    ('label', 'input', 'output')
     """
     check_options(options)
     choices = choose("holds", holds, {"results": RESULT_ROLES, "design": DESIGN_ROLES, "inputs": ()})

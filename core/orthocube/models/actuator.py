@@ -55,7 +55,7 @@ def _real_root(a: Floats, b: Floats, c: Floats) -> Floats:
 class _Motion:
     """The solution of y‴ + ay″ + by′ + cy = 0 from a given y, y′ and y″.
 
-    It is one exponential plus a damped pair, which swings or creeps according to the sign of ``beat``.
+    It is one exponential plus a pair that is underdamped or overdamped, by the sign of ``beat``.
     """
 
     def __init__(self, a: Floats, b: Floats, c: Floats, start: tuple[Floats, Floats, Floats]) -> None:

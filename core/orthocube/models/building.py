@@ -1,4 +1,4 @@
-"""What the catalogue's functions are built from. All of it pickles, so models can go to other processes."""
+"""Helpers for the catalogue's functions. Everything pickles, so that models can go to other processes."""
 
 from collections.abc import Callable
 from typing import Any

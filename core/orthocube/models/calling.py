@@ -1,4 +1,4 @@
-"""How a function wants its inputs: as one array, or as one argument each."""
+"""How a function takes its inputs: as one array, or as one argument each."""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -23,7 +23,7 @@ class Arguments(NamedTuple):
 
 
 def arguments(function: Callable[..., Any]) -> Arguments:
-    """Read a function's signature. One that has none to read is taken to want an array."""
+    """Read a function's signature. A function with no signature is assumed to take one array."""
     try:
         every = list(inspect.signature(function).parameters.values())
     except (TypeError, ValueError):

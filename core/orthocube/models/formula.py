@@ -40,7 +40,24 @@ _HINTS = {
 
 
 class FormulaError(OrthocubeError):
-    """A formula cannot be read. ``position`` is the place in its text, from 0."""
+    """A formula cannot be read.
+
+    Parameters
+    ----------
+    message : str
+        What is wrong.
+    position : int, default 0
+        The character at fault, counted from 0. It is kept as ``position``.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> try:
+    ...     oc.Model.from_formula("x + * 2", {"x": (0, 1)})
+    ... except oc.FormulaError as error:
+    ...     print(error.position)
+    4
+    """
 
     def __init__(self, message: str, position: int = 0) -> None:
         super().__init__(message)
@@ -79,7 +96,7 @@ class Formula:
 
     @property
     def can_jump(self) -> bool:
-        """Whether it has a step whose result can jump."""
+        """Whether the formula has a step whose result can jump."""
         return any(operation in JUMPING for operation, _ in self.steps)
 
     def __call__(self, values: ArrayLike) -> Floats:

@@ -68,16 +68,30 @@ def _shown(value: float | str) -> str:
 
 @dataclass(frozen=True, init=False)
 class Input:
-    """One uncertain input: ``Input("load", "normal", (5, 1))``, or with ``{"mean": 5, "sd": 1}``.
+    """One uncertain input: a name and a distribution. The parameters are kept as attributes.
 
-    Attributes:
-        name: any text.
-        distribution: a key of ``DISTRIBUTIONS``. ``Input.of`` may also give ``"scipy.NAME"``, whose
-            parameters are SciPy's, or ``"quantiles"``, whose parameters are probabilities and values in turn.
-        parameters: numbers in the registry's order, or the labels of a categorical input. Labels that are
-            all numbers are kept in rising order.
-        weights: how likely each label is, in any units; None if they are equally likely.
-        unit: words for reports, such as ``"kN"``. Inputs that differ only in their unit are equal.
+    Parameters
+    ----------
+    name : str
+        Any text.
+    distribution : str, default "uniform"
+        A key of ``DISTRIBUTIONS``. Or ``"scipy.NAME"``, which takes SciPy's shapes, loc and any scale. Or
+        ``"quantiles"``, which takes probabilities and their values in turn.
+    parameters : sequence or mapping, default (0.0, 1.0)
+        The distribution's numbers, in order or by name, or the labels of a categorical input. Labels that are
+        all numbers are kept in rising order.
+    weights : sequence of float, optional
+        How likely each label is, in any units. By default the labels are equally likely.
+    unit : str, default ""
+        Words for reports, such as ``"kN"``. Inputs that differ only in their unit are equal.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> oc.Input("load", "normal", {"mean": 5, "sd": 1}, unit="kN").description
+    'normal(mean=5, sd=1)'
+    >>> oc.Input("timber", "categories", ["pine", "oak"], weights=[3, 1]).edges.tolist()
+    [0.0, 0.75, 1.0]
     """
 
     name: str
@@ -109,10 +123,27 @@ class Input:
 
     @classmethod
     def of(cls, name: str, thing: Any) -> "Input":
-        """The input that ``thing`` describes.
+        """Make an input from any description of one.
 
-        That is an ``Input``, a (low, high) pair, a number for a constant, a list of words or booleans,
-        a mapping of labels to weights, a ``range``, or a SciPy distribution of either generation.
+        Parameters
+        ----------
+        name : str
+            The input's name.
+        thing : object
+            An ``Input``, a (low, high) pair, a number for a constant, a list of words or booleans, a mapping
+            of labels to weights, a ``range``, or a SciPy distribution of either generation.
+
+        Returns
+        -------
+        Input
+            A SciPy distribution becomes one of ``DISTRIBUTIONS`` if it is exactly that. Otherwise it keeps
+            SciPy's name, or becomes weighted categories or a table of quantiles.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> oc.Input.of("die", range(1, 7)).description
+        'integers(low=1, high=6)'
         """
         if isinstance(thing, Input):
             return thing if thing.name == name else replace(thing, name=name)
@@ -141,7 +172,7 @@ class Input:
 
     @property
     def is_constant(self) -> bool:
-        """Whether it has the same value in every run, and so uses no column of the unit cube."""
+        """Whether the input has one value in every run, and so uses no column of the unit cube."""
         return self.distribution == "constant"
 
     @cached_property
@@ -177,7 +208,24 @@ class Input:
         return np.arange(self.atoms + 1) / self.atoms
 
     def atom_at(self, u: ArrayLike) -> Ints:
-        """Which of a discrete input's values, counted from 0, ``ppf`` gives at each probability."""
+        """Find which of a discrete input's values ``ppf`` gives at each probability.
+
+        Parameters
+        ----------
+        u : array_like
+            Probabilities.
+
+        Returns
+        -------
+        ndarray of int
+            Each value's position in rising order, from 0.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> oc.Input("die", "integers", (1, 6)).atom_at([0.1, 0.9]).tolist()
+        [0, 5]
+        """
         if self.atoms is None:
             raise self._error("it is continuous, so its values cannot be counted")
         shares = np.nan_to_num(floats("u", u))
@@ -191,9 +239,23 @@ class Input:
         return np.asarray(np.clip(atom, 0, self.atoms - 1), dtype=np.int64)
 
     def shares_of(self, x: ArrayLike) -> tuple[Floats, Floats]:
-        """Where each value's share of the unit interval starts and ends.
+        """Find the stretch of the unit interval that ``ppf`` maps to each value.
 
-        The two are equal for a continuous input, and for a value that a discrete input never takes.
+        Parameters
+        ----------
+        x : array_like
+            Values in the input's own units.
+
+        Returns
+        -------
+        start, end : ndarray
+            They are equal for a continuous input, and for a value that a discrete input never takes.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> oc.Input("k", "integers", (1, 4)).shares_of([2])
+        (array([0.25]), array([0.5]))
         """
         values = floats("x", x)
         end = self.cdf(values)
@@ -209,17 +271,51 @@ class Input:
 
     @cached_property
     def is_text(self) -> bool:
-        """Whether its values are labels, which ``ppf`` gives as their positions from 0."""
+        """Whether the values are labels in words, which ``ppf`` gives as their positions from 0."""
         return any(_finite(label) is None for label in self.labels or ())
 
     def ppf(self, u: ArrayLike) -> Floats:
-        """Map probabilities to the input's own units. The result is finite even at 0 and 1."""
+        """Map probabilities to the input's own units: the quantile function.
+
+        Parameters
+        ----------
+        u : array_like
+            Probabilities, from 0 to 1.
+
+        Returns
+        -------
+        ndarray
+            The values, which are finite even at 0 and 1. A label in words is given as its position, from 0.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> oc.Input("span", "uniform", (2, 4)).ppf([0, 0.25]).tolist()
+        [2.0, 2.5]
+        """
         if self.weights is not None:
             return np.where(np.isnan(floats("u", u)), np.nan, np.take(self._arguments, self.atom_at(u)))
         return np.asarray(self._family.ppf(floats("u", u), *self._arguments), dtype=np.float64)
 
     def cdf(self, x: ArrayLike) -> Floats:
-        """The probability of a value no larger than ``x``."""
+        """Evaluate the distribution function.
+
+        Parameters
+        ----------
+        x : array_like
+            Values in the input's own units.
+
+        Returns
+        -------
+        ndarray
+            The probability of a value no larger than each.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> oc.Input("load", "normal", (5, 1)).cdf([5]).tolist()
+        [0.5]
+        """
         values = floats("x", x)
         if self.weights is not None and self._uneven_edges is not None:
             below = np.searchsorted(self._arguments, values, side="right")
@@ -228,11 +324,40 @@ class Input:
             return np.asarray(self._family.cdf(values, *self._arguments), dtype=np.float64)
 
     def support(self) -> tuple[float, float]:
-        """The smallest and largest possible values, which may be infinite."""
+        """Give the smallest and largest possible values.
+
+        Returns
+        -------
+        low, high : float
+            Either may be infinite.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> oc.Input("life", "weibull", (1.5, 900)).support()
+        (0.0, inf)
+        """
         return self._family.support(*self._arguments)
 
     def to_unit(self, x: ArrayLike) -> Floats:
-        """Invert ``ppf``. A discrete value goes to the middle of its share of the unit interval."""
+        """Map values back to the unit interval. An impossible value is refused.
+
+        Parameters
+        ----------
+        x : array_like
+            Values in the input's own units.
+
+        Returns
+        -------
+        ndarray
+            Probabilities that ``ppf`` maps to these values. A discrete value gets the middle of its stretch.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> oc.Input("k", "integers", (1, 4)).to_unit([1, 4]).tolist()
+        [0.125, 0.875]
+        """
         values = floats(f"The values of input {self.name!r}", x)
         low, high = self.support()
         possible = np.isfinite(values) & (values >= low) & (values <= high)
@@ -262,7 +387,19 @@ class Input:
         return f"{self.distribution}({', '.join(f'{key}={_shown(value)}' for key, value in pairs)})"
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain data for JSON; ``Input(**data)`` restores it."""
+        """Give the input as plain data for JSON.
+
+        Returns
+        -------
+        dict
+            ``Input(**data)`` restores the input.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> oc.Input("span", "uniform", (2, 4)).to_dict()
+        {'name': 'span', 'distribution': 'uniform', 'parameters': [2.0, 4.0]}
+        """
         data = {"name": self.name, "distribution": self.distribution, "parameters": list(self.parameters)}
         optional = {"weights": self.weights and list(self.weights), "unit": self.unit}
         return data | {key: value for key, value in optional.items() if value}

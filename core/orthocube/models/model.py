@@ -31,23 +31,40 @@ _LIKE_ONE_RUN = re.compile(
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Model(Printable):
-    """A function of independent inputs. Calling it takes points in the unit cube.
+    """A function of independent inputs. Call the model on points of the unit cube.
 
-    Args:
-        function: takes an (n, d) array in the inputs' own units, or an (n,) argument for each input, to
-            (n,) outputs, or (n, T) for a curve. It gets the constants too, each in its place. An argument
-            of its own gets a category's labels, and one array has their positions from 0.
-        inputs: each input's name and distribution, in column order: anything that ``Input.of`` takes,
-            such as a (low, high) pair or a SciPy distribution. A sequence of ``Input`` also serves.
-        name, description, citation: words for plots and printouts.
-        vectorized: False if ``function`` takes one run, a (d,) array, at a time.
+    Parameters
+    ----------
+    function : callable
+        Takes an (n, d) array in the inputs' own units, or an (n,) argument for each input, and returns (n,)
+        outputs, or (n, T) for a curve. It gets the constants too, each in its place. A named argument gets a
+        category's labels, and one array holds their positions from 0.
+    inputs : mapping or sequence of Input
+        Each input's name and distribution, in column order. A distribution is anything that ``Input.of``
+        takes, such as a (low, high) pair or a SciPy distribution.
+    name, description, citation : str, default ""
+        Words for plots and printouts. The name defaults to the function's.
+    vectorized : bool, default True
+        False if ``function`` takes one run, a (d,) array, at a time.
 
-    Attributes:
-        inputs: those that vary, which are the columns of the unit cube.
-        constants: the others' values.
-        all_inputs: both, in the order in which the function takes them.
-        is_correlated: whether it is a study's, whose inputs are correlated. ``anova``, ``estimate`` and the
-            like then refuse it, since they sample the inputs independently.
+    Attributes
+    ----------
+    inputs : mapping
+        The inputs that vary, which are the columns of the unit cube.
+    constants : mapping of str to float
+        The values of the other inputs.
+    all_inputs : mapping
+        Both kinds, in the order in which the function takes them.
+    is_correlated : bool
+        Whether the model belongs to a study whose inputs are correlated. ``anova``, ``estimate`` and the like
+        then refuse it, since they sample the inputs independently.
+
+    Examples
+    --------
+    >>> import orthocube as oc
+    >>> beam = oc.Model(lambda load, span: load * span**2 / 8, {"load": (4, 6), "span": (2, 6)})
+    >>> beam([[0.5, 0.5]]).tolist()
+    [10.0]
     """
 
     function: Callable[..., Any]
@@ -106,7 +123,31 @@ class Model(Printable):
 
     @classmethod
     def from_formula(cls, formula: str, inputs: Inputs) -> "Model":
-        """A model from arithmetic on the inputs' names, such as ``"load * span^2 / 8"``."""
+        """Make a model from arithmetic on the inputs' names. The text is never run as Python.
+
+        Parameters
+        ----------
+        formula : str
+            Such as ``"load * span^2 / 8"``. A name that is not one word goes between backticks.
+        inputs : mapping or sequence of Input
+            As for ``Model``.
+
+        Returns
+        -------
+        Model
+            Its name is the formula.
+
+        Raises
+        ------
+        FormulaError
+            If the formula cannot be read.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> oc.Model.from_formula("5 + 2 * norminv(u)", {"u": (0, 1)})([[0.5]]).tolist()
+        [5.0]
+        """
         named = named_inputs(inputs)
         return cls(parse_formula(formula, list(named)), named, name=formula)
 
@@ -117,11 +158,33 @@ class Model(Printable):
 
     @property
     def names(self) -> tuple[str, ...]:
-        """Their names, in column order."""
+        """The names of the inputs that vary, in column order."""
         return tuple(self.inputs)
 
     def transform(self, points: ArrayLike) -> Floats:
-        """Take (n, d) points from the unit cube to the inputs' own units: Stein (1987), equation (2)."""
+        """Take points from the unit cube to the inputs' own units, through each input's quantile function.
+
+        Parameters
+        ----------
+        points : array_like
+            (n, d) in the unit cube. The columns of a DataFrame are matched to the inputs by name.
+
+        Returns
+        -------
+        ndarray
+            (n, d) values of the inputs that vary.
+
+        References
+        ----------
+        Stein, M. (1987). Large sample properties of simulations using Latin hypercube sampling. Technometrics
+        29, 143–151, equation (2).
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> oc.Model.from_formula("a * b", {"a": (4, 6), "b": (0, 10)}).transform([[0.5, 0.1]]).tolist()
+        [[5.0, 1.0]]
+        """
         return self._in_units(unit_table(points, self.names), self.d)
 
     def __call__(self, points: ArrayLike) -> Floats:
@@ -148,7 +211,24 @@ class Model(Printable):
         return outputs
 
     def with_inert_inputs(self, d: int) -> "Model":
-        """The same function on d inputs, of which the added ones change nothing."""
+        """Add inputs that do not change the output.
+
+        Parameters
+        ----------
+        d : int
+            The number of inputs in all.
+
+        Returns
+        -------
+        Model
+            The added inputs come last, and are uniform from 0 to 1.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> oc.Model.from_formula("load^2", {"load": (4, 6)}).with_inert_inputs(3).names
+        ('load', 'x2', 'x3')
+        """
         d = whole(f"d for {self.name}", d, low=self.d, high=MAX_INPUTS)
         added = {}
         for j in range(self.d, d):
@@ -163,7 +243,19 @@ class Model(Printable):
         )
 
     def as_correlated(self) -> "Model":
-        """The same function, marked as having correlated inputs."""
+        """Mark the inputs as correlated, so that functions which assume independence refuse the model.
+
+        Returns
+        -------
+        Model
+            A copy with ``is_correlated`` set.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> oc.get_model("ishigami").as_correlated().is_correlated
+        True
+        """
         return self._with(is_correlated=True)
 
     def _with_inputs(self, inputs: Inputs) -> "Model":

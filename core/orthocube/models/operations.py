@@ -116,4 +116,4 @@ BRANCHES: dict[str, Callable[..., Any]] = {
     "max": _winner(np.argmax),
     "clip": lambda value, low, high: _side(value, low) + _side(value, high),
 }
-"""The same, with the operations that can have a kink or a pole."""
+"""As ``JUMPING``, with the operations that can also have a kink or a pole."""

@@ -1,4 +1,4 @@
-"""From a SciPy distribution of either generation to the plain numbers that say the same."""
+"""Describing a SciPy distribution of either generation by a name and plain numbers."""
 
 import math
 from collections.abc import Callable, Iterator

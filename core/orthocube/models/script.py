@@ -1,4 +1,4 @@
-"""A user's own Python function, as a model that can travel to processes which lack its file."""
+"""A user's own Python function, as a model that can be pickled for processes which lack its file."""
 
 import atexit
 import hashlib
@@ -177,7 +177,7 @@ def _portable(script: Script, owner: str, inputs: Any) -> Any:
 
 
 def _is_vectorized(model: Model, script: Script) -> bool:
-    """Trust a batch only if it gives what the same runs give one at a time, or they give nothing."""
+    """Whether a batch gives the same outputs as single runs do, or only a batch gives any."""
     # A square batch would hide a function that indexes runs where it means inputs.
     count = 3 if len(model.all_inputs) == 2 else 2
     points = 0.3 + 0.4 * (np.arange(1, count * model.d + 1) * 0.618 % 1).reshape(count, model.d)

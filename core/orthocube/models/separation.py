@@ -15,9 +15,9 @@ from orthocube.models.formula import Formula, Step, apply, run_steps
 MOST_TERMS = 256
 """A prediction sums over pairs of terms, and this many keep it near a second."""
 _FAR = 10
-"""A summand this many of its own spans from 0 is centred, or its powers would cancel their digits away."""
+"""A summand this many of its own spans from 0 is centred, to avoid cancellation in its powers."""
 _FLAT = 1e13
-"""One this far varies only by rounding, which is all that centring would leave of it."""
+"""A summand this many spans from 0 varies only by rounding, so it is not centred."""
 
 
 class Atom(NamedTuple):

@@ -19,21 +19,40 @@ from orthocube.notes import Note
 
 @dataclass(frozen=True)
 class Option:
-    """One way to spend the runs.
+    """One way to spend a budget of runs. Get them from `recommend`.
 
-    Attributes:
-        method: its name, as ``sample`` takes it.
-        n, d: the runs and inputs of each replicate.
-        array: the array beneath an ``"oa-lhs"``; else None.
-        replicates: how many independent designs are drawn.
-        standard_error: predicted for the mean of all the runs; None without a model. For an optimised
-            design it is the measured root mean squared error, so it includes the bias.
-        basis: of that prediction, as in ``predict_variance``.
-        optimize: the criterion by which the design is optimised, or None.
-        bias: of an optimised design's mean, where it was measured.
-        matched: the inputs, from 0, that have few values, each of which fills whole strata of the design.
-        tent: whether a lattice is folded by the tent.
-        is_rough: whether ``standard_error`` is only an asymptote, or a simulation that did not settle.
+    Attributes
+    ----------
+    method : str
+        The method's name, as ``sample`` takes it.
+    n, d : int
+        The runs and inputs of each replicate.
+    array : ArraySpec or None
+        The array beneath an ``"oa-lhs"``.
+    replicates : int
+        How many independent designs are drawn.
+    standard_error : float or None
+        Predicted for the mean of all the runs; None without a model. For an optimised design it is the
+        measured root mean squared error, so it includes the bias.
+    basis : str or None
+        The basis of that prediction, as in ``predict_variance``.
+    optimize : str or None
+        The criterion by which the design is optimised.
+    bias : float or None
+        The bias of an optimised design's mean, where it was measured.
+    matched : tuple of int
+        The inputs, from 0, that have few values, each of which fills whole strata of the design.
+    tent : bool
+        Whether a lattice is folded by the tent.
+    is_rough : bool
+        Whether ``standard_error`` is only an asymptote, or comes from a simulation that did not converge.
+
+    Examples
+    --------
+    >>> from orthocube import planning
+    >>> option = planning.recommend(8, 60).recommended
+    >>> option.method, option.runs
+    ('oa-lhs', 49)
     """
 
     method: str
@@ -51,7 +70,7 @@ class Option:
     _score: float = field(default=math.inf, repr=False)
     """What options are ranked by: the error, with any margin that it must win by; infinite if unranked."""
     _notes: tuple[Note, ...] = field(default=(), repr=False)
-    """Why it is unranked, if it is."""
+    """Why the option is unranked, if it is."""
 
     @property
     def runs(self) -> int:
@@ -60,7 +79,7 @@ class Option:
 
     @property
     def is_factorial(self) -> bool:
-        """Whether it runs every combination of the inputs' values, each in its proportion."""
+        """Whether the design runs every combination of the inputs' values, each in its proportion."""
         if self.array is None or len(self.matched) < self.d:
             return False
         return self.array.strength == self.d or math.prod(self.array.levels) == self.n
@@ -101,7 +120,25 @@ class Option:
 
     @takes_rng
     def designs(self, *, rng: Seed = None, correlation: ArrayLike | None = None) -> tuple[Design, ...]:
-        """Draw one design for each replicate, with these Spearman correlations if any are given."""
+        """Draw one design for each replicate.
+
+        Parameters
+        ----------
+        rng : int or numpy.random.Generator, optional
+            A seed or a generator.
+        correlation : array_like, optional
+            (d, d) Spearman correlations to induce.
+
+        Returns
+        -------
+        tuple of Design
+
+        Examples
+        --------
+        >>> from orthocube import planning
+        >>> [design.shape for design in planning.recommend(8, 60).recommended.designs(rng=1)]
+        [(49, 8)]
+        """
         random, options = generator(rng), self._options
         drawn = [sample(self.method, self.n, self.d, rng=random, **options) for _ in range(self.replicates)]
         if self.optimize:
@@ -112,7 +149,29 @@ class Option:
 
     @takes_rng
     def draw(self, *, rng: Seed = None, correlation: ArrayLike | None = None) -> tuple[Floats, Ints]:
-        """The same designs as (runs, d) unit-cube points, and each run's replicate, from 1."""
+        """Draw the designs as one table of points.
+
+        Parameters
+        ----------
+        rng : int or numpy.random.Generator, optional
+            A seed or a generator.
+        correlation : array_like, optional
+            (d, d) Spearman correlations to induce.
+
+        Returns
+        -------
+        points : ndarray
+            (runs, d) in the unit cube.
+        replicates : ndarray of int
+            Each run's replicate, from 1.
+
+        Examples
+        --------
+        >>> from orthocube import planning
+        >>> points, replicates = planning.Option("lhs", n=2, d=3, replicates=2).draw(rng=1)
+        >>> points.shape, replicates.tolist()
+        ((4, 3), [1, 1, 2, 2])
+        """
         points = np.vstack([design.points for design in self.designs(rng=rng, correlation=correlation)])
         return points, np.repeat(np.arange(1, self.replicates + 1), self.n)
 

@@ -49,7 +49,7 @@ def with_error(model: Model, option: Option) -> Option:
 
 
 def with_theory(model: Model, option: Option) -> Option:
-    """A specialist with its error, if theory gives it. It must win by 5 %, as theory may be so far off."""
+    """The option with its error, if theory gives one. It must win by 5 %, as theory may be that far off."""
     found = theory(model, make_plan(option.method, option.n, option.d, **option._options))
     error, basis = math.sqrt(found.prediction.variance), found.prediction.basis
     return option if found.doubt else replace(option, standard_error=error, basis=basis, _score=error / 0.95)

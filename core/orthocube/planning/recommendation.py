@@ -22,14 +22,27 @@ MAX_BUDGET = 100_000
 
 @dataclass(frozen=True, repr=False)
 class Recommendation(Printable):
-    """A few designs near a budget. Get one from ``recommend``.
+    """A few designs near a budget. Get one from `recommend`.
 
-    Attributes:
-        budget: the runs available; or, if an error was asked for, the runs that reach it.
-        options: by rising number of runs. One may be over the budget.
-        recommended: the option to take; never over the budget.
-        reason: why.
-        notes: why a prediction is missing or was not used, and what the budget is too small for.
+    Attributes
+    ----------
+    budget : int
+        The runs available; or, if an error was asked for, the runs that reach it.
+    options : tuple of Option
+        By rising number of runs. One may be over the budget.
+    recommended : Option
+        The option to take, which is never over the budget.
+    reason : str
+        Why that option was chosen.
+    notes : tuple of Note
+        Why a prediction is missing or was not used, and what the budget is too small for.
+
+    Examples
+    --------
+    >>> from orthocube import planning
+    >>> found = planning.recommend(8, 60)
+    >>> found.budget, found.recommended.runs
+    (60, 49)
     """
 
     budget: int

@@ -86,7 +86,7 @@ def with_inputs(old: S, fresh: S, keeps_correlations: bool) -> S:
 
 
 def _renamed(old: S, fresh: Contents) -> S:
-    """The old study under the new names. An input is renamed if its like has its place, under a new name."""
+    """The old study, renamed. A new name for the same distribution in the same place is a rename."""
     before, after = ({item.name for item in study.inputs} for study in (old, fresh))
     inputs, assumed = list(old.inputs), list(old.assumed)
     for j, (was, now) in enumerate(zip(old.inputs, fresh.inputs, strict=False)):

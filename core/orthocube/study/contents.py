@@ -62,7 +62,7 @@ class Contents:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The names of those inputs."""
+        """The names of the inputs that vary."""
         return tuple(item.name for item in self.varying)
 
     @property
@@ -72,7 +72,7 @@ class Contents:
 
     @property
     def pending(self) -> int:
-        """How many those are."""
+        """The number of runs in ``unrun``."""
         return len(self.unrun)
 
     @property

@@ -20,7 +20,7 @@ _SAME_POINT = 1e-3
 """How far a run may have moved in the unit cube and be the same run, however many figures it has."""
 _EXACTLY = 1e-12
 _BY_CHANCE = 0.01
-"""Rounded rows are the design's runs only if unrelated rows would all come as near this seldom."""
+"""Rounded rows count as the design's runs only if a match by chance is less likely than this."""
 _FEWEST_ON_A_LINE, _OFF_THE_LINE = 4, 0.01
 _ROUNDING = 5e-3
 """Values written to three figures are this close to their own."""
@@ -52,7 +52,7 @@ class Comparison:
         self.has_all = bool(self.found.min() >= 0)
 
     def _reach(self, rounded: Floats | float) -> Floats:
-        """A discrete value is the same or it is not."""
+        """Discrete values match only if they are equal."""
         return np.where(self._is_continuous, np.maximum(rounded, _SAME_POINT), _EXACTLY)
 
     def _matched(self) -> tuple[Ints, Ints]:
@@ -73,14 +73,14 @@ class Comparison:
         return _nearest(np.unique(self._theirs, axis=0), self._ours, reach) < 0
 
     def rounding_note(self) -> list[Note]:
-        """For rows that match. Rounding within a stratum is not worth a word."""
+        """Notes on rows that match. Rounding within a stratum gets none."""
         is_coarse = self._is_continuous & (2 * self._rounding * len(self._ours) > 1)
         differ = [j for j in np.flatnonzero(is_coarse) if np.setdiff1d(self._given.T[j], self._own.T[j]).size]
         note = f"The rows have {listed(self._names[differ])} rounded; the design's own values are used."
         return [Note("rounded", note)] if differ else []
 
     def refuse_other_units(self) -> None:
-        """Rows that are the design's runs, but for a change of an input's scale or zero, are a slip.
+        """Refuse rows that are the design's runs except for a change of an input's scale or origin.
 
         Each row's run is tried by the order of the rows, and by any one input that identifies them all.
         """

@@ -24,7 +24,7 @@ from orthocube.study import matching, merging, tables
 from orthocube.study.contents import Contents, S
 
 _STRAY = 2
-"""Other runs do not replace over so many times as many finished ones."""
+"""New runs cannot replace finished runs that outnumber them by more than this factor."""
 
 
 def taken(study: S, source: Any, options: ReadOptions, output: str | None, second: Source | None) -> S:

@@ -13,9 +13,24 @@ from orthocube_app.plots.runs import levels_chart, runs_chart, shown_runs
 
 
 def runs(analysis: planning.Analysis) -> Any:
-    """The output against each input, under its main effect. Drag up or down to light runs in every panel.
+    """Draw the output against each input, under its main effect.
 
-    Of very many runs, a sample is drawn, and the title says so.
+    Drag up or down to highlight runs in every panel. Of very many runs a sample is drawn, and the title says
+    so.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        What ``study.analyze()`` returns.
+
+    Returns
+    -------
+    HoloViews object
+
+    Examples
+    --------
+    >>> study = oc.Study({"x": (0, 1)}).draw("lhs", n=10, rng=1).run("x^2")
+    >>> figure = runs(study.analyze())
     """
     chart = runs_chart(_checked(analysis))
     shown, n = len(shown_runs(analysis)), len(analysis.run_outputs)
@@ -24,26 +39,86 @@ def runs(analysis: planning.Analysis) -> Any:
 
 
 def indices(analysis: planning.Analysis) -> Any:
-    """Each input's first-order and total index, with their 95 % intervals."""
+    """Draw each input's first-order and total index, with their 95 % intervals.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        What ``study.analyze()`` returns.
+
+    Returns
+    -------
+    HoloViews object
+
+    Examples
+    --------
+    >>> study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", n=20, rng=1).run("2 * a + b")
+    >>> figure = indices(study.analyze())
+    """
     if _checked(analysis).first_order is None:
         raise oc.OrthocubeError(f"This analysis has no indices. {' '.join(analysis.warnings)}")
     return _showing(indices_chart(analysis))
 
 
 def levels(analysis: planning.Analysis) -> Any:
-    """The mean output at each level of each factor."""
+    """Draw the mean output at each level of each factor.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        What ``study.analyze()`` returns, for a study in which every input has few levels.
+
+    Returns
+    -------
+    HoloViews object
+
+    Examples
+    --------
+    >>> study = oc.Study({"a": range(3), "b": range(3)}).draw("oa", n=9, rng=1).run("2 * a + b")
+    >>> figure = levels(study.analyze())
+    """
     if _checked(analysis).factors is None:
         raise oc.OrthocubeError("Level means need every input to have few levels; use runs(analysis).")
     return _showing(levels_chart(analysis))
 
 
 def overview(found: planning.Overview) -> Any:
-    """The first-order indices of ``study.overview()``, inputs against outputs."""
+    """Draw the first-order indices of every output, as a table of inputs against outputs.
+
+    Parameters
+    ----------
+    found : Overview
+        What ``study.overview()`` returns.
+
+    Returns
+    -------
+    HoloViews object
+
+    Examples
+    --------
+    >>> study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", n=20, rng=1)
+    >>> figure = overview(study.run(lambda a, b: {"sum": a + b, "gap": a - 2 * b}).overview())
+    """
     return _showing(overview_chart(_checked(found, planning.Overview, "overview").analyses))
 
 
 def curve(analysis: planning.Analysis) -> Any:
-    """A curve's mean and the band of its runs, over each input's first-order index along it."""
+    """Draw a curve's mean and the band of its runs, above each input's first-order index along the curve.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        What ``study.analyze()`` returns, for an output that is a curve.
+
+    Returns
+    -------
+    HoloViews object
+
+    Examples
+    --------
+    >>> study = oc.Study({"rate": (1, 2)}).draw("lhs", n=10, rng=1)
+    >>> figure = curve(study.run(lambda rate: [rate * time for time in range(1, 5)]).analyze())
+    """
     if _checked(analysis).curve is None:
         raise oc.OrthocubeError(f"The output {analysis.output!r} is not a curve; use runs(analysis).")
     charts = [over_time.band_chart(analysis)]

@@ -12,7 +12,7 @@ RUN = re.compile(
 )
 """A run's number or name."""
 SEED, BLOCK = re.compile("seed|slice"), re.compile("blocks?")
-"""They label the runs too, but do not say which run a row is. A block may also be an input."""
+"""These headings label runs too, but do not say which run a row is. A block may also be an input."""
 REPLICATE = re.compile("replicate|rep")
 OUTPUT = re.compile(r"(y|response|output)( ?#?\d+)?")
 TIME = re.compile(r"t|time|year|month|day|step|\[step\]|epoch")

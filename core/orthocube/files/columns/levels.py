@@ -44,7 +44,7 @@ def settings(columns: Sequence[Column]) -> Ints:
 
 
 def is_whole(column: Column) -> bool:
-    """Whether none of its numbers has a fraction."""
+    """Whether none of the column's numbers has a fraction."""
     return not np.any(column.values > np.floor(column.values))
 
 
@@ -54,7 +54,7 @@ def in_unit_cube(columns: Sequence[Column]) -> bool:
 
 
 def is_factor(column: Column) -> bool:
-    """Whether it holds a few values that recur. A central composite design has five levels in nine runs."""
+    """Whether a column has a few recurring values, such as a central composite design's five in nine runs."""
     counts = np.bincount(codes(column))
     count, n = len(counts), len(column.values)
     is_few = count <= MOST_LEVELS or not column.is_numeric or np.ptp(counts) == 0
@@ -62,20 +62,20 @@ def is_factor(column: Column) -> bool:
 
 
 def has_units(column: Column) -> bool:
-    """Whether it holds varied numbers with something attached, such as "5 kN", which cannot be read."""
+    """Whether the column holds varied numbers with text attached, such as "5 kN", which cannot be read."""
     some = column.take(np.flatnonzero(column.states == TEXT)[:200]).text if not column.gaps.all() else ()
     return 2 * len({text for text in some if _WITH_UNIT.fullmatch(text[:60])}) > len(some)
 
 
 def holds_words(column: Column) -> bool:
-    """Whether it is words, or a factor of numbers and words such as 1, 2 and "many"."""
+    """Whether the column holds words, or is a factor of numbers and words such as 1, 2 and "many"."""
     if column.is_numeric:
         return bool(np.sum(column.states == TEXT) > 1 and is_factor(column))
     return not has_units(column)
 
 
 def is_measured(column: Column) -> bool:
-    """Whether it can be an output: some run has a number, or it says yes or no."""
+    """Whether the column can be an output: some run has a number, or the cells say yes or no."""
     return bool((column.states == NUMBER).any()) or yes_or_no(column) is not None or has_units(column)
 
 

@@ -12,7 +12,7 @@ from orthocube.models.inputs import Input
 
 
 def find_name(names: Sequence[str], name: str) -> int | None:
-    """Where this name is: exactly, else but for case and spacing, else but for a unit on one of the two."""
+    """A name's index: by exact match, else ignoring case and spacing, else ignoring a unit on one side."""
     if names.count(name) == 1:
         return names.index(name)
     key, bare = folded(name), folded(without_unit(name))

@@ -33,14 +33,27 @@ def stated_roles(
 
 @dataclass(frozen=True, repr=False)
 class Columns(Printable):
-    """What each column of a table means.
+    r"""What each column of a table means. Get one from `read_columns`.
 
-    Attributes:
-        names: the headings, or "column 1", "column 2", ... where there are none.
-        roles: one for each column.
-        choices: the roles that a column of this kind of table can have.
-        rows: the first five rows, as text.
-        doubts: for each column, why its role is in doubt, or "".
+    Attributes
+    ----------
+    names : tuple of str
+        The headings, or "column 1", "column 2", ... where there are none.
+    roles : tuple of str
+        One for each column.
+    choices : tuple of str
+        The roles that a column of this kind of table can have.
+    rows : tuple of tuple of str
+        The first five rows, as text.
+    doubts : tuple of str
+        For each column, why its role needs confirming, or "".
+
+    Examples
+    --------
+    >>> from orthocube import files
+    >>> columns = files.read_columns(b"load,y\n4.5,10\n5.5,12\n")
+    >>> columns.names, columns.roles
+    (('load', 'y'), ('input', 'output'))
     """
 
     names: tuple[str, ...]
@@ -50,7 +63,26 @@ class Columns(Printable):
     doubts: tuple[str, ...]
 
     def with_role(self, column: int | str, role: str) -> "Columns":
-        """The same, but with this role, beyond doubt, for a column given by its name or its index from 0."""
+        r"""Set and confirm one column's role.
+
+        Parameters
+        ----------
+        column : int or str
+            The column's name, or its index from 0.
+        role : str
+            One of ``choices``.
+
+        Returns
+        -------
+        Columns
+            A changed copy.
+
+        Examples
+        --------
+        >>> from orthocube import files
+        >>> files.read_columns(b"load,wear,y\n4.5,3,10\n5.5,1,12\n").with_role("wear", "output").roles
+        ('input', 'output', 'output')
+        """
         choose("role", role, dict.fromkeys(self.choices))
         index = self.names.index(column) if column in self.names else column
         if isinstance(index, str) or not 0 <= index < len(self.names):
@@ -63,7 +95,23 @@ class Columns(Printable):
         return replace(self, roles=tuple(roles), doubts=tuple(doubts))
 
     def applied(self, options: ReadOptions = DEFAULT_OPTIONS) -> ReadOptions:
-        """Options under which a reader takes these roles, and does not ask."""
+        r"""Make options under which a reader takes these roles without asking.
+
+        Parameters
+        ----------
+        options : ReadOptions, optional
+            The other options, which are kept.
+
+        Returns
+        -------
+        ReadOptions
+
+        Examples
+        --------
+        >>> from orthocube import files
+        >>> files.read_columns(b"load,y\n4.5,10\n5.5,12\n").applied().roles
+        'input,output'
+        """
         return replace(options, roles=",".join(self.roles), columns=None)
 
     def _summary(self) -> Summary:

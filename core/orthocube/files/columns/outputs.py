@@ -20,7 +20,7 @@ from orthocube.notes import Note
 
 _SAYS_FAILED = re.compile(r"fail|err|crash|abort|timed? ?out|diverge|converge", re.IGNORECASE)
 _MOST_SPARE = 10
-"""Folded rows may take this many times the room that they had, where some runs have far more than others."""
+"""Padding the runs to an equal number of rows may use this many times the memory of the table."""
 
 
 class Measured(NamedTuple):
@@ -32,7 +32,7 @@ class Measured(NamedTuple):
 
 
 def free_name(name: str, taken: Sequence[str]) -> str:
-    """The name, with as many primes as tell it from those that are taken."""
+    """The name, with primes added until it differs from the names that are taken."""
     return free_name(name + "'", taken) if name.casefold() in map(str.casefold, taken) else name
 
 

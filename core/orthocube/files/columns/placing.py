@@ -59,7 +59,7 @@ def numbers(table: Table, column: Column) -> Floats:
 
 
 def observed(name: str, table: Table, column: Column) -> Input:
-    """An input with the column's own levels, or its own range. It places the runs and claims no more."""
+    """An input with the column's own levels, or its own range. It serves only to place the runs."""
     if levels.holds_words(column) and not any(map(_NEGATIVE.fullmatch, set(column.text))):
         return Input(name, "categories", labels(table, column)[0])
     found = np.unique(numbers(table, column))

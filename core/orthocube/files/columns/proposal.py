@@ -26,7 +26,7 @@ def counts_rows(columns: Sequence[Column]) -> bool:
 
 
 def _is_designed(column: Column, *, may_have_gaps: bool) -> bool:
-    """Whether it is a factor, or is spread as evenly as in a Latin hypercube, perhaps with runs missing."""
+    """Whether a column is a factor, or is as even as in a Latin hypercube, perhaps with runs missing."""
     if levels.holds_words(column) or levels.is_factor(column):
         return True
     n, ordered = len(column.values), np.sort(column.values)

@@ -85,7 +85,7 @@ class Roles:
 
 
 def is_label(column: Column, table: Table) -> bool:
-    """Whether its heading marks it as a label of the runs. R and pandas give their labels no heading."""
+    """Whether the heading marks a column as the runs' labels. R and pandas give their labels no heading."""
     is_index = column.position == 1 and not column.name and any(table.names)
     is_so_named = is_named(column, headings.RUN) or is_named(column, headings.SEED)
     return (is_index or is_so_named) and levels.is_whole(column) and len(table.columns) > 1
@@ -94,7 +94,7 @@ def is_label(column: Column, table: Table) -> bool:
 def assign(
     table: Table, inputs: Sequence[Input], options: ReadOptions, kinds: tuple[str, ...], output: Column | None
 ) -> Roles:
-    """Give every column one of these roles. A question comes with the roles that it proposes, unraised.
+    """Give every column a role. Any question is returned with its proposal, not raised.
 
     Args:
         inputs: the known inputs, if there are any.

@@ -43,7 +43,7 @@ def build_input(name: str, family: str, numbers: dict[str, float], ordered: list
 
 
 def _uncut(item: Input, given: dict[str, float]) -> Input:
-    """To drop a bound that cuts a distribution would be to sample another one."""
+    """Refuse a bound that cuts the distribution, since ignoring the bound would sample the wrong values."""
     (first, last), low, high = item.support(), given.get("low", -math.inf), given.get("high", math.inf)
     if low > first or high < last or (item.is_constant and -math.inf < low < high < math.inf):
         raise OrthocubeError(f"Input {quoted(item.name)} ({item.distribution}) takes no bounds; remove them.")

@@ -27,13 +27,22 @@ from orthocube.notes import Note, as_notes
 
 @dataclass(frozen=True, eq=False, repr=False)
 class InputsFile(Printable):
-    """What a file of inputs holds.
+    r"""What a file of inputs holds. Get one from `read_inputs`.
 
-    Attributes:
-        inputs: in the file's order.
-        correlations: (d, d) Spearman correlations of the inputs that are not constant, or None if they
-            are independent.
-        notes: what was skipped or assumed.
+    Attributes
+    ----------
+    inputs : tuple of Input
+        In the file's order.
+    correlations : ndarray or None
+        (d, d) Spearman correlations of the inputs that vary; None if they are independent.
+    notes : tuple of Note
+        What was skipped or assumed.
+
+    Examples
+    --------
+    >>> from orthocube import files
+    >>> [item.name for item in files.read_inputs(b"name,low,high\nload,4,6\nspan,2,3\n").inputs]
+    ['load', 'span']
     """
 
     inputs: tuple[Input, ...]
@@ -47,10 +56,29 @@ class InputsFile(Printable):
 
 
 def read_inputs(source: Source | Mapping[str, Any], options: ReadOptions = DEFAULT_OPTIONS) -> InputsFile:
-    """Read inputs from a table of ranges, a SALib file or problem, a Dakota file, or an exported workbook.
+    r"""Read inputs from a table of ranges, a SALib file or problem, a Dakota file, or an exported workbook.
 
-    Raises:
-        AmbiguousFileError: the headings do not say what each column means. The error holds one proposal.
+    Parameters
+    ----------
+    source : str, path, file, bytes or mapping
+        A file, or a SALib problem.
+    options : ReadOptions, optional
+        How to read the file.
+
+    Returns
+    -------
+    InputsFile
+
+    Raises
+    ------
+    AmbiguousFileError
+        If the headings do not say what each column means. The error holds one proposal.
+
+    Examples
+    --------
+    >>> from orthocube import files
+    >>> files.read_inputs(b"name,mean,sd\nload,5,1\n").inputs[0].description
+    'normal(mean=5, sd=1)'
     """
     check_options(options)
     if isinstance(source, Mapping):

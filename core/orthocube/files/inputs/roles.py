@@ -1,4 +1,4 @@
-"""What the columns of a table of inputs mean: by the caller's word, by their headings, or as a proposal."""
+"""What the columns of a table of inputs mean: as the caller states, by their headings, or as a proposal."""
 
 from orthocube._common import listed
 from orthocube.errors import OrthocubeError

@@ -105,7 +105,7 @@ def _split(delimiter: str, line: str) -> list[str]:
 def _score(rows: Sequence[str], delimiter: str) -> tuple[float, int]:
     """How much the rows look like a table when split this way, and that table's width.
 
-    A number speaks for this way of splitting, and a leftover delimiter speaks against it.
+    Each number raises the score, and each leftover delimiter lowers it.
     """
     totals: dict[int, float] = defaultdict(float)
     for row in rows:

@@ -37,7 +37,7 @@ def split_header(found: Scan, body: Ints, header: str | None) -> tuple[list[str]
 
 
 def split_heading(found: Scan, header: str | None) -> tuple[list[str], int | None, Ints]:
-    """The same for a file of one column, in which every line beneath the heading is a run, even a word."""
+    """Split the header from a file of one column. Every line beneath the heading is a run, even a word."""
     grid, rows = found.grid, np.flatnonzero(~found.comments & ~(found.rules & (found.states[:, 0] == TEXT)))
     is_word = found.states[rows, 0] == TEXT
     is_word[:1] |= header == "yes" or folded(grid.text(0)) == "error"

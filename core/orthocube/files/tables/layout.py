@@ -60,7 +60,7 @@ def _like_runs(found: Scan, fitting: Ints, telling: int) -> Flags:
     """The rows with no words, or with two cells that fit, or with half of their cells fitting.
 
     ``fitting`` counts each row's cells that fit, and ``telling`` the columns in which any does. Prose has
-    numbers too, so where spaces part the cells a run needs more evidence.
+    numbers too, so where spaces separate the cells a run needs more evidence.
     """
     grid, strays, is_delimited = found.grid, found.strays, not found.grid.is_spaced
     is_shaped = found.widths <= grid.width if is_delimited else found.widths == grid.width

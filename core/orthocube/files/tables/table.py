@@ -53,7 +53,7 @@ class Column:
 
     @property
     def title(self) -> str:
-        """How a message refers to it."""
+        """How a message refers to the column."""
         return titles([self])
 
     @property
@@ -62,7 +62,7 @@ class Column:
         return np.asarray(np.isnan(self.values) & (self.states != TEXT))
 
     def take(self, rows: Ints) -> "Column":
-        """These of its rows, with a blank cell for -1."""
+        """The column at these rows, with a blank cell for -1."""
 
         def cells(some: Ints) -> list[str]:
             found = self._cells(rows[some])

@@ -39,8 +39,13 @@ _PAPER = {
 class ActuatorTables(Result):
     """Our figures and the paper's, each by the ``output`` name of one of the four functions (12).
 
-    A row has Table 2's ``mean``, ``random_variance`` and ``lhs_variance``, and Table 3's
-    ``transformed_mean`` and ``transformed_mse``. ``transform`` is the one that our pilot runs gave.
+    Attributes
+    ----------
+    ours, paper : mapping of str to Row
+        A row has Table 2's ``mean``, ``random_variance`` and ``lhs_variance``, and Table 3's
+        ``transformed_mean`` and ``transformed_mse``.
+    transform : RegressionTransform
+        The transformation that our pilot runs gave.
 
     Examples
     --------

@@ -27,7 +27,11 @@ class Marginal:
     inverse: Callable[[Floats], Any]
     bounded: bool = True
     jumps: tuple[float, ...] | None = None
-    is_uniform: bool = False
+
+    @property
+    def is_uniform(self) -> bool:
+        """Whether the input is a plain (low, high) range."""
+        return getattr(self.inverse, "func", None) is _stretched
 
     def __call__(self, u: Floats) -> Floats:
         return np.asarray(self.inverse(u if self.is_uniform else inside(u)), dtype=np.float64)
@@ -42,7 +46,7 @@ def marginal(name: str, distribution: Any) -> Marginal:
         return Marginal(inverse, all(map(math.isfinite, ends_of(distribution, inverse))))
     low, high = item.support()
     if item.distribution == "uniform":
-        return Marginal(partial(_stretched, low, high), is_uniform=True)
+        return Marginal(partial(_stretched, low, high))
     edges = item.edges if item.atoms is not None and item.atoms <= _MOST_JUMPS else None
     return Marginal(item.ppf, math.isfinite(high - low), None if edges is None else tuple(edges[1:-1]))
 

@@ -1,5 +1,5 @@
 // <run-board>: a square in which a student places runs, each at the centre of a fine cell. It says at once
-// whether they are Latin and balanced, and may score them. lessons/elements.py writes its data.
+// whether they are Latin and balanced, and may score them. lessons/exhibit_box.py writes its data.
 
 // The fine cells that hold a run, for each size of board. They stay from step to step.
 const placed = new Map()

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 import orthocube as oc
 from orthocube_app.jobs.compare import Column, column_of, headline, worst_pair
 from orthocube_app.jobs.draws import observe, own_surface, survey
-from orthocube_app.jobs.served import serving
+from orthocube_app.jobs.served import METHODS, serving
 from orthocube_app.jobs.tasks import largest_effects
 from orthocube_app.notebook.figure import Figure, placed
 from orthocube_app.notebook.things import named
@@ -404,5 +404,5 @@ def _fitted(model: oc.Model, design: oc.Design) -> oc.Model:
 
 def _styles(methods: Iterable[str]) -> AbstractContextManager[None]:
     """Give each name that is not of a built-in method a colour and a marker, as the server would."""
-    names = (name for name in dict.fromkeys(methods) if name not in (*oc.METHODS, "given"))
+    names = (name for name in dict.fromkeys(methods) if name not in (*METHODS, "given"))
     return serving([replace(oc.METHODS["random"], name=name, label=name) for name in names])

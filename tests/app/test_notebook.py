@@ -72,7 +72,7 @@ def test_bad_arguments_are_refused():
         (lambda: notebook.compare("lhs", "random"), "with n and d"),
         (lambda: notebook.explore(lambda x: x), "pass oc.Model"),
         (lambda: notebook.explore("lsh"), "lsh"),
-        (lambda: notebook.explore(jittered, jittered), "__name__ of its own"),
+        (lambda: notebook.explore(jittered, jittered), "two samplers called jittered"),
         (lambda: notebook.explore(np.zeros((4, 33))), "Design 1 cannot be shown"),
     ]:
         with pytest.raises(oc.OrthocubeError, match=reason):

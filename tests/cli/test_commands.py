@@ -321,7 +321,7 @@ def test_a_curve_leads_and_its_single_numbers_name_their_time(run):
     study = oc.Study({"a": (0, 1)}).draw("lhs", 6, rng=1)
     study.run(lambda a: [a, 2 * a, 3 * a]).save("curve.json")
     curve, answer = run("analyze curve.json").split("\n\n")
-    assert curve.startswith("A curve of 3 values") and answer.startswith("y at step 2,")
+    assert curve.startswith("A curve of 3 values") and "y at step 2" in answer.splitlines()[0]
     assert run("analyze curve.json --json")["at"] == {"step": 2}
 
 

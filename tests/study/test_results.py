@@ -239,6 +239,7 @@ def test_a_quantile_and_a_limit_can_be_typed(tab):
 @pytest.mark.parametrize("n", [2, 30])
 def test_awkward_outputs_are_worded_and_drawn(formula, n):
     found = analysed(formula, n)
-    assert not re.search(r"\b(nan|inf)\b", sentences.headline(found) + tables.indices(found))
+    table = "" if found.first_order is None else tables.indices(found)
+    assert not re.search(r"\b(nan|inf)\b", sentences.headline(found) + table)
     # HoloViews only logs a fault in a hook, and the brush is the last thing that the hook adds.
     assert hv.render(runs_chart(found), backend="bokeh").toolbar.active_drag.dimensions == "height"

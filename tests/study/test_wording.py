@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import orthocube as oc
-from orthocube import planning
+from orthocube import files, planning
 from orthocube_app.plots.distribution import _ticks
 from orthocube_app.study import report, tasks
-from orthocube_app.study.answer import sentences, tables
+from orthocube_app.study.answer import overview, sentences, tables
 from orthocube_app.web import words
 from tests.study.test_report import article
 from tests.study.test_results import numbers
@@ -25,7 +25,7 @@ def studied(function, n=40, names="ab"):
 @pytest.mark.parametrize("offset", [1e6, -1e9])
 def test_an_offset_hides_no_digits(offset):
     found = studied(lambda a, b: offset + a).analyze()
-    assert numbers(tasks.Glance.of(found).mean.estimate)[0] - offset == pytest.approx(0.5, abs=0.002)
+    assert numbers(words.as_text(overview.row(found).mean))[0] - offset == pytest.approx(0.5, abs=0.002)
     noisy = studied(lambda a, b: offset + a + 0.01 * np.sin(1e4 * b)).analyze()
     title = re.search("<h2>(.*?)</h2>", sentences.headline(noisy))[1]
     for text in (repr(found.best), words.as_text(title)):
@@ -42,8 +42,8 @@ def test_a_ranking_that_reaches_into_failures_says_so():
     found = study.analyze()
     assert re.fullmatch(r"a is 0\.40\d to 0\.99\d", found.failed_where)
     assert "80.0 % of the variance, if the fit holds where runs failed</h2>" in sentences.headline(found)
-    overview = tables.overview(found.names, {"y": tasks.Glance.of(found)})
-    for text in (repr(found), repr(study.overview()), overview):
+    table = overview.table(found.names, {"y": overview.row(found)})
+    for text in (repr(found), repr(study.overview()), table):
         assert "only if the fit does where runs failed" in text
     assert "extended even to where runs failed" in found.warnings[0]
     assert all("surviving" in f.label for f in (found.best, found.quantile(0.5), found.probability(above=1)))
@@ -96,8 +96,8 @@ def test_a_constant_is_not_rough_and_an_idle_flag_has_a_bound():
 
 def test_a_name_that_is_cut_ends_in_an_ellipsis():
     found = studied(lambda a, b: a, names=["n" * 70, "b"]).analyze()
-    overview = tables.overview(found.names, {"y": tasks.Glance.of(found)})
-    for text in (tables.indices(found), sentences.headline(found), overview):
+    table = overview.table(found.names, {"y": overview.row(found)})
+    for text in (tables.indices(found), sentences.headline(found), table):
         assert set(re.findall("n{20,}(.)", text)) == {"…"}
 
 
@@ -106,3 +106,28 @@ def test_several_outputs_have_the_same_button_for_a_report():
         tab.upload("results", b"a,y1,y2\n.1,1,2\n.5,2,1\n.9,4,7\n")
         assert ">Download a report</button>" in tab.text()
         assert ">Report on this output</button>" in tab.text()
+
+
+def test_a_refusal_opens_the_columns_that_mend_it():
+    a, b = oc.sample("lhs", 30, 2, rng=1).points.T
+    table = files.export_table(["a", "b", "total", "y"], np.column_stack([a, b, a + b, a * b]).tolist())
+    with Tab() as tab:
+        assert "can be predicted from the other inputs. If one of them" in tab.upload("results", table)
+        assert 'data-fold="columns True"' in tab.text()
+        assert "The mean of y is" in tab.do("results/role 2", "ignored")
+
+
+def test_the_method_names_mirrored_pairs_a_tables_mean_and_the_formulas_check():
+    study = oc.Study(dict.fromkeys("ab", (0, 1)), formula="exp(a) * b").draw("antithetic", 40, rng=1).run()
+    text = words.as_text(article(report.make(report.Request(study, next(iter(study.outputs))))))
+    assert "from the spread of the mirrored pairs' means" in text
+    assert "checked against the formula" in text
+
+    inputs = [
+        oc.Input("k", "categories", ["p", "q"], weights=[3, 1]),
+        oc.Input("m", "categories", ["r", "s"]),
+    ]
+    runs = {"k": [*"ppqq"] * 3, "m": [*"rs"] * 6, "y": np.tile([1.0, 2, 5, 6], 3) + np.sin(np.arange(12)) / 9}
+    assert "It comes from the table of factors" in sentences.headline(
+        oc.Study(inputs).with_results(runs).analyze()
+    )

@@ -60,7 +60,8 @@ def run(args: argparse.Namespace, notes: list[str]) -> str:
     if not args.json:
         lines = [f"{_ASKED[kind]} {value:.15g}: {figure!r}." for kind, value, figure in asked]
         lines += [f"\n{overview!r}"] if overview else []
-        return "\n".join([_curve(analysis) + repr(analysis), *lines])
+        curve = [f"{analysis.curve!r}\n"] if analysis.curve else []
+        return "\n".join([*curve, repr(analysis), *lines])
     notes += analysis.warnings
     return terminal.as_json(
         {"n": analysis.n, "inputs": analysis.names, "output": analysis.output, "outputs": list(study.outputs)}
@@ -87,13 +88,6 @@ def _analysed(
         return study, analysis, study.overview(progress=progress) if has_overview else None
 
 
-def _curve(analysis: planning.Analysis) -> str:
-    """A curve's table, and the time that the single numbers describe. Nothing for any other output."""
-    if (curve := analysis.curve) is None:
-        return ""
-    return f"{curve!r}\n\n{analysis.output} at {curve.time_name} {curve.times[-1]:g}, its last point:\n"
-
-
 def _check_nothing_lost(path: str, new: oc.Study) -> None:
     """A study may be saved over itself, but not if that would lose results or distributions."""
     old = oc.Study.load(path)
@@ -108,14 +102,8 @@ def _write_report(args: argparse.Namespace, study: oc.Study, analysis: planning.
     from orthocube_app.study import report  # It loads Bokeh, which takes seconds.
 
     limits = [(side, limit) for side in ("above", "below") for limit in getattr(args, side)]
-    request = report.Request(
-        study,
-        analysis.output,
-        is_of_all=args.output is None,
-        has_overview=args.overview,
-        questions=report.Questions(args.quantile, {analysis.output: limits}),
-        known=analysis,
-    )
+    name, is_of_all = analysis.output, args.output is None
+    request = report.Request(study, name, is_of_all, args.quantile, {name: limits}, analysis, args.overview)
     with terminal.progress_bar("Making the report") as progress:
         writing.write(args.report, lambda: report.make(request, progress=progress))
 
@@ -148,13 +136,13 @@ def _reopened(args: argparse.Namespace, notes: list[str]) -> oc.Study:
         if unused := [f"--{name}" for name in stated if name not in ("roles", "columns", "failed")]:
             notes.append(f"A saved study is not read as a table, so this has no effect: {' '.join(unused)}.")
         if len(unused) < len(stated):
-            study = study.with_columns(_restated(study.columns, stated), failed=stated.get("failed"))
+            study = study.with_columns(_with_stated_roles(study.columns, stated), failed=stated.get("failed"))
             notes += study.notes
     return study if args.output is None else study.with_output(args.output)
 
 
-def _restated(columns: files.Columns, stated: dict[str, str]) -> files.Columns:
-    """The roles of ``--roles``; or the inputs of ``--columns``, which are found as they are in a file."""
+def _with_stated_roles(columns: files.Columns, stated: dict[str, str]) -> files.Columns:
+    """Apply ``--roles`` or ``--columns``. The reader finds the named columns, as it would in a file."""
     if "roles" in stated:
         return replace(columns, roles=tuple(role.strip().lower() for role in stated["roles"].split(",")))
     if "columns" not in stated:

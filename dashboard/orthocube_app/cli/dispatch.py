@@ -20,7 +20,7 @@ from orthocube_app.cli import (
     terminal,
     writing,
 )
-from orthocube_app.cli.programs import minding_programs
+from orthocube_app.cli.programs import supervising_programs
 
 COMMANDS = {
     "serve": serve,
@@ -54,7 +54,7 @@ def dispatch(argv: list[str]) -> int:
         writing.check_paths(args)
         notes: list[str] = []  # They wait for the result, so that a refusal is the only line.
         # Whatever a user's function prints must not end up in the CSV or JSON.
-        with contextlib.redirect_stdout(sys.stderr), minding_programs(arguments.scripts(args)):
+        with contextlib.redirect_stdout(sys.stderr), supervising_programs(arguments.scripts(args)):
             result = COMMANDS[args.command].run(args, notes)
         terminal.emit(result)
         terminal.say(notes)

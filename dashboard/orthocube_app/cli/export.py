@@ -49,7 +49,10 @@ def new_folder(given: str) -> Iterator[Path]:
         _require_room(folder, given)
         # The draft is on the same disk, so that a place that cannot be written fails at once.
         room = next(parent for parent in (folder, *folder.parents) if parent.exists())
-        with writing.tidily(), tempfile.TemporaryDirectory(prefix=".orthocube-", dir=room) as scratch:
+        with (
+            writing.exit_on_sigterm(),
+            tempfile.TemporaryDirectory(prefix=".orthocube-", dir=room) as scratch,
+        ):
             yield (draft := Path(scratch, "draft"))
             _require_room(folder, given, but=Path(scratch))
             _move(draft, folder)

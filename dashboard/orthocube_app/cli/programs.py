@@ -1,4 +1,4 @@
-"""Minding the programs that a user's model or sampler starts from this process."""
+"""Supervising the programs that a user's model or sampler starts from this process."""
 
 import os
 import signal
@@ -9,24 +9,24 @@ from contextlib import contextmanager
 from orthocube_app.jobs import process_tree
 
 _UNWIND_SECONDS = 2.0
-"""After Ctrl-C: time for a model to tidy up, though not to wait for its simulators."""
+"""The time that a model has to clean up after Ctrl-C. It is too short to wait for a simulator."""
 
 
 @contextmanager
-def minding_programs(scripts: Collection[str]) -> Iterator[None]:
+def supervising_programs(scripts: Collection[str]) -> Iterator[None]:
     """Keep what the scripts' programs print out of the result, and end them if this process is stopped."""
     if not scripts:  # Only a file's Python can start any.
         yield
         return
-    call_off, this = process_tree.keep(process_tree.new_mark()), os.getpid()
-    last_resort = threading.Timer(_UNWIND_SECONDS, os._exit, [128 + signal.SIGINT])
+    stop_watching, this = process_tree.keep(process_tree.new_mark()), os.getpid()
+    forced_exit = threading.Timer(_UNWIND_SECONDS, os._exit, [128 + signal.SIGINT])
 
     def interrupt(*_: object) -> None:
         if os.getpid() != this:  # A forked member of the model's pool would print a traceback.
             signal.signal(signal.SIGINT, signal.SIG_IGN)
             return
-        if last_resort.ident is None:
-            last_resort.start()
+        if forced_exit.ident is None:
+            forced_exit.start()
         raise KeyboardInterrupt
 
     is_ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
@@ -37,10 +37,10 @@ def minding_programs(scripts: Collection[str]) -> Iterator[None]:
     try:
         yield
     finally:
-        last_resort.cancel()
+        forced_exit.cancel()
         os.dup2(output, 1)
         os.close(output)
         if is_ours:
             signal.signal(signal.SIGINT, signal.default_int_handler)
-        if last_resort.ident is None:
-            call_off()
+        if forced_exit.ident is None:
+            stop_watching()

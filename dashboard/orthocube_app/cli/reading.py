@@ -42,13 +42,13 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def stated(args: argparse.Namespace, prefix: str = "") -> dict[str, str]:
-    """The value of each of those flags that was given. Repeats of ``--failed`` add up."""
+    """The value of each reading flag that was given. Repeats of ``--failed`` add up."""
     given = ((name, getattr(args, prefix + name)) for name in _OPTIONS)
     return {name: ";".join(values if name == "failed" else values[-1:]) for name, values in given if values}
 
 
 def flags(args: argparse.Namespace) -> list[str]:
-    """The same, as words for another command that reads the same files."""
+    """The reading flags that were given, as arguments for another command on the same files."""
     return [f"--{p}{name}={value}" for p in ("", _OF_INPUTS) for name, value in stated(args, p).items()]
 
 

@@ -11,9 +11,9 @@ _DEFAULT_METHOD = "oa-lhs"
 _MAX_VALUES = 50_000_000
 _MAX_ARRAY_RUNS = 10_000_000
 _NEARBY = 1 / 3
-"""As a share of the runs: enough to reach 9 and 16 from 12."""
+"""How far a suggested size may be, as a share of the runs. It reaches 9 and 16 from 12."""
 _MUCH_FINER = 1.5
-"""A grid leaves about 1/levels² of a pair's effect, so this many times the levels leaves under half."""
+"""A grid leaves about 1/levels² of a pair's variance, so this ratio of levels more than halves it."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

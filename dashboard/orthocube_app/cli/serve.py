@@ -7,7 +7,7 @@ import sys
 import orthocube as oc
 from orthocube import files
 from orthocube_app.cli import arguments, reading, terminal
-from orthocube_app.cli.programs import minding_programs
+from orthocube_app.cli.programs import supervising_programs
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> None:
     notes: list[str] = []
     given = reading.inputs(args, notes)
     with contextlib.ExitStack() as stack:
-        with contextlib.redirect_stdout(sys.stderr), minding_programs(arguments.scripts(args)):
+        with contextlib.redirect_stdout(sys.stderr), supervising_programs(arguments.scripts(args)):
             each = (argparse.Namespace(model=spec, formula=args.formula) for spec in args.models or [None])
             models = [model for flags in each if (model := arguments.function(flags, given, notes))]
             samplers = arguments.distinct("--sampler", map(files.load_sampler, args.sampler))

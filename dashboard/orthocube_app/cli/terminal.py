@@ -1,15 +1,11 @@
 """Results go to standard output; notes and progress go to standard error."""
 
 import json
-import math
 import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
-
-import numpy as np
 
 import orthocube as oc
 
@@ -44,20 +40,9 @@ def say(notes: Iterable[str]) -> None:
 
 def as_json(data: Mapping[str, object]) -> str:
     """Strict JSON, one key a line, with null for a number that is not finite."""
-    lines = (
-        f"  {json.dumps(key)}: {json.dumps(_plain(value), allow_nan=False)}" for key, value in data.items()
-    )
-    return "{\n" + ",\n".join(lines) + "\n}"
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    loose = json.dumps(data, default=lambda array: array.tolist())
+    strict = json.loads(loose, parse_constant=lambda _: None)
+    return "{\n" + ",\n".join(f"  {json.dumps(key)}: {json.dumps(strict[key])}" for key in strict) + "\n}"
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Check the paths that a command will write, and write them without losing work or leaving litter."""
+"""Check the paths that a command will write, and write them without losing work or leaving partial files."""
 
 import argparse
 import os
@@ -58,7 +58,7 @@ def _writable(flag: str, path: str) -> _Identity | None:
 
 
 def _existing(file: str | IO[Any]) -> _Identity | None:
-    """None for a pipe or a device, which holds nothing to lose."""
+    """The identity of a regular file. A missing file, a pipe or a device holds nothing, and gives None."""
     try:
         found = os.stat(file if isinstance(file, str) else file.fileno())
     except (OSError, ValueError, AttributeError):
@@ -82,7 +82,7 @@ def check_only_a_design(path: str, inputs: Collection[str]) -> None:
 
 def write(path: str, make: Callable[[], bytes]) -> None:
     """Make a file's contents, which for a workbook takes temporary files, and write them atomically."""
-    with tidily(), _reporting(path):
+    with exit_on_sigterm(), _reporting(path):
         try:
             files.write_file(path, make())
         except BaseException:
@@ -92,7 +92,7 @@ def write(path: str, make: Callable[[], bytes]) -> None:
 
 
 @contextmanager
-def tidily() -> Iterator[None]:
+def exit_on_sigterm() -> Iterator[None]:
     """Turn SIGTERM into an ordinary exit meanwhile, so that half-written files are removed."""
     before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:

@@ -77,8 +77,6 @@ def explore(*things: Any) -> App:
         raise oc.OrthocubeError("A mapping must hold designs, each under a name that no other has.")
     columns = [*(key_of(runs_of(one)) for one in designs.values()), *(one.name for one in methods)]
     own = [one for one in methods if one.name not in oc.METHODS]
-    if len(set(names := [one.name for one in own])) < len(names):
-        raise oc.OrthocubeError(f"Each sampler must have a __name__ of its own; got {', '.join(names)}.")
     opening = {"method": OWN if designs else columns[0]} if columns else {}
     if len(columns) > 1:
         opening |= {"tab": "compare", "columns": ",".join(columns[:MAX_COLUMNS])}

@@ -1,12 +1,12 @@
-"""The two kinds of background job: one that the visitor starts, and a value that follows from the study."""
+"""A background job that the visitor starts, and can stop."""
 
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import CancelledError, Executor
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
 from orthocube_app.state.visit import Visit
 from orthocube_app.study.limits import shortened
@@ -28,7 +28,7 @@ class Progress:
     """The state of a running job, which the job's own thread updates.
 
     Attributes:
-        share: how much is done, if that is known.
+        share: the fraction of the job that is done, if it is known.
         so_far: the result that Stop should keep, if there is one yet.
         lock: held by the job's thread while it works.
     """
@@ -85,7 +85,7 @@ class Work:
         self.start(label, lambda pool, _: pool.submit(task).result(), take, failed)
 
     def stop(self) -> None:
-        """End the job, and take its result so far."""
+        """Cancel the job, and pass any partial result to its ``take``."""
         progress, self.running = self.running, None
         self._visit.runner.stop(self._name)
         if progress is not None and progress.lock.acquire(timeout=_HANDOVER_SECONDS):
@@ -99,31 +99,3 @@ class Work:
             return words.Html()
         label = words.tag("span", self.running.label, role="status")
         return form.controls(form.button("Stop", stop_action), label, words.progress_bar(self.running.share))
-
-
-class Computed(Generic[T]):
-    """A value that is computed in the background, and again whenever what it depends on changes."""
-
-    def __init__(self, visit: Visit, name: str) -> None:
-        self._runner, self._name = visit.runner, name
-        self._key: object = None
-        self.value: T | None = None
-        self.error, self.is_running = "", False
-
-    def update(self, key: object, work: Callable[[Executor], Iterable[T]]) -> T | None:
-        """The latest value that ``work`` has yielded for this key. A new key starts it afresh."""
-        if key != self._key:
-            self._key, self.value, self.error, self.is_running = key, None, "", True
-            self._runner.start(self._name, work, partial(setattr, self, "value"), self.stop)
-        return self.value
-
-    def stop(self, error: str | None = None) -> None:
-        """Settle for the value so far."""
-        self._runner.stop(self._name)
-        self.error, self.is_running = shortened(error or ""), False
-
-    def pause(self) -> None:
-        """Stop any unfinished work, which the next ``update`` starts again."""
-        if self.is_running:
-            self.stop()
-            self._key = None

@@ -1,4 +1,4 @@
-"""What the browser stores across a reload: a saved study, with what only the page needs under "page"."""
+"""The session in the browser's storage: a saved study, with the page's own state under "page"."""
 
 import base64
 import json
@@ -19,13 +19,13 @@ _BYTES_A_VALUE = 20
 
 @dataclass(frozen=True)
 class Fields:
-    """What is typed or chosen outside the study. The texts may be wrong for a while.
+    """The values of the controls that are not part of the study. Typed text may be invalid.
 
     Attributes:
-        step: the one on show.
-        shown: whose design the other tabs have: the "study"'s, the "checked" file's, or with "" neither's.
-        shares_function: whether they have the study's function.
-        quantile, side, limits: what is asked of the tails. Each output has its own limit.
+        step: the step that is open.
+        shown: the source of the design in the other tabs: "study", "checked" for the checked file, or "".
+        shares_function: whether the other tabs use the study's function.
+        quantile, side, limits: the quantile and the probability to give. Each output has its own limit.
     """
 
     step: str = "inputs"
@@ -51,13 +51,13 @@ class Stored:
 
     @property
     def size(self) -> int:
-        """About how many values it holds."""
+        """The approximate number of values to store."""
         return count_values(self.study) + (
             len(self.checked.file.data) // _BYTES_A_VALUE if self.checked else 0
         )
 
     def trimmed(self) -> "Stored":
-        """As much of it as the browser can hold. The checked file goes first, and then the study's runs."""
+        """A copy that fits the browser's storage. The checked file is dropped first, then the runs."""
         stored, study = self if self.size <= MAX_STORED_VALUES else replace(self, checked=None), self.study
         if stored.size <= MAX_STORED_VALUES:
             return stored
@@ -80,7 +80,7 @@ def pack(stored: Stored) -> str:
 
 
 def unpack(text: str) -> Stored:
-    """Read what ``pack`` wrote, or a saved study alone. It comes from the browser, so all is checked."""
+    """Read what ``pack`` wrote, or a saved study alone. The text is untrusted, so it is validated."""
     study = load_study(text.encode(errors="replace"))
     try:
         page = json.loads(text).get("page", {"fields": {"formula": study.formula or ""}})

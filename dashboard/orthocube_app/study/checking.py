@@ -23,7 +23,7 @@ class Checked:
 
     @property
     def unfit_for_tabs(self) -> str:
-        """Why the other tabs cannot show it; nothing if they can."""
+        """Why the other tabs cannot show this file, or an empty string if they can."""
         return limits.unfit_for_tabs(self.found.design, as_array=self.found.kind == "array")
 
 

@@ -1,4 +1,4 @@
-"""A study's inputs as the text of a table, which may be wrong for a while as it is edited."""
+"""A study's inputs as the text of a table, which may be invalid while it is being edited."""
 
 import itertools
 import math
@@ -24,7 +24,7 @@ def parameters_of(distribution: str) -> dict[str, str]:
     return {**oc.DISTRIBUTIONS[distribution].parameters, **(weights if distribution == "categories" else {})}
 
 
-def pairs_of(study: oc.Study) -> dict[tuple[str, str], float]:
+def correlated_pairs(study: oc.Study) -> dict[tuple[str, str], float]:
     """The correlations that are not 0, by their inputs' names."""
     matrix = np.zeros((0, 0)) if study.correlations is None else np.triu(study.correlations, 1)
     return {(study.names[i], study.names[j]): float(matrix[i, j]) for i, j in np.argwhere(matrix).tolist()}
@@ -86,9 +86,7 @@ class Row:
             typed = _LABEL.findall(self.texts["labels"])
             check_limit(len(typed), MAX_LABELS, "labels for an input")
             labels = [re.sub(r"\\([\\|])", r"\1", label) for label in typed]
-            weights = [
-                typed_number("A weight", text) for text in _LABEL.findall(self.texts["weights"].strip())
-            ]
+            weights = [typed_number("A weight", x) for x in _LABEL.findall(self.texts["weights"].strip())]
             return oc.Input(self.name, self.distribution, labels, weights=weights or None, unit=self.unit)
         numbers = [self.texts[name].replace("−", "-") for name in parameters_of(self.distribution)]
         return oc.Input(self.name, self.distribution, numbers, unit=self.unit)
@@ -123,8 +121,8 @@ class Draft:
     @classmethod
     def of(cls, study: oc.Study) -> "Draft":
         """The draft that gives this study's inputs."""
-        rows = [item.name for item in study.inputs]
-        links = [Link(rows.index(a), rows.index(b), _number_text(r)) for (a, b), r in pairs_of(study).items()]
+        rows, pairs = [item.name for item in study.inputs], correlated_pairs(study)
+        links = [Link(rows.index(a), rows.index(b), _number_text(r)) for (a, b), r in pairs.items()]
         return cls([Row.of(item) for item in study.inputs], links)
 
     def add_row(self) -> None:

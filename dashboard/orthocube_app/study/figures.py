@@ -1,6 +1,7 @@
 """The figures of step 4 and of the report, each with its caption and its table."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 import holoviews as hv
@@ -18,56 +19,44 @@ from orthocube_app.web import form, words
 Chart = Callable[[planning.Analysis], Any]
 
 
-def part(title: str, content: words.Html) -> words.Html:
+def part(title: str, content: object) -> words.Html:
     """The content under its heading, or an empty block if there is none."""
     return form.group(words.tag("h3", title), content, kind="part") if content else form.group()
 
 
 def subject(study: oc.Study, analysis: planning.Analysis) -> words.Html:
-    """What the saved pictures of this analysis are of."""
+    """The line under a saved picture's title, which names the design and the output."""
     method = oc.METHODS.get(study.design.method) if study.design else None
     design = f"{method.title if method else 'your own'}, {len(analysis.values):,} runs (n)"
     return form.subject(f"Design: {design}. Output: {words.cut(analysis.output, 80)}.")
 
 
+@dataclass
 class Figures:
-    """Renders each chart when it is first asked for. A part that does not apply to the analysis is empty.
+    """Renders each chart of an analysis once. A part that does not apply to the analysis is empty.
 
-    Args:
-        is_titled: whether each chart's title stands above it. It always heads a saved picture.
+    Attributes:
+        is_titled: whether each chart's title stands above it. The title always heads a saved picture.
+        rendered: the Bokeh figures so far.
     """
 
-    _analysis: planning.Analysis
-
-    def __init__(self, *, is_titled: bool = False) -> None:
-        self._is_titled = is_titled
-        self._rendered: dict[Chart, Any] = {}
-
-    @property
-    def figures(self) -> list[Any]:
-        """The Bokeh figures so far."""
-        return list(self._rendered.values())
-
-    def turn_to(self, analysis: planning.Analysis) -> None:
-        """Draw this analysis from now on."""
-        if not self._rendered or analysis is not self._analysis:
-            self._analysis, self._rendered = analysis, {}
+    analysis: planning.Analysis
+    is_titled: bool = False
+    rendered: dict[Chart, Any] = field(default_factory=dict)
 
     def details(
-        self, notes: words.Html, overview: words.Html, tails: words.Html, failures: words.Html
-    ) -> list[words.Html]:
-        """The parts that follow the headline, in the order in which they are read. A curve leads."""
-        analysis = self._analysis
-        spread = words.Html()
-        if tasks.has_tails(analysis):
-            spread = form.group(self.distribution(), tails, kind="columns")
+        self, tails: words.Html, failures: words.Html, notes: object = "", overview: object = ""
+    ) -> list[object]:
+        """The parts that follow the headline, in reading order."""
+        analysis = self.analysis
+        spread = tasks.has_tails(analysis) and form.group(self.distribution(), tails, kind="columns")
         return [
-            part("Along the curve", self.curve()),
+            part("Along the curve", analysis.curve and self.curve(analysis.curve)),
             self.runs(),
             notes,
             part("Every output", overview),
-            part("Level by level", self.factors()),
-            part("What drives it", self.indices()),
+            part("Level by level", analysis.factors and self.factors(analysis.factors)),
+            part("What drives it", analysis.first_order is not None and self.indices()),
             part("How it is spread", spread),
             part(f"{words.counted(len(analysis.failed), 'run')} with no output", failures),
             part("Where the numbers come from", sentences.basis(analysis)),
@@ -77,86 +66,61 @@ class Figures:
         self, chart: Chart, title: str, told: str, *, has_panels: bool = False, hint: str = ""
     ) -> words.Html:
         """``hint`` says how to handle the chart, which is of no use on paper."""
-        if chart not in self._rendered:
-            self._rendered[chart] = hv.render(chart(self._analysis), backend="bokeh")
-        style = f"--panels: {len(self._analysis.names)}" if has_panels else ""
+        if chart not in self.rendered:
+            self.rendered[chart] = hv.render(chart(self.analysis), backend="bokeh")
+        style = f"--panels: {len(self.analysis.names)}" if has_panels else ""
         kind = "panels" if has_panels else ""
-        place = form.plot(self._rendered[chart], told, title=title, kind=kind, style=style)
+        place = form.plot(self.rendered[chart], told, title=title, kind=kind, style=style)
         caption = words.paragraph(words.join([told, hint and words.tag("span", hint)], " "), "caption")
-        if self._is_titled:
+        if self.is_titled:
             return words.tag("figure", words.tag("figcaption", title), place, caption)
         return form.group(place, caption)
 
     def runs(self) -> words.Html:
         """The output against each input."""
-        analysis = self._analysis
+        analysis = self.analysis
         shown, n = len(shown_runs(analysis)), len(analysis.run_outputs)
-        told = [
-            "Each dot is a run."
-            if shown == n
-            else f"{shown:,} of the {n:,} runs are drawn: a random sample, with the highest and the lowest."
-        ]
+        told = "Each dot is a run."
+        if shown < n:
+            told = f"{shown:,} of the {n:,} runs are drawn: a random sample, with the highest and the lowest."
         if analysis.failed:
-            told.append(
-                "Crosses are runs that failed" + ("." if shown == n else ", which the sample favours.")
-            )
+            told += " Crosses are runs that failed" + ("." if shown == n else ", which the sample favours.")
         if analysis.first_order is not None:
             extended = ", even where runs failed" if analysis.failed and analysis.fit_basis else ""
-            told.append(f"Each line is the mean output at that value of the input, as fitted{extended}.")
+            told += f" Each line is the mean output at that value of the input, as fitted{extended}."
             if len(found_alone(analysis)) < len(analysis.names):
-                told.append("A grey one cannot be told from flat.")
+                told += " A grey one cannot be told from flat."
         title = f"{sentences.subject(analysis)} against each input"
         hint = "Drag up or down to light runs in every panel, and click to clear."
-        return self._figure(runs_chart, title, " ".join(told), has_panels=True, hint=hint)
+        return self._figure(runs_chart, title, told, has_panels=True, hint=hint)
 
     def indices(self) -> words.Html:
         """The indices as bars and as numbers."""
-        analysis = self._analysis
-        if analysis.first_order is None:
-            return words.Html()
+        analysis = self.analysis
         told = "Lines are 95 % intervals. A pale bar is an effect that the runs cannot tell from zero."
         if analysis.failed and analysis.fit_basis:
             told += " The shares are the fit's, extended even to where runs failed."
         title = f"Each input's share of the variance of {sentences.subject(analysis)}"
-        both = form.group(
-            self._figure(indices_chart, title, told), form.group(tables.indices(analysis)), kind="columns"
-        )
-        return words.join([sentences.correlation(analysis), both])
+        chart, numbers = self._figure(indices_chart, title, told), form.group(tables.indices(analysis))
+        return sentences.correlation(analysis) + form.group(chart, numbers, kind="columns")
 
-    def factors(self) -> words.Html:
+    def factors(self, factors: planning.FactorTable) -> words.Html:
         """The level means, and the classical table."""
-        analysis = self._analysis
-        if analysis.factors is None:
-            return words.Html()
-        has_margins = any(levels.margins is not None for levels in analysis.factors.levels)
+        has_margins = any(levels.margins is not None for levels in factors.levels)
         told = f"The mean at each level{', with its 95 % interval' if has_margins else ''}."
         told += " The grey line is the mean of all runs."
-        title = f"The mean of {sentences.subject(analysis)} at each level"
-        return words.join(
-            [
-                self._figure(levels_chart, title, told, has_panels=True),
-                form.group(
-                    form.group(tables.variance_table(analysis.factors)),
-                    tables.level_means(analysis),
-                    kind="columns",
-                ),
-            ]
-        )
+        title = f"The mean of {sentences.subject(self.analysis)} at each level"
+        numbers = form.group(tables.variance_table(factors)), tables.level_means(self.analysis)
+        return self._figure(levels_chart, title, told, has_panels=True) + form.group(*numbers, kind="columns")
 
-    def curve(self) -> words.Html:
+    def curve(self, curve: planning.Curve) -> words.Html:
         """A curve's mean and spread, and its indices from end to end."""
-        curve = self._analysis.curve
-        if curve is None:
-            return words.Html()
         time = words.cut(curve.time_name, 30)
-        along = f"{words.cut(self._analysis.output, 60)} against {time}"
-        band = self._figure(
-            over_time.band_chart,
-            along,
-            "The mean curve, in its 95 % interval. The pale band holds 90 % of the runs, and the grey lines "
-            f"are {min(len(curve.runs), over_time.MOST_CURVES)} of them.",
-        )
-        if not over_time.has_indices(self._analysis):
+        along = f"{words.cut(self.analysis.output, 60)} against {time}"
+        told = "The mean curve, in its 95 % interval. The pale band holds 90 % of the runs, "
+        told += f"and the grey lines are {min(len(curve.runs), over_time.MOST_CURVES)} of them."
+        band = self._figure(over_time.band_chart, along, told)
+        if not over_time.has_indices(self.analysis):
             return band
         told = f"Each input's share of the variance against {time}, with its 95 % interval."
         if curve.is_rough.any():
@@ -166,6 +130,6 @@ class Figures:
 
     def distribution(self) -> words.Html:
         """The distribution function of the runs."""
-        title = f"The distribution of {sentences.subject(self._analysis)}"
-        told = f"The distribution function of the runs{' that worked' if self._analysis.failed else ''}."
+        title = f"The distribution of {sentences.subject(self.analysis)}"
+        told = f"The distribution function of the runs{' that worked' if self.analysis.failed else ''}."
         return self._figure(distribution_chart, title, told)

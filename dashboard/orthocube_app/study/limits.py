@@ -1,4 +1,4 @@
-"""What the page can hold of a study. The serving process draws all of it, for one visitor while others wait.
+"""Limits on the size of a study in the page. While the server draws one study, other visitors wait.
 
 The library and the command line have none of these limits.
 """
@@ -14,7 +14,7 @@ from orthocube_app.state.settings import MAX_INPUTS, MAX_RUNS
 MAX_UPLOAD = 20_000_000
 """In bytes."""
 MAX_UNDO_STEPS, MAX_UNDO_VALUES = 200, 5_000_000
-"""Undo forgets its oldest steps past either, but never the last. The values take about 40 MB."""
+"""Past either limit, Undo drops its oldest steps, but never the last. The values take about 40 MB."""
 MAX_LABELS, MAX_LABELS_IN_ALL = 2_000, 10_000
 """The table of inputs checks every label again at each edit: 10,000 take a twentieth of a second."""
 MAX_NAME = 1_000
@@ -24,17 +24,17 @@ MAX_TEXT = 200_000
 MAX_FIELD = 20_000
 """Characters that can be typed in one field."""
 MAX_OUTPUTS = 200
-"""Each is an entry in a list, and a column in the overview."""
+"""Each output is an entry in a list, and a row in the overview."""
 MAX_NOTES = 200
 """No step adds more than a few."""
 _LONGEST_MESSAGE = 2_000
 """Only a message that quotes a file at length is longer."""
 _QUICK_SECONDS = 0.01
-"""For ten values. The serving process computes a few hundred, to show an input and its first runs."""
+"""The time allowed for ten quantiles. The serving process computes a few hundred for each input."""
 
 
 def check_limit(count: int, most: int, what: str) -> None:
-    """Refuse more than the page takes of something."""
+    """Raise ``LimitError`` if the count is over the page's limit."""
     if count > most:
         raise oc.LimitError(
             f"The page takes up to {most:,} {what}, not {count:,}. The command line goes further."
@@ -49,7 +49,7 @@ def check_input_count(inputs: Sequence[object]) -> None:
 
 
 def unfit_for_tabs(design: oc.Design, *, as_array: bool = False) -> str:
-    """Why the other tabs cannot show these runs; nothing if they can."""
+    """Why the other tabs cannot show these runs, or an empty string if they can."""
     if 2 <= design.n <= MAX_RUNS and (as_array or design.d <= MAX_INPUTS):
         return ""
     return (
@@ -59,7 +59,7 @@ def unfit_for_tabs(design: oc.Design, *, as_array: bool = False) -> str:
 
 
 def shortened(message: str) -> str:
-    """A message at a length that the page can show. Its cause is at the start, and the way out at the end."""
+    """Cut the middle out of a very long message. That keeps the cause and the advice, at its two ends."""
     half = _LONGEST_MESSAGE // 2
     return message if len(message) <= _LONGEST_MESSAGE else f"{message[:half]} … {message[-half:]}"
 
@@ -98,7 +98,7 @@ def check_speed(inputs: Sequence[oc.Input]) -> None:
 
 
 def within_limits(study: oc.Study) -> oc.Study:
-    """The study, if the page can hold it. Call this in a worker."""
+    """Return the study if it is within the page's limits, or else raise. Call this in a worker."""
     design, outputs = study.design, study.outputs.values()
     names = [name for output in outputs for name in (output.name, output.time_name)]
     names += [design.array.construction] if design is not None and design.array is not None else []

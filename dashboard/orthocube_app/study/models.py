@@ -19,7 +19,7 @@ EXAMPLE = oc.Study(
 
 
 def model_of(study: oc.Study, served: oc.Model | None) -> oc.Model | None:
-    """The study's own function; else the server's, if it has the study's inputs."""
+    """The study's own function, or else the server's function if that takes the study's inputs."""
     return _model(study.inputs, study.formula, study.builtin, served)
 
 
@@ -27,7 +27,7 @@ def model_of(study: oc.Study, served: oc.Model | None) -> oc.Model | None:
 def _model(
     inputs: tuple[oc.Input, ...], formula: str | None, builtin: str | None, served: oc.Model | None
 ) -> oc.Model | None:
-    """One object for equal functions, so that their tasks pickle alike and share the pool's cache."""
+    """Cached, so that tasks on equal functions pickle alike and share the pool's cache."""
     study = oc.Study(inputs, formula=formula, builtin=builtin)
     if study.model is not None or served is None:
         return study.model
@@ -50,7 +50,7 @@ def study_of(model: oc.Model) -> oc.Study:
 
 
 def formula_fault(study: oc.Study, text: str) -> oc.OrthocubeError | None:
-    """Why the text is no formula in the study's inputs; None if it is one, or is blank."""
+    """The error in a formula in the study's inputs, or None if the formula is valid or blank."""
     try:
         oc.Study(study.inputs).with_formula(text)
     except oc.OrthocubeError as error:

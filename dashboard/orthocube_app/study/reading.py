@@ -17,7 +17,7 @@ class File:
     """An upload, and what the visitor has said about how to read it.
 
     Attributes:
-        inputs: those to match its columns with; None to take the inputs from the file.
+        inputs: the inputs to match the file's columns with, or None to take the inputs from the file.
         outputs: a second file, which holds the outputs of the first one's runs.
         study: for a file of results, the study that they go into.
     """
@@ -32,7 +32,7 @@ class File:
 
 @dataclass(frozen=True, eq=False)
 class Reading(Generic[T]):
-    """What was found, or else the error or question; and the file's columns, if they could be read."""
+    """The reader's result, or else its error or question, with the file's columns if they were read."""
 
     found: T | None = None
     error: oc.OrthocubeError | None = None
@@ -40,7 +40,7 @@ class Reading(Generic[T]):
 
 
 def attempt(read: Callable[[File], T], file: File, holds: str) -> Reading[T]:
-    """Read a file. An error is returned, since the pool would pass on only its words.
+    """Read a file. An error is returned, not raised, since the pool passes on only an error's text.
 
     Args:
         holds: as in ``files.read_columns``; "" for a file that is no table.

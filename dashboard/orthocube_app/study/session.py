@@ -22,11 +22,11 @@ class Session:
     """The study changes only through ``change``, and each change can be undone.
 
     Attributes:
-        study: as it stands.
+        study: the current study.
         saved: the study as it was last saved or opened.
         history: for each change, oldest first, its description and the study before it.
         notice: what the last change set aside, or what to do after it.
-        fields: what is typed or chosen outside the study. ``remember`` changes it.
+        fields: the values of the other controls, which ``remember`` changes.
         checked: the array or design that was last uploaded for checking.
         work: the job that is about to change the study.
         served: the function that the server was started with.
@@ -121,7 +121,7 @@ class Session:
         self.share(method=OWN, **({"function": OWN} if self.model else {}), **settings)
 
     def _offered(self) -> Own:
-        """What the other tabs may use."""
+        """The function, design and array that the other tabs may use."""
         model = self.model if self.fields.shares_function or self.served is not None else None
         if model is not None and self.study.correlations is not None:
             model = correlated(model)
@@ -141,7 +141,7 @@ class Session:
         )
 
     def share(self, **settings: Any) -> None:
-        """Bring the browser's copy and the other tabs up to date, and change these settings of theirs."""
+        """Bring the browser's copy and the other tabs up to date, and apply these settings."""
         self.remember()
         now, offered = vars(self.visit.scene.own), vars(self._offered())
         fresh = {name: thing for name, thing in offered.items() if not _is_same(thing, now[name])}
@@ -149,7 +149,7 @@ class Session:
             self.visit.offer(settings, **fresh)
 
     def restore(self, text: str) -> None:
-        """Take back what the browser stored. A damaged text changes nothing, and the visitor is told."""
+        """Restore the browser's copy. A damaged text changes nothing, and the visitor is told."""
 
         def take(stored: storage.Stored) -> None:
             self.study, self.checked, self.fields = stored.study, stored.checked, stored.fields

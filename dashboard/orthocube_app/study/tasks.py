@@ -1,44 +1,15 @@
-"""What Your study asks of the pool besides ``oc.Study``'s own steps. It must not import Panel or Bokeh."""
+"""Tasks for the pool, besides ``oc.Study``'s own methods. This module must not import Panel or Bokeh."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 import orthocube as oc
 from orthocube import planning
-from orthocube.formatting import Rounded
-from orthocube_app.study.answer.sentences import as_mean, is_fixed
+from orthocube_app.study.answer import overview
 
 USUAL_SHARE = 0.95
 """The quantile that is given until another is asked for."""
-
-
-@dataclass(frozen=True, eq=False)
-class Glance:
-    """What the overview shows of one output. Two hundred whole analyses would be too much to hold.
-
-    ``findings`` has the main effects that were found, and ``most`` the largest that each may be.
-    ``is_extended`` says that they rest on a fit in a region where failures cluster.
-    """
-
-    mean: Rounded
-    findings: dict[int, planning.Finding]
-    is_rough: bool
-    is_constant: bool
-    most: tuple[float, ...]
-    is_extended: bool
-
-    @classmethod
-    def of(cls, analysis: planning.Analysis) -> "Glance":
-        """That much of an analysis."""
-        alone = {finding.inputs[0]: finding for finding in analysis.findings if len(finding.inputs) == 1}
-        mean = as_mean(analysis, analysis.best.estimate, analysis.best.interval)
-        ends = analysis.first_order_interval
-        most = (1.0,) * len(analysis.names) if ends is None else tuple(ends[:, 1].tolist())
-        is_extended = bool(analysis.failed_where and analysis.fit_basis)
-        is_rough = analysis.is_rough and not is_fixed(analysis)
-        return cls(mean, alone, is_rough, analysis.is_constant, most, is_extended)
 
 
 def output_on_show(study: oc.Study) -> str:
@@ -54,7 +25,7 @@ def have_same_runs(one: oc.Study, other: oc.Study) -> bool:
 
 
 def measure(study: oc.Study, criterion: str) -> dict[str, float]:
-    """Those of the criterion's measures that are defined, by label, each at its worst replicate."""
+    """The design's scores on the criterion, by label. Each is the worst over the replicates."""
     assert study.design is not None
     labels = np.zeros(study.design.n) if study.replicates is None else study.replicates
     audits, found = [oc.audit(study.design.points[labels == k]) for k in np.unique(labels)], {}
@@ -72,10 +43,9 @@ def analysis_or_reason(study: oc.Study, output: str) -> planning.Analysis | str:
         return str(error)
 
 
-def glance(study: oc.Study, output: str) -> Glance | str:
+def overview_row(study: oc.Study, output: str) -> overview.Row | str:
     """One output's row of the overview, or why it has none."""
-    found = analysis_or_reason(study, output)
-    return found if isinstance(found, str) else Glance.of(found)
+    return overview.row(analysis_or_reason(study, output))
 
 
 def has_tails(analysis: planning.Analysis) -> bool:
@@ -99,5 +69,5 @@ def chance(analysis: planning.Analysis, side: str, limit: float) -> planning.Fig
 def tails(
     analysis: planning.Analysis, share: float, side: str, limit: float
 ) -> tuple[planning.Figure, planning.Figure]:
-    """A quantile, and that probability."""
+    """A quantile, and the probability of being on one side of a limit."""
     return analysis.quantile(share), chance(analysis, side, limit)

@@ -1,4 +1,4 @@
-"""The frame of the tab: the row of steps, the step on show, and the way from a control to its action."""
+"""The frame of the tab: the row of steps, the open step, and the dispatch of actions."""
 
 from typing import Any
 
@@ -40,11 +40,11 @@ class StudyView(View):
             "stop": lambda _: session.work.stop(),
             "undo": lambda _: session.undo(),
         }
-        self.check = CheckDialog(session)
+        self.check, self.lookups = CheckDialog(session), [self._design.options.advice]
 
     @property
     def figures(self) -> list[Any]:
-        return self._results.figures
+        return list(self._results.drawn.rendered.values()) if self._results.drawn else []
 
     def act(self, action: str, value: Any) -> None:
         if action == "restore":
@@ -56,9 +56,6 @@ class StudyView(View):
         self.visit.fail("")
         owner = self.check if step == "check" else self._steps[step] if step else self
         form.perform(owner.actions, action, value)
-
-    def leave(self) -> None:
-        self._design.options.advice.pause()
 
     def html(self) -> words.Html:
         session = self.session

@@ -20,13 +20,14 @@ class Lookup(Generic[T]):
     Attributes:
         value: the latest one; None until the first has come.
         error: why the job failed, if it did.
+        is_running: whether a later value may still come.
     """
 
     def __init__(self, visit: Visit, name: str, on_value: Callable[[], None] = lambda: None) -> None:
         self._runner, self._name, self._on_value = visit.runner, name, on_value
         self._key: object = None
         self.value: T | None = None
-        self.error = ""
+        self.error, self.is_running = "", False
 
     def follow(
         self, key: object, work: Callable[[Executor], Iterable[T]] | None, *, is_shared: bool = False
@@ -47,10 +48,11 @@ class Lookup(Generic[T]):
                         del _known[next(iter(_known))]
             self._on_value()
 
-        self._runner.stop(self._name)
-        self._key, self.value, self.error = key, _known.get(key) if is_shared else None, ""
+        self.settle()
+        self._key, self.value = key, _known.get(key) if is_shared else None
         if self.value is None and work is not None:
-            self._runner.start(self._name, work, take, self._finish)
+            self.is_running = True
+            self._runner.start(self._name, work, take, self.settle)
         return True
 
     def leave(self) -> None:
@@ -58,5 +60,7 @@ class Lookup(Generic[T]):
         if self._runner.stop(self._name) or self.error:
             self._key = None
 
-    def _finish(self, error: str | None) -> None:
-        self.error = error or ""
+    def settle(self, error: str | None = None) -> None:
+        """End the job, and keep the value so far for as long as the key stays the same."""
+        self._runner.stop(self._name)
+        self.error, self.is_running = error or "", False

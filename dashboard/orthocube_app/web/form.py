@@ -240,6 +240,8 @@ def remarks(texts: Iterable[object]) -> Html:
     )
 
 
-def scrolling(name: str, header: Sequence[object], rows: Iterable[Sequence[object]]) -> Html:
-    """A table that scrolls under its header."""
-    return tag("div", words.table(header, rows), class_="scroll", tabindex=0, role="region", aria_label=name)
+def scrolling(
+    name: str, header: Sequence[object], rows: Iterable[Sequence[object]], kind: str = "scroll"
+) -> Html:
+    """A table that scrolls under its header; or only sideways, if it is of the kind "numbers"."""
+    return tag("div", words.table(header, rows), class_=kind, tabindex=0, role="region", aria_label=name)

@@ -91,10 +91,11 @@ def paragraph(content: object, kind: str = "") -> Html:
 
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> Html:
-    """A table with one header row."""
+    """A table with one header row. A cell that needs attributes may be given as a whole ``td`` or ``th``."""
 
     def line(tag: str, cells: Sequence[object]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{safe(cell)}</{tag}>" for cell in cells) + "</tr>"
+        parts = (x if x.startswith(f"<{tag} ") else f"<{tag}>{x}</{tag}>" for x in map(safe, cells))
+        return f"<tr>{''.join(parts)}</tr>"
 
     return Html(f"<table>{line('th', header)}{''.join(line('td', row) for row in rows)}</table>")
 

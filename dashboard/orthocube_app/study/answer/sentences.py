@@ -7,8 +7,11 @@ from orthocube import planning
 from orthocube.formatting import Rounded, as_index, as_percent, rounded, significant, to_figures
 from orthocube_app.web import form, words
 
+NEGLIGIBLE = 0.01
+"""An index that is surely smaller is not unknown: it is known to be small."""
+SMALL = f"under {100 * NEGLIGIBLE:g} %"
 _NAMED_FINDINGS = 3
-"""In the headline. The tables have the rest."""
+"""How many effects the headline names. The tables have the rest."""
 
 
 def effect_name(analysis: planning.Analysis, inputs: tuple[int, ...]) -> str:
@@ -24,7 +27,7 @@ def subject(analysis: planning.Analysis) -> str:
 
 
 def is_fixed(analysis: planning.Analysis) -> bool:
-    """Whether the output never varied, and so has no interval. A flag that was never raised has one."""
+    """Whether the output never varied, and so has no interval. A yes-or-no output always has one."""
     return analysis.is_constant and len(analysis.outputs) > 1 and not analysis.is_yes_or_no
 
 
@@ -35,6 +38,11 @@ def as_mean(analysis: planning.Analysis, estimate: float, interval: tuple[float,
     if analysis.is_constant:
         return Rounded(*to_figures([estimate]))
     return rounded(estimate, interval, analysis.standard_deviation)
+
+
+def with_interval(number: Rounded) -> words.Html:
+    """An estimate for a table's cell, with its interval in small print."""
+    return words.join([number.estimate, number.interval and words.tag("small", f"({number.interval})")], " ")
 
 
 def headline(analysis: planning.Analysis) -> words.Html:
@@ -61,7 +69,7 @@ def _mean(analysis: planning.Analysis) -> words.Html:
     else:
         average = as_mean(analysis, analysis.mean, analysis.interval)
         plain = f"{average.estimate} ({average.interval})" if average.interval else average.estimate
-        told = [f"That is from a fit; the plain average of the {runs} is {plain}."]
+        told = [f"It comes {best.label}. The plain average of the {runs} is {plain}."]
     if analysis.runs_to_halve is not None:
         told.append(f"About {significant(analysis.runs_to_halve)} runs in all would halve the interval.")
     doubt = "This is rough: the intervals may not hold." if interval else "This is rough."
@@ -84,7 +92,7 @@ def _drivers(analysis: planning.Analysis) -> words.Html:
         fixed = "The output" if analysis.curve is None else subject(analysis)
         title, more = f"{fixed} never varies in these runs", ""
     elif shares is None or intervals is None:
-        title, more = "Which inputs matter is unknown", "No fit could be made; the notes below say why."
+        title, more = "Which inputs matter is unknown", "The notes below say why."
     elif (top := analysis.leader) is not None:
         share = as_index(shares[top], intervals[top])
         title = f"{effect_name(analysis, (top,))} matters most: {share.estimate} of the variance"
@@ -104,10 +112,8 @@ def _drivers(analysis: planning.Analysis) -> words.Html:
 
 
 def basis(analysis: planning.Analysis) -> words.Html:
-    """Where the numbers come from."""
+    """The source of the plain average's interval, and the quality of the fit."""
     told = []
-    if analysis.best.basis != "average":
-        told.append(f"The mean in the headline comes {analysis.best.label}.")
     if analysis.interval is not None and not is_fixed(analysis):
         told.append(f"The plain average's interval is {analysis.interval_label}.")
     if analysis.q_squared is not None:
@@ -134,7 +140,7 @@ def correlation(analysis: planning.Analysis) -> words.Html:
 def quantile(
     analysis: planning.Analysis, share: float, figure: planning.Figure, limits: Sequence[float] = ()
 ) -> words.Html:
-    """The output that this share of all possible runs stays at or below. ``limits`` are read beside it."""
+    """A sentence on a quantile. The estimate is not rounded on to any of the ``limits``, or past one."""
     number = rounded(figure.estimate, figure.interval, analysis.standard_deviation, limits)
     percent, name = f"{100 * share:.6g} %", subject(analysis)
     if figure.interval is not None and all(map(math.isfinite, figure.interval)):

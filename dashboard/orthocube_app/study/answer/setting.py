@@ -1,7 +1,5 @@
 """Facts about what was studied, for the report's sections on the inputs and the design."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 import orthocube as oc
@@ -15,14 +13,6 @@ def span(item: oc.Input, points: Floats) -> str:
     if item.is_text:
         return words.cut(", ".join(words.value_text(item, x) for x in np.unique(item.ppf(points))), 80)
     return " to ".join(dict.fromkeys(to_figures(item.ppf([points.min(), points.max()]).tolist(), least=4)))
-
-
-def correlated_pairs(study: oc.Study) -> list[tuple[str, str, float]]:
-    """The names and the rank correlation of each correlated pair of inputs, strongest first."""
-    if (matrix := study.correlations) is None:
-        return []
-    pairs = [(study.names[i], study.names[j], matrix[i, j]) for i, j in np.argwhere(np.triu(matrix, 1))]
-    return sorted(pairs, key=lambda pair: -abs(pair[2]))
 
 
 def is_latin(study: oc.Study) -> bool:
@@ -39,9 +29,3 @@ def is_latin(study: oc.Study) -> bool:
 def replicate_sizes(study: oc.Study) -> list[int]:
     """The number of runs in each replicate."""
     return list(np.unique_counts(np.asarray(study.replicates)).counts)
-
-
-def failure_counts(study: oc.Study, outputs: Iterable[str]) -> dict[str, int]:
-    """For each output, how many runs were made and gave no value."""
-    chosen = (study.outputs[name] for name in outputs)
-    return {output.name: int(np.isnan(output.per_run).sum()) - len(output.unrun) for output in chosen}

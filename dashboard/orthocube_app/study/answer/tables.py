@@ -1,28 +1,22 @@
 """What an analysis says, in tables."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import orthocube as oc
 from orthocube import planning
 from orthocube.formatting import Rounded, as_index, percent, rounded, significant, to_figures
 from orthocube_app.plots.indices import found_alone, found_at_all, ranked_inputs
-from orthocube_app.study.answer.sentences import effect_name
-from orthocube_app.study.tasks import Glance
+from orthocube_app.study.answer.sentences import NEGLIGIBLE, SMALL, effect_name, with_interval
 from orthocube_app.web import form, words
 
 _LISTED_PAIRS, _LISTED_FAILURES = 10, 200
-_NEGLIGIBLE = 0.01
-"""An index that is surely smaller is not unknown: it is known to be small."""
-_UNDER = f"under {100 * _NEGLIGIBLE:g} %"
 _SMALLEST_P = 0.001
 """A smaller p-value says more of the test's assumptions than of the runs."""
 
 
 def indices(analysis: planning.Analysis) -> words.Html:
     """Each input's indices with their intervals, and the pairs that were found to interact."""
-    if analysis.first_order is None:
-        return words.Html()
     alone, at_all = found_alone(analysis), found_at_all(analysis)
     rows = [
         [
@@ -33,11 +27,11 @@ def indices(analysis: planning.Analysis) -> words.Html:
         for j in ranked_inputs(analysis)
     ]
     header = ["Input", words.say("First order: its [main effect]"), words.say("[Total index]")]
-    table = _table("Indices", header, rows)
+    table = form.scrolling("Indices", header, rows, "numbers")
     if len(analysis.names) == 1:
         return table
     pairs = [
-        [effect_name(analysis, finding.inputs), _cell(as_index(finding.share, finding.interval))]
+        [effect_name(analysis, finding.inputs), with_interval(as_index(finding.share, finding.interval))]
         for finding in analysis.findings
         if len(finding.inputs) == 2
     ]
@@ -49,17 +43,15 @@ def indices(analysis: planning.Analysis) -> words.Html:
     header = ["Pairs that were found", words.say("Their [interaction]")]
     more = len(pairs) - _LISTED_PAIRS
     rest = form.caption("And {}.", words.counted(more, "smaller pair")) if more > 0 else ""
-    return words.join([table, _table("Pairs", header, pairs[:_LISTED_PAIRS]), rest])
+    return words.join([table, form.scrolling("Pairs", header, pairs[:_LISTED_PAIRS], "numbers"), rest])
 
 
 def _index(shares: Any, intervals: Any, j: int, is_found: bool) -> words.Html:
-    if shares is None or intervals is None:
-        return words.tag("small", "unknown")
     number = as_index(shares[j], intervals[j])
     if is_found:
-        return _cell(number)
-    if intervals[j][1] < _NEGLIGIBLE:
-        return words.tag("small", _UNDER)
+        return with_interval(number)
+    if intervals[j][1] < NEGLIGIBLE:
+        return words.tag("small", SMALL)
     return words.tag("small", f"unknown ({number.interval})" if number.interval else number.estimate)
 
 
@@ -81,7 +73,7 @@ def variance_table(factors: planning.FactorTable) -> words.Html:
     )
     if abs(sum(row.share for row in factors.rows) + factors.error_share - 1) > 1e-6:
         told += " The runs are unbalanced, so each sum is what its source adds to the others."
-    return words.join([_table("Analysis of variance", header, rows), form.caption(told)])
+    return words.join([form.scrolling("Analysis of variance", header, rows, "numbers"), form.caption(told)])
 
 
 def _test(f: float | None, p: float | None) -> tuple[str, str]:
@@ -101,54 +93,8 @@ def level_means(analysis: planning.Analysis) -> words.Html:
                 number = rounded(mean, (mean - levels.margins[k], mean + levels.margins[k]), spread)
             name = effect_name(analysis, (j,)) if k == 0 else ""
             level = words.value_text(analysis.inputs[j], value)
-            rows.append([name, level, f"{levels.counts[k]:,.0f}", _cell(number)])
-    return _table("Level means", ["Factor", "Level", "Runs", "Mean"], rows)
-
-
-def overview(
-    names: Sequence[str], outputs: Mapping[str, Glance | str | None], widest: int | None = None
-) -> words.Html:
-    """A row for each output, with its mean and its first-order indices.
-
-    An output has, in place of a glance, the reason why it has none; or None while it is being analysed.
-    More inputs than ``widest`` go on in further tables, since paper cannot scroll.
-    """
-    columns, step = range(len(names)), widest or len(names)
-    told = form.caption(
-        "Each input's [main effect], as a share of that output's variance, with its 95 % interval. "
-        "A question mark is an effect that the runs cannot tell from zero."
-    )
-    if extended := [name for name, row in outputs.items() if isinstance(row, Glance) and row.is_extended]:
-        caveat = "The shares of {} hold only if the fit does where runs failed."
-        told = words.join([told, form.caption(caveat, ", ".join(map(words.cut, extended)))])
-    return words.join([*(_overview(names, outputs, columns[j : j + step]) for j in columns[::step]), told])
-
-
-def _overview(names: Sequence[str], outputs: Mapping[str, Glance | str | None], columns: range) -> words.Html:
-    has_means = columns.start == 0
-    headings = [*(["Mean"] if has_means else []), *(names[j] for j in columns)]
-    rows = []
-    for output, glance in outputs.items():
-        cells = [words.tag("td", words.cut(output))]
-        if isinstance(glance, Glance):
-            if has_means:
-                cells.append(words.tag("td", "roughly " if glance.is_rough else "", _cell(glance.mean)))
-            cells += [_shaded(glance, j) for j in columns]
-        else:
-            cells.append(words.tag("td", words.tag("small", glance or "Analysing…"), colspan=len(headings)))
-        rows.append(words.tag("tr", *cells))
-    header = words.tag("tr", *(words.tag("th", words.cut(name, 24)) for name in ("Output", *headings)))
-    table = words.tag("table", header, *rows)
-    name = "Overview" if has_means else f"Overview, from input {columns.start + 1}"
-    return words.tag("div", table, class_="scroll overview", tabindex=0, role="region", aria_label=name)
-
-
-def _shaded(glance: Glance, column: int) -> words.Html:
-    if (finding := glance.findings.get(column)) is None:
-        unfound = _UNDER if glance.most[column] < _NEGLIGIBLE else "?"
-        return words.tag("td", words.tag("small", "–" if glance.is_constant else unfound))
-    number = as_index(finding.share, finding.interval)
-    return words.tag("td", _cell(number), style=f"--share: {min(finding.share, 1):.2f}")
+            rows.append([name, level, f"{levels.counts[k]:,.0f}", with_interval(number)])
+    return form.scrolling("Level means", ["Factor", "Level", "Runs", "Mean"], rows, "numbers")
 
 
 def runs_table(name: str, study: oc.Study, runs: Sequence[int]) -> words.Html:
@@ -168,13 +114,3 @@ def failures(study: oc.Study, analysis: planning.Analysis, most: int = _LISTED_F
         return words.Html()
     more = form.caption("The first {} are here; the design's download marks them all.", most)
     return form.group(more if len(failed) > most else "", runs_table("Failed runs", study, failed[:most]))
-
-
-def _cell(number: Rounded) -> words.Html:
-    interval = number.interval and words.tag("small", f"({number.interval})")
-    return words.join([number.estimate, interval], " ")
-
-
-def _table(name: str, header: Sequence[object], rows: Iterable[Sequence[object]]) -> words.Html:
-    """One that scrolls sideways on a phone."""
-    return words.tag("div", words.table(header, rows), class_="numbers", role="region", aria_label=name)

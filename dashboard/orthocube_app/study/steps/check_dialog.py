@@ -16,7 +16,7 @@ _KINDS = {"": "Whichever it seems", "array": "An array of levels", "design": "A 
 
 
 class CheckDialog:
-    """What is uploaded here goes to the other tabs, and leaves the study alone unless it is adopted."""
+    """A checked file goes to the other tabs. The study changes only if the visitor adopts its runs."""
 
     def __init__(self, session: Session) -> None:
         self._session, self._work, self._is_open = session, Work(session.visit, "check"), False

@@ -51,7 +51,7 @@ class DesignStep(Step):
         visit.runner.call(f"download-{kind}", task, partial(visit.bridge.download, f"design.{kind}"))
 
     def _optimise(self) -> None:
-        """Work in rounds, each at least as good as the last, so that Stop can keep the best so far."""
+        """Optimise in rounds, so that Stop can keep the best design so far."""
         session, criterion = self.session, self._criterion
         start, seed = session.study, seed_of(session)
 

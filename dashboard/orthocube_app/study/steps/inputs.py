@@ -6,7 +6,7 @@ from functools import partial
 import orthocube as oc
 from orthocube import files
 from orthocube.formatting import to_figures
-from orthocube_app.study.draft import Draft, Link, Row, pairs_of, parameters_of
+from orthocube_app.study.draft import Draft, Link, Row, correlated_pairs, parameters_of
 from orthocube_app.study.limits import check_input_count
 from orthocube_app.study.models import formula_fault
 from orthocube_app.study.reading import read_inputs
@@ -104,7 +104,8 @@ class InputsStep(Step):
     def html(self) -> words.Html:
         assumed = self.session.study.assumed
         header = ["Name", "Distribution", "Parameters", "Shape", "Middle 90 % of values", ""]
-        rows = [_row(j, row, row.name in assumed) for j, row in enumerate(self._draft.rows)]
+        rows = enumerate(self._draft.rows)
+        table = words.table(header, (_row(j, row, row.name in assumed) for j, row in rows))
         hint = "Rest the pointer on a parameter to see what it means."
         if self.session.is_example:
             hint = "This example is the sag of a timber beam. Edit it, clear it, or upload your own inputs."
@@ -112,9 +113,7 @@ class InputsStep(Step):
             hint = "These distributions only describe the runs in your file. Correct any that you know."
         return form.group(
             form.caption(hint),
-            words.tag(
-                "div", words.table(header, rows), class_="editor", data_action="paste", data_pastes=True
-            ),
+            words.tag("div", table, class_="editor", data_action="paste", data_pastes=True),
             form.controls(
                 form.button("Add an input", "add"),
                 form.button("Clear the table", "clear"),
@@ -150,9 +149,8 @@ def _joined(study: oc.Study, pasted: oc.Study) -> oc.Study:
     inputs = {item.name: item for item in (*study.inputs, *pasted.inputs)}
     check_input_count(list(inputs))
     varies = {name for name, item in inputs.items() if not item.is_constant}
-    links = {
-        pair: value for one in (study, pasted) for pair, value in pairs_of(one).items() if set(pair) <= varies
-    }
+    pairs = correlated_pairs(study) | correlated_pairs(pasted)
+    links = {pair: value for pair, value in pairs.items() if set(pair) <= varies}
     return oc.Study().with_inputs(inputs, links or None)
 
 

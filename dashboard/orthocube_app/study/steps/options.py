@@ -8,10 +8,11 @@ import orthocube as oc
 from orthocube import planning
 from orthocube_app.state.numbers import whole_number
 from orthocube_app.state.settings import MAX_RUNS, MAX_SEED
-from orthocube_app.study.background import Computed
 from orthocube_app.study.draft import typed_number
+from orthocube_app.study.limits import shortened
 from orthocube_app.study.session import Session
 from orthocube_app.study.tasks import have_same_runs
+from orthocube_app.views.lookup import Lookup
 from orthocube_app.web import form, words
 
 
@@ -25,13 +26,13 @@ class Options:
 
     def __init__(self, session: Session) -> None:
         self._session = session
-        self.advice: Computed[planning.Recommendation] = Computed(session.visit, "advice")
+        self.advice: Lookup[planning.Recommendation] = Lookup(session.visit, "advice")
         self.actions: dict[str, form.Action] = {
             "budget": lambda text: session.remember(budget=text, error=""),
             "error": lambda text: session.remember(error=text),
             "seed": lambda text: session.remember(seed=text),
             "take": self._take,
-            "skip": lambda _: self.advice.stop(),
+            "skip": lambda _: self.advice.settle(),
         }
 
     def _take(self, label: str) -> None:
@@ -64,8 +65,8 @@ class Options:
             for function in [model] if wanted else dict.fromkeys((None, model)):
                 yield pool.submit(bare.recommend, budget, model=function, error=error).result()
 
-        key = study.inputs, model, study.correlations is None, fields.budget, wanted
-        return self.advice.update(key, work)
+        self.advice.follow((study.inputs, model, study.correlations is None, fields.budget, wanted), work)
+        return self.advice.value
 
     def html(self) -> words.Html:
         """The budget, and the designs near it."""
@@ -82,7 +83,7 @@ class Options:
         budget = form.field("Budget in runs", "budget", runs, kind="short")
         return form.group(
             form.controls(budget, by_error if self._can_predict else "", seed, *working),
-            form.alert(words.paragraph(self.advice.error, "warning")),
+            form.alert(words.paragraph(shortened(self.advice.error), "warning")),
             "" if advice is None else _listed(advice),
             kind="larger",
         )
@@ -91,29 +92,25 @@ class Options:
 def _listed(advice: planning.Recommendation) -> words.Html:
     is_predicted = advice.recommended.standard_error is not None
     options = sorted(advice.options, key=lambda option: option != advice.recommended)
-    rows = words.join(_row(option, advice, is_predicted) for option in options)
-    head = words.say("<th>Predicted error</th>") if is_predicted else ""
+    header = ["Design and guarantee", *["Predicted error"] * is_predicted, ""]
+    table = words.table(header, (_row(option, advice, is_predicted) for option in options))
     about = "The predicted error is the standard deviation of the plain average, if your function is right."
     if any(option.basis == "simulated" for option in options):
         about += " ≈ marks one measured in trials."
     if any(option.basis == "surrogate" for option in options):
         about += " Predictions use a [surrogate]."
     about = about if is_predicted else "With a function in step 2, each design's error is predicted."
-    table = words.say(
-        '<table class="choices"><tr><th>Design and guarantee</th>{}<th></th></tr>{}</table>', head, rows
-    )
-    return form.group(table, form.caption(about), form.remarks(advice.notes))
+    return form.group(table, form.caption(about), form.remarks(advice.notes), kind="choices")
 
 
-def _row(option: planning.Option, advice: planning.Recommendation, is_predicted: bool) -> words.Html:
+def _row(option: planning.Option, advice: planning.Recommendation, is_predicted: bool) -> list[object]:
     is_best = option == advice.recommended
     mark = " · ★\u00a0Recommended" if is_best else " · Over budget" if option.runs > advice.budget else ""
     why = form.caption("<b>Why:</b> {}", advice.reason) if is_best else ""
     told = words.say("<b>{}</b>{}{}{}", option.label, mark, form.caption("{}", option.guarantee), why)
     name = "Take the recommended design" if is_best else f"Take {option.label}"
     take = form.button("Take", "take", option.label, kind="main" if is_best else "", name=name)
-    cells = (words.tag("td", cell) for cell in (told, is_predicted and _error_of(option), take) if cell)
-    return words.tag("tr", *cells, class_="recommended" if is_best else None)
+    return [told, *[_error_of(option)] * is_predicted, take]
 
 
 def _error_of(option: planning.Option) -> str:

@@ -8,7 +8,7 @@ from orthocube_app.web import form, words
 
 _MEASURED = {"output": "output", "curve": "curve point", "repeat": "repeat"}
 MOST_COLUMNS = 60
-"""Each has a list of its own. A wider table is mostly one curve, whose columns go together."""
+"""Each column shown has a drop-down list. A wider table is usually one curve, whose columns share a role."""
 
 
 def preview(columns: files.Columns) -> words.Html:

@@ -3,29 +3,28 @@
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 import orthocube as oc
 from orthocube import files, planning
 from orthocube_app.study import report, tasks
-from orthocube_app.study.answer import sentences, tables
-from orthocube_app.study.background import Computed, Progress, Work
+from orthocube_app.study.answer import overview, sentences, tables
+from orthocube_app.study.background import Progress, Work
 from orthocube_app.study.figures import Figures, subject
+from orthocube_app.study.limits import shortened
 from orthocube_app.study.reading import apply_columns, read_results
 from orthocube_app.study.session import Session
 from orthocube_app.study.steps.preview import counted_roles, preview
 from orthocube_app.study.steps.step import Step
 from orthocube_app.study.steps.tails import Tails
 from orthocube_app.study.steps.uploads import FORMATS, Upload, upload_button
+from orthocube_app.views.lookup import Lookup
 from orthocube_app.web import form, words
 
 _MOST_BUTTONS, _MOST_LETTERS = 5, 32
 """More outputs, or longer names, would not fit across a phone, and are chosen from a list."""
 _FAILED_HINT = "An output such as -1, or a column's value such as ok=False or code!=0. Undo takes it back."
-
-_Rows = dict[str, tasks.Glance | str | None]
 
 
 class ResultsStep(Step):
@@ -37,9 +36,10 @@ class ResultsStep(Step):
         super().__init__(session)
         self._upload = Upload(session, session.work, "results", read_results, self._take)
         self._refused: tuple[oc.Study, files.Columns, str] | None = None
-        self._analysis: Computed[planning.Analysis] = Computed(session.visit, "answer")
-        self._overview: Computed[_Rows] = Computed(session.visit, "overview")
-        self._figures, self._tails, self._reporting = Figures(), Tails(session), Work(session.visit, "report")
+        self._analysis: Lookup[planning.Analysis] = Lookup(session.visit, "answer")
+        self._overview: Lookup[overview.Rows] = Lookup(session.visit, "overview")
+        self._tails, self._reporting = Tails(session), Work(session.visit, "report")
+        self.drawn: Figures | None = None
         self.actions = {
             **self._upload.actions,
             **self._tails.actions,
@@ -51,17 +51,12 @@ class ResultsStep(Step):
             "stop-report": lambda _: self._reporting.stop(),
         }
 
-    @property
-    def figures(self) -> list[Any]:
-        """The Bokeh figures of the last answer."""
-        return self._figures.figures
-
     def _take(self, study: oc.Study) -> None:
         file = self._upload.file
         self.session.change(f"Uploading {file.name}", study, is_new=file.inputs is None)
 
     def _columns(self) -> tuple[files.Columns, str]:
-        """The study's columns; or the roles that it last refused, which wait to be corrected, and why."""
+        """The study's columns. If the last change of roles was refused, those roles and the reason."""
         if (study := self.session.study).columns is None:
             raise oc.OrthocubeError("The study has no results now; upload them first.")
         return self._refused[1:] if self._refused and self._refused[0] is study else (study.columns, "")
@@ -99,10 +94,11 @@ class ResultsStep(Step):
 
     def _report(self, scope: str) -> None:
         """The report is of the study as it stands, so the visitor may go on working meanwhile."""
-        visit, study, known = self.session.visit, self.session.study, self._analyse()
-        output, questions = tasks.output_on_show(study), self._tails.questions
-        request = report.Request(study, output, scope == "all", questions=questions, known=known)
-        send = partial(visit.bridge.download, "report.html")
+        study, fields = self.session.study, self.session.fields
+        output, known = tasks.output_on_show(study), self._analyse()
+        limits = {name: [(fields.side, fields.limits.get(name))] for name in study.outputs}
+        request = report.Request(study, output, scope == "all", [fields.quantile], limits, known)
+        send = partial(self.session.visit.bridge.download, "report.html")
         self._reporting.start(
             "Making the report…", lambda pool, job: report.make(request, pool, job.report), send
         )
@@ -110,26 +106,24 @@ class ResultsStep(Step):
     def _analyse(self) -> planning.Analysis | None:
         study = self.session.study
         task = partial(study.analyze, tasks.output_on_show(study))
-        return self._analysis.update(
-            study, lambda pool: [pool.submit(task).result()] if study.outputs else []
-        )
+        self._analysis.follow(study, lambda pool: [pool.submit(task).result()] if study.outputs else [])
+        return self._analysis.value
 
     def _every_output(self) -> words.Html:
         """The overview. It fills in one output at a time, so that other visitors' work comes in between."""
         study, known = self.session.study, self._analysis.value
         if len(study.outputs) < 2:
             return words.Html()
+        blank: dict[str, overview.Row | str] = dict.fromkeys(study.outputs, "Analysing…")
 
-        blank: _Rows = dict.fromkeys(study.outputs)
-
-        def work(pool: Executor) -> Iterator[_Rows]:
+        def work(pool: Executor) -> Iterator[overview.Rows]:
             rows = blank
             for name in study.outputs:
-                row = tasks.Glance.of(known) if known and known.output == name else None
-                yield (rows := rows | {name: row or pool.submit(tasks.glance, study, name).result()})
+                row = overview.row(known) if known and known.output == name else None
+                yield (rows := rows | {name: row or pool.submit(tasks.overview_row, study, name).result()})
 
-        rows = self._overview.update((study.inputs, study.design, *study.outputs.values()), work)
-        return tables.overview(list(study.names), rows or blank)
+        self._overview.follow((study.inputs, study.design, *study.outputs.values()), work)
+        return overview.table(study.names, self._overview.value or blank)
 
     def status(self) -> str:
         study = self.session.study
@@ -158,37 +152,28 @@ class ResultsStep(Step):
         return words.join([upload, can_evaluate and form.button("Use the function's outputs", "evaluate")])
 
     def _roles(self) -> words.Html:
-        """The study's columns, to change, beside the notes on where its results came from."""
+        """The controls for the columns' roles, beside the notes on how the results were read."""
         study, (columns, why) = self.session.study, self._columns()
-        mark = form.field(
-            "Mark failed runs by",
-            "failed",
-            "",
-            hint=_FAILED_HINT,
-            example="-1, or ok=False",
-        )
+        mark = form.field("Mark failed runs by", "failed", "", hint=_FAILED_HINT, example="-1, or ok=False")
         error = form.alert(words.paragraph(why and f"The study has not changed. {why}", "warning"))
-        title, is_asked = (
-            f"Columns: {counted_roles(columns)}",
-            "far-off-output" in (n.code for n in study.notes),
-        )
-        roles = form.fold(
-            title, preview(columns), form.controls(mark), error, is_open=is_asked, key="columns"
-        )
+        # An analysis that is refused is mended here: by another role, or by marking the failed runs.
+        title, is_open = f"Columns: {counted_roles(columns)}", bool(self._analysis.error)
+        roles = form.fold(title, preview(columns), form.controls(mark), error, is_open=is_open, key="columns")
         return form.group(roles, form.remarks(study.notes), kind="source")
 
     def html(self) -> words.Html:
         study, analysis = self.session.study, self._analyse()
         if analysis is not None:
-            self._figures.turn_to(analysis)
+            if self.drawn is None or self.drawn.analysis is not analysis:
+                self.drawn = Figures(analysis)
             tails, failures = self._tails.html(analysis), tables.failures(study, analysis)
             notes = form.remarks(analysis.warnings)
-            details = self._figures.details(notes, self._every_output(), tails, failures)
+            details = self.drawn.details(tails, failures, notes, self._every_output())
             body = [sentences.headline(analysis), *details, subject(study, analysis)]
         elif self._analysis.error:
-            body = [words.paragraph(self._analysis.error, "warning"), self._every_output()]
+            body = [words.paragraph(shortened(self._analysis.error), "warning"), self._every_output()]
         else:
-            self._overview.pause()  # The other outputs must not hold up the one on show.
+            self._overview.leave()  # The other outputs must not hold up the one on show.
             promise = words.say(
                 "<p>You will get the output's mean with a 95 % interval, its distribution, and how much each "
                 "input and each pair matters, from those runs alone.</p><p>To try it with no simulator, take "

@@ -12,8 +12,8 @@ class Step:
     """One screen of the tab. Its controls name its ``actions``, after which it is drawn again.
 
     Attributes:
-        title: its name in the row of steps.
-        heading: what to do in it.
+        title: the step's name in the row of steps.
+        heading: the question or instruction above the step.
     """
 
     title: ClassVar[str]
@@ -24,14 +24,14 @@ class Step:
         self.actions: Mapping[str, form.Action] = {}
 
     def status(self) -> str:
-        """A few words on where it stands, for the row of steps."""
+        """A few words on the step's state, for the row of steps."""
         raise NotImplementedError
 
     def html(self) -> words.Html:
-        """The step as the study stands. It starts whatever work it needs for that."""
+        """Draw the step for the current study, and start any background work that this needs."""
         raise NotImplementedError
 
 
 def tab_buttons(action: str, tabs: Sequence[str]) -> words.Html:
-    """A way into each of these tabs."""
+    """A button that opens each of these tabs."""
     return words.join(form.button(f"Open in {TABS[tab]}", action, tab) for tab in tabs)

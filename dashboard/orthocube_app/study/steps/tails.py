@@ -3,10 +3,9 @@
 from orthocube import planning
 from orthocube_app.study import tasks
 from orthocube_app.study.answer import sentences
-from orthocube_app.study.background import Computed
 from orthocube_app.study.draft import typed_number
-from orthocube_app.study.report import Questions
 from orthocube_app.study.session import Session
+from orthocube_app.views.lookup import Lookup
 from orthocube_app.web import form, words
 
 _SIDES = {"above": "Above", "below": "Below"}
@@ -17,20 +16,12 @@ class Tails:
 
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._answers: Computed[tuple[planning.Figure, planning.Figure]] = Computed(session.visit, "tails")
-        self._on_show: dict[str, float] = {}
+        self._answers: Lookup[tuple[planning.Figure, planning.Figure]] = Lookup(session.visit, "tails")
         self.actions: dict[str, form.Action] = {
             "quantile": self._set_quantile,
             "side": lambda side: session.remember(side="below" if side == "below" else "above"),
             "limit": self._set_limit,
         }
-
-    @property
-    def questions(self) -> Questions:
-        """What has been asked, for a report."""
-        fields = self._session.fields
-        limits = {name: [(fields.side, limit)] for name, limit in (self._on_show | fields.limits).items()}
-        return Questions([fields.quantile], limits)
 
     def _set_quantile(self, text: str) -> None:
         self._session.remember(quantile=typed_number("The quantile", text.strip(" %"), 0, 100) / 100)
@@ -45,9 +36,10 @@ class Tails:
             return words.Html()
         fields = self._session.fields
         limit = fields.limits.get(analysis.output, tasks.usual_limit(analysis))
-        self._on_show, percent = {analysis.output: limit}, f"{100 * fields.quantile:.12g}"
+        percent = f"{100 * fields.quantile:.12g}"
         asked = analysis, fields.quantile, fields.side, limit
-        found = self._answers.update(asked, lambda pool: [pool.submit(tasks.tails, *asked).result()])
+        self._answers.follow(asked, lambda pool: [pool.submit(tasks.tails, *asked).result()])
+        found = self._answers.value
         return form.group(
             form.controls(form.field("Quantile, %", "quantile", percent, kind="short")),
             form.group(found and sentences.quantile(analysis, fields.quantile, found[0], [limit])),

@@ -1,4 +1,4 @@
-"""The one way to upload: check the file's size, read it in the pool, and ask whatever the reader asks."""
+"""Uploading: check the file's size, read the file in the pool, and show the reader's questions."""
 
 import base64
 import binascii
@@ -20,7 +20,7 @@ T = TypeVar("T")
 
 FORMATS = "as text, xlsx, xls or ods, up to 20 MB"
 _MOST_CHOICES = 2_000
-"""Each is a button. A workbook may have this many sheets."""
+"""Each choice is a button. A workbook may have this many sheets."""
 
 
 def upload_button(label: str, action: str = "upload", *, is_main: bool = False) -> words.Html:
@@ -29,7 +29,7 @@ def upload_button(label: str, action: str = "upload", *, is_main: bool = False) 
 
 
 def _received(sent: Mapping[str, Any]) -> bytes:
-    """What the browser sent of a file, whatever it claims of its size."""
+    """Decode an upload. The limit applies to both its real size and the size that the browser states."""
     try:
         data = base64.b64decode(sent["content"][: 2 * MAX_UPLOAD])
     except (binascii.Error, TypeError):

@@ -38,7 +38,7 @@ def normal_limit(scene: Scene, *, trials: int = 4000) -> Exhibit:
     found = stein.normal_limit(scene.model, scene.settings.n, replicates=trials, rng=scene.settings.seed)
     made = histogram(found.estimates, "lhs", "Estimates")
     bell = Series("line", found.x, found.density, "theory", "Normal curve")
-    numbers = {"below": np.mean(found.estimates < found.mean), "skewness": skew(found.estimates)}
+    below = float(np.mean(found.estimates < found.mean))
     span = (found.mean - 4 * found.deviation, found.mean + 5 * found.deviation)
     runs = scene.model(oc.sample("sobol", 4096, scene.model.d, rng=0).points)
     single = histogram(runs[runs <= np.quantile(runs, 0.99)], "random", bins=30)
@@ -51,7 +51,7 @@ def normal_limit(scene: Scene, *, trials: int = 4000) -> Exhibit:
             x_range=span,
         ),
     ]
-    return Exhibit(pictures, numbers)
+    return Exhibit(pictures, {"below": below, "skewness": float(skew(found.estimates))})
 
 
 def splitting(scene: Scene, *, splits: Sequence[int], trials: int = 2000) -> Exhibit:

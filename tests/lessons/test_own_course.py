@@ -59,7 +59,7 @@ def test_the_released_lesson_files_open_unchanged(tmp_path):
     write(tmp_path, f'title = "Old"\nlessons = {json.dumps(names)}', "course.toml")
     with offering(tmp_path) as course:
         assert (course.faults, len(course.lessons), len(course.steps())) == ([], 15, 60)
-        for link in ("nine-points.1", "many-draws.1", "main-effects.1", "error-bars.2"):
+        for link in ("nine-points.1", "many-draws.1", "main-effects.1", "error-bars.2", "dependent-inputs.4"):
             step = course.find(link).step
             *_, exhibit = checking.exhibits(step, step.asked, 1)
             (box := ExhibitBox()).show(step.asked, exhibit)

@@ -17,6 +17,9 @@ from orthocube_app.state.settings import Own, Settings
 _LESSON = {"title": str, "summary": str, "source": str, "cover": int, "settings": dict, "steps": list}
 _STEP = dict.fromkeys([*checking.PROSE, "answer", "source", "figure"], str) | {"given": list, "tour": bool}
 _STEP |= dict.fromkeys(("options", "settings", "control", "guess"), dict)
+_RENAMED = {f"{name}: typical miss": f"{name}: RMSE" for name in ("Made Latin", "As they came")}
+"""Series that lesson files of release 0.1 know by other labels."""
+_RENAMED["Empty slice"] = "Empty stratum"
 _CONTROL = {"label": str, "set": str, "values": list, "names": list}
 
 
@@ -52,6 +55,7 @@ def _step(shared: Mapping[str, Any], /, figure: str, **text: Any) -> Step:
         cases, asked = _cases(asked, control) if control else ((asked,), asked)
     with within("guess"):
         guess = _guess(text.pop("guess")) if "guess" in text else None
+    text["given"] = [_RENAMED.get(str(part), part) for part in text.get("given", ())]
     step = Step(cases=cases, asked=asked, control=control.get("label", ""), guess=guess, **text)
     checking.require_prose(step)
     return step

@@ -2,6 +2,9 @@
 
 A plain function runs in a worker and returns an ``Exhibit``. A generator also takes the executor, and its
 figure fills in live. Keyword arguments are the step's options.
+
+Teachers' lesson files name these figures, their options, their numbers and the labels of their series, so
+none of those may be taken away.
 """
 
 import inspect

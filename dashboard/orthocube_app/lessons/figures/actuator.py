@@ -53,8 +53,9 @@ def tolerance(scene: Scene, *, hammers: int = 20_000) -> Exhibit:
             rows=[_PROPERTIES[name] for name in parts.names],
         ),
     ]
-    numbers = {"outside": _outside(energy).mean(), "additive": parts.first_order.sum()}
-    return Exhibit(pictures, {**numbers, "low": _LIMITS[0], "high": _LIMITS[1]})
+    numbers = {"mean": energy.mean(), "sd": energy.std(), "outside": _outside(energy).mean()}
+    numbers |= {"additive": parts.first_order.sum(), "low": _LIMITS[0], "high": _LIMITS[1]}
+    return Exhibit(pictures, numbers)
 
 
 def transform(scene: Scene, *, pilot: int = 10, trials: int = 400) -> Exhibit:
@@ -72,11 +73,12 @@ def transform(scene: Scene, *, pilot: int = 10, trials: int = 400) -> Exhibit:
         pictures.append(Chart(series, _ENERGY, "Share of runs below it", title))
     plain, transformed = (_outside(runs).mean(axis=1).std(ddof=1) for runs in samples.values())
     fresh = oc.sample("random", _FRESH_HAMMERS, model.d, rng=rng).points
-    predicted = np.asarray(model.transform(fresh)) @ fitted.slopes[0]
-    fit = correlation_of(np.column_stack([predicted, model(fresh)])) ** 2
-    return Exhibit(
-        pictures, {"fit": fit, "fresh": _FRESH_HAMMERS, "plain": plain, "transformed": transformed}
+    fit = (
+        correlation_of(np.column_stack([np.asarray(model.transform(fresh)) @ fitted.slopes[0], model(fresh)]))
+        ** 2
     )
+    numbers = {"fit": fit, "fresh": _FRESH_HAMMERS, "plain": plain, "transformed": transformed}
+    return Exhibit(pictures, {**numbers, "left": transformed / plain})
 
 
 def actuator_table(scene: Scene, *, number: int, trials: int = 400) -> Exhibit:

@@ -17,7 +17,7 @@ def nets(scene: Scene, *, across: int) -> Exhibit:
     designs = [oc.sample(method, now.n, 2, rng=now.seed) for method in ("oa-lhs", "sobol")]
     numbers = {key(design.method, "empty"): cells(design.points, boxes).empty for design in designs}
     pictures = [Grid(design, LABELS[design.method], boxes) for design in designs]
-    return Exhibit(pictures, numbers)
+    return Exhibit(pictures, {**numbers, "up": boxes[1]})
 
 
 def optimised(scene: Scene) -> Exhibit:
@@ -35,7 +35,7 @@ def optimised(scene: Scene) -> Exhibit:
     table: list[list[str | float]] = [["", "As drawn", "Optimised"]]
     table += [[measures[name], a or 0, b or 0] for name, (a, b) in values.items()]
     start, end = values[next(iter(oc.CRITERIA[scene.settings.improve].measures))]
-    numbers = {"before": start or 0, "after": end or 0}
+    numbers = {"before": start or 0, "after": end or 0, "latin": sum(new.latin_inputs)}
     return Exhibit([Grid(before, "As drawn"), Grid(after, "Optimised")], numbers, table)
 
 
@@ -54,6 +54,7 @@ def optimised_bias(scene: Scene, *, trials: int = 100) -> Exhibit:
         histogram(found, "first", "Optimised", bins=10),
     ]
     numbers = {
+        "truth": truth,
         "bias": found.mean() - truth,
         "margin": 2 * found.std(ddof=1) / trials**0.5,
         "sd": found.std(ddof=1),

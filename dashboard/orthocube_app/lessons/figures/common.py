@@ -1,6 +1,6 @@
 """What several figures need."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import Any, TypeVar
 
@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 import orthocube as oc
 from orthocube_app.jobs.served import sampler
-from orthocube_app.lessons.exhibit import Chart, Series
 from orthocube_app.plots.occupancy import Floats, Occupancy, occupancy, strata_of
 
 T = TypeVar("T")
@@ -52,21 +51,6 @@ def correlation_of(points: ArrayLike) -> float:
     return float(np.asarray(np.corrcoef(np.asarray(points, float), rowvar=False))[0, 1])
 
 
-def unit_square(points: Floats, look: str, title: str, *under: Series) -> Chart:
-    """Runs in two inputs, without a grid."""
-    series, ends = [*under, Series("points", points[:, 0], points[:, 1], look)], (-0.02, 1.02)
-    return Chart(series, "x1", "x2", title, x_range=ends, y_range=ends, is_square=True)
-
-
-def scaled_variances(
-    model: oc.Model, method: str, sizes: Sequence[int], theory: ArrayLike, *limits: Series, **options: Any
-) -> Chart:
-    """n times a method's variance, in ``theory`` and simulated, under the ``limits`` that explain it."""
-    measured = [n * estimates(model, method, n, **options).var(ddof=1) for n in sizes]
-    label, span = LABELS[method], (0, 1.1 * oc.anova(model).variance)
-    series = [
-        *limits,
-        Series("line", sizes, theory, method, label),
-        Series("points", sizes, measured, method, label),
-    ]
-    return Chart(series, "Runs (n)", "n × variance of the estimate", log="x", x_ticks=sizes, y_range=span)
+def latin_array(q: int, d: int) -> oc.OrthogonalArray:
+    """OA(q, d, q, 1), which permuting turns into a Latin hypercube."""
+    return oc.OrthogonalArray.from_table(np.tile(np.arange(q)[:, None], d))

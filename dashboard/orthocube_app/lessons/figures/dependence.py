@@ -7,7 +7,7 @@ import numpy as np
 import orthocube as oc
 from orthocube.papers import stein
 from orthocube_app.lessons.exhibit import Chart, Exhibit, Series, chosen
-from orthocube_app.lessons.figures.common import correlation_of, unit_square
+from orthocube_app.lessons.figures.common import correlation_of, gaps
 from orthocube_app.plots.occupancy import Floats, strata_of
 from orthocube_app.state.scene import Scene
 
@@ -44,11 +44,14 @@ def correlation(scene: Scene, *, target: float) -> Exhibit:
     before = scene.design
     after = oc.induce_correlation(before, [[1, target], [target, 1]], rng=scene.settings.seed)
     pictures = [
-        unit_square(before.points, "lhs", "As drawn"),
-        unit_square(after.points, "lhs", "The same values, paired anew"),
-    ]
+        Chart(
+            [Series("points", design.points[:, 0], design.points[:, 1], "lhs")],
+            "x1", "x2", title, x_range=(-0.02, 1.02), y_range=(-0.02, 1.02), is_square=True,
+        )
+        for title, design in (("As drawn", before), ("The same values, paired anew", after))
+    ]  # fmt: skip
     numbers = {"before": _rank_correlation(before.points), "after": _rank_correlation(after.points)}
-    return Exhibit(pictures, numbers)
+    return Exhibit(pictures, {**numbers, "gaps": gaps(after.points)})
 
 
 def u_shape(scene: Scene) -> Exhibit:
@@ -75,6 +78,7 @@ def marginals(scene: Scene, *, records: int) -> Exhibit:
         "drawn": _gaps_in_u(found.draws),
         "empirical": _gaps_in_u(latin),
         "known": _gaps_in_u(found.stein),
+        "reordered": int(np.sum(latin.argsort(axis=0) != found.draws.argsort(axis=0))),
     }
     return Exhibit(pictures, numbers)
 

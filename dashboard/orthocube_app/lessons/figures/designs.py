@@ -56,6 +56,7 @@ def diagonal(scene: Scene) -> Exhibit:
     numbers = {
         "empty": cells(line.points, (side, side)).empty,
         "cells": side**2,
+        "gaps": gaps(line.points),
         "correlation": correlation_of(line.points),
         "pairings": math.factorial(n) if n < 13 else float(math.factorial(n)),
     }
@@ -70,4 +71,6 @@ def construction(scene: Scene, *, stages: Mapping[str, str] = _SPREADING) -> Exh
     pictures = [
         Grid(design, title, scene.settings.grid or None, stage=stage) for stage, title in stages.items()
     ]
-    return Exhibit(pictures, {"levels": q, "sharing": design.n // q, "before": 2 * (design.n - q)})
+    numbers = {"levels": q, "sharing": design.n // q, "before": 2 * (design.n - q)}
+    numbers |= {"after": gaps(design.points[:, :2]), "empty": cells(design.points, design.levels[:2]).empty}
+    return Exhibit(pictures, numbers)

@@ -66,6 +66,8 @@ def rare_event(scene: Scene, *, hypercubes: int = 5, trials: int = 400) -> Exhib
     student = centres[:, None] + np.outer(errors * stdtrit(hypercubes - 1, 0.975), [-1, 1])
     made = np.array([each.interval for each in found], float)
     numbers = {
+        "runs": now.n * hypercubes,
+        "truth": truth,
         "none": np.mean(centres == 0),
         "student": np.mean(_holds(student, truth)),
         "made": np.mean(_holds(made, truth)),
@@ -80,8 +82,10 @@ def fitted_mean(scene: Scene, *, trials: int = 12) -> Exhibit:
     now, model, truth = scene.settings, scene.model, oc.anova(scene.model).mean
     points = oc.replicate(now.method, now.n, now.d, replicates=trials, rng=now.seed)
     found = [planning.analyze(x, y) for x, y in zip(points, outputs(model, points), strict=True)]
-    plain = np.array([a.interval for a in found], float)
-    best = np.array([a.best.interval for a in found], float)
+    plain, best = (
+        np.array([a.interval for a in found], float),
+        np.array([a.best.interval for a in found], float),
+    )
     numbers = {
         "width": np.median(np.ptp(best, axis=1) / np.ptp(plain, axis=1)),
         "held": int(np.sum(_holds(best, truth))),
@@ -90,6 +94,8 @@ def fitted_mean(scene: Scene, *, trials: int = 12) -> Exhibit:
     span = _span(plain, best)
     pictures = [
         _chart(np.array([a.mean for a in found]), plain, truth, span, "The plain average"),
-        _chart(np.array([a.best.estimate for a in found]), best, truth, span, "With a fitted model"),
+        _chart(
+            np.array([a.best.estimate for a in found]), best, truth, span, "With a fit, where it is trusted"
+        ),
     ]
     return Exhibit(pictures, numbers)

@@ -7,7 +7,7 @@ import numpy as np
 import orthocube as oc
 from orthocube.papers import mckay
 from orthocube_app.lessons.exhibit import Chart, Exhibit, Series, histogram, strands, upright
-from orthocube_app.lessons.figures.common import LABELS, key, outputs, unit_square
+from orthocube_app.lessons.figures.common import LABELS, key, outputs
 from orthocube_app.state.scene import Scene
 
 _CURVES_SHOWN = 20
@@ -59,7 +59,10 @@ def weights(scene: Scene, *, cut: float, counts: Sequence[int], trials: int = 40
     runs, truth = outputs(model, drawn.points).T, oc.anova(model).mean
     plain, weighted = mckay.moment(runs), mckay.moment(runs, weights=drawn.weights)
     edges = Series("line", *strands([[cut, cut], [0.0, 1.0]], [[0.0, 1.0], [cut, cut]]), "theory")
-    square = unit_square(drawn.points[0], "stratified", "One sample", edges)
+    square = Chart(
+        [edges, Series("points", drawn.points[0, :, 0], drawn.points[0, :, 1], "stratified")],
+        "x1", "x2", "One sample", x_range=(0, 1), y_range=(0, 1), is_square=True,
+    )  # fmt: skip
     histograms = [
         histogram(weighted, "stratified", "Weighted", bins=20),
         histogram(plain, "random", "Plain", bins=20),
@@ -123,11 +126,8 @@ def pressure_curves(scene: Scene) -> Exhibit:
         Series("line", times, mean, scene.method, "Mean of the runs"),
         Series("line", times, truth, "truth", "True mean"),
     ]
-    numbers = {
-        "time": found.time,
-        "miss": np.abs(mean - truth).max(),
-        "sd": found.variance.truth.max() ** 0.5,
-    }
+    numbers = {"times": len(times), "time": found.time, "miss": np.abs(mean - truth).max()}
+    numbers |= {"start": truth[0], "sd": np.sqrt(found.variance.truth.max())}
     return Exhibit([Chart(series, "Time (ms)", "Pressure (MPa)", "A burst pipe (re-creation)")], numbers)
 
 
@@ -149,5 +149,5 @@ def blowdown(scene: Scene, *, estimator: str, repeats: int = 50) -> Exhibit:
         ["The paper", *paper],
         ["Our re-creation", found.ratio["stratified"], found.ratio["lhs"]],
     ]
-    numbers = {**found.ratio, "shortfall": 1 / experiment.n}
+    numbers = {**found.ratio, "time": experiment.time, "shortfall": 1 / experiment.n}
     return Exhibit(pictures, numbers, table)

@@ -1,5 +1,7 @@
 """One design at a time: where its error comes from, and how it fills three inputs."""
 
+import math
+
 import orthocube as oc
 from orthocube_app.jobs.draws import observe, survey
 from orthocube_app.lessons.exhibit import DrawPart, Exhibit, Solid
@@ -28,6 +30,8 @@ def budget(scene: Scene) -> Exhibit:
         "error": error,
         "mains": mains,
         "others": error - mains,
+        "estimate": split.estimate,
+        "truth": split.truth,
         "main_share": found.parts.first_order.sum(),
         "mains_left": left[0] ** 0.5,
         "pairs_left": left[1] ** 0.5,
@@ -48,6 +52,7 @@ def solid(scene: Scene) -> Exhibit:
         "levels": design.levels[0],
         "cubes": small.counts.size,
         "filled": small.counts.size - small.empty,
+        "grid": math.prod(design.levels),
         "pairs_left": left[1],
         "triples_left": left[2],
     }

@@ -17,7 +17,7 @@ from orthocube_app.lessons.exhibit import (
     strands,
     upright,
 )
-from orthocube_app.lessons.figures.common import estimates, outputs
+from orthocube_app.lessons.figures.common import cells, estimates, latin_array, outputs
 from orthocube_app.plots.occupancy import Floats
 from orthocube_app.state.scene import Scene
 
@@ -48,10 +48,12 @@ def discrete_anova(scene: Scene) -> Exhibit:
         ),
     ]
     numbers = {
+        "levels": levels[0],
         "centres": len(centres),
         "direct": model(centres).var(),
         "total": found.variance,
         "whole": oc.anova(model).variance,
+        "lowest": min(found.components.values()),
     }
     return Exhibit([Chart(series, "Part of the variance", rows=names)], numbers, table, is_random=False)
 
@@ -60,12 +62,12 @@ def matches(scene: Scene) -> Exhibit:
     """Four arrays' match counts, and the weights that they give, beside the closed forms (3.2)-(3.6)."""
     d, q = scene.model.d, _array(scene).levels[0]
     arrays = {
-        "3.2": (oc.OrthogonalArray.from_table(np.tile(np.arange(q)[:, None], d)), "lhs", "Latin"),
+        "3.2": (latin_array(q, d), "lhs", "Latin"),
         "3.3": (owen.subarray(q, d), "first", "Two runs a level"),
         "3.4": (_array(scene), "oa", "One run a cell"),
         "3.6": (oc.orthogonal_array(d, levels=q, n=2 * q * q), "second", "Two runs a cell"),
     }
-    orders, series, triples = range(1, d + 1), [], {}
+    orders, series, numbers, misses = range(1, d + 1), [], dict[str, float](), []
     table: Rows = [
         ["Pairs of runs that agree in", "0 of 3 inputs", "1", "2", "all 3", "Weight of that triple"]
     ]
@@ -78,10 +80,11 @@ def matches(scene: Scene) -> Exhibit:
             Series("points", orders, counted, look, label),
         ]
         table.append([f"{label}, {array.n} runs", *owen.match_counts(array, range(3)).tolist(), counted[2]])
-        triples[equation] = counted[2]
+        misses.append(np.abs(np.subtract(counted, closed)).max())
+        if cell := {"3.4": "single", "3.6": "double"}.get(equation):
+            numbers |= {f"pair_{cell}": round(counted[1], 12), f"triple_{cell}": counted[2]}
     chart = Chart(series, "Inputs in the effect", "Weight (random runs: 1)", x_ticks=orders)
-    numbers = {"triple_single": triples["3.4"], "triple_double": triples["3.6"]}
-    return Exhibit([chart], numbers, table, is_random=False)
+    return Exhibit([chart], {**numbers, "miss": max(misses)}, table, is_random=False)
 
 
 def enumeration(scene: Scene, *, rows: int = 7) -> Exhibit:
@@ -94,12 +97,20 @@ def enumeration(scene: Scene, *, rows: int = 7) -> Exhibit:
         "The lopsided one": oc.OrthogonalArray.from_table(uneven),
     }
     table: Rows = [["Table", "Inputs balanced at a time", "Shuffles", "Variance over them all", "By formula"]]
+    misses = []
     for title, array in arrays.items():
         means, theory = owen.enumerate_means(model, array), owen.array_variance(model, array)
         table.append([f"{title}, {array.n} runs", array.strength, len(means), means.var(), theory.variance])
+        misses.append(abs(means.var() - theory.variance))
     every = histogram(means, "oa", "Every shuffle of the lopsided table")
     chart = Chart([every, upright(theory.mean, [every], "Mean over the grid")], "Estimated mean")
-    return Exhibit([chart], {"count": len(means), "counted": means.var(), "theory": theory.variance}, table)
+    numbers = {
+        "count": len(means),
+        "strength": array.strength,
+        "counted": means.var(),
+        "theory": theory.variance,
+    }
+    return Exhibit([chart], {**numbers, "rows": rows, "miss": max(misses)}, table)
 
 
 def patterson(scene: Scene, *, columns: int, trials: int = 4000) -> Exhibit:
@@ -113,20 +124,43 @@ def patterson(scene: Scene, *, columns: int, trials: int = 4000) -> Exhibit:
         Series("marked", inert, found.patterson, "first", "Patterson, scaled as by Owen"),
         Series("dotted", inert, found.customary, "theory", "Patterson, customary scaling"),
     ]
-    factor = round(found.patterson[0] / found.patterson[1])
+    table: Rows = [
+        ["Ignored inputs", *inert.tolist()],
+        ["Exact", *found.exact],
+        ["Simulated", *found.simulated],
+        ["Patterson, scaled as by Owen", *found.patterson],
+        ["Patterson, customary scaling", *found.customary],
+    ]
+    numbers = {"exact": found.exact[1], "simulated": found.simulated[1], "customary": found.customary[1]}
+    numbers |= {"patterson": found.patterson[1], "factor": round(found.patterson[0] / found.patterson[1])}
     chart = Chart(series, "Ignored inputs added", "Variance of the estimate", x_ticks=inert.tolist())
-    return Exhibit([chart], {"exact": found.exact[1], "customary": found.customary[1], "factor": factor})
+    return Exhibit([chart], numbers, table)
 
 
 def thin_arrays(scene: Scene) -> Exhibit:
     """Example 2's two constructions of OA(2q, d, q, 1)."""
     now, q = scene.settings, _array(scene).levels[0]
-    pictures, arrays = [], {"One array": owen.diagonal_array(q, now.d), "Another": owen.subarray(q, now.d)}
-    for title, array in arrays.items():
-        design = oc.sample("oa", array=array, centered=True, rng=now.seed)
-        pictures.append(Grid(design, title, design.levels, has_slices=False))
-    thin, latin = owen.closed_form_weight("3.3", 2, q), owen.closed_form_weight("3.2", 2, now.n)
-    return Exhibit(pictures, {"levels": q, "diagonal": thin, "latin": latin})
+    arrays = {
+        "One array": owen.diagonal_array(q, now.d),
+        "Another": owen.subarray(q, now.d),
+    }
+    designs = [oc.sample("oa", array=array, centered=True, rng=now.seed) for array in arrays.values()]
+    weights = [owen.array_variance(scene.model, array).weights[0, 1] for array in arrays.values()]
+    numbers = {
+        "levels": q,
+        "square": q * q,
+        "sharing": now.n // q,
+        "most": max(cells(design.points, (q, q)).counts.max() for design in designs),
+        "diagonal": weights[0],
+        "cut": weights[1],
+        "closed": owen.closed_form_weight("3.3", 2, q),
+        "latin": owen.closed_form_weight("3.2", 2, now.n),
+    }
+    pictures = [
+        Grid(design, title, design.levels, has_slices=False)
+        for design, title in zip(designs, arrays, strict=True)
+    ]
+    return Exhibit(pictures, numbers)
 
 
 def joined_array(scene: Scene, *, trials: int = 4000) -> Exhibit:
@@ -151,7 +185,8 @@ def joined_array(scene: Scene, *, trials: int = 4000) -> Exhibit:
     orthogonal = array.levels.count(array.levels[0])
     effects = {inputs: part for inputs, part in oc.anova(model).effects.items() if len(inputs) > 1}
     inside = sum(part for inputs, part in effects.items() if max(inputs) < orthogonal) / sum(effects.values())
-    return Exhibit([Matrix(scene.design, scene.rival), chart], {**numbers, "inside": inside})
+    numbers |= {"orthogonal": orthogonal, "others": now.d - orthogonal, "inside": inside}
+    return Exhibit([Matrix(scene.design, scene.rival), chart], numbers)
 
 
 def coincidence(scene: Scene) -> Exhibit:
@@ -167,13 +202,23 @@ def coincidence(scene: Scene) -> Exhibit:
     numbers = {
         "first": pair.rows[0] + 1,
         "second": pair.rows[1] + 1,
+        "agree": len(pair.columns),
         "found": len(found),
         "weight": weights[pair.columns[:order]],
         "sound": owen.closed_form_weight("3.6", order, array.levels[0]),
         "without": len(owen.coincidences(array.select(range(array.d - 1)))),
     }
-    across, *others = pair.columns[:3]
-    pictures = [Grid(design, "", pair=(across, up), lit=pair.rows, has_slices=False) for up in others]
+    first, second, third = pair.columns[:3]
+    pictures = [
+        Grid(
+            design,
+            f"{scene.names[first]} and {scene.names[j]}",
+            pair=(first, j),
+            lit=pair.rows,
+            has_slices=False,
+        )
+        for j in (second, third)
+    ]
     return Exhibit(pictures, numbers, table)
 
 
@@ -188,7 +233,7 @@ def single_design(scene: Scene, *, trials: int = 200) -> Exhibit:
         histogram(errors, now.method, "From the residuals", bins=16),
         histogram(iid, "random", "Textbook formula", bins=16),
     ]
-    numbers = {"truth": truth, "fitted": np.mean(errors), "iid": iid.mean()}
+    numbers = {"truth": truth, "fitted": np.mean(errors), "iid": iid.mean(), "terms": found[0].terms}
     chart = Chart(
         [*histograms, upright(truth, histograms, "True standard error")],
         "Standard error, judged from one design", x_range=(0, 1.05 * iid.max()),
@@ -200,15 +245,18 @@ def centring(scene: Scene, *, trials: int = 10_000) -> Exhibit:
     """The running average of many estimates, with the runs jittered and with them centred."""
     now, model = scene.settings, scene.model
     x, truth = np.unique(np.geomspace(10, trials, 200).round().astype(int)), oc.anova(model).mean
-    series = [level(truth, x, "True mean")]
-    for centered, look, label in ((False, now.method, "At random places"), (True, "first", "At the centres")):
-        found = estimates(model, now.method, now.n, replicates=trials, rng=now.seed, centered=centered)
-        series.append(Series("marked", x, found.cumsum()[x - 1] / x, look, label))
+    series, numbers = [level(truth, x, "True mean")], {"truth": truth}
+    for name, look in (("jittered", now.method), ("centred", "first")):
+        label = "At the centres" if name == "centred" else "At random places"
+        options = {"replicates": trials, "rng": now.seed, "centered": name == "centred"}
+        running = estimates(model, now.method, now.n, **options).cumsum()[x - 1] / x
+        series.append(Series("marked", x, running, look, label))
+        numbers[name] = running[-1]
     theory = oc.predict_variance(model, now.method, now.n, centered=True)
     chart = Chart(
         series, "Designs averaged", "Average of their estimates", log="x", x_ticks=[10, 100, 1000, 10_000]
     )
-    return Exhibit([chart], {"truth": truth, "bias": theory.bias})
+    return Exhibit([chart], {**numbers, "bias": theory.bias, "variance": theory.variance})
 
 
 def gauss_levels(scene: Scene, *, levels: Sequence[int]) -> Exhibit:

@@ -9,7 +9,7 @@ import numpy as np
 import orthocube as oc
 from orthocube.papers import tang
 from orthocube_app.lessons.exhibit import Chart, Exhibit, Grid, Matrix, Picture, Series, chosen, level
-from orthocube_app.lessons.figures.common import LABELS, cells, scaled_variances
+from orthocube_app.lessons.figures.common import LABELS, cells, estimates, gaps
 from orthocube_app.state.scene import Scene
 
 
@@ -29,6 +29,7 @@ def tang_example(scene: Scene, *, number: int) -> Exhibit:
             f"{name}_empty": sum(grid.empty for grid in counted),
             f"{name}_most": max(grid.counts.max() for grid in counted),
             f"{name}_balanced": sum(grid.is_balanced for grid in counted),
+            f"{name}_gaps": gaps(each.design.points),
         }
     numbers["second_share"] = numbers["second_empty"] / numbers["second_cells"]
     pictures: Sequence[Picture] = (
@@ -48,15 +49,33 @@ def variance_limit(scene: Scene, *, levels: Sequence[int], trials: int = 2000) -
     """Corollary 2: n times the variance of U sampling, and the limits of three methods."""
     model, rng = scene.model, np.random.default_rng(scene.settings.seed)
     found = tang.variance_limit(model, levels)
-    sizes, theory = found.sizes.tolist(), found.scaled_variance
-    limits = [
-        level(found.random_limit, sizes, "Random runs", "random"),
-        level(found.latin_limit, sizes, "Latin hypercube's limit", "lhs"),
-        level(found.limit, sizes, "Variance of the triples", "theory"),
+    n = found.sizes
+    measured = [
+        estimates(model, "oa-lhs", size, replicates=trials, rng=rng).var(ddof=1) for size in n.tolist()
     ]
-    chart = scaled_variances(model, "oa-lhs", sizes, theory, *limits, replicates=trials, rng=rng)
-    ends = {"few": sizes[0], "many": sizes[-1], "at_few": theory[0], "at_many": theory[-1]}
-    return Exhibit([chart], {"limit": found.limit, "latin": found.latin_limit, **ends})
+    series = [
+        level(found.random_limit, n, "Random runs", "random"),
+        level(found.latin_limit, n, "Latin hypercube's limit", "lhs"),
+        level(found.limit, n, "Variance of the triples", "theory"),
+        Series("line", n, found.scaled_variance, "oa-lhs", LABELS["oa-lhs"]),
+        Series("points", n, n * measured, "oa-lhs", LABELS["oa-lhs"]),
+    ]
+    numbers = {"limit": found.limit, "latin": found.latin_limit, "random": found.random_limit}
+    numbers |= {
+        "few": n[0],
+        "many": n[-1],
+        "at_few": found.scaled_variance[0],
+        "at_many": found.scaled_variance[-1],
+    }
+    chart = Chart(
+        series,
+        "Runs (n)",
+        "n × variance of the estimate",
+        log="x",
+        x_ticks=n.tolist(),
+        y_range=(0, 1.08 * found.random_limit),
+    )
+    return Exhibit([chart], numbers)
 
 
 def additive_gap(scene: Scene, *, levels: Sequence[int], trials: int = 2000) -> Exhibit:
@@ -64,12 +83,25 @@ def additive_gap(scene: Scene, *, levels: Sequence[int], trials: int = 2000) -> 
     rng, sizes = np.random.default_rng(scene.settings.seed), [q * q for q in levels]
     arrays = [oc.orthogonal_array(scene.model.d, levels=q, n=q * q) for q in levels]
     found = [tang.additive_gap(scene.model, array, replicates=trials, rng=rng) for array in arrays]
-    series = [
+    n = scene.settings.n
+    variances = [
         Series("marked", sizes, [gap.array_variance for gap in found], "oa", LABELS["oa"]),
         Series("marked", sizes, [gap.u_variance for gap in found], "oa-lhs", LABELS["oa-lhs"]),
     ]
-    series.append(chosen(scene.settings.n, series))
-    chart = Chart(series, "Runs (n)", "Simulated variance", log="xy", x_ticks=sizes)
-    here = found[sizes.index(scene.settings.n)]
+    differences = [
+        Series("line", sizes, [gap.predicted for gap in found], "theory", "By formula"),
+        Series("points", sizes, [gap.measured for gap in found], "first", "Simulated"),
+    ]
+    pictures = [
+        Chart([*variances, chosen(n, variances)], "Runs (n)", "Simulated variance", log="xy", x_ticks=sizes),
+        Chart(
+            [*differences, chosen(n, differences)],
+            "Runs (n)",
+            "Difference of the two variances",
+            log="xy",
+            x_ticks=sizes,
+        ),
+    ]
+    here = found[sizes.index(n)]
     numbers = {"predicted": here.predicted, "measured": here.measured, "error": here.standard_error}
-    return Exhibit([chart], {**numbers, "times": here.array_variance / here.u_variance})
+    return Exhibit(pictures, {**numbers, "times": here.array_variance / here.u_variance})

@@ -21,7 +21,7 @@ RATE_PRIOR = (-3.5, 3.0)
 """A few runs switching an input off: the mean and sd of a prior on the log of each 1 / (2 length²)."""
 
 # The intervals. With m the cross-validated error over the variance, a doubt is min(1, its constant × √m).
-MAIN = 1.5
+MAIN = 1.4
 """Errors that do not average out as noise would, and a truth that goes further beyond the runs than the fit:
 a factor for first-order indices, for quantiles, and for the extrapolation term of the mean."""
 JOINT = 2.0
@@ -32,7 +32,7 @@ DOUBT_OF_OUTPUTS = 25.0
 """A corner or a peak that the runs only approach: the doubt of values beyond the runs' outputs."""
 DOUBT_OF_TAILS = 1000.0
 """A steep end, or high powers that turn past the last run: the doubt of values beyond the runs' inputs."""
-INTERACTING = 0.3
+INTERACTING = 0.5
 """Doubtful values that are all interaction: the share of their size that a total index or a pair may gain."""
 SAMPLING = 0.005
 """The error of sampling a fit under correlations, in the root of an index and in sd of the mean."""

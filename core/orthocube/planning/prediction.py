@@ -12,6 +12,7 @@ from orthocube.effects.decomposition import anova, needs_runs
 from orthocube.effects.heavy_tails import has_infinite_variance
 from orthocube.effects.probing import affordable_runs, probes
 from orthocube.errors import LimitError, ModelError
+from orthocube.models.formula import Formula
 from orthocube.models.model import Model, scalar_outputs
 from orthocube.notes import Note
 from orthocube.planning.option import Option
@@ -25,8 +26,11 @@ _WORK = 12_000
 
 
 def require_predictable(model: Model) -> None:
-    """Refuse a function that is too slow to fit, after a few timed calls, or whose variance is infinite."""
-    for size in (1, 8, 64) if needs_runs(model) else ():
+    """Refuse a function that is too slow to fit, after a few timed calls, or whose variance is infinite.
+
+    A typed formula is never that slow, and is not timed, since a busy machine could make it seem so.
+    """
+    for size in (1, 8, 64) if needs_runs(model) and not isinstance(model.function, Formula) else ():
         call = partial(model, np.random.default_rng(0).random((size, model.d)))
         # A slow call is tried again, since the first may have loaded or compiled something.
         if all(timeit(call, number=1) > _CALL_SECONDS + size * _RUN_SECONDS for _ in range(2)):

@@ -60,7 +60,7 @@ def test_no_shade_has_the_hue_of_an_empty_or_crowded_cell():
 
 
 def test_a_fit_that_finds_nothing_does_not_claim_that_there_are_no_effects():
-    with Headless({"tab": "anova", "function": "formula", "formula": "abs(x1-x2)<0.01", "n": "9"}) as page:
+    with Headless({"tab": "anova", "function": "formula", "formula": "abs(x1-x2)<0.001", "n": "9"}) as page:
         text = words.as_text(page.text())
         assert "100 % of the variance could not be split" in text and " hold " not in text
         assert "interaction: 0 %, as far as found" in text

@@ -234,7 +234,7 @@ def test_serving_is_the_default_and_passes_its_flags_on(run, monkeypatch):
         ["127.0.0.1", 5006, True, []],
         ["127.0.0.1", 8000, False, ["a", "b"]],
     ]
-    assert (calls[0]["model"], calls[1]["model"].d) == (None, 8)
+    assert [[model.d for model in call["models"]] for call in calls] == [[], [8]]
 
 
 def test_version(run):

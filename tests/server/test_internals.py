@@ -77,7 +77,7 @@ def test_the_typeface_comes_with_its_files_and_its_licence():
 
 def test_no_other_file_reaches_inside_them():
     """Our own objects keep their private names to themselves too, outside the pool and its jobs."""
-    standard = r"(?!replace\()"  # NamedTuple's _replace is public.
+    standard = r"(?!replace\(|repr_\w+_\b)"  # NamedTuple's _replace and IPython's _repr_html_ are public.
     private = rf"(?<!\bself)(?<!\bcls)(?<!\bos)(?<![\s.\"'])\._{standard}[a-z]"
     reaching = re.compile(rf"{private}|Bokeh\.(require|embed)")
     allowed = {"internals.py", "internals.js", "pool.py"}

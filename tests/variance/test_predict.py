@@ -278,7 +278,7 @@ def test_a_study_lets_its_own_measurement_stand_for_a_simulation():
     *_, study = oc.variance_study(oc.Model(counted, {"x": U, "y": U}), ["lhs"], [100], replicates=50, rng=1)
     (row,) = study.measurements
     assert (row.prediction.basis, row.prediction.variance) == ("simulated", row.variance)
-    assert sum(runs) < 40_000 + 2**18  # The latter measure the true mean and variance.
+    assert sum(runs) < 40_000 + 2**18 + 3 * 2**15  # The latter measure the mean, variance and total indices.
 
 
 @pytest.mark.parametrize("case", list(bench_predictions.FORMULAS)[::8])

@@ -101,7 +101,7 @@ class Anova(Printable):
         """The sum of the total indices: 1 for an additive function, and never less unless it is constant."""
         return 0.0 if self.is_constant else max(float(self.total.sum()), 1.0)
 
-    @cached_property
+    @property  # Keeping it would make a reference cycle, and a large ANOVA would wait for the collector.
     def effects(self) -> Mapping[tuple[int, ...], float]:
         """The variance of each effect, by its inputs' column numbers: ``effects[(0, 2)]``.
 

@@ -36,6 +36,15 @@ def test_a_new_course_serves_and_exports_and_keeps_its_progress_apart(browser, t
         expect(app.page.locator("lesson-progress .done")).to_have_count(2)
         assert app.page.evaluate("localStorage.getItem('orthocube-lessons')") is None
 
+        lesson = folder / "my-lesson.toml"
+        more = lesson.read_text("utf-8").replace("choices = [", 'choices = [{ text = "Perhaps" },', 1)
+        lesson.write_text(more, "utf-8")
+        app.open("tab=lessons&lesson=my-lesson.2")
+        app.see("Right: Yes")
+        app.open("tab=lessons&lesson=my-lesson.1")
+        answer(body, "Perhaps", "opposite it")
+        app.see("You chose: Perhaps")
+
         outline = folder / "course.toml"
         outline.write_text(outline.read_text("utf-8").replace("My course", "Another course"), "utf-8")
         app.open("tab=lessons")

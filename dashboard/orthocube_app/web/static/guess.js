@@ -79,10 +79,10 @@ customElements.define("guess-box", class extends HTMLElement {
     if (data.isOpen) {
       const judged = data.choices ? judgedChoice : data.between ? judgedNumber : () => ""
       const hadFocus = this.contains(document.activeElement)
-      this.innerHTML = `<div tabindex="-1">${judged(data, guesses.get(data.link) ?? undefined)}</div>`
+      this.innerHTML = `<div tabindex="-1">${judged(data, guesses.get(data.key) ?? undefined)}</div>`
       if (hadFocus) this.firstChild.focus({preventScroll: true})
-    } else if (last.link !== data.link || last.isOpen) {
-      this.#isCommitted = answeredBefore.delete(data.link)
+    } else if (last.key !== data.key || last.isOpen) {
+      this.#isCommitted = answeredBefore.delete(data.key)
       this.innerHTML = question(data)
       if (this.#isCommitted) setTimeout(() => this.querySelector("[data-action=reveal]")?.click())
     }
@@ -101,7 +101,7 @@ customElements.define("guess-box", class extends HTMLElement {
 
   // The first click counts, though the question stays up until its answer arrives. To skip is to keep nothing.
   #keep(guess) {
-    if (!this.#isCommitted) noteGuess(this.#data.link, guess)
+    if (!this.#isCommitted) noteGuess(this.#data, guess)
     this.#isCommitted = true
   }
 
@@ -132,12 +132,12 @@ customElements.define("guess-box", class extends HTMLElement {
 
   // The plot may still be on its way.
   #showMark() {
-    const {isOpen, link, plot, axis} = this.#data
+    const {isOpen, key, plot, axis} = this.#data
     this.#hideMark()
     if (!plot || !this.isConnected) return
     const [line, label] = this.#marks = ["guess", "guess-label"].map((name) => this.#view?.model.center.find((part) => part.name === name))
     if (!line) return setTimeout(() => this.#showMark(), 100)
-    const location = isOpen ? guesses.get(link) : numberIn(this.#input.value), isAcross = axis === "x"
+    const location = isOpen ? guesses.get(key) : numberIn(this.#input.value), isAcross = axis === "x"
     if (!Number.isFinite(location)) return
     // The label lies on whichever side of the line has more room.
     const {bbox, x_range, y_range} = this.#view.frame, {start, end} = isAcross ? x_range : y_range

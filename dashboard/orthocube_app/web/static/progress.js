@@ -23,13 +23,13 @@ const answers = stored("sessionStorage", `orthocube-guesses${course}`)
 const opened = () => new Set(steps.read()?.split(" "))
 const redraw = () => document.querySelectorAll("lesson-progress, tour-start").forEach((element) => element.draw())
 
-// By each step's link. A step that was skipped has null.
+// By each question's key, so that an edited question is asked afresh. A step that was skipped has null.
 export const guesses = new Map(JSON.parse(answers.read() || "[]"))
 // The steps that were answered before this page loaded, and have not been shown since.
 export const answeredBefore = new Set(guesses.keys())
 
-export function noteGuess(link, guess) {
-  answers.write(JSON.stringify([...guesses.set(link, guess)]))
+export function noteGuess({link, key}, guess) {
+  answers.write(JSON.stringify([...guesses.set(key, guess)]))
   steps.write([...opened().add(link)].join(" "))
   redraw()
 }

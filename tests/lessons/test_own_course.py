@@ -157,6 +157,9 @@ def test_an_edit_shows_on_reload_and_stays_text(folder):
         ("n = 49", 'n = "49"', ", settings, n: it must be a whole number; got '49'"),
         ("from {n} runs", "from {lhs_sd} runs", ", step 1, setup: it quotes {lhs_sd}, but has only n, d"),
         ("n = 49", "n = 50", ", step 1, settings: .*The nearest has 49 runs"),
+        ("An array", r"$\theta + \beta$", ", step 1, claim: .*single quotes"),
+        ("An array", r"$$ \nu $$", ", step 1, claim: .*single quotes"),
+        ("It leaves", r"$\sigma$", ", step 1, guess, choices, reply: .*single quotes"),
         ("claim =", "claim", ": .*line 7"),
         (", right = true", "", ", step 1, guess: exactly one choice"),
         ('set = "n"', 'set = "colour"', ", step 1, control: there is no option or setting 'colour'"),
@@ -213,3 +216,8 @@ def test_a_folder_with_no_course_is_refused_and_none_is_overwritten(folder, tmp_
     with pytest.raises(oc.OrthocubeError, match="new-course writes an example"), offering(tmp_path):
         pass
     assert main(["new-course", str(folder)]) == 2 and "is not empty" in capsys.readouterr().err
+
+
+def test_escapes_that_are_no_tex_keep_their_meaning():
+    text = checking.read_toml(r"""a = "$\\nu$\n\nand \"\u00e9\" $x$" """ + "\n" + r"b = '$\nu$'")
+    assert text == {"a": '$\\nu$\n\nand "é" $x$', "b": r"$\nu$"}

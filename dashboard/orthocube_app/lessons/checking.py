@@ -1,6 +1,8 @@
 """The mistakes that an author can make in a course, each told by its file, step and field."""
 
 import inspect
+import re
+import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
@@ -23,6 +25,9 @@ SETTINGS = {
 """Those that a lesson may set, with their types in its file."""
 PROSE = ("title", "setup", "question", "claim", "key", "caption", "formulas")
 """A step's texts that may quote no result."""
+
+_BACKSLASH = re.compile(r'(\\(?:[\\"]|[uU][0-9a-fA-F]{4}|[ \t]*\r?\n))|\\')
+"""Its group holds the escapes of TOML that cannot be meant as TeX."""
 
 _KINDS: dict[type, str] = {
     str: "text in quotes",
@@ -84,6 +89,29 @@ def require_table(table: Any, kinds: Mapping[str, type], *needed: str) -> None:
             require_kind(value, kinds[field])
     for field in needed:
         require(field in table, f"it lacks {field!r}; add it.")
+
+
+def read_toml(content: str) -> dict[str, Any]:
+    """A file's table. TeX between double quotes is refused, since TOML reads its backslashes as escapes.
+
+    A first reading has the escape of a null for each backslash, which only double quotes make a null.
+    """
+    _require_intact(tomllib.loads(_BACKSLASH.sub(lambda found: found[1] or r"\u0000", content)))
+    return tomllib.loads(content)
+
+
+def _require_intact(value: object) -> None:
+    if isinstance(value, str):
+        formulas = " ".join([*value.split("$$")[1::2], *prose.FORMULA.findall(value)])
+        is_garbled = re.search("\0(?![btnfr])", value) or re.search("\0[a-z]{2}", formulas)
+        require(not is_garbled, "double quotes garble a backslash; use single quotes, as in '''text'''.")
+    for each in value if isinstance(value, list) else ():
+        _require_intact(each)
+    for field, each in value.items() if isinstance(value, dict) else ():
+        is_steps = field == "steps" and isinstance(each, list)
+        for k, part in enumerate(each if is_steps else [each], 1):
+            with within(f"step {k}" if is_steps else field):
+                _require_intact(part)
 
 
 def require_settings(settings: Mapping[str, Any]) -> None:

@@ -1,7 +1,6 @@
 """A course's folder: its lessons in order, the newcomer's path through them, and where a link leads."""
 
 import re
-import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ from typing import Any
 import orthocube as oc
 from orthocube import files
 from orthocube_app.jobs.served import serving
-from orthocube_app.lessons.checking import Fault, require, require_among, require_table, within
+from orthocube_app.lessons.checking import Fault, read_toml, require, require_among, require_table, within
 from orthocube_app.lessons.reading import read_lesson
 from orthocube_app.lessons.step import Lesson, Step
 from orthocube_app.state.settings import FORMULA, OWN
@@ -130,7 +129,7 @@ def _noting(faults: list[str], file: str) -> Iterator[None]:
 
 
 def _outline(folder: Path) -> dict[str, Any]:
-    outline = tomllib.loads((folder / "course.toml").read_text(encoding="utf-8-sig"))
+    outline = read_toml((folder / "course.toml").read_text(encoding="utf-8-sig"))
     require_table(outline, _FIELDS, "title", "lessons")
     return outline
 

@@ -10,7 +10,7 @@ from orthocube_app.lessons.mathml import mathml
 from orthocube_app.web import words
 
 _RAISED = str.maketrans("−0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_FORMULA = re.compile(r"(?<!\\)\$(?=\S)([^$]*[^\s$\\])\$(?!\d)")
+FORMULA = re.compile(r"(?<!\\)\$(?=\S)([^$]*[^\s$\\])\$(?!\d)")
 """Between two dollar signs with no space just inside them, so that two prices are no formula."""
 _SIDE = re.compile(r"\b(?:[Oo]n the (?:left|right)\b|Left:|Right:)")
 _FIELD = re.compile(r"\{(\w+)(?::([%~]))?\}")
@@ -35,7 +35,7 @@ def sentence(text: str, numbers: Mapping[str, float | str]) -> words.Html:
             return value
         return percent(value) if field[2] == "%" else significant(value) if field[2] else number(value)
 
-    parts = _FORMULA.split(re.sub(r"[ \n]+", " ", text.strip()))
+    parts = FORMULA.split(re.sub(r"[ \n]+", " ", text.strip()))
     parts[1::2] = map(mathml, parts[1::2])
     parts[::2] = (_plain(_FIELD.sub(filled, part)) for part in parts[::2])
     marked = re.sub(r"\*\*(.+?)\*\*", r"<b>\1</b>", "".join(parts))

@@ -1,6 +1,5 @@
 """A lesson's file, read and checked. docs/teaching.md gives the format."""
 
-import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
@@ -26,7 +25,7 @@ _CONTROL = {"label": str, "set": str, "values": list, "names": list}
 @lru_cache(maxsize=256)
 def read_lesson(name: str, file: str, content: str) -> Lesson:
     """A lesson from its file's text. A fault names its step and field, and the caller adds the file."""
-    text, steps = tomllib.loads(content), []
+    text, steps = checking.read_toml(content), []
     require_table(text, _LESSON, "title", "steps")
     with within("settings"):
         checking.require_settings(shared := text.get("settings", {}))

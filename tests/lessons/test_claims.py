@@ -287,6 +287,7 @@ def _(v, exhibit):
     mean, square = (math.expm1(c) / c) ** 2, (math.expm1(2 * c) / (2 * c)) ** 2
     correlation = (math.exp(2 * c) - mean**2) / (square - mean**2)
     assert correlation < 0 and v.antithetic_worth == approx(v.n / (1 + correlation), rel=1e-3)
+    assert v.n * (v.random_se / v.antithetic_se) ** 2 == approx(v.antithetic_worth)
     assert v.antithetic_measured == approx(v.antithetic_variance, rel=1.5 * variance_error(v.replicates))
 
 

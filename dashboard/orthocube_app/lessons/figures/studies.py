@@ -57,7 +57,10 @@ def study(
 
 
 def _study_numbers(found: oc.VarianceStudy, now: Settings) -> dict[str, float]:
-    """A method is ``worth`` so many random runs, and has so many ``times`` the chosen method's variance."""
+    """A method is ``worth`` so many random runs, and has so many ``times`` the chosen method's variance.
+
+    ``mean``, ``sd`` and ``measured`` are simulated. The others are from theory, where there is one.
+    """
     assert found.true_mean is not None and found.true_variance is not None
     rows = {row.method: row for row in found.measurements if row.n == now.n}
     variances = {method: (row.prediction or row).variance for method, row in rows.items()}
@@ -67,6 +70,7 @@ def _study_numbers(found: oc.VarianceStudy, now: Settings) -> dict[str, float]:
         numbers[key(method, "sd")] = row.variance**0.5
         numbers[key(method, "measured")] = row.variance
         numbers[key(method, "variance")] = variance = variances[method]
+        numbers[key(method, "se")] = variance**0.5
         numbers[key(method, "worth")] = found.true_variance / variance if variance else np.inf
         if variances.get(now.method):
             numbers[key(method, "times")] = variance / variances[now.method]

@@ -71,7 +71,7 @@ def test_a_simulated_function_has_markers_and_a_line_only_where_there_is_theory(
     with Headless(query, oc.Model.from_formula("a^2 + b^2 < 1", UNIT_SQUARE)) as page:
         assert set(page.source("variance-measured")["method"]) == {"sobol", "halton"}
         assert not len(page.source("variance-predicted")["method"])
-        assert "theory cannot predict" in page.text() and "theory predicts" not in page.text()
+        assert "no reliable prediction" in page.text() and "theory predicts" not in page.text()
         assert "marks a simulation" in page.change(tab="anova").text()
     with Headless(query, oc.Model.from_formula("(a > 0.3) * b", UNIT_SQUARE)) as page:
         assert set(page.source("variance-predicted")["method"]) == {"sobol", "halton"}

@@ -147,7 +147,7 @@ def caption(study: oc.VarianceStudy, now: Settings, left_out: list[str]) -> word
             row = min(curve.rows, key=lambda row: abs(row.n - now.n))
             parts.append(measured_bias(row, f"At {row.n:,} runs, {curve.method}’s"))
     if any(row.prediction and not theory_of(row) and row.method not in SERVED for row in rows):
-        parts.append(words.say("Where there is no line, theory cannot predict this function."))
+        parts.append(words.say("Where there is no line, Orthocube has no reliable prediction."))
     if left_out:
         labels = " and ".join(style_of(name).label for name in left_out)
         parts.append(words.say("{}: no such design within {} runs.", labels, f"{MAX_RUNS:,}"))

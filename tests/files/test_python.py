@@ -107,6 +107,7 @@ def test_a_sampler_draws_as_in_the_library_in_a_process_that_lacks_the_file(scri
         ("def g(n, d, rng): pass", "no function or engine class called 'f'; it has g"),
         ("from scipy.stats import qmc\nf = qmc.Halton(2)", "no function or engine class"),
         ("\n\n1 / 0", "ZeroDivisionError at line 3"),
+        ("def f(n, d, rng):\n    return typo", r"\.py raised NameError at line 2: name 'typo'"),
         ("def f(n, d, rng): raise SystemExit(3)", "f refused n=5"),
         ("def f(n, d, rng): return rng.random((d, n))", "must return shape"),
     ],

@@ -205,8 +205,8 @@ def test_all_faults_are_told_at_once_and_the_rest_is_exported(folder, tmp_path, 
         write(folder, "\ufeff" + STUDY.replace("{lhs_sd}", "{typo}"), name)
     assert main(["export", str(tmp_path / "site"), "--course", str(folder)]) == 2
     assert re.search(
-        "samplers.py:mirrored: .*line 3.* 2-a.toml: an earlier .* gone.toml: No such .* mean 'nine-points'"
-        ".* my-lesson.toml, step 1, figure: .* 1-a.toml, step 1, answer: .* The rest was written",
+        "samplers.py:mirrored: .*line 3.*\n2-a.toml: an earlier .*\ngone.toml: No such .*\n.*'nine-points'"
+        ".*\nmy-lesson.toml, step 1, figure: .*\n1-a.toml, step 1, answer: .*\n.*The rest is in",
         capsys.readouterr().err,
     )
     assert "it quotes {typo}" in (tmp_path / "site" / "a.html").read_text("utf-8")
@@ -221,3 +221,18 @@ def test_a_folder_with_no_course_is_refused_and_none_is_overwritten(folder, tmp_
 def test_escapes_that_are_no_tex_keep_their_meaning():
     text = checking.read_toml(r"""a = "$\\nu$\n\nand \"\u00e9\" $x$" """ + "\n" + r"b = '$\nu$'")
     assert text == {"a": '$\\nu$\n\nand "é" $x$', "b": r"$\nu$"}
+
+
+def test_an_export_with_faults_is_replaced_by_the_next_unless_it_was_changed(folder, tmp_path):
+    write(folder, 'title = "T"\nlessons = ["my-lesson.toml"]', "course.toml")
+    write(folder, STUDY.replace("question =", "questoin ="))
+    with offering(folder), Headless({"tab": "lessons", "lesson": "my-lesson.1"}) as page:
+        assert "has a fault" in page.visit.bridge.error
+    export = ["export", str(site := tmp_path / "site"), "--course", str(folder)]
+    assert main(export) == 2
+    write(folder, STUDY)
+    (mine := site / "scripts" / "mine.js").touch()
+    assert main(export) == 2 and not (site / "my-lesson.html").exists()
+    mine.unlink()
+    assert main(export) == 0
+    assert {path.name for path in site.iterdir()} == {"index.html", "my-lesson.html", "scripts"}

@@ -80,7 +80,11 @@ class _Sampler:
     __name__: str
 
     def __call__(self, n: int, d: int, rng: np.random.Generator) -> object:
-        return call_sampler(getattr(self.script.module(), self.__name__), n, d, rng)
+        try:
+            return call_sampler(getattr(self.script.module(), self.__name__), n, d, rng)
+        except Exception as error:
+            told = f"{Path(self.script.path).name} raised {self.script.describe(error)}"
+            raise OrthocubeError(told) from error
 
 
 def _read(spec: str, kind: str, example: str) -> tuple[Script, str]:

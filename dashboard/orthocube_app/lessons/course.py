@@ -51,6 +51,7 @@ class Course:
     Attributes:
         lessons: those that have no fault.
         faults: what is wrong with the others, and with the course's Python files.
+        unread: the names of those others.
         tour: the steps that a newcomer should see first. It has none unless the course gives it a title.
         key: keeps this course's progress apart in a student's browser.
     """
@@ -68,6 +69,7 @@ class Course:
                 require(lesson.name not in found, "an earlier lesson has the same links; rename one.")
                 found[lesson.name] = lesson
         self.title, self.lessons = str(outline["title"]), tuple(found.values())
+        self.unread = {_name_of(str(entry)) for entry in outline["lessons"]} - set(found)
         self.key = "" if folder == BUILT_IN else self.title
         chosen = tuple(step for step in self.steps().values() if step.tour and "tour" in outline)
         summary = "New here? The tour has the main ideas. Each step asks you to guess before it answers."
@@ -134,13 +136,18 @@ def _outline(folder: Path) -> dict[str, Any]:
     return outline
 
 
+def _name_of(entry: str) -> str:
+    """Digits that begin a file's name are not in its links."""
+    return re.sub(r"^\d+-", "", Path(entry).stem)
+
+
 def _lesson(folder: Path, entry: str) -> Lesson:
-    """A file of the folder, or one of ours by name. Digits that begin a file's name are not in its links."""
+    """A file of the folder, or one of ours by name."""
     path = folder / entry
     if path.suffix != ".toml":
         require_among("built-in lesson", entry, [Path(file).stem for file in _outline(BUILT_IN)["lessons"]])
         path = BUILT_IN / f"{entry}.toml"
-    name = re.sub(r"^\d+-", "", path.stem)
+    name = _name_of(entry)
     is_usable = re.fullmatch(r"[a-z0-9-]{1,70}", name) and name not in (TOUR, "index")
     require(is_usable, "name it with small letters, digits and hyphens, but not tour or index.")
     return read_lesson(name, entry, path.read_text(encoding="utf-8-sig"))

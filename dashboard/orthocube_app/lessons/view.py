@@ -61,7 +61,9 @@ class LessonsView(View):
         now = self.visit.settings
         place = self._course.find(now.lesson)
         if place is None and now.lesson and not self._is_at_tour_end:
-            self.visit.fail(f"The link's lesson {now.lesson!r} does not exist. Choose one from the contents.")
+            is_faulty = now.lesson.partition(".")[0] in self._course.unread
+            why = "has a fault, which is listed below" if is_faulty else "does not exist"
+            self.visit.fail(f"The link's lesson {now.lesson!r} {why}. Choose one from the contents.")
         if place != self._place:
             self._place, self._case, self._asked = place, place.step.asked if place else None, None
         if place is None or self._case is None:

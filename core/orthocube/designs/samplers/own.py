@@ -45,7 +45,8 @@ class _Own:
             # An engine's own stream is spawned from the seed, so every design needs a seed of its own.
             given = call_sampler(self.sampler, n, d, np.random.default_rng(rng.integers(2**63)))
         except (Exception, SystemExit) as error:
-            reason = f"{type(error).__name__}: {' '.join(str(error).split())[:200].rstrip('.')}"
+            kind = "" if isinstance(error, OrthocubeError) else f"{type(error).__name__}: "
+            reason = kind + " ".join(str(error).split())[:200].rstrip(".")
             raise OrthocubeError(f"{self.name} refused n={n} with d={d} ({reason}).") from error
         points = floats(f"What {self.name} returns", given)
         if points.shape != (n, d):

@@ -219,4 +219,5 @@ def test_reference_slopes_are_kept_in_the_link_and_have_their_powers(measure, po
         lines = page.source("variance-references")
         slopes = np.diff(np.log(lines["ys"])) / np.diff(np.log(lines["xs"]))
         assert slopes.ravel() == pytest.approx(powers) and "slopes=1" in page.visit.bridge.query
+        assert np.max(lines["xs"]) <= max(page.source("variance-measured")["x"]) * (1 + 1e-9)
         assert not page.act("set slopes", "0").source("variance-references")["xs"]

@@ -43,7 +43,7 @@ def test_a_picture_has_its_title_and_legend_in_text_and_its_marks_in_vectors(app
         [text.text for text in part.iter(f"{SVG}text")] for part in picture.findall(f"{SVG}g")
     )
     assert len(heading) > 2 and " ".join(heading) == title
-    assert " ".join(subject).startswith("Design: OA-based Latin hypercube, 49 runs (n), 4 inputs (d).")
+    assert subject[0].startswith("Function: ") and " ".join(subject).endswith("with 4 inputs (d).")
     assert {"Random", "OA-based Latin", "Runs (n)", "−1.00"} <= set(plot) and "theory" in " ".join(key)
     assert not list(picture.iter(f"{SVG}image"))
     filled = [path for path in picture.iter(f"{SVG}path") if path.get("fill") == "rgb(31,131,208)"]

@@ -53,7 +53,7 @@ def _question(step: Step, shown: Case) -> tuple[words.Html, str]:
     """As it was asked; and for which value of the control, unless that is on show or in its words."""
     asked = prose.sentence(step.question, step.asked.givens)
     is_clear = shown is step.asked or asked != prose.sentence(step.question, shown.givens)
-    return asked, "" if is_clear else f" (For {step.control.lower()} = {step.asked.name}.)"
+    return asked, "" if is_clear else f" (This was asked with “{step.control}” set to “{step.asked.name}”.)"
 
 
 def _answer(step: Step, case: Case, box: ExhibitBox, asked: Mapping[str, float]) -> list[words.Html]:

@@ -42,6 +42,8 @@ _HOLLOW = 0.12
 """How much colour fills the marker of an improved method."""
 _REACH = 0.05
 """How far from a marker a click still means it, as a share of the axes: about a fingertip on a phone."""
+_ROOM = 1.2
+"""How far the axis runs past the largest n. The slopes are written there."""
 _LINE = 0.055
 """The height of a line of text, as a share of the axis."""
 
@@ -107,7 +109,7 @@ class CurvesPlot(Plot):
             fill(self._key, looks)
         zero = [curve.style.label for curve in curves if curve.has_zero]
         if sizes := [row.n for curve in curves for row in curve.rows]:
-            self.figure.x_range.update(start=min(sizes) / 1.25, end=max(sizes) * 1.2)
+            self.figure.x_range.update(start=min(sizes) / 1.25, end=max(sizes) * _ROOM)
         if values := [y for ys in (self._points.data["y"], *self._lines.data["ys"]) for y in ys if y > 0]:
             # Ends on half decades, so that the axis holds still while the markers settle.
             low = math.floor(2 * math.log10(min(values)) - 0.3) - bool(zero)
@@ -121,10 +123,10 @@ class CurvesPlot(Plot):
         fill(self._remark, [(self.figure.x_range.start, self.figure.y_range.start, remark)] if zero else [])
 
     def _reference(self, power: float) -> tuple[object, ...]:
-        """A line of this slope from a left corner to the edge, and a clear place for its label."""
+        """A line of this slope from a left corner to the largest n at most, and a clear place for its label."""
         across, up = self.figure.x_range, self.figure.y_range
         x, y = across.start, up.end if power < 0 else up.start
-        growth = min(across.end / x, (up.end / up.start) ** (1 / abs(power)))
+        growth = min(across.end / _ROOM / x, (up.end / up.start) ** (1 / abs(power)))
         places = [(x * growth**part, y * growth ** (part * power)) for part in (0.9, 0.8, 0.7, 0.6, 0.5)]
         label = max(places, key=lambda place: min(self._distances(*place), default=(0,))[0])
         return [x, x * growth], [y, y * growth**power], *label

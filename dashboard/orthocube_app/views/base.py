@@ -66,8 +66,13 @@ class View:
         """The line under a saved picture's title, which names the design and the function."""
         scene, now = self.visit.scene, self.visit.settings
         told = f"Design: {scene.title}, {now.n:,} runs (n), {words.counted(now.d, 'input')} (d)."
+        return f"{told} {self._function_in_words}." if self.uses_function else told
+
+    @property
+    def _function_in_words(self) -> str:
+        now = self.visit.settings
         path = f" ({PATHS[now.path]})" if "path" in now.function_options else ""
-        return f"{told} Function: {words.cut(scene.model.name, 80)}{path}." if self.uses_function else told
+        return f"Function: {words.cut(self.visit.scene.model.name, 80)}{path}"
 
     def update(self) -> None:
         """Match ``visit.scene``. It is called after every change, so it should skip what has not changed."""

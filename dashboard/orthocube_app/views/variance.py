@@ -11,7 +11,7 @@ from orthocube_app.jobs.served import METHODS
 from orthocube_app.jobs.tasks import mean_over
 from orthocube_app.plots.curves import AXIS_LABELS, CurvesPlot
 from orthocube_app.plots.labels import style_of
-from orthocube_app.plots.readings import bias_of, theory_of
+from orthocube_app.plots.readings import bias_of, curves_of, theory_of
 from orthocube_app.plots.spread import SpreadPlot
 from orthocube_app.state.measuring import Measuring
 from orthocube_app.state.settings import MEASURES, OWN, REPLICATES
@@ -123,13 +123,16 @@ class VarianceView(View):
             heading = words.say("<h2>Stopped before the first results.</h2>")
         else:
             heading = variance_words.headline(study, self.visit.scene, self._estimate.value)
+        slopes = [curve.slope for curve in curves_of(study, now.measure) if curve.slope]
         curves = form.plot(
             self._curves.figure,
             variance_words.curves_in_words(study, now.measure, now.n),
             title=AXIS_LABELS[now.measure],
+            subject=f"{self._function_in_words}, with {words.counted(now.d, 'input')} (d).",
             key=[
                 *CURVES_KEY[: 1 + any(map(theory_of, study.measurements))],
                 *[("var(--ink)", "╌ reference slopes")] * now.slopes,
+                *[("var(--ink)", "≈ measured slope")] * any(slope.margin is not None for slope in slopes),
             ],
         )
         spread = form.plot(

@@ -195,6 +195,7 @@ def plot(
     description: str,
     *,
     title: str = "",
+    subject: str = "",
     key: Iterable[tuple[str | list[str], str]] = (),
     kind: str = "",
     style: str = "",
@@ -204,12 +205,14 @@ def plot(
     A saved picture is headed by ``title``, or else by the description. ``key`` is for a legend that is not
     part of the figure: the picture lists each (colour, label). The colour is any that CSS knows, and a label
     that starts with a symbol, such as "▲ Latin", has that in place of a square. A list of colours is a scale.
+    A ``subject`` takes the place of the block's line under the title.
     """
     entries = [[colour, str(label)] for colour, label in key]
     return tag(
         "bokeh-plot",
         data_root=figure.id,
         data_title=title or None,
+        data_subject=subject or None,
         data_key=json.dumps(entries) if entries else None,
         role="figure",
         aria_label=description,

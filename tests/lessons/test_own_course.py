@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -197,19 +198,22 @@ def test_a_fault_that_only_the_figure_shows_is_told_on_its_step(folder, text, me
         assert re.search(f"my-lesson.toml, step 1, {message}", page.visit.bridge.main.replace("&#39;", "'"))
 
 
-def test_all_faults_are_told_at_once_and_the_rest_is_exported(folder, tmp_path, capsys):
+def test_all_faults_are_told_at_once_and_the_rest_is_exported(folder, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     lessons = ["1-a.toml", "2-a.toml", "gone.toml", "nine-pints", "my-lesson.toml"]
     edit(folder, "course.toml", '["nine-points", "my-lesson.toml"]', json.dumps(lessons))
     edit(folder, "samplers.py", "import numpy", "import numpie")
     for name in lessons[:2]:
         write(folder, "\ufeff" + STUDY.replace("{lhs_sd}", "{typo}"), name)
     assert main(["export", str(tmp_path / "site"), "--course", str(folder)]) == 2
+    told = capsys.readouterr().err
     assert re.search(
         "samplers.py:mirrored: .*line 3.*\n2-a.toml: an earlier .*\ngone.toml: No such .*\n.*'nine-points'"
-        ".*\nmy-lesson.toml, step 1, figure: .*\n1-a.toml, step 1, answer: .*\n.*The rest is in",
-        capsys.readouterr().err,
+        ".*\nmy-lesson.toml, step 1, figure: .*\n1-a.toml, step 1, answer: .*\n.*What works is in",
+        told,
     )
-    assert "it quotes {typo}" in (tmp_path / "site" / "a.html").read_text("utf-8")
+    rest = Path(re.search(r"What works is in (.*)\.", told)[1])
+    assert "it quotes {typo}" in (rest / "a.html").read_text("utf-8") and not (tmp_path / "site").exists()
 
 
 def test_a_folder_with_no_course_is_refused_and_none_is_overwritten(folder, tmp_path, capsys):
@@ -223,16 +227,16 @@ def test_escapes_that_are_no_tex_keep_their_meaning():
     assert text == {"a": '$\\nu$\n\nand "é" $x$', "b": r"$\nu$"}
 
 
-def test_an_export_with_faults_is_replaced_by_the_next_unless_it_was_changed(folder, tmp_path):
-    write(folder, 'title = "T"\nlessons = ["my-lesson.toml"]', "course.toml")
+def test_a_link_to_a_faulty_lesson_says_so(folder):
     write(folder, STUDY.replace("question =", "questoin ="))
-    with offering(folder), Headless({"tab": "lessons", "lesson": "my-lesson.1"}) as page:
-        assert "has a fault" in page.visit.bridge.error
-    export = ["export", str(site := tmp_path / "site"), "--course", str(folder)]
-    assert main(export) == 2
-    write(folder, STUDY)
-    (mine := site / "scripts" / "mine.js").touch()
-    assert main(export) == 2 and not (site / "my-lesson.html").exists()
-    mine.unlink()
-    assert main(export) == 0
-    assert {path.name for path in site.iterdir()} == {"index.html", "my-lesson.html", "scripts"}
+    for link, told in [("my-lesson.1", "has a fault"), ("other.1", "does not exist")]:
+        with offering(folder), Headless({"tab": "lessons", "lesson": link}) as page:
+            assert told in page.visit.bridge.error
+
+
+def test_a_slide_of_the_curves_names_no_one_design_and_explains_a_measured_slope(folder):
+    query = {"tab": "variance", "function": "beam", "method": "mirrored", "d": "3", "replicates": "100"}
+    with offering(folder), Headless(query | {"curves": "mirrored"}) as page:
+        told = ElementTree.fromstring(re.search("<bokeh-plot.*?</bokeh-plot>", page.text())[0]).attrib
+        assert told["data-subject"] == "Function: beam, with 3 inputs (d)."
+        assert "≈ measured slope" in dict(map(reversed, json.loads(told["data-key"])))

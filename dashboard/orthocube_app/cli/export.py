@@ -1,7 +1,7 @@
 """Write the lessons as static pages, for any web host or learning platform."""
 
 import argparse
-import hashlib
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,9 +10,6 @@ from pathlib import Path
 import orthocube as oc
 from orthocube_app.cli import arguments, terminal, writing
 from orthocube_app.state.settings import MAX_SEED
-
-_UNFINISHED = ".unfinished"
-"""Holds the fingerprint of an export with faults, which the next may replace if nobody has changed it."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, notes: list[str]) -> None:
-    """A faulty lesson does not stop the others from being written, but the command then ends in an error."""
+    """After a fault the other lessons go to a temporary folder, so that the one named stays free."""
     from orthocube_app.lessons import course, export  # Bokeh is slow to import.
 
     size, faults = 0, list[str]()
@@ -38,10 +35,9 @@ def run(args: argparse.Namespace, notes: list[str]) -> None:
             if path.suffix == ".html":
                 terminal.say([f"[{len(list(draft.glob('*.html')))}/{count}] {name}"])
         if faults := [*found.faults, *faults]:
-            (draft / _UNFINISHED).write_bytes(_fingerprint(draft))
-    if faults:
-        terminal.say(faults)
-        raise oc.OrthocubeError(f"Mend the faults above and export again. The rest is in {args.folder}.")
+            terminal.say(faults)
+            rest = shutil.move(draft, tempfile.mkdtemp(prefix="orthocube-"))
+            raise oc.OrthocubeError(f"Mend the faults above and export again. What works is in {rest}.")
     index = Path(args.folder, "index.html")
     notes.append(f"Wrote {size / 1e6:.1f} MB. Open {index}, or upload the whole folder.")
 
@@ -62,29 +58,14 @@ def new_folder(given: str) -> Iterator[Path]:
         ):
             yield (draft := Path(scratch, "draft"))
             _require_room(folder, given, but=Path(scratch))
-            for part in _replaceable(folder):
-                part.rename(Path(scratch, part.name))
             _move(draft, folder)
     except OSError as error:
         cause = f"Cannot write to {given}: {error.strerror or error}."
         raise oc.OrthocubeError(f"{cause} Nothing was written; try another folder.") from None
 
 
-def _fingerprint(folder: Path) -> bytes:
-    """Of the names and contents of all but the folder's hidden entries."""
-    paths = sorted([*folder.glob("[!.]*"), *folder.glob("[!.]*/**/*")])
-    listed = [(path.relative_to(folder).parts, path.is_file() and path.read_bytes()) for path in paths]
-    return hashlib.sha256(repr(listed).encode()).digest()
-
-
-def _replaceable(folder: Path) -> list[Path]:
-    is_ours = (mark := folder / _UNFINISHED).is_file() and mark.read_bytes() == _fingerprint(folder)
-    return [mark, *folder.glob("[!.]*")] if is_ours else []
-
-
 def _require_room(folder: Path, given: str, but: Path | None = None) -> None:
-    ours = {but, *_replaceable(folder)}
-    held = sorted(path.name for path in folder.iterdir() if path not in ours) if folder.is_dir() else []
+    held = sorted(path.name for path in folder.iterdir() if path != but) if folder.is_dir() else []
     if held or (folder.exists() and not folder.is_dir()):
         what = f"is not empty (it holds {held[0]})" if held else "is a file"
         raise oc.OrthocubeError(f"{given} {what}, and nothing is overwritten. Name a new or an empty folder.")

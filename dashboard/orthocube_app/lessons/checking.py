@@ -105,12 +105,9 @@ def _require_intact(value: object) -> None:
         formulas = " ".join([*value.split("$$")[1::2], *prose.FORMULA.findall(value)])
         is_garbled = re.search("\0(?![btnfr])", value) or re.search("\0[a-z]{2}", formulas)
         require(not is_garbled, "double quotes garble a backslash; use single quotes, as in '''text'''.")
-    for each in value if isinstance(value, list) else ():
-        _require_intact(each)
     for field, each in value.items() if isinstance(value, dict) else ():
-        is_steps = field == "steps" and isinstance(each, list)
-        for k, part in enumerate(each if is_steps else [each], 1):
-            with within(f"step {k}" if is_steps else field):
+        for k, part in enumerate(each if isinstance(each, list) else [each], 1):
+            with within(f"step {k}" if field == "steps" else field):
                 _require_intact(part)
 
 

@@ -18,7 +18,7 @@ def element(step: Step, numbers: Mapping[str, float] | None, marked: Any = None)
     Args:
         marked: the Bokeh figure that can take a mark, if it is on show.
     """
-    guess, data = step.guess, dict[str, Any](link=step.link, isOpen=numbers is not None, key=_key(step))
+    guess, data = step.guess, dict[str, Any](link=step.link, isOpen=numbers is not None)
     if isinstance(guess, Choices):
         data["choices"] = [prose.sentence(choice.text, step.asked.givens) for choice in guess.choices]
         if numbers is not None:
@@ -33,17 +33,10 @@ def element(step: Step, numbers: Mapping[str, float] | None, marked: Any = None)
             told = percent(truth / 100).removesuffix(" %") if guess.unit == "%" else prose.number(truth)
             data |= {"truth": truth, "told": words.safe(told), "close": guess.close}
             data["replies"] = [prose.sentence(reply, known) for reply in (guess.too_low, guess.too_high)]
+    # A browser keeps the guess under this key, which changes with the question but not with the answers.
+    asked = step.setup, step.question, step.asked.settings, data.get("choices"), data.get("unit")
+    data["key"] = f"{step.link} {zlib.crc32(repr(asked).encode()):x}"
     return words.tag("guess-box", data_guess=json.dumps(data))
-
-
-def _key(step: Step) -> str:
-    """What a browser keeps the guess under. It changes with the question, but not with the answers."""
-    asked: list[object] = [step.setup, step.question, step.asked.settings, step.asked.givens]
-    if isinstance(step.guess, Choices):
-        asked += [choice.text for choice in step.guess.choices]
-    elif step.guess:
-        asked += [step.guess.truth, step.guess.unit]
-    return f"{step.link} {zlib.crc32(repr(asked).encode()):x}"
 
 
 def truth_of(guess: Number, numbers: Mapping[str, float]) -> float:

@@ -123,7 +123,7 @@ class CurvesPlot(Plot):
         fill(self._remark, [(self.figure.x_range.start, self.figure.y_range.start, remark)] if zero else [])
 
     def _reference(self, power: float) -> tuple[object, ...]:
-        """A line of this slope from a left corner to the largest n at most, and a clear place for its label."""
+        """A line of this slope from a left corner, up to the largest n, and a clear place for its label."""
         across, up = self.figure.x_range, self.figure.y_range
         x, y = across.start, up.end if power < 0 else up.start
         growth = min(across.end / _ROOM / x, (up.end / up.start) ** (1 / abs(power)))

@@ -265,6 +265,6 @@ def test_each_histogram_counts_its_own_draws():
 @pytest.mark.parametrize("tab", ["projections", "strata", "estimate", "variance", "anova"])
 def test_saved_pictures_name_the_design_and_where_it_matters_the_function(tab):
     with Headless({"tab": tab, "method": "lhs", "n": "9", "function": "ishigami", "curves": "lhs"}) as page:
-        subject = unescape(re.search('data-subject="([^"]*)"', page.text())[1])
+        subject = unescape(re.search('<span data-subject="([^"]*)"', page.text())[1])
         assert subject.startswith("Design: Latin hypercube, 9 runs (n)")
         assert ("Ishigami" in subject) == (tab not in ("projections", "strata"))

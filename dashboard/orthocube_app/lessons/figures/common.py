@@ -1,6 +1,6 @@
 """What several figures need."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from typing import Any, TypeVar
 
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 import orthocube as oc
 from orthocube_app.jobs.served import sampler
+from orthocube_app.lessons.exhibit import Chart, Series
 from orthocube_app.plots.occupancy import Floats, Occupancy, occupancy, strata_of
 
 T = TypeVar("T")
@@ -49,6 +50,32 @@ def estimates(model: oc.Model, method: str, n: int | None, **options: Any) -> Fl
 def correlation_of(points: ArrayLike) -> float:
     """Between the first two columns."""
     return float(np.asarray(np.corrcoef(np.asarray(points, float), rowvar=False))[0, 1])
+
+
+def unit_square(points: Floats, look: str, title: str, *under: Series) -> Chart:
+    """Runs in two inputs, without a grid."""
+    series, ends = [*under, Series("points", points[:, 0], points[:, 1], look)], (-0.02, 1.02)
+    return Chart(series, "x1", "x2", title, x_range=ends, y_range=ends, is_square=True)
+
+
+def scaled_variances(
+    model: oc.Model,
+    method: str,
+    sizes: Sequence[int],
+    theory: ArrayLike,
+    labels: Sequence[str],
+    *limits: Series,
+    **options: Any,
+) -> Chart:
+    """n times a method's variance, in ``theory`` and simulated, under the ``limits`` that explain it."""
+    measured = [n * estimates(model, method, n, **options).var(ddof=1) for n in sizes]
+    span = (0, 1.1 * oc.anova(model).variance)
+    series = [
+        *limits,
+        Series("line", sizes, theory, method, labels[0]),
+        Series("points", sizes, measured, method, labels[-1]),
+    ]
+    return Chart(series, "Runs (n)", "n × variance of the estimate", log="x", x_ticks=sizes, y_range=span)
 
 
 def latin_array(q: int, d: int) -> oc.OrthogonalArray:

@@ -7,7 +7,7 @@ import numpy as np
 import orthocube as oc
 from orthocube.papers import stein
 from orthocube_app.lessons.exhibit import Chart, Exhibit, Series, chosen
-from orthocube_app.lessons.figures.common import correlation_of, gaps
+from orthocube_app.lessons.figures.common import correlation_of, gaps, unit_square
 from orthocube_app.plots.occupancy import Floats, strata_of
 from orthocube_app.state.scene import Scene
 
@@ -44,12 +44,9 @@ def correlation(scene: Scene, *, target: float) -> Exhibit:
     before = scene.design
     after = oc.induce_correlation(before, [[1, target], [target, 1]], rng=scene.settings.seed)
     pictures = [
-        Chart(
-            [Series("points", design.points[:, 0], design.points[:, 1], "lhs")],
-            "x1", "x2", title, x_range=(-0.02, 1.02), y_range=(-0.02, 1.02), is_square=True,
-        )
-        for title, design in (("As drawn", before), ("The same values, paired anew", after))
-    ]  # fmt: skip
+        unit_square(before.points, "lhs", "As drawn"),
+        unit_square(after.points, "lhs", "The same values, paired anew"),
+    ]
     numbers = {"before": _rank_correlation(before.points), "after": _rank_correlation(after.points)}
     return Exhibit(pictures, {**numbers, "gaps": gaps(after.points)})
 

@@ -7,7 +7,7 @@ import numpy as np
 import orthocube as oc
 from orthocube.papers import mckay
 from orthocube_app.lessons.exhibit import Chart, Exhibit, Series, histogram, strands, upright
-from orthocube_app.lessons.figures.common import LABELS, key, outputs
+from orthocube_app.lessons.figures.common import LABELS, key, outputs, unit_square
 from orthocube_app.state.scene import Scene
 
 _CURVES_SHOWN = 20
@@ -59,10 +59,7 @@ def weights(scene: Scene, *, cut: float, counts: Sequence[int], trials: int = 40
     runs, truth = outputs(model, drawn.points).T, oc.anova(model).mean
     plain, weighted = mckay.moment(runs), mckay.moment(runs, weights=drawn.weights)
     edges = Series("line", *strands([[cut, cut], [0.0, 1.0]], [[0.0, 1.0], [cut, cut]]), "theory")
-    square = Chart(
-        [edges, Series("points", drawn.points[0, :, 0], drawn.points[0, :, 1], "stratified")],
-        "x1", "x2", "One sample", x_range=(0, 1), y_range=(0, 1), is_square=True,
-    )  # fmt: skip
+    square = unit_square(drawn.points[0], "stratified", "One sample", edges)
     histograms = [
         histogram(weighted, "stratified", "Weighted", bins=20),
         histogram(plain, "random", "Plain", bins=20),

@@ -124,13 +124,7 @@ def patterson(scene: Scene, *, columns: int, trials: int = 4000) -> Exhibit:
         Series("marked", inert, found.patterson, "first", "Patterson, scaled as by Owen"),
         Series("dotted", inert, found.customary, "theory", "Patterson, customary scaling"),
     ]
-    table: Rows = [
-        ["Ignored inputs", *inert.tolist()],
-        ["Exact", *found.exact],
-        ["Simulated", *found.simulated],
-        ["Patterson, scaled as by Owen", *found.patterson],
-        ["Patterson, customary scaling", *found.customary],
-    ]
+    table: Rows = [["Ignored inputs", *inert.tolist()], *([each.label, *np.ravel(each.y)] for each in series)]
     numbers = {"exact": found.exact[1], "simulated": found.simulated[1], "customary": found.customary[1]}
     numbers |= {"patterson": found.patterson[1], "factor": round(found.patterson[0] / found.patterson[1])}
     chart = Chart(series, "Ignored inputs added", "Variance of the estimate", x_ticks=inert.tolist())
@@ -208,17 +202,8 @@ def coincidence(scene: Scene) -> Exhibit:
         "sound": owen.closed_form_weight("3.6", order, array.levels[0]),
         "without": len(owen.coincidences(array.select(range(array.d - 1)))),
     }
-    first, second, third = pair.columns[:3]
-    pictures = [
-        Grid(
-            design,
-            f"{scene.names[first]} and {scene.names[j]}",
-            pair=(first, j),
-            lit=pair.rows,
-            has_slices=False,
-        )
-        for j in (second, third)
-    ]
+    across, *others = pair.columns[:3]
+    pictures = [Grid(design, "", pair=(across, up), lit=pair.rows, has_slices=False) for up in others]
     return Exhibit(pictures, numbers, table)
 
 

@@ -4,67 +4,49 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
+from scipy.stats import skew
 
 import orthocube as oc
 from orthocube.papers import stein
 from orthocube_app.lessons.exhibit import Chart, Exhibit, Series, histogram, level, upright
-from orthocube_app.lessons.figures.common import estimates
+from orthocube_app.lessons.figures.common import estimates, scaled_variances
 from orthocube_app.state.scene import Scene
 
 
 def variance_terms(scene: Scene, *, sizes: Sequence[int], trials: int = 4000) -> Exhibit:
     """n times a Latin hypercube's variance, beside Corollary 1 and Theorem 3."""
-    model, n, rng = scene.model, np.array(sizes), np.random.default_rng(scene.settings.seed)
-    fit, terms = stein.additive_fit(model), [stein.variance_terms(model, size) for size in sizes]
-    measured = [estimates(model, "lhs", size, replicates=trials, rng=rng).var(ddof=1) for size in sizes]
-    series = [
-        level(fit.variance, n, "Random runs", "random"),
-        level(fit.residual_variance, n, "The interactions' variance", "theory"),
-        Series("line", n, n * [each.total for each in terms], "lhs", "Latin, by formula"),
-        Series("points", n, n * measured, "lhs", "Latin, simulated"),
+    model, rng = scene.model, np.random.default_rng(scene.settings.seed)
+    fit, theory = stein.additive_fit(model), [n * stein.variance_terms(model, n).total for n in sizes]
+    limits = [
+        level(fit.variance, sizes, "Random runs", "random"),
+        level(fit.residual_variance, sizes, "The interactions' variance", "theory"),
     ]
+    labels = ["Latin, by formula", "Latin, simulated"]
+    chart = scaled_variances(model, "lhs", sizes, theory, labels, *limits, replicates=trials, rng=rng)
     here = stein.variance_terms(model, scene.settings.n)
     parts = [here.residual, here.pairs, here.within_strata, here.total, here.predicted]
     scaled = [here.n * part for part in parts]
     table: list[list[str | float]] = [
-        [
-            f"Latin, n = {here.n}",
-            "Interactions",
-            "Extra for pairs",
-            "Extra within strata",
-            "Sum (close)",
-            "Exact",
-        ],
+        [f"n = {here.n}", "Interactions", "Extra for pairs", "Extra within strata", "Their sum", "Exact"],
         ["n × variance", *scaled],
         [f"Variance (÷ {here.n})", *parts],
     ]
     numbers = dict(zip(("first", "pairs", "within", "total", "exact"), scaled, strict=True))
     numbers |= {"residual": fit.residual_variance, "variance": fit.variance, "divided": here.total}
-    chart = Chart(
-        series,
-        "Runs (n)",
-        "n × variance of the estimate",
-        log="x",
-        x_ticks=sizes,
-        y_range=(0, 1.1 * fit.variance),
-    )
     return Exhibit([chart], numbers, table)
 
 
 def normal_limit(scene: Scene, *, trials: int = 4000) -> Exhibit:
     """Theorem 2's normal curve over a histogram of estimates."""
     found = stein.normal_limit(scene.model, scene.settings.n, replicates=trials, rng=scene.settings.seed)
-    made, deviations = (
-        histogram(found.estimates, "lhs", "Estimates"),
-        found.estimates - found.estimates.mean(),
-    )
+    made = histogram(found.estimates, "lhs", "Estimates")
     bell = Series("line", found.x, found.density, "theory", "Normal curve")
     numbers = {
         "mean": found.mean,
         "limit": found.deviation,
         "measured": found.estimates.std(ddof=1),
         "below": np.mean(found.estimates < found.mean),
-        "skewness": np.mean(deviations**3) / deviations.std() ** 3,
+        "skewness": float(skew(found.estimates)),
         "inside": np.mean(np.abs(found.estimates - found.mean) <= 1.96 * found.deviation),
     }
     span = (found.mean - 4 * found.deviation, found.mean + 5 * found.deviation)

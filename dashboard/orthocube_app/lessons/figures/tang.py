@@ -9,7 +9,7 @@ import numpy as np
 import orthocube as oc
 from orthocube.papers import tang
 from orthocube_app.lessons.exhibit import Chart, Exhibit, Grid, Matrix, Picture, Series, chosen, level
-from orthocube_app.lessons.figures.common import LABELS, cells, estimates, gaps
+from orthocube_app.lessons.figures.common import LABELS, cells, gaps, scaled_variances
 from orthocube_app.state.scene import Scene
 
 
@@ -49,32 +49,15 @@ def variance_limit(scene: Scene, *, levels: Sequence[int], trials: int = 2000) -
     """Corollary 2: n times the variance of U sampling, and the limits of three methods."""
     model, rng = scene.model, np.random.default_rng(scene.settings.seed)
     found = tang.variance_limit(model, levels)
-    n = found.sizes
-    measured = [
-        estimates(model, "oa-lhs", size, replicates=trials, rng=rng).var(ddof=1) for size in n.tolist()
+    sizes, theory, labels = found.sizes.tolist(), found.scaled_variance, [LABELS["oa-lhs"]]
+    limits = [
+        level(found.random_limit, sizes, "Random runs", "random"),
+        level(found.latin_limit, sizes, "Latin hypercube's limit", "lhs"),
+        level(found.limit, sizes, "Variance of the triples", "theory"),
     ]
-    series = [
-        level(found.random_limit, n, "Random runs", "random"),
-        level(found.latin_limit, n, "Latin hypercube's limit", "lhs"),
-        level(found.limit, n, "Variance of the triples", "theory"),
-        Series("line", n, found.scaled_variance, "oa-lhs", LABELS["oa-lhs"]),
-        Series("points", n, n * measured, "oa-lhs", LABELS["oa-lhs"]),
-    ]
+    chart = scaled_variances(model, "oa-lhs", sizes, theory, labels, *limits, replicates=trials, rng=rng)
     numbers = {"limit": found.limit, "latin": found.latin_limit, "random": found.random_limit}
-    numbers |= {
-        "few": n[0],
-        "many": n[-1],
-        "at_few": found.scaled_variance[0],
-        "at_many": found.scaled_variance[-1],
-    }
-    chart = Chart(
-        series,
-        "Runs (n)",
-        "n × variance of the estimate",
-        log="x",
-        x_ticks=n.tolist(),
-        y_range=(0, 1.08 * found.random_limit),
-    )
+    numbers |= {"few": sizes[0], "many": sizes[-1], "at_few": theory[0], "at_many": theory[-1]}
     return Exhibit([chart], numbers)
 
 
@@ -93,14 +76,8 @@ def additive_gap(scene: Scene, *, levels: Sequence[int], trials: int = 2000) -> 
         Series("points", sizes, [gap.measured for gap in found], "first", "Simulated"),
     ]
     pictures = [
-        Chart([*variances, chosen(n, variances)], "Runs (n)", "Simulated variance", log="xy", x_ticks=sizes),
-        Chart(
-            [*differences, chosen(n, differences)],
-            "Runs (n)",
-            "Difference of the two variances",
-            log="xy",
-            x_ticks=sizes,
-        ),
+        Chart([*series, chosen(n, series)], "Runs (n)", label, log="xy", x_ticks=sizes)
+        for series, label in ((variances, "Simulated variance"), (differences, "Their difference"))
     ]
     here = found[sizes.index(n)]
     numbers = {"predicted": here.predicted, "measured": here.measured, "error": here.standard_error}

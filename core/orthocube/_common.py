@@ -8,7 +8,7 @@ import numbers
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from types import ModuleType
-from typing import Any, ParamSpec, TypeAlias, TypeVar
+from typing import Any, ParamSpec, TypeAlias, TypeGuard, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -43,6 +43,11 @@ def whole(name: str, value: object, low: int = 1, high: int | None = None) -> in
     if high is not None and int(value) > high:
         raise LimitError(f"{name}={int(value):,} is past the limit of {high:,}; use that or less.")
     return int(value)
+
+
+def is_real(value: object) -> TypeGuard[float]:
+    """Whether this is a real number. True and False are not."""
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
 def wholes(name: str, values: object, low: int = 1, high: int | None = None) -> list[int]:

@@ -111,12 +111,11 @@ def _as_output(given: ArrayLike | Output, n: int) -> Output:
 def _named(inputs: Sequence[Input] | None, names: Sequence[str] | None, d: int) -> Sequence[Input]:
     """An input for each of d columns, under the names that were asked for."""
     inputs = [Input(f"x{j + 1}") for j in range(d)] if inputs is None else inputs
-    for given, rule in (
-        (inputs, f"inputs must hold {d} Input objects that vary"),
-        (names, f"names must have {d} entries"),
-    ):
-        if given is not None and len(given) != d:
-            raise OrthocubeError(f"{rule}, one for each column of points; got {len(given)}.")
+    rule = "one for each column of points"
+    if len(inputs) != d:
+        raise OrthocubeError(f"inputs must hold {d} Input objects that vary, {rule}; got {len(inputs)}.")
+    if names is not None and len(names) != d:
+        raise OrthocubeError(f"names must have {d} entries, {rule}; got {len(names)}.")
     return inputs if names is None else list(map(Input.of, names, inputs))
 
 

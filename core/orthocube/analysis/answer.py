@@ -1,7 +1,6 @@
 """What a study's runs say about one output, and about several side by side."""
 
 import math
-import numbers
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from orthocube._common import Floats, Ints, choose, listed, whole
+from orthocube._common import Floats, Ints, choose, is_real, listed, whole
 from orthocube._display import Printable, Summary
 from orthocube.analysis import tails
 from orthocube.analysis.average import two_values
@@ -373,7 +372,7 @@ def _share(found: Analysis, column: int) -> str:
 
 
 def _number(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or math.isnan(value):
+    if not is_real(value) or math.isnan(value):
         raise OrthocubeError(f"{name} must be a number; got {value!r}.")
     return float(value)
 

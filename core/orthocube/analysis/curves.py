@@ -64,9 +64,8 @@ class Curve(Printable):
     def _summary(self) -> Summary:
         places = np.searchsorted(self.times, self.index_times)
         rows = [[float(self.times[k]), *to_figures([self.mean[k], *self.band[k]], least=4)] for k in places]
-        return Summary(
-            f"A curve of {len(self.times):,} values", [self.time_name, "mean", "5 %", "95 %"], rows
-        )
+        title = f"A curve of {len(self.times):,} values"
+        return Summary(title, [self.time_name, "mean", "5 %", "95 %"], rows)
 
 
 def along_curve(runs: Runs, output: Output, *, is_doubted: bool) -> tuple[Curve, list[Note]]:

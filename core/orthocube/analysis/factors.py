@@ -40,9 +40,8 @@ class Factorial:
             edges = np.cumsum(chances)
             self.levels[j] = values, edges - chances / 2
             bases.append(Basis(partial(_at_places, layout.contrasts[j], edges[:-1]), tuple(edges[:-1])))
-            if len(layout.contrasts[j]) == len(
-                values
-            ):  # The number of centre points has no effect on a line.
+            # The number of centre points has no effect on a line.
+            if len(layout.contrasts[j]) == len(values):
                 weights *= (chances * n / counts)[codes]
         self.weights = None if np.allclose(weights, 1) else weights
         self.terms, left = _fitted_terms(layout, bases)

@@ -15,7 +15,6 @@ from orthocube._common import Floats, read_only
 from orthocube.analysis.figures import Figure, Indices, findings, rounding_margin
 from orthocube.analysis.runs import Runs
 from orthocube.effects.decomposition import Anova
-from orthocube.models.products import ProductSum
 from orthocube.surrogates import tuning
 from orthocube.surrogates.candidate import doubt, even_points
 from orthocube.surrogates.exponential import conditional_means
@@ -29,6 +28,7 @@ class Fitted:
     """A surrogate for the runs that worked, with what was measured of it. The rules are in its methods.
 
     Attributes:
+        terms: the fit, as a function on the unit cube.
         centre, variance: the mean and the variance of the fit.
         shifts: (2, 1 + d), for clamping the fit's outputs and then its inputs: the mean size of the change,
             and how far the root of each first-order index moves.
@@ -42,7 +42,7 @@ class Fitted:
         error = 0.0 if checks is None else float(np.nanmean((checks - fit(runs.everywhere)) ** 2))
         if checks is not None and error > fit.error:
             fit = replace(fit, error=error, q_squared=min(fit.q_squared, 1 - error / np.nanvar(checks)))
-        self.fit, self.q_squared = fit, fit.q_squared
+        self.fit, self.terms, self.q_squared = fit, fit.terms, fit.q_squared
         parts = self.effects()
         self.centre, self.variance, self.second_order = parts.mean, parts.variance, parts.second_order
         self.first_order, self.total = parts.first_order, parts.total
@@ -67,11 +67,6 @@ class Fitted:
         self.unseen = 1 - (float(values.var()) + fit.left) / parts.variance
         if not (self.variance and math.isfinite(fit.error + self.variance + self.shifts.sum())):
             raise ArithmeticError
-
-    @property
-    def terms(self) -> ProductSum:
-        """The fit, as a function on the unit cube."""
-        return self.fit.terms
 
     @property
     def levels(self) -> dict[int, tuple[Floats, Floats]]:

@@ -54,12 +54,7 @@ class Output:
                 f"got shape {values.shape}."
             )
         times = None if self.times is None else read_only(floats("times", self.times).copy())
-        if times is not None and not (
-            times.ndim == 1
-            and times.shape == values.shape[1:]
-            and np.isfinite(times).all()
-            and (np.diff(times) > 0).all()
-        ):
+        if times is not None and not (times.shape == values.shape[1:] and _are_rising(times)):
             raise OrthocubeError(
                 f"The times of {self.name!r} must rise, with one for each point of its curve."
             )
@@ -95,3 +90,7 @@ class Output:
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.values, dtype=dtype, copy=copy)
+
+
+def _are_rising(times: Floats) -> bool:
+    return times.ndim == 1 and bool(np.isfinite(times).all() and (np.diff(times) > 0).all())

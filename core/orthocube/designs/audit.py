@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orthocube._common import Floats, Ints, listed, read_only, unit_points
-from orthocube._display import Printable, Summary
+from orthocube._display import Summary
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs import measures, nets
-from orthocube.designs.design import Design
+from orthocube.designs.design import Balance, Design
 from orthocube.designs.gains import Gains, gains, worst_in_words
 from orthocube.designs.strata import balanced_cells, cells, decimals, tolerances
 from orthocube.designs.underlying import underlying_array
@@ -20,7 +20,7 @@ _PRINTED_RUNS, _NOTED_INPUTS = 5_000, 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Audit(Printable):
+class Audit(Balance):
     """What a set of points balances, and how well it fills the cube. Get one from `audit`.
 
     Each measure is computed when it is first read. Runs, inputs and strata count from 0 in attributes and
@@ -52,16 +52,6 @@ class Audit(Printable):
     tolerance: Floats
 
     @property
-    def n(self) -> int:
-        """The number of runs."""
-        return int(self.points.shape[0])
-
-    @property
-    def d(self) -> int:
-        """The number of inputs."""
-        return int(self.points.shape[1])
-
-    @property
     def is_latin(self) -> bool:
         """Whether every input has one run in each of its n strata."""
         return all(self.latin_inputs)
@@ -86,11 +76,6 @@ class Audit(Printable):
     def array(self) -> OrthogonalArray | None:
         """The runs' cells on the finest grid where they have strength 2 or more; else None."""
         return underlying_array(self.points, self.tolerance)
-
-    @property
-    def strength(self) -> int:
-        """The counted strength of ``array``; without one, 1 if the points are Latin and else 0."""
-        return int(self.is_latin) if self.array is None else self.array.strength
 
     @cached_property
     def t_values(self) -> dict[int, int | None]:

@@ -31,8 +31,41 @@ class Step(NamedTuple):
     criterion: str = ""
 
 
+class Balance(Printable):
+    """The size and the balance of some points, for a design, its audit and its file alike.
+
+    Each subclass gives the three attributes their types, as fields or as read-only properties.
+    """
+
+    points: Any
+    array: Any
+    is_latin: Any
+
+    @property
+    def n(self) -> int:
+        """The number of runs."""
+        return int(self.points.shape[0])
+
+    @property
+    def d(self) -> int:
+        """The number of inputs."""
+        return int(self.points.shape[1])
+
+    @property
+    def levels(self) -> tuple[int, ...]:
+        """How many strata each input has: its array's levels, else n if it is Latin, else 1."""
+        if self.array is not None:
+            return tuple(self.array.levels)
+        return (self.n if self.is_latin else 1,) * self.d
+
+    @property
+    def strength(self) -> int:
+        """How many inputs at a time are known to be balanced on the grid of ``levels``."""
+        return int(self.is_latin if self.array is None else self.array.strength)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Design(Printable):
+class Design(Balance):
     """``n`` runs of ``d`` inputs, with the guarantees that they still have.
 
     A design has the length, the rows and the indexing of its ``points``. Get one from `sample`.
@@ -89,28 +122,6 @@ class Design(Printable):
     def shape(self) -> tuple[int, int]:
         """(n, d)."""
         return self.n, self.d
-
-    @property
-    def n(self) -> int:
-        """The number of runs."""
-        return int(self.points.shape[0])
-
-    @property
-    def d(self) -> int:
-        """The number of inputs."""
-        return int(self.points.shape[1])
-
-    @property
-    def levels(self) -> tuple[int, ...]:
-        """How many strata each input has: its array's levels, else n if it is Latin, else 1."""
-        if self.array is not None:
-            return self.array.levels
-        return (self.n if self.is_latin else 1,) * self.d
-
-    @property
-    def strength(self) -> int:
-        """How many inputs at a time are guaranteed to be balanced on the grid of ``levels``."""
-        return int(self.is_latin) if self.array is None else self.array.strength
 
     @property
     def strata(self) -> Ints:

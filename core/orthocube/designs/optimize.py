@@ -1,7 +1,6 @@
 """Improve a design by exchanges that keep it Latin and keep its strength."""
 
 import math
-import numbers
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import Floats, Ints, Progress, Seed, callback, choose, generator, takes_rng
+from orthocube._common import Floats, Ints, Progress, Seed, callback, choose, generator, is_real, takes_rng
 from orthocube.designs.audit import audit
 from orthocube.designs.criteria import CRITERIA, Criterion, Term
 from orthocube.designs.design import Design, Step
@@ -82,8 +81,7 @@ def optimize(
     (True, True)
     """
     kind = choose("criterion", criterion, CRITERIA)
-    is_number = isinstance(effort, numbers.Real) and not isinstance(effort, bool)
-    if not (is_number and 0 < effort <= MAX_EFFORT):
+    if not (is_real(effort) and 0 < effort <= MAX_EFFORT):
         raise OrthocubeError(f"effort must be a number above 0 and up to {MAX_EFFORT}; got {effort!r}.")
     random, report, show = generator(rng), callback("progress", progress), callback("watch", watch)
     source = design if isinstance(design, Design) else audit(design)

@@ -7,11 +7,11 @@ from functools import cached_property, partial
 import numpy as np
 
 from orthocube._common import Floats, Ints, listed
-from orthocube._display import Printable, Summary
+from orthocube._display import Summary
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.arrays.corrections import Cell, corrections, crowded_cells
 from orthocube.designs.audit import Audit, audit
-from orthocube.designs.design import Design
+from orthocube.designs.design import Balance, Design
 from orthocube.designs.gains import gains, worst_in_words
 from orthocube.designs.ranges import judging_ranges
 from orthocube.files.columns import levels, matching, placing
@@ -31,7 +31,7 @@ _MOST_BROKEN = 100_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DesignFile(Printable):
+class DesignFile(Balance):
     r"""What a file of runs holds. Get one from `read_design`.
 
     Attributes
@@ -94,29 +94,14 @@ class DesignFile(Printable):
     audit: Audit | None = None
 
     @property
-    def n(self) -> int:
-        """The number of runs."""
-        return self.design.n
-
-    @property
-    def d(self) -> int:
-        """The number of inputs."""
-        return self.design.d
+    def points(self) -> Floats:
+        """(n, d) in the unit cube."""
+        return self.design.points
 
     @property
     def array(self) -> OrthogonalArray | None:
         """The array itself, or the one beneath a design that has strength 2 or more; else None."""
         return self.design.array
-
-    @property
-    def levels(self) -> tuple[int, ...]:
-        """Each input's levels: the array's, else n for a Latin design, else 1."""
-        return self.design.levels
-
-    @property
-    def strength(self) -> int:
-        """The counted strength on the grid of ``levels``."""
-        return self.design.strength
 
     @property
     def is_latin(self) -> bool:
@@ -189,9 +174,8 @@ def read_design(
     may_be_array = not is_named and runs.table.n > 1
     is_array = options.kind == "array" if options.kind else may_be_array and _are_levels(columns)
     groups, pairs = roles.groups(), {} if is_array else matching.paired(columns, varying(runs.inputs))
-    made = partial(
-        DesignFile, replicates=groups + 1 if roles.having(REPLICATE) else None, columns=roles.shown()
-    )
+    replicates = groups + 1 if roles.having(REPLICATE) else None
+    made = partial(DesignFile, replicates=replicates, columns=roles.shown())
     if is_array:
         return _array(runs.table, columns, partial(made, notes=tuple(notes)))
     unstated = _unstated(runs.table, [column for column, item in pairs.items() if item is None], groups)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from orthocube._common import Floats, choose, floats, unit_points
+from orthocube._common import Floats, choose, floats, is_real, unit_points
 from orthocube.analysis.output import Output
 from orthocube.designs.design import Design
 from orthocube.errors import LimitError, OrthocubeError
@@ -172,13 +172,11 @@ def run_columns(
         not_run: what to write for a run that is not yet made, if not NaN.
     """
     n, drawn = len(values), iter(values.T)
-    columns = (
-        [] if replicates is None else [(REPLICATE, _per_run("replicates", replicates, n).astype(np.int64))]
-    )
+    labels = None if replicates is None else _per_run("replicates", replicates, n)
+    columns = [] if labels is None else [(REPLICATE, labels.astype(np.int64))]
     for item in inputs:
-        columns.append(
-            (item.name, _written(item, item.ppf(np.zeros(n)) if item.is_constant else next(drawn)))
-        )
+        own = item.ppf(np.zeros(n)) if item.is_constant else next(drawn)
+        columns.append((item.name, _written(item, own)))
     for output in outputs:
         parts = output.values.reshape(len(output.values), -1).T
         for heading, part in zip(output_headings(output), parts, strict=True):
@@ -235,7 +233,7 @@ def _csv(header: Sequence[str], columns: Sequence[NDArray[Any]]) -> bytes:
 def _field(value: object) -> str:
     if value is None:
         return ""
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+    if is_real(value):
         return str(value) if isinstance(value, numbers.Integral) else repr(float(value))
     text = str(value)
     text = "'" + text if needs_guard(text) else text

@@ -56,11 +56,9 @@ def _plain(array: Any) -> Any:
 
 
 def _design_data(design: Design) -> dict[str, object]:
+    plain = ("method", "options", "is_latin", "strength", "centered", "fixed")
     return {
-        **{
-            key: getattr(design, key)
-            for key in ("method", "options", "is_latin", "strength", "centered", "fixed")
-        },
+        **{key: getattr(design, key) for key in plain},
         "history": [step._asdict() for step in design.history],
         "notes": [{"text": note, **vars(note)} for note in design.notes],
         "array": design.array and {"construction": design.array.construction, "table": design.array.table},
@@ -140,17 +138,14 @@ def _part(data: object, key: str, kind: type, *, optional: bool = False) -> Any:
 
 def _parts(data: object, required: Mapping[str, type], **optional: type) -> dict[str, Any]:
     """Some parts of an object, each of its own kind. An optional part that is null or absent is left out."""
-    found = {
-        key: _part(data, key, kind, optional=key in optional)
-        for key, kind in (optional | dict(required)).items()
-    }
+    kinds = optional | dict(required)
+    found = {key: _part(data, key, kind, optional=key in optional) for key, kind in kinds.items()}
     return {key: value for key, value in found.items() if value is not None}
 
 
 def _input(data: object) -> Input:
-    return Input(
-        **_parts(data, {"name": str, "distribution": str, "parameters": list}, weights=list, unit=str)
-    )
+    parts = _parts(data, {"name": str, "distribution": str, "parameters": list}, weights=list, unit=str)
+    return Input(**parts)
 
 
 def _notes(data: object) -> tuple[Note, ...]:
@@ -173,9 +168,8 @@ def _design(data: Mapping[str, Any]) -> Design:
     array = None
     if stored := _part(data, "array", dict, optional=True):
         counted = OrthogonalArray.from_table(floats("table", _part(stored, "table", list)))
-        array = OrthogonalArray(
-            counted.table, counted.levels, counted.strength, _part(stored, "construction", str)
-        )
+        construction = _part(stored, "construction", str)
+        array = OrthogonalArray(counted.table, counted.levels, counted.strength, construction)
     parts = _parts(
         data, {"points": list, "method": str, "is_latin": bool, "centered": bool}, fixed=int, options=dict
     )

@@ -1,12 +1,11 @@
 """Choosing a design for a budget of runs, or for a standard error, and saying why."""
 
 import math
-import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, partial
 
-from orthocube._common import MAX_INPUTS, Progress, whole
+from orthocube._common import MAX_INPUTS, Progress, callback, is_real, whole
 from orthocube._display import Printable, Summary
 from orthocube.errors import LimitError, OrthocubeError
 from orthocube.models.inputs import Inputs, as_inputs, varying
@@ -102,13 +101,11 @@ def recommend(
     >>> recommend(8, 60).recommended.label
     'OA-based Latin hypercube, 49 runs, 7 levels'
     """
-    jumps, report = _jumps(d, inputs, model), progress or (lambda share: None)
-    if not callable(report):
-        raise OrthocubeError(f"progress must be a function of the share that is done; got {progress!r}.")
+    jumps, report = _jumps(d, inputs, model), callback("progress", progress)
     if (budget is None) == (error is None):
         raise OrthocubeError("Give one of budget, the runs you can afford, and error, the error to reach.")
     if error is not None:
-        if isinstance(error, bool) or not isinstance(error, numbers.Real) or not 0 < error < math.inf:
+        if not is_real(error) or not 0 < error < math.inf:
             raise OrthocubeError(f"error must be a number above 0, in the output's units; got {error!r}.")
         if model is None or correlated:
             raise OrthocubeError("error needs a function of independent inputs; without one, give a budget.")

@@ -591,9 +591,8 @@ class Study(Contents, Printable):
         chosen = choose("output", self._default_output if output is None else output, self.outputs)
         if merging.open_questions(self) and (question := far_off(chosen.name, chosen.values)):
             raise _FarOffError(*question.args)
-        return analyze_runs(
-            self, chosen, self.model if self.formula and chosen.formula == self.formula else None
-        )
+        formula = self.model if self.formula and chosen.formula == self.formula else None
+        return analyze_runs(self, chosen, formula)
 
     def overview(self, *, progress: Progress | None = None) -> Overview:
         """Analyse every output.

@@ -68,7 +68,7 @@ class Tally:
         return variance, variance * math.sqrt(max(kurtosis - (count - 3) / (count - 1), 0) / count)
 
     def variance_interval(self) -> tuple[float, float]:
-        """(low, high) at 95 %: the chi-squared interval, on fewer degrees of degrees if tails are heavy."""
+        """(low, high) at 95 %: the chi-squared interval, on fewer degrees of freedom if tails are heavy."""
         variance, error = self.variance()
         if not variance:
             return 0.0, 0.0

@@ -55,11 +55,11 @@ def _either_way(side: re.Match[str]) -> str:
     return f'<span data-stacked="{stacked}"><span>{text}</span></span>'
 
 
-def paragraphs(text: str, numbers: Mapping[str, float | str], kind: str = "") -> words.Html:
+def paragraphs(text: str, numbers: Mapping[str, float | str]) -> words.Html:
     """Blank lines part paragraphs. A line that starts and ends with $$ is a displayed formula."""
     parts = text.split("$$")
     return words.join(
-        words.Html(mathml(block, display=True)) if k % 2 else words.paragraph(sentence(block, numbers), kind)
+        words.Html(mathml(block, display=True)) if k % 2 else words.paragraph(sentence(block, numbers))
         for k, part in enumerate(parts)
         for block in part.split("\n\n")
     )

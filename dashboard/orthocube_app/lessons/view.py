@@ -104,11 +104,8 @@ class LessonsView(View):
             return words.join([back, contents.learnt(course, _button)])
         if place is None or case is None:
             return contents.html(course, self._thumbnails.value or {}, _button)
-        step, exhibit, status = (
-            place.step,
-            self._exhibit.value,
-            words.paragraph(self._exhibit.error, "warning"),
-        )
+        step, exhibit = place.step, self._exhibit.value
+        status = words.paragraph(self._exhibit.error, "warning")
         if exhibit is not None and exhibit.progress == 1:
             self._asked = exhibit.numbers if case is step.asked else self._asked
         elif not status:

@@ -91,13 +91,9 @@ class CurvesPlot(Plot):
         self.hover(marks, _TIP)
 
     def update(
-        self,
-        study: oc.VarianceStudy | None,
-        measure: str = "variance",
-        n: int | None = None,
-        slopes: bool = False,
+        self, study: oc.VarianceStudy, measure: str = "variance", n: int | None = None, slopes: bool = False
     ) -> None:
-        """Draw the study so far, with the size n marked and any reference slopes; or clear the figure."""
+        """Draw the study so far, with the size n marked and any reference slopes."""
         self.figure.yaxis.axis_label = AXIS_LABELS[measure]
         self._chosen.location = n
         curves = curves_of(study, measure)

@@ -55,11 +55,11 @@ class Occupancy:
         return "✓" if self.is_balanced else f"{self.empty} empty" if self.empty else "uneven"
 
 
-def occupancy(strata: Ints, levels: Sequence[int], expected: float | None = None) -> Occupancy:
+def occupancy(strata: Ints, levels: Sequence[int]) -> Occupancy:
     """Count (n, k) strata on the grid with these levels."""
     cells = math.prod(levels)
     counts = np.bincount(np.ravel_multi_index(tuple(strata.T), tuple(levels)), minlength=cells)
-    return Occupancy(counts.reshape(levels), len(strata) / cells if expected is None else expected)
+    return Occupancy(counts.reshape(levels), len(strata) / cells)
 
 
 def runs_held(counts: Ints) -> str:

@@ -160,9 +160,7 @@ class Curve:
         return min(max(abs(bias) - margin, 0) ** 2, measured), measured, (abs(bias) + margin) ** 2
 
 
-def curves_of(study: oc.VarianceStudy | None, measure: str) -> list[Curve]:
+def curves_of(study: oc.VarianceStudy, measure: str) -> list[Curve]:
     """A curve for each method in the study."""
-    if study is None:
-        return []
     by_method = groupby(study.measurements, key=lambda row: row.method)
     return [Curve(study, list(rows), measure) for _, rows in by_method]

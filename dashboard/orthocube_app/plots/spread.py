@@ -49,15 +49,14 @@ class SpreadPlot(Plot):
         mine = plot.scatter("x", "y", source=self._mine, marker="marker", fill_color="colour", size=14)
         self.inked(mine.glyph, "line_color")
 
-    def update(self, study: oc.VarianceStudy | None, n: int, mine: tuple[str, float] | None = None) -> None:
+    def update(self, study: oc.VarianceStudy, n: int, mine: tuple[str, float] | None = None) -> None:
         """Draw the methods measured at n.
 
         ``mine`` marks one design's (method, estimate) on that row. A "given" design has a row of its own.
         """
         self.figure.xaxis.axis_label = f"Estimated mean from {n:,} runs"
-        rows = [row for row in study.measurements if row.n == n] if study else []
-        truth = study.true_mean if study else None
-        self._truth.location = truth
+        rows = [row for row in study.measurements if row.n == n]
+        truth = self._truth.location = study.true_mean
         binned = {row.method: _binned(row) for row in rows if row.variance}
         in_view = [end for found in binned.values() for end in _bulk(*found)]
         left = self._fit_axes(rows, truth, in_view, mine[1] if mine else None) if rows else 0

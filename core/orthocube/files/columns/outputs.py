@@ -77,9 +77,8 @@ def _numbers(table: Table, column: Column) -> Floats:
         return flag
     for run in np.flatnonzero(column.states == TEXT).tolist():
         if re.search(r"\d", column.text[run]) and not _SAYS_FAILED.search(column.text[run]):
-            raise table.fault(
-                column, run, "which is not a plain number; correct it, or write NaN if it failed"
-            )
+            problem = "which is not a plain number; correct it, or write NaN if it failed"
+            raise table.fault(column, run, problem)
     if np.isnan(column.values).all() and (column.states == TEXT).any():
         raise OrthocubeError(f"The {column.title} holds words; write an outcome as 1 and 0.")
     return column.values

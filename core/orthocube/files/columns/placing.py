@@ -79,9 +79,8 @@ def place(table: Table, inputs: Mapping[Column, Input], groups: Ints) -> Placed:
     parts = []
     for column, item in inputs.items():
         values = _positions(table, column, item) if item.is_text else numbers(table, column)
-        points, tolerance, is_possible = (_discrete if item.atoms else _continuous)(
-            item, values, groups, column
-        )
+        placer = _discrete if item.atoms else _continuous
+        points, tolerance, is_possible = placer(item, values, groups, column)
         if not is_possible.all():
             brief = textwrap.shorten(item.description, 80, placeholder=" ...)", break_on_hyphens=False)
             problem = f"which is impossible for {brief}; correct the value or the input"

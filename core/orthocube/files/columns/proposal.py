@@ -46,9 +46,8 @@ def proposed_inputs(columns: Sequence[Column], *, has_results: bool) -> list[Col
         return first
     if not has_results or len(others) < len(columns):
         return others
-    swept = list(
-        takewhile(lambda c: levels.is_factor(c) and not np.ptp(np.bincount(levels.codes(c))), others)
-    )
+    factors = takewhile(levels.is_factor, others)
+    swept = list(takewhile(lambda column: not np.ptp(np.bincount(levels.codes(column))), factors))
     if 0 < len(swept) < len(others):
         return swept
     if 2 <= len(last) == len(others) - 1:

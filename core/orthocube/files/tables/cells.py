@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,11 +57,9 @@ def convert(cells: Sequence[str], decimal: str | None) -> tuple[Floats, NDArray[
     joined = "\0".join(cells)
     if "_" not in joined and not (decimal == "comma" and "." in joined):
         plain = joined.replace(",", ".").split("\0") if decimal == "comma" else cells
-        try:
+        with suppress(ValueError):
             values = np.fromiter(map(float, plain), np.float64, len(cells))
             return values, np.isnan(values).astype(np.uint8) * np.uint8(MISSING)
-        except ValueError:
-            pass
     meanings = {cell: _meaning(cell, decimal) for cell in set(cells)}
     pairs = np.array([meanings[cell] for cell in cells])
     return pairs[:, 0], pairs[:, 1].astype(np.uint8)

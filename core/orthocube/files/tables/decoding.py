@@ -21,9 +21,8 @@ def decode(data: bytes, encoding: str | None, notes: list[Note]) -> str:
         chaos = {name: m.chaos * name.startswith("cp") for m in matches for name in m.could_be_from_charset}
         encoding = min(_ENCODINGS, key=lambda name: chaos.get(name, math.inf))
         if encoding.startswith("cp"):
-            notes.append(
-                Note("encoding", f"Read the text as {encoding}; if it looks wrong, give its encoding.")
-            )
+            told = f"Read the text as {encoding}; if it looks wrong, give its encoding."
+            notes.append(Note("encoding", told))
     try:
         text = data.decode(encoding)
     except LookupError:

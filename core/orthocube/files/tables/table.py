@@ -222,9 +222,8 @@ def _notes(found: Scan, body: Ints, header_row: int | None) -> list[Note]:
         notes.append(Note("numeric-header", text))
     if len(short := body[widths < grid.width]):
         text = f"{grid.place(short[0]).capitalize()} has fewer cells than the table has columns; in it and in"
-        notes.append(
-            Note("short-rows", f"{text} any like it, the last were taken as blank.", is_warning=True)
-        )
+        text += " any like it, the last were taken as blank."
+        notes.append(Note("short-rows", text, is_warning=True))
     if "comma" in found.decimals:
         notes.append(Note("decimal-comma", "Read commas in numbers as decimal marks."))
     return notes

@@ -82,10 +82,8 @@ def fitted_mean(scene: Scene, *, trials: int = 12) -> Exhibit:
     now, model, truth = scene.settings, scene.model, oc.anova(scene.model).mean
     points = oc.replicate(now.method, now.n, now.d, replicates=trials, rng=now.seed)
     found = [planning.analyze(x, y) for x, y in zip(points, outputs(model, points), strict=True)]
-    plain, best = (
-        np.array([a.interval for a in found], float),
-        np.array([a.best.interval for a in found], float),
-    )
+    plain = np.array([a.interval for a in found], float)
+    best = np.array([a.best.interval for a in found], float)
     numbers = {
         "width": np.median(np.ptp(best, axis=1) / np.ptp(plain, axis=1)),
         "held": int(np.sum(_holds(best, truth))),

@@ -26,7 +26,8 @@ def test_the_methods_with_every_function_in_every_tab(function):
         turn = IN_TURN[list(oc.MODELS).index(function) % len(IN_TURN)]
         for method in (name for name in oc.METHODS if name == turn or name not in IN_TURN):
             page.change(tab="strata", method=method, n=16)
-            assert page.visit.settings.method == method
+            has_a_size = oc.METHODS[method].sizes(page.visit.settings.d, max_runs=10_000)
+            assert (page.visit.settings.method == method) == bool(has_a_size)
             assert_every_tab_is_drawn(page)
 
 

@@ -119,13 +119,10 @@ class RemovalBars(Diagram):
         is_higher = shares[-1][0] - parts.unexplained >= 5e-5
         last = "Higher or unexplained" if is_higher else "Unexplained"
         names = ["Main effects", "Pairs", "Triples", last if parts.unexplained >= 5e-5 else "Higher"]
-        segments, longest = [], 1.0
+        segments = []
         for y, (method, theory) in zip(places, predictions.items(), strict=True):
             if method in SERVED:
-                # A poor sampler's bar would squash all the others, so only its label gives its full length.
-                end = min(theory.variance / random, max(longest, 2.0))
-                segments.append((y, 0.0, 1.0, end, GREY, "Not split"))
-                longest = max(longest, end)
+                segments.append((y, 0.0, 1.0, theory.variance / random, GREY, "Not split"))
                 continue
             start = 0.0
             for k, (share, text) in enumerate(shares):
@@ -133,10 +130,11 @@ class RemovalBars(Diagram):
                     kept, order = theory.by_order[k] / random, f"{names[k]} {text}"
                     segments.append((y, start, start + share, start + kept, ORDER_COLOURS[k], order))
                     start += max(share, kept)
-            longest = max(longest, start)
+        # A poor design's bar would squash all the others, so it is cut short. Its label gives its length.
+        longest = min(max([1.0, *(max(segment[1:4]) for segment in segments)]), 2.0)
         self.figure.x_range.end = 1.1 * longest
         styles = [style_of(method) for method in predictions]
-        fill(self._parts, segments)
+        fill(self._parts, [(row[0], *(min(x, longest) for x in row[1:4]), *row[4:]) for row in segments])
         marks = zip(places, styles, strict=True)
         fill(self._marks, [(1.055 * longest, y, style.marker, style.colour) for y, style in marks])
         name_ticks(self.figure.yaxis[0], places, [style.label for style in styles], 20)

@@ -95,7 +95,7 @@ class Plot:
     def add_legend(self, renderer: Any, **options: Any) -> None:
         """List the ``label`` column of a renderer's source above the plot, in as few rows as fit."""
         items = [models.LegendItem(label={"field": "label"}, renderers=[renderer])]
-        legend = models.Legend(items=items, ncols=4, margin=2, padding=2, **options)
+        legend = models.Legend(items=items, ncols=4, margin=2, padding=2, glyph_height=14, **options)
         self.figure.add_layout(legend, "above")
         self.refit(_FIT_LEGEND, renderer.data_source, legend=legend)
 

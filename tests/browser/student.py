@@ -81,7 +81,7 @@ def work_through(body, step):
         button.click()
         expect(button).to_have_attribute("aria-pressed", "true")
         is_named = said(step.question, other) != said(step.question, step.asked)
-        asked = said(step.question, step.asked) if is_named else f"= {step.asked.name}.)"
+        asked = said(step.question, step.asked) if is_named else f"set to “{step.asked.name}”.)"
         expect(body.locator(".question")).to_contain_text(asked)
         expect(body.locator(".setup")).to_contain_text(said(step.setup, other))
         wait_until_drawn(body)

@@ -91,8 +91,14 @@ def test_a_picture_has_each_slice_in_its_colour(app, query):
         assert (pixels[: len(pixels) * 3 // 4] == list(bytes.fromhex(colour[1:]))).all(axis=2).sum() > 200
 
 
-@pytest.mark.parametrize("query", ["tab=variance&replicates=100&curves=lhs", "tab=strata"])
-def test_a_slide_is_full_hd_with_large_text_and_no_cursor_and_the_plot_goes_back(app, query):
+@pytest.mark.parametrize(
+    ("query", "names"),
+    [
+        ("tab=variance&replicates=100&curves=lhs", ["Function: Sobol' g", "Latin hypercube", "Runs (n)"]),
+        ("tab=strata", ["OA-based Latin hypercube, 49 runs"]),
+    ],
+)
+def test_a_slide_is_full_hd_with_large_text_and_no_cursor_and_the_plot_goes_back(app, query, names):
     app.open(query).see("Finished" if "variance" in query else "exactly one run")
     sizes = app.wait_for_plots(1 + ("variance" in query))
     app.click("Save this plot")
@@ -100,7 +106,8 @@ def test_a_slide_is_full_hd_with_large_text_and_no_cursor_and_the_plot_goes_back
     slide = ElementTree.fromstring(app.download("Save as SVG"))
     width = float(slide.get("viewBox").split()[2])
     assert float(slide.get("font-size")) * 1920 / width > 32
-    assert "OA-based Latin hypercube, 49 runs" in " ".join(text.text for text in slide.iter(f"{SVG}text"))
+    written = " ".join(text.text for text in slide.iter(f"{SVG}text"))
+    assert [name for name in names if name not in written] == []
     assert not [path for path in slide.iter(f"{SVG}path") if path.get("stroke-width") == "12"]
     assert Image.open(io.BytesIO(saved(app, "PNG"))).size == (1920, 1080)
     after = app.wait_for_plots(len(sizes))

@@ -15,7 +15,7 @@ run: $(VENV)/.with-app
 test: $(VENV)/.with-test
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not slow" $(ARGS)
 
-# All the rest: the other browser tests, the longest tests of servers, and the sweeps.
+# All the rest: the other browser tests, the longest tests of servers and statistics, and the sweeps.
 test-slow: $(VENV)/.with-test
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m slow $(ARGS)
 
@@ -39,8 +39,8 @@ check-lowest: $(VENV)/.with-test
 	$(BIN)/python -m tests.installs lowest
 
 # The tests that depend most on Panel and Bokeh, on this machine's newest Python and whatever pip resolves there.
-check-newest: $(VENV)/.with-test
-	$(BIN)/python -m tests.installs newest
+check-newest:
+	$(PYTHON) -m tests.installs newest
 
 # pip is what is looked for, since uv makes the same folder without it.
 $(BIN)/pip:

@@ -172,6 +172,7 @@ def test_a_worker_on_windows_takes_a_low_priority_class(monkeypatch):
     assert asked == [0x4000]
 
 
+@pytest.mark.slow
 def test_long_built_in_tasks_give_way_and_still_finish(tmp_path):
     gate = tmp_path / "gate"
     long = f"import os, time\nwhile not os.path.exists({str(gate)!r}): time.sleep(0.05)\n"

@@ -176,6 +176,7 @@ def test_study_shows_a_bar_only_on_a_terminal(run, monkeypatch):
     assert "100%" in run.notes
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_numbers_for_a_users_file(run):
     distributed = pytest.importorskip("distributed")
     line = "study --model borehole.py:flow --inputs borehole_inputs.csv"

@@ -7,6 +7,7 @@ from tests.planning.calibration import KINDS, SIZES, STORED, judged, truths
 from tests.planning.cases import CASES
 
 
+@pytest.mark.slow
 def test_intervals_that_are_not_rough_cover_and_are_not_wide():
     """Each function has one design of each size, with seeds on which nothing was tuned."""
     rough, misses, widths = [], [], []

@@ -51,6 +51,7 @@ def test_a_room_full_of_visitors_loses_no_update(server):
     assert server.log[logged:] == ""
 
 
+@pytest.mark.slow
 def test_tabs_that_close_in_the_middle_of_an_update_leave_the_log_quiet(server):
     async def leave_at_once(seed):
         visitor = await Visitor().open(server.url, f"tab=variance&seed={seed}")
@@ -123,6 +124,7 @@ def test_a_busy_port_is_named_and_other_origins_are_refused(server):
         time.sleep(0.05)
 
 
+@pytest.mark.slow
 def test_visitors_who_arrive_and_click_all_at_once_each_keep_their_own_page(server):
     """Bokeh 3.10 builds their pages in several threads."""
 

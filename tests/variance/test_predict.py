@@ -213,6 +213,7 @@ def test_a_fit_to_kinks_and_jumps_is_within_a_tenth_or_is_not_used(formula, law,
     ],
 )
 @pytest.mark.parametrize("make", [oc.Model.from_formula, untyped])
+@pytest.mark.slow
 def test_heavy_tails_are_predicted_to_a_tenth_or_called_rough(law, least, make):
     """Simulation converges too slowly here, but a sum's variance follows from the strata's means."""
     model, checked = make("x + y", {"x": law, "y": U}), 0

@@ -26,6 +26,7 @@ from orthocube.notes import Note
 from orthocube.surrogates.candidate import EXACT
 
 _NEGLIGIBLE = 0.01
+"""An index that is surely smaller is not unknown: it is known to be small."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -32,6 +32,8 @@ class Dashboard:
             "set": lambda text, name: visit.change(**{name: links.read_field(name, text)}),
             "redraw": lambda _: visit.change(seed=(visit.settings.seed + 1) % (MAX_SEED + 1)),
             "dismiss": lambda _: visit.fail(""),
+            "pause-work": lambda _: visit.runner.pause(),
+            "resume-work": lambda _: visit.runner.resume(),
             "give-up": lambda _: visit.arrivals.stop(),
             "ask-again": lambda _: visit.arrivals.follow(visit.scene, again=True),
             "recall": visit.recall,
@@ -90,6 +92,7 @@ class Dashboard:
         if tab != self._tab and self._tab in self._views:
             self._views[self._tab].leave()
         self._tab = tab
+        self._visit.runner.resume()
         if self._is_waiting:
             if not self._visit.arrivals.is_brief:  # The tab's earlier jobs may be holding up the design.
                 self.view(tab).leave()
@@ -123,6 +126,9 @@ class Dashboard:
             if isinstance(study := self._views.get("study"), StudyView) and (dialog := study.check.html()):
                 parts["main"] = words.join([parts["main"], form.section("study", dialog)])
         finally:
+            parts["stored"] = words.join(each.stored for each in self._views.values())
+            state, has_stop = self._visit.runner.state, ">Stop</button>" in parts["main"]
+            parts["work"] = "" if state == "running" and has_stop else state
             self._visit.bridge.param.update({name: str(part) for name, part in parts.items()})
             self._visit.bridge.turn = self._turn
 

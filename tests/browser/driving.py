@@ -24,7 +24,7 @@ NO_CHROMIUM = (
 )
 
 _SOURCE = """(name) => {
-  const source = [...window.Bokeh?.documents[0]?.all_models ?? []].find((model) => model.name === name)
+  const source = (window.Bokeh?.documents ?? []).map((each) => each.get_model_by_name(name)).find(Boolean)
   const plain = (value) => typeof value === "object" && value?.length >= 0 ? Array.from(value, plain) : value
   return source && Object.fromEntries(Object.entries(source.data).map(([key, rows]) => [key, plain(rows)]))
 }"""

@@ -89,7 +89,7 @@ def visit_all_four_tabs(app, n, d, variance_says):
     app.see(f"the mean of {n} random runs")
 
 
-_POINTS = 'Bokeh.documents[0].get_model_by_name("runs-points")'
+_POINTS = 'Bokeh.documents.map((each) => each.get_model_by_name("runs-points")).find(Boolean)'
 
 
 def place_of(app, point):

@@ -99,13 +99,15 @@ def _check_nothing_lost(path: str, new: oc.Study) -> None:
 
 
 def _write_report(args: argparse.Namespace, study: oc.Study, analysis: planning.Analysis) -> None:
-    from orthocube_app.study import report  # It loads Bokeh, which takes seconds.
+    from orthocube_app.study import figures, report  # They load Bokeh, which takes seconds.
 
     limits = [(side, limit) for side in ("above", "below") for limit in getattr(args, side)]
     name, is_of_all = analysis.output, args.output is None
-    request = report.Request(study, name, is_of_all, args.quantile, {name: limits}, analysis, args.overview)
+    known = figures.painted(analysis)
+    request = report.Request(study, name, is_of_all, args.quantile, {name: limits}, known, args.overview)
     with terminal.progress_bar("Making the report") as progress:
-        writing.write(args.report, lambda: report.make(request, progress=progress))
+        page = report.make(request, progress=progress)
+    writing.write(args.report, lambda: page)
 
 
 def _named(finding: planning.Finding, analysis: planning.Analysis) -> dict[str, object]:

@@ -54,7 +54,8 @@ def dispatch(argv: list[str]) -> int:
         writing.check_paths(args)
         notes: list[str] = []  # They wait for the result, so that a refusal is the only line.
         # Whatever a user's function prints must not end up in the CSV or JSON.
-        with contextlib.redirect_stdout(sys.stderr), supervising_programs(arguments.scripts(args)):
+        programs = supervising_programs(arguments.scripts(args))
+        with contextlib.redirect_stdout(sys.stderr), programs, terminal.showing_work():
             result = COMMANDS[args.command].run(args, notes)
         terminal.emit(result)
         terminal.say(notes)

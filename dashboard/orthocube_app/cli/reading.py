@@ -80,7 +80,8 @@ def read(
     while True:
         options: dict[str, Any] = (shared or {}) | stated(args, prefix)
         try:
-            return reader(options=files.ReadOptions(**options))
+            with terminal.progress_bar("Reading"):
+                return reader(options=files.ReadOptions(**options))
         except files.AmbiguousFileError as error:
             flag = prefix + error.option
             answer = _ask(args, error, flag, hint if error.option in ("columns", "roles") else "")
@@ -99,10 +100,8 @@ def _ask(args: argparse.Namespace, error: files.AmbiguousFileError, flag: str, h
     numbered = {str(number): value for number, value in enumerate(words, 1)}
     listing = [f"  {f'{k}. ' * (len(words) > 1)}{error.choices[value]}" for k, value in numbered.items()]
     about = f"{args.inputs}: " if flag.startswith(_OF_INPUTS) else ""
-    terminal.say(filter(None, [about + error.question, *listing, hint]))
     first = "to accept, or type n to stop" if len(words) == 1 else "for 1, or type another number"
-    print(f"Press Enter {first}: ", end="", file=sys.stderr, flush=True)
-    typed = sys.stdin.readline()  # It is empty at the end of the input, which accepts nothing.
+    typed = terminal.ask(filter(None, [about + error.question, *listing, hint]), f"Press Enter {first}: ")
     if (answer := numbered.get(typed and (typed.strip() or "1"))) is None:
         raise oc.OrthocubeError(f"Stopped. {way_out}")
     terminal.say([f"To skip this question next time, add: {words[answer]}"])

@@ -4,6 +4,8 @@ import json
 import os
 import re
 import sys
+import threading
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
@@ -34,8 +36,18 @@ def emit(result: str | bytes | None) -> None:
 
 def say(notes: Iterable[str]) -> None:
     """Write each note once, on its own line."""
-    for note in dict.fromkeys(notes):
-        print(_CONTROL.sub("?", note), file=sys.stderr)
+    with _status.lock:
+        _status.erase()
+        for note in dict.fromkeys(notes):
+            print(_CONTROL.sub("?", note), file=sys.stderr)
+
+
+def ask(notes: Iterable[str], prompt: str) -> str:
+    """Write the notes and the prompt, and return the line that is typed. It is empty at the input's end."""
+    with _status.lock:
+        say(notes)
+        print(prompt, end="", file=sys.stderr, flush=True)
+        return sys.stdin.readline()
 
 
 def as_json(data: Mapping[str, object]) -> str:
@@ -45,21 +57,64 @@ def as_json(data: Mapping[str, object]) -> str:
     return "{\n" + ",\n".join(f"  {json.dumps(key)}: {json.dumps(strict[key])}" for key in strict) + "\n}"
 
 
+class _StatusLine:
+    """One line that is drawn over itself, if standard error is a terminal.
+
+    Attributes:
+        label, share: what the command is doing, and how much of that is done if it can tell.
+        lock: whoever else writes to the terminal holds it, and erases the line first.
+    """
+
+    def __init__(self) -> None:
+        self.label, self._shown, self.began, self.lock = "Working", "", time.monotonic(), threading.RLock()
+        self.share: float | None = None
+
+    def draw(self) -> None:
+        share, seconds = self.share, time.monotonic() - self.began
+        bar = "" if share is None else f" [{'#' * int(share * _BAR_WIDTH):-<{_BAR_WIDTH}}] {share:4.0%}"
+        self._write(f"{self.label}{bar} {seconds:.0f} s (Ctrl-C stops)")
+
+    def erase(self) -> None:
+        self._write("")
+
+    def _write(self, line: str) -> None:
+        with self.lock:
+            if line != self._shown and sys.stderr.isatty():
+                print(f"\r{line:{len(self._shown)}}" + "\r" * (not line), end="", file=sys.stderr, flush=True)
+                self._shown = line
+
+
+_status = _StatusLine()
+
+
+@contextmanager
+def showing_work() -> Iterator[None]:
+    """Show every second that the command is at work, whether or not the work reports its progress."""
+    has_ended, _status.began = threading.Event(), time.monotonic()
+
+    def tick() -> None:
+        while not has_ended.wait(1):
+            _status.draw()
+
+    (ticker := threading.Thread(target=tick, daemon=True)).start()
+    try:
+        yield
+    finally:
+        has_ended.set()
+        ticker.join()
+        _status.erase()
+
+
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    """A function that shows the share done, if standard error is a terminal. The bar is erased at the end."""
-    shown = ""
+    """Name the work meanwhile, and give a function that shows the share of it that is done."""
 
     def report(share: float) -> None:
-        nonlocal shown
-        line = f"{label} [{'#' * int(share * _BAR_WIDTH):-<{_BAR_WIDTH}}] {share:4.0%}"
-        if line != shown and sys.stderr.isatty():
-            shown = line
-            print(f"\r{line}", end="", file=sys.stderr, flush=True)
+        _status.share = share
+        _status.draw()
 
+    before, _status.label = _status.label, label
     try:
-        report(0.0)
         yield report
     finally:
-        if shown:
-            print(f"\r{'':{len(shown)}}\r", end="", file=sys.stderr, flush=True)
+        _status.label, _status.share = before, None

@@ -12,7 +12,7 @@ from typing import IO, Any
 
 import orthocube as oc
 from orthocube import files
-from orthocube_app.cli import arguments
+from orthocube_app.cli import arguments, terminal
 
 _Identity = tuple[int, int] | str
 """A file's device and inode, whatever it is called; or its whole path, if it is still to be made."""
@@ -82,7 +82,7 @@ def check_only_a_design(path: str, inputs: Collection[str]) -> None:
 
 def write(path: str, make: Callable[[], bytes]) -> None:
     """Make a file's contents, which for a workbook takes temporary files, and write them atomically."""
-    with exit_on_sigterm(), _reporting(path):
+    with exit_on_sigterm(), _reporting(path), terminal.progress_bar("Writing"):
         try:
             files.write_file(path, make())
         except BaseException:

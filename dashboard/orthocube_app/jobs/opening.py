@@ -16,21 +16,23 @@ _REMOTE_SLOTS = 16
 
 @contextmanager
 def open_pool(scheduler: str | None, workers: int | None) -> Iterator[Pool]:
-    """A pool with ``workers`` places for built-in work, and as many for the operator's own Python."""
+    """A pool with ``workers`` places for built-in work, as many for one's own Python, and one for charts."""
+    charts = [Worker(starts_programs=False)]
     if scheduler:
         with cluster.connect(scheduler) as connection:
             count = workers or _REMOTE_SLOTS
             shared, own = (
                 [cluster.RemoteSlot(connection, isolated=is_own)] * count for is_own in (False, True)
             )
-            with closing(Pool(shared, own_python=own)) as pool:
+            with closing(Pool(shared, own_python=own, charts=charts)) as pool:
                 yield pool
         return
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
     count = workers or min(os.cpu_count() or 1, _MOST_WORKERS)
     spare, *shared_workers = (Worker(starts_programs=False) for _ in range(count + 1))
-    with closing(Pool(shared_workers, own_python=[Worker() for _ in range(count)], spare=spare)) as pool:
+    own_workers = [Worker() for _ in range(count)]
+    with closing(Pool(shared_workers, own_python=own_workers, spare=spare, charts=charts)) as pool:
         for worker in shared_workers:  # The others cost nothing until they are needed.
             worker.start()
         yield pool

@@ -16,6 +16,7 @@ from orthocube_app.jobs.origin import pickled
 from orthocube_app.jobs.worker import failure
 
 T = TypeVar("T")
+F = TypeVar("F", bound=Callable[..., Any])
 
 CACHE_BYTES = 8_000_000
 _ENTRY_OVERHEAD = 200
@@ -23,6 +24,12 @@ _LONG_SECONDS = 1.0
 """Tasks are cut to last well under this, so one that lasts longer may last any time at all."""
 _SPARE_SECONDS = 3.0
 """The same for the spare slot, with time for a new process's imports."""
+
+
+def draws_charts(task: F) -> F:
+    """Mark a task that needs HoloViews, which takes a process a second and 90 MB to load."""
+    vars(task)["draws_charts"] = True
+    return task
 
 
 class Slot(Protocol):
@@ -72,6 +79,7 @@ class Pool:
             Such a task may hang, and so can hold up only its like.
         spare: serves the other jobs while long tasks hold all of ``slots``. A task that proves long there
             too gives way to them, and starts afresh in ``slots``.
+        charts: if given, the tasks that are marked by ``draws_charts`` run in these slots and no others.
     """
 
     def __init__(
@@ -81,18 +89,18 @@ class Pool:
         *,
         own_python: Sequence[Slot] = (),
         spare: Slot | None = None,
+        charts: Sequence[Slot] = (),
     ) -> None:
-        self._slots = [*slots, *own_python]
+        self._slots = [*slots, *own_python, *charts]
         self._lock = threading.RLock()
-        self._built_in = _Lane(slots, threading.Condition(self._lock))
-        self._own = _Lane(own_python, threading.Condition(self._lock)) if own_python else self._built_in
+        self._lanes = [_Lane(some, threading.Condition(self._lock)) for some in (slots, own_python, charts)]
+        self._built_in, self._own, self._charts = (x if x.slots else self._lanes[0] for x in self._lanes)
         self._unfinished: dict[bytes, _Task] = {}
         self._results: OrderedDict[bytes, bytes] = OrderedDict()
         self._room = cache_bytes
         self._largest_result = cache_bytes // 4
         self._closed = threading.Event()
-        feeders = [partial(self._feed, self._built_in, slot) for slot in slots]
-        feeders += [partial(self._feed, self._own, slot) for slot in own_python]
+        feeders = [partial(self._feed, lane, slot) for lane in self._lanes for slot in lane.slots]
         if spare is not None:
             self._slots.append(spare)
             feeders.append(partial(self._feed_spare, spare))
@@ -108,16 +116,17 @@ class Pool:
         with self._lock:
             self._closed.set()
             futures = [future for task in self._unfinished.values() for future in task.futures]
-            self._built_in.changed.notify_all()
-            self._own.changed.notify_all()
+            for lane in self._lanes:
+                lane.changed.notify_all()
         for future in futures:  # Not under the lock, since this runs their callbacks.
             future.cancel()
         for slot in self._slots:
             slot.close()
 
-    def _enqueue(self, job: "Job", call: bytes, has_own_python: bool, future: Future[Any]) -> None:
-        key = hashlib.blake2b(call, digest_size=16).digest()
-        lane = self._own if has_own_python else self._built_in
+    def _enqueue(self, job: "Job", work: partial[Any], future: Future[Any]) -> None:
+        call, has_own_python = pickled(work)
+        key, usual = hashlib.blake2b(call, digest_size=16).digest(), self._built_in
+        lane = self._own if has_own_python else self._charts if hasattr(work.func, "draws_charts") else usual
         with self._lock:
             if self._closed.is_set():
                 raise CancelledError
@@ -136,7 +145,7 @@ class Pool:
     def _drop_cancelled(self, job: "Job") -> None:
         """Free a cancelled job's tasks now: if its lane hangs, their turn never comes."""
         with self._lock:
-            for lane in (self._built_in, self._own):
+            for lane in self._lanes:
                 for task in lane.queues.pop(job, ()):
                     if not task.taken and not task.is_wanted():
                         self._forget(task)
@@ -287,14 +296,13 @@ class Job(Executor):
 
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
         """Queue a call. After ``cancel`` this raises ``CancelledError``."""
-        call, has_own_python = pickled(partial(fn, *args, **kwargs))
         future: Future[T] = _Future()
         with self._lock:
             if self.cancelled:
                 raise CancelledError
             self._pending.add(future)
         future.add_done_callback(self._finished)
-        self.pool._enqueue(self, call, has_own_python, future)
+        self.pool._enqueue(self, partial(fn, *args, **kwargs), future)
         return future
 
     def _finished(self, future: Future[Any]) -> None:

@@ -16,7 +16,8 @@ T = TypeVar("T")
 Schedule = Callable[[Callable[[], None], float], None]
 """Callable from any thread: run a callback on the page's own loop, after so many seconds."""
 
-_UPDATE_SECONDS = 0.2
+_UPDATE_SECONDS, _LONGEST_SECONDS = 0.2, 1.5
+"""The time between two drawings of a job, at its start and at most."""
 _NOTHING = object()
 
 _log = logging.getLogger("orthocube")
@@ -39,12 +40,15 @@ def once(task: Callable[..., T], *arguments: Any) -> Callable[[Executor], Iterab
 class _Run:
     name: str
     job: Job
+    work: Callable[[Executor], Iterable[Any]]
     show: Callable[[Any], None]
     done: Callable[[str | None], None]
+    can_pause: bool
     lock: threading.Lock = field(default_factory=threading.Lock)
     latest: Any = _NOTHING
     finished: bool = False
     error: str | None = None
+    is_paused: bool = False
     scheduled: bool = False
     shown_at: float = 0.0
 
@@ -58,7 +62,7 @@ class Runner:
     _everyone: ClassVar[set[_Run]] = set()
 
     def __init__(self, pool: Pool, schedule: Schedule, report: Callable[[str], None]) -> None:
-        self._pool, self._schedule, self._report = pool, schedule, report
+        self.pool, self._schedule, self._report = pool, schedule, report
         self._runs: dict[str, _Run] = {}
         self._lock = threading.Lock()
 
@@ -67,26 +71,50 @@ class Runner:
         """Whether any job has yet to hand over its result."""
         return bool(self._runs)
 
+    @property
+    def state(self) -> str:
+        """The word "stopped" if any job waits for ``resume``, "running" if any runs, and else nothing."""
+        return "stopped" if any(run.is_paused for run in self._pausable) else "running" * any(self._pausable)
+
+    @property
+    def _pausable(self) -> list[_Run]:
+        with self._lock:
+            return [run for run in self._runs.values() if run.can_pause and not run.finished]
+
+    def pause(self) -> None:
+        """Cancel every job, but keep its place. What it has shown stays, and its owner hears nothing."""
+        for run in self._pausable:
+            run.is_paused = True
+            run.job.cancel()
+
+    def resume(self) -> None:
+        """Start the paused jobs again. The pool still has the results of most tasks that they finished."""
+        for run in (run for run in self._pausable if run.is_paused):
+            self.start(run.name, run.work, run.show, run.done)
+
     def start(
         self,
         name: str,
         work: Callable[[Executor], Iterable[T]],
         show: Callable[[T], None],
         done: Callable[[str | None], None] | None = None,
+        *,
+        can_pause: bool = True,
     ) -> None:
         """Replace the job of this name.
 
         Args:
             work: runs in a thread, so it must touch no widget and leave heavy calls to the executor.
-            show: gets the newest item that ``work`` has yielded, a few times a second, and always the last.
+            show: gets the newest item that ``work`` has yielded, at intervals, and always the last.
             done: called at the end with the error message, if any; by default the page shows that.
+            can_pause: whether the work may be dropped and done again from its start.
         """
-        run = _Run(name, self._pool.job(), show, done or self._report_any)
+        run = _Run(name, self.pool.job(), work, show, done or self._report_any, can_pause)
         with self._lock:
             replaced, self._runs[name] = self._runs.get(name), run
         if replaced is not None:
             replaced.job.cancel()
-        thread = threading.Thread(target=self._drive, args=(run, work), name="orthocube-job", daemon=True)
+        thread = threading.Thread(target=self._drive, args=(run,), name="orthocube-job", daemon=True)
         # Not until the page has been updated: a thread would compete with that for the interpreter.
         self._schedule(lambda: None if run.job.cancelled else thread.start(), 0)
 
@@ -119,18 +147,22 @@ class Runner:
         if error is not None:
             self._report(error)
 
-    def _drive(self, run: _Run, work: Callable[[Executor], Iterable[Any]]) -> None:
+    def _drive(self, run: _Run) -> None:
         self._everyone.add(run)
+        began = time.monotonic()
         try:
-            for item in work(run.job):
+            for item in run.work(run.job):
                 if run.job.cancelled:
                     return
                 with run.lock:
                     run.latest = item
                     if not run.scheduled:
                         run.scheduled = True
-                        # With many jobs each is drawn less often, so the loop's load stays the same.
-                        pause = _UPDATE_SECONDS * len(self._everyone) - (time.monotonic() - run.shown_at)
+                        # A job changes most at its start. With many jobs each is drawn less often, so
+                        # that the loop's load stays the same.
+                        interval = min(_UPDATE_SECONDS + (run.shown_at - began) / 3, _LONGEST_SECONDS)
+                        interval = max(interval, _UPDATE_SECONDS * len(self._everyone))
+                        pause = run.shown_at + interval - time.monotonic()
                         self._schedule(lambda: self._deliver(run), max(pause, 0.02))
         except CancelledError:
             return

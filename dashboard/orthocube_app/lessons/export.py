@@ -81,7 +81,8 @@ def _screens(step: Step, seed: int) -> words.Html:
         words.tag("template", drawn(case, is_open=True), data_screen=k, data_asked=case is step.asked)
         for k, case in enumerate(step.cases)
     ]
-    return words.join([question, _without_scripts(step, asked), *answers, standalone.figure_data(figures)])
+    data = (standalone.stored(figure).data for figure in figures)
+    return words.join([question, _without_scripts(step, asked), *answers, *data])
 
 
 def _without_scripts(step: Step, exhibit: Exhibit) -> words.Html:

@@ -40,5 +40,5 @@ def placed(title: str, figure: Any, key: Any = ()) -> words.Html:
     """A finished Bokeh figure under its title and the (colour, label) entries of its key."""
     place = form.plot(figure, title or "A chart of the results", title=title, key=key)
     return form.group(
-        title and words.tag("h3", title), form.legend(key), place, standalone.figure_data([figure])
+        title and words.tag("h3", title), form.legend(key), place, standalone.stored(figure).data
     )

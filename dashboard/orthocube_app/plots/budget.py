@@ -51,7 +51,7 @@ class BudgetPlot(Diagram):
     """The bands set the scale, so a better method has shorter bars. The axis widens but never shrinks."""
 
     def __init__(self) -> None:
-        super().__init__("budget", min_border_left=10, min_border_top=2, min_border_bottom=2)
+        super().__init__("budget", "y", min_border_left=10, min_border_top=2, min_border_bottom=2)
         plot = self.figure
         plot.xaxis.visible, plot.yaxis.axis_line_width = False, 0
         self._bars = empty_source(

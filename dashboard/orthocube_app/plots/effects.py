@@ -67,7 +67,7 @@ class EffectBars(Diagram):
     """One bar for each of the largest effects, coloured by its order and labelled with its share."""
 
     def __init__(self) -> None:
-        super().__init__("effects", min_border_left=10)
+        super().__init__("effects", "y", min_border_left=10)
         plot = self.figure
         plot.xaxis.visible = False
         self._bars = empty_source("x", "y", "text", "colour", "effect", name="anova-effects")
@@ -94,7 +94,7 @@ class RemovalBars(Diagram):
     """
 
     def __init__(self) -> None:
-        super().__init__("removal", x_range=(-0.005, 1.1), min_border_left=10)
+        super().__init__("removal", "y", x_range=(-0.005, 1.1), min_border_left=10)
         plot = self.figure
         plot.xaxis.update(ticker=[0, 0.5, 1], formatter=NumeralTickFormatter(format="0 %"), bounds=(0, 1))
         self._parts = empty_source("y", "left", "right", "kept", "colour", "label", name="anova-removal")
@@ -108,6 +108,7 @@ class RemovalBars(Diagram):
         # As an axis, the totals get the room that they need at any width.
         self._totals = LinearAxis(axis_line_width=0, major_label_standoff=0, major_tick_out=2)
         plot.add_layout(self._totals, "right")
+        name_ticks(self._totals, (), ())
         self.add_legend(kept, location="top_center")
 
     def update(self, parts: oc.Anova, predictions: Mapping[str, oc.Prediction], n: int) -> None:

@@ -67,7 +67,7 @@ class MatrixPlot(Diagram):
     """Each panel is a unit square. All panels of a design are one glyph, which makes a redraw quick."""
 
     def __init__(self) -> None:
-        super().__init__("projections", shaped=32)
+        super().__init__("projections", "xy", shaped=32)
         plot = self.figure
         plot.update(min_border_left=34, min_border_bottom=34, min_border_top=16, min_border_right=32)
         plot.axis.axis_line_width = 0

@@ -101,12 +101,19 @@ class Plot:
 
 
 class Diagram(Plot):
-    """A plot that sets its own ranges, and has neither Bokeh's grid nor an outline."""
+    """A plot that sets its own ranges, and has neither Bokeh's grid nor an outline.
 
-    def __init__(self, name: str, **options: Any) -> None:
+    Args:
+        named: the axes, of "x" and "y", that ``name_ticks`` will label. They get their tickers now, since
+            Bokeh searches the whole page each time that a figure on it gains a model.
+    """
+
+    def __init__(self, name: str, named: str = "", **options: Any) -> None:
         options = {"x_range": (0, 1), "y_range": (0, 1), "outline_line_color": None, **options}
         super().__init__(name, **options)
         self.figure.grid.visible = False
+        for axis in named:
+            name_ticks(getattr(self.figure, f"{axis}axis")[0], (), ())
 
     def add_rules(self, *tags: str) -> Any:
         """Return a source for grey lines, each a row of (x0, y0, x1, y1, alpha, width)."""

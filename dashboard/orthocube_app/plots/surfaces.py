@@ -70,8 +70,8 @@ class _HeatMap(Diagram):
     With the usual labels, the frame is square in a box that is 108 pixels wider than it is tall.
     """
 
-    def __init__(self, name: str, scale: LinearColorMapper, ticks: Sequence[float]) -> None:
-        super().__init__(name, shaped=20, outline_line_color=GREY, frame_align=False)
+    def __init__(self, name: str, scale: LinearColorMapper, ticks: Sequence[float], named: str = "") -> None:
+        super().__init__(name, named, shaped=20, outline_line_color=GREY, frame_align=False)
         self.figure.update(min_border_left=56, min_border_right=118, min_border_bottom=56, min_border_top=10)
         self._bar = ColorBar(
             color_mapper=scale, width=10, padding=6, label_standoff=4, ticker=FixedTicker(ticks=list(ticks))
@@ -99,7 +99,7 @@ class MainEffects(Diagram):
     """Side by side on one scale, so that the steeper curve is the input that matters more."""
 
     def __init__(self) -> None:
-        super().__init__("main-effects", y_axis_label="Output − mean")
+        super().__init__("main-effects", "x", y_axis_label="Output − mean")
         plot = self.figure
         # Bokeh's own labels have four figures at the extremes, which takes a third of a phone's width.
         plot.yaxis.update(ticker=FixedTicker(), formatter=CustomJSTickFormatter(code=_SHORT_NUMBER))
@@ -129,7 +129,8 @@ class PairTable(_HeatMap):
 
     def __init__(self) -> None:
         palette = [f"{ORDER_COLOURS[1]}{alpha:02x}" for alpha in range(0, 200, 8)]
-        super().__init__("pairs", scale := LinearColorMapper(palette=palette, low=0, high=1), (0, 0.5, 1))
+        scale = LinearColorMapper(palette=palette, low=0, high=1)
+        super().__init__("pairs", scale, (0, 0.5, 1), "xy")
         self._cells = empty_source("x", "y", "depth", "text", "pair", "share", name="anova-pairs")
         self._chosen = empty_source("x", "y")
         square = partial(self.figure.rect, "x", "y", 0.94, 0.94)

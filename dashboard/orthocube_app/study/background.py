@@ -78,7 +78,7 @@ class Work:
             if error is not None:
                 (failed or self._visit.fail)(shortened(error))
 
-        self._visit.runner.start(self._name, job, progress.keep, done)
+        self._visit.runner.start(self._name, job, progress.keep, done, can_pause=False)
 
     def call(self, label: str, task: Callable[[], T], take: Take[T], failed: OnError = None) -> None:
         """Start a job that is one picklable call, which runs in the pool."""

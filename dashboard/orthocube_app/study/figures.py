@@ -5,16 +5,18 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import holoviews as hv
+from bokeh.settings import settings
 
 import orthocube as oc
 from orthocube import planning
+from orthocube_app.jobs.pool import draws_charts
 from orthocube_app.plots import over_time
 from orthocube_app.plots.distribution import distribution_chart
 from orthocube_app.plots.indices import found_alone, indices_chart
 from orthocube_app.plots.runs import levels_chart, runs_chart, shown_runs
 from orthocube_app.study import tasks
 from orthocube_app.study.answer import sentences, tables
-from orthocube_app.web import form, words
+from orthocube_app.web import form, standalone, words
 
 Chart = Callable[[planning.Analysis], Any]
 
@@ -37,12 +39,17 @@ class Figures:
 
     Attributes:
         is_titled: whether each chart's title stands above it. The title always heads a saved picture.
-        rendered: the Bokeh figures so far.
+        rendered: the charts so far. Each takes a tenth of a second or more, so get them from ``painted``.
     """
 
     analysis: planning.Analysis
     is_titled: bool = False
-    rendered: dict[Chart, Any] = field(default_factory=dict)
+    rendered: dict[Chart, standalone.Stored] = field(default_factory=dict)
+
+    @property
+    def data(self) -> words.Html:
+        """What a browser needs to draw the charts."""
+        return words.join(chart.data for chart in self.rendered.values())
 
     def details(
         self, tails: words.Html, failures: words.Html, notes: object = "", overview: object = ""
@@ -67,7 +74,7 @@ class Figures:
     ) -> words.Html:
         """``hint`` says how to handle the chart, which is of no use on paper."""
         if chart not in self.rendered:
-            self.rendered[chart] = hv.render(chart(self.analysis), backend="bokeh")
+            self.rendered[chart] = standalone.stored(hv.render(chart(self.analysis), backend="bokeh"))
         style = f"--panels: {len(self.analysis.names)}" if has_panels else ""
         kind = "panels" if has_panels else ""
         place = form.plot(self.rendered[chart], told, title=title, kind=kind, style=style)
@@ -133,3 +140,17 @@ class Figures:
         title = f"The distribution of {sentences.subject(self.analysis)}"
         told = f"The distribution function of the runs{' that worked' if self.analysis.failed else ''}."
         return self._figure(distribution_chart, title, told)
+
+
+@draws_charts
+def painted(analysis: planning.Analysis) -> Figures:
+    """The analysis with all of its charts rendered."""
+    settings.simple_ids = False  # Bokeh's short names would clash with those of another process.
+    figures = Figures(analysis)
+    figures.details(words.Html(), words.Html())
+    return figures
+
+
+@draws_charts
+def warm_up() -> None:
+    """Do nothing. The process that runs this has to load HoloViews first."""

@@ -9,10 +9,11 @@ import numpy as np
 
 import orthocube as oc
 from orthocube import planning
+from orthocube_app.jobs.pool import draws_charts
 from orthocube_app.study import tasks
 from orthocube_app.study.answer import overview, sentences, setting, tables
 from orthocube_app.study.draft import correlated_pairs
-from orthocube_app.study.figures import Figures, subject
+from orthocube_app.study.figures import Figures, painted, subject
 from orthocube_app.study.steps.shapes import shape
 from orthocube_app.web import form, standalone, words
 
@@ -37,7 +38,7 @@ class Request:
         is_of_all: whether the others follow, with their overview.
         shares: the quantiles to give, of every output. By default, the one that step 4 opens with.
         limits: by output, each a side, "above" or "below", and a number, or None for step 4's own.
-        known: the analysis of ``output``, if it has been made already.
+        known: the analysis of ``output`` and its charts, if they have been made already.
         has_overview: whether there is an overview even if the other outputs do not follow.
     """
 
@@ -46,7 +47,7 @@ class Request:
     is_of_all: bool = True
     shares: Sequence[float] = ()
     limits: Mapping[str, Sequence[tuple[str, float | None]]] = field(default_factory=dict)
-    known: planning.Analysis | None = None
+    known: Figures | None = None
     has_overview: bool = False
 
 
@@ -61,18 +62,19 @@ def make(
     study, names = request.study, list(dict.fromkeys([request.output, *request.study.outputs]))
     in_full = names[: MOST_OUTPUTS if request.is_of_all else 1]
     wanted = names if request.is_of_all or request.has_overview else in_full
-    answers: dict[str, planning.Analysis | str] = {request.output: request.known} if request.known else {}
+    drawn = {request.output: request.known} if request.known else {}
+    answers: dict[str, planning.Analysis | str] = {name: known.analysis for name, known in drawn.items()}
     rows = {}
     for done, name in enumerate(wanted, 1):
         if name in in_full and name not in answers:
-            answers[name] = call(tasks.analysis_or_reason, study, name)
+            answers[name] = found = call(tasks.analysis_or_reason, study, name)
+            drawn |= {} if isinstance(found, str) else {name: call(painted, found)}
         rows[name] = overview.row(answers[name]) if name in answers else call(tasks.overview_row, study, name)
-        progress(done / (len(wanted) + len(in_full)))
+        progress(done / (len(wanted) + 1))
     if all(isinstance(row, str) for row in rows.values()):
         raise oc.OrthocubeError(str(rows[request.output]))
-    # One task writes all of it, since Bokeh's names for figures are unique only within one process.
     ordered = {name: rows[name] for name in study.outputs if name in rows}
-    return call(_written, replace(request, known=None), answers, ordered)
+    return call(_written, replace(request, known=None), answers, [*drawn.values()], ordered)
 
 
 class _Result(NamedTuple):
@@ -82,14 +84,14 @@ class _Result(NamedTuple):
     details: words.Html
     quantiles: list[planning.Figure]
     probabilities: list[planning.Figure]
-    figures: Figures
 
 
-def _written(request: Request, answers: Answers, rows: overview.Rows) -> bytes:
+@draws_charts
+def _written(request: Request, answers: Answers, drawn: Sequence[Figures], rows: overview.Rows) -> bytes:
     """Fill in the templates in ``web/templates/report``."""
     study = request.study
     assert study.design is not None
-    results = [_result(request, found) for found in answers.values() if not isinstance(found, str)]
+    results = [_result(request, replace(figures, is_titled=True)) for figures in drawn]
     each = [() if isinstance(found, str) else found.warnings for found in answers.values()]
     notes = dict.fromkeys([*study.design.notes, *study.notes])
     body = standalone.render(
@@ -105,7 +107,7 @@ def _written(request: Request, answers: Answers, rows: overview.Rows) -> bytes:
         overview=len(rows) > 1 and overview.table(study.names, rows, _WIDEST),
         pairs=sorted(correlated_pairs(study).items(), key=lambda pair: -abs(pair[1])),
         failed={name: len(study.outputs[name].failed) for name in answers},
-        figure_data=standalone.figure_data(x for result in results for x in result.figures.rendered.values()),
+        figure_data=words.join(figures.data for figures in drawn),
     )
     title = f"Study report: {words.cut(request.output, 60)}"
     if request.is_of_all and len(study.outputs) > 1:
@@ -113,8 +115,8 @@ def _written(request: Request, answers: Answers, rows: overview.Rows) -> bytes:
     return standalone.page(title, body).encode(errors="replace")
 
 
-def _result(request: Request, analysis: planning.Analysis) -> _Result:
-    quantiles, chances = {}, {}
+def _result(request: Request, figures: Figures) -> _Result:
+    analysis, quantiles, chances = figures.analysis, {}, {}
     if tasks.has_tails(analysis):
         quantiles = {p: analysis.quantile(p) for p in request.shares or [tasks.USUAL_SHARE]}
         for side, asked in request.limits.get(analysis.output) or [("above", None)]:
@@ -126,7 +128,6 @@ def _result(request: Request, analysis: planning.Analysis) -> _Result:
         *(sentences.probability(analysis, *limit, figure) for limit, figure in chances.items()),
         kind="tails",
     )
-    figures = Figures(analysis, is_titled=True)
     failures = tables.failures(request.study, analysis, _LISTED_FAILURES)
     details = words.join([*figures.details(tails, failures), subject(request.study, analysis)])
-    return _Result(analysis, details, [*quantiles.values()], [*chances.values()], figures)
+    return _Result(analysis, details, [*quantiles.values()], [*chances.values()])

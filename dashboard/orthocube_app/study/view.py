@@ -4,6 +4,7 @@ from typing import Any
 
 import orthocube as oc
 from orthocube_app.state.visit import Visit
+from orthocube_app.study.figures import warm_up
 from orthocube_app.study.limits import MAX_FIELD
 from orthocube_app.study.session import Session
 from orthocube_app.study.steps.check_dialog import CheckDialog
@@ -43,8 +44,8 @@ class StudyView(View):
         self.check, self.lookups = CheckDialog(session), [self._design.options.advice]
 
     @property
-    def figures(self) -> list[Any]:
-        return list(self._results.drawn.rendered.values()) if self._results.drawn else []
+    def stored(self) -> words.Html:
+        return self._results.answer.value.data if self._results.answer.value else words.Html()
 
     def act(self, action: str, value: Any) -> None:
         if action == "restore":
@@ -54,6 +55,7 @@ class StudyView(View):
             raise oc.LimitError(f"A field takes up to {MAX_FIELD:,} characters, and a formula 2,000.")
         step, _, action = action.rpartition("/")
         self.visit.fail("")
+        self.visit.runner.pool.job().submit(warm_up)  # The pool remembers it, and so runs it only once.
         owner = self.check if step == "check" else self._steps[step] if step else self
         form.perform(owner.actions, action, value)
 

@@ -57,6 +57,11 @@ class View:
         return [plot.figure for plot in self.plots]
 
     @property
+    def stored(self) -> words.Html:
+        """The data of its finished figures, which the browser draws with no more work for the server."""
+        return words.Html()
+
+    @property
     def runs_key(self) -> object:
         """Identifies the runs on screen. While the key stays the same, runs that move are animated."""
         return self.visit.scene.runs_key

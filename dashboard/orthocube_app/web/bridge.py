@@ -20,6 +20,8 @@ class Bridge(UnseenComponent):
     sidebar = param.String(default="", doc="The HTML of the sidebar; if empty, the sidebar folds away.")
     strip = param.String(default="", doc="The HTML of the strip above the tab; if empty, there is none.")
     main = param.String(default="", doc="The HTML of the tab on show.")
+    stored = param.String(default="", doc="The HTML that holds finished figures, for the script to draw.")
+    work = param.String(default="", doc='"running" or "stopped", if no control of the tab can stop its jobs.')
     query = param.String(default="", doc="Kept in the address bar, so that reloading loses no setting.")
     runs = param.String(default="", doc="Names the runs on screen. While it stays, runs that move glide.")
     error = param.String(default="", doc="Plain text, shown until it is dismissed or cleared.")

@@ -3,8 +3,8 @@
 import base64
 import json
 import re
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from bokeh.embed import json_item
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -34,7 +34,7 @@ def render(template: str, /, *helpers: Mapping[str, object], **values: object) -
 
 
 def page(title: str, body: words.Html, *, script: str = "standalone.js", folder: str = "") -> str:
-    """A whole page. Its ``body`` holds the ``figure_data`` of every figure that it has a place for.
+    """A whole page. Its ``body`` holds the ``stored`` data of every figure that it has a place for.
 
     Args:
         script: the name of the module in ``static`` that it runs.
@@ -55,15 +55,19 @@ def shared_files(script: str) -> dict[str, str]:
     }
 
 
-def figure_data(figures: Iterable[Any]) -> words.Html:
-    """Bokeh figures as they stand, for ``static/standalone.js`` to draw in their places."""
-    blocks = []
-    for figure in figures:
-        item = json_item(figure)
-        item["doc"].pop("defs", None)  # Panel's own kinds of model, which no figure uses.
-        content = words.Html(json.dumps(item, separators=(",", ":")).replace("<", "\\u003c"))
-        blocks.append(words.tag("script", content, type="application/json", data_figure=figure.id))
-    return words.join(blocks)
+class Stored(NamedTuple):
+    """A finished figure: its name for ``form.plot``, and the element from which a browser draws it."""
+
+    id: str
+    data: words.Html
+
+
+def stored(figure: Any) -> Stored:
+    """A Bokeh figure as it stands."""
+    item = json_item(figure)
+    item["doc"].pop("defs", None)  # Panel's own kinds of model, which no figure uses.
+    content = words.Html(json.dumps(item, separators=(",", ":")).replace("<", "\\u003c"))
+    return Stored(figure.id, words.tag("script", content, type="application/json", data_figure=figure.id))
 
 
 def _style() -> str:

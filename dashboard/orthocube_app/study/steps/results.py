@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 import orthocube as oc
-from orthocube import files, planning
+from orthocube import files
 from orthocube_app.study import report, tasks
 from orthocube_app.study.answer import overview, sentences, tables
 from orthocube_app.study.background import Progress, Work
-from orthocube_app.study.figures import Figures, subject
+from orthocube_app.study.figures import Figures, painted, subject
 from orthocube_app.study.limits import shortened
 from orthocube_app.study.reading import apply_columns, read_results
 from orthocube_app.study.session import Session
@@ -36,10 +36,9 @@ class ResultsStep(Step):
         super().__init__(session)
         self._upload = Upload(session, session.work, "results", read_results, self._take)
         self._refused: tuple[oc.Study, files.Columns, str] | None = None
-        self._analysis: Lookup[planning.Analysis] = Lookup(session.visit, "answer")
+        self.answer: Lookup[Figures] = Lookup(session.visit, "answer")
         self._overview: Lookup[overview.Rows] = Lookup(session.visit, "overview")
         self._tails, self._reporting = Tails(session), Work(session.visit, "report")
-        self.drawn: Figures | None = None
         self.actions = {
             **self._upload.actions,
             **self._tails.actions,
@@ -103,15 +102,22 @@ class ResultsStep(Step):
             "Making the report…", lambda pool, job: report.make(request, pool, job.report), send
         )
 
-    def _analyse(self) -> planning.Analysis | None:
+    def _analyse(self) -> Figures | None:
         study = self.session.study
-        task = partial(study.analyze, tasks.output_on_show(study))
-        self._analysis.follow(study, lambda pool: [pool.submit(task).result()] if study.outputs else [])
-        return self._analysis.value
+
+        def work(pool: Executor) -> list[Figures]:
+            return [
+                pool.submit(
+                    painted, pool.submit(study.analyze, tasks.output_on_show(study)).result()
+                ).result()
+            ]
+
+        self.answer.follow(study, work if study.outputs else None)
+        return self.answer.value
 
     def _every_output(self) -> words.Html:
         """The overview. It fills in one output at a time, so that other visitors' work comes in between."""
-        study, known = self.session.study, self._analysis.value
+        study, known = self.session.study, self.answer.value and self.answer.value.analysis
         if len(study.outputs) < 2:
             return words.Html()
         blank: dict[str, overview.Row | str] = dict.fromkeys(study.outputs, "Analysing…")
@@ -157,21 +163,20 @@ class ResultsStep(Step):
         mark = form.field("Mark failed runs by", "failed", "", hint=_FAILED_HINT, example="-1, or ok=False")
         error = form.alert(words.paragraph(why and f"The study has not changed. {why}", "warning"))
         # An analysis that is refused is mended here: by another role, or by marking the failed runs.
-        title, is_open = f"Columns: {counted_roles(columns)}", bool(self._analysis.error)
+        title, is_open = f"Columns: {counted_roles(columns)}", bool(self.answer.error)
         roles = form.fold(title, preview(columns), form.controls(mark), error, is_open=is_open, key="columns")
         return form.group(roles, form.remarks(study.notes), kind="source")
 
     def html(self) -> words.Html:
-        study, analysis = self.session.study, self._analyse()
-        if analysis is not None:
-            if self.drawn is None or self.drawn.analysis is not analysis:
-                self.drawn = Figures(analysis)
+        study, figures = self.session.study, self._analyse()
+        if figures is not None:
+            analysis = figures.analysis
             tails, failures = self._tails.html(analysis), tables.failures(study, analysis)
             notes = form.remarks(analysis.warnings)
-            details = self.drawn.details(tails, failures, notes, self._every_output())
+            details = figures.details(tails, failures, notes, self._every_output())
             body = [sentences.headline(analysis), *details, subject(study, analysis)]
-        elif self._analysis.error:
-            body = [words.paragraph(shortened(self._analysis.error), "warning"), self._every_output()]
+        elif self.answer.error:
+            body = [words.paragraph(shortened(self.answer.error), "warning"), self._every_output()]
         else:
             self._overview.leave()  # The other outputs must not hold up the one on show.
             promise = words.say(

@@ -18,6 +18,13 @@ export async function embed(item, parent) {
   return view
 }
 
+// Bokeh would keep an embedded figure's document for as long as the page is open.
+export function discard(view) {
+  const {document} = view.model
+  document.clear()
+  Bokeh.documents.splice(Bokeh.documents.indexOf(document), 1)
+}
+
 // Panel drops the updates that the server makes before the document is idle, and has no event for that.
 export function whenIdle(bokehDocument, callback) {
   if (bokehDocument.is_idle) callback()

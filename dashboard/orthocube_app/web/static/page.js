@@ -8,13 +8,13 @@ import {openSession, skipStyleLookups, whenIdle} from "./internals.js"
 import {onArrows} from "./lessons.js"
 import {joining, split} from "./parts.js"
 import {show} from "./patch.js"
-import {followPlots} from "./plots.js"
+import {followPlots, showStored} from "./plots.js"
 import "./animation.js"
 import "./run_table.js"
 import {toggleTheme} from "./theme.js"
 import "./tooltips.js"
 
-const PATIENCE = 6000
+const PATIENCE = 6000, LONG_WAIT = 1500
 
 const byId = (id) => document.getElementById(id)
 const menu = byId("menu")
@@ -22,6 +22,20 @@ const menu = byId("menu")
 function openSidebar(isOpen) {
   menu.setAttribute("aria-expanded", isOpen)
   byId("sidebar").hidden = !isOpen
+}
+
+// Any work that goes on for long can be stopped here, unless its tab has a button of its own.
+function followWork(follow) {
+  const running = banner("status", "Stop", () => actions.act("pause-work", ""))
+  const stopped = banner("status", "Start again", () => actions.act("resume-work", ""))
+  let alarm
+  follow("work", (state) => {
+    clearTimeout(alarm)
+    running("")
+    stopped(state === "stopped" ? "Stopped, so this view is unfinished." : "")
+    document.body.toggleAttribute("data-stopped", state === "stopped")
+    if (state === "running") alarm = setTimeout(running, LONG_WAIT, "Still working…")
+  })
 }
 
 function connect({model, view}) {
@@ -35,6 +49,8 @@ function connect({model, view}) {
   followHistory(model)
   for (const region of ["tabs", "sidebar", "strip", "main"]) follow(region, (html) => show(byId(region), html))
   follow("sidebar", (html) => { menu.hidden = !html })
+  follow("stored", showStored)
+  followWork(follow)
   follow("error", banner("alert", "Dismiss", () => actions.act("dismiss", "")))
   model.on("keep", () => keep("study", model.keep))
   model.on("designs", () => keep("comparison", model.designs))

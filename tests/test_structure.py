@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[1]
 CORE, APP = ROOT / "core" / "orthocube", ROOT / "dashboard" / "orthocube_app"
 
 SHARED = {"errors", "_common", "_display", "formatting", "notes"}
-CORE_LIBRARIES = {"numpy", "scipy", "openpyxl", "python_calamine", "charset_normalizer", "markupsafe"}
+CORE_LIBRARIES = {"numpy", "scipy", "xlsxwriter", "python_calamine", "charset_normalizer", "markupsafe"}
 NUMERICAL = {"arrays", "designs", "models", "surrogates", "effects", "variance"}
 MAY_IMPORT = {
     **dict.fromkeys(SHARED, frozenset()),

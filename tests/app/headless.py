@@ -1,9 +1,13 @@
 """The page's own objects with no server or browser: tasks run in threads, and callbacks when asked."""
 
+import json
 import math
 import queue
+import re
+from itertools import chain
 
 import numpy as np
+from bokeh.document import Document
 
 from orthocube_app.jobs.pool import Pool
 from orthocube_app.jobs.worker import run_task
@@ -82,7 +86,10 @@ class Headless:
         return self.dashboard.view(self.visit.settings.tab)
 
     def source(self, name):
-        renderers = (renderer for figure in self.view.figures for renderer in figure.renderers)
+        items = map(json.loads, re.findall(r"<script[^>]*>(.*?)</script>", self.visit.bridge.stored))
+        stored = (Document.from_json(item["doc"]).roots[0] for item in items)
+        figures = chain(self.view.figures, stored)
+        renderers = (renderer for figure in figures for renderer in figure.renderers)
         return next(renderer.data_source.data for renderer in renderers if renderer.data_source.name == name)
 
     def text(self):

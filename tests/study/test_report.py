@@ -28,7 +28,7 @@ def folder(tmp_path, monkeypatch):
 def article(page):
     """What is read, without Bokeh's names for the figures."""
     text = page.decode() if isinstance(page, bytes) else Path(page).read_text("utf-8")
-    return re.sub(r'data-root="\w+"', "", re.search("<article.*</article>", text, re.DOTALL)[0])
+    return re.sub(r'data-root="[\w-]+"', "", re.search("<article.*</article>", text, re.DOTALL)[0])
 
 
 def reported(study):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orthocube._common import Bools, Floats, listed, read_only
+from orthocube._common import Bools, Floats, Progress, listed, read_only
 from orthocube._display import Printable, Summary
 from orthocube.analysis.average import as_independent, interval_of, two_values
 from orthocube.analysis.explaining import explain
@@ -68,7 +68,9 @@ class Curve(Printable):
         return Summary(title, [self.time_name, "mean", "5 %", "95 %"], rows)
 
 
-def along_curve(runs: Runs, output: Output, *, is_doubted: bool) -> tuple[Curve, list[Note]]:
+def along_curve(
+    runs: Runs, output: Output, progress: Progress, *, is_doubted: bool
+) -> tuple[Curve, list[Note]]:
     """Analyse a curve at its times, with notes. Runs that are doubted as a sample make all of it rough."""
     assert output.times is not None
     times, values, ends = output.times, output.values, two_values(output.values)
@@ -83,6 +85,7 @@ def along_curve(runs: Runs, output: Output, *, is_doubted: bool) -> tuple[Curve,
         if (found := explain(runs, column)).indices is not None:
             shares[k] = np.column_stack([found.indices.first_order, found.indices.first_order_interval])
             is_rough[k] = is_doubted or has_warning(found.notes) or np.isnan(column).any()
+        progress((k + 1) / len(chosen))
     parts = (mean, interval, band, times[chosen], shares[..., 0], shares[..., 1:], is_rough)
     text = f"{output.name} is a curve; single numbers are of {output.time_name} {times[-1]:g}."
     notes = [Note("curve", text)]

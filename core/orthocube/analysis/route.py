@@ -1,14 +1,13 @@
 """The one route from finished runs to their analysis: the mean, its error, and which inputs matter."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from orthocube._common import Floats, listed, read_only
+from orthocube._common import Floats, Progress, listed, read_only
 from orthocube.analysis import average, failures, sample
 from orthocube.analysis.answer import Analysis
 from orthocube.analysis.curves import along_curve
@@ -21,11 +20,14 @@ from orthocube.designs.design import Design
 from orthocube.designs.methods import METHODS
 from orthocube.errors import OrthocubeError
 from orthocube.models.inputs import varying
+from orthocube.models.model import Model
 from orthocube.notes import Note
 from orthocube.surrogates.of_function import is_constant
 
 
-def analyze_runs(study: Any, given: Output, formula: Callable[[Floats], Floats] | None = None) -> Analysis:
+def analyze_runs(
+    study: Any, given: Output, formula: Model | None = None, progress: Progress = lambda _: None
+) -> Analysis:
     """Analyse one output of a `Study` or a `ResultsFile`. Runs that are not yet made are left out.
 
     Only the study's ``design``, ``inputs``, ``assumed``, ``replicates``, ``tolerance`` and ``correlations``
@@ -68,7 +70,7 @@ def analyze_runs(study: Any, given: Output, formula: Callable[[Floats], Floats] 
 
     remarks, curve = sorted(notes, key=lambda note: not note.is_warning), None
     if output.kind == "curve":
-        curve, about_curve = along_curve(runs, output, is_doubted=has_warning(doubts))
+        curve, about_curve = along_curve(runs, output, progress, is_doubted=has_warning(doubts))
         remarks += about_curve
     return Analysis(
         n=design.n,

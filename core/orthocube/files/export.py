@@ -3,16 +3,16 @@
 import io
 import math
 import numbers
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from orthocube._common import Floats, choose, floats, is_real, unit_points
+from orthocube._common import Floats, Progress, callback, choose, floats, is_real, unit_points
 from orthocube.analysis.output import Output
 from orthocube.designs.design import Design
 from orthocube.errors import LimitError, OrthocubeError
@@ -23,6 +23,8 @@ from orthocube.files.tables.workbook import INPUTS_SHEET, MAX_SHEET_ROWS
 from orthocube.models.inputs import Input, Inputs, as_inputs, varying
 
 _CHUNK_ROWS = 20_000
+_SHARE_OF_ROWS = 0.6
+"""Of the time to write a workbook. The rest goes on compressing it."""
 _MAX_SHEET_COLUMNS = 16_384
 """Excel's limit."""
 
@@ -89,6 +91,7 @@ def export_design(
     output_name: str = "y",
     first_values: ArrayLike | None = None,
     correlations: Any = None,
+    progress: Progress | None = None,
 ) -> bytes:
     r"""Write a design in the inputs' own units, one run a row.
 
@@ -113,6 +116,8 @@ def export_design(
         values. It has a column for each input that varies.
     correlations : array_like or mapping, optional
         The Spearman correlations of the inputs that vary. Only a workbook stores them.
+    progress : callable, optional
+        Called with the share of a workbook that is written.
 
     Returns
     -------
@@ -145,7 +150,7 @@ def export_design(
         raise LimitError(f"A sheet holds at most {limit}; write CSV instead.")
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     listing = input_rows(named, correlations, LONGEST_SHEET_CELL)
-    return _workbook({"Design": [header, *rows], INPUTS_SHEET: listing})
+    return _workbook({"Design": [header, *rows], INPUTS_SHEET: listing}, callback("progress", progress))
 
 
 def real_values(inputs: Sequence[Input], points: Floats, first_values: ArrayLike | None = None) -> Floats:
@@ -241,29 +246,34 @@ def _field(value: object) -> str:
     return text if plain else '"' + text.replace('"', '""') + '"'
 
 
-def _workbook(sheets: Mapping[str, Iterable[Sequence[object]]]) -> bytes:
-    import openpyxl
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+class _Exact(float):
+    """A number that keeps its seventeenth digit, which XlsxWriter's format would drop."""
 
-    def cell(sheet: Any, value: object) -> Any:
-        if value in (None, "") or type(value) is int:
-            return None if value == "" else value
-        if isinstance(value, float) and not math.isfinite(value):
-            return "NaN"  # A blank would say that the run is still to be made.
-        # Typing each cell keeps "=1+1" from becoming a formula, and a float from losing its last digit.
-        text = repr(value) if isinstance(value, float) else ILLEGAL_CHARACTERS_RE.sub("", str(value))
-        text = re.sub("(?=_x[0-9A-Fa-f]{4}_)_", "_x005F_", text)  # A reader would decode _x0041_ as A.
-        guarded = isinstance(value, str) and needs_guard(text) and not text.startswith(("=", "+", "-", "@"))
-        made = WriteOnlyCell(sheet, "'" + text if guarded else text)
-        made.data_type = "n" if isinstance(value, float) else "s"
-        return made
+    def __format__(self, _: str) -> str:
+        return repr(self)
 
-    book, stream = openpyxl.Workbook(write_only=True), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for row in rows:
-            sheet.append([cell(sheet, value) for value in row])
-    book.save(stream)
+
+def _workbook(sheets: Mapping[str, Sequence[Sequence[object]]], report: Progress) -> bytes:
+    """Each cell is given its type, so that "=1+1" stays text."""
+    import xlsxwriter
+
+    stream, count, done = io.BytesIO(), sum(map(len, sheets.values())), 0
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        book = xlsxwriter.Workbook(stream, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
+        for title, rows in sheets.items():
+            (sheet := book.add_worksheet(title)).freeze_panes(1, 0)
+            for i, row in enumerate(rows):
+                for j, value in enumerate(row):
+                    if type(value) is int or (isinstance(value, float) and math.isfinite(value)):
+                        sheet.write_number(i, j, _Exact(value))
+                    elif value not in (None, ""):  # A blank would say that a failed run is still to be made.
+                        text = "NaN" if isinstance(value, float) else str(value)
+                        is_guarded = needs_guard(text) and not text.startswith(("=", "+", "-", "@"))
+                        sheet.write_string(i, j, "'" * is_guarded + text)
+                report((done := done + 1) / count * _SHARE_OF_ROWS)
+        try:
+            book.close()
+        except xlsxwriter.exceptions.FileCreateError as error:
+            raise error.args[0] from None  # The OSError, such as that of a full disk.
+    report(1.0)
     return stream.getvalue()

@@ -7,6 +7,7 @@ from functools import cache, partial
 
 from orthocube._common import MAX_INPUTS, Progress, callback, is_real, whole
 from orthocube._display import Printable, Summary
+from orthocube.designs.methods import METHODS
 from orthocube.errors import LimitError, OrthocubeError
 from orthocube.models.inputs import Inputs, as_inputs, varying
 from orthocube.models.marginals import marginal
@@ -172,18 +173,21 @@ def _for_error(jumps: list[Jumps], error: float, model: Model, report: Progress)
         require_predictable(model)
     except OrthocubeError as fault:
         raise type(fault)(f"{fault} Give a budget instead.") from None
-    predicted = cache(partial(with_error, model))
+    predicted, hopeful = cache(partial(with_error, model)), set(METHODS)
     # The budget starts as a power of 2, so that the search meets the sizes of Sobol' points.
     too_few, budget, best, tries = 1, 32, None, 0
     while best is None or best.runs > max(too_few + 1, 1.1 * too_few):
         default, *rest = candidates(jumps, budget)
         unbiased = [each for each in rest if each.n <= budget and each.replicates == 1 and not each.optimize]
-        found = [*map(predicted, unbiased), *map(partial(with_theory, model), specialists(model.d, budget))]
+        tried = [predicted(each) for each in unbiased if each.method in hopeful]
+        tried += [with_theory(model, each) for each in specialists(model.d, budget) if each.method in hopeful]
         # A rough error counts only for the default, and only if no other design reaches the target.
-        found = [predicted(default), *(each for each in found if each._score < math.inf)]
+        found = [predicted(default), *(each for each in tried if each._score < math.inf)]
         errors = {each: each.standard_error or 0 for each in found}
         if (least := min(errors.values())) <= error:
             best = min((each for each in found if errors[each] <= error), key=lambda each: each._score)
+            # Every later budget is smaller, so a method that is far off now need not be simulated again.
+            hopeful = {each.method for each in (*found, *tried) if (each.standard_error or 0) < 2 * error}
         elif (too_few := budget) == MAX_BUDGET:
             raise LimitError(f"error={error:g} is past the limit of {budget:,} runs, which give {least:.2g}.")
         if best is None:  # Errors seldom fall faster than 1/n, so this leap seldom overshoots.

@@ -564,13 +564,15 @@ class Study(Contents, Printable):
         """
         return replace(self, output_name=choose("output", name, self.outputs).name)
 
-    def analyze(self, output: str | None = None) -> Analysis:
+    def analyze(self, output: str | None = None, *, progress: Progress | None = None) -> Analysis:
         """Estimate an output's mean, sensitivity indices and distribution from the runs.
 
         Parameters
         ----------
         output : str, optional
             The output's name. It may be left out if there is only one, or if one was chosen.
+        progress : callable, optional
+            Called with the share of a curve's times that is done.
 
         Returns
         -------
@@ -592,7 +594,7 @@ class Study(Contents, Printable):
         if merging.open_questions(self) and (question := far_off(chosen.name, chosen.values)):
             raise _FarOffError(*question.args)
         formula = self.model if self.formula and chosen.formula == self.formula else None
-        return analyze_runs(self, chosen, formula)
+        return analyze_runs(self, chosen, formula, callback("progress", progress))
 
     def overview(self, *, progress: Progress | None = None) -> Overview:
         """Analyse every output.
@@ -600,7 +602,7 @@ class Study(Contents, Printable):
         Parameters
         ----------
         progress : callable, optional
-            Called after each output with the share that is done.
+            Called with the share that is done.
 
         Returns
         -------
@@ -616,7 +618,7 @@ class Study(Contents, Printable):
         """
         names: list[str | None] = [*self.outputs] or [None]
         steps = zip(names, drawing.parts_of(callback("progress", progress), len(names)), strict=True)
-        return Overview(tuple(self.analyze(name) for name, _ in steps))
+        return Overview(tuple(self.analyze(name, progress=report) for name, report in steps))
 
     def to_frame(self) -> Any:
         """Give the runs as a table. This needs pandas.
@@ -641,13 +643,15 @@ class Study(Contents, Printable):
         columns = run_columns(self.inputs, self._real_values, self.replicates, list(self.outputs.values()))
         return pandas.DataFrame(slice_column(self.design) | columns)
 
-    def export(self, format: str = "csv") -> bytes:
+    def export(self, format: str = "csv", *, progress: Progress | None = None) -> bytes:
         r"""Write the runs, with any outputs, as a file.
 
         Parameters
         ----------
         format : {"csv", "xlsx"}, default "csv"
             A workbook also lists the inputs, on a second sheet.
+        progress : callable, optional
+            Called with the share of a workbook that is written.
 
         Returns
         -------
@@ -668,6 +672,7 @@ class Study(Contents, Printable):
             outputs=list(self.outputs.values()) or None,
             first_values=self.values,
             correlations=self.correlations,
+            progress=progress,
         )
 
     def to_json(self) -> bytes:

@@ -5,6 +5,7 @@ docs/mathematics.md derives it.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -69,12 +70,19 @@ def _between_cells(
     (patterns, counts), terms = pairs.kinds(), len(expansion.weights)
     if len(patterns) * terms * len(columns) > _MOST_WORK:
         raise LimitError("The runs meet in too many patterns to count.")
-    choices = [np.asarray(pairs.matrices(j, column)) for j, column in enumerate(columns)]
+    choices = [_with_precision(np.asarray(pairs.matrices(j, x)), precision) for j, x in enumerate(columns)]
+    table, (lengths, sizes, _) = np.concatenate(choices, axis=None), np.array([m.shape for m in choices]).T
+    starts = np.cumsum(lengths * sizes**2) - lengths * sizes**2
+    # An input that is in neither of two terms changes nothing, so each pair of terms takes only its own.
+    is_idle = (expansion.left == 0) & (expansion.right == 0)
+    inputs = np.argsort(is_idle, axis=0, kind="stable")[: (~is_idle).sum(axis=0).max(initial=1)]
+    entries = np.take_along_axis(expansion.left * sizes[:, None] + expansion.right, inputs, axis=0)
+    short = replace(expansion, means=np.take_along_axis(expansion.means, inputs, axis=0))
 
     def by_order(kinds: Ints) -> Floats:
         """(ORDERS, P) for P kinds, each given by its matrix in every column."""
-        places = zip(choices, kinds.T[:, :, None], expansion.left, expansion.right, strict=True)
-        return expansion.by_order([_with_precision(m[k, a, b], precision) for m, k, a, b in places], ORDERS)
+        matrices = starts + kinds % lengths * sizes**2
+        return short.by_order(list(table.take(matrices[:, inputs] + entries).swapaxes(0, 1)), ORDERS)
 
     own = by_order(np.full((1, len(columns)), -1))[:, 0]
     parts, step = [n * own[:, None]], max(1, 8192 // terms)

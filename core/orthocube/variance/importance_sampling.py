@@ -22,13 +22,13 @@ def scramble_again(points: Floats, radices: tuple[tuple[int, ...], ...], rng: np
     for j, digits in enumerate(radices):
         if len(digits) < 2 or set(digits) != {2}:
             continue
-        names = np.zeros((count, 1), dtype=np.int32)
-        for _ in digits:
-            first = 2 * names + rng.integers(2, size=names.shape, dtype=np.int32)
-            names = np.stack([first, first ^ 1], axis=-1).reshape(count, -1)
-        scaled = points[:, :, j] * names.shape[1]
+        flips, size = np.zeros((count, 1), dtype=np.int32), 2 ** len(digits)
+        for _ in digits:  # Whether a digit is flipped depends on the digits before it.
+            flips = (2 * flips + rng.integers(2, size=flips.shape, dtype=bool)).repeat(2, axis=1)
+        scaled = points[:, :, j] * size
         cells = scaled.astype(np.intp)
-        points[:, :, j] = (np.take_along_axis(names, cells, axis=1) + (scaled - cells)) / names.shape[1]
+        moved = cells ^ flips.take(cells + size * np.arange(count)[:, None])
+        points[:, :, j] = (moved + (scaled - cells)) / size
 
 
 def end_widths(radices: tuple[tuple[int, ...], ...], n: int) -> Floats:

@@ -31,7 +31,8 @@ _USABLE, _ROUGH_REPLICATES = 0.3, 50
 """Up to this standard error, which so many designs reach, a simulation is far closer than an asymptote."""
 _SHORT_REPLICATES = 100
 """This many designs give their standard error to a tenth."""
-_BATCH_VALUES = 1 << 16
+_BATCH_VALUES = 1 << 20
+"""Designs are drawn a column at a time, so a smaller batch would cost more in calls than in work."""
 _OUT_OF_REACH = 1e-7
 """Events this rare come only a few times in the longest simulation."""
 _MOST_FAVOUR = 1e4
@@ -102,9 +103,9 @@ class _Draws:
         self._widths = importance_sampling.end_widths(self.radices, plan.n)
         self._chances = _tail_probabilities(model, self._widths) if is_tilted else None
 
-    def next(self) -> tuple[Floats, float]:
-        """The next batch of the stream, and the mean size of the outputs."""
-        plan, count = self.plan, 2 * max(1, _BATCH_VALUES // (2 * self.plan.n * self.plan.d))
+    def next(self, wanted: int) -> tuple[Floats, float]:
+        """The stream's next batch, from up to about ``wanted`` designs, and the mean size of the outputs."""
+        plan, count = self.plan, 2 * -(-min(wanted, _BATCH_VALUES // (self.plan.n * self.plan.d) or 1) // 2)
         points = draw(plan, count, self._rng)
         importance_sampling.scramble_again(points, self.radices, self._rng)
         if self._chances is not None:
@@ -137,8 +138,8 @@ def _measure(draws: _Draws, most: int) -> Simulation:
     model, plan, tally = draws.model, draws.plan, Tally()
     target = max(_FEWEST_REPLICATES, _FEWEST_RUNS // plan.n)
     while True:
-        while tally.count < target and draws.designs < most:
-            tally = tally.plus(*draws.next())
+        while (wanted := min(target - tally.count, most - draws.designs)) > 0:
+            tally = tally.plus(*draws.next(wanted))
         variance, error = tally.variance()
         unseen = 0.0 if plan.centered else variance_beyond(model, draws.low, draws.high) / plan.n
         rarest = draws.rarest / plan.n if unseen or draws.is_tilted else 0.0

@@ -52,7 +52,7 @@ def run(args: argparse.Namespace, notes: list[str]) -> str:
     if args.save:
         if os.path.exists(args.save) and args.file != "-" and os.path.samefile(args.save, args.file):
             _check_nothing_lost(args.save, study)
-        writing.write(args.save, study.to_json)
+        writing.write(args.save, lambda _: study.to_json())
         notes.append(f"Saved the study in {args.save}.")
     if args.report is not None:
         _write_report(args, study, analysis)
@@ -84,7 +84,9 @@ def _analysed(
     if options.failed != failed and study.columns:
         study = study.with_columns(study.columns, failed=options.failed)
     with terminal.progress_bar("Analysing") as progress:
-        analysis = study.analyze(study.output_name or next(reversed([*study.outputs]), None))
+        analysis = study.analyze(
+            study.output_name or next(reversed([*study.outputs]), None), progress=progress
+        )
         return study, analysis, study.overview(progress=progress) if has_overview else None
 
 
@@ -105,9 +107,7 @@ def _write_report(args: argparse.Namespace, study: oc.Study, analysis: planning.
     name, is_of_all = analysis.output, args.output is None
     known = figures.painted(analysis)
     request = report.Request(study, name, is_of_all, args.quantile, {name: limits}, known, args.overview)
-    with terminal.progress_bar("Making the report") as progress:
-        page = report.make(request, progress=progress)
-    writing.write(args.report, lambda: page)
+    writing.write(args.report, partial(report.make, request, None))
 
 
 def _named(finding: planning.Finding, analysis: planning.Analysis) -> dict[str, object]:

@@ -28,7 +28,6 @@ def run(args: argparse.Namespace, notes: list[str]) -> None:
     size, faults = 0, list[str]()
     with new_folder(args.folder) as draft, course.offering(args.course) as found:
         count = len(found.lessons) + bool(found.tour.steps) + 1
-        terminal.say(["Drawing the lessons, which can take a minute or two."])
         for name, text in export.pages(found, args.seed, faults):
             (path := draft / name).parent.mkdir(parents=True, exist_ok=True)
             size += path.write_bytes(text.encode())

@@ -42,7 +42,8 @@ def run(args: argparse.Namespace, notes: list[str]) -> bytes | None:
     notes += study.design.notes
     if args.o in (None, "-"):
         return study.export("csv")
-    writing.write(args.o, lambda: study.export("xlsx" if args.o.lower().endswith(".xlsx") else "csv"))
+    kind = "xlsx" if args.o.lower().endswith(".xlsx") else "csv"
+    writing.write(args.o, lambda progress: study.export(kind, progress=progress))
     return None
 
 

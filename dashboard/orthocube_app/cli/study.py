@@ -53,7 +53,7 @@ def run(args: argparse.Namespace, notes: list[str]) -> str:
             report(study.progress)
     rows = study.records()
     if args.o:
-        writing.write(args.o, lambda: files.export_table(list(rows[0]), [list(row.values()) for row in rows]))
+        writing.write(args.o, lambda _: files.export_table([*rows[0]], [[*row.values()] for row in rows]))
     if not args.json:
         return repr(study)
     truth = {"true_mean": study.true_mean, "true_variance": study.true_variance}

@@ -80,15 +80,13 @@ def check_only_a_design(path: str, inputs: Collection[str]) -> None:
         raise oc.OrthocubeError(f"{path!r} {reason}, and may hold results. Name a new file, or add --force.")
 
 
-def write(path: str, make: Callable[[], bytes]) -> None:
-    """Make a file's contents, which for a workbook takes temporary files, and write them atomically."""
-    with exit_on_sigterm(), _reporting(path), terminal.progress_bar("Writing"):
-        try:
-            files.write_file(path, make())
-        except BaseException:
-            # The command now ends, and openpyxl's half-written sheets would each print a traceback.
-            sys.unraisablehook = lambda _: None
-            raise
+def write(path: str, make: Callable[[Callable[[float], None]], bytes]) -> None:
+    """Make a file's contents, which for a workbook takes temporary files, and write them atomically.
+
+    ``make`` is given a function that shows its progress.
+    """
+    with exit_on_sigterm(), _reporting(path), terminal.progress_bar("Writing") as progress:
+        files.write_file(path, make(progress))
 
 
 @contextmanager

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from concurrent.futures import Executor
+from concurrent.futures import Executor, wait
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
@@ -39,13 +40,13 @@ def explain(model: oc.Model, n: int, methods: Mapping[str, Mapping[str, Any]]) -
 def explanations(
     model: oc.Model, n: int, methods: Mapping[str, Mapping[str, Any]], executor: Executor
 ) -> Iterator[Explanation]:
-    """``explain`` in the pool. Simulating designs can take seconds, and the ANOVA then comes first."""
-    complete = executor.submit(explain, model, n, methods)
-    try:
-        complete.exception(_PATIENCE)
-    except TimeoutError:
-        yield executor.submit(explain, model, n, {}).result()
-    yield complete.result()
+    """``explain`` in the pool. Simulating designs can take seconds, so they are shared out and come later."""
+    found = executor.submit(explain, model, n, {}).result()
+    predict = partial(executor.submit, oc.predict_variance, model)
+    futures = {name: predict(name, n, **options) for name, options in methods.items()}
+    if wait(futures.values(), _PATIENCE).not_done:
+        yield found
+    yield replace(found, predictions={name: future.result() for name, future in futures.items()})
 
 
 def largest_effects(parts: oc.Anova) -> list[tuple[tuple[int, ...], float]]:

@@ -1,9 +1,11 @@
 """The course as static pages, from the same screens as the tab. ``static/course.js`` is their script."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from functools import cache
 from typing import Any
 
+from orthocube_app.jobs.opening import open_pool
 from orthocube_app.lessons import checking, contents, prose
 from orthocube_app.lessons.course import Course, Place, places
 from orthocube_app.lessons.exhibit import Exhibit
@@ -14,10 +16,33 @@ from orthocube_app.lessons.thumbnails import thumbnail_of
 from orthocube_app.web import form, standalone, words
 
 _SCRIPT, _SCRIPTS = "course.js", "scripts"
+_STEPS_AT_A_TIME = 4
+_Exhibits = dict[Case, Exhibit]
 
 
 def pages(course: Course, seed: int, faults: list[str]) -> Iterator[tuple[str, str]]:
-    """Each file's path in the folder, and its text. A step that fails shows its fault, and adds it here."""
+    """Each file's path in the folder, and its text. A step that fails shows its fault, and adds it here.
+
+    Workers run the figures ahead of this process, which draws them.
+    """
+    steps = dict.fromkeys(step for lesson in (*course.lessons, course.tour) for step in lesson.steps)
+    with ThreadPoolExecutor(_STEPS_AT_A_TIME) as threads, open_pool(None, None) as pool:
+        job = pool.job()
+        try:
+            yield from _pages(
+                course, {step: threads.submit(_exhibits, step, seed, job) for step in steps}, faults
+            )
+        finally:
+            job.cancel()
+
+
+def _exhibits(step: Step, seed: int, executor: Executor) -> _Exhibits:
+    return {case: [*checking.exhibits(step, case, seed, executor)][-1] for case in step.cases}
+
+
+def _pages(
+    course: Course, ahead: Mapping[Step, Future[_Exhibits]], faults: list[str]
+) -> Iterator[tuple[str, str]]:
 
     def page(title: str, body: words.Html) -> str:
         whole = words.tag("div", body, class_="lessons", data_course=course.key)
@@ -26,7 +51,7 @@ def pages(course: Course, seed: int, faults: list[str]) -> Iterator[tuple[str, s
     @cache
     def screens(step: Step) -> words.Html:
         try:
-            return _screens(step, seed)
+            return _screens(step, ahead[step].result())
         except checking.Fault as fault:
             faults.append(str(fault))
             return words.paragraph(fault, "warning")
@@ -66,9 +91,8 @@ def _heading(at: Place) -> words.Html:
     return words.paragraph(words.join([f"Step {k} of {count}", onward]), "number") + contents.bookmark(at)
 
 
-def _screens(step: Step, seed: int) -> words.Html:
+def _screens(step: Step, exhibits: _Exhibits) -> words.Html:
     """The question as it first shows, then each answer in a template, then their figures."""
-    exhibits = {case: [*checking.exhibits(step, case, seed)][-1] for case in step.cases}
     asked, figures = exhibits[step.asked], dict[Any, None]()
 
     def drawn(case: Case, *, is_open: bool) -> words.Html:

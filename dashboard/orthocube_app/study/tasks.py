@@ -13,8 +13,8 @@ USUAL_SHARE = 0.95
 
 
 def output_on_show(study: oc.Study) -> str:
-    """The name of the output that step 4 describes."""
-    return study.output_name or next(iter(study.outputs), "")
+    """The name of the output that step 4 describes. As on the command line, it is by default the last."""
+    return study.output_name or next(reversed([*study.outputs]), "")
 
 
 def have_same_runs(one: oc.Study, other: oc.Study) -> bool:

@@ -25,17 +25,17 @@ _ISO_DURATION = re.compile(r"PT(\d+)H(\d+)M(\d+\.?\d*)S")
 _UNSAVED = rb'<(\w+:|)c\b(?![^>]*t="str")[^>]*>\s*<\1f\b[^>]*(/>|>[^<]*</\1f>)\s*(</|<\1v( ?/>|>%s<))'
 
 
-def _uncalculated_sheets(archive: ZipFile) -> list[str | None]:
-    """The sheets of an xlsx file in which a formula has no saved value.
+def _is_uncalculated(archive: ZipFile, name: str) -> bool:
+    """Whether this is a sheet of an xlsx file in which a formula has no saved value.
 
     openpyxl saves no value. XlsxWriter saves 0 and sets ``fullCalcOnLoad``, which a spreadsheet clears.
     """
     book, links = XML(archive.read("xl/workbook.xml")), XML(archive.read("xl/_rels/workbook.xml.rels"))
     pattern = _UNSAVED % (b"0?" * any(node.get("fullCalcOnLoad") in ("1", "true") for node in book))
     parts = {link.get("Id"): "xl/" + link.get("Target", "").removeprefix("/xl/") for link in links}
-    ids = [(sheet, v) for sheet in book.iterfind("*/{*}sheet") for k, v in sheet.items() if k.endswith("}id")]
-    contents = ((sheet.get("name"), archive.read(parts[link])) for sheet, link in ids)
-    return [name for name, xml in contents if b"f>" in xml and re.search(pattern, xml)]
+    sheets = (sheet for sheet in book.iterfind("*/{*}sheet") if sheet.get("name") == name)
+    contents = (archive.read(parts[v]) for sheet in sheets for k, v in sheet.items() if k.endswith("}id"))
+    return any(b"f>" in xml and re.search(pattern, xml) for xml in contents)
 
 
 def _text(value: object, durations: list[float]) -> str:
@@ -64,9 +64,6 @@ def _read(data: bytes, room: int, only: str | None = None) -> bytes:
     if archive and sum(part.file_size for part in archive.filelist if part.filename.endswith(".xml")) > room:
         raise MemoryError
     book, sheets = load_workbook(io.BytesIO(data)), []
-    uncalculated = (
-        _uncalculated_sheets(archive) if archive and "xl/workbook.xml" in archive.namelist() else []
-    )
     visible = [entry.name for entry in book.sheets_metadata if entry.visible == SheetVisibleEnum.Visible]
     for name in visible if only is None else {only}.intersection(book.sheet_names):
         sheet, rows, durations = book.get_sheet_by_name(name, load_merged_cells=False), {}, list[float]()
@@ -77,7 +74,8 @@ def _read(data: bytes, room: int, only: str | None = None) -> bytes:
                 raise MemoryError
             if row.replace("\0", "").strip():
                 rows[line] = row
-        sheets.append((name, rows, sheet.width, bool(durations), name not in uncalculated))
+        is_stale = archive and "xl/workbook.xml" in archive.namelist() and _is_uncalculated(archive, name)
+        sheets.append((name, rows, sheet.width, bool(durations), not is_stale))
     return marshal.dumps(sheets)
 
 

@@ -105,7 +105,7 @@ def main():
     for what, before, after in zip(("the serving process", "it and its workers"), early, late, strict=True):
         measured = f"{after:.0f} MB / {before:.0f} MB = {after / before:.2f}"
         rows.append(
-            (f"Memory of {what}, 200 visitors against 20", "≤ 1.2 ×", measured, after <= 1.2 * before)
+            (f"Memory of {what}, 200 visitors against 20", "≤ 1.15 ×", measured, after <= 1.15 * before)
         )
     print("| Measure | Target | Measured | Met |\n|---|---|---|---|")
     for *cells, met in rows:

@@ -11,7 +11,7 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 import orthocube as oc
-from tests.benchmarks.bench_page import REPEATS, SETTLED, open_page, redraw
+from tests.benchmarks.bench_page import REPEATS, SETTLED, open_page, redraws
 from tests.browser.driving import Server, launch, new_tab
 from tests.browser.sockets import Visitor
 
@@ -108,7 +108,7 @@ def main():
             print("| d = 8 | Redraw in Projections | Drag in Estimate | Drag in Strata | A frame of Play |")
             print("|---|---|---|---|---|")
             for n in (49, 961):
-                base = redraw(browser, server, n)
+                base = median(redraws(browser, server, n))
                 times = [
                     *(drag(browser, server, tab, n) for tab in ("estimate", "strata")),
                     frame(browser, server, n),

@@ -1,6 +1,7 @@
 """From a click to the painted result, in Chromium at 1280 × 720, beside two reference pages."""
 
 import sys
+from itertools import chain
 from pathlib import Path
 from statistics import median
 
@@ -8,7 +9,7 @@ from playwright.sync_api import sync_playwright
 
 from tests.browser.driving import Server, free_port, launch, new_tab
 
-REPEATS = 7
+REPEATS, TURNS = 7, 3
 
 # Records when each plot's paint reached the screen, and when the mouse last went down.
 WATCH = """
@@ -55,11 +56,11 @@ def painted_after(tab, action, count=1, words=None):
     return tab.page.evaluate("paints.at(-1).at - clicked")
 
 
-def redraw(browser, server, n, count=1, repeats=REPEATS, more=""):
+def redraws(browser, server, n, count=1, repeats=REPEATS, more=""):
     with new_tab(browser, server.url) as tab:
         open_page(tab, f"n={n}&d=8{more}")
         tab.page.wait_for_function(SETTLED, arg=count, polling=200)
-        return median(painted_after(tab, lambda: tab.click("Redraw"), count) for _ in range(repeats))
+        return [painted_after(tab, lambda: tab.click("Redraw"), count) for _ in range(repeats)]
 
 
 def row(what, target, ours, theirs, ratio, met):
@@ -67,6 +68,14 @@ def row(what, target, ours, theirs, ratio, met):
         f"| {what} | {target} | {ours:,.0f} ms | {theirs:,.0f} ms | {ratio:.2f} | {'yes' if met else 'no'} |",
         flush=True,
     )
+
+
+def beside_bare(browser, app, bare, n):
+    """Our median and the bare page's on its quicker back end. They take turns, as the machine's pace drifts."""
+    pages = [(app, ""), (bare, ""), (bare, "&webgl=1")]
+    turns = [[redraws(browser, server, n, more=more) for server, more in pages] for _ in range(TURNS)]
+    ours, *plain = (median(chain(*times)) for times in zip(*turns, strict=True))
+    return ours, min(plain)
 
 
 def main():
@@ -79,25 +88,10 @@ def main():
         browser = launch(playwright)
         print("| Measure (d = 8) | Target | Orthocube | Reference | Ratio | Met |\n|---|---|---|---|---|---|")
         for n in (49, 961):
-            ours = redraw(browser, app, n)
-            plain = min(redraw(browser, bare, n, more=backend) for backend in ("", "&webgl=1"))
-            slow = redraw(browser, grid, n, count=28, repeats=3)
-            row(
-                f"Redraw, n = {n}, against GridMatrix",
-                "≥ 10 × faster",
-                ours,
-                slow,
-                slow / ours,
-                slow >= 10 * ours,
-            )
-            row(
-                f"Redraw, n = {n}, against the bare page",
-                "≤ 1.5 ×",
-                ours,
-                plain,
-                ours / plain,
-                ours <= 1.5 * plain,
-            )
+            (ours, plain), what = beside_bare(browser, app, bare, n), f"Redraw, n = {n}, against"
+            row(f"{what} the bare page", "≤ 1.0 ×", ours, plain, ours / plain, ours <= plain)
+            slow = median(redraws(browser, grid, n, count=28, repeats=3))
+            row(f"{what} GridMatrix", "≥ 10 × faster", ours, slow, slow / ours, slow >= 10 * ours)
 
 
 if __name__ == "__main__":

@@ -110,7 +110,8 @@ def _shorten_pauses() -> None:
     """Every visitor waits while Python collects garbage, and while another thread holds the interpreter."""
     gc.collect()
     gc.freeze()  # What is loaded by now lives for good.
-    gc.set_threshold(10_000, 5, 5)
+    gc.collect()  # Python puts off a full collection until the heap has grown by a quarter since the last.
+    gc.set_threshold(10_000, 2, 2)  # Only a full collection frees the pages of visitors who have left.
     sys.setswitchinterval(0.001)
 
 

@@ -31,6 +31,7 @@ function patchChildren(parent, model) {
 }
 
 function patchElement(old, fresh) {
+  if (old.isEqualNode(fresh)) return
   const differs = (name) => old.getAttribute(name) !== fresh.getAttribute(name)
   const hasNewValue = differs("value") || differs("checked")
   const staysAsLeft = !differs("data-fold")

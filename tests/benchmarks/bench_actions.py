@@ -7,6 +7,7 @@ import argparse
 import re
 from importlib import import_module
 
+from tests.benchmarks.actions import scaling
 from tests.benchmarks.actions.workloads import WORKLOADS
 
 INTERFACES = ("page", "commands", "library")
@@ -63,6 +64,8 @@ def main():
             )
     print_table(rows)
     print_targets(rows)
+    if "library" in args.interfaces and not (args.size or args.only):
+        scaling.print_table()
 
 
 if __name__ == "__main__":

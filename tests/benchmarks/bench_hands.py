@@ -78,21 +78,21 @@ async def room(url):
     """Redraw's 95th percentile alone and among the players, and their frames a second each."""
     clicker, shown, pauses = await Visitor().open(url), [], random.Random(1)
 
-    async def redraws():
+    async def clicks():
         times = []
         for _ in range(REDRAWS):
             times.append(await clicker.redraw())
             await asyncio.sleep(pauses.uniform(0.05, 0.15))
         return 1000 * np.percentile(times, 95)
 
-    idle, players = await redraws(), []
+    idle, players = await clicks(), []
     for k in range(PLAYERS):
         players.append(asyncio.create_task(play(url, 10_000 * (k + 1), shown)))
         await asyncio.sleep(0.7)
     await asyncio.sleep(3)
     shown.clear()
     began = asyncio.get_running_loop().time()
-    busy = await redraws()
+    busy = await clicks()
     rate = sum(shown) / PLAYERS / (asyncio.get_running_loop().time() - began)
     for player in players:
         assert not player.done(), player.exception()

@@ -47,8 +47,9 @@ def _latin_column(plan: Plan, j: int) -> cells.Column:
     n, array = plan.n, plan.array
     if array is None:
         return n, lambda rng, count: cells.shuffled(rng, count, n)
-    slots = np.empty(n, dtype=np.intp)
-    slots[np.argsort(array.table[:, j], kind="stable")] = np.arange(n)
+    # NumPy has a radix sort for narrow types.
+    slots, symbols = np.empty(n, dtype=np.intp), array.table[:, j].astype(np.min_scalar_type(array.levels[j]))
+    slots[np.argsort(symbols, kind="stable")] = np.arange(n)
     return n, lambda rng, count: cells.spread_symbols(rng, count, slots, array.levels[j])
 
 

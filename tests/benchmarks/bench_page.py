@@ -71,7 +71,7 @@ def row(what, target, ours, theirs, ratio, met):
 
 
 def beside_bare(browser, app, bare, n):
-    """Our median and the bare page's on its quicker back end. They take turns, as the machine's pace drifts."""
+    """Our median and the bare page's on its quicker back end. They take turns, against any drift."""
     pages = [(app, ""), (bare, ""), (bare, "&webgl=1")]
     turns = [[redraws(browser, server, n, more=more) for server, more in pages] for _ in range(TURNS)]
     ours, *plain = (median(chain(*times)) for times in zip(*turns, strict=True))

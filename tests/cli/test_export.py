@@ -3,6 +3,7 @@
 import errno
 import os
 import signal
+import sys
 
 import pytest
 
@@ -27,9 +28,10 @@ def test_an_empty_working_directory_gets_the_pages_and_progress(tmp_path, monkey
     (tmp_path / "course.toml").write_text('title = "T"\ntour = "A tour"\nlessons = ["nine-points"]', "utf-8")
     (pages := tmp_path / "pages").mkdir()
     monkeypatch.chdir(pages)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert main(["export", ".", "--course", ".."]) == 0
     assert set(os.listdir()) == {"index.html", "nine-points.html", "tour.html", "scripts"}
-    assert "[3/3] index.html" in capsys.readouterr().err
+    assert "100%" in capsys.readouterr().err
     page = (pages / "nine-points.html").read_text("utf-8")
     assert page.count("<template") == sum(len(step.cases) for step in course.lessons[0].steps)
 

@@ -98,7 +98,10 @@ def test_a_bias_is_shown_even_if_every_draw_gives_the_same_estimate(run):
         ("sample -n 8 --extend design.csv --slices 2", "cannot take --slices"),
         ("study --model ishigami --slices 2", "--slices applies only to sliced-lhs"),
         ("study --model ishigami --methods lhs mine.py:squared -o mine.py", "would overwrite"),
-        ("study --model ishigami --methods mine.py:squared other.py:squared", "two samplers called squared"),
+        (
+            "study --model ishigami --methods mine.py:squared other.py:squared",
+            "Two samplers are called squared",
+        ),
         ("serve --sampler mine.py:squared --sampler other.py:squared", "two samplers called squared"),
     ],
 )

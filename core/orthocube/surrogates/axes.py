@@ -62,7 +62,8 @@ class Axis:
         """The input on the scale that makes this main effect most like a line: Box and Tidwell (1962)."""
 
         def bend(axis: Axis) -> float:
-            return float(np.nan_to_num(1 - np.corrcoef(axis.scale(u), effect)[0, 1] ** 2, nan=1))
+            x, y = (values - values.mean() for values in (axis.scale(u), effect))
+            return 1 - float(x @ y) ** 2 / (float((x @ x) * (y @ y)) or np.inf)
 
         best = min(self._rescaled, key=bend, default=self)
         return best if tuning.STRAIGHTER * bend(best) < bend(self) - 1e-9 else self

@@ -117,9 +117,9 @@ def _forward(
     squares = start = n * float(outputs.var())
     lengths, axes = gram.diagonal().copy(), np.empty((most, len(gram)))
     floor = tuning.COLLINEAR * np.maximum(lengths, n)
-    chosen, profits = [0], [0.0]
+    chosen, profits, best = [0], [0.0], 0
     for k in range(most):
-        if squares <= 1e-12 * start or k - np.argmax(profits) >= _PATIENCE:
+        if squares <= 1e-12 * start or k - best >= _PATIENCE:
             break
         usable = lengths > floor
         explained = overlaps**2 / np.where(usable, lengths * squares, np.inf)
@@ -132,4 +132,5 @@ def _forward(
         lengths, overlaps, squares = lengths - axes[k] ** 2, overlaps - amount * axes[k], squares - amount**2
         chosen.append(term)
         profits.append(profits[-1] + gains[term])
-    return chosen[: np.argmax(profits) + 1], max(profits)
+        best = k + 1 if profits[-1] > profits[best] else best
+    return chosen[: best + 1], profits[best]

@@ -3,7 +3,7 @@
 import argparse
 import secrets
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import orthocube as oc
@@ -103,15 +103,6 @@ def scripts(args: argparse.Namespace) -> list[str]:
     specs += [spec for flag in ("models", "methods", "sampler") for spec in given.get(flag, ())]
     found = [spec.rpartition(":")[0] for spec in specs if spec and ":" in spec]
     return [*found, given["course"]] if given.get("course") else found
-
-
-def distinct(flag: str, methods: Iterable[oc.Method]) -> tuple[oc.Method, ...]:
-    """The methods, unless two that differ have one name, by which results could not be told apart."""
-    found: dict[str, oc.Method] = {}
-    for method in methods:
-        if found.setdefault(method.name, method) is not method:
-            raise oc.OrthocubeError(f"{flag} has two samplers called {method.name}; rename or drop one.")
-    return tuple(found.values())
 
 
 def unit_inputs(d: int) -> tuple[oc.Input, ...]:

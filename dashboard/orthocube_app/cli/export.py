@@ -27,12 +27,10 @@ def run(args: argparse.Namespace, notes: list[str]) -> None:
 
     size, faults = 0, list[str]()
     with new_folder(args.folder) as draft, course.offering(args.course) as found:
-        count = len(found.lessons) + bool(found.tour.steps) + 1
-        for name, text in export.pages(found, args.seed, faults):
-            (path := draft / name).parent.mkdir(parents=True, exist_ok=True)
-            size += path.write_bytes(text.encode())
-            if path.suffix == ".html":
-                terminal.say([f"[{len(list(draft.glob('*.html')))}/{count}] {name}"])
+        with terminal.progress_bar("Drawing the lessons") as progress:
+            for name, text in export.pages(found, args.seed, faults, progress):
+                (path := draft / name).parent.mkdir(parents=True, exist_ok=True)
+                size += path.write_bytes(text.encode())
         if faults := [*found.faults, *faults]:
             terminal.say(faults)
             rest = shutil.move(draft, tempfile.mkdtemp(prefix="orthocube-"))

@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> None:
         with contextlib.redirect_stdout(sys.stderr), supervising_programs(arguments.scripts(args)):
             each = (argparse.Namespace(model=spec, formula=args.formula) for spec in args.models or [None])
             models = [model for flags in each if (model := arguments.function(flags, given, notes))]
-            samplers = arguments.distinct("--sampler", map(files.load_sampler, args.sampler))
+            samplers = [files.load_sampler(spec) for spec in args.sampler]
             notes += stack.enter_context(offering(args.course)).faults
         if given.inputs and not models:
             raise oc.OrthocubeError(

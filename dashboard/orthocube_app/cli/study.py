@@ -42,7 +42,7 @@ def run(args: argparse.Namespace, notes: list[str]) -> str:
     if given.correlations is not None:
         raise oc.OrthocubeError("A variance study needs independent inputs; remove the file's correlations.")
     seed = arguments.seed(args, notes)
-    methods = arguments.distinct("--methods", map(arguments.method, dict.fromkeys(args.methods)))
+    methods = [arguments.method(spec) for spec in dict.fromkeys(args.methods)]
     options = {"replicates": args.replicates, **arguments.design_options(args, methods)}
     with ExitStack() as stack:
         if args.scheduler is not None:

@@ -16,7 +16,6 @@ from orthocube_app.jobs.origin import pickled
 from orthocube_app.jobs.worker import failure
 
 T = TypeVar("T")
-F = TypeVar("F", bound=Callable[..., Any])
 
 CACHE_BYTES = 8_000_000
 _ENTRY_OVERHEAD = 200
@@ -24,12 +23,6 @@ _LONG_SECONDS = 1.0
 """Tasks are cut to last well under this, so one that lasts longer may last any time at all."""
 _SPARE_SECONDS = 3.0
 """The same for the spare slot, with time for a new process's imports."""
-
-
-def draws_charts(task: F) -> F:
-    """Mark a task that needs HoloViews, which takes a process a second and 90 MB to load."""
-    vars(task)["draws_charts"] = True
-    return task
 
 
 class Slot(Protocol):
@@ -79,7 +72,7 @@ class Pool:
             Such a task may hang, and so can hold up only its like.
         spare: serves the other jobs while long tasks hold all of ``slots``. A task that proves long there
             too gives way to them, and starts afresh in ``slots``.
-        charts: if given, the tasks that are marked by ``draws_charts`` run in these slots and no others.
+        charts: if given, tasks that draw a study's charts run in these slots and no others.
     """
 
     def __init__(
@@ -124,9 +117,9 @@ class Pool:
             slot.close()
 
     def _enqueue(self, job: "Job", work: partial[Any], future: Future[Any]) -> None:
-        call, has_own_python = pickled(work)
-        key, usual = hashlib.blake2b(call, digest_size=16).digest(), self._built_in
-        lane = self._own if has_own_python else self._charts if hasattr(work.func, "draws_charts") else usual
+        call, has_own_python, has_charts = pickled(work)
+        key = hashlib.blake2b(call, digest_size=16).digest()
+        lane = self._own if has_own_python else self._charts if has_charts else self._built_in
         with self._lock:
             if self._closed.is_set():
                 raise CancelledError
@@ -308,6 +301,9 @@ class Job(Executor):
     def _finished(self, future: Future[Any]) -> None:
         with self._lock:
             self._pending.discard(future)
+
+    def __exit__(self, *_: object) -> None:
+        self.cancel()
 
     def cancel(self) -> None:
         """Drop every task of this job, and wake whoever waits for one."""

@@ -3,8 +3,8 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterable
-from concurrent.futures import CancelledError, Executor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, TypeVar
 
@@ -18,6 +18,7 @@ Schedule = Callable[[Callable[[], None], float], None]
 
 _UPDATE_SECONDS, _LONGEST_SECONDS = 0.2, 1.5
 """The time between two drawings of a job, at its start and at most."""
+_STEPS_AT_A_TIME = 4
 _NOTHING = object()
 
 _log = logging.getLogger("orthocube")
@@ -34,6 +35,15 @@ def message_for(error: BaseException) -> str:
 def once(task: Callable[..., T], *arguments: Any) -> Callable[[Executor], Iterable[T]]:
     """A job's work that is one picklable call in the pool."""
     return lambda executor: [executor.submit(task, *arguments).result()]
+
+
+def few_at_a_time(step: Callable[[Any], T], items: Iterable[Any]) -> Iterator[T]:
+    """``map`` for steps that wait on the pool. Enough run at once to fill it, and few enough to be small."""
+    threads = ThreadPoolExecutor(_STEPS_AT_A_TIME)
+    try:
+        yield from threads.map(step, items)
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
 
 
 @dataclass(eq=False)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor, wait
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
@@ -42,8 +41,7 @@ def explanations(
 ) -> Iterator[Explanation]:
     """``explain`` in the pool. Simulating designs can take seconds, so they are shared out and come later."""
     found = executor.submit(explain, model, n, {}).result()
-    predict = partial(executor.submit, oc.predict_variance, model)
-    futures = {name: predict(name, n, **options) for name, options in methods.items()}
+    futures = {name: executor.submit(oc.predict_variance, model, name, n, **x) for name, x in methods.items()}
     if wait(futures.values(), _PATIENCE).not_done:
         yield found
     yield replace(found, predictions={name: future.result() for name, future in futures.items()})

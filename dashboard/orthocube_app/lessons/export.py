@@ -1,11 +1,10 @@
 """The course as static pages, from the same screens as the tab. ``static/course.js`` is their script."""
 
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from functools import cache
 from typing import Any
 
 from orthocube_app.jobs.opening import open_pool
+from orthocube_app.jobs.runner import few_at_a_time
 from orthocube_app.lessons import checking, contents, prose
 from orthocube_app.lessons.course import Course, Place, places
 from orthocube_app.lessons.exhibit import Exhibit
@@ -16,46 +15,32 @@ from orthocube_app.lessons.thumbnails import thumbnail_of
 from orthocube_app.web import form, standalone, words
 
 _SCRIPT, _SCRIPTS = "course.js", "scripts"
-_STEPS_AT_A_TIME = 4
-_Exhibits = dict[Case, Exhibit]
 
 
-def pages(course: Course, seed: int, faults: list[str]) -> Iterator[tuple[str, str]]:
-    """Each file's path in the folder, and its text. A step that fails shows its fault, and adds it here.
-
-    Workers run the figures ahead of this process, which draws them.
-    """
-    steps = dict.fromkeys(step for lesson in (*course.lessons, course.tour) for step in lesson.steps)
-    with ThreadPoolExecutor(_STEPS_AT_A_TIME) as threads, open_pool(None, None) as pool:
-        job = pool.job()
-        try:
-            yield from _pages(
-                course, {step: threads.submit(_exhibits, step, seed, job) for step in steps}, faults
-            )
-        finally:
-            job.cancel()
-
-
-def _exhibits(step: Step, seed: int, executor: Executor) -> _Exhibits:
-    return {case: [*checking.exhibits(step, case, seed, executor)][-1] for case in step.cases}
-
-
-def _pages(
-    course: Course, ahead: Mapping[Step, Future[_Exhibits]], faults: list[str]
+def pages(
+    course: Course, seed: int, faults: list[str], progress: Callable[[float], None]
 ) -> Iterator[tuple[str, str]]:
+    """Each file's path in the folder, and its text. A step that fails shows its fault, and adds it here."""
 
     def page(title: str, body: words.Html) -> str:
         whole = words.tag("div", body, class_="lessons", data_course=course.key)
         return standalone.page(title, whole, script=_SCRIPT, folder=_SCRIPTS)
 
-    @cache
-    def screens(step: Step) -> words.Html:
+    def run(step: Step) -> dict[Case, Exhibit] | str:
         try:
-            return _screens(step, ahead[step].result())
+            return {case: [*checking.exhibits(step, case, seed, job)][-1] for case in step.cases}
         except checking.Fault as fault:
-            faults.append(str(fault))
-            return words.paragraph(fault, "warning")
+            return str(fault)
 
+    steps = dict.fromkeys(step for lesson in (*course.lessons, course.tour) for step in lesson.steps)
+    screens: dict[Step, words.Html] = {}
+    with open_pool(None, None) as pool, pool.job() as job:  # Workers run ahead while this process draws.
+        for step, found in zip(steps, few_at_a_time(run, steps), strict=True):
+            faults += [found] if isinstance(found, str) else []
+            screens[step] = (
+                words.paragraph(found, "warning") if isinstance(found, str) else _screens(step, found)
+            )
+            progress(len(screens) / len(steps))
     for name, text in standalone.shared_files(_SCRIPT).items():
         yield f"{_SCRIPTS}/{name}", text
     for lesson in (each for each in (*course.lessons, course.tour) if each.steps):
@@ -69,9 +54,9 @@ def _link(place: Place, content: words.Html, kind: str) -> words.Html:
     return words.tag("a", content, href=address.removesuffix("#1"), class_=kind)
 
 
-def _lesson(course: Course, lesson: Lesson, screens: Callable[[Step], words.Html]) -> words.Html:
+def _lesson(course: Course, lesson: Lesson, screens: Mapping[Step, words.Html]) -> words.Html:
     steps = (
-        words.tag("section", _heading(at), screens(at.step), id=at.number, class_="step")
+        words.tag("section", _heading(at), screens[at.step], id=at.number, class_="step")
         for at in places(lesson)
     )
     index, ends = words.tag("a", "Contents", href="index.html"), []
@@ -91,7 +76,7 @@ def _heading(at: Place) -> words.Html:
     return words.paragraph(words.join([f"Step {k} of {count}", onward]), "number") + contents.bookmark(at)
 
 
-def _screens(step: Step, exhibits: _Exhibits) -> words.Html:
+def _screens(step: Step, exhibits: Mapping[Case, Exhibit]) -> words.Html:
     """The question as it first shows, then each answer in a template, then their figures."""
     asked, figures = exhibits[step.asked], dict[Any, None]()
 

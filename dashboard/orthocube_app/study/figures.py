@@ -9,7 +9,6 @@ from bokeh.settings import settings
 
 import orthocube as oc
 from orthocube import planning
-from orthocube_app.jobs.pool import draws_charts
 from orthocube_app.plots import over_time
 from orthocube_app.plots.distribution import distribution_chart
 from orthocube_app.plots.indices import found_alone, indices_chart
@@ -142,7 +141,6 @@ class Figures:
         return self._figure(distribution_chart, title, told)
 
 
-@draws_charts
 def painted(analysis: planning.Analysis) -> Figures:
     """The analysis with all of its charts rendered."""
     settings.simple_ids = False  # Bokeh's short names would clash with those of another process.
@@ -151,6 +149,5 @@ def painted(analysis: planning.Analysis) -> Figures:
     return figures
 
 
-@draws_charts
 def warm_up() -> None:
     """Do nothing. The process that runs this has to load HoloViews first."""

@@ -9,7 +9,7 @@ import numpy as np
 
 import orthocube as oc
 from orthocube import planning
-from orthocube_app.jobs.pool import draws_charts
+from orthocube_app.jobs.runner import few_at_a_time
 from orthocube_app.study import tasks
 from orthocube_app.study.answer import overview, sentences, setting, tables
 from orthocube_app.study.draft import correlated_pairs
@@ -24,9 +24,6 @@ MOST_OUTPUTS = 6
 _WIDEST = 5
 """Inputs side by side in the overview."""
 _LISTED_FAILURES = 30
-
-Answers = Mapping[str, planning.Analysis | str]
-"""Each output's analysis, or why it has none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +51,7 @@ class Request:
 def make(
     request: Request, executor: Executor | None = None, progress: Callable[[float], None] = lambda _: None
 ) -> bytes:
-    """The report as HTML. The executor gets one task at a time, so that other visitors are not held up."""
+    """The report as HTML. The executor gets a few outputs at a time."""
 
     def call(task: Callable[..., T], *given: object) -> T:
         return task(*given) if executor is None else executor.submit(task, *given).result()
@@ -62,19 +59,24 @@ def make(
     study, names = request.study, list(dict.fromkeys([request.output, *request.study.outputs]))
     in_full = names[: MOST_OUTPUTS if request.is_of_all else 1]
     wanted = names if request.is_of_all or request.has_overview else in_full
-    drawn = {request.output: request.known} if request.known else {}
-    answers: dict[str, planning.Analysis | str] = {name: known.analysis for name, known in drawn.items()}
-    rows = {}
-    for done, name in enumerate(wanted, 1):
-        if name in in_full and name not in answers:
-            answers[name] = found = call(tasks.analysis_or_reason, study, name)
-            drawn |= {} if isinstance(found, str) else {name: call(painted, found)}
-        rows[name] = overview.row(answers[name]) if name in answers else call(tasks.overview_row, study, name)
-        progress(done / (len(wanted) + 1))
+
+    def answer(name: str) -> Figures | overview.Row | str:
+        if name not in in_full:
+            return call(tasks.overview_row, study, name)
+        if name == request.output and request.known:
+            return request.known
+        found = call(tasks.analysis_or_reason, study, name)
+        return found if isinstance(found, str) else call(painted, found)
+
+    answers, rows = dict[str, Figures | str](), dict[str, overview.Row | str]()
+    for name, found in zip(wanted, (few_at_a_time if executor else map)(answer, wanted), strict=True):
+        rows[name] = overview.row(found.analysis) if isinstance(found, Figures) else found
+        answers |= {name: found} if name in in_full and isinstance(found, Figures | str) else {}
+        progress(len(rows) / (len(wanted) + 1))
     if all(isinstance(row, str) for row in rows.values()):
         raise oc.OrthocubeError(str(rows[request.output]))
     ordered = {name: rows[name] for name in study.outputs if name in rows}
-    return call(_written, replace(request, known=None), answers, [*drawn.values()], ordered)
+    return call(_written, replace(request, known=None), answers, ordered)
 
 
 class _Result(NamedTuple):
@@ -86,11 +88,12 @@ class _Result(NamedTuple):
     probabilities: list[planning.Figure]
 
 
-@draws_charts
-def _written(request: Request, answers: Answers, drawn: Sequence[Figures], rows: overview.Rows) -> bytes:
-    """Fill in the templates in ``web/templates/report``."""
+def _written(request: Request, made: Mapping[str, Figures | str], rows: overview.Rows) -> bytes:
+    """Fill in the templates in ``web/templates/report``. ``made`` has each output's charts, or why not."""
     study = request.study
     assert study.design is not None
+    answers = {name: found if isinstance(found, str) else found.analysis for name, found in made.items()}
+    drawn = [found for found in made.values() if not isinstance(found, str)]
     results = [_result(request, replace(figures, is_titled=True)) for figures in drawn]
     each = [() if isinstance(found, str) else found.warnings for found in answers.values()]
     notes = dict.fromkeys([*study.design.notes, *study.notes])

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from bokeh.embed import json_item
+from bokeh.document import Document
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from orthocube_app.web import bundles, internals, words
@@ -63,8 +63,9 @@ class Stored(NamedTuple):
 
 
 def stored(figure: Any) -> Stored:
-    """A Bokeh figure as it stands."""
-    item = json_item(figure)
+    """A Bokeh figure as it stands. Bokeh's ``json_item`` would take as long again to validate it."""
+    (document := Document()).add_root(figure)
+    item = {"root_id": figure.id, "doc": document.to_json(deferred=False)}
     item["doc"].pop("defs", None)  # Panel's own kinds of model, which no figure uses.
     content = words.Html(json.dumps(item, separators=(",", ":")).replace("<", "\\u003c"))
     return Stored(figure.id, words.tag("script", content, type="application/json", data_figure=figure.id))

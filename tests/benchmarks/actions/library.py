@@ -1,9 +1,10 @@
 """The main library calls. Each is made in a process of its own, so that none finds another's caches."""
 
 import multiprocessing
-import resource
+import re
 import time
 from functools import partial
+from pathlib import Path
 
 import orthocube as oc
 from orthocube import files, planning
@@ -65,10 +66,12 @@ CALLS = {
 
 def _timed(name, job):
     call = CALLS[name](job)
+    Path("/proc/self/clear_refs").write_text("5", "ascii")  # The peak so far was the preparation's.
     started = time.perf_counter()
     call()
     wall = time.perf_counter() - started
-    return Timing("library", name, job.name, wall, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+    peak = re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text("utf-8"))[1]
+    return Timing("library", name, job.name, wall, 1024 * int(peak))
 
 
 def timings(job, is_wanted):

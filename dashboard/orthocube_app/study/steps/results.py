@@ -8,6 +8,7 @@ import numpy as np
 
 import orthocube as oc
 from orthocube import files
+from orthocube_app.jobs.runner import few_at_a_time
 from orthocube_app.study import report, tasks
 from orthocube_app.study.answer import overview, sentences, tables
 from orthocube_app.study.background import Progress, Work
@@ -116,17 +117,21 @@ class ResultsStep(Step):
         return self.answer.value
 
     def _every_output(self) -> words.Html:
-        """The overview. It fills in one output at a time, so that other visitors' work comes in between."""
+        """The overview. It fills in as the outputs are analysed."""
         study, known = self.session.study, self.answer.value and self.answer.value.analysis
         if len(study.outputs) < 2:
             return words.Html()
         blank: dict[str, overview.Row | str] = dict.fromkeys(study.outputs, "Analysing…")
 
         def work(pool: Executor) -> Iterator[overview.Rows]:
+            def row(name: str) -> overview.Row | str:
+                if known and known.output == name:
+                    return overview.row(known)
+                return pool.submit(tasks.overview_row, study, name).result()
+
             rows = blank
-            for name in study.outputs:
-                row = overview.row(known) if known and known.output == name else None
-                yield (rows := rows | {name: row or pool.submit(tasks.overview_row, study, name).result()})
+            for name, found in zip(blank, few_at_a_time(row, blank), strict=True):
+                yield (rows := rows | {name: found})
 
         self._overview.follow((study.inputs, study.design, *study.outputs.values()), work)
         return overview.table(study.names, self._overview.value or blank)

@@ -4,6 +4,7 @@ import queue
 import threading
 import time
 from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import closing
 from functools import partial
 
 import psutil
@@ -11,8 +12,10 @@ import pytest
 
 import orthocube as oc
 from orthocube_app.jobs.pool import Pool
-from orthocube_app.jobs.runner import Runner
+from orthocube_app.jobs.runner import Runner, once
 from orthocube_app.jobs.worker import Worker, run_task
+from orthocube_app.study.figures import painted
+from tests.app.headless import InThread
 
 
 class Gated:
@@ -166,3 +169,37 @@ def test_visitors_in_many_threads_share_and_cancel_tasks_and_lose_no_result():
     with ThreadPoolExecutor(8) as visitors:
         assert list(visitors.map(visit, range(8))) == [["0", "1", "2"] * 50] * 8
     pool.close()
+
+
+def test_charts_go_to_their_own_slot_and_nothing_else_does():
+    class Counting(InThread):
+        count = 0
+
+        def run(self, task, is_wanted):
+            self.count += 1
+            return super().run(task, is_wanted)
+
+    usual, charts = Counting(), Counting()
+    with closing(Pool([usual], charts=[charts])) as pool:
+        study = oc.Study({"a": (0, 1)}).draw("lhs", 8, rng=1).run("a^2")
+        found = pool.job().submit(study.analyze).result(60)
+        assert (usual.count, charts.count) == (1, 0)
+        assert "runs-points" in pool.job().submit(painted, found).result(60).data
+        assert (usual.count, charts.count) == (1, 1)
+
+
+def test_a_paused_job_shows_nothing_until_it_is_resumed_and_a_job_that_keeps_work_goes_on(pool, slot):
+    turns, shown = queue.SimpleQueue(), []
+    runner = Runner(pool, lambda turn, _: turns.put(turn), shown.append)
+    runner.call("view", partial(str, "view"), shown.append)
+    runner.start("runs", once(str, "runs"), shown.append, can_pause=False)
+    assert runner.state == "running"
+    runner.pause()
+    slot.open.set()
+    while "runs" in runner._runs:
+        turns.get(timeout=30)()
+    assert (shown, slot.ran, runner.state) == (["runs"], ["runs"], "stopped")
+    runner.resume()
+    while runner.is_busy:
+        turns.get(timeout=30)()
+    assert (shown, runner.state) == (["runs", "view"], "")

@@ -1,5 +1,6 @@
 """What a visitor sees of a failing model, a lost connection, a proxy and a password."""
 
+import re
 import shutil
 import subprocess
 import time
@@ -17,15 +18,36 @@ from tests.browser.proxy import proxy
 from tests.browser.test_your_study import step, upload
 
 MODEL = """
-import os
+import os, time
 inputs = {"a": (0, 1), "b": (0, 1)}
 def model(x):
+    while os.path.exists("wait"):
+        time.sleep(0.05)
     if os.path.exists("crash"):
         os._exit(1)
     if os.path.exists("raise"):
         raise RuntimeError("the <b>solver</b> diverged")
     return x[:, 0] * x[:, 1]
 """
+
+
+def test_a_long_wait_can_be_stopped_and_started_again(browser, tmp_path):
+    source = tmp_path / "simulator.py"
+    source.write_text(MODEL.replace('exists("', f'exists("{tmp_path}/'))
+    with Server("--model", f"{source}:model") as server, new_tab(browser, server.url) as app:
+        app.open("function=own")
+        (tmp_path / "wait").touch()
+        app.tab("ANOVA")
+        app.see("Still working")
+        app.click("Stop")
+        app.see("Stopped, so this view is unfinished")
+        (tmp_path / "wait").unlink()
+        app.click("Start again")
+        app.wait_for_plots(5, size=(100, 100))
+        expect(
+            app.page.get_by_text(re.compile("Still working|Stopped")).locator("visible=true")
+        ).to_have_count(0)
+        assert not app.faults
 
 
 def test_a_failing_model_troubles_its_visitor_alone_and_a_lost_connection_is_said(browser, tmp_path):

@@ -377,3 +377,19 @@ def test_hostile_names_stay_text_and_a_reload_or_a_failed_upload_loses_nothing(a
     app.wait_for("matrix-points", lambda data: len(data["x"]) == 49 * 15)
     expect(app.page.locator("img[src=x]")).to_have_count(0)
     app.see("<b>x</b>")
+
+
+def test_a_new_answer_replaces_the_last_ones_charts_and_they_follow_the_theme(app):
+    study = oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", 20, rng=1).run(lambda a, b: {"p": a, "q": a + b})
+    step(app.open("tab=study"), "Save")
+    upload(app, "Reopen a study", study.to_json())
+    views = []
+    for name in "qpq":
+        app.click(name)
+        app.see(f"The mean of {name} is")
+        app.wait_for("distribution-steps", lambda data, y=study.outputs[name]: y.values[0] in data["output"])
+        app.wait_for_plots(3, size=(120, 90))
+        views.append(app.page.evaluate("Bokeh.index.roots.length"))
+    app.click("Toggle theme")
+    papers = app.page.evaluate("Bokeh.documents.slice(1).map((each) => each.roots()[0].border_fill_color)")
+    assert papers == ["#121212"] * 3 and len(set(views)) == 1

@@ -6,6 +6,7 @@ import os
 import re
 import shlex
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ import openpyxl
 import pytest
 
 import orthocube as oc
+from orthocube import files
 from orthocube_app.cli import main
 
 POINTS = oc.sample("lhs", 12, 2, rng=1).points
@@ -126,3 +128,12 @@ def test_each_of_two_files_keeps_its_own_answer(at_a_terminal, capsys):
     assert flags == ["--inputs-sheet", "Bob's  new", "--sheet", "all"]
     assert main([*line.split(), *flags]) == 0
     assert capsys.readouterr().out == out
+
+
+def test_work_that_reports_nothing_still_shows_and_its_line_is_erased(at_a_terminal, monkeypatch):
+    Path("in.csv").write_text("name,low,high\na,0,1\n", "utf-8")
+    read = files.read_inputs
+    monkeypatch.setattr(files, "read_inputs", lambda *given, **more: time.sleep(1.5) or read(*given, **more))
+    status, _, screen = at_a_terminal("sample --inputs in.csv -n 4 --method lhs --seed 1", "")
+    assert status == 0 and re.search(r"Reading \d+ s \(Ctrl-C stops\)", screen)
+    assert screen.endswith("\r") and not screen.split("\r")[-2].strip()

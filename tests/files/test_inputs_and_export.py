@@ -226,3 +226,11 @@ def test_any_names_read_back(names):
     assert read_inputs(export_inputs(inputs)).inputs == inputs
     design = oc.sample("lhs", n=5, d=len(inputs), rng=1)
     assert np.array_equal(read_design(export_design(design, inputs), inputs).values, design.points)
+
+
+def test_a_workbook_keeps_every_digit_and_any_text_and_reports_its_progress():
+    inputs, shares = [oc.Input("x"), oc.Input("tag", "categories", ["<r><t>a</t></r>", "_x0041_"])], []
+    points = oc.sample("lhs", 50, 2, rng=1).points
+    found = read_design(export_design(points, inputs, format="xlsx", progress=shares.append))
+    assert found.inputs == tuple(inputs) and found.values[:, 0].tolist() == points[:, 0].tolist()
+    assert len(shares) > 50 and shares == sorted(shares) and shares[-1] == 1

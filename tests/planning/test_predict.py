@@ -80,3 +80,10 @@ def test_centre_points_are_predicted_with_their_curvature():
     runs = pd.DataFrame([*itertools.product([-1, 1], repeat=3), *[(0, 0, 0)] * 4], columns=list("abc"))
     runs["y"] = 10 + 2 * runs.a + runs.b + 4 * runs.c**2
     assert oc.Study().with_results(runs).analyze().predict(runs) == pytest.approx(runs.y.to_numpy())
+
+
+def test_a_constant_may_be_repeated_but_not_changed():
+    found = oc.Study({"h": (1, 2), "g": 9.81}).draw("lhs", 12, rng=1).run("g * h").analyze()
+    assert found.predict({"h": 1.5, "g": 9.81}) == pytest.approx([1.5 * 9.81])
+    with pytest.raises(oc.OrthocubeError, match=r"Every run had g = 9\.81"):
+        found.predict([{"h": 1.5, "g": 1.62}])

@@ -243,3 +243,14 @@ def test_awkward_outputs_are_worded_and_drawn(formula, n):
     assert not re.search(r"\b(nan|inf)\b", sentences.headline(found) + table)
     # HoloViews only logs a fault in a hook, and the brush is the last thing that the hook adds.
     assert hv.render(runs_chart(found), backend="bokeh").toolbar.active_drag.dimensions == "height"
+
+
+def test_the_page_opens_on_the_output_that_the_command_takes(tab):
+    study = oc.Study({"a": (0, 1)}).draw("lhs", 8, rng=1).run(lambda a: {"first": a, "last": 2 * a})
+    assert "The mean of last is" in words.as_text(tab.upload("saving", study.to_json()))
+
+
+def test_a_curve_reports_each_time_that_it_analyses():
+    study, shares = oc.Study({"a": (0, 1)}).draw("lhs", 8, rng=1).run(lambda a: [a, 2 * a, a**2, 1 - a]), []
+    study.analyze(progress=shares.append)
+    assert shares == [0.25, 0.5, 0.75, 1]

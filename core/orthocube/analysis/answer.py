@@ -119,6 +119,7 @@ class Analysis(Printable):
     failed_where: str
     _model: Fitted | Factorial | None
     _weights: Floats | None
+    _constants: tuple[Input, ...]
     first_order: Floats | None = None
     first_order_interval: Floats | None = None
     total: Floats | None = None
@@ -304,8 +305,8 @@ class Analysis(Printable):
         ----------
         table : DataFrame, mapping, list of mappings or array
             Settings in the inputs' own units, with labels for categories. Columns are matched to the inputs
-            by name, and others are ignored. A single value in a mapping serves every row. A plain array is
-            (m, d), in the order of ``names``.
+            by name, and others are ignored, but a constant may not change. A single value in a mapping
+            serves every row. A plain array is (m, d), in the order of ``names``.
 
         Returns
         -------
@@ -324,7 +325,8 @@ class Analysis(Printable):
         """
         if self._model is None:
             raise OrthocubeError("No model could be fitted to these runs, so nothing can be predicted.")
-        return predict(self._model, self.inputs, np.delete(self.values, self.failed, axis=0), table)
+        seen = np.delete(self.values, self.failed, axis=0)
+        return predict(self._model, (*self.inputs, *self._constants), seen, table)
 
     def _summary(self) -> Summary:
         count, spread = len(self.outputs), None if self.interval else self.standard_deviation

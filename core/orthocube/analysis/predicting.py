@@ -12,7 +12,7 @@ from orthocube._common import Bools, Floats, floats, listed
 from orthocube.analysis.factors import Factorial
 from orthocube.analysis.fitted import Fitted
 from orthocube.errors import OrthocubeError
-from orthocube.models.inputs import Input
+from orthocube.models.inputs import Input, varying
 from orthocube.models.products import Basis
 from orthocube.models.tables import columns_for
 from orthocube.surrogates.axes import END_PARTS
@@ -55,6 +55,10 @@ def _settings(table: Any, inputs: Sequence[Input]) -> Floats:
         cells = {key: np.atleast_1d(values) for key, values in table.items()}
         rows = max(map(len, cells.values()), default=0)
         table = {key: values.repeat(rows) if len(values) == 1 else values for key, values in cells.items()}
+        for item in (item for item in inputs if item.is_constant and item.name in table):
+            if not np.allclose(floats(item.name, table[item.name]), held := item.support()[0], 1e-5, 0):
+                raise OrthocubeError(f"Every run had {item.name} = {held:g}, so only that can be predicted.")
+    inputs = varying(inputs)
     names = [item.name for item in inputs]
     columns = columns_for(table, names)
     columns = columns or [np.array(x.tolist()) for x in np.atleast_2d(np.array(table, object)).T]
@@ -65,8 +69,11 @@ def _settings(table: Any, inputs: Sequence[Input]) -> Floats:
 
 
 def predict(model: Fitted | Factorial, inputs: Sequence[Input], seen: Floats, table: Any) -> Predicted:
-    """The model at the table's settings. ``seen`` holds the settings of the runs that worked."""
-    settings = _settings(table, inputs)
+    """The model at the table's settings. ``seen`` holds the settings of the runs that worked.
+
+    ``inputs`` include any constants, which the table may repeat but not change.
+    """
+    settings, inputs = _settings(table, inputs), varying(inputs)
     # Past an input's limits, the model goes on at the slope of its last step towards them.
     limits = np.array([(-np.inf, np.inf) if item.atoms else _limits(item) for item in inputs])
     for j, (levels, _) in model.levels.items():

@@ -98,6 +98,7 @@ def analyze_runs(
         curve=curve,
         failed_where=where,
         _model=found.model,
+        _constants=tuple(item for item in study.inputs if item.is_constant),
         _weights=found.weights if best else None,
         **(found.indices._asdict() if found.indices else {}),
     )

@@ -18,9 +18,10 @@ export async function embed(item, parent) {
   return view
 }
 
-// Bokeh would keep an embedded figure's document for as long as the page is open.
+// Bokeh would keep an embedded figure's document, and the views that come with one, until the page closes.
 export function discard(view) {
   const {document} = view.model
+  view.owner.clear()
   document.clear()
   Bokeh.documents.splice(Bokeh.documents.indexOf(document), 1)
 }

@@ -7,7 +7,7 @@ import asyncio
 import time
 from urllib.parse import parse_qsl
 
-from orthocube_app.server.client import Client, VisitError
+from tests.browser.client import Client, VisitError
 
 PATIENCE = 120
 

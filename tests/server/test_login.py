@@ -13,10 +13,10 @@ from tornado.websocket import websocket_connect
 
 import orthocube as oc
 from orthocube_app.cli import main
-from orthocube_app.server.client import VisitError
 from orthocube_app.server.login import Logins
 from orthocube_app.server.passwords import read_passwords
 from orthocube_app.web.bridge import Bridge
+from tests.browser.client import VisitError
 from tests.browser.driving import Server, free_port
 from tests.browser.sockets import PATIENCE, Visitor
 

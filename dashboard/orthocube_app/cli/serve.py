@@ -27,11 +27,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from orthocube_app.lessons.course import offering  # Only two commands need the lessons.
+    def announce(url: str) -> None:
+        starting.close()
+        print(f"Orthocube is at {url}  (Ctrl-C stops it)", flush=True)
 
     notes: list[str] = []
     given = reading.inputs(args, notes)
-    with contextlib.ExitStack() as stack:
+    with contextlib.ExitStack() as stack, contextlib.ExitStack() as starting:
+        starting.enter_context(terminal.showing_work())
+        from orthocube_app.lessons.course import offering  # Only two commands need the lessons.
+
         with contextlib.redirect_stdout(sys.stderr), supervising_programs(arguments.scripts(args)):
             each = (argparse.Namespace(model=spec, formula=args.formula) for spec in args.models or [None])
             models = [model for flags in each if (model := arguments.function(flags, given, notes))]
@@ -60,4 +65,5 @@ def run(args: argparse.Namespace) -> None:
             prefix=args.prefix,
             workers=args.workers,
             basic_auth=args.basic_auth,
+            announce=announce,
         )

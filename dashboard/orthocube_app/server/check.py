@@ -1,39 +1,26 @@
 """The start-up check. It also spares the first visitor what Panel and Bokeh set up lazily."""
 
-import asyncio
 import logging
 import platform
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib.metadata import version
 
+from tornado.httpclient import AsyncHTTPClient
+
 import orthocube as oc
-from orthocube_app.server.client import Client, VisitError
 from orthocube_app.state.settings import TABS, Settings
 
 _SECONDS = 90
 _PACKAGES = ("panel", "bokeh", "holoviews", "tornado", "numpy", "scipy")
 
 
-def visit_every_tab(loop: asyncio.AbstractEventLoop, url: str, headers: Mapping[str, str]) -> None:
-    """Open the page over the network as a visitor would, and turn to each tab."""
-    with reporting_versions():
-        loop.run_until_complete(asyncio.wait_for(_visit(url, headers), _SECONDS))
-
-
-async def _visit(url: str, headers: Mapping[str, str]) -> None:
-    client = Client(headers)
-    # A built-in function, so that a lecturer's slow simulator is not started.
-    await client.open(url, f"function={Settings.function}&replicates=100")
-    try:
-        for action, value in [("arrive", ""), *(("set tab", tab) for tab in TABS)]:
-            turn = await client.act(action, value)
-            while client.page.get("turn") != turn:
-                await client.receive()
-            if client.page.get("error") or not client.page.get("main"):
-                raise VisitError(client.page.get("error") or "a tab is blank")
-    finally:
-        client.socket.close()
+async def fetch_every_tab(url: str, headers: Mapping[str, str]) -> None:
+    """Ask for the page over the network as a visitor would, once for each tab."""
+    for tab in TABS:
+        # A built-in function, so that a lecturer's slow simulator is not started.
+        address = f"{url}?tab={tab}&function={Settings.function}"
+        await AsyncHTTPClient().fetch(address, headers=dict(headers), request_timeout=_SECONDS)
 
 
 @contextmanager
@@ -50,6 +37,8 @@ def reporting_versions() -> Iterator[None]:
     log.addFilter(note)
     try:
         yield
+        if logged:
+            raise logged[0]
     except Exception as error:
         cause = logged[0] if logged else error
         versions = ", ".join(f"{name} {version(name)}" for name in _PACKAGES)

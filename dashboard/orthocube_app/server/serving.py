@@ -33,10 +33,6 @@ _LOOPBACK = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}
 """Where to reach a server that listens on every interface."""
 
 
-def print_address(url: str) -> None:
-    print(f"Orthocube is at {url}  (Ctrl-C stops it)", flush=True)
-
-
 def serve(
     *,
     port: int = 5006,
@@ -50,7 +46,7 @@ def serve(
     prefix: str = "",
     workers: int | None = None,
     basic_auth: str | None = None,
-    announce: Callable[[str], None] = print_address,
+    announce: Callable[[str], None] = print,
 ) -> None:
     """Serve the app until Ctrl-C. docs/serving.md explains the arguments that are the command's flags.
 
@@ -91,16 +87,16 @@ def serve(
                 include_headers=[],
             )
             server.start()
-        signed_in = {"Cookie": f"{logins.cookie}={logins.begin('check')}"} if logins else {}
-        own_url = f"http://{_host(_LOOPBACK.get(address, address))}:{port}{prefix}/"
-        check.visit_every_tab(loop, own_url, signed_in)
+            signed_in = {"Cookie": f"{logins.cookie}={logins.begin('check')}"} if logins else {}
+            own_url = f"http://{_host(_LOOPBACK.get(address, address))}:{port}{prefix}/"
+            loop.run_until_complete(check.fetch_every_tab(own_url, signed_in))
         _shorten_pauses()
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, lambda *_: loop.call_soon_threadsafe(loop.stop))
         url = f"http://{'localhost' if address in _LOOPBACK else _host(address)}:{port}{prefix}/"
-        if passwords is not None:
-            print(described(passwords))
         announce(url)
+        if passwords is not None:
+            print(described(passwords), flush=True)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         loop.run_forever()

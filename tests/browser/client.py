@@ -1,4 +1,4 @@
-"""A visitor with no browser. The server sends one to itself before it tells anyone its address."""
+"""The client side of Bokeh's websocket protocol, as far as the page uses it."""
 
 import itertools
 import json

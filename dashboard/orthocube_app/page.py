@@ -34,7 +34,6 @@ class Dashboard:
             "dismiss": lambda _: visit.fail(""),
             "pause-work": lambda _: visit.runner.pause(),
             "resume-work": lambda _: visit.runner.resume(),
-            "give-up": lambda _: visit.arrivals.stop(),
             "ask-again": lambda _: visit.arrivals.follow(visit.scene, again=True),
             "recall": visit.recall,
             "arrive": self._arrive,

@@ -94,10 +94,11 @@ def test_no_earlier_runs_stand_in_while_a_design_is_awaited(serve):
         assert page.visit.bridge.query == before
         with pytest.raises(oc.OrthocubeError, match="no design"):
             page.visit.scene.finished_design()
-        page.visit.guard(lambda: page.dashboard.act("give-up", ""))()
-        assert "was stopped" in page.text()
-        assert "bokeh-plot" not in page.text()
-        page.act("ask-again")
+        page.visit.arrivals.is_brief = False
+        page.visit.guard(lambda: page.dashboard.act("pause-work", ""))()
+        assert page.visit.bridge.work == "stopped"
+        assert "bokeh-plot" not in page.visit.bridge.main
+        page.act("resume-work")
         assert np.array_equal(
             page.visit.scene.design.points, oc.sample(served.SERVED["plain"], 49, 4, rng=2).points
         )

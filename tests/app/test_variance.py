@@ -63,7 +63,7 @@ def test_slopes_from_theory_are_the_known_rates_for_a_plane(measure, slopes):
 def test_a_measured_slope_covers_the_true_one_95_times_in_100():
     rng, covered = np.random.default_rng(1), 0
     for _ in range(400):
-        rows = [improved.measurement("lhs+maximin", n, rng.normal(0, 1 / n, 40)) for n in (9, 16, 49, 64)]
+        rows = [oc.Measurement.of("lhs+maximin", n, rng.normal(0, 1 / n, 40)) for n in (9, 16, 49, 64)]
         (curve,) = curves_of(oc.VarianceStudy("", tuple(rows), 0.0, 1.0, 1.0), "variance")
         covered += abs(curve.slope.value + 2) <= curve.slope.margin
     assert covered / 400 == pytest.approx(0.95, abs=3 * (0.95 * 0.05 / 400) ** 0.5)
@@ -136,7 +136,7 @@ def test_a_click_sets_n_and_measures_only_what_is_new(studies):
 
 def test_an_improved_measurement_is_summed_up_as_the_library_would():
     (row,) = finished(oc.get_model("ishigami"), ["random"], [2], replicates=40).measurements
-    ours = improved.measurement("random", 2, row.estimates)
+    ours = oc.Measurement.of("random", 2, row.estimates)
     assert (ours.mean, ours.variance, *ours.variance_interval) == pytest.approx(
         (row.mean, row.variance, *row.variance_interval)
     )

@@ -25,7 +25,7 @@ def test_a_sampler_that_hangs_or_crashes_spares_other_visitors(browser, tmp_path
         with new_tab(browser, server.url) as other:
             other.open().see("worth about")
         app.click("Stop")
-        app.see("It was stopped")
+        app.see("Stopped, so this view is unfinished")
         app.choose("Method", "crashing")
         app.see("stopped unexpectedly")
         app.choose("Method", "plain")

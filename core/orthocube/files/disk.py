@@ -18,7 +18,7 @@ Source: TypeAlias = bytes | Target
 
 def read_bytes(source: Source, max_bytes: int) -> bytes:
     """Return a file's contents, of which no more than the limit is read. Text comes back as UTF-8."""
-    with _explained("read", source):
+    with explained("read", source):
         if isinstance(source, str | os.PathLike):
             with open(source, "rb") as stream:
                 data = stream.read(max_bytes + 1)
@@ -51,7 +51,7 @@ def write_file(path: Target, data: bytes) -> None:
     """
     if not isinstance(data, bytes | bytearray | memoryview):
         raise OrthocubeError(f"data must be bytes, as the exports give; got {type(data).__name__}.")
-    with _explained("write", path):
+    with explained("write", path):
         if not isinstance(path, str | os.PathLike):
             # A file that is open for text has its own encoding.
             path.write(bytes(data).decode() if hasattr(path, "encoding") else data)
@@ -78,7 +78,7 @@ def _replace(target: Path, data: bytes) -> None:
 
 
 @contextmanager
-def _explained(verb: str, file: object) -> Iterator[None]:
+def explained(verb: str, file: object) -> Iterator[None]:
     """Turn a fault of the file into one sentence."""
     is_path = isinstance(file, str | os.PathLike)
     try:

@@ -6,7 +6,7 @@ import numbers
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, gettempdir
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from orthocube.analysis.output import Output
 from orthocube.designs.design import Design
 from orthocube.errors import LimitError, OrthocubeError
 from orthocube.files.columns.meaning import REPLICATE
+from orthocube.files.disk import explained
 from orthocube.files.inputs.own import LONGEST_SHEET_CELL, input_rows
 from orthocube.files.tables.cells import needs_guard, quoted
 from orthocube.files.tables.workbook import INPUTS_SHEET, MAX_SHEET_ROWS
@@ -258,7 +259,7 @@ def _workbook(sheets: Mapping[str, Sequence[Sequence[object]]], report: Progress
     import xlsxwriter
 
     stream, count, done = io.BytesIO(), sum(map(len, sheets.values())), 0
-    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+    with explained("write", gettempdir()), TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         book = xlsxwriter.Workbook(stream, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
         for title, rows in sheets.items():
             (sheet := book.add_worksheet(title)).freeze_panes(1, 0)

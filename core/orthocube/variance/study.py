@@ -11,8 +11,9 @@ from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from orthocube._common import MAX_RUNS, Floats, Seed, choose, generator, read_only, takes_rng, whole
+from orthocube._common import MAX_RUNS, Floats, Seed, choose, floats, generator, read_only, takes_rng, whole
 from orthocube._display import Printable, Summary
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.arrays.spec import ArraySpec
@@ -84,6 +85,34 @@ class Measurement:
     variance_interval: tuple[float, float]
     estimates: Floats
     prediction: Prediction | None
+
+    @classmethod
+    def of(cls, method: str, n: int, estimates: ArrayLike) -> "Measurement":
+        """Sum up estimates that you made yourself, such as those of optimised designs.
+
+        Parameters
+        ----------
+        method : str
+            A name for the designs.
+        n : int
+            The runs in each design.
+        estimates : array_like
+            The mean over each of two or more independent designs.
+
+        Returns
+        -------
+        Measurement
+            With no prediction.
+
+        Examples
+        --------
+        >>> import orthocube as oc
+        >>> oc.Measurement.of("mine", 16, [1, 2, 3]).variance
+        1.0
+        """
+        if (values := floats("estimates", estimates)).size < 2 or not np.isfinite(values).all():
+            raise OrthocubeError("estimates must be two or more finite numbers, one for each design.")
+        return _summed_up(method, n, Tally().plus(values.ravel()), None)
 
     def rmse(self, true_mean: float) -> float:
         """Compute the root mean squared error of the estimates.
@@ -382,13 +411,16 @@ def _run(
 
 def _row(plan: Plan, tally: Tally, predicted: _Predicted | None, place: int) -> Measurement:
     """Where ``predict_variance`` would simulate, the study's own measurement stands in for it."""
-    variance, interval, prediction = tally.variance()[0], tally.variance_interval(), None
+    variance, prediction = tally.variance()[0], None
     if predicted:
         prediction = (found := predicted.theories[place]).prediction
         if found.doubt and (predicted.is_cheap or not plan.method.is_predictable):
             bias = measured_bias(plan, tally.mean, variance / tally.count, predicted.truth)
-            prediction = found.measured(
-                variance, bias, f"This is the study's own {tally.count:,} replicates."
-            )
-    name, kept = plan.method.name, read_only(tally.first)
-    return Measurement(name, plan.n, tally.count, tally.mean, variance, interval, kept, prediction)
+            how = f"This is the study's own {tally.count:,} replicates."
+            prediction = found.measured(variance, bias, how)
+    return _summed_up(plan.method.name, plan.n, tally, prediction)
+
+
+def _summed_up(method: str, n: int, tally: Tally, prediction: Prediction | None) -> Measurement:
+    spread = tally.variance()[0], tally.variance_interval()
+    return Measurement(method, n, tally.count, tally.mean, *spread, read_only(tally.first), prediction)

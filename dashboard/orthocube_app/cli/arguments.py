@@ -2,7 +2,6 @@
 
 import argparse
 import secrets
-import threading
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -11,8 +10,6 @@ from orthocube import files
 from orthocube_app.cli import terminal
 from orthocube_app.state.numbers import whole_number
 
-_PATIENCE_SECONDS = 3.0
-"""How long a command may say nothing before it seems to have frozen."""
 METHOD_CHOICES = f"{', '.join(oc.METHODS)}, or FILE.py:NAME for your own"
 
 
@@ -57,7 +54,8 @@ def function(
     elif args.model is None:
         return None
     elif _is_script(args.model):
-        model = _loaded(args.model, study.inputs or None)
+        with terminal.progress_bar("Trying the function"):
+            model = files.load_model(args.model, study.inputs or None)
         notes += [model.description] if model.description else []
     else:
         model = oc.get_model(args.model, d=len(study.inputs) or d)
@@ -108,20 +106,6 @@ def scripts(args: argparse.Namespace) -> list[str]:
 def unit_inputs(d: int) -> tuple[oc.Input, ...]:
     """The inputs x1, x2, ..., each uniform from 0 to 1."""
     return tuple(oc.Input(f"x{j + 1}") for j in range(d))
-
-
-def _loaded(spec: str, inputs: tuple[oc.Input, ...] | None) -> oc.Model:
-    """Its trial runs may take as long as any run, so say what the wait is for."""
-    why = (
-        f"Still loading {spec}, which is run two or three times to see how it takes its inputs. "
-        "To skip that, set VECTORIZED = False or True in the file."
-    )
-    notice = threading.Timer(_PATIENCE_SECONDS, terminal.say, [[why]])
-    notice.start()
-    try:
-        return files.load_model(spec, inputs)
-    finally:
-        notice.cancel()
 
 
 def seed(args: argparse.Namespace, notes: list[str]) -> int:

@@ -5,7 +5,6 @@ import os
 import signal
 import stat
 import sys
-import tempfile
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from typing import IO, Any
@@ -45,15 +44,15 @@ def check_paths(args: argparse.Namespace) -> None:
 
 
 def _writable(flag: str, path: str) -> _Identity | None:
-    """The identity of the file at this path, after trying whether its folder takes a new file."""
+    """The identity of the file at this path, if its folder takes a new file."""
     if os.path.isdir(path or ".") or path.endswith(("/", os.sep)):
         raise oc.OrthocubeError(f"{flag} needs the name of a file, but {path!r} is a folder.")
     if os.path.exists(path) and not os.access(path, os.W_OK):
         raise oc.OrthocubeError(f"Cannot write {path!r}: it is read-only. Name another file.")
     if os.path.exists(path) and not os.path.isfile(path):
         return None
-    with _reporting(path):
-        tempfile.TemporaryFile(dir=os.path.dirname(os.path.realpath(path))).close()
+    if not (os.path.isdir(folder := os.path.dirname(os.path.realpath(path))) and os.access(folder, os.W_OK)):
+        raise oc.OrthocubeError(f"Cannot write {path!r}: its folder is missing or read-only.")
     return _existing(path) or os.path.realpath(path)
 
 
@@ -85,7 +84,7 @@ def write(path: str, make: Callable[[Callable[[float], None]], bytes]) -> None:
 
     ``make`` is given a function that shows its progress.
     """
-    with exit_on_sigterm(), _reporting(path), terminal.progress_bar("Writing") as progress:
+    with exit_on_sigterm(), terminal.progress_bar("Writing") as progress:
         files.write_file(path, make(progress))
 
 
@@ -97,13 +96,3 @@ def exit_on_sigterm() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGTERM, before)
-
-
-@contextmanager
-def _reporting(path: str) -> Iterator[None]:
-    try:
-        yield
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise oc.OrthocubeError(f"Cannot write {path!r}: {str(error.strerror or error).lower()}.") from None

@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy.special import chdtri
 
 import orthocube as oc
 
@@ -73,17 +72,4 @@ class Improved:
                 tasks = (partial(self.estimate, model, size, seed, start + k) for k in range(_ROUND))
                 futures = [executor.submit(task) for task in tasks]
                 estimates.setdefault(runs_in(size), []).extend(future.result() for future in futures)
-                yield [measurement(self.name, n, found) for n, found in estimates.items()]
-
-
-def measurement(method: str, n: int, estimates: Sequence[float]) -> oc.Measurement:
-    """Estimates summed up as in ``oc.variance_study``, whose interval widens when the tails are heavy."""
-    values, count = np.array(estimates), len(estimates)
-    mean, deviation = float(values.mean()), float(values.std())
-    if deviation <= 1e-14 * max(abs(mean), 1e-140):  # They differ only by rounding.
-        return oc.Measurement(method, n, count, mean, 0.0, (0.0, 0.0), values, None)
-    variance = deviation**2 * count / (count - 1)
-    kurtosis = float(np.mean(((values - mean) / deviation) ** 4))
-    degrees = 2 / max((kurtosis - (count - 3) / (count - 1)) / count, 2 / (count - 1))  # Of freedom.
-    low, high = (variance * degrees / chdtri(degrees, [0.025, 0.975])).tolist()
-    return oc.Measurement(method, n, count, mean, variance, (low, high), values, None)
+                yield [oc.Measurement.of(self.name, n, found) for n, found in estimates.items()]

@@ -57,10 +57,8 @@ class BudgetPlot(Diagram):
         self._bars = empty_source(
             "y", "error", "usual", "least", "colour", "x", "text", name="estimate-budget"
         )
-        band = {"color": GREY, "fill_alpha": 0.2, "line_alpha": 0}
-        plot.hbar(y="y", left="least", right="usual", height=0.84, source=self._bars, **band).tags = [
-            BACKDROP
-        ]
+        band = {"color": GREY, "fill_alpha": 0.2, "line_alpha": 0, "tags": [BACKDROP]}
+        plot.hbar(y="y", left="least", right="usual", height=0.84, source=self._bars, **band)
         plot.hbar(y="y", right="error", height=0.5, source=self._bars, color="colour")
         self.mark_truth("height", location=0, line_width=1)
         self.write(self._bars, text_align="right")

@@ -61,11 +61,6 @@ class Arrivals:
             self._runner.start(_JOB, work, self._take, partial(self._end, wanted))
             self._after(partial(self._end_brief_wait, wanted), _SECONDS_UNNOTICED)
 
-    def stop(self) -> None:
-        """Give up waiting."""
-        if self._runner.stop(_JOB):
-            self.fault, self.is_brief = self.fault or "It was stopped before it gave its runs.", False
-
     def _take(self, found: oc.Design | tuple[str, dict[str, int] | None]) -> None:
         if isinstance(found, oc.Design):
             self._designs[found.method] = found

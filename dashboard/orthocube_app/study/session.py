@@ -134,11 +134,9 @@ class Session:
                 own = replace(own, array=found.array, array_names=found.names)
             elif self.fields.shown == "checked":
                 design, names, title = found.design, found.names, self.checked.file.name
-        return (
-            own
-            if design is None or unfit_for_tabs(design)
-            else replace(own, design=design, design_names=names, design_title=title)
-        )
+        if design is None or unfit_for_tabs(design):
+            return own
+        return replace(own, design=design, design_names=names, design_title=title)
 
     def share(self, **settings: Any) -> None:
         """Bring the browser's copy and the other tabs up to date, and apply these settings."""

@@ -14,7 +14,7 @@ def waiting(visit: Visit) -> words.Html:
         instead = form.button("Use a Latin hypercube", "set method", "lhs")
     if not arrivals.fault:
         heading = words.say("<h2>{} is drawing {}…</h2>", name, size)
-        parts = [heading, words.progress_bar(None), form.controls(form.button("Stop", "give-up"), instead)]
+        parts = [heading, words.progress_bar(None), form.controls(instead)]
     else:
         sizes = (arrivals.sizes or {}).values()
         ways = [form.button(f"Use {n:,} runs", "set n", n, kind="main") for n in sizes]

@@ -84,15 +84,8 @@ def transform(scene: Scene, *, pilot: int = 10, trials: int = 400) -> Exhibit:
 def actuator_table(scene: Scene, *, number: int, trials: int = 400) -> Exhibit:
     """Table 2 or 3 beside the paper's, with the gain over random sampling as bars."""
     found = stein.actuator_tables(replicates=trials, rng=scene.settings.seed)
-    columns = (
-        {"mean": "Mean", "random_variance": "Random variance", "lhs_variance": "Latin variance"}
-        if number == 2
-        else {
-            "random_variance": "Random variance",
-            "lhs_variance": "Latin variance",
-            "transformed_mse": "Transformed error²",
-        }
-    )
+    both = {"random_variance": "Random variance", "lhs_variance": "Latin variance"}
+    columns = {"mean": "Mean"} | both if number == 2 else both | {"transformed_mse": "Transformed error²"}
     sources, error = {"paper": found.paper, "ours": found.ours}, list(columns)[-1]
     table: list[list[str | float]] = [
         ["", *(f"{title}: {by}" for title in columns.values() for by in ("Stein", "ours"))]

@@ -32,7 +32,6 @@ class Options:
             "error": lambda text: session.remember(error=text),
             "seed": lambda text: session.remember(seed=text),
             "take": self._take,
-            "skip": lambda _: self.advice.settle(),
         }
 
     def _take(self, label: str) -> None:
@@ -72,8 +71,7 @@ class Options:
         """The budget, and the designs near it."""
         fields, advice = self._session.fields, self._recommendation()
         label = "Predicting errors…" if advice else "Finding designs…"
-        skip = form.button("Skip", "skip", name="Skip the predictions") if advice else ""
-        working = [form.caption("{} {}", label, words.progress_bar(None)), skip] * self.advice.is_running
+        working = self.advice.is_running and form.caption("{} {}", label, words.progress_bar(None))
         hint = "The standard error of the mean, in the output's units. The runs that reach it are found."
         by_error = form.field("Or error to reach", "error", fields.error, kind="short", hint=hint)
         seed = form.field("Seed", "seed", fields.seed, kind="short", hint="Another seed draws other points.")
@@ -82,7 +80,7 @@ class Options:
             runs = "" if advice is None else f"{advice.budget:,}"
         budget = form.field("Budget in runs", "budget", runs, kind="short")
         return form.group(
-            form.controls(budget, by_error if self._can_predict else "", seed, *working),
+            form.controls(budget, by_error if self._can_predict else "", seed, working),
             form.alert(words.paragraph(shortened(self.advice.error), "warning")),
             "" if advice is None else _listed(advice),
             kind="larger",

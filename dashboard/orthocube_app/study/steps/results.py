@@ -107,11 +107,8 @@ class ResultsStep(Step):
         study = self.session.study
 
         def work(pool: Executor) -> list[Figures]:
-            return [
-                pool.submit(
-                    painted, pool.submit(study.analyze, tasks.output_on_show(study)).result()
-                ).result()
-            ]
+            analysis = pool.submit(study.analyze, tasks.output_on_show(study)).result()
+            return [pool.submit(painted, analysis).result()]
 
         self.answer.follow(study, work if study.outputs else None)
         return self.answer.value

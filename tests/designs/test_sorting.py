@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import orthocube as oc
-from orthocube.designs import sorting
+from orthocube.designs import cells, sorting
 
 # Digests of what version 0.1.0 draws from seed 7, at sizes on each side of every change of way.
 DRAWN = [
@@ -48,3 +48,12 @@ def test_the_radix_sorts_hold_even_if_the_leading_bits_are_not_spread(dtype, cou
     assert np.array_equal(sorting._by_leading_bits(words, 0), expected)
     sorting._sort_in_buckets(words[0])
     assert np.array_equal(words[0], expected[0])
+
+
+@pytest.mark.parametrize("bits", [np.random.PCG64, np.random.MT19937])
+def test_random_words_are_the_generators_own_integers_and_leave_it_in_the_same_state(bits):
+    ours, theirs = (np.random.Generator(bits(3)) for _ in range(2))
+    assert ours.random(dtype=np.float32) == theirs.random(dtype=np.float32)  # It leaves half a draw unused.
+    expected = theirs.integers(2**64, size=(2, 5), dtype=np.uint64)
+    assert np.array_equal(cells.random_words(ours, 2, 5, np.uint64), expected)
+    assert np.array_equal(ours.random(3, np.float32), theirs.random(3, np.float32))

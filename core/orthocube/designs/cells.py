@@ -28,7 +28,11 @@ _SHORT_ROW = 128
 
 def random_words(rng: np.random.Generator, count: int, n: int, dtype: WordType) -> Cells:
     """Uniform random words. Drawing 64 bits at a time and splitting them halves the cost of 32."""
-    draws = rng.integers(2**64, size=draws_for(count * n, dtype), dtype=np.uint64)
+    size = draws_for(count * n, dtype)
+    if type(rng.bit_generator) is np.random.PCG64:  # The default gives the same numbers sooner this way.
+        draws = rng.bit_generator.random_raw(size)
+    else:
+        draws = rng.integers(2**64, size=size, dtype=np.uint64)
     return draws.view(dtype)[: count * n].reshape(count, n)
 
 

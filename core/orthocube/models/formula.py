@@ -99,6 +99,10 @@ class Formula:
         """Whether the formula has a step whose result can jump."""
         return any(operation in JUMPING for operation, _ in self.steps)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """As its text, since a server pickles it for every task, and the steps cost several times as much."""
+        return parse_formula, (self.text, self.names)
+
     def __call__(self, values: ArrayLike) -> Floats:
         columns = columns_for(values, self.names)
         x = floats("The formula's inputs", values if columns is None else np.column_stack(columns))

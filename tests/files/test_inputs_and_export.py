@@ -1,10 +1,12 @@
 import csv
 import io
 import unicodedata
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from hypothesis import example, given, reject, settings
 from hypothesis import strategies as st
@@ -234,3 +236,14 @@ def test_a_workbook_keeps_every_digit_and_any_text_and_reports_its_progress():
     found = read_design(export_design(points, inputs, format="xlsx", progress=shares.append))
     assert found.inputs == tuple(inputs) and found.values[:, 0].tolist() == points[:, 0].tolist()
     assert len(shares) > 50 and shares == sorted(shares) and shares[-1] == 1
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_a_part_code_keeps_its_zeros(kind):
+    inputs = read_inputs(b"name,low,high,labels\nx,0,1,\npart,,,010|001|200").inputs
+    study = oc.Study(inputs).draw("lhs", 6, rng=1).run("x * part")
+    data = study.export(kind)
+    read = pd.read_csv if kind == "csv" else partial(pd.read_excel, engine="openpyxl")
+    assert set(read(io.BytesIO(data), dtype=str)["part"]) == {"001", "010", "200"}
+    values = oc.Study(inputs).with_results(data).values
+    assert values.prod(axis=1) == pytest.approx(study.outputs["y"].values)

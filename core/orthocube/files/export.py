@@ -30,6 +30,10 @@ _MAX_SHEET_COLUMNS = 16_384
 """Excel's limit."""
 
 
+class _Code(str):
+    """A label such as 001, which keeps its zeros. It stands for its number, so it needs no apostrophe."""
+
+
 def export_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     r"""Write any table as CSV.
 
@@ -142,6 +146,9 @@ def export_design(
     if not (isinstance(every, Sequence) and all(isinstance(y, Output) for y in every)):
         every = [Output(output_name, _per_run("outputs", every, n))]
     columns = run_columns(named, real_values(named, points, first_values), replicates, every, not_run="")
+    for item in (item for item in named if not item.is_text):
+        if codes := {int(x): _Code(x) for x in item.labels or () if x.isdigit() and x != str(int(x))}:
+            columns[item.name] = np.array([codes.get(x, x) for x in columns[item.name].tolist()], object)
     columns = slice_column(design) | columns
     header = list(columns)
     if format == "csv":
@@ -242,7 +249,7 @@ def _field(value: object) -> str:
     if is_real(value):
         return str(value) if isinstance(value, numbers.Integral) else repr(float(value))
     text = str(value)
-    text = "'" + text if needs_guard(text) else text
+    text = "'" + text if needs_guard(text) and type(value) is not _Code else text
     plain = not any(c in text for c in ',;|"\t\r\n') and not text.startswith(("#", "%", "/", "`"))
     return text if plain else '"' + text.replace('"', '""') + '"'
 
@@ -270,7 +277,7 @@ def _workbook(sheets: Mapping[str, Sequence[Sequence[object]]], report: Progress
                     elif value not in (None, ""):  # A blank would say that a failed run is still to be made.
                         text = "NaN" if isinstance(value, float) else str(value)
                         is_guarded = needs_guard(text) and not text.startswith(("=", "+", "-", "@"))
-                        sheet.write_string(i, j, "'" * is_guarded + text)
+                        sheet.write_string(i, j, "'" * (is_guarded and type(value) is not _Code) + text)
                 report((done := done + 1) / count * _SHARE_OF_ROWS)
         try:
             book.close()

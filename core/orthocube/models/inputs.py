@@ -453,7 +453,9 @@ class Input:
         if not all(labels) or any(value is None for value in values):
             raise self._error("a label is blank; name it or remove it")
         if all(_finite(label) is not None for label in labels):
-            labels = [_shown(number) for number in sorted(map(float, labels))]
+            # Equal numbers get one spelling, but a code such as 001 keeps its zeros.
+            codes = {float(label): label for label in labels if label.isdigit() and label[0] == "0"}
+            labels = [codes.get(number) or _shown(number) for number in sorted(map(float, labels))]
         if repeated := [label for label, count in Counter(labels).items() if count > 1]:
             raise self._error(f"the label {repeated[0]!r} is there twice; give each once")
         return tuple(labels)

@@ -92,7 +92,8 @@ class Record:
         labels = self._items("labels") or levels or self._items("parameters") or self._items("range")
         labels = labels or (["False", "True"] if "boolean" in kinds else [*map(self._first, ("low", "high"))])
         values = [number(label, self._listing.decimal) for label in labels]
-        labels = labels if None in values or self._is_own else list(map(repr, values))
+        if None not in values and not self._is_own:
+            labels = [label if label.isdigit() else repr(x) for label, x in zip(labels, values, strict=True)]
         weights = [self.number(weight, "weights") for weight in self._items("weights")]
         return Input(self._name, "categories", labels, weights or None)
 

@@ -50,6 +50,24 @@ def test_a_long_wait_can_be_stopped_and_started_again(browser, tmp_path):
         assert not app.faults
 
 
+def test_the_last_draw_cannot_be_saved_or_dragged_as_the_one_that_is_awaited(browser, tmp_path):
+    source = tmp_path / "simulator.py"
+    source.write_text(MODEL.replace('exists("', f'exists("{tmp_path}/'))
+    with Server("--model", f"{source}:model") as server, new_tab(browser, server.url) as app:
+        app.open("function=own&tab=estimate").see("These 49 runs")
+        (tmp_path / "wait").touch()
+        app.type("Runs (n)", 121)
+        app.click("Stop")
+        parts = [app.page.locator(name).first for name in (".handled", "bokeh-plot :is(button, summary)")]
+        for part in parts:
+            expect(part).to_have_css("pointer-events", "none")
+        (tmp_path / "wait").unlink()
+        app.click("Start again")
+        app.see("These 121 runs")
+        for part in parts:
+            expect(part).not_to_have_css("pointer-events", "none")
+
+
 def test_a_failing_model_troubles_its_visitor_alone_and_a_lost_connection_is_said(browser, tmp_path):
     source = tmp_path / "simulator.py"
     source.write_text(MODEL.replace('exists("', f'exists("{tmp_path}/'))

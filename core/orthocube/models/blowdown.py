@@ -45,11 +45,8 @@ def pipe_blowdown(time: float | None = None, curve: bool = False) -> Model:
         raise OrthocubeError(f"curve must be True or False; got {curve!r}.")
     if curve and time is not None:
         raise OrthocubeError("curve=True gives every time; leave out either time or curve.")
-    at = (
-        MOST_VARIABLE_TIME
-        if time is None
-        else float(numbers_option("time", time, 1, high=float(TIMES[-1]))[0])
-    )
+    time = MOST_VARIABLE_TIME if time is None else time
+    at = float(numbers_option("time", time, 1, high=float(TIMES[-1]))[0])
     when = "every 0.1 ms for 20 ms" if curve else f"{at:g} ms"
     return Model(
         partial(_pressure, time=TIMES if curve else at),

@@ -110,9 +110,10 @@ class Measurement:
         >>> oc.Measurement.of("mine", 16, [1, 2, 3]).variance
         1.0
         """
-        if (values := floats("estimates", estimates)).size < 2 or not np.isfinite(values).all():
+        values = floats("estimates", estimates)
+        if values.ndim != 1 or len(values) < 2 or not np.isfinite(values).all():
             raise OrthocubeError("estimates must be two or more finite numbers, one for each design.")
-        return _summed_up(method, n, Tally().plus(values.ravel()), None)
+        return _summed_up(method, whole("n", n), Tally().plus(values), None)
 
     def rmse(self, true_mean: float) -> float:
         """Compute the root mean squared error of the estimates.

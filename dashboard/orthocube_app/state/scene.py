@@ -189,7 +189,7 @@ class Scene:
     def finished_design(self) -> oc.Design:
         """The design that the settings describe, whichever step of its improvement is on screen."""
         if self.settings.improve and self.exchanges is None:
-            raise oc.OrthocubeError("The design is still being improved. Try again once its runs have moved.")
+            raise oc.OrthocubeError("The design is not improved yet. Let that finish, or set Improve to No.")
         return self.drawn if self.exchanges is None else self.exchanges.steps[-1]
 
     @cached_property

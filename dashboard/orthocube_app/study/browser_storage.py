@@ -52,9 +52,8 @@ class Stored:
     @property
     def size(self) -> int:
         """The approximate number of values to store."""
-        return count_values(self.study) + (
-            len(self.checked.file.data) // _BYTES_A_VALUE if self.checked else 0
-        )
+        file_size = len(self.checked.file.data) if self.checked else 0
+        return count_values(self.study) + file_size // _BYTES_A_VALUE
 
     def trimmed(self) -> "Stored":
         """A copy that fits the browser's storage. The checked file is dropped first, then the runs."""

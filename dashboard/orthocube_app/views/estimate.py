@@ -241,7 +241,7 @@ class EstimateView(View):
             self._buttons(),
             kind="right",
         )
-        is_behind = draw is not None and draw.seed != self.visit.settings.seed
+        is_behind = draw is not None and self._is_waiting and self.visit.scene.by_hand is None
         top = animation.slot("headline", headline, "headline")
         halves = form.group(self._left(headline, hidden), right, kind="halves")
         return form.group(top, halves, stills, kind="behind" if is_behind else "")

@@ -25,7 +25,7 @@ def page_of(figure):
 
 def models(figure):
     """The named Bokeh models that a notebook is sent."""
-    items = re.findall(r'<script type="application/json" data-figure="\w+">(.*?)</script>', page_of(figure))
+    items = re.findall(r'<script type="application/json" data-figure="[^"]+">(.*?)</script>', page_of(figure))
     documents = [Document.from_json(json.loads(item)["doc"]) for item in items]
     return {model.name: model for document in documents for model in document.models if model.name}
 

@@ -25,17 +25,17 @@ _ISO_DURATION = re.compile(r"PT(\d+)H(\d+)M(\d+\.?\d*)S")
 _UNSAVED = rb'<(\w+:|)c\b(?![^>]*t="str")[^>]*>\s*<\1f\b[^>]*(/>|>[^<]*</\1f>)\s*(</|<\1v( ?/>|>%s<))'
 
 
-def _is_uncalculated(archive: ZipFile, name: str) -> bool:
-    """Whether this is a sheet of an xlsx file in which a formula has no saved value.
+def _uncalculated_sheets(archive: ZipFile, names: set[str]) -> list[str | None]:
+    """Those of these sheets of an xlsx file in which a formula has no saved value.
 
     openpyxl saves no value. XlsxWriter saves 0 and sets ``fullCalcOnLoad``, which a spreadsheet clears.
     """
     book, links = XML(archive.read("xl/workbook.xml")), XML(archive.read("xl/_rels/workbook.xml.rels"))
     pattern = _UNSAVED % (b"0?" * any(node.get("fullCalcOnLoad") in ("1", "true") for node in book))
     parts = {link.get("Id"): "xl/" + link.get("Target", "").removeprefix("/xl/") for link in links}
-    sheets = (sheet for sheet in book.iterfind("*/{*}sheet") if sheet.get("name") == name)
-    contents = (archive.read(parts[v]) for sheet in sheets for k, v in sheet.items() if k.endswith("}id"))
-    return any(b"f>" in xml and re.search(pattern, xml) for xml in contents)
+    ids = [(sheet, v) for sheet in book.iterfind("*/{*}sheet") for k, v in sheet.items() if k.endswith("}id")]
+    contents = ((name, archive.read(parts[v])) for sheet, v in ids if (name := sheet.get("name")) in names)
+    return [name for name, xml in contents if b"f>" in xml and re.search(pattern, xml)]
 
 
 def _text(value: object, durations: list[float]) -> str:
@@ -65,7 +65,10 @@ def _read(data: bytes, room: int, only: str | None = None) -> bytes:
         raise MemoryError
     book, sheets = load_workbook(io.BytesIO(data)), []
     visible = [entry.name for entry in book.sheets_metadata if entry.visible == SheetVisibleEnum.Visible]
-    for name in visible if only is None else {only}.intersection(book.sheet_names):
+    names = visible if only is None else [only] * (only in book.sheet_names)
+    is_xlsx = archive and "xl/workbook.xml" in archive.namelist()
+    uncalculated = _uncalculated_sheets(archive, set(names)) if archive and is_xlsx else []
+    for name in names:
         sheet, rows, durations = book.get_sheet_by_name(name, load_merged_cells=False), {}, list[float]()
         cells: Sequence[Sequence[object]] = sheet.to_python(preserve_errors=True)
         for line, values in enumerate(cells, (sheet.start or (0, 0))[0] + 1):
@@ -74,8 +77,7 @@ def _read(data: bytes, room: int, only: str | None = None) -> bytes:
                 raise MemoryError
             if row.replace("\0", "").strip():
                 rows[line] = row
-        is_stale = archive and "xl/workbook.xml" in archive.namelist() and _is_uncalculated(archive, name)
-        sheets.append((name, rows, sheet.width, bool(durations), not is_stale))
+        sheets.append((name, rows, sheet.width, bool(durations), name not in uncalculated))
     return marshal.dumps(sheets)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 import orthocube as oc
 from orthocube import files, planning
 from orthocube_app.cli import arguments, reading, terminal, writing
+from orthocube_app.study.tasks import output_on_show
 
 _KEYS = (
     *("mean", "standard_error", "interval", "interval_basis", "standard_deviation"),
@@ -84,9 +85,7 @@ def _analysed(
     if options.failed != failed and study.columns:
         study = study.with_columns(study.columns, failed=options.failed)
     with terminal.progress_bar("Analysing") as progress:
-        analysis = study.analyze(
-            study.output_name or next(reversed([*study.outputs]), None), progress=progress
-        )
+        analysis = study.analyze(output_on_show(study) or None, progress=progress)
         return study, analysis, study.overview(progress=progress) if has_overview else None
 
 

@@ -19,6 +19,7 @@ Schedule = Callable[[Callable[[], None], float], None]
 _UPDATE_SECONDS, _LONGEST_SECONDS = 0.2, 1.5
 """The time between two drawings of a job, at its start and at most."""
 _STEPS_AT_A_TIME = 4
+"""As many as the most workers that a pool has by default."""
 _NOTHING = object()
 
 _log = logging.getLogger("orthocube")
@@ -38,7 +39,7 @@ def once(task: Callable[..., T], *arguments: Any) -> Callable[[Executor], Iterab
 
 
 def few_at_a_time(step: Callable[[Any], T], items: Iterable[Any]) -> Iterator[T]:
-    """``map`` for steps that wait on the pool. Enough run at once to fill it, and few enough to be small."""
+    """``map`` for steps that wait on the pool. A few run at once, which keeps its workers busy."""
     threads = ThreadPoolExecutor(_STEPS_AT_A_TIME)
     try:
         yield from threads.map(step, items)

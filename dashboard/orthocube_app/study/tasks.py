@@ -13,7 +13,7 @@ USUAL_SHARE = 0.95
 
 
 def output_on_show(study: oc.Study) -> str:
-    """The name of the output that step 4 describes. As on the command line, it is by default the last."""
+    """The name of the output that step 4 and ``orthocube analyze`` describe. By default it is the last."""
     return study.output_name or next(reversed([*study.outputs]), "")
 
 

@@ -6,7 +6,7 @@ import importlib
 import inspect
 import numbers
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import ModuleType
 from typing import Any, ParamSpec, TypeAlias, TypeGuard, TypeVar
 
@@ -108,7 +108,16 @@ def choose(what: str, name: object, options: Mapping[str, T]) -> T:
         return options[name]
     close = difflib.get_close_matches(str(name).lower(), list(options), n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
-    raise OrthocubeError(f"{what} must be one of {', '.join(options)}; got {name!r}.{hint}")
+    raise OrthocubeError(f"{what} must be one of {', '.join(options):.1000}; got {name!r}.{hint}")
+
+
+def column_index(column: object, names: Sequence[str]) -> int:
+    """Find a column from its name or its index from 0."""
+    if isinstance(column, str):
+        return choose("column", column, {name: j for j, name in enumerate(names)})
+    if (index := whole("column", column, low=0)) >= len(names):
+        raise OrthocubeError(f"column must be from 0 to {len(names) - 1}, or a name; got {index}.")
+    return index
 
 
 def floats(name: str, values: ArrayLike) -> Floats:

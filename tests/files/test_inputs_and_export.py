@@ -159,10 +159,10 @@ def test_constants_curves_and_repeats_are_columns():
         Output("flow", [[1, 2, 3], [4, 5, np.nan]], times=[0.5, 2, 2 + 1 / 3]),
         Output("mass", [[6, 7], [8, 9]]),
     ]
-    data = export_design([[0.25], [0.5]], {"g": 9.81, "a": (0, 4)}, outputs=outputs, first_values=[[1.5]])
+    data = export_design([[0.25], [0.5]], {"g": 9.81, "a": (0, 4)}, outputs=outputs)
     assert data.decode().splitlines() == [
         "g,a,cost,flow @ 0.5,flow @ 2,flow @ 2.3333333333333335,mass #1,mass #2",
-        "9.81,1.5,1.0,1.0,2.0,3.0,6.0,7.0",
+        "9.81,1.0,1.0,1.0,2.0,3.0,6.0,7.0",
         "9.81,2.0,2.0,4.0,5.0,nan,8.0,9.0",
     ]
 

@@ -237,6 +237,11 @@ def test_names_survive_their_encoding(names, encoding, runs):
     assert read_table((names + "\n0.5,7" * runs).encode(encoding)).names == tuple(names.split(","))
 
 
+def test_a_number_serves_as_an_option():
+    data = b"load,y\n4,10\n5,-1\n6,14\n"
+    assert read_results(data, options=ReadOptions(failed=-1, columns=1)).failed == (1,)
+
+
 def test_a_stated_encoding_decides():
     data = "délka,šířka\n1,2\n".encode("cp1250")
     assert read_table(data, ReadOptions(encoding="cp1250")).names == ("délka", "šířka")

@@ -1,6 +1,6 @@
 """Reading and writing users' files: inputs, arrays, designs, results, saved studies and Python code."""
 
-from orthocube.files.columns.meaning import Columns
+from orthocube.files.columns.roles import Columns
 from orthocube.files.designs import DesignFile, read_design
 from orthocube.files.disk import write_file
 from orthocube.files.export import export_design, export_inputs, export_table

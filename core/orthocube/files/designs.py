@@ -15,8 +15,7 @@ from orthocube.designs.design import Balance, Design
 from orthocube.designs.gains import gains, worst_in_words
 from orthocube.designs.ranges import judging_ranges
 from orthocube.files.columns import levels, matching, placing
-from orthocube.files.columns.meaning import DESIGN_ROLES, INPUT, REPLICATE, Columns
-from orthocube.files.columns.roles import assign
+from orthocube.files.columns.roles import DESIGN_ROLES, INPUT, REPLICATE, Columns, assign
 from orthocube.files.disk import Source
 from orthocube.files.export import real_values
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
@@ -47,6 +46,8 @@ class DesignFile(Balance):
     design : Design
         The points in the unit cube, with the guarantees that counting found. An array's points are the
         centres of its cells.
+    points, is_latin, array
+        The design's. ``array`` is the array itself, or the one beneath points of strength 2 or more.
     symbols : tuple of tuple of str, or None
         For an array, each column's levels as the file wrote them.
     inputs : tuple of Input, or None
@@ -93,20 +94,8 @@ class DesignFile(Balance):
     correlations: Floats | None = None
     audit: Audit | None = None
 
-    @property
-    def points(self) -> Floats:
-        """(n, d) in the unit cube."""
-        return self.design.points
-
-    @property
-    def array(self) -> OrthogonalArray | None:
-        """The array itself, or the one beneath a design that has strength 2 or more; else None."""
-        return self.design.array
-
-    @property
-    def is_latin(self) -> bool:
-        """Whether every input has one run in each of n strata."""
-        return self.design.is_latin
+    def __post_init__(self) -> None:
+        vars(self).update(points=self.design.points, array=self.design.array, is_latin=self.design.is_latin)
 
     @cached_property
     def worst(self) -> dict[tuple[str, ...], float]:
@@ -167,7 +156,7 @@ def read_design(
     'This is an orthogonal array of strength 2.'
     """
     runs = open_runs(source, inputs, options)
-    roles = assign(runs.table, runs.inputs, options, DESIGN_ROLES, None)
+    roles = assign(runs, options, DESIGN_ROLES, None)
     notes = [*runs.table.notes, *roles.confirmed()]
     columns = roles.having(INPUT)
     is_named = bool(matching.by_name(columns, varying(runs.inputs)))
@@ -181,13 +170,12 @@ def read_design(
     unstated = _unstated(runs.table, [column for column, item in pairs.items() if item is None], groups)
     known = {column: item or unstated[column] for column, item in pairs.items()}
     names = tuple(item.name for item in known.values())
-    is_scaled = not all(0 <= item.support()[0] < item.support()[1] <= 1 for item in varying(runs.inputs))
-    if is_scaled and levels.in_unit_cube(columns) and not is_named:
+    is_scaled = not (is_named or all(0 <= i.support()[0] < i.support()[1] <= 1 for i in varying(runs.inputs)))
+    unit = dict.fromkeys(known, Input("x")) if is_scaled and levels.in_unit_cube(columns) else {}
+    values, points, tolerance = placing.place(runs.table, unit or known, groups)
+    if unit:
         notes.append(Note("unit-cube", "Every value lies from 0 to 1, so they are points of the unit cube."))
-        values, points, tolerance = placing.place(runs.table, dict.fromkeys(known, Input("x")), groups)
         values = real_values(list(known.values()), points)
-    else:
-        values, points, tolerance = placing.place(runs.table, known, groups)
     found, condition = audit(points, tolerance=tolerance), _condition(list(unstated.values()), len(names))
     verdict, broken = _judged(found, groups, names)
     return made(
@@ -214,11 +202,9 @@ def _are_levels(columns: Sequence[Column]) -> bool:
 
 def _unstated(table: Table, columns: Sequence[Column], groups: Ints) -> dict[Column, Input]:
     """An input for each column: its own levels, or else the range that the verdict assumes."""
-    names = [placing.input_name(column, table, j) for j, column in enumerate(columns)]
-    if table.n == 1 and levels.in_unit_cube(columns):
-        return dict(zip(columns, map(Input, names), strict=True))
-    found = {c: placing.observed(name, table, c) for c, name in zip(columns, names, strict=True)}
-    is_in_cube = levels.in_unit_cube(columns)
+    if (is_in_cube := levels.in_unit_cube(columns)) and table.n == 1:
+        return {column: Input(placing.input_name(column, table, j)) for j, column in enumerate(columns)}
+    found = {column: placing.observed(column, table, j) for j, column in enumerate(columns)}
     free = [c for c in columns if found[c].atoms is None or (is_in_cube and not levels.is_whole(c))]
     ranges = judging_ranges([column.values for column in free], groups)
     return found | {c: Input(found[c].name, "uniform", ends) for c, ends in zip(free, ranges, strict=True)}
@@ -265,9 +251,7 @@ def _array(table: Table, columns: Sequence[Column], made: Callable[..., DesignFi
         verdict = "a Latin hypercube" if is_latin else f"an orthogonal array of strength {array.strength}"
     elif right := corrections(array):
         broken = list(right)
-        changes = (
-            f"run {i + 1} of {names[j]} should be {symbols[j][level]}" for (i, j), level in right.items()
-        )
+        changes = (f"run {i + 1} of {names[j]} should be {symbols[j][k]}" for (i, j), k in right.items())
         verdict = f"not an orthogonal array: {listed(changes, 4)}"
     else:
         broken = crowded_cells(array)

@@ -16,7 +16,7 @@ from orthocube._common import Floats, Progress, callback, choose, floats, is_rea
 from orthocube.analysis.output import Output
 from orthocube.designs.design import Design
 from orthocube.errors import LimitError, OrthocubeError
-from orthocube.files.columns.meaning import REPLICATE
+from orthocube.files.columns.roles import REPLICATE
 from orthocube.files.disk import explained
 from orthocube.files.inputs.own import LONGEST_SHEET_CELL, input_rows
 from orthocube.files.tables.cells import needs_guard, quoted
@@ -94,7 +94,6 @@ def export_design(
     replicates: ArrayLike | None = None,
     outputs: ArrayLike | Output | Sequence[Output] | None = None,
     output_name: str = "y",
-    first_values: ArrayLike | None = None,
     correlations: Any = None,
     progress: Progress | None = None,
 ) -> bytes:
@@ -116,9 +115,6 @@ def export_design(
         ``name @ 0.5``, and repeats as ``name #1``.
     output_name : str, default "y"
         The heading of outputs that have no name.
-    first_values : array_like, optional
-        The first rows in the inputs' own units, for runs that were read from a file and must keep their exact
-        values. It has a column for each input that varies.
     correlations : array_like or mapping, optional
         The Spearman correlations of the inputs that vary. Only a workbook stores them.
     progress : callable, optional
@@ -135,41 +131,38 @@ def export_design(
     >>> files.export_design([[0.25], [0.75]], {"load": (4, 6)}, outputs=[10, 12])
     b'load,y\n4.5,10.0\n5.5,12.0\n'
     """
-    choose("format", format, dict.fromkeys(("csv", "xlsx")))
     given = as_inputs(inputs) if inputs else ()
     if given and not varying(given):
         raise OrthocubeError("Every input is constant, so there is no design; give one of them a range.")
     points = unit_points(design, len(varying(given)) or None)
-    n, d = points.shape
-    named = given or tuple(Input(f"x{j + 1}") for j in range(d))
+    named = given or tuple(Input(f"x{j + 1}") for j in range(points.shape[1]))
     every: Any = () if outputs is None else [outputs] if isinstance(outputs, Output) else outputs
     if not (isinstance(every, Sequence) and all(isinstance(y, Output) for y in every)):
-        every = [Output(output_name, _per_run("outputs", every, n))]
-    columns = run_columns(named, real_values(named, points, first_values), replicates, every, not_run="")
-    for item in (item for item in named if not item.is_text):
+        every = [Output(output_name, _per_run("outputs", every, len(points)))]
+    columns = slice_column(design) | run_columns(named, real_values(named, points), replicates, every, "")
+    return as_file(columns, named, correlations, format, progress)
+
+
+def as_file(
+    columns: dict[str, Any], inputs: Sequence[Input], correlations: Any, format: str, report: Progress | None
+) -> bytes:
+    """A table of runs as CSV, or as a workbook that also lists the inputs."""
+    for item in (item for item in inputs if not item.is_text):
         if codes := {int(x): _Code(x) for x in item.labels or () if x.isdigit() and x != str(int(x))}:
             columns[item.name] = np.array([codes.get(x, x) for x in columns[item.name].tolist()], object)
-    columns = slice_column(design) | columns
-    header = list(columns)
-    if format == "csv":
-        return _csv(header, list(columns.values()))
-    if n >= MAX_SHEET_ROWS or len(header) > _MAX_SHEET_COLUMNS:
+    if choose("format", format, {"csv": True, "xlsx": False}):
+        return _csv(list(columns), list(columns.values()))
+    if len(columns[inputs[0].name]) >= MAX_SHEET_ROWS or len(columns) > _MAX_SHEET_COLUMNS:
         limit = f"{MAX_SHEET_ROWS - 1:,} runs and {_MAX_SHEET_COLUMNS:,} columns"
         raise LimitError(f"A sheet holds at most {limit}; write CSV instead.")
-    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    listing = input_rows(named, correlations, LONGEST_SHEET_CELL)
-    return _workbook({"Design": [header, *rows], INPUTS_SHEET: listing}, callback("progress", progress))
+    rows = [list(columns), *zip(*(column.tolist() for column in columns.values()), strict=True)]
+    listing = input_rows(inputs, correlations, LONGEST_SHEET_CELL)
+    return _workbook({"Design": rows, INPUTS_SHEET: listing}, callback("progress", report))
 
 
-def real_values(inputs: Sequence[Input], points: Floats, first_values: ArrayLike | None = None) -> Floats:
-    """(n, d) points in the own units of the inputs that vary. The first rows may be given exactly."""
-    values = np.column_stack([item.ppf(u) for item, u in zip(varying(inputs), points.T, strict=True)])
-    if first_values is not None:
-        kept = floats("first_values", first_values)
-        if kept.shape[1:] != values.shape[1:] or len(kept) > len(values):
-            raise OrthocubeError(f"first_values must fit in the shape {values.shape}; got {kept.shape}.")
-        values[: len(kept)] = kept
-    return values
+def real_values(inputs: Sequence[Input], points: Floats) -> Floats:
+    """(n, d) points in the own units of the inputs that vary."""
+    return np.column_stack([item.ppf(u) for item, u in zip(varying(inputs), points.T, strict=True)])
 
 
 def run_columns(
@@ -177,7 +170,7 @@ def run_columns(
     values: Floats,
     replicates: Any,
     outputs: Sequence[Output],
-    not_run: object = None,
+    not_run: str | None = None,
 ) -> dict[str, NDArray[Any]]:
     """The columns of a table of runs, by heading: any replicates, the inputs with constants, the outputs.
 
@@ -195,8 +188,7 @@ def run_columns(
         for heading, part in zip(output_headings(output), parts, strict=True):
             cells = _per_run(f"The output {quoted(output.name)}", part, n)
             if output.unrun and not_run is not None:
-                cells = cells.astype(object)
-                cells[list(output.unrun)] = not_run
+                cells = np.where(np.isin(np.arange(n), output.unrun), not_run, cells.astype(object))
             columns.append((heading, cells))
     if repeated := [name for name, count in Counter(name for name, _ in columns).items() if count > 1]:
         raise OrthocubeError(f"Two columns would be called {quoted(repeated[0])}; rename an input or output.")
@@ -218,11 +210,8 @@ def output_headings(output: Output) -> list[str]:
 
 
 def _per_run(name: str, values: ArrayLike, n: int) -> Any:
-    array = floats(name, values)
-    if array.shape != (n,):
-        raise OrthocubeError(
-            f"{name} must hold one number for each of the {n:,} runs; got shape {array.shape}."
-        )
+    if (array := floats(name, values)).shape != (n,):
+        raise OrthocubeError(f"{name} must hold one number for each of the {n:,} runs; got {array.shape}.")
     return array
 
 

@@ -6,14 +6,12 @@ from dataclasses import dataclass
 from orthocube._common import choose, whole
 from orthocube.errors import OrthocubeError
 
-DELIMITERS = {
-    "tab": "\t",
-    "semicolon": ";",
-    "comma": ",",
-    "bar": "|",
-    "space": " ",
-    "none": "",
-    "characters": "",
+DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " ", "none": ""}
+_CHOICES = {
+    "delimiter": (*DELIMITERS, "characters"),
+    "decimal": ("point", "comma"),
+    "header": ("yes", "no"),
+    "kind": ("array", "design"),
 }
 _OTHER_READINGS = ", or other columns. If it has no output, check it with read_design, or give outputs_source"
 
@@ -55,7 +53,7 @@ class AmbiguousFileError(OrthocubeError):
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    r"""How to read a file. An option that is None is worked out from the file.
+    r"""How to read a file. An option that is None is worked out from the file. A number is taken as its text.
 
     Parameters
     ----------
@@ -109,20 +107,10 @@ class ReadOptions:
     failed: str | None = None
 
     def __post_init__(self) -> None:
-        whole("max_bytes", self.max_bytes)
-        if self.failed is not None and not isinstance(self.failed, str):
-            raise OrthocubeError(
-                f"failed must be text, such as '-1' or 'converged=False'; got {self.failed!r}."
-            )
-        allowed = {
-            "delimiter": DELIMITERS,
-            "decimal": ("point", "comma"),
-            "header": ("yes", "no"),
-            "kind": ("array", "design"),
-        }
-        for name, values in allowed.items():
-            if getattr(self, name) is not None:
-                choose(name, getattr(self, name), dict.fromkeys(values))
+        texts = {name: str(value) for name, value in vars(self).items() if value is not None}
+        vars(self).update(texts, max_bytes=whole("max_bytes", self.max_bytes))
+        for name in texts.keys() & _CHOICES.keys():
+            choose(name, texts[name], dict.fromkeys(_CHOICES[name]))
 
 
 DEFAULT_OPTIONS = ReadOptions()
@@ -131,6 +119,4 @@ DEFAULT_OPTIONS = ReadOptions()
 def check_options(options: object) -> None:
     """Refuse a bare value or a dict where the options belong."""
     if not isinstance(options, ReadOptions):
-        raise OrthocubeError(
-            f"options must be a files.ReadOptions, such as ReadOptions(failed='-1'); got {options!r}."
-        )
+        raise OrthocubeError(f"options must be like files.ReadOptions(failed='-1'); got {options!r}.")

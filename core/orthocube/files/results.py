@@ -17,12 +17,21 @@ from orthocube.designs.audit import audit
 from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import levels, matching, outputs, placing
-from orthocube.files.columns.failures import declared_failures, stated_marks
-from orthocube.files.columns.meaning import IGNORED, INPUT, LABEL, REPLICATE, RESULT_ROLES, Columns
-from orthocube.files.columns.roles import Roles, assign
+from orthocube.files.columns.failures import Marks
+from orthocube.files.columns.roles import (
+    IGNORED,
+    INPUT,
+    LABEL,
+    REPLICATE,
+    RESULT_ROLES,
+    Columns,
+    Roles,
+    Runs,
+    assign,
+)
 from orthocube.files.disk import Source
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
-from orthocube.files.runs import Runs, open_runs
+from orthocube.files.runs import open_runs
 from orthocube.files.tables.cells import BLANK, quoted
 from orthocube.files.tables.table import Column
 from orthocube.models.inputs import Input, Inputs, varying
@@ -184,9 +193,9 @@ def read_results(
 def results_of(runs: Runs, options: ReadOptions, output: str | None = None) -> ResultsFile:
     """The results in a table."""
     wanted = matching.find_column(runs.table.columns, output, or_number=True) if output else None
-    roles = assign(runs.table, runs.inputs, options, RESULT_ROLES, wanted)
+    roles = assign(runs, options, RESULT_ROLES, wanted)
     notes = [*runs.table.notes, *roles.confirmed()]
-    marks = stated_marks(runs.table, options.failed or declared_failures(runs.table))
+    marks = Marks(runs.table, options.failed)
     measured = outputs.gather(roles, marks, wanted, notes)
     key = outputs.runs_of_rows(roles, options.kind)
     rows = np.unique(key, return_index=True)[1]
@@ -202,7 +211,7 @@ def results_of(runs: Runs, options: ReadOptions, output: str | None = None) -> R
     table = replace(runs.table, lines=runs.table.lines[rows])
     inputs, assumed = _inputs(runs, roles, notes)
     groups = np.unique(roles.groups()[rows], return_inverse=True)[1]
-    placed = placing.place(table, {column.take(rows): item for column, item in inputs.items()}, groups)
+    values, points, tolerance = placing.place(table, {c.take(rows): i for c, i in inputs.items()}, groups)
     # Where each run's repeats were labelled as replicates, folding has left only the first label.
     has_replicates = roles.having(REPLICATE) and (groups.any() or len(rows) == len(key))
     constants = [item.name for item in runs.inputs if item.is_constant]
@@ -211,14 +220,14 @@ def results_of(runs: Runs, options: ReadOptions, output: str | None = None) -> R
         inputs=(*runs.inputs, *(item for item in inputs.values() if item.name in assumed)),
         assumed=assumed,
         correlations=runs.correlations,
-        **placed._asdict(),
+        values=values,
+        points=points,
+        tolerance=tolerance,
         replicates=read_only(groups + 1) if has_replicates else None,
         all_outputs=tuple(every),
         output_name=_chosen(measured, output, wanted),
         marked={each.output.name: np.bincount(key, each.marked) > 0 for each in measured},
-        set_aside={
-            c.name or f"column {c.position}": SetAside(roles.of[c], levels.cells(c)[rows]) for c in aside
-        },
+        set_aside={c.heading: SetAside(roles.of[c], levels.cells(c)[rows]) for c in aside},
         columns=roles.shown(),
         notes=(*notes, *marks.notes),
     )
@@ -229,24 +238,19 @@ def _inputs(runs: Runs, roles: Roles, notes: list[Note]) -> tuple[dict[Column, I
     pairs = matching.paired(roles.having(INPUT), varying(runs.inputs))
     if in_order := [i.name for c, i in pairs.items() if i and matching.find_column([c], i.name) is None]:
         notes.append(Note("in-order", f"The input columns were taken in order as {listed(in_order)}."))
-    inputs = {
-        column: item or placing.observed(placing.input_name(column, runs.table, j), runs.table, column)
-        for j, (column, item) in enumerate(pairs.items())
-    }
+    inputs = {c: item or placing.observed(c, runs.table, j) for j, (c, item) in enumerate(pairs.items())}
     return inputs, tuple(inputs[column].name for column, item in pairs.items() if item is None)
 
 
 def _chosen(measured: Sequence[outputs.Measured], name: str | None, wanted: Column | None) -> str:
     """The output that was asked for; or else the last, of those that most look like a result."""
-    names = [each.output.name for each in measured]
     if name is None:
         return max(reversed(measured), key=_standing).output.name
-    index = next((k for k, each in enumerate(measured) if each.columns == [wanted]), None)
-    if (index := matching.find_name(names, name.strip()) if index is None else index) is None:
-        raise OrthocubeError(
-            f"output must be one of the outputs, {listed(map(quoted, names))}; got {quoted(name)}. "
-            "To analyse another column, state the columns' roles."
-        )
+    names = [each.output.name for each in measured]
+    by_column = (k for k, each in enumerate(measured) if each.columns == [wanted])
+    if (index := next(by_column, matching.find_name(names, name.strip()))) is None:
+        fault = f"output must be one of the outputs, {listed(map(quoted, names))}; got {quoted(name)}."
+        raise OrthocubeError(f"{fault} To analyse another column, state the columns' roles.")
     return names[index]
 
 

@@ -6,6 +6,7 @@ Only the latest version is written. An earlier one is upgraded as it is read; do
 import json
 import re
 from collections.abc import Mapping
+from dataclasses import fields
 from typing import Any, get_args
 
 import numpy as np
@@ -16,7 +17,7 @@ from orthocube.arrays.array import OrthogonalArray
 from orthocube.designs.design import Design, Step
 from orthocube.designs.strata import array_cells
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns.meaning import IGNORED, LABEL
+from orthocube.files.columns.roles import IGNORED, LABEL
 from orthocube.files.results import SetAside
 from orthocube.models.inputs import Input
 from orthocube.notes import Note
@@ -36,34 +37,27 @@ _OLD_NOTES = {
 
 def written(study: Any) -> bytes:
     """A `Study` as strict JSON, one part a line, in which a missing output is null."""
-    parts = {
-        "format": FORMAT,
-        "version": VERSION,
-        **{key: [item.to_dict() for item in getattr(study, key)] for key in ("inputs", "former_inputs")},
-        **{key: getattr(study, key) for key in ("correlations", "formula", "builtin", "replicates")},
-        "design": None if study.design is None else _design_data(study.design),
-        "outputs": [vars(output) for output in study.outputs.values()],
-        **{key: getattr(study, key) for key in ("output_name", "values", "tolerance", "assumed")},
-        "set_aside": [{"name": name, **column._asdict()} for name, column in study.set_aside.items()],
-        "notes": [{"text": note, **vars(note)} for note in study.notes],
-    }
+    parts = {"format": FORMAT, "version": VERSION, **_fields(study), "outputs": list(study.outputs.values())}
+    parts["set_aside"] = [{"name": name, **column._asdict()} for name, column in study.set_aside.items()]
     lines = (f' "{key}": {json.dumps(part, allow_nan=False, default=_plain)}' for key, part in parts.items())
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
 
 
-def _plain(array: Any) -> Any:
-    return (np.ma.masked_invalid(array) if array.dtype.kind == "f" else array).tolist()
+def _fields(thing: Any) -> dict[str, Any]:
+    """The fields of a study or a design. Its notes keep their codes."""
+    notes = [{"text": note, **vars(note)} for note in thing.notes]
+    return {field.name: getattr(thing, field.name) for field in fields(thing)} | {"notes": notes}
 
 
-def _design_data(design: Design) -> dict[str, object]:
-    plain = ("method", "options", "is_latin", "strength", "centered", "fixed")
-    return {
-        **{key: getattr(design, key) for key in plain},
-        "history": [step._asdict() for step in design.history],
-        "notes": [{"text": note, **vars(note)} for note in design.notes],
-        "array": design.array and {"construction": design.array.construction, "table": design.array.table},
-        "points": design.points,
-    }
+def _plain(thing: Any) -> Any:
+    """An array, a design, an input or an output, as data that JSON can hold."""
+    if isinstance(thing, np.ndarray):
+        return (np.ma.masked_invalid(thing) if thing.dtype.kind == "f" else thing).tolist()
+    if isinstance(thing, Design):
+        array = thing.array and {"construction": thing.array.construction, "table": thing.array.table}
+        history = [step._asdict() for step in thing.history]
+        return _fields(thing) | {"strength": thing.strength, "history": history, "array": array}
+    return thing.to_dict() if isinstance(thing, Input) else vars(thing)
 
 
 def parsed(contents: bytes) -> dict[str, Any]:
@@ -76,9 +70,7 @@ def parsed(contents: bytes) -> dict[str, Any]:
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise OrthocubeError("The file is JSON but not a saved study; choose one that Orthocube saved.")
     if (version := data.get("version")) not in (1, 2, VERSION):
-        raise OrthocubeError(
-            f"The study has version {version!r:.20}, but this Orthocube reads 1 to {VERSION}; upgrade it."
-        )
+        raise OrthocubeError(f"The study has version {version!r:.20}; upgrade Orthocube to read it.")
     return data
 
 
@@ -170,9 +162,8 @@ def _design(data: Mapping[str, Any]) -> Design:
         counted = OrthogonalArray.from_table(floats("table", _part(stored, "table", list)))
         construction = _part(stored, "construction", str)
         array = OrthogonalArray(counted.table, counted.levels, counted.strength, construction)
-    parts = _parts(
-        data, {"points": list, "method": str, "is_latin": bool, "centered": bool}, fixed=int, options=dict
-    )
+    kinds = {"points": list, "method": str, "is_latin": bool, "centered": bool}
+    parts = _parts(data, kinds, fixed=int, options=dict)
     steps = (_parts(step, {"action": str, "n": int}, criterion=str) for step in _part(data, "history", list))
     design = Design(**parts, array=array, history=tuple(Step(**step) for step in steps), notes=_notes(data))
     if array is not None and array.table.shape != design.points.shape:

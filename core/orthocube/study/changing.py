@@ -11,13 +11,12 @@ import numpy as np
 
 from orthocube._common import listed
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns import meaning
-from orthocube.files.columns.outputs import free_name
-from orthocube.files.columns.roles import Roles
+from orthocube.files.columns import roles as meaning
+from orthocube.files.columns.matching import free_name
+from orthocube.files.columns.roles import Roles, Runs
 from orthocube.files.export import output_headings, run_columns
 from orthocube.files.options import ReadOptions
 from orthocube.files.results import SetAside, results_of
-from orthocube.files.runs import Runs
 from orthocube.models.inputs import Input
 from orthocube.notes import Note
 from orthocube.study.contents import Contents, S

@@ -89,7 +89,8 @@ class Contents:
     @property
     def _real_values(self) -> Floats:
         """(n, d) in the own units of the inputs that vary. A label stands as its position."""
-        return real_values(self.inputs, self._design.points, self.values)
+        values = real_values(self.inputs, self._design.points)
+        return values if self.values is None else np.vstack([self.values, values[len(self.values) :]])
 
     def _check_runs(self) -> None:
         if not isinstance(self.design, Design | None):

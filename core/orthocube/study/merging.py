@@ -14,8 +14,7 @@ from orthocube._common import Bools, Ints
 from orthocube.analysis.output import Output
 from orthocube.analysis.route import not_run
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns.matching import find_name
-from orthocube.files.columns.outputs import free_name
+from orthocube.files.columns.matching import find_name, free_name
 from orthocube.files.results import ResultsFile
 from orthocube.notes import Note
 from orthocube.study.contents import Contents, S

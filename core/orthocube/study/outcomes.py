@@ -12,7 +12,7 @@ from orthocube.analysis.analyze import analyze
 from orthocube.analysis.output import Output
 from orthocube.errors import ModelError, OrthocubeError
 from orthocube.files.columns.failures import far_off
-from orthocube.files.columns.outputs import free_name
+from orthocube.files.columns.matching import free_name
 from orthocube.models.calling import idle_category
 from orthocube.notes import Note
 from orthocube.study.contents import Contents, S

@@ -10,14 +10,13 @@ import numpy as np
 from orthocube._common import Ints
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import headings
-from orthocube.files.columns.joining import run_labels, with_outputs
 from orthocube.files.columns.matching import as_choice, by_name, find_name
-from orthocube.files.columns.roles import is_label
+from orthocube.files.columns.roles import Runs, is_label
 from orthocube.files.disk import Source
 from orthocube.files.export import run_columns
 from orthocube.files.options import ReadOptions
 from orthocube.files.results import ResultsFile, SetAside, results_of
-from orthocube.files.runs import Runs, open_runs
+from orthocube.files.runs import open_runs, run_labels, with_outputs
 from orthocube.files.tables.table import Column, Table
 from orthocube.notes import Note
 from orthocube.study import matching, merging, tables

@@ -21,10 +21,10 @@ from orthocube.designs.optimize import MAX_OPTIMIZED_RUNS
 from orthocube.errors import OrthocubeError
 from orthocube.files import study_format
 from orthocube.files.columns.failures import far_off
-from orthocube.files.columns.meaning import Columns
+from orthocube.files.columns.roles import Columns
 from orthocube.files.designs import DesignFile
 from orthocube.files.disk import Source, read_bytes, write_file
-from orthocube.files.export import export_design, run_columns, slice_column
+from orthocube.files.export import as_file, run_columns, slice_column
 from orthocube.files.inputs.reading import read_inputs
 from orthocube.files.inputs.salib import is_salib_problem
 from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions, check_options
@@ -621,7 +621,7 @@ class Study(Contents, Printable):
         return Overview(tuple(self.analyze(name, progress=report) for name, report in steps))
 
     def to_frame(self) -> Any:
-        """Give the runs as a table. This needs pandas.
+        """Give the runs as a table.
 
         Returns
         -------
@@ -636,12 +636,9 @@ class Study(Contents, Printable):
         0   4.5   9.0
         1   5.5  11.0
         """
-        try:
-            import pandas
-        except ImportError:
-            raise OrthocubeError("to_frame needs pandas; install it, or use export().") from None
-        columns = run_columns(self.inputs, self._real_values, self.replicates, list(self.outputs.values()))
-        return pandas.DataFrame(slice_column(self.design) | columns)
+        import pandas
+
+        return pandas.DataFrame(self._table(None))
 
     def export(self, format: str = "csv", *, progress: Progress | None = None) -> bytes:
         r"""Write the runs, with any outputs, as a file.
@@ -664,16 +661,7 @@ class Study(Contents, Printable):
         >>> oc.Study({"load": (4, 6)}).with_design(oc.Design([[0.25], [0.75]])).export()
         b'load\n4.5\n5.5\n'
         """
-        return export_design(
-            self._design,
-            self.inputs,
-            format=format,
-            replicates=self.replicates,
-            outputs=list(self.outputs.values()) or None,
-            first_values=self.values,
-            correlations=self.correlations,
-            progress=progress,
-        )
+        return as_file(self._table(""), self.inputs, self.correlations, format, progress)
 
     def to_json(self) -> bytes:
         """Write the whole study as strict JSON, which never holds Python code.
@@ -735,6 +723,11 @@ class Study(Contents, Printable):
             return cls(**study_format.fields_of(data))
         except (OrthocubeError, OverflowError) as error:
             raise OrthocubeError(f"The saved study is damaged: {error}") from None
+
+    def _table(self, not_run: str | None) -> dict[str, Any]:
+        """The runs' columns, as in `run_columns`."""
+        outputs, slices = list(self.outputs.values()), slice_column(self.design)
+        return slices | run_columns(self.inputs, self._real_values, self.replicates, outputs, not_run)
 
     def _require_inputs(self) -> tuple[Input, ...]:
         if not self.varying:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -23,19 +22,39 @@ _FAR = 3
 """A code lies over this many times the range of the other outputs away from them."""
 
 
-class Marks(NamedTuple):
-    """What ``ReadOptions.failed`` says.
+class Marks:
+    """The rules in ``ReadOptions.failed``, such as "-1", "converged=False", "state=oom|killed" and "none".
 
-    Attributes:
-        rules: its parts, as they were written.
-        codes: the outputs that mark a failed run.
-        statuses: the columns that mark failed runs, each with those rows.
+    By default Optuna's pruned trials have failed, since their values are only from part of the way.
     """
 
-    rules: list[str]
-    codes: list[float]
-    statuses: dict[Column, Bools]
-    notes: list[Note]
+    def __init__(self, table: Table, failed: str | None) -> None:
+        is_optuna = "state" in table.names and any(name.startswith("params_") for name in table.names)
+        is_pruned = is_optuna and "PRUNED" in table.columns[table.names.index("state")].text
+        parts = filter(None, map(str.strip, (failed or "state=PRUNED" * is_pruned).split(";")))
+        self.rules = ["none" if folded(part) == "none" else part for part in parts]
+        self.codes, self.statuses, self.notes = list[float](), dict[Column, Bools](), list[Note]()
+        for part in (part for part in self.rules if part != "none"):
+            codes = [code for cell in part.split("|") if (code := number(cell)) is not None]
+            if rule := _RULE.fullmatch(part):
+                column = matching.named_column(table.columns, rule[1])
+                wanted = set(map(_meaning, rule[3].split("|")))
+                holds = {text: _meaning(text) in wanted for text in set(column.text)}
+                rows = np.array([holds[text] for text in column.text]) != (rule[2] == "!=")
+                self.statuses[column] = rows | self.statuses.get(column, False)
+                self._count(part, rows, f" The {column.title} holds {listed(map(quoted, sorted(holds)))}.")
+            elif len(codes) <= part.count("|"):
+                forms = "a number such as -1, a column's value such as converged=False or code!=0, or none"
+                raise OrthocubeError(f"failed must be {forms}; got {quoted(part)}.")
+            elif not any(np.isin(column.values, codes).any() for column in table.columns):
+                self._count(part, np.zeros(table.n, bool), "")
+            self.codes += [] if rule else codes
+
+    def _count(self, rule: str, rows: Bools, hint: str) -> None:
+        if rows.all():
+            raise OrthocubeError(f"failed={quoted(rule)} matches all {len(rows):,} rows.{hint}")
+        text = f"failed={quoted(rule)} matches {rows.sum():,} of the {len(rows):,} rows."
+        self.notes.append(Note("marked-failed", text + hint * (not rows.any()), is_warning=not rows.any()))
 
     def failed_in(self, column: Column, values: Floats) -> Bools:
         """The rows that are marked. A flag's 0 is a result, and so is a flag that itself marks the runs."""
@@ -76,44 +95,6 @@ def _failure_codes(values: Floats) -> list[float]:
     # Beside values that are all positive, -999 is out of place however widely they range.
     low, high = rest[0] - reach if rest[0] < 0 else 0, max(rest[-1] + reach, 2 * rest[-1])
     return [x for x in suspects if not low <= x <= high]
-
-
-def declared_failures(table: Table) -> str:
-    """The rule for Optuna's pruned trials, whose values are only from part of the way."""
-    is_optuna = "state" in table.names and any(name.startswith("params_") for name in table.names)
-    return "state=PRUNED" * (is_optuna and "PRUNED" in table.columns[table.names.index("state")].text)
-
-
-def stated_marks(table: Table, failed: str | None) -> Marks:
-    """Read rules such as "-1", "converged=False", "state=oom|killed" and "none", joined by semicolons."""
-    marks = Marks([], [], {}, [])
-    for part in filter(None, map(str.strip, (failed or "").split(";"))):
-        marks.rules.append("none" if folded(part) == "none" else part)
-        if rule := _RULE.fullmatch(part):
-            column = matching.named_column(table.columns, rule[1])
-            wanted = set(map(_meaning, rule[3].split("|")))
-            holds = {text: _meaning(text) in wanted for text in set(column.text)}
-            rows = np.array([holds[text] for text in column.text]) != (rule[2] == "!=")
-            marks.statuses[column] = rows | marks.statuses.get(column, False)
-            _count(marks, part, rows, f" The {column.title} holds {listed(map(quoted, sorted(holds)))}.")
-        elif folded(part) != "none":
-            codes = [code for cell in part.split("|") if (code := number(cell)) is not None]
-            if len(codes) <= part.count("|"):
-                raise OrthocubeError(
-                    "failed must be a number such as -1, a column's value such as converged=False or "
-                    f"code!=0, or none; got {quoted(part)}."
-                )
-            marks.codes.extend(codes)
-            if not any(np.isin(column.values, codes).any() for column in table.columns):
-                _count(marks, part, np.zeros(table.n, bool), "")
-    return marks
-
-
-def _count(marks: Marks, rule: str, rows: Bools, hint: str) -> None:
-    if rows.all():
-        raise OrthocubeError(f"failed={quoted(rule)} matches all {len(rows):,} rows.{hint}")
-    text = f"failed={quoted(rule)} matches {rows.sum():,} of the {len(rows):,} rows."
-    marks.notes.append(Note("marked-failed", text + hint * (not rows.any()), is_warning=not rows.any()))
 
 
 def _meaning(cell: str) -> str | float:

@@ -75,26 +75,24 @@ def numbering(column: Column) -> tuple[str, float] | None:
     return (found[1], float(found[2])) if found else None
 
 
-def by_program(columns: Sequence[Column]) -> tuple[list[Column], list[Column]] | None:
-    """The inputs and the program's own records, if the headings are those of a known program."""
+def by_program(columns: Sequence[Column]) -> tuple[list[Column], list[Column]]:
+    """The inputs and the program's own records, if the headings are those of a known program; else none."""
 
     def fitting(pattern: str) -> list[Column]:
         return [column for column in columns if re.fullmatch(pattern, column.name)]
 
     for sign, pattern, own in _FORMATS.values():
-        if signs := fitting(sign):
-            records = fitting(own)
-            inputs = fitting(pattern) if pattern else columns[: columns.index(signs[0])]
-            if inputs:
-                return [column for column in inputs if column not in records], records
-    return None
+        signs, records = fitting(sign), fitting(own)
+        if signs and (inputs := fitting(pattern) if pattern else columns[: columns.index(signs[0])]):
+            return [column for column in inputs if column not in records], records
+    return [], []
 
 
-def beside_named_outputs(columns: Sequence[Column]) -> list[Column] | None:
+def beside_outputs(columns: Sequence[Column]) -> list[Column]:
     """The other columns, if those called y, response or output are the first or the last.
 
     A y between other columns declares nothing: it is as likely to be a coordinate, as in x, y, z.
     """
     inputs = [column for column in columns if not is_named(column, OUTPUT)]
     is_at_an_end = inputs in (list(columns[: len(inputs)]), list(columns[len(columns) - len(inputs) :]))
-    return inputs if is_at_an_end and 0 < len(inputs) < len(columns) else None
+    return inputs if is_at_an_end and 0 < len(inputs) < len(columns) else []

@@ -33,9 +33,7 @@ def named_column(columns: Sequence[Column], name: str) -> Column:
     """The column that a user asks for, by name or by number."""
     if column := find_column(columns, name, or_number=True):
         return column
-    raise OrthocubeError(
-        f"There is no column {quoted(name)}; the table has {len(columns)} {titles(columns)}."
-    )
+    raise OrthocubeError(f"There is no column {quoted(name)} among the {len(columns)} {titles(columns)}.")
 
 
 def chosen_columns(columns: Sequence[Column], chosen: str) -> list[Column]:
@@ -82,3 +80,8 @@ def paired(columns: Sequence[Column], inputs: Sequence[Input]) -> dict[Column, I
         )
     found |= zip(missing, spare, strict=False)
     return {found[item.name]: item for item in inputs} | dict.fromkeys(spare[len(missing) :])
+
+
+def free_name(name: str, taken: Sequence[str]) -> str:
+    """The name, with primes added until it differs from the names that are taken."""
+    return free_name(name + "'", taken) if name.casefold() in map(str.casefold, taken) else name

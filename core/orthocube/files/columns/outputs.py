@@ -11,14 +11,14 @@ from orthocube.analysis.output import Output
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import headings, levels
 from orthocube.files.columns.failures import Marks
-from orthocube.files.columns.meaning import CURVE, INPUT, LABEL, OUTPUT, REPEAT, REPLICATE, TIME
+from orthocube.files.columns.matching import free_name
 from orthocube.files.columns.placing import numbers
-from orthocube.files.columns.roles import Roles
+from orthocube.files.columns.roles import CURVE, INPUT, LABEL, OUTPUT, REPEAT, REPLICATE, TIME, Roles
 from orthocube.files.tables.cells import TEXT
 from orthocube.files.tables.table import Column, Table, titles
 from orthocube.notes import Note
 
-_SAYS_FAILED = re.compile(r"fail|err|crash|abort|timed? ?out|diverge|converge", re.IGNORECASE)
+_HAS_A_RESULT = re.compile(r"(?!.*(fail|err|crash|abort|timed? ?out|diverge|converge)).*\d", re.IGNORECASE)
 _MOST_SPARE = 10
 """Padding the runs to an equal number of rows may use this many times the memory of the table."""
 
@@ -29,11 +29,6 @@ class Measured(NamedTuple):
     output: Output
     columns: list[Column]
     marked: Bools
-
-
-def free_name(name: str, taken: Sequence[str]) -> str:
-    """The name, with primes added until it differs from the names that are taken."""
-    return free_name(name + "'", taken) if name.casefold() in map(str.casefold, taken) else name
 
 
 def gather(roles: Roles, marks: Marks, wanted: Column | None, notes: list[Note]) -> list[Measured]:
@@ -64,10 +59,7 @@ def gather(roles: Roles, marks: Marks, wanted: Column | None, notes: list[Note])
         output = _output(names[-1], role, columns, np.where(marked, np.nan, np.column_stack(raw)))
         found.append(Measured(output, columns, np.asarray(marked.any(axis=1))))
     if not found:
-        raise OrthocubeError(
-            "The table has no column of outputs; add one with a number for each run. "
-            "Write an outcome such as pass or fail as 1 and 0."
-        )
+        raise OrthocubeError("The table has no column of outputs; add one. Write pass or fail as 1 and 0.")
     return found
 
 
@@ -75,10 +67,9 @@ def _numbers(table: Table, column: Column) -> Floats:
     """Words mark a failed run. Text with a number in it may be a result, unless it tells of a failure."""
     if (flag := levels.yes_or_no(column)) is not None:
         return flag
-    for run in np.flatnonzero(column.states == TEXT).tolist():
-        if re.search(r"\d", column.text[run]) and not _SAYS_FAILED.search(column.text[run]):
-            problem = "which is not a plain number; correct it, or write NaN if it failed"
-            raise table.fault(column, run, problem)
+    bad = column.states == TEXT
+    bad[bad] = [bool(_HAS_A_RESULT.match(text)) for text in column.take(np.flatnonzero(bad)).text]
+    table.refuse(column, bad, "which is not a plain number; correct it, or write NaN if it failed")
     if np.isnan(column.values).all() and (column.states == TEXT).any():
         raise OrthocubeError(f"The {column.title} holds words; write an outcome as 1 and 0.")
     return column.values

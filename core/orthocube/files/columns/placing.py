@@ -2,17 +2,16 @@
 
 import re
 import textwrap
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from orthocube._common import Floats, Ints, listed
+from orthocube._common import Floats, Ints
 from orthocube.designs import strata
 from orthocube.designs.ranges import rounding_errors
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns import levels
-from orthocube.files.tables.cells import BLANK, NUMBER, folded, quoted
+from orthocube.files.columns import levels, matching
+from orthocube.files.tables.cells import BLANK, folded, quoted
 from orthocube.files.tables.table import Column, Table
 from orthocube.models.inputs import Input
 
@@ -22,18 +21,9 @@ _MOST_ROUNDED_PAST = 0.01
 """A value may have been rounded past a bound, but not by a noticeable share of the range."""
 
 
-class Placed(NamedTuple):
-    """Runs in the inputs' own units and in the unit cube, and how far rounding may have moved each input."""
-
-    values: Floats
-    points: Floats
-    tolerance: Floats
-
-
 def input_name(column: Column, table: Table, j: int) -> str:
     """The heading of the j-th input, from 0; or x1, x2, ... if it has none."""
-    name = column.name or f"x{j + 1}"
-    return name + "'" * (not column.name and name in table.names)
+    return column.name or matching.free_name(f"x{j + 1}", table.names)
 
 
 def labels(table: Table, column: Column) -> tuple[tuple[str, ...], Ints]:
@@ -41,8 +31,7 @@ def labels(table: Table, column: Column) -> tuple[tuple[str, ...], Ints]:
     if not np.isnan(column.values).any():
         values, positions = np.unique(column.values, return_inverse=True)
         return tuple(repr(value).removesuffix(".0") for value in values.tolist()), positions
-    if (blank := column.states == BLANK).any():
-        raise table.fault(column, int(blank.argmax()), "which is an input; fill it in or remove the run")
+    table.refuse(column, column.states == BLANK, "which is an input; fill it in or remove the run")
     first: dict[str, str] = {}
     spelling = {t: first.setdefault(folded(t) if t[1:] else t, t) for t in dict.fromkeys(column.text)}
     found = sorted(first.values(), key=lambda text: (text != "-", text))
@@ -52,14 +41,14 @@ def labels(table: Table, column: Column) -> tuple[tuple[str, ...], Ints]:
 
 def numbers(table: Table, column: Column) -> Floats:
     """A column's values, which must all be finite numbers."""
-    if (bad := (column.states != NUMBER) | ~np.isfinite(column.values)).any():
-        problem = "where an input needs a plain number; correct it, or remove the run or the input"
-        raise table.fault(column, int(bad.argmax()), problem)
+    problem = "where an input needs a plain number; correct it, or remove the run or the input"
+    table.refuse(column, ~np.isfinite(column.values), problem)
     return column.values
 
 
-def observed(name: str, table: Table, column: Column) -> Input:
-    """An input with the column's own levels, or its own range. It serves only to place the runs."""
+def observed(column: Column, table: Table, j: int) -> Input:
+    """The j-th input, with the column's own levels or its own range. It serves only to place the runs."""
+    name = input_name(column, table, j)
     if levels.holds_words(column) and not any(map(_NEGATIVE.fullmatch, set(column.text))):
         return Input(name, "categories", labels(table, column)[0])
     found = np.unique(numbers(table, column))
@@ -74,29 +63,26 @@ def observed(name: str, table: Table, column: Column) -> Input:
     return Input(name, "integers" if is_counted else "uniform", found[[0, -1]])
 
 
-def place(table: Table, inputs: Mapping[Column, Input], groups: Ints) -> Placed:
-    """Place each column by its input's distribution. ``groups`` gives each run's replicate, from 0."""
+def place(table: Table, inputs: Mapping[Column, Input], groups: Ints) -> list[Floats]:
+    """The runs in the inputs' own units and in the unit cube, and how far rounding may have moved each input.
+
+    ``groups`` gives each run's replicate, from 0.
+    """
     parts = []
     for column, item in inputs.items():
-        values = _positions(table, column, item) if item.is_text else numbers(table, column)
+        values = _positions(column, item.labels or ()) if item.is_text else numbers(table, column)
         placer = _discrete if item.atoms else _continuous
         points, tolerance, is_possible = placer(item, values, groups, column)
-        if not is_possible.all():
-            brief = textwrap.shorten(item.description, 80, placeholder=" ...)", break_on_hyphens=False)
-            problem = f"which is impossible for {brief}; correct the value or the input"
-            raise table.fault(column, int(is_possible.argmin()), problem)
+        brief = textwrap.shorten(item.description, 120, placeholder=" ...)", break_on_hyphens=False)
+        table.refuse(column, ~is_possible, f"which is impossible for {brief}; correct the value or the input")
         parts.append((values, points, tolerance))
-    return Placed(*(np.array(part).T for part in zip(*parts, strict=True)))
+    return [np.array(part).T for part in zip(*parts, strict=True)]
 
 
-def _positions(table: Table, column: Column, item: Input) -> Floats:
-    choices = item.labels or ()
+def _positions(column: Column, choices: Sequence[str]) -> Floats:
+    """Each cell's position among the labels, or -1 if it is none of them."""
     known = {folded(label): k for k, label in enumerate(choices)} | {x: k for k, x in enumerate(choices)}
-    found = {text: known.get(text, known.get(folded(text))) for text in dict.fromkeys(column.text)}
-    for text, position in found.items():
-        if position is None:
-            problem = f"but its categories are {listed(map(quoted, choices))}; correct one or the other"
-            raise table.fault(column, column.text.index(text), problem)
+    found = {text: known.get(text, known.get(folded(text), -1)) for text in set(column.text)}
     return np.array([found[text] for text in column.text], dtype=np.float64)
 
 

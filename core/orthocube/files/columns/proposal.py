@@ -64,11 +64,16 @@ def proposed_repeats(outputs: Sequence[Column]) -> list[Column]:
 
 
 def proposed_time(
-    inputs: Sequence[Column], labels: Sequence[Column], others: Sequence[Column]
+    inputs: list[Column], labels: list[Column], outputs: list[Column], may_be_input: bool
 ) -> Column | None:
-    """The column that the rows of each run go through, where runs have several rows."""
-    for extra in ([], *([label] for label in labels)):
-        key = levels.settings([*inputs, *extra])
+    """The column that the rows of each run go through, where runs have several rows.
+
+    With ``may_be_input`` it can be an input that is named like a time, if another input was sampled.
+    """
+    times = [column for column in inputs if may_be_input and headings.is_named(column, headings.TIME)]
+    sampled, others = [column for column in inputs if column not in times], [*times, *outputs]
+    for extra in ([], *([label] for label in labels)) if sampled and others[1:] else ():
+        key = levels.settings([*sampled, *extra])
         if 2 * (key.max() + 1) > len(key):
             break
         for column in sorted(others, key=lambda column: not headings.is_named(column, headings.TIME)):
@@ -76,7 +81,9 @@ def proposed_time(
             recurs = column is not others[-1] and place.max() < np.bincount(key).max()
             differs = len(np.unique(key * len(key) + place)) == len(key)
             if differs and (recurs or headings.is_named(column, headings.TIME)):
-                return column
+                return (
+                    column if column not in times or key.max() + 1 in map(levels.distinct, sampled) else None
+                )
     return None
 
 

@@ -1,34 +1,140 @@
 """A role for each column of a table of runs: as the user states, as the file declares, or else a question."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from orthocube._common import MAX_INPUTS, Ints, listed, whole
+from orthocube._common import MAX_INPUTS, Floats, Ints, choose, column_index, listed, whole
+from orthocube._display import Printable, Summary
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import headings, levels, matching, proposal
 from orthocube.files.columns.headings import is_named
-from orthocube.files.columns.meaning import (
-    CURVE,
-    IGNORED,
-    INPUT,
-    LABEL,
-    OUTPUT,
-    REPEAT,
-    REPLICATE,
-    TIME,
-    Columns,
-    stated_roles,
-)
-from orthocube.files.options import AmbiguousFileError, ReadOptions
+from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions
 from orthocube.files.tables.cells import quoted
 from orthocube.files.tables.table import Column, Table, titles
 from orthocube.models.inputs import Input, varying
 from orthocube.notes import Note
 
+INPUT, OUTPUT, REPEAT, CURVE = "input", "output", "repeat", "curve"
+LABEL, REPLICATE, TIME, IGNORED = "label", "replicate", "time", "ignored"
+RESULT_ROLES = (INPUT, OUTPUT, REPEAT, CURVE, TIME, LABEL, REPLICATE, IGNORED)
+DESIGN_ROLES = (INPUT, OUTPUT, LABEL, REPLICATE, IGNORED)
 _UNSTATED = "The table does not say which columns are its inputs."
 _SEVERAL_ROWS = "Each setting of the inputs has several rows, as the points of a curve would."
+
+
+def stated_roles(
+    text: str, names: Sequence[str], choices: Sequence[str], single: Collection[str]
+) -> list[str]:
+    """The roles in ``ReadOptions.roles``, one for each name. Only one column may have a ``single`` role."""
+    roles = [word.strip().lower() for word in text.split(",")]
+    if len(roles) != len(names):
+        raise OrthocubeError(
+            f"roles must give a role to each of the {len(names)} columns; got {len(roles)}. "
+            f"The columns are {listed(map(repr, names))}."
+        )
+    for role in roles:
+        choose("Each role", role, dict.fromkeys(choices))
+        if role in single and roles.count(role) > 1:
+            raise OrthocubeError(f"Only one column can have the role {role!r}; make the others {IGNORED!r}.")
+    return roles
+
+
+@dataclass(frozen=True, repr=False)
+class Columns(Printable):
+    r"""What each column of a table means. Get one from `read_columns`.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The headings, or "column 1", "column 2", ... where there are none.
+    roles : tuple of str
+        One for each column.
+    choices : tuple of str
+        The roles that a column of this kind of table can have.
+    rows : tuple of tuple of str
+        The first five rows, as text.
+    doubts : tuple of str
+        For each column, why its role needs confirming, or "".
+
+    Examples
+    --------
+    >>> from orthocube import files
+    >>> columns = files.read_columns(b"load,y\n4.5,10\n5.5,12\n")
+    >>> columns.names, columns.roles
+    (('load', 'y'), ('input', 'output'))
+    """
+
+    names: tuple[str, ...]
+    roles: tuple[str, ...]
+    choices: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    doubts: tuple[str, ...]
+
+    def with_role(self, column: int | str, role: str) -> "Columns":
+        r"""Set and confirm one column's role.
+
+        Parameters
+        ----------
+        column : int or str
+            The column's name, or its index from 0.
+        role : str
+            One of ``choices``.
+
+        Returns
+        -------
+        Columns
+            A changed copy.
+
+        Examples
+        --------
+        >>> from orthocube import files
+        >>> files.read_columns(b"load,wear,y\n4.5,3,10\n5.5,1,12\n").with_role("wear", "output").roles
+        ('input', 'output', 'output')
+        """
+        choose("role", role, dict.fromkeys(self.choices))
+        index = column_index(column, self.names)
+        roles, doubts = list(self.roles), list(self.doubts)
+        roles[index], doubts[index] = role, ""
+        return replace(self, roles=tuple(roles), doubts=tuple(doubts))
+
+    def applied(self, options: ReadOptions = DEFAULT_OPTIONS) -> ReadOptions:
+        r"""Make options under which a reader takes these roles without asking.
+
+        Parameters
+        ----------
+        options : ReadOptions, optional
+            The other options, which are kept.
+
+        Returns
+        -------
+        ReadOptions
+
+        Examples
+        --------
+        >>> from orthocube import files
+        >>> files.read_columns(b"load,y\n4.5,10\n5.5,12\n").applied().roles
+        'input,output'
+        """
+        return replace(options, roles=",".join(self.roles), columns=None)
+
+    def _summary(self) -> Summary:
+        rows = [
+            [name, role, ", ".join(row[j] for row in self.rows[:2])]
+            for j, (name, role) in enumerate(zip(self.names, self.roles, strict=True))
+        ]
+        doubts = tuple(dict.fromkeys(filter(None, self.doubts)))
+        return Summary(f"{len(self.names):,} columns", ["column", "role", "first values"], rows, doubts)
+
+
+class Runs(NamedTuple):
+    """A table whose columns have no roles yet, and what is known of its inputs."""
+
+    table: Table
+    inputs: tuple[Input, ...] = ()
+    correlations: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -53,8 +159,7 @@ class Roles:
     def groups(self) -> Ints:
         """Each row's replicate, from 0."""
         for column in self.having(REPLICATE):
-            if column.gaps.any():
-                raise self.table.fault(column, int(column.gaps.argmax()), "which must label every run")
+            self.table.refuse(column, column.gaps, "which must label every run")
             return levels.codes(column)
         return np.zeros(self.table.n, np.int64)
 
@@ -63,7 +168,7 @@ class Roles:
         columns, doubt = self.table.columns, self.question.question if self.question else ""
         first = np.arange(min(5, self.table.n))
         return Columns(
-            names=tuple(column.name or f"column {column.position}" for column in columns),
+            names=tuple(column.heading for column in columns),
             roles=tuple(self.of[column] for column in columns),
             choices=self.choices,
             rows=tuple(zip(*(column.take(first).text for column in columns), strict=True)),
@@ -91,123 +196,93 @@ def is_label(column: Column, table: Table) -> bool:
     return (is_index or is_so_named) and levels.is_whole(column) and len(table.columns) > 1
 
 
-def assign(
-    table: Table, inputs: Sequence[Input], options: ReadOptions, kinds: tuple[str, ...], output: Column | None
-) -> Roles:
+def assign(runs: Runs, options: ReadOptions, kinds: tuple[str, ...], output: Column | None) -> Roles:
     """Give every column a role. Any question is returned with its proposal, not raised.
 
     Args:
-        inputs: the known inputs, if there are any.
         output: the column that the caller wants to analyse, if there is one.
     """
-    columns, roles = table.columns, Roles(table, kinds, {})
+    table, columns, known = runs.table, runs.table.columns, varying(runs.inputs)
     if (stated := options.roles) is not None:
         if stated.count(",") + 1 == len(columns) - table.joined:  # A file of outputs needs no roles.
             stated += f",{OUTPUT}" * table.joined
         given = stated_roles(stated, table.names, kinds, (REPLICATE, TIME))
-        return replace(roles, of=dict(zip(columns, given, strict=True)))
+        return Roles(table, kinds, dict(zip(columns, given, strict=True)))
+    aside = _set_aside(table, runs.inputs, output)
+    left = [column for column in columns[: len(columns) - table.joined] if column not in aside]
+    # No effect can be found for words that never recur.
+    free = [c for c in left if not (levels.holds_words(c) and levels.distinct(c) == table.n)]
+    declared = headings.by_program(columns)[0] or (free if table.joined else headings.beside_outputs(left))
+    chosen, doubt, changes = [column for column in declared if column in free], "", {}
+    if options.columns is not None:
+        chosen = matching.chosen_columns(columns, options.columns)
+    elif named := matching.by_name(columns, known):
+        chosen = list(named)
+        if missing := listed(quoted(item.name) for item in known if item not in named.values()):
+            fault = f"The table has no column for input {missing}; it has {titles(columns)}."
+            raise OrthocubeError(f"{fault} Rename the columns or the inputs.")
+    elif known:
+        chosen = chosen or free[: len(known)]
+        if len(chosen) != len(known) or not all(is_named(column, headings.GENERIC) for column in chosen):
+            doubt = f"No heading is the name of an input: {listed(quoted(item.name) for item in known)}."
+    elif not chosen and (free := [column for column in free if column is not output]):
+        changes = {free.pop(0): LABEL} if proposal.counts_rows(free) else {}
+        chosen = proposal.proposed_inputs(free, has_results=TIME in kinds and output is None)
+        doubt = _UNSTATED
+        if TIME not in kinds:  # A design that seems to have no outputs is not asked about.
+            chosen = free if levels.in_unit_cube(free) and not all(map(levels.is_factor, chosen)) else chosen
+            # Dakota's tables, which start with %, always end with their responses.
+            doubt *= not (chosen == free or (table.header_mark == "%" and chosen == free[:-1]))
+    others = {c: aside.get(c) or _role(c, kinds) for c in columns if c not in chosen}
+    return _asking(Roles(table, kinds, dict.fromkeys(chosen, INPUT) | others | changes), doubt, bool(changes))
+
+
+def _set_aside(table: Table, inputs: Sequence[Input], output: Column | None) -> dict[Column, str]:
+    """The constants, a program's own records and the labels, unless the user makes one an input."""
+    columns = table.columns
     constants = matching.by_name(columns, [item for item in inputs if item.is_constant])
     for column, item in constants.items():
+        problem = f"but that input is the constant {item.support()[0]:g}; correct one or the other"
         # Six figures is what most programs write by default.
-        if (differs := ~np.isclose(column.values, item.support()[0], rtol=1e-5, atol=0)).any():
-            problem = f"but that input is the constant {item.support()[0]:g}; correct one or the other"
-            raise table.fault(column, int(differs.argmax()), problem)
-    declared, records = headings.by_program(columns) or (None, [])
-    aside = dict.fromkeys([*constants, *(column for column in records if column is not output)], IGNORED)
+        table.refuse(column, ~np.isclose(column.values, item.support()[0], rtol=1e-5, atol=0), problem)
+    idle = headings.by_program(columns)[1]
     if not inputs:  # Known inputs may come with only a few of the runs, so their outputs need not vary.
-        steady = [c for c in columns if table.n > 1 == levels.distinct(c) and c is not output]
-        aside |= {c: IGNORED for c in steady if not (is_named(c, headings.OUTPUT) or headings.curve_point(c))}
+        steady = [column for column in columns if table.n > 1 == levels.distinct(column)]
+        idle += [c for c in steady if not (is_named(c, headings.OUTPUT) or headings.curve_point(c))]
+    aside = dict.fromkeys([*constants, *(column for column in idle if column is not output)], IGNORED)
     aside |= {column: LABEL for column in columns if is_label(column, table)}
-    aside |= dict.fromkeys([c for c in columns if is_named(c, headings.REPLICATE)][:1], REPLICATE)
-    if chosen := _named_inputs(columns, varying(inputs), options.columns):
-        return _asking_about_time(_completed(roles, chosen, aside))
-
-    runs = [column for column in columns[: len(columns) - table.joined] if column not in aside]
-    # No effect can be found for words that never recur.
-    free = [c for c in runs if not (levels.holds_words(c) and levels.distinct(c) == table.n)]
-    declared = declared or (free if table.joined else headings.beside_named_outputs(runs))
-    chosen = [column for column in declared or () if column in free]
-    d = len(varying(inputs))
-    if d:
-        chosen = chosen or free[:d]
-    is_in_order = len(chosen) == d and all(is_named(column, headings.GENERIC) for column in chosen)
-    if chosen and (is_in_order or not d):
-        return _asking_about_time(_completed(roles, chosen, aside))
-    if d:
-        doubt = f"No heading is the name of an input: {listed(quoted(item.name) for item in inputs)}."
-        return _asking(_completed(roles, chosen, aside), doubt, aside)
-    return _proposed(roles, [column for column in free if column is not output], aside, output)
+    return aside | dict.fromkeys([c for c in columns if is_named(c, headings.REPLICATE)][:1], REPLICATE)
 
 
-def _named_inputs(columns: Sequence[Column], inputs: Sequence[Input], chosen: str | None) -> list[Column]:
-    if chosen is not None:
-        return matching.chosen_columns(columns, chosen)
-    found = matching.by_name(columns, inputs)
-    if found and (missing := [quoted(item.name) for item in inputs if item not in found.values()]):
-        raise OrthocubeError(
-            f"The table has no column for input {listed(missing)}; it has {titles(columns)}. "
-            "Rename the columns or the inputs."
-        )
-    return list(found)
+def _role(column: Column, kinds: tuple[str, ...]) -> str:
+    """Any column of numbers that is not an input or set aside is an output."""
+    if is_named(column, headings.BLOCK):
+        return LABEL
+    series = CURVE if headings.curve_point(column) else REPEAT if headings.repeated_name(column) else ""
+    return IGNORED if not levels.is_measured(column) else series if series in kinds else OUTPUT
 
 
-def _completed(roles: Roles, inputs: Sequence[Column], aside: dict[Column, str]) -> Roles:
-    """These inputs, with every other column of numbers as an output."""
+def _asking(roles: Roles, doubt: str, has_counter: bool) -> Roles:
+    """The roles with one question, if there is a doubt or the rows may be the points of curves.
 
-    def role(column: Column) -> str:
-        if is_named(column, headings.BLOCK):
-            return LABEL
-        if not levels.is_measured(column):
-            return IGNORED
-        series = CURVE if headings.curve_point(column) else REPEAT if headings.repeated_name(column) else ""
-        return series if series in roles.choices else OUTPUT
-
-    others = [column for column in roles.table.columns if column not in inputs]
-    return replace(roles, of=dict.fromkeys(inputs, INPUT) | {c: aside.get(c) or role(c) for c in others})
-
-
-def _asking_about_time(roles: Roles) -> Roles:
-    outputs, labels = roles.having(OUTPUT), roles.having(LABEL, REPLICATE)
-    is_possible = TIME in roles.choices and len(outputs) > 1
-    time = proposal.proposed_time(roles.having(INPUT), labels, outputs) if is_possible else None
-    return roles if time is None else _asking(replace(roles, of=roles.of | {time: TIME}), _SEVERAL_ROWS, {})
-
-
-def _proposed(roles: Roles, free: list[Column], aside: dict[Column, str], output: Column | None) -> Roles:
-    """The roles that the values suggest. A design that seems to have no outputs is not asked about."""
-    has_results, counter = TIME in roles.choices, {}
-    if free and proposal.counts_rows(free):
-        counter = {free.pop(0): LABEL}
-    inputs = proposal.proposed_inputs(free, has_results=has_results and output is None) if free else []
-    if not has_results and levels.in_unit_cube(free) and not all(map(levels.is_factor, inputs)):
-        inputs = free
-    found = _completed(roles, inputs, aside | counter)
-    if not has_results:
-        # Dakota's tables, which start with %, always end with their responses.
-        is_plain = inputs == free or (roles.table.header_mark == "%" and inputs == free[:-1])
-        return found if is_plain else _asking(found, _UNSTATED, aside)
-    changes = dict.fromkeys(proposal.proposed_repeats(found.having(OUTPUT)), REPEAT)
-    times = [column for column in inputs if is_named(column, headings.TIME)]
-    sampled = [column for column in inputs if column not in times]
-    if sampled and (time := proposal.proposed_time(sampled, [], [*times, *found.having(OUTPUT)])):
-        settings = levels.settings(sampled).max() + 1
-        if time not in inputs or any(levels.distinct(column) == settings for column in sampled):
-            changes[time] = TIME
-    return _asking(replace(found, of=found.of | changes), _UNSTATED, aside)
-
-
-def _asking(roles: Roles, doubt: str, aside: dict[Column, str]) -> Roles:
-    """Offer these roles, as a list of the inputs if that says the same. With no input there is no offer."""
-    inputs = roles.having(INPUT)
-    if not inputs:
-        return roles
-    offer = ("columns", matching.as_choice(inputs))
-    if _completed(roles, inputs, aside).of != roles.of:
-        offer = ("roles", ",".join(roles.of[column] for column in roles.table.columns))
+    The offer is a list of the inputs, unless it takes the roles of other columns to say the same.
+    """
+    inputs, outputs, changes = roles.having(INPUT), roles.having(OUTPUT), {}
+    if TIME in roles.choices:
+        changes = dict.fromkeys(proposal.proposed_repeats(outputs) * (doubt == _UNSTATED), REPEAT)
+        if time := proposal.proposed_time(
+            inputs, roles.having(LABEL, REPLICATE), outputs, doubt == _UNSTATED
+        ):
+            changes[time], doubt = TIME, doubt or _SEVERAL_ROWS
+    roles = replace(roles, of=roles.of | changes)
+    option, offer = "columns", matching.as_choice(inputs)
+    if changes or has_counter:
+        option, offer = "roles", ",".join(roles.of[column] for column in roles.table.columns)
     meanings = {"inputs": [INPUT], "time": [TIME], "outputs": [OUTPUT, CURVE], "repeats": [REPEAT]}
-    label = "; ".join(
-        f"{meaning}: {listed(column.name or f'column {column.position}' for column in some)}"
-        for meaning, kinds in meanings.items()
-        if (some := roles.having(*kinds))
+    names = {key: listed(column.heading for column in roles.having(*some)) for key, some in meanings.items()}
+    label = "; ".join(f"{meaning}: {text}" for meaning, text in names.items() if text)
+    return (
+        replace(roles, question=AmbiguousFileError(doubt, option, {offer: label}))
+        if inputs and doubt
+        else roles
     )
-    return replace(roles, question=AmbiguousFileError(doubt, offer[0], {offer[1]: label}))

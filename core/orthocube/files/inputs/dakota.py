@@ -12,7 +12,7 @@ from orthocube.files.inputs.own import escaped
 from orthocube.files.inputs.vocabulary import CORRELATION
 from orthocube.files.options import AmbiguousFileError, ReadOptions
 from orthocube.files.tables.cells import number, quoted
-from orthocube.files.tables.decoding import decode
+from orthocube.files.tables.grid import decode
 from orthocube.notes import Note
 
 Lists = dict[str, list[str]]

@@ -11,7 +11,7 @@ from orthocube.files.inputs import vocabulary as words
 from orthocube.files.options import ReadOptions
 from orthocube.files.tables.cells import decimal_marks, is_number, tidy
 from orthocube.files.tables.grid import Grid, text_grid
-from orthocube.files.tables.scan import NoTableError
+from orthocube.files.tables.layout import NoTableError
 from orthocube.files.tables.table import FORMAT_COLUMN, skipped_note
 from orthocube.notes import Note, as_notes
 

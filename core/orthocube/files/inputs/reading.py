@@ -8,7 +8,7 @@ from typing import Any
 from orthocube._common import Floats, listed
 from orthocube._display import Printable, Summary
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns.meaning import IGNORED
+from orthocube.files.columns.roles import IGNORED
 from orthocube.files.disk import Source, read_bytes
 from orthocube.files.inputs.dakota import dakota_listing
 from orthocube.files.inputs.listing import Listing, find_listing, listing_grid
@@ -80,10 +80,8 @@ def read_inputs(source: Source | Mapping[str, Any], options: ReadOptions = DEFAU
     >>> files.read_inputs(b"name,mean,sd\nload,5,1\n").inputs[0].description
     'normal(mean=5, sd=1)'
     """
-    check_options(options)
-    if isinstance(source, Mapping):
-        return _read(problem_listing(source), None)
-    return _read(read_listing(source, options), options.roles)
+    listing = problem_listing(source) if isinstance(source, Mapping) else read_listing(source, options)
+    return _read(listing, options.roles)
 
 
 def embedded_inputs(data: bytes, options: ReadOptions) -> InputsFile | None:
@@ -98,6 +96,7 @@ def embedded_inputs(data: bytes, options: ReadOptions) -> InputsFile | None:
 
 def read_listing(source: Source, options: ReadOptions) -> Listing:
     """The rows of a file of inputs, before their columns have roles."""
+    check_options(options)
     data = read_bytes(source, options.max_bytes)
     if not is_workbook(data):
         return dakota_listing(data, options) or find_listing(listing_grid(data, options), options)

@@ -2,7 +2,7 @@
 
 from orthocube._common import listed
 from orthocube.errors import OrthocubeError
-from orthocube.files.columns.meaning import IGNORED, Columns, stated_roles
+from orthocube.files.columns.roles import IGNORED, Columns, stated_roles
 from orthocube.files.inputs import vocabulary as words
 from orthocube.files.inputs.listing import Listing
 from orthocube.files.inputs.salib import pasted_roles

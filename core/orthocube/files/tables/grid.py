@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -9,16 +10,42 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
 
+from charset_normalizer import from_bytes
+
 from orthocube.errors import LimitError, OrthocubeError
 from orthocube.files.options import DELIMITERS, AmbiguousFileError, ReadOptions
 from orthocube.files.tables.cells import is_number, quoted
-from orthocube.files.tables.decoding import decode
 from orthocube.notes import Note
 
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "cp1251"]
+"""In order of preference. A table has too few letters to tell more code pages apart."""
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
 _RUN_TOGETHER = re.compile(r"[0-9]{2,}|[-+0]{2,}")
 _SAMPLE, _SCORED_CELLS, _LONGEST_CELL_LINES = 120, 40, 20
 _BYTES_A_LINE, _SPARE_LINES = 20, 1000
 """A very short line costs as much to read as one of this length, so the size limit also limits rows."""
+
+
+def decode(data: bytes, encoding: str | None, notes: list[Note]) -> str:
+    """Return the text with plain line ends, adding to ``notes`` if a code page was assumed."""
+    if encoding is None:
+        matches = from_bytes(data, threshold=10, cp_isolation=_ENCODINGS, preemptive_behaviour=False)
+        # Bytes that are valid Unicode are Unicode, however odd the text; code pages compete on oddness.
+        chaos = {name: m.chaos * name.startswith("cp") for m in matches for name in m.could_be_from_charset}
+        encoding = min(_ENCODINGS, key=lambda name: chaos.get(name, math.inf))
+        if encoding.startswith("cp"):
+            notes.append(Note("encoding", f"Read the text as {encoding}; if it looks wrong, give another."))
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise OrthocubeError(f"There is no encoding called {encoding!r}; try utf-8 or cp1252.") from None
+    except ValueError:
+        text = None
+    if text is None or len(_CONTROL.findall(text, 0, 4096)) > 2:
+        raise OrthocubeError(f"The file is not text in {encoding}; give its encoding, or save it as CSV.")
+    for old, new in (("\ufeff", ""), ("\x00", ""), ("\x1a", ""), ("\r\n", "\n"), ("\r", "\n")):
+        text = text.replace(old, new)
+    return text
 
 
 @dataclass(frozen=True)
@@ -29,7 +56,7 @@ class Grid:
         rows: lines of text, or a sheet's rows with NUL between their cells.
         lines: each row's line number, from 1.
         split: turns one of ``rows`` into its cells.
-        delimiter: a key of ``DELIMITERS``, or ``"sheet"``.
+        delimiter: as in ``ReadOptions``, or ``"sheet"``.
         width: how many cells the rows that look most like data have.
     """
 
@@ -121,7 +148,7 @@ def _score(rows: Sequence[str], delimiter: str) -> tuple[float, int]:
 
 def _delimiter(rows: Sequence[str]) -> str:
     """The delimiter that gives most rows one width and most numbers, unless a line may be one number."""
-    scores = {name: _score(rows, name) for name in DELIMITERS if name != "characters"}
+    scores = {name: _score(rows, name) for name in DELIMITERS}
     best, lines = max(scores, key=lambda name: scores[name][0]), [row.strip() for row in rows]
     pairs = [line for line in lines if "," in line]
     together = [line for line in lines if _RUN_TOGETHER.fullmatch(line)]

@@ -8,7 +8,7 @@ from orthocube._common import Floats, Ints
 from orthocube.errors import OrthocubeError
 from orthocube.files.options import AmbiguousFileError
 from orthocube.files.tables.cells import BLANK, NUMBER, TEXT, folded, is_number, quoted, tidy
-from orthocube.files.tables.scan import NO_RUNS, NoTableError, Scan
+from orthocube.files.tables.layout import NO_RUNS, NoTableError, Scan
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-%1$€£]|units?|°\w?|deg\w*|rad|yr|min|h|[kMGmµμcn]?(m|g|s|Pa|N|J|W|V|Hz)|psi|bar|in|ft|lb|[\w^²³]+/[\w^²³]+"

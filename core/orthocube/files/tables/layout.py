@@ -1,25 +1,108 @@
-"""Which rows of a grid are runs.
+"""The type of each cell and column of a grid, and from those which rows are runs.
 
 A row is a run if its cells fit their columns. Any other row, except a comment, a ruled line or a repeated
 header, ends a table. A file with several tables raises a question.
 """
 
 import re
+from collections import Counter
+from itertools import compress
 
 import numpy as np
+from numpy.typing import NDArray
 
-from orthocube._common import Ints
-from orthocube.errors import OrthocubeError
+from orthocube._common import MAX_INPUTS, Floats, Ints, choose
+from orthocube.errors import LimitError, OrthocubeError
 from orthocube.files.options import AmbiguousFileError
-from orthocube.files.tables.cells import BLANK, MISSING, NUMBER, TEXT, quoted
-from orthocube.files.tables.scan import NO_RUNS, Flags, NoTableError, Scan
+from orthocube.files.tables.cells import BLANK, MISSING, NUMBER, TEXT, convert, decimal_marks, quoted
+from orthocube.files.tables.grid import Grid, sample
 
+Flags = NDArray[np.bool_]
+
+MAX_COLUMNS = 2 * MAX_INPUTS
+NO_RUNS = "No table of runs was found; the file needs one run a row and one input a column."
+_COMMENT = ("#", "%", "//", "```")
+_RULE = re.compile(r"(?=.*[-=_*]{3})[-=_+|:*, \t;]*")
+_CHUNK_CELLS = 20_000
 _MOST_OFFERED = 8
 """A question lists this many tables; any other can still be chosen by its number."""
 _LONG_TABLE = 10
 _SUMMARY = (
     r"(grand )?totals?|sum|mean|average|avg|median|m(in|ax)(imum)?|count|variance|s\.?d|std?\.? ?(dev)?"
 )
+
+
+class NoTableError(OrthocubeError):
+    """Nothing in a grid looks like the table that is wanted, though another sheet may hold it."""
+
+
+class Scan:
+    """Every row of a grid, cut or padded to the grid's width and converted.
+
+    Attributes:
+        values: (rows, width) numbers, NaN for other cells.
+        states: (rows, width) of NUMBER, BLANK, MISSING and TEXT.
+        widths: each row's cells, not counting blanks past the grid's width.
+        decimals: each column's decimal mark.
+        numeric: for each column, whether it is mostly numbers.
+        fits: (rows, width): whether the cell is a number among numbers or a label that recurs.
+        strays: each row's count of words in numeric columns.
+        comments: the rows that start with a comment mark, unless they have the table's width and types.
+        rules: the ruled lines.
+    """
+
+    def __init__(self, grid: Grid, decimal: str | None) -> None:
+        self.grid, n, width = grid, len(grid.rows), grid.width
+        if width > MAX_COLUMNS:
+            raise LimitError(f"{width:,} columns are past the limit of {MAX_COLUMNS:,}. Put one run a row.")
+        if n * width > 1_000_000 + 10 * sum(map(len, grid.rows)):  # Nearly every cell would be padding.
+            raise NoTableError(NO_RUNS)
+        some = [cells for row in sample(grid.rows) if len(cells := grid.split(row)) == width]
+        self.decimals = decimal_marks(list(zip(*some, strict=True)) or [()] * width, grid.delimiter, decimal)
+        self.values, self.states, self.widths = _converted(grid, self.decimals)
+        states, marked, self.rules = self.states, np.zeros(n, bool), np.zeros(n, bool)
+        for i in np.flatnonzero(states[:, 0] != NUMBER).tolist() if grid.delimiter != "characters" else ():
+            if not (text := grid.text(i))[:1].isalnum():
+                self.rules[i], marked[i] = _RULE.fullmatch(text), text.startswith(_COMMENT)
+        whole, words = (self.widths == width) & ~self.rules, states == TEXT
+        marked &= words[:, 0]
+        self.numeric = (states[whole] == NUMBER).sum(axis=0) >= words[whole & ~marked].sum(axis=0).clip(1)
+        self.fits, self.strays = (states == NUMBER) & self.numeric, (words & self.numeric).sum(axis=1)
+        labelled = np.flatnonzero(~self.numeric & (states != BLANK).any(axis=0))
+        for j, labels in zip(labelled, column_cells(grid, np.flatnonzero(whole), labelled), strict=True):
+            counts = Counter(compress(labels, self.strays[whole] == 0))
+            recurs = np.array([counts[label] > 1 and label != "" for label in labels], bool)
+            self.fits[whole, j] = recurs & (2 * recurs.sum() >= len(labels))
+        is_data = whole & ~self.numeric[0] & (np.maximum(self.strays, 1) <= self.fits.sum(axis=1))
+        self.comments = marked & ~is_data
+
+
+def _converted(grid: Grid, decimals: list[str | None]) -> tuple[Floats, NDArray[np.uint8], Ints]:
+    """The values, states and widths. Rows are split a chunk at a time, so only their numbers are kept."""
+    n, width = len(grid.rows), grid.width
+    values, states = np.empty((n, width), order="F"), np.empty((n, width), np.uint8, order="F")
+    widths, step = np.full(n, width), max(100, _CHUNK_CELLS // width)
+    for start in range(0, n, step):
+        rows = list(map(grid.split, grid.rows[start : start + step]))
+        for i, row in enumerate(rows):
+            if len(row) != width:
+                widths[start + i] = len(row) if "".join(row[width:]).strip() else min(len(row), width)
+                rows[i] = row[:width] + [""] * (width - len(row))
+        for j, column in enumerate(zip(*rows, strict=True)):
+            values[start : start + step, j], states[start : start + step, j] = convert(column, decimals[j])
+    return values, states, widths
+
+
+def column_cells(grid: Grid, rows: Ints, columns: Ints) -> list[list[str]]:
+    """The text of some columns, in one pass over the rows."""
+    found: list[list[str]] = [[] for _ in columns]
+    pairs, shared = list(zip(columns.tolist(), found, strict=True)), dict[str, str]()
+    for i in rows.tolist() if pairs else ():
+        cells = grid.cells(i)
+        for j, column in pairs:
+            cell = cells[j].strip() if j < len(cells) else ""
+            column.append(shared.setdefault(cell, cell))
+    return found
 
 
 def find_runs(found: Scan, table: str | None) -> Ints:
@@ -36,19 +119,15 @@ def find_runs(found: Scan, table: str | None) -> Ints:
     tables = _tables(found, is_run, is_run & (found.strays == 0) & (2 * fitting > telling))
     if stored and any(len(rows) != int(stored[1]) for rows in tables):
         raise OrthocubeError(f"Line 1 promises arrays of {stored[1]} rows; is the file cut short?")
-    if table == "all" or (table is None and len(tables) == 1):
-        return np.concatenate(tables)
     numbered = {str(k): rows for k, rows in enumerate(tables, 1)}
-    if table is None:
-        offered = list(numbered.items())[:_MOST_OFFERED]
-        choices = {k: f"{len(rows):,} rows from {grid.place(rows[0])}" for k, rows in offered}
-        if len({usual_width(found, rows) for rows in tables}) == 1:
-            choices["all"] = "all of them, joined"
-        end = f"the first ends at {grid.place(after := tables[0][-1] + 1)}, {quoted(grid.text(after))}"
-        raise AmbiguousFileError(f"The file holds {len(tables):,} tables: {end}.", "table", choices)
-    if str(table) not in numbered:
-        raise OrthocubeError(f"table must be 'all' or a number from 1 to {len(tables)}; got {table!r}.")
-    return numbered[str(table)]
+    if table is not None or len(tables) == 1:
+        return choose("table", table or "all", {"all": np.concatenate(tables)} | numbered)
+    offered = list(numbered.items())[:_MOST_OFFERED]
+    choices = {k: f"{len(rows):,} rows from {grid.place(rows[0])}" for k, rows in offered}
+    if len({usual_width(found, rows) for rows in tables}) == 1:
+        choices["all"] = "all of them, joined"
+    end = f"the first ends at {grid.place(after := tables[0][-1] + 1)}, {quoted(grid.text(after))}"
+    raise AmbiguousFileError(f"The file holds {len(tables):,} tables: {end}.", "table", choices)
 
 
 def usual_width(found: Scan, rows: Ints) -> int:

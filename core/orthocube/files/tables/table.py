@@ -9,15 +9,14 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from orthocube._common import Floats, Ints, listed
+from orthocube._common import Bools, Floats, Ints, choose, listed
 from orthocube.errors import OrthocubeError
 from orthocube.files.disk import Source, read_bytes
 from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions
 from orthocube.files.tables.cells import BLANK, NUMBER, TEXT, quoted, tidy
 from orthocube.files.tables.grid import Grid, text_grid
 from orthocube.files.tables.header import split_header, split_heading
-from orthocube.files.tables.layout import find_runs, usual_width
-from orthocube.files.tables.scan import NO_RUNS, NoTableError, Scan, column_cells, scan
+from orthocube.files.tables.layout import NO_RUNS, NoTableError, Scan, column_cells, find_runs, usual_width
 from orthocube.files.tables.workbook import INPUTS_SHEET, is_workbook, sheet_grids
 from orthocube.notes import Note
 
@@ -50,6 +49,11 @@ class Column:
         cells = self._cells(np.arange(len(self.values)))
         tidied = {cell: tidy(cell) for cell in set(cells)}
         return tuple(tidied[cell] for cell in cells)
+
+    @property
+    def heading(self) -> str:
+        """The name, or "column 3" if there is none."""
+        return self.name or f"column {self.position}"
 
     @property
     def title(self) -> str:
@@ -107,11 +111,12 @@ class Table:
         """The columns' names."""
         return tuple(column.name for column in self.columns)
 
-    def fault(self, column: Column, run: int, problem: str) -> OrthocubeError:
-        """An error that points at one cell."""
-        cell = quoted(column.text[run]) if column.text[run] else "nothing"
-        place = f"Line {self.lines[run]:,} (run {run + 1:,})" if self.lines[run] else f"Row {run + 1:,}"
-        return OrthocubeError(f"{place} has {cell} in {column.title}, {problem}.")
+    def refuse(self, column: Column, bad: Bools, problem: str) -> None:
+        """Raise an error that points at the first bad cell of a column, if there is one."""
+        for run in np.flatnonzero(bad)[:1].tolist():
+            cell = quoted(column.text[run]) if column.text[run] else "nothing"
+            place = f"Line {self.lines[run]:,} (run {run + 1:,})" if self.lines[run] else f"Row {run + 1:,}"
+            raise OrthocubeError(f"{place} has {cell} in {column.title}, {problem}.")
 
 
 def read_table(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> Table:
@@ -132,24 +137,19 @@ def from_grid(data: bytes, options: ReadOptions, read: Callable[[Grid], T]) -> T
     if not is_workbook(data):
         return read(text_grid(data, options))
     sheets = sheet_grids(data, options.max_bytes)
-    if options.sheet is not None and options.sheet not in sheets:
-        raise OrthocubeError(f"No sheet with data is called {options.sheet!r}; choose from {listed(sheets)}.")
-    names = [options.sheet] if options.sheet else [name for name in sheets if name != INPUTS_SHEET]
-    outcomes: dict[str, T | OrthocubeError] = {}
-    absent: OrthocubeError = OrthocubeError("The workbook is empty; export it again.")
-    for name in names:
+    outcomes: dict[str, T | OrthocubeError] = {"": NoTableError("The workbook is empty; export it again.")}
+    for name in [options.sheet] if options.sheet else [name for name in sheets if name != INPUTS_SHEET]:
         notes = (Note("sheet", f"Read sheet {quoted(name)}."),) * (len(sheets) > 1 + (INPUTS_SHEET in sheets))
+        grid = choose("sheet", name, sheets)
         try:
-            outcomes[name] = read(replace(sheets[name], notes=notes + sheets[name].notes))
-        except NoTableError as error:
-            absent = error
+            outcomes[name] = read(replace(grid, notes=notes + grid.notes))
         except OrthocubeError as error:
             outcomes[name] = error
-    if len(outcomes) > 1:
-        sizes = {name: f"{len(sheets[name].rows):,} rows" for name in outcomes}
+    found = [name for name, outcome in outcomes.items() if not isinstance(outcome, NoTableError)]
+    if len(found) > 1:
+        sizes = {name: f"{len(sheets[name].rows):,} rows" for name in found}
         raise AmbiguousFileError("Several sheets hold a table.", "sheet", sizes)
-    outcome = next(iter(outcomes.values()), absent)
-    if isinstance(outcome, OrthocubeError):
+    if isinstance(outcome := outcomes[[*outcomes, *found][-1]], OrthocubeError):
         raise outcome
     return outcome
 
@@ -164,7 +164,7 @@ def skipped_note(grid: Grid, rows: list[int]) -> list[Note]:
 
 
 def _table(grid: Grid, options: ReadOptions) -> Table:
-    found = scan(grid, options.decimal)
+    found = Scan(grid, options.decimal)
     if grid.width == 1:
         names, header_row, body = split_heading(found, options.header)
     else:

@@ -116,7 +116,7 @@ def test_interval_coverage(name, mean, method, n):
     for x in replicate(method, n=n, d=model.d, replicates=trials, rng=1):
         y = model(x)
         error = from_one_design(audit(x), y, inputs)
-        hits += abs(y.mean() - mean) < stats.t.ppf(0.975, error.degrees_of_freedom) * error.standard_error
+        hits += abs(y.mean() - mean) < stats.t.ppf(0.975, error._degrees_of_freedom) * error.standard_error
     assert hits / trials > 0.95 - 3 * (0.95 * 0.05 / trials) ** 0.5
 
 

@@ -34,7 +34,7 @@ def test_settings_outside_the_runs_are_marked_and_the_model_goes_straight_on(fou
     ("table", "words"),
     [
         ({"a": [3], "k": [2]}, "no column called 'wood'"),
-        ({"a": [3], "wood": ["elm"], "k": [2]}, "its labels are oak and ash"),
+        ({"a": [3], "wood": ["elm"], "k": [2]}, "one of oak, ash; got"),
         ({"a": [np.nan], "wood": ["oak"], "k": [2]}, "finite value"),
         ({"a": [3], "wood": ["oak"], "k": [2.5]}, "impossible"),
         ([[3, 1]], "finite value of a, wood and k"),

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from orthocube._common import Floats, Ints, choose, is_real, listed, whole
+from orthocube._common import Floats, Ints, column_index, is_real, listed
 from orthocube._display import Printable, Summary
 from orthocube.analysis import tails
-from orthocube.analysis.average import two_values
+from orthocube.analysis.average import Uncertainty, two_values
 from orthocube.analysis.curves import Curve
 from orthocube.analysis.factorial import FactorTable
 from orthocube.analysis.factors import Factorial
-from orthocube.analysis.figures import Figure, Finding, widened
+from orthocube.analysis.figures import Figure, Indices, widened
 from orthocube.analysis.fitted import Fitted
 from orthocube.analysis.predicting import Predicted, predict
 from orthocube.effects.decomposition import Anova
@@ -29,8 +29,8 @@ _NEGLIGIBLE = 0.01
 """An index that is surely smaller is not unknown: it is known to be small."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Analysis(Printable):
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Analysis(Indices, Uncertainty, Printable):
     """What a set of runs says about one output. Get one from `analyze`; docs/answers.md has the methods.
 
     Attributes
@@ -99,11 +99,6 @@ class Analysis(Printable):
     outputs: Floats
     mean: float
     standard_deviation: float | None
-    standard_error: float | None
-    interval: tuple[float, float] | None
-    interval_basis: str
-    interval_label: str
-    is_skew_corrected: bool
     is_constant: bool
     warnings: tuple[Note, ...]
     run_numbers: Ints
@@ -120,12 +115,6 @@ class Analysis(Printable):
     _model: Fitted | Factorial | None
     _weights: Floats | None
     _constants: tuple[Input, ...]
-    first_order: Floats | None = None
-    first_order_interval: Floats | None = None
-    total: Floats | None = None
-    total_interval: Floats | None = None
-    second_order: Floats | None = None
-    findings: tuple[Finding, ...] = ()
 
     @cached_property
     def effects(self) -> Anova | None:
@@ -213,7 +202,7 @@ class Analysis(Printable):
         """
         if not 0 < _number("share", share) < 1:
             raise OrthocubeError(f"A quantile's share lies between 0 and 1, as 0.95 does; got {share!r}.")
-        of_runs = tails.quantile_of_runs(self._survivors, share, self._weights)
+        of_runs = tails.quantile_of_runs(self.outputs, share, self._weights)
         found = self._surer(of_runs, lambda fit: fit.quantile(share))
         edge = float(np.clip(found.estimate, self.outputs[0], self.outputs[-1]))
         if self._trusted is None or edge == found.estimate:
@@ -251,13 +240,9 @@ class Analysis(Printable):
         if (above is None) == (below is None):
             raise OrthocubeError("Give one limit, as in probability(above=20) or probability(below=5).")
         sign, limit = (-1, _number("The limit", below)) if above is None else (1, _number("The limit", above))
-        of_runs = tails.probability_of_runs(sign * self._survivors > sign * limit, self._weights)
+        of_runs = tails.probability_of_runs(sign * self.outputs > sign * limit, self._weights)
         found = self._surer(of_runs, lambda fit: fit.probability(limit, sign))
         return widened(found, of_runs) if of_runs.estimate in (0, 1) else found
-
-    @property
-    def _survivors(self) -> Floats:
-        return np.delete(self.run_outputs, self.failed)
 
     def _surer(self, of_runs: Figure, by_fit: Callable[[Fitted], Figure]) -> Figure:
         """The fit's figure, if its interval is half as wide or the runs are no even sample; else theirs."""
@@ -292,10 +277,7 @@ class Analysis(Printable):
         >>> bool(abs(means - (2 * values + 0.5)).max() < 1e-6)
         True
         """
-        columns = {name: j for j, name in enumerate(self.names)}
-        j = choose("column", column, columns) if isinstance(column, str) else whole("column", column, 0)
-        if j >= len(self.names):
-            raise OrthocubeError(f"column must be from 0 to {len(self.names) - 1}; got {j}.")
+        j = column_index(column, self.names)
         return None if self._model is None else self._model.main_effect(j)
 
     def predict(self, table: Any) -> Predicted:

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -16,19 +17,22 @@ from orthocube.variance import intervals
 from orthocube.variance.single_design import Grid, joint_grids, main_grids, residual_estimate
 
 _FEWEST_RUNS = 5
+Ends = tuple[float, float] | None
 
 
-class Uncertainty(NamedTuple):
-    """A standard error, if there is one, and where it comes from."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Uncertainty:
+    """The error of the plain average, and where it comes from. `Analysis` documents the fields."""
 
-    basis: str
-    label: str
+    interval_basis: str
+    interval_label: str
     standard_error: float | None = None
-    degrees_of_freedom: int = 0
+    _degrees_of_freedom: int = 0
     is_skew_corrected: bool = False
+    interval: Ends = None
 
 
-def two_values(outputs: Floats) -> tuple[float, float] | None:
+def two_values(outputs: Floats) -> Ends:
     """The values that stand for no and for yes, if the finite outputs have no others."""
     outputs = outputs[np.isfinite(outputs)]
     low, high = float(outputs.min()), float(outputs.max())
@@ -37,34 +41,30 @@ def two_values(outputs: Floats) -> tuple[float, float] | None:
     return (low, high) if low < high and np.isin(outputs, (low, high)).all() else None
 
 
-def interval_of(
-    outputs: Floats, mean: float, error: Uncertainty, ends: tuple[float, float] | None
-) -> tuple[tuple[float, float] | None, Uncertainty]:
-    """The 95 % interval that suits these outputs, and where it comes from.
+def with_interval(outputs: Floats, mean: float, error: Uncertainty, ends: Ends) -> Uncertainty:
+    """The error with the 95 % interval that suits these outputs.
 
     ``ends`` are the output's `two_values`: of all of a curve, since a pulse that ends at 0 is not a flag.
     """
-    n = len(outputs)
+    n, count = len(outputs), error._degrees_of_freedom + 1
     if (size := error.standard_error) is None:
-        return None, error
-    critical = intervals.student(error.degrees_of_freedom)
-    if error.basis == "replicates":
-        count = error.degrees_of_freedom + 1
+        return error
+    critical, has_replicates = intervals.student(count - 1), error.interval_basis == "replicates"
+    if has_replicates:
         step = float(intervals.widest_step(outputs, count))
         size = max(size, step * intervals.share_of_a_step(count, n) / critical)
     if ends is None:
-        skew = intervals.skewness(outputs)
-        if intervals.is_skewed(skew, n):
-            label = f"{error.label}; stretched towards the output's long tail"
-            error = error._replace(label=label, is_skew_corrected=True)
-        return intervals.stretched(mean, size, critical, skew, n), error
+        is_skewed = intervals.is_skewed(skew := intervals.skewness(outputs), n)
+        label = error.interval_label + "; stretched towards the output's long tail" * is_skewed
+        interval = intervals.stretched(mean, size, critical, skew, n)
+        return replace(error, interval_label=label, is_skew_corrected=is_skewed, interval=interval)
     (no, yes), events = ends, int(np.count_nonzero(outputs == ends[1]))
-    margin = critical * size / (yes - no) if error.basis == "replicates" else 0.0
+    margin = critical * size / (yes - no) * has_replicates
     low, high = intervals.of_events(events, n, margin)
     if not intervals.has_enough_events(events, n, margin):
         label = f"from the count of {events:,} in {n:,} runs (Clopper and Pearson), ignoring any balance"
         error = Uncertainty("binomial", label, float(outputs.std(ddof=1)) / math.sqrt(n), n - 1)
-    return (min(no + (yes - no) * low, mean), max(no + (yes - no) * high, mean)), error
+    return replace(error, interval=(min(no + (yes - no) * low, mean), max(no + (yes - no) * high, mean)))
 
 
 def uncertainty(

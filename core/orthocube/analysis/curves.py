@@ -6,7 +6,7 @@ import numpy as np
 
 from orthocube._common import Bools, Floats, Progress, listed, read_only
 from orthocube._display import Printable, Summary
-from orthocube.analysis.average import as_independent, interval_of, two_values
+from orthocube.analysis.average import as_independent, two_values, with_interval
 from orthocube.analysis.explaining import explain
 from orthocube.analysis.figures import has_warning, warning
 from orthocube.analysis.output import Output
@@ -78,12 +78,13 @@ def along_curve(
     for k, column in enumerate(values.T):
         if len(kept := column[np.isfinite(column)]):
             mean[k], band[k] = kept.mean(), np.quantile(kept, [0.05, 0.95])
-            interval[k] = interval_of(kept, mean[k], as_independent(kept, ""), ends)[0] or np.nan
+            interval[k] = with_interval(kept, mean[k], as_independent(kept, ""), ends).interval or np.nan
     chosen = np.unique(np.linspace(0, len(times) - 1, _MOST_FITS).round().astype(int))
     shares, is_rough = np.full((len(chosen), len(runs.names), 3), np.nan), np.zeros(len(chosen), dtype=bool)
     for k, column in enumerate(values[:, chosen].T):
-        if (found := explain(runs, column)).indices is not None:
-            shares[k] = np.column_stack([found.indices.first_order, found.indices.first_order_interval])
+        indices = (found := explain(runs, column)).indices
+        if indices.first_order is not None and indices.first_order_interval is not None:
+            shares[k] = np.column_stack([indices.first_order, indices.first_order_interval])
             is_rough[k] = is_doubted or has_warning(found.notes) or np.isnan(column).any()
         progress((k + 1) / len(chosen))
     parts = (mean, interval, band, times[chosen], shares[..., 0], shares[..., 1:], is_rough)

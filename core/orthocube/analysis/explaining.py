@@ -26,7 +26,7 @@ class Explanation(NamedTuple):
 
     notes: Sequence[Note]
     model: Fitted | Factorial | None = None
-    indices: Indices | None = None
+    indices: Indices = Indices()
     mean: Figure | None = None
     factors: FactorTable | None = None
     weights: Floats | None = None

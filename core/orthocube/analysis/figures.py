@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 from orthocube._common import Floats
 from orthocube._display import Printable, Summary
@@ -96,15 +95,16 @@ class Finding:
     interval: tuple[float, float]
 
 
-class Indices(NamedTuple):
-    """Shares of the variance, (d,), with their intervals, (d, 2); and the effects that are surely there."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Indices:
+    """Shares of the variance with their intervals, if there are any. `Analysis` documents the fields."""
 
-    first_order: Floats
-    first_order_interval: Floats
-    total: Floats
-    total_interval: Floats
-    second_order: Floats
-    findings: tuple[Finding, ...]
+    first_order: Floats | None = None
+    first_order_interval: Floats | None = None
+    total: Floats | None = None
+    total_interval: Floats | None = None
+    second_order: Floats | None = None
+    findings: tuple[Finding, ...] = ()
 
 
 def findings(effects: Mapping[tuple[int, ...], tuple[float, Floats]]) -> tuple[Finding, ...]:

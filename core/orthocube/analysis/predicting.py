@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from orthocube._common import Bools, Floats, floats, listed
+from orthocube._common import Bools, Floats, choose, floats, listed
 from orthocube.analysis.factors import Factorial
 from orthocube.analysis.fitted import Fitted
 from orthocube.errors import OrthocubeError
@@ -36,13 +36,8 @@ def own_values(columns: Sequence[NDArray[Any]], inputs: Sequence[Input]) -> Floa
     found = []
     for cells, item in zip(columns, inputs, strict=True):
         if item.is_text and cells.dtype.kind not in "iuf":
-            words, labels = [str(word).strip() for word in cells], item.labels or ()
-            if unknown := [k for k, word in enumerate(words) if word not in labels]:
-                raise OrthocubeError(
-                    f"Run {unknown[0] + 1} has {item.name} = {words[unknown[0]]!r}, but its labels are "
-                    f"{listed(labels)}; correct the value or the labels."
-                )
-            cells = np.array(list(map(labels.index, words)))
+            places = {label: k for k, label in enumerate(item.labels or ())}
+            cells = np.array([choose(item.name, str(word).strip(), places) for word in cells])
         found.append(floats(f"Column {item.name!r}", cells))
     return np.column_stack(found)
 

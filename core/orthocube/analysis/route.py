@@ -46,9 +46,9 @@ def analyze_runs(
     error = average.uncertainty(runs, values, replicates, twins, tolerance)
     mean = float(kept[0] if is_constant(kept) else kept.mean())
     ends = average.two_values(output.values if output.kind == "curve" else kept)
-    interval, error = average.interval_of(kept, mean, error, ends)
+    error = average.with_interval(kept, mean, error, ends)
     label = f"the plain average of the {'surviving runs' if output.failed else 'runs'}"
-    plain = Figure(mean, interval, "average", label)
+    plain = Figure(mean, error.interval, "average", label)
 
     # The table or the fit, and whether the runs are a sample of the inputs as those were stated.
     runs, doubts = sample.dependence(runs, design, study.correlations)
@@ -79,11 +79,6 @@ def analyze_runs(
         outputs=kept,
         mean=mean,
         standard_deviation=float(kept.std(ddof=1)) if len(kept) > 1 else None,
-        standard_error=error.standard_error,
-        interval=plain.interval,
-        interval_basis=error.basis,
-        interval_label=error.label,
-        is_skew_corrected=error.is_skew_corrected,
         is_constant=is_constant(kept),
         warnings=(*remarks, *_scope(output, runs, design, is_mirrored=twins is not None), *not_run(given)),
         run_numbers=read_only(made),
@@ -99,8 +94,9 @@ def analyze_runs(
         failed_where=where,
         _model=found.model,
         _constants=tuple(item for item in study.inputs if item.is_constant),
-        _weights=found.weights if best else None,
-        **(found.indices._asdict() if found.indices else {}),
+        _weights=found.weights[np.argsort(values)] if best and found.weights is not None else None,
+        **vars(replace(error, interval=plain.interval)),
+        **vars(found.indices),
     )
 
 

@@ -221,3 +221,8 @@ def test_reference_slopes_are_kept_in_the_link_and_have_their_powers(measure, po
         assert slopes.ravel() == pytest.approx(powers) and "slopes=1" in page.visit.bridge.query
         assert np.max(lines["xs"]) <= max(page.source("variance-measured")["x"]) * (1 + 1e-9)
         assert not page.act("set slopes", "0").source("variance-references")["xs"]
+
+
+def test_estimates_that_cannot_be_squared_are_refused():
+    with pytest.raises(oc.OrthocubeError, match="cannot be squared"):
+        oc.Measurement.of("lhs", 4, [1e200, -1e200])

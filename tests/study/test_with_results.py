@@ -199,3 +199,11 @@ def test_a_factorial_run_at_other_levels_is_no_change_of_units():
     )
     ends = (study.to_frame() * 2 - 0.5).eval("y = a + 2 * b")
     assert study.with_results(ends).to_frame().equals(ends)
+
+
+@BOTH
+def test_a_declared_constant_is_not_said_to_be_set_aside(form):
+    on_earth = oc.Study({"a": (0, 1), "b": (10, 20), "g": 9.81}, design=STUDY.design)
+    study = on_earth.with_results(form(RUNS.assign(g=9.81, who="me")))
+    assert list(study.set_aside) == ["who"]
+    assert [note for note in study.notes if "'who'" in note and "'g'" not in note] == list(study.notes) != []

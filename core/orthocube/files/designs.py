@@ -157,7 +157,7 @@ def read_design(
     """
     runs = open_runs(source, inputs, options)
     roles = assign(runs, options, DESIGN_ROLES, None)
-    notes = [*runs.table.notes, *roles.confirmed()]
+    notes = [*runs.table.notes, *roles.confirmed(runs.inputs)]
     columns = roles.having(INPUT)
     is_named = bool(matching.by_name(columns, varying(runs.inputs)))
     may_be_array = not is_named and runs.table.n > 1

@@ -194,7 +194,7 @@ def results_of(runs: Runs, options: ReadOptions, output: str | None = None) -> R
     """The results in a table."""
     wanted = matching.find_column(runs.table.columns, output, or_number=True) if output else None
     roles = assign(runs, options, RESULT_ROLES, wanted)
-    notes = [*runs.table.notes, *roles.confirmed()]
+    notes = [*runs.table.notes, *roles.confirmed(runs.inputs)]
     marks = Marks(runs.table, options.failed)
     measured = outputs.gather(roles, marks, wanted, notes)
     key = outputs.runs_of_rows(roles, options.kind)
@@ -214,8 +214,7 @@ def results_of(runs: Runs, options: ReadOptions, output: str | None = None) -> R
     values, points, tolerance = placing.place(table, {c.take(rows): i for c, i in inputs.items()}, groups)
     # Where each run's repeats were labelled as replicates, folding has left only the first label.
     has_replicates = roles.having(REPLICATE) and (groups.any() or len(rows) == len(key))
-    constants = [item.name for item in runs.inputs if item.is_constant]
-    aside = [c for c in roles.having(LABEL, IGNORED) if matching.find_name(constants, c.name) is None]
+    aside = roles.unused(runs.inputs, LABEL, IGNORED)
     return ResultsFile(
         inputs=(*runs.inputs, *(item for item in inputs.values() if item.name in assumed)),
         assumed=assumed,

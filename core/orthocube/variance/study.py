@@ -13,7 +13,18 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import MAX_RUNS, Floats, Seed, choose, floats, generator, read_only, takes_rng, whole
+from orthocube._common import (
+    MAX_RUNS,
+    Floats,
+    Seed,
+    check_size,
+    choose,
+    floats,
+    generator,
+    read_only,
+    takes_rng,
+    whole,
+)
 from orthocube._display import Printable, Summary
 from orthocube.arrays.array import OrthogonalArray
 from orthocube.arrays.spec import ArraySpec
@@ -113,6 +124,7 @@ class Measurement:
         values = floats("estimates", estimates)
         if values.ndim != 1 or len(values) < 2 or not np.isfinite(values).all():
             raise OrthocubeError("estimates must be two or more finite numbers, one for each design.")
+        check_size(values)
         return _summed_up(method, whole("n", n), Tally().plus(values), None)
 
     def rmse(self, true_mean: float) -> float:

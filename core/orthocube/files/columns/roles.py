@@ -166,16 +166,20 @@ class Roles:
     def shown(self) -> Columns:
         """The value that a user sees and changes."""
         columns, doubt = self.table.columns, self.question.question if self.question else ""
-        first = np.arange(min(5, self.table.n))
         return Columns(
             names=tuple(column.heading for column in columns),
             roles=tuple(self.of[column] for column in columns),
             choices=self.choices,
-            rows=tuple(zip(*(column.take(first).text for column in columns), strict=True)),
+            rows=tuple(zip(*(c.take(np.arange(min(5, self.table.n))).text for c in columns), strict=True)),
             doubts=tuple(doubt * (self.of[column] not in (LABEL, IGNORED)) for column in columns),
         )
 
-    def confirmed(self) -> list[Note]:
+    def unused(self, inputs: Sequence[Input], *roles: str) -> list[Column]:
+        """The columns that have one of these roles, and are not one of the known inputs' constants."""
+        constants = matching.by_name(self.table.columns, [item for item in inputs if item.is_constant])
+        return [column for column in self.having(*roles) if column not in constants]
+
+    def confirmed(self, inputs: Sequence[Input]) -> list[Note]:
         """Raise the question, if there is one. Otherwise say what was set aside."""
         if self.question:
             raise self.question
@@ -185,7 +189,7 @@ class Roles:
         reasons = {LABEL: "labels of the runs", IGNORED: "constant, or neither an input nor an output"}
         if CURVE not in self.choices:
             reasons[OUTPUT] = "not among the inputs"
-        aside = ((self.having(role), reason) for role, reason in reasons.items())
+        aside = ((self.unused(inputs, role), reason) for role, reason in reasons.items())
         return [Note("set-aside", f"Set aside {titles(some)}: {reason}.") for some, reason in aside if some]
 
 

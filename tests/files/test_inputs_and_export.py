@@ -247,3 +247,8 @@ def test_a_part_code_keeps_its_zeros(kind):
     assert set(read(io.BytesIO(data), dtype=str)["part"]) == {"001", "010", "200"}
     values = oc.Study(inputs).with_results(data).values
     assert values.prod(axis=1) == pytest.approx(study.outputs["y"].values)
+
+
+def test_a_correlations_heading_may_be_in_any_case():
+    found = read_inputs(b"NAME,LOW,HIGH,CORRELATION WITH LOAD\nload,4,6,\nspan,2,3,0.5\n")
+    assert found.correlations[0, 1] == 0.5

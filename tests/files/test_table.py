@@ -371,3 +371,12 @@ def test_formulas_with_no_saved_values_are_refused(read):
 def test_formulas_with_no_saved_values_on_another_sheet_do_no_harm():
     data = workbook(Summary=[["mean", "=AVERAGE(Runs!C:C)"]], Runs=SHEET)
     assert numbers(read_table(data, ReadOptions(sheet="Runs"))) == VALUES
+
+
+def test_numbers_as_headings_beside_a_column_of_words_are_not_taken_for_a_run():
+    rows = b"oak,0.31,0.52,0.77\nash,0.28,0.49,0.71\noak,0.33,0.55,0.81\nash,0.27,0.46,0.69\n"
+    assert read_table(rows).n == 4
+    with pytest.raises(AmbiguousFileError, match="mixes words and numbers"):
+        read_table(b"wood,2020,2025,2030\n" + rows)
+    table = read_table(b"wood,2020,2025,2030\n" + rows, ReadOptions(header="yes"))
+    assert (table.names, table.n) == (("wood", "2020", "2025", "2030"), 4)

@@ -131,12 +131,14 @@ def by_name(matrix: Any, names: Sequence[str]) -> Floats:
     """Return correlations as a (d, d) matrix in the order of ``names``. One with no labels is left as it is.
 
     Labels are those of a DataFrame, or the keys of ``{("a", "b"): 0.5}`` or ``{"a": {"b": 0.5}}``.
-    Pairs that they leave out are uncorrelated.
+    Their case is ignored. Pairs that they leave out are uncorrelated.
     """
     entries = _labelled_entries(matrix, names)
     if entries is None:
         return floats("matrix", matrix)
-    place = {name: j for j, name in enumerate(names)}
+    place, spelt = {name: j for j, name in enumerate(names)}, {name.casefold(): name for name in names}
+    labels = {x: x if x in place else spelt.get(x.casefold(), x) for pair in entries for x in pair}
+    entries = {(labels[first], labels[second]): value for (first, second), value in entries.items()}
     if unknown := list(dict.fromkeys(name for pair in entries for name in pair if name not in place)):
         raise OrthocubeError(
             f"The correlations name {listed(map(repr, unknown))}, but the inputs that vary are "

@@ -67,7 +67,7 @@ def _is_balanced(values: Floats) -> bool:
 def _stands_apart(found: Scan, body: Ints) -> bool:
     """Whether a first row of whole numbers lies above fractions, or spoils the balance of the levels."""
     values = found.values[body][:, found.numeric]
-    if len(rest := values[1:]) < 2:
+    if len(rest := values[1:]) < 2 or np.any(values[0] > np.floor(values[0])):
         return False
     is_whole = np.mean(rest != np.round(rest), axis=0) <= 0.8
     return not is_whole.any() or (_is_balanced(rest[:, is_whole]) and not _is_balanced(values[:, is_whole]))
@@ -86,7 +86,7 @@ def _is_header(found: Scan, body: Ints) -> bool:
     grid, first = found.grid, int(body[0])
     if _counts_up(found, first):
         return bool(found.strays[first] or found.states[first, 0] == BLANK or _stands_apart(found, body))
-    if found.strays[first]:
+    if found.strays[first] or ({TEXT, NUMBER} <= {*found.states[first]} and _stands_apart(found, body)):
         question = f"{grid.place(first).capitalize()}, {quoted(grid.text(first))}, mixes words and numbers."
         raise AmbiguousFileError(question, "header", {"yes": "it names the columns", "no": "it is a run"})
     return False

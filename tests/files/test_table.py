@@ -380,3 +380,23 @@ def test_numbers_as_headings_beside_a_column_of_words_are_not_taken_for_a_run():
         read_table(b"wood,2020,2025,2030\n" + rows)
     table = read_table(b"wood,2020,2025,2030\n" + rows, ReadOptions(header="yes"))
     assert (table.names, table.n) == (("wood", "2020", "2025", "2030"), 4)
+
+
+def test_tables_are_joined_only_if_their_headers_agree():
+    first, second = (
+        b"a,cost,mass\n1.5,10,7\n2.5,11,8\n3.5,12,9\nBatch B\n",
+        b"\n4.5,13,6\n5.5,14,5\n6.5,15,4\n",
+    )
+    assert read_table(first + b"A,Cost,Mass" + second, ReadOptions(table="all")).n == 6
+    with pytest.raises(AmbiguousFileError) as asked:
+        read_table(swapped := first + b"a,mass,cost" + second)
+    assert list(asked.value.choices) == ["1", "2"]
+    assert read_table(swapped, ReadOptions(table="2")).names == ("a", "mass", "cost")
+    with pytest.raises(OrthocubeError, match="different columns"):
+        read_table(swapped, ReadOptions(table="all"))
+
+
+@pytest.mark.parametrize("outputs", [b"sim,y\n3,30\n1,10\n2,20\n", b"y,run\n30,7\n10,2\n20,5\n"])
+def test_outputs_that_number_their_runs_in_another_order_are_not_taken_in_order(outputs):
+    with pytest.raises(OrthocubeError, match=r"Line 2 .* as if the runs are shuffled"):
+        read_results(b"a\n0.1\n0.2\n0.3\n", outputs_source=outputs)

@@ -86,6 +86,7 @@ def test_the_note_says_how_the_runs_were_found():
         ({"a": RUNS.a, "b": RUNS.b.to_numpy(), "y": MIXED.y}, "one DataFrame"),
         (RUNS.assign(y=[f"{y:.1f} kN" for y in RUNS.y]), "Row 1 has .* not a plain number"),
         ({"a": RUNS.a, "b": RUNS.b, "y": MIXED.y}, "one DataFrame"),
+        ({"sim": MIXED.index.to_numpy() + 1, "y": MIXED.y.to_numpy()}, "call that column 'run'"),
         (RUNS.head(0), "empty"),
         (None, "a value for each run"),
     ],
@@ -207,3 +208,11 @@ def test_a_declared_constant_is_not_said_to_be_set_aside(form):
     study = on_earth.with_results(form(RUNS.assign(g=9.81, who="me")))
     assert list(study.set_aside) == ["who"]
     assert [note for note in study.notes if "'who'" in note and "'g'" not in note] == list(study.notes) != []
+
+
+@BOTH
+def test_an_output_that_was_ignored_between_batches_stays_whole(form):
+    frame = RUNS.eval("w = a + b")
+    half = STUDY.with_results(form(frame[:6]))
+    whole = half.with_columns(half.columns.with_role("w", "ignored")).with_results(form(frame[6:]))
+    assert whole.to_frame().equals(frame) and not whole.set_aside

@@ -118,7 +118,7 @@ class DesignFile(Balance):
         return [j for j, name in enumerate(self.names) if name in names]
 
     def _summary(self) -> Summary:
-        size = f"{self.n:,} runs of {self.d} inputs{f'; {self.array.label}' if self.array else ''}."
+        size = f"{self.n:,} runs of {self.d} inputs{f'; {self.array.label}' if self.strength > 1 else ''}."
         rows = list(zip(self.names, self.levels, strict=True))
         return Summary(f"{self.verdict}\n{size}", ["input", "levels"], rows, self.notes)
 

@@ -27,12 +27,10 @@ def open_runs(
     check_options(options)
     data = read_bytes(source, options.max_bytes)
     table = with_outputs(read_table(data, options), second, options)
-    if inputs:
-        return Runs(table, as_inputs(inputs))
-    if own := embedded_inputs(data, options):
+    if not inputs and (own := embedded_inputs(data, options)):
         note = Note("embedded-inputs", "Took the inputs from the workbook's own sheet of them.")
         return Runs(replace(table, notes=(*table.notes, note)), own.inputs, own.correlations)
-    return Runs(table)
+    return Runs(table, as_inputs(inputs) if inputs else ())
 
 
 def read_columns(
@@ -94,6 +92,13 @@ def run_labels(table: Table) -> list[Column]:
     return [c for c in table.columns if is_label(c, table) and not headings.is_named(c, headings.SEED)]
 
 
+def refuse_shuffled(table: Table, advice: str) -> None:
+    """Refuse to take rows in order if their labels, or a first column that counts them, have another."""
+    counts = [column for column in table.columns[:-1][:1] if np.all(np.diff(np.sort(column.values)) == 1)]
+    for column in (*run_labels(table), *counts):
+        table.refuse(column, column.values > np.sort(column.values), f"as if the runs are shuffled; {advice}")
+
+
 def _joined(runs: Table, outputs: Table) -> Table:
     """Both tables side by side, matched by their run labels, or else by order.
 
@@ -105,12 +110,11 @@ def _joined(runs: Table, outputs: Table) -> Table:
     if keys:
         left, right = _matched_rows(outputs, *max(keys, key=lambda pair: bool(pair[1].name)))
     elif runs.n == outputs.n:
+        refuse_shuffled(outputs, "sort the rows, or number the runs of both files in a column called 'run'")
         left = right = np.arange(runs.n)
     else:
-        raise OrthocubeError(
-            f"There are {runs.n:,} runs, but {outputs.n:,} rows of outputs. Write NaN for each run that "
-            "failed, or give both files a column called 'run'."
-        )
+        advice = "Write NaN for each run that failed, or give both files a column called 'run'."
+        raise OrthocubeError(f"There are {runs.n:,} runs, but {outputs.n:,} rows of outputs. {advice}")
     for theirs, mine in shared.items():
         # Six figures is what most programs write by default.
         same = np.isclose(theirs.values[right], mine.values[left], rtol=1e-5, equal_nan=True) | (right < 0)

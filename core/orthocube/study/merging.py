@@ -67,6 +67,7 @@ def merged(
     Args:
         marked: for an output's name, the rows that the user has called failed, whatever they had before.
     """
+    study = _with_restored(study, outputs)
     every, names = dict(study.outputs), []
     for given in outputs:
         new, index = output_at(given, match), find_name(list(study.outputs), given.name)
@@ -86,6 +87,15 @@ def merged(
         chosen = names[-1] if names else study._default_output
     notes = [*open_questions(study), *notes, *not_run(every[chosen or list(every)[-1]])]
     return replace(study, outputs=every, output_name=chosen, notes=tuple(notes))
+
+
+def _with_restored(study: S, outputs: Sequence[Output]) -> S:
+    """The study, in which a column that was set aside is an output again if more of its values have come."""
+    every, aside = dict(study.outputs), dict(study.set_aside)
+    for name in (output.name for output in outputs if output.name in aside and output.name not in every):
+        if (cells := aside[name].cells).dtype != object and np.isfinite(aside.pop(name).cells).any():
+            every[name] = Output(name, cells, unrun=tuple(k for k in study.unrun if np.isnan(cells[k])))
+    return replace(study, outputs=every, set_aside=aside) if aside.keys() != study.set_aside.keys() else study
 
 
 def _merged(old: Output, new: Output, is_marked: Bools, notes: list[Note]) -> Output | None:

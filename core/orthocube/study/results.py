@@ -16,7 +16,7 @@ from orthocube.files.disk import Source
 from orthocube.files.export import run_columns
 from orthocube.files.options import ReadOptions
 from orthocube.files.results import ResultsFile, SetAside, results_of
-from orthocube.files.runs import open_runs, run_labels, with_outputs
+from orthocube.files.runs import open_runs, refuse_shuffled, run_labels, with_outputs
 from orthocube.files.tables.table import Column, Table
 from orthocube.notes import Note
 from orthocube.study import matching, merging, tables
@@ -73,6 +73,8 @@ def _with_outputs_alone(
 ) -> S:
     """Put the design's own inputs before the table's columns, and read the whole."""
     runs, how = matching.by_labels(study, table.n, [*run_labels(table), *index])
+    if np.all(np.diff(runs) == 1):
+        refuse_shuffled(table, "call that column 'run' if it numbers them, and otherwise add their inputs")
     matching.refuse_renamed_inputs(study, table.columns)
     ours = tables.table_of(run_columns(study.varying, study._real_values[runs], None, ())).columns
     theirs = [replace(c, name=c.name or "run") if is_label(c, table) else c for c in table.columns]

@@ -74,10 +74,8 @@ def paired(columns: Sequence[Column], inputs: Sequence[Input]) -> dict[Column, I
     spare = [column for column in columns if column not in found.values()]
     missing = [item.name for item in inputs if item.name not in found]
     if missing and len(missing) != len(spare):
-        raise OrthocubeError(
-            f"The table has {len(columns)} input columns, but the inputs are "
-            f"{listed(quoted(item.name) for item in inputs)}; make them agree."
-        )
+        names = listed(quoted(item.name) for item in inputs)
+        raise OrthocubeError(f"The table has {len(columns)} input columns for {names}; make them agree.")
     found |= zip(missing, spare, strict=False)
     return {found[item.name]: item for item in inputs} | dict.fromkeys(spare[len(missing) :])
 

@@ -31,10 +31,8 @@ def stated_roles(
     """The roles in ``ReadOptions.roles``, one for each name. Only one column may have a ``single`` role."""
     roles = [word.strip().lower() for word in text.split(",")]
     if len(roles) != len(names):
-        raise OrthocubeError(
-            f"roles must give a role to each of the {len(names)} columns; got {len(roles)}. "
-            f"The columns are {listed(map(repr, names))}."
-        )
+        fault = f"roles must give a role to each of the {len(names)} columns; got {len(roles)}."
+        raise OrthocubeError(f"{fault} The columns are {listed(map(repr, names))}.")
     for role in roles:
         choose("Each role", role, dict.fromkeys(choices))
         if role in single and roles.count(role) > 1:
@@ -215,7 +213,7 @@ def assign(runs: Runs, options: ReadOptions, kinds: tuple[str, ...], output: Col
     aside = _set_aside(table, runs.inputs, output)
     left = [column for column in columns[: len(columns) - table.joined] if column not in aside]
     # No effect can be found for words that never recur.
-    free = [c for c in left if not (levels.holds_words(c) and levels.distinct(c) == table.n)]
+    free = [c for c in left if not (levels.holds_words(c) and len(set(c.text)) == table.n)]
     declared = headings.by_program(columns)[0] or (free if table.joined else headings.beside_outputs(left))
     chosen, doubt, changes = [column for column in declared if column in free], "", {}
     if options.columns is not None:

@@ -42,7 +42,7 @@ def decode(data: bytes, encoding: str | None, notes: list[Note]) -> str:
     except ValueError:
         text = None
     if text is None or len(_CONTROL.findall(text, 0, 4096)) > 2:
-        raise OrthocubeError(f"The file is not text in {encoding}; give its encoding, or save it as CSV.")
+        raise OrthocubeError(f"The file is not text in {encoding}; give another encoding, or save it anew.")
     for old, new in (("\ufeff", ""), ("\x00", ""), ("\x1a", ""), ("\r\n", "\n"), ("\r", "\n")):
         text = text.replace(old, new)
     return text

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from orthocube._common import MAX_INPUTS, Floats, Ints, choose
 from orthocube.errors import LimitError, OrthocubeError
 from orthocube.files.options import AmbiguousFileError
-from orthocube.files.tables.cells import BLANK, MISSING, NUMBER, TEXT, convert, decimal_marks, quoted
+from orthocube.files.tables.cells import BLANK, MISSING, NUMBER, TEXT, convert, decimal_marks, folded, quoted
 from orthocube.files.tables.grid import Grid, sample
 
 Flags = NDArray[np.bool_]
@@ -120,12 +120,17 @@ def find_runs(found: Scan, table: str | None) -> Ints:
     if stored and any(len(rows) != int(stored[1]) for rows in tables):
         raise OrthocubeError(f"Line 1 promises arrays of {stored[1]} rows; is the file cut short?")
     numbered = {str(k): rows for k, rows in enumerate(tables, 1)}
+    # Tables are joined by position, so any header between them must repeat one above the first.
+    headers = np.flatnonzero((found.strays > 1) & (found.widths == grid.width) & ~is_run & ~found.comments)
+    above, every = ({folded(grid.text(i)) for i in headers[headers < tables[k][0]]} for k in (0, -1))
+    can_join = above == every and len({usual_width(found, rows) for rows in tables}) == 1
+    if table == "all" and not can_join:
+        raise OrthocubeError("The tables have different columns; give them one header, or choose one table.")
     if table is not None or len(tables) == 1:
         return choose("table", table or "all", {"all": np.concatenate(tables)} | numbered)
     offered = list(numbered.items())[:_MOST_OFFERED]
     choices = {k: f"{len(rows):,} rows from {grid.place(rows[0])}" for k, rows in offered}
-    if len({usual_width(found, rows) for rows in tables}) == 1:
-        choices["all"] = "all of them, joined"
+    choices |= {"all": "all of them, joined"} if can_join else {}
     end = f"the first ends at {grid.place(after := tables[0][-1] + 1)}, {quoted(grid.text(after))}"
     raise AmbiguousFileError(f"The file holds {len(tables):,} tables: {end}.", "table", choices)
 

@@ -128,10 +128,6 @@ def read_table(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> Table:
     return from_grid(read_bytes(source, options.max_bytes), options, partial(_table, options=options))
 
 
-def _cells_of(grid: Grid, body: Ints, column: int, runs: Ints) -> list[str]:
-    return column_cells(grid, body[runs], np.array([column]))[0]
-
-
 def from_grid(data: bytes, options: ReadOptions, read: Callable[[Grid], T]) -> T:
     """Apply ``read`` to a text file, or to the one sheet for which it raises no `NoTableError`."""
     if not is_workbook(data):
@@ -189,7 +185,7 @@ def _table(grid: Grid, options: ReadOptions) -> Table:
         if name or (states != BLANK).any():
             is_numeric = bool(np.sum(states == NUMBER) >= max(np.sum(states == TEXT) * (grid.width > 1), 1))
             title = f"{name} ({position})" if name in repeated else name
-            cells = partial(_cells_of, grid, body, j)
+            cells = partial(lambda j, runs: column_cells(grid, body[runs], np.array([j]))[0], j)
             columns.append(Column(title, position, found.values[body, j], is_numeric, states, cells))
     mark = grid.text(header_row)[0] if header_row is not None and found.comments[header_row] else ""
     table = Table(tuple(columns), np.asarray(grid.lines)[body], tuple(notes), mark * (names[0][:1] != mark))

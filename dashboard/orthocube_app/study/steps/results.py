@@ -188,7 +188,7 @@ class ResultsStep(Step):
             )
             waiting = form.caption("Analysing the runs… {}", words.progress_bar(None))
             body = [waiting] if study.outputs else [] if self._upload.is_unresolved else [promise]
-        hint = form.caption("The runs with their outputs, {}. Leave a failed run's output blank.", FORMATS)
+        hint = form.caption("The runs with their outputs, {}. Write NaN for a failed run.", FORMATS)
         return form.group(
             form.group("" if study.outputs else form.controls(self._sources(), hint)),
             self._upload.html(upload_button("Outputs from a second file", "outputs")),

@@ -324,6 +324,7 @@ def test_inputs_may_be_a_table_and_progress_must_be_a_function():
         table.set_index("name"),
         table.set_index("name").rename_axis(None),
         pd.Series(ranges),
+        {"names": list(ranges), "bounds": list(ranges.values())},
     ):
         assert oc.Study(given_).inputs == oc.Study().with_inputs(given_).inputs == oc.Study(ranges).inputs
     for step in (lambda: STUDY.run("a", progress=True), lambda: STUDY.optimize(progress=True)):
@@ -356,3 +357,11 @@ def test_an_overview_reports_its_progress():
     study, shares = oc.Study({"a": (0, 1)}).draw("lhs", 8, rng=1).run(lambda a: {"u": a, "v": -a}), []
     assert study.overview(progress=shares.append).outputs == ("u", "v")
     assert shares == [0.5, 1]
+
+
+def test_the_arrays_of_an_analysis_cannot_be_changed():
+    study = oc.Study(dict.fromkeys("ab", (0, 1)), correlations={("a", "b"): 0.5}, formula="a + b")
+    found = study.draw("lhs", 20, rng=1).run().analyze()
+    for array in (found.first_order, found.total, found.total_interval, found.outputs):
+        with pytest.raises(ValueError, match="read-only"):
+            array[0] = 0

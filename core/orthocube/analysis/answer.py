@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from orthocube._common import Floats, Ints, column_index, is_real, listed
-from orthocube._display import Printable, Summary
+from orthocube._display import Printable, Result, Summary
 from orthocube.analysis import tails
 from orthocube.analysis.average import Uncertainty, two_values
 from orthocube.analysis.curves import Curve
@@ -30,7 +30,7 @@ _NEGLIGIBLE = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Analysis(Indices, Uncertainty, Printable):
+class Analysis(Indices, Uncertainty, Result):
     """What a set of runs says about one output. Get one from `analyze`; docs/answers.md has the methods.
 
     Attributes

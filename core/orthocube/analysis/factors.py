@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from scipy.special import fdtri
 
-from orthocube._common import Floats, read_only
+from orthocube._common import Floats
 from orthocube.analysis.factorial import CURVATURE, Layout
 from orthocube.analysis.figures import Figure, Indices, findings, rounding_margin
 from orthocube.effects.decomposition import Anova
@@ -82,9 +82,9 @@ class Factorial:
         for row in rows:
             share = parts.effects[row.inputs] / variance
             effects[row.inputs] = share, interval(share, row.degrees_of_freedom)
-        mains = read_only(np.array([effects[j,][1] for j in self.levels]))
+        mains = np.array([effects[j,][1] for j in self.levels])
         each = zip(parts.total, np.count_nonzero(self.terms.index, axis=0), strict=True)
-        totals = read_only(np.array([interval(share, df, parts.unexplained) for share, df in each]))
+        totals = np.array([interval(share, df, parts.unexplained) for share, df in each])
         # Of many idle rows some pass an F test by chance, which Benjamini and Hochberg's rule allows for.
         if self.layout.table.error_degrees_of_freedom:
             rows.sort(key=lambda row: row.p or 0.0)

@@ -11,7 +11,7 @@ from itertools import compress
 
 import numpy as np
 
-from orthocube._common import Floats, read_only
+from orthocube._common import Floats
 from orthocube.analysis.figures import Figure, Indices, findings, rounding_margin
 from orthocube.analysis.runs import Runs
 from orthocube.effects.decomposition import Anova
@@ -127,7 +127,7 @@ class Fitted:
             reach = (factor * self._step + drift * np.sqrt(shares)) * np.sqrt(np.maximum(1 - shares, m))
             reach += extrapolation + self._sampling + 1e-6
             low, high = np.maximum(np.sqrt(shares) - reach, 0) ** 2, (np.sqrt(shares) + reach) ** 2
-            return read_only(np.stack([low * (1 - m), np.minimum(high + m, 1)], axis=-1))
+            return np.stack([low * (1 - m), np.minimum(high + m, 1)], axis=-1)
 
         mains = interval(self.first_order, tuning.MAIN, shift)
         totals = interval(self.total, tuning.JOINT, shift + joint)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from orthocube._common import Floats, Progress, listed, read_only
+from orthocube._common import Floats, Progress, listed
 from orthocube.analysis import average, failures, sample
 from orthocube.analysis.answer import Analysis
 from orthocube.analysis.curves import along_curve
@@ -81,11 +81,11 @@ def analyze_runs(
         standard_deviation=float(kept.std(ddof=1)) if len(kept) > 1 else None,
         is_constant=is_constant(kept),
         warnings=(*remarks, *_scope(output, runs, design, is_mirrored=twins is not None), *not_run(given)),
-        run_numbers=read_only(made),
+        run_numbers=made,
         output=output.name,
         inputs=runs.inputs,
         values=runs.values,
-        run_outputs=read_only(values.copy()),
+        run_outputs=values.copy(),
         best=best or plain,
         is_rough=has_warning(notes),
         is_correlated=runs.copula is not None,
@@ -112,7 +112,7 @@ def _finite_outputs(output: Output) -> Floats:
             f"The largest output is {size:g} in size, but must be from 1e-100 to 1e100; "
             "change its units, or blank it if it marks a failed run."
         )
-    return read_only(kept)
+    return kept
 
 
 def _refusal(runs: Runs) -> Explanation | None:

@@ -114,16 +114,14 @@ def _correlated(new: S, old: Contents) -> S:
 
 def _with_runs(old: S, fresh: S) -> S:
     """The old runs, if only the order changed; or if they came from a file, and the new inputs allow them."""
-    if old.design is None:
-        return fresh
-    if set(old.inputs) == set(fresh.inputs) and _pairs(old) == _pairs(fresh):
+    if old.design is not None and set(old.inputs) == set(fresh.inputs) and _pairs(old) == _pairs(fresh):
         design, order = old.design, [old.names.index(name) for name in fresh.names]
         if order != sorted(order):
             array = None if design.array is None else design.array.select(order)
             design = replace(design, points=design.points[:, order], array=array)
         moved = {key: x[..., order] for key in ("values", "tolerance") if (x := vars(old)[key]) is not None}
         return replace(old, inputs=fresh.inputs, correlations=fresh.correlations, design=design, **moved)
-    if old.outputs and old.values is not None and len(old.values) == old.design.n:
+    if old.outputs and old.values is not None and len(old.values) == old._design.n:
         own = own_roles(old)
         assumed = tuple(i.name for i in fresh.varying if i.name in old.assumed and i in old.inputs)
         options = own.shown().applied(ReadOptions(kind="array", failed="none"))

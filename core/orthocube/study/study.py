@@ -96,12 +96,10 @@ class Study(Contents, Printable):
 
     def __post_init__(self) -> None:
         given: Any = self.inputs
-        if hasattr(given, "columns"):
-            found = read_inputs(tables.as_csv(given))
+        if hasattr(given, "columns") or is_salib_problem(given):
+            found = read_inputs(tables.as_csv(given) if hasattr(given, "columns") else given)
             correlations = found.correlations if self.correlations is None else self.correlations
             vars(self).update(inputs=found.inputs, correlations=correlations, notes=found.notes)
-        elif is_salib_problem(given):
-            vars(self).update(inputs=read_inputs(given).inputs)
         elif hasattr(given, "ndim"):
             vars(self).update(inputs=as_inputs(dict(given) if hasattr(given, "reindex") else given.tolist()))
         super().__post_init__()
@@ -170,7 +168,7 @@ class Study(Contents, Printable):
         (('load',), 5)
         """
         keeps = isinstance(correlations, str) and correlations == "keep"
-        given: Any = inputs if hasattr(inputs, "reindex") else as_inputs(inputs)
+        given: Any = inputs if hasattr(inputs, "reindex") or is_salib_problem(inputs) else as_inputs(inputs)
         return changing.with_inputs(self, Study(given, correlations=None if keeps else correlations), keeps)
 
     def with_formula(self, formula: str | None) -> "Study":

@@ -1,4 +1,4 @@
-"""The first step in reading runs: their table, what is known of their inputs, and each column's role."""
+"""The first step in reading runs: their table, any second file of outputs, and their known inputs."""
 
 from dataclasses import replace
 

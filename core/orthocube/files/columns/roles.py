@@ -215,7 +215,7 @@ def assign(runs: Runs, options: ReadOptions, kinds: tuple[str, ...], output: Col
     # No effect can be found for words that never recur.
     free = [c for c in left if not (levels.holds_words(c) and len(set(c.text)) == table.n)]
     declared = headings.by_program(columns)[0] or (free if table.joined else headings.beside_outputs(left))
-    chosen, doubt, changes = [column for column in declared if column in free], "", {}
+    chosen, doubt, counter = [column for column in declared if column in free], "", {}
     if options.columns is not None:
         chosen = matching.chosen_columns(columns, options.columns)
     elif named := matching.by_name(columns, known):
@@ -228,15 +228,17 @@ def assign(runs: Runs, options: ReadOptions, kinds: tuple[str, ...], output: Col
         if len(chosen) != len(known) or not all(is_named(column, headings.GENERIC) for column in chosen):
             doubt = f"No heading is the name of an input: {listed(quoted(item.name) for item in known)}."
     elif not chosen and (free := [column for column in free if column is not output]):
-        changes = {free.pop(0): LABEL} if proposal.counts_rows(free) else {}
+        counter = {free.pop(0): LABEL} if proposal.counts_rows(free) else {}
         chosen = proposal.proposed_inputs(free, has_results=TIME in kinds and output is None)
         doubt = _UNSTATED
         if TIME not in kinds:  # A design that seems to have no outputs is not asked about.
             chosen = free if levels.in_unit_cube(free) and not all(map(levels.is_factor, chosen)) else chosen
             # Dakota's tables, which start with %, always end with their responses.
-            doubt *= not (chosen == free or (table.header_mark == "%" and chosen == free[:-1]))
+            is_plain = chosen == free or (table.header_mark == "%" and chosen == free[:-1])
+            doubt = "" if is_plain else doubt
     others = {c: aside.get(c) or _role(c, kinds) for c in columns if c not in chosen}
-    return _asking(Roles(table, kinds, dict.fromkeys(chosen, INPUT) | others | changes), doubt, bool(changes))
+    roles = Roles(table, kinds, dict.fromkeys(chosen, INPUT) | others | counter)
+    return _asking(roles, doubt, is_proposal=bool(doubt and not known), has_counter=bool(counter))
 
 
 def _set_aside(table: Table, inputs: Sequence[Input], output: Column | None) -> dict[Column, str]:
@@ -264,18 +266,18 @@ def _role(column: Column, kinds: tuple[str, ...]) -> str:
     return IGNORED if not levels.is_measured(column) else series if series in kinds else OUTPUT
 
 
-def _asking(roles: Roles, doubt: str, has_counter: bool) -> Roles:
+def _asking(roles: Roles, doubt: str, is_proposal: bool, has_counter: bool) -> Roles:
     """The roles with one question, if there is a doubt or the rows may be the points of curves.
 
     The offer is a list of the inputs, unless it takes the roles of other columns to say the same.
     """
     inputs, outputs, changes = roles.having(INPUT), roles.having(OUTPUT), {}
     if TIME in roles.choices:
-        changes = dict.fromkeys(proposal.proposed_repeats(outputs) * (doubt == _UNSTATED), REPEAT)
-        if time := proposal.proposed_time(
-            inputs, roles.having(LABEL, REPLICATE), outputs, doubt == _UNSTATED
-        ):
+        changes = dict.fromkeys(proposal.proposed_repeats(outputs) if is_proposal else (), REPEAT)
+        if time := proposal.proposed_time(inputs, roles.having(LABEL, REPLICATE), outputs, is_proposal):
             changes[time], doubt = TIME, doubt or _SEVERAL_ROWS
+    if not (inputs and doubt):
+        return roles
     roles = replace(roles, of=roles.of | changes)
     option, offer = "columns", matching.as_choice(inputs)
     if changes or has_counter:
@@ -283,8 +285,4 @@ def _asking(roles: Roles, doubt: str, has_counter: bool) -> Roles:
     meanings = {"inputs": [INPUT], "time": [TIME], "outputs": [OUTPUT, CURVE], "repeats": [REPEAT]}
     names = {key: listed(column.heading for column in roles.having(*some)) for key, some in meanings.items()}
     label = "; ".join(f"{meaning}: {text}" for meaning, text in names.items() if text)
-    return (
-        replace(roles, question=AmbiguousFileError(doubt, option, {offer: label}))
-        if inputs and doubt
-        else roles
-    )
+    return replace(roles, question=AmbiguousFileError(doubt, option, {offer: label}))

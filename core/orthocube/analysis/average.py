@@ -59,7 +59,7 @@ def with_interval(outputs: Floats, mean: float, error: Uncertainty, ends: Ends) 
         interval = intervals.stretched(mean, size, critical, skew, n)
         return replace(error, interval_label=label, is_skew_corrected=is_skewed, interval=interval)
     (no, yes), events = ends, int(np.count_nonzero(outputs == ends[1]))
-    margin = critical * size / (yes - no) * has_replicates
+    margin = critical * size / (yes - no) if has_replicates else 0.0
     low, high = intervals.of_events(events, n, margin)
     if not intervals.has_enough_events(events, n, margin):
         label = f"from the count of {events:,} in {n:,} runs (Clopper and Pearson), ignoring any balance"

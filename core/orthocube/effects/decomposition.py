@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orthocube._common import MAX_SQUARED, Floats, choose, floats, read_only, unit_points, whole
+from orthocube._common import MAX_SQUARED, Floats, column_index, floats, read_only, unit_points
 from orthocube._display import Printable, Summary
 from orthocube.effects.expansion import contrasts, expand
 from orthocube.effects.moments import moments
@@ -239,12 +239,8 @@ class Anova(Printable):
         return values, list(factors.values())
 
     def _subset(self, inputs: Sequence[int | str]) -> list[int]:
-        columns = {name: j for j, name in enumerate(self.names)}
-        chosen = [
-            choose("An input's name", j, columns) if isinstance(j, str) else whole("An input's column", j, 0)
-            for j in inputs
-        ]
-        if not chosen or len(set(chosen)) < len(chosen) or max(chosen) >= len(self.names):
+        chosen = [column_index(column, self.names) for column in inputs]
+        if not chosen or len(set(chosen)) < len(chosen):
             raise OrthocubeError(f"Give different columns from 0 to {len(self.names) - 1}; got {chosen}.")
         return chosen
 

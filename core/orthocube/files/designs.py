@@ -46,8 +46,6 @@ class DesignFile(Balance):
     design : Design
         The points in the unit cube, with the guarantees that counting found. An array's points are the
         centres of its cells.
-    points, is_latin, array
-        The design's. ``array`` is the array itself, or the one beneath points of strength 2 or more.
     symbols : tuple of tuple of str, or None
         For an array, each column's levels as the file wrote them.
     inputs : tuple of Input, or None
@@ -94,8 +92,20 @@ class DesignFile(Balance):
     correlations: Floats | None = None
     audit: Audit | None = None
 
-    def __post_init__(self) -> None:
-        vars(self).update(points=self.design.points, array=self.design.array, is_latin=self.design.is_latin)
+    @property
+    def points(self) -> Floats:
+        """(n, d) in the unit cube."""
+        return self.design.points
+
+    @property
+    def array(self) -> OrthogonalArray | None:
+        """The array itself, or the one beneath a design that has strength 2 or more; else None."""
+        return self.design.array
+
+    @property
+    def is_latin(self) -> bool:
+        """Whether every input has one run in each of n strata."""
+        return self.design.is_latin
 
     @cached_property
     def worst(self) -> dict[tuple[str, ...], float]:
@@ -118,9 +128,10 @@ class DesignFile(Balance):
         return [j for j, name in enumerate(self.names) if name in names]
 
     def _summary(self) -> Summary:
-        size = f"{self.n:,} runs of {self.d} inputs{f'; {self.array.label}' if self.strength > 1 else ''}."
+        label = f"; {self.array.label}" if self.array and self.strength > 1 else ""
+        title = f"{self.verdict}\n{self.n:,} runs of {self.d} inputs{label}."
         rows = list(zip(self.names, self.levels, strict=True))
-        return Summary(f"{self.verdict}\n{size}", ["input", "levels"], rows, self.notes)
+        return Summary(title, ["input", "levels"], rows, self.notes)
 
 
 def read_design(
@@ -157,7 +168,7 @@ def read_design(
     """
     runs = open_runs(source, inputs, options)
     roles = assign(runs, options, DESIGN_ROLES, None)
-    notes = [*runs.table.notes, *roles.confirmed(runs.inputs)]
+    notes = [*runs.table.notes, *roles.confirmed()]
     columns = roles.having(INPUT)
     is_named = bool(matching.by_name(columns, varying(runs.inputs)))
     may_be_array = not is_named and runs.table.n > 1

@@ -147,10 +147,11 @@ def as_file(
     columns: dict[str, Any], inputs: Sequence[Input], correlations: Any, format: str, report: Progress | None
 ) -> bytes:
     """A table of runs as CSV, or as a workbook that also lists the inputs."""
+    choose("format", format, dict.fromkeys(("csv", "xlsx")))
     for item in (item for item in inputs if not item.is_text):
         if codes := {int(x): _Code(x) for x in item.labels or () if x.isdigit() and x != str(int(x))}:
             columns[item.name] = np.array([codes.get(x, x) for x in columns[item.name].tolist()], object)
-    if choose("format", format, {"csv": True, "xlsx": False}):
+    if format == "csv":
         return _csv(list(columns), list(columns.values()))
     if len(columns[inputs[0].name]) >= MAX_SHEET_ROWS or len(columns) > _MAX_SHEET_COLUMNS:
         limit = f"{MAX_SHEET_ROWS - 1:,} runs and {_MAX_SHEET_COLUMNS:,} columns"
@@ -188,7 +189,8 @@ def run_columns(
         for heading, part in zip(output_headings(output), parts, strict=True):
             cells = _per_run(f"The output {quoted(output.name)}", part, n)
             if output.unrun and not_run is not None:
-                cells = np.where(np.isin(np.arange(n), output.unrun), not_run, cells.astype(object))
+                cells = cells.astype(object)
+                cells[list(output.unrun)] = not_run
             columns.append((heading, cells))
     if repeated := [name for name, count in Counter(name for name, _ in columns).items() if count > 1]:
         raise OrthocubeError(f"Two columns would be called {quoted(repeated[0])}; rename an input or output.")

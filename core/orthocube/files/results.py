@@ -18,17 +18,7 @@ from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
 from orthocube.files.columns import levels, matching, outputs, placing
 from orthocube.files.columns.failures import Marks
-from orthocube.files.columns.roles import (
-    IGNORED,
-    INPUT,
-    LABEL,
-    REPLICATE,
-    RESULT_ROLES,
-    Columns,
-    Roles,
-    Runs,
-    assign,
-)
+from orthocube.files.columns.roles import INPUT, REPLICATE, RESULT_ROLES, Columns, Roles, Runs, assign
 from orthocube.files.disk import Source
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
 from orthocube.files.runs import open_runs
@@ -194,7 +184,7 @@ def results_of(runs: Runs, options: ReadOptions, output: str | None = None) -> R
     """The results in a table."""
     wanted = matching.find_column(runs.table.columns, output, or_number=True) if output else None
     roles = assign(runs, options, RESULT_ROLES, wanted)
-    notes = [*runs.table.notes, *roles.confirmed(runs.inputs)]
+    notes = [*runs.table.notes, *roles.confirmed()]
     marks = Marks(runs.table, options.failed)
     measured = outputs.gather(roles, marks, wanted, notes)
     key = outputs.runs_of_rows(roles, options.kind)
@@ -214,7 +204,6 @@ def results_of(runs: Runs, options: ReadOptions, output: str | None = None) -> R
     values, points, tolerance = placing.place(table, {c.take(rows): i for c, i in inputs.items()}, groups)
     # Where each run's repeats were labelled as replicates, folding has left only the first label.
     has_replicates = roles.having(REPLICATE) and (groups.any() or len(rows) == len(key))
-    aside = roles.unused(runs.inputs, LABEL, IGNORED)
     return ResultsFile(
         inputs=(*runs.inputs, *(item for item in inputs.values() if item.name in assumed)),
         assumed=assumed,
@@ -226,7 +215,7 @@ def results_of(runs: Runs, options: ReadOptions, output: str | None = None) -> R
         all_outputs=tuple(every),
         output_name=_chosen(measured, output, wanted),
         marked={each.output.name: np.bincount(key, each.marked) > 0 for each in measured},
-        set_aside={c.heading: SetAside(roles.of[c], levels.cells(c)[rows]) for c in aside},
+        set_aside={c.heading: SetAside(roles.of[c], levels.cells(c)[rows]) for c in roles.set_aside()},
         columns=roles.shown(),
         notes=(*notes, *marks.notes),
     )

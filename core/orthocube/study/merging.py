@@ -92,10 +92,13 @@ def merged(
 def _with_restored(study: S, outputs: Sequence[Output]) -> S:
     """The study, in which a column that was set aside is an output again if more of its values have come."""
     every, aside = dict(study.outputs), dict(study.set_aside)
-    for name in (output.name for output in outputs if output.name in aside and output.name not in every):
-        if (cells := aside[name].cells).dtype != object and np.isfinite(aside.pop(name).cells).any():
+    added = [output.name for output in outputs if output.name not in every]
+    returning = [name for name in added if name in aside and aside[name].cells.dtype != object]
+    for name in returning:
+        cells = aside.pop(name).cells
+        if np.isfinite(cells).any():
             every[name] = Output(name, cells, unrun=tuple(k for k in study.unrun if np.isnan(cells[k])))
-    return replace(study, outputs=every, set_aside=aside) if aside.keys() != study.set_aside.keys() else study
+    return replace(study, outputs=every, set_aside=aside) if returning else study
 
 
 def _merged(old: Output, new: Output, is_marked: Bools, notes: list[Note]) -> Output | None:

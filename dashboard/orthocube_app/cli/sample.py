@@ -123,10 +123,10 @@ def _array_by_key(key: str | None, d: int | None) -> oc.OrthogonalArray | None:
 
 def _array_in_file(args: argparse.Namespace, notes: list[str]) -> oc.OrthogonalArray:
     found = reading.design(args, args.array)
-    if found.design.array is None:
+    if found.array is None:
         raise oc.OrthocubeError(f"{args.array} holds points that form no array; give a table of levels.")
     notes += found.notes
-    return found.design.array
+    return found.array
 
 
 def _extended(args: argparse.Namespace, study: oc.Study, notes: list[str]) -> oc.Study:

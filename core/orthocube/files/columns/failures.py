@@ -46,9 +46,10 @@ class Marks:
             elif len(codes) <= part.count("|"):
                 forms = "a number such as -1, a column's value such as converged=False or code!=0, or none"
                 raise OrthocubeError(f"failed must be {forms}; got {quoted(part)}.")
-            elif not any(np.isin(column.values, codes).any() for column in table.columns):
-                self._count(part, np.zeros(table.n, bool), "")
-            self.codes += [] if rule else codes
+            else:
+                self.codes += codes
+                if not any(np.isin(column.values, codes).any() for column in table.columns):
+                    self._count(part, np.zeros(table.n, bool), "")
 
     def _count(self, rule: str, rows: Bools, hint: str) -> None:
         if rows.all():

@@ -18,7 +18,7 @@ from orthocube.files.tables.cells import TEXT
 from orthocube.files.tables.table import Column, Table, titles
 from orthocube.notes import Note
 
-_HAS_A_RESULT = re.compile(r"(?!.*(fail|err|crash|abort|timed? ?out|diverge|converge)).*\d", re.IGNORECASE)
+_SAYS_FAILED = re.compile(r"fail|err|crash|abort|timed? ?out|diverge|converge", re.IGNORECASE)
 _MOST_SPARE = 10
 """Padding the runs to an equal number of rows may use this many times the memory of the table."""
 
@@ -68,7 +68,8 @@ def _numbers(table: Table, column: Column) -> Floats:
     if (flag := levels.yes_or_no(column)) is not None:
         return flag
     bad = column.states == TEXT
-    bad[bad] = [bool(_HAS_A_RESULT.match(text)) for text in column.take(np.flatnonzero(bad)).text]
+    words = column.take(np.flatnonzero(bad)).text
+    bad[bad] = [bool(re.search(r"\d", text) and not _SAYS_FAILED.search(text)) for text in words]
     table.refuse(column, bad, "which is not a plain number; correct it, or write NaN if it failed")
     if np.isnan(column.values).all() and (column.states == TEXT).any():
         raise OrthocubeError(f"The {column.title} holds words; write an outcome as 1 and 0.")

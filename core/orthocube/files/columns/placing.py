@@ -73,8 +73,10 @@ def place(table: Table, inputs: Mapping[Column, Input], groups: Ints) -> list[Fl
         values = _positions(column, item.labels or ()) if item.is_text else numbers(table, column)
         placer = _discrete if item.atoms else _continuous
         points, tolerance, is_possible = placer(item, values, groups, column)
-        brief = textwrap.shorten(item.description, 120, placeholder=" ...)", break_on_hyphens=False)
-        table.refuse(column, ~is_possible, f"which is impossible for {brief}; correct the value or the input")
+        if not is_possible.all():
+            brief = textwrap.shorten(item.description, 120, placeholder=" ...)", break_on_hyphens=False)
+            problem = f"which is impossible for {brief}; correct the value or the input"
+            table.refuse(column, ~is_possible, problem)
         parts.append((values, points, tolerance))
     return [np.array(part).T for part in zip(*parts, strict=True)]
 

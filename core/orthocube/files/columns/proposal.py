@@ -81,9 +81,8 @@ def proposed_time(
             recurs = column is not others[-1] and place.max() < np.bincount(key).max()
             differs = len(np.unique(key * len(key) + place)) == len(key)
             if differs and (recurs or headings.is_named(column, headings.TIME)):
-                return (
-                    column if column not in times or key.max() + 1 in map(levels.distinct, sampled) else None
-                )
+                is_sampled = key.max() + 1 in map(levels.distinct, sampled)
+                return column if is_sampled or column not in times else None
     return None
 
 

@@ -142,12 +142,14 @@ class Roles:
     Attributes:
         choices: the roles that this kind of table has.
         of: each column's role. The inputs are in the order in which they were named.
+        constants: the columns that repeat a known input's constant.
         question: what the user must confirm before these roles are used; else None.
     """
 
     table: Table
     choices: tuple[str, ...]
     of: dict[Column, str]
+    constants: Collection[Column] = ()
     question: AmbiguousFileError | None = None
 
     def having(self, *roles: str) -> list[Column]:
@@ -164,20 +166,20 @@ class Roles:
     def shown(self) -> Columns:
         """The value that a user sees and changes."""
         columns, doubt = self.table.columns, self.question.question if self.question else ""
+        first = np.arange(min(5, self.table.n))
         return Columns(
             names=tuple(column.heading for column in columns),
             roles=tuple(self.of[column] for column in columns),
             choices=self.choices,
-            rows=tuple(zip(*(c.take(np.arange(min(5, self.table.n))).text for c in columns), strict=True)),
+            rows=tuple(zip(*(column.take(first).text for column in columns), strict=True)),
             doubts=tuple(doubt * (self.of[column] not in (LABEL, IGNORED)) for column in columns),
         )
 
-    def unused(self, inputs: Sequence[Input], *roles: str) -> list[Column]:
-        """The columns that have one of these roles, and are not one of the known inputs' constants."""
-        constants = matching.by_name(self.table.columns, [item for item in inputs if item.is_constant])
-        return [column for column in self.having(*roles) if column not in constants]
+    def set_aside(self, roles: Sequence[str] = (LABEL, IGNORED)) -> list[Column]:
+        """The columns with one of these roles that no input or output accounts for."""
+        return [column for column in self.having(*roles) if column not in self.constants]
 
-    def confirmed(self, inputs: Sequence[Input]) -> list[Note]:
+    def confirmed(self) -> list[Note]:
         """Raise the question, if there is one. Otherwise say what was set aside."""
         if self.question:
             raise self.question
@@ -187,7 +189,7 @@ class Roles:
         reasons = {LABEL: "labels of the runs", IGNORED: "constant, or neither an input nor an output"}
         if CURVE not in self.choices:
             reasons[OUTPUT] = "not among the inputs"
-        aside = ((self.unused(inputs, role), reason) for role, reason in reasons.items())
+        aside = ((self.set_aside([role]), reason) for role, reason in reasons.items())
         return [Note("set-aside", f"Set aside {titles(some)}: {reason}.") for some, reason in aside if some]
 
 
@@ -205,17 +207,14 @@ def assign(runs: Runs, options: ReadOptions, kinds: tuple[str, ...], output: Col
         output: the column that the caller wants to analyse, if there is one.
     """
     table, columns, known = runs.table, runs.table.columns, varying(runs.inputs)
+    constants = matching.by_name(columns, [item for item in runs.inputs if item.is_constant])
     if (stated := options.roles) is not None:
         if stated.count(",") + 1 == len(columns) - table.joined:  # A file of outputs needs no roles.
             stated += f",{OUTPUT}" * table.joined
         given = stated_roles(stated, table.names, kinds, (REPLICATE, TIME))
-        return Roles(table, kinds, dict(zip(columns, given, strict=True)))
-    aside = _set_aside(table, runs.inputs, output)
-    left = [column for column in columns[: len(columns) - table.joined] if column not in aside]
-    # No effect can be found for words that never recur.
-    free = [c for c in left if not (levels.holds_words(c) and len(set(c.text)) == table.n)]
-    declared = headings.by_program(columns)[0] or (free if table.joined else headings.beside_outputs(left))
-    chosen, doubt, counter = [column for column in declared if column in free], "", {}
+        return Roles(table, kinds, dict(zip(columns, given, strict=True)), constants)
+    declared, records = headings.by_program(columns)
+    aside, doubt, counter = _set_aside(runs, constants, records, output), "", {}
     if options.columns is not None:
         chosen = matching.chosen_columns(columns, options.columns)
     elif named := matching.by_name(columns, known):
@@ -223,34 +222,45 @@ def assign(runs: Runs, options: ReadOptions, kinds: tuple[str, ...], output: Col
         if missing := listed(quoted(item.name) for item in known if item not in named.values()):
             fault = f"The table has no column for input {missing}; it has {titles(columns)}."
             raise OrthocubeError(f"{fault} Rename the columns or the inputs.")
-    elif known:
-        chosen = chosen or free[: len(known)]
-        if len(chosen) != len(known) or not all(is_named(column, headings.GENERIC) for column in chosen):
+    else:
+        left = [column for column in columns[: len(columns) - table.joined] if column not in aside]
+        # No effect can be found for words that never recur.
+        free = [c for c in left if not (levels.holds_words(c) and levels.distinct(c) == table.n)]
+        declared = declared or (free if table.joined else headings.beside_outputs(left))
+        chosen = [column for column in declared if column in free] or free[: len(known)]
+        if known and not (len(chosen) == len(known) and all(is_named(c, headings.GENERIC) for c in chosen)):
             doubt = f"No heading is the name of an input: {listed(quoted(item.name) for item in known)}."
-    elif not chosen and (free := [column for column in free if column is not output]):
-        counter = {free.pop(0): LABEL} if proposal.counts_rows(free) else {}
-        chosen = proposal.proposed_inputs(free, has_results=TIME in kinds and output is None)
-        doubt = _UNSTATED
-        if TIME not in kinds:  # A design that seems to have no outputs is not asked about.
-            chosen = free if levels.in_unit_cube(free) and not all(map(levels.is_factor, chosen)) else chosen
-            # Dakota's tables, which start with %, always end with their responses.
-            is_plain = chosen == free or (table.header_mark == "%" and chosen == free[:-1])
-            doubt = "" if is_plain else doubt
+        elif not chosen and (free := [column for column in free if column is not output]):
+            counter = {free.pop(0): LABEL} if proposal.counts_rows(free) else {}
+            chosen, doubt = _proposed(table, free, kinds, output)
     others = {c: aside.get(c) or _role(c, kinds) for c in columns if c not in chosen}
-    roles = Roles(table, kinds, dict.fromkeys(chosen, INPUT) | others | counter)
+    roles = Roles(table, kinds, dict.fromkeys(chosen, INPUT) | others | counter, constants)
     return _asking(roles, doubt, is_proposal=bool(doubt and not known), has_counter=bool(counter))
 
 
-def _set_aside(table: Table, inputs: Sequence[Input], output: Column | None) -> dict[Column, str]:
+def _proposed(
+    table: Table, free: list[Column], kinds: tuple[str, ...], output: Column | None
+) -> tuple[list[Column], str]:
+    """The inputs that the values suggest, and the doubt. A design that seems to have no outputs has none."""
+    inputs = proposal.proposed_inputs(free, has_results=TIME in kinds and output is None)
+    if TIME in kinds:
+        return inputs, _UNSTATED
+    if levels.in_unit_cube(free) and not all(map(levels.is_factor, inputs)):
+        return free, ""
+    # Dakota's tables, which start with %, always end with their responses.
+    return inputs, "" if inputs == free or (table.header_mark == "%" and inputs == free[:-1]) else _UNSTATED
+
+
+def _set_aside(
+    runs: Runs, constants: dict[Column, Input], records: list[Column], output: Column | None
+) -> dict[Column, str]:
     """The constants, a program's own records and the labels, unless the user makes one an input."""
-    columns = table.columns
-    constants = matching.by_name(columns, [item for item in inputs if item.is_constant])
+    table, columns, idle = runs.table, runs.table.columns, list(records)
     for column, item in constants.items():
         problem = f"but that input is the constant {item.support()[0]:g}; correct one or the other"
         # Six figures is what most programs write by default.
         table.refuse(column, ~np.isclose(column.values, item.support()[0], rtol=1e-5, atol=0), problem)
-    idle = headings.by_program(columns)[1]
-    if not inputs:  # Known inputs may come with only a few of the runs, so their outputs need not vary.
+    if not runs.inputs:  # Known inputs may come with only a few of the runs, so their outputs need not vary.
         steady = [column for column in columns if table.n > 1 == levels.distinct(column)]
         idle += [c for c in steady if not (is_named(c, headings.OUTPUT) or headings.curve_point(c))]
     aside = dict.fromkeys([*constants, *(column for column in idle if column is not output)], IGNORED)

@@ -80,8 +80,9 @@ def read_inputs(source: Source | Mapping[str, Any], options: ReadOptions = DEFAU
     >>> files.read_inputs(b"name,mean,sd\nload,5,1\n").inputs[0].description
     'normal(mean=5, sd=1)'
     """
-    listing = problem_listing(source) if isinstance(source, Mapping) else read_listing(source, options)
-    return _read(listing, options.roles)
+    if isinstance(source, Mapping):
+        return _read(problem_listing(source), None)
+    return _read(read_listing(source, options), options.roles)
 
 
 def embedded_inputs(data: bytes, options: ReadOptions) -> InputsFile | None:

@@ -11,13 +11,11 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
-from orthocube._common import MAX_INPUTS, Floats, Ints, choose
+from orthocube._common import MAX_INPUTS, Bools, Floats, Ints, choose
 from orthocube.errors import LimitError, OrthocubeError
 from orthocube.files.options import AmbiguousFileError
 from orthocube.files.tables.cells import BLANK, MISSING, NUMBER, TEXT, convert, decimal_marks, folded, quoted
 from orthocube.files.tables.grid import Grid, sample
-
-Flags = NDArray[np.bool_]
 
 MAX_COLUMNS = 2 * MAX_INPUTS
 NO_RUNS = "No table of runs was found; the file needs one run a row and one input a column."
@@ -140,7 +138,7 @@ def usual_width(found: Scan, rows: Ints) -> int:
     return int(np.bincount(found.widths[rows]).argmax())
 
 
-def _like_runs(found: Scan, fitting: Ints, telling: int) -> Flags:
+def _like_runs(found: Scan, fitting: Ints, telling: int) -> Bools:
     """The rows with no words, or with two cells that fit, or with half of their cells fitting.
 
     ``fitting`` counts each row's cells that fit, and ``telling`` the columns in which any does. Prose has
@@ -162,7 +160,7 @@ def _like_runs(found: Scan, fitting: Ints, telling: int) -> Flags:
     return np.asarray(is_run)
 
 
-def _tables(found: Scan, is_run: Flags, is_sound: Flags) -> list[Ints]:
+def _tables(found: Scan, is_run: Bools, is_sound: Bools) -> list[Ints]:
     """The stretches of runs, without their totals. A line with a few numbers above them is no table."""
     grid, runs, first = found.grid, np.flatnonzero(is_run), int(np.argmax(is_sound))
     breaks = ~(is_run | found.comments | found.rules)

@@ -128,24 +128,30 @@ def read_table(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> Table:
     return from_grid(read_bytes(source, options.max_bytes), options, partial(_table, options=options))
 
 
+def _cells_of(grid: Grid, body: Ints, column: int, runs: Ints) -> list[str]:
+    return column_cells(grid, body[runs], np.array([column]))[0]
+
+
 def from_grid(data: bytes, options: ReadOptions, read: Callable[[Grid], T]) -> T:
     """Apply ``read`` to a text file, or to the one sheet for which it raises no `NoTableError`."""
     if not is_workbook(data):
         return read(text_grid(data, options))
     sheets = sheet_grids(data, options.max_bytes)
-    outcomes: dict[str, T | OrthocubeError] = {"": NoTableError("The workbook is empty; export it again.")}
+    outcomes: dict[str, T | OrthocubeError] = {}
+    absent = OrthocubeError("The workbook is empty; export it again.")
     for name in [options.sheet] if options.sheet else [name for name in sheets if name != INPUTS_SHEET]:
         notes = (Note("sheet", f"Read sheet {quoted(name)}."),) * (len(sheets) > 1 + (INPUTS_SHEET in sheets))
         grid = choose("sheet", name, sheets)
         try:
             outcomes[name] = read(replace(grid, notes=notes + grid.notes))
+        except NoTableError as error:
+            absent = error
         except OrthocubeError as error:
             outcomes[name] = error
-    found = [name for name, outcome in outcomes.items() if not isinstance(outcome, NoTableError)]
-    if len(found) > 1:
-        sizes = {name: f"{len(sheets[name].rows):,} rows" for name in found}
+    if len(outcomes) > 1:
+        sizes = {name: f"{len(sheets[name].rows):,} rows" for name in outcomes}
         raise AmbiguousFileError("Several sheets hold a table.", "sheet", sizes)
-    if isinstance(outcome := outcomes[[*outcomes, *found][-1]], OrthocubeError):
+    if isinstance(outcome := next(iter(outcomes.values()), absent), OrthocubeError):
         raise outcome
     return outcome
 
@@ -185,7 +191,7 @@ def _table(grid: Grid, options: ReadOptions) -> Table:
         if name or (states != BLANK).any():
             is_numeric = bool(np.sum(states == NUMBER) >= max(np.sum(states == TEXT) * (grid.width > 1), 1))
             title = f"{name} ({position})" if name in repeated else name
-            cells = partial(lambda j, runs: column_cells(grid, body[runs], np.array([j]))[0], j)
+            cells = partial(_cells_of, grid, body, j)
             columns.append(Column(title, position, found.values[body, j], is_numeric, states, cells))
     mark = grid.text(header_row)[0] if header_row is not None and found.comments[header_row] else ""
     table = Table(tuple(columns), np.asarray(grid.lines)[body], tuple(notes), mark * (names[0][:1] != mark))

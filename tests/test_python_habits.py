@@ -60,7 +60,14 @@ def test_analyze_takes_its_names_and_outputs_from_a_frame():
     assert analyze(UNIT[BACKWARDS], Y, names=list("abc")).first_order[0] > 0.98
     with pytest.raises(oc.OrthocubeError, match="Did you mean 'cost'"):
         analyze(UNIT.assign(cost=Y), "costs")
-    assert "different orders" in analyze(UNIT[::-1], pd.Series(Y)).warnings[0]
+
+
+def test_points_and_outputs_whose_indexes_are_in_different_orders_are_refused_with_both_remedies():
+    points, outputs = UNIT[::-1], pd.Series(Y)
+    with pytest.raises(oc.OrthocubeError, match=r"different orders.*loc\[points.index\].*to_numpy"):
+        analyze(points, outputs)
+    assert analyze(points, outputs.loc[points.index]).first_order[0] > 0.98
+    assert analyze(points, outputs.to_numpy()).run_outputs.tolist() == Y.tolist()
 
 
 def test_own_units_inside_the_unit_interval_are_told_from_probabilities():

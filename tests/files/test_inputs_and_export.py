@@ -153,6 +153,11 @@ def test_a_list_too_long_for_one_cell_reads_back(form):
     assert read_inputs(data).inputs == inputs
 
 
+def test_no_cell_of_a_csv_of_inputs_is_too_long_for_a_spreadsheet():
+    data = export_inputs({"part": [f"{k:060}, of many" for k in range(2000)]})
+    assert max(len(cell) for row in csv.reader(io.StringIO(data.decode())) for cell in row) <= 32_767
+
+
 def test_constants_curves_and_repeats_are_columns():
     outputs = [
         Output("cost", [1, 2]),
@@ -173,7 +178,7 @@ def test_constants_curves_and_repeats_are_columns():
         ({"a": (0, 1)}, [Output("a", [1])], "Two columns would be called 'a'"),
         ({"a": (0, 1)}, [Output("y", [1, 2])], "each of the 1 runs"),
         ({"a": (0, 1)}, [1, 2], "each of the 1 runs"),
-        ({"g": 9.81}, None, "Every input is constant"),
+        ({"g": 9.81}, None, "No input varies"),
     ],
 )
 def test_a_design_that_cannot_be_written(inputs, outputs, cause):

@@ -282,7 +282,7 @@ def test_a_failing_model_still_gets_a_recommendation():
         (None, 10, {}, "Give the number of inputs"),
         (2, 10, {"inputs": {"a": (0, 1), "b": 4}}, "1 inputs that vary"),
         ({"a": (0, 1)}, 10, {"inputs": {"a": (0, 1)}}, "once"),
-        ({"a": 3}, 10, {}, "Every input is a constant"),
+        ({"a": 3}, 10, {}, "No input varies"),
         (2, 10, {"progress": 3}, "progress must"),
         (2, None, {}, "Give one of budget"),
         (2, 10, {"error": 0.1}, "Give one of budget"),

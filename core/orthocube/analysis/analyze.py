@@ -72,7 +72,8 @@ def analyze(
     >>> round(found.best.estimate, 6), found.first_order.round(6).tolist()
     (1.5, [0.8, 0.2])
     """
-    notes = _index_notes(points, outputs)
+    _refuse_other_order(points, outputs)
+    notes: list[Note] = []
     described: Sequence[Input] | None = None if inputs is None else varying(as_inputs(inputs))
     labels = None if names is None else tuple(map(str, names))
     if (table := named_columns(points)) is not None:
@@ -91,12 +92,12 @@ def analyze(
     return replace(found, warnings=(*notes, *found.warnings))
 
 
-def _index_notes(points: Any, outputs: Any) -> list[Note]:
-    """A warning if pandas, which pairs rows by their labels, would pair these differently."""
+def _refuse_other_order(points: Any, outputs: Any) -> None:
+    """Rows are paired by position here, and by their labels in pandas. The two must agree."""
     first, second = (list(each.index) if hasattr(each, "iloc") else [] for each in (points, outputs))
-    text = "The points and the outputs have the same index in different orders, and were paired by position."
-    advice = "To pair them by index, pass outputs.loc[points.index]."
-    return [warning("index-order", f"{text} {advice}")] if first != second and {*first} == {*second} else []
+    if first != second and {*first} == {*second}:
+        advice = "Pass outputs.loc[points.index] to pair them by index, or outputs.to_numpy() by position."
+        raise OrthocubeError(f"The points and the outputs have the same index in different orders. {advice}")
 
 
 def _as_output(given: ArrayLike | Output, n: int) -> Output:

@@ -9,7 +9,7 @@ import numpy as np
 from orthocube._common import Bools, Floats, Ints, read_only
 from orthocube.analysis.factorial import MOST_LEVELS
 from orthocube.effects.dependent import SAMPLE, Copula
-from orthocube.models.inputs import Input
+from orthocube.models.inputs import Input, real_values
 from orthocube.surrogates import tuning
 from orthocube.surrogates.axes import Axis, axis_of
 from orthocube.surrogates.candidate import even_points
@@ -56,7 +56,7 @@ class Runs:
     @cached_property
     def values(self) -> Floats:
         """The points in the inputs' own units."""
-        return read_only(np.column_stack([i.ppf(u) for i, u in zip(self.inputs, self.points.T, strict=True)]))
+        return read_only(real_values(self.inputs, self.points))
 
     @cached_property
     def levels(self) -> Ints:

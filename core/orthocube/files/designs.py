@@ -17,11 +17,10 @@ from orthocube.designs.ranges import judging_ranges
 from orthocube.files.columns import levels, matching, placing
 from orthocube.files.columns.roles import DESIGN_ROLES, INPUT, REPLICATE, Columns, assign
 from orthocube.files.disk import Source
-from orthocube.files.export import real_values
 from orthocube.files.options import DEFAULT_OPTIONS, ReadOptions
 from orthocube.files.runs import open_runs
 from orthocube.files.tables.table import Column, Table
-from orthocube.models.inputs import Input, Inputs, varying
+from orthocube.models.inputs import Input, Inputs, real_values, varying
 from orthocube.notes import Note
 
 _MOST_CHECKED_REPLICATES = 1000

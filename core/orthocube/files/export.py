@@ -18,10 +18,10 @@ from orthocube.designs.design import Design
 from orthocube.errors import LimitError, OrthocubeError
 from orthocube.files.columns.roles import REPLICATE
 from orthocube.files.disk import explained
-from orthocube.files.inputs.own import LONGEST_SHEET_CELL, input_rows
+from orthocube.files.inputs.own import input_rows
 from orthocube.files.tables.cells import needs_guard, quoted
 from orthocube.files.tables.workbook import INPUTS_SHEET, MAX_SHEET_ROWS
-from orthocube.models.inputs import Input, Inputs, as_inputs, varying
+from orthocube.models.inputs import Input, Inputs, as_inputs, real_values, require_varying
 
 _CHUNK_ROWS = 20_000
 _SHARE_OF_ROWS = 0.6
@@ -132,14 +132,12 @@ def export_design(
     b'load,y\n4.5,10.0\n5.5,12.0\n'
     """
     given = as_inputs(inputs) if inputs else ()
-    if given and not varying(given):
-        raise OrthocubeError("Every input is constant, so there is no design; give one of them a range.")
-    points = unit_points(design, len(varying(given)) or None)
+    points = unit_points(design, len(require_varying(given)) if given else None)
     named = given or tuple(Input(f"x{j + 1}") for j in range(points.shape[1]))
     every: Any = () if outputs is None else [outputs] if isinstance(outputs, Output) else outputs
     if not (isinstance(every, Sequence) and all(isinstance(y, Output) for y in every)):
         every = [Output(output_name, _per_run("outputs", every, len(points)))]
-    columns = slice_column(design) | run_columns(named, real_values(named, points), replicates, every, "")
+    columns = slice_column(design) | run_columns(named, real_values(named, points), replicates, every)
     return as_file(columns, named, correlations, format, progress)
 
 
@@ -157,26 +155,16 @@ def as_file(
         limit = f"{MAX_SHEET_ROWS - 1:,} runs and {_MAX_SHEET_COLUMNS:,} columns"
         raise LimitError(f"A sheet holds at most {limit}; write CSV instead.")
     rows = [list(columns), *zip(*(column.tolist() for column in columns.values()), strict=True)]
-    listing = input_rows(inputs, correlations, LONGEST_SHEET_CELL)
+    listing = input_rows(inputs, correlations)
     return _workbook({"Design": rows, INPUTS_SHEET: listing}, callback("progress", report))
 
 
-def real_values(inputs: Sequence[Input], points: Floats) -> Floats:
-    """(n, d) points in the own units of the inputs that vary."""
-    return np.column_stack([item.ppf(u) for item, u in zip(varying(inputs), points.T, strict=True)])
-
-
 def run_columns(
-    inputs: Sequence[Input],
-    values: Floats,
-    replicates: Any,
-    outputs: Sequence[Output],
-    not_run: str | None = None,
+    inputs: Sequence[Input], values: Floats, replicates: Any, outputs: Sequence[Output]
 ) -> dict[str, NDArray[Any]]:
     """The columns of a table of runs, by heading: any replicates, the inputs with constants, the outputs.
 
-    Args:
-        not_run: what to write for a run that is not yet made, if not NaN.
+    An output is masked where its run is not yet made. A file has a blank there, and NaN for a failed run.
     """
     n, drawn = len(values), iter(values.T)
     labels = None if replicates is None else _per_run("replicates", replicates, n)
@@ -186,12 +174,10 @@ def run_columns(
         columns.append((item.name, _written(item, own)))
     for output in outputs:
         parts = output.values.reshape(len(output.values), -1).T
+        is_unrun = np.isin(np.arange(n), output.unrun)
         for heading, part in zip(output_headings(output), parts, strict=True):
             cells = _per_run(f"The output {quoted(output.name)}", part, n)
-            if output.unrun and not_run is not None:
-                cells = cells.astype(object)
-                cells[list(output.unrun)] = not_run
-            columns.append((heading, cells))
+            columns.append((heading, np.ma.masked_where(is_unrun, cells)))
     if repeated := [name for name, count in Counter(name for name, _ in columns).items() if count > 1]:
         raise OrthocubeError(f"Two columns would be called {quoted(repeated[0])}; rename an input or output.")
     return dict(columns)
@@ -229,7 +215,7 @@ def _csv(header: Sequence[str], columns: Sequence[NDArray[Any]]) -> bytes:
     parts = [",".join(map(_field, header))]
     for start in range(0, len(columns[0]) if columns else 0, _CHUNK_ROWS):
         pieces = [column[start : start + _CHUNK_ROWS] for column in columns]
-        cells = [map(_field if piece.dtype == object else repr, piece.tolist()) for piece in pieces]
+        cells = [map(_field if x.dtype == object or np.ma.is_masked(x) else repr, x.tolist()) for x in pieces]
         parts.append("\n".join(map(",".join, zip(*cells, strict=True))))
     return "\n".join([*parts, ""]).encode("utf-8", "replace")
 

@@ -513,6 +513,18 @@ def varying(inputs: Iterable[Input]) -> tuple[Input, ...]:
     return tuple(item for item in inputs if not item.is_constant)
 
 
+def require_varying(inputs: Iterable[Input]) -> tuple[Input, ...]:
+    """The inputs that vary, for a step that needs at least one."""
+    if not (found := varying(inputs)):
+        raise OrthocubeError("No input varies; give at least one a range, as in {'load': (4, 6)}.")
+    return found
+
+
+def real_values(inputs: Iterable[Input], points: Floats) -> Floats:
+    """(n, d) points in the own units of the inputs that vary."""
+    return np.column_stack([item.ppf(u) for item, u in zip(varying(inputs), points.T, strict=True)])
+
+
 def exact_input(name: str, thing: Any) -> Input | None:
     """As ``Input.of``, but None for a distribution that would have to be fitted or tabulated."""
     if isinstance(thing, Input):

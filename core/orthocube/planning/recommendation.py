@@ -9,7 +9,7 @@ from orthocube._common import MAX_INPUTS, Progress, callback, is_real, whole
 from orthocube._display import Printable, Summary
 from orthocube.designs.methods import METHODS
 from orthocube.errors import LimitError, OrthocubeError
-from orthocube.models.inputs import Inputs, as_inputs, varying
+from orthocube.models.inputs import Inputs, as_inputs, require_varying
 from orthocube.models.marginals import marginal
 from orthocube.models.model import Model, as_model
 from orthocube.notes import Note, as_notes
@@ -134,15 +134,14 @@ def _jumps(d: int | Inputs | None, inputs: Inputs | None, model: Model | None) -
             raise OrthocubeError("Give the inputs once: in place of d, or as inputs=.")
         d, inputs = None, d
     if inputs is not None:
-        jumps = [marginal(item.name, item).jumps for item in varying(as_inputs(inputs))]
+        jumps = [marginal(item.name, item).jumps for item in require_varying(as_inputs(inputs))]
     elif d is not None and model is None:
         return [None] * whole("d", d, high=MAX_INPUTS)
     elif model is not None:
         jumps = [each.jumps for each in as_model(model)._marginals]
     else:
         raise OrthocubeError("Give the number of inputs d, the inputs themselves, or a model.")
-    if not (count := len(jumps)):
-        raise OrthocubeError("Every input is a constant; give at least one a range or a distribution.")
+    count = len(jumps)
     if d is not None and whole("d", d) != count:
         raise OrthocubeError(f"d={d} differs from the {count} inputs that vary; use d={count}.")
     if model is not None and as_model(model).d != count:

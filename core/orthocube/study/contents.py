@@ -10,12 +10,11 @@ from orthocube._common import Floats, Ints, choose, floats, listed, read_only
 from orthocube.analysis.output import Output
 from orthocube.designs.design import Design
 from orthocube.errors import OrthocubeError
-from orthocube.files.export import real_values
 from orthocube.files.inputs.own import checked_correlations
 from orthocube.files.results import SetAside
 from orthocube.models.catalogue import get_model
 from orthocube.models.formula import parse_formula
-from orthocube.models.inputs import Input, as_inputs, varying
+from orthocube.models.inputs import Input, as_inputs, real_values, varying
 from orthocube.notes import Note, as_notes
 
 NO_DESIGN = "The study has no design yet; draw one first."

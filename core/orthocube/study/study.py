@@ -29,7 +29,7 @@ from orthocube.files.inputs.reading import read_inputs
 from orthocube.files.inputs.salib import is_salib_problem
 from orthocube.files.options import DEFAULT_OPTIONS, AmbiguousFileError, ReadOptions, check_options
 from orthocube.models.catalogue import get_model
-from orthocube.models.inputs import Input, Inputs, as_inputs
+from orthocube.models.inputs import Inputs, as_inputs, require_varying
 from orthocube.models.model import Model
 from orthocube.notes import Note
 from orthocube.planning.option import Option
@@ -224,8 +224,8 @@ class Study(Contents, Printable):
         'OA-based Latin hypercube, 49 runs, 7 levels'
         """
         given, correlated = model or self.model, self.correlations is not None
-        function = given and self.adapt(given)
-        return recommend(self._require_inputs(), budget, model=function, correlated=correlated, error=error)
+        inputs, function = require_varying(self.inputs), given and self.adapt(given)
+        return recommend(inputs, budget, model=function, correlated=correlated, error=error)
 
     @takes_rng
     def draw(
@@ -281,7 +281,7 @@ class Study(Contents, Printable):
         >>> oc.Study({"a": (0, 1), "b": (0, 1)}).draw("lhs", n=3, replicates=2, rng=1).replicates.tolist()
         [1, 1, 1, 2, 2, 2]
         """
-        d = len(self._require_inputs())
+        d = len(require_varying(self.inputs))
         option = method.recommended if isinstance(method, Recommendation) else method
         if (option.optimize if isinstance(option, Option) else optimize) and self.correlations is not None:
             raise OrthocubeError(_UNDOES_CORRELATIONS)
@@ -636,7 +636,7 @@ class Study(Contents, Printable):
         """
         import pandas
 
-        return pandas.DataFrame(self._table(None))
+        return pandas.DataFrame(self._table())
 
     def export(self, format: str = "csv", *, progress: Progress | None = None) -> bytes:
         r"""Write the runs, with any outputs, as a file.
@@ -659,7 +659,7 @@ class Study(Contents, Printable):
         >>> oc.Study({"load": (4, 6)}).with_design(oc.Design([[0.25], [0.75]])).export()
         b'load\n4.5\n5.5\n'
         """
-        return as_file(self._table(""), self.inputs, self.correlations, format, progress)
+        return as_file(self._table(), self.inputs, self.correlations, format, progress)
 
     def to_json(self) -> bytes:
         """Write the whole study as strict JSON, which never holds Python code.
@@ -722,15 +722,10 @@ class Study(Contents, Printable):
         except (OrthocubeError, OverflowError) as error:
             raise OrthocubeError(f"The saved study is damaged: {error}") from None
 
-    def _table(self, not_run: str | None) -> dict[str, Any]:
+    def _table(self) -> dict[str, Any]:
         """The runs' columns, as in `run_columns`."""
         outputs, slices = list(self.outputs.values()), slice_column(self.design)
-        return slices | run_columns(self.inputs, self._real_values, self.replicates, outputs, not_run)
-
-    def _require_inputs(self) -> tuple[Input, ...]:
-        if not self.varying:
-            raise OrthocubeError("The study needs an input that varies, as in Study({'load': (4, 6)}).")
-        return self.varying
+        return slices | run_columns(self.inputs, self._real_values, self.replicates, outputs)
 
     def _summary(self) -> Summary:
         rows = [[item.name, item.description] for item in self.inputs]

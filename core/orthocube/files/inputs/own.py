@@ -13,10 +13,8 @@ from orthocube.files.tables.table import FORMAT_COLUMN
 from orthocube.models.distributions import DISTRIBUTIONS
 from orthocube.models.inputs import Input, varying
 
-LONGEST_SHEET_CELL = 32_000
+_LONGEST_CELL = 32_000
 """A spreadsheet's cell holds 32,767 characters. A longer list goes on in another column."""
-_LONGEST_CELL = 131_000
-"""Python's csv module stops at 131,072."""
 
 
 def escaped(label: str) -> str:
@@ -37,9 +35,9 @@ def checked_correlations(correlations: Any, names: Sequence[str]) -> Floats | No
     return None if np.array_equal(matrix, np.eye(len(names))) else read_only(matrix.copy())
 
 
-def input_rows(inputs: Sequence[Input], correlations: Any, longest: int = _LONGEST_CELL) -> list[list[Any]]:
-    """The table, header first, with only the columns that it needs and no cell longer than ``longest``."""
-    records = [_cells(item, longest) | _pieces("unit", filter(None, [item.unit]), longest) for item in inputs]
+def input_rows(inputs: Sequence[Input], correlations: Any) -> list[list[Any]]:
+    """The table, header first, with only the columns that it needs and no cell too long for a spreadsheet."""
+    records = [_cells(item) | _pieces("unit", filter(None, [item.unit])) for item in inputs]
     used = sorted({key for keys in records for key in keys}, key=lambda key: (ROLES.index(key[0]), key[1]))
     names = [item.name for item in varying(inputs)]
     matrix = checked_correlations(correlations, names)
@@ -54,20 +52,20 @@ def input_rows(inputs: Sequence[Input], correlations: Any, longest: int = _LONGE
     return rows
 
 
-def _cells(item: Input, longest: int) -> dict[tuple[str, int], object]:
+def _cells(item: Input) -> dict[tuple[str, int], object]:
     """An input's cells, by heading and by which of the columns with that heading each goes in."""
     if item.labels is not None:
         labels, weights = map(escaped, item.labels), map(repr, item.weights or ())
-        return _pieces("labels", labels, longest) | _pieces("weights", weights, longest)
+        return _pieces("labels", labels) | _pieces("weights", weights)
     if item.distribution not in DISTRIBUTIONS:
-        return _pieces("parameters", map(repr, item.parameters), longest)
+        return _pieces("parameters", map(repr, item.parameters))
     names = DISTRIBUTIONS[item.distribution].parameters
     return {(name, 0): value for name, value in zip(names, item.parameters, strict=True)}
 
 
-def _pieces(heading: str, words: Iterable[str], longest: int) -> dict[tuple[str, int], object]:
+def _pieces(heading: str, words: Iterable[str]) -> dict[tuple[str, int], object]:
     pieces: list[str] = []
     for word in words:
-        fits = pieces and len(pieces[-1]) + len(word) < longest
+        fits = pieces and len(pieces[-1]) + len(word) < _LONGEST_CELL
         pieces.append(f"{pieces.pop()}|{word}" if fits else word)
     return {(heading, k): piece for k, piece in enumerate(pieces)}

@@ -25,5 +25,9 @@ def test_a_curved_pole_is_followed_among_inert_inputs():
     assert oc.has_infinite_variance(lambda u: 1 / (u[:, 3] * u[:, 9] - 0.3), 12)
 
 
+def test_landing_exactly_on_a_pole_gives_no_warning():
+    assert oc.has_infinite_variance(lambda u: 1 / u[:, 0].round(9), 1)
+
+
 def test_a_bounded_product_of_many_inputs_is_finite():
     assert not oc.has_infinite_variance(lambda u: u.prod(axis=1), 20)

@@ -12,6 +12,7 @@ _TAIL_INDEX = 2.25
 """The variance is infinite at an index of 2 or less. The margin covers the error of the estimate."""
 
 
+@np.errstate(all="ignore")  # The search heads for any pole, and may land on it.
 def has_infinite_variance(function: Callable[[Floats], Floats], d: int) -> bool:
     """Whether the output's far tail falls off like ``t**-a``, with a tail index ``a`` of about 2 or less.
 
@@ -46,7 +47,7 @@ def has_infinite_variance(function: Callable[[Floats], Floats], d: int) -> bool:
     median = np.median(np.nan_to_num(outputs))
     distances, levels = np.fmax(np.abs(outputs - median), 0), np.empty(_LEVELS)
     for k in range(_LEVELS):
-        kept = np.repeat(np.argsort(distances)[-n // _SPLIT :], _SPLIT)
+        kept = np.repeat(np.argsort(distances, kind="stable")[-n // _SPLIT :], _SPLIT)
         points, distances = points[kept], distances[kept]
         levels[k] = distances[0]
         for _ in range(_MOVES):

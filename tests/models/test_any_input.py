@@ -175,3 +175,8 @@ def test_a_constant_reaches_the_function_but_has_no_column(function):
     assert model([[0.5, 0.25]]) == model.with_inert_inputs(3)([[0.5, 0.25, 0.9]]) == 807
     design = oc.sample("lhs", 20, 2, rng=1)
     assert analyze(design, model(design), inputs=inputs).names == ("a", "b")
+
+
+def test_a_model_whose_inputs_are_all_constants_is_refused():
+    with pytest.raises(oc.OrthocubeError, match="No input varies"):
+        oc.Model(lambda g: g, {"g": 9.81})

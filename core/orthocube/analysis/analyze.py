@@ -93,10 +93,10 @@ def analyze(
 
 
 def _refuse_other_order(points: Any, outputs: Any) -> None:
-    """Rows are paired by position here, and by their labels in pandas. The two must agree."""
+    """Refuse rows that pandas, which pairs them by index, would pair otherwise than by position."""
     first, second = (list(each.index) if hasattr(each, "iloc") else [] for each in (points, outputs))
     if first != second and {*first} == {*second}:
-        advice = "Pass outputs.loc[points.index] to pair them by index, or outputs.to_numpy() by position."
+        advice = "Pass outputs.loc[points.index] to pair by index, or outputs.to_numpy() to pair by position."
         raise OrthocubeError(f"The points and the outputs have the same index in different orders. {advice}")
 
 

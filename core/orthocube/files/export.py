@@ -214,10 +214,15 @@ def _written(item: Input, values: Any) -> Any:
 def _csv(header: Sequence[str], columns: Sequence[NDArray[Any]]) -> bytes:
     parts = [",".join(map(_field, header))]
     for start in range(0, len(columns[0]) if columns else 0, _CHUNK_ROWS):
-        pieces = [column[start : start + _CHUNK_ROWS] for column in columns]
-        cells = [map(_field if x.dtype == object or np.ma.is_masked(x) else repr, x.tolist()) for x in pieces]
+        cells = [_fields(column[start : start + _CHUNK_ROWS]) for column in columns]
         parts.append("\n".join(map(",".join, zip(*cells, strict=True))))
     return "\n".join([*parts, ""]).encode("utf-8", "replace")
+
+
+def _fields(column: NDArray[Any]) -> Iterable[str]:
+    """A column's cells as text. Numbers with no blanks among them need no quoting, which saves time."""
+    is_plain = column.dtype != object and not np.ma.is_masked(column)
+    return map(repr if is_plain else _field, column.tolist())
 
 
 def _field(value: object) -> str:

@@ -39,6 +39,7 @@ _SPELLINGS = {name.replace("-", ""): name for name in DISTRIBUTIONS} | {
     "weibullmin": "weibull",
     "gumbelr": "gumbel",
 }
+NO_INPUT_VARIES = "No input varies; give at least one a range, as in {'load': (4, 6)}."
 _LISTS = (["labels"], ["table"])
 """The families whose one parameter is a list."""
 _WHOLE = 1e-9
@@ -516,7 +517,7 @@ def varying(inputs: Iterable[Input]) -> tuple[Input, ...]:
 def require_varying(inputs: Iterable[Input]) -> tuple[Input, ...]:
     """The inputs that vary, for a step that needs at least one."""
     if not (found := varying(inputs)):
-        raise OrthocubeError("No input varies; give at least one a range, as in {'load': (4, 6)}.")
+        raise OrthocubeError(NO_INPUT_VARIES)
     return found
 
 

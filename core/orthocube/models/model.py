@@ -16,7 +16,7 @@ from orthocube._display import Printable, Summary
 from orthocube.errors import ModelError, OrthocubeError
 from orthocube.models.calling import Calling, calling, idle_category
 from orthocube.models.formula import parse_formula
-from orthocube.models.inputs import Input, Inputs, named_inputs
+from orthocube.models.inputs import NO_INPUT_VARIES, Input, Inputs, named_inputs
 from orthocube.models.marginals import UNIT, Marginal, marginal
 from orthocube.models.products import ProductSum
 from orthocube.models.tables import unit_table
@@ -104,7 +104,7 @@ class Model(Printable):
         constants = {key: float(item.parameters[0]) for key, item in items if item and item.is_constant}
         named = {key: thing for key, thing in given.items() if key not in constants}
         if not named:
-            raise OrthocubeError("Every input is a constant; give at least one a range or a distribution.")
+            raise OrthocubeError(NO_INPUT_VARIES)
         vars(self).update(
             function=function,
             inputs=named,

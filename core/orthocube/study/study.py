@@ -223,8 +223,9 @@ class Study(Contents, Printable):
         >>> oc.Study(dict.fromkeys("abcdefgh", (0, 1))).recommend(60).recommended.label
         'OA-based Latin hypercube, 49 runs, 7 levels'
         """
+        inputs = require_varying(self.inputs)
         given, correlated = model or self.model, self.correlations is not None
-        inputs, function = require_varying(self.inputs), given and self.adapt(given)
+        function = given and self.adapt(given)
         return recommend(inputs, budget, model=function, correlated=correlated, error=error)
 
     @takes_rng

@@ -61,7 +61,7 @@ def as_csv(frame: Any) -> bytes:
 
 def _column(name: str, position: int, cells: NDArray[Any], decimal: str | None, gap: int) -> Column:
     """One column. Text is read as a file's is, True and False count as 1 and 0, and dates are blank."""
-    cells = np.asarray(cells)  # The runs that `run_columns` masks hold NaN.
+    cells = np.asarray(cells)  # This drops any mask. An output of a run that is not yet made is NaN.
     if cells.dtype.kind in "biuf":
         values = cells.astype(np.float64)
         states = np.where(np.isnan(values), gap, NUMBER).astype(np.uint8)
